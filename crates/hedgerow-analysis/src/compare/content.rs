@@ -1,0 +1,325 @@
+//! The profiles of one content model. What is plainly covered is skipped, and independent parts are taken one by one,
+//! so that only what really differs reaches an automaton.
+
+use std::rc::Rc;
+
+use fixedbitset::FixedBitSet;
+use hedgerow_automata::{Budget, Exhausted, OrderedSet, Symbol, Term, TermId, components};
+use hedgerow_datatypes::{Detached, Difference, Strings};
+use hedgerow_grammar::Atom;
+use itertools::Itertools;
+use rustc_hash::FxHashMap;
+
+use super::Undecided;
+use super::front::{Front, NODE, Outcome, Word, both, full, profile};
+use super::letters::{Letter, Table};
+use crate::Engine;
+
+/// For one set of values against several: a string for each least profile, and what was left open.
+pub(super) type ValueFront = Rc<(Vec<(FixedBitSet, String)>, Option<Undecided>)>;
+type Cheapest = Option<(u64, Rc<Word>)>;
+
+/// What two parts of a model may share.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+enum Key {
+    Attribute(Atom),
+    Left(Symbol),
+    Right(Symbol),
+    /// A typed value is the whole content, so it depends on all children.
+    AllChildren,
+}
+
+pub(super) struct Content<'a> {
+    pub engine: &'a mut Engine,
+    pub table: &'a Table,
+    pub letters: Rc<[Letter]>,
+    pub value_fronts: &'a mut FxHashMap<(Symbol, Vec<Symbol>), ValueFront>,
+    pub budget: &'a mut Budget,
+    pub undecided: Option<Undecided>,
+    by_symbol: FxHashMap<Symbol, Vec<usize>>,
+    covered: FxHashMap<(TermId, TermId), bool>,
+    cheapest: FxHashMap<TermId, Cheapest>,
+}
+
+impl<'a> Content<'a> {
+    pub fn new(
+        engine: &'a mut Engine,
+        table: &'a Table,
+        letters: Vec<Letter>,
+        value_fronts: &'a mut FxHashMap<(Symbol, Vec<Symbol>), ValueFront>,
+        budget: &'a mut Budget,
+    ) -> Self {
+        let mut by_symbol = FxHashMap::<_, Vec<_>>::default();
+        letters.iter().enumerate().for_each(|(index, letter)| by_symbol.entry(letter.symbol).or_default().push(index));
+        let (covered, cheapest) = Default::default();
+        engine.terms.take_work();
+        Self {
+            engine,
+            table,
+            letters: letters.into(),
+            value_fronts,
+            budget,
+            undecided: None,
+            by_symbol,
+            covered,
+            cheapest,
+        }
+    }
+
+    pub fn spend(&mut self, steps: usize) -> Result<(), Exhausted> {
+        self.budget.spend(steps + self.engine.terms.take_work())
+    }
+
+    /// The letters that match any of these leaves of the left model.
+    pub fn letters_in(&self, leaves: &[TermId]) -> Vec<usize> {
+        let symbols = leaves.iter().flat_map(|&leaf| self.engine.terms.symbols_of(leaf));
+        symbols.filter_map(|symbol| self.by_symbol.get(symbol)).flatten().copied().sorted_unstable().dedup().collect()
+    }
+
+    /// The least profiles of the model's words, other than "all rivals".
+    pub fn profiles(mut self, model: TermId, rivals: &[TermId]) -> (Front, Option<Undecided>) {
+        let mut front = Front::default();
+        let branches = rivals
+            .iter()
+            .enumerate()
+            .flat_map(|(owner, &rival)| self.branches(rival).into_iter().map(move |term| (owner, term)));
+        let branches = branches.collect_vec();
+        for model in self.branches(model) {
+            let always = profile(
+                rivals.len(),
+                branches.iter().filter(|branch| self.covers(branch.1, model)).map(|branch| branch.0),
+            );
+            if always.is_full() && !rivals.is_empty() {
+                continue;
+            }
+            let (owners, open): (Vec<_>, Vec<_>) = branches.iter().copied().filter(|branch| !always[branch.0]).unzip();
+            for outcome in self.by_components(model, &open).outcomes {
+                let profile =
+                    profile(rivals.len(), always.ones().chain(outcome.profile.ones().map(|branch| owners[branch])));
+                front.add(Outcome { profile, ..outcome });
+            }
+        }
+        (front, self.undecided)
+    }
+
+    /// Alternatives with attributes of their own are taken apart, since each is then most often a plain list.
+    fn branches(&self, term: TermId) -> Vec<TermId> {
+        if self.engine.terms.has_unordered(term) { self.engine.terms.alternatives(term) } else { vec![term] }
+    }
+
+    /// Whether the shapes alone show that the right term accepts every word of the left one.
+    pub fn covers(&mut self, right: TermId, left: TermId) -> bool {
+        if left == right || left == TermId::FAIL || (left == TermId::EMPTY && self.engine.terms.nullable(right)) {
+            return true;
+        }
+        if let Some(&known) = self.covered.get(&(right, left)) {
+            return known;
+        }
+        let covered = self.budget.spend(1).is_ok()
+            && match (self.engine.terms[right].clone(), self.engine.terms[left].clone()) {
+                (Term::Choice(ours), Term::Choice(theirs)) => {
+                    theirs.iter().all(|part| ours.binary_search(part).is_ok() || self.covers(right, *part))
+                }
+                (_, Term::Choice(parts)) => parts.iter().all(|&part| self.covers(right, part)),
+                (Term::Choice(parts), _) => parts.iter().any(|&part| self.covers(part, left)),
+                (Term::OneOf(ours), Term::OneOf(theirs)) => {
+                    let is_ours = |symbol: &Symbol| ours.binary_search(symbol).is_ok();
+                    let read =
+                        |&letter: &usize| self.engine.terms.symbols_of(self.letters[letter].right).iter().any(is_ours);
+                    theirs.iter().all(|symbol| Engine::rule(*symbol).is_some() || is_ours(symbol))
+                        && self.letters_in(&[left]).iter().all(read)
+                }
+                (Term::Seq(a, b), Term::Seq(c, d)) => self.covers(a, c) && self.covers(b, d),
+                (Term::Repeat(ours, wide), Term::Repeat(theirs, narrow)) => {
+                    wide.includes(narrow) && self.covers(ours, theirs)
+                }
+                (Term::Repeat(ours, occurs), _) => occurs.min <= 1 && self.covers(ours, left),
+                (Term::Interleave(ours), _) => self.covers_factors(ours.to_vec(), left),
+                _ => false,
+            };
+        self.covered.insert((right, left), covered);
+        covered
+    }
+
+    fn covers_factors(&mut self, ours: Vec<TermId>, left: TermId) -> bool {
+        let (mut spare, mut open) = (Vec::new(), Vec::new());
+        for pair in ours.into_iter().merge_join_by(self.engine.terms.factors(left), TermId::cmp) {
+            match pair {
+                itertools::EitherOrBoth::Left(ours) => spare.push(ours),
+                itertools::EitherOrBoth::Right(theirs) => open.push(theirs),
+                itertools::EitherOrBoth::Both(..) => {}
+            }
+        }
+        // Attributes that differ are left to the search, which takes them one by one.
+        let is_attribute = |engine: &Engine, term| !engine.terms.has_ordered(term);
+        spare.reverse();
+        let matched = open.into_iter().all(|theirs| {
+            let fits = |ours: &TermId| !is_attribute(self.engine, *ours) && self.covers(*ours, theirs);
+            spare.iter().rposition(fits).map(|index| spare.remove(index)).is_some()
+        });
+        matched && spare.into_iter().all(|ours| self.engine.terms.nullable(ours))
+    }
+
+    /// The cheapest word of a left term, if it has one.
+    pub fn cheapest(&mut self, term: TermId) -> Cheapest {
+        if let Some(known) = self.cheapest.get(&term) {
+            return known.clone();
+        }
+        let parts = self.engine.terms.parts(term);
+        let found = match self.engine.terms[term].clone() {
+            _ if self.engine.terms.nullable(term) => Some((0, Rc::new(Word::Empty))),
+            Term::OneOf(symbols) => {
+                let letters = self
+                    .letters_in(&[term])
+                    .into_iter()
+                    .map(|letter| (self.letters[letter].cost, self.letters[letter].word.clone()));
+                let value = symbols.iter().find_map(|&symbol| self.engine.strings(symbol));
+                letters
+                    .chain(value.map(|strings| (1, Rc::new(Word::Text(strings.clone(), None)))))
+                    .min_by_key(|word| word.0)
+            }
+            Term::Unordered(symbol) => {
+                let atom = self
+                    .engine
+                    .attribute_atoms(symbol)
+                    .iter()
+                    .min_by_key(|&&atom| !self.engine.alphabet.is_ordinary(atom));
+                atom.zip(self.engine.strings(symbol))
+                    .map(|(&atom, strings)| (NODE, Rc::new(Word::Attribute(atom, strings.clone(), None))))
+            }
+            Term::Fail | Term::Choice(_) => {
+                parts.into_iter().filter_map(|part| self.cheapest(part)).min_by_key(|word| word.0)
+            }
+            Term::Repeat(body, occurs) => self
+                .cheapest(body)
+                .map(|(cost, word)| (cost.saturating_mul(occurs.min), Rc::new(Word::Times(word, occurs.min)))),
+            _ => parts.into_iter().try_fold((0_u64, Rc::new(Word::Empty)), |sum, part| {
+                self.cheapest(part).map(|(cost, word)| (sum.0.saturating_add(cost), both(&sum.1, &word)))
+            }),
+        };
+        self.cheapest.insert(term, found.clone());
+        found
+    }
+
+    fn keys(&self, factor: TermId, is_left: bool, has_values: bool) -> Vec<Key> {
+        let terms = &self.engine.terms;
+        let atoms =
+            terms.unordered_symbols(&[factor]).into_iter().flat_map(|symbol| self.engine.attribute_atoms(symbol));
+        let mut keys = atoms.map(|&atom| Key::Attribute(atom)).collect_vec();
+        if has_values {
+            keys.extend(terms.has_ordered(factor).then_some(Key::AllChildren));
+        } else {
+            let class = |symbol| {
+                if is_left {
+                    Key::Left(self.table.left_class[&symbol])
+                } else {
+                    Key::Right(self.table.right_class[&symbol])
+                }
+            };
+            keys.extend(terms.symbols(&[factor]).into_iter().map(class).dedup());
+        }
+        keys
+    }
+
+    /// Splits the terms into parts that share no name, and multiplies the profiles of the parts.
+    fn by_components(&mut self, model: TermId, rivals: &[TermId]) -> Front {
+        let all = [&[model], rivals].concat();
+        let has_values = self.engine.has_values(&all);
+        let terms = &self.engine.terms;
+        let mut factors = all.iter().map(|&term| terms.factors(term)).collect_vec();
+        let is_common = |factor: &TermId| {
+            !terms.has_ordered(*factor) && factors.iter().all(|list| list.binary_search(factor).is_ok())
+        };
+        let common = factors[0].iter().copied().filter(is_common).collect_vec();
+        factors.iter_mut().for_each(|list| list.retain(|factor| common.binary_search(factor).is_err()));
+        // `(a | b)*` is `a* & b*`, so a rival's free children tie nothing together.
+        let is_free = |owner: usize, factor: TermId| owner > 0 && !has_values && terms.starred_leaf(factor).is_some();
+        let owned =
+            factors.iter().enumerate().flat_map(|(owner, list)| list.iter().map(move |&factor| (owner, factor)));
+        let (free, items): (Vec<_>, Vec<_>) = owned.partition(|&(owner, factor)| is_free(owner, factor));
+        let mut known = FxHashMap::<_, Vec<Key>>::default();
+        let mut keys_of = |&(owner, factor): &(usize, TermId)| {
+            known.entry((owner == 0, factor)).or_insert_with(|| self.keys(factor, owner == 0, has_values)).clone()
+        };
+        let mut keys = items.iter().map(&mut keys_of).collect_vec();
+        let bound: rustc_hash::FxHashSet<Key> = keys.iter().flatten().copied().collect();
+        for letter in self.letters.iter() {
+            let read_as = terms
+                .symbols_of(letter.right)
+                .iter()
+                .map(|&symbol| Key::Right(symbol))
+                .filter(|key| bound.contains(key));
+            keys.push(read_as.chain([Key::Left(letter.symbol)]).collect());
+        }
+
+        let mut product = Front::default();
+        let common = self.engine.terms.interleave(common);
+        product.outcomes.extend(self.cheapest(common).map(|(cost, word)| Outcome {
+            profile: full(rivals.len()),
+            cost,
+            word,
+        }));
+        for component in components(keys.into_iter()).into_iter().filter(|component| component[0] < items.len()) {
+            let members = component.iter().filter_map(|&item| items.get(item)).copied().collect_vec();
+            let is_ordered = members.iter().any(|member| self.engine.terms.has_ordered(member.1));
+            let mut parts = vec![Vec::new(); all.len()];
+            members
+                .iter()
+                .chain(free.iter().filter(|_| is_ordered))
+                .for_each(|&(owner, factor)| parts[owner].push(factor));
+            let parts = parts.into_iter().map(|part| self.engine.terms.interleave(part)).collect_vec();
+            let distinct: OrderedSet<TermId> = parts[1..].iter().copied().collect();
+            let front = self.explore(parts[0], distinct.iter().copied().collect(), has_values && is_ordered);
+            let accepts = |outcome: &Outcome, rival: usize| {
+                distinct.get_index_of(&parts[rival + 1]).is_some_and(|index| outcome.profile[index])
+            };
+            for (old, new) in std::mem::take(&mut product).outcomes.iter().cartesian_product(&front.outcomes) {
+                let profile = profile(rivals.len(), old.profile.ones().filter(|&rival| accepts(new, rival)));
+                if self.spend(1 + product.outcomes.len() / 8).is_ok()
+                    || product.outcomes.is_empty()
+                    || profile.is_clear()
+                {
+                    product.add(Outcome {
+                        profile,
+                        cost: old.cost.saturating_add(new.cost),
+                        word: both(&old.word, &new.word),
+                    });
+                } else {
+                    self.undecided = Some(Undecided::Budget);
+                }
+            }
+        }
+        product
+    }
+
+    /// A string for each least profile that the values have among the rivals.
+    pub fn value_front(&mut self, values: &Strings, rivals: &[Strings]) -> ValueFront {
+        let (mut found, mut undecided) = (Vec::<(FixedBitSet, String)>::new(), None);
+        // Any string not yet matched by a known profile avoids one rival from each of them.
+        let mut pending = OrderedSet::from_iter([Vec::<usize>::new()]);
+        for next in 0.. {
+            let Some(avoid) = pending.get_index(next).cloned() else { break };
+            if self.spend(20).is_err() {
+                undecided = Some(Undecided::Budget);
+                break;
+            }
+            let avoids = |known: &&(FixedBitSet, String)| avoid.iter().all(|&rival| !known.0[rival]);
+            if !found.iter().any(|known| avoids(&known)) {
+                let avoided = Strings::union(avoid.iter().map(|&rival| rivals[rival].clone()));
+                match values.difference(&avoided) {
+                    Difference::None => {}
+                    Difference::Unknown => undecided = Some(Undecided::Datatype(values.clone(), avoided)),
+                    Difference::Example(text) => {
+                        found.push((
+                            profile(rivals.len(), rivals.iter().positions(|rival| rival.contains(&text, &Detached))),
+                            text,
+                        ));
+                    }
+                }
+            }
+            let further = found.iter().find(avoids).into_iter().flat_map(|known| known.0.ones());
+            pending.extend(further.map(|rival| avoid.iter().copied().chain([rival]).sorted().collect()));
+        }
+        Rc::new((found, undecided))
+    }
+}

@@ -1,0 +1,217 @@
+//! Best-first search of the product of a model and its rivals: attributes name by name, then the children.
+
+use std::cmp::Reverse;
+use std::collections::BinaryHeap;
+use std::rc::Rc;
+
+use hedgerow_automata::{Exhausted, OrderedMap, Symbol, TermId};
+use itertools::Itertools;
+
+use super::Undecided;
+use super::content::{Content, ValueFront};
+use super::front::{Front, NODE, Outcome, Word, both, full, profile};
+use crate::{AttributePhase, TEXT};
+
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+enum Stage {
+    /// About to read the attributes of this phase.
+    Attributes(usize),
+    /// Before any content, where a typed value may be all of it.
+    Value,
+    /// After text alone, which `Value` has judged already.
+    BeforeElement,
+    Children,
+}
+
+#[derive(Clone, PartialEq, Eq, Hash)]
+struct State {
+    stage: Stage,
+    model: TermId,
+    rivals: Vec<TermId>,
+}
+
+#[derive(Clone)]
+struct Path {
+    cost: u64,
+    word: Rc<Word>,
+}
+
+impl Path {
+    fn then(&self, cost: u64, word: &Rc<Word>) -> Path {
+        Path { cost: self.cost.saturating_add(cost), word: both(&self.word, word) }
+    }
+}
+
+struct Explorer<'a, 'b> {
+    content: &'a mut Content<'b>,
+    phases: Rc<[AttributePhase]>,
+    has_values: bool,
+    /// Whether each attribute leaf has one name, so that any word may finish a state.
+    plain_attributes: bool,
+    seen: OrderedMap<State, Path>,
+    /// By the least cost of a whole word; among equals, the latest first.
+    queue: BinaryHeap<(Reverse<u64>, usize)>,
+    front: Front,
+}
+
+impl Content<'_> {
+    pub(super) fn explore(&mut self, model: TermId, rivals: Vec<TermId>, has_values: bool) -> Front {
+        let (mut front, count) = (Front::default(), rivals.len());
+        let Some((cost, word)) = self.cheapest(model) else { return front };
+        if rivals.iter().any(|&rival| !self.covers(rival, model)) {
+            let phases = self.engine.attribute_phases(&[&[model], &rivals[..]].concat()).into();
+            let symbols = self.engine.terms.unordered_symbols(&[model]);
+            let plain_attributes = symbols.iter().all(|&symbol| self.engine.attribute_atoms(symbol).len() == 1);
+            let (seen, queue) = Default::default();
+            let mut explorer = Explorer { content: self, phases, has_values, plain_attributes, seen, queue, front };
+            explorer.reach(
+                State { stage: Stage::Attributes(0), model, rivals },
+                Path { cost: 0, word: Rc::new(Word::Empty) },
+            );
+            let finished = explorer.run();
+            front = explorer.front;
+            if finished.is_ok() {
+                return front;
+            }
+            self.undecided = Some(Undecided::Budget);
+        }
+        front.add(Outcome { profile: full(count), cost, word });
+        front
+    }
+
+    fn attribute_front(&mut self, symbol: Symbol, rivals: &[Symbol]) -> ValueFront {
+        let key = (symbol, rivals.to_vec());
+        if let Some(known) = self.value_fronts.get(&key) {
+            return known.clone();
+        }
+        let sets =
+            [symbol].iter().chain(rivals).filter_map(|&symbol| self.engine.strings(symbol).cloned()).collect_vec();
+        let front = self.value_front(&sets[0], &sets[1..]);
+        self.value_fronts.insert(key, front.clone());
+        front
+    }
+}
+
+impl Explorer<'_, '_> {
+    fn reach(&mut self, mut state: State, path: Path) {
+        if state.stage == Stage::Attributes(self.phases.len()) {
+            state.stage = if self.has_values { Stage::Value } else { Stage::Children };
+        }
+        let Some((rest, _)) = self.content.cheapest(state.model) else { return };
+        if self.seen.get(&state).is_none_or(|known| path.cost < known.cost) {
+            self.queue.push((Reverse(path.cost.saturating_add(rest)), self.seen.insert_full(state, path).0));
+        }
+    }
+
+    fn finish(&mut self, accepted: impl IntoIterator<Item = usize>, count: usize, path: Path) {
+        self.front.add(Outcome { profile: profile(count, accepted), cost: path.cost, word: path.word });
+    }
+
+    fn run(&mut self) -> Result<(), Exhausted> {
+        while let Some((Reverse(estimate), index)) = self.queue.pop() {
+            if self.front.outcomes.iter().any(|outcome| outcome.profile.is_clear() && outcome.cost <= estimate) {
+                break;
+            }
+            let Some((state, path)) = self.seen.get_index(index).map(|(state, path)| (state.clone(), path.clone()))
+            else {
+                break;
+            };
+            self.content.spend(2 + state.rivals.len())?;
+            let may_finish = match state.stage {
+                Stage::Attributes(_) => self.plain_attributes,
+                stage => stage != Stage::BeforeElement,
+            };
+            let live = || state.rivals.iter().positions(|&rival| rival != TermId::FAIL);
+            if may_finish && live().all(|rival| self.content.covers(state.rivals[rival], state.model)) {
+                if let Some((cost, word)) = self.content.cheapest(state.model) {
+                    self.finish(live(), state.rivals.len(), path.then(cost, &word));
+                }
+                continue;
+            }
+            match state.stage {
+                Stage::Attributes(phase) => self.read_attribute(&state, &path, phase)?,
+                _ => self.read_content(&state, &path)?,
+            }
+        }
+        Ok(())
+    }
+
+    fn read_attribute(&mut self, state: &State, path: &Path, index: usize) -> Result<(), Exhausted> {
+        let phase = &self.phases.clone()[index];
+        let engine = &self.content.engine;
+        let among = |terms: &[TermId]| {
+            let present = engine.terms.unordered_symbols(terms).into_iter();
+            present.filter(|symbol| phase.symbols.binary_search(symbol).is_ok()).sorted().collect_vec()
+        };
+        let (ours, theirs) = (among(&[state.model]), among(&state.rivals));
+        let atom =
+            phase.atoms.iter().copied().min_by_key(|&atom| !engine.alphabet.is_ordinary(atom)).unwrap_or_default();
+        for symbol in ours {
+            let values = self.content.attribute_front(symbol, &theirs);
+            self.content.undecided = values.1.clone().or(self.content.undecided.take());
+            for (accepted, text) in &values.0 {
+                let terms = &mut self.content.engine.terms;
+                let (left, right) = (terms.one_of([symbol]), terms.one_of(accepted.ones().map(|rival| theirs[rival])));
+                let rivals = state.rivals.iter().map(|&rival| terms.derive_unordered(rival, right)).collect();
+                let next = State { stage: state.stage, model: terms.derive_unordered(state.model, left), rivals };
+                let next = if phase.is_infinite { next } else { self.leave_phase(&next, index) };
+                let Some(strings) = self.content.engine.strings(symbol) else { continue };
+                self.reach(next, path.then(NODE, &Rc::new(Word::Attribute(atom, strings.clone(), Some(text.clone())))));
+                self.content.spend(1)?;
+            }
+        }
+        let absent = self.leave_phase(state, index);
+        self.reach(absent, path.clone());
+        Ok(())
+    }
+
+    fn leave_phase(&mut self, state: &State, index: usize) -> State {
+        let (terms, finished) = (&mut self.content.engine.terms, self.phases[index].finished);
+        let rivals = state.rivals.iter().map(|&rival| terms.forbid(rival, finished)).collect();
+        State { stage: Stage::Attributes(index + 1), model: terms.forbid(state.model, finished), rivals }
+    }
+
+    fn read_content(&mut self, state: &State, path: &Path) -> Result<(), Exhausted> {
+        let (count, terms) = (state.rivals.len(), &self.content.engine.terms);
+        if state.stage == Stage::Value {
+            self.read_value(state, path);
+        } else if state.stage == Stage::Children && terms.nullable(state.model) {
+            self.finish(
+                state.rivals.iter().positions(|&rival| terms.nullable(rival)).collect_vec(),
+                count,
+                path.clone(),
+            );
+        }
+        let letters = self.content.letters.clone();
+        let enabled = self.content.letters_in(&self.content.engine.terms.first_leaves(&[state.model]));
+        // The latest is explored first, so go backwards to prefer the author's order.
+        for letter in enabled.into_iter().rev().map(|letter| &letters[letter]) {
+            let terms = &mut self.content.engine.terms;
+            let rivals = state.rivals.iter().map(|&rival| terms.derive(rival, letter.right)).collect_vec();
+            let stage = if letter.symbol == TEXT && state.stage != Stage::Children {
+                Stage::BeforeElement
+            } else {
+                Stage::Children
+            };
+            let next = State { stage, model: terms.derive(state.model, letter.left), rivals };
+            // A child that only uses up some of the model leads to nothing new.
+            if !(stage == state.stage && next.rivals == state.rivals && terms.plainly_includes(state.model, next.model))
+            {
+                self.reach(next, path.then(letter.cost, &letter.word));
+            }
+            self.content.spend(1)?;
+        }
+        Ok(())
+    }
+
+    fn read_value(&mut self, state: &State, path: &Path) {
+        let ours = self.content.engine.string_content(state.model);
+        let theirs = state.rivals.iter().map(|&rival| self.content.engine.string_content(rival)).collect_vec();
+        let values = self.content.value_front(&ours, &theirs);
+        self.content.undecided = values.1.clone().or(self.content.undecided.take());
+        for (accepted, text) in &values.0 {
+            let word = Rc::new(Word::Text(ours.clone(), Some(text.clone())));
+            self.finish(accepted.ones(), theirs.len(), path.then(u64::from(!text.is_empty()), &word));
+        }
+    }
+}

@@ -1,0 +1,70 @@
+//! Words with their profiles, of which only the best are kept.
+
+use std::rc::Rc;
+
+use fixedbitset::FixedBitSet;
+use hedgerow_datatypes::Strings;
+use hedgerow_grammar::{Atom, RuleId};
+
+/// The cost of an element or an attribute. Text costs 1, so that it only breaks ties.
+pub(super) const NODE: u64 = 16;
+
+/// Attributes and content, built lazily and shared.
+#[derive(Debug)]
+pub(super) enum Word {
+    Empty,
+    /// The smallest content of the rule.
+    Smallest(RuleId),
+    /// An attribute, with this value or else any from the set.
+    Attribute(Atom, Strings, Option<String>),
+    /// Text: this, or else any from the set.
+    Text(Strings, Option<String>),
+    Child(Atom, RuleId, Rc<Word>),
+    Both(Rc<Word>, Rc<Word>),
+    Times(Rc<Word>, u64),
+}
+
+pub(super) fn both(first: &Rc<Word>, second: &Rc<Word>) -> Rc<Word> {
+    match (&**first, &**second) {
+        (Word::Empty, _) => second.clone(),
+        (_, Word::Empty) => first.clone(),
+        _ => Rc::new(Word::Both(first.clone(), second.clone())),
+    }
+}
+
+pub(super) fn profile(size: usize, members: impl IntoIterator<Item = usize>) -> FixedBitSet {
+    let mut set = FixedBitSet::with_capacity(size);
+    set.extend(members);
+    set
+}
+
+pub(super) fn full(size: usize) -> FixedBitSet {
+    profile(size, 0..size)
+}
+
+/// A word, and a set that includes the rivals that accept it.
+#[derive(Clone, Debug)]
+pub(super) struct Outcome {
+    pub profile: FixedBitSet,
+    pub cost: u64,
+    pub word: Rc<Word>,
+}
+
+/// Outcomes of which none is both cheaper than another and accepted by fewer.
+#[derive(Clone, Debug, Default)]
+pub(super) struct Front {
+    pub outcomes: Vec<Outcome>,
+}
+
+impl Front {
+    /// Adds the outcome, unless one as good is known. Says whether it did.
+    pub fn add(&mut self, new: Outcome) -> bool {
+        let beats = |a: &Outcome, b: &Outcome| a.cost <= b.cost && a.profile.is_subset(&b.profile);
+        if self.outcomes.iter().any(|old| beats(old, &new)) {
+            return false;
+        }
+        self.outcomes.retain(|old| !beats(&new, old));
+        self.outcomes.push(new);
+        true
+    }
+}

@@ -1,0 +1,144 @@
+//! The alphabet of one question. Children that both models treat alike are one letter.
+
+use std::rc::Rc;
+
+use hedgerow_automata::{OrderedMap, Symbol, TermId};
+use hedgerow_datatypes::Strings;
+use hedgerow_grammar::{Atom, RuleId};
+use itertools::Itertools;
+use rustc_hash::FxHashMap;
+
+use super::front::{NODE, Outcome, Word};
+use super::{Question, Search};
+use crate::{Engine, Side, TEXT};
+
+/// A child that the left model allows.
+pub(super) struct Child {
+    pub rule: RuleId,
+    pub atom: Atom,
+    /// The question that says which of `rivals` accept it. With none, all do.
+    pub question: Option<usize>,
+    left: Symbol,
+    rivals: Vec<Symbol>,
+}
+
+/// The children of a question. Each symbol is the first of a class that no leaf on its side tells apart.
+pub(super) struct Table {
+    pub children: Vec<Child>,
+    pub left_class: FxHashMap<Symbol, Symbol>,
+    pub right_class: FxHashMap<Symbol, Symbol>,
+}
+
+/// A child or a piece of text, as each side reads it.
+pub(super) struct Letter {
+    pub symbol: Symbol,
+    pub left: TermId,
+    pub right: TermId,
+    pub cost: u64,
+    pub word: Rc<Word>,
+}
+
+impl Search<'_> {
+    pub(super) fn table_of(&mut self, index: usize, model: TermId, rivals: &[TermId]) -> Rc<Table> {
+        if let Some(table) = &self.questions[index].table {
+            return table.clone();
+        }
+        let key = (self.engine.terms.leaves(&[model]), self.engine.terms.leaves(rivals));
+        let table = self.tables.get(&key).cloned().unwrap_or_else(|| Rc::new(self.new_table(&key.0, &key.1)));
+        self.tables.insert(key, table.clone());
+        for question in table.children.iter().filter_map(|child| child.question) {
+            self.questions[question].askers.push(index);
+        }
+        self.questions[index].table.insert(table).clone()
+    }
+
+    fn classes(&self, leaves: &[TermId]) -> Vec<(Symbol, Symbol)> {
+        let mut members = Vec::new();
+        for class in self.engine.terms.classes(leaves) {
+            let first_rule = class.iter().copied().find(|&symbol| Engine::rule(symbol).is_some());
+            members.extend(
+                class
+                    .iter()
+                    .map(|&symbol| (symbol, first_rule.filter(|_| Engine::rule(symbol).is_some()).unwrap_or(symbol))),
+            );
+        }
+        members
+    }
+
+    fn new_table(&mut self, left_leaves: &[TermId], right_leaves: &[TermId]) -> Table {
+        let (left_classes, right_classes) = (self.classes(left_leaves), self.classes(right_leaves));
+        let mut by_atom = Vec::new();
+        for &(symbol, class) in &right_classes {
+            let Some(rule) = Engine::rule(symbol) else { continue };
+            let atoms = self.engine.atoms(self.right, self.right_side, self.right[rule].label);
+            by_atom.extend(atoms.iter().map(|&atom| (atom, class, rule)));
+        }
+        by_atom.sort_unstable();
+        let mut children = Vec::new();
+        for &(symbol, left) in &left_classes {
+            let Some(rule) = Engine::rule(symbol) else { continue };
+            let named = |atom| {
+                &by_atom
+                    [by_atom.partition_point(|entry| entry.0 < atom)..by_atom.partition_point(|entry| entry.0 <= atom)]
+            };
+            let mut atoms = self.engine.atoms(self.left, Side::Left, self.left[rule].label).to_vec();
+            if atoms.len() > 1 {
+                atoms.sort_by_key(|&atom| !self.engine.alphabet.is_ordinary(atom));
+                atoms = atoms
+                    .into_iter()
+                    .unique_by(|&atom| named(atom).iter().map(|entry| entry.2).collect_vec())
+                    .collect();
+            }
+            for atom in atoms {
+                let runs = named(atom).chunk_by(|a, b| a.1 == b.1);
+                let (rivals, groups): (Vec<_>, Vec<Vec<_>>) =
+                    runs.map(|run| (run[0].1, run.iter().map(|entry| entry.2).collect())).unzip();
+                let is_own_rival = self.right_side == Side::Left && groups.iter().all(|group| group.contains(&rule));
+                let question = (!groups.is_empty() && !is_own_rival).then(|| self.ask(Question::Rule(rule, groups)));
+                children.push(Child { rule, atom, question, left, rivals });
+            }
+        }
+        Table {
+            children,
+            left_class: left_classes.into_iter().collect(),
+            right_class: right_classes.into_iter().collect(),
+        }
+    }
+
+    /// The cheapest child for each way in which a child can be read, by the answers so far.
+    pub(super) fn letters(&mut self, table: &Table) -> Vec<Letter> {
+        let mut best = OrderedMap::<Vec<Symbol>, (u64, &Child, Rc<Word>)>::default();
+        let mut key = Vec::new();
+        for child in &table.children {
+            let assumed = child
+                .question
+                .is_none()
+                .then(|| Outcome { profile: super::full(child.rivals.len()), ..self.smallest(child.rule) });
+            let outcomes =
+                child.question.map_or(assumed.as_slice(), |question| &self.questions[question].front.outcomes);
+            for outcome in outcomes {
+                key.clear();
+                key.extend([child.left].into_iter().chain(outcome.profile.ones().map(|rival| child.rivals[rival])));
+                if best.get(&key).is_none_or(|known| outcome.cost < known.0) {
+                    best.insert(key.clone(), (outcome.cost, child, outcome.word.clone()));
+                }
+            }
+        }
+        let terms = &mut self.engine.terms;
+        let mut letter = |key: &[Symbol], cost, word| Letter {
+            symbol: key[0],
+            left: terms.one_of([key[0]]),
+            right: terms.one_of(key[1..].iter().copied()),
+            cost,
+            word: Rc::new(word),
+        };
+        let text = table
+            .left_class
+            .contains_key(&TEXT)
+            .then(|| letter(&[TEXT, TEXT], 1, Word::Text(Strings::any(), Some("x".into()))));
+        let children = best.into_iter().map(|(key, (cost, child, word))| {
+            letter(&key, cost.saturating_add(NODE), Word::Child(child.atom, child.rule, word))
+        });
+        children.chain(text).collect()
+    }
+}

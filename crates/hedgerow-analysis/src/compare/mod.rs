@@ -1,0 +1,228 @@
+//! Inclusion of one grammar in another, with smallest counterexamples.
+//!
+//! A *question* pairs a rule of the left grammar with its *rivals*: the groups of right rules that can have the same
+//! name in the same place. Its answer is the set of least *profiles*, where the profile of a tree is the set of rivals
+//! that accept it. Every question starts with the answer "all rivals", and is asked again whenever the answer of a
+//! child shrinks. An empty profile is a counterexample whatever surrounds it, so it is recorded where it arises and
+//! not passed up. That keeps the differences independent of each other.
+
+mod content;
+mod explore;
+mod front;
+mod letters;
+mod witness;
+
+use std::collections::VecDeque;
+use std::rc::Rc;
+
+use hedgerow_automata::{Budget, OrderedMap, Symbol, TermId};
+use hedgerow_datatypes::Strings;
+use hedgerow_grammar::{Atom, ExprId, Grammar, RuleId};
+use hedgerow_xml::XSI;
+use itertools::Itertools;
+use rustc_hash::FxHashMap;
+
+pub use witness::Counterexample;
+
+use crate::generate::{Generator, Routes};
+use crate::{Engine, Side};
+use front::{Front, NODE, Outcome, Word, full};
+use letters::Table;
+
+/// The steps for one question, and for all questions of one search.
+const QUESTION_STEPS: u64 = 4_000_000;
+const SEARCH_STEPS: u64 = 60_000_000;
+
+/// Why a search has no answer.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Undecided {
+    /// It could not tell whether these values are among those.
+    Datatype(Strings, Strings),
+    /// The budget ran out, or a counterexample is too large to write.
+    Budget,
+}
+
+/// What a search found.
+#[derive(Debug, Default)]
+pub struct Findings {
+    /// Independent counterexamples, the smallest first.
+    pub counterexamples: Vec<Counterexample>,
+    /// How many there are, with those beyond the limit.
+    pub count: usize,
+    /// What was left open, and in which rule.
+    pub undecided: Option<(Undecided, Option<RuleId>)>,
+}
+
+impl Findings {
+    /// Whether inclusion is proved.
+    pub fn is_included(&self) -> bool {
+        self.count == 0 && self.undecided.is_none()
+    }
+}
+
+#[derive(Clone, PartialEq, Eq, Hash)]
+enum Question {
+    Models(ExprId, ExprId),
+    Rule(RuleId, Vec<Vec<RuleId>>),
+}
+
+#[derive(Default)]
+struct Answer {
+    front: Front,
+    failure: Option<Outcome>,
+    undecided: Option<Undecided>,
+    table: Option<Rc<Table>>,
+    askers: Vec<usize>,
+    queued: bool,
+}
+
+/// A search for what the left grammar accepts and the right one does not. It keeps its answers between calls.
+pub struct Search<'a> {
+    left: &'a Grammar,
+    right: &'a Grammar,
+    right_side: Side,
+    engine: Engine,
+    /// Makes documents of the left grammar.
+    pub generator: Generator<'a>,
+    questions: OrderedMap<Question, Answer>,
+    queue: VecDeque<usize>,
+    tables: FxHashMap<(Vec<TermId>, Vec<TermId>), Rc<Table>>,
+    value_fronts: FxHashMap<(Symbol, Vec<Symbol>), content::ValueFront>,
+    routes: FxHashMap<ExprId, Rc<Routes>>,
+    budget: Budget,
+    stops_early: bool,
+}
+
+/// The `xsi:` attributes lie outside a comparison, but for `type` and `nil` where both grammars speak of them.
+fn ignored_attributes(engine: &Engine, grammars: [&Grammar; 2]) -> Vec<Atom> {
+    let speaks = |grammar: &Grammar, local| {
+        grammar.origin.is_xsd || grammar.name_sets().any(|set| set.listed().any(|name| name.is(XSI, local)))
+    };
+    let counts = |atom| {
+        let name = engine.alphabet.name(atom);
+        name.is_some_and(|name| {
+            ["type", "nil"]
+                .iter()
+                .any(|local| *name.local == **local && grammars.iter().all(|grammar| speaks(grammar, local)))
+        })
+    };
+    (0..engine.alphabet.count() as Atom).filter(|&atom| engine.alphabet.is_xsi(atom) && !counts(atom)).collect()
+}
+
+impl<'a> Search<'a> {
+    /// A search between two reduced grammars, which may be one and the same.
+    pub fn new(left: &'a Grammar, right: &'a Grammar) -> Self {
+        let mut engine = Engine::new(&[left, right]);
+        engine.ignore_attributes(ignored_attributes(&engine, [left, right]));
+        Self {
+            left,
+            right,
+            right_side: if std::ptr::eq(left, right) { Side::Left } else { Side::Right },
+            generator: Generator::new(left, engine.alphabet.clone()),
+            engine,
+            questions: OrderedMap::default(),
+            queue: VecDeque::new(),
+            tables: FxHashMap::default(),
+            value_fronts: FxHashMap::default(),
+            routes: FxHashMap::default(),
+            budget: Budget::new(SEARCH_STEPS),
+            stops_early: false,
+        }
+    }
+
+    /// Makes the `xsi:` attributes count like any other. Call it before the first search.
+    pub fn count_all_attributes(&mut self) {
+        self.engine.ignore_attributes(Vec::new());
+    }
+
+    /// Looks for up to `limit` documents that only the left grammar accepts.
+    pub fn documents(&mut self, limit: usize) -> Findings {
+        self.models(self.left.start, self.right.start, limit)
+    }
+
+    /// Looks for any one document that only the left grammar accepts, and stops there.
+    pub fn any_document(mut self) -> Findings {
+        self.stops_early = true;
+        self.documents(1)
+    }
+
+    /// Looks for up to `limit` contents that match the left expression and not the right one.
+    pub fn models(&mut self, left: ExprId, right: ExprId, limit: usize) -> Findings {
+        if self.engine.compile(self.left, Side::Left, left) == self.engine.compile(self.right, self.right_side, right) {
+            return Findings::default();
+        }
+        let root = self.ask(Question::Models(left, right));
+        while let Some(index) = self.queue.pop_front() {
+            self.answer(index);
+            if self.stops_early && self.questions[index].failure.is_some() {
+                break;
+            }
+        }
+        self.findings(root, limit)
+    }
+
+    fn ask(&mut self, question: Question) -> usize {
+        if let Some(index) = self.questions.get_index_of(&question) {
+            return index;
+        }
+        let mut answer = Answer { queued: true, ..Answer::default() };
+        if let Question::Rule(rule, rivals) = &question {
+            answer.front.add(Outcome { profile: full(rivals.len()), ..self.smallest(*rule) });
+        }
+        self.queue.push_back(self.questions.len());
+        self.questions.insert_full(question, answer).0
+    }
+
+    fn smallest(&self, rule: RuleId) -> Outcome {
+        let cost = self.generator.costs[self.left[rule].content.index()].unwrap_or(u64::MAX);
+        Outcome { profile: full(0), cost: cost.saturating_mul(NODE), word: Rc::new(Word::Smallest(rule)) }
+    }
+
+    fn question(&self, index: usize) -> &Question {
+        self.questions.get_index(index).map_or(&Question::Models(ExprId::EMPTY, ExprId::EMPTY), |entry| entry.0)
+    }
+
+    fn left_model(&self, index: usize) -> ExprId {
+        match *self.question(index) {
+            Question::Models(left, _) => left,
+            Question::Rule(rule, _) => self.left[rule].content,
+        }
+    }
+
+    fn answer(&mut self, index: usize) {
+        self.questions[index].queued = false;
+        let model = self.engine.compile(self.left, Side::Left, self.left_model(index));
+        let rivals = match self.question(index) {
+            Question::Models(_, right) => vec![vec![*right]],
+            Question::Rule(_, groups) => {
+                groups.iter().map(|group| group.iter().map(|&rule| self.right[rule].content).collect()).collect()
+            }
+        };
+        let compile = |group: Vec<ExprId>| {
+            let terms = group.into_iter().map(|id| self.engine.compile(self.right, self.right_side, id)).collect_vec();
+            self.engine.terms.choice(terms)
+        };
+        let rivals = rivals.into_iter().map(compile).collect_vec();
+        let table = self.table_of(index, model, &rivals);
+        let letters = self.letters(&table);
+        let (front, undecided) = self.budget.share(QUESTION_STEPS, |budget| {
+            content::Content::new(&mut self.engine, &table, letters, &mut self.value_fronts, budget)
+                .profiles(model, &rivals)
+        });
+        let answer = &mut self.questions[index];
+        answer.undecided = undecided;
+        let mut shrunk = false;
+        for outcome in front.outcomes {
+            if !outcome.profile.is_clear() {
+                shrunk |= answer.front.add(outcome);
+            } else if answer.failure.as_ref().is_none_or(|known| outcome.cost < known.cost) {
+                answer.failure = Some(outcome);
+            }
+        }
+        for asker in if shrunk { answer.askers.clone() } else { Vec::new() } {
+            if !std::mem::replace(&mut self.questions[asker].queued, true) {
+                self.queue.push_back(asker);
+            }
+        }
+    }
+}

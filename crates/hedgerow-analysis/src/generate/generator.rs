@@ -1,0 +1,248 @@
+//! Expands expressions to pieces of a document.
+
+use fastrand::Rng;
+use hedgerow_datatypes::{Builtin, Difference, Strings};
+use hedgerow_grammar::{Alphabet, Expr, ExprId, Grammar, Has, Name, NameSet, RuleId, Values};
+use itertools::Itertools;
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::{Piece, Routes, Tree, Value};
+
+/// No document is made with more steps than this, even if the smallest valid one needs them.
+const LARGEST: usize = 400_000;
+
+/// What makes a document more than the smallest one.
+pub(super) struct Whims {
+    pub rng: Rng,
+    /// How many more elements and attributes may be added by choice.
+    pub fuel: u64,
+    /// Whether to add parts at random.
+    pub at_random: bool,
+    /// Whether to give each element that can have one an ID.
+    pub wants_ids: bool,
+    /// The parts known to hold no element or attribute that is still unused, if unused ones are wanted.
+    pub spent: Option<FxHashSet<ExprId>>,
+}
+
+/// Makes the smallest match of an expression, optionally through a given part.
+pub struct Generator<'a> {
+    pub(super) grammar: &'a Grammar,
+    /// The grammar's [`Grammar::costs`].
+    pub costs: Vec<Option<u64>>,
+    alphabet: Alphabet,
+    values: Values,
+    examples: FxHashMap<Strings, Option<String>>,
+    routes: Option<Routes>,
+    elements: FxHashMap<RuleId, ExprId>,
+    hole: Option<Piece>,
+    room: usize,
+    pub(super) whims: Option<Whims>,
+}
+
+impl<'a> Generator<'a> {
+    /// A generator whose names for wildcards are none that the `alphabet` knows.
+    pub fn new(grammar: &'a Grammar, alphabet: Alphabet) -> Self {
+        let elements = grammar.exprs().filter_map(|(id, _)| Some((grammar.rule_of(id)?, id))).collect();
+        let (values, examples) = Default::default();
+        Self {
+            grammar,
+            costs: grammar.costs(),
+            alphabet,
+            values,
+            examples,
+            routes: None,
+            elements,
+            hole: None,
+            room: LARGEST,
+            whims: None,
+        }
+    }
+
+    /// Starts a new document, with the whole allowance of size.
+    pub fn begin(&mut self) {
+        self.room = LARGEST;
+    }
+
+    pub(crate) fn spend(&mut self, pieces: usize) -> Option<()> {
+        self.room = self.room.checked_sub(pieces)?;
+        Some(())
+    }
+
+    /// The expression that is one element of the rule.
+    pub fn element_of(&self, rule: RuleId) -> Option<ExprId> {
+        self.elements.get(&rule).copied()
+    }
+
+    /// The smallest match.
+    pub fn smallest(&mut self, id: ExprId) -> Option<Vec<Piece>> {
+        let mut pieces = Vec::new();
+        self.expand(id, &[], &mut pieces)?;
+        Some(pieces)
+    }
+
+    /// The smallest match that follows the route, with `hole` in place of its last part if that is given.
+    pub fn along(&mut self, route: &[ExprId], hole: Option<Piece>) -> Option<Vec<Piece>> {
+        let mut pieces = Vec::new();
+        self.hole = hole;
+        self.expand(*route.first()?, route, &mut pieces)?;
+        Some(pieces)
+    }
+
+    /// The smallest document that uses the element or attribute `target`, with `hole` in its place if that is given.
+    pub fn document_with(&mut self, target: ExprId, hole: Option<Piece>) -> Option<Tree> {
+        let routes =
+            self.routes.get_or_insert_with(|| Routes::new(self.grammar, &self.costs, self.grammar.start, true));
+        let route = routes.route(target)?;
+        Self::root(self.along(&route, hole)?)
+    }
+
+    /// The smallest document in which an element of the rule has this content; for `None`, the content is the root.
+    pub fn document_around(&mut self, rule: Option<RuleId>, pieces: Vec<Piece>) -> Option<Tree> {
+        let Some(rule) = rule else { return Self::root(pieces) };
+        let name = self.name(self.grammar.label(rule))?;
+        self.document_with(self.element_of(rule)?, Some(Piece::Element(Tree { name, pieces })))
+    }
+
+    /// The element that the pieces consist of.
+    pub fn root(mut pieces: Vec<Piece>) -> Option<Tree> {
+        if let Piece::Element(tree) = pieces.pop()? { Some(tree) } else { None }
+    }
+
+    /// A string of the set, the same each time.
+    pub(crate) fn example(&mut self, from: &Strings) -> Option<Value> {
+        let find = || if let Difference::Example(text) = from.example() { Some(text) } else { None };
+        Some(Value { text: self.examples.entry(from.clone()).or_insert_with(find).clone()?, from: from.clone() })
+    }
+
+    fn value(&mut self, id: ExprId) -> Option<Value> {
+        let from = self.values.strings(self.grammar, id);
+        match &mut self.whims {
+            Some(whims) => Some(Value { text: from.sample(&mut whims.rng)?, from }),
+            None => self.example(&from),
+        }
+    }
+
+    fn name(&mut self, set: &NameSet) -> Option<Name> {
+        let listed = set.listed().collect_vec();
+        if listed.is_empty() {
+            let atom = self.alphabet.atoms(set).into_iter().min_by_key(|&atom| !self.alphabet.is_ordinary(atom))?;
+            return Some(self.alphabet.example(atom, 0));
+        }
+        Some(listed[self.whims.as_mut().map_or(0, |whims| whims.rng.u32(..listed.len() as u32) as usize)].clone())
+    }
+
+    fn expand(&mut self, id: ExprId, route: &[ExprId], out: &mut Vec<Piece>) -> Option<()> {
+        let grammar = self.grammar;
+        self.spend(1)?;
+        if let Some(hole) = self.hole.take_if(|_| route.len() == 1) {
+            out.push(hole);
+            return Some(());
+        }
+        if let (Some(whims), Expr::Element(_) | Expr::Attribute(..)) = (&mut self.whims, &grammar[id]) {
+            whims.fuel = whims.fuel.saturating_sub(1);
+            whims.spent.iter_mut().for_each(|spent| _ = spent.insert(id));
+        }
+        let onward = route.get(1..).unwrap_or_default();
+        match &grammar[id] {
+            Expr::NotAllowed => return None,
+            Expr::Empty => {}
+            Expr::Text if self.whims.as_mut().is_none_or(|whims| whims.rng.u32(..4) == 0) => {}
+            Expr::Element(rule) => {
+                let (name, mut pieces) = (self.name(grammar.label(*rule))?, Vec::new());
+                self.expand(grammar[*rule].content, onward, &mut pieces)?;
+                // A repetition may have given an attribute twice.
+                let mut seen = FxHashSet::default();
+                pieces.retain(|piece| !matches!(piece, Piece::Attribute(name, _) if !seen.insert(name.clone())));
+                out.push(Piece::Element(Tree { name, pieces }));
+            }
+            Expr::Attribute(names, value) => {
+                out.push(Piece::Attribute(self.name(&grammar[*names])?, self.value(*value)?))
+            }
+            _ if id <= ExprId::CHARS || grammar.is_one_value(id) => out.push(Piece::Text(self.value(id)?)),
+            Expr::Choice(parts) => {
+                let part = onward.first().copied().or_else(|| self.pick(parts))?;
+                self.expand(part, onward, out)?;
+            }
+            Expr::Repeat(body, occurs) => {
+                let needed = if grammar.nullable(*body) { 0 } else { occurs.min }.max(u64::from(!onward.is_empty()));
+                let mut done = 0;
+                while done < needed || (occurs.max.is_none_or(|max| done < max) && self.wants_more(*body, done)) {
+                    self.expand(*body, if done == 0 { onward } else { &[] }, out)?;
+                    done += 1;
+                }
+            }
+            expr => {
+                let on_route = grammar.operands(id).iter().position(|part| Some(part) == onward.first());
+                let mut runs = Vec::new();
+                for (index, &part) in grammar.operands(id).iter().enumerate() {
+                    if on_route == Some(index) || self.whims.is_some() || !grammar.nullable(part) {
+                        runs.push(Vec::new());
+                        self.expand(part, if on_route == Some(index) { onward } else { &[] }, runs.last_mut()?)?;
+                    }
+                }
+                self.merge(runs, matches!(expr, Expr::Interleave(_)), out);
+            }
+        }
+        Some(())
+    }
+
+    fn merge(&mut self, runs: Vec<Vec<Piece>>, shuffled: bool, out: &mut Vec<Piece>) {
+        let mut order =
+            runs.iter().enumerate().flat_map(|(index, run)| std::iter::repeat_n(index, run.len())).collect_vec();
+        if let Some(whims) = self.whims.as_mut().filter(|_| shuffled) {
+            order.sort_by_cached_key(|_| whims.rng.u32(..));
+        }
+        let mut runs = runs.into_iter().map(Vec::into_iter).collect_vec();
+        out.extend(order.into_iter().filter_map(|index| runs[index].next()));
+    }
+
+    fn pick(&mut self, parts: &[ExprId]) -> Option<ExprId> {
+        if let Some(&wanted) = parts.iter().find(|&&part| self.is_wanted(part)) {
+            return Some(wanted);
+        }
+        let cost = |part: ExprId| self.costs[part.index()];
+        let cheapest = parts
+            .iter()
+            .copied()
+            .filter(|&part| cost(part).is_some())
+            .min_by_key(|&part| (cost(part), !self.grammar.nullable(part)))?;
+        let Some(whims) = self.whims.as_mut().filter(|whims| whims.at_random) else { return Some(cheapest) };
+        let affordable = parts
+            .iter()
+            .filter(|&&part| cost(part).is_some_and(|price| price <= whims.fuel || Some(price) == cost(cheapest)));
+        let affordable = affordable.collect_vec();
+        Some(*affordable[whims.rng.u32(..affordable.len() as u32) as usize])
+    }
+
+    fn wants_more(&mut self, body: ExprId, done: u64) -> bool {
+        if done < 200 && self.is_wanted(body) {
+            return true;
+        }
+        let (grammar, cost) = (self.grammar, self.costs[body.index()]);
+        let Some(whims) = self.whims.as_mut().filter(|_| cost.is_some()) else { return false };
+        let is_id = |leaf| matches!(grammar[leaf], Expr::Attribute(_, value) if matches!(&grammar[grammar.peel(value)], Expr::Data(data) if data.builtin() == Builtin::Id));
+        if whims.wants_ids && done == 0 && grammar.leaves(body, Has::ATTRIBUTES).into_iter().any(is_id) {
+            return true;
+        }
+        let percent = if grammar.has(body, Has::CHILDREN) { 60 } else { 8 };
+        whims.at_random && done < 4 && cost <= Some(whims.fuel) && whims.rng.u32(..100) < percent
+    }
+
+    /// Whether the part holds an unused element or attribute, and there is fuel for it.
+    fn is_wanted(&mut self, id: ExprId) -> bool {
+        let Some(Whims { spent: Some(spent), fuel, .. }) = &self.whims else { return false };
+        if !self.grammar.has(id, Has::ELEMENTS | Has::ATTRIBUTES)
+            || spent.contains(&id)
+            || self.costs[id.index()].is_none_or(|cost| cost > *fuel)
+            || *fuel == 0
+        {
+            return false;
+        }
+        let parts = self.grammar.operands(id);
+        let wanted = parts.is_empty() || parts.iter().any(|&part| self.is_wanted(part));
+        if let Some(Whims { spent: Some(spent), .. }) = self.whims.as_mut().filter(|_| !wanted) {
+            spent.insert(id);
+        }
+        wanted
+    }
+}

@@ -1,0 +1,11 @@
+//! Makes documents: the smallest ones for witnesses, and random ones for samples.
+
+mod generator;
+mod routes;
+mod sample;
+mod tree;
+
+pub use generator::Generator;
+pub use routes::Routes;
+pub use sample::{Cover, Sampler};
+pub use tree::{Piece, Spelling, Tree, Value};

@@ -1,0 +1,51 @@
+//! The cheapest way to make a match that passes through a given part.
+
+use std::cmp::Reverse;
+use std::collections::BinaryHeap;
+
+use hedgerow_grammar::{Expr, ExprId, Grammar, Has};
+use rustc_hash::FxHashMap;
+
+/// For each part below a root: what a match must hold besides it, and the part above it.
+#[derive(Debug)]
+pub struct Routes(FxHashMap<ExprId, (u64, ExprId)>);
+
+impl Routes {
+    /// The routes from `root`, by the grammar's `costs`. With `deep` they go on into the content of elements.
+    pub fn new(grammar: &Grammar, costs: &[Option<u64>], root: ExprId, deep: bool) -> Self {
+        let (mut routes, mut queue) = (FxHashMap::default(), BinaryHeap::from([Reverse((0_u64, root, root))]));
+        while let Some(Reverse((extra, id, above))) = queue.pop() {
+            let Some(cost) = costs[id.index()].filter(|_| !routes.contains_key(&id)) else { continue };
+            routes.insert(id, (extra, above));
+            if let Some(rule) = grammar.rule_of(id).filter(|_| deep) {
+                queue.push(Reverse((extra.saturating_add(1), grammar[rule].content, id)));
+            }
+            let wanted = if deep { Has::ELEMENTS | Has::ATTRIBUTES } else { Has::ELEMENTS };
+            for &part in
+                grammar.operands(id).iter().filter(|&&part| grammar.has(part, wanted) && !routes.contains_key(&part))
+            {
+                let beside = if matches!(grammar[id], Expr::Choice(_)) {
+                    0
+                } else {
+                    cost.saturating_sub(costs[part.index()].unwrap_or(0))
+                };
+                queue.push(Reverse((extra.saturating_add(beside), part, id)));
+            }
+        }
+        Self(routes)
+    }
+
+    /// How many elements and attributes a match must hold besides the part.
+    pub fn extra(&self, target: ExprId) -> Option<u64> {
+        self.0.get(&target).map(|entry| entry.0)
+    }
+
+    /// The parts from the root down to the target.
+    pub fn route(&self, target: ExprId) -> Option<Vec<ExprId>> {
+        self.0.get(&target)?;
+        let mut route: Vec<_> =
+            std::iter::successors(Some(target), |id| Some(self.0[id].1).filter(|above| above != id)).collect();
+        route.reverse();
+        Some(route)
+    }
+}

@@ -1,0 +1,118 @@
+//! Valid documents from a seed. Each is validated before it is given out.
+
+use fastrand::Rng;
+use hedgerow_datatypes::{Builtin, Detached, tokens};
+use hedgerow_grammar::{Alphabet, Expr, ExprId, Grammar, OrderedSet};
+use itertools::Itertools;
+
+use super::generator::Whims;
+use super::{Generator, Spelling, Tree};
+use crate::validate::Validator;
+
+const ATTEMPTS: u32 = 40;
+
+/// Makes valid documents for one grammar.
+pub struct Sampler<'a> {
+    generator: Generator<'a>,
+    validator: Validator<'a>,
+    spelling: Spelling,
+    rng: Rng,
+}
+
+/// Documents that together use every element and attribute.
+#[derive(Debug, Default)]
+pub struct Cover {
+    /// The documents.
+    pub documents: Vec<String>,
+    /// The elements and attributes for which no valid document was found.
+    pub missed: Vec<ExprId>,
+}
+
+impl<'a> Sampler<'a> {
+    /// A sampler whose documents follow from the seed.
+    pub fn new(grammar: &'a Grammar, seed: u64) -> Self {
+        let generator = Generator::new(grammar, Alphabet::new(grammar.name_sets()));
+        Self {
+            generator,
+            validator: Validator::new(grammar),
+            spelling: Spelling::new(&[grammar]),
+            rng: Rng::with_seed(seed),
+        }
+    }
+
+    /// A random document, unless none can be found.
+    pub fn document(&mut self) -> Option<String> {
+        (0..ATTEMPTS).find_map(|attempt| {
+            let fuel = if attempt + 1 == ATTEMPTS { 0 } else { self.rng.u64(10..60) };
+            let whims = Whims { rng: self.rng.fork(), fuel, at_random: true, wants_ids: attempt % 2 == 1, spent: None };
+            self.attempt(self.generator.grammar.start, whims)
+        })
+    }
+
+    /// A small set of documents that uses every element and every attribute.
+    pub fn cover(&mut self) -> Cover {
+        let grammar = self.generator.grammar;
+        let targets = grammar
+            .exprs_in_use()
+            .into_iter()
+            .filter(|&id| matches!(grammar[id], Expr::Element(_) | Expr::Attribute(..)));
+        let (mut cover, mut used) = (Cover::default(), rustc_hash::FxHashSet::default());
+        for target in targets {
+            if used.contains(&target) {
+                continue;
+            }
+            // A large document is tried first; then small ones, in case some other part spoils it.
+            let found = (0..ATTEMPTS).find_map(|attempt| {
+                let (fuel, spent) =
+                    if attempt < 2 { (1000, Some(used.clone())) } else { (u64::from(attempt - 2) * 4, None) };
+                self.attempt(
+                    target,
+                    Whims { rng: self.rng.clone(), fuel, at_random: attempt > 2, wants_ids: attempt > 0, spent },
+                )
+            });
+            let spent = self.generator.whims.take().and_then(|whims| whims.spent).filter(|_| found.is_some());
+            used.extend(spent.into_iter().flatten().filter(|&id| grammar.operands(id).is_empty()));
+            cover.missed.extend(found.is_none().then_some(target));
+            cover.documents.extend(found);
+        }
+        cover
+    }
+
+    fn attempt(&mut self, target: ExprId, whims: Whims) -> Option<String> {
+        self.rng.u64(..);
+        self.generator.whims = Some(whims);
+        self.generator.begin();
+        let mut tree = self.generator.document_with(target, None)?;
+        self.link(&mut tree);
+        let text = self.spelling.indented(&tree);
+        self.validator.accepts(&text, true).then_some(text)
+    }
+
+    /// Makes the IDs distinct, and points each reference at one.
+    fn link(&mut self, tree: &mut Tree) {
+        let (mut ids, mut references) = (OrderedSet::default(), Vec::new());
+        for value in tree.values() {
+            match value.builtin() {
+                Some(Builtin::Id) => {
+                    let plain = Some(format!("id{}", ids.len() + 1)).filter(|id| value.from.contains(id, &Detached));
+                    let mut candidates =
+                        plain.into_iter().chain((0..50).filter_map(|_| value.from.sample(&mut self.rng)));
+                    if let Some(id) = candidates.find(|id| !ids.contains(id)) {
+                        value.text = id;
+                    }
+                    ids.insert(value.text.clone());
+                }
+                Some(Builtin::IdRef) => references.push(value),
+                _ => {}
+            }
+        }
+        for reference in references {
+            let first = self.rng.u32(..ids.len().max(1) as u32) as usize;
+            let mut candidates =
+                ids.iter().cycle().skip(first).take(ids.len()).map(|id| tokens(&reference.text).map(|_| id).join(" "));
+            if let Some(text) = candidates.find(|text| reference.from.contains(text, &Detached)) {
+                reference.text = text;
+            }
+        }
+    }
+}

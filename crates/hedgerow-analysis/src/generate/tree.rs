@@ -1,0 +1,150 @@
+//! A generated document, and how it is spelled as XML.
+
+use std::sync::Arc;
+
+use hedgerow_datatypes::{Builtin, Detached, Strings, standard_prefix, tokens};
+use hedgerow_grammar::{Expr, Grammar, Name, OrderedSet, Prefixes};
+use hedgerow_xml::{Attribute, Document, Element, Layout, Node, XML};
+use itertools::Itertools;
+
+/// An element.
+#[derive(Clone, Debug)]
+pub struct Tree {
+    /// Its name.
+    pub name: Name,
+    /// Its attributes and its content.
+    pub pieces: Vec<Piece>,
+}
+
+/// An attribute or a piece of content.
+#[derive(Clone, Debug)]
+pub enum Piece {
+    /// An attribute.
+    Attribute(Name, Value),
+    /// Text.
+    Text(Value),
+    /// A child.
+    Element(Tree),
+}
+
+/// A string, with the set from which it was drawn.
+#[derive(Clone, Debug)]
+pub struct Value {
+    /// The string.
+    pub text: String,
+    /// The set.
+    pub from: Strings,
+}
+
+impl Value {
+    /// The built-in type as which it is read.
+    pub fn builtin(&self) -> Option<Builtin> {
+        self.from.builtin_for(&self.text, &Detached)
+    }
+}
+
+impl Tree {
+    /// Every value in the tree.
+    pub fn values(&mut self) -> Vec<&mut Value> {
+        let (mut values, mut pending) = (Vec::new(), vec![self]);
+        while let Some(tree) = pending.pop() {
+            for piece in &mut tree.pieces {
+                match piece {
+                    Piece::Attribute(_, value) | Piece::Text(value) => values.push(value),
+                    Piece::Element(child) => pending.push(child),
+                }
+            }
+        }
+        values
+    }
+}
+
+/// The prefixes with which documents are written.
+#[derive(Clone, Debug, Default)]
+pub struct Spelling {
+    hints: Vec<(Arc<str>, Arc<str>)>,
+    /// Whether elements must use the hinted prefixes, as under a DTD.
+    fixed: bool,
+    /// The namespaces of the qualified names that values may be.
+    in_values: OrderedSet<Arc<str>>,
+}
+
+impl Spelling {
+    /// A spelling for documents of these grammars. It follows the last of them that fixes its prefixes.
+    pub fn new(grammars: &[&Grammar]) -> Self {
+        let fixing = grammars.iter().rfind(|grammar| grammar.origin.fixes_prefixes);
+        let hints = fixing.into_iter().chain(grammars).flat_map(|grammar| grammar.origin.prefixes.iter().cloned());
+        let literals = grammars.iter().flat_map(|grammar| grammar.exprs()).filter_map(|(_, expr)| match expr {
+            Expr::Data(datatype) => datatype.literal()?.qualified(),
+            _ => None,
+        });
+        let hints = if fixing.is_some() { hints.unique_by(|hint| hint.1.clone()).collect() } else { hints.collect() };
+        Self { hints, fixed: fixing.is_some(), in_values: literals.map(|name| name.0.into()).collect() }
+    }
+
+    fn element(&self, tree: &Tree, prefixes: &mut Prefixes, entities: &mut OrderedSet<String>) -> Element {
+        let mut element = Element::new(tree.name.clone());
+        let namespace = &tree.name.namespace;
+        let has_prefix = self.hints.iter().any(|(prefix, hinted)| hinted == namespace && !prefix.is_empty());
+        // A qualified name in no namespace can only be written where there is no default one.
+        if !namespace.is_empty() && ((self.fixed && has_prefix) || self.in_values.contains("") || **namespace == *XML) {
+            prefixes.get(namespace);
+        } else {
+            element.bindings = Arc::new([(Arc::default(), namespace.clone())]);
+        }
+        for piece in &tree.pieces {
+            match piece {
+                Piece::Attribute(name, value) => {
+                    if !name.namespace.is_empty() {
+                        prefixes.get(&name.namespace);
+                    }
+                    element.attributes.push(Attribute::new(name.clone(), self.text(value, prefixes, entities)));
+                }
+                Piece::Text(value) if value.text.is_empty() => {}
+                Piece::Text(value) => element.children.push(Node::Text(self.text(value, prefixes, entities))),
+                Piece::Element(child) => element.children.push(self.element(child, prefixes, entities).into()),
+            }
+        }
+        element
+    }
+
+    fn text(&self, value: &Value, prefixes: &mut Prefixes, entities: &mut OrderedSet<String>) -> String {
+        if value.builtin() == Some(Builtin::Entity) {
+            entities.extend(tokens(&value.text).map(str::to_owned));
+        }
+        let mut text = value.text.clone();
+        for namespace in self.in_values.iter().filter(|namespace| !namespace.is_empty() && value.text.contains(':')) {
+            let standard = standard_prefix(namespace) + ":";
+            if text.contains(&standard) {
+                text = text.replace(&standard, &format!("{}:", prefixes.get(namespace)));
+            }
+        }
+        text
+    }
+
+    /// The root element, and the DOCTYPE that its `ENTITY` values need.
+    fn root(&self, tree: &Tree) -> (Element, String) {
+        let (mut prefixes, mut entities) = (Prefixes::new(self.hints.iter().cloned()), OrderedSet::default());
+        let mut root = self.element(tree, &mut prefixes, &mut entities);
+        let declared = prefixes.chosen().map(|(prefix, namespace)| (prefix.clone(), namespace.clone()));
+        root.bindings = root.bindings.iter().cloned().chain(declared).collect();
+        if entities.is_empty() {
+            return (root, String::new());
+        }
+        let entities = entities.iter().map(|name| format!("<!ENTITY {name} SYSTEM \"{name}.png\" NDATA png>")).join("");
+        (root, format!("<!DOCTYPE {} [<!NOTATION png SYSTEM \"image/png\">{entities}]>", tree.name.local))
+    }
+
+    /// The document on one line, with no whitespace added.
+    pub fn compact(&self, tree: &Tree) -> String {
+        let (root, doctype) = self.root(tree);
+        doctype + &root.write()
+    }
+
+    /// The document as an indented file.
+    pub fn indented(&self, tree: &Tree) -> String {
+        let (root, doctype) = self.root(tree);
+        let text = Document { before: Vec::new(), root, after: Vec::new() }.write(Layout::default());
+        if doctype.is_empty() { text } else { text.replacen('\n', &format!("\n{doctype}\n"), 1) }
+    }
+}

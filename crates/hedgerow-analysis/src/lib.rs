@@ -1,0 +1,16 @@
+//! Questions about grammars: is a document valid, does one grammar include another, what does a document look like.
+//!
+//! This crate is internal to Hedgerow and knows no schema syntax. Use the `hedgerow` crate for a stable API.
+
+pub mod compare;
+mod determinism;
+mod engine;
+pub mod generate;
+mod graph;
+mod positions;
+pub mod validate;
+
+pub use determinism::Determinism;
+pub use engine::{AttributePhase, Engine, Leaf, Side, TEXT};
+pub use graph::{containment_graph, model_graph};
+pub use positions::Positions;

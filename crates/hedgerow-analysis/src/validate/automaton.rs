@@ -1,0 +1,261 @@
+//! The validator's states and transitions, built on first use.
+
+use std::rc::Rc;
+
+use hedgerow_automata::{OrderedMap, OrderedSet, Symbol, Term, TermId, Terms};
+use hedgerow_datatypes::{Builtin, Strings};
+use hedgerow_grammar::{Atom, Grammar, RuleId};
+use itertools::Itertools;
+use rustc_hash::FxHashMap;
+
+use crate::{Engine, Side, TEXT};
+
+/// Counters and interleaves can have more states than memory. Past this weight, all but the open ones are dropped.
+const HEAVIEST: usize = 150_000;
+
+pub(super) type StateId = u32;
+/// The state in which no rule is left.
+pub(super) const DEAD: StateId = 0;
+
+/// Each rule that is still possible, with what is left of its content. The document itself has no rule.
+pub(super) type Threads = Rc<[(Option<RuleId>, TermId)]>;
+
+/// A value or an attribute that may come next.
+pub(super) struct Candidate {
+    pub symbol: Symbol,
+    pub strings: Strings,
+    pub letter: TermId,
+    pub is_universal: bool,
+    pub has_ids: bool,
+}
+
+pub(super) struct Facts {
+    /// As a letter, the rules whose content may end here.
+    pub complete: TermId,
+    /// The typed values that may be the whole content.
+    pub values: Rc<[Candidate]>,
+    /// Whether text changes nothing.
+    pub ignores_text: bool,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub(super) enum Event {
+    /// From a parent's state to the first state of a child with this name.
+    Open(Atom),
+    Attribute(TermId),
+    EndAttributes,
+    /// Text, a value or a child, as a letter.
+    Read(TermId),
+}
+
+pub(super) struct Automaton<'a> {
+    pub grammar: &'a Grammar,
+    pub engine: Engine,
+    pub text: TermId,
+    states: OrderedMap<Threads, Option<Facts>>,
+    transitions: FxHashMap<(StateId, Event), StateId>,
+    attributes: FxHashMap<(StateId, Atom), Rc<[Candidate]>>,
+    by_name: Option<FxHashMap<Atom, Vec<RuleId>>>,
+    heaviest: usize,
+}
+
+impl<'a> Automaton<'a> {
+    pub fn new(grammar: &'a Grammar) -> Self {
+        let (states, transitions, attributes) = Default::default();
+        let heaviest = HEAVIEST + 8 * grammar.expr_count();
+        let mut automaton = Self {
+            grammar,
+            engine: Engine::new(&[grammar]),
+            text: TermId::FAIL,
+            states,
+            transitions,
+            attributes,
+            by_name: None,
+            heaviest,
+        };
+        automaton.renew(&mut []);
+        automaton
+    }
+
+    pub fn is_heavy(&self) -> bool {
+        self.engine.terms.weight() + self.transitions.len() > self.heaviest
+    }
+
+    /// Drops every state but these, which are renumbered.
+    pub fn renew(&mut self, kept: &mut [&mut StateId]) {
+        let mut threads = kept.iter().map(|state| self.threads(**state).to_vec()).collect_vec();
+        self.engine.renew(threads.iter_mut().flatten().map(|thread| &mut thread.1));
+        (self.states, self.transitions, self.attributes) = Default::default();
+        self.text = self.engine.terms.one_of([TEXT]);
+        self.state([]);
+        kept.iter_mut().zip(threads).for_each(|(state, threads)| **state = self.state(threads));
+        self.heaviest = self.heaviest.max(2 * self.engine.terms.weight());
+    }
+
+    fn state(&mut self, threads: impl IntoIterator<Item = (Option<RuleId>, TermId)>) -> StateId {
+        let entry = self.states.entry(threads.into_iter().filter(|thread| thread.1 != TermId::FAIL).collect());
+        let id = entry.index() as StateId;
+        entry.or_default();
+        id
+    }
+
+    pub fn threads(&self, state: StateId) -> Threads {
+        self.states.get_index(state as usize).map(|entry| entry.0.clone()).unwrap_or_default()
+    }
+
+    pub fn terms(&self, state: StateId) -> Vec<TermId> {
+        self.threads(state).iter().map(|thread| thread.1).collect()
+    }
+
+    pub fn start(&mut self) -> StateId {
+        let start = self.engine.compile(self.grammar, Side::Left, self.grammar.start);
+        self.state([(None, start)])
+    }
+
+    /// The state with each term changed.
+    pub fn map(&mut self, state: StateId, mut change: impl FnMut(&mut Terms, TermId) -> TermId) -> StateId {
+        let threads =
+            self.threads(state).iter().map(|&(rule, term)| (rule, change(&mut self.engine.terms, term))).collect_vec();
+        self.state(threads)
+    }
+
+    fn enter(&mut self, rules: Vec<RuleId>) -> StateId {
+        let threads = rules
+            .into_iter()
+            .map(|rule| (Some(rule), self.engine.compile(self.grammar, Side::Left, self.grammar[rule].content)));
+        let threads = threads.collect_vec();
+        self.state(threads)
+    }
+
+    fn named(&mut self, atom: Atom) -> &[RuleId] {
+        let by_name = self.by_name.get_or_insert_with(|| {
+            let mut by_name = FxHashMap::<_, Vec<_>>::default();
+            for rule in self.grammar.reachable() {
+                let atoms = self.engine.atoms(self.grammar, Side::Left, self.grammar[rule].label);
+                atoms.iter().for_each(|&atom| by_name.entry(atom).or_default().push(rule));
+            }
+            by_name
+        });
+        by_name.get(&atom).map_or(&[], Vec::as_slice)
+    }
+
+    pub fn step(&mut self, state: StateId, event: Event) -> StateId {
+        if let Some(&next) = self.transitions.get(&(state, event)) {
+            return next;
+        }
+        let next = match event {
+            Event::Open(atom) => {
+                let (leaves, mut rules) =
+                    (self.engine.terms.first_leaves(&self.terms(state)), self.named(atom).to_vec());
+                let holds = |leaf, rule| {
+                    self.engine.terms.symbols_of(leaf).binary_search(&Engine::symbol(Side::Left, rule)).is_ok()
+                };
+                rules.retain(|&rule| leaves.iter().any(|&leaf| holds(leaf, rule)));
+                self.enter(rules)
+            }
+            Event::Attribute(letter) => self.map(state, |terms, term| terms.derive_unordered(term, letter)),
+            Event::EndAttributes => self.map(state, Terms::close),
+            Event::Read(letter) => self.map(state, |terms, term| terms.derive(term, letter)),
+        };
+        self.transitions.insert((state, event), next);
+        next
+    }
+
+    fn candidates(&mut self, symbols: impl Iterator<Item = Symbol>) -> Rc<[Candidate]> {
+        let candidate = |symbol| {
+            let strings = self.engine.strings(symbol)?.clone();
+            let has_ids = strings
+                .datatypes()
+                .iter()
+                .any(|datatype| matches!(datatype.builtin(), Builtin::Id | Builtin::IdRef | Builtin::IdRefs));
+            Some(Candidate {
+                symbol,
+                letter: self.engine.terms.one_of([symbol]),
+                is_universal: strings.is_universal(),
+                has_ids,
+                strings,
+            })
+        };
+        symbols.filter_map(candidate).collect()
+    }
+
+    /// The leaves that an attribute with this name may match.
+    pub fn attributes(&mut self, state: StateId, atom: Atom) -> Rc<[Candidate]> {
+        if let Some(known) = self.attributes.get(&(state, atom)) {
+            return known.clone();
+        }
+        let mut symbols = self.engine.terms.unordered_symbols(&self.terms(state));
+        symbols.retain(|&symbol| self.engine.attribute_atoms(symbol).binary_search(&atom).is_ok());
+        let candidates = self.candidates(symbols.into_iter());
+        self.attributes.insert((state, atom), candidates.clone());
+        candidates
+    }
+
+    pub fn facts(&mut self, state: StateId) -> &Facts {
+        if self.states[state as usize].is_none() {
+            let complete = self.letter_of(state, true);
+            let terms = &self.engine.terms;
+            let first =
+                terms.first_leaves(&self.terms(state)).into_iter().flat_map(|leaf| terms.symbols_of(leaf)).copied();
+            let values = first.filter(|&symbol| Engine::rule(symbol).is_none()).unique().collect_vec();
+            let values = self.candidates(values.into_iter());
+            let ignores_text = values.is_empty() && self.step(state, Event::Read(self.text)) == state;
+            self.states[state as usize] = Some(Facts { complete, values, ignores_text });
+        }
+        self.states[state as usize].get_or_insert_with(|| Facts {
+            complete: TermId::FAIL,
+            values: Rc::new([]),
+            ignores_text: false,
+        })
+    }
+
+    /// The state's rules as a letter: all of them, or only those whose content may end.
+    pub fn letter_of(&mut self, state: StateId, only_complete: bool) -> TermId {
+        let threads = self.threads(state);
+        let rules = threads
+            .iter()
+            .filter(|thread| !only_complete || self.engine.terms.nullable(thread.1))
+            .filter_map(|thread| thread.0);
+        let symbols = rules.map(|rule| Engine::symbol(Side::Left, rule)).collect_vec();
+        self.engine.terms.one_of(symbols)
+    }
+
+    /// After an error: the first state of an element with this name, wherever it might belong.
+    pub fn open_anywhere(&mut self, atom: Atom) -> StateId {
+        let mut rules = self.named(atom).to_vec();
+        rules.retain(|&rule| !self.grammar.label(rule).is_wildcard());
+        self.enter(rules)
+    }
+
+    /// After an error: the state as if all its attributes had been given.
+    pub fn excuse_attributes(&mut self, state: StateId) -> StateId {
+        self.map(state, |terms, term| {
+            terms
+                .substitute(term, &mut |terms, part| matches!(terms[part], Term::Unordered(_)).then_some(TermId::EMPTY))
+        })
+    }
+
+    /// After a misplaced child: either it is a stray, or the children that should have come before it are missing.
+    pub fn skip_to(&mut self, state: StateId, letter: TermId) -> StateId {
+        const FURTHEST: usize = 50;
+        self.map(state, |terms, term| {
+            let mut ahead = OrderedSet::from_iter([term]);
+            for index in 0..FURTHEST {
+                let Some(&here) = ahead.get_index(index) else { break };
+                let after = terms.derive(here, letter);
+                if after != TermId::FAIL {
+                    return terms.choice([term, after]);
+                }
+                ahead.extend(
+                    terms
+                        .first_leaves(&[here])
+                        .into_iter()
+                        .take(FURTHEST)
+                        .map(|leaf| terms.derive(here, leaf))
+                        .collect_vec(),
+                );
+            }
+            term
+        })
+    }
+}

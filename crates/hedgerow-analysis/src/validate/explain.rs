@@ -1,0 +1,127 @@
+//! The validator's messages: what was found, and what was expected.
+
+use hedgerow_automata::TermId;
+use hedgerow_datatypes::{Strings, Whitespace};
+use hedgerow_grammar::{NameSet, closest};
+use hedgerow_xml::parser::{Tag, TagAttribute};
+use itertools::Itertools;
+
+use super::automaton::{Automaton, Candidate, StateId};
+use crate::{Engine, TEXT};
+
+fn excerpt(text: &str) -> String {
+    let text = Whitespace::Replace.apply(text);
+    format!(
+        "\"{}{}\"",
+        text.chars().take(40).collect::<String>(),
+        if text.chars().nth(40).is_some() { "..." } else { "" }
+    )
+}
+
+fn listing(items: Vec<String>, conjunction: &str) -> String {
+    const MOST: usize = 12;
+    match &items[..] {
+        [] => "nothing".into(),
+        [only] => only.clone(),
+        _ if items.len() > MOST => format!("{} {conjunction} {} more", items[..MOST].join(", "), items.len() - MOST),
+        [others @ .., last] => format!("{} {conjunction} {last}", others.join(", ")),
+    }
+}
+
+fn quoted(names: &NameSet) -> Vec<String> {
+    let listed = names.listed().map(|name| format!("`{}`", NameSet::from(name.clone()))).dedup();
+    listed.chain(names.is_wildcard().then(|| "a name that a wildcard allows".into())).collect()
+}
+
+/// Points out an allowed name that differs in its namespace or by a slip.
+fn hint(allowed: &NameSet, local: &str) -> String {
+    match allowed.listed().find(|name| *name.local == *local) {
+        Some(name) if name.namespace.is_empty() => " (it would be in no namespace)".into(),
+        Some(name) => format!(" (it would be in the namespace {})", name.namespace),
+        None => closest(local, allowed.listed().map(|name| &*name.local))
+            .map_or(String::new(), |near| format!(" (did you mean `{near}`?)")),
+    }
+}
+
+pub(super) fn wrong_value(holder: &str, text: &str, candidates: &[Candidate]) -> String {
+    let expected = Strings::union(candidates.iter().map(|candidate| candidate.strings.clone()));
+    format!("{holder} has the value {}; expected {expected}", excerpt(text))
+}
+
+impl Automaton<'_> {
+    fn next_elements(&self, state: StateId) -> NameSet {
+        let rules = self.engine.terms.first_symbols(&self.terms(state)).into_iter().filter_map(Engine::rule);
+        NameSet::union_all(rules.map(|rule| self.grammar.label(rule).clone()))
+    }
+
+    fn expected(&self, state: StateId, parent: Option<&str>) -> String {
+        let terms = self.terms(state);
+        let mut items = quoted(&self.next_elements(state));
+        items.extend(self.engine.terms.first_symbols(&terms).contains(&TEXT).then(|| "text".into()));
+        items.extend(self.engine.has_values(&terms).then(|| "a value".into()));
+        items.extend(
+            parent
+                .filter(|_| terms.iter().any(|&term| self.engine.terms.nullable(term)))
+                .map(|name| format!("`</{name}>`")),
+        );
+        listing(items, "or")
+    }
+
+    fn attribute_names(&self, symbols: impl IntoIterator<Item = u32>) -> NameSet {
+        let atoms = symbols.into_iter().flat_map(|symbol| self.engine.attribute_atoms(symbol)).copied();
+        self.engine.alphabet.set(&atoms.sorted().dedup().collect_vec())
+    }
+
+    pub fn stray_element(&self, state: StateId, tag: &Tag<'_>, parent: &str) -> String {
+        let (place, hint) =
+            (if parent.is_empty() { "as the root" } else { "here" }, hint(&self.next_elements(state), tag.local));
+        format!(
+            "element `{}` is not allowed {place}{hint}; expected {}",
+            tag.written,
+            self.expected(state, Some(parent))
+        )
+    }
+
+    pub fn stray_text(&self, state: StateId, text: &str, parent: &str) -> String {
+        format!(
+            "the text {} is not allowed here; expected {}",
+            excerpt(text.trim()),
+            self.expected(state, Some(parent))
+        )
+    }
+
+    pub fn incomplete(&self, state: StateId, name: &str) -> String {
+        format!("element `{name}` ends too early; expected {}", self.expected(state, None))
+    }
+
+    pub fn stray_attribute(&self, state: StateId, attribute: &TagAttribute<'_>, element: &str) -> String {
+        let allowed = self.attribute_names(self.engine.terms.unordered_symbols(&self.terms(state)));
+        let (hint, expected) = (
+            hint(&allowed, attribute.local),
+            if allowed.is_empty() { "no more attributes".into() } else { listing(quoted(&allowed), "or") },
+        );
+        format!("attribute `{}` is not allowed on this `{element}`{hint}; expected {expected}", attribute.written)
+    }
+
+    pub fn missing_attributes(&mut self, state: StateId, element: &str) -> String {
+        let whole = self.engine.terms.choice(self.terms(state));
+        let phases = self.engine.attribute_phases(&[whole]);
+        let mut is_needed = |phase: &crate::AttributePhase| {
+            let letter = self.engine.terms.one_of(phase.symbols.iter().copied());
+            self.engine.terms.forbid(whole, letter) == TermId::FAIL
+        };
+        let needed =
+            phases.iter().filter(|phase| is_needed(phase)).flat_map(|phase| phase.symbols.clone()).collect_vec();
+        if !needed.is_empty() {
+            return format!(
+                "element `{element}` lacks the attribute {}",
+                listing(quoted(&self.attribute_names(needed)), "and")
+            );
+        }
+        let terms = &mut self.engine.terms;
+        let factors = terms.alternatives(whole).into_iter().flat_map(|term| terms.factors(term)).collect_vec();
+        let unmet = factors.into_iter().filter(|&factor| terms.close(factor) == TermId::FAIL).collect_vec();
+        let names = self.attribute_names(self.engine.terms.unordered_symbols(&unmet));
+        format!("element `{element}` lacks an attribute; expected {}", listing(quoted(&names), "or"))
+    }
+}

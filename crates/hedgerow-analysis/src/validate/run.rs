@@ -1,0 +1,235 @@
+//! One pass over one document.
+
+use hedgerow_automata::TermId;
+use hedgerow_datatypes::{Context, is_blank};
+use hedgerow_xml::XSI;
+use hedgerow_xml::parser::{At, Error, Handler, Position, Scope, Tag, TagAttribute};
+
+use super::automaton::{Automaton, Candidate, DEAD, Event, StateId};
+use super::ids::Ids;
+use super::typing::Typing;
+use super::{Checks, Problem, Validation};
+
+struct InDocument<'a>(&'a Scope);
+
+impl Context for InDocument<'_> {
+    fn namespace(&self, prefix: &str) -> Option<&str> {
+        self.0.namespace(prefix)
+    }
+
+    fn has_entity(&self, name: &str) -> bool {
+        self.0.has_unparsed_entity(name)
+    }
+}
+
+/// An open element. In the dead state its content is skipped.
+#[derive(Clone, Copy, Default)]
+struct Frame {
+    state: StateId,
+    has_children: bool,
+    /// Whether the current run of text has been read, or objected to.
+    in_text: bool,
+    misplaced: bool,
+    name_start: usize,
+}
+
+pub(super) struct Run<'a, 'g> {
+    automaton: &'a mut Automaton<'g>,
+    checks: Checks,
+    top: Frame,
+    outer: Vec<Frame>,
+    names: String,
+    /// The text so far of an element that may hold a typed value.
+    value: String,
+    ids: Ids,
+    typing: Option<Typing>,
+    result: Validation,
+}
+
+impl<'a, 'g> Run<'a, 'g> {
+    pub fn new(automaton: &'a mut Automaton<'g>, checks: Checks) -> Self {
+        let top = Frame { state: automaton.start(), ..Frame::default() };
+        let (outer, names, value, ids, result) = Default::default();
+        Self { automaton, checks, top, outer, names, value, ids, typing: checks.types.then(Typing::default), result }
+    }
+
+    pub fn finish(mut self, fatal: Option<Error>) -> Validation {
+        if fatal.is_none() {
+            for (position, id) in self.ids.dangling() {
+                self.object(|| position, |_| format!("no element has the ID `{id}`"));
+            }
+        }
+        self.result.problems.sort_by_key(|problem| problem.position);
+        let types = self.typing.map(|typing| typing.finish(self.automaton)).unwrap_or_default();
+        Validation { fatal, types, ..self.result }
+    }
+
+    fn object(&mut self, position: impl FnOnce() -> Position, message: impl FnOnce(&mut Self) -> String) {
+        self.result.count += 1;
+        if self.result.problems.len() < self.checks.most_problems {
+            let problem = Problem { position: position(), message: message(self) };
+            self.result.problems.push(problem);
+        }
+    }
+
+    fn name(&self) -> &str {
+        &self.names[self.top.name_start..]
+    }
+
+    /// The letter of the candidates that accept the text. IDs are recorded on the way.
+    fn matching(&mut self, candidates: &[Candidate], text: &str, scope: &Scope, at: At<'_>) -> TermId {
+        let context = &InDocument(scope);
+        let mut accepting =
+            candidates.iter().filter(|candidate| candidate.is_universal || candidate.strings.contains(text, context));
+        let Some(first) = accepting.next() else { return TermId::FAIL };
+        if self.checks.ids && first.has_ids && !self.ids.record(first.strings.builtin_for(text, context), text, at) {
+            self.object(|| at.position(), |_| format!("the ID `{}` is already in use", text.trim()));
+        }
+        match accepting.next() {
+            None => first.letter,
+            Some(second) => self
+                .automaton
+                .engine
+                .terms
+                .one_of([first, second].into_iter().chain(accepting).map(|candidate| candidate.symbol)),
+        }
+    }
+
+    fn attribute(&mut self, attribute: &TagAttribute<'_>, scope: &Scope, at: At<'_>) {
+        let state = self.top.state;
+        let is_hint =
+            attribute.namespace == XSI && matches!(attribute.local, "schemaLocation" | "noNamespaceSchemaLocation");
+        if is_hint && self.automaton.grammar.origin.is_xsd {
+            return;
+        }
+        let atom = self.automaton.engine.alphabet.atom(attribute.namespace, attribute.local);
+        let candidates = self.automaton.attributes(state, atom);
+        let mut letter = self.matching(&candidates, attribute.value, scope, at);
+        if candidates.is_empty() {
+            return self.object(|| at.position(), |run| run.automaton.stray_attribute(state, attribute, run.name()));
+        } else if letter == TermId::FAIL {
+            self.object(
+                || at.position(),
+                |_| {
+                    super::explain::wrong_value(
+                        &format!("attribute `{}`", attribute.written),
+                        attribute.value,
+                        &candidates,
+                    )
+                },
+            );
+            letter = self.automaton.engine.terms.one_of(candidates.iter().map(|candidate| candidate.symbol));
+        }
+        self.top.state = self.automaton.step(state, Event::Attribute(letter));
+    }
+
+    fn read_text(&mut self, text: &str, at: At<'_>) {
+        if self.top.in_text || is_blank(text) {
+            return;
+        }
+        self.top.in_text = true;
+        let (state, letter) = (self.top.state, self.automaton.text);
+        match self.automaton.step(state, Event::Read(letter)) {
+            DEAD => self.object(|| at.position(), |run| run.automaton.stray_text(state, text, run.name())),
+            next => {
+                self.top.state = next;
+                self.typing.iter_mut().for_each(|typing| typing.text(letter));
+            }
+        }
+    }
+
+    /// The rules that the element follows, given that its content is the one string.
+    fn read_value(&mut self, candidates: &[Candidate], scope: &Scope, at: At<'_>) -> TermId {
+        let (state, value) = (self.top.state, std::mem::take(&mut self.value));
+        let typed = self.matching(candidates, &value, scope, at);
+        let mut complete = if is_blank(&value) { self.automaton.facts(state).complete } else { TermId::FAIL };
+        for letter in [typed, if is_blank(&value) { TermId::FAIL } else { self.automaton.text }] {
+            let after = self.automaton.step(state, Event::Read(letter));
+            let more = self.automaton.facts(after).complete;
+            if more != TermId::FAIL {
+                complete =
+                    if complete == TermId::FAIL { more } else { self.automaton.engine.terms.choice([complete, more]) };
+            }
+        }
+        if complete == TermId::FAIL {
+            self.object(
+                || at.position(),
+                |run| super::explain::wrong_value(&format!("element `{}`", run.name()), &value, candidates),
+            );
+        }
+        self.value = value;
+        complete
+    }
+}
+
+impl Handler for Run<'_, '_> {
+    fn start(&mut self, tag: &Tag<'_>, at: At<'_>) -> Result<(), String> {
+        if self.automaton.is_heavy() && self.typing.is_none() {
+            self.automaton.renew(
+                &mut self.outer.iter_mut().chain([&mut self.top]).map(|frame| &mut frame.state).collect::<Vec<_>>(),
+            );
+        }
+        if !self.value.is_empty() {
+            let value = std::mem::take(&mut self.value);
+            self.read_text(&value, at);
+        }
+        let (parent, atom) = (self.top.state, self.automaton.engine.alphabet.atom(tag.namespace, tag.local));
+        let mut state = self.automaton.step(parent, Event::Open(atom));
+        let misplaced = state == DEAD && (parent != DEAD || self.outer.is_empty());
+        if misplaced {
+            self.object(|| at.position(), |run| run.automaton.stray_element(parent, tag, run.name()));
+            state = self.automaton.open_anywhere(atom);
+        }
+        self.outer.push(Frame { has_children: true, in_text: false, ..self.top });
+        self.top = Frame { state, misplaced, name_start: self.names.len(), ..Frame::default() };
+        self.names.push_str(tag.written);
+        if state != DEAD {
+            tag.attributes().for_each(|attribute| self.attribute(&attribute, tag.scope, at.plus(attribute.offset)));
+            let state = self.top.state;
+            self.top.state = self.automaton.step(state, Event::EndAttributes);
+            if self.top.state == DEAD {
+                self.object(|| at.position(), |run| run.automaton.missing_attributes(state, tag.written));
+                self.top.state = self.automaton.excuse_attributes(state);
+            }
+        }
+        self.typing.iter_mut().for_each(|typing| typing.open(tag.written, at.position(), self.top.state));
+        Ok(())
+    }
+
+    fn text(&mut self, text: &str, at: At<'_>) {
+        let facts = self.automaton.facts(self.top.state);
+        if facts.ignores_text && self.typing.is_none() || self.top.state == DEAD {
+            return;
+        }
+        if self.top.has_children || facts.values.is_empty() {
+            self.read_text(text, at);
+        } else if facts.values.iter().any(|value| !value.is_universal) || is_blank(&self.value) {
+            self.value.push_str(text);
+        }
+    }
+
+    fn end(&mut self, scope: &Scope, at: At<'_>) {
+        let Frame { state, has_children, misplaced, name_start, .. } = self.top;
+        let facts = self.automaton.facts(state);
+        let mut letter = facts.complete;
+        if !has_children && !facts.values.is_empty() {
+            let values = facts.values.clone();
+            letter = self.read_value(&values, scope, at);
+            self.value.clear();
+        } else if letter == TermId::FAIL && state != DEAD {
+            self.object(|| at.position(), |run| run.automaton.incomplete(state, &run.names[name_start..]));
+        }
+        if letter == TermId::FAIL {
+            letter = self.automaton.letter_of(state, false);
+        }
+        self.typing.iter_mut().for_each(|typing| typing.close(letter));
+        self.names.truncate(name_start);
+        self.top = self.outer.pop().unwrap_or_default();
+        let parent = self.top.state;
+        self.top.state = if misplaced {
+            self.automaton.skip_to(parent, letter)
+        } else {
+            self.automaton.step(parent, Event::Read(letter))
+        };
+    }
+}

@@ -1,0 +1,35 @@
+//! Step budgets. They count work, never seconds, so a result is the same on any machine.
+
+/// The budget ran out.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
+#[error("the step budget ran out")]
+pub struct Exhausted;
+
+/// The steps that a construction may still take.
+#[derive(Clone, Debug)]
+pub struct Budget {
+    left: u64,
+}
+
+impl Budget {
+    /// A budget of this many steps.
+    pub fn new(steps: u64) -> Self {
+        Self { left: steps }
+    }
+
+    /// Takes `steps` from the budget.
+    pub fn spend(&mut self, steps: usize) -> Result<(), Exhausted> {
+        let left = self.left.checked_sub(steps as u64);
+        self.left = left.unwrap_or(0);
+        left.map(drop).ok_or(Exhausted)
+    }
+
+    /// Runs `work` on at most `steps` of this budget, so that one hard part cannot starve the others.
+    pub fn share<T>(&mut self, steps: u64, work: impl FnOnce(&mut Budget) -> T) -> T {
+        let granted = steps.min(self.left);
+        let mut part = Budget::new(granted);
+        let result = work(&mut part);
+        self.left -= granted - part.left;
+        result
+    }
+}

@@ -1,0 +1,159 @@
+//! Questions about a term that need no automaton.
+
+use itertools::Itertools;
+use petgraph::unionfind::UnionFind;
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use crate::{OrderedMap, Symbol, Term, TermId, Terms};
+
+/// Groups symbols by the sets that hold them. Each group comes with the positions of those sets.
+pub fn partition_by_membership<'a>(sets: impl IntoIterator<Item = &'a [Symbol]>) -> Vec<(Vec<Symbol>, Vec<usize>)> {
+    let mut pairs = Vec::new();
+    for (position, set) in sets.into_iter().enumerate() {
+        pairs.extend(set.iter().map(|&symbol| (symbol, position)));
+    }
+    pairs.sort();
+    let mut groups = OrderedMap::<Vec<usize>, Vec<Symbol>>::default();
+    let mut holders = Vec::new();
+    for run in pairs.chunk_by(|a, b| a.0 == b.0) {
+        holders.clear();
+        holders.extend(run.iter().map(|pair| pair.1));
+        match groups.get_mut(&holders) {
+            Some(symbols) => symbols.push(run[0].0),
+            None => drop(groups.insert(holders.clone(), vec![run[0].0])),
+        }
+    }
+    groups.into_iter().map(|(holders, symbols)| (symbols, holders)).collect()
+}
+
+/// Groups the positions of items that are linked, directly or not, by a shared key.
+pub fn components<K: std::hash::Hash + Eq>(keys: impl ExactSizeIterator<Item = Vec<K>>) -> Vec<Vec<usize>> {
+    let count = keys.len();
+    let (mut linked, mut owners) = (UnionFind::<usize>::new(count), FxHashMap::default());
+    for (item, keys) in keys.enumerate() {
+        for key in keys {
+            linked.union(item, *owners.entry(key).or_insert(item));
+        }
+    }
+    let mut groups = OrderedMap::<usize, Vec<usize>>::default();
+    for item in 0..count {
+        groups.entry(linked.find_mut(item)).or_default().push(item);
+    }
+    groups.into_values().collect()
+}
+
+impl Terms {
+    fn walk(&self, roots: &[TermId], enter: impl Fn(TermId) -> bool, skip_later: bool) -> Vec<TermId> {
+        let (mut seen, mut leaves) = (FxHashSet::default(), Vec::new());
+        let mut pending = roots.iter().rev().copied().collect_vec();
+        while let Some(id) = pending.pop() {
+            if !enter(id) || !seen.insert(id) {
+                continue;
+            }
+            match &self[id] {
+                Term::Fail | Term::Empty => {}
+                Term::OneOf(_) | Term::Unordered(_) => leaves.push(id),
+                Term::Seq(first, _) if skip_later && !self.nullable(*first) => pending.push(*first),
+                Term::Seq(first, rest) => pending.extend([*rest, *first]),
+                Term::Choice(parts) | Term::Interleave(parts) => pending.extend(parts.iter().rev()),
+                Term::Repeat(body, _) => pending.push(*body),
+            }
+        }
+        leaves
+    }
+
+    /// The distinct [`Term::OneOf`] leaves of the terms.
+    pub fn leaves(&self, roots: &[TermId]) -> Vec<TermId> {
+        self.walk(roots, |id| self.has_ordered(id), false)
+    }
+
+    /// The leaves that can match the first ordinary symbol of a word.
+    pub fn first_leaves(&self, roots: &[TermId]) -> Vec<TermId> {
+        self.walk(roots, |id| self.has_ordered(id), true)
+    }
+
+    /// The ordinary symbols of the terms, sorted.
+    pub fn symbols(&self, roots: &[TermId]) -> Vec<Symbol> {
+        self.flatten(self.leaves(roots))
+    }
+
+    /// The ordinary symbols that a word can start with, sorted.
+    pub fn first_symbols(&self, roots: &[TermId]) -> Vec<Symbol> {
+        self.flatten(self.first_leaves(roots))
+    }
+
+    fn flatten(&self, leaves: Vec<TermId>) -> Vec<Symbol> {
+        leaves.into_iter().flat_map(|leaf| self.symbols_of(leaf)).copied().sorted().dedup().collect()
+    }
+
+    /// The distinct unordered symbols of the terms.
+    pub fn unordered_symbols(&self, roots: &[TermId]) -> Vec<Symbol> {
+        let leaves = self.walk(roots, |id| self.has_unordered(id), false).into_iter();
+        leaves.filter_map(|leaf| if let Term::Unordered(symbol) = self[leaf] { Some(symbol) } else { None }).collect()
+    }
+
+    /// The classes of symbols that no leaf of the terms tells apart.
+    pub fn classes(&self, roots: &[TermId]) -> Vec<Vec<Symbol>> {
+        let leaves = self.leaves(roots);
+        let groups = partition_by_membership(leaves.iter().map(|&leaf| self.symbols_of(leaf)));
+        groups.into_iter().map(|(symbols, _)| symbols).collect()
+    }
+
+    /// The alternatives of a choice, or the term itself.
+    pub fn alternatives(&self, id: TermId) -> Vec<TermId> {
+        match &self[id] {
+            Term::Fail => Vec::new(),
+            Term::Choice(parts) => parts.to_vec(),
+            _ => vec![id],
+        }
+    }
+
+    /// The members of an interleave, or the term itself.
+    pub fn factors(&self, id: TermId) -> Vec<TermId> {
+        match &self[id] {
+            Term::Empty => Vec::new(),
+            Term::Interleave(parts) => parts.to_vec(),
+            _ => vec![id],
+        }
+    }
+
+    /// The members of a sequence, or the term itself. A vast sequence is left in a few pieces.
+    pub fn sequence(&self, id: TermId) -> Vec<TermId> {
+        const LONGEST: usize = 100_000;
+        let (mut items, mut pending) = (Vec::new(), vec![id]);
+        while let Some(id) = pending.pop() {
+            match self[id] {
+                Term::Empty => {}
+                Term::Seq(first, rest) if self.size(id) <= LONGEST || items.len() + pending.len() == 0 => {
+                    pending.extend([rest, first]);
+                }
+                _ => items.push(id),
+            }
+        }
+        items
+    }
+
+    /// Whether the shapes alone show that `big` includes `small`. A "no" proves nothing.
+    pub fn plainly_includes(&self, big: TermId, small: TermId) -> bool {
+        self.includes_within(big, small, 8)
+    }
+
+    fn includes_within(&self, big: TermId, small: TermId, depth: u8) -> bool {
+        if big == small || (small == TermId::EMPTY && self.nullable(big)) {
+            return true;
+        }
+        let Some(depth) = depth.checked_sub(1) else { return false };
+        let includes = |big, small| self.includes_within(big, small, depth);
+        match (&self[big], &self[small]) {
+            (Term::Seq(a, b), Term::Seq(c, d)) if includes(*a, *c) && includes(*b, *d) => true,
+            (Term::Seq(first, rest), _) => self.nullable(*first) && includes(*rest, small),
+            (Term::Repeat(a, wide), Term::Repeat(b, narrow)) => wide.includes(*narrow) && includes(*a, *b),
+            (Term::Interleave(all), _) => {
+                let mut wanted = self.factors(small).into_iter().peekable();
+                all.iter().all(|member| wanted.next_if_eq(member).is_some() || self.nullable(*member))
+                    && wanted.peek().is_none()
+            }
+            _ => false,
+        }
+    }
+}

@@ -1,0 +1,404 @@
+//! Interned expressions in a normal form.
+//!
+//! Only simplifying constructors build terms, so equal ids mean equal languages, and derivatives reach finitely many
+//! states. A choice of symbols is one leaf, however many symbols it has.
+
+use std::sync::Arc;
+
+use itertools::Itertools;
+use rustc_hash::FxHashMap;
+
+use crate::derive::Step;
+use crate::{Occurs, OrderedMap};
+
+/// A letter of the alphabet. What it stands for is the caller's business.
+pub type Symbol = u32;
+
+/// Sequences up to this length lean right, which makes them canonical. Longer ones are balanced, and so shallow.
+const SHORT_SEQUENCE: usize = 16;
+/// Flattening stops here, so that a term which doubles at each level stays small.
+const WIDEST_FLAT: usize = 50_000;
+
+/// A term in a [`Terms`] arena.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub struct TermId(u32);
+
+impl TermId {
+    /// Matches nothing.
+    pub const FAIL: Self = Self(0);
+    /// Matches the empty word.
+    pub const EMPTY: Self = Self(1);
+}
+
+/// One node of an expression.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub enum Term {
+    /// No word.
+    Fail,
+    /// The empty word.
+    Empty,
+    /// Any one of these symbols, which are sorted.
+    OneOf(Arc<[Symbol]>),
+    /// A symbol that may stand anywhere in the word, wherever it stands in the term.
+    Unordered(Symbol),
+    /// One after the other.
+    Seq(TermId, TermId),
+    /// Any one of these.
+    Choice(Arc<[TermId]>),
+    /// All of these, shuffled.
+    Interleave(Arc<[TermId]>),
+    /// A repetition. An optional term is a choice with `Empty` instead.
+    Repeat(TermId, Occurs),
+}
+
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct Facts {
+    pub nullable: bool,
+    pub ordered: bool,
+    pub unordered: bool,
+    pub counted: bool,
+    pub leaves: u32,
+}
+
+/// An arena of terms, with their memoized derivatives.
+#[derive(Clone, Debug)]
+pub struct Terms {
+    nodes: OrderedMap<Term, Facts>,
+    pub(crate) steps: FxHashMap<(TermId, TermId, Step), TermId>,
+    work: usize,
+}
+
+impl Default for Terms {
+    fn default() -> Self {
+        let mut terms = Self { nodes: OrderedMap::default(), steps: FxHashMap::default(), work: 0 };
+        terms.intern(Term::Fail);
+        terms.intern(Term::Empty);
+        terms
+    }
+}
+
+impl std::ops::Index<TermId> for Terms {
+    type Output = Term;
+
+    fn index(&self, id: TermId) -> &Term {
+        self.nodes.get_index(id.0 as usize).map_or(&Term::Fail, |(term, _)| term)
+    }
+}
+
+impl Terms {
+    pub(crate) fn facts(&self, id: TermId) -> Facts {
+        self.nodes[id.0 as usize]
+    }
+
+    /// Whether the term matches the empty word.
+    pub fn nullable(&self, id: TermId) -> bool {
+        self.facts(id).nullable
+    }
+
+    /// Whether the term holds an ordinary symbol.
+    pub fn has_ordered(&self, id: TermId) -> bool {
+        self.facts(id).ordered
+    }
+
+    /// Whether the term holds an unordered symbol.
+    pub fn has_unordered(&self, id: TermId) -> bool {
+        self.facts(id).unordered
+    }
+
+    /// How many leaves the term has when written out.
+    pub fn size(&self, id: TermId) -> usize {
+        self.facts(id).leaves as usize
+    }
+
+    /// A measure of the memory in use, for callers that renew a long-lived arena.
+    pub fn weight(&self) -> usize {
+        self.nodes.len() + self.steps.len()
+    }
+
+    /// The steps of work done since the last call, to be charged to a budget.
+    pub fn take_work(&mut self) -> usize {
+        std::mem::take(&mut self.work)
+    }
+
+    pub(crate) fn count_work(&mut self, steps: usize) {
+        self.work += steps;
+    }
+
+    fn intern(&mut self, term: Term) -> TermId {
+        let all = |parts: &[TermId]| {
+            parts.iter().map(|&part| self.facts(part)).fold(Facts { nullable: true, ..Facts::default() }, |a, b| {
+                Facts {
+                    nullable: a.nullable && b.nullable,
+                    ordered: a.ordered || b.ordered,
+                    unordered: a.unordered || b.unordered,
+                    counted: a.counted || b.counted,
+                    leaves: a.leaves.saturating_add(b.leaves),
+                }
+            })
+        };
+        let facts = match &term {
+            Term::Fail => Facts::default(),
+            Term::Empty => all(&[]),
+            Term::OneOf(_) => Facts { ordered: true, leaves: 1, ..Facts::default() },
+            Term::Unordered(_) => Facts { unordered: true, leaves: 1, ..Facts::default() },
+            Term::Seq(first, rest) => all(&[*first, *rest]),
+            Term::Interleave(parts) => all(parts),
+            Term::Choice(parts) => Facts { nullable: parts.iter().any(|&part| self.nullable(part)), ..all(parts) },
+            Term::Repeat(body, occurs) => {
+                let body = self.facts(*body);
+                Facts { nullable: occurs.min == 0, counted: body.counted || occurs.is_counter(), ..body }
+            }
+        };
+        self.work += 1 + match &term {
+            Term::Choice(parts) | Term::Interleave(parts) => parts.len() / 4,
+            Term::OneOf(symbols) => symbols.len() / 16,
+            _ => 0,
+        };
+        TermId(self.nodes.insert_full(term, facts).0 as u32)
+    }
+
+    /// Any one of the symbols. Such a term also serves as a letter: one child that is all those symbols at once.
+    pub fn one_of(&mut self, symbols: impl IntoIterator<Item = Symbol>) -> TermId {
+        let mut symbols = symbols.into_iter().collect_vec();
+        symbols.sort_unstable();
+        symbols.dedup();
+        if symbols.is_empty() { TermId::FAIL } else { self.intern(Term::OneOf(symbols.into())) }
+    }
+
+    /// The symbols of a [`Term::OneOf`]; none for any other term.
+    pub fn symbols_of(&self, leaf: TermId) -> &[Symbol] {
+        if let Term::OneOf(symbols) = &self[leaf] { symbols } else { &[] }
+    }
+
+    /// A symbol that may stand anywhere.
+    pub fn unordered(&mut self, symbol: Symbol) -> TermId {
+        self.intern(Term::Unordered(symbol))
+    }
+
+    /// `first`, then `rest`. Unordered parts move out, into an interleave around the sequence.
+    pub fn seq(&mut self, first: TermId, rest: TermId) -> TermId {
+        match (first, rest) {
+            (TermId::FAIL, _) | (_, TermId::FAIL) => TermId::FAIL,
+            (TermId::EMPTY, other) | (other, TermId::EMPTY) => other,
+            _ if self.has_unordered(first) || self.has_unordered(rest) => self.seq_all([first, rest]),
+            _ => self.ordered_seq(first, rest),
+        }
+    }
+
+    fn ordered_seq(&mut self, first: TermId, rest: TermId) -> TermId {
+        match self[first] {
+            Term::Seq(head, tail) if self.size(first) <= SHORT_SEQUENCE => {
+                let rest = self.ordered_seq(tail, rest);
+                self.ordered_seq(head, rest)
+            }
+            Term::Repeat(_, Occurs::STAR) if first == rest => first,
+            _ => self.intern(Term::Seq(first, rest)),
+        }
+    }
+
+    /// The parts, in order.
+    pub fn seq_all(&mut self, parts: impl IntoIterator<Item = TermId>) -> TermId {
+        let (mut floating, mut ordered) = (Vec::new(), Vec::new());
+        for part in parts {
+            match &self[part] {
+                Term::Fail => return TermId::FAIL,
+                Term::Empty => {}
+                _ if !self.has_ordered(part) => floating.push(part),
+                Term::Interleave(members) if self.has_unordered(part) => {
+                    let (staying, leaving): (Vec<_>, Vec<_>) = members.iter().partition(|&&m| self.has_ordered(m));
+                    floating.extend(leaving);
+                    ordered.push(self.interleave(staying));
+                }
+                _ => ordered.push(part),
+            }
+        }
+        floating.push(self.balanced_seq(&ordered));
+        self.interleave(floating)
+    }
+
+    fn balanced_seq(&mut self, parts: &[TermId]) -> TermId {
+        if parts.len() > 2 * SHORT_SEQUENCE {
+            let (left, right) = parts.split_at(parts.len() / 2);
+            let (left, right) = (self.balanced_seq(left), self.balanced_seq(right));
+            return self.ordered_seq(left, right);
+        }
+        parts.iter().copied().rev().reduce(|rest, first| self.ordered_seq(first, rest)).unwrap_or(TermId::EMPTY)
+    }
+
+    /// Any one of the parts.
+    pub fn choice(&mut self, parts: impl IntoIterator<Item = TermId>) -> TermId {
+        let mut members = Vec::new();
+        for part in parts {
+            match &self[part] {
+                Term::Fail => {}
+                Term::Choice(inner) => members.extend_from_slice(inner),
+                _ => members.push(part),
+            }
+        }
+        let is_leaf = |terms: &Self, member: TermId| matches!(terms[member], Term::OneOf(_));
+        if members.iter().filter(|&&member| is_leaf(self, member)).nth(1).is_some() {
+            let symbols = members.iter().flat_map(|&member| self.symbols_of(member)).copied().collect_vec();
+            members.retain(|&member| !is_leaf(self, member));
+            members.push(self.one_of(symbols));
+        }
+        members.sort_unstable();
+        members.dedup();
+        self.drop_covered_counters(&mut members);
+        if members.first() == Some(&TermId::EMPTY) && members[1..].iter().any(|&member| self.nullable(member)) {
+            members.remove(0);
+        }
+        match members[..] {
+            [] => TermId::FAIL,
+            [only] => only,
+            [TermId::EMPTY, other] if matches!(self[other], Term::Repeat(_, Occurs { min: 1, .. })) => {
+                self.repeat(other, Occurs::OPTIONAL)
+            }
+            _ => self.intern(Term::Choice(members.into())),
+        }
+    }
+
+    /// Without this, the derivatives of nested counters grow with every symbol read.
+    fn drop_covered_counters(&self, members: &mut Vec<TermId>) {
+        let counted = members.iter().copied().filter(|&member| self.facts(member).counted).collect_vec();
+        if (2..=16).contains(&counted.len()) {
+            for small in counted {
+                if members.iter().any(|&big| big != small && self.plainly_includes(big, small)) {
+                    members.retain(|&member| member != small);
+                }
+            }
+        }
+    }
+
+    /// All the parts, shuffled.
+    pub fn interleave(&mut self, parts: impl IntoIterator<Item = TermId>) -> TermId {
+        let mut members = Vec::new();
+        for part in parts {
+            match &self[part] {
+                Term::Fail => return TermId::FAIL,
+                Term::Empty => {}
+                Term::Interleave(inner) if members.len() + inner.len() <= WIDEST_FLAT => {
+                    members.extend_from_slice(inner)
+                }
+                _ => members.push(part),
+            }
+        }
+        let free = members.iter().filter_map(|&member| self.starred_leaf(member)).collect_vec();
+        if free.len() > 1 {
+            members.retain(|&member| self.starred_leaf(member).is_none());
+            let leaf = self.choice(free);
+            members.push(self.repeat(leaf, Occurs::STAR));
+        }
+        members.sort_unstable();
+        match members[..] {
+            [] => TermId::EMPTY,
+            [only] => only,
+            _ => self.intern(Term::Interleave(members.into())),
+        }
+    }
+
+    /// The leaf of a term of the form `(a | b)*`.
+    pub fn starred_leaf(&self, id: TermId) -> Option<TermId> {
+        match self[id] {
+            Term::Repeat(body, Occurs::STAR) if matches!(self[body], Term::OneOf(_)) => Some(body),
+            _ => None,
+        }
+    }
+
+    /// The body, repeated.
+    pub fn repeat(&mut self, body: TermId, mut occurs: Occurs) -> TermId {
+        if self.nullable(body) {
+            occurs.min = 0;
+        }
+        match self[body] {
+            _ if occurs.max == Some(0) => return TermId::EMPTY,
+            Term::Fail if occurs.min > 0 => return TermId::FAIL,
+            Term::Fail | Term::Empty => return TermId::EMPTY,
+            Term::Repeat(inner, count) => {
+                if let Some(total) = count.nested_in(occurs) {
+                    return self.repeat(inner, total);
+                }
+            }
+            _ => {}
+        }
+        match occurs {
+            Occurs::ONCE => body,
+            Occurs::OPTIONAL => self.choice([TermId::EMPTY, body]),
+            Occurs::STAR | Occurs::PLUS => {
+                let body = self.without_inner_loops(body);
+                self.intern(Term::Repeat(body, occurs))
+            }
+            _ => self.intern(Term::Repeat(body, occurs)),
+        }
+    }
+
+    /// Under a star, `(a* | b+)?` says no more than `a | b`.
+    fn without_inner_loops(&mut self, body: TermId) -> TermId {
+        match self[body].clone() {
+            Term::Empty => TermId::FAIL,
+            Term::Repeat(inner, occurs) if occurs.min <= 1 => self.without_inner_loops(inner),
+            Term::Choice(members) => {
+                let members = members.iter().map(|&member| self.without_inner_loops(member)).collect_vec();
+                self.choice(members)
+            }
+            _ => body,
+        }
+    }
+
+    /// The direct parts of a term.
+    pub fn parts(&self, id: TermId) -> Vec<TermId> {
+        match &self[id] {
+            Term::Seq(first, rest) => vec![*first, *rest],
+            Term::Choice(parts) | Term::Interleave(parts) => parts.to_vec(),
+            Term::Repeat(body, _) => vec![*body],
+            _ => Vec::new(),
+        }
+    }
+
+    /// A node like `shape` over other parts.
+    pub fn rebuild(&mut self, shape: &Term, parts: Vec<TermId>) -> TermId {
+        match shape {
+            Term::Seq(..) => self.seq_all(parts),
+            Term::Choice(_) => self.choice(parts),
+            Term::Interleave(_) => self.interleave(parts),
+            Term::Repeat(_, occurs) => {
+                let body = self.seq_all(parts);
+                self.repeat(body, *occurs)
+            }
+            leaf => self.intern(leaf.clone()),
+        }
+    }
+
+    /// Copies a term from another arena.
+    pub fn import(&mut self, from: &Terms, id: TermId, done: &mut FxHashMap<TermId, TermId>) -> TermId {
+        if let Some(&copy) = done.get(&id) {
+            return copy;
+        }
+        let parts = from.parts(id).iter().map(|&part| self.import(from, part, done)).collect();
+        let copy = self.rebuild(&from[id], parts);
+        done.insert(id, copy);
+        copy
+    }
+
+    /// Rebuilds a term top-down. Where `replace` gives a term, it takes the place of the whole part.
+    pub fn substitute(&mut self, id: TermId, replace: &mut impl FnMut(&mut Terms, TermId) -> Option<TermId>) -> TermId {
+        self.substitute_once(id, replace, &mut FxHashMap::default())
+    }
+
+    fn substitute_once(
+        &mut self,
+        id: TermId,
+        replace: &mut impl FnMut(&mut Terms, TermId) -> Option<TermId>,
+        done: &mut FxHashMap<TermId, TermId>,
+    ) -> TermId {
+        if let Some(&result) = done.get(&id) {
+            return result;
+        }
+        let result = replace(self, id).unwrap_or_else(|| {
+            let old = self.parts(id);
+            let new = old.iter().map(|&part| self.substitute_once(part, replace, done)).collect_vec();
+            if new[..] == old[..] { id } else { self.rebuild(&self[id].clone(), new) }
+        });
+        done.insert(id, result);
+        result
+    }
+}

@@ -1,0 +1,55 @@
+//! Facets of decimals as regular expressions. Comparing with a constant is regular, so decimals are decided exactly.
+
+use itertools::Itertools;
+
+use crate::formula::Formula;
+
+/// Past this many digits the expressions grow too long, and the facet counts as undecided.
+const MOST_DIGITS: usize = 100;
+
+/// The digits before and after the point, without the zeros that say nothing.
+pub(crate) fn significant_digits(text: &str) -> (&str, &str) {
+    let digits = text.trim_start_matches(['+', '-', '0']);
+    let (whole, fraction) = digits.split_once('.').unwrap_or((digits, ""));
+    (whole, fraction.trim_end_matches('0'))
+}
+
+fn same_magnitude(whole: &str, fraction: &str) -> String {
+    if fraction.is_empty() { format!(r"0*{whole}(\.0*)?") } else { format!(r"0*{whole}\.{fraction}0*") }
+}
+
+fn greater_magnitude(whole: &str, fraction: &str) -> String {
+    let first_greater = |digits: &str, rest: &dyn Fn(usize) -> String| {
+        let places = digits.bytes().enumerate().filter(|&(_, digit)| digit < b'9');
+        places.map(|(at, digit)| format!("|{}[{}-9][0-9]{}", &digits[..at], (digit + 1) as char, rest(at))).join("")
+    };
+    let wholes = first_greater(whole, &|at| format!("{{{}}}", whole.len() - at - 1));
+    let fractions = first_greater(fraction, &|_| "*".into());
+    format!(r"0*(([1-9][0-9]{{{},}}{wholes})(\.[0-9]*)?|{whole}\.({fraction}0*[1-9][0-9]*{fractions}))", whole.len())
+}
+
+/// Among well-spelled decimals, those equal to the constant and those greater than it.
+pub(crate) fn equal_and_greater(constant: &str) -> Option<(Formula, Formula)> {
+    let (whole, fraction) = significant_digits(constant);
+    if whole.len() + fraction.len() > MOST_DIGITS {
+        return None;
+    }
+    let (same, greater) = (same_magnitude(whole, fraction), greater_magnitude(whole, fraction));
+    let matching = |source: String| Formula::known(&source);
+    Some(if whole.is_empty() && fraction.is_empty() {
+        (matching(format!(r"[+\-]?{same}")), matching(format!(r"\+?{greater}")))
+    } else if constant.starts_with('-') {
+        (matching(format!("-{same}")), !matching(format!("-({same}|{greater})")))
+    } else {
+        (matching(format!(r"\+?{same}")), matching(format!(r"\+?{greater}")))
+    })
+}
+
+pub(crate) fn total_digits(most: u64) -> Option<Formula> {
+    let splits = (0..=most).map(|fraction| format!(r"[0-9]{{0,{}}}(\.[0-9]{{0,{fraction}}}0*)?", most - fraction));
+    (most <= MOST_DIGITS as u64).then(|| Formula::known(&format!(r"[+\-]?0*({})", splits.into_iter().join("|"))))
+}
+
+pub(crate) fn fraction_digits(most: u64) -> Formula {
+    Formula::known(&format!(r"[^.]*(\.[0-9]{{0,{most}}}0*)?"))
+}

@@ -1,0 +1,121 @@
+//! Inclusion between sets of strings: by rule, then by likely examples, then by automata.
+
+use hedgerow_automata::Budget;
+use itertools::Itertools;
+
+use crate::formula::{Erring, Formula};
+use crate::machine::Machine;
+use crate::strings::Set;
+use crate::{Builtin, Detached, Regular, Strings};
+
+const STEPS: u64 = 2_000_000;
+
+/// Whether one set has a string that another lacks.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Difference {
+    /// It has none: proved.
+    None,
+    /// It has this one: checked against both sets.
+    Example(String),
+    /// Neither could be shown.
+    Unknown,
+}
+
+impl Strings {
+    /// Looks for a string of this set that is not in the other.
+    pub fn difference(&self, other: &Strings) -> Difference {
+        if self == other || other.is_universal() {
+            return Difference::None;
+        }
+        let open = self.members().iter().filter(|member| !other.plainly_includes(member)).collect_vec();
+        let near_other = std::cell::LazyCell::new(|| other.edge_cases());
+        let is_example =
+            |member: &Strings, text: &String| member.contains(text, &Detached) && !other.contains(text, &Detached);
+        let mut likely =
+            open.iter().filter_map(|member| member.likely().into_iter().find(|text| is_example(member, text)));
+        let unlikely = || {
+            let mut candidates = open.iter().filter(|member| member.token().is_none()).take(16);
+            candidates.find_map(|member| {
+                member.edge_cases().iter().chain(&*near_other).find(|text| is_example(member, text)).cloned()
+            })
+        };
+        if let Some(text) = likely.next().or_else(unlikely) {
+            return Difference::Example(text);
+        }
+        let (mut result, mut budget) = (Difference::None, Budget::new(STEPS));
+        let (tokens, others): (Vec<Strings>, Vec<Strings>) =
+            open.into_iter().cloned().partition(|member| member.token().is_some());
+        for part in others.into_iter().chain((!tokens.is_empty()).then(|| Strings::union(tokens))) {
+            match part.difference_by_automaton(other, &mut budget) {
+                Difference::None => {}
+                Difference::Unknown => result = Difference::Unknown,
+                example => return example,
+            }
+        }
+        result
+    }
+
+    /// A string of the set, or that it has none.
+    pub fn example(&self) -> Difference {
+        self.difference(&Strings::union([]))
+    }
+
+    /// Whether the other set is proved to be part of this one.
+    pub fn includes(&self, other: &Strings) -> bool {
+        other.difference(self) == Difference::None
+    }
+
+    fn plainly_includes(&self, member: &Strings) -> bool {
+        match (&*self.0, &*member.0) {
+            _ if self == member => true,
+            (Set::Union(union), _) => {
+                member.token().is_some_and(|token| union.tokens.contains(token))
+                    || union.others.iter().any(|other| other.plainly_includes(member))
+            }
+            (Set::Except(base, except), Set::Except(inner, more)) => base.includes(inner) && more.includes(except),
+            (_, Set::Except(base, _)) => base.members().iter().all(|member| self.plainly_includes(member)),
+            (_, Set::Atom(atom)) if atom.builtin == Builtin::String && atom.literal.is_some() => {
+                atom.literal.iter().all(|literal| self.contains(&literal.text, &Detached))
+            }
+            (Set::Atom(ours), Set::Atom(theirs)) => ours.plainly_includes(theirs),
+            (Set::List(ours), Set::List(theirs)) => model_includes(ours, theirs),
+            _ => false,
+        }
+    }
+
+    fn difference_by_automaton(&self, other: &Strings, budget: &mut Budget) -> Difference {
+        if let Set::Except(base, except) = &*self.0 {
+            return base.difference(&Strings::union([other.clone(), except.clone()]));
+        }
+        if budget.spend(other.members().len() * 20).is_err() {
+            return Difference::Unknown;
+        }
+        let ours = Formula::of(self, Erring::Wide, None);
+        let formula = Formula::All(vec![ours, !Formula::of(other, Erring::Narrow, self.atom())]);
+        let (candidates, finished) = Machine::new(&formula).examples(8, budget);
+        match candidates.iter().find(|text| self.contains(text, &Detached) && !other.contains(text, &Detached)) {
+            Some(text) => Difference::Example(text.clone()),
+            None if candidates.is_empty() && finished.is_ok() => Difference::None,
+            None => Difference::Unknown,
+        }
+    }
+}
+
+fn model_includes(big: &Regular<Strings>, small: &Regular<Strings>) -> bool {
+    match (big, small) {
+        (Regular::Leaf(big), Regular::Leaf(small)) => big.includes(small),
+        (Regular::Seq(big), Regular::Seq(small)) if big.len() == small.len() => {
+            big.iter().zip(small).all(|(big, small)| model_includes(big, small))
+        }
+        (_, Regular::Choice(parts)) => parts.iter().all(|part| model_includes(big, part)),
+        (Regular::Choice(parts), _) => parts.iter().any(|part| model_includes(part, small)),
+        (Regular::Repeat(body, occurs), _) => match (&**body, small) {
+            (Regular::Leaf(item), _) => {
+                occurs.includes(small.length()) && small.leaves().into_iter().all(|leaf| item.includes(leaf))
+            }
+            (_, Regular::Repeat(inner, count)) => occurs.includes(*count) && model_includes(body, inner),
+            _ => false,
+        },
+        _ => false,
+    }
+}

@@ -1,0 +1,28 @@
+//! The datatypes of XSD 1.0, and sets of strings built from them.
+//!
+//! A [`Datatype`] is a built-in type with facets. [`Strings`] adds unions, exceptions and lists, and answers the
+//! questions that a schema tool has: is this string in the set, does one set include another, what is an example.
+//!
+//! This crate is internal to Hedgerow and knows nothing of grammars. Use the `hedgerow` crate for a stable API.
+
+mod builtin;
+mod datatype;
+mod decimal_forms;
+mod difference;
+mod formula;
+mod machine;
+mod pattern;
+mod regular;
+mod sample;
+mod spell;
+mod strings;
+mod time;
+mod value;
+
+pub use builtin::{Builtin, Whitespace, is_blank, is_space, tokens};
+pub use datatype::{Bound, Datatype};
+pub use difference::Difference;
+pub use pattern::{Pattern, may_only_follow_in_name};
+pub use regular::Regular;
+pub use strings::Strings;
+pub use value::{Context, Detached, Literal, standard_prefix};

@@ -1,0 +1,199 @@
+//! Sets of characters, and the classes into which some sets split the alphabet.
+
+use std::sync::{Arc, LazyLock};
+
+use hedgerow_automata::{OrderedSet, Symbol, partition_by_membership};
+use itertools::Itertools;
+use regex_syntax::hir::{Class, ClassUnicode, ClassUnicodeRange, HirKind};
+
+use super::name_chars;
+
+/// Characters in the order in which examples should use them.
+const PLEASANT: &str = "xa1bcdefghijklmnopqrstuvwyzXABCDEFGHIJKLMNOPQRSTUVWYZ023456789-._:/#%+@,";
+
+/// A set of characters, as sorted ranges.
+#[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
+pub(crate) struct CharSet(Arc<[(char, char)]>);
+
+static INITIAL: LazyLock<CharSet> = LazyLock::new(|| CharSet::of_codes(name_chars::INITIAL));
+static NAME: LazyLock<CharSet> = LazyLock::new(|| INITIAL.union(&CharSet::of_codes(name_chars::LATER)));
+static DIGIT: LazyLock<CharSet> = LazyLock::new(|| CharSet::from_unicode(r"\p{Nd}").unwrap_or_default());
+static WORD: LazyLock<CharSet> = LazyLock::new(|| CharSet::from_unicode(r"[^\p{P}\p{Z}\p{C}]").unwrap_or_default());
+
+/// Whether the character is a digit, a combining mark or the like, with which no name may start.
+pub fn may_only_follow_in_name(character: char) -> bool {
+    name_chars::LATER.iter().any(|&(low, high)| (low..=high).contains(&(character as u32)))
+}
+
+impl CharSet {
+    pub fn single(character: char) -> Self {
+        Self::range(character, character)
+    }
+
+    pub fn range(low: char, high: char) -> Self {
+        Self(Arc::new([(low, high)]))
+    }
+
+    pub fn of(ranges: impl IntoIterator<Item = (char, char)>) -> Self {
+        Self::from_class(&ClassUnicode::new(ranges.into_iter().map(|(low, high)| ClassUnicodeRange::new(low, high))))
+    }
+
+    fn of_codes(ranges: &[(u32, u32)]) -> Self {
+        Self::of(ranges.iter().filter_map(|&(low, high)| char::from_u32(low).zip(char::from_u32(high))))
+    }
+
+    /// Every character that XML allows.
+    pub fn xml() -> Self {
+        Self::of_codes(&[(9, 10), (13, 13), (0x20, 0xD7FF), (0xE000, 0xFFFD), (0x10000, 0x10FFFF)])
+    }
+
+    /// `.`
+    pub fn dot() -> Self {
+        Self::of([('\n', '\n'), ('\r', '\r')]).complement()
+    }
+
+    fn from_class(class: &ClassUnicode) -> Self {
+        Self(class.iter().map(|range| (range.start(), range.end())).collect())
+    }
+
+    fn class(&self) -> ClassUnicode {
+        ClassUnicode::new(self.0.iter().map(|&(low, high)| ClassUnicodeRange::new(low, high)))
+    }
+
+    fn from_unicode(class: &str) -> Option<Self> {
+        match regex_syntax::parse(class).ok()?.kind() {
+            HirKind::Class(Class::Unicode(class)) => Some(Self::from_class(class)),
+            HirKind::Literal(literal) => str::from_utf8(&literal.0).ok()?.chars().next().map(Self::single),
+            _ => None,
+        }
+    }
+
+    /// The set that a backslash and this letter stand for.
+    pub fn escape(letter: char) -> Option<Self> {
+        let set = match letter.to_ascii_lowercase() {
+            's' => Self::of([('\t', '\n'), ('\r', '\r'), (' ', ' ')]),
+            'i' => INITIAL.clone(),
+            'c' => NAME.clone(),
+            'd' => DIGIT.clone(),
+            'w' => WORD.clone(),
+            _ => return None,
+        };
+        Some(if letter.is_ascii_uppercase() { set.complement() } else { set })
+    }
+
+    /// The category or block that `\p{name}` stands for.
+    pub fn property(name: &str) -> Option<Self> {
+        const CATEGORIES: &str =
+            "L Lu Ll Lt Lm Lo M Mn Mc Me N Nd Nl No P Pc Pd Ps Pe Pi Pf Po Z Zs Zl Zp S Sm Sc Sk So C Cc Cf Co Cn";
+        match name.strip_prefix("Is") {
+            Some(block) => Self::block(block),
+            None if CATEGORIES.split(' ').contains(&name) => Self::from_unicode(&format!(r"\p{{{name}}}")),
+            None => None,
+        }
+    }
+
+    fn block(name: &str) -> Option<Self> {
+        // XSD 1.0 has the blocks of Unicode 3.1. These have since changed their name or their extent.
+        let old: &[(u32, u32)] = match name {
+            "Greek" => &[(0x370, 0x3FF)],
+            "CombiningMarksforSymbols" => &[(0x20D0, 0x20FF)],
+            "PrivateUse" => &[(0xE000, 0xF8FF), (0xF0000, 0xFFFFD), (0x100000, 0x10FFFD)],
+            "CJKUnifiedIdeographsExtensionA" => &[(0x3400, 0x4DB5)],
+            "HangulSyllables" => &[(0xAC00, 0xD7A3)],
+            "ArabicPresentationForms-B" => &[(0xFE70, 0xFEFE)],
+            "Specials" => &[(0xFEFF, 0xFEFF), (0xFFF0, 0xFFFD)],
+            "HighSurrogates" | "HighPrivateUseSurrogates" | "LowSurrogates" => &[],
+            _ => {
+                let starts = (0..0x110000).step_by(16).filter_map(char::from_u32);
+                let mut blocks = starts.filter_map(unicode_blocks::find_unicode_block);
+                let block = blocks.find(|block| block.name().chars().filter(|&c| c != ' ').eq(name.chars()))?;
+                &[(block.start(), block.end())]
+            }
+        };
+        Some(Self::of_codes(old))
+    }
+
+    pub fn ranges(&self) -> &[(char, char)] {
+        &self.0
+    }
+
+    pub fn contains(&self, character: char) -> bool {
+        self.0.get(self.0.partition_point(|range| range.1 < character)).is_some_and(|range| range.0 <= character)
+    }
+
+    pub fn union(&self, other: &Self) -> Self {
+        Self::of(self.0.iter().chain(other.0.iter()).copied())
+    }
+
+    pub fn minus(&self, other: &Self) -> Self {
+        let mut class = self.class();
+        class.difference(&other.class());
+        Self::from_class(&class)
+    }
+
+    pub fn complement(&self) -> Self {
+        Self::xml().minus(self)
+    }
+
+    /// The members that read well in an example, or failing that, one that XML allows.
+    pub fn pleasant(&self) -> Vec<char> {
+        let found = PLEASANT.chars().filter(|&character| self.contains(character)).collect_vec();
+        if !found.is_empty() {
+            return found;
+        }
+        let allowed = self.minus(&self.minus(&Self::xml()));
+        let mut members = allowed.0.iter().flat_map(|&(low, high)| (low..=high).take(40));
+        let first = members.clone().next();
+        members.find(|character| !character.is_control() && !character.is_whitespace()).or(first).into_iter().collect()
+    }
+}
+
+/// The classes of characters that some sets tell apart. Class numbers serve as symbols.
+#[derive(Debug)]
+pub(crate) struct Alphabet {
+    sets: OrderedSet<CharSet>,
+    members: Vec<Vec<Symbol>>,
+    starts: Vec<u32>,
+    class_from: Vec<Option<Symbol>>,
+    pub classes: Vec<CharSet>,
+}
+
+impl Alphabet {
+    pub fn new(sets: impl IntoIterator<Item = CharSet>) -> Self {
+        let sets: OrderedSet<CharSet> = [CharSet::xml()].into_iter().chain(sets).collect();
+        let ranges = sets.iter().flat_map(CharSet::ranges);
+        let starts =
+            ranges.flat_map(|&(low, high)| [low as u32, high as u32 + 1]).chain([0]).sorted().dedup().collect_vec();
+        let piece = |code: u32| starts.partition_point(|&start| start < code) as u32;
+        let pieces = |set: &CharSet| set.0.iter().flat_map(|r| piece(r.0 as u32)..piece(r.1 as u32 + 1)).collect_vec();
+        let pieces = sets.iter().map(pieces).collect_vec();
+        let (mut members, mut class_from) = (vec![Vec::new(); sets.len()], vec![None; starts.len()]);
+        let mut classes = Vec::new();
+        for (pieces, holders) in partition_by_membership(pieces.iter().map(Vec::as_slice)) {
+            if holders[0] == 0 {
+                let class = classes.len() as Symbol;
+                holders.iter().for_each(|&set| members[set].push(class));
+                pieces.iter().for_each(|&piece| class_from[piece as usize] = Some(class));
+                let codes = pieces.iter().map(|&piece| (starts[piece as usize], starts[piece as usize + 1] - 1));
+                classes.push(CharSet::of_codes(&codes.collect_vec()));
+            }
+        }
+        Self { sets, members, starts, class_from, classes }
+    }
+
+    /// The classes that make up one of the sets given to [`Alphabet::new`].
+    pub fn classes_in(&self, set: &CharSet) -> impl Iterator<Item = Symbol> {
+        self.sets.get_index_of(set).into_iter().flat_map(|index| self.members[index].iter().copied())
+    }
+
+    /// The class of a character, if XML allows it.
+    pub fn class_of(&self, character: char) -> Option<Symbol> {
+        self.class_from[self.starts.partition_point(|&start| start <= character as u32) - 1]
+    }
+
+    /// One character of each class, the most pleasant first.
+    pub fn examples(&self) -> Vec<(Symbol, char)> {
+        let examples = (0..).zip(&self.classes).filter_map(|(class, set)| Some((class, *set.pleasant().first()?)));
+        examples.sorted_by_key(|&(_, c)| (PLEASANT.find(c).unwrap_or(usize::MAX), c.is_control(), c)).collect()
+    }
+}

@@ -1,0 +1,125 @@
+//! Writes a set of strings as one pattern, for targets that lack exceptions or structured lists.
+
+use hedgerow_automata::{Budget, Occurs, Term, TermId, Terms};
+use itertools::Itertools;
+
+use crate::formula::{Erring, Formula};
+use crate::machine::Machine;
+use crate::pattern::{Alphabet, CharSet, Regex, print};
+use crate::strings::Set;
+use crate::{Builtin, Datatype, Regular, Strings, Whitespace};
+
+const STEPS: u64 = 300_000;
+const MOST_LEAVES: usize = 400;
+const LONGEST: usize = 2000;
+
+impl Strings {
+    /// Whether whitespace around and between words never matters.
+    pub fn ignores_whitespace(&self) -> bool {
+        match &*self.0 {
+            Set::Atom(datatype) => datatype.builtin.whitespace() == Whitespace::Collapse || datatype.is_universal(),
+            Set::Union(union) => union.others.iter().all(Strings::ignores_whitespace),
+            Set::Except(base, except) => base.ignores_whitespace() && except.ignores_whitespace(),
+            Set::List(_) => true,
+        }
+    }
+
+    /// A string type with a pattern that has exactly these strings, if there is one of a tolerable length.
+    pub fn as_patterned(&self) -> Option<Datatype> {
+        let collapses = self.ignores_whitespace();
+        let mut datatype = Datatype::from(if collapses { Builtin::Token } else { Builtin::String });
+        datatype.restrict("pattern", &self.pattern(collapses)?).ok()?;
+        Some(datatype)
+    }
+
+    /// A pattern that matches just this set's strings; with `collapsed`, it need only be right for collapsed strings.
+    pub fn pattern(&self, collapsed: bool) -> Option<String> {
+        let regex = match &*self.0 {
+            Set::List(model) if collapsed && model.leaves().len() <= MOST_LEAVES => {
+                let model = model.map(&mut Strings::token_regex);
+                let tokens = first_unspaced(&model)?;
+                if model.length().min == 0 { Regex::Repeat(Box::new(tokens), Occurs::OPTIONAL) } else { tokens }
+            }
+            _ if collapsed && self.ignores_whitespace() => self.regex_among(r"(\S+( \S+)*)?")?,
+            _ => self.regex_among(r"[\s\S]*")?,
+        };
+        Some(print(&regex)).filter(|text| text.len() <= LONGEST)
+    }
+
+    fn token_regex(&self) -> Option<Regex> {
+        if let Set::Union(union) = &*self.0 {
+            return union.members.iter().map(Strings::token_regex).collect::<Option<_>>().map(Regex::Choice);
+        }
+        let is_token = |regex: &Regex| {
+            regex.length().min > 0
+                && regex.leaves().iter().all(|set| !" \t\n\r".chars().any(|space| set.contains(space)))
+        };
+        let as_written = match self.exact_formula()? {
+            Formula::Normalized(_, inner) => *inner,
+            other => other,
+        };
+        match as_written {
+            Formula::Matches(regex) if is_token(&regex) => Some((*regex).clone()),
+            _ => self.regex_among(r"\S+"),
+        }
+    }
+
+    fn exact_formula(&self) -> Option<Formula> {
+        Some(Formula::of(self, Erring::Wide, None)).filter(|wide| *wide == Formula::of(self, Erring::Narrow, None))
+    }
+
+    fn regex_among(&self, universe: &str) -> Option<Regex> {
+        let mut machine = Machine::new(&Formula::All(vec![self.exact_formula()?, Formula::known(universe)]));
+        let (mut terms, mut budget) = (Terms::default(), Budget::new(STEPS));
+        let term = machine.automaton(&mut budget).ok()?.term(&mut terms, MOST_LEAVES, &mut budget).ok()?;
+        Some(regex_of(&terms, term, &machine.alphabet))
+    }
+}
+
+fn regex_of(terms: &Terms, term: TermId, alphabet: &Alphabet) -> Regex {
+    let parts = terms.parts(term).into_iter().filter(|&part| part != TermId::EMPTY);
+    let parts = parts.map(|part| regex_of(terms, part, alphabet)).collect_vec();
+    match &terms[term] {
+        Term::OneOf(classes) => Regex::Leaf(CharSet::of(
+            classes.iter().flat_map(|&class| alphabet.classes[class as usize].ranges()).copied(),
+        )),
+        Term::Choice(members) if members.contains(&TermId::EMPTY) => {
+            Regex::Repeat(Box::new(Regex::Choice(parts)), Occurs::OPTIONAL)
+        }
+        Term::Choice(_) | Term::Fail => Regex::Choice(parts),
+        Term::Repeat(_, occurs) => Regex::Repeat(Box::new(Regex::Seq(parts)), *occurs),
+        _ => Regex::Seq(parts),
+    }
+}
+
+/// The model's words, with a space before each token.
+fn spaced(model: &Regular<Option<Regex>>) -> Option<Regex> {
+    let parts = model.parts().iter().map(spaced).collect::<Option<Vec<_>>>()?;
+    Some(match model {
+        Regular::Leaf(token) => Regex::Seq(vec![Regex::literal(" "), token.clone()?]),
+        Regular::Seq(_) => Regex::Seq(parts),
+        Regular::Choice(_) => Regex::Choice(parts),
+        Regular::Repeat(_, occurs) => Regex::Repeat(Box::new(Regex::Seq(parts)), *occurs),
+    })
+}
+
+/// The model's words other than the empty one, with a space before each token but the first.
+fn first_unspaced(model: &Regular<Option<Regex>>) -> Option<Regex> {
+    let mut ways = Vec::new();
+    match model {
+        Regular::Leaf(token) => ways.push(token.clone()?),
+        Regular::Choice(parts) => ways = parts.iter().map(first_unspaced).collect::<Option<_>>()?,
+        Regular::Seq(parts) => {
+            for (index, part) in parts.iter().enumerate().take_while_inclusive(|(_, part)| part.length().min == 0) {
+                let rest = parts[index + 1..].iter().map(spaced);
+                ways.push(Regex::Seq([first_unspaced(part)].into_iter().chain(rest).collect::<Option<_>>()?));
+            }
+        }
+        Regular::Repeat(body, occurs) => {
+            let rest = Occurs::new(occurs.min.saturating_sub(1), occurs.max.map(|max| max.saturating_sub(1)));
+            let rest = if rest.max == Some(0) { None } else { Some(Regex::Repeat(Box::new(spaced(body)?), rest)) };
+            ways.push(Regex::Seq([first_unspaced(body)?].into_iter().chain(rest).collect()));
+        }
+    }
+    Some(if ways.len() == 1 { ways.swap_remove(0) } else { Regex::Choice(ways) })
+}

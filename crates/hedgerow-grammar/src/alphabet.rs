@@ -1,0 +1,118 @@
+//! Splits all names into the few classes that some sets tell apart.
+
+use std::sync::Arc;
+
+use hedgerow_xml::{XML, XSI};
+use itertools::Itertools;
+use rustc_hash::FxHashMap;
+
+use crate::{Name, NameSet, OrderedSet};
+
+/// A class of names: one name, the rest of one namespace, or all other namespaces.
+pub type Atom = u32;
+
+/// The atoms of some name sets. Each of those sets is a union of atoms.
+#[derive(Clone, Debug)]
+pub struct Alphabet {
+    /// Atom 0 is all other namespaces. These follow, and then the names.
+    namespaces: OrderedSet<Arc<str>>,
+    names: Vec<Name>,
+    by_local: FxHashMap<Arc<str>, Vec<usize>>,
+}
+
+impl Alphabet {
+    /// The atoms that tell these sets apart.
+    pub fn new<'a>(sets: impl IntoIterator<Item = &'a NameSet>) -> Self {
+        let (mut namespaces, mut names) = (OrderedSet::from_iter([Arc::default()]), OrderedSet::default());
+        for set in sets {
+            namespaces.extend(set.namespaces().iter().cloned());
+            names.extend(set.mentioned());
+        }
+        namespaces.extend(names.iter().map(|name| &name.namespace).dedup().cloned().chain([XSI.into()]));
+        let mut by_local = FxHashMap::<_, Vec<_>>::default();
+        names.iter().enumerate().for_each(|(index, name)| by_local.entry(name.local.clone()).or_default().push(index));
+        Self { namespaces, names: names.into_iter().cloned().collect(), by_local }
+    }
+
+    fn first_name(&self) -> usize {
+        1 + self.namespaces.len()
+    }
+
+    /// How many atoms there are.
+    pub fn count(&self) -> usize {
+        self.first_name() + self.names.len()
+    }
+
+    /// The atom that a name is in.
+    pub fn atom(&self, namespace: &str, local: &str) -> Atom {
+        let known = self
+            .by_local
+            .get(local)
+            .and_then(|all| all.iter().find(|&&index| *self.names[index].namespace == *namespace));
+        match known {
+            Some(index) => (self.first_name() + index) as Atom,
+            None => self.namespaces.get_index_of(namespace).map_or(0, |index| index as Atom + 1),
+        }
+    }
+
+    /// The atoms of one of the sets, sorted.
+    pub fn atoms(&self, set: &NameSet) -> Vec<Atom> {
+        if !set.is_wildcard() {
+            return set.listed().map(|name| self.atom(&name.namespace, &name.local)).sorted().collect();
+        }
+        let members = [set.is_open()].into_iter().chain(self.namespaces.iter().map(|namespace| set.covers(namespace)));
+        members
+            .chain(self.names.iter().map(|name| set.contains(name)))
+            .positions(|member| member)
+            .map(|atom| atom as Atom)
+            .collect()
+    }
+
+    /// The atom's name, if it is just one.
+    pub fn name(&self, atom: Atom) -> Option<&Name> {
+        self.names.get((atom as usize).checked_sub(self.first_name())?)
+    }
+
+    fn namespace(&self, atom: Atom) -> Option<&Arc<str>> {
+        self.name(atom)
+            .map(|name| &name.namespace)
+            .or_else(|| self.namespaces.get_index((atom as usize).checked_sub(1)?))
+    }
+
+    /// The union of some atoms, which must be sorted.
+    pub fn set(&self, atoms: &[Atom]) -> NameSet {
+        let listed: NameSet = atoms.iter().filter_map(|&atom| self.name(atom)).cloned().collect();
+        let rests = atoms.iter().filter(|&&atom| self.name(atom).is_none()).map(|&atom| match self.namespace(atom) {
+            Some(namespace) => NameSet::namespace(namespace.clone()),
+            None => {
+                self.namespaces.iter().fold(NameSet::any(), |set, known| set.minus(&NameSet::namespace(known.clone())))
+            }
+        });
+        let rests = NameSet::union_all(rests);
+        if rests.is_empty() { listed } else { rests.minus(&self.names.iter().cloned().collect()).union(&listed) }
+    }
+
+    /// Whether the atom lies in the `xsi` namespace.
+    pub fn is_xsi(&self, atom: Atom) -> bool {
+        self.namespace(atom).is_some_and(|namespace| **namespace == *XSI)
+    }
+
+    /// Whether validators treat the atom's names like any other, so that it suits an example.
+    pub fn is_ordinary(&self, atom: Atom) -> bool {
+        !self.is_xsi(atom) && self.namespace(atom).is_none_or(|namespace| **namespace != *XML)
+    }
+
+    /// A name in the atom. For an infinite atom, each `serial` gives another.
+    pub fn example(&self, atom: Atom, serial: usize) -> Name {
+        if let Some(name) = self.name(atom) {
+            return name.clone();
+        }
+        let numbered = |stem: &'static str| {
+            (1..).map(move |number| if number == 1 { stem.to_owned() } else { format!("{stem}{number}") })
+        };
+        let unknown = || numbered("urn:example:other").find(|namespace| !self.namespaces.contains(namespace.as_str()));
+        let namespace = self.namespace(atom).cloned().unwrap_or_else(|| unknown().unwrap_or_default().into());
+        let local = numbered("other").filter(|local| !self.by_local.contains_key(local.as_str())).nth(serial);
+        Name::new(namespace, local.unwrap_or_default())
+    }
+}

@@ -1,0 +1,44 @@
+//! Copies one grammar into another.
+
+use std::sync::Arc;
+
+use itertools::Itertools;
+
+use super::{Expr, ExprId, Grammar, NamesId, Note, NoteId, Rule, RuleId};
+use crate::Span;
+
+impl Grammar {
+    /// Adds all of another grammar, whose files are numbered from `first_file` here, and gives its start.
+    pub fn import(&mut self, other: &Grammar, first_file: u32) -> ExprId {
+        let shift = |span: Span| Span { file: span.file.saturating_add(first_file), ..span };
+        let (first_rule, first_note) = (self.rules.len() as u32, self.notes.len() as u32);
+        let names: Vec<NamesId> = other.name_sets().map(|set| self.names(set.clone())).collect();
+        self.notes.extend(other.notes.iter().map(|note| Note { span: shift(note.span), ..note.clone() }));
+        let mut copies: Vec<ExprId> = Vec::new();
+        for (id, expr) in other.exprs() {
+            let shape = match *expr {
+                Expr::Element(rule) => Expr::Element(RuleId(rule.0 + first_rule)),
+                Expr::Attribute(set, value) => Expr::Attribute(names[set.index()], value),
+                Expr::Noted(note, inner) => Expr::Noted(NoteId(note.0 + first_note), inner),
+                _ => expr.clone(),
+            };
+            let copy = self.assemble(shape, &other.parts(id).iter().map(|part| copies[part.index()]).collect_vec());
+            copies.push(self.at(copy, shift(other.span(id))));
+        }
+        self.rules.extend(other.rules.iter().map(|rule| Rule {
+            label: names[rule.label.index()],
+            content: copies[rule.content.index()],
+            span: shift(rule.span),
+            merged_from: Vec::new(),
+            ..rule.clone()
+        }));
+        let origin = Arc::make_mut(&mut self.origin);
+        origin.prefixes.extend(other.origin.prefixes.iter().cloned());
+        origin.unmodelled.extend(other.origin.unmodelled.iter().cloned());
+        origin
+            .unknown_datatypes
+            .extend(other.origin.unknown_datatypes.iter().map(|(span, name)| (shift(*span), name.clone())));
+        origin.is_xsd |= other.origin.is_xsd;
+        copies[other.start.index()]
+    }
+}

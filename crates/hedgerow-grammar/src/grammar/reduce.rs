@@ -1,0 +1,56 @@
+//! The size of the smallest match of everything, and with it, what can match at all.
+
+use std::cmp::Reverse;
+use std::collections::BinaryHeap;
+
+use super::{Expr, ExprId, Grammar, Memo};
+
+impl Grammar {
+    /// For each expression, the fewest elements and attributes in a match; `None` if it has no finite one.
+    ///
+    /// This is Knuth's generalization of Dijkstra's algorithm: a choice is settled by its cheapest part, and any other
+    /// node once all its parts are.
+    pub fn costs(&self) -> Vec<Option<u64>> {
+        let count = self.expr_count();
+        let (mut users, mut waiting) = (vec![Vec::new(); count], vec![0; count]);
+        let (mut costs, mut sums, mut ready) = (vec![None; count], vec![0_u64; count], BinaryHeap::new());
+        for (id, expr) in self.exprs() {
+            let needs = match expr {
+                Expr::NotAllowed => continue,
+                Expr::Element(rule) if self.label(*rule).is_empty() => continue,
+                Expr::Element(rule) => std::slice::from_ref(&self[*rule].content),
+                Expr::Repeat(_, occurs) if occurs.min == 0 => &[],
+                _ => self.operands(id),
+            };
+            needs.iter().for_each(|part| users[part.index()].push(id));
+            waiting[id.index()] = if matches!(expr, Expr::Choice(_)) { 1 } else { needs.len() };
+            sums[id.index()] = u64::from(matches!(expr, Expr::Element(_) | Expr::Attribute(..)));
+            ready.extend(needs.is_empty().then_some(Reverse((sums[id.index()], id))));
+        }
+        while let Some(Reverse((cost, id))) = ready.pop() {
+            costs[id.index()] = Some(cost);
+            for &user in &users[id.index()] {
+                let Some(left) = waiting[user.index()].checked_sub(1) else { continue };
+                let times = if let Expr::Repeat(_, occurs) = self[user] { occurs.min } else { 1 };
+                waiting[user.index()] = left;
+                sums[user.index()] = sums[user.index()].saturating_add(cost.saturating_mul(times));
+                ready.extend((left == 0).then_some(Reverse((sums[user.index()], user))));
+            }
+        }
+        costs
+    }
+
+    /// Removes every use of a rule that derives no finite tree.
+    pub fn reduce(&mut self) {
+        let (costs, before, memo) = (self.costs(), self.reachable(), &mut Memo::default());
+        let is_possible = |id: ExprId| costs[id.index()].is_some();
+        if before.iter().all(|&rule| is_possible(self[rule].content) && !self.label(rule).is_empty()) {
+            return;
+        }
+        self.map_models(|grammar, model| {
+            grammar.map_leaves(model, super::Has::ELEMENTS, memo, &mut |_, leaf| {
+                if is_possible(leaf) { leaf } else { ExprId::NOT_ALLOWED }
+            })
+        });
+    }
+}

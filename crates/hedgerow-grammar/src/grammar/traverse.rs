@@ -1,0 +1,179 @@
+//! Walks and rewrites. Expressions share their parts, so each walk visits a part once.
+
+use itertools::Itertools;
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::{Expr, ExprId, Grammar, Has, RuleId};
+
+/// The results of one rewrite so far.
+pub type Memo = FxHashMap<ExprId, ExprId>;
+
+impl Grammar {
+    /// The direct parts of an expression, with the value of an attribute and the insides of a value.
+    pub fn parts(&self, id: ExprId) -> Vec<ExprId> {
+        match &self[id] {
+            Expr::Except(base, except) => vec![*base, *except],
+            Expr::Attribute(_, inner) | Expr::List(inner) => vec![*inner],
+            _ => self.operands(id).to_vec(),
+        }
+    }
+
+    /// The direct parts of an operator or a note. Attributes and values have none.
+    pub fn operands(&self, id: ExprId) -> &[ExprId] {
+        match &self[id] {
+            Expr::Seq(parts) | Expr::Choice(parts) | Expr::Interleave(parts) => parts,
+            Expr::Repeat(inner, _) | Expr::Noted(_, inner) => std::slice::from_ref(inner),
+            _ => &[],
+        }
+    }
+
+    /// The expression without the notes around it.
+    pub fn peel(&self, mut id: ExprId) -> ExprId {
+        while let Expr::Noted(_, inner) = self[id] {
+            id = inner;
+        }
+        id
+    }
+
+    /// The distinct leaves of these kinds, in order.
+    pub fn leaves(&self, id: ExprId, kinds: Has) -> Vec<ExprId> {
+        let mut found = Vec::new();
+        self.new_leaves(id, kinds, &mut FxHashSet::default(), &mut found);
+        found
+    }
+
+    fn new_leaves(&self, id: ExprId, kinds: Has, seen: &mut FxHashSet<ExprId>, found: &mut Vec<ExprId>) {
+        if self.has(id, kinds) && seen.insert(id) {
+            match self.operands(id) {
+                [] => found.push(id),
+                parts => parts.iter().for_each(|&part| self.new_leaves(part, kinds, seen, found)),
+            }
+        }
+    }
+
+    /// The rule, if the expression is one element.
+    pub fn rule_of(&self, id: ExprId) -> Option<RuleId> {
+        if let Expr::Element(rule) = self[id] { Some(rule) } else { None }
+    }
+
+    /// The distinct rules that an expression names, in order.
+    pub fn children(&self, id: ExprId) -> Vec<RuleId> {
+        self.leaves(id, Has::ELEMENTS).into_iter().filter_map(|leaf| self.rule_of(leaf)).collect()
+    }
+
+    /// The rules that the start reaches, breadth first.
+    pub fn reachable(&self) -> Vec<RuleId> {
+        let (mut seen, mut leaves, mut rules) = (FxHashSet::default(), Vec::new(), Vec::new());
+        self.new_leaves(self.start, Has::ELEMENTS, &mut seen, &mut leaves);
+        while let Some(rule) = leaves.get(rules.len()).and_then(|&leaf| self.rule_of(leaf)) {
+            rules.push(rule);
+            self.new_leaves(self[rule].content, Has::ELEMENTS, &mut seen, &mut leaves);
+        }
+        rules
+    }
+
+    /// The owners of all content models: `None` for the start, then the reachable rules.
+    pub fn owners(&self) -> Vec<Option<RuleId>> {
+        [None].into_iter().chain(self.reachable().into_iter().map(Some)).collect()
+    }
+
+    /// Every expression that the start reaches, values included.
+    pub fn exprs_in_use(&self) -> Vec<ExprId> {
+        let (mut seen, mut found) = (vec![false; self.expr_count()], Vec::new());
+        let mut pending = vec![self.start];
+        while let Some(id) = pending.pop() {
+            if !std::mem::replace(&mut seen[id.index()], true) {
+                found.push(id);
+                pending.extend(self.rule_of(id).map(|rule| self[rule].content));
+                pending.extend(self.parts(id).into_iter().rev());
+            }
+        }
+        found
+    }
+
+    /// The expression with each direct part changed.
+    pub fn map_parts(&mut self, id: ExprId, mut change: impl FnMut(&mut Grammar, ExprId) -> ExprId) -> ExprId {
+        let old = self.parts(id);
+        let new = old.iter().map(|&part| change(self, part)).collect_vec();
+        if new == old { id } else { self.rebuild(id, &new) }
+    }
+
+    /// Rewrites top-down. Where `replace` gives an expression, it takes the place of the whole part.
+    pub fn rewrite(
+        &mut self,
+        id: ExprId,
+        memo: &mut Memo,
+        replace: &mut impl FnMut(&mut Grammar, ExprId) -> Option<ExprId>,
+    ) -> ExprId {
+        if let Some(&known) = memo.get(&id) {
+            return known;
+        }
+        let result = replace(self, id)
+            .unwrap_or_else(|| self.map_parts(id, |grammar, part| grammar.rewrite(part, memo, replace)));
+        memo.insert(id, result);
+        result
+    }
+
+    /// Rewrites bottom-up: `change` sees each node after its parts.
+    pub fn rewrite_up(
+        &mut self,
+        id: ExprId,
+        memo: &mut Memo,
+        change: &mut impl FnMut(&mut Grammar, ExprId) -> ExprId,
+    ) -> ExprId {
+        if let Some(&known) = memo.get(&id) {
+            return known;
+        }
+        let rebuilt = self.map_parts(id, |grammar, part| grammar.rewrite_up(part, memo, change));
+        let result = change(self, rebuilt);
+        memo.insert(id, result);
+        result
+    }
+
+    /// Replaces each leaf of these kinds.
+    pub fn map_leaves(
+        &mut self,
+        id: ExprId,
+        kinds: Has,
+        memo: &mut Memo,
+        change: &mut impl FnMut(&mut Grammar, ExprId) -> ExprId,
+    ) -> ExprId {
+        self.rewrite(id, memo, &mut |grammar, part| {
+            if grammar.has(part, kinds) {
+                grammar.operands(part).is_empty().then(|| change(grammar, part))
+            } else {
+                Some(part)
+            }
+        })
+    }
+
+    /// Replaces each element for which `change` gives an expression.
+    pub fn map_elements(
+        &mut self,
+        id: ExprId,
+        memo: &mut Memo,
+        mut change: impl FnMut(&mut Grammar, RuleId) -> Option<ExprId>,
+    ) -> ExprId {
+        self.map_leaves(id, Has::ELEMENTS, memo, &mut |grammar, leaf| {
+            grammar.rule_of(leaf).and_then(|rule| change(grammar, rule)).unwrap_or(leaf)
+        })
+    }
+
+    /// The expression with its leaves of these kinds taken out.
+    pub fn without(&mut self, id: ExprId, kinds: Has, memo: &mut Memo) -> ExprId {
+        self.map_leaves(id, kinds, memo, &mut |_, _| ExprId::EMPTY)
+    }
+
+    /// The expression with every note taken out.
+    pub fn bare(&mut self, id: ExprId, memo: &mut Memo) -> ExprId {
+        self.rewrite_up(id, memo, &mut |grammar, part| grammar.peel(part))
+    }
+
+    /// Replaces the start and the content of each reachable rule.
+    pub fn map_models(&mut self, mut change: impl FnMut(&mut Grammar, ExprId) -> ExprId) {
+        for owner in self.owners() {
+            let model = change(self, self.model(owner));
+            self.set_model(owner, model);
+        }
+    }
+}

@@ -1,0 +1,31 @@
+//! The two forms of a schema, and the ways between them.
+//!
+//! A [`Schema`](schema::Schema) is what the author wrote. A [`Grammar`] is what it means, in NF1. [`lower`] goes from
+//! the first to the second and [`raise`] goes back.
+//!
+//! This crate is internal to Hedgerow and knows no files and no syntax. Use the `hedgerow` crate for a stable API.
+
+mod alphabet;
+mod annotations;
+mod diagnostic;
+mod grammar;
+mod loss;
+mod lower;
+mod name_set;
+mod naming;
+mod raise;
+pub mod schema;
+mod source;
+
+pub use alphabet::{Alphabet, Atom};
+pub use annotations::{ANNOTATIONS, Annotations};
+pub use diagnostic::{Diagnostic, closest};
+pub use grammar::{Expr, ExprId, Grammar, Has, Memo, NamesId, Note, NoteId, Origin, Rule, RuleId, Values};
+pub use hedgerow_automata::{Budget, Exhausted, Occurs, OrderedMap, OrderedSet, components};
+pub use hedgerow_xml::Name;
+pub use loss::{Direction, LossKind};
+pub use lower::{DEEPEST, lower, within_limits};
+pub use name_set::NameSet;
+pub use naming::{Namer, Prefixes, Usage, Variant, identifier};
+pub use raise::{Style, raise};
+pub use source::{Location, SourceFile, Sources, Span};

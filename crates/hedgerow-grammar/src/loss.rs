@@ -1,0 +1,80 @@
+//! The kinds of difference between a schema and its conversion.
+
+macro_rules! loss_kinds {
+    ($($(#[$doc:meta])* $variant:ident $name:literal,)*) => {
+        /// Why an output differs from its source.
+        #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+        #[non_exhaustive]
+        pub enum LossKind { $($(#[$doc])* $variant,)* }
+
+        impl LossKind {
+            /// Every kind.
+            pub const ALL: &'static [LossKind] = &[$(LossKind::$variant,)*];
+
+            /// The name that reports and `--allow` use.
+            pub fn name(self) -> &'static str {
+                match self { $(LossKind::$variant => $name,)* }
+            }
+        }
+    };
+}
+
+loss_kinds! {
+    /// Elements of one name had to share one type.
+    CompetingTypes "competing-types",
+    /// A content model has no deterministic form.
+    NondeterministicContent "nondeterministic-content",
+    /// An interleave could not be kept or expanded.
+    Interleave "interleave",
+    /// Attributes depend on each other, or on the children.
+    AttributeChoice "attribute-choice",
+    /// Text is allowed in some places of an element only.
+    MixedContent "mixed-content",
+    /// The target lacks such a wildcard.
+    Wildcard "wildcard",
+    /// More elements may be the root.
+    Root "root",
+    /// The root is a wildcard.
+    RootWildcard "root-wildcard",
+    /// The target lacks such a datatype.
+    Datatype "datatype",
+    /// A count is too large to write out.
+    Counter "counter",
+    /// A coarser form was used because a tighter one cost too much.
+    Budget "budget",
+}
+
+impl std::fmt::Display for LossKind {
+    fn fmt(&self, out: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        out.write_str(self.name())
+    }
+}
+
+impl std::str::FromStr for LossKind {
+    type Err = String;
+
+    fn from_str(name: &str) -> Result<Self, String> {
+        Self::ALL
+            .iter()
+            .copied()
+            .find(|kind| kind.name() == name)
+            .ok_or_else(|| format!("`{name}` is not a kind of loss"))
+    }
+}
+
+/// Which way an output differs from its source.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+#[non_exhaustive]
+pub enum Direction {
+    /// The output accepts documents that the source rejects.
+    Wider,
+    /// The output rejects documents that the source accepts.
+    Narrower,
+}
+
+impl Direction {
+    /// The name that reports use.
+    pub fn name(self) -> &'static str {
+        if self == Direction::Wider { "wider" } else { "narrower" }
+    }
+}

@@ -1,0 +1,252 @@
+//! From a schema to its grammar: resolves references, combines definitions, and checks RELAX NG's restrictions.
+
+mod data;
+mod name_class;
+mod restrictions;
+mod scope;
+
+use std::sync::Arc;
+
+use rustc_hash::FxHashMap;
+
+use crate::schema::{Operator, Pattern, PatternKind, Schema};
+use crate::{Annotations, Diagnostic, Expr, ExprId, Grammar, Has, Note, Origin, Rule, RuleId, Span};
+use scope::{Progress, Scope};
+
+/// How deep patterns may nest, counting through references and modules.
+pub const DEEPEST: usize = 10_000;
+/// The most leaves in one value, with its definitions written out.
+const LARGEST_VALUE: usize = 1_000_000;
+
+/// The grammar of a schema. It is not yet reduced.
+pub fn lower(schema: &Schema) -> Result<Grammar, Diagnostic> {
+    let module = schema.flatten()?;
+    let mut lowering = Lowering::default();
+    let here = Context { scope: None, owner: None, depth: 0, negated: false };
+    lowering.grammar.start = lowering.pattern(&module.body, &here)?;
+    lowering.finish_elements()?;
+    let unknown_datatypes = std::mem::take(&mut lowering.unknown_datatypes);
+    lowering.check_unused_definitions()?;
+
+    let Lowering { mut grammar, mut annotations, .. } = lowering;
+    annotations.comments.splice(0..0, module.header.iter().cloned());
+    let prefixes =
+        module.prefixes.iter().filter_map(|(prefix, namespace)| Some((prefix.clone(), namespace.clone()?))).collect();
+    grammar.origin = Arc::new(Origin { prefixes, annotations, unknown_datatypes, ..Origin::default() });
+    within_limits(&grammar)?;
+    restrictions::check(&grammar, schema.dialect, module.body.span)?;
+    Ok(grammar)
+}
+
+fn too_deep(span: Span) -> Diagnostic {
+    Diagnostic::new(span, format!("patterns and their references nest deeper than the limit of {DEEPEST}"))
+}
+
+/// Refuses a grammar that later stages could not walk safely.
+pub fn within_limits(grammar: &Grammar) -> Result<(), Diagnostic> {
+    for (id, _) in grammar.exprs() {
+        if grammar.depth(id) > DEEPEST {
+            return Err(too_deep(grammar.span(id)));
+        }
+        if grammar.size(id) > LARGEST_VALUE
+            && grammar.has(id, Has::DATA)
+            && !grammar.has(id, Has::ELEMENTS | Has::ATTRIBUTES)
+        {
+            return Err(Diagnostic::new(
+                grammar.span(id),
+                format!("this value expands past the limit of {LARGEST_VALUE} parts"),
+            ));
+        }
+    }
+    Ok(())
+}
+
+#[derive(Clone)]
+struct Context {
+    scope: Option<usize>,
+    /// The element or definition around, after which a nameless element is named.
+    owner: Option<Arc<str>>,
+    depth: usize,
+    /// Whether this is inside an odd number of exceptions.
+    negated: bool,
+}
+
+#[derive(Default)]
+struct Lowering<'a> {
+    grammar: Grammar,
+    scopes: Vec<Scope<'a>>,
+    /// Elements whose content waits, so that references through them never recurse.
+    waiting: std::collections::VecDeque<(RuleId, &'a Pattern, Context)>,
+    /// The definitions being expanded, to show a cycle.
+    expanding: Vec<Arc<str>>,
+    /// A cycle is no error in a definition that nothing uses.
+    in_unused: bool,
+    annotations: Annotations,
+    unknown_datatypes: Vec<(Span, String)>,
+    datatypes: FxHashMap<data::Key<'a>, ExprId>,
+}
+
+impl<'a> Lowering<'a> {
+    fn finish_elements(&mut self) -> Result<(), Diagnostic> {
+        while let Some((rule, content, context)) = self.waiting.pop_front() {
+            self.grammar[rule].content = self.pattern(content, &context)?;
+        }
+        Ok(())
+    }
+
+    fn check_unused_definitions(&mut self) -> Result<(), Diagnostic> {
+        self.in_unused = true;
+        let mut scope = 0;
+        while scope < self.scopes.len() {
+            for index in 0..self.scopes[scope].definitions.len() {
+                self.definition(scope, index, Span::NONE, 0)?;
+                self.finish_elements()?;
+            }
+            scope += 1;
+        }
+        Ok(())
+    }
+
+    fn pattern(&mut self, pattern: &'a Pattern, outer: &Context) -> Result<ExprId, Diagnostic> {
+        if outer.depth > DEEPEST {
+            return Err(too_deep(pattern.span));
+        }
+        let here = &Context { depth: outer.depth + 1, ..outer.clone() };
+        let mut annotations = pattern.annotations().clone();
+        let id = match &pattern.kind {
+            PatternKind::Element(names, content) => {
+                annotations.absorb(names.annotations().clone());
+                let names = name_class::lower(names, false)?;
+                let stem: Arc<str> = names.stem().into();
+                let name = here.owner.as_ref().map_or(stem.clone(), |owner| format!("{stem}.in.{owner}").into());
+                let rule = Rule::new(name, self.grammar.names(names), ExprId::NOT_ALLOWED);
+                let rule =
+                    self.grammar.add_rule(Rule { span: pattern.span, annotations: Arc::new(annotations), ..rule });
+                self.waiting.push_back((rule, content, Context { owner: Some(stem), depth: 0, ..here.clone() }));
+                return Ok(self.grammar.element(rule));
+            }
+            PatternKind::Attribute(names, value) => {
+                annotations.absorb(names.annotations().clone());
+                let (names, value) = (name_class::lower(names, true)?, self.pattern(value, here)?);
+                let names = self.grammar.names(names);
+                self.grammar.attribute(names, value)
+            }
+            PatternKind::Join(operator, parts) => {
+                let parts = parts.iter().map(|part| self.pattern(part, here)).collect::<Result<_, _>>()?;
+                self.join(*operator, parts)
+            }
+            PatternKind::Repeat(body, occurs) => {
+                let body = self.pattern(body, here)?;
+                self.grammar.repeat(body, *occurs)
+            }
+            PatternKind::List(tokens) => {
+                let tokens = self.pattern(tokens, here)?;
+                self.grammar.list(tokens)
+            }
+            PatternKind::Mixed(body) => {
+                let body = self.pattern(body, here)?;
+                self.grammar.interleave([ExprId::TEXT, body])
+            }
+            PatternKind::Except(base, except) => {
+                let base = self.pattern(base, here)?;
+                let except = self.pattern(except, &Context { negated: !here.negated, ..here.clone() })?;
+                self.grammar.except(base, except)
+            }
+            PatternKind::Ref(name) => self.reference(name, here.scope, pattern.span, here)?,
+            PatternKind::ParentRef(name) => {
+                let parent = here.scope.and_then(|scope| self.scopes[scope].parent);
+                let orphan =
+                    || Diagnostic::new(pattern.span, format!("`parent {name}` needs a grammar around its own"));
+                self.reference(name, Some(parent.ok_or_else(orphan)?), pattern.span, here)?
+            }
+            PatternKind::Grammar(components) => {
+                if self.scopes.is_empty() && outer.depth == 0 {
+                    self.annotations = std::mem::take(&mut annotations);
+                }
+                self.scopes.push(Scope::new(components, here.scope, &mut self.annotations)?);
+                let scope = self.scopes.len() - 1;
+                let start = self.scopes[scope].definitions.get_index_of(&None);
+                let start = start.ok_or_else(|| {
+                    Diagnostic::new(Span { end: pattern.span.start, ..pattern.span }, "this grammar has no start")
+                })?;
+                self.definition(scope, start, pattern.span, here.depth)?
+            }
+            PatternKind::Data(..) | PatternKind::Value(..) => self.data(pattern, here.negated)?,
+            PatternKind::Empty => ExprId::EMPTY,
+            PatternKind::Text => ExprId::TEXT,
+            PatternKind::Chars => ExprId::CHARS,
+            // Flattening has replaced every external reference.
+            PatternKind::NotAllowed | PatternKind::External(_) => ExprId::NOT_ALLOWED,
+        };
+        self.grammar.at(id, pattern.span);
+        if !annotations.has_markup() {
+            return Ok(id);
+        }
+        let note = self.grammar.add_note(Note { name: None, annotations: Arc::new(annotations), span: pattern.span });
+        Ok(self.grammar.noted(note, id))
+    }
+
+    fn join(&mut self, operator: Operator, parts: Vec<ExprId>) -> ExprId {
+        match operator {
+            Operator::Group => self.grammar.seq(parts),
+            Operator::Choice => self.grammar.choice(parts),
+            Operator::Interleave => self.grammar.interleave(parts),
+        }
+    }
+
+    fn reference(
+        &mut self,
+        name: &'a str,
+        scope: Option<usize>,
+        span: Span,
+        here: &Context,
+    ) -> Result<ExprId, Diagnostic> {
+        let undefined = || Diagnostic::new(span, format!("`{name}` is not defined"));
+        let scope = scope.ok_or_else(undefined)?;
+        let definitions = &self.scopes[scope].definitions;
+        let index = definitions
+            .get_index_of(&Some(name))
+            .ok_or_else(|| undefined().suggest(name, definitions.keys().flatten().copied()))?;
+        let id = self.definition(scope, index, span, here.depth)?;
+        Ok(if here.negated { self.without_unknown_datatypes(id) } else { id })
+    }
+
+    fn definition(&mut self, scope: usize, index: usize, used_at: Span, depth: usize) -> Result<ExprId, Diagnostic> {
+        let definition = &mut self.scopes[scope].definitions[index];
+        let (name, parts, operator) = (definition.name.clone(), definition.parts.clone(), definition.operator);
+        let span = parts[0].0.span;
+        match definition.progress {
+            Progress::Done(id) => return Ok(id),
+            Progress::Expanding(_) if self.in_unused => return Ok(ExprId::NOT_ALLOWED),
+            Progress::Expanding(first) => {
+                let cycle = format!("{} -> {}", self.expanding[first..].join(" -> "), self.expanding[first]);
+                let error =
+                    Diagnostic::new(used_at, format!("a definition refers to itself with no element between: {cycle}"));
+                return Err(error.related(span, "defined here"));
+            }
+            Progress::Waiting => definition.progress = Progress::Expanding(self.expanding.len()),
+        }
+        self.expanding.push(name.clone().unwrap_or_else(|| "start".into()));
+        let here = Context { scope: Some(scope), owner: name.clone(), depth: depth + 1, negated: false };
+        let bodies = parts.iter().map(|(_, body)| self.pattern(body, &here)).collect::<Result<_, _>>()?;
+        self.expanding.pop();
+        let mut annotations = Annotations::default();
+        parts.iter().for_each(|(component, _)| annotations.absorb(component.annotations().clone()));
+        let mut id = self.join(operator.unwrap_or(Operator::Choice), bodies);
+        self.grammar.at(id, span);
+        match (name, &self.grammar[id], &parts[..]) {
+            (None, ..) => self.annotations.absorb(annotations),
+            (Some(name), &Expr::Element(rule), [(_, Pattern { kind: PatternKind::Element(..), .. })]) => {
+                annotations.absorb(Annotations::clone(&self.grammar[rule].annotations));
+                let rule = &mut self.grammar[rule];
+                (rule.name, rule.declared, rule.annotations) = (name, true, Arc::new(annotations));
+            }
+            (name, ..) => {
+                let note = self.grammar.add_note(Note { name, annotations: Arc::new(annotations), span });
+                id = self.grammar.noted(note, id);
+            }
+        }
+        self.scopes[scope].definitions[index].progress = Progress::Done(id);
+        Ok(id)
+    }
+}

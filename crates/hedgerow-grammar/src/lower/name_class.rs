@@ -1,0 +1,54 @@
+//! From a name class to its set, with the constraints of section 4.16 of RELAX NG.
+
+use crate::schema::{NameClass, NameClassKind};
+use crate::{Diagnostic, Name, NameSet};
+
+pub(super) fn lower(class: &NameClass, of_attribute: bool) -> Result<NameSet, Diagnostic> {
+    let set = |class| lower(class, of_attribute);
+    let less = |whole: NameSet, except: &Option<Box<NameClass>>| match except {
+        Some(except) => Ok(whole.minus(&lower(except, of_attribute)?)),
+        None => Ok(whole),
+    };
+    class.check_exception()?;
+    match &class.kind {
+        NameClassKind::Name(namespace, _) | NameClassKind::In(namespace, _)
+            if of_attribute
+                && namespace
+                    .as_deref()
+                    .is_some_and(|uri| uri.trim_end_matches('/') == "http://www.w3.org/2000/xmlns") =>
+        {
+            Err(Diagnostic::new(class.span, "a namespace declaration is not an attribute"))
+        }
+        NameClassKind::Name(namespace, local) => {
+            let name = Name::new(namespace.clone().unwrap_or_default(), local.clone());
+            if of_attribute && name.is("", "xmlns") {
+                return Err(Diagnostic::new(class.span, "`xmlns` is a namespace declaration, not an attribute"));
+            }
+            Ok(name.into())
+        }
+        NameClassKind::Any(except) => less(NameSet::any(), except),
+        NameClassKind::In(namespace, except) => less(NameSet::namespace(namespace.clone().unwrap_or_default()), except),
+        NameClassKind::Choice(parts) => Ok(NameSet::union_all(parts.iter().map(set).collect::<Result<Vec<_>, _>>()?)),
+    }
+}
+
+impl NameClass {
+    /// Checks that a wildcard's exception holds no wildcard as wide as itself.
+    pub fn check_exception(&self) -> Result<(), Diagnostic> {
+        let (NameClassKind::Any(Some(except)) | NameClassKind::In(_, Some(except))) = &self.kind else { return Ok(()) };
+        let mut pending = vec![&**except];
+        while let Some(inner) = pending.pop() {
+            match (&inner.kind, &self.kind) {
+                (NameClassKind::Choice(parts), _) => pending.extend(parts),
+                (NameClassKind::Any(_), _) | (NameClassKind::In(..), NameClassKind::In(..)) => {
+                    return Err(Diagnostic::new(
+                        inner.span,
+                        "a wildcard cannot be an exception to one that is no wider",
+                    ));
+                }
+                _ => {}
+            }
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,145 @@
+//! Sets of names, closed under union, intersection and difference.
+
+use std::sync::Arc;
+
+use itertools::Itertools;
+
+use crate::Name;
+
+/// A set of names in a canonical form, so that equal sets compare equal.
+///
+/// Each level lists the exceptions to the level above: a name is in the set if an odd number of the three levels
+/// say so.
+#[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
+pub struct NameSet {
+    any: bool,
+    namespaces: Vec<Arc<str>>,
+    names: Vec<Name>,
+}
+
+impl From<Name> for NameSet {
+    fn from(name: Name) -> Self {
+        Self { names: vec![name], ..Self::default() }
+    }
+}
+
+impl FromIterator<Name> for NameSet {
+    fn from_iter<I: IntoIterator<Item = Name>>(names: I) -> Self {
+        Self { names: names.into_iter().sorted().dedup().collect(), ..Self::default() }
+    }
+}
+
+impl NameSet {
+    /// Every name.
+    pub fn any() -> Self {
+        Self { any: true, ..Self::default() }
+    }
+
+    /// Every name in a namespace.
+    pub fn namespace(namespace: Arc<str>) -> Self {
+        Self { namespaces: vec![namespace], ..Self::default() }
+    }
+
+    /// Whether the set holds the namespaces that it does not mention.
+    pub fn is_open(&self) -> bool {
+        self.any
+    }
+
+    /// The namespaces that are exceptions to [`NameSet::is_open`].
+    pub fn namespaces(&self) -> &[Arc<str>] {
+        &self.namespaces
+    }
+
+    /// The names that are exceptions to their namespace: either all that the set holds of it, or all that it lacks.
+    pub fn mentioned(&self) -> &[Name] {
+        &self.names
+    }
+
+    /// The names that the set holds one by one, not through a wildcard.
+    pub fn listed(&self) -> impl Iterator<Item = &Name> {
+        self.names.iter().filter(|name| !self.covers(&name.namespace))
+    }
+
+    /// The whole namespaces that the set's wildcards reach into.
+    pub fn wildcard_hull(&self) -> NameSet {
+        Self { names: Vec::new(), ..self.clone() }
+    }
+
+    /// The name, if there is exactly one.
+    pub fn single(&self) -> Option<&Name> {
+        if let ([name], false) = (&self.names[..], self.is_wildcard()) { Some(name) } else { None }
+    }
+
+    /// Whether the set is infinite.
+    pub fn is_wildcard(&self) -> bool {
+        self.any || !self.namespaces.is_empty()
+    }
+
+    /// Whether the set has no name.
+    pub fn is_empty(&self) -> bool {
+        !self.is_wildcard() && self.names.is_empty()
+    }
+
+    /// Whether the set holds all but a few names of the namespace.
+    pub fn covers(&self, namespace: &str) -> bool {
+        self.any != self.namespaces.iter().any(|listed| **listed == *namespace)
+    }
+
+    /// Whether the set holds the name.
+    pub fn contains(&self, name: &Name) -> bool {
+        self.covers(&name.namespace) != self.names.binary_search(name).is_ok()
+    }
+
+    fn combine(&self, other: &Self, keep: fn(bool, bool) -> bool) -> Self {
+        let any = keep(self.any, other.any);
+        let covers = |namespace: &str| keep(self.covers(namespace), other.covers(namespace));
+        let namespaces =
+            self.namespaces.iter().merge(&other.namespaces).dedup().filter(|namespace| covers(namespace) != any);
+        let names = self.names.iter().merge(&other.names).dedup();
+        let names = names.filter(|name| keep(self.contains(name), other.contains(name)) != covers(&name.namespace));
+        Self { any, namespaces: namespaces.cloned().collect(), names: names.cloned().collect() }
+    }
+
+    /// The names in either set.
+    pub fn union(&self, other: &Self) -> Self {
+        self.combine(other, |a, b| a || b)
+    }
+
+    /// The names in any of the sets.
+    pub fn union_all(sets: impl IntoIterator<Item = NameSet>) -> Self {
+        sets.into_iter().tree_reduce(|a, b| a.union(&b)).unwrap_or_default()
+    }
+
+    /// The names in both sets.
+    pub fn intersect(&self, other: &Self) -> Self {
+        self.combine(other, |a, b| a && b)
+    }
+
+    /// The names in this set alone.
+    pub fn minus(&self, other: &Self) -> Self {
+        self.combine(other, |a, b| a && !b)
+    }
+
+    /// Whether some name is in both sets.
+    pub fn overlaps(&self, other: &Self) -> bool {
+        match (self.single(), other.single()) {
+            (Some(name), _) => other.contains(name),
+            (_, Some(name)) => self.contains(name),
+            _ => !self.intersect(other).is_empty(),
+        }
+    }
+
+    /// A word for the set, from which to make the name of a definition.
+    pub fn stem(&self) -> &str {
+        self.listed().next().filter(|_| !self.is_wildcard()).map_or("any", |name| &name.local)
+    }
+}
+
+/// For messages: the local names, and `*` for a wildcard.
+impl std::fmt::Display for NameSet {
+    fn fmt(&self, out: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        let shown =
+            |name: &Name| format!("{}{}", if *name.namespace == *hedgerow_xml::XML { "xml:" } else { "" }, name.local);
+        write!(out, "{}", self.listed().map(shown).chain(self.is_wildcard().then(|| "*".into())).format("|"))
+    }
+}

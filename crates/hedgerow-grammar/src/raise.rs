@@ -1,0 +1,210 @@
+//! From a grammar back to a schema, with the author's definitions in the author's order.
+
+use std::sync::Arc;
+
+use hedgerow_datatypes::{Builtin, Datatype};
+use itertools::Itertools;
+use rustc_hash::FxHashMap;
+
+use crate::schema::{
+    Component, ComponentKind, DatatypeName, Definition, Module, NameClass, NameClassKind, Operator, Pattern,
+    PatternKind, XSD_DATATYPES,
+};
+use crate::{Annotations, Expr, ExprId, Grammar, Name, NameSet, Namer, Span, Usage};
+
+/// What gets a definition of its own, beyond what the author named.
+#[derive(Clone, Copy, Debug)]
+pub struct Style {
+    /// Whether every element does, and not only one that is used twice.
+    pub every_element: bool,
+    /// A part that is used twice does if it has more leaves than this.
+    pub shared_above: usize,
+}
+
+impl Style {
+    /// As an author would write it.
+    pub const READABLE: Style = Style { every_element: false, shared_above: 100 };
+    /// With as few definitions as keep the text from exploding.
+    pub const LEAN: Style = Style { every_element: false, shared_above: 20_000 };
+}
+
+/// A part this far below its definition gets one of its own, so that readers and validators can cope.
+const DEEPEST_INLINE: usize = 200;
+
+struct Raiser<'a> {
+    grammar: &'a Grammar,
+    names: FxHashMap<ExprId, Arc<str>>,
+}
+
+/// The grammar as one module.
+pub fn raise(grammar: &Grammar, style: Style) -> Module {
+    let usage = Usage::of(grammar);
+    let mut selection = Selection {
+        grammar,
+        usage: &usage,
+        style,
+        measured: FxHashMap::default(),
+        pending: vec![grammar.start],
+        defined: Vec::new(),
+    };
+    selection.run();
+    let variants = selection.defined.iter().map(|&id| usage.variant(grammar, id)).collect_vec();
+    let order = variants.iter().map(|variant| (variant.span, variant.key)).collect_vec();
+    let raiser = Raiser { grammar, names: Namer::default().assign(variants) };
+
+    let mut whole = grammar.origin.annotations.clone();
+    let (header, loose) = (std::mem::take(&mut whole.comments), std::mem::take(&mut whole.following));
+    let define = |name, body| Component::from(ComponentKind::Define(Definition { name, combine: None, body }));
+    let mut components = loose.into_iter().map(|element| ComponentKind::Annotation(element).into()).collect_vec();
+    components
+        .push(define(None, raiser.pattern(grammar.start)).annotated(Annotations { trailing: Vec::new(), ..whole }));
+    for (_, id) in order.into_iter().sorted_by_key(|&(span, id)| (span, raiser.names[&id].clone())) {
+        let mut body = raiser.inline(id);
+        let annotations = match grammar[id] {
+            Expr::Noted(note, inner) if grammar[note].name.is_some() => {
+                body = raiser.pattern(inner);
+                Annotations::clone(&grammar[note].annotations)
+            }
+            Expr::Element(_) => body.take_annotations(),
+            _ => Annotations::default(),
+        };
+        // Nothing may follow a definition but another member of the grammar.
+        let following =
+            annotations.following.iter().map(|element| ComponentKind::Annotation(element.clone()).into()).collect_vec();
+        components.push(
+            define(Some(raiser.names[&id].clone()), body)
+                .annotated(Annotations { following: Vec::new(), ..annotations }),
+        );
+        components.extend(following);
+    }
+    let prefixes =
+        grammar.origin.prefixes.iter().map(|(prefix, namespace)| (prefix.clone(), Some(namespace.clone()))).collect();
+    Module { header, prefixes, ..Module::new(0, PatternKind::Grammar(components).into()) }
+}
+
+/// Decides which expressions become definitions.
+struct Selection<'a> {
+    grammar: &'a Grammar,
+    usage: &'a Usage,
+    style: Style,
+    /// The leaves and the depth of each expression as it will be written.
+    measured: FxHashMap<ExprId, (usize, usize)>,
+    pending: Vec<ExprId>,
+    defined: Vec<ExprId>,
+}
+
+impl Selection<'_> {
+    fn run(&mut self) {
+        while let Some(id) = self.pending.pop() {
+            self.measure(id, 0);
+        }
+    }
+
+    fn measure(&mut self, id: ExprId, elements_above: usize) -> (usize, usize) {
+        if let Some(&known) = self.measured.get(&id) {
+            return known;
+        }
+        let (grammar, shared) = (self.grammar, self.usage.count(id) > 1);
+        let rule = grammar.rule_of(id).map(|rule| &grammar[rule]);
+        let (mut size, mut depth, mut defined) = (0_usize, 0, false);
+        match rule {
+            Some(rule) if rule.declared || shared || self.style.every_element || elements_above > 20 => {
+                self.pending.push(rule.content);
+                defined = true;
+            }
+            _ => {
+                for part in rule.map_or_else(|| grammar.parts(id), |rule| vec![rule.content]) {
+                    let (part_size, part_depth) = self.measure(part, elements_above + usize::from(rule.is_some()));
+                    (size, depth) = (size.saturating_add(part_size), depth.max(part_depth + 1));
+                }
+                // Writing an element twice would make two rules of one.
+                let holds_element = shared && grammar.operands(id).iter().any(|&part| self.inlines_element(part));
+                defined |= matches!(grammar[id], Expr::Noted(note, _) if grammar[note].name.is_some());
+                defined |= holds_element || depth > DEEPEST_INLINE || (shared && size > self.style.shared_above);
+            }
+        }
+        self.defined.extend(defined.then_some(id));
+        let measure = if defined { (1, 0) } else { (size.max(1), depth) };
+        self.measured.insert(id, measure);
+        measure
+    }
+
+    fn inlines_element(&self, id: ExprId) -> bool {
+        let is_inline = self.measured.get(&id).is_some_and(|measure| measure.1 > 0);
+        is_inline
+            && (self.grammar.rule_of(id).is_some()
+                || self.grammar.operands(id).iter().any(|&part| self.inlines_element(part)))
+    }
+}
+
+impl Raiser<'_> {
+    fn pattern(&self, id: ExprId) -> Pattern {
+        self.names.get(&id).map_or_else(|| self.inline(id), |name| PatternKind::Ref(name.clone()).into())
+    }
+
+    fn inline(&self, id: ExprId) -> Pattern {
+        let grammar = self.grammar;
+        let boxed = |part: &ExprId| Box::new(self.pattern(*part));
+        let join = |operator, parts: &[ExprId]| {
+            Pattern::join(operator, parts.iter().map(|&part| self.pattern(part)).collect(), Span::NONE)
+        };
+        Pattern::from(match &grammar[id] {
+            Expr::NotAllowed => PatternKind::NotAllowed,
+            Expr::Empty => PatternKind::Empty,
+            Expr::Text => PatternKind::Text,
+            Expr::Chars => PatternKind::Chars,
+            Expr::Element(rule) => {
+                let element =
+                    PatternKind::Element(Box::new(name_class(grammar.label(*rule))), boxed(&grammar[*rule].content));
+                return Pattern::from(element).annotated(Annotations::clone(&grammar[*rule].annotations));
+            }
+            Expr::Attribute(names, value) => {
+                PatternKind::Attribute(Box::new(name_class(&grammar[*names])), boxed(value))
+            }
+            Expr::Data(datatype) => data(datatype),
+            Expr::List(tokens) => PatternKind::List(boxed(tokens)),
+            Expr::Except(base, except) => PatternKind::Except(boxed(base), boxed(except)),
+            Expr::Seq(parts) => return join(Operator::Group, parts),
+            Expr::Choice(parts) => return join(Operator::Choice, parts),
+            Expr::Interleave(parts) if parts[0] == ExprId::TEXT => {
+                PatternKind::Mixed(Box::new(join(Operator::Interleave, &parts[1..])))
+            }
+            Expr::Interleave(parts) => return join(Operator::Interleave, parts),
+            Expr::Repeat(body, occurs) => PatternKind::Repeat(boxed(body), *occurs),
+            Expr::Noted(note, inner) => {
+                return self.pattern(*inner).annotated(Annotations::clone(&grammar[*note].annotations));
+            }
+        })
+    }
+}
+
+fn data(datatype: &Datatype) -> PatternKind {
+    let (builtin, facets) = (datatype.builtin(), datatype.facets());
+    let is_native = matches!(builtin, Builtin::String | Builtin::Token) && datatype.literal().is_some();
+    let name =
+        DatatypeName { library: if is_native { "" } else { XSD_DATATYPES }.into(), local: builtin.name().into() };
+    match datatype.literal().map(|literal| (literal, literal.qualified())) {
+        Some((_, Some((namespace, local)))) => PatternKind::Value(name, local.into(), Some(Some(namespace.into()))),
+        Some((literal, None)) => PatternKind::Value(name, literal.text().into(), None),
+        None => {
+            PatternKind::Data(name, facets.into_iter().map(|(facet, value)| (facet.to_owned(), value).into()).collect())
+        }
+    }
+}
+
+fn name_class(set: &NameSet) -> NameClass {
+    let choice = |mut parts: Vec<NameClass>| {
+        if parts.len() > 1 { Some(NameClassKind::Choice(parts).into()) } else { parts.pop() }
+    };
+    let name = |name: &Name| NameClass::from(NameClassKind::Name(Some(name.namespace.clone()), name.local.clone()));
+    let (inside, outside): (Vec<_>, Vec<_>) =
+        set.mentioned().iter().partition(|name| set.namespaces().contains(&name.namespace));
+    let namespaces = set.namespaces().iter().map(|namespace| {
+        let except = choice(inside.iter().copied().filter(|name| name.namespace == *namespace).map(name).collect());
+        NameClass::from(NameClassKind::In(Some(namespace.clone()), except.map(Box::new)))
+    });
+    match choice(outside.into_iter().map(name).chain(namespaces).collect()) {
+        Some(class) if !set.is_open() => class,
+        except => NameClassKind::Any(except.map(Box::new)).into(),
+    }
+}

@@ -1,0 +1,57 @@
+//! A grammar is ambiguous when its product with itself has a document that uses a pair of two different rules.
+
+use hedgerow_analysis::generate::{Generator, Spelling};
+use hedgerow_grammar::{Alphabet, Budget, ExprId, Grammar, Has};
+
+use super::{Answer, Model, Reason, both, place};
+use crate::combine::Product;
+use crate::competition::{Labels, map_units};
+
+const STEPS: u64 = 40_000_000;
+
+pub(super) fn test(mut grammar: Grammar, labels: &Labels, contested: &[Model]) -> Answer {
+    let (mut product, budget, mut answer) = (Product::new(&grammar), &mut Budget::new(STEPS), Answer::Yes);
+    // Most ambiguous grammars show it early, so look after the first model, and then ever more rarely.
+    let (mut done, mut batch) = (0, 1);
+    while done < contested.len() {
+        let models = &contested[done..contested.len().min(done + batch)];
+        (done, batch) = (done + batch, batch * 4);
+        let mut is_complete = true;
+        let mut square = |&(owner, model): &Model| {
+            let squared = map_units(&mut grammar, model, &mut |grammar, unit| {
+                Ok::<ExprId, ()>(
+                    product.meet(grammar, unit, unit, budget).inspect_err(|_| is_complete = false).unwrap_or(unit),
+                )
+            });
+            (owner, squared.unwrap_or(model))
+        };
+        let squared: Vec<Model> = models.iter().map(&mut square).collect();
+        while product.complete(&mut grammar, budget).is_err() {
+            is_complete = false;
+        }
+        answer = if is_complete { answer } else { Answer::Unknown };
+        let costs = grammar.costs();
+        let memo = &mut Default::default();
+        for (owner, model) in squared {
+            let model = grammar.map_leaves(model, Has::ELEMENTS, memo, &mut |_, leaf| {
+                if costs[leaf.index()].is_some() { leaf } else { ExprId::NOT_ALLOWED }
+            });
+            let Some((pair, (a, b))) =
+                grammar.children(model).into_iter().find_map(|rule| Some((rule, product.pair_of(rule)?)))
+            else {
+                continue;
+            };
+            grammar.set_model(owner, model);
+            let element = grammar.element(pair);
+            let document = Generator::new(&grammar, Alphabet::new(grammar.name_sets())).document_with(element, None);
+            let (a, b) = (labels.original(a), labels.original(b));
+            let message = format!("{} can type the same element {}", both(&grammar, a, b), place(&grammar, owner));
+            return Answer::No(Reason {
+                message,
+                rules: vec![a, b],
+                examples: Vec::from_iter(document.map(|tree| Spelling::new(&[&grammar]).compact(&tree))),
+            });
+        }
+    }
+    answer
+}

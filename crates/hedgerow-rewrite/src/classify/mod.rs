@@ -1,0 +1,258 @@
+//! Which classes a grammar is in, and why not the others. It lives with the passes because the class of a language is
+//! found by tightening, and ambiguity by a product.
+
+mod ambiguity;
+mod determinism;
+mod siblings;
+
+use hedgerow_analysis::compare::Search;
+use hedgerow_analysis::generate::{Generator, Piece, Routes, Spelling};
+use hedgerow_grammar::{Alphabet, ExprId, Grammar, Has, Memo, RuleId};
+use itertools::Itertools;
+use rustc_hash::FxHashMap;
+
+pub use determinism::{Conflict, Form};
+
+use crate::Class;
+use crate::competition::{Labels, by_label, competitors, every_rule};
+use crate::tighten::Tightener;
+
+/// Why a property fails.
+#[derive(Clone, Debug)]
+pub struct Reason {
+    /// What is the matter.
+    pub message: String,
+    /// The competing rules.
+    pub rules: Vec<RuleId>,
+    /// Sequences of children, or documents, that show it.
+    pub examples: Vec<String>,
+}
+
+/// Whether a property holds.
+#[derive(Clone, Debug)]
+pub enum Answer {
+    /// It does.
+    Yes,
+    /// It does not.
+    No(Reason),
+    /// The budget ran out.
+    Unknown,
+}
+
+/// All that is found out about a reduced grammar.
+#[derive(Clone, Debug)]
+pub struct Classification {
+    /// For LTG, STG, RCG, URCG and GRCG, whether the grammar as written is in it.
+    pub classes: Vec<(Class, Answer)>,
+    /// Whether a subtree alone gives its type.
+    pub unique_subtree: Answer,
+    /// Whether each document has one typing.
+    pub unambiguous: Answer,
+    /// The first models that are not deterministic.
+    pub conflicts: Vec<Conflict>,
+    /// How many are not.
+    pub conflict_count: usize,
+    /// Whether LTG, STG, RCG and URCG can define the language, up to the first that can.
+    pub language: Vec<(Class, Answer)>,
+}
+
+/// A model whose labels are separated, with its first owner.
+type Model = (Option<RuleId>, ExprId);
+
+/// A grammar with its labels separated, and its competitors found.
+struct Contest {
+    grammar: Grammar,
+    labels: Labels,
+    /// The models in which competitors meet.
+    contested: Vec<Model>,
+    /// The rules that share a name, wherever they stand.
+    groups: Vec<Vec<RuleId>>,
+}
+
+impl Contest {
+    fn new(original: &Grammar) -> Self {
+        let (mut grammar, mut labels, mut contested) = (original.clone(), Labels::new(original), Vec::new());
+        for owner in original.owners().into_iter().unique_by(|&owner| original.model(owner)) {
+            let mut model = [original.model(owner)];
+            if labels.separate(&mut grammar, &mut model, every_rule).iter().any(|group| group.len() > 1) {
+                contested.push((owner, model[0]));
+            }
+        }
+        let rules = original.reachable();
+        let split = labels.split(&mut grammar, &rules);
+        let pieces = rules.iter().flat_map(|rule| split.get(rule).cloned().unwrap_or_else(|| vec![*rule]));
+        let groups = by_label(&grammar, pieces).into_iter().filter(|group| group.len() > 1);
+        let groups = groups.map(|group| group.into_iter().map(|piece| labels.original(piece)).collect()).collect();
+        Self { grammar, labels, contested, groups }
+    }
+
+    fn classes(&mut self, original: &Grammar) -> Vec<(Class, Answer)> {
+        let mut classes = vec![
+            (Class::Ltg, local(original, &self.groups)),
+            (Class::Stg, single_type(&self.grammar, &self.contested)),
+        ];
+        for class in [Class::Rcg, Class::Urcg, Class::Grcg] {
+            let is_implied = matches!(classes.last(), Some((_, Answer::Yes)));
+            classes.push((
+                class,
+                if is_implied { Answer::Yes } else { siblings::test(&mut self.grammar, &self.contested, class) },
+            ));
+        }
+        classes
+            .into_iter()
+            .map(|(class, answer)| (class, answer.map_rules(|rule| self.labels.original(rule))))
+            .collect()
+    }
+}
+
+/// For LTG, STG, RCG, URCG and GRCG, whether a reduced grammar as written is in it.
+pub fn classes(grammar: &Grammar) -> Vec<(Class, Answer)> {
+    Contest::new(grammar).classes(grammar)
+}
+
+/// Classifies a reduced grammar.
+pub fn classify(original: &Grammar) -> Classification {
+    let mut contest = Contest::new(original);
+    let (classes, (conflicts, conflict_count)) = (contest.classes(original), determinism::conflicts(original));
+    let language = classes[..4].iter().map(|(class, written)| {
+        (*class, if matches!(written, Answer::Yes) { Answer::Yes } else { definable(original, *class) })
+    });
+    Classification {
+        unique_subtree: unique_subtree(original, &contest.groups),
+        unambiguous: if matches!(classes[3].1, Answer::Yes) {
+            Answer::Yes
+        } else {
+            ambiguity::test(contest.grammar, &contest.labels, &contest.contested)
+        },
+        conflicts,
+        conflict_count,
+        language: language.take_while_inclusive(|entry| !matches!(entry.1, Answer::Yes)).collect(),
+        classes,
+    }
+}
+
+impl Answer {
+    fn map_rules(self, change: impl Fn(RuleId) -> RuleId) -> Answer {
+        if let Answer::No(reason) = self {
+            Answer::No(Reason { rules: reason.rules.into_iter().map(change).collect(), ..reason })
+        } else {
+            self
+        }
+    }
+}
+
+fn place(grammar: &Grammar, owner: Option<RuleId>) -> String {
+    owner.map_or("as the root".into(), |rule| format!("in `{}`", grammar[rule].name))
+}
+
+fn both(grammar: &Grammar, a: RuleId, b: RuleId) -> String {
+    format!(
+        "`{}` and `{}`, both for element `{}`,",
+        grammar[a].name,
+        grammar[b].name,
+        grammar.label(a).intersect(grammar.label(b))
+    )
+}
+
+fn documents_with(grammar: &Grammar, rules: &[RuleId]) -> Vec<String> {
+    let (mut generator, spelling) =
+        (Generator::new(grammar, Alphabet::new(grammar.name_sets())), Spelling::new(&[grammar]));
+    rules
+        .iter()
+        .filter_map(|&rule| generator.element_of(rule).and_then(|element| generator.document_with(element, None)))
+        .map(|tree| spelling.compact(&tree))
+        .collect()
+}
+
+fn local(grammar: &Grammar, groups: &[Vec<RuleId>]) -> Answer {
+    let Some(&[a, b, ..]) = groups.first().map(Vec::as_slice) else { return Answer::Yes };
+    Answer::No(Reason {
+        message: format!("{} give one name two types", both(grammar, a, b)),
+        rules: vec![a, b],
+        examples: documents_with(grammar, &[a, b]),
+    })
+}
+
+fn single_type(grammar: &Grammar, contested: &[Model]) -> Answer {
+    let Some((owner, model, group)) = contested
+        .iter()
+        .find_map(|&(owner, model)| Some((owner, model, competitors(grammar, model).into_iter().next()?)))
+    else {
+        return Answer::Yes;
+    };
+    let mut generator = Generator::new(grammar, Alphabet::new(grammar.name_sets()));
+    let routes = Routes::new(grammar, &generator.costs, model, false);
+    let mut children = |&rule: &RuleId| {
+        // Text in the hole marks the place of the competitor.
+        let marker = Piece::Text(hedgerow_analysis::generate::Value {
+            text: format!("[{}]", grammar[rule].name),
+            from: hedgerow_datatypes::Strings::any(),
+        });
+        let pieces = generator.along(&routes.route(generator.element_of(rule)?)?, Some(marker))?;
+        let name = |piece: Piece| match piece {
+            Piece::Element(child) => Some(child.name.local.to_string()),
+            Piece::Text(marker) => Some(marker.text),
+            Piece::Attribute(..) => None,
+        };
+        Some(pieces.into_iter().filter_map(name).join(", "))
+    };
+    let (message, examples) = (
+        format!("{} can both stand {}", both(grammar, group[0], group[1]), place(grammar, owner)),
+        group[..2].iter().filter_map(&mut children).collect(),
+    );
+    Answer::No(Reason { message, rules: group[..2].into(), examples })
+}
+
+fn unique_subtree(original: &Grammar, groups: &[Vec<RuleId>]) -> Answer {
+    let (mut grammar, memo) = (original.clone(), &mut Memo::default());
+    for group in groups {
+        let mut holders = FxHashMap::default();
+        for &rule in group {
+            let elements = grammar.without(grammar[rule].content, Has::ATTRIBUTES | Has::TEXT | Has::DATA, memo);
+            for child in grammar
+                .nullable(elements)
+                .then_some(None)
+                .into_iter()
+                .chain(grammar.children(elements).into_iter().map(Some))
+            {
+                if let Some(first) = holders.insert(child, rule) {
+                    let what =
+                        child.map_or("be without children".into(), |child| format!("hold `{}`", grammar[child].name));
+                    let message = format!("{} can each {what}", both(&grammar, first, rule));
+                    return Answer::No(Reason {
+                        message,
+                        rules: vec![first, rule],
+                        examples: documents_with(original, &[first, rule]),
+                    });
+                }
+            }
+        }
+    }
+    Answer::Yes
+}
+
+/// A class can define the language just when the least language of the class that includes it is no larger.
+fn definable(original: &Grammar, class: Class) -> Answer {
+    let (mut least, mut tightener) = (original.clone(), Tightener::new(original, class, every_rule, true));
+    if tightener.run(&mut least).is_err() {
+        return Answer::Unknown;
+    }
+    let findings = Search::new(&least, original).any_document();
+    let is_included = findings.is_included();
+    let Some(counterexample) = findings.counterexamples.into_iter().next() else {
+        return if is_included && !tightener.skipped { Answer::Yes } else { Answer::Unknown };
+    };
+    let merged = counterexample
+        .telling_child
+        .into_iter()
+        .chain(counterexample.element.map(|element| element.1))
+        .find(|&rule| least[rule].merged_from.len() > 1);
+    let examples =
+        Vec::from_iter(Generator::root(counterexample.pieces).map(|tree| Spelling::new(&[original]).compact(&tree)));
+    let rules = merged.map(|rule| least[rule].merged_from.clone()).unwrap_or_default();
+    Answer::No(Reason {
+        message: "any schema of this class that accepts every valid document also accepts this invalid one".into(),
+        rules,
+        examples,
+    })
+}

@@ -1,0 +1,65 @@
+//! Union, intersection, difference and disambiguation. All are exact, and all work on rules of one grammar.
+
+mod partition;
+mod product;
+mod split;
+pub mod values;
+
+use hedgerow_analysis::Engine;
+use hedgerow_automata::Dfa;
+use hedgerow_grammar::{Budget, Exhausted, ExprId, Grammar, Has};
+
+pub(crate) use product::Product;
+pub(crate) use split::Splitter;
+
+use crate::Rewriting;
+use crate::lift::Lift;
+use partition::Partition;
+
+/// The most leaves in a model that is built from an automaton.
+pub(crate) const LARGEST_TERM: usize = 20_000;
+const STEPS: u64 = 100_000_000;
+
+/// Makes the grammar accept also what the start `other` does.
+pub fn union(grammar: &mut Grammar, other: ExprId) {
+    grammar.start = grammar.choice([grammar.start, other]);
+}
+
+/// Makes the grammar accept only what the start `other` does too.
+pub fn intersect(grammar: &mut Grammar, other: ExprId) -> Result<(), Exhausted> {
+    let (mut product, budget) = (Product::new(grammar), &mut Budget::new(STEPS));
+    grammar.start = product.meet(grammar, grammar.start, other, budget)?;
+    product.complete(grammar, budget)?;
+    grammar.reduce();
+    Ok(())
+}
+
+/// Makes the grammar accept only what the start `other` does not.
+pub fn subtract(grammar: &mut Grammar, other: ExprId) -> Result<(), Exhausted> {
+    let parts = Partition::new(grammar).run(grammar, vec![grammar.start, other], &mut Budget::new(STEPS))?;
+    grammar.start = parts.into_iter().find(|part| part.0 == [0]).map_or(ExprId::NOT_ALLOWED, |part| part.1);
+    grammar.reduce();
+    Ok(())
+}
+
+/// Gives every document just one typing.
+pub fn disambiguate(work: &mut Rewriting) -> Result<(), Exhausted> {
+    work.seal();
+    let grammar = &mut work.grammar;
+    let parts = Partition::new(grammar).run(grammar, vec![grammar.start], &mut Budget::new(STEPS))?;
+    grammar.start = grammar.choice(parts.into_iter().map(|part| part.1));
+    grammar.reduce();
+    Ok(())
+}
+
+/// An equal expression without interleaves, if one of a tolerable size can be found. It need not be deterministic.
+pub fn without_interleave(grammar: &mut Grammar, id: ExprId) -> Result<ExprId, Exhausted> {
+    const LARGEST: usize = 1_000;
+    let (engine, budget) = (&mut Engine::new(&[grammar]), &mut Budget::new(1_000_000));
+    let term = engine.term(grammar, id);
+    let expanded =
+        Splitter { grammar, engine, budget }.map_children(term, &mut |Splitter { engine, budget, .. }, children| {
+            Dfa::of(&mut engine.terms, children, budget)?.term(&mut engine.terms, LARGEST, budget)
+        })?;
+    Ok(Lift::new(engine, grammar, &[id], |part| !grammar.has(part, Has::INTERLEAVE)).expr(engine, grammar, expanded))
+}

@@ -1,0 +1,153 @@
+//! Bottom-up determinization, for the competitors that meet: a rule for each exact set of them that some tree has.
+
+use std::collections::VecDeque;
+
+use hedgerow_analysis::Engine;
+use hedgerow_automata::TermId;
+use hedgerow_grammar::{Budget, Exhausted, ExprId, Grammar, Memo, OrderedMap, Rule, RuleId};
+use itertools::Itertools;
+use rustc_hash::FxHashMap;
+
+use super::Splitter;
+use crate::competition::{Labels, every_rule};
+use crate::lift::Lift;
+
+/// Models that are split together: those of a group of competitors, or those that the caller gave.
+#[derive(Default)]
+struct Group {
+    models: Vec<ExprId>,
+    /// The groups of their children, once their labels are separated.
+    below: Option<Vec<usize>>,
+    users: Vec<usize>,
+    /// The rule for each set of members that is known to have a tree.
+    exact: OrderedMap<Vec<usize>, RuleId>,
+    queued: bool,
+}
+
+pub(super) struct Partition {
+    engine: Engine,
+    labels: Labels,
+    groups: OrderedMap<Vec<RuleId>, Group>,
+    queue: VecDeque<usize>,
+}
+
+impl Partition {
+    pub fn new(grammar: &Grammar) -> Self {
+        Self {
+            engine: Engine::new(&[grammar]),
+            labels: Labels::new(grammar),
+            groups: OrderedMap::default(),
+            queue: VecDeque::new(),
+        }
+    }
+
+    /// Splits the models into disjoint parts, each with the positions of the models that accept it.
+    pub fn run(
+        mut self,
+        grammar: &mut Grammar,
+        models: Vec<ExprId>,
+        budget: &mut Budget,
+    ) -> Result<Vec<(Vec<usize>, ExprId)>, Exhausted> {
+        self.groups.insert(Vec::new(), Group { models, ..Group::default() });
+        self.queue.push_back(0);
+        let mut result = Vec::new();
+        while let Some(index) = self.queue.pop_front() {
+            self.groups[index].queued = false;
+            let parts = self.split(grammar, index, budget)?;
+            if index == 0 {
+                result = parts;
+                continue;
+            }
+            let known = self.groups[index].exact.len();
+            for (holders, content) in parts {
+                let rule = self.rule(grammar, index, holders);
+                grammar[rule].content = content;
+            }
+            budget.spend(2000 * (self.groups[index].exact.len() - known))?;
+            for user in
+                if self.groups[index].exact.len() > known { self.groups[index].users.clone() } else { Vec::new() }
+            {
+                self.queue.extend((!std::mem::replace(&mut self.groups[user].queued, true)).then_some(user));
+            }
+        }
+        Ok(result)
+    }
+
+    fn rule(&mut self, grammar: &mut Grammar, index: usize, holders: Vec<usize>) -> RuleId {
+        let Some((members, group)) = self.groups.get_index_mut(index) else { return RuleId(0) };
+        *group.exact.entry(holders).or_insert_with_key(|holders| {
+            let names = holders.iter().map(|&holder| &grammar[members[holder]].name).unique().take(3).join("-and-");
+            let name = if holders.len() == 1 && members.len() > 1 { format!("{names}.only") } else { names };
+            grammar.add_rule(Rule {
+                name: name.into(),
+                content: ExprId::NOT_ALLOWED,
+                ..grammar[members[holders[0]]].clone()
+            })
+        })
+    }
+
+    fn group(&mut self, grammar: &mut Grammar, members: Vec<RuleId>, user: usize) -> usize {
+        let index = self.groups.get_index_of(&members).unwrap_or_else(|| {
+            let models = members.iter().map(|&member| grammar[member].content).collect_vec();
+            let (alone, index) = (
+                models.len() == 1,
+                self.groups.insert_full(members, Group { models, queued: true, ..Group::default() }).0,
+            );
+            self.queue.push_back(index);
+            // The grammar is reduced, so a rule without competitors is known to have a tree.
+            if alone {
+                self.rule(grammar, index, vec![0]);
+            }
+            index
+        });
+        self.groups[index].users.push(user);
+        index
+    }
+
+    fn split(
+        &mut self,
+        grammar: &mut Grammar,
+        index: usize,
+        budget: &mut Budget,
+    ) -> Result<Vec<(Vec<usize>, ExprId)>, Exhausted> {
+        if self.groups[index].below.is_none() {
+            let groups = self.labels.separate(grammar, &mut self.groups[index].models, every_rule);
+            self.groups[index].below =
+                Some(groups.into_iter().map(|members| self.group(grammar, members, index)).collect());
+        }
+        let mut exact = FxHashMap::<RuleId, Vec<RuleId>>::default();
+        for (members, group) in
+            self.groups[index].below.iter().flatten().filter_map(|&below| self.groups.get_index(below))
+        {
+            for (holders, &rule) in &group.exact {
+                holders.iter().for_each(|&holder| exact.entry(members[holder]).or_default().push(rule));
+            }
+        }
+        budget.spend(10 + 4 * exact.len())?;
+        let memo = &mut Memo::default();
+        let mut over_exact = |&model: &ExprId| {
+            grammar.map_elements(model, memo, |grammar, rule| {
+                Some(grammar.any_of(exact.get(&rule).into_iter().flatten().copied()))
+            })
+        };
+        let models = self.groups[index].models.iter().map(&mut over_exact).collect_vec();
+        if let [only] = models[..] {
+            return Ok(vec![(vec![0], only)]);
+        }
+        let engine = &mut self.engine;
+        let terms = models.iter().map(|&model| engine.term(grammar, model)).collect_vec();
+        let parts = Splitter { grammar, engine, budget }.partition(&terms)?;
+        let mut lift = Lift::new(engine, grammar, &models, |_| true);
+        let mut expr = |term| {
+            terms
+                .iter()
+                .position(|&whole| whole == term)
+                .map_or_else(|| lift.expr(engine, grammar, term), |side| models[side])
+        };
+        Ok(parts
+            .into_iter()
+            .filter(|part| part.1 != TermId::FAIL)
+            .map(|(holders, term)| (holders, expr(term)))
+            .collect())
+    }
+}

@@ -1,0 +1,109 @@
+//! The product construction: a rule for each pair of rules, accepting what both do.
+
+use hedgerow_analysis::Engine;
+use hedgerow_grammar::{Budget, Exhausted, ExprId, Grammar, Memo, OrderedMap, Rule, RuleId};
+use itertools::Itertools;
+use rustc_hash::FxHashMap;
+
+use super::Splitter;
+use crate::lift::Lift;
+
+const MODEL_STEPS: u64 = 2_000_000;
+
+pub(crate) struct Product {
+    engine: Engine,
+    pairs: OrderedMap<(RuleId, RuleId), RuleId>,
+    completed: usize,
+    models: FxHashMap<(ExprId, ExprId), ExprId>,
+}
+
+impl Product {
+    pub fn new(grammar: &Grammar) -> Self {
+        Self {
+            engine: Engine::new(&[grammar]),
+            pairs: OrderedMap::default(),
+            completed: 0,
+            models: FxHashMap::default(),
+        }
+    }
+
+    /// The two rules for which a rule of the product stands.
+    pub fn pair_of(&self, rule: RuleId) -> Option<(RuleId, RuleId)> {
+        self.pairs
+            .binary_search_by(|_, made| made.cmp(&rule))
+            .ok()
+            .and_then(|index| self.pairs.get_index(index))
+            .map(|entry| *entry.0)
+    }
+
+    fn pair(&mut self, grammar: &mut Grammar, a: RuleId, b: RuleId) -> RuleId {
+        if a == b {
+            return a;
+        }
+        *self.pairs.entry((a, b)).or_insert_with(|| {
+            let label = grammar.names(grammar.label(a).intersect(grammar.label(b)));
+            grammar.add_rule(Rule { label, content: ExprId::NOT_ALLOWED, ..grammar[a].clone() })
+        })
+    }
+
+    /// What both models accept, over pairs whose content [`Product::complete`] fills in.
+    pub fn meet(
+        &mut self,
+        grammar: &mut Grammar,
+        a: ExprId,
+        b: ExprId,
+        budget: &mut Budget,
+    ) -> Result<ExprId, Exhausted> {
+        if let Some(&known) = self.models.get(&(a, b)) {
+            return Ok(known);
+        }
+        let (singles, classes): (Vec<_>, Vec<_>) =
+            grammar.children(b).into_iter().partition(|&rule| grammar.label(rule).single().is_some());
+        let by_label = singles.iter().copied().into_group_map_by(|&rule| grammar[rule].label);
+        let mut pairs: [FxHashMap<RuleId, Vec<RuleId>>; 2] = Default::default();
+        for ours in grammar.children(a) {
+            let same = if grammar.label(ours).single().is_some() {
+                by_label.get(&grammar[ours].label).map_or(&[][..], Vec::as_slice)
+            } else {
+                &singles
+            };
+            budget.spend(1 + same.len() + classes.len())?;
+            for theirs in same
+                .iter()
+                .chain(&classes)
+                .copied()
+                .filter(|&theirs| grammar.label(ours).overlaps(grammar.label(theirs)))
+                .collect_vec()
+            {
+                let pair = self.pair(grammar, ours, theirs);
+                pairs[0].entry(ours).or_default().push(pair);
+                pairs[1].entry(theirs).or_default().push(pair);
+            }
+        }
+        let over_pairs = [(a, &pairs[0]), (b, &pairs[1])].map(|(model, pairs)| {
+            grammar.map_elements(model, &mut Memo::default(), |grammar, rule| {
+                Some(grammar.any_of(pairs.get(&rule).into_iter().flatten().copied()))
+            })
+        });
+        let (engine, [left, right]) = (&mut self.engine, over_pairs);
+        let terms = [engine.term(grammar, left), engine.term(grammar, right)];
+        let both = budget.share(MODEL_STEPS, |budget| Splitter { grammar, engine, budget }.meet(terms[0], terms[1]))?;
+        let result = match terms.iter().position(|&term| term == both) {
+            Some(side) => over_pairs[side],
+            None => Lift::new(engine, grammar, &over_pairs, |_| true).expr(engine, grammar, both),
+        };
+        self.models.insert((a, b), result);
+        Ok(result)
+    }
+
+    /// Gives every pair its content. After an error the pair that cost too much accepts nothing, and a further call
+    /// goes on with the rest.
+    pub fn complete(&mut self, grammar: &mut Grammar, budget: &mut Budget) -> Result<(), Exhausted> {
+        while let Some((&(a, b), &rule)) = self.pairs.get_index(self.completed) {
+            self.completed += 1;
+            budget.spend(200)?;
+            grammar[rule].content = self.meet(grammar, grammar[a].content, grammar[b].content, budget)?;
+        }
+        Ok(())
+    }
+}

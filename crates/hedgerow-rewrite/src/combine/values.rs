@@ -1,0 +1,109 @@
+//! Intersection and difference of values, written as simply as can be proved right.
+
+use hedgerow_datatypes::{Builtin, Datatype, Detached, Difference, Strings};
+use hedgerow_grammar::{Expr, ExprId, Grammar, Has, Values};
+use itertools::Itertools;
+
+/// The value that is empty or whitespace.
+pub fn blank(grammar: &mut Grammar) -> ExprId {
+    Datatype::value(Builtin::Token, "", &Detached).map_or(ExprId::EMPTY, |blank| grammar.data(blank))
+}
+
+/// The alternatives of a value expression, each a datatype, a list or an exception.
+pub fn members(grammar: &mut Grammar, id: ExprId) -> Vec<ExprId> {
+    if grammar.has(id, Has::TEXT) {
+        let (string, blank) = (grammar.data(Builtin::String.into()), blank(grammar));
+        return vec![if grammar.nullable(id) { string } else { grammar.except(string, blank) }];
+    }
+    let mut members = grammar.leaves(id, Has::DATA);
+    members.extend(grammar.nullable(id).then(|| blank(grammar)));
+    members
+}
+
+/// Whether all or none of the member's strings are in the set, if either can be shown.
+fn is_inside(grammar: &Grammar, values: &mut Values, member: ExprId, set: &Strings) -> Option<bool> {
+    if let Expr::Data(datatype) = &grammar[member]
+        && let Some(literal) = datatype.literal()
+        && (datatype.builtin() == Builtin::String
+            || (datatype.builtin().derives_from(Builtin::Token) && set.ignores_whitespace()))
+    {
+        return Some(set.contains(literal.text(), &Detached));
+    }
+    let strings = values.strings(grammar, member);
+    if set.includes(&strings) {
+        Some(true)
+    } else {
+        (strings.intersect(set.clone()).example() == Difference::None).then_some(false)
+    }
+}
+
+/// The strings of `a` that are in `b`, and those that are not.
+pub fn divide(grammar: &mut Grammar, values: &mut Values, a: ExprId, b: ExprId) -> (ExprId, ExprId) {
+    let (set, theirs) = (values.strings(grammar, b), members(grammar, b));
+    let (mut inside, mut outside) = (Vec::new(), Vec::new());
+    for member in members(grammar, a) {
+        match is_inside(grammar, values, member, &set) {
+            Some(true) => inside.push(member),
+            Some(false) => outside.push(member),
+            None => {
+                let own = values.strings(grammar, member);
+                let meeting = theirs
+                    .iter()
+                    .map(|&other| (other, is_inside(grammar, values, other, &own)))
+                    .filter(|other| other.1 != Some(false));
+                let meeting = meeting.collect_vec();
+                inside.extend(
+                    meeting
+                        .iter()
+                        .map(|&(other, within)| if within.is_some() { other } else { overlap(grammar, member, other) }),
+                );
+                let except = grammar.choice(meeting.iter().map(|other| other.0));
+                outside.push(match grammar[member] {
+                    Expr::Except(base, earlier) => {
+                        let all = grammar.choice([earlier, except]);
+                        grammar.except(base, all)
+                    }
+                    _ => grammar.except(member, except),
+                });
+            }
+        }
+    }
+    match (inside.is_empty(), outside.is_empty()) {
+        (_, true) => (a, ExprId::NOT_ALLOWED),
+        (true, _) => (ExprId::NOT_ALLOWED, a),
+        _ => (grammar.choice(inside), grammar.choice(outside)),
+    }
+}
+
+/// The strings in both, as one datatype if they differ only in their facets.
+fn overlap(grammar: &mut Grammar, a: ExprId, b: ExprId) -> ExprId {
+    if let (Expr::Data(ours), Expr::Data(theirs)) = (&grammar[a], &grammar[b])
+        && ours.builtin() == theirs.builtin()
+        && ours.literal().or(theirs.literal()).is_none()
+    {
+        let mut both = Datatype::clone(ours);
+        if theirs.facets().iter().all(|(facet, value)| both.restrict(facet, value).is_ok()) {
+            return grammar.data(both);
+        }
+    }
+    grammar.both(a, b)
+}
+
+/// Splits the union of the sets into the parts that they tell apart. Each comes with the sets that hold it.
+pub(crate) fn regions(grammar: &mut Grammar, sets: &[ExprId]) -> Vec<(Vec<usize>, ExprId)> {
+    let (values, mut regions) = (&mut Values::default(), Vec::<(Vec<usize>, ExprId)>::new());
+    for (index, &set) in sets.iter().enumerate().filter(|set| *set.1 != ExprId::NOT_ALLOWED) {
+        let mut fresh = set;
+        for (holders, region) in std::mem::take(&mut regions) {
+            let (inside, outside) =
+                if region == set { (set, ExprId::NOT_ALLOWED) } else { divide(grammar, values, region, set) };
+            if inside != ExprId::NOT_ALLOWED {
+                fresh = divide(grammar, values, fresh, region).1;
+            }
+            regions.extend([([&holders[..], &[index]].concat(), inside), (holders, outside)]);
+        }
+        regions.push((vec![index], fresh));
+        regions.retain(|region| region.1 != ExprId::NOT_ALLOWED);
+    }
+    regions
+}

@@ -1,0 +1,65 @@
+//! Rewrites that remove a repeated alternative and keep the names around it.
+
+use hedgerow_grammar::{Expr, ExprId, Grammar, Has, Memo, Occurs};
+use itertools::Itertools;
+use rustc_hash::FxHashSet;
+
+/// A named choice that loses members keeps its name only if more than this many are left.
+const FEW: usize = 3;
+
+/// The expression with no alternative twice, and with no loop directly inside a loop.
+pub(crate) fn without_duplicates(grammar: &mut Grammar, id: ExprId) -> ExprId {
+    match grammar[id] {
+        Expr::Choice(_) => distinct(grammar, id, &mut FxHashSet::default()),
+        Expr::Repeat(body, Occurs { min: 0 | 1, max: None }) if !grammar.has(body, Has::ATTRIBUTES) => {
+            let occurs = if grammar.nullable(id) { Occurs::STAR } else { Occurs::PLUS };
+            let body = unlooped(grammar, body, &mut Memo::default());
+            let repeat = grammar.repeat(body, occurs);
+            grammar.at(repeat, grammar.span(id))
+        }
+        _ => id,
+    }
+}
+
+fn distinct(grammar: &mut Grammar, id: ExprId, seen: &mut FxHashSet<ExprId>) -> ExprId {
+    if !seen.insert(id) {
+        return ExprId::NOT_ALLOWED;
+    }
+    match grammar[id].clone() {
+        Expr::Choice(parts) => {
+            // The largest go first, so that they are the ones that stay whole.
+            let mut kept = parts.to_vec();
+            for index in (0..parts.len()).sorted_by_key(|&index| std::cmp::Reverse(grammar.size(parts[index]))) {
+                kept[index] = distinct(grammar, parts[index], seen);
+            }
+            if kept == *parts { id } else { grammar.rebuild(id, &kept) }
+        }
+        Expr::Noted(_, inner) => match distinct(grammar, inner, seen) {
+            same if same == inner => id,
+            rest if grammar.size(rest) <= FEW => rest,
+            rest => grammar.rebuild(id, &[rest]),
+        },
+        _ => id,
+    }
+}
+
+/// What the body of a loop comes to without its own loops: the star normal form.
+fn unlooped(grammar: &mut Grammar, body: ExprId, memo: &mut Memo) -> ExprId {
+    if let Some(&known) = memo.get(&body) {
+        return known;
+    }
+    let result = match grammar[body].clone() {
+        Expr::Repeat(inner, occurs) if occurs.min <= 1 => unlooped(grammar, inner, memo),
+        Expr::Noted(_, inner) => {
+            Some(unlooped(grammar, inner, memo)).filter(|&changed| changed != inner).unwrap_or(body)
+        }
+        Expr::Choice(_) => grammar.map_parts(body, |grammar, part| unlooped(grammar, part, memo)),
+        Expr::Seq(parts) if grammar.nullable(body) => {
+            let parts = parts.iter().map(|&part| unlooped(grammar, part, memo)).collect_vec();
+            grammar.choice(parts)
+        }
+        _ => body,
+    };
+    memo.insert(body, result);
+    result
+}

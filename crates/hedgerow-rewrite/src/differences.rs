@@ -1,0 +1,63 @@
+//! Whole documents that one grammar accepts and another rejects, each checked by the validator.
+
+use hedgerow_analysis::compare::{Search, Undecided};
+use hedgerow_analysis::generate::{Generator, Spelling};
+use hedgerow_analysis::validate::Validator;
+use hedgerow_grammar::{Grammar, RuleId, Span};
+use rustc_hash::FxHashSet;
+
+/// One such document.
+#[derive(Clone, Debug)]
+pub struct Difference {
+    /// The document.
+    pub document: String,
+    /// The element in which the grammars part, unless they do at the root's name.
+    pub element: Option<String>,
+    /// That element's place in the accepting grammar.
+    pub accepted_at: Span,
+    /// And in the rejecting one.
+    pub rejected_at: Span,
+    /// What the validator says against it.
+    pub objection: String,
+}
+
+/// Up to `limit` independent differences, the smallest first; how many more there are; and what was left open.
+pub fn differences(
+    accepting: &Grammar,
+    rejecting: &Grammar,
+    limit: usize,
+) -> (Vec<Difference>, usize, Option<(Undecided, Option<RuleId>)>) {
+    // One element may differ in several contexts, and is listed once.
+    let mut findings = Search::new(accepting, rejecting).documents(limit.saturating_mul(4));
+    let (mut ours, mut theirs, spelling) =
+        (Validator::new(accepting), Validator::new(rejecting), Spelling::new(&[rejecting, accepting]));
+    let (mut found, mut seen, unbuilt) =
+        (Vec::new(), FxHashSet::default(), findings.count - findings.counterexamples.len());
+    for counterexample in findings.counterexamples {
+        let rule = counterexample.element.as_ref().map(|element| element.1);
+        let document = Generator::root(counterexample.pieces)
+            .map(|tree| spelling.compact(&tree))
+            .filter(|document| ours.accepts(document, false));
+        let Some((objection, document)) = document.and_then(|document| Some((theirs.objection(&document)?, document)))
+        else {
+            findings.undecided.get_or_insert((Undecided::Budget, rule));
+            continue;
+        };
+        let accepted_at = rule.map_or_else(|| accepting.span(accepting.start), |rule| accepting[rule].span);
+        let rejected_at = counterexample
+            .rivals
+            .first()
+            .map_or_else(|| rejecting.span(rejecting.start), |&rival| rejecting[rival].span);
+        let element = counterexample.element.map(|element| element.0.local.to_string());
+        found.extend(seen.insert((accepted_at, rejected_at)).then_some(Difference {
+            document,
+            element,
+            accepted_at,
+            rejected_at,
+            objection,
+        }));
+    }
+    let unlisted = unbuilt + found.len().saturating_sub(limit);
+    found.truncate(limit);
+    (found, unlisted, findings.undecided)
+}

@@ -1,0 +1,28 @@
+//! The passes, the set operations, and the proof of what they changed.
+//!
+//! A pass works on a [`Rewriting`], which holds the grammar and a record of every step that may have changed its
+//! language. [`prove`] then turns that record into a verdict, with losses and their witnesses.
+//!
+//! This crate is internal to Hedgerow and knows no syntax. Use the `hedgerow` crate for a stable API.
+
+pub mod classify;
+mod combine;
+mod competition;
+mod determinize;
+mod differences;
+mod lift;
+mod merge;
+mod proof;
+mod rewriting;
+pub mod separate;
+mod simplify;
+mod tighten;
+
+pub use combine::{disambiguate, intersect, subtract, union, values, without_interleave};
+pub use determinize::{Determinizer, determinize};
+pub use differences::{Difference, differences};
+pub use merge::{merge, merge_twins};
+pub use proof::{Effort, Fidelity, Loss, Proof, prove, prove_whole};
+pub use rewriting::{Rewriting, Suspect};
+pub use simplify::{Size, normalize, prune, simplify};
+pub use tighten::{Class, tighten, tighten_or_coarsen};

@@ -1,0 +1,104 @@
+//! A grammar on its way through passes, with a record of each step that may have changed its language.
+
+use hedgerow_grammar::{Direction, ExprId, Grammar, LossKind, OrderedSet, RuleId, Span};
+
+/// A difference that a step may have made. The proof confirms or drops it.
+#[derive(Clone, Debug)]
+pub struct Suspect {
+    /// Why.
+    pub kind: LossKind,
+    /// Where, in the source.
+    pub span: Span,
+    /// What the target could not say.
+    pub message: String,
+    /// The part of the model that is to blame, and what it became. Without it, the whole model is.
+    pub part: Option<(ExprId, ExprId)>,
+}
+
+impl Suspect {
+    /// A suspect for a whole model.
+    pub fn new(kind: LossKind, span: Span, message: impl Into<String>) -> Self {
+        Self { kind, span, message: message.into(), part: None }
+    }
+
+    /// A suspect for one part of a model, at that part's place.
+    pub fn of_part(
+        kind: LossKind,
+        grammar: &Grammar,
+        before: ExprId,
+        after: ExprId,
+        message: impl Into<String>,
+    ) -> Self {
+        Self { part: Some((before, after)), ..Self::new(kind, grammar.span(before), message) }
+    }
+}
+
+/// One model replaced by a wider or a narrower one.
+pub(crate) struct Change {
+    pub owner: Option<RuleId>,
+    pub before: ExprId,
+    pub after: ExprId,
+    pub direction: Direction,
+    pub suspects: Vec<Suspect>,
+}
+
+pub(crate) enum Stage {
+    /// Competing rules were merged.
+    Tightened { input: Grammar, output: Grammar, kind: LossKind },
+    /// Models were changed one by one. The grammar has the rules as they were, and the expressions of both.
+    Local { grammar: Grammar, changes: Vec<Change> },
+}
+
+/// A reduced grammar, and what has been done to it.
+pub struct Rewriting {
+    /// The grammar so far. A step that keeps the language of each rule may change it directly.
+    pub grammar: Grammar,
+    /// What was dropped that lies outside the verdict.
+    pub notes: OrderedSet<String>,
+    pub(crate) stages: Vec<Stage>,
+    open: Vec<Change>,
+    /// The model of each owner before the first open change.
+    originals: rustc_hash::FxHashMap<Option<RuleId>, ExprId>,
+}
+
+impl Rewriting {
+    /// Starts from a reduced grammar.
+    pub fn new(grammar: Grammar) -> Self {
+        Self {
+            grammar,
+            notes: OrderedSet::default(),
+            stages: Vec::new(),
+            open: Vec::new(),
+            originals: Default::default(),
+        }
+    }
+
+    /// Replaces a model by one that includes it. With no suspects, the two must be equal by construction.
+    pub fn widen(&mut self, owner: Option<RuleId>, after: ExprId, suspects: Vec<Suspect>) {
+        self.change(owner, after, Direction::Wider, suspects);
+    }
+
+    /// Replaces a model by one that it includes. Call [`Rewriting::seal`] after such changes.
+    pub fn narrow(&mut self, owner: Option<RuleId>, after: ExprId, suspects: Vec<Suspect>) {
+        self.change(owner, after, Direction::Narrower, suspects);
+    }
+
+    fn change(&mut self, owner: Option<RuleId>, after: ExprId, direction: Direction, suspects: Vec<Suspect>) {
+        let before = self.grammar.model(owner);
+        self.originals.entry(owner).or_insert(before);
+        if before != after && !suspects.is_empty() {
+            self.open.push(Change { owner, before, after, direction, suspects });
+        }
+        self.grammar.set_model(owner, after);
+    }
+
+    /// Ends a run of local changes. It must precede any step that replaces rules by others.
+    pub fn seal(&mut self) {
+        let originals = std::mem::take(&mut self.originals);
+        if !self.open.is_empty() {
+            let mut grammar = self.grammar.clone();
+            originals.into_iter().for_each(|(owner, model)| grammar.set_model(owner, model));
+            self.stages.push(Stage::Local { grammar, changes: std::mem::take(&mut self.open) });
+        }
+    }
+}

@@ -1,0 +1,51 @@
+//! Reads a plain list of attributes.
+
+use hedgerow_grammar::{Expr, ExprId, Grammar, NamesId, NoteId, Occurs};
+
+/// One attribute of a plain list.
+#[derive(Clone, Debug)]
+pub struct AttributeUse {
+    /// Its name, or the names of a wildcard.
+    pub names: NamesId,
+    /// Its value.
+    pub value: ExprId,
+    /// Whether it must be there.
+    pub is_required: bool,
+    /// The nameless notes around it, which hold its documentation and its default.
+    pub notes: Vec<NoteId>,
+}
+
+impl AttributeUse {
+    /// The attribute as an item of a list.
+    pub fn expr(&self, grammar: &mut Grammar) -> ExprId {
+        let attribute = grammar.attribute(self.names, self.value);
+        let noted = self.notes.iter().rev().fold(attribute, |inner, &note| grammar.noted(note, inner));
+        let many = if grammar[self.names].single().is_some() { Occurs::OPTIONAL } else { Occurs::STAR };
+        grammar.repeat(noted, if self.is_required { Occurs::ONCE } else { many })
+    }
+
+    /// Its default value.
+    pub fn default_value<'a>(&self, grammar: &'a Grammar) -> Option<&'a str> {
+        self.notes.iter().find_map(|&note| grammar[note].annotations.default_value())
+    }
+}
+
+/// Every attribute of a plain list, in order.
+pub fn attribute_uses(grammar: &Grammar, list: ExprId) -> Vec<AttributeUse> {
+    let mut uses = Vec::new();
+    collect(grammar, list, true, &mut Vec::new(), &mut uses);
+    uses
+}
+
+fn collect(grammar: &Grammar, id: ExprId, is_required: bool, notes: &mut Vec<NoteId>, uses: &mut Vec<AttributeUse>) {
+    match grammar[id] {
+        Expr::Attribute(names, value) => uses.push(AttributeUse { names, value, is_required, notes: notes.clone() }),
+        Expr::Noted(note, inner) if grammar[note].name.is_none() && grammar.size(inner) == 1 => {
+            notes.push(note);
+            collect(grammar, inner, is_required, notes, uses);
+            notes.pop();
+        }
+        Expr::Repeat(inner, occurs) => collect(grammar, inner, is_required && occurs.min > 0, notes, uses),
+        _ => grammar.operands(id).iter().for_each(|&part| collect(grammar, part, is_required, notes, uses)),
+    }
+}

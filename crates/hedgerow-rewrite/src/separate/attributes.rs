@@ -1,0 +1,247 @@
+//! Makes a model's attributes a plain list, keeping as many of the author's groups as possible.
+
+use hedgerow_grammar::{
+    Expr, ExprId, Grammar, Has, LossKind, Memo, NameSet, NamesId, Occurs, OrderedMap, OrderedSet, RuleId,
+};
+use itertools::Itertools;
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::{AttributeUse, Shape, attribute_uses};
+use crate::{Rewriting, Suspect};
+
+/// The step, with its memory of the groups that it has seen.
+#[derive(Default)]
+pub struct Attributes {
+    only_attributes: Memo,
+    only_children: Memo,
+    plain: Memo,
+    optional: Memo,
+    suspects: FxHashMap<ExprId, Vec<Suspect>>,
+}
+
+impl Attributes {
+    /// Separates the owner's attributes from each other and from its children.
+    pub fn separate(&mut self, work: &mut Rewriting, owner: Option<RuleId>) -> Shape {
+        let grammar = &mut work.grammar;
+        let model = grammar.model(owner);
+        let (shape, suspects) = (self.shape(grammar, model), self.suspects(grammar, model));
+        shape.commit(work, owner, suspects);
+        shape
+    }
+
+    fn shape(&mut self, grammar: &mut Grammar, id: ExprId) -> Shape {
+        let attributes = grammar.without(id, Has::CHILDREN, &mut self.only_attributes);
+        Shape {
+            attributes: self.plain(grammar, attributes),
+            is_mixed: false,
+            children: grammar.without(id, Has::ATTRIBUTES, &mut self.only_children),
+        }
+    }
+
+    /// The largest parts in which attributes may depend on something.
+    fn suspects(&mut self, grammar: &mut Grammar, id: ExprId) -> Vec<Suspect> {
+        if !grammar.has(id, Has::ATTRIBUTES) {
+            return Vec::new();
+        }
+        if let Some(known) = self.suspects.get(&id) {
+            return known.clone();
+        }
+        let is_alone = !grammar.has(id, Has::CHILDREN);
+        let suspects = match grammar[id] {
+            Expr::Attribute(names, _) if grammar[names].single().is_some() => Vec::new(),
+            Expr::Repeat(_, Occurs::STAR) if is_alone => Vec::new(),
+            Expr::Repeat(body, Occurs::OPTIONAL)
+                if !(grammar.nullable(body) || is_alone && grammar.size(body) == 1) =>
+            {
+                vec![self.suspect(grammar, id)]
+            }
+            Expr::Seq(_) | Expr::Interleave(_) | Expr::Noted(..) | Expr::Repeat(_, Occurs::OPTIONAL) => {
+                grammar.parts(id).into_iter().flat_map(|part| self.suspects(grammar, part)).collect()
+            }
+            _ => vec![self.suspect(grammar, id)],
+        };
+        self.suspects.insert(id, suspects.clone());
+        suspects
+    }
+
+    fn suspect(&mut self, grammar: &mut Grammar, part: ExprId) -> Suspect {
+        let alternatives = if let Expr::Choice(parts) = &grammar[part] { parts.to_vec() } else { Vec::new() };
+        let lists = alternatives.iter().map(|&alternative| grammar.leaves(alternative, Has::ATTRIBUTES)).collect_vec();
+        let counts = lists.iter().flatten().counts();
+        let telling = grammar
+            .leaves(part, Has::ATTRIBUTES)
+            .into_iter()
+            .filter(|leaf| lists.is_empty() || counts[leaf] < lists.len());
+        let names = telling
+            .filter_map(|leaf| if let Expr::Attribute(names, _) = grammar[leaf] { Some(names) } else { None })
+            .unique()
+            .collect_vec();
+        let listed = names
+            .iter()
+            .take(4)
+            .map(|&names| format!("`{}`", grammar[names]))
+            .chain((names.len() > 4).then(|| "others".into()))
+            .join(", ");
+        let message = match (names.len(), grammar.has(part, Has::CHILDREN)) {
+            (0, _) => "attributes cannot depend on the content".into(),
+            (1, true) => format!("attribute {listed} and the content cannot depend on each other"),
+            (1, false) => format!("one attribute of {listed} cannot be demanded, or tied to others"),
+            (_, true) => format!("attributes {listed} cannot depend on each other or on the content"),
+            (_, false) => format!("attributes {listed} cannot depend on each other"),
+        };
+        let widened = self.shape(grammar, part).model(grammar);
+        Suspect::of_part(LossKind::AttributeChoice, grammar, part, widened, message)
+    }
+
+    fn plain(&mut self, grammar: &mut Grammar, id: ExprId) -> ExprId {
+        if let Some(&known) = self.plain.get(&id) {
+            return known;
+        }
+        let parts = grammar.operands(id).to_vec().into_iter().map(|part| self.plain(grammar, part)).collect_vec();
+        let list = match grammar[id] {
+            Expr::Attribute(names, value) if grammar[names].single().is_none() => {
+                let listed = grammar[names].listed().cloned().collect_vec();
+                let wildcard = grammar[names].minus(&listed.iter().cloned().collect());
+                let sets = listed.into_iter().map(NameSet::from).chain([wildcard]);
+                let items = sets
+                    .map(|set| {
+                        AttributeUse { names: grammar.names(set), value, is_required: false, notes: Vec::new() }
+                            .expr(grammar)
+                    })
+                    .collect_vec();
+                grammar.seq(items)
+            }
+            Expr::Seq(_) | Expr::Interleave(_) => grammar.seq(parts),
+            Expr::Choice(_) => self.either(grammar, &parts),
+            Expr::Repeat(_, occurs) if occurs.min == 0 => self.optional(grammar, parts[0]),
+            Expr::Repeat(..) => parts[0],
+            Expr::Noted(note, _) => grammar.noted(note, parts[0]),
+            _ => id,
+        };
+        self.plain.insert(id, list);
+        list
+    }
+
+    /// The plain list with nothing required.
+    fn optional(&mut self, grammar: &mut Grammar, list: ExprId) -> ExprId {
+        grammar.rewrite(list, &mut self.optional, &mut |grammar, part| match grammar[part] {
+            _ if grammar.nullable(part) => Some(part),
+            Expr::Attribute(..) => Some(grammar.optional(part)),
+            _ => None,
+        })
+    }
+
+    /// The least plain list that includes all these.
+    fn either(&mut self, grammar: &mut Grammar, lists: &[ExprId]) -> ExprId {
+        let lists = open_colliding_groups(grammar, lists);
+        let counts = lists.iter().flatten().copied().counts();
+        let items: OrderedSet<ExprId> = lists.iter().flatten().copied().collect();
+        let wildcards = items.iter().flat_map(|&item| wildcards_in(grammar, item)).collect_vec();
+        // A group is keyed by itself, and a lone attribute by its name.
+        let mut merged = OrderedMap::<Result<NamesId, ExprId>, (usize, Vec<ExprId>)>::default();
+        for item in items {
+            let key = if is_group(grammar, item) {
+                Err(item)
+            } else {
+                attribute_uses(grammar, item).first().map(|only| only.names).ok_or(item)
+            };
+            let entry = merged.entry(key).or_default();
+            entry.0 += counts[&item];
+            entry.1.push(item);
+        }
+        let mut result = Vec::new();
+        for (key, (count, items)) in merged {
+            let covering = |names: NamesId| {
+                wildcards
+                    .iter()
+                    .filter(move |wildcard| wildcard.names != names)
+                    .filter(|wildcard| {
+                        grammar[names].single().is_some_and(|name| grammar[wildcard.names].contains(name))
+                    })
+                    .collect_vec()
+            };
+            let extra = key
+                .map_or(Vec::new(), |names| covering(names).into_iter().map(|wildcard| wildcard.value).collect_vec());
+            let item = if items.len() == 1 && extra.is_empty() { items[0] } else { merge_uses(grammar, &items, extra) };
+            result.push(if count >= lists.len() { item } else { self.optional(grammar, item) });
+        }
+        grammar.seq(result)
+    }
+}
+
+fn is_group(grammar: &Grammar, item: ExprId) -> bool {
+    match grammar[item] {
+        Expr::Noted(note, inner) => grammar[note].name.is_some() || is_group(grammar, inner),
+        Expr::Repeat(inner, _) => is_group(grammar, inner),
+        Expr::Attribute(..) => false,
+        _ => true,
+    }
+}
+
+fn wildcards_in(grammar: &Grammar, item: ExprId) -> Vec<AttributeUse> {
+    attribute_uses(grammar, item).into_iter().filter(|attribute| grammar[attribute.names].is_wildcard()).collect()
+}
+
+/// One attribute that allows what any of these, which have one name, do, and the `extra` values.
+fn merge_uses(grammar: &mut Grammar, items: &[ExprId], extra: Vec<ExprId>) -> ExprId {
+    let uses = items.iter().flat_map(|&item| attribute_uses(grammar, item)).collect_vec();
+    let values = uses.iter().map(|attribute| attribute.value).chain(extra).collect_vec();
+    let value = if values.iter().any(|&value| grammar.peel(value) == ExprId::TEXT) {
+        ExprId::TEXT
+    } else {
+        grammar.choice(values)
+    };
+    let agree = uses.iter().map(|attribute| attribute.default_value(grammar)).all_equal();
+    let notes = uses[0]
+        .notes
+        .iter()
+        .copied()
+        .filter(|&note| agree || grammar[note].annotations.default_value().is_none())
+        .collect();
+    AttributeUse { names: uses[0].names, value, is_required: uses.iter().all(|attribute| attribute.is_required), notes }
+        .expr(grammar)
+}
+
+/// The items of each list, with groups opened until no group shares a name with a different item.
+fn open_colliding_groups(grammar: &Grammar, lists: &[ExprId]) -> Vec<Vec<ExprId>> {
+    let items_of = |list: ExprId| match &grammar[list] {
+        Expr::Seq(items) => items.to_vec(),
+        Expr::Empty => Vec::new(),
+        _ => vec![list],
+    };
+    let mut lists = lists.iter().map(|&list| items_of(list)).collect_vec();
+    loop {
+        let mut holders = OrderedMap::<NamesId, Vec<ExprId>>::default();
+        for &item in lists.iter().flatten().unique() {
+            attribute_uses(grammar, item)
+                .into_iter()
+                .for_each(|attribute| holders.entry(attribute.names).or_default().push(item));
+        }
+        let wildcards = holders.keys().filter(|&&names| grammar[names].is_wildcard()).collect_vec();
+        let under_wildcard = |names: NamesId| {
+            grammar[names]
+                .single()
+                .is_some_and(|name| wildcards.iter().any(|&&wildcard| grammar[wildcard].contains(name)))
+        };
+        let colliding = holders.iter().filter(|(names, items)| items.len() > 1 || under_wildcard(**names));
+        let largest_group = |items: &Vec<ExprId>| {
+            items
+                .iter()
+                .copied()
+                .filter(|&item| is_group(grammar, item))
+                .max_by_key(|&item| (grammar.size(item), grammar.depth(item)))
+        };
+        let to_open: FxHashSet<ExprId> = colliding.filter_map(|(_, items)| largest_group(items)).collect();
+        if to_open.is_empty() {
+            return lists;
+        }
+        let opened = |&item: &ExprId| {
+            if to_open.contains(&item) {
+                grammar.operands(item).iter().flat_map(|&inner| items_of(inner)).collect()
+            } else {
+                vec![item]
+            }
+        };
+        lists = lists.iter().map(|items| items.iter().flat_map(opened).collect()).collect();
+    }
+}

@@ -1,0 +1,165 @@
+//! Removes interleaves: exactly while the result stays readable, and otherwise by freeing some members.
+//!
+//! Writing out an interleave takes a branch for each order of its members, so only a few can be kept. A member that
+//! is a starred choice costs nothing. The others are kept in order of importance, required ones first, and the rest
+//! join the starred choice.
+
+use hedgerow_grammar::{Expr, ExprId, Grammar, Has, LossKind, Memo, Occurs};
+use itertools::Itertools;
+
+use crate::{Determinizer, Suspect};
+
+/// The most orders to write out for an exact result: five single elements.
+const EXACT_ORDERS: u64 = 120;
+/// The most for required members and for optional ones in a result that is not exact anyway, from best to last resort.
+const RELAXED_ORDERS: [(u64, u64); 4] = [(48, 12), (12, 4), (2, 2), (0, 0)];
+
+struct Members {
+    /// The elements that may stand anywhere, any number of times.
+    free: Vec<ExprId>,
+    bound: Vec<ExprId>,
+}
+
+/// The choice of elements, if the expression allows just any sequence of them.
+fn freely_repeated(grammar: &mut Grammar, id: ExprId) -> Option<ExprId> {
+    fn is_set(grammar: &Grammar, id: ExprId) -> bool {
+        matches!(grammar[id], Expr::Element(_) | Expr::Choice(_) | Expr::Noted(..))
+            && grammar.operands(id).iter().all(|&part| is_set(grammar, part))
+    }
+    match grammar[grammar.peel(id)] {
+        Expr::Repeat(body, Occurs::STAR) if grammar.size(body) < 100_000 && is_set(grammar, body) => Some(body),
+        _ => None,
+    }
+}
+
+fn members(grammar: &mut Grammar, interleave: ExprId) -> Members {
+    let (mut members, mut pending) = (Members { free: Vec::new(), bound: Vec::new() }, vec![interleave]);
+    while let Some(id) = pending.pop() {
+        match (freely_repeated(grammar, id), &grammar[grammar.peel(id)]) {
+            (Some(set), _) => members.free.push(set),
+            (None, Expr::Interleave(parts)) if grammar.size(id) < 100_000 => pending.extend(parts.iter().rev()),
+            _ => members.bound.push(id),
+        }
+    }
+    members
+}
+
+/// Roughly how many orders members of these sizes have, counting free elements between them as doubling the size.
+fn orders(sizes: &[usize], has_free: bool) -> u64 {
+    let (mut orders, mut placed) = (1_u64 + u64::from(has_free), 0_u64);
+    for &size in sizes {
+        for index in 1..=size.min(1000) as u64 {
+            placed += 1;
+            orders = orders.checked_mul(placed).map_or(u64::MAX, |product| product / index);
+            if orders > u64::from(u32::MAX) {
+                return u64::MAX;
+            }
+        }
+    }
+    orders
+}
+
+/// The interleave with all its members, if they have few enough orders; else with those that fit the `limits`.
+fn relaxed(
+    grammar: &mut Grammar,
+    determinizer: &mut Determinizer,
+    interleave: ExprId,
+    exact_orders: u64,
+    limits: (u64, u64),
+) -> (ExprId, bool) {
+    let Members { mut free, bound } = members(grammar, interleave);
+    let sizes = bound.iter().map(|&member| determinizer.size(grammar, member)).collect_vec();
+    let (mut kept, mut kept_sizes) = (vec![true; bound.len()], Vec::new());
+    if orders(&sizes, !free.is_empty()) > exact_orders {
+        for index in (0..bound.len()).sorted_by_key(|&index| (grammar.nullable(bound[index]), sizes[index])) {
+            kept_sizes.push(sizes[index]);
+            if sizes[index] > 20
+                || orders(&kept_sizes, true) > if grammar.nullable(bound[index]) { limits.1 } else { limits.0 }
+            {
+                kept_sizes.pop();
+                kept[index] = false;
+            }
+        }
+    }
+    let mut parts = Vec::new();
+    for (member, is_kept) in bound.into_iter().zip(&kept) {
+        if *is_kept { parts.push(member) } else { free.extend(grammar.leaves(member, Has::ELEMENTS)) }
+    }
+    let free = grammar.choice(free);
+    parts.push(grammar.repeat(free, Occurs::STAR));
+    let result = grammar.interleave(parts);
+    (grammar.at(result, grammar.span(interleave)), kept.contains(&false))
+}
+
+fn attempt(
+    grammar: &mut Grammar,
+    determinizer: &mut Determinizer,
+    model: ExprId,
+    exact_orders: u64,
+    limits: (u64, u64),
+) -> (ExprId, Vec<Suspect>) {
+    let mut suspects = Vec::new();
+    let result = relax(grammar, model, &mut Memo::default(), &mut |grammar, before, inner| {
+        let (after, is_wider) = relaxed(grammar, determinizer, inner, exact_orders, limits);
+        let message =
+            "the interleave has too many orders to write out, so some of its members may now repeat or be missing";
+        suspects.extend(is_wider.then(|| Suspect::of_part(LossKind::Interleave, grammar, before, after, message)));
+        after
+    });
+    (result, suspects)
+}
+
+/// Replaces each interleave, inner ones first. `change` gets it as it was, and with its inner ones replaced.
+fn relax(
+    grammar: &mut Grammar,
+    id: ExprId,
+    memo: &mut Memo,
+    change: &mut impl FnMut(&mut Grammar, ExprId, ExprId) -> ExprId,
+) -> ExprId {
+    if !grammar.has(id, Has::INTERLEAVE) {
+        return id;
+    }
+    if let Some(&known) = memo.get(&id) {
+        return known;
+    }
+    let result = if matches!(grammar[id], Expr::Interleave(_)) {
+        let Members { free, bound } = members(grammar, id);
+        let mut parts = bound.into_iter().map(|member| relax(grammar, member, memo, change)).collect_vec();
+        parts.extend(free.into_iter().map(|set| grammar.repeat(set, Occurs::STAR)));
+        let inner = grammar.interleave(parts);
+        let inner = grammar.at(inner, grammar.span(id));
+        change(grammar, id, inner)
+    } else {
+        grammar.map_parts(id, |grammar, part| relax(grammar, part, memo, change))
+    };
+    memo.insert(id, result);
+    result
+}
+
+/// An equal deterministic model without interleaves, if a readable one exists.
+pub fn expand_interleaves(grammar: &mut Grammar, determinizer: &mut Determinizer, model: ExprId) -> Option<ExprId> {
+    let (tidied, suspects) = attempt(grammar, determinizer, model, EXACT_ORDERS, (0, 0));
+    let expanded = suspects.is_empty().then(|| determinizer.exactly(grammar, tidied))?;
+    (!determinizer.offends(grammar, expanded)).then_some(expanded)
+}
+
+/// A model without interleaves that includes this one, and is deterministic unless something else stands in the way.
+pub fn relax_interleaves(
+    grammar: &mut Grammar,
+    determinizer: &mut Determinizer,
+    model: ExprId,
+) -> (ExprId, Vec<Suspect>) {
+    let mut fallback = None;
+    for (round, limits) in RELAXED_ORDERS.into_iter().enumerate() {
+        let (relaxed, suspects) =
+            attempt(grammar, determinizer, model, if round == 0 { EXACT_ORDERS } else { limits.0 }, limits);
+        let expanded = determinizer.exactly(grammar, relaxed);
+        if !determinizer.offends(grammar, expanded) {
+            return (expanded, suspects);
+        }
+        if fallback.is_none() && !grammar.has(expanded, Has::INTERLEAVE) {
+            fallback = Some((expanded, suspects));
+        }
+    }
+    fallback.unwrap_or_else(|| attempt(grammar, determinizer, model, 0, (0, 0)))
+}

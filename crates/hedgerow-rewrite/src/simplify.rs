@@ -1,0 +1,240 @@
+//! Makes a grammar smaller and keeps its language. A step is taken only if the schema does not grow by it.
+
+use hedgerow_analysis::compare::Search;
+use hedgerow_datatypes::{Builtin, Difference};
+use hedgerow_grammar::schema::{ComponentKind, Node, Visit};
+use hedgerow_grammar::{Expr, ExprId, Grammar, Has, Memo, Occurs, OrderedMap, OrderedSet, Style, Values, raise};
+use itertools::Itertools;
+
+use crate::competition::every_rule;
+use crate::determinize::without_duplicates;
+use crate::merge::{merge_equivalent, merge_interchangeable};
+use crate::tighten::Tightener;
+use crate::{Class, Determinizer};
+
+const MOST_ROUNDS: usize = 8;
+
+/// How large a grammar is when written as RELAX NG.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Size {
+    /// Its named definitions.
+    pub definitions: usize,
+    /// Its element rules.
+    pub elements: usize,
+    /// Its patterns.
+    pub patterns: usize,
+}
+
+impl Size {
+    /// Measures a grammar.
+    pub fn of(grammar: &Grammar) -> Size {
+        let mut size = Size { definitions: 0, elements: grammar.reachable().len(), patterns: 0 };
+        Visit::Pattern(&mut raise(grammar, Style::LEAN).body).walk(&mut |visit| match visit {
+            Visit::Component(Node { kind: ComponentKind::Define(definition), .. }) => {
+                size.definitions += usize::from(definition.name.is_some())
+            }
+            Visit::Pattern(_) => size.patterns += 1,
+            _ => {}
+        });
+        size
+    }
+}
+
+/// Reduces the grammar, with values that no string matches counted as impossible.
+pub fn prune(grammar: &mut Grammar) {
+    // Other facets leave no value only if they plainly contradict each other, which their constructor has seen.
+    let may_be_empty = |expr: &Expr| match expr {
+        Expr::Data(datatype) => {
+            datatype.has_patterns()
+                && (datatype.builtin() > Builtin::Token
+                    || datatype.facets().len() > 1
+                    || datatype.facets()[0].1.contains(r"\s\S"))
+        }
+        other => matches!(other, Expr::Except(..)),
+    };
+    let values = &mut Values::default();
+    let empty = grammar
+        .exprs()
+        .filter(|(id, expr)| may_be_empty(expr) && values.strings(grammar, *id).example() == Difference::None);
+    let memo = &mut empty.map(|(id, _)| (id, ExprId::NOT_ALLOWED)).collect::<Memo>();
+    if !memo.is_empty() {
+        grammar.map_models(|grammar, model| grammar.rewrite(model, memo, &mut |_, _| None));
+    }
+    grammar.reduce();
+}
+
+/// Writes every named model out, so that each content model names elements only.
+pub fn normalize(grammar: &mut Grammar) {
+    let memo = &mut Memo::default();
+    grammar.map_models(|grammar, model| {
+        grammar.rewrite_up(model, memo, &mut |grammar, id| match grammar[id] {
+            Expr::Noted(note, inner) if grammar[note].name.is_some() => inner,
+            _ => id,
+        })
+    });
+}
+
+/// Simplifies a reduced grammar.
+pub fn simplify(grammar: &mut Grammar) {
+    let steps: [fn(&mut Grammar); 6] = [
+        tidy_models,
+        |grammar| merge_equivalent(grammar, |grammar, kept, _| grammar[kept].declared),
+        |grammar| merge_equivalent(grammar, |_, _, _| true),
+        |grammar| merge_definitions(grammar, false),
+        |grammar| _ = merge_interchangeable(grammar),
+        tighten_exactly,
+    ];
+    let mut size = Size::of(grammar);
+    for _ in 0..MOST_ROUNDS {
+        let before = size;
+        for (index, step) in steps.iter().enumerate() {
+            let mut trial = grammar.clone();
+            step(&mut trial);
+            if index > 0 {
+                if trial.expr_count() == grammar.expr_count()
+                    && trial.owners().iter().all(|&owner| trial.model(owner) == grammar.model(owner))
+                {
+                    continue;
+                }
+                tidy_models(&mut trial);
+            }
+            let new = Size::of(&trial);
+            if new.definitions <= size.definitions && new.patterns <= size.patterns {
+                (*grammar, size) = (trial, new);
+            }
+        }
+        if size == before {
+            break;
+        }
+    }
+}
+
+fn tighten_exactly(grammar: &mut Grammar) {
+    let (mut tight, mut tightener) = (grammar.clone(), Tightener::new(grammar, Class::Stg, every_rule, false));
+    if tightener.run(&mut tight).is_ok() && tightener.merged {
+        let mut search = Search::new(&tight, grammar);
+        search.count_all_attributes();
+        if search.any_document().is_included() {
+            *grammar = tight;
+        }
+    }
+}
+
+/// Replaces a definition by an earlier one with the same body, unless that would lose what its author wrote of it.
+/// With `namesakes`, only by one that has its name too.
+pub(crate) fn merge_definitions(grammar: &mut Grammar, namesakes: bool) {
+    while merge_definitions_once(grammar, namesakes) {}
+}
+
+fn merge_definitions_once(grammar: &mut Grammar, namesakes: bool) -> bool {
+    let named = |id: &ExprId| {
+        if let Expr::Noted(note, inner) = grammar[*id] {
+            grammar[note].name.is_some().then_some((grammar[note].span, *id, note, inner))
+        } else {
+            None
+        }
+    };
+    let (mut first, memo, bare) = (OrderedMap::default(), &mut Memo::default(), &mut Memo::default());
+    for (_, id, note, inner) in grammar
+        .exprs_in_use()
+        .iter()
+        .filter_map(named)
+        .filter(|definition| namesakes || grammar.operands(definition.3).len() > 1)
+        .sorted()
+        .collect_vec()
+    {
+        let key = if namesakes { (grammar.bare(inner, bare), grammar[note].name.clone()) } else { (inner, None) };
+        let kept = *first.entry(key).or_insert(id);
+        if kept != id && (namesakes || !grammar[note].annotations.has_markup()) {
+            memo.insert(id, kept);
+        }
+    }
+    let twins = std::mem::take(memo);
+    grammar.map_models(|grammar, model| replace_twins(grammar, model, &twins, memo));
+    !twins.is_empty() && !namesakes
+}
+
+fn replace_twins(grammar: &mut Grammar, id: ExprId, twins: &Memo, memo: &mut Memo) -> ExprId {
+    if let Some(&known) = memo.get(&id) {
+        return known;
+    }
+    let result = grammar
+        .map_parts(twins.get(&id).copied().unwrap_or(id), |grammar, part| replace_twins(grammar, part, twins, memo));
+    *memo.entry(id).or_insert(result)
+}
+
+/// How many patterns the expression takes where it stands, and the notes and nameless elements that it writes there.
+fn footprint(grammar: &Grammar, id: ExprId, notes: &mut Vec<ExprId>) -> usize {
+    match grammar[id] {
+        Expr::Noted(..) => notes.push(id),
+        Expr::Element(rule) if !grammar[rule].declared => notes.push(id),
+        _ => return 1 + grammar.operands(id).iter().map(|&part| footprint(grammar, part, notes)).sum::<usize>(),
+    }
+    1
+}
+
+fn tidy_models(grammar: &mut Grammar) {
+    const LARGEST: usize = 50_000;
+    let (memo, determinizer) = (&mut Memo::default(), &mut Determinizer::new(grammar, false));
+    let mut tidy = |grammar: &mut Grammar, mut id: ExprId| {
+        if grammar.operands(id).is_empty() || matches!(grammar[id], Expr::Noted(..)) || grammar.size(id) > LARGEST {
+            return id;
+        }
+        for attempt in 0..3 {
+            let (known, offended) = (grammar.expr_count(), determinizer.offends(grammar, id));
+            let candidate = match attempt {
+                0 => without_redundancy(grammar, id),
+                1 => without_duplicates(grammar, id),
+                _ => determinizer.exactly(grammar, id),
+            };
+            let (mut old_notes, mut new_notes) = (Vec::new(), Vec::new());
+            let (old, new) = if candidate == id {
+                continue;
+            } else {
+                (footprint(grammar, id, &mut old_notes), footprint(grammar, candidate, &mut new_notes))
+            };
+            let is_inline =
+                |id: &&ExprId| !matches!(grammar[**id], Expr::Noted(note, _) if grammar[note].name.is_some());
+            let keeps_notes = new_notes.iter().all(|note| note.index() < known)
+                && new_notes.iter().filter(is_inline).all_unique()
+                && old_notes.iter().filter(is_inline).all(|note| new_notes.contains(note));
+            if keeps_notes && (new < old || (new == old && offended && !determinizer.offends(grammar, candidate))) {
+                id = candidate;
+            }
+        }
+        id
+    };
+    grammar.map_models(|grammar, model| grammar.rewrite_up(model, memo, &mut tidy));
+}
+
+/// `x, x*` is `x+`; `x*, x?` is `x*`; an optional part that may be empty anyway, or an alternative that another
+/// alternative repeats, says nothing.
+fn without_redundancy(grammar: &mut Grammar, id: ExprId) -> ExprId {
+    let counted = |grammar: &Grammar, id: ExprId| {
+        if let Expr::Repeat(body, occurs) = grammar[id] { (body, occurs) } else { (id, Occurs::ONCE) }
+    };
+    match grammar[id].clone() {
+        Expr::Repeat(body, Occurs::OPTIONAL) if grammar.nullable(body) => body,
+        Expr::Seq(parts) => {
+            let runs = parts.iter().map(|&part| counted(grammar, part)).coalesce(|a, b| {
+                let joins = a.0 == b.0 && !a.1.plus(b.1).is_counter() && !grammar.has(a.0, Has::ATTRIBUTES);
+                if joins { Ok((a.0, a.1.plus(b.1))) } else { Err((a, b)) }
+            });
+            let parts = runs.collect_vec().into_iter().map(|(body, occurs)| grammar.repeat(body, occurs)).collect_vec();
+            grammar.rebuild(id, &parts)
+        }
+        Expr::Choice(parts) => {
+            let repeats =
+                parts.iter().map(|&part| counted(grammar, part)).filter(|part| part.1 != Occurs::ONCE).into_group_map();
+            let is_covered = |(body, occurs): (ExprId, Occurs)| {
+                repeats
+                    .get(&body)
+                    .is_some_and(|others| others.iter().any(|&other| other != occurs && other.includes(occurs)))
+            };
+            let kept: OrderedSet<ExprId> =
+                parts.iter().copied().filter(|&part| !is_covered(counted(grammar, part))).collect();
+            grammar.rebuild(id, &kept.into_iter().collect_vec())
+        }
+        _ => id,
+    }
+}

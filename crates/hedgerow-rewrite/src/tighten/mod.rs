@@ -1,0 +1,257 @@
+//! Tightening: one construction for every class.
+//!
+//! Going down from the start, each context gets one rule: the union of the old rules that can stand there. The class
+//! only decides what a context is. The result is the least language of the class that includes the original.
+
+mod boxes;
+mod siblings;
+
+use hedgerow_analysis::Engine;
+use hedgerow_grammar::{
+    Annotations, Budget, Exhausted, ExprId, Grammar, LossKind, Memo, NamesId, OrderedSet, Rule, RuleId,
+};
+use itertools::Itertools;
+use rustc_hash::FxHashMap;
+
+use crate::Rewriting;
+use crate::competition::{Labels, by_label, competitors, every_rule, map_units, symbol};
+use crate::rewriting::Stage;
+
+const STEPS: u64 = 20_000_000;
+const UNIT_STEPS: u64 = 1_000_000;
+/// What a new rule costs, beyond its children. It bounds how many there can be, and so the size of the output.
+const RULE_STEPS: usize = 4_000;
+
+/// A class of grammars. Each includes those before it.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub enum Class {
+    /// Local: the label gives the type.
+    Ltg,
+    /// Single-type: the label and the parent's type do.
+    Stg,
+    /// Restrained competition: those and the labels to the left.
+    Rcg,
+    /// Unambiguous restrained competition: those and the labels to the right.
+    Urcg,
+    /// Generalized restrained competition, which every language has a grammar in.
+    Grcg,
+}
+
+/// Rules that stand for sets of competitors.
+pub(crate) struct Unions {
+    pub labels: Labels,
+    made: FxHashMap<(Vec<RuleId>, NamesId), RuleId>,
+    /// The content of each rule before the pass.
+    contents: Vec<ExprId>,
+}
+
+impl Unions {
+    pub fn new(grammar: &Grammar) -> Self {
+        let contents = (0..grammar.rule_count() as u32).map(|rule| grammar[RuleId(rule)].content).collect();
+        Self { labels: Labels::new(grammar), made: FxHashMap::default(), contents }
+    }
+
+    /// The old rules that a rule stands for.
+    fn members(&self, grammar: &Grammar, rule: RuleId) -> Vec<RuleId> {
+        let original = self.labels.original(rule);
+        if original.index() < self.contents.len() { vec![original] } else { grammar[rule].merged_from.clone() }
+    }
+
+    /// The rule's content before the pass.
+    fn content(&self, grammar: &mut Grammar, rule: RuleId) -> ExprId {
+        let contents =
+            self.members(grammar, rule).into_iter().map(|member| self.contents[member.index()]).collect_vec();
+        let union = grammar.choice(contents);
+        grammar.at(union, grammar[rule].span)
+    }
+
+    /// The rule that accepts what any of these, which have one label, does.
+    pub fn of(&mut self, grammar: &mut Grammar, rules: &[RuleId]) -> RuleId {
+        if let [only] = rules {
+            return *only;
+        }
+        let members = rules
+            .iter()
+            .flat_map(|&rule| self.members(grammar, rule))
+            .sorted_by_key(|&rule| (grammar[rule].span, rule))
+            .dedup()
+            .collect_vec();
+        let label = grammar[rules[0]].label;
+        if let Some(&known) = self.made.get(&(members.clone(), label)) {
+            return known;
+        }
+        let mut annotations = Annotations::default();
+        let documentation = members.iter().flat_map(|&member| grammar[member].annotations.documentation());
+        annotations.elements.extend(documentation.unique_by(|element| element.text()).cloned());
+        let rule = Rule::new(union_name(grammar, &members, label), label, ExprId::NOT_ALLOWED);
+        let span = grammar[members[0]].span;
+        let rule =
+            grammar.add_rule(Rule { span, annotations: annotations.into(), merged_from: members.clone(), ..rule });
+        grammar[rule].content = self.content(grammar, rule);
+        self.made.insert((members, label), rule);
+        rule
+    }
+}
+
+/// `book-or-disc` for a few named rules, and `item.any` for the rest.
+fn union_name(grammar: &Grammar, members: &[RuleId], label: NamesId) -> String {
+    let names = members.iter().map(|&member| &grammar[member].name).unique().join("-or-");
+    let is_apt = members.iter().all(|&member| grammar[member].declared) && names.len() <= 48;
+    if is_apt || !names.contains("-or-") { names } else { format!("{}.any", grammar[label].stem()) }
+}
+
+pub(crate) struct Tightener {
+    class: Class,
+    takes_part: fn(&Grammar, RuleId) -> bool,
+    unions: Unions,
+    engine: Engine,
+    budget: Budget,
+    /// Whether a unit that costs too much is left as it is. The result is then no wider than the true one.
+    lenient: bool,
+    pub skipped: bool,
+    pub merged: bool,
+}
+
+impl Tightener {
+    pub fn new(grammar: &Grammar, class: Class, takes_part: fn(&Grammar, RuleId) -> bool, lenient: bool) -> Self {
+        let (unions, engine) = (Unions::new(grammar), Engine::new(&[grammar]));
+        let budget = Budget::new(STEPS + (RULE_STEPS * grammar.rule_count()) as u64);
+        Self { class, takes_part, unions, engine, budget, lenient, skipped: false, merged: false }
+    }
+
+    pub fn run(&mut self, grammar: &mut Grammar) -> Result<(), Exhausted> {
+        let everywhere = if self.class == Class::Ltg { self.by_label_alone(grammar) } else { FxHashMap::default() };
+        let (mut owners, mut done, memo) = (OrderedSet::from_iter([None]), Memo::default(), &mut Memo::default());
+        for next in 0.. {
+            let Some(&owner) = owners.get_index(next) else { break };
+            let model = owner.map_or(grammar.start, |rule| self.unions.content(grammar, rule));
+            if !done.contains_key(&model) {
+                let rules = grammar.rule_count();
+                let new = match self.class {
+                    Class::Ltg => grammar.map_elements(model, memo, |_, rule| everywhere.get(&rule).copied()),
+                    _ => self.model(grammar, model)?,
+                };
+                let children = grammar.children(new);
+                self.budget.spend(children.len() / 8 + RULE_STEPS * (grammar.rule_count() - rules))?;
+                owners.extend(children.into_iter().filter(|&rule| (self.takes_part)(grammar, rule)).map(Some));
+                done.insert(model, new);
+            }
+            grammar.set_model(owner, done[&model]);
+        }
+        self.merged = !self.unions.made.is_empty();
+        Ok(())
+    }
+
+    fn by_label_alone(&mut self, grammar: &mut Grammar) -> FxHashMap<RuleId, ExprId> {
+        let rules = grammar.reachable().into_iter().filter(|&rule| (self.takes_part)(grammar, rule)).collect_vec();
+        let split = self.unions.labels.split(grammar, &rules);
+        let pieces = |rule: &RuleId| split.get(rule).cloned().unwrap_or_else(|| vec![*rule]);
+        let groups = by_label(grammar, rules.iter().flat_map(pieces));
+        let unions: FxHashMap<NamesId, RuleId> =
+            groups.iter().map(|group| (grammar[group[0]].label, self.unions.of(grammar, group))).collect();
+        let replacement = |rule: &RuleId| {
+            let merged = pieces(rule).into_iter().map(|piece| unions[&grammar[piece].label]).collect_vec();
+            (*rule, grammar.any_of(merged))
+        };
+        rules.iter().map(replacement).collect()
+    }
+
+    fn merge_groups(&mut self, grammar: &mut Grammar, model: ExprId, groups: Vec<Vec<RuleId>>) -> ExprId {
+        let mut unions = FxHashMap::default();
+        for group in groups.into_iter().filter(|group| group.len() > 1) {
+            let union = self.unions.of(grammar, &group);
+            unions.extend(group.into_iter().map(|rule| (rule, union)));
+        }
+        if unions.is_empty() {
+            return model;
+        }
+        grammar.map_elements(model, &mut Memo::default(), |grammar, rule| {
+            unions.get(&rule).map(|&union| grammar.element(union))
+        })
+    }
+
+    fn model(&mut self, grammar: &mut Grammar, model: ExprId) -> Result<ExprId, Exhausted> {
+        let mut models = [model];
+        let groups = self.unions.labels.separate(grammar, &mut models, self.takes_part);
+        if self.class == Class::Stg || groups.iter().all(|group| group.len() == 1) {
+            return Ok(self.merge_groups(grammar, models[0], groups));
+        }
+        let alike = interchangeable(&mut self.engine, grammar, &models);
+        let model = self.merge_groups(grammar, models[0], alike);
+        map_units(grammar, model, &mut |grammar, unit| {
+            let Self { class, engine, unions, budget, .. } = self;
+            let result = budget.share(UNIT_STEPS, |budget| match class {
+                Class::Grcg => boxes::maximal_boxes(grammar, engine, unions, unit, budget),
+                _ => siblings::restrain(grammar, engine, unions, unit, *class == Class::Urcg, budget),
+            });
+            self.skipped |= result.is_err();
+            if self.lenient { result.or(Ok(unit)) } else { result }
+        })
+    }
+}
+
+/// The groups of competitors that stand in just the same places of all the models, as in `(A | B)*`.
+pub(crate) fn interchangeable(engine: &mut Engine, grammar: &Grammar, models: &[ExprId]) -> Vec<Vec<RuleId>> {
+    let terms = models.iter().map(|&model| engine.term(grammar, model)).collect_vec();
+    let classes = engine.terms.classes(&terms).into_iter();
+    classes
+        .flat_map(|class| by_label(grammar, class.into_iter().filter_map(Engine::rule)))
+        .filter(|group| group.len() > 1)
+        .collect()
+}
+
+/// The letters of a unit: for each class of its automaton the symbols that have no competitor, and each group of
+/// competitors with the class of each member.
+struct Letters {
+    plain: Vec<(Vec<u32>, usize)>,
+    groups: Vec<Vec<(RuleId, usize)>>,
+}
+
+impl Letters {
+    fn new(grammar: &Grammar, unit: ExprId, classes: &[Vec<u32>]) -> Self {
+        let class_of = |rule| classes.iter().position(|class| class.binary_search(&symbol(rule)).is_ok());
+        let members =
+            |group: Vec<RuleId>| group.into_iter().filter_map(|rule| Some((rule, class_of(rule)?))).collect_vec();
+        let groups =
+            competitors(grammar, unit).into_iter().map(members).filter(|group| !group.is_empty()).collect_vec();
+        let is_plain = |candidate: &u32| groups.iter().flatten().all(|member| symbol(member.0) != *candidate);
+        let plain = classes
+            .iter()
+            .enumerate()
+            .map(|(index, class)| (class.iter().copied().filter(is_plain).collect_vec(), index));
+        Self { plain: plain.filter(|letter| !letter.0.is_empty()).collect(), groups }
+    }
+}
+
+fn apply(
+    work: &mut Rewriting,
+    class: Class,
+    takes_part: fn(&Grammar, RuleId) -> bool,
+    kind: LossKind,
+) -> Result<(), Exhausted> {
+    work.seal();
+    let mut output = work.grammar.clone();
+    let mut tightener = Tightener::new(&output, class, takes_part, false);
+    tightener.run(&mut output)?;
+    let input = std::mem::replace(&mut work.grammar, output);
+    if tightener.merged && class != Class::Grcg {
+        work.stages.push(Stage::Tightened { input, output: work.grammar.clone(), kind });
+    }
+    Ok(())
+}
+
+/// Makes the grammar the least one of the class that includes it.
+pub fn tighten(work: &mut Rewriting, class: Class) -> Result<(), Exhausted> {
+    apply(work, class, every_rule, LossKind::CompetingTypes)
+}
+
+/// As [`tighten`], among the rules that `takes_part` accepts. Past the budget it settles for a local grammar, which is
+/// in every class and has at most one rule for each label.
+pub fn tighten_or_coarsen(
+    work: &mut Rewriting,
+    class: Class,
+    takes_part: fn(&Grammar, RuleId) -> bool,
+) -> Result<(), Exhausted> {
+    apply(work, class, takes_part, LossKind::CompetingTypes)
+        .or_else(|_| apply(work, Class::Ltg, takes_part, LossKind::Budget))
+}

@@ -1,0 +1,158 @@
+//! Fits a grammar to a DTD: no wildcards, one type for each name, few datatypes, and every element a root.
+
+use hedgerow_datatypes::Builtin;
+use hedgerow_grammar::{
+    Exhausted, Expr, ExprId, Grammar, Has, LossKind, Memo, Occurs, OrderedMap, Rule, RuleId, Span, Values,
+};
+use hedgerow_rewrite::separate::{Attributes, Shape, attribute_uses, expand_interleaves, mixed, relax_interleaves};
+use hedgerow_rewrite::{Class, Determinizer, Rewriting, Suspect, tighten};
+use itertools::Itertools;
+
+use super::values::{spelled, widened};
+use crate::relaxng::unroll_counters;
+
+/// The shape of each element, in the order of the source.
+pub(super) fn fit(work: &mut Rewriting) -> Result<OrderedMap<RuleId, Shape>, Exhausted> {
+    crate::note_foreign_annotations(work);
+    crate::relaxng::allow_schema_locations(&mut work.grammar);
+    drop_wildcards(work);
+    tighten(work, Class::Ltg)?;
+    crate::each_part(
+        work,
+        |grammar, id| if grammar.has(id, Has::ELEMENTS) { unroll_counters(grammar, id, true) } else { id.into() },
+    );
+
+    let (mut attributes, mut types, mut shapes) =
+        (Attributes::default(), AttributeTypes::default(), OrderedMap::default());
+    let mut determinizer = Determinizer::new(&work.grammar, true);
+    let rules = work.grammar.reachable().into_iter().sorted_by_key(|&rule| work.grammar[rule].span).collect_vec();
+    for &rule in &rules {
+        let mut shape = attributes.separate(work, Some(rule));
+        types.fit(work, rule, &mut shape);
+        mixed(work, Some(rule), &mut shape);
+        crate::fitting::bound_size(work, Some(rule), &mut shape);
+        fit_children(work, &mut determinizer, rule, &mut shape);
+        shapes.insert(rule, shape);
+    }
+    let all = work.grammar.any_of(rules);
+    work.widen(None, all, vec![Suspect::new(LossKind::Root, Span::NONE, "every element of a DTD may be the root")]);
+    Ok(shapes)
+}
+
+fn drop_wildcards(work: &mut Rewriting) {
+    let memo = &mut Memo::default();
+    let is_wildcard = |grammar: &Grammar, leaf| match grammar[leaf] {
+        Expr::Element(rule) => grammar.label(rule).is_wildcard(),
+        Expr::Attribute(names, _) => grammar[names].is_wildcard(),
+        _ => false,
+    };
+    let mut owners = work.grammar.owners();
+    for next in 0.. {
+        let (Some(&owner), grammar) = (owners.get(next), &mut work.grammar) else { break };
+        let leaves = grammar
+            .leaves(grammar.model(owner), Has::ELEMENTS | Has::ATTRIBUTES)
+            .into_iter()
+            .filter(|&leaf| is_wildcard(grammar, leaf))
+            .collect_vec();
+        let model =
+            grammar.map_leaves(grammar.model(owner), Has::ELEMENTS | Has::ATTRIBUTES, memo, &mut |grammar, leaf| {
+                match grammar[leaf] {
+                    Expr::Element(rule) if is_wildcard(grammar, leaf) => {
+                        let label = grammar.names(grammar.label(rule).listed().cloned().collect());
+                        let listed = (!grammar[label].is_empty())
+                            .then(|| grammar.add_rule(Rule { label, ..grammar[rule].clone() }));
+                        owners.extend(listed.map(Some));
+                        grammar.any_of(listed)
+                    }
+                    Expr::Attribute(names, value) if is_wildcard(grammar, leaf) => {
+                        let listed = grammar.names(grammar[names].listed().cloned().collect());
+                        grammar.attribute(listed, value)
+                    }
+                    _ => leaf,
+                }
+            });
+        let kind = if owner.is_some() { LossKind::Wildcard } else { LossKind::RootWildcard };
+        let suspects = leaves
+            .into_iter()
+            .map(|leaf| Suspect::of_part(kind, grammar, leaf, memo[&leaf], "a DTD has no wildcards"))
+            .collect();
+        work.narrow(owner, model, suspects);
+    }
+    work.seal();
+    work.grammar.reduce();
+}
+
+#[derive(Default)]
+struct AttributeTypes {
+    values: Values,
+    widened: Memo,
+}
+
+impl AttributeTypes {
+    fn fit(&mut self, work: &mut Rewriting, rule: RuleId, shape: &mut Shape) {
+        let (grammar, mut suspects, memo, mut has_id) = (&mut work.grammar, Vec::new(), &mut Memo::default(), false);
+        for attribute in attribute_uses(grammar, shape.attributes) {
+            let mut value = attribute.value;
+            if spelled(grammar, &attribute).is_none() {
+                value = *self.widened.entry(value).or_insert_with(|| widened(grammar, &mut self.values, value));
+            }
+            if matches!(&grammar[grammar.peel(value)], Expr::Data(kind) if kind.builtin() == Builtin::Id)
+                && std::mem::replace(&mut has_id, true)
+            {
+                value = grammar.data(Builtin::NmToken.into());
+            }
+            if value != attribute.value {
+                let (before, after) =
+                    (grammar.attribute(attribute.names, attribute.value), grammar.attribute(attribute.names, value));
+                let message =
+                    format!("a DTD has no type for just the values of attribute `{}`", grammar[attribute.names]);
+                suspects.push(Suspect::of_part(LossKind::Datatype, grammar, before, after, message));
+                memo.insert(before, after);
+            }
+        }
+        shape.attributes = grammar.map_leaves(shape.attributes, Has::ATTRIBUTES, memo, &mut |_, leaf| leaf);
+        shape.commit(work, Some(rule), suspects);
+    }
+}
+
+/// The elements of a model as a choice, with the names of the choices that it has.
+fn as_choice(grammar: &mut Grammar, id: ExprId, seen: &mut rustc_hash::FxHashSet<ExprId>) -> ExprId {
+    if !seen.insert(id) {
+        return ExprId::NOT_ALLOWED;
+    }
+    let parts = grammar.operands(id).to_vec().into_iter().map(|part| as_choice(grammar, part, seen)).collect_vec();
+    match grammar[id] {
+        Expr::Element(_) => id,
+        Expr::Noted(note, inner)
+            if parts == [inner] || matches!(grammar[inner], Expr::Repeat(body, _) if parts == [body]) =>
+        {
+            grammar.noted(note, parts[0])
+        }
+        _ => grammar.choice(parts),
+    }
+}
+
+fn fit_children(work: &mut Rewriting, determinizer: &mut Determinizer, rule: RuleId, shape: &mut Shape) {
+    let (grammar, owner, mut suspects) = (&mut work.grammar, Some(rule), Vec::new());
+    if shape.is_mixed {
+        let any = as_choice(grammar, shape.children, &mut Default::default());
+        shape.children = grammar.repeat(any, Occurs::STAR);
+        suspects.push(Suspect::new(
+            LossKind::MixedContent,
+            Span::NONE,
+            "among text, a DTD cannot order or count elements",
+        ));
+    } else if grammar.has(shape.children, Has::TEXT | Has::DATA) {
+        shape.children = ExprId::TEXT;
+        suspects.push(Suspect::new(LossKind::Datatype, Span::NONE, "a DTD has no types for the content of elements"));
+    } else {
+        if grammar.has(shape.children, Has::INTERLEAVE) {
+            let exact = expand_interleaves(grammar, determinizer, shape.children).map(|exact| (exact, Vec::new()));
+            let (model, suspects) = exact.unwrap_or_else(|| relax_interleaves(grammar, determinizer, shape.children));
+            shape.children = model;
+            shape.commit(work, owner, suspects);
+        }
+        shape.children = determinizer.surely(&mut work.grammar, shape.children, &mut suspects);
+    }
+    shape.commit(work, owner, suspects);
+}

@@ -1,0 +1,282 @@
+//! Prints a fitted grammar as a DTD. Named definitions become parameter entities, each before its first use.
+
+use std::sync::Arc;
+
+use hedgerow_datatypes::Detached;
+use hedgerow_grammar::{Annotations, Expr, ExprId, Grammar, Has, Name, Namer, OrderedMap, RuleId, Usage, Values};
+use hedgerow_rewrite::separate::{AttributeUse, Shape, attribute_uses};
+use hedgerow_xml::dtd::{ExternalId, Replacement};
+use hedgerow_xml::{Layout, XML, comment};
+use itertools::Itertools;
+use rustc_hash::FxHashMap;
+
+use super::values::{Spelled, spelled};
+use crate::text::padded;
+
+/// What a parameter entity stands for.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+enum Entity {
+    /// Alternatives without their parentheses, so that they can join other alternatives; or else a particle.
+    Model(ExprId),
+    /// Attributes, with whether what they require is required.
+    Attributes(ExprId, bool),
+    Type(ExprId),
+}
+
+struct Printer<'a> {
+    grammar: &'a Grammar,
+    usage: Usage,
+    layout: Layout,
+    values: Values,
+    namer: Namer,
+    entities: FxHashMap<Entity, Arc<str>>,
+    out: String,
+}
+
+pub(super) fn print(grammar: &Grammar, shapes: &OrderedMap<RuleId, Shape>, layout: Layout) -> String {
+    let out = "<?xml version=\"1.0\" encoding=\"UTF-8\"?>\n".into();
+    let mut printer = Printer {
+        grammar,
+        usage: Usage::of(grammar),
+        layout,
+        values: Values::default(),
+        namer: Namer::default(),
+        entities: FxHashMap::default(),
+        out,
+    };
+    printer.remarks(&grammar.origin.annotations);
+    printer.entities_and_notations();
+    let prefixed = grammar.origin.prefixes.iter().filter(|binding| !binding.0.is_empty() && *binding.1 != *XML);
+    let declarations = prefixed
+        .map(|(prefix, namespace)| format!("xmlns:{prefix} CDATA #FIXED {}", attribute_literal(namespace)))
+        .collect_vec();
+    let shared = (!declarations.is_empty())
+        .then(|| printer.declare("xmlns", &Annotations::default(), printer.lines(&declarations)));
+    for (&rule, shape) in shapes {
+        grammar.label(rule).listed().for_each(|name| printer.element(rule, name, *shape, shared.as_deref()));
+    }
+    printer.out
+}
+
+/// A default value. It may stand in a parameter entity, which escapes it once more.
+fn attribute_literal(text: &str) -> String {
+    let mut escaped = String::new();
+    hedgerow_xml::escape_attribute(text, &mut escaped);
+    format!("'{}'", escaped.replace('\'', "&apos;").replace('%', "&#37;"))
+}
+
+fn external(id: &ExternalId) -> String {
+    let quoted = id
+        .public
+        .iter()
+        .chain(&id.system)
+        .map(|text| if text.contains('"') { format!("'{text}'") } else { format!("\"{text}\"") })
+        .join(" ");
+    format!("{} {quoted}", if id.public.is_some() { "PUBLIC" } else { "SYSTEM" })
+}
+
+impl Printer<'_> {
+    fn remarks(&mut self, annotations: &Annotations) {
+        let documentation = annotations
+            .documentation()
+            .map(|element| crate::text::dedent(&element.text()))
+            .filter(|text| !text.is_empty());
+        self.out.extend(
+            annotations.comments.iter().cloned().chain(documentation).map(|text| comment(&padded(&text)) + "\n"),
+        );
+    }
+
+    fn entities_and_notations(&mut self) {
+        let origin = &self.grammar.origin;
+        self.out.extend(origin.notations.iter().map(|(name, id)| format!("<!NOTATION {name} {}>\n", external(id))));
+        for (name, entity) in &origin.entities {
+            let value = match &entity.replacement {
+                Replacement::External(id) => external(id),
+                Replacement::Unparsed(id, notation) => format!("{} NDATA {notation}", external(id)),
+                Replacement::Text(text) => {
+                    let spell = |character: char| {
+                        if "&%\"\r".contains(character) || character > '~' {
+                            format!("&#x{:X};", character as u32)
+                        } else {
+                            character.into()
+                        }
+                    };
+                    format!("\"{}\"", text.chars().map(spell).join(""))
+                }
+            };
+            self.out += &format!("<!ENTITY {name} {value}>\n");
+        }
+    }
+
+    fn lines(&self, items: &[String]) -> String {
+        items.iter().map(|item| format!("\n{}{item}", " ".repeat(self.layout.indent))).collect()
+    }
+
+    /// The text with line breaks at spaces, so that it fits the width.
+    fn wrapped(&self, text: &str, mut column: usize) -> String {
+        let mut out = String::new();
+        for (index, word) in text.split(' ').enumerate() {
+            if index > 0 && column + word.len() >= self.layout.width && word != "|" {
+                out.extend(["\n", &" ".repeat(2 * self.layout.indent)]);
+                column = 2 * self.layout.indent;
+            } else if index > 0 {
+                out.push(' ');
+            }
+            out += word;
+            column += word.len() + 1;
+        }
+        out
+    }
+
+    /// Declares a parameter entity, and gives the reference to it.
+    fn declare(&mut self, wanted: &str, annotations: &Annotations, text: String) -> Arc<str> {
+        let name = self.namer.claim(wanted);
+        self.out.push('\n');
+        self.remarks(annotations);
+        self.out += &format!("<!ENTITY % {name} \"{}\">\n", text.replace("&#", "&#38;#"));
+        format!("%{name};").into()
+    }
+
+    /// The reference to the entity for a named definition, if the expression is one.
+    fn entity(&mut self, entity: Entity, text: impl FnOnce(&mut Self, ExprId) -> String) -> Option<String> {
+        let (Entity::Model(id) | Entity::Attributes(id, _) | Entity::Type(id)) = entity;
+        let Expr::Noted(note, inner) = self.grammar[id] else { return None };
+        let name = self.grammar[note].name.as_ref()?;
+        if !self.entities.contains_key(&entity) {
+            let is_taken = self.entities.values().any(|known| known[1..known.len() - 1] == **name);
+            let mark = if matches!(entity, Entity::Attributes(_, false)) {
+                ".optional".into()
+            } else {
+                self.usage.variant(self.grammar, id).mark
+            };
+            let text = text(self, inner);
+            let reference = self.declare(
+                &format!("{name}{}", if is_taken { &mark } else { "" }),
+                &self.grammar[note].annotations,
+                text,
+            );
+            self.entities.insert(entity, reference);
+        }
+        Some(self.entities[&entity].to_string())
+    }
+
+    fn name(&self, name: &Name, of_attribute: bool) -> String {
+        let binding = self
+            .grammar
+            .origin
+            .prefixes
+            .iter()
+            .find(|binding| binding.1 == name.namespace && !(of_attribute && name.namespace.is_empty()));
+        binding
+            .filter(|binding| !binding.0.is_empty())
+            .map_or_else(|| name.local.to_string(), |binding| format!("{}:{}", binding.0, name.local))
+    }
+
+    /// The model's text. Alternatives come without parentheses.
+    fn model(&mut self, id: ExprId) -> String {
+        let grammar = self.grammar;
+        let is_choice = |id| {
+            matches!(grammar[grammar.peel(id)], Expr::Choice(_))
+                || grammar.rule_of(grammar.peel(id)).is_some_and(|rule| grammar.label(rule).single().is_none())
+        };
+        let named = self.entity(Entity::Model(id), |printer, inner| {
+            let text = printer.model(inner);
+            printer.wrapped(&text, 30)
+        });
+        named.unwrap_or_else(|| match &grammar[id] {
+            Expr::Element(rule) => grammar.label(*rule).listed().map(|name| self.name(name, false)).join(" | "),
+            Expr::Choice(parts) => parts.iter().map(|&part| self.model(part)).join(" | "),
+            Expr::Repeat(body, occurs) if grammar.rule_of(*body).is_some() && !is_choice(*body) => {
+                format!("{}{occurs}", self.model(*body))
+            }
+            Expr::Repeat(body, occurs) => format!("{}{occurs}", self.group(*body)),
+            Expr::Noted(_, inner) => self.model(*inner),
+            _ => format!(
+                "({})",
+                grammar
+                    .operands(id)
+                    .iter()
+                    .map(|&part| if is_choice(part) { self.group(part) } else { self.model(part) })
+                    .join(", ")
+            ),
+        })
+    }
+
+    /// The model in parentheses.
+    fn group(&mut self, id: ExprId) -> String {
+        let text = self.model(id);
+        if matches!(self.grammar[id], Expr::Seq(_)) { text } else { format!("({text})") }
+    }
+
+    fn attribute_type(&mut self, attribute: &AttributeUse) -> String {
+        let grammar = self.grammar;
+        let named = self.entity(Entity::Type(attribute.value), |printer, value| {
+            printer.attribute_type(&AttributeUse { value, ..attribute.clone() })
+        });
+        named.unwrap_or_else(|| match spelled(grammar, attribute) {
+            Some(Spelled::Enumeration(tokens)) => {
+                let is_notation = grammar.origin.notation_values.contains(&grammar.peel(attribute.value));
+                self.wrapped(&format!("{}({})", if is_notation { "NOTATION " } else { "" }, tokens.join(" | ")), 24)
+            }
+            Some(Spelled::Keyword(keyword) | Spelled::Fixed(keyword, _)) => keyword.into(),
+            None => "CDATA".into(),
+        })
+    }
+
+    fn attribute(&mut self, attribute: AttributeUse) -> String {
+        let (grammar, strings) = (self.grammar, self.values.strings(self.grammar, attribute.value));
+        let (kind, default) = (
+            spelled(grammar, &attribute),
+            attribute.default_value(grammar).filter(|value| strings.contains(value, &Detached)),
+        );
+        let presence = match (kind, default) {
+            (Some(Spelled::Fixed(_, text)), _) => format!("#FIXED {}", attribute_literal(text)),
+            _ if attribute.is_required => "#REQUIRED".into(),
+            (Some(Spelled::Keyword("ID")), _) | (_, None) => "#IMPLIED".into(),
+            (_, Some(text)) => attribute_literal(text),
+        };
+        let name = grammar[attribute.names].listed().map(|name| self.name(name, true)).join("");
+        format!("{name} {} {presence}", self.attribute_type(&attribute))
+    }
+
+    fn attributes(&mut self, id: ExprId, is_required: bool, notes: &[hedgerow_grammar::NoteId]) -> Vec<String> {
+        let grammar = self.grammar;
+        let named = self.entity(Entity::Attributes(id, is_required || grammar.nullable(id)), |printer, inner| {
+            match &printer.attributes(inner, is_required, &[])[..] {
+                [only] => only.clone(),
+                items => printer.lines(items),
+            }
+        });
+        named.map(|reference| vec![reference]).unwrap_or_else(|| match grammar[id] {
+            Expr::Attribute(..) => attribute_uses(grammar, id)
+                .into_iter()
+                .map(|one| self.attribute(AttributeUse { is_required, notes: notes.into(), ..one }))
+                .collect(),
+            Expr::Noted(note, inner) => self.attributes(inner, is_required, &[notes, &[note]].concat()),
+            Expr::Repeat(inner, _) => self.attributes(inner, false, notes),
+            _ => grammar.operands(id).iter().flat_map(|&part| self.attributes(part, is_required, &[])).collect(),
+        })
+    }
+
+    fn element(&mut self, rule: RuleId, name: &Name, shape: Shape, shared: Option<&str>) {
+        let (grammar, written) = (self.grammar, self.name(name, false));
+        let model = match grammar[shape.children] {
+            Expr::Empty => "EMPTY".into(),
+            _ if !grammar.has(shape.children, Has::ELEMENTS) => "(#PCDATA)".into(),
+            Expr::Repeat(any, _) if shape.is_mixed => format!("(#PCDATA | {})*", self.model(any)),
+            Expr::Repeat(body, occurs) => format!("{}{occurs}", self.group(body)),
+            _ => self.group(shape.children),
+        };
+        let plain = grammar.origin.prefixes.iter().filter(|binding| binding.0.is_empty()).collect_vec();
+        let declares = !written.contains(':') && plain.iter().any(|binding| !binding.1.is_empty());
+        let mut attributes =
+            Vec::from_iter(declares.then(|| format!("xmlns CDATA #FIXED {}", attribute_literal(&name.namespace))));
+        attributes.extend(shared.map(String::from).into_iter().chain(self.attributes(shape.attributes, true, &[])));
+        self.out.push('\n');
+        self.remarks(&grammar[rule].annotations);
+        self.out += &format!("<!ELEMENT {written} {}>\n", self.wrapped(&model, written.len() + 11));
+        if !attributes.is_empty() {
+            self.out += &format!("<!ATTLIST {written}{}>\n", self.lines(&attributes));
+        }
+    }
+}

@@ -1,0 +1,199 @@
+//! Finds, reads and decodes the files of a schema. All input comes through a [`Resolver`]; none from the network.
+
+mod catalog;
+mod kind;
+mod uri;
+
+use std::io;
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+use hedgerow_grammar::{Diagnostic, Sources, Span};
+use hedgerow_xml::dtd::{ExternalId, Loader, Place};
+use hedgerow_xml::{Document, Encoding};
+use itertools::Itertools;
+use rustc_hash::FxHashMap;
+
+pub(crate) use kind::{misnamed, wrong_root};
+pub(crate) use uri::{escape, join};
+
+use catalog::Catalogs;
+
+/// The bytes in one file of a schema.
+pub const LARGEST_FILE: usize = 64 << 20;
+/// The files in one schema.
+pub const MOST_FILES: usize = 5_000;
+
+/// Gives the bytes of a file.
+pub trait Resolver: Sync {
+    /// The file's bytes. It need give no more than one byte beyond [`LARGEST_FILE`].
+    fn read(&self, path: &Path) -> io::Result<Vec<u8>>;
+}
+
+/// How files are found and decoded.
+#[derive(Clone, Debug, Default)]
+pub struct Access {
+    /// Catalogs that the user named. They come before the files beside the schema.
+    pub catalogs: Vec<PathBuf>,
+    /// Catalogs of the environment. They come after, and need not exist.
+    pub fallback_catalogs: Vec<PathBuf>,
+    /// The encoding of a file that neither marks nor declares one.
+    pub encoding: Option<Encoding>,
+}
+
+/// The files that have been read, and the means to read more.
+pub struct Files<'a> {
+    resolver: &'a dyn Resolver,
+    access: &'a Access,
+    catalogs: Catalogs,
+    by_path: FxHashMap<PathBuf, u32>,
+    /// What has been read.
+    pub sources: Sources,
+    /// What is amiss, but does not stop the reading.
+    pub warnings: Vec<Diagnostic>,
+}
+
+/// Why a reference led to no file.
+pub(crate) enum Unread {
+    /// The file is not there.
+    Missing(Diagnostic),
+    Failed(Diagnostic),
+}
+
+impl From<Unread> for Diagnostic {
+    fn from(unread: Unread) -> Diagnostic {
+        let (Unread::Missing(diagnostic) | Unread::Failed(diagnostic)) = unread;
+        diagnostic
+    }
+}
+
+impl<'a> Files<'a> {
+    /// No files yet.
+    pub fn new(resolver: &'a dyn Resolver, access: &'a Access) -> Self {
+        let (catalogs, by_path, sources, warnings) = Default::default();
+        Self { resolver, access, catalogs, by_path, sources, warnings }
+    }
+
+    /// Every file that came through the resolver, catalogs last.
+    pub fn paths_read(&self) -> Vec<PathBuf> {
+        self.by_path
+            .values()
+            .sorted()
+            .map(|&file| self.path(file).into())
+            .chain(self.catalogs.paths().cloned())
+            .collect()
+    }
+
+    pub(crate) fn text(&self, file: u32) -> Arc<str> {
+        self.sources.files[file as usize].text.clone()
+    }
+
+    pub(crate) fn path(&self, file: u32) -> &Path {
+        &self.sources.files[file as usize].path
+    }
+
+    /// Reads the schema's first file. A catalog that the user named must be sound even if nothing needs it.
+    pub(crate) fn open_first(&mut self, path: &Path) -> Result<u32, Diagnostic> {
+        self.access.catalogs.iter().try_for_each(|catalog| self.catalogs.load(self.resolver, catalog).map(drop))?;
+        Ok(self.open(path, Span::NONE)?)
+    }
+
+    fn open(&mut self, path: &Path, at: Span) -> Result<u32, Unread> {
+        let key = uri::normalize(path);
+        if let Some(&known) = self.by_path.get(&key) {
+            return Ok(known);
+        }
+        let problem = |why: String| Diagnostic::new(at, format!("cannot read `{}`: {why}", path.display()));
+        if self.sources.files.len() >= MOST_FILES {
+            return Err(Unread::Failed(problem(format!("the schema has more files than the limit of {MOST_FILES}"))));
+        }
+        let bytes = self.resolver.read(path).map_err(|error| match error.kind() {
+            io::ErrorKind::NotFound => Unread::Missing(problem("there is no such file".into())),
+            _ => Unread::Failed(problem(error.to_string())),
+        })?;
+        if bytes.len() > LARGEST_FILE {
+            return Err(Unread::Failed(problem(format!("it is larger than the limit of {} MiB", LARGEST_FILE >> 20))));
+        }
+        if let Some(kind) = kind::binary(&bytes) {
+            return Err(Unread::Failed(problem(format!("it is {kind}, not a schema"))));
+        }
+        let (text, error) = hedgerow_xml::decode(&bytes, self.access.encoding)
+            .map_or_else(|(error, text)| (text, Some(error)), |text| (text, None));
+        let end = text.len();
+        let file = self.sources.add(path.into(), text.into(), at);
+        error.map_or(Ok(()), |error| {
+            Err(Unread::Failed(Diagnostic::new(Span::new(file, end..end), error.to_string())))
+        })?;
+        self.by_path.insert(key, file);
+        Ok(file)
+    }
+
+    /// Reads what a reference in the file `base` leads to.
+    pub(crate) fn follow(&mut self, href: &str, public: Option<&str>, base: u32, at: Span) -> Result<u32, Unread> {
+        if let Some(path) = self.catalogs.resolve(self.resolver, &self.access.catalogs, href, public) {
+            return self.open(&path, at);
+        }
+        let mut first_error = None;
+        for path in uri::local_paths(href, self.path(base)) {
+            match self.open(&path, at) {
+                Err(missing @ Unread::Missing(_)) => _ = first_error.get_or_insert(missing),
+                other => return other,
+            }
+        }
+        if let Some(path) = self.catalogs.resolve(self.resolver, &self.access.fallback_catalogs, href, public) {
+            return self.open(&path, at);
+        }
+        Err(first_error.unwrap_or_else(|| {
+            let (mut escaped, name) = (String::new(), href.rsplit('/').next().unwrap_or_default());
+            hedgerow_xml::escape_attribute(href, &mut escaped);
+            let entry = format!("<system systemId=\"{escaped}\" uri=\"path/to/{name}\"/>");
+            let error = Diagnostic::new(at, format!("no catalog maps `{href}`, and Hedgerow never uses the network"));
+            Unread::Failed(
+                error.help(format!("save the file, and name with `-C` a catalog that has this entry:\n{entry}")),
+            )
+        }))
+    }
+
+    /// Parses a file as XML. Its DOCTYPE's local files are read, since schemas use them for entities.
+    pub(crate) fn xml(&mut self, file: u32) -> Result<Document, Diagnostic> {
+        let text = self.text(file);
+        let mut loader = Entities::new(self, false);
+        Document::parse(&text, file, &mut loader).map_err(|error| {
+            let here = Span::new(file, error.position.offset..error.position.offset);
+            loader.error.or_else(|| misnamed(&text, file, true)).unwrap_or_else(|| Diagnostic::new(here, error.message))
+        })
+    }
+}
+
+/// Loads the external entities of a DTD or a document.
+pub struct Entities<'a, 'b> {
+    files: &'a mut Files<'b>,
+    /// Whether an entity that cannot be had is worth a message.
+    are_needed: bool,
+    /// The full form of the error that stopped the reading.
+    pub(crate) error: Option<Diagnostic>,
+}
+
+impl<'a, 'b> Entities<'a, 'b> {
+    /// A loader over these files. Unless the entities `are_needed`, one that cannot be had is skipped in silence.
+    pub fn new(files: &'a mut Files<'b>, are_needed: bool) -> Self {
+        Self { files, are_needed, error: None }
+    }
+}
+
+impl Loader for Entities<'_, '_> {
+    fn load(&mut self, id: &ExternalId, base: u32, at: Place) -> Result<Option<(u32, Arc<str>)>, String> {
+        let at = Span::new(at.file, at.offset..at.offset);
+        match self.files.follow(id.system.as_deref().unwrap_or_default(), id.public.as_deref(), base, at) {
+            Ok(file) => Ok(Some((file, self.files.text(file)))),
+            Err(_) if !self.are_needed => Ok(None),
+            Err(Unread::Missing(missing)) => {
+                self.files
+                    .warnings
+                    .push(Diagnostic { message: format!("{}; the module is skipped", missing.message), ..missing });
+                Ok(None)
+            }
+            Err(Unread::Failed(error)) => Err(self.error.insert(error).message.clone()),
+        }
+    }
+}

@@ -1,0 +1,56 @@
+//! Chooses a module's default namespace and its prefixes, for any of the printers.
+
+use std::sync::Arc;
+
+use hedgerow_grammar::schema::{Module, NameClassKind, Namespace, Node, PatternKind, Visit};
+use hedgerow_grammar::{OrderedMap, Prefixes};
+
+/// Stands for the inherited namespace among the prefixes. No URI can be this.
+pub(crate) const INHERIT: &str = "\0inherited";
+
+pub(crate) struct Names {
+    /// The namespace of plain element names.
+    pub default: Namespace,
+    /// Whether anything takes its namespace from the including module.
+    pub inherits: bool,
+    pub prefixes: Prefixes,
+}
+
+impl Names {
+    /// A module that `is_whole` is included by none, so it inherits the empty namespace.
+    pub fn new(module: &mut Module, is_whole: bool) -> Self {
+        let (mut counts, mut inherits) = (OrderedMap::<Namespace, usize>::default(), false);
+        Visit::Pattern(&mut module.body).walk(&mut |visit| {
+            if let Some(namespace @ None) = visit.namespace() {
+                *namespace = is_whole.then(Arc::default);
+                inherits |= !is_whole;
+            }
+            if let Visit::Pattern(Node { kind: PatternKind::Element(names, _), .. }) = visit
+                && let NameClassKind::Name(namespace, _) = &names.kind
+            {
+                *counts.entry(namespace.clone().or(is_whole.then(Arc::default))).or_default() += 1;
+            }
+        });
+        let declared = module.prefixes.iter().find(|declared| declared.0.is_empty()).map(|declared| declared.1.clone());
+        let declared = declared
+            .filter(|namespace| !is_whole || (counts.contains_key(namespace) && namespace.as_deref() != Some("")));
+        let commonest = || {
+            counts.iter().rev().max_by_key(|entry| entry.1).map_or(is_whole.then(Arc::default), |entry| entry.0.clone())
+        };
+        let hints = module
+            .prefixes
+            .iter()
+            .map(|(prefix, namespace)| (prefix.clone(), namespace.clone().unwrap_or_else(|| INHERIT.into())));
+        Self { default: declared.unwrap_or_else(commonest), inherits, prefixes: Prefixes::new(hints) }
+    }
+
+    pub fn prefix(&mut self, namespace: &Namespace) -> Arc<str> {
+        self.prefixes.get(namespace.as_deref().unwrap_or(INHERIT))
+    }
+
+    /// The name with a prefix, unless it is in the namespace that a plain name has there.
+    pub fn qualify(&mut self, namespace: &Namespace, local: &str, of_attribute: bool) -> String {
+        let is_plain = if of_attribute { namespace.as_deref() == Some("") } else { *namespace == self.default };
+        if is_plain { local.into() } else { format!("{}:{local}", self.prefix(namespace)) }
+    }
+}

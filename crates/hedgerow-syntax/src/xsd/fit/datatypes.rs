@@ -1,0 +1,110 @@
+//! XSD has no exceptions, and its lists have one item type. A pattern says the rest wherever one can.
+
+use hedgerow_datatypes::{Builtin, Datatype, Strings, Whitespace};
+use hedgerow_grammar::{Expr, ExprId, Grammar, LossKind, Occurs, Values};
+use hedgerow_rewrite::values::{blank, divide, members};
+use itertools::Itertools;
+
+use crate::Fitted;
+
+pub(super) fn fit_value(grammar: &mut Grammar, id: ExprId) -> Fitted {
+    match grammar[id] {
+        Expr::List(tokens) => list(grammar, id, tokens),
+        Expr::Except(base, except) => exception(grammar, base, except),
+        Expr::Attribute(names, value)
+            if grammar.has(value, hedgerow_grammar::Has::TEXT) && !grammar.nullable(value) =>
+        {
+            let mut filled = Datatype::from(Builtin::Token);
+            _ = filled.restrict("minLength", "1");
+            let filled = grammar.data(filled);
+            grammar.attribute(names, filled).into()
+        }
+        _ => id.into(),
+    }
+}
+
+/// The value, restricted by a pattern on its collapsed text.
+fn with_pattern(grammar: &mut Grammar, value: ExprId, pattern: &str) -> Option<ExprId> {
+    let mut token = Datatype::from(Builtin::Token);
+    token.restrict("pattern", pattern).ok()?;
+    let token = grammar.data(token);
+    Some(grammar.both(value, token))
+}
+
+/// The kinds of token in a list, and how many tokens it can have.
+fn items(grammar: &Grammar, tokens: ExprId, found: &mut Vec<ExprId>) -> Occurs {
+    if grammar.is_one_value(tokens) {
+        found.push(tokens);
+        return Occurs::ONCE;
+    }
+    let lengths = grammar.operands(tokens).iter().map(|&part| items(grammar, part, found));
+    match grammar[tokens] {
+        Expr::Choice(_) => lengths.reduce(Occurs::hull).unwrap_or(Occurs::ONCE),
+        Expr::Repeat(_, occurs) => lengths.fold(Occurs::ONCE, |_, body| body.times(occurs)),
+        _ => lengths.fold(Occurs::new(0, Some(0)), Occurs::plus),
+    }
+}
+
+fn list(grammar: &mut Grammar, id: ExprId, tokens: ExprId) -> Fitted {
+    let mut kinds = Vec::new();
+    let length = items(grammar, tokens, &mut kinds);
+    let item = grammar.choice(kinds);
+    // One token of a list type is one item. Facets that this drops come back below, as a pattern.
+    let item = grammar.rewrite(item, &mut Default::default(), &mut |grammar, part| match grammar[part].clone() {
+        Expr::Data(datatype) => Some(datatype.builtin().item().map_or(part, |item| grammar.data(item.into()))),
+        _ => None,
+    });
+    if length.max == Some(0) {
+        return blank(grammar).into();
+    }
+    let repeated = grammar.repeat(item, length);
+    let (plain, values) = (grammar.list(repeated), &mut Values::default());
+    let wanted = values.strings(grammar, id);
+    if plain == id || wanted.includes(&values.strings(grammar, plain)) {
+        return plain.into();
+    }
+    let patterned = wanted.pattern(true).and_then(|pattern| with_pattern(grammar, plain, &pattern));
+    let loss = patterned
+        .is_none()
+        .then(|| (LossKind::Datatype, "the items of a list can only have one type, in any order".into()));
+    Fitted { expr: patterned.unwrap_or(plain), loss }
+}
+
+fn exception(grammar: &mut Grammar, base: ExprId, except: ExprId) -> Fitted {
+    let (values, mut is_exact) = (&mut Values::default(), true);
+    let (excepted, bases) = (values.strings(grammar, except), members(grammar, base));
+    let mut fit = |member: ExprId| {
+        let (inside, outside) = divide(grammar, values, member, except);
+        if inside == ExprId::NOT_ALLOWED || outside == ExprId::NOT_ALLOWED {
+            return outside;
+        }
+        let (own, allowed) = (values.strings(grammar, member), Strings::any().except(excepted.clone()));
+        let collapses = own.ignores_whitespace() && excepted.ignores_whitespace();
+        let restricted = match grammar[member].clone() {
+            Expr::Data(datatype)
+                if datatype.literal().is_none()
+                    && datatype.builtin().whitespace()
+                        == if collapses { Whitespace::Collapse } else { Whitespace::Preserve } =>
+            {
+                let mut restricted = Datatype::clone(&datatype);
+                allowed
+                    .pattern(collapses)
+                    .and_then(|pattern| restricted.restrict("pattern", &pattern).ok())
+                    .map(|()| grammar.data(restricted))
+            }
+            Expr::List(_) | Expr::Except(..) if collapses => {
+                allowed.pattern(true).and_then(|pattern| with_pattern(grammar, member, &pattern))
+            }
+            _ => None,
+        };
+        let restricted =
+            restricted.or_else(|| own.except(excepted.clone()).as_patterned().map(|datatype| grammar.data(datatype)));
+        is_exact &= restricted.is_some();
+        restricted.unwrap_or(member)
+    };
+    let parts = bases.into_iter().map(&mut fit).collect_vec();
+    Fitted {
+        expr: grammar.choice(parts),
+        loss: (!is_exact).then(|| (LossKind::Datatype, "no pattern leaves out just these values".into())),
+    }
+}

@@ -1,0 +1,135 @@
+//! Fits a grammar to XSD 1.0, one limit to a file. Afterwards every model has a shape that XSD can spell.
+
+mod all;
+mod attributes;
+mod counters;
+mod datatypes;
+mod roots;
+mod wildcards;
+mod xsi;
+
+use hedgerow_analysis::Determinism;
+use hedgerow_grammar::{Exhausted, ExprId, Grammar, Has, LossKind, OrderedMap, RuleId, Span};
+use hedgerow_rewrite::separate::{Attributes, Shape, expand_interleaves, mixed, relax_interleaves};
+use hedgerow_rewrite::{Determinizer, Rewriting, Suspect};
+use rustc_hash::FxHashMap;
+
+pub(super) use wildcards::{apply_process_contents, is_wildcard, open_content};
+pub(super) use xsi::InstanceTypes;
+
+use crate::Target;
+
+/// What the builder needs beside the grammar.
+pub(super) struct Plan {
+    /// The shape of each rule that gets a type.
+    pub shapes: OrderedMap<RuleId, Shape>,
+    pub instance_types: InstanceTypes,
+}
+
+pub(super) fn fit(work: &mut Rewriting, target: &Target) -> Result<Plan, Exhausted> {
+    crate::note_foreign_annotations(work);
+    roots::drop_wildcards(work);
+    wildcards::split_labels(&mut work.grammar);
+    let instance_types = xsi::tighten(work)?;
+    let mut wildcards = wildcards::Wildcards::widen_all(work);
+    crate::each_part(work, datatypes::fit_value);
+    crate::each_part(work, counters::fit_counter);
+
+    let (mut attributes, mut shapes) = (Attributes::default(), OrderedMap::default());
+    let mut children = Children {
+        determinizer: Determinizer::new(&work.grammar, true),
+        test: Determinism::new(&work.grammar),
+        done: FxHashMap::default(),
+    };
+    for rule in work.grammar.reachable() {
+        if is_wildcard(&work.grammar, rule) {
+            continue;
+        }
+        let owner = Some(rule);
+        let mut shape = attributes.separate(work, owner);
+        attributes::fit(work, rule, &mut shape);
+        mixed(work, owner, &mut shape);
+        crate::fitting::bound_size(work, owner, &mut shape);
+        for (model, suspects) in children.steps(&mut work.grammar, &mut wildcards, shape.children) {
+            shape.children = model;
+            shape.commit(work, owner, suspects);
+        }
+        shapes.insert(rule, shape);
+    }
+    if target.global_elements {
+        roots::add_unambiguous(work);
+    }
+    Ok(Plan { shapes, instance_types })
+}
+
+/// Models that each include the one before, with what each may have lost.
+type Steps = Vec<(ExprId, Vec<Suspect>)>;
+
+/// Makes models of children deterministic and free of interleaves.
+struct Children {
+    determinizer: Determinizer,
+    test: Determinism,
+    done: FxHashMap<ExprId, Steps>,
+}
+
+impl Children {
+    fn steps(&mut self, grammar: &mut Grammar, wildcards: &mut wildcards::Wildcards, model: ExprId) -> Steps {
+        if !grammar.has(model, Has::ELEMENTS) {
+            return demand_nothing(grammar, model);
+        }
+        if let Some(known) = self.done.get(&model) {
+            return known.clone();
+        }
+        let (mut steps, mut current) = (Steps::new(), model);
+        loop {
+            let mut further = self.deterministic(grammar, current);
+            let result = further.last().map_or(current, |step| step.0);
+            // Rules count as distinct names above, so only a wildcard can still compete.
+            let Some(absorbed) = self
+                .test
+                .conflict(grammar, result)
+                .and_then(|atom| wildcards.absorb(grammar, current, &self.test.alphabet.example(atom, 0)))
+            else {
+                steps.append(&mut further);
+                break;
+            };
+            steps.push((
+                absorbed,
+                vec![Suspect::new(
+                    LossKind::Wildcard,
+                    Span::NONE,
+                    "a wildcard competes with other elements here, and had to absorb them",
+                )],
+            ));
+            current = absorbed;
+        }
+        self.done.entry(model).or_insert(steps).clone()
+    }
+
+    fn deterministic(&mut self, grammar: &mut Grammar, mut model: ExprId) -> Steps {
+        let (mut steps, mut suspects) = (Steps::new(), Vec::new());
+        if grammar.has(model, Has::INTERLEAVE) {
+            if let Some(exact) =
+                all::as_written(grammar, model).or_else(|| expand_interleaves(grammar, &mut self.determinizer, model))
+            {
+                return vec![(exact, Vec::new())];
+            }
+            if let Some((all, suspect)) = all::widened(grammar, model) {
+                return vec![(all, vec![suspect])];
+            }
+            steps.push(relax_interleaves(grammar, &mut self.determinizer, model));
+            model = steps[0].0;
+        }
+        steps.push((self.determinizer.surely(grammar, model, &mut suspects), suspects));
+        steps
+    }
+}
+
+/// Text alone is a string, which may be blank.
+fn demand_nothing(grammar: &Grammar, value: ExprId) -> Steps {
+    let is_demanded = grammar.has(value, Has::TEXT) && !grammar.nullable(value);
+    Vec::from_iter(
+        is_demanded
+            .then(|| (ExprId::TEXT, vec![Suspect::new(LossKind::MixedContent, Span::NONE, "text cannot be demanded")])),
+    )
+}

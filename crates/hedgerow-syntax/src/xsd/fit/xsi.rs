@@ -1,0 +1,127 @@
+//! No `xsi:` attribute may be declared. `xsi:nil` becomes `nillable`, and the types that `xsi:type` names must exist.
+
+use std::rc::Rc;
+
+use hedgerow_datatypes::{Builtin, Detached};
+use hedgerow_grammar::{Exhausted, Expr, ExprId, Grammar, Has, LossKind, Memo, Name, OrderedMap, RuleId, Span, Values};
+use hedgerow_rewrite::{Class, Rewriting, Suspect, tighten_or_coarsen};
+use hedgerow_xml::XSI;
+use itertools::Itertools;
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::is_wildcard;
+
+/// What instances may say of each rule's elements.
+#[derive(Default)]
+pub(in crate::xsd) struct InstanceTypes {
+    pub nillable: FxHashSet<RuleId>,
+    /// The names that `xsi:type` may give. Rules that share one have the same names, and the same content.
+    pub names: FxHashMap<RuleId, Rc<[Name]>>,
+}
+
+fn values_of(grammar: &Grammar, rule: RuleId, local: &str) -> Vec<ExprId> {
+    let value = |leaf| match grammar[leaf] {
+        Expr::Attribute(names, value) if grammar[names].single().is_some_and(|name| name.is(XSI, local)) => Some(value),
+        _ => None,
+    };
+    grammar.leaves(grammar[rule].content, Has::ATTRIBUTES).into_iter().filter_map(value).collect()
+}
+
+fn type_names(grammar: &Grammar, rule: RuleId) -> Vec<Name> {
+    let name = |leaf| {
+        if let Expr::Data(datatype) = &grammar[leaf] {
+            datatype.literal()?.qualified().map(|(namespace, local)| Name::new(namespace, local))
+        } else {
+            None
+        }
+    };
+    values_of(grammar, rule, "type")
+        .into_iter()
+        .flat_map(|value| grammar.leaves(value, Has::DATA))
+        .filter_map(name)
+        .sorted()
+        .dedup()
+        .collect()
+}
+
+fn typed_rules(grammar: &Grammar) -> Vec<RuleId> {
+    grammar.reachable().into_iter().filter(|&rule| !is_wildcard(grammar, rule)).collect()
+}
+
+/// Makes the grammar single-type, and then takes out its `xsi:` attributes.
+pub(super) fn tighten(work: &mut Rewriting) -> Result<InstanceTypes, Exhausted> {
+    let takes_part = |grammar: &Grammar, rule| !is_wildcard(grammar, rule);
+    tighten_or_coarsen(work, Class::Stg, takes_part)?;
+    if !work.grammar.name_sets().any(|set| set.listed().any(|name| *name.namespace == *XSI)) {
+        return Ok(InstanceTypes::default());
+    }
+    let is_xsd = work.grammar.origin.is_xsd;
+    let mut rounds = 0;
+    while is_xsd && unify(work) {
+        // Under a local grammar no new rules arise, so this ends.
+        rounds += 1;
+        tighten_or_coarsen(work, if rounds < 4 { Class::Stg } else { Class::Ltg }, takes_part)?;
+    }
+    work.seal();
+    let (grammar, mut types, memo) = (&mut work.grammar, InstanceTypes::default(), &mut Memo::default());
+    for rule in typed_rules(grammar) {
+        types.nillable.extend((!values_of(grammar, rule, "nil").is_empty()).then_some(rule));
+        types.names.extend(
+            Some(type_names(grammar, rule))
+                .filter(|names| is_xsd && !names.is_empty())
+                .map(|names| (rule, names.into())),
+        );
+        let stripped =
+            grammar.map_leaves(grammar[rule].content, Has::ATTRIBUTES, memo, &mut |grammar, leaf| strip(grammar, leaf));
+        grammar[rule].content = stripped;
+    }
+    work.notes.extend((!is_xsd).then(|| {
+        "declarations of `xsi:` attributes were dropped: under an XSD they have their standard meaning".into()
+    }));
+    // The `xsi:` attributes are now outside the grammar, so comparisons must leave them out too.
+    std::sync::Arc::make_mut(&mut grammar.origin).is_xsd = false;
+    Ok(types)
+}
+
+fn strip(grammar: &mut Grammar, leaf: ExprId) -> ExprId {
+    let Expr::Attribute(names, value) = grammar[leaf] else { return leaf };
+    let own = grammar[names].listed().filter(|name| *name.namespace == *XSI).cloned().collect();
+    let rest = grammar.names(grammar[names].minus(&own));
+    let is_nil = matches!(&grammar[value], Expr::Data(datatype) if datatype.builtin() == Builtin::Boolean && datatype.literal().is_some())
+        && grammar.origin.is_xsd
+        && Values::default().strings(grammar, value).contains("true", &Detached);
+    match (rest == names, grammar.attribute(rest, value)) {
+        (true, _) => leaf,
+        // `nillable` stands for this whole alternative.
+        (_, ExprId::NOT_ALLOWED) if is_nil => ExprId::NOT_ALLOWED,
+        (_, others) => grammar.optional(others),
+    }
+}
+
+/// Gives one content to all rules that are linked by the name of a type. Says whether that changed any.
+fn unify(work: &mut Rewriting) -> bool {
+    let rules = typed_rules(&work.grammar);
+    let mut changed = false;
+    for component in hedgerow_grammar::components(rules.iter().map(|&rule| type_names(&work.grammar, rule))) {
+        let grammar = &mut work.grammar;
+        let contents: OrderedMap<RuleId, ExprId> =
+            component.iter().map(|&index| (rules[index], grammar[rules[index]].content)).collect();
+        if contents.values().all_equal() {
+            continue;
+        }
+        let union = grammar.choice(contents.values().copied());
+        for &rule in contents.keys() {
+            work.widen(
+                Some(rule),
+                union,
+                vec![Suspect::new(
+                    LossKind::CompetingTypes,
+                    Span::NONE,
+                    "types that `xsi:type` can choose between had to share one content",
+                )],
+            );
+        }
+        changed = true;
+    }
+    changed
+}

@@ -1,0 +1,173 @@
+//! Bytes to text: finds the encoding, normalizes line ends, and refuses characters that XML forbids.
+
+use std::io::Read;
+
+use encoding_rs::{DecoderResult, UTF_8, UTF_16BE, UTF_16LE};
+
+const CHUNK: usize = 64 << 10;
+
+/// A character encoding.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Encoding(Kind);
+
+/// `encoding_rs` reads the first two as windows-1252, as browsers do and XML does not.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+enum Kind {
+    Latin1,
+    Ascii,
+    Other(&'static encoding_rs::Encoding),
+}
+
+impl Encoding {
+    /// The encoding with this label, such as `Shift_JIS`.
+    pub fn named(label: &str) -> Option<Self> {
+        Some(Self(match &*label.to_ascii_lowercase().replace(['-', '_'], "") {
+            "iso88591" | "latin1" | "l1" => Kind::Latin1,
+            "usascii" | "ascii" => Kind::Ascii,
+            _ => Kind::Other(encoding_rs::Encoding::for_label_no_replacement(label.as_bytes())?),
+        }))
+    }
+
+    fn name(self) -> &'static str {
+        match self.0 {
+            Kind::Latin1 => "ISO-8859-1",
+            Kind::Ascii => "US-ASCII",
+            Kind::Other(encoding) => encoding.name(),
+        }
+    }
+}
+
+/// Why bytes are not text.
+#[derive(Debug, thiserror::Error)]
+pub enum DecodeError {
+    /// Reading failed.
+    #[error("{0}")]
+    Io(#[from] std::io::Error),
+    /// The file declares an encoding that we lack.
+    #[error("the encoding `{0}` is not supported")]
+    Unsupported(String),
+    /// The file declares nothing, and is not UTF-8.
+    #[error(
+        "the file is not UTF-8 and declares no encoding; name its encoding with `--encoding`, such as `--encoding windows-1252`"
+    )]
+    Undeclared,
+    /// The bytes are not of the encoding that was declared or given.
+    #[error("these bytes are not valid {0}")]
+    Malformed(&'static str),
+    /// A control character or the like.
+    #[error("the character U+{0:04X} is not allowed in XML")]
+    Forbidden(u32),
+}
+
+/// The encoding that the first bytes show or declare, and the length of the byte-order mark.
+fn sniff(head: &[u8]) -> Result<(Option<Encoding>, usize), DecodeError> {
+    let of = |encoding| Some(Encoding(Kind::Other(encoding)));
+    Ok(match head {
+        [0xFF, 0xFE, 0, 0, ..] | [0, 0, 0xFE, 0xFF, ..] => return Err(DecodeError::Unsupported("UTF-32".into())),
+        [0xEF, 0xBB, 0xBF, ..] => (of(UTF_8), 3),
+        [0xFF, 0xFE, ..] => (of(UTF_16LE), 2),
+        [0xFE, 0xFF, ..] => (of(UTF_16BE), 2),
+        [1..=0x7F, 0, 1..=0x7F, 0, ..] => (of(UTF_16LE), 0),
+        [0, 1..=0x7F, 0, 1..=0x7F, ..] => (of(UTF_16BE), 0),
+        _ => {
+            let head = String::from_utf8_lossy(&head[..head.len().min(1024)]);
+            let declaration =
+                head.strip_prefix("<?xml").and_then(|rest| rest.split_once("?>")).map_or("", |parts| parts.0);
+            match declaration.split_once("encoding").and_then(|(_, rest)| rest.split(['"', '\'']).nth(1)) {
+                None => (None, 0),
+                Some(label) => match Encoding::named(label).ok_or_else(|| DecodeError::Unsupported(label.into()))? {
+                    // The declaration was readable as single bytes, so it outlived a change of encoding.
+                    Encoding(Kind::Other(wide)) if wide == UTF_16LE || wide == UTF_16BE => (of(UTF_8), 0),
+                    encoding => (Some(encoding), 0),
+                },
+            }
+        }
+    })
+}
+
+/// Text that arrives piece by piece.
+pub(crate) struct TextStream<R> {
+    input: R,
+    bytes: Vec<u8>,
+    given: Option<Encoding>,
+    decoder: Option<(Option<Encoding>, encoding_rs::Decoder)>,
+    after_return: bool,
+}
+
+impl<R: Read> TextStream<R> {
+    /// `given` is the encoding to assume where the input neither marks nor declares one.
+    pub fn new(input: R, given: Option<Encoding>) -> Self {
+        Self { input, bytes: Vec::new(), given, decoder: None, after_return: false }
+    }
+
+    /// Appends some text, and says whether more may come. On an error, the text before it is appended.
+    pub fn fill(&mut self, text: &mut String) -> Result<bool, DecodeError> {
+        self.bytes.clear();
+        self.bytes.reserve(CHUNK);
+        let more = self.input.by_ref().take(CHUNK as u64).read_to_end(&mut self.bytes)? == CHUNK;
+        let mut bytes = &self.bytes[..];
+        let (encoding, decoder) = match &mut self.decoder {
+            Some(known) => known,
+            unknown => {
+                let (found, mark) = sniff(bytes)?;
+                bytes = &bytes[mark..];
+                let encoding = found.or(self.given);
+                let table = if let Some(Encoding(Kind::Other(table))) = encoding { table } else { UTF_8 };
+                unknown.insert((encoding, table.new_decoder_without_bom_handling()))
+            }
+        };
+        let start = text.len();
+        let well_formed = match encoding {
+            Some(Encoding(Kind::Latin1)) => {
+                text.extend(bytes.iter().map(|&byte| byte as char));
+                true
+            }
+            Some(Encoding(Kind::Ascii)) => {
+                text.extend(bytes.iter().take_while(|byte| byte.is_ascii()).map(|&byte| byte as char));
+                bytes.is_ascii()
+            }
+            _ => {
+                text.reserve(decoder.max_utf8_buffer_length_without_replacement(bytes.len()).unwrap_or(4 * CHUNK));
+                decoder.decode_to_string_without_replacement(bytes, text, !more).0 == DecoderResult::InputEmpty
+            }
+        };
+        let malformed = encoding.map_or(DecodeError::Undeclared, |encoding| DecodeError::Malformed(encoding.name()));
+        self.clean(text, start)?;
+        if well_formed { Ok(more) } else { Err(malformed) }
+    }
+
+    fn clean(&mut self, text: &mut String, start: usize) -> Result<(), DecodeError> {
+        // No early exit, so that the compiler can vectorize the scan. 0xEF leads U+FFFE and U+FFFF.
+        let suspect = |byte: u8| (byte < b' ' && byte != b'\n' && byte != b'\t') | (byte == 0xEF);
+        if !self.after_return && !text.as_bytes()[start..].iter().fold(false, |found, &byte| found | suspect(byte)) {
+            return Ok(());
+        }
+        for character in text.split_off(start).chars() {
+            let after_return = std::mem::replace(&mut self.after_return, character == '\r');
+            match character {
+                '\n' if after_return => {}
+                '\r' => text.push('\n'),
+                _ if is_xml_char(character) => text.push(character),
+                _ => return Err(DecodeError::Forbidden(character as u32)),
+            }
+        }
+        Ok(())
+    }
+}
+
+/// Whether XML 1.0 allows the character.
+pub fn is_xml_char(character: char) -> bool {
+    matches!(character, '\t' | '\n' | '\r' | ' '..='\u{FFFD}' | '\u{10000}'..)
+}
+
+/// A whole file as text, with `\n` for every line end. An error comes with the text before it.
+pub fn decode(bytes: &[u8], given: Option<Encoding>) -> Result<String, (DecodeError, String)> {
+    let (mut stream, mut text) = (TextStream::new(bytes, given), String::new());
+    loop {
+        match stream.fill(&mut text) {
+            Ok(true) => {}
+            Ok(false) => return Ok(text),
+            Err(error) => return Err((error, text)),
+        }
+    }
+}

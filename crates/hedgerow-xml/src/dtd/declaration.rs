@@ -1,0 +1,247 @@
+//! The grammar of the four declarations, on flat text.
+
+use nom::branch::alt;
+use nom::bytes::complete::{tag, take_till, take_while1};
+use nom::character::complete::{char, multispace0, multispace1, one_of};
+use nom::combinator::{cut, opt, value, verify};
+use nom::multi::separated_list1;
+use nom::sequence::{delimited, preceded, terminated};
+use nom::{IResult, Parser};
+
+use super::flat::Flat;
+use super::{AttributeDefinition, AttributeType, Attributes, ExternalId, Particle, Presence, Problem};
+use crate::{is_name_char, is_name_start, limits};
+
+pub(super) enum Declaration<'a> {
+    Element(&'a str, Particle),
+    /// Default values are still as written.
+    Attributes(&'a str, Vec<Attributes>),
+    Entity {
+        name: &'a str,
+        parameter: bool,
+        value: EntityValue<'a>,
+    },
+    Notation(&'a str, ExternalId),
+}
+
+pub(super) enum EntityValue<'a> {
+    Literal(&'a str),
+    External(ExternalId, Option<&'a str>),
+}
+
+pub(super) struct Expected<'a> {
+    rest: &'a str,
+    what: &'static str,
+}
+
+impl<'a> nom::error::ParseError<&'a str> for Expected<'a> {
+    fn from_error_kind(rest: &'a str, _: nom::error::ErrorKind) -> Self {
+        Self { rest, what: "" }
+    }
+
+    fn append(_: &'a str, _: nom::error::ErrorKind, other: Self) -> Self {
+        other
+    }
+}
+
+type Parsed<'a, T> = IResult<&'a str, T, Expected<'a>>;
+
+fn expect<'a, T>(
+    what: &'static str,
+    mut parser: impl Parser<&'a str, Output = T, Error = Expected<'a>>,
+) -> impl FnMut(&'a str) -> Parsed<'a, T> {
+    move |rest| match parser.parse(rest) {
+        Err(nom::Err::Error(_)) => Err(nom::Err::Failure(Expected { rest: rest.trim_start(), what })),
+        other => other,
+    }
+}
+
+fn name(input: &str) -> Parsed<'_, &str> {
+    verify(take_while1(is_name_char), |name: &str| name.starts_with(is_name_start)).parse(input)
+}
+
+fn spaced_name(input: &str) -> Parsed<'_, &str> {
+    expect("a name", preceded(multispace1, name))(input)
+}
+
+fn literal(input: &str) -> Parsed<'_, &str> {
+    let (input, quote) = one_of("\"'")(input)?;
+    terminated(take_till(|character| character == quote), char(quote)).parse(input)
+}
+
+pub(super) fn external_id(input: &str) -> Parsed<'_, ExternalId> {
+    let quoted = || preceded(multispace1, literal).map(str::to_owned);
+    let system = preceded(tag("SYSTEM"), quoted()).map(|system| ExternalId { public: None, system: Some(system) });
+    let public = preceded(tag("PUBLIC"), (quoted(), opt(quoted())))
+        .map(|(public, system)| ExternalId { public: Some(public), system });
+    alt((system, public)).parse(input)
+}
+
+pub(super) fn parse(flat: &Flat) -> Result<Declaration<'_>, Problem> {
+    let element = (spaced_name, expect("a content model", preceded(multispace1, |input| model(flat, input))));
+    let notation = (spaced_name, expect("`SYSTEM` or `PUBLIC`", preceded(multispace1, external_id)));
+    let declaration = alt((
+        preceded(tag("<!ELEMENT"), element).map(|(name, model)| Declaration::Element(name, model)),
+        preceded(tag("<!ATTLIST"), (spaced_name, |input| attributes(flat, input)))
+            .map(|(name, all)| Declaration::Attributes(name, all)),
+        preceded(tag("<!ENTITY"), cut(entity)),
+        preceded(tag("<!NOTATION"), notation).map(|(name, id)| Declaration::Notation(name, id)),
+    ));
+    let mut whole = terminated(
+        expect("ELEMENT, ATTLIST, ENTITY or NOTATION", declaration),
+        expect("`>`", (multispace0, char('>'))),
+    );
+    let Expected { rest, what } = match whole.parse(&flat.text) {
+        Ok((_, declaration)) => return Ok(declaration),
+        Err(nom::Err::Error(error) | nom::Err::Failure(error)) => error,
+        Err(nom::Err::Incomplete(_)) => Expected { rest: "", what: "more" },
+    };
+    let found: String = rest.chars().take_while(|&character| character > ' ').take(20).collect();
+    let message = if what.is_empty() {
+        format!("the content model nests deeper than the limit of {}", limits::SCHEMA_NESTING)
+    } else if is_sgml(&flat.text, &found) {
+        format!("this is an SGML DTD, not an XML DTD: XML has no `{found}` here")
+    } else {
+        format!("expected {what}, found `{found}`")
+    };
+    Err(Problem { message, place: flat.place(rest) })
+}
+
+/// Tag omission, comments inside declarations, `&` groups, inclusions, name groups and SGML's own keywords.
+fn is_sgml(declaration: &str, found: &str) -> bool {
+    let keyword = found.trim_end_matches('>');
+    let in_element = declaration.starts_with("<!ELEMENT");
+    found.starts_with("--")
+        || [
+            "CDATA",
+            "SDATA",
+            "RCDATA",
+            "NUMBER",
+            "NUMBERS",
+            "NAME",
+            "NAMES",
+            "NUTOKEN",
+            "#CURRENT",
+            "<!SGML",
+            "<!SHORTREF",
+        ]
+        .contains(&keyword)
+        || (in_element
+            && (["-", "O", "o"].contains(&found) || ["&", "+(", "-("].iter().any(|start| found.starts_with(start))))
+}
+
+fn entity(input: &str) -> Parsed<'_, Declaration<'_>> {
+    let notation = opt(preceded((multispace1, tag("NDATA")), spaced_name));
+    let external = (verify(external_id, |id| id.system.is_some()), notation)
+        .map(|(id, notation)| EntityValue::External(id, notation));
+    let value = preceded(multispace1, alt((literal.map(EntityValue::Literal), external)));
+    (opt((multispace1, char('%'))), spaced_name, expect("a quoted value, or `SYSTEM` or `PUBLIC` with a file", value))
+        .map(|(percent, name, value)| Declaration::Entity { name, parameter: percent.is_some(), value })
+        .parse(input)
+}
+
+fn model<'a>(flat: &'a Flat, input: &'a str) -> Parsed<'a, Particle> {
+    let group = verify(|input| particle(flat, input, 0), |_| input.starts_with('('));
+    let (rest, model) =
+        alt((value(Particle::Empty, tag("EMPTY")), value(Particle::Any, tag("ANY")), group)).parse(input)?;
+    Ok((rest, with_names(flat, input, rest, model)))
+}
+
+fn with_names(flat: &Flat, from: &str, to: &str, particle: Particle) -> Particle {
+    let mut items = Vec::new();
+    flat.push_named(&mut items, (flat.offset(from)..flat.offset(to), particle), |name, run| named(name, run, false));
+    items.pop().map_or(Particle::Empty, |item| item.1)
+}
+
+fn joined(mut parts: Vec<Particle>, is_choice: bool) -> Particle {
+    match parts.len() {
+        1 => parts.swap_remove(0),
+        _ if is_choice => Particle::Choice(parts),
+        _ => Particle::Seq(parts),
+    }
+}
+
+fn named(name: std::sync::Arc<str>, run: Vec<Particle>, is_choice: bool) -> Particle {
+    Particle::Named(name, Box::new(joined(run, is_choice)))
+}
+
+fn particle<'a>(flat: &'a Flat, input: &'a str, depth: usize) -> Parsed<'a, Particle> {
+    let group = preceded(char('('), |input| members(flat, input, depth + 1));
+    let (rest, atom) =
+        alt((value(Particle::Text, tag("#PCDATA")), name.map(|name| Particle::Name(name.into())), group))
+            .parse(input)?;
+    // The space that ends an entity's text may stand before the suffix.
+    Ok(match opt(preceded(multispace0, terminated(one_of("?*+"), nom::combinator::not(char('('))))).parse(rest)? {
+        (after, Some(suffix)) => (after, Particle::Repeat(Box::new(with_names(flat, input, rest, atom)), suffix)),
+        _ => (rest, atom),
+    })
+}
+
+fn members<'a>(flat: &'a Flat, mut input: &'a str, depth: usize) -> Parsed<'a, Particle> {
+    if depth > limits::SCHEMA_NESTING {
+        return Err(nom::Err::Failure(Expected { rest: input, what: "" }));
+    }
+    let (mut items, mut separator) = (Vec::new(), None);
+    loop {
+        let start = input.trim_start();
+        let (rest, member) = expect("a name or `(`", |input| particle(flat, input, depth))(start)?;
+        let is_choice = separator == Some('|');
+        flat.push_named(&mut items, (flat.offset(start)..flat.offset(rest), member), |name, run| {
+            named(name, run, is_choice)
+        });
+        let (what, allowed) = match separator {
+            None => ("`,`, `|` or `)`", ",|)"),
+            Some('|') => ("`|` or `)`", "|)"),
+            Some(_) => ("`,` or `)`", ",)"),
+        };
+        match expect(what, preceded(multispace0, one_of(allowed)))(rest)? {
+            (rest, ')') => return Ok((rest, joined(items.into_iter().map(|item| item.1).collect(), is_choice))),
+            (rest, found) => (input, separator) = (rest, Some(found)),
+        }
+    }
+}
+
+fn attributes<'a>(flat: &'a Flat, mut input: &'a str) -> Parsed<'a, Vec<Attributes>> {
+    let mut items = Vec::new();
+    while let (rest, Some(name)) = opt(preceded(multispace1, name)).parse(input)? {
+        let (start, type_start) = (input.trim_start(), rest.trim_start());
+        let (rest, kind) = expect("an attribute type", preceded(multispace1, attribute_type))(rest)?;
+        let type_entity = flat.entity_at(flat.offset(type_start)..flat.offset(rest));
+        let (rest, presence) =
+            expect("#REQUIRED, #IMPLIED, #FIXED or a quoted default", preceded(multispace1, presence))(rest)?;
+        let definition =
+            AttributeDefinition { name: name.into(), kind, type_entity, presence, place: flat.place(start) };
+        flat.push_named(
+            &mut items,
+            (flat.offset(start)..flat.offset(rest), Attributes::One(definition)),
+            Attributes::Named,
+        );
+        input = rest;
+    }
+    Ok((input, items.into_iter().map(|item| item.1).collect()))
+}
+
+fn attribute_type(input: &str) -> Parsed<'_, AttributeType> {
+    const KEYWORDS: [&str; 8] = ["CDATA", "ID", "IDREF", "IDREFS", "ENTITY", "ENTITIES", "NMTOKEN", "NMTOKENS"];
+    let tokens = || {
+        let token =
+            delimited(multispace0, expect("a name token", take_while1(is_name_char)), multispace0).map(str::to_owned);
+        delimited(char('('), separated_list1(char('|'), token), expect("`|` or `)`", char(')')))
+    };
+    alt((
+        name.map_opt(|name| KEYWORDS.into_iter().find(|&keyword| keyword == name)).map(AttributeType::Keyword),
+        preceded((tag("NOTATION"), multispace0), tokens()).map(AttributeType::Notation),
+        tokens().map(AttributeType::Enumeration),
+    ))
+    .parse(input)
+}
+
+fn presence(input: &str) -> Parsed<'_, Presence> {
+    alt((
+        value(Presence::Required, tag("#REQUIRED")),
+        value(Presence::Implied, tag("#IMPLIED")),
+        preceded((tag("#FIXED"), multispace1), literal).map(|text| Presence::Fixed(text.into())),
+        literal.map(|text| Presence::Default(text.into())),
+    ))
+    .parse(input)
+}

@@ -1,0 +1,206 @@
+//! The declarations of a DTD, with parameter entities expanded.
+//!
+//! A parameter entity is text, so each declaration is first flattened and then parsed. Where an entity turns out to
+//! cover whole particles, attributes or a type, the result keeps its name.
+
+mod declaration;
+mod flat;
+mod scanner;
+
+use std::sync::Arc;
+
+use indexmap::IndexMap;
+use rustc_hash::FxBuildHasher;
+
+pub(crate) use scanner::{after_text_declaration, read_doctype};
+pub use scanner::{read, read_doctype_of};
+
+/// A place in one of the files that a [`Loader`] numbers.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct Place {
+    /// The file's number.
+    pub file: u32,
+    /// The offset in its text.
+    pub offset: usize,
+}
+
+/// An error or a warning.
+#[derive(Clone, Debug, thiserror::Error)]
+#[error("{message}")]
+pub struct Problem {
+    /// What is wrong.
+    pub message: String,
+    /// Where.
+    pub place: Place,
+}
+
+/// The identifiers of an external entity or a notation.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct ExternalId {
+    /// The public identifier.
+    pub public: Option<String>,
+    /// The system identifier. Only a notation may lack it.
+    pub system: Option<String>,
+}
+
+/// Gives the text of external entities.
+pub trait Loader {
+    /// The number and the text of an entity that the file `base` declares, and that is used at `at`.
+    /// `Ok(None)` skips it.
+    fn load(&mut self, id: &ExternalId, base: u32, at: Place) -> Result<Option<(u32, Arc<str>)>, String>;
+}
+
+/// A loader that reads nothing.
+#[derive(Clone, Copy, Debug)]
+pub struct NoLoader;
+
+impl Loader for NoLoader {
+    fn load(&mut self, _: &ExternalId, _: u32, _: Place) -> Result<Option<(u32, Arc<str>)>, String> {
+        Ok(None)
+    }
+}
+
+/// What an entity stands for.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Replacement {
+    /// This text.
+    Text(Arc<str>),
+    /// The text of a file.
+    External(ExternalId),
+    /// A file that is not XML, with its notation.
+    Unparsed(ExternalId, String),
+}
+
+/// A general or a parameter entity.
+#[derive(Clone, Debug)]
+pub struct Entity {
+    /// What it stands for.
+    pub replacement: Replacement,
+    /// Where it is declared.
+    pub place: Place,
+    /// The comments before its declaration.
+    pub comments: Vec<String>,
+}
+
+/// Entities by name, in the order of their declarations.
+pub type Entities = IndexMap<String, Entity, FxBuildHasher>;
+
+/// A content model, or a part of one.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Particle {
+    /// `EMPTY`
+    Empty,
+    /// `ANY`
+    Any,
+    /// `#PCDATA`
+    Text,
+    /// An element.
+    Name(String),
+    /// `(a, b)`
+    Seq(Vec<Particle>),
+    /// `(a | b)`
+    Choice(Vec<Particle>),
+    /// A particle with `?`, `*` or `+`.
+    Repeat(Box<Particle>, char),
+    /// The whole of a parameter entity.
+    Named(Arc<str>, Box<Particle>),
+}
+
+/// The type of an attribute.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum AttributeType {
+    /// `CDATA`, `ID`, `NMTOKENS` and so on.
+    Keyword(&'static str),
+    /// `(a | b)`
+    Enumeration(Vec<String>),
+    /// `NOTATION (a | b)`
+    Notation(Vec<String>),
+}
+
+/// Whether an attribute must appear, and what it is if it does not.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Presence {
+    /// `#REQUIRED`
+    Required,
+    /// `#IMPLIED`
+    Implied,
+    /// A default value.
+    Default(String),
+    /// `#FIXED`, with the value.
+    Fixed(String),
+}
+
+/// One attribute of an attribute list.
+#[derive(Clone, Debug)]
+pub struct AttributeDefinition {
+    /// The name, with its prefix.
+    pub name: String,
+    /// The type.
+    pub kind: AttributeType,
+    /// The parameter entity that gives the type.
+    pub type_entity: Option<Arc<str>>,
+    /// The default.
+    pub presence: Presence,
+    /// Where it is defined.
+    pub place: Place,
+}
+
+impl AttributeDefinition {
+    /// The default or fixed value.
+    pub fn value(&self) -> Option<&str> {
+        if let Presence::Default(value) | Presence::Fixed(value) = &self.presence { Some(value) } else { None }
+    }
+}
+
+/// A part of an attribute list.
+#[derive(Clone, Debug)]
+pub enum Attributes {
+    /// One attribute.
+    One(AttributeDefinition),
+    /// The whole of a parameter entity.
+    Named(Arc<str>, Vec<Attributes>),
+}
+
+impl Attributes {
+    /// The attributes, in order.
+    pub fn flatten(list: &[Attributes]) -> Vec<&AttributeDefinition> {
+        let (mut all, mut pending) = (Vec::new(), list.iter().rev().collect::<Vec<_>>());
+        while let Some(part) = pending.pop() {
+            match part {
+                Attributes::One(definition) => all.push(definition),
+                Attributes::Named(_, parts) => pending.extend(parts.iter().rev()),
+            }
+        }
+        all
+    }
+}
+
+/// All that a DTD says of one element.
+#[derive(Clone, Debug, Default)]
+pub struct ElementType {
+    /// The content model, unless only attributes are declared.
+    pub model: Option<Particle>,
+    /// Every attribute list, joined. Of two attributes with one name, the first counts.
+    pub attributes: Vec<Attributes>,
+    /// Where the element is declared.
+    pub place: Place,
+    /// The comments before its declarations.
+    pub comments: Vec<String>,
+}
+
+/// A whole DTD.
+#[derive(Clone, Debug, Default)]
+pub struct Dtd {
+    /// The elements, by their prefixed names.
+    pub elements: IndexMap<String, ElementType, FxBuildHasher>,
+    /// The general entities.
+    pub entities: Entities,
+    /// The parameter entities.
+    pub parameters: Entities,
+    /// The notations.
+    pub notations: IndexMap<String, ExternalId, FxBuildHasher>,
+    /// What is amiss but does not stop the reading.
+    pub warnings: Vec<Problem>,
+    /// Whether an external part was left unread.
+    pub incomplete: bool,
+}

@@ -1,0 +1,19 @@
+//! XML itself: encodings, names, DTD declarations, a streaming parser, and a small tree with its writer.
+//!
+//! One parser serves documents and schemas alike, so both get the same encodings, entities, limits and messages.
+//!
+//! This crate is internal to Hedgerow. It knows no schema language but the DTD's syntax, and opens no file.
+
+mod decode;
+pub mod dtd;
+pub mod limits;
+mod name;
+pub mod parser;
+mod reference;
+mod tree;
+mod write;
+
+pub use decode::{DecodeError, Encoding, decode, is_xml_char};
+pub use name::{Name, XML, XMLNS, XSI, is_name, is_name_char, is_name_start, is_name_token, is_nc_name};
+pub use tree::{Attribute, Bindings, Document, Element, Node};
+pub use write::{Layout, comment, escape_attribute, escape_text};

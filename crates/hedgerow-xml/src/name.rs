@@ -1,0 +1,88 @@
+//! Names, as the fifth edition of XML 1.0 and Namespaces in XML define them.
+
+use std::sync::Arc;
+
+/// The namespace of the `xml` prefix.
+pub const XML: &str = "http://www.w3.org/XML/1998/namespace";
+/// The namespace of namespace declarations.
+pub const XMLNS: &str = "http://www.w3.org/2000/xmlns/";
+/// The namespace of `xsi:type` and its kin.
+pub const XSI: &str = "http://www.w3.org/2001/XMLSchema-instance";
+
+/// An expanded name.
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub struct Name {
+    /// The local part.
+    pub local: Arc<str>,
+    /// The namespace, or `""` for none.
+    pub namespace: Arc<str>,
+}
+
+impl std::hash::Hash for Name {
+    fn hash<H: std::hash::Hasher>(&self, state: &mut H) {
+        // Namespaces are long and few.
+        (&self.local, self.namespace.len()).hash(state);
+    }
+}
+
+impl Name {
+    /// The name with these parts.
+    pub fn new(namespace: impl Into<Arc<str>>, local: impl Into<Arc<str>>) -> Self {
+        Self { namespace: namespace.into(), local: local.into() }
+    }
+
+    /// Whether this is the name with these parts.
+    pub fn is(&self, namespace: &str, local: &str) -> bool {
+        *self.local == *local && *self.namespace == *namespace
+    }
+}
+
+/// Whether a name may start with the character. The colon counts.
+pub fn is_name_start(character: char) -> bool {
+    matches!(character, 'a'..='z' | 'A'..='Z' | '_' | ':' | '\u{C0}'..='\u{D6}' | '\u{D8}'..='\u{F6}'
+        | '\u{F8}'..='\u{2FF}' | '\u{370}'..='\u{37D}' | '\u{37F}'..='\u{1FFF}' | '\u{200C}'..='\u{200D}'
+        | '\u{2070}'..='\u{218F}' | '\u{2C00}'..='\u{2FEF}' | '\u{3001}'..='\u{D7FF}' | '\u{F900}'..='\u{FDCF}'
+        | '\u{FDF0}'..='\u{FFFD}' | '\u{10000}'..='\u{EFFFF}')
+}
+
+/// Whether a name may hold the character. The colon counts.
+pub fn is_name_char(character: char) -> bool {
+    is_name_start(character)
+        || matches!(character, '-' | '.' | '0'..='9' | '\u{B7}' | '\u{300}'..='\u{36F}' | '\u{203F}'..='\u{2040}')
+}
+
+/// Whether the text is one or more name characters.
+pub fn is_name_token(text: &str) -> bool {
+    !text.is_empty() && text.chars().all(is_name_char)
+}
+
+/// Whether the text is a name.
+pub fn is_name(text: &str) -> bool {
+    text.starts_with(is_name_start) && is_name_token(text)
+}
+
+/// Whether the text is a name without a colon.
+pub fn is_nc_name(text: &str) -> bool {
+    is_name(text) && !text.contains(':')
+}
+
+/// The name at the start of the text, which is empty if there is none.
+pub(crate) fn leading_name(text: &str) -> &str {
+    static ASCII: [bool; 256] = {
+        let (mut table, mut byte) = ([false; 256], 0_u8);
+        while byte < 128 {
+            table[byte as usize] = byte.is_ascii_alphanumeric() || matches!(byte, b'_' | b':' | b'-' | b'.');
+            byte += 1;
+        }
+        table
+    };
+    let mut end = text.bytes().position(|byte| !ASCII[byte as usize]).unwrap_or(text.len());
+    if text.as_bytes().get(end).is_some_and(|byte| !byte.is_ascii()) {
+        end = text.find(|character| !is_name_char(character)).unwrap_or(text.len());
+    }
+    if text.starts_with(is_name_start) { &text[..end] } else { "" }
+}
+
+pub(crate) fn skip_space(text: &str) -> &str {
+    &text[text.bytes().position(|byte| byte > b' ').unwrap_or(text.len())..]
+}

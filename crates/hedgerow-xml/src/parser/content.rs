@@ -1,0 +1,274 @@
+//! The body of the parser: one piece of markup or text after another.
+
+use super::position::Window;
+use super::tag::TagBuffer;
+use super::{At, Error, Handler, Scope};
+use crate::dtd::{self, Loader, Place, Replacement};
+use crate::limits;
+use crate::name::{leading_name, skip_space};
+use crate::reference::{Expansion, Reference, reference};
+
+/// How many bytes were read, or `None` if the text ends too early to tell.
+type Step = Result<Option<usize>, Error>;
+
+#[derive(PartialEq, PartialOrd)]
+enum Stage {
+    BeforeDoctype,
+    BeforeRoot,
+    RootSeen,
+}
+
+pub(super) struct Parser<'a, H> {
+    handler: &'a mut H,
+    loader: &'a mut dyn Loader,
+    file: u32,
+    scope: Scope,
+    tag: TagBuffer,
+    expansion: Expansion,
+    stage: Stage,
+    in_cdata: bool,
+    /// For each open element: where its name starts in `names`, and how many bindings there were before it.
+    open: Vec<(usize, usize)>,
+    names: String,
+    /// Elements that were open when the current entity began cannot end inside it.
+    floor: usize,
+}
+
+impl<'a, H: Handler> Parser<'a, H> {
+    pub fn new(handler: &'a mut H, loader: &'a mut dyn Loader, file: u32) -> Self {
+        Self {
+            handler,
+            loader,
+            file,
+            scope: Scope::default(),
+            tag: TagBuffer::default(),
+            expansion: Expansion::new(limits::ENTITY_EXPANSION),
+            stage: Stage::BeforeDoctype,
+            in_cdata: false,
+            open: Vec::new(),
+            names: String::new(),
+            floor: 0,
+        }
+    }
+
+    /// Reads as much of the window as can be read, and says how much that was.
+    pub fn window(&mut self, window: &Window, complete: bool) -> Result<usize, Error> {
+        self.expansion.room += 10 * window.text.len();
+        self.run(&window.text, window.at(0), complete)
+    }
+
+    pub fn finish(&self, at: At<'_>) -> Result<(), Error> {
+        match self.open.last() {
+            Some(&(start, _)) => Err(at.error(format!("the document ends before `</{}>`", &self.names[start..]))),
+            None if self.stage < Stage::RootSeen => Err(at.error("the document has no root element")),
+            None => Ok(()),
+        }
+    }
+
+    fn run(&mut self, text: &str, start: At<'_>, complete: bool) -> Result<usize, Error> {
+        let mut done = 0;
+        while done < text.len() {
+            let (rest, at) = (&text[done..], start.plus(done));
+            let step = match rest.as_bytes() {
+                _ if self.in_cdata => self.cdata(rest, at),
+                [b'<', b'/', ..] => self.end_tag(rest, at),
+                [b'<', b'!', ..] => self.declaration(rest, at, complete),
+                [b'<', b'?', ..] => Self::instruction(rest, at),
+                [b'<', ..] => self.start_tag(rest, at),
+                _ if self.open.is_empty() => match rest.len() - skip_space(rest).len() {
+                    0 => Err(at.error("text is not allowed outside the root element")),
+                    blanks => Ok(Some(blanks)),
+                },
+                [b'&', ..] => self.reference(rest, at, complete),
+                [b']', b']', b'>', ..] => Err(at.error("text may not hold `]]>`; write `]]&gt;`")),
+                [b']'] | [b']', b']'] if !complete => Ok(None),
+                bytes => {
+                    let length = memchr::memchr3(b'<', b'&', b']', &bytes[1..]).map_or(rest.len(), |found| found + 1);
+                    self.handler.text(&rest[..length], at);
+                    Ok(Some(length))
+                }
+            };
+            match step? {
+                Some(length) => done += length,
+                None if complete => return Err(at.error("this markup is not closed")),
+                None => break,
+            }
+        }
+        Ok(done)
+    }
+
+    fn start_tag(&mut self, text: &str, at: At<'_>) -> Step {
+        let fault = |(message, offset): (String, usize)| at.plus(offset).error(message);
+        let Some(scanned) = self.tag.scan(text, &self.scope, &mut self.expansion).map_err(fault)? else {
+            return Ok(None);
+        };
+        if self.open.is_empty() && std::mem::replace(&mut self.stage, Stage::RootSeen) == Stage::RootSeen {
+            return Err(at.error("a document has only one root element"));
+        }
+        if self.open.len() >= limits::DOCUMENT_NESTING {
+            return Err(at.error(format!("elements nest deeper than the limit of {}", limits::DOCUMENT_NESTING)));
+        }
+        self.open.push((self.names.len(), self.scope.bindings.len()));
+        self.names.push_str(scanned.name);
+        let tag = self.tag.resolve(scanned.name, &mut self.scope).map_err(fault)?;
+        self.handler.start(&tag, at).map_err(|message| at.error(message))?;
+        if scanned.is_empty {
+            self.close(at);
+        }
+        Ok(Some(scanned.length))
+    }
+
+    fn close(&mut self, at: At<'_>) {
+        self.handler.end(&self.scope, at);
+        if let Some((name, bindings)) = self.open.pop() {
+            self.names.truncate(name);
+            self.scope.bindings.truncate(bindings);
+        }
+    }
+
+    fn end_tag(&mut self, text: &str, at: At<'_>) -> Step {
+        let expected = self.open[self.floor..].last().map(|open| &self.names[open.0..]);
+        let rest = expected.and_then(|name| text[2..].strip_prefix(name)).map(skip_space);
+        if let Some(rest) = rest.and_then(|rest| rest.strip_prefix('>')) {
+            self.close(at);
+            return Ok(Some(text.len() - rest.len()));
+        }
+        let found = leading_name(&text[2..]);
+        match expected {
+            _ if skip_space(&text[2 + found.len()..]).is_empty() => Ok(None),
+            Some(name) if name == found => Err(at.error("expected `>` to end this tag")),
+            Some(name) => Err(at.error(format!("expected `</{name}>`, found `</{found}>`"))),
+            None => Err(at.error(format!("`</{found}>` has no start tag"))),
+        }
+    }
+
+    fn instruction(text: &str, at: At<'_>) -> Step {
+        let Some((body, _)) = text[2..].split_once("?>") else { return Ok(None) };
+        let target = leading_name(body);
+        let data = &body[target.len()..];
+        if target.is_empty() || data.starts_with(|character| character > ' ') {
+            return Err(at.error("expected a name and a space after `<?`"));
+        }
+        if target.eq_ignore_ascii_case("xml") {
+            if at.offset() > 0 || target != "xml" {
+                return Err(at.error("the XML declaration must be the very first thing in the file"));
+            }
+            if !skip_space(data).starts_with("version") {
+                return Err(at.error("the XML declaration must start with `version`"));
+            }
+        }
+        Ok(Some(body.len() + 4))
+    }
+
+    fn declaration(&mut self, text: &str, at: At<'_>, complete: bool) -> Step {
+        if let Some(rest) = text.strip_prefix("<!--") {
+            let Some((body, after)) = rest.split_once("--").filter(|parts| !parts.1.is_empty()) else {
+                return Ok(None);
+            };
+            if !after.starts_with('>') {
+                return Err(at.plus(4 + body.len()).error("a comment may not hold `--`"));
+            }
+            self.handler.comment(body);
+            Ok(Some(body.len() + 7))
+        } else if text.starts_with("<![CDATA[") && !self.open.is_empty() {
+            self.in_cdata = true;
+            Ok(Some(9))
+        } else if text.starts_with("<!DOCTYPE") && self.stage == Stage::BeforeDoctype {
+            self.doctype(text, at, complete)
+        } else if text.len() < 9 {
+            Ok(None)
+        } else {
+            Err(at.error("this kind of `<!` is not allowed here"))
+        }
+    }
+
+    fn cdata(&mut self, text: &str, at: At<'_>) -> Step {
+        let end = text.find("]]>");
+        let body =
+            end.map_or_else(|| text.strip_suffix("]]").or(text.strip_suffix(']')).unwrap_or(text), |end| &text[..end]);
+        self.handler.text(body, at);
+        self.in_cdata = end.is_none();
+        Ok(end.map(|end| end + 3).or((!body.is_empty()).then_some(body.len())))
+    }
+
+    fn doctype(&mut self, text: &str, at: At<'_>, complete: bool) -> Step {
+        if !complete && !holds_whole_doctype(text) {
+            return Ok(None);
+        }
+        match dtd::read_doctype(text.into(), Place { file: self.file, offset: 0 }, self.loader) {
+            Ok((dtd, length)) => {
+                (self.scope.dtd, self.stage) = (dtd, Stage::BeforeRoot);
+                Ok(Some(length))
+            }
+            Err(problem) if problem.place.file == self.file => Err(at
+                .plus(Some(problem.place.offset).filter(|&offset| text.is_char_boundary(offset)).unwrap_or(0))
+                .error(problem.message)),
+            Err(problem) => Err(at.error(format!("in the external DTD: {problem}"))),
+        }
+    }
+
+    fn reference(&mut self, text: &str, at: At<'_>, complete: bool) -> Step {
+        let (found, length) = match reference(text) {
+            Err(_) if !complete && !text.contains([';', '<', ' ', '\n']) => return Ok(None),
+            other => other.map_err(|message| at.error(message))?,
+        };
+        match found {
+            Reference::Character(character) | Reference::Predefined(character) => {
+                self.handler.text(character.encode_utf8(&mut [0; 4]), at);
+            }
+            Reference::Entity(name) => self.entity(name, at)?,
+        }
+        Ok(Some(length))
+    }
+
+    fn entity(&mut self, name: &str, mut at: At<'_>) -> Result<(), Error> {
+        const HINT: &str = "external entities are read only with `--external-entities`";
+        let Some(entity) = self.scope.dtd.entities.get(name) else {
+            let hint =
+                if self.scope.dtd.incomplete { format!(" in the internal subset, and {HINT}") } else { String::new() };
+            return Err(at.error(format!("the entity `{name}` is not declared{hint}")));
+        };
+        let (text, size) = match &entity.replacement {
+            Replacement::Text(text) => (text.clone(), text.len()),
+            Replacement::Unparsed(..) => {
+                return Err(at.error(format!("the unparsed entity `{name}` cannot stand in text")));
+            }
+            Replacement::External(id) => {
+                let place = Place { file: self.file, offset: at.offset() };
+                let loaded = self.loader.load(id, entity.place.file, place).map_err(|message| at.error(message))?;
+                let (_, text) =
+                    loaded.ok_or_else(|| at.error(format!("the entity `{name}` is external, and {HINT}")))?;
+                (dtd::after_text_declaration(&text).into(), text.len() / 16)
+            }
+        };
+        self.expansion.enter(name, size).map_err(|message| at.error(message))?;
+        let outer_floor = std::mem::replace(&mut self.floor, self.open.len());
+        at.in_entity = true;
+        self.run(&text, at, true)?;
+        if self.open.len() > self.floor || self.in_cdata {
+            return Err(at.error(format!("the entity `{name}` opens markup that it does not close")));
+        }
+        self.floor = outer_floor;
+        self.expansion.leave();
+        Ok(())
+    }
+}
+
+fn holds_whole_doctype(mut text: &str) -> bool {
+    let mut depth = 0;
+    while let Some(at) = text.find(['<', '>', '"', '\'']) {
+        text = &text[at..];
+        let opaque =
+            [("<!--", "-->"), ("<?", "?>"), ("\"", "\""), ("'", "'")].into_iter().find(|ends| text.starts_with(ends.0));
+        if let Some((start, end)) = opaque {
+            text = text[start.len()..].split_once(end).map_or("", |parts| parts.1);
+            continue;
+        }
+        depth += if text.starts_with('<') { 1 } else { -1 };
+        if depth == 0 {
+            return true;
+        }
+        text = &text[1..];
+    }
+    false
+}

@@ -1,0 +1,87 @@
+//! Lines and columns, counted only when somebody asks.
+
+use std::cell::Cell;
+
+use super::Error;
+
+/// A place in a document.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub struct Position {
+    /// The offset in the decoded text.
+    pub offset: usize,
+    /// The line, from 1.
+    pub line: usize,
+    /// The column in characters, from 1.
+    pub column: usize,
+}
+
+impl Default for Position {
+    fn default() -> Self {
+        Self { offset: 0, line: 1, column: 1 }
+    }
+}
+
+impl Position {
+    fn after(self, text: &str) -> Position {
+        let offset = self.offset + text.len();
+        match memchr::memrchr(b'\n', text.as_bytes()) {
+            None => Position { offset, column: self.column + text.chars().count(), ..self },
+            Some(last) => {
+                let line = self.line + memchr::memchr_iter(b'\n', text.as_bytes()).count();
+                Position { offset, line, column: text[last..].chars().count() }
+            }
+        }
+    }
+}
+
+/// The part of the document that is in memory.
+#[derive(Default)]
+pub(super) struct Window {
+    pub text: String,
+    start: Position,
+    last_asked: Cell<Position>,
+}
+
+impl Window {
+    pub fn at(&self, index: usize) -> At<'_> {
+        At { window: self, index, in_entity: false }
+    }
+
+    pub fn advance(&mut self, consumed: usize) {
+        self.start = self.at(consumed).position();
+        self.text.drain(..consumed);
+    }
+}
+
+/// The place of an event. Inside an entity it is the place of the reference.
+#[derive(Clone, Copy)]
+pub struct At<'a> {
+    window: &'a Window,
+    index: usize,
+    pub(super) in_entity: bool,
+}
+
+impl At<'_> {
+    /// The offset in the decoded text.
+    pub fn offset(self) -> usize {
+        self.window.start.offset + self.index
+    }
+
+    /// The line and the column.
+    pub fn position(self) -> Position {
+        let Window { text, start, last_asked } = self.window;
+        let from = if last_asked.get().offset <= self.offset() { last_asked.get().max(*start) } else { *start };
+        last_asked.set(from.after(&text[from.offset - start.offset..self.index]));
+        last_asked.get()
+    }
+
+    /// The place this many bytes further on.
+    pub fn plus(self, bytes: usize) -> Self {
+        if self.in_entity { self } else { Self { index: self.index + bytes, ..self } }
+    }
+
+    pub(super) fn error(self, message: impl Into<String>) -> Error {
+        let message = message.into();
+        Error { unreadable: message.contains("the limit of"), message, position: self.position() }
+    }
+}

@@ -1,0 +1,44 @@
+//! What is declared at a point of a document: namespaces and entities.
+
+use std::sync::Arc;
+
+use crate::dtd::{Dtd, Replacement};
+use crate::{XML, XMLNS};
+
+/// The declarations in force.
+#[derive(Debug, Default)]
+pub struct Scope {
+    pub(super) bindings: Vec<(Arc<str>, Arc<str>)>,
+    pub(super) dtd: Dtd,
+}
+
+impl Scope {
+    /// The namespace of a prefix; for the empty prefix, the default namespace or `""`.
+    pub fn namespace(&self, prefix: &str) -> Option<&str> {
+        crate::tree::namespace_in(&self.bindings, prefix)
+    }
+
+    /// Every pair of prefix and namespace, outermost first.
+    pub fn bindings(&self) -> &[(Arc<str>, Arc<str>)] {
+        &self.bindings
+    }
+
+    /// Whether the document declares this unparsed entity, or may do so in a part that was not read.
+    pub fn has_unparsed_entity(&self, name: &str) -> bool {
+        self.dtd
+            .entities
+            .get(name)
+            .map_or(self.dtd.incomplete, |entity| matches!(entity.replacement, Replacement::Unparsed(..)))
+    }
+
+    pub(super) fn bind(&mut self, prefix: &str, namespace: &str) -> Result<(), String> {
+        if prefix == "xmlns" || namespace == XMLNS || (prefix == "xml") != (namespace == XML) {
+            return Err("the prefixes `xml` and `xmlns` and their namespaces are reserved".into());
+        }
+        if namespace.is_empty() && !prefix.is_empty() {
+            return Err(format!("the prefix `{prefix}` cannot be bound to no namespace"));
+        }
+        self.bindings.push((prefix.into(), namespace.into()));
+        Ok(())
+    }
+}

@@ -1,0 +1,275 @@
+//! The command line's grammar. Its doc comments are the help and the man page.
+
+use std::path::PathBuf;
+
+use clap::builder::{PossibleValuesParser, TypedValueParser};
+use clap::{Args, ColorChoice, Parser, Subcommand, ValueEnum};
+use hedgerow::{LossKind, Pass, ProcessContents, Syntax};
+
+/// A parser that lists its values in the help and in completions.
+fn one_of<T: std::str::FromStr<Err = String> + Clone + Send + Sync + 'static>(
+    names: impl IntoIterator<Item = String>,
+) -> impl TypedValueParser<Value = T> {
+    PossibleValuesParser::new(names).try_map(|name| name.parse())
+}
+
+fn syntax() -> impl TypedValueParser<Value = Syntax> {
+    one_of(Syntax::ALL.iter().map(Syntax::to_string))
+}
+
+/// Converts, compares and rewrites XML schemas, and proves what changed
+#[derive(Parser)]
+#[command(name = "hedgerow", version, arg_required_else_help = true)]
+#[command(
+    after_help = "Exit codes: 0 done, or yes; 1 no; 2 wrong usage or input; 3 undecided within the budget\n\nExample:\n  hedgerow convert recipe.rnc recipe.xsd"
+)]
+pub struct Cli {
+    #[command(subcommand)]
+    pub command: Command,
+    #[command(flatten)]
+    pub reading: Reading,
+    #[command(flatten)]
+    pub messages: Messages,
+}
+
+#[derive(Args)]
+#[command(next_help_heading = "Reading schemas")]
+pub struct Reading {
+    /// The syntax of the input, if not that of its extension
+    #[arg(short = 'I', long, global = true, value_name = "SYNTAX", value_parser = syntax())]
+    pub from: Option<Syntax>,
+    /// An OASIS XML catalog that maps URLs to local files
+    #[arg(short = 'C', long, global = true, value_name = "FILE")]
+    pub catalog: Vec<PathBuf>,
+    /// Allow only this element as the root; may be repeated
+    #[arg(long, global = true, value_name = "NAME", value_delimiter = ',')]
+    pub root: Vec<String>,
+    /// The encoding of files that declare none and are not UTF-8
+    #[arg(long, global = true, value_name = "NAME")]
+    pub encoding: Option<String>,
+    /// The namespace of a DTD's elements that have none
+    #[arg(long, global = true, value_name = "URI")]
+    pub dtd_namespace: Option<String>,
+}
+
+#[derive(Args)]
+#[command(next_help_heading = "Messages")]
+pub struct Messages {
+    /// Print only errors and what makes the command fail
+    #[arg(short, long, global = true)]
+    pub quiet: bool,
+    /// List every loss, each with its witness
+    #[arg(short, long, global = true, conflicts_with = "quiet")]
+    pub verbose: bool,
+    /// When to use colors; `auto` heeds NO_COLOR
+    #[arg(long, global = true, value_name = "WHEN", default_value = "auto")]
+    pub color: ColorChoice,
+    /// The form of messages on standard error
+    #[arg(long, global = true, value_name = "FORMAT", default_value = "human")]
+    pub message_format: Format,
+}
+
+#[derive(Clone, Copy, PartialEq, ValueEnum)]
+pub enum Format {
+    Human,
+    Short,
+    Json,
+}
+
+#[derive(Args)]
+#[command(next_help_heading = "Writing the result")]
+pub struct Writing {
+    /// The main output file; further files go beside it [default: standard output]
+    #[arg(value_name = "OUT", help_heading = None)]
+    pub out: Option<PathBuf>,
+    /// The syntax of the output, if not that of its extension
+    #[arg(short = 'O', long, value_name = "SYNTAX", value_parser = syntax())]
+    pub to: Option<Syntax>,
+    /// Write the verdict and every loss as JSON
+    #[arg(long, value_name = "FILE")]
+    pub report: Option<PathBuf>,
+    /// Write nothing, and exit 1, unless the verdict is `exact`
+    #[arg(long)]
+    pub exact: bool,
+    /// Kinds of loss that --exact and --baseline tolerate
+    #[arg(long, value_name = "KIND", value_delimiter = ',', value_parser = one_of::<LossKind>(LossKind::ALL.iter().map(LossKind::to_string)))]
+    pub allow: Vec<LossKind>,
+    /// Write nothing, and exit 1, if there is a loss that this earlier report does not have
+    #[arg(long, value_name = "REPORT")]
+    pub baseline: Option<PathBuf>,
+    /// Write nothing; exit 1 with a diff if the files on disk are stale
+    #[arg(long, requires = "out")]
+    pub check: bool,
+    /// Write a rule for Make or Ninja that names every file read
+    #[arg(long, value_name = "FILE", requires = "out")]
+    pub depfile: Option<PathBuf>,
+    /// Put modules into one file (an XSD still has one for each namespace)
+    #[arg(long)]
+    pub flatten: bool,
+    /// Spaces for each level
+    #[arg(long, value_name = "N", default_value_t = 2, value_parser = clap::value_parser!(u8).range(0..=16))]
+    pub indent: u8,
+    /// The width at which lines wrap
+    #[arg(long, value_name = "N", default_value_t = 100)]
+    pub width: usize,
+    /// How an XSD's element wildcards treat what they match
+    #[arg(long, value_name = "MODE", default_value = "skip", value_parser = one_of::<ProcessContents>(["skip", "lax", "strict"].map(String::from)))]
+    pub process_contents: ProcessContents,
+    /// In an XSD, declare globally every element that can be (a `root` loss)
+    #[arg(long)]
+    pub global_elements: bool,
+}
+
+#[derive(Args)]
+pub struct One {
+    /// The schema, or `-` for standard input
+    #[arg(value_name = "IN")]
+    pub input: PathBuf,
+    #[command(flatten)]
+    pub writing: Writing,
+}
+
+#[derive(Args)]
+pub struct Two {
+    /// The first schema
+    pub a: PathBuf,
+    /// The second schema
+    pub b: PathBuf,
+    #[command(flatten)]
+    pub writing: Writing,
+}
+
+#[derive(Clone, Copy, PartialEq, ValueEnum)]
+pub enum Requirement {
+    /// Both accept the same documents
+    Equal,
+    /// NEW accepts all that OLD does
+    Wider,
+    /// OLD accepts all that NEW does
+    Narrower,
+}
+
+#[derive(Args)]
+pub struct Compare {
+    /// The earlier schema
+    pub old: PathBuf,
+    /// The later schema
+    pub new: PathBuf,
+    /// Exit 1 unless NEW stands so to OLD
+    #[arg(long, value_name = "RELATION")]
+    pub require: Option<Requirement>,
+    /// The most differences to list each way
+    #[arg(long, value_name = "N", default_value_t = 10)]
+    pub limit: usize,
+    /// Print the result as JSON
+    #[arg(long)]
+    pub json: bool,
+}
+
+#[derive(Args)]
+pub struct Validate {
+    /// The schema
+    pub schema: PathBuf,
+    /// The documents, or `-` for standard input; with none, the schema alone is checked
+    #[arg(value_name = "DOC")]
+    pub documents: Vec<PathBuf>,
+    /// Print each element's nonterminal, and all of them where the typing is ambiguous
+    #[arg(long)]
+    pub types: bool,
+    /// Do not check that IDs are unique and that references have targets
+    #[arg(long)]
+    pub no_ids: bool,
+    /// Read the external DTDs and entities of documents, from local files
+    #[arg(long)]
+    pub external_entities: bool,
+    /// Print the result as JSON
+    #[arg(long)]
+    pub json: bool,
+}
+
+#[derive(Args)]
+pub struct Sample {
+    /// The schema
+    pub schema: PathBuf,
+    /// How many documents to make
+    #[arg(long, value_name = "N", default_value_t = 1, value_parser = clap::value_parser!(u32).range(..=1_000_000))]
+    pub count: u32,
+    /// The same seed gives the same documents
+    #[arg(long, value_name = "N", default_value_t = 0)]
+    pub seed: u64,
+    /// Make a small set that uses every element and attribute
+    #[arg(long, conflicts_with = "count")]
+    pub cover: bool,
+    /// The folder to write them to [default: standard output, one after another]
+    #[arg(long, value_name = "DIR")]
+    pub out: Option<PathBuf>,
+}
+
+#[derive(Subcommand)]
+pub enum Command {
+    /// Write a schema in another syntax, and say what that changed
+    #[command(after_help = "Example:\n  hedgerow convert recipe.rnc recipe.xsd --report losses.json")]
+    Convert(One),
+    /// Make a schema smaller, accepting the same documents
+    #[command(after_help = "Example:\n  hedgerow simplify recipe.rnc small.rnc")]
+    Simplify(One),
+    /// Run passes on a schema
+    #[command(after_help = "Example:\n  hedgerow rewrite recipe.rnc --pass merge,stg --trace")]
+    Rewrite {
+        /// The passes, in order
+        #[arg(long, required = true, value_delimiter = ',', value_parser = one_of::<Pass>(Pass::ALL.iter().map(Pass::to_string)))]
+        pass: Vec<Pass>,
+        /// Say what each pass changed
+        #[arg(long)]
+        trace: bool,
+        #[command(flatten)]
+        files: One,
+    },
+    /// Write a schema for the documents that A or B accepts
+    #[command(after_help = "Example:\n  hedgerow union v1.rnc v2.rnc either.rnc")]
+    Union(Two),
+    /// Write a schema for the documents that both A and B accept
+    #[command(after_help = "Example:\n  hedgerow intersect v1.rnc v2.rnc both.rnc")]
+    Intersect(Two),
+    /// Write a schema for the documents that A accepts and B does not
+    #[command(after_help = "Example:\n  hedgerow subtract v1.rnc v2.rnc broken-by-v2.rnc")]
+    Subtract(Two),
+    /// Say which classes a schema is in, and why not the others
+    #[command(after_help = "Example:\n  hedgerow classify recipe.rnc")]
+    Classify {
+        /// The schema
+        schema: PathBuf,
+        /// Print the result as JSON
+        #[arg(long)]
+        json: bool,
+    },
+    /// Say whether two schemas accept the same documents, and show some that they do not
+    #[command(after_help = "Example:\n  hedgerow compare v1.rnc v2.rnc --require wider")]
+    Compare(Compare),
+    /// Check documents against a schema
+    #[command(after_help = "Example:\n  hedgerow validate recipe.rnc soup.xml bread.xml")]
+    Validate(Validate),
+    /// Make valid documents
+    #[command(after_help = "Example:\n  hedgerow sample recipe.rnc --cover --out samples")]
+    Sample(Sample),
+    /// Draw a schema as Graphviz DOT
+    #[command(after_help = "Example:\n  hedgerow graph recipe.rnc | dot -Tsvg > recipe.svg")]
+    Graph {
+        /// The schema
+        schema: PathBuf,
+        /// Draw the automaton of this element's children
+        #[arg(long, value_name = "NAME")]
+        element: Option<String>,
+    },
+    /// Print completions for a shell
+    #[command(
+        after_help = "Example:\n  hedgerow completions bash > ~/.local/share/bash-completion/completions/hedgerow"
+    )]
+    Completions {
+        /// The shell
+        shell: clap_complete::Shell,
+    },
+    /// Print the man page
+    #[command(after_help = "Example:\n  hedgerow man | man -l -")]
+    Man,
+}

@@ -1,0 +1,86 @@
+//! Shows a verdict and its losses.
+
+use hedgerow::{Direction, Fidelity, Loss};
+use itertools::Itertools;
+use serde_json::json;
+
+use crate::args::Format;
+use crate::console::{Console, counted, one_line};
+
+const PLACES_FOR_EACH_KIND: usize = 3;
+const LONGEST_WITNESS: usize = 300;
+
+fn meaning(fidelity: Fidelity) -> &'static str {
+    match fidelity {
+        Fidelity::Exact => "the output accepts the same documents as the source",
+        Fidelity::Wider => "the output accepts every valid document, and some others",
+        Fidelity::Narrower => "the output rejects some valid documents",
+        Fidelity::Different => "the output rejects some valid documents, and accepts some others",
+        _ => "the output accepts every valid document, and may accept others",
+    }
+}
+
+fn describe(loss: &Loss) -> String {
+    format!("{}{}", loss.element.as_ref().map(|element| format!("in `{element}`, ")).unwrap_or_default(), loss.message)
+}
+
+fn witness_line(loss: &Loss, longest: usize) -> Option<String> {
+    let witness = loss.witness.as_ref()?;
+    let cut = if witness.chars().nth(longest).is_some() { " ..." } else { "" };
+    let fate = if loss.direction == Direction::Wider { "accepted" } else { "rejected" };
+    Some(format!("    now {fate}: {}{cut}", one_line(&witness.chars().take(longest).collect::<String>())))
+}
+
+/// `level` is `warning`, or `error` if the losses make the command fail.
+pub fn show(console: &Console, level: &str, fidelity: Fidelity, losses: &[&Loss]) {
+    if console.format != Format::Human {
+        for loss in losses {
+            let details = json!({ "kind": loss.kind.name(), "direction": loss.direction.name(), "element": loss.element, "witness": loss.witness });
+            let message = if console.format == Format::Json {
+                loss.message.clone()
+            } else {
+                format!("{} [{}]", describe(loss), loss.kind)
+            };
+            console.message_at(level, Some(&loss.location), &message, details);
+        }
+        return console.message("verdict", None, fidelity.name(), json!({ "fidelity": fidelity.name() }));
+    }
+    if console.is_quiet && level != "error" {
+        return;
+    }
+    let mut lines = vec![format!(
+        "{}: {}",
+        console.styled(if fidelity == Fidelity::Exact { "success" } else { level }, fidelity.name()),
+        meaning(fidelity)
+    )];
+    let mut hidden = 0;
+    for (kind, group) in &losses.iter().copied().sorted_by_key(|loss| loss.kind).chunk_by(|loss| loss.kind) {
+        let group = group.collect_vec();
+        lines.push(format!("\n{} ({})", console.styled("", kind.name()), counted(group.len(), "loss")));
+        // The one with the shortest witness is always shown, with its witness under it.
+        let best = group
+            .iter()
+            .position_min_by_key(|loss| loss.witness.as_ref().map_or(usize::MAX, String::len))
+            .filter(|_| !console.is_verbose);
+        let others = (0..group.len()).filter(|&index| Some(index) != best).take(if console.is_verbose {
+            usize::MAX
+        } else {
+            PLACES_FOR_EACH_KIND - 1
+        });
+        let shown = others.chain(best).sorted().collect_vec();
+        for &index in &shown {
+            lines.push(one_line(&format!("  {}: {}", group[index].location, describe(group[index]))));
+            lines.extend(
+                witness_line(group[index], if console.is_verbose { usize::MAX } else { LONGEST_WITNESS })
+                    .filter(|_| best.is_none_or(|best| best == index)),
+            );
+        }
+        lines.extend((shown.len() < group.len()).then(|| format!("  and {} more", group.len() - shown.len())));
+        hidden += group.len() - shown.len();
+    }
+    lines
+        .extend((hidden > 0).then(|| {
+            "\n`--verbose` lists every loss with its witness, and `--report FILE` writes them as JSON".into()
+        }));
+    console.line(&lines.join("\n"));
+}

@@ -1,0 +1,85 @@
+//! The `hedgerow` command: a thin layer over the library.
+
+mod args;
+mod classify;
+mod compare;
+mod console;
+mod documents;
+mod losses;
+mod manual;
+mod reading;
+mod writing;
+
+use std::process::ExitCode;
+
+use clap::Parser;
+use hedgerow::{Error, ErrorKind, Schema};
+
+use args::{Cli, Command, Two};
+use console::Console;
+use reading::Reader;
+use writing::Writer;
+
+/// How a command ended. The numbers are the exit codes.
+#[derive(Clone, Copy, PartialEq, PartialOrd, Eq, Ord)]
+enum Status {
+    Done = 0,
+    No = 1,
+    Wrong = 2,
+    Undecided = 3,
+}
+
+fn main() -> ExitCode {
+    let cli = Cli::parse();
+    let console = Console::new(&cli.messages);
+    let status = run(&cli, &console).unwrap_or_else(|error| {
+        console.diagnostic("error", error.diagnostic());
+        if error.kind() == ErrorKind::Budget { Status::Undecided } else { Status::Wrong }
+    });
+    console.end_progress();
+    ExitCode::from(status as u8)
+}
+
+fn run(cli: &Cli, console: &Console) -> Result<Status, Error> {
+    let reader = Reader { args: &cli.reading, console };
+    let combine =
+        |Two { a, b, writing }: &Two,
+         operation: fn(&Schema, &Schema, hedgerow::OutputOptions) -> Result<hedgerow::Output, Error>| {
+            let (a, b) = (reader.load(a)?, reader.load(b)?);
+            let writer = Writer::new(writing, Some(a.syntax()), console)?;
+            writer.deliver(&operation(&a, &b, writer.options())?)
+        };
+    match &cli.command {
+        Command::Convert(files) => {
+            let writer = Writer::new(&files.writing, None, console)?;
+            writer.deliver(&reader.load_for(&files.input, writer.options().syntax)?.convert(writer.options())?)
+        }
+        Command::Simplify(files) => {
+            let schema = reader.load(&files.input)?;
+            let writer = Writer::new(&files.writing, Some(schema.syntax()), console)?;
+            writer.deliver_simplified(&schema.simplify(writer.options())?, schema.syntax())
+        }
+        Command::Rewrite { pass, trace, files } => {
+            let schema = reader.load(&files.input)?;
+            let writer = Writer::new(&files.writing, Some(schema.syntax()), console)?;
+            let output = schema.rewrite(pass, writer.options())?;
+            output.trace().iter().filter(|_| *trace).for_each(|line| console.say("trace", line));
+            writer.deliver(&output)
+        }
+        Command::Union(files) => combine(files, Schema::union),
+        Command::Intersect(files) => combine(files, Schema::intersect),
+        Command::Subtract(files) => combine(files, Schema::subtract),
+        Command::Classify { schema, json } => classify::run(&reader.load(schema)?, *json, console),
+        Command::Compare(args) => compare::run(&reader.load(&args.old)?, &reader.load(&args.new)?, args, console),
+        Command::Validate(args) => {
+            documents::validate(&reader.load(&args.schema)?, args, cli.reading.encoding.clone(), console)
+        }
+        Command::Sample(args) => documents::sample(&reader.load(&args.schema)?, args, console),
+        Command::Graph { schema, element } => {
+            let schema = reader.load(schema)?;
+            console.print(&element.as_ref().map_or_else(|| schema.graph(), |element| schema.graph_of(element))?)
+        }
+        Command::Completions { shell } => console.print(&manual::completions(*shell)),
+        Command::Man => console.print(&manual::man_page()),
+    }
+}

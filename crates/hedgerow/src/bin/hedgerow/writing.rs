@@ -1,0 +1,163 @@
+//! Delivers a result: the gates `--exact`, `--baseline` and `--check`, then the files.
+
+use std::path::{Path, PathBuf};
+
+use hedgerow::{Error, ErrorKind, Loss, Output, OutputOptions, Report, Simplified, Summary, Syntax, write_files};
+use itertools::Itertools;
+use similar::TextDiff;
+
+use crate::args::Writing;
+use crate::console::{Console, counted};
+use crate::{Status, losses};
+
+pub struct Writer<'a> {
+    args: &'a Writing,
+    console: &'a Console,
+    /// `None` for standard output.
+    out: Option<&'a Path>,
+    options: OutputOptions,
+    baseline: Option<Report>,
+}
+
+impl<'a> Writer<'a> {
+    /// `fallback` is the syntax where neither `--to` nor an output file names one.
+    pub fn new(args: &'a Writing, fallback: Option<Syntax>, console: &'a Console) -> Result<Self, Error> {
+        let usage = |message| Error::new(ErrorKind::Usage, message);
+        let out = args.out.as_deref().filter(|&out| out != Path::new("-"));
+        if out.is_none() && (args.check || args.depfile.is_some()) {
+            return Err(usage("`--check` and `--depfile` need an output file"));
+        }
+        let mut options = match (args.to, out) {
+            (None, Some(out)) => OutputOptions::for_file(out)?,
+            (syntax, _) => {
+                syntax.or(fallback).ok_or_else(|| usage("name an output file, or a syntax with `--to`"))?.into()
+            }
+        };
+        if let Some(out) = out {
+            options.file_name =
+                out.file_name().ok_or_else(|| usage("the output must be a file"))?.to_string_lossy().into();
+        }
+        (options.flatten, options.indent, options.width) = (args.flatten, args.indent.into(), args.width);
+        (options.process_contents, options.global_elements) = (args.process_contents, args.global_elements);
+        let read = |path: &PathBuf| {
+            std::fs::read_to_string(path)
+                .map_err(|error| Error::new(ErrorKind::File, format!("cannot read `{}`: {error}", path.display())))
+        };
+        Ok(Self {
+            args,
+            console,
+            out,
+            options,
+            baseline: args.baseline.as_ref().map(|path| Report::from_json(&read(path)?)).transpose()?,
+        })
+    }
+
+    pub fn options(&self) -> OutputOptions {
+        self.options.clone()
+    }
+
+    pub fn deliver(&self, output: &Output) -> Result<Status, Error> {
+        self.deliver_if(output, self.args.exact)
+    }
+
+    /// In its own syntax, a simplified schema is exact or is not written.
+    pub fn deliver_simplified(&self, simplified: &Simplified, source: Syntax) -> Result<Status, Error> {
+        let status = self.deliver_if(&simplified.output, self.args.exact || source == self.options.syntax)?;
+        let describe = |size: &Summary| {
+            format!(
+                "{}, {}, {}; class {}",
+                counted(size.definitions, "definition"),
+                counted(size.elements, "element"),
+                counted(size.patterns, "pattern"),
+                size.class
+            )
+        };
+        self.console.say("before", &describe(&simplified.before));
+        self.console.say("after", &describe(&simplified.after));
+        Ok(status)
+    }
+
+    fn deliver_if(&self, output: &Output, must_be_exact: bool) -> Result<Status, Error> {
+        let (report, args) = (output.report(), self.args);
+        let mut refused: Vec<&Loss> = match &self.baseline {
+            Some(baseline) => report.losses_since(baseline),
+            None => report.losses.iter().filter(|_| must_be_exact).collect(),
+        };
+        refused.retain(|loss| !args.allow.contains(&loss.kind));
+        let (json, mut files) = (report.to_json(), Vec::new());
+        let mut inputs = output.inputs().to_vec();
+        if !refused.is_empty() {
+            // The report says why, so it is still written, but never over the baseline that it failed against.
+            let report_file = args.report.iter().filter(|&path| !args.check && Some(path) != args.baseline.as_ref());
+            write_files(report_file.map(|path| (path.clone(), json.as_str())), &inputs)?;
+            losses::show(self.console, "error", report.fidelity, &refused);
+            let cause = if self.baseline.is_some() { "the baseline does not have" } else { "`--exact` does not allow" };
+            self.console.say(
+                "error",
+                &format!(
+                    "nothing was written: {cause} {}",
+                    if refused.len() == 1 { "this loss" } else { "these losses" }
+                ),
+            );
+            return Ok(Status::No);
+        }
+        if let Some(out) = self.out {
+            files.extend(output.files().iter().enumerate().map(|(index, file)| {
+                (if index == 0 { out.into() } else { out.with_file_name(&file.name) }, file.text.as_str())
+            }));
+        } else if output.files().len() > 1 {
+            let remedy = if self.options.syntax == Syntax::Xsd { "" } else { ", or use `--flatten`" };
+            return Err(Error::new(
+                ErrorKind::Usage,
+                format!(
+                    "the result has {} files, which cannot go to standard output; name an output file{remedy}",
+                    output.files().len()
+                ),
+            ));
+        }
+        inputs.extend(args.baseline.iter().filter(|&path| Some(path) != args.report.as_ref()).cloned());
+        let rule = self.out.map(|out| make_rule(out, &inputs)).unwrap_or_default();
+        files.extend(args.report.iter().map(|path| (path.clone(), json.as_str())));
+        if args.check {
+            return self.check(&files);
+        }
+        write_files(files.into_iter().chain(args.depfile.iter().map(|path| (path.clone(), rule.as_str()))), &inputs)?;
+        if self.out.is_none() {
+            self.console.print(output.text())?;
+        }
+        losses::show(self.console, "warning", report.fidelity, &report.losses.iter().collect_vec());
+        report.notes.iter().for_each(|note| self.console.say("note", note));
+        if output.accepts_nothing() {
+            self.console.say("warning", "the result is empty: it accepts no document");
+        }
+        Ok(Status::Done)
+    }
+
+    fn check(&self, files: &[(PathBuf, &str)]) -> Result<Status, Error> {
+        let mut status = Status::Done;
+        for (path, wanted) in files {
+            let (name, found) = (path.display().to_string(), std::fs::read(path).ok());
+            if found.as_deref() != Some(wanted.as_bytes()) {
+                let old = String::from_utf8_lossy(found.as_deref().unwrap_or_default());
+                self.console
+                    .print(&TextDiff::from_lines(&*old, *wanted).unified_diff().header(&name, &name).to_string())?;
+                self.console
+                    .say("error", &format!("`{name}` is {}", if found.is_some() { "stale" } else { "missing" }));
+                status = Status::No;
+            }
+        }
+        Ok(status)
+    }
+}
+
+/// A rule in the form that both Make and Ninja read. Each module has an empty rule, so that deleting one is no error.
+fn make_rule(target: &Path, inputs: &[PathBuf]) -> String {
+    let escaped = |path: &Path| path.to_string_lossy().replace(' ', "\\ ").replace('#', "\\#").replace('$', "$$");
+    let files = inputs.iter().filter(|input| input.is_file()).map(|input| escaped(input)).unique().collect_vec();
+    format!(
+        "{}: {}\n{}",
+        escaped(target),
+        files.join(" \\\n  "),
+        files.iter().skip(1).map(|file| format!("{file}:\n")).join("")
+    )
+}

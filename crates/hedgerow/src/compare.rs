@@ -1,0 +1,145 @@
+//! Inclusion and equivalence of two schemas.
+
+use hedgerow_analysis::compare::Undecided;
+use hedgerow_grammar::Grammar;
+use hedgerow_rewrite::differences;
+
+use crate::stack::deep;
+use crate::{Error, Location, Schema};
+
+/// How the documents of a new schema stand to those of an old one.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Relation {
+    /// They are the same.
+    Equal,
+    /// The new one accepts all that the old one does, and more.
+    Wider,
+    /// The old one accepts all that the new one does, and more.
+    Narrower,
+    /// Each accepts something that the other rejects.
+    Different,
+    /// At least one direction could not be decided.
+    Unknown,
+}
+
+impl std::fmt::Display for Relation {
+    fn fmt(&self, out: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        out.write_str(&format!("{self:?}").to_lowercase())
+    }
+}
+
+/// A document that one schema accepts and the other rejects.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Difference {
+    /// The document, checked against both.
+    pub document: String,
+    /// The element in which the two part, or `None` if they part at the root's name.
+    pub element: Option<String>,
+    /// That element's definition in the old schema.
+    pub old: Option<Location>,
+    /// And in the new one.
+    pub new: Option<Location>,
+    /// What the rejecting schema says of the document.
+    pub objection: String,
+}
+
+/// The result of [`Schema::compare`].
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Comparison {
+    /// The answer.
+    pub relation: Relation,
+    /// Documents that only the old schema accepts: a smallest one first, then one for each further element that differs.
+    pub only_old: Vec<Difference>,
+    /// The same for the new schema.
+    pub only_new: Vec<Difference>,
+    /// How many more differences there are than are listed.
+    pub unlisted: usize,
+    /// Whether the new schema accepts all that the old one does, if that was decided.
+    pub new_includes_old: Option<bool>,
+    /// The reverse.
+    pub old_includes_new: Option<bool>,
+    /// What could not be decided, and why.
+    pub undecided: Option<String>,
+}
+
+struct OneWay {
+    found: Vec<Difference>,
+    unlisted: usize,
+    undecided: Option<String>,
+}
+
+impl OneWay {
+    fn is_included(&self) -> Option<bool> {
+        if self.found.is_empty() { self.undecided.is_none().then_some(true) } else { Some(false) }
+    }
+}
+
+fn one_way(ours: &Schema, theirs: &Schema, ours_is_old: bool, limit: usize) -> Result<OneWay, Error> {
+    let (accepting, rejecting): (&Grammar, &Grammar) = (ours.grammar()?, theirs.grammar()?);
+    let (found, unlisted, undecided) = differences(accepting, rejecting, limit);
+    let difference = |found: hedgerow_rewrite::Difference| {
+        let places = (Location::of(&ours.sources, found.accepted_at), Location::of(&theirs.sources, found.rejected_at));
+        let (old, new) = if ours_is_old { places } else { (places.1, places.0) };
+        Difference { document: found.document, element: found.element, old, new, objection: found.objection }
+    };
+    let undecided = undecided.map(|(why, rule)| {
+        let place = rule.map(|rule| format!(" in element `{}`", accepting.label(rule))).unwrap_or_default();
+        match why {
+            Undecided::Datatype(values, others) => {
+                format!("a datatype question{place} is beyond Hedgerow: is every {values} also {others}?")
+            }
+            Undecided::Budget => format!("the step budget ran out{place}"),
+        }
+    });
+    let unknown = rejecting.origin.unknown_datatypes.first().map(|(_, name)| format!("the datatype {name} is unknown"));
+    Ok(OneWay { found: found.into_iter().map(difference).collect(), unlisted, undecided: undecided.or(unknown) })
+}
+
+impl Schema {
+    /// Compares this schema, as the old one, with a new one. Up to ten differences are listed each way.
+    ///
+    /// ```
+    /// use hedgerow::{Relation, Schema, Syntax};
+    ///
+    /// let old = Schema::parse("element a { element b { empty }* }", Syntax::Rnc)?;
+    /// let new = Schema::parse("element a { element b { empty }+ }", Syntax::Rnc)?;
+    /// let comparison = old.compare(&new)?;
+    /// assert_eq!(comparison.relation, Relation::Narrower);
+    /// assert_eq!(comparison.only_old[0].document, "<a/>");
+    /// # Ok::<(), hedgerow::Error>(())
+    /// ```
+    pub fn compare(&self, new: &Schema) -> Result<Comparison, Error> {
+        self.compare_up_to(new, 10)
+    }
+
+    /// As [`Schema::compare`], listing up to `limit` differences each way, and at least one if there is any.
+    pub fn compare_up_to(&self, new: &Schema, limit: usize) -> Result<Comparison, Error> {
+        let (lost, gained) = deep(|| {
+            Ok::<_, Error>((one_way(self, new, true, limit.max(1))?, one_way(new, self, false, limit.max(1))?))
+        })?;
+        let (new_includes_old, old_includes_new) = (lost.is_included(), gained.is_included());
+        let relation = match new_includes_old.zip(old_includes_new) {
+            Some((true, true)) => Relation::Equal,
+            Some((true, false)) => Relation::Wider,
+            Some((false, true)) => Relation::Narrower,
+            Some((false, false)) => Relation::Different,
+            None => Relation::Unknown,
+        };
+        let undecided = lost
+            .undecided
+            .filter(|_| new_includes_old.is_none())
+            .or(gained.undecided.filter(|_| old_includes_new.is_none()));
+        Ok(Comparison {
+            relation,
+            unlisted: lost.unlisted + gained.unlisted,
+            only_old: lost.found,
+            only_new: gained.found,
+            new_includes_old,
+            old_includes_new,
+            undecided,
+        })
+    }
+}

@@ -1,0 +1,61 @@
+//! The one error type.
+
+use std::sync::Arc;
+
+use hedgerow_grammar::{Exhausted, Sources, Span};
+
+use crate::Diagnostic;
+
+/// What kind of thing went wrong.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum ErrorKind {
+    /// The call makes no sense, such as a root that the schema does not have.
+    Usage,
+    /// A schema cannot be read, is incorrect, or is past a limit.
+    Schema,
+    /// A document or a report cannot be read or is past a limit, or a result cannot be written.
+    File,
+    /// There is no result within the step budget.
+    Budget,
+}
+
+/// Why a call has no result.
+#[derive(Clone, Debug)]
+pub struct Error {
+    kind: ErrorKind,
+    diagnostic: Box<Diagnostic>,
+}
+
+impl Error {
+    pub(crate) fn at(kind: ErrorKind, inner: hedgerow_grammar::Diagnostic, sources: Arc<Sources>) -> Self {
+        Self { kind, diagnostic: Box::new(Diagnostic { inner, sources, is_warning: false }) }
+    }
+
+    /// An error that has no place in a file.
+    pub fn new(kind: ErrorKind, message: impl Into<String>) -> Self {
+        Self::at(kind, hedgerow_grammar::Diagnostic::new(Span::NONE, message), Arc::default())
+    }
+
+    pub(crate) fn exhausted(_: Exhausted) -> Self {
+        Self::new(ErrorKind::Budget, "there is no result within the step budget: it would be too large")
+    }
+
+    /// What kind of thing went wrong.
+    pub fn kind(&self) -> ErrorKind {
+        self.kind
+    }
+
+    /// The message, with its place.
+    pub fn diagnostic(&self) -> &Diagnostic {
+        &self.diagnostic
+    }
+}
+
+impl std::fmt::Display for Error {
+    fn fmt(&self, out: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        self.diagnostic.fmt(out)
+    }
+}
+
+impl std::error::Error for Error {}

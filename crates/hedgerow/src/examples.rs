@@ -1,0 +1,75 @@
+//! What a schema looks like: sample documents, and graphs.
+
+use hedgerow_analysis::generate::Sampler;
+use hedgerow_analysis::{containment_graph, model_graph};
+use hedgerow_grammar::{Expr, ExprId};
+use itertools::Itertools;
+
+use crate::load::{no_such_element, rules_named};
+use crate::stack::deep;
+use crate::{Error, ErrorKind, Schema};
+
+/// The result of [`Schema::cover`].
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Cover {
+    /// Valid documents.
+    pub documents: Vec<String>,
+    /// The elements and attributes for which none was found, as `name` and `@name`.
+    pub missed: Vec<String>,
+}
+
+impl Schema {
+    /// Valid documents that follow from the seed, with unique IDs and resolved references. There are fewer than
+    /// `count` only if the schema accepts nothing, or nothing that can be found.
+    ///
+    /// ```
+    /// let schema = hedgerow::Schema::parse("element zip { xsd:string { pattern = '[0-9]{5}' } }", hedgerow::Syntax::Rnc)?;
+    /// for document in schema.sample(3, 1)? {
+    ///     assert!(schema.validate(document)?.is_valid());
+    /// }
+    /// # Ok::<(), hedgerow::Error>(())
+    /// ```
+    pub fn sample(&self, count: usize, seed: u64) -> Result<Vec<String>, Error> {
+        let grammar = self.grammar()?;
+        Ok(deep(|| {
+            let mut sampler = Sampler::new(grammar, seed);
+            (0..count).map_while(|_| sampler.document()).collect()
+        }))
+    }
+
+    /// A small set of valid documents that uses every element and every attribute.
+    pub fn cover(&self, seed: u64) -> Result<Cover, Error> {
+        let grammar = self.grammar()?;
+        let cover = deep(|| Sampler::new(grammar, seed).cover());
+        let name = |id: ExprId| match grammar[id] {
+            Expr::Attribute(names, _) => Some(format!("@{}", grammar[names])),
+            _ => grammar.rule_of(id).map(|rule| grammar.label(rule).to_string()),
+        };
+        Ok(Cover { documents: cover.documents, missed: cover.missed.into_iter().filter_map(name).unique().collect() })
+    }
+
+    /// Graphviz DOT of which elements hold which, with competitors marked.
+    pub fn graph(&self) -> Result<String, Error> {
+        let grammar = self.grammar()?;
+        Ok(deep(|| containment_graph(grammar)))
+    }
+
+    /// Graphviz DOT of the automaton of an element's children, with conflicting edges marked. `element` is the name
+    /// of an element or of its definition.
+    pub fn graph_of(&self, element: &str) -> Result<String, Error> {
+        let grammar = self.grammar()?;
+        deep(|| {
+            let all = grammar.reachable();
+            let by_label = rules_named(grammar, &all, element).into_iter().map(|found| found.0);
+            let rules = by_label
+                .chain(all.iter().copied().filter(|&rule| *grammar[rule].name == *element))
+                .unique()
+                .collect_vec();
+            if rules.is_empty() {
+                return Err(Error::at(ErrorKind::Usage, no_such_element(grammar, element), self.sources.clone()));
+            }
+            model_graph(grammar, &rules).map_err(Error::exhausted)
+        })
+    }
+}

@@ -1,0 +1,51 @@
+//! Converts, compares and rewrites XML schemas: RELAX NG in both syntaxes, XSD, DTD, and a tree-grammar notation.
+//!
+//! Every conversion comes with a verdict. If the target cannot say what the source says, the output is a little wider,
+//! and each difference is a [`Loss`] with its place and a document that shows it.
+//!
+//! ```
+//! use hedgerow::{Fidelity, LossKind, Schema, Syntax};
+//!
+//! let badge = Schema::parse("element badge { attribute icon { text } | element drawing { text } }", Syntax::Rnc)?;
+//! let xsd = badge.convert(Syntax::Xsd)?;
+//! assert!(xsd.text().contains(r#"<xs:element name="badge""#));
+//! assert_eq!(xsd.report().fidelity, Fidelity::Wider);
+//!
+//! let loss = &xsd.report().losses[0];
+//! assert_eq!(loss.kind, LossKind::AttributeChoice);
+//! assert_eq!(loss.witness.as_deref(), Some("<badge/>"));
+//! assert!(!badge.validate("<badge/>")?.is_valid());
+//! # Ok::<(), hedgerow::Error>(())
+//! ```
+//!
+//! Start at [`Schema`]. The command line's dependencies are behind the default feature `cli`, so a library depends on
+//! this crate with `default-features = false`.
+
+mod classify;
+mod compare;
+mod diagnostic;
+mod error;
+mod examples;
+mod load;
+mod options;
+mod output;
+mod passes;
+mod report;
+mod stack;
+mod transform;
+mod validate;
+
+pub use classify::{Class, Classification, Conflict, Definition, DeterministicForm, Reason};
+pub use compare::{Comparison, Difference, Relation};
+pub use diagnostic::{Diagnostic, Location};
+pub use error::{Error, ErrorKind};
+pub use examples::Cover;
+pub use hedgerow_grammar::{Direction, LossKind};
+pub use hedgerow_rewrite::Fidelity;
+pub use hedgerow_syntax::{ProcessContents, Syntax};
+pub use load::{FileSystem, Resolver, Schema};
+pub use options::{LoadOptions, OutputOptions, ValidateOptions};
+pub use output::{Output, OutputFile, Simplified, Summary, write_files};
+pub use passes::Pass;
+pub use report::{Loss, Report};
+pub use validate::{Problem, TypedElement, Validation};

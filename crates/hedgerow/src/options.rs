@@ -1,0 +1,109 @@
+//! Options. Each struct starts from `default()`, and its fields are then set.
+
+use std::path::PathBuf;
+
+use hedgerow_syntax::Target;
+use hedgerow_xml::{Encoding, Layout};
+
+use crate::{Error, ErrorKind, ProcessContents, Syntax};
+
+/// How to read a schema.
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub struct LoadOptions {
+    /// The syntax, if not that of the file's extension.
+    pub syntax: Option<Syntax>,
+    /// The elements that may be the root, if not the schema's own roots: `name`, `prefix:name` or `{namespace}name`.
+    pub roots: Vec<String>,
+    /// OASIS XML catalogs, which come before the files beside the schema.
+    pub catalogs: Vec<PathBuf>,
+    /// Whether to leave out the catalogs of `XML_CATALOG_FILES`, or else the system's, which come last.
+    pub ignore_system_catalogs: bool,
+    /// The encoding of files that neither mark nor declare one, if not UTF-8.
+    pub encoding: Option<String>,
+    /// The namespace of a DTD's elements that have none.
+    pub dtd_namespace: Option<String>,
+    /// Whether RELAX NG that is well written but no whole schema, such as a lone module, loads with a warning. It can
+    /// then be converted between `rnc` and `rng`, and no more.
+    pub allow_module: bool,
+}
+
+pub(crate) fn encoding(label: Option<&str>) -> Result<Option<Encoding>, Error> {
+    label
+        .map(|label| {
+            Encoding::named(label)
+                .ok_or_else(|| Error::new(ErrorKind::Usage, format!("there is no encoding `{label}`")))
+        })
+        .transpose()
+}
+
+/// How to write a schema. A [`Syntax`] converts into one, with the defaults.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct OutputOptions {
+    /// The syntax.
+    pub syntax: Syntax,
+    /// The name of the main file, by which further files refer to it. By default it is `schema` with the extension.
+    pub file_name: String,
+    /// Whether to put modules into one file. An XSD still has one file for each namespace.
+    pub flatten: bool,
+    /// Spaces for each level; 2 by default.
+    pub indent: usize,
+    /// The width at which lines wrap where they can; 100 by default.
+    pub width: usize,
+    /// How an XSD's element wildcards treat what they match.
+    pub process_contents: ProcessContents,
+    /// Whether an XSD declares globally every element that it can. That is a `root` loss.
+    pub global_elements: bool,
+}
+
+impl From<Syntax> for OutputOptions {
+    fn from(syntax: Syntax) -> Self {
+        let (Layout { indent, width }, file_name) = (Layout::default(), format!("schema.{syntax}"));
+        Self {
+            syntax,
+            file_name,
+            flatten: false,
+            indent,
+            width,
+            process_contents: ProcessContents::default(),
+            global_elements: false,
+        }
+    }
+}
+
+impl OutputOptions {
+    /// The defaults for a main file of this name, in the syntax of its extension.
+    pub fn for_file(path: impl AsRef<std::path::Path>) -> Result<Self, Error> {
+        let path = path.as_ref();
+        let file_name = path.file_name().unwrap_or_default().to_string_lossy().into();
+        Ok(Self { file_name, ..crate::load::syntax_of(path, "--to")?.into() })
+    }
+
+    pub(crate) fn target(&self) -> Target {
+        Target {
+            syntax: self.syntax,
+            file_name: self.file_name.clone(),
+            layout: Layout { indent: self.indent.min(16), width: self.width },
+            flatten: self.flatten,
+            is_nf1: false,
+            is_simplified: false,
+            global_elements: self.global_elements,
+            process_contents: self.process_contents,
+        }
+    }
+}
+
+/// How to validate documents.
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub struct ValidateOptions {
+    /// Whether to leave ID uniqueness and IDREF targets unchecked.
+    pub ignore_ids: bool,
+    /// Whether to record each element's types, which takes memory for the whole document.
+    pub types: bool,
+    /// Whether to read a document's external DTD and entities, from local files and the schema's catalogs.
+    pub external_entities: bool,
+    /// The encoding of documents that neither mark nor declare one, if not UTF-8.
+    pub encoding: Option<String>,
+}

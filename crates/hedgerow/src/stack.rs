@@ -1,0 +1,20 @@
+//! Schemas may nest as deep as the limits allow, which is deeper than a caller's stack may go.
+
+/// Only the pages that are touched take memory.
+const STACK_SIZE: usize = if cfg!(target_pointer_width = "64") { 512 << 20 } else { 128 << 20 };
+
+/// Starts the work on a thread with a large stack.
+pub(crate) fn spawn<'scope, T: Send + 'scope>(
+    scope: &'scope std::thread::Scope<'scope, '_>,
+    work: impl FnOnce() -> T + Send + 'scope,
+) -> std::io::Result<std::thread::ScopedJoinHandle<'scope, T>> {
+    std::thread::Builder::new().stack_size(STACK_SIZE).spawn_scoped(scope, work)
+}
+
+/// Runs the work with a large stack, or where there are no threads, on the caller's.
+pub(crate) fn deep<T: Send>(work: impl Fn() -> T + Sync) -> T {
+    std::thread::scope(|scope| match spawn(scope, &work) {
+        Ok(thread) => thread.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)),
+        Err(_) => work(),
+    })
+}

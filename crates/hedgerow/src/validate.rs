@@ -1,0 +1,181 @@
+//! Validation of documents, one or many.
+
+use std::collections::BTreeMap;
+use std::fs::File;
+use std::io::Read;
+use std::path::Path;
+use std::sync::atomic::{AtomicUsize, Ordering};
+use std::sync::{Mutex, PoisonError, mpsc};
+
+use hedgerow_analysis::validate::{Checks, Validator};
+use hedgerow_grammar::Span;
+use hedgerow_syntax::{Entities, Files};
+use hedgerow_xml::dtd::NoLoader;
+
+use crate::load::Adapter;
+use crate::stack::{deep, spawn};
+use crate::{Error, ErrorKind, FileSystem, Schema, ValidateOptions};
+
+/// The problems that are described for one document. The rest are counted.
+const MOST_PROBLEMS: usize = 100;
+
+/// One way in which a document is invalid or ill-formed.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Problem {
+    /// The line, from 1.
+    pub line: usize,
+    /// The column in characters, from 1.
+    pub column: usize,
+    /// What was found, and what was expected.
+    pub message: String,
+}
+
+/// An element of a document, with the definitions that it follows.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct TypedElement {
+    /// Its name as written.
+    pub name: String,
+    /// The line of its start tag.
+    pub line: usize,
+    /// The column of its start tag.
+    pub column: usize,
+    /// How many elements are around it.
+    pub depth: usize,
+    /// Its nonterminal, or all of them where the typing is ambiguous.
+    pub types: Vec<String>,
+}
+
+/// The result for one document.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Validation {
+    /// The first hundred problems, and the one that ended the reading if the document is ill-formed.
+    pub problems: Vec<Problem>,
+    /// How many more there are.
+    pub unlisted: usize,
+    /// The elements in document order, if [`ValidateOptions::types`] asked for them.
+    pub elements: Vec<TypedElement>,
+}
+
+impl Validation {
+    /// Whether the document is well-formed and valid.
+    pub fn is_valid(&self) -> bool {
+        self.problems.is_empty()
+    }
+}
+
+impl Schema {
+    /// Validates a document in memory.
+    ///
+    /// ```
+    /// let schema = hedgerow::Schema::parse("element age { xsd:byte }", hedgerow::Syntax::Rnc)?;
+    /// assert!(schema.validate("<age>42</age>")?.is_valid());
+    /// assert_eq!(schema.validate("<age>old</age>")?.problems[0].message, r#"element `age` has the value "old"; expected byte"#);
+    /// # Ok::<(), hedgerow::Error>(())
+    /// ```
+    pub fn validate(&self, document: impl AsRef<[u8]>) -> Result<Validation, Error> {
+        self.validate_reader(document.as_ref(), &ValidateOptions::default())
+    }
+
+    /// Validates a stream, in memory that does not grow with its length.
+    pub fn validate_reader(&self, document: impl Read + Send, options: &ValidateOptions) -> Result<Validation, Error> {
+        let (grammar, document) = (self.grammar()?, Mutex::new(document));
+        deep(|| {
+            self.run(
+                &mut Validator::new(grammar),
+                &mut *document.lock().unwrap_or_else(PoisonError::into_inner),
+                Path::new("document"),
+                options,
+            )
+        })
+    }
+
+    /// Validates files on all cores. `each` gets the results in the order of the paths.
+    pub fn validate_files<P: AsRef<Path> + Sync>(
+        &self,
+        paths: &[P],
+        options: &ValidateOptions,
+        mut each: impl FnMut(&Path, Result<Validation, Error>),
+    ) -> Result<(), Error> {
+        let (grammar, next, (sender, receiver)) = (self.grammar()?, &AtomicUsize::new(0), mpsc::channel());
+        let worker = move |sender: mpsc::Sender<_>| {
+            let mut validator = Validator::new(grammar);
+            for (index, path) in std::iter::repeat_with(|| next.fetch_add(1, Ordering::Relaxed))
+                .map_while(|index| Some((index, paths.get(index)?.as_ref())))
+            {
+                let file = File::open(path)
+                    .map_err(|error| Error::new(ErrorKind::File, format!("cannot read `{}`: {error}", path.display())));
+                _ = sender.send((index, file.and_then(|file| self.run(&mut validator, file, path, options))));
+            }
+        };
+        std::thread::scope(|scope| {
+            let cores = std::thread::available_parallelism().map_or(1, usize::from).min(paths.len());
+            let started = std::iter::repeat_n(sender.clone(), cores)
+                .filter_map(|sender| spawn(scope, move || worker(sender)).ok())
+                .count();
+            if started == 0 {
+                worker(sender)
+            } else {
+                drop(sender)
+            }
+            let (mut early, mut due) = (BTreeMap::new(), 0);
+            for (index, result) in receiver {
+                early.insert(index, result);
+                while let Some(result) = early.remove(&due) {
+                    each(paths[due].as_ref(), result);
+                    due += 1;
+                }
+            }
+        });
+        Ok(())
+    }
+
+    fn run(
+        &self,
+        validator: &mut Validator<'_>,
+        document: impl Read,
+        path: &Path,
+        options: &ValidateOptions,
+    ) -> Result<Validation, Error> {
+        let encoding = crate::options::encoding(options.encoding.as_deref())?;
+        let checks = Checks { ids: !options.ignore_ids, types: options.types, most_problems: MOST_PROBLEMS, encoding };
+        let found = if options.external_entities {
+            let mut files = Files::new(&Adapter(&FileSystem), &self.access);
+            files.sources.add(path.into(), "".into(), Span::NONE);
+            validator.validate(document, &mut Entities::new(&mut files, true), checks)
+        } else {
+            validator.validate(document, &mut NoLoader, checks)
+        };
+        if let Some(fatal) = found.fatal.as_ref().filter(|fatal| fatal.unreadable) {
+            return Err(Error::new(
+                ErrorKind::File,
+                format!("{}:{}:{}: {fatal}", path.display(), fatal.position.line, fatal.position.column),
+            ));
+        }
+        let (grammar, unlisted) = (self.grammar()?, found.count - found.problems.len());
+        let problems = found
+            .problems
+            .into_iter()
+            .map(|problem| (problem.position, problem.message))
+            .chain(found.fatal.map(|fatal| (fatal.position, fatal.message)));
+        let element = |typed: hedgerow_analysis::validate::Typed| {
+            let types = typed.rules.iter().map(|&rule| grammar[rule].name.to_string()).collect();
+            TypedElement {
+                name: typed.name,
+                line: typed.position.line,
+                column: typed.position.column,
+                depth: typed.depth,
+                types,
+            }
+        };
+        Ok(Validation {
+            problems: problems
+                .map(|(position, message)| Problem { line: position.line, column: position.column, message })
+                .collect(),
+            unlisted,
+            elements: found.types.into_iter().map(element).collect(),
+        })
+    }
+}
