@@ -1,6 +1,6 @@
 //! Inclusion between sets of strings: by rule, then by likely examples, then by automata.
 
-use hedgerow_automata::Budget;
+use hedgerow_automata::{Budget, Dfa, Terms};
 use itertools::Itertools;
 
 use crate::formula::{Erring, Formula};
@@ -101,21 +101,18 @@ impl Strings {
     }
 }
 
+/// Inclusion of lists with each kind of item as a symbol, which holds whatever the items are.
 fn model_includes(big: &Regular<Strings>, small: &Regular<Strings>) -> bool {
-    match (big, small) {
-        (Regular::Leaf(big), Regular::Leaf(small)) => big.includes(small),
-        (Regular::Seq(big), Regular::Seq(small)) if big.len() == small.len() => {
-            big.iter().zip(small).all(|(big, small)| model_includes(big, small))
-        }
-        (_, Regular::Choice(parts)) => parts.iter().all(|part| model_includes(big, part)),
-        (Regular::Choice(parts), _) => parts.iter().any(|part| model_includes(part, small)),
-        (Regular::Repeat(body, occurs), _) => match (&**body, small) {
-            (Regular::Leaf(item), _) => {
-                occurs.includes(small.length()) && small.leaves().into_iter().all(|leaf| item.includes(leaf))
-            }
-            (_, Regular::Repeat(inner, count)) => occurs.includes(*count) && model_includes(body, inner),
-            _ => false,
-        },
-        _ => false,
+    if let Regular::Repeat(body, occurs) = big
+        && let Regular::Leaf(item) = &**body
+    {
+        return occurs.includes(small.length()) && small.leaves().into_iter().all(|leaf| item.includes(leaf));
     }
+    let (kinds, terms) = (small.leaves().into_iter().unique().collect_vec(), &mut Terms::default());
+    let mut term = |model: &Regular<Strings>, fits: fn(&Strings, &Strings) -> bool| {
+        model.term(terms, &mut |terms, item| terms.one_of(kinds.iter().positions(|kind| fits(item, kind)).map(|kind| kind as u32)))
+    };
+    let pair = [term(small, Strings::eq), term(big, Strings::includes)];
+    let product = Dfa::product(terms, &pair, &mut Budget::new(STEPS / 10));
+    product.is_ok_and(|(_, states)| states.iter().all(|state| !terms.nullable(state[0]) || terms.nullable(state[1])))
 }

@@ -32,6 +32,7 @@ impl Builtin {
             Builtin::HexBinary => &["00", "CAFE"],
             Builtin::Base64Binary => &["AAAA", "aGVkZ2U="],
             Builtin::AnyUri => &["x", "urn:example:x", "a/b.xml"],
+            Builtin::QName | Builtin::Notation => &["x", "name", "xml:x"],
             Builtin::NmTokens => &["x", "x y", "1"],
             Builtin::String | Builtin::NormalizedString | Builtin::Token => &["x", "text", "two words", "1"],
             _ if self.derives_from(Builtin::Integer) => &["1", "0", "-1", "2", "42"],

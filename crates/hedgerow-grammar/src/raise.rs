@@ -44,7 +44,7 @@ pub fn raise(grammar: &Grammar, style: Style) -> Module {
         usage: &usage,
         style,
         measured: FxHashMap::default(),
-        pending: vec![grammar.start],
+        pending: vec![grammar.start], open: FxHashMap::default(),
         defined: Vec::new(),
     };
     selection.run();
@@ -90,6 +90,8 @@ struct Selection<'a> {
     /// The leaves and the depth of each expression as it will be written.
     measured: FxHashMap<ExprId, (usize, usize)>,
     pending: Vec<ExprId>,
+    /// The expressions being measured, with whether each has been met inside itself.
+    open: FxHashMap<ExprId, bool>,
     defined: Vec<ExprId>,
 }
 
@@ -104,12 +106,21 @@ impl Selection<'_> {
         if let Some(&known) = self.measured.get(&id) {
             return known;
         }
+        if let Some(is_recursive) = self.open.get_mut(&id) {
+            *is_recursive = true;
+            return (1, 0);
+        }
+        self.open.insert(id, false);
         let (grammar, shared) = (self.grammar, self.usage.count(id) > 1);
         let rule = grammar.rule_of(id).map(|rule| &grammar[rule]);
         let (mut size, mut depth, mut defined) = (0_usize, 0, false);
         match rule {
             Some(rule) if rule.declared || shared || self.style.every_element || elements_above > 20 => {
                 self.pending.push(rule.content);
+                defined = true;
+            }
+            None if matches!(grammar[id], Expr::Noted(note, _) if grammar[note].name.is_some()) => {
+                self.pending.extend(grammar.parts(id));
                 defined = true;
             }
             _ => {
@@ -119,10 +130,10 @@ impl Selection<'_> {
                 }
                 // Writing an element twice would make two rules of one.
                 let holds_element = shared && grammar.operands(id).iter().any(|&part| self.inlines_element(part));
-                defined |= matches!(grammar[id], Expr::Noted(note, _) if grammar[note].name.is_some());
                 defined |= holds_element || depth > DEEPEST_INLINE || (shared && size > self.style.shared_above);
             }
         }
+        defined |= self.open.remove(&id) == Some(true);
         self.defined.extend(defined.then_some(id));
         let measure = if defined { (1, 0) } else { (size.max(1), depth) };
         self.measured.insert(id, measure);

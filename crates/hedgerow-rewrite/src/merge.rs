@@ -119,7 +119,7 @@ fn same_language(grammar: &Grammar, groups: Vec<Vec<RuleId>>) -> Vec<Vec<RuleId>
     if groups.is_empty() {
         return groups;
     }
-    let (mut search, mut pairs, mut found) = (Search::new(grammar, grammar), 0, Vec::new());
+    let (mut search, mut pairs, mut found) = (Search::new(grammar, grammar).hasty(), 0, Vec::new());
     // The search leaves out `xsi:` attributes, which must not be lost here.
     search.count_all_attributes();
     for group in groups {

@@ -5,8 +5,9 @@
 
 use hedgerow_analysis::compare::{Findings, Search, Undecided};
 use hedgerow_analysis::generate::{Generator, Spelling, Tree};
-use hedgerow_analysis::validate::Validator;
-use hedgerow_grammar::{Direction, ExprId, Grammar, LossKind, Memo, OrderedMap, RuleId, Span};
+use hedgerow_analysis::validate::{Checks, Validator};
+use hedgerow_xml::dtd::NoLoader;
+use hedgerow_grammar::{Alphabet, Direction, ExprId, Grammar, LossKind, OrderedMap, Span};
 use itertools::Itertools;
 
 use crate::rewriting::{Change, Stage};
@@ -90,6 +91,13 @@ impl Default for Effort {
 
 type Key = (LossKind, Direction, Span, String);
 
+/// What the changes of one stage are tried on.
+struct Bench<'a> {
+    grammar: &'a Grammar,
+    search: Search<'a>,
+    context: Option<Generator<'a>>,
+}
+
 struct Prover<'a> {
     source: Validator<'a>,
     result: Validator<'a>,
@@ -112,17 +120,13 @@ pub fn prove(source: &Grammar, work: &mut Rewriting, effort: Effort) -> Proof {
             effort,
             losses: OrderedMap::default(),
         };
-        for stage in stages {
-            match stage {
-                Stage::Tightened { input, output, kind } => prover.tightened(&input, &output, kind),
-                Stage::Local { grammar, changes } => prover.local(grammar, &changes),
-            }
-        }
+        stages.into_iter().for_each(|stage| prover.stage(stage));
         for direction in [Direction::Wider, Direction::Narrower] {
             prover.settle(direction, if direction == Direction::Wider { (result, source) } else { (source, result) });
         }
         losses.extend(prover.losses.into_values());
     }
+    losses.extend(work.undeclared.iter().filter_map(|(suspect, tree)| undeclared_loss(source, result, suspect, tree)));
     losses.extend(source.origin.unknown_datatypes.iter().unique_by(|unknown| &unknown.1).map(|(span, name)| Loss {
         kind: LossKind::Datatype,
         direction: Direction::Wider,
@@ -133,6 +137,13 @@ pub fn prove(source: &Grammar, work: &mut Rewriting, effort: Effort) -> Proof {
         is_confirmed: false,
     }));
     verdict(losses)
+}
+
+fn undeclared_loss(source: &Grammar, result: &Grammar, suspect: &Suspect, tree: &Tree) -> Option<Loss> {
+    let (text, checks) = (Spelling::new(&[source, result]).compact(tree), Checks { namespace_defaults: true, ..Checks::default() });
+    let accepts = |grammar| Validator::new(grammar).validate(text.as_bytes(), &mut NoLoader, checks).count == 0;
+    let Suspect { kind, span, message, .. } = suspect.clone();
+    (accepts(result) && !accepts(source)).then_some(Loss { kind, direction: Direction::Wider, element: None, span, message, witness: Some(text), is_confirmed: true })
 }
 
 /// The verdict on a result of which there is no record, with every difference put down to one cause.
@@ -175,10 +186,6 @@ fn verdict(mut losses: Vec<Loss>) -> Proof {
     Proof { fidelity, losses }
 }
 
-fn element_name(grammar: &Grammar, owner: Option<RuleId>) -> Option<String> {
-    owner.map(|rule| grammar.label(rule).to_string())
-}
-
 fn why_open(findings: &Findings) -> &'static str {
     match findings.undecided {
         Some((Undecided::Datatype(..), _)) => " (unproven: the datatypes could not be compared)",
@@ -211,92 +218,43 @@ impl Prover<'_> {
         }
     }
 
-    fn tightened(&mut self, input: &Grammar, output: &Grammar, kind: LossKind) {
-        const MOST_DIFFERENCES: usize = 500;
-        let key_of = |merged: Option<RuleId>| {
-            let Some(merged) = merged else {
-                return (kind, Direction::Wider, Span::NONE, "elements of one name had to share one type".into());
-            };
-            let names = output[merged]
-                .merged_from
-                .iter()
-                .map(|&rule| format!("`{}`", output[rule].name))
-                .unique()
-                .collect_vec();
-            let names = if names.len() > 1 {
-                format!(" ({}{})", names.iter().take(4).join(", "), if names.len() > 4 { ", ..." } else { "" })
-            } else {
-                String::new()
-            };
-            let (count, label) = (output[merged].merged_from.len(), output.label(merged));
-            (
-                kind,
-                Direction::Wider,
-                output[merged].span,
-                format!("{count} kinds of element `{label}`{names} had to share one type"),
-            )
+    fn stage(&mut self, Stage { mut grammar, context, changes }: Stage) {
+        // Each suspect is tried by itself, so that its witness shows it and no other.
+        let mut alone = |change: &Change, suspect: &Suspect| match suspect.parts.is_empty() || change.suspects.len() == 1 {
+            true => change.after,
+            false => grammar.rewrite(change.before, &mut suspect.parts.iter().copied().collect(), &mut |_, _| None),
         };
-        let findings = Search::new(output, input).documents(MOST_DIFFERENCES);
-        let is_merged = |rule: &RuleId| output[*rule].merged_from.len() > 1;
-        if let Some((_, owner)) = findings.undecided {
-            let merged = output.children(output.model(owner)).into_iter().find(is_merged).or(owner.filter(is_merged));
-            self.record(key_of(merged), element_name(output, owner), None, why_open(&findings));
-        }
-        for counterexample in findings.counterexamples {
-            let owner = counterexample.element.map(|element| element.1);
-            let key = key_of(counterexample.telling_child.into_iter().chain(owner).find(is_merged));
-            if !self.is_confirmed(&key) {
-                self.record(key, element_name(output, owner), Generator::root(counterexample.pieces), "");
-            }
-        }
-    }
-
-    fn local(&mut self, mut grammar: Grammar, changes: &[Change]) {
-        // Each part is tried by itself, so that its witness shows it and no other.
-        let mut alone = |change: &Change, suspect: &Suspect| match suspect.part {
-            Some((old, new)) if change.suspects.len() > 1 => {
-                grammar.rewrite(change.before, &mut Memo::from_iter([(old, new)]), &mut |_, _| None)
-            }
-            _ => change.after,
-        };
-        let variants = changes
-            .iter()
-            .map(|change| change.suspects.iter().map(|suspect| alone(change, suspect)).collect_vec())
-            .collect_vec();
-        let (grammar, mut search) = (&grammar, Search::new(&grammar, &grammar));
+        let variants = changes.iter().map(|change| change.suspects.iter().map(|suspect| alone(change, suspect)).collect_vec()).collect_vec();
+        let (grammar, context) = (&grammar, context.as_ref().map(|context| Generator::new(context, Alphabet::new(context.name_sets()))));
+        let bench = &mut Bench { grammar, search: Search::new(grammar, grammar).hasty(), context };
         for (change, variants) in changes.iter().zip(variants) {
             let place = change.owner.map_or_else(|| grammar.span(change.before), |rule| grammar[rule].span);
-            let key_of =
-                |suspect: &Suspect| (suspect.kind, change.direction, suspect.span.or(place), suspect.message.clone());
+            let key_of = |suspect: &Suspect| (suspect.kind, change.direction, suspect.span.or(place), suspect.message.clone());
             for (suspect, after) in change.suspects.iter().zip(variants) {
-                self.try_change(grammar, &mut search, change, after, key_of(suspect));
+                self.try_change(bench, change, after, key_of(suspect));
             }
             // Parts that are each exact may not be so together.
-            if change.suspects.len() > 1
-                && !change.suspects.iter().any(|suspect| self.losses.contains_key(&key_of(suspect)))
-            {
-                self.try_change(grammar, &mut search, change, change.after, key_of(&change.suspects[0]));
+            if change.suspects.len() > 1 && !change.suspects.iter().any(|suspect| self.losses.contains_key(&key_of(suspect))) {
+                self.try_change(bench, change, change.after, key_of(&change.suspects[0]));
             }
         }
     }
 
-    fn try_change(&mut self, grammar: &Grammar, search: &mut Search<'_>, change: &Change, after: ExprId, key: Key) {
+    fn try_change(&mut self, bench: &mut Bench<'_>, change: &Change, after: ExprId, key: Key) {
         const TRIES: usize = 3;
         if self.is_confirmed(&key) {
             return;
         }
-        let (more, less) =
-            if change.direction == Direction::Wider { (after, change.before) } else { (change.before, after) };
-        let findings = search.models(more, less, TRIES);
-        let element = element_name(grammar, change.owner);
+        let (more, less) = if change.direction == Direction::Wider { (after, change.before) } else { (change.before, after) };
+        let (findings, element) = (bench.search.models(more, less, TRIES), change.owner.map(|rule| bench.grammar.label(rule).to_string()));
         if findings.undecided.is_some() {
             self.record(key.clone(), element.clone(), None, why_open(&findings));
         }
+        let generator = bench.context.as_mut().unwrap_or(&mut bench.search.generator);
         for counterexample in findings.counterexamples {
             if !self.is_confirmed(&key) {
-                search.generator.begin();
-                let tree = search.generator.document_around(change.owner, counterexample.pieces);
-                self.record(key.clone(), element.clone(), tree, "");
+                generator.begin();
+                self.record(key.clone(), element.clone(), generator.document_around(change.owner, counterexample.pieces), "");
             }
         }
     }
@@ -308,7 +266,7 @@ impl Prover<'_> {
         if keys.is_empty() || keys.iter().any(|key| self.is_confirmed(key)) {
             return;
         }
-        let findings = Search::new(more, less).documents(1);
+        let findings = Search::new(more, less).hasty().documents(1);
         if findings.is_included() {
             self.losses.retain(|key, _| key.1 != direction);
         }

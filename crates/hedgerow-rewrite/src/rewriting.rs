@@ -1,5 +1,6 @@
 //! A grammar on its way through passes, with a record of each step that may have changed its language.
 
+use hedgerow_analysis::generate::Tree;
 use hedgerow_grammar::{Direction, ExprId, Grammar, LossKind, OrderedSet, RuleId, Span};
 
 /// A difference that a step may have made. The proof confirms or drops it.
@@ -11,14 +12,14 @@ pub struct Suspect {
     pub span: Span,
     /// What the target could not say.
     pub message: String,
-    /// The part of the model that is to blame, and what it became. Without it, the whole model is.
-    pub part: Option<(ExprId, ExprId)>,
+    /// The parts of the model that are to blame, each with what it became. With none, the whole model is.
+    pub parts: Vec<(ExprId, ExprId)>,
 }
 
 impl Suspect {
     /// A suspect for a whole model.
     pub fn new(kind: LossKind, span: Span, message: impl Into<String>) -> Self {
-        Self { kind, span, message: message.into(), part: None }
+        Self { kind, span, message: message.into(), parts: Vec::new() }
     }
 
     /// A suspect for one part of a model, at that part's place.
@@ -29,7 +30,7 @@ impl Suspect {
         after: ExprId,
         message: impl Into<String>,
     ) -> Self {
-        Self { part: Some((before, after)), ..Self::new(kind, grammar.span(before), message) }
+        Self { parts: vec![(before, after)], ..Self::new(kind, grammar.span(before), message) }
     }
 }
 
@@ -42,11 +43,13 @@ pub(crate) struct Change {
     pub suspects: Vec<Suspect>,
 }
 
-pub(crate) enum Stage {
-    /// Competing rules were merged.
-    Tightened { input: Grammar, output: Grammar, kind: LossKind },
-    /// Models were changed one by one. The grammar has the rules as they were, and the expressions of both.
-    Local { grammar: Grammar, changes: Vec<Change> },
+/// Changes that were made together.
+pub(crate) struct Stage {
+    /// The rules as they were, with the expressions of both sides of each change.
+    pub grammar: Grammar,
+    /// The grammar in which the owners have their place, if they are new rules.
+    pub context: Option<Grammar>,
+    pub changes: Vec<Change>,
 }
 
 /// A reduced grammar, and what has been done to it.
@@ -56,6 +59,8 @@ pub struct Rewriting {
     /// What was dropped that lies outside the verdict.
     pub notes: OrderedSet<String>,
     pub(crate) stages: Vec<Stage>,
+    /// Documents that a DTD may accept only because it supplies their namespace.
+    pub(crate) undeclared: Vec<(Suspect, Tree)>,
     open: Vec<Change>,
     /// The model of each owner before the first open change.
     originals: rustc_hash::FxHashMap<Option<RuleId>, ExprId>,
@@ -67,7 +72,7 @@ impl Rewriting {
         Self {
             grammar,
             notes: OrderedSet::default(),
-            stages: Vec::new(),
+            stages: Vec::new(), undeclared: Vec::new(),
             open: Vec::new(),
             originals: Default::default(),
         }
@@ -92,13 +97,18 @@ impl Rewriting {
         self.grammar.set_model(owner, after);
     }
 
+    /// Records that the result, a DTD, accepts this document although it declares no namespace.
+    pub fn suspect_undeclared(&mut self, suspect: Suspect, document: Tree) {
+        self.undeclared.push((suspect, document));
+    }
+
     /// Ends a run of local changes. It must precede any step that replaces rules by others.
     pub fn seal(&mut self) {
         let originals = std::mem::take(&mut self.originals);
         if !self.open.is_empty() {
             let mut grammar = self.grammar.clone();
             originals.into_iter().for_each(|(owner, model)| grammar.set_model(owner, model));
-            self.stages.push(Stage::Local { grammar, changes: std::mem::take(&mut self.open) });
+            self.stages.push(Stage { grammar, context: None, changes: std::mem::take(&mut self.open) });
         }
     }
 }

@@ -114,7 +114,7 @@ fn tighten_exactly(grammar: &mut Grammar) {
     if tightener.run(&mut tight).is_ok() && tightener.merged {
         let mut search = Search::new(&tight, grammar);
         search.count_all_attributes();
-        if search.any_document().is_included() {
+        if search.hasty().documents(0).is_included() {
             *grammar = tight;
         }
     }

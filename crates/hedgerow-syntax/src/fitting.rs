@@ -57,7 +57,7 @@ fn fit_part(
     let suspects = if suspects.is_empty() {
         Rc::default()
     } else {
-        suspects.into_iter().unique_by(|suspect| suspect.part).collect()
+        suspects.into_iter().unique_by(|suspect| suspect.parts.clone()).collect()
     };
     done.entry(id).or_insert((expr, suspects)).clone()
 }

@@ -6,7 +6,7 @@ use std::rc::Rc;
 use fixedbitset::FixedBitSet;
 use hedgerow_automata::{Budget, Exhausted, OrderedSet, Symbol, Term, TermId, components};
 use hedgerow_datatypes::{Detached, Difference, Strings};
-use hedgerow_grammar::Atom;
+use hedgerow_grammar::{Atom, Occurs};
 use itertools::Itertools;
 use rustc_hash::FxHashMap;
 
@@ -39,6 +39,7 @@ pub(super) struct Content<'a> {
     by_symbol: FxHashMap<Symbol, Vec<usize>>,
     covered: FxHashMap<(TermId, TermId), bool>,
     cheapest: FxHashMap<TermId, Cheapest>,
+    solved: FxHashMap<(TermId, Vec<TermId>), Front>,
 }
 
 impl<'a> Content<'a> {
@@ -51,7 +52,7 @@ impl<'a> Content<'a> {
     ) -> Self {
         let mut by_symbol = FxHashMap::<_, Vec<_>>::default();
         letters.iter().enumerate().for_each(|(index, letter)| by_symbol.entry(letter.symbol).or_default().push(index));
-        let (covered, cheapest) = Default::default();
+        let (covered, cheapest, solved) = Default::default();
         engine.terms.take_work();
         Self {
             engine,
@@ -63,6 +64,7 @@ impl<'a> Content<'a> {
             by_symbol,
             covered,
             cheapest,
+            solved,
         }
     }
 
@@ -76,35 +78,47 @@ impl<'a> Content<'a> {
         symbols.filter_map(|symbol| self.by_symbol.get(symbol)).flatten().copied().sorted_unstable().dedup().collect()
     }
 
-    /// The least profiles of the model's words, other than "all rivals".
+    /// The least profiles of the model's words. "All rivals" is left out where the shapes show it.
     pub fn profiles(mut self, model: TermId, rivals: &[TermId]) -> (Front, Option<Undecided>) {
-        let mut front = Front::default();
-        let branches = rivals
-            .iter()
-            .enumerate()
-            .flat_map(|(owner, &rival)| self.branches(rival).into_iter().map(move |term| (owner, term)));
-        let branches = branches.collect_vec();
-        for model in self.branches(model) {
-            let always = profile(
-                rivals.len(),
-                branches.iter().filter(|branch| self.covers(branch.1, model)).map(|branch| branch.0),
-            );
-            if always.is_full() && !rivals.is_empty() {
-                continue;
-            }
-            let (owners, open): (Vec<_>, Vec<_>) = branches.iter().copied().filter(|branch| !always[branch.0]).unzip();
-            for outcome in self.by_components(model, &open).outcomes {
-                let profile =
-                    profile(rivals.len(), always.ones().chain(outcome.profile.ones().map(|branch| owners[branch])));
-                front.add(Outcome { profile, ..outcome });
-            }
-        }
-        (front, self.undecided)
+        let is_covered = !rivals.is_empty() && rivals.iter().all(|&rival| self.covers(rival, model));
+        (if is_covered { Front::default() } else { self.solve(model, rivals) }, self.undecided)
     }
 
-    /// Alternatives with attributes of their own are taken apart, since each is then most often a plain list.
-    fn branches(&self, term: TermId) -> Vec<TermId> {
-        if self.engine.terms.has_unordered(term) { self.engine.terms.alternatives(term) } else { vec![term] }
+    /// The least profiles, with the rivals' alternatives taken apart.
+    pub fn solve(&mut self, model: TermId, rivals: &[TermId]) -> Front {
+        let key = (model, rivals.to_vec());
+        if let Some(known) = self.solved.get(&key) {
+            return known.clone();
+        }
+        let mut front = Front::default();
+        let branches = rivals.iter().enumerate().flat_map(|(owner, &rival)| self.branches(rival).into_iter().map(move |term| (owner, term)));
+        let branches = branches.filter(|branch| branch.1 != TermId::FAIL).collect_vec();
+        for model in self.branches(model) {
+            let Some((cost, word)) = self.cheapest(model) else { continue };
+            let always = profile(rivals.len(), branches.iter().filter(|branch| self.covers(branch.1, model)).map(|branch| branch.0));
+            let (owners, open): (Vec<_>, Vec<_>) = branches.iter().copied().filter(|branch| !always[branch.0]).unzip();
+            if front.outcomes.iter().any(|known| known.cost <= cost && known.profile.is_subset(&always)) {
+                continue;
+            } else if open.is_empty() {
+                front.add(Outcome { profile: always, cost, word });
+            } else if self.spend(4 * open.len()).is_err() {
+                self.undecided = Some(Undecided::Budget);
+                front.add(Outcome { profile: full(rivals.len()), cost, word });
+            } else {
+                for outcome in self.by_components(model, &open).outcomes {
+                    let profile = profile(rivals.len(), always.ones().chain(outcome.profile.ones().map(|branch| owners[branch])));
+                    front.add(Outcome { profile, ..outcome });
+                }
+            }
+        }
+        self.solved.entry(key).or_insert(front).clone()
+    }
+
+    /// Alternatives with attributes or an interleave are taken apart, since each then falls into independent parts.
+    pub fn branches(&self, term: TermId) -> Vec<TermId> {
+        let (terms, alternatives) = (&self.engine.terms, self.engine.terms.alternatives(term));
+        let is_split = terms.has_unordered(term) || alternatives.iter().any(|&part| matches!(terms[part], Term::Interleave(_)));
+        if is_split { alternatives } else { vec![term] }
     }
 
     /// Whether the shapes alone show that the right term accepts every word of the left one.
@@ -117,6 +131,7 @@ impl<'a> Content<'a> {
         }
         let covered = self.budget.spend(1).is_ok()
             && match (self.engine.terms[right].clone(), self.engine.terms[left].clone()) {
+                _ if self.is_free(right) => self.absorbs(&[right], left),
                 (Term::Choice(ours), Term::Choice(theirs)) => {
                     theirs.iter().all(|part| ours.binary_search(part).is_ok() || self.covers(right, *part))
                 }
@@ -141,7 +156,26 @@ impl<'a> Content<'a> {
         covered
     }
 
+    /// Whether the term allows some children, or some attributes with any value, in any number.
+    fn is_free(&self, term: TermId) -> bool {
+        let Term::Repeat(body, Occurs::STAR) = self.engine.terms[term] else { return false };
+        match self.engine.terms[body] {
+            Term::Unordered(symbol) => self.engine.strings(symbol).is_some_and(Strings::is_universal),
+            ref other => matches!(other, Term::OneOf(_)),
+        }
+    }
+
+    /// Whether these free terms allow every leaf of the left one.
+    fn absorbs(&mut self, free: &[TermId], left: TermId) -> bool {
+        let (engine, sets) = (&*self.engine, self.engine.terms.leaves(free));
+        let wildcards = engine.terms.unordered_symbols(free);
+        let is_allowed = |atom: &Atom| wildcards.iter().any(|&wildcard| engine.attribute_atoms(wildcard).binary_search(atom).is_ok());
+        (!engine.terms.has_unordered(left) || !wildcards.is_empty() && engine.terms.unordered_symbols(&[left]).into_iter().all(|symbol| engine.attribute_atoms(symbol).iter().all(is_allowed)))
+            && engine.terms.leaves(&[left]).into_iter().all(|leaf| sets.iter().any(|&set| self.covers(set, leaf)))
+    }
+
     fn covers_factors(&mut self, ours: Vec<TermId>, left: TermId) -> bool {
+        let free = ours.iter().copied().filter(|&factor| self.is_free(factor)).collect_vec();
         let (mut spare, mut open) = (Vec::new(), Vec::new());
         for pair in ours.into_iter().merge_join_by(self.engine.terms.factors(left), TermId::cmp) {
             match pair {
@@ -152,10 +186,11 @@ impl<'a> Content<'a> {
         }
         // Attributes that differ are left to the search, which takes them one by one.
         let is_attribute = |engine: &Engine, term| !engine.terms.has_ordered(term);
+        spare.retain(|factor| !free.contains(factor));
         spare.reverse();
         let matched = open.into_iter().all(|theirs| {
             let fits = |ours: &TermId| !is_attribute(self.engine, *ours) && self.covers(*ours, theirs);
-            spare.iter().rposition(fits).map(|index| spare.remove(index)).is_some()
+            spare.iter().rposition(fits).map(|index| spare.remove(index)).is_some() || (!free.is_empty() && self.absorbs(&free, theirs))
         });
         matched && spare.into_iter().all(|ours| self.engine.terms.nullable(ours))
     }
@@ -232,8 +267,8 @@ impl<'a> Content<'a> {
         };
         let common = factors[0].iter().copied().filter(is_common).collect_vec();
         factors.iter_mut().for_each(|list| list.retain(|factor| common.binary_search(factor).is_err()));
-        // `(a | b)*` is `a* & b*`, so a rival's free children tie nothing together.
-        let is_free = |owner: usize, factor: TermId| owner > 0 && !has_values && terms.starred_leaf(factor).is_some();
+        // `(a | b)*` is `a* & b*`, so a rival's free children and attributes tie nothing together.
+        let is_free = |owner: usize, factor: TermId| owner > 0 && self.is_free(factor) && !(has_values && terms.has_ordered(factor));
         let owned =
             factors.iter().enumerate().flat_map(|(owner, list)| list.iter().map(move |&factor| (owner, factor)));
         let (free, items): (Vec<_>, Vec<_>) = owned.partition(|&(owner, factor)| is_free(owner, factor));
@@ -252,38 +287,32 @@ impl<'a> Content<'a> {
             keys.push(read_as.chain([Key::Left(letter.symbol)]).collect());
         }
 
-        let mut product = Front::default();
-        let common = self.engine.terms.interleave(common);
-        product.outcomes.extend(self.cheapest(common).map(|(cost, word)| Outcome {
-            profile: full(rivals.len()),
-            cost,
-            word,
-        }));
+        let mut fronts = Vec::new();
         for component in components(keys.into_iter()).into_iter().filter(|component| component[0] < items.len()) {
             let members = component.iter().filter_map(|&item| items.get(item)).copied().collect_vec();
             let is_ordered = members.iter().any(|member| self.engine.terms.has_ordered(member.1));
             let mut parts = vec![Vec::new(); all.len()];
-            members
-                .iter()
-                .chain(free.iter().filter(|_| is_ordered))
-                .for_each(|&(owner, factor)| parts[owner].push(factor));
+            members.iter().chain(free.iter().filter(|free| is_ordered || !self.engine.terms.has_ordered(free.1))).for_each(|&(owner, factor)| parts[owner].push(factor));
             let parts = parts.into_iter().map(|part| self.engine.terms.interleave(part)).collect_vec();
-            let distinct: OrderedSet<TermId> = parts[1..].iter().copied().collect();
-            let front = self.explore(parts[0], distinct.iter().copied().collect(), has_values && is_ordered);
-            let accepts = |outcome: &Outcome, rival: usize| {
-                distinct.get_index_of(&parts[rival + 1]).is_some_and(|index| outcome.profile[index])
-            };
-            for (old, new) in std::mem::take(&mut product).outcomes.iter().cartesian_product(&front.outcomes) {
-                let profile = profile(rivals.len(), old.profile.ones().filter(|&rival| accepts(new, rival)));
-                if self.spend(1 + product.outcomes.len() / 8).is_ok()
-                    || product.outcomes.is_empty()
-                    || profile.is_clear()
-                {
-                    product.add(Outcome {
-                        profile,
-                        cost: old.cost.saturating_add(new.cost),
-                        word: both(&old.word, &new.word),
-                    });
+            let mut distinct = OrderedSet::default();
+            let indices = parts[1..].iter().map(|&part| distinct.insert_full(part).0).collect_vec();
+            let found = self.component(parts[0], distinct.into_iter().collect(), has_values && is_ordered).outcomes.into_iter();
+            let spread = |outcome: Outcome| Outcome { profile: profile(rivals.len(), indices.iter().positions(|&index| outcome.profile[index])), ..outcome };
+            fronts.push(found.map(spread).collect_vec());
+        }
+        let common = self.engine.terms.interleave(common);
+        let start = self.cheapest(common).map(|(cost, word)| Outcome { profile: full(rivals.len()), cost, word });
+        self.multiply(Front { outcomes: Vec::from_iter(start) }, fronts)
+    }
+
+    fn multiply(&mut self, mut product: Front, mut fronts: Vec<Vec<Outcome>>) -> Front {
+        // The most telling parts go first: once some word has few rivals left, it beats most others.
+        fronts.sort_by_cached_key(|front| front.iter().map(|outcome| outcome.profile.count_ones(..)).min());
+        for front in fronts {
+            for (old, new) in std::mem::take(&mut product).outcomes.iter().cartesian_product(&front) {
+                let (profile, cost) = (&old.profile & &new.profile, old.cost.saturating_add(new.cost));
+                if self.spend(1 + product.outcomes.len() / 8).is_ok() || product.outcomes.is_empty() || profile.is_clear() {
+                    product.add(Outcome { profile, cost, word: both(&old.word, &new.word) });
                 } else {
                     self.undecided = Some(Undecided::Budget);
                 }

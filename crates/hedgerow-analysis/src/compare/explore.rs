@@ -5,6 +5,9 @@ use std::collections::BinaryHeap;
 use std::rc::Rc;
 
 use hedgerow_automata::{Exhausted, OrderedMap, Symbol, TermId};
+use fixedbitset::FixedBitSet;
+use hedgerow_datatypes::Strings;
+use hedgerow_grammar::Atom;
 use itertools::Itertools;
 
 use super::Undecided;
@@ -45,6 +48,8 @@ impl Path {
 struct Explorer<'a, 'b> {
     content: &'a mut Content<'b>,
     phases: Rc<[AttributePhase]>,
+    /// The attribute leaves of the model and of its rivals, sorted.
+    symbols: [Vec<Symbol>; 2],
     has_values: bool,
     /// Whether each attribute leaf has one name, so that any word may finish a state.
     plain_attributes: bool,
@@ -55,15 +60,76 @@ struct Explorer<'a, 'b> {
 }
 
 impl Content<'_> {
-    pub(super) fn explore(&mut self, model: TermId, rivals: Vec<TermId>, has_values: bool) -> Front {
+    /// The profiles of a part that does not fall into independent ones as it stands.
+    pub(super) fn component(&mut self, model: TermId, rivals: Vec<TermId>, has_values: bool) -> Front {
+        let ours = self.engine.terms.unordered_symbols(&[model]);
+        let name_of = |&symbol: &Symbol| if let [only] = *self.engine.attribute_atoms(symbol) { self.engine.alphabet.name(only).map(|_| only) } else { None };
+        let Some(atoms) = ours.iter().map(name_of).collect::<Option<Vec<Atom>>>() else { return self.explore(model, rivals, has_values) };
+        let mut counts: OrderedMap<Atom, usize> = atoms.iter().copied().sorted_unstable().dedup_with_count().map(|(count, atom)| (atom, count)).collect();
+        let mut foreign = self.engine.terms.unordered_symbols(&rivals);
+        foreign.retain(|&symbol| {
+            let theirs = self.engine.attribute_atoms(symbol);
+            if let [only] = theirs { counts.get_mut(only).map(|count| *count += 1).is_none() } else { !atoms.iter().any(|atom| theirs.binary_search(atom).is_ok()) }
+        });
+        // What the model cannot have is absent, which often settles some rivals.
+        let absent = self.engine.terms.one_of(foreign);
+        let rest = rivals.iter().map(|&rival| self.engine.terms.forbid(rival, absent)).collect_vec();
+        if counts.len() != 1 && (rest != rivals || [model].iter().chain(&rest).any(|&term| self.branches(term).len() > 1)) {
+            return self.solve(model, &rest);
+        }
+        // The name with the most leaves tends to decide between the alternatives.
+        match counts.iter().min_by_key(|entry| Reverse(entry.1)) {
+            Some((&atom, _)) => self.after_attribute(model, &rest, atom),
+            None => self.explore(model, rest, has_values),
+        }
+    }
+
+    /// Reads one attribute, or its absence. What is left may well fall apart again.
+    fn after_attribute(&mut self, model: TermId, rivals: &[TermId], atom: Atom) -> Front {
+        let named = |terms: &[TermId]| {
+            self.engine.terms.unordered_symbols(terms).into_iter().filter(|&symbol| self.engine.attribute_atoms(symbol).binary_search(&atom).is_ok()).sorted().collect_vec()
+        };
+        let (ours, theirs) = (named(&[model]), named(rivals));
+        let finished = ours.iter().chain(&theirs).copied().filter(|&symbol| self.engine.attribute_atoms(symbol).len() == 1).collect_vec();
+        let finished = self.engine.terms.one_of(finished);
+        let mut ways = vec![(model, rivals.to_vec(), 0, Rc::new(Word::Empty))];
+        for symbol in ours {
+            let (model, readings) = self.read_attribute(model, rivals, symbol, &theirs, atom);
+            ways.extend(readings.into_iter().map(|(rivals, word)| (model, rivals, NODE, word)));
+        }
+        let mut front = Front::default();
+        for (model, rivals, cost, word) in ways {
+            let rest = [model].into_iter().chain(rivals).map(|term| self.engine.terms.forbid(term, finished)).collect_vec();
+            for outcome in self.solve(rest[0], &rest[1..]).outcomes {
+                front.add(Outcome { cost: outcome.cost.saturating_add(cost), word: both(&word, &outcome.word), ..outcome });
+            }
+        }
+        front
+    }
+
+    /// The model after an attribute that matches its leaf `symbol`, and the rivals after each telling value.
+    fn read_attribute(&mut self, model: TermId, rivals: &[TermId], symbol: Symbol, theirs: &[Symbol], atom: Atom) -> (TermId, Vec<(Vec<TermId>, Rc<Word>)>) {
+        let (values, strings) = (self.attribute_front(symbol, theirs), self.engine.strings(symbol).cloned().unwrap_or_else(Strings::any));
+        self.undecided = values.1.clone().or(self.undecided.take());
+        let terms = &mut self.engine.terms;
+        let mut reading = |(accepted, text): &(FixedBitSet, String)| {
+            let letter = terms.one_of(accepted.ones().map(|rival| theirs[rival]));
+            let rivals = rivals.iter().map(|&rival| terms.derive_unordered(rival, letter)).collect();
+            (rivals, Rc::new(Word::Attribute(atom, strings.clone(), Some(text.clone()))))
+        };
+        let (readings, letter) = (values.0.iter().map(&mut reading).collect(), terms.one_of([symbol]));
+        (terms.derive_unordered(model, letter), readings)
+    }
+
+    fn explore(&mut self, model: TermId, rivals: Vec<TermId>, has_values: bool) -> Front {
         let (mut front, count) = (Front::default(), rivals.len());
         let Some((cost, word)) = self.cheapest(model) else { return front };
         if rivals.iter().any(|&rival| !self.covers(rival, model)) {
             let phases = self.engine.attribute_phases(&[&[model], &rivals[..]].concat()).into();
-            let symbols = self.engine.terms.unordered_symbols(&[model]);
-            let plain_attributes = symbols.iter().all(|&symbol| self.engine.attribute_atoms(symbol).len() == 1);
+            let symbols = [&[model], &rivals[..]].map(|side| self.engine.terms.unordered_symbols(side).into_iter().sorted().collect_vec());
+            let plain_attributes = symbols[0].iter().all(|&symbol| self.engine.attribute_atoms(symbol).len() == 1);
             let (seen, queue) = Default::default();
-            let mut explorer = Explorer { content: self, phases, has_values, plain_attributes, seen, queue, front };
+            let mut explorer = Explorer { content: self, phases, symbols, has_values, plain_attributes, seen, queue, front };
             explorer.reach(
                 State { stage: Stage::Attributes(0), model, rivals },
                 Path { cost: 0, word: Rc::new(Word::Empty) },
@@ -139,24 +205,15 @@ impl Explorer<'_, '_> {
     fn read_attribute(&mut self, state: &State, path: &Path, index: usize) -> Result<(), Exhausted> {
         let phase = &self.phases.clone()[index];
         let engine = &self.content.engine;
-        let among = |terms: &[TermId]| {
-            let present = engine.terms.unordered_symbols(terms).into_iter();
-            present.filter(|symbol| phase.symbols.binary_search(symbol).is_ok()).sorted().collect_vec()
-        };
-        let (ours, theirs) = (among(&[state.model]), among(&state.rivals));
+        let [ours, theirs] = self.symbols.each_ref().map(|side| phase.symbols.iter().copied().filter(|symbol| side.binary_search(symbol).is_ok()).collect_vec());
         let atom =
             phase.atoms.iter().copied().min_by_key(|&atom| !engine.alphabet.is_ordinary(atom)).unwrap_or_default();
         for symbol in ours {
-            let values = self.content.attribute_front(symbol, &theirs);
-            self.content.undecided = values.1.clone().or(self.content.undecided.take());
-            for (accepted, text) in &values.0 {
-                let terms = &mut self.content.engine.terms;
-                let (left, right) = (terms.one_of([symbol]), terms.one_of(accepted.ones().map(|rival| theirs[rival])));
-                let rivals = state.rivals.iter().map(|&rival| terms.derive_unordered(rival, right)).collect();
-                let next = State { stage: state.stage, model: terms.derive_unordered(state.model, left), rivals };
+            let (model, readings) = self.content.read_attribute(state.model, &state.rivals, symbol, &theirs, atom);
+            for (rivals, word) in readings {
+                let next = State { stage: state.stage, model, rivals };
                 let next = if phase.is_infinite { next } else { self.leave_phase(&next, index) };
-                let Some(strings) = self.content.engine.strings(symbol) else { continue };
-                self.reach(next, path.then(NODE, &Rc::new(Word::Attribute(atom, strings.clone(), Some(text.clone())))));
+                self.reach(next, path.then(NODE, &word));
                 self.content.spend(1)?;
             }
         }

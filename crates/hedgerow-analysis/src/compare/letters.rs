@@ -8,7 +8,7 @@ use hedgerow_grammar::{Atom, RuleId};
 use itertools::Itertools;
 use rustc_hash::FxHashMap;
 
-use super::front::{NODE, Outcome, Word};
+use super::front::{NODE, Outcome, Word, profile};
 use super::{Question, Search};
 use crate::{Engine, Side, TEXT};
 
@@ -16,10 +16,19 @@ use crate::{Engine, Side, TEXT};
 pub(super) struct Child {
     pub rule: RuleId,
     pub atom: Atom,
-    /// The question that says which of `rivals` accept it. With none, all do.
+    /// The question that says which of `rivals` accept it. With none, the rule is in all of them.
     pub question: Option<usize>,
+    /// Within one grammar, the rivals that hold this very rule. They surely accept it, and are most often enough.
+    own: Vec<usize>,
     left: Symbol,
     rivals: Vec<Symbol>,
+}
+
+impl Child {
+    /// Its question, unless its own rivals are taken for the answer.
+    pub fn asked(&self, is_thorough: bool) -> Option<usize> {
+        self.question.filter(|_| is_thorough || self.own.is_empty())
+    }
 }
 
 /// The children of a question. Each symbol is the first of a class that no leaf on its side tells apart.
@@ -46,10 +55,19 @@ impl Search<'_> {
         let key = (self.engine.terms.leaves(&[model]), self.engine.terms.leaves(rivals));
         let table = self.tables.get(&key).cloned().unwrap_or_else(|| Rc::new(self.new_table(&key.0, &key.1)));
         self.tables.insert(key, table.clone());
-        for question in table.children.iter().filter_map(|child| child.question) {
-            self.questions[question].askers.push(index);
+        self.questions[index].table = Some(table.clone());
+        self.subscribe(index, &table);
+        table
+    }
+
+    /// Has the question asked again whenever a child's answer changes, and puts those children in line.
+    pub(super) fn subscribe(&mut self, index: usize, table: &Table) {
+        let is_thorough = self.questions[index].is_thorough;
+        for question in table.children.iter().filter_map(|child| child.asked(is_thorough)) {
+            let answer = &mut self.questions[question];
+            self.queue.extend(answer.askers.is_empty().then_some(question));
+            answer.askers.push(index);
         }
-        self.questions[index].table.insert(table).clone()
     }
 
     fn classes(&self, leaves: &[TermId]) -> Vec<(Symbol, Symbol)> {
@@ -93,9 +111,9 @@ impl Search<'_> {
                 let runs = named(atom).chunk_by(|a, b| a.1 == b.1);
                 let (rivals, groups): (Vec<_>, Vec<Vec<_>>) =
                     runs.map(|run| (run[0].1, run.iter().map(|entry| entry.2).collect())).unzip();
-                let is_own_rival = self.right_side == Side::Left && groups.iter().all(|group| group.contains(&rule));
-                let question = (!groups.is_empty() && !is_own_rival).then(|| self.ask(Question::Rule(rule, groups)));
-                children.push(Child { rule, atom, question, left, rivals });
+                let own = groups.iter().positions(|group| self.right_side == Side::Left && group.contains(&rule)).collect_vec();
+                let question = (own.len() < groups.len()).then(|| self.ask(Question::Rule(rule, groups)));
+                children.push(Child { rule, atom, question, own, left, rivals });
             }
         }
         Table {
@@ -106,16 +124,14 @@ impl Search<'_> {
     }
 
     /// The cheapest child for each way in which a child can be read, by the answers so far.
-    pub(super) fn letters(&mut self, table: &Table) -> Vec<Letter> {
+    pub(super) fn letters(&mut self, table: &Table, is_thorough: bool) -> Vec<Letter> {
         let mut best = OrderedMap::<Vec<Symbol>, (u64, &Child, Rc<Word>)>::default();
         let mut key = Vec::new();
         for child in &table.children {
-            let assumed = child
-                .question
-                .is_none()
-                .then(|| Outcome { profile: super::full(child.rivals.len()), ..self.smallest(child.rule) });
+            let question = child.asked(is_thorough);
+            let assumed = question.is_none().then(|| Outcome { profile: profile(child.rivals.len(), child.own.iter().copied()), ..self.smallest(child.rule) });
             let outcomes =
-                child.question.map_or(assumed.as_slice(), |question| &self.questions[question].front.outcomes);
+                question.map_or(assumed.as_slice(), |question| &self.questions[question].front.outcomes);
             for outcome in outcomes {
                 key.clear();
                 key.extend([child.left].into_iter().chain(outcome.profile.ones().map(|rival| child.rivals[rival])));

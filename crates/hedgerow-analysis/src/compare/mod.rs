@@ -73,7 +73,9 @@ struct Answer {
     undecided: Option<Undecided>,
     table: Option<Rc<Table>>,
     askers: Vec<usize>,
-    queued: bool,
+    is_open: bool,
+    /// Whether it asks after children even where their own rivals are known.
+    is_thorough: bool,
 }
 
 /// A search for what the left grammar accepts and the right one does not. It keeps its answers between calls.
@@ -90,7 +92,7 @@ pub struct Search<'a> {
     value_fronts: FxHashMap<(Symbol, Vec<Symbol>), content::ValueFront>,
     routes: FxHashMap<ExprId, Rc<Routes>>,
     budget: Budget,
-    stops_early: bool,
+    is_hasty: bool,
 }
 
 /// The `xsi:` attributes lie outside a comparison, but for `type` and `nil` where both grammars speak of them.
@@ -126,7 +128,7 @@ impl<'a> Search<'a> {
             value_fronts: FxHashMap::default(),
             routes: FxHashMap::default(),
             budget: Budget::new(SEARCH_STEPS),
-            stops_early: false,
+            is_hasty: false,
         }
     }
 
@@ -140,10 +142,9 @@ impl<'a> Search<'a> {
         self.models(self.left.start, self.right.start, limit)
     }
 
-    /// Looks for any one document that only the left grammar accepts, and stops there.
-    pub fn any_document(mut self) -> Findings {
-        self.stops_early = true;
-        self.documents(1)
+    /// Makes each search stop at its first counterexample, which then need not be the smallest.
+    pub fn hasty(self) -> Self {
+        Self { is_hasty: true, ..self }
     }
 
     /// Looks for up to `limit` contents that match the left expression and not the right one.
@@ -152,24 +153,34 @@ impl<'a> Search<'a> {
             return Findings::default();
         }
         let root = self.ask(Question::Models(left, right));
-        while let Some(index) = self.queue.pop_front() {
-            self.answer(index);
-            if self.stops_early && self.questions[index].failure.is_some() {
-                break;
+        loop {
+            // A hasty search may have left some of these unanswered.
+            let reached = self.reached(root);
+            self.queue = reached.iter().copied().filter(|&index| self.questions[index].is_open).collect();
+            if self.queue.is_empty() || reached.iter().any(|&index| self.has_ended_at(index)) {
+                return self.findings(&reached, limit);
+            }
+            while let Some(index) = self.queue.pop_front() {
+                self.answer(index);
+                if self.has_ended_at(index) {
+                    break;
+                }
             }
         }
-        self.findings(root, limit)
+    }
+
+    fn has_ended_at(&self, index: usize) -> bool {
+        self.is_hasty && self.questions[index].failure.is_some()
     }
 
     fn ask(&mut self, question: Question) -> usize {
         if let Some(index) = self.questions.get_index_of(&question) {
             return index;
         }
-        let mut answer = Answer { queued: true, ..Answer::default() };
+        let mut answer = Answer { is_open: true, ..Answer::default() };
         if let Question::Rule(rule, rivals) = &question {
             answer.front.add(Outcome { profile: full(rivals.len()), ..self.smallest(*rule) });
         }
-        self.queue.push_back(self.questions.len());
         self.questions.insert_full(question, answer).0
     }
 
@@ -190,7 +201,9 @@ impl<'a> Search<'a> {
     }
 
     fn answer(&mut self, index: usize) {
-        self.questions[index].queued = false;
+        if !std::mem::take(&mut self.questions[index].is_open) {
+            return;
+        }
         let model = self.engine.compile(self.left, Side::Left, self.left_model(index));
         let rivals = match self.question(index) {
             Question::Models(_, right) => vec![vec![*right]],
@@ -203,13 +216,22 @@ impl<'a> Search<'a> {
             self.engine.terms.choice(terms)
         };
         let rivals = rivals.into_iter().map(compile).collect_vec();
+        if rivals.iter().all(|&rival| rival == model) {
+            return;
+        }
         let table = self.table_of(index, model, &rivals);
-        let letters = self.letters(&table);
+        let letters = self.letters(&table, self.questions[index].is_thorough);
         let (front, undecided) = self.budget.share(QUESTION_STEPS, |budget| {
             content::Content::new(&mut self.engine, &table, letters, &mut self.value_fronts, budget)
                 .profiles(model, &rivals)
         });
         let answer = &mut self.questions[index];
+        let is_settled = undecided.is_none() && front.outcomes.iter().all(|outcome| outcome.profile.is_full());
+        if !is_settled && !answer.is_thorough && table.children.iter().any(|child| child.asked(false) != child.question) {
+            (answer.is_thorough, answer.is_open) = (true, true);
+            self.subscribe(index, &table);
+            return self.answer(index);
+        }
         answer.undecided = undecided;
         let mut shrunk = false;
         for outcome in front.outcomes {
@@ -220,7 +242,7 @@ impl<'a> Search<'a> {
             }
         }
         for asker in if shrunk { answer.askers.clone() } else { Vec::new() } {
-            if !std::mem::replace(&mut self.questions[asker].queued, true) {
+            if !std::mem::replace(&mut self.questions[asker].is_open, true) {
                 self.queue.push_back(asker);
             }
         }

@@ -32,26 +32,31 @@ type Step = (u64, Option<(usize, RuleId, Atom)>);
 impl Search<'_> {
     fn below(&self, index: usize) -> impl Iterator<Item = (usize, RuleId, Atom)> {
         let children = self.questions[index].table.iter().flat_map(|table| &table.children);
-        children.filter_map(|child| Some((child.question?, child.rule, child.atom)))
+        children.filter_map(move |child| Some((child.asked(self.questions[index].is_thorough)?, child.rule, child.atom)))
     }
 
     fn rule_of(&self, index: usize) -> Option<RuleId> {
         if let Question::Rule(rule, _) = self.question(index) { Some(*rule) } else { None }
     }
 
-    pub(super) fn findings(&mut self, root: usize, limit: usize) -> Findings {
+    /// The question and all below it.
+    pub(super) fn reached(&self, root: usize) -> OrderedSet<usize> {
         let (mut reached, mut tables) = (OrderedSet::from_iter([root]), rustc_hash::FxHashSet::default());
         for next in 0.. {
             let Some(&index) = reached.get_index(next) else { break };
-            if tables.insert(self.questions[index].table.as_ref().map(Rc::as_ptr)) {
+            if tables.insert((self.questions[index].table.as_ref().map(Rc::as_ptr), self.questions[index].is_thorough)) {
                 reached.extend(self.below(index).map(|child| child.0));
             }
         }
+        reached
+    }
+
+    pub(super) fn findings(&mut self, reached: &OrderedSet<usize>, limit: usize) -> Findings {
         let failed = reached.iter().copied().filter(|&index| self.questions[index].failure.is_some()).collect_vec();
         let undecided =
             reached.iter().find_map(|&index| Some((self.questions[index].undecided.clone()?, self.rule_of(index))));
         let mut findings = Findings { counterexamples: Vec::new(), count: failed.len(), undecided };
-        let steps = self.cheapest_contexts(root, if limit == 0 { &[] } else { &failed });
+        let steps = self.cheapest_contexts(reached[0], if limit == 0 { &[] } else { &failed });
         let total = |index: usize| {
             Some(steps.get(&index)?.0.saturating_mul(NODE).saturating_add(self.questions[index].failure.as_ref()?.cost))
         };

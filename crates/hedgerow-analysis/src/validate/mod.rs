@@ -27,6 +27,8 @@ pub struct Checks {
     pub ids: bool,
     /// Whether to record each element's types, which takes memory for the whole document.
     pub types: bool,
+    /// Whether, under a DTD, an element in no namespace takes the one that `xmlns` defaults to.
+    pub namespace_defaults: bool,
     /// The most problems to describe. The rest are counted.
     pub most_problems: usize,
     /// The encoding of a document that declares none.

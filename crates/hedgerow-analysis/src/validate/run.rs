@@ -2,6 +2,7 @@
 
 use hedgerow_automata::TermId;
 use hedgerow_datatypes::{Context, is_blank};
+use hedgerow_grammar::Atom;
 use hedgerow_xml::XSI;
 use hedgerow_xml::parser::{At, Error, Handler, Position, Scope, Tag, TagAttribute};
 
@@ -74,6 +75,16 @@ impl<'a, 'g> Run<'a, 'g> {
 
     fn name(&self) -> &str {
         &self.names[self.top.name_start..]
+    }
+
+    fn element_atom(&self, tag: &Tag<'_>) -> Atom {
+        let (alphabet, origin) = (&self.automaton.engine.alphabet, &self.automaton.grammar.origin);
+        let atom = alphabet.atom(tag.namespace, tag.local);
+        if !(origin.fixes_prefixes && self.checks.namespace_defaults && tag.namespace.is_empty()) {
+            return atom;
+        }
+        let defaults = origin.prefixes.iter().filter(|binding| binding.0.is_empty());
+        defaults.map(|binding| alphabet.atom(&binding.1, tag.local)).find(|&known| alphabet.name(known).is_some()).unwrap_or(atom)
     }
 
     /// The letter of the candidates that accept the text. IDs are recorded on the way.
@@ -173,7 +184,7 @@ impl Handler for Run<'_, '_> {
             let value = std::mem::take(&mut self.value);
             self.read_text(&value, at);
         }
-        let (parent, atom) = (self.top.state, self.automaton.engine.alphabet.atom(tag.namespace, tag.local));
+        let (parent, atom) = (self.top.state, self.element_atom(tag));
         let mut state = self.automaton.step(parent, Event::Open(atom));
         let misplaced = state == DEAD && (parent != DEAD || self.outer.is_empty());
         if misplaced {

@@ -237,7 +237,7 @@ fn definable(original: &Grammar, class: Class) -> Answer {
     if tightener.run(&mut least).is_err() {
         return Answer::Unknown;
     }
-    let findings = Search::new(&least, original).any_document();
+    let findings = Search::new(&least, original).hasty().documents(1);
     let is_included = findings.is_included();
     let Some(counterexample) = findings.counterexamples.into_iter().next() else {
         return if is_included && !tightener.skipped { Answer::Yes } else { Answer::Unknown };

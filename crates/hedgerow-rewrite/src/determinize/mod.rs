@@ -20,9 +20,9 @@ use crate::{Class, Rewriting, Suspect, tighten};
 const STEPS: u64 = 60_000_000;
 const PART_STEPS: u64 = 600_000;
 /// A deterministic form may have this many leaves more than twice its source, counting a choice of elements as one.
-const GROWTH: usize = 600;
+const GROWTH: usize = 1_500;
 /// And this many more with every choice written out, which is what validators compile.
-const EXPANDED_GROWTH: usize = 4_000;
+const EXPANDED_GROWTH: usize = 6_000;
 
 /// Rewrites the models of one grammar. Each rule counts as a name of its own.
 pub struct Determinizer {

@@ -5,6 +5,7 @@
 
 mod boxes;
 mod siblings;
+mod suspects;
 
 use hedgerow_analysis::Engine;
 use hedgerow_grammar::{
@@ -15,7 +16,6 @@ use rustc_hash::FxHashMap;
 
 use crate::Rewriting;
 use crate::competition::{Labels, by_label, competitors, every_rule, map_units, symbol};
-use crate::rewriting::Stage;
 
 const STEPS: u64 = 20_000_000;
 const UNIT_STEPS: u64 = 1_000_000;
@@ -110,13 +110,15 @@ pub(crate) struct Tightener {
     lenient: bool,
     pub skipped: bool,
     pub merged: bool,
+    /// Each model that changed: its first owner, what it was, and what it became.
+    changed: Vec<(Option<RuleId>, ExprId, ExprId)>,
 }
 
 impl Tightener {
     pub fn new(grammar: &Grammar, class: Class, takes_part: fn(&Grammar, RuleId) -> bool, lenient: bool) -> Self {
         let (unions, engine) = (Unions::new(grammar), Engine::new(&[grammar]));
         let budget = Budget::new(STEPS + (RULE_STEPS * grammar.rule_count()) as u64);
-        Self { class, takes_part, unions, engine, budget, lenient, skipped: false, merged: false }
+        Self { class, takes_part, unions, engine, budget, lenient, skipped: false, merged: false, changed: Vec::new() }
     }
 
     pub fn run(&mut self, grammar: &mut Grammar) -> Result<(), Exhausted> {
@@ -134,6 +136,7 @@ impl Tightener {
                 let children = grammar.children(new);
                 self.budget.spend(children.len() / 8 + RULE_STEPS * (grammar.rule_count() - rules))?;
                 owners.extend(children.into_iter().filter(|&rule| (self.takes_part)(grammar, rule)).map(Some));
+                self.changed.extend((new != model).then_some((owner, model, new)));
                 done.insert(model, new);
             }
             grammar.set_model(owner, done[&model]);
@@ -233,10 +236,10 @@ fn apply(
     let mut output = work.grammar.clone();
     let mut tightener = Tightener::new(&output, class, takes_part, false);
     tightener.run(&mut output)?;
-    let input = std::mem::replace(&mut work.grammar, output);
     if tightener.merged && class != Class::Grcg {
-        work.stages.push(Stage::Tightened { input, output: work.grammar.clone(), kind });
+        work.stages.extend(tightener.stage(&output, kind));
     }
+    work.grammar = output;
     Ok(())
 }
 

@@ -17,6 +17,7 @@ use crate::{OutputFile, Target};
 pub(crate) fn write(work: &mut Rewriting, target: &Target) -> Result<Vec<OutputFile>, Exhausted> {
     let shapes = fit::fit(work)?;
     namespaces::choose_prefixes(&mut work.grammar);
+    namespaces::suspect_default(work);
     Ok(vec![target.main_file(print::print(&work.grammar, &shapes, target.layout))])
 }
 

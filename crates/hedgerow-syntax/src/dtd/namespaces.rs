@@ -2,7 +2,9 @@
 
 use std::sync::Arc;
 
-use hedgerow_grammar::{Diagnostic, Expr, Grammar, Name, OrderedMap, OrderedSet, Prefixes, Span};
+use hedgerow_analysis::generate::{Generator, Piece, Tree};
+use hedgerow_rewrite::{Rewriting, Suspect};
+use hedgerow_grammar::{Alphabet, LossKind, Diagnostic, Expr, Grammar, Name, OrderedMap, OrderedSet, Prefixes, Span};
 use hedgerow_xml::dtd::{Attributes, Dtd, ElementType, Particle};
 use hedgerow_xml::{XML, XSI};
 use itertools::Itertools;
@@ -160,4 +162,22 @@ pub(super) fn choose_prefixes(grammar: &mut Grammar) {
         .collect();
     let origin = Arc::make_mut(&mut grammar.origin);
     (origin.prefixes, origin.fixes_prefixes) = (bindings, true);
+}
+
+/// A DTD supplies a default namespace, and cannot demand that a document declare it.
+pub(super) fn suspect_default(work: &mut Rewriting) {
+    fn undeclare(tree: &mut Tree, is_default: &impl Fn(&str) -> bool) {
+        if is_default(&tree.name.namespace) {
+            tree.name.namespace = Arc::default();
+        }
+        tree.pieces.iter_mut().filter_map(|piece| if let Piece::Element(child) = piece { Some(child) } else { None }).for_each(|child| undeclare(child, is_default));
+    }
+    let grammar = &work.grammar;
+    let is_default = |namespace: &str| !namespace.is_empty() && grammar.origin.prefixes.iter().any(|binding| binding.0.is_empty() && *binding.1 == *namespace);
+    let Some(root) = grammar.children(grammar.start).into_iter().find(|&rule| grammar.label(rule).listed().all(|name| is_default(&name.namespace))) else { return };
+    let mut generator = Generator::new(grammar, Alphabet::new(grammar.name_sets()));
+    if let Some(mut tree) = generator.element_of(root).and_then(|element| generator.document_with(element, None)) {
+        undeclare(&mut tree, &is_default);
+        work.suspect_undeclared(Suspect::new(LossKind::Root, grammar[root].span, "a DTD cannot demand that the root declare its namespace"), tree);
+    }
 }

@@ -53,7 +53,6 @@ impl<'a> Lowering<'a> {
                 let group = self.attribute_group(group)?;
                 items.push(self.list_without(&group, &all.names));
                 all.names.extend(group.names.iter().cloned());
-                all.prohibited.extend(group.prohibited.iter().cloned());
                 all.wildcard = all
                     .wildcard
                     .into_iter()

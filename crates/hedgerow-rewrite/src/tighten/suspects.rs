@@ -1,0 +1,51 @@
+//! Where a tightening may have widened.
+//!
+//! Read each new rule as the plain union of its members. If every model then still means what it did, the tightening
+//! is exact, by induction on trees. If one means more, no old rule can stand in that context for the extra content.
+
+use hedgerow_grammar::{Direction, ExprId, Grammar, LossKind, RuleId};
+use itertools::Itertools;
+
+use super::{Class, Tightener};
+use crate::Suspect;
+use crate::competition::symbol;
+use crate::rewriting::{Change, Stage};
+
+impl Tightener {
+    /// The record of the pass that gave `output`, unless it is plainly exact.
+    pub(super) fn stage(mut self, output: &Grammar, kind: LossKind) -> Option<Stage> {
+        let (mut grammar, mut changes) = (output.clone(), Vec::new());
+        for (owner, before, after) in std::mem::take(&mut self.changed) {
+            let mut unions = self.doubtful_unions(&grammar, before, after);
+            // With siblings in the context, one union cannot be tried apart from the others.
+            unions.truncate(if self.class <= Class::Stg { usize::MAX } else { 1 });
+            let suspects = unions.into_iter().map(|union| suspect(&mut grammar, kind, union)).collect_vec();
+            changes.extend((!suspects.is_empty()).then_some(Change { owner, before, after, direction: Direction::Wider, suspects }));
+        }
+        for rule in output.reachable().into_iter().chain((0..self.unions.contents.len() as u32).map(RuleId)).filter(|_| !changes.is_empty()) {
+            grammar[rule].content = self.unions.content(&mut grammar, rule);
+        }
+        (!changes.is_empty()).then(|| Stage { grammar, context: Some(output.clone()), changes })
+    }
+
+    /// The unions in a new model whose members did not all stand in just the same places of the old one.
+    fn doubtful_unions(&mut self, grammar: &Grammar, before: ExprId, after: ExprId) -> Vec<RuleId> {
+        let term = self.engine.term(grammar, before);
+        let (terms, mut unions) = (&self.engine.terms, grammar.children(after));
+        let leaves = terms.leaves(&[term]);
+        let places = |rule: &RuleId| leaves.iter().positions(|&leaf| terms.symbols_of(leaf).binary_search(&symbol(*rule)).is_ok()).collect_vec();
+        unions.retain(|&rule| rule.index() >= self.unions.contents.len() && !grammar[rule].merged_from.iter().map(places).all_equal());
+        unions
+    }
+}
+
+fn suspect(grammar: &mut Grammar, kind: LossKind, union: RuleId) -> Suspect {
+    const MOST_NAMES: usize = 4;
+    let members = grammar[union].merged_from.clone();
+    let names = members.iter().map(|&rule| format!("`{}`", grammar[rule].name)).unique().collect_vec();
+    let more = if names.len() > MOST_NAMES { ", ..." } else { "" };
+    let names = if names.len() > 1 { format!(" ({}{more})", names.iter().take(MOST_NAMES).join(", ")) } else { String::new() };
+    let message = format!("{} kinds of element `{}`{names} had to share one type", members.len(), grammar.label(union));
+    let parts = members.into_iter().map(|member| (grammar.element(member), grammar.any_of([member, union]))).collect();
+    Suspect { parts, ..Suspect::new(kind, grammar[union].span, message) }
+}
