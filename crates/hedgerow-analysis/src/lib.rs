@@ -8,9 +8,11 @@ mod engine;
 pub mod generate;
 mod graph;
 mod positions;
+mod twins;
 pub mod validate;
 
 pub use determinism::Determinism;
 pub use engine::{AttributePhase, Engine, Leaf, Side, TEXT};
 pub use graph::{containment_graph, model_graph};
 pub use positions::Positions;
+pub use twins::twins;

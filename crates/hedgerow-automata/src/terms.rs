@@ -380,22 +380,18 @@ impl Terms {
     }
 
     /// Rebuilds a term top-down. Where `replace` gives a term, it takes the place of the whole part.
-    pub fn substitute(&mut self, id: TermId, replace: &mut impl FnMut(&mut Terms, TermId) -> Option<TermId>) -> TermId {
-        self.substitute_once(id, replace, &mut FxHashMap::default())
-    }
-
-    fn substitute_once(
+    pub fn substitute(
         &mut self,
         id: TermId,
-        replace: &mut impl FnMut(&mut Terms, TermId) -> Option<TermId>,
         done: &mut FxHashMap<TermId, TermId>,
+        replace: &mut impl FnMut(&mut Terms, TermId) -> Option<TermId>,
     ) -> TermId {
         if let Some(&result) = done.get(&id) {
             return result;
         }
         let result = replace(self, id).unwrap_or_else(|| {
             let old = self.parts(id);
-            let new = old.iter().map(|&part| self.substitute_once(part, replace, done)).collect_vec();
+            let new = old.iter().map(|&part| self.substitute(part, done, replace)).collect_vec();
             if new[..] == old[..] { id } else { self.rebuild(&self[id].clone(), new) }
         });
         done.insert(id, result);

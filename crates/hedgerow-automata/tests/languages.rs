@@ -148,7 +148,7 @@ fn a_language_with_a_deterministic_expression_is_never_called_impossible() {
         let terms = &mut Terms::default();
         let (term, _) = random(terms, &mut Rng::with_seed(seed), 4);
         let mut plain = true;
-        terms.substitute(term, &mut |terms, part| {
+        terms.substitute(term, &mut Default::default(), &mut |terms, part| {
             plain &= !matches!(terms[part], Term::Interleave(_) | Term::Repeat(_, Occurs { max: Some(_), .. }));
             plain &= !matches!(terms[part], Term::Repeat(_, Occurs { min: 2.., .. }));
             None

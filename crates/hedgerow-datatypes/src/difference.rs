@@ -6,7 +6,7 @@ use itertools::Itertools;
 use crate::formula::{Erring, Formula};
 use crate::machine::Machine;
 use crate::strings::Set;
-use crate::{Builtin, Detached, Regular, Strings};
+use crate::{Builtin, Datatype, Detached, Regular, Strings, Whitespace};
 
 const STEPS: u64 = 2_000_000;
 
@@ -65,6 +65,24 @@ impl Strings {
         other.difference(self) == Difference::None
     }
 
+    /// Whether enumerated values alone show that no string is in both sets.
+    pub fn plainly_disjoint(&self, other: &Strings) -> bool {
+        let lacks = |one: &Datatype, other: &Datatype| {
+            let (ours, theirs) = (one.builtin, other.builtin);
+            // The text stands for all spellings of the value if the other type cannot tell them apart.
+            let is_typical = match ours.whitespace() {
+                Whitespace::Preserve => true,
+                whitespace if ours.is_textual() => whitespace <= theirs.whitespace(),
+                _ => ours == theirs && !other.has_patterns(),
+            };
+            one.literal.as_ref().is_some_and(|literal| is_typical && !other.accepts(&literal.text, &Detached))
+        };
+        let are_apart =
+            |(a, b): (&Strings, &Strings)| a.atom().zip(b.atom()).is_some_and(|(a, b)| lacks(a, b) || lacks(b, a));
+        self.members().len() * other.members().len() <= 100_000
+            && self.members().iter().cartesian_product(other.members()).all(are_apart)
+    }
+
     fn plainly_includes(&self, member: &Strings) -> bool {
         match (&*self.0, &*member.0) {
             _ if self == member => true,
@@ -110,7 +128,9 @@ fn model_includes(big: &Regular<Strings>, small: &Regular<Strings>) -> bool {
     }
     let (kinds, terms) = (small.leaves().into_iter().unique().collect_vec(), &mut Terms::default());
     let mut term = |model: &Regular<Strings>, fits: fn(&Strings, &Strings) -> bool| {
-        model.term(terms, &mut |terms, item| terms.one_of(kinds.iter().positions(|kind| fits(item, kind)).map(|kind| kind as u32)))
+        model.term(terms, &mut |terms, item| {
+            terms.one_of(kinds.iter().positions(|kind| fits(item, kind)).map(|kind| kind as u32))
+        })
     };
     let pair = [term(small, Strings::eq), term(big, Strings::includes)];
     let product = Dfa::product(terms, &pair, &mut Budget::new(STEPS / 10));

@@ -46,7 +46,7 @@ fn wrong_patterns_are_refused_and_loose_ones_rewritten() {
     for source in ["(a", "a**", "[z-a]", "[]", "\\q", "\\p{IsNowhere}", "a{2,1}", &"(".repeat(500)] {
         assert!(Pattern::new(source).is_err(), "{source}");
     }
-    assert_eq!(Pattern::new("[a-c-+]").unwrap().source(), r"[+\-a-c]");
+    assert_eq!(Pattern::new("[a-c-+]").unwrap().source(), r"[a-c\-+]");
 }
 
 #[test]

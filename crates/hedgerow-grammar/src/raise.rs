@@ -44,7 +44,8 @@ pub fn raise(grammar: &Grammar, style: Style) -> Module {
         usage: &usage,
         style,
         measured: FxHashMap::default(),
-        pending: vec![grammar.start], open: FxHashMap::default(),
+        pending: vec![grammar.start],
+        open: FxHashMap::default(),
         defined: Vec::new(),
     };
     selection.run();
@@ -98,11 +99,12 @@ struct Selection<'a> {
 impl Selection<'_> {
     fn run(&mut self) {
         while let Some(id) = self.pending.pop() {
-            self.measure(id, 0);
+            self.measure(id, 0, false);
         }
     }
 
-    fn measure(&mut self, id: ExprId, elements_above: usize) -> (usize, usize) {
+    /// `is_copied` says that the part around this one is written more than once.
+    fn measure(&mut self, id: ExprId, elements_above: usize, is_copied: bool) -> (usize, usize) {
         if let Some(&known) = self.measured.get(&id) {
             return known;
         }
@@ -115,7 +117,8 @@ impl Selection<'_> {
         let rule = grammar.rule_of(id).map(|rule| &grammar[rule]);
         let (mut size, mut depth, mut defined) = (0_usize, 0, false);
         match rule {
-            Some(rule) if rule.declared || shared || self.style.every_element || elements_above > 20 => {
+            // Writing an element twice would make two rules of one.
+            Some(rule) if rule.declared || shared || is_copied || self.style.every_element || elements_above > 20 => {
                 self.pending.push(rule.content);
                 defined = true;
             }
@@ -125,12 +128,11 @@ impl Selection<'_> {
             }
             _ => {
                 for part in rule.map_or_else(|| grammar.parts(id), |rule| vec![rule.content]) {
-                    let (part_size, part_depth) = self.measure(part, elements_above + usize::from(rule.is_some()));
+                    let (part_size, part_depth) =
+                        self.measure(part, elements_above + usize::from(rule.is_some()), shared || is_copied);
                     (size, depth) = (size.saturating_add(part_size), depth.max(part_depth + 1));
                 }
-                // Writing an element twice would make two rules of one.
-                let holds_element = shared && grammar.operands(id).iter().any(|&part| self.inlines_element(part));
-                defined |= holds_element || depth > DEEPEST_INLINE || (shared && size > self.style.shared_above);
+                defined |= depth > DEEPEST_INLINE || (shared && size > self.style.shared_above);
             }
         }
         defined |= self.open.remove(&id) == Some(true);
@@ -138,13 +140,6 @@ impl Selection<'_> {
         let measure = if defined { (1, 0) } else { (size.max(1), depth) };
         self.measured.insert(id, measure);
         measure
-    }
-
-    fn inlines_element(&self, id: ExprId) -> bool {
-        let is_inline = self.measured.get(&id).is_some_and(|measure| measure.1 > 0);
-        is_inline
-            && (self.grammar.rule_of(id).is_some()
-                || self.grammar.operands(id).iter().any(|&part| self.inlines_element(part)))
     }
 }
 

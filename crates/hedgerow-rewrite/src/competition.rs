@@ -11,6 +11,7 @@ use rustc_hash::FxHashMap;
 pub(crate) struct Labels {
     alphabet: Alphabet,
     atoms: FxHashMap<NamesId, Rc<[Atom]>>,
+    sets: FxHashMap<Vec<Atom>, NamesId>,
     /// The copy of a rule for a part of its label.
     pieces: FxHashMap<(RuleId, NamesId), RuleId>,
     originals: FxHashMap<RuleId, RuleId>,
@@ -21,6 +22,7 @@ impl Labels {
         Self {
             alphabet: Alphabet::new(grammar.name_sets()),
             atoms: FxHashMap::default(),
+            sets: FxHashMap::default(),
             pieces: FxHashMap::default(),
             originals: FxHashMap::default(),
         }
@@ -43,7 +45,7 @@ impl Labels {
         });
         let mut parts = FxHashMap::<NamesId, Vec<NamesId>>::default();
         for (class, holders) in partition_by_membership(atoms.collect_vec().iter().map(|atoms| &atoms[..])) {
-            let part = grammar.names(self.alphabet.set(&class));
+            let part = *self.sets.entry(class).or_insert_with_key(|class| grammar.names(self.alphabet.set(class)));
             holders.into_iter().for_each(|holder| parts.entry(labels[holder]).or_default().push(part));
         }
         for &rule in rules {
@@ -56,11 +58,10 @@ impl Labels {
 
     fn piece(&mut self, grammar: &mut Grammar, rule: RuleId, label: NamesId) -> RuleId {
         let original = self.original(rule);
-        let name = format!("{}.as.{}", grammar[original].name, grammar[label].stem()).into();
-        let piece = *self
-            .pieces
-            .entry((original, label))
-            .or_insert_with(|| grammar.add_rule(Rule { name, label, ..grammar[original].clone() }));
+        let piece = *self.pieces.entry((original, label)).or_insert_with(|| {
+            let name = format!("{}.as.{}", grammar[original].name, grammar[label].stem()).into();
+            grammar.add_rule(Rule { name, label, ..grammar[original].clone() })
+        });
         self.originals.insert(piece, original);
         piece
     }

@@ -2,10 +2,9 @@
 
 use std::sync::Arc;
 
-use hedgerow_analysis::Engine;
 use hedgerow_analysis::compare::Search;
-use hedgerow_automata::{Term, TermId};
-use hedgerow_grammar::{Annotations, Budget, Exhausted, Grammar, Memo, OrderedMap, RuleId};
+use hedgerow_analysis::{Engine, twins};
+use hedgerow_grammar::{Annotations, Grammar, Memo, RuleId};
 use itertools::Itertools;
 use rustc_hash::FxHashMap;
 
@@ -13,7 +12,6 @@ use crate::Rewriting;
 use crate::competition::{by_label, symbol};
 use crate::tighten::{Unions, interchangeable};
 
-const REFINEMENT_STEPS: u64 = 20_000_000;
 /// The most pairs of rules to compare by search.
 const MOST_PAIRS: usize = 5_000;
 
@@ -80,39 +78,16 @@ fn replace_everywhere(grammar: &mut Grammar, replacements: &FxHashMap<RuleId, Ru
     }
 }
 
-/// Partition refinement: rules stay together while their models are equal with each child read as its class.
 fn same_shape(grammar: &Grammar, groups: Vec<Vec<RuleId>>) -> Vec<Vec<RuleId>> {
-    refine(grammar, groups, &mut Budget::new(REFINEMENT_STEPS)).unwrap_or_default()
-}
-
-fn refine(
-    grammar: &Grammar,
-    mut classes: Vec<Vec<RuleId>>,
-    budget: &mut Budget,
-) -> Result<Vec<Vec<RuleId>>, Exhausted> {
     let mut engine = Engine::new(&[grammar]);
-    loop {
-        let first: FxHashMap<_, _> =
-            classes.iter().flat_map(|class| class.iter().map(|&rule| (symbol(rule), symbol(class[0])))).collect();
-        let mut refined = OrderedMap::<(usize, TermId), Vec<RuleId>>::default();
-        for (index, &rule) in
-            classes.iter().enumerate().flat_map(|(index, class)| class.iter().map(move |rule| (index, rule)))
-        {
-            let term = engine.term(grammar, grammar[rule].content);
-            let shape = engine.terms.substitute(term, &mut |terms, part| match terms[part].clone() {
-                Term::OneOf(symbols) => {
-                    Some(terms.one_of(symbols.iter().map(|symbol| *first.get(symbol).unwrap_or(symbol))))
-                }
-                _ => None,
-            });
-            budget.spend(4 + engine.terms.take_work())?;
-            refined.entry((index, shape)).or_default().push(rule);
-        }
-        if refined.len() == classes.len() {
-            return Ok(classes);
-        }
-        classes = refined.into_values().filter(|class| class.len() > 1).collect();
-    }
+    let groups = groups
+        .iter()
+        .map(|group| group.iter().map(|&rule| (symbol(rule), engine.term(grammar, grammar[rule].content))).collect())
+        .collect();
+    twins(&mut engine.terms, groups)
+        .into_iter()
+        .map(|class| class.into_iter().filter_map(Engine::rule).collect())
+        .collect()
 }
 
 fn same_language(grammar: &Grammar, groups: Vec<Vec<RuleId>>) -> Vec<Vec<RuleId>> {

@@ -6,8 +6,8 @@
 use hedgerow_analysis::compare::{Findings, Search, Undecided};
 use hedgerow_analysis::generate::{Generator, Spelling, Tree};
 use hedgerow_analysis::validate::{Checks, Validator};
-use hedgerow_xml::dtd::NoLoader;
 use hedgerow_grammar::{Alphabet, Direction, ExprId, Grammar, LossKind, OrderedMap, Span};
+use hedgerow_xml::dtd::NoLoader;
 use itertools::Itertools;
 
 use crate::rewriting::{Change, Stage};
@@ -140,10 +140,19 @@ pub fn prove(source: &Grammar, work: &mut Rewriting, effort: Effort) -> Proof {
 }
 
 fn undeclared_loss(source: &Grammar, result: &Grammar, suspect: &Suspect, tree: &Tree) -> Option<Loss> {
-    let (text, checks) = (Spelling::new(&[source, result]).compact(tree), Checks { namespace_defaults: true, ..Checks::default() });
+    let (text, checks) =
+        (Spelling::new(&[source, result]).compact(tree), Checks { namespace_defaults: true, ..Checks::default() });
     let accepts = |grammar| Validator::new(grammar).validate(text.as_bytes(), &mut NoLoader, checks).count == 0;
     let Suspect { kind, span, message, .. } = suspect.clone();
-    (accepts(result) && !accepts(source)).then_some(Loss { kind, direction: Direction::Wider, element: None, span, message, witness: Some(text), is_confirmed: true })
+    (accepts(result) && !accepts(source)).then_some(Loss {
+        kind,
+        direction: Direction::Wider,
+        element: None,
+        span,
+        message,
+        witness: Some(text),
+        is_confirmed: true,
+    })
 }
 
 /// The verdict on a result of which there is no record, with every difference put down to one cause.
@@ -220,21 +229,29 @@ impl Prover<'_> {
 
     fn stage(&mut self, Stage { mut grammar, context, changes }: Stage) {
         // Each suspect is tried by itself, so that its witness shows it and no other.
-        let mut alone = |change: &Change, suspect: &Suspect| match suspect.parts.is_empty() || change.suspects.len() == 1 {
-            true => change.after,
-            false => grammar.rewrite(change.before, &mut suspect.parts.iter().copied().collect(), &mut |_, _| None),
-        };
-        let variants = changes.iter().map(|change| change.suspects.iter().map(|suspect| alone(change, suspect)).collect_vec()).collect_vec();
-        let (grammar, context) = (&grammar, context.as_ref().map(|context| Generator::new(context, Alphabet::new(context.name_sets()))));
+        let mut alone =
+            |change: &Change, suspect: &Suspect| match suspect.parts.is_empty() || change.suspects.len() == 1 {
+                true => change.after,
+                false => grammar.rewrite(change.before, &mut suspect.parts.iter().copied().collect(), &mut |_, _| None),
+            };
+        let variants = changes
+            .iter()
+            .map(|change| change.suspects.iter().map(|suspect| alone(change, suspect)).collect_vec())
+            .collect_vec();
+        let (grammar, context) =
+            (&grammar, context.as_ref().map(|context| Generator::new(context, Alphabet::new(context.name_sets()))));
         let bench = &mut Bench { grammar, search: Search::new(grammar, grammar).hasty(), context };
         for (change, variants) in changes.iter().zip(variants) {
             let place = change.owner.map_or_else(|| grammar.span(change.before), |rule| grammar[rule].span);
-            let key_of = |suspect: &Suspect| (suspect.kind, change.direction, suspect.span.or(place), suspect.message.clone());
+            let key_of =
+                |suspect: &Suspect| (suspect.kind, change.direction, suspect.span.or(place), suspect.message.clone());
             for (suspect, after) in change.suspects.iter().zip(variants) {
                 self.try_change(bench, change, after, key_of(suspect));
             }
             // Parts that are each exact may not be so together.
-            if change.suspects.len() > 1 && !change.suspects.iter().any(|suspect| self.losses.contains_key(&key_of(suspect))) {
+            if change.suspects.len() > 1
+                && !change.suspects.iter().any(|suspect| self.losses.contains_key(&key_of(suspect)))
+            {
                 self.try_change(bench, change, change.after, key_of(&change.suspects[0]));
             }
         }
@@ -245,8 +262,10 @@ impl Prover<'_> {
         if self.is_confirmed(&key) {
             return;
         }
-        let (more, less) = if change.direction == Direction::Wider { (after, change.before) } else { (change.before, after) };
-        let (findings, element) = (bench.search.models(more, less, TRIES), change.owner.map(|rule| bench.grammar.label(rule).to_string()));
+        let (more, less) =
+            if change.direction == Direction::Wider { (after, change.before) } else { (change.before, after) };
+        let (findings, element) =
+            (bench.search.models(more, less, TRIES), change.owner.map(|rule| bench.grammar.label(rule).to_string()));
         if findings.undecided.is_some() {
             self.record(key.clone(), element.clone(), None, why_open(&findings));
         }
@@ -254,7 +273,12 @@ impl Prover<'_> {
         for counterexample in findings.counterexamples {
             if !self.is_confirmed(&key) {
                 generator.begin();
-                self.record(key.clone(), element.clone(), generator.document_around(change.owner, counterexample.pieces), "");
+                self.record(
+                    key.clone(),
+                    element.clone(),
+                    generator.document_around(change.owner, counterexample.pieces),
+                    "",
+                );
             }
         }
     }

@@ -72,7 +72,8 @@ impl Rewriting {
         Self {
             grammar,
             notes: OrderedSet::default(),
-            stages: Vec::new(), undeclared: Vec::new(),
+            stages: Vec::new(),
+            undeclared: Vec::new(),
             open: Vec::new(),
             originals: Default::default(),
         }

@@ -26,10 +26,10 @@ pub struct Size {
 }
 
 impl Size {
-    /// Measures a grammar.
-    pub fn of(grammar: &Grammar) -> Size {
+    /// Measures a grammar as it is written in this style.
+    pub fn of(grammar: &Grammar, style: Style) -> Size {
         let mut size = Size { definitions: 0, elements: grammar.reachable().len(), patterns: 0 };
-        Visit::Pattern(&mut raise(grammar, Style::LEAN).body).walk(&mut |visit| match visit {
+        Visit::Pattern(&mut raise(grammar, style).body).walk(&mut |visit| match visit {
             Visit::Component(Node { kind: ComponentKind::Define(definition), .. }) => {
                 size.definitions += usize::from(definition.name.is_some())
             }
@@ -74,8 +74,8 @@ pub fn normalize(grammar: &mut Grammar) {
     });
 }
 
-/// Simplifies a reduced grammar.
-pub fn simplify(grammar: &mut Grammar) {
+/// Simplifies a reduced grammar that will be written in this style.
+pub fn simplify(grammar: &mut Grammar, style: Style) {
     let steps: [fn(&mut Grammar); 6] = [
         tidy_models,
         |grammar| merge_equivalent(grammar, |grammar, kept, _| grammar[kept].declared),
@@ -84,7 +84,7 @@ pub fn simplify(grammar: &mut Grammar) {
         |grammar| _ = merge_interchangeable(grammar),
         tighten_exactly,
     ];
-    let mut size = Size::of(grammar);
+    let mut size = Size::of(grammar, style);
     for _ in 0..MOST_ROUNDS {
         let before = size;
         for (index, step) in steps.iter().enumerate() {
@@ -98,7 +98,7 @@ pub fn simplify(grammar: &mut Grammar) {
                 }
                 tidy_models(&mut trial);
             }
-            let new = Size::of(&trial);
+            let new = Size::of(&trial, style);
             if new.definitions <= size.definitions && new.patterns <= size.patterns {
                 (*grammar, size) = (trial, new);
             }

@@ -94,9 +94,10 @@ impl Target {
         OutputFile { name: self.file_name.clone(), text }
     }
 
-    fn style(&self) -> Style {
+    /// What gets a definition of its own.
+    pub fn style(&self) -> Style {
         let base = if self.is_nf1 || self.is_simplified { Style::LEAN } else { Style::READABLE };
-        Style { every_element: self.is_nf1 || self.syntax == Syntax::Rtg, ..base }
+        Style { every_element: self.is_nf1 || matches!(self.syntax, Syntax::Rtg | Syntax::Dtd), ..base }
     }
 
     /// What a proof about this target may give out.

@@ -85,7 +85,7 @@ impl Schema {
                 result = read_back(&again.files, target.syntax)?;
                 output.files = again.files;
             }
-            Ok(Simplified { output, before: self.summary()?, after: result.summary()? })
+            Ok(Simplified { output, before: self.summary(&target)?, after: result.summary(&target)? })
         })
     }
 
@@ -139,12 +139,12 @@ impl Schema {
             return Ok(output);
         }
         let mut grammar = self.grammar()?.clone();
-        hedgerow_rewrite::simplify(&mut grammar);
+        hedgerow_rewrite::simplify(&mut grammar, target.style());
         self.fitted(self.grammar()?, Rewriting::new(grammar), target, &self.sources)
     }
 
-    fn summary(&self) -> Result<Summary, Error> {
-        let Size { definitions, elements, patterns } = Size::of(self.grammar()?);
+    fn summary(&self, target: &Target) -> Result<Summary, Error> {
+        let Size { definitions, elements, patterns } = Size::of(self.grammar()?, target.style());
         let definitions = self.written.as_ref().and_then(|written| written.definitions()).unwrap_or(definitions);
         Ok(Summary { definitions, elements, patterns, class: crate::classify::tightest_as_written(self.grammar()?) })
     }

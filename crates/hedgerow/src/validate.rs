@@ -140,7 +140,13 @@ impl Schema {
         options: &ValidateOptions,
     ) -> Result<Validation, Error> {
         let encoding = crate::options::encoding(options.encoding.as_deref())?;
-        let checks = Checks { ids: !options.ignore_ids, types: options.types, namespace_defaults: true, most_problems: MOST_PROBLEMS, encoding };
+        let checks = Checks {
+            ids: !options.ignore_ids,
+            types: options.types,
+            namespace_defaults: true,
+            most_problems: MOST_PROBLEMS,
+            encoding,
+        };
         let found = if options.external_entities {
             let mut files = Files::new(&Adapter(&FileSystem), &self.access);
             files.sources.add(path.into(), "".into(), Span::NONE);

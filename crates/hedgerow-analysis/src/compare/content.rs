@@ -91,11 +91,17 @@ impl<'a> Content<'a> {
             return known.clone();
         }
         let mut front = Front::default();
-        let branches = rivals.iter().enumerate().flat_map(|(owner, &rival)| self.branches(rival).into_iter().map(move |term| (owner, term)));
+        let branches = rivals
+            .iter()
+            .enumerate()
+            .flat_map(|(owner, &rival)| self.branches(rival).into_iter().map(move |term| (owner, term)));
         let branches = branches.filter(|branch| branch.1 != TermId::FAIL).collect_vec();
         for model in self.branches(model) {
             let Some((cost, word)) = self.cheapest(model) else { continue };
-            let always = profile(rivals.len(), branches.iter().filter(|branch| self.covers(branch.1, model)).map(|branch| branch.0));
+            let always = profile(
+                rivals.len(),
+                branches.iter().filter(|branch| self.covers(branch.1, model)).map(|branch| branch.0),
+            );
             let (owners, open): (Vec<_>, Vec<_>) = branches.iter().copied().filter(|branch| !always[branch.0]).unzip();
             if front.outcomes.iter().any(|known| known.cost <= cost && known.profile.is_subset(&always)) {
                 continue;
@@ -106,7 +112,8 @@ impl<'a> Content<'a> {
                 front.add(Outcome { profile: full(rivals.len()), cost, word });
             } else {
                 for outcome in self.by_components(model, &open).outcomes {
-                    let profile = profile(rivals.len(), always.ones().chain(outcome.profile.ones().map(|branch| owners[branch])));
+                    let profile =
+                        profile(rivals.len(), always.ones().chain(outcome.profile.ones().map(|branch| owners[branch])));
                     front.add(Outcome { profile, ..outcome });
                 }
             }
@@ -117,7 +124,8 @@ impl<'a> Content<'a> {
     /// Alternatives with attributes or an interleave are taken apart, since each then falls into independent parts.
     pub fn branches(&self, term: TermId) -> Vec<TermId> {
         let (terms, alternatives) = (&self.engine.terms, self.engine.terms.alternatives(term));
-        let is_split = terms.has_unordered(term) || alternatives.iter().any(|&part| matches!(terms[part], Term::Interleave(_)));
+        let is_split =
+            terms.has_unordered(term) || alternatives.iter().any(|&part| matches!(terms[part], Term::Interleave(_)));
         if is_split { alternatives } else { vec![term] }
     }
 
@@ -169,8 +177,16 @@ impl<'a> Content<'a> {
     fn absorbs(&mut self, free: &[TermId], left: TermId) -> bool {
         let (engine, sets) = (&*self.engine, self.engine.terms.leaves(free));
         let wildcards = engine.terms.unordered_symbols(free);
-        let is_allowed = |atom: &Atom| wildcards.iter().any(|&wildcard| engine.attribute_atoms(wildcard).binary_search(atom).is_ok());
-        (!engine.terms.has_unordered(left) || !wildcards.is_empty() && engine.terms.unordered_symbols(&[left]).into_iter().all(|symbol| engine.attribute_atoms(symbol).iter().all(is_allowed)))
+        let is_allowed = |atom: &Atom| {
+            wildcards.iter().any(|&wildcard| engine.attribute_atoms(wildcard).binary_search(atom).is_ok())
+        };
+        (!engine.terms.has_unordered(left)
+            || !wildcards.is_empty()
+                && engine
+                    .terms
+                    .unordered_symbols(&[left])
+                    .into_iter()
+                    .all(|symbol| engine.attribute_atoms(symbol).iter().all(is_allowed)))
             && engine.terms.leaves(&[left]).into_iter().all(|leaf| sets.iter().any(|&set| self.covers(set, leaf)))
     }
 
@@ -190,7 +206,8 @@ impl<'a> Content<'a> {
         spare.reverse();
         let matched = open.into_iter().all(|theirs| {
             let fits = |ours: &TermId| !is_attribute(self.engine, *ours) && self.covers(*ours, theirs);
-            spare.iter().rposition(fits).map(|index| spare.remove(index)).is_some() || (!free.is_empty() && self.absorbs(&free, theirs))
+            spare.iter().rposition(fits).map(|index| spare.remove(index)).is_some()
+                || (!free.is_empty() && self.absorbs(&free, theirs))
         });
         matched && spare.into_iter().all(|ours| self.engine.terms.nullable(ours))
     }
@@ -268,7 +285,9 @@ impl<'a> Content<'a> {
         let common = factors[0].iter().copied().filter(is_common).collect_vec();
         factors.iter_mut().for_each(|list| list.retain(|factor| common.binary_search(factor).is_err()));
         // `(a | b)*` is `a* & b*`, so a rival's free children and attributes tie nothing together.
-        let is_free = |owner: usize, factor: TermId| owner > 0 && self.is_free(factor) && !(has_values && terms.has_ordered(factor));
+        let is_free = |owner: usize, factor: TermId| {
+            owner > 0 && self.is_free(factor) && !(has_values && terms.has_ordered(factor))
+        };
         let owned =
             factors.iter().enumerate().flat_map(|(owner, list)| list.iter().map(move |&factor| (owner, factor)));
         let (free, items): (Vec<_>, Vec<_>) = owned.partition(|&(owner, factor)| is_free(owner, factor));
@@ -292,12 +311,19 @@ impl<'a> Content<'a> {
             let members = component.iter().filter_map(|&item| items.get(item)).copied().collect_vec();
             let is_ordered = members.iter().any(|member| self.engine.terms.has_ordered(member.1));
             let mut parts = vec![Vec::new(); all.len()];
-            members.iter().chain(free.iter().filter(|free| is_ordered || !self.engine.terms.has_ordered(free.1))).for_each(|&(owner, factor)| parts[owner].push(factor));
+            members
+                .iter()
+                .chain(free.iter().filter(|free| is_ordered || !self.engine.terms.has_ordered(free.1)))
+                .for_each(|&(owner, factor)| parts[owner].push(factor));
             let parts = parts.into_iter().map(|part| self.engine.terms.interleave(part)).collect_vec();
             let mut distinct = OrderedSet::default();
             let indices = parts[1..].iter().map(|&part| distinct.insert_full(part).0).collect_vec();
-            let found = self.component(parts[0], distinct.into_iter().collect(), has_values && is_ordered).outcomes.into_iter();
-            let spread = |outcome: Outcome| Outcome { profile: profile(rivals.len(), indices.iter().positions(|&index| outcome.profile[index])), ..outcome };
+            let found =
+                self.component(parts[0], distinct.into_iter().collect(), has_values && is_ordered).outcomes.into_iter();
+            let spread = |outcome: Outcome| Outcome {
+                profile: profile(rivals.len(), indices.iter().positions(|&index| outcome.profile[index])),
+                ..outcome
+            };
             fronts.push(found.map(spread).collect_vec());
         }
         let common = self.engine.terms.interleave(common);
@@ -311,7 +337,10 @@ impl<'a> Content<'a> {
         for front in fronts {
             for (old, new) in std::mem::take(&mut product).outcomes.iter().cartesian_product(&front) {
                 let (profile, cost) = (&old.profile & &new.profile, old.cost.saturating_add(new.cost));
-                if self.spend(1 + product.outcomes.len() / 8).is_ok() || product.outcomes.is_empty() || profile.is_clear() {
+                if self.spend(1 + product.outcomes.len() / 8).is_ok()
+                    || product.outcomes.is_empty()
+                    || profile.is_clear()
+                {
                     product.add(Outcome { profile, cost, word: both(&old.word, &new.word) });
                 } else {
                     self.undecided = Some(Undecided::Budget);

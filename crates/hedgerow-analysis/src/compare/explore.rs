@@ -4,8 +4,8 @@ use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 use std::rc::Rc;
 
-use hedgerow_automata::{Exhausted, OrderedMap, Symbol, TermId};
 use fixedbitset::FixedBitSet;
+use hedgerow_automata::{Exhausted, OrderedMap, Symbol, TermId};
 use hedgerow_datatypes::Strings;
 use hedgerow_grammar::Atom;
 use itertools::Itertools;
@@ -14,6 +14,9 @@ use super::Undecided;
 use super::content::{Content, ValueFront};
 use super::front::{Front, NODE, Outcome, Word, both, full, profile};
 use crate::{AttributePhase, TEXT};
+
+/// The most elements that the search reads one by one. Only a counter leads further.
+const LONGEST_WORD: u64 = 30_000;
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 enum Stage {
@@ -63,18 +66,33 @@ impl Content<'_> {
     /// The profiles of a part that does not fall into independent ones as it stands.
     pub(super) fn component(&mut self, model: TermId, rivals: Vec<TermId>, has_values: bool) -> Front {
         let ours = self.engine.terms.unordered_symbols(&[model]);
-        let name_of = |&symbol: &Symbol| if let [only] = *self.engine.attribute_atoms(symbol) { self.engine.alphabet.name(only).map(|_| only) } else { None };
-        let Some(atoms) = ours.iter().map(name_of).collect::<Option<Vec<Atom>>>() else { return self.explore(model, rivals, has_values) };
-        let mut counts: OrderedMap<Atom, usize> = atoms.iter().copied().sorted_unstable().dedup_with_count().map(|(count, atom)| (atom, count)).collect();
+        let name_of = |&symbol: &Symbol| {
+            if let [only] = *self.engine.attribute_atoms(symbol) {
+                self.engine.alphabet.name(only).map(|_| only)
+            } else {
+                None
+            }
+        };
+        let Some(atoms) = ours.iter().map(name_of).collect::<Option<Vec<Atom>>>() else {
+            return self.explore(model, rivals, has_values);
+        };
+        let mut counts: OrderedMap<Atom, usize> =
+            atoms.iter().copied().sorted_unstable().dedup_with_count().map(|(count, atom)| (atom, count)).collect();
         let mut foreign = self.engine.terms.unordered_symbols(&rivals);
         foreign.retain(|&symbol| {
             let theirs = self.engine.attribute_atoms(symbol);
-            if let [only] = theirs { counts.get_mut(only).map(|count| *count += 1).is_none() } else { !atoms.iter().any(|atom| theirs.binary_search(atom).is_ok()) }
+            if let [only] = theirs {
+                counts.get_mut(only).map(|count| *count += 1).is_none()
+            } else {
+                !atoms.iter().any(|atom| theirs.binary_search(atom).is_ok())
+            }
         });
         // What the model cannot have is absent, which often settles some rivals.
         let absent = self.engine.terms.one_of(foreign);
         let rest = rivals.iter().map(|&rival| self.engine.terms.forbid(rival, absent)).collect_vec();
-        if counts.len() != 1 && (rest != rivals || [model].iter().chain(&rest).any(|&term| self.branches(term).len() > 1)) {
+        if counts.len() != 1
+            && (rest != rivals || [model].iter().chain(&rest).any(|&term| self.branches(term).len() > 1))
+        {
             return self.solve(model, &rest);
         }
         // The name with the most leaves tends to decide between the alternatives.
@@ -87,10 +105,21 @@ impl Content<'_> {
     /// Reads one attribute, or its absence. What is left may well fall apart again.
     fn after_attribute(&mut self, model: TermId, rivals: &[TermId], atom: Atom) -> Front {
         let named = |terms: &[TermId]| {
-            self.engine.terms.unordered_symbols(terms).into_iter().filter(|&symbol| self.engine.attribute_atoms(symbol).binary_search(&atom).is_ok()).sorted().collect_vec()
+            self.engine
+                .terms
+                .unordered_symbols(terms)
+                .into_iter()
+                .filter(|&symbol| self.engine.attribute_atoms(symbol).binary_search(&atom).is_ok())
+                .sorted()
+                .collect_vec()
         };
         let (ours, theirs) = (named(&[model]), named(rivals));
-        let finished = ours.iter().chain(&theirs).copied().filter(|&symbol| self.engine.attribute_atoms(symbol).len() == 1).collect_vec();
+        let finished = ours
+            .iter()
+            .chain(&theirs)
+            .copied()
+            .filter(|&symbol| self.engine.attribute_atoms(symbol).len() == 1)
+            .collect_vec();
         let finished = self.engine.terms.one_of(finished);
         let mut ways = vec![(model, rivals.to_vec(), 0, Rc::new(Word::Empty))];
         for symbol in ours {
@@ -99,17 +128,30 @@ impl Content<'_> {
         }
         let mut front = Front::default();
         for (model, rivals, cost, word) in ways {
-            let rest = [model].into_iter().chain(rivals).map(|term| self.engine.terms.forbid(term, finished)).collect_vec();
+            let rest =
+                [model].into_iter().chain(rivals).map(|term| self.engine.terms.forbid(term, finished)).collect_vec();
             for outcome in self.solve(rest[0], &rest[1..]).outcomes {
-                front.add(Outcome { cost: outcome.cost.saturating_add(cost), word: both(&word, &outcome.word), ..outcome });
+                front.add(Outcome {
+                    cost: outcome.cost.saturating_add(cost),
+                    word: both(&word, &outcome.word),
+                    ..outcome
+                });
             }
         }
         front
     }
 
     /// The model after an attribute that matches its leaf `symbol`, and the rivals after each telling value.
-    fn read_attribute(&mut self, model: TermId, rivals: &[TermId], symbol: Symbol, theirs: &[Symbol], atom: Atom) -> (TermId, Vec<(Vec<TermId>, Rc<Word>)>) {
-        let (values, strings) = (self.attribute_front(symbol, theirs), self.engine.strings(symbol).cloned().unwrap_or_else(Strings::any));
+    fn read_attribute(
+        &mut self,
+        model: TermId,
+        rivals: &[TermId],
+        symbol: Symbol,
+        theirs: &[Symbol],
+        atom: Atom,
+    ) -> (TermId, Vec<(Vec<TermId>, Rc<Word>)>) {
+        let (values, strings) =
+            (self.attribute_front(symbol, theirs), self.engine.strings(symbol).cloned().unwrap_or_else(Strings::any));
         self.undecided = values.1.clone().or(self.undecided.take());
         let terms = &mut self.engine.terms;
         let mut reading = |(accepted, text): &(FixedBitSet, String)| {
@@ -126,10 +168,12 @@ impl Content<'_> {
         let Some((cost, word)) = self.cheapest(model) else { return front };
         if rivals.iter().any(|&rival| !self.covers(rival, model)) {
             let phases = self.engine.attribute_phases(&[&[model], &rivals[..]].concat()).into();
-            let symbols = [&[model], &rivals[..]].map(|side| self.engine.terms.unordered_symbols(side).into_iter().sorted().collect_vec());
+            let symbols = [&[model], &rivals[..]]
+                .map(|side| self.engine.terms.unordered_symbols(side).into_iter().sorted().collect_vec());
             let plain_attributes = symbols[0].iter().all(|&symbol| self.engine.attribute_atoms(symbol).len() == 1);
             let (seen, queue) = Default::default();
-            let mut explorer = Explorer { content: self, phases, symbols, has_values, plain_attributes, seen, queue, front };
+            let mut explorer =
+                Explorer { content: self, phases, symbols, has_values, plain_attributes, seen, queue, front };
             explorer.reach(
                 State { stage: Stage::Attributes(0), model, rivals },
                 Path { cost: 0, word: Rc::new(Word::Empty) },
@@ -182,6 +226,9 @@ impl Explorer<'_, '_> {
             else {
                 break;
             };
+            if path.cost > LONGEST_WORD * NODE {
+                return Err(Exhausted);
+            }
             self.content.spend(2 + state.rivals.len())?;
             let may_finish = match state.stage {
                 Stage::Attributes(_) => self.plain_attributes,
@@ -205,7 +252,9 @@ impl Explorer<'_, '_> {
     fn read_attribute(&mut self, state: &State, path: &Path, index: usize) -> Result<(), Exhausted> {
         let phase = &self.phases.clone()[index];
         let engine = &self.content.engine;
-        let [ours, theirs] = self.symbols.each_ref().map(|side| phase.symbols.iter().copied().filter(|symbol| side.binary_search(symbol).is_ok()).collect_vec());
+        let [ours, theirs] = self.symbols.each_ref().map(|side| {
+            phase.symbols.iter().copied().filter(|symbol| side.binary_search(symbol).is_ok()).collect_vec()
+        });
         let atom =
             phase.atoms.iter().copied().min_by_key(|&atom| !engine.alphabet.is_ordinary(atom)).unwrap_or_default();
         for symbol in ours {

@@ -4,7 +4,7 @@ use std::rc::Rc;
 
 use fixedbitset::FixedBitSet;
 use hedgerow_datatypes::Strings;
-use hedgerow_grammar::{Atom, RuleId};
+use hedgerow_grammar::{Atom, ExprId, RuleId};
 
 /// The cost of an element or an attribute. Text costs 1, so that it only breaks ties.
 pub(super) const NODE: u64 = 16;
@@ -13,8 +13,8 @@ pub(super) const NODE: u64 = 16;
 #[derive(Debug)]
 pub(super) enum Word {
     Empty,
-    /// The smallest content of the rule.
-    Smallest(RuleId),
+    /// The smallest match of the expression.
+    Smallest(ExprId),
     /// An attribute, with this value or else any from the set.
     Attribute(Atom, Strings, Option<String>),
     /// Text: this, or else any from the set.

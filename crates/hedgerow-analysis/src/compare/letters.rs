@@ -8,8 +8,8 @@ use hedgerow_grammar::{Atom, RuleId};
 use itertools::Itertools;
 use rustc_hash::FxHashMap;
 
+use super::Search;
 use super::front::{NODE, Outcome, Word, profile};
-use super::{Question, Search};
 use crate::{Engine, Side, TEXT};
 
 /// A child that the left model allows.
@@ -18,7 +18,7 @@ pub(super) struct Child {
     pub atom: Atom,
     /// The question that says which of `rivals` accept it. With none, the rule is in all of them.
     pub question: Option<usize>,
-    /// Within one grammar, the rivals that hold this very rule. They surely accept it, and are most often enough.
+    /// The rivals that hold this rule or a twin of it. They surely accept it, and are most often enough.
     own: Vec<usize>,
     left: Symbol,
     rivals: Vec<Symbol>,
@@ -111,9 +111,23 @@ impl Search<'_> {
                 let runs = named(atom).chunk_by(|a, b| a.1 == b.1);
                 let (rivals, groups): (Vec<_>, Vec<Vec<_>>) =
                     runs.map(|run| (run[0].1, run.iter().map(|entry| entry.2).collect())).unzip();
-                let own = groups.iter().positions(|group| self.right_side == Side::Left && group.contains(&rule)).collect_vec();
-                let question = (own.len() < groups.len()).then(|| self.ask(Question::Rule(rule, groups)));
-                children.push(Child { rule, atom, question, own, left, rivals });
+                let own = groups
+                    .iter()
+                    .positions(|group| group.iter().any(|&rival| self.are_twins(rule, rival)))
+                    .collect_vec();
+                if own.len() == groups.len() {
+                    children.push(Child { rule, atom, question: None, own, left, rivals });
+                    continue;
+                }
+                let child = |&question: &usize| Child {
+                    rule,
+                    atom,
+                    question: Some(question),
+                    own: own.clone(),
+                    left,
+                    rivals: rivals.clone(),
+                };
+                children.extend(self.ask_about(rule, groups).iter().map(child));
             }
         }
         Table {
@@ -129,9 +143,11 @@ impl Search<'_> {
         let mut key = Vec::new();
         for child in &table.children {
             let question = child.asked(is_thorough);
-            let assumed = question.is_none().then(|| Outcome { profile: profile(child.rivals.len(), child.own.iter().copied()), ..self.smallest(child.rule) });
-            let outcomes =
-                question.map_or(assumed.as_slice(), |question| &self.questions[question].front.outcomes);
+            let assumed = question.is_none().then(|| Outcome {
+                profile: profile(child.rivals.len(), child.own.iter().copied()),
+                ..self.smallest(self.left[child.rule].content)
+            });
+            let outcomes = question.map_or(assumed.as_slice(), |question| &self.questions[question].front.outcomes);
             for outcome in outcomes {
                 key.clear();
                 key.extend([child.left].into_iter().chain(outcome.profile.ones().map(|rival| child.rivals[rival])));

@@ -6,6 +6,7 @@
 //! child shrinks. An empty profile is a counterexample whatever surrounds it, so it is recorded where it arises and
 //! not passed up. That keeps the differences independent of each other.
 
+mod alternatives;
 mod content;
 mod explore;
 mod front;
@@ -60,14 +61,13 @@ impl Findings {
     }
 }
 
-#[derive(Clone, PartialEq, Eq, Hash)]
-enum Question {
-    Models(ExprId, ExprId),
-    Rule(RuleId, Vec<Vec<RuleId>>),
-}
+/// A left model, and for each group of rivals its models.
+type Question = alternatives::Pairing;
 
 #[derive(Default)]
 struct Answer {
+    /// The first left rule that it was asked for, with that rule's rivals. `None` if the caller asked it.
+    about: Option<(RuleId, Vec<RuleId>)>,
     front: Front,
     failure: Option<Outcome>,
     undecided: Option<Undecided>,
@@ -91,6 +91,11 @@ pub struct Search<'a> {
     tables: FxHashMap<(Vec<TermId>, Vec<TermId>), Rc<Table>>,
     value_fronts: FxHashMap<(Symbol, Vec<Symbol>), content::ValueFront>,
     routes: FxHashMap<ExprId, Rc<Routes>>,
+    marks: FxHashMap<TermId, Rc<alternatives::Marks>>,
+    /// The questions about a rule and its rivals.
+    asked: FxHashMap<(RuleId, Vec<Vec<RuleId>>), Rc<[usize]>>,
+    /// For a rule that is known to have the language of others, the first of them.
+    twins: FxHashMap<Symbol, Symbol>,
     budget: Budget,
     is_hasty: bool,
 }
@@ -127,6 +132,9 @@ impl<'a> Search<'a> {
             tables: FxHashMap::default(),
             value_fronts: FxHashMap::default(),
             routes: FxHashMap::default(),
+            marks: FxHashMap::default(),
+            asked: FxHashMap::default(),
+            twins: FxHashMap::default(),
             budget: Budget::new(SEARCH_STEPS),
             is_hasty: false,
         }
@@ -139,7 +147,29 @@ impl<'a> Search<'a> {
 
     /// Looks for up to `limit` documents that only the left grammar accepts.
     pub fn documents(&mut self, limit: usize) -> Findings {
+        self.find_twins();
         self.models(self.left.start, self.right.start, limit)
+    }
+
+    fn find_twins(&mut self) {
+        let mut groups = OrderedMap::<_, Vec<_>>::default();
+        for (grammar, side) in [(self.left, Side::Left), (self.right, self.right_side)] {
+            for rule in grammar.reachable() {
+                groups
+                    .entry(grammar.label(rule))
+                    .or_default()
+                    .push((Engine::symbol(side, rule), self.engine.compile(grammar, side, grammar[rule].content)));
+            }
+        }
+        for class in crate::twins(&mut self.engine.terms, groups.into_values().collect()) {
+            self.twins.extend(class.iter().map(|&symbol| (symbol, class[0])));
+        }
+    }
+
+    /// Whether the two rules are known to have one language.
+    fn are_twins(&self, left: RuleId, right: RuleId) -> bool {
+        let first = |symbol| self.twins.get(&symbol).copied().unwrap_or(symbol);
+        first(Engine::symbol(Side::Left, left)) == first(Engine::symbol(self.right_side, right))
     }
 
     /// Makes each search stop at its first counterexample, which then need not be the smallest.
@@ -152,7 +182,7 @@ impl<'a> Search<'a> {
         if self.engine.compile(self.left, Side::Left, left) == self.engine.compile(self.right, self.right_side, right) {
             return Findings::default();
         }
-        let root = self.ask(Question::Models(left, right));
+        let root = self.ask((left, vec![vec![right]]), None);
         loop {
             // A hasty search may have left some of these unanswered.
             let reached = self.reached(root);
@@ -173,31 +203,35 @@ impl<'a> Search<'a> {
         self.is_hasty && self.questions[index].failure.is_some()
     }
 
-    fn ask(&mut self, question: Question) -> usize {
-        if let Some(index) = self.questions.get_index_of(&question) {
-            return index;
-        }
-        let mut answer = Answer { is_open: true, ..Answer::default() };
-        if let Question::Rule(rule, rivals) = &question {
-            answer.front.add(Outcome { profile: full(rivals.len()), ..self.smallest(*rule) });
-        }
-        self.questions.insert_full(question, answer).0
+    fn ask(&mut self, question: Question, about: Option<(RuleId, Vec<RuleId>)>) -> usize {
+        self.questions.get_index_of(&question).unwrap_or_else(|| {
+            let mut answer = Answer { about, is_open: true, ..Answer::default() };
+            answer.front.add(Outcome { profile: full(question.1.len()), ..self.smallest(question.0) });
+            self.questions.insert_full(question, answer).0
+        })
     }
 
-    fn smallest(&self, rule: RuleId) -> Outcome {
-        let cost = self.generator.costs[self.left[rule].content.index()].unwrap_or(u64::MAX);
-        Outcome { profile: full(0), cost: cost.saturating_mul(NODE), word: Rc::new(Word::Smallest(rule)) }
+    /// The questions about a rule and its groups of rivals, one for each of its alternatives.
+    fn ask_about(&mut self, rule: RuleId, groups: Vec<Vec<RuleId>>) -> Rc<[usize]> {
+        let key = (rule, groups);
+        if let Some(known) = self.asked.get(&key) {
+            return known.clone();
+        }
+        let questions = self
+            .pairings(rule, &key.1)
+            .into_iter()
+            .map(|pairing| self.ask(pairing, Some((rule, key.1.concat()))))
+            .collect();
+        self.asked.entry(key).or_insert(questions).clone()
     }
 
-    fn question(&self, index: usize) -> &Question {
-        self.questions.get_index(index).map_or(&Question::Models(ExprId::EMPTY, ExprId::EMPTY), |entry| entry.0)
+    fn smallest(&self, model: ExprId) -> Outcome {
+        let cost = self.generator.costs[model.index()].unwrap_or(u64::MAX);
+        Outcome { profile: full(0), cost: cost.saturating_mul(NODE), word: Rc::new(Word::Smallest(model)) }
     }
 
     fn left_model(&self, index: usize) -> ExprId {
-        match *self.question(index) {
-            Question::Models(left, _) => left,
-            Question::Rule(rule, _) => self.left[rule].content,
-        }
+        self.questions.get_index(index).map_or(ExprId::NOT_ALLOWED, |entry| entry.0.0)
     }
 
     fn answer(&mut self, index: usize) {
@@ -205,12 +239,7 @@ impl<'a> Search<'a> {
             return;
         }
         let model = self.engine.compile(self.left, Side::Left, self.left_model(index));
-        let rivals = match self.question(index) {
-            Question::Models(_, right) => vec![vec![*right]],
-            Question::Rule(_, groups) => {
-                groups.iter().map(|group| group.iter().map(|&rule| self.right[rule].content).collect()).collect()
-            }
-        };
+        let rivals = self.questions.get_index(index).map(|entry| entry.0.1.clone()).unwrap_or_default();
         let compile = |group: Vec<ExprId>| {
             let terms = group.into_iter().map(|id| self.engine.compile(self.right, self.right_side, id)).collect_vec();
             self.engine.terms.choice(terms)
@@ -227,7 +256,8 @@ impl<'a> Search<'a> {
         });
         let answer = &mut self.questions[index];
         let is_settled = undecided.is_none() && front.outcomes.iter().all(|outcome| outcome.profile.is_full());
-        if !is_settled && !answer.is_thorough && table.children.iter().any(|child| child.asked(false) != child.question) {
+        if !is_settled && !answer.is_thorough && table.children.iter().any(|child| child.asked(false) != child.question)
+        {
             (answer.is_thorough, answer.is_open) = (true, true);
             self.subscribe(index, &table);
             return self.answer(index);

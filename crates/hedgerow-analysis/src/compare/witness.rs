@@ -10,7 +10,7 @@ use hedgerow_grammar::{Atom, Name, RuleId};
 use itertools::Itertools;
 
 use super::front::{NODE, Word};
-use super::{Findings, Question, Search, Undecided};
+use super::{Findings, Search, Undecided};
 use crate::generate::{Piece, Routes, Tree, Value};
 
 /// Content that only the left side accepts.
@@ -32,11 +32,12 @@ type Step = (u64, Option<(usize, RuleId, Atom)>);
 impl Search<'_> {
     fn below(&self, index: usize) -> impl Iterator<Item = (usize, RuleId, Atom)> {
         let children = self.questions[index].table.iter().flat_map(|table| &table.children);
-        children.filter_map(move |child| Some((child.asked(self.questions[index].is_thorough)?, child.rule, child.atom)))
+        children
+            .filter_map(move |child| Some((child.asked(self.questions[index].is_thorough)?, child.rule, child.atom)))
     }
 
     fn rule_of(&self, index: usize) -> Option<RuleId> {
-        if let Question::Rule(rule, _) = self.question(index) { Some(*rule) } else { None }
+        self.questions[index].about.as_ref().map(|about| about.0)
     }
 
     /// The question and all below it.
@@ -44,7 +45,8 @@ impl Search<'_> {
         let (mut reached, mut tables) = (OrderedSet::from_iter([root]), rustc_hash::FxHashSet::default());
         for next in 0.. {
             let Some(&index) = reached.get_index(next) else { break };
-            if tables.insert((self.questions[index].table.as_ref().map(Rc::as_ptr), self.questions[index].is_thorough)) {
+            if tables.insert((self.questions[index].table.as_ref().map(Rc::as_ptr), self.questions[index].is_thorough))
+            {
                 reached.extend(self.below(index).map(|child| child.0));
             }
         }
@@ -121,7 +123,7 @@ impl Search<'_> {
             (pieces, at) = (self.generator.along(&route, Some(child))?, above);
         }
         let element = steps[&index].1.map(|(_, rule, atom)| (self.engine.alphabet.example(atom, 0), rule));
-        let rivals = if let Question::Rule(_, groups) = self.question(index) { groups.concat() } else { Vec::new() };
+        let rivals = self.questions[index].about.as_ref().map(|about| about.1.clone()).unwrap_or_default();
         Some(Counterexample { pieces, element, rivals, telling_child: telling_child(&word) })
     }
 
@@ -133,7 +135,7 @@ impl Search<'_> {
         self.generator.spend(4)?;
         match word {
             Word::Empty => {}
-            Word::Smallest(rule) => out.extend(self.generator.smallest(self.left[*rule].content)?),
+            Word::Smallest(model) => out.extend(self.generator.smallest(*model)?),
             Word::Attribute(atom, from, text) => {
                 let is_taken =
                     |name: &Name| out.iter().any(|piece| matches!(piece, Piece::Attribute(taken, _) if taken == name));

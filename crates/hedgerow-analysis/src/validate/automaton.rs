@@ -230,8 +230,9 @@ impl<'a> Automaton<'a> {
     /// After an error: the state as if all its attributes had been given.
     pub fn excuse_attributes(&mut self, state: StateId) -> StateId {
         self.map(state, |terms, term| {
-            terms
-                .substitute(term, &mut |terms, part| matches!(terms[part], Term::Unordered(_)).then_some(TermId::EMPTY))
+            terms.substitute(term, &mut FxHashMap::default(), &mut |terms, part| {
+                matches!(terms[part], Term::Unordered(_)).then_some(TermId::EMPTY)
+            })
         })
     }
 

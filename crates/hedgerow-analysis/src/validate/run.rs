@@ -84,7 +84,10 @@ impl<'a, 'g> Run<'a, 'g> {
             return atom;
         }
         let defaults = origin.prefixes.iter().filter(|binding| binding.0.is_empty());
-        defaults.map(|binding| alphabet.atom(&binding.1, tag.local)).find(|&known| alphabet.name(known).is_some()).unwrap_or(atom)
+        defaults
+            .map(|binding| alphabet.atom(&binding.1, tag.local))
+            .find(|&known| alphabet.name(known).is_some())
+            .unwrap_or(atom)
     }
 
     /// The letter of the candidates that accept the text. IDs are recorded on the way.

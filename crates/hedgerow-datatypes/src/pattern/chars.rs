@@ -144,7 +144,14 @@ impl CharSet {
         let allowed = self.minus(&self.minus(&Self::xml()));
         let mut members = allowed.0.iter().flat_map(|&(low, high)| (low..=high).take(40));
         let first = members.clone().next();
-        members.find(|character| !character.is_control() && !character.is_whitespace()).or(first).into_iter().collect()
+        // Unicode has moved several signs of Latin-1 between categories, so validators disagree on them.
+        members
+            .find(|character| {
+                !character.is_control() && !character.is_whitespace() && !('\u{A1}'..='\u{BF}').contains(character)
+            })
+            .or(first)
+            .into_iter()
+            .collect()
     }
 }
 

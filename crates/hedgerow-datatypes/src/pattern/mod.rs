@@ -39,9 +39,10 @@ pub struct Pattern {
 impl Pattern {
     /// Parses a pattern, or says what is wrong with it.
     pub fn new(source: &str) -> Result<Self, String> {
-        let (regex, stray_hyphen) = parse::parse(source)?;
-        let source = if stray_hyphen { print(&regex).into() } else { source.into() };
-        Ok(Self { source, regex: Arc::new(regex), matcher: Arc::default() })
+        let (regex, bare_hyphens) = parse::parse(source)?;
+        let mut source = source.to_owned();
+        bare_hyphens.into_iter().rev().for_each(|offset| source.insert(offset, '\\'));
+        Ok(Self { source: source.into(), regex: Arc::new(regex), matcher: Arc::default() })
     }
 
     pub(crate) fn known(source: &str) -> Self {

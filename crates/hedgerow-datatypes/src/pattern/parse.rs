@@ -1,6 +1,7 @@
 //! The syntax of XSD's regular expressions (XML Schema part 2, appendix F).
 
-use std::cell::Cell;
+use std::cell::RefCell;
+use std::collections::BTreeSet;
 
 use hedgerow_automata::Occurs;
 use nom::branch::alt;
@@ -16,11 +17,13 @@ use super::{CharSet, Regex};
 
 const DEEPEST: usize = 100;
 
-/// The expression, and whether it has a bare `-` in the middle of a class, which only some validators take.
-pub(super) fn parse(source: &str) -> Result<(Regex, bool), String> {
-    let grammar = Grammar { stray_hyphen: Cell::new(false) };
+/// The expression, and the offset of each bare `-` in a class, which only some validators take.
+pub(super) fn parse(source: &str) -> Result<(Regex, Vec<usize>), String> {
+    let grammar = Grammar { bare_hyphens: RefCell::default() };
     let rest = match grammar.alternatives(source, 0) {
-        Ok(("", regex)) => return Ok((regex, grammar.stray_hyphen.get())),
+        Ok(("", regex)) => {
+            return Ok((regex, grammar.bare_hyphens.take().into_iter().rev().map(|left| source.len() - left).collect()));
+        }
         Err(nom::Err::Failure(Error { code: ErrorKind::TooLarge, .. })) => {
             return Err(format!("the pattern nests deeper than the limit of {DEEPEST}"));
         }
@@ -37,7 +40,8 @@ pub(super) fn parse(source: &str) -> Result<(Regex, bool), String> {
 }
 
 struct Grammar {
-    stray_hyphen: Cell<bool>,
+    /// How much input was left at each.
+    bare_hyphens: RefCell<BTreeSet<usize>>,
 }
 
 fn deeper(input: &str, depth: usize) -> IResult<&str, usize> {
@@ -81,9 +85,7 @@ impl Grammar {
         let range = separated_pair(member(), char('-'), member());
         let hyphen = |rest: &'a str| {
             let (after, _) = terminated(char('-'), not(peek(char('[')))).parse(rest)?;
-            if rest.len() < input.len() && !after.starts_with(']') {
-                self.stray_hyphen.set(true);
-            }
+            self.bare_hyphens.borrow_mut().insert(rest.len());
             Ok((after, Some(CharSet::single('-'))))
         };
         let item = alt((

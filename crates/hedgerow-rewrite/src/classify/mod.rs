@@ -5,9 +5,11 @@ mod ambiguity;
 mod determinism;
 mod siblings;
 
+use std::borrow::Cow;
+
 use hedgerow_analysis::compare::Search;
 use hedgerow_analysis::generate::{Generator, Piece, Routes, Spelling};
-use hedgerow_grammar::{Alphabet, ExprId, Grammar, Has, Memo, RuleId};
+use hedgerow_grammar::{Alphabet, Expr, ExprId, Grammar, Has, Memo, RuleId};
 use itertools::Itertools;
 use rustc_hash::FxHashMap;
 
@@ -105,13 +107,41 @@ impl Contest {
     }
 }
 
+/// An XSD's grammar without the alternatives that only `xsi:type` selects, where an element has another. That
+/// attribute names a type outright, so those alternatives compete with nothing.
+fn with_declared_types(original: &Grammar) -> Cow<'_, Grammar> {
+    if !original.origin.is_xsd {
+        return Cow::Borrowed(original);
+    }
+    let (mut grammar, memo) = (original.clone(), &mut Memo::default());
+    let mut untyped = |grammar: &mut Grammar, model: ExprId| {
+        let declared = grammar.map_leaves(model, Has::ATTRIBUTES, memo, &mut |grammar, leaf| match grammar[leaf] {
+            Expr::Attribute(names, _)
+                if grammar[names].single().is_some_and(|name| name.is(hedgerow_xml::XSI, "type")) =>
+            {
+                ExprId::NOT_ALLOWED
+            }
+            _ => leaf,
+        });
+        Some(declared).filter(|&declared| declared != ExprId::NOT_ALLOWED)
+    };
+    for rule in original.reachable() {
+        let fallback = if original.label(rule).is_wildcard() { ExprId::NOT_ALLOWED } else { original[rule].content };
+        grammar[rule].content = untyped(&mut grammar, original[rule].content).unwrap_or(fallback);
+    }
+    grammar.reduce();
+    Cow::Owned(grammar)
+}
+
 /// For LTG, STG, RCG, URCG and GRCG, whether a reduced grammar as written is in it.
 pub fn classes(grammar: &Grammar) -> Vec<(Class, Answer)> {
+    let grammar = &*with_declared_types(grammar);
     Contest::new(grammar).classes(grammar)
 }
 
 /// Classifies a reduced grammar.
 pub fn classify(original: &Grammar) -> Classification {
+    let original = &*with_declared_types(original);
     let mut contest = Contest::new(original);
     let (classes, (conflicts, conflict_count)) = (contest.classes(original), determinism::conflicts(original));
     let language = classes[..4].iter().map(|(class, written)| {

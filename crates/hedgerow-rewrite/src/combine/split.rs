@@ -43,7 +43,7 @@ impl Splitter<'_> {
     }
 
     fn decisions(&mut self, phase: &AttributePhase) -> Result<Vec<Decision>, Exhausted> {
-        self.spend(20 * phase.symbols.len().pow(2))?;
+        self.spend(100 * phase.symbols.len().pow(2))?;
         let value_of = |&symbol: &Symbol| match self.engine.leaf(symbol).map(|leaf| &self.grammar[leaf.1]) {
             Some(Expr::Attribute(_, value)) => *value,
             _ => ExprId::NOT_ALLOWED,
@@ -208,8 +208,29 @@ impl Splitter<'_> {
         Ok(self.engine.terms.interleave(results))
     }
 
+    /// The model with only those children that the constraint allows, whatever the attributes.
+    pub fn constrain_children(&mut self, model: TermId, constraint: TermId) -> Result<TermId, Exhausted> {
+        let terms = &self.engine.terms;
+        let (ordered, attributes): (Vec<_>, Vec<_>) =
+            terms.factors(model).into_iter().partition(|&factor| terms.has_ordered(factor));
+        let children = self.engine.terms.interleave(ordered);
+        let alternatives = self.engine.terms.alternatives(children);
+        let constrained = if !self.engine.terms.has_unordered(children) {
+            self.meet_words(children, constraint)?
+        } else if alternatives.len() > 1 {
+            let each: Vec<_> = alternatives
+                .into_iter()
+                .map(|alternative| self.constrain_children(alternative, constraint))
+                .try_collect()?;
+            self.engine.terms.choice(each)
+        } else {
+            self.map_children(children, &mut |splitter, children| splitter.meet_words(children, constraint))?
+        };
+        Ok(self.engine.terms.interleave(attributes.into_iter().chain([constrained])))
+    }
+
     /// The words that two terms without attributes share, with every symbol taken at face value.
-    pub fn meet_words(&mut self, a: TermId, b: TermId) -> Result<TermId, Exhausted> {
+    fn meet_words(&mut self, a: TermId, b: TermId) -> Result<TermId, Exhausted> {
         Ok(self.partition_words(&[a, b], 0, true)?.pop().map_or(TermId::FAIL, |part| part.1))
     }
 

@@ -30,6 +30,9 @@ fn is_inside(grammar: &Grammar, values: &mut Values, member: ExprId, set: &Strin
         return Some(set.contains(literal.text(), &Detached));
     }
     let strings = values.strings(grammar, member);
+    if strings.plainly_disjoint(set) {
+        return Some(false);
+    }
     if set.includes(&strings) {
         Some(true)
     } else {

@@ -82,7 +82,13 @@ impl Attributes {
             .map(|&names| format!("`{}`", grammar[names]))
             .chain((names.len() > 4).then(|| "others".into()))
             .join(", ");
-        let message = match (names.len(), grammar.has(part, Has::CHILDREN)) {
+        let contents = alternatives
+            .iter()
+            .map(|&alternative| grammar.without(alternative, Has::ATTRIBUTES, &mut self.only_children))
+            .collect_vec();
+        let involves_content =
+            if alternatives.is_empty() { grammar.has(part, Has::CHILDREN) } else { !contents.iter().all_equal() };
+        let message = match (names.len(), involves_content) {
             (0, _) => "attributes cannot depend on the content".into(),
             (1, true) => format!("attribute {listed} and the content cannot depend on each other"),
             (1, false) => format!("one attribute of {listed} cannot be demanded, or tied to others"),

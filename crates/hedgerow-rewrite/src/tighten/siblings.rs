@@ -116,8 +116,7 @@ pub(super) fn restrain(
         let others = engine.terms.one_of(others);
         let free = engine.terms.repeat(others, Occurs::STAR);
         let constraint = engine.terms.interleave([result, free]);
-        result = Splitter { grammar, engine, budget }
-            .map_children(whole, &mut |splitter, children| splitter.meet_words(children, constraint))?;
+        result = Splitter { grammar, engine, budget }.constrain_children(whole, constraint)?;
     }
     Ok(Lift::new(engine, grammar, &[widened], |_| true).expr(engine, grammar, result))
 }

@@ -20,9 +20,20 @@ impl Tightener {
             // With siblings in the context, one union cannot be tried apart from the others.
             unions.truncate(if self.class <= Class::Stg { usize::MAX } else { 1 });
             let suspects = unions.into_iter().map(|union| suspect(&mut grammar, kind, union)).collect_vec();
-            changes.extend((!suspects.is_empty()).then_some(Change { owner, before, after, direction: Direction::Wider, suspects }));
+            changes.extend((!suspects.is_empty()).then_some(Change {
+                owner,
+                before,
+                after,
+                direction: Direction::Wider,
+                suspects,
+            }));
         }
-        for rule in output.reachable().into_iter().chain((0..self.unions.contents.len() as u32).map(RuleId)).filter(|_| !changes.is_empty()) {
+        for rule in output
+            .reachable()
+            .into_iter()
+            .chain((0..self.unions.contents.len() as u32).map(RuleId))
+            .filter(|_| !changes.is_empty())
+        {
             grammar[rule].content = self.unions.content(&mut grammar, rule);
         }
         (!changes.is_empty()).then(|| Stage { grammar, context: Some(output.clone()), changes })
@@ -33,8 +44,12 @@ impl Tightener {
         let term = self.engine.term(grammar, before);
         let (terms, mut unions) = (&self.engine.terms, grammar.children(after));
         let leaves = terms.leaves(&[term]);
-        let places = |rule: &RuleId| leaves.iter().positions(|&leaf| terms.symbols_of(leaf).binary_search(&symbol(*rule)).is_ok()).collect_vec();
-        unions.retain(|&rule| rule.index() >= self.unions.contents.len() && !grammar[rule].merged_from.iter().map(places).all_equal());
+        let places = |rule: &RuleId| {
+            leaves.iter().positions(|&leaf| terms.symbols_of(leaf).binary_search(&symbol(*rule)).is_ok()).collect_vec()
+        };
+        unions.retain(|&rule| {
+            rule.index() >= self.unions.contents.len() && !grammar[rule].merged_from.iter().map(places).all_equal()
+        });
         unions
     }
 }
@@ -44,7 +59,8 @@ fn suspect(grammar: &mut Grammar, kind: LossKind, union: RuleId) -> Suspect {
     let members = grammar[union].merged_from.clone();
     let names = members.iter().map(|&rule| format!("`{}`", grammar[rule].name)).unique().collect_vec();
     let more = if names.len() > MOST_NAMES { ", ..." } else { "" };
-    let names = if names.len() > 1 { format!(" ({}{more})", names.iter().take(MOST_NAMES).join(", ")) } else { String::new() };
+    let names =
+        if names.len() > 1 { format!(" ({}{more})", names.iter().take(MOST_NAMES).join(", ")) } else { String::new() };
     let message = format!("{} kinds of element `{}`{names} had to share one type", members.len(), grammar.label(union));
     let parts = members.into_iter().map(|member| (grammar.element(member), grammar.any_of([member, union]))).collect();
     Suspect { parts, ..Suspect::new(kind, grammar[union].span, message) }

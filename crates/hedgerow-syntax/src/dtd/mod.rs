@@ -22,7 +22,9 @@ pub(crate) fn write(work: &mut Rewriting, target: &Target) -> Result<Vec<OutputF
 }
 
 /// A parser normalizes attribute values only if it has the DTD at hand, so validators that take the DTD apart from
-/// the document disagree on values with spare whitespace.
+/// the document disagree on values with spare whitespace. Editions of XML disagree on which other characters make a name.
 pub(crate) fn is_portable(tree: &mut Tree) -> bool {
-    tree.values().iter().all(|value| hedgerow_datatypes::Whitespace::Collapse.apply(&value.text) == value.text)
+    tree.values()
+        .iter()
+        .all(|value| value.text.is_ascii() && hedgerow_datatypes::Whitespace::Collapse.apply(&value.text) == value.text)
 }

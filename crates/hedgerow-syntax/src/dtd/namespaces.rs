@@ -3,8 +3,8 @@
 use std::sync::Arc;
 
 use hedgerow_analysis::generate::{Generator, Piece, Tree};
+use hedgerow_grammar::{Alphabet, Diagnostic, Expr, Grammar, LossKind, Name, OrderedMap, OrderedSet, Prefixes, Span};
 use hedgerow_rewrite::{Rewriting, Suspect};
-use hedgerow_grammar::{Alphabet, LossKind, Diagnostic, Expr, Grammar, Name, OrderedMap, OrderedSet, Prefixes, Span};
 use hedgerow_xml::dtd::{Attributes, Dtd, ElementType, Particle};
 use hedgerow_xml::{XML, XSI};
 use itertools::Itertools;
@@ -170,14 +170,29 @@ pub(super) fn suspect_default(work: &mut Rewriting) {
         if is_default(&tree.name.namespace) {
             tree.name.namespace = Arc::default();
         }
-        tree.pieces.iter_mut().filter_map(|piece| if let Piece::Element(child) = piece { Some(child) } else { None }).for_each(|child| undeclare(child, is_default));
+        tree.pieces
+            .iter_mut()
+            .filter_map(|piece| if let Piece::Element(child) = piece { Some(child) } else { None })
+            .for_each(|child| undeclare(child, is_default));
     }
     let grammar = &work.grammar;
-    let is_default = |namespace: &str| !namespace.is_empty() && grammar.origin.prefixes.iter().any(|binding| binding.0.is_empty() && *binding.1 == *namespace);
-    let Some(root) = grammar.children(grammar.start).into_iter().find(|&rule| grammar.label(rule).listed().all(|name| is_default(&name.namespace))) else { return };
+    let is_default = |namespace: &str| {
+        !namespace.is_empty()
+            && grammar.origin.prefixes.iter().any(|binding| binding.0.is_empty() && *binding.1 == *namespace)
+    };
+    let Some(root) = grammar
+        .children(grammar.start)
+        .into_iter()
+        .find(|&rule| grammar.label(rule).listed().all(|name| is_default(&name.namespace)))
+    else {
+        return;
+    };
     let mut generator = Generator::new(grammar, Alphabet::new(grammar.name_sets()));
     if let Some(mut tree) = generator.element_of(root).and_then(|element| generator.document_with(element, None)) {
         undeclare(&mut tree, &is_default);
-        work.suspect_undeclared(Suspect::new(LossKind::Root, grammar[root].span, "a DTD cannot demand that the root declare its namespace"), tree);
+        work.suspect_undeclared(
+            Suspect::new(LossKind::Root, grammar[root].span, "a DTD cannot demand that the root declare its namespace"),
+            tree,
+        );
     }
 }

@@ -29,7 +29,9 @@ pub(in crate::relaxng) fn parse(source: &str, file: u32) -> Result<Module, Diagn
         _ => Diagnostic::new(Span::new(file, 0..0), "this is not RELAX NG's compact syntax"),
     })?;
     let mut comments = Comments::new(source, reader.lexer.comments.take());
-    let header = comments.before(header_end);
+    // A comment that a blank line parts from the first definition is about the whole file.
+    let gap = source[..body.span.start as usize].rfind("\n\n").filter(|_| header_end == 0);
+    let header = comments.before(gap.map_or(header_end, |gap| gap as u32));
     comments.attach(&mut Visit::Pattern(&mut body));
     body.annotations_mut().trailing.extend(comments.before(u32::MAX));
     Ok(Module { header, prefixes: reader.prefixes, libraries: reader.libraries, ..Module::new(file, body) })

@@ -158,10 +158,13 @@ impl<'a> Lowering<'a> {
         if !declared.kind.is_abstract() && !declared.needs_xsi_type {
             let own = named.map(|node| self.xsi_type(node)).transpose()?.unwrap_or(ExprId::NOT_ALLOWED);
             let (own, body) = (self.grammar.optional(own), self.instance(declared.kind, declared)?);
-            // A complex type that nothing derives from can hold its own `xsi:type`.
+            // A complex type that nothing derives from, and that stands nowhere else, can hold its own `xsi:type`.
             if let (Expr::Noted(note, inner), true) = (
                 self.grammar[body].clone(),
-                is_plain && others.is_empty() && named.is_some_and(|node| node.kind() == "complexType"),
+                is_plain
+                    && others.is_empty()
+                    && !self.has_untyped_elements
+                    && named.is_some_and(|node| node.kind() == "complexType"),
             ) {
                 let whole = self.grammar.seq([own, inner]);
                 return Ok(self.grammar.noted(note, whole));

@@ -47,9 +47,11 @@ struct Lowering<'a> {
     /// The definition around, after which a local element is named.
     owner: Arc<str>,
     has_element_defaults: bool,
+    /// Whether some element can take any named type through `xsi:type`.
+    has_untyped_elements: bool,
 }
 
-pub(super) fn lower(components: &Components<'_>) -> Read<Grammar> {
+pub(super) fn lower<'a>(components: &'a Components<'a>) -> Read<Grammar> {
     let (
         grammar,
         values,
@@ -64,6 +66,17 @@ pub(super) fn lower(components: &Components<'_>) -> Read<Grammar> {
         waiting,
         owner,
     ) = Default::default();
+    let is_untyped = |node: Node<'a>| match node.kind() {
+        "any" => node.get("processContents") != Some("skip"),
+        kind => {
+            kind == "element"
+                && node.get("ref").is_none()
+                && !node.is_true("abstract")
+                && matches!(components.element_type(node), Ok(Type::Any))
+        }
+    };
+    let has_untyped_elements =
+        components.documents.0.iter().flat_map(|doc| descendants(Node::root(doc))).any(is_untyped);
     let mut lowering = Lowering {
         components,
         grammar,
@@ -79,6 +92,7 @@ pub(super) fn lower(components: &Components<'_>) -> Read<Grammar> {
         waiting,
         owner,
         has_element_defaults: false,
+        has_untyped_elements,
     };
     let roots: Vec<_> = components.all("element").map(|(_, node)| lowering.element(node)).try_collect()?;
     lowering.grammar.start = lowering.grammar.choice(roots);

@@ -1,0 +1,89 @@
+//! Alternatives that their attributes tell apart, as `xsi:type` does, are compared each with its own kind.
+//! Otherwise the children of all of them would be rivals of each other.
+
+use std::rc::Rc;
+
+use hedgerow_automata::{Symbol, Term, TermId};
+use hedgerow_grammar::{Expr, ExprId, Grammar, Has, RuleId};
+use itertools::Itertools;
+
+use super::Search;
+use crate::Side;
+
+/// One alternative of a left rule, with the alternatives of each group of rivals that can have its attributes.
+pub(super) type Pairing = (ExprId, Vec<Vec<ExprId>>);
+
+/// The attributes of an alternative: those that it surely has, and all that it can have.
+pub(super) struct Marks {
+    required: Vec<Symbol>,
+    possible: Vec<Symbol>,
+}
+
+fn alternatives(grammar: &Grammar, id: ExprId, found: &mut Vec<ExprId>) {
+    match &grammar[grammar.peel(id)] {
+        Expr::Choice(parts) if grammar.has(id, Has::ATTRIBUTES) && found.len() < 10_000 => {
+            parts.iter().for_each(|&part| alternatives(grammar, part, found))
+        }
+        _ => found.push(id),
+    }
+}
+
+impl Search<'_> {
+    fn marks(&mut self, term: TermId) -> Rc<Marks> {
+        let terms = &self.engine.terms;
+        let required = || {
+            terms
+                .factors(term)
+                .into_iter()
+                .filter_map(|factor| if let Term::Unordered(symbol) = terms[factor] { Some(symbol) } else { None })
+        };
+        self.marks
+            .entry(term)
+            .or_insert_with(|| {
+                Rc::new(Marks { required: required().collect(), possible: terms.unordered_symbols(&[term]) })
+            })
+            .clone()
+    }
+
+    /// Whether one side requires an attribute that the other plainly cannot have.
+    fn exclude_each_other(&self, ours: &Marks, theirs: &Marks) -> bool {
+        let engine = &self.engine;
+        let may_match = |required: Symbol, other: Symbol| {
+            engine
+                .attribute_atoms(required)
+                .iter()
+                .any(|atom| engine.attribute_atoms(other).binary_search(atom).is_ok())
+                && !engine.strings(required).zip(engine.strings(other)).is_some_and(|(a, b)| a.plainly_disjoint(b))
+        };
+        let lacks = |a: &Marks, b: &Marks| {
+            a.required.iter().any(|&required| !b.possible.iter().any(|&other| may_match(required, other)))
+        };
+        lacks(ours, theirs) || lacks(theirs, ours)
+    }
+
+    pub(super) fn pairings(&mut self, rule: RuleId, groups: &[Vec<RuleId>]) -> Vec<Pairing> {
+        let (left, right, mut ours) = (self.left, self.right, Vec::new());
+        alternatives(left, left[rule].content, &mut ours);
+        let contents = |group: &Vec<RuleId>| {
+            let mut found = Vec::new();
+            group.iter().for_each(|&rival| alternatives(right, right[rival].content, &mut found));
+            found
+        };
+        let theirs = groups.iter().map(contents).collect_vec();
+        if ours.len() == 1 && theirs.iter().all(|group| group.len() == 1) {
+            return vec![(ours[0], theirs)];
+        }
+        let mut marked = |grammar, side, &id: &ExprId| {
+            let term = self.engine.compile(grammar, side, id);
+            (id, self.marks(term))
+        };
+        let ours = ours.iter().map(|id| marked(left, Side::Left, id)).collect_vec();
+        let side = if std::ptr::eq(left, right) { Side::Left } else { Side::Right };
+        let theirs =
+            theirs.iter().map(|group| group.iter().map(|id| marked(right, side, id)).collect_vec()).collect_vec();
+        let compatible = |marks: &Marks, group: &Vec<(ExprId, Rc<Marks>)>| {
+            group.iter().filter(|rival| !self.exclude_each_other(marks, &rival.1)).map(|rival| rival.0).collect()
+        };
+        ours.iter().map(|(id, marks)| (*id, theirs.iter().map(|group| compatible(marks, group)).collect())).collect()
+    }
+}

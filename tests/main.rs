@@ -1,0 +1,13 @@
+//! End-to-end tests, in one binary so that they link once.
+
+mod commands;
+mod docs;
+mod errors;
+mod files;
+mod hard;
+mod pipelines;
+mod properties;
+mod regressions;
+mod snapshots;
+mod stored;
+mod support;

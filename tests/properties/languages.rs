@@ -1,0 +1,165 @@
+//! Validation, comparison, passes, set operations and conversions, on grammars with every kind of construct.
+
+use hedgerow::{Class, ErrorKind, Pass, Relation, Schema, Syntax};
+use itertools::Itertools;
+
+use super::model::Tree;
+use super::{TREES, beyond, check, grammars, truth, verdicts};
+use crate::support::rtg;
+
+#[test]
+fn the_validator_agrees_with_brute_force() {
+    for (grammar, _) in grammars(150, true) {
+        let (expected, found) = (truth(&grammar), verdicts(&grammar.rtg(), Syntax::Rtg));
+        assert_eq!(beyond(&expected, &found).or(beyond(&found, &expected)), None, "{}", grammar.rtg());
+    }
+}
+
+#[test]
+fn samples_are_valid() {
+    for (grammar, _) in grammars(60, true) {
+        let schema = rtg(&grammar.rtg());
+        let (samples, cover) = (schema.sample(3, 1).unwrap(), schema.cover(1).unwrap());
+        assert!(samples.len() == 3 && cover.missed.is_empty(), "{}", grammar.rtg());
+        // Brute force is exponential in the number of children.
+        let small = samples.iter().chain(&cover.documents).map(|text| Tree::parse(text)).filter(|tree| tree.size() < 9);
+        small.for_each(|tree| assert!(grammar.accepts(&tree), "{}\n{}", tree.xml(), grammar.rtg()));
+    }
+}
+
+#[test]
+fn compare_finds_a_smallest_counterexample_just_when_there_is_one() {
+    let mut relations = Vec::new();
+    for (old, mut rng) in grammars(200, true) {
+        let new = old.mutated(&mut rng);
+        let (found, about) =
+            (rtg(&old.rtg()).compare(&rtg(&new.rtg())).unwrap(), format!("{}\n{}", old.rtg(), new.rtg()));
+        for (ours, theirs, differences) in [(&old, &new, &found.only_old), (&new, &old, &found.only_new)] {
+            let smallest = TREES
+                .iter()
+                .filter(|tree| ours.accepts(&tree.0) && !theirs.accepts(&tree.0))
+                .map(|tree| tree.0.size())
+                .min();
+            let trees = differences.iter().map(|difference| Tree::parse(&difference.document)).collect_vec();
+            assert!(trees.iter().all(|tree| ours.accepts(tree) && !theirs.accepts(tree)), "{about}{found:#?}");
+            assert!(
+                smallest.is_none_or(|size| trees.first().is_some_and(|first| first.size() <= size)),
+                "{smallest:?}\n{about}{found:#?}"
+            );
+        }
+        relations.push(found.relation);
+    }
+    assert!(!relations.contains(&Relation::Unknown) && relations.iter().unique().count() == 4);
+}
+
+#[test]
+fn each_pass_keeps_or_contains_the_language_and_reaches_its_goal() {
+    let (mut runs, mut widened, mut refused) = (0, 0, 0);
+    for (grammar, _) in grammars(50, true).chain(grammars(30, false)) {
+        let (schema, expected) = (rtg(&grammar.rtg()), truth(&grammar));
+        for &pass in Pass::ALL {
+            let about = format!("{pass}\n{}", grammar.rtg());
+            let Ok(output) =
+                schema.rewrite(&[pass], Syntax::Rtg).inspect_err(|error| assert_eq!(error.kind(), ErrorKind::Budget))
+            else {
+                refused += 1;
+                continue;
+            };
+            let is_exact = check(&output, Syntax::Rtg, &expected, |text| grammar.accepts(&Tree::parse(text)), &about);
+            assert!(
+                is_exact || matches!(pass, Pass::Determinize | Pass::Urcg | Pass::Rcg | Pass::Stg | Pass::Ltg),
+                "{about}"
+            );
+            let found = output.schema().unwrap().classify().unwrap();
+            let is_in = |class| found.excluded.iter().all(|entry| entry.0 != class);
+            let is_reached = match pass {
+                Pass::Determinize => found.nondeterministic_models == 0,
+                Pass::Disambiguate => found.ambiguous != Some(true),
+                Pass::Grcg => is_in(Class::Grcg),
+                Pass::Urcg => is_in(Class::Urcg),
+                Pass::Rcg => is_in(Class::Rcg),
+                Pass::Stg => is_in(Class::Stg),
+                Pass::Ltg => is_in(Class::Ltg),
+                _ => true,
+            };
+            assert!(is_reached, "{about}\n{}\n{found:#?}", output.text());
+            (runs, widened) = (runs + 1, widened + usize::from(!is_exact));
+        }
+    }
+    assert!(widened * 20 > runs && refused * 50 < runs, "{runs} runs, {widened} widened, {refused} refused");
+}
+
+#[test]
+fn simplify_is_exact_and_final() {
+    for (grammar, _) in grammars(80, true) {
+        let simplified = rtg(&grammar.rtg()).simplify(Syntax::Rtg).unwrap();
+        assert!(check(
+            &simplified.output,
+            Syntax::Rtg,
+            &truth(&grammar),
+            |text| grammar.accepts(&Tree::parse(text)),
+            &grammar.rtg()
+        ));
+        assert!(simplified.after.patterns <= simplified.before.patterns, "{}", grammar.rtg());
+        assert_eq!(
+            rtg(simplified.output.text()).simplify(Syntax::Rtg).unwrap().output.text(),
+            simplified.output.text()
+        );
+    }
+}
+
+#[test]
+fn set_operations_are_exact() {
+    let (mut runs, mut refused) = (0, 0);
+    for (a, mut rng) in grammars(80, true) {
+        let b = a.mutated(&mut rng);
+        let (first, second, pairs) = (rtg(&a.rtg()), rtg(&b.rtg()), truth(&a).into_iter().zip(truth(&b)).collect_vec());
+        let operations: [(_, fn(bool, bool) -> bool); 3] = [
+            (first.union(&second, Syntax::Rtg), |a, b| a || b),
+            (first.intersect(&second, Syntax::Rtg), |a, b| a && b),
+            (first.subtract(&second, Syntax::Rtg), |a, b| a && !b),
+        ];
+        for (index, (output, keeps)) in operations.into_iter().enumerate() {
+            (runs, refused) = (runs + 1, refused + usize::from(output.is_err()));
+            let (expected, about) = (
+                pairs.iter().map(|&(a, b)| keeps(a, b)).collect_vec(),
+                format!("operation {index}\n{}\n{}", a.rtg(), b.rtg()),
+            );
+            output.iter().for_each(|output| assert!(check(output, Syntax::Rtg, &expected, |_| false, &about)));
+        }
+    }
+    assert!(refused * 50 < runs);
+}
+
+#[test]
+fn every_pair_of_syntaxes_gives_a_true_verdict() {
+    for (grammar, _) in grammars(25, true) {
+        let (start, expected) = (rtg(&grammar.rtg()), truth(&grammar));
+        for &from in Syntax::ALL {
+            let first = start.convert(from).unwrap();
+            check(&first, from, &expected, |text| grammar.accepts(&Tree::parse(text)), &grammar.rtg());
+            let (source, expected): (Schema, _) = (first.schema().unwrap(), verdicts(first.text(), from));
+            assert!(source.warnings().is_empty(), "{:?}\n{}", source.warnings(), first.text());
+            for &to in Syntax::ALL {
+                let output = source.convert(to).unwrap();
+                let is_exact =
+                    check(&output, to, &expected, |text| crate::support::accepts(&source, text), first.text());
+                assert!(is_exact || from != to, "{}", first.text());
+                assert!(
+                    from != Syntax::Rtg || to != from || output.text() == first.text(),
+                    "{}\n{}",
+                    first.text(),
+                    output.text()
+                );
+                let relation = source.compare(&output.schema().unwrap()).unwrap().relation;
+                assert_eq!(
+                    relation,
+                    if is_exact { Relation::Equal } else { Relation::Wider },
+                    "{}\n{}",
+                    first.text(),
+                    output.text()
+                );
+            }
+        }
+    }
+}
