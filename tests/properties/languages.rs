@@ -114,8 +114,8 @@ fn set_operations_are_exact() {
     for (a, mut rng) in grammars(80, true) {
         let b = a.mutated(&mut rng);
         let (first, second, pairs) = (rtg(&a.rtg()), rtg(&b.rtg()), truth(&a).into_iter().zip(truth(&b)).collect_vec());
-        let operations: [(_, fn(bool, bool) -> bool); 3] = [
-            (first.union(&second, Syntax::Rtg), |a, b| a || b),
+        let operations = [
+            (first.union(&second, Syntax::Rtg), (|a, b| a || b) as fn(bool, bool) -> bool),
             (first.intersect(&second, Syntax::Rtg), |a, b| a && b),
             (first.subtract(&second, Syntax::Rtg), |a, b| a && !b),
         ];

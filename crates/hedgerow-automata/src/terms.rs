@@ -165,6 +165,11 @@ impl Terms {
         if symbols.is_empty() { TermId::FAIL } else { self.intern(Term::OneOf(symbols.into())) }
     }
 
+    /// Whether the term has a counter.
+    pub fn has_counter(&self, id: TermId) -> bool {
+        self.facts(id).counted
+    }
+
     /// The symbols of a [`Term::OneOf`]; none for any other term.
     pub fn symbols_of(&self, leaf: TermId) -> &[Symbol] {
         if let Term::OneOf(symbols) = &self[leaf] { symbols } else { &[] }
@@ -235,6 +240,7 @@ impl Terms {
                 _ => members.push(part),
             }
         }
+        self.work += members.len() / 8;
         let is_leaf = |terms: &Self, member: TermId| matches!(terms[member], Term::OneOf(_));
         if members.iter().filter(|&&member| is_leaf(self, member)).nth(1).is_some() {
             let symbols = members.iter().flat_map(|&member| self.symbols_of(member)).copied().collect_vec();

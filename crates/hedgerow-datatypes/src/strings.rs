@@ -13,6 +13,7 @@ use crate::{Builtin, Context, Datatype, Detached, Regular, Whitespace, tokens};
 pub struct Strings(pub(crate) Arc<Set>);
 
 #[derive(Debug, PartialEq, Eq, Hash)]
+#[expect(clippy::large_enum_variant, reason = "a set is always behind an `Arc`, and most are atoms")]
 pub(crate) enum Set {
     Atom(Datatype),
     Union(Union),

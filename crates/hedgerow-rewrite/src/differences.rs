@@ -21,12 +21,11 @@ pub struct Difference {
     pub objection: String,
 }
 
+/// A question that was left open, and the rule in which it came up.
+type Open = (Undecided, Option<RuleId>);
+
 /// Up to `limit` independent differences, the smallest first; how many more there are; and what was left open.
-pub fn differences(
-    accepting: &Grammar,
-    rejecting: &Grammar,
-    limit: usize,
-) -> (Vec<Difference>, usize, Option<(Undecided, Option<RuleId>)>) {
+pub fn differences(accepting: &Grammar, rejecting: &Grammar, limit: usize) -> (Vec<Difference>, usize, Option<Open>) {
     // One element may differ in several contexts, and is listed once.
     let mut findings = Search::new(accepting, rejecting).documents(limit.saturating_mul(4));
     let (mut ours, mut theirs, spelling) =

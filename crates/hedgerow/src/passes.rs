@@ -1,5 +1,7 @@
 //! The passes by name, and what each changed.
 
+use std::collections::HashSet;
+
 use hedgerow_grammar::{Exhausted, Grammar, RuleId};
 use hedgerow_rewrite::{Class, Rewriting, determinize, disambiguate, merge, normalize, tighten};
 use itertools::Itertools;
@@ -67,8 +69,10 @@ impl Pass {
 fn changes(before: &Grammar, after: &Grammar) -> Option<String> {
     const MOST_NAMES: usize = 8;
     let [old, new] = [before, after].map(|grammar| grammar.reachable().into_iter().sorted().collect_vec());
+    // A pass may make a rule anew under its old name.
     let only = |ours: &[RuleId], theirs: &[RuleId]| {
-        ours.iter().copied().filter(|rule| theirs.binary_search(rule).is_err()).collect_vec()
+        let names: HashSet<_> = theirs.iter().map(|&rule| &after[rule].name).collect();
+        ours.iter().copied().filter(|&rule| !names.contains(&after[rule].name)).collect_vec()
     };
     let changed = new
         .iter()
@@ -86,6 +90,7 @@ fn changes(before: &Grammar, after: &Grammar) -> Option<String> {
         .into_iter()
         .filter_map(listed);
     let text = parts.chain((before.start != after.start).then(|| "changed the start".into())).join("; ");
+    let text = if text.is_empty() && old != new { "made some definitions anew".into() } else { text };
     (!text.is_empty()).then(|| format!("{text} ({} to {} elements)", old.len(), new.len()))
 }
 

@@ -17,6 +17,10 @@ use crate::{AttributePhase, TEXT};
 
 /// The most elements that the search reads one by one. Only a counter leads further.
 const LONGEST_WORD: u64 = 30_000;
+const COUNTER_STEPS: usize = 100;
+
+/// The rivals after an attribute with some value, and that attribute.
+type Reading = (Vec<TermId>, Rc<Word>);
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 enum Stage {
@@ -149,7 +153,7 @@ impl Content<'_> {
         symbol: Symbol,
         theirs: &[Symbol],
         atom: Atom,
-    ) -> (TermId, Vec<(Vec<TermId>, Rc<Word>)>) {
+    ) -> (TermId, Vec<Reading>) {
         let (values, strings) =
             (self.attribute_front(symbol, theirs), self.engine.strings(symbol).cloned().unwrap_or_else(Strings::any));
         self.undecided = values.1.clone().or(self.undecided.take());
@@ -229,7 +233,10 @@ impl Explorer<'_, '_> {
             if path.cost > LONGEST_WORD * NODE {
                 return Err(Exhausted);
             }
-            self.content.spend(2 + state.rivals.len())?;
+            // The states of nested counters are many, and each makes new terms.
+            let counts =
+                state.rivals.iter().chain([&state.model]).any(|&term| self.content.engine.terms.has_counter(term));
+            self.content.spend(state.rivals.len() + if counts { COUNTER_STEPS } else { 2 })?;
             let may_finish = match state.stage {
                 Stage::Attributes(_) => self.plain_attributes,
                 stage => stage != Stage::BeforeElement,

@@ -78,6 +78,9 @@ struct Answer {
     is_thorough: bool,
 }
 
+/// A left rule with its groups of rivals.
+type Contest = (RuleId, Vec<Vec<RuleId>>);
+
 /// A search for what the left grammar accepts and the right one does not. It keeps its answers between calls.
 pub struct Search<'a> {
     left: &'a Grammar,
@@ -93,7 +96,7 @@ pub struct Search<'a> {
     routes: FxHashMap<ExprId, Rc<Routes>>,
     marks: FxHashMap<TermId, Rc<alternatives::Marks>>,
     /// The questions about a rule and its rivals.
-    asked: FxHashMap<(RuleId, Vec<Vec<RuleId>>), Rc<[usize]>>,
+    asked: FxHashMap<Contest, Rc<[usize]>>,
     /// For a rule that is known to have the language of others, the first of them.
     twins: FxHashMap<Symbol, Symbol>,
     budget: Budget,

@@ -87,7 +87,11 @@ impl Spelling {
         let namespace = &tree.name.namespace;
         let has_prefix = self.hints.iter().any(|(prefix, hinted)| hinted == namespace && !prefix.is_empty());
         // A qualified name in no namespace can only be written where there is no default one.
-        if !namespace.is_empty() && ((self.fixed && has_prefix) || self.in_values.contains("") || **namespace == *XML) {
+        let is_prefixed =
+            !namespace.is_empty() && ((self.fixed && has_prefix) || self.in_values.contains("") || **namespace == *XML);
+        // A DTD allows no declaration of a further prefix, so values make do with the default namespace.
+        let unprefixed = if self.fixed && !is_prefixed { &**namespace } else { "" };
+        if is_prefixed {
             prefixes.get(namespace);
         } else {
             element.bindings = Arc::new([(Arc::default(), namespace.clone())]);
@@ -98,17 +102,27 @@ impl Spelling {
                     if !name.namespace.is_empty() {
                         prefixes.get(&name.namespace);
                     }
-                    element.attributes.push(Attribute::new(name.clone(), self.text(value, prefixes, entities)));
+                    element
+                        .attributes
+                        .push(Attribute::new(name.clone(), self.text(value, unprefixed, prefixes, entities)));
                 }
                 Piece::Text(value) if value.text.is_empty() => {}
-                Piece::Text(value) => element.children.push(Node::Text(self.text(value, prefixes, entities))),
+                Piece::Text(value) => {
+                    element.children.push(Node::Text(self.text(value, unprefixed, prefixes, entities)))
+                }
                 Piece::Element(child) => element.children.push(self.element(child, prefixes, entities).into()),
             }
         }
         element
     }
 
-    fn text(&self, value: &Value, prefixes: &mut Prefixes, entities: &mut OrderedSet<String>) -> String {
+    fn text(
+        &self,
+        value: &Value,
+        unprefixed: &str,
+        prefixes: &mut Prefixes,
+        entities: &mut OrderedSet<String>,
+    ) -> String {
         if value.builtin() == Some(Builtin::Entity) {
             entities.extend(tokens(&value.text).map(str::to_owned));
         }
@@ -116,7 +130,9 @@ impl Spelling {
         for namespace in self.in_values.iter().filter(|namespace| !namespace.is_empty() && value.text.contains(':')) {
             let standard = standard_prefix(namespace) + ":";
             if text.contains(&standard) {
-                text = text.replace(&standard, &format!("{}:", prefixes.get(namespace)));
+                let prefix =
+                    if **namespace == *unprefixed { String::new() } else { format!("{}:", prefixes.get(namespace)) };
+                text = text.replace(&standard, &prefix);
             }
         }
         text

@@ -22,7 +22,10 @@ pub(super) fn parse(source: &str) -> Result<(Regex, Vec<usize>), String> {
     let grammar = Grammar { bare_hyphens: RefCell::default() };
     let rest = match grammar.alternatives(source, 0) {
         Ok(("", regex)) => {
-            return Ok((regex, grammar.bare_hyphens.take().into_iter().rev().map(|left| source.len() - left).collect()));
+            return Ok((
+                regex,
+                grammar.bare_hyphens.take().into_iter().rev().map(|left| source.len() - left).collect(),
+            ));
         }
         Err(nom::Err::Failure(Error { code: ErrorKind::TooLarge, .. })) => {
             return Err(format!("the pattern nests deeper than the limit of {DEEPEST}"));

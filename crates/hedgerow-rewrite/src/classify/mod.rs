@@ -107,27 +107,29 @@ impl Contest {
     }
 }
 
-/// An XSD's grammar without the alternatives that only `xsi:type` selects, where an element has another. That
-/// attribute names a type outright, so those alternatives compete with nothing.
+/// An XSD's grammar without the alternatives that only `xsi:type` selects. That attribute names a type outright, so
+/// they compete with nothing. An element of an abstract type has no others, and keeps the first.
 fn with_declared_types(original: &Grammar) -> Cow<'_, Grammar> {
     if !original.origin.is_xsd {
         return Cow::Borrowed(original);
     }
-    let (mut grammar, memo) = (original.clone(), &mut Memo::default());
-    let mut untyped = |grammar: &mut Grammar, model: ExprId| {
-        let declared = grammar.map_leaves(model, Has::ATTRIBUTES, memo, &mut |grammar, leaf| match grammar[leaf] {
-            Expr::Attribute(names, _)
-                if grammar[names].single().is_some_and(|name| name.is(hedgerow_xml::XSI, "type")) =>
-            {
-                ExprId::NOT_ALLOWED
-            }
-            _ => leaf,
-        });
-        Some(declared).filter(|&declared| declared != ExprId::NOT_ALLOWED)
+    let is_type = |grammar: &Grammar, leaf: ExprId| {
+        matches!(grammar[leaf], Expr::Attribute(names, _)
+            if grammar[names].single().is_some_and(|name| name.is(hedgerow_xml::XSI, "type")))
     };
+    let (mut grammar, memo) = (original.clone(), &mut Memo::default());
     for rule in original.reachable() {
-        let fallback = if original.label(rule).is_wildcard() { ExprId::NOT_ALLOWED } else { original[rule].content };
-        grammar[rule].content = untyped(&mut grammar, original[rule].content).unwrap_or(fallback);
+        let content = original[rule].content;
+        let mut declared = grammar.map_leaves(content, Has::ATTRIBUTES, memo, &mut |grammar, leaf| {
+            if is_type(grammar, leaf) { ExprId::NOT_ALLOWED } else { leaf }
+        });
+        if declared == ExprId::NOT_ALLOWED && !original.label(rule).is_wildcard() {
+            let mut first = None;
+            declared = grammar.map_leaves(content, Has::ATTRIBUTES, &mut Memo::default(), &mut |grammar, leaf| {
+                if is_type(grammar, leaf) && *first.get_or_insert(leaf) != leaf { ExprId::NOT_ALLOWED } else { leaf }
+            });
+        }
+        grammar[rule].content = declared;
     }
     grammar.reduce();
     Cow::Owned(grammar)

@@ -46,9 +46,12 @@ pub fn subtract(grammar: &mut Grammar, other: ExprId) -> Result<(), Exhausted> {
 pub fn disambiguate(work: &mut Rewriting) -> Result<(), Exhausted> {
     work.seal();
     let grammar = &mut work.grammar;
-    let parts = Partition::new(grammar).run(grammar, vec![grammar.start], &mut Budget::new(STEPS))?;
-    grammar.start = grammar.choice(parts.into_iter().map(|part| part.1));
-    grammar.reduce();
+    let mut partition = Partition::new(grammar);
+    let parts = partition.run(grammar, vec![grammar.start], &mut Budget::new(STEPS))?;
+    if partition.found_overlap() {
+        grammar.start = grammar.choice(parts.into_iter().map(|part| part.1));
+        grammar.reduce();
+    }
     Ok(())
 }
 

@@ -43,7 +43,7 @@ impl Partition {
 
     /// Splits the models into disjoint parts, each with the positions of the models that accept it.
     pub fn run(
-        mut self,
+        &mut self,
         grammar: &mut Grammar,
         models: Vec<ExprId>,
         budget: &mut Budget,
@@ -70,16 +70,31 @@ impl Partition {
                 self.queue.extend((!std::mem::replace(&mut self.groups[user].queued, true)).then_some(user));
             }
         }
+        self.name_remainders(grammar);
         Ok(result)
+    }
+
+    /// Whether some tree has several types among competitors that meet.
+    pub fn found_overlap(&self) -> bool {
+        self.groups.values().any(|group| group.exact.keys().any(|holders| holders.len() > 1))
+    }
+
+    /// A rule that shares some trees with a competitor no longer has them all, and its name says so.
+    fn name_remainders(&self, grammar: &mut Grammar) {
+        for group in self.groups.values() {
+            let shared = group.exact.keys().filter(|holders| holders.len() > 1).flatten().unique();
+            for &rule in shared.filter_map(|&holder| group.exact.get(&vec![holder])) {
+                grammar[rule].name = format!("{}.only", grammar[rule].name).into();
+            }
+        }
     }
 
     fn rule(&mut self, grammar: &mut Grammar, index: usize, holders: Vec<usize>) -> RuleId {
         let Some((members, group)) = self.groups.get_index_mut(index) else { return RuleId(0) };
         *group.exact.entry(holders).or_insert_with_key(|holders| {
             let names = holders.iter().map(|&holder| &grammar[members[holder]].name).unique().take(3).join("-and-");
-            let name = if holders.len() == 1 && members.len() > 1 { format!("{names}.only") } else { names };
             grammar.add_rule(Rule {
-                name: name.into(),
+                name: names.into(),
                 content: ExprId::NOT_ALLOWED,
                 ..grammar[members[holders[0]]].clone()
             })

@@ -7,6 +7,8 @@ mod boxes;
 mod siblings;
 mod suspects;
 
+use std::collections::hash_map::Entry;
+
 use hedgerow_analysis::Engine;
 use hedgerow_grammar::{
     Annotations, Budget, Exhausted, ExprId, Grammar, LossKind, Memo, NamesId, OrderedSet, Rule, RuleId,
@@ -127,7 +129,7 @@ impl Tightener {
         for next in 0.. {
             let Some(&owner) = owners.get_index(next) else { break };
             let model = owner.map_or(grammar.start, |rule| self.unions.content(grammar, rule));
-            if !done.contains_key(&model) {
+            if let Entry::Vacant(slot) = done.entry(model) {
                 let rules = grammar.rule_count();
                 let new = match self.class {
                     Class::Ltg => grammar.map_elements(model, memo, |_, rule| everywhere.get(&rule).copied()),
@@ -137,7 +139,7 @@ impl Tightener {
                 self.budget.spend(children.len() / 8 + RULE_STEPS * (grammar.rule_count() - rules))?;
                 owners.extend(children.into_iter().filter(|&rule| (self.takes_part)(grammar, rule)).map(Some));
                 self.changed.extend((new != model).then_some((owner, model, new)));
-                done.insert(model, new);
+                slot.insert(new);
             }
             grammar.set_model(owner, done[&model]);
         }

@@ -58,13 +58,14 @@ impl Wildcards {
             return ExprId::NOT_ALLOWED;
         }
         let label = grammar.names(names);
-        if !self.rules.contains_key(&label) {
-            let rule = grammar.add_rule(Rule::new("anything", label, ExprId::EMPTY));
-            self.rules.insert(label, rule);
-            let child = self.any(grammar, NameSet::any());
-            grammar[rule].content = open_content(grammar, child);
+        if let Some(&rule) = self.rules.get(&label) {
+            return grammar.element(rule);
         }
-        grammar.element(self.rules[&label])
+        let rule = grammar.add_rule(Rule::new("anything", label, ExprId::EMPTY));
+        self.rules.insert(label, rule);
+        let child = self.any(grammar, NameSet::any());
+        grammar[rule].content = open_content(grammar, child);
+        grammar.element(rule)
     }
 
     pub fn widen_all(work: &mut Rewriting) -> Self {
