@@ -5,6 +5,7 @@
 mod dtd;
 mod files;
 mod fitting;
+mod references;
 mod relaxng;
 mod rtg;
 mod syntax;
@@ -81,6 +82,8 @@ pub struct Target {
     pub is_simplified: bool,
     /// Whether an XSD declares globally every element that it can.
     pub global_elements: bool,
+    /// Whether an XSD has hints for xjc.
+    pub jaxb: bool,
     /// How an XSD's wildcards treat what they match.
     pub process_contents: ProcessContents,
 }
@@ -140,7 +143,9 @@ impl Written {
             (Form::RelaxNg(schema), _) if target.syntax.is_relax_ng() && !target.is_simplified && !target.is_nf1 => {
                 Some(Transcript { files: relaxng::transcribe(schema, sources, target)?, is_repaired: false })
             }
-            (Form::Xsd(documents), Some(grammar)) if target.syntax == Syntax::Xsd && !target.global_elements => {
+            (Form::Xsd(documents), Some(grammar))
+                if target.syntax == Syntax::Xsd && !target.global_elements && !target.jaxb =>
+            {
                 xsd::transcribe(documents, sources, grammar, target)
             }
             _ => None,

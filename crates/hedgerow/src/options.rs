@@ -55,6 +55,8 @@ pub struct OutputOptions {
     pub process_contents: ProcessContents,
     /// Whether an XSD declares globally every element that it can. That is a `root` loss.
     pub global_elements: bool,
+    /// Whether an XSD has JAXB 2 annotations where xjc would give two members of a class one name.
+    pub jaxb: bool,
 }
 
 impl From<Syntax> for OutputOptions {
@@ -68,6 +70,7 @@ impl From<Syntax> for OutputOptions {
             width,
             process_contents: ProcessContents::default(),
             global_elements: false,
+            jaxb: false,
         }
     }
 }
@@ -89,6 +92,7 @@ impl OutputOptions {
             is_nf1: false,
             is_simplified: false,
             global_elements: self.global_elements,
+            jaxb: self.jaxb,
             process_contents: self.process_contents,
         }
     }

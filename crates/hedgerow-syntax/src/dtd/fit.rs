@@ -9,6 +9,7 @@ use hedgerow_rewrite::{Class, Determinizer, Rewriting, Suspect, tighten};
 use itertools::Itertools;
 
 use super::values::{spelled, widened};
+use crate::references::{self, Targets};
 use crate::relaxng::unroll_counters;
 
 /// The shape of each element, in the order of the source.
@@ -16,6 +17,7 @@ pub(super) fn fit(work: &mut Rewriting) -> Result<OrderedMap<RuleId, Shape>, Exh
     crate::note_foreign_annotations(work);
     crate::relaxng::allow_schema_locations(&mut work.grammar);
     drop_wildcards(work);
+    let targets = Targets::of(&work.grammar);
     tighten(work, Class::Ltg)?;
     crate::each_part(
         work,
@@ -33,6 +35,10 @@ pub(super) fn fit(work: &mut Rewriting) -> Result<OrderedMap<RuleId, Shape>, Exh
         crate::fitting::bound_size(work, Some(rule), &mut shape);
         fit_children(work, &mut determinizer, rule, &mut shape);
         shapes.insert(rule, shape);
+    }
+    if targets.are_lost_in(&work.grammar) {
+        shapes.iter_mut().for_each(|(&rule, shape)| loosen_references(work, rule, shape));
+        work.notes.insert(references::NOTE.into());
     }
     let all = work.grammar.any_of(rules);
     work.widen(None, all, vec![Suspect::new(LossKind::Root, Span::NONE, "every element of a DTD may be the root")]);
@@ -113,6 +119,24 @@ impl AttributeTypes {
         shape.attributes = grammar.map_leaves(shape.attributes, Has::ATTRIBUTES, memo, &mut |_, leaf| leaf);
         shape.commit(work, Some(rule), suspects);
     }
+}
+
+fn loosen_references(work: &mut Rewriting, rule: RuleId, shape: &mut Shape) {
+    let mut suspects = Vec::new();
+    shape.attributes = work.grammar.map_leaves(shape.attributes, Has::ATTRIBUTES, &mut Memo::default(), &mut |grammar, leaf| {
+        let Expr::Attribute(names, value) = grammar[leaf] else { return leaf };
+        let tokens = match &grammar[grammar.peel(value)] {
+            Expr::Data(kind) if kind.builtin() == Builtin::IdRef => Builtin::NmToken,
+            Expr::Data(kind) if kind.builtin() == Builtin::IdRefs => Builtin::NmTokens,
+            _ => return leaf,
+        };
+        let tokens = grammar.data(tokens.into());
+        let after = grammar.attribute(names, tokens);
+        let message = format!("attribute `{}` may refer to what is no ID in a DTD, so it takes any token", grammar[names]);
+        suspects.push(Suspect::of_part(LossKind::Datatype, grammar, leaf, after, message));
+        after
+    });
+    shape.commit(work, Some(rule), suspects);
 }
 
 /// The elements of a model as a choice, with the names of the choices that it has.

@@ -3,6 +3,7 @@
 mod build;
 mod copy;
 mod fit;
+mod jaxb;
 mod model;
 mod print;
 mod read;

@@ -8,6 +8,7 @@ use hedgerow_xml::{Document, Element, Node, XML};
 use itertools::Itertools;
 
 use super::XSD;
+use super::jaxb::{Hints, JAXB};
 use super::model::*;
 use crate::files::escape;
 use crate::text::padded;
@@ -32,6 +33,7 @@ struct Printer<'a> {
     model: &'a Model,
     target: &'a Target,
     prefixes: Prefixes,
+    hints: Hints,
     home: Home,
     /// Whether this file's own names go without a prefix.
     has_default: bool,
@@ -49,6 +51,10 @@ pub(super) fn print(model: &Model, target: &Target) -> Vec<OutputFile> {
     let homes: OrderedSet<Home> = [&model.main].into_iter().chain(others.sorted()).cloned().collect();
     let mut prefixes = Prefixes::new(model.prefixes.iter().cloned());
     prefixes.reserve("xs", XSD);
+    if target.jaxb {
+        prefixes.reserve("jaxb", JAXB);
+    }
+    let hints = if target.jaxb { Hints::new(model) } else { Hints::default() };
     let name_of = |home: &Home| {
         if *home == model.main {
             target.file_name.clone()
@@ -59,7 +65,7 @@ pub(super) fn print(model: &Model, target: &Target) -> Vec<OutputFile> {
     let names = homes.iter().map(name_of).collect_vec();
     let (named, imported) = Default::default();
     let mut printer =
-        Printer { model, target, prefixes, home: model.main.clone(), has_default: false, named, imported };
+        Printer { model, target, prefixes, hints, home: model.main.clone(), has_default: false, named, imported };
     let file = |(home, name): (&Home, &String)| {
         let text = printer.file(home, &homes, &names).write(target.layout);
         OutputFile { name: name.clone(), text }
@@ -88,6 +94,10 @@ impl Printer<'_> {
         let mut root = xs("schema").holding(imports.collect_vec()).holding(body);
         if !home.is_empty() {
             root = root.with("targetNamespace", &**home).with("elementFormDefault", "qualified");
+        }
+        if self.target.jaxb {
+            root.attributes.push(Hints::version());
+            self.named.insert(JAXB.into());
         }
         let remarks = if is_main { &self.model.remarks[..] } else { &[] };
         root = self.documented(root, remarks);
@@ -119,11 +129,12 @@ impl Printer<'_> {
                 .filter(|root| root.name.namespace == home)
                 .map(|root| self.declaration(root, true).into()),
         );
-        for component in model
+        for (id, component) in model
             .components
             .iter()
-            .filter(|component| component.home == home)
-            .sorted_by_key(|component| (component.span, &component.name))
+            .enumerate()
+            .filter(|(_, component)| component.home == home)
+            .sorted_by_key(|(_, component)| (component.span, &component.name))
         {
             nodes.extend(
                 component
@@ -134,6 +145,7 @@ impl Printer<'_> {
             );
             let mut element = self.component(&component.body).with("name", &*component.name);
             element.attributes.rotate_right(1);
+            element.elements_mut().take(1).for_each(|first| self.hints.mark_model(id, first));
             nodes.push(self.documented(element, &component.remarks).into());
         }
         nodes
@@ -275,7 +287,9 @@ impl Printer<'_> {
                 for (option, value) in options.into_iter().filter_map(|(option, value)| Some((option, value?))) {
                     element = element.with(option, value);
                 }
-                self.documented(element, remarks)
+                let mut element = self.documented(element, remarks);
+                self.hints.mark_attribute(name, &mut element);
+                element
             }
         };
         items.iter().map(item).collect()

@@ -7,6 +7,7 @@ use hedgerow_rewrite::Rewriting;
 use itertools::Itertools;
 use rustc_hash::FxHashMap;
 
+use crate::references::{self, Targets};
 use crate::without_ids;
 
 fn id_type(grammar: &Grammar, value: ExprId) -> Option<Builtin> {
@@ -56,7 +57,7 @@ pub(super) fn fit(work: &mut Rewriting) {
     if !grammar.exprs().any(|(id, _)| id_type(grammar, id).is_some()) {
         return;
     }
-    let kept = consistent(grammar);
+    let (kept, targets) = (consistent(grammar), Targets::of(grammar));
     grammar.map_models(|grammar, model| {
         let fitted = grammar.rewrite(model, memo, &mut |grammar, id| match grammar[id] {
             Expr::Attribute(names, value) if kept.contains(&names) && id_type(grammar, value).is_some() => Some(id),
@@ -66,5 +67,9 @@ pub(super) fn fit(work: &mut Rewriting) {
         changed |= fitted != model;
         fitted
     });
+    if targets.are_lost_in(grammar) {
+        let memo = &mut Memo::default();
+        grammar.map_models(|grammar, model| references::plain(grammar, model, memo));
+    }
     work.notes.extend(changed.then(|| "some IDs and references became plain names: RELAX NG checks them only where the names of the element and the attribute settle the type".into()));
 }

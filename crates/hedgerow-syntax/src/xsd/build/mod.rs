@@ -49,9 +49,15 @@ pub(super) fn build(grammar: &Grammar, plan: &Plan) -> Model {
     let roots: OrderedSet<RuleId> = grammar.children(grammar.start).into_iter().collect();
     let namespaces =
         roots.iter().flat_map(|&rule| grammar.label(rule).listed()).map(|name| name.namespace.clone()).collect_vec();
-    let default =
-        grammar.origin.prefixes.iter().find(|declared| declared.0.is_empty() && namespaces.contains(&declared.1));
-    let main = default.map(|declared| declared.1.clone()).or(namespaces.first().cloned()).unwrap_or_default();
+    // A module may bring a root of its own, so the main file is for the namespace that has the most elements.
+    let sizes = grammar
+        .reachable()
+        .into_iter()
+        .flat_map(|rule| grammar.label(rule).listed())
+        .unique()
+        .counts_by(|name| &name.namespace);
+    let main =
+        namespaces.iter().min_by_key(|namespace| std::cmp::Reverse(sizes.get(namespace))).cloned().unwrap_or_default();
     let (values, wanted, owner, shared) = Default::default();
     let mut builder = Builder { grammar, plan, values, main, roots, wanted, owner, shared };
     let globals =

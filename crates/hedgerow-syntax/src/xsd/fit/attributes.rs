@@ -1,10 +1,11 @@
 //! A type has at most one attribute wildcard, which takes any value, and at most one ID.
 
-use hedgerow_datatypes::Builtin;
-use hedgerow_grammar::{Expr, ExprId, Grammar, Has, LossKind, Memo, NameSet, RuleId};
+use hedgerow_grammar::{Expr, ExprId, Has, LossKind, Memo, NameSet, RuleId};
 use hedgerow_rewrite::separate::{Shape, attribute_uses};
 use hedgerow_rewrite::{Rewriting, Suspect};
 use itertools::Itertools;
+
+use crate::references::holds_id;
 
 /// The least set of whole namespaces that `xs:anyAttribute` can name and that includes these.
 fn expressible(names: &NameSet) -> NameSet {
@@ -15,11 +16,6 @@ fn expressible(names: &NameSet) -> NameSet {
     // `##other` leaves out one namespace, and always the empty one.
     let kept = hull.namespaces().iter().take(2).filter(|_| !hull.covers(""));
     kept.fold(NameSet::any(), |set, namespace| set.minus(&NameSet::namespace(namespace.clone())))
-}
-
-fn holds_id(grammar: &Grammar, value: ExprId) -> bool {
-    matches!(&grammar[value], Expr::Data(datatype) if datatype.builtin() == Builtin::Id)
-        || grammar.has(value, Has::DATA) && grammar.parts(value).into_iter().any(|part| holds_id(grammar, part))
 }
 
 pub(super) fn fit(work: &mut Rewriting, rule: RuleId, shape: &mut Shape) {

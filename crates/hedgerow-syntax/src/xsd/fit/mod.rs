@@ -9,7 +9,7 @@ mod wildcards;
 mod xsi;
 
 use hedgerow_analysis::Determinism;
-use hedgerow_grammar::{Exhausted, ExprId, Grammar, Has, LossKind, OrderedMap, RuleId, Span};
+use hedgerow_grammar::{Exhausted, ExprId, Grammar, Has, LossKind, Memo, OrderedMap, RuleId, Span};
 use hedgerow_rewrite::separate::{Attributes, Shape, expand_interleaves, mixed, relax_interleaves};
 use hedgerow_rewrite::{Determinizer, Rewriting, Suspect};
 use rustc_hash::FxHashMap;
@@ -18,6 +18,7 @@ pub(super) use wildcards::{apply_process_contents, is_wildcard, open_content};
 pub(super) use xsi::InstanceTypes;
 
 use crate::Target;
+use crate::references::{self, Targets};
 
 /// What the builder needs beside the grammar.
 pub(super) struct Plan {
@@ -29,6 +30,7 @@ pub(super) struct Plan {
 pub(super) fn fit(work: &mut Rewriting, target: &Target) -> Result<Plan, Exhausted> {
     crate::note_foreign_annotations(work);
     roots::drop_wildcards(work);
+    let targets = Targets::of(&work.grammar);
     wildcards::split_labels(&mut work.grammar);
     let instance_types = xsi::tighten(work)?;
     let mut wildcards = wildcards::Wildcards::widen_all(work);
@@ -55,6 +57,14 @@ pub(super) fn fit(work: &mut Rewriting, target: &Target) -> Result<Plan, Exhaust
             shape.commit(work, owner, suspects);
         }
         shapes.insert(rule, shape);
+    }
+    if targets.are_lost_in(&work.grammar) {
+        let memo = &mut Memo::default();
+        work.grammar.map_models(|grammar, model| references::plain(grammar, model, memo));
+        for part in shapes.values_mut().flat_map(|shape| [&mut shape.attributes, &mut shape.children]) {
+            *part = references::plain(&mut work.grammar, *part, memo);
+        }
+        work.notes.insert(references::NOTE.into());
     }
     if target.global_elements {
         roots::add_unambiguous(work);

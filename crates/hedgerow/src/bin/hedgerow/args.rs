@@ -118,6 +118,9 @@ pub struct Writing {
     /// In an XSD, declare globally every element that can be (a `root` loss)
     #[arg(long)]
     pub global_elements: bool,
+    /// In an XSD, add JAXB 2 annotations where xjc would give two members of a class one name
+    #[arg(long)]
+    pub jaxb: bool,
 }
 
 #[derive(Args)]

@@ -39,6 +39,7 @@ impl<'a> Writer<'a> {
         }
         (options.flatten, options.indent, options.width) = (args.flatten, args.indent.into(), args.width);
         (options.process_contents, options.global_elements) = (args.process_contents, args.global_elements);
+        options.jaxb = args.jaxb;
         let read = |path: &PathBuf| {
             std::fs::read_to_string(path)
                 .map_err(|error| Error::new(ErrorKind::File, format!("cannot read `{}`: {error}", path.display())))
