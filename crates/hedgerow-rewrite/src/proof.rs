@@ -3,89 +3,31 @@
 //! Every step is exact by construction or is in the record. So if the search proves each recorded step exact, the
 //! whole is exact; and a witness counts only once the validator has judged it against both the source and the result.
 
+use std::num::NonZeroUsize;
+
 use hedgerow_analysis::compare::{Findings, Search, Undecided};
 use hedgerow_analysis::generate::{Generator, Spelling, Tree};
 use hedgerow_analysis::validate::{Checks, Validator};
-use hedgerow_grammar::{Alphabet, Direction, ExprId, Grammar, LossKind, OrderedMap, Span};
+use hedgerow_grammar::{Alphabet, Direction, ExprId, Grammar, LossKind, OrderedMap, OrderedSet, Span};
 use hedgerow_xml::dtd::NoLoader;
 use itertools::Itertools;
 
 use crate::rewriting::{Change, Stage};
+use crate::verdict::{Loss, Proof, verdict};
 use crate::{Rewriting, Suspect};
-
-/// How the language of a result stands to that of its source.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-#[non_exhaustive]
-pub enum Fidelity {
-    /// Proved: both accept the same documents.
-    Exact,
-    /// The result accepts all that the source does, and more.
-    Wider,
-    /// The source accepts all that the result does, and more.
-    Narrower,
-    /// Each accepts something that the other rejects.
-    Different,
-    /// No valid document is rejected, but exactness was neither proved nor refuted.
-    Unproven,
-}
-
-impl Fidelity {
-    /// The name that reports use.
-    pub fn name(self) -> &'static str {
-        match self {
-            Fidelity::Exact => "exact",
-            Fidelity::Wider => "wider",
-            Fidelity::Narrower => "narrower",
-            Fidelity::Different => "different",
-            Fidelity::Unproven => "unproven",
-        }
-    }
-}
-
-impl std::fmt::Display for Fidelity {
-    fn fmt(&self, out: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        out.write_str(self.name())
-    }
-}
-
-/// One difference between a source and its result.
-#[derive(Clone, Debug)]
-pub struct Loss {
-    /// Why.
-    pub kind: LossKind,
-    /// Which way.
-    pub direction: Direction,
-    /// The element in which it shows.
-    pub element: Option<String>,
-    /// Where, in the source.
-    pub span: Span,
-    /// What could not be said.
-    pub message: String,
-    /// A document that shows it.
-    pub witness: Option<String>,
-    /// Whether a document is known that shows it, even if that is withheld.
-    pub is_confirmed: bool,
-}
-
-/// The verdict, with the losses in the order of the source.
-#[derive(Clone, Debug)]
-pub struct Proof {
-    /// The verdict.
-    pub fidelity: Fidelity,
-    /// The losses.
-    pub losses: Vec<Loss>,
-}
 
 /// What a proof may give out.
 #[derive(Clone, Copy, Debug)]
 pub struct Effort {
     /// Says whether outside validators agree on a witness. One on which they do not is withheld.
     pub is_portable: fn(&mut Tree) -> bool,
+    /// How many losses of one kind and direction are enough. The verdict needs only one.
+    pub enough: Option<NonZeroUsize>,
 }
 
 impl Default for Effort {
     fn default() -> Self {
-        Self { is_portable: |_| true }
+        Self { is_portable: |_| true, enough: None }
     }
 }
 
@@ -104,13 +46,14 @@ struct Prover<'a> {
     spelling: Spelling,
     effort: Effort,
     losses: OrderedMap<Key, Loss>,
+    unexamined: OrderedSet<Key>,
 }
 
 /// The verdict on the rewriting of `source`.
 pub fn prove(source: &Grammar, work: &mut Rewriting, effort: Effort) -> Proof {
     work.seal();
     let (stages, result) = (std::mem::take(&mut work.stages), &work.grammar);
-    let mut losses = Vec::new();
+    let (mut losses, mut unexamined) = (Vec::new(), Vec::new());
     if !stages.is_empty() {
         let spelling = Spelling::new(&[source, result]);
         let mut prover = Prover {
@@ -119,11 +62,13 @@ pub fn prove(source: &Grammar, work: &mut Rewriting, effort: Effort) -> Proof {
             spelling,
             effort,
             losses: OrderedMap::default(),
+            unexamined: OrderedSet::default(),
         };
         stages.into_iter().for_each(|stage| prover.stage(stage));
         for direction in [Direction::Wider, Direction::Narrower] {
             prover.settle(direction, if direction == Direction::Wider { (result, source) } else { (source, result) });
         }
+        unexamined.extend(prover.unexamined.iter().filter(|&key| !prover.losses.contains_key(key)).map(|key| key.0));
         losses.extend(prover.losses.into_values());
     }
     losses.extend(work.undeclared.iter().filter_map(|(suspect, tree)| undeclared_loss(source, result, suspect, tree)));
@@ -136,7 +81,7 @@ pub fn prove(source: &Grammar, work: &mut Rewriting, effort: Effort) -> Proof {
         witness: None,
         is_confirmed: false,
     }));
-    verdict(losses)
+    Proof { unexamined, ..verdict(losses) }
 }
 
 fn undeclared_loss(source: &Grammar, result: &Grammar, suspect: &Suspect, tree: &Tree) -> Option<Loss> {
@@ -182,19 +127,6 @@ pub fn prove_whole(source: &Grammar, result: &Grammar, kind: LossKind, message: 
     verdict(losses)
 }
 
-fn verdict(mut losses: Vec<Loss>) -> Proof {
-    losses.sort_by_key(|loss| (loss.span, loss.kind));
-    let widens = losses.iter().any(|loss| loss.direction == Direction::Wider && loss.is_confirmed);
-    let fidelity = match (widens, losses.iter().any(|loss| loss.direction == Direction::Narrower)) {
-        (true, true) => Fidelity::Different,
-        (true, false) => Fidelity::Wider,
-        (false, true) => Fidelity::Narrower,
-        (false, false) if losses.is_empty() => Fidelity::Exact,
-        (false, false) => Fidelity::Unproven,
-    };
-    Proof { fidelity, losses }
-}
-
 fn why_open(findings: &Findings) -> &'static str {
     match findings.undecided {
         Some((Undecided::Datatype(..), _)) => " (unproven: the datatypes could not be compared)",
@@ -227,7 +159,16 @@ impl Prover<'_> {
         }
     }
 
-    fn stage(&mut self, Stage { mut grammar, context, changes }: Stage) {
+    fn has_enough(&self, key: &Key) -> bool {
+        let is_alike = |loss: &&Loss| loss.witness.is_some() && (loss.kind, loss.direction) == (key.0, key.1);
+        self.effort.enough.is_some_and(|enough| self.losses.values().filter(is_alike).count() >= enough.get())
+    }
+
+    fn stage(&mut self, Stage { mut grammar, context, mut changes }: Stage) {
+        if self.effort.enough.is_some() {
+            // Small models are the quickest to search, and give the shortest witnesses.
+            changes.sort_by_key(|change| grammar.size(change.before));
+        }
         // Each suspect is tried by itself, so that its witness shows it and no other.
         let mut alone =
             |change: &Change, suspect: &Suspect| match suspect.parts.is_empty() || change.suspects.len() == 1 {
@@ -250,7 +191,11 @@ impl Prover<'_> {
             }
             // Parts that are each exact may not be so together.
             if change.suspects.len() > 1
-                && !change.suspects.iter().any(|suspect| self.losses.contains_key(&key_of(suspect)))
+                && !change
+                    .suspects
+                    .iter()
+                    .map(key_of)
+                    .any(|key| self.losses.contains_key(&key) || self.unexamined.contains(&key))
             {
                 self.try_change(bench, change, change.after, key_of(&change.suspects[0]));
             }
@@ -260,6 +205,9 @@ impl Prover<'_> {
     fn try_change(&mut self, bench: &mut Bench<'_>, change: &Change, after: ExprId, key: Key) {
         const TRIES: usize = 3;
         if self.is_confirmed(&key) {
+            return;
+        } else if self.has_enough(&key) {
+            self.unexamined.insert(key);
             return;
         }
         let (more, less) =

@@ -86,6 +86,8 @@ pub struct Target {
     pub jaxb: bool,
     /// How an XSD's wildcards treat what they match.
     pub process_contents: ProcessContents,
+    /// How many losses of one kind are enough.
+    pub losses_per_kind: Option<std::num::NonZeroUsize>,
 }
 
 impl Target {
@@ -105,10 +107,11 @@ impl Target {
 
     /// What a proof about this target may give out.
     pub fn effort(&self, source: &Grammar) -> Effort {
+        let effort = Effort { enough: self.losses_per_kind, ..Effort::default() };
         if self.syntax == Syntax::Dtd || source.origin.fixes_prefixes {
-            Effort { is_portable: dtd::is_portable }
+            Effort { is_portable: dtd::is_portable, ..effort }
         } else {
-            Effort::default()
+            effort
         }
     }
 }

@@ -30,7 +30,8 @@ fn places(grammar: &Grammar, id: ExprId, known: &mut FxHashMap<ExprId, Places>) 
         Expr::Data(_) => Vec::from_iter(holds_id(grammar, id).then_some(None)),
         _ if !grammar.has(id, Has::ATTRIBUTES | Has::DATA) => Vec::new(),
         _ => known.get(&id).cloned().unwrap_or_else(|| {
-            let found = grammar.operands(id).iter().flat_map(|&part| places(grammar, part, known)).unique().collect_vec();
+            let found =
+                grammar.operands(id).iter().flat_map(|&part| places(grammar, part, known)).unique().collect_vec();
             known.insert(id, found.clone());
             found
         }),
@@ -58,5 +59,6 @@ impl Targets {
 
 /// The expression with plain names for its references.
 pub(crate) fn plain(grammar: &mut Grammar, id: ExprId, memo: &mut hedgerow_grammar::Memo) -> ExprId {
-    grammar.rewrite(id, memo, &mut |grammar, id| is_reference(grammar, id).then(|| crate::without_ids(grammar, id, true)))
+    grammar
+        .rewrite(id, memo, &mut |grammar, id| is_reference(grammar, id).then(|| crate::without_ids(grammar, id, true)))
 }

@@ -1,5 +1,6 @@
 //! Options. Each struct starts from `default()`, and its fields are then set.
 
+use std::num::NonZeroUsize;
 use std::path::PathBuf;
 
 use hedgerow_syntax::Target;
@@ -57,6 +58,9 @@ pub struct OutputOptions {
     pub global_elements: bool,
     /// Whether an XSD has JAXB 2 annotations where xjc would give two members of a class one name.
     pub jaxb: bool,
+    /// Stops examining suspected losses of a kind once this many have a witness, which saves time on large schemas. The
+    /// files and the verdict are the same, but the report is partial: see [`Output::unexamined`](crate::Output::unexamined).
+    pub losses_per_kind: Option<NonZeroUsize>,
 }
 
 impl From<Syntax> for OutputOptions {
@@ -71,6 +75,7 @@ impl From<Syntax> for OutputOptions {
             process_contents: ProcessContents::default(),
             global_elements: false,
             jaxb: false,
+            losses_per_kind: None,
         }
     }
 }
@@ -93,6 +98,7 @@ impl OutputOptions {
             is_simplified: false,
             global_elements: self.global_elements,
             jaxb: self.jaxb,
+            losses_per_kind: self.losses_per_kind,
             process_contents: self.process_contents,
         }
     }

@@ -4,7 +4,7 @@ use std::fs;
 use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 
-use crate::{Class, Error, ErrorKind, Report, Syntax};
+use crate::{Class, Error, ErrorKind, LossKind, Report, Syntax};
 
 /// One file of a result.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -25,6 +25,7 @@ pub struct Output {
     pub(crate) inputs: Vec<PathBuf>,
     pub(crate) trace: Vec<String>,
     pub(crate) is_empty: bool,
+    pub(crate) unexamined: Vec<LossKind>,
 }
 
 /// The size and the class of a schema.
@@ -67,6 +68,12 @@ impl Output {
     /// The verdict, the losses and the notes.
     pub fn report(&self) -> &Report {
         &self.report
+    }
+
+    /// How many suspected losses of this kind the report leaves out, because of
+    /// [`losses_per_kind`](crate::OutputOptions::losses_per_kind).
+    pub fn unexamined(&self, kind: LossKind) -> usize {
+        self.unexamined.iter().filter(|&&other| other == kind).count()
     }
 
     /// Every file that was read to make it.

@@ -161,7 +161,10 @@ impl Schema {
         else {
             return Ok(None);
         };
-        let (files, mut proof) = (published(transcript.files), Proof { fidelity: Fidelity::Exact, losses: Vec::new() });
+        let (files, mut proof) = (
+            published(transcript.files),
+            Proof { fidelity: Fidelity::Exact, losses: Vec::new(), unexamined: Vec::new() },
+        );
         if transcript.is_repaired {
             let message = "no deterministic model allows just this order of children";
             proof = prove_whole(
@@ -215,7 +218,15 @@ impl Schema {
             notes,
         };
         let is_empty = result.is_some_and(|grammar| grammar.start == ExprId::NOT_ALLOWED);
-        Output { syntax, files, report, inputs: self.files().to_vec(), trace: Vec::new(), is_empty }
+        Output {
+            syntax,
+            files,
+            report,
+            inputs: self.files().to_vec(),
+            trace: Vec::new(),
+            is_empty,
+            unexamined: proof.unexamined,
+        }
     }
 }
 

@@ -12,7 +12,8 @@ impl Grammar {
     /// node once all its parts are.
     pub fn costs(&self) -> Vec<Option<u64>> {
         let count = self.expr_count();
-        let (mut users, mut waiting) = (vec![Vec::new(); count], vec![0; count]);
+        // The users of each expression are a linked list in `links`, which saves a vector for each.
+        let (mut last_link, mut links, mut waiting) = (vec![u32::MAX; count], Vec::new(), vec![0; count]);
         let (mut costs, mut sums, mut ready) = (vec![None; count], vec![0_u64; count], BinaryHeap::new());
         for (id, expr) in self.exprs() {
             let needs = match expr {
@@ -22,14 +23,18 @@ impl Grammar {
                 Expr::Repeat(_, occurs) if occurs.min == 0 => &[],
                 _ => self.operands(id),
             };
-            needs.iter().for_each(|part| users[part.index()].push(id));
+            for part in needs {
+                let earlier = std::mem::replace(&mut last_link[part.index()], links.len() as u32);
+                links.push((id, earlier));
+            }
             waiting[id.index()] = if matches!(expr, Expr::Choice(_)) { 1 } else { needs.len() };
             sums[id.index()] = u64::from(matches!(expr, Expr::Element(_) | Expr::Attribute(..)));
             ready.extend(needs.is_empty().then_some(Reverse((sums[id.index()], id))));
         }
         while let Some(Reverse((cost, id))) = ready.pop() {
             costs[id.index()] = Some(cost);
-            for &user in &users[id.index()] {
+            let link = |index: u32| links.get(index as usize);
+            for &(user, _) in std::iter::successors(link(last_link[id.index()]), |entry| link(entry.1)) {
                 let Some(left) = waiting[user.index()].checked_sub(1) else { continue };
                 let times = if let Expr::Repeat(_, occurs) = self[user] { occurs.min } else { 1 };
                 waiting[user.index()] = left;

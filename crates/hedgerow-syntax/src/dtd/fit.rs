@@ -123,19 +123,21 @@ impl AttributeTypes {
 
 fn loosen_references(work: &mut Rewriting, rule: RuleId, shape: &mut Shape) {
     let mut suspects = Vec::new();
-    shape.attributes = work.grammar.map_leaves(shape.attributes, Has::ATTRIBUTES, &mut Memo::default(), &mut |grammar, leaf| {
-        let Expr::Attribute(names, value) = grammar[leaf] else { return leaf };
-        let tokens = match &grammar[grammar.peel(value)] {
-            Expr::Data(kind) if kind.builtin() == Builtin::IdRef => Builtin::NmToken,
-            Expr::Data(kind) if kind.builtin() == Builtin::IdRefs => Builtin::NmTokens,
-            _ => return leaf,
-        };
-        let tokens = grammar.data(tokens.into());
-        let after = grammar.attribute(names, tokens);
-        let message = format!("attribute `{}` may refer to what is no ID in a DTD, so it takes any token", grammar[names]);
-        suspects.push(Suspect::of_part(LossKind::Datatype, grammar, leaf, after, message));
-        after
-    });
+    shape.attributes =
+        work.grammar.map_leaves(shape.attributes, Has::ATTRIBUTES, &mut Memo::default(), &mut |grammar, leaf| {
+            let Expr::Attribute(names, value) = grammar[leaf] else { return leaf };
+            let tokens = match &grammar[grammar.peel(value)] {
+                Expr::Data(kind) if kind.builtin() == Builtin::IdRef => Builtin::NmToken,
+                Expr::Data(kind) if kind.builtin() == Builtin::IdRefs => Builtin::NmTokens,
+                _ => return leaf,
+            };
+            let tokens = grammar.data(tokens.into());
+            let after = grammar.attribute(names, tokens);
+            let message =
+                format!("attribute `{}` may refer to what is no ID in a DTD, so it takes any token", grammar[names]);
+            suspects.push(Suspect::of_part(LossKind::Datatype, grammar, leaf, after, message));
+            after
+        });
     shape.commit(work, Some(rule), suspects);
 }
 

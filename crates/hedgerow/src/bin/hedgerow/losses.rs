@@ -1,13 +1,13 @@
 //! Shows a verdict and its losses.
 
-use hedgerow::{Direction, Fidelity, Loss};
+use hedgerow::{Direction, Fidelity, Loss, Output};
 use itertools::Itertools;
 use serde_json::json;
 
 use crate::args::Format;
 use crate::console::{Console, counted, one_line};
 
-const PLACES_FOR_EACH_KIND: usize = 3;
+pub const PLACES_FOR_EACH_KIND: usize = 3;
 const LONGEST_WITNESS: usize = 300;
 
 fn meaning(fidelity: Fidelity) -> &'static str {
@@ -31,8 +31,13 @@ fn witness_line(loss: &Loss, longest: usize) -> Option<String> {
     Some(format!("    now {fate}: {}{cut}", one_line(&witness.chars().take(longest).collect::<String>())))
 }
 
+pub fn shows_all(console: &Console) -> bool {
+    console.is_verbose || console.format != Format::Human
+}
+
 /// `level` is `warning`, or `error` if the losses make the command fail.
-pub fn show(console: &Console, level: &str, fidelity: Fidelity, losses: &[&Loss]) {
+pub fn show(console: &Console, level: &str, output: &Output, losses: &[&Loss]) {
+    let fidelity = output.report().fidelity;
     if console.format != Format::Human {
         for loss in losses {
             let details = json!({ "kind": loss.kind.name(), "direction": loss.direction.name(), "element": loss.element, "witness": loss.witness });
@@ -56,7 +61,9 @@ pub fn show(console: &Console, level: &str, fidelity: Fidelity, losses: &[&Loss]
     let mut hidden = 0;
     for (kind, group) in &losses.iter().copied().sorted_by_key(|loss| loss.kind).chunk_by(|loss| loss.kind) {
         let group = group.collect_vec();
-        lines.push(format!("\n{} ({})", console.styled("", kind.name()), counted(group.len(), "loss")));
+        let unexamined = output.unexamined(kind);
+        let more = if unexamined == 0 { String::new() } else { format!(", and up to {unexamined} more") };
+        lines.push(format!("\n{} ({}{more})", console.styled("", kind.name()), counted(group.len(), "loss")));
         // The one with the shortest witness is always shown, with its witness under it.
         let best = group
             .iter()
@@ -76,7 +83,7 @@ pub fn show(console: &Console, level: &str, fidelity: Fidelity, losses: &[&Loss]
             );
         }
         lines.extend((shown.len() < group.len()).then(|| format!("  and {} more", group.len() - shown.len())));
-        hidden += group.len() - shown.len();
+        hidden += group.len() - shown.len() + unexamined;
     }
     lines
         .extend((hidden > 0).then(|| {

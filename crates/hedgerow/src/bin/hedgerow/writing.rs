@@ -1,5 +1,6 @@
 //! Delivers a result: the gates `--exact`, `--baseline` and `--check`, then the files.
 
+use std::num::NonZeroUsize;
 use std::path::{Path, PathBuf};
 
 use hedgerow::{Error, ErrorKind, Loss, Output, OutputOptions, Report, Simplified, Summary, Syntax, write_files};
@@ -40,6 +41,8 @@ impl<'a> Writer<'a> {
         (options.flatten, options.indent, options.width) = (args.flatten, args.indent.into(), args.width);
         (options.process_contents, options.global_elements) = (args.process_contents, args.global_elements);
         options.jaxb = args.jaxb;
+        let needs_all = args.report.is_some() || args.baseline.is_some() || args.exact || losses::shows_all(console);
+        options.losses_per_kind = NonZeroUsize::new(losses::PLACES_FOR_EACH_KIND).filter(|_| !needs_all);
         let read = |path: &PathBuf| {
             std::fs::read_to_string(path)
                 .map_err(|error| Error::new(ErrorKind::File, format!("cannot read `{}`: {error}", path.display())))
@@ -91,7 +94,7 @@ impl<'a> Writer<'a> {
             // The report says why, so it is still written, but never over the baseline that it failed against.
             let report_file = args.report.iter().filter(|&path| !args.check && Some(path) != args.baseline.as_ref());
             write_files(report_file.map(|path| (path.clone(), json.as_str())), &inputs)?;
-            losses::show(self.console, "error", report.fidelity, &refused);
+            losses::show(self.console, "error", output, &refused);
             let cause = if self.baseline.is_some() { "the baseline does not have" } else { "`--exact` does not allow" };
             self.console.say(
                 "error",
@@ -126,7 +129,7 @@ impl<'a> Writer<'a> {
         if self.out.is_none() {
             self.console.print(output.text())?;
         }
-        losses::show(self.console, "warning", report.fidelity, &report.losses.iter().collect_vec());
+        losses::show(self.console, "warning", output, &report.losses.iter().collect_vec());
         report.notes.iter().for_each(|note| self.console.say("note", note));
         if output.accepts_nothing() {
             self.console.say("warning", "the result is empty: it accepts no document");
