@@ -16,6 +16,7 @@ mod naming;
 mod raise;
 pub mod schema;
 mod source;
+pub mod stack;
 
 pub use alphabet::{Alphabet, Atom};
 pub use annotations::{ANNOTATIONS, Annotations};

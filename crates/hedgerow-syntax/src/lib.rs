@@ -166,16 +166,22 @@ impl Written {
 }
 
 /// Fits the grammar to the target, recording what that changes, and prints it. The main file comes first.
-pub fn write(work: &mut Rewriting, target: &Target) -> Result<Vec<OutputFile>, Exhausted> {
+/// `judge` gets the fitted grammar, and may run while the files are printed.
+pub fn write<T>(
+    work: &mut Rewriting,
+    target: &Target,
+    judge: impl FnOnce(&mut Rewriting) -> T,
+) -> Result<(Vec<OutputFile>, T), Exhausted> {
     work.notes.extend(Arc::clone(&work.grammar.origin).unmodelled.iter().cloned());
     let origin = &work.grammar.origin;
     if target.syntax != Syntax::Dtd && !(origin.entities.is_empty() && origin.notations.is_empty()) {
         work.notes.insert("the DTD's general entities and notations were dropped: only a DTD can declare them".into());
     }
-    match target.syntax {
-        Syntax::Rnc | Syntax::Rng => Ok(relaxng::write(work, target)),
-        Syntax::Rtg => Ok(rtg::write(work, target)),
-        Syntax::Xsd => xsd::write(work, target),
-        Syntax::Dtd => dtd::write(work, target),
-    }
+    let files = match target.syntax {
+        Syntax::Rnc | Syntax::Rng => relaxng::write(work, target),
+        Syntax::Rtg => rtg::write(work, target),
+        Syntax::Xsd => return xsd::write(work, target, judge),
+        Syntax::Dtd => dtd::write(work, target)?,
+    };
+    Ok((files, judge(work)))
 }

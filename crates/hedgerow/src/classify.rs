@@ -3,8 +3,8 @@
 use hedgerow_grammar::{Grammar, RuleId};
 use hedgerow_rewrite::classify::{self as inner, Answer, Form};
 
-use crate::stack::deep;
 use crate::{Error, Location, Schema};
+use hedgerow_grammar::stack::deep;
 
 /// A class of grammars. From `Ltg` to `Rtg`, each includes those before it; `Usg` stands apart.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]

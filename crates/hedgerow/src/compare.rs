@@ -4,8 +4,8 @@ use hedgerow_analysis::compare::Undecided;
 use hedgerow_grammar::Grammar;
 use hedgerow_rewrite::differences;
 
-use crate::stack::deep;
 use crate::{Error, Location, Schema};
+use hedgerow_grammar::stack::deep;
 
 /// How the documents of a new schema stand to those of an old one.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]

@@ -6,8 +6,8 @@ use hedgerow_grammar::{Expr, ExprId};
 use itertools::Itertools;
 
 use crate::load::{no_such_element, rules_named};
-use crate::stack::deep;
 use crate::{Error, ErrorKind, Schema};
+use hedgerow_grammar::stack::deep;
 
 /// The result of [`Schema::cover`].
 #[derive(Clone, Debug, PartialEq, Eq)]

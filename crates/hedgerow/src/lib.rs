@@ -31,7 +31,6 @@ mod options;
 mod output;
 mod passes;
 mod report;
-mod stack;
 mod transform;
 mod validate;
 

@@ -9,8 +9,8 @@ use hedgerow_grammar::{Grammar, Name, Rule, RuleId, Sources, Span};
 use hedgerow_syntax::{Access, Files, LARGEST_FILE, Written};
 use itertools::Itertools;
 
-use crate::stack::deep;
 use crate::{Diagnostic, Error, ErrorKind, LoadOptions, Syntax};
+use hedgerow_grammar::stack::deep;
 
 /// Gives the bytes of a schema's files. A map from paths to texts is one.
 pub trait Resolver: Sync {

@@ -7,11 +7,11 @@ use hedgerow_grammar::{Exhausted, ExprId, Grammar, Sources};
 use hedgerow_rewrite::{Proof, Rewriting, Size, prove, prove_whole};
 use hedgerow_syntax::{OutputFile as Printed, Target};
 
-use crate::stack::deep;
 use crate::{
     Error, ErrorKind, Fidelity, LoadOptions, Loss, LossKind, Output, OutputFile, OutputOptions, Pass, Report, Schema,
     Simplified, Summary, Syntax,
 };
+use hedgerow_grammar::stack::deep;
 
 /// Reading a result can bring to light a little more to simplify. This many rounds have always been enough.
 const MOST_ROUNDS: usize = 4;
@@ -184,8 +184,9 @@ impl Schema {
         target: &Target,
         sources: &Sources,
     ) -> Result<Output, Error> {
-        let files = published(hedgerow_syntax::write(&mut work, target).map_err(Error::exhausted)?);
-        let mut proof = prove(source, &mut work, target.effort(source));
+        let judge = |work: &mut Rewriting| prove(source, work, target.effort(source));
+        let (files, mut proof) = hedgerow_syntax::write(&mut work, target, judge).map_err(Error::exhausted)?;
+        let files = published(files);
         if source.origin.is_xsd && target.syntax == Syntax::Xsd {
             work.notes.insert(
                 "the XSD's types were made anew, so its derivations and substitution groups are written out".into(),

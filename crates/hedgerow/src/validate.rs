@@ -13,8 +13,8 @@ use hedgerow_syntax::{Entities, Files};
 use hedgerow_xml::dtd::NoLoader;
 
 use crate::load::Adapter;
-use crate::stack::{deep, spawn};
 use crate::{Error, ErrorKind, FileSystem, Schema, ValidateOptions};
+use hedgerow_grammar::stack::{deep, spawn};
 
 /// The problems that are described for one document. The rest are counted.
 const MOST_PROBLEMS: usize = 100;

@@ -10,7 +10,7 @@ mod read;
 mod repair;
 mod trim;
 
-use hedgerow_grammar::{Diagnostic, Exhausted, Grammar};
+use hedgerow_grammar::{Diagnostic, Exhausted, Grammar, stack};
 use hedgerow_rewrite::Rewriting;
 
 pub(crate) use copy::transcribe;
@@ -29,9 +29,14 @@ pub(crate) fn read(files: &mut Files<'_>, file: u32) -> Result<(Documents, Gramm
     Ok((documents, grammar))
 }
 
-pub(crate) fn write(work: &mut Rewriting, target: &Target) -> Result<Vec<OutputFile>, Exhausted> {
+pub(crate) fn write<T>(
+    work: &mut Rewriting,
+    target: &Target,
+    judge: impl FnOnce(&mut Rewriting) -> T,
+) -> Result<(Vec<OutputFile>, T), Exhausted> {
     let plan = fit::fit(work, target)?;
-    let files = print::print(&build::build(&work.grammar, &plan), target);
+    let fitted = work.grammar.clone();
     fit::apply_process_contents(work, target.process_contents);
-    Ok(files)
+    let (judgement, files) = stack::join(|| judge(work), || print::print(&build::build(&fitted, &plan), target));
+    Ok((files, judgement))
 }

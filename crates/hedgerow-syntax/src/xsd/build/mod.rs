@@ -6,7 +6,6 @@ mod naming;
 mod particles;
 mod simple;
 
-use std::rc::Rc;
 use std::sync::Arc;
 
 use hedgerow_grammar::{ExprId, Grammar, Has, Name, OrderedMap, OrderedSet, RuleId, Usage, Values, Variant};
@@ -42,7 +41,7 @@ struct Builder<'a> {
     /// The element whose type is being built.
     owner: Arc<str>,
     /// The first rule for each set of instance types.
-    shared: OrderedMap<Rc<[Name]>, RuleId>,
+    shared: OrderedMap<Arc<[Name]>, RuleId>,
 }
 
 pub(super) fn build(grammar: &Grammar, plan: &Plan) -> Model {

@@ -1,6 +1,6 @@
 //! No `xsi:` attribute may be declared. `xsi:nil` becomes `nillable`, and the types that `xsi:type` names must exist.
 
-use std::rc::Rc;
+use std::sync::Arc;
 
 use hedgerow_datatypes::{Builtin, Detached};
 use hedgerow_grammar::{Exhausted, Expr, ExprId, Grammar, Has, LossKind, Memo, Name, OrderedMap, RuleId, Span, Values};
@@ -16,7 +16,7 @@ use super::is_wildcard;
 pub(in crate::xsd) struct InstanceTypes {
     pub nillable: FxHashSet<RuleId>,
     /// The names that `xsi:type` may give. Rules that share one have the same names, and the same content.
-    pub names: FxHashMap<RuleId, Rc<[Name]>>,
+    pub names: FxHashMap<RuleId, Arc<[Name]>>,
 }
 
 fn values_of(grammar: &Grammar, rule: RuleId, local: &str) -> Vec<ExprId> {

@@ -10,6 +10,7 @@ mod manual;
 mod reading;
 mod writing;
 
+use std::mem::ManuallyDrop;
 use std::process::ExitCode;
 
 use clap::Parser;
@@ -19,6 +20,10 @@ use args::{Cli, Command, Two};
 use console::Console;
 use reading::Reader;
 use writing::Writer;
+
+/// A conversion makes many small allocations, and is a tenth faster with this than with the system's.
+#[global_allocator]
+static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
 
 /// How a command ended. The numbers are the exit codes.
 #[derive(Clone, Copy, PartialEq, PartialOrd, Eq, Ord)]
@@ -52,7 +57,9 @@ fn run(cli: &Cli, console: &Console) -> Result<Status, Error> {
     match &cli.command {
         Command::Convert(files) => {
             let writer = Writer::new(&files.writing, None, console)?;
-            writer.deliver(&reader.load_for(&files.input, writer.options().syntax)?.convert(writer.options())?)
+            // The process is about to end, which frees a large schema faster than dropping it does.
+            let schema = ManuallyDrop::new(reader.load_for(&files.input, writer.options().syntax)?);
+            writer.deliver(&schema.convert(writer.options())?)
         }
         Command::Simplify(files) => {
             let schema = reader.load(&files.input)?;

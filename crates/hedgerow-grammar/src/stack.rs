@@ -4,7 +4,7 @@
 const STACK_SIZE: usize = if cfg!(target_pointer_width = "64") { 512 << 20 } else { 128 << 20 };
 
 /// Starts the work on a thread with a large stack.
-pub(crate) fn spawn<'scope, T: Send + 'scope>(
+pub fn spawn<'scope, T: Send + 'scope>(
     scope: &'scope std::thread::Scope<'scope, '_>,
     work: impl FnOnce() -> T + Send + 'scope,
 ) -> std::io::Result<std::thread::ScopedJoinHandle<'scope, T>> {
@@ -12,9 +12,17 @@ pub(crate) fn spawn<'scope, T: Send + 'scope>(
 }
 
 /// Runs the work with a large stack, or where there are no threads, on the caller's.
-pub(crate) fn deep<T: Send>(work: impl Fn() -> T + Sync) -> T {
+pub fn deep<T: Send>(work: impl Fn() -> T + Sync) -> T {
     std::thread::scope(|scope| match spawn(scope, &work) {
         Ok(thread) => thread.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)),
         Err(_) => work(),
+    })
+}
+
+/// Runs the two side by side, or where there are no threads, one after the other.
+pub fn join<A, B: Send>(here: impl FnOnce() -> A, beside: impl Fn() -> B + Sync) -> (A, B) {
+    std::thread::scope(|scope| match spawn(scope, &beside) {
+        Ok(thread) => (here(), thread.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic))),
+        Err(_) => (here(), beside()),
     })
 }
