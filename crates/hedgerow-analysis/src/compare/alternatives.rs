@@ -46,16 +46,18 @@ impl Search<'_> {
     }
 
     /// Whether one side requires an attribute that the other plainly cannot have.
-    fn exclude_each_other(&self, ours: &Marks, theirs: &Marks) -> bool {
-        let engine = &self.engine;
-        let may_match = |required: Symbol, other: Symbol| {
+    fn exclude_each_other(&mut self, ours: &Marks, theirs: &Marks) -> bool {
+        let (engine, disjoint) = (&self.engine, &mut self.disjoint);
+        let mut may_match = |required: Symbol, other: Symbol| {
             engine
                 .attribute_atoms(required)
                 .iter()
                 .any(|atom| engine.attribute_atoms(other).binary_search(atom).is_ok())
-                && !engine.strings(required).zip(engine.strings(other)).is_some_and(|(a, b)| a.plainly_disjoint(b))
+                && !*disjoint.entry((required, other)).or_insert_with(|| {
+                    engine.strings(required).zip(engine.strings(other)).is_some_and(|(a, b)| a.plainly_disjoint(b))
+                })
         };
-        let lacks = |a: &Marks, b: &Marks| {
+        let mut lacks = |a: &Marks, b: &Marks| {
             a.required.iter().any(|&required| !b.possible.iter().any(|&other| may_match(required, other)))
         };
         lacks(ours, theirs) || lacks(theirs, ours)
@@ -81,7 +83,7 @@ impl Search<'_> {
         let side = if std::ptr::eq(left, right) { Side::Left } else { Side::Right };
         let theirs =
             theirs.iter().map(|group| group.iter().map(|id| marked(right, side, id)).collect_vec()).collect_vec();
-        let compatible = |marks: &Marks, group: &Vec<(ExprId, Rc<Marks>)>| {
+        let mut compatible = |marks: &Marks, group: &Vec<(ExprId, Rc<Marks>)>| {
             group.iter().filter(|rival| !self.exclude_each_other(marks, &rival.1)).map(|rival| rival.0).collect()
         };
         ours.iter().map(|(id, marks)| (*id, theirs.iter().map(|group| compatible(marks, group)).collect())).collect()

@@ -95,6 +95,8 @@ pub struct Search<'a> {
     value_fronts: FxHashMap<(Symbol, Vec<Symbol>), content::ValueFront>,
     routes: FxHashMap<ExprId, Rc<Routes>>,
     marks: FxHashMap<TermId, Rc<alternatives::Marks>>,
+    /// Whether two attribute leaves plainly have no value in common.
+    disjoint: FxHashMap<(Symbol, Symbol), bool>,
     /// The questions about a rule and its rivals.
     asked: FxHashMap<Contest, Rc<[usize]>>,
     /// For a rule that is known to have the language of others, the first of them.
@@ -136,6 +138,7 @@ impl<'a> Search<'a> {
             value_fronts: FxHashMap::default(),
             routes: FxHashMap::default(),
             marks: FxHashMap::default(),
+            disjoint: FxHashMap::default(),
             asked: FxHashMap::default(),
             twins: FxHashMap::default(),
             budget: Budget::new(SEARCH_STEPS),

@@ -1,8 +1,10 @@
 //! Names the components, in XSD's three symbol spaces.
 
+use hedgerow_datatypes::Builtin;
 use hedgerow_grammar::{Grammar, Namer, OrderedMap, Span, Usage, Variant};
 
 use super::Source;
+use crate::xsd::XSD;
 use crate::xsd::model::{Body, Component, ComponentId, Home};
 
 /// Code generators make class names from the letters and digits alone.
@@ -18,6 +20,11 @@ pub(super) fn assign(
 ) {
     let mut spaces: [(Namer, Vec<Variant<ComponentId>>); 3] =
         [(Namer::folding(as_class), Vec::new()), Default::default(), Default::default()];
+    if components.iter().any(|component| *component.home == *XSD) {
+        // In XSD's own namespace, the names of the built-in types are taken.
+        let builtins = Builtin::ALL.iter().map(|builtin| builtin.name());
+        builtins.chain(["anyType", "anySimpleType"]).for_each(|name| _ = spaces[0].0.claim(name));
+    }
     let mut fixed = Vec::new();
     for (source, (_, mut variant)) in wanted {
         let space = match components[variant.key].body {
