@@ -10,6 +10,8 @@ use super::{Piece, Routes, Tree, Value};
 
 /// No document is made with more steps than this, even if the smallest valid one needs them.
 const LARGEST: usize = 400_000;
+/// Unused parts are not pursued below this depth, since parsers refuse very deep documents.
+const DEEPEST_BY_CHOICE: usize = 24;
 
 /// What makes a document more than the smallest one.
 pub(super) struct Whims {
@@ -36,6 +38,7 @@ pub struct Generator<'a> {
     elements: FxHashMap<RuleId, ExprId>,
     hole: Option<Piece>,
     room: usize,
+    depth: usize,
     pub(super) whims: Option<Whims>,
 }
 
@@ -54,6 +57,7 @@ impl<'a> Generator<'a> {
             elements,
             hole: None,
             room: LARGEST,
+            depth: 0,
             whims: None,
         }
     }
@@ -149,7 +153,10 @@ impl<'a> Generator<'a> {
             Expr::Text if self.whims.as_mut().is_none_or(|whims| whims.rng.u32(..4) == 0) => {}
             Expr::Element(rule) => {
                 let (name, mut pieces) = (self.name(grammar.label(*rule))?, Vec::new());
-                self.expand(grammar[*rule].content, onward, &mut pieces)?;
+                self.depth += 1;
+                let expanded = self.expand(grammar[*rule].content, onward, &mut pieces);
+                self.depth -= 1;
+                expanded?;
                 // A repetition may have given an attribute twice.
                 let mut seen = FxHashSet::default();
                 pieces.retain(|piece| !matches!(piece, Piece::Attribute(name, _) if !seen.insert(name.clone())));
@@ -235,6 +242,7 @@ impl<'a> Generator<'a> {
             || spent.contains(&id)
             || self.costs[id.index()].is_none_or(|cost| cost > *fuel)
             || *fuel == 0
+            || self.depth > DEEPEST_BY_CHOICE
         {
             return false;
         }

@@ -132,6 +132,8 @@ fn with_declared_types(original: &Grammar) -> Cow<'_, Grammar> {
         grammar[rule].content = declared;
     }
     grammar.reduce();
+    // Local declarations of one name and one type are one definition.
+    crate::merge::merge_equivalent(&mut grammar, |grammar, a, b| grammar[a].content == grammar[b].content);
     Cow::Owned(grammar)
 }
 
@@ -265,7 +267,17 @@ fn unique_subtree(original: &Grammar, groups: &[Vec<RuleId>]) -> Answer {
 
 /// A class can define the language just when the least language of the class that includes it is no larger.
 fn definable(original: &Grammar, class: Class) -> Answer {
-    let (mut least, mut tightener) = (original.clone(), Tightener::new(original, class, every_rule, true));
+    // Tightening only the cheap models often shows a "no" already.
+    const CHEAP_STEPS: u64 = 5_000;
+    let tightener = || Tightener::new(original, class, every_rule, true);
+    match is_unchanged_by(original, tightener().with_unit_steps(CHEAP_STEPS)) {
+        Answer::Unknown if class > Class::Stg => is_unchanged_by(original, tightener()),
+        answer => answer,
+    }
+}
+
+fn is_unchanged_by(original: &Grammar, mut tightener: Tightener) -> Answer {
+    let mut least = original.clone();
     if tightener.run(&mut least).is_err() {
         return Answer::Unknown;
     }

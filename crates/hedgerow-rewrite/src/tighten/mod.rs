@@ -110,6 +110,7 @@ pub(crate) struct Tightener {
     budget: Budget,
     /// Whether a unit that costs too much is left as it is. The result is then no wider than the true one.
     lenient: bool,
+    unit_steps: u64,
     pub skipped: bool,
     pub merged: bool,
     /// Each model that changed: its first owner, what it was, and what it became.
@@ -120,7 +121,22 @@ impl Tightener {
     pub fn new(grammar: &Grammar, class: Class, takes_part: fn(&Grammar, RuleId) -> bool, lenient: bool) -> Self {
         let (unions, engine) = (Unions::new(grammar), Engine::new(&[grammar]));
         let budget = Budget::new(STEPS + (RULE_STEPS * grammar.rule_count()) as u64);
-        Self { class, takes_part, unions, engine, budget, lenient, skipped: false, merged: false, changed: Vec::new() }
+        Self {
+            class,
+            takes_part,
+            unions,
+            engine,
+            budget,
+            lenient,
+            unit_steps: UNIT_STEPS,
+            skipped: false,
+            merged: false,
+            changed: Vec::new(),
+        }
+    }
+
+    pub fn with_unit_steps(self, unit_steps: u64) -> Self {
+        Self { unit_steps, ..self }
     }
 
     pub fn run(&mut self, grammar: &mut Grammar) -> Result<(), Exhausted> {
@@ -184,8 +200,8 @@ impl Tightener {
         let alike = interchangeable(&mut self.engine, grammar, &models);
         let model = self.merge_groups(grammar, models[0], alike);
         map_units(grammar, model, &mut |grammar, unit| {
-            let Self { class, engine, unions, budget, .. } = self;
-            let result = budget.share(UNIT_STEPS, |budget| match class {
+            let Self { class, engine, unions, budget, unit_steps, .. } = self;
+            let result = budget.share(*unit_steps, |budget| match class {
                 Class::Grcg => boxes::maximal_boxes(grammar, engine, unions, unit, budget),
                 _ => siblings::restrain(grammar, engine, unions, unit, *class == Class::Urcg, budget),
             });
