@@ -27,7 +27,6 @@ public class Judge {
         var validator = factory.newSchema(schema).newValidator();
         validator.setFeature("http://apache.org/xml/features/validation/id-idref-checking", false);
         validator.setFeature("http://apache.org/xml/features/validation/identity-constraint-checking", false);
-        validator.setFeature("http://apache.org/xml/features/validation/unparsed-entity-checking", false);
         return document -> {
             validator.validate(new StreamSource(document));
             return true;

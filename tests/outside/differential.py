@@ -86,7 +86,7 @@ def near_miss(text: str, chance: random.Random) -> str:
         name = chance.choice(foreign)
         changes.append(lambda: element.setAttribute(name, other.getAttribute(name)))
     chance.choice(changes)()
-    return document.documentElement.toxml()
+    return document.toxml()
 
 
 def make_documents(schema: Path, folder: Path, options: argparse.Namespace) -> list[Path]:
