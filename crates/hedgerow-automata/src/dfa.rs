@@ -67,7 +67,7 @@ impl Dfa {
         terms.take_work();
         Self::explore(classes, roots.to_vec(), budget, |state, budget| {
             let mut enabled = Vec::new();
-            for leaf in terms.first_leaves(state) {
+            for leaf in terms.first_leaves_as_work(state) {
                 let classes =
                     || terms.symbols_of(leaf).iter().map(|symbol| class_of[symbol]).sorted().dedup().collect();
                 enabled.extend_from_slice(classes_in.entry(leaf).or_insert_with(classes));

@@ -72,6 +72,18 @@ impl Terms {
         self.walk(roots, |id| self.has_ordered(id), true)
     }
 
+    /// As [`Terms::first_leaves`], counted as work: a run of optional parts has many nodes for few leaves.
+    pub(crate) fn first_leaves_as_work(&mut self, roots: &[TermId]) -> Vec<TermId> {
+        let visits = std::cell::Cell::new(0);
+        let enter = |id| {
+            visits.set(visits.get() + 1);
+            self.has_ordered(id)
+        };
+        let leaves = self.walk(roots, enter, true);
+        self.count_work(visits.get() / 8);
+        leaves
+    }
+
     /// The ordinary symbols of the terms, sorted.
     pub fn symbols(&self, roots: &[TermId]) -> Vec<Symbol> {
         self.flatten(self.leaves(roots))

@@ -68,8 +68,13 @@ impl<'a> Generator<'a> {
     }
 
     pub(crate) fn spend(&mut self, pieces: usize) -> Option<()> {
-        self.room = self.room.checked_sub(pieces)?;
-        Some(())
+        self.room = self.room.saturating_sub(pieces);
+        (!self.is_out_of_room()).then_some(())
+    }
+
+    /// Whether the last document grew too large.
+    pub(super) fn is_out_of_room(&self) -> bool {
+        self.room == 0
     }
 
     /// The expression that is one element of the rule.

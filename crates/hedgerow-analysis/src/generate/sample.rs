@@ -17,6 +17,8 @@ pub struct Sampler<'a> {
     validator: Validator<'a>,
     spelling: Spelling,
     rng: Rng,
+    /// The parts for which even the smallest document is too large to make.
+    too_large: Vec<ExprId>,
 }
 
 /// Documents that together use every element and attribute.
@@ -37,6 +39,7 @@ impl<'a> Sampler<'a> {
             validator: Validator::new(grammar),
             spelling: Spelling::new(&[grammar]),
             rng: Rng::with_seed(seed),
+            too_large: Vec::new(),
         }
     }
 
@@ -80,9 +83,21 @@ impl<'a> Sampler<'a> {
 
     fn attempt(&mut self, target: ExprId, whims: Whims) -> Option<String> {
         self.rng.u64(..);
-        self.generator.whims = Some(whims);
-        self.generator.begin();
-        let mut tree = self.generator.document_with(target, None)?;
+        if self.too_large.contains(&target) || self.too_large.contains(&self.generator.grammar.start) {
+            return None;
+        }
+        let mut make = |whims| {
+            self.generator.whims = whims;
+            self.generator.begin();
+            (self.generator.document_with(target, None), self.generator.is_out_of_room())
+        };
+        // Where any whim makes too much, the smallest document may still do.
+        let (tree, is_too_large) = match make(Some(whims)) {
+            (None, true) => make(None),
+            made => made,
+        };
+        self.too_large.extend((tree.is_none() && is_too_large).then_some(target));
+        let mut tree = tree?;
         self.link(&mut tree);
         let text = self.spelling.indented(&tree);
         self.validator.accepts(&text, true).then_some(text)
