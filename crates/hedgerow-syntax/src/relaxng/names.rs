@@ -20,10 +20,17 @@ impl Names {
     /// A module that `is_whole` is included by none, so it inherits the empty namespace.
     pub fn new(module: &mut Module, is_whole: bool) -> Self {
         let (mut counts, mut inherits) = (OrderedMap::<Namespace, usize>::default(), false);
+        // Jing reads a value in no namespace, or in the inherited one, only if it has no prefix.
+        let mut of_plain_value: Option<Namespace> = None;
         Visit::Pattern(&mut module.body).walk(&mut |visit| {
             if let Some(namespace @ None) = visit.namespace() {
                 *namespace = is_whole.then(Arc::default);
                 inherits |= !is_whole;
+            }
+            if let Visit::Pattern(Node { kind: PatternKind::Value(_, _, Some(namespace)), .. }) = visit
+                && namespace.as_deref().is_none_or(str::is_empty)
+            {
+                of_plain_value.get_or_insert_with(|| namespace.clone());
             }
             if let Visit::Pattern(Node { kind: PatternKind::Element(names, _), .. }) = visit
                 && let NameClassKind::Name(namespace, _) = &names.kind
@@ -41,7 +48,11 @@ impl Names {
             .prefixes
             .iter()
             .map(|(prefix, namespace)| (prefix.clone(), namespace.clone().unwrap_or_else(|| INHERIT.into())));
-        Self { default: declared.unwrap_or_else(commonest), inherits, prefixes: Prefixes::new(hints) }
+        Self {
+            default: of_plain_value.or(declared).unwrap_or_else(commonest),
+            inherits,
+            prefixes: Prefixes::new(hints),
+        }
     }
 
     pub fn prefix(&mut self, namespace: &Namespace) -> Arc<str> {

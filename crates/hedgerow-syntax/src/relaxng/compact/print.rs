@@ -350,18 +350,9 @@ impl<'a> Printer<'a> {
             PatternKind::Value(name, text, None) if *name == DatatypeName::token() => word(quoted(text)),
             PatternKind::Value(name, text, namespace) => {
                 let local = text.trim().rsplit(':').next().unwrap_or_default();
-                let text = namespace.as_ref().map_or_else(
-                    || text.clone(),
-                    |namespace| {
-                        // Jing resolves no prefix of a value to the inherited namespace, which is most often none.
-                        let is_spelled = namespace.is_some() || self.names.default.is_none();
-                        self.names.qualify(
-                            &if is_spelled { namespace.clone() } else { Some(Arc::default()) },
-                            local,
-                            false,
-                        )
-                    },
-                );
+                let text = namespace
+                    .as_ref()
+                    .map_or_else(|| text.clone(), |namespace| self.names.qualify(namespace, local, false));
                 word(format!("{} {}", self.datatype(name), quoted(&text)))
             }
             PatternKind::Except(base, except) => {
