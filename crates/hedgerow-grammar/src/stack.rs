@@ -13,10 +13,7 @@ pub fn spawn<'scope, T: Send + 'scope>(
 
 /// Runs the work with a large stack, or where there are no threads, on the caller's.
 pub fn deep<T: Send>(work: impl Fn() -> T + Sync) -> T {
-    std::thread::scope(|scope| match spawn(scope, &work) {
-        Ok(thread) => thread.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)),
-        Err(_) => work(),
-    })
+    join(|| (), work).1
 }
 
 /// Runs the two side by side, or where there are no threads, one after the other.

@@ -13,7 +13,7 @@ pub(crate) fn holds_id(grammar: &Grammar, value: ExprId) -> bool {
         || grammar.has(value, Has::DATA) && grammar.parts(value).into_iter().any(|part| holds_id(grammar, part))
 }
 
-pub(crate) fn is_reference(grammar: &Grammar, id: ExprId) -> bool {
+fn is_reference(grammar: &Grammar, id: ExprId) -> bool {
     matches!(&grammar[id], Expr::Data(datatype) if matches!(datatype.builtin(), Builtin::IdRef | Builtin::IdRefs))
 }
 

@@ -18,11 +18,6 @@ pub(super) struct Hints {
     lists: OrderedSet<ComponentId>,
 }
 
-/// What is left of a name in Java, where case and punctuation make no reliable difference.
-fn java_key(local: &str) -> String {
-    local.chars().filter(|letter| letter.is_alphanumeric()).flat_map(char::to_lowercase).collect()
-}
-
 fn attribute_names<'a>(model: &'a Model, items: &'a [AttributeItem], names: &mut Vec<&'a Name>) {
     for item in items {
         match item {
@@ -40,7 +35,7 @@ fn attribute_names<'a>(model: &'a Model, items: &'a [AttributeItem], names: &mut
 /// The children of each property in turn. Whatever repeats is one property.
 fn child_keys(model: &Model, particle: &Particle) -> Vec<String> {
     let keys = match &particle.term {
-        Term::Element(ElementDeclaration { name, .. }) | Term::Global(name) => vec![java_key(&name.local)],
+        Term::Element(ElementDeclaration { name, .. }) | Term::Global(name) => vec![code_name(&name.local)],
         Term::Any(_) => vec!["any".into()],
         Term::Model(_, parts) => parts.iter().flat_map(|part| child_keys(model, part)).collect(),
         Term::Group(id) => match &model.components[*id].body {
@@ -69,8 +64,8 @@ impl Hints {
             let mut names = Vec::new();
             attribute_names(model, items, &mut names);
             for name in names.into_iter().sorted_by_key(|name| !name.namespace.is_empty()) {
-                hints.attributes.extend(taken.contains(&java_key(&name.local)).then(|| name.clone()));
-                taken.push(java_key(&name.local));
+                hints.attributes.extend(taken.contains(&code_name(&name.local)).then(|| name.clone()));
+                taken.push(code_name(&name.local));
             }
         }
         hints
@@ -83,8 +78,8 @@ impl Hints {
 
     pub fn mark_attribute(&self, name: &Name, declaration: &mut Element) {
         if let Some(index) = self.attributes.get_index_of(name) {
-            let key = java_key(&name.local);
-            let earlier = self.attributes.iter().take(index).filter(|other| java_key(&other.local) == key).count();
+            let key = code_name(&name.local);
+            let earlier = self.attributes.iter().take(index).filter(|other| code_name(&other.local) == key).count();
             let number = if earlier == 0 { String::new() } else { (earlier + 1).to_string() };
             name_property(declaration, format!("{key}Attribute{number}"));
         }

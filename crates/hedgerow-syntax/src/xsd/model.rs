@@ -11,6 +11,11 @@ pub(super) type Home = Arc<str>;
 pub(super) type ComponentId = usize;
 pub(super) type Remarks = Vec<Arc<Annotations>>;
 
+/// What code generators keep of a name: its letters and digits, in either case.
+pub(super) fn code_name(name: &str) -> String {
+    name.chars().filter(|character| character.is_alphanumeric()).flat_map(char::to_lowercase).collect()
+}
+
 pub(super) struct Model {
     pub main: Home,
     pub prefixes: Vec<(Arc<str>, Arc<str>)>,

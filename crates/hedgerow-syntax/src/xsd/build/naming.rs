@@ -5,12 +5,7 @@ use hedgerow_grammar::{Grammar, Namer, OrderedMap, Span, Usage, Variant};
 
 use super::Source;
 use crate::xsd::XSD;
-use crate::xsd::model::{Body, Component, ComponentId, Home};
-
-/// Code generators make class names from the letters and digits alone.
-fn as_class(name: &str) -> String {
-    name.chars().filter(|character| character.is_alphanumeric()).flat_map(char::to_lowercase).collect()
-}
+use crate::xsd::model::{Body, Component, ComponentId, Home, code_name};
 
 pub(super) fn assign(
     components: &mut [Component],
@@ -19,7 +14,7 @@ pub(super) fn assign(
     usage: &Usage,
 ) {
     let mut spaces: [(Namer, Vec<Variant<ComponentId>>); 3] =
-        [(Namer::folding(as_class), Vec::new()), Default::default(), Default::default()];
+        [(Namer::folding(code_name), Vec::new()), Default::default(), Default::default()];
     if components.iter().any(|component| *component.home == *XSD) {
         // In XSD's own namespace, the names of the built-in types are taken.
         let builtins = Builtin::ALL.iter().map(|builtin| builtin.name());
