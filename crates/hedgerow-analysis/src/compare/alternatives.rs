@@ -50,10 +50,16 @@ impl Search<'_> {
                     engine.strings(required).zip(engine.strings(other)).is_some_and(|(a, b)| a.plainly_disjoint(b))
                 })
         };
+        let mut looks = 0;
         let mut lacks = |a: &Marks, b: &Marks| {
-            a.required.iter().any(|&required| !b.possible.iter().any(|&other| may_match(required, other)))
+            a.required
+                .iter()
+                .any(|&required| !b.possible.iter().inspect(|_| looks += 1).any(|&other| may_match(required, other)))
         };
-        lacks(ours, theirs) || lacks(theirs, ours)
+        let is_excluded = lacks(ours, theirs) || lacks(theirs, ours);
+        // Running out shows in the next answer.
+        _ = self.budget.spend(looks / 2);
+        is_excluded
     }
 
     pub(super) fn pairings(&mut self, rule: RuleId, groups: &[Vec<RuleId>]) -> Vec<Pairing> {
@@ -70,8 +76,10 @@ impl Search<'_> {
         if ours.len() == 1 && theirs.iter().all(|group| group.len() == 1) {
             return vec![(ours[0], theirs)];
         }
-        // Running out shows in the next answer.
-        _ = self.budget.spend(ours.len() * theirs.iter().map(Vec::len).sum::<usize>());
+        if self.budget.spend(ours.len() * theirs.iter().map(Vec::len).sum::<usize>()).is_err() {
+            let whole = |group: &Vec<RuleId>| group.iter().map(|&rival| right[rival].content).collect();
+            return vec![(left[rule].content, groups.iter().map(whole).collect())];
+        }
         let mut marked = |grammar, side, &id: &ExprId| {
             let term = self.engine.compile(grammar, side, id);
             (id, self.marks(term))

@@ -106,6 +106,8 @@ impl Search<'_> {
     pub(super) fn letters(&mut self, table: &Table, is_thorough: bool) -> Vec<Letter> {
         let mut best = OrderedMap::<Vec<Symbol>, (u64, &Child, Rc<Word>)>::default();
         let mut key = Vec::new();
+        // Running out shows in the answer.
+        _ = self.budget.spend(table.children.len() / 2);
         for child in &table.children {
             let question = child.asked(is_thorough);
             let assumed = question.is_none().then(|| Outcome {
