@@ -73,3 +73,12 @@ fn an_id_that_is_lost_in_one_context_frees_its_references() {
         id = element b { attribute x { xsd:ID } }  name = element b { attribute x { text } }");
     assert!(accepts(&source.convert(Syntax::Xsd).unwrap().schema().unwrap(), "<a><b x='k'/><r to='k'/></a>"));
 }
+
+#[test]
+fn a_reference_may_point_below_a_wildcard() {
+    let source = rnc("namespace p = 'urn:p'
+        start = element a { attribute to { xsd:IDREF }, b?, element p:* { b }? }
+        b = element b { attribute id { xsd:ID } }");
+    let result = source.convert(Syntax::Xsd).unwrap().schema().unwrap();
+    assert!(accepts(&result, "<a to='k'><x xmlns='urn:p'><b xmlns='' id='k'/></x></a>"));
+}

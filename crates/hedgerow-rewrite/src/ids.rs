@@ -12,6 +12,16 @@ fn holds(grammar: &Grammar, value: ExprId, builtin: Builtin) -> bool {
         || grammar.has(value, Has::DATA) && grammar.parts(value).into_iter().any(|part| holds(grammar, part, builtin))
 }
 
+fn demand(expr: &Expr) -> Option<Builtin> {
+    let Expr::Data(datatype) = expr else { return None };
+    DEMANDING.into_iter().find(|&builtin| builtin == datatype.builtin())
+}
+
+/// Whether the grammar may have an ID or a reference.
+pub fn has_demands(grammar: &Grammar) -> bool {
+    grammar.exprs().any(|(_, expr)| demand(expr).is_some())
+}
+
 /// Whether the value may be an ID.
 pub fn holds_id(grammar: &Grammar, value: ExprId) -> bool {
     holds(grammar, value, Builtin::Id)
@@ -25,6 +35,9 @@ pub fn without_rivalled_ids(grammar: &mut Grammar, id: ExprId, memo: &mut Memo) 
             return Some(part);
         }
         let members = grammar.is_one_value(part).then(|| grammar.leaves(part, Has::DATA))?;
+        if !DEMANDING.into_iter().any(|builtin| holds(grammar, part, builtin)) {
+            return Some(part);
+        }
         let has_entities = |&member: &ExprId| Values::default().strings(grammar, member).mentions_entities();
         let has_references =
             |&member: &ExprId| holds(grammar, member, Builtin::IdRef) || holds(grammar, member, Builtin::IdRefs);
@@ -51,11 +64,7 @@ pub(crate) fn with_shared_demands(grammar: &mut Grammar, value: ExprId, others: 
 
 /// The grammar with one more string for each of these types, so that a comparison tells them from plain names.
 pub(crate) fn with_marked_demands(grammar: &Grammar) -> Cow<'_, Grammar> {
-    let demand = |expr: &Expr| match expr {
-        Expr::Data(datatype) => DEMANDING.into_iter().find(|&builtin| builtin == datatype.builtin()),
-        _ => None,
-    };
-    if grammar.exprs().all(|(_, expr)| demand(expr).is_none()) {
+    if !has_demands(grammar) {
         return Cow::Borrowed(grammar);
     }
     let mut marked = grammar.clone();
@@ -73,25 +82,48 @@ pub(crate) fn with_marked_demands(grammar: &Grammar) -> Cow<'_, Grammar> {
 
 /// The value with plain names for its IDs, and for its references too if `also_references`.
 pub fn without_ids(grammar: &mut Grammar, value: ExprId, also_references: bool) -> ExprId {
-    // A list cannot stand in an exception.
-    let may_be_list = !matches!(grammar[value], Expr::Except(..));
-    grammar.rewrite_up(value, &mut Memo::default(), &mut |grammar, id| {
-        let Expr::Data(datatype) = grammar[id].clone() else { return id };
-        match datatype.builtin() {
-            Builtin::IdRef | Builtin::IdRefs if !also_references => id,
-            Builtin::Id | Builtin::IdRef => grammar.data(datatype.rebased(Builtin::NcName)),
-            Builtin::IdRefs if may_be_list && datatype.is_plain() => {
-                let name = grammar.data(Builtin::NcName.into());
-                let names = grammar.repeat(name, Occurs::PLUS);
-                grammar.list(names)
-            }
-            Builtin::IdRefs => {
-                let mut tokens = datatype.rebased(Builtin::NmTokens);
-                // The pattern is fixed and well formed.
-                _ = tokens.restrict("pattern", r"[\i-[:]][\c-[:]]*( [\i-[:]][\c-[:]]*)*");
-                grammar.data(tokens)
-            }
-            _ => id,
-        }
+    grammar.rewrite(value, &mut Memo::default(), &mut |grammar, id| match grammar[id] {
+        // A list cannot stand in an exception.
+        Expr::Except(..) => Some(grammar.rewrite_up(id, &mut Memo::default(), &mut |grammar, part| {
+            plain_name(grammar, part, also_references, false)
+        })),
+        Expr::Data(_) => Some(plain_name(grammar, id, also_references, true)),
+        _ => None,
     })
+}
+
+fn plain_name(grammar: &mut Grammar, id: ExprId, also_references: bool, may_be_list: bool) -> ExprId {
+    let Expr::Data(datatype) = grammar[id].clone() else { return id };
+    match datatype.builtin() {
+        Builtin::IdRef | Builtin::IdRefs if !also_references => id,
+        Builtin::Id | Builtin::IdRef => grammar.data(datatype.rebased(Builtin::NcName)),
+        Builtin::IdRefs if may_be_list && datatype.is_plain() => {
+            let name = grammar.data(Builtin::NcName.into());
+            let names = grammar.repeat(name, Occurs::PLUS);
+            grammar.list(names)
+        }
+        Builtin::IdRefs => {
+            let mut tokens = datatype.rebased(Builtin::NmTokens);
+            // The pattern is fixed and well formed.
+            _ = tokens.restrict("pattern", r"[\i-[:]][\c-[:]]*( [\i-[:]][\c-[:]]*)*");
+            grammar.data(tokens)
+        }
+        _ => id,
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn no_list_stands_in_an_exception_at_any_depth() {
+        let grammar = &mut Grammar::default();
+        let references = grammar.data(Builtin::IdRefs.into());
+        let word = grammar.data(Builtin::Language.into());
+        let exception = grammar.except(references, word);
+        let value = grammar.optional(exception);
+        without_ids(grammar, value, true);
+        assert!(grammar.exprs().all(|(_, expr)| !matches!(expr, Expr::List(_))));
+    }
 }

@@ -2,7 +2,7 @@
 //! references must become plain names too.
 
 use hedgerow_datatypes::Builtin;
-use hedgerow_grammar::{Expr, ExprId, Grammar, Has, Memo, Name, NamesId};
+use hedgerow_grammar::{Expr, ExprId, Grammar, Has, Memo, Name, NamesId, OrderedSet, RuleId};
 use itertools::Itertools;
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -55,9 +55,9 @@ fn holders(grammar: &Grammar, id: ExprId, known: &mut Known) -> Vec<(Holder, Are
 }
 
 /// Whether a rule stands for several, of which one had IDs where it takes other names too.
-fn has_merged_ids(grammar: &Grammar) -> bool {
+fn has_merged_ids(grammar: &Grammar, rules: &[RuleId]) -> bool {
     let known = &mut Known::default();
-    grammar.reachable().into_iter().filter(|&rule| !grammar[rule].merged_from.is_empty()).any(|rule| {
+    rules.iter().filter(|&&rule| !grammar[rule].merged_from.is_empty()).any(|&rule| {
         let own = holders(grammar, grammar[rule].content, known);
         let of_members =
             grammar[rule].merged_from.iter().flat_map(|&member| holders(grammar, grammar[member].content, known));
@@ -99,11 +99,11 @@ impl Targets {
             return false;
         }
         let now = Self::of(grammar);
-        let elements: FxHashSet<_> =
-            grammar.reachable().into_iter().flat_map(|rule| grammar.label(rule).listed()).collect();
+        let rules = grammar.reachable();
+        let elements: FxHashSet<_> = rules.iter().flat_map(|&rule| grammar.label(rule).listed()).collect();
         // An element that is gone has no IDs to lose, unless a wildcard has taken its place.
-        let has_wildcard = grammar.reachable().into_iter().any(|rule| grammar.label(rule).is_wildcard());
-        has_merged_ids(grammar)
+        let has_wildcard = rules.iter().any(|&rule| grammar.label(rule).is_wildcard());
+        has_merged_ids(grammar, &rules)
             || had_ids.any(|(name, holder, _)| {
                 let is_new = |are_ids| now.has(name, *holder, are_ids) && !self.has(name, *holder, are_ids);
                 let is_all_plain = !now.has(name, *holder, AreIds::All) && !now.has(name, *holder, AreIds::Some);
@@ -111,6 +111,20 @@ impl Targets {
                     || is_new(AreIds::None)
                     || (is_all_plain && (has_wildcard || elements.contains(name)))
             })
+    }
+
+    /// Whether an element of one of these rules, or one below it, may have an ID that something can refer to.
+    pub fn may_lie_below(&self, grammar: &Grammar, rules: &[RuleId]) -> bool {
+        let mut below: OrderedSet<RuleId> = rules.iter().copied().filter(|_| !self.0.is_empty()).collect();
+        let known = &mut Known::default();
+        for next in 0.. {
+            let Some(&rule) = below.get_index(next) else { break };
+            if holders(grammar, grammar[rule].content, known).iter().any(|entry| entry.1 != AreIds::None) {
+                return true;
+            }
+            below.extend(grammar.children(grammar[rule].content));
+        }
+        false
     }
 
     /// Makes the grammar's references plain names if any of these are lost in it, and says whether they were.

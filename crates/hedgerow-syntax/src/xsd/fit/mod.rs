@@ -11,7 +11,7 @@ mod xsi;
 
 use hedgerow_analysis::Determinism;
 use hedgerow_grammar::{Exhausted, ExprId, Grammar, Has, LossKind, Memo, OrderedMap, RuleId, Span};
-use hedgerow_rewrite::ids::without_rivalled_ids;
+use hedgerow_rewrite::ids::{has_demands, without_rivalled_ids};
 use hedgerow_rewrite::references::{self, Targets};
 use hedgerow_rewrite::separate::{Attributes, Shape, expand_interleaves, mixed, relax_interleaves};
 use hedgerow_rewrite::{Determinizer, Rewriting, Suspect};
@@ -68,10 +68,10 @@ pub(super) fn fit(work: &mut Rewriting, options: XsdOptions) -> Result<Plan, Exh
         }
         shapes.insert(rule, shape);
     }
-    if change_all(&mut work.grammar, &mut shapes, without_rivalled_ids) {
+    if has_demands(&work.grammar) && change_all(&mut work.grammar, &mut shapes, without_rivalled_ids) {
         work.notes.insert("where an ID or a reference shares a union with other names, it became a plain name".into());
     }
-    if targets.are_lost_in(&work.grammar) {
+    if targets.are_lost_in(&work.grammar) || targets.may_lie_below(&work.grammar, &wildcards.skipped) {
         change_all(&mut work.grammar, &mut shapes, references::plain);
         work.notes.insert(references::NOTE.into());
     }

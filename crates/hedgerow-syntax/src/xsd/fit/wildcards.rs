@@ -51,6 +51,8 @@ fn expressible(names: &NameSet, neighbours: &[Name]) -> NameSet {
 #[derive(Default)]
 pub(super) struct Wildcards {
     rules: FxHashMap<NamesId, RuleId>,
+    /// The rules whose place they took, and whose content is no longer looked at there.
+    pub skipped: Vec<RuleId>,
 }
 
 impl Wildcards {
@@ -93,6 +95,7 @@ impl Wildcards {
                     "an element wildcard can leave out only one namespace, no single name, and cannot restrict content";
                 suspects.push(Suspect::of_part(LossKind::Wildcard, grammar, before, after, message));
                 memo.insert(before, after);
+                wildcards.skipped.push(rule);
             }
             if !suspects.is_empty() {
                 let model = grammar.map_elements(grammar[owner].content, memo, |_, _| None);
@@ -131,6 +134,7 @@ impl Wildcards {
         for (rule, pieces) in [first, second].into_iter().zip(pieces) {
             let pieces = pieces.into_iter().map(|piece| self.any(grammar, piece)).collect_vec();
             memo.insert(grammar.element(rule), grammar.choice(pieces));
+            self.skipped.push(rule);
         }
         Some(grammar.map_elements(model, memo, |_, _| None))
     }
