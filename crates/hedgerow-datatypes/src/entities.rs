@@ -47,7 +47,7 @@ impl Strings {
     }
 
     /// The set in a document that declares every entity.
-    pub fn with_all_entities(&self) -> Strings {
+    fn with_all_entities(&self) -> Strings {
         let plain = |builtin| if builtin == Builtin::Entity { Builtin::NcName } else { Builtin::IdRefs };
         self.map_entities(&|datatype| datatype.rebased(plain(datatype.builtin)).into())
     }

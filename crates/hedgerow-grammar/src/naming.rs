@@ -11,11 +11,7 @@ use crate::{ANNOTATIONS, Expr, ExprId, Grammar, OrderedMap, RuleId, Span};
 
 /// Whether the text is a name without a colon in every edition of XML.
 pub fn is_portable_name(text: &str) -> bool {
-    if text.is_ascii() {
-        is_nc_name(text)
-    } else {
-        is_nc_name(text) && Datatype::from(Builtin::NcName).accepts(text, &Detached)
-    }
+    is_nc_name(text) && (text.is_ascii() || Datatype::from(Builtin::NcName).accepts(text, &Detached))
 }
 
 /// The text as such a name.

@@ -12,7 +12,8 @@ pub enum Fidelity {
     Wider,
     /// The source accepts all that the result does, and more.
     Narrower,
-    /// Each accepts something that the other rejects.
+    /// Each accepts something that the other rejects. Or the result rejects a valid document, and could not be proved
+    /// to accept no other.
     Different,
     /// No valid document is rejected, but exactness was neither proved nor refuted.
     Unproven,

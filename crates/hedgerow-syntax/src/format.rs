@@ -116,8 +116,8 @@ pub trait Written: Any + Send + Sync {
         None
     }
 
-    /// Where `meaning` is narrower than what was written.
-    fn assumptions(&self, _meaning: &Grammar) -> Vec<Assumption> {
+    /// Where `meaning` is narrower than what was written. `spelled` gives the reduced grammar as spelled.
+    fn assumptions<'a>(&self, _meaning: &Grammar, _spelled: &dyn Fn() -> &'a Grammar) -> Vec<Assumption> {
         Vec::new()
     }
 }

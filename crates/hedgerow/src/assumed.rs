@@ -14,7 +14,7 @@ pub(crate) struct Assumed<'a> {
 }
 
 fn losses(schema: &Schema) -> impl Iterator<Item = Loss> {
-    schema.assumptions().into_iter().map(|assumption| Loss {
+    schema.assumptions().iter().cloned().map(|assumption| Loss {
         kind: LossKind::Namespace,
         direction: Direction::Narrower,
         element: Some(assumption.element),

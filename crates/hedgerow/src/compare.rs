@@ -126,7 +126,7 @@ fn open_namespaces(
             }
         }
     }
-    for assumption in ours.assumptions() {
+    for assumption in ours.assumptions().iter().cloned() {
         let objection = assumption.witness.as_deref().map(objection).transpose()?.flatten();
         if let Some((document, objection)) = assumption.witness.zip(objection) {
             let place = Location::of(&ours.sources, assumption.span);

@@ -61,6 +61,7 @@ pub struct Schema {
     grammar: Result<Grammar, Error>,
     for_validation: OnceLock<Option<Grammar>>,
     as_spelled: OnceLock<Option<Grammar>>,
+    assumptions: OnceLock<Vec<Assumption>>,
     /// How many rules were unreachable or impossible.
     pub(crate) pruned: usize,
     files: Vec<PathBuf>,
@@ -186,6 +187,7 @@ impl Schema {
             grammar: read.grammar.map_err(error),
             for_validation: OnceLock::new(),
             as_spelled: OnceLock::new(),
+            assumptions: OnceLock::new(),
             pruned,
             files,
             warnings: warnings.into_iter().chain(breaches.clone()).map(|inner| published(inner, true)).collect(),
@@ -245,9 +247,13 @@ impl Schema {
     }
 
     /// Where its meaning is narrower than what was written.
-    pub(crate) fn assumptions(&self) -> Vec<Assumption> {
-        let both = self.written.as_ref().zip(self.grammar.as_ref().ok());
-        both.map(|(written, meaning)| written.assumptions(meaning)).unwrap_or_default()
+    pub(crate) fn assumptions(&self) -> &[Assumption] {
+        self.assumptions.get_or_init(|| {
+            let Some((written, meaning)) = self.written.as_ref().zip(self.grammar.as_ref().ok()) else {
+                return Vec::new();
+            };
+            written.assumptions(meaning, &|| self.grammar_as_spelled().unwrap_or(meaning))
+        })
     }
 
     pub(crate) fn grammar(&self) -> Result<&Grammar, Error> {

@@ -70,15 +70,12 @@ impl Schema {
     pub fn simplify(&self, options: impl Into<OutputOptions>) -> Result<Simplified, Error> {
         let mut job = Job::from(options.into());
         job.target.is_simplified = true;
+        let first = deep(|| self.simplified(&job))?;
+        // Further rounds read the result, which is in its folder already.
+        job.options.folder = None;
         deep(|| {
-            let mut output = self.simplified(&job)?;
+            let mut output = first.clone();
             let mut result = output.schema().map_err(incorrect_output)?;
-            // Further rounds read the result, which is in its folder already.
-            let job = Job {
-                options: OutputOptions { folder: None, ..job.options.clone() },
-                target: job.target.clone(),
-                ..job
-            };
             for _ in 0..MOST_ROUNDS {
                 let again = result.simplified(&job)?;
                 if again.files == output.files || again.report.fidelity != Fidelity::Exact {

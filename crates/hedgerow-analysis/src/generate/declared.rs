@@ -25,14 +25,6 @@ fn spelled(prefix: &str, local: &str) -> String {
     if prefix.is_empty() { local.into() } else { format!("{prefix}:{local}") }
 }
 
-fn admits(definition: &AttributeDefinition, namespace: &str) -> bool {
-    match (&definition.presence, &definition.kind) {
-        (Presence::Fixed(fixed), _) => fixed == namespace,
-        (_, AttributeType::Enumeration(listed)) => listed.iter().any(|one| one == namespace),
-        _ => true,
-    }
-}
-
 impl<'a> Declarer<'a> {
     pub fn new(origin: &'a Origin) -> Option<Self> {
         let further = Prefixes::new(origin.prefixes.iter().cloned());
@@ -88,7 +80,8 @@ impl<'a> Declarer<'a> {
                 let need = own
                     .is_none_or(|own| own.1.presence == Presence::Implied)
                     .then(|| self.first_need(child, prefix))??;
-                let is_its_own = own.zip(need.1.as_ref()).is_some_and(|(own, namespace)| admits(own.1, namespace));
+                let is_its_own =
+                    own.zip(need.1.as_ref()).is_some_and(|(own, namespace)| own.1.admits_namespace(namespace));
                 (!is_its_own).then_some(need)
             })
         })
@@ -130,7 +123,7 @@ impl<'a> Declarer<'a> {
             if !is_required && wanted.as_deref().is_some_and(is_in_force) {
                 continue;
             }
-            let wanted = wanted.filter(|namespace| admits(definition, namespace));
+            let wanted = wanted.filter(|namespace| definition.admits_namespace(namespace));
             let namespace = wanted.unwrap_or_else(|| self.usual(prefix, Some(definition)));
             if is_required || !is_in_force(&namespace) {
                 self.scope.push((prefix.into(), namespace));

@@ -4,6 +4,7 @@ use itertools::Itertools;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::{Expr, ExprId, Grammar, Has, RuleId};
+use crate::{NameSet, Span};
 
 /// The results of one rewrite so far.
 pub type Memo = FxHashMap<ExprId, ExprId>;
@@ -89,6 +90,15 @@ impl Grammar {
             }
         }
         found
+    }
+
+    /// The names of every element and attribute that the start reaches, each with its place.
+    pub fn names_in_use(&self) -> impl Iterator<Item = (&NameSet, Span)> {
+        self.exprs_in_use().into_iter().filter_map(|id| match self[id] {
+            Expr::Element(rule) => Some((self.label(rule), self.span(id))),
+            Expr::Attribute(names, _) => Some((&self[names], self.span(id))),
+            _ => None,
+        })
     }
 
     /// The expression with each direct part changed.

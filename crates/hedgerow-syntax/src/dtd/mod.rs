@@ -105,12 +105,8 @@ impl Written for Declared {
         Some(grammar)
     }
 
-    fn assumptions(&self, meaning: &Grammar) -> Vec<Assumption> {
-        let Some(mut spelled) = (!self.open.is_empty()).then(|| self.grammar_as_spelled(meaning)).flatten() else {
-            return Vec::new();
-        };
-        spelled.reduce();
-        self.open.iter().filter_map(|open| open.assumption(&spelled, meaning)).collect()
+    fn assumptions<'a>(&self, meaning: &Grammar, spelled: &dyn Fn() -> &'a Grammar) -> Vec<Assumption> {
+        self.open.iter().filter_map(|open| open.assumption(spelled(), meaning)).collect()
     }
 }
 

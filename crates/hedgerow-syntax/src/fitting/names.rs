@@ -1,7 +1,7 @@
 //! Names and entities as the validators of XSD and RELAX NG know them.
 
 use hedgerow_datatypes::{Builtin, Datatype, Strings};
-use hedgerow_grammar::{Diagnostic, Expr, Grammar, LossKind, NameSet, is_portable_name};
+use hedgerow_grammar::{Diagnostic, Grammar, LossKind, NameSet, is_portable_name};
 
 use super::Fitted;
 
@@ -13,18 +13,11 @@ pub(crate) fn check_names(grammar: &Grammar) -> Result<(), Diagnostic> {
     if grammar.name_sets().all(|set| too_new(set).is_none()) {
         return Ok(());
     }
-    for id in grammar.exprs_in_use() {
-        let names = match grammar[id] {
-            Expr::Element(rule) => grammar.label(rule),
-            Expr::Attribute(names, _) => &grammar[names],
-            _ => continue,
-        };
+    for (names, span) in grammar.names_in_use() {
         if let Some(name) = too_new(names) {
             let message =
                 format!("`{name}` is a name only since the fifth edition of XML, so validators would refuse it");
-            return Err(
-                Diagnostic::new(grammar.span(id), message).help("of the standard syntaxes, only a DTD can have it")
-            );
+            return Err(Diagnostic::new(span, message).help("of the standard syntaxes, only a DTD can have it"));
         }
     }
     Ok(())

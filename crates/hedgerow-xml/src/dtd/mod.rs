@@ -197,6 +197,15 @@ pub struct AttributeDefinition {
 }
 
 impl AttributeDefinition {
+    /// Whether this definition of an `xmlns` attribute lets it name the namespace.
+    pub fn admits_namespace(&self, namespace: &str) -> bool {
+        match (&self.presence, &self.kind) {
+            (Presence::Fixed(fixed), _) => fixed == namespace,
+            (_, AttributeType::Enumeration(listed)) => listed.iter().any(|one| one == namespace.trim()),
+            _ => true,
+        }
+    }
+
     /// The default or fixed value.
     pub fn value(&self) -> Option<&str> {
         if let Presence::Default(value) | Presence::Fixed(value) = &self.presence { Some(value) } else { None }

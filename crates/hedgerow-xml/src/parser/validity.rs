@@ -38,8 +38,9 @@ fn wrong_namespace(definition: &AttributeDefinition, given: Option<&str>) -> Opt
     let name = &definition.name;
     match (given, &definition.presence, &definition.kind) {
         (None, Presence::Required, _) => Some(format!("the attribute `{name}` is missing")),
-        (Some(given), Presence::Fixed(fixed), _) if given != fixed => Some(format!("`{name}` is fixed to `{fixed}`")),
-        (Some(given), _, AttributeType::Enumeration(listed)) if listed.iter().all(|one| one != given.trim()) => {
+        (Some(given), ..) if definition.admits_namespace(given) => None,
+        (Some(_), Presence::Fixed(fixed), _) => Some(format!("`{name}` is fixed to `{fixed}`")),
+        (Some(_), _, AttributeType::Enumeration(listed)) => {
             Some(format!("`{name}` must be one of `{}`", listed.join("`, `")))
         }
         _ => None,

@@ -50,6 +50,11 @@ pub(super) fn needs_fitting(datatype: &Datatype) -> bool {
             && datatype.literal().map_or_else(has_odd_bound, |value| !is_held(builtin, value.text()))
 }
 
+/// Whether it is a datatype that Jing would not load, or would misread.
+pub(super) fn is_unfit(expr: &Expr) -> bool {
+    matches!(expr, Expr::Data(datatype) if needs_fitting(datatype) || is_misread(datatype))
+}
+
 fn fit_datatype(grammar: &mut Grammar, datatype: &Datatype) -> Fitted {
     if is_entity_value(datatype) {
         return entity_by_pattern(grammar, datatype);
@@ -77,7 +82,7 @@ fn fit_datatype(grammar: &mut Grammar, datatype: &Datatype) -> Fitted {
 
 pub(super) fn fit_literals(grammar: &mut Grammar, id: ExprId) -> Fitted {
     match grammar[id].clone() {
-        Expr::Data(datatype) if needs_fitting(&datatype) || is_misread(&datatype) => {
+        Expr::Data(datatype) if is_unfit(&grammar[id]) => {
             let fitted = fit_datatype(grammar, &datatype);
             Fitted { expr: grammar.at(fitted.expr, grammar.span(id)), ..fitted }
         }

@@ -25,7 +25,9 @@ pub(super) fn fit(work: &mut Rewriting) -> Result<(), Diagnostic> {
     note_entities(work);
     allow_schema_locations(&mut work.grammar);
     each_part(work, exceptions::fit_exception);
-    each_part(work, literals::fit_literals);
+    if work.grammar.exprs().any(|(_, expr)| literals::is_unfit(expr)) {
+        each_part(work, literals::fit_literals);
+    }
     interleave::fit(work);
     join_wildcards(work);
     optional_text(work);

@@ -132,17 +132,12 @@ pub(in crate::xsd) fn check_namespaces(grammar: &Grammar) -> Result<Vec<Diagnost
         return Ok(Vec::new());
     }
     let mut bare = OrderedSet::default();
-    for id in grammar.exprs_in_use() {
-        let names = match grammar[id] {
-            Expr::Element(rule) => grammar.label(rule),
-            Expr::Attribute(names, _) => &grammar[names],
-            _ => continue,
-        };
+    for (names, span) in grammar.names_in_use() {
         match is_doubtful(names) {
             Some(namespace) if judge_namespace(&namespace) == Namespace::Bare => _ = bare.insert(namespace),
             Some(namespace) => {
                 return Err(Diagnostic::new(
-                    grammar.span(id),
+                    span,
                     format!("the namespace `{namespace}` is not a URI, so no XSD can name it"),
                 ));
             }
