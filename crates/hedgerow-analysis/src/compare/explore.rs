@@ -270,7 +270,7 @@ impl Explorer<'_, '_> {
                 let next = State { stage: state.stage, model, rivals };
                 let next = if phase.is_infinite { next } else { self.leave_phase(&next, index) };
                 self.reach(next, path.then(NODE, &word));
-                self.content.spend(1)?;
+                self.content.spend(1 + state.rivals.len())?;
             }
         }
         let absent = self.leave_phase(state, index);
@@ -312,7 +312,7 @@ impl Explorer<'_, '_> {
             {
                 self.reach(next, path.then(letter.cost, &letter.word));
             }
-            self.content.spend(1)?;
+            self.content.spend(1 + count)?;
         }
         Ok(())
     }
