@@ -158,6 +158,11 @@ impl Builtin {
         matches!(self, Builtin::QName | Builtin::Notation)
     }
 
+    /// The pattern that its collapsed strings match, unless it takes any.
+    pub fn spelling(self) -> Option<&'static str> {
+        self.lexical().map(Pattern::source)
+    }
+
     /// Whether it takes bounds.
     pub fn is_ordered(self) -> bool {
         (Builtin::Decimal..=Builtin::GMonth).contains(&self)

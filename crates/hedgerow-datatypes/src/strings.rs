@@ -113,21 +113,37 @@ impl Strings {
         self.members().iter().any(|member| member.atom().is_some_and(Datatype::is_universal))
     }
 
-    /// The built-in type as which the set reads the text, or for a list, its first token.
-    pub fn builtin_for(&self, text: &str, context: &dyn Context) -> Option<Builtin> {
+    /// Whether any of its types is that of IDs or of references to them.
+    pub fn has_ids(&self) -> bool {
+        self.datatypes()
+            .iter()
+            .any(|datatype| matches!(datatype.builtin(), Builtin::Id | Builtin::IdRef | Builtin::IdRefs))
+    }
+
+    /// The part of the set that reads the text: a datatype, or for a list, the set of its items.
+    pub fn reader_of(&self, text: &str, context: &dyn Context) -> Option<&Strings> {
         match &*self.0 {
-            Set::Atom(datatype) => Some(datatype.builtin.item().unwrap_or(datatype.builtin)),
+            Set::Atom(_) => Some(self),
             Set::Union(union) => {
-                union.members.iter().find(|member| member.contains(text, context))?.builtin_for(text, context)
+                union.members.iter().find(|member| member.contains(text, context))?.reader_of(text, context)
             }
-            Set::Except(base, _) => base.builtin_for(text, context),
+            Set::Except(base, _) => base.reader_of(text, context),
             Set::List(model) => {
                 if let [item] = model.leaves()[..] {
-                    item.builtin_for(tokens(text).next()?, context)
+                    Some(item)
                 } else {
                     None
                 }
             }
+        }
+    }
+
+    /// The built-in type as which the set reads the text, or for a list, its first token.
+    pub fn builtin_for(&self, text: &str, context: &dyn Context) -> Option<Builtin> {
+        let reader = self.reader_of(text, context)?;
+        match &*reader.0 {
+            Set::Atom(datatype) => Some(datatype.builtin.item().unwrap_or(datatype.builtin)),
+            _ => reader.builtin_for(tokens(text).next()?, context),
         }
     }
 

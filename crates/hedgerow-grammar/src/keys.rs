@@ -63,7 +63,7 @@ pub struct Declaration {
     pub attributes: SuppliedAttributes,
 }
 
-/// The constraints of a schema. Where it has none, all of this is empty.
+/// The constraints of a schema, and what its IDs need beside a grammar. Where it has neither, all of this is empty.
 #[derive(Clone, Debug, Default)]
 pub struct Keys {
     /// The constraints.
@@ -72,4 +72,8 @@ pub struct Keys {
     pub declarations: FxHashMap<u32, Declaration>,
     /// What each type that `xsi:type` can name supplies in place of the declared one, if that is anything.
     pub types: FxHashMap<Name, SuppliedAttributes>,
+    /// By the numbers of their rules, the declarations that supply an ID or a reference, with no other values.
+    pub supplied_ids: FxHashMap<u32, Declaration>,
+    /// Whether an element may have one ID several times, and has those that are its children, as in XSD 1.1.
+    pub are_ids_shared: bool,
 }

@@ -3,7 +3,7 @@
 use std::rc::Rc;
 
 use hedgerow_automata::{OrderedMap, OrderedSet, Symbol, Term, TermId, Terms};
-use hedgerow_datatypes::{Builtin, Context, Strings};
+use hedgerow_datatypes::{Context, Strings};
 use hedgerow_grammar::{Atom, Grammar, RuleId};
 use itertools::Itertools;
 use rustc_hash::FxHashMap;
@@ -165,15 +165,11 @@ impl<'a> Automaton<'a> {
     fn candidates(&mut self, symbols: impl Iterator<Item = Symbol>) -> Rc<[Candidate]> {
         let candidate = |symbol| {
             let strings = self.engine.strings(symbol)?.clone();
-            let has_ids = strings
-                .datatypes()
-                .iter()
-                .any(|datatype| matches!(datatype.builtin(), Builtin::Id | Builtin::IdRef | Builtin::IdRefs));
             Some(Candidate {
                 symbol,
                 letter: self.engine.terms.one_of([symbol]),
                 is_universal: strings.is_universal(),
-                has_ids,
+                has_ids: strings.has_ids(),
                 strings,
             })
         };

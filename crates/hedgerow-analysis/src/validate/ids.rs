@@ -3,15 +3,17 @@
 use std::hash::BuildHasher;
 
 use hashbrown::HashTable;
-use hedgerow_datatypes::{Builtin, tokens};
+use hedgerow_datatypes::Builtin;
 use hedgerow_xml::parser::{At, Position};
-use rustc_hash::FxBuildHasher;
+use rustc_hash::{FxBuildHasher, FxHashMap};
 
 #[derive(Default)]
 pub(super) struct Ids {
     /// Every ID, each followed by a space.
     text: String,
     starts: HashTable<usize>,
+    /// By its start, the number of the element that may have an ID again.
+    owners: FxHashMap<usize, u64>,
     /// References to IDs that had not come when last checked.
     forward: Vec<(Position, Box<str>)>,
     check_at: usize,
@@ -22,25 +24,24 @@ fn id_at(text: &str, start: usize) -> &str {
 }
 
 impl Ids {
-    fn contains(&self, id: &str) -> bool {
-        self.starts.find(FxBuildHasher.hash_one(id), |&start| id_at(&self.text, start) == id).is_some()
+    fn start_of(&self, id: &str) -> Option<usize> {
+        self.starts.find(FxBuildHasher.hash_one(id), |&start| id_at(&self.text, start) == id).copied()
     }
 
-    /// Records a value of the type. Says `false` for an ID that is taken.
-    pub fn record(&mut self, builtin: Option<Builtin>, value: &str, at: At<'_>) -> bool {
-        for id in tokens(value) {
-            match (builtin, self.contains(id)) {
-                (Some(Builtin::Id), true) => return false,
-                (Some(Builtin::Id), false) => {
-                    let start = self.text.len();
-                    self.text.extend([id, " "]);
-                    self.starts.insert_unique(FxBuildHasher.hash_one(id), start, |&start| {
-                        FxBuildHasher.hash_one(id_at(&self.text, start))
-                    });
-                }
-                (Some(Builtin::IdRef), false) => self.forward.push((at.position(), id.into())),
-                _ => {}
+    /// Records one token of a value. Says `false` for an ID that is taken, unless by the same `owner`.
+    pub fn record(&mut self, builtin: Option<Builtin>, id: &str, owner: Option<u64>, at: At<'_>) -> bool {
+        match (builtin, self.start_of(id)) {
+            (Some(Builtin::Id), Some(start)) => return owner.is_some() && self.owners.get(&start) == owner.as_ref(),
+            (Some(Builtin::Id), None) => {
+                let start = self.text.len();
+                self.text.extend([id, " "]);
+                self.starts.insert_unique(FxBuildHasher.hash_one(id), start, |&start| {
+                    FxBuildHasher.hash_one(id_at(&self.text, start))
+                });
+                self.owners.extend(owner.map(|owner| (start, owner)));
             }
+            (Some(Builtin::IdRef), None) => self.forward.push((at.position(), id.into())),
+            _ => {}
         }
         if self.forward.len() > self.check_at {
             self.forward = self.dangling();
@@ -52,7 +53,7 @@ impl Ids {
     /// Takes the references that have no target so far.
     pub fn dangling(&mut self) -> Vec<(Position, Box<str>)> {
         let mut forward = std::mem::take(&mut self.forward);
-        forward.retain(|(_, id)| !self.contains(id));
+        forward.retain(|(_, id)| self.start_of(id).is_none());
         forward
     }
 }

@@ -1,8 +1,8 @@
 //! One pass over one document.
 
 use hedgerow_automata::TermId;
-use hedgerow_datatypes::{Context, is_blank};
-use hedgerow_grammar::Atom;
+use hedgerow_datatypes::{Builtin, Context, Strings, is_blank, tokens};
+use hedgerow_grammar::{Atom, Declaration};
 use hedgerow_xml::XSI;
 use hedgerow_xml::parser::{At, Error, Handler, Position, Scope, Tag, TagAttribute};
 use rustc_hash::FxHashSet;
@@ -36,6 +36,8 @@ struct Frame {
     in_text: bool,
     misplaced: bool,
     name_start: usize,
+    /// Its place among the elements, from one.
+    number: u64,
 }
 
 pub(super) struct Run<'a, 'g> {
@@ -47,6 +49,7 @@ pub(super) struct Run<'a, 'g> {
     /// The text so far of an element that may hold a typed value.
     value: String,
     ids: Ids,
+    elements: u64,
     /// The namespaces that a DTD has objected to, which it does once.
     refused: FxHashSet<String>,
     keys: Option<KeyRun<'a, 'g>>,
@@ -65,6 +68,7 @@ impl<'a, 'g> Run<'a, 'g> {
             names: String::new(),
             value: String::new(),
             ids: Ids::default(),
+            elements: 0,
             refused: FxHashSet::default(),
             keys: keys.map(KeyRun::new),
             typing: checks.types.then(Typing::default),
@@ -126,14 +130,42 @@ impl<'a, 'g> Run<'a, 'g> {
         atom
     }
 
+    /// Records the IDs and references in a value. `owner` is the number of the element that such an ID identifies.
+    fn record_ids(&mut self, strings: &Strings, text: &str, owner: u64, scope: &Scope, at: At<'_>) {
+        let context = &InDocument(scope);
+        let owner = self.automaton.grammar.origin.keys.are_ids_shared.then_some(owner);
+        let Some(reader) = strings.reader_of(text, context) else { return };
+        for token in tokens(text) {
+            let builtin = reader.builtin_for(token, context);
+            let identifies_nothing = owner == Some(0) && builtin == Some(Builtin::Id);
+            if !identifies_nothing && !self.ids.record(builtin, token, owner, at) {
+                self.object(|| at.position(), |_| format!("the ID `{token}` is already in use"));
+            }
+        }
+    }
+
+    /// The IDs and references that the open element has where it gives none.
+    fn supplied_ids(&self) -> Option<&'g Declaration> {
+        let supplied = &self.automaton.grammar.origin.keys.supplied_ids;
+        if supplied.is_empty() || !self.checks.ids {
+            return None;
+        }
+        self.automaton.threads(self.top.state).iter().find_map(|thread| supplied.get(&thread.0?.0))
+    }
+
+    /// The number of the open element's parent.
+    fn parent(&self) -> u64 {
+        self.outer.last().map_or(0, |parent| parent.number)
+    }
+
     /// The letter of the candidates that accept the text. IDs are recorded on the way.
-    fn matching(&mut self, candidates: &[Candidate], text: &str, scope: &Scope, at: At<'_>) -> TermId {
+    fn matching(&mut self, candidates: &[Candidate], text: &str, owner: u64, scope: &Scope, at: At<'_>) -> TermId {
         let context = &InDocument(scope);
         let mut accepting =
             candidates.iter().filter(|candidate| candidate.is_universal || candidate.strings.contains(text, context));
         let Some(first) = accepting.next() else { return TermId::FAIL };
-        if self.checks.ids && first.has_ids && !self.ids.record(first.strings.builtin_for(text, context), text, at) {
-            self.object(|| at.position(), |_| format!("the ID `{}` is already in use", text.trim()));
+        if self.checks.ids && first.has_ids {
+            self.record_ids(&first.strings, text, owner, scope, at);
         }
         match accepting.next() {
             None => first.letter,
@@ -154,7 +186,7 @@ impl<'a, 'g> Run<'a, 'g> {
         }
         let atom = self.atom(attribute.written, attribute.namespace, attribute.local, false, at);
         let candidates = self.automaton.attributes(state, atom);
-        let mut letter = self.matching(&candidates, attribute.value, scope, at);
+        let mut letter = self.matching(&candidates, attribute.value, self.top.number, scope, at);
         if candidates.is_empty() {
             return self
                 .object(|| at.position(), |run| run.automaton.stray_attribute(state, attribute, run.name(), scope));
@@ -192,7 +224,10 @@ impl<'a, 'g> Run<'a, 'g> {
     /// The rules that the element follows, given that its content is the one string.
     fn read_value(&mut self, candidates: &[Candidate], scope: &Scope, at: At<'_>) -> TermId {
         let (state, value) = (self.top.state, std::mem::take(&mut self.value));
-        let typed = self.matching(candidates, &value, scope, at);
+        let typed = self.matching(candidates, &value, self.parent(), scope, at);
+        if let Some(default) = value.is_empty().then(|| self.supplied_ids()?.value.as_ref()).flatten() {
+            self.record_ids(&default.strings, &default.text, self.parent(), scope, at);
+        }
         let mut complete = if is_blank(&value) { self.automaton.facts(state).complete } else { TermId::FAIL };
         for letter in [typed, if is_blank(&value) { TermId::FAIL } else { self.automaton.text }] {
             let after = self.automaton.step(state, Event::Read(letter));
@@ -236,10 +271,16 @@ impl Handler for Run<'_, '_> {
             state = self.automaton.open_anywhere(atom);
         }
         self.outer.push(Frame { has_children: true, in_text: false, ..self.top });
-        self.top = Frame { state, misplaced, name_start: self.names.len(), ..Frame::default() };
+        self.elements += 1;
+        self.top = Frame { state, misplaced, name_start: self.names.len(), number: self.elements, ..Frame::default() };
         self.names.push_str(tag.written);
         if state != DEAD {
             tag.attributes().for_each(|attribute| self.attribute(&attribute, tag.scope, at.plus(attribute.offset)));
+            for (name, default) in self.supplied_ids().map_or(&[][..], |supplied| &supplied.attributes) {
+                if !tag.attributes().any(|given| name.is(given.namespace, given.local)) {
+                    self.record_ids(&default.strings, &default.text, self.elements, tag.scope, at);
+                }
+            }
             let state = self.top.state;
             self.top.state = self.automaton.step(state, Event::EndAttributes);
             if self.top.state == DEAD {
