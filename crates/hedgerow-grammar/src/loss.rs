@@ -44,6 +44,8 @@ loss_kinds! {
     Budget "budget",
     /// A DTD leaves a namespace to the document, and one had to be picked.
     Namespace "namespace",
+    /// An assertion of XSD 1.1 says more than a grammar can.
+    Assertion "assertion",
 }
 
 impl std::fmt::Display for LossKind {

@@ -27,9 +27,9 @@ pub use combine::{disambiguate, intersect, subtract, union, values, without_inte
 pub use determinize::{Determinizer, determinize};
 pub use differences::{Difference, differences};
 pub use merge::{merge, merge_twins};
-pub use proof::{Effort, prove};
+pub use proof::{Effort, prove, prove_conditioned};
 pub use rewriting::{Rewriting, Suspect};
 pub use simplify::{Size, normalize, prune, simplify};
-pub use tighten::{Class, tighten, tighten_or_coarsen};
+pub use tighten::{Class, tighten, tighten_by_parts, tighten_or_coarsen};
 pub use verdict::{Fidelity, Loss, Proof};
 pub use whole::{Cause, Equality, equality, prove_whole};

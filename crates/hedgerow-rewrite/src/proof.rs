@@ -5,14 +5,15 @@
 
 use std::num::NonZeroUsize;
 
-use hedgerow_analysis::compare::{Findings, Search, Undecided};
+use hedgerow_analysis::compare::{Counterexample, Findings, Search, Undecided};
 use hedgerow_analysis::generate::{Generator, Piece, Spelling, Tree};
 use hedgerow_analysis::validate::{Checks, Validator};
-use hedgerow_grammar::{Alphabet, Direction, ExprId, Grammar, LossKind, OrderedMap, OrderedSet, Span};
+use hedgerow_grammar::{Alphabet, Direction, ExprId, Grammar, LossKind, OrderedMap, OrderedSet, RuleId, Span, stack};
 use hedgerow_xml::XSI;
 use hedgerow_xml::dtd::NoLoader;
 use itertools::Itertools;
 
+use crate::differences::differences;
 use crate::rewriting::{Change, Stage};
 use crate::verdict::{Loss, Proof, verdict};
 use crate::{Rewriting, Suspect};
@@ -23,6 +24,9 @@ pub struct Effort {
     /// How many losses of one kind and direction are enough. The verdict needs only one.
     pub enough: Option<NonZeroUsize>,
 }
+
+/// How many independent leaks are looked for past the conditions.
+const MOST_LEAKS: usize = 200;
 
 type Key = (LossKind, Direction, Span, String);
 
@@ -48,9 +52,52 @@ struct Prover<'a> {
 /// The verdict on the rewriting of `source`.
 pub fn prove(source: &Grammar, work: &mut Rewriting, effort: Effort) -> Proof {
     work.seal();
-    let (stages, result) = (std::mem::take(&mut work.stages), &work.grammar);
-    let (mut losses, mut unexamined) = (Vec::new(), Vec::new());
-    if !stages.is_empty() {
+    let stages = std::mem::take(&mut work.stages);
+    let proof = prove_stages(source, &work.grammar, stages, None, effort);
+    proof
+        .and(work.undeclared.iter().filter_map(|(suspect, tree)| undeclared_loss(source, &work.grammar, suspect, tree)))
+}
+
+/// The same where conditions make the result accept only what `conditioned` does. The record knows nothing of those, so
+/// the whole is compared with the source, and the record only explains what is left. Fails with a valid document that
+/// the conditions reject.
+pub fn prove_conditioned(
+    source: &Grammar,
+    work: &mut Rewriting,
+    conditioned: &Grammar,
+    effort: Effort,
+) -> Result<Proof, String> {
+    work.seal();
+    let mut stages = std::mem::take(&mut work.stages);
+    // What is lost on the record would hide what the conditions lose. Each was proved to lose nothing as it was made.
+    let has_narrowed =
+        stages.iter().flat_map(|stage| &stage.changes).any(|change| change.direction == Direction::Narrower);
+    let is_comparable = !has_narrowed && source.origin.is_xsd == conditioned.origin.is_xsd;
+    let (leaks, lost) = stack::join(
+        || Search::new(conditioned, source).documents(MOST_LEAKS),
+        || is_comparable.then(|| differences(source, conditioned, 1).0.pop()).flatten(),
+    );
+    if let Some(lost) = lost {
+        return Err(lost.document);
+    }
+    for stage in stages.iter_mut().filter(|_| leaks.is_included()) {
+        stage.changes.retain(|change| change.direction == Direction::Narrower);
+    }
+    stages.retain(|stage| !stage.changes.is_empty());
+    Ok(prove_stages(source, conditioned, stages, Some(leaks), effort))
+}
+
+/// `leaks` is what a search of the whole has found that only the result accepts.
+fn prove_stages(
+    source: &Grammar,
+    result: &Grammar,
+    stages: Vec<Stage>,
+    mut leaks: Option<Findings>,
+    effort: Effort,
+) -> Proof {
+    let mut losses = Vec::new();
+    let mut unexamined = Vec::new();
+    if !stages.is_empty() || leaks.as_ref().is_some_and(|leaks| !leaks.is_included()) {
         let spelling = Spelling::new(&[source, result]);
         let mut prover = Prover {
             source_grammar: source,
@@ -63,13 +110,15 @@ pub fn prove(source: &Grammar, work: &mut Rewriting, effort: Effort) -> Proof {
             unexamined: OrderedSet::default(),
         };
         stages.into_iter().for_each(|stage| prover.stage(stage));
-        for direction in [Direction::Wider, Direction::Narrower] {
-            prover.settle(direction, if direction == Direction::Wider { (result, source) } else { (source, result) });
+        match leaks.take() {
+            Some(leaks) => prover.keep_only(leaks, result),
+            None => prover.settle(Direction::Wider, (result, source)),
         }
+        prover.settle(Direction::Narrower, (source, result));
         unexamined.extend(prover.unexamined.iter().filter(|&key| !prover.losses.contains_key(key)).map(|key| key.0));
         losses.extend(prover.losses.into_values());
     }
-    losses.extend(work.undeclared.iter().filter_map(|(suspect, tree)| undeclared_loss(source, result, suspect, tree)));
+    losses.extend(unchecked_assertions(source));
     losses.extend(source.origin.unknown_datatypes.iter().unique_by(|unknown| &unknown.1).map(|(span, name)| Loss {
         kind: LossKind::Datatype,
         direction: Direction::Wider,
@@ -80,6 +129,19 @@ pub fn prove(source: &Grammar, work: &mut Rewriting, effort: Effort) -> Proof {
         is_confirmed: false,
     }));
     Proof { unexamined, ..verdict(losses) }
+}
+
+/// A loss for each assertion of the source that its grammar lacks.
+pub(crate) fn unchecked_assertions(source: &Grammar) -> impl Iterator<Item = Loss> {
+    source.origin.unchecked.iter().map(|(span, what)| Loss {
+        kind: LossKind::Assertion,
+        direction: Direction::Wider,
+        element: None,
+        span: *span,
+        message: format!("{what} is beyond a grammar, and was dropped"),
+        witness: None,
+        is_confirmed: false,
+    })
 }
 
 fn undeclared_loss(source: &Grammar, result: &Grammar, suspect: &Suspect, tree: &Tree) -> Option<Loss> {
@@ -215,6 +277,45 @@ impl Prover<'_> {
                     "",
                 );
             }
+        }
+    }
+
+    /// Keeps the widenings that conditions have not made up for. A leak that no witness shows yet is put down to a
+    /// suspect in its element.
+    fn keep_only(&mut self, leaks: Findings, result: &Grammar) {
+        let suspects = self.losses.iter().filter(|entry| entry.0.1 == Direction::Wider);
+        let suspects = suspects.map(|(key, loss)| (key.clone(), loss.element.clone())).collect_vec();
+        self.losses.retain(|key, loss| key.1 != Direction::Wider || loss.is_confirmed);
+        self.unexamined.clear();
+        let shown: OrderedSet<_> = self
+            .losses
+            .iter()
+            .filter(|entry| entry.0.1 == Direction::Wider)
+            .map(|entry| entry.1.element.clone())
+            .collect();
+        let place = |rule: Option<RuleId>| rule.map_or(Span::NONE, |rule| result[rule].span);
+        let remark = why_open(&leaks);
+        for Counterexample { pieces, element, telling_child, .. } in leaks.counterexamples {
+            let (name, rule) = element.map(|(name, rule)| (name.local.to_string(), rule)).unzip();
+            let is_here = |element: &Option<String>| match (element, &name) {
+                (Some(label), Some(name)) => label.split('|').any(|one| one.trim_start_matches("xml:") == name),
+                _ => *element == name,
+            };
+            let here = suspects.iter().filter(|suspect| is_here(&suspect.1)).map(|suspect| &suspect.0);
+            let likeliest = here.min_by_key(|key| (key.0 == LossKind::CompetingTypes) != telling_child.is_some());
+            let is_skipped = rule.is_some_and(|rule| result.label(rule).is_wildcard());
+            let kind = if is_skipped { LossKind::Wildcard } else { LossKind::CompetingTypes };
+            let other =
+                || (kind, Direction::Wider, place(rule), "what it may hold depends on where it stands".to_owned());
+            let key = likeliest.cloned().unwrap_or_else(other);
+            let is_known = |loss: &Loss| likeliest.is_none() && loss.kind == kind && loss.is_confirmed;
+            if !shown.iter().any(is_here) && !self.is_confirmed(&key) && !self.losses.values().any(is_known) {
+                self.record(key, name.filter(|_| !is_skipped), Generator::root(pieces), "");
+            }
+        }
+        if let Some((_, rule)) = leaks.undecided {
+            let key = (LossKind::Budget, Direction::Wider, place(rule), "the conditions may not say all".to_owned());
+            self.record(key, rule.map(|rule| result.label(rule).to_string()), None, remark);
         }
     }
 

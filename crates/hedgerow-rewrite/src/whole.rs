@@ -6,7 +6,7 @@ use hedgerow_grammar::{Alphabet, Direction, Grammar, LossKind, NameSet, RuleId, 
 use itertools::Itertools;
 
 use crate::differences::{Difference, differences};
-use crate::proof::is_typed_stranger;
+use crate::proof::{is_typed_stranger, unchecked_assertions};
 use crate::verdict::{Loss, Proof, verdict};
 
 const MOST_LOSSES: usize = 100;
@@ -97,6 +97,7 @@ pub fn prove_whole(source: &Grammar, result: &Grammar, causes: &[Cause]) -> Opti
             losses.push(cause.loss(direction, difference.element, place, Some(difference.document)));
         }
     }
+    losses.extend(unchecked_assertions(source).filter(|_| result.origin.unchecked.is_empty()));
     let distinct = losses.into_iter().unique_by(|loss| (loss.kind, loss.direction, loss.span, loss.message.clone()));
     Some(verdict(distinct.collect()))
 }

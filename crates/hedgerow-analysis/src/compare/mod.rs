@@ -16,6 +16,7 @@ mod pairing;
 mod table;
 mod undecided;
 mod witness;
+mod words;
 
 use std::collections::VecDeque;
 use std::rc::Rc;
@@ -28,6 +29,7 @@ use rustc_hash::FxHashMap;
 
 pub use findings::{Counterexample, Findings};
 pub use undecided::Undecided;
+pub use words::{Token, Words};
 
 use crate::generate::{Generator, Routes};
 use crate::{Engine, Side};

@@ -38,6 +38,7 @@ impl Grammar {
         origin
             .unknown_datatypes
             .extend(other.origin.unknown_datatypes.iter().map(|(span, name)| (shift(*span), name.clone())));
+        origin.unchecked.extend(other.origin.unchecked.iter().map(|(span, what)| (shift(*span), what.clone())));
         origin.keys = Arc::default();
         origin.outline = None;
         origin.is_xsd |= other.origin.is_xsd;

@@ -190,6 +190,10 @@ pub struct Origin {
     pub is_xsd: bool,
     /// The datatypes that were read as plain strings because their library is unknown.
     pub unknown_datatypes: Vec<(Span, String)>,
+    /// What the source demands and the grammar does not, such as an assertion that is not regular, each with its place.
+    pub unchecked: Vec<(Span, String)>,
+    /// Whether some of that was understood, and only too costly.
+    pub has_costly_conditions: bool,
     /// What the source says that lies outside the verdict and that no grammar holds, as notes for a conversion.
     pub unmodelled: Vec<String>,
     /// An XSD's identity constraints. They hold for the rules as they were read, and not after a pass.

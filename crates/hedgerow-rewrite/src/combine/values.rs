@@ -8,6 +8,8 @@ use crate::ids::with_shared_demands;
 
 /// What it takes to try the likely examples of two sets.
 const QUESTION_STEPS: usize = 500;
+/// For so many members, it pays to ask first whether their text alone decides.
+const MANY_TOKENS: usize = 16;
 
 /// The value that is empty or whitespace.
 pub fn blank(grammar: &mut Grammar) -> ExprId {
@@ -53,6 +55,17 @@ fn is_inside(
     }
 }
 
+/// Whether a token that these members lack is lacking with any blanks around it too.
+fn lack_tokens_whole(grammar: &Grammar, values: &mut Values, members: &[ExprId], budget: &mut Budget) -> bool {
+    let mut unbroken = Datatype::from(Builtin::String);
+    _ = unbroken.restrict("pattern", r"\S*");
+    let unbroken = Strings::from(unbroken);
+    members.iter().all(|&member| {
+        let strings = values.strings(grammar, member);
+        !strings.mentions_entities() && (strings.ignores_whitespace() || unbroken.includes_within(&strings, budget))
+    })
+}
+
 /// The strings of `a` that are in `b`, and those that are not. Past the budget they are as right, but less simple.
 pub fn divide(
     grammar: &mut Grammar,
@@ -63,8 +76,14 @@ pub fn divide(
 ) -> (ExprId, ExprId) {
     let (set, theirs) = (values.strings(grammar, b), members(grammar, b));
     let (mut inside, mut outside) = (Vec::new(), Vec::new());
-    for member in members(grammar, a) {
-        match is_inside(grammar, values, member, &set, budget) {
+    let ours = members(grammar, a);
+    let is_text_enough =
+        ours.len() >= MANY_TOKENS && !set.ignores_whitespace() && lack_tokens_whole(grammar, values, &theirs, budget);
+    for member in ours {
+        let is_lacking = is_text_enough
+            && matches!(&grammar[member], Expr::Data(datatype) if datatype.builtin().derives_from(Builtin::Token)
+                && datatype.literal().is_some_and(|literal| !set.contains(literal.text(), &Detached)));
+        match if is_lacking { Some(false) } else { is_inside(grammar, values, member, &set, budget) } {
             Some(true) => inside.push(member),
             Some(false) => outside.push(member),
             None => {
@@ -112,7 +131,7 @@ fn overlap(grammar: &mut Grammar, a: ExprId, b: ExprId) -> ExprId {
 }
 
 /// Splits the union of the sets into the parts that they tell apart. Each comes with the sets that hold it.
-pub(crate) fn regions(
+pub fn regions(
     grammar: &mut Grammar,
     sets: &[ExprId],
     budget: &mut Budget,

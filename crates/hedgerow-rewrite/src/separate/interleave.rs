@@ -143,6 +143,15 @@ pub fn expand_interleaves(grammar: &mut Grammar, determinizer: &mut Determinizer
     (!determinizer.offends(grammar, expanded)).then_some(expanded)
 }
 
+/// The model with the members of each interleave in any order and number, for conditions to say the rest.
+pub fn free_interleaves(
+    grammar: &mut Grammar,
+    determinizer: &mut Determinizer,
+    model: ExprId,
+) -> (ExprId, Vec<Suspect>) {
+    attempt(grammar, determinizer, model, 2, (0, 0))
+}
+
 /// A model without interleaves that includes this one, and is deterministic unless something else stands in the way.
 pub fn relax_interleaves(
     grammar: &mut Grammar,

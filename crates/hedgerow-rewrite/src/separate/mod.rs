@@ -10,7 +10,7 @@ use hedgerow_grammar::{ExprId, Grammar, Has, LossKind, Memo, RuleId};
 
 pub use attribute_list::{AttributeUse, attribute_uses};
 pub use attributes::Attributes;
-pub use interleave::{expand_interleaves, relax_interleaves};
+pub use interleave::{expand_interleaves, free_interleaves, relax_interleaves};
 pub use wildcards::join_wildcards;
 
 pub use crate::determinize::any_order;

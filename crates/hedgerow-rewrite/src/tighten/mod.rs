@@ -12,7 +12,7 @@ mod unions;
 use std::collections::hash_map::Entry;
 
 use hedgerow_analysis::Engine;
-use hedgerow_grammar::{Budget, Exhausted, ExprId, Grammar, LossKind, Memo, NamesId, OrderedSet, RuleId};
+use hedgerow_grammar::{Budget, Exhausted, ExprId, Grammar, LossKind, Memo, NamesId, OrderedMap, OrderedSet, RuleId};
 use itertools::Itertools;
 use rustc_hash::FxHashMap;
 
@@ -56,6 +56,13 @@ pub(crate) struct Tightener {
     changed: Vec<(Option<RuleId>, ExprId, ExprId)>,
 }
 
+/// Cuts a model into parts that accept the same between them, and that a validator tells apart before it reads a child.
+/// Gives none to leave it whole.
+pub type Cut<'a> = &'a mut dyn FnMut(&mut Grammar, ExprId) -> Vec<ExprId>;
+
+/// For each rule whose model was cut: that model, and what its parts became.
+pub type Parts = OrderedMap<RuleId, (ExprId, Vec<ExprId>)>;
+
 impl Tightener {
     pub fn new(grammar: &Grammar, class: Class, takes_part: fn(&Grammar, RuleId) -> bool, lenient: bool) -> Self {
         let unions = Unions::new(grammar);
@@ -80,6 +87,12 @@ impl Tightener {
     }
 
     pub fn run(&mut self, grammar: &mut Grammar) -> Result<(), Exhausted> {
+        self.run_by_parts(grammar, &mut |_, _| Vec::new()).map(drop)
+    }
+
+    fn run_by_parts(&mut self, grammar: &mut Grammar, cut: Cut<'_>) -> Result<Parts, Exhausted> {
+        let mut parts_of_model = FxHashMap::<ExprId, Vec<ExprId>>::default();
+        let mut parts = Parts::default();
         let everywhere = if self.class == Class::Ltg { self.by_label_alone(grammar) } else { FxHashMap::default() };
         let mut owners = OrderedSet::from_iter([None]);
         let mut done = Memo::default();
@@ -91,7 +104,14 @@ impl Tightener {
                 let rules = grammar.rule_count();
                 let new = match self.class {
                     Class::Ltg => grammar.map_elements(model, memo, |_, rule| everywhere.get(&rule).copied()),
-                    _ => self.model(grammar, model)?,
+                    _ => match owner.map(|_| cut(grammar, model)).filter(|parts| !parts.is_empty()) {
+                        None => self.model(grammar, model)?,
+                        Some(parts) => {
+                            let parts: Vec<_> =
+                                parts.into_iter().map(|part| self.model(grammar, part)).try_collect()?;
+                            grammar.choice(parts_of_model.entry(model).or_insert(parts).iter().copied())
+                        }
+                    },
                 };
                 let children = grammar.children(new);
                 self.budget.spend(children.len() / 8 + RULE_STEPS * (grammar.rule_count() - rules))?;
@@ -102,9 +122,10 @@ impl Tightener {
                 slot.insert(new);
             }
             grammar.set_model(owner, done[&model]);
+            parts.extend(owner.zip(parts_of_model.get(&model)).map(|(rule, own)| (rule, (model, own.clone()))));
         }
         self.merged = !self.unions.is_empty();
-        Ok(())
+        Ok(parts)
     }
 
     fn by_label_alone(&mut self, grammar: &mut Grammar) -> FxHashMap<RuleId, ExprId> {
@@ -170,21 +191,22 @@ fn apply(
     class: Class,
     takes_part: fn(&Grammar, RuleId) -> bool,
     kind: LossKind,
-) -> Result<(), Exhausted> {
+    cut: Cut<'_>,
+) -> Result<Parts, Exhausted> {
     work.seal();
     let mut output = work.grammar.clone();
     let mut tightener = Tightener::new(&output, class, takes_part, false);
-    tightener.run(&mut output)?;
+    let parts = tightener.run_by_parts(&mut output, cut)?;
     if tightener.merged && class != Class::Grcg {
         work.stages.extend(tightener.stage(&output, kind));
     }
     work.grammar = output;
-    Ok(())
+    Ok(parts)
 }
 
 /// Makes the grammar the least one of the class that includes it.
 pub fn tighten(work: &mut Rewriting, class: Class) -> Result<(), Exhausted> {
-    apply(work, class, every_rule, LossKind::CompetingTypes)
+    apply(work, class, every_rule, LossKind::CompetingTypes, &mut |_, _| Vec::new()).map(drop)
 }
 
 /// As [`tighten`], among the rules that `takes_part` accepts. Past the budget it settles for a local grammar, which is
@@ -194,6 +216,16 @@ pub fn tighten_or_coarsen(
     class: Class,
     takes_part: fn(&Grammar, RuleId) -> bool,
 ) -> Result<(), Exhausted> {
-    apply(work, class, takes_part, LossKind::CompetingTypes)
-        .or_else(|_| apply(work, Class::Ltg, takes_part, LossKind::Budget))
+    let whole: Cut<'_> = &mut |_, _| Vec::new();
+    let tightest = apply(work, class, takes_part, LossKind::CompetingTypes, whole);
+    tightest.or_else(|_| apply(work, Class::Ltg, takes_part, LossKind::Budget, whole)).map(drop)
+}
+
+/// Makes each part of a model single-type by itself. Past the budget, nothing is changed.
+pub fn tighten_by_parts(
+    work: &mut Rewriting,
+    takes_part: fn(&Grammar, RuleId) -> bool,
+    cut: Cut<'_>,
+) -> Result<Parts, Exhausted> {
+    apply(work, Class::Stg, takes_part, LossKind::CompetingTypes, cut)
 }
