@@ -1,0 +1,23 @@
+//! The budgets for making a grammar of conditions.
+
+use hedgerow_grammar::{ExprId, Grammar};
+
+/// What the conditions of one element may cost.
+#[derive(Clone, Copy)]
+pub struct Limits {
+    pub(super) steps: u64,
+    /// The most leaves that its model may then have, written out, and how deep that may nest.
+    size: usize,
+    depth: usize,
+}
+
+impl Limits {
+    /// For conditions that are to be written. They leave room, so that what is written can be read.
+    pub const WRITING: Self = Self { steps: 10_000_000, size: 100_000, depth: 300 };
+    /// For those of a schema that is read.
+    pub const READING: Self = Self { steps: 60_000_000, size: 4_000_000, depth: 600 };
+
+    pub(super) fn allow(self, grammar: &Grammar, before: ExprId, after: ExprId) -> bool {
+        grammar.size(after) <= self.size.max(grammar.size(before)) && grammar.depth(after) <= self.depth
+    }
+}

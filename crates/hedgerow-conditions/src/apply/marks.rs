@@ -1,0 +1,149 @@
+//! Conditions that stand at parts of a grammar until all its rules are known.
+
+use hedgerow_automata::Exhausted;
+use hedgerow_grammar::{Expr, ExprId, Grammar, Has, Note, NoteId, RuleId};
+use itertools::Itertools;
+use rustc_hash::FxHashMap;
+
+use super::limits::Limits;
+use super::refiner::Refiner;
+use crate::Condition;
+
+/// For so many elements there are as many steps as one may take.
+const ELEMENTS_AT_THE_LIMIT: u64 = 10;
+
+/// A place for conditions on the whole content of an element.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct Mark(NoteId);
+
+/// The conditions of one grammar.
+#[derive(Default)]
+pub struct Marks(FxHashMap<NoteId, Vec<Condition>>);
+
+impl Marks {
+    /// The model under a new mark. It must be all of an element's content, or one alternative of that.
+    pub fn mark(&mut self, grammar: &mut Grammar, model: ExprId) -> (ExprId, Mark) {
+        let note = grammar.add_note(Note::default());
+        self.0.insert(note, Vec::new());
+        // No note stays on the empty sequence, so that is marked in a form that says the same.
+        let model = if model == ExprId::EMPTY { hedgerow_rewrite::values::blank(grammar) } else { model };
+        (grammar.noted(note, model), Mark(note))
+    }
+
+    /// Adds a condition to a mark.
+    pub fn demand(&mut self, mark: Mark, condition: Condition) {
+        self.0.entry(mark.0).or_default().push(condition);
+    }
+
+    /// Cuts each marked model down to what meets its conditions, and takes the marks out. Gives the conditions, by mark
+    /// and number, that are beyond a grammar or the budget. The grammar may accept documents that break those.
+    pub fn apply(self, grammar: &mut Grammar, limits: Limits) -> Vec<(Mark, usize)> {
+        if self.0.is_empty() {
+            return Vec::new();
+        }
+        let rules = grammar.reachable();
+        let mut refiner = Refiner::new(limits.steps * ELEMENTS_AT_THE_LIMIT);
+        refiner.limits = limits;
+        refiner.marks = self.0;
+        refiner.marked = rules.iter().copied().collect();
+        for rule in rules {
+            refiner.settle(grammar, rule);
+            refiner.finish(grammar);
+        }
+        refiner.failed.into_iter().map(|(note, number)| (Mark(note), number)).collect()
+    }
+}
+
+impl Refiner {
+    /// Applies the conditions that are marked in the rule's content, if that is still to do.
+    pub(super) fn settle(&mut self, grammar: &mut Grammar, rule: RuleId) {
+        if self.marked.remove(&rule) {
+            self.unfinished.insert(rule);
+            grammar[rule].content = self.without_marks(grammar, grammar[rule].content);
+            self.unfinished.remove(&rule);
+        }
+    }
+
+    fn without_marks(&mut self, grammar: &mut Grammar, model: ExprId) -> ExprId {
+        if let Some(&known) = self.unmarked.get(&model) {
+            return known;
+        }
+        let result = match grammar[model] {
+            Expr::Noted(note, inner) if self.marks.contains_key(&note) => {
+                let inner = self.without_marks(grammar, inner);
+                self.with_conditions(grammar, inner, note)
+            }
+            _ if grammar.operands(model).is_empty() || !grammar.has(model, Has::CHILDREN | Has::ATTRIBUTES) => model,
+            _ => grammar.map_parts(model, |grammar, part| self.without_marks(grammar, part)),
+        };
+        *self.unmarked.entry(model).or_insert(result)
+    }
+
+    fn with_conditions(&mut self, grammar: &mut Grammar, mut model: ExprId, note: NoteId) -> ExprId {
+        let blank = hedgerow_rewrite::values::blank(grammar);
+        let outer = self.cause;
+        let conditions = self.marks[&note].clone();
+        // The order must not depend on where a condition was written, and what is left of a model is easier to put in order.
+        let conditions = conditions.iter().enumerate().sorted_by_cached_key(|entry| entry.1.weight());
+        let limits = self.limits;
+        self.sharing(limits.steps, |refiner| {
+            for (number, condition) in conditions {
+                refiner.cause = Some((note, number));
+                let result =
+                    refiner.sharing(limits.steps / 2, |refiner| refiner.restrict_to(grammar, model, condition, true));
+                match result.ok().filter(|&result| limits.allow(grammar, model, result)) {
+                    Some(result) => model = result,
+                    None => _ = refiner.failed.insert((note, number)),
+                }
+            }
+        });
+        self.cause = outer;
+        if model == blank { ExprId::EMPTY } else { model }
+    }
+
+    /// Runs `work` on at most `steps` of the budget.
+    pub fn sharing<T>(&mut self, steps: u64, work: impl FnOnce(&mut Self) -> T) -> T {
+        let mut whole = self.budget.clone();
+        let result = whole.share(steps, |part| {
+            self.budget = part.clone();
+            let result = work(self);
+            *part = self.budget.clone();
+            result
+        });
+        self.budget = whole;
+        result
+    }
+
+    pub(super) fn restrict_to(
+        &mut self,
+        grammar: &mut Grammar,
+        model: ExprId,
+        condition: &Condition,
+        answer: bool,
+    ) -> Result<ExprId, Exhausted> {
+        let formula = self.formula(grammar, condition, answer)?;
+        self.within(grammar, model, &formula)
+    }
+
+    /// What matches the model and meets the condition. The grammar must have no marks.
+    pub fn restrict(
+        &mut self,
+        grammar: &mut Grammar,
+        model: ExprId,
+        condition: &Condition,
+    ) -> Result<ExprId, Exhausted> {
+        let result = self.restrict_to(grammar, model, condition, true);
+        self.finish(grammar);
+        result
+    }
+
+    /// Whether something may match the model and meet the condition. Only a "no" is proved.
+    pub fn may_meet(&mut self, grammar: &mut Grammar, model: ExprId, condition: &Condition) -> bool {
+        self.restrict(grammar, model, condition).ok().is_none_or(|result| self.is_possible(grammar, result))
+    }
+}
+
+/// What matches a model and meets a condition on its attributes alone.
+pub fn restrict(grammar: &mut Grammar, model: ExprId, condition: &Condition) -> Result<ExprId, Exhausted> {
+    Refiner::new(Limits::WRITING.steps).restrict(grammar, model, condition)
+}

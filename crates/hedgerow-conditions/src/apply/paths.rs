@@ -1,0 +1,268 @@
+//! Runs an automaton over a model, and gives the words that lead to each state in the model's own shape.
+//!
+//! For "has a `b`", with the states *no* and *yes*, the model `a, b?, c` leads to *no* by `a, c` and to *yes* by `a, b, c`.
+
+use std::rc::Rc;
+
+use hedgerow_automata::{Exhausted, OrderedMap, OrderedSet};
+use hedgerow_grammar::{Expr, ExprId, Grammar, Has, Memo, Occurs};
+use itertools::Itertools;
+
+use super::refiner::{Answer, Atom, Paths, Refiner};
+use super::sets::{is_set, product, renoted, starred_set};
+use crate::Amount;
+
+/// The most rounds of a counter that are written out.
+const MOST_ROUNDS: u64 = 64;
+
+pub(super) type Ways = OrderedMap<usize, Vec<ExprId>>;
+pub(super) type Join = fn(&mut Grammar, ExprId, ExprId) -> ExprId;
+
+fn in_order(grammar: &mut Grammar, first: ExprId, rest: ExprId) -> ExprId {
+    grammar.seq([first, rest])
+}
+
+pub(super) fn in_any_order(grammar: &mut Grammar, first: ExprId, rest: ExprId) -> ExprId {
+    product(grammar, &[first, rest])
+}
+
+pub(super) fn gathered(grammar: &mut Grammar, ways: Ways) -> Paths {
+    let paths = ways.into_iter().map(|(state, ways)| (state, grammar.choice(ways)));
+    Rc::new(paths.filter(|path| path.1 != ExprId::NOT_ALLOWED).collect())
+}
+
+fn only(state: usize, model: ExprId) -> Paths {
+    Rc::new(OrderedMap::from_iter([(state, model)]))
+}
+
+impl Refiner {
+    /// The words of the model that give the answer.
+    pub(super) fn with_answer(
+        &mut self,
+        grammar: &mut Grammar,
+        model: ExprId,
+        wanted: Answer,
+    ) -> Result<ExprId, Exhausted> {
+        if let Some(Atom::Value(value)) = self.atoms[wanted.0] {
+            return self.with_value(grammar, model, value, wanted.1);
+        }
+        if let Some(counted) = self.recounted(grammar, model, wanted)? {
+            return Ok(counted);
+        }
+        let scan = self.scan(wanted.0)?;
+        let paths = self.paths(grammar, wanted, model, 0)?;
+        Ok(grammar.choice(paths.iter().filter(|path| scan.answer(*path.0) == wanted.1).map(|path| *path.1)))
+    }
+
+    /// Where each round of a repetition counts once, only its bounds change.
+    fn recounted(
+        &mut self,
+        grammar: &mut Grammar,
+        model: ExprId,
+        (atom, answer): Answer,
+    ) -> Result<Option<ExprId>, Exhausted> {
+        let (Some(Amount::Within(range)), &Expr::Repeat(body, occurs)) = (self.scan(atom)?.amount, &grammar[model])
+        else {
+            return Ok(None);
+        };
+        if !is_set(grammar, body)
+            || grammar.has(body, Has::TEXT)
+            || self.with_class(grammar, atom, body, |class| class == 0)? != ExprId::NOT_ALLOWED
+        {
+            return Ok(None);
+        }
+        let fewer = range.min.checked_sub(1).map(|max| Occurs::new(0, Some(max)));
+        let more = range.max.map(|max| Occurs::new(max.saturating_add(1), None));
+        let ranges = if answer { [Some(range), None] } else { [fewer, more] };
+        let common = ranges
+            .into_iter()
+            .flatten()
+            .map(|range| Occurs::new(range.min.max(occurs.min), range.max.into_iter().chain(occurs.max).min()));
+        let parts = common
+            .filter(|range| range.max.is_none_or(|max| range.min <= max))
+            .map(|range| grammar.repeat(body, range))
+            .collect_vec();
+        Ok(Some(grammar.choice(parts)))
+    }
+
+    /// The members of a set whose class passes the test.
+    pub(super) fn with_class(
+        &mut self,
+        grammar: &mut Grammar,
+        atom: usize,
+        set: ExprId,
+        test: impl Fn(usize) -> bool,
+    ) -> Result<ExprId, Exhausted> {
+        let mut memo = Memo::default();
+        for leaf in grammar.leaves(set, Has::CHILDREN | Has::ATTRIBUTES) {
+            let parts = self.classes(grammar, atom, leaf)?;
+            memo.insert(leaf, grammar.choice(parts.iter().filter(|part| test(part.1)).map(|part| part.0)));
+        }
+        self.budget.spend(memo.len())?;
+        Ok(grammar.rewrite(set, &mut memo, &mut |_, _| None))
+    }
+
+    /// Whether anything in the model can change the atom's state.
+    pub(super) fn is_relevant(&mut self, grammar: &mut Grammar, atom: usize, model: ExprId) -> Result<bool, Exhausted> {
+        if let Some(&known) = self.relevant.get(&(atom, model)) {
+            return Ok(known);
+        }
+        self.budget.spend(1)?;
+        let scan = self.scan(atom)?;
+        let reads_attributes = scan.attributes.constant() != Some(false) && grammar.has(model, Has::ATTRIBUTES);
+        let reads_children =
+            scan.probes.iter().any(|probe| probe.constant() != Some(false)) && grammar.has(model, Has::CHILDREN);
+        let mut is_relevant = false;
+        if reads_attributes || reads_children {
+            let parts = grammar.operands(model).to_vec();
+            is_relevant =
+                parts.is_empty() && self.classes(grammar, atom, model)?.iter().any(|part| !scan.ignores(part.1));
+            for part in parts {
+                is_relevant = is_relevant || self.is_relevant(grammar, atom, part)?;
+            }
+        }
+        self.relevant.insert((atom, model), is_relevant);
+        Ok(is_relevant)
+    }
+
+    /// Leaves out the states from which the wanted answer cannot be given.
+    pub(super) fn paths(
+        &mut self,
+        grammar: &mut Grammar,
+        wanted: Answer,
+        model: ExprId,
+        from: usize,
+    ) -> Result<Paths, Exhausted> {
+        let scan = self.scan(wanted.0)?;
+        if !scan.may_answer(from, wanted.1) || model == ExprId::NOT_ALLOWED {
+            return Ok(Paths::default());
+        } else if scan.is_final(from) || !self.is_relevant(grammar, wanted.0, model)? {
+            return Ok(only(from, model));
+        } else if let Some(known) = self.paths.get(&(wanted, model, from)) {
+            return Ok(known.clone());
+        }
+        self.budget.spend(8)?;
+        let paths = match grammar[model].clone() {
+            Expr::Noted(note, inner) => {
+                let inner = self.paths(grammar, wanted, inner, from)?;
+                Rc::new(inner.iter().map(|(&state, &path)| (state, renoted(grammar, model, note, path))).collect())
+            }
+            Expr::Choice(parts) => self.of_any(grammar, wanted, &parts, from)?,
+            Expr::Text => self.of_any(grammar, wanted, &[ExprId::EMPTY, ExprId::CHARS], from)?,
+            Expr::Seq(parts) => self.of_all(grammar, wanted, &parts, from, in_order)?,
+            Expr::Interleave(parts) if scan.amount.is_some() => {
+                self.of_all(grammar, wanted, &parts, from, in_any_order)?
+            }
+            Expr::Interleave(parts) => self.of_shuffle(grammar, wanted, &parts, from)?,
+            Expr::Repeat(body, Occurs::OPTIONAL) => self.of_any(grammar, wanted, &[ExprId::EMPTY, body], from)?,
+            Expr::Repeat(body, Occurs::STAR) => self.of_star(grammar, wanted, model, body, from)?,
+            Expr::Repeat(body, occurs) if occurs.max.unwrap_or(occurs.min) <= MOST_ROUNDS => {
+                let optional = |rest, _| {
+                    let again = grammar.seq([body, rest]);
+                    grammar.optional(again)
+                };
+                let rest = match occurs.max {
+                    Some(max) => (occurs.min..max).fold(ExprId::EMPTY, optional),
+                    None => grammar.repeat(body, Occurs::STAR),
+                };
+                let rounds = std::iter::repeat_n(body, occurs.min as usize).chain([rest]).collect_vec();
+                self.of_all(grammar, wanted, &rounds, from, in_order)?
+            }
+            Expr::Repeat(..) => return Err(Exhausted),
+            _ => {
+                let mut ways = Ways::default();
+                for &(part, class) in self.classes(grammar, wanted.0, model)?.iter() {
+                    ways.entry(scan.after(from, class)).or_default().push(part);
+                }
+                ways.retain(|&state, _| scan.may_answer(state, wanted.1));
+                gathered(grammar, ways)
+            }
+        };
+        Ok(self.paths.entry((wanted, model, from)).or_insert(paths).clone())
+    }
+
+    pub(super) fn of_any(
+        &mut self,
+        grammar: &mut Grammar,
+        wanted: Answer,
+        parts: &[ExprId],
+        from: usize,
+    ) -> Result<Paths, Exhausted> {
+        let mut ways = Ways::default();
+        for &part in parts {
+            for (&state, &path) in self.paths(grammar, wanted, part, from)?.iter() {
+                ways.entry(state).or_default().push(path);
+            }
+        }
+        self.budget.spend(parts.len())?;
+        Ok(gathered(grammar, ways))
+    }
+
+    pub(super) fn of_all(
+        &mut self,
+        grammar: &mut Grammar,
+        wanted: Answer,
+        parts: &[ExprId],
+        from: usize,
+        join: Join,
+    ) -> Result<Paths, Exhausted> {
+        let mut so_far = only(from, ExprId::EMPTY);
+        for &part in parts {
+            let mut ways = Ways::default();
+            for (&middle, &before) in so_far.iter() {
+                for (&state, &path) in self.paths(grammar, wanted, part, middle)?.iter() {
+                    self.budget.spend(2 + parts.len() / 8)?;
+                    ways.entry(state).or_default().push(join(grammar, before, path));
+                }
+            }
+            so_far = gathered(grammar, ways);
+        }
+        Ok(so_far)
+    }
+
+    fn of_star(
+        &mut self,
+        grammar: &mut Grammar,
+        wanted: Answer,
+        model: ExprId,
+        mut body: ExprId,
+        from: usize,
+    ) -> Result<Paths, Exhausted> {
+        let scan = self.scan(wanted.0)?;
+        let mut idle = ExprId::EMPTY;
+        if let Some(set) = starred_set(grammar, model) {
+            let ignored = self.with_class(grammar, wanted.0, set, |class| scan.ignores(class))?;
+            idle = grammar.repeat(ignored, Occurs::STAR);
+            body = self.with_class(grammar, wanted.0, set, |class| !scan.ignores(class))?;
+        }
+        // Kleene's construction, over the states that rounds of the body can reach.
+        let mut states = OrderedSet::from_iter([from]);
+        let mut rounds = Vec::<OrderedMap<usize, ExprId>>::new();
+        while let Some(&state) = states.get_index(rounds.len()) {
+            let paths = self.paths(grammar, wanted, body, state)?;
+            rounds.push(paths.iter().map(|(&state, &path)| (states.insert_full(state).0, path)).collect());
+        }
+        for middle in (0..rounds.len()).rev() {
+            let again = rounds[middle].shift_remove(&middle).unwrap_or(ExprId::NOT_ALLOWED);
+            let stay = grammar.repeat(again, Occurs::STAR);
+            let mut onward = std::mem::take(&mut rounds[middle]);
+            onward.values_mut().for_each(|path| *path = grammar.seq([stay, *path]));
+            // To end in a state is to go to a twin of it, which is numbered past them all.
+            onward.insert(states.len() + middle, stay);
+            for earlier in &mut rounds[..middle] {
+                let Some(before) = earlier.shift_remove(&middle) else { continue };
+                self.budget.spend(4 * onward.len())?;
+                for (&target, &path) in &onward {
+                    let is_plus = before == again && path == stay;
+                    let way = if is_plus { grammar.repeat(again, Occurs::PLUS) } else { grammar.seq([before, path]) };
+                    let known = earlier.entry(target).or_insert(ExprId::NOT_ALLOWED);
+                    *known = grammar.choice([*known, way]);
+                }
+            }
+            rounds[middle] = onward;
+        }
+        let ends =
+            rounds[0].iter().map(|(&twin, &path)| (states[twin - states.len()], in_any_order(grammar, idle, path)));
+        Ok(Rc::new(ends.collect()))
+    }
+}

@@ -1,0 +1,300 @@
+//! One question about an element's attributes and children, as an automaton that reads them in order.
+//!
+//! A *probe* is a test that a child passes or fails by itself, and a child's *class* is the set of probes that it
+//! passes. A *link* looks at siblings. For `b[preceding-sibling::a][following-sibling::c]` the probes are `b`, `a` and
+//! `c`, and there are two links. What a backward link says is remembered from the children so far. What a forward link
+//! says is guessed, and checked against the children that come. Just one guess survives each word, so the subset
+//! construction gives an automaton that answers both yes and no.
+
+use hedgerow_automata::{Budget, Dfa, Exhausted, OrderedSet};
+use itertools::Itertools;
+
+use crate::{Amount, Axis, Condition};
+
+const MOST_PROBES: usize = 8;
+const MOST_LINKS: usize = 8;
+const LARGEST_COUNT: u64 = 300;
+
+/// A test of one child, in terms of probes and links by their numbers.
+enum Test {
+    Probe(usize),
+    Link(usize),
+    Not(Box<Test>),
+    All(Vec<Test>),
+    Any(Vec<Test>),
+}
+
+impl Test {
+    fn holds(&self, class: usize, links: usize) -> bool {
+        match self {
+            Test::Probe(probe) => class >> probe & 1 == 1,
+            Test::Link(link) => links >> link & 1 == 1,
+            Test::Not(inner) => !inner.holds(class, links),
+            Test::All(parts) => parts.iter().all(|part| part.holds(class, links)),
+            Test::Any(parts) => parts.iter().any(|part| part.holds(class, links)),
+        }
+    }
+}
+
+/// Whether the nearest sibling that passes `stop` also passes `then`.
+struct Link {
+    is_forward: bool,
+    stop: Test,
+    then: Test,
+}
+
+#[derive(Default)]
+struct Tableau {
+    probes: OrderedSet<Condition>,
+    links: Vec<Link>,
+}
+
+fn looks_sideways(test: &Condition) -> bool {
+    test.atoms().into_iter().any(|atom| matches!(atom, Condition::Has(axis, _) if axis.is_sideways()))
+}
+
+/// What a test says of text, where that does not depend on the siblings.
+pub(super) fn for_text(test: &Condition) -> Condition {
+    test.map_atoms(&mut |atom| match atom {
+        Condition::Has(axis, _) if axis.is_sideways() => None,
+        _ => Some((*atom == Condition::IsText).into()),
+    })
+}
+
+impl Tableau {
+    fn test(&mut self, test: &Condition) -> Result<Test, Exhausted> {
+        Ok(match test {
+            _ if test.constant() == Some(true) => Test::All(Vec::new()),
+            _ if test.constant() == Some(false) => Test::Any(Vec::new()),
+            _ if !looks_sideways(test) => Test::Probe(self.probes.insert_full(test.clone()).0),
+            // What is asked of the child itself stays together, as its name may guard a test of its value.
+            Condition::All(parts) => {
+                let (beside, own): (Vec<_>, Vec<_>) = parts.iter().cloned().partition(looks_sideways);
+                Test::All([Condition::all(own)].iter().chain(&beside).map(|part| self.test(part)).try_collect()?)
+            }
+            Condition::Any(parts) => Test::Any(parts.iter().map(|part| self.test(part)).try_collect()?),
+            Condition::Not(inner) => Test::Not(Box::new(self.test(inner)?)),
+            Condition::Has(axis, inner) => {
+                let outer_links = self.links.len();
+                let is_nearest = matches!(axis, Axis::Next | Axis::Previous);
+                let stop = if is_nearest { self.test(&Condition::any_name())? } else { self.test(inner)? };
+                let then = if is_nearest { self.test(inner)? } else { Test::All(Vec::new()) };
+                let is_forward = matches!(axis, Axis::Following | Axis::Next);
+                // What is remembered must not rest on a guess.
+                if !is_forward && self.links[outer_links..].iter().any(|link| link.is_forward) {
+                    return Err(Exhausted);
+                }
+                self.links.push(Link { is_forward, stop, then });
+                Test::Link(self.links.len() - 1)
+            }
+            _ => return Err(Exhausted),
+        })
+    }
+
+    /// What the links of one direction say on the far side of a child, given what all say at it.
+    fn past(&self, is_forward: bool, class: usize, links: usize) -> usize {
+        let holds = |(number, link): &(usize, &Link)| match link.stop.holds(class, links) {
+            true => link.then.holds(class, links),
+            false => links >> number & 1 == 1,
+        };
+        let own = self.links.iter().enumerate().filter(|link| link.1.is_forward == is_forward);
+        own.filter(holds).map(|link| 1 << link.0).sum()
+    }
+}
+
+/// The test of a child that has just this many elements on one side.
+fn with_elements_beside(count: u8, nearest: Axis) -> Condition {
+    let edge = !Condition::has(nearest, Condition::any_name());
+    (0..count).fold(edge, |inner, _| Condition::has(nearest, Condition::all([Condition::any_name(), inner])))
+}
+
+/// A complete, minimal automaton that starts in state 0.
+pub(super) struct Scan {
+    /// The test of the attributes that count.
+    pub attributes: Condition,
+    pub probes: Vec<Condition>,
+    /// The amount, if all that matters is how many pass a test of their own. A child's class is then 0 or 1, as an
+    /// attribute's always is.
+    pub amount: Option<Amount>,
+    /// For each state, where each class leads.
+    next: Vec<Vec<usize>>,
+    accepting: Vec<bool>,
+    /// For the answers no and yes, the states from which they can still be given.
+    hopeful: [Vec<bool>; 2],
+}
+
+impl Scan {
+    /// The automaton of a [`Condition::Has`] or a [`Condition::Count`].
+    pub fn new(atom: &Condition, budget: &mut Budget) -> Result<Self, Exhausted> {
+        let some = Amount::Within(hedgerow_grammar::Occurs::PLUS);
+        let placed = |test: &Condition, place| Condition::all([Condition::any_name(), test.clone(), place]);
+        let (attributes, children, amount) = match atom {
+            Condition::Count(count) => (count.attributes.clone(), count.children.clone(), count.amount),
+            Condition::Has(Axis::Attribute, test) => ((**test).clone(), Condition::FALSE, some),
+            Condition::Has(axis, test) => {
+                let children = match *axis {
+                    Axis::Child => (**test).clone(),
+                    Axis::Nth(count) => placed(test, with_elements_beside(count, Axis::Previous)),
+                    Axis::NthLast(count) => placed(test, with_elements_beside(count, Axis::Next)),
+                    Axis::Descendant => Condition::any([(**test).clone(), atom.clone()]),
+                    _ => return Err(Exhausted),
+                };
+                (Condition::FALSE, children, some)
+            }
+            _ => return Err(Exhausted),
+        };
+        // Comments cut text into any number of nodes, so text can be neither counted nor beside other text.
+        let meets_text = |test: &Condition| for_text(test) != Condition::FALSE;
+        let is_beside_text = |test: &Condition| for_text(test).steps().into_iter().any(|step| meets_text(step.1));
+        let mut tests = children.steps().into_iter().map(|step| step.1).chain([&children]);
+        if (meets_text(&children) && amount != some) || tests.any(is_beside_text) {
+            return Err(Exhausted);
+        }
+        drop(tests);
+        let mut tableau = Tableau::default();
+        let is_plain_count = !looks_sideways(&children);
+        let test = if is_plain_count {
+            Test::Probe(tableau.probes.insert_full(children).0)
+        } else {
+            tableau.test(&children)?
+        };
+        let is_mixed_up = !is_plain_count && attributes != Condition::FALSE;
+        if tableau.probes.len() > MOST_PROBES || tableau.links.len() > MOST_LINKS || is_mixed_up {
+            return Err(Exhausted);
+        }
+        let dfa = determinized(&tableau, &test, amount, budget)?;
+        let dead = dfa.states.len();
+        let classes = 0..1 << tableau.probes.len();
+        let row = |state: &hedgerow_automata::State| {
+            classes.clone().map(|class| state.target(class).unwrap_or(dead)).collect()
+        };
+        let next: Vec<Vec<usize>> =
+            dfa.states.iter().map(row).chain([classes.clone().map(|_| dead).collect()]).collect();
+        let accepting = dfa.states.iter().map(|state| state.accepting).chain([false]).collect_vec();
+        let hopeful =
+            [false, true].map(|answer| leading_to(&next, accepting.iter().map(|&one| one == answer).collect()));
+        let probes = tableau.probes.into_iter().collect();
+        Ok(Self { attributes, probes, amount: is_plain_count.then_some(amount), next, accepting, hopeful })
+    }
+
+    pub fn after(&self, state: usize, class: usize) -> usize {
+        self.next[state][class]
+    }
+
+    pub fn answer(&self, state: usize) -> bool {
+        self.accepting[state]
+    }
+
+    pub fn may_answer(&self, state: usize, answer: bool) -> bool {
+        self.hopeful[usize::from(answer)][state]
+    }
+
+    /// Whether nothing that comes can change the state.
+    pub fn is_final(&self, state: usize) -> bool {
+        self.next[state].iter().all(|&next| next == state)
+    }
+
+    /// Whether nodes of these classes lead to the same state in any order, from one state on.
+    pub fn commute(&self, classes: &[usize], from: usize) -> bool {
+        let mut states = OrderedSet::from_iter([from]);
+        for next in 0.. {
+            let Some(&state) = states.get_index(next) else { break };
+            let after = |first, second| self.after(self.after(state, first), second);
+            if classes.iter().array_combinations().any(|[&one, &other]| after(one, other) != after(other, one)) {
+                return false;
+            }
+            states.extend(classes.iter().map(|&class| self.after(state, class)));
+        }
+        true
+    }
+
+    /// Whether a node of the class changes no state.
+    pub fn ignores(&self, class: usize) -> bool {
+        self.next.iter().enumerate().all(|(state, row)| row[class] == state)
+    }
+}
+
+fn leading_to(next: &[Vec<usize>], mut states: Vec<bool>) -> Vec<bool> {
+    let mut has_grown = true;
+    while std::mem::take(&mut has_grown) {
+        for state in (0..next.len()).rev() {
+            if !states[state] && next[state].iter().any(|&target| states[target]) {
+                states[state] = true;
+                has_grown = true;
+            }
+        }
+    }
+    states
+}
+
+fn determinized(tableau: &Tableau, test: &Test, amount: Amount, budget: &mut Budget) -> Result<Dfa, Exhausted> {
+    let highest = match amount {
+        Amount::Within(occurs) => occurs.max.map_or(occurs.min, |max| max.saturating_add(1)),
+        Amount::Even => 1,
+    };
+    if highest > LARGEST_COUNT {
+        return Err(Exhausted);
+    }
+    let one_more = |count: u64| if amount == Amount::Even { 1 - count } else { highest.min(count + 1) };
+    let is_right = |count: u64| match amount {
+        Amount::Within(occurs) => occurs.min <= count && occurs.max.is_none_or(|max| count <= max),
+        Amount::Even => count == 0,
+    };
+    let forward: usize = tableau.links.iter().positions(|link| link.is_forward).map(|link| 1 << link).sum();
+    let guesses = (0..=forward).filter(|guess| guess & !forward == 0).collect_vec();
+    // A state has what the backward links say, and for each guess of the forward ones that is still possible, a count.
+    let start = (0, guesses.iter().map(|&guess| (guess, 0)).collect_vec());
+    let (dfa, _) = Dfa::explore(Vec::new(), start, budget, |(backward, counts), budget| {
+        budget.spend(guesses.len() << tableau.probes.len())?;
+        let after = |class| {
+            let advance = |&guess: &usize| {
+                let links = backward | guess;
+                let earlier = tableau.past(true, class, links);
+                let &(_, count) = counts.iter().find(|entry| entry.0 == earlier)?;
+                Some((guess, if test.holds(class, links) { one_more(count) } else { count }))
+            };
+            (class, (tableau.past(false, class, *backward), guesses.iter().filter_map(advance).collect_vec()))
+        };
+        let accepts = counts.iter().any(|&(guess, count)| guess == 0 && is_right(count));
+        Ok((accepts, (0..1 << tableau.probes.len()).map(after).collect()))
+    })?;
+    dfa.minimize(budget)
+}
+
+#[cfg(test)]
+mod tests {
+    use hedgerow_grammar::Name;
+
+    use super::*;
+
+    fn named(letter: char) -> Condition {
+        Condition::named(Name::new("", letter.to_string()).into())
+    }
+
+    fn answer(atom: &Condition, word: &str) -> bool {
+        let scan = Scan::new(atom, &mut Budget::new(100_000)).unwrap();
+        let class = |letter| {
+            let name = Name::new("", format!("{letter}")).into();
+            scan.probes
+                .iter()
+                .positions(|probe| probe.for_names(&name) == Condition::TRUE)
+                .map(|probe| 1 << probe)
+                .sum()
+        };
+        scan.answer(word.chars().fold(0, |state, letter| scan.after(state, class(letter))))
+    }
+
+    #[test]
+    fn links_look_both_ways() {
+        let beside = [Condition::has(Axis::Preceding, named('a')), Condition::has(Axis::Next, named('c'))];
+        let atom = Condition::has(Axis::Child, Condition::all([named('b')].into_iter().chain(beside)));
+        let words = ["abc", "adbc", "bc", "abdc", "abbc", ""];
+        assert_eq!(words.map(|word| answer(&atom, word)), [true, true, false, false, true, false]);
+    }
+
+    #[test]
+    fn a_place_is_counted_from_the_end() {
+        let atom = Condition::has(Axis::NthLast(1), named('a'));
+        assert_eq!(["ab", "bab", "ba", "a", "abb"].map(|word| answer(&atom, word)), [true, true, false, false, false]);
+    }
+}

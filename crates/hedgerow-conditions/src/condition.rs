@@ -1,0 +1,409 @@
+//! The formulas.
+
+use std::sync::Arc;
+
+use hedgerow_datatypes::{Builtin, Datatype, Detached};
+use hedgerow_grammar::{NameSet, Occurs};
+use itertools::Itertools;
+
+/// Where a condition looks from its node. Blank text is no node.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Axis {
+    /// The attributes.
+    Attribute,
+    /// The children.
+    Child,
+    /// The child element that has this many before it.
+    Nth(u8),
+    /// The child element that has this many after it.
+    NthLast(u8),
+    /// The children, their children, and so on.
+    Descendant,
+    /// The later siblings.
+    Following,
+    /// The earlier siblings.
+    Preceding,
+    /// The nearest later sibling that is an element.
+    Next,
+    /// The nearest earlier one.
+    Previous,
+    /// The parent element.
+    Parent,
+    /// The parent, its parent, and so on.
+    Ancestor,
+}
+
+impl Axis {
+    pub(crate) fn is_sideways(self) -> bool {
+        matches!(self, Axis::Following | Axis::Preceding | Axis::Next | Axis::Previous)
+    }
+
+    pub(crate) fn is_upward(self) -> bool {
+        matches!(self, Axis::Parent | Axis::Ancestor)
+    }
+}
+
+/// The numbers that a count may come to.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Amount {
+    /// Those of a range.
+    Within(Occurs),
+    /// The even ones.
+    Even,
+}
+
+/// How many attributes and child elements, together, pass their tests.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub struct Count {
+    /// The test of an attribute.
+    pub attributes: Condition,
+    /// The test of a child.
+    pub children: Condition,
+    /// What their number must be.
+    pub amount: Amount,
+}
+
+/// What holds of a node, or does not. Build it with the constructors, which keep it simple.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub enum Condition {
+    /// All of these hold. They are tried in order.
+    All(Vec<Condition>),
+    /// One of these does. They are tried in order.
+    Any(Vec<Condition>),
+    /// This does not.
+    Not(Box<Condition>),
+    /// The node is an element or an attribute with one of these names.
+    Named(NameSet),
+    /// The node is text.
+    IsText,
+    /// The node's string is of this type. That may be asked only of a node without child elements.
+    Value(Arc<Datatype>),
+    /// Some node on the axis passes the test.
+    Has(Axis, Box<Condition>),
+    /// The count is right.
+    Count(Box<Count>),
+    /// The nearest ancestor that has none of the first names has one of the second.
+    Enclosed(Box<[NameSet; 2]>),
+}
+
+impl std::ops::Not for Condition {
+    type Output = Condition;
+
+    fn not(self) -> Condition {
+        match self {
+            Condition::Not(inner) => *inner,
+            // De Morgan's laws, where they save a double negation.
+            Condition::All(parts) if parts.iter().any(Condition::has_negation) => {
+                Condition::any(parts.into_iter().map(Self::not))
+            }
+            Condition::Any(parts) if parts.iter().any(Condition::has_negation) => {
+                Condition::all(parts.into_iter().map(Self::not))
+            }
+            _ => self.constant().map_or_else(|| Condition::Not(Box::new(self)), |value| (!value).into()),
+        }
+    }
+}
+
+impl From<bool> for Condition {
+    fn from(value: bool) -> Self {
+        if value { Condition::TRUE } else { Condition::FALSE }
+    }
+}
+
+impl From<Datatype> for Condition {
+    fn from(datatype: Datatype) -> Self {
+        if datatype.is_universal() { Condition::TRUE } else { Condition::Value(Arc::new(datatype)) }
+    }
+}
+
+impl Condition {
+    /// Always holds.
+    pub const TRUE: Self = Condition::All(Vec::new());
+    /// Never does.
+    pub const FALSE: Self = Condition::Any(Vec::new());
+
+    /// Its value, if that is plainly the same for every node.
+    pub fn constant(&self) -> Option<bool> {
+        match self {
+            Condition::All(parts) if parts.is_empty() => Some(true),
+            Condition::Any(parts) if parts.is_empty() => Some(false),
+            _ => None,
+        }
+    }
+
+    /// The node has one of these names.
+    pub fn named(names: NameSet) -> Self {
+        if names.is_empty() { Self::FALSE } else { Condition::Named(names) }
+    }
+
+    /// The node is an element or an attribute.
+    pub fn any_name() -> Self {
+        Condition::Named(NameSet::any())
+    }
+
+    /// The node's string is this, with its blanks collapsed.
+    pub fn token(text: &str) -> Self {
+        Datatype::value(Builtin::Token, text, &Detached).map_or(Self::FALSE, Self::from)
+    }
+
+    /// Some node on the axis passes the test.
+    pub fn has(axis: Axis, test: Condition) -> Self {
+        if test == Self::FALSE { test } else { Condition::Has(axis, Box::new(test)) }
+    }
+
+    /// The number of attributes and children that pass their tests is right.
+    pub fn count(attributes: Condition, children: Condition, amount: Amount) -> Self {
+        let some =
+            || Self::any([Self::has(Axis::Attribute, attributes.clone()), Self::has(Axis::Child, children.clone())]);
+        match amount {
+            Amount::Within(Occurs::STAR) => Self::TRUE,
+            Amount::Within(Occurs::PLUS) => some(),
+            Amount::Within(Occurs { min: 0, max: Some(0) }) => !some(),
+            Amount::Within(Occurs { min, max: Some(max) }) if max < min => Self::FALSE,
+            Amount::Within(occurs) if some() == Self::FALSE => (occurs.min == 0).into(),
+            Amount::Even if some() == Self::FALSE => Self::TRUE,
+            _ => Condition::Count(Box::new(Count { attributes, children, amount })),
+        }
+    }
+
+    /// All of these hold. What they say of the node's name becomes one set, and goes first.
+    pub fn all(parts: impl IntoIterator<Item = Condition>) -> Self {
+        let parts =
+            parts.into_iter().flat_map(|part| if let Condition::All(inner) = part { inner } else { vec![part] });
+        let mut parts = parts.collect_vec();
+        if parts.iter().any(|part| matches!(part, Condition::Named(_))) {
+            let mut names = NameSet::any();
+            parts.retain(|part| part.as_names().map(|set| names = names.intersect(&set)).is_none());
+            parts.insert(0, Self::named(names));
+        }
+        if parts.contains(&Self::FALSE) { Self::FALSE } else { Self::joined(parts, Condition::All) }
+    }
+
+    /// One of these holds. Those that look down or aside along one axis become one.
+    pub fn any(parts: impl IntoIterator<Item = Condition>) -> Self {
+        let mut merged = Vec::<Condition>::new();
+        for part in parts.into_iter().flat_map(|part| if let Condition::Any(inner) = part { inner } else { vec![part] })
+        {
+            let is_absorbed = merged.iter_mut().any(|known| match (known, &part) {
+                (Condition::Named(ours), Condition::Named(theirs)) => {
+                    *ours = ours.union(theirs);
+                    true
+                }
+                (Condition::Has(axis, ours), Condition::Has(same, theirs)) if axis == same && !same.is_upward() => {
+                    **ours = Self::any([std::mem::replace(&mut **ours, Self::FALSE), (**theirs).clone()]);
+                    true
+                }
+                (Condition::All(ours), Condition::All(theirs)) => match (&mut ours[..], &theirs[..]) {
+                    ([Condition::Named(ours), rest @ ..], [Condition::Named(theirs), same @ ..]) if rest == same => {
+                        *ours = ours.union(theirs);
+                        true
+                    }
+                    _ => false,
+                },
+                _ => false,
+            });
+            merged.extend((!is_absorbed).then_some(part));
+        }
+        if merged.contains(&Self::TRUE) { Self::TRUE } else { Self::joined(merged, Condition::Any) }
+    }
+
+    fn joined(parts: Vec<Condition>, join: fn(Vec<Condition>) -> Condition) -> Self {
+        let mut distinct = Vec::new();
+        for part in parts {
+            if !distinct.contains(&part) {
+                distinct.push(part);
+            }
+        }
+        if distinct.len() == 1 { distinct.swap_remove(0) } else { join(distinct) }
+    }
+
+    fn has_negation(&self) -> bool {
+        match self {
+            Condition::All(parts) | Condition::Any(parts) => parts.iter().any(Self::has_negation),
+            other => matches!(other, Condition::Not(_)),
+        }
+    }
+
+    /// The names for which it holds, if it asks a named node for no more.
+    pub(crate) fn as_names(&self) -> Option<NameSet> {
+        match self {
+            Condition::Named(names) => Some(names.clone()),
+            Condition::Not(inner) => Some(NameSet::any().minus(&inner.as_names()?)),
+            _ => None,
+        }
+    }
+
+    /// The parts that must all hold.
+    pub fn conjuncts(&self) -> &[Condition] {
+        if let Condition::All(parts) = self { parts } else { std::slice::from_ref(self) }
+    }
+
+    /// The parts of which one must.
+    pub fn disjuncts(&self) -> &[Condition] {
+        if let Condition::Any(parts) = self { parts } else { std::slice::from_ref(self) }
+    }
+
+    /// The conditions that it is a boolean combination of.
+    pub(crate) fn atoms(&self) -> Vec<&Condition> {
+        match self {
+            Condition::All(parts) | Condition::Any(parts) => parts.iter().flat_map(Self::atoms).collect(),
+            Condition::Not(inner) => inner.atoms(),
+            atom => vec![atom],
+        }
+    }
+
+    /// The same combination of other atoms. With `None`, an atom stays.
+    pub(crate) fn map_atoms(&self, change: &mut impl FnMut(&Condition) -> Option<Condition>) -> Condition {
+        match self {
+            Condition::All(parts) => Self::all(parts.iter().map(|part| part.map_atoms(change))),
+            Condition::Any(parts) => Self::any(parts.iter().map(|part| part.map_atoms(change))),
+            Condition::Not(inner) => !inner.map_atoms(change),
+            atom => change(atom).unwrap_or_else(|| atom.clone()),
+        }
+    }
+
+    /// Whether it holds, given which of its atoms do.
+    pub(crate) fn holds(&self, atom: &mut impl FnMut(&Condition) -> bool) -> bool {
+        match self {
+            Condition::All(parts) => parts.iter().all(|part| part.holds(atom)),
+            Condition::Any(parts) => parts.iter().any(|part| part.holds(atom)),
+            Condition::Not(inner) => !inner.holds(atom),
+            other => atom(other),
+        }
+    }
+
+    /// What is left of it for a node with any of these names, which its own sets must not tell apart.
+    pub(crate) fn for_names(&self, names: &NameSet) -> Condition {
+        self.map_atoms(&mut |atom| match atom {
+            Condition::Named(set) => Some(set.overlaps(names).into()),
+            Condition::IsText => Some(Self::FALSE),
+            _ => None,
+        })
+    }
+
+    /// Cuts the names into the parts that its own sets do not tell apart.
+    pub(crate) fn partition(&self, names: &NameSet) -> Vec<NameSet> {
+        let mut parts = vec![names.clone()];
+        for atom in if names.single().is_some() { Vec::new() } else { self.atoms() } {
+            if let Condition::Named(set) = atom {
+                let halves = parts.iter().flat_map(|part| [part.intersect(set), part.minus(set)]);
+                parts = halves.filter(|part| !part.is_empty()).collect();
+            }
+        }
+        parts
+    }
+
+    /// Every test of a node that it has, at any depth, with its axis.
+    pub(crate) fn steps(&self) -> Vec<(Axis, &Condition)> {
+        let own = self.atoms().into_iter().flat_map(|atom| match atom {
+            Condition::Has(axis, test) => vec![(*axis, &**test)],
+            Condition::Count(count) => vec![(Axis::Attribute, &count.attributes), (Axis::Child, &count.children)],
+            _ => Vec::new(),
+        });
+        own.flat_map(|step| [step].into_iter().chain(step.1.steps())).collect()
+    }
+
+    /// About how many names it asks for. A test of a value makes a name count for less.
+    pub(crate) fn width(&self) -> usize {
+        let of_atom = |atom: &Condition| match atom {
+            Condition::Named(names) => 2 * names.mentioned().len() + if names.is_wildcard() { 1_000 } else { 0 },
+            _ => 0,
+        };
+        let of_step = |(_, test): (Axis, &Condition)| {
+            test.atoms().into_iter().map(of_atom).sum::<usize>().saturating_sub(test.is_of_value().into())
+        };
+        self.steps().into_iter().map(of_step).sum()
+    }
+
+    /// Greater for a condition that is likely to be dearer to apply.
+    pub(crate) fn weight(&self) -> impl Ord + use<> {
+        let steps = self.steps();
+        let of_order =
+            steps.iter().filter(|step| step.0.is_sideways() || matches!(step.0, Axis::Nth(_) | Axis::NthLast(_)));
+        let atoms = steps.iter().flat_map(|step| step.1.atoms());
+        let of_types = atoms.filter(|atom| matches!(atom, Condition::Value(datatype) if datatype.literal().is_none()));
+        (of_order.count(), of_types.count(), self.width(), self.length())
+    }
+
+    /// Whether it asks only about its element's attributes.
+    pub fn is_of_attributes(&self) -> bool {
+        self.atoms().into_iter().all(|atom| match atom {
+            Condition::Count(count) => count.children == Self::FALSE,
+            other => matches!(other, Condition::Has(Axis::Attribute, _)),
+        })
+    }
+
+    /// Whether it asks about its node's own string.
+    pub fn is_of_value(&self) -> bool {
+        self.atoms().into_iter().any(|atom| matches!(atom, Condition::Value(_)))
+    }
+
+    /// The first name that it asks a child or an attribute for.
+    pub fn first_name(&self) -> Option<&str> {
+        let tests = self.steps().into_iter().flat_map(|step| step.1.atoms());
+        tests
+            .filter_map(|atom| if let Condition::Named(names) = atom { names.listed().next() } else { None })
+            .map(|name| &*name.local)
+            .next()
+    }
+
+    /// Whether it asks for an attribute of this name.
+    pub fn mentions_attribute(&self, name: &NameSet) -> bool {
+        self.steps().into_iter().any(|(axis, test)| axis == Axis::Attribute && test.for_names(name) != Self::FALSE)
+    }
+
+    /// Whether a test of a string alone holds of this one.
+    pub(crate) fn holds_of(&self, value: &str) -> bool {
+        self.holds(&mut |atom| matches!(atom, Condition::Value(datatype) if datatype.accepts(value, &Detached)))
+    }
+
+    /// Whether it may tell an attribute with this name and this value from one that is absent, at any depth.
+    pub fn notices(&self, name: &NameSet, value: &str) -> bool {
+        self.steps().into_iter().any(|(axis, test)| axis == Axis::Attribute && test.for_names(name).holds_of(value))
+    }
+
+    /// About how many characters it takes to write.
+    pub(crate) fn length(&self) -> usize {
+        match self {
+            Condition::All(parts) | Condition::Any(parts) => parts.iter().map(|part| part.length() + 4).sum(),
+            Condition::Not(inner) => inner.length() + 5,
+            Condition::Named(names) => {
+                let listed: usize = names.mentioned().iter().map(|name| name.local.len() + 5).sum();
+                listed + 16 * names.namespaces().len() + if names.is_wildcard() && listed > 0 { 24 } else { 1 }
+            }
+            Condition::IsText => 25,
+            Condition::Enclosed(sets) => {
+                24 + sets.iter().map(|names| Self::named(names.clone()).length()).sum::<usize>()
+            }
+            Condition::Value(datatype) => match datatype.literal() {
+                Some(literal) => literal.text().len() + 4,
+                None => 45 + datatype.facets().iter().map(|facet| facet.1.len() + 40).sum::<usize>(),
+            },
+            Condition::Has(axis, test) => test.length() + if axis.is_sideways() { 22 } else { 2 },
+            Condition::Count(count) => count.attributes.length() + count.children.length() + 12,
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use hedgerow_grammar::Name;
+
+    use super::*;
+
+    fn named(local: &str) -> Condition {
+        Condition::named(Name::new("", local).into())
+    }
+
+    #[test]
+    fn what_is_said_of_a_name_becomes_one_set() {
+        assert_eq!(Condition::all([named("a"), named("b")]), Condition::FALSE);
+        assert_eq!(Condition::all([Condition::any([named("a"), named("b")]), !named("b")]), named("a"));
+    }
+
+    #[test]
+    fn a_count_from_one_is_a_test_for_any() {
+        let count = Condition::count(Condition::FALSE, named("a"), Amount::Within(Occurs::PLUS));
+        assert_eq!(count, Condition::has(Axis::Child, named("a")));
+    }
+}

@@ -1,0 +1,191 @@
+//! The grammar of the documents that meet another grammar and some rules.
+//!
+//! A *link* is a part of a context that looks upward. Going down from the root, each rule of the grammar gets a copy for
+//! each set of links that can hold at it, counting only those that it or a descendant will be asked about.
+
+use hedgerow_automata::{Budget, Exhausted, OrderedMap, OrderedSet};
+use hedgerow_grammar::{ExprId, Grammar, Memo, NameSet, RuleId};
+use itertools::Itertools;
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::rule::Rule;
+use crate::{Axis, Condition, Limits, Marks};
+
+const STEPS: u64 = 30_000_000;
+const COPY_STEPS: usize = 200;
+
+/// Links by their numbers, sorted.
+type Links = Vec<usize>;
+
+/// The elements of a rule that have some of its names, and what is left for them of the contexts and the links.
+struct Part {
+    names: NameSet,
+    contexts: Vec<(usize, Condition)>,
+    /// For a link, what must hold at such an element for the link to hold at its children.
+    links: FxHashMap<usize, Condition>,
+}
+
+struct Enforcer<'a> {
+    rules: &'a [Rule],
+    links: OrderedSet<Condition>,
+    parts: OrderedMap<RuleId, Vec<Part>>,
+    /// The links that the children of each rule need to know.
+    needed_below: FxHashMap<RuleId, FxHashSet<usize>>,
+    /// By the rule, the names, the rules that apply and the links that hold below.
+    copies: OrderedMap<(RuleId, NameSet, Vec<usize>, Links), RuleId>,
+    budget: Budget,
+}
+
+impl Enforcer<'_> {
+    fn links_in(&self, condition: &Condition) -> Links {
+        condition.atoms().into_iter().filter_map(|atom| self.links.get_index_of(atom)).collect()
+    }
+
+    fn add_parts(&mut self, grammar: &Grammar, rule: RuleId) -> Result<(), Exhausted> {
+        let passed_on = |link: &Condition| match link {
+            Condition::Has(Axis::Parent, test) => (**test).clone(),
+            Condition::Has(_, test) => Condition::Any(vec![(**test).clone(), link.clone()]),
+            Condition::Enclosed(sets) => {
+                let [passed, wanted] = &**sets;
+                let further = Condition::All(vec![Condition::named(passed.clone()), link.clone()]);
+                Condition::Any(vec![Condition::named(wanted.minus(passed)), further])
+            }
+            _ => Condition::FALSE,
+        };
+        let links = self.links.iter().map(passed_on).collect_vec();
+        let all = Condition::Any(self.rules.iter().map(|rule| rule.context.clone()).chain(links.clone()).collect());
+        let mut parts = Vec::new();
+        for names in all.partition(grammar.label(rule)) {
+            self.budget.spend(1 + links.len() + self.rules.len())?;
+            let left = |(number, test): (usize, &Condition)| {
+                Some((number, test.for_names(&names))).filter(|left| left.1 != Condition::FALSE)
+            };
+            let contexts = self.rules.iter().map(|rule| &rule.context).enumerate().filter_map(left).collect();
+            let links = links.iter().enumerate().filter_map(left).collect();
+            parts.push(Part { names, contexts, links });
+        }
+        self.parts.insert(rule, parts);
+        Ok(())
+    }
+
+    /// The links that must be known at an element of the rule.
+    fn needed_at(&self, rule: RuleId) -> FxHashSet<usize> {
+        let below = self.needed_below.get(&rule).into_iter().flatten();
+        let of_part = |part: &Part| {
+            let asked = part
+                .contexts
+                .iter()
+                .map(|context| &context.1)
+                .chain(below.clone().filter_map(|link| part.links.get(link)));
+            asked.flat_map(|condition| self.links_in(condition)).collect_vec()
+        };
+        self.parts[&rule].iter().flat_map(of_part).collect()
+    }
+
+    fn find_needs(&mut self, grammar: &Grammar) -> Result<(), Exhausted> {
+        let edges = self
+            .parts
+            .keys()
+            .flat_map(|&rule| grammar.children(grammar[rule].content).into_iter().map(move |child| (child, rule)));
+        let parents = if self.links.is_empty() { Default::default() } else { edges.into_group_map() };
+        let mut pending: OrderedSet<RuleId> = self.parts.keys().copied().collect();
+        while let Some(rule) = pending.pop() {
+            let needed = self.needed_at(rule);
+            for &parent in parents.get(&rule).into_iter().flatten() {
+                self.budget.spend(1 + needed.len())?;
+                let known = self.needed_below.entry(parent).or_default();
+                if !needed.is_subset(known) {
+                    known.extend(&needed);
+                    pending.insert(parent);
+                }
+            }
+        }
+        Ok(())
+    }
+
+    /// The copies of a rule for an element at which these links hold.
+    fn copies(&mut self, grammar: &mut Grammar, rule: RuleId, holding: &Links) -> ExprId {
+        let holds = |condition: &Condition| {
+            condition.holds(&mut |atom| self.links.get_index_of(atom).is_some_and(|link| holding.contains(&link)))
+        };
+        let mut groups = OrderedMap::<(Vec<usize>, Links), Vec<NameSet>>::default();
+        for part in &self.parts[&rule] {
+            let applying = part.contexts.iter().filter(|context| holds(&context.1)).map(|context| context.0).collect();
+            let below = self.needed_below.get(&rule).into_iter().flatten().copied();
+            let below = below.filter(|link| part.links.get(link).is_some_and(holds)).sorted().collect();
+            groups.entry((applying, below)).or_default().push(part.names.clone());
+        }
+        let mut copy = |((applying, below), names): (_, Vec<NameSet>)| {
+            *self.copies.entry((rule, NameSet::union_all(names), applying, below)).or_insert_with_key(|key| {
+                let label = grammar.names(key.1.clone());
+                grammar.add_rule(hedgerow_grammar::Rule { label, ..grammar[rule].clone() })
+            })
+        };
+        let copies = groups.into_iter().map(&mut copy).collect_vec();
+        grammar.any_of(copies)
+    }
+
+    /// Gives the conditions that could not be applied.
+    fn run(&mut self, grammar: &mut Grammar, limits: Limits) -> Result<Vec<Condition>, Exhausted> {
+        grammar.reachable().into_iter().try_for_each(|rule| self.add_parts(grammar, rule))?;
+        self.find_needs(grammar)?;
+        let mut memos = FxHashMap::<Links, Memo>::default();
+        let mut below = |enforcer: &mut Self, grammar: &mut Grammar, model, holding: Links| {
+            grammar.map_elements(model, memos.entry(holding.clone()).or_default(), |grammar, rule| {
+                Some(enforcer.copies(grammar, rule, &holding))
+            })
+        };
+        grammar.start = below(self, grammar, grammar.start, Links::new());
+        let mut marks = Marks::default();
+        let mut marked = FxHashMap::default();
+        for next in 0.. {
+            let Some(((rule, names, applying, holding), &copy)) =
+                self.copies.get_index(next).map(|(key, copy)| (key.clone(), copy))
+            else {
+                break;
+            };
+            self.budget.spend(COPY_STEPS + grammar.size(grammar[rule].content).min(10_000))?;
+            grammar[copy].content = below(self, grammar, grammar[rule].content, holding);
+            let conditions = applying.iter().flat_map(|&rule| &self.rules[rule].conditions).collect_vec();
+            // Only the rule for the root asks for the element's own name.
+            let (of_names, conditions): (Vec<&Condition>, Vec<_>) =
+                conditions.into_iter().partition(|condition| matches!(condition, Condition::Named(_)));
+            if let Condition::Named(allowed) =
+                Condition::all(of_names.into_iter().cloned().chain([Condition::named(names)]))
+            {
+                grammar[copy].label = grammar.names(allowed);
+            } else {
+                grammar[copy].content = ExprId::NOT_ALLOWED;
+            }
+            if !conditions.is_empty() {
+                let (content, mark) = marks.mark(grammar, grammar[copy].content);
+                grammar[copy].content = content;
+                conditions.iter().for_each(|&condition| marks.demand(mark, condition.clone()));
+                marked.insert(mark, conditions);
+            }
+        }
+        Ok(marks.apply(grammar, limits).into_iter().map(|(mark, number)| marked[&mark][number].clone()).collect())
+    }
+}
+
+/// Makes the grammar accept only what also meets the rules. Gives the conditions that are beyond that, and that it may
+/// let documents break.
+pub fn enforce(grammar: &mut Grammar, rules: &[Rule], limits: Limits) -> Vec<Condition> {
+    let tests =
+        rules.iter().flat_map(|rule| rule.context.steps().into_iter().map(|step| step.1).chain([&rule.context]));
+    let mut enforcer = Enforcer {
+        rules,
+        links: tests.flat_map(Condition::atoms).filter(|atom| !matches!(atom, Condition::Named(_))).cloned().collect(),
+        parts: OrderedMap::default(),
+        needed_below: FxHashMap::default(),
+        copies: OrderedMap::default(),
+        budget: Budget::new(STEPS),
+    };
+    let start = grammar.start;
+    let failed = enforcer.run(grammar, limits).unwrap_or_else(|_| {
+        grammar.start = start;
+        rules.iter().flat_map(|rule| rule.conditions.clone()).collect()
+    });
+    grammar.reduce();
+    failed
+}

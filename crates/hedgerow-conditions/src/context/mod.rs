@@ -1,0 +1,10 @@
+//! Conditions that find their elements by name and ancestors, as the rules of Schematron do, and not by type.
+
+mod choose;
+mod enforce;
+mod map;
+mod rule;
+
+pub use choose::rules;
+pub use enforce::enforce;
+pub use rule::Rule;

@@ -1,0 +1,23 @@
+//! Conditions: what a schema language cannot say in its structure, said as small formulas about an element.
+//!
+//! A [`Condition`] has three readings. As a grammar ([`Marks`]), it lets the proof show that a model and its conditions
+//! together equal their source. As XPath ([`Printer`], [`Reader`]), it is an assertion of XSD 1.1 or of Schematron. And
+//! as a [`sentence`], it tells the author of a document what is wrong. [`learn`] finds the conditions for a conversion.
+//!
+//! This crate is internal to Hedgerow and knows no schema syntax. Use the `hedgerow` crate for a stable API.
+
+mod apply;
+mod condition;
+pub mod context;
+mod learn;
+#[cfg(test)]
+mod properties;
+mod sentence;
+mod words;
+mod xpath;
+
+pub use apply::{Limits, Mark, Marks, restrict, restrict_value};
+pub use condition::{Amount, Axis, Condition, Count};
+pub use learn::{Learned, Variants, learn};
+pub use sentence::sentence;
+pub use xpath::{Dialect, Printer, Reader, Scope, exception_test};

@@ -1,0 +1,56 @@
+//! The versions of XPath.
+
+use std::sync::Arc;
+
+use hedgerow_grammar::{Grammar, RuleId};
+use itertools::Itertools;
+
+/// Which XPath conditions must be written in.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Dialect {
+    /// That of XSLT 1.0, which has neither datatypes nor patterns.
+    XPath1,
+    /// That of XSD 1.1.
+    XPath2,
+}
+
+impl Dialect {
+    /// The namespace of the element names that conditions on the grammar write without a prefix: its commonest, if the
+    /// dialect can have one and no name needs the empty one.
+    pub fn default_namespace(self, grammar: &Grammar) -> Arc<str> {
+        let labels = (0..grammar.rule_count() as u32).map(|rule| grammar.label(RuleId(rule)));
+        let counts = labels
+            .flat_map(|label| label.mentioned())
+            .unique()
+            .map(|name| &name.namespace)
+            .sorted()
+            .dedup_with_count()
+            .collect_vec();
+        let can_have_one = self == Dialect::XPath2 && counts.iter().all(|entry| !entry.1.is_empty());
+        counts.into_iter().max().filter(|_| can_have_one).map(|entry| entry.1.clone()).unwrap_or_default()
+    }
+
+    /// An expression for just this text.
+    pub fn quoted(self, text: &str) -> String {
+        match self {
+            _ if !text.contains('\'') => format!("'{text}'"),
+            _ if !text.contains('"') => format!("\"{text}\""),
+            Dialect::XPath2 => format!("'{}'", text.replace('\'', "''")),
+            Dialect::XPath1 => {
+                format!("concat({})", text.split('\'').map(|part| format!("'{part}'")).join(", \"'\", "))
+            }
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn any_quotes_stay_text() {
+        assert_eq!(Dialect::XPath1.quoted("it's"), "\"it's\"");
+        assert_eq!(Dialect::XPath1.quoted("\"it's\""), r#"concat('"it', "'", 's"')"#);
+        assert_eq!(Dialect::XPath2.quoted("\"it's\""), r#"'"it''s"'"#);
+    }
+}

@@ -1,0 +1,21 @@
+//! Conditions as XPath. What is printed here reads back as a condition with the same meaning.
+
+mod comparisons;
+mod dialect;
+mod operands;
+mod parse;
+mod paths;
+mod patterns;
+mod print;
+mod read;
+mod reader;
+mod scope;
+mod syntax;
+mod values;
+
+pub use dialect::Dialect;
+pub use print::Printer;
+pub use reader::Reader;
+pub use scope::Scope;
+pub use values::exception_test;
+pub(crate) use values::{clues, value_test};

@@ -1,0 +1,95 @@
+//! XSD's patterns as the regular expressions of XPath's `matches`, and back.
+
+pub(super) const ANYTHING: &str = r"[\s\S]*";
+
+/// The pattern for `matches`, unless it needs what Xerces, which hands it to Java, would misread.
+pub(super) fn anchored(pattern: &str) -> Option<String> {
+    let mut out = String::from("^(");
+    let mut depth = 0_usize;
+    let mut characters = pattern.chars();
+    while let Some(character) = characters.next() {
+        match character {
+            '\\' => match characters.next()? {
+                'd' => out.push_str(r"\p{Nd}"),
+                'D' => out.push_str(r"\P{Nd}"),
+                'w' if depth == 0 => out.push_str(r"[^\p{P}\p{Z}\p{C}]"),
+                'i' | 'I' | 'c' | 'C' | 'w' | 'W' => return None,
+                'p' | 'P' if characters.as_str().starts_with("{Is") => return None,
+                other => out.extend(['\\', other]),
+            },
+            '^' | '$' if depth == 0 => out.extend(['\\', character]),
+            '[' if depth > 0 => return None,
+            '&' if depth > 0 && characters.as_str().starts_with('&') => return None,
+            _ => {
+                depth = (depth + usize::from(character == '[')).saturating_sub(usize::from(character == ']'));
+                out.push(character);
+            }
+        }
+    }
+    Some(out + ")$")
+}
+
+/// The XSD pattern for the strings in which `matches` finds the expression.
+pub(super) fn whole(expression: &str) -> Option<String> {
+    let mut branches = vec![String::new()];
+    let mut anchors = vec![[false; 2]];
+    let mut classes = 0_usize;
+    let mut groups = 0_usize;
+    let mut characters = expression.chars().peekable();
+    while let Some(character) = characters.next() {
+        let branch = branches.last_mut()?;
+        let ends_branch = matches!(characters.peek(), None | Some('|'));
+        match character {
+            '\\' => match characters.next()? {
+                '$' => branch.push('$'),
+                '0'..='9' => return None,
+                other => branch.extend(['\\', other]),
+            },
+            '[' | ']' => {
+                classes = if character == '[' { classes + 1 } else { classes.checked_sub(1)? };
+                branch.push(character);
+            }
+            _ if classes > 0 => branch.push(character),
+            '^' if groups == 0 && branch.is_empty() => anchors.last_mut()?[0] = true,
+            '$' if groups == 0 && ends_branch => anchors.last_mut()?[1] = true,
+            '^' | '$' => return None,
+            '|' if groups == 0 => {
+                branches.push(String::new());
+                anchors.push([false; 2]);
+            }
+            _ => {
+                groups = (groups + usize::from(character == '(')).checked_sub(usize::from(character == ')'))?;
+                branch.push(character);
+            }
+        }
+    }
+    let open = |is_anchored| if is_anchored { "" } else { ANYTHING };
+    let branches =
+        branches.iter().zip(anchors).map(|(branch, [start, end])| format!("{}{branch}{}", open(start), open(end)));
+    Some(itertools::join(branches, "|"))
+}
+
+/// The letters and digits that the pattern starts with, if there are any, and what follows them.
+pub(super) fn first_word(pattern: &str) -> Option<(&str, &str)> {
+    let end = pattern.find(|character: char| !character.is_alphanumeric()).unwrap_or(pattern.len());
+    Some(pattern.split_at(end)).filter(|parts| !parts.0.is_empty())
+}
+
+/// The pattern for just this text.
+pub(super) fn escaped(text: &str) -> String {
+    let escape = |character| r"\|.?*+(){}-[]^".contains(character).then_some('\\').into_iter().chain([character]);
+    text.chars().flat_map(escape).collect()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn anchors_are_added_and_taken_off() {
+        assert_eq!(anchored(r"$\d+|[$^]").unwrap(), r"^(\$\p{Nd}+|[$^])$");
+        assert_eq!(whole(r"^(\$a|[$^])$").unwrap(), r"($a|[$^])");
+        assert_eq!(whole("^a|b").unwrap(), r"a[\s\S]*|[\s\S]*b[\s\S]*");
+        assert_eq!((anchored(r"\i\c*"), anchored("[a-z-[b]]"), whole(r"(a)\1")), (None, None, None));
+    }
+}

@@ -1,0 +1,148 @@
+//! Makes a condition of an XPath expression, if it is one that a grammar can say.
+//!
+//! An error, such as a cast that fails, makes a whole test false. A condition has no errors, so an expression that can
+//! have one is read only where being false comes to the same: outside any `not`, or after a `castable` that guards it.
+
+use hedgerow_datatypes::Datatype;
+use hedgerow_grammar::Name;
+
+use super::operands::merged;
+use super::parse::parse;
+use super::print::DECLARATION;
+use super::reader::{Place, Reader, Use, nothing_more};
+use super::scope::Scope;
+use super::syntax::{Expr, Selection};
+use crate::{Axis, Condition};
+
+/// Whether the expression needs what is not there: the document above an element by itself, or the node of a mere value.
+fn surely_fails(expr: &Expr<'_>, scope: &Scope<'_>) -> bool {
+    let fails = |part| surely_fails(part, scope);
+    match expr {
+        Expr::Path(steps) => match &steps[0].selection {
+            Selection::Document => scope.is_start,
+            Selection::Along(..) => scope.is_facet,
+            Selection::Of(first) => fails(first),
+        },
+        Expr::Here | Expr::Call("last" | "position", _) => scope.is_facet,
+        Expr::Call(_, parts) => parts.iter().any(fails),
+        Expr::Binary(left, _, right) => fails(left) || fails(right),
+        Expr::Castable(operand, _) => fails(operand),
+        _ => false,
+    }
+}
+
+impl Reader<'_> {
+    /// The condition that a test comes to, if it is regular.
+    pub fn test(&self, text: &str, scope: Scope<'_>) -> Option<Condition> {
+        let expr = parse(text)?;
+        if surely_fails(&expr, &scope) {
+            return Some(Condition::FALSE);
+        }
+        self.truth(&expr, &Place { scope, is_negated: false, guard: None })
+    }
+
+    /// The condition on an element and its ancestors that an XSLT pattern comes to.
+    pub fn pattern(&self, text: &str) -> Option<Condition> {
+        let place = Place { scope: Scope::in_document(), is_negated: false, guard: None };
+        let path = |path: &Expr<'_>| {
+            let Expr::Path(steps) = path else { return None };
+            steps.iter().try_fold(Condition::TRUE, |above, step| match step.selection {
+                Selection::Document => Some(Condition::FALSE),
+                Selection::Along("child", test) => {
+                    let above = match above.constant() {
+                        Some(true) => above,
+                        Some(false) => !Condition::has(Axis::Parent, Condition::any_name()),
+                        None => Condition::has(Axis::Parent, above),
+                    };
+                    Some(Condition::all([
+                        Condition::named(self.names(test, false)?),
+                        self.all(&step.predicates, &place)?,
+                        above,
+                    ]))
+                }
+                _ => None,
+            })
+        };
+        match parse(text)? {
+            Expr::Union(paths) => paths.iter().map(path).collect::<Option<Vec<_>>>().map(Condition::any),
+            one => path(&one),
+        }
+    }
+
+    /// Expressions that must all hold, in order.
+    pub(super) fn all(&self, parts: &[Expr<'_>], place: &Place<'_>) -> Option<Condition> {
+        let side = |expr: &Expr<'_>, function| match expr {
+            Expr::Binary(left, "=" | "eq", right) if left.is_own(function) => self.text(right),
+            _ => None,
+        };
+        let namespace = parts.iter().find_map(|part| side(part, "namespace-uri"));
+        let mut place = place.clone();
+        let mut conditions = Vec::<Condition>::new();
+        for part in parts {
+            let condition = match namespace.clone().zip(side(part, "local-name")) {
+                Some((namespace, local)) => Condition::named(Name::new(namespace, local).into()),
+                None => self.truth(part, &place)?,
+            };
+            if let (Expr::Castable(..), Condition::Value(datatype)) = (part, &condition) {
+                place.guard = Some(datatype.builtin());
+            }
+            match conditions.last().and_then(|last| merged(last, &condition)) {
+                Some(both) => *conditions.last_mut()? = both,
+                None => conditions.push(condition),
+            }
+        }
+        Some(Condition::all(conditions))
+    }
+
+    fn truth(&self, expr: &Expr<'_>, place: &Place<'_>) -> Option<Condition> {
+        match expr {
+            Expr::Or(parts) => {
+                parts.iter().map(|part| self.truth(part, place)).collect::<Option<Vec<_>>>().map(Condition::any)
+            }
+            Expr::And(parts) => self.all(parts, place),
+            Expr::If(parts) if matches!(parts[0], Expr::Castable(..)) && parts[2].arguments("false").is_some() => {
+                let guarded = if let Expr::And(all) = &parts[1] { &all[..] } else { &parts[1..2] };
+                self.all(&[&parts[..1], guarded].concat(), place)
+            }
+            Expr::If(parts) => {
+                let test = self.truth(&parts[0], &place.negated())?;
+                let cases = [(test.clone(), &parts[1]), (!test, &parts[2])];
+                let cases = cases.map(|(test, then)| Some(Condition::all([test, self.truth(then, place)?])));
+                cases.into_iter().collect::<Option<Vec<_>>>().map(Condition::any)
+            }
+            Expr::Binary(_, "except", _) => self.reach(expr, place, &nothing_more),
+            Expr::Binary(left, operator, right) => self.comparison(left, operator, right, place),
+            Expr::Castable(operand, kind) => {
+                let builtin = self.builtin(kind)?;
+                self.of_value(operand, place, Use::One, &|view, typed, _| {
+                    view.string(typed).map(|_| Datatype::from(builtin).into())
+                })
+            }
+            Expr::Call(name, arguments) => match (name.strip_prefix("fn:").unwrap_or(name), &arguments[..]) {
+                ("true", []) => Some(Condition::TRUE),
+                ("false", []) => Some(Condition::FALSE),
+                ("not", [inner]) => Some(!self.truth(inner, &place.negated())?),
+                ("boolean", [inner]) => self.truth(inner, place),
+                ("exists", [path]) => self.reach(path, place, &nothing_more),
+                ("empty", [path]) => Some(!self.reach(path, &place.negated(), &nothing_more)?),
+                ("normalize-space" | "string", _) => self.comparison(expr, "!=", &Expr::Text(String::new()), place),
+                // Declarations of namespaces are no attributes.
+                ("matches", [name, Expr::Text(pattern)]) if name.is_own("name") && pattern == DECLARATION => {
+                    Some(Condition::FALSE)
+                }
+                ("contains", [list, member]) if member.arguments("concat").is_some() && self.text(list).is_some() => {
+                    self.listed(&self.text(list)?, member.arguments("concat")?, place)
+                }
+                (function @ ("matches" | "contains" | "starts-with" | "ends-with"), [operand, text]) => {
+                    let text = self.text(text)?;
+                    self.of_value(operand, place, Use::Argument, &|view, typed, _| {
+                        view.searched(typed, function, &text)
+                    })
+                }
+                _ => None,
+            },
+            Expr::Variable(_) => None,
+            _ => self.reach(expr, place, &nothing_more),
+        }
+    }
+}

@@ -1,0 +1,137 @@
+//! Tests of a string against a datatype.
+
+use hedgerow_datatypes::{Builtin, Datatype, Whitespace};
+use itertools::Itertools;
+
+use super::dialect::Dialect;
+use super::operands::with_facet;
+use super::patterns::{ANYTHING, anchored, first_word};
+use crate::Condition;
+use crate::words::{self, listed};
+
+/// The string of the node, with its blanks collapsed. With an argument, XSD 1.1 would take its typed value instead.
+pub(super) const COLLAPSED: &str = "normalize-space()";
+const PRESERVED: &str = "string()";
+
+/// The types to which Xerces casts other strings than it validates: not `PT5M`, but `Infinity`.
+const MISCAST: [Builtin; 3] = [Builtin::Duration, Builtin::Float, Builtin::Double];
+
+pub(super) fn string_for(builtin: Builtin) -> &'static str {
+    if builtin == Builtin::String { PRESERVED } else { COLLAPSED }
+}
+
+fn is_number(builtin: Builtin) -> bool {
+    builtin.primitive() == Builtin::Decimal
+}
+
+/// A condition that says just what the datatype does and that the dialect can write, if there is one.
+pub(crate) fn value_test(datatype: &Datatype, dialect: Dialect) -> Option<Condition> {
+    let builtin = datatype.builtin();
+    let tokens = |texts: &[&str]| Some(Condition::any(texts.iter().map(|text| Condition::token(text))));
+    match datatype.literal().map(|literal| literal.text()) {
+        _ if datatype.is_universal() => return Some(Condition::TRUE),
+        _ if builtin.is_entity() || builtin.whitespace() == Whitespace::Replace => return None,
+        Some("true" | "1") if builtin == Builtin::Boolean => return tokens(&["true", "1"]),
+        Some(_) if builtin == Builtin::Boolean => return tokens(&["false", "0"]),
+        Some(_) if builtin == Builtin::String => return Some(datatype.clone().into()),
+        Some(text)
+            if builtin.derives_from(Builtin::Token) || builtin.item().is_some() || builtin == Builtin::AnyUri =>
+        {
+            return tokens(&[text]);
+        }
+        None if *datatype == Builtin::Boolean.into() => return tokens(&["true", "false", "1", "0"]),
+        _ => {}
+    }
+    let plain =
+        if builtin.derives_from(Builtin::NcName) { datatype.rebased(Builtin::NcName) } else { datatype.clone() };
+    demands(&plain, dialect).map(|_| plain.into())
+}
+
+/// Tests that any dialect can write, and that may be enough to tell the datatype's strings from others.
+pub(crate) fn clues(datatype: &Datatype) -> Vec<Condition> {
+    let patterns = datatype.facets().into_iter().filter(|facet| facet.0 == "pattern");
+    patterns
+        .filter_map(|facet| with_facet(Builtin::Token, "pattern", &format!("{}{ANYTHING}", first_word(&facet.1)?.0)))
+        .collect()
+}
+
+/// The expressions that must all hold of a value of the datatype, which is no single string.
+pub(super) fn demands(datatype: &Datatype, dialect: Dialect) -> Option<Vec<String>> {
+    let builtin = datatype.builtin();
+    let string = string_for(builtin);
+    let is_text = builtin.derives_from(Builtin::String);
+    let has_types = dialect == Dialect::XPath2;
+    let mut parts = Vec::new();
+    let mut casts = Vec::new();
+    let is_castable = format!("{string} castable as xs:{}", builtin.name());
+    if builtin > Builtin::Token {
+        (has_types && (is_text || builtin.is_ordered() && !MISCAST.contains(&builtin))).then_some(())?;
+        parts.push(is_castable.clone());
+    }
+    let literal = datatype.literal().map(|literal| ("value", literal.text().to_owned()));
+    for (facet, text) in datatype.facets().into_iter().chain(literal) {
+        let order = match facet {
+            "minInclusive" | "minLength" => ">=",
+            "maxInclusive" | "maxLength" => "<=",
+            "minExclusive" => ">",
+            "maxExclusive" => "<",
+            _ => "=",
+        };
+        let order = comparison(order, dialect);
+        match facet {
+            "pattern" if first_word(&text).is_some_and(|parts| parts.1 == ANYTHING) => {
+                parts.push(format!("starts-with({string}, '{}')", first_word(&text)?.0));
+            }
+            "pattern" if has_types => parts.push(format!("matches({string}, {})", dialect.quoted(&anchored(&text)?))),
+            "length" | "minLength" | "maxLength" if is_text => {
+                parts.push(format!("string-length({string}) {order} {text}"))
+            }
+            _ if is_number(builtin) && (facet == "value" || facet.ends_with("clusive")) => {
+                casts.push(format!("xs:{}({string}) {order} {}", builtin.name(), text.trim_start_matches('+')));
+            }
+            _ => return None,
+        }
+    }
+    // Xerces evaluates both sides of an `and`, and a cast that fails is an error.
+    if !casts.is_empty() {
+        parts[0] = format!("(if ({is_castable}) then {} else false())", casts.join(" and "));
+    }
+    Some(parts)
+}
+
+/// The operator in a spelling that needs no escape in XML, where the dialect has one.
+pub(super) fn comparison(operator: &'static str, dialect: Dialect) -> &'static str {
+    match (dialect, operator) {
+        (Dialect::XPath2, "<=") => "le",
+        (Dialect::XPath2, "<") => "lt",
+        (Dialect::XPath2, ">=") => "ge",
+        (Dialect::XPath2, ">") => "gt",
+        _ => operator,
+    }
+}
+
+/// One expression, or a sequence of them.
+pub(super) fn sequence(items: &[String]) -> String {
+    if let [only] = items { only.clone() } else { format!("({})", items.join(", ")) }
+}
+
+/// The test of an `xs:assertion` that takes these single values out of a string type, with its sentence. On a number with
+/// blanks around it, Xerces fails any assertion.
+pub fn exception_test(base: &Datatype, excepted: &[&Datatype]) -> Option<(String, String)> {
+    let builtin = base.builtin();
+    let texts: Vec<&str> = excepted.iter().map(|one| Some(one.literal()?.text())).collect::<Option<_>>()?;
+    let all = |test: fn(Builtin) -> bool| excepted.iter().all(|one| test(one.builtin()));
+    let quoted = || texts.iter().map(|text| Dialect::XPath2.quoted(text)).collect_vec();
+    let (subject, items) = match builtin {
+        _ if base.literal().is_some() || builtin.derives_from(Builtin::NcName) && builtin != Builtin::NcName => {
+            return None;
+        }
+        Builtin::String if all(|kind| kind == Builtin::String) => ("$value", quoted()),
+        _ if builtin.derives_from(Builtin::String) && all(|kind| kind.derives_from(Builtin::Token)) => {
+            ("normalize-space($value)", quoted())
+        }
+        _ => return None,
+    };
+    let shown = listed(texts.iter().map(|text| words::quoted(text)).collect(), "or");
+    Some((format!("not({subject} = {})", sequence(&items)), format!("any {} but {shown}", builtin.name())))
+}
