@@ -1,6 +1,7 @@
 //! End-to-end tests, in one binary so that they link once.
 
 mod commands;
+mod conditions;
 mod docs;
 mod dtd;
 mod errors;

@@ -13,6 +13,11 @@ libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
         (_, Some(other)) => schema.union(&other, target),
         (0, _) => schema.simplify(target).map(|simplified| simplified.output),
         (1, _) => schema.rewrite(&[Pass::ALL[usize::from(job / 4) % Pass::ALL.len()]], target),
+        (2, _) if target.takes_schematron() => {
+            let mut options = hedgerow::OutputOptions::from(target);
+            options.schematron = Some("rules.sch".into());
+            schema.convert(options)
+        }
         _ => schema.convert(target),
     };
     let Some(output) = hedgerow_fuzz::written(result) else { return };

@@ -1,6 +1,6 @@
 //! Validation, comparison, passes, set operations and conversions, on grammars with every kind of construct.
 
-use hedgerow::{Class, ErrorKind, Pass, Relation, Schema, Syntax};
+use hedgerow::{Class, ErrorKind, Fidelity, OutputOptions, Pass, Relation, Schema, Syntax};
 use itertools::Itertools;
 
 use super::model::Tree;
@@ -129,6 +129,25 @@ fn set_operations_are_exact() {
         }
     }
     assert!(refused * 50 < runs);
+}
+
+#[test]
+fn rules_are_proved_with_their_schema_and_never_lose_a_document() {
+    let mut gained = 0;
+    for (syntax, (grammar, _)) in [Syntax::Xsd, Syntax::Dtd].into_iter().cycle().zip(grammars(80, true)) {
+        let source = rtg(&grammar.rtg());
+        let mut options = OutputOptions::from(syntax);
+        let alone = source.convert(options.clone()).unwrap().report().fidelity;
+        options.schematron = Some("rules.sch".into());
+        let output = source.convert(options).unwrap_or_else(|error| panic!("{error}\n{}", grammar.rtg()));
+        let fidelity = output.report().fidelity;
+        assert!(fidelity == alone || fidelity == Fidelity::Exact, "{}", grammar.rtg());
+        for witness in output.report().losses.iter().filter_map(|loss| loss.witness.as_ref()) {
+            assert!(!grammar.accepts(&Tree::parse(witness)), "{witness}\n{}", grammar.rtg());
+        }
+        gained += usize::from(fidelity != alone);
+    }
+    assert!(gained > 10, "{gained}");
 }
 
 #[test]

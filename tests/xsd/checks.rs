@@ -82,7 +82,7 @@ fn markup_without_a_clear_meaning_is_an_error() {
             (complex("<xs:simpleContent><xs:restriction base='xs:int'/></xs:simpleContent>"), "can only extend"),
             (complex("<xs:complexContent><xs:extension base='xs:int'/></xs:complexContent>"), "write `simpleContent`"),
             (complex("<xs:complexContent><xs:extension base='T'/></xs:complexContent>"), "derives from itself: T -> T"),
-            (complex("<xs:assert test='true()'/>"), "is XSD 1.1"),
+            (complex("<xs:assert/>"), "needs the attribute `test`"),
             ("<xs:element name='a' block='list'/>".into(), "it takes `extension`"),
             ("<xs:element name='a' nillable='yes'/>".into(), "it takes `true`"),
             ("<xs:element name='a' type='string'/>".into(), "there is one in the namespace"),
@@ -236,4 +236,21 @@ fn validate_alone_fails_on_a_breach_and_other_commands_go_on() {
     assert!(alone.code == 2 && alone.err.starts_with("error: a global"), "{}", alone.err);
     let with_document = sandbox.run("validate s.xsd a.xml");
     assert!(with_document.code == 0 && with_document.err.starts_with("warning: a global"), "{}", with_document.err);
+}
+
+#[test]
+fn an_extension_of_text_alone_starts_with_an_empty_sequence() {
+    let any_number =
+        "<xs:sequence minOccurs='0' maxOccurs='unbounded'><xs:element name='a'/><xs:element name='b'/></xs:sequence>";
+    let derived = |name, way, base| {
+        format!(
+            "<xs:complexType name='{name}' mixed='true'><xs:complexContent><xs:{way} base='{base}'>{any_number}</xs:{way}></xs:complexContent></xs:complexType>"
+        )
+    };
+    let types = format!(
+        "<xs:complexType name='T' mixed='true'/>{}{}",
+        derived("E", "extension", "T"),
+        derived("R", "restriction", "E")
+    );
+    assert!(objection(&types).is_some_and(|(_, is_fatal)| !is_fatal));
 }

@@ -13,6 +13,7 @@ use hedgerow_grammar::{Diagnostic, Exhausted, Grammar, Sources, Span, Style};
 use hedgerow_rewrite::{Cause, Rewriting};
 
 use crate::files::{Files, Signature};
+use crate::schematron::Embedded;
 use crate::settings::Settings;
 use crate::target::{OutputFile, Target};
 
@@ -20,6 +21,11 @@ use crate::target::{OutputFile, Target};
 pub trait Format: Sync {
     /// How its files are known.
     fn signature(&self) -> Signature;
+
+    /// That of its files.
+    fn extension(&self) -> &'static str {
+        self.signature().name
+    }
 
     /// Reads and checks a file and all that it refers to.
     fn read(&self, files: &mut Files<'_>, file: u32, options: &ReadOptions) -> Result<Read, Diagnostic>;
@@ -42,6 +48,11 @@ pub trait Format: Sync {
         target.style()
     }
 
+    /// Whether Schematron can say, beside a schema in it, what that cannot.
+    fn takes_rules(&self) -> bool {
+        false
+    }
+
     /// Whether it can write a module that is no whole schema.
     fn writes_lone_modules(&self) -> bool {
         false
@@ -54,11 +65,13 @@ pub struct Draft {
     pub print: Box<dyn Fn() -> Vec<OutputFile> + Sync>,
     /// What validators will make of them.
     pub warnings: Vec<Diagnostic>,
+    /// What the files accept, if they have conditions that make that less than the fitted grammar does.
+    pub conditioned: Option<Grammar>,
 }
 
 impl Draft {
     pub(crate) fn new(print: impl Fn() -> Vec<OutputFile> + Sync + 'static) -> Self {
-        Self { print: Box::new(print), warnings: Vec::new() }
+        Self { print: Box::new(print), warnings: Vec::new(), conditioned: None }
     }
 }
 
@@ -101,9 +114,19 @@ impl From<Grammar> for Read {
 
 /// A schema in the model of its family.
 pub trait Written: Any + Send + Sync {
+    /// The name of its syntax, if that has turned out to be another of the family than the one that read it.
+    fn syntax_name(&self) -> Option<&'static str> {
+        None
+    }
+
     /// How many definitions it has, if not just those of its grammar.
     fn definitions(&self) -> Option<usize> {
         None
+    }
+
+    /// The foreign elements in its annotations.
+    fn embedded(&self) -> Vec<Embedded> {
+        Vec::new()
     }
 
     /// The grammar that documents are held against, if that also covers some that lie outside the verdict.

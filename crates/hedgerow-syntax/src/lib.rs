@@ -12,6 +12,7 @@ mod format;
 mod module_names;
 mod relaxng;
 mod rtg;
+pub mod schematron;
 mod settings;
 mod table;
 mod target;

@@ -34,12 +34,14 @@ table! {
     Rnc => crate::relaxng::RelaxNg::Compact,
     /// RELAX NG, XML syntax.
     Rng => crate::relaxng::RelaxNg::Xml,
-    /// W3C XML Schema 1.0.
-    Xsd => crate::xsd::Xsd,
+    /// W3C XML Schema 1.0. A schema that says that it needs 1.1, or uses that, is read as [`Syntax::Xsd11`].
+    Xsd => crate::xsd::Xsd(crate::xsd::Version::V1_0),
     /// An XML DTD.
     Dtd => crate::dtd::Dtd,
     /// Hedgerow's tree-grammar notation.
     Rtg => crate::rtg::Rtg,
+    /// W3C XML Schema 1.1.
+    Xsd11 => crate::xsd::Xsd(crate::xsd::Version::V1_1),
 }
 
 impl Signature {
@@ -54,7 +56,12 @@ impl Syntax {
         self.into()
     }
 
-    /// Its name, which is also its extension.
+    /// The extension of its files, which is its name but for XSD 1.1.
+    pub fn extension(self) -> &'static str {
+        self.format().extension()
+    }
+
+    /// Its name.
     pub fn name(self) -> &'static str {
         self.format().signature().name
     }
@@ -62,6 +69,11 @@ impl Syntax {
     /// The syntax that a file's extension names, in any case.
     pub fn of_path(path: &Path) -> Option<Syntax> {
         path.extension()?.to_str()?.parse().ok()
+    }
+
+    /// Whether Schematron can be written beside a schema in it, for what that cannot say.
+    pub fn takes_schematron(self) -> bool {
+        self.format().takes_rules()
     }
 
     /// Whether a module of its own family that is no whole schema can be written in it.

@@ -20,6 +20,8 @@ pub struct Target {
     pub is_nf1: bool,
     /// Whether to add as few definitions as possible.
     pub is_simplified: bool,
+    /// Whether Schematron beside it will say what it cannot.
+    pub has_rules: bool,
     /// The options that only one format has.
     pub settings: Settings,
 }

@@ -2,8 +2,9 @@
 
 use hedgerow_analysis::compare::Undecided;
 use hedgerow_analysis::identity_notes;
-use hedgerow_grammar::Grammar;
+use hedgerow_grammar::{Expr, ExprId, Grammar, Memo, NameSet};
 use hedgerow_rewrite::differences;
+use hedgerow_xml::XSI;
 
 use crate::{Error, Location, Schema, ValidateOptions};
 use hedgerow_grammar::stack::deep;
@@ -80,9 +81,37 @@ impl OneWay {
     }
 }
 
+/// Whether only the first knows `xsi:type` and `xsi:nil`. What it accepts only with those then lies outside a comparison.
+fn is_alone_with_types(ours: &Grammar, theirs: &Grammar) -> bool {
+    ours.origin.is_xsd && !theirs.origin.is_xsd && !theirs.name_sets().any(is_type_or_nil)
+}
+
+fn is_type_or_nil(names: &NameSet) -> bool {
+    names.listed().any(|name| name.is(XSI, "type") || name.is(XSI, "nil"))
+}
+
+/// The documents that have neither of those attributes.
+fn untyped(grammar: &Grammar) -> Grammar {
+    let mut untyped = grammar.clone();
+    let memo = &mut Memo::default();
+    untyped.map_models(|grammar, model| {
+        grammar.rewrite(model, memo, &mut |grammar, part| match grammar[part] {
+            Expr::Attribute(names, _) => Some(if is_type_or_nil(&grammar[names]) { ExprId::NOT_ALLOWED } else { part }),
+            _ => None,
+        })
+    });
+    untyped.reduce();
+    untyped
+}
+
 fn one_way(ours: &Schema, theirs: &Schema, ours_is_old: bool, limit: usize) -> Result<OneWay, Error> {
     let (accepting, rejecting): (&Grammar, &Grammar) = (ours.grammar()?, theirs.grammar()?);
-    let (found, unlisted, undecided) = differences(accepting, rejecting, limit);
+    let (found, unlisted, undecided) = match differences(accepting, rejecting, limit) {
+        (.., Some(_)) if is_alone_with_types(accepting, rejecting) => {
+            differences(&untyped(accepting), rejecting, limit)
+        }
+        decided => decided,
+    };
     let difference = |found: hedgerow_rewrite::Difference| {
         let places = (Location::of(&ours.sources, found.accepted_at), Location::of(&theirs.sources, found.rejected_at));
         let (old, new) = if ours_is_old { places } else { (places.1, places.0) };
@@ -100,7 +129,11 @@ fn one_way(ours: &Schema, theirs: &Schema, ours_is_old: bool, limit: usize) -> R
         }
     });
     let unknown = rejecting.origin.unknown_datatypes.first().map(|(_, name)| format!("the datatype {name} is unknown"));
-    Ok(OneWay { found, unlisted, undecided: undecided.or(unknown).or(open) })
+    let unchecked =
+        |grammar: &Grammar| grammar.origin.unchecked.first().map(|(_, what)| format!("{what} is beyond a grammar"));
+    // A document of the one grammar may break what that lacks.
+    let unsure = unchecked(accepting).filter(|_| !std::mem::take(&mut found).is_empty());
+    Ok(OneWay { found, unlisted, undecided: undecided.or(unknown).or(open).or(unchecked(rejecting)).or(unsure) })
 }
 
 /// Corrects the differences for the namespaces that either schema leaves open, since its grammar has only one of them.

@@ -4,13 +4,15 @@ use std::path::Path;
 use std::sync::Arc;
 
 use hedgerow_grammar::{ExprId, Grammar, Sources, stack};
-use hedgerow_rewrite::{Cause, Effort, Proof, Rewriting, prove, prove_whole};
+use hedgerow_rewrite::{Cause, Effort, Proof, Rewriting, prove, prove_conditioned, prove_whole};
+use hedgerow_syntax::schematron::{Companion, DROPPED_RULES, gathered};
 use hedgerow_syntax::{Edit, Format, Rewrites, Target, Unfit, way_between};
+use itertools::Itertools;
 
 use crate::assumed::Assumed;
 use crate::read_back::{self, our_bug};
 use crate::{
-    Diagnostic, Direction, Error, ErrorKind, Loss, LossKind, Output, OutputFile, OutputOptions, Report, Schema,
+    Diagnostic, Direction, Error, ErrorKind, Loss, LossKind, Output, OutputFile, OutputOptions, Report, Schema, Syntax,
 };
 
 /// What to write, and how much to prove of it.
@@ -47,8 +49,13 @@ impl Job {
             return Ok(None);
         };
         let mut proof = Proof::default();
+        let mut rules = self.rules(None)?;
         if let Some((source, result)) = source.zip(edited.grammar.as_mut()) {
             hedgerow_rewrite::prune(result);
+            rules = self.rules(Some((source, result)))?;
+            if let Some(both) = rules.as_mut().and_then(|rules| rules.grammar.take()) {
+                *result = both;
+            }
             proof = prove_whole(source, result, &edited.causes)
                 .ok_or_else(|| our_bug("an edit changed the language for no known reason"))?;
             // No valid document may be lost. Fitting keeps them all, though less of the source.
@@ -56,13 +63,50 @@ impl Job {
                 return Ok(None);
             }
         }
-        let output = self.checked(published(edited.files), edited.grammar.as_ref().or(source), proof, sources)?;
+        let output =
+            self.checked(published(edited.files), rules, edited.grammar.as_ref().or(source), proof, sources)?;
         Ok(Some(Output {
             report: Report { notes: edited.notes, ..output.report },
             warnings: warnings(edited.warnings, sources),
-            inputs: schema.files().to_vec(),
             ..output
         }))
+    }
+
+    /// The rules for what a result lacks of its source, if they were asked for. With no grammars, it lacks nothing.
+    fn rules(&self, grammars: Option<(&Grammar, &Grammar)>) -> Result<Option<Companion>, Error> {
+        let Target { file_name, layout, .. } = &self.target;
+        Ok(match grammars {
+            _ if self.options.schematron.is_none() => None,
+            _ if !self.format.takes_rules() => {
+                let takers = Syntax::ALL.iter().filter(|syntax| syntax.takes_schematron()).join(" and ");
+                return Err(Error::new(
+                    ErrorKind::Usage,
+                    format!("Schematron is written only beside {takers}, and {} needs none", self.options.syntax),
+                ));
+            }
+            // XPath knows names by their namespace, and not by their spelling.
+            Some((source, result)) if !source.origin.is_as_spelled => {
+                Some(Companion::of(source, result, file_name, *layout))
+            }
+            _ => Some(Companion::without_rules(file_name, *layout)),
+        })
+    }
+
+    /// The output with what comes from its sources as they were written.
+    pub fn of_sources(&self, mut output: Output, schemas: &[&Schema]) -> Output {
+        output.inputs = schemas.iter().flat_map(|schema| schema.files()).cloned().collect();
+        if let Some(name) = self.options.embedded_schematron.clone() {
+            let markup =
+                schemas.iter().filter_map(|schema| schema.written.as_ref()).flat_map(|written| written.embedded());
+            let prefixes = schemas
+                .iter()
+                .filter_map(|schema| schema.grammar().ok())
+                .flat_map(|grammar| grammar.origin.prefixes.clone());
+            let text = gathered(markup.collect(), &prefixes.collect_vec(), self.target.layout);
+            output.embedded_schematron = Some(OutputFile { name, text });
+            output.report.notes.retain(|note| note != DROPPED_RULES);
+        }
+        output
     }
 
     /// The grammar of the schema that is to be rewritten and fitted.
@@ -94,7 +138,14 @@ impl Job {
             Unfit::Impossible(problem) => Error::at(ErrorKind::Schema, problem, sources.clone()),
         })?;
         let effort = Effort { enough: self.options.losses_per_kind };
-        let (mut proof, files) = stack::join(|| prove(source, &mut work, effort), draft.print);
+        let mut rules = self.rules(Some((source, &work.grammar)))?;
+        let conditioned = draft.conditioned.or(rules.as_mut().and_then(|rules| rules.grammar.take()));
+        let proving = || match &conditioned {
+            Some(conditioned) => prove_conditioned(source, &mut work, conditioned, effort),
+            None => Ok(prove(source, &mut work, effort)),
+        };
+        let (proof, files) = stack::join(proving, draft.print);
+        let mut proof = proof.map_err(|document| our_bug(format_args!("its conditions wrongly reject {document}")))?;
         let files = published(files);
         proof = assumed.correct(proof, &work.grammar);
         // Where the target took over the `xsi:` attributes, what they may say shows only in the printed files.
@@ -102,11 +153,13 @@ impl Job {
             let printed =
                 read_back::load(&files, self.options.syntax, false, false).map_err(read_back::incorrect_output)?;
             let cause = Cause::general(LossKind::CompetingTypes, "`xsi:type` and `xsi:nil` differ with the new types");
-            let found = prove_whole(source, printed.grammar()?, &[cause]).unwrap_or_default().losses;
+            let printed = read_back::with_rules(printed.grammar()?, rules.as_ref())?;
+            let found = prove_whole(source, &printed, &[cause]).unwrap_or_default().losses;
             let known: Vec<Direction> = proof.losses.iter().map(|loss| loss.direction).collect();
             proof = proof.and(found.into_iter().filter(|loss| !known.contains(&loss.direction)));
         }
-        let mut output = self.checked(files, Some(&work.grammar), proof, sources)?;
+        let mut output =
+            self.checked(files, rules, Some(conditioned.as_ref().unwrap_or(&work.grammar)), proof, sources)?;
         output.report.notes = work.notes.into_iter().collect();
         output.warnings = warnings(draft.warnings, sources);
         Ok(output)
@@ -115,17 +168,25 @@ impl Job {
     fn checked(
         &self,
         files: Vec<OutputFile>,
+        rules: Option<Companion>,
         meant: Option<&Grammar>,
         mut proof: Proof,
         sources: &Sources,
     ) -> Result<Output, Error> {
         if self.options.read_back {
-            proof = proof.and(read_back::check(&files, self.options.syntax, meant)?);
+            proof = proof.and(read_back::check(&files, rules.as_ref(), self.options.syntax, meant)?);
         }
         let losses = proof.losses.into_iter().map(|loss| Loss::new(loss, sources)).collect();
         Ok(Output {
             syntax: self.options.syntax,
             files,
+            schematron: self
+                .options
+                .schematron
+                .clone()
+                .zip(rules)
+                .map(|(name, rules)| OutputFile { name, text: rules.text }),
+            embedded_schematron: None,
             report: Report { fidelity: proof.fidelity, losses, notes: Vec::new() },
             inputs: Vec::new(),
             trace: Vec::new(),
@@ -143,12 +204,12 @@ impl Job {
         rewritten: impl FnOnce(&Grammar) -> Rewriting,
     ) -> Result<Output, Error> {
         if let Some(output) = self.edited(schema, rewrites)? {
-            return Ok(output);
+            return Ok(self.of_sources(output, &[schema]));
         }
         let source = self.source(schema)?;
         let assumed = if source.origin.is_as_spelled { Assumed::default() } else { Assumed::of(schema)? };
         let output = self.fitted(source, assumed, rewritten(source), &schema.sources)?;
-        Ok(Output { inputs: schema.files().to_vec(), ..output })
+        Ok(self.of_sources(output, &[schema]))
     }
 }
 
@@ -157,7 +218,7 @@ mod tests {
     use hedgerow_syntax::{Draft, Edited, Files, Read, ReadOptions, Signature, Written};
 
     use super::*;
-    use crate::{Fidelity, Syntax};
+    use crate::Fidelity;
 
     /// A format whose printer puts one text in the place of another.
     #[derive(Clone, Copy)]

@@ -106,10 +106,14 @@ impl Schema {
 
     /// Reads a schema that is one text, and refers to no other.
     pub fn parse(text: &str, syntax: Syntax) -> Result<Schema, Error> {
-        let path = PathBuf::from(format!("schema.{syntax}"));
+        let path = PathBuf::from(format!("schema.{}", syntax.extension()));
         // The mark says that this is UTF-8 now, whatever its declaration says that it once was.
         let files = HashMap::from([(path.clone(), format!("\u{FEFF}{}", text.trim_start_matches('\u{FEFF}')))]);
-        Self::load_with(path, &files, &LoadOptions { ignore_system_catalogs: true, ..LoadOptions::default() })
+        Self::load_with(
+            path,
+            &files,
+            &LoadOptions { syntax: Some(syntax), ignore_system_catalogs: true, ..LoadOptions::default() },
+        )
     }
 
     /// Loads a schema through a resolver.
@@ -169,6 +173,9 @@ impl Schema {
                         format!("the datatype {name} is unknown; it and its like are read as strings"),
                     )
                 }));
+                warnings.extend(grammar.origin.unchecked.iter().map(|(span, what)| {
+                    hedgerow_grammar::Diagnostic::new(*span, format!("{what} is beyond a grammar, and is not checked"))
+                }));
             }
             Err(problem) if options.allow_module && options.roots.is_empty() => {
                 warnings.push(hedgerow_grammar::Diagnostic {
@@ -180,7 +187,7 @@ impl Schema {
         }
         let published = |inner, is_warning| Diagnostic { inner, sources: sources.clone(), is_warning };
         Ok(Schema {
-            syntax,
+            syntax: read.written.as_ref().and_then(|written| written.syntax_name()?.parse().ok()).unwrap_or(syntax),
             access: access.clone(),
             written: read.written,
             roots: options.roots.clone(),

@@ -51,7 +51,7 @@ impl LoadOptions {
 
 pub(crate) fn syntax_of(path: &Path, flag: &str) -> Result<Syntax, Error> {
     let unknown = || {
-        let known = Syntax::ALL.iter().join(", ");
+        let known = Syntax::ALL.iter().map(|syntax| syntax.extension()).unique().join(", ");
         format!("the extension of `{}` is not one of {known}; name the syntax with `{flag}`", path.display())
     };
     Syntax::of_path(path).ok_or_else(|| Error::new(ErrorKind::Usage, unknown()))
@@ -78,6 +78,12 @@ pub struct OutputOptions {
     pub folder: Option<PathBuf>,
     /// Whether to put modules into one file. An XSD still has one file for each namespace.
     pub flatten: bool,
+    /// The name of a file of Schematron rules, in XPath 1.0, for what an XSD 1.0 or a DTD cannot say. The verdict is then
+    /// about the two together. See [`Output::schematron`](crate::Output::schematron).
+    pub schematron: Option<String>,
+    /// The name of a file for the Schematron rules in the source's annotations, which are otherwise dropped where the
+    /// syntax has no place for them. See [`Output::embedded_schematron`](crate::Output::embedded_schematron).
+    pub embedded_schematron: Option<String>,
     /// Spaces for each level; 2 by default.
     pub indent: usize,
     /// The width at which lines wrap where they can; 100 by default.
@@ -104,9 +110,11 @@ impl From<Syntax> for OutputOptions {
         let Layout { indent, width } = Layout::default();
         Self {
             syntax,
-            file_name: format!("schema.{syntax}"),
+            file_name: format!("schema.{}", syntax.extension()),
             folder: None,
             flatten: false,
+            schematron: None,
+            embedded_schematron: None,
             indent,
             width,
             process_contents: ProcessContents::default(),
@@ -136,6 +144,7 @@ impl OutputOptions {
             flatten: self.flatten,
             is_nf1: false,
             is_simplified: false,
+            has_rules: self.schematron.is_some(),
             settings: Settings::default().with(XsdOptions {
                 global_elements,
                 jaxb,

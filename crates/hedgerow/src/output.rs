@@ -20,6 +20,8 @@ pub struct OutputFile {
 pub struct Output {
     pub(crate) syntax: Syntax,
     pub(crate) files: Vec<OutputFile>,
+    pub(crate) schematron: Option<OutputFile>,
+    pub(crate) embedded_schematron: Option<OutputFile>,
     pub(crate) report: Report,
     pub(crate) inputs: Vec<PathBuf>,
     pub(crate) trace: Vec<String>,
@@ -55,6 +57,11 @@ pub struct Simplified {
 }
 
 impl Output {
+    /// The syntax that it is in.
+    pub fn syntax(&self) -> Syntax {
+        self.syntax
+    }
+
     /// The text of the main file.
     pub fn text(&self) -> &str {
         self.files.first().map_or("", |file| &file.text)
@@ -63,6 +70,29 @@ impl Output {
     /// All files, the main one first. They refer to each other by name, so they belong in one folder.
     pub fn files(&self) -> &[OutputFile] {
         &self.files
+    }
+
+    /// The rules that [`OutputOptions::schematron`](crate::OutputOptions::schematron) asked for.
+    ///
+    /// ```
+    /// use hedgerow::{Fidelity, OutputOptions, Schema, Syntax};
+    ///
+    /// let schema = Schema::parse("element price { attribute net { text } | attribute gross { text } }", Syntax::Rnc)?;
+    /// let mut options = OutputOptions::from(Syntax::Xsd);
+    /// options.schematron = Some("price.sch".into());
+    /// let output = schema.convert(options)?;
+    /// assert_eq!(output.report().fidelity, Fidelity::Exact);
+    /// assert!(output.schematron().unwrap().text.contains("count(@gross | @net) = 1"));
+    /// # Ok::<(), hedgerow::Error>(())
+    /// ```
+    pub fn schematron(&self) -> Option<&OutputFile> {
+        self.schematron.as_ref()
+    }
+
+    /// The source's own rules, if [`OutputOptions::embedded_schematron`](crate::OutputOptions::embedded_schematron) asked
+    /// for them.
+    pub fn embedded_schematron(&self) -> Option<&OutputFile> {
+        self.embedded_schematron.as_ref()
     }
 
     /// The verdict, the losses and the notes.
@@ -96,8 +126,9 @@ impl Output {
         self.is_empty
     }
 
-    /// Writes all files into a folder, as [`write_files`] does.
+    /// Writes all files, those of Schematron too, into a folder, as [`write_files`] does.
     pub fn write_to(&self, folder: impl AsRef<Path>) -> Result<(), Error> {
-        write_files(self.files.iter().map(|file| (folder.as_ref().join(&file.name), file.text.as_str())), &self.inputs)
+        let files = self.files.iter().chain(&self.schematron).chain(&self.embedded_schematron);
+        write_files(files.map(|file| (folder.as_ref().join(&file.name), file.text.as_str())), &self.inputs)
     }
 }

@@ -1,11 +1,13 @@
 //! The proof does not trust the printer: the printed files are read again, and must mean what was fitted.
 
+use std::borrow::Cow;
 use std::collections::HashMap;
 use std::path::{Path, PathBuf};
 
 use hedgerow_grammar::stack::deep;
 use hedgerow_grammar::{Grammar, Span};
 use hedgerow_rewrite::{Equality, equality};
+use hedgerow_syntax::schematron::Companion;
 use hedgerow_syntax::{Access, ReadOptions};
 
 use crate::{Direction, Error, ErrorKind, LoadOptions, LossKind, Output, OutputFile, Schema, Syntax};
@@ -44,10 +46,19 @@ fn incorrect(problem: &crate::Diagnostic) -> Error {
     our_bug(format_args!("its output is not correct{place}: {}", problem.message()))
 }
 
+/// What both the grammar and the printed rules accept.
+pub(crate) fn with_rules<'a>(grammar: &'a Grammar, rules: Option<&Companion>) -> Result<Cow<'a, Grammar>, Error> {
+    let Some(rules) = rules else { return Ok(Cow::Borrowed(grammar)) };
+    Companion::read_onto(&rules.text, grammar)
+        .map(Cow::Owned)
+        .ok_or_else(|| our_bug("its Schematron cannot be read again"))
+}
+
 /// Checks the files against the grammar that they were printed from; a lone module has none. Gives a loss if the two
 /// could be proved neither equal nor different.
 pub(crate) fn check(
     files: &[OutputFile],
+    rules: Option<&Companion>,
     syntax: Syntax,
     meant: Option<&Grammar>,
 ) -> Result<Option<hedgerow_rewrite::Loss>, Error> {
@@ -60,7 +71,8 @@ pub(crate) fn check(
     let found = if meant.origin.is_as_spelled { printed.grammar_as_spelled()? } else { printed.grammar()? };
     let mut meant = meant.clone();
     hedgerow_rewrite::prune(&mut meant);
-    match equality(&meant, found) {
+    let found = with_rules(found, rules)?;
+    match if found.origin.has_costly_conditions { Equality::Open } else { equality(&meant, &found) } {
         Equality::Proved => Ok(None),
         Equality::Refuted(Direction::Wider, document) => {
             Err(our_bug(format_args!("its output wrongly accepts {document}")))

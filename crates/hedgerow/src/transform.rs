@@ -73,10 +73,12 @@ impl Schema {
         let first = deep(|| self.simplified(&job))?;
         // Further rounds read the result, which is in its folder already.
         job.options.folder = None;
+        // Rules are about the types of the first result, which further rounds could merge.
+        let rounds = if job.options.schematron.is_some() { 0 } else { MOST_ROUNDS };
         deep(|| {
             let mut output = first.clone();
             let mut result = output.schema().map_err(incorrect_output)?;
-            for _ in 0..MOST_ROUNDS {
+            for _ in 0..rounds {
                 let again = result.simplified(&job)?;
                 if again.files == output.files || again.report.fidelity != Fidelity::Exact {
                     break;
@@ -111,6 +113,14 @@ impl Schema {
             );
             return Err(Error::at(ErrorKind::Schema, problem, other.sources.clone()));
         }
+        if let Some((span, what)) = other.grammar()?.origin.unchecked.first() {
+            let message = format!("{what} is beyond a grammar, so valid documents would be subtracted");
+            return Err(Error::at(
+                ErrorKind::Schema,
+                hedgerow_grammar::Diagnostic::new(*span, message),
+                other.sources.clone(),
+            ));
+        }
         self.combined(other, hedgerow_rewrite::subtract, Direction::Wider, &Job::from(options.into()))
     }
 
@@ -135,7 +145,7 @@ impl Schema {
             let mut work = Rewriting::new(grammar.clone());
             work.notes.extend(are_references_plain.then(|| hedgerow_rewrite::references::NOTE.into()));
             let output = job.fitted(&grammar, assumed, work, &sources.into())?;
-            Ok(Output { inputs: [self.files(), other.files()].concat(), ..output })
+            Ok(job.of_sources(output, &[self, other]))
         })
     }
 

@@ -6,7 +6,9 @@ use hedgerow_grammar::{
 };
 use hedgerow_rewrite::ids::without_ids;
 use hedgerow_rewrite::references::{self, Targets};
-use hedgerow_rewrite::separate::{Attributes, Shape, attribute_uses, expand_interleaves, mixed, relax_interleaves};
+use hedgerow_rewrite::separate::{
+    Attributes, Shape, attribute_uses, expand_interleaves, free_interleaves, mixed, relax_interleaves,
+};
 use hedgerow_rewrite::{Class, Determinizer, Rewriting, Suspect, tighten};
 use hedgerow_xml::XML;
 use itertools::Itertools;
@@ -15,7 +17,7 @@ use super::values::{Spelled, spelled, widened};
 use crate::fitting::unroll_counters;
 
 /// The shape of each element, in the order of the source.
-pub(super) fn fit(work: &mut Rewriting) -> Result<OrderedMap<RuleId, Shape>, Exhausted> {
+pub(super) fn fit(work: &mut Rewriting, has_rules: bool) -> Result<OrderedMap<RuleId, Shape>, Exhausted> {
     crate::fitting::note_foreign_annotations(work);
     crate::fitting::allow_schema_locations(&mut work.grammar);
     drop_wildcards(work);
@@ -34,7 +36,7 @@ pub(super) fn fit(work: &mut Rewriting) -> Result<OrderedMap<RuleId, Shape>, Exh
         types.fit(work, rule, &mut shape);
         mixed(work, Some(rule), &mut shape);
         crate::fitting::bound_size(work, Some(rule), &mut shape);
-        fit_children(work, &mut determinizer, rule, &mut shape);
+        fit_children(work, &mut determinizer, rule, &mut shape, has_rules);
         shapes.insert(rule, shape);
     }
     if targets.are_lost_in(&work.grammar) {
@@ -165,7 +167,13 @@ fn as_choice(grammar: &mut Grammar, id: ExprId, seen: &mut rustc_hash::FxHashSet
     }
 }
 
-fn fit_children(work: &mut Rewriting, determinizer: &mut Determinizer, rule: RuleId, shape: &mut Shape) {
+fn fit_children(
+    work: &mut Rewriting,
+    determinizer: &mut Determinizer,
+    rule: RuleId,
+    shape: &mut Shape,
+    has_rules: bool,
+) {
     let (grammar, owner, mut suspects) = (&mut work.grammar, Some(rule), Vec::new());
     if shape.is_mixed {
         let any = as_choice(grammar, shape.children, &mut Default::default());
@@ -181,7 +189,8 @@ fn fit_children(work: &mut Rewriting, determinizer: &mut Determinizer, rule: Rul
     } else {
         if grammar.has(shape.children, Has::INTERLEAVE) {
             let exact = expand_interleaves(grammar, determinizer, shape.children).map(|exact| (exact, Vec::new()));
-            let (model, suspects) = exact.unwrap_or_else(|| relax_interleaves(grammar, determinizer, shape.children));
+            let relax = if has_rules { free_interleaves } else { relax_interleaves };
+            let (model, suspects) = exact.unwrap_or_else(|| relax(grammar, determinizer, shape.children));
             shape.children = model;
             shape.commit(work, owner, suspects);
         }

@@ -81,7 +81,7 @@ impl Format for Dtd {
     }
 
     fn fit(&self, work: &mut Rewriting, target: &Target) -> Result<Draft, Unfit> {
-        let shapes = fit::fit(work)?;
+        let shapes = fit::fit(work, target.has_rules)?;
         if !work.grammar.origin.is_as_spelled {
             prefixes::choose_prefixes(&mut work.grammar);
             prefixes::suspect_default(work);
@@ -89,6 +89,10 @@ impl Format for Dtd {
         let fitted = work.grammar.clone();
         let target = target.clone();
         Ok(Draft::new(move || vec![target.main_file(print::print(&fitted, &shapes, &target))]))
+    }
+
+    fn takes_rules(&self) -> bool {
+        true
     }
 
     fn style(&self, target: &Target) -> Style {

@@ -6,7 +6,7 @@ use hedgerow_xml::Element;
 /// How the files of one syntax are known.
 #[derive(Clone, Copy, Debug)]
 pub struct Signature {
-    /// The name of the syntax, which is also its extension.
+    /// The name of the syntax.
     pub name: &'static str,
     /// What follows "this file is".
     pub description: &'static str,

@@ -3,6 +3,8 @@
 use hedgerow_grammar::{Expr, OrderedSet};
 use hedgerow_rewrite::Rewriting;
 
+use crate::schematron::{DROPPED_RULES, is_schematron};
+
 /// Notes the source's general entities and notations.
 pub(crate) fn note_entities(work: &mut Rewriting) {
     let origin = &work.grammar.origin;
@@ -24,7 +26,7 @@ pub(crate) fn note_foreign_annotations(work: &mut Rewriting) {
         .flat_map(|annotations| annotations.foreign_namespaces())
         .collect();
     work.notes.extend(namespaces.into_iter().map(|namespace| match namespace {
-        _ if namespace.contains("schematron") => "embedded Schematron rules were dropped".into(),
+        _ if is_schematron(namespace) => DROPPED_RULES.into(),
         "" => "annotations in no namespace were dropped".into(),
         _ => format!("annotations in the namespace {namespace} were dropped"),
     }));

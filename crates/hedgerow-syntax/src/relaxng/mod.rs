@@ -10,13 +10,14 @@ mod xml;
 
 use std::any::Any;
 
-use hedgerow_grammar::schema::{ComponentKind, Dialect, Module, Node, Schema, Visit};
-use hedgerow_grammar::{Diagnostic, Sources, lower, raise};
+use hedgerow_grammar::schema::{ComponentKind, Dialect, Module, NameClassKind, Node, PatternKind, Schema, Visit};
+use hedgerow_grammar::{Diagnostic, Name, Sources, lower, raise};
 use hedgerow_rewrite::Rewriting;
 use itertools::Itertools;
 
 use crate::files::{Files, Mark, Signature, escape};
 use crate::format::{Draft, Edit, Edited, Format, Read, ReadOptions, Unfit, Written};
+use crate::schematron::Embedded;
 use crate::target::{OutputFile, Target};
 
 /// How deep modules may refer to modules.
@@ -90,10 +91,42 @@ impl RelaxNg {
     }
 }
 
+/// Adds the foreign elements of a construct and of all inside it.
+fn embedded(mut visit: Visit<'_>, mut owner: Option<Name>, found: &mut Vec<Embedded>) {
+    let mut markup = Vec::new();
+    match &visit {
+        Visit::Component(Node { kind: ComponentKind::Annotation(element), .. }) => markup.push(element.clone()),
+        Visit::Pattern(Node { kind: PatternKind::Element(names, _), .. }) => {
+            owner = match &names.kind {
+                NameClassKind::Name(namespace, local) => {
+                    Some(Name::new(namespace.clone().unwrap_or_default(), local.clone()))
+                }
+                _ => None,
+            };
+        }
+        _ => {}
+    }
+    markup.extend(visit.parts().1.iter().flat_map(|own| own.elements.iter().chain(&own.following)).cloned());
+    found.extend(markup.into_iter().map(|markup| Embedded { markup, owner: owner.clone() }));
+    visit.children().into_iter().for_each(|child| embedded(child, owner.clone(), found));
+}
+
+impl Modules {
+    fn as_one(&self) -> Module {
+        self.0.flatten().map_or_else(|_| self.0.modules[0].clone(), |module| module.into_owned())
+    }
+}
+
 impl Written for Modules {
+    fn embedded(&self) -> Vec<Embedded> {
+        let mut found = Vec::new();
+        embedded(Visit::Pattern(&mut self.as_one().body), None, &mut found);
+        found
+    }
+
     /// Those that combine count as one.
     fn definitions(&self) -> Option<usize> {
-        let mut module = self.0.flatten().map_or_else(|_| self.0.modules[0].clone(), |module| module.into_owned());
+        let mut module = self.as_one();
         let mut names = Vec::new();
         Visit::Pattern(&mut module.body).walk(&mut |visit| {
             if let Visit::Component(Node { kind: ComponentKind::Define(definition), .. }) = visit {

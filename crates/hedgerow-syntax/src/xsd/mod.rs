@@ -1,4 +1,4 @@
-//! W3C XML Schema 1.0.
+//! W3C XML Schema, 1.0 and 1.1.
 //!
 //! ```text
 //! text --read--> model --components, check--> findings
@@ -22,23 +22,31 @@ mod print;
 mod read;
 #[cfg(test)]
 mod tests;
+#[cfg(test)]
+mod tests_of_newer;
 
 use std::any::Any;
 
 use hedgerow_grammar::{Diagnostic, Grammar};
 use hedgerow_rewrite::Rewriting;
+use itertools::Itertools;
 
 pub use options::{ProcessContents, XsdOptions};
 
 use crate::files::{Files, Signature};
 use crate::format::{Draft, Edit, Edited, Format, Read, ReadOptions, Unfit, Written};
+use crate::schematron::Embedded;
 use crate::target::Target;
 use components::Components;
 use findings::{Findings, Remedy};
 use lower::{Instances, lower};
 use model::Schema;
+pub(crate) use model::Version;
 
-pub(crate) struct Xsd;
+/// What it writes is of its version. What it reads is too, unless that needs a newer one.
+pub(crate) struct Xsd(pub Version);
+
+const NEWER: &str = "xsd11";
 
 /// A schema that was read, with the small mends made.
 struct Checked {
@@ -48,8 +56,27 @@ struct Checked {
 }
 
 impl Written for Checked {
+    fn syntax_name(&self) -> Option<&'static str> {
+        self.schema.is_newer().then_some(NEWER)
+    }
+
     fn definitions(&self) -> Option<usize> {
         Some(self.schema.globals().into_iter().filter(|global| self.schema.name(global.1).is_some()).count())
+    }
+
+    fn embedded(&self) -> Vec<Embedded> {
+        let schema = &self.schema;
+        let of_documents = schema.live_documents().into_iter().map(|id| (&schema[id].meta, None));
+        let items = schema.globals().into_iter().flat_map(|global| schema.inside(global.1).declared).collect_vec();
+        let of_items = items.iter().map(|&item| (schema.meta(item), item.as_element().map(|id| &schema[id].name)));
+        let notes = of_documents.chain(of_items).flat_map(|(meta, owner)| meta.notes().map(move |note| (note, owner)));
+        let loose = schema
+            .annotations
+            .iter()
+            .flat_map(|annotation| &annotation.parts)
+            .filter_map(|part| Some((part.element()?, None)));
+        let markup = notes.chain(loose).flat_map(|(note, owner)| note.elements().map(move |markup| (markup, owner)));
+        markup.map(|(markup, owner)| Embedded { markup: markup.clone(), owner: owner.cloned() }).collect()
     }
 
     fn grammar_for_validation(&self) -> Option<Grammar> {
@@ -59,13 +86,20 @@ impl Written for Checked {
 
 impl Format for Xsd {
     fn signature(&self) -> Signature {
-        read::SIGNATURE
+        match self.0 {
+            Version::V1_0 => read::SIGNATURE,
+            Version::V1_1 => Signature { name: NEWER, ..read::SIGNATURE },
+        }
+    }
+
+    fn extension(&self) -> &'static str {
+        read::SIGNATURE.name
     }
 
     fn read(&self, files: &mut Files<'_>, file: u32, options: &ReadOptions) -> Result<Read, Diagnostic> {
         let instances = if options.ignores_xsi { Instances::Ignored } else { Instances::InVerdict };
         let mut findings = Findings::default();
-        let mut schema = read::read(files, file, &mut findings)?;
+        let mut schema = read::read(files, file, self.0, &mut findings)?;
         let components = Components::new(&schema, &mut findings)?;
         check::check(&components, &mut findings)?;
         let needs_mending = findings.breaches.iter().any(|breach| matches!(breach.remedy, Remedy::Mend(_)));
@@ -93,25 +127,27 @@ impl Format for Xsd {
 
     fn edit(&self, written: &dyn Written, edit: &Edit<'_>) -> Result<Option<Edited>, Diagnostic> {
         let checked = (written as &dyn Any).downcast_ref::<Checked>();
-        Ok(checked.and_then(|checked| edit::edit(&checked.schema, checked.needs_repair, edit)))
+        Ok(checked.and_then(|checked| edit::edit(&checked.schema, checked.needs_repair, self.0, edit)))
+    }
+
+    fn takes_rules(&self) -> bool {
+        self.0 == Version::V1_0
     }
 
     fn fit(&self, work: &mut Rewriting, target: &Target) -> Result<Draft, Unfit> {
         let options: XsdOptions = target.settings.get();
-        let plan = fit::fit(work, options)?;
-        crate::fitting::check_names(&work.grammar).map_err(Unfit::Impossible)?;
-        let warnings = fit::check_namespaces(&work.grammar).map_err(Unfit::Impossible)?;
-        let fitted = work.grammar.clone();
-        fit::apply_process_contents(work, options.process_contents, &plan.instance_types.untyped);
+        let (plan, conditioned) = fit::fit(work, options, self.0, target.has_rules)?;
+        crate::fitting::check_names(&plan.grammar).map_err(Unfit::Impossible)?;
+        let warnings = fit::check_namespaces(&plan.grammar).map_err(Unfit::Impossible)?;
         let target = target.clone();
         let print = move || {
-            let mut schema = build::build(&fitted, &plan, target.stem());
+            let mut schema = build::build(&plan, target.stem());
             schema.change_particles(|particle| _ = limits::drop_idle_repeats(particle));
             if options.jaxb {
                 edit::add_hints(&mut schema);
             }
             print::print(&schema, &target)
         };
-        Ok(Draft { warnings, ..Draft::new(print) })
+        Ok(Draft { warnings, conditioned, ..Draft::new(print) })
     }
 }

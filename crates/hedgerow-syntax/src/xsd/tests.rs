@@ -14,20 +14,20 @@ fn with_modules(main: String) -> String {
     )
 }
 
-fn schema(components: &str) -> String {
+pub(super) fn schema(components: &str) -> String {
     with_modules(format!("<schema xmlns='{XSD}'>{components}</schema>"))
 }
 
 /// With a prefix for XSD, so that the schema can name its own components.
-fn own(components: &str) -> String {
+pub(super) fn own(components: &str) -> String {
     with_modules(format!("<xs:schema xmlns:xs='{XSD}'>{components}</xs:schema>"))
 }
 
-fn content(body: &str) -> String {
+pub(super) fn content(body: &str) -> String {
     schema(&format!("<element name='a'><complexType>{body}</complexType></element>"))
 }
 
-fn value(body: &str) -> String {
+pub(super) fn value(body: &str) -> String {
     schema(&format!("<element name='a'><simpleType>{body}</simpleType></element>"))
 }
 
@@ -130,7 +130,7 @@ fn each_construct_has_its_meaning() {
             "<a><b>1</b><b>01</b></a>",
         ),
     ];
-    assert_languages(&Xsd, &cases);
+    assert_languages(&Xsd(super::Version::V1_0), &cases);
 }
 
 #[test]
@@ -158,7 +158,6 @@ fn each_error_says_what_is_wrong() {
         (schema("<import namespace='urn:q' schemaLocation='other'/>"), "but must have"),
         (schema("<include schemaLocation='other'/>"), "but must have"),
         (schema("<redefine schemaLocation='group'><group name='h'><sequence/></group></redefine>"), "to redefine"),
-        (content("<assert test='true()'/>"), "is XSD 1.1"),
         (content("<attribute name='k'/><sequence/>"), "must come before"),
         (content("<attribute name='k' use='requird'/>"), "cannot be `requird`"),
         (content("<attribute name='k' use='required' default='x'/>"), "only an optional attribute"),
@@ -170,5 +169,5 @@ fn each_error_says_what_is_wrong() {
         (content("<simpleContent/>"), "must hold"),
         (value("<list/>"), "needs `itemType`"),
     ];
-    assert_errors(&Xsd, &cases);
+    assert_errors(&Xsd(super::Version::V1_0), &cases);
 }

@@ -1,7 +1,7 @@
 //! Attributes, their groups and their wildcard.
 
 use hedgerow_datatypes::Builtin;
-use hedgerow_grammar::{Expr, ExprId, Grammar, Name, Span};
+use hedgerow_grammar::{Expr, ExprId, Grammar, Name, NameSet, Span};
 use hedgerow_rewrite::separate::attribute_uses;
 use hedgerow_xml::XSI;
 use itertools::Itertools;
@@ -15,19 +15,26 @@ use crate::xsd::model::{
 };
 use crate::xsd::options::ProcessContents;
 
+/// The `xsi:` attributes that a wildcard leaves out by name, which no schema may do.
+fn xsi(names: &NameSet) -> NameSet {
+    names.mentioned().iter().filter(|name| *name.namespace == *XSI).cloned().collect()
+}
+
 fn reference(group: AttributeGroupId) -> AttributeItem {
     AttributeItem::Group(Box::default(), group)
 }
 
 impl Builder<'_> {
-    /// The attributes, and then what keeps single names out of the wildcard, which the fitter has put last.
+    /// The attributes, and in XSD 1.0 what keeps single names out of the wildcard, which the fitter has put last.
     pub(super) fn attributes_of_type(&mut self, list: ExprId, home: &Home) -> Attributes {
         let grammar = self.grammar;
         let mut attributes = Attributes::default();
         self.attributes(list, true, home, &mut attributes);
         let last = if let Expr::Seq(parts) = &grammar[list] { parts[parts.len() - 1] } else { list };
-        if let Some(names) =
-            attribute_uses(grammar, last).pop().map(|last| &grammar[last.names]).filter(|names| names.is_wildcard())
+        if let Some(names) = attribute_uses(grammar, last)
+            .pop()
+            .map(|last| &grammar[last.names])
+            .filter(|names| names.is_wildcard() && !self.schema.is_newer())
         {
             let uses = attribute_uses(grammar, list);
             let declared = uses.iter().filter_map(|attribute| grammar[attribute.names].single()).collect_vec();
@@ -91,7 +98,7 @@ impl Builder<'_> {
         let Some(attribute) = attribute_uses(grammar, id).pop() else { return };
         let names = &grammar[attribute.names];
         let needed = names.single().map_or_else(
-            || wildcard(names).1,
+            || wildcard(names, self.plan.version).1,
             |name| Some(name.namespace.clone()).filter(|namespace| !namespace.is_empty()),
         );
         let Some(needed) = needed.filter(|needed| needed != home) else {
@@ -107,12 +114,15 @@ impl Builder<'_> {
         let grammar = self.grammar;
         for attribute in attribute_uses(grammar, id) {
             let Some(name) = grammar[attribute.names].single() else {
-                let namespaces = wildcard(&grammar[attribute.names]).0;
+                let namespaces =
+                    wildcard(&grammar[attribute.names].union(&xsi(&grammar[attribute.names])), self.plan.version).0;
                 out.wildcard = Some((Meta::default(), Wildcard { namespaces, mode: ProcessContents::Skip }));
                 continue;
             };
             let usage = if is_required && attribute.is_required { Usage::Required } else { Usage::Optional };
             let default = attribute.default_value(grammar).filter(|_| usage == Usage::Optional);
+            let default = default
+                .filter(|&text| !self.plan.assertions.noticed_defaults.contains(&(attribute.names, text.into())));
             let default = default.filter(|text| can_default(&self.values.strings(grammar, attribute.value), text));
             let constraint = default.map(|text| Constraint { is_fixed: false, value: Literal::new(text) });
             let mut meta = Meta::default();

@@ -2,15 +2,18 @@
 
 use std::sync::Arc;
 
+use hedgerow_conditions::{Condition, Dialect};
 use hedgerow_datatypes::{Builtin, Datatype, Detached, is_blank};
-use hedgerow_grammar::{Annotations, ExprId, Grammar, Name, OrderedMap, OrderedSet, RuleId, Span, Values, Variant};
+use hedgerow_grammar::{
+    Annotations, ExprId, Grammar, Name, OrderedMap, OrderedSet, Prefixes, RuleId, Span, Values, Variant,
+};
 use hedgerow_xml::{Element, XML};
 use itertools::Itertools;
 
 use crate::xsd::fit::Plan;
 use crate::xsd::model::{
     AttributeGroup, AttributeGroupId, Attributes, ComplexType, ElementId, Group, GroupId, Item, Meta, Particle, Schema,
-    SimpleBody, SimpleType, Type, xs,
+    SimpleBody, SimpleType, Type, Version, XSD, xs,
 };
 
 /// A namespace, and so a document.
@@ -30,6 +33,12 @@ pub(super) enum Source {
     Attributes(ExprId, bool),
     ForeignAttribute(ExprId, bool),
     ExcludedAttribute(Name),
+    /// An abstract type with the last of these lists of conditions, each of which starts with the one before.
+    Rules(Home, Vec<Vec<Condition>>),
+    /// A datatype without some of its values.
+    Exception(ExprId),
+    /// `anyURI` as it is in XSD 1.0.
+    Uri,
 }
 
 /// The name that a component would like: its text, whether the author gave it, and its place.
@@ -54,6 +63,13 @@ pub(super) struct Builder<'a> {
     pub owner: Arc<str>,
     /// The first rule for each set of instance types.
     pub shared: OrderedMap<Arc<[Name]>, RuleId>,
+    /// The lists of conditions that the type of a rule has from its bases.
+    pub inherited: OrderedMap<RuleId, Vec<Vec<Condition>>>,
+    pub prefixes: Prefixes,
+    /// That of the element names without a prefix in a test.
+    pub xpath_namespace: Arc<str>,
+    /// Those that have a prefix in some test.
+    pub in_tests: OrderedSet<Home>,
 }
 
 /// Adds the documentation to a construct.
@@ -80,10 +96,12 @@ impl<'a> Builder<'a> {
         let namespaces = roots.iter().flat_map(|&rule| grammar.label(rule).listed()).map(|name| &name.namespace);
         let main =
             namespaces.min_by_key(|namespace| std::cmp::Reverse(sizes.get(namespace))).cloned().unwrap_or_default();
+        let mut prefixes = Prefixes::new(grammar.origin.prefixes.iter().cloned());
+        prefixes.reserve("xs", XSD);
         Self {
             grammar,
             plan,
-            schema: Schema::default(),
+            schema: Schema { version: plan.version, ..Schema::default() },
             values: Values::default(),
             main,
             roots,
@@ -91,6 +109,14 @@ impl<'a> Builder<'a> {
             wanted: OrderedMap::default(),
             owner: Arc::default(),
             shared: OrderedMap::default(),
+            inherited: OrderedMap::default(),
+            prefixes,
+            in_tests: OrderedSet::default(),
+            xpath_namespace: if plan.version == Version::V1_1 {
+                Dialect::XPath2.default_namespace(grammar)
+            } else {
+                Arc::default()
+            },
         }
     }
 

@@ -1,6 +1,7 @@
 //! From a fitted grammar to the model. Only roots are global: an element or attribute of another namespace is declared
 //! locally, inside a group in that namespace's document.
 
+mod assertions;
 mod attributes;
 mod builder;
 mod documents;
@@ -9,14 +10,13 @@ mod particles;
 mod simple;
 mod types;
 
-use hedgerow_grammar::Grammar;
-
 use super::fit::Plan;
 use super::model::Schema;
 
 /// `stem` is the name of the main file, after which the others are named.
-pub(super) fn build(grammar: &Grammar, plan: &Plan, stem: &str) -> Schema {
-    let mut builder = builder::Builder::new(grammar, plan);
+pub(super) fn build(plan: &Plan, stem: &str) -> Schema {
+    let mut builder = builder::Builder::new(&plan.grammar, plan);
+    builder.share_conditions();
     builder.declare_roots();
     for next in 0.. {
         let Some((source, wanted)) = builder.wanted.get_index(next) else { break };

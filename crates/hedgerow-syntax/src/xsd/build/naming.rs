@@ -1,12 +1,21 @@
 //! Names the components, in XSD's three symbol spaces.
 
-use hedgerow_datatypes::Builtin;
+use hedgerow_datatypes::{Builtin, Datatype, Detached};
 use hedgerow_grammar::{Name, Namer, Span, Usage, Variant};
 use rustc_hash::FxHashMap;
 
 use super::builder::{Builder, Source};
 use crate::xsd::edit::code_name;
 use crate::xsd::model::{Item, XSD};
+
+/// xmlschema cannot refer to a name that has a combining mark, as most words of Thai or Hindi do.
+fn without_marks(name: &str) -> String {
+    let mut plain = Datatype::from(Builtin::String);
+    _ = plain.restrict("pattern", r"[\p{L}\p{N}._\-]");
+    name.chars()
+        .map(|character| if plain.accepts(&character.to_string(), &Detached) { character } else { '_' })
+        .collect()
+}
 
 pub(super) fn assign(builder: &mut Builder<'_>) {
     let grammar = builder.grammar;
@@ -20,6 +29,9 @@ pub(super) fn assign(builder: &mut Builder<'_>) {
     }
     for (source, wanted) in &builder.wanted {
         let mut variant = wanted.variant.clone();
+        if builder.schema.is_newer() && !variant.name.is_ascii() {
+            variant.name = without_marks(&variant.name).into();
+        }
         let space = match variant.key {
             Item::Group(_) => 1,
             Item::AttributeGroup(_) => 2,

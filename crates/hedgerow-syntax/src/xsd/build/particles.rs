@@ -5,12 +5,13 @@ use itertools::Itertools;
 
 use super::builder::{Builder, Home, Source, document};
 use crate::xsd::limits::shield_wildcards;
-use crate::xsd::model::{Compositor, Item, Namespaces, Particle, Term, Wildcard};
+use crate::xsd::model::{Compositor, Item, Namespaces, Particle, Term, Version, Wildcard};
 
 /// The namespaces of a wildcard, and the document that it must stand in for `##other` to mean the right thing.
-/// An open set must leave out the empty namespace, or nothing.
-pub(super) fn wildcard(names: &NameSet) -> (Namespaces, Option<Home>) {
+/// In XSD 1.0, an open set must leave out the empty namespace, or nothing.
+pub(super) fn wildcard(names: &NameSet, version: Version) -> (Namespaces, Option<Home>) {
     match (names.is_open(), names.namespaces()) {
+        _ if version == Version::V1_1 => (Namespaces::exactly(names), None),
         (true, []) => (Namespaces::Any, None),
         (true, [.., last]) => (Namespaces::Other(last.clone()), Some(last.clone())),
         (false, listed) => (Namespaces::Listed(listed.to_vec()), None),
@@ -70,7 +71,9 @@ impl Builder<'_> {
                     particle => particles.push(particle),
                 }
             }
-            shield_wildcards(compositor, &mut particles);
+            if !self.schema.is_newer() {
+                shield_wildcards(compositor, &mut particles);
+            }
             Term::Model(compositor, particles).into()
         };
         match &grammar[id] {
@@ -96,8 +99,11 @@ impl Builder<'_> {
                 if label.is_wildcard() {
                     terms.push(self.element(*rule, None, home));
                     terms.extend(
-                        (label.is_open() && label.covers("") && !label.namespaces().is_empty())
-                            .then(|| self.any(Namespaces::Listed(vec![Home::default()]))),
+                        (label.is_open()
+                            && label.covers("")
+                            && !label.namespaces().is_empty()
+                            && !self.schema.is_newer())
+                        .then(|| self.any(Namespaces::Listed(vec![Home::default()]))),
                     );
                 }
                 one_or_choice(terms).into()
@@ -116,14 +122,14 @@ impl Builder<'_> {
         let needed = match name {
             Some(name) if self.roots.contains(&rule) => return Term::Element(self.globals[name]),
             Some(name) => Some(name.namespace.clone()).filter(|namespace| !namespace.is_empty()),
-            None => wildcard(grammar.label(rule)).1,
+            None => wildcard(grammar.label(rule), self.plan.version).1,
         };
         match (needed.filter(|needed| needed != home), name) {
             (None, Some(name)) => {
                 let element = self.declaration(rule, name);
                 Term::Element(self.schema.add(element))
             }
-            (None, None) => self.any(wildcard(grammar.label(rule)).0),
+            (None, None) => self.any(wildcard(grammar.label(rule), self.plan.version).0),
             (Some(needed), _) => {
                 let stem = match name {
                     Some(name) if grammar.label(rule).single().is_none() => name.local.clone(),

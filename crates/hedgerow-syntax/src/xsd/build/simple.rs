@@ -3,13 +3,15 @@
 use std::sync::Arc;
 
 use hedgerow_datatypes::{Builtin, Datatype};
-use hedgerow_grammar::{Expr, ExprId, Has, Occurs, OrderedMap, Prefixes, RuleId};
+use hedgerow_grammar::{Expr, ExprId, Has, Occurs, OrderedMap, Prefixes, RuleId, Span, identifier};
 use itertools::Itertools;
 
+use super::assertions::documented;
 use super::builder::{Builder, Source, document};
 use crate::xsd::demand::{Demand, demand_of};
+use crate::xsd::fit::as_assertion;
 use crate::xsd::limits::without_sign;
-use crate::xsd::model::{Facet, FacetKind, Literal, Meta, SimpleBody, SimpleType, Type};
+use crate::xsd::model::{Facet, FacetKind, Literal, Meta, SimpleBody, SimpleId, SimpleType, Type};
 
 /// The alternatives of a value: enumerations by their base type, and the rest.
 #[derive(Default)]
@@ -26,6 +28,16 @@ fn builtin(builtin: Builtin) -> Type {
 }
 
 impl Builder<'_> {
+    /// Makes a type say an exception with an assertion.
+    pub(super) fn define_exception(&mut self, id: SimpleId, exception: ExprId) {
+        if let (&Expr::Except(base, _), Some((test, sentence))) =
+            (&self.grammar[exception], as_assertion(self.grammar, exception))
+        {
+            let facet = Facet { meta: documented(sentence), ..Facet::new(FacetKind::Assertion, Literal::new(test)) };
+            self.schema[id].body = SimpleBody::Restriction(self.simple(base), vec![facet]);
+        }
+    }
+
     fn anonymous(&mut self, body: SimpleBody) -> Type {
         Type::Simple(self.schema.add(SimpleType::from(body)))
     }
@@ -64,6 +76,12 @@ impl Builder<'_> {
             &[only] => only,
             several => self.anonymous(SimpleBody::Union(several.into())),
         }
+    }
+
+    pub(super) fn define_uri(&mut self, id: SimpleId) {
+        let pattern = Facet::new(FacetKind::Pattern, Literal::new(Builtin::AnyUri.spelling().unwrap_or_default()));
+        self.schema[id].body = SimpleBody::Restriction(Type::Builtin(Builtin::AnyUri), vec![pattern]);
+        self.schema[id].meta = documented("anyURI as it is in XSD 1.0; in XSD 1.1 that takes any string".into());
     }
 
     /// The value's type by name, as the base of simple content needs it.
@@ -138,9 +156,22 @@ impl Builder<'_> {
             }
             _ if grammar.has(id, Has::TEXT) => builtin(Builtin::String),
             Expr::Data(datatype) if datatype.literal().is_some() => return self.add_value(datatype, meta, members),
+            Expr::Data(datatype) if datatype.builtin() == Builtin::AnyUri && self.schema.is_newer() => {
+                let uri = self
+                    .named_type(Source::Uri, self.main.clone(), true, |_| ("uri.reference".into(), false, Span::NONE));
+                self.restricted(uri, datatype.facets())
+            }
             Expr::Data(datatype) => self.restricted(builtin(datatype.builtin()), datatype.facets()),
             Expr::List(tokens) => self.list(*tokens),
-            // The fitter leaves only one kind of exception: a value that must also match a pattern.
+            // Xerces takes one nameless type for another, and then skips its assertions.
+            Expr::Except(..) if as_assertion(grammar, id).is_some() => {
+                let sentence = as_assertion(grammar, id).unwrap_or_default().1;
+                let words =
+                    sentence.split(|character: char| !character.is_alphanumeric()).filter(|word| !word.is_empty());
+                let name = identifier(&words.skip(1).take(3).join("."));
+                self.named_type(Source::Exception(id), self.main.clone(), true, |_| (name.into(), false, Span::NONE))
+            }
+            // The fitter leaves only one other kind of exception: a value that must also match a pattern.
             Expr::Except(base, outside) => {
                 let pattern = grammar.parts(*outside).pop().and_then(|token| {
                     if let Expr::Data(token) = &grammar[token] { Some(Datatype::facets(token)) } else { None }

@@ -22,9 +22,11 @@ impl Builder<'_> {
 
     pub(super) fn declaration(&mut self, rule: RuleId, name: &Name) -> Element {
         let instances = &self.plan.instance_types;
-        let kind = self.type_of(rule);
+        let alternatives = self.alternatives(rule);
+        let kind = alternatives.is_empty().then(|| self.type_of(rule));
         let mut element = Element {
-            kind: Some(if instances.untyped.contains(&rule) { Type::Any } else { kind }),
+            kind: if instances.untyped.contains(&rule) { Some(Type::Any) } else { kind },
+            alternatives,
             is_nillable: instances.nillable.contains(&rule),
             ..Element::new(name.clone())
         };
@@ -36,10 +38,11 @@ impl Builder<'_> {
 
     fn is_simple(&self, rule: RuleId) -> bool {
         let shape = self.plan.shapes[&rule];
-        shape.attributes == ExprId::EMPTY && self.grammar.has(shape.children, Has::TEXT | Has::DATA)
+        let has_assertions = self.plan.assertions.of_rule.contains_key(&rule);
+        shape.attributes == ExprId::EMPTY && self.grammar.has(shape.children, Has::TEXT | Has::DATA) && !has_assertions
     }
 
-    fn type_of(&mut self, mut rule: RuleId) -> Type {
+    pub(super) fn type_of(&mut self, mut rule: RuleId) -> Type {
         let grammar = self.grammar;
         if let Some(names) = self.plan.instance_types.names.get(&rule) {
             rule = *self.shared.entry(names.clone()).or_insert(rule);
@@ -91,6 +94,7 @@ impl Builder<'_> {
         }
         complex.attributes = self.attributes_of_type(shape.attributes, home);
         self.schema[id] = complex;
+        self.assert_for_rule(id, rule);
     }
 
     /// Types that `xsi:type` chooses between all derive from the one that has their content.
@@ -145,6 +149,9 @@ impl Builder<'_> {
             (Source::ForeignElement(rule, name), Item::Group(id)) => {
                 self.schema[id].model = Particle::from(self.element(*rule, name.as_ref(), home)).into_body(true);
             }
+            (Source::Exception(exception), Item::Simple(id)) => self.define_exception(id, *exception),
+            (Source::Rules(_, lists), Item::Complex(id)) => self.define_rules(id, lists),
+            (Source::Uri, Item::Simple(id)) => self.define_uri(id),
             (_, Item::Simple(id)) => {
                 let simple = self.simple(inner);
                 self.define_simple(id, simple);

@@ -16,7 +16,10 @@ pub(super) fn declaration(components: &Components<'_>, id: AttributeId, findings
     let space = components.space(attribute.kind);
     usable(space, attribute.meta.span, findings);
     let remove = move |schema: &mut Schema| schema[id].constraint = None;
-    attribute.constraint.as_ref().map_or(Ok(()), |constraint| value(constraint, space, remove, findings))
+    attribute
+        .constraint
+        .as_ref()
+        .map_or(Ok(()), |constraint| value(components.schema, constraint, space, remove, findings))
 }
 
 /// The value that a constraint fixes, if it fixes one.
@@ -30,7 +33,7 @@ fn written_uses(components: &Components<'_>, written: &Attributes, findings: &mu
     for (id, constraint) in written.uses().filter_map(|id| Some((id, schema[id].constraint.as_ref()?))) {
         let attribute = schema[id].attribute;
         let remove = move |schema: &mut Schema| schema[id].constraint = None;
-        value(constraint, components.space(schema[attribute].kind), remove, findings)?;
+        value(schema, constraint, components.space(schema[attribute].kind), remove, findings)?;
         if let Some(declared) = fixed(components, attribute, schema[attribute].constraint.as_ref())
             && !fixed(components, attribute, Some(constraint)).is_some_and(|own| own.equals(&declared))
         {
@@ -78,6 +81,9 @@ fn side_by_side(
         } else {
             findings.repairable(problem, remedy());
         }
+    }
+    if schema.is_newer() {
+        return Ok(());
     }
     let ids = set.uses.iter().filter(|&(_, &id)| components.space(schema[schema[id].attribute].kind).is_id());
     if let Some((first, second)) = ids.map(|entry| &entry.0.local).next_tuple() {

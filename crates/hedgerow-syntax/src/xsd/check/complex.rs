@@ -6,7 +6,15 @@ use super::declarations::not_final;
 use super::restriction::Restrictions;
 use crate::xsd::components::{Components, ContentType};
 use crate::xsd::findings::{Findings, Remedy};
-use crate::xsd::model::{ComplexId, Content, Type, Ways};
+use crate::xsd::model::{ComplexId, Content, Particle, Type, Ways};
+
+/// Whether the type extends one that is mixed and has no elements, and so inherits an empty sequence.
+fn starts_with_text_alone(components: &Components<'_>, kind: Type) -> bool {
+    let schema = components.schema;
+    let steps = schema.lineage(kind).filter_map(|step| schema.base(step));
+    let mut bases = steps.take_while(|step| step.1 == Ways::EXTENSION).map(|step| components.complex(step.0));
+    bases.any(|base| base.is_mixed() && base.parts().is_empty())
+}
 
 pub(super) fn derivation(
     components: &Components<'_>,
@@ -43,7 +51,14 @@ pub(super) fn derivation(
             (Content::Simple(..), _) => (!restrictions.is_emptiable(base.parts()))
                 .then(|| problem("needs elements, so simple content cannot restrict it")),
             _ if own.is_mixed() && !base.is_mixed() => Some(problem("is not mixed, so its restriction cannot be")),
-            _ => restrictions.objection(own.parts(), own.is_mixed(), base.parts(), span, findings),
+            // XSD 1.1 compares the languages, which is done for all types at once.
+            _ if schema.is_newer() => None,
+            _ => {
+                let nothing = Particle::sequence(Vec::new());
+                let first = starts_with_text_alone(components, derivation.base).then_some(&nothing);
+                let of_base = first.into_iter().chain(base.parts().iter().copied()).collect::<Vec<_>>();
+                restrictions.objection(own.parts(), own.is_mixed(), &of_base, span, findings)
+            }
         }
     };
     objection.into_iter().for_each(|problem| findings.repairable(problem, Remedy::Rebuild(id)));

@@ -6,10 +6,11 @@ use hedgerow_grammar::{Diagnostic, Span};
 use super::restriction::Restrictions;
 use crate::xsd::components::{Components, Space, Value};
 use crate::xsd::findings::{Findings, Read, Remedy};
-use crate::xsd::model::{Constraint, ElementId, Item, Schema, SimpleBody, SimpleId, Type, Ways};
+use crate::xsd::model::{Constraint, ElementId, Item, Newer, Schema, SimpleBody, SimpleId, Type, Ways};
 
 /// Judges a `default` or a `fixed`. `remove` takes it out of the model.
 pub(super) fn value(
+    schema: &Schema,
     constraint: &Constraint,
     space: &Space<'_>,
     remove: impl FnOnce(&mut Schema) + 'static,
@@ -18,7 +19,7 @@ pub(super) fn value(
     let Constraint { is_fixed, value } = constraint;
     let word = if *is_fixed { "fixed" } else { "default" };
     let is_value = space.value(&value.text, value).is_some();
-    let problem = match (is_value, space.is_id()) {
+    let problem = match (is_value, space.is_id() && !schema.is_newer()) {
         (true, false) => return Ok(()),
         (true, true) => Diagnostic::new(value.span, format!("an ID cannot have a {word} value")),
         (false, _) => Diagnostic::new(value.span, format!("the {word} value `{}` is not one of its type", value.text)),
@@ -72,7 +73,7 @@ pub(super) fn element(
     if let Some(constraint) = &element.constraint {
         let remove = move |schema: &mut Schema| schema[id].constraint = None;
         if let Some(space) = complex.space() {
-            value(constraint, space, remove, findings)?;
+            value(schema, constraint, space, remove, findings)?;
         } else if !(complex.is_mixed() && restrictions.is_emptiable(complex.parts())) {
             let message = "only an element that may hold text alone can have a default or a fixed value";
             let problem = Diagnostic::new(constraint.value.span, message);
@@ -82,7 +83,21 @@ pub(super) fn element(
             findings.ignored(problem, Remedy::mend(remove));
         }
     }
-    let Some(head) = element.head else { return Ok(()) };
+    for alternative in element.alternatives.iter().filter(|alternative| alternative.kind != Type::Newer(Newer::Error)) {
+        if !components.derives(alternative.kind, kind, Ways::NONE) {
+            let message =
+                format!("the type of an alternative must derive from {}, the element's own", schema.describe(kind));
+            findings.repairable(Diagnostic::new(alternative.meta.span, message), Remedy::Anew);
+        }
+    }
+    element.all_heads().for_each(|head| substitution(components, id, head, findings));
+    Ok(())
+}
+
+fn substitution(components: &Components<'_>, id: ElementId, head: ElementId, findings: &mut Findings) {
+    let schema = components.schema;
+    let element = &schema[id];
+    let kind = schema.element_type(id);
     let wanted = schema.element_type(head);
     let problem = |why: String| {
         let message = format!("`{}` cannot substitute for `{}`: {why}", element.name.local, schema[head].name.local);
@@ -99,7 +114,6 @@ pub(super) fn element(
             open,
         );
     }
-    Ok(())
 }
 
 pub(super) fn simple_type(components: &Components<'_>, id: SimpleId, findings: &mut Findings) {

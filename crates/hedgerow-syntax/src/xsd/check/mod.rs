@@ -1,9 +1,10 @@
-//! Judges a model by the constraints on schema components (XSD 1.0 part 1, sections 3.2.6 to 3.14.6 and 4.2.2). The
+//! Judges a model by the constraints on schema components (part 1, sections 3.2.6 to 3.14.6 and 4.2.2). The
 //! rules for markup are the reader's, and those for facets are applied as the types are worked out.
 
 mod attributes;
 mod complex;
 mod declarations;
+mod inclusion;
 mod models;
 mod redefinitions;
 mod restriction;
@@ -32,6 +33,9 @@ pub(super) fn check(components: &Components<'_>, findings: &mut Findings) -> Rea
         }
     }
     models.check(findings);
+    if components.schema.is_newer() {
+        inclusion::check(components, findings);
+    }
     redefinitions::check(components, &mut restrictions, findings);
     Ok(())
 }

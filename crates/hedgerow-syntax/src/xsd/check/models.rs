@@ -3,14 +3,18 @@
 //!
 //! For the last two, the particles become a grammar in which each rule is one declaration or one wildcard.
 
+use std::sync::Arc;
+
 use hedgerow_analysis::Determinism;
-use hedgerow_grammar::{Diagnostic, ExprId, Grammar, Note, OrderedMap, Rule, RuleId, Span};
+use hedgerow_grammar::{
+    Diagnostic, ExprId, Grammar, Name, NameSet, Note, Occurs, OrderedMap, OrderedSet, Rule, RuleId, Span,
+};
 use itertools::Itertools;
 use rustc_hash::FxHashMap;
 
 use crate::xsd::components::Components;
 use crate::xsd::findings::{Findings, Remedy};
-use crate::xsd::model::{Compositor, ElementId, GroupId, Item, Particle, Term, Type, Wildcard};
+use crate::xsd::model::{Compositor, ElementId, GroupId, Item, Particle, Schema, Term, Type, Wildcard};
 
 /// What a rule stands for.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
@@ -23,6 +27,8 @@ pub(in crate::xsd) enum Leaf {
 pub(in crate::xsd) struct Models<'a> {
     components: &'a Components<'a>,
     pub grammar: Grammar,
+    /// Whether an element wins over a wildcard, and so does not compete with it.
+    pub(super) ranks_wildcards: bool,
     /// In the order of their rules.
     pub leaves: OrderedMap<Leaf, ExprId>,
     pub groups: FxHashMap<GroupId, ExprId>,
@@ -37,6 +43,7 @@ impl<'a> Models<'a> {
         Self {
             components,
             grammar: Grammar::default(),
+            ranks_wildcards: components.schema.is_newer(),
             leaves: OrderedMap::default(),
             groups: FxHashMap::default(),
             heads: FxHashMap::default(),
@@ -44,10 +51,33 @@ impl<'a> Models<'a> {
         }
     }
 
+    /// In XSD 1.1 a wildcard competes only with other wildcards. So each gets names that no element has: one for each
+    /// of the schema's namespaces that it covers, and one for all the others.
+    fn apart_from_elements(schema: &Schema, names: &NameSet) -> NameSet {
+        let of_types = schema.complex_types.iter().filter_map(|kind| kind.particle());
+        let mut namespaces = OrderedSet::from_iter([" other".into()]);
+        for model in of_types.chain(schema.groups.iter().map(|group| &group.model)) {
+            model.each(&mut |part| {
+                if let Term::Any(wildcard) = &part.term {
+                    namespaces.extend(wildcard.namespaces.names().namespaces().iter().cloned());
+                }
+            });
+        }
+        namespaces
+            .into_iter()
+            .filter(|namespace: &Arc<str>| names.covers(namespace))
+            .map(|namespace| Name::new(namespace, "*"))
+            .collect()
+    }
+
     pub fn leaf(&mut self, leaf: Leaf) -> ExprId {
+        let schema = self.components.schema;
         *self.leaves.entry(leaf).or_insert_with_key(|leaf| {
             let label = self.grammar.names(match leaf {
-                Leaf::Element(id) => self.components.schema[*id].name.clone().into(),
+                Leaf::Element(id) => schema[*id].name.clone().into(),
+                Leaf::Any(wildcard) if self.ranks_wildcards => {
+                    Self::apart_from_elements(schema, &wildcard.namespaces.names())
+                }
                 Leaf::Any(wildcard) => wildcard.namespaces.names(),
             });
             let rule = self.grammar.add_rule(Rule::new("", label, ExprId::EMPTY));
@@ -61,8 +91,9 @@ impl<'a> Models<'a> {
 
     /// The particles in turn.
     pub fn model(&mut self, parts: &[&Particle]) -> ExprId {
+        let is_all = self.components.schema.is_one_all(parts);
         let parts = parts.iter().map(|part| self.particle(part)).collect_vec();
-        self.grammar.seq(parts)
+        if is_all { self.grammar.interleave(parts) } else { self.grammar.seq(parts) }
     }
 
     fn particle(&mut self, particle: &Particle) -> ExprId {
@@ -117,6 +148,12 @@ impl<'a> Models<'a> {
         let is_whole = is_whole && !particle.occurs.repeats();
         match particle.term {
             Term::Model(Compositor::All, _) if !is_whole => Some(particle.meta.span),
+            Term::Model(Compositor::All, _) if schema.is_newer() => {
+                let is_wrong = |part: &&Particle| {
+                    matches!(part.term, Term::Group(_)) && !(schema.is_one_all(&[part]) && part.occurs == Occurs::ONCE)
+                };
+                particle.parts().find(is_wrong).map(|part| part.meta.span)
+            }
             Term::Model(Compositor::All, _) => {
                 particle.parts().find(|part| part.occurs.repeats()).map(|part| part.meta.span)
             }
@@ -132,18 +169,24 @@ impl<'a> Models<'a> {
     }
 
     pub(super) fn check(&mut self, findings: &mut Findings) {
-        const ALL: &str = "`all` must be the whole content of a type, and neither it nor its elements may repeat";
         let components = self.components;
         let schema = components.schema;
+        let all = match schema.is_newer() {
+            true => {
+                "`all` must be the whole content of a type or of another `all`, cannot repeat, and holds no other model"
+            }
+            false => "`all` must be the whole content of a type, and neither it nor its elements may repeat",
+        };
         let types = components.complex_types().map(|id| (id, components.complex(Type::Complex(id)).parts()));
         let types =
             types.filter(|entry| !entry.1.is_empty()).map(|(id, parts)| (id, parts, self.model(parts))).collect_vec();
         let mut test = Determinism::new(&self.grammar);
         for (id, parts, model) in types {
             let span = schema[id].meta.span;
-            let problem = if let Some(place) = parts.iter().find_map(|part| self.misplaced_all(part, parts.len() == 1))
+            let problem = if let Some(place) =
+                parts.iter().find_map(|part| self.misplaced_all(part, parts.len() == 1 || schema.is_one_all(parts)))
             {
-                Diagnostic::new(place.or(span), ALL).related(span, "in this type")
+                Diagnostic::new(place.or(span), all).related(span, "in this type")
             } else if let Some(namesakes) = self.inconsistent(model).first() {
                 let name = &schema[namesakes[0]].name.local;
                 let message = format!(
@@ -154,8 +197,11 @@ impl<'a> Models<'a> {
                     problem.related(schema[id].meta.span, label)
                 })
             } else if let Some(atom) = test.conflict(&self.grammar, model) {
-                let name =
-                    test.alphabet.name(atom).map_or("a wildcard's names".into(), |name| format!("`{}`", name.local));
+                let name = test
+                    .alphabet
+                    .name(atom)
+                    .filter(|name| *name.local != *"*")
+                    .map_or("a wildcard's names".into(), |name| format!("`{}`", name.local));
                 Diagnostic::new(
                     span,
                     format!("this type breaks Unique Particle Attribution: two particles compete for {name}"),
@@ -170,7 +216,7 @@ impl<'a> Models<'a> {
                 && !self.groups.contains_key(&id)
                 && let Some(place) = self.misplaced_all(&schema[id].model, true)
             {
-                findings.repairable(Diagnostic::new(place, ALL), Remedy::Anew);
+                findings.repairable(Diagnostic::new(place, all), Remedy::Anew);
             }
         }
     }

@@ -6,7 +6,7 @@ use std::sync::LazyLock;
 use hedgerow_grammar::{Name, NameSet, Occurs, OrderedMap};
 
 use super::space::Space;
-use crate::xsd::model::{Compositor, Namespaces, Particle, Term, UseId, Wildcard};
+use crate::xsd::model::{Assertion, Compositor, Namespaces, Particle, Term, UseId, Wildcard};
 use crate::xsd::options::ProcessContents;
 
 /// Attributes, with their groups written out.
@@ -47,6 +47,18 @@ pub(in crate::xsd) struct Complex<'a> {
     pub own: AttributeSet,
     pub attributes: AttributeSet,
     pub content: ContentType<'a>,
+    pub open: Option<Open>,
+    /// Its own, and those of its bases.
+    pub assertions: Vec<&'a Assertion>,
+}
+
+/// Open content.
+#[derive(Clone)]
+pub(in crate::xsd) struct Open {
+    pub is_suffix: bool,
+    pub names: NameSet,
+    pub excludes_siblings: bool,
+    pub mode: ProcessContents,
 }
 
 impl<'a> Complex<'a> {
@@ -62,12 +74,20 @@ impl<'a> Complex<'a> {
             own: attributes.clone(),
             attributes,
             content: ContentType::Elements { is_mixed: true, parts: vec![&ANY] },
+            open: None,
+            assertions: Vec::new(),
         }
     }
 
     /// A simple type, as an element has it.
     pub(super) fn simple(space: Rc<Space<'a>>) -> Self {
-        Self { own: AttributeSet::default(), attributes: AttributeSet::default(), content: ContentType::Simple(space) }
+        Self {
+            own: AttributeSet::default(),
+            attributes: AttributeSet::default(),
+            content: ContentType::Simple(space),
+            open: None,
+            assertions: Vec::new(),
+        }
     }
 
     pub fn space(&self) -> Option<&Rc<Space<'a>>> {

@@ -4,7 +4,8 @@ use hedgerow_datatypes::Builtin;
 use hedgerow_grammar::OrderedSet;
 
 use super::resolved::Components;
-use crate::xsd::model::{ElementId, Type, Ways};
+use super::space::Variety;
+use crate::xsd::model::{ElementId, Newer, Type, Ways};
 
 impl Components<'_> {
     fn blocked_by(&self, kind: Type) -> Ways {
@@ -17,7 +18,11 @@ impl Components<'_> {
 
     /// The member types of a union. What derives from one of them may stand for it.
     fn members(&self, kind: Type) -> impl Iterator<Item = Type> {
-        self.space(kind).members().iter().map(|member| member.kind)
+        // In XSD 1.1 they may not stand for a union that has facets, and those that are unions count too.
+        let union = if let Variety::Union(union) = &self.space(kind).variety { Some(union) } else { None };
+        let union = union.filter(|union| !(self.schema.is_newer() && union.unrestricted.is_some()));
+        let written = union.filter(|_| self.schema.is_newer()).into_iter().flat_map(|union| &union.written);
+        union.into_iter().flat_map(|union| &union.members).chain(written).map(|member| member.kind)
     }
 
     /// If the one type derives from the other: the ways on the path, and what the bases on it block.
@@ -25,7 +30,8 @@ impl Components<'_> {
         let mut ways = Ways::NONE;
         let mut blocked = Ways::NONE;
         for step in self.schema.lineage(derived) {
-            if step == base {
+            let is_atomic = || step != Type::AnySimple && step.is_simple() && self.space(step).datatype().is_some();
+            if step == base || (base == Type::Newer(Newer::AnyAtomic) && is_atomic()) {
                 return Some((ways, blocked));
             } else if self.members(base).any(|member| member == step) {
                 return Some((ways | Ways::RESTRICTION, blocked));
@@ -57,7 +63,11 @@ impl Components<'_> {
     /// The same for the built-in types. `NOTATION` is none that an element can have.
     pub fn builtin_alternatives(&self, declared: Type, blocked: Ways) -> Vec<Type> {
         let usable = Builtin::ALL.iter().filter(|&&builtin| builtin != Builtin::Notation);
-        let all = [Type::AnySimple].into_iter().chain(usable.copied().map(Type::Builtin));
+        let newer = Newer::ALL.iter().filter(|newer| self.schema.is_newer() && newer.0 != Newer::PrecisionDecimal);
+        let all = [Type::AnySimple]
+            .into_iter()
+            .chain(usable.copied().map(Type::Builtin))
+            .chain(newer.map(|newer| Type::Newer(newer.0)));
         all.filter(|&kind| kind != declared && self.derives(kind, declared, blocked)).collect()
     }
 
@@ -69,9 +79,9 @@ impl Components<'_> {
     /// The element and all that may stand for it, abstract ones too.
     pub fn substitution_group(&self, head: ElementId) -> Vec<ElementId> {
         let blocked = self.schema[head].blocked;
-        let mut all = vec![head];
+        let mut all = OrderedSet::from_iter([head]);
         for next in 0.. {
-            let Some(member) = all.get(next).filter(|_| !blocked.meets(Ways::SUBSTITUTION)) else { break };
+            let Some(member) = all.get_index(next).filter(|_| !blocked.meets(Ways::SUBSTITUTION)) else { break };
             all.extend(self.substitutes.get(member).into_iter().flatten());
         }
         let wanted = self.schema.element_type(head);
@@ -80,6 +90,6 @@ impl Components<'_> {
             let (ways, on_path) = path.unwrap_or((Ways::RESTRICTION, Ways::NONE));
             !ways.meets(blocked | on_path)
         });
-        all
+        all.into_iter().collect()
     }
 }

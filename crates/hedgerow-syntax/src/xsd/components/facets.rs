@@ -10,11 +10,11 @@ use hedgerow_datatypes::{Builtin, Datatype, Detached, Whitespace};
 use hedgerow_grammar::Diagnostic;
 use itertools::Itertools;
 
-use super::space::{Enumeration, Limit, Space, Variety, order};
+use super::space::{Enumeration, Limit, Space, Variety, order, zone_pattern};
 use crate::xsd::findings::{Findings, Read, Remedy};
 use crate::xsd::model::FacetKind::{
-    FractionDigits, Length, MaxExclusive, MaxLength, MinExclusive, MinInclusive, MinLength, Pattern, TotalDigits,
-    WhiteSpace,
+    Assertion, ExplicitTimezone, FractionDigits, Length, MaxExclusive, MaxLength, MaxScale, MinExclusive, MinInclusive,
+    MinLength, MinScale, Pattern, TotalDigits, WhiteSpace,
 };
 use crate::xsd::model::{Facet, FacetKind, Type};
 
@@ -96,7 +96,10 @@ pub(super) fn restrict<'a>(
     let mut step = Step { base, space, own: Vec::new(), findings };
     facets.iter().try_for_each(|facet| step.check_applies(facet))?;
     // A bound or a length that says the most goes first, so that it is the others that count as absent.
-    let single = facets.iter().filter(|facet| !matches!(facet.kind, Pattern | FacetKind::Enumeration));
+    let is_precision = |kind| base.is_precision_decimal && matches!(kind, TotalDigits | MinScale | MaxScale);
+    let is_limit =
+        |kind| !matches!(kind, Pattern | FacetKind::Enumeration | Assertion | ExplicitTimezone) && !is_precision(kind);
+    let single = facets.iter().filter(|facet| is_limit(facet.kind));
     single
         .sorted_by_key(|facet| !matches!(facet.kind, Length | TotalDigits))
         .try_for_each(|facet| step.add_limit(facet))?;
@@ -105,6 +108,17 @@ pub(super) fn restrict<'a>(
     if !patterns.is_empty() {
         add_pattern(&mut step.space, &patterns.into_iter().join("|"));
     }
+    for facet in facets.iter().filter(|facet| facet.kind == ExplicitTimezone) {
+        let builtin = base.datatype().map_or(Builtin::DateTime, Datatype::builtin);
+        match facet.value.text.trim() {
+            "optional" => {}
+            word @ ("required" | "prohibited") => {
+                add_pattern(&mut step.space, zone_pattern(builtin, word == "required"))
+            }
+            _ => return Err(error(facet, "`explicitTimezone` takes `required`, `prohibited` or `optional`")),
+        }
+    }
+    step.space.assertions.extend(facets.iter().filter(|facet| facet.kind == Assertion));
     Ok(step.space)
 }
 
@@ -140,7 +154,7 @@ impl<'a> Step<'a, '_> {
 
     fn check_applies(&self, facet: &Facet) -> Read<()> {
         let (applies, what) = match (&self.base.variety, facet.kind) {
-            (_, Pattern) => (true, ""),
+            (_, Pattern | Assertion) => (true, ""),
             (Variety::Union(_), kind) => (kind == FacetKind::Enumeration, "a union"),
             (Variety::List(..), kind) => {
                 (kind.is_length() || matches!(kind, FacetKind::Enumeration | WhiteSpace), "a list")
@@ -150,6 +164,9 @@ impl<'a> Step<'a, '_> {
                 let applies = match kind {
                     WhiteSpace => true,
                     _ if builtin == Builtin::Boolean => false,
+                    TotalDigits | MinScale | MaxScale if self.base.is_precision_decimal => true,
+                    MinScale | MaxScale => false,
+                    ExplicitTimezone => (Builtin::DateTime..=Builtin::GMonth).contains(&builtin),
                     TotalDigits | FractionDigits => builtin.primitive() == Builtin::Decimal,
                     FacetKind::Enumeration => true,
                     _ => kind.is_bound() == builtin.is_ordered(),

@@ -10,4 +10,4 @@ mod space;
 
 pub(super) use complex::{AttributeSet, Complex, ContentType};
 pub(super) use resolved::Components;
-pub(super) use space::{Space, Value, Variety};
+pub(super) use space::{Space, Value, Variety, zone_pattern};

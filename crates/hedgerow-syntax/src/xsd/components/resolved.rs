@@ -7,13 +7,13 @@ use hedgerow_grammar::{Diagnostic, NameSet, Occurs, OrderedSet};
 use itertools::Itertools;
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::complex::{AttributeSet, Complex, ContentType, says_nothing};
+use super::complex::{AttributeSet, Complex, ContentType, Open, says_nothing};
 use super::facets::restrict;
 use super::space::{Space, Variety};
 use crate::xsd::findings::{Findings, Read};
 use crate::xsd::model::{
-    AttributeGroupId, AttributeId, AttributeItem, Attributes, ComplexId, Content, ElementId, Item, KeyId, Link, Role,
-    Schema, SimpleBody, SimpleId, Type, Usage, Ways,
+    AttributeGroupId, AttributeId, AttributeItem, Attributes, ComplexId, Content, ElementId, Item, KeyId, Link, Newer,
+    Role, Schema, SimpleBody, SimpleId, Type, Usage, Ways,
 };
 
 pub(in crate::xsd) struct Components<'a> {
@@ -55,7 +55,12 @@ impl<'a> Components<'a> {
             substitutes: FxHashMap::default(),
         };
         components.add_space(Space::builtin(Type::AnySimple, Builtin::String));
-        Builtin::ALL.iter().for_each(|&builtin| components.add_space(Space::builtin(Type::Builtin(builtin), builtin)));
+        for &builtin in Builtin::ALL {
+            // XSD 1.1 takes any string for a URI.
+            let values = if builtin == Builtin::AnyUri && schema.is_newer() { Builtin::Token } else { builtin };
+            components.add_space(Space::builtin(Type::Builtin(builtin), values));
+        }
+        Newer::ALL.iter().filter(|_| schema.is_newer()).for_each(|newer| components.add_space(Space::newer(newer.0)));
         for item in all {
             match item {
                 Item::Simple(id) => components.resolve(Type::Simple(id), findings)?,
@@ -69,10 +74,8 @@ impl<'a> Components<'a> {
     }
 
     fn index(&mut self, item: Item) {
-        if let Item::Element(id) = item
-            && let Some(head) = self.schema[id].head
-        {
-            self.substitutes.entry(head).or_default().push(id);
+        if let Item::Element(id) = item {
+            self.schema[id].all_heads().for_each(|head| self.substitutes.entry(head).or_default().push(id));
         } else if let Some(kind) = item.as_type() {
             let mut ways = Ways::NONE;
             for (base, way) in self.schema.lineage(kind).filter_map(|step| self.schema.base(step)) {
@@ -149,11 +152,31 @@ impl<'a> Components<'a> {
                 let content = self.content(id, findings)?;
                 let own = self.attribute_set(&self.schema[id].attributes);
                 let attributes = self.with_inherited(id, &own);
-                self.complexes.insert(kind, Rc::new(Complex { own, attributes, content }));
+                let inherited = &self.complex(self.schema[id].base().0).assertions;
+                let assertions = inherited.iter().copied().chain(&self.schema[id].assertions).collect();
+                self.complexes
+                    .insert(kind, Rc::new(Complex { own, attributes, content, open: self.open(id), assertions }));
             }
             _ => {}
         }
         Ok(())
+    }
+
+    /// An extension keeps the open content of its base, and adds its own.
+    fn open(&self, id: ComplexId) -> Option<Open> {
+        let (base, way) = self.schema[id].base();
+        let inherited = self.complex(base).open.clone().filter(|_| way == Ways::EXTENSION);
+        let own = self.schema[id].open_content.as_ref();
+        let Some((own, (_, wildcard))) = own.and_then(|own| Some((own, own.wildcard.as_ref()?))) else {
+            return inherited;
+        };
+        Some(Open {
+            is_suffix: own.is_suffix,
+            excludes_siblings: wildcard.namespaces.excludes_siblings()
+                && inherited.as_ref().is_none_or(|open| open.excludes_siblings),
+            names: wildcard.namespaces.names().union(&inherited.map(|open| open.names).unwrap_or_default()),
+            mode: wildcard.mode,
+        })
     }
 
     fn simple(&mut self, id: SimpleId, findings: &mut Findings) -> Read<Space<'a>> {
@@ -170,7 +193,11 @@ impl<'a> Components<'a> {
                 Variety::List(self.space(*item).clone(), Occurs::STAR, Box::new(Builtin::Token.into())),
             )),
             SimpleBody::Union(members) => {
-                Ok(Space::union(kind, members.iter().map(|&member| self.space(member).clone())))
+                let spaces = members.iter().map(|&member| self.space(member));
+                Ok(Space::union(
+                    kind,
+                    spaces.map(|space| if self.schema.is_newer() { space } else { space.unrestricted() }).cloned(),
+                ))
             }
         }
     }

@@ -8,7 +8,7 @@ use hedgerow_grammar::Occurs;
 use itertools::Itertools;
 use rustc_hash::FxHashSet;
 
-use crate::xsd::model::{Facet, FacetKind, SimpleId, Type};
+use crate::xsd::model::{Facet, FacetKind, Newer, SimpleId, Type};
 
 #[derive(Clone)]
 pub(in crate::xsd) enum Variety<'a> {
@@ -23,7 +23,7 @@ pub(in crate::xsd) enum Variety<'a> {
 pub(in crate::xsd) struct Union<'a> {
     /// The members as they are written.
     pub written: Vec<Rc<Space<'a>>>,
-    /// The member types: those, with each union replaced by its own members.
+    /// The member types: those, with each union that has no facets replaced by its own members.
     pub members: Vec<Rc<Space<'a>>>,
     /// The union that this one restricts. In XSD 1.0, its facets do not follow it into another union.
     pub unrestricted: Option<Rc<Space<'a>>>,
@@ -107,12 +107,52 @@ pub(in crate::xsd) struct Space<'a> {
     pub same_as: Option<Rc<Space<'a>>>,
     pub variety: Variety<'a>,
     pub enumeration: Option<Rc<Enumeration<'a>>>,
+    /// Its `assertion` facets, and those of its bases.
+    pub assertions: Vec<&'a Facet>,
+    /// Whether it rests on `precisionDecimal`, and is read as a `double` without its digits and scale.
+    pub is_precision_decimal: bool,
     pub(super) limits: Vec<Limit<'a>>,
+}
+
+/// The pattern of the dates or times of a type that have a zone, or that have none.
+pub(in crate::xsd) fn zone_pattern(builtin: Builtin, has_zone: bool) -> &'static str {
+    match builtin {
+        _ if has_zone => r".*(Z|[+\-]\d\d:\d\d)",
+        Builtin::DateTime | Builtin::Time => r"([^T]*T)?[^TZ+\-]*",
+        _ => "[^:Z]*",
+    }
 }
 
 impl<'a> Space<'a> {
     pub(super) fn new(kind: Type, variety: Variety<'a>) -> Self {
-        Self { kind, definition: None, same_as: None, variety, enumeration: None, limits: Vec::new() }
+        Self {
+            kind,
+            definition: None,
+            same_as: None,
+            variety,
+            enumeration: None,
+            assertions: Vec::new(),
+            is_precision_decimal: false,
+            limits: Vec::new(),
+        }
+    }
+
+    pub(super) fn newer(newer: Newer) -> Self {
+        let (builtin, pattern) = match newer {
+            Newer::Error => return Self::union(Type::Newer(newer), []),
+            Newer::AnyAtomic => (Builtin::String, None),
+            Newer::PrecisionDecimal => (Builtin::Double, None),
+            Newer::DateTimeStamp => (Builtin::DateTime, Some(zone_pattern(Builtin::DateTime, true))),
+            Newer::DayTimeDuration => (Builtin::Duration, Some("[^YM]*(T.*)?")),
+            Newer::YearMonthDuration => (Builtin::Duration, Some("[^DT]*")),
+        };
+        let mut datatype = Datatype::from(builtin);
+        // The patterns are fixed and well formed.
+        pattern.into_iter().for_each(|pattern| _ = datatype.restrict("pattern", pattern));
+        Self {
+            is_precision_decimal: newer == Newer::PrecisionDecimal,
+            ..Self::new(Type::Newer(newer), Variety::Atomic(Box::new(datatype)))
+        }
     }
 
     pub(super) fn builtin(kind: Type, builtin: Builtin) -> Self {
@@ -135,22 +175,18 @@ impl<'a> Space<'a> {
     }
 
     pub(super) fn union(kind: Type, of: impl IntoIterator<Item = Rc<Space<'a>>>) -> Self {
-        let unrestricted = |member: Rc<Space<'a>>| match &member.variety {
-            Variety::Union(Union { unrestricted: Some(open), .. }) => open.clone(),
-            _ => member,
-        };
-        let written = of.into_iter().map(unrestricted).collect_vec();
+        let written = of.into_iter().collect_vec();
         let members = written.iter().flat_map(|member| match &member.variety {
-            Variety::Union(inner) => &inner.members[..],
+            Variety::Union(inner) if inner.unrestricted.is_none() => &inner.members[..],
             _ => std::slice::from_ref(member),
         });
         let members = members.unique_by(|member| member.kind).cloned().collect();
         Self::new(kind, Variety::Union(Union { written, members, unrestricted: None }))
     }
 
-    /// Its member types, if it is a union.
-    pub fn members(&self) -> &[Rc<Space<'a>>] {
-        if let Variety::Union(union) = &self.variety { &union.members } else { &[] }
+    /// The space as a member of a union in XSD 1.0.
+    pub(super) fn unrestricted(self: &Rc<Self>) -> &Rc<Self> {
+        if let Variety::Union(Union { unrestricted: Some(open), .. }) = &self.variety { open } else { self }
     }
 
     pub fn datatype(&self) -> Option<&Datatype> {

@@ -11,12 +11,13 @@ mod repeated_groups;
 mod scope;
 mod subset;
 mod tidy;
+mod versions;
 
 pub(super) use jaxb::{add_hints, code_name};
 
 use super::components::Components;
 use super::lower::{Instances, lower};
-use super::model::Schema;
+use super::model::{Schema, Version};
 use super::options::XsdOptions;
 use super::print::print;
 use crate::format::{Edit, Edited};
@@ -33,12 +34,21 @@ fn make_loadable(editor: &mut Editor, needs_repair: bool, localizes: bool) -> Op
 }
 
 /// `None` if only a schema made anew from the grammar will do.
-pub(super) fn edit(source: &Schema, needs_repair: bool, edit: &Edit<'_>) -> Option<Edited> {
+pub(super) fn edit(source: &Schema, needs_repair: bool, version: Version, edit: &Edit<'_>) -> Option<Edited> {
     let Edit { target, rewrites, has_chosen_roots, .. } = *edit;
     let options: XsdOptions = target.settings.get();
     let mut editor = Editor::new(source.clone());
     let trims = rewrites.reduces || has_chosen_roots;
     let reshapes = trims || rewrites.merges || rewrites.localizes || target.is_nf1 || options.global_elements;
+    if !source.unchecked.is_empty() {
+        return None;
+    } else if source.is_newer() && version == Version::V1_0 {
+        versions::downgrade(&mut editor)?;
+    }
+    // The edits that reshape and repair know the rules of XSD 1.0 alone.
+    if editor.schema.is_newer() && (reshapes || needs_repair) {
+        return None;
+    }
     if reshapes || target.flatten {
         documents::dissolve_redefinitions(&mut editor);
     }
@@ -53,7 +63,9 @@ pub(super) fn edit(source: &Schema, needs_repair: bool, edit: &Edit<'_>) -> Opti
         subset::skip_lax_wildcards(&mut editor, roots)?;
         subset::trim(&mut editor, Some(roots))?;
     }
-    make_loadable(&mut editor, needs_repair, rewrites.localizes)?;
+    if !editor.schema.is_newer() {
+        make_loadable(&mut editor, needs_repair, rewrites.localizes)?;
+    }
     if rewrites.merges {
         tidy::merge_twins(&mut editor.schema);
     }
@@ -81,6 +93,9 @@ pub(super) fn edit(source: &Schema, needs_repair: bool, edit: &Edit<'_>) -> Opti
     }
     if options.jaxb {
         add_hints(&mut editor.schema);
+    }
+    if editor.schema.version != version {
+        versions::upgrade(&mut editor);
     }
     let Editor { schema, causes, warnings, notes, .. } = editor;
     let grammar =

@@ -1,15 +1,20 @@
-//! `xs:all` stands only at the top of a type, and holds only elements, each at most once.
+//! `xs:all` stands only at the top of a type. In XSD 1.0 it holds only elements, each at most once. In XSD 1.1 it holds
+//! elements and wildcards, each with any count.
 
-use hedgerow_grammar::{Expr, ExprId, Grammar, LossKind, Occurs, OrderedMap, RuleId};
+use hedgerow_grammar::{Expr, ExprId, Grammar, Has, LossKind, NameSet, Occurs, OrderedMap, RuleId};
 use hedgerow_rewrite::Suspect;
 use itertools::Itertools;
 
+use crate::xsd::limits::LARGEST_COUNT;
+
+/// The most leaves of a model that is made an `xs:all` of XSD 1.1.
+const LARGEST: usize = 2_000;
+
 /// Its members are declared in place, so all that need a declaration must fit in one file.
-fn fits_one_file(grammar: &Grammar, rules: impl Iterator<Item = RuleId> + Clone) -> bool {
+fn fits_one_file(grammar: &Grammar, rules: impl Iterator<Item = RuleId>) -> bool {
     let roots = grammar.children(grammar.start);
-    let local = rules.clone().filter(|rule| !roots.contains(rule)).filter_map(|rule| grammar.label(rule).single());
-    rules.into_iter().all(|rule| grammar.label(rule).single().is_some())
-        && local.map(|name| &name.namespace).filter(|namespace| !namespace.is_empty()).all_equal()
+    let local = rules.filter(|rule| !roots.contains(rule)).filter_map(|rule| grammar.label(rule).single());
+    local.map(|name| &name.namespace).filter(|namespace| !namespace.is_empty()).all_equal()
 }
 
 /// The members with whether each is required, if the model is an interleave of elements that occur at most once.
@@ -32,7 +37,8 @@ fn all_of(grammar: &mut Grammar, members: OrderedMap<RuleId, bool>) -> Option<Ex
         if is_required { element } else { grammar.optional(element) }
     };
     let parts = members.iter().map(member).collect_vec();
-    fits_one_file(grammar, members.keys().copied()).then(|| grammar.interleave(parts))
+    let are_named = members.keys().all(|&rule| grammar.label(rule).single().is_some());
+    (are_named && fits_one_file(grammar, members.keys().copied())).then(|| grammar.interleave(parts))
 }
 
 /// The model as an `xs:all`, if it is one.
@@ -80,4 +86,69 @@ pub(super) fn widened(grammar: &mut Grammar, model: ExprId) -> Option<(ExprId, S
     let all = all_of(grammar, found)?;
     let message = "the interleave has too many orders to write out, and became an `xs:all`, whose members cannot depend on each other";
     Some((all, Suspect::new(LossKind::Interleave, grammar.span(model), message)))
+}
+
+/// The fewest and the most elements of each rule that the model can have.
+fn counts(grammar: &Grammar, id: ExprId) -> OrderedMap<RuleId, Occurs> {
+    const NEVER: Occurs = Occurs::new(0, Some(0));
+    let parts = grammar.operands(id).iter().map(|&part| counts(grammar, part)).collect_vec();
+    let total = |rule: &RuleId| {
+        let each = parts.iter().map(|part| part.get(rule).copied().unwrap_or(NEVER));
+        match grammar[id] {
+            Expr::Choice(_) => each.reduce(Occurs::hull).unwrap_or(NEVER),
+            Expr::Repeat(_, occurs) => each.fold(NEVER, Occurs::plus).times(occurs),
+            _ => each.fold(NEVER, Occurs::plus),
+        }
+    };
+    let own = grammar.rule_of(id).map(|rule| (rule, Occurs::ONCE));
+    parts.iter().flat_map(|part| part.keys()).unique().map(|rule| (*rule, total(rule))).chain(own).collect()
+}
+
+/// The least `xs:all` of XSD 1.1 that includes the model, if its elements can stand in one.
+pub(super) fn counted(grammar: &mut Grammar, model: ExprId) -> Option<(ExprId, Suspect)> {
+    let found = (grammar.size(model) <= LARGEST).then(|| counts(grammar, model))?;
+    let labels = found.keys().map(|&rule| grammar.label(rule)).collect_vec();
+    let are_apart =
+        |wildcard: usize| (0..labels.len()).all(|other| other == wildcard || !labels[wildcard].overlaps(labels[other]));
+    let is_member =
+        |(index, label): (usize, &&NameSet)| label.single().is_some() || label.is_wildcard() && are_apart(index);
+    let is_countable = |occurs: &Occurs| occurs.max.unwrap_or(occurs.min) <= LARGEST_COUNT;
+    (labels.iter().enumerate().all(is_member)
+        && found.values().all(is_countable)
+        && fits_one_file(grammar, found.keys().copied()))
+    .then_some(())?;
+    let member = |(rule, occurs)| {
+        let element = grammar.element(rule);
+        grammar.repeat(element, occurs)
+    };
+    let members = found.into_iter().map(member).collect_vec();
+    let message = "the interleave became an `xs:all`, whose members cannot depend on each other";
+    Some((grammar.interleave(members), Suspect::new(LossKind::Interleave, grammar.span(model), message)))
+}
+
+/// Whether the model is an interleave, or a choice of models of which one is, and so is best begun as an `xs:all`.
+pub(super) fn is_unordered(grammar: &Grammar, model: ExprId) -> bool {
+    match grammar[model] {
+        Expr::Interleave(_) => true,
+        Expr::Noted(..) | Expr::Choice(_) | Expr::Repeat(_, Occurs::OPTIONAL) => {
+            grammar.has(model, Has::INTERLEAVE)
+                && grammar.operands(model).iter().any(|&part| is_unordered(grammar, part))
+        }
+        _ => false,
+    }
+}
+
+/// Whether the model is an interleave of single elements, and of choices of any number of them, and so is an `xs:all`.
+pub(super) fn has_plain_members(grammar: &Grammar, model: ExprId) -> bool {
+    match &grammar[grammar.peel(model)] {
+        _ if grammar.size(model) > LARGEST => false,
+        Expr::Interleave(parts) => parts.iter().all(|&part| has_plain_members(grammar, part)),
+        Expr::Repeat(body, Occurs::STAR) => is_choice(grammar, *body),
+        _ => grammar.size(model) == 1,
+    }
+}
+
+fn is_choice(grammar: &Grammar, id: ExprId) -> bool {
+    matches!(grammar[id], Expr::Element(_) | Expr::Choice(_) | Expr::Noted(..))
+        && grammar.operands(id).iter().all(|&part| is_choice(grammar, part))
 }

@@ -1,10 +1,12 @@
-//! A type has at most one attribute wildcard, which takes any value, and at most one ID.
+//! A type has at most one attribute wildcard, which takes any value. In XSD 1.0 it also has at most one ID.
 
 use hedgerow_grammar::{Expr, ExprId, Has, LossKind, Memo, NameSet, RuleId};
 use hedgerow_rewrite::ids::{holds_id, without_ids};
 use hedgerow_rewrite::separate::{Shape, attribute_uses};
 use hedgerow_rewrite::{Rewriting, Suspect};
 use itertools::Itertools;
+
+use crate::xsd::model::Version;
 
 /// The least set of whole namespaces that `xs:anyAttribute` can name and that includes these.
 fn expressible(names: &NameSet) -> NameSet {
@@ -17,14 +19,14 @@ fn expressible(names: &NameSet) -> NameSet {
     kept.fold(NameSet::any(), |set, namespace| set.minus(&NameSet::namespace(namespace.clone())))
 }
 
-pub(super) fn fit(work: &mut Rewriting, rule: RuleId, shape: &mut Shape) {
+pub(super) fn fit(work: &mut Rewriting, rule: RuleId, shape: &mut Shape, version: Version) {
     let grammar = &mut work.grammar;
     let (wildcards, named): (Vec<_>, Vec<_>) = attribute_uses(grammar, shape.attributes)
         .into_iter()
         .partition(|attribute| grammar[attribute.names].is_wildcard());
     let extra_ids = named
         .iter()
-        .filter(|attribute| holds_id(grammar, attribute.value))
+        .filter(|attribute| version == Version::V1_0 && holds_id(grammar, attribute.value))
         .skip(1)
         .map(|attribute| attribute.names)
         .collect_vec();
@@ -59,9 +61,15 @@ pub(super) fn fit(work: &mut Rewriting, rule: RuleId, shape: &mut Shape) {
         .chain(named.iter().flat_map(|attribute| grammar[attribute.names].listed()))
         .cloned()
         .collect();
-    let wildcard = grammar.any_attributes(expressible(&wanted).minus(&kept_out));
+    let hull = if version == Version::V1_0 { expressible(&wanted) } else { wanted.wildcard_hull() };
+    let wildcard = grammar.any_attributes(hull.minus(&kept_out));
     shape.attributes = grammar.seq([list, wildcard]);
-    let message = "an attribute wildcard can leave out only one namespace together with the empty one, and cannot restrict values";
+    let message = match version {
+        Version::V1_0 => {
+            "an attribute wildcard can leave out only one namespace together with the empty one, and cannot restrict values"
+        }
+        Version::V1_1 => "an attribute wildcard cannot restrict values",
+    };
     shape.commit(
         work,
         Some(rule),

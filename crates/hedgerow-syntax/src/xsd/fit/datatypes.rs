@@ -1,21 +1,30 @@
 //! XSD has no exceptions, and its lists have one item type. A pattern says the rest wherever one can.
 
+use hedgerow_conditions::exception_test;
 use hedgerow_datatypes::{Builtin, Datatype, Strings, Whitespace};
-use hedgerow_grammar::{Budget, Expr, ExprId, Grammar, LossKind, Occurs, Values};
+use hedgerow_grammar::{Budget, Expr, ExprId, Grammar, Has, LossKind, Occurs, Values};
 use hedgerow_rewrite::values::{blank, divide, members};
 use itertools::Itertools;
 
 use crate::fitting::Fitted;
+use crate::xsd::model::Version;
 
 const EXCEPTION_STEPS: u64 = 4_000_000;
 
-pub(super) fn fit_value(grammar: &mut Grammar, id: ExprId) -> Fitted {
+/// The test and the sentence of an `xs:assertion` that says the exception, if it takes a few values out of one datatype.
+pub(in crate::xsd) fn as_assertion(grammar: &Grammar, id: ExprId) -> Option<(String, String)> {
+    let Expr::Except(base, except) = grammar[id] else { return None };
+    let datatype = |leaf| if let Expr::Data(datatype) = &grammar[leaf] { Some(&**datatype) } else { None };
+    let excepted: Vec<_> = grammar.leaves(except, Has::DATA).into_iter().map(datatype).collect::<Option<_>>()?;
+    exception_test(datatype(base).filter(|_| grammar.is_one_value(except))?, &excepted)
+}
+
+pub(super) fn fit_value(grammar: &mut Grammar, id: ExprId, version: Version) -> Fitted {
     match grammar[id] {
+        _ if version == Version::V1_1 && as_assertion(grammar, id).is_some() => id.into(),
         Expr::List(tokens) => list(grammar, id, tokens),
         Expr::Except(base, except) => exception(grammar, base, except),
-        Expr::Attribute(names, value)
-            if grammar.has(value, hedgerow_grammar::Has::TEXT) && !grammar.nullable(value) =>
-        {
+        Expr::Attribute(names, value) if grammar.has(value, Has::TEXT) && !grammar.nullable(value) => {
             let mut filled = Datatype::from(Builtin::Token);
             _ = filled.restrict("minLength", "1");
             let filled = grammar.data(filled);

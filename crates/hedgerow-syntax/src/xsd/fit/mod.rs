@@ -1,6 +1,8 @@
-//! Fits a grammar to XSD 1.0, one limit to a file. Afterwards every model has a shape that XSD can spell.
+//! Fits a grammar to XSD, one limit to a file. Afterwards every model has a shape that XSD can spell.
 
 mod all;
+mod alternatives;
+mod assertions;
 mod attributes;
 mod counters;
 mod datatypes;
@@ -13,16 +15,19 @@ use hedgerow_analysis::Determinism;
 use hedgerow_grammar::{Exhausted, ExprId, Grammar, Has, LossKind, Memo, OrderedMap, RuleId, Span};
 use hedgerow_rewrite::ids::{has_demands, without_rivalled_ids};
 use hedgerow_rewrite::references::{self, Targets};
-use hedgerow_rewrite::separate::{Attributes, Shape, expand_interleaves, mixed, relax_interleaves};
+use hedgerow_rewrite::separate::{Attributes, Shape, expand_interleaves, free_interleaves, mixed, relax_interleaves};
 use hedgerow_rewrite::{Determinizer, Rewriting, Suspect};
 use rustc_hash::FxHashMap;
 
+pub(super) use datatypes::as_assertion;
 pub(super) use literals::{can_default, check_namespaces};
-pub(super) use wildcards::apply_process_contents;
 pub(super) use xsi::InstanceTypes;
 
+use crate::xsd::model::Version;
 use crate::xsd::options::{ProcessContents, XsdOptions};
-use wildcards::is_wildcard;
+use alternatives::Alternatives;
+use assertions::Assertions;
+use wildcards::{apply_process_contents, is_wildcard};
 
 /// What the builder needs beside the grammar.
 pub(super) struct Plan {
@@ -30,17 +35,29 @@ pub(super) struct Plan {
     pub shapes: OrderedMap<RuleId, Shape>,
     pub instance_types: InstanceTypes,
     pub process_contents: ProcessContents,
+    pub version: Version,
+    pub alternatives: Alternatives,
+    pub assertions: Assertions,
+    /// The grammar that is to be printed.
+    pub grammar: Grammar,
 }
 
-pub(super) fn fit(work: &mut Rewriting, options: XsdOptions) -> Result<Plan, Exhausted> {
+/// Also gives what the result accepts, if assertions or alternatives make that less than the grammar of `work` does.
+pub(super) fn fit(
+    work: &mut Rewriting,
+    options: XsdOptions,
+    version: Version,
+    has_rules: bool,
+) -> Result<(Plan, Option<Grammar>), Exhausted> {
     crate::fitting::note_entities(work);
     crate::fitting::note_foreign_annotations(work);
     roots::drop_wildcards(work);
+    let source = (version == Version::V1_1).then(|| work.grammar.clone());
     let targets = Targets::of(&work.grammar);
     wildcards::split_labels(&mut work.grammar);
-    let instance_types = xsi::tighten(work)?;
-    let mut wildcards = wildcards::Wildcards::widen_all(work);
-    crate::fitting::each_part(work, datatypes::fit_value);
+    let (instance_types, alternatives) = xsi::tighten(work, version)?;
+    let mut wildcards = wildcards::Wildcards::widen_all(work, version);
+    crate::fitting::each_part(work, |grammar, id| datatypes::fit_value(grammar, id, version));
     crate::fitting::each_part(work, |grammar, id| match grammar.has(id, Has::ELEMENTS) {
         true => counters::fit_counter(grammar, id),
         false => literals::fit_literals(grammar, id),
@@ -52,14 +69,16 @@ pub(super) fn fit(work: &mut Rewriting, options: XsdOptions) -> Result<Plan, Exh
         determinizer: Determinizer::new(&work.grammar, true),
         test: Determinism::new(&work.grammar),
         done: FxHashMap::default(),
+        version,
+        has_rules,
     };
     for rule in work.grammar.reachable() {
-        if is_wildcard(&work.grammar, rule) {
+        if is_wildcard(&work.grammar, rule) || alternatives.0.contains_key(&rule) {
             continue;
         }
         let owner = Some(rule);
         let mut shape = attributes.separate(work, owner);
-        attributes::fit(work, rule, &mut shape);
+        attributes::fit(work, rule, &mut shape, version);
         mixed(work, owner, &mut shape);
         crate::fitting::bound_size(work, owner, &mut shape);
         for (model, suspects) in children.steps(&mut work.grammar, &mut wildcards, shape.children) {
@@ -75,11 +94,24 @@ pub(super) fn fit(work: &mut Rewriting, options: XsdOptions) -> Result<Plan, Exh
         change_all(&mut work.grammar, &mut shapes, references::plain);
         work.notes.insert(references::NOTE.into());
     }
+    work.seal();
+    alternatives.join(&mut work.grammar);
     if options.global_elements {
         roots::add_unambiguous(work);
     }
     literals::note_defaults(work, shapes.values().map(|shape| shape.attributes));
-    Ok(Plan { shapes, instance_types, process_contents: options.process_contents })
+    let grammar = work.grammar.clone();
+    let process_contents = options.process_contents;
+    let mut assertions =
+        source.map(|source| Assertions::find(&source, &grammar, &alternatives, &instance_types)).unwrap_or_default();
+    let conditioned = assertions.apply(&grammar, &alternatives, |marked| {
+        let mut marked = Rewriting::new(marked);
+        apply_process_contents(&mut marked, process_contents, &instance_types.untyped);
+        marked.grammar
+    });
+    assertions.drop_noticed_defaults(work);
+    apply_process_contents(work, process_contents, &instance_types.untyped);
+    Ok((Plan { shapes, instance_types, process_contents, version, alternatives, assertions, grammar }, conditioned))
 }
 
 /// Changes every model, and its shape alike. Says whether any is different.
@@ -104,6 +136,9 @@ struct Children {
     determinizer: Determinizer,
     test: Determinism,
     done: FxHashMap<ExprId, Steps>,
+    version: Version,
+    /// Whether Schematron will say the rest, which is briefest where no orders are written out.
+    has_rules: bool,
 }
 
 impl Children {
@@ -142,7 +177,20 @@ impl Children {
 
     fn deterministic(&mut self, grammar: &mut Grammar, mut model: ExprId) -> Steps {
         let (mut steps, mut suspects) = (Steps::new(), Vec::new());
-        if grammar.has(model, Has::INTERLEAVE) {
+        if grammar.has(model, Has::INTERLEAVE) && self.version == Version::V1_1 {
+            let all = all::is_unordered(grammar, model).then(|| all::counted(grammar, model)).flatten();
+            let is_all = all.is_some() && all::has_plain_members(grammar, model);
+            let exact = all::as_written(grammar, model);
+            if let Some(exact) =
+                exact.or_else(|| (!is_all).then(|| expand_interleaves(grammar, &mut self.determinizer, model))?)
+            {
+                return vec![(exact, Vec::new())];
+            } else if let Some((all, suspect)) = all {
+                return vec![(all, vec![suspect])];
+            }
+            steps.push(free_interleaves(grammar, &mut self.determinizer, model));
+            model = steps[0].0;
+        } else if grammar.has(model, Has::INTERLEAVE) {
             if let Some(exact) =
                 all::as_written(grammar, model).or_else(|| expand_interleaves(grammar, &mut self.determinizer, model))
             {
@@ -151,7 +199,8 @@ impl Children {
             if let Some((all, suspect)) = all::widened(grammar, model) {
                 return vec![(all, vec![suspect])];
             }
-            steps.push(relax_interleaves(grammar, &mut self.determinizer, model));
+            let relax = if self.has_rules { free_interleaves } else { relax_interleaves };
+            steps.push(relax(grammar, &mut self.determinizer, model));
             model = steps[0].0;
         }
         steps.push((self.determinizer.surely(grammar, model, &mut suspects), suspects));

@@ -1,10 +1,11 @@
-//! `xs:any` names whole namespaces, says nothing of content, and may not compete with anything.
+//! `xs:any` says nothing of content, and is not to compete with anything. In XSD 1.0 it names only whole namespaces.
 
 use hedgerow_grammar::{ExprId, Grammar, LossKind, Memo, Name, NameSet, NamesId, Rule, RuleId, Span};
 use hedgerow_rewrite::{Rewriting, Suspect};
 use itertools::Itertools;
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use crate::xsd::model::Version;
 use crate::xsd::open_content::open_content;
 use crate::xsd::options::ProcessContents;
 
@@ -35,7 +36,10 @@ pub(super) fn split_labels(grammar: &mut Grammar) {
 
 /// The least set that one or two `xs:any` can name and that includes these names. Of the namespaces that are left
 /// out only one can stay so, and one of the `neighbours` is the best.
-fn expressible(names: &NameSet, neighbours: &[Name]) -> NameSet {
+fn expressible(names: &NameSet, neighbours: &[Name], version: Version) -> NameSet {
+    if version == Version::V1_1 {
+        return names.union(&NameSet::union_all(names.listed().map(|name| NameSet::namespace(name.namespace.clone()))));
+    }
     let hull = names.wildcard_hull();
     let left_out = hull.namespaces().iter().filter(|namespace| hull.is_open() && !namespace.is_empty());
     let count = |namespace: &&std::sync::Arc<str>| {
@@ -50,6 +54,7 @@ fn expressible(names: &NameSet, neighbours: &[Name]) -> NameSet {
 /// The rules that accept any content, by their labels.
 #[derive(Default)]
 pub(super) struct Wildcards {
+    version: Version,
     rules: FxHashMap<NamesId, RuleId>,
     /// The rules whose place they took, and whose content is no longer looked at there.
     pub skipped: Vec<RuleId>,
@@ -71,8 +76,8 @@ impl Wildcards {
         grammar.element(rule)
     }
 
-    pub fn widen_all(work: &mut Rewriting) -> Self {
-        let mut wildcards = Self::default();
+    pub fn widen_all(work: &mut Rewriting, version: Version) -> Self {
+        let mut wildcards = Self { version, ..Self::default() };
         if !work.grammar.name_sets().any(NameSet::is_wildcard) {
             return wildcards;
         }
@@ -89,10 +94,16 @@ impl Wildcards {
                     .flat_map(|&rule| grammar.label(rule).listed())
                     .cloned()
                     .collect_vec();
-                let (before, after) =
-                    (grammar.element(rule), wildcards.any(grammar, expressible(grammar.label(rule), &neighbours)));
-                let message =
-                    "an element wildcard can leave out only one namespace, no single name, and cannot restrict content";
+                let (before, after) = (
+                    grammar.element(rule),
+                    wildcards.any(grammar, expressible(grammar.label(rule), &neighbours, version)),
+                );
+                let message = match version {
+                    Version::V1_0 => {
+                        "an element wildcard can leave out only one namespace, no single name, and cannot restrict content"
+                    }
+                    Version::V1_1 => "an element wildcard cannot restrict content",
+                };
                 suspects.push(Suspect::of_part(LossKind::Wildcard, grammar, before, after, message));
                 memo.insert(before, after);
                 wildcards.skipped.push(rule);
@@ -118,12 +129,14 @@ impl Wildcards {
         let pieces = if ours.is_wildcard() {
             let both = ours.intersect(&theirs);
             let split = [vec![ours.minus(&both), both.clone()], vec![theirs.minus(&both), both]];
-            let whole = vec![expressible(&ours.union(&theirs), &[])];
-            if split.iter().flatten().all(|piece| expressible(piece, &[]) == *piece) {
+            let whole = vec![expressible(&ours.union(&theirs), &[], self.version)];
+            if split.iter().flatten().all(|piece| expressible(piece, &[], self.version) == *piece) {
                 split
             } else {
                 [whole.clone(), whole]
             }
+        } else if self.version == Version::V1_1 && ours.minus(&theirs).is_empty() {
+            [vec![theirs.clone()], vec![theirs]]
         } else {
             [
                 vec![NameSet::union_all(ours.listed().map(|name| NameSet::namespace(name.namespace.clone())))],
@@ -142,7 +155,7 @@ impl Wildcards {
 
 /// Makes the grammar mean what the printed wildcards do, if they validate what they match, and likewise for the rules
 /// that are printed as `anyType`.
-pub(in crate::xsd) fn apply_process_contents(work: &mut Rewriting, mode: ProcessContents, untyped: &FxHashSet<RuleId>) {
+pub(super) fn apply_process_contents(work: &mut Rewriting, mode: ProcessContents, untyped: &FxHashSet<RuleId>) {
     if mode == ProcessContents::Skip && untyped.is_empty() {
         return;
     }

@@ -10,8 +10,9 @@ use hedgerow_xml::XSI;
 use itertools::Itertools;
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use super::alternatives::Alternatives;
 use super::wildcards::is_wildcard;
-use crate::xsd::model::XSD;
+use crate::xsd::model::{Version, XSD};
 
 /// What instances may say of each rule's elements.
 #[derive(Default)]
@@ -58,18 +59,24 @@ fn typed_rules(grammar: &Grammar) -> Vec<RuleId> {
 }
 
 /// Makes the grammar single-type, and then takes out its `xsi:` attributes.
-pub(super) fn tighten(work: &mut Rewriting) -> Result<InstanceTypes, Exhausted> {
+pub(super) fn tighten(work: &mut Rewriting, version: Version) -> Result<(InstanceTypes, Alternatives), Exhausted> {
     if work.grammar.origin.is_xsd {
         work.notes.insert(
             "the XSD's types were made anew, so its derivations and substitution groups are written out".into(),
         );
     }
     let takes_part = |grammar: &Grammar, rule| !is_wildcard(grammar, rule);
-    tighten_or_coarsen(work, Class::Stg, takes_part)?;
-    if !work.grammar.name_sets().any(|set| set.listed().any(|name| *name.namespace == *XSI)) {
+    let has_xsi = work.grammar.name_sets().any(|set| set.listed().any(|name| *name.namespace == *XSI));
+    let chooses_types = |name: &Name| name.is(XSI, "type") || name.is(XSI, "nil");
+    let has_instance_types = work.grammar.name_sets().any(|set| set.listed().any(chooses_types));
+    let alternatives = (version == Version::V1_1 && !has_instance_types).then(|| Alternatives::tighten(work)).flatten();
+    if alternatives.is_none() {
+        tighten_or_coarsen(work, Class::Stg, takes_part)?;
+    }
+    if !has_xsi {
         work.seal();
         Arc::make_mut(&mut work.grammar.origin).is_xsd = false;
-        return Ok(InstanceTypes::default());
+        return Ok((InstanceTypes::default(), alternatives.unwrap_or_default()));
     }
     let is_xsd = work.grammar.origin.is_xsd;
     // Sharing a content must not make an element untyped, or it would look its children up.
@@ -110,7 +117,7 @@ pub(super) fn tighten(work: &mut Rewriting) -> Result<InstanceTypes, Exhausted> 
     }));
     // The `xsi:` attributes are now outside the grammar, so comparisons must leave them out too.
     Arc::make_mut(&mut grammar.origin).is_xsd = false;
-    Ok(types)
+    Ok((types, alternatives.unwrap_or_default()))
 }
 
 fn is_true(grammar: &Grammar, value: ExprId) -> bool {

@@ -47,8 +47,9 @@ impl<'a> Lowering<'a> {
         let own_list = self.attribute_list(&written.attributes, &complex.own);
         let own = written.particle().map_or(ExprId::EMPTY, |particle| self.particle(particle));
         let (base_type, way) = written.base();
+        let ranked = self.by_precedence(complex, written.meta.span);
         if (base_type, way) == (Type::Any, Ways::RESTRICTION) {
-            return self.join(complex, own_list, own);
+            return self.join(complex, own_list, ranked.unwrap_or(own));
         }
         let base = self.complex(base_type);
         let of_base = self.components.complex(base_type).attributes.uses.keys();
@@ -56,8 +57,18 @@ impl<'a> Lowering<'a> {
             of_base.filter(|&name| complex.own.uses.contains_key(name) || !complex.attributes.uses.contains_key(name));
         let inherited = self.list_without(base.list, &hidden.collect_vec());
         let list = self.grammar.seq([inherited, own_list]);
-        if way == Ways::RESTRICTION {
-            return self.join(complex, list, own);
+        if way == Ways::RESTRICTION || ranked.is_some() {
+            return self.join(complex, list, ranked.unwrap_or(own));
+        } else if complex.parts().len() > 1 && self.components.schema.is_one_all(complex.parts()) {
+            // The joined group is optional only if the extension's is.
+            let bodies = complex
+                .parts()
+                .iter()
+                .map(|&part| self.particle(&Particle { occurs: Occurs::ONCE, ..part.clone() }))
+                .collect_vec();
+            let all = self.grammar.interleave(bodies);
+            let children = self.grammar.repeat(all, complex.parts()[complex.parts().len() - 1].occurs);
+            return self.join(complex, list, children);
         }
         let children = self.grammar.seq([base.children, own]);
         let lowered = self.join(complex, list, children);

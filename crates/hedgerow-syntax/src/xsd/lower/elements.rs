@@ -8,7 +8,7 @@ use hedgerow_xml::XSI;
 use itertools::Itertools;
 
 use super::lowering::{Declared, Instances, Lowering, Pending, annotations};
-use crate::xsd::model::{ElementId, Item, Literal, Type, Ways};
+use crate::xsd::model::{ElementId, Item, Literal, Newer, Type, Ways};
 use crate::xsd::open_content::open_content;
 use crate::xsd::options::ProcessContents;
 
@@ -108,6 +108,13 @@ impl Lowering<'_> {
                 undeclared: None,
             },
         };
+        match pending {
+            Pending::Declaration(id) if !schema[id].alternatives.is_empty() => self.by_alternatives(id, declared),
+            _ => self.declared(declared),
+        }
+    }
+
+    pub(super) fn declared(&mut self, declared: Declared) -> ExprId {
         if let Some(&known) = self.contents.get(&declared) {
             return known;
         }
@@ -142,7 +149,8 @@ impl Lowering<'_> {
     fn content(&mut self, declared: Declared) -> ExprId {
         let Declared { kind, blocked, .. } = declared;
         let schema = self.components.schema;
-        let names_builtins = self.instances == Instances::All || matches!(kind, Type::Any | Type::AnySimple);
+        let names_builtins = self.instances == Instances::All
+            || matches!(kind, Type::Any | Type::AnySimple | Type::Newer(Newer::AnyAtomic));
         let mut others = self.components.alternatives(kind, blocked);
         others.extend(if names_builtins { self.components.builtin_alternatives(kind, blocked) } else { Vec::new() });
         let name = schema.type_name(kind);
@@ -156,7 +164,10 @@ impl Lowering<'_> {
             }
             let body = self.instance(kind, declared);
             // A complex type that nothing derives from, and that stands nowhere else, can hold its own `xsi:type`.
-            let stands_alone = is_plain && others.is_empty() && !self.has_untyped_elements;
+            let stands_alone = is_plain
+                && others.is_empty()
+                && !self.has_untyped_elements
+                && self.components.complex(kind).assertions.is_empty();
             if let (Expr::Noted(note, inner), Type::Complex(_)) = (self.grammar[body].clone(), kind)
                 && stands_alone
                 && name.is_some()
@@ -201,6 +212,7 @@ impl Lowering<'_> {
                 complex.space().is_some() || (complex.is_mixed() && self.grammar.nullable(lowered.children));
             body = if takes_text { self.grammar.seq([lowered.attributes, value]) } else { ExprId::NOT_ALLOWED };
         }
+        let body = self.asserted(kind, body, body == lowered.whole);
         if !declared.is_nillable {
             return body;
         }
@@ -208,7 +220,8 @@ impl Lowering<'_> {
             ["true", "false"].map(|text| self.xsi("nil", Datatype::value(Builtin::Boolean, text, &Detached)));
         let no = self.grammar.optional(no);
         let filled = self.grammar.seq([no, body]);
-        let nil = if is_fixed { ExprId::NOT_ALLOWED } else { self.grammar.seq([yes, lowered.attributes]) };
+        let empty = if is_fixed { ExprId::NOT_ALLOWED } else { self.asserted(kind, lowered.attributes, false) };
+        let nil = self.grammar.seq([yes, empty]);
         self.grammar.choice([filled, nil])
     }
 }

@@ -1,10 +1,10 @@
 //! Identity constraints, with the defaults that their fields may see.
 
-use hedgerow_grammar::{Declaration, Key, KeyKind, Keys, NameSet, OrderedSet, Supplied, SuppliedAttributes};
+use hedgerow_grammar::{Declaration, Key, KeyKind, Keys, NameSet, OrderedSet, RuleId, Supplied, SuppliedAttributes};
 use rustc_hash::FxHashMap;
 
 use super::lowering::Lowering;
-use crate::xsd::model::{Constraint, KeyId, Role, Type};
+use crate::xsd::model::{Constraint, ElementId, KeyId, Role, Type};
 
 impl Lowering<'_> {
     fn supplied(&mut self, constraint: &Constraint, kind: Type) -> Supplied {
@@ -28,11 +28,29 @@ impl Lowering<'_> {
         supplied.collect()
     }
 
-    pub(super) fn keys(&mut self) -> Keys {
+    /// The rule of an element with the IDs and references that it has by default, if there are any.
+    fn supplied_ids(&mut self, id: ElementId) -> Option<(u32, Declaration)> {
+        let schema = self.components.schema;
+        let rule = self.rules.get(&id)?.0;
+        let kind = schema.element_type(id);
+        let value = schema[id].constraint.as_ref().map(|constraint| self.supplied(constraint, kind));
+        let value = value.filter(|value| value.strings.has_ids());
+        let attributes = self.supplied_attributes(kind, &NameSet::any());
+        let attributes: SuppliedAttributes =
+            attributes.iter().filter(|entry| entry.1.strings.has_ids()).cloned().collect();
+        (value.is_some() || !attributes.is_empty())
+            .then(|| (rule, Declaration { value, attributes, ..Declaration::default() }))
+    }
+
+    /// The rules from `first_piece` on are those that assertions have cut from the others.
+    pub(super) fn keys(&mut self, first_piece: usize) -> Keys {
         let components = self.components;
         let schema = components.schema;
         let ids: OrderedSet<KeyId> = components.keys().collect();
-        let mut keys = Keys::default();
+        let mut keys = Keys { are_ids_shared: schema.is_newer(), ..Keys::default() };
+        if schema.is_newer() {
+            keys.supplied_ids = components.elements().filter_map(|id| self.supplied_ids(id)).collect();
+        }
         for &id in &ids {
             let mut paths = schema[id].paths.iter().map(|path| path.2.clone());
             let kind = match schema[id].role {
@@ -64,7 +82,12 @@ impl Lowering<'_> {
             let Some(&rule) = self.rules.get(&id) else { continue };
             let kind = schema.element_type(id);
             let declaration = Declaration {
-                constraints: schema[id].keys.iter().filter_map(|key| ids.get_index_of(key)).collect(),
+                constraints: schema[id]
+                    .keys
+                    .iter()
+                    .chain(&schema[id].borrowed_keys)
+                    .filter_map(|key| ids.get_index_of(key))
+                    .collect(),
                 is_nillable: schema[id].is_nillable,
                 value: schema[id].constraint.as_ref().map(|constraint| self.supplied(constraint, kind)),
                 attributes: of_types.get(&kind).cloned().unwrap_or_default(),
@@ -73,6 +96,12 @@ impl Lowering<'_> {
         }
         // A rule without an entry is skipped, with all that is in it.
         keys.declarations.extend(self.assessed_wildcards.iter().map(|rule| (rule.0, Declaration::default())));
+        let grammar = &self.grammar;
+        let place = |rule: u32| (grammar[RuleId(rule)].span, grammar[RuleId(rule)].name.clone());
+        let wholes: FxHashMap<_, _> =
+            keys.declarations.iter().map(|(&rule, declaration)| (place(rule), declaration.clone())).collect();
+        let pieces = first_piece as u32..grammar.rule_count() as u32;
+        keys.declarations.extend(pieces.filter_map(|piece| Some((piece, wholes.get(&place(piece))?.clone()))));
         let named =
             components.globals.iter().filter_map(|item| Some((schema.name(*item)?, of_types.get(&item.as_type()?)?)));
         keys.types = named

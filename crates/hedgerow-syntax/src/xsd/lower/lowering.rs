@@ -4,7 +4,8 @@ use std::collections::VecDeque;
 use std::rc::Rc;
 use std::sync::Arc;
 
-use hedgerow_grammar::{Annotations, ExprId, Grammar, Name, NamesId, Note, RuleId, Values};
+use hedgerow_conditions::{Mark, Marks};
+use hedgerow_grammar::{Annotations, ExprId, Grammar, Name, NamesId, Note, OrderedSet, RuleId, Span, Values};
 use hedgerow_xml::{Node, XML};
 use rustc_hash::FxHashMap;
 
@@ -77,6 +78,21 @@ pub(super) struct Lowering<'a> {
     pub owner: Arc<str>,
     /// Whether some element can take any named type through `xsi:type`.
     pub has_untyped_elements: bool,
+    pub marks: Marks,
+    pub asserted: Vec<Asserted>,
+    /// The mark of each alternative, with its element.
+    pub selected: Vec<(Mark, ElementId)>,
+    /// What the schema demands and the grammar does not.
+    pub unchecked: OrderedSet<(Span, String)>,
+}
+
+/// Content whose type has assertions.
+pub(super) struct Asserted {
+    pub mark: Mark,
+    pub content: ExprId,
+    pub kind: Type,
+    /// Whether its value is what it spells out: not a default, nor nil.
+    pub has_its_value: bool,
 }
 
 /// The documentation of a construct.
@@ -119,6 +135,10 @@ impl<'a> Lowering<'a> {
             waiting: VecDeque::new(),
             owner: Arc::default(),
             has_untyped_elements: has_untyped_elements || instances == Instances::All,
+            marks: Marks::default(),
+            asserted: Vec::new(),
+            selected: Vec::new(),
+            unchecked: OrderedSet::default(),
         }
     }
 

@@ -1,16 +1,18 @@
 //! From components to a grammar. `xsi:type` and `xsi:nil` become ordinary attributes that choose the content.
 
+mod assertions;
 mod attributes;
 mod complex;
 mod elements;
 mod keys;
 mod lowering;
 mod origin;
+mod precedence;
 mod simple;
 
 use std::sync::Arc;
 
-use hedgerow_grammar::{Grammar, Name, NameSet, Rule, RuleId};
+use hedgerow_grammar::{Grammar, Name, NameSet, Origin, Rule, RuleId};
 use itertools::Itertools;
 
 pub(super) use lowering::Instances;
@@ -28,8 +30,12 @@ pub(super) fn lower(components: &Components<'_>, instances: Instances) -> Gramma
     }
     lowering.grammar.start = lowering.grammar.choice(roots);
     lowering.fill_rules();
-    let keys = Arc::new(lowering.keys());
-    lowering.grammar.origin = Arc::new(origin::origin(components, instances, keys));
+    let declared_rules = lowering.grammar.rule_count();
+    let has_costly_conditions = lowering.apply_conditions();
+    let keys = Arc::new(lowering.keys(declared_rules));
+    let unchecked = lowering.unchecked.into_iter().sorted().collect();
+    lowering.grammar.origin =
+        Arc::new(Origin { unchecked, has_costly_conditions, ..origin::origin(components, instances, keys) });
     lowering.grammar
 }
 

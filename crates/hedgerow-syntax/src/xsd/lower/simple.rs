@@ -3,10 +3,10 @@
 use std::rc::Rc;
 
 use hedgerow_datatypes::{Builtin, Datatype, Detached, Strings};
-use hedgerow_grammar::ExprId;
+use hedgerow_grammar::{ExprId, Span};
 use itertools::Itertools;
 
-use super::lowering::{Lowering, annotations};
+use super::lowering::{Instances, Lowering, annotations};
 use crate::xsd::components::{Space, Value, Variety};
 use crate::xsd::model::{Facet, Item, Literal};
 
@@ -27,6 +27,45 @@ fn respelled(value: &Datatype, datatype: &Datatype) -> Option<Datatype> {
     Datatype::value(builtin, text, &Detached).ok().filter(|_| is_kin)
 }
 
+/// The strings that a type has only in XSD 1.1: `+INF`, and dates of the year 0000. Those lie outside the verdict, and a
+/// date is taken only where no bound could rule it out.
+fn newer_spellings(datatype: &Datatype) -> Option<Datatype> {
+    let builtin = datatype.builtin();
+    let mut newer = Datatype::from(Builtin::Token);
+    let pattern = match builtin {
+        Builtin::Float | Builtin::Double if datatype.accepts("INF", &Detached) => r"\+INF".into(),
+        Builtin::DateTime | Builtin::Date | Builtin::GYearMonth | Builtin::GYear => {
+            let rest = [
+                (Builtin::DateTime, r"-\d\d-\d\dT[\d:.]+"),
+                (Builtin::Date, r"-\d\d-\d\d"),
+                (Builtin::GYearMonth, r"-\d\d"),
+            ];
+            format!(
+                r"-?0000{}(Z|[+\-]\d\d:\d\d)?",
+                rest.iter().find(|rest| rest.0 == builtin).map_or("", |rest| rest.1)
+            )
+        }
+        _ => return None,
+    };
+    for (facet, value) in [("pattern", pattern)].into_iter().chain(datatype.facets()) {
+        match facet {
+            "pattern" => newer.restrict(facet, &value).ok()?,
+            _ if builtin <= Builtin::Double => {}
+            _ => return None,
+        }
+    }
+    Some(newer)
+}
+
+/// A number just inside a bound may round to it.
+fn with_inclusive_bounds(datatype: &Datatype) -> Datatype {
+    let mut wider = Datatype::from(datatype.builtin());
+    for (facet, value) in datatype.facets() {
+        _ = wider.restrict(&facet.replace("Exclusive", "Inclusive"), &value);
+    }
+    wider
+}
+
 impl<'a> Lowering<'a> {
     pub(super) fn simple(&mut self, space: &Rc<Space<'a>>) -> ExprId {
         if let Some(known) = self.spaces.get(&Rc::as_ptr(space)) {
@@ -37,6 +76,12 @@ impl<'a> Lowering<'a> {
             (None, Some(listed)) => self.enumerated(space, &listed.values),
             (None, None) => self.unenumerated(space),
         };
+        if space.same_as.is_none() {
+            expr = self.asserted_values(space, expr);
+        }
+        if space.is_precision_decimal {
+            self.leave_unchecked(Span::NONE, "the type `precisionDecimal`, as far as it is no `double`,");
+        }
         if let Some(id) = space.definition {
             expr = self.defined(Item::Simple(id), expr);
         }
@@ -51,7 +96,18 @@ impl<'a> Lowering<'a> {
     /// What all facets but the enumeration allow.
     fn unenumerated(&mut self, space: &Space<'a>) -> ExprId {
         match &space.variety {
-            Variety::Atomic(datatype) => self.grammar.data(Datatype::clone(datatype)),
+            Variety::Atomic(datatype) => {
+                let newer = newer_spellings(datatype).filter(|_| {
+                    space.is_precision_decimal || self.instances == Instances::All && self.components.schema.is_newer()
+                });
+                let older = if space.is_precision_decimal {
+                    with_inclusive_bounds(datatype)
+                } else {
+                    Datatype::clone(datatype)
+                };
+                let members = [older].into_iter().chain(newer).map(|member| self.grammar.data(member)).collect_vec();
+                self.grammar.choice(members)
+            }
             Variety::Union(union) => {
                 let members = union.written.iter().map(|member| self.simple(member)).collect_vec();
                 self.grammar.choice(members)

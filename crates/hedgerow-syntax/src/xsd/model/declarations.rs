@@ -6,6 +6,7 @@ use hedgerow_grammar::{KeyPath, Name, NameSet, Occurs};
 
 use super::ids::{AttributeGroupId, AttributeId, ElementId, GroupId, KeyId, Type, UseId};
 use super::meta::{Literal, Meta, Ways};
+use super::newer::{Alternative, Names};
 use crate::xsd::options::ProcessContents;
 
 /// A `default` or a `fixed`.
@@ -23,12 +24,17 @@ pub(in crate::xsd) struct Element {
     /// With none, it has that of its head, or else `anyType`.
     pub kind: Option<Type>,
     pub head: Option<ElementId>,
+    /// In XSD 1.1, the heads after the first.
+    pub more_heads: Vec<ElementId>,
+    pub alternatives: Vec<Alternative>,
     pub constraint: Option<Constraint>,
     pub is_nillable: bool,
     pub is_abstract: bool,
     pub blocked: Ways,
     pub finals: Ways,
     pub keys: Vec<KeyId>,
+    /// In XSD 1.1, the keys of other elements that it has too.
+    pub borrowed_keys: Vec<KeyId>,
 }
 
 impl Element {
@@ -40,13 +46,20 @@ impl Element {
             is_global: false,
             kind: None,
             head: None,
+            more_heads: Vec::new(),
+            alternatives: Vec::new(),
             constraint: None,
             is_nillable: false,
             is_abstract: false,
             blocked: Ways::NONE,
             finals: Ways::NONE,
             keys: Vec::new(),
+            borrowed_keys: Vec::new(),
         }
+    }
+
+    pub fn all_heads(&self) -> impl Iterator<Item = ElementId> {
+        self.head.into_iter().chain(self.more_heads.iter().copied())
     }
 }
 
@@ -82,6 +95,7 @@ pub(in crate::xsd) enum Namespaces {
     /// All but this one and the empty one. Only a document for this one can say so.
     Other(Arc<str>),
     Listed(Vec<Arc<str>>),
+    Newer(Box<Names>),
 }
 
 impl Namespaces {
@@ -91,7 +105,20 @@ impl Namespaces {
             Namespaces::Any => NameSet::any(),
             Namespaces::Other(own) => NameSet::any().minus(&all(&[own.clone(), Arc::default()])),
             Namespaces::Listed(listed) => all(listed),
+            Namespaces::Newer(names) => names.written.minus(names.defined.as_ref().unwrap_or(&NameSet::default())),
         }
+    }
+
+    /// Just these names, which must be whole namespaces less some names, as XSD 1.1 can say them.
+    pub fn exactly(names: &NameSet) -> Self {
+        match Self::around(names) {
+            plain @ (Namespaces::Any | Namespaces::Listed(_)) if plain.names() == *names => plain,
+            _ => Namespaces::Newer(Box::new(Names { written: names.clone(), defined: None, excludes_siblings: false })),
+        }
+    }
+
+    pub fn excludes_siblings(&self) -> bool {
+        matches!(self, Namespaces::Newer(names) if names.excludes_siblings)
     }
 
     /// The least that one wildcard can say of these names, or a little more.

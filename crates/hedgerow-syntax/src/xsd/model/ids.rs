@@ -11,12 +11,51 @@ macro_rules! ids {
 
 ids!(DocumentId ElementId AttributeId UseId SimpleId ComplexId GroupId AttributeGroupId KeyId NotationId AnnotationId);
 
+/// The built-in types that XSD 1.1 adds, and one of its drafts that Xerces has kept.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub(in crate::xsd) enum Newer {
+    AnyAtomic,
+    Error,
+    DateTimeStamp,
+    DayTimeDuration,
+    YearMonthDuration,
+    PrecisionDecimal,
+}
+
+impl Newer {
+    pub const ALL: [(Newer, &str); 6] = [
+        (Newer::AnyAtomic, "anyAtomicType"),
+        (Newer::Error, "error"),
+        (Newer::DateTimeStamp, "dateTimeStamp"),
+        (Newer::DayTimeDuration, "dayTimeDuration"),
+        (Newer::YearMonthDuration, "yearMonthDuration"),
+        (Newer::PrecisionDecimal, "precisionDecimal"),
+    ];
+
+    pub fn named(local: &str) -> Option<Newer> {
+        Self::ALL.iter().find(|entry| entry.1 == local).map(|entry| entry.0)
+    }
+
+    pub fn name(self) -> &'static str {
+        Self::ALL[self as usize].1
+    }
+
+    pub fn base(self) -> Type {
+        match self {
+            Newer::DateTimeStamp => Type::Builtin(Builtin::DateTime),
+            Newer::DayTimeDuration | Newer::YearMonthDuration => Type::Builtin(Builtin::Duration),
+            _ => Type::AnySimple,
+        }
+    }
+}
+
 /// Any type.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub(in crate::xsd) enum Type {
     Any,
     AnySimple,
     Builtin(Builtin),
+    Newer(Newer),
     Simple(SimpleId),
     Complex(ComplexId),
 }

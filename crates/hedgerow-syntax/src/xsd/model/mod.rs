@@ -14,6 +14,7 @@
 mod declarations;
 mod ids;
 mod meta;
+mod newer;
 mod schema;
 mod types;
 mod walk;
@@ -23,8 +24,10 @@ pub(super) use declarations::{
     Namespaces, Notation, Particle, Role, Term, Usage, Wildcard,
 };
 pub(super) use ids::{
-    AttributeGroupId, AttributeId, ComplexId, DocumentId, ElementId, GroupId, Item, KeyId, SimpleId, Type, UseId,
+    AttributeGroupId, AttributeId, ComplexId, DocumentId, ElementId, GroupId, Item, KeyId, Newer, SimpleId, Type, UseId,
 };
 pub(super) use meta::{Annotation, Literal, Meta, Ways, XSD, xs};
+pub(crate) use newer::Version;
+pub(super) use newer::{Alternative, Assertion, Names, Test, VERSIONING};
 pub(super) use schema::{Document, Link, Relation, Schema};
-pub(super) use types::{ComplexType, Content, Derivation, Facet, FacetKind, SimpleBody, SimpleType};
+pub(super) use types::{ComplexType, Content, Derivation, Facet, FacetKind, OpenContent, SimpleBody, SimpleType};

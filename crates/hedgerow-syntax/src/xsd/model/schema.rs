@@ -11,6 +11,7 @@ use super::ids::{
     SimpleId, Type, UseId,
 };
 use super::meta::{Annotation, Meta, Ways, XSD};
+use super::newer::Version;
 use super::types::{ComplexType, SimpleType};
 
 #[derive(Clone, Debug)]
@@ -80,6 +81,11 @@ macro_rules! schema {
         #[derive(Clone, Debug, Default)]
         pub(in crate::xsd) struct Schema {
             $(pub $table: Vec<$component>,)*
+            pub version: Version,
+            /// The attributes that the descendants of their element inherit, for the tests of alternatives.
+            pub inheritable: Vec<AttributeId>,
+            /// What was written and has no place here, each with its span.
+            pub unchecked: Vec<(hedgerow_grammar::Span, String)>,
             /// The prefixes to prefer where a document needs one that it does not declare.
             pub spare_prefixes: Vec<(Arc<str>, Arc<str>)>,
         }
@@ -134,6 +140,10 @@ schema! {
 
 impl Schema {
     pub const MAIN: DocumentId = DocumentId(0);
+
+    pub fn is_newer(&self) -> bool {
+        self.version == Version::V1_1
+    }
 
     /// Puts a component in its table. It is part of the schema once a document or another component has it.
     pub fn add<T: Stored>(&mut self, component: T) -> T::Id {
@@ -209,6 +219,7 @@ impl Schema {
             Type::Any => Some(Name::new(XSD, "anyType")),
             Type::AnySimple => Some(Name::new(XSD, "anySimpleType")),
             Type::Builtin(builtin) => Some(Name::new(XSD, builtin.name())),
+            Type::Newer(newer) => Some(Name::new(XSD, newer.name())),
             Type::Simple(id) => self[id].name.clone(),
             Type::Complex(id) => self[id].name.clone(),
         }

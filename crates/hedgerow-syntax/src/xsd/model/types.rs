@@ -2,9 +2,10 @@
 
 use hedgerow_grammar::Name;
 
-use super::declarations::{Attributes, Particle};
+use super::declarations::{Attributes, Particle, Wildcard};
 use super::ids::{SimpleId, Type};
 use super::meta::{Literal, Meta, Ways};
+use super::newer::Assertion;
 
 macro_rules! facet_kinds {
     ($($variant:ident $name:literal,)*) => {
@@ -34,6 +35,10 @@ facet_kinds! {
     MaxExclusive "maxExclusive",
     TotalDigits "totalDigits",
     FractionDigits "fractionDigits",
+    ExplicitTimezone "explicitTimezone",
+    Assertion "assertion",
+    MinScale "minScale",
+    MaxScale "maxScale",
 }
 
 impl FacetKind {
@@ -138,6 +143,15 @@ impl Content {
     }
 }
 
+/// Elements that may stand among those of a type's particle, or after them.
+#[derive(Clone, Debug)]
+pub(in crate::xsd) struct OpenContent {
+    pub meta: Meta,
+    pub is_suffix: bool,
+    /// With none, its mode is `none`.
+    pub wildcard: Option<(Meta, Wildcard)>,
+}
+
 #[derive(Clone, Debug)]
 pub(in crate::xsd) struct ComplexType {
     pub meta: Meta,
@@ -149,7 +163,10 @@ pub(in crate::xsd) struct ComplexType {
     /// With none, it restricts `anyType`.
     pub derivation: Option<Box<Derivation>>,
     pub content: Content,
+    /// Its own, or else that of its document where that applies.
+    pub open_content: Option<Box<OpenContent>>,
     pub attributes: Attributes,
+    pub assertions: Vec<Assertion>,
 }
 
 impl Default for ComplexType {
@@ -163,7 +180,9 @@ impl Default for ComplexType {
             finals: Ways::NONE,
             derivation: None,
             content: Content::Elements(None),
+            open_content: None,
             attributes: Attributes::default(),
+            assertions: Vec::new(),
         }
     }
 }

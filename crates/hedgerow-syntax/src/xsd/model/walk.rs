@@ -3,7 +3,7 @@
 use hedgerow_datatypes::Builtin;
 use hedgerow_grammar::OrderedSet;
 
-use super::declarations::{Attributes, Particle, Role, Term};
+use super::declarations::{Attributes, Compositor, Particle, Role, Term};
 use super::ids::{DocumentId, ElementId, Item, KeyId, Type};
 use super::meta::Ways;
 use super::schema::Schema;
@@ -19,6 +19,15 @@ pub(in crate::xsd) struct Inside {
 }
 
 impl Schema {
+    /// Whether the names of any wildcard pass the test.
+    pub fn has_wildcard(&mut self, test: impl Fn(&super::Namespaces) -> bool) -> bool {
+        let mut is_found = false;
+        self.change_particles(|particle| is_found |= matches!(&particle.term, Term::Any(any) if test(&any.namespaces)));
+        let of_types = self.complex_types.iter().map(|kind| &kind.attributes);
+        let lists = of_types.chain(self.attribute_groups.iter().map(|group| &group.attributes));
+        is_found || lists.filter_map(|list| list.wildcard.as_ref()).any(|(_, any)| test(&any.namespaces))
+    }
+
     /// The documents that the main one leads to, in the order in which a validator meets them.
     pub fn live_documents(&self) -> Vec<DocumentId> {
         let mut seen = OrderedSet::default();
@@ -59,7 +68,8 @@ impl Schema {
         match item {
             Item::Element(id) => {
                 found.extend(self[id].kind.and_then(Type::item));
-                found.extend(self[id].head.map(Item::Element));
+                found.extend(self[id].alternatives.iter().filter_map(|alternative| alternative.kind.item()));
+                found.extend(self[id].all_heads().map(Item::Element));
                 found.extend(self[id].keys.iter().copied().map(Item::Key));
             }
             Item::Attribute(id) => found.extend(self[id].kind.item()),
@@ -144,6 +154,15 @@ impl Schema {
         }
     }
 
+    /// Whether these particles are each an `all`, which XSD 1.1 joins into one.
+    pub fn is_one_all(&self, parts: &[&Particle]) -> bool {
+        let is_all = |part: &&Particle| match part.term {
+            Term::Group(id) => matches!(self[id].model.term, Term::Model(Compositor::All, _)),
+            ref other => matches!(other, Term::Model(Compositor::All, _)),
+        };
+        self.is_newer() && parts.iter().all(is_all)
+    }
+
     /// The heads above an element, the nearest first. Its substitution groups must have no cycle.
     pub fn heads(&self, element: ElementId) -> impl Iterator<Item = ElementId> {
         std::iter::successors(self[element].head, |&head| self[head].head)
@@ -161,6 +180,7 @@ impl Schema {
             Type::AnySimple => Type::Any,
             Type::Builtin(builtin) if builtin.base() == builtin => Type::AnySimple,
             Type::Builtin(builtin) => Type::Builtin(builtin.base()),
+            Type::Newer(newer) => newer.base(),
             Type::Simple(id) => match self[id].body {
                 SimpleBody::Restriction(base, _) => base,
                 _ => Type::AnySimple,

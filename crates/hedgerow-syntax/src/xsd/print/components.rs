@@ -8,7 +8,8 @@ use itertools::Itertools;
 use super::markup::{Printer, Tag};
 use crate::xsd::model::{
     AttributeId, AttributeItem, AttributeUse, Attributes, ComplexType, Constraint, Content, Element, Facet, FacetKind,
-    Item, Key, Namespaces, Particle, Role, SimpleBody, SimpleType, Term, Type, Usage, Ways, Wildcard,
+    Item, Key, Names, Namespaces, OpenContent, Particle, Role, SimpleBody, SimpleType, Term, Type, Usage, Ways,
+    Wildcard, XSD,
 };
 use crate::xsd::options::ProcessContents;
 
@@ -18,8 +19,12 @@ fn named(local: &str, name: Option<&Name>) -> Tag {
     tag
 }
 
-fn form(is_qualified: bool, by_default: bool) -> Option<&'static str> {
-    (is_qualified != by_default).then_some(if is_qualified { "qualified" } else { "unqualified" })
+fn key_word(key: &Key) -> &'static str {
+    match key.role {
+        Role::Unique => "unique",
+        Role::Key => "key",
+        Role::Reference(_) => "keyref",
+    }
 }
 
 impl<'a> Printer<'a> {
@@ -78,27 +83,46 @@ impl<'a> Printer<'a> {
         let kind = element.kind.or(element.head.map(|head| self.schema.element_type(head))).unwrap_or(Type::Any);
         let constraint = self.constrain(&mut tag, element.constraint.as_ref(), kind);
         element.kind.into_iter().for_each(|kind| self.typed(&mut tag, "type", kind));
-        element.head.into_iter().for_each(|head| self.refer(&mut tag, "substitutionGroup", &self.schema[head].name));
+        let schema = self.schema;
+        let heads = element
+            .all_heads()
+            .map(|head| self.spell(&mut tag, &schema[head].name.namespace, &schema[head].name.local))
+            .join(" ");
+        tag.set_if("substitutionGroup", Some(heads).filter(|heads| !heads.is_empty()));
         if element.is_global {
             tag.set_flag("abstract", element.is_abstract);
             tag.set_ways("final", element.finals, document.finals, Ways::OF_COMPLEX);
-        } else if !document.target.is_empty() {
-            tag.set_if("form", form(!element.name.namespace.is_empty(), document.qualifies_elements));
+        } else {
+            self.qualify(&mut tag, &element.name, document.qualifies_elements);
         }
         tag.set_ways("block", element.blocked, document.blocked, Ways::OF_ELEMENT);
         tag.set_flag("nillable", element.is_nillable);
         tag.element.attributes.extend(constraint);
+        for alternative in &element.alternatives {
+            let mut own = Tag::new("alternative");
+            alternative.test.iter().for_each(|test| self.set_test(&mut own, test));
+            self.typed(&mut own, "type", alternative.kind);
+            self.put(own, &alternative.meta, &mut tag.element.children);
+        }
         element.keys.iter().for_each(|&key| self.item(Item::Key(key), &mut tag.element.children));
+        for key in element.borrowed_keys.iter().map(|&key| &schema[key]) {
+            tag.element.children.push(self.reference(key_word(key), &key.name).finish().into());
+        }
         tag
     }
 
+    /// Says the namespace of a local name, unless the document's default does.
+    fn qualify(&self, tag: &mut Tag, name: &Name, by_default: bool) {
+        let is_qualified = !name.namespace.is_empty();
+        if is_qualified && name.namespace != self.document.target {
+            tag.set("targetNamespace", &*name.namespace);
+        } else if is_qualified != by_default && !self.document.target.is_empty() {
+            tag.set("form", if is_qualified { "qualified" } else { "unqualified" });
+        }
+    }
+
     fn key(&mut self, key: &'a Key) -> Tag {
-        let local = match key.role {
-            Role::Unique => "unique",
-            Role::Key => "key",
-            Role::Reference(_) => "keyref",
-        };
-        let mut tag = named(local, Some(&key.name));
+        let mut tag = named(key_word(key), Some(&key.name));
         if let Role::Reference(target) = key.role {
             self.refer(&mut tag, "refer", &self.schema[target].name);
         }
@@ -111,18 +135,25 @@ impl<'a> Printer<'a> {
         tag
     }
 
-    fn wildcard(&self, local: &str, wildcard: &Wildcard) -> Tag {
-        let word = |namespace: &'_ str| match namespace {
-            "" => "##local".into(),
-            _ if *namespace == *self.document.target => "##targetNamespace".into(),
-            _ => namespace.to_owned(),
-        };
+    fn wildcard(&mut self, local: &str, wildcard: &Wildcard) -> Tag {
         let mut tag = Tag::new(local);
         match &wildcard.namespaces {
             Namespaces::Any => {}
             Namespaces::Other(_) => tag.set("namespace", "##other"),
             Namespaces::Listed(listed) => {
-                tag.set("namespace", listed.iter().map(|namespace| word(namespace)).join(" "))
+                tag.set("namespace", listed.iter().map(|namespace| self.namespace_word(namespace)).join(" "))
+            }
+            Namespaces::Newer(names) => {
+                let Names { written, defined, excludes_siblings } = &**names;
+                let listed = written.namespaces().iter().map(|namespace| self.namespace_word(namespace)).join(" ");
+                let attribute = if written.is_open() { "notNamespace" } else { "namespace" };
+                tag.set_if(attribute, Some(listed).filter(|listed| !(written.is_open() && listed.is_empty())));
+                // A name in no namespace takes the default prefix, so it must have its way first.
+                let excluded = written.mentioned().iter().sorted_by_key(|name| !self.is_unprefixed(&name.namespace));
+                let mut words = excluded.map(|name| self.spell(&mut tag, &name.namespace, &name.local)).collect_vec();
+                words.extend(defined.as_ref().map(|_| "##defined".into()));
+                words.extend(excludes_siblings.then(|| "##definedSibling".into()));
+                tag.set_if("notQName", (!words.is_empty()).then(|| words.join(" ")));
             }
         }
         tag.set_if("processContents", (wildcard.mode != ProcessContents::Strict).then_some(wildcard.mode.name()));
@@ -168,9 +199,10 @@ impl<'a> Printer<'a> {
         } else if attribute.kind != Type::AnySimple {
             self.typed(&mut tag, "type", attribute.kind);
         }
-        if !attribute.is_global && !self.document.target.is_empty() {
-            tag.set_if("form", form(!attribute.name.namespace.is_empty(), self.document.qualifies_attributes));
+        if !attribute.is_global {
+            self.qualify(&mut tag, &attribute.name, self.document.qualifies_attributes);
         }
+        tag.set_flag("inheritable", !is_reference && self.schema.inheritable.contains(&id));
         match usage.map(|usage| usage.usage) {
             Some(Usage::Required) => tag.set("use", "required"),
             Some(Usage::Prohibited) => tag.set("use", "prohibited"),
@@ -192,7 +224,8 @@ impl<'a> Printer<'a> {
             self.put(tag, meta, out);
         }
         if let Some((meta, wildcard)) = &attributes.wildcard {
-            self.put(self.wildcard("anyAttribute", wildcard), meta, out);
+            let tag = self.wildcard("anyAttribute", wildcard);
+            self.put(tag, meta, out);
         }
     }
 
@@ -200,7 +233,14 @@ impl<'a> Printer<'a> {
         let is_qualified = !facets.is_empty() && self.schema.rests_on(owner, Builtin::is_qualified);
         for facet in facets {
             let mut tag = Tag::new(facet.kind.name());
-            tag.set_value("value", &facet.value, is_qualified && facet.kind == FacetKind::Enumeration);
+            match facet.kind {
+                FacetKind::Assertion => {
+                    self.set_xpath(&mut tag, &facet.value);
+                    // Only types have a use for it.
+                    tag.set_if("xpathDefaultNamespace", (facet.value.default_namespace() == XSD).then_some(XSD));
+                }
+                kind => tag.set_value("value", &facet.value, is_qualified && kind == FacetKind::Enumeration),
+            }
             tag.set_flag("fixed", facet.is_fixed);
             self.put(tag, &facet.meta, out);
         }
@@ -258,6 +298,16 @@ impl<'a> Printer<'a> {
         tag
     }
 
+    fn open_content(&mut self, open: &'a OpenContent, out: &mut Vec<Node>) {
+        let mut tag = Tag::new("openContent");
+        tag.set_if("mode", open.wildcard.as_ref().map_or(Some("none"), |_| open.is_suffix.then_some("suffix")));
+        if let Some((meta, wildcard)) = &open.wildcard {
+            let any = self.wildcard("any", wildcard);
+            self.put(any, meta, &mut tag.element.children);
+        }
+        self.put(tag, &open.meta, out);
+    }
+
     fn complex_type(&mut self, complex: &'a ComplexType, kind: Type) -> Tag {
         let mut tag = named("complexType", complex.name.as_ref());
         if complex.name.is_some() {
@@ -267,6 +317,7 @@ impl<'a> Printer<'a> {
         }
         tag.set_flag("mixed", complex.is_mixed);
         let mut body = Vec::new();
+        complex.open_content.iter().for_each(|open| self.open_content(open, &mut body));
         match &complex.content {
             Content::Elements(particle) => particle.iter().for_each(|particle| self.particle(particle, &mut body)),
             Content::Simple(start, facets) => {
@@ -275,6 +326,11 @@ impl<'a> Printer<'a> {
             }
         }
         self.attributes(&complex.attributes, &mut body);
+        for assertion in &complex.assertions {
+            let mut own = Tag::new("assert");
+            self.set_test(&mut own, &assertion.test);
+            self.put(own, &assertion.meta, &mut body);
+        }
         let Some(derivation) = &complex.derivation else {
             tag.element.children = body;
             return tag;

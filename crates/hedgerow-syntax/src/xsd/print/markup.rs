@@ -6,7 +6,7 @@ use hedgerow_grammar::{Name, Occurs, Prefixes};
 use hedgerow_xml::{Attribute, Bindings, Element, Node, XML, is_name_char};
 use rustc_hash::FxHashSet;
 
-use crate::xsd::model::{Annotation, Document, Literal, Meta, Schema, Ways, XSD, xs};
+use crate::xsd::model::{Annotation, Document, Literal, Meta, Schema, Test, VERSIONING, Ways, XSD, xs};
 
 type Binding = (Arc<str>, Arc<str>);
 
@@ -77,19 +77,27 @@ pub(super) struct Printer<'a> {
     pub document: &'a Document,
     /// The document's own, and those that had to be added.
     pub prefixes: Vec<Binding>,
+    /// The default namespace that the root gives to XPath: that of the first test, unless keys need to have none.
+    pub xpath_namespace: Option<Arc<str>>,
     /// An edit may have brought two constructs with one `id` together. The first keeps it.
     ids: FxHashSet<&'a str>,
 }
 
 impl<'a> Printer<'a> {
     pub fn new(schema: &'a Schema, document: &'a Document) -> Self {
-        let mut printer = Self { schema, document, prefixes: document.prefixes.clone(), ids: FxHashSet::default() };
+        let mut printer = Self {
+            schema,
+            document,
+            prefixes: document.prefixes.clone(),
+            xpath_namespace: (!schema.keys.is_empty()).then(Arc::default),
+            ids: FxHashSet::default(),
+        };
         printer.binding(&XSD.into(), &[]);
         printer
     }
 
     /// A prefix for the namespace that agrees with those that an element already needs.
-    fn binding(&mut self, namespace: &Arc<str>, needs: &[Binding]) -> Binding {
+    pub fn binding(&mut self, namespace: &Arc<str>, needs: &[Binding]) -> Binding {
         let is_free = |binding: &&Binding| needs.iter().all(|need| need.0 != binding.0 || need.1 == binding.1);
         let known = self.prefixes.iter().filter(|binding| binding.1 == *namespace).filter(is_free);
         if let Some(binding) = known.min_by_key(|binding| !binding.0.is_empty()) {
@@ -102,7 +110,8 @@ impl<'a> Printer<'a> {
             .flat_map(|document| &document.prefixes)
             .chain(&self.schema.spare_prefixes)
             .cloned();
-        let mut prefixes = Prefixes::new([("xs".into(), XSD.into())].into_iter().chain(elsewhere));
+        let mut prefixes =
+            Prefixes::new([("xs".into(), XSD.into()), ("vc".into(), VERSIONING.into())].into_iter().chain(elsewhere));
         for (index, taken) in self.prefixes.iter().chain(needs).enumerate() {
             prefixes.reserve(&taken.0, &index.to_string());
         }
@@ -131,6 +140,33 @@ impl<'a> Printer<'a> {
     pub fn refer(&mut self, tag: &mut Tag, attribute: &str, name: &Name) {
         let text = self.spell(tag, &name.namespace, &name.local);
         tag.set(attribute, text);
+    }
+
+    pub fn namespace_word(&self, namespace: &str) -> String {
+        match namespace {
+            "" => "##local".into(),
+            _ if *namespace == *self.document.target => "##targetNamespace".into(),
+            _ => namespace.into(),
+        }
+    }
+
+    /// Spells a test. The root declares its prefixes where it can.
+    pub fn set_xpath(&mut self, tag: &mut Tag, xpath: &Literal) {
+        tag.keep_prefixes(&xpath.text, &xpath.scope);
+        for need in &tag.needs {
+            if self.prefixes.iter().all(|known| known.0 != need.0) {
+                self.prefixes.push(need.clone());
+            }
+        }
+        tag.set("test", &xpath.text);
+    }
+
+    /// The same for a test that may name elements.
+    pub fn set_test(&mut self, tag: &mut Tag, test: &Test) {
+        self.set_xpath(tag, &test.xpath);
+        let of_document = self.xpath_namespace.get_or_insert_with(|| test.default_namespace.clone());
+        let own = (*of_document != test.default_namespace).then(|| self.namespace_word(&test.default_namespace));
+        tag.set_if("xpathDefaultNamespace", own);
     }
 
     pub fn dressed(&mut self, mut tag: Tag, meta: &'a Meta) -> Element {

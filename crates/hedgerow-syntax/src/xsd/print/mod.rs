@@ -4,11 +4,11 @@
 mod components;
 mod markup;
 
-use hedgerow_xml::{Element, Node};
+use hedgerow_xml::{Attribute, Element, Name, Node};
 use itertools::Itertools;
 use rustc_hash::FxHashMap;
 
-use super::model::{DocumentId, Item, Link, Relation, Schema, Ways};
+use super::model::{DocumentId, Item, Link, Relation, Schema, VERSIONING, Ways};
 use crate::files::escape;
 use crate::target::{OutputFile, Target};
 use markup::{Printer, Tag};
@@ -51,8 +51,14 @@ impl<'a> Printer<'a> {
         tag.set_ways("blockDefault", document.blocked, Ways::NONE, Ways::OF_ELEMENT);
         tag.set_ways("finalDefault", document.finals, Ways::NONE, Ways::OF_TYPES);
         tag.set_if("version", document.version.as_deref());
+        if self.schema.is_newer() {
+            self.binding(&VERSIONING.into(), &[]);
+            tag.element.attributes.push(Attribute::new(Name::new(VERSIONING, "minVersion"), "1.1"));
+        }
         document.links.iter().for_each(|link| self.link(link, names, &mut tag.element.children));
         document.items.iter().for_each(|&item| self.item(item, &mut tag.element.children));
+        let xpath_namespace = self.xpath_namespace.as_ref().filter(|namespace| !namespace.is_empty());
+        tag.set_if("xpathDefaultNamespace", xpath_namespace.map(|namespace| self.namespace_word(namespace)));
         let root = self.dressed(tag, &document.meta);
         Element { bindings: self.prefixes.into(), ..root }
     }

@@ -1,9 +1,11 @@
 //! Reads elements, attributes, particles and keys.
 
+use hedgerow_datatypes::tokens;
 use hedgerow_grammar::{KeyPath, Occurs};
-use hedgerow_xml::XSI;
+use hedgerow_xml::{XSI, namespace_in};
 use itertools::Itertools;
 
+use super::newer::key_path;
 use super::node::Node;
 use super::reader::Reader;
 use crate::xsd::findings::{Read, Remedy};
@@ -32,10 +34,14 @@ impl<'a> Reader<'a> {
             Item::Element(id) => self.schema[id] = self.element(node, true)?,
             Item::Attribute(id) => {
                 self.schema[id] =
-                    Attribute { meta: node.meta(), constraint: constraint(node)?, ..self.attribute(node, true)? }
+                    Attribute { meta: node.meta(), constraint: constraint(node)?, ..self.attribute(node, true)? };
+                self.schema.inheritable.extend(node.is_true("inheritable")?.then_some(id));
             }
             Item::Simple(id) => self.schema[id] = self.simple_type(node, true)?,
-            Item::Complex(id) => self.schema[id] = self.complex_type(node, true)?,
+            Item::Complex(id) => {
+                self.schema[id] = self.complex_type(node, true)?;
+                self.types_of_documents.push((id, self.root()));
+            }
             Item::Group(id) => {
                 self.schema[id].meta = node.meta();
                 for model in node.all(MODELS) {
@@ -72,30 +78,38 @@ impl<'a> Reader<'a> {
         let is_qualified = is_global || node.is_qualified("form")?.unwrap_or(document.qualifies_elements);
         let blocked = node.ways("block", Ways::OF_ELEMENT)?.unwrap_or(document.blocked);
         let finals = node.ways("final", Ways::OF_COMPLEX)?.unwrap_or(document.finals & Ways::OF_COMPLEX);
-        let head = match self.referenced(node, "substitutionGroup", "element")? {
-            Some(Item::Element(head)) => Some(head),
-            _ => None,
-        };
+        let group = node.get("substitutionGroup");
+        let names =
+            if self.schema.is_newer() { group.into_iter().flat_map(tokens).collect() } else { Vec::from_iter(group) };
+        let head = |text| self.resolve(node, "substitutionGroup", node.expand("substitutionGroup", text)?, "element");
+        let heads: Vec<_> = names.into_iter().map(head).try_collect()?;
+        let mut heads = heads.into_iter().filter_map(Item::as_element);
+        let (borrowed, keys): (Vec<_>, Vec<_>) =
+            node.all(&["unique", "key", "keyref"]).partition(|key| key.get("ref").is_some());
+        self.borrowed_keys.extend(borrowed.into_iter().map(|key| (node.span(), key)));
         Ok(Element {
             meta: node.meta(),
-            name: node.name(is_qualified)?,
+            name: self.local_name(node, is_qualified)?,
             is_global,
             kind: self.outside_redefinition(|reader| reader.one_type(node, "type"))?,
-            head,
+            head: heads.next(),
+            more_heads: heads.collect(),
+            alternatives: self.alternatives(node)?,
             constraint: constraint(node)?,
             is_nillable: node.is_true("nillable")?,
             is_abstract: node.is_true("abstract")?,
             blocked,
             finals,
-            keys: node.all(&["unique", "key", "keyref"]).map(|key| self.key(key)).flatten_ok().try_collect()?,
+            keys: keys.into_iter().map(|key| self.key(key)).flatten_ok().try_collect()?,
+            borrowed_keys: Vec::new(),
         })
     }
 
     fn key(&mut self, node: Node<'a>) -> Read<Option<KeyId>> {
         let mut problems = Vec::new();
         let path = |step: Node<'a>| {
-            let text = step.literal("xpath").unwrap_or_default();
-            let parsed = KeyPath::parse(&text.text, step.kind() == "field", |prefix| step.element.namespace(prefix));
+            let text = key_path(step);
+            let parsed = KeyPath::parse(&text.text, step.kind() == "field", |prefix| namespace_in(&text.scope, prefix));
             let path = parsed.unwrap_or_else(|message| {
                 problems.push(step.error_in("xpath", message));
                 KeyPath { text: text.text.clone(), routes: Vec::new() }
@@ -134,6 +148,12 @@ impl<'a> Reader<'a> {
             }
             self.schema[id].role = Role::Reference(key);
         }
+        for (place, node) in std::mem::take(&mut self.borrowed_keys) {
+            self.document = self.document_with(node);
+            let Some(Item::Key(key)) = self.referenced(node, "ref", "key")? else { continue };
+            let borrowers = self.schema.elements.iter_mut().filter(|element| element.meta.span == place);
+            borrowers.for_each(|element| element.borrowed_keys.push(key));
+        }
         Ok(())
     }
 
@@ -149,12 +169,12 @@ impl<'a> Reader<'a> {
                 let element = self.element(node, false)?;
                 Term::Element(self.schema.add(element))
             }
-            (_, "any") => Term::Any(node.wildcard()?),
+            (_, "any") => Term::Any(self.wildcard(node)?),
             (_, kind) => {
                 let compositors = [Compositor::Choice, Compositor::All];
                 let compositor =
                     compositors.into_iter().find(|known| known.name() == kind).unwrap_or(Compositor::Sequence);
-                if compositor == Compositor::All && occurs == Occurs::new(0, Some(0)) {
+                if compositor == Compositor::All && occurs == Occurs::new(0, Some(0)) && !self.schema.is_newer() {
                     self.findings.ignored(node.error_in("maxOccurs", "`all` must have `maxOccurs` 1"), Remedy::None);
                     return Ok(Particle { meta, occurs, term: Term::Model(Compositor::Sequence, Vec::new()) });
                 }
@@ -167,7 +187,7 @@ impl<'a> Reader<'a> {
     /// The declaration, less what a local one leaves to its use.
     fn attribute(&mut self, node: Node<'a>, is_global: bool) -> Read<Attribute> {
         let by_default = self.schema[self.document].qualifies_attributes;
-        let name = node.name(is_global || node.is_qualified("form")?.unwrap_or(by_default))?;
+        let name = self.local_name(node, is_global || node.is_qualified("form")?.unwrap_or(by_default))?;
         if *name.local == *"xmlns" {
             return Err(node.error_in("name", "`xmlns` declares a namespace, and cannot be declared as an attribute"));
         } else if *name.namespace == *XSI {
@@ -189,6 +209,7 @@ impl<'a> Reader<'a> {
                 self.schema.add(declaration)
             }
         };
+        self.schema.inheritable.extend(node.is_true("inheritable")?.then_some(attribute));
         let usages = [("optional", Usage::Optional), ("required", Usage::Required), ("prohibited", Usage::Prohibited)];
         let usage = node.word("use", &usages)?.unwrap_or(Usage::Optional);
         let mut constraint = constraint(node)?;
@@ -201,9 +222,14 @@ impl<'a> Reader<'a> {
 
     /// The attributes that stand directly in the node.
     pub(super) fn attributes(&mut self, node: Node<'a>) -> Read<Attributes> {
-        let wildcard = node.child(&["anyAttribute"]).map(|any| any.wildcard().map(|wildcard| (any.meta(), wildcard)));
+        let wildcard =
+            node.child(&["anyAttribute"]).map(|any| self.wildcard(any).map(|wildcard| (any.meta(), wildcard)));
+        let items = node
+            .all(&["attribute", "attributeGroup"])
+            .filter(|&item| !self.takes_instance_attribute(item))
+            .collect_vec();
         Ok(Attributes {
-            items: node.all(&["attribute", "attributeGroup"]).map(|item| self.attribute_item(item)).try_collect()?,
+            items: items.into_iter().map(|item| self.attribute_item(item)).try_collect()?,
             wildcard: wildcard.transpose()?,
         })
     }

@@ -1,4 +1,4 @@
-//! Finds and parses the documents of a schema (XSD 1.0 part 1, section 4.2).
+//! Finds and parses the documents of a schema (part 1, section 4.2).
 
 use std::sync::Arc;
 
@@ -7,10 +7,11 @@ use hedgerow_xml::{Document, Element, XML};
 use rustc_hash::FxHashMap;
 
 use super::markup;
+use super::versions::needs_newer;
 use crate::files::{Files, Mark, Signature, Unread};
 use crate::xsd::findings::{Findings, Read, Remedy};
 use crate::xsd::limits::{Namespace, bare_namespace, judge_namespace};
-use crate::xsd::model::XSD;
+use crate::xsd::model::{Version, XSD};
 
 pub(in crate::xsd) const SIGNATURE: Signature =
     Signature { name: "xsd", description: "an XSD", mark: Mark::Root(XSD, Some("schema")) };
@@ -32,7 +33,7 @@ pub(super) struct Source {
 }
 
 pub(super) fn is_link(element: &Element) -> bool {
-    matches!(&*element.name.local, "include" | "import" | "redefine")
+    matches!(&*element.name.local, "include" | "import" | "redefine" | "override")
 }
 
 fn refers_to_xml(element: &Element) -> bool {
@@ -40,9 +41,24 @@ fn refers_to_xml(element: &Element) -> bool {
         || (*element.name.local != *"annotation" && element.elements().any(refers_to_xml))
 }
 
-/// All documents, the main one first.
-pub(super) fn load(files: &mut Files<'_>, file: u32, findings: &mut Findings) -> Read<Vec<Source>> {
-    let mut loader = Loader { files, findings, sources: Vec::new(), parsed: FxHashMap::default() };
+/// All documents, the main one first, and the version that they are in: the given one, unless one of them needs XSD 1.1.
+pub(super) fn load(
+    files: &mut Files<'_>,
+    file: u32,
+    version: Version,
+    findings: &mut Findings,
+) -> Read<(Vec<Source>, Version)> {
+    let mut loader =
+        Loader { files, findings, version, needs_newer: false, sources: Vec::new(), parsed: FxHashMap::default() };
+    let loaded = load_all(&mut loader, file);
+    if loader.needs_newer {
+        *findings = Findings::default();
+        return load(files, file, Version::V1_1, findings);
+    }
+    loaded.map(|()| (loader.sources, version))
+}
+
+fn load_all(loader: &mut Loader<'_, '_>, file: u32) -> Read<()> {
     loader.add(file, None)?;
     for next in 0.. {
         let Some(xml) = loader.sources.get(next).map(|source| source.xml.clone()) else { break };
@@ -58,12 +74,15 @@ pub(super) fn load(files: &mut Files<'_>, file: u32, findings: &mut Findings) ->
         let file = loader.built_in_xml();
         loader.add(file, None)?;
     }
-    Ok(loader.sources)
+    Ok(())
 }
 
 struct Loader<'a, 'b> {
     files: &'a mut Files<'b>,
     findings: &'a mut Findings,
+    version: Version,
+    /// Whether a document has been met that is of a newer version.
+    needs_newer: bool,
     sources: Vec<Source>,
     /// For each file its markup, and its places among the sources.
     parsed: FxHashMap<u32, (Arc<Document>, Vec<usize>)>,
@@ -98,7 +117,8 @@ impl Loader<'_, '_> {
     fn add(&mut self, file: u32, includer: Option<usize>) -> Read<usize> {
         if !self.parsed.contains_key(&file) {
             let mut xml = self.files.xml(file, &SIGNATURE)?;
-            markup::check(&mut xml.root, file, self.findings)?;
+            self.needs_newer |= self.version == Version::V1_0 && needs_newer(&xml.root);
+            markup::check(&mut xml.root, file, self.version, self.findings)?;
             if self.namespace(&xml.root, "targetNamespace", file)?.is_none() {
                 xml.root.remove("targetNamespace");
             }

@@ -1,44 +1,42 @@
 //! Holds a document's markup against the vocabulary, and takes out what has no meaning: indentation, what is marked as
 //! for another version of XSD, and attributes without effect.
 
-use std::cmp::Ordering;
-
 use hedgerow_datatypes::{Builtin, Datatype, Detached, is_blank};
 use hedgerow_grammar::{Diagnostic, Span};
 use hedgerow_xml::{Attribute, Element, Node, XML, is_nc_name};
 use itertools::Itertools;
 use rustc_hash::FxHashSet;
 
+use super::versions::is_for_another_version;
 use super::vocabulary::{NEWER, Rule, rule};
 use crate::xsd::findings::{Findings, Read, Remedy};
-use crate::xsd::model::XSD;
+use crate::xsd::model::{Version, XSD};
 
-const VERSIONING: &str = "http://www.w3.org/2007/XMLSchema-versioning";
-
-pub(super) fn check(root: &mut Element, file: u32, findings: &mut Findings) -> Read<()> {
-    Markup { file, findings, ids: FxHashSet::default() }.element("", root)
+pub(super) fn check(root: &mut Element, file: u32, version: Version, findings: &mut Findings) -> Read<()> {
+    if version == Version::V1_1 && is_for_another_version(root, version) {
+        root.children.clear();
+        root.attributes.retain(|attribute| attribute.name.is("", "targetNamespace"));
+    }
+    Markup { file, version, findings, ids: FxHashSet::default() }.element("", root)
 }
 
 pub(super) fn is_a(builtin: Builtin, text: &str) -> bool {
     Datatype::from(builtin).accepts(text, &Detached)
 }
 
-/// Whether `vc:minVersion` or `vc:maxVersion` rules out XSD 1.0.
-fn is_for_another_version(element: &Element) -> bool {
-    let order = |local| {
-        let version = |text| Datatype::value(Builtin::Decimal, text, &Detached).ok();
-        let named = version(&element.attribute(VERSIONING, local)?.value)?;
-        named.literal()?.compare(version("1.0")?.literal()?)
-    };
-    order("minVersion") == Some(Ordering::Greater) || order("maxVersion").is_some_and(Ordering::is_le)
-}
-
 fn listing(names: &[&str]) -> String {
     names.iter().map(|name| format!("`{name}`")).join(" or ")
 }
 
+fn too_new(problem: Diagnostic) -> Diagnostic {
+    problem.help(
+        "the `vc:` attributes around it say that it is for XSD 1.0 too; `--from xsd11` reads the schema as XSD 1.1",
+    )
+}
+
 struct Markup<'a> {
     file: u32,
+    version: Version,
     findings: &'a mut Findings,
     ids: FxHashSet<String>,
 }
@@ -48,9 +46,13 @@ impl Markup<'_> {
         Span::new(self.file, element.range.clone())
     }
 
+    fn is_too_new(&self, word: &str) -> bool {
+        self.version == Version::V1_0 && NEWER.contains(&word)
+    }
+
     fn element(&mut self, parent: &str, element: &mut Element) -> Read<()> {
         let name = element.name.local.clone();
-        let rule = rule(parent, &name, element.get("ref").is_some());
+        let rule = rule(parent, &name, element.get("ref").is_some(), self.version == Version::V1_1);
         let mut kept = Vec::with_capacity(element.attributes.len());
         for attribute in std::mem::take(&mut element.attributes) {
             if self.keeps_attribute(&name, &rule, &attribute)? {
@@ -88,14 +90,12 @@ impl Markup<'_> {
             (_, "id") if !is_nc_name(value) => problem(format!("the id `{value}` is not a name without a colon")),
             (_, "id") if !self.ids.insert(value.into()) => problem(format!("the id `{value}` is already in use")),
             (_, "id") => return Ok(true),
+            _ if self.is_too_new(name) => return Err(too_new(problem(format!("`{name}` is XSD 1.1")))),
             _ if rule.idle.contains(&name) => misplaced(),
             _ if rule.required.contains(&name) || rule.optional.contains(&name) => match name {
                 "source" | "system" if !is_a(Builtin::AnyUri, value) => problem(format!("`{value}` is not a URI")),
                 _ => return Ok(true),
             },
-            _ if NEWER.contains(&name) => {
-                return Err(problem(format!("`{name}` is XSD 1.1, and Hedgerow reads XSD 1.0")));
-            }
             _ => {
                 let error = misplaced().suggest(name, rule.required.iter().chain(rule.optional).copied());
                 if !matches!(owner, "annotation" | "documentation" | "appinfo") {
@@ -116,9 +116,11 @@ impl Markup<'_> {
         }
         element.children.retain(|node| match node {
             Node::Text(_) => false,
-            Node::Element(child) if is_for_another_version(child) => {
+            Node::Element(child) if is_for_another_version(child, self.version) => {
                 let message = "this is marked as for another version than XSD 1.0, and is skipped";
-                self.findings.warnings.push(Diagnostic::new(self.span(child), message));
+                let warning =
+                    Diagnostic::new(self.span(child), message).help("`--from xsd11` reads the schema as XSD 1.1");
+                self.findings.warnings.extend((self.version == Version::V1_0).then_some(warning));
                 false
             }
             _ => true,
@@ -139,7 +141,9 @@ impl Markup<'_> {
                 return Err(error.help("other markup goes in `appinfo`, inside an `annotation`"));
             }
             if name == "annotation" && owner != "annotation" {
-                if let Some(earlier) = previous.replace(child).filter(|_| !matches!(owner, "schema" | "redefine")) {
+                if let Some(earlier) =
+                    previous.replace(child).filter(|_| !matches!(owner, "schema" | "redefine" | "override"))
+                {
                     let message = match &*earlier.name.local {
                         "annotation" => format!("`{owner}` can have only one `annotation`"),
                         other => format!("`annotation` must come before `{other}`"),
@@ -148,12 +152,12 @@ impl Markup<'_> {
                 }
                 continue;
             }
+            if self.is_too_new(name) {
+                return Err(too_new(problem(format!("`{name}` is XSD 1.1"))));
+            }
             let Some(index) = rule.slots.iter().position(|slot| slot.names.contains(&name)) else {
                 let known = rule.slots.iter().flat_map(|slot| slot.names).copied();
-                return Err(match NEWER.contains(&name) {
-                    true => problem(format!("`{name}` is XSD 1.1, and Hedgerow reads XSD 1.0")),
-                    false => problem(format!("{}`{owner}` cannot hold `{name}`", rule.adjective)).suggest(name, known),
-                });
+                return Err(problem(format!("{}`{owner}` cannot hold `{name}`", rule.adjective)).suggest(name, known));
             };
             if let Some(first) = filled[index].filter(|_| !rule.slots[index].repeats) {
                 let error = problem(format!("`{owner}` can hold only one {}", listing(rule.slots[index].names)));
@@ -171,10 +175,9 @@ impl Markup<'_> {
         {
             return Err(Diagnostic::new(self.span(element), format!("`{owner}` must hold {}", listing(slot.names))));
         }
-        match filled[..] {
-            [Some(content), Some(other), _] | [Some(content), _, Some(other)]
-                if content.name.local.ends_with("Content") =>
-            {
+        let is_content = |child: &&&Element| matches!(&*child.name.local, "simpleContent" | "complexContent");
+        match (filled.iter().flatten().find(is_content), filled.iter().flatten().find(|child| !is_content(child))) {
+            (Some(content), Some(other)) => {
                 let message = format!("`{}` cannot stand beside `{}`", other.name.local, content.name.local);
                 Err(Diagnostic::new(self.span(other), message).help("move it into the `extension` or `restriction`"))
             }

@@ -5,9 +5,12 @@ mod declarations;
 mod documents;
 mod markup;
 mod names;
+mod newer;
 mod node;
+mod overrides;
 mod reader;
 mod types;
+mod versions;
 mod vocabulary;
 
 use hedgerow_grammar::Diagnostic;
@@ -15,10 +18,15 @@ use hedgerow_grammar::Diagnostic;
 pub(super) use documents::SIGNATURE;
 
 use super::findings::Findings;
-use super::model::Schema;
+use super::model::{Schema, Version};
 use crate::files::Files;
 
-pub(super) fn read(files: &mut Files<'_>, file: u32, findings: &mut Findings) -> Result<Schema, Diagnostic> {
-    let sources = documents::load(files, file, findings)?;
-    reader::Reader::new(&sources, findings).schema()
+pub(super) fn read(
+    files: &mut Files<'_>,
+    file: u32,
+    version: Version,
+    findings: &mut Findings,
+) -> Result<Schema, Diagnostic> {
+    let (sources, version) = documents::load(files, file, version, findings)?;
+    reader::Reader::new(&sources, version, findings).schema()
 }

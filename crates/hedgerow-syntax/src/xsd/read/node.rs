@@ -11,7 +11,7 @@ use super::documents::Source;
 use super::markup::is_a;
 use crate::xsd::findings::Read;
 use crate::xsd::limits::{Namespace, judge_namespace};
-use crate::xsd::model::{Annotation, Literal, Meta, Namespaces, Ways, Wildcard};
+use crate::xsd::model::{Annotation, Literal, Meta, Namespaces, VERSIONING, Ways, Wildcard};
 use crate::xsd::options::ProcessContents;
 
 #[derive(Clone, Copy)]
@@ -80,7 +80,9 @@ impl<'a> Node<'a> {
 
     /// All but its annotations, which at the top of a document are components of their own.
     pub fn meta_alone(self) -> Meta {
-        let foreign = self.element.attributes.iter().filter(|attribute| !attribute.name.namespace.is_empty());
+        // What is marked for another version is gone by now, and the marks could hide the rest from that one.
+        let foreign =
+            self.element.attributes.iter().filter(|attribute| !matches!(&*attribute.name.namespace, "" | VERSIONING));
         let foreign = foreign.cloned().collect_vec();
         Meta {
             span: self.span(),
@@ -215,23 +217,27 @@ impl<'a> Node<'a> {
         }
     }
 
-    /// What an `any` or an `anyAttribute` matches.
-    pub fn wildcard(self) -> Read<Wildcard> {
-        let own = &self.source.target;
+    /// The namespaces that an attribute lists.
+    pub fn namespaces(self, attribute: &str) -> Read<Vec<Arc<str>>> {
         let listed = |word| match word {
-            "##targetNamespace" => Ok(own.clone()),
+            "##targetNamespace" => Ok(self.source.target.clone()),
             "##local" => Ok(Arc::default()),
-            "##any" | "##other" => Err(self.error_in("namespace", format!("`{word}` must stand alone"))),
+            "##any" | "##other" => Err(self.error_in(attribute, format!("`{word}` must stand alone"))),
             _ if judge_namespace(word) != Namespace::NoUri => Ok(Arc::from(word)),
             _ => {
-                let error = self.error_in("namespace", format!("`{word}` is not a namespace"));
+                let error = self.error_in(attribute, format!("`{word}` is not a namespace"));
                 Err(error.suggest(word, ["##any", "##other", "##local", "##targetNamespace"]))
             }
         };
+        tokens(self.get(attribute).unwrap_or_default()).map(listed).collect()
+    }
+
+    /// What XSD 1.0 makes of an `any` or an `anyAttribute`.
+    pub fn wildcard(self) -> Read<Wildcard> {
         let namespaces = match self.get("namespace") {
             None | Some("##any") => Namespaces::Any,
-            Some("##other") => Namespaces::Other(own.clone()),
-            Some(text) => Namespaces::Listed(tokens(text).map(listed).try_collect()?),
+            Some("##other") => Namespaces::Other(self.source.target.clone()),
+            Some(_) => Namespaces::Listed(self.namespaces("namespace")?),
         };
         let modes =
             [ProcessContents::Skip, ProcessContents::Lax, ProcessContents::Strict].map(|mode| (mode.name(), mode));

@@ -8,13 +8,14 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::documents::{Source, is_link};
 use super::names::Names;
 use super::node::Node;
+use super::overrides::Overrides;
 use crate::xsd::findings::{Findings, Read, Remedy};
 use crate::xsd::model::{
-    Attribute, AttributeGroup, Attributes, ComplexType, Document, DocumentId, Element, Group, Item, KeyId, Link, Meta,
-    Notation, Particle, Relation, Schema, SimpleBody, SimpleType, Type, Ways, XSD,
+    Attribute, AttributeGroup, Attributes, ComplexId, ComplexType, Document, DocumentId, Element, Group, Item, KeyId,
+    Link, Meta, Notation, Particle, Relation, Schema, SimpleBody, SimpleType, Type, Version, Ways, XSD,
 };
 
-const LINKS: &[&str] = &["include", "import", "redefine"];
+const LINKS: &[&str] = &["include", "import", "redefine", "override"];
 const GLOBALS: &[&str] = &["simpleType", "complexType", "group", "attributeGroup", "element", "attribute", "notation"];
 
 pub(super) struct Reader<'a> {
@@ -25,6 +26,10 @@ pub(super) struct Reader<'a> {
     pub document: DocumentId,
     /// Each `keyref`, to be resolved once all keys are known.
     pub key_references: Vec<(KeyId, Node<'a>)>,
+    /// Each `ref` to a key, with the element that has it, by its place.
+    pub borrowed_keys: Vec<(Span, Node<'a>)>,
+    /// Each complex type, with the root of the document that gives it its defaults.
+    pub types_of_documents: Vec<(ComplexId, Node<'a>)>,
     sources: &'a [Source],
     /// The redefinition that is being read, with what it replaces.
     redefinition: Option<(Item, Item)>,
@@ -33,13 +38,15 @@ pub(super) struct Reader<'a> {
 }
 
 impl<'a> Reader<'a> {
-    pub fn new(sources: &'a [Source], findings: &'a mut Findings) -> Self {
+    pub fn new(sources: &'a [Source], version: Version, findings: &'a mut Findings) -> Self {
         Self {
-            schema: Schema::default(),
+            schema: Schema { version, ..Schema::default() },
             findings,
             names: Names::default(),
             document: Schema::MAIN,
             key_references: Vec::new(),
+            borrowed_keys: Vec::new(),
+            types_of_documents: Vec::new(),
             sources,
             redefinition: None,
             visible: FxHashSet::default(),
@@ -48,9 +55,10 @@ impl<'a> Reader<'a> {
 
     pub fn schema(mut self) -> Read<Schema> {
         let mut globals = Vec::new();
+        let overrides = Overrides::of(self.sources);
         for source in self.sources {
             self.document = self.schema.add(Self::document_of(source)?);
-            self.declare_globals(Node::root(source), &mut globals)?;
+            self.declare_globals(&overrides, &mut globals)?;
         }
         let mut replaced = FxHashMap::default();
         for document in self.inner_first() {
@@ -64,7 +72,13 @@ impl<'a> Reader<'a> {
             self.read_global(item, node)?;
         }
         self.resolve_key_references()?;
+        self.settle_open_content()?;
         Ok(self.schema)
+    }
+
+    /// That of the document that is being read.
+    pub fn root(&self) -> Node<'a> {
+        Node::root(&self.sources[self.document.0])
     }
 
     fn document_of(source: &Source) -> Read<Document> {
@@ -116,8 +130,12 @@ impl<'a> Reader<'a> {
         Ok((item, own))
     }
 
-    fn declare_globals(&mut self, root: Node<'a>, globals: &mut Vec<(DocumentId, Item, Node<'a>)>) -> Read<()> {
-        for (index, node) in root.children().enumerate() {
+    fn declare_globals(
+        &mut self,
+        overrides: &Overrides<'a>,
+        globals: &mut Vec<(DocumentId, Item, Node<'a>)>,
+    ) -> Read<()> {
+        for (index, node) in self.root().children().enumerate() {
             let item = match node.kind() {
                 "annotation" if index == 0 => {
                     node.add_to(&mut self.schema[self.document].meta);
@@ -125,7 +143,9 @@ impl<'a> Reader<'a> {
                 }
                 "annotation" => Item::Annotation(self.schema.add(node.annotation())),
                 _ if is_link(node.element) => continue,
+                "defaultOpenContent" => continue,
                 _ => {
+                    let node = overrides.apply(self.document.0, node);
                     let (item, name) = self.placeholder(node)?;
                     if !self.declare(item, name, node)? {
                         continue;
@@ -244,7 +264,12 @@ impl<'a> Reader<'a> {
                 if namespace.is_empty() { "components in no namespace".into() } else { format!("`{namespace}`") };
             let error =
                 node.error_in(attribute, format!("a document that refers to {what} needs an `import` for that"));
-            self.findings.repairable(error, Remedy::None);
+            // What overrides a component has the imports of its own document.
+            if !self.visible.contains(&(self.document_with(node), namespace.clone()))
+                || self.document_with(node) == self.document
+            {
+                self.findings.repairable(error, Remedy::None);
+            }
             let to = self.sources.iter().position(|source| source.target == namespace).map(DocumentId);
             self.schema[self.document].links.push(Link {
                 meta: Meta::at(Span::NONE),

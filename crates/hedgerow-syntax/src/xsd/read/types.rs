@@ -4,17 +4,19 @@ use hedgerow_datatypes::{Pattern, tokens};
 use itertools::Itertools;
 
 use super::declarations::MODELS;
+use super::newer::facet_test;
 use super::node::Node;
 use super::reader::Reader;
 use crate::xsd::findings::{Read, Remedy};
 use crate::xsd::model::{
-    ComplexType, Content, Derivation, Facet, FacetKind, Item, SimpleBody, SimpleType, Type, Ways, XSD,
+    ComplexType, Content, Derivation, Facet, FacetKind, Item, Newer, SimpleBody, SimpleType, Type, Ways, XSD,
 };
 
 impl<'a> Reader<'a> {
     fn named_type(&mut self, node: Node<'a>, attribute: &str, text: &str) -> Read<Type> {
         let name = node.expand(attribute, text)?;
-        if let Some(builtin) = Type::builtin(&name.local).filter(|_| *name.namespace == *XSD) {
+        let newer = || Newer::named(&name.local).filter(|_| self.schema.is_newer()).map(Type::Newer);
+        if let Some(builtin) = Type::builtin(&name.local).or_else(newer).filter(|_| *name.namespace == *XSD) {
             return Ok(builtin);
         }
         let item = self.resolve(node, attribute, name, "type")?;
@@ -28,7 +30,9 @@ impl<'a> Reader<'a> {
             Type::Simple(self.schema.add(simple))
         } else {
             let complex = self.complex_type(node, false)?;
-            Type::Complex(self.schema.add(complex))
+            let id = self.schema.add(complex);
+            self.types_of_documents.push((id, self.root()));
+            Type::Complex(id)
         })
     }
 
@@ -55,7 +59,7 @@ impl<'a> Reader<'a> {
     fn facets(&mut self, step: Node<'a>) -> Read<Vec<Facet>> {
         let mut facets = Vec::new();
         for (node, kind) in step.children().filter_map(|node| Some((node, FacetKind::named(node.kind())?))) {
-            let mut value = node.literal("value").unwrap_or_default();
+            let mut value = node.literal("value").or_else(|| facet_test(node)).unwrap_or_default();
             if kind == FacetKind::Pattern {
                 let (pattern, flaw) =
                     Pattern::mended(&value.text).map_err(|message| node.error_in("value", message))?;
@@ -91,7 +95,7 @@ impl<'a> Reader<'a> {
             }
         };
         // `#all` also forbids extension, which a simple type has no word for.
-        let own = node.ways("final", Ways::OF_SIMPLE)?;
+        let own = node.ways("final", if self.schema.is_newer() { Ways::OF_TYPES } else { Ways::OF_SIMPLE })?;
         let own = if node.get("final") == Some("#all") { Some(Ways::OF_TYPES) } else { own };
         Ok(SimpleType {
             meta: node.meta(),
@@ -117,6 +121,8 @@ impl<'a> Reader<'a> {
         } else {
             Content::Elements(step.child(MODELS).map(|model| self.particle(model)).transpose()?)
         };
+        let mut attributes = self.attributes(step)?;
+        attributes.items.extend(self.default_attributes(node)?);
         let document = &self.schema[self.document];
         let settled = |attribute, by_default: Ways| {
             let by_default = if is_global { by_default & Ways::OF_COMPLEX } else { Ways::NONE };
@@ -132,7 +138,9 @@ impl<'a> Reader<'a> {
             finals: settled("final", document.finals)?,
             derivation,
             content,
-            attributes: self.attributes(step)?,
+            open_content: step.child(&["openContent"]).map(|open| self.open_content(open)).transpose()?,
+            attributes,
+            assertions: self.assertions(step),
         })
     }
 }

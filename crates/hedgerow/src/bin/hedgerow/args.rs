@@ -91,6 +91,12 @@ pub struct Writing {
     /// Write the verdict and every loss as JSON; `-` is standard output
     #[arg(long, value_name = "FILE", value_parser = path())]
     pub report: Option<PathBuf>,
+    /// Beside an XSD 1.0 or a DTD, write Schematron for what it cannot say; the verdict is about the two together
+    #[arg(long, value_name = "FILE", value_parser = path())]
+    pub schematron: Option<PathBuf>,
+    /// Write the Schematron rules in the source's annotations to a file of their own
+    #[arg(long, value_name = "FILE", value_parser = path())]
+    pub embedded_schematron: Option<PathBuf>,
     /// Write nothing, and exit 1, unless the verdict is `exact`
     #[arg(long)]
     pub exact: bool,

@@ -1,6 +1,6 @@
 //! Shows a verdict and its losses.
 
-use hedgerow::{Direction, Fidelity, Loss, Output};
+use hedgerow::{Direction, Fidelity, Loss, LossKind, Output, Syntax};
 use itertools::Itertools;
 use serde_json::json;
 
@@ -89,5 +89,10 @@ pub fn show(console: &Console, level: &str, output: &Output, losses: &[&Loss]) {
         .extend((hidden > 0).then(|| {
             "\n`--verbose` lists every loss with its witness, and `--report FILE` writes them as JSON".into()
         }));
+    let may_be_said =
+        |loss: &&Loss| loss.direction == Direction::Wider && !matches!(loss.kind, LossKind::Assertion | LossKind::Root);
+    if output.syntax() == Syntax::Xsd && output.schematron().is_none() && losses.iter().any(may_be_said) {
+        lines.push("\nconditions can say what XSD 1.0 cannot: try `--to xsd11`, or `--schematron FILE`".into());
+    }
     console.line(&lines.join("\n"));
 }

@@ -36,9 +36,12 @@ impl<'a> Writer<'a> {
         if out.is_none() && (args.check || args.depfile.is_some()) {
             return Err(usage("`--check` and `--depfile` need an output file"));
         }
-        let printed = [&args.report, &args.depfile].into_iter().flatten().filter(|path| is_standard_output(path));
+        let printed = [&args.report, &args.depfile, &args.schematron, &args.embedded_schematron];
+        let printed = printed.into_iter().flatten().filter(|path| is_standard_output(path));
         if printed.count() + usize::from(out.is_none()) > 1 {
-            return Err(usage("only one of the result, the report and the depfile can go to standard output"));
+            return Err(usage(
+                "only one of the result, the rules, the report and the depfile can go to standard output",
+            ));
         }
         let mut options = match (args.to, out) {
             (None, Some(out)) => OutputOptions::for_file(out)?,
@@ -54,6 +57,9 @@ impl<'a> Writer<'a> {
         (options.flatten, options.indent, options.width) = (args.flatten, args.indent.into(), args.width);
         (options.process_contents, options.global_elements) = (args.process_contents, args.global_elements);
         options.jaxb = args.jaxb;
+        let name = |path: &PathBuf| path.file_name().unwrap_or_default().to_string_lossy().into_owned();
+        options.schematron = args.schematron.as_ref().map(name);
+        options.embedded_schematron = args.embedded_schematron.as_ref().map(name);
         options.keep_lax_wildcards = args.exact && !args.allow.contains(&LossKind::Wildcard);
         options.read_back = args.report.is_some() || args.baseline.is_some() || args.exact;
         let needs_all = options.read_back || losses::shows_all(console);
@@ -144,6 +150,9 @@ impl<'a> Writer<'a> {
                 ),
             ));
         }
+        let rules =
+            [(&args.schematron, output.schematron()), (&args.embedded_schematron, output.embedded_schematron())];
+        files.extend(rules.into_iter().filter_map(|(path, file)| Some((path.clone()?, file?.text.as_str()))));
         inputs.extend(args.baseline.iter().filter(|&path| Some(path) != args.report.as_ref()).cloned());
         let rule = self.out.map(|out| depfile::rule(out, &inputs)).unwrap_or_default();
         files.extend(args.report.iter().map(|path| (path.clone(), json.as_str())));

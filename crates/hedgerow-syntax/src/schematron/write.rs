@@ -1,0 +1,43 @@
+//! Prints rules. Each has a pattern of its own, since only the first rule of a pattern that matches an element is tried.
+
+use std::sync::Arc;
+
+use hedgerow_conditions::context::Rule;
+use hedgerow_conditions::{Dialect, Printer, sentence};
+use hedgerow_grammar::Prefixes;
+use hedgerow_xml::Layout;
+use itertools::Itertools;
+
+use super::markup::{declaration, document, element, saying};
+
+/// The prefixes of the stylesheets that processors make of a schema.
+const TAKEN: [&str; 8] = ["xsl", "axsl", "sch", "iso", "svrl", "schold", "xs", "xsd"];
+
+pub(super) fn write(rules: &[Rule], hints: &[(Arc<str>, Arc<str>)], file_name: &str, layout: Layout) -> String {
+    let mut prefixes = Prefixes::new(hints.iter().cloned());
+    TAKEN.iter().for_each(|prefix| prefixes.reserve(prefix, &format!(" {prefix}")));
+    let sentences = |rule: &Rule| {
+        rule.conditions.iter().map(|condition| sentence(&rule.names(), condition, &mut prefixes)).collect_vec()
+    };
+    let sentences = rules.iter().map(sentences).collect_vec();
+    let mut printer = Printer::new(Dialect::XPath1, &mut prefixes);
+    let mut patterns = Vec::new();
+    for (rule, sentences) in rules.iter().zip(sentences) {
+        let written = element("rule").with("context", printer.pattern(&rule.context));
+        let asserts = rule.conditions.iter().zip(sentences);
+        let asserts =
+            asserts.map(|(condition, sentence)| saying("assert", sentence).with("test", printer.test(condition)));
+        patterns.push(element("pattern").holding([written.holding(asserts)]));
+    }
+    let Printer { namespaces, constants, .. } = printer;
+    let declarations = namespaces.iter().map(|namespace| declaration(&prefixes.get(namespace), namespace));
+    let constants = constants
+        .into_iter()
+        .zip(1..)
+        .map(|(value, number)| element("let").with("name", format!("text{number}")).with("value", value));
+    let title = saying("title", format!("What {file_name} cannot say"));
+    document(
+        element("schema").holding([title].into_iter().chain(declarations).chain(constants).chain(patterns)),
+        layout,
+    )
+}
