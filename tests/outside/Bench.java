@@ -18,6 +18,9 @@ import java.util.List;
 import java.util.Objects;
 import javax.xml.namespace.QName;
 import javax.xml.transform.sax.SAXSource;
+import javax.xml.validation.Schema;
+import javax.xml.validation.SchemaFactory;
+import javax.xml.validation.Validator;
 import org.apache.xerces.impl.xs.SchemaGrammar;
 import org.apache.xerces.jaxp.validation.XMLSchemaFactory;
 import org.apache.xerces.jaxp.validation.XSGrammarPoolContainer;
@@ -39,6 +42,7 @@ public class Bench {
         char verdict(byte[] document) throws Exception;
     }
 
+    static final boolean IS_NEWER = Boolean.getBoolean("xsd11");
     static final SAXParser PARSER = new SAXParser();
     static final SAXParser PLAIN_PARSER = new SAXParser();
 
@@ -93,23 +97,40 @@ public class Bench {
             .anyMatch(grammar -> grammar.getGlobalElementDecl(root.getLocalPart().intern()) != null);
     }
 
-    static Loaded xsd(File schema) throws Exception {
-        var factory = new XMLSchemaFactory();
-        factory.setFeature("http://apache.org/xml/features/validation/schema-full-checking", true);
-        var loaded = factory.newSchema(schema);
-        var strict = loaded.newValidator();
-        var loose = loaded.newValidator();
+    /** Only a special build of Xerces has it. */
+    static SchemaFactory newerFactory() throws Exception {
+        var name = "org.apache.xerces.jaxp.validation.XMLSchema11Factory";
+        var factory = (SchemaFactory) Class.forName(name).getConstructor().newInstance();
+        factory.setFeature("http://apache.org/xml/features/validation/cta-full-xpath-checking", true);
+        return factory;
+    }
+
+    /** One that checks IDs and keys, and one that does not. */
+    record Validators(Validator strict, Validator loose) {}
+
+    static Validators validators(Schema schema) throws Exception {
+        var loose = schema.newValidator();
         loose.setFeature("http://apache.org/xml/features/validation/id-idref-checking", false);
         loose.setFeature("http://apache.org/xml/features/validation/identity-constraint-checking", false);
+        return new Validators(schema.newValidator(), loose);
+    }
+
+    static Loaded xsd(File schema) throws Exception {
+        var factory = IS_NEWER ? newerFactory() : new XMLSchemaFactory();
+        factory.setFeature("http://apache.org/xml/features/validation/schema-full-checking", true);
+        var loaded = factory.newSchema(schema);
+        var shared = validators(loaded);
         var grammars = ((XSGrammarPoolContainer) loaded).getGrammarPool().retrieveInitialGrammarSet(XML_SCHEMA);
         return new Loaded(document -> {
+            // The build for XSD 1.1 remembers IDs from one document to the next.
+            var validators = IS_NEWER ? validators(loaded) : shared;
             // As a stream, a document with a DOCTYPE may have any root.
-            loose.validate(new SAXSource(PLAIN_PARSER, source(document)));
+            validators.loose.validate(new SAXSource(PLAIN_PARSER, source(document)));
             if (new String(document, StandardCharsets.UTF_8).contains(":type=") && !hasGlobalRoot(document, grammars)) {
                 return 'u';
             }
             try {
-                strict.validate(new SAXSource(PLAIN_PARSER, source(document)));
+                validators.strict.validate(new SAXSource(PLAIN_PARSER, source(document)));
                 return 'v';
             } catch (SAXException problem) {
                 return 'l';

@@ -5,6 +5,7 @@ import enum
 import re
 import select
 import subprocess
+from collections.abc import Sequence
 from pathlib import Path
 
 from lxml import etree
@@ -38,18 +39,26 @@ class Verdict(enum.Enum):
 
 
 class Judge:
-    def __init__(self, classes: Path) -> None:
-        self.classes = classes
+    def __init__(self, classes: Path, jars: Sequence[str] = JARS, flags: Sequence[str] = ()) -> None:
+        self.options = ["-XX:+UseSerialGC", "-XX:TieredStopAtLevel=1", *flags, "-cp", ":".join([*jars, str(classes)])]
         self.process = self.start()
 
     def start(self) -> subprocess.Popen[str]:
-        options = ["-XX:+UseSerialGC", "-XX:TieredStopAtLevel=1", "-cp", ":".join([*JARS, str(self.classes)])]
         return subprocess.Popen(
-            ["java", *options, "Bench"], stdin=subprocess.PIPE, stdout=subprocess.PIPE, encoding="utf-8"
+            ["java", *self.options, "Bench"], stdin=subprocess.PIPE, stdout=subprocess.PIPE, encoding="utf-8"
         )
 
     def verdicts(self, schema: Path, documents: list[str]) -> tuple[list[Verdict], bool]:
         """Also says whether IDs could be checked, which Jing cannot do under every schema."""
+        verdicts, checks_ids = self.ask(schema, documents)
+        # That a DTD takes no character reference for the space between tokens lies outside the verdict.
+        for number, document in enumerate(documents if schema.suffix == ".dtd" else []):
+            is_doubtful = verdicts[number] == Verdict.INVALID and "&#10;" in document
+            if is_doubtful and self.ask(schema, [document.replace("&#10;", " ")])[0][0].accepts:
+                verdicts[number] = Verdict.UNSURE
+        return verdicts, checks_ids
+
+    def ask(self, schema: Path, documents: list[str]) -> tuple[list[Verdict], bool]:
         answers = self.process.stdout
         assert answers
         words = [base64.b64encode(text.encode()).decode() for text in [str(schema), *documents]]
@@ -65,6 +74,11 @@ class Judge:
         return [Verdict(letter) for letter in answer], status == "ids"
 
 
+def is_newer(schema: Path) -> bool:
+    """Whether Hedgerow has written it as XSD 1.1."""
+    return schema.suffix == ".xsd" and 'minVersion="1.1"' in schema.read_text(encoding="utf-8")
+
+
 def load_in_libxml2(schema: Path) -> None:
     try:
         if schema.suffix == ".dtd":
@@ -76,7 +90,7 @@ def load_in_libxml2(schema: Path) -> None:
                     dtd.validate(etree.Element(declaration.name))
                     if any(error.type_name == "DTD_CONTENT_NOT_DETERMINIST" for error in dtd.error_log):
                         raise Refused(f"libxml2: the model of {declaration.name} is not deterministic")
-        elif schema.suffix == ".xsd":
+        elif schema.suffix == ".xsd" and not is_newer(schema):
             etree.XMLSchema(file=str(schema))
             command = ["xmllint", "--nonet", "--noout", "--schema", str(schema), "-"]
             said = subprocess.run(command, input="<x/>", capture_output=True, text=True, check=False).stderr

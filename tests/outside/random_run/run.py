@@ -5,6 +5,7 @@ import itertools
 import shutil
 import subprocess
 import tempfile
+from collections.abc import Callable
 from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
 
@@ -13,16 +14,25 @@ from .judges import JARS, Judge, NoAnswer
 from .trial import Tally, Trial
 
 GENERATORS = {"rnc": relaxng.schema, "xsd": xsd.schema, "dtd": dtd.schema}
-# Each process keeps its JVM.
-judge_with = functools.cache(Judge)
 
 
-def trial(hedgerow: Path, work: Path, name: str) -> Tally:
+@functools.cache
+def judge_with(kind: Callable[[Path], Judge], classes: Path) -> Judge:
+    """Each process keeps its JVM."""
+    return kind(classes)
+
+
+def compile_bench(classes: Path) -> None:
+    bench = Path(__file__).parents[1] / "Bench.java"
+    subprocess.run(["javac", "-cp", ":".join(JARS), "-d", str(classes), str(bench)], check=True)
+
+
+def trial(kind: type[Trial], judge: Callable[[Path], Judge], hedgerow: Path, work: Path, name: str) -> Tally:
     """Tries schemas until the validators take one. The files stay only if there is a fault."""
     faults: list[str] = []
     for attempt in itertools.count():
         seed = f"{name}-{attempt}"
-        one = Trial(hedgerow, judge_with(work), work / seed, seed)
+        one = kind(hedgerow, judge_with(judge, work), work / seed, seed)
         try:
             counts = one.play(GENERATORS[name.split("-")[0]])
         except NoAnswer as error:
@@ -38,17 +48,18 @@ def trial(hedgerow: Path, work: Path, name: str) -> Tally:
     return one.tally
 
 
-def run(hedgerow: Path, count: int, seed: int, syntaxes: list[str]) -> int:
+def run(
+    hedgerow: Path, count: int, seed: int, syntaxes: list[str], kind: type[Trial] = Trial, judge: type[Judge] = Judge
+) -> int:
     """Tries `count` schemas of each syntax, and gives the number of faults."""
     work = Path(tempfile.mkdtemp(prefix="differential-"))
-    bench = Path(__file__).parents[1] / "Bench.java"
-    subprocess.run(["javac", "-cp", ":".join(JARS), "-d", str(work), str(bench)], check=True)
+    compile_bench(work)
     faults = 0
     with ProcessPoolExecutor() as pool:
         for syntax in syntaxes:
             names = [f"{syntax}-{seed}-{number}" for number in range(count)]
             tallies = []
-            for tally in pool.map(functools.partial(trial, hedgerow.resolve(), work), names):
+            for tally in pool.map(functools.partial(trial, kind, judge, hedgerow.resolve(), work), names):
                 tallies.append(tally)
                 for fault in tally.faults:
                     print("FAULT:", " ".join(fault.split()), flush=True)

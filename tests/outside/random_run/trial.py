@@ -107,7 +107,8 @@ class Trial:
         self.outputs += 1
         output = self.folder / f"{self.outputs}-{'_'.join(command)}" / f"out.{target}"
         output.parent.mkdir()
-        ran = self.run(command[0], *paths, output, *command[1:], "--report", output.with_name("report.json"))
+        rules = [output.with_suffix(".sch")] * (command[-1] == "--schematron")
+        ran = self.run(command[0], *paths, output, *command[1:], *rules, "--report", output.with_name("report.json"))
         # In its own syntax, `simplify` writes nothing unless the result is exact.
         may_give_up = {
             OUT_OF_BUDGET: command[0] not in ("convert", "simplify"),
@@ -227,17 +228,21 @@ class Trial:
         self.tally.invalid += source.truth.count(Verdict.INVALID)
         if source.documents:
             self.check_validation(source, samples)
+        is_small = sum(map(len, schema.files.values())) < LONGEST_OPERAND
+        self.check_commands(source, self.save(revised, "revision") if is_small else None)
+        return True
+
+    def check_commands(self, source: Source, revision: Path | None) -> None:
+        """With a revision of the source, a set operation is tried too."""
         results = [
             self.check(["convert"], source, target)
             for target in ["xsd", "dtd", self.chance.choice(["rnc", "rng", "rtg"])]
         ]
         if further := self.chance.choice(results):
             self.check(["convert", self.chance.choice(FLAGS)], further, self.chance.choice(SYNTAXES))
-        targets = SYNTAXES + [path.suffix[1:]] * 2
+        targets = SYNTAXES + [source.paths[0].suffix[1:]] * 2
         self.check(["simplify"], source, self.chance.choice(targets))
         self.check(["rewrite", "--pass", ",".join(self.chance.sample(PASSES, 2))], source, self.chance.choice(targets))
         operation = self.chance.choice(list(OPERATIONS))
-        is_small = sum(map(len, schema.files.values())) < LONGEST_OPERAND
-        if is_small and (both := self.combined(source, self.save(revised, "revision"), operation)):
+        if revision and (both := self.combined(source, revision, operation)):
             self.check([operation], both, self.chance.choice(targets))
-        return True

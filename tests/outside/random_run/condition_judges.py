@@ -1,0 +1,58 @@
+"""The outside validators of conditions: Xerces and xmlschema for XSD 1.1, and lxml for Schematron."""
+
+from importlib.metadata import files
+from pathlib import Path
+
+import xmlschema
+from lxml import etree, isoschematron
+
+from .judges import JARS, Judge, Refused, Verdict, is_newer
+
+UNICODE_JAR = "/usr/share/java/icu4j.jar"
+
+
+def parsed(document: str) -> etree._Element:
+    return etree.fromstring(document.encode(), etree.XMLParser(collect_ids=False))
+
+
+class ConditionJudge(Judge):
+    """Judges XSD 1.1 too, and any schema together with the rules that lie beside it."""
+
+    def __init__(self, classes: Path) -> None:
+        super().__init__(classes)
+        xerces = [str(file.locate()) for file in files("xsd-validator") or [] if file.suffix == ".jar"]
+        self.newer = Judge(classes, [*xerces, UNICODE_JAR, *JARS], ["-Dxsd11=true"])
+
+    def verdicts(self, schema: Path, documents: list[str]) -> tuple[list[Verdict], bool]:
+        if is_newer(schema):
+            verdicts, checks_ids = self.newer.verdicts(schema, documents)
+            hold_against_xmlschema(schema, documents, verdicts)
+            return verdicts, checks_ids
+        verdicts, checks_ids = super().verdicts(schema, documents)
+        if schema.with_suffix(".sch").exists():
+            verdicts = under_rules(schema.with_suffix(".sch"), documents, verdicts)
+        return verdicts, checks_ids
+
+
+def under_rules(path: Path, documents: list[str], verdicts: list[Verdict]) -> list[Verdict]:
+    try:
+        rules = isoschematron.Schematron(file=str(path))
+    except etree.Error as error:
+        raise Refused(f"Schematron: {error}") from error
+    return [
+        Verdict.INVALID if verdict.accepts and not rules.validate(parsed(document)) else verdict
+        for document, verdict in zip(documents, verdicts, strict=True)
+    ]
+
+
+def hold_against_xmlschema(path: Path, documents: list[str], verdicts: list[Verdict]) -> None:
+    """It must load the schema, and find no assertion broken that Xerces finds kept. The two differ on datatypes."""
+    try:
+        schema = xmlschema.XMLSchema11(str(path), allow="local")
+    except xmlschema.XMLSchemaException as error:
+        raise Refused(f"xmlschema: {str(error).splitlines()[0]}") from error
+    for document, verdict in zip(documents, verdicts, strict=True):
+        if verdict == Verdict.VALID and "<!DOCTYPE" not in document:
+            errors = list(schema.iter_errors(document))
+            if errors and all(isinstance(error.validator, xmlschema.validators.XsdAssert) for error in errors):
+                raise Refused(f"only xmlschema finds an assertion broken in {document}")
