@@ -19,6 +19,8 @@ fn each_construct_has_its_meaning() {
         (content("<sequence><any notQName='b' xmlns:xs='http://www.w3.org/2001/XMLSchema' processContents='skip'/></sequence>"), "<a><c/></a>", "<a><b xmlns='http://www.w3.org/2001/XMLSchema'/></a>"),
         (content("<sequence><any notNamespace='urn:p' processContents='skip'/></sequence>"), "<a><b/></a>", "<a><b xmlns='urn:p'/></a>"),
         (content("<sequence><any notQName='##defined' processContents='skip'/></sequence>"), "<a><b/></a>", "<a><a/></a>"),
+        (own("<xs:attribute name='k'/><xs:complexType name='base'><xs:anyAttribute notQName='##defined l' processContents='skip'/></xs:complexType>
+            <xs:element name='a'><xs:complexType><xs:complexContent><xs:extension base='base'><xs:anyAttribute notQName='k l' processContents='skip'/></xs:extension></xs:complexContent></xs:complexType></xs:element>"), "<a k=''/>", "<a l=''/>"),
         (content("<sequence><element name='b'/><any notQName='##definedSibling' processContents='skip'/></sequence>"), "<a><b/><c/></a>", "<a><b/><b/></a>"),
         (content("<choice><element name='b' type='int'/><any processContents='skip'/></choice>"), "<a><c>x</c></a>", "<a><b>x</b></a>"),
         (content(&open("interleave")), "<a><c xmlns='urn:p'/><b/></a>", "<a><c/><b/></a>"),

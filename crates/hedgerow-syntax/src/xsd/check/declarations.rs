@@ -18,7 +18,8 @@ pub(super) fn value(
 ) -> Read<()> {
     let Constraint { is_fixed, value } = constraint;
     let word = if *is_fixed { "fixed" } else { "default" };
-    let is_value = space.value(&value.text, value).is_some();
+    let is_value =
+        space.value(&value.text, value).is_some() || (schema.is_newer() && space.has_newer_value(&value.text));
     let problem = match (is_value, space.is_id() && !schema.is_newer()) {
         (true, false) => return Ok(()),
         (true, true) => Diagnostic::new(value.span, format!("an ID cannot have a {word} value")),

@@ -14,8 +14,16 @@ use crate::xsd::options::ProcessContents;
 pub(in crate::xsd) struct AttributeSet {
     pub uses: OrderedMap<Name, UseId>,
     pub wildcard: Option<(NameSet, ProcessContents)>,
+    /// If the wildcard has `##defined`, the names that it would have without.
+    pub(super) before_defined: Option<NameSet>,
     /// The uses that have the name of an earlier one, which counts.
     pub repeated: Vec<UseId>,
+}
+
+#[derive(Clone, Copy)]
+pub(super) enum Join {
+    Union,
+    Intersection,
 }
 
 impl AttributeSet {
@@ -25,10 +33,32 @@ impl AttributeSet {
         }
     }
 
-    /// Joins its wildcard with a later one. The first says how to treat what they match.
-    pub(super) fn join_wildcard(&mut self, later: &AttributeSet, join: fn(&NameSet, &NameSet) -> NameSet) {
-        let both = self.wildcard.take().into_iter().chain(later.wildcard.clone());
-        self.wildcard = both.reduce(|first, later| (join(&first.0, &later.0), first.1));
+    /// A set that has just this wildcard.
+    pub(super) fn with_wildcard(wildcard: &Wildcard) -> Self {
+        let before_defined = match &wildcard.namespaces {
+            Namespaces::Newer(names) if names.defined.is_some() => Some(names.written.clone()),
+            _ => None,
+        };
+        Self { wildcard: Some((wildcard.namespaces.names(), wildcard.mode)), before_defined, ..Self::default() }
+    }
+
+    /// Joins its wildcard with a later one. The first says how to treat what they match. `##defined` stays in an
+    /// intersection if either has it, and in a union if both do (XSD 1.1 part 1, section 3.10.6).
+    pub(super) fn join_wildcard(&mut self, later: &AttributeSet, how: Join) {
+        let (Some((ours, mode)), Some((theirs, _))) = (&self.wildcard, &later.wildcard) else {
+            self.wildcard = self.wildcard.take().or_else(|| later.wildcard.clone());
+            self.before_defined = self.before_defined.take().or_else(|| later.before_defined.clone());
+            return;
+        };
+        let have_it = [self.before_defined.is_some(), later.before_defined.is_some()];
+        let (join, stays): (fn(&NameSet, &NameSet) -> NameSet, _) = match how {
+            Join::Union => (NameSet::union, have_it == [true; 2]),
+            Join::Intersection => (NameSet::intersect, have_it != [false; 2]),
+        };
+        let written =
+            join(self.before_defined.as_ref().unwrap_or(ours), later.before_defined.as_ref().unwrap_or(theirs));
+        self.wildcard = Some((if stays { join(ours, theirs) } else { written.clone() }, *mode));
+        self.before_defined = stays.then_some(written);
     }
 }
 

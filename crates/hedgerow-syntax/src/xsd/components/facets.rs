@@ -84,6 +84,7 @@ pub(super) fn restrict<'a>(
     base: &Rc<Space<'a>>,
     owner: Type,
     facets: &'a [Facet],
+    is_newer: bool,
     findings: &mut Findings,
 ) -> Read<Space<'a>> {
     let same_as = facets.is_empty().then(|| base.clone());
@@ -95,15 +96,22 @@ pub(super) fn restrict<'a>(
     }
     let mut step = Step { base, space, own: Vec::new(), findings };
     facets.iter().try_for_each(|facet| step.check_applies(facet))?;
+    let has_newer_value = |facet: &&Facet| {
+        let is_of_value = facet.kind.is_bound() || facet.kind == FacetKind::Enumeration;
+        is_newer && is_of_value && base.has_newer_value(&facet.value.text)
+    };
+    step.space.newer_facets.extend(facets.iter().filter(has_newer_value));
     // A bound or a length that says the most goes first, so that it is the others that count as absent.
     let is_precision = |kind| base.is_precision_decimal && matches!(kind, TotalDigits | MinScale | MaxScale);
     let is_limit =
         |kind| !matches!(kind, Pattern | FacetKind::Enumeration | Assertion | ExplicitTimezone) && !is_precision(kind);
-    let single = facets.iter().filter(|facet| is_limit(facet.kind));
+    let single = facets.iter().filter(|facet| is_limit(facet.kind) && !has_newer_value(facet));
     single
         .sorted_by_key(|facet| !matches!(facet.kind, Length | TotalDigits))
         .try_for_each(|facet| step.add_limit(facet))?;
-    step.enumerate(facets)?;
+    if !facets.iter().filter(has_newer_value).any(|facet| facet.kind == FacetKind::Enumeration) {
+        step.enumerate(facets)?;
+    }
     let patterns = facets.iter().filter(|facet| facet.kind == Pattern).map(|facet| &facet.value.text).collect_vec();
     if !patterns.is_empty() {
         add_pattern(&mut step.space, &patterns.into_iter().join("|"));

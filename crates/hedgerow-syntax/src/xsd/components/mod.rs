@@ -5,6 +5,7 @@ mod complex;
 mod cycles;
 mod derivation;
 mod facets;
+mod newer_values;
 mod resolved;
 mod space;
 

@@ -3,11 +3,11 @@
 use std::rc::Rc;
 
 use hedgerow_datatypes::Builtin;
-use hedgerow_grammar::{Diagnostic, NameSet, Occurs, OrderedSet};
+use hedgerow_grammar::{Diagnostic, Occurs, OrderedSet};
 use itertools::Itertools;
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::complex::{AttributeSet, Complex, ContentType, Open, says_nothing};
+use super::complex::{AttributeSet, Complex, ContentType, Join, Open, says_nothing};
 use super::facets::restrict;
 use super::space::{Space, Variety};
 use crate::xsd::findings::{Findings, Read};
@@ -184,7 +184,9 @@ impl<'a> Components<'a> {
         let kind = Type::Simple(id);
         written.body.types().iter().try_for_each(|&part| self.resolve(part, findings))?;
         match &written.body {
-            SimpleBody::Restriction(base, facets) => restrict(self.space(*base), kind, facets, findings),
+            SimpleBody::Restriction(base, facets) => {
+                restrict(self.space(*base), kind, facets, self.schema.is_newer(), findings)
+            }
             SimpleBody::List(item) if self.space(*item).has_lists() => {
                 Err(Diagnostic::new(written.step.span, "the items of a list cannot be lists"))
             }
@@ -249,7 +251,7 @@ impl<'a> Components<'a> {
         Ok(ContentType::Simple(if facets.is_empty() {
             start
         } else {
-            Rc::new(restrict(&start, Type::Complex(id), facets, findings)?)
+            Rc::new(restrict(&start, Type::Complex(id), facets, self.schema.is_newer(), findings)?)
         }))
     }
 
@@ -263,8 +265,7 @@ impl<'a> Components<'a> {
 
     fn attribute_set(&mut self, written: &Attributes) -> AttributeSet {
         let schema = self.schema;
-        let wildcard = written.wildcard.as_ref().map(|(_, wildcard)| (wildcard.namespaces.names(), wildcard.mode));
-        let mut set = AttributeSet { wildcard, ..AttributeSet::default() };
+        let mut set = written.wildcard.as_ref().map(|own| AttributeSet::with_wildcard(&own.1)).unwrap_or_default();
         for item in &written.items {
             match *item {
                 AttributeItem::Use(id) if schema[id].usage == Usage::Prohibited => {}
@@ -272,7 +273,7 @@ impl<'a> Components<'a> {
                 AttributeItem::Group(_, id) => {
                     let group = self.resolve_group(id);
                     group.uses.iter().for_each(|(name, &id)| set.add(name, id));
-                    set.join_wildcard(&group, NameSet::intersect);
+                    set.join_wildcard(&group, Join::Intersection);
                 }
             }
         }
@@ -286,7 +287,7 @@ impl<'a> Components<'a> {
         let base = &self.complex(base).attributes;
         let mut all = AttributeSet { uses: base.uses.clone(), ..own.clone() };
         if way == Ways::EXTENSION {
-            all.join_wildcard(base, NameSet::union);
+            all.join_wildcard(base, Join::Union);
         } else {
             for prohibited in schema[id].attributes.uses().filter(|&id| schema[id].usage == Usage::Prohibited) {
                 all.uses.shift_remove(&schema[schema[prohibited].attribute].name);

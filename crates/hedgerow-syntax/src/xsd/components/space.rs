@@ -109,6 +109,8 @@ pub(in crate::xsd) struct Space<'a> {
     pub enumeration: Option<Rc<Enumeration<'a>>>,
     /// Its `assertion` facets, and those of its bases.
     pub assertions: Vec<&'a Facet>,
+    /// The bounds and enumerated values, its bases' too, that only XSD 1.1 has. Their facets are not in force.
+    pub newer_facets: Vec<&'a Facet>,
     /// Whether it rests on `precisionDecimal`, and is read as a `double` without its digits and scale.
     pub is_precision_decimal: bool,
     pub(super) limits: Vec<Limit<'a>>,
@@ -132,6 +134,7 @@ impl<'a> Space<'a> {
             variety,
             enumeration: None,
             assertions: Vec::new(),
+            newer_facets: Vec::new(),
             is_precision_decimal: false,
             limits: Vec::new(),
         }

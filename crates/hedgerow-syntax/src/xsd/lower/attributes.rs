@@ -70,9 +70,10 @@ impl Lowering<'_> {
         let declaration = &self.components.schema[id];
         let space = self.components.space(declaration.kind);
         let constraint = usage.and_then(|usage| usage.constraint.as_ref()).or(declaration.constraint.as_ref());
-        let value = match constraint.filter(|constraint| constraint.is_fixed) {
-            Some(fixed) => self.fixed(space, &fixed.value),
-            None if declaration.kind == Type::AnySimple => ExprId::TEXT,
+        let value = match constraint {
+            Some(fixed) if fixed.is_fixed => self.fixed(space, &fixed.value),
+            _ if declaration.kind == Type::AnySimple => ExprId::TEXT,
+            Some(default) => self.with_default(space, &default.value),
             None => self.simple(space),
         };
         let is_required = usage.is_some_and(|usage| usage.usage == Usage::Required);

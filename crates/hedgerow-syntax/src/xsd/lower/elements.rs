@@ -201,10 +201,9 @@ impl Lowering<'_> {
             && (is_fixed || space.value("", &Detached).is_none())
         {
             let literal = &constraint.value;
-            let mut value = if is_fixed { self.fixed(space, literal) } else { self.simple(space) };
-            if let (Some(_), Ok(nothing)) =
-                (space.value(&literal.text, literal), Datatype::value(Builtin::String, "", &Detached))
-            {
+            let mut value = if is_fixed { self.fixed(space, literal) } else { self.with_default(space, literal) };
+            let is_value = space.value(&literal.text, literal).is_some() || space.has_newer_value(&literal.text);
+            if is_value && let Ok(nothing) = Datatype::value(Builtin::String, "", &Detached) {
                 let nothing = self.grammar.data(nothing);
                 value = self.grammar.choice([value, nothing]);
             }

@@ -27,36 +27,6 @@ fn respelled(value: &Datatype, datatype: &Datatype) -> Option<Datatype> {
     Datatype::value(builtin, text, &Detached).ok().filter(|_| is_kin)
 }
 
-/// The strings that a type has only in XSD 1.1: `+INF`, and dates of the year 0000. Those lie outside the verdict, and a
-/// date is taken only where no bound could rule it out.
-fn newer_spellings(datatype: &Datatype) -> Option<Datatype> {
-    let builtin = datatype.builtin();
-    let mut newer = Datatype::from(Builtin::Token);
-    let pattern = match builtin {
-        Builtin::Float | Builtin::Double if datatype.accepts("INF", &Detached) => r"\+INF".into(),
-        Builtin::DateTime | Builtin::Date | Builtin::GYearMonth | Builtin::GYear => {
-            let rest = [
-                (Builtin::DateTime, r"-\d\d-\d\dT[\d:.]+"),
-                (Builtin::Date, r"-\d\d-\d\d"),
-                (Builtin::GYearMonth, r"-\d\d"),
-            ];
-            format!(
-                r"-?0000{}(Z|[+\-]\d\d:\d\d)?",
-                rest.iter().find(|rest| rest.0 == builtin).map_or("", |rest| rest.1)
-            )
-        }
-        _ => return None,
-    };
-    for (facet, value) in [("pattern", pattern)].into_iter().chain(datatype.facets()) {
-        match facet {
-            "pattern" => newer.restrict(facet, &value).ok()?,
-            _ if builtin <= Builtin::Double => {}
-            _ => return None,
-        }
-    }
-    Some(newer)
-}
-
 /// A number just inside a bound may round to it.
 fn with_inclusive_bounds(datatype: &Datatype) -> Datatype {
     let mut wider = Datatype::from(datatype.builtin());
@@ -82,6 +52,9 @@ impl<'a> Lowering<'a> {
         if space.is_precision_decimal {
             self.leave_unchecked(Span::NONE, "the type `precisionDecimal`, as far as it is no `double`,");
         }
+        for facet in space.newer_facets.iter().unique_by(|facet| facet.kind) {
+            self.leave_unchecked(facet.meta.span, format!("`{}` with `{}`", facet.kind.name(), facet.value.text));
+        }
         if let Some(id) = space.definition {
             expr = self.defined(Item::Simple(id), expr);
         }
@@ -97,9 +70,13 @@ impl<'a> Lowering<'a> {
     fn unenumerated(&mut self, space: &Space<'a>) -> ExprId {
         match &space.variety {
             Variety::Atomic(datatype) => {
-                let newer = newer_spellings(datatype).filter(|_| {
-                    space.is_precision_decimal || self.instances == Instances::All && self.components.schema.is_newer()
-                });
+                // They lie outside the verdict, unless the type itself names one.
+                let is_wanted =
+                    space.is_precision_decimal || self.instances == Instances::All && self.components.schema.is_newer();
+                let newer = match space.newer_facets[..] {
+                    [] => is_wanted.then(|| space.sure_newer_values()).flatten(),
+                    _ => space.any_newer_values(),
+                };
                 let older = if space.is_precision_decimal {
                     with_inclusive_bounds(datatype)
                 } else {
@@ -201,8 +178,20 @@ impl<'a> Lowering<'a> {
         ours.plainly_disjoint(&theirs) || Strings::union([]).includes(&ours.intersect(theirs))
     }
 
+    /// The strings of a type that has this default.
+    pub(super) fn with_default(&mut self, space: &Rc<Space<'a>>, default: &Literal) -> ExprId {
+        let newer = space.any_newer_values().filter(|newer| newer.accepts(&default.text, &Detached));
+        let newer = newer.map_or(ExprId::NOT_ALLOWED, |newer| self.grammar.data(newer));
+        let older = self.simple(space);
+        self.grammar.choice([older, newer])
+    }
+
     /// The strings of the type that have the value of this literal.
     pub(super) fn fixed(&mut self, space: &Rc<Space<'a>>, literal: &Literal) -> ExprId {
+        if space.has_newer_value(&literal.text) {
+            self.leave_unchecked(literal.span, format!("the fixed value `{}`", literal.text));
+            return self.with_default(space, literal);
+        }
         let Some(value) = space.value(&literal.text, literal) else { return ExprId::NOT_ALLOWED };
         let spellings = self.spellings(space, &value);
         let open = self.simple(space);
