@@ -10,7 +10,7 @@ use super::refiner::Refiner;
 use crate::Condition;
 
 /// For so many elements there are as many steps as one may take.
-const ELEMENTS_AT_THE_LIMIT: u64 = 10;
+const ELEMENTS_AT_THE_LIMIT: u64 = 4;
 
 /// A place for conditions on the whole content of an element.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -84,21 +84,36 @@ impl Refiner {
         let outer = self.cause;
         let conditions = self.marks[&note].clone();
         // The order must not depend on where a condition was written, and what is left of a model is easier to put in order.
-        let conditions = conditions.iter().enumerate().sorted_by_cached_key(|entry| entry.1.weight());
+        let parts = conditions.iter().enumerate().flat_map(|(number, condition)| {
+            let parts = if condition.is_of_value() { std::slice::from_ref(condition) } else { condition.conjuncts() };
+            parts.iter().map(move |part| (number, part))
+        });
+        let conditions = parts.sorted_by_cached_key(|entry| entry.1.weight());
         let limits = self.limits;
         self.sharing(limits.steps, |refiner| {
             for (number, condition) in conditions {
                 refiner.cause = Some((note, number));
-                let result =
-                    refiner.sharing(limits.steps / 2, |refiner| refiner.restrict_to(grammar, model, condition, true));
-                match result.ok().filter(|&result| limits.allow(grammar, model, result)) {
-                    Some(result) => model = result,
-                    None => _ = refiner.failed.insert((note, number)),
-                }
+                let result = refiner.attempt(|refiner| {
+                    let result = refiner.restrict_to(grammar, model, condition, true)?;
+                    limits.allow(grammar, model, result).then_some(result).ok_or(Exhausted)
+                });
+                model = result.unwrap_or(model);
             }
         });
         self.cause = outer;
         if model == blank { ExprId::EMPTY } else { model }
+    }
+
+    /// Does some work for the condition that is being applied, unless that has failed before.
+    pub(super) fn attempt(&mut self, work: impl FnOnce(&mut Self) -> Result<ExprId, Exhausted>) -> Option<ExprId> {
+        let Some((note, number)) = self.cause else { return work(self).ok() };
+        let is_hopeless = self.given_up.contains(&self.marks[&note][number]);
+        let result = if is_hopeless { None } else { self.sharing(self.limits.steps / 2, work).ok() };
+        if result.is_none() {
+            self.failed.insert((note, number));
+            self.given_up.insert(self.marks[&note][number].clone());
+        }
+        result
     }
 
     /// Runs `work` on at most `steps` of the budget.

@@ -118,9 +118,9 @@ impl Refiner {
     fn fill(&mut self, grammar: &mut Grammar, Waiting { piece, from, answer, cause }: Waiting) {
         let whole = grammar[from].content;
         let outer = std::mem::replace(&mut self.cause, cause);
-        let content = answer
-            .map_or(Ok(whole), |(test, answer)| self.restrict_to(grammar, whole, &self.tests[test].clone(), answer));
-        self.failed.extend(cause.filter(|_| content.is_err()));
+        let content = answer.and_then(|(test, answer)| {
+            self.attempt(|refiner| refiner.restrict_to(grammar, whole, &refiner.tests[test].clone(), answer))
+        });
         self.cause = outer;
         grammar[piece].content = content.unwrap_or(whole);
         self.unfinished.remove(&piece);

@@ -55,6 +55,7 @@ pub(crate) struct Refiner {
     pub(super) limits: Limits,
     pub(super) values: Values,
     pub(super) atoms: OrderedMap<Condition, Option<Atom>>,
+    pub(super) widths: Vec<usize>,
     pub(super) tests: OrderedSet<Condition>,
     pub(super) restricted: FxHashMap<(ExprId, Formula), ExprId>,
     /// By the atom and the leaf.
@@ -76,6 +77,8 @@ pub(crate) struct Refiner {
     pub(super) cause: Option<(NoteId, usize)>,
     /// Those that could not be applied, or not in full.
     pub(super) failed: OrderedSet<(NoteId, usize)>,
+    /// The same as conditions. One that was too dear at one mark is not tried at another.
+    pub(super) given_up: FxHashSet<Condition>,
 }
 
 impl Refiner {
@@ -85,6 +88,7 @@ impl Refiner {
             limits: Limits::WRITING,
             values: Values::default(),
             atoms: OrderedMap::default(),
+            widths: Vec::new(),
             tests: OrderedSet::default(),
             restricted: FxHashMap::default(),
             classes: FxHashMap::default(),
@@ -99,6 +103,7 @@ impl Refiner {
             unmarked: Default::default(),
             cause: None,
             failed: OrderedSet::default(),
+            given_up: FxHashSet::default(),
         }
     }
 
@@ -131,6 +136,7 @@ impl Refiner {
                             .map(Rc::new)
                             .map(Atom::Scanned),
                     };
+                    self.widths.push(atom.width());
                     self.atoms.insert_full(atom.clone(), ready).0
                 });
                 self.atoms[number].as_ref().map(|_| Formula::Literal(number, answer)).ok_or(Exhausted)

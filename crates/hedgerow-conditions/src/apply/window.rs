@@ -58,8 +58,7 @@ impl Refiner {
     /// The atom about the fewest names. To have one of many is much longer to write than to have none, and an answer to
     /// this one often leaves only the latter.
     fn narrowest(&self, atoms: &[usize]) -> usize {
-        let width = |&atom: &usize| self.atoms.get_index(atom).map(|entry| entry.0.width());
-        atoms.iter().copied().min_by_key(width).unwrap_or_default()
+        atoms.iter().copied().min_by_key(|&atom| self.widths[atom]).unwrap_or_default()
     }
 
     fn matters(&mut self, grammar: &mut Grammar, part: ExprId, atoms: &[usize]) -> Result<bool, Exhausted> {

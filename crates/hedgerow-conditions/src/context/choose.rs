@@ -31,7 +31,10 @@ impl Chooser<'_> {
     /// Conditions on what is above a node, which none of the others meets. Also says whether all the wanted ones do.
     fn ways_up(&mut self, wanted: &[Node], others: &[Node], barred: &NameSet, steps: usize) -> (Vec<Condition>, bool) {
         let map = self.map;
-        let is_open = |node: &Node| map.label(*node).is_none_or(|label| !label.minus(barred).is_empty());
+        let is_barred = |label: &NameSet| {
+            label.single().map_or_else(|| label.minus(barred).is_empty(), |name| barred.contains(name))
+        };
+        let is_open = |node: &Node| !map.label(*node).is_some_and(is_barred);
         if others.is_empty() {
             return (vec![Condition::TRUE], true);
         }
@@ -44,22 +47,27 @@ impl Chooser<'_> {
         let names = wanted.iter().filter_map(|&node| self.map.label(node)).flat_map(NameSet::listed).unique();
         let mut names = names.collect_vec();
         // Where the others have fewer parents, it is shorter to say which are not meant.
-        let theirs = NameSet::union_all(others.iter().filter_map(|&node| self.map.label(node).cloned()));
+        let labels = others.iter().filter(|_| steps > 0).filter_map(|&node| map.label(node));
+        let theirs = NameSet::union_all(labels.cloned());
         let free = names.iter().filter(|name| !theirs.contains(name)).count();
         if steps > 0 && !theirs.is_wildcard() && theirs.mentioned().len() + 1 < free {
             ways.push(Condition::has(Axis::Parent, Condition::named(NameSet::any().minus(&theirs))));
             names.retain(|name| theirs.contains(name));
         }
+        if steps == 0 && !names.is_empty() {
+            return (ways, false);
+        }
+        let [wanted_named, others_named] = [&wanted, &others].map(|nodes| map.by_name(nodes));
         for name in names {
-            if steps == 0 || self.budget.spend(wanted.len() + others.len()).is_err() {
+            if self.budget.spend(wanted.len() + others.len()).is_err() {
                 return (ways, false);
             }
-            let has_name = |&node: &Node| map.label(node).is_some_and(|label| label.contains(name));
-            let named = |nodes: &[Node]| nodes.iter().copied().filter(has_name).collect_vec();
-            let (mut further, mut are_all) = self.ways_up(&named(&wanted), &named(&others), barred, steps - 1);
+            let wanted = wanted_named(name);
+            let others = others_named(name);
+            let (mut further, mut are_all) = self.ways_up(&wanted, &others, barred, steps - 1);
             if !are_all
                 && steps == 1
-                && let Some(way) = self.outside(&named(&wanted), &named(&others), barred)
+                && let Some(way) = self.outside(&wanted, &others, barred)
             {
                 further = vec![way];
                 are_all = true;

@@ -3,7 +3,7 @@
 use std::cell::RefCell;
 
 use hedgerow_automata::{OrderedMap, OrderedSet};
-use hedgerow_grammar::{Grammar, NameSet, RuleId};
+use hedgerow_grammar::{Grammar, Name, NameSet, RuleId};
 use itertools::Itertools;
 use rustc_hash::FxHashMap;
 
@@ -63,7 +63,24 @@ impl<'a> Map<'a> {
     }
 
     pub fn parents(&self, nodes: &[Node]) -> Vec<Node> {
-        nodes.iter().filter_map(|node| self.parents.get(node)).flatten().copied().unique().collect()
+        let all: OrderedSet<Node> = nodes.iter().filter_map(|node| self.parents.get(node)).flatten().copied().collect();
+        all.into_iter().collect()
+    }
+
+    /// A way to look up those of the nodes that can have a name.
+    pub fn by_name<'n>(&self, nodes: &'n [Node]) -> impl Fn(&Name) -> Vec<Node> + use<'a, 'n> {
+        let mut singles = FxHashMap::<&Name, Vec<Node>>::default();
+        let mut others = Vec::new();
+        for (node, label) in nodes.iter().filter_map(|&node| Some((node, self.label(node)?))) {
+            match label.single() {
+                Some(name) => singles.entry(name).or_default().push(node),
+                None => others.push((node, label)),
+            }
+        }
+        move |name| {
+            let others = others.iter().filter(|other| other.1.contains(name)).map(|other| other.0);
+            singles.get(name).into_iter().flatten().copied().chain(others).collect()
+        }
     }
 
     fn ancestors(&self, nodes: &[Node]) -> Vec<Node> {
