@@ -84,6 +84,8 @@ pub enum Condition {
     Count(Box<Count>),
     /// The nearest ancestor that has none of the first names has one of the second.
     Enclosed(Box<[NameSet; 2]>),
+    /// Some descendant has one of the second names, and each element on the way down to it has one of the first.
+    Inside(Box<[NameSet; 2]>),
 }
 
 impl std::ops::Not for Condition {
@@ -149,6 +151,14 @@ impl Condition {
     /// Some node on the axis passes the test.
     pub fn has(axis: Axis, test: Condition) -> Self {
         if test == Self::FALSE { test } else { Condition::Has(axis, Box::new(test)) }
+    }
+
+    /// Some descendant has a wanted name, and is reached through elements with the names that may be passed.
+    pub(crate) fn inside(passed: NameSet, wanted: NameSet) -> Self {
+        if passed == NameSet::any() || wanted.is_empty() {
+            return Self::has(Axis::Descendant, Self::named(wanted));
+        }
+        Condition::Inside(Box::new([passed, wanted]))
     }
 
     /// The number of attributes and children that pass their tests is right.
@@ -374,6 +384,10 @@ impl Condition {
             Condition::IsText => 25,
             Condition::Enclosed(sets) => {
                 24 + sets.iter().map(|names| Self::named(names.clone()).length()).sum::<usize>()
+            }
+            Condition::Inside(sets) => {
+                let [passed, wanted] = sets.each_ref().map(|names| Self::named(names.clone()).length());
+                32 + passed + 2 * wanted
             }
             Condition::Value(datatype) => match datatype.literal() {
                 Some(literal) => literal.text().len() + 4,

@@ -18,6 +18,6 @@ mod xpath;
 
 pub use apply::{Limits, Mark, Marks, restrict, restrict_value};
 pub use condition::{Amount, Axis, Condition, Count};
-pub use learn::{Learned, Variants, learn};
+pub use learn::{Learned, Ruler, Variants, learn};
 pub use sentence::sentence;
 pub use xpath::{Dialect, Printer, Reader, Scope, exception_test};

@@ -50,6 +50,10 @@ fn holds(condition: &Condition, siblings: &[Node], place: usize) -> bool {
             matches!(node, Node::Attribute(name, _) | Node::Element(name, ..) if names.contains(&Name::new("", *name)))
         }
         Condition::Enclosed(_) => false,
+        Condition::Inside(sets) => (0..children.len()).any(|place| {
+            let [is_passed, is_wanted] = (**sets).clone().map(|names| holds(&Condition::Named(names), children, place));
+            is_wanted || (is_passed && holds(condition, children, place))
+        }),
         Condition::IsText => matches!(node, Node::Text),
         Condition::Value(_) => matches!(node, Node::Attribute(_, value) if condition.holds_of(value)),
         Condition::Count(own) => {
@@ -73,9 +77,13 @@ fn holds(condition: &Condition, siblings: &[Node], place: usize) -> bool {
     }
 }
 
-fn some_names(rng: &mut Rng, all: &[&str]) -> Condition {
+fn name_set(rng: &mut Rng, all: &[&str]) -> NameSet {
     let names: NameSet = (0..rng.usize(1..=all.len())).map(|_| Name::new("", all[rng.usize(..all.len())])).collect();
-    Condition::named(if rng.u8(..5) == 0 { NameSet::any().minus(&names) } else { names })
+    if rng.u8(..5) == 0 { NameSet::any().minus(&names) } else { names }
+}
+
+fn some_names(rng: &mut Rng, all: &[&str]) -> Condition {
+    Condition::named(name_set(rng, all))
 }
 
 fn attribute_test(rng: &mut Rng) -> Condition {
@@ -199,6 +207,34 @@ fn a_printed_condition_reads_back_with_its_meaning() {
                 "{text}: {}",
                 document[0].written()
             );
+        }
+    }
+}
+
+#[test]
+fn a_test_for_what_is_inside_has_its_meaning_as_a_grammar_and_as_xpath() {
+    fn tree(rng: &mut Rng, depth: u8) -> Node {
+        let children = (0..if depth == 0 { 0 } else { rng.usize(..3) }).map(|_| tree(rng, depth - 1)).collect();
+        Node::Element(ELEMENTS[rng.usize(..ELEMENTS.len())], Vec::new(), children)
+    }
+    let reader = Reader { namespace: &|_| None, variable: &|_| None };
+    for seed in 0..60 {
+        let rng = &mut Rng::with_seed(seed);
+        let condition = Condition::inside(name_set(rng, &ELEMENTS), name_set(rng, &ELEMENTS[..2]));
+        let text = Printer::new(Dialect::XPath1, &mut Prefixes::default()).test(&condition);
+        assert_eq!(reader.test(&text, Scope::untyped()).as_ref(), Some(&condition), "{text}");
+        let mut grammar = Grammar::default();
+        let label = grammar.names(NameSet::any());
+        let any = grammar.add_rule(Rule::new("any", label, ExprId::EMPTY));
+        let child = grammar.element(any);
+        let content = grammar.repeat(child, Occurs::STAR);
+        grammar[any].content = content;
+        let restricted = Refiner::new(200_000).restrict(&mut grammar, content, &condition).unwrap();
+        grammar.start = element(&mut grammar, "r", restricted);
+        let mut validator = Validator::new(&grammar);
+        for document in (0..50).map(|_| [Node::Element("r", Vec::new(), vec![tree(rng, 3)])]) {
+            let written = document[0].written();
+            assert_eq!(validator.accepts(&written, false), holds(&condition, &document, 0), "{text}: {written}");
         }
     }
 }

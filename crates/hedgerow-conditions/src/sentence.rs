@@ -60,7 +60,7 @@ impl Speaker<'_> {
             Condition::Any(parts) => {
                 listed(parts.iter().flat_map(|part| self.things(part)).sorted_by_key(is_qualified).collect(), "or")
             }
-            Condition::Not(inner) if matches!(**inner, Condition::Has(..)) => {
+            Condition::Not(inner) if matches!(**inner, Condition::Has(..) | Condition::Inside(_)) => {
                 format!("no {}", self.thing(inner).trim_start_matches("an "))
             }
             Condition::Not(inner) => format!("other than {}", self.thing(inner)),
@@ -75,6 +75,9 @@ impl Speaker<'_> {
             Condition::Has(axis, test) => (*axis, test),
             Condition::Named(names) => return self.names(names, false),
             Condition::IsText => return vec!["text".into()],
+            Condition::Inside(sets) => {
+                return vec![format!("{} further down", listed(self.names(&sets[1], false), "or"))];
+            }
             _ => return vec![self.thing(condition)],
         };
         let nodes = self.nodes(test, axis == Axis::Attribute);
@@ -135,7 +138,16 @@ impl Speaker<'_> {
         match test {
             _ if is_value(test) => format!("that is {}", self.value(test)),
             Condition::All(parts) => parts.iter().map(|part| self.quality(part)).join(" and "),
-            Condition::Any(parts) => parts.iter().map(|part| self.quality(part)).join(" or "),
+            Condition::Any(parts) => {
+                if let [Condition::Not(premise), rest @ ..] = &parts[..]
+                    && let Condition::Named(names) = &**premise
+                    && !names.is_open()
+                {
+                    let rest = self.quality(&Condition::any(rest.to_vec()));
+                    return format!("(if it is {}, one {rest})", listed(self.names(names, false), "or"));
+                }
+                parts.iter().map(|part| self.quality(part)).join(" or ")
+            }
             Condition::Named(names) => format!("that is {}", listed(self.names(names, false), "or")),
             Condition::Has(Axis::Preceding, other) => format!("after {}", listed(self.nodes(other, false), "or")),
             Condition::Has(Axis::Following, other) => format!("before {}", listed(self.nodes(other, false), "or")),
@@ -143,7 +155,7 @@ impl Speaker<'_> {
                 Condition::Named(names) if names.is_open() => {
                     self.quality(&Condition::named(NameSet::any().minus(names)))
                 }
-                Condition::Has(..) | Condition::Count(_) => {
+                Condition::Has(..) | Condition::Inside(_) | Condition::Count(_) => {
                     format!("without {}", self.thing(inner).trim_start_matches("an "))
                 }
                 _ => format!("other than one {}", self.quality(inner)),

@@ -124,7 +124,7 @@ pub(super) struct Scan {
 }
 
 impl Scan {
-    /// The automaton of a [`Condition::Has`] or a [`Condition::Count`].
+    /// The automaton of a [`Condition::Has`], a [`Condition::Inside`] or a [`Condition::Count`].
     pub fn new(atom: &Condition, budget: &mut Budget) -> Result<Self, Exhausted> {
         let some = Amount::Within(hedgerow_grammar::Occurs::PLUS);
         let placed = |test: &Condition, place| Condition::all([Condition::any_name(), test.clone(), place]);
@@ -140,6 +140,10 @@ impl Scan {
                     _ => return Err(Exhausted),
                 };
                 (Condition::FALSE, children, some)
+            }
+            Condition::Inside(sets) => {
+                let [passed, wanted] = (**sets).clone().map(Condition::named);
+                (Condition::FALSE, Condition::any([wanted, Condition::all([passed, atom.clone()])]), some)
             }
             _ => return Err(Exhausted),
         };

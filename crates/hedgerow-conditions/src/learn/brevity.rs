@@ -1,4 +1,4 @@
-//! A condition that is too long to read is cut into several, or left out.
+//! A condition that is too long to read is cut into several, or left out. Where there are too many, they are joined.
 
 use std::sync::Arc;
 
@@ -12,7 +12,7 @@ const LONGEST_UNCUT: usize = 400;
 const MOST_PIECES: usize = 8;
 
 /// Measures conditions as they will be written.
-pub(super) struct Ruler {
+pub struct Ruler {
     dialect: Dialect,
     prefixes: Prefixes,
     default_namespace: Arc<str>,
@@ -38,6 +38,7 @@ fn cases(test: &Condition) -> Vec<Condition> {
 }
 
 impl Ruler {
+    /// A ruler for conditions on the elements of this grammar.
     pub fn new(grammar: &Grammar, dialect: Dialect) -> Self {
         let prefixes = Prefixes::new(grammar.origin.prefixes.iter().cloned());
         Self { dialect, prefixes, default_namespace: dialect.default_namespace(grammar) }
@@ -49,8 +50,28 @@ impl Ruler {
         printer.test(clause).chars().count()
     }
 
+    /// As few conditions as say what these do, in their order, and are short enough.
+    pub fn join(&mut self, clauses: impl IntoIterator<Item = Condition>) -> Vec<Condition> {
+        // Those about the element's value stay alone, as a reader must take their parts in order.
+        let (alone, others): (Vec<_>, Vec<_>) = clauses.into_iter().partition(Condition::is_of_value);
+        let mut groups = Vec::<Vec<Condition>>::new();
+        let mut room = 0;
+        for clause in others {
+            let length = self.length(&clause) + "() and ".len();
+            match groups.last_mut().filter(|_| length <= room) {
+                Some(group) => group.push(clause),
+                None => {
+                    groups.push(vec![clause]);
+                    room = LONGEST;
+                }
+            }
+            room = room.saturating_sub(length);
+        }
+        groups.into_iter().map(Condition::all).chain(alone).collect()
+    }
+
     /// Clauses that say what this one does and are short enough, if there are a few such.
-    pub fn cut(&mut self, clause: Condition) -> Option<Vec<Condition>> {
+    pub(super) fn cut(&mut self, clause: Condition) -> Option<Vec<Condition>> {
         let mut done = Vec::new();
         let mut pending = vec![clause];
         while let Some(clause) = pending.pop() {

@@ -23,9 +23,19 @@ const LONGEST_BESIDE_ROUGH: usize = 400;
 const PUZZLE_STEPS: u64 = 20_000_000;
 const QUESTION_STEPS: u64 = 300_000;
 
+type CellsOfRules = Vec<(RuleId, Vec<usize>)>;
+
 /// Whether it asks only for the values of attributes.
 fn is_of_attribute_values(clause: &Condition) -> bool {
     clause.is_of_attributes() && clause.steps().iter().all(|step| step.1.is_of_value())
+}
+
+/// Whether it looks at descendants of any depth.
+fn looks_deep(test: &Condition) -> bool {
+    let tests = test.steps().into_iter().map(|step| step.1).chain([test]);
+    tests
+        .flat_map(Condition::atoms)
+        .any(|atom| matches!(atom, Condition::Has(Axis::Descendant, _) | Condition::Inside(_)))
 }
 
 impl Learner {
@@ -70,7 +80,7 @@ impl Learner {
         })
     }
 
-    fn may_meet(&mut self, model: ExprId, condition: &Condition) -> bool {
+    pub(super) fn may_meet(&mut self, model: ExprId, condition: &Condition) -> bool {
         self.refiner.sharing(QUESTION_STEPS, |refiner| refiner.may_meet(&mut self.grammar, model, condition))
     }
 
@@ -98,14 +108,16 @@ impl Learner {
         kinds: &[Vec<RuleId>],
         possible: &[RuleId],
         detail: Detail,
-    ) -> (Family, Vec<(RuleId, Vec<usize>)>) {
+    ) -> (Family, CellsOfRules) {
         let content = |learner: &mut Self, rules: &[RuleId]| {
             let contents = rules.iter().map(|&rule| learner.grammar[rule].content).collect_vec();
             learner.grammar.choice(contents)
         };
         let is_skipped = possible.iter().any(|&rule| self.grammar.label(rule).is_wildcard());
+        let is_some = |kind: &&Vec<RuleId>| !possible.iter().all(|rule| kind.contains(rule));
+        let parted = kinds.iter().filter(is_some).take(MOST_TESTS).collect_vec();
         let mut tests = Vec::new();
-        for kind in kinds.iter().filter(|kind| !possible.iter().all(|rule| kind.contains(rule))).take(MOST_TESTS) {
+        for &kind in &parted {
             let exact = content(self, kind);
             let wide = content(self, possible);
             if is_skipped && self.grammar.size(exact) > LARGEST_RETOLD {
@@ -122,6 +134,26 @@ impl Learner {
             tests.extend((test.constant().is_none() && !tests.contains(&test)).then_some(test));
         }
         let rules = kinds.iter().flatten().chain(possible).copied().unique().collect_vec();
+        let by_content = self.sorted(names.clone(), &rules, tests);
+        let is_clear = |of_rule: &CellsOfRules| {
+            parted.iter().all(|kind| {
+                let (ours, theirs): (Vec<_>, Vec<_>) = of_rule.iter().partition(|entry| kind.contains(&entry.0));
+                ours.iter().flat_map(|entry| &entry.1).all(|cell| theirs.iter().all(|entry| !entry.1.contains(cell)))
+            })
+        };
+        let length = |family: &Family| family.tests.iter().map(Condition::length).sum::<usize>();
+        let needs_more = !is_clear(&by_content.1);
+        if is_skipped || detail == Detail::Attributes || !(needs_more || by_content.0.tests.iter().any(looks_deep)) {
+            return by_content;
+        }
+        let telltales = parted.iter().filter_map(|kind| self.telltale(kind, possible)).collect();
+        let by_telltales = self.sorted(names, &rules, telltales);
+        let is_better = is_clear(&by_telltales.1) && (needs_more || length(&by_telltales.0) < length(&by_content.0));
+        if is_better { by_telltales } else { by_content }
+    }
+
+    /// Sorts the elements of the rules by as many of the tests as give few enough cells.
+    fn sorted(&mut self, names: NameSet, rules: &[RuleId], mut tests: Vec<Condition>) -> (Family, CellsOfRules) {
         loop {
             let mut cells = OrderedSet::default();
             let mut cells_of =

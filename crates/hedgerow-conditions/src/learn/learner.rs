@@ -14,6 +14,8 @@ use crate::{Condition, Dialect};
 /// For all puzzles together, and for all questions about the kinds of child.
 const PUZZLE_STEPS: u64 = 200_000_000;
 const KIND_STEPS: u64 = 50_000_000;
+/// For all walks through what is below an element.
+const TELLTALE_STEPS: u64 = 2_000_000;
 
 /// Some values cut into cells.
 pub(super) struct Cells {
@@ -32,6 +34,7 @@ pub(super) struct Learner {
     /// Answers questions about that grammar.
     pub refiner: Refiner,
     pub budget: Budget,
+    pub telltale_budget: Budget,
     pub solved: FxHashMap<[TermId; 2], Vec<Condition>>,
     /// The puzzles that wait for one about their children, each with whether it has come up again there.
     pub open: OrderedMap<[TermId; 2], bool>,
@@ -49,6 +52,7 @@ impl Learner {
             dialect,
             refiner: Refiner::new(KIND_STEPS),
             budget: Budget::new(PUZZLE_STEPS),
+            telltale_budget: Budget::new(TELLTALE_STEPS),
             solved: FxHashMap::default(),
             open: OrderedMap::default(),
             values: FxHashMap::default(),

@@ -18,10 +18,12 @@ mod puzzle;
 mod sites;
 mod solve;
 mod suspects;
+mod telltales;
 
 use hedgerow_automata::OrderedMap;
 use hedgerow_grammar::{ExprId, Grammar, Memo, RuleId};
 
+pub use brevity::Ruler;
 pub(crate) use sites::Site;
 pub use sites::Variants;
 

@@ -82,6 +82,17 @@ impl Reader<'_> {
         )
     }
 
+    /// That `.//a` has more than `.//b//a`.
+    fn not_only_below(&self, all: &Expr<'_>, some: &Expr<'_>, place: &Place<'_>) -> Option<Condition> {
+        let (Expr::Path(all), Expr::Path(some)) = (all, some) else { return None };
+        let descendants = |steps: &[Step<'_>]| match self.reach(&Expr::Path(steps.to_vec()), place, &nothing_more)? {
+            Condition::Has(Axis::Descendant, test) => test.as_names(),
+            _ => None,
+        };
+        let barred = descendants(some.strip_suffix(all.strip_prefix(&[Selection::Of(Expr::Here).into()])?)?)?;
+        Some(Condition::inside(NameSet::any().minus(&barred), descendants(all)?))
+    }
+
     pub(super) fn comparison(
         &self,
         left: &Expr<'_>,
@@ -91,11 +102,8 @@ impl Reader<'_> {
     ) -> Option<Condition> {
         let operator = sign(spelled)?;
         if let (Some([all]), ">", Some([some])) = (left.arguments("count"), operator, right.arguments("count")) {
-            return self.reach(
-                &Expr::Binary(Box::new(all.clone()), "except", Box::new(some.clone())),
-                place,
-                &nothing_more,
-            );
+            let rest = Expr::Binary(Box::new(all.clone()), "except", Box::new(some.clone()));
+            return self.reach(&rest, place, &nothing_more).or_else(|| self.not_only_below(all, some, place));
         }
         let Some(constants) = self.constants(right) else {
             return self.constants(left).and_then(|_| self.comparison(right, mirrored(spelled), left, place));

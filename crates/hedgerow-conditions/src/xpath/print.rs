@@ -154,6 +154,16 @@ impl<'a> Printer<'a> {
                 let [passed, wanted] = sets.each_ref().map(|names| self.name_test(names, false).0);
                 tight(format!("ancestor::*[not({passed})][1][{wanted}]"))
             }
+            Condition::Inside(sets) => {
+                let [passed, wanted] = &**sets;
+                let [barred, wanted] = [&NameSet::any().minus(passed), wanted].map(|names| {
+                    match &self.name_steps(names, Axis::Descendant)[..] {
+                        [only] => only.clone(),
+                        _ => format!("*[{}]", self.name_test(names, false).0),
+                    }
+                });
+                tight(format!("count(.//{wanted}) > count(.//{barred}//{wanted})"))
+            }
         }
     }
 
