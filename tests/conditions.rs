@@ -6,7 +6,7 @@ use itertools::Itertools;
 use crate::support::{Sandbox, accepts, kinds, rnc, snapshot, xsd};
 
 /// One schema for each thing that XSD 1.0 cannot say.
-const BEYOND_XSD: [&str; 12] = [
+const BEYOND_XSD: [&str; 14] = [
     "element a { attribute k { text } | element b { empty } }",
     "element a { (attribute k { 'text' }, text) | (attribute k { 'list' }, element b { empty }+) }",
     r#"element a { (attribute k { '"' ~ "it's {x}" ~ '"' }, attribute l { text }) | attribute k { 'plain' } }"#,
@@ -22,6 +22,10 @@ const BEYOND_XSD: [&str; 12] = [
     "start = element a { plain, element quiz { task } }
      plain = element task { plain | element b { attribute k { text } | attribute l { text } } }
      task = element task { task | element b { element quiz { element a { plain } }? } }",
+    "start = element a { sum, test }  sum = element n { empty } | element or { sum+ }  test = element f { empty } | element or { test+ }
+     start |= element b { sum | test }",
+    "namespace p = 'urn:p'  start = element a { sum | test }  note = element p:* { any* }  any = element * { any* }
+     sum = element n { empty } | element or { note?, sum+ }  test = element f { empty } | element or { note?, test+ }",
 ];
 
 fn with_rules(schema: &Schema, syntax: Syntax) -> Output {
@@ -142,6 +146,32 @@ fn validation_checks_an_assertion_on_a_value_that_xsi_type_could_retype() {
 }
 
 #[test]
+fn a_schema_that_names_a_value_of_xsd_1_1_alone_keeps_its_documents() {
+    let restricted = |base, facet| {
+        format!(
+            "<xs:element name='a'><xs:simpleType><xs:restriction base='xs:{base}'>{facet}</xs:restriction></xs:simpleType></xs:element>"
+        )
+    };
+    let cases = [
+        (
+            restricted("date", "<xs:minInclusive value='0000-02-01'/><xs:maxInclusive value='2000-01-01'/>"),
+            "0000-02-29",
+        ),
+        (restricted("gYear", "<xs:enumeration value='0000'/><xs:enumeration value='2000'/>"), "0000"),
+        ("<xs:element name='a' type='xs:float' fixed='+INF'/>".into(), "+INF"),
+    ];
+    for (declaration, value) in cases {
+        let text = crate::support::xsd_text(&declaration);
+        let source = Schema::parse(&text, Syntax::Xsd11).unwrap();
+        for target in [Syntax::Rnc, Syntax::Xsd] {
+            let output = source.convert(target).unwrap();
+            assert_eq!(kinds(&output), ["assertion"], "{text}");
+            assert!(accepts(&output.schema().unwrap(), &format!("<a>{value}</a>")), "{}", output.text());
+        }
+    }
+}
+
+#[test]
 fn ids_that_xsd_1_0_forbids_are_not_copied_into_it() {
     let source = "<xs:element name='a'><xs:complexType><xs:attribute name='k' type='xs:ID'/><xs:attribute name='l' type='xs:ID'/></xs:complexType></xs:element>";
     let source = Schema::parse(&crate::support::xsd_text(source), Syntax::Xsd11).unwrap();
@@ -182,4 +212,37 @@ fn a_pattern_is_told_from_hundreds_of_tokens() {
     ));
     assert_eq!(source.convert(Syntax::Xsd11).unwrap().report().fidelity, Fidelity::Exact);
     assert_eq!(with_rules(&source, Syntax::Xsd).report().fidelity, Fidelity::Exact);
+}
+
+#[test]
+fn the_assertions_of_a_type_are_joined_where_there_are_too_many_for_xmlschema() {
+    let schema = |count: usize| {
+        let elements = (0..count).map(|number| format!("element e{number} {{ link, kind, any* }}")).join(" | ");
+        rnc(&format!(
+            "start = element a {{ any }}  any = {elements}
+             link = attribute k {{ text }} | attribute l {{ text }}  kind = attribute m {{ text }} | attribute n {{ text }}"
+        ))
+    };
+    for (count, assertions) in [(20, 2), (200, 1)] {
+        let output = schema(count).convert(Syntax::Xsd11).unwrap();
+        assert_eq!(output.report().fidelity, Fidelity::Exact);
+        assert_eq!(output.text().matches("<xs:assert ").count(), assertions);
+        assert_eq!(output.text().matches("needs exactly one").count(), 2);
+    }
+}
+
+#[test]
+fn a_model_that_xmlschema_would_refuse_is_made_plainer() {
+    let written = |model: &str| {
+        let names = ["a", "b", "c"].map(|name| format!("{name} = element {name} {{ empty }}")).join(" ");
+        let output = rnc(&format!("{names} start = element r {{ m0 }} m0 = {model}")).convert(Syntax::Xsd11).unwrap();
+        assert_eq!(output.report().fidelity, Fidelity::Exact, "{model}");
+        output.text().to_owned()
+    };
+    assert!(!written("((b, c, a) | a)*").contains("<xs:assert"));
+    assert!(written("((b, (c, a)?) | a)*").contains("<xs:assert"));
+    let nested =
+        |depth| (1..=depth).map(|level| format!("element e{level} {{ empty }} | m{level}  m{level} = ")).join("") + "a";
+    assert!(written(&nested(5)).contains("<xs:group"));
+    assert!(!written(&nested(8)).contains("<xs:group"));
 }

@@ -35,6 +35,7 @@ impl Suspect {
 }
 
 /// One model replaced by a wider or a narrower one.
+#[derive(Clone)]
 pub(crate) struct Change {
     pub owner: Option<RuleId>,
     pub before: ExprId,
@@ -44,6 +45,7 @@ pub(crate) struct Change {
 }
 
 /// Changes that were made together.
+#[derive(Clone)]
 pub(crate) struct Stage {
     /// The rules as they were, with the expressions of both sides of each change.
     pub grammar: Grammar,
@@ -53,6 +55,7 @@ pub(crate) struct Stage {
 }
 
 /// A reduced grammar, and what has been done to it.
+#[derive(Clone)]
 pub struct Rewriting {
     /// The grammar so far. A step that keeps the language of each rule may change it directly.
     pub grammar: Grammar,

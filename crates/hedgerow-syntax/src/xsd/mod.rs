@@ -136,13 +136,12 @@ impl Format for Xsd {
 
     fn fit(&self, work: &mut Rewriting, target: &Target) -> Result<Draft, Unfit> {
         let options: XsdOptions = target.settings.get();
-        let (plan, conditioned) = fit::fit(work, options, self.0, target.has_rules)?;
+        let (plan, conditioned) = fit::fit(work, options, self.0, target.has_rules, build::doubted_rules)?;
         crate::fitting::check_names(&plan.grammar).map_err(Unfit::Impossible)?;
         let warnings = fit::check_namespaces(&plan.grammar).map_err(Unfit::Impossible)?;
         let target = target.clone();
         let print = move || {
             let mut schema = build::build(&plan, target.stem());
-            schema.change_particles(|particle| _ = limits::drop_idle_repeats(particle));
             if options.jaxb {
                 edit::add_hints(&mut schema);
             }

@@ -13,9 +13,9 @@ use crate::xsd::model::{Alternative, Assertion, ComplexId, Derivation, Literal, 
 /// Fewer types than this repeat a condition, which is shorter than to share it.
 const FEWEST_SHARERS: usize = 3;
 
-pub(super) fn documented(sentence: String) -> Meta {
+pub(super) fn documented(sentences: impl IntoIterator<Item = String>) -> Meta {
     let mut meta = Meta::default();
-    meta.annotate(xs("documentation").holding([Node::Text(sentence)]));
+    sentences.into_iter().for_each(|sentence| meta.annotate(xs("documentation").holding([Node::Text(sentence)])));
     meta
 }
 
@@ -68,7 +68,8 @@ impl Builder<'_> {
     }
 
     fn assertion(&mut self, elements: &NameSet, condition: &Condition) -> Assertion {
-        Assertion { meta: documented(sentence(elements, condition, &mut self.prefixes)), test: self.test(condition) }
+        let sentences = condition.conjuncts().iter().map(|clause| sentence(elements, clause, &mut self.prefixes));
+        Assertion { meta: documented(sentences), test: self.test(condition) }
     }
 
     /// The type that has the last of some lists of conditions, each of which starts with the one before.

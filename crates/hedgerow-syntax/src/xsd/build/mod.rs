@@ -5,23 +5,43 @@ mod assertions;
 mod attributes;
 mod builder;
 mod documents;
+mod doubts;
 mod naming;
 mod particles;
 mod simple;
 mod types;
 
-use super::fit::Plan;
-use super::model::Schema;
+use hedgerow_grammar::RuleId;
 
-/// `stem` is the name of the main file, after which the others are named.
-pub(super) fn build(plan: &Plan, stem: &str) -> Schema {
-    let mut builder = builder::Builder::new(&plan.grammar, plan);
+use super::fit::Plan;
+use super::model::{Item, Schema};
+use builder::{Builder, Source};
+
+fn components(plan: &Plan) -> Builder<'_> {
+    let mut builder = Builder::new(&plan.grammar, plan);
     builder.share_conditions();
     builder.declare_roots();
     for next in 0.. {
         let Some((source, wanted)) = builder.wanted.get_index(next) else { break };
         builder.define(&source.clone(), wanted.variant.key, &wanted.home.clone());
     }
+    builder.schema.change_particles(|particle| _ = super::limits::drop_idle_repeats(particle));
+    builder
+}
+
+/// `stem` is the name of the main file, after which the others are named.
+pub(super) fn build(plan: &Plan, stem: &str) -> Schema {
+    let mut builder = components(plan);
     naming::assign(&mut builder);
     documents::arrange(builder, stem)
+}
+
+/// The rules whose types xmlschema would refuse.
+pub(super) fn doubted_rules(plan: &Plan) -> Vec<RuleId> {
+    let Builder { schema, wanted, .. } = components(plan);
+    let doubted = wanted.iter().filter_map(|(source, wanted)| match (source, wanted.variant.key) {
+        (Source::Type(rule), Item::Complex(id)) => doubts::is_doubted(&schema, schema[id].particle()?).then_some(*rule),
+        _ => None,
+    });
+    doubted.collect()
 }

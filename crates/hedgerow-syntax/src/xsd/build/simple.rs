@@ -33,7 +33,7 @@ impl Builder<'_> {
         if let (&Expr::Except(base, _), Some((test, sentence))) =
             (&self.grammar[exception], as_assertion(self.grammar, exception))
         {
-            let facet = Facet { meta: documented(sentence), ..Facet::new(FacetKind::Assertion, Literal::new(test)) };
+            let facet = Facet { meta: documented([sentence]), ..Facet::new(FacetKind::Assertion, Literal::new(test)) };
             self.schema[id].body = SimpleBody::Restriction(self.simple(base), vec![facet]);
         }
     }
@@ -81,7 +81,7 @@ impl Builder<'_> {
     pub(super) fn define_uri(&mut self, id: SimpleId) {
         let pattern = Facet::new(FacetKind::Pattern, Literal::new(Builtin::AnyUri.spelling().unwrap_or_default()));
         self.schema[id].body = SimpleBody::Restriction(Type::Builtin(Builtin::AnyUri), vec![pattern]);
-        self.schema[id].meta = documented("anyURI as it is in XSD 1.0; in XSD 1.1 that takes any string".into());
+        self.schema[id].meta = documented(["anyURI as it is in XSD 1.0; in XSD 1.1 that takes any string".into()]);
     }
 
     /// The value's type by name, as the base of simple content needs it.

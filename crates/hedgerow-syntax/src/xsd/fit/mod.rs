@@ -6,6 +6,7 @@ mod assertions;
 mod attributes;
 mod counters;
 mod datatypes;
+mod forms;
 mod literals;
 mod roots;
 mod wildcards;
@@ -27,6 +28,7 @@ use crate::xsd::model::Version;
 use crate::xsd::options::{ProcessContents, XsdOptions};
 use alternatives::Alternatives;
 use assertions::Assertions;
+use forms::Forms;
 use wildcards::{apply_process_contents, is_wildcard};
 
 /// What the builder needs beside the grammar.
@@ -43,16 +45,49 @@ pub(super) struct Plan {
 }
 
 /// Also gives what the result accepts, if assertions or alternatives make that less than the grammar of `work` does.
+/// `doubted` gives the rules of a plan in XSD 1.1 whose models must be plainer.
 pub(super) fn fit(
     work: &mut Rewriting,
     options: XsdOptions,
     version: Version,
     has_rules: bool,
+    doubted: fn(&Plan) -> Vec<RuleId>,
 ) -> Result<(Plan, Option<Grammar>), Exhausted> {
     crate::fitting::note_entities(work);
     crate::fitting::note_foreign_annotations(work);
     roots::drop_wildcards(work);
     let source = (version == Version::V1_1).then(|| work.grammar.clone());
+    let mut forms = Forms::default();
+    let mut plan = loop {
+        let before = source.is_some().then(|| work.clone());
+        let plan = structure(work, options, version, has_rules, &forms)?;
+        match before.filter(|_| forms.simplify(doubted(&plan))) {
+            Some(before) => *work = before,
+            None => break plan,
+        }
+    };
+    let Plan { grammar, alternatives, instance_types, process_contents, assertions, .. } = &mut plan;
+    *assertions =
+        source.map(|source| Assertions::find(&source, grammar, alternatives, instance_types)).unwrap_or_default();
+    let conditioned = assertions.apply(grammar, alternatives, |marked| {
+        let mut marked = Rewriting::new(marked);
+        apply_process_contents(&mut marked, *process_contents, &instance_types.untyped);
+        marked.grammar
+    });
+    assertions.drop_noticed_defaults(work);
+    assertions.join_if_many(grammar);
+    apply_process_contents(work, *process_contents, &instance_types.untyped);
+    Ok((plan, conditioned))
+}
+
+/// The plan, but for its assertions.
+fn structure(
+    work: &mut Rewriting,
+    options: XsdOptions,
+    version: Version,
+    has_rules: bool,
+    forms: &Forms,
+) -> Result<Plan, Exhausted> {
     let targets = Targets::of(&work.grammar);
     wildcards::split_labels(&mut work.grammar);
     let (instance_types, alternatives) = xsi::tighten(work, version)?;
@@ -81,6 +116,7 @@ pub(super) fn fit(
         attributes::fit(work, rule, &mut shape, version);
         mixed(work, owner, &mut shape);
         crate::fitting::bound_size(work, owner, &mut shape);
+        forms.apply(work, rule, &mut shape, &mut children.determinizer);
         for (model, suspects) in children.steps(&mut work.grammar, &mut wildcards, shape.children) {
             shape.children = model;
             shape.commit(work, owner, suspects);
@@ -102,16 +138,8 @@ pub(super) fn fit(
     literals::note_defaults(work, shapes.values().map(|shape| shape.attributes));
     let grammar = work.grammar.clone();
     let process_contents = options.process_contents;
-    let mut assertions =
-        source.map(|source| Assertions::find(&source, &grammar, &alternatives, &instance_types)).unwrap_or_default();
-    let conditioned = assertions.apply(&grammar, &alternatives, |marked| {
-        let mut marked = Rewriting::new(marked);
-        apply_process_contents(&mut marked, process_contents, &instance_types.untyped);
-        marked.grammar
-    });
-    assertions.drop_noticed_defaults(work);
-    apply_process_contents(work, process_contents, &instance_types.untyped);
-    Ok((Plan { shapes, instance_types, process_contents, version, alternatives, assertions, grammar }, conditioned))
+    let assertions = Assertions::default();
+    Ok(Plan { shapes, instance_types, process_contents, version, alternatives, assertions, grammar })
 }
 
 /// Changes every model, and its shape alike. Says whether any is different.

@@ -1,0 +1,46 @@
+//! Plainer models for the rules whose own xmlschema would refuse. Assertions then say what they can of the rest.
+
+use hedgerow_grammar::{Has, LossKind, Memo, RuleId};
+use hedgerow_rewrite::separate::{Shape, free_interleaves};
+use hedgerow_rewrite::{Determinizer, Rewriting, Suspect, any_order};
+use rustc_hash::FxHashMap;
+
+#[derive(Clone, Copy, PartialEq)]
+enum Form {
+    /// No named groups, and no orders of an interleave written out.
+    Flat,
+    /// One repeated choice.
+    AnyOrder,
+}
+
+#[derive(Default)]
+pub(super) struct Forms(FxHashMap<RuleId, Form>);
+
+impl Forms {
+    /// Takes each rule to the next form. Says whether any had one left.
+    pub fn simplify(&mut self, rules: Vec<RuleId>) -> bool {
+        let mut has_changed = false;
+        for rule in rules {
+            let next = if self.0.contains_key(&rule) { Form::AnyOrder } else { Form::Flat };
+            has_changed |= self.0.insert(rule, next) != Some(next);
+        }
+        has_changed
+    }
+
+    pub fn apply(&self, work: &mut Rewriting, rule: RuleId, shape: &mut Shape, determinizer: &mut Determinizer) {
+        let Some(form) = self.0.get(&rule) else { return };
+        let grammar = &mut work.grammar;
+        let span = grammar[rule].span;
+        let flat = grammar.bare(shape.children, &mut Memo::default());
+        let (model, suspects) = match form {
+            Form::Flat if grammar.has(flat, Has::INTERLEAVE) => free_interleaves(grammar, determinizer, flat),
+            Form::Flat => (flat, Vec::new()),
+            Form::AnyOrder => {
+                let message = "xmlschema would not load a model of just this order";
+                (any_order(grammar, flat), vec![Suspect::new(LossKind::NondeterministicContent, span, message)])
+            }
+        };
+        shape.children = model;
+        shape.commit(work, Some(rule), suspects);
+    }
+}
