@@ -345,7 +345,7 @@ impl Terms {
         }
     }
 
-    /// Under a star, `(a* | b+)?` says no more than `a | b`.
+    /// Under a star, `(a* | b+)?` says no more than `a | b`, and nor does `a? & b?`.
     fn without_inner_loops(&mut self, body: TermId) -> TermId {
         match self[body].clone() {
             Term::Empty => TermId::FAIL,
@@ -353,6 +353,11 @@ impl Terms {
             Term::Choice(members) => {
                 let members = members.iter().map(|&member| self.without_inner_loops(member)).collect_vec();
                 self.choice(members)
+            }
+            Term::Interleave(members) if self.nullable(body) => {
+                let members = members.iter().map(|&member| self.without_inner_loops(member)).collect_vec();
+                let are_leaves = members.iter().all(|&member| matches!(self[member], Term::OneOf(_)));
+                if are_leaves { self.choice(members) } else { body }
             }
             _ => body,
         }

@@ -58,8 +58,23 @@ fn unlooped(grammar: &mut Grammar, body: ExprId, memo: &mut Memo) -> ExprId {
             let parts = parts.iter().map(|&part| unlooped(grammar, part, memo)).collect_vec();
             grammar.choice(parts)
         }
+        // Each round can take one element, so any of them may come next.
+        Expr::Interleave(parts) if grammar.nullable(body) => {
+            let parts = parts.iter().map(|&part| unlooped(grammar, part, memo)).collect_vec();
+            let any = grammar.choice(parts);
+            if is_choice_of_elements(grammar, any) { any } else { body }
+        }
         _ => body,
     };
     memo.insert(body, result);
     result
+}
+
+/// Whether the expression is one element out of some.
+pub(crate) fn is_choice_of_elements(grammar: &Grammar, id: ExprId) -> bool {
+    fn is_set(grammar: &Grammar, id: ExprId) -> bool {
+        matches!(grammar[id], Expr::Element(_) | Expr::Choice(_) | Expr::Noted(..))
+            && grammar.operands(id).iter().all(|&part| is_set(grammar, part))
+    }
+    grammar.size(id) < 100_000 && is_set(grammar, id)
 }

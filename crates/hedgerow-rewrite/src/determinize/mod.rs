@@ -11,7 +11,7 @@ use hedgerow_grammar::{Budget, Exhausted, Expr, ExprId, Grammar, Has, LossKind, 
 use itertools::Itertools;
 use rustc_hash::FxHashMap;
 
-pub(crate) use duplicates::without_duplicates;
+pub(crate) use duplicates::{is_choice_of_elements, without_duplicates};
 
 use crate::lift::Lift;
 use crate::separate::{Attributes, mixed};

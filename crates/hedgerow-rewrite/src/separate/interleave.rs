@@ -7,6 +7,7 @@
 use hedgerow_grammar::{Expr, ExprId, Grammar, Has, LossKind, Memo, Occurs};
 use itertools::Itertools;
 
+use crate::determinize::{is_choice_of_elements, without_duplicates};
 use crate::{Determinizer, Suspect};
 
 /// The most orders to write out for an exact result: five single elements.
@@ -22,12 +23,8 @@ struct Members {
 
 /// The choice of elements, if the expression allows just any sequence of them.
 fn freely_repeated(grammar: &mut Grammar, id: ExprId) -> Option<ExprId> {
-    fn is_set(grammar: &Grammar, id: ExprId) -> bool {
-        matches!(grammar[id], Expr::Element(_) | Expr::Choice(_) | Expr::Noted(..))
-            && grammar.operands(id).iter().all(|&part| is_set(grammar, part))
-    }
     match grammar[grammar.peel(id)] {
-        Expr::Repeat(body, Occurs::STAR) if grammar.size(body) < 100_000 && is_set(grammar, body) => Some(body),
+        Expr::Repeat(body, Occurs::STAR) if is_choice_of_elements(grammar, body) => Some(body),
         _ => None,
     }
 }
@@ -130,7 +127,9 @@ fn relax(
         let inner = grammar.at(inner, grammar.span(id));
         change(grammar, id, inner)
     } else {
-        grammar.map_parts(id, |grammar, part| relax(grammar, part, memo, change))
+        let is_loop = matches!(grammar[id], Expr::Repeat(..));
+        let plain = if is_loop { without_duplicates(grammar, id) } else { id };
+        grammar.map_parts(plain, |grammar, part| relax(grammar, part, memo, change))
     };
     memo.insert(id, result);
     result
