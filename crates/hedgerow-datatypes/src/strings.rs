@@ -98,6 +98,13 @@ impl Strings {
         datatype.literal.as_ref().map(|literal| &literal.text)
     }
 
+    /// The type and the text, if this set is one string or one qualified name. Two such sets of one type have nothing
+    /// in common unless their texts are equal.
+    pub fn sole_value(&self) -> Option<(Builtin, &Arc<str>)> {
+        let datatype = self.atom().filter(|atom| atom.builtin.is_textual() || atom.builtin.is_qualified())?;
+        Some((datatype.builtin, &datatype.literal.as_ref()?.text))
+    }
+
     /// Every datatype that the set mentions.
     pub fn datatypes(&self) -> Vec<&Datatype> {
         match &*self.0 {

@@ -179,6 +179,7 @@ fn why_open(findings: &Findings) -> &'static str {
     match findings.undecided {
         Some((Undecided::Datatype(..), _)) => " (unproven: the datatypes could not be compared)",
         Some((Undecided::Budget, _)) => " (unproven: the search ran out of budget)",
+        Some((Undecided::TooLarge, _)) => " (unproven: a document that shows it is too large to write)",
         None => "",
     }
 }

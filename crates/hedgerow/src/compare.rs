@@ -7,7 +7,7 @@ use hedgerow_rewrite::differences;
 use hedgerow_xml::XSI;
 
 use crate::{Error, Location, Schema, ValidateOptions};
-use hedgerow_grammar::stack::deep;
+use hedgerow_grammar::stack::{deep, join};
 
 /// How the documents of a new schema stand to those of an old one.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -65,6 +65,8 @@ pub struct Comparison {
     pub old_includes_new: Option<bool>,
     /// What could not be decided, and why.
     pub undecided: Option<String>,
+    /// Where one accepts more than the other, if every document that shows it is too large to write.
+    pub unwritten: Vec<String>,
     /// How the two differ in keys and IDs, which do not count for the relation.
     pub notes: Vec<String>,
 }
@@ -73,11 +75,13 @@ struct OneWay {
     found: Vec<Difference>,
     unlisted: usize,
     undecided: Option<String>,
+    unwritten: Option<String>,
 }
 
 impl OneWay {
     fn is_included(&self) -> Option<bool> {
-        if self.found.is_empty() { self.undecided.is_none().then_some(true) } else { Some(false) }
+        let is_refuted = !self.found.is_empty() || self.unwritten.is_some();
+        if is_refuted { Some(false) } else { self.undecided.is_none().then_some(true) }
     }
 }
 
@@ -119,6 +123,7 @@ fn one_way(ours: &Schema, theirs: &Schema, ours_is_old: bool, limit: usize) -> R
     };
     let mut found: Vec<_> = found.into_iter().map(difference).collect();
     let open = open_namespaces(ours, theirs, ours_is_old, &mut found)?;
+    let is_too_large = matches!(undecided, Some((Undecided::TooLarge, _)));
     let undecided = undecided.map(|(why, rule)| {
         let place = rule.map(|rule| format!(" in element `{}`", accepting.label(rule))).unwrap_or_default();
         match why {
@@ -126,6 +131,10 @@ fn one_way(ours: &Schema, theirs: &Schema, ours_is_old: bool, limit: usize) -> R
                 format!("a datatype question{place} is beyond Hedgerow: is every {values} also {others}?")
             }
             Undecided::Budget => format!("the step budget ran out{place}"),
+            Undecided::TooLarge => {
+                let side = if ours_is_old { "old" } else { "new" };
+                format!("the {side} schema allows more{place}, but a document that shows it is too large to write")
+            }
         }
     });
     let unknown = rejecting.origin.unknown_datatypes.first().map(|(_, name)| format!("the datatype {name} is unknown"));
@@ -133,7 +142,14 @@ fn one_way(ours: &Schema, theirs: &Schema, ours_is_old: bool, limit: usize) -> R
         |grammar: &Grammar| grammar.origin.unchecked.first().map(|(_, what)| format!("{what} is beyond a grammar"));
     // A document of the one grammar may break what that lacks.
     let unsure = unchecked(accepting).filter(|_| !std::mem::take(&mut found).is_empty());
-    Ok(OneWay { found, unlisted, undecided: undecided.or(unknown).or(open).or(unchecked(rejecting)).or(unsure) })
+    let is_sure = unchecked(accepting).is_none() && theirs.assumptions().is_empty();
+    let unwritten = undecided.clone().filter(|_| is_too_large && is_sure);
+    Ok(OneWay {
+        found,
+        unlisted,
+        unwritten,
+        undecided: undecided.or(unknown).or(open).or(unchecked(rejecting)).or(unsure),
+    })
 }
 
 /// Corrects the differences for the namespaces that either schema leaves open, since its grammar has only one of them.
@@ -189,11 +205,11 @@ impl Schema {
         self.compare_up_to(new, 10)
     }
 
-    /// As [`Schema::compare`], listing up to `limit` differences each way, and at least one if there is any.
+    /// As [`Schema::compare`], listing up to `limit` differences each way, and at least one if any can be written.
     pub fn compare_up_to(&self, new: &Schema, limit: usize) -> Result<Comparison, Error> {
-        let (lost, gained) = deep(|| {
-            Ok::<_, Error>((one_way(self, new, true, limit.max(1))?, one_way(new, self, false, limit.max(1))?))
-        })?;
+        let (lost, gained) =
+            deep(|| join(|| one_way(self, new, true, limit.max(1)), || one_way(new, self, false, limit.max(1))));
+        let (lost, gained) = (lost?, gained?);
         let (new_includes_old, old_includes_new) = (lost.is_included(), gained.is_included());
         let relation = match new_includes_old.zip(old_includes_new) {
             Some((true, true)) => Relation::Equal,
@@ -215,6 +231,7 @@ impl Schema {
             new_includes_old,
             old_includes_new,
             undecided,
+            unwritten: lost.unwritten.into_iter().chain(gained.unwritten).collect(),
             notes,
         })
     }

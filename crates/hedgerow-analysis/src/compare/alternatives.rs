@@ -4,19 +4,26 @@
 use std::rc::Rc;
 
 use hedgerow_automata::{Symbol, Term, TermId};
-use hedgerow_grammar::{Expr, ExprId, Grammar, Has, RuleId};
+use hedgerow_grammar::{Expr, ExprId, Grammar, Has};
 use itertools::Itertools;
 
 use super::Search;
-use super::pairing::{Marks, Pairing};
+use super::pairing::{Directory, Marks, Pairing};
 use crate::Side;
 
-fn alternatives(grammar: &Grammar, id: ExprId, found: &mut Vec<ExprId>) {
+const MOST_ALTERNATIVES: usize = 100_000;
+
+fn choices(grammar: &Grammar, id: ExprId) -> Option<&[ExprId]> {
     match &grammar[grammar.peel(id)] {
-        Expr::Choice(parts) if grammar.has(id, Has::ATTRIBUTES) && found.len() < 10_000 => {
-            parts.iter().for_each(|&part| alternatives(grammar, part, found))
-        }
-        _ => found.push(id),
+        Expr::Choice(parts) if grammar.has(id, Has::ATTRIBUTES) => Some(parts),
+        _ => None,
+    }
+}
+
+fn alternatives(grammar: &Grammar, id: ExprId, found: &mut Vec<ExprId>) {
+    match choices(grammar, id).filter(|_| found.len() < MOST_ALTERNATIVES) {
+        Some(parts) => parts.iter().for_each(|&part| alternatives(grammar, part, found)),
+        None => found.push(id),
     }
 }
 
@@ -62,35 +69,45 @@ impl Search<'_> {
         is_excluded
     }
 
-    pub(super) fn pairings(&mut self, rule: RuleId, groups: &[Vec<RuleId>]) -> Vec<Pairing> {
-        let left = self.left;
-        let right = self.right;
-        let mut ours = Vec::new();
-        alternatives(left, left[rule].content, &mut ours);
-        let contents = |group: &Vec<RuleId>| {
-            let mut found = Vec::new();
-            group.iter().for_each(|&rival| alternatives(right, right[rival].content, &mut found));
-            found
-        };
-        let theirs = groups.iter().map(contents).collect_vec();
-        if ours.len() == 1 && theirs.iter().all(|group| group.len() == 1) {
-            return vec![(ours[0], theirs)];
-        }
-        if self.budget.spend(ours.len() * theirs.iter().map(Vec::len).sum::<usize>()).is_err() {
-            let whole = |group: &Vec<RuleId>| group.iter().map(|&rival| right[rival].content).collect();
-            return vec![(left[rule].content, groups.iter().map(whole).collect())];
-        }
-        let mut marked = |grammar, side, &id: &ExprId| {
+    fn marked(&mut self, grammar: &Grammar, side: Side, contents: &[ExprId]) -> Vec<(ExprId, Rc<Marks>)> {
+        let mut found = Vec::new();
+        contents.iter().for_each(|&content| alternatives(grammar, content, &mut found));
+        // Running out shows in the next answer.
+        _ = self.budget.spend(found.len());
+        let mark = |id| {
             let term = self.engine.compile(grammar, side, id);
             (id, self.marks(term))
         };
-        let ours = ours.iter().map(|id| marked(left, Side::Left, id)).collect_vec();
-        let side = if std::ptr::eq(left, right) { Side::Left } else { Side::Right };
-        let theirs =
-            theirs.iter().map(|group| group.iter().map(|id| marked(right, side, id)).collect_vec()).collect_vec();
-        let mut compatible = |marks: &Marks, group: &Vec<(ExprId, Rc<Marks>)>| {
-            group.iter().filter(|rival| !self.exclude_each_other(marks, &rival.1)).map(|rival| rival.0).collect()
+        found.into_iter().map(mark).collect()
+    }
+
+    fn directory(&mut self, contents: &[ExprId]) -> Rc<Directory> {
+        if let Some(known) = self.directories.get(contents) {
+            return known.clone();
+        }
+        let alternatives = self.marked(self.right, self.right_side, contents);
+        let directory = Rc::new(Directory::new(&self.engine, alternatives));
+        self.directories.entry(contents.to_vec()).or_insert(directory).clone()
+    }
+
+    fn compatible(&mut self, ours: &Marks, theirs: &Directory) -> Option<Vec<ExprId>> {
+        let candidates = theirs.candidates(&self.engine, ours);
+        self.budget.spend(1 + candidates.len()).ok()?;
+        let candidates = candidates.into_iter().map(|index| &theirs.alternatives[index]);
+        Some(candidates.filter(|rival| !self.exclude_each_other(ours, &rival.1)).map(|rival| rival.0).collect())
+    }
+
+    /// The question taken apart, if it has alternatives and the budget lasts.
+    pub(super) fn pairings(&mut self, (content, groups): &Pairing) -> Option<Vec<Pairing>> {
+        let is_single = |group: &Vec<ExprId>| matches!(group[..], [only] if choices(self.right, only).is_none());
+        if choices(self.left, *content).is_none() && groups.iter().all(is_single) {
+            return None;
+        }
+        let theirs = groups.iter().map(|group| self.directory(group)).collect_vec();
+        let ours = self.marked(self.left, Side::Left, &[*content]);
+        let pair = |(id, marks): (ExprId, Rc<Marks>)| {
+            Some((id, theirs.iter().map(|group| self.compatible(&marks, group)).collect::<Option<_>>()?))
         };
-        ours.iter().map(|(id, marks)| (*id, theirs.iter().map(|group| compatible(marks, group)).collect())).collect()
+        ours.into_iter().map(pair).collect()
     }
 }

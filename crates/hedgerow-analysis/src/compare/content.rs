@@ -8,7 +8,7 @@ use hedgerow_automata::{Budget, Exhausted, OrderedSet, Symbol, Term, TermId, com
 use hedgerow_datatypes::{Context, Detached, Difference, Strings, Undeclared};
 use hedgerow_grammar::{Atom, Occurs};
 use itertools::Itertools;
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::Undecided;
 use super::front::{Front, NODE, Outcome, Word, both, full, profile};
@@ -29,7 +29,7 @@ type Cheapest = Option<(u64, Rc<Word>)>;
 
 /// What two parts of a model may share.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
-enum Key {
+pub(super) enum Key {
     Attribute(Atom),
     Left(Symbol),
     Right(Symbol),
@@ -264,7 +264,7 @@ impl<'a> Content<'a> {
         found
     }
 
-    fn keys(&self, factor: TermId, is_left: bool, has_values: bool) -> Vec<Key> {
+    pub(super) fn keys(&self, factor: TermId, is_left: bool, has_values: bool) -> Vec<Key> {
         let terms = &self.engine.terms;
         let atoms =
             terms.unordered_symbols(&[factor]).into_iter().flat_map(|symbol| self.engine.attribute_atoms(symbol));
@@ -280,6 +280,16 @@ impl<'a> Content<'a> {
                 }
             };
             keys.extend(terms.symbols(&[factor]).into_iter().map(class).dedup());
+        }
+        keys
+    }
+
+    /// The keys of some parts, followed by those of each letter, which ties the parts that can read it.
+    pub(super) fn with_letters(&self, mut keys: Vec<Vec<Key>>) -> Vec<Vec<Key>> {
+        let bound: FxHashSet<Key> = keys.iter().flatten().copied().collect();
+        for letter in self.letters.iter() {
+            let read_as = self.engine.terms.symbols_of(letter.right).iter().map(|&symbol| Key::Right(symbol));
+            keys.push(read_as.filter(|key| bound.contains(key)).chain([Key::Left(letter.symbol)]).collect());
         }
         keys
     }
@@ -306,16 +316,7 @@ impl<'a> Content<'a> {
         let mut keys_of = |&(owner, factor): &(usize, TermId)| {
             known.entry((owner == 0, factor)).or_insert_with(|| self.keys(factor, owner == 0, has_values)).clone()
         };
-        let mut keys = items.iter().map(&mut keys_of).collect_vec();
-        let bound: rustc_hash::FxHashSet<Key> = keys.iter().flatten().copied().collect();
-        for letter in self.letters.iter() {
-            let read_as = terms
-                .symbols_of(letter.right)
-                .iter()
-                .map(|&symbol| Key::Right(symbol))
-                .filter(|key| bound.contains(key));
-            keys.push(read_as.chain([Key::Left(letter.symbol)]).collect());
-        }
+        let keys = self.with_letters(items.iter().map(&mut keys_of).collect());
 
         let mut fronts = Vec::new();
         for component in components(keys.into_iter()).into_iter().filter(|component| component[0] < items.len()) {
@@ -339,12 +340,13 @@ impl<'a> Content<'a> {
         }
         let common = self.engine.terms.interleave(common);
         let start = self.cheapest(common).map(|(cost, word)| Outcome { profile: full(rivals.len()), cost, word });
+        // The most telling parts go first: once some word has few rivals left, it beats most others.
+        fronts.sort_by_cached_key(|front| front.iter().map(|outcome| outcome.profile.count_ones(..)).min());
         self.multiply(Front { outcomes: Vec::from_iter(start) }, fronts)
     }
 
-    fn multiply(&mut self, mut product: Front, mut fronts: Vec<Vec<Outcome>>) -> Front {
-        // The most telling parts go first: once some word has few rivals left, it beats most others.
-        fronts.sort_by_cached_key(|front| front.iter().map(|outcome| outcome.profile.count_ones(..)).min());
+    /// The best words that consist of one from each front, in order.
+    pub(super) fn multiply(&mut self, mut product: Front, fronts: Vec<Vec<Outcome>>) -> Front {
         for front in fronts {
             for (old, new) in std::mem::take(&mut product).outcomes.iter().cartesian_product(&front) {
                 let (profile, cost) = (&old.profile & &new.profile, old.cost.saturating_add(new.cost));

@@ -64,6 +64,15 @@ struct Explorer<'a, 'b> {
     /// By the least cost of a whole word; among equals, the latest first.
     queue: BinaryHeap<(Reverse<u64>, usize)>,
     front: Front,
+    leaps: Leaps,
+}
+
+/// Whether a search leaps over long counts. What it finds then is true, but it may miss something.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Leaps {
+    Forbidden,
+    Allowed,
+    Taken,
 }
 
 impl Content<'_> {
@@ -102,7 +111,10 @@ impl Content<'_> {
         // The name with the most leaves tends to decide between the alternatives.
         match counts.iter().min_by_key(|entry| Reverse(entry.1)) {
             Some((&atom, _)) => self.after_attribute(model, &rest, atom),
-            None => self.explore(model, rest, has_values),
+            None if has_values || rest.iter().any(|&rival| self.engine.terms.has_unordered(rival)) => {
+                self.explore(model, rest, has_values)
+            }
+            None => self.by_stretches(model, &rest).unwrap_or_else(|| self.explore(model, rest, false)),
         }
     }
 
@@ -168,8 +180,22 @@ impl Content<'_> {
     }
 
     fn explore(&mut self, model: TermId, rivals: Vec<TermId>, has_values: bool) -> Front {
+        let (front, leaps) = self.explore_once(model, rivals.clone(), has_values, Leaps::Allowed);
+        if leaps == Leaps::Taken && !front.outcomes.iter().any(|outcome| outcome.profile.is_clear()) {
+            return self.explore_once(model, rivals, has_values, Leaps::Forbidden).0;
+        }
+        front
+    }
+
+    fn explore_once(
+        &mut self,
+        model: TermId,
+        rivals: Vec<TermId>,
+        has_values: bool,
+        mut leaps: Leaps,
+    ) -> (Front, Leaps) {
         let (mut front, count) = (Front::default(), rivals.len());
-        let Some((cost, word)) = self.cheapest(model) else { return front };
+        let Some((cost, word)) = self.cheapest(model) else { return (front, leaps) };
         if rivals.iter().any(|&rival| !self.covers(rival, model)) {
             let phases = self.engine.attribute_phases(&[&[model], &rivals[..]].concat()).into();
             let symbols = [&[model], &rivals[..]]
@@ -177,20 +203,20 @@ impl Content<'_> {
             let plain_attributes = symbols[0].iter().all(|&symbol| self.engine.attribute_atoms(symbol).len() == 1);
             let (seen, queue) = Default::default();
             let mut explorer =
-                Explorer { content: self, phases, symbols, has_values, plain_attributes, seen, queue, front };
+                Explorer { content: self, phases, symbols, has_values, plain_attributes, seen, queue, front, leaps };
             explorer.reach(
                 State { stage: Stage::Attributes(0), model, rivals },
                 Path { cost: 0, word: Rc::new(Word::Empty) },
             );
             let finished = explorer.run();
-            front = explorer.front;
+            (front, leaps) = (explorer.front, explorer.leaps);
             if finished.is_ok() {
-                return front;
+                return (front, leaps);
             }
             self.undecided = Some(Undecided::Budget);
         }
         front.add(Outcome { profile: full(count), cost, word });
-        front
+        (front, leaps)
     }
 
     fn attribute_front(&mut self, symbol: Symbol, rivals: &[Symbol]) -> ValueFront {
@@ -230,7 +256,7 @@ impl Explorer<'_, '_> {
             else {
                 break;
             };
-            if path.cost > LONGEST_WORD * NODE {
+            if path.cost > LONGEST_WORD * NODE && self.leaps != Leaps::Taken {
                 return Err(Exhausted);
             }
             // The states of nested counters are many, and each makes new terms.
@@ -250,10 +276,31 @@ impl Explorer<'_, '_> {
             }
             match state.stage {
                 Stage::Attributes(phase) => self.read_attribute(&state, &path, phase)?,
+                Stage::Children if counts && self.is_leapt_over(&state, &path) => {}
                 _ => self.read_content(&state, &path)?,
             }
         }
         Ok(())
+    }
+
+    /// Takes the leaps from a state. Says whether one was taken before, from an earlier round.
+    fn is_leapt_over(&mut self, state: &State, path: &Path) -> bool {
+        if self.leaps == Leaps::Forbidden {
+            return false;
+        }
+        let mut is_over = false;
+        for leap in self
+            .content
+            .leaps(&[&[state.model], &state.rivals[..]].concat())
+            .into_iter()
+            .unique_by(|leap| leap.terms.clone())
+        {
+            let landing = State { stage: state.stage, model: leap.terms[0], rivals: leap.terms[1..].to_vec() };
+            is_over |= self.seen.contains_key(&landing);
+            self.reach(landing, path.then(leap.cost, &leap.word));
+            self.leaps = Leaps::Taken;
+        }
+        is_over
     }
 
     fn read_attribute(&mut self, state: &State, path: &Path, index: usize) -> Result<(), Exhausted> {

@@ -11,8 +11,10 @@ mod content;
 mod explore;
 mod findings;
 mod front;
+mod leap;
 mod letters;
 mod pairing;
+mod stretches;
 mod table;
 mod undecided;
 mod witness;
@@ -57,9 +59,6 @@ struct Answer {
     is_thorough: bool,
 }
 
-/// A left rule with its groups of rivals.
-type Contest = (RuleId, Vec<Vec<RuleId>>);
-
 /// A search for what the left grammar accepts and the right one does not. It keeps its answers between calls.
 pub struct Search<'a> {
     left: &'a Grammar,
@@ -76,8 +75,9 @@ pub struct Search<'a> {
     marks: FxHashMap<TermId, Rc<pairing::Marks>>,
     /// Whether two attribute leaves plainly have no value in common.
     disjoint: FxHashMap<(Symbol, Symbol), bool>,
-    /// The questions about a rule and its rivals.
-    asked: FxHashMap<Contest, Rc<[usize]>>,
+    directories: FxHashMap<Vec<ExprId>, Rc<pairing::Directory>>,
+    /// For the whole contents of a rule and its rivals, the questions about their alternatives.
+    asked: FxHashMap<Question, Rc<[usize]>>,
     /// For a rule that is known to have the language of others, the first of them.
     twins: FxHashMap<Symbol, Symbol>,
     budget: Budget,
@@ -118,6 +118,7 @@ impl<'a> Search<'a> {
             routes: FxHashMap::default(),
             marks: FxHashMap::default(),
             disjoint: FxHashMap::default(),
+            directories: FxHashMap::default(),
             asked: FxHashMap::default(),
             twins: FxHashMap::default(),
             budget: Budget::new(SEARCH_STEPS),
@@ -198,16 +199,14 @@ impl<'a> Search<'a> {
 
     /// The questions about a rule and its groups of rivals, one for each of its alternatives.
     fn ask_about(&mut self, rule: RuleId, groups: Vec<Vec<RuleId>>) -> Rc<[usize]> {
-        let key = (rule, groups);
-        if let Some(known) = self.asked.get(&key) {
+        let contents = |group: &Vec<RuleId>| group.iter().map(|&rival| self.right[rival].content).collect();
+        let whole = (self.left[rule].content, groups.iter().map(contents).collect());
+        if let Some(known) = self.asked.get(&whole) {
             return known.clone();
         }
-        let questions = self
-            .pairings(rule, &key.1)
-            .into_iter()
-            .map(|pairing| self.ask(pairing, Some((rule, key.1.concat()))))
-            .collect();
-        self.asked.entry(key).or_insert(questions).clone()
+        let pairings = self.pairings(&whole).unwrap_or_else(|| vec![whole.clone()]);
+        let questions = pairings.into_iter().map(|pairing| self.ask(pairing, Some((rule, groups.concat())))).collect();
+        self.asked.entry(whole).or_insert(questions).clone()
     }
 
     fn smallest(&self, model: ExprId) -> Outcome {

@@ -1,7 +1,15 @@
 //! What a question is about, and the attributes by which its alternatives are paired.
 
+use std::rc::Rc;
+use std::sync::Arc;
+
 use hedgerow_automata::Symbol;
-use hedgerow_grammar::ExprId;
+use hedgerow_datatypes::Builtin;
+use hedgerow_grammar::{Atom, ExprId};
+use itertools::Itertools;
+use rustc_hash::FxHashMap;
+
+use crate::Engine;
 
 /// One alternative of a left rule, with the alternatives of each group of rivals that can have its attributes.
 pub(super) type Pairing = (ExprId, Vec<Vec<ExprId>>);
@@ -10,4 +18,56 @@ pub(super) type Pairing = (ExprId, Vec<Vec<ExprId>>);
 pub(super) struct Marks {
     pub required: Vec<Symbol>,
     pub possible: Vec<Symbol>,
+}
+
+/// The name and the type of an attribute that has just one value.
+type Tag = (Atom, Builtin);
+
+fn tag_of(engine: &Engine, attribute: Symbol) -> Option<(Tag, &Arc<str>)> {
+    let [name] = *engine.attribute_atoms(attribute) else { return None };
+    let (builtin, value) = engine.strings(attribute)?.sole_value()?;
+    Some(((name, builtin), value))
+}
+
+/// The alternatives of a group of rivals, filed under the attribute that most of them are told apart by. Among
+/// thousands of derived types, `xsi:type="t7"` then finds its like without a look at the others.
+pub(super) struct Directory {
+    pub alternatives: Vec<(ExprId, Rc<Marks>)>,
+    tag: Option<Tag>,
+    by_value: FxHashMap<Arc<str>, Vec<usize>>,
+    /// Those that allow the attribute, and not just with values that could be filed.
+    unfiled: Vec<usize>,
+}
+
+impl Directory {
+    pub fn new(engine: &Engine, alternatives: Vec<(ExprId, Rc<Marks>)>) -> Self {
+        let required = alternatives.iter().flat_map(|(_, marks)| &marks.required);
+        let tags = required.filter_map(|&attribute| Some(tag_of(engine, attribute)?.0));
+        let tag = tags.sorted().dedup_with_count().max().map(|(_, tag)| tag);
+        let mut by_value = FxHashMap::<_, Vec<_>>::default();
+        let mut unfiled = Vec::new();
+        for (index, (_, marks)) in alternatives.iter().enumerate() {
+            let has_the_name = |attribute: &&Symbol| {
+                tag.is_some_and(|(name, _)| engine.attribute_atoms(**attribute).binary_search(&name).is_ok())
+            };
+            for &attribute in marks.possible.iter().filter(has_the_name) {
+                match tag_of(engine, attribute).filter(|found| Some(found.0) == tag) {
+                    Some((_, value)) => by_value.entry(value.clone()).or_default().push(index),
+                    None => unfiled.push(index),
+                }
+            }
+        }
+        Self { alternatives, tag, by_value, unfiled }
+    }
+
+    /// The places of the alternatives that are not ruled out by the value of that attribute.
+    pub fn candidates(&self, engine: &Engine, ours: &Marks) -> Vec<usize> {
+        let mut tags = ours.required.iter().filter_map(|&attribute| tag_of(engine, attribute));
+        match tags.find(|found| Some(found.0) == self.tag) {
+            Some((_, value)) => {
+                self.by_value.get(value).into_iter().flatten().merge(&self.unfiled).copied().dedup().collect()
+            }
+            None => (0..self.alternatives.len()).collect(),
+        }
+    }
 }

@@ -7,6 +7,8 @@ use hedgerow_datatypes::Strings;
 pub enum Undecided {
     /// It could not tell whether these values are among those.
     Datatype(Strings, Strings),
-    /// The budget ran out, or a counterexample is too large to write.
+    /// The budget ran out.
     Budget,
+    /// There is a counterexample, but it is too large to write, and so to check.
+    TooLarge,
 }

@@ -57,6 +57,9 @@ impl Search<'_> {
                 Some(counterexample) => findings.counterexamples.push(counterexample),
                 None => {
                     findings.count -= 1;
+                    if self.generator.is_out_of_room() {
+                        findings.undecided = Some((Undecided::TooLarge, self.rule_of(index)));
+                    }
                     findings.undecided.get_or_insert((Undecided::Budget, self.rule_of(index)));
                 }
             }
@@ -122,7 +125,7 @@ impl Search<'_> {
     }
 
     fn spell(&mut self, word: &Word, out: &mut Vec<Piece>) -> Option<()> {
-        self.generator.spend(4)?;
+        self.generator.spend(1)?;
         match word {
             Word::Empty => {}
             Word::Smallest(model) => out.extend(self.generator.smallest(*model)?),

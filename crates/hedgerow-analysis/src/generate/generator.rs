@@ -74,7 +74,7 @@ impl<'a> Generator<'a> {
     }
 
     /// Whether the last document grew too large.
-    pub(super) fn is_out_of_room(&self) -> bool {
+    pub(crate) fn is_out_of_room(&self) -> bool {
         self.room == 0
     }
 

@@ -45,6 +45,7 @@ fn as_json(found: &Comparison) -> Value {
         "differences": sides.map(difference).collect_vec(),
         "unlisted": found.unlisted,
         "undecided": found.undecided,
+        "unwritten": found.unwritten,
         "notes": found.notes,
     })
 }
@@ -76,6 +77,7 @@ fn as_text(found: &Comparison, args: &Compare) -> String {
             ]);
         }
     }
+    lines.extend(found.unwritten.iter().flat_map(|sentence| [String::new(), sentence.clone()]));
     if found.unlisted > 0 {
         lines.extend([
             String::new(),

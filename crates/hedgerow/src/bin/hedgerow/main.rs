@@ -71,7 +71,10 @@ fn run(cli: &Cli, console: &Console) -> Result<Status, Error> {
         Command::Intersect(files) => combine(files, Schema::intersect),
         Command::Subtract(files) => combine(files, Schema::subtract),
         Command::Classify { schema, json } => classify::run(&reader.load(schema)?, *json, console),
-        Command::Compare(args) => compare::run(&reader.load(&args.old)?, &reader.load(&args.new)?, args, console),
+        Command::Compare(args) => {
+            let [old, new] = reader.load_both([&args.old, &args.new])?;
+            compare::run(&old, &new, args, console)
+        }
         Command::Validate(args) if args.documents.is_empty() => match reader.load_correct(&args.schema)? {
             Some(schema) => documents::validate(&schema, args, None, console),
             None => Ok(Status::Wrong),

@@ -4,6 +4,7 @@ use std::io::{self, Read};
 use std::path::Path;
 
 use hedgerow::{Error, FileSystem, LoadOptions, Resolver, Schema, Syntax};
+use hedgerow_grammar::stack;
 
 use crate::args::Reading;
 use crate::console::Console;
@@ -37,34 +38,45 @@ pub struct Reader<'a> {
 
 impl Reader<'_> {
     pub fn load(&self, path: &Path) -> Result<Schema, Error> {
-        self.read(path, false).inspect(|schema| self.console.diagnostics("warning", schema.warnings()))
+        read(self.args, path, false).map(|schema| self.warned(schema))
+    }
+
+    /// Two schemas, read side by side. What is said of them comes in order.
+    pub fn load_both(&self, [first, second]: [&Path; 2]) -> Result<[Schema; 2], Error> {
+        let args = self.args;
+        let (first, second) = stack::join(|| read(args, first, false), || read(args, second, false));
+        Ok([self.warned(first?), self.warned(second?)])
+    }
+
+    fn warned(&self, schema: Schema) -> Schema {
+        self.console.diagnostics("warning", schema.warnings());
+        schema
     }
 
     /// For some targets, a lone module will do.
     pub fn load_for(&self, path: &Path, target: Syntax) -> Result<Schema, Error> {
-        let schema = self.read(path, target.writes_lone_modules());
-        schema.inspect(|schema| self.console.diagnostics("warning", schema.warnings()))
+        read(self.args, path, target.writes_lone_modules()).map(|schema| self.warned(schema))
     }
 
     /// The schema, unless it breaks its specification. Each breach is shown as an error.
     pub fn load_correct(&self, path: &Path) -> Result<Option<Schema>, Error> {
-        let schema = self.read(path, false)?;
+        let schema = read(self.args, path, false)?;
         let others = schema.warnings().len() - schema.breaches().len();
         self.console.diagnostics("warning", &schema.warnings()[..others]);
         self.console.diagnostics("error", schema.breaches());
         Ok(schema.breaches().is_empty().then_some(schema))
     }
+}
 
-    fn read(&self, path: &Path, allow_module: bool) -> Result<Schema, Error> {
-        let path = if path == Path::new("-") { Path::new(STANDARD_INPUT) } else { path };
-        let mut options = LoadOptions::default();
-        options.syntax = self.args.from;
-        options.catalogs = self.args.catalog.clone();
-        options.roots = self.args.root.clone();
-        options.encoding = self.args.encoding.clone();
-        options.dtd_namespace = self.args.dtd_namespace.clone();
-        options.dtd_prefixes = self.args.dtd_prefix.clone();
-        options.allow_module = allow_module;
-        Schema::load_with(path, &FromAnywhere(path), &options)
-    }
+fn read(args: &Reading, path: &Path, allow_module: bool) -> Result<Schema, Error> {
+    let path = if path == Path::new("-") { Path::new(STANDARD_INPUT) } else { path };
+    let mut options = LoadOptions::default();
+    options.syntax = args.from;
+    options.catalogs = args.catalog.clone();
+    options.roots = args.root.clone();
+    options.encoding = args.encoding.clone();
+    options.dtd_namespace = args.dtd_namespace.clone();
+    options.dtd_prefixes = args.dtd_prefix.clone();
+    options.allow_module = allow_module;
+    Schema::load_with(path, &FromAnywhere(path), &options)
 }
