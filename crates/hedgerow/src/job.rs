@@ -63,8 +63,10 @@ impl Job {
                 return Ok(None);
             }
         }
-        let output =
-            self.checked(published(edited.files), rules, edited.grammar.as_ref().or(source), proof, sources)?;
+        let files = published(edited.files);
+        let meant = edited.grammar.as_ref().or(source);
+        let proof = proof.and(self.read_back(&files, rules.as_ref(), meant)?);
+        let output = self.output(files, rules, meant, proof, sources);
         Ok(Some(Output {
             report: Report { notes: edited.notes, ..output.report },
             warnings: warnings(edited.warnings, sources),
@@ -140,13 +142,18 @@ impl Job {
         let effort = Effort { enough: self.options.losses_per_kind };
         let mut rules = self.rules(Some((source, &work.grammar)))?;
         let conditioned = draft.conditioned.or(rules.as_mut().and_then(|rules| rules.grammar.take()));
+        let meant = self.options.read_back.then(|| conditioned.as_ref().unwrap_or(&work.grammar).clone());
+        let printing = || {
+            let files = published((draft.print)());
+            let doubt = self.read_back(&files, rules.as_ref(), meant.as_ref());
+            (files, doubt)
+        };
         let proving = || match &conditioned {
             Some(conditioned) => prove_conditioned(source, &mut work, conditioned, effort),
             None => Ok(prove(source, &mut work, effort)),
         };
-        let (proof, files) = stack::join(proving, draft.print);
+        let (proof, (files, doubt)) = stack::join(proving, printing);
         let mut proof = proof.map_err(|document| our_bug(format_args!("its conditions wrongly reject {document}")))?;
-        let files = published(files);
         proof = assumed.correct(proof, &work.grammar);
         // Where the target took over the `xsi:` attributes, what they may say shows only in the printed files.
         if source.origin.is_xsd && !work.grammar.origin.is_xsd {
@@ -159,25 +166,32 @@ impl Job {
             proof = proof.and(found.into_iter().filter(|loss| !known.contains(&loss.direction)));
         }
         let mut output =
-            self.checked(files, rules, Some(conditioned.as_ref().unwrap_or(&work.grammar)), proof, sources)?;
+            self.output(files, rules, Some(conditioned.as_ref().unwrap_or(&work.grammar)), proof.and(doubt?), sources);
         output.report.notes = work.notes.into_iter().collect();
         output.warnings = warnings(draft.warnings, sources);
         Ok(output)
     }
 
-    fn checked(
+    /// If asked to, reads the files again. Gives a loss if that leaves open whether they say what was meant.
+    fn read_back(
+        &self,
+        files: &[OutputFile],
+        rules: Option<&Companion>,
+        meant: Option<&Grammar>,
+    ) -> Result<Option<hedgerow_rewrite::Loss>, Error> {
+        if self.options.read_back { read_back::check(files, rules, self.options.syntax, meant) } else { Ok(None) }
+    }
+
+    fn output(
         &self,
         files: Vec<OutputFile>,
         rules: Option<Companion>,
         meant: Option<&Grammar>,
-        mut proof: Proof,
+        proof: Proof,
         sources: &Sources,
-    ) -> Result<Output, Error> {
-        if self.options.read_back {
-            proof = proof.and(read_back::check(&files, rules.as_ref(), self.options.syntax, meant)?);
-        }
+    ) -> Output {
         let losses = proof.losses.into_iter().map(|loss| Loss::new(loss, sources)).collect();
-        Ok(Output {
+        Output {
             syntax: self.options.syntax,
             files,
             schematron: self
@@ -193,7 +207,7 @@ impl Job {
             warnings: Vec::new(),
             is_empty: meant.is_some_and(|grammar| grammar.start == ExprId::NOT_ALLOWED),
             unexamined: proof.unexamined,
-        })
+        }
     }
 
     /// The schema, edited if that can be done, and otherwise with the grammar that `rewritten` gives fitted.
