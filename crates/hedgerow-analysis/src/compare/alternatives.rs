@@ -4,26 +4,28 @@
 use std::rc::Rc;
 
 use hedgerow_automata::{Symbol, Term, TermId};
-use hedgerow_grammar::{Expr, ExprId, Grammar, Has};
+use hedgerow_grammar::{Expr, ExprId, Grammar, Has, RuleId};
 use itertools::Itertools;
 
 use super::Search;
-use super::pairing::{Directory, Marks, Pairing};
+use super::pairing::{Directory, Marks, Question};
 use crate::Side;
 
 const MOST_ALTERNATIVES: usize = 100_000;
 
-fn choices(grammar: &Grammar, id: ExprId) -> Option<&[ExprId]> {
+/// The members of a choice that has attributes, with the optional attributes that stand beside all of them.
+fn choices(grammar: &Grammar, id: ExprId) -> Option<(&[ExprId], Vec<ExprId>)> {
+    let is_optional_attribute = |&part: &ExprId| grammar.nullable(part) && !grammar.has(part, Has::CHILDREN);
     match &grammar[grammar.peel(id)] {
-        Expr::Choice(parts) if grammar.has(id, Has::ATTRIBUTES) => Some(parts),
+        _ if !grammar.has(id, Has::ATTRIBUTES) => None,
+        Expr::Choice(parts) => Some((parts, Vec::new())),
+        Expr::Seq(parts) | Expr::Interleave(parts) => {
+            let main = parts.iter().filter(|part| !is_optional_attribute(part)).exactly_one().ok()?;
+            let (members, mut beside) = choices(grammar, *main)?;
+            beside.extend(parts.iter().copied().filter(is_optional_attribute));
+            Some((members, beside))
+        }
         _ => None,
-    }
-}
-
-fn alternatives(grammar: &Grammar, id: ExprId, found: &mut Vec<ExprId>) {
-    match choices(grammar, id).filter(|_| found.len() < MOST_ALTERNATIVES) {
-        Some(parts) => parts.iter().for_each(|&part| alternatives(grammar, part, found)),
-        None => found.push(id),
     }
 }
 
@@ -69,44 +71,64 @@ impl Search<'_> {
         is_excluded
     }
 
-    fn marked(&mut self, grammar: &Grammar, side: Side, contents: &[ExprId]) -> Vec<(ExprId, Rc<Marks>)> {
+    /// Each alternative of a model, as its own expression and as a term that has what stands beside it too.
+    fn alternatives(&mut self, grammar: &Grammar, side: Side, model: ExprId) -> Vec<(ExprId, TermId)> {
         let mut found = Vec::new();
-        contents.iter().for_each(|&content| alternatives(grammar, content, &mut found));
+        let mut pending = vec![(model, TermId::EMPTY)];
+        while let Some((id, shared)) = pending.pop() {
+            match choices(grammar, id).filter(|_| found.len() + pending.len() < MOST_ALTERNATIVES) {
+                Some((members, beside)) => {
+                    let beside = beside.into_iter().map(|part| self.engine.compile(grammar, side, part)).collect_vec();
+                    let shared = self.engine.terms.interleave(beside.into_iter().chain([shared]));
+                    pending.extend(members.iter().rev().map(|&member| (member, shared)));
+                }
+                None => {
+                    let own = self.engine.compile(grammar, side, id);
+                    found.push((id, self.engine.terms.interleave([shared, own])));
+                }
+            }
+        }
         // Running out shows in the next answer.
         _ = self.budget.spend(found.len());
-        let mark = |id| {
-            let term = self.engine.compile(grammar, side, id);
-            (id, self.marks(term))
-        };
-        found.into_iter().map(mark).collect()
+        found
     }
 
-    fn directory(&mut self, contents: &[ExprId]) -> Rc<Directory> {
-        if let Some(known) = self.directories.get(contents) {
+    fn directory(&mut self, group: &[RuleId], whole: TermId) -> Rc<Directory> {
+        if let Some(known) = self.directories.get(&whole) {
             return known.clone();
         }
-        let alternatives = self.marked(self.right, self.right_side, contents);
-        let directory = Rc::new(Directory::new(&self.engine, alternatives));
-        self.directories.entry(contents.to_vec()).or_insert(directory).clone()
+        let mut marked = Vec::new();
+        for &rival in group {
+            let alternatives = self.alternatives(self.right, self.right_side, self.right[rival].content);
+            marked.extend(alternatives.into_iter().map(|(_, term)| (term, self.marks(term))));
+        }
+        let directory = Rc::new(Directory::new(&self.engine, marked));
+        self.directories.entry(whole).or_insert(directory).clone()
     }
 
-    fn compatible(&mut self, ours: &Marks, theirs: &Directory) -> Option<Vec<ExprId>> {
+    /// The choice of the alternatives that can have these attributes.
+    fn compatible(&mut self, ours: &Marks, theirs: &Directory) -> Option<TermId> {
         let candidates = theirs.candidates(&self.engine, ours);
         self.budget.spend(1 + candidates.len()).ok()?;
         let candidates = candidates.into_iter().map(|index| &theirs.alternatives[index]);
-        Some(candidates.filter(|rival| !self.exclude_each_other(ours, &rival.1)).map(|rival| rival.0).collect())
+        let left = candidates.filter(|rival| !self.exclude_each_other(ours, &rival.1)).map(|rival| rival.0);
+        let left = left.collect_vec();
+        Some(self.engine.terms.choice(left))
     }
 
-    /// The question taken apart, if it has alternatives and the budget lasts.
-    pub(super) fn pairings(&mut self, (content, groups): &Pairing) -> Option<Vec<Pairing>> {
-        let is_single = |group: &Vec<ExprId>| matches!(group[..], [only] if choices(self.right, only).is_none());
-        if choices(self.left, *content).is_none() && groups.iter().all(is_single) {
+    /// The question about these groups of rivals taken apart, if it has alternatives and the budget lasts.
+    pub(super) fn pairings(&mut self, whole: &Question, groups: &[Vec<RuleId>]) -> Option<Vec<Question>> {
+        let is_single =
+            |group: &Vec<RuleId>| matches!(group[..], [only] if choices(self.right, self.right[only].content).is_none());
+        if choices(self.left, whole.expr).is_none() && groups.iter().all(is_single) {
             return None;
         }
-        let theirs = groups.iter().map(|group| self.directory(group)).collect_vec();
-        let ours = self.marked(self.left, Side::Left, &[*content]);
-        let pair = |(id, marks): (ExprId, Rc<Marks>)| {
-            Some((id, theirs.iter().map(|group| self.compatible(&marks, group)).collect::<Option<_>>()?))
+        let theirs = groups.iter().zip(&whole.rivals).map(|(group, &term)| self.directory(group, term)).collect_vec();
+        let ours = self.alternatives(self.left, Side::Left, whole.expr);
+        let pair = |(expr, model)| {
+            let marks = self.marks(model);
+            let rivals = theirs.iter().map(|group| self.compatible(&marks, group)).collect::<Option<_>>()?;
+            Some(Question { expr, model, rivals })
         };
         ours.into_iter().map(pair).collect()
     }

@@ -36,14 +36,12 @@ pub use words::{Token, Words};
 use crate::generate::{Generator, Routes};
 use crate::{Engine, Side};
 use front::{Front, NODE, Outcome, Word, full};
+use pairing::Question;
 use table::Table;
 
 /// The steps for one question, and for all questions of one search.
 const QUESTION_STEPS: u64 = 4_000_000;
 const SEARCH_STEPS: u64 = 60_000_000;
-
-/// A left model, and for each group of rivals its models.
-type Question = pairing::Pairing;
 
 #[derive(Default)]
 struct Answer {
@@ -75,7 +73,7 @@ pub struct Search<'a> {
     marks: FxHashMap<TermId, Rc<pairing::Marks>>,
     /// Whether two attribute leaves plainly have no value in common.
     disjoint: FxHashMap<(Symbol, Symbol), bool>,
-    directories: FxHashMap<Vec<ExprId>, Rc<pairing::Directory>>,
+    directories: FxHashMap<TermId, Rc<pairing::Directory>>,
     /// For the whole contents of a rule and its rivals, the questions about their alternatives.
     asked: FxHashMap<Question, Rc<[usize]>>,
     /// For a rule that is known to have the language of others, the first of them.
@@ -165,10 +163,12 @@ impl<'a> Search<'a> {
 
     /// Looks for up to `limit` contents that match the left expression and not the right one.
     pub fn models(&mut self, left: ExprId, right: ExprId, limit: usize) -> Findings {
-        if self.engine.compile(self.left, Side::Left, left) == self.engine.compile(self.right, self.right_side, right) {
+        let model = self.engine.compile(self.left, Side::Left, left);
+        let rival = self.engine.compile(self.right, self.right_side, right);
+        if model == rival {
             return Findings::default();
         }
-        let root = self.ask((left, vec![vec![right]]), None);
+        let root = self.ask(Question { expr: left, model, rivals: vec![rival] }, None);
         loop {
             // A hasty search may have left some of these unanswered.
             let reached = self.reached(root);
@@ -192,21 +192,30 @@ impl<'a> Search<'a> {
     fn ask(&mut self, question: Question, about: Option<(RuleId, Vec<RuleId>)>) -> usize {
         self.questions.get_index_of(&question).unwrap_or_else(|| {
             let mut answer = Answer { about, is_open: true, ..Answer::default() };
-            answer.front.add(Outcome { profile: full(question.1.len()), ..self.smallest(question.0) });
+            answer.front.add(Outcome { profile: full(question.rivals.len()), ..self.smallest(question.expr) });
             self.questions.insert_full(question, answer).0
         })
     }
 
     /// The questions about a rule and its groups of rivals, one for each of its alternatives.
     fn ask_about(&mut self, rule: RuleId, groups: Vec<Vec<RuleId>>) -> Rc<[usize]> {
-        let contents = |group: &Vec<RuleId>| group.iter().map(|&rival| self.right[rival].content).collect();
-        let whole = (self.left[rule].content, groups.iter().map(contents).collect());
+        let expr = self.left[rule].content;
+        let model = self.engine.compile(self.left, Side::Left, expr);
+        let whole = Question { expr, model, rivals: groups.iter().map(|group| self.content_of(group)).collect() };
         if let Some(known) = self.asked.get(&whole) {
             return known.clone();
         }
-        let pairings = self.pairings(&whole).unwrap_or_else(|| vec![whole.clone()]);
+        let pairings = self.pairings(&whole, &groups).unwrap_or_else(|| vec![whole.clone()]);
         let questions = pairings.into_iter().map(|pairing| self.ask(pairing, Some((rule, groups.concat())))).collect();
         self.asked.entry(whole).or_insert(questions).clone()
+    }
+
+    fn content_of(&mut self, rivals: &[RuleId]) -> TermId {
+        let compile = |&rival: &RuleId| self.engine.compile(self.right, self.right_side, self.right[rival].content);
+        match rivals.iter().map(compile).collect_vec() {
+            terms if terms.len() == 1 => terms[0],
+            terms => self.engine.terms.choice(terms),
+        }
     }
 
     fn smallest(&self, model: ExprId) -> Outcome {
@@ -215,20 +224,16 @@ impl<'a> Search<'a> {
     }
 
     fn left_model(&self, index: usize) -> ExprId {
-        self.questions.get_index(index).map_or(ExprId::NOT_ALLOWED, |entry| entry.0.0)
+        self.questions.get_index(index).map_or(ExprId::NOT_ALLOWED, |entry| entry.0.expr)
     }
 
     fn answer(&mut self, index: usize) {
         if !std::mem::take(&mut self.questions[index].is_open) {
             return;
         }
-        let model = self.engine.compile(self.left, Side::Left, self.left_model(index));
-        let rivals = self.questions.get_index(index).map(|entry| entry.0.1.clone()).unwrap_or_default();
-        let compile = |group: Vec<ExprId>| {
-            let terms = group.into_iter().map(|id| self.engine.compile(self.right, self.right_side, id)).collect_vec();
-            self.engine.terms.choice(terms)
+        let Some(Question { model, rivals, .. }) = self.questions.get_index(index).map(|entry| entry.0.clone()) else {
+            return;
         };
-        let rivals = rivals.into_iter().map(compile).collect_vec();
         if rivals.iter().all(|&rival| rival == model) {
             return;
         }

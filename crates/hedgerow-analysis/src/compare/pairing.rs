@@ -3,7 +3,7 @@
 use std::rc::Rc;
 use std::sync::Arc;
 
-use hedgerow_automata::Symbol;
+use hedgerow_automata::{Symbol, TermId};
 use hedgerow_datatypes::Builtin;
 use hedgerow_grammar::{Atom, ExprId};
 use itertools::Itertools;
@@ -11,8 +11,14 @@ use rustc_hash::FxHashMap;
 
 use crate::Engine;
 
-/// One alternative of a left rule, with the alternatives of each group of rivals that can have its attributes.
-pub(super) type Pairing = (ExprId, Vec<Vec<ExprId>>);
+/// A left model or one of its alternatives, and the model of each group of rivals.
+#[derive(Clone, PartialEq, Eq, Hash)]
+pub(super) struct Question {
+    /// The model, but for optional attributes that it shares with other alternatives.
+    pub expr: ExprId,
+    pub model: TermId,
+    pub rivals: Vec<TermId>,
+}
 
 /// The attributes of an alternative: those that it surely has, and all that it can have.
 pub(super) struct Marks {
@@ -32,7 +38,7 @@ fn tag_of(engine: &Engine, attribute: Symbol) -> Option<(Tag, &Arc<str>)> {
 /// The alternatives of a group of rivals, filed under the attribute that most of them are told apart by. Among
 /// thousands of derived types, `xsi:type="t7"` then finds its like without a look at the others.
 pub(super) struct Directory {
-    pub alternatives: Vec<(ExprId, Rc<Marks>)>,
+    pub alternatives: Vec<(TermId, Rc<Marks>)>,
     tag: Option<Tag>,
     by_value: FxHashMap<Arc<str>, Vec<usize>>,
     /// Those that allow the attribute, and not just with values that could be filed.
@@ -40,7 +46,7 @@ pub(super) struct Directory {
 }
 
 impl Directory {
-    pub fn new(engine: &Engine, alternatives: Vec<(ExprId, Rc<Marks>)>) -> Self {
+    pub fn new(engine: &Engine, alternatives: Vec<(TermId, Rc<Marks>)>) -> Self {
         let required = alternatives.iter().flat_map(|(_, marks)| &marks.required);
         let tags = required.filter_map(|&attribute| Some(tag_of(engine, attribute)?.0));
         let tag = tags.sorted().dedup_with_count().max().map(|(_, tag)| tag);
