@@ -105,6 +105,19 @@ impl Engine {
         if let Some((Leaf::Attribute(atoms, _), _)) = self.leaf(symbol) { atoms } else { &[] }
     }
 
+    /// The name of an attribute that has just one.
+    pub(crate) fn sole_name(&self, symbol: Symbol) -> Option<Atom> {
+        let [only] = *self.attribute_atoms(symbol) else { return None };
+        self.alphabet.name(only).map(|_| only)
+    }
+
+    /// An attribute with the values of this one, and these names.
+    pub(crate) fn renamed(&mut self, attribute: Symbol, atoms: &[Atom]) -> TermId {
+        let Some((Leaf::Attribute(_, strings), expr)) = self.leaf(attribute) else { return TermId::FAIL };
+        let symbol = self.leaf_symbol(Leaf::Attribute(atoms.into(), strings.clone()), expr);
+        self.terms.unordered(symbol)
+    }
+
     fn leaf_symbol(&mut self, leaf: Leaf, expr: ExprId) -> Symbol {
         let entry = self.leaves.entry(leaf);
         let symbol = ((entry.index() as u32) << 2) | TEXT;

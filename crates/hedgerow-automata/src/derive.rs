@@ -5,6 +5,9 @@ use itertools::Itertools;
 use crate::terms::Step;
 use crate::{Symbol, Term, TermId, Terms};
 
+/// Up to this many members of a choice are simply asked in turn.
+pub(crate) const NARROW_CHOICE: usize = 32;
+
 fn share_a_symbol(a: &[Symbol], b: &[Symbol]) -> bool {
     let (small, large) = if a.len() < b.len() { (a, b) } else { (b, a) };
     small.iter().any(|symbol| large.binary_search(symbol).is_ok())
@@ -51,7 +54,7 @@ impl Terms {
         if let Some(&known) = self.steps.get(&(id, letter, step)) {
             return known;
         }
-        let parts = self.parts(id);
+        let parts = self.readers(id, letter, step).unwrap_or_else(|| self.parts(id));
         self.count_work(1 + parts.len() / 2);
         let result = if reads {
             self.read(id, &parts, letter, step)
@@ -61,6 +64,36 @@ impl Terms {
         };
         self.steps.insert((id, letter, step), result);
         result
+    }
+
+    /// The members of a wide choice that can read the letter. The first read of each kind files them by symbol.
+    fn readers(&mut self, id: TermId, letter: TermId, step: Step) -> Option<Vec<TermId>> {
+        let members = match (&self[id], step) {
+            (Term::Choice(members), Step::Ordered | Step::Unordered) if members.len() > NARROW_CHOICE => {
+                members.clone()
+            }
+            _ => return None,
+        };
+        if !self.members_by_symbol.contains_key(&(id, step)) {
+            let mut filed = Vec::new();
+            for &member in members.iter() {
+                let symbols = if step == Step::Ordered {
+                    self.first_symbols(&[member])
+                } else {
+                    self.unordered_symbols(&[member])
+                };
+                filed.extend(symbols.into_iter().map(|symbol| (symbol, member)));
+            }
+            self.count_work(filed.len() / 4);
+            filed.sort_unstable();
+            self.members_by_symbol.insert((id, step), filed);
+        }
+        let filed = &self.members_by_symbol[&(id, step)];
+        let of_symbol = |&symbol: &Symbol| {
+            let start = filed.partition_point(|entry| entry.0 < symbol);
+            filed[start..].iter().take_while(move |entry| entry.0 == symbol).map(|entry| entry.1)
+        };
+        Some(self.symbols_of(letter).iter().flat_map(of_symbol).sorted_unstable().dedup().collect())
     }
 
     fn read(&mut self, id: TermId, parts: &[TermId], letter: TermId, step: Step) -> TermId {

@@ -8,6 +8,7 @@ use std::sync::Arc;
 use itertools::Itertools;
 use rustc_hash::FxHashMap;
 
+use crate::derive::NARROW_CHOICE;
 use crate::{Occurs, OrderedMap};
 
 /// A letter of the alphabet. What it stands for is the caller's business.
@@ -17,6 +18,8 @@ pub type Symbol = u32;
 const SHORT_SEQUENCE: usize = 16;
 /// Flattening stops here, so that a term which doubles at each level stays small.
 const WIDEST_FLAT: usize = 50_000;
+/// Up to this many members with ordinary symbols, an interleave has few states.
+const NARROW_INTERLEAVE: usize = 4;
 
 /// A term in a [`Terms`] arena.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
@@ -56,6 +59,7 @@ pub(crate) struct Facts {
     pub ordered: bool,
     pub unordered: bool,
     pub counted: bool,
+    pub wide: bool,
     pub leaves: u32,
 }
 
@@ -73,12 +77,20 @@ pub(crate) enum Step {
 pub struct Terms {
     nodes: OrderedMap<Term, Facts>,
     pub(crate) steps: FxHashMap<(TermId, TermId, Step), TermId>,
+    pub(crate) members_by_symbol: FxHashMap<(TermId, Step), Vec<(Symbol, TermId)>>,
+    unions: FxHashMap<Vec<TermId>, TermId>,
     work: usize,
 }
 
 impl Default for Terms {
     fn default() -> Self {
-        let mut terms = Self { nodes: OrderedMap::default(), steps: FxHashMap::default(), work: 0 };
+        let mut terms = Self {
+            nodes: OrderedMap::default(),
+            steps: FxHashMap::default(),
+            members_by_symbol: FxHashMap::default(),
+            unions: FxHashMap::default(),
+            work: 0,
+        };
         terms.intern(Term::Fail);
         terms.intern(Term::Empty);
         terms
@@ -120,7 +132,7 @@ impl Terms {
 
     /// A measure of the memory in use, for callers that renew a long-lived arena.
     pub fn weight(&self) -> usize {
-        self.nodes.len() + self.steps.len()
+        self.nodes.len() + self.steps.len() + self.members_by_symbol.len() * NARROW_CHOICE
     }
 
     /// The steps of work done since the last call, to be charged to a budget.
@@ -140,6 +152,7 @@ impl Terms {
                     ordered: a.ordered || b.ordered,
                     unordered: a.unordered || b.unordered,
                     counted: a.counted || b.counted,
+                    wide: a.wide || b.wide,
                     leaves: a.leaves.saturating_add(b.leaves),
                 }
             })
@@ -150,7 +163,11 @@ impl Terms {
             Term::OneOf(_) => Facts { ordered: true, leaves: 1, ..Facts::default() },
             Term::Unordered(_) => Facts { unordered: true, leaves: 1, ..Facts::default() },
             Term::Seq(first, rest) => all(&[*first, *rest]),
-            Term::Interleave(parts) => all(parts),
+            Term::Interleave(parts) => {
+                let facts = all(parts);
+                let is_wide = || parts.iter().filter(|&&part| self.has_ordered(part)).nth(NARROW_INTERLEAVE).is_some();
+                Facts { wide: facts.wide || is_wide(), ..facts }
+            }
             Term::Choice(parts) => Facts { nullable: parts.iter().any(|&part| self.nullable(part)), ..all(parts) },
             Term::Repeat(body, occurs) => {
                 let body = self.facts(*body);
@@ -168,7 +185,8 @@ impl Terms {
     /// Any one of the symbols. Such a term also serves as a letter: one child that is all those symbols at once.
     pub fn one_of(&mut self, symbols: impl IntoIterator<Item = Symbol>) -> TermId {
         let mut symbols = symbols.into_iter().collect_vec();
-        symbols.sort_unstable();
+        // They often come in sorted runs, which a stable sort only merges.
+        symbols.sort();
         symbols.dedup();
         if symbols.is_empty() { TermId::FAIL } else { self.intern(Term::OneOf(symbols.into())) }
     }
@@ -176,6 +194,11 @@ impl Terms {
     /// Whether the term has a counter.
     pub fn has_counter(&self, id: TermId) -> bool {
         self.facts(id).counted
+    }
+
+    /// Whether the term has an interleave with many members that hold ordinary symbols.
+    pub fn has_wide_interleave(&self, id: TermId) -> bool {
+        self.facts(id).wide
     }
 
     /// The symbols of a [`Term::OneOf`]; none for any other term.
@@ -249,11 +272,10 @@ impl Terms {
             }
         }
         self.work += members.len() / 8;
-        let is_leaf = |terms: &Self, member: TermId| matches!(terms[member], Term::OneOf(_));
-        if members.iter().filter(|&&member| is_leaf(self, member)).nth(1).is_some() {
-            let symbols = members.iter().flat_map(|&member| self.symbols_of(member)).copied().collect_vec();
-            members.retain(|&member| !is_leaf(self, member));
-            members.push(self.one_of(symbols));
+        let is_leaf = |member: &TermId| matches!(self[*member], Term::OneOf(_));
+        if members.iter().filter(|member| is_leaf(member)).nth(1).is_some() {
+            let leaves = members.extract_if(.., |member| is_leaf(member)).collect();
+            members.push(self.union_of(leaves));
         }
         members.sort_unstable();
         members.dedup();
@@ -269,6 +291,18 @@ impl Terms {
             }
             _ => self.intern(Term::Choice(members.into())),
         }
+    }
+
+    /// One leaf for several. A large one is remembered, since each derivative of a model may ask for it again.
+    fn union_of(&mut self, leaves: Vec<TermId>) -> TermId {
+        let is_large = leaves.iter().any(|&leaf| self.symbols_of(leaf).len() > NARROW_CHOICE);
+        if let Some(&known) = is_large.then(|| self.unions.get(&leaves)).flatten() {
+            return known;
+        }
+        let symbols = leaves.iter().flat_map(|&leaf| self.symbols_of(leaf)).copied().collect_vec();
+        let union = self.one_of(symbols);
+        self.unions.extend(is_large.then_some((leaves, union)));
+        union
     }
 
     /// Without this, the derivatives of nested counters grow with every symbol read.

@@ -212,6 +212,9 @@ impl Datatype {
         if let Some(literal) = self.literal.as_ref().filter(|_| builtin.is_textual()) {
             return *literal.text == *text;
         }
+        if self.literal.as_ref().and_then(Literal::qualified).is_some_and(|(_, local)| !text.ends_with(local)) {
+            return false;
+        }
         let spelled = builtin.lexical().into_iter().chain(&self.patterns).all(|pattern| pattern.matches(&text));
         let declared = !matches!(builtin, Builtin::Entity | Builtin::Entities)
             || tokens(&text).all(|name| context.has_entity(name));
@@ -287,7 +290,9 @@ impl Datatype {
         let spelled = spelling == other.builtin.lexical()
             || other.builtin.derives_from(self.builtin)
             || (other.literal.is_some() && other.builtin.is_textual());
+        let takes_any_name = matches!(self.builtin, Builtin::NmToken | Builtin::NmTokens) && self.is_plain();
         self.is_universal()
+            || (takes_any_name && (other.builtin.is_qualified() || other.builtin.derives_from(Builtin::Name)))
             || (spelled
                 && self.patterns.iter().all(|pattern| other.patterns.contains(pattern))
                 && self.has_values_of(other))

@@ -88,6 +88,11 @@ impl Strings {
 
     /// Whether enumerated values alone show that no string is in both sets.
     pub fn plainly_disjoint(&self, other: &Strings) -> bool {
+        if let Some((ours, theirs)) = self.listed().zip(other.listed()).filter(|(ours, theirs)| ours.0 == theirs.0) {
+            let (few, many) = if ours.1.len() < theirs.1.len() { (ours.1, theirs.1) } else { (theirs.1, ours.1) };
+            let few = few.into_iter().sorted_unstable().collect_vec();
+            return many.iter().all(|text| few.binary_search(text).is_err());
+        }
         let lacks = |one: &Datatype, other: &Datatype| {
             let (ours, theirs) = (one.builtin, other.builtin);
             // The text stands for all spellings of the value if the other type cannot tell them apart.

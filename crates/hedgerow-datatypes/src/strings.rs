@@ -105,6 +105,14 @@ impl Strings {
         Some((datatype.builtin, &datatype.literal.as_ref()?.text))
     }
 
+    /// The type and the texts, if each member of this set has a [sole value](Strings::sole_value) of one type.
+    pub fn listed(&self) -> Option<(Builtin, Vec<&str>)> {
+        let builtin = self.members().first()?.sole_value()?.0;
+        let values = self.members().iter().map(|member| member.sole_value().filter(|value| value.0 == builtin));
+        let texts = values.map(|value| Some(&**value?.1)).collect::<Option<_>>()?;
+        (!builtin.is_entity()).then_some((builtin, texts))
+    }
+
     /// Every datatype that the set mentions.
     pub fn datatypes(&self) -> Vec<&Datatype> {
         match &*self.0 {

@@ -4,7 +4,7 @@
 use std::rc::Rc;
 
 use hedgerow_automata::{Symbol, Term, TermId};
-use hedgerow_grammar::{Expr, ExprId, Grammar, Has, RuleId};
+use hedgerow_grammar::{Expr, ExprId, Grammar, Has};
 use itertools::Itertools;
 
 use super::Search;
@@ -93,13 +93,13 @@ impl Search<'_> {
         found
     }
 
-    fn directory(&mut self, group: &[RuleId], whole: TermId) -> Rc<Directory> {
+    fn directory(&mut self, group: &[ExprId], whole: TermId) -> Rc<Directory> {
         if let Some(known) = self.directories.get(&whole) {
             return known.clone();
         }
         let mut marked = Vec::new();
         for &rival in group {
-            let alternatives = self.alternatives(self.right, self.right_side, self.right[rival].content);
+            let alternatives = self.alternatives(self.right, self.right_side, rival);
             marked.extend(alternatives.into_iter().map(|(_, term)| (term, self.marks(term))));
         }
         let directory = Rc::new(Directory::new(&self.engine, marked));
@@ -116,20 +116,29 @@ impl Search<'_> {
         Some(self.engine.terms.choice(left))
     }
 
-    /// The question about these groups of rivals taken apart, if it has alternatives and the budget lasts.
-    pub(super) fn pairings(&mut self, whole: &Question, groups: &[Vec<RuleId>]) -> Option<Vec<Question>> {
-        let is_single =
-            |group: &Vec<RuleId>| matches!(group[..], [only] if choices(self.right, self.right[only].content).is_none());
+    /// The question about these groups of rivals taken apart, if it has alternatives and the budget lasts. If any difference
+    /// will do, a model that may have any tag is first asked without one, since it then has few rivals.
+    pub(super) fn pairings(
+        &mut self,
+        whole: &Question,
+        groups: &[Vec<ExprId>],
+        wants_any: bool,
+    ) -> Option<Vec<Question>> {
+        let is_single = |group: &Vec<ExprId>| matches!(group[..], [only] if choices(self.right, only).is_none());
         if choices(self.left, whole.expr).is_none() && groups.iter().all(is_single) {
             return None;
         }
         let theirs = groups.iter().zip(&whole.rivals).map(|(group, &term)| self.directory(group, term)).collect_vec();
         let ours = self.alternatives(self.left, Side::Left, whole.expr);
-        let pair = |(expr, model)| {
-            let marks = self.marks(model);
+        let mut questions = Vec::new();
+        for (expr, model) in ours {
+            let untagged =
+                theirs.first().filter(|_| wants_any).and_then(|theirs| theirs.untagged(&mut self.engine, model));
+            let marks = self.marks(untagged.unwrap_or(model));
             let rivals = theirs.iter().map(|group| self.compatible(&marks, group)).collect::<Option<_>>()?;
-            Some(Question { expr, model, rivals })
-        };
-        ours.into_iter().map(pair).collect()
+            questions.push(Question { expr, model: untagged.unwrap_or(model), rivals });
+            questions.extend(untagged.map(|_| Question { expr, model, rivals: whole.rivals.clone() }));
+        }
+        Some(questions)
     }
 }

@@ -3,9 +3,8 @@
 
 use std::rc::Rc;
 
-use fixedbitset::FixedBitSet;
 use hedgerow_automata::{Budget, Exhausted, OrderedSet, Symbol, Term, TermId, components};
-use hedgerow_datatypes::{Context, Detached, Difference, Strings, Undeclared};
+use hedgerow_datatypes::Strings;
 use hedgerow_grammar::{Atom, Occurs};
 use itertools::Itertools;
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -13,17 +12,8 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::Undecided;
 use super::front::{Front, NODE, Outcome, Word, both, full, profile};
 use super::table::{Letter, Table};
+use super::values::KnownValues;
 use crate::Engine;
-
-/// For one set of values against several: a string for each least profile, and what was left open.
-pub(super) type ValueFront = Rc<(Vec<(FixedBitSet, String)>, Option<Undecided>)>;
-
-/// What one search has found out about values.
-#[derive(Default)]
-pub(super) struct KnownValues {
-    pub fronts: FxHashMap<(Symbol, Vec<Symbol>), ValueFront>,
-    differences: FxHashMap<(Strings, Strings), Difference>,
-}
 
 type Cheapest = Option<(u64, Rc<Word>)>;
 
@@ -44,6 +34,8 @@ pub(super) struct Content<'a> {
     pub values: &'a mut KnownValues,
     pub budget: &'a mut Budget,
     pub undecided: Option<Undecided>,
+    /// Whether any word that no rival accepts will do.
+    pub is_hasty: bool,
     by_symbol: FxHashMap<Symbol, Vec<usize>>,
     covered: FxHashMap<(TermId, TermId), bool>,
     cheapest: FxHashMap<TermId, Cheapest>,
@@ -69,6 +61,7 @@ impl<'a> Content<'a> {
             values,
             budget,
             undecided: None,
+            is_hasty: false,
             by_symbol,
             covered,
             cheapest,
@@ -298,13 +291,15 @@ impl<'a> Content<'a> {
     fn by_components(&mut self, model: TermId, rivals: &[TermId]) -> Front {
         let all = [&[model], rivals].concat();
         let has_values = self.engine.has_values(&all);
+        let mut factors = all.iter().map(|&term| self.factors(term)).collect_vec();
         let terms = &self.engine.terms;
-        let mut factors = all.iter().map(|&term| terms.factors(term)).collect_vec();
         let is_common = |factor: &TermId| {
             !terms.has_ordered(*factor) && factors.iter().all(|list| list.binary_search(factor).is_ok())
         };
         let common = factors[0].iter().copied().filter(is_common).collect_vec();
         factors.iter_mut().for_each(|list| list.retain(|factor| common.binary_search(factor).is_err()));
+        factors[0] = self.by_name(std::mem::take(&mut factors[0]), rivals);
+        let terms = &self.engine.terms;
         // `(a | b)*` is `a* & b*`, so a rival's free children and attributes tie nothing together.
         let is_free = |owner: usize, factor: TermId| {
             owner > 0 && self.is_free(factor) && !(has_values && terms.has_ordered(factor))
@@ -361,38 +356,5 @@ impl<'a> Content<'a> {
             }
         }
         product
-    }
-
-    /// A string for each least profile that the values have among the rivals.
-    pub fn value_front(&mut self, values: &Strings, rivals: &[Strings]) -> ValueFront {
-        let (mut found, mut undecided) = (Vec::<(FixedBitSet, String)>::new(), None);
-        // Any string not yet matched by a known profile avoids one rival from each of them.
-        let mut pending = OrderedSet::from_iter([Vec::<usize>::new()]);
-        for next in 0.. {
-            let Some(avoid) = pending.get_index(next).cloned() else { break };
-            if self.spend(20).is_err() {
-                undecided = Some(Undecided::Budget);
-                break;
-            }
-            let avoids = |known: &&(FixedBitSet, String)| avoid.iter().all(|&rival| !known.0[rival]);
-            if !found.iter().any(|known| avoids(&known)) {
-                let avoided = Strings::union(avoid.iter().map(|&rival| rivals[rival].clone()));
-                let known = self.values.differences.entry((values.clone(), avoided.clone()));
-                match known.or_insert_with(|| values.difference_within(&avoided, self.budget)).clone() {
-                    Difference::None => {}
-                    Difference::Unknown => undecided = Some(Undecided::Datatype(values.clone(), avoided)),
-                    Difference::Example(text) => {
-                        // The text may be an example only where no entity is declared.
-                        let is_detached = values.contains(&text, &Detached) && !avoided.contains(&text, &Detached);
-                        let context: &dyn Context = if is_detached { &Detached } else { &Undeclared };
-                        let holders = rivals.iter().positions(|rival| rival.contains(&text, context));
-                        found.push((profile(rivals.len(), holders), text));
-                    }
-                }
-            }
-            let further = found.iter().find(avoids).into_iter().flat_map(|known| known.0.ones());
-            pending.extend(further.map(|rival| avoid.iter().copied().chain([rival]).sorted().collect()));
-        }
-        Rc::new((found, undecided))
     }
 }

@@ -11,13 +11,16 @@ use hedgerow_grammar::Atom;
 use itertools::Itertools;
 
 use super::Undecided;
-use super::content::{Content, ValueFront};
+use super::content::Content;
 use super::front::{Front, NODE, Outcome, Word, both, full, profile};
+use super::values::ValueFront;
 use crate::{AttributePhase, TEXT};
 
 /// The most elements that the search reads one by one. Only a counter leads further.
 const LONGEST_WORD: u64 = 30_000;
 const COUNTER_STEPS: usize = 100;
+/// Among this many rivals, even a hasty search has time to find the smallest word.
+const FEW_RIVALS: usize = 16;
 
 /// The rivals after an attribute with some value, and that attribute.
 type Reading = (Vec<TermId>, Rc<Word>);
@@ -79,14 +82,7 @@ impl Content<'_> {
     /// The profiles of a part that does not fall into independent ones as it stands.
     pub(super) fn component(&mut self, model: TermId, rivals: Vec<TermId>, has_values: bool) -> Front {
         let ours = self.engine.terms.unordered_symbols(&[model]);
-        let name_of = |&symbol: &Symbol| {
-            if let [only] = *self.engine.attribute_atoms(symbol) {
-                self.engine.alphabet.name(only).map(|_| only)
-            } else {
-                None
-            }
-        };
-        let Some(atoms) = ours.iter().map(name_of).collect::<Option<Vec<Atom>>>() else {
+        let Some(atoms) = ours.iter().map(|&symbol| self.engine.sole_name(symbol)).collect::<Option<Vec<_>>>() else {
             return self.explore(model, rivals, has_values);
         };
         let mut counts: OrderedMap<Atom, usize> =
@@ -137,46 +133,56 @@ impl Content<'_> {
             .filter(|&symbol| self.engine.attribute_atoms(symbol).len() == 1)
             .collect_vec();
         let finished = self.engine.terms.one_of(finished);
-        let mut ways = vec![(model, rivals.to_vec(), 0, Rc::new(Word::Empty))];
-        for symbol in ours {
-            let (model, readings) = self.read_attribute(model, rivals, symbol, &theirs, atom);
-            ways.extend(readings.into_iter().map(|(rivals, word)| (model, rivals, NODE, word)));
-        }
         let mut front = Front::default();
-        for (model, rivals, cost, word) in ways {
-            let rest =
-                [model].into_iter().chain(rivals).map(|term| self.engine.terms.forbid(term, finished)).collect_vec();
-            for outcome in self.solve(rest[0], &rest[1..]).outcomes {
-                front.add(Outcome {
-                    cost: outcome.cost.saturating_add(cost),
-                    word: both(&word, &outcome.word),
-                    ..outcome
-                });
+        let absent = [&[model], rivals].concat();
+        self.finish_after(&mut front, (0, Rc::new(Word::Empty)), absent, finished);
+        for symbol in ours {
+            let rest = self.after_leaf(model, symbol);
+            let Some((least, _)) = self.cheapest(rest) else { continue };
+            let values = self.attribute_front(symbol, &theirs);
+            for value in &values.0 {
+                if self.is_good_enough(&front, least.saturating_add(NODE), rivals.len()) {
+                    break;
+                }
+                let (rivals, word) = self.read_attribute(rivals, (atom, symbol), &theirs, value);
+                self.finish_after(&mut front, (NODE, word), [vec![rest], rivals].concat(), finished);
             }
         }
         front
     }
 
-    /// The model after an attribute that matches its leaf `symbol`, and the rivals after each telling value.
+    /// Adds the outcomes that start with a word, after which these are left of the model and its rivals.
+    fn finish_after(&mut self, front: &mut Front, (cost, word): (u64, Rc<Word>), rest: Vec<TermId>, finished: TermId) {
+        let rest = rest.into_iter().map(|term| self.engine.terms.forbid(term, finished)).collect_vec();
+        for outcome in self.solve(rest[0], &rest[1..]).outcomes {
+            front.add(Outcome { cost: outcome.cost.saturating_add(cost), word: both(&word, &outcome.word), ..outcome });
+        }
+    }
+
+    /// Whether words of this cost or more can be left untried, since one is known that no rival accepts.
+    fn is_good_enough(&self, front: &Front, least: u64, rivals: usize) -> bool {
+        let takes_any = self.is_hasty && rivals > FEW_RIVALS;
+        front.outcomes.iter().any(|outcome| outcome.profile.is_clear() && (takes_any || outcome.cost <= least))
+    }
+
+    fn after_leaf(&mut self, model: TermId, attribute: Symbol) -> TermId {
+        let letter = self.engine.terms.one_of([attribute]);
+        self.engine.terms.derive_unordered(model, letter)
+    }
+
+    /// The rivals after an attribute with this name and value, which matches this leaf of the model.
     fn read_attribute(
         &mut self,
-        model: TermId,
         rivals: &[TermId],
-        symbol: Symbol,
+        (atom, symbol): (Atom, Symbol),
         theirs: &[Symbol],
-        atom: Atom,
-    ) -> (TermId, Vec<Reading>) {
-        let (values, strings) =
-            (self.attribute_front(symbol, theirs), self.engine.strings(symbol).cloned().unwrap_or_else(Strings::any));
-        self.undecided = values.1.clone().or(self.undecided.take());
+        (accepted, text): &(FixedBitSet, String),
+    ) -> Reading {
+        let strings = self.engine.strings(symbol).cloned().unwrap_or_else(Strings::any);
         let terms = &mut self.engine.terms;
-        let mut reading = |(accepted, text): &(FixedBitSet, String)| {
-            let letter = terms.one_of(accepted.ones().map(|rival| theirs[rival]));
-            let rivals = rivals.iter().map(|&rival| terms.derive_unordered(rival, letter)).collect();
-            (rivals, Rc::new(Word::Attribute(atom, strings.clone(), Some(text.clone()))))
-        };
-        let (readings, letter) = (values.0.iter().map(&mut reading).collect(), terms.one_of([symbol]));
-        (terms.derive_unordered(model, letter), readings)
+        let letter = terms.one_of(accepted.ones().map(|rival| theirs[rival]));
+        let rivals = rivals.iter().map(|&rival| terms.derive_unordered(rival, letter)).collect();
+        (rivals, Rc::new(Word::Attribute(atom, strings, Some(text.clone()))))
     }
 
     fn explore(&mut self, model: TermId, rivals: Vec<TermId>, has_values: bool) -> Front {
@@ -221,14 +227,13 @@ impl Content<'_> {
 
     fn attribute_front(&mut self, symbol: Symbol, rivals: &[Symbol]) -> ValueFront {
         let key = (symbol, rivals.to_vec());
-        if let Some(known) = self.values.fronts.get(&key) {
-            return known.clone();
-        }
-        let sets =
-            [symbol].iter().chain(rivals).filter_map(|&symbol| self.engine.strings(symbol).cloned()).collect_vec();
-        let front = self.value_front(&sets[0], &sets[1..]);
-        self.values.fronts.insert(key, front.clone());
-        front
+        let front = self.values.fronts.get(&key).cloned().unwrap_or_else(|| {
+            let sets =
+                [symbol].iter().chain(rivals).filter_map(|&leaf| self.engine.strings(leaf).cloned()).collect_vec();
+            self.value_front(&sets[0], &sets[1..])
+        });
+        self.undecided = front.1.clone().or(self.undecided.take());
+        self.values.fronts.entry(key).or_insert(front).clone()
     }
 }
 
@@ -249,13 +254,13 @@ impl Explorer<'_, '_> {
 
     fn run(&mut self) -> Result<(), Exhausted> {
         while let Some((Reverse(estimate), index)) = self.queue.pop() {
-            if self.front.outcomes.iter().any(|outcome| outcome.profile.is_clear() && outcome.cost <= estimate) {
-                break;
-            }
             let Some((state, path)) = self.seen.get_index(index).map(|(state, path)| (state.clone(), path.clone()))
             else {
                 break;
             };
+            if self.content.is_good_enough(&self.front, estimate, state.rivals.len()) {
+                break;
+            }
             if path.cost > LONGEST_WORD * NODE && self.leaps != Leaps::Taken {
                 return Err(Exhausted);
             }
@@ -312,8 +317,9 @@ impl Explorer<'_, '_> {
         let atom =
             phase.atoms.iter().copied().min_by_key(|&atom| !engine.alphabet.is_ordinary(atom)).unwrap_or_default();
         for symbol in ours {
-            let (model, readings) = self.content.read_attribute(state.model, &state.rivals, symbol, &theirs, atom);
-            for (rivals, word) in readings {
+            let model = self.content.after_leaf(state.model, symbol);
+            for value in &self.content.attribute_front(symbol, &theirs).0 {
+                let (rivals, word) = self.content.read_attribute(&state.rivals, (atom, symbol), &theirs, value);
                 let next = State { stage: state.stage, model, rivals };
                 let next = if phase.is_infinite { next } else { self.leave_phase(&next, index) };
                 self.reach(next, path.then(NODE, &word));
@@ -344,6 +350,7 @@ impl Explorer<'_, '_> {
         }
         let letters = self.content.letters.clone();
         let enabled = self.content.letters_in(&self.content.engine.terms.first_leaves(&[state.model]));
+        let enabled = self.content.one_of_each_kind(enabled, state.model, &state.rivals);
         // The latest is explored first, so go backwards to prefer the author's order.
         for letter in enabled.into_iter().rev().map(|letter| &letters[letter]) {
             let terms = &mut self.content.engine.terms;

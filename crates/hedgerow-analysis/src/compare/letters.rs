@@ -5,6 +5,7 @@ use std::rc::Rc;
 use hedgerow_automata::{OrderedMap, Symbol, TermId};
 use hedgerow_datatypes::Strings;
 use itertools::Itertools;
+use rustc_hash::FxHashSet;
 
 use super::Search;
 use super::front::{NODE, Outcome, Word, profile};
@@ -16,8 +17,10 @@ impl Search<'_> {
         if let Some(table) = &self.questions[index].table {
             return table.clone();
         }
-        let key = (self.engine.terms.leaves(&[model]), self.engine.terms.leaves(rivals));
-        let table = self.tables.get(&key).cloned().unwrap_or_else(|| Rc::new(self.new_table(&key.0, &key.1)));
+        let is_thorough = self.questions[index].is_thorough;
+        let key = (self.engine.terms.leaves(&[model]), self.engine.terms.leaves(rivals), is_thorough);
+        let table = self.tables.get(&key).cloned();
+        let table = table.unwrap_or_else(|| Rc::new(self.new_table(&key.0, &key.1, is_thorough)));
         self.tables.insert(key, table.clone());
         self.questions[index].table = Some(table.clone());
         self.subscribe(index, &table);
@@ -25,9 +28,8 @@ impl Search<'_> {
     }
 
     /// Has the question asked again whenever a child's answer changes, and puts those children in line.
-    pub(super) fn subscribe(&mut self, index: usize, table: &Table) {
-        let is_thorough = self.questions[index].is_thorough;
-        for question in table.children.iter().filter_map(|child| child.asked(is_thorough)) {
+    fn subscribe(&mut self, index: usize, table: &Table) {
+        for question in table.children.iter().filter_map(|child| child.question) {
             let answer = &mut self.questions[question];
             self.queue.extend(answer.askers.is_empty().then_some(question));
             answer.askers.push(index);
@@ -47,7 +49,7 @@ impl Search<'_> {
         members
     }
 
-    fn new_table(&mut self, left_leaves: &[TermId], right_leaves: &[TermId]) -> Table {
+    fn new_table(&mut self, left_leaves: &[TermId], right_leaves: &[TermId], is_thorough: bool) -> Table {
         let left_classes = self.classes(left_leaves);
         let right_classes = self.classes(right_leaves);
         let mut by_atom = Vec::new();
@@ -58,6 +60,7 @@ impl Search<'_> {
         }
         by_atom.sort_unstable();
         let mut children = Vec::new();
+        let mut assumed = FxHashSet::default();
         for &(symbol, left) in &left_classes {
             let Some(rule) = Engine::rule(symbol) else { continue };
             let named = |atom| {
@@ -80,7 +83,8 @@ impl Search<'_> {
                     .iter()
                     .positions(|group| group.iter().any(|&rival| self.are_twins(rule, rival)))
                     .collect_vec();
-                if own.len() == groups.len() {
+                if own.len() == groups.len() || !(own.is_empty() || is_thorough) {
+                    assumed.extend((own.len() < groups.len()).then_some(rule));
                     children.push(Child { rule, atom, question: None, own, left, rivals });
                     continue;
                 }
@@ -92,24 +96,27 @@ impl Search<'_> {
                     left,
                     rivals: rivals.clone(),
                 };
-                children.extend(self.ask_about(rule, groups).iter().map(child));
+                children.extend(self.ask_about(rule, &groups).iter().map(child));
             }
         }
+        // Running out shows in the answer.
+        _ = self.budget.spend(children.len() + by_atom.len() / 4);
         Table {
             children,
+            assumed,
             left_class: left_classes.into_iter().collect(),
             right_class: right_classes.into_iter().collect(),
         }
     }
 
     /// The cheapest child for each way in which a child can be read, by the answers so far.
-    pub(super) fn letters(&mut self, table: &Table, is_thorough: bool) -> Vec<Letter> {
+    pub(super) fn letters(&mut self, table: &Table) -> Vec<Letter> {
         let mut best = OrderedMap::<Vec<Symbol>, (u64, &Child, Rc<Word>)>::default();
         let mut key = Vec::new();
         // Running out shows in the answer.
         _ = self.budget.spend(table.children.len() / 2);
         for child in &table.children {
-            let question = child.asked(is_thorough);
+            let question = child.question;
             let assumed = question.is_none().then(|| Outcome {
                 profile: profile(child.rivals.len(), child.own.iter().copied()),
                 ..self.smallest(self.left[child.rule].content)

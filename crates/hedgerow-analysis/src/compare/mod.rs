@@ -15,8 +15,11 @@ mod leap;
 mod letters;
 mod pairing;
 mod stretches;
+mod symmetry;
 mod table;
 mod undecided;
+mod values;
+mod wildcards;
 mod witness;
 mod words;
 
@@ -43,10 +46,12 @@ use table::Table;
 const QUESTION_STEPS: u64 = 4_000_000;
 const SEARCH_STEPS: u64 = 60_000_000;
 
+/// The first left rule that a question was asked for, with that rule's rivals. `None` if the caller asked it.
+type About = Option<(RuleId, Rc<[RuleId]>)>;
+
 #[derive(Default)]
 struct Answer {
-    /// The first left rule that it was asked for, with that rule's rivals. `None` if the caller asked it.
-    about: Option<(RuleId, Vec<RuleId>)>,
+    about: About,
     front: Front,
     failure: Option<Outcome>,
     undecided: Option<Undecided>,
@@ -67,15 +72,15 @@ pub struct Search<'a> {
     pub generator: Generator<'a>,
     questions: OrderedMap<Question, Answer>,
     queue: VecDeque<usize>,
-    tables: FxHashMap<(Vec<TermId>, Vec<TermId>), Rc<Table>>,
-    values: content::KnownValues,
+    tables: FxHashMap<(Vec<TermId>, Vec<TermId>, bool), Rc<Table>>,
+    values: values::KnownValues,
     routes: FxHashMap<ExprId, Rc<Routes>>,
     marks: FxHashMap<TermId, Rc<pairing::Marks>>,
     /// Whether two attribute leaves plainly have no value in common.
     disjoint: FxHashMap<(Symbol, Symbol), bool>,
     directories: FxHashMap<TermId, Rc<pairing::Directory>>,
-    /// For the whole contents of a rule and its rivals, the questions about their alternatives.
-    asked: FxHashMap<Question, Rc<[usize]>>,
+    /// For whole models, and whether the caller asked about them, the questions about their alternatives.
+    asked: FxHashMap<(Question, bool), Rc<[usize]>>,
     /// For a rule that is known to have the language of others, the first of them.
     twins: FxHashMap<Symbol, Symbol>,
     budget: Budget,
@@ -112,7 +117,7 @@ impl<'a> Search<'a> {
             questions: OrderedMap::default(),
             queue: VecDeque::new(),
             tables: FxHashMap::default(),
-            values: content::KnownValues::default(),
+            values: values::KnownValues::default(),
             routes: FxHashMap::default(),
             marks: FxHashMap::default(),
             disjoint: FxHashMap::default(),
@@ -163,18 +168,16 @@ impl<'a> Search<'a> {
 
     /// Looks for up to `limit` contents that match the left expression and not the right one.
     pub fn models(&mut self, left: ExprId, right: ExprId, limit: usize) -> Findings {
-        let model = self.engine.compile(self.left, Side::Left, left);
-        let rival = self.engine.compile(self.right, self.right_side, right);
-        if model == rival {
+        if self.engine.compile(self.left, Side::Left, left) == self.engine.compile(self.right, self.right_side, right) {
             return Findings::default();
         }
-        let root = self.ask(Question { expr: left, model, rivals: vec![rival] }, None);
+        let roots = self.ask_by_alternatives(left, &[vec![right]], None);
         loop {
             // A hasty search may have left some of these unanswered.
-            let reached = self.reached(root);
+            let reached = self.reached(&roots);
             self.queue = reached.iter().copied().filter(|&index| self.questions[index].is_open).collect();
             if self.queue.is_empty() || reached.iter().any(|&index| self.has_ended_at(index)) {
-                return self.findings(&reached, limit);
+                return self.findings(&roots, &reached, limit);
             }
             while let Some(index) = self.queue.pop_front() {
                 self.answer(index);
@@ -189,30 +192,38 @@ impl<'a> Search<'a> {
         self.is_hasty && self.questions[index].failure.is_some()
     }
 
-    fn ask(&mut self, question: Question, about: Option<(RuleId, Vec<RuleId>)>) -> usize {
+    fn ask(&mut self, question: Question, about: &About) -> usize {
         self.questions.get_index_of(&question).unwrap_or_else(|| {
-            let mut answer = Answer { about, is_open: true, ..Answer::default() };
+            let mut answer = Answer { about: about.clone(), is_open: true, ..Answer::default() };
             answer.front.add(Outcome { profile: full(question.rivals.len()), ..self.smallest(question.expr) });
             self.questions.insert_full(question, answer).0
         })
     }
 
-    /// The questions about a rule and its groups of rivals, one for each of its alternatives.
-    fn ask_about(&mut self, rule: RuleId, groups: Vec<Vec<RuleId>>) -> Rc<[usize]> {
-        let expr = self.left[rule].content;
-        let model = self.engine.compile(self.left, Side::Left, expr);
-        let whole = Question { expr, model, rivals: groups.iter().map(|group| self.content_of(group)).collect() };
-        if let Some(known) = self.asked.get(&whole) {
-            return known.clone();
-        }
-        let pairings = self.pairings(&whole, &groups).unwrap_or_else(|| vec![whole.clone()]);
-        let questions = pairings.into_iter().map(|pairing| self.ask(pairing, Some((rule, groups.concat())))).collect();
-        self.asked.entry(whole).or_insert(questions).clone()
+    fn ask_about(&mut self, rule: RuleId, groups: &[Vec<RuleId>]) -> Rc<[usize]> {
+        let contents = |group: &Vec<RuleId>| group.iter().map(|&rival| self.right[rival].content).collect();
+        let about = Some((rule, groups.concat().into()));
+        self.ask_by_alternatives(self.left[rule].content, &groups.iter().map(contents).collect_vec(), about)
     }
 
-    fn content_of(&mut self, rivals: &[RuleId]) -> TermId {
-        let compile = |&rival: &RuleId| self.engine.compile(self.right, self.right_side, self.right[rival].content);
-        match rivals.iter().map(compile).collect_vec() {
+    /// The questions about a model and its groups of rivals, one for each of its alternatives.
+    fn ask_by_alternatives(&mut self, expr: ExprId, groups: &[Vec<ExprId>], about: About) -> Rc<[usize]> {
+        let model = self.engine.compile(self.left, Side::Left, expr);
+        let whole = Question { expr, model, rivals: groups.iter().map(|group| self.any_rival(group)).collect() };
+        let is_root = about.is_none();
+        let key = (whole, is_root);
+        if let Some(known) = self.asked.get(&key) {
+            return known.clone();
+        }
+        let mut pairings =
+            self.pairings(&key.0, groups, is_root && self.is_hasty).unwrap_or_else(|| vec![key.0.clone()]);
+        pairings.retain(|question| !is_root || question.rivals != [question.model]);
+        let questions = pairings.into_iter().map(|pairing| self.ask(pairing, &about)).collect();
+        self.asked.entry(key).or_insert(questions).clone()
+    }
+
+    fn any_rival(&mut self, models: &[ExprId]) -> TermId {
+        match models.iter().map(|&model| self.engine.compile(self.right, self.right_side, model)).collect_vec() {
             terms if terms.len() == 1 => terms[0],
             terms => self.engine.terms.choice(terms),
         }
@@ -242,16 +253,21 @@ impl<'a> Search<'a> {
             return;
         }
         let table = self.table_of(index, model, &rivals);
-        let letters = self.letters(&table, self.questions[index].is_thorough);
+        let letters = self.letters(&table);
         let (front, undecided) = self.budget.share(QUESTION_STEPS, |budget| {
-            content::Content::new(&mut self.engine, &table, letters, &mut self.values, budget).profiles(model, &rivals)
+            let mut content = content::Content::new(&mut self.engine, &table, letters, &mut self.values, budget);
+            content.is_hasty = self.is_hasty;
+            content.profiles(model, &rivals)
         });
         let answer = &mut self.questions[index];
         let is_settled = undecided.is_none() && front.outcomes.iter().all(|outcome| outcome.profile.is_full());
-        if !is_settled && !answer.is_thorough && table.children.iter().any(|child| child.asked(false) != child.question)
-        {
-            (answer.is_thorough, answer.is_open) = (true, true);
-            self.subscribe(index, &table);
+        if !is_settled && !table.assumed.is_empty() {
+            let is_sure = |outcome: &&Outcome| outcome.profile.is_clear() && !table.is_assumed_in(&outcome.word);
+            if let Some(failure) = front.outcomes.iter().find(is_sure).filter(|_| self.is_hasty) {
+                answer.failure = Some(failure.clone());
+                return;
+            }
+            (answer.is_thorough, answer.is_open, answer.table) = (true, true, None);
             return self.answer(index);
         }
         answer.undecided = undecided;

@@ -3,7 +3,7 @@
 use std::rc::Rc;
 use std::sync::Arc;
 
-use hedgerow_automata::{Symbol, TermId};
+use hedgerow_automata::{Symbol, Term, TermId};
 use hedgerow_datatypes::Builtin;
 use hedgerow_grammar::{Atom, ExprId};
 use itertools::Itertools;
@@ -25,6 +25,8 @@ pub(super) struct Marks {
     pub required: Vec<Symbol>,
     pub possible: Vec<Symbol>,
 }
+
+const FEW_TAGS: usize = 8;
 
 /// The name and the type of an attribute that has just one value.
 type Tag = (Atom, Builtin);
@@ -64,6 +66,20 @@ impl Directory {
             }
         }
         Self { alternatives, tag, by_value, unfiled }
+    }
+
+    /// The model without the attribute by which many are filed here, if that is optional in it.
+    pub fn untagged(&self, engine: &mut Engine, model: TermId) -> Option<TermId> {
+        let (name, _) = self.tag.filter(|_| self.by_value.len() > FEW_TAGS)?;
+        let is_optional_tag = |&factor: &TermId| match engine.terms.alternatives(factor)[..] {
+            [TermId::EMPTY, only] => {
+                matches!(engine.terms[only], Term::Unordered(leaf) if engine.sole_name(leaf) == Some(name))
+            }
+            _ => false,
+        };
+        let mut factors = engine.terms.factors(model);
+        factors.remove(factors.iter().position(is_optional_tag)?);
+        Some(engine.terms.interleave(factors))
     }
 
     /// The places of the alternatives that are not ruled out by the value of that attribute.

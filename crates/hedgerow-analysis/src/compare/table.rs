@@ -4,7 +4,7 @@ use std::rc::Rc;
 
 use hedgerow_automata::{Symbol, TermId};
 use hedgerow_grammar::{Atom, RuleId};
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::front::Word;
 
@@ -12,7 +12,7 @@ use super::front::Word;
 pub(super) struct Child {
     pub rule: RuleId,
     pub atom: Atom,
-    /// The question that says which of `rivals` accept it. With none, the rule is in all of them.
+    /// The question that says which of `rivals` accept it. With none, its `own` are taken for the answer.
     pub question: Option<usize>,
     /// The rivals that hold this rule or a twin of it. They surely accept it, and are most often enough.
     pub own: Vec<usize>,
@@ -20,18 +20,26 @@ pub(super) struct Child {
     pub rivals: Vec<Symbol>,
 }
 
-impl Child {
-    /// Its question, unless its own rivals are taken for the answer.
-    pub fn asked(&self, is_thorough: bool) -> Option<usize> {
-        self.question.filter(|_| is_thorough || self.own.is_empty())
-    }
-}
-
 /// The children of a question. Each symbol is the first of a class that no leaf on its side tells apart.
+#[derive(Default)]
 pub(super) struct Table {
     pub children: Vec<Child>,
     pub left_class: FxHashMap<Symbol, Symbol>,
     pub right_class: FxHashMap<Symbol, Symbol>,
+    /// The children that were not asked after, though more rivals than their own may accept them.
+    pub assumed: FxHashSet<RuleId>,
+}
+
+impl Table {
+    /// Whether the word has such a child, and so may be accepted by more rivals than it seems.
+    pub fn is_assumed_in(&self, word: &Word) -> bool {
+        match word {
+            Word::Child(_, rule, _) => self.assumed.contains(rule),
+            Word::Both(first, second) => self.is_assumed_in(first) || self.is_assumed_in(second),
+            Word::Times(once, _) => self.is_assumed_in(once),
+            _ => false,
+        }
+    }
 }
 
 /// A child or a piece of text, as each side reads it.

@@ -19,34 +19,32 @@ type Step = (u64, Option<(usize, RuleId, Atom)>);
 impl Search<'_> {
     fn below(&self, index: usize) -> impl Iterator<Item = (usize, RuleId, Atom)> {
         let children = self.questions[index].table.iter().flat_map(|table| &table.children);
-        children
-            .filter_map(move |child| Some((child.asked(self.questions[index].is_thorough)?, child.rule, child.atom)))
+        children.filter_map(|child| Some((child.question?, child.rule, child.atom)))
     }
 
     fn rule_of(&self, index: usize) -> Option<RuleId> {
         self.questions[index].about.as_ref().map(|about| about.0)
     }
 
-    /// The question and all below it.
-    pub(super) fn reached(&self, root: usize) -> OrderedSet<usize> {
-        let mut reached = OrderedSet::from_iter([root]);
+    /// The questions and all below them.
+    pub(super) fn reached(&self, roots: &[usize]) -> OrderedSet<usize> {
+        let mut reached = OrderedSet::from_iter(roots.iter().copied());
         let mut tables = rustc_hash::FxHashSet::default();
         for next in 0.. {
             let Some(&index) = reached.get_index(next) else { break };
-            if tables.insert((self.questions[index].table.as_ref().map(Rc::as_ptr), self.questions[index].is_thorough))
-            {
+            if tables.insert(self.questions[index].table.as_ref().map(Rc::as_ptr)) {
                 reached.extend(self.below(index).map(|child| child.0));
             }
         }
         reached
     }
 
-    pub(super) fn findings(&mut self, reached: &OrderedSet<usize>, limit: usize) -> Findings {
+    pub(super) fn findings(&mut self, roots: &[usize], reached: &OrderedSet<usize>, limit: usize) -> Findings {
         let failed = reached.iter().copied().filter(|&index| self.questions[index].failure.is_some()).collect_vec();
         let undecided =
             reached.iter().find_map(|&index| Some((self.questions[index].undecided.clone()?, self.rule_of(index))));
         let mut findings = Findings { counterexamples: Vec::new(), count: failed.len(), undecided };
-        let steps = self.cheapest_contexts(reached[0], if limit == 0 { &[] } else { &failed });
+        let steps = self.cheapest_contexts(roots, if limit == 0 { &[] } else { &failed });
         let total = |index: usize| {
             Some(steps.get(&index)?.0.saturating_mul(NODE).saturating_add(self.questions[index].failure.as_ref()?.cost))
         };
@@ -76,9 +74,9 @@ impl Search<'_> {
     }
 
     /// Dijkstra's algorithm over the questions, until all `targets` are settled.
-    fn cheapest_contexts(&mut self, root: usize, targets: &[usize]) -> OrderedMap<usize, Step> {
+    fn cheapest_contexts(&mut self, roots: &[usize], targets: &[usize]) -> OrderedMap<usize, Step> {
         let mut settled = OrderedMap::default();
-        let mut queue = BinaryHeap::from([Reverse((0_u64, root, None))]);
+        let mut queue = roots.iter().map(|&root| Reverse((0_u64, root, None))).collect::<BinaryHeap<_>>();
         let (mut open, mut offered) = (targets.len(), rustc_hash::FxHashMap::<usize, u64>::default());
         while let Some(Reverse((cost, index, above))) = queue.pop().filter(|_| open > 0) {
             if settled.contains_key(&index) {
@@ -116,7 +114,7 @@ impl Search<'_> {
             (pieces, at) = (self.generator.along(&route, Some(child))?, above);
         }
         let element = steps[&index].1.map(|(_, rule, atom)| (self.engine.alphabet.example(atom, 0), rule));
-        let rivals = self.questions[index].about.as_ref().map(|about| about.1.clone()).unwrap_or_default();
+        let rivals = self.questions[index].about.as_ref().map(|about| about.1.to_vec()).unwrap_or_default();
         Some(Counterexample { pieces, element, rivals, telling_child: telling_child(&word) })
     }
 

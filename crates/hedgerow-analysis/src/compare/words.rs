@@ -7,9 +7,10 @@ use hedgerow_grammar::{ExprId, Grammar, NameSet, RuleId};
 use itertools::Itertools;
 
 use super::Undecided;
-use super::content::{Content, KnownValues};
+use super::content::Content;
 use super::front::{NODE, Word};
 use super::table::{Letter, Table};
+use super::values::KnownValues;
 use crate::{Engine, TEXT};
 
 /// One part of a word.
@@ -47,7 +48,7 @@ impl Words {
         let both = [left, right].map(|model| engine.term(grammar, model));
         let symbols = engine.terms.symbols(&both);
         let itself = || symbols.iter().map(|&symbol| (symbol, symbol)).collect();
-        let table = Table { children: Vec::new(), left_class: itself(), right_class: itself() };
+        let table = Table { left_class: itself(), right_class: itself(), ..Table::default() };
         let letter = |&symbol| {
             let term = engine.terms.one_of([symbol]);
             let word = match Engine::rule(symbol) {

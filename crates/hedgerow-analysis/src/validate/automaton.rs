@@ -27,6 +27,15 @@ pub(crate) struct Candidate {
     pub letter: TermId,
     pub is_universal: bool,
     pub has_ids: bool,
+    /// The local part, if it is one qualified name. An `xsi:type` is held against thousands of those.
+    local: Option<Box<str>>,
+}
+
+impl Candidate {
+    pub fn accepts(&self, text: &str, context: &dyn Context) -> bool {
+        let may_fit = self.local.as_deref().is_none_or(|local| text.trim_ascii_end().ends_with(local));
+        self.is_universal || (may_fit && self.strings.contains(text, context))
+    }
 }
 
 pub(crate) struct Facts {
@@ -170,6 +179,11 @@ impl<'a> Automaton<'a> {
                 letter: self.engine.terms.one_of([symbol]),
                 is_universal: strings.is_universal(),
                 has_ids: strings.has_ids(),
+                local: strings
+                    .sole_value()
+                    .filter(|value| value.0.is_qualified())
+                    .and_then(|value| value.1.rsplit(':').next())
+                    .map(Box::from),
                 strings,
             })
         };
@@ -190,7 +204,7 @@ impl<'a> Automaton<'a> {
 
     /// The letter of the candidates that accept the text.
     pub fn letter_for(&mut self, candidates: &[Candidate], text: &str, context: &dyn Context) -> TermId {
-        let accepting = candidates.iter().filter(|candidate| candidate.strings.contains(text, context));
+        let accepting = candidates.iter().filter(|candidate| candidate.accepts(text, context));
         self.engine.terms.one_of(accepting.map(|candidate| candidate.symbol))
     }
 

@@ -161,8 +161,7 @@ impl<'a, 'g> Run<'a, 'g> {
     /// The letter of the candidates that accept the text. IDs are recorded on the way.
     fn matching(&mut self, candidates: &[Candidate], text: &str, owner: u64, scope: &Scope, at: At<'_>) -> TermId {
         let context = &InDocument(scope);
-        let mut accepting =
-            candidates.iter().filter(|candidate| candidate.is_universal || candidate.strings.contains(text, context));
+        let mut accepting = candidates.iter().filter(|candidate| candidate.accepts(text, context));
         let Some(first) = accepting.next() else { return TermId::FAIL };
         if self.checks.ids && first.has_ids {
             self.record_ids(&first.strings, text, owner, scope, at);

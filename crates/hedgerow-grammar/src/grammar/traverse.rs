@@ -1,13 +1,16 @@
 //! Walks and rewrites. Expressions share their parts, so each walk visits a part once.
 
-use itertools::Itertools;
-use rustc_hash::{FxHashMap, FxHashSet};
+use fixedbitset::FixedBitSet;
+use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 
 use super::{Expr, ExprId, Grammar, Has, RuleId};
 use crate::{NameSet, Span};
 
 /// The results of one rewrite so far.
 pub type Memo = FxHashMap<ExprId, ExprId>;
+
+/// Clearing this many bits takes about as long as putting a leaf into a hash set.
+const BITS_FOR_A_LEAF: usize = 4096;
 
 impl Grammar {
     /// The direct parts of an expression, with the value of an attribute and the insides of a value.
@@ -39,15 +42,22 @@ impl Grammar {
     /// The distinct leaves of these kinds, in order.
     pub fn leaves(&self, id: ExprId, kinds: Has) -> Vec<ExprId> {
         let mut found = Vec::new();
-        self.new_leaves(id, kinds, &mut FxHashSet::default(), &mut found);
+        // A bit for each older expression is the quickest set, unless only a few of them are met.
+        if id.index() / BITS_FOR_A_LEAF < self.size(id) {
+            let mut seen = FixedBitSet::with_capacity(id.index() + 1);
+            self.new_leaves(id, kinds, &mut |part| !seen.put(part.index()), &mut found);
+        } else {
+            let mut seen = FxHashSet::with_capacity_and_hasher(2 * self.size(id), FxBuildHasher);
+            self.new_leaves(id, kinds, &mut |part| seen.insert(part), &mut found);
+        }
         found
     }
 
-    fn new_leaves(&self, id: ExprId, kinds: Has, seen: &mut FxHashSet<ExprId>, found: &mut Vec<ExprId>) {
-        if self.has(id, kinds) && seen.insert(id) {
+    fn new_leaves(&self, id: ExprId, kinds: Has, is_new: &mut impl FnMut(ExprId) -> bool, found: &mut Vec<ExprId>) {
+        if self.has(id, kinds) && is_new(id) {
             match self.operands(id) {
                 [] => found.push(id),
-                parts => parts.iter().for_each(|&part| self.new_leaves(part, kinds, seen, found)),
+                parts => parts.iter().for_each(|&part| self.new_leaves(part, kinds, is_new, found)),
             }
         }
     }
@@ -64,11 +74,19 @@ impl Grammar {
 
     /// The rules that the start reaches, breadth first.
     pub fn reachable(&self) -> Vec<RuleId> {
-        let (mut seen, mut leaves, mut rules) = (FxHashSet::default(), Vec::new(), Vec::new());
-        self.new_leaves(self.start, Has::ELEMENTS, &mut seen, &mut leaves);
+        self.rules_below([self.start])
+    }
+
+    /// The rules that these expressions reach, breadth first.
+    pub fn rules_below(&self, roots: impl IntoIterator<Item = ExprId>) -> Vec<RuleId> {
+        let mut seen = FixedBitSet::with_capacity(self.expr_count());
+        let is_new = &mut |id: ExprId| !seen.put(id.index());
+        let mut leaves = Vec::new();
+        let mut rules = Vec::new();
+        roots.into_iter().for_each(|root| self.new_leaves(root, Has::ELEMENTS, is_new, &mut leaves));
         while let Some(rule) = leaves.get(rules.len()).and_then(|&leaf| self.rule_of(leaf)) {
             rules.push(rule);
-            self.new_leaves(self[rule].content, Has::ELEMENTS, &mut seen, &mut leaves);
+            self.new_leaves(self[rule].content, Has::ELEMENTS, is_new, &mut leaves);
         }
         rules
     }
@@ -86,7 +104,10 @@ impl Grammar {
             if !std::mem::replace(&mut seen[id.index()], true) {
                 found.push(id);
                 pending.extend(self.rule_of(id).map(|rule| self[rule].content));
-                pending.extend(self.parts(id).into_iter().rev());
+                match self.operands(id) {
+                    [] => pending.extend(self.parts(id).into_iter().rev()),
+                    parts => pending.extend(parts.iter().rev()),
+                }
             }
         }
         found
@@ -103,9 +124,25 @@ impl Grammar {
 
     /// The expression with each direct part changed.
     pub fn map_parts(&mut self, id: ExprId, mut change: impl FnMut(&mut Grammar, ExprId) -> ExprId) -> ExprId {
-        let old = self.parts(id);
-        let new = old.iter().map(|&part| change(self, part)).collect_vec();
-        if new == old { id } else { self.rebuild(id, &new) }
+        let mut changed = |grammar: &mut Grammar, old: &[ExprId]| {
+            let (same, first) =
+                old.iter().map(|&part| change(grammar, part)).enumerate().find(|&(at, new)| new != old[at])?;
+            let mut new = [&old[..same], &[first]].concat();
+            new.extend(old[same + 1..].iter().map(|&part| change(grammar, part)));
+            Some(grammar.rebuild(id, &new))
+        };
+        match self[id] {
+            Expr::Seq(ref parts) | Expr::Choice(ref parts) | Expr::Interleave(ref parts) => {
+                let parts = parts.clone();
+                changed(self, &parts)
+            }
+            Expr::Except(base, except) => changed(self, &[base, except]),
+            Expr::Attribute(_, inner) | Expr::List(inner) | Expr::Repeat(inner, _) | Expr::Noted(_, inner) => {
+                changed(self, &[inner])
+            }
+            _ => None,
+        }
+        .unwrap_or(id)
     }
 
     /// Rewrites top-down. Where `replace` gives an expression, it takes the place of the whole part.

@@ -1,0 +1,79 @@
+//! The profiles of a set of strings among its rivals.
+
+use std::rc::Rc;
+
+use fixedbitset::FixedBitSet;
+use hedgerow_automata::{OrderedSet, Symbol};
+use hedgerow_datatypes::{Context, Detached, Difference, Strings, Undeclared};
+use itertools::Itertools;
+use rustc_hash::FxHashMap;
+
+use super::Undecided;
+use super::content::Content;
+use super::front::profile;
+
+/// For one set of values against several: a string for each least profile, and what was left open.
+pub(super) type ValueFront = Rc<(Vec<(FixedBitSet, String)>, Option<Undecided>)>;
+
+/// What one search has found out about values.
+#[derive(Default)]
+pub(super) struct KnownValues {
+    pub fronts: FxHashMap<(Symbol, Vec<Symbol>), ValueFront>,
+    differences: FxHashMap<(Strings, Strings), Difference>,
+}
+
+/// A string for each profile, where all the sets are lists of values of one type, or hold every string.
+fn listed_front(values: &Strings, rivals: &[Strings]) -> Option<Vec<(FixedBitSet, String)>> {
+    let (builtin, ours) = values.listed()?;
+    let always = profile(rivals.len(), rivals.iter().positions(Strings::is_universal));
+    let mut holders = FxHashMap::<_, Vec<_>>::default();
+    for index in always.zeroes() {
+        let (_, theirs) = rivals[index].listed().filter(|theirs| theirs.0 == builtin)?;
+        theirs.into_iter().for_each(|text| holders.entry(text).or_default().push(index));
+    }
+    let kinds = ours.into_iter().unique_by(|text| holders.get(text));
+    let with_profile = |text: &str| {
+        let accepting = always.ones().chain(holders.get(text).into_iter().flatten().copied());
+        (profile(rivals.len(), accepting), text.to_owned())
+    };
+    Some(kinds.map(with_profile).collect())
+}
+
+impl Content<'_> {
+    /// A string for each least profile that the values have among the rivals.
+    pub fn value_front(&mut self, values: &Strings, rivals: &[Strings]) -> ValueFront {
+        if let Some(found) = listed_front(values, rivals) {
+            return Rc::new((found, None));
+        }
+        let mut found = Vec::<(FixedBitSet, String)>::new();
+        let mut undecided = None;
+        // Any string not yet matched by a known profile avoids one rival from each of them.
+        let mut pending = OrderedSet::from_iter([Vec::<usize>::new()]);
+        for next in 0.. {
+            let Some(avoid) = pending.get_index(next).cloned() else { break };
+            if self.spend(20).is_err() {
+                undecided = Some(Undecided::Budget);
+                break;
+            }
+            let avoids = |known: &&(FixedBitSet, String)| avoid.iter().all(|&rival| !known.0[rival]);
+            if !found.iter().any(|known| avoids(&known)) {
+                let avoided = Strings::union(avoid.iter().map(|&rival| rivals[rival].clone()));
+                let known = self.values.differences.entry((values.clone(), avoided.clone()));
+                match known.or_insert_with(|| values.difference_within(&avoided, self.budget)).clone() {
+                    Difference::None => {}
+                    Difference::Unknown => undecided = Some(Undecided::Datatype(values.clone(), avoided)),
+                    Difference::Example(text) => {
+                        // The text may be an example only where no entity is declared.
+                        let is_detached = values.contains(&text, &Detached) && !avoided.contains(&text, &Detached);
+                        let context: &dyn Context = if is_detached { &Detached } else { &Undeclared };
+                        let holders = rivals.iter().positions(|rival| rival.contains(&text, context));
+                        found.push((profile(rivals.len(), holders), text));
+                    }
+                }
+            }
+            let further = found.iter().find(avoids).into_iter().flat_map(|known| known.0.ones());
+            pending.extend(further.map(|rival| avoid.iter().copied().chain([rival]).sorted().collect()));
+        }
+        Rc::new((found, undecided))
+    }
+}
