@@ -23,6 +23,8 @@ const PART_STEPS: u64 = 600_000;
 const GROWTH: usize = 1_500;
 /// And this many more with every choice written out, which is what validators compile.
 const EXPANDED_GROWTH: usize = 6_000;
+/// Xerces checks each pair of a model's elements in each state. It takes about a second for this many.
+const PAIRS_IN_A_SECOND: u64 = 1_500_000_000;
 
 /// Rewrites the models of one grammar. Each rule counts as a name of its own.
 pub struct Determinizer {
@@ -31,7 +33,11 @@ pub struct Determinizer {
     budget: Budget,
     /// Whether an interleave of elements must go too.
     expands_interleave: bool,
+    /// How many more pairs of elements than its source a form may give a validator to check.
+    most_pairs: u64,
     exact: Memo,
+    /// What the automaton gave for each part, without widening and with it.
+    forms: FxHashMap<(ExprId, bool), Result<ExprId, Exhausted>>,
     named: FxHashMap<TermId, ExprId>,
 }
 
@@ -44,9 +50,20 @@ impl Determinizer {
             test,
             budget: Budget::new(STEPS),
             expands_interleave,
+            most_pairs: u64::MAX,
             exact: Memo::default(),
+            forms: FxHashMap::default(),
             named: FxHashMap::default(),
         }
+    }
+
+    /// Refuses the forms that would take Xerces more than a few seconds to load.
+    pub fn for_xerces(self) -> Self {
+        Self { most_pairs: 3 * PAIRS_IN_A_SECOND, ..self }
+    }
+
+    fn pairs(&mut self, grammar: &Grammar, id: ExprId) -> u64 {
+        (self.size(grammar, id) as u64).saturating_mul((grammar.size(id) as u64).saturating_pow(2))
     }
 
     /// Whether the model still needs work.
@@ -104,6 +121,14 @@ impl Determinizer {
 
     /// A deterministic form of a part that holds only elements. With `may_widen`, one of a little more.
     fn by_automaton(&mut self, grammar: &mut Grammar, part: ExprId, may_widen: bool) -> Result<ExprId, Exhausted> {
+        if let Some(&known) = self.forms.get(&(part, may_widen)) {
+            return known;
+        }
+        let form = self.new_form(grammar, part, may_widen);
+        *self.forms.entry((part, may_widen)).or_insert(form)
+    }
+
+    fn new_form(&mut self, grammar: &mut Grammar, part: ExprId, may_widen: bool) -> Result<ExprId, Exhausted> {
         if grammar.has(part, Has::ATTRIBUTES | Has::TEXT | Has::DATA) {
             return Err(Exhausted);
         }
@@ -126,7 +151,8 @@ impl Determinizer {
         let result = lift.expr(&self.engine, grammar, form);
         self.named = lift.named;
         let is_tolerable = grammar.size(result) <= grammar.size(part).saturating_mul(4).saturating_add(EXPANDED_GROWTH);
-        if is_tolerable && !self.offends(grammar, result) {
+        let is_quick = self.pairs(grammar, result).saturating_sub(self.pairs(grammar, part)) <= self.most_pairs;
+        if is_tolerable && is_quick && !self.offends(grammar, result) {
             Ok(grammar.at(result, grammar.span(part)))
         } else {
             Err(Exhausted)
@@ -146,6 +172,13 @@ impl Determinizer {
     /// A deterministic model that includes this one, in which elements offend only among themselves.
     pub fn surely(&mut self, grammar: &mut Grammar, id: ExprId, suspects: &mut Vec<Suspect>) -> ExprId {
         self.widen(grammar, id, suspects, &mut Memo::default())
+    }
+
+    /// Whether [`Determinizer::surely`] does without its last resort.
+    pub(crate) fn keeps_some_order(&mut self, grammar: &mut Grammar, id: ExprId) -> bool {
+        let mut suspects = Vec::new();
+        self.surely(grammar, id, &mut suspects);
+        suspects.iter().all(|suspect| suspect.kind != LossKind::Budget)
     }
 
     fn widen(

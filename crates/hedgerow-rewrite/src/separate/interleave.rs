@@ -157,7 +157,7 @@ pub fn relax_interleaves(
     determinizer: &mut Determinizer,
     model: ExprId,
 ) -> (ExprId, Vec<Suspect>) {
-    let mut fallback = None;
+    let mut fallbacks = Vec::new();
     for (round, limits) in RELAXED_ORDERS.into_iter().enumerate() {
         let (relaxed, suspects) =
             attempt(grammar, determinizer, model, if round == 0 { EXACT_ORDERS } else { limits.0 }, limits);
@@ -165,9 +165,8 @@ pub fn relax_interleaves(
         if !determinizer.offends(grammar, expanded) {
             return (expanded, suspects);
         }
-        if fallback.is_none() && !grammar.has(expanded, Has::INTERLEAVE) {
-            fallback = Some((expanded, suspects));
-        }
+        fallbacks.extend((!grammar.has(expanded, Has::INTERLEAVE)).then_some((expanded, suspects)));
     }
-    fallback.unwrap_or_else(|| attempt(grammar, determinizer, model, 0, (0, 0)))
+    let best = fallbacks.into_iter().find_or_first(|fallback| determinizer.keeps_some_order(grammar, fallback.0));
+    best.unwrap_or_else(|| attempt(grammar, determinizer, model, 0, (0, 0)))
 }

@@ -101,7 +101,7 @@ fn structure(
     let mut attributes = Attributes::default();
     let mut shapes = OrderedMap::default();
     let mut children = Children {
-        determinizer: Determinizer::new(&work.grammar, true),
+        determinizer: Determinizer::new(&work.grammar, true).for_xerces(),
         test: Determinism::new(&work.grammar),
         done: FxHashMap::default(),
         version,
