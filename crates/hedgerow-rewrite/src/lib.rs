@@ -20,6 +20,7 @@ mod rewriting;
 pub mod separate;
 mod simplify;
 mod tighten;
+mod variants;
 mod verdict;
 mod whole;
 

@@ -8,13 +8,17 @@ use std::num::NonZeroUsize;
 use hedgerow_analysis::compare::{Counterexample, Findings, Search, Undecided};
 use hedgerow_analysis::generate::{Generator, Piece, Spelling, Tree};
 use hedgerow_analysis::validate::{Checks, Validator};
-use hedgerow_grammar::{Alphabet, Direction, ExprId, Grammar, LossKind, OrderedMap, OrderedSet, RuleId, Span, stack};
+use hedgerow_grammar::{
+    Alphabet, Direction, ExprId, Grammar, LossKind, NameSet, OrderedMap, OrderedSet, RuleId, Span, stack,
+};
 use hedgerow_xml::XSI;
 use hedgerow_xml::dtd::NoLoader;
 use itertools::Itertools;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::differences::differences;
 use crate::rewriting::{Change, Stage};
+use crate::variants::Variants;
 use crate::verdict::{Loss, Proof, verdict};
 use crate::{Rewriting, Suspect};
 
@@ -28,7 +32,23 @@ pub struct Effort {
 /// How many independent leaks are looked for past the conditions.
 const MOST_LEAKS: usize = 200;
 
+/// Where a few losses of a kind are enough, this many times as many suspects are made ready at first.
+const SPARE_TRIALS: usize = 20;
+
 type Key = (LossKind, Direction, Span, String);
+
+/// One suspect of a change, with the key under which it would be a loss.
+struct Trial<'a> {
+    change: &'a Change,
+    suspect: &'a Suspect,
+    key: Key,
+}
+
+impl<'a> Trial<'a> {
+    fn new(change: &'a Change, suspect: &'a Suspect, place: Span) -> Self {
+        Self { change, suspect, key: (suspect.kind, change.direction, suspect.span.or(place), suspect.message.clone()) }
+    }
+}
 
 /// What the changes of one stage are tried on.
 struct Bench<'a> {
@@ -39,6 +59,7 @@ struct Bench<'a> {
 
 struct Prover<'a> {
     source_grammar: &'a Grammar,
+    source_roots: NameSet,
     source: Validator<'a>,
     result: Validator<'a>,
     spelling: Spelling,
@@ -101,6 +122,7 @@ fn prove_stages(
         let spelling = Spelling::new(&[source, result]);
         let mut prover = Prover {
             source_grammar: source,
+            source_roots: root_names(source),
             source: Validator::new(source),
             result: Validator::new(result),
             spelling,
@@ -168,11 +190,15 @@ fn is_portable(tree: &mut Tree) -> bool {
         .all(|value| value.text.is_ascii() && hedgerow_datatypes::Whitespace::Collapse.apply(&value.text) == value.text)
 }
 
+pub(crate) fn root_names(grammar: &Grammar) -> NameSet {
+    NameSet::union_all(grammar.children(grammar.start).into_iter().map(|rule| grammar.label(rule).clone()))
+}
+
 /// Whether the source is an XSD that has no such root, but might take it all the same since it names its type.
-pub(crate) fn is_typed_stranger(source: &Grammar, root: &Tree) -> bool {
+pub(crate) fn is_typed_stranger(source: &Grammar, roots: &NameSet, root: &Tree) -> bool {
     source.origin.is_xsd
         && root.pieces.iter().any(|piece| matches!(piece, Piece::Attribute(name, _) if name.is(XSI, "type")))
-        && source.children(source.start).into_iter().all(|rule| !source.label(rule).contains(&root.name))
+        && !roots.contains(&root.name)
 }
 
 fn why_open(findings: &Findings) -> &'static str {
@@ -194,7 +220,7 @@ impl Prover<'_> {
         let text = self.spelling.compact(&tree);
         let is_wider = direction == Direction::Wider;
         let shows = self.result.accepts(&text, false) == is_wider && self.source.accepts(&text, false) != is_wider;
-        let shows = shows && !(is_wider && is_typed_stranger(self.source_grammar, &tree));
+        let shows = shows && !(is_wider && is_typed_stranger(self.source_grammar, &self.source_roots, &tree));
         shows.then(|| (text, !self.fixes_prefixes || (self.spelling.keeps_prefixes(&tree) && is_portable(&mut tree))))
     }
 
@@ -219,45 +245,83 @@ impl Prover<'_> {
             // Small models are the quickest to search, and give the shortest witnesses.
             changes.sort_by_key(|change| grammar.size(change.before));
         }
-        // Each suspect is tried by itself, so that its witness shows it and no other.
-        let mut alone =
-            |change: &Change, suspect: &Suspect| match suspect.parts.is_empty() || change.suspects.len() == 1 {
-                true => change.after,
-                false => grammar.rewrite(change.before, &mut suspect.parts.iter().copied().collect(), &mut |_, _| None),
-            };
-        let variants = changes
-            .iter()
-            .map(|change| change.suspects.iter().map(|suspect| alone(change, suspect)).collect_vec())
-            .collect_vec();
-        let (grammar, context) =
-            (&grammar, context.as_ref().map(|context| Generator::new(context, Alphabet::new(context.name_sets()))));
-        let bench = &mut Bench { grammar, search: Search::new(grammar, grammar).hasty(), context };
-        for (change, variants) in changes.iter().zip(variants) {
+        let mut variants = Variants::default();
+        let mut trials = Vec::new();
+        for change in &changes {
             let place = change.owner.map_or_else(|| grammar.span(change.before), |rule| grammar[rule].span);
-            let key_of =
-                |suspect: &Suspect| (suspect.kind, change.direction, suspect.span.or(place), suspect.message.clone());
-            for (suspect, after) in change.suspects.iter().zip(variants) {
-                self.try_change(bench, change, after, key_of(suspect));
+            let trial = |suspect| Trial::new(change, suspect, place);
+            trials.extend(change.suspects.iter().map(trial));
+        }
+        // A variant takes long to make, and most are not needed, since the first with its key shows the loss.
+        let mut keys = FxHashSet::default();
+        let mut counts = FxHashMap::<_, usize>::default();
+        let mut first_round = Vec::new();
+        let mut second_round = Vec::new();
+        for trial in &trials {
+            let Trial { change, suspect, key } = trial;
+            let count = counts.entry((key.0, key.1)).or_default();
+            let is_wanted = self.effort.enough.is_none_or(|enough| *count < SPARE_TRIALS * enough.get());
+            if !(Variants::is_whole(change, suspect) || is_wanted && keys.insert(key)) {
+                second_round.push(trial);
+            } else if let Some(part) = variants.sample(&mut grammar, change, suspect) {
+                first_round.push((trial, part));
+                second_round.push(trial);
+            } else {
+                first_round.push((trial, variants.of(&mut grammar, change, suspect)));
             }
-            // Parts that are each exact may not be so together.
-            if change.suspects.len() > 1
-                && !change
-                    .suspects
-                    .iter()
-                    .map(key_of)
-                    .any(|key| self.losses.contains_key(&key) || self.unexamined.contains(&key))
-            {
-                self.try_change(bench, change, change.after, key_of(&change.suspects[0]));
+            *count += usize::from(keys.contains(key));
+        }
+        let context = context.as_ref();
+        self.round(&grammar, context, &first_round, &[]);
+        second_round.retain(|trial| self.is_open(&trial.key));
+        let with_variant = |trial: &'_ Trial<'_>| variants.of(&mut grammar, trial.change, trial.suspect);
+        let second_round =
+            second_round.iter().copied().zip(second_round.iter().copied().map(with_variant)).collect_vec();
+        let mut together = trials.chunk_by(|a, b| std::ptr::eq(a.change, b.change)).collect_vec();
+        together.retain(|trials| trials.len() > 1 && self.are_exact(trials));
+        self.round(&grammar, context, &second_round, &together);
+    }
+
+    /// Whether none of these has shown a loss, or was passed over.
+    fn are_exact(&self, trials: &[Trial<'_>]) -> bool {
+        !trials.iter().any(|trial| self.losses.contains_key(&trial.key) || self.unexamined.contains(&trial.key))
+    }
+
+    /// Whether a suspect with this key is to be tried. If there is just no need for more of its kind, that is recorded.
+    fn is_open(&mut self, key: &Key) -> bool {
+        let is_confirmed = self.is_confirmed(key);
+        let is_spare = !is_confirmed && self.has_enough(key);
+        self.unexamined.extend(is_spare.then(|| key.clone()));
+        !is_confirmed && !is_spare
+    }
+
+    /// Tries each suspect on its variant, and then the suspects of some changes `together`.
+    fn round(
+        &mut self,
+        grammar: &Grammar,
+        context: Option<&Grammar>,
+        alone: &[(&Trial<'_>, ExprId)],
+        together: &[&[Trial<'_>]],
+    ) {
+        if alone.is_empty() && together.is_empty() {
+            return;
+        }
+        let context = context.map(|context| Generator::new(context, Alphabet::new(context.name_sets())));
+        let bench = &mut Bench { grammar, search: Search::new(grammar, grammar).hasty(), context };
+        for &(trial, after) in alone {
+            self.try_change(bench, trial, after);
+        }
+        // Parts that are each exact may not be so together.
+        for trials in together {
+            if self.are_exact(trials) {
+                self.try_change(bench, &trials[0], trials[0].change.after);
             }
         }
     }
 
-    fn try_change(&mut self, bench: &mut Bench<'_>, change: &Change, after: ExprId, key: Key) {
+    fn try_change(&mut self, bench: &mut Bench<'_>, Trial { change, key, .. }: &Trial<'_>, after: ExprId) {
         const TRIES: usize = 3;
-        if self.is_confirmed(&key) {
-            return;
-        } else if self.has_enough(&key) {
-            self.unexamined.insert(key);
+        if !self.is_open(key) {
             return;
         }
         let (more, less) =
@@ -269,7 +333,7 @@ impl Prover<'_> {
         }
         let generator = bench.context.as_mut().unwrap_or(&mut bench.search.generator);
         for counterexample in findings.counterexamples {
-            if !self.is_confirmed(&key) {
+            if !self.is_confirmed(key) {
                 generator.begin();
                 self.record(
                     key.clone(),

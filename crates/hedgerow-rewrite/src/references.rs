@@ -2,7 +2,7 @@
 //! references must become plain names too.
 
 use hedgerow_datatypes::Builtin;
-use hedgerow_grammar::{Expr, ExprId, Grammar, Has, Memo, Name, NamesId, OrderedSet, RuleId};
+use hedgerow_grammar::{Expr, ExprId, Grammar, Has, Memo, Name, NamesId, RuleId};
 use itertools::Itertools;
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -16,7 +16,7 @@ fn is_reference(grammar: &Grammar, id: ExprId) -> bool {
 }
 
 /// Whether the values at one place are IDs.
-#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, PartialEq, Eq, Hash, PartialOrd, Ord)]
 enum AreIds {
     All,
     Some,
@@ -39,28 +39,47 @@ fn are_ids(grammar: &Grammar, value: ExprId) -> AreIds {
     }
 }
 
-type Known = FxHashMap<ExprId, Vec<(Holder, AreIds)>>;
+/// The holders of values in each model. Most attributes are an ID nowhere, and need no record.
+struct Holders<'a> {
+    grammar: &'a Grammar,
+    may_be_ids: FxHashSet<NamesId>,
+    known: FxHashMap<ExprId, Vec<(Holder, AreIds)>>,
+}
 
-fn holders(grammar: &Grammar, id: ExprId, known: &mut Known) -> Vec<(Holder, AreIds)> {
-    if let Some(found) = known.get(&id) {
-        return found.clone();
+impl<'a> Holders<'a> {
+    fn new(grammar: &'a Grammar) -> Self {
+        let may_be_ids = grammar.exprs().filter_map(|(_, expr)| match *expr {
+            Expr::Attribute(names, value) if holds_id(grammar, value) => Some(names),
+            _ => None,
+        });
+        Self { grammar, may_be_ids: may_be_ids.collect(), known: FxHashMap::default() }
     }
-    let found = match &grammar[id] {
-        Expr::Attribute(names, value) => vec![(Some(*names), are_ids(grammar, *value))],
-        _ if !grammar.has(id, Has::ATTRIBUTES | Has::DATA) => Vec::new(),
-        _ if grammar.is_one_value(id) => vec![(None, are_ids(grammar, id))],
-        _ => grammar.operands(id).iter().flat_map(|&part| holders(grammar, part, known)).unique().collect(),
-    };
-    known.entry(id).or_insert(found).clone()
+
+    fn of(&mut self, id: ExprId) -> Vec<(Holder, AreIds)> {
+        let grammar = self.grammar;
+        match &grammar[id] {
+            Expr::Attribute(names, value) if self.may_be_ids.contains(names) => {
+                vec![(Some(*names), are_ids(grammar, *value))]
+            }
+            Expr::Attribute(..) => Vec::new(),
+            _ if !grammar.has(id, Has::ATTRIBUTES | Has::DATA) => Vec::new(),
+            _ if self.known.contains_key(&id) => self.known[&id].clone(),
+            _ if grammar.is_one_value(id) => vec![(None, are_ids(grammar, id))],
+            _ => {
+                let found =
+                    grammar.operands(id).iter().flat_map(|&part| self.of(part)).sorted_unstable().dedup().collect();
+                self.known.entry(id).or_insert(found).clone()
+            }
+        }
+    }
 }
 
 /// Whether a rule stands for several, of which one had IDs where it takes other names too.
 fn has_merged_ids(grammar: &Grammar, rules: &[RuleId]) -> bool {
-    let known = &mut Known::default();
+    let mut holders = Holders::new(grammar);
     rules.iter().filter(|&&rule| !grammar[rule].merged_from.is_empty()).any(|&rule| {
-        let own = holders(grammar, grammar[rule].content, known);
-        let of_members =
-            grammar[rule].merged_from.iter().flat_map(|&member| holders(grammar, grammar[member].content, known));
+        let own = holders.of(grammar[rule].content);
+        let of_members = grammar[rule].merged_from.iter().flat_map(|&member| holders.of(grammar[member].content));
         let mut had_ids = of_members.filter(|entry| entry.1 == AreIds::All);
         had_ids.any(|(holder, _)| own.iter().any(|entry| entry.0 == holder && entry.1 != AreIds::All))
     })
@@ -71,16 +90,9 @@ impl Targets {
     pub fn of(grammar: &Grammar) -> Self {
         let mut places = FxHashSet::default();
         if grammar.exprs().any(|(id, _)| is_reference(grammar, id)) {
-            // Most attributes are an ID nowhere, and need no record.
-            let may_be_ids = grammar.exprs().filter_map(|(_, expr)| match *expr {
-                Expr::Attribute(names, value) if holds_id(grammar, value) => Some(names),
-                _ => None,
-            });
-            let may_be_ids: FxHashSet<_> = may_be_ids.collect();
-            let known = &mut Known::default();
+            let mut holders = Holders::new(grammar);
             for rule in grammar.reachable() {
-                let mut found = holders(grammar, grammar[rule].content, known);
-                found.retain(|entry| entry.0.is_none_or(|names| may_be_ids.contains(&names)));
+                let found = holders.of(grammar[rule].content);
                 let all = grammar.label(rule).listed().cartesian_product(found);
                 places.extend(all.map(|(name, (holder, are_ids))| (name.clone(), holder, are_ids)));
             }
@@ -115,16 +127,15 @@ impl Targets {
 
     /// Whether an element of one of these rules, or one below it, may have an ID that something can refer to.
     pub fn may_lie_below(&self, grammar: &Grammar, rules: &[RuleId]) -> bool {
-        let mut below: OrderedSet<RuleId> = rules.iter().copied().filter(|_| !self.0.is_empty()).collect();
-        let known = &mut Known::default();
-        for next in 0.. {
-            let Some(&rule) = below.get_index(next) else { break };
-            if holders(grammar, grammar[rule].content, known).iter().any(|entry| entry.1 != AreIds::None) {
-                return true;
-            }
-            below.extend(grammar.children(grammar[rule].content));
+        if self.0.is_empty() || rules.is_empty() {
+            return false;
         }
-        false
+        let mut holders = Holders::new(grammar);
+        let below = grammar.rules_below(rules.iter().map(|&rule| grammar[rule].content));
+        rules
+            .iter()
+            .chain(&below)
+            .any(|&rule| holders.of(grammar[rule].content).iter().any(|entry| entry.1 != AreIds::None))
     }
 
     /// Makes the grammar's references plain names if any of these are lost in it, and says whether they were.

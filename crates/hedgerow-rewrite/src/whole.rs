@@ -2,11 +2,11 @@
 
 use hedgerow_analysis::generate::{Generator, Spelling};
 use hedgerow_analysis::validate::Validator;
-use hedgerow_grammar::{Alphabet, Direction, Grammar, LossKind, NameSet, RuleId, Span, stack};
+use hedgerow_grammar::{Alphabet, Direction, Grammar, LossKind, RuleId, Span, stack};
 use itertools::Itertools;
 
 use crate::differences::{Difference, differences};
-use crate::proof::{is_typed_stranger, unchecked_assertions};
+use crate::proof::{is_typed_stranger, root_names, unchecked_assertions};
 use crate::verdict::{Loss, Proof, verdict};
 
 const MOST_LOSSES: usize = 100;
@@ -77,8 +77,7 @@ pub fn prove_whole(source: &Grammar, result: &Grammar, causes: &[Cause]) -> Opti
     let mut result = std::borrow::Cow::Borrowed(result);
     if let Some(cause) = of_roots.first() {
         // Further roots are one loss, and must not hide the others.
-        let names =
-            NameSet::union_all(source.children(source.start).into_iter().map(|rule| source.label(rule).clone()));
+        let names = root_names(source);
         let roots = result.children(result.start).into_iter();
         let (kept, further): (Vec<_>, Vec<_>) = roots.partition(|&rule| result.label(rule).overlaps(&names));
         if !further.is_empty() {
@@ -108,12 +107,14 @@ fn root_witness(source: &Grammar, result: &Grammar, further: &[RuleId]) -> Optio
     let elements = further.iter().filter_map(|&rule| generator.element_of(rule));
     let smallest_first = elements.sorted_by_key(|element| generator.costs[element.index()]).collect_vec();
     let spelling = Spelling::new(&[source, result]);
+    let roots = root_names(source);
     let mut before = Validator::new(source);
     let mut after = Validator::new(result);
     smallest_first.into_iter().find_map(|element| {
         generator.begin();
-        let text = spelling
-            .compact(&Generator::root(generator.smallest(element)?).filter(|root| !is_typed_stranger(source, root))?);
+        let text = spelling.compact(
+            &Generator::root(generator.smallest(element)?).filter(|root| !is_typed_stranger(source, &roots, root))?,
+        );
         (after.accepts(&text, false) && !before.accepts(&text, false)).then_some(text)
     })
 }

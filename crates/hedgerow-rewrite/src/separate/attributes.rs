@@ -1,11 +1,10 @@
 //! Makes a model's attributes a plain list, keeping as many of the author's groups as possible.
 
-use hedgerow_grammar::{
-    Expr, ExprId, Grammar, Has, LossKind, Memo, NameSet, NamesId, Occurs, OrderedMap, OrderedSet, RuleId,
-};
+use hedgerow_grammar::{Expr, ExprId, Grammar, Has, LossKind, Memo, NameSet, NamesId, Occurs, OrderedMap, RuleId};
 use itertools::Itertools;
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::FxHashMap;
 
+use super::groups::{is_group, open_colliding_groups};
 use super::overlaps::{any_value, without_overlaps};
 use super::{AttributeUse, Shape, attribute_uses};
 use crate::{Rewriting, Suspect};
@@ -67,15 +66,18 @@ impl Attributes {
 
     fn suspect(&mut self, grammar: &mut Grammar, part: ExprId) -> Suspect {
         let alternatives = if let Expr::Choice(parts) = &grammar[part] { parts.to_vec() } else { Vec::new() };
-        let lists = alternatives.iter().map(|&alternative| grammar.leaves(alternative, Has::ATTRIBUTES)).collect_vec();
-        let counts = lists.iter().flatten().counts();
+        let mut counts = FxHashMap::<ExprId, usize>::default();
+        for leaf in alternatives.iter().flat_map(|&alternative| grammar.leaves(alternative, Has::ATTRIBUTES)) {
+            *counts.entry(leaf).or_default() += 1;
+        }
         let telling = grammar
             .leaves(part, Has::ATTRIBUTES)
             .into_iter()
-            .filter(|leaf| lists.is_empty() || counts[leaf] < lists.len());
+            .filter(|leaf| alternatives.is_empty() || counts[leaf] < alternatives.len());
         let names = telling
             .filter_map(|leaf| if let Expr::Attribute(names, _) = grammar[leaf] { Some(names) } else { None })
             .unique()
+            .take(5)
             .collect_vec();
         let listed = names
             .iter()
@@ -140,20 +142,18 @@ impl Attributes {
 
     /// The least plain list that includes all these.
     fn either(&mut self, grammar: &mut Grammar, lists: &[ExprId]) -> ExprId {
-        let lists = open_colliding_groups(grammar, lists);
-        let counts = lists.iter().flatten().copied().counts();
-        let items: OrderedSet<ExprId> = lists.iter().flatten().copied().collect();
-        let wildcards = items.iter().flat_map(|&item| wildcards_in(grammar, item)).collect_vec();
+        let items = open_colliding_groups(grammar, lists);
+        let wildcards = items.keys().flat_map(|&item| wildcards_in(grammar, item)).collect_vec();
         // A group is keyed by itself, and a lone attribute by its name.
         let mut merged = OrderedMap::<Result<NamesId, ExprId>, (usize, Vec<ExprId>)>::default();
-        for item in items {
+        for (item, count) in items {
             let key = if is_group(grammar, item) {
                 Err(item)
             } else {
                 attribute_uses(grammar, item).first().map(|only| only.names).ok_or(item)
             };
             let entry = merged.entry(key).or_default();
-            entry.0 += counts[&item];
+            entry.0 += count;
             entry.1.push(item);
         }
         let mut result = Vec::new();
@@ -177,15 +177,6 @@ impl Attributes {
     }
 }
 
-fn is_group(grammar: &Grammar, item: ExprId) -> bool {
-    match grammar[item] {
-        Expr::Noted(note, inner) => grammar[note].name.is_some() || is_group(grammar, inner),
-        Expr::Repeat(inner, _) => is_group(grammar, inner),
-        Expr::Attribute(..) => false,
-        _ => true,
-    }
-}
-
 fn wildcards_in(grammar: &Grammar, item: ExprId) -> Vec<AttributeUse> {
     attribute_uses(grammar, item).into_iter().filter(|attribute| grammar[attribute.names].is_wildcard()).collect()
 }
@@ -204,48 +195,4 @@ fn merge_uses(grammar: &mut Grammar, items: &[ExprId], extra: Vec<ExprId>) -> Ex
         .collect();
     AttributeUse { names: uses[0].names, value, is_required: uses.iter().all(|attribute| attribute.is_required), notes }
         .expr(grammar)
-}
-
-/// The items of each list, with groups opened until no group shares a name with a different item.
-fn open_colliding_groups(grammar: &Grammar, lists: &[ExprId]) -> Vec<Vec<ExprId>> {
-    let items_of = |list: ExprId| match &grammar[list] {
-        Expr::Seq(items) => items.to_vec(),
-        Expr::Empty => Vec::new(),
-        _ => vec![list],
-    };
-    let mut lists = lists.iter().map(|&list| items_of(list)).collect_vec();
-    loop {
-        let mut holders = OrderedMap::<NamesId, Vec<ExprId>>::default();
-        for &item in lists.iter().flatten().unique() {
-            attribute_uses(grammar, item)
-                .into_iter()
-                .for_each(|attribute| holders.entry(attribute.names).or_default().push(item));
-        }
-        let wildcards = holders.keys().filter(|&&names| grammar[names].is_wildcard()).collect_vec();
-        let under_wildcard = |names: NamesId| {
-            grammar[names]
-                .single()
-                .is_some_and(|name| wildcards.iter().any(|&&wildcard| grammar[wildcard].contains(name)))
-        };
-        let colliding = holders.iter().filter(|(names, items)| items.len() > 1 || under_wildcard(**names));
-        let largest_group = |items: &Vec<ExprId>| {
-            items
-                .iter()
-                .copied()
-                .filter(|&item| is_group(grammar, item))
-                .max_by_key(|&item| (grammar.size(item), grammar.depth(item)))
-        };
-        let to_open: FxHashSet<ExprId> = colliding.filter_map(|(_, items)| largest_group(items)).collect();
-        if to_open.is_empty() {
-            return lists;
-        }
-        let opened = |&item: &ExprId| {
-            if to_open.contains(&item) {
-                grammar.operands(item).iter().flat_map(|&inner| items_of(inner)).collect()
-            } else {
-                vec![item]
-            }
-        };
-        lists = lists.iter().map(|items| items.iter().flat_map(opened).collect()).collect();
-    }
 }

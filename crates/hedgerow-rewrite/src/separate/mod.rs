@@ -2,6 +2,7 @@
 
 mod attribute_list;
 mod attributes;
+mod groups;
 mod interleave;
 mod overlaps;
 mod wildcards;
