@@ -1,13 +1,15 @@
 //! Everything that makes one schema from another.
 
-use hedgerow_grammar::stack::deep;
-use hedgerow_grammar::{Exhausted, ExprId, Grammar, Sources};
+use std::borrow::Cow;
+
+use hedgerow_grammar::stack::{deep, join};
+use hedgerow_grammar::{Exhausted, ExprId, Grammar, Sources, Style};
 use hedgerow_rewrite::{Rewriting, Size};
 use hedgerow_syntax::Rewrites;
 
 use crate::assumed::Assumed;
 use crate::job::Job;
-use crate::read_back::incorrect_output;
+use crate::read_back::{self, incorrect_output};
 use crate::{Direction, Error, ErrorKind, Fidelity, Output, OutputOptions, Pass, Schema, Simplified, Summary};
 
 /// Reading a result can bring to light a little more to simplify. This many rounds have always been enough.
@@ -70,24 +72,30 @@ impl Schema {
     pub fn simplify(&self, options: impl Into<OutputOptions>) -> Result<Simplified, Error> {
         let mut job = Job::from(options.into());
         job.target.is_simplified = true;
-        let first = deep(|| self.simplified(&job))?;
+        let style = job.format.style(&job.target);
+        let (first, before) = deep(|| join(|| self.simplified(&job), || self.summary(style)));
+        let (first, before) = (first?, before?);
         // Further rounds read the result, which is in its folder already.
         job.options.folder = None;
         // Rules are about the types of the first result, which further rounds could merge.
         let rounds = if job.options.schematron.is_some() { 0 } else { MOST_ROUNDS };
-        deep(|| {
-            let mut output = first.clone();
-            let mut result = output.schema().map_err(incorrect_output)?;
-            for _ in 0..rounds {
-                let again = result.simplified(&job)?;
-                if again.files == output.files || again.report.fidelity != Fidelity::Exact {
-                    break;
+        let (files, after) = deep(|| {
+            let mut files = Cow::Borrowed(&first.files);
+            let mut round = 0;
+            loop {
+                let result = read_back::load(&files, first.syntax, false, false).map_err(incorrect_output)?;
+                let (again, after) =
+                    join(|| (round < rounds).then(|| result.simplified(&job)), || result.summary(style));
+                match again.transpose()? {
+                    Some(again) if again.files != *files && again.report.fidelity == Fidelity::Exact => {
+                        files = Cow::Owned(again.files);
+                    }
+                    _ => return Ok::<_, Error>((files.into_owned(), after?)),
                 }
-                result = again.schema().map_err(incorrect_output)?;
-                output.files = again.files;
+                round += 1;
             }
-            Ok(Simplified { output, before: self.summary(&job)?, after: result.summary(&job)? })
-        })
+        })?;
+        Ok(Simplified { output: Output { files, ..first }, before, after })
     }
 
     /// Writes a schema for the documents that either accepts.
@@ -157,8 +165,8 @@ impl Schema {
         })
     }
 
-    fn summary(&self, job: &Job) -> Result<Summary, Error> {
-        let Size { definitions, elements, patterns } = Size::of(self.grammar()?, job.format.style(&job.target));
+    fn summary(&self, style: Style) -> Result<Summary, Error> {
+        let Size { definitions, elements, patterns } = Size::of(self.grammar()?, style);
         let definitions = self.written.as_ref().and_then(|written| written.definitions()).unwrap_or(definitions);
         Ok(Summary { definitions, elements, patterns, class: crate::classify::tightest_as_written(self.grammar()?) })
     }
