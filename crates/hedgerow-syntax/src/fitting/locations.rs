@@ -16,14 +16,14 @@ pub(crate) fn allow_schema_locations(grammar: &mut Grammar) {
     });
     let attributes = grammar.seq(attributes);
     let group = grammar.define("schema.location", Span::NONE, attributes);
+    let memo = &mut Memo::default();
     for root in grammar.children(grammar.start) {
         // A wildcard must make room, since no attribute may match twice.
-        let content =
-            grammar.map_leaves(grammar[root].content, Has::ATTRIBUTES, &mut Memo::default(), &mut |grammar, leaf| {
-                let Expr::Attribute(names, value) = grammar[leaf] else { return leaf };
-                let rest = grammar.names(grammar[names].minus(&hints.iter().cloned().collect()));
-                if grammar[rest].is_empty() { ExprId::EMPTY } else { grammar.attribute(rest, value) }
-            });
+        let content = grammar.map_leaves(grammar[root].content, Has::ATTRIBUTES, memo, &mut |grammar, leaf| {
+            let Expr::Attribute(names, value) = grammar[leaf] else { return leaf };
+            let rest = grammar.names(grammar[names].minus(&hints.iter().cloned().collect()));
+            if grammar[rest].is_empty() { ExprId::EMPTY } else { grammar.attribute(rest, value) }
+        });
         grammar[root].content = grammar.seq([group, content]);
     }
 }

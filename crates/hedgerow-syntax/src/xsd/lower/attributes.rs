@@ -1,10 +1,10 @@
 //! Attribute uses, their groups and their wildcards.
 
-use hedgerow_grammar::{Annotations, Expr, ExprId, Has, Memo, Name};
+use hedgerow_grammar::{Annotations, Expr, ExprId, Has, Memo, Name, Span};
 use hedgerow_xml::{XML, XSI};
 use itertools::Itertools;
 
-use super::lowering::{Instances, Lowering, annotations};
+use super::lowering::{Instances, Lowering, annotations, scope_of};
 use crate::xsd::components::AttributeSet;
 use crate::xsd::model::{
     AttributeGroupId, AttributeId, AttributeItem, AttributeUse, Attributes, Item, Type, Usage, UseId,
@@ -97,6 +97,10 @@ impl Lowering<'_> {
         let of_instance = ["type", "nil"].into_iter().filter(|_| self.instances != Instances::Ignored);
         let open =
             names.minus(&set.uses.keys().cloned().chain(of_instance.map(|local| Name::new(XSI, local))).collect());
+        let key = (self.grammar.names(open.clone()), *mode);
+        if let Some(&known) = self.attribute_wildcards.get(&key) {
+            return known;
+        }
         let is_checked = |id: &AttributeId| *mode != ProcessContents::Skip && open.contains(&schema[*id].name);
         let globals = self.components.global_attributes().filter(is_checked).collect_vec();
         let mut items = globals.iter().map(|&id| self.attribute(id, None)).collect_vec();
@@ -105,6 +109,10 @@ impl Lowering<'_> {
                 self.grammar.any_attributes(open.minus(&globals.iter().map(|&id| schema[id].name.clone()).collect())),
             );
         }
-        self.grammar.seq(items)
+        let mut list = self.grammar.seq(items);
+        if globals.len() > 1 {
+            list = self.grammar.define(format!("{}.{}.attributes", scope_of(names), mode.name()), Span::NONE, list);
+        }
+        *self.attribute_wildcards.entry(key).or_insert(list)
     }
 }

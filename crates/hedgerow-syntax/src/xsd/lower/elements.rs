@@ -7,7 +7,7 @@ use hedgerow_grammar::{Expr, ExprId, Name, NameSet, Rule, Span};
 use hedgerow_xml::XSI;
 use itertools::Itertools;
 
-use super::lowering::{Declared, Instances, Lowering, Pending, annotations};
+use super::lowering::{Declared, Instances, Lowering, Pending, annotations, scope_of};
 use crate::xsd::model::{ElementId, Item, Literal, Newer, Type, Ways};
 use crate::xsd::open_content::open_content;
 use crate::xsd::options::ProcessContents;
@@ -60,11 +60,7 @@ impl Lowering<'_> {
         let is_checked = |id: &ElementId| mode != ProcessContents::Skip && names.contains(&schema[*id].name);
         let globals = self.components.global_elements().filter(is_checked).collect_vec();
         let mut members = globals.iter().map(|&id| self.element(id)).collect_vec();
-        let scope = match names.is_open() {
-            true if names == NameSet::any() => "any",
-            true => "other",
-            false => "listed",
-        };
+        let scope = scope_of(&names);
         let label = self.grammar.names(names.minus(&globals.iter().map(|&id| schema[id].name.clone()).collect()));
         let name = format!("{scope}.{}", if mode == ProcessContents::Skip { "element" } else { "undeclared" });
         let rule = self.grammar.add_rule(Rule { declared: true, ..Rule::new(name, label, ExprId::NOT_ALLOWED) });

@@ -5,7 +5,7 @@ use std::rc::Rc;
 use std::sync::Arc;
 
 use hedgerow_conditions::{Mark, Marks};
-use hedgerow_grammar::{Annotations, ExprId, Grammar, Name, NamesId, Note, OrderedSet, RuleId, Span, Values};
+use hedgerow_grammar::{Annotations, ExprId, Grammar, Name, NameSet, NamesId, Note, OrderedSet, RuleId, Span, Values};
 use hedgerow_xml::{Node, XML};
 use rustc_hash::FxHashMap;
 
@@ -55,6 +55,15 @@ pub(super) struct Lowered {
     pub whole: ExprId,
 }
 
+/// A word for the names of a wildcard, with which the names of its definitions start.
+pub(super) fn scope_of(names: &NameSet) -> &'static str {
+    match names.is_open() {
+        true if *names == NameSet::any() => "any",
+        true => "other",
+        false => "listed",
+    }
+}
+
 pub(super) struct Lowering<'a> {
     pub components: &'a Components<'a>,
     pub instances: Instances,
@@ -69,6 +78,7 @@ pub(super) struct Lowering<'a> {
     pub particles: FxHashMap<Item, ExprId>,
     pub rules: FxHashMap<ElementId, RuleId>,
     pub wildcards: FxHashMap<(NamesId, ProcessContents), ExprId>,
+    pub attribute_wildcards: FxHashMap<(NamesId, ProcessContents), ExprId>,
     /// The rules for undeclared elements that are validated all the same.
     pub assessed_wildcards: Vec<RuleId>,
     pub contents: FxHashMap<Declared, ExprId>,
@@ -130,6 +140,7 @@ impl<'a> Lowering<'a> {
             particles: FxHashMap::default(),
             rules: FxHashMap::default(),
             wildcards: FxHashMap::default(),
+            attribute_wildcards: FxHashMap::default(),
             assessed_wildcards: Vec::new(),
             contents: FxHashMap::default(),
             waiting: VecDeque::new(),
