@@ -46,7 +46,8 @@ pub struct AttributePhase {
 
 #[derive(Default)]
 struct Compiled {
-    terms: FxHashMap<ExprId, TermId>,
+    /// By the index of the expression.
+    terms: Vec<Option<TermId>>,
     atoms: FxHashMap<NamesId, Rc<[Atom]>>,
     values: Values,
 }
@@ -136,7 +137,7 @@ impl Engine {
 
     /// The term of an expression.
     pub fn compile(&mut self, grammar: &Grammar, side: Side, id: ExprId) -> TermId {
-        if let Some(&known) = self.sides[side as usize].terms.get(&id) {
+        if let Some(&Some(known)) = self.sides[side as usize].terms.get(id.index()) {
             return known;
         }
         let term = match grammar[id] {
@@ -164,7 +165,9 @@ impl Engine {
             }
             _ => self.compile_operator(grammar, side, id),
         };
-        self.sides[side as usize].terms.insert(id, term);
+        let known = &mut self.sides[side as usize].terms;
+        known.resize(grammar.expr_count().max(known.len()), None);
+        known[id.index()] = Some(term);
         term
     }
 

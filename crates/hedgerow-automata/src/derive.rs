@@ -2,11 +2,11 @@
 
 use itertools::Itertools;
 
-use crate::terms::Step;
+use crate::terms::{NARROW_CHOICE, Step};
 use crate::{Symbol, Term, TermId, Terms};
 
-/// Up to this many members of a choice are simply asked in turn.
-pub(crate) const NARROW_CHOICE: usize = 32;
+/// How often the members of a wide choice are simply asked in turn.
+const READS_IN_TURN: usize = 8;
 
 fn share_a_symbol(a: &[Symbol], b: &[Symbol]) -> bool {
     let (small, large) = if a.len() < b.len() { (a, b) } else { (b, a) };
@@ -66,7 +66,7 @@ impl Terms {
         result
     }
 
-    /// The members of a wide choice that can read the letter. The first read of each kind files them by symbol.
+    /// The members of a wide choice that can read the letter, once it has been read often enough to file them.
     fn readers(&mut self, id: TermId, letter: TermId, step: Step) -> Option<Vec<TermId>> {
         let members = match (&self[id], step) {
             (Term::Choice(members), Step::Ordered | Step::Unordered) if members.len() > NARROW_CHOICE => {
@@ -74,26 +74,36 @@ impl Terms {
             }
             _ => return None,
         };
-        if !self.members_by_symbol.contains_key(&(id, step)) {
-            let mut filed = Vec::new();
-            for &member in members.iter() {
-                let symbols = if step == Step::Ordered {
-                    self.first_symbols(&[member])
-                } else {
-                    self.unordered_symbols(&[member])
-                };
-                filed.extend(symbols.into_iter().map(|symbol| (symbol, member)));
-            }
-            self.count_work(filed.len() / 4);
-            filed.sort_unstable();
-            self.members_by_symbol.insert((id, step), filed);
+        let reads = self.wide_choices.entry((id, step)).or_default();
+        reads.count += 1;
+        if reads.count <= READS_IN_TURN {
+            return None;
+        } else if reads.members_by_symbol.is_none() {
+            let filed = self.filed(&members, step);
+            self.wide_choices.entry((id, step)).or_default().members_by_symbol = Some(filed);
         }
-        let filed = &self.members_by_symbol[&(id, step)];
+        let filed = self.wide_choices[&(id, step)].members_by_symbol.as_ref()?;
         let of_symbol = |&symbol: &Symbol| {
             let start = filed.partition_point(|entry| entry.0 < symbol);
             filed[start..].iter().take_while(move |entry| entry.0 == symbol).map(|entry| entry.1)
         };
         Some(self.symbols_of(letter).iter().flat_map(of_symbol).sorted_unstable().dedup().collect())
+    }
+
+    /// Each symbol that a member can read, with that member.
+    fn filed(&mut self, members: &[TermId], step: Step) -> Vec<(Symbol, TermId)> {
+        let mut filed = Vec::new();
+        for &member in members {
+            if step == Step::Ordered {
+                let leaves = self.first_leaves_as_work(&[member]);
+                filed.extend(leaves.into_iter().flat_map(|leaf| self.symbols_of(leaf)).map(|&symbol| (symbol, member)));
+            } else {
+                filed.extend(self.unordered_symbols(&[member]).into_iter().map(|symbol| (symbol, member)));
+            }
+        }
+        self.count_work(filed.len() / 4);
+        filed.sort_unstable();
+        filed
     }
 
     fn read(&mut self, id: TermId, parts: &[TermId], letter: TermId, step: Step) -> TermId {

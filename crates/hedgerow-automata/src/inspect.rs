@@ -2,7 +2,7 @@
 
 use itertools::Itertools;
 use petgraph::unionfind::UnionFind;
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 
 use crate::{OrderedMap, Symbol, Term, TermId, Terms};
 
@@ -29,25 +29,36 @@ pub fn partition_by_membership<'a>(sets: impl IntoIterator<Item = &'a [Symbol]>)
 /// Groups the positions of items that are linked, directly or not, by a shared key.
 pub fn components<K: std::hash::Hash + Eq>(keys: impl ExactSizeIterator<Item = Vec<K>>) -> Vec<Vec<usize>> {
     let count = keys.len();
-    let (mut linked, mut owners) = (UnionFind::<usize>::new(count), FxHashMap::default());
+    let mut linked = UnionFind::<usize>::new(count);
+    let mut owners = FxHashMap::with_capacity_and_hasher(count, FxBuildHasher);
     for (item, keys) in keys.enumerate() {
         for key in keys {
             linked.union(item, *owners.entry(key).or_insert(item));
         }
     }
-    let mut groups = OrderedMap::<usize, Vec<usize>>::default();
+    let mut groups = Vec::<Vec<usize>>::new();
+    let mut places = vec![None; count];
     for item in 0..count {
-        groups.entry(linked.find_mut(item)).or_default().push(item);
+        let place = *places[linked.find_mut(item)].get_or_insert(groups.len());
+        groups.resize(groups.len().max(place + 1), Vec::new());
+        groups[place].push(item);
     }
-    groups.into_values().collect()
+    groups
 }
 
 impl Terms {
     fn walk(&self, roots: &[TermId], enter: impl Fn(TermId) -> bool, skip_later: bool) -> Vec<TermId> {
-        let (mut seen, mut leaves) = (FxHashSet::default(), Vec::new());
-        let mut pending = roots.iter().rev().copied().collect_vec();
+        /// Up to this many leaves, it is quicker to look through those that were found than to keep a set.
+        const FEW: usize = 16;
+        const MOST_RESERVED: usize = 256;
+        let size = roots.iter().map(|&root| self.size(root)).fold(0, usize::saturating_add);
+        let mut seen =
+            (size > FEW).then(|| FxHashSet::with_capacity_and_hasher(size.min(MOST_RESERVED), FxBuildHasher));
+        let mut leaves = Vec::new();
+        let mut pending = Vec::with_capacity(roots.len() + FEW);
+        pending.extend(roots.iter().rev());
         while let Some(id) = pending.pop() {
-            if !enter(id) || !seen.insert(id) {
+            if !enter(id) || seen.as_mut().map_or_else(|| leaves.contains(&id), |seen| !seen.insert(id)) {
                 continue;
             }
             match &self[id] {

@@ -8,7 +8,6 @@ use std::sync::Arc;
 use itertools::Itertools;
 use rustc_hash::FxHashMap;
 
-use crate::derive::NARROW_CHOICE;
 use crate::{Occurs, OrderedMap};
 
 /// A letter of the alphabet. What it stands for is the caller's business.
@@ -20,6 +19,8 @@ const SHORT_SEQUENCE: usize = 16;
 const WIDEST_FLAT: usize = 50_000;
 /// Up to this many members with ordinary symbols, an interleave has few states.
 const NARROW_INTERLEAVE: usize = 4;
+/// Up to this many members or symbols, a choice is quick to go through.
+pub(crate) const NARROW_CHOICE: usize = 32;
 
 /// A term in a [`Terms`] arena.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
@@ -72,12 +73,19 @@ pub(crate) enum Step {
     Close,
 }
 
+/// What is kept of the reads of one wide choice.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Reads {
+    pub count: usize,
+    pub members_by_symbol: Option<Vec<(Symbol, TermId)>>,
+}
+
 /// An arena of terms, with their memoized derivatives.
 #[derive(Clone, Debug)]
 pub struct Terms {
     nodes: OrderedMap<Term, Facts>,
     pub(crate) steps: FxHashMap<(TermId, TermId, Step), TermId>,
-    pub(crate) members_by_symbol: FxHashMap<(TermId, Step), Vec<(Symbol, TermId)>>,
+    pub(crate) wide_choices: FxHashMap<(TermId, Step), Reads>,
     unions: FxHashMap<Vec<TermId>, TermId>,
     work: usize,
 }
@@ -87,7 +95,7 @@ impl Default for Terms {
         let mut terms = Self {
             nodes: OrderedMap::default(),
             steps: FxHashMap::default(),
-            members_by_symbol: FxHashMap::default(),
+            wide_choices: FxHashMap::default(),
             unions: FxHashMap::default(),
             work: 0,
         };
@@ -132,7 +140,7 @@ impl Terms {
 
     /// A measure of the memory in use, for callers that renew a long-lived arena.
     pub fn weight(&self) -> usize {
-        self.nodes.len() + self.steps.len() + self.members_by_symbol.len() * NARROW_CHOICE
+        self.nodes.len() + self.steps.len() + self.wide_choices.len() * NARROW_CHOICE
     }
 
     /// The steps of work done since the last call, to be charged to a budget.

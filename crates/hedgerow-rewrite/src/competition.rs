@@ -66,14 +66,14 @@ impl Labels {
         piece
     }
 
-    /// Splits the labels in the models, and gives their rules grouped by label. Rules that `takes_part` refuses stay
-    /// as they are and are left out.
+    /// Splits the labels in the models, and gives their rules. Rules that `takes_part` refuses stay as they are and are
+    /// left out.
     pub fn separate(
         &mut self,
         grammar: &mut Grammar,
         models: &mut [ExprId],
         takes_part: fn(&Grammar, RuleId) -> bool,
-    ) -> Vec<Vec<RuleId>> {
+    ) -> Vec<RuleId> {
         let mut rules = models
             .iter()
             .flat_map(|&model| grammar.children(model))
@@ -92,7 +92,7 @@ impl Labels {
                 .copied()
                 .collect();
         }
-        by_label(grammar, rules)
+        rules
     }
 }
 
@@ -112,7 +112,15 @@ pub(crate) fn by_label(grammar: &Grammar, rules: impl IntoIterator<Item = RuleId
 
 /// The groups of competitors in a model whose labels are separated.
 pub(crate) fn competitors(grammar: &Grammar, model: ExprId) -> Vec<Vec<RuleId>> {
-    by_label(grammar, grammar.children(model)).into_iter().filter(|group| group.len() > 1).collect()
+    namesakes(grammar, grammar.children(model))
+}
+
+/// Those groups of [`by_label`] that have several rules. Most labels have one, and get no group.
+pub(crate) fn namesakes(grammar: &Grammar, mut rules: Vec<RuleId>) -> Vec<Vec<RuleId>> {
+    let labels = rules.iter().map(|&rule| grammar[rule].label).sorted_unstable();
+    let shared = labels.tuple_windows().filter(|(a, b)| a == b).map(|pair| pair.0).collect_vec();
+    rules.retain(|&rule| shared.binary_search(&grammar[rule].label).is_ok());
+    by_label(grammar, rules).into_iter().filter(|group| group.len() > 1).collect()
 }
 
 /// The symbol of a rule of the only grammar.

@@ -20,7 +20,6 @@ mod rewriting;
 pub mod separate;
 mod simplify;
 mod tighten;
-mod variants;
 mod verdict;
 mod whole;
 

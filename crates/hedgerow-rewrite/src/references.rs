@@ -131,7 +131,7 @@ impl Targets {
             return false;
         }
         let mut holders = Holders::new(grammar);
-        let below = grammar.rules_below(rules.iter().map(|&rule| grammar[rule].content));
+        let below = grammar.rules_below(rules.iter().map(|&rule| grammar[rule].content), |_| true);
         rules
             .iter()
             .chain(&below)

@@ -142,6 +142,7 @@ impl Schema {
     ) -> Result<Validation, Error> {
         let encoding = crate::options::encoding(options.encoding.as_deref())?;
         let checks = Checks {
+            gives_up: false,
             ids: !options.ignore_ids,
             types: options.types,
             namespace_defaults: true,

@@ -15,6 +15,9 @@ use super::table::{Letter, Table};
 use super::values::KnownValues;
 use crate::Engine;
 
+/// More alternatives than this are quicker to search together, unless an interleave among them has many states.
+const FEW_BRANCHES: usize = 64;
+
 type Cheapest = Option<(u64, Rc<Word>)>;
 
 /// What two parts of a model may share.
@@ -125,8 +128,10 @@ impl<'a> Content<'a> {
     /// Alternatives with attributes or an interleave are taken apart, since each then falls into independent parts.
     pub fn branches(&self, term: TermId) -> Vec<TermId> {
         let (terms, alternatives) = (&self.engine.terms, self.engine.terms.alternatives(term));
-        let is_split =
-            terms.has_unordered(term) || alternatives.iter().any(|&part| matches!(terms[part], Term::Interleave(_)));
+        let is_interleave = |part: &TermId| matches!(terms[*part], Term::Interleave(_));
+        let is_split = terms.has_unordered(term)
+            || (terms.has_wide_interleave(term) || alternatives.len() <= FEW_BRANCHES)
+                && alternatives.iter().any(is_interleave);
         if is_split { alternatives } else { vec![term] }
     }
 
@@ -325,19 +330,34 @@ impl<'a> Content<'a> {
             let parts = parts.into_iter().map(|part| self.engine.terms.interleave(part)).collect_vec();
             let mut distinct = OrderedSet::default();
             let indices = parts[1..].iter().map(|&part| distinct.insert_full(part).0).collect_vec();
-            let found =
-                self.component(parts[0], distinct.into_iter().collect(), has_values && is_ordered).outcomes.into_iter();
+            let distinct = distinct.into_iter().collect();
+            let found = if is_ordered {
+                self.component(parts[0], distinct, has_values)
+            } else {
+                self.attributes(parts[0], distinct)
+            };
             let spread = |outcome: Outcome| Outcome {
                 profile: profile(rivals.len(), indices.iter().positions(|&index| outcome.profile[index])),
                 ..outcome
             };
-            fronts.push(found.map(spread).collect_vec());
+            fronts.push(found.outcomes.into_iter().map(spread).collect_vec());
         }
         let common = self.engine.terms.interleave(common);
         let start = self.cheapest(common).map(|(cost, word)| Outcome { profile: full(rivals.len()), cost, word });
         // The most telling parts go first: once some word has few rivals left, it beats most others.
         fronts.sort_by_cached_key(|front| front.iter().map(|outcome| outcome.profile.count_ones(..)).min());
         self.multiply(Front { outcomes: Vec::from_iter(start) }, fronts)
+    }
+
+    /// The profiles of a part that has only attributes.
+    fn attributes(&mut self, model: TermId, rivals: Vec<TermId>) -> Front {
+        let key = (model, rivals);
+        if let Some(known) = self.values.of_attributes.get(&key) {
+            return known.clone();
+        }
+        let front = self.component(model, key.1.clone(), false);
+        self.values.of_attributes.extend(self.undecided.is_none().then(|| (key, front.clone())));
+        front
     }
 
     /// The best words that consist of one from each front, in order.

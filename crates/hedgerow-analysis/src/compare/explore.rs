@@ -19,8 +19,9 @@ use crate::{AttributePhase, TEXT};
 /// The most elements that the search reads one by one. Only a counter leads further.
 const LONGEST_WORD: u64 = 30_000;
 const COUNTER_STEPS: usize = 100;
-/// Among this many rivals, even a hasty search has time to find the smallest word.
+/// Among this many rivals and letters, even a hasty search has time to find the smallest word.
 const FEW_RIVALS: usize = 16;
+const FEW_LETTERS: usize = 250;
 
 /// The rivals after an attribute with some value, and that attribute.
 type Reading = (Vec<TermId>, Rc<Word>);
@@ -161,7 +162,7 @@ impl Content<'_> {
 
     /// Whether words of this cost or more can be left untried, since one is known that no rival accepts.
     fn is_good_enough(&self, front: &Front, least: u64, rivals: usize) -> bool {
-        let takes_any = self.is_hasty && rivals > FEW_RIVALS;
+        let takes_any = self.is_hasty && (rivals > FEW_RIVALS || self.letters.len() > FEW_LETTERS);
         front.outcomes.iter().any(|outcome| outcome.profile.is_clear() && (takes_any || outcome.cost <= least))
     }
 
@@ -230,7 +231,7 @@ impl Content<'_> {
         let front = self.values.fronts.get(&key).cloned().unwrap_or_else(|| {
             let sets =
                 [symbol].iter().chain(rivals).filter_map(|&leaf| self.engine.strings(leaf).cloned()).collect_vec();
-            self.value_front(&sets[0], &sets[1..])
+            self.values.front(&sets[0], &sets[1..], self.budget)
         });
         self.undecided = front.1.clone().or(self.undecided.take());
         self.values.fronts.entry(key).or_insert(front).clone()
@@ -242,7 +243,10 @@ impl Explorer<'_, '_> {
         if state.stage == Stage::Attributes(self.phases.len()) {
             state.stage = if self.has_values { Stage::Value } else { Stage::Children };
         }
-        let Some((rest, _)) = self.content.cheapest(state.model) else { return };
+        let Some((rest, word)) = self.content.cheapest(state.model) else { return };
+        if state.stage == Stage::Children && state.rivals.iter().all(|&rival| rival == TermId::FAIL) {
+            return self.finish([], state.rivals.len(), path.then(rest, &word));
+        }
         if self.seen.get(&state).is_none_or(|known| path.cost < known.cost) {
             self.queue.push((Reverse(path.cost.saturating_add(rest)), self.seen.insert_full(state, path).0));
         }
@@ -374,7 +378,7 @@ impl Explorer<'_, '_> {
     fn read_value(&mut self, state: &State, path: &Path) {
         let ours = self.content.engine.string_content(state.model);
         let theirs = state.rivals.iter().map(|&rival| self.content.engine.string_content(rival)).collect_vec();
-        let values = self.content.value_front(&ours, &theirs);
+        let values = self.content.values.front(&ours, &theirs, self.content.budget);
         self.content.undecided = values.1.clone().or(self.content.undecided.take());
         for (accepted, text) in &values.0 {
             let word = Rc::new(Word::Text(ours.clone(), Some(text.clone())));

@@ -45,6 +45,8 @@ use table::Table;
 /// The steps for one question, and for all questions of one search.
 const QUESTION_STEPS: u64 = 4_000_000;
 const SEARCH_STEPS: u64 = 60_000_000;
+/// What it costs to bring one rival into a question.
+const STEPS_FOR_A_RIVAL: usize = 8;
 
 /// The first left rule that a question was asked for, with that rule's rivals. `None` if the caller asked it.
 type About = Option<(RuleId, Rc<[RuleId]>)>;
@@ -85,6 +87,8 @@ pub struct Search<'a> {
     twins: FxHashMap<Symbol, Symbol>,
     budget: Budget,
     is_hasty: bool,
+    /// How many more questions may fail before the search ends.
+    failures_left: usize,
 }
 
 /// The `xsi:` attributes lie outside a comparison, but for `type` and `nil` where both grammars speak of them.
@@ -126,6 +130,7 @@ impl<'a> Search<'a> {
             twins: FxHashMap::default(),
             budget: Budget::new(SEARCH_STEPS),
             is_hasty: false,
+            failures_left: usize::MAX,
         }
     }
 
@@ -166,6 +171,11 @@ impl<'a> Search<'a> {
         Self { is_hasty: true, ..self }
     }
 
+    /// Makes the search stop once it knows of this many differences, which then need not be the smallest.
+    pub fn stopping_after(self, differences: usize) -> Self {
+        Self { failures_left: differences, ..self }
+    }
+
     /// Looks for up to `limit` contents that match the left expression and not the right one.
     pub fn models(&mut self, left: ExprId, right: ExprId, limit: usize) -> Findings {
         if self.engine.compile(self.left, Side::Left, left) == self.engine.compile(self.right, self.right_side, right) {
@@ -189,7 +199,7 @@ impl<'a> Search<'a> {
     }
 
     fn has_ended_at(&self, index: usize) -> bool {
-        self.is_hasty && self.questions[index].failure.is_some()
+        (self.is_hasty || self.failures_left == 0) && self.questions[index].failure.is_some()
     }
 
     fn ask(&mut self, question: Question, about: &About) -> usize {
@@ -209,6 +219,7 @@ impl<'a> Search<'a> {
     /// The questions about a model and its groups of rivals, one for each of its alternatives.
     fn ask_by_alternatives(&mut self, expr: ExprId, groups: &[Vec<ExprId>], about: About) -> Rc<[usize]> {
         let model = self.engine.compile(self.left, Side::Left, expr);
+        _ = self.budget.spend(groups.iter().map(Vec::len).sum::<usize>() * STEPS_FOR_A_RIVAL);
         let whole = Question { expr, model, rivals: groups.iter().map(|group| self.any_rival(group)).collect() };
         let is_root = about.is_none();
         let key = (whole, is_root);
@@ -254,6 +265,8 @@ impl<'a> Search<'a> {
         }
         let table = self.table_of(index, model, &rivals);
         let letters = self.letters(&table);
+        // Running out shows in the answer.
+        _ = self.budget.spend(self.engine.terms.take_work());
         let (front, undecided) = self.budget.share(QUESTION_STEPS, |budget| {
             let mut content = content::Content::new(&mut self.engine, &table, letters, &mut self.values, budget);
             content.is_hasty = self.is_hasty;
@@ -276,7 +289,8 @@ impl<'a> Search<'a> {
             if !outcome.profile.is_clear() {
                 shrunk |= answer.front.add(outcome);
             } else if answer.failure.as_ref().is_none_or(|known| outcome.cost < known.cost) {
-                answer.failure = Some(outcome);
+                let is_new = answer.failure.replace(outcome).is_none();
+                self.failures_left = self.failures_left.saturating_sub(is_new.into());
             }
         }
         for asker in if shrunk { answer.askers.clone() } else { Vec::new() } {

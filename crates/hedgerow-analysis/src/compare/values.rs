@@ -3,22 +3,23 @@
 use std::rc::Rc;
 
 use fixedbitset::FixedBitSet;
-use hedgerow_automata::{OrderedSet, Symbol};
+use hedgerow_automata::{Budget, OrderedSet, Symbol, TermId};
 use hedgerow_datatypes::{Context, Detached, Difference, Strings, Undeclared};
 use itertools::Itertools;
 use rustc_hash::FxHashMap;
 
 use super::Undecided;
-use super::content::Content;
-use super::front::profile;
+use super::front::{Front, profile};
 
 /// For one set of values against several: a string for each least profile, and what was left open.
 pub(super) type ValueFront = Rc<(Vec<(FixedBitSet, String)>, Option<Undecided>)>;
 
-/// What one search has found out about values.
+/// What one search has found out about values and attributes, which holds whatever the children are.
 #[derive(Default)]
 pub(super) struct KnownValues {
     pub fronts: FxHashMap<(Symbol, Vec<Symbol>), ValueFront>,
+    /// For a model of attributes alone, and its rivals. Many elements have the same.
+    pub of_attributes: FxHashMap<(TermId, Vec<TermId>), Front>,
     differences: FxHashMap<(Strings, Strings), Difference>,
 }
 
@@ -39,9 +40,9 @@ fn listed_front(values: &Strings, rivals: &[Strings]) -> Option<Vec<(FixedBitSet
     Some(kinds.map(with_profile).collect())
 }
 
-impl Content<'_> {
+impl KnownValues {
     /// A string for each least profile that the values have among the rivals.
-    pub fn value_front(&mut self, values: &Strings, rivals: &[Strings]) -> ValueFront {
+    pub fn front(&mut self, values: &Strings, rivals: &[Strings], budget: &mut Budget) -> ValueFront {
         if let Some(found) = listed_front(values, rivals) {
             return Rc::new((found, None));
         }
@@ -51,15 +52,15 @@ impl Content<'_> {
         let mut pending = OrderedSet::from_iter([Vec::<usize>::new()]);
         for next in 0.. {
             let Some(avoid) = pending.get_index(next).cloned() else { break };
-            if self.spend(20).is_err() {
+            if budget.spend(20).is_err() {
                 undecided = Some(Undecided::Budget);
                 break;
             }
             let avoids = |known: &&(FixedBitSet, String)| avoid.iter().all(|&rival| !known.0[rival]);
             if !found.iter().any(|known| avoids(&known)) {
                 let avoided = Strings::union(avoid.iter().map(|&rival| rivals[rival].clone()));
-                let known = self.values.differences.entry((values.clone(), avoided.clone()));
-                match known.or_insert_with(|| values.difference_within(&avoided, self.budget)).clone() {
+                let known = self.differences.entry((values.clone(), avoided.clone()));
+                match known.or_insert_with(|| values.difference_within(&avoided, budget)).clone() {
                     Difference::None => {}
                     Difference::Unknown => undecided = Some(Undecided::Datatype(values.clone(), avoided)),
                     Difference::Example(text) => {

@@ -57,7 +57,8 @@ impl<'a> Validator<'a> {
 
     /// Whether the document is valid.
     pub fn accepts(&mut self, document: &str, ids: bool) -> bool {
-        let validation = self.validate(document.as_bytes(), &mut NoLoader, Checks { ids, ..Checks::default() });
+        let validation =
+            self.validate(document.as_bytes(), &mut NoLoader, Checks { ids, gives_up: true, ..Checks::default() });
         validation.count == 0 && validation.fatal.is_none()
     }
 }

@@ -267,6 +267,9 @@ impl Handler for Run<'_, '_> {
         let misplaced = state == DEAD && (parent != DEAD || self.outer.is_empty());
         if misplaced {
             self.object(|| at.position(), |run| run.automaton.stray_element(parent, tag, run.name()));
+            if self.checks.gives_up {
+                return Err("this element is misplaced".into());
+            }
             state = self.automaton.open_anywhere(atom);
         }
         self.outer.push(Frame { has_children: true, in_text: false, ..self.top });

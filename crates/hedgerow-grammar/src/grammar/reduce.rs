@@ -1,7 +1,6 @@
 //! The size of the smallest match of everything, and with it, what can match at all.
 
-use std::cmp::Reverse;
-use std::collections::BinaryHeap;
+use std::collections::BTreeMap;
 
 use super::{Expr, ExprId, Grammar, Memo};
 
@@ -14,7 +13,9 @@ impl Grammar {
         let count = self.expr_count();
         // The users of each expression are a linked list in `links`, which saves a vector for each.
         let (mut last_link, mut links, mut waiting) = (vec![u32::MAX; count], Vec::new(), vec![0; count]);
-        let (mut costs, mut sums, mut ready) = (vec![None; count], vec![0_u64; count], BinaryHeap::new());
+        let (mut costs, mut sums) = (vec![None; count], vec![0_u64; count]);
+        // There are few distinct costs, so this is quicker than a heap.
+        let mut ready = BTreeMap::<u64, Vec<ExprId>>::new();
         for (id, expr) in self.exprs() {
             let needs = match expr {
                 Expr::NotAllowed => continue,
@@ -29,9 +30,16 @@ impl Grammar {
             }
             waiting[id.index()] = if matches!(expr, Expr::Choice(_)) { 1 } else { needs.len() };
             sums[id.index()] = u64::from(matches!(expr, Expr::Element(_) | Expr::Attribute(..)));
-            ready.extend(needs.is_empty().then_some(Reverse((sums[id.index()], id))));
+            if needs.is_empty() {
+                ready.entry(sums[id.index()]).or_default().push(id);
+            }
         }
-        while let Some(Reverse((cost, id))) = ready.pop() {
+        while let Some(mut cheapest) = ready.first_entry() {
+            let cost = *cheapest.key();
+            let Some(id) = cheapest.get_mut().pop() else {
+                cheapest.remove();
+                continue;
+            };
             costs[id.index()] = Some(cost);
             let link = |index: u32| links.get(index as usize);
             for &(user, _) in std::iter::successors(link(last_link[id.index()]), |entry| link(entry.1)) {
@@ -39,7 +47,9 @@ impl Grammar {
                 let times = if let Expr::Repeat(_, occurs) = self[user] { occurs.min } else { 1 };
                 waiting[user.index()] = left;
                 sums[user.index()] = sums[user.index()].saturating_add(cost.saturating_mul(times));
-                ready.extend((left == 0).then_some(Reverse((sums[user.index()], user))));
+                if left == 0 {
+                    ready.entry(sums[user.index()]).or_default().push(user);
+                }
             }
         }
         costs

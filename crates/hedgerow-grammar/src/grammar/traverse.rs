@@ -74,11 +74,15 @@ impl Grammar {
 
     /// The rules that the start reaches, breadth first.
     pub fn reachable(&self) -> Vec<RuleId> {
-        self.rules_below([self.start])
+        self.rules_below([self.start], |_| true)
     }
 
-    /// The rules that these expressions reach, breadth first.
-    pub fn rules_below(&self, roots: impl IntoIterator<Item = ExprId>) -> Vec<RuleId> {
+    /// The rules that these expressions reach through those that are entered, breadth first.
+    pub fn rules_below(
+        &self,
+        roots: impl IntoIterator<Item = ExprId>,
+        is_entered: impl Fn(RuleId) -> bool,
+    ) -> Vec<RuleId> {
         let mut seen = FixedBitSet::with_capacity(self.expr_count());
         let is_new = &mut |id: ExprId| !seen.put(id.index());
         let mut leaves = Vec::new();
@@ -86,7 +90,9 @@ impl Grammar {
         roots.into_iter().for_each(|root| self.new_leaves(root, Has::ELEMENTS, is_new, &mut leaves));
         while let Some(rule) = leaves.get(rules.len()).and_then(|&leaf| self.rule_of(leaf)) {
             rules.push(rule);
-            self.new_leaves(self[rule].content, Has::ELEMENTS, is_new, &mut leaves);
+            if is_entered(rule) {
+                self.new_leaves(self[rule].content, Has::ELEMENTS, is_new, &mut leaves);
+            }
         }
         rules
     }

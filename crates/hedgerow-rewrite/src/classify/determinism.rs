@@ -6,7 +6,7 @@ use itertools::Itertools;
 use rustc_hash::FxHashMap;
 
 use crate::Determinizer;
-use crate::competition::{Labels, every_rule};
+use crate::competition::{Labels, by_label, every_rule};
 
 const MOST_CONFLICTS: usize = 20;
 const LONGEST_FORM: usize = 4_000;
@@ -61,7 +61,8 @@ pub(super) fn conflicts(original: &Grammar) -> (Vec<Conflict>, usize) {
 
 fn form(grammar: &mut Grammar, labels: &mut Labels, determinizer: &mut Determinizer, model: ExprId) -> Form {
     let mut model = [grammar.without(model, Has::ATTRIBUTES | Has::TEXT | Has::DATA, &mut Memo::default())];
-    let groups = labels.separate(grammar, &mut model, every_rule);
+    let rules = labels.separate(grammar, &mut model, every_rule);
+    let groups = by_label(grammar, rules);
     let first: FxHashMap<RuleId, RuleId> =
         groups.iter().flat_map(|group| group.iter().map(|&rule| (rule, group[0]))).collect();
     let by_label =

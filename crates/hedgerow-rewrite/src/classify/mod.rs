@@ -18,7 +18,7 @@ pub use answer::{Answer, Reason};
 pub use determinism::{Conflict, Form};
 
 use crate::Class;
-use crate::competition::{Labels, by_label, competitors, every_rule};
+use crate::competition::{Labels, by_label, competitors, every_rule, namesakes};
 use crate::tighten::Tightener;
 use answer::{Model, both, place};
 
@@ -56,7 +56,8 @@ impl Contest {
         let mut contested = Vec::new();
         for owner in original.owners().into_iter().unique_by(|&owner| original.model(owner)) {
             let mut model = [original.model(owner)];
-            if labels.separate(&mut grammar, &mut model, every_rule).iter().any(|group| group.len() > 1) {
+            let rules = labels.separate(&mut grammar, &mut model, every_rule);
+            if !namesakes(&grammar, rules).is_empty() {
                 contested.push((owner, model[0]));
             }
         }

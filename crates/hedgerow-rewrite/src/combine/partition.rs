@@ -9,7 +9,7 @@ use itertools::Itertools;
 use rustc_hash::FxHashMap;
 
 use super::Splitter;
-use crate::competition::{Labels, every_rule};
+use crate::competition::{Labels, by_label, every_rule};
 use crate::lift::Lift;
 
 /// Models that are split together: those of a group of competitors, or those that the caller gave.
@@ -126,7 +126,8 @@ impl Partition {
         budget: &mut Budget,
     ) -> Result<Vec<(Vec<usize>, ExprId)>, Exhausted> {
         if self.groups[index].below.is_none() {
-            let groups = self.labels.separate(grammar, &mut self.groups[index].models, every_rule);
+            let rules = self.labels.separate(grammar, &mut self.groups[index].models, every_rule);
+            let groups = by_label(grammar, rules);
             self.groups[index].below =
                 Some(groups.into_iter().map(|members| self.group(grammar, members, index)).collect());
         }

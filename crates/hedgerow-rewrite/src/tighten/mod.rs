@@ -19,7 +19,7 @@ use rustc_hash::FxHashMap;
 pub(crate) use unions::Unions;
 
 use crate::Rewriting;
-use crate::competition::{by_label, every_rule, map_units};
+use crate::competition::{by_label, every_rule, map_units, namesakes};
 
 const STEPS: u64 = 20_000_000;
 const UNIT_STEPS: u64 = 1_000_000;
@@ -144,7 +144,7 @@ impl Tightener {
 
     fn merge_groups(&mut self, grammar: &mut Grammar, model: ExprId, groups: Vec<Vec<RuleId>>) -> ExprId {
         let mut unions = FxHashMap::default();
-        for group in groups.into_iter().filter(|group| group.len() > 1) {
+        for group in groups {
             let union = self.unions.of(grammar, &group);
             unions.extend(group.into_iter().map(|rule| (rule, union)));
         }
@@ -158,8 +158,9 @@ impl Tightener {
 
     fn model(&mut self, grammar: &mut Grammar, model: ExprId) -> Result<ExprId, Exhausted> {
         let mut models = [model];
-        let groups = self.unions.labels.separate(grammar, &mut models, self.takes_part);
-        if self.class == Class::Stg || groups.iter().all(|group| group.len() == 1) {
+        let rules = self.unions.labels.separate(grammar, &mut models, self.takes_part);
+        let groups = namesakes(grammar, rules);
+        if self.class == Class::Stg || groups.is_empty() {
             return Ok(self.merge_groups(grammar, models[0], groups));
         }
         let alike = interchangeable(&mut self.engine, grammar, &models);

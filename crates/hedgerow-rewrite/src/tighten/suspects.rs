@@ -5,6 +5,7 @@
 
 use hedgerow_grammar::{Direction, ExprId, Grammar, LossKind, RuleId};
 use itertools::Itertools;
+use rustc_hash::FxHashMap;
 
 use super::{Class, Tightener};
 use crate::Suspect;
@@ -15,11 +16,13 @@ impl Tightener {
     /// The record of the pass that gave `output`, unless it is plainly exact.
     pub(super) fn stage(mut self, output: &Grammar, kind: LossKind) -> Option<Stage> {
         let (mut grammar, mut changes) = (output.clone(), Vec::new());
+        let mut known = FxHashMap::default();
         for (owner, before, after) in std::mem::take(&mut self.changed) {
             let mut unions = self.doubtful_unions(&grammar, before, after);
             // With siblings in the context, one union cannot be tried apart from the others.
             unions.truncate(if self.class <= Class::Stg { usize::MAX } else { 1 });
-            let suspects = unions.into_iter().map(|union| suspect(&mut grammar, kind, union)).collect_vec();
+            let suspect = |union| known.entry(union).or_insert_with(|| suspect(&mut grammar, kind, union)).clone();
+            let suspects = unions.into_iter().map(suspect).collect_vec();
             changes.extend((!suspects.is_empty()).then_some(Change {
                 owner,
                 before,
@@ -39,17 +42,22 @@ impl Tightener {
         (!changes.is_empty()).then(|| Stage { grammar, context: Some(output.clone()), changes })
     }
 
-    /// The unions in a new model whose members did not all stand in just the same places of the old one.
+    /// The unions in a new model whose members differ, and did not all stand in just the same places of the old one.
     fn doubtful_unions(&mut self, grammar: &Grammar, before: ExprId, after: ExprId) -> Vec<RuleId> {
+        let contents = &self.unions.contents;
+        let mut unions = grammar.children(after);
+        let differ = |members: &[RuleId]| !members.iter().map(|member| contents.get(member.index())).all_equal();
+        unions.retain(|&rule| rule.index() >= contents.len() && differ(&grammar[rule].merged_from));
+        if unions.is_empty() {
+            return unions;
+        }
         let term = self.engine.term(grammar, before);
-        let (terms, mut unions) = (&self.engine.terms, grammar.children(after));
+        let terms = &self.engine.terms;
         let leaves = terms.leaves(&[term]);
         let places = |rule: &RuleId| {
             leaves.iter().positions(|&leaf| terms.symbols_of(leaf).binary_search(&symbol(*rule)).is_ok()).collect_vec()
         };
-        unions.retain(|&rule| {
-            rule.index() >= self.unions.contents.len() && !grammar[rule].merged_from.iter().map(places).all_equal()
-        });
+        unions.retain(|&rule| !grammar[rule].merged_from.iter().map(places).all_equal());
         unions
     }
 }

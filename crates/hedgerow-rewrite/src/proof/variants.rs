@@ -23,7 +23,7 @@ type Pairs = [(ExprId, ExprId)];
 
 /// Makes the variants of the changes of one stage.
 #[derive(Default)]
-pub(crate) struct Variants {
+pub(super) struct Variants {
     known: FxHashMap<(ExprId, Box<Pairs>), ExprId>,
     /// Each expression, with one that it is a direct part of. They are sorted.
     users: Vec<(ExprId, ExprId)>,

@@ -1,0 +1,177 @@
+//! Tries the suspects of one stage.
+
+use hedgerow_analysis::compare::Search;
+use hedgerow_analysis::generate::Generator;
+use hedgerow_grammar::{Alphabet, Direction, ExprId, Grammar, Span, stack};
+use itertools::Itertools;
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::prover::{Key, Prover, why_open};
+use super::variants::Variants;
+use crate::Suspect;
+use crate::rewriting::{Change, Stage};
+
+/// Where a few losses of a kind are enough, this many times as many suspects are made ready at first.
+const SPARE_TRIALS: usize = 20;
+
+/// From this many on, trials are shared between two threads. Neighbours have much in common, so they stay together.
+const MANY_TRIALS: usize = 500;
+const TRIALS_IN_A_ROW: usize = 50;
+
+/// One suspect of a change, with the key under which it would be a loss.
+struct Trial<'a> {
+    change: &'a Change,
+    suspect: &'a Suspect,
+    key: Key,
+}
+
+impl<'a> Trial<'a> {
+    fn new(change: &'a Change, suspect: &'a Suspect, place: Span) -> Self {
+        Self { change, suspect, key: (suspect.kind, change.direction, suspect.span.or(place), suspect.message.clone()) }
+    }
+}
+
+/// What the changes of one stage are tried on.
+struct Bench<'a> {
+    grammar: &'a Grammar,
+    search: Search<'a>,
+    context: Option<Generator<'a>>,
+}
+
+impl Prover<'_> {
+    pub fn stage(&mut self, Stage { mut grammar, context, mut changes }: Stage) {
+        if self.effort.enough.is_some() {
+            // Small models are the quickest to search, and give the shortest witnesses.
+            changes.sort_by_key(|change| grammar.size(change.before));
+        }
+        let mut variants = Variants::default();
+        let mut trials = Vec::new();
+        for change in &changes {
+            let place = change.owner.map_or_else(|| grammar.span(change.before), |rule| grammar[rule].span);
+            let trial = |suspect| Trial::new(change, suspect, place);
+            trials.extend(change.suspects.iter().map(trial));
+        }
+        // A variant takes long to make, and most are not needed, since the first with its key shows the loss.
+        let mut keys = FxHashSet::default();
+        let mut counts = FxHashMap::<_, usize>::default();
+        let mut first_round = Vec::new();
+        let mut second_round = Vec::new();
+        for trial in &trials {
+            let Trial { change, suspect, key } = trial;
+            let count = counts.entry((key.0, key.1)).or_default();
+            let is_wanted = self.effort.enough.is_none_or(|enough| *count < SPARE_TRIALS * enough.get());
+            if !(Variants::is_whole(change, suspect) || is_wanted && keys.insert(key)) {
+                second_round.push(trial);
+            } else if let Some(part) = variants.sample(&mut grammar, change, suspect) {
+                first_round.push((trial, part));
+                second_round.push(trial);
+            } else {
+                first_round.push((trial, variants.of(&mut grammar, change, suspect)));
+            }
+            *count += usize::from(keys.contains(key));
+        }
+        let context = context.as_ref();
+        self.round(&grammar, context, &first_round, &[]);
+        second_round.retain(|trial| self.is_open(&trial.key));
+        let with_variant = |trial: &'_ Trial<'_>| variants.of(&mut grammar, trial.change, trial.suspect);
+        let second_round =
+            second_round.iter().copied().zip(second_round.iter().copied().map(with_variant)).collect_vec();
+        let mut together = trials.chunk_by(|a, b| std::ptr::eq(a.change, b.change)).collect_vec();
+        together.retain(|trials| trials.len() > 1 && self.are_exact(trials));
+        self.round(&grammar, context, &second_round, &together);
+    }
+
+    /// Whether none of these has shown a loss, or was passed over.
+    fn are_exact(&self, trials: &[Trial<'_>]) -> bool {
+        !trials.iter().any(|trial| self.losses.contains_key(&trial.key) || self.unexamined.contains(&trial.key))
+    }
+
+    /// Whether a suspect with this key is to be tried. If there is just no need for more of its kind, that is recorded.
+    fn is_open(&mut self, key: &Key) -> bool {
+        let is_confirmed = self.is_confirmed(key);
+        let is_spare = !is_confirmed && self.has_enough(key);
+        self.unexamined.extend(is_spare.then(|| key.clone()));
+        !is_confirmed && !is_spare
+    }
+
+    /// Tries each suspect on its variant, and then the suspects of some changes `together`.
+    fn round(
+        &mut self,
+        grammar: &Grammar,
+        context: Option<&Grammar>,
+        alone: &[(&Trial<'_>, ExprId)],
+        together: &[&[Trial<'_>]],
+    ) {
+        if self.effort.enough.is_some() || alone.len() < MANY_TRIALS {
+            return self.try_all(grammar, context, alone, together);
+        }
+        // The halves do not depend on the number of cores, and so neither do the witnesses.
+        let mut halves = FxHashMap::default();
+        let (ours, theirs): (Vec<_>, Vec<_>) =
+            alone.iter().filter(|(trial, _)| !self.is_confirmed(&trial.key)).partition(|(trial, _)| {
+                let next = (halves.len() / TRIALS_IN_A_ROW).is_multiple_of(2);
+                *halves.entry(&trial.key).or_insert(next)
+            });
+        let Self { source_grammar, result_grammar, effort, .. } = *self;
+        let other_half = || {
+            let mut prover = Prover::new(source_grammar, result_grammar, effort);
+            prover.try_all(grammar, context, &theirs, &[]);
+            prover.losses
+        };
+        for (key, loss) in stack::join(|| self.try_all(grammar, context, &ours, &[]), other_half).1 {
+            if loss.is_confirmed || !self.losses.contains_key(&key) {
+                self.losses.insert(key, loss);
+            }
+        }
+        self.try_all(grammar, context, &[], together);
+    }
+
+    fn try_all(
+        &mut self,
+        grammar: &Grammar,
+        context: Option<&Grammar>,
+        alone: &[(&Trial<'_>, ExprId)],
+        together: &[&[Trial<'_>]],
+    ) {
+        if alone.is_empty() && together.is_empty() {
+            return;
+        }
+        let context = context.map(|context| Generator::new(context, Alphabet::new(context.name_sets())));
+        let bench = &mut Bench { grammar, search: Search::new(grammar, grammar).hasty(), context };
+        for &(trial, after) in alone {
+            self.try_change(bench, trial, after);
+        }
+        // Parts that are each exact may not be so together.
+        for trials in together {
+            if self.are_exact(trials) {
+                self.try_change(bench, &trials[0], trials[0].change.after);
+            }
+        }
+    }
+
+    fn try_change(&mut self, bench: &mut Bench<'_>, Trial { change, key, .. }: &Trial<'_>, after: ExprId) {
+        const TRIES: usize = 3;
+        if !self.is_open(key) {
+            return;
+        }
+        let (more, less) =
+            if change.direction == Direction::Wider { (after, change.before) } else { (change.before, after) };
+        let (findings, element) =
+            (bench.search.models(more, less, TRIES), change.owner.map(|rule| bench.grammar.label(rule).to_string()));
+        if findings.undecided.is_some() {
+            self.record(key.clone(), element.clone(), None, why_open(&findings));
+        }
+        let generator = bench.context.as_mut().unwrap_or(&mut bench.search.generator);
+        for counterexample in findings.counterexamples {
+            if !self.is_confirmed(key) {
+                generator.begin();
+                self.record(
+                    key.clone(),
+                    element.clone(),
+                    generator.document_around(change.owner, counterexample.pieces),
+                    "",
+                );
+            }
+        }
+    }
+}
