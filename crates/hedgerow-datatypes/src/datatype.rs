@@ -98,6 +98,11 @@ impl Datatype {
         !self.patterns.is_empty()
     }
 
+    /// The pattern that [`Datatype::facets`] gives as this text.
+    pub fn pattern(&self, source: &str) -> Option<&Pattern> {
+        self.patterns.iter().find(|pattern| pattern.source() == source)
+    }
+
     /// Adds a facet, or says why it cannot be added.
     pub fn restrict(&mut self, facet: &str, value: &str) -> Result<(), String> {
         let builtin = self.builtin;

@@ -115,13 +115,21 @@ impl<R: Read> TextStream<R> {
         if !self.after_return && !text.as_bytes()[start..].iter().fold(false, |found, &byte| found | suspect(byte)) {
             return Ok(());
         }
-        for character in text.split_off(start).chars() {
+        let read = text.split_off(start);
+        let mut rest = read.chars();
+        while let Some(character) = rest.next() {
             let after_return = std::mem::replace(&mut self.after_return, character == '\r');
             match character {
                 '\n' if after_return => {}
                 '\r' => text.push('\n'),
                 _ if is_xml_char(character) => text.push(character),
                 _ => return Err(DecodeError::Forbidden(character as u32)),
+            }
+            if !self.after_return {
+                let ahead = rest.as_str();
+                let (plain, after) = ahead.split_at(ahead.bytes().position(suspect).unwrap_or(ahead.len()));
+                text.push_str(plain);
+                rest = after.chars();
             }
         }
         Ok(())

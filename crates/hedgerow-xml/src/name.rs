@@ -40,6 +40,7 @@ impl Name {
 }
 
 /// Whether a name may start with the character. The colon counts.
+#[inline]
 pub fn is_name_start(character: char) -> bool {
     matches!(character, 'a'..='z' | 'A'..='Z' | '_' | ':' | '\u{C0}'..='\u{D6}' | '\u{D8}'..='\u{F6}'
         | '\u{F8}'..='\u{2FF}' | '\u{370}'..='\u{37D}' | '\u{37F}'..='\u{1FFF}' | '\u{200C}'..='\u{200D}'
@@ -48,8 +49,10 @@ pub fn is_name_start(character: char) -> bool {
 }
 
 /// Whether a name may hold the character. The colon counts.
+#[inline]
 pub fn is_name_char(character: char) -> bool {
-    is_name_start(character)
+    character.is_ascii_alphanumeric()
+        || is_name_start(character)
         || matches!(character, '-' | '.' | '0'..='9' | '\u{B7}' | '\u{300}'..='\u{36F}' | '\u{203F}'..='\u{2040}')
 }
 
@@ -96,7 +99,7 @@ pub(crate) fn collapse_spaces(value: &str) -> String {
 
 /// As `==`, but quick for the empty prefix and the empty namespace, on which `memcmp` can be very slow.
 pub fn are_equal(ours: &str, theirs: &str) -> bool {
-    ours.len() == theirs.len() && (ours.is_empty() || ours == theirs)
+    ours.len() == theirs.len() && (ours.is_empty() || std::ptr::eq(ours, theirs) || ours == theirs)
 }
 
 /// The namespace of a prefix, where later bindings hide earlier ones.

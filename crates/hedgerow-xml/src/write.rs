@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use crate::name::namespace_in;
+use crate::name::{are_equal, namespace_in};
 use crate::{Document, Element, Name, Node, XML};
 
 /// How output is laid out.
@@ -55,6 +55,39 @@ pub fn comment(text: &str) -> String {
     format!("<!--{text}{}-->", if text.ends_with('-') { " " } else { "" })
 }
 
+#[derive(Clone, Copy)]
+enum Prefix {
+    None,
+    Xml,
+    /// That of the binding with this index.
+    Bound(usize),
+}
+
+impl Prefix {
+    fn text(self, bindings: &[(Arc<str>, Arc<str>)]) -> &str {
+        match self {
+            Prefix::None => "",
+            Prefix::Xml => "xml",
+            Prefix::Bound(index) => &bindings[index].0,
+        }
+    }
+}
+
+fn push_name(prefix: &str, local: &str, out: &mut String) {
+    out.push_str(prefix);
+    if !prefix.is_empty() && !local.is_empty() {
+        out.push(':');
+    }
+    out.push_str(local);
+}
+
+fn new_line(column: usize, out: &mut String) {
+    const SPACES: &str = "                                ";
+    out.push('\n');
+    (0..column / SPACES.len()).for_each(|_| out.push_str(SPACES));
+    out.push_str(&SPACES[..column % SPACES.len()]);
+}
+
 struct Writer {
     out: String,
     layout: Layout,
@@ -85,31 +118,26 @@ impl Element {
 
 impl Writer {
     /// A prefix for the name's namespace, declared now if none is in scope.
-    fn prefix(&mut self, name: &Name, is_attribute: bool) -> Arc<str> {
-        let resolves = |prefix: &str| namespace_in(&self.bindings, prefix) == Some(&name.namespace);
+    fn prefix(&mut self, name: &Name, is_attribute: bool) -> Prefix {
+        let resolves =
+            |prefix: &str| namespace_in(&self.bindings, prefix).is_some_and(|own| are_equal(own, &name.namespace));
         if if is_attribute { name.namespace.is_empty() } else { resolves("") } {
-            return Arc::default();
+            return Prefix::None;
         }
         if *name.namespace == *XML {
-            return "xml".into();
+            return Prefix::Xml;
         }
-        if let Some((prefix, _)) = self.bindings.iter().find(|(prefix, _)| !prefix.is_empty() && resolves(prefix)) {
-            return prefix.clone();
+        let is_fit = |(prefix, namespace): &(Arc<str>, Arc<str>)| {
+            *namespace == name.namespace && !prefix.is_empty() && resolves(prefix)
+        };
+        if let Some(index) = self.bindings.iter().position(is_fit) {
+            return Prefix::Bound(index);
         }
         let unused =
             (1..).map(|number| format!("ns{number}")).find(|prefix| namespace_in(&self.bindings, prefix).is_none());
         let prefix: Arc<str> = unused.filter(|_| !name.namespace.is_empty()).unwrap_or_default().into();
-        self.bindings.push((prefix.clone(), name.namespace.clone()));
-        prefix
-    }
-
-    fn name(&mut self, prefix: &str, local: &str) {
-        self.out.extend([prefix, if prefix.is_empty() || local.is_empty() { "" } else { ":" }, local]);
-    }
-
-    fn new_line(&mut self, column: usize) {
-        self.out.push('\n');
-        self.out.extend(std::iter::repeat_n(' ', column));
+        self.bindings.push((prefix, name.namespace.clone()));
+        Prefix::Bound(self.bindings.len() - 1)
     }
 
     /// `depth` is `None` where whitespace would be content.
@@ -122,30 +150,33 @@ impl Writer {
         }
         let prefix = self.prefix(&element.name, false);
         let prefixes: Vec<_> = element.attributes.iter().map(|attribute| self.prefix(&attribute.name, true)).collect();
-        let declared = self.bindings[outer..].to_vec();
+        let Self { out, layout, bindings } = self;
+        let declared = &bindings[outer..];
         let is_last = |index: usize| declared[index + 1..].iter().all(|later| later.0 != declared[index].0);
         let declarations = (0..declared.len())
             .filter(|&index| is_last(index))
             .map(|index| ("xmlns", &*declared[index].0, &*declared[index].1));
-        let attributes =
-            prefixes.iter().zip(&element.attributes).map(|(prefix, one)| (&**prefix, &*one.name.local, &*one.value));
+        let attributes = prefixes
+            .iter()
+            .zip(&element.attributes)
+            .map(|(prefix, one)| (prefix.text(bindings), &*one.name.local, &*one.value));
 
-        let margin = depth.map(|depth| depth * self.layout.indent);
-        let mut line_start = self.out.len().saturating_sub(margin.unwrap_or(0));
-        self.out.push('<');
-        self.name(&prefix, &element.name.local);
-        let hanging = self.out.len() - line_start;
+        let margin = depth.map(|depth| depth * layout.indent);
+        let mut line_start = out.len().saturating_sub(margin.unwrap_or(0));
+        out.push('<');
+        push_name(prefix.text(bindings), &element.name.local, out);
+        let hanging = out.len() - line_start;
         for (index, (prefix, local, value)) in declarations.chain(attributes).enumerate() {
-            let end = self.out.len() - line_start + prefix.len() + local.len() + value.len() + 6;
-            if index > 0 && depth.is_some() && end > self.layout.width {
-                line_start = self.out.len() + 1;
-                self.new_line(hanging);
+            let end = out.len() - line_start + prefix.len() + local.len() + value.len() + 6;
+            if index > 0 && depth.is_some() && end > layout.width {
+                line_start = out.len() + 1;
+                new_line(hanging, out);
             }
-            self.out.push(' ');
-            self.name(prefix, local);
-            self.out.push_str("=\"");
-            escape_attribute(value, &mut self.out);
-            self.out.push('"');
+            out.push(' ');
+            push_name(prefix, local, out);
+            out.push_str("=\"");
+            escape_attribute(value, out);
+            out.push('"');
         }
         if element.children.is_empty() {
             self.out.push_str("/>");
@@ -153,7 +184,7 @@ impl Writer {
             self.out.push('>');
             self.content(element, depth.filter(|_| !element.children.iter().any(|node| matches!(node, Node::Text(_)))));
             self.out.push_str("</");
-            self.name(&prefix, &element.name.local);
+            push_name(prefix.text(&self.bindings), &element.name.local, &mut self.out);
             self.out.push('>');
         }
         self.bindings.truncate(outer);
@@ -161,13 +192,13 @@ impl Writer {
 
     fn content(&mut self, element: &Element, depth: Option<usize>) {
         for child in &element.children {
-            depth.into_iter().for_each(|depth| self.new_line((depth + 1) * self.layout.indent));
+            depth.into_iter().for_each(|depth| new_line((depth + 1) * self.layout.indent, &mut self.out));
             match child {
                 Node::Element(child) => self.element(child, depth.map(|depth| depth + 1)),
                 Node::Text(text) => escape_text(text, &mut self.out),
                 Node::Comment(text) => self.out.push_str(&comment(text)),
             }
         }
-        depth.into_iter().for_each(|depth| self.new_line(depth * self.layout.indent));
+        depth.into_iter().for_each(|depth| new_line(depth * self.layout.indent, &mut self.out));
     }
 }

@@ -14,6 +14,9 @@ const PIECE_STEPS: usize = 200;
 
 /// The names, grouped by what is left of the test for them.
 fn by_names(grammar: &mut Grammar, names: NamesId, test: &Condition) -> Vec<(NamesId, Condition)> {
+    if grammar[names].single().is_some() {
+        return vec![(names, test.for_names(&grammar[names]))];
+    }
     let mut groups = OrderedMap::<Condition, NameSet>::default();
     for part in test.partition(&grammar[names]) {
         let known = groups.entry(test.for_names(&part)).or_default();

@@ -3,12 +3,13 @@
 //! In `sum = element or { (sum | number)+ }` and `test = element or { (test | flag)+ }`, the two kinds of `or` may differ
 //! only at the end of a chain of any length. But every `sum` has a `number` inside, and no `test` has.
 
-use hedgerow_automata::OrderedSet;
 use hedgerow_grammar::{NameSet, RuleId};
 use itertools::Itertools;
 
 use super::learner::Learner;
 use crate::Condition;
+
+const STEPS_FOR_A_RULE: usize = 20;
 
 /// The names of the elements below some others. What a wildcard holds does not count.
 struct Below {
@@ -19,19 +20,16 @@ struct Below {
 impl Learner {
     fn below(&mut self, rules: &[RuleId]) -> Option<Below> {
         let grammar = &self.grammar;
-        let children = |rule: RuleId| grammar.children(grammar[rule].content);
-        let mut found: OrderedSet<RuleId> = rules.iter().flat_map(|&rule| children(rule)).collect();
-        for next in 0.. {
-            let Some(&rule) = found.get_index(next) else { break };
-            if !grammar.label(rule).is_wildcard() {
-                let children = children(rule);
-                self.telltale_budget.spend(1 + children.len()).ok()?;
-                found.extend(children);
-            }
-        }
-        let labels = found.into_iter().map(|rule| grammar.label(rule).clone());
-        let (wildcards, listed): (Vec<_>, Vec<_>) = labels.partition(NameSet::is_wildcard);
-        Some(Below { listed: NameSet::union_all(listed), wildcards: NameSet::union_all(wildcards) })
+        let contents = rules.iter().map(|&rule| grammar[rule].content);
+        let found = grammar.rules_below(contents, |rule| !grammar.label(rule).is_wildcard());
+        self.telltale_budget.spend(STEPS_FOR_A_RULE * found.len()).ok()?;
+        let labels =
+            found.into_iter().map(|rule| grammar[rule].label).sorted_unstable().dedup().map(|label| &grammar[label]);
+        let (wildcards, named): (Vec<_>, Vec<_>) = labels.partition(|label| label.is_wildcard());
+        Some(Below {
+            listed: named.into_iter().flat_map(NameSet::listed).cloned().collect(),
+            wildcards: NameSet::union_all(wildcards.into_iter().cloned()),
+        })
     }
 
     /// A test that all elements of the kind pass, and none of the other possible ones.

@@ -1,8 +1,12 @@
 //! What is known of the node that an expression is about. XSD 1.1 compares typed values, and sees defaults.
 
+use std::cell::OnceCell;
+use std::rc::Rc;
+
 use hedgerow_datatypes::Builtin;
 use hedgerow_grammar::{Expr, ExprId, Grammar, Has, NameSet};
 use itertools::Itertools;
+use rustc_hash::FxHashSet;
 
 use crate::Condition;
 
@@ -29,6 +33,39 @@ pub struct Scope<'a> {
     /// Whether the node's ancestors can be seen.
     pub(super) is_in_document: bool,
     is_as_declared: bool,
+    /// Those of each model. A type has many tests, and each has many steps to an attribute.
+    attributes: Rc<OnceCell<Vec<Attributes<'a>>>>,
+}
+
+#[derive(Default)]
+struct Attributes<'a> {
+    values: Vec<(&'a NameSet, ExprId)>,
+    defaults: Vec<(&'a NameSet, &'a str)>,
+}
+
+impl<'a> Attributes<'a> {
+    fn of(grammar: &'a Grammar, model: ExprId) -> Self {
+        let mut found = Self::default();
+        let mut seen = FxHashSet::default();
+        let mut pending = vec![model];
+        while let Some(id) = pending.pop() {
+            match (&grammar[id], &grammar[grammar.peel(id)]) {
+                (Expr::Attribute(names, value), _) => found.values.push((&grammar[*names], *value)),
+                (Expr::Noted(note, _), Expr::Attribute(names, _)) => {
+                    found
+                        .defaults
+                        .extend(grammar[*note].annotations.default_value().map(|text| (&grammar[*names], text)));
+                }
+                _ => {}
+            }
+            pending.extend(
+                grammar.operands(id).iter().filter(|&&part| grammar.has(part, Has::ATTRIBUTES) && seen.insert(part)),
+            );
+        }
+        // The walk went from right to left.
+        found.values.reverse();
+        found
+    }
 }
 
 impl<'a> Scope<'a> {
@@ -51,6 +88,7 @@ impl<'a> Scope<'a> {
             is_facet: false,
             is_in_document: false,
             is_as_declared: false,
+            attributes: Rc::default(),
         }
     }
 
@@ -59,35 +97,40 @@ impl<'a> Scope<'a> {
         Self { is_in_document: true, ..Self::untyped() }
     }
 
-    fn moved(&self, is_attribute: bool, models: impl Fn(&Grammar, ExprId) -> Vec<ExprId>) -> Self {
-        let models = self
-            .models
-            .as_ref()
-            .map(|(grammar, own)| (*grammar, own.iter().flat_map(|&model| models(grammar, model)).unique().collect()));
-        Self { models, is_attribute, is_start: false, ..*self }
+    fn moved(&self, is_attribute: bool, models: impl FnOnce(&Grammar, &[ExprId]) -> Vec<ExprId>) -> Self {
+        let models =
+            self.models.as_ref().map(|(grammar, own)| (*grammar, models(grammar, own).into_iter().unique().collect()));
+        Self { models, is_attribute, is_start: false, attributes: Rc::default(), ..*self }
+    }
+
+    fn attributes(&self) -> &[Attributes<'a>] {
+        self.attributes.get_or_init(|| {
+            let each = self
+                .models
+                .iter()
+                .flat_map(|(grammar, models)| models.iter().map(|&model| Attributes::of(grammar, model)));
+            each.collect()
+        })
     }
 
     pub(super) fn attribute(&self, names: &NameSet) -> Self {
-        self.moved(true, |grammar, model| {
-            let value = |leaf| match grammar[leaf] {
-                Expr::Attribute(own, value) if grammar[own].overlaps(names) => Some(value),
-                _ => None,
-            };
-            grammar.leaves(model, Has::ATTRIBUTES).into_iter().filter_map(value).collect()
+        self.moved(true, |_, _| {
+            let all = self.attributes().iter().flat_map(|attributes| &attributes.values);
+            all.filter(|(own, _)| own.overlaps(names)).map(|&(_, value)| value).collect()
         })
     }
 
     pub(super) fn child(&self, names: &NameSet) -> Self {
-        self.moved(false, |grammar, model| {
-            let rules = grammar.children(model).into_iter().filter(|&rule| grammar.label(rule).overlaps(names));
-            rules.map(|rule| grammar[rule].content).collect()
+        self.moved(false, |grammar, models| {
+            let rules = models.iter().flat_map(|&model| grammar.children(model));
+            rules.filter(|&rule| grammar.label(rule).overlaps(names)).map(|rule| grammar[rule].content).collect()
         })
     }
 
     /// Any element of the grammar that has one of the names.
     pub(super) fn anywhere(&self, names: &NameSet) -> Self {
-        self.moved(false, |grammar, _| {
-            let rules = (0..grammar.rule_count() as u32).map(hedgerow_grammar::RuleId);
+        self.moved(false, |grammar, models| {
+            let rules = (0..grammar.rule_count() as u32).map(hedgerow_grammar::RuleId).filter(|_| !models.is_empty());
             rules.filter(|&rule| grammar.label(rule).overlaps(names)).map(|rule| grammar[rule].content).collect()
         })
     }
@@ -131,29 +174,11 @@ impl<'a> Scope<'a> {
     /// The attributes that pass a test even where they are absent, since they are then supplied. `None` if that differs
     /// from node to node.
     pub(super) fn supplied(&self, test: &Condition) -> Option<Vec<NameSet>> {
-        let Some((grammar, models)) = &self.models else { return Some(Vec::new()) };
-        let of_model = |&model: &ExprId| {
-            let mut found = Vec::new();
-            let mut seen = rustc_hash::FxHashSet::default();
-            let mut pending = vec![model];
-            while let Some(id) = pending.pop() {
-                if let Expr::Noted(note, inner) = grammar[id]
-                    && let Expr::Attribute(own, _) = grammar[grammar.peel(inner)]
-                    && let Some(value) = grammar[note].annotations.default_value()
-                    && test.for_names(&grammar[own]).holds_of(value)
-                {
-                    found.push(grammar[own].clone());
-                }
-                pending.extend(
-                    grammar
-                        .operands(id)
-                        .iter()
-                        .filter(|&&part| grammar.has(part, Has::ATTRIBUTES) && seen.insert(part)),
-                );
-            }
-            found
+        let of_model = |attributes: &Attributes<'_>| {
+            let passing = attributes.defaults.iter().filter(|(own, value)| test.for_names(own).holds_of(value));
+            passing.map(|&(own, _)| own.clone()).collect_vec()
         };
-        models
+        self.attributes()
             .iter()
             .map(of_model)
             .all_equal_value()

@@ -26,7 +26,8 @@ static WORD: LazyLock<CharSet> = LazyLock::new(|| CharSet::from_unicode(r"[^\p{P
 
 /// Whether the character is a digit, a combining mark or the like, with which no name may start.
 pub fn may_only_follow_in_name(character: char) -> bool {
-    name_chars::LATER.iter().any(|&(low, high)| (low..=high).contains(&(character as u32)))
+    let mut not_above = name_chars::LATER.iter().take_while(|range| range.0 <= character as u32);
+    not_above.any(|range| character as u32 <= range.1)
 }
 
 fn blocks() -> impl Iterator<Item = UnicodeBlock> {

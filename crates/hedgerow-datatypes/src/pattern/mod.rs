@@ -96,7 +96,7 @@ impl Pattern {
 
     /// Whether a count is too large for Xerces and libxml2, even after [`Pattern::for_xsd`].
     pub fn has_huge_count(&self) -> bool {
-        let Some(mut tree) = self.portable_tree() else { return false };
+        let Some(mut tree) = self.source.contains('{').then(|| self.portable_tree()).flatten() else { return false };
         let mut largest = 0;
         tree.for_each_piece(&mut |piece| largest = largest.max(piece.occurs.max.unwrap_or(piece.occurs.min)));
         i32::try_from(largest).is_err()

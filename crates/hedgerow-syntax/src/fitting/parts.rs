@@ -5,7 +5,6 @@ use std::rc::Rc;
 use hedgerow_grammar::{Expr, ExprId, Grammar, LossKind};
 use hedgerow_rewrite::{Rewriting, Suspect};
 use itertools::Itertools;
-use rustc_hash::FxHashMap;
 
 /// A part in a target's terms, and what that may have cost.
 pub(crate) struct Fitted {
@@ -19,26 +18,27 @@ impl From<ExprId> for Fitted {
     }
 }
 
-type Done = FxHashMap<ExprId, (ExprId, Rc<[Suspect]>)>;
+/// What a part became, and the suspects in it if there are any.
+type Outcome = (ExprId, Option<Rc<[Suspect]>>);
 
 /// Fits every part of every model, inner parts first. What an exception excludes is left to the exception, since
 /// widening it would narrow the whole.
 pub(crate) fn each_part(work: &mut Rewriting, mut fit: impl FnMut(&mut Grammar, ExprId) -> Fitted) {
-    let done = &mut Done::default();
+    let done = &mut vec![None; work.grammar.expr_count()];
     for owner in work.grammar.owners() {
         let model = work.grammar.model(owner);
         let (after, suspects) = fit_part(&mut work.grammar, model, done, &mut fit);
-        work.widen(owner, after, suspects.to_vec());
+        work.widen(owner, after, suspects.as_deref().unwrap_or_default().to_vec());
     }
 }
 
 fn fit_part(
     grammar: &mut Grammar,
     id: ExprId,
-    done: &mut Done,
+    done: &mut [Option<Outcome>],
     fit: &mut impl FnMut(&mut Grammar, ExprId) -> Fitted,
-) -> (ExprId, Rc<[Suspect]>) {
-    if let Some(known) = done.get(&id) {
+) -> Outcome {
+    if let Some(known) = &done[id.index()] {
         return known.clone();
     }
     let mut suspects = Vec::<Suspect>::new();
@@ -47,15 +47,12 @@ fn fit_part(
         let Some(rest) = parts_to_fit.checked_sub(1) else { return part };
         let (fitted, inner) = fit_part(grammar, part, done, fit);
         parts_to_fit = rest;
-        suspects.extend(inner.iter().cloned());
+        suspects.extend_from_slice(inner.as_deref().unwrap_or_default());
         fitted
     });
     let Fitted { expr, loss } = fit(grammar, rebuilt);
     suspects.extend(loss.map(|(kind, message)| Suspect::of_part(kind, grammar, id, expr, message)));
-    let suspects = if suspects.is_empty() {
-        Rc::default()
-    } else {
-        suspects.into_iter().unique_by(|suspect| suspect.parts.clone()).collect()
-    };
-    done.entry(id).or_insert((expr, suspects)).clone()
+    let suspects =
+        (!suspects.is_empty()).then(|| suspects.into_iter().unique_by(|suspect| suspect.parts.clone()).collect());
+    done[id.index()].insert((expr, suspects)).clone()
 }

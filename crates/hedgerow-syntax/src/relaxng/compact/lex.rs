@@ -111,8 +111,12 @@ impl<'a> Lexer<'a> {
 
     pub fn skip(&self, mut input: &'a str) -> &'a str {
         loop {
-            input = input.trim_start_matches([' ', '\t', '\n', ESCAPED_NEWLINE]);
-            if !input.starts_with('#') || input.starts_with("##") {
+            input =
+                &input[input.bytes().position(|byte| !matches!(byte, b' ' | b'\t' | b'\n')).unwrap_or(input.len())..];
+            if let Some(rest) = input.strip_prefix(ESCAPED_NEWLINE) {
+                input = rest;
+                continue;
+            } else if !input.starts_with('#') || input.starts_with("##") {
                 return input;
             }
             let (comment, rest) = input.split_at(input.find('\n').unwrap_or(input.len()));

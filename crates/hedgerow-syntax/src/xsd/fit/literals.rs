@@ -1,6 +1,6 @@
 //! Facets, values, defaults and namespaces within what validators can load.
 
-use hedgerow_datatypes::{Builtin, Datatype, Detached, Strings};
+use hedgerow_datatypes::{Builtin, Datatype, Detached, Pattern, Strings};
 use hedgerow_grammar::{Diagnostic, Expr, ExprId, Grammar, Has, LossKind, NameSet, Occurs, OrderedSet, Span, Values};
 use hedgerow_rewrite::Rewriting;
 use hedgerow_rewrite::separate::attribute_uses;
@@ -8,7 +8,7 @@ use itertools::Itertools;
 
 use crate::fitting::{Fitted, entity_by_pattern, is_entity_value};
 use crate::xsd::limits::{
-    LARGEST_LENGTH, Namespace, bare_namespace, holds_facet, holds_value, judge_namespace, respelled, without_sign,
+    LARGEST_LENGTH, Namespace, bare_namespace, holds_facet, holds_value, judge_namespace, without_sign,
 };
 
 pub(super) fn fit_literals(grammar: &mut Grammar, id: ExprId) -> Fitted {
@@ -38,8 +38,11 @@ pub(super) fn fit_literals(grammar: &mut Grammar, id: ExprId) -> Fitted {
 
 fn fit_datatype(grammar: &mut Grammar, id: ExprId, datatype: &Datatype) -> Fitted {
     let builtin = datatype.builtin();
-    let (mut kept, mut dropped): (Vec<_>, Vec<_>) =
-        datatype.facets().into_iter().partition(|(name, text)| holds_facet(builtin, name, text));
+    let is_held = |(name, text): &(&str, String)| match datatype.pattern(text).filter(|_| *name == "pattern") {
+        Some(pattern) => !pattern.has_huge_count(),
+        None => holds_facet(builtin, name, text),
+    };
+    let (mut kept, mut dropped): (Vec<_>, Vec<_>) = datatype.facets().into_iter().partition(is_held);
     dropped.extend(
         datatype
             .literal()
@@ -48,7 +51,7 @@ fn fit_datatype(grammar: &mut Grammar, id: ExprId, datatype: &Datatype) -> Fitte
     );
     let mut is_respelled = false;
     for (_, pattern) in kept.iter_mut().filter(|facet| facet.0 == "pattern") {
-        if let Some(portable) = respelled(pattern) {
+        if let Some(portable) = datatype.pattern(pattern).and_then(Pattern::for_xsd) {
             *pattern = portable;
             is_respelled = true;
         }

@@ -99,6 +99,7 @@ fn structure(
     });
 
     let mut attributes = Attributes::default();
+    let special = &mut attributes::Special::default();
     let mut shapes = OrderedMap::default();
     let mut children = Children {
         determinizer: Determinizer::new(&work.grammar, true).for_xerces(),
@@ -113,7 +114,7 @@ fn structure(
         }
         let owner = Some(rule);
         let mut shape = attributes.separate(work, owner);
-        attributes::fit(work, rule, &mut shape, version);
+        attributes::fit(work, rule, &mut shape, version, special);
         mixed(work, owner, &mut shape);
         crate::fitting::bound_size(work, owner, &mut shape);
         forms.apply(work, rule, &mut shape, &mut children.determinizer);

@@ -97,19 +97,22 @@ impl<'a> Lowering<'a> {
         let mut marks: Marks = std::mem::take(&mut self.marks);
         let mut demanded = FxHashMap::<Mark, Vec<&Literal>>::default();
         for Asserted { mark, content, kind, has_its_value } in std::mem::take(&mut self.asserted) {
+            let mut unread = Vec::new();
+            let scope = Scope::typed(&self.grammar, content).as_declared_if(self.instances == Instances::All);
             for Test { xpath, default_namespace } in
                 components.complex(kind).assertions.iter().map(|assertion| &assertion.test)
             {
-                let scope = Scope::typed(&self.grammar, content).as_declared_if(self.instances == Instances::All);
-                let condition = read(xpath, default_namespace, scope);
+                let condition = read(xpath, default_namespace, scope.clone());
                 match condition.filter(|condition| has_its_value || !condition.is_of_value()) {
                     Some(condition) => {
                         marks.demand(mark, condition);
                         demanded.entry(mark).or_default().push(xpath);
                     }
-                    None => self.leave_test(xpath),
+                    None => unread.push(xpath),
                 }
             }
+            drop(scope);
+            unread.into_iter().for_each(|xpath| self.leave_test(xpath));
         }
         let selected: FxHashMap<Mark, ElementId> = self.selected.iter().copied().collect();
         let failed = marks.apply(&mut self.grammar, Limits::READING);

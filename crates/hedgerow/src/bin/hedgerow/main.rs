@@ -29,6 +29,11 @@ use writing::Writer;
 static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
 
 fn main() -> ExitCode {
+    // On one thread, each step can use the memory that the last has freed.
+    hedgerow_grammar::stack::deep(main_on_a_large_stack)
+}
+
+fn main_on_a_large_stack() -> ExitCode {
     let cli = Cli::parse();
     let console = Console::new(&cli.messages);
     let status = run(&cli, &console).unwrap_or_else(|error| {
