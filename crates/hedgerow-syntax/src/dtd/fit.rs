@@ -19,10 +19,11 @@ use crate::fitting::unroll_counters;
 /// The shape of each element, in the order of the source.
 pub(super) fn fit(work: &mut Rewriting, has_rules: bool) -> Result<OrderedMap<RuleId, Shape>, Exhausted> {
     crate::fitting::note_foreign_annotations(work);
-    crate::fitting::allow_schema_locations(&mut work.grammar);
     drop_wildcards(work);
     let targets = Targets::of(&work.grammar);
     tighten(work, Class::Ltg)?;
+    // Any earlier, it would make a root differ from a local element of the same name and type.
+    crate::fitting::allow_schema_locations(&mut work.grammar);
     crate::fitting::each_part(work, |grammar, id| {
         if grammar.has(id, Has::ELEMENTS) { unroll_counters(grammar, id, true) } else { id.into() }
     });
