@@ -9,6 +9,7 @@ mod files;
 mod hard;
 mod ids;
 mod keys;
+mod large;
 mod pipelines;
 mod properties;
 mod regressions;
