@@ -6,6 +6,7 @@ use hedgerow_datatypes::tokens;
 use hedgerow_grammar::{Name, NameSet};
 use hedgerow_xml::{XSI, is_nc_name};
 use itertools::Itertools;
+use rustc_hash::FxHashMap;
 
 use super::node::Node;
 use super::reader::Reader;
@@ -172,8 +173,11 @@ impl<'a> Reader<'a> {
 
     /// Gives each type that has no open content that of its document, where it applies.
     pub(super) fn settle_open_content(&mut self) -> Read<()> {
+        let mut defaults = FxHashMap::default();
         for (id, root) in std::mem::take(&mut self.types_of_documents) {
-            let Some(default) = root.child(&["defaultOpenContent"]) else { continue };
+            let of_document =
+                defaults.entry(std::ptr::from_ref(root.source)).or_insert_with(|| root.child(&["defaultOpenContent"]));
+            let Some(default) = *of_document else { continue };
             let kind = &self.schema[id];
             let is_open = kind.open_content.is_some() || matches!(kind.content, Content::Simple(..));
             if !is_open && (default.is_true("appliesToEmpty")? || !self.is_empty(id)) {
