@@ -14,6 +14,8 @@ mod front;
 mod leap;
 mod letters;
 mod pairing;
+mod parts;
+mod shapes;
 mod stretches;
 mod symmetry;
 mod table;

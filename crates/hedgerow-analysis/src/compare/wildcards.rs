@@ -30,7 +30,7 @@ impl Content<'_> {
         factors
     }
 
-    /// The factors of a model, with an attribute of its own for each name that a wildcard shares with a rival.
+    /// The factors of a model, sorted, with an attribute of its own for each name that a wildcard shares with a rival.
     pub(super) fn by_name(&mut self, factors: Vec<TermId>, rivals: &[TermId]) -> Vec<TermId> {
         let engine = &mut *self.engine;
         let mut named = None;
@@ -59,6 +59,7 @@ impl Content<'_> {
                 found.push(engine.terms.repeat(attribute, occurs));
             }
         }
+        found.sort_unstable();
         found
     }
 }

@@ -1,0 +1,143 @@
+//! Members of an interleave that share no name, and so can be compared one by one.
+
+use hedgerow_automata::{OrderedSet, Symbol, TermId, Terms, components};
+use hedgerow_grammar::Atom;
+use itertools::Itertools;
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::Undecided;
+use super::content::Content;
+use super::front::{Front, Outcome, both, full, profile};
+
+/// What two parts of a model may share.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub(super) enum Key {
+    Attribute(Atom),
+    Left(Symbol),
+    Right(Symbol),
+    /// A typed value is the whole content, so it depends on all children.
+    AllChildren,
+}
+
+/// Takes the attributes that all these sorted lists of factors have out of each.
+fn take_common_attributes(terms: &Terms, factors: &mut [Vec<TermId>]) -> Vec<TermId> {
+    let is_common =
+        |factor: &TermId| !terms.has_ordered(*factor) && factors.iter().all(|list| list.binary_search(factor).is_ok());
+    let common = factors[0].iter().copied().filter(is_common).collect_vec();
+    factors.iter_mut().for_each(|list| list.retain(|factor| common.binary_search(factor).is_err()));
+    common
+}
+
+impl Content<'_> {
+    pub(super) fn keys(&self, factor: TermId, is_left: bool, has_values: bool) -> Vec<Key> {
+        let terms = &self.engine.terms;
+        let atoms =
+            terms.unordered_symbols(&[factor]).into_iter().flat_map(|symbol| self.engine.attribute_atoms(symbol));
+        let mut keys = atoms.map(|&atom| Key::Attribute(atom)).collect_vec();
+        if has_values {
+            keys.extend(terms.has_ordered(factor).then_some(Key::AllChildren));
+        } else {
+            let class = |symbol| {
+                if is_left {
+                    Key::Left(self.table.left_class[&symbol])
+                } else {
+                    Key::Right(self.table.right_class[&symbol])
+                }
+            };
+            keys.extend(terms.symbols(&[factor]).into_iter().map(class).dedup());
+        }
+        keys
+    }
+
+    /// The keys of some parts, followed by those of each letter, which ties the parts that can read it.
+    pub(super) fn with_letters(&self, mut keys: Vec<Vec<Key>>) -> Vec<Vec<Key>> {
+        let bound: FxHashSet<Key> = keys.iter().flatten().copied().collect();
+        for letter in self.letters.iter() {
+            let read_as = self.engine.terms.symbols_of(letter.right).iter().map(|&symbol| Key::Right(symbol));
+            keys.push(read_as.filter(|key| bound.contains(key)).chain([Key::Left(letter.symbol)]).collect());
+        }
+        keys
+    }
+
+    /// Splits the terms into parts that share no name, and multiplies the profiles of the parts.
+    pub(super) fn by_components(&mut self, model: TermId, rivals: &[TermId]) -> Front {
+        let all = [&[model], rivals].concat();
+        let has_values = self.engine.has_values(&all);
+        let mut factors = all.iter().map(|&term| self.factors(term)).collect_vec();
+        let mut common = take_common_attributes(&self.engine.terms, &mut factors);
+        factors[0] = self.by_name(std::mem::take(&mut factors[0]), rivals);
+        common.extend(take_common_attributes(&self.engine.terms, &mut factors));
+        let terms = &self.engine.terms;
+        // `(a | b)*` is `a* & b*`, so a rival's free children and attributes tie nothing together.
+        let is_free = |owner: usize, factor: TermId| {
+            owner > 0 && self.is_free(factor) && !(has_values && terms.has_ordered(factor))
+        };
+        let owned =
+            factors.iter().enumerate().flat_map(|(owner, list)| list.iter().map(move |&factor| (owner, factor)));
+        let (free, items): (Vec<_>, Vec<_>) = owned.partition(|&(owner, factor)| is_free(owner, factor));
+        let mut known = FxHashMap::<_, Vec<Key>>::default();
+        let mut keys_of = |&(owner, factor): &(usize, TermId)| {
+            known.entry((owner == 0, factor)).or_insert_with(|| self.keys(factor, owner == 0, has_values)).clone()
+        };
+        let keys = self.with_letters(items.iter().map(&mut keys_of).collect());
+
+        let mut fronts = Vec::new();
+        for component in components(keys.into_iter()).into_iter().filter(|component| component[0] < items.len()) {
+            let members = component.iter().filter_map(|&item| items.get(item)).copied().collect_vec();
+            let is_ordered = members.iter().any(|member| self.engine.terms.has_ordered(member.1));
+            let mut parts = vec![Vec::new(); all.len()];
+            members
+                .iter()
+                .chain(free.iter().filter(|free| is_ordered || !self.engine.terms.has_ordered(free.1)))
+                .for_each(|&(owner, factor)| parts[owner].push(factor));
+            let parts = parts.into_iter().map(|part| self.engine.terms.interleave(part)).collect_vec();
+            let mut distinct = OrderedSet::default();
+            let indices = parts[1..].iter().map(|&part| distinct.insert_full(part).0).collect_vec();
+            let distinct = distinct.into_iter().collect();
+            let found = if is_ordered {
+                self.component(parts[0], distinct, has_values)
+            } else {
+                self.attributes(parts[0], distinct)
+            };
+            let spread = |outcome: Outcome| Outcome {
+                profile: profile(rivals.len(), indices.iter().positions(|&index| outcome.profile[index])),
+                ..outcome
+            };
+            fronts.push(found.outcomes.into_iter().map(spread).collect_vec());
+        }
+        let common = self.engine.terms.interleave(common);
+        let start = self.cheapest(common).map(|(cost, word)| Outcome { profile: full(rivals.len()), cost, word });
+        // The most telling parts go first: once some word has few rivals left, it beats most others.
+        fronts.sort_by_cached_key(|front| front.iter().map(|outcome| outcome.profile.count_ones(..)).min());
+        self.multiply(Front { outcomes: Vec::from_iter(start) }, fronts)
+    }
+
+    /// The profiles of a part that has only attributes.
+    fn attributes(&mut self, model: TermId, rivals: Vec<TermId>) -> Front {
+        let key = (model, rivals);
+        if let Some(known) = self.values.of_attributes.get(&key) {
+            return known.clone();
+        }
+        let front = self.component(model, key.1.clone(), false);
+        self.values.of_attributes.extend(self.undecided.is_none().then(|| (key, front.clone())));
+        front
+    }
+
+    /// The best words that consist of one from each front, in order.
+    pub(super) fn multiply(&mut self, mut product: Front, fronts: Vec<Vec<Outcome>>) -> Front {
+        for front in fronts {
+            for (old, new) in std::mem::take(&mut product).outcomes.iter().cartesian_product(&front) {
+                let (profile, cost) = (&old.profile & &new.profile, old.cost.saturating_add(new.cost));
+                if self.spend(1 + product.outcomes.len() / 8).is_ok()
+                    || product.outcomes.is_empty()
+                    || profile.is_clear()
+                {
+                    product.add(Outcome { profile, cost, word: both(&old.word, &new.word) });
+                } else {
+                    self.undecided = Some(Undecided::Budget);
+                }
+            }
+        }
+        product
+    }
+}
