@@ -12,7 +12,6 @@ mod reading;
 mod status;
 mod writing;
 
-use std::mem::ManuallyDrop;
 use std::process::ExitCode;
 
 use clap::Parser;
@@ -51,19 +50,18 @@ fn run(cli: &Cli, console: &Console) -> Result<Status, Error> {
          operation: fn(&Schema, &Schema, hedgerow::OutputOptions) -> Result<hedgerow::Output, Error>| {
             let (a, b) = (reader.load(a)?, reader.load(b)?);
             let writer = Writer::new(writing, Some(a.syntax()), console)?;
-            writer.deliver(&operation(&a, &b, writer.options())?)
+            writer.deliver(&operation(a, b, writer.options())?)
         };
     match &cli.command {
         Command::Convert(files) => {
             let writer = Writer::new(&files.writing, None, console)?;
-            // The process is about to end, which frees a large schema faster than dropping it does.
-            let schema = ManuallyDrop::new(reader.load_for(&files.input, writer.options().syntax)?);
+            let schema = reader.load_for(&files.input, writer.options().syntax)?;
             writer.deliver(&schema.convert(writer.options())?)
         }
         Command::Simplify(files) => {
             let schema = reader.load(&files.input)?;
             let writer = Writer::new(&files.writing, Some(schema.syntax()), console)?;
-            writer.deliver_simplified(&schema.simplify(writer.options())?, &schema, !cli.reading.root.is_empty())
+            writer.deliver_simplified(&schema.simplify(writer.options())?, schema, !cli.reading.root.is_empty())
         }
         Command::Rewrite { pass, trace, files } => {
             let schema = reader.load(&files.input)?;
@@ -75,19 +73,19 @@ fn run(cli: &Cli, console: &Console) -> Result<Status, Error> {
         Command::Union(files) => combine(files, Schema::union),
         Command::Intersect(files) => combine(files, Schema::intersect),
         Command::Subtract(files) => combine(files, Schema::subtract),
-        Command::Classify { schema, json } => classify::run(&reader.load(schema)?, *json, console),
+        Command::Classify { schema, json } => classify::run(reader.load(schema)?, *json, console),
         Command::Compare(args) => {
             let [old, new] = reader.load_both([&args.old, &args.new])?;
-            compare::run(&old, &new, args, console)
+            compare::run(old, new, args, console)
         }
         Command::Validate(args) if args.documents.is_empty() => match reader.load_correct(&args.schema)? {
             Some(schema) => documents::validate(&schema, args, None, console),
             None => Ok(Status::Wrong),
         },
         Command::Validate(args) => {
-            documents::validate(&reader.load(&args.schema)?, args, cli.reading.encoding.clone(), console)
+            documents::validate(reader.load(&args.schema)?, args, cli.reading.encoding.clone(), console)
         }
-        Command::Sample(args) => documents::sample(&reader.load(&args.schema)?, args, console),
+        Command::Sample(args) => documents::sample(reader.load(&args.schema)?, args, console),
         Command::Graph { schema, element } => {
             let schema = reader.load(schema)?;
             console.print(&element.as_ref().map_or_else(|| schema.graph(), |element| schema.graph_of(element))?)

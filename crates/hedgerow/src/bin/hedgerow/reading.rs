@@ -37,24 +37,25 @@ pub struct Reader<'a> {
 }
 
 impl Reader<'_> {
-    pub fn load(&self, path: &Path) -> Result<Schema, Error> {
+    pub fn load(&self, path: &Path) -> Result<&'static Schema, Error> {
         read(self.args, path, false).map(|schema| self.warned(schema))
     }
 
     /// Two schemas, read side by side. What is said of them comes in order.
-    pub fn load_both(&self, [first, second]: [&Path; 2]) -> Result<[Schema; 2], Error> {
+    pub fn load_both(&self, [first, second]: [&Path; 2]) -> Result<[&'static Schema; 2], Error> {
         let args = self.args;
         let (first, second) = stack::join(|| read(args, first, false), || read(args, second, false));
         Ok([self.warned(first?), self.warned(second?)])
     }
 
-    fn warned(&self, schema: Schema) -> Schema {
+    fn warned(&self, schema: Schema) -> &'static Schema {
         self.console.diagnostics("warning", schema.warnings());
-        schema
+        // The end of the process frees a large schema faster than dropping it does.
+        Box::leak(Box::new(schema))
     }
 
     /// For some targets, a lone module will do.
-    pub fn load_for(&self, path: &Path, target: Syntax) -> Result<Schema, Error> {
+    pub fn load_for(&self, path: &Path, target: Syntax) -> Result<&'static Schema, Error> {
         read(self.args, path, target.writes_lone_modules()).map(|schema| self.warned(schema))
     }
 
