@@ -34,6 +34,7 @@ class Bench:
     work: Path
     runs: int
     schemas: list[Path]
+    peers: Path | None
 
     def measure(self, command: Command) -> Cost:
         """The median time of some runs, and the peak memory of one more, which also warms the caches."""
@@ -92,6 +93,31 @@ of its own. Lay it in winter, when the sap is down, and cut each stem <quote>nea
         "`xmllint --stream --schema`": ["xmllint", "--noout", "--stream", "--schema", xsd, document],
     }
     table(["Validate 50 MB of DocBook", "Cost"], ([name, bench.measure(command)] for name, command in commands.items()))
+    if bench.peers:
+        peers(bench, xsd, document)
+
+
+def peers(bench: Bench, docbook: Path, article: Path) -> None:
+    schema = bench.write("orders.xsd", """<schema xmlns="http://www.w3.org/2001/XMLSchema" targetNamespace="urn:orders" elementFormDefault="qualified">
+<element name="orders"><complexType><sequence><element name="order" maxOccurs="unbounded"><complexType><sequence>
+<element name="name" type="string"/><element name="date" type="date"/><element name="price" type="decimal" maxOccurs="unbounded"/>
+</sequence><attribute name="count" type="int" use="required"/></complexType></element></sequence></complexType></element></schema>""")
+    order = '<order count="12"><name>Hawthorn, for thorns</name><date>2024-02-29</date><price>12.50</price><price>3.25</price></order>\n'
+    orders = bench.write("orders.xml", '<orders xmlns="urn:orders">' + order * (50_000_000 // len(order)) + "</orders>")
+
+    def costs(xsd: Path, document: Path, namespace: str) -> dict[str, Cost]:
+        # Xerces-C's samples find the schema only through the document.
+        hint = f' xmlns:xsi="http://www.w3.org/2001/XMLSchema-instance" xsi:schemaLocation="{namespace} {xsd}">'
+        hinted = bench.write("hinted.xml", document.read_text(encoding="utf-8").replace(">", hint, 1))
+        commands: dict[str, Command] = {
+            "Hedgerow": [bench.hedgerow, "validate", xsd, document],
+            "Xerces-C": ["SAX2Count", "-v=always", hinted],
+            **{f"`{name}`": [str(bench.peers), name, xsd, document] for name in ("xsd-schema", "fastxml", "xmloxide")},
+        }
+        return {name: bench.measure(command) for name, command in commands.items()}
+
+    columns = [costs(docbook, article, "http://docbook.org/ns/docbook"), costs(schema, orders, "urn:orders")]
+    table(["Validate 50 MB by an XSD", "DocBook", "Typed records"], ([name, *(column[name] for column in columns)] for name in columns[0]))
 
 
 def scale(bench: Bench) -> None:
@@ -113,22 +139,50 @@ def scale(bench: Bench) -> None:
     table(["To XSD", "Once", "Ten times the size"], ([name, bench.convert(make(1)), bench.convert(make(10))] for name, make in shapes.items()))
 
 
+def wildcards(bench: Bench) -> None:
+    def lax(count: int) -> Path:
+        one = """<xs:element name="e{0}" type="T{0}"/><xs:complexType name="T{0}"><xs:sequence><xs:element name="c{0}" type="xs:string"
+minOccurs="0"/></xs:sequence><xs:attribute name="a{0}" type="xs:int"/><xs:attribute name="id" type="xs:ID"/></xs:complexType>"""
+        return bench.write("lax.xsd", f"""<xs:schema xmlns:xs="http://www.w3.org/2001/XMLSchema"><xs:element name="open"><xs:complexType>
+<xs:sequence><xs:any processContents="lax" minOccurs="0" maxOccurs="unbounded"/></xs:sequence></xs:complexType></xs:element>
+{"".join(map(one.format, range(count)))}</xs:schema>""")
+
+    def compare(count: int) -> Cost:
+        subprocess.run([bench.hedgerow, "convert", "--quiet", lax(count), bench.work / "lax.rng"], check=True)
+        return bench.measure([bench.hedgerow, "compare", bench.work / "lax.xsd", bench.work / "lax.rng"])
+
+    def beside(count: int) -> Path:
+        common = ", ".join(f"attribute a{n} {{ text }}?" for n in range(count))
+        parts = " | ".join(f"element p{n} {{ common, attribute own{n} {{ text }}?, part* }}" for n in range(30))
+        return bench.write("beside.rnc", f"""start = element page {{ part* }}  common = {common}
+part = {parts} | element extra {{ common, (part* | any*) }}  any = element * {{ (attribute * {{ text }} | text | any)* }}""")
+
+    jobs: dict[str, Callable[[int], Cost]] = {
+        "Global elements under a lax wildcard, to RELAX NG": lambda count: bench.convert(lax(count), to="rng"),
+        "The same, compared with that result": compare,
+        "Optional attributes on 30 elements beside a wildcard, to XSD": lambda count: bench.convert(beside(count)),
+    }
+    costs = ((name, job(400), job(4000)) for name, job in jobs.items())
+    table(["Beside a wildcard", "400", "4,000", "Times as long"], ([name, few, many, f"{many.seconds / few.seconds:.1f}"] for name, few, many in costs))
+
+
 def hard(bench: Bench) -> None:
     targets, schemas = ["xsd", "rng", "dtd"], sorted((PROJECT / "tests/hard").iterdir())
     table(["`tests/hard/`", *(f"To `{to}`" for to in targets)], ([schema.name, *(bench.convert(schema, to=to) for to in targets)] for schema in schemas))
 
 
 def main() -> None:
-    parts = {part.__name__: part for part in (convert, validate, scale, hard)}
+    parts = {part.__name__: part for part in (convert, validate, scale, wildcards, hard)}
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("schemas", nargs="*", type=Path, help="RELAX NG schemas to convert besides DocBook 5")
     parser.add_argument("--hedgerow", type=Path, default=PROJECT / "target/release/hedgerow", help="the binary")
+    parser.add_argument("--peers", type=Path, help="the binary of benches/peers, to time other validators too; needs libxerces-c-samples")
     parser.add_argument("--runs", type=int, default=5)
     parser.add_argument("--only", choices=parts, action="append")
     options = parser.parse_args()
     with tempfile.TemporaryDirectory() as work:
         for name in options.only or parts:
-            parts[name](Bench(options.hedgerow, Path(work), options.runs, options.schemas))
+            parts[name](Bench(options.hedgerow, Path(work), options.runs, options.schemas, options.peers))
 
 
 if __name__ == "__main__":
