@@ -1,6 +1,6 @@
 //! Shapes from the largest standards, on which a search once ran out of budget. Their times are in the benchmark.
 
-use hedgerow::{Fidelity, LossKind, Relation, Schema, Syntax};
+use hedgerow::{Fidelity, LossKind, OutputOptions, Relation, Schema, Syntax};
 use itertools::Itertools;
 
 use crate::support::{accepts, kinds, rnc, xsd};
@@ -125,4 +125,11 @@ fn a_form_that_xerces_would_take_a_minute_to_load_gives_way() {
     assert!(!kinds(&output).contains(&"budget"));
     let result = output.schema().unwrap();
     assert!(accepts(&result, "<r><d/><c/><a/><v/><s7/><e/></r>") && !accepts(&result, "<r><s7/><a/></r>"));
+
+    // Whoever asks for rules wants the result exact, and they may be unable to make up for a coarser form.
+    let mut options = OutputOptions::from(Syntax::Xsd);
+    options.schematron = Some("rules.sch".into());
+    let output = source.convert(options).unwrap();
+    assert_eq!(output.report().fidelity, Fidelity::Exact);
+    assert!(!output.schematron().unwrap().text.contains("test="));
 }

@@ -101,8 +101,10 @@ fn structure(
     let mut attributes = Attributes::default();
     let special = &mut attributes::Special::default();
     let mut shapes = OrderedMap::default();
+    let determinizer = Determinizer::new(&work.grammar, true);
     let mut children = Children {
-        determinizer: Determinizer::new(&work.grammar, true).for_xerces(),
+        // Rules may be unable to say a long order that the schema gives up, and they are asked for to be exact.
+        determinizer: if has_rules { determinizer } else { determinizer.for_xerces() },
         test: Determinism::new(&work.grammar),
         done: FxHashMap::default(),
         version,
