@@ -3,6 +3,8 @@
 //! This crate is internal to Hedgerow and knows nothing of XML. Use the `hedgerow` crate for a stable API.
 
 mod budget;
+mod chain;
+mod demands;
 mod derive;
 mod deterministic;
 mod dfa;

@@ -71,7 +71,7 @@ fn unlooped(grammar: &mut Grammar, body: ExprId, memo: &mut Memo) -> ExprId {
 }
 
 /// Whether the expression is one element out of some.
-pub(crate) fn is_choice_of_elements(grammar: &Grammar, id: ExprId) -> bool {
+pub fn is_choice_of_elements(grammar: &Grammar, id: ExprId) -> bool {
     fn is_set(grammar: &Grammar, id: ExprId) -> bool {
         matches!(grammar[id], Expr::Element(_) | Expr::Choice(_) | Expr::Noted(..))
             && grammar.operands(id).iter().all(|&part| is_set(grammar, part))

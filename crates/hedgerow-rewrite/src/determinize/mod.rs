@@ -1,7 +1,8 @@
 //! Makes content models deterministic, changing the smallest part that offends.
 //!
 //! Cheap rewrites that keep names come first, then the minimal automaton and the orbit construction. Only if the
-//! whole model has no deterministic form is the smallest part without one widened.
+//! whole model has no deterministic form is the smallest part without one widened. It then keeps what it can of what that
+//! part required first, last or at all.
 
 mod duplicates;
 
@@ -11,7 +12,8 @@ use hedgerow_grammar::{Budget, Exhausted, Expr, ExprId, Grammar, Has, LossKind, 
 use itertools::Itertools;
 use rustc_hash::FxHashMap;
 
-pub(crate) use duplicates::{is_choice_of_elements, without_duplicates};
+pub use duplicates::is_choice_of_elements;
+pub(crate) use duplicates::without_duplicates;
 
 use crate::lift::Lift;
 use crate::separate::{Attributes, mixed};
@@ -23,6 +25,8 @@ const PART_STEPS: u64 = 600_000;
 const GROWTH: usize = 1_500;
 /// And this many more with every choice written out, which is what validators compile.
 const EXPANDED_GROWTH: usize = 6_000;
+/// A validator compiles a chain of optional elements in time that grows with the square of their number.
+const LONGEST_CHAIN: usize = 300;
 /// Xerces checks each pair of a model's elements in each state. It takes about a second for this many.
 const PAIRS_IN_A_SECOND: u64 = 1_500_000_000;
 
@@ -133,8 +137,8 @@ impl Determinizer {
             return Err(Exhausted);
         }
         let term = self.engine.term(grammar, part);
+        let most = self.most_leaves(term);
         let terms = &mut self.engine.terms;
-        let most = terms.size(term).saturating_mul(2).saturating_add(GROWTH);
         let form = self.budget.share(PART_STEPS, |budget| {
             let dfa = Dfa::of(terms, term, budget)?;
             if may_widen {
@@ -143,6 +147,50 @@ impl Determinizer {
                 dfa.deterministic_term(terms, most, budget).or(Err(Exhausted))
             }
         })?;
+        let tighter = may_widen.then(|| self.with_demands(grammar, part, form)).flatten();
+        tighter.or_else(|| self.written(grammar, part, form)).ok_or(Exhausted)
+    }
+
+    fn most_leaves(&self, source: TermId) -> usize {
+        self.engine.terms.size(source).saturating_mul(2).saturating_add(GROWTH)
+    }
+
+    /// The tightest form between a part and a wider one that keeps a demand which that has lost.
+    fn with_demands(&mut self, grammar: &mut Grammar, part: ExprId, wide: TermId) -> Option<ExprId> {
+        let source = self.engine.term(grammar, part);
+        let most = self.most_leaves(wide);
+        let forms = self.budget.share(PART_STEPS, |budget| self.engine.terms.with_demands(wide, source, most, budget));
+        forms.into_iter().rev().find_map(|form| self.written(grammar, part, form))
+    }
+
+    /// A deterministic model that was widened from `source`, and is no longer empty if that was not.
+    pub(crate) fn tightened(&mut self, grammar: &mut Grammar, wide: ExprId, source: ExprId) -> ExprId {
+        if !grammar.nullable(wide) || grammar.nullable(source) {
+            return wide;
+        }
+        let term = self.engine.term(grammar, wide);
+        self.with_demands(grammar, source, term).unwrap_or(wide)
+    }
+
+    /// A form of a part whose automaton is too large: a chain of its elements, or else those in any order.
+    fn coarse_form(&mut self, grammar: &mut Grammar, part: ExprId) -> ExprId {
+        let any = any_order(grammar, part);
+        if grammar.has(part, Has::ATTRIBUTES | Has::TEXT | Has::DATA) {
+            return any;
+        }
+        let source = self.engine.term(grammar, part);
+        let chain = self.budget.share(PART_STEPS, |budget| self.engine.terms.chain(source, budget));
+        let chain = chain.ok().filter(|&chain| self.engine.terms.size(chain) <= LONGEST_CHAIN);
+        let chain = chain
+            .and_then(|chain| self.with_demands(grammar, part, chain).or_else(|| self.written(grammar, part, chain)));
+        chain.filter(|&chain| grammar.nullable(chain) == grammar.nullable(part)).unwrap_or_else(|| {
+            let wide = self.engine.term(grammar, any);
+            self.with_demands(grammar, part, wide).unwrap_or(any)
+        })
+    }
+
+    /// The form of a part as an expression, unless that is too much for readers or validators.
+    fn written(&mut self, grammar: &mut Grammar, part: ExprId, form: TermId) -> Option<ExprId> {
         let (test, expands) = (&mut self.test, self.expands_interleave);
         let reusable = |id| !(expands && grammar.has(id, Has::INTERLEAVE)) && test.conflict(grammar, id).is_none();
         let mut lift = Lift::new(&mut self.engine, grammar, &[part], reusable);
@@ -152,11 +200,7 @@ impl Determinizer {
         self.named = lift.named;
         let is_tolerable = grammar.size(result) <= grammar.size(part).saturating_mul(4).saturating_add(EXPANDED_GROWTH);
         let is_quick = self.pairs(grammar, result).saturating_sub(self.pairs(grammar, part)) <= self.most_pairs;
-        if is_tolerable && is_quick && !self.offends(grammar, result) {
-            Ok(grammar.at(result, grammar.span(part)))
-        } else {
-            Err(Exhausted)
-        }
+        (is_tolerable && is_quick && !self.offends(grammar, result)).then(|| grammar.at(result, grammar.span(part)))
     }
 
     /// Whether the language of a model of elements is proved to have no deterministic form.
@@ -217,7 +261,7 @@ impl Determinizer {
                     format!("no deterministic model allows just this order of {names}"),
                 ),
                 Err(_) => (
-                    any_order(grammar, part),
+                    if is_last_try { any_order(grammar, part) } else { self.coarse_form(grammar, part) },
                     LossKind::Budget,
                     format!("a deterministic model for this order of {names} is too large"),
                 ),

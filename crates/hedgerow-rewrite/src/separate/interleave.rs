@@ -163,7 +163,7 @@ pub fn relax_interleaves(
             attempt(grammar, determinizer, model, if round == 0 { EXACT_ORDERS } else { limits.0 }, limits);
         let expanded = determinizer.exactly(grammar, relaxed);
         if !determinizer.offends(grammar, expanded) {
-            return (expanded, suspects);
+            return (determinizer.tightened(grammar, expanded, model), suspects);
         }
         fallbacks.extend((!grammar.has(expanded, Has::INTERLEAVE)).then_some((expanded, suspects)));
     }

@@ -2,7 +2,7 @@
 //! elements and wildcards, each with any count.
 
 use hedgerow_grammar::{Expr, ExprId, Grammar, Has, LossKind, NameSet, Occurs, OrderedMap, RuleId};
-use hedgerow_rewrite::Suspect;
+use hedgerow_rewrite::{Suspect, is_choice_of_elements};
 use itertools::Itertools;
 
 use crate::xsd::limits::LARGEST_COUNT;
@@ -143,12 +143,7 @@ pub(super) fn has_plain_members(grammar: &Grammar, model: ExprId) -> bool {
     match &grammar[grammar.peel(model)] {
         _ if grammar.size(model) > LARGEST => false,
         Expr::Interleave(parts) => parts.iter().all(|&part| has_plain_members(grammar, part)),
-        Expr::Repeat(body, Occurs::STAR) => is_choice(grammar, *body),
+        Expr::Repeat(body, Occurs::STAR) => is_choice_of_elements(grammar, *body),
         _ => grammar.size(model) == 1,
     }
-}
-
-fn is_choice(grammar: &Grammar, id: ExprId) -> bool {
-    matches!(grammar[id], Expr::Element(_) | Expr::Choice(_) | Expr::Noted(..))
-        && grammar.operands(id).iter().all(|&part| is_choice(grammar, part))
 }
