@@ -29,7 +29,7 @@ impl Strings {
     pub fn as_patterned(&self) -> Option<Datatype> {
         let collapses = self.ignores_whitespace();
         let mut datatype = Datatype::from(if collapses { Builtin::Token } else { Builtin::String });
-        datatype.restrict("pattern", &self.pattern(collapses)?).ok()?;
+        datatype.restrict_by(&self.pattern(collapses)?, Some(&self.in_words())).ok()?;
         Some(datatype)
     }
 

@@ -7,7 +7,7 @@ use itertools::Itertools;
 use rustc_hash::FxHashMap;
 
 use crate::schema::{
-    Component, ComponentKind, DatatypeName, Definition, Module, NameClass, NameClassKind, Operator, Pattern,
+    Component, ComponentKind, DatatypeName, Definition, Module, NameClass, NameClassKind, Operator, Parameter, Pattern,
     PatternKind, XSD_DATATYPES,
 };
 use crate::{Annotations, Expr, ExprId, Grammar, Name, NameSet, Namer, Span, Usage};
@@ -193,7 +193,12 @@ fn data(datatype: &Datatype) -> PatternKind {
         Some((_, Some((namespace, local)))) => PatternKind::Value(name, local.into(), Some(Some(namespace.into()))),
         Some((literal, None)) => PatternKind::Value(name, literal.text().into(), None),
         None => {
-            PatternKind::Data(name, facets.into_iter().map(|(facet, value)| (facet.to_owned(), value).into()).collect())
+            let parameter = |(facet, value): (&str, String)| {
+                let comments = datatype.meaning_of(&value).filter(|_| facet == "pattern").map(String::from);
+                let annotations = Annotations { comments: Vec::from_iter(comments), ..Annotations::default() };
+                Parameter::from((facet.to_owned(), value)).annotated(annotations)
+            };
+            PatternKind::Data(name, facets.into_iter().map(parameter).collect())
         }
     }
 }

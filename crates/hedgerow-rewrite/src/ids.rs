@@ -105,7 +105,7 @@ fn plain_name(grammar: &mut Grammar, id: ExprId, also_references: bool, may_be_l
         Builtin::IdRefs => {
             let mut tokens = datatype.rebased(Builtin::NmTokens);
             // The pattern is fixed and well formed.
-            _ = tokens.restrict("pattern", r"[\i-[:]][\c-[:]]*( [\i-[:]][\c-[:]]*)*");
+            _ = tokens.restrict_by(r"[\i-[:]][\c-[:]]*( [\i-[:]][\c-[:]]*)*", Some("names without a colon"));
             grammar.data(tokens)
         }
         _ => id,

@@ -43,6 +43,8 @@ pub struct Pattern {
     source: Arc<str>,
     pub(crate) regex: Arc<Regex>,
     matcher: Arc<Matcher>,
+    /// What it is for, in words, if it is of our own making.
+    pub(crate) meaning: Option<Arc<str>>,
 }
 
 impl Pattern {
@@ -64,11 +66,11 @@ impl Pattern {
     }
 
     fn of(tree: &Branches) -> Self {
-        Self { source: tree.to_string().into(), regex: Arc::new(tree.regex()), matcher: Arc::default() }
+        Self { source: tree.to_string().into(), regex: Arc::new(tree.regex()), matcher: Arc::default(), meaning: None }
     }
 
     pub(crate) fn known(source: &str) -> Self {
-        Self { source: source.into(), regex: Regex::known(source), matcher: Arc::default() }
+        Self { source: source.into(), regex: Regex::known(source), matcher: Arc::default(), meaning: None }
     }
 
     /// The pattern's text, with a backslash before each hyphen that stands for itself in a class.

@@ -32,7 +32,7 @@ pub(crate) fn is_entity_value(datatype: &Datatype) -> bool {
 pub(crate) fn entity_by_pattern(grammar: &mut Grammar, datatype: &Datatype) -> Fitted {
     let mut patterned = Datatype::from(datatype.builtin());
     let pattern = Strings::from(datatype.rebased(Builtin::Token)).pattern(true);
-    let is_exact = pattern.is_some_and(|pattern| patterned.restrict("pattern", &pattern).is_ok());
+    let is_exact = pattern.is_some_and(|pattern| patterned.restrict_by(&pattern, Some(&datatype.in_words())).is_ok());
     let loss = (!is_exact).then(|| (LossKind::Datatype, "the name of this entity is too long for a pattern".into()));
     Fitted { expr: grammar.data(patterned), loss }
 }

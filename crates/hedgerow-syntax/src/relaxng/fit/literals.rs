@@ -73,6 +73,7 @@ fn fit_datatype(grammar: &mut Grammar, datatype: &Datatype) -> Fitted {
         match held {
             Some(text) if name == "value" => fitted = Datatype::value(builtin, &text, &Detached).unwrap_or(fitted),
             // It was a facet of this very type.
+            Some(portable) if name == "pattern" => _ = fitted.restrict_by(&portable, datatype.meaning_of(&text)),
             Some(text) => _ = fitted.restrict(name, &text),
             None => loss = Some((LossKind::Datatype, format!("the {name} {text} is beyond Jing's calendar"))),
         }

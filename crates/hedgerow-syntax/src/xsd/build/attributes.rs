@@ -1,6 +1,5 @@
 //! Attributes, their groups and their wildcard.
 
-use hedgerow_datatypes::Builtin;
 use hedgerow_grammar::{Expr, ExprId, Grammar, Name, NameSet, Span};
 use hedgerow_rewrite::separate::attribute_uses;
 use hedgerow_xml::XSI;
@@ -67,7 +66,7 @@ impl Builder<'_> {
                 wish,
             ));
         }
-        let never = self.restricted(Type::Builtin(Builtin::String), vec![("pattern", r"[^\s\S]".into())]);
+        let never = self.impossible();
         self.declare(name, never, Usage::Optional, None, Meta::default())
     }
 

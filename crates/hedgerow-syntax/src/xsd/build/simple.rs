@@ -8,6 +8,7 @@ use itertools::Itertools;
 
 use super::assertions::documented;
 use super::builder::{Builder, Source, document};
+use crate::text::padded;
 use crate::xsd::demand::{Demand, demand_of};
 use crate::xsd::fit::as_assertion;
 use crate::xsd::limits::without_sign;
@@ -43,19 +44,36 @@ impl Builder<'_> {
     }
 
     /// Patterns of one restriction are alternatives, so each further one takes another.
-    pub(super) fn restricted(&mut self, base: Type, facets: Vec<(&'static str, String)>) -> Type {
+    fn with_facets<'m>(
+        &mut self,
+        base: Type,
+        facets: Vec<(&'static str, String)>,
+        meaning_of: impl Fn(&str) -> Option<&'m str>,
+    ) -> Type {
         let facet = |(name, value): &(&str, String)| {
             let kind = FacetKind::named(name)?;
             let unsigned = match base {
                 Type::Builtin(builtin) if kind.is_bound() => without_sign(builtin, value),
                 _ => None,
             };
-            Some(Facet::new(kind, Literal::new(unsigned.as_ref().unwrap_or(value))))
+            let mut facet = Facet::new(kind, Literal::new(unsigned.as_ref().unwrap_or(value)));
+            facet.meta.comments.extend(meaning_of(value).filter(|_| kind == FacetKind::Pattern).map(padded));
+            Some(facet)
         };
         let steps = facets.split_inclusive(|facet| facet.0 == "pattern");
         steps.fold(base, |base, step| {
             self.anonymous(SimpleBody::Restriction(base, step.iter().filter_map(facet).collect()))
         })
+    }
+
+    fn restricted(&mut self, base: Type, like: &Datatype) -> Type {
+        self.with_facets(base, like.facets(), |pattern| like.meaning_of(pattern))
+    }
+
+    /// A type that has no value.
+    pub(super) fn impossible(&mut self) -> Type {
+        let facets = vec![("pattern", r"[^\s\S]".into())];
+        self.with_facets(Type::Builtin(Builtin::String), facets, |_| Some("no value at all"))
     }
 
     pub(super) fn simple(&mut self, id: ExprId) -> Type {
@@ -115,7 +133,9 @@ impl Builder<'_> {
             }
             (Builtin::Boolean, _) => {
                 facet.kind = FacetKind::Pattern;
-                facet.value.text = if matches!(literal.text(), "true" | "1") { "true|1" } else { "false|0" }.into();
+                let (word, digit) = if matches!(literal.text(), "true" | "1") { ("true", 1) } else { ("false", 0) };
+                facet.value.text = format!("{word}|{digit}");
+                facet.meta.comments.push(padded(&format!("`{word}`, in either spelling")));
             }
             // Validators differ on what a URI is.
             (Builtin::AnyUri, _) => kind = Builtin::Token,
@@ -135,7 +155,7 @@ impl Builder<'_> {
         let facets = lengths.into_iter().filter_map(|(name, count)| Some((name, count?.to_string()))).collect();
         let item = self.simple(item);
         let list = self.anonymous(SimpleBody::List(item));
-        self.restricted(list, facets)
+        self.with_facets(list, facets, |_| None)
     }
 
     /// Whether a named value must be taken apart, as its members need different places in a union.
@@ -159,9 +179,9 @@ impl Builder<'_> {
             Expr::Data(datatype) if datatype.builtin() == Builtin::AnyUri && self.schema.is_newer() => {
                 let uri = self
                     .named_type(Source::Uri, self.main.clone(), true, |_| ("uri.reference".into(), false, Span::NONE));
-                self.restricted(uri, datatype.facets())
+                self.restricted(uri, datatype)
             }
-            Expr::Data(datatype) => self.restricted(builtin(datatype.builtin()), datatype.facets()),
+            Expr::Data(datatype) => self.restricted(builtin(datatype.builtin()), datatype),
             Expr::List(tokens) => self.list(*tokens),
             // Xerces takes one nameless type for another, and then skips its assertions.
             Expr::Except(..) if as_assertion(grammar, id).is_some() => {
@@ -173,11 +193,11 @@ impl Builder<'_> {
             }
             // The fitter leaves only one other kind of exception: a value that must also match a pattern.
             Expr::Except(base, outside) => {
-                let pattern = grammar.parts(*outside).pop().and_then(|token| {
-                    if let Expr::Data(token) = &grammar[token] { Some(Datatype::facets(token)) } else { None }
-                });
                 let base = self.simple(*base);
-                self.restricted(base, pattern.unwrap_or_default())
+                match grammar.parts(*outside).pop().map(|token| &grammar[token]) {
+                    Some(Expr::Data(token)) => self.restricted(base, token),
+                    _ => base,
+                }
             }
             expr => {
                 members.are_several = true;

@@ -16,9 +16,11 @@ fn spellings(datatype: &Datatype) -> Option<Datatype> {
         Builtin::GYear => of_year(""),
         _ => return None,
     };
-    let own = datatype.facets().into_iter().filter(|facet| facet.0 == "pattern").map(|facet| facet.1);
+    let meaning = if pattern.contains("INF") { "`+INF`" } else { "a date in the year 0000" };
+    let mut own = datatype.facets().into_iter().filter(|facet| facet.0 == "pattern");
     let mut newer = Datatype::from(Builtin::Token);
-    [pattern].into_iter().chain(own).try_for_each(|pattern| newer.restrict("pattern", &pattern)).ok()?;
+    newer.restrict_by(&pattern, Some(meaning)).ok()?;
+    own.try_for_each(|(_, own)| newer.restrict_by(&own, datatype.meaning_of(&own))).ok()?;
     Some(newer)
 }
 

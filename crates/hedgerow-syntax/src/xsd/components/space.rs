@@ -145,13 +145,15 @@ impl<'a> Space<'a> {
             Newer::Error => return Self::union(Type::Newer(newer), []),
             Newer::AnyAtomic => (Builtin::String, None),
             Newer::PrecisionDecimal => (Builtin::Double, None),
-            Newer::DateTimeStamp => (Builtin::DateTime, Some(zone_pattern(Builtin::DateTime, true))),
-            Newer::DayTimeDuration => (Builtin::Duration, Some("[^YM]*(T.*)?")),
-            Newer::YearMonthDuration => (Builtin::Duration, Some("[^DT]*")),
+            Newer::DateTimeStamp => {
+                (Builtin::DateTime, Some((zone_pattern(Builtin::DateTime, true), "with a time zone")))
+            }
+            Newer::DayTimeDuration => (Builtin::Duration, Some(("[^YM]*(T.*)?", "no years and no months"))),
+            Newer::YearMonthDuration => (Builtin::Duration, Some(("[^DT]*", "only years and months"))),
         };
         let mut datatype = Datatype::from(builtin);
         // The patterns are fixed and well formed.
-        pattern.into_iter().for_each(|pattern| _ = datatype.restrict("pattern", pattern));
+        pattern.into_iter().for_each(|(pattern, meaning)| _ = datatype.restrict_by(pattern, Some(meaning)));
         Self {
             is_precision_decimal: newer == Newer::PrecisionDecimal,
             ..Self::new(Type::Newer(newer), Variety::Atomic(Box::new(datatype)))

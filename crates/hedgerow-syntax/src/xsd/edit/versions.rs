@@ -61,7 +61,9 @@ fn spell_zones(schema: &mut Schema) -> Option<()> {
         facets.retain(|facet| facet.kind != FacetKind::ExplicitTimezone || facet.value.text.trim() != "optional");
         let has_pattern = facets.iter().any(|facet| facet.kind == FacetKind::Pattern);
         for facet in facets.iter_mut().filter(|facet| facet.kind == FacetKind::ExplicitTimezone) {
-            let pattern = (!has_pattern).then(|| zone_pattern(builtin, facet.value.text.trim() == "required"))?;
+            let is_required = facet.value.text.trim() == "required";
+            let pattern = (!has_pattern).then(|| zone_pattern(builtin, is_required))?;
+            facet.meta.comments.push(format!(" {} a time zone ", if is_required { "with" } else { "without" }));
             *facet = Facet { meta: facet.meta.clone(), ..Facet::new(FacetKind::Pattern, Literal::new(pattern)) };
         }
     }

@@ -1,4 +1,4 @@
-//! XSD has no exceptions, and its lists have one item type. A pattern says the rest wherever one can.
+//! XSD has no exceptions, and its lists have one item type. Bounds or a pattern say the rest wherever they can.
 
 use hedgerow_conditions::exception_test;
 use hedgerow_datatypes::{Builtin, Datatype, Strings, Whitespace};
@@ -20,6 +20,11 @@ pub(in crate::xsd) fn as_assertion(grammar: &Grammar, id: ExprId) -> Option<(Str
 }
 
 pub(super) fn fit_value(grammar: &mut Grammar, id: ExprId, version: Version) -> Fitted {
+    if let Expr::Except(base, except) = grammar[id]
+        && let Some(ranges) = as_ranges(grammar, base, &Values::default().strings(grammar, except))
+    {
+        return ranges.into();
+    }
     match grammar[id] {
         _ if version == Version::V1_1 && as_assertion(grammar, id).is_some() => id.into(),
         Expr::List(tokens) => list(grammar, id, tokens),
@@ -34,10 +39,16 @@ pub(super) fn fit_value(grammar: &mut Grammar, id: ExprId, version: Version) -> 
     }
 }
 
+fn as_ranges(grammar: &mut Grammar, base: ExprId, excepted: &Strings) -> Option<ExprId> {
+    let Expr::Data(datatype) = &grammar[base] else { return None };
+    let ranges = datatype.ranges_without(excepted)?.into_iter().map(|range| grammar.data(range)).collect_vec();
+    Some(grammar.choice(ranges))
+}
+
 /// The value, restricted by a pattern on its collapsed text.
-fn with_pattern(grammar: &mut Grammar, value: ExprId, pattern: &str) -> Option<ExprId> {
+fn with_pattern(grammar: &mut Grammar, value: ExprId, pattern: &str, meant: &Strings) -> Option<ExprId> {
     let mut token = Datatype::from(Builtin::Token);
-    token.restrict("pattern", pattern).ok()?;
+    token.restrict_by(pattern, Some(&meant.in_words())).ok()?;
     let token = grammar.data(token);
     Some(grammar.both(value, token))
 }
@@ -74,7 +85,7 @@ fn list(grammar: &mut Grammar, id: ExprId, tokens: ExprId) -> Fitted {
     if plain == id || wanted.includes(&values.strings(grammar, plain)) {
         return plain.into();
     }
-    let patterned = wanted.pattern(true).and_then(|pattern| with_pattern(grammar, plain, &pattern));
+    let patterned = wanted.pattern(true).and_then(|pattern| with_pattern(grammar, plain, &pattern, &wanted));
     let loss = patterned
         .is_none()
         .then(|| (LossKind::Datatype, "the items of a list can only have one type, in any order".into()));
@@ -89,8 +100,11 @@ fn exception(grammar: &mut Grammar, base: ExprId, except: ExprId) -> Fitted {
         let (inside, outside) = divide(grammar, values, member, except, budget);
         if inside == ExprId::NOT_ALLOWED || outside == ExprId::NOT_ALLOWED {
             return outside;
+        } else if let Some(ranges) = as_ranges(grammar, member, &excepted) {
+            return ranges;
         }
         let (own, allowed) = (values.strings(grammar, member), Strings::any().except(excepted.clone()));
+        let meant = own.clone().except(excepted.clone());
         let collapses = own.ignores_whitespace() && excepted.ignores_whitespace();
         let restricted = match grammar[member].clone() {
             Expr::Data(datatype)
@@ -101,16 +115,15 @@ fn exception(grammar: &mut Grammar, base: ExprId, except: ExprId) -> Fitted {
                 let mut restricted = Datatype::clone(&datatype);
                 allowed
                     .pattern(collapses)
-                    .and_then(|pattern| restricted.restrict("pattern", &pattern).ok())
+                    .and_then(|pattern| restricted.restrict_by(&pattern, Some(&meant.in_words())).ok())
                     .map(|()| grammar.data(restricted))
             }
             Expr::List(_) | Expr::Except(..) if collapses => {
-                allowed.pattern(true).and_then(|pattern| with_pattern(grammar, member, &pattern))
+                allowed.pattern(true).and_then(|pattern| with_pattern(grammar, member, &pattern, &meant))
             }
             _ => None,
         };
-        let restricted =
-            restricted.or_else(|| own.except(excepted.clone()).as_patterned().map(|datatype| grammar.data(datatype)));
+        let restricted = restricted.or_else(|| meant.as_patterned().map(|datatype| grammar.data(datatype)));
         is_exact &= restricted.is_some();
         restricted.unwrap_or(member)
     };

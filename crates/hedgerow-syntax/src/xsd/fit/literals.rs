@@ -42,30 +42,34 @@ fn fit_datatype(grammar: &mut Grammar, id: ExprId, datatype: &Datatype) -> Fitte
         Some(pattern) => !pattern.has_huge_count(),
         None => holds_facet(builtin, name, text),
     };
-    let (mut kept, mut dropped): (Vec<_>, Vec<_>) = datatype.facets().into_iter().partition(is_held);
+    let (kept, mut dropped): (Vec<_>, Vec<_>) = datatype.facets().into_iter().partition(is_held);
     dropped.extend(
         datatype
             .literal()
             .filter(|value| !holds_value(builtin, value.text()))
             .map(|value| ("value", value.text().into())),
     );
-    let mut is_respelled = false;
-    for (_, pattern) in kept.iter_mut().filter(|facet| facet.0 == "pattern") {
-        if let Some(portable) = datatype.pattern(pattern).and_then(Pattern::for_xsd) {
-            *pattern = portable;
-            is_respelled = true;
-        }
-    }
-    if dropped.is_empty() && !is_respelled {
+    let portable = |text: &str| datatype.pattern(text).and_then(Pattern::for_xsd);
+    let respelled = kept.iter().map(|(name, text)| (*name == "pattern").then(|| portable(text))?).collect_vec();
+    if dropped.is_empty() && respelled.iter().all(Option::is_none) {
         return id.into();
     }
     let mut fitted = Datatype::from(builtin);
-    // Each was a facet of this very type.
-    kept.iter().for_each(|(name, text)| _ = fitted.restrict(name, text));
+    for ((name, text), respelled) in kept.iter().zip(&respelled) {
+        // Each was a facet of this very type.
+        _ = match *name {
+            "pattern" => fitted.restrict_by(respelled.as_ref().unwrap_or(text), datatype.meaning_of(text)),
+            _ => fitted.restrict(name, text),
+        };
+    }
     let by_pattern =
         || Strings::from(datatype.clone()).pattern(true).filter(|_| builtin.primitive() == Builtin::Decimal);
     let loss = match dropped.first() {
-        Some(_) if by_pattern().is_some_and(|pattern| fitted.restrict("pattern", &pattern).is_ok()) => None,
+        Some(_)
+            if by_pattern().is_some_and(|pattern| fitted.restrict_by(&pattern, Some(&datatype.in_words())).is_ok()) =>
+        {
+            None
+        }
         first => {
             first.map(|(name, text)| (LossKind::Datatype, format!("the {name} {text} is too large for validators")))
         }
