@@ -23,7 +23,7 @@ pub mod stack;
 pub use alphabet::{Alphabet, Atom};
 pub use annotations::{ANNOTATIONS, Annotations};
 pub use diagnostic::{Diagnostic, closest};
-pub use grammar::{Expr, ExprId, Grammar, Has, Memo, NamesId, Note, NoteId, Origin, Rule, RuleId, Values};
+pub use grammar::{Expr, ExprId, Grammar, Has, Memo, NamesId, Note, NoteId, Origin, Role, Rule, RuleId, Values};
 pub use hedgerow_automata::{Budget, Exhausted, Occurs, OrderedMap, OrderedSet, components};
 pub use hedgerow_xml::Name;
 pub use key_path::{KeyPath, KeyRoute};

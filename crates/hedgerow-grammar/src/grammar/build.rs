@@ -5,7 +5,7 @@ use std::sync::Arc;
 use hedgerow_datatypes::Datatype;
 use itertools::Itertools;
 
-use super::{Expr, ExprId, Facts, Grammar, Has, NamesId, Note, NoteId, Rule, RuleId};
+use super::{Expr, ExprId, Facts, Grammar, Has, NamesId, Note, NoteId, Role, Rule, RuleId};
 use crate::{NameSet, Occurs, OrderedSet, Span};
 
 /// A longer part stays nested, so that an expression which doubles at each level stays small.
@@ -203,7 +203,12 @@ impl Grammar {
 
     /// The expression as a new named definition.
     pub fn define(&mut self, name: impl Into<Arc<str>>, span: Span, inner: ExprId) -> ExprId {
-        let note = self.add_note(Note { name: Some(name.into()), span, ..Note::default() });
+        self.define_as(Role::Pattern, name, span, inner)
+    }
+
+    /// The same, for a definition that is more than a pattern in its source.
+    pub fn define_as(&mut self, role: Role, name: impl Into<Arc<str>>, span: Span, inner: ExprId) -> ExprId {
+        let note = self.add_note(Note { name: Some(name.into()), span, role, ..Note::default() });
         self.noted(note, inner)
     }
 

@@ -20,7 +20,7 @@ use hedgerow_xml::dtd::{Entities, ExternalId, Outline};
 pub use traverse::Memo;
 pub use values::Values;
 
-use crate::{Annotations, Keys, NameSet, Occurs, OrderedMap, OrderedSet, Span};
+use crate::{Annotations, Keys, Name, NameSet, Occurs, OrderedMap, OrderedSet, Span};
 
 macro_rules! ids {
     ($($(#[$doc:meta])* $name:ident,)*) => {$(
@@ -173,6 +173,24 @@ pub struct Note {
     pub annotations: Arc<Annotations>,
     /// Where it stands.
     pub span: Span,
+    /// What it is in its source.
+    pub role: Role,
+}
+
+/// What a definition is in its source. This has no bearing on the language.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub enum Role {
+    /// A named pattern, a group or a parameter entity.
+    #[default]
+    Pattern,
+    /// The type of the first name, which derives from that of the second.
+    Type(Name, Option<Name>),
+    /// The types that an element of this type can name with `xsi:type`.
+    TypesFor(Name),
+    /// The elements that can stand for this one.
+    SubstitutesFor(Name),
+    /// All that a wildcard matches, with the declarations that it looks up.
+    Wildcard,
 }
 
 /// What a grammar remembers of its source, beyond the language.
@@ -200,6 +218,8 @@ pub struct Origin {
     pub keys: Arc<Keys>,
     /// What a DTD says of how documents are written.
     pub outline: Option<Arc<Outline>>,
+    /// The files that declare nothing that a grammar holds, such as a DTD's sets of characters.
+    pub idle_files: Vec<u32>,
     /// A DTD's general entities. System identifiers are relative to the first file.
     pub entities: Entities,
     /// The values of a DTD's `NOTATION` attributes.
@@ -315,6 +335,11 @@ impl Grammar {
     /// Every set of names that an element or an attribute has had, in the order of their ids.
     pub fn name_sets(&self) -> impl Iterator<Item = &NameSet> {
         self.names.iter().map(|set| &**set)
+    }
+
+    /// Every note, in use or not.
+    pub fn note_ids(&self) -> impl Iterator<Item = NoteId> + use<> {
+        (0..self.notes.len() as u32).map(NoteId)
     }
 
     /// Every expression, in use or not. Each comes after its parts.

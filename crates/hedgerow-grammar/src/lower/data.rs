@@ -1,7 +1,5 @@
 //! Datatypes and values, from the libraries that RELAX NG knows.
 
-use std::sync::Arc;
-
 use hedgerow_datatypes::{Builtin, Context, Datatype};
 
 use super::Lowering;
@@ -76,7 +74,7 @@ impl<'a> Lowering<'a> {
                     .push((pattern.span, format!("`{}` of the library {}", name.local, name.library)));
                 // Either way the result errs towards accepting more.
                 let string = if negated { ExprId::NOT_ALLOWED } else { self.grammar.data(Builtin::String.into()) };
-                let note = self.grammar.add_note(Note { name: None, annotations: Arc::default(), span: pattern.span });
+                let note = self.grammar.add_note(Note { span: pattern.span, ..Note::default() });
                 Ok(self.grammar.noted(note, string))
             }
         }

@@ -186,7 +186,8 @@ impl<'a> Lowering<'a> {
         if !annotations.has_markup() {
             return Ok(id);
         }
-        let note = self.grammar.add_note(Note { name: None, annotations: Arc::new(annotations), span: pattern.span });
+        let note =
+            self.grammar.add_note(Note { annotations: Arc::new(annotations), span: pattern.span, ..Note::default() });
         Ok(self.grammar.noted(note, id))
     }
 
@@ -246,7 +247,8 @@ impl<'a> Lowering<'a> {
                 (rule.name, rule.declared, rule.annotations) = (name, true, Arc::new(annotations));
             }
             (name, ..) => {
-                let note = self.grammar.add_note(Note { name, annotations: Arc::new(annotations), span });
+                let note =
+                    self.grammar.add_note(Note { name, annotations: Arc::new(annotations), span, ..Note::default() });
                 id = self.grammar.noted(note, id);
             }
         }

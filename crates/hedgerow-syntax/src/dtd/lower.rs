@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use hedgerow_datatypes::{Builtin, Datatype, Detached};
 use hedgerow_grammar::{
-    Annotations, ExprId, Grammar, Name, Note, NoteId, Occurs, Origin, Prefixes, Rule, RuleId, Span, identifier,
+    Annotations, ExprId, Grammar, Name, Note, NoteId, Occurs, Origin, Prefixes, Role, Rule, RuleId, Span, identifier,
 };
 use hedgerow_xml::XML;
 use hedgerow_xml::dtd::{
@@ -15,6 +15,8 @@ use rustc_hash::FxHashMap;
 
 use super::namespaces::{Bindings, Namespaces};
 use crate::text::dedent;
+
+const ANY: &str = "ANY";
 
 pub(super) fn span(place: Place) -> Span {
     Span::new(place.file, place.offset..place.offset)
@@ -118,7 +120,7 @@ impl<'a> Lowering<'a> {
         let child = self.child(0..self.namespaces.elements.len());
         let piece = self.grammar.choice([ExprId::TEXT, child]);
         let content = self.grammar.repeat(piece, Occurs::STAR);
-        let named = self.named("ANY", content);
+        let named = self.named(ANY, content);
         *self.any.entry(self.bindings).or_insert(named)
     }
 
@@ -130,7 +132,8 @@ impl<'a> Lowering<'a> {
                 .get(name)
                 .map(|entity| (commented(&entity.comments), span(entity.place)))
                 .unwrap_or_default();
-            self.grammar.add_note(Note { name: Some(identifier(name).into()), annotations, span })
+            let role = if name == ANY && span == Span::NONE { Role::Wildcard } else { Role::Pattern };
+            self.grammar.add_note(Note { name: Some(identifier(name).into()), annotations, span, role })
         });
         self.grammar.noted(note, inner)
     }

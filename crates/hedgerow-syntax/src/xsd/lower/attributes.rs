@@ -1,6 +1,6 @@
 //! Attribute uses, their groups and their wildcards.
 
-use hedgerow_grammar::{Annotations, Expr, ExprId, Has, Memo, Name, Span};
+use hedgerow_grammar::{Annotations, Expr, ExprId, Has, Memo, Name, Role, Span};
 use hedgerow_xml::{XML, XSI};
 use itertools::Itertools;
 
@@ -65,6 +65,15 @@ impl Lowering<'_> {
         *self.uses.entry(id).or_insert(attribute)
     }
 
+    /// A global attribute as any wildcard has it.
+    fn looked_up(&mut self, id: AttributeId) -> ExprId {
+        if let Some(&known) = self.global_attributes.get(&id) {
+            return known;
+        }
+        let attribute = self.attribute(id, None);
+        *self.global_attributes.entry(id).or_insert(attribute)
+    }
+
     /// An attribute as a use has it, or with none, as a wildcard does.
     fn attribute(&mut self, id: AttributeId, usage: Option<&AttributeUse>) -> ExprId {
         let declaration = &self.components.schema[id];
@@ -86,7 +95,7 @@ impl Lowering<'_> {
         notes.absorb(annotations(if borrows { &declaration.meta } else { meta }));
         let names = self.grammar.names(declaration.name.clone().into());
         let attribute = self.grammar.attribute(names, value);
-        let attribute = self.noted(meta, None, notes, attribute);
+        let attribute = self.noted(meta, notes, attribute);
         if is_required { attribute } else { self.grammar.optional(attribute) }
     }
 
@@ -103,7 +112,7 @@ impl Lowering<'_> {
         }
         let is_checked = |id: &AttributeId| *mode != ProcessContents::Skip && open.contains(&schema[*id].name);
         let globals = self.components.global_attributes().filter(is_checked).collect_vec();
-        let mut items = globals.iter().map(|&id| self.attribute(id, None)).collect_vec();
+        let mut items = globals.iter().map(|&id| self.looked_up(id)).collect_vec();
         if *mode != ProcessContents::Strict {
             items.push(
                 self.grammar.any_attributes(open.minus(&globals.iter().map(|&id| schema[id].name.clone()).collect())),
@@ -111,7 +120,8 @@ impl Lowering<'_> {
         }
         let mut list = self.grammar.seq(items);
         if globals.len() > 1 {
-            list = self.grammar.define(format!("{}.{}.attributes", scope_of(names), mode.name()), Span::NONE, list);
+            let name = format!("{}.{}.attributes", scope_of(names), mode.name());
+            list = self.grammar.define_as(Role::Wildcard, name, Span::NONE, list);
         }
         *self.attribute_wildcards.entry(key).or_insert(list)
     }

@@ -1,11 +1,11 @@
 //! Complex types and particles.
 
-use hedgerow_grammar::{ExprId, NameSet, Occurs, Span};
+use hedgerow_grammar::{ExprId, Name, NameSet, Occurs, Role, Span};
 use itertools::Itertools;
 
 use super::lowering::{Lowered, Lowering, annotations};
 use crate::xsd::components::Complex;
-use crate::xsd::model::{ComplexId, Compositor, GroupId, Item, Particle, Term, Type, Ways};
+use crate::xsd::model::{ComplexId, Compositor, GroupId, Item, Particle, Term, Type, Ways, XSD};
 use crate::xsd::options::ProcessContents;
 
 impl<'a> Lowering<'a> {
@@ -23,7 +23,8 @@ impl<'a> Lowering<'a> {
                 let any = self.wildcard(NameSet::any(), ProcessContents::Lax);
                 let children = self.grammar.repeat(any, Occurs::STAR);
                 let lowered = self.join(complex, ExprId::EMPTY, children);
-                Lowered { whole: self.grammar.define("anyType", Span::NONE, lowered.whole), ..lowered }
+                let role = Role::Type(Name::new(XSD, "anyType"), None);
+                Lowered { whole: self.grammar.define_as(role, "anyType", Span::NONE, lowered.whole), ..lowered }
             }
             _ => self.join(complex, ExprId::EMPTY, ExprId::EMPTY),
         };
@@ -73,7 +74,11 @@ impl<'a> Lowering<'a> {
         let children = self.grammar.seq([base.children, own]);
         let lowered = self.join(complex, list, children);
         // Where an extension only adds, it reads best as its base and the rest.
-        let only_adds = complex.attributes.wildcard.is_none() && inherited == base.list && !complex.is_mixed();
+        let of_base = self.components.complex(base_type);
+        let keeps_wildcard =
+            self.attribute_wildcard(&complex.attributes) == self.attribute_wildcard(&of_base.attributes);
+        let keeps_text = complex.is_mixed() == of_base.is_mixed() && (!complex.is_mixed() || own == ExprId::EMPTY);
+        let only_adds = inherited == base.list && keeps_wildcard && keeps_text;
         if only_adds { Lowered { whole: self.grammar.seq([base.whole, own_list, own]), ..lowered } } else { lowered }
     }
 
@@ -100,7 +105,7 @@ impl<'a> Lowering<'a> {
                     Compositor::Choice => self.grammar.choice(parts),
                     Compositor::All => self.grammar.interleave(parts),
                 };
-                self.noted(&particle.meta, None, annotations(&particle.meta), model)
+                self.noted(&particle.meta, annotations(&particle.meta), model)
             }
         };
         let repeated = self.grammar.repeat(term, particle.occurs);

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use hedgerow_datatypes::{Builtin, Datatype, Detached};
-use hedgerow_grammar::{Expr, ExprId, Name, NameSet, Rule, Span};
+use hedgerow_grammar::{Expr, ExprId, Name, NameSet, Role, Rule, Span};
 use hedgerow_xml::XSI;
 use itertools::Itertools;
 
@@ -45,8 +45,9 @@ impl Lowering<'_> {
             self.components.substitution_group(id).into_iter().map(|member| self.element(member)).collect_vec();
         let mut any = self.grammar.choice(members.iter().copied());
         if members.len() > 1 {
+            let role = Role::SubstitutesFor(head.name.clone());
             let suffix = if head.is_abstract { "" } else { ".group" };
-            any = self.grammar.define(format!("{}{suffix}", head.name.local), head.meta.span, any);
+            any = self.grammar.define_as(role, format!("{}{suffix}", head.name.local), head.meta.span, any);
         }
         *self.particles.entry(Item::Element(id)).or_insert(any)
     }
@@ -69,7 +70,7 @@ impl Lowering<'_> {
         members.push(self.grammar.element(rule));
         let mut any = self.grammar.choice(members);
         if !globals.is_empty() {
-            any = self.grammar.define(format!("{scope}.{}", mode.name()), Span::NONE, any);
+            any = self.grammar.define_as(Role::Wildcard, format!("{scope}.{}", mode.name()), Span::NONE, any);
         }
         *self.wildcards.entry(key).or_insert(any)
     }
@@ -144,6 +145,10 @@ impl Lowering<'_> {
 
     fn content(&mut self, declared: Declared) -> ExprId {
         let Declared { kind, blocked, .. } = declared;
+        if self.instances == Instances::Needed && !self.components.is_abstract(kind) {
+            let must_name_one = declared.undeclared == Some(ProcessContents::Strict);
+            return if must_name_one { ExprId::NOT_ALLOWED } else { self.instance(kind, declared) };
+        }
         let schema = self.components.schema;
         let names_builtins = self.instances == Instances::All
             || matches!(kind, Type::Any | Type::AnySimple | Type::Newer(Newer::AnyAtomic));
@@ -181,7 +186,7 @@ impl Lowering<'_> {
         let Some(name) = name.filter(|_| !others.is_empty() || (is_plain && kind.item().is_some())) else { return any };
         let suffix = if others.is_empty() { "content" } else { "or.derived" };
         let span = kind.item().map(|item| schema.meta(item).span).unwrap_or_default();
-        self.grammar.define(format!("{}.{suffix}", name.local), span, any)
+        self.grammar.define_as(Role::TypesFor(name.clone()), format!("{}.{suffix}", name.local), span, any)
     }
 
     /// The content of a declared element that has this type.

@@ -5,13 +5,15 @@ use std::rc::Rc;
 use std::sync::Arc;
 
 use hedgerow_conditions::{Mark, Marks};
-use hedgerow_grammar::{Annotations, ExprId, Grammar, Name, NameSet, NamesId, Note, OrderedSet, RuleId, Span, Values};
+use hedgerow_grammar::{
+    Annotations, ExprId, Grammar, Name, NameSet, NamesId, Note, OrderedSet, Role, RuleId, Span, Values,
+};
 use hedgerow_xml::{Node, XML};
 use rustc_hash::FxHashMap;
 
 use crate::text::dedent;
 use crate::xsd::components::{Components, Space};
-use crate::xsd::model::{AttributeGroupId, ElementId, Item, Meta, Term, Type, UseId, Ways};
+use crate::xsd::model::{AttributeGroupId, AttributeId, ElementId, Item, Meta, Term, Type, UseId, Ways};
 use crate::xsd::options::ProcessContents;
 
 /// Which uses of `xsi:type` and `xsi:nil` a grammar has.
@@ -19,6 +21,8 @@ use crate::xsd::options::ProcessContents;
 pub(in crate::xsd) enum Instances {
     /// None.
     Ignored,
+    /// `xsi:nil`, and `xsi:type` where an abstract type needs it.
+    Needed,
     /// Those that the verdict is about: a built-in type can be named only in place of `anyType` or `anySimpleType`.
     InVerdict,
     All,
@@ -73,6 +77,7 @@ pub(super) struct Lowering<'a> {
     pub spaces: FxHashMap<*const Space<'a>, (Rc<Space<'a>>, ExprId)>,
     pub types: FxHashMap<Type, Lowered>,
     pub uses: FxHashMap<UseId, ExprId>,
+    pub global_attributes: FxHashMap<AttributeId, ExprId>,
     pub attribute_groups: FxHashMap<AttributeGroupId, ExprId>,
     /// Groups, and global elements with their substitutes.
     pub particles: FxHashMap<Item, ExprId>,
@@ -136,6 +141,7 @@ impl<'a> Lowering<'a> {
             spaces: FxHashMap::default(),
             types: FxHashMap::default(),
             uses: FxHashMap::default(),
+            global_attributes: FxHashMap::default(),
             attribute_groups: FxHashMap::default(),
             particles: FxHashMap::default(),
             rules: FxHashMap::default(),
@@ -161,20 +167,32 @@ impl<'a> Lowering<'a> {
         result
     }
 
-    /// The expression at a construct's place, under a name and annotations.
-    pub fn noted(&mut self, meta: &Meta, name: Option<&Name>, annotations: Annotations, inner: ExprId) -> ExprId {
+    /// The expression at a construct's place, under annotations.
+    pub fn noted(&mut self, meta: &Meta, annotations: Annotations, inner: ExprId) -> ExprId {
         self.grammar.at(inner, meta.span);
-        if name.is_none() && annotations.is_empty() {
+        if annotations.is_empty() {
             return inner;
         }
-        let name = name.map(|name| name.local.clone());
-        let note = self.grammar.add_note(Note { name, annotations: Arc::new(annotations), span: meta.span });
+        let note =
+            self.grammar.add_note(Note { annotations: Arc::new(annotations), span: meta.span, ..Note::default() });
         self.grammar.noted(note, inner)
     }
 
     /// The expression under a component's name and documentation.
     pub fn defined(&mut self, item: Item, inner: ExprId) -> ExprId {
         let schema = self.components.schema;
-        self.noted(schema.meta(item), schema.name(item), annotations(schema.meta(item)), inner)
+        let meta = schema.meta(item);
+        let Some(name) = schema.name(item) else { return self.noted(meta, annotations(meta), inner) };
+        let role = match item {
+            Item::Complex(id) => Role::Type(name.clone(), schema.type_name(schema[id].base().0)),
+            Item::Simple(id) => {
+                Role::Type(name.clone(), schema[id].body.base().and_then(|base| schema.type_name(base)))
+            }
+            _ => Role::Pattern,
+        };
+        let annotations = Arc::new(annotations(meta));
+        let note = self.grammar.add_note(Note { name: Some(name.local.clone()), annotations, span: meta.span, role });
+        self.grammar.at(inner, meta.span);
+        self.grammar.noted(note, inner)
     }
 }

@@ -110,7 +110,7 @@ impl<'a> Lowering<'a> {
         for (facet, value) in listed.iter().filter(|(_, value)| may_split || strings.contains(&value.text(), &Detached))
         {
             let spellings = self.spellings(space, value);
-            values.push(self.noted(&facet.meta, None, annotations(&facet.meta), spellings));
+            values.push(self.noted(&facet.meta, annotations(&facet.meta), spellings));
         }
         let values = self.grammar.choice(values);
         if may_split { self.within_strings(values, open) } else { values }

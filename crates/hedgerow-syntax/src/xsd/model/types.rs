@@ -77,6 +77,11 @@ pub(in crate::xsd) enum SimpleBody {
 }
 
 impl SimpleBody {
+    /// The type that it restricts.
+    pub fn base(&self) -> Option<Type> {
+        if let SimpleBody::Restriction(base, _) = self { Some(*base) } else { None }
+    }
+
     /// The types that it is made from.
     pub fn types(&self) -> &[Type] {
         match self {
