@@ -52,7 +52,8 @@ impl Namer {
         Self { fold: Some(fold), ..Self::default() }
     }
 
-    fn take(&mut self, name: &str) -> bool {
+    /// Takes the name, and says whether it was free.
+    pub(crate) fn take(&mut self, name: &str) -> bool {
         self.taken.insert(self.fold.map_or_else(|| name.into(), |fold| fold(name)))
     }
 

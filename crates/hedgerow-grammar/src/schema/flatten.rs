@@ -3,7 +3,8 @@
 use std::borrow::Cow;
 use std::sync::Arc;
 
-use super::{Component, ComponentKind, Link, Module, Pattern, PatternKind, Schema, Visit};
+use super::shared::{Instance, Shared};
+use super::{Component, ComponentKind, Definition, Link, Module, Namespace, Pattern, PatternKind, Schema, Visit};
 use crate::{DEEPEST, Diagnostic, OrderedMap, Span};
 
 /// Modules that each use the next twice would double without end.
@@ -18,7 +19,14 @@ impl Schema {
         if first.links.is_empty() {
             return Ok(Cow::Borrowed(first));
         }
-        let body = Inliner { schema: self, constructs: 0 }.module(0, &None, 0)?;
+        let mut inliner = Inliner { schema: self, constructs: 0, shared: Shared::of(self) };
+        let mut body = inliner.module(&(0, None), 0)?;
+        if inliner.shared.is_needed() && !matches!(body.kind, PatternKind::Grammar(_)) {
+            let span = body.span;
+            let start = ComponentKind::Define(Definition { name: None, combine: None, body });
+            body = Pattern::new(PatternKind::Grammar(vec![Component::new(start, span)]), span);
+        }
+        inliner.resolve(Visit::Pattern(&mut body), 0)?;
         let prefixes = self.modules.iter().enumerate().flat_map(|(index, module)| {
             module.prefixes.iter().filter(move |(_, namespace)| index == 0 || namespace.is_some()).cloned()
         });
@@ -35,47 +43,84 @@ impl Schema {
 struct Inliner<'a> {
     schema: &'a Schema,
     constructs: usize,
+    shared: Shared,
 }
 
 impl Inliner<'_> {
-    fn module(&mut self, index: usize, inherit: &super::Namespace, depth: usize) -> Result<Pattern, Diagnostic> {
-        let mut body = self.schema.modules[index].body.clone();
-        self.inline(Visit::Pattern(&mut body), index, inherit, depth)?;
+    fn count(&mut self, span: Span, depth: usize) -> Result<(), Diagnostic> {
+        self.constructs += 1;
+        let problem = match () {
+            _ if self.constructs > MOST_CONSTRUCTS => format!("expand past the limit of {MOST_CONSTRUCTS} constructs"),
+            _ if depth > DEEPEST => format!("nest deeper than the limit of {DEEPEST}"),
+            _ => return Ok(()),
+        };
+        Err(Diagnostic::new(span, format!("the modules {problem}")))
+    }
+
+    /// The pattern of a module with what it includes. Each external reference that is left has the number of its module
+    /// for an address.
+    fn module(&mut self, (index, inherit): &Instance, depth: usize) -> Result<Pattern, Diagnostic> {
+        let module = &self.schema.modules[*index];
+        let mut body = module.body.clone();
+        self.include(Visit::Pattern(&mut body), module, inherit, depth)?;
+        if *index > 0 {
+            body.annotations_mut().comments.splice(0..0, module.header.iter().cloned());
+        }
         Ok(body)
     }
 
-    fn inline(
+    fn include(
         &mut self,
         mut visit: Visit<'_>,
-        index: usize,
-        inherit: &super::Namespace,
+        module: &Module,
+        inherit: &Namespace,
         depth: usize,
     ) -> Result<(), Diagnostic> {
         let span = visit.parts().0;
-        self.constructs += 1;
-        if self.constructs > MOST_CONSTRUCTS {
-            return Err(Diagnostic::new(
-                span,
-                format!("the modules expand past the limit of {MOST_CONSTRUCTS} constructs"),
-            ));
-        }
-        if depth > DEEPEST {
-            return Err(Diagnostic::new(span, format!("the modules nest deeper than the limit of {DEEPEST}")));
-        }
+        self.count(span, depth)?;
         if let Some(namespace @ None) = visit.namespace() {
             namespace.clone_from(inherit);
         }
-        visit.children().into_iter().try_for_each(|child| self.inline(child, index, inherit, depth + 1))?;
-        let Some(Link { href, inherit }) = visit.link().cloned() else { return Ok(()) };
-        let target = self.schema.modules[index].links[&href];
-        let mut body = self.module(target, &inherit, depth + 1)?;
-        body.annotations_mut().comments.splice(0..0, self.schema.modules[target].header.iter().cloned());
+        visit.children().into_iter().try_for_each(|child| self.include(child, module, inherit, depth + 1))?;
         match visit {
-            Visit::Pattern(pattern) => *pattern = body.annotated(pattern.take_annotations()),
+            Visit::Pattern(Pattern { kind: PatternKind::External(link), .. }) => {
+                link.href = module.links[&link.href].to_string();
+            }
             Visit::Component(Component { kind, .. }) => {
-                if let ComponentKind::Include(_, overriding) = kind {
-                    *kind = ComponentKind::Div(included(body, std::mem::take(overriding), &href, span)?);
+                if let ComponentKind::Include(Link { href, inherit }, overriding) = kind {
+                    let body = self.module(&(module.links[&*href], inherit.clone()), depth + 1)?;
+                    *kind = ComponentKind::Div(included(body, std::mem::take(overriding), href, span)?);
                 }
+            }
+            _ => {}
+        }
+        Ok(())
+    }
+
+    /// Puts its pattern, or a reference to that, in the place of each external reference.
+    fn resolve(&mut self, mut visit: Visit<'_>, depth: usize) -> Result<(), Diagnostic> {
+        if depth > DEEPEST {
+            return self.count(visit.parts().0, depth);
+        }
+        let is_grammar = matches!(visit, Visit::Pattern(Pattern { kind: PatternKind::Grammar(_), .. }));
+        if is_grammar {
+            self.shared.enter();
+        }
+        visit.children().into_iter().try_for_each(|child| self.resolve(child, depth + 1))?;
+        let Visit::Pattern(pattern) = visit else { return Ok(()) };
+        match &mut pattern.kind {
+            PatternKind::Grammar(members) => members.extend(self.shared.leave()),
+            PatternKind::External(link) => {
+                let instance = (link.href.parse().unwrap_or_default(), link.inherit.clone());
+                let body = match self.shared.reference(&instance) {
+                    Some(name) => Pattern::new(PatternKind::Ref(name), pattern.span),
+                    None => {
+                        let mut body = self.module(&instance, depth + 1)?;
+                        self.resolve(Visit::Pattern(&mut body), depth + 1)?;
+                        self.shared.define(instance, body)
+                    }
+                };
+                *pattern = body.annotated(pattern.take_annotations());
             }
             _ => {}
         }

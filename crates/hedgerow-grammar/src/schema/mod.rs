@@ -1,6 +1,7 @@
 //! A schema as its author wrote it, in the shape of RELAX NG with counters added.
 
 mod flatten;
+mod shared;
 
 use std::sync::Arc;
 
@@ -45,6 +46,8 @@ pub struct Module {
     pub body: Pattern,
     /// The module that each `href` leads to.
     pub links: OrderedMap<String, usize>,
+    /// The module that each of its external references leads to, and the stem of that module's file.
+    pub externals: Vec<(usize, String)>,
 }
 
 impl Module {
@@ -57,6 +60,7 @@ impl Module {
             libraries: Vec::new(),
             body,
             links: OrderedMap::default(),
+            externals: Vec::new(),
         }
     }
 }

@@ -155,12 +155,13 @@ fn read_module(
     let mut links = Vec::new();
     Visit::Pattern(&mut module.body).walk(&mut |visit| {
         let span = visit.parts().0;
-        links.extend(visit.link().map(|link| (link.href.clone(), span)));
+        let is_external = matches!(visit, Visit::Pattern(_));
+        links.extend(visit.link().map(|link| (link.href.clone(), span, is_external)));
     });
     let index = modules.len();
     modules.push(module);
     open.push(file);
-    for (href, span) in links {
+    for (href, span, is_external) in links {
         if href.contains('#') {
             return Err(Diagnostic::new(span, "a reference to a module cannot have a fragment"));
         }
@@ -177,6 +178,8 @@ fn read_module(
             .into_iter()
             .find(|own| extension.eq_ignore_ascii_case(own.signature().name));
         let linked = read_module(files, target, own.unwrap_or(syntax), modules, open)?;
+        let stem = files.path(target).file_stem().unwrap_or_default().to_string_lossy();
+        modules[index].externals.extend(is_external.then(|| (linked, stem.into())));
         modules[index].links.insert(href, linked);
     }
     open.pop();
