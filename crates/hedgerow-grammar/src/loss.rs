@@ -46,6 +46,8 @@ loss_kinds! {
     Namespace "namespace",
     /// An assertion of XSD 1.1 says more than a grammar can.
     Assertion "assertion",
+    /// A plain schema leaves out the types that an element can name with `xsi:type`.
+    XsiType "xsi-type",
 }
 
 impl std::fmt::Display for LossKind {

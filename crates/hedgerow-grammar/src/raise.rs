@@ -36,7 +36,7 @@ struct Raiser<'a> {
     names: FxHashMap<ExprId, Arc<str>>,
 }
 
-/// The grammar as one module.
+/// The grammar as one module. Each definition has the place of its source.
 pub fn raise(grammar: &Grammar, style: Style) -> Module {
     let usage = Usage::of(grammar);
     let mut selection = Selection {
@@ -55,11 +55,14 @@ pub fn raise(grammar: &Grammar, style: Style) -> Module {
 
     let mut whole = grammar.origin.annotations.clone();
     let (header, loose) = (std::mem::take(&mut whole.comments), std::mem::take(&mut whole.following));
-    let define = |name, body| Component::from(ComponentKind::Define(Definition { name, combine: None, body }));
+    let define =
+        |name, body, span| Component::new(ComponentKind::Define(Definition { name, combine: None, body }), span);
     let mut components = loose.into_iter().map(|element| ComponentKind::Annotation(element).into()).collect_vec();
-    components
-        .push(define(None, raiser.pattern(grammar.start)).annotated(Annotations { trailing: Vec::new(), ..whole }));
-    for (_, id) in order.into_iter().sorted_by_key(|&(span, id)| (span, raiser.names[&id].clone())) {
+    components.push(
+        define(None, raiser.pattern(grammar.start), Span::NONE)
+            .annotated(Annotations { trailing: Vec::new(), ..whole }),
+    );
+    for (span, id) in order.into_iter().sorted_by_key(|&(span, id)| (span, raiser.names[&id].clone())) {
         let mut body = raiser.inline(id);
         let annotations = match grammar[id] {
             Expr::Noted(note, inner) if grammar[note].name.is_some() => {
@@ -70,10 +73,13 @@ pub fn raise(grammar: &Grammar, style: Style) -> Module {
             _ => Annotations::default(),
         };
         // Nothing may follow a definition but another member of the grammar.
-        let following =
-            annotations.following.iter().map(|element| ComponentKind::Annotation(element.clone()).into()).collect_vec();
+        let following = annotations
+            .following
+            .iter()
+            .map(|element| Component::new(ComponentKind::Annotation(element.clone()), span))
+            .collect_vec();
         components.push(
-            define(Some(raiser.names[&id].clone()), body)
+            define(Some(raiser.names[&id].clone()), body, span)
                 .annotated(Annotations { following: Vec::new(), ..annotations }),
         );
         components.extend(following);

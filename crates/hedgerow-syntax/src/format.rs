@@ -134,6 +134,11 @@ pub trait Written: Any + Send + Sync {
         None
     }
 
+    /// If elements can name their type, the grammar in which they do so only where they must. It is not yet reduced.
+    fn plain_grammar(&self) -> Option<Grammar> {
+        None
+    }
+
     /// If it knows names by their spelling, the grammar that does so, with the roots of `meaning`. It is not yet reduced.
     fn grammar_as_spelled(&self, _meaning: &Grammar) -> Option<Grammar> {
         None

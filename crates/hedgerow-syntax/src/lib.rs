@@ -10,6 +10,7 @@ mod files;
 mod fitting;
 mod format;
 mod module_names;
+mod modules;
 mod relaxng;
 mod rtg;
 pub mod schematron;
@@ -23,6 +24,7 @@ pub use files::{
     Access, Entities, Files, LARGEST_FILE, MOST_FILES, Mark, Resolver, Signature, path_of_url, way_between,
 };
 pub use format::{Assumption, Draft, Edit, Edited, Format, Read, ReadOptions, Rewrites, Unfit, Written};
+pub use modules::Modules;
 pub use settings::Settings;
 pub use table::{DtdOptions, ProcessContents, Syntax, XsdOptions};
 pub use target::{OutputFile, Target};

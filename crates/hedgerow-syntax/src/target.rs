@@ -3,6 +3,7 @@
 use hedgerow_grammar::{Namer, Style};
 use hedgerow_xml::Layout;
 
+use crate::modules::Modules;
 use crate::settings::Settings;
 
 /// How to write a schema.
@@ -16,6 +17,8 @@ pub struct Target {
     pub layout: Layout,
     /// Whether modules become one file.
     pub flatten: bool,
+    /// The modules that a fitted grammar is divided into.
+    pub modules: Modules,
     /// Whether every element and every content model gets a definition.
     pub is_nf1: bool,
     /// Whether to add as few definitions as possible.
@@ -37,10 +40,22 @@ pub struct OutputFile {
 
 impl Target {
     /// Names the files beside the main one. Some file systems ignore case, so the names differ by more.
-    pub(crate) fn file_namer(&self) -> Namer {
+    fn file_namer(&self) -> Namer {
         let mut namer = Namer::folding(str::to_lowercase);
         namer.claim_file(self.stem());
         namer
+    }
+
+    /// The names of the main file and of further ones with these stems.
+    pub(crate) fn file_names(&self, stems: impl IntoIterator<Item = impl AsRef<str>>, extension: &str) -> Vec<String> {
+        let mut namer = self.file_namer();
+        let further = stems.into_iter().map(|stem| format!("{}.{extension}", namer.claim_file(stem.as_ref())));
+        [self.file_name.clone()].into_iter().chain(further).collect()
+    }
+
+    /// Whether a definition may be added only to make the text shorter.
+    pub(crate) fn adds_definitions(&self) -> bool {
+        !(self.is_nf1 || self.is_simplified)
     }
 
     pub(crate) fn stem(&self) -> &str {
@@ -53,7 +68,7 @@ impl Target {
 
     /// What gets a definition of its own, in a syntax that leaves the choice.
     pub(crate) fn style(&self) -> Style {
-        let base = if self.is_nf1 || self.is_simplified { Style::LEAN } else { Style::READABLE };
+        let base = if self.adds_definitions() { Style::READABLE } else { Style::LEAN };
         Style { every_element: self.is_nf1, ..base }
     }
 }

@@ -1,5 +1,8 @@
-//! What a schema has lost before any step: the namespaces that it leaves open, of which its grammar has only one.
+//! What a schema has lost before any step: the namespaces that it leaves open, of which its grammar has only one, and
+//! the types that a plain grammar leaves out.
 
+use hedgerow_analysis::compare::Search;
+use hedgerow_analysis::generate::{Generator, Spelling};
 use hedgerow_analysis::validate::Validator;
 use hedgerow_grammar::{Grammar, Span};
 use hedgerow_rewrite::{Loss, Proof};
@@ -10,11 +13,34 @@ use crate::{Direction, Error, LossKind, Schema};
 pub(crate) struct Assumed<'a> {
     losses: Vec<Loss>,
     /// What the source really accepts, if one grammar says so.
-    as_spelled: Option<&'a Grammar>,
+    whole: Option<&'a Grammar>,
 }
 
-fn losses(schema: &Schema) -> impl Iterator<Item = Loss> {
-    schema.assumptions().iter().cloned().map(|assumption| Loss {
+/// One loss for all that the plain grammar lacks, unless it is proved to lack nothing.
+fn unnamed_types(whole: &Grammar, plain: &Grammar) -> Option<Loss> {
+    let findings = Search::new(whole, plain).hasty().documents(1);
+    if findings.is_included() {
+        return None;
+    }
+    let first = findings.counterexamples.into_iter().next();
+    let element = first.as_ref().and_then(|first| first.element.clone());
+    let tree = first.and_then(|first| Generator::root(first.pieces));
+    let witness = tree.map(|tree| Spelling::new(&[whole]).compact(&tree));
+    let witness = witness.filter(|witness| Validator::new(whole).accepts(witness, false));
+    Some(Loss {
+        kind: LossKind::XsiType,
+        direction: Direction::Narrower,
+        element: None,
+        span: element.map_or(Span::NONE, |(_, rule)| whole[rule].span),
+        message: "an element can now name its type with `xsi:type` only where its own is abstract".into(),
+        is_confirmed: witness.is_some(),
+        witness,
+    })
+}
+
+fn losses(schema: &Schema, is_plain: bool) -> impl Iterator<Item = Loss> {
+    let both = is_plain.then(|| schema.grammar().ok().zip(schema.plain_grammar())).flatten();
+    let namespaces = schema.assumptions().iter().cloned().map(|assumption| Loss {
         kind: LossKind::Namespace,
         direction: Direction::Narrower,
         element: Some(assumption.element),
@@ -22,22 +48,23 @@ fn losses(schema: &Schema) -> impl Iterator<Item = Loss> {
         message: assumption.message,
         is_confirmed: assumption.witness.is_some(),
         witness: assumption.witness,
-    })
+    });
+    namespaces.chain(both.and_then(|(whole, plain)| unnamed_types(whole, plain)))
 }
 
 impl<'a> Assumed<'a> {
-    pub fn of(schema: &'a Schema) -> Result<Self, Error> {
-        let losses: Vec<_> = losses(schema).collect();
-        let as_spelled = (!losses.is_empty()).then(|| schema.grammar_as_spelled()).transpose()?;
-        Ok(Self { losses, as_spelled })
+    pub fn of(schema: &'a Schema, is_plain: bool) -> Result<Self, Error> {
+        let losses: Vec<_> = losses(schema, is_plain).collect();
+        let whole = (!losses.is_empty()).then(|| schema.grammar_as_spelled()).transpose()?;
+        Ok(Self { losses, whole })
     }
 
     /// Adds an operand of a set operation, whose files are numbered from `first_file`. What shows a loss of the operand
     /// need not show one of the result.
-    pub fn with_operand(mut self, schema: &Schema, first_file: u32, direction: Direction) -> Self {
-        self.losses.extend(losses(schema).map(|loss| Loss {
+    pub fn with_operand(mut self, schema: &Schema, is_plain: bool, first_file: u32, direction: Direction) -> Self {
+        self.losses.extend(losses(schema, is_plain).map(|loss| Loss {
             direction,
-            span: Span { file: loss.span.file + first_file, ..loss.span },
+            span: Span { file: loss.span.file.saturating_add(first_file), ..loss.span },
             witness: None,
             is_confirmed: false,
             ..loss
@@ -50,7 +77,7 @@ impl<'a> Assumed<'a> {
         if self.losses.is_empty() {
             return proof;
         }
-        let mut source = self.as_spelled.map(Validator::new);
+        let mut source = self.whole.map(Validator::new);
         for loss in proof.losses.iter_mut().filter(|loss| loss.direction == Direction::Wider) {
             let may_be_valid =
                 |witness: &mut String| source.as_mut().is_none_or(|source| source.accepts(witness, false));

@@ -6,7 +6,7 @@ use std::sync::Arc;
 use hedgerow_grammar::{ExprId, Grammar, Sources, stack};
 use hedgerow_rewrite::{Cause, Effort, Proof, Rewriting, prove, prove_conditioned, prove_whole};
 use hedgerow_syntax::schematron::{Companion, DROPPED_RULES, gathered};
-use hedgerow_syntax::{Edit, Format, Rewrites, Target, Unfit, way_between};
+use hedgerow_syntax::{Edit, Format, Modules, Rewrites, Target, Unfit, way_between};
 use itertools::Itertools;
 
 use crate::assumed::Assumed;
@@ -63,6 +63,9 @@ impl Job {
                 return Ok(None);
             }
         }
+        if self.options.plain && schema.plain_grammar().is_some() {
+            edited.notes.push("an XSD that stays an XSD keeps its types, so it is no plainer".into());
+        }
         let files = published(edited.files);
         let meant = edited.grammar.as_ref().or(source);
         let proof = proof.and(self.read_back(&files, rules.as_ref(), meant)?);
@@ -114,7 +117,12 @@ impl Job {
     /// The grammar of the schema that is to be rewritten and fitted.
     pub fn source<'a>(&self, schema: &'a Schema) -> Result<&'a Grammar, Error> {
         let keeps_spelling = schema.written.as_deref().is_some_and(|written| self.format.keeps_spelling_of(written));
-        if keeps_spelling { schema.grammar_as_spelled() } else { schema.grammar() }
+        if keeps_spelling { schema.grammar_as_spelled() } else { self.meaning(schema) }
+    }
+
+    /// As much of the schema's meaning as is asked for.
+    pub fn meaning<'a>(&self, schema: &'a Schema) -> Result<&'a Grammar, Error> {
+        self.options.plain.then(|| schema.plain_grammar()).flatten().map_or_else(|| schema.grammar(), Ok)
     }
 
     fn way_to(&self, sources: &Sources) -> String {
@@ -133,7 +141,9 @@ impl Job {
         mut work: Rewriting,
         sources: &Arc<Sources>,
     ) -> Result<Output, Error> {
-        let target = Target { way_to_source: self.way_to(sources), ..self.target.clone() };
+        let is_divided = self.options.modules && !self.options.flatten;
+        let modules = if is_divided { Modules::of(sources, &source.origin.idle_files) } else { Modules::default() };
+        let target = Target { way_to_source: self.way_to(sources), modules, ..self.target.clone() };
         work.notes.extend(Arc::clone(&work.grammar.origin).unmodelled.iter().cloned());
         let draft = self.format.fit(&mut work, &target).map_err(|unfit| match unfit {
             Unfit::Exhausted(exhausted) => Error::exhausted(exhausted),
@@ -221,7 +231,8 @@ impl Job {
             return Ok(self.of_sources(output, &[schema]));
         }
         let source = self.source(schema)?;
-        let assumed = if source.origin.is_as_spelled { Assumed::default() } else { Assumed::of(schema)? };
+        let assumed =
+            if source.origin.is_as_spelled { Assumed::default() } else { Assumed::of(schema, self.options.plain)? };
         let output = self.fitted(source, assumed, rewritten(source), &schema.sources)?;
         Ok(self.of_sources(output, &[schema]))
     }

@@ -61,6 +61,7 @@ pub struct Schema {
     grammar: Result<Grammar, Error>,
     for_validation: OnceLock<Option<Grammar>>,
     as_spelled: OnceLock<Option<Grammar>>,
+    plain: OnceLock<Option<Grammar>>,
     assumptions: OnceLock<Vec<Assumption>>,
     /// How many rules were unreachable or impossible.
     pub(crate) pruned: usize,
@@ -194,6 +195,7 @@ impl Schema {
             grammar: read.grammar.map_err(error),
             for_validation: OnceLock::new(),
             as_spelled: OnceLock::new(),
+            plain: OnceLock::new(),
             assumptions: OnceLock::new(),
             pruned,
             files,
@@ -233,13 +235,22 @@ impl Schema {
 
     /// The grammar that documents are held against. It is made on first use, since few commands need it.
     pub(crate) fn grammar_for_validation(&self) -> Result<&Grammar, Error> {
-        let make = || {
-            let mut grammar = self.written.as_ref()?.grammar_for_validation()?;
+        let known = self.for_validation.get_or_init(|| self.other_grammar(|written| written.grammar_for_validation()));
+        known.as_ref().map_or_else(|| self.grammar_as_spelled(), Ok)
+    }
+
+    /// The grammar without the `xsi:type` alternatives that no abstract type needs, if its syntax has such.
+    pub(crate) fn plain_grammar(&self) -> Option<&Grammar> {
+        self.plain.get_or_init(|| self.other_grammar(|written| written.plain_grammar())).as_ref()
+    }
+
+    fn other_grammar(&self, make: fn(&dyn Written) -> Option<Grammar>) -> Option<Grammar> {
+        deep(|| {
+            let mut grammar = make(self.written.as_deref()?)?;
             choose_roots(&mut grammar, &self.roots).ok()?;
             hedgerow_rewrite::prune(&mut grammar);
             Some(grammar)
-        };
-        self.for_validation.get_or_init(|| deep(make)).as_ref().map_or_else(|| self.grammar_as_spelled(), Ok)
+        })
     }
 
     /// The grammar that knows names by their spelling, if the schema does so. Otherwise, its meaning.

@@ -3,7 +3,7 @@
 use std::num::NonZeroUsize;
 use std::path::{Path, PathBuf};
 
-use hedgerow_syntax::{DtdOptions, ReadOptions, Settings, Target, XsdOptions};
+use hedgerow_syntax::{DtdOptions, Modules, ReadOptions, Settings, Target, XsdOptions};
 use hedgerow_xml::{Encoding, Layout, XML, XMLNS, is_nc_name};
 use itertools::Itertools;
 
@@ -78,6 +78,11 @@ pub struct OutputOptions {
     pub folder: Option<PathBuf>,
     /// Whether to put modules into one file. An XSD still has one file for each namespace.
     pub flatten: bool,
+    /// Whether each module of the source gives a file of its own, also in another family of syntaxes. It is ignored
+    /// with `flatten`.
+    pub modules: bool,
+    /// Whether to leave out an XSD's `xsi:type` alternatives that no abstract type needs. That is one `xsi-type` loss.
+    pub plain: bool,
     /// The name of a file of Schematron rules, in XPath 1.0, for what an XSD 1.0 or a DTD cannot say. The verdict is then
     /// about the two together. See [`Output::schematron`](crate::Output::schematron).
     pub schematron: Option<String>,
@@ -113,6 +118,8 @@ impl From<Syntax> for OutputOptions {
             file_name: format!("schema.{}", syntax.extension()),
             folder: None,
             flatten: false,
+            modules: false,
+            plain: false,
             schematron: None,
             embedded_schematron: None,
             indent,
@@ -142,6 +149,7 @@ impl OutputOptions {
             way_to_source: String::new(),
             layout: Layout { indent: self.indent.min(16), width: self.width },
             flatten: self.flatten,
+            modules: Modules::default(),
             is_nf1: false,
             is_simplified: false,
             has_rules: self.schematron.is_some(),

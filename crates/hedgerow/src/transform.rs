@@ -77,6 +77,7 @@ impl Schema {
         let (first, before) = (first?, before?);
         // Further rounds read the result, which is in its folder already.
         job.options.folder = None;
+        job.options.plain = false;
         // Rules are about the types of the first result, which further rounds could merge.
         let rounds = if job.options.schematron.is_some() { 0 } else { MOST_ROUNDS };
         let (files, after) = deep(|| {
@@ -141,12 +142,13 @@ impl Schema {
         job: &Job,
     ) -> Result<Output, Error> {
         deep(|| {
-            let mut grammar = self.grammar()?.clone();
+            let mut grammar = job.meaning(self)?.clone();
             let mut sources = Sources::clone(&self.sources);
             let first_file = sources.files.len() as u32;
-            let start = grammar.import(other.grammar()?, first_file);
-            let assumed = Assumed::default().with_operand(self, 0, Direction::Narrower);
-            let assumed = assumed.with_operand(other, first_file, narrower_other);
+            let theirs = job.meaning(other)?;
+            let start = grammar.import(theirs, first_file)[theirs.start.index()];
+            let assumed = Assumed::default().with_operand(self, job.options.plain, 0, Direction::Narrower);
+            let assumed = assumed.with_operand(other, job.options.plain, first_file, narrower_other);
             sources.files.extend(other.sources.files.iter().cloned());
             let are_references_plain = operation(&mut grammar, start).map_err(Error::exhausted)?;
             hedgerow_rewrite::merge_twins(&mut grammar);

@@ -43,7 +43,7 @@ pub struct Learned {
 /// Conditions in the dialect for the rules of `result`, which was fitted from `source`.
 pub fn learn(source: &Grammar, result: &Grammar, variants: &Variants, dialect: Dialect) -> Learned {
     let mut grammar = result.clone();
-    let source = grammar.import(source, 0);
+    let source = grammar.import(source, 0)[source.start.index()];
     let sites = sites::sites(&mut grammar, source, variants);
     let memo = &mut Memo::default();
     let selectors: OrderedMap<RuleId, &Condition> =

@@ -8,8 +8,9 @@ use super::{Expr, ExprId, Grammar, NamesId, Note, NoteId, Rule, RuleId};
 use crate::Span;
 
 impl Grammar {
-    /// Adds all of another grammar, whose files are numbered from `first_file` here, and gives its start.
-    pub fn import(&mut self, other: &Grammar, first_file: u32) -> ExprId {
+    /// Adds all of another grammar, whose files are numbered from `first_file` here, and gives the copy of each
+    /// expression.
+    pub fn import(&mut self, other: &Grammar, first_file: u32) -> Vec<ExprId> {
         let shift = |span: Span| Span { file: span.file.saturating_add(first_file), ..span };
         let (first_rule, first_note) = (self.rules.len() as u32, self.notes.len() as u32);
         let names: Vec<NamesId> = other.name_sets().map(|set| self.names(set.clone())).collect();
@@ -39,9 +40,10 @@ impl Grammar {
             .unknown_datatypes
             .extend(other.origin.unknown_datatypes.iter().map(|(span, name)| (shift(*span), name.clone())));
         origin.unchecked.extend(other.origin.unchecked.iter().map(|(span, what)| (shift(*span), what.clone())));
+        origin.idle_files.extend(other.origin.idle_files.iter().map(|file| file + first_file));
         origin.keys = Arc::default();
         origin.outline = None;
         origin.is_xsd |= other.origin.is_xsd;
-        copies[other.start.index()]
+        copies
     }
 }

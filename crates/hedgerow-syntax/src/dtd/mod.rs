@@ -5,6 +5,7 @@
 
 mod declarations;
 mod expansion;
+mod files;
 mod fit;
 mod lower;
 mod namespaces;
@@ -25,6 +26,7 @@ use hedgerow_grammar::{Diagnostic, Grammar, Origin, RuleId, Span, Style};
 use hedgerow_rewrite::Rewriting;
 use hedgerow_xml::dtd;
 use itertools::Itertools;
+use rustc_hash::FxHashSet;
 
 pub use options::DtdOptions;
 
@@ -62,6 +64,7 @@ impl Format for Dtd {
             prefixes: namespaces.bindings(),
             fixes_prefixes: true,
             outline: Some(Arc::new((&dtd).into())),
+            idle_files: idle_files(&dtd, &namespaces, files.sources.files.len()),
             entities: dtd.entities.clone(),
             notations: dtd.notations.clone(),
             unmodelled: Vec::from_iter(namespaces.always_in_a_namespace().map(|element| {
@@ -81,14 +84,15 @@ impl Format for Dtd {
     }
 
     fn fit(&self, work: &mut Rewriting, target: &Target) -> Result<Draft, Unfit> {
-        let shapes = fit::fit(work, target.has_rules)?;
+        let mut shapes = fit::fit(work, target.has_rules)?;
         if !work.grammar.origin.is_as_spelled {
             prefixes::choose_prefixes(&mut work.grammar);
             prefixes::suspect_default(work);
         }
-        let fitted = work.grammar.clone();
+        let mut fitted = work.grammar.clone();
+        crate::fitting::share_in_shapes(&mut fitted, shapes.values_mut(), target);
         let target = target.clone();
-        Ok(Draft::new(move || vec![target.main_file(print::print(&fitted, &shapes, &target))]))
+        Ok(Draft::new(move || print::print(&fitted, &shapes, &target)))
     }
 
     fn takes_rules(&self) -> bool {
@@ -112,6 +116,16 @@ impl Written for Declared {
     fn assumptions<'a>(&self, meaning: &Grammar, spelled: &dyn Fn() -> &'a Grammar) -> Vec<Assumption> {
         self.open.iter().filter_map(|open| open.assumption(spelled(), meaning)).collect()
     }
+}
+
+/// The files that declare no element, no attribute and no parameter entity.
+fn idle_files(dtd: &dtd::Dtd, namespaces: &Namespaces<'_>, count: usize) -> Vec<u32> {
+    let of_elements = namespaces.elements.iter().flat_map(|element| {
+        element.written.binding_attributes().into_iter().map(|one| one.place).chain([element.written.place])
+    });
+    let places = of_elements.chain(dtd.parameters.values().map(|entity| entity.place));
+    let declaring: FxHashSet<u32> = places.map(|place| place.file).collect();
+    (0..count as u32).filter(|file| !declaring.contains(file)).collect()
 }
 
 /// A warning for each, at its first use.

@@ -11,9 +11,11 @@ use itertools::Itertools;
 use rustc_hash::FxHashMap;
 
 use super::expansion::Expansion;
+use super::files::Texts;
 use super::values::{Spelled, spelled};
 use crate::files::join;
-use crate::target::Target;
+use crate::modules::Modules;
+use crate::target::{OutputFile, Target};
 use crate::text::padded;
 
 /// What a parameter entity stands for.
@@ -33,16 +35,17 @@ struct Printer<'a> {
     values: Values,
     namer: Namer,
     expansion: Expansion,
-    entities: FxHashMap<Entity, Arc<str>>,
+    modules: &'a Modules,
+    /// The reference to each, and its module.
+    entities: FxHashMap<Entity, (Arc<str>, usize)>,
     /// The values that stay notations.
     notations: Vec<ExprId>,
     /// The entities that hold namespace declarations, by their text.
     declarations: FxHashMap<Vec<String>, Arc<str>>,
-    out: String,
+    out: Texts,
 }
 
-pub(super) fn print(grammar: &Grammar, shapes: &OrderedMap<RuleId, Shape>, target: &Target) -> String {
-    let out = "<?xml version=\"1.0\" encoding=\"UTF-8\"?>\n".into();
+pub(super) fn print(grammar: &Grammar, shapes: &OrderedMap<RuleId, Shape>, target: &Target) -> Vec<OutputFile> {
     let mut printer = Printer {
         grammar,
         usage: Usage::of(grammar),
@@ -53,14 +56,16 @@ pub(super) fn print(grammar: &Grammar, shapes: &OrderedMap<RuleId, Shape>, targe
         entities: FxHashMap::default(),
         notations: valid_notations(grammar, shapes),
         declarations: FxHashMap::default(),
-        out,
+        modules: &target.modules,
+        out: Texts::new(target),
     };
-    printer.remarks(&grammar.origin.annotations);
+    printer.out.add(0, &remarks(&grammar.origin.annotations));
     printer.entities_and_notations(&target.way_to_source);
-    for (&rule, shape) in shapes {
+    for (&rule, shape) in shapes.iter().sorted_by_key(|entry| target.modules.at(grammar[*entry.0].span)) {
+        printer.out.current = target.modules.at(grammar[rule].span);
         grammar.label(rule).listed().for_each(|name| printer.element(rule, name, *shape, shapes.len()));
     }
-    printer.out
+    printer.out.into_files(&mut printer.namer, target)
 }
 
 /// The source's `NOTATION` values that XML allows wherever they stand now: declared, alone in an element, and that not empty.
@@ -114,17 +119,13 @@ fn external(id: &ExternalId) -> String {
     format!("{} {quoted}", if id.public.is_some() { "PUBLIC" } else { "SYSTEM" })
 }
 
-impl Printer<'_> {
-    fn remarks(&mut self, annotations: &Annotations) {
-        let documentation = annotations
-            .documentation()
-            .map(|element| crate::text::dedent(&element.text()))
-            .filter(|text| !text.is_empty());
-        self.out.extend(
-            annotations.comments.iter().cloned().chain(documentation).map(|text| comment(&padded(&text)) + "\n"),
-        );
-    }
+fn remarks(annotations: &Annotations) -> String {
+    let documentation = annotations.documentation().map(|element| crate::text::dedent(&element.text()));
+    let texts = annotations.comments.iter().cloned().chain(documentation.filter(|text| !text.is_empty()));
+    texts.map(|text| comment(&padded(&text)) + "\n").collect()
+}
 
+impl Printer<'_> {
     fn entities_and_notations(&mut self, way_to_source: &str) {
         let origin = &self.grammar.origin;
         // No document that keeps to Namespaces in XML can use a name with a colon.
@@ -136,7 +137,7 @@ impl Printer<'_> {
             }
         }
         let notations = notations.iter().filter(|(name, _)| !name.contains(':'));
-        self.out.extend(notations.map(|(name, id)| format!("<!NOTATION {name} {}>\n", external(id))));
+        notations.for_each(|(name, id)| self.out.add(0, &format!("<!NOTATION {name} {}>\n", external(id))));
         for (name, entity) in entities {
             let mut replacement = entity.replacement.clone();
             replacement.system_mut().into_iter().for_each(|system| *system = join(way_to_source, system));
@@ -155,7 +156,7 @@ impl Printer<'_> {
                     format!("\"{}\"", text.chars().map(spell).join(""))
                 }
             };
-            self.out += &format!("<!ENTITY {name} {value}>\n");
+            self.out.add(0, &format!("<!ENTITY {name} {value}>\n"));
         }
     }
 
@@ -180,13 +181,12 @@ impl Printer<'_> {
     }
 
     /// Declares a parameter entity, and gives the reference to it.
-    fn declare(&mut self, wanted: &str, annotations: &Annotations, text: String) -> Arc<str> {
+    fn declare(&mut self, wanted: &str, annotations: &Annotations, text: String, module: usize) -> Arc<str> {
         let name = self.namer.claim(wanted);
-        self.out.push('\n');
-        self.remarks(annotations);
+        self.out.add(module, &format!("\n{}", remarks(annotations)));
         let reference = format!("%{name};");
-        let literal = self.expansion.declare(&reference, &text, self.out.len());
-        self.out += &format!("<!ENTITY % {name} \"{literal}\">\n");
+        let literal = self.expansion.declare(&reference, &text, self.out.length_through(module));
+        self.out.add(module, &format!("<!ENTITY % {name} \"{literal}\">\n"));
         reference.into()
     }
 
@@ -196,21 +196,27 @@ impl Printer<'_> {
         let Expr::Noted(note, inner) = self.grammar[id] else { return None };
         let name = self.grammar[note].name.as_ref()?;
         if !self.entities.contains_key(&entity) {
-            let is_taken = self.entities.values().any(|known| known[1..known.len() - 1] == **name);
+            let is_taken = self.entities.values().any(|(known, _)| known[1..known.len() - 1] == **name);
             let mark = if matches!(entity, Entity::Attributes(_, false)) {
                 ".optional".into()
             } else {
                 self.usage.variant(self.grammar, id).mark
             };
+            let needed_so_far = std::mem::take(&mut self.out.last_needed);
             let text = text(self, inner);
+            let module = self.out.module_for(self.modules.at(self.grammar[note].span));
+            self.out.last_needed = needed_so_far;
             let reference = self.declare(
                 &format!("{name}{}", if is_taken { &mark } else { "" }),
                 &self.grammar[note].annotations,
                 text,
+                module,
             );
-            self.entities.insert(entity, reference);
+            self.entities.insert(entity, (reference, module));
         }
-        Some(self.entities[&entity].to_string())
+        let (reference, module) = &self.entities[&entity];
+        self.out.last_needed = self.out.last_needed.max(*module);
+        Some(reference.to_string())
     }
 
     fn name(&self, name: &Name, of_attribute: bool) -> String {
@@ -330,7 +336,7 @@ impl Printer<'_> {
             shared.extend(prefixed.map(|(prefix, namespace)| fixed(&format!("xmlns:{prefix}"), namespace)));
         }
         if !shared.is_empty() && !self.declarations.contains_key(&shared) {
-            let reference = self.declare("xmlns", &Annotations::default(), self.lines(&shared));
+            let reference = self.declare("xmlns", &Annotations::default(), self.lines(&shared), 0);
             self.declarations.insert(shared.clone(), reference);
         }
         own.extend(self.declarations.get(&shared).map(|reference| reference.to_string()));
@@ -353,12 +359,12 @@ impl Printer<'_> {
             _ => self.group(shape.children),
         };
         attributes.extend(self.attributes(shape.attributes, true, &[]));
-        self.out.push('\n');
-        self.remarks(&grammar[rule].annotations);
+        let module = self.out.current;
+        self.out.add(module, &format!("\n{}", remarks(&grammar[rule].annotations)));
         let mut text = format!("<!ELEMENT {written} {}>\n", self.wrapped(&model, written.len() + 11));
         if !attributes.is_empty() {
             text += &format!("<!ATTLIST {written}{}>\n", self.lines(&attributes));
         }
-        self.out += &self.expansion.afford(&text, self.out.len());
+        self.out.add(module, &self.expansion.afford(&text, self.out.length_through(module)));
     }
 }

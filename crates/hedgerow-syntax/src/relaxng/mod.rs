@@ -1,6 +1,7 @@
 //! RELAX NG in both its syntaxes. Between the two, a schema stays as written, module for module.
 
 mod compact;
+mod divide;
 mod fit;
 mod long_lists;
 #[cfg(test)]
@@ -16,6 +17,7 @@ use hedgerow_rewrite::Rewriting;
 use itertools::Itertools;
 
 use crate::files::{Files, Mark, Signature, escape};
+use crate::fitting::with_shared_lists;
 use crate::format::{Draft, Edit, Edited, Format, Read, ReadOptions, Unfit, Written};
 use crate::schematron::Embedded;
 use crate::target::{OutputFile, Target};
@@ -71,9 +73,14 @@ impl Format for RelaxNg {
     fn fit(&self, work: &mut Rewriting, target: &Target) -> Result<Draft, Unfit> {
         fit::fit(work).map_err(Unfit::Impossible)?;
         let syntax = *self;
-        let fitted = work.grammar.clone();
+        let fitted = with_shared_lists(&work.grammar, target);
         let target = target.clone();
-        Ok(Draft::new(move || vec![target.main_file(syntax.print(raise(&fitted, target.style()), true, &target))]))
+        Ok(Draft::new(move || {
+            let names = target.file_names(target.modules.stems(), syntax.signature().name);
+            let modules = divide::divided(raise(&fitted, target.style()), &target.modules, &names);
+            let file = |(name, module)| OutputFile { name, text: syntax.print(module, true, &target) };
+            names.into_iter().zip(modules).map(file).collect()
+        }))
     }
 
     fn writes_lone_modules(&self) -> bool {
@@ -196,12 +203,9 @@ fn transcribe(
     if target.flatten {
         return Ok(vec![target.main_file(syntax.print(schema.flatten()?.into_owned(), false, target))]);
     }
-    let mut namer = target.file_namer();
-    let name_of = |module: &Module| {
-        let stem = sources.files[module.file as usize].path.file_stem().unwrap_or_default().to_string_lossy();
-        format!("{}.{}", namer.claim_file(&stem), syntax.signature().name)
-    };
-    let names = [target.file_name.clone()].into_iter().chain(schema.modules[1..].iter().map(name_of)).collect_vec();
+    let stem =
+        |module: &Module| sources.files[module.file as usize].path.file_stem().unwrap_or_default().to_string_lossy();
+    let names = target.file_names(schema.modules[1..].iter().map(stem), syntax.signature().name);
     let file = |(module, name): (&Module, &String)| {
         let mut copy = module.clone();
         Visit::Pattern(&mut copy.body).walk(&mut |visit| {

@@ -34,6 +34,7 @@ use itertools::Itertools;
 pub use options::{ProcessContents, XsdOptions};
 
 use crate::files::{Files, Signature};
+use crate::fitting::share_in_shapes;
 use crate::format::{Draft, Edit, Edited, Format, Read, ReadOptions, Unfit, Written};
 use crate::schematron::Embedded;
 use crate::target::Target;
@@ -81,6 +82,10 @@ impl Written for Checked {
 
     fn grammar_for_validation(&self) -> Option<Grammar> {
         Some(lower(&Components::of(&self.schema).ok()?, Instances::All))
+    }
+
+    fn plain_grammar(&self) -> Option<Grammar> {
+        Some(lower(&Components::of(&self.schema).ok()?, Instances::Needed))
     }
 }
 
@@ -136,12 +141,13 @@ impl Format for Xsd {
 
     fn fit(&self, work: &mut Rewriting, target: &Target) -> Result<Draft, Unfit> {
         let options: XsdOptions = target.settings.get();
-        let (plan, conditioned) = fit::fit(work, options, self.0, target.has_rules, build::doubted_rules)?;
+        let (mut plan, conditioned) = fit::fit(work, options, self.0, target.has_rules, build::doubted_rules)?;
         crate::fitting::check_names(&plan.grammar).map_err(Unfit::Impossible)?;
         let warnings = fit::check_namespaces(&plan.grammar).map_err(Unfit::Impossible)?;
+        share_in_shapes(&mut plan.grammar, plan.shapes.values_mut(), target);
         let target = target.clone();
         let print = move || {
-            let mut schema = build::build(&plan, target.stem());
+            let mut schema = build::build(&plan, &target);
             if options.jaxb {
                 edit::add_hints(&mut schema);
             }

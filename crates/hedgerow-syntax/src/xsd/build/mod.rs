@@ -15,6 +15,7 @@ use hedgerow_grammar::RuleId;
 
 use super::fit::Plan;
 use super::model::{Item, Schema};
+use crate::target::Target;
 use builder::{Builder, Source};
 
 fn components(plan: &Plan) -> Builder<'_> {
@@ -29,11 +30,10 @@ fn components(plan: &Plan) -> Builder<'_> {
     builder
 }
 
-/// `stem` is the name of the main file, after which the others are named.
-pub(super) fn build(plan: &Plan, stem: &str) -> Schema {
+pub(super) fn build(plan: &Plan, target: &Target) -> Schema {
     let mut builder = components(plan);
     naming::assign(&mut builder);
-    documents::arrange(builder, stem)
+    documents::arrange(builder, target)
 }
 
 /// The rules whose types xmlschema would refuse.

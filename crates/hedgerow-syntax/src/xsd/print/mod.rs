@@ -15,12 +15,8 @@ use markup::{Printer, Tag};
 
 pub(super) fn print(schema: &Schema, target: &Target) -> Vec<OutputFile> {
     let documents = schema.live_documents().into_iter().sorted().collect_vec();
-    let mut namer = target.file_namer();
-    let name_of = |&id: &DocumentId| match id {
-        Schema::MAIN => (id, target.file_name.clone()),
-        _ => (id, format!("{}.xsd", namer.claim_file(&schema[id].stem))),
-    };
-    let names: FxHashMap<DocumentId, String> = documents.iter().map(name_of).collect();
+    let names = target.file_names(documents[1..].iter().map(|&id| &schema[id].stem), "xsd");
+    let names: FxHashMap<DocumentId, String> = documents.iter().copied().zip(names).collect();
     let file = |id: &DocumentId| {
         let document = &schema[*id];
         let root = Printer::new(schema, document).root(&names);

@@ -115,6 +115,12 @@ pub struct Writing {
     /// Put modules into one file (an XSD still has one for each namespace)
     #[arg(long)]
     pub flatten: bool,
+    /// Write a file for each module of the source, under that module's name
+    #[arg(long, conflicts_with = "flatten")]
+    pub modules: bool,
+    /// From an XSD, leave out the `xsi:type` alternatives that no abstract type needs (an `xsi-type` loss)
+    #[arg(long)]
+    pub plain: bool,
     /// Spaces for each level
     #[arg(long, value_name = "N", default_value_t = 2, value_parser = clap::value_parser!(u8).range(0..=16))]
     pub indent: u8,

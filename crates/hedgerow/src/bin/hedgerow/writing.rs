@@ -57,6 +57,8 @@ impl<'a> Writer<'a> {
         (options.flatten, options.indent, options.width) = (args.flatten, args.indent.into(), args.width);
         (options.process_contents, options.global_elements) = (args.process_contents, args.global_elements);
         options.jaxb = args.jaxb;
+        options.modules = args.modules;
+        options.plain = args.plain;
         let name = |path: &PathBuf| path.file_name().unwrap_or_default().to_string_lossy().into_owned();
         options.schematron = args.schematron.as_ref().map(name);
         options.embedded_schematron = args.embedded_schematron.as_ref().map(name);
@@ -94,7 +96,11 @@ impl<'a> Writer<'a> {
         is_subset: bool,
     ) -> Result<Status, Error> {
         let is_repaired = !(source.breaches().is_empty() && simplified.output.warnings().is_empty());
-        let is_expected = |kind| is_repaired || kind == LossKind::Root || (is_subset && kind == LossKind::Wildcard);
+        let is_expected = |kind| {
+            is_repaired
+                || matches!(kind, LossKind::Root | LossKind::XsiType)
+                || (is_subset && kind == LossKind::Wildcard)
+        };
         let is_refused =
             |loss: &Loss| self.args.exact || (source.syntax() == self.options.syntax && !is_expected(loss.kind));
         let status = self.deliver_unless(&simplified.output, is_refused)?;
@@ -141,7 +147,7 @@ impl<'a> Writer<'a> {
                 (if index == 0 { out.into() } else { out.with_file_name(&file.name) }, file.text.as_str())
             }));
         } else if output.files().len() > 1 {
-            let remedy = if args.flatten { "" } else { ", or try `--flatten`" };
+            let remedy = if args.flatten || args.modules { "" } else { ", or try `--flatten`" };
             return Err(Error::new(
                 ErrorKind::Usage,
                 format!(
