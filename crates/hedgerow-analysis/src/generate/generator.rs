@@ -113,6 +113,22 @@ impl<'a> Generator<'a> {
         self.document_with(self.element_of(rule)?, Some(Piece::Element(Tree { name, pieces })))
     }
 
+    /// The same along a route that ends at the element. Along none, the content is the root.
+    pub fn document_along(&mut self, route: &[ExprId], pieces: Vec<Piece>) -> Option<Tree> {
+        let Some(&element) = route.last() else { return Self::root(pieces) };
+        let name = self.name(self.grammar.label(self.grammar.rule_of(element)?))?;
+        self.begin();
+        Self::root(self.along(route, Some(Piece::Element(Tree { name, pieces })))?)
+    }
+
+    /// Runs `make` with an ID given to each element that can have one, so that references have a target.
+    pub fn giving_ids<T>(&mut self, make: impl FnOnce(&mut Self) -> T) -> T {
+        self.whims = Some(Whims { rng: Rng::with_seed(0), fuel: 0, at_random: false, wants_ids: true, spent: None });
+        let made = make(self);
+        self.whims = None;
+        made
+    }
+
     /// The element that the pieces consist of.
     pub fn root(mut pieces: Vec<Piece>) -> Option<Tree> {
         if let Piece::Element(tree) = pieces.pop()? { Some(tree) } else { None }

@@ -2,6 +2,7 @@
 
 mod declared;
 mod generator;
+mod ids;
 mod keys;
 mod routes;
 mod sample;

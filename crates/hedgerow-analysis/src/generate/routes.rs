@@ -13,12 +13,27 @@ pub struct Routes(FxHashMap<ExprId, (u64, ExprId)>);
 impl Routes {
     /// The routes from `root`, by the grammar's `costs`. With `deep` they go on into the content of elements.
     pub fn new(grammar: &Grammar, costs: &[Option<u64>], root: ExprId, deep: bool) -> Self {
+        Self::with_tolls(grammar, costs, root, deep, |_, _| 0)
+    }
+
+    /// The same, where a step from an expression down to one of its parts costs a toll besides.
+    pub fn with_tolls(
+        grammar: &Grammar,
+        costs: &[Option<u64>],
+        root: ExprId,
+        deep: bool,
+        toll: impl Fn(ExprId, ExprId) -> u64,
+    ) -> Self {
         let (mut routes, mut queue) = (FxHashMap::default(), BinaryHeap::from([Reverse((0_u64, root, root))]));
         while let Some(Reverse((extra, id, above))) = queue.pop() {
             let Some(cost) = costs[id.index()].filter(|_| !routes.contains_key(&id)) else { continue };
             routes.insert(id, (extra, above));
             if let Some(rule) = grammar.rule_of(id).filter(|_| deep) {
-                queue.push(Reverse((extra.saturating_add(1), grammar[rule].content, id)));
+                queue.push(Reverse((
+                    extra.saturating_add(1 + toll(id, grammar[rule].content)),
+                    grammar[rule].content,
+                    id,
+                )));
             }
             let wanted = if deep { Has::ELEMENTS | Has::ATTRIBUTES } else { Has::ELEMENTS };
             for &part in
@@ -29,7 +44,7 @@ impl Routes {
                 } else {
                     cost.saturating_sub(costs[part.index()].unwrap_or(0))
                 };
-                queue.push(Reverse((extra.saturating_add(beside), part, id)));
+                queue.push(Reverse((extra.saturating_add(beside).saturating_add(toll(id, part)), part, id)));
             }
         }
         Self(routes)

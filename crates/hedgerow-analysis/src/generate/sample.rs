@@ -1,9 +1,8 @@
 //! Valid documents from a seed. Each is validated before it is given out.
 
 use fastrand::Rng;
-use hedgerow_datatypes::{Builtin, Detached, tokens};
-use hedgerow_grammar::{Alphabet, Expr, ExprId, Grammar, OrderedSet};
-use itertools::Itertools;
+use hedgerow_datatypes::Builtin;
+use hedgerow_grammar::{Alphabet, Expr, ExprId, Grammar};
 
 use super::generator::{Generator, Whims};
 use super::keys::repair::Repairer;
@@ -102,7 +101,7 @@ impl<'a> Sampler<'a> {
         };
         self.too_large.extend((tree.is_none() && is_too_large).then_some(target));
         let mut tree = tree?;
-        self.link(&mut tree);
+        tree.link(&mut self.rng);
         if self.repairer.is_some() {
             tree = self.with_keys(tree, target)?;
         }
@@ -118,7 +117,7 @@ impl<'a> Sampler<'a> {
         let mut tree = self.repairer.as_mut()?.repair(tree, &mut self.generator, &mut self.rng)?;
         // IDs may have come and gone with the elements, and keys may be IDs.
         if tree.values().iter().any(|value| matches!(value.builtin(), Some(Builtin::Id | Builtin::IdRef))) {
-            self.link(&mut tree);
+            tree.link(&mut self.rng);
             tree = self.repairer.as_mut()?.repair(tree, &mut self.generator, &mut self.rng)?;
         }
         if target != self.generator.grammar.start || whims.as_ref().is_some_and(|whims| !whims.at_random) {
@@ -132,33 +131,5 @@ impl<'a> Sampler<'a> {
         }
         self.generator.whims = whims;
         Some(tree)
-    }
-
-    /// Makes the IDs distinct, and points each reference at one.
-    fn link(&mut self, tree: &mut Tree) {
-        let (mut ids, mut references) = (OrderedSet::default(), Vec::new());
-        for value in tree.values() {
-            match value.builtin() {
-                Some(Builtin::Id) => {
-                    let plain = Some(format!("id{}", ids.len() + 1)).filter(|id| value.from.contains(id, &Detached));
-                    let mut candidates =
-                        plain.into_iter().chain((0..50).filter_map(|_| value.from.sample(&mut self.rng)));
-                    if let Some(id) = candidates.find(|id| !ids.contains(id)) {
-                        value.text = id;
-                    }
-                    ids.insert(value.text.clone());
-                }
-                Some(Builtin::IdRef) => references.push(value),
-                _ => {}
-            }
-        }
-        for reference in references {
-            let first = self.rng.u32(..ids.len().max(1) as u32) as usize;
-            let mut candidates =
-                ids.iter().cycle().skip(first).take(ids.len()).map(|id| tokens(&reference.text).map(|_| id).join(" "));
-            if let Some(text) = candidates.find(|text| reference.from.contains(text, &Detached)) {
-                reference.text = text;
-            }
-        }
     }
 }
