@@ -6,7 +6,7 @@ use hedgerow_grammar::{Expr, ExprId, Grammar, Memo, NameSet};
 use hedgerow_rewrite::differences;
 use hedgerow_xml::XSI;
 
-use crate::{Error, Location, Schema, ValidateOptions};
+use crate::{Change, Error, Location, Schema, ValidateOptions};
 use hedgerow_grammar::stack::{deep, join};
 
 /// How the documents of a new schema stand to those of an old one.
@@ -53,6 +53,10 @@ pub struct Difference {
 pub struct Comparison {
     /// The answer.
     pub relation: Relation,
+    /// Each change once, under the definition that changed. Those that reject old documents come first.
+    pub changes: Vec<Change>,
+    /// Whether the budget lasted to look at every definition.
+    pub has_all_changes: bool,
     /// Documents that only the old schema accepts: a smallest one first, then one for each further element that differs.
     pub only_old: Vec<Difference>,
     /// The same for the new schema.
@@ -189,7 +193,7 @@ fn open_namespaces(
 }
 
 impl Schema {
-    /// Compares this schema, as the old one, with a new one. Up to ten differences are listed each way.
+    /// Compares this schema, as the old one, with a new one. Every change is listed, and up to ten differences each way.
     ///
     /// ```
     /// use hedgerow::{Relation, Schema, Syntax};
@@ -223,8 +227,10 @@ impl Schema {
             .filter(|_| new_includes_old.is_none())
             .or(gained.undecided.filter(|_| old_includes_new.is_none()));
         let notes = deep(|| Ok::<_, Error>(identity_notes(self.grammar()?, new.grammar()?)))?;
-        Ok(Comparison {
+        let found = Comparison {
             relation,
+            changes: Vec::new(),
+            has_all_changes: true,
             unlisted: lost.unlisted + gained.unlisted,
             only_old: lost.found,
             only_new: gained.found,
@@ -233,6 +239,8 @@ impl Schema {
             undecided,
             unwritten: lost.unwritten.into_iter().chain(gained.unwritten).collect(),
             notes,
-        })
+        };
+        let (changes, has_all_changes) = deep(|| crate::changes::changes([self, new], &found))?;
+        Ok(Comparison { changes, has_all_changes, ..found })
     }
 }

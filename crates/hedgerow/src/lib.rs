@@ -22,6 +22,7 @@
 //! this crate with `default-features = false`.
 
 mod assumed;
+mod changes;
 mod classify;
 mod compare;
 mod diagnostic;
@@ -39,12 +40,14 @@ mod roots;
 mod transform;
 mod validate;
 
+pub use changes::Change;
 pub use classify::{Class, Classification, Conflict, Definition, DeterministicForm, Reason};
 pub use compare::{Comparison, Difference, Relation};
 pub use diagnostic::{Diagnostic, Location};
 pub use disk::write_files;
 pub use error::{Error, ErrorKind};
 pub use examples::Cover;
+pub use hedgerow_changes::ChangeKind;
 pub use hedgerow_grammar::{Direction, LossKind};
 pub use hedgerow_rewrite::Fidelity;
 pub use hedgerow_syntax::{ProcessContents, Syntax};

@@ -180,12 +180,15 @@ pub struct Compare {
     /// Exit 1 unless NEW stands so to OLD
     #[arg(long, value_name = "RELATION")]
     pub require: Option<Requirement>,
-    /// The most differences to list each way
-    #[arg(long, value_name = "N", default_value_t = 10)]
-    pub limit: usize,
+    /// The most changes to list under each heading [default: all], and the most `differences` each way in JSON [default: 10]
+    #[arg(long, value_name = "N")]
+    pub limit: Option<usize>,
     /// Print the result as JSON
     #[arg(long)]
     pub json: bool,
+    /// Print the result as Markdown, for a pull request
+    #[arg(long, conflicts_with = "json")]
+    pub markdown: bool,
 }
 
 #[derive(Args)]
@@ -268,7 +271,7 @@ pub enum Command {
         #[arg(long)]
         json: bool,
     },
-    /// Say whether two schemas accept the same documents, and show some that they do not
+    /// Say whether two schemas accept the same documents, and list each change with one that shows it
     #[command(after_help = "Example:\n  hedgerow compare v1.rnc v2.rnc --require wider")]
     Compare(Compare),
     /// Check documents against a schema

@@ -1,6 +1,6 @@
 //! `hedgerow compare`
 
-use hedgerow::{Comparison, Difference, Error, Relation, Schema};
+use hedgerow::{Change, Comparison, Difference, Error, Schema};
 use itertools::Itertools;
 use serde_json::{Value, json};
 
@@ -9,7 +9,7 @@ use crate::console::{Console, counted, location_json, one_line};
 use crate::status::Status;
 
 pub fn run(old: &Schema, new: &Schema, args: &Compare, console: &Console) -> Result<Status, Error> {
-    let found = old.compare_up_to(new, args.limit)?;
+    let found = args.limit.map_or_else(|| old.compare(new), |limit| old.compare_up_to(new, limit))?;
     let needed = match args.require {
         Some(Requirement::Wider) => vec![found.new_includes_old],
         Some(Requirement::Narrower) => vec![found.old_includes_new],
@@ -24,8 +24,8 @@ pub fn run(old: &Schema, new: &Schema, args: &Compare, console: &Console) -> Res
     };
     if args.json {
         console.print_json(&as_json(&found))?;
-    } else if !console.is_quiet || status != Status::Done || args.require.is_none() {
-        console.print(&as_text(&found, args))?;
+    } else if args.markdown || !console.is_quiet || status != Status::Done || args.require.is_none() {
+        console.print(&for_people(found, args))?;
     }
     Ok(status)
 }
@@ -38,10 +38,17 @@ fn as_json(found: &Comparison) -> Value {
         json!({ "only": side, "document": one.document, "element": one.element, "objection": one.objection,
                 "old": location_json(one.old.as_ref()), "new": location_json(one.new.as_ref()) })
     };
+    let change = |one: &Change| {
+        json!({ "kind": one.kind.name(), "definition": one.definition, "message": one.message,
+                "breaking": one.is_breaking, "old": location_json(one.old.as_ref()), "new": location_json(one.new.as_ref()),
+                "witness": one.only_old.as_ref().or(one.only_new.as_ref()), "only_old": one.only_old, "only_new": one.only_new })
+    };
     json!({
         "relation": found.relation.to_string(),
         "only_old": found.only_old.first().map(|first| &first.document),
         "only_new": found.only_new.first().map(|first| &first.document),
+        "changes": found.changes.iter().map(change).collect_vec(),
+        "all_changes": found.has_all_changes,
         "differences": sides.map(difference).collect_vec(),
         "unlisted": found.unlisted,
         "undecided": found.undecided,
@@ -50,40 +57,35 @@ fn as_json(found: &Comparison) -> Value {
     })
 }
 
-fn as_text(found: &Comparison, args: &Compare) -> String {
-    let (old, new) = (args.old.display(), args.new.display());
-    let meaning = match found.relation {
-        Relation::Equal => "both accept the same documents".into(),
-        Relation::Wider => format!("{new} accepts all that {old} does, and more"),
-        Relation::Narrower => format!("{old} accepts all that {new} does, and more"),
-        Relation::Different => "each accepts documents that the other rejects".into(),
-        _ => found.undecided.clone().unwrap_or_default(),
-    };
-    let mut lines = vec![format!("{}: {meaning}", found.relation)];
-    for (name, differences) in
-        [(&old, &found.only_old), (&new, &found.only_new)].into_iter().filter(|side| !side.1.is_empty())
-    {
-        lines.extend([String::new(), format!("only {name} accepts:")]);
-        for difference in differences {
-            let places = [("old", &difference.old), ("new", &difference.new)]
-                .into_iter()
-                .filter_map(|(side, at)| Some(format!("{side} {}", at.as_ref()?)))
-                .join(", ");
-            let element = difference.element.as_ref().map_or("at the root".into(), |element| format!("in `{element}`"));
-            lines.extend([
-                format!("  {}", difference.document),
-                format!("    {element} ({places})"),
-                format!("    the other says: {}", difference.objection),
-            ]);
+/// Text or Markdown, with no more changes than the limit.
+fn for_people(mut found: Comparison, args: &Compare) -> String {
+    let all = found.changes.len();
+    let sections = std::mem::take(&mut found.changes).into_iter().chunk_by(|change| change.is_breaking);
+    let limit = args.limit.map_or(usize::MAX, |limit| limit.max(1));
+    found.changes = sections.into_iter().flat_map(|section| section.1.take(limit)).collect();
+    let (old, new) = (args.old.display().to_string(), args.new.display().to_string());
+    let text = if args.markdown { found.to_markdown(&old, &new) } else { as_text(&found, &old, &new) };
+    match all - found.changes.len() {
+        0 => text,
+        more => format!("{text}\n{} not listed; raise `--limit` to see them\n", counted(more, "more change")),
+    }
+}
+
+fn as_text(found: &Comparison, old: &str, new: &str) -> String {
+    let mut lines = vec![format!("{}: {}", found.relation, found.summary(old, new))];
+    for (heading, changes) in found.sections() {
+        lines.extend([String::new(), format!("{} ({}):", heading.to_lowercase(), changes.len())]);
+        for change in changes {
+            let places = [("old", &change.old), ("new", &change.new)].into_iter();
+            let places = places.filter_map(|(side, at)| Some(format!("{side} {}", at.as_ref()?))).join(", ");
+            lines.extend([format!("  {}: {}", change.definition, change.message), format!("    {places}")]);
+            let witnesses = [("rejected", &change.only_old), ("accepted", &change.only_new)].into_iter();
+            lines.extend(
+                witnesses.filter_map(|(verb, document)| Some(format!("    now {verb}: {}", document.as_ref()?))),
+            );
         }
     }
-    lines.extend(found.unwritten.iter().flat_map(|sentence| [String::new(), sentence.clone()]));
-    if found.unlisted > 0 {
-        lines.extend([
-            String::new(),
-            format!("up to {} not listed; raise `--limit` to see them", counted(found.unlisted, "more difference")),
-        ]);
-    }
+    lines.extend(found.caveats().into_iter().flat_map(|sentence| [String::new(), sentence]));
     if !found.notes.is_empty() {
         lines.extend([String::new(), "keys and IDs, which the relation leaves out, differ:".into()]);
         lines.extend(found.notes.iter().map(|note| format!("  {note}")));

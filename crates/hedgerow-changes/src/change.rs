@@ -1,0 +1,132 @@
+//! What a comparison lists.
+
+use hedgerow_grammar::Span;
+
+macro_rules! change_kinds {
+    ($($(#[$doc:meta])* $variant:ident $name:literal,)*) => {
+        /// What sort of change it is.
+        #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+        #[non_exhaustive]
+        pub enum ChangeKind { $($(#[$doc])* $variant,)* }
+
+        impl ChangeKind {
+            /// Every kind.
+            pub const ALL: &'static [ChangeKind] = &[$(ChangeKind::$variant,)*];
+
+            /// The name that JSON uses.
+            pub fn name(self) -> &'static str {
+                match self { $(ChangeKind::$variant => $name,)* }
+            }
+        }
+    };
+}
+
+change_kinds! {
+    /// An element may or must now stand here.
+    ElementAdded "element-added",
+    /// An element may no longer stand here.
+    ElementRemoved "element-removed",
+    /// There is a new attribute.
+    AttributeAdded "attribute-added",
+    /// An attribute is no longer allowed.
+    AttributeRemoved "attribute-removed",
+    /// An attribute was optional, and is required.
+    AttributeRequired "attribute-required",
+    /// An attribute was required, and is optional.
+    AttributeOptional "attribute-optional",
+    /// There is a new value.
+    ValueAdded "value-added",
+    /// A value is no longer allowed.
+    ValueRemoved "value-removed",
+    /// Text may now stand here.
+    TextAdded "text-added",
+    /// Text may no longer stand here.
+    TextRemoved "text-removed",
+    /// Something is now required, or may repeat less.
+    CountNarrowed "count-narrowed",
+    /// Something is now optional, or may repeat more.
+    CountWidened "count-widened",
+    /// A count is narrower at one end, and wider at the other.
+    CountChanged "count-changed",
+    /// The bounds, lengths or digits of a datatype allow less.
+    RangeNarrowed "range-narrowed",
+    /// They allow more.
+    RangeWidened "range-widened",
+    /// They allow other values.
+    RangeChanged "range-changed",
+    /// One type, pattern or definition stands in the place of another.
+    TypeChanged "type-changed",
+    /// `xsi:type` can name a further type.
+    TypeAdded "type-added",
+    /// `xsi:type` can no longer name a type.
+    TypeRemoved "type-removed",
+    /// The same parts come in another order.
+    OrderChanged "order-changed",
+    /// A further element may be the root.
+    RootAdded "root-added",
+    /// An element may no longer be the root.
+    RootRemoved "root-removed",
+    /// A wildcard was added or removed, or matches other names.
+    WildcardChanged "wildcard-changed",
+    /// The same names are in another namespace.
+    NamespaceChanged "namespace-changed",
+    /// Any other change.
+    ContentChanged "content-changed",
+}
+
+impl std::fmt::Display for ChangeKind {
+    fn fmt(&self, out: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        out.write_str(self.name())
+    }
+}
+
+/// Whether a change makes one version accept a document that the other rejects.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub enum Effect {
+    /// It does not.
+    #[default]
+    None,
+    /// That could not be decided.
+    Unknown,
+    /// It does, and this is one, unless it is too large to write.
+    Shown(Option<String>),
+}
+
+impl Effect {
+    /// The surest comes first.
+    pub(crate) fn rank(&self) -> u8 {
+        match self {
+            Effect::Shown(_) => 0,
+            Effect::Unknown => 1,
+            Effect::None => 2,
+        }
+    }
+
+    pub(crate) fn is_shown(&self) -> bool {
+        matches!(self, Effect::Shown(_))
+    }
+}
+
+/// One change. Each pair has the old version first.
+#[derive(Clone, Debug)]
+pub struct Change {
+    /// Its sort.
+    pub kind: ChangeKind,
+    /// The definition that changed.
+    pub definition: String,
+    /// What happened to it.
+    pub message: String,
+    /// Where it stands, each in the files of its own version.
+    pub places: [Span; 2],
+    /// What only that version accepts.
+    pub effects: [Effect; 2],
+}
+
+/// The changes between two versions.
+#[derive(Clone, Debug)]
+pub struct Log {
+    /// Those that reject old documents come first.
+    pub changes: Vec<Change>,
+    /// Whether the budget lasted for every definition.
+    pub is_complete: bool,
+}

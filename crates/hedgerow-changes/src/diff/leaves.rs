@@ -1,0 +1,222 @@
+//! Two definitions, elements, attributes, wildcards or values.
+
+use hedgerow_grammar::{Expr, ExprId, Grammar, Has, NameSet, Role};
+use itertools::Itertools;
+
+use super::lists::{List, Operator};
+use super::{Differ, Edit};
+use crate::items::{Depth, Item, is_definition, is_value, items, named_type, parts_with_items};
+use crate::versions::{Pair, SIDES, body, identity, role};
+use crate::{ChangeKind, words};
+
+fn names_of(grammar: &Grammar, leaf: ExprId) -> Option<&NameSet> {
+    match grammar[leaf] {
+        Expr::Element(rule) => Some(grammar.label(rule)),
+        Expr::Attribute(names, _) => Some(&grammar[names]),
+        _ => None,
+    }
+}
+
+fn is_wildcard(grammar: &Grammar, id: ExprId) -> bool {
+    role(grammar, id) == Some(&Role::Wildcard) || names_of(grammar, id).is_some_and(NameSet::is_wildcard)
+}
+
+impl Differ<'_, '_> {
+    /// The edits, if the two are leaves of one sort.
+    pub(super) fn leaves(&mut self, pair: Pair) -> Option<Vec<Edit>> {
+        let grammar = &self.versions.grammar;
+        let are_all = |test: fn(&Grammar, ExprId) -> bool| pair.iter().all(|&id| test(grammar, id));
+        let have_one_name = names_of(grammar, pair[0]) == names_of(grammar, pair[1]);
+        Some(match pair.map(|id| grammar[id].clone()) {
+            _ if are_all(|grammar, id| named_type(grammar, id).is_some()) => self.named_types(pair)?,
+            _ if are_all(is_definition) => self.definitions(pair)?,
+            _ if are_all(is_wildcard) && grammar.has(pair[0], Has::ELEMENTS) == grammar.has(pair[1], Has::ELEMENTS) => {
+                self.wildcards(pair)
+            }
+            [Expr::Element(_), Expr::Element(_)] if have_one_name => self.elements(pair),
+            [Expr::Attribute(..), Expr::Attribute(..)] if have_one_name => self.attributes(pair),
+            [Expr::Element(_), Expr::Element(_)] | [Expr::Attribute(..), Expr::Attribute(..)] => self.renamed(pair)?,
+            [Expr::List(old), Expr::List(new)] => {
+                let inner = self.diff([old, new]).into_iter();
+                inner.map(|edit| edit.within(|_, tokens| self.versions.grammar.list(tokens))).collect()
+            }
+            [Expr::Except(old, was), Expr::Except(new, is)] => {
+                if !self.diff([was, is]).is_empty() {
+                    return Some(self.replaced(pair));
+                }
+                let inner = self.diff([old, new]).into_iter();
+                inner
+                    .map(|edit| edit.within(|side, base| self.versions.grammar.except(base, [was, is][side])))
+                    .collect()
+            }
+            _ if are_all(|grammar, id| is_value(grammar, id) && grammar.operands(id).is_empty())
+                && !are_all(|grammar, id| matches!(&grammar[id], Expr::Data(value) if value.literal().is_some())) =>
+            {
+                self.replaced(pair)
+            }
+            _ => return None,
+        })
+    }
+
+    /// Whether each version has the other's definition too, so that one has been put in the place of the other.
+    fn are_others(&self, pair: Pair) -> bool {
+        let [old, new] = pair.map(|id| identity(self.grammar(), id));
+        old != new && SIDES.into_iter().any(|side| self.versions.place_in(1 - side, pair[side]).is_some())
+    }
+
+    fn definitions(&mut self, pair: Pair) -> Option<Vec<Edit>> {
+        let grammar = self.grammar();
+        let has_types = pair.map(|id| matches!(role(grammar, id), Some(Role::TypesFor(_))));
+        let holds_the_other = |side: usize| {
+            let other = identity(grammar, pair[1 - side]).map(Item::Definition);
+            let is_new = self.versions.place_in(1 - side, pair[side]).is_none();
+            is_new && other.is_some_and(|other| items(grammar, body(grammar, pair[side]), Depth::Own).contains(&other))
+        };
+        let is_wrapper =
+            |&side: &usize| !matches!(role(grammar, pair[side]), Some(Role::Type(..))) && holds_the_other(side);
+        if let Some(side) = SIDES.into_iter().find(is_wrapper).filter(|&side| !has_types[side]) {
+            return Some(self.opened(pair, side));
+        } else if self.are_others(pair) {
+            return Some(self.replaced(pair));
+        } else if has_types[0] != has_types[1] {
+            return Some(self.opened(pair, usize::from(has_types[1])));
+        }
+        self.link(pair);
+        Some(Vec::new())
+    }
+
+    fn elements(&mut self, pair: Pair) -> Vec<Edit> {
+        if pair.iter().all(|&id| identity(self.grammar(), id).is_some()) && self.are_others(pair) {
+            return self.replaced(pair);
+        }
+        self.link(pair);
+        Vec::new()
+    }
+
+    fn attributes(&mut self, pair: Pair) -> Vec<Edit> {
+        let values = pair.map(|id| self.grammar().parts(id)[0]);
+        let inner = self.diff(values);
+        let grammar = &mut self.versions.grammar;
+        let name = names_of(grammar, pair[1]).map(NameSet::to_string).unwrap_or_default();
+        let in_attribute = |mut edit: Edit| {
+            if edit.home.is_none() {
+                edit.words.1 = format!("attribute `{name}`: {}", edit.words.1);
+            }
+            edit.within(|side, value| grammar.rebuild(pair[side], &[value]))
+        };
+        inner.into_iter().map(in_attribute).collect()
+    }
+
+    /// One element or attribute with several names, of which some have come or gone.
+    fn renamed(&mut self, pair: Pair) -> Option<Vec<Edit>> {
+        let [Some(old), Some(new)] = pair.map(|id| names_of(self.grammar(), id)) else { return None };
+        let is_element = self.grammar().rule_of(pair[0]).is_some();
+        let (gone, come) = (old.minus(new), new.minus(old));
+        let kind = match (is_element, gone.is_empty()) {
+            _ if !old.overlaps(new) => return None,
+            (true, true) => ChangeKind::ElementAdded,
+            (true, false) => ChangeKind::ElementRemoved,
+            (false, true) => ChangeKind::AttributeAdded,
+            (false, false) => ChangeKind::AttributeRemoved,
+        };
+        let noun = if is_element { "element" } else { "attribute" };
+        let phrases = [(gone, "removed"), (come, "added")].into_iter().filter(|phrase| !phrase.0.is_empty());
+        let message = phrases.map(|(names, verb)| format!("{noun} `{names}` {verb}")).join(", ");
+        self.link_namesakes(pair.map(|id| body(self.grammar(), id)), true);
+        Some(vec![Edit::replacing((kind, message), pair)])
+    }
+
+    /// What an XSD's wildcard leaves out by name follows from the declarations, and is no edit.
+    fn wildcards(&mut self, pair: Pair) -> Vec<Edit> {
+        let grammar = self.grammar();
+        let open = pair.map(|id| {
+            grammar.leaves(id, Has::ELEMENTS | Has::ATTRIBUTES).into_iter().find(|&leaf| is_wildcard(grammar, leaf))
+        });
+        let names = SIDES.map(|side| match open[side].and_then(|leaf| names_of(grammar, leaf)) {
+            Some(names) if self.versions.originals[side].origin.is_xsd => names.wildcard_hull(),
+            names => names.cloned().unwrap_or_default(),
+        });
+        let modes = pair.map(|id| match grammar[id] {
+            Expr::Noted(note, _) => grammar[note].name.clone(),
+            _ => None,
+        });
+        let are_checked_alike = modes[0] == modes[1] || modes.contains(&None);
+        if names[0] != names[1] || !are_checked_alike {
+            let noun = if grammar.has(pair[0], Has::ELEMENTS) { "element" } else { "attribute" };
+            return vec![Edit::replacing(words::wildcard(noun, names.each_ref()), pair)];
+        }
+        match open {
+            _ if modes.iter().any(Option::is_some) => {
+                self.sites.entry(pair).or_default().bodies = Some(pair);
+                self.link_namesakes(pair.map(|id| body(self.grammar(), id)), true);
+            }
+            [Some(old), Some(new)] if grammar.rule_of(old).is_none() => return self.attributes([old, new]),
+            _ => self.link(pair),
+        }
+        Vec::new()
+    }
+
+    /// Two alternatives that `xsi:type` chooses. If it is one type, its edits are its own.
+    fn named_types(&mut self, pair: Pair) -> Option<Vec<Edit>> {
+        let grammar = &mut self.versions.grammar;
+        (named_type(grammar, pair[0]) == named_type(grammar, pair[1])).then_some(())?;
+        let contents = pair.map(|id| grammar.seq(grammar.operands(id).iter().skip(1).copied().collect_vec()));
+        self.diff(contents);
+        Some(Vec::new())
+    }
+
+    /// On one side, an element can also name other types than its own.
+    pub(super) fn with_named_types(&mut self, mut pair: Pair, side: usize) -> Vec<Edit> {
+        let grammar = &mut self.versions.grammar;
+        let (named, own): (Vec<_>, Vec<_>) = List::around(grammar, pair[side], Operator::Choice)
+            .members
+            .into_iter()
+            .partition(|&member| named_type(grammar, member).is_some());
+        let whole = pair;
+        pair[side] = grammar.choice(own);
+        let theirs = List::around(grammar, pair[1 - side], Operator::Choice).members;
+        if pair[side] == ExprId::NOT_ALLOWED || theirs.iter().any(|&member| named_type(grammar, member).is_some()) {
+            return self.as_alternatives(whole);
+        }
+        let mut edits = self.diff(pair);
+        if edits.is_empty() {
+            edits.extend(named.into_iter().map(|member| self.lone_member(member, side, Operator::Choice)));
+        }
+        edits
+    }
+
+    /// One edit for all that differs. What both have by name is compared as usual.
+    pub(super) fn replaced(&mut self, pair: Pair) -> Vec<Edit> {
+        let words = words::replacement(self.grammar(), pair);
+        self.link_namesakes(pair, words.0 == ChangeKind::ContentChanged);
+        vec![Edit::replacing(words, pair)]
+    }
+
+    /// Pairs the definitions and the elements that both expressions hold. `with_locals` takes in elements without a name
+    /// of their own.
+    fn link_namesakes(&mut self, pair: Pair, with_locals: bool) {
+        let grammar = &self.versions.grammar;
+        let [old, new] = pair.map(|id| {
+            let parts = parts_with_items(grammar, id, Depth::Through).into_iter();
+            parts.filter(|&(part, _)| matches!(grammar[part], Expr::Element(_)) || is_definition(grammar, part))
+        });
+        let key = |(part, items): &(ExprId, Vec<Item>)| {
+            let has_types = matches!(role(grammar, *part), Some(Role::TypesFor(_)));
+            (
+                identity(grammar, *part).filter(|_| !with_locals || is_definition(grammar, *part)),
+                has_types,
+                items.clone(),
+            )
+        };
+        let mut namesakes = new.into_group_map_by(key);
+        let mut pairs = Vec::new();
+        for part in old.filter(|part| with_locals || identity(grammar, part.0).is_some()) {
+            let Some(others) = namesakes.get_mut(&key(&part)) else { continue };
+            let is_alike = |other: &(ExprId, _)| identity(grammar, other.0) == identity(grammar, part.0);
+            let at = others.iter().position(is_alike).unwrap_or(0);
+            pairs.push([part.0, if others.len() > 1 { others.remove(at).0 } else { others[0].0 }]);
+        }
+        _ = self.budget.spend(pairs.len() + namesakes.len());
+        pairs.into_iter().for_each(|pair| self.link(pair));
+    }
+}

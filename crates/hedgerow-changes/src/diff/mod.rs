@@ -1,0 +1,250 @@
+//! Pairs the definitions of two versions, and finds the edits in each pair.
+
+mod leaves;
+mod lists;
+mod matching;
+mod shapes;
+
+use hedgerow_grammar::{Budget, Expr, ExprId, Grammar, Has, Memo, Occurs, OrderedMap, Role};
+use itertools::Itertools;
+
+use crate::ChangeKind;
+use crate::items::{Depth, Item, is_definition, is_value, items, xsi_value};
+use crate::versions::{Pair, SIDES, Versions, body, identity, role};
+use crate::words::{self, Words};
+use lists::{List, Operator};
+use shapes::Shapes;
+
+const STEPS: u64 = 20_000_000;
+
+/// How an edit may show on one side: in what matches `more` and not `less`. Both can stand for the part that was edited.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) struct Probe {
+    pub more: ExprId,
+    pub less: ExprId,
+}
+
+#[derive(Clone)]
+pub(crate) struct Edit {
+    pub words: Words,
+    pub probes: Pair<Probe>,
+    /// What each side has that the other lacks.
+    pub parts: Pair,
+    /// The definition that it belongs to, if only one side refers to that.
+    pub home: Option<ExprId>,
+}
+
+impl Edit {
+    /// An edit that made the new part of the old one.
+    pub fn replacing(words: Words, [old, new]: Pair) -> Self {
+        Self { parts: [old, new], ..Self::between(words, [old, new], [new, old]) }
+    }
+
+    /// An edit within these parts. `others` are those with it made, and with it undone.
+    fn between(words: Words, own: Pair, others: Pair) -> Self {
+        let probes = SIDES.map(|side| Probe { more: own[side], less: others[side] });
+        Self { words, probes, parts: [ExprId::EMPTY; 2], home: None }
+    }
+
+    /// The same edit in the parts around.
+    fn within(mut self, mut around: impl FnMut(usize, ExprId) -> ExprId) -> Self {
+        for (side, Probe { more, less }) in self.probes.iter_mut().enumerate() {
+            *more = around(side, *more);
+            *less = around(side, *less);
+        }
+        self
+    }
+}
+
+/// Two definitions or two elements that are the same one in both versions.
+#[derive(Default)]
+pub(crate) struct Site {
+    /// What they hold, but for what `xsi:nil` and an optional `xsi:type` add.
+    pub bodies: Option<Pair>,
+    pub edits: Vec<Edit>,
+    /// The sites that refer to this one.
+    pub users: Vec<usize>,
+}
+
+/// The first site is the start, and has `NOT_ALLOWED` for a key.
+pub(crate) type Sites = OrderedMap<Pair, Site>;
+
+struct Differ<'a, 'v> {
+    versions: &'a mut Versions<'v>,
+    sites: Sites,
+    /// The site at hand.
+    here: usize,
+    shapes: Shapes,
+    plain: Memo,
+    budget: Budget,
+}
+
+/// Also says whether the budget lasted.
+pub(crate) fn sites(versions: &mut Versions<'_>) -> (Sites, bool) {
+    let sites = Sites::from_iter([([ExprId::NOT_ALLOWED; 2], Site::default())]);
+    let budget = Budget::new(STEPS);
+    let mut differ = Differ { versions, sites, here: 0, shapes: Shapes::default(), plain: Memo::default(), budget };
+    while let Some((&pair, _)) = differ.sites.get_index(differ.here) {
+        differ.visit(pair);
+        differ.here += 1;
+    }
+    let is_complete = differ.budget.spend(1).is_ok();
+    (differ.sites, is_complete)
+}
+
+/// The body and the count of any expression.
+fn counted(grammar: &Grammar, id: ExprId) -> (ExprId, Occurs) {
+    if let Expr::Repeat(body, occurs) = grammar[id] { (body, occurs) } else { (id, Occurs::ONCE) }
+}
+
+/// Whether the content, or that of the type which it has by default, can be nil.
+fn is_nillable(grammar: &Grammar, id: ExprId) -> bool {
+    let is_entered = !is_definition(grammar, id) || matches!(role(grammar, id), Some(Role::TypesFor(_)));
+    let parts = grammar.operands(id).iter().take(if matches!(grammar[id], Expr::Choice(_)) { 1 } else { 2 });
+    xsi_value(grammar, id, "nil").is_some() || (is_entered && parts.into_iter().any(|&part| is_nillable(grammar, part)))
+}
+
+impl Differ<'_, '_> {
+    fn grammar(&self) -> &Grammar {
+        &self.versions.grammar
+    }
+
+    fn link(&mut self, pair: Pair) {
+        self.sites.entry(pair).or_default().users.push(self.here);
+    }
+
+    fn visit(&mut self, pair: Pair) {
+        if self.sites[self.here].bodies.is_some() {
+            return;
+        }
+        let whole = if self.here == 0 { self.versions.starts } else { pair.map(|id| body(self.grammar(), id)) };
+        let bodies = whole.map(|id| self.plain(id));
+        let mut edits = if self.here == 0 { self.as_alternatives(bodies) } else { self.diff(bodies) };
+        let grammar = self.grammar();
+        let [was, is] = whole.map(|id| is_nillable(grammar, id));
+        if was != is && grammar.rule_of(pair[0]).is_some() && self.versions.have_types {
+            let words =
+                (ChangeKind::ContentChanged, format!("{} be nil", if is { "may now" } else { "may no longer" }));
+            edits.push(Edit::between(words, whole, if is { [whole[0], bodies[1]] } else { [bodies[0], whole[1]] }));
+        }
+        // What a type inherits is listed under its base, even if no element has that.
+        if let Some(Role::Type(_, Some(base))) = role(grammar, pair[1])
+            && let [Some(old), Some(new)] = self.versions.types.each_ref().map(|types| types.get(base))
+        {
+            self.link([old.0, new.0]);
+        }
+        let site = &mut self.sites[self.here];
+        site.bodies = Some(bodies);
+        site.edits = edits;
+    }
+
+    /// The expression without its annotations, and without what `xsi:nil` and an optional `xsi:type` add.
+    fn plain(&mut self, id: ExprId) -> ExprId {
+        if let Some(&known) = self.plain.get(&id) {
+            return known;
+        }
+        let grammar = self.grammar();
+        let (inner, occurs) = counted(grammar, id);
+        let is_nil = xsi_value(grammar, inner, "nil").is_some();
+        let plain = match grammar[id] {
+            _ if occurs.min == 0 && (is_nil || xsi_value(grammar, inner, "type").is_some()) => ExprId::EMPTY,
+            _ if is_nil => ExprId::NOT_ALLOWED,
+            Expr::Noted(note, inner) if grammar[note].name.is_none() => self.plain(inner),
+            Expr::Noted(..) => id,
+            _ => {
+                let before = grammar.parts(id);
+                let after = before.iter().map(|&part| self.plain(part)).collect_vec();
+                if after == before { id } else { self.versions.grammar.rebuild(id, &after) }
+            }
+        };
+        *self.plain.entry(id).or_insert(plain)
+    }
+
+    fn diff(&mut self, pair: Pair) -> Vec<Edit> {
+        if pair[0] == pair[1] || self.budget.spend(1).is_err() {
+            return Vec::new();
+        } else if let Some(edits) = self.leaves(pair) {
+            return edits;
+        }
+        let grammar = self.grammar();
+        let lists = pair.map(|id| List::of(grammar, id));
+        if let [Some(old), Some(new)] = &lists
+            && old.operator == new.operator
+        {
+            return self.lists([old.clone(), new.clone()]);
+        } else if pair.iter().all(|&id| matches!(grammar[id], Expr::Repeat(..))) {
+            return self.counts(pair);
+        }
+        self.unlike(pair, lists)
+    }
+
+    /// Two expressions that have different operators.
+    fn unlike(&mut self, pair: Pair, lists: Pair<Option<List>>) -> Vec<Edit> {
+        let grammar = &self.versions.grammar;
+        let own = pair.map(|id| items(grammar, id, Depth::Own));
+        let has_shared_items = !own[0].is_disjoint(&own[1]);
+        let depth = if has_shared_items { Depth::Own } else { Depth::Through };
+        let all = pair.map(|id| items(grammar, id, depth));
+        _ = self.budget.spend(all[0].len() + all[1].len());
+        let are_values = pair.iter().all(|&id| is_value(grammar, id));
+        let is_kept = |side: usize| {
+            identity(grammar, pair[side]).is_some_and(|name| own[1 - side].contains(&Item::Definition(name)))
+        };
+        let is_related = !all[0].is_disjoint(&all[1]);
+        let is_type = |side: usize| matches!(role(grammar, pair[side]), Some(Role::TypesFor(_)));
+        let is_opened =
+            |&side: &usize| is_type(side) || (is_definition(grammar, pair[side]) && !is_kept(side) && is_related);
+        if let Some(side) = SIDES.into_iter().find(is_opened) {
+            return self.opened(pair, side);
+        } else if are_values && pair.iter().all(|&id| !matches!(grammar[id], Expr::Repeat(..))) {
+            return self.as_alternatives(pair);
+        } else if !is_related {
+            return self.lists(pair.map(|id| List::around(grammar, id, Operator::Seq)));
+        }
+        // One list may have been put around all that the other side has.
+        let holds_the_other = |&side: &usize| {
+            let members = lists[side].iter().flat_map(|list| &list.members);
+            members.filter(|&&member| !items(grammar, member, depth).is_disjoint(&all[1 - side])).count() == 1
+        };
+        let outer = SIDES.into_iter().filter(holds_the_other).max_by_key(|&side| all[side].len());
+        let is_counted = pair.iter().any(|&id| matches!(grammar[id], Expr::Repeat(..)));
+        match (outer.and_then(|side| lists[side].as_ref()), &lists) {
+            (None, _) if is_counted => self.counts(pair),
+            (None, [Some(old), Some(new)]) => self.lists([old.clone(), new.clone()]),
+            (Some(list), _) | (None, [Some(list), _] | [_, Some(list)]) => {
+                self.lists(pair.map(|id| List::around(grammar, id, list.operator)))
+            }
+            (None, [None, None]) => self.replaced(pair),
+        }
+    }
+
+    fn as_alternatives(&mut self, pair: Pair) -> Vec<Edit> {
+        self.lists(pair.map(|id| List::around(self.grammar(), id, Operator::Choice)))
+    }
+
+    /// The edits with one side's definition written out, since the other side has none there.
+    fn opened(&mut self, mut pair: Pair, side: usize) -> Vec<Edit> {
+        let definition = pair[side];
+        pair[side] = self.plain(body(self.grammar(), definition));
+        let (edits, home) = match role(self.grammar(), definition) {
+            Some(Role::SubstitutesFor(_)) => (self.as_alternatives(pair), Some(definition)),
+            Some(Role::TypesFor(_)) => (self.with_named_types(pair, side), None),
+            _ => (self.diff(pair), None),
+        };
+        edits.into_iter().map(|edit| Edit { home: edit.home.or(home), ..edit }).collect()
+    }
+
+    fn counts(&mut self, pair: Pair) -> Vec<Edit> {
+        let [(old, was), (new, is)] = pair.map(|id| counted(self.grammar(), id));
+        let inner = self.diff([old, new]);
+        let grammar = &mut self.versions.grammar;
+        let mut edits = Vec::new();
+        // An attribute cannot repeat, whatever its count.
+        if was != is && (grammar.has(new, Has::CHILDREN) || was.min != is.min) {
+            let others = [grammar.repeat(old, is), grammar.repeat(new, was)];
+            edits.push(Edit::between(words::count(grammar, new, [was, is]), pair, others));
+        }
+        edits.extend(inner.into_iter().map(|edit| edit.within(|side, part| grammar.repeat(part, [was, is][side]))));
+        edits
+    }
+}

@@ -1,0 +1,101 @@
+//! What an expression is made of, in terms that hold in both versions.
+
+use std::sync::Arc;
+
+use hedgerow_grammar::{Expr, ExprId, Grammar, Has, Name, NameSet, OrderedSet, Role};
+use hedgerow_xml::XSI;
+
+use crate::versions::{Identity, identity, role};
+
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub(crate) enum Item {
+    Element(Name),
+    Attribute(Name),
+    AnyElement,
+    AnyAttribute,
+    Text,
+    /// One value. Equal ones of both versions are one expression.
+    Value(ExprId),
+    /// Any other set of values.
+    Datatype,
+    Definition(Identity),
+    /// An alternative that this value of `xsi:type` chooses.
+    NamedType(Name),
+}
+
+pub(crate) fn is_type_or_nil(names: &NameSet) -> bool {
+    names.listed().any(|name| name.is(XSI, "type") || name.is(XSI, "nil"))
+}
+
+/// The value, if the expression is the `xsi:` attribute of this name.
+pub(crate) fn xsi_value(grammar: &Grammar, id: ExprId, local: &str) -> Option<ExprId> {
+    let Expr::Attribute(names, value) = grammar[id] else { return None };
+    grammar[names].single()?.is(XSI, local).then_some(value)
+}
+
+/// The type, if the expression is content that starts by naming one.
+pub(crate) fn named_type(grammar: &Grammar, id: ExprId) -> Option<Name> {
+    let first = if let Expr::Seq(parts) = &grammar[id] { parts[0] } else { id };
+    let Expr::Data(value) = &grammar[xsi_value(grammar, first, "type")?] else { return None };
+    let (namespace, local) = value.literal()?.qualified()?;
+    Some(Name::new(Arc::from(namespace), local))
+}
+
+/// Whether it is a named definition, and more than the expansion of a wildcard.
+pub(crate) fn is_definition(grammar: &Grammar, id: ExprId) -> bool {
+    matches!(grammar[id], Expr::Noted(..)) && identity(grammar, id).is_some()
+}
+
+pub(crate) fn is_value(grammar: &Grammar, id: ExprId) -> bool {
+    !grammar.has(id, Has::ELEMENTS | Has::ATTRIBUTES) && grammar.has(id, Has::DATA | Has::TEXT)
+}
+
+fn own_items(grammar: &Grammar, id: ExprId) -> Vec<Item> {
+    let named = |names: &NameSet, one: fn(Name) -> Item, any| {
+        names.listed().cloned().map(one).chain(names.is_wildcard().then_some(any)).collect()
+    };
+    if let Some(name) = named_type(grammar, id) {
+        return vec![Item::NamedType(name)];
+    }
+    match &grammar[id] {
+        Expr::Element(rule) => named(grammar.label(*rule), Item::Element, Item::AnyElement),
+        Expr::Attribute(names, _) => named(&grammar[*names], Item::Attribute, Item::AnyAttribute),
+        Expr::Text | Expr::Chars => vec![Item::Text],
+        Expr::Data(datatype) if datatype.literal().is_some() => vec![Item::Value(id)],
+        Expr::Data(_) | Expr::List(_) | Expr::Except(..) => vec![Item::Datatype],
+        _ if role(grammar, id) == Some(&Role::Wildcard) => {
+            vec![if grammar.has(id, Has::ELEMENTS) { Item::AnyElement } else { Item::AnyAttribute }]
+        }
+        _ => Vec::from_iter(identity(grammar, id).map(Item::Definition)),
+    }
+}
+
+/// How far to look.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Depth {
+    /// A definition is one item.
+    Own,
+    /// What it holds counts too.
+    Through,
+}
+
+/// The parts of an expression that are items, in order, each with those.
+pub(crate) fn parts_with_items(grammar: &Grammar, id: ExprId, depth: Depth) -> Vec<(ExprId, Vec<Item>)> {
+    let mut seen = rustc_hash::FxHashSet::default();
+    let mut pending = vec![id];
+    let mut found = Vec::new();
+    while let Some(id) = pending.pop() {
+        if seen.insert(id) {
+            let items = own_items(grammar, id);
+            if items.is_empty() || (depth == Depth::Through && is_definition(grammar, id)) {
+                pending.extend(grammar.operands(id).iter().rev());
+            }
+            found.extend((!items.is_empty()).then_some((id, items)));
+        }
+    }
+    found
+}
+
+pub(crate) fn items(grammar: &Grammar, id: ExprId, depth: Depth) -> OrderedSet<Item> {
+    parts_with_items(grammar, id, depth).into_iter().flat_map(|part| part.1).collect()
+}

@@ -1,0 +1,91 @@
+//! The natural way down to each element: from a real root, and through a wildcard only where there is no other.
+
+use hedgerow_analysis::generate::Routes;
+use hedgerow_grammar::{ExprId, Grammar, Has, Role};
+use petgraph::algo::kosaraju_scc;
+use petgraph::graph::DiGraph;
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use crate::items::named_type;
+use crate::versions::{Pair, SIDES, Versions, body, role};
+
+/// What a way pays for each of these, in elements. Each is worse than any number of those before it.
+const ROOT_OF_AN_IMPORT: u64 = 1 << 14;
+const NAMED_TYPE: u64 = 1 << 22;
+const WILDCARD: u64 = 1 << 30;
+const INNER_ROOT: u64 = 1 << 38;
+const UNPAIRED_ELEMENT: u64 = 1 << 46;
+
+pub(crate) struct Ways {
+    routes: Pair<Routes>,
+    /// The roots of either version that no element holds, unless they hold that too.
+    pub real_roots: FxHashSet<ExprId>,
+}
+
+/// What it costs to pass through an expression.
+pub(super) fn toll_within(grammar: &Grammar, id: ExprId) -> u64 {
+    let is_wildcard = grammar.rule_of(id).is_some_and(|rule| grammar.label(rule).is_wildcard());
+    match () {
+        _ if is_wildcard || role(grammar, id) == Some(&Role::Wildcard) => WILDCARD,
+        _ if named_type(grammar, id).is_some() => NAMED_TYPE,
+        _ => 0,
+    }
+}
+
+fn real_roots(grammar: &Grammar, start: ExprId) -> Vec<ExprId> {
+    let mut roots = grammar.leaves(start, Has::ELEMENTS);
+    let mut seen = vec![false; grammar.expr_count()];
+    let mut pending = roots.clone();
+    let mut edges = Vec::new();
+    while let Some(id) = pending.pop() {
+        if !std::mem::replace(&mut seen[id.index()], true) && toll_within(grammar, id) != WILDCARD {
+            let content = grammar.rule_of(id).map(|_| body(grammar, id));
+            for &part in grammar.operands(id).iter().chain(&content).filter(|&&part| grammar.has(part, Has::ELEMENTS)) {
+                edges.push((id.0, part.0));
+                pending.push(part);
+            }
+        }
+    }
+    let mut cycle_of = (0..grammar.expr_count()).collect::<Vec<_>>();
+    for cycle in kosaraju_scc(&DiGraph::<(), ()>::from_edges(&edges)) {
+        cycle.iter().for_each(|node| cycle_of[node.index()] = cycle[0].index());
+    }
+    let crossings = edges.iter().map(|&(above, below)| (cycle_of[above as usize], cycle_of[below as usize]));
+    let held: FxHashSet<usize> = crossings.filter(|(above, below)| above != below).map(|edge| edge.1).collect();
+    roots.retain(|root| !held.contains(&cycle_of[root.index()]));
+    roots
+}
+
+impl Ways {
+    pub(super) fn new(versions: &Versions<'_>, partners: &Pair<FxHashMap<ExprId, Vec<ExprId>>>) -> Self {
+        let grammar = &versions.grammar;
+        let costs = grammar.costs();
+        let implied = SIDES.into_iter().filter(|&side| versions.has_implied_roots(side));
+        let real_roots: FxHashSet<_> = implied.flat_map(|side| real_roots(grammar, versions.starts[side])).collect();
+        let routes = SIDES.map(|side| {
+            let main = versions.originals[side].origin.prefixes.iter().find(|binding| binding.0.is_empty());
+            let as_root = |root: ExprId| {
+                let names = grammar.rule_of(root).into_iter().flat_map(|rule| grammar.label(rule).listed());
+                let is_imported = names.zip(main).any(|(name, main)| name.namespace != main.1);
+                if real_roots.contains(&root) { u64::from(is_imported) * ROOT_OF_AN_IMPORT } else { INNER_ROOT }
+            };
+            let toll = |above: ExprId, part: ExprId| {
+                let is_root = above == versions.starts[side] && versions.has_implied_roots(side);
+                let is_unpaired = grammar.rule_of(part).is_some() && !partners[side].contains_key(&part);
+                toll_within(grammar, part)
+                    + u64::from(is_unpaired) * UNPAIRED_ELEMENT
+                    + if is_root { as_root(part) } else { 0 }
+            };
+            Routes::with_tolls(grammar, &costs, versions.starts[side], true, toll)
+        });
+        Self { routes, real_roots }
+    }
+
+    pub(super) fn cost(&self, side: usize, element: ExprId) -> Option<u64> {
+        self.routes[side].extra(element)
+    }
+
+    pub(super) fn route(&self, side: usize, element: ExprId) -> Option<Vec<ExprId>> {
+        self.routes[side].route(element)
+    }
+}

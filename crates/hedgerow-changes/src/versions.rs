@@ -1,0 +1,156 @@
+//! Both versions in one grammar, and the definitions that each has.
+
+use std::sync::Arc;
+
+use hedgerow_grammar::{Expr, ExprId, Grammar, Name, NoteId, Role, Span};
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use crate::Change;
+use crate::items::is_type_or_nil;
+
+/// Something of the old version, and its like in the new one.
+pub(crate) type Pair<T = ExprId> = [T; 2];
+
+/// The old version is side 0, and the new one side 1.
+pub(crate) const SIDES: Pair<usize> = [0, 1];
+
+/// The files of the new version are numbered from here. No schema has as many.
+const FIRST_NEW_FILE: u32 = 1 << 30;
+
+/// What a definition is known by in any version.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub(crate) enum Identity {
+    Pattern(Arc<str>),
+    Element(Arc<str>),
+    Type(Name),
+    Substitutes(Name),
+}
+
+pub(crate) struct Versions<'a> {
+    pub originals: Pair<&'a Grammar>,
+    pub grammar: Grammar,
+    pub starts: Pair,
+    /// Whether both know `xsi:type` and `xsi:nil`. Otherwise those lie outside a comparison.
+    pub have_types: bool,
+    /// The place of each definition.
+    places: Pair<FxHashMap<Identity, Span>>,
+    /// Those that match something, and more than empty content.
+    filled: Pair<FxHashSet<Identity>>,
+    /// The expression and the base of each type.
+    pub types: Pair<FxHashMap<Name, (ExprId, Option<Name>)>>,
+}
+
+fn identity_of_note(grammar: &Grammar, note: NoteId) -> Option<Identity> {
+    match &grammar[note].role {
+        Role::Pattern => grammar[note].name.clone().map(Identity::Pattern),
+        Role::Type(name, _) | Role::TypesFor(name) => Some(Identity::Type(name.clone())),
+        Role::SubstitutesFor(name) => Some(Identity::Substitutes(name.clone())),
+        Role::Wildcard => None,
+    }
+}
+
+/// That of a definition, or of an element that is one.
+pub(crate) fn identity(grammar: &Grammar, id: ExprId) -> Option<Identity> {
+    match grammar[id] {
+        Expr::Noted(note, _) => identity_of_note(grammar, note),
+        Expr::Element(rule) if grammar[rule].declared => Some(Identity::Element(grammar[rule].name.clone())),
+        _ => None,
+    }
+}
+
+pub(crate) fn role(grammar: &Grammar, id: ExprId) -> Option<&Role> {
+    if let Expr::Noted(note, _) = grammar[id] { Some(&grammar[note].role) } else { None }
+}
+
+/// What a definition stands for, or an element holds.
+pub(crate) fn body(grammar: &Grammar, id: ExprId) -> ExprId {
+    match grammar[id] {
+        Expr::Noted(_, inner) => inner,
+        Expr::Element(rule) => grammar[rule].content,
+        _ => id,
+    }
+}
+
+/// The place of a definition or of an element.
+pub(crate) fn place(grammar: &Grammar, id: ExprId) -> Span {
+    match grammar[id] {
+        Expr::Noted(note, _) => grammar[note].span,
+        Expr::Element(rule) => grammar[rule].span,
+        _ => grammar.span(id),
+    }
+}
+
+/// The start of a version's main file.
+pub(crate) fn first_line(side: usize) -> Span {
+    Span::new(side as u32 * FIRST_NEW_FILE, 0..0)
+}
+
+impl<'a> Versions<'a> {
+    pub fn new(originals: Pair<&'a Grammar>) -> Self {
+        let mut grammar = originals[0].clone();
+        let copies = grammar.import(originals[1], FIRST_NEW_FILE);
+        let has_types = |one: &&Grammar| one.origin.is_xsd || one.name_sets().any(is_type_or_nil);
+        let mut versions = Self {
+            originals,
+            grammar,
+            starts: [originals[0].start, copies[originals[1].start.index()]],
+            have_types: originals.iter().all(has_types),
+            places: Pair::default(),
+            filled: Pair::default(),
+            types: Pair::default(),
+        };
+        versions.list_definitions(0, |id| id);
+        versions.list_definitions(1, |id| copies[id.index()]);
+        versions
+    }
+
+    fn list_definitions(&mut self, side: usize, copy: impl Fn(ExprId) -> ExprId) {
+        let original = self.originals[side];
+        let shifted = |span: Span| Span { file: span.file.saturating_add(side as u32 * FIRST_NEW_FILE), ..span };
+        for note in original.note_ids() {
+            if let Some(identity) = identity_of_note(original, note) {
+                self.places[side].entry(identity).or_insert(shifted(original[note].span));
+            }
+        }
+        for (id, _) in original.exprs() {
+            let Some(identity) = identity(original, id) else { continue };
+            self.places[side].entry(identity.clone()).or_insert(shifted(place(original, id)));
+            self.filled[side].insert(identity);
+            if let Some(Role::Type(name, base)) = role(original, id) {
+                self.types[side].entry(name.clone()).or_insert((copy(id), base.clone()));
+            }
+        }
+    }
+
+    /// Where a version has the definition that this expression of either is.
+    pub fn place_in(&self, side: usize, id: ExprId) -> Option<Span> {
+        let identity = identity(&self.grammar, id)?;
+        let head = || {
+            if let Identity::Substitutes(head) = &identity { Some(Identity::Element(head.local.clone())) } else { None }
+        };
+        self.places[side].get(&identity).or_else(|| self.places[side].get(&head()?)).copied()
+    }
+
+    /// Whether a version has that definition too, but as one that is empty or matches nothing.
+    pub fn is_hollow_in(&self, side: usize, id: ExprId) -> bool {
+        identity(&self.grammar, id)
+            .is_some_and(|identity| self.places[side].contains_key(&identity) && !self.filled[side].contains(&identity))
+    }
+
+    /// Whether the version has every element that it declares for a root, rather than those that its author chose.
+    pub fn has_implied_roots(&self, side: usize) -> bool {
+        let origin = &self.originals[side].origin;
+        origin.is_xsd || origin.fixes_prefixes
+    }
+
+    /// The change with its new place as the new version numbers its files.
+    pub fn placed(&self, mut change: Change) -> Change {
+        let place = &mut change.places[1];
+        *place = if place.file == Span::NONE.file || place.file < FIRST_NEW_FILE {
+            Span::NONE
+        } else {
+            Span { file: place.file - FIRST_NEW_FILE, ..*place }
+        };
+        change
+    }
+}
