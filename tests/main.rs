@@ -1,5 +1,6 @@
 //! End-to-end tests, in one binary so that they link once.
 
+mod changes;
 mod commands;
 mod conditions;
 mod docs;
@@ -12,6 +13,7 @@ mod keys;
 mod large;
 mod pipelines;
 mod properties;
+mod readable;
 mod regressions;
 mod shape;
 mod snapshots;

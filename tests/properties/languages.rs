@@ -30,6 +30,7 @@ fn samples_are_valid() {
 #[test]
 fn compare_finds_a_smallest_counterexample_just_when_there_is_one() {
     let mut relations = Vec::new();
+    let mut unexplained = 0;
     for (old, mut rng) in grammars(200, true) {
         let new = old.mutated(&mut rng);
         let (found, about) =
@@ -47,9 +48,19 @@ fn compare_finds_a_smallest_counterexample_just_when_there_is_one() {
                 "{smallest:?}\n{about}{found:#?}"
             );
         }
+        for (ours, theirs, witnesses, differences) in [
+            (&old, &new, found.changes.iter().filter_map(|one| one.only_old.as_ref()).collect_vec(), &found.only_old),
+            (&new, &old, found.changes.iter().filter_map(|one| one.only_new.as_ref()).collect_vec(), &found.only_new),
+        ] {
+            let mut trees = witnesses.iter().map(|text| Tree::parse(text)).filter(|tree| tree.size() < 9);
+            assert!(trees.all(|tree| ours.accepts(&tree) && !theirs.accepts(&tree)), "{about}{found:#?}");
+            assert_eq!(witnesses.is_empty(), differences.is_empty(), "{about}{found:#?}");
+        }
+        unexplained += usize::from(found.changes.iter().any(|change| change.message.contains("version says")));
         relations.push(found.relation);
     }
     assert!(!relations.contains(&Relation::Unknown) && relations.iter().unique().count() == 4);
+    assert!(unexplained * 20 < relations.len(), "no edit was found for {unexplained} differences");
 }
 
 #[test]

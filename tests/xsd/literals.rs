@@ -30,7 +30,7 @@ fn a_number_that_is_too_large_is_a_loss() {
         assert!(!output.text().contains("<xs:max") && kinds(&output) == ["datatype"], "{}", output.text());
     }
     let output = converted(&format!("element e {{ xsd:integer {{ maxInclusive = '{huge}' }} }}"));
-    assert!(!output.text().contains(huge) && accepts(&output.schema().unwrap(), &format!("<e>{huge}</e>")));
+    assert!(!output.text().contains("<xs:max") && accepts(&output.schema().unwrap(), &format!("<e>{huge}</e>")));
 }
 
 #[test]

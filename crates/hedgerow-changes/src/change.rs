@@ -60,6 +60,10 @@ change_kinds! {
     TypeAdded "type-added",
     /// `xsi:type` can no longer name a type.
     TypeRemoved "type-removed",
+    /// A type has another name, which matters to `xsi:type`.
+    TypeRenamed "type-renamed",
+    /// A type derives from another one than before.
+    BaseChanged "base-changed",
     /// The same parts come in another order.
     OrderChanged "order-changed",
     /// A further element may be the root.

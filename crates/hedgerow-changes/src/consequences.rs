@@ -5,7 +5,7 @@ use hedgerow_grammar::{ExprId, Grammar, Name, Role};
 use rustc_hash::FxHashSet;
 
 use crate::Effect;
-use crate::diff::Sites;
+use crate::edit::Sites;
 use crate::homes::Claim;
 use crate::items::named_type;
 use crate::trials::Court;

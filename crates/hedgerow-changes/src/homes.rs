@@ -6,10 +6,12 @@ use hedgerow_grammar::{ExprId, Name, OrderedMap, Role, Span};
 use itertools::Itertools;
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use crate::diff::{Edit, Sites};
-use crate::items::named_type;
-use crate::versions::{Pair, SIDES, Versions, first_line, place, role};
-use crate::{Change, ChangeKind, Effect, words};
+use crate::edit::{Edit, Sites};
+use crate::items::{is_value, named_type};
+use crate::pair::{Pair, SIDES};
+use crate::versions::{Versions, first_line, place, role, type_name};
+use crate::words::{self, Words};
+use crate::{Change, ChangeKind, Effect};
 
 /// A change that is yet to be shown.
 pub(crate) struct Claim {
@@ -19,13 +21,7 @@ pub(crate) struct Claim {
     /// On which sides it is to be tried.
     pub is_open: Pair<bool>,
     /// Whether it may be the mere consequence of a new or a dropped declaration.
-    is_implied: bool,
-}
-
-impl Claim {
-    pub fn is_implied(&self) -> bool {
-        self.is_implied
-    }
+    pub is_implied: bool,
 }
 
 struct Homes<'a> {
@@ -34,7 +30,7 @@ struct Homes<'a> {
 }
 
 /// Where a change is listed, with the element inside that definition that it is about.
-#[derive(Clone, PartialEq, Eq, Hash)]
+#[derive(Clone)]
 struct Home {
     definition: String,
     element: Option<String>,
@@ -48,13 +44,10 @@ impl Homes<'_> {
 
     /// The type of a site and those that it derives from.
     fn lineage(&self, site: usize) -> Vec<&Name> {
-        let types = &self.versions.types[1];
-        let own = if let Some(Role::Type(name, _)) = role(&self.versions.grammar, self.pair(site)[1]) {
-            Some(name)
-        } else {
-            None
-        };
-        successors(own, |name| types.get(name)?.1.as_ref()).take(types.len()).collect()
+        match role(&self.versions.grammar, self.pair(site)[1]) {
+            Some(Role::Type(name, _)) => self.versions.lineage.ancestry(name).collect(),
+            _ => Vec::new(),
+        }
     }
 
     /// The nearest definition around a site. A base type holds what its derived types only repeat.
@@ -84,29 +77,61 @@ impl Homes<'_> {
         Home { definition, element: None, places }
     }
 
+    /// A claim about the roots. Where each declaration is one, it is about that.
+    fn of_root(&self, home: Home, edit: &Edit, side: usize) -> (Home, Words) {
+        let part = edit.parts[side];
+        let words = edit.words.clone();
+        let is_implied = self.versions.has_implied_roots(side);
+        let is_declared_once = is_implied && self.versions.place_in(1 - side, part).is_none();
+        let kind = [ChangeKind::RootRemoved, ChangeKind::RootAdded][side];
+        let words = if is_declared_once { words } else { (kind, format!("{} as a root", words.1)) };
+        (if is_implied { self.of_definition(part, home) } else { home }, words)
+    }
+
     fn claim(&self, home: Home, edits: Vec<(usize, Edit)>) -> Claim {
         let (site, first) = &edits[0];
-        let (kind, message) = first.words.clone();
-        let (kind, message) = match kind {
-            ChangeKind::ElementAdded if *site == 0 => (ChangeKind::RootAdded, format!("{message} as a root")),
-            ChangeKind::ElementRemoved if *site == 0 => (ChangeKind::RootRemoved, format!("{message} as a root")),
-            _ => (kind, home.element.map(|name| format!("element `{name}`: {message}")).unwrap_or(message)),
+        let sides = [ChangeKind::ElementRemoved, ChangeKind::ElementAdded];
+        let as_root = sides.iter().position(|&kind| *site == 0 && kind == first.words.0);
+        let (home, (kind, message)) = match as_root {
+            Some(side) => self.of_root(home, first, side),
+            None => (home, first.words.clone()),
         };
-        let is_implied = match kind {
-            ChangeKind::RootRemoved => self.versions.has_implied_roots(0),
-            ChangeKind::RootAdded => self.versions.has_implied_roots(1),
-            kind => matches!(kind, ChangeKind::TypeAdded | ChangeKind::TypeRemoved),
-        };
+        let message = home.element.map(|name| format!("element `{name}`: {message}")).unwrap_or(message);
+        let is_implied = as_root.is_some_and(|side| self.versions.has_implied_roots(side))
+            || matches!(kind, ChangeKind::TypeAdded | ChangeKind::TypeRemoved);
         let change =
             Change { kind, definition: home.definition, message, places: home.places, effects: Pair::default() };
         Claim { change, edits, is_open: [true; 2], is_implied }
+    }
+
+    /// The edit of a type that explains why `xsi:type` can name this one in other places than before.
+    fn behind_named_type<'n>(&'n self, name: &'n Name) -> Option<(&'n Name, Words)> {
+        let lineage = &self.versions.lineage;
+        let [old, new] = lineage.names(name);
+        if old != new {
+            return Some((new, (ChangeKind::TypeRenamed, format!("renamed from `{}`", old.local))));
+        }
+        lineage.both(name)?;
+        lineage.ancestry(name).find_map(|name| Some((name, words::other_base(lineage.other_base(name)?))))
+    }
+
+    /// The type at a site, if the edit is that of its base.
+    fn with_other_base(&self, site: usize, edit: &Edit) -> Option<(&Name, Words)> {
+        let grammar = &self.versions.grammar;
+        let name = *self.lineage(site).first()?;
+        let bases = self.versions.lineage.other_base(name)?;
+        let is_base =
+            |side: usize| bases[side].is_some() && type_name(grammar, edit.parts[side]).as_ref() == bases[side];
+        let is_retyped = edit.words.0 == ChangeKind::TypeChanged && is_value(grammar, self.pair(site)[1]);
+        (is_retyped || SIDES.into_iter().any(is_base)).then(|| (name, words::other_base(bases)))
     }
 }
 
 /// What makes edits one change.
 #[derive(PartialEq, Eq, Hash)]
 enum Key {
-    At(Home, String),
+    /// The definition with its file, the element inside it, and the message.
+    At(String, u32, Option<String>, String),
     /// A member of a substitution group, or a derived type, is one of each group or type above it too.
     Inherited(Pair),
     NamedType(Name),
@@ -128,8 +153,19 @@ pub(crate) fn claims(versions: &Versions<'_>, sites: &Sites) -> Vec<Claim> {
             home = homes.of_definition(definition, home);
         }
         let named = edit.parts.iter().find_map(|&part| Some((named_type(grammar, part)?, part)));
-        let key = match (named, role(grammar, owner)) {
-            (Some(_), _) if !versions.have_types => continue,
+        let of_type = match &named {
+            Some(_) if !versions.have_types => continue,
+            Some((name, _)) => homes.behind_named_type(name),
+            None => homes.with_other_base(site, edit),
+        };
+        let mut edit = edit.clone();
+        if let Some((pair, words)) = of_type.and_then(|(name, words)| Some((versions.lineage.both(name)?, words))) {
+            let places = pair.map(|id| place(grammar, id));
+            home = Home { places, ..homes.of_definition(pair[1], home) };
+            edit.words = words;
+        }
+        let is_of_type = matches!(edit.words.0, ChangeKind::BaseChanged | ChangeKind::TypeRenamed);
+        let key = match (named.filter(|_| !is_of_type), role(grammar, owner)) {
             (Some((name, part)), _) => {
                 home = homes.of_definition(grammar.operands(part).last().copied().unwrap_or(part), home);
                 home.definition = name.local.to_string();
@@ -138,14 +174,14 @@ pub(crate) fn claims(versions: &Versions<'_>, sites: &Sites) -> Vec<Claim> {
             (_, Some(Role::SubstitutesFor(_))) if edit.parts.contains(&ExprId::NOT_ALLOWED) => {
                 Key::Inherited(edit.parts)
             }
-            _ => Key::At(home.clone(), edit.words.1.clone()),
+            _ => Key::At(home.definition.clone(), home.places[1].file, home.element.clone(), edit.words.1.clone()),
         };
         let size = grammar.size(owner);
         let entry = claims.entry(key).or_insert_with(|| (size, home.clone(), Vec::new()));
         if size < entry.0 {
             (entry.0, entry.1) = (size, home);
         }
-        entry.2.push((site, edit.clone()));
+        entry.2.push((site, edit));
     }
     claims.into_values().map(|(_, home, edits)| homes.claim(home, edits)).collect()
 }

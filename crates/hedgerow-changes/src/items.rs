@@ -23,10 +23,6 @@ pub(crate) enum Item {
     NamedType(Name),
 }
 
-pub(crate) fn is_type_or_nil(names: &NameSet) -> bool {
-    names.listed().any(|name| name.is(XSI, "type") || name.is(XSI, "nil"))
-}
-
 /// The value, if the expression is the `xsi:` attribute of this name.
 pub(crate) fn xsi_value(grammar: &Grammar, id: ExprId, local: &str) -> Option<ExprId> {
     let Expr::Attribute(names, value) = grammar[id] else { return None };

@@ -15,8 +15,11 @@
 mod change;
 mod consequences;
 mod diff;
+mod edit;
 mod homes;
 mod items;
+mod lineage;
+mod pair;
 mod trials;
 mod versions;
 mod words;
@@ -26,7 +29,6 @@ use itertools::Itertools;
 
 pub use change::{Change, ChangeKind, Effect, Log};
 
-use homes::Claim;
 use trials::Court;
 use versions::Versions;
 
@@ -36,7 +38,7 @@ pub fn changes(grammars: [&Grammar; 2], may_have_more: [bool; 2]) -> Log {
     let mut versions = Versions::new(grammars);
     let (sites, is_complete) = diff::sites(&mut versions);
     let (mut implied, mut claims): (Vec<_>, Vec<_>) =
-        homes::claims(&versions, &sites).into_iter().partition(Claim::is_implied);
+        homes::claims(&versions, &sites).into_iter().partition(|claim| claim.is_implied);
     let mut court = Court::new(versions, &sites, may_have_more);
     court.try_all(&mut claims);
     let mut further = homes::unexplained(&court.versions, &sites, &claims);

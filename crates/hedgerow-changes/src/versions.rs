@@ -6,13 +6,8 @@ use hedgerow_grammar::{Expr, ExprId, Grammar, Name, NoteId, Role, Span};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::Change;
-use crate::items::is_type_or_nil;
-
-/// Something of the old version, and its like in the new one.
-pub(crate) type Pair<T = ExprId> = [T; 2];
-
-/// The old version is side 0, and the new one side 1.
-pub(crate) const SIDES: Pair<usize> = [0, 1];
+use crate::lineage::Lineage;
+use crate::pair::Pair;
 
 /// The files of the new version are numbered from here. No schema has as many.
 const FIRST_NEW_FILE: u32 = 1 << 30;
@@ -36,8 +31,7 @@ pub(crate) struct Versions<'a> {
     places: Pair<FxHashMap<Identity, Span>>,
     /// Those that match something, and more than empty content.
     filled: Pair<FxHashSet<Identity>>,
-    /// The expression and the base of each type.
-    pub types: Pair<FxHashMap<Name, (ExprId, Option<Name>)>>,
+    pub lineage: Lineage,
 }
 
 fn identity_of_note(grammar: &Grammar, note: NoteId) -> Option<Identity> {
@@ -60,6 +54,11 @@ pub(crate) fn identity(grammar: &Grammar, id: ExprId) -> Option<Identity> {
 
 pub(crate) fn role(grammar: &Grammar, id: ExprId) -> Option<&Role> {
     if let Expr::Noted(note, _) = grammar[id] { Some(&grammar[note].role) } else { None }
+}
+
+/// The type that an expression is, or that an element with this content has by default.
+pub(crate) fn type_name(grammar: &Grammar, id: ExprId) -> Option<Name> {
+    if let Identity::Type(name) = identity(grammar, id)? { Some(name) } else { None }
 }
 
 /// What a definition stands for, or an element holds.
@@ -89,15 +88,14 @@ impl<'a> Versions<'a> {
     pub fn new(originals: Pair<&'a Grammar>) -> Self {
         let mut grammar = originals[0].clone();
         let copies = grammar.import(originals[1], FIRST_NEW_FILE);
-        let has_types = |one: &&Grammar| one.origin.is_xsd || one.name_sets().any(is_type_or_nil);
         let mut versions = Self {
             originals,
             grammar,
             starts: [originals[0].start, copies[originals[1].start.index()]],
-            have_types: originals.iter().all(has_types),
+            have_types: originals.iter().all(|one| one.knows_types()),
             places: Pair::default(),
             filled: Pair::default(),
-            types: Pair::default(),
+            lineage: Lineage::default(),
         };
         versions.list_definitions(0, |id| id);
         versions.list_definitions(1, |id| copies[id.index()]);
@@ -116,9 +114,7 @@ impl<'a> Versions<'a> {
             let Some(identity) = identity(original, id) else { continue };
             self.places[side].entry(identity.clone()).or_insert(shifted(place(original, id)));
             self.filled[side].insert(identity);
-            if let Some(Role::Type(name, base)) = role(original, id) {
-                self.types[side].entry(name.clone()).or_insert((copy(id), base.clone()));
-            }
+            role(original, id).into_iter().for_each(|role| self.lineage.add(side, copy(id), role));
         }
     }
 

@@ -8,7 +8,8 @@ use itertools::Itertools;
 
 use crate::ChangeKind::{self, *};
 use crate::items::{Depth, Item, is_definition, is_value, items};
-use crate::versions::{Identity, Pair, identity, role};
+use crate::pair::Pair;
+use crate::versions::{Identity, identity, role};
 
 /// How many names a message lists.
 const MOST_NAMES: usize = 8;
@@ -160,10 +161,11 @@ fn restriction(both: Pair<&Datatype>) -> Words {
 /// One part in the place of another.
 pub(crate) fn replacement(grammar: &Grammar, pair: Pair) -> Words {
     let is_type = |id: &ExprId| is_value(grammar, *id) || matches!(identity(grammar, *id), Some(Identity::Type(_)));
-    let name = |id| match title(grammar, id) {
-        Some(name) => format!("`{name}`"),
-        None if is_value(grammar, id) => values(grammar, id).in_words(),
-        None => contents(grammar, id),
+    let name = |id| match (title(grammar, id), &grammar[id]) {
+        (Some(name), _) => format!("`{name}`"),
+        (None, Expr::Data(datatype)) if datatype.is_plain() => format!("`{}`", datatype.builtin().name()),
+        _ if is_value(grammar, id) => values(grammar, id).in_words(),
+        _ => contents(grammar, id),
     };
     match pair.map(|id| &grammar[id]) {
         [Expr::Data(old), Expr::Data(new)]
@@ -201,4 +203,14 @@ pub(crate) fn wildcard(noun: &str, names: Pair<&NameSet>) -> Words {
     });
     let what = if old == new { "checks them otherwise".into() } else { format!("was for {old}, and is now for {new}") };
     (WildcardChanged, format!("the wildcard for {noun}s {what}"))
+}
+
+pub(crate) fn other_base(bases: Pair<Option<&Name>>) -> Words {
+    let message = match bases.map(|base| base.filter(|base| &*base.local != "anyType").map(|base| &base.local)) {
+        [Some(old), Some(new)] => format!("base type changed from `{old}` to `{new}`"),
+        [None, Some(new)] => format!("now derives from `{new}`"),
+        [Some(old), None] => format!("no longer derives from `{old}`"),
+        [None, None] => "base type changed".into(),
+    };
+    (BaseChanged, message)
 }

@@ -289,6 +289,17 @@ impl Datatype {
             )
     }
 
+    /// Whether this type bounds only the length, and allows that of each text of `other`, whose blanks are not collapsed.
+    fn has_lengths_of(&self, other: &Datatype) -> bool {
+        let keeps_length = |builtin| matches!(builtin, Builtin::String | Builtin::NormalizedString);
+        let may_shorten = self.builtin == Builtin::Token && self.length.min == 0;
+        (keeps_length(self.builtin) || may_shorten)
+            && keeps_length(other.builtin)
+            && self.literal.is_none()
+            && self.patterns.is_empty()
+            && self.length.includes(other.length)
+    }
+
     /// Whether the hierarchy and the facets alone show that this type accepts all that `other` does.
     pub fn plainly_includes(&self, other: &Datatype) -> bool {
         let spelling = self.builtin.lexical();
@@ -297,6 +308,7 @@ impl Datatype {
             || (other.literal.is_some() && other.builtin.is_textual());
         let takes_any_name = matches!(self.builtin, Builtin::NmToken | Builtin::NmTokens) && self.is_plain();
         self.is_universal()
+            || self.has_lengths_of(other)
             || (takes_any_name && (other.builtin.is_qualified() || other.builtin.derives_from(Builtin::Name)))
             || (spelled
                 && self.patterns.iter().all(|pattern| other.patterns.contains(pattern))

@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use hedgerow_xml::XSI;
 use itertools::Itertools;
 
 use crate::Name;
@@ -68,6 +69,11 @@ impl NameSet {
     /// The name, if there is exactly one.
     pub fn single(&self) -> Option<&Name> {
         if let ([name], false) = (&self.names[..], self.is_wildcard()) { Some(name) } else { None }
+    }
+
+    /// Whether it lists `xsi:type` or `xsi:nil`.
+    pub fn has_type_or_nil(&self) -> bool {
+        self.listed().any(|name| name.is(XSI, "type") || name.is(XSI, "nil"))
     }
 
     /// Whether the set is infinite.

@@ -2,11 +2,11 @@
 
 use hedgerow_analysis::compare::Undecided;
 use hedgerow_analysis::identity_notes;
-use hedgerow_grammar::{Expr, ExprId, Grammar, Memo, NameSet};
+use hedgerow_grammar::{Expr, ExprId, Grammar, Memo};
 use hedgerow_rewrite::differences;
-use hedgerow_xml::XSI;
 
-use crate::{Change, Error, Location, Schema, ValidateOptions};
+use crate::changes::changes;
+use crate::{Change, ChangeKind, Error, Location, Schema, ValidateOptions};
 use hedgerow_grammar::stack::{deep, join};
 
 /// How the documents of a new schema stand to those of an old one.
@@ -45,6 +45,37 @@ pub struct Difference {
     pub new: Option<Location>,
     /// What the rejecting schema says of the document.
     pub objection: String,
+}
+
+impl Difference {
+    /// Lists what no edit has shown. A declaration that came or went decides how a lax wildcard checks that element.
+    fn add_to(&self, changes: &mut Vec<Change>, is_old: bool) {
+        let kind = if is_old { ChangeKind::ElementAdded } else { ChangeKind::ElementRemoved };
+        let is_cause = |change: &Change| {
+            change.kind == kind && self.element.iter().any(|name| change.message.contains(&format!("`{name}`")))
+        };
+        let at = changes.iter().position(is_cause).unwrap_or_else(|| {
+            changes.push(Change {
+                kind: ChangeKind::ContentChanged,
+                definition: self.element.clone().unwrap_or("start".into()),
+                message: format!("the {} version says: {}", if is_old { "new" } else { "old" }, self.objection),
+                is_breaking: Some(false),
+                old: self.old.clone(),
+                new: self.new.clone(),
+                only_old: None,
+                only_new: None,
+            });
+            changes.len() - 1
+        });
+        let change = &mut changes[at];
+        let witness = if is_old {
+            change.is_breaking = Some(true);
+            &mut change.only_old
+        } else {
+            &mut change.only_new
+        };
+        witness.get_or_insert_with(|| self.document.clone());
+    }
 }
 
 /// The result of [`Schema::compare`].
@@ -91,11 +122,7 @@ impl OneWay {
 
 /// Whether only the first knows `xsi:type` and `xsi:nil`. What it accepts only with those then lies outside a comparison.
 fn is_alone_with_types(ours: &Grammar, theirs: &Grammar) -> bool {
-    ours.origin.is_xsd && !theirs.origin.is_xsd && !theirs.name_sets().any(is_type_or_nil)
-}
-
-fn is_type_or_nil(names: &NameSet) -> bool {
-    names.listed().any(|name| name.is(XSI, "type") || name.is(XSI, "nil"))
+    ours.origin.is_xsd && !theirs.knows_types()
 }
 
 /// The documents that have neither of those attributes.
@@ -104,7 +131,9 @@ fn untyped(grammar: &Grammar) -> Grammar {
     let memo = &mut Memo::default();
     untyped.map_models(|grammar, model| {
         grammar.rewrite(model, memo, &mut |grammar, part| match grammar[part] {
-            Expr::Attribute(names, _) => Some(if is_type_or_nil(&grammar[names]) { ExprId::NOT_ALLOWED } else { part }),
+            Expr::Attribute(names, _) => {
+                Some(if grammar[names].has_type_or_nil() { ExprId::NOT_ALLOWED } else { part })
+            }
             _ => None,
         })
     });
@@ -227,10 +256,18 @@ impl Schema {
             .filter(|_| new_includes_old.is_none())
             .or(gained.undecided.filter(|_| old_includes_new.is_none()));
         let notes = deep(|| Ok::<_, Error>(identity_notes(self.grammar()?, new.grammar()?)))?;
-        let found = Comparison {
+        let (mut changes, has_all_changes) = deep(|| changes([self, new], [new_includes_old, old_includes_new]))?;
+        if changes.iter().all(|change| change.only_old.is_none()) {
+            lost.found.iter().for_each(|difference| difference.add_to(&mut changes, true));
+        }
+        if changes.iter().all(|change| change.only_new.is_none()) {
+            gained.found.iter().for_each(|difference| difference.add_to(&mut changes, false));
+        }
+        changes.sort_by_key(|change| (change.is_breaking != Some(true), change.is_breaking.is_some()));
+        Ok(Comparison {
             relation,
-            changes: Vec::new(),
-            has_all_changes: true,
+            changes,
+            has_all_changes,
             unlisted: lost.unlisted + gained.unlisted,
             only_old: lost.found,
             only_new: gained.found,
@@ -239,8 +276,6 @@ impl Schema {
             undecided,
             unwritten: lost.unwritten.into_iter().chain(gained.unwritten).collect(),
             notes,
-        };
-        let (changes, has_all_changes) = deep(|| crate::changes::changes([self, new], &found))?;
-        Ok(Comparison { changes, has_all_changes, ..found })
+        })
     }
 }

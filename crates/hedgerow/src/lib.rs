@@ -35,6 +35,7 @@ mod options;
 mod output;
 mod passes;
 mod read_back;
+mod release_notes;
 mod report;
 mod roots;
 mod transform;

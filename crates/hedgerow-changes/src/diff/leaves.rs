@@ -3,10 +3,12 @@
 use hedgerow_grammar::{Expr, ExprId, Grammar, Has, NameSet, Role};
 use itertools::Itertools;
 
-use super::lists::{List, Operator};
-use super::{Differ, Edit};
+use super::Differ;
+use super::list::{List, Operator};
+use crate::edit::Edit;
 use crate::items::{Depth, Item, is_definition, is_value, items, named_type, parts_with_items};
-use crate::versions::{Pair, SIDES, body, identity, role};
+use crate::pair::{Pair, SIDES};
+use crate::versions::{body, identity, role, type_name};
 use crate::{ChangeKind, words};
 
 fn names_of(grammar: &Grammar, leaf: ExprId) -> Option<&NameSet> {
@@ -19,6 +21,13 @@ fn names_of(grammar: &Grammar, leaf: ExprId) -> Option<&NameSet> {
 
 fn is_wildcard(grammar: &Grammar, id: ExprId) -> bool {
     role(grammar, id) == Some(&Role::Wildcard) || names_of(grammar, id).is_some_and(NameSet::is_wildcard)
+}
+
+/// The alternatives of an element's content that name a type, and the choice of the others.
+fn by_naming(grammar: &mut Grammar, content: ExprId) -> (Vec<ExprId>, ExprId) {
+    let members = List::around(grammar, content, Operator::Choice).members.into_iter();
+    let (named, own): (Vec<_>, Vec<_>) = members.partition(|&member| named_type(grammar, member).is_some());
+    (named, grammar.choice(own))
 }
 
 impl Differ<'_, '_> {
@@ -58,10 +67,17 @@ impl Differ<'_, '_> {
         })
     }
 
-    /// Whether each version has the other's definition too, so that one has been put in the place of the other.
+    /// Whether one definition has been put in the place of another, rather than renamed.
     fn are_others(&self, pair: Pair) -> bool {
-        let [old, new] = pair.map(|id| identity(self.grammar(), id));
-        old != new && SIDES.into_iter().any(|side| self.versions.place_in(1 - side, pair[side]).is_some())
+        let grammar = self.grammar();
+        let is_in_both = |side: usize| self.versions.place_in(1 - side, pair[side]).is_some();
+        let are_other_types = || {
+            let [Some(old), Some(new)] = pair.map(|id| type_name(grammar, id)) else { return false };
+            let [before, after] = pair.map(|id| items(grammar, id, Depth::Through));
+            [old, new].iter().any(|name| self.versions.lineage.is_regrouped(name)) || before.is_disjoint(&after)
+        };
+        identity(grammar, pair[0]) != identity(grammar, pair[1])
+            && (SIDES.into_iter().any(is_in_both) || are_other_types())
     }
 
     fn definitions(&mut self, pair: Pair) -> Option<Vec<Edit>> {
@@ -168,12 +184,9 @@ impl Differ<'_, '_> {
     /// On one side, an element can also name other types than its own.
     pub(super) fn with_named_types(&mut self, mut pair: Pair, side: usize) -> Vec<Edit> {
         let grammar = &mut self.versions.grammar;
-        let (named, own): (Vec<_>, Vec<_>) = List::around(grammar, pair[side], Operator::Choice)
-            .members
-            .into_iter()
-            .partition(|&member| named_type(grammar, member).is_some());
         let whole = pair;
-        pair[side] = grammar.choice(own);
+        let (named, own) = by_naming(grammar, pair[side]);
+        pair[side] = own;
         let theirs = List::around(grammar, pair[1 - side], Operator::Choice).members;
         if pair[side] == ExprId::NOT_ALLOWED || theirs.iter().any(|&member| named_type(grammar, member).is_some()) {
             return self.as_alternatives(whole);
@@ -189,7 +202,16 @@ impl Differ<'_, '_> {
     pub(super) fn replaced(&mut self, pair: Pair) -> Vec<Edit> {
         let words = words::replacement(self.grammar(), pair);
         self.link_namesakes(pair, words.0 == ChangeKind::ContentChanged);
-        vec![Edit::replacing(words, pair)]
+        let whole = Edit::replacing(words, pair);
+        // The same edit without `xsi:type` is tried first, as it makes the more natural witness.
+        let mut natural = whole.clone();
+        for probe in &mut natural.probes {
+            if matches!(role(self.grammar(), probe.more), Some(Role::TypesFor(_))) {
+                let content = self.plain(body(self.grammar(), probe.more));
+                probe.more = by_naming(&mut self.versions.grammar, content).1;
+            }
+        }
+        if natural.probes == whole.probes { vec![whole] } else { vec![natural, whole] }
     }
 
     /// Pairs the definitions and the elements that both expressions hold. `with_locals` takes in elements without a name

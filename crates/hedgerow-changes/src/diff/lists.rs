@@ -1,83 +1,19 @@
 //! Two sequences, choices or interleaves, member by member.
 
-use hedgerow_grammar::{Expr, ExprId, Grammar, Has, Name};
+use hedgerow_grammar::{Expr, ExprId, Grammar, Has, Name, OrderedMap, components};
 use itertools::Itertools;
 
+use super::Differ;
+use super::list::{List, Operator, counted};
 use super::matching::{Group, groups};
-use super::{Differ, Edit, Probe, counted};
+use crate::edit::{Edit, Probe};
 use crate::items::{Depth, Item, is_definition, items, named_type};
-use crate::versions::{Pair, SIDES, body, identity};
+use crate::pair::{Pair, SIDES};
+use crate::versions::{body, identity};
 use crate::{ChangeKind, words};
 
 /// More members than this that come or go at once are one edit.
 const MOST_LONE_MEMBERS: usize = 8;
-
-#[derive(Clone, Copy, PartialEq)]
-pub(super) enum Operator {
-    Seq,
-    Choice,
-    Interleave,
-}
-
-impl Operator {
-    fn join(self, grammar: &mut Grammar, members: impl IntoIterator<Item = ExprId>) -> ExprId {
-        match self {
-            Operator::Seq => grammar.seq(members),
-            Operator::Choice => grammar.choice(members),
-            Operator::Interleave => grammar.interleave(members),
-        }
-    }
-
-    /// The member that changes nothing.
-    fn neutral(self) -> ExprId {
-        if self == Operator::Choice { ExprId::NOT_ALLOWED } else { ExprId::EMPTY }
-    }
-}
-
-#[derive(Clone)]
-pub(super) struct List {
-    pub operator: Operator,
-    pub members: Vec<ExprId>,
-}
-
-impl List {
-    pub fn of(grammar: &Grammar, id: ExprId) -> Option<Self> {
-        let operator = match grammar[id] {
-            Expr::Seq(_) if named_type(grammar, id).is_none() => Operator::Seq,
-            Expr::Choice(_) => Operator::Choice,
-            Expr::Interleave(_) => Operator::Interleave,
-            _ => return None,
-        };
-        Some(Self { operator, members: grammar.operands(id).to_vec() })
-    }
-
-    /// The expression as a list of this kind, if need be as its only member.
-    pub fn around(grammar: &Grammar, id: ExprId, operator: Operator) -> Self {
-        let members = || Vec::from_iter((id != operator.neutral()).then_some(id));
-        Self::of(grammar, id)
-            .filter(|list| list.operator == operator)
-            .unwrap_or_else(|| Self { operator, members: members() })
-    }
-
-    fn whole(&self, grammar: &mut Grammar) -> ExprId {
-        self.operator.join(grammar, self.members.iter().copied())
-    }
-
-    fn part(&self, grammar: &mut Grammar, positions: &[usize]) -> ExprId {
-        self.operator.join(grammar, positions.iter().map(|&at| self.members[at]))
-    }
-
-    /// The list with one part in the place of some members, or at its end. Of a choice, that part is all that matters.
-    fn with(&self, grammar: &mut Grammar, positions: &[usize], part: ExprId) -> ExprId {
-        if self.operator == Operator::Choice {
-            return part;
-        }
-        let others = self.members.iter().enumerate().filter(|(at, _)| positions.binary_search(at).is_err());
-        let mut members = others.map(|(_, &member)| member).collect_vec();
-        members.insert(positions.first().copied().unwrap_or(members.len()), part);
-        self.operator.join(grammar, members)
-    }
-}
 
 /// The names of elements and attributes, sorted by their local part.
 fn names(grammar: &Grammar, id: ExprId) -> Vec<Name> {
@@ -159,24 +95,54 @@ impl Differ<'_, '_> {
     }
 
     fn lone_members(&mut self, lists: &Pair<List>, lone: Vec<Group>) -> Vec<Edit> {
-        let all = SIDES.map(|side| lone.iter().flat_map(|group| &group[side]).copied().sorted().collect_vec());
+        let mut all = SIDES.map(|side| lone.iter().flat_map(|group| &group[side]).copied().sorted().collect_vec());
         if let Some(edit) = self.other_namespace(lists, &all) {
             return self.in_lists(vec![edit], lists, &all);
         }
-        let mut edits = Vec::new();
+        let mut edits = self.other_datatype(lists, &mut all);
         for (side, list) in lists.iter().enumerate() {
-            // Roots and types are kept apart, as most of them follow from other edits.
-            let is_implied = |&at: &usize| self.here == 0 || named_type(self.grammar(), list.members[at]).is_some();
-            let is_one = all[side].len() > MOST_LONE_MEMBERS && !all[side].iter().any(is_implied);
-            for positions in all[side].chunks(if is_one { usize::MAX } else { 1 }) {
-                let member = list.part(&mut self.versions.grammar, positions);
+            for positions in self.bundles(list, &all[side]) {
+                let member = list.part(&mut self.versions.grammar, &positions);
                 let mut group = Group::default();
-                group[side] = positions.into();
+                group[side] = positions;
                 let edit = self.lone_member(member, side, list.operator);
                 edits.extend(self.in_lists(vec![edit], lists, &group));
             }
         }
         edits
+    }
+
+    /// The members that come or go as one edit: those that share a name, or all of very many.
+    fn bundles(&self, list: &List, lone: &[usize]) -> Vec<Vec<usize>> {
+        let grammar = self.grammar();
+        // Roots and types are kept apart, as most of them follow from other edits.
+        if self.here == 0 || lone.iter().any(|&at| named_type(grammar, list.members[at]).is_some()) {
+            return lone.iter().map(|&at| vec![at]).collect();
+        } else if lone.len() > MOST_LONE_MEMBERS {
+            return vec![lone.into()];
+        }
+        let linked = components(lone.iter().map(|&at| names(grammar, list.members[at])));
+        linked.into_iter().map(|members| members.into_iter().map(|at| lone[at]).sorted().collect()).collect()
+    }
+
+    /// One edit for the values that are spelled as before, in another datatype. Those are then no longer `lone`.
+    fn other_datatype(&mut self, lists: &Pair<List>, lone: &mut Group) -> Vec<Edit> {
+        let grammar = &mut self.versions.grammar;
+        let value = |side: usize, at: usize| match &grammar[lists[side].members[at]] {
+            Expr::Data(value) => Some((value.literal()?.text(), value.builtin())),
+            _ => None,
+        };
+        let [old, new] =
+            SIDES.map(|side| lone[side].iter().filter_map(|&at| value(side, at)).collect::<OrderedMap<_, _>>());
+        let Some(builtins) = old.iter().find_map(|(text, &before)| Some([before, *new.get(text)?])) else {
+            return Vec::new();
+        };
+        let is_kept = |(text, _): (&str, _)| old.contains_key(text) && new.contains_key(text);
+        let kept =
+            SIDES.map(|side| lone[side].extract_if(.., |at| value(side, *at).is_some_and(is_kept)).collect_vec());
+        let message = format!("type of the values changed from `{}` to `{}`", builtins[0].name(), builtins[1].name());
+        let parts = SIDES.map(|side| lists[side].part(grammar, &kept[side]));
+        self.in_lists(vec![Edit::replacing((ChangeKind::TypeChanged, message), parts)], lists, &kept)
     }
 
     /// One edit, if most names that went have come back in another namespace.

@@ -8,7 +8,7 @@ use rustc_hash::FxHashMap;
 
 use super::shapes::Shapes;
 use crate::items::{Depth, Item, is_value, items};
-use crate::versions::{Pair, SIDES};
+use crate::pair::{Pair, SIDES};
 
 /// The positions of some members of each list. One side has none if the other's were added or removed.
 pub(super) type Group = Pair<Vec<usize>>;

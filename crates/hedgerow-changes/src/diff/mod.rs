@@ -1,100 +1,60 @@
 //! Pairs the definitions of two versions, and finds the edits in each pair.
 
 mod leaves;
+mod list;
 mod lists;
 mod matching;
 mod shapes;
 
-use hedgerow_grammar::{Budget, Expr, ExprId, Grammar, Has, Memo, Occurs, OrderedMap, Role};
+use hedgerow_grammar::{Budget, DEEPEST, Expr, ExprId, Grammar, Has, Memo, OrderedSet, Role};
 use itertools::Itertools;
 
 use crate::ChangeKind;
+use crate::edit::{Edit, Site, Sites};
 use crate::items::{Depth, Item, is_definition, is_value, items, xsi_value};
-use crate::versions::{Pair, SIDES, Versions, body, identity, role};
-use crate::words::{self, Words};
-use lists::{List, Operator};
+use crate::pair::{Pair, SIDES};
+use crate::versions::{Versions, body, identity, role, type_name};
+use crate::words;
+use list::{List, Operator, counted};
 use shapes::Shapes;
 
 const STEPS: u64 = 20_000_000;
-
-/// How an edit may show on one side: in what matches `more` and not `less`. Both can stand for the part that was edited.
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub(crate) struct Probe {
-    pub more: ExprId,
-    pub less: ExprId,
-}
-
-#[derive(Clone)]
-pub(crate) struct Edit {
-    pub words: Words,
-    pub probes: Pair<Probe>,
-    /// What each side has that the other lacks.
-    pub parts: Pair,
-    /// The definition that it belongs to, if only one side refers to that.
-    pub home: Option<ExprId>,
-}
-
-impl Edit {
-    /// An edit that made the new part of the old one.
-    pub fn replacing(words: Words, [old, new]: Pair) -> Self {
-        Self { parts: [old, new], ..Self::between(words, [old, new], [new, old]) }
-    }
-
-    /// An edit within these parts. `others` are those with it made, and with it undone.
-    fn between(words: Words, own: Pair, others: Pair) -> Self {
-        let probes = SIDES.map(|side| Probe { more: own[side], less: others[side] });
-        Self { words, probes, parts: [ExprId::EMPTY; 2], home: None }
-    }
-
-    /// The same edit in the parts around.
-    fn within(mut self, mut around: impl FnMut(usize, ExprId) -> ExprId) -> Self {
-        for (side, Probe { more, less }) in self.probes.iter_mut().enumerate() {
-            *more = around(side, *more);
-            *less = around(side, *less);
-        }
-        self
-    }
-}
-
-/// Two definitions or two elements that are the same one in both versions.
-#[derive(Default)]
-pub(crate) struct Site {
-    /// What they hold, but for what `xsi:nil` and an optional `xsi:type` add.
-    pub bodies: Option<Pair>,
-    pub edits: Vec<Edit>,
-    /// The sites that refer to this one.
-    pub users: Vec<usize>,
-}
-
-/// The first site is the start, and has `NOT_ALLOWED` for a key.
-pub(crate) type Sites = OrderedMap<Pair, Site>;
 
 struct Differ<'a, 'v> {
     versions: &'a mut Versions<'v>,
     sites: Sites,
     /// The site at hand.
     here: usize,
+    /// The pairs that are being compared, from the outermost.
+    open: OrderedSet<Pair>,
     shapes: Shapes,
     plain: Memo,
     budget: Budget,
 }
 
-/// Also says whether the budget lasted.
+/// Also says whether the budget lasted. The walk is repeated if what it took for a renamed type proves to be several.
 pub(crate) fn sites(versions: &mut Versions<'_>) -> (Sites, bool) {
-    let sites = Sites::from_iter([([ExprId::NOT_ALLOWED; 2], Site::default())]);
+    let sites = Sites::default();
     let budget = Budget::new(STEPS);
-    let mut differ = Differ { versions, sites, here: 0, shapes: Shapes::default(), plain: Memo::default(), budget };
-    while let Some((&pair, _)) = differ.sites.get_index(differ.here) {
-        differ.visit(pair);
-        differ.here += 1;
+    let mut differ = Differ {
+        versions,
+        sites,
+        here: 0,
+        open: OrderedSet::default(),
+        shapes: Shapes::default(),
+        plain: Memo::default(),
+        budget,
+    };
+    loop {
+        differ.walk();
+        let Versions { grammar, lineage, .. } = &mut differ.versions;
+        let types =
+            differ.sites.keys().filter_map(|&[old, new]| Some([type_name(grammar, old)?, type_name(grammar, new)?]));
+        let is_complete = differ.budget.spend(1).is_ok();
+        if lineage.settle(types) || !is_complete {
+            return (differ.sites, is_complete);
+        }
     }
-    let is_complete = differ.budget.spend(1).is_ok();
-    (differ.sites, is_complete)
-}
-
-/// The body and the count of any expression.
-fn counted(grammar: &Grammar, id: ExprId) -> (ExprId, Occurs) {
-    if let Expr::Repeat(body, occurs) = grammar[id] { (body, occurs) } else { (id, Occurs::ONCE) }
 }
 
 /// Whether the content, or that of the type which it has by default, can be nil.
@@ -107,6 +67,15 @@ fn is_nillable(grammar: &Grammar, id: ExprId) -> bool {
 impl Differ<'_, '_> {
     fn grammar(&self) -> &Grammar {
         &self.versions.grammar
+    }
+
+    fn walk(&mut self) {
+        self.sites = Sites::from_iter([([ExprId::NOT_ALLOWED; 2], Site::default())]);
+        self.here = 0;
+        while let Some((&pair, _)) = self.sites.get_index(self.here) {
+            self.visit(pair);
+            self.here += 1;
+        }
     }
 
     fn link(&mut self, pair: Pair) {
@@ -129,9 +98,9 @@ impl Differ<'_, '_> {
         }
         // What a type inherits is listed under its base, even if no element has that.
         if let Some(Role::Type(_, Some(base))) = role(grammar, pair[1])
-            && let [Some(old), Some(new)] = self.versions.types.each_ref().map(|types| types.get(base))
+            && let Some(bases) = self.versions.lineage.both(base)
         {
-            self.link([old.0, new.0]);
+            self.link(bases);
         }
         let site = &mut self.sites[self.here];
         site.bodies = Some(bodies);
@@ -163,7 +132,17 @@ impl Differ<'_, '_> {
     fn diff(&mut self, pair: Pair) -> Vec<Edit> {
         if pair[0] == pair[1] || self.budget.spend(1).is_err() {
             return Vec::new();
-        } else if let Some(edits) = self.leaves(pair) {
+        } else if self.open.len() > DEEPEST || !self.open.insert(pair) {
+            // Taking the two apart has led back to them.
+            return self.replaced(pair);
+        }
+        let edits = self.taken_apart(pair);
+        self.open.pop();
+        edits
+    }
+
+    fn taken_apart(&mut self, pair: Pair) -> Vec<Edit> {
+        if let Some(edits) = self.leaves(pair) {
             return edits;
         }
         let grammar = self.grammar();

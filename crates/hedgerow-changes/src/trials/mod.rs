@@ -14,10 +14,11 @@ use itertools::Itertools;
 use rustc_hash::FxHashMap;
 
 use crate::Effect;
-use crate::diff::{Probe, Sites};
+use crate::edit::{Probe, Sites};
 use crate::homes::Claim;
-use crate::versions::{Pair, SIDES, Versions, body};
-use owners::{Owner, Users};
+use crate::pair::{Pair, SIDES};
+use crate::versions::{Versions, body};
+use owners::{Owner, Owners};
 use ways::Ways;
 use witness::Witnesses;
 
@@ -33,7 +34,7 @@ pub(crate) struct Court<'a> {
     pub ways: Ways,
     sites: &'a Sites,
     may_have_more: Pair<bool>,
-    users: Users,
+    owners: Owners,
     /// For each side's definitions and elements, their like on the other.
     partners: Pair<FxHashMap<ExprId, Vec<ExprId>>>,
     /// For each side, the other's expressions with paired elements replaced, and with paired definitions too.
@@ -57,7 +58,7 @@ impl<'a> Court<'a> {
         }
         Self {
             ways: Ways::new(&versions, &partners),
-            users: Users::new(&versions),
+            owners: Owners::new(&versions),
             versions,
             sites,
             may_have_more,
@@ -118,7 +119,8 @@ impl<'a> Court<'a> {
         local.retain(|&(.., probe, neither)| !search.models(probe.more, neither, 0).is_included());
         let mut cases = Vec::new();
         for ((claim, side), edits) in &local.into_iter().chunk_by(|entry| (entry.0, entry.1)) {
-            let in_owners = |(_, _, id, probe, _)| self.owners(side, id).into_iter().map(move |owner| (probe, owner));
+            let owners = |id| self.owners.of(&self.versions, &self.ways, side, id);
+            let in_owners = |(_, _, id, probe, _)| owners(id).into_iter().map(move |owner| (probe, owner));
             let places = edits.flat_map(in_owners).sorted_by_key(|place| place.1.cost).rev().collect();
             cases.push(Case { claim, side, places });
         }

@@ -8,15 +8,14 @@ use hedgerow_grammar::{Expr, ExprId, Grammar};
 use itertools::Itertools;
 use rustc_hash::FxHashMap;
 
-use super::Court;
-use super::ways::toll_within;
+use super::ways::{Ways, toll_within};
 use crate::items::named_type;
 use crate::versions::{Versions, body};
 
 /// Each expression, with one that holds it: an operator, or an element whose content it is. They are sorted.
-pub(super) struct Users(Vec<(ExprId, ExprId)>);
+pub(super) struct Owners(Vec<(ExprId, ExprId)>);
 
-impl Users {
+impl Owners {
     pub fn new(versions: &Versions<'_>) -> Self {
         let grammar = &versions.grammar;
         let mut seen = vec![false; grammar.expr_count()];
@@ -33,9 +32,44 @@ impl Users {
         Self(uses)
     }
 
-    fn of(&self, id: ExprId) -> impl Iterator<Item = ExprId> {
+    fn users(&self, id: ExprId) -> impl Iterator<Item = ExprId> {
         let uses = self.0[self.0.partition_point(|entry| entry.0 < id)..].iter();
         uses.take_while(move |entry| entry.0 == id).map(|entry| entry.1)
+    }
+
+    /// The owners of a definition, one for each content. An element is its own, and `None` is the start.
+    pub fn of(&self, versions: &Versions<'_>, ways: &Ways, side: usize, id: Option<ExprId>) -> Vec<Owner> {
+        let grammar = &versions.grammar;
+        let owner = |element: Option<ExprId>, toll: u64, way| {
+            let above = element.map_or(Some(0), |element| ways.cost(side, element))?;
+            Some(Owner { element, cost: above.saturating_add(toll), way })
+        };
+        let Some(definition) = id.filter(|&id| grammar.rule_of(id).is_none()) else {
+            return Vec::from_iter(owner(id, 0, Vec::new()));
+        };
+        let mut below = FxHashMap::default();
+        let mut queue = BinaryHeap::from([Reverse((0_u64, definition, None))]);
+        let mut owners = Vec::new();
+        while let Some(Reverse((toll, id, from))) = queue.pop() {
+            if below.contains_key(&id) || (!versions.have_types && named_type(grammar, id).is_some()) {
+                continue;
+            }
+            below.insert(id, from);
+            let (elements, operators): (Vec<_>, Vec<_>) =
+                self.users(id).partition(|&user| grammar.rule_of(user).is_some());
+            let paired = elements.into_iter().filter(|element| ways.is_paired(side, *element)).map(Some);
+            let found = paired.chain((id == versions.starts[side]).then_some(None));
+            if let Some(best) =
+                found.filter_map(|element| owner(element, toll, Vec::new())).min_by_key(|owner| owner.cost)
+            {
+                let mut way = successors(Some(id), |id| below[id]).collect_vec();
+                way.reverse();
+                owners.push(Owner { way, ..best });
+            }
+            let step = |user| Reverse((toll.saturating_add(toll_within(grammar, user)), user, Some(id)));
+            queue.extend(operators.into_iter().map(step));
+        }
+        owners
     }
 }
 
@@ -55,42 +89,5 @@ impl Owner {
             Expr::Choice(_) | Expr::Noted(..) => inner,
             _ => grammar.map_parts(above, |_, part| if part == below { inner } else { part }),
         })
-    }
-}
-
-impl Court<'_> {
-    /// The owners of a definition, one for each content. An element is its own, and `None` is the start.
-    pub(super) fn owners(&self, side: usize, id: Option<ExprId>) -> Vec<Owner> {
-        let grammar = &self.versions.grammar;
-        let owner = |element: Option<ExprId>, toll: u64, way| {
-            let above = element.map_or(Some(0), |element| self.ways.cost(side, element))?;
-            Some(Owner { element, cost: above.saturating_add(toll), way })
-        };
-        let Some(definition) = id.filter(|&id| grammar.rule_of(id).is_none()) else {
-            return Vec::from_iter(owner(id, 0, Vec::new()));
-        };
-        let mut below = FxHashMap::default();
-        let mut queue = BinaryHeap::from([Reverse((0_u64, definition, None))]);
-        let mut owners = Vec::new();
-        while let Some(Reverse((toll, id, from))) = queue.pop() {
-            if below.contains_key(&id) || (!self.versions.have_types && named_type(grammar, id).is_some()) {
-                continue;
-            }
-            below.insert(id, from);
-            let (elements, operators): (Vec<_>, Vec<_>) =
-                self.users.of(id).partition(|&user| grammar.rule_of(user).is_some());
-            let paired = elements.into_iter().filter(|element| self.partners[side].contains_key(element)).map(Some);
-            let found = paired.chain((id == self.versions.starts[side]).then_some(None));
-            if let Some(best) =
-                found.filter_map(|element| owner(element, toll, Vec::new())).min_by_key(|owner| owner.cost)
-            {
-                let mut way = successors(Some(id), |id| below[id]).collect_vec();
-                way.reverse();
-                owners.push(Owner { way, ..best });
-            }
-            let step = |user| Reverse((toll.saturating_add(toll_within(grammar, user)), user, Some(id)));
-            queue.extend(operators.into_iter().map(step));
-        }
-        owners
     }
 }

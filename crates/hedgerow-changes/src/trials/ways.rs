@@ -7,7 +7,8 @@ use petgraph::graph::DiGraph;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::items::named_type;
-use crate::versions::{Pair, SIDES, Versions, body, role};
+use crate::pair::{Pair, SIDES};
+use crate::versions::{Versions, body, role};
 
 /// What a way pays for each of these, in elements. Each is worse than any number of those before it.
 const ROOT_OF_AN_IMPORT: u64 = 1 << 14;
@@ -18,6 +19,8 @@ const UNPAIRED_ELEMENT: u64 = 1 << 46;
 
 pub(crate) struct Ways {
     routes: Pair<Routes>,
+    /// The definitions and elements of each side that have their like on the other.
+    paired: Pair<FxHashSet<ExprId>>,
     /// The roots of either version that no element holds, unless they hold that too.
     pub real_roots: FxHashSet<ExprId>,
 }
@@ -78,7 +81,11 @@ impl Ways {
             };
             Routes::with_tolls(grammar, &costs, versions.starts[side], true, toll)
         });
-        Self { routes, real_roots }
+        Self { routes, real_roots, paired: partners.each_ref().map(|own| own.keys().copied().collect()) }
+    }
+
+    pub(super) fn is_paired(&self, side: usize, id: ExprId) -> bool {
+        self.paired[side].contains(&id)
     }
 
     pub(super) fn cost(&self, side: usize, element: ExprId) -> Option<u64> {

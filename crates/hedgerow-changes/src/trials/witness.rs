@@ -5,7 +5,8 @@ use hedgerow_analysis::validate::Validator;
 use hedgerow_grammar::ExprId;
 
 use super::ways::Ways;
-use crate::versions::{Pair, SIDES, Versions};
+use crate::pair::{Pair, SIDES};
+use crate::versions::Versions;
 
 pub(super) struct Witnesses<'a> {
     ways: &'a Ways,

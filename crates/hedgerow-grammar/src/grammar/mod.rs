@@ -337,6 +337,11 @@ impl Grammar {
         self.names.iter().map(|set| &**set)
     }
 
+    /// Whether it says anything of `xsi:type` and `xsi:nil`.
+    pub fn knows_types(&self) -> bool {
+        self.origin.is_xsd || self.name_sets().any(NameSet::has_type_or_nil)
+    }
+
     /// Every note, in use or not.
     pub fn note_ids(&self) -> impl Iterator<Item = NoteId> + use<> {
         (0..self.notes.len() as u32).map(NoteId)
