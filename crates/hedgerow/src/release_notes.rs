@@ -23,7 +23,16 @@ fn sentence(message: &str) -> String {
         };
         text.chars().map(escaped).join("")
     };
-    message.split('`').enumerate().map(|(at, piece)| if at % 2 == 1 { code(piece) } else { text(piece) }).join("")
+    let mut written = String::new();
+    let mut rest = message;
+    while let Some((before, quoted)) = rest.split_once('`') {
+        // A value may hold backticks of its own, so only one at the end of a word closes it.
+        let ends_word = |&end: &usize| quoted[end + 1..].chars().next().is_none_or(|next| " ,:;)".contains(next));
+        let Some(end) = quoted.match_indices('`').map(|found| found.0).find(ends_word) else { break };
+        written += &(text(before) + &code(&quoted[..end]));
+        rest = &quoted[end + 1..];
+    }
+    written + &text(rest)
 }
 
 impl Comparison {
@@ -102,6 +111,7 @@ mod tests {
     #[test]
     fn text_stays_text_in_markdown() {
         assert_eq!(code("a``b\n# c"), "``` a``b&#10;# c ```");
-        assert_eq!(sentence("value `<b>` and <i>*x*</i> `"), r"value `<b>` and \<i\>\*x\*\<\/i\> `  `");
+        assert_eq!(sentence("value `<b>` and <i>*x*</i> `"), r"value `<b>` and \<i\>\*x\*\<\/i\> \`");
+        assert_eq!(sentence("value `a`b` added"), "value `` a`b `` added");
     }
 }
