@@ -48,7 +48,7 @@ fn run(cli: &Cli, console: &Console) -> Result<Status, Error> {
     let combine =
         |Two { a, b, writing }: &Two,
          operation: fn(&Schema, &Schema, hedgerow::OutputOptions) -> Result<hedgerow::Output, Error>| {
-            let (a, b) = (reader.load(a)?, reader.load(b)?);
+            let [a, b] = reader.load_both([a, b])?;
             let writer = Writer::new(writing, Some(a.syntax()), console)?;
             writer.deliver(&operation(a, b, writer.options())?)
         };

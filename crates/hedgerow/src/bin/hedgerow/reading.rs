@@ -3,7 +3,7 @@
 use std::io::{self, Read};
 use std::path::Path;
 
-use hedgerow::{Error, FileSystem, LoadOptions, Resolver, Schema, Syntax};
+use hedgerow::{Error, ErrorKind, FileSystem, LoadOptions, Resolver, Schema, Syntax};
 use hedgerow_grammar::stack;
 
 use crate::args::Reading;
@@ -43,6 +43,9 @@ impl Reader<'_> {
 
     /// Two schemas, read side by side. What is said of them comes in order.
     pub fn load_both(&self, [first, second]: [&Path; 2]) -> Result<[&'static Schema; 2], Error> {
+        if first == Path::new("-") && second == first {
+            return Err(Error::new(ErrorKind::Usage, "only one of the two schemas can come from standard input"));
+        }
         let args = self.args;
         let (first, second) = stack::join(|| read(args, first, false), || read(args, second, false));
         Ok([self.warned(first?), self.warned(second?)])
