@@ -147,6 +147,20 @@ fn a_witness_takes_the_natural_way_from_a_real_root() {
 }
 
 #[test]
+fn an_edit_that_makes_an_element_impossible_is_listed_there() {
+    let text = "start = book | part  book = element book { part? }  part = element part { inner }  inner = part*";
+    check_edits(
+        rnc,
+        text,
+        &[[
+            "part*",
+            "part+",
+            "count-narrowed inner: element `part` now required: count narrowed from 0 or more to 1 or more",
+        ]],
+    );
+}
+
+#[test]
 fn a_rearranged_schema_has_only_its_real_changes() {
     let inlined = LIBRARY.replace("{ cover }", "{ 'soft' | 'hard' | 'none' }").replace("common", "shared");
     assert_eq!(lines(&changes(&rnc(LIBRARY), &rnc(&inlined))), [""; 0]);

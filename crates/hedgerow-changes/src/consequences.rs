@@ -1,5 +1,5 @@
 //! Drops what only follows from another change. In an XSD or a DTD a new element is a new root too, and a new type is one
-//! more for `xsi:type` to name.
+//! more for `xsi:type` to name. An element that an edit has made impossible is missing wherever it was used.
 
 use hedgerow_grammar::{ExprId, Grammar, Name, Role};
 use rustc_hash::FxHashSet;
@@ -52,6 +52,10 @@ pub(crate) fn drop_from(implied: &mut Vec<Claim>, others: &[Claim], court: &Cour
     let mut covered = Covered::default();
     for claim in others.iter().filter(|claim| claim.change.effects.iter().any(Effect::is_shown)) {
         covered.add(grammar, claim, &paired);
+        let mut pairs = claim.edits.iter().filter_map(|edit| sites.get_index(edit.0)).flat_map(|site| site.0);
+        if claim.edits[0].0 > 0 && pairs.any(|&id| !court.is_used(id)) {
+            implied.retain(|claim| !claim.edits[0].1.is_fallout);
+        }
     }
     // Real roots go first, then the other elements, then types.
     implied.sort_by_cached_key(|claim| {

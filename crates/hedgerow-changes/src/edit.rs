@@ -20,6 +20,8 @@ pub(crate) struct Edit {
     pub parts: Pair,
     /// The definition that it belongs to, if only one side refers to that.
     pub home: Option<ExprId>,
+    /// Whether an element is missing on one side only because it matches nothing there.
+    pub is_fallout: bool,
 }
 
 impl Edit {
@@ -31,7 +33,7 @@ impl Edit {
     /// An edit within these parts. `others` are those with it made, and with it undone.
     pub fn between(words: Words, own: Pair, others: Pair) -> Self {
         let probes = SIDES.map(|side| Probe { more: own[side], less: others[side] });
-        Self { words, probes, parts: [ExprId::EMPTY; 2], home: None }
+        Self { words, probes, parts: [ExprId::EMPTY; 2], home: None, is_fallout: false }
     }
 
     /// The same edit in the parts around.

@@ -98,6 +98,7 @@ impl Homes<'_> {
         };
         let message = home.element.map(|name| format!("element `{name}`: {message}")).unwrap_or(message);
         let is_implied = as_root.is_some_and(|side| self.versions.has_implied_roots(side))
+            || first.is_fallout
             || matches!(kind, ChangeKind::TypeAdded | ChangeKind::TypeRemoved);
         let change =
             Change { kind, definition: home.definition, message, places: home.places, effects: Pair::default() };

@@ -31,6 +31,8 @@ pub(crate) struct Versions<'a> {
     places: Pair<FxHashMap<Identity, Span>>,
     /// Those that match something, and more than empty content.
     filled: Pair<FxHashSet<Identity>>,
+    /// The declared elements that match nothing.
+    impossible: Pair<FxHashMap<Identity, ExprId>>,
     pub lineage: Lineage,
 }
 
@@ -95,6 +97,7 @@ impl<'a> Versions<'a> {
             have_types: originals.iter().all(|one| one.knows_types()),
             places: Pair::default(),
             filled: Pair::default(),
+            impossible: Pair::default(),
             lineage: Lineage::default(),
         };
         versions.list_definitions(0, |id| id);
@@ -110,8 +113,12 @@ impl<'a> Versions<'a> {
                 self.places[side].entry(identity).or_insert(shifted(original[note].span));
             }
         }
-        for (id, _) in original.exprs() {
+        let costs = original.costs();
+        for (id, expr) in original.exprs() {
             let Some(identity) = identity(original, id) else { continue };
+            if matches!(expr, Expr::Element(_)) && costs[id.index()].is_none() {
+                self.impossible[side].insert(identity.clone(), copy(id));
+            }
             self.places[side].entry(identity.clone()).or_insert(shifted(place(original, id)));
             self.filled[side].insert(identity);
             role(original, id).into_iter().for_each(|role| self.lineage.add(side, copy(id), role));
@@ -125,6 +132,11 @@ impl<'a> Versions<'a> {
             if let Identity::Substitutes(head) = &identity { Some(Identity::Element(head.local.clone())) } else { None }
         };
         self.places[side].get(&identity).or_else(|| self.places[side].get(&head()?)).copied()
+    }
+
+    /// The element of that name in a version, if there it matches nothing.
+    pub fn impossible_in(&self, side: usize, id: ExprId) -> Option<ExprId> {
+        self.impossible[side].get(&identity(&self.grammar, id)?).copied()
     }
 
     /// Whether a version has that definition too, but as one that is empty or matches nothing.

@@ -16,7 +16,7 @@ from . import edits
 from .judges import Judge, Refused
 from .run import compile_bench
 
-# An edit is drawn again if it changes nothing, breaks the schema, or leaves it without any document.
+# An edit is drawn again if it changes nothing, or breaks the schema.
 MOST_DRAWS_FOR_AN_EDIT = 10
 
 
@@ -53,8 +53,6 @@ def try_edit(hedgerow: Path, judge: Judge, old: Path, folder: Path, rng: random.
     trees[file].write(file)
     answer = compared(hedgerow, old, new)
     if answer is None or answer["relation"] == "equal":
-        return None
-    if not subprocess.run([hedgerow, "sample", new], capture_output=True, check=False).stdout:
         return None
     try:
         faults = false_witnesses(judge, old, new, answer["changes"])

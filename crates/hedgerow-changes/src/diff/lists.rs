@@ -105,11 +105,20 @@ impl Differ<'_, '_> {
                 let member = list.part(&mut self.versions.grammar, &positions);
                 let mut group = Group::default();
                 group[side] = positions;
-                let edit = self.lone_member(member, side, list.operator);
+                let is_fallout = self.link_impossible(member, side);
+                let edit = Edit { is_fallout, ..self.lone_member(member, side, list.operator) };
                 edits.extend(self.in_lists(vec![edit], lists, &group));
             }
         }
         edits
+    }
+
+    /// Pairs the elements of a member with those that match nothing on the other side, and says whether there are any.
+    fn link_impossible(&mut self, member: ExprId, side: usize) -> bool {
+        let elements = self.grammar().leaves(member, Has::ELEMENTS).into_iter();
+        let pairs = elements.filter_map(|own| Some([own, self.versions.impossible_in(1 - side, own)?])).collect_vec();
+        pairs.iter().for_each(|pair| self.link([pair[side], pair[1 - side]]));
+        !pairs.is_empty()
     }
 
     /// The members that come or go as one edit: those that share a name, or all of very many.

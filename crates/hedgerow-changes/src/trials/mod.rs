@@ -78,6 +78,11 @@ impl<'a> Court<'a> {
         })
     }
 
+    /// Whether a root leads to this definition or element.
+    pub fn is_used(&self, id: ExprId) -> bool {
+        self.versions.starts.contains(&id) || self.owners.users(id).next().is_some()
+    }
+
     /// Gives each claim its effects.
     pub fn try_all(&mut self, claims: &mut [Claim]) {
         let mut cases = self.cases(claims);
@@ -104,7 +109,7 @@ impl<'a> Court<'a> {
             for (site, edit) in claim.edits.iter().filter(|_| claim.is_open[side] && may_have_more[side]) {
                 let Probe { more, less } = edit.probes[side];
                 let Some((pair, entry)) = self.sites.get_index(*site) else { continue };
-                if more != less && more != ExprId::NOT_ALLOWED {
+                if more != less && more != ExprId::NOT_ALLOWED && (*site == 0 || self.is_used(pair[side])) {
                     let probe = Probe { more, less: self.translated(side, less, true) };
                     let other = self.translated(side, entry.bodies.unwrap_or(*pair)[1 - side], true);
                     let neither = self.versions.grammar.choice([probe.less, other]);

@@ -32,7 +32,7 @@ impl Owners {
         Self(uses)
     }
 
-    fn users(&self, id: ExprId) -> impl Iterator<Item = ExprId> {
+    pub fn users(&self, id: ExprId) -> impl Iterator<Item = ExprId> {
         let uses = self.0[self.0.partition_point(|entry| entry.0 < id)..].iter();
         uses.take_while(move |entry| entry.0 == id).map(|entry| entry.1)
     }

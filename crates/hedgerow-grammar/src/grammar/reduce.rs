@@ -62,10 +62,13 @@ impl Grammar {
         if before.iter().all(|&rule| is_possible(self[rule].content) && !self.label(rule).is_empty()) {
             return;
         }
-        self.map_models(|grammar, model| {
-            grammar.map_leaves(model, super::Has::ELEMENTS, memo, &mut |_, leaf| {
+        // An impossible rule keeps its content, in which a comparison can find the edit that made it so.
+        let possible = before.into_iter().filter(|&rule| is_possible(self[rule].content)).map(Some);
+        for owner in [None].into_iter().chain(possible).collect::<Vec<_>>() {
+            let model = self.map_leaves(self.model(owner), super::Has::ELEMENTS, memo, &mut |_, leaf| {
                 if is_possible(leaf) { leaf } else { ExprId::NOT_ALLOWED }
-            })
-        });
+            });
+            self.set_model(owner, model);
+        }
     }
 }
