@@ -4,7 +4,7 @@
 use std::rc::Rc;
 
 use hedgerow_automata::{Symbol, Term, TermId};
-use hedgerow_grammar::{Expr, ExprId, Grammar, Has};
+use hedgerow_grammar::{Atom, Expr, ExprId, Grammar, Has};
 use itertools::Itertools;
 
 use super::Search;
@@ -12,6 +12,7 @@ use super::pairing::{Directory, Marks, Question};
 use crate::Side;
 
 const MOST_ALTERNATIVES: usize = 100_000;
+const FEW_ALTERNATIVES: usize = 8;
 
 /// The members of a choice that has attributes, with the optional attributes that stand beside all of them.
 fn choices(grammar: &Grammar, id: ExprId) -> Option<(&[ExprId], Vec<ExprId>)> {
@@ -100,19 +101,35 @@ impl Search<'_> {
         let mut marked = Vec::new();
         for &rival in group {
             let alternatives = self.alternatives(self.right, self.right_side, rival);
+            for &(expr, term) in &alternatives {
+                if let Some(names) = self.vocabulary(self.right, self.right_side, expr) {
+                    self.vocabularies.get_or_insert_default().insert(term, names);
+                }
+            }
             marked.extend(alternatives.into_iter().map(|(_, term)| (term, self.marks(term))));
         }
         let directory = Rc::new(Directory::new(&self.engine, marked));
         self.directories.entry(whole).or_insert(directory).clone()
     }
 
+    /// The names of an alternative's children, if this search goes by those.
+    fn vocabulary(&mut self, grammar: &Grammar, side: Side, alternative: ExprId) -> Option<Vec<Atom>> {
+        self.vocabularies.as_ref()?;
+        let labels =
+            grammar.children(alternative).into_iter().map(|rule| self.engine.atoms(grammar, side, grammar[rule].label));
+        Some(labels.filter_map(|atoms| atoms.first().copied()).sorted().dedup().collect())
+    }
+
     /// The choice of the alternatives that can have these attributes.
-    fn compatible(&mut self, ours: &Marks, theirs: &Directory) -> Option<TermId> {
+    fn compatible(&mut self, ours: &Marks, names: Option<&Vec<Atom>>, theirs: &Directory) -> Option<TermId> {
         let candidates = theirs.candidates(&self.engine, ours);
         self.budget.spend(1 + candidates.len()).ok()?;
         let candidates = candidates.into_iter().map(|index| &theirs.alternatives[index]);
         let left = candidates.filter(|rival| !self.exclude_each_other(ours, &rival.1)).map(|rival| rival.0);
-        let left = left.collect_vec();
+        let mut left = left.collect_vec();
+        if let Some(known) = self.vocabularies.as_ref().filter(|_| left.len() > FEW_ALTERNATIVES) {
+            left.retain(|term| known.get(term) == names);
+        }
         Some(self.engine.terms.choice(left))
     }
 
@@ -135,7 +152,9 @@ impl Search<'_> {
             let untagged =
                 theirs.first().filter(|_| wants_any).and_then(|theirs| theirs.untagged(&mut self.engine, model));
             let marks = self.marks(untagged.unwrap_or(model));
-            let rivals = theirs.iter().map(|group| self.compatible(&marks, group)).collect::<Option<_>>()?;
+            let names = self.vocabulary(self.left, Side::Left, expr);
+            let rivals =
+                theirs.iter().map(|group| self.compatible(&marks, names.as_ref(), group)).collect::<Option<_>>()?;
             questions.push(Question { expr, model: untagged.unwrap_or(model), rivals });
             questions.extend(untagged.map(|_| Question { expr, model, rivals: whole.rivals.clone() }));
         }

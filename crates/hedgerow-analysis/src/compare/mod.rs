@@ -89,6 +89,8 @@ pub struct Search<'a> {
     twins: FxHashMap<Symbol, Symbol>,
     budget: Budget,
     is_hasty: bool,
+    /// The names of the children of each alternative of a rival, if those alone choose among many.
+    vocabularies: Option<FxHashMap<TermId, Vec<Atom>>>,
     /// How many more questions may fail before the search ends.
     failures_left: usize,
 }
@@ -132,6 +134,7 @@ impl<'a> Search<'a> {
             twins: FxHashMap::default(),
             budget: Budget::new(SEARCH_STEPS),
             is_hasty: false,
+            vocabularies: None,
             failures_left: usize::MAX,
         }
     }
@@ -171,6 +174,17 @@ impl<'a> Search<'a> {
     /// Makes each search stop at its first counterexample, which then need not be the smallest.
     pub fn hasty(self) -> Self {
         Self { is_hasty: true, ..self }
+    }
+
+    /// Whether the left grammar can be proved to lie within the right one by holding each alternative only against those
+    /// that have the same children. That succeeds where hundreds of types have lost the `xsi:type` that told them apart.
+    pub fn is_included_by_likeness(self) -> bool {
+        Self { vocabularies: Some(FxHashMap::default()), ..self.hasty() }.documents(0).is_included()
+    }
+
+    /// Whether no steps are left for a further search.
+    pub fn is_exhausted(&mut self) -> bool {
+        self.budget.spend(1).is_err()
     }
 
     /// Makes the search stop once it knows of this many differences, which then need not be the smallest.

@@ -40,6 +40,8 @@ pub(crate) struct Court<'a> {
     /// For each side, the other's expressions with paired elements replaced, and with paired definitions too.
     translated: Pair<[Memo; 2]>,
     trials_left: usize,
+    /// Once a search has used up its steps, no further one is begun.
+    is_exhausted: bool,
 }
 
 /// One side of one claim.
@@ -65,6 +67,7 @@ impl<'a> Court<'a> {
             partners,
             translated: Pair::default(),
             trials_left: MOST_FURTHER_TRIALS,
+            is_exhausted: false,
         }
     }
 
@@ -146,8 +149,12 @@ impl<'a> Court<'a> {
         Probe { more: owner.around(grammar, probe.more), less: grammar.choice(allowed) }
     }
 
-    fn run(&self, trials: Vec<(usize, usize, Option<ExprId>, Probe)>, claims: &mut [Claim]) {
-        if trials.is_empty() {
+    fn run(&mut self, trials: Vec<(usize, usize, Option<ExprId>, Probe)>, claims: &mut [Claim]) {
+        if trials.is_empty() || self.is_exhausted {
+            for (claim, side, ..) in trials {
+                let effect = &mut claims[claim].change.effects[side];
+                *effect = if effect.is_shown() { effect.clone() } else { Effect::Unknown };
+            }
             return;
         }
         let mut search = Search::new(&self.versions.grammar, &self.versions.grammar).hasty();
@@ -167,5 +174,6 @@ impl<'a> Court<'a> {
                 (None, None) => {}
             }
         }
+        self.is_exhausted = search.is_exhausted();
     }
 }
