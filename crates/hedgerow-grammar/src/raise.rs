@@ -10,7 +10,7 @@ use crate::schema::{
     Component, ComponentKind, DatatypeName, Definition, Module, NameClass, NameClassKind, Operator, Parameter, Pattern,
     PatternKind, XSD_DATATYPES,
 };
-use crate::{Annotations, Expr, ExprId, Grammar, Name, NameSet, Namer, Span, Usage};
+use crate::{Annotations, Expr, ExprId, Grammar, Name, NameSet, Namer, OrderedMap, Span, Usage};
 
 /// What gets a definition of its own, beyond what the author named.
 #[derive(Clone, Copy, Debug)]
@@ -33,11 +33,11 @@ const DEEPEST_INLINE: usize = 200;
 
 struct Raiser<'a> {
     grammar: &'a Grammar,
-    names: FxHashMap<ExprId, Arc<str>>,
+    names: OrderedMap<ExprId, (Arc<str>, Span)>,
 }
 
-/// The grammar as one module. Each definition has the place of its source.
-pub fn raise(grammar: &Grammar, style: Style) -> Module {
+/// The expressions that get a definition, each with its name and its place, in the order of the source.
+pub fn definitions(grammar: &Grammar, style: Style) -> OrderedMap<ExprId, (Arc<str>, Span)> {
     let usage = Usage::of(grammar);
     let mut selection = Selection {
         grammar,
@@ -50,8 +50,15 @@ pub fn raise(grammar: &Grammar, style: Style) -> Module {
     };
     selection.run();
     let variants = selection.defined.iter().map(|&id| usage.variant(grammar, id)).collect_vec();
-    let order = variants.iter().map(|variant| (variant.span, variant.key)).collect_vec();
-    let raiser = Raiser { grammar, names: Namer::default().assign(variants) };
+    let places = variants.iter().map(|variant| (variant.key, variant.span)).collect_vec();
+    let names = Namer::default().assign(variants);
+    let named = places.into_iter().map(|(id, span)| (id, (names[&id].clone(), span)));
+    named.sorted_by_key(|(_, (name, span))| (*span, name.clone())).collect()
+}
+
+/// The grammar as one module. Each definition has the place of its source.
+pub fn raise(grammar: &Grammar, style: Style) -> Module {
+    let raiser = Raiser { grammar, names: definitions(grammar, style) };
 
     let mut whole = grammar.origin.annotations.clone();
     let (header, loose) = (std::mem::take(&mut whole.comments), std::mem::take(&mut whole.following));
@@ -62,7 +69,7 @@ pub fn raise(grammar: &Grammar, style: Style) -> Module {
         define(None, raiser.pattern(grammar.start), Span::NONE)
             .annotated(Annotations { trailing: Vec::new(), ..whole }),
     );
-    for (span, id) in order.into_iter().sorted_by_key(|&(span, id)| (span, raiser.names[&id].clone())) {
+    for (&id, &(ref name, span)) in &raiser.names {
         let mut body = raiser.inline(id);
         let annotations = match grammar[id] {
             Expr::Noted(note, inner) if grammar[note].name.is_some() => {
@@ -79,8 +86,7 @@ pub fn raise(grammar: &Grammar, style: Style) -> Module {
             .map(|element| Component::new(ComponentKind::Annotation(element.clone()), span))
             .collect_vec();
         components.push(
-            define(Some(raiser.names[&id].clone()), body, span)
-                .annotated(Annotations { following: Vec::new(), ..annotations }),
+            define(Some(name.clone()), body, span).annotated(Annotations { following: Vec::new(), ..annotations }),
         );
         components.extend(following);
     }
@@ -151,7 +157,7 @@ impl Selection<'_> {
 
 impl Raiser<'_> {
     fn pattern(&self, id: ExprId) -> Pattern {
-        self.names.get(&id).map_or_else(|| self.inline(id), |name| PatternKind::Ref(name.clone()).into())
+        self.names.get(&id).map_or_else(|| self.inline(id), |(name, _)| PatternKind::Ref(name.clone()).into())
     }
 
     fn inline(&self, id: ExprId) -> Pattern {
@@ -209,7 +215,8 @@ fn data(datatype: &Datatype) -> PatternKind {
     }
 }
 
-fn name_class(set: &NameSet) -> NameClass {
+/// The set as a name class, whose exceptions nest no further than RELAX NG allows.
+pub fn name_class(set: &NameSet) -> NameClass {
     let choice = |mut parts: Vec<NameClass>| {
         if parts.len() > 1 { Some(NameClassKind::Choice(parts).into()) } else { parts.pop() }
     };

@@ -28,8 +28,13 @@ type Open = (Undecided, Option<RuleId>);
 pub fn differences(accepting: &Grammar, rejecting: &Grammar, limit: usize) -> (Vec<Difference>, usize, Option<Open>) {
     // One element may differ in several contexts, and is listed once.
     let mut findings = Search::new(accepting, rejecting).documents(limit.saturating_mul(4));
-    let (mut ours, mut theirs, spelling) =
-        (Validator::new(accepting), Validator::new(rejecting), Spelling::new(&[rejecting, accepting]));
+    let is_open = findings.count == 0 && matches!(findings.undecided, Some((Undecided::Budget, _)));
+    if findings.is_included() || (is_open && Search::new(accepting, rejecting).is_included_by_likeness()) {
+        return (Vec::new(), 0, None);
+    }
+    let mut ours = Validator::new(accepting);
+    let mut theirs = Validator::new(rejecting);
+    let spelling = Spelling::new(&[rejecting, accepting]);
     let (mut found, mut seen, unbuilt) =
         (Vec::new(), FxHashSet::default(), findings.count - findings.counterexamples.len());
     for counterexample in findings.counterexamples {

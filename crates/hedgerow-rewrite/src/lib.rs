@@ -23,7 +23,7 @@ mod tighten;
 mod verdict;
 mod whole;
 
-pub use combine::{disambiguate, intersect, subtract, union, values, without_interleave};
+pub use combine::{Product, disambiguate, intersect, subtract, union, values, without_interleave};
 pub use determinize::{Determinizer, any_order, determinize, is_choice_of_elements};
 pub use differences::{Difference, differences};
 pub use merge::{merge, merge_twins};

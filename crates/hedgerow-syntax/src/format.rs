@@ -27,6 +27,11 @@ pub trait Format: Sync {
         self.signature().name
     }
 
+    /// Whether a file is taken to be in it for its extension alone.
+    fn is_known_by_extension(&self) -> bool {
+        true
+    }
+
     /// Reads and checks a file and all that it refers to.
     fn read(&self, files: &mut Files<'_>, file: u32, options: &ReadOptions) -> Result<Read, Diagnostic>;
 
@@ -41,7 +46,11 @@ pub trait Format: Sync {
     }
 
     /// Changes the grammar to one that it can say, and records each step that may change the language.
-    fn fit(&self, work: &mut Rewriting, target: &Target) -> Result<Draft, Unfit>;
+    /// A format that is only read has no need of it.
+    fn fit(&self, _work: &mut Rewriting, _target: &Target) -> Result<Draft, Unfit> {
+        let message = format!("`{}` is only read, and cannot be written", self.signature().name);
+        Err(Unfit::Impossible(Diagnostic::new(Span::NONE, message)))
+    }
 
     /// What gets a definition of its own.
     fn style(&self, target: &Target) -> Style {
@@ -96,7 +105,11 @@ pub struct ReadOptions {
     pub ignores_xsi: bool,
     /// The options that only one format has.
     pub settings: Settings,
+    /// The format of a name, for a schema that imports one of another syntax.
+    pub format_named: Option<FormatNamed>,
 }
+
+type FormatNamed = fn(&str) -> Option<&'static dyn Format>;
 
 /// A schema that has been read.
 pub struct Read {

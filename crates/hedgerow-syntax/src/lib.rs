@@ -1,5 +1,5 @@
 //! The syntaxes. Each is a folder that implements [`Format`] and knows no other, and has one row in [`Syntax`]'s table.
-//! Files, catalogs and the steps of fitting that several targets take lie below them all.
+//! Files, catalogs and the steps of reading and fitting that several take lie below them all.
 //!
 //! This crate is internal to Hedgerow and knows no command line. Use the `hedgerow` crate for a stable API.
 
@@ -11,6 +11,7 @@ mod fitting;
 mod format;
 mod module_names;
 mod modules;
+mod reading;
 mod relaxng;
 mod rtg;
 pub mod schematron;

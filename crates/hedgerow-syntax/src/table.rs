@@ -10,44 +10,53 @@ use crate::format::Format;
 pub use crate::xsd::{ProcessContents, XsdOptions};
 
 macro_rules! table {
-    ($($(#[$doc:meta])* $variant:ident => $format:expr,)*) => {
+    (
+        written { $($(#[$doc:meta])* $variant:ident => $format:expr,)* }
+        only read { $($(#[$read_doc:meta])* $read:ident => $reader:expr,)* }
+    ) => {
         /// A way to write a schema.
         #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
         #[non_exhaustive]
-        pub enum Syntax { $($(#[$doc])* $variant,)* }
+        pub enum Syntax { $($(#[$doc])* $variant,)* $($(#[$read_doc])* $read,)* }
 
         impl Syntax {
-            /// Every syntax.
+            /// Every syntax that is both read and written.
             pub const ALL: &'static [Syntax] = &[$(Syntax::$variant,)*];
+            /// Those, and the ones that are only read.
+            pub const READABLE: &'static [Syntax] = &[$(Syntax::$variant,)* $(Syntax::$read,)*];
         }
 
         impl From<Syntax> for &'static dyn Format {
             fn from(syntax: Syntax) -> Self {
-                match syntax { $(Syntax::$variant => &$format,)* }
+                match syntax { $(Syntax::$variant => &$format,)* $(Syntax::$read => &$reader,)* }
             }
         }
     };
 }
 
 table! {
-    /// RELAX NG, compact syntax.
-    Rnc => crate::relaxng::RelaxNg::Compact,
-    /// RELAX NG, XML syntax.
-    Rng => crate::relaxng::RelaxNg::Xml,
-    /// W3C XML Schema 1.0. A schema that says that it needs 1.1, or uses that, is read as [`Syntax::Xsd11`].
-    Xsd => crate::xsd::Xsd(crate::xsd::Version::V1_0),
-    /// An XML DTD.
-    Dtd => crate::dtd::Dtd,
-    /// Hedgerow's tree-grammar notation.
-    Rtg => crate::rtg::Rtg,
-    /// W3C XML Schema 1.1.
-    Xsd11 => crate::xsd::Xsd(crate::xsd::Version::V1_1),
+    written {
+        /// RELAX NG, compact syntax.
+        Rnc => crate::relaxng::RelaxNg::Compact,
+        /// RELAX NG, XML syntax.
+        Rng => crate::relaxng::RelaxNg::Xml,
+        /// W3C XML Schema 1.0. A schema that says that it needs 1.1, or uses that, is read as [`Syntax::Xsd11`].
+        Xsd => crate::xsd::Xsd(crate::xsd::Version::V1_0),
+        /// An XML DTD.
+        Dtd => crate::dtd::Dtd,
+        /// Hedgerow's tree-grammar notation.
+        Rtg => crate::rtg::Rtg,
+        /// W3C XML Schema 1.1.
+        Xsd11 => crate::xsd::Xsd(crate::xsd::Version::V1_1),
+    }
+    only read {
+    }
 }
 
 impl Signature {
     /// The signatures of all syntaxes.
     pub fn all() -> Vec<Signature> {
-        Syntax::ALL.iter().map(|syntax| syntax.format().signature()).collect()
+        Syntax::READABLE.iter().map(|syntax| syntax.format().signature()).collect()
     }
 }
 
@@ -56,7 +65,7 @@ impl Syntax {
         self.into()
     }
 
-    /// The extension of its files, which is its name but for XSD 1.1.
+    /// The extension of its files, which is its name but for XSD 1.1 and XDuce.
     pub fn extension(self) -> &'static str {
         self.format().extension()
     }
@@ -68,7 +77,11 @@ impl Syntax {
 
     /// The syntax that a file's extension names, in any case.
     pub fn of_path(path: &Path) -> Option<Syntax> {
-        path.extension()?.to_str()?.parse().ok()
+        let extension = path.extension()?;
+        let is_named = |syntax: &Syntax| {
+            [syntax.name(), syntax.extension()].iter().any(|name| extension.eq_ignore_ascii_case(name))
+        };
+        Self::READABLE.iter().copied().find(is_named).filter(|syntax| syntax.format().is_known_by_extension())
     }
 
     /// Whether Schematron can be written beside a schema in it, for what that cannot say.
@@ -92,7 +105,7 @@ impl std::str::FromStr for Syntax {
     type Err = String;
 
     fn from_str(name: &str) -> Result<Self, String> {
-        let known = Self::ALL.iter().copied().find(|syntax| syntax.name().eq_ignore_ascii_case(name));
-        known.ok_or_else(|| format!("`{name}` is not one of {}", Self::ALL.iter().join(", ")))
+        let known = Self::READABLE.iter().copied().find(|syntax| syntax.name().eq_ignore_ascii_case(name));
+        known.ok_or_else(|| format!("`{name}` is not one of {}", Self::READABLE.iter().join(", ")))
     }
 }

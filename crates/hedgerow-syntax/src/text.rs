@@ -1,6 +1,6 @@
-//! What the two textual notations share: errors for nom, comments, and the layout of operators.
+//! What the textual notations share: errors for nom, comments, and the layout of operators.
 
-use hedgerow_grammar::Diagnostic;
+use hedgerow_grammar::{Annotations, Diagnostic};
 use hedgerow_xml::Layout;
 use itertools::Itertools;
 use pretty::{Arena, DocAllocator, DocBuilder};
@@ -83,4 +83,10 @@ pub(crate) fn render(doc: Doc<'_>, layout: Layout, out: &mut String) {
     // Writing to a string cannot fail.
     _ = doc.render_fmt(layout.width, &mut text);
     out.extend(text.split('\n').flat_map(|line| [line.trim_end_matches(' '), "\n"]));
+}
+
+/// The comments and the documentation of a construct, for a syntax that has only comments.
+pub(crate) fn remarks(annotations: &Annotations) -> impl Iterator<Item = String> {
+    let documentation = annotations.documentation().map(|element| dedent(&element.text()));
+    annotations.comments.iter().cloned().chain(documentation.filter(|text| !text.is_empty()))
 }

@@ -144,16 +144,18 @@ impl Element {
 impl Document {
     /// Parses decoded text, which is file number `file` to the loader.
     pub fn parse(text: &str, file: u32, loader: &mut dyn Loader) -> Result<Document, parser::Error> {
-        let mut builder = Builder::default();
-        parser::parse_text(text, file, loader, &mut builder)?;
-        // A parse that succeeds has seen the root's end.
-        let root = builder.root.unwrap_or_else(|| Element::new(Name::new("", "")));
-        Ok(Document { before: builder.before, root, after: builder.after })
+        Builder::default().build(text, file, loader)
+    }
+
+    /// The same, where an instruction `<?target data?>` inside the root is an element `?target` that holds the data.
+    pub fn parse_with_instructions(text: &str, file: u32, loader: &mut dyn Loader) -> Result<Document, parser::Error> {
+        Builder { keeps_instructions: true, ..Builder::default() }.build(text, file, loader)
     }
 }
 
 #[derive(Default)]
 struct Builder {
+    keeps_instructions: bool,
     open: Vec<Element>,
     root: Option<Element>,
     before: Vec<String>,
@@ -162,6 +164,13 @@ struct Builder {
 }
 
 impl Builder {
+    fn build(mut self, text: &str, file: u32, loader: &mut dyn Loader) -> Result<Document, parser::Error> {
+        parser::parse_text(text, file, loader, &mut self)?;
+        // A parse that succeeds has seen the root's end.
+        let root = self.root.unwrap_or_else(|| Element::new(Name::new("", "")));
+        Ok(Document { before: self.before, root, after: self.after })
+    }
+
     fn name(&mut self, namespace: &str, local: &str) -> Name {
         let mut shared = |text: &str| {
             self.strings.get(text).cloned().unwrap_or_else(|| {
@@ -214,6 +223,14 @@ impl Handler for Builder {
             Some(parent) => parent.children.extend(element.map(Node::Element)),
             None => self.root = element,
         }
+    }
+
+    fn instruction(&mut self, text: &str, at: At<'_>) {
+        let Some(parent) = self.open.last_mut().filter(|_| self.keeps_instructions) else { return };
+        let (target, data) = text.split_once(char::is_whitespace).unwrap_or((text, ""));
+        let range = at.offset()..at.plus(2 + target.len()).offset();
+        let element = Element { range, ..Element::new(Name::new("", format!("?{target}"))) };
+        parent.children.push(element.holding([Node::Text(data.into())]).into());
     }
 
     fn comment(&mut self, text: &str) {

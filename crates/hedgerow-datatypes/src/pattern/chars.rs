@@ -160,6 +160,12 @@ impl CharSet {
         if !found.is_empty() {
             return found;
         }
+        // Validators put these in the same category, which they do not for a character that is unassigned.
+        if let Some(agreed) =
+            "\u{200E}\u{E000}\u{3000}".chars().find(|&character| self.contains(character) && !self.contains('\u{4E00}'))
+        {
+            return vec![agreed];
+        }
         let allowed = self.minus(&self.minus(&Self::xml()));
         let mut members = allowed.0.iter().flat_map(|&(low, high)| (low..=high).take(40));
         let first = members.clone().next();

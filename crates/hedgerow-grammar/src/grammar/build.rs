@@ -2,11 +2,12 @@
 
 use std::sync::Arc;
 
+use hedgerow_automata::{Symbol, Term, TermId, Terms};
 use hedgerow_datatypes::Datatype;
 use itertools::Itertools;
 
 use super::{Expr, ExprId, Facts, Grammar, Has, NamesId, Note, NoteId, Role, Rule, RuleId};
-use crate::{NameSet, Occurs, OrderedSet, Span};
+use crate::{Annotations, NameSet, Occurs, OrderedSet, Span};
 
 /// A longer part stays nested, so that an expression which doubles at each level stays small.
 const LONGEST_SPLICED: usize = 1000;
@@ -210,6 +211,51 @@ impl Grammar {
     pub fn define_as(&mut self, role: Role, name: impl Into<Arc<str>>, span: Span, inner: ExprId) -> ExprId {
         let note = self.add_note(Note { name: Some(name.into()), span, role, ..Note::default() });
         self.noted(note, inner)
+    }
+
+    /// The expression as its author's definition. One that `is_element` as written gives that its name.
+    pub fn declare(
+        &mut self,
+        name: Arc<str>,
+        span: Span,
+        mut annotations: Annotations,
+        id: ExprId,
+        is_element: bool,
+    ) -> ExprId {
+        let Some(rule) = self.rule_of(id).filter(|_| is_element) else {
+            let note =
+                self.add_note(Note { name: Some(name), annotations: Arc::new(annotations), span, ..Note::default() });
+            return self.noted(note, id);
+        };
+        let rule = &mut self[rule];
+        annotations.absorb(Annotations::clone(&rule.annotations));
+        rule.name = name;
+        rule.declared = true;
+        rule.annotations = Arc::new(annotations);
+        id
+    }
+
+    /// The expression for a small term, with what `leaf` gives for each symbol.
+    pub fn of_term(
+        &mut self,
+        terms: &Terms,
+        id: TermId,
+        leaf: &mut impl FnMut(&mut Grammar, Symbol) -> ExprId,
+    ) -> ExprId {
+        let parts = terms.parts(id).into_iter().map(|part| self.of_term(terms, part, leaf)).collect_vec();
+        match &terms[id] {
+            Term::Fail => ExprId::NOT_ALLOWED,
+            Term::Empty => ExprId::EMPTY,
+            Term::Unordered(symbol) => leaf(self, *symbol),
+            Term::OneOf(symbols) => {
+                let leaves = symbols.iter().map(|&symbol| leaf(self, symbol)).collect_vec();
+                self.choice(leaves)
+            }
+            Term::Seq(..) => self.seq(parts),
+            Term::Choice(_) => self.choice(parts),
+            Term::Interleave(_) => self.interleave(parts),
+            Term::Repeat(_, occurs) => self.repeat(parts[0], *occurs),
+        }
     }
 
     /// A node like `like`, and at its place, over other parts.

@@ -1,10 +1,13 @@
 //! Walks and rewrites. Expressions share their parts, so each walk visits a part once.
 
+use std::sync::Arc;
+
 use fixedbitset::FixedBitSet;
+use itertools::Itertools;
 use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 
 use super::{Expr, ExprId, Grammar, Has, RuleId};
-use crate::{NameSet, Span};
+use crate::{Annotations, NameSet, Span};
 
 /// The results of one rewrite so far.
 pub type Memo = FxHashMap<ExprId, ExprId>;
@@ -28,6 +31,18 @@ impl Grammar {
             Expr::Seq(parts) | Expr::Choice(parts) | Expr::Interleave(parts) => parts,
             Expr::Repeat(inner, _) | Expr::Noted(_, inner) => std::slice::from_ref(inner),
             _ => &[],
+        }
+    }
+
+    /// The operands that can match all that the expression does, since the others may be empty.
+    pub fn alone_in(&self, id: ExprId) -> Vec<ExprId> {
+        let parts = self.operands(id).to_vec();
+        if !matches!(self[id], Expr::Seq(_) | Expr::Interleave(_)) {
+            return parts;
+        }
+        match parts.iter().copied().filter(|&part| !self.nullable(part)).at_most_one() {
+            Ok(required) => required.map_or(parts.clone(), |only| vec![only]),
+            Err(_) => Vec::new(),
         }
     }
 
@@ -62,6 +77,15 @@ impl Grammar {
         }
     }
 
+    /// What the author said of an element or a note.
+    pub fn annotations(&self, id: ExprId) -> Option<&Annotations> {
+        match self[id] {
+            Expr::Element(rule) => Some(&self[rule].annotations),
+            Expr::Noted(note, _) => Some(&self[note].annotations),
+            _ => None,
+        }
+    }
+
     /// The rule, if the expression is one element.
     pub fn rule_of(&self, id: ExprId) -> Option<RuleId> {
         if let Expr::Element(rule) = self[id] { Some(rule) } else { None }
@@ -70,6 +94,15 @@ impl Grammar {
     /// The distinct rules that an expression names, in order.
     pub fn children(&self, id: ExprId) -> Vec<RuleId> {
         self.leaves(id, Has::ELEMENTS).into_iter().filter_map(|leaf| self.rule_of(leaf)).collect()
+    }
+
+    /// Of the namespaces that a root can have, the one with the most elements. A module may bring a root of its own.
+    pub fn main_namespace(&self) -> Arc<str> {
+        let names = self.reachable().into_iter().flat_map(|rule| self.label(rule).listed()).unique();
+        let sizes = names.counts_by(|name| &name.namespace);
+        let roots = self.children(self.start).into_iter().flat_map(|rule| self.label(rule).listed());
+        let namespaces = roots.map(|name| &name.namespace);
+        namespaces.min_by_key(|namespace| std::cmp::Reverse(sizes.get(namespace))).cloned().unwrap_or_default()
     }
 
     /// The rules that the start reaches, breadth first.

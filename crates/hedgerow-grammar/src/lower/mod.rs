@@ -10,8 +10,8 @@ use std::sync::Arc;
 use hedgerow_datatypes::Builtin;
 use rustc_hash::FxHashMap;
 
-use crate::schema::{Operator, Pattern, PatternKind, Schema};
-use crate::{Annotations, Diagnostic, Expr, ExprId, Grammar, Has, Note, Origin, Rule, RuleId, Span};
+use crate::schema::{Dialect, Operator, Pattern, PatternKind, Schema};
+use crate::{Annotations, Diagnostic, ExprId, Grammar, Has, Note, Origin, Rule, RuleId, Span};
 use scope::{Progress, Scope};
 
 /// How deep patterns may nest, counting through references and modules.
@@ -37,6 +37,12 @@ pub fn lower(schema: &Schema, breaches: &mut Vec<Diagnostic>) -> Result<Grammar,
     within_limits(&grammar)?;
     breaches.extend(restrictions::check(&grammar, schema.dialect, module.body.span)?);
     Ok(grammar)
+}
+
+/// Checks a grammar that was built directly for what every later stage relies on.
+pub fn check_restrictions(grammar: &Grammar, whole: Span) -> Result<(), Diagnostic> {
+    within_limits(grammar)?;
+    restrictions::check(grammar, Dialect::TreeGrammar, whole).map(drop)
 }
 
 fn too_deep(span: Span) -> Diagnostic {
@@ -239,18 +245,10 @@ impl<'a> Lowering<'a> {
         parts.iter().for_each(|(component, _)| annotations.absorb(component.annotations().clone()));
         let mut id = self.join(operator.unwrap_or(Operator::Choice), bodies);
         self.grammar.at(id, span);
-        match (name, &self.grammar[id], &parts[..]) {
-            (None, ..) => self.annotations.absorb(annotations),
-            (Some(name), &Expr::Element(rule), [(_, Pattern { kind: PatternKind::Element(..), .. })]) => {
-                annotations.absorb(Annotations::clone(&self.grammar[rule].annotations));
-                let rule = &mut self.grammar[rule];
-                (rule.name, rule.declared, rule.annotations) = (name, true, Arc::new(annotations));
-            }
-            (name, ..) => {
-                let note =
-                    self.grammar.add_note(Note { name, annotations: Arc::new(annotations), span, ..Note::default() });
-                id = self.grammar.noted(note, id);
-            }
+        let is_element = matches!(parts[..], [(_, Pattern { kind: PatternKind::Element(..), .. })]);
+        match name {
+            None => self.annotations.absorb(annotations),
+            Some(name) => id = self.grammar.declare(name, span, annotations, id, is_element),
         }
         self.scopes[scope].definitions[index].progress = Progress::Done(id);
         Ok(id)

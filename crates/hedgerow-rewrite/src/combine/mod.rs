@@ -9,7 +9,7 @@ use hedgerow_analysis::Engine;
 use hedgerow_automata::Dfa;
 use hedgerow_grammar::{Budget, Exhausted, ExprId, Grammar, Has};
 
-pub(crate) use product::Product;
+pub use product::Product;
 pub(crate) use split::{LARGEST_TERM, Splitter};
 
 use crate::Rewriting;

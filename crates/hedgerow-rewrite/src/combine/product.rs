@@ -10,25 +10,32 @@ use crate::lift::Lift;
 
 const MODEL_STEPS: u64 = 2_000_000;
 
-pub(crate) struct Product {
+/// The intersections that have been asked for.
+pub struct Product {
     engine: Engine,
     pairs: OrderedMap<(RuleId, RuleId), RuleId>,
+    /// The rules of the source whose intersection a pair is, sorted, and the way back.
+    factors: FxHashMap<RuleId, Vec<RuleId>>,
+    by_factors: FxHashMap<Vec<RuleId>, RuleId>,
     completed: usize,
     models: FxHashMap<(ExprId, ExprId), ExprId>,
 }
 
 impl Product {
+    /// None yet, for this grammar and its extensions.
     pub fn new(grammar: &Grammar) -> Self {
         Self {
             engine: Engine::new(&[grammar]),
             pairs: OrderedMap::default(),
+            factors: FxHashMap::default(),
+            by_factors: FxHashMap::default(),
             completed: 0,
             models: FxHashMap::default(),
         }
     }
 
     /// The two rules for which a rule of the product stands.
-    pub fn pair_of(&self, rule: RuleId) -> Option<(RuleId, RuleId)> {
+    pub(crate) fn pair_of(&self, rule: RuleId) -> Option<(RuleId, RuleId)> {
         self.pairs
             .binary_search_by(|_, made| made.cmp(&rule))
             .ok()
@@ -40,10 +47,22 @@ impl Product {
         if a == b {
             return a;
         }
-        *self.pairs.entry((a, b)).or_insert_with(|| {
-            let label = grammar.names(grammar.label(a).intersect(grammar.label(b)));
-            grammar.add_rule(Rule { label, content: ExprId::NOT_ALLOWED, ..grammar[a].clone() })
-        })
+        if let Some(&known) = self.pairs.get(&(a, b)) {
+            return known;
+        }
+        // Where a pair meets its own parts again, there would be no end to new ones.
+        let of = |rule| self.factors.get(&rule).cloned().unwrap_or(vec![rule]);
+        let factors = of(a).into_iter().merge(of(b)).dedup().collect_vec();
+        let is_nested = self.factors.contains_key(&a) || self.factors.contains_key(&b);
+        if let Some(&known) = self.by_factors.get(&factors).filter(|_| is_nested) {
+            return known;
+        }
+        let label = grammar.names(grammar.label(a).intersect(grammar.label(b)));
+        let pair = grammar.add_rule(Rule { label, content: ExprId::NOT_ALLOWED, ..grammar[a].clone() });
+        self.pairs.insert((a, b), pair);
+        self.factors.insert(pair, factors.clone());
+        self.by_factors.insert(factors, pair);
+        pair
     }
 
     /// What both models accept, over pairs whose content [`Product::complete`] fills in.

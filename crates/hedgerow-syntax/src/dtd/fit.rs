@@ -2,7 +2,7 @@
 
 use hedgerow_datatypes::Builtin;
 use hedgerow_grammar::{
-    Exhausted, Expr, ExprId, Grammar, Has, LossKind, Memo, NameSet, Occurs, OrderedMap, Rule, RuleId, Span, Values,
+    Exhausted, Expr, ExprId, Grammar, Has, LossKind, Memo, NameSet, Occurs, OrderedMap, RuleId, Span, Values,
 };
 use hedgerow_rewrite::ids::without_ids;
 use hedgerow_rewrite::references::{self, Targets};
@@ -19,7 +19,8 @@ use crate::fitting::unroll_counters;
 /// The shape of each element, in the order of the source.
 pub(super) fn fit(work: &mut Rewriting, has_rules: bool) -> Result<OrderedMap<RuleId, Shape>, Exhausted> {
     crate::fitting::note_foreign_annotations(work);
-    drop_wildcards(work);
+    let listed = |names: &NameSet| names.is_wildcard().then(|| names.listed().cloned().collect());
+    crate::fitting::drop_names(work, Has::ELEMENTS | Has::ATTRIBUTES, listed, |_| "a DTD has no wildcards");
     let targets = Targets::of(&work.grammar);
     tighten(work, Class::Ltg)?;
     // Any earlier, it would make a root differ from a local element of the same name and type.
@@ -47,49 +48,6 @@ pub(super) fn fit(work: &mut Rewriting, has_rules: bool) -> Result<OrderedMap<Ru
     let all = work.grammar.any_of(rules);
     work.widen(None, all, vec![Suspect::new(LossKind::Root, Span::NONE, "every element of a DTD may be the root")]);
     Ok(shapes)
-}
-
-fn drop_wildcards(work: &mut Rewriting) {
-    let memo = &mut Memo::default();
-    let is_wildcard = |grammar: &Grammar, leaf| match grammar[leaf] {
-        Expr::Element(rule) => grammar.label(rule).is_wildcard(),
-        Expr::Attribute(names, _) => grammar[names].is_wildcard(),
-        _ => false,
-    };
-    let mut owners = work.grammar.owners();
-    for next in 0.. {
-        let (Some(&owner), grammar) = (owners.get(next), &mut work.grammar) else { break };
-        let leaves = grammar
-            .leaves(grammar.model(owner), Has::ELEMENTS | Has::ATTRIBUTES)
-            .into_iter()
-            .filter(|&leaf| is_wildcard(grammar, leaf))
-            .collect_vec();
-        let model =
-            grammar.map_leaves(grammar.model(owner), Has::ELEMENTS | Has::ATTRIBUTES, memo, &mut |grammar, leaf| {
-                match grammar[leaf] {
-                    Expr::Element(rule) if is_wildcard(grammar, leaf) => {
-                        let label = grammar.names(grammar.label(rule).listed().cloned().collect());
-                        let listed = (!grammar[label].is_empty())
-                            .then(|| grammar.add_rule(Rule { label, ..grammar[rule].clone() }));
-                        owners.extend(listed.map(Some));
-                        grammar.any_of(listed)
-                    }
-                    Expr::Attribute(names, value) if is_wildcard(grammar, leaf) => {
-                        let listed = grammar.names(grammar[names].listed().cloned().collect());
-                        grammar.attribute(listed, value)
-                    }
-                    _ => leaf,
-                }
-            });
-        let kind = if owner.is_some() { LossKind::Wildcard } else { LossKind::RootWildcard };
-        let suspects = leaves
-            .into_iter()
-            .map(|leaf| Suspect::of_part(kind, grammar, leaf, memo[&leaf], "a DTD has no wildcards"))
-            .collect();
-        work.narrow(owner, model, suspects);
-    }
-    work.seal();
-    work.grammar.reduce();
 }
 
 #[derive(Default)]

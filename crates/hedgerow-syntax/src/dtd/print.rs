@@ -120,9 +120,7 @@ fn external(id: &ExternalId) -> String {
 }
 
 fn remarks(annotations: &Annotations) -> String {
-    let documentation = annotations.documentation().map(|element| crate::text::dedent(&element.text()));
-    let texts = annotations.comments.iter().cloned().chain(documentation.filter(|text| !text.is_empty()));
-    texts.map(|text| comment(&padded(&text)) + "\n").collect()
+    crate::text::remarks(annotations).map(|text| comment(&padded(&text)) + "\n").collect()
 }
 
 impl Printer<'_> {

@@ -65,6 +65,9 @@ pub(super) fn misnamed(text: &str, file: u32, expected: &Signature, known: &[Sig
     // Two textual notations are too alike to tell apart, and a faulty file is likelier than a misnamed one.
     let is_plainly_other = expects_xml || head.starts_with('<');
     let fits = |other: &&Signature| match other.mark {
+        Mark::Root("", local) => {
+            is_unexpected_xml && local.is_some_and(|local| head.starts_with(&format!("<{} ", local.to_lowercase())))
+        }
         Mark::Root(namespace, _) => {
             is_unexpected_xml
                 && ['"', '\''].iter().any(|end| head.contains(&format!("{}{end}", namespace.to_lowercase())))
@@ -97,7 +100,8 @@ pub(super) fn wrong_root(root: &Element, file: u32, expected: &Signature, known:
         None => {
             let wanted = local.map(|local| format!("`{local}` ")).unwrap_or_default();
             let kind = format!("an XML document with the root `{}`, not {}", root.name.local, expected.description);
-            named(span, &kind).help(format!("the root must be {wanted}in the namespace {namespace}"))
+            let home = if namespace.is_empty() { "no namespace".into() } else { format!("the namespace {namespace}") };
+            named(span, &kind).help(format!("the root must be {wanted}in {home}"))
         }
     })
 }

@@ -22,6 +22,11 @@ pub use uri::{path_of_url, way_between};
 
 use catalog::{Catalogs, Reference};
 
+/// How deep modules may refer to modules.
+const DEEPEST_INCLUDE: usize = 200;
+
+type Parse = fn(&str, u32, &mut dyn Loader) -> Result<Document, hedgerow_xml::parser::Error>;
+
 /// How files are found and decoded.
 #[derive(Clone, Debug, Default)]
 pub struct Access {
@@ -136,6 +141,22 @@ impl<'a> Files<'a> {
         self.find(Reference::Uri(href), base, at)
     }
 
+    /// Reads the module that the last of the `open` files refers to. It may not be one of them.
+    pub(crate) fn enter(&mut self, href: &str, open: &[u32], at: Span) -> Result<u32, Diagnostic> {
+        if href.contains('#') {
+            return Err(Diagnostic::new(at, "a reference to a module cannot have a fragment"));
+        }
+        let target = self.follow(href, open.last().copied().unwrap_or(0), at)?;
+        if let Some(first) = open.iter().position(|&outer| outer == target) {
+            let cycle = open[first..].iter().chain([&target]).map(|&file| self.path(file).display()).join(" -> ");
+            return Err(Diagnostic::new(at, format!("a module refers to itself: {cycle}")));
+        }
+        if open.len() > DEEPEST_INCLUDE {
+            return Err(Diagnostic::new(at, format!("modules nest deeper than the limit of {DEEPEST_INCLUDE}")));
+        }
+        Ok(target)
+    }
+
     fn find(&mut self, wanted: Reference<'_>, base: u32, at: Span) -> Result<u32, Unread> {
         let href = wanted.href();
         if let Some(path) = self.catalogs.resolve(self.resolver, &self.access.catalogs, wanted) {
@@ -169,9 +190,14 @@ impl<'a> Files<'a> {
 
     /// Parses a file of an XML syntax. Its DOCTYPE's local files are read, since schemas use them for entities.
     pub(crate) fn xml(&mut self, file: u32, expected: &Signature) -> Result<Document, Diagnostic> {
+        self.xml_by(Document::parse, file, expected)
+    }
+
+    /// The same with another way to parse.
+    pub(crate) fn xml_by(&mut self, parse: Parse, file: u32, expected: &Signature) -> Result<Document, Diagnostic> {
         let text = self.text(file);
         let mut loader = Entities::new(self, false);
-        let parsed = Document::parse(&text, file, &mut loader);
+        let parsed = parse(&text, file, &mut loader);
         let in_entity = loader.error;
         let document = parsed.map_err(|error| {
             let here = Span::new(file, error.position.offset..error.position.offset);

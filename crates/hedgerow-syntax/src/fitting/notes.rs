@@ -4,6 +4,7 @@ use hedgerow_grammar::{Expr, OrderedSet};
 use hedgerow_rewrite::Rewriting;
 
 use crate::schematron::{DROPPED_RULES, is_schematron};
+use crate::target::Target;
 
 /// Notes the source's general entities and notations.
 pub(crate) fn note_entities(work: &mut Rewriting) {
@@ -16,11 +17,7 @@ pub(crate) fn note_entities(work: &mut Rewriting) {
 /// Notes the foreign annotations, such as Schematron rules, that the target has no place for.
 pub(crate) fn note_foreign_annotations(work: &mut Rewriting) {
     let grammar = &work.grammar;
-    let annotations = grammar.exprs_in_use().into_iter().filter_map(|id| match grammar[id] {
-        Expr::Element(rule) => Some(&*grammar[rule].annotations),
-        Expr::Noted(note, _) => Some(&*grammar[note].annotations),
-        _ => None,
-    });
+    let annotations = grammar.exprs_in_use().into_iter().filter_map(|id| grammar.annotations(id));
     let namespaces: OrderedSet<&str> = annotations
         .chain([&grammar.origin.annotations])
         .flat_map(|annotations| annotations.foreign_namespaces())
@@ -30,4 +27,21 @@ pub(crate) fn note_foreign_annotations(work: &mut Rewriting) {
         "" => "annotations in no namespace were dropped".into(),
         _ => format!("annotations in the namespace {namespace} were dropped"),
     }));
+}
+
+/// Notes the default values, for a target that has none.
+pub(crate) fn note_defaults(work: &mut Rewriting) {
+    let grammar = &work.grammar;
+    let has_default =
+        |id| matches!(grammar[id], Expr::Noted(note, _) if grammar[note].annotations.default_value().is_some());
+    if grammar.exprs_in_use().into_iter().any(has_default) {
+        work.notes.insert("the default values of attributes were dropped".into());
+    }
+}
+
+/// Notes that `--modules` has no effect.
+pub(crate) fn note_one_file(work: &mut Rewriting, target: &Target) {
+    if target.modules.count() > 1 {
+        work.notes.insert("this syntax is written as one file, without modules".into());
+    }
 }

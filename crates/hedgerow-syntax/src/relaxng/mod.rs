@@ -22,9 +22,6 @@ use crate::format::{Draft, Edit, Edited, Format, Read, ReadOptions, Unfit, Writt
 use crate::schematron::Embedded;
 use crate::target::{OutputFile, Target};
 
-/// How deep modules may refer to modules.
-const DEEPEST_INCLUDE: usize = 200;
-
 #[derive(Clone, Copy)]
 pub(crate) enum RelaxNg {
     Compact,
@@ -169,17 +166,7 @@ fn read_module(
     modules.push(module);
     open.push(file);
     for (href, span, is_external) in links {
-        if href.contains('#') {
-            return Err(Diagnostic::new(span, "a reference to a module cannot have a fragment"));
-        }
-        let target = files.follow(&href, file, span)?;
-        if let Some(first) = open.iter().position(|&outer| outer == target) {
-            let cycle = open[first..].iter().chain([&target]).map(|&file| files.path(file).display()).join(" -> ");
-            return Err(Diagnostic::new(span, format!("a module refers to itself: {cycle}")));
-        }
-        if open.len() > DEEPEST_INCLUDE {
-            return Err(Diagnostic::new(span, format!("modules nest deeper than the limit of {DEEPEST_INCLUDE}")));
-        }
+        let target = files.enter(&href, open, span)?;
         let extension = files.path(target).extension().unwrap_or_default();
         let own = [RelaxNg::Compact, RelaxNg::Xml]
             .into_iter()

@@ -11,7 +11,9 @@ use hedgerow_grammar::{Annotations, Diagnostic, Expr, Grammar, Memo, Note, Style
 use hedgerow_rewrite::Rewriting;
 
 use crate::files::{Files, Mark, Signature};
-use crate::fitting::{allow_schema_locations, note_entities, note_foreign_annotations, with_shared_lists};
+use crate::fitting::{
+    allow_schema_locations, note_entities, note_foreign_annotations, note_one_file, with_shared_lists,
+};
 use crate::format::{Draft, Format, Read, ReadOptions, Unfit};
 use crate::target::Target;
 
@@ -35,8 +37,7 @@ impl Format for Rtg {
         allow_schema_locations(&mut work.grammar);
         hedgerow_rewrite::separate::join_wildcards(work);
         keep_only_defaults(&mut work.grammar);
-        work.notes
-            .extend((target.modules.count() > 1).then(|| "the notation has no modules, so this is one file".into()));
+        note_one_file(work, target);
         let fitted = with_shared_lists(&work.grammar, target);
         let target = target.clone();
         Ok(Draft::new(move || vec![target.main_file(print::print(raise(&fitted, Rtg.style(&target)), &target))]))

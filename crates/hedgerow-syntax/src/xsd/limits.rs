@@ -4,42 +4,10 @@ use hedgerow_datatypes::{Builtin, Datatype, Detached, Pattern, Whitespace};
 
 use super::model::{Compositor, Particle, Term};
 
-/// Xerces holds lengths and counts in 32 bits.
-pub(super) const LARGEST_LENGTH: u64 = i32::MAX as u64;
 /// The Xerces in the JDK refuses a model that counts further.
 pub(super) const LARGEST_COUNT: u64 = 5_000;
 /// libxml2 refuses any count past this.
 pub(super) const LARGEST_LONE_COUNT: u64 = (1 << 30) - 1;
-/// libxml2 holds no more digits of a decimal.
-const MOST_DIGITS: usize = 24;
-/// Xerces holds each field of a date or a duration in 32 bits.
-const LONGEST_FIELD: usize = 9;
-
-/// Whether validators can hold this value of the type.
-pub(super) fn holds_value(builtin: Builtin, text: &str) -> bool {
-    let digits = |text: &str| text.trim_start_matches(['+', '-', '0']).bytes().filter(u8::is_ascii_digit).count();
-    match builtin.primitive() {
-        Builtin::Decimal => digits(text.trim()) <= MOST_DIGITS,
-        Builtin::Float | Builtin::Double => true,
-        other if other.is_ordered() => {
-            let before_fraction = text.split('.').next().unwrap_or_default();
-            before_fraction
-                .split(|character: char| !character.is_ascii_digit())
-                .all(|field| digits(field) <= LONGEST_FIELD)
-        }
-        _ => true,
-    }
-}
-
-/// Whether validators can hold this facet of a type, other than an enumeration.
-pub(super) fn holds_facet(builtin: Builtin, facet: &str, text: &str) -> bool {
-    match facet {
-        "pattern" => Pattern::new(text).is_ok_and(|pattern| !pattern.has_huge_count()),
-        "whiteSpace" => true,
-        _ if facet.ends_with("clusive") => holds_value(builtin, text),
-        _ => text.trim().trim_start_matches(['+', '-']).parse::<u64>().is_ok_and(|count| count <= LARGEST_LENGTH),
-    }
-}
 
 /// An equal pattern, if validators would refuse or misread this one.
 pub(super) fn respelled(pattern: &str) -> Option<String> {

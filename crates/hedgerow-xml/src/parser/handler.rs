@@ -14,4 +14,6 @@ pub trait Handler {
     fn invalid(&mut self, _message: String, _at: At<'_>) {}
     /// A comment.
     fn comment(&mut self, _text: &str) {}
+    /// A processing instruction, from its target on.
+    fn instruction(&mut self, _text: &str, _at: At<'_>) {}
 }

@@ -8,7 +8,6 @@ use hedgerow_grammar::{
     Annotations, ExprId, Grammar, Name, OrderedMap, OrderedSet, Prefixes, RuleId, Span, Values, Variant,
 };
 use hedgerow_xml::{Element, XML};
-use itertools::Itertools;
 
 use crate::xsd::fit::Plan;
 use crate::xsd::model::{
@@ -90,12 +89,7 @@ pub(super) fn document(meta: &mut Meta, annotations: &Annotations) {
 impl<'a> Builder<'a> {
     pub fn new(grammar: &'a Grammar, plan: &'a Plan) -> Self {
         let roots: OrderedSet<RuleId> = grammar.children(grammar.start).into_iter().collect();
-        let names = grammar.reachable().into_iter().flat_map(|rule| grammar.label(rule).listed()).unique();
-        let sizes = names.counts_by(|name| &name.namespace);
-        // A module may bring a root of its own, so the main file is for the namespace that has the most elements.
-        let namespaces = roots.iter().flat_map(|&rule| grammar.label(rule).listed()).map(|name| &name.namespace);
-        let main =
-            namespaces.min_by_key(|namespace| std::cmp::Reverse(sizes.get(namespace))).cloned().unwrap_or_default();
+        let main = grammar.main_namespace();
         let mut prefixes = Prefixes::new(grammar.origin.prefixes.iter().cloned());
         prefixes.reserve("xs", XSD);
         Self {

@@ -9,10 +9,10 @@ use itertools::Itertools;
 
 use super::editor::Editor;
 use super::repeated_groups;
+use crate::fitting::{holds_facet, holds_value};
 use crate::xsd::components::{Components, Space, Value};
 use crate::xsd::limits::{
-    LARGEST_COUNT, LARGEST_LONE_COUNT, drop_idle_repeats, holds_facet, holds_value, respelled, shield_wildcards,
-    without_sign,
+    LARGEST_COUNT, LARGEST_LONE_COUNT, drop_idle_repeats, respelled, shield_wildcards, without_sign,
 };
 use crate::xsd::model::{
     ComplexId, Compositor, Constraint, Content, ElementId, FacetKind, Item, Literal, Particle, Schema, SimpleBody,

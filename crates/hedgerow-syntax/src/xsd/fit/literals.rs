@@ -1,82 +1,13 @@
-//! Facets, values, defaults and namespaces within what validators can load.
+//! Defaults and namespaces within what validators can load.
 
-use hedgerow_datatypes::{Builtin, Datatype, Detached, Pattern, Strings};
-use hedgerow_grammar::{Diagnostic, Expr, ExprId, Grammar, Has, LossKind, NameSet, Occurs, OrderedSet, Span, Values};
+use hedgerow_datatypes::{Builtin, Datatype, Detached, Strings};
+use hedgerow_grammar::{Diagnostic, Expr, ExprId, Grammar, NameSet, OrderedSet, Span, Values};
 use hedgerow_rewrite::Rewriting;
 use hedgerow_rewrite::separate::attribute_uses;
 use itertools::Itertools;
 
-use crate::fitting::{Fitted, entity_by_pattern, is_entity_value};
-use crate::xsd::limits::{
-    LARGEST_LENGTH, Namespace, bare_namespace, holds_facet, holds_value, judge_namespace, without_sign,
-};
-
-pub(super) fn fit_literals(grammar: &mut Grammar, id: ExprId) -> Fitted {
-    match grammar[id].clone() {
-        Expr::Data(datatype) if is_entity_value(&datatype) => entity_by_pattern(grammar, &datatype),
-        Expr::Data(datatype) if !datatype.is_plain() => fit_datatype(grammar, id, &datatype),
-        Expr::Repeat(item, occurs)
-            if grammar.has(item, Has::DATA) && occurs.max.unwrap_or(occurs.min) > LARGEST_LENGTH =>
-        {
-            let kept = Occurs::new(occurs.min.min(LARGEST_LENGTH), None);
-            let loss =
-                (LossKind::Datatype, format!("the length {occurs} is too large for validators, and became {kept}"));
-            Fitted { expr: grammar.repeat(item, kept), loss: Some(loss) }
-        }
-        // The pattern of a list stands inside its exception, where nothing may be widened.
-        Expr::Except(base, outside) => {
-            let fitted = grammar.rewrite(outside, &mut Default::default(), &mut |grammar, part| {
-                matches!(grammar[part], Expr::Data(_))
-                    .then(|| Some(fit_literals(grammar, part)).filter(|fitted| fitted.loss.is_none()))?
-                    .map(|fitted| fitted.expr)
-            });
-            grammar.except(base, fitted).into()
-        }
-        _ => id.into(),
-    }
-}
-
-fn fit_datatype(grammar: &mut Grammar, id: ExprId, datatype: &Datatype) -> Fitted {
-    let builtin = datatype.builtin();
-    let is_held = |(name, text): &(&str, String)| match datatype.pattern(text).filter(|_| *name == "pattern") {
-        Some(pattern) => !pattern.has_huge_count(),
-        None => holds_facet(builtin, name, text),
-    };
-    let (kept, mut dropped): (Vec<_>, Vec<_>) = datatype.facets().into_iter().partition(is_held);
-    dropped.extend(
-        datatype
-            .literal()
-            .filter(|value| !holds_value(builtin, value.text()))
-            .map(|value| ("value", value.text().into())),
-    );
-    let portable = |text: &str| datatype.pattern(text).and_then(Pattern::for_xsd);
-    let respelled = kept.iter().map(|(name, text)| (*name == "pattern").then(|| portable(text))?).collect_vec();
-    if dropped.is_empty() && respelled.iter().all(Option::is_none) {
-        return id.into();
-    }
-    let mut fitted = Datatype::from(builtin);
-    for ((name, text), respelled) in kept.iter().zip(&respelled) {
-        // Each was a facet of this very type.
-        _ = match *name {
-            "pattern" => fitted.restrict_by(respelled.as_ref().unwrap_or(text), datatype.meaning_of(text)),
-            _ => fitted.restrict(name, text),
-        };
-    }
-    let by_pattern =
-        || Strings::from(datatype.clone()).pattern(true).filter(|_| builtin.primitive() == Builtin::Decimal);
-    let loss = match dropped.first() {
-        Some(_)
-            if by_pattern().is_some_and(|pattern| fitted.restrict_by(&pattern, Some(&datatype.in_words())).is_ok()) =>
-        {
-            None
-        }
-        first => {
-            first.map(|(name, text)| (LossKind::Datatype, format!("the {name} {text} is too large for validators")))
-        }
-    };
-    let expr = grammar.data(fitted);
-    Fitted { expr: grammar.at(expr, grammar.span(id)), loss }
-}
+use crate::fitting::holds_value;
+use crate::xsd::limits::{Namespace, bare_namespace, judge_namespace, without_sign};
 
 /// A default must be valid, must mean the same in any document, and cannot be an ID. Xerces checks its canonical form too.
 pub(in crate::xsd) fn can_default(strings: &Strings, text: &str) -> bool {

@@ -5,7 +5,7 @@ mod alternatives;
 mod assertions;
 mod attributes;
 mod counters;
-mod datatypes;
+mod exceptions;
 mod forms;
 mod literals;
 mod roots;
@@ -20,7 +20,7 @@ use hedgerow_rewrite::separate::{Attributes, Shape, expand_interleaves, free_int
 use hedgerow_rewrite::{Determinizer, Rewriting, Suspect};
 use rustc_hash::FxHashMap;
 
-pub(super) use datatypes::as_assertion;
+pub(super) use exceptions::as_assertion;
 pub(super) use literals::{can_default, check_namespaces};
 pub(super) use xsi::InstanceTypes;
 
@@ -92,10 +92,15 @@ fn structure(
     wildcards::split_labels(&mut work.grammar);
     let (instance_types, alternatives) = xsi::tighten(work, version)?;
     let mut wildcards = wildcards::Wildcards::widen_all(work, version);
-    crate::fitting::each_part(work, |grammar, id| datatypes::fit_value(grammar, id, version));
+    crate::fitting::text_as_values(work);
+    crate::fitting::each_part(work, |grammar, id| {
+        crate::fitting::fit_value(grammar, id, |grammar| {
+            version == Version::V1_1 && as_assertion(grammar, id).is_some()
+        })
+    });
     crate::fitting::each_part(work, |grammar, id| match grammar.has(id, Has::ELEMENTS) {
         true => counters::fit_counter(grammar, id),
-        false => literals::fit_literals(grammar, id),
+        false => crate::fitting::fit_literals(grammar, id),
     });
 
     let mut attributes = Attributes::default();

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use hedgerow_analysis::compare::Search;
 use hedgerow_datatypes::{Builtin, Datatype, Detached};
-use hedgerow_grammar::{Exhausted, Expr, ExprId, Grammar, Has, LossKind, Memo, Name, OrderedMap, RuleId, Span};
+use hedgerow_grammar::{Exhausted, Expr, ExprId, Grammar, Has, LossKind, Memo, Name, OrderedMap, Role, RuleId, Span};
 use hedgerow_rewrite::{Class, Rewriting, Suspect, tighten_or_coarsen};
 use hedgerow_xml::XSI;
 use itertools::Itertools;
@@ -60,7 +60,8 @@ fn typed_rules(grammar: &Grammar) -> Vec<RuleId> {
 
 /// Makes the grammar single-type, and then takes out its `xsi:` attributes.
 pub(super) fn tighten(work: &mut Rewriting, version: Version) -> Result<(InstanceTypes, Alternatives), Exhausted> {
-    if work.grammar.origin.is_xsd {
+    let grammar = &work.grammar;
+    if grammar.origin.is_xsd && grammar.note_ids().any(|note| grammar[note].role != Role::Pattern) {
         work.notes.insert(
             "the XSD's types were made anew, so its derivations and substitution groups are written out".into(),
         );

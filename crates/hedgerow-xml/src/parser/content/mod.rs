@@ -174,7 +174,10 @@ impl<'a, H: Handler> Parser<'a, H> {
                 self.scope.is_standalone = declaration.standalone == Some("yes");
                 self.is_newer = declaration.version != Some("1.0");
             }
-            None => check_instruction(body).map_err(|why| at.error(why))?,
+            None => {
+                check_instruction(body).map_err(|why| at.error(why))?;
+                self.handler.instruction(body, at);
+            }
         }
         self.fill(Filling::Markup, at);
         Ok(Some(body.len() + 4))

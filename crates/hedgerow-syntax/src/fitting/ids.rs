@@ -1,5 +1,5 @@
 //! Jing refuses a schema in which an ID type does not follow from the names of an element and an attribute alone
-//! (section 4 of RELAX NG DTD Compatibility). Such an ID becomes a plain name.
+//! (section 4 of RELAX NG DTD Compatibility), and RELAX Core has a like rule. Such an ID becomes a plain name.
 
 use hedgerow_datatypes::{Builtin, Datatype};
 use hedgerow_grammar::{Expr, ExprId, Grammar, Has, Memo, NamesId, RuleId};
@@ -51,7 +51,8 @@ fn consistent(grammar: &Grammar) -> Vec<NamesId> {
     typed.keys().copied().filter(|&names| is_consistent(names)).collect()
 }
 
-pub(super) fn fit(work: &mut Rewriting) {
+/// `syntax` is the name of the target, for the note.
+pub(crate) fn settle_ids(work: &mut Rewriting, syntax: &str) {
     let (grammar, memo, mut changed) = (&mut work.grammar, &mut Memo::default(), false);
     if !grammar.exprs().any(|(id, _)| id_type(grammar, id).is_some()) {
         return;
@@ -67,5 +68,5 @@ pub(super) fn fit(work: &mut Rewriting) {
         fitted
     });
     targets.release(grammar);
-    work.notes.extend(changed.then(|| "some IDs and references became plain names: RELAX NG checks them only where the names of the element and the attribute settle the type".into()));
+    work.notes.extend(changed.then(|| format!("some IDs and references became plain names: {syntax} checks them only where the names of the element and the attribute settle the type")));
 }

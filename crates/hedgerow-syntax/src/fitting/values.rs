@@ -1,40 +1,23 @@
-//! XSD has no exceptions, and its lists have one item type. Bounds or a pattern say the rest wherever they can.
+//! XSD's datatypes have no exceptions, and their lists have one item type. Bounds or a pattern say the rest wherever they can.
 
-use hedgerow_conditions::exception_test;
 use hedgerow_datatypes::{Builtin, Datatype, Strings, Whitespace};
-use hedgerow_grammar::{Budget, Expr, ExprId, Grammar, Has, LossKind, Occurs, Values};
+use hedgerow_grammar::{Budget, Expr, ExprId, Grammar, LossKind, Occurs, Values};
 use hedgerow_rewrite::values::{blank, divide, members};
 use itertools::Itertools;
 
-use crate::fitting::Fitted;
-use crate::xsd::model::Version;
+use super::Fitted;
 
 const EXCEPTION_STEPS: u64 = 4_000_000;
 
-/// The test and the sentence of an `xs:assertion` that says the exception, if it takes a few values out of one datatype.
-pub(in crate::xsd) fn as_assertion(grammar: &Grammar, id: ExprId) -> Option<(String, String)> {
-    let Expr::Except(base, except) = grammar[id] else { return None };
-    let datatype = |leaf| if let Expr::Data(datatype) = &grammar[leaf] { Some(&**datatype) } else { None };
-    let excepted: Vec<_> = grammar.leaves(except, Has::DATA).into_iter().map(datatype).collect::<Option<_>>()?;
-    exception_test(datatype(base).filter(|_| grammar.is_one_value(except))?, &excepted)
-}
-
-pub(super) fn fit_value(grammar: &mut Grammar, id: ExprId, version: Version) -> Fitted {
-    if let Expr::Except(base, except) = grammar[id]
-        && let Some(ranges) = as_ranges(grammar, base, &Values::default().strings(grammar, except))
-    {
-        return ranges.into();
-    }
+/// The part without an exception or a list of unlike items. An exception that no range says stays if it `is_kept`.
+pub(crate) fn fit_value(grammar: &mut Grammar, id: ExprId, is_kept: impl Fn(&Grammar) -> bool) -> Fitted {
     match grammar[id] {
-        _ if version == Version::V1_1 && as_assertion(grammar, id).is_some() => id.into(),
         Expr::List(tokens) => list(grammar, id, tokens),
-        Expr::Except(base, except) => exception(grammar, base, except),
-        Expr::Attribute(names, value) if grammar.has(value, Has::TEXT) && !grammar.nullable(value) => {
-            let mut filled = Datatype::from(Builtin::Token);
-            _ = filled.restrict("minLength", "1");
-            let filled = grammar.data(filled);
-            grammar.attribute(names, filled).into()
-        }
+        Expr::Except(base, except) => match as_ranges(grammar, base, &Values::default().strings(grammar, except)) {
+            Some(ranges) => ranges.into(),
+            None if is_kept(grammar) => id.into(),
+            None => exception(grammar, base, except),
+        },
         _ => id.into(),
     }
 }
