@@ -19,6 +19,7 @@ mod settings;
 mod table;
 mod target;
 mod text;
+mod trex;
 mod xsd;
 
 pub use files::{

@@ -48,6 +48,8 @@ table! {
         Rtg => crate::rtg::Rtg,
         /// W3C XML Schema 1.1.
         Xsd11 => crate::xsd::Xsd(crate::xsd::Version::V1_1),
+        /// TREX.
+        Trex => crate::trex::Trex,
     }
     only read {
     }
