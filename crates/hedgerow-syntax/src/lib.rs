@@ -12,6 +12,7 @@ mod format;
 mod module_names;
 mod modules;
 mod reading;
+mod relaxcore;
 mod relaxng;
 mod rtg;
 pub mod schematron;
@@ -28,5 +29,5 @@ pub use files::{
 pub use format::{Assumption, Draft, Edit, Edited, Format, Read, ReadOptions, Rewrites, Unfit, Written};
 pub use modules::Modules;
 pub use settings::Settings;
-pub use table::{DtdOptions, ProcessContents, Syntax, XsdOptions};
+pub use table::{DtdOptions, ProcessContents, RelaxCoreOptions, Syntax, XsdOptions};
 pub use target::{OutputFile, Target};

@@ -7,6 +7,7 @@ use itertools::Itertools;
 pub use crate::dtd::DtdOptions;
 use crate::files::Signature;
 use crate::format::Format;
+pub use crate::relaxcore::RelaxCoreOptions;
 pub use crate::xsd::{ProcessContents, XsdOptions};
 
 macro_rules! table {
@@ -50,6 +51,8 @@ table! {
         Xsd11 => crate::xsd::Xsd(crate::xsd::Version::V1_1),
         /// TREX.
         Trex => crate::trex::Trex,
+        /// RELAX Core.
+        Rlx => crate::relaxcore::RelaxCore,
     }
     only read {
     }

@@ -1,0 +1,56 @@
+//! RELAX Core. A label is a nonterminal, and a role is a condition on a start tag. A module has one namespace, and allows
+//! every attribute that it does not declare.
+
+mod fit;
+mod lower;
+mod print;
+mod roles;
+mod symbols;
+#[cfg(test)]
+mod tests;
+mod values;
+
+use hedgerow_grammar::Diagnostic;
+use hedgerow_rewrite::Rewriting;
+
+use crate::files::{Files, Mark, Signature};
+use crate::format::{Draft, Format, Read, ReadOptions, Unfit};
+use crate::reading::{Documents, Markup};
+use crate::target::Target;
+
+pub(crate) struct RelaxCore;
+
+/// How to read RELAX Core.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct RelaxCoreOptions {
+    /// Whether an attribute that is not declared is forbidden, as most authors meant it to be.
+    pub closed_attributes: bool,
+}
+
+impl Format for RelaxCore {
+    fn signature(&self) -> Signature {
+        Signature {
+            name: "rlx",
+            description: "a module of RELAX Core",
+            mark: Mark::Root(print::RELAX_CORE, Some("module")),
+        }
+    }
+
+    fn read(&self, files: &mut Files<'_>, file: u32, options: &ReadOptions) -> Result<Read, Diagnostic> {
+        let RelaxCoreOptions { closed_attributes } = options.settings.get();
+        let link = |markup: Markup<'_>| {
+            (markup.name() == "include").then(|| markup.required("moduleLocation").map(String::from))
+        };
+        let documents = Documents::load(files, file, &|files, file| files.xml(file, &self.signature()), link)?;
+        lower::lower(&documents, closed_attributes, &mut files.warnings).map(Read::from)
+    }
+
+    fn fit(&self, work: &mut Rewriting, target: &Target) -> Result<Draft, Unfit> {
+        crate::fitting::check_names(&work.grammar).map_err(Unfit::Impossible)?;
+        crate::fitting::note_one_file(work, target);
+        let mut plan = fit::fit(work);
+        crate::fitting::share_in_shapes(&mut plan.grammar, plan.shapes.values_mut().flatten(), target);
+        let target = target.clone();
+        Ok(Draft::new(move || vec![target.main_file(print::print(&plan, &target))]))
+    }
+}
