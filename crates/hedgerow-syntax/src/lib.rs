@@ -21,6 +21,7 @@ mod table;
 mod target;
 mod text;
 mod trex;
+mod xduce;
 mod xsd;
 
 pub use files::{

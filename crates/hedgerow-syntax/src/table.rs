@@ -53,6 +53,8 @@ table! {
         Trex => crate::trex::Trex,
         /// RELAX Core.
         Rlx => crate::relaxcore::RelaxCore,
+        /// The types of XDuce.
+        Xduce => crate::xduce::Xduce,
     }
     only read {
     }
