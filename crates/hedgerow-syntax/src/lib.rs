@@ -5,6 +5,7 @@
 
 #[cfg(test)]
 mod cases;
+mod dsd;
 mod dtd;
 mod files;
 mod fitting;

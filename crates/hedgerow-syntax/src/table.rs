@@ -57,6 +57,8 @@ table! {
         Xduce => crate::xduce::Xduce,
     }
     only read {
+        /// DSD 1.0, which is only read.
+        Dsd => crate::dsd::Dsd,
     }
 }
 
