@@ -92,7 +92,10 @@ fn no_files_import_each_other_in_a_circle() {
 fn only_the_table_knows_the_formats() {
     let sources = sources(&project("crates/hedgerow-syntax/src"));
     let formats = format_folders(&sources);
-    assert!(formats.is_superset(&["dtd", "relaxng", "rtg", "xsd"].into()), "formats found: {formats:?}");
+    assert!(
+        formats.is_superset(&["dsd", "dtd", "relaxcore", "relaxng", "rtg", "trex", "xduce", "xsd"].into()),
+        "formats found: {formats:?}"
+    );
     let found = trespasses(&sources);
     assert!(found.is_empty(), "imports from a format's folder: {found:#?}");
 }

@@ -7,6 +7,7 @@
 mod cases;
 mod dsd;
 mod dtd;
+mod example;
 mod files;
 mod fitting;
 mod format;

@@ -59,6 +59,8 @@ table! {
     only read {
         /// DSD 1.0, which is only read.
         Dsd => crate::dsd::Dsd,
+        /// An example document, from which a schema is inferred. No extension stands for this.
+        Xml => crate::example::Example,
     }
 }
 

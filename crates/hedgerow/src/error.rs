@@ -39,6 +39,14 @@ impl Error {
         Self::at(kind, hedgerow_grammar::Diagnostic::new(Span::NONE, message), Arc::default())
     }
 
+    /// Why a document could not be read to its end.
+    pub(crate) fn in_document(path: &std::path::Path, error: &hedgerow_xml::parser::Error) -> Self {
+        Self::new(
+            ErrorKind::File,
+            format!("{}:{}:{}: {error}", path.display(), error.position.line, error.position.column),
+        )
+    }
+
     pub(crate) fn exhausted(_: Exhausted) -> Self {
         Self::new(ErrorKind::Budget, "there is no result within the step budget: it would be too large")
     }

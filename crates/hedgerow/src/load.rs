@@ -94,6 +94,25 @@ fn system_catalogs() -> Vec<PathBuf> {
     paths.into_iter().map(local_path).collect()
 }
 
+impl LoadOptions {
+    pub(crate) fn access(&self) -> Result<Access, Error> {
+        Ok(Access {
+            catalogs: self.catalogs.iter().map(local_path).collect(),
+            fallback_catalogs: if self.ignore_system_catalogs { Vec::new() } else { system_catalogs() },
+            encoding: crate::options::encoding(self.encoding.as_deref())?,
+        })
+    }
+}
+
+/// What a reader has made of some files.
+pub(crate) struct Loaded {
+    pub read: Result<hedgerow_syntax::Read, hedgerow_grammar::Diagnostic>,
+    pub sources: Sources,
+    pub files: Vec<PathBuf>,
+    pub warnings: Vec<hedgerow_grammar::Diagnostic>,
+    pub breaches: Vec<hedgerow_grammar::Diagnostic>,
+}
+
 impl Schema {
     /// Loads a schema in the syntax of its extension.
     ///
@@ -134,12 +153,7 @@ impl Schema {
     pub fn load_with(path: impl AsRef<Path>, resolver: &dyn Resolver, options: &LoadOptions) -> Result<Schema, Error> {
         let path = &local_path(path);
         let syntax = options.syntax.map_or_else(|| syntax_of(path, "--from"), Ok)?;
-        let fallback_catalogs = if options.ignore_system_catalogs { Vec::new() } else { system_catalogs() };
-        let access = Access {
-            catalogs: options.catalogs.iter().map(local_path).collect(),
-            fallback_catalogs,
-            encoding: crate::options::encoding(options.encoding.as_deref())?,
-        };
+        let access = options.access()?;
         deep(|| Self::read(path, syntax, resolver, &access, options, &options.for_reader()?))
     }
 
@@ -156,7 +170,12 @@ impl Schema {
         let format: &dyn Format = syntax.into();
         let read = reader.open_first(path).and_then(|file| format.read(&mut reader, file, for_reader));
         let files = reader.paths_read();
-        let Files { mut warnings, breaches, sources, .. } = reader;
+        let Files { warnings, breaches, sources, .. } = reader;
+        Self::of(Loaded { read, sources, files, warnings, breaches }, syntax, access, options)
+    }
+
+    pub(crate) fn of(loaded: Loaded, syntax: Syntax, access: &Access, options: &LoadOptions) -> Result<Schema, Error> {
+        let Loaded { read, sources, files, mut warnings, breaches } = loaded;
         let sources = Arc::new(sources);
         let error = |inner| Error::at(ErrorKind::Schema, inner, sources.clone());
         let mut read = read.map_err(error)?;

@@ -3,7 +3,7 @@
 use std::num::NonZeroUsize;
 use std::path::{Path, PathBuf};
 
-use hedgerow_syntax::{DtdOptions, Modules, ReadOptions, Settings, Target, XsdOptions};
+use hedgerow_syntax::{DtdOptions, Modules, ReadOptions, RelaxCoreOptions, Settings, Target, XsdOptions};
 use hedgerow_xml::{Encoding, Layout, XML, XMLNS, is_nc_name};
 use itertools::Itertools;
 
@@ -30,6 +30,8 @@ pub struct LoadOptions {
     /// Whether RELAX NG that is well written but no whole schema, such as a lone module, loads with a warning. It can
     /// then be converted between `rnc` and `rng`, and no more.
     pub allow_module: bool,
+    /// Whether RELAX Core forbids the attributes that it does not declare. By its specification it allows them.
+    pub closed_attributes: bool,
 }
 
 impl LoadOptions {
@@ -45,13 +47,23 @@ impl LoadOptions {
             return Err(Error::new(ErrorKind::Usage, format!("`{prefix}` cannot be a prefix for `{namespace}`")));
         }
         let options = DtdOptions { namespace: self.dtd_namespace.clone(), prefixes: self.dtd_prefixes.clone() };
-        Ok(ReadOptions { ignores_xsi: false, settings: Settings::default().with(options) })
+        let settings =
+            Settings::default().with(options).with(RelaxCoreOptions { closed_attributes: self.closed_attributes });
+        Ok(ReadOptions {
+            ignores_xsi: false,
+            settings,
+            format_named: Some(|name| name.parse::<Syntax>().ok().map(Into::into)),
+        })
     }
 }
 
 pub(crate) fn syntax_of(path: &Path, flag: &str) -> Result<Syntax, Error> {
     let unknown = || {
-        let known = Syntax::ALL.iter().map(|syntax| syntax.extension()).unique().join(", ");
+        let extensions = Syntax::READABLE.iter().map(|syntax| syntax.extension());
+        let known = extensions
+            .filter(|extension| Syntax::of_path(&path.with_extension(extension)).is_some())
+            .unique()
+            .join(", ");
         format!("the extension of `{}` is not one of {known}; name the syntax with `{flag}`", path.display())
     };
     Syntax::of_path(path).ok_or_else(|| Error::new(ErrorKind::Usage, unknown()))

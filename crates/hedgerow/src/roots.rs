@@ -30,7 +30,14 @@ pub(crate) fn choose_roots(grammar: &mut Grammar, wanted: &[String]) -> Result<(
         let among = [grammar.children(grammar.start), grammar.reachable()]
             .into_iter()
             .map(|rules| rules_named(grammar, &rules, text));
-        chosen.extend(among.into_iter().find(|found| !found.is_empty()).ok_or_else(|| no_such_element(grammar, text))?);
+        // Where no element has the name, a definition may.
+        let defined =
+            grammar.reachable().into_iter().filter(|&rule| grammar[rule].declared && *grammar[rule].name == **text);
+        let defined =
+            defined.flat_map(|rule| grammar.label(rule).listed().map(move |name| (rule, name.clone()))).collect();
+        chosen.extend(
+            among.chain([defined]).find(|found| !found.is_empty()).ok_or_else(|| no_such_element(grammar, text))?,
+        );
     }
     if !chosen.is_empty() {
         let narrowed = |(rule, name): (RuleId, Name)| {

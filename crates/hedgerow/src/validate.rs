@@ -158,10 +158,7 @@ impl Schema {
             validator.validate(document, &mut NoLoader, checks)
         };
         if let Some(fatal) = found.fatal.as_ref().filter(|fatal| fatal.unreadable) {
-            return Err(Error::new(
-                ErrorKind::File,
-                format!("{}:{}:{}: {fatal}", path.display(), fatal.position.line, fatal.position.column),
-            ));
+            return Err(Error::in_document(path, fatal));
         }
         let (grammar, unlisted) = (self.grammar_for_validation()?, found.count - found.problems.len());
         let problems = found

@@ -13,8 +13,8 @@ fn one_of<T: std::str::FromStr<Err = String> + Clone + Send + Sync + 'static>(
     PossibleValuesParser::new(names).try_map(|name| name.parse())
 }
 
-fn syntax() -> impl TypedValueParser<Value = Syntax> {
-    one_of(Syntax::ALL.iter().map(Syntax::to_string))
+fn syntax(all: &[Syntax]) -> impl TypedValueParser<Value = Syntax> {
+    one_of(all.iter().map(Syntax::to_string))
 }
 
 /// Converts, compares and rewrites XML schemas, and proves what changed
@@ -36,7 +36,7 @@ pub struct Cli {
 #[command(next_help_heading = "Reading schemas")]
 pub struct Reading {
     /// The syntax of the input, if not that of its extension
-    #[arg(short = 'I', long, global = true, value_name = "SYNTAX", value_parser = syntax())]
+    #[arg(short = 'I', long, global = true, value_name = "SYNTAX", value_parser = syntax(Syntax::READABLE))]
     pub from: Option<Syntax>,
     /// An OASIS XML catalog that maps URLs to local files
     #[arg(short = 'C', long, global = true, value_name = "FILE", value_parser = path())]
@@ -53,6 +53,9 @@ pub struct Reading {
     /// The namespace of a prefix that a DTD does not declare, or leaves open; may be repeated
     #[arg(long, global = true, value_name = "PREFIX=URI", value_parser = binding)]
     pub dtd_prefix: Vec<(String, String)>,
+    /// In RELAX Core, forbid the attributes that are not declared
+    #[arg(long, global = true)]
+    pub closed_attributes: bool,
 }
 
 #[derive(Args)]
@@ -86,7 +89,7 @@ pub struct Writing {
     #[arg(value_name = "OUT", help_heading = None, value_parser = path())]
     pub out: Option<PathBuf>,
     /// The syntax of the output, if not that of its extension
-    #[arg(short = 'O', long, value_name = "SYNTAX", value_parser = syntax())]
+    #[arg(short = 'O', long, value_name = "SYNTAX", value_parser = syntax(Syntax::ALL))]
     pub to: Option<Syntax>,
     /// Write the verdict and every loss as JSON; `-` is standard output
     #[arg(long, value_name = "FILE", value_parser = path())]
@@ -232,6 +235,19 @@ pub struct Sample {
     pub out: Option<PathBuf>,
 }
 
+#[derive(Args)]
+#[command(mut_arg("out", |out| out.long("out").short('o').value_name("FILE")))]
+pub struct Infer {
+    /// The example documents, or `-` for standard input
+    #[arg(value_name = "DOC", required = true, value_parser = path())]
+    pub documents: Vec<PathBuf>,
+    /// Read the external DTDs and entities of documents, from local files
+    #[arg(long)]
+    pub external_entities: bool,
+    #[command(flatten)]
+    pub writing: Writing,
+}
+
 #[derive(Subcommand)]
 pub enum Command {
     /// Write a schema in another syntax, and say what that changed
@@ -280,6 +296,9 @@ pub enum Command {
     /// Make valid documents
     #[command(after_help = "Example:\n  hedgerow sample recipe.rnc --cover --out samples")]
     Sample(Sample),
+    /// Write a schema that example documents are valid against
+    #[command(after_help = "Example:\n  hedgerow infer soup.xml bread.xml --out recipe.rnc")]
+    Infer(Infer),
     /// Draw a schema as Graphviz DOT
     #[command(after_help = "Example:\n  hedgerow graph recipe.rnc | dot -Tsvg > recipe.svg")]
     Graph {

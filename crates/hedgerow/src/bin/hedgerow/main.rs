@@ -15,7 +15,7 @@ mod writing;
 use std::process::ExitCode;
 
 use clap::Parser;
-use hedgerow::{Error, Schema};
+use hedgerow::{Error, Schema, Syntax};
 
 use args::{Cli, Command, Two};
 use console::Console;
@@ -86,6 +86,10 @@ fn run(cli: &Cli, console: &Console) -> Result<Status, Error> {
             documents::validate(reader.load(&args.schema)?, args, cli.reading.encoding.clone(), console)
         }
         Command::Sample(args) => documents::sample(reader.load(&args.schema)?, args, console),
+        Command::Infer(args) => {
+            let writer = Writer::new(&args.writing, Some(Syntax::Rnc), console)?;
+            writer.deliver(&reader.infer(&args.documents, args.external_entities)?.convert(writer.options())?)
+        }
         Command::Graph { schema, element } => {
             let schema = reader.load(schema)?;
             console.print(&element.as_ref().map_or_else(|| schema.graph(), |element| schema.graph_of(element))?)

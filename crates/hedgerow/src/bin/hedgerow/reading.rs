@@ -1,13 +1,13 @@
 //! Loads the schemas that the command line names.
 
 use std::io::{self, Read};
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
-use hedgerow::{Error, ErrorKind, FileSystem, LoadOptions, Resolver, Schema, Syntax};
+use hedgerow::{Error, ErrorKind, FileSystem, Inference, LoadOptions, Resolver, Schema, Syntax};
 use hedgerow_grammar::stack;
 
 use crate::args::Reading;
-use crate::console::Console;
+use crate::console::{Console, counted};
 
 const STANDARD_INPUT: &str = "<stdin>";
 /// One byte more than a schema file may have, so that the library can say so.
@@ -51,6 +51,18 @@ impl Reader<'_> {
         Ok([self.warned(first?), self.warned(second?)])
     }
 
+    pub fn infer(&self, documents: &[PathBuf], reads_entities: bool) -> Result<Schema, Error> {
+        let inference = Inference::new(options(self.args));
+        let inference = if reads_entities { inference.with_external_entities() } else { inference };
+        let schema =
+            documents.iter().try_fold(inference, |inference, path| with_document(inference, path))?.finish()?;
+        self.console.say(
+            "inferred",
+            &format!("a schema from {}, which is the source below", counted(documents.len(), "document")),
+        );
+        Ok(schema)
+    }
+
     fn warned(&self, schema: Schema) -> &'static Schema {
         self.console.diagnostics("warning", schema.warnings());
         // The end of the process frees a large schema faster than dropping it does.
@@ -72,8 +84,7 @@ impl Reader<'_> {
     }
 }
 
-fn read(args: &Reading, path: &Path, allow_module: bool) -> Result<Schema, Error> {
-    let path = if path == Path::new("-") { Path::new(STANDARD_INPUT) } else { path };
+fn options(args: &Reading) -> LoadOptions {
     let mut options = LoadOptions::default();
     options.syntax = args.from;
     options.catalogs = args.catalog.clone();
@@ -81,6 +92,21 @@ fn read(args: &Reading, path: &Path, allow_module: bool) -> Result<Schema, Error
     options.encoding = args.encoding.clone();
     options.dtd_namespace = args.dtd_namespace.clone();
     options.dtd_prefixes = args.dtd_prefix.clone();
+    options.closed_attributes = args.closed_attributes;
+    options
+}
+
+fn with_document(inference: Inference, path: &Path) -> Result<Inference, Error> {
+    if path == Path::new("-") { inference.with_reader(STANDARD_INPUT, io::stdin()) } else { inference.with_file(path) }
+}
+
+fn read(args: &Reading, path: &Path, allow_module: bool) -> Result<Schema, Error> {
+    let mut options = options(args);
+    // A document is streamed, so it may be larger than a schema.
+    if args.from == Some(Syntax::Xml) {
+        return with_document(Inference::new(options), path)?.finish();
+    }
+    let path = if path == Path::new("-") { Path::new(STANDARD_INPUT) } else { path };
     options.allow_module = allow_module;
     Schema::load_with(path, &FromAnywhere(path), &options)
 }

@@ -1,0 +1,143 @@
+//! Reads documents into summaries.
+
+use std::io::Read;
+use std::sync::Arc;
+
+use hedgerow_datatypes::{is_blank, is_space};
+use hedgerow_grammar::{Name, OrderedMap};
+use hedgerow_xml::dtd::Loader;
+use hedgerow_xml::parser::{self, At, Handler, Options, Scope, Tag};
+use hedgerow_xml::{XSI, are_equal, is_nc_name};
+use rustc_hash::FxHashMap;
+
+use crate::summary::{NameId, Summary};
+use crate::values::LONGEST_VALUE;
+
+/// The most pairs of names, as parent and child, as neighbours, or as element and attribute.
+const MOST_PAIRS: usize = 1_000_000;
+
+/// An element whose end is yet to come.
+struct Open {
+    name: NameId,
+    summary: usize,
+    last_child: Option<NameId>,
+    has_text: bool,
+    has_filling: bool,
+}
+
+/// What the documents so far have shown.
+#[derive(Default)]
+pub struct Examples {
+    pub(crate) names: Vec<Name>,
+    by_local: FxHashMap<Arc<str>, Vec<NameId>>,
+    /// For each name under each parent's name. A root has no parent.
+    pub(crate) summaries: OrderedMap<(Option<NameId>, NameId), Summary>,
+    /// The first prefix of each namespace.
+    pub(crate) prefixes: OrderedMap<Arc<str>, Arc<str>>,
+    pairs: usize,
+    open: Vec<Open>,
+    /// The start of the innermost element's text, while that has no child.
+    text: String,
+}
+
+impl Examples {
+    /// Adds a document. After an error, a part of it has been added.
+    pub fn add(&mut self, document: impl Read, options: Options, loader: &mut dyn Loader) -> Result<(), parser::Error> {
+        self.open.clear();
+        parser::parse(document, options, loader, self)
+    }
+
+    fn name(&mut self, namespace: &str, local: &str, written: &str) -> NameId {
+        let mut namesakes = self.by_local.get(local).into_iter().flatten();
+        if let Some(&known) = namesakes.find(|&&id| are_equal(&self.names[id as usize].namespace, namespace)) {
+            return known;
+        }
+        let name = Name::new(namespace, local);
+        if !namespace.is_empty() {
+            self.prefixes
+                .entry(name.namespace.clone())
+                .or_insert_with(|| written.split_once(':').map_or("", |parts| parts.0).into());
+        }
+        let id = self.names.len() as NameId;
+        self.by_local.entry(name.local.clone()).or_default().push(id);
+        self.names.push(name);
+        id
+    }
+
+    fn step(&mut self, summary: usize, from: Option<NameId>, to: Option<NameId>) {
+        let count = self.summaries[summary].steps.entry((from, to)).or_default();
+        self.pairs += usize::from(*count == 0);
+        *count += 1;
+    }
+
+    fn fill(&mut self) {
+        self.open.last_mut().into_iter().for_each(|open| open.has_filling = true);
+    }
+}
+
+/// The type that a value of `xsi:type` names, as `{namespace}local`.
+fn named_type(value: &str, scope: &Scope) -> Result<String, String> {
+    let value = value.trim_matches(is_space);
+    let (prefix, local) = value.split_once(':').unwrap_or(("", value));
+    let namespace = scope.namespace(prefix).filter(|_| is_nc_name(local));
+    namespace
+        .map(|namespace| format!("{{{namespace}}}{local}"))
+        .ok_or_else(|| format!("`{value}` is not the name of a type"))
+}
+
+impl Handler for Examples {
+    fn start(&mut self, tag: &Tag<'_>, _: At<'_>) -> Result<(), String> {
+        let name = self.name(tag.namespace, tag.local, tag.written);
+        let parent = self.open.last_mut().map(|parent| (parent.name, parent.summary, parent.last_child.replace(name)));
+        parent.into_iter().for_each(|(_, summary, before)| self.step(summary, before, Some(name)));
+        let entry = self.summaries.entry((parent.map(|parent| parent.0), name));
+        let summary = entry.index();
+        entry.or_default().count += 1;
+        for attribute in tag.attributes() {
+            let id = self.name(attribute.namespace, attribute.local, attribute.written);
+            let values = self.summaries[summary].attributes.entry(id).or_default();
+            self.pairs += usize::from(values.count == 0);
+            if attribute.local == "type" && attribute.namespace == XSI {
+                self.pairs += usize::from(values.add_name(&named_type(attribute.value, tag.scope)?));
+            } else {
+                values.add(attribute.value);
+            }
+        }
+        self.text.clear();
+        self.open.push(Open { name, summary, last_child: None, has_text: false, has_filling: false });
+        if self.pairs > MOST_PAIRS {
+            return Err(format!("the documents have more pairs of names than the limit of {MOST_PAIRS}"));
+        }
+        Ok(())
+    }
+
+    fn text(&mut self, text: &str, _: &Scope, _: At<'_>) {
+        let Some(open) = self.open.last_mut() else { return };
+        open.has_filling |= !text.is_empty();
+        open.has_text = open.has_text || !is_blank(text);
+        if open.last_child.is_none() && self.text.len() <= LONGEST_VALUE {
+            let end = (0..=text.len().min(LONGEST_VALUE + 4)).rfind(|&end| text.is_char_boundary(end));
+            self.text.push_str(&text[..end.unwrap_or(0)]);
+        }
+    }
+
+    fn end(&mut self, _: &Scope, _: At<'_>) {
+        let Some(Open { summary, last_child, has_text, has_filling, .. }) = self.open.pop() else { return };
+        self.step(summary, last_child, None);
+        let summary = &mut self.summaries[summary];
+        if last_child.is_some() {
+            summary.mixed += u64::from(has_text);
+        } else {
+            summary.has_filling |= has_filling;
+            summary.values.add(if has_text { &self.text } else { "" });
+        }
+    }
+
+    fn comment(&mut self, _: &str) {
+        self.fill();
+    }
+
+    fn instruction(&mut self, _: &str, _: At<'_>) {
+        self.fill();
+    }
+}

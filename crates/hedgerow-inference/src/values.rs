@@ -1,0 +1,196 @@
+//! The values of one attribute, or the texts of one kind of element, and the datatype that a person would give them.
+
+use std::sync::LazyLock;
+
+use hedgerow_datatypes::{Builtin, Context, Datatype, Detached, is_space};
+use hedgerow_grammar::{ExprId, Grammar, OrderedMap};
+use hedgerow_xml::is_name_char;
+use itertools::Itertools;
+
+/// A longer text is just text.
+pub(crate) const LONGEST_VALUE: usize = 200;
+
+/// An enumeration has no more values than this. Each was seen twice at least, and on average this often.
+const MOST_LISTED: usize = 20;
+const USES_FOR_A_VALUE: u64 = 5;
+const LEAST_USES_TO_LIST: u64 = 10;
+
+const FEW: u64 = 8;
+
+/// A datatype, how many values it takes to believe in it, and a quick test that leaves out what validators disagree on.
+struct Candidate(Builtin, u64, fn(&str) -> bool);
+
+fn is_number(text: &str) -> bool {
+    text.len() <= 18 && text.bytes().all(|byte| byte.is_ascii_digit() || b"+-.".contains(&byte)) && !text.ends_with('.')
+}
+
+fn is_moment(text: &str) -> bool {
+    let has_plain_year = text.starts_with(['1', '2']) && text.as_bytes().get(4) == Some(&b'-');
+    (has_plain_year || text.as_bytes().get(2) == Some(&b':'))
+        && text.len() <= 35
+        && !text.contains("24:00:00")
+        && !text.contains(":60")
+        && !text.contains("-13:")
+        && !text.contains("-14:")
+}
+
+fn is_address(text: &str) -> bool {
+    let is_plain = |byte: u8| byte.is_ascii_alphanumeric() || b"-._~/?=&+:".contains(&byte);
+    ["http://", "https://", "urn:"]
+        .iter()
+        .any(|scheme| text.strip_prefix(scheme).is_some_and(|rest| rest.starts_with(char::is_alphabetic)))
+        && text.bytes().all(is_plain)
+}
+
+/// The narrowest first.
+const CANDIDATES: [Candidate; 11] = [
+    Candidate(Builtin::Boolean, 1, |text| matches!(text, "true" | "false")),
+    Candidate(Builtin::Integer, 1, is_number),
+    Candidate(Builtin::Decimal, 1, is_number),
+    Candidate(Builtin::Double, 2, |text| {
+        text.len() <= 24
+            && text.ends_with(|last: char| last.is_ascii_digit())
+            && text.rsplit_once(['e', 'E']).is_none_or(|parts| parts.1.len() <= 3)
+    }),
+    Candidate(Builtin::Date, 1, is_moment),
+    Candidate(Builtin::DateTime, 1, is_moment),
+    Candidate(Builtin::Time, 1, is_moment),
+    Candidate(Builtin::Duration, 2, |text| text.starts_with('P') && text.len() <= 12),
+    Candidate(Builtin::AnyUri, 3, is_address),
+    Candidate(Builtin::NcName, 1, str::is_ascii),
+    Candidate(Builtin::NmToken, 1, str::is_ascii),
+];
+
+static DATATYPES: LazyLock<[Datatype; CANDIDATES.len()]> =
+    LazyLock::new(|| CANDIDATES.map(|candidate| candidate.0.into()));
+
+#[derive(Clone, Default)]
+pub(crate) struct Values {
+    pub count: u64,
+    blanks: u64,
+    /// A bit for each candidate that some value has ruled out.
+    ruled_out: u16,
+    /// Each value with how often it was seen, until they are too many.
+    distinct: OrderedMap<Box<str>, u64>,
+    are_many: bool,
+    /// Whether they are the names of types, which are all kept.
+    are_names: bool,
+}
+
+struct InNamespace<'a>(&'a str);
+
+impl Context for InNamespace<'_> {
+    fn namespace(&self, _: &str) -> Option<&str> {
+        Some(self.0)
+    }
+}
+
+impl Values {
+    /// How many are not blank.
+    pub fn filled(&self) -> u64 {
+        self.count - self.blanks
+    }
+
+    pub fn add(&mut self, text: &str) {
+        let value = text.trim_matches(is_space);
+        self.count += 1;
+        if text.len() > LONGEST_VALUE {
+            self.ruled_out = u16::MAX;
+            self.give_up_listing();
+        } else if value.is_empty() {
+            self.blanks += 1;
+        } else if let Some(uses) = self.distinct.get_mut(value) {
+            *uses += 1;
+        } else {
+            for (bit, Candidate(.., is_plain)) in CANDIDATES.iter().enumerate() {
+                let fits = || is_plain(value) && DATATYPES[bit].accepts(value, &Detached);
+                self.ruled_out |= u16::from(self.ruled_out >> bit & 1 == 0 && !fits()) << bit;
+            }
+            self.list(value, 1);
+        }
+    }
+
+    /// Adds `{namespace}local`, and says whether it is new.
+    pub fn add_name(&mut self, name: &str) -> bool {
+        self.count += 1;
+        self.are_names = true;
+        !self.distinct.contains_key(name) && self.distinct.insert(name.into(), 1).is_none()
+    }
+
+    fn list(&mut self, value: &str, uses: u64) {
+        if !self.are_many {
+            *self.distinct.entry(value.into()).or_default() += uses;
+        }
+        if self.distinct.len() > MOST_LISTED && !self.are_names {
+            self.give_up_listing();
+        }
+    }
+
+    fn give_up_listing(&mut self) {
+        self.are_many = true;
+        self.distinct = OrderedMap::default();
+    }
+
+    pub fn merge(&mut self, other: &Values) {
+        self.count += other.count;
+        self.blanks += other.blanks;
+        self.ruled_out |= other.ruled_out;
+        self.are_names |= other.are_names;
+        other.distinct.iter().for_each(|(value, &uses)| self.list(value, uses));
+        if other.are_many {
+            self.give_up_listing();
+        }
+    }
+
+    /// Whether a further value is unlikely to be a new one.
+    fn is_enumeration(&self) -> bool {
+        let is_word = |value: &str| value.starts_with(char::is_alphabetic) && value.chars().all(is_name_char);
+        !self.are_many
+            && self.distinct.len() > 1
+            && self.filled() >= LEAST_USES_TO_LIST.max(USES_FOR_A_VALUE * self.distinct.len() as u64)
+            && self.distinct.iter().all(|(value, &uses)| uses > 1 && is_word(value))
+    }
+
+    fn listed(&self, grammar: &mut Grammar) -> ExprId {
+        let value = |text: &str| match text.strip_prefix('{').and_then(|rest| rest.rsplit_once('}')) {
+            Some((namespace, local)) if self.are_names => {
+                Datatype::value(Builtin::QName, local, &InNamespace(namespace))
+            }
+            _ => Datatype::value(Builtin::Token, text, &Detached),
+        };
+        let values = self
+            .distinct
+            .keys()
+            .sorted()
+            .map(|text| value(text).map_or(ExprId::TEXT, |value| grammar.data(value)))
+            .collect_vec();
+        grammar.choice(values)
+    }
+
+    /// Whether an attribute's type is better taken from all attributes of its name.
+    pub fn are_few(&self) -> bool {
+        self.count < FEW && !self.are_names
+    }
+
+    /// With fewer values than `least_words`, single words are just text.
+    pub fn expr(&self, grammar: &mut Grammar, least_words: u64) -> ExprId {
+        let is_believed =
+            |&(bit, candidate): &(usize, &Candidate)| self.ruled_out >> bit & 1 == 0 && self.filled() >= candidate.1;
+        let builtin = CANDIDATES.iter().enumerate().find(is_believed).map(|entry| entry.1.0);
+        let is_word = builtin.is_none_or(|builtin| builtin.derives_from(Builtin::Token));
+        let value = match builtin {
+            // An XSD needs the types that were named, even where there are plainly more.
+            _ if self.are_names && self.distinct.len() > MOST_LISTED => {
+                let parts = [self.listed(grammar), grammar.data(Builtin::QName.into())];
+                grammar.choice(parts)
+            }
+            _ if self.are_names || (is_word && self.is_enumeration()) => self.listed(grammar),
+            // A word that may be missing is too much like any text.
+            Some(builtin) if !is_word || (self.blanks == 0 && self.count >= least_words) => {
+                grammar.data(builtin.into())
+            }
+            _ => return ExprId::TEXT,
+        };
+        if self.blanks > 0 { grammar.optional(value) } else { value }
+    }
+}

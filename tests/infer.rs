@@ -1,0 +1,132 @@
+//! Schemas from example documents.
+
+use hedgerow::{Inference, Relation, Schema, Syntax};
+use itertools::Itertools;
+
+use crate::support::{Sandbox, accepts, project, rnc};
+
+fn inferred(documents: &[impl AsRef<str>]) -> Schema {
+    let add = |inference: Inference, text: &str| inference.with_reader("example.xml", text.as_bytes()).unwrap();
+    let schema = documents.iter().map(AsRef::as_ref).fold(Inference::default(), add).finish().unwrap();
+    assert!(documents.iter().all(|text| accepts(&schema, text.as_ref())));
+    schema
+}
+
+fn assert_infers(documents: &[impl AsRef<str>], expected: &str) {
+    let schema = inferred(documents);
+    assert_eq!(
+        schema.compare(&rnc(expected)).unwrap().relation,
+        Relation::Equal,
+        "{}",
+        schema.convert(Syntax::Rnc).unwrap().text()
+    );
+}
+
+/// Each word is the children of one `r`, by a letter each.
+fn assert_model(words: &str, model: &str) {
+    let documents = words.split(' ').map(|word| {
+        format!("<r>{}</r>", word.chars().filter(char::is_ascii_alphabetic).map(|name| format!("<{name}/>")).join(""))
+    });
+    let leaves = "abcde".chars().map(|name| format!("{name} = element {name} {{ empty }}")).join(" ");
+    assert_infers(&documents.collect_vec(), &format!("start = element r {{ {model} }} {leaves}"));
+}
+
+#[test]
+fn few_examples_give_a_chain() {
+    assert_model("abd acd acce", "a, (b | c+), (d | e)");
+    assert_model("abc ac -", "(a?, b?, c?)");
+    assert_model("abab bac", "(a | b)+, c?");
+    assert_model("aab b", "a*, b");
+}
+
+#[test]
+fn many_examples_give_an_expression_with_groups() {
+    assert_model(&["ab abab ababab"; 3].join(" "), "(a, b)+");
+    assert_model(&["ab cd"; 3].join(" "), "(a, b) | (c, d)");
+    assert_model(&["abc c"; 3].join(" "), "(a, b)?, c");
+}
+
+#[test]
+fn attributes_text_and_namespaces() {
+    assert_infers(
+        &["<r xmlns='u' xmlns:p='v' id='1' p:k='a b'>x<b/></r>", "<r xmlns='u' id='2'><i> </i></r>"],
+        "default namespace = 'u' namespace p = 'v'
+         element r { attribute id { xsd:integer }, attribute p:k { text }?, mixed { (element b { empty } | element i { text })* } }",
+    );
+}
+
+#[test]
+fn values_get_the_narrowest_type_that_a_person_would_give() {
+    let many = |words: &'static str, count| words.split('|').cycle().take(count).collect_vec();
+    for (values, expected) in [
+        (many("1|-20", 2), "xsd:integer"),
+        (many("1|2.5", 2), "xsd:decimal"),
+        (many("1|2e3", 2), "xsd:double"),
+        (many("1|", 2), "xsd:integer?"),
+        (many("true|false", 2), "xsd:boolean"),
+        (many("2024-02-29", 1), "xsd:date"),
+        (many("2024-02-29|2023-02-29", 2), "text"),
+        (many("2024-02-29T08:30:00Z", 1), "xsd:dateTime"),
+        (many("http://example.org/a|urn:b", 3), "xsd:anyURI"),
+        (many("red|green", 4), "text"),
+        (many("red|green", 10), "'red' | 'green'"),
+        ([many("red|green", 10), vec!["blue"]].concat(), "text"),
+    ] {
+        assert_infers(
+            &values.iter().map(|value| format!("<r>{value}</r>")).collect_vec(),
+            &format!("element r {{ {expected} }}"),
+        );
+    }
+}
+
+#[test]
+fn a_name_has_several_types_only_where_its_content_plainly_differs() {
+    let differing = inferred(&["<r><firm><name>Oak</name></firm><person><name><first/><last/></name></person></r>"]);
+    assert!(!accepts(&differing, "<r><firm><name><first/><last/></name></firm><person><name>Oak</name></person></r>"));
+    let alike = inferred(&["<r><a><p>x<i/></p></a><b><p>y</p></b></r>"]);
+    assert!(accepts(&alike, "<r><a><p>x</p></a><b><p><i/></p></b></r>"));
+
+    let lists = |count| {
+        inferred(&[format!("<r><a>{}</a><b>{}</b></r>", "<n k='1'>x</n>".repeat(count), "<n>x</n>".repeat(count))])
+    };
+    let swapped = "<r><a><n>x</n></a><b><n k='1'>x</n></b></r>";
+    assert!(accepts(&lists(2), swapped) && !accepts(&lists(20), swapped));
+}
+
+#[test]
+fn every_example_is_valid_in_every_syntax() {
+    let xsi = "xmlns:xsi='http://www.w3.org/2001/XMLSchema-instance'";
+    let typed = format!("<r {xsi}><a xsi:type='T' k='1'/><a/><b xsi:nil='true'/><b>1</b></r>");
+    let mut sets = vec![vec![typed], vec![format!("<r>{}<!-- c --></r>", "é".repeat(300)), "<q><r/></q>".into()]];
+    for name in ["recipe.rnc", "seeds.rng", "memo.dtd", "ferry.rtg"] {
+        sets.push(Schema::load(project("grammars").join(name)).unwrap().sample(30, 1).unwrap());
+    }
+    for (documents, &syntax) in sets.iter().cartesian_product(Syntax::ALL) {
+        let output = inferred(documents).convert(syntax).unwrap();
+        let result = output.schema().unwrap();
+        let has_prefixes = documents.iter().any(|text| text.contains("xmlns:"));
+        if !(has_prefixes && matches!(syntax, Syntax::Dtd | Syntax::Rlx)) {
+            assert!(documents.iter().all(|text| accepts(&result, text)), "{}", output.text());
+        }
+        assert_eq!(inferred(documents).classify().unwrap().nondeterministic_models, 0);
+    }
+}
+
+#[test]
+fn the_command_reads_files_and_streams_and_names_a_fault() {
+    let sandbox = Sandbox::new();
+    sandbox.write("a.xml", "<r><a/></r>").write("b.xml", "<r/>").write("bad.xml", "<r>\n<a></r>");
+    assert_eq!(sandbox.run("infer a.xml b.xml --out r.xsd").code, 0);
+    assert_eq!(sandbox.run("validate r.xsd a.xml b.xml").code, 0);
+    assert_eq!(sandbox.run("convert -I xml a.xml -O rnc").out, sandbox.run("infer a.xml").out);
+    assert_eq!(Sandbox::finish(sandbox.command(&["infer", "-"]), "<r><a/></r>").out, sandbox.run("infer a.xml").out);
+    assert_eq!(
+        Schema::parse("<r><a/></r>", Syntax::Xml).unwrap().convert(Syntax::Rnc).unwrap().text(),
+        sandbox.run("infer a.xml").out
+    );
+
+    let ran = sandbox.run("infer a.xml bad.xml --out new.rnc");
+    assert!(ran.code == 2 && ran.err.contains("bad.xml:2:") && !sandbox.path("new.rnc").exists(), "{}", ran.err);
+    assert_eq!(sandbox.run("infer a.xml -O rnc --out a.xml").code, 2);
+    assert_eq!(sandbox.read("a.xml"), "<r><a/></r>");
+}
