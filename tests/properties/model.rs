@@ -215,8 +215,10 @@ impl Tree {
                 Node::Text(text) if !text.trim().is_empty() => Some(Tree::Text(text.clone())),
                 _ => None,
             };
+            // No grammar here has an attribute but `k`, so an element with another gets a name that none accepts.
+            let has_other = element.attributes.len() > usize::from(element.get("k").is_some());
             Tree::Element(
-                element.name.local.to_string(),
+                if has_other { "unknown".into() } else { element.name.local.to_string() },
                 element.get("k").map(Into::into),
                 element.children.iter().filter_map(child).collect(),
             )
