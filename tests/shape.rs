@@ -9,14 +9,14 @@ use std::path::Path;
 use crate::support::project;
 use imports::{Imports, Sources, imports};
 
-/// The files of the library or binary whose root is in this folder.
+/// The files of the library whose root is in this folder.
 fn sources(root: &Path) -> Sources {
     let mut sources = Sources::new();
     let mut pending = vec![root.to_owned()];
     while let Some(path) = pending.pop() {
-        if path.is_dir() && path != root.join("bin") {
+        if path.is_dir() {
             pending.extend(path.read_dir().unwrap().map(|entry| entry.unwrap().path()));
-        } else if path.extension().is_some_and(|extension| extension == "rs") {
+        } else if path.extension().is_some_and(|extension| extension == "rs") && path != root.join("main.rs") {
             let name = path.strip_prefix(root).unwrap().to_string_lossy().replace('\\', "/");
             sources.insert(name, std::fs::read_to_string(&path).unwrap());
         }
@@ -75,14 +75,8 @@ fn trespasses(sources: &Sources) -> Vec<String> {
 
 #[test]
 fn no_files_import_each_other_in_a_circle() {
-    let mut roots = Vec::new();
-    for entry in project("crates").read_dir().unwrap() {
-        let library = entry.unwrap().path().join("src");
-        let binaries = library.join("bin").read_dir().into_iter().flatten().map(|entry| entry.unwrap().path());
-        roots.extend(binaries.filter(|path| path.is_dir()));
-        roots.push(library);
-    }
-    assert!(roots.iter().any(|root| root.ends_with("bin/hedgerow")));
+    let roots: Vec<_> = project("crates").read_dir().unwrap().map(|entry| entry.unwrap().path().join("src")).collect();
+    assert!(roots.iter().any(|root| root.ends_with("hedgerow/src")));
     let found: BTreeMap<_, _> =
         roots.iter().map(|root| (root, circles(&sources(root)))).filter(|(_, circles)| !circles.is_empty()).collect();
     assert!(found.is_empty(), "circles of imports: {found:#?}");

@@ -24,6 +24,9 @@
 mod assumed;
 mod changes;
 mod classify;
+#[cfg(feature = "cli")]
+#[doc(hidden)]
+pub mod cli;
 mod compare;
 mod diagnostic;
 mod disk;

@@ -1,4 +1,4 @@
-//! The `hedgerow` command: a thin layer over the library.
+//! The `hedgerow` command: a thin layer over the rest. It is in the library so that the Python package can run it too.
 
 mod args;
 mod classify;
@@ -12,42 +12,38 @@ mod reading;
 mod status;
 mod writing;
 
-use std::process::ExitCode;
+use std::ffi::OsString;
 
 use clap::Parser;
-use hedgerow::{Error, Schema, Syntax};
 
+use crate::{Error, Schema, Syntax};
 use args::{Cli, Command, Two};
 use console::Console;
 use reading::Reader;
 use status::Status;
 use writing::Writer;
 
-/// A conversion makes many small allocations, and is a tenth faster with this than with the system's.
-#[global_allocator]
-static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
-
-fn main() -> ExitCode {
+/// Does what the command line says, which starts with the program's name. Gives the exit code, but after help or a
+/// mistake in the arguments it ends the process itself.
+pub fn main(arguments: &[OsString]) -> u8 {
     // On one thread, each step can use the memory that the last has freed.
-    hedgerow_grammar::stack::deep(main_on_a_large_stack)
-}
-
-fn main_on_a_large_stack() -> ExitCode {
-    let cli = Cli::parse();
-    let console = Console::new(&cli.messages);
-    let status = run(&cli, &console).unwrap_or_else(|error| {
-        console.diagnostic("error", error.diagnostic());
-        error.kind().into()
-    });
-    console.end_progress();
-    ExitCode::from(status as u8)
+    hedgerow_grammar::stack::deep(|| {
+        let cli = Cli::parse_from(arguments);
+        let console = Console::new(&cli.messages);
+        let status = run(&cli, &console).unwrap_or_else(|error| {
+            console.diagnostic("error", error.diagnostic());
+            error.kind().into()
+        });
+        console.end_progress();
+        status as u8
+    })
 }
 
 fn run(cli: &Cli, console: &Console) -> Result<Status, Error> {
     let reader = Reader { args: &cli.reading, console };
     let combine =
         |Two { a, b, writing }: &Two,
-         operation: fn(&Schema, &Schema, hedgerow::OutputOptions) -> Result<hedgerow::Output, Error>| {
+         operation: fn(&Schema, &Schema, crate::OutputOptions) -> Result<crate::Output, Error>| {
             let [a, b] = reader.load_both([a, b])?;
             let writer = Writer::new(writing, Some(a.syntax()), console)?;
             writer.deliver(&operation(a, b, writer.options())?)

@@ -3,11 +3,11 @@
 use std::io::{self, Read};
 use std::path::{Path, PathBuf};
 
-use hedgerow::{Error, ErrorKind, FileSystem, Inference, LoadOptions, Resolver, Schema, Syntax};
 use hedgerow_grammar::stack;
 
-use crate::args::Reading;
-use crate::console::{Console, counted};
+use super::args::Reading;
+use super::console::{Console, counted};
+use crate::{Error, ErrorKind, FileSystem, Inference, LoadOptions, Resolver, Schema, Syntax};
 
 const STANDARD_INPUT: &str = "<stdin>";
 /// One byte more than a schema file may have, so that the library can say so.
@@ -85,15 +85,16 @@ impl Reader<'_> {
 }
 
 fn options(args: &Reading) -> LoadOptions {
-    let mut options = LoadOptions::default();
-    options.syntax = args.from;
-    options.catalogs = args.catalog.clone();
-    options.roots = args.root.clone();
-    options.encoding = args.encoding.clone();
-    options.dtd_namespace = args.dtd_namespace.clone();
-    options.dtd_prefixes = args.dtd_prefix.clone();
-    options.closed_attributes = args.closed_attributes;
-    options
+    LoadOptions {
+        syntax: args.from,
+        catalogs: args.catalog.clone(),
+        roots: args.root.clone(),
+        encoding: args.encoding.clone(),
+        dtd_namespace: args.dtd_namespace.clone(),
+        dtd_prefixes: args.dtd_prefix.clone(),
+        closed_attributes: args.closed_attributes,
+        ..LoadOptions::default()
+    }
 }
 
 fn with_document(inference: Inference, path: &Path) -> Result<Inference, Error> {

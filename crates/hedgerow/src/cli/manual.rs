@@ -3,7 +3,7 @@
 use clap::CommandFactory;
 use clap_mangen::Man;
 
-use crate::args::Cli;
+use super::args::Cli;
 
 pub fn completions(shell: clap_complete::Shell) -> String {
     let mut script = Vec::new();

@@ -1,6 +1,6 @@
 //! The exit codes.
 
-use hedgerow::ErrorKind;
+use crate::ErrorKind;
 
 /// How a command ended. The numbers are the exit codes.
 #[derive(Clone, Copy, PartialEq, PartialOrd, Eq, Ord)]

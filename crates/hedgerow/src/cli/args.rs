@@ -4,7 +4,8 @@ use std::path::PathBuf;
 
 use clap::builder::{PathBufValueParser, PossibleValuesParser, TypedValueParser};
 use clap::{Args, ColorChoice, Parser, Subcommand, ValueEnum};
-use hedgerow::{LossKind, Pass, ProcessContents, Syntax};
+
+use crate::{LossKind, Pass, ProcessContents, Syntax};
 
 /// A parser that lists its values in the help and in completions.
 fn one_of<T: std::str::FromStr<Err = String> + Clone + Send + Sync + 'static>(
@@ -329,5 +330,5 @@ fn binding(text: &str) -> Result<(String, String), &'static str> {
 
 /// A path, or a `file:` URL.
 fn path() -> impl TypedValueParser<Value = PathBuf> {
-    PathBufValueParser::new().map(hedgerow::local_path)
+    PathBufValueParser::new().map(crate::local_path)
 }

@@ -1,11 +1,11 @@
 //! Shows a verdict and its losses.
 
-use hedgerow::{Direction, Fidelity, Loss, LossKind, Output, Syntax};
 use itertools::Itertools;
 use serde_json::json;
 
-use crate::args::Format;
-use crate::console::{Console, counted, one_line};
+use super::args::Format;
+use super::console::{Console, counted, one_line};
+use crate::{Direction, Fidelity, Loss, LossKind, Output, Syntax};
 
 pub const PLACES_FOR_EACH_KIND: usize = 3;
 const LONGEST_WITNESS: usize = 300;

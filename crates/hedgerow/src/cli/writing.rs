@@ -3,17 +3,17 @@
 use std::num::NonZeroUsize;
 use std::path::{Path, PathBuf};
 
-use hedgerow::{
-    Error, ErrorKind, Loss, LossKind, Output, OutputOptions, Report, Schema, Simplified, Summary, Syntax, write_files,
-};
 use itertools::Itertools;
 use similar::TextDiff;
 
-use crate::args::Writing;
-use crate::console::{Console, counted};
-use crate::depfile;
-use crate::losses;
-use crate::status::Status;
+use super::args::Writing;
+use super::console::{Console, counted};
+use super::depfile;
+use super::losses;
+use super::status::Status;
+use crate::{
+    Error, ErrorKind, Loss, LossKind, Output, OutputOptions, Report, Schema, Simplified, Summary, Syntax, write_files,
+};
 
 pub struct Writer<'a> {
     args: &'a Writing,

@@ -2,13 +2,13 @@
 
 use std::path::Path;
 
-use hedgerow::{Error, Problem, Schema, TypedElement, ValidateOptions, Validation, write_files};
 use itertools::Itertools;
 use serde_json::{Value, json};
 
-use crate::args::{Sample, Validate};
-use crate::console::{Console, counted};
-use crate::status::Status;
+use super::args::{Sample, Validate};
+use super::console::{Console, counted};
+use super::status::Status;
+use crate::{Error, Problem, Schema, TypedElement, ValidateOptions, Validation, write_files};
 
 /// Deeper elements are indented no further, so that the listing stays linear in the document.
 const DEEPEST_INDENT: usize = 40;

@@ -5,12 +5,12 @@ use std::sync::{Arc, Mutex, PoisonError};
 use std::time::Duration;
 
 use clap::builder::styling::{AnsiColor, Style};
-use hedgerow::{Diagnostic, Error, ErrorKind, Location};
 use indicatif::{ProgressBar, ProgressStyle};
 use serde_json::{Value, json};
 
-use crate::args::{Format, Messages};
-use crate::status::Status;
+use super::args::{Format, Messages};
+use super::status::Status;
+use crate::{Diagnostic, Error, ErrorKind, Location};
 
 const BEFORE_PROGRESS: Duration = Duration::from_secs(1);
 

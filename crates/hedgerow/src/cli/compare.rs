@@ -1,12 +1,12 @@
 //! `hedgerow compare`
 
-use hedgerow::{Change, Comparison, Difference, Error, Schema};
 use itertools::Itertools;
 use serde_json::{Value, json};
 
-use crate::args::{Compare, Requirement};
-use crate::console::{Console, counted, location_json, one_line};
-use crate::status::Status;
+use super::args::{Compare, Requirement};
+use super::console::{Console, counted, location_json, one_line};
+use super::status::Status;
+use crate::{Change, Comparison, Difference, Error, Schema};
 
 pub fn run(old: &Schema, new: &Schema, args: &Compare, console: &Console) -> Result<Status, Error> {
     let found = args.limit.map_or_else(|| old.compare(new), |limit| old.compare_up_to(new, limit))?;

@@ -1,11 +1,11 @@
 //! `hedgerow classify`
 
-use hedgerow::{Class, Classification, Conflict, Definition, DeterministicForm, Error, Reason, Schema};
 use itertools::Itertools;
 use serde_json::{Map, Value, json};
 
-use crate::console::{Console, counted, location_json, one_line};
-use crate::status::Status;
+use super::console::{Console, counted, location_json, one_line};
+use super::status::Status;
+use crate::{Class, Classification, Conflict, Definition, DeterministicForm, Error, Reason, Schema};
 
 const CLASSES: [(Class, &str); 6] = [
     (Class::Ltg, "local, as a DTD"),
