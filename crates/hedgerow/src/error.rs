@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use hedgerow_grammar::{Exhausted, Sources, Span};
 
-use crate::Diagnostic;
+use crate::{Diagnostic, Location};
 
 /// What kind of thing went wrong.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -27,11 +27,13 @@ pub enum ErrorKind {
 pub struct Error {
     kind: ErrorKind,
     diagnostic: Box<Diagnostic>,
+    /// A document is streamed, so there is no source for the diagnostic to point into.
+    in_document: Option<Location>,
 }
 
 impl Error {
     pub(crate) fn at(kind: ErrorKind, inner: hedgerow_grammar::Diagnostic, sources: Arc<Sources>) -> Self {
-        Self { kind, diagnostic: Box::new(Diagnostic { inner, sources, is_warning: false }) }
+        Self { kind, diagnostic: Box::new(Diagnostic { inner, sources, is_warning: false }), in_document: None }
     }
 
     /// An error that has no place in a file.
@@ -41,10 +43,9 @@ impl Error {
 
     /// Why a document could not be read to its end.
     pub(crate) fn in_document(path: &std::path::Path, error: &hedgerow_xml::parser::Error) -> Self {
-        Self::new(
-            ErrorKind::File,
-            format!("{}:{}:{}: {error}", path.display(), error.position.line, error.position.column),
-        )
+        let place = Location { file: path.into(), line: error.position.line, column: error.position.column };
+        let unplaced = Self::new(ErrorKind::File, format!("{place}: {error}"));
+        Self { in_document: Some(place), ..unplaced }
     }
 
     pub(crate) fn exhausted(_: Exhausted) -> Self {
@@ -54,6 +55,16 @@ impl Error {
     /// What kind of thing went wrong.
     pub fn kind(&self) -> ErrorKind {
         self.kind
+    }
+
+    /// Where it went wrong, in a schema or in a document.
+    ///
+    /// ```
+    /// let error = hedgerow::Inference::default().with_reader("a.xml", "<a>\n</b>".as_bytes()).unwrap_err();
+    /// assert_eq!(error.location().unwrap().line, 2);
+    /// ```
+    pub fn location(&self) -> Option<Location> {
+        self.in_document.clone().or_else(|| self.diagnostic.location())
     }
 
     /// The message, with its place.
