@@ -1,0 +1,55 @@
+"""Every public name. The package loads these when the first is asked for."""
+
+from hedgerow import _native
+from hedgerow._classification import Classification, Conflict, Definition, Reason
+from hedgerow._comparison import Change, Comparison, Difference
+from hedgerow._diagnostics import Diagnostic, Location
+from hedgerow._documents import Cover, Problem, TypedElement, Validation
+from hedgerow._errors import BudgetError, Error, FileError, InternalError, SchemaError, UsageError
+from hedgerow._names import ChangeKind, Class, Fidelity, InputSyntax, LossKind, Pass, Relation, Syntax
+from hedgerow._options import LoadOptions, OutputOptions, ValidateOptions
+from hedgerow._output import Output, Simplified, Summary
+from hedgerow._report import Loss, Report
+from hedgerow._schema import Schema
+
+__version__ = _native.VERSION
+
+__all__ = [
+    "BudgetError",
+    "Change",
+    "ChangeKind",
+    "Class",
+    "Classification",
+    "Comparison",
+    "Conflict",
+    "Cover",
+    "Definition",
+    "Diagnostic",
+    "Difference",
+    "Error",
+    "Fidelity",
+    "FileError",
+    "InputSyntax",
+    "InternalError",
+    "LoadOptions",
+    "Location",
+    "Loss",
+    "LossKind",
+    "Output",
+    "OutputOptions",
+    "Pass",
+    "Problem",
+    "Reason",
+    "Relation",
+    "Report",
+    "Schema",
+    "SchemaError",
+    "Simplified",
+    "Summary",
+    "Syntax",
+    "TypedElement",
+    "UsageError",
+    "ValidateOptions",
+    "Validation",
+    "__version__",
+]

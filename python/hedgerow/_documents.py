@@ -1,0 +1,70 @@
+"""Results that are about documents."""
+
+from dataclasses import dataclass, field
+
+
+@dataclass(frozen=True, kw_only=True)
+class Problem:
+    """One way in which a document is invalid or ill-formed. Lines and columns count from 1."""
+
+    line: int
+    column: int
+    message: str
+
+    def __str__(self) -> str:
+        return f"{self.line}:{self.column}: {self.message}"
+
+
+@dataclass(frozen=True, kw_only=True)
+class TypedElement:
+    """An element of a document.
+
+    Attributes:
+        name: Its name as written.
+        line: The line of its start tag.
+        column: The column of its start tag.
+        depth: How many elements are around it.
+        types: The definition that it follows, or all of them where several fit.
+    """
+
+    name: str
+    line: int
+    column: int
+    depth: int
+    types: tuple[str, ...]
+
+
+@dataclass(frozen=True, kw_only=True)
+class Validation:
+    """The result for one document. It is true if the document is valid.
+
+    Attributes:
+        problems: The first hundred, and the one that ended the reading if the document is ill-formed.
+        unlisted: How many more there are.
+        elements: The elements in document order, if `types=True` asked for them.
+    """
+
+    problems: tuple[Problem, ...]
+    unlisted: int
+    elements: tuple[TypedElement, ...] = field(repr=False)
+
+    @property
+    def is_valid(self) -> bool:
+        """Whether the document is well-formed and valid."""
+        return not self.problems
+
+    def __bool__(self) -> bool:
+        return self.is_valid
+
+
+@dataclass(frozen=True, kw_only=True)
+class Cover:
+    """The result of `Schema.cover`.
+
+    Attributes:
+        documents: Valid documents.
+        missed: The elements and attributes for which none was found, as `name` and `@name`.
+    """
+
+    documents: tuple[str, ...]
+    missed: tuple[str, ...]

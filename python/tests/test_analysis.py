@@ -1,0 +1,51 @@
+import dataclasses
+import json
+from pathlib import Path
+
+from hedgerow import Schema
+
+
+def test_compare_agrees_with_the_command(command):
+    Path("v1.rnc").write_text("start = tap\ntap = element tap { attribute flow { 'on' | 'off' } }")
+    Path("v2.rnc").write_text("start = tap\n\ntap = element tap { attribute flow { 'on' } }")
+    found = Schema.load("v1.rnc").compare(Schema.load("v2.rnc"))
+    (change,) = found.changes
+    assert repr(found) == "<Comparison relation='narrower' changes=1>"
+    assert (found.new_includes_old, found.old_includes_new, found.only_new) == (False, True, ())
+    assert (change.kind, change.is_breaking, change.old.line, change.new.line) == ("value-removed", True, 2, 3)
+    assert change.only_old == found.only_old[0].document == '<tap flow="off"/>'
+    assert found.to_markdown("v1.rnc", "v2.rnc") == command("compare", "v1.rnc", "v2.rnc", "--markdown").stdout
+    assert json.loads(json.dumps(dataclasses.asdict(found), default=str))["changes"][0]["old"]["file"] == "v1.rnc"
+
+
+def test_the_limit_bounds_the_differences():
+    def version(count):
+        parts = ", ".join(f"element {name} {{ element in-{name} {{ empty }}{count} }}" for name in "abc")
+        return Schema.parse(f"element all {{ {parts} }}", "rnc")
+
+    found = version("*").compare(version("?"), limit=1)
+    assert (len(found.only_old), found.unlisted) == (1, 2)
+
+
+def test_classify_agrees_with_the_command(command):
+    found = Schema.load("grammars/choir.rtg").classify()
+    printed = json.loads(command("classify", "grammars/choir.rtg", "--json").stdout)
+    assert (list(found.classes), found.language) == (printed["classes"], printed["language"])
+    assert found.ambiguous == printed["ambiguous"]
+    assert {definition.name for definition in found.excluded["stg"].definitions} == {"Lead", "Chorus"}
+
+
+def test_a_conflict_says_whether_it_has_a_cure():
+    def conflict(model):
+        return Schema.parse(f"start S  S -> s ({model})  A -> a ()  B -> b ()", "rtg").classify().conflicts[0]
+
+    curable = conflict("(A | B)*, A")
+    incurable = conflict("(A | B)*, A, (A | B)")
+    assert (curable.definition.name, curable.element, curable.has_form, curable.form) == ("S", "a", True, "(b*, a)+")
+    assert (incurable.has_form, incurable.form) == (False, None)
+
+
+def test_graphs_agree_with_the_command(command):
+    schema = Schema.load("grammars/recipe.rnc")
+    assert schema.graph() == command("graph", "grammars/recipe.rnc").stdout
+    assert schema.graph("method") == command("graph", "grammars/recipe.rnc", "--element", "method").stdout
