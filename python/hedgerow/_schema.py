@@ -6,7 +6,7 @@ import os
 from collections.abc import Iterable
 from dataclasses import replace
 from pathlib import Path
-from typing import TYPE_CHECKING, final, get_args
+from typing import Unpack, final, get_args
 
 from hedgerow import _native
 from hedgerow._classification import Classification
@@ -17,10 +17,6 @@ from hedgerow._inputs import Content, Document, Files, StrPath, native_document,
 from hedgerow._names import InputSyntax, Pass, Syntax
 from hedgerow._options import InferOptions, LoadOptions, OutputOptions, ValidateOptions
 from hedgerow._output import Output, Simplified
-
-if TYPE_CHECKING:
-    # `typing` has it from Python 3.11. Type checkers know this module without its being installed.
-    from typing_extensions import Unpack
 
 
 @final
