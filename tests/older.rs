@@ -114,6 +114,12 @@ fn relax_core_keeps_choices_of_attributes_as_roles() {
 }
 
 #[test]
+fn relax_core_forbids_what_a_wildcard_leaves_out() {
+    let output = rnc("element a { attribute * - k { text }* }").convert(Syntax::Rlx).unwrap();
+    assert_eq!(output.report().fidelity, Fidelity::Exact, "{}", output.text());
+}
+
+#[test]
 fn a_wildcard_for_one_attribute_is_validated_and_is_a_loss_elsewhere() {
     let schema = Schema::parse("<element name='r'><attribute><anyName/></attribute></element>", Syntax::Trex).unwrap();
     assert!(accepts(&schema, "<r a=''/>") && !accepts(&schema, "<r a='' b=''/>"));

@@ -1,6 +1,6 @@
 //! Validation, comparison, passes, set operations and conversions, on grammars with every kind of construct.
 
-use hedgerow::{Class, ErrorKind, Fidelity, OutputOptions, Pass, Relation, Schema, Syntax};
+use hedgerow::{Class, Direction, ErrorKind, Fidelity, Loss, LossKind, OutputOptions, Pass, Relation, Schema, Syntax};
 use itertools::Itertools;
 
 use super::model::Tree;
@@ -172,6 +172,13 @@ fn every_pair_of_syntaxes_gives_a_true_verdict() {
             assert!(source.warnings().is_empty(), "{:?}\n{}", source.warnings(), first.text());
             for &to in Syntax::ALL {
                 let output = source.convert(to).unwrap();
+                // RELAX Core allows any attribute, and a DTD has no wildcards.
+                if (from, to) == (Syntax::Rlx, Syntax::Dtd) {
+                    let is_lost =
+                        |loss: &Loss| loss.kind == LossKind::Wildcard && loss.direction == Direction::Narrower;
+                    assert!(output.report().losses.iter().any(is_lost), "{}", first.text());
+                    continue;
+                }
                 let is_exact =
                     check(&output, to, &expected, |text| crate::support::accepts(&source, text), first.text());
                 assert!(is_exact || from != to, "{}", first.text());

@@ -17,16 +17,17 @@ use crate::fitting::{self, Fitted, each_part};
 pub(super) struct Plan {
     pub grammar: Grammar,
     pub namespace: Arc<str>,
-    /// The alternatives of each element. Its attributes are those that any of them has.
-    pub shapes: OrderedMap<RuleId, Vec<Shape>>,
+    pub elements: OrderedMap<RuleId, Element>,
 }
 
-/// One element on its way.
-struct Element {
+pub(super) struct Element {
     rule: RuleId,
+    /// The attributes that an alternative forbids unless it has them.
+    pub declared: NameSet,
     /// Any number of the attributes that it does not declare.
     open: ExprId,
-    shapes: Vec<Shape>,
+    /// Its alternatives.
+    pub shapes: Vec<Shape>,
 }
 
 impl Element {
@@ -91,8 +92,8 @@ pub(super) fn fit(work: &mut Rewriting) -> Plan {
         declarable: Memo::default(),
     };
     fitting::settle_ids(work, "RELAX Core");
-    let shapes = rules.into_iter().map(|rule| (rule, fitter.element(work, rule, values))).collect();
-    Plan { grammar: work.grammar.clone(), namespace, shapes }
+    let elements = rules.into_iter().map(|rule| (rule, fitter.element(work, rule, values))).collect();
+    Plan { grammar: work.grammar.clone(), namespace, elements }
 }
 
 struct Fitter {
@@ -105,7 +106,7 @@ struct Fitter {
 }
 
 impl Fitter {
-    fn element(&mut self, work: &mut Rewriting, rule: RuleId, values: &mut Values) -> Vec<Shape> {
+    fn element(&mut self, work: &mut Rewriting, rule: RuleId, values: &mut Values) -> Element {
         let mut element = self.with_roles(work, rule);
         element.shapes =
             element.shapes.iter().flat_map(|&shape| by_kind_of_content(&mut work.grammar, shape)).collect();
@@ -126,7 +127,7 @@ impl Fitter {
             shape.children = expr;
             loss
         });
-        element.shapes
+        element
     }
 
     /// Leaves the attributes that cannot be declared to the open ones, and splits the rest into roles.
@@ -137,7 +138,7 @@ impl Fitter {
             if let Expr::Attribute(names, _) = grammar[leaf] { Some(&grammar[names]) } else { None }
         });
         let declared: NameSet =
-            sets.clone().flat_map(NameSet::listed).filter(|name| name.namespace.is_empty()).cloned().collect();
+            sets.clone().flat_map(NameSet::mentioned).filter(|name| name.namespace.is_empty()).cloned().collect();
         // What a wildcard makes of the declared names differs from element to element.
         let memo =
             if sets.into_iter().any(|names| names.covers("")) { &mut Memo::default() } else { &mut self.declarable };
@@ -167,7 +168,7 @@ impl Fitter {
             );
             vec![Shape { attributes, ..shape }]
         });
-        let mut element = Element { rule, open, shapes };
+        let mut element = Element { rule, declared, open, shapes };
         // Where alternatives have become one, so have the values of an attribute.
         let values = &mut Values::default();
         element.change(work, |grammar, shape| {

@@ -49,7 +49,8 @@ impl Format for RelaxCore {
         crate::fitting::check_names(&work.grammar).map_err(Unfit::Impossible)?;
         crate::fitting::note_one_file(work, target);
         let mut plan = fit::fit(work);
-        crate::fitting::share_in_shapes(&mut plan.grammar, plan.shapes.values_mut().flatten(), target);
+        let shapes = plan.elements.values_mut().flat_map(|element| &mut element.shapes);
+        crate::fitting::share_in_shapes(&mut plan.grammar, shapes, target);
         let target = target.clone();
         Ok(Draft::new(move || vec![target.main_file(print::print(&plan, &target))]))
     }

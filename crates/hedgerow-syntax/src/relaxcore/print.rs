@@ -9,7 +9,7 @@ use hedgerow_xml::{Document, Element, Node};
 use itertools::Itertools;
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::fit::Plan;
+use super::fit::{self, Plan};
 use super::values::{Spelled, spelled};
 use crate::target::Target;
 use crate::text::{dedent, padded};
@@ -46,8 +46,8 @@ fn definitions(plan: &Plan) -> Vec<(ExprId, Arc<str>)> {
     let mut grammar = plan.grammar.clone();
     let mut seen = FxHashSet::default();
     let mut pending = Vec::new();
-    for (&rule, shapes) in &plan.shapes {
-        let parts = shapes.iter().flat_map(|shape| [shape.attributes, shape.children]).collect_vec();
+    for (&rule, element) in &plan.elements {
+        let parts = element.shapes.iter().flat_map(|shape| [shape.attributes, shape.children]).collect_vec();
         let named = grammar.seq(parts.iter().copied());
         grammar[rule].content = named;
         pending.extend(parts.into_iter().map(|part| (part, 0)));
@@ -94,7 +94,7 @@ pub(super) fn print(plan: &Plan, target: &Target) -> String {
         root.children.extend(comments.map(|text| Node::Comment(padded(text))));
         let inner = if let Expr::Noted(_, inner) = grammar[*id] { Some(inner) } else { None };
         root = root.holding(match grammar.rule_of(*id) {
-            Some(rule) => printer.element_rules(rule, name, &plan.shapes[&rule]),
+            Some(rule) => printer.element_rules(rule, name, &plan.elements[&rule]),
             None if grammar.has(*id, Has::ATTRIBUTES) => {
                 vec![
                     own("attPool")
@@ -130,17 +130,14 @@ fn typed(element: Element, spelled: Option<Spelled>) -> (Element, Vec<Node>) {
 }
 
 impl Printer<'_> {
-    fn element_rules(&self, rule: RuleId, label: &str, shapes: &[Shape]) -> Vec<Element> {
+    fn element_rules(&self, rule: RuleId, label: &str, fitted: &fit::Element) -> Vec<Element> {
         let grammar = self.grammar;
-        let names_of = |shape: &Shape| {
-            attribute_uses(grammar, shape.attributes).into_iter().map(|one| one.names).collect::<OrderedSet<_>>()
-        };
-        let declared: OrderedSet<_> = shapes.iter().flat_map(names_of).collect();
         let mut annotation = annotation([&*grammar[rule].annotations]);
         let one = |(name, shape): (&Name, &Shape)| {
             // Left undeclared, the attributes of the other roles would be allowed.
-            let own_names = names_of(shape);
-            let forbidden = declared.difference(&own_names).filter_map(|&names| grammar[names].single());
+            let uses = attribute_uses(grammar, shape.attributes);
+            let allowed: OrderedSet<_> = uses.iter().filter_map(|one| grammar[one.names].single()).collect();
+            let forbidden = fitted.declared.listed().filter(|name| !allowed.contains(name));
             let forbidden = forbidden.map(|name| own("attribute").with("name", &*name.local).with("type", "none"));
             let tag = own("tag").with("name", &*name.local).holding(self.clause(shape.attributes)).holding(forbidden);
             let rule = own("elementRule").with("label", label).holding(annotation.take()).holding([tag]);
@@ -151,7 +148,7 @@ impl Printer<'_> {
             let model = self.particle(shape.children);
             rule.holding([if shape.is_mixed { own("mixed").holding([model]) } else { model }])
         };
-        grammar.label(rule).listed().cartesian_product(shapes).map(one).collect()
+        grammar.label(rule).listed().cartesian_product(&fitted.shapes).map(one).collect()
     }
 
     /// The references to pools, and then the attributes.
