@@ -1,10 +1,9 @@
 //! Fits a grammar to XDuce, which has no interleave, no counts, and no datatype but `String` and single strings.
 
 use hedgerow_datatypes::{Builtin, Detached, Strings, is_blank};
-use hedgerow_grammar::{Expr, ExprId, Grammar, Has, LossKind, Memo, Occurs, Values};
+use hedgerow_grammar::{Expr, ExprId, Grammar, Has, LossKind, Memo, Occurs, OrderedMap, Values};
 use hedgerow_rewrite::separate::join_wildcards;
 use hedgerow_rewrite::{Rewriting, Suspect, is_choice_of_elements};
-use itertools::Itertools;
 
 use crate::fitting::{self, each_part};
 
@@ -62,17 +61,19 @@ fn strings(work: &mut Rewriting) {
         let before = grammar[rule].content;
         let after = grammar.map_leaves(before, kinds, memo, &mut |grammar, leaf| as_strings(grammar, values, leaf));
         let changed = grammar.leaves(before, kinds).into_iter().filter(|leaf| memo[leaf] != *leaf);
-        let suspect = |leaf| {
+        // The values of one enumeration are one loss.
+        let mut suspects = OrderedMap::<String, Suspect>::default();
+        for leaf in changed {
             let message = match grammar[leaf] {
                 Expr::Attribute(names, _) => {
                     format!("XDuce has no type for just the values of attribute `{}`", grammar[names])
                 }
                 _ => "XDuce has no type for just these values".into(),
             };
-            Suspect::of_part(LossKind::Datatype, grammar, leaf, memo[&leaf], message)
-        };
-        let suspects = changed.map(suspect).collect_vec();
-        work.widen(Some(rule), after, suspects);
+            let new = || Suspect::new(LossKind::Datatype, grammar.span(leaf), &message);
+            suspects.entry(message.clone()).or_insert_with(new).parts.push((leaf, memo[&leaf]));
+        }
+        work.widen(Some(rule), after, suspects.into_values().collect());
     }
 }
 
