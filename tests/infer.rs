@@ -70,6 +70,8 @@ fn values_get_the_narrowest_type_that_a_person_would_give() {
         (many("http://example.org/a|urn:b", 3), "xsd:anyURI"),
         (many("red|green", 4), "text"),
         (many("red|green", 10), "'red' | 'green'"),
+        (many("n1|n2", 10), "text"),
+        (many("P1D|-PT2H", 2), "xsd:duration"),
         ([many("red|green", 10), vec!["blue"]].concat(), "text"),
     ] {
         assert_infers(

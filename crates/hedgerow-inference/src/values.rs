@@ -55,7 +55,7 @@ const CANDIDATES: [Candidate; 11] = [
     Candidate(Builtin::Date, 1, is_moment),
     Candidate(Builtin::DateTime, 1, is_moment),
     Candidate(Builtin::Time, 1, is_moment),
-    Candidate(Builtin::Duration, 2, |text| text.starts_with('P') && text.len() <= 12),
+    Candidate(Builtin::Duration, 2, |text| text.trim_start_matches('-').starts_with('P') && text.len() <= 12),
     Candidate(Builtin::AnyUri, 3, is_address),
     Candidate(Builtin::NcName, 1, str::is_ascii),
     Candidate(Builtin::NmToken, 1, str::is_ascii),
@@ -145,8 +145,10 @@ impl Values {
     /// Whether a further value is unlikely to be a new one.
     fn is_enumeration(&self) -> bool {
         let is_word = |value: &str| value.starts_with(char::is_alphabetic) && value.chars().all(is_name_char);
+        // After `n1` and `n2` there will be an `n3`.
+        let mut stems = self.distinct.keys().map(|value| value.trim_end_matches(|last: char| last.is_ascii_digit()));
         !self.are_many
-            && self.distinct.len() > 1
+            && !stems.all_equal()
             && self.filled() >= LEAST_USES_TO_LIST.max(USES_FOR_A_VALUE * self.distinct.len() as u64)
             && self.distinct.iter().all(|(value, &uses)| uses > 1 && is_word(value))
     }
