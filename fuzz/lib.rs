@@ -9,6 +9,7 @@ use hedgerow::{Error, ErrorKind, LoadOptions, Output, Schema, Syntax};
 pub fn load(bytes: &[u8], syntax: Syntax) -> Option<Schema> {
     let path = PathBuf::from(format!("schema.{syntax}"));
     let mut options = LoadOptions::default();
+    options.syntax = Some(syntax);
     options.ignore_system_catalogs = true;
     let module = include_bytes!("../grammars/modules/plants.rng");
     let files = HashMap::from([(path.clone(), bytes), ("modules/plants.rng".into(), module)]);
