@@ -76,7 +76,7 @@ def convert(bench: Bench) -> None:
     print(f"\nGeometric mean: {statistics.geometric_mean(ratios):.1f} times; least: {min(ratios):.1f} times.")
 
 
-def validate(bench: Bench) -> None:
+def article(bench: Bench, size: int) -> Path:
     section = """<section><title>On hedges</title>
 <para role="lead">A hedge is a <emphasis>row</emphasis> of trees, and each tree holds a <link xlink:href="h.xml">hedge</link>
 of its own. Lay it in winter, when the sap is down, and cut each stem <quote>nearly</quote> through.</para>
@@ -85,7 +85,19 @@ of its own. Lay it in winter, when the sap is down, and cut each stem <quote>nea
 <programlisting language="sh">lay --stems 12 &amp;&amp; bind</programlisting></section>
 """
     start = '<article xmlns="http://docbook.org/ns/docbook" xmlns:xlink="http://www.w3.org/1999/xlink"><title>Hedges</title>'
-    document = bench.write("large.xml", start + section * (50_000_000 // len(section)) + "</article>")
+    return bench.write("large.xml", start + section * (size // len(section)) + "</article>")
+
+
+def infer(bench: Bench) -> None:
+    def costs(size: int) -> list[Cost]:
+        document, out = article(bench, size), bench.work / "out.rnc"
+        return [bench.measure([bench.hedgerow, "infer", document, "--out", out]), bench.measure(["trang", document, out])]
+
+    table(["Infer from DocBook", "Hedgerow", "Trang"], ([f"{size} MB", *costs(size * 1_000_000)] for size in (5, 50)))
+
+
+def validate(bench: Bench) -> None:
+    document = article(bench, 50_000_000)
     xsd = DOCBOOK.parents[2] / "xsd/5.0/docbook.xsd"
     commands: dict[str, Command] = {
         "Hedgerow": [bench.hedgerow, "validate", DOCBOOK, document],
@@ -172,7 +184,7 @@ def hard(bench: Bench) -> None:
 
 
 def main() -> None:
-    parts = {part.__name__: part for part in (convert, validate, scale, wildcards, hard)}
+    parts = {part.__name__: part for part in (convert, validate, infer, scale, wildcards, hard)}
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("schemas", nargs="*", type=Path, help="RELAX NG schemas to convert besides DocBook 5")
     parser.add_argument("--hedgerow", type=Path, default=PROJECT / "target/release/hedgerow", help="the binary")
