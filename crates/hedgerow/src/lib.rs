@@ -1,4 +1,5 @@
-//! Converts, compares and rewrites XML schemas: RELAX NG in both syntaxes, XSD, DTD, and a tree-grammar notation.
+//! Converts, compares and rewrites XML schemas: RELAX NG in both syntaxes, XSD, DTD, a tree-grammar notation, and the
+//! older languages TREX, RELAX Core, XDuce and DSD.
 //!
 //! Every conversion comes with a verdict. If the target cannot say what the source says, the output is a little wider,
 //! and each difference is a [`Loss`] with its place and a document that shows it.
