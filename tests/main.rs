@@ -4,6 +4,7 @@ mod changes;
 mod commands;
 mod conditions;
 mod docs;
+mod documents;
 mod dtd;
 mod errors;
 mod files;

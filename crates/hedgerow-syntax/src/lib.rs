@@ -5,6 +5,7 @@
 
 #[cfg(test)]
 mod cases;
+pub mod documents;
 mod dsd;
 mod dtd;
 mod example;

@@ -36,6 +36,7 @@ mod examples;
 mod infer;
 mod job;
 mod load;
+mod named;
 mod options;
 mod output;
 mod passes;

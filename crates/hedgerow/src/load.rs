@@ -66,7 +66,7 @@ pub struct Schema {
     /// How many rules were unreachable or impossible.
     pub(crate) pruned: usize,
     files: Vec<PathBuf>,
-    warnings: Vec<Diagnostic>,
+    pub(crate) warnings: Vec<Diagnostic>,
     breaches: Vec<Diagnostic>,
 }
 

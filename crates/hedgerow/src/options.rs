@@ -185,6 +185,8 @@ pub struct ValidateOptions {
     pub types: bool,
     /// Whether to read a document's external DTD and entities, from local files and the schema's catalogs.
     pub external_entities: bool,
+    /// Whether to resolve XInclude first, from local files and the schema's catalogs. A stream includes from the current folder.
+    pub xinclude: bool,
     /// The encoding of documents that neither mark nor declare one, if not UTF-8.
     pub encoding: Option<String>,
 }

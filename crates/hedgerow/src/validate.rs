@@ -1,19 +1,20 @@
 //! Validation of documents, one or many.
 
 use std::collections::BTreeMap;
-use std::fs::File;
 use std::io::Read;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::sync::atomic::{AtomicUsize, Ordering};
 use std::sync::{Mutex, PoisonError, mpsc};
 
 use hedgerow_analysis::validate::{Checks, Validator};
-use hedgerow_grammar::Span;
+use hedgerow_syntax::documents::parse_with_inclusions;
 use hedgerow_syntax::{Entities, Files};
 use hedgerow_xml::dtd::NoLoader;
+use hedgerow_xml::parser::Position;
 
 use crate::load::Adapter;
-use crate::{Error, ErrorKind, FileSystem, Schema, ValidateOptions};
+use crate::named::open;
+use crate::{Error, FileSystem, Schema, ValidateOptions};
 use hedgerow_grammar::stack::{deep, spawn};
 
 /// The problems that are described for one document. The rest are counted.
@@ -23,6 +24,8 @@ const MOST_PROBLEMS: usize = 100;
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Problem {
+    /// The file that it is in, if that is one which the document includes.
+    pub included: Option<PathBuf>,
     /// The line, from 1.
     pub line: usize,
     /// The column in characters, from 1.
@@ -37,6 +40,8 @@ pub struct Problem {
 pub struct TypedElement {
     /// Its name as written.
     pub name: String,
+    /// The file that it is in, if that is one which the document includes.
+    pub included: Option<PathBuf>,
     /// The line of its start tag.
     pub line: usize,
     /// The column of its start tag.
@@ -106,9 +111,7 @@ impl Schema {
             for (index, path) in std::iter::repeat_with(|| next.fetch_add(1, Ordering::Relaxed))
                 .map_while(|index| Some((index, paths.get(index)?.as_ref())))
             {
-                let file = File::open(path)
-                    .map_err(|error| Error::new(ErrorKind::File, format!("cannot read `{}`: {error}", path.display())));
-                _ = sender.send((index, file.and_then(|file| self.run(&mut validator, file, path, options))));
+                _ = sender.send((index, open(path).and_then(|file| self.run(&mut validator, file, path, options))));
             }
         };
         std::thread::scope(|scope| {
@@ -150,15 +153,20 @@ impl Schema {
             most_problems: MOST_PROBLEMS,
             encoding,
         };
-        let found = if options.external_entities {
-            let mut files = Files::new(&Adapter(&FileSystem), &self.access, Vec::new());
-            files.sources.add(path.into(), "".into(), Span::NONE);
+        let mut files = Files::new(&Adapter(&FileSystem), &self.access, Vec::new());
+        files.number_of_document(path);
+        let found = if options.xinclude {
+            validator.validate_events(checks, |for_parser, handler| {
+                parse_with_inclusions(document, for_parser, &mut files, options.external_entities, handler)
+            })
+        } else if options.external_entities {
             validator.validate(document, &mut Entities::new(&mut files, true), checks)
         } else {
             validator.validate(document, &mut NoLoader, checks)
         };
+        let included = |at: Position| (at.file > 0).then(|| files.sources.files[at.file as usize].path.clone());
         if let Some(fatal) = found.fatal.as_ref().filter(|fatal| fatal.unreadable) {
-            return Err(Error::in_document(path, fatal));
+            return Err(Error::in_document(included(fatal.position).as_deref().unwrap_or(path), fatal));
         }
         let (grammar, unlisted) = (self.grammar_for_validation()?, found.count - found.problems.len());
         let problems = found
@@ -170,6 +178,7 @@ impl Schema {
             let types = typed.rules.iter().map(|&rule| grammar[rule].name.to_string()).collect();
             TypedElement {
                 name: typed.name,
+                included: included(typed.position),
                 line: typed.position.line,
                 column: typed.position.column,
                 depth: typed.depth,
@@ -178,7 +187,12 @@ impl Schema {
         };
         Ok(Validation {
             problems: problems
-                .map(|(position, message)| Problem { line: position.line, column: position.column, message })
+                .map(|(position, message)| Problem {
+                    included: included(position),
+                    line: position.line,
+                    column: position.column,
+                    message,
+                })
                 .collect(),
             unlisted,
             elements: found.types.into_iter().map(element).collect(),

@@ -18,7 +18,7 @@ use std::io::Read;
 
 use hedgerow_grammar::Grammar;
 use hedgerow_xml::dtd::{Loader, NoLoader};
-use hedgerow_xml::parser;
+use hedgerow_xml::parser::{self, Handler};
 
 use crate::keys::index::Index;
 use automaton::Automaton;
@@ -39,13 +39,28 @@ impl<'a> Validator<'a> {
 
     /// Validates a document, which is file 0 to the loader.
     pub fn validate(&mut self, document: impl Read, loader: &mut dyn Loader, checks: Checks) -> Validation {
-        let grammar = self.automaton.grammar;
-        let keys = checks.ids.then(|| self.keys.get_or_init(|| Index::new(&grammar.origin.keys)));
-        let mut run = Run::new(&mut self.automaton, keys.and_then(Option::as_ref), checks);
-        let dtd = grammar.origin.outline.clone().filter(|_| checks.spelling);
-        let options = parser::Options { encoding: checks.encoding, file: 0, dtd };
+        let (mut run, options) = self.begin(checks);
         let fatal = parser::parse(document, options, loader, &mut run).err();
         run.finish(fatal)
+    }
+
+    /// Validates the events that `parse` sends to its handler.
+    pub fn validate_events(
+        &mut self,
+        checks: Checks,
+        parse: impl FnOnce(parser::Options, &mut dyn Handler) -> Result<(), parser::Error>,
+    ) -> Validation {
+        let (mut run, options) = self.begin(checks);
+        let fatal = parse(options, &mut run).err();
+        run.finish(fatal)
+    }
+
+    fn begin(&mut self, checks: Checks) -> (Run<'_, 'a>, parser::Options) {
+        let grammar = self.automaton.grammar;
+        let keys = checks.ids.then(|| self.keys.get_or_init(|| Index::new(&grammar.origin.keys)));
+        let run = Run::new(&mut self.automaton, keys.and_then(Option::as_ref), checks);
+        let dtd = grammar.origin.outline.clone().filter(|_| checks.spelling);
+        (run, parser::Options { encoding: checks.encoding, file: 0, dtd })
     }
 
     /// The first thing that is wrong with the document, IDs and keys aside.

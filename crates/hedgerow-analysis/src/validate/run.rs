@@ -78,6 +78,9 @@ impl<'a, 'g> Run<'a, 'g> {
 
     pub fn finish(mut self, fatal: Option<Error>) -> Validation {
         if fatal.is_none() {
+            if self.elements == 0 {
+                self.object(Position::default, |_| "with its inclusions, the document has no root element".into());
+            }
             for (position, id) in self.ids.dangling() {
                 self.object(|| position, |_| format!("no element has the ID `{id}`"));
             }
@@ -109,7 +112,7 @@ impl<'a, 'g> Run<'a, 'g> {
                 .iter()
                 .flat_map(|thread| thread.0)
                 .all(|rule| grammar.label(rule).is_wildcard())
-            && !tag.attributes().any(|attribute| attribute.namespace == XSI && attribute.local == "type")
+            && tag.get(XSI, "type").is_none()
     }
 
     /// The atom of a name, whose `written` form has the prefix if it has one.
@@ -279,7 +282,7 @@ impl Handler for Run<'_, '_> {
         if state != DEAD {
             tag.attributes().for_each(|attribute| self.attribute(&attribute, tag.scope, at.plus(attribute.offset)));
             for (name, default) in self.supplied_ids().map_or(&[][..], |supplied| &supplied.attributes) {
-                if !tag.attributes().any(|given| name.is(given.namespace, given.local)) {
+                if tag.get(&name.namespace, &name.local).is_none() {
                     self.record_ids(&default.strings, &default.text, self.elements, tag.scope, at);
                 }
             }

@@ -23,7 +23,7 @@ pub use uri::{path_of_url, way_between};
 use catalog::{Catalogs, Reference};
 
 /// How deep modules may refer to modules.
-const DEEPEST_INCLUDE: usize = 200;
+pub(crate) const DEEPEST_INCLUDE: usize = 200;
 
 type Parse = fn(&str, u32, &mut dyn Loader) -> Result<Document, hedgerow_xml::parser::Error>;
 
@@ -45,6 +45,8 @@ pub struct Files<'a> {
     signatures: Vec<Signature>,
     catalogs: Catalogs,
     by_path: FxHashMap<PathBuf, u32>,
+    /// The files that are streamed, and so have no text among the sources.
+    documents: FxHashMap<PathBuf, u32>,
     /// What has been read.
     pub sources: Sources,
     /// What is amiss, but does not stop the reading.
@@ -67,6 +69,10 @@ impl From<Unread> for Diagnostic {
     }
 }
 
+fn cannot_read(path: &Path, at: Span, why: impl std::fmt::Display) -> Diagnostic {
+    Diagnostic::new(at, format!("cannot read `{}`: {why}", path.display()))
+}
+
 impl<'a> Files<'a> {
     /// No files yet. The `signatures` are those by which a file in the wrong syntax is named.
     pub fn new(resolver: &'a dyn Resolver, access: &'a Access, signatures: Vec<Signature>) -> Self {
@@ -76,6 +82,7 @@ impl<'a> Files<'a> {
             signatures,
             catalogs: Catalogs::default(),
             by_path: FxHashMap::default(),
+            documents: FxHashMap::default(),
             sources: Sources::default(),
             warnings: Vec::new(),
             breaches: Vec::new(),
@@ -90,6 +97,12 @@ impl<'a> Files<'a> {
             .map(|&file| self.path(file).into())
             .chain(self.catalogs.paths().cloned())
             .collect()
+    }
+
+    /// The number of a document that is streamed, from which others can be found.
+    pub fn number_of_document(&mut self, path: &Path) -> u32 {
+        let new = || self.sources.add(path.into(), "".into(), Span::NONE);
+        *self.documents.entry(uri::normalize(path)).or_insert_with(new)
     }
 
     pub(crate) fn text(&self, file: u32) -> Arc<str> {
@@ -111,19 +124,13 @@ impl<'a> Files<'a> {
         if let Some(&known) = self.by_path.get(&key) {
             return Ok(known);
         }
-        let problem = |why: String| Diagnostic::new(at, format!("cannot read `{}`: {why}", path.display()));
         if self.sources.files.len() >= MOST_FILES {
-            return Err(Unread::Failed(problem(format!("the schema has more files than the limit of {MOST_FILES}"))));
+            let why = format!("the schema has more files than the limit of {MOST_FILES}");
+            return Err(Unread::Failed(cannot_read(path, at, why)));
         }
-        let bytes = self.resolver.read(path).map_err(|error| match error.kind() {
-            io::ErrorKind::NotFound => Unread::Missing(problem("there is no such file".into())),
-            _ => Unread::Failed(problem(error.to_string())),
-        })?;
-        if bytes.len() > LARGEST_FILE {
-            return Err(Unread::Failed(problem(format!("it is larger than the limit of {} MiB", LARGEST_FILE >> 20))));
-        }
+        let bytes = self.bytes(path, at)?;
         if let Some(kind) = kind::binary(&bytes) {
-            return Err(Unread::Failed(problem(format!("it is {kind}, not a schema"))));
+            return Err(Unread::Failed(cannot_read(path, at, format!("it is {kind}, not a schema"))));
         }
         let (text, error) = hedgerow_xml::decode(&bytes, self.access.encoding)
             .map_or_else(|(error, text)| (text, Some(error)), |text| (text, None));
@@ -136,9 +143,26 @@ impl<'a> Files<'a> {
         Ok(file)
     }
 
+    fn bytes(&self, path: &Path, at: Span) -> Result<Vec<u8>, Unread> {
+        let bytes = self.resolver.read(path).map_err(|error| match error.kind() {
+            io::ErrorKind::NotFound => Unread::Missing(cannot_read(path, at, "there is no such file")),
+            _ => Unread::Failed(cannot_read(path, at, error)),
+        })?;
+        if bytes.len() > LARGEST_FILE {
+            let why = format!("it is larger than the limit of {} MiB", LARGEST_FILE >> 20);
+            return Err(Unread::Failed(cannot_read(path, at, why)));
+        }
+        Ok(bytes)
+    }
+
+    /// The path and the bytes of what a URI reference in the file `base` leads to. It does not become one of the files.
+    pub fn fetch(&mut self, href: &str, base: u32, at: Span) -> Result<(PathBuf, Vec<u8>), Diagnostic> {
+        Ok(self.find(Reference::Uri(href), base, at, |files, path, at| Ok((path.into(), files.bytes(path, at)?)))?)
+    }
+
     /// Reads what a URI reference in the file `base` leads to.
     pub(crate) fn follow(&mut self, href: &str, base: u32, at: Span) -> Result<u32, Unread> {
-        self.find(Reference::Uri(href), base, at)
+        self.find(Reference::Uri(href), base, at, Self::open)
     }
 
     /// Reads the module that the last of the `open` files refers to. It may not be one of them.
@@ -157,20 +181,26 @@ impl<'a> Files<'a> {
         Ok(target)
     }
 
-    fn find(&mut self, wanted: Reference<'_>, base: u32, at: Span) -> Result<u32, Unread> {
+    fn find<T>(
+        &mut self,
+        wanted: Reference<'_>,
+        base: u32,
+        at: Span,
+        open: fn(&mut Self, &Path, Span) -> Result<T, Unread>,
+    ) -> Result<T, Unread> {
         let href = wanted.href();
         if let Some(path) = self.catalogs.resolve(self.resolver, &self.access.catalogs, wanted) {
-            return self.open(&path, at);
+            return open(self, &path, at);
         }
         let mut first_error = None;
         for path in uri::local_paths(href, self.path(base)) {
-            match self.open(&path, at) {
+            match open(self, &path, at) {
                 Err(missing @ Unread::Missing(_)) => _ = first_error.get_or_insert(missing),
                 other => return other,
             }
         }
         if let Some(path) = self.catalogs.resolve(self.resolver, &self.access.fallback_catalogs, wanted) {
-            return self.open(&path, at);
+            return open(self, &path, at);
         }
         Err(first_error.unwrap_or_else(|| {
             let (mut escaped, name) = (String::new(), href.rsplit('/').next().unwrap_or_default());
@@ -230,6 +260,7 @@ impl Loader for Entities<'_, '_> {
             Reference::Entity(id.system.as_deref().unwrap_or_default(), id.public.as_deref()),
             base,
             at,
+            Files::open,
         ) {
             Ok(file) => Ok(Some((file, self.files.text(file)))),
             Err(_) if !self.are_needed => Ok(None),

@@ -1,6 +1,7 @@
 //! What the parser tells its caller as it goes.
 
 use super::{At, Scope, Tag};
+use crate::dtd::Dtd;
 
 /// Receives the events of a document.
 pub trait Handler {
@@ -12,6 +13,8 @@ pub trait Handler {
     fn end(&mut self, scope: &Scope, at: At<'_>);
     /// The document breaks a validity constraint of the DTD in [`Options`](super::Options).
     fn invalid(&mut self, _message: String, _at: At<'_>) {}
+    /// The DOCTYPE, as it is written and as it was read.
+    fn doctype(&mut self, _text: &str, _dtd: &Dtd, _at: At<'_>) {}
     /// A comment.
     fn comment(&mut self, _text: &str) {}
     /// A processing instruction, from its target on.

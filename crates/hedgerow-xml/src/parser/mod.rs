@@ -45,7 +45,7 @@ pub fn parse(
     handler: &mut impl Handler,
 ) -> Result<(), Error> {
     let mut stream = TextStream::new(input, options.encoding);
-    let mut window = Window::default();
+    let mut window = Window::of_file(options.file);
     let mut parser = Parser::new(handler, loader, options.file, options.dtd);
     loop {
         // Doubling keeps the rereading of long markup linear.

@@ -5,6 +5,8 @@ use std::cell::Cell;
 /// A place in a document.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub struct Position {
+    /// The number of the file, which differs from 0 only where a document includes others.
+    pub file: u32,
     /// The offset in the decoded text.
     pub offset: usize,
     /// The line, from 1.
@@ -27,7 +29,7 @@ pub struct Error {
 
 impl Default for Position {
     fn default() -> Self {
-        Self { offset: 0, line: 1, column: 1 }
+        Self { file: 0, offset: 0, line: 1, column: 1 }
     }
 }
 
@@ -38,7 +40,7 @@ impl Position {
             None => Position { offset, column: self.column + text.chars().count(), ..self },
             Some(last) => {
                 let line = self.line + memchr::memchr_iter(b'\n', text.as_bytes()).count();
-                Position { offset, line, column: text[last..].chars().count() }
+                Position { offset, line, column: text[last..].chars().count(), ..self }
             }
         }
     }
@@ -53,6 +55,10 @@ pub(super) struct Window {
 }
 
 impl Window {
+    pub fn of_file(file: u32) -> Self {
+        Self { start: Position { file, ..Position::default() }, ..Self::default() }
+    }
+
     pub fn at(&self, index: usize) -> At<'_> {
         At { window: self, index, in_entity: false }
     }
@@ -90,7 +96,8 @@ impl At<'_> {
         if self.in_entity { self } else { Self { index: self.index + bytes, ..self } }
     }
 
-    pub(super) fn error(self, message: impl Into<String>) -> Error {
+    /// An error that stands here.
+    pub fn error(self, message: impl Into<String>) -> Error {
         let message = message.into();
         Error { unreadable: message.contains("the limit of"), message, position: self.position() }
     }

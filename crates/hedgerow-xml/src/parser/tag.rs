@@ -38,6 +38,11 @@ pub struct TagAttribute<'a> {
 }
 
 impl Tag<'_> {
+    /// The value of an attribute.
+    pub fn get(&self, namespace: &str, local: &str) -> Option<&str> {
+        self.attributes().find(|one| one.local == local && one.namespace == namespace).map(|one| one.value)
+    }
+
     /// The attributes, in order.
     pub fn attributes(&self) -> impl Iterator<Item = TagAttribute<'_>> {
         self.buffer.slots.iter().map(|slot| {

@@ -197,7 +197,7 @@ pub struct Compare {
 
 #[derive(Args)]
 pub struct Validate {
-    /// The schema
+    /// The schema. If its extension is not a schema's, it is a document, and each names its own schema
     #[arg(value_parser = path())]
     pub schema: PathBuf,
     /// The documents, or `-` for standard input; with none, the schema alone is checked
@@ -212,6 +212,9 @@ pub struct Validate {
     /// Read the external DTDs and entities of documents, from local files
     #[arg(long)]
     pub external_entities: bool,
+    /// Resolve XInclude first, from local files
+    #[arg(long)]
+    pub xinclude: bool,
     /// Print the result as JSON
     #[arg(long)]
     pub json: bool,
@@ -291,8 +294,10 @@ pub enum Command {
     /// Say whether two schemas accept the same documents, and list each change with one that shows it
     #[command(after_help = "Example:\n  hedgerow compare v1.rnc v2.rnc --require wider")]
     Compare(Compare),
-    /// Check documents against a schema
-    #[command(after_help = "Example:\n  hedgerow validate recipe.rnc soup.xml bread.xml")]
+    /// Check documents against a schema, or against the one that each names
+    #[command(
+        after_help = "Examples:\n  hedgerow validate recipe.rnc soup.xml bread.xml\n  hedgerow validate book.xml --xinclude"
+    )]
     Validate(Validate),
     /// Make valid documents
     #[command(after_help = "Example:\n  hedgerow sample recipe.rnc --cover --out samples")]

@@ -5,11 +5,12 @@ mod classify;
 mod compare;
 mod console;
 mod depfile;
-mod documents;
 mod losses;
 mod manual;
 mod reading;
+mod sample;
 mod status;
+mod validate;
 mod writing;
 
 use std::ffi::OsString;
@@ -74,14 +75,8 @@ fn run(cli: &Cli, console: &Console) -> Result<Status, Error> {
             let [old, new] = reader.load_both([&args.old, &args.new])?;
             compare::run(old, new, args, console)
         }
-        Command::Validate(args) if args.documents.is_empty() => match reader.load_correct(&args.schema)? {
-            Some(schema) => documents::validate(&schema, args, None, console),
-            None => Ok(Status::Wrong),
-        },
-        Command::Validate(args) => {
-            documents::validate(reader.load(&args.schema)?, args, cli.reading.encoding.clone(), console)
-        }
-        Command::Sample(args) => documents::sample(reader.load(&args.schema)?, args, console),
+        Command::Validate(args) => validate::run(args, &reader),
+        Command::Sample(args) => sample::run(reader.load(&args.schema)?, args, console),
         Command::Infer(args) => {
             let writer = Writer::new(&args.writing, Some(Syntax::Rnc), console)?;
             writer.deliver(&reader.infer(&args.documents, args.external_entities)?.convert(writer.options())?)

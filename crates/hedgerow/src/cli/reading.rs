@@ -9,7 +9,7 @@ use super::args::Reading;
 use super::console::{Console, counted};
 use crate::{Error, ErrorKind, FileSystem, Inference, LoadOptions, Resolver, Schema, Syntax};
 
-const STANDARD_INPUT: &str = "<stdin>";
+pub const STANDARD_INPUT: &str = "<stdin>";
 /// One byte more than a schema file may have, so that the library can say so.
 const MOST_BYTES: u64 = (64 << 20) + 1;
 
@@ -37,6 +37,10 @@ pub struct Reader<'a> {
 }
 
 impl Reader<'_> {
+    pub fn options(&self) -> LoadOptions {
+        options(self.args)
+    }
+
     pub fn load(&self, path: &Path) -> Result<&'static Schema, Error> {
         read(self.args, path, false).map(|schema| self.warned(schema))
     }

@@ -32,6 +32,7 @@ impl<H: Handler> Parser<'_, H> {
             validity.root.clone_from(&dtd.root);
             dtd.invalid.iter().map(placed).for_each(|(message, at)| self.handler.invalid(message, at));
         }
+        self.handler.doctype(&text[..length], &dtd, at);
         self.adopt(&dtd);
         self.stage = Stage::BeforeRoot;
         Ok(Some(length))

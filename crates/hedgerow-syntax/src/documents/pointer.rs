@@ -1,0 +1,152 @@
+//! XPointers, as far as they can be followed in one pass: paths down the tree.
+//!
+//! ```text
+//! intro                 is   //*[id intro]
+//! element(intro/2)      is   //*[id intro]/*[2]
+//! xmlns(d=urn:d) xpointer(//d:part[@role='draft']/node())
+//! ```
+
+use hedgerow_xml::{XML, is_name_char, is_nc_name};
+use nom::branch::alt;
+use nom::bytes::complete::{tag, take_till, take_while1};
+use nom::character::complete::{char, usize};
+use nom::combinator::{all_consuming, opt, value};
+use nom::multi::many0;
+use nom::sequence::{delimited, preceded, separated_pair};
+use nom::{IResult, Parser};
+
+/// Each is tried on each element.
+const MOST_STEPS: usize = 100;
+
+/// A namespace, or while it is being parsed a prefix, and a local name.
+pub(super) type Name = (String, String);
+
+#[derive(Clone, Debug, PartialEq)]
+pub(super) enum Test {
+    Any,
+    /// Among the siblings that have the step's name, from 1.
+    Position(usize),
+    Id(String),
+    Attribute(Name, String),
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub(super) struct Step {
+    /// Whether it goes to any depth.
+    pub is_deep: bool,
+    pub name: Option<Name>,
+    pub test: Test,
+}
+
+#[derive(Debug, PartialEq)]
+pub(super) struct Pointer {
+    pub steps: Vec<Step>,
+    /// Whether it means the content of the elements that the steps reach.
+    pub is_content: bool,
+}
+
+impl Pointer {
+    /// Whether nothing can follow the first element that it selects.
+    pub fn is_single(&self) -> bool {
+        self.steps
+            .iter()
+            .all(|step| matches!((&step.test, step.is_deep), (Test::Id(_), _) | (Test::Position(_), false)))
+    }
+}
+
+fn by_id(id: &str) -> Step {
+    Step { is_deep: true, name: None, test: Test::Id(id.into()) }
+}
+
+fn word(input: &str) -> IResult<&str, &str> {
+    take_while1(|character| is_name_char(character) && character != ':').parse(input)
+}
+
+fn name(input: &str) -> IResult<&str, Name> {
+    let prefixed = separated_pair(word, char(':'), word);
+    alt((prefixed, word.map(|local| ("", local)))).map(|(prefix, local)| (prefix.into(), local.into())).parse(input)
+}
+
+fn literal(input: &str) -> IResult<&str, &str> {
+    let between = |quote| delimited(char(quote), take_till(move |character| character == quote), char(quote));
+    alt((between('\''), between('"'))).parse(input)
+}
+
+/// The data of `element()`.
+fn child_sequence(input: &str) -> IResult<&str, Pointer> {
+    let child =
+        preceded(char('/'), usize).map(|place| Step { is_deep: false, name: None, test: Test::Position(place) });
+    let (rest, (id, children)) = (opt(word), many0(child)).parse(input)?;
+    Ok((rest, Pointer { steps: id.map(by_id).into_iter().chain(children).collect(), is_content: false }))
+}
+
+/// The data of `xpointer()`.
+fn path(input: &str) -> IResult<&str, Pointer> {
+    let attribute = separated_pair(preceded(char('@'), name), char('='), literal);
+    let test = alt((usize.map(Test::Position), attribute.map(|(name, text)| Test::Attribute(name, text.into()))));
+    let step = (
+        alt((value(true, tag("//")), value(false, tag("/")))),
+        alt((value(None, char('*')), name.map(Some))),
+        opt(delimited(char('['), test, char(']'))),
+    );
+    let step = step.map(|(is_deep, name, test)| Step { is_deep, name, test: test.unwrap_or(Test::Any) });
+    let way = input.strip_suffix("/node()");
+    let start = opt(delimited(tag("id("), literal, char(')')));
+    let (rest, (id, steps)) = (start, many0(step)).parse(way.unwrap_or(input))?;
+    Ok((rest, Pointer { steps: id.map(by_id).into_iter().chain(steps).collect(), is_content: way.is_some() }))
+}
+
+/// The scheme and the data of the first part, and the rest.
+fn first_part(text: &str) -> Option<(&str, String, &str)> {
+    let (scheme, rest) = text.split_once('(')?;
+    let mut data = String::new();
+    let mut depth = 0;
+    let mut characters = rest.chars();
+    loop {
+        let mut character = characters.next()?;
+        match character {
+            '^' => character = characters.next()?,
+            ')' if depth == 0 => return Some((scheme, data, characters.as_str().trim_start())),
+            ')' => depth -= 1,
+            '(' => depth += 1,
+            _ => {}
+        }
+        data.push(character);
+    }
+}
+
+fn with_namespaces(mut pointer: Pointer, bindings: &[Name]) -> Option<Pointer> {
+    for Step { name, test, .. } in &mut pointer.steps {
+        let attribute = if let Test::Attribute(name, _) = test { Some(name) } else { None };
+        for (prefix, _) in name.iter_mut().chain(attribute).filter(|name| !name.0.is_empty()) {
+            *prefix = bindings.iter().rfind(|binding| binding.0 == *prefix)?.1.clone();
+        }
+    }
+    Some(pointer)
+}
+
+/// The parts of a pointer, of which the first that selects something counts. One that is not understood is `None`.
+pub(super) fn parts(text: &str) -> Vec<Option<Pointer>> {
+    let mut rest = text.trim();
+    if is_nc_name(rest) {
+        return vec![Some(Pointer { steps: vec![by_id(rest)], is_content: false })];
+    }
+    let mut bindings = vec![("xml".to_owned(), XML.to_owned())];
+    let mut found = Vec::new();
+    while let Some((scheme, data, after)) = first_part(rest) {
+        rest = after;
+        let parsed = match (scheme, data.split_once('=')) {
+            ("xmlns", Some((prefix, namespace))) => {
+                bindings.push((prefix.trim().into(), namespace.trim().into()));
+                continue;
+            }
+            ("element", _) => all_consuming(child_sequence).parse(&data).ok(),
+            ("xpointer" | "xpath1", _) => all_consuming(path).parse(data.trim()).ok(),
+            _ => None,
+        };
+        let pointer = parsed.map(|parsed| parsed.1).filter(|pointer| (1..=MOST_STEPS).contains(&pointer.steps.len()));
+        found.push(pointer.and_then(|pointer| with_namespaces(pointer, &bindings)));
+    }
+    found.extend((!rest.is_empty() || found.is_empty()).then_some(None));
+    found
+}

@@ -1,0 +1,277 @@
+//! XInclude, while the document streams: the events of an included file stand in for those of its `xi:include`.
+
+use std::cell::{Cell, RefCell};
+use std::io::Read;
+use std::sync::Arc;
+
+use hedgerow_grammar::Span;
+use hedgerow_xml::dtd::{ExternalId, Loader, NoLoader, Place};
+use hedgerow_xml::parser::{self, At, Error, Handler, Options, Scope, Tag};
+use hedgerow_xml::{Encoding, XML};
+
+use super::pointer::{self, Pointer};
+use super::selecting::Selecting;
+use crate::files::{DEEPEST_INCLUDE, Entities, Files, join};
+
+const XINCLUDE: &str = "http://www.w3.org/2001/XInclude";
+/// The bytes of all inclusions, where each counts for [`LEAST_SIZE`] or more.
+const MOST_INCLUDED: usize = 1 << 30;
+const LEAST_SIZE: usize = 4 << 10;
+
+/// Parses a document, which is file 0 of `files`, with its inclusions resolved. Those are added to `files`.
+pub fn parse_with_inclusions(
+    document: impl Read,
+    options: Options,
+    files: &mut Files<'_>,
+    reads_entities: bool,
+    handler: &mut dyn Handler,
+) -> Result<(), Error> {
+    let whole = Whole {
+        files: RefCell::new(files),
+        options,
+        reads_entities,
+        chain: RefCell::new(vec![(0, None)]),
+        included: Cell::new(0),
+    };
+    whole.parse(document, 0, handler)
+}
+
+/// What the files of one document share.
+struct Whole<'a, 'f> {
+    files: RefCell<&'a mut Files<'f>>,
+    options: Options,
+    reads_entities: bool,
+    /// The files that are being included, outermost first, each with its pointer.
+    chain: RefCell<Vec<(u32, Option<String>)>>,
+    included: Cell<usize>,
+}
+
+impl Loader for &Whole<'_, '_> {
+    fn load(&mut self, id: &ExternalId, base: u32, at: Place) -> Result<Option<(u32, Arc<str>)>, String> {
+        if self.reads_entities {
+            Entities::new(&mut self.files.borrow_mut(), true).load(id, base, at)
+        } else {
+            Ok(None)
+        }
+    }
+
+    fn excuse(&self, system: &str) -> String {
+        if self.reads_entities { format!("`{system}` could not be read") } else { NoLoader.excuse(system) }
+    }
+}
+
+/// Why an inclusion failed.
+enum Failure {
+    /// What it names is not there, so its fallback counts.
+    Missing(Error),
+    Fatal(Error),
+}
+
+impl From<Error> for Failure {
+    fn from(error: Error) -> Self {
+        Failure::Fatal(error)
+    }
+}
+
+impl Whole<'_, '_> {
+    fn options(&self, file: u32) -> Options {
+        Options { file, ..self.options.clone() }
+    }
+
+    fn parse(&self, input: impl Read, file: u32, inner: &mut dyn Handler) -> Result<(), Error> {
+        let mut including = Including::new(self, file, inner);
+        let parsed = parser::parse(input, self.options(file), &mut &*self, &mut including);
+        including.failure.map_or(parsed, Err)
+    }
+
+    /// Counts a file that is about to be gone through.
+    fn spend(&self, bytes: &[u8], at: At<'_>) -> Result<(), Error> {
+        self.included.set(self.included.get() + bytes.len().max(LEAST_SIZE));
+        let is_within = self.included.get() <= MOST_INCLUDED;
+        is_within
+            .then_some(())
+            .ok_or_else(|| at.error(format!("the inclusions pass the limit of {} GiB", MOST_INCLUDED >> 30)))
+    }
+
+    /// The number and the bytes of a file that another refers to.
+    fn fetch(&self, href: &str, base: u32, at: At<'_>) -> Result<(u32, Vec<u8>), Failure> {
+        let mut files = self.files.borrow_mut();
+        let (path, bytes) = files.fetch(href, base, Span::NONE).map_err(|problem| match at.error(problem.message) {
+            past_limit if past_limit.unreadable => Failure::Fatal(past_limit),
+            missing => Failure::Missing(missing),
+        })?;
+        Ok((files.number_of_document(&path), bytes))
+    }
+
+    /// Passes on what the pointer selects, and says whether that is anything.
+    fn select(
+        &self,
+        bytes: &[u8],
+        file: u32,
+        is_own: bool,
+        pointer: &Pointer,
+        inner: &mut dyn Handler,
+    ) -> Result<bool, Error> {
+        // A document points into itself as it is written, and into another once that has its inclusions.
+        if is_own {
+            let mut including = Including::new(self, file, inner);
+            let mut selecting = Selecting::new(pointer, &mut including);
+            let parsed = parser::parse(bytes, self.options(file), &mut &*self, &mut selecting);
+            let found = selecting.outcome(parsed);
+            including.failure.map_or(found, Err)
+        } else {
+            let mut selecting = Selecting::new(pointer, inner);
+            let parsed = self.parse(bytes, file, &mut selecting);
+            selecting.outcome(parsed)
+        }
+    }
+}
+
+/// What becomes of an open element.
+enum Role {
+    Passed,
+    /// An `xi:include`, with why it has failed until its fallback is met.
+    Include(Option<Error>),
+    /// A fallback whose content is passed on.
+    Fallback,
+    Skipped,
+}
+
+/// The handler of one file. It drops objections to how that is written, since the result of inclusion is written nowhere.
+struct Including<'a, 'w, 'f> {
+    whole: &'a Whole<'w, 'f>,
+    file: u32,
+    inner: &'a mut dyn Handler,
+    open: Vec<Role>,
+    /// Each `xml:base` in force, as seen from the file, with the depth of its element.
+    bases: Vec<(usize, String)>,
+    /// The error that has ended the parse, where it stands in an included file or at an earlier tag.
+    failure: Option<Error>,
+}
+
+impl<'a, 'w, 'f> Including<'a, 'w, 'f> {
+    fn new(whole: &'a Whole<'w, 'f>, file: u32, inner: &'a mut dyn Handler) -> Self {
+        Self { whole, file, inner, open: Vec::new(), bases: Vec::new(), failure: None }
+    }
+
+    fn resolved(&self, href: &str) -> String {
+        self.bases.last().map_or_else(|| href.into(), |base| join(&base.1, href))
+    }
+
+    fn include(&mut self, tag: &Tag<'_>, at: At<'_>) -> Result<(), Failure> {
+        let href = tag.get("", "href").unwrap_or_default();
+        let pointer = tag.get("", "xpointer").or(tag.get("", "fragid"));
+        let is_text = match tag.get("", "parse").unwrap_or("xml") {
+            "xml" | "application/xml" => false,
+            "text" | "text/plain" => true,
+            other => Err(at.error(format!("`parse` must be `xml` or `text`, and not `{other}`")))?,
+        };
+        if href.contains('#') {
+            Err(at.error("an `href` cannot have a fragment; use `xpointer`"))?;
+        }
+        let href = if href.is_empty() { href.into() } else { self.resolved(href) };
+        let (file, bytes) = self.whole.fetch(&href, self.file, at)?;
+        if is_text {
+            return Ok(self.include_text(&bytes, tag, at)?);
+        }
+        let link = (file, pointer.map(String::from));
+        if self.whole.chain.borrow().contains(&link) {
+            Err(at.error(format!("`{href}` includes itself")))?;
+        } else if self.whole.chain.borrow().len() > DEEPEST_INCLUDE {
+            Err(at.error(format!("inclusions nest deeper than the limit of {DEEPEST_INCLUDE}")))?;
+        }
+        self.whole.chain.borrow_mut().push(link);
+        let outcome = self.include_markup(&bytes, file, pointer, at);
+        self.whole.chain.borrow_mut().pop();
+        outcome
+    }
+
+    fn include_text(&mut self, bytes: &[u8], tag: &Tag<'_>, at: At<'_>) -> Result<(), Error> {
+        if tag.get("", "xpointer").is_some() {
+            return Err(at.error("text cannot have an `xpointer`"));
+        } else if tag.get("", "fragid").is_some() {
+            return Err(Error { unreadable: true, ..at.error("a `fragid` for text is not supported") });
+        }
+        self.whole.spend(bytes, at)?;
+        let named = |label| Encoding::named(label).ok_or_else(|| at.error(format!("there is no encoding `{label}`")));
+        let encoding = tag.get("", "encoding").map(named).transpose()?.or(self.whole.options.encoding);
+        let text = hedgerow_xml::decode(bytes, encoding)
+            .map_err(|(why, _)| at.error(format!("in the included text: {why}")))?;
+        self.inner.text(&text, tag.scope, at);
+        Ok(())
+    }
+
+    fn include_markup(&mut self, bytes: &[u8], file: u32, pointer: Option<&str>, at: At<'_>) -> Result<(), Failure> {
+        let Some(pointer) = pointer else {
+            self.whole.spend(bytes, at)?;
+            return Ok(self.whole.parse(bytes, file, self.inner)?);
+        };
+        let parts = pointer::parts(pointer);
+        for part in parts.iter().flatten() {
+            self.whole.spend(bytes, at)?;
+            if self.whole.select(bytes, file, file == self.file, part, self.inner)? {
+                return Ok(());
+            }
+        }
+        Err(if parts.contains(&None) {
+            let message =
+                format!("the pointer `{pointer}` is not an ID or a path down the tree, and cannot be followed");
+            Failure::Fatal(Error { unreadable: true, ..at.error(message) })
+        } else {
+            Failure::Missing(at.error(format!("the pointer `{pointer}` selects nothing")))
+        })
+    }
+
+    fn is_passing(&self) -> bool {
+        self.failure.is_none() && matches!(self.open.last(), None | Some(Role::Passed | Role::Fallback))
+    }
+
+    fn role(&mut self, tag: &Tag<'_>, at: At<'_>) -> Result<Role, String> {
+        let own_name = (tag.namespace == XINCLUDE).then_some(tag.local);
+        Ok(match (self.open.last_mut(), own_name) {
+            (Some(Role::Include(missing)), Some("fallback")) => {
+                missing.take().map_or(Role::Skipped, |_| Role::Fallback)
+            }
+            (Some(Role::Include(_)), Some(_)) => Err(format!("`{}` cannot stand in an inclusion", tag.written))?,
+            (Some(Role::Include(_) | Role::Skipped), _) => Role::Skipped,
+            (_, Some("fallback")) => Err(format!("`{}` must stand in an inclusion", tag.written))?,
+            (_, Some("include")) => match self.include(tag, at) {
+                Ok(()) => Role::Include(None),
+                Err(Failure::Missing(why)) => Role::Include(Some(why)),
+                Err(Failure::Fatal(error)) => Err(self.failure.insert(error).message.clone())?,
+            },
+            _ => self.inner.start(tag, at).map(|()| Role::Passed)?,
+        })
+    }
+}
+
+impl Handler for Including<'_, '_, '_> {
+    fn start(&mut self, tag: &Tag<'_>, at: At<'_>) -> Result<(), String> {
+        if let Some(failure) = &self.failure {
+            return Err(failure.message.clone());
+        }
+        if let Some(base) = tag.get(XML, "base").map(|base| self.resolved(base)) {
+            // Nested ones grow with their depth.
+            if base.len() > LEAST_SIZE {
+                self.whole.spend(base.as_bytes(), at).map_err(|error| error.message)?;
+            }
+            self.bases.push((self.open.len(), base));
+        }
+        self.role(tag, at).map(|role| self.open.push(role))
+    }
+
+    fn text(&mut self, text: &str, scope: &Scope, at: At<'_>) {
+        if self.is_passing() {
+            self.inner.text(text, scope, at);
+        }
+    }
+
+    fn end(&mut self, scope: &Scope, at: At<'_>) {
+        match self.open.pop().filter(|_| self.failure.is_none()) {
+            Some(Role::Passed) => self.inner.end(scope, at),
+            Some(Role::Include(missing)) => self.failure = missing,
+            _ => {}
+        }
+        self.bases.pop_if(|base| base.0 == self.open.len());
+    }
+}

@@ -1,0 +1,33 @@
+//! `hedgerow sample`
+
+use super::args::Sample;
+use super::console::{Console, counted};
+use super::status::Status;
+use crate::{Error, Schema, write_files};
+
+pub fn run(schema: &Schema, args: &Sample, console: &Console) -> Result<Status, Error> {
+    let documents = if args.cover {
+        let cover = schema.cover(args.seed)?;
+        if !cover.missed.is_empty() {
+            console.say("warning", &format!("no valid document was found for {}", cover.missed.join(", ")));
+        }
+        cover.documents
+    } else {
+        schema.sample(args.count as usize, args.seed)?
+    };
+    if documents.is_empty() && args.count > 0 {
+        console.say("error", "no valid document was found");
+        return Ok(Status::No);
+    }
+    let Some(folder) = &args.out else { return console.print(&documents.concat()) };
+    let width = documents.len().to_string().len();
+    write_files(
+        documents
+            .iter()
+            .zip(1..)
+            .map(|(text, number)| (folder.join(format!("sample-{number:0width$}.xml")), text.as_str())),
+        schema.files(),
+    )?;
+    console.say("wrote", &format!("{} to {}", counted(documents.len(), "document"), folder.display()));
+    Ok(Status::Done)
+}

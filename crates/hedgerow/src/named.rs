@@ -1,0 +1,117 @@
+//! Finds the schema that a document names.
+
+use std::fs::File;
+use std::io::{self, Read};
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+use hedgerow_grammar::Span;
+use hedgerow_syntax::Files;
+use hedgerow_syntax::documents::{Head, Hint};
+use hedgerow_xml::escape_attribute;
+
+use crate::load::Adapter;
+use crate::{Diagnostic, Error, ErrorKind, FileSystem, LoadOptions, Resolver, Schema, Syntax, local_path};
+
+/// The local files, but for one that has this text.
+struct WithText(PathBuf, String);
+
+impl Resolver for WithText {
+    fn read(&self, path: &Path) -> io::Result<Vec<u8>> {
+        // The mark overrules an encoding that the text declares.
+        if path == self.0 { Ok(format!("\u{FEFF}{}", self.1).into()) } else { FileSystem.read(path) }
+    }
+}
+
+pub(crate) fn open(path: &Path) -> Result<File, Error> {
+    File::open(path).map_err(|error| Error::new(ErrorKind::File, format!("cannot read `{}`: {error}", path.display())))
+}
+
+pub(crate) fn head_of(document: impl Read, options: &LoadOptions) -> Result<Head, Error> {
+    Ok(Head::read(document, crate::options::encoding(options.encoding.as_deref())?))
+}
+
+/// An XSD that has the schemas of several namespaces.
+fn gathering(locations: &[(String, String)]) -> String {
+    let mut text = String::from("<schema xmlns='http://www.w3.org/2001/XMLSchema'>\n");
+    for (namespace, href) in locations {
+        if namespace.is_empty() {
+            text += "  <include";
+        } else {
+            text += "  <import namespace=\"";
+            escape_attribute(namespace, &mut text);
+            text += "\"";
+        }
+        text += " schemaLocation=\"";
+        escape_attribute(href, &mut text);
+        text += "\"/>\n";
+    }
+    text + "</schema>"
+}
+
+impl Schema {
+    /// Loads the schema that a document names: by an `xml-model` instruction, or else by `xsi:schemaLocation` or
+    /// `xsi:noNamespaceSchemaLocation` on its root, or else by its DOCTYPE. The first that leads to a local file counts,
+    /// and the schema's [`warnings`](Schema::warnings) name what was passed over.
+    ///
+    /// ```no_run
+    /// let schema = hedgerow::Schema::for_document("chapter.xml", &Default::default())?;
+    /// # Ok::<(), hedgerow::Error>(())
+    /// ```
+    pub fn for_document(path: impl AsRef<Path>, options: &LoadOptions) -> Result<Schema, Error> {
+        let path = &local_path(path);
+        Self::named_in(path, &head_of(open(path)?, options)?, options)
+    }
+
+    pub(crate) fn named_in(path: &Path, head: &Head, options: &LoadOptions) -> Result<Schema, Error> {
+        let access = options.access()?;
+        let mut files = Files::new(&Adapter(&FileSystem), &access, Vec::new());
+        let document = files.sources.add(path.into(), head.text.as_str().into(), Span::NONE);
+        let sources = Arc::new(files.sources.clone());
+        let mut not_found = Vec::new();
+        let mut find = |href: &str, at| files.fetch(href, document, at).map_err(|why| not_found.push(why)).ok();
+        let load = |path: &Path, resolver: &dyn Resolver, syntax| {
+            Schema::load_with(path, resolver, &LoadOptions { syntax: Some(syntax), ..options.clone() })
+        };
+        let load_text = |path: PathBuf, text, syntax| load(&path.clone(), &WithText(path, text), syntax);
+        let mut hints = head.hints.iter();
+        let schema = hints.find_map(|&(ref hint, at)| match hint {
+            Hint::Model(href, syntax) => Some(load(&find(href, at)?.0, &FileSystem, *syntax)),
+            Hint::Locations(all) => {
+                let own = find(&all[0].1, at)?.0;
+                let others = all[1..].iter().filter(|(_, href)| find(href, at).is_some());
+                let found: Vec<_> = all[..1].iter().chain(others).cloned().collect();
+                Some(match found.len() {
+                    1 => load(&own, &FileSystem, Syntax::Xsd),
+                    _ => load_text(path.with_file_name("<xsi:schemaLocation>"), gathering(&found), Syntax::Xsd),
+                })
+            }
+            Hint::Doctype(_) => Some(load_text(path.into(), head.text[..at.end as usize].into(), Syntax::Dtd)),
+        });
+        let Some(schema) = schema else {
+            let why = not_found.into_iter().chain(head.ignored.clone()).next().unwrap_or_else(|| no_hint(path, head));
+            return Err(Error::at(ErrorKind::Schema, why, sources));
+        };
+        let unused = hints.filter(|hint| matches!(hint.0, Hint::Model(..)));
+        let unused = unused
+            .map(|hint| hedgerow_grammar::Diagnostic::new(hint.1, "only the first schema is checked, and not this"));
+        let warnings = head.ignored.iter().cloned().chain(not_found).chain(unused);
+        let mut schema = schema?;
+        schema
+            .warnings
+            .splice(..0, warnings.map(|inner| Diagnostic { inner, sources: sources.clone(), is_warning: true }));
+        Ok(schema)
+    }
+}
+
+fn no_hint(path: &Path, head: &Head) -> hedgerow_grammar::Diagnostic {
+    let (span, message) = match &head.fault {
+        Some(fault) => (Span::new(0, fault.position.offset..fault.position.offset), fault.message.clone()),
+        None => (
+            Span::NONE,
+            format!("`{}` names no schema by `xml-model`, `xsi:schemaLocation` or DOCTYPE", path.display()),
+        ),
+    };
+    hedgerow_grammar::Diagnostic::new(span, message)
+        .help("name the schema before the documents, and its syntax with `--from` if its extension does not say that")
+}
