@@ -9,7 +9,7 @@
 
 - id: hedgerow-validate
   name: XML documents are valid
-  description: Validates documents against the schema in `args`.
+  description: Validates documents against the schema in `args`, or else against the one that each names.
   entry: hedgerow validate --message-format short
   language: python
   files: \.xml$

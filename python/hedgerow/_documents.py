@@ -1,18 +1,28 @@
 """Results that are about documents."""
 
 from dataclasses import dataclass, field
+from pathlib import Path
 
 
 @dataclass(frozen=True, kw_only=True)
 class Problem:
-    """One way in which a document is invalid or ill-formed. Lines and columns count from 1."""
+    """One way in which a document is invalid or ill-formed.
+
+    Attributes:
+        line: The line, from 1.
+        column: The column in characters, from 1.
+        message: What was found, and what was expected.
+        included: The file that it is in, if that is one which the document includes.
+    """
 
     line: int
     column: int
     message: str
+    included: Path | None
 
     def __str__(self) -> str:
-        return f"{self.line}:{self.column}: {self.message}"
+        file = "" if self.included is None else f"{self.included}:"
+        return f"{file}{self.line}:{self.column}: {self.message}"
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -25,6 +35,7 @@ class TypedElement:
         column: The column of its start tag.
         depth: How many elements are around it.
         types: The definition that it follows, or all of them where several fit.
+        included: The file that it is in, if that is one which the document includes.
     """
 
     name: str
@@ -32,6 +43,7 @@ class TypedElement:
     column: int
     depth: int
     types: tuple[str, ...]
+    included: Path | None
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -80,10 +80,12 @@ class ValidateOptions(TypedDict, total=False):
         ignore_ids: Do not check IDs, their references, or an XSD's keys.
         types: Record each element's definitions in `Validation.elements`.
         external_entities: Read a document's external DTD and entities, from local files and the schema's catalogs.
+        xinclude: Resolve XInclude first, from those too. A document that is no `Path` includes from the current folder.
         encoding: The encoding of documents that neither mark nor declare one, if not UTF-8.
     """
 
     ignore_ids: bool
     types: bool
     external_entities: bool
+    xinclude: bool
     encoding: str | None

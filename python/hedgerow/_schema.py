@@ -21,7 +21,7 @@ from hedgerow._output import Output, Simplified
 
 @final
 class Schema:
-    """A schema in any syntax, with all that it includes. Make one with `load`, `parse` or `infer`.
+    """A schema in any syntax, with all that it includes. Make one with `load`, `parse`, `for_document` or `infer`.
 
     It never changes, and its methods release the interpreter lock, so threads can share it. Methods that write a
     schema take the keywords of `OutputOptions`. Where their `syntax` is optional, it is this schema's own, or `rnc`
@@ -50,6 +50,11 @@ class Schema:
     def parse(text: Content, syntax: InputSyntax, **options: Unpack[LoadOptions]) -> Schema:
         """Read a schema that is one text, and refers to no other. Messages call it `<string>`."""
         return Schema.load("<string>", syntax, files={"<string>": text}, **options)
+
+    @staticmethod
+    def for_document(path: StrPath, **options: Unpack[LoadOptions]) -> Schema:
+        """Load the schema that the document in a file names, by `xml-model`, `xsi:schemaLocation` or its DOCTYPE."""
+        return Schema(_native.Schema.for_document(path, options))
 
     @staticmethod
     def infer(

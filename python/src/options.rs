@@ -116,6 +116,7 @@ pub fn validate_options(keywords: &Bound<'_, PyDict>) -> PyResult<ValidateOption
     for keyword in Keyword::all(keywords) {
         match keyword.name.as_str() {
             "ignore_ids" => options.ignore_ids = keyword.get()?,
+            "xinclude" => options.xinclude = keyword.get()?,
             "types" => options.types = keyword.get()?,
             "external_entities" => options.external_entities = keyword.get()?,
             "encoding" => options.encoding = keyword.get()?,

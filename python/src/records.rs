@@ -64,10 +64,10 @@ mirrored! {
     Difference { document, element, old, new, objection }
     Location { file, line, column }
     Loss { kind, direction, element, location, message, witness }
-    Problem { line, column, message }
+    Problem { included, line, column, message }
     Reason { message, definitions, examples }
     Report { fidelity, losses, notes }
-    TypedElement { name, line, column, depth, types }
+    TypedElement { name, included, line, column, depth, types }
     Validation { problems, unlisted, elements }
 }
 

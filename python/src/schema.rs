@@ -30,6 +30,13 @@ impl Schema {
     }
 
     #[staticmethod]
+    fn for_document(path: PathBuf, options: &Keywords<'_>) -> PyResult<Self> {
+        let py = options.py();
+        let options = load_options(None, options)?;
+        unlocked(py, || hedgerow::Schema::for_document(path, &options)).map(Self)
+    }
+
+    #[staticmethod]
     fn infer(documents: &Bound<'_, PyAny>, external_entities: bool, options: &Keywords<'_>) -> PyResult<Self> {
         let py = options.py();
         let mut inference = Inference::new(load_options(None, options)?);

@@ -3,7 +3,7 @@ from pathlib import Path
 
 import pytest
 
-from hedgerow import FileError, Schema
+from hedgerow import FileError, Schema, SchemaError
 
 SOUP = Path("grammars/documents/soup.xml")
 BURNT = Path("grammars/documents/burnt.xml")
@@ -90,6 +90,23 @@ def test_external_entities():
     Path("part.ent").write_text("<part/>")
     Path("a.xml").write_text("<!DOCTYPE a [<!ENTITY part SYSTEM 'part.ent'>]><a>&part;</a>")
     assert Schema.parse("element a { element part { empty } }", "rnc").validate(Path("a.xml"), external_entities=True)
+
+
+def test_xinclude():
+    Path("part.xml").write_text("\n<part>stray</part>")
+    Path("a.xml").write_text("<a><include xmlns='http://www.w3.org/2001/XInclude' href='part.xml'/></a>")
+    schema = Schema.parse("element a { element part { attribute * { text }* } }", "rnc")
+    found = schema.validate(Path("a.xml"), xinclude=True, types=True)
+    assert str(found.problems[0]).startswith("part.xml:2:")
+    assert [element.included for element in found.elements] == [None, Path("part.xml")]
+
+
+def test_a_document_names_its_schema():
+    Path("a.xml").write_text("<?xml-model href='grammars/recipe.rnc'?><recipe/>")
+    assert Schema.for_document(Path("a.xml")).validate(SOUP)
+    Path("a.xml").write_text("<recipe/>")
+    with pytest.raises(SchemaError, match="names no schema"):
+        Schema.for_document("a.xml")
 
 
 def test_samples_are_valid_and_follow_the_seed(recipe):

@@ -38,3 +38,10 @@ def test_validate(hook):
     done = hook("hedgerow-validate", args, ["grammars/documents/burnt.xml"])
     assert done.returncode == 1
     assert "grammars/documents/burnt.xml:3:19: error" in done.stderr
+
+
+def test_validate_without_a_schema(hook):
+    Path("good.xml").write_text("<!DOCTYPE a [<!ELEMENT a EMPTY>]><a/>")
+    Path("bad.xml").write_text("<!DOCTYPE a [<!ELEMENT a EMPTY>]><a>text</a>")
+    assert hook("hedgerow-validate", [], ["good.xml"]).returncode == 0
+    assert hook("hedgerow-validate", [], ["good.xml", "bad.xml"]).returncode == 1
