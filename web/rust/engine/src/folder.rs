@@ -1,0 +1,35 @@
+//! Files in memory.
+
+use std::collections::HashMap;
+use std::io;
+use std::path::{Component, Path, PathBuf};
+
+use hedgerow::Resolver;
+
+#[derive(Default)]
+pub struct Folder(HashMap<PathBuf, Vec<u8>>);
+
+/// The path without `.` and `..`, which no file system is here to follow.
+pub fn direct(path: &Path) -> PathBuf {
+    let mut parts = Vec::new();
+    for part in path.components() {
+        match (part, parts.last()) {
+            (Component::CurDir, _) => {}
+            (Component::ParentDir, Some(Component::Normal(_))) => _ = parts.pop(),
+            _ => parts.push(part),
+        }
+    }
+    parts.into_iter().collect()
+}
+
+impl Folder {
+    pub fn add(&mut self, path: &Path, bytes: Vec<u8>) {
+        self.0.insert(direct(path), bytes);
+    }
+}
+
+impl Resolver for Folder {
+    fn read(&self, path: &Path) -> io::Result<Vec<u8>> {
+        self.0.read(&direct(path))
+    }
+}

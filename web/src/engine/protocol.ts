@@ -1,0 +1,129 @@
+// What the page and its worker say to each other. The answers are made in `rust/engine`.
+
+export interface Syntax {
+  name: string;
+  extension: string;
+  isTarget: boolean;
+  takesSchematron: boolean;
+}
+
+/** The bytes of a file as it came, or its text once it has been edited. */
+export type Content = Uint8Array | string;
+
+export interface InputFile {
+  path: string;
+  content: Content;
+}
+
+export interface Reading {
+  main: string;
+  syntax: string | null;
+  roots: string[];
+  catalog: string | null;
+  encoding: string | null;
+  dtdNamespace: string | null;
+  dtdPrefixes: [string, string][];
+}
+
+export interface Source {
+  files: InputFile[];
+  reading: Reading;
+}
+
+export interface Writing {
+  target: string;
+  schematron: boolean;
+  layout: "usual" | "flatten" | "modules";
+}
+
+export type Pane = "schema" | "revision" | "document";
+
+/** Lines and columns count from 1, and columns are in code points. */
+export interface Place {
+  pane: Pane;
+  path: string;
+  line: number;
+  column: number;
+}
+
+export interface Message {
+  severity: "error" | "warning";
+  text: string;
+  help: string | null;
+  place: Place | null;
+}
+
+export interface OutputFile {
+  name: string;
+  text: string;
+}
+
+export interface Loss {
+  kind: string;
+  direction: "wider" | "narrower";
+  element: string | null;
+  message: string;
+  witness: string | null;
+  place: Place;
+}
+
+export interface Conversion {
+  from: string;
+  to: string;
+  files: [OutputFile, ...OutputFile[]];
+  fidelity: "exact" | "wider" | "narrower" | "different" | "unproven";
+  losses: Loss[];
+  notes: string[];
+  acceptsNothing: boolean;
+  report: string;
+}
+
+export interface Validation {
+  problems: Message[];
+  unlisted: number;
+}
+
+export interface Change {
+  definition: string;
+  message: string;
+  isBreaking: boolean | null;
+  old: Place | null;
+  new: Place | null;
+  onlyOld: string | null;
+  onlyNew: string | null;
+}
+
+export interface Comparison {
+  relation: "equal" | "wider" | "narrower" | "different" | "unknown";
+  summary: string;
+  sections: { heading: string; changes: Change[] }[];
+  caveats: string[];
+  notes: string[];
+  markdown: string;
+}
+
+/** Without a result, the first message says why. */
+export interface Answer<Result> {
+  result: Result | null;
+  messages: Message[];
+}
+
+export type Request =
+  | { job: "syntaxes" }
+  | { job: "convert"; source: Source; writing: Writing }
+  | { job: "validate"; source: Source; document: InputFile }
+  | { job: "compare"; old: Source; new: Source };
+
+interface Answers {
+  syntaxes: Syntax[];
+  convert: Answer<Conversion>;
+  validate: Answer<Validation>;
+  compare: Answer<Comparison>;
+}
+
+export type AnswerTo<Asked extends Request> = Answers[Asked["job"]];
+
+/** A worker gets the module first, and requests from then on. */
+export type ToWorker = WebAssembly.Module | Request;
+
+export type FromWorker = { json: string } | { failure: string };

@@ -1,0 +1,78 @@
+import type { VNode } from "preact";
+import { useMemo } from "preact/hooks";
+
+import type { Conversion, Loss, Writing } from "../engine/protocol";
+import { useJob } from "../engine/use-job";
+import { useSource } from "../files/use-source";
+import { OutputPane } from "../panes/OutputPane";
+import { SchemaPane } from "../panes/SchemaPane";
+import { titleOf } from "../panes/syntax-titles";
+import { ofLoss, ofMessage } from "../results/finding";
+import { FindingList } from "../results/FindingList";
+import { Notes } from "../results/Notes";
+import { ResultPane, type Verdict } from "../results/ResultPane";
+import { useGuide } from "../results/use-guide";
+import type { ViewProps } from "./view";
+import { WritingOptions } from "./WritingOptions";
+
+const VERDICTS: Record<Conversion["fidelity"], Omit<Verdict, "word">> = {
+  exact: { tone: "good", meaning: "the output accepts the same documents as the source" },
+  wider: { tone: "warning", meaning: "the output accepts every valid document, and some others" },
+  narrower: { tone: "error", meaning: "the output rejects some valid documents" },
+  different: { tone: "error", meaning: "the output rejects some valid documents, and accepts some others" },
+  unproven: { tone: "warning", meaning: "the output accepts every valid document, and may accept others" },
+};
+
+function notesOn(conversion: Conversion, writing: Writing): string[] {
+  const mayBeSaid = ({ direction, kind }: Loss): boolean =>
+    direction === "wider" && kind !== "assertion" && kind !== "root";
+  const needsConditions = conversion.to === "xsd" && !writing.schematron && conversion.losses.some(mayBeSaid);
+  return [
+    `the source was read as ${titleOf(conversion.from)}`,
+    ...conversion.notes,
+    ...(conversion.acceptsNothing ? ["the result is empty: it accepts no document"] : []),
+    ...(needsConditions ? ["conditions can say what XSD 1.0 cannot: try XSD 1.1, or add Schematron"] : []),
+  ];
+}
+
+interface Props extends ViewProps {
+  writing: Writing;
+  onWriting: (writing: Writing) => void;
+}
+
+export function ConvertView({ engine, syntaxes, schema, writing, onWriting }: Props): VNode {
+  const source = useSource(schema.project);
+  const request = useMemo(() => source && ({ job: "convert", source, writing } as const), [source, writing]);
+  const job = useJob(engine, request);
+  const guide = useGuide({ schema });
+  const conversion = job.answer?.result ?? undefined;
+  const messages = useMemo(() => job.answer?.messages.map(ofMessage) ?? [], [job.answer]);
+  const losses = useMemo(() => conversion?.losses.map(ofLoss) ?? [], [conversion]);
+  const findings = useMemo(() => [...messages, ...losses], [messages, losses]);
+  const hasModules = schema.project.files.length > 1;
+  return (
+    <div class="view beside">
+      <SchemaPane
+        title="Schema"
+        pane="schema"
+        held={schema}
+        syntaxes={syntaxes}
+        findings={findings}
+        visit={guide.visit}
+      />
+      <ResultPane
+        job={job}
+        invitation="paste a schema, open its files, or choose an example"
+        verdictOn={({ fidelity }) => ({ word: fidelity, ...VERDICTS[fidelity] })}
+        controls={
+          <WritingOptions syntaxes={syntaxes} writing={writing} onWriting={onWriting} hasModules={hasModules} />
+        }
+      >
+        <FindingList heading="Losses" findings={losses} guide={guide} />
+        <FindingList heading="Messages" findings={messages} guide={guide} />
+        <Notes heading="Notes" notes={conversion ? notesOn(conversion, writing) : []} />
+      </ResultPane>
+      <OutputPane conversion={conversion} isStale={job.progress.state === "running"} />
+    </div>
+  );
+}

@@ -1,0 +1,57 @@
+import type { VNode } from "preact";
+import { useMemo } from "preact/hooks";
+
+import type { Validation } from "../engine/protocol";
+import { useJob } from "../engine/use-job";
+import { isBlank } from "../files/open-file";
+import { type Held, shownFile } from "../files/project";
+import { useSource } from "../files/use-source";
+import { DocumentPane } from "../panes/DocumentPane";
+import { SchemaPane } from "../panes/SchemaPane";
+import { ofMessage } from "../results/finding";
+import { FindingList } from "../results/FindingList";
+import { ResultPane, type Verdict } from "../results/ResultPane";
+import { useGuide } from "../results/use-guide";
+import type { ViewProps } from "./view";
+
+function verdictOn({ problems, unlisted }: Validation): Verdict {
+  const count = problems.length + unlisted;
+  if (count === 0) {
+    return { tone: "good", word: "valid", meaning: "the schema accepts the document" };
+  }
+  const listed = unlisted > 0 ? `, of which ${problems.length} are listed` : "";
+  return { tone: "error", word: "invalid", meaning: `${count} ${count === 1 ? "problem" : "problems"}${listed}` };
+}
+
+export function ValidateView({ engine, syntaxes, schema, documents }: ViewProps & { documents: Held }): VNode {
+  const source = useSource(schema.project);
+  const document = shownFile(documents.project);
+  const request = useMemo(
+    () => (source && !isBlank(document) ? ({ job: "validate", source, document } as const) : undefined),
+    [source, document],
+  );
+  const job = useJob(engine, request);
+  // The schema's encoding is assumed for documents too, as by the command.
+  const held = { ...documents, project: { ...documents.project, settings: schema.project.settings } };
+  const guide = useGuide({ schema, document: held });
+  const messages = useMemo(() => job.answer?.messages.map(ofMessage) ?? [], [job.answer]);
+  const problems = useMemo(() => job.answer?.result?.problems.map(ofMessage) ?? [], [job.answer]);
+  const findings = useMemo(() => [...messages, ...problems], [messages, problems]);
+  return (
+    <div class="view above">
+      <SchemaPane
+        title="Schema"
+        pane="schema"
+        held={schema}
+        syntaxes={syntaxes}
+        findings={findings}
+        visit={guide.visit}
+      />
+      <DocumentPane held={held} findings={findings} visit={guide.visit} />
+      <ResultPane job={job} invitation="give a schema and a document" verdictOn={verdictOn}>
+        <FindingList heading="Problems" findings={problems} guide={guide} />
+        <FindingList heading="Messages" findings={messages} guide={guide} />
+      </ResultPane>
+    </div>
+  );
+}

@@ -1,0 +1,49 @@
+import type { VNode } from "preact";
+
+import type { Syntax, Writing } from "../engine/protocol";
+import { Choice } from "../panes/Choice";
+import { titleOf } from "../panes/syntax-titles";
+
+interface Props {
+  syntaxes: Syntax[];
+  writing: Writing;
+  onWriting: (writing: Writing) => void;
+  hasModules: boolean;
+}
+
+export function WritingOptions({ syntaxes, writing, onWriting, hasModules }: Props): VNode {
+  const targets = syntaxes.filter(({ isTarget }) => isTarget).map(({ name }) => [name, titleOf(name)] as const);
+  const takesSchematron = syntaxes.some((syntax) => syntax.name === writing.target && syntax.takesSchematron);
+  return (
+    <>
+      <Choice
+        label="Target"
+        value={writing.target}
+        options={targets.toSorted((one, other) => one[1].localeCompare(other[1], "en"))}
+        onChoose={(target) => onWriting({ ...writing, target })}
+      />
+      {takesSchematron && (
+        <label>
+          <input
+            type="checkbox"
+            checked={writing.schematron}
+            onChange={(event) => onWriting({ ...writing, schematron: event.currentTarget.checked })}
+          />
+          <span>with Schematron</span>
+        </label>
+      )}
+      {(hasModules || writing.layout !== "usual") && (
+        <Choice<Writing["layout"]>
+          label="Modules"
+          value={writing.layout}
+          options={[
+            ["usual", "Default"],
+            ["flatten", "Flatten"],
+            ["modules", "A file each"],
+          ]}
+          onChoose={(layout) => onWriting({ ...writing, layout })}
+        />
+      )}
+    </>
+  );
+}
