@@ -3,11 +3,35 @@
 import type { InputFile, Syntax } from "../engine/protocol";
 import { nameOf, textOf } from "./open-file";
 
+/** For a file, the others that it names. */
+type References = (file: InputFile) => InputFile[];
+
 function namesIn(file: InputFile): Set<string> {
   const quoted = textOf(file, "").matchAll(/["']([^"'<>\n]{1,500}\.\w{1,5})["']/g);
   const names = new Set(Array.from(quoted, (match) => nameOf(match[1] ?? "").replaceAll("%20", " ")));
   names.delete(nameOf(file.path));
   return names;
+}
+
+function referencesAmong(files: InputFile[]): References {
+  const byName = new Map<string, InputFile[]>();
+  for (const file of files) {
+    byName.set(nameOf(file.path), [...(byName.get(nameOf(file.path)) ?? []), file]);
+  }
+  const known = new Map<InputFile, InputFile[]>();
+  return (file) => {
+    const named = known.get(file) ?? [...namesIn(file)].flatMap((name) => byName.get(name) ?? []);
+    known.set(file, named);
+    return named;
+  };
+}
+
+function closure(start: InputFile, references: References): Set<InputFile> {
+  const reached = new Set([start]);
+  for (const file of reached) {
+    references(file).forEach((other) => reached.add(other));
+  }
+  return reached;
 }
 
 function isSchema(file: InputFile, syntaxes: Syntax[]): boolean {
@@ -17,25 +41,19 @@ function isSchema(file: InputFile, syntaxes: Syntax[]): boolean {
 
 /** The files that `start` leads to, itself among them. */
 export function reachedFrom(start: InputFile, files: InputFile[]): Set<InputFile> {
-  const reached = new Set([start]);
-  for (const file of reached) {
-    const names = namesIn(file);
-    files.filter((other) => names.has(nameOf(other.path))).forEach((other) => reached.add(other));
-  }
-  return reached;
+  return closure(start, referencesAmong(files));
 }
 
-/** A schema that no other names; of several, one in the top folder, and then the one that names most others. */
+/** A schema that no other names; of several, the one that leads to most files, and then the one nearest the top. */
 export function likelyMain(files: InputFile[], syntaxes: Syntax[]): InputFile | undefined {
-  const schemas = files.filter((file) => isSchema(file, syntaxes)).map((file) => ({ file, names: namesIn(file) }));
-  const present = new Set(files.map((file) => nameOf(file.path)));
-  const named = new Set(schemas.flatMap(({ names }) => [...names]));
-  const ranked = schemas.map(({ file, names }) => ({
+  const references = referencesAmong(files);
+  const schemas = files.filter((file) => isSchema(file, syntaxes));
+  const named = new Set(schemas.flatMap(references));
+  const unnamed = schemas.filter((file) => !named.has(file));
+  const ranked = (unnamed.length > 0 ? unnamed : schemas).map((file) => ({
     file,
-    isNamed: Number(named.has(nameOf(file.path))),
+    reach: closure(file, references).size,
     depth: file.path.split("/").length,
-    modules: [...names].filter((name) => present.has(name)).length,
   }));
-  ranked.sort((one, other) => one.isNamed - other.isNamed || one.depth - other.depth || other.modules - one.modules);
-  return ranked[0]?.file;
+  return ranked.sort((one, other) => other.reach - one.reach || one.depth - other.depth)[0]?.file;
 }
