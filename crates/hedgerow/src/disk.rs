@@ -3,6 +3,7 @@
 use std::fs;
 use std::io::{self, Write};
 use std::path::{Component, Path, PathBuf};
+use std::sync::atomic::{AtomicUsize, Ordering};
 
 use crate::error::{Error, ErrorKind};
 
@@ -92,7 +93,11 @@ fn stage(destination: PathBuf, text: &str) -> io::Result<Staged> {
         return Err(io::Error::other(if destination.is_dir() { "it is a folder" } else { "it is read-only" }));
     }
     let name = destination.file_name().unwrap_or_default().to_string_lossy();
-    let staged = Staged { temporary: folder.join(format!(".{name}.{}.tmp", std::process::id())), destination };
+    // Threads may write to one path at once.
+    static STAGED: AtomicUsize = AtomicUsize::new(0);
+    let temporary =
+        folder.join(format!(".{name}.{}-{}.tmp", std::process::id(), STAGED.fetch_add(1, Ordering::Relaxed)));
+    let staged = Staged { temporary, destination };
     let mut file = fs::File::create(&staged.temporary)?;
     file.write_all(text.as_bytes())?;
     earlier.map_or(Ok(()), |earlier| file.set_permissions(earlier.permissions()))?;

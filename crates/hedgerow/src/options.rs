@@ -61,7 +61,7 @@ pub(crate) fn syntax_of(path: &Path, flag: &str) -> Result<Syntax, Error> {
     let unknown = || {
         let extensions = Syntax::READABLE.iter().map(|syntax| syntax.extension());
         let known = extensions
-            .filter(|extension| Syntax::of_path(&path.with_extension(extension)).is_some())
+            .filter(|extension| Syntax::of_path(&Path::new("any").with_extension(extension)).is_some())
             .unique()
             .join(", ");
         format!("the extension of `{}` is not one of {known}; name the syntax with `{flag}`", path.display())
