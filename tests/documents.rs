@@ -152,11 +152,11 @@ fn an_inclusion_as_the_root_must_give_one_element() {
 fn inclusions_that_multiply_meet_a_limit() {
     let sandbox = with_book("<xi:include href='0.xml'/>");
     for level in 0..40 {
-        let next = format!("<xi:include href='{}.xml'/>", level + 1);
-        sandbox.write(&format!("{level}.xml"), format!("<part {XI}>{next}{next}</part>"));
+        let next = format!("<xi:include href='{}.xml' xpointer='p'/>", level + 1);
+        sandbox.write(&format!("{level}.xml"), format!("<part id='p' {XI}>{next}{next}</part>"));
     }
     let ran = sandbox
-        .write("40.xml", format!("<part>1</part><!--{}-->", "x".repeat(1 << 20)))
+        .write("40.xml", format!("<r><part id='p'>1</part><z/></r><!--{}-->", "x".repeat(1 << 20)))
         .run("validate book.rnc book.xml --xinclude");
     assert!(ran.code == 2 && ran.err.contains("limit of 1 GiB"), "{}", ran.err);
 }

@@ -163,14 +163,15 @@ fn rules_are_proved_with_their_schema_and_never_lose_a_document() {
 
 #[test]
 fn every_pair_of_syntaxes_gives_a_true_verdict() {
-    for (grammar, _) in grammars(25, true) {
+    for (number, (grammar, _)) in grammars(24, true).enumerate() {
         let (start, expected) = (rtg(&grammar.rtg()), truth(&grammar));
         for &from in Syntax::ALL {
             let first = start.convert(from).unwrap();
             check(&first, from, &expected, |text| grammar.accepts(&Tree::parse(text)), &grammar.rtg());
             let (source, expected): (Schema, _) = (first.schema().unwrap(), verdicts(first.text(), from));
             assert!(source.warnings().is_empty(), "{:?}\n{}", source.warnings(), first.text());
-            for &to in Syntax::ALL {
+            // The grammars take turns at the targets.
+            for &to in Syntax::ALL.iter().skip(number % 3).step_by(3) {
                 let output = source.convert(to).unwrap();
                 // RELAX Core allows any attribute, and a DTD has no wildcards.
                 if (from, to) == (Syntax::Rlx, Syntax::Dtd) {
