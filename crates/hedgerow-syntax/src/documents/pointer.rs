@@ -10,7 +10,7 @@ use hedgerow_xml::{XML, is_name_char, is_nc_name};
 use nom::branch::alt;
 use nom::bytes::complete::{tag, take_till, take_while1};
 use nom::character::complete::{char, usize};
-use nom::combinator::{all_consuming, opt, value};
+use nom::combinator::{all_consuming, opt, value, verify};
 use nom::multi::many0;
 use nom::sequence::{delimited, preceded, separated_pair};
 use nom::{IResult, Parser};
@@ -59,7 +59,7 @@ fn by_id(id: &str) -> Step {
 }
 
 fn word(input: &str) -> IResult<&str, &str> {
-    take_while1(|character| is_name_char(character) && character != ':').parse(input)
+    verify(take_while1(|character| is_name_char(character) && character != ':'), is_nc_name).parse(input)
 }
 
 fn name(input: &str) -> IResult<&str, Name> {
