@@ -114,6 +114,26 @@ fn relax_core_keeps_choices_of_attributes_as_roles() {
 }
 
 #[test]
+fn text_that_cannot_come_first_is_pointed_out_to_msv() {
+    for (content, is_late) in [
+        ("b, text", true),
+        ("attribute k { xsd:int }, (b, text)*", true),
+        ("xsd:int | (b, text)", false),
+        ("(attribute k { text }, text) | (b, text)", true),
+        ("(attribute k { text }, text)?, b, text", true),
+        ("attribute k { text }, b?, text", false),
+        ("text | (b, text)", false),
+        ("mixed { b }", false),
+        ("attribute k { text }, b", false),
+    ] {
+        let output = rnc(&format!("start = element a {{ {content} }}  b = element b {{ empty }}"))
+            .convert(Syntax::Trex)
+            .unwrap();
+        assert_eq!((output.text().contains("MSV"), output.report().fidelity), (is_late, Fidelity::Exact), "{content}");
+    }
+}
+
+#[test]
 fn relax_core_forbids_what_a_wildcard_leaves_out() {
     let output = rnc("element a { attribute * - k { text }* }").convert(Syntax::Rlx).unwrap();
     assert_eq!(output.report().fidelity, Fidelity::Exact, "{}", output.text());

@@ -2,6 +2,7 @@
 
 mod concur;
 mod datatypes;
+mod late_text;
 mod lower;
 mod names;
 mod print;

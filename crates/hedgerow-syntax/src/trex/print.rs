@@ -5,10 +5,11 @@ use std::sync::Arc;
 use hedgerow_datatypes::Builtin;
 use hedgerow_grammar::schema::{NameClass, NameClassKind};
 use hedgerow_grammar::{
-    Annotations, Expr, ExprId, Grammar, Name, NameSet, Occurs, OrderedMap, Prefixes, Span, definitions, name_class,
+    Annotations, Expr, ExprId, Grammar, Has, Name, NameSet, Occurs, OrderedMap, Prefixes, Span, definitions, name_class,
 };
 use hedgerow_xml::{Attribute, Document, Element, Node};
 
+use super::late_text::LateText;
 use super::simple_types::SimpleTypes;
 use super::vocabulary::{DATATYPES, TREX};
 use crate::target::Target;
@@ -20,6 +21,7 @@ struct Printer<'a> {
     /// The `ns` of the root.
     namespace: Arc<str>,
     types: SimpleTypes<'a>,
+    late_text: LateText,
 }
 
 fn own(local: &str) -> Element {
@@ -39,6 +41,7 @@ pub(super) fn print(grammar: &Grammar, target: &Target) -> String {
         defined,
         namespace: grammar.main_namespace(),
         types: SimpleTypes { grammar, prefixes: Prefixes::new(hints) },
+        late_text: LateText::default(),
     };
     let mut root = own("grammar").holding([own("start").holding(printer.members(grammar.start))]);
     for (&id, (name, _)) in defined {
@@ -59,6 +62,18 @@ pub(super) fn print(grammar: &Grammar, target: &Target) -> String {
 }
 
 impl Printer<'_> {
+    fn content(&mut self, id: ExprId) -> Vec<Node> {
+        let mut nodes = Vec::new();
+        // A value may not follow anything, and where one can come first, MSV looks at text already.
+        if !self.grammar.has(id, Has::DATA) && self.late_text.is_in(self.grammar, id) {
+            let never = own("element").with("name", "never").holding([own("notAllowed")]);
+            nodes.push(Node::Comment(" This matches nothing. Without it, MSV would refuse the text below. ".into()));
+            nodes.push(own("optional").holding([own("anyString"), never]).into());
+        }
+        nodes.extend(self.members(id));
+        nodes
+    }
+
     /// The patterns inside an element that makes a group of them.
     fn members(&mut self, id: ExprId) -> Vec<Node> {
         match &self.grammar[id] {
@@ -91,7 +106,7 @@ impl Printer<'_> {
             Expr::Text | Expr::Chars => own("anyString"),
             Expr::Element(rule) => self
                 .named("element", grammar.label(*rule), &self.namespace.clone())
-                .holding(self.members(grammar[*rule].content)),
+                .holding(self.content(grammar[*rule].content)),
             Expr::Attribute(names, ExprId::TEXT) => self.named("attribute", &grammar[*names], ""),
             Expr::Attribute(names, value) => {
                 self.named("attribute", &grammar[*names], "").holding(self.patterns(&[*value]))

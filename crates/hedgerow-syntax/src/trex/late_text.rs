@@ -1,0 +1,34 @@
+//! MSV refuses all text in an element unless, once the attributes are read, its content can start with text. So it rejects
+//! `<a/>x` under `a, anyString`. Such a content gets a branch that starts with text and matches nothing.
+
+use hedgerow_grammar::{Expr, ExprId, Grammar, Has};
+use rustc_hash::FxHashMap;
+
+#[derive(Default)]
+pub(super) struct LateText(FxHashMap<ExprId, bool>);
+
+impl LateText {
+    /// Whether, with some attributes, it may be that the content has text but cannot start with it.
+    pub fn is_in(&mut self, grammar: &Grammar, id: ExprId) -> bool {
+        if !grammar.has(id, Has::TEXT) || !grammar.has(id, Has::ELEMENTS) {
+            return false;
+        } else if let Some(&known) = self.0.get(&id) {
+            return known;
+        }
+        let parts = grammar.operands(id);
+        let is_plain = |part| !grammar.has(part, Has::ATTRIBUTES);
+        let can_be_skipped = |part| !grammar.has(part, Has::CHILDREN) || (is_plain(part) && grammar.nullable(part));
+        let leading = match grammar[id] {
+            Expr::Seq(_) => parts.iter().position(|&part| !can_be_skipped(part)).map_or(parts.len(), |last| last + 1),
+            _ => parts.len(),
+        };
+        let with_text = parts.iter().enumerate().filter(|entry| grammar.has(*entry.1, Has::TEXT));
+        let (late, early): (Vec<_>, Vec<_>) =
+            with_text.partition(|&(place, &part)| place >= leading || self.is_in(grammar, part));
+        // An early part makes up for late ones only if no attribute can take it away.
+        let has_sure_parts = is_plain(id) || !matches!(grammar[id], Expr::Choice(_));
+        let is_late = !late.is_empty() && !(has_sure_parts && early.iter().any(|entry| is_plain(*entry.1)));
+        self.0.insert(id, is_late);
+        is_late
+    }
+}
