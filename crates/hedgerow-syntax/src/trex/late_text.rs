@@ -27,7 +27,8 @@ impl LateText {
             with_text.partition(|&(place, &part)| place >= leading || self.is_in(grammar, part));
         // An early part makes up for late ones only if no attribute can take it away.
         let has_sure_parts = is_plain(id) || !matches!(grammar[id], Expr::Choice(_));
-        let is_late = !late.is_empty() && !(has_sure_parts && early.iter().any(|entry| is_plain(*entry.1)));
+        let is_made_up_for = has_sure_parts && early.iter().any(|entry| is_plain(*entry.1));
+        let is_late = !late.is_empty() && !is_made_up_for;
         self.0.insert(id, is_late);
         is_late
     }
