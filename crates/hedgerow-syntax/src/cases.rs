@@ -4,7 +4,7 @@ use std::io;
 use std::path::Path;
 
 use hedgerow_analysis::validate::Validator;
-use hedgerow_grammar::{Diagnostic, Grammar, Span};
+use hedgerow_grammar::{Diagnostic, Grammar, Span, stack};
 
 use crate::files::{Access, Files, Resolver};
 use crate::format::{Format, ReadOptions};
@@ -46,11 +46,12 @@ pub(crate) fn assert_languages<T: AsRef<str>>(format: &dyn Format, cases: &[(T, 
 }
 
 /// Each case is an incorrect schema, with words of the error, which must have a place.
-pub(crate) fn assert_errors<T: AsRef<str>>(format: &dyn Format, cases: &[(T, &str)]) {
+pub(crate) fn assert_errors<T: AsRef<str> + Sync>(format: &dyn Format, cases: &[(T, &str)]) {
     let is_wrong = |(text, words): &(T, &str)| match read(format, text.as_ref()) {
         Err(problem) if problem.message.contains(words) && problem.span != Span::NONE => None,
         other => Some(format!("{}: {:?}", text.as_ref(), other.err().map(|problem| problem.message))),
     };
-    let wrong: Vec<_> = cases.iter().filter_map(is_wrong).collect();
+    // Some cases nest past the limit. They get the stack that the library gives a reader.
+    let wrong: Vec<_> = stack::deep(|| cases.iter().filter_map(is_wrong).collect());
     assert!(wrong.is_empty(), "{wrong:#?}");
 }
