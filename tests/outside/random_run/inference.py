@@ -46,8 +46,14 @@ def accepted(judge: Judge, schema: Path, documents: list[str]) -> list[bool]:
     return [verdict.accepts for verdict in judge.verdicts(schema, documents)[0]]
 
 
+def self_contained(file: Path) -> str:
+    """The document without a DOCTYPE that leads to other files. One that only declares entities stays."""
+    tree = etree.parse(file, PARSER)
+    return etree.tostring(tree.getroot() if tree.docinfo.system_url else tree, encoding="unicode")
+
+
 def rejected_examples(hedgerow: Path, judge: Judge, files: list[Path], work: Path) -> list[str]:
-    texts = [etree.tostring(etree.parse(file, PARSER).getroot(), encoding="unicode") for file in files]
+    texts = [self_contained(file) for file in files]
     faults = []
     for schema in (work / "inferred.rng", work / "inferred.xsd"):
         subprocess.run([hedgerow, "infer", "--quiet", *files, "--out", schema, "--report", work / "report"], check=True)
