@@ -10,6 +10,7 @@ mod vocabulary;
 mod xml;
 
 use std::any::Any;
+use std::borrow::Cow;
 
 use hedgerow_grammar::schema::{ComponentKind, Dialect, Module, NameClassKind, Node, PatternKind, Schema, Visit};
 use hedgerow_grammar::{Diagnostic, Name, Sources, lower, raise};
@@ -21,6 +22,7 @@ use crate::fitting::with_shared_lists;
 use crate::format::{Draft, Edit, Edited, Format, Read, ReadOptions, Unfit, Written};
 use crate::schematron::Embedded;
 use crate::target::{OutputFile, Target};
+use long_lists::Nesting;
 
 #[derive(Clone, Copy)]
 pub(crate) enum RelaxNg {
@@ -74,8 +76,10 @@ impl Format for RelaxNg {
         let target = target.clone();
         Ok(Draft::new(move || {
             let names = target.file_names(target.modules.stems(), syntax.signature().name);
-            let modules = divide::divided(raise(&fitted, target.style()), &target.modules, &names);
-            let file = |(name, module)| OutputFile { name, text: syntax.print(module, true, &target) };
+            let mut whole = raise(&fitted, target.style());
+            let nesting = Nesting::needed_by(&mut whole);
+            let modules = divide::divided(whole, &target.modules, &names);
+            let file = |(name, module)| OutputFile { name, text: syntax.print(module, true, nesting, &target) };
             names.into_iter().zip(modules).map(file).collect()
         }))
     }
@@ -86,8 +90,8 @@ impl Format for RelaxNg {
 }
 
 impl RelaxNg {
-    fn print(self, mut module: Module, is_whole: bool, target: &Target) -> String {
-        long_lists::nest(&mut module);
+    fn print(self, mut module: Module, is_whole: bool, nesting: Nesting, target: &Target) -> String {
+        nesting.apply(&mut module);
         match self {
             RelaxNg::Compact => compact::print(module, is_whole, target.layout),
             RelaxNg::Xml => xml::print(module, is_whole, target.layout),
@@ -187,9 +191,13 @@ fn transcribe(
     sources: &Sources,
     target: &Target,
 ) -> Result<Vec<OutputFile>, Diagnostic> {
+    let whole = schema.flatten().map(Cow::into_owned);
     if target.flatten {
-        return Ok(vec![target.main_file(syntax.print(schema.flatten()?.into_owned(), false, target))]);
+        let mut whole = whole?;
+        let nesting = Nesting::needed_by(&mut whole);
+        return Ok(vec![target.main_file(syntax.print(whole, false, nesting, target))]);
     }
+    let nesting = whole.map_or(Nesting::SLIGHT, |mut whole| Nesting::needed_by(&mut whole));
     let stem =
         |module: &Module| sources.files[module.file as usize].path.file_stem().unwrap_or_default().to_string_lossy();
     let names = target.file_names(schema.modules[1..].iter().map(stem), syntax.signature().name);
@@ -198,7 +206,7 @@ fn transcribe(
         Visit::Pattern(&mut copy.body).walk(&mut |visit| {
             visit.link().into_iter().for_each(|link| link.href = escape(&names[module.links[&link.href]]))
         });
-        OutputFile { name: name.clone(), text: syntax.print(copy, false, target) }
+        OutputFile { name: name.clone(), text: syntax.print(copy, false, nesting, target) }
     };
     Ok(schema.modules.iter().zip(&names).map(file).collect())
 }
