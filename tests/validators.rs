@@ -57,6 +57,20 @@ fn a_wildcard_in_a_choice_repeats_through_a_sequence() {
 }
 
 #[test]
+fn a_last_wildcard_repeats_through_a_sequence_unless_it_starts_alone() {
+    let is_shielded = |model: &str| {
+        let source = rnc(&format!(
+            "namespace p = 'urn:p' start = element a {{ {model} }} b = element b {{ empty }} rest = any+
+            any = element p:* {{ (attribute * {{ text }} | text | element * {{ empty }})* }}"
+        ));
+        source.convert(Syntax::Xsd).unwrap().text().contains("<xs:sequence maxOccurs=\"unbounded\">")
+    };
+    assert!(is_shielded("b+, any+"));
+    assert!(is_shielded("rest, b"));
+    assert!(!is_shielded("b?, any+"));
+}
+
+#[test]
 fn a_group_does_not_repeat_idly_in_a_choice() {
     let output = rtg("start A  A -> a ((B+ | (C, C)+)+)  B -> b ()  C -> c ()").convert(Syntax::Xsd).unwrap();
     assert!(output.report().fidelity == Fidelity::Exact && !output.text().contains("<xs:sequence maxOccurs"));

@@ -21,21 +21,45 @@ pub(super) fn without_sign(builtin: Builtin, text: &str) -> Option<String> {
 }
 
 /// After a wildcard that repeats, libxml2 goes back to where it started, and so to the other ways from there. It then
-/// misreads the model, or takes it for ambiguous. So this puts each such member, unless it ends a sequence, in a
-/// repeated sequence, which starts at a place of its own. Says whether there was any.
+/// misreads the model, or takes it for ambiguous. So this puts each such member in a repeated sequence, which starts at a
+/// place of its own, unless no other way leads from its start. Says whether there was any.
 pub(super) fn shield_wildcards(compositor: Compositor, members: &mut [Particle]) -> bool {
-    shield(compositor, members, |term| matches!(term, Term::Any(_)))
+    shield(compositor, members, is_wildcard)
 }
 
 /// The same for other terms that libxml2 treats so: the heads of substitution groups.
 pub(super) fn shield(compositor: Compositor, members: &mut [Particle], goes_back: impl Fn(&Term) -> bool) -> bool {
-    let exposed = members.len().saturating_sub(usize::from(compositor == Compositor::Sequence || members.len() == 1));
+    let is_last_alone = match &*members {
+        // What repeats can go on from its end.
+        [.., before, _] => compositor == Compositor::Sequence && ends_for_good(before),
+        _ => true,
+    };
+    let exposed = members.len().saturating_sub(usize::from(is_last_alone));
+    shield_each(&mut members[..exposed], goes_back)
+}
+
+/// The same for the only member of a named group, which starts wherever the group is used.
+pub(super) fn shield_lone_wildcard(group: &mut Particle) {
+    if let Term::Model(_, members) = &mut group.term
+        && members.len() == 1
+    {
+        shield_each(members, is_wildcard);
+    }
+}
+
+fn is_wildcard(term: &Term) -> bool {
+    matches!(term, Term::Any(_))
+}
+
+fn ends_for_good(particle: &Particle) -> bool {
+    !particle.occurs.repeats() && !matches!(particle.term, Term::Group(_) | Term::Model(Compositor::Sequence, _))
+}
+
+fn shield_each(members: &mut [Particle], goes_back: impl Fn(&Term) -> bool) -> bool {
     let mut has_any = false;
-    for member in &mut members[..exposed] {
-        if member.occurs.repeats() && goes_back(&member.term) {
-            member.term = Term::Model(Compositor::Sequence, vec![member.term.clone().into()]);
-            has_any = true;
-        }
+    for member in members.iter_mut().filter(|member| member.occurs.repeats() && goes_back(&member.term)) {
+        member.term = Term::Model(Compositor::Sequence, vec![member.term.clone().into()]);
+        has_any = true;
     }
     has_any
 }
