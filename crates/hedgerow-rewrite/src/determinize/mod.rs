@@ -61,9 +61,9 @@ impl Determinizer {
         }
     }
 
-    /// Refuses the forms that would take Xerces more than a few seconds to load.
-    pub fn for_xerces(self) -> Self {
-        Self { most_pairs: 3 * PAIRS_IN_A_SECOND, ..self }
+    /// Refuses the forms that would take Xerces more than about this long to load. They are counted, not timed.
+    pub fn for_xerces(self, seconds: u64) -> Self {
+        Self { most_pairs: seconds * PAIRS_IN_A_SECOND, ..self }
     }
 
     fn pairs(&mut self, grammar: &Grammar, id: ExprId) -> u64 {
@@ -322,4 +322,30 @@ pub fn determinize(work: &mut Rewriting) -> Result<(), Exhausted> {
         }
     }
     Ok(())
+}
+
+#[cfg(test)]
+mod tests {
+    use hedgerow_grammar::{Name, Rule};
+
+    use super::*;
+
+    #[test]
+    fn a_form_that_is_slower_to_load_than_allowed_is_refused() {
+        let grammar = &mut Grammar::default();
+        let [a, b] = ["a", "b"].map(|local| {
+            let names = grammar.names(Name::new("", local).into());
+            let rule = grammar.add_rule(Rule::new(local, names, ExprId::EMPTY));
+            grammar.element(rule)
+        });
+        // As `(a, b) | (b, a)` it is longer.
+        let model = grammar.interleave([a, b]);
+        let mut still_offends = |seconds| {
+            let mut determinizer = Determinizer::new(grammar, true).for_xerces(seconds);
+            let result = determinizer.exactly(grammar, model);
+            determinizer.offends(grammar, result)
+        };
+        assert!(still_offends(0));
+        assert!(!still_offends(1));
+    }
 }

@@ -109,7 +109,7 @@ fn structure(
     let determinizer = Determinizer::new(&work.grammar, true);
     let mut children = Children {
         // Rules may be unable to say a long order that the schema gives up, and they are asked for to be exact.
-        determinizer: if has_rules { determinizer } else { determinizer.for_xerces() },
+        determinizer: determinizer.for_xerces(if has_rules { 30 } else { 3 }),
         test: Determinism::new(&work.grammar),
         done: FxHashMap::default(),
         version,
