@@ -126,10 +126,11 @@ fn a_form_that_xerces_would_take_a_minute_to_load_gives_way() {
     let result = output.schema().unwrap();
     assert!(accepts(&result, "<r><d/><c/><a/><v/><s7/><e/></r>") && !accepts(&result, "<r><s7/><a/></r>"));
 
-    // Whoever asks for rules wants the result exact, and they may be unable to make up for a coarser form.
+    // It gives way beside rules too, and they make up for the coarser form.
     let mut options = OutputOptions::from(Syntax::Xsd);
     options.schematron = Some("rules.sch".into());
     let output = source.convert(options).unwrap();
     assert_eq!(output.report().fidelity, Fidelity::Exact);
-    assert!(!output.schematron().unwrap().text.contains("test="));
+    assert!(output.text().matches("ref=\"step\"").count() < 30);
+    assert!(output.schematron().unwrap().text.contains("test="));
 }
