@@ -37,7 +37,8 @@ impl Terms {
     fn step(&mut self, id: TermId, letter: TermId, step: Step) -> TermId {
         let facts = self.facts(id);
         let reads = matches!(step, Step::Ordered | Step::Unordered);
-        if !if step == Step::Ordered { facts.ordered } else { facts.unordered } {
+        let has_kind = if step == Step::Ordered { facts.ordered } else { facts.unordered };
+        if !has_kind || step != Step::Close && !facts.next.may_meet(self.facts(letter).next) {
             return if reads { TermId::FAIL } else { id };
         }
         let hit = match &self[id] {

@@ -12,6 +12,7 @@ mod eliminate;
 mod factor;
 mod inspect;
 mod occurs;
+mod sketch;
 mod terms;
 
 pub use budget::{Budget, Exhausted};

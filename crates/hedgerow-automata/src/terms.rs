@@ -8,6 +8,7 @@ use std::sync::Arc;
 use itertools::Itertools;
 use rustc_hash::FxHashMap;
 
+use crate::sketch::Sketch;
 use crate::{Occurs, OrderedMap};
 
 /// A letter of the alphabet. What it stands for is the caller's business.
@@ -62,6 +63,8 @@ pub(crate) struct Facts {
     pub counted: bool,
     pub wide: bool,
     pub leaves: u32,
+    /// The symbols that can be read next: the ordinary ones at the front, and the unordered ones anywhere.
+    pub next: Sketch,
 }
 
 /// The kinds of derivative that the arena remembers.
@@ -153,6 +156,19 @@ impl Terms {
     }
 
     fn intern(&mut self, term: Term) -> TermId {
+        self.work += 1 + match &term {
+            Term::Choice(parts) | Term::Interleave(parts) => parts.len() / 4,
+            Term::OneOf(symbols) => symbols.len() / 16,
+            _ => 0,
+        };
+        let index = self.nodes.get_index_of(&term).unwrap_or_else(|| {
+            let facts = self.facts_of(&term);
+            self.nodes.insert_full(term, facts).0
+        });
+        TermId(index as u32)
+    }
+
+    fn facts_of(&self, term: &Term) -> Facts {
         let all = |parts: &[TermId]| {
             parts.iter().map(|&part| self.facts(part)).fold(Facts { nullable: true, ..Facts::default() }, |a, b| {
                 Facts {
@@ -162,15 +178,19 @@ impl Terms {
                     counted: a.counted || b.counted,
                     wide: a.wide || b.wide,
                     leaves: a.leaves.saturating_add(b.leaves),
+                    next: a.next | b.next,
                 }
             })
         };
-        let facts = match &term {
+        match term {
             Term::Fail => Facts::default(),
             Term::Empty => all(&[]),
-            Term::OneOf(_) => Facts { ordered: true, leaves: 1, ..Facts::default() },
-            Term::Unordered(_) => Facts { unordered: true, leaves: 1, ..Facts::default() },
-            Term::Seq(first, rest) => all(&[*first, *rest]),
+            Term::OneOf(symbols) => Facts { ordered: true, leaves: 1, next: Sketch::of(symbols), ..Facts::default() },
+            Term::Unordered(symbol) => {
+                Facts { unordered: true, leaves: 1, next: Sketch::of(&[*symbol]), ..Facts::default() }
+            }
+            Term::Seq(first, rest) if self.nullable(*first) || self.has_unordered(*rest) => all(&[*first, *rest]),
+            Term::Seq(first, rest) => Facts { next: self.facts(*first).next, ..all(&[*first, *rest]) },
             Term::Interleave(parts) => {
                 let facts = all(parts);
                 let is_wide = || parts.iter().filter(|&&part| self.has_ordered(part)).nth(NARROW_INTERLEAVE).is_some();
@@ -181,13 +201,7 @@ impl Terms {
                 let body = self.facts(*body);
                 Facts { nullable: occurs.min == 0, counted: body.counted || occurs.is_counter(), ..body }
             }
-        };
-        self.work += 1 + match &term {
-            Term::Choice(parts) | Term::Interleave(parts) => parts.len() / 4,
-            Term::OneOf(symbols) => symbols.len() / 16,
-            _ => 0,
-        };
-        TermId(self.nodes.insert_full(term, facts).0 as u32)
+        }
     }
 
     /// Any one of the symbols. Such a term also serves as a letter: one child that is all those symbols at once.
