@@ -72,6 +72,18 @@ fn an_attribute_wildcard_is_compared_name_by_name() {
     assert_eq!(relation(&listed.replace("a150 { text }", "a150 { xsd:int }")), Relation::Narrower);
 }
 
+#[test]
+fn an_attribute_that_one_rival_lists_is_held_against_the_wildcard_of_another() {
+    let listed = each(300, "attribute a# { text }?", ", ");
+    let source = rnc(&format!("element r {{ {listed}, attribute z {{ text }}? }}"));
+    let relation = |values: &str| {
+        let open = format!("attribute z {{ text }}, attribute * - z {{ {values} }}*");
+        source.compare(&rnc(&format!("element r {{ {listed} }} | element r {{ {open} }}"))).unwrap().relation
+    };
+    assert_eq!(relation("text"), Relation::Wider);
+    assert_eq!(relation("xsd:int"), Relation::Different);
+}
+
 /// Under a lax wildcard, an element may be any of the global ones, or have any of the types.
 fn many_types(count: usize) -> Schema {
     let open = "<xs:element name='open'><xs:complexType><xs:sequence>

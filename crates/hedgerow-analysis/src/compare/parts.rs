@@ -1,6 +1,6 @@
 //! Members of an interleave that share no name, and so can be compared one by one.
 
-use hedgerow_automata::{OrderedSet, Symbol, TermId, Terms, components};
+use hedgerow_automata::{OrderedSet, Symbol, TermId, components};
 use hedgerow_grammar::Atom;
 use itertools::Itertools;
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -19,16 +19,25 @@ pub(super) enum Key {
     AllChildren,
 }
 
-/// Takes the attributes that all these sorted lists of factors have out of each.
-fn take_common_attributes(terms: &Terms, factors: &mut [Vec<TermId>]) -> Vec<TermId> {
-    let is_common =
-        |factor: &TermId| !terms.has_ordered(*factor) && factors.iter().all(|list| list.binary_search(factor).is_ok());
-    let common = factors[0].iter().copied().filter(is_common).collect_vec();
-    factors.iter_mut().for_each(|list| list.retain(|factor| common.binary_search(factor).is_err()));
-    common
-}
-
 impl Content<'_> {
+    /// Takes the attributes of the model that tell no rivals apart out of these sorted lists of factors, the first of which
+    /// is the model's. Each rival has the same factor, or a wildcard that allows it.
+    fn take_common_attributes(&self, factors: &mut [Vec<TermId>]) -> Vec<TermId> {
+        let terms = &self.engine.terms;
+        let rivals = factors[1..].iter().map(|list| (list, self.free_names(list))).collect_vec();
+        let is_common = |factor: &TermId| {
+            let name = self.optional_name(*factor);
+            !terms.has_ordered(*factor)
+                && rivals.iter().all(|(list, free_names)| {
+                    list.binary_search(factor).is_ok()
+                        || name.is_some_and(|name| free_names.binary_search(&name).is_ok())
+                })
+        };
+        let common = factors[0].iter().copied().filter(is_common).collect_vec();
+        factors.iter_mut().for_each(|list| list.retain(|factor| common.binary_search(factor).is_err()));
+        common
+    }
+
     pub(super) fn keys(&self, factor: TermId, is_left: bool, has_values: bool) -> Vec<Key> {
         let terms = &self.engine.terms;
         let atoms =
@@ -64,9 +73,9 @@ impl Content<'_> {
         let all = [&[model], rivals].concat();
         let has_values = self.engine.has_values(&all);
         let mut factors = all.iter().map(|&term| self.factors(term)).collect_vec();
-        let mut common = take_common_attributes(&self.engine.terms, &mut factors);
+        let mut common = self.take_common_attributes(&mut factors);
         factors[0] = self.by_name(std::mem::take(&mut factors[0]), rivals);
-        common.extend(take_common_attributes(&self.engine.terms, &mut factors));
+        common.extend(self.take_common_attributes(&mut factors));
         let terms = &self.engine.terms;
         // `(a | b)*` is `a* & b*`, so a rival's free children and attributes tie nothing together.
         let is_free = |owner: usize, factor: TermId| {

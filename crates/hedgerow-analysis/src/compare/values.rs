@@ -5,6 +5,7 @@ use std::rc::Rc;
 use fixedbitset::FixedBitSet;
 use hedgerow_automata::{Budget, OrderedSet, Symbol, TermId};
 use hedgerow_datatypes::{Context, Detached, Difference, Strings, Undeclared};
+use hedgerow_grammar::Atom;
 use itertools::Itertools;
 use rustc_hash::FxHashMap;
 
@@ -20,6 +21,8 @@ pub(super) struct KnownValues {
     pub fronts: FxHashMap<(Symbol, Vec<Symbol>), ValueFront>,
     /// For a model of attributes alone, and its rivals. Many elements have the same.
     pub of_attributes: FxHashMap<(TermId, Vec<TermId>), Front>,
+    /// For an attribute wildcard and one of its names, the optional attribute that it allows.
+    pub by_name: FxHashMap<(Symbol, Atom), TermId>,
     differences: FxHashMap<(Strings, Strings), Difference>,
 }
 

@@ -3,7 +3,7 @@
 //! `attribute * { text }*` shares a name with each of a rival's 400 attributes, and would tie them into one part.
 //! As `attribute a0 { text }? & attribute a1 { text }? & ...` and a wildcard for the rest, it ties nothing.
 
-use hedgerow_automata::{Term, TermId};
+use hedgerow_automata::{Symbol, Term, TermId};
 use hedgerow_grammar::{Atom, Occurs};
 use itertools::Itertools;
 
@@ -30,23 +30,39 @@ impl Content<'_> {
         factors
     }
 
+    /// The leaf of a factor of the form `attribute*`.
+    fn starred_attribute(&self, factor: TermId) -> Option<Symbol> {
+        let Term::Repeat(body, Occurs::STAR) = self.engine.terms[factor] else { return None };
+        if let Term::Unordered(symbol) = self.engine.terms[body] { Some(symbol) } else { None }
+    }
+
+    /// The name of a factor of the form `attribute name { ... }?`.
+    pub(super) fn optional_name(&self, factor: TermId) -> Option<Atom> {
+        let Term::Choice(members) = &self.engine.terms[factor] else { return None };
+        let [TermId::EMPTY, only] = members[..] else { return None };
+        let Term::Unordered(symbol) = self.engine.terms[only] else { return None };
+        self.engine.sole_name(symbol)
+    }
+
+    /// The names that the first wildcard among the factors allows with any value, sorted.
+    pub(super) fn free_names(&self, factors: &[TermId]) -> &[Atom] {
+        let free = factors.iter().filter(|&&factor| self.is_free(factor));
+        let wildcard = free.filter_map(|&factor| self.starred_attribute(factor)).next();
+        wildcard.map_or(&[], |symbol| self.engine.attribute_atoms(symbol))
+    }
+
     /// The factors of a model, sorted, with an attribute of its own for each name that a wildcard shares with a rival.
     pub(super) fn by_name(&mut self, factors: Vec<TermId>, rivals: &[TermId]) -> Vec<TermId> {
-        let engine = &mut *self.engine;
         let mut named = None;
         let mut found = Vec::new();
         for factor in factors {
-            let wildcard = match engine.terms[factor] {
-                Term::Repeat(body, Occurs::STAR) => match engine.terms[body] {
-                    Term::Unordered(symbol) => Some(symbol).filter(|&symbol| engine.attribute_atoms(symbol).len() > 1),
-                    _ => None,
-                },
-                _ => None,
-            };
+            let wildcard =
+                self.starred_attribute(factor).filter(|&symbol| self.engine.attribute_atoms(symbol).len() > 1);
             let Some(wildcard) = wildcard else {
                 found.push(factor);
                 continue;
             };
+            let engine = &mut *self.engine;
             let named: &Vec<Atom> = named.get_or_insert_with(|| {
                 let symbols = engine.terms.unordered_symbols(rivals).into_iter();
                 symbols.filter_map(|symbol| engine.sole_name(symbol)).sorted_unstable().collect()
@@ -55,8 +71,14 @@ impl Content<'_> {
                 engine.attribute_atoms(wildcard).iter().partition(|atom| named.binary_search(atom).is_ok());
             let parts = shared.chunks(1).map(|name| (name, Occurs::OPTIONAL));
             for (atoms, occurs) in parts.chain((!rest.is_empty()).then_some((&rest[..], Occurs::STAR))) {
-                let attribute = engine.renamed(wildcard, atoms);
-                found.push(engine.terms.repeat(attribute, occurs));
+                let mut part = || {
+                    let attribute = engine.renamed(wildcard, atoms);
+                    engine.terms.repeat(attribute, occurs)
+                };
+                found.push(match (atoms, occurs) {
+                    (&[name], Occurs::OPTIONAL) => *self.values.by_name.entry((wildcard, name)).or_insert_with(part),
+                    _ => part(),
+                });
             }
         }
         found.sort_unstable();
