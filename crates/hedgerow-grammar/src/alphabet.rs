@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use hedgerow_xml::{XML, XSI, are_equal};
 use itertools::Itertools;
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxBuildHasher, FxHashSet};
 
 use crate::{Name, NameSet, OrderedSet};
 
@@ -16,22 +16,39 @@ pub type Atom = u32;
 pub struct Alphabet {
     /// Atom 0 is all other namespaces. These follow, and then the names.
     namespaces: OrderedSet<Arc<str>>,
-    names: Vec<Name>,
-    by_local: FxHashMap<Arc<str>, Vec<usize>>,
+    names: OrderedSet<Name>,
+}
+
+/// Finds a [`Name`] by its parts, and so must have its hash.
+struct BorrowedName<'a> {
+    namespace: &'a str,
+    local: &'a str,
+}
+
+impl std::hash::Hash for BorrowedName<'_> {
+    fn hash<H: std::hash::Hasher>(&self, state: &mut H) {
+        Name::hash_parts(self.namespace, self.local, state);
+    }
+}
+
+impl indexmap::Equivalent<Name> for BorrowedName<'_> {
+    fn equivalent(&self, name: &Name) -> bool {
+        *name.local == *self.local && are_equal(&name.namespace, self.namespace)
+    }
 }
 
 impl Alphabet {
     /// The atoms that tell these sets apart.
     pub fn new<'a>(sets: impl IntoIterator<Item = &'a NameSet>) -> Self {
-        let (mut namespaces, mut names) = (OrderedSet::from_iter([Arc::default()]), OrderedSet::default());
+        let sets = sets.into_iter();
+        let mut namespaces = OrderedSet::from_iter([Arc::default()]);
+        let mut names = OrderedSet::with_capacity_and_hasher(sets.size_hint().0, FxBuildHasher);
         for set in sets {
             namespaces.extend(set.namespaces().iter().cloned());
-            names.extend(set.mentioned());
+            names.extend(set.mentioned().iter().cloned());
         }
         namespaces.extend(names.iter().map(|name| &name.namespace).dedup().cloned().chain([XSI.into()]));
-        let mut by_local = FxHashMap::<_, Vec<_>>::default();
-        names.iter().enumerate().for_each(|(index, name)| by_local.entry(name.local.clone()).or_default().push(index));
-        Self { namespaces, names: names.into_iter().cloned().collect(), by_local }
+        Self { namespaces, names }
     }
 
     fn first_name(&self) -> usize {
@@ -45,11 +62,7 @@ impl Alphabet {
 
     /// The atom that a name is in.
     pub fn atom(&self, namespace: &str, local: &str) -> Atom {
-        let known = self
-            .by_local
-            .get(local)
-            .and_then(|all| all.iter().find(|&&index| are_equal(&self.names[index].namespace, namespace)));
-        match known {
+        match self.names.get_index_of(&BorrowedName { namespace, local }) {
             Some(index) => (self.first_name() + index) as Atom,
             None => self.namespaces.get_index_of(namespace).map_or(0, |index| index as Atom + 1),
         }
@@ -70,7 +83,7 @@ impl Alphabet {
 
     /// The atom's name, if it is just one.
     pub fn name(&self, atom: Atom) -> Option<&Name> {
-        self.names.get((atom as usize).checked_sub(self.first_name())?)
+        self.names.get_index((atom as usize).checked_sub(self.first_name())?)
     }
 
     fn namespace(&self, atom: Atom) -> Option<&Arc<str>> {
@@ -112,7 +125,9 @@ impl Alphabet {
         };
         let unknown = || numbered("urn:example:other").find(|namespace| !self.namespaces.contains(namespace.as_str()));
         let namespace = self.namespace(atom).cloned().unwrap_or_else(|| unknown().unwrap_or_default().into());
-        let local = numbered("other").filter(|local| !self.by_local.contains_key(local.as_str())).nth(serial);
+        let taken: FxHashSet<&str> =
+            self.names.iter().map(|name| &*name.local).filter(|local| local.starts_with("other")).collect();
+        let local = numbered("other").filter(|local| !taken.contains(local.as_str())).nth(serial);
         Name::new(namespace, local.unwrap_or_default())
     }
 }

@@ -1,5 +1,6 @@
 //! Names, as the fifth edition of XML 1.0 and Namespaces in XML define them.
 
+use std::hash::{Hash, Hasher};
 use std::sync::Arc;
 
 use itertools::Itertools;
@@ -20,10 +21,9 @@ pub struct Name {
     pub namespace: Arc<str>,
 }
 
-impl std::hash::Hash for Name {
-    fn hash<H: std::hash::Hasher>(&self, state: &mut H) {
-        // Namespaces are long and few.
-        (&self.local, self.namespace.len()).hash(state);
+impl Hash for Name {
+    fn hash<H: Hasher>(&self, state: &mut H) {
+        Self::hash_parts(&self.namespace, &self.local, state);
     }
 }
 
@@ -31,6 +31,12 @@ impl Name {
     /// The name with these parts.
     pub fn new(namespace: impl Into<Arc<str>>, local: impl Into<Arc<str>>) -> Self {
         Self { namespace: namespace.into(), local: local.into() }
+    }
+
+    /// Gives the hasher what the name with these parts would.
+    pub fn hash_parts(namespace: &str, local: &str, state: &mut impl Hasher) {
+        // Namespaces are long and few.
+        (local, namespace.len()).hash(state);
     }
 
     /// Whether this is the name with these parts.
