@@ -1,7 +1,7 @@
 //! The tokens of the compact syntax. Each token parser skips the space and the comments before its token.
 
 use std::borrow::Cow;
-use std::cell::RefCell;
+use std::cell::{Cell, RefCell};
 use std::collections::BTreeMap;
 
 use hedgerow_grammar::{Diagnostic, Span};
@@ -44,6 +44,8 @@ pub(super) struct Lexer<'a> {
     shifts: Vec<(usize, usize)>,
     /// The comments that were skipped, by their offset in the file.
     pub comments: RefCell<BTreeMap<u32, &'a str>>,
+    /// The input before and after the last space that was skipped. Each token that may come next asks for it again.
+    skipped: Cell<(&'a str, &'a str)>,
 }
 
 pub(super) struct Unescaped<'a> {
@@ -93,7 +95,13 @@ fn nc_name(input: &str) -> Parsed<'_, &str> {
 
 impl<'a> Lexer<'a> {
     pub fn new(source: &'a Unescaped<'a>, file: u32) -> Self {
-        Self { text: &source.text, file, shifts: source.shifts.clone(), comments: RefCell::default() }
+        Self {
+            text: &source.text,
+            file,
+            shifts: source.shifts.clone(),
+            comments: RefCell::default(),
+            skipped: Cell::default(),
+        }
     }
 
     fn offset(&self, rest: &str) -> usize {
@@ -109,7 +117,17 @@ impl<'a> Lexer<'a> {
         Span::new(self.file, self.offset(self.skip(from)).min(end)..end)
     }
 
-    pub fn skip(&self, mut input: &'a str) -> &'a str {
+    pub fn skip(&self, input: &'a str) -> &'a str {
+        if input.as_bytes().first().is_some_and(|&byte| byte.is_ascii_graphic() && byte != b'#') {
+            return input;
+        }
+        if !std::ptr::eq(self.skipped.get().0, input) {
+            self.skipped.set((input, self.past_space(input)));
+        }
+        self.skipped.get().1
+    }
+
+    fn past_space(&self, mut input: &'a str) -> &'a str {
         loop {
             input =
                 &input[input.bytes().position(|byte| !matches!(byte, b' ' | b'\t' | b'\n')).unwrap_or(input.len())..];
