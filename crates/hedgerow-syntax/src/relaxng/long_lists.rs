@@ -1,18 +1,12 @@
 //! Jing makes a chain of the members of a choice or a group, and recurses along it. Nested, a long list takes little stack.
-//!
-//! It also recurses into each element where it first meets it. With `inline = b | i | … 98 more`, where each member holds
-//! `inline*`, it is 100 calls deep at `b`, 199 at `i`, and 5,050 at the last. So lists of a modest length add up.
 
-use std::sync::Arc;
-
-use hedgerow_grammar::schema::{ComponentKind, Module, NameClassKind, Node, Operator, PatternKind, Visit};
+use hedgerow_grammar::schema::{Module, NameClassKind, Node, PatternKind, Visit};
 use itertools::Itertools;
-use rustc_hash::FxHashMap;
+
+use super::jing_depth;
 
 /// Java's default stack holds 4,000 to 6,000 of Jing's calls, depending on how much of it is compiled.
 const MOST_CALLS: usize = 3000;
-/// Ends the walk, also where a definition refers to itself outside any element.
-const ENDLESS_CALLS: usize = 1_000_000;
 
 /// Lists longer than `longest_flat` are cut into nests of `members`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -64,10 +58,7 @@ impl Nesting {
 
     /// How deep Jing goes, once the module is nested.
     fn calls(self, whole: &mut Module) -> usize {
-        let mut ways = Ways::default();
-        let start = ways.definition(None);
-        ways.gather(self, Visit::Pattern(&mut whole.body), start, 0);
-        ways.depth_from(start)
+        jing_depth::calls(whole, |place, count| self.links_to_member(place, count))
     }
 
     /// The first member of a chain is the deepest.
@@ -79,86 +70,10 @@ impl Nesting {
     }
 }
 
-/// From each definition and element, the ways to those that it holds or names.
-#[derive(Default)]
-struct Ways {
-    stops: Vec<Stop>,
-    /// `None` is the start.
-    definitions: FxHashMap<Option<Arc<str>>, usize>,
-}
-
-#[derive(Default)]
-struct Stop {
-    is_element: bool,
-    /// The stops below, in order, and the calls that it takes to get there.
-    below: Vec<(usize, usize)>,
-    /// How many of them have no element left to meet.
-    done: usize,
-}
-
-impl Ways {
-    fn definition(&mut self, name: Option<Arc<str>>) -> usize {
-        *self.definitions.entry(name).or_insert_with(|| {
-            self.stops.push(Stop::default());
-            self.stops.len() - 1
-        })
-    }
-
-    fn gather(&mut self, nesting: Nesting, mut visit: Visit<'_>, mut from: usize, mut calls: usize) {
-        let mut calls_per_link = 1;
-        match &visit {
-            Visit::Component(Node { kind: ComponentKind::Define(definition), .. }) => {
-                (from, calls) = (self.definition(definition.name.clone()), 0);
-            }
-            Visit::Pattern(Node { kind: PatternKind::Ref(name), .. }) => {
-                let to = self.definition(Some(name.clone()));
-                self.stops[from].below.push((to, calls));
-            }
-            Visit::Pattern(Node { kind: PatternKind::Element(..), .. }) => {
-                let to = self.stops.len();
-                self.stops.push(Stop { is_element: true, ..Stop::default() });
-                self.stops[from].below.push((to, calls));
-                (from, calls) = (to, 0);
-            }
-            Visit::Pattern(Node { kind: PatternKind::Join(Operator::Group | Operator::Interleave, _), .. }) => {
-                calls_per_link = 2;
-            }
-            _ => {}
-        }
-        let children = visit.children();
-        let count = children.len();
-        for (place, child) in children.into_iter().enumerate() {
-            self.gather(nesting, child, from, calls + calls_per_link * nesting.links_to_member(place, count));
-        }
-    }
-
-    /// An element is entered once, and a definition for as long as it leads to a new element.
-    fn depth_from(mut self, start: usize) -> usize {
-        let mut deepest = 0;
-        let mut path = vec![(start, 0)];
-        while let Some(&(here, calls)) = path.last().filter(|_| deepest < ENDLESS_CALLS) {
-            deepest = deepest.max(calls);
-            let Some(&(next, more)) = self.stops[here].below.get(self.stops[here].done) else {
-                path.pop();
-                continue;
-            };
-            let Stop { is_element, ref below, done } = self.stops[next];
-            let has_more = done < below.len();
-            if has_more {
-                path.push((next, calls + more));
-            }
-            if is_element || !has_more {
-                self.stops[here].done += 1;
-            }
-        }
-        deepest
-    }
-}
-
 #[cfg(test)]
 mod tests {
     use hedgerow_grammar::Span;
-    use hedgerow_grammar::schema::{Definition, Pattern};
+    use hedgerow_grammar::schema::{ComponentKind, Definition, Operator, Pattern};
 
     use super::*;
 
@@ -196,6 +111,6 @@ mod tests {
 
     #[test]
     fn a_definition_that_names_itself_ends_the_walk() {
-        assert!(Nesting::SLIGHT.calls(&mut choice_of([inline()])) >= ENDLESS_CALLS);
+        assert!(Nesting::SLIGHT.calls(&mut choice_of([inline()])) >= jing_depth::ENDLESS_CALLS);
     }
 }

@@ -3,6 +3,7 @@
 mod compact;
 mod divide;
 mod fit;
+mod jing_depth;
 mod long_lists;
 #[cfg(test)]
 mod tests;
@@ -191,13 +192,12 @@ fn transcribe(
     sources: &Sources,
     target: &Target,
 ) -> Result<Vec<OutputFile>, Diagnostic> {
-    let whole = schema.flatten().map(Cow::into_owned);
+    let mut whole = schema.flatten().map(Cow::into_owned);
+    let nesting = whole.as_mut().map_or(Nesting::SLIGHT, Nesting::needed_by);
     if target.flatten {
-        let mut whole = whole?;
-        let nesting = Nesting::needed_by(&mut whole);
-        return Ok(vec![target.main_file(syntax.print(whole, false, nesting, target))]);
+        return Ok(vec![target.main_file(syntax.print(whole?, false, nesting, target))]);
     }
-    let nesting = whole.map_or(Nesting::SLIGHT, |mut whole| Nesting::needed_by(&mut whole));
+    drop(whole);
     let stem =
         |module: &Module| sources.files[module.file as usize].path.file_stem().unwrap_or_default().to_string_lossy();
     let names = target.file_names(schema.modules[1..].iter().map(stem), syntax.signature().name);
