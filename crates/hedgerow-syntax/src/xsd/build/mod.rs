@@ -14,7 +14,8 @@ mod types;
 use hedgerow_grammar::RuleId;
 
 use super::fit::Plan;
-use super::model::{Item, Schema};
+use super::limits::{drop_idle_repeats, shield_lone_wildcard, shield_wildcards};
+use super::model::{Item, Schema, Term};
 use crate::target::Target;
 use builder::{Builder, Source};
 
@@ -26,8 +27,21 @@ fn components(plan: &Plan) -> Builder<'_> {
         let Some((source, wanted)) = builder.wanted.get_index(next) else { break };
         builder.define(&source.clone(), wanted.variant.key, &wanted.home.clone());
     }
-    builder.schema.change_particles(|particle| _ = super::limits::drop_idle_repeats(particle));
+    respell_for_libxml2(&mut builder.schema);
     builder
+}
+
+/// Gives the models that libxml2 would refuse or misread an equal form.
+fn respell_for_libxml2(schema: &mut Schema) {
+    if !schema.is_newer() {
+        schema.groups.iter_mut().for_each(|group| shield_lone_wildcard(&mut group.model));
+        schema.change_particles(|particle| {
+            if let Term::Model(compositor, members) = &mut particle.term {
+                shield_wildcards(*compositor, members);
+            }
+        });
+    }
+    schema.change_particles(|particle| _ = drop_idle_repeats(particle));
 }
 
 pub(super) fn build(plan: &Plan, target: &Target) -> Schema {

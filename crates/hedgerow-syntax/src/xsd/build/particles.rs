@@ -4,7 +4,6 @@ use hedgerow_grammar::{Expr, ExprId, Name, NameSet, Occurs, RuleId};
 use itertools::Itertools;
 
 use super::builder::{Builder, Home, Source, document};
-use crate::xsd::limits::shield_wildcards;
 use crate::xsd::model::{Compositor, Item, Namespaces, Particle, Term, Version, Wildcard};
 
 /// The namespaces of a wildcard, and the document that it must stand in for `##other` to mean the right thing.
@@ -70,9 +69,6 @@ impl Builder<'_> {
                     }
                     particle => particles.push(particle),
                 }
-            }
-            if !self.schema.is_newer() {
-                shield_wildcards(compositor, &mut particles);
             }
             Term::Model(compositor, particles).into()
         };

@@ -5,7 +5,6 @@ use itertools::Itertools;
 
 use super::builder::{Builder, Home, Source, document};
 use crate::text::padded;
-use crate::xsd::limits::shield_lone_wildcard;
 use crate::xsd::model::{
     Attributes, ComplexType, Content, Derivation, Element, Item, Meta, Particle, SimpleBody, SimpleId, Type, Ways,
 };
@@ -157,13 +156,7 @@ impl Builder<'_> {
                 let simple = self.simple(inner);
                 self.define_simple(id, simple);
             }
-            (_, Item::Group(id)) => {
-                let mut model = self.particle_here(inner, home).into_body(true);
-                if !self.schema.is_newer() {
-                    shield_lone_wildcard(&mut model);
-                }
-                self.schema[id].model = model;
-            }
+            (_, Item::Group(id)) => self.schema[id].model = self.particle_here(inner, home).into_body(true),
             (_, Item::AttributeGroup(id)) => self.schema[id].attributes = self.define_attributes(source, inner, home),
             _ => {}
         }
