@@ -31,6 +31,11 @@ use assertions::Assertions;
 use forms::Forms;
 use wildcards::{apply_process_contents, is_wildcard};
 
+/// About how long Xerces may take over the exact form of one model.
+const SECONDS_TO_LOAD: u64 = 3;
+/// Rules may be unable to say a long order that the schema gives up, and they are asked for to be exact.
+const SECONDS_TO_LOAD_WITH_RULES: u64 = 30;
+
 /// What the builder needs beside the grammar.
 pub(super) struct Plan {
     /// The shape of each rule that gets a type.
@@ -108,8 +113,7 @@ fn structure(
     let mut shapes = OrderedMap::default();
     let determinizer = Determinizer::new(&work.grammar, true);
     let mut children = Children {
-        // Rules may be unable to say a long order that the schema gives up, and they are asked for to be exact.
-        determinizer: determinizer.for_xerces(if has_rules { 30 } else { 3 }),
+        determinizer: determinizer.for_xerces(if has_rules { SECONDS_TO_LOAD_WITH_RULES } else { SECONDS_TO_LOAD }),
         test: Determinism::new(&work.grammar),
         done: FxHashMap::default(),
         version,
