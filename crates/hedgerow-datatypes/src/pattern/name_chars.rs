@@ -56,3 +56,15 @@ pub(super) const LATER: &[(u32, u32)] = &[
     (0xF97, 0xF97), (0xF99, 0xFAD), (0xFB1, 0xFB7), (0xFB9, 0xFB9), (0x20D0, 0x20DC), (0x20E1, 0x20E1),
     (0x3005, 0x3005), (0x302A, 0x302F), (0x3031, 0x3035), (0x3099, 0x309A), (0x309D, 0x309E), (0x30FC, 0x30FE),
 ];
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_ranges_are_in_order() {
+        for ranges in [INITIAL, LATER] {
+            assert!(ranges.iter().flat_map(|&(first, last)| [first, last]).is_sorted());
+        }
+    }
+}
