@@ -101,8 +101,12 @@ impl NameSet {
         let covers = |namespace: &str| keep(self.covers(namespace), other.covers(namespace));
         let namespaces =
             self.namespaces.iter().merge(&other.namespaces).dedup().filter(|namespace| covers(namespace) != any);
-        let names = self.names.iter().merge(&other.names).dedup();
-        let names = names.filter(|name| keep(self.contains(name), other.contains(name)) != covers(&name.namespace));
+        let names = self.names.iter().merge_join_by(&other.names, Ord::cmp).filter_map(|mentions| {
+            let (is_ours, is_theirs) = (mentions.has_left(), mentions.has_right());
+            let name = mentions.into_left();
+            let (ours, theirs) = (self.covers(&name.namespace), other.covers(&name.namespace));
+            (keep(ours != is_ours, theirs != is_theirs) != keep(ours, theirs)).then_some(name)
+        });
         Self { any, namespaces: namespaces.cloned().collect(), names: names.cloned().collect() }
     }
 
@@ -113,7 +117,9 @@ impl NameSet {
 
     /// The names in any of the sets.
     pub fn union_all(sets: impl IntoIterator<Item = NameSet>) -> Self {
-        sets.into_iter().tree_reduce(|a, b| a.union(&b)).unwrap_or_default()
+        let (wildcards, finite): (Vec<_>, Vec<_>) = sets.into_iter().partition(Self::is_wildcard);
+        let listed = finite.into_iter().flat_map(|set| set.names).collect();
+        wildcards.into_iter().chain([listed]).tree_reduce(|a, b| a.union(&b)).unwrap_or_default()
     }
 
     /// The names in both sets.
