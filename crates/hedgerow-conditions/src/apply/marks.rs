@@ -157,8 +157,3 @@ impl Refiner {
         self.restrict(grammar, model, condition).ok().is_none_or(|result| self.is_possible(grammar, result))
     }
 }
-
-/// What matches a model and meets a condition on its attributes alone.
-pub fn restrict(grammar: &mut Grammar, model: ExprId, condition: &Condition) -> Result<ExprId, Exhausted> {
-    Refiner::new(Limits::WRITING.steps).restrict(grammar, model, condition)
-}

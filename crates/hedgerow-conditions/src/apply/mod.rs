@@ -11,13 +11,15 @@ mod paths;
 mod pieces;
 mod refiner;
 mod scan;
+mod selection;
 mod sets;
 mod shuffle;
 mod values;
 mod window;
 
 pub use limits::Limits;
-pub use marks::{Mark, Marks, restrict};
+pub use marks::{Mark, Marks};
 pub(crate) use refiner::Refiner;
+pub use selection::Selection;
 pub(crate) use sets::product;
 pub use values::restrict_value;

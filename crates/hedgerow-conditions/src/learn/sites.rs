@@ -5,8 +5,7 @@ use hedgerow_grammar::{ExprId, Grammar, Memo, Name, Rule, RuleId};
 use itertools::Itertools;
 use rustc_hash::FxHashMap;
 
-use crate::Condition;
-use crate::apply::restrict;
+use crate::{Condition, Selection};
 
 /// The rules of a result that stand for parts of another, each with the condition on the attributes that selects it.
 pub type Variants = OrderedMap<RuleId, Vec<(RuleId, Condition)>>;
@@ -57,7 +56,12 @@ impl Children {
 }
 
 /// The sites of a grammar that holds the result, with the source below the start `source`.
-pub(crate) fn sites(grammar: &mut Grammar, source: ExprId, variants: &Variants) -> OrderedMap<RuleId, Site> {
+pub(crate) fn sites(
+    grammar: &mut Grammar,
+    source: ExprId,
+    variants: &Variants,
+    selection: &mut Selection,
+) -> OrderedMap<RuleId, Site> {
     let mut sites = OrderedMap::<RuleId, Site>::default();
     let mut children = FxHashMap::<Option<RuleId>, Children>::default();
     let mut pending = OrderedSet::from_iter([(None, source)]);
@@ -77,7 +81,7 @@ pub(crate) fn sites(grammar: &mut Grammar, source: ExprId, variants: &Variants) 
                     pending.insert((Some(rule), whole));
                 }
                 for (variant, selector) in variants.get(&rule).into_iter().flatten() {
-                    let part = restrict(grammar, whole, selector).unwrap_or(whole);
+                    let part = selection.restrict(grammar, whole, selector).unwrap_or(whole);
                     sites.entry(*variant).or_default().contents.insert(part);
                     pending.insert((Some(*variant), part));
                 }
