@@ -20,4 +20,4 @@ pub use apply::{Limits, Mark, Marks, Selection, restrict_value};
 pub use condition::{Amount, Axis, Condition, Count};
 pub use learn::{Learned, Ruler, Variants, learn};
 pub use sentence::sentence;
-pub use xpath::{Dialect, Printer, Reader, Scope, exception_test};
+pub use xpath::{Dialect, ParsedTest, Printer, Reader, Scope, exception_test};

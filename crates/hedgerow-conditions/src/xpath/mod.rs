@@ -15,6 +15,7 @@ mod values;
 
 pub use dialect::Dialect;
 pub use print::Printer;
+pub use read::ParsedTest;
 pub use reader::Reader;
 pub use scope::Scope;
 pub use values::exception_test;

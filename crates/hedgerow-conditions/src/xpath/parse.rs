@@ -101,9 +101,11 @@ fn path(input: &str) -> Parsed<'_, Expr<'_>> {
         steps.extend((slashes == "//").then(|| Selection::Along("descendant-or-self", "node()").into()));
         steps.push(step);
     }
-    Ok(match &steps[..] {
-        [Step { selection: Selection::Of(only), predicates }] if predicates.is_empty() => (rest, only.clone()),
-        _ if steps.len() > DEEPEST => return Err(nom::Err::Failure(())),
+    Ok(match &mut steps[..] {
+        [Step { selection: Selection::Of(only), predicates }] if predicates.is_empty() => {
+            (rest, std::mem::replace(only, Expr::Here))
+        }
+        all if all.len() > DEEPEST => return Err(nom::Err::Failure(())),
         _ => (rest, Expr::Path(steps)),
     })
 }

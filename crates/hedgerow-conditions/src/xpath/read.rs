@@ -31,14 +31,28 @@ fn surely_fails(expr: &Expr<'_>, scope: &Scope<'_>) -> bool {
     }
 }
 
+/// A test that is parsed once, to be read in many scopes.
+pub struct ParsedTest<'t>(Expr<'t>);
+
+impl<'t> ParsedTest<'t> {
+    /// `None` if the text is beyond the parser.
+    pub fn new(text: &'t str) -> Option<Self> {
+        parse(text).map(Self)
+    }
+}
+
 impl Reader<'_> {
     /// The condition that a test comes to, if it is regular.
     pub fn test(&self, text: &str, scope: Scope<'_>) -> Option<Condition> {
-        let expr = parse(text)?;
-        if surely_fails(&expr, &scope) {
+        self.parsed_test(&ParsedTest::new(text)?, scope)
+    }
+
+    /// The same for one that is parsed already.
+    pub fn parsed_test(&self, ParsedTest(expr): &ParsedTest<'_>, scope: Scope<'_>) -> Option<Condition> {
+        if surely_fails(expr, &scope) {
             return Some(Condition::FALSE);
         }
-        self.truth(&expr, &Place { scope, is_negated: false, guard: None })
+        self.truth(expr, &Place { scope, is_negated: false, guard: None })
     }
 
     /// The condition on an element and its ancestors that an XSLT pattern comes to.

@@ -1,6 +1,6 @@
 //! Assertions and alternatives. Those that are regular cut the grammar down; the others are listed as unchecked.
 
-use hedgerow_conditions::{Condition, Limits, Mark, Marks, Reader, Scope, restrict_value};
+use hedgerow_conditions::{Condition, Limits, Mark, Marks, ParsedTest, Reader, Scope, restrict_value};
 use hedgerow_datatypes::Whitespace;
 use hedgerow_grammar::{ExprId, NameSet, Span};
 use hedgerow_xml::namespace_in;
@@ -14,10 +14,14 @@ use crate::xsd::model::{ElementId, Literal, Test, Type};
 const LONGEST_QUOTE: usize = 60;
 
 fn read(xpath: &Literal, default_namespace: &str, scope: Scope<'_>) -> Option<Condition> {
+    read_parsed(&ParsedTest::new(&xpath.text)?, xpath, default_namespace, scope)
+}
+
+fn read_parsed(test: &ParsedTest<'_>, xpath: &Literal, default_namespace: &str, scope: Scope<'_>) -> Option<Condition> {
     let namespace = |prefix: &str| {
         if prefix.is_empty() { Some(default_namespace) } else { namespace_in(&xpath.scope, prefix) }.map(String::from)
     };
-    Reader { namespace: &namespace, variable: &|_| None }.test(&xpath.text, scope)
+    Reader { namespace: &namespace, variable: &|_| None }.parsed_test(test, scope)
 }
 
 impl<'a> Lowering<'a> {
@@ -96,13 +100,17 @@ impl<'a> Lowering<'a> {
         self.unchecked.extend(components.schema.unchecked.iter().cloned());
         let mut marks: Marks = std::mem::take(&mut self.marks);
         let mut demanded = FxHashMap::<Mark, Vec<&Literal>>::default();
+        // Hundreds of types may inherit one long test.
+        let mut parsed = FxHashMap::default();
         for Asserted { mark, content, kind, has_its_value } in std::mem::take(&mut self.asserted) {
             let mut unread = Vec::new();
             let scope = Scope::typed(&self.grammar, content).as_declared_if(self.instances == Instances::All);
             for Test { xpath, default_namespace } in
                 components.complex(kind).assertions.iter().map(|assertion| &assertion.test)
             {
-                let condition = read(xpath, default_namespace, scope.clone());
+                let test = parsed.entry(&xpath.text).or_insert_with(|| ParsedTest::new(&xpath.text));
+                let condition =
+                    test.as_ref().and_then(|test| read_parsed(test, xpath, default_namespace, scope.clone()));
                 match condition.filter(|condition| has_its_value || !condition.is_of_value()) {
                     Some(condition) => {
                         marks.demand(mark, condition);
