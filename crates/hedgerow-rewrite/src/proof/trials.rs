@@ -15,7 +15,7 @@ use crate::rewriting::{Change, Stage};
 const SPARE_TRIALS: usize = 20;
 
 /// From this many on, trials are shared between two threads. Neighbours have much in common, so they stay together.
-const MANY_TRIALS: usize = 500;
+const MANY_TRIALS: usize = 200;
 const TRIALS_IN_A_ROW: usize = 50;
 
 /// One suspect of a change, with the key under which it would be a loss.
