@@ -12,7 +12,7 @@ use itertools::Itertools;
 
 use super::Undecided;
 use super::content::Content;
-use super::front::{Front, NODE, Outcome, Word, both, full, profile};
+use super::front::{Front, NODE, Outcome, Word, both, cost_of_text, full, profile};
 use super::values::ValueFront;
 use crate::{AttributePhase, TEXT};
 
@@ -382,7 +382,7 @@ impl Explorer<'_, '_> {
         self.content.undecided = values.1.clone().or(self.content.undecided.take());
         for (accepted, text) in &values.0 {
             let word = Rc::new(Word::Text(ours.clone(), Some(text.clone())));
-            self.finish(accepted.ones(), theirs.len(), path.then(u64::from(!text.is_empty()), &word));
+            self.finish(accepted.ones(), theirs.len(), path.then(cost_of_text(text), &word));
         }
     }
 }

@@ -6,8 +6,14 @@ use fixedbitset::FixedBitSet;
 use hedgerow_datatypes::Strings;
 use hedgerow_grammar::{Atom, ExprId, RuleId};
 
-/// The cost of an element or an attribute. Text costs 1, so that it only breaks ties.
+/// The cost of an element or an attribute. Short text costs 1, so that it only breaks ties.
 pub(super) const NODE: u64 = 16;
+/// So much text is as long to read as an element.
+const BYTES_FOR_A_NODE: usize = 64;
+
+pub(super) fn cost_of_text(text: &str) -> u64 {
+    u64::from(!text.is_empty()) + NODE * (text.len() / BYTES_FOR_A_NODE) as u64
+}
 
 /// Attributes and content, built lazily and shared.
 #[derive(Debug)]
