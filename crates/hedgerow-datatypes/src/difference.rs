@@ -55,7 +55,12 @@ impl Strings {
                 member.edge_cases().iter().chain(&*near_other).find(is_fit).cloned()
             })
         };
-        if let Some(text) = likely.next().or_else(unlikely) {
+        // A token may have any space around it, which other types count. An automaton would have to count along.
+        let padded = || {
+            let (member, token) = open.iter().find_map(|member| Some((member, member.token()?)))?;
+            Some(other.padded_past_limits(token)?).filter(|text| is_example(member, text))
+        };
+        if let Some(text) = likely.next().or_else(unlikely).or_else(padded) {
             return Difference::Example(text);
         }
         let mut result = Difference::None;

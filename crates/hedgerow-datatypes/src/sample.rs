@@ -13,6 +13,11 @@ fn pick<'a, T>(items: &'a [T], rng: &mut Rng) -> Option<&'a T> {
     items.get(rng.u32(..items.len().max(1) as u32) as usize)
 }
 
+/// The length, if a text that long is worth making.
+fn affordable(length: u64) -> Option<usize> {
+    usize::try_from(length).ok().filter(|&length| length <= 100_000)
+}
+
 impl Builtin {
     /// Ordinary values, on which all validators agree.
     fn typical(self) -> &'static [&'static str] {
@@ -75,7 +80,7 @@ impl Bound {
 
 impl Datatype {
     fn of_length(&self, length: u64) -> Option<String> {
-        let length = usize::try_from(length).ok().filter(|&length| length <= 100_000)?;
+        let length = affordable(length)?;
         Some(match self.builtin {
             Builtin::HexBinary => "00".repeat(length),
             Builtin::Base64Binary => "AAAA".repeat(length / 3) + ["", "AA==", "AAA="][length % 3],
@@ -115,6 +120,13 @@ fn random_match(regex: &Regex, rng: &mut Rng) -> Option<String> {
 }
 
 impl Strings {
+    /// The text with enough spaces after it to be longer than any greatest length in the set, if that has one.
+    pub(crate) fn padded_past_limits(&self, text: &str) -> Option<String> {
+        let longest = self.datatypes().into_iter().filter_map(|datatype| datatype.length.max).max()?;
+        let length = affordable(longest.saturating_add(1))?;
+        Some(text.to_owned() + &" ".repeat(length.saturating_sub(text.chars().count())))
+    }
+
     pub(crate) fn likely(&self) -> Vec<String> {
         match &*self.0 {
             Set::Atom(datatype) => datatype.likely(),

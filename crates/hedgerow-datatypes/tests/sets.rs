@@ -57,6 +57,14 @@ fn every_builtin_has_a_sample() {
 }
 
 #[test]
+fn a_token_with_enough_space_is_too_long_for_a_string() {
+    let tokens = Strings::union(["token =American", "token =Bermuda", "token =European"].map(set));
+    let found = tokens.difference(&set("normalizedString maxLength=4000"));
+    assert_eq!(found, Difference::Example(format!("{:4001}", "American")));
+    assert_eq!(tokens.difference(&set("token maxLength=4000")), Difference::None);
+}
+
+#[test]
 fn inclusion_beyond_the_regular() {
     assert!(set("date minInclusive=2000-01-01").includes(&set("date minExclusive=2010-01-01 pattern=.*1")));
     assert!(set("NMTOKEN").includes(&set("nonNegativeInteger pattern=[0-9]+")));
