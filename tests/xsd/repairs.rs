@@ -266,6 +266,29 @@ fn mixed_content_without_elements_cannot_restrict_one_element() {
 }
 
 #[test]
+fn a_wildcard_that_would_lead_libxml2_to_a_name_twice_gets_a_sequence() {
+    let is_shielded = |first: &str, last| {
+        let any = "<xs:any namespace='urn:p' maxOccurs='unbounded'/>";
+        let output =
+            xsd(&root(&sequence(&[&int("a", first), any, &int(last, OPTIONAL)]))).convert(Syntax::Xsd).unwrap();
+        assert_eq!(output.report().fidelity, Fidelity::Exact);
+        output.text().contains("<xs:sequence maxOccurs=\"unbounded\">")
+    };
+    assert!(is_shielded("maxOccurs='unbounded'", "a"));
+    assert!(!is_shielded("maxOccurs='unbounded'", "b"));
+    assert!(!is_shielded("", "a"));
+}
+
+#[test]
+fn a_wildcard_that_a_repair_exposes_gets_a_sequence() {
+    let group =
+        format!("<xs:group name='g'>{}</xs:group>", sequence(&["<xs:any namespace='urn:p' maxOccurs='unbounded'/>"]));
+    let round = sequence(&[&int("a", "maxOccurs='unbounded'"), &int("a", ""), "<xs:group ref='g'/>"]);
+    let output = repaired(&(root(&round.replacen('>', " maxOccurs='unbounded'>", 1)) + &group));
+    assert!(output.text().contains("<xs:any namespace=\"urn:p\"/>"), "{}", output.text());
+}
+
+#[test]
 fn a_wildcard_that_repeats_in_a_choice_gets_a_sequence() {
     let model = format!("<xs:choice><xs:any namespace='urn:p' maxOccurs='unbounded'/>{}</xs:choice>", int("b", ""));
     assert!(repaired(&root(&model)).text().contains("<xs:sequence maxOccurs=\"unbounded\">"));

@@ -51,17 +51,23 @@ fn is_wildcard(term: &Term) -> bool {
     matches!(term, Term::Any(_))
 }
 
-fn ends_for_good(particle: &Particle) -> bool {
+/// Whether no way leads on from the particle's end but to what follows it.
+pub(super) fn ends_for_good(particle: &Particle) -> bool {
     !particle.occurs.repeats() && !matches!(particle.term, Term::Group(_) | Term::Model(Compositor::Sequence, _))
 }
 
 fn shield_each(members: &mut [Particle], goes_back: impl Fn(&Term) -> bool) -> bool {
     let mut has_any = false;
     for member in members.iter_mut().filter(|member| member.occurs.repeats() && goes_back(&member.term)) {
-        member.term = Term::Model(Compositor::Sequence, vec![member.term.clone().into()]);
+        repeat_by_sequence(member);
         has_any = true;
     }
     has_any
+}
+
+/// Has a sequence around the particle's term repeat in its place.
+pub(super) fn repeat_by_sequence(particle: &mut Particle) {
+    particle.term = Term::Model(Compositor::Sequence, vec![particle.term.clone().into()]);
 }
 
 /// libxml2 takes `(a+ | (b, c)+)+` for ambiguous. This drops the repetition of such a group, which says nothing, and says

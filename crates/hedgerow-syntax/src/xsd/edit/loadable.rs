@@ -8,7 +8,7 @@ use hedgerow_rewrite::Cause;
 use itertools::Itertools;
 
 use super::editor::Editor;
-use super::repeated_groups;
+use super::{exposed_wildcards, repeated_groups};
 use crate::fitting::{holds_facet, holds_value};
 use crate::xsd::components::{Components, Space, Value};
 use crate::xsd::limits::{
@@ -37,6 +37,7 @@ pub(super) fn fit_validators(editor: &mut Editor) -> Option<bool> {
     let has_repeats = components.all.iter().any(|&owner| repeated_groups::has_repeats(&components, owner));
     let substitutes = substitutes_by_membership(&components);
     let untyped = components.complex_types().filter(|&id| restricts_anything(&components, id)).collect_vec();
+    let exposed = exposed_wildcards::find(&components);
     drop(components);
     let before = editor.causes.len();
     for (kind, builtin) in types {
@@ -67,10 +68,11 @@ pub(super) fn fit_validators(editor: &mut Editor) -> Option<bool> {
     }
     counts(editor);
     let has_new_choices = choices(editor);
+    let has_new_sequences = exposed_wildcards::shield(editor, &exposed);
     if has_repeats {
         repeated_groups::refer_once(editor)?;
     }
-    Some(has_new_choices || editor.causes.len() > before)
+    Some(has_new_choices || has_new_sequences || editor.causes.len() > before)
 }
 
 /// Says whether any had to change.

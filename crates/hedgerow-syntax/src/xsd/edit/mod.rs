@@ -3,6 +3,7 @@
 
 mod documents;
 mod editor;
+mod exposed_wildcards;
 mod jaxb;
 mod loadable;
 mod references;
@@ -28,6 +29,11 @@ fn make_loadable(editor: &mut Editor, needs_repair: bool, localizes: bool) -> Op
     let is_changed = loadable::fit_validators(editor)?;
     if needs_repair || is_changed || localizes {
         repair::repair(editor, localizes)?;
+        // A model that was rewritten may expose other wildcards, and one that is shielded may no longer fit its base.
+        let exposed = exposed_wildcards::find(&Components::of(&editor.schema).ok()?);
+        if exposed_wildcards::shield(editor, &exposed) {
+            repair::repair(editor, localizes)?;
+        }
         references::drop_disturbed(editor, &before)?;
     }
     Some(())
