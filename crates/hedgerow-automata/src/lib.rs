@@ -12,7 +12,7 @@ mod eliminate;
 mod factor;
 mod inspect;
 mod occurs;
-mod sketch;
+mod symbols;
 mod terms;
 
 pub use budget::{Budget, Exhausted};
@@ -20,7 +20,8 @@ pub use deterministic::NoForm;
 pub use dfa::{Dfa, State};
 pub use inspect::{components, partition_by_membership};
 pub use occurs::Occurs;
-pub use terms::{Symbol, Term, TermId, Terms};
+pub use symbols::Symbol;
+pub use terms::{Term, TermId, Terms};
 
 /// An insertion-ordered map with a fast hash, so that results never depend on hash order.
 pub type OrderedMap<K, V> = indexmap::IndexMap<K, V, rustc_hash::FxBuildHasher>;

@@ -8,11 +8,8 @@ use std::sync::Arc;
 use itertools::Itertools;
 use rustc_hash::FxHashMap;
 
-use crate::sketch::Sketch;
+use crate::symbols::{Sketch, Symbol};
 use crate::{Occurs, OrderedMap};
-
-/// A letter of the alphabet. What it stands for is the caller's business.
-pub type Symbol = u32;
 
 /// Sequences up to this length lean right, which makes them canonical. Longer ones are balanced, and so shallow.
 const SHORT_SEQUENCE: usize = 16;

@@ -1,8 +1,10 @@
-//! A set of symbols in a few bits. Most parts of a long model cannot read a given letter, and this shows it at once.
+//! Symbols, and sets of them in a few bits.
 
-use crate::Symbol;
+/// A letter of the alphabet. What it stands for is the caller's business.
+pub type Symbol = u32;
 
-/// A bit for each symbol of a set, which other symbols share.
+/// A bit for each symbol of a set, which other symbols share. Most parts of a long model cannot read a given letter, and
+/// this shows it at once.
 #[derive(Clone, Copy, Debug, Default)]
 pub(crate) struct Sketch(u128);
 
