@@ -25,7 +25,9 @@ libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
     let mut options = hedgerow::ValidateOptions::default();
     options.ignore_ids = true;
     // Prefixes and `xsi:` attributes lie outside the verdict.
-    let is_comparable = |document: &&String| !document.contains(':') || ![source, target].contains(&Syntax::Dtd) && !document.contains("XMLSchema-instance");
+    let is_comparable = |document: &&String| {
+        !document.contains(':') || ![source, target].contains(&Syntax::Dtd) && !document.contains("XMLSchema-instance")
+    };
     if !matches!(output.report().fidelity, Fidelity::Narrower | Fidelity::Different) {
         for document in schema.sample(2, 0).unwrap().iter().filter(is_comparable) {
             let problems = result.validate_reader(document.as_bytes(), &options).unwrap().problems;

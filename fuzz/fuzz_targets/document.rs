@@ -4,7 +4,8 @@ use std::sync::LazyLock;
 
 use hedgerow::{Schema, Syntax, ValidateOptions};
 
-static SCHEMA: LazyLock<Schema> = LazyLock::new(|| Schema::parse(include_str!("../../grammars/recipe.rnc"), Syntax::Rnc).unwrap());
+static SCHEMA: LazyLock<Schema> =
+    LazyLock::new(|| Schema::parse(include_str!("../../grammars/recipe.rnc"), Syntax::Rnc).unwrap());
 
 libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
     let mut options = ValidateOptions::default();

@@ -35,7 +35,8 @@ fn reduced(grammar: &Grammar) -> Vec<(Option<usize>, Words)> {
 }
 
 fn classes_by_definition(grammar: &Grammar) -> Vec<Class> {
-    let (models, label) = (reduced(grammar), |rule: &usize| grammar.rules[*rule].0);
+    let models = reduced(grammar);
+    let label = |rule: &usize| grammar.rules[*rule].0;
     let used = |words: &Words| words.concat().into_iter().unique().collect_vec();
     // Competitors never stand in one context, whatever the class takes a context to be.
     let decides = |context: &dyn Fn(&[usize], usize) -> String| {
@@ -70,7 +71,8 @@ fn classes_by_definition(grammar: &Grammar) -> Vec<Class> {
 
 #[test]
 fn classes_and_ambiguity_follow_their_definitions() {
-    let (trees, mut seen) = (Tree::all(5, false), Vec::new());
+    let trees = Tree::all(5, false);
+    let mut seen = Vec::new();
     for (grammar, _) in grammars(100, false) {
         let found = rtg(&grammar.rtg()).classify().unwrap();
         assert_eq!(found.classes, classes_by_definition(&grammar), "{}", grammar.rtg());

@@ -10,7 +10,8 @@ use crate::support::rtg;
 #[test]
 fn the_validator_agrees_with_brute_force() {
     for (grammar, _) in grammars(150, true) {
-        let (expected, found) = (truth(&grammar), verdicts(&grammar.rtg(), Syntax::Rtg));
+        let expected = truth(&grammar);
+        let found = verdicts(&grammar.rtg(), Syntax::Rtg);
         assert_eq!(beyond(&expected, &found).or(beyond(&found, &expected)), None, "{}", grammar.rtg());
     }
 }
@@ -19,7 +20,8 @@ fn the_validator_agrees_with_brute_force() {
 fn samples_are_valid() {
     for (grammar, _) in grammars(60, true) {
         let schema = rtg(&grammar.rtg());
-        let (samples, cover) = (schema.sample(3, 1).unwrap(), schema.cover(1).unwrap());
+        let samples = schema.sample(3, 1).unwrap();
+        let cover = schema.cover(1).unwrap();
         assert!(samples.len() == 3 && cover.missed.is_empty(), "{}", grammar.rtg());
         // Brute force is exponential in the number of children.
         let small = samples.iter().chain(&cover.documents).map(|text| Tree::parse(text)).filter(|tree| tree.size() < 9);
@@ -33,8 +35,8 @@ fn compare_finds_a_smallest_counterexample_just_when_there_is_one() {
     let mut unexplained = 0;
     for (old, mut rng) in grammars(200, true) {
         let new = old.mutated(&mut rng);
-        let (found, about) =
-            (rtg(&old.rtg()).compare(&rtg(&new.rtg())).unwrap(), format!("{}\n{}", old.rtg(), new.rtg()));
+        let found = rtg(&old.rtg()).compare(&rtg(&new.rtg())).unwrap();
+        let about = format!("{}\n{}", old.rtg(), new.rtg());
         for (ours, theirs, differences) in [(&old, &new, &found.only_old), (&new, &old, &found.only_new)] {
             let smallest = TREES
                 .iter()
@@ -65,9 +67,12 @@ fn compare_finds_a_smallest_counterexample_just_when_there_is_one() {
 
 #[test]
 fn each_pass_keeps_or_contains_the_language_and_reaches_its_goal() {
-    let (mut runs, mut widened, mut refused) = (0, 0, 0);
+    let mut runs = 0;
+    let mut widened = 0;
+    let mut refused = 0;
     for (grammar, _) in grammars(50, true).chain(grammars(30, false)) {
-        let (schema, expected) = (rtg(&grammar.rtg()), truth(&grammar));
+        let schema = rtg(&grammar.rtg());
+        let expected = truth(&grammar);
         for &pass in Pass::ALL {
             let about = format!("{pass}\n{}", grammar.rtg());
             let Ok(output) =
@@ -121,10 +126,13 @@ fn simplify_is_exact_and_final() {
 
 #[test]
 fn set_operations_are_exact() {
-    let (mut runs, mut refused) = (0, 0);
+    let mut runs = 0;
+    let mut refused = 0;
     for (a, mut rng) in grammars(80, true) {
         let b = a.mutated(&mut rng);
-        let (first, second, pairs) = (rtg(&a.rtg()), rtg(&b.rtg()), truth(&a).into_iter().zip(truth(&b)).collect_vec());
+        let first = rtg(&a.rtg());
+        let second = rtg(&b.rtg());
+        let pairs = truth(&a).into_iter().zip(truth(&b)).collect_vec();
         let operations = [
             (first.union(&second, Syntax::Rtg), (|a, b| a || b) as fn(bool, bool) -> bool),
             (first.intersect(&second, Syntax::Rtg), |a, b| a && b),
@@ -132,10 +140,8 @@ fn set_operations_are_exact() {
         ];
         for (index, (output, keeps)) in operations.into_iter().enumerate() {
             (runs, refused) = (runs + 1, refused + usize::from(output.is_err()));
-            let (expected, about) = (
-                pairs.iter().map(|&(a, b)| keeps(a, b)).collect_vec(),
-                format!("operation {index}\n{}\n{}", a.rtg(), b.rtg()),
-            );
+            let expected = pairs.iter().map(|&(a, b)| keeps(a, b)).collect_vec();
+            let about = format!("operation {index}\n{}\n{}", a.rtg(), b.rtg());
             output.iter().for_each(|output| assert!(check(output, Syntax::Rtg, &expected, |_| false, &about)));
         }
     }
@@ -164,11 +170,13 @@ fn rules_are_proved_with_their_schema_and_never_lose_a_document() {
 #[test]
 fn every_pair_of_syntaxes_gives_a_true_verdict() {
     for (number, (grammar, _)) in grammars(24, true).enumerate() {
-        let (start, expected) = (rtg(&grammar.rtg()), truth(&grammar));
+        let start = rtg(&grammar.rtg());
+        let expected = truth(&grammar);
         for &from in Syntax::ALL {
             let first = start.convert(from).unwrap();
             check(&first, from, &expected, |text| grammar.accepts(&Tree::parse(text)), &grammar.rtg());
-            let (source, expected): (Schema, _) = (first.schema().unwrap(), verdicts(first.text(), from));
+            let source: Schema = first.schema().unwrap();
+            let expected = verdicts(first.text(), from);
             assert!(source.warnings().is_empty(), "{:?}\n{}", source.warnings(), first.text());
             // The grammars take turns at the targets.
             for &to in Syntax::ALL.iter().skip(number % 3).step_by(3) {

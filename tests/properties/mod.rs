@@ -62,7 +62,8 @@ fn beyond(ours: &[bool], theirs: &[bool]) -> Option<&'static str> {
 
 /// Checks that the output keeps every valid tree, and that its verdict and witnesses are true. Says whether it is exact.
 fn check(output: &Output, syntax: Syntax, expected: &[bool], is_valid: impl Fn(&str) -> bool, about: &str) -> bool {
-    let (found, report) = (verdicts(output.text(), syntax), output.report());
+    let found = verdicts(output.text(), syntax);
+    let report = output.report();
     let about = format!("{about}\n{}\n{report:#?}", output.text());
     assert_eq!(beyond(expected, &found), None, "a valid tree is lost\n{about}");
     let is_exact = report.fidelity == hedgerow::Fidelity::Exact;

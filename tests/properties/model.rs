@@ -147,8 +147,10 @@ impl Grammar {
 
     /// A grammar that differs in one rule.
     pub fn mutated(&self, rng: &mut Rng) -> Self {
-        let (mut other, count) = (self.clone(), self.rules.len());
-        let (rule, new) = (rng.usize(..count), content(rng, count, true));
+        let mut other = self.clone();
+        let count = self.rules.len();
+        let rule = rng.usize(..count);
+        let new = content(rng, count, true);
         other.rules[rule].1 =
             if rng.bool() { new } else { Model::Choice(Box::new(self.rules[rule].1.clone()), Box::new(new)) };
         other
@@ -250,8 +252,8 @@ impl Tree {
 
     /// Every tree of up to `most` nodes, where with `is_rich` attributes and runs of text are nodes too.
     pub fn all(most: usize, is_rich: bool) -> Vec<Tree> {
-        let (mut trees, mut forests): (Vec<Vec<Tree>>, Vec<Vec<Vec<Tree>>>) =
-            (vec![Vec::new()], vec![vec![Vec::new()]]);
+        let mut trees: Vec<Vec<Tree>> = vec![Vec::new()];
+        let mut forests: Vec<Vec<Vec<Tree>>> = vec![vec![Vec::new()]];
         for size in 1..=most {
             let attributes = [None].into_iter().chain(VALUES.map(Some).into_iter().filter(|_| is_rich && size > 1));
             let element = |(label, value): (&str, Option<&str>)| {

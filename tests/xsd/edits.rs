@@ -194,7 +194,8 @@ fn a_keyref_keeps_its_key() {
 
 #[test]
 fn the_local_pass_retypes_only_the_namesakes() {
-    let (p, q) = ("<xs:element name='n' type='xs:int'/>", "<xs:element name='n' type='xs:date'/>");
+    let p = "<xs:element name='n' type='xs:int'/>";
+    let q = "<xs:element name='n' type='xs:date'/>";
     let source = xsd(&format!("{}{}<xs:element name='r' type='xs:byte'/>", holding("p", p), holding("q", q)));
     let output = source.rewrite(&[Pass::Ltg], Syntax::Xsd).unwrap();
     assert!(

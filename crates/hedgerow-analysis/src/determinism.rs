@@ -98,8 +98,11 @@ impl Determinism {
         if let Ok(only) = parts.iter().filter(|part| !part.first.is_empty()).exactly_one() {
             return only.clone();
         }
-        let (mut first, mut follow, mut inner_follow) = (FxHashSet::default(), FxHashSet::default(), Vec::new());
-        let (mut nullable, mut conflict) = (true, None);
+        let mut first = FxHashSet::default();
+        let mut follow = FxHashSet::default();
+        let mut inner_follow = Vec::new();
+        let mut nullable = true;
+        let mut conflict = None;
         for part in parts.iter().filter(|part| !part.first.is_empty()) {
             let clashes = |atom: &Atom| follow.contains(atom) || (nullable && first.contains(atom));
             conflict = conflict.or_else(|| part.first.iter().copied().find(clashes));

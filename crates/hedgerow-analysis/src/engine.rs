@@ -243,7 +243,8 @@ impl Engine {
 
     /// Forgets all terms but these, which are renumbered.
     pub(crate) fn renew<'a>(&mut self, kept: impl Iterator<Item = &'a mut TermId>) {
-        let (old, copies) = (std::mem::take(&mut self.terms), &mut FxHashMap::default());
+        let old = std::mem::take(&mut self.terms);
+        let copies = &mut FxHashMap::default();
         self.sides.iter_mut().for_each(|side| side.terms.clear());
         kept.for_each(|term| *term = self.terms.import(&old, *term, copies));
     }

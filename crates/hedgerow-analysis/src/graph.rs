@@ -22,8 +22,9 @@ fn competing(grammar: &Grammar, alphabet: &Alphabet, rules: &[RuleId]) -> Vec<bo
 
 /// Which elements hold which. Competitors are filled, and where they meet in one model the edges are red.
 pub fn containment_graph(grammar: &Grammar) -> String {
-    let (rules, alphabet, roots) =
-        (grammar.reachable(), Alphabet::new(grammar.name_sets()), grammar.children(grammar.start));
+    let rules = grammar.reachable();
+    let alphabet = Alphabet::new(grammar.name_sets());
+    let roots = grammar.children(grammar.start);
     let mut out = format!("digraph elements {{\n{STYLE}  node [shape=box, style=rounded];\n");
     for (&rule, competes) in rules.iter().zip(competing(grammar, &alphabet, &rules)) {
         let label = grammar.label(rule).to_string();

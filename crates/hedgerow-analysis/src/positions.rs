@@ -39,10 +39,12 @@ impl Positions {
         if grammar.size(model) > MOST_POSITIONS {
             return Err(Exhausted);
         }
-        let (mut terms, mut rules) = (Terms::default(), Vec::new());
+        let mut terms = Terms::default();
+        let mut rules = Vec::new();
         let term = marked(grammar, model, &mut terms, &mut rules);
         let dfa = Dfa::of(&mut terms, term, &mut Budget::new(STEPS))?;
-        let (classes, rules) = (&dfa.classes, &rules);
+        let classes = &dfa.classes;
+        let rules = &rules;
         let edges = |&(class, target): &(usize, usize)| {
             classes[class].iter().map(move |&position| (rules[position as usize], target))
         };

@@ -23,7 +23,8 @@ fn refine(
         classes.retain(|class| class.len() > 1);
         let first: FxHashMap<_, _> =
             classes.iter().flat_map(|class| class.iter().map(|rule| (rule.0, class[0].0))).collect();
-        let (mut refined, done) = (OrderedMap::<(usize, TermId), Vec<_>>::default(), &mut FxHashMap::default());
+        let mut refined = OrderedMap::<(usize, TermId), Vec<_>>::default();
+        let done = &mut FxHashMap::default();
         let as_classes = &mut |terms: &mut Terms, part: TermId| match terms[part].clone() {
             _ if !terms.has_ordered(part) => Some(part),
             Term::OneOf(symbols) => {

@@ -69,7 +69,8 @@ impl Cut {
             members.iter().enumerate().flat_map(|(orbit, ids)| ids.iter().map(move |&id| (id, orbit))).collect();
         let mut orbits = Vec::new();
         for (orbit, ids) in members.iter().enumerate() {
-            let (mut inside, mut exits) = (Part::new(), Vec::new());
+            let mut inside = Part::new();
+            let mut exits = Vec::new();
             for &id in ids {
                 let (edges, out): (Vec<_>, Vec<_>) =
                     part[&id].edges.iter().partition(|edge| orbit_of[&edge.1] == orbit);
@@ -218,7 +219,8 @@ impl Dfa {
                 state.edges.insert(state.edges.partition_point(|edge| edge.0 < class), (class, target));
                 continue;
             };
-            let (a, b) = (same.find_mut(other), same.find_mut(target));
+            let a = same.find_mut(other);
+            let b = same.find_mut(target);
             if same.union(a, b) {
                 let kept = same.find_mut(a);
                 let gone = std::mem::take(&mut self.states[a + b - kept]);

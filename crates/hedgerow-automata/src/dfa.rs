@@ -41,7 +41,8 @@ impl Dfa {
         budget: &mut Budget,
         mut expand: impl FnMut(&S, &mut Budget) -> Result<(bool, Vec<(usize, S)>), Exhausted>,
     ) -> Result<(Dfa, Vec<S>), Exhausted> {
-        let (mut seen, mut states) = (OrderedSet::from_iter([start]), Vec::new());
+        let mut seen = OrderedSet::from_iter([start]);
+        let mut states = Vec::new();
         while let Some(state) = seen.get_index(states.len()) {
             let (accepting, moves) = expand(state, budget)?;
             budget.spend(1 + moves.len())?;

@@ -16,7 +16,8 @@ impl Dfa {
 
     fn eliminate_states(&self, terms: &mut Terms, max_size: usize, budget: &mut Budget) -> Result<TermId, Exhausted> {
         let count = self.states.len();
-        let (entry, exit) = (count, count + 1);
+        let entry = count;
+        let exit = count + 1;
         let mut out = vec![BTreeMap::<usize, TermId>::new(); count + 2];
         let mut sources = vec![BTreeSet::<usize>::new(); count + 2];
         for (id, state) in self.states.iter().enumerate() {

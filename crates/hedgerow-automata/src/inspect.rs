@@ -143,7 +143,8 @@ impl Terms {
     /// The members of a sequence, or the term itself. A vast sequence is left in a few pieces.
     pub fn sequence(&self, id: TermId) -> Vec<TermId> {
         const LONGEST: usize = 100_000;
-        let (mut items, mut pending) = (Vec::new(), vec![id]);
+        let mut items = Vec::new();
+        let mut pending = vec![id];
         while let Some(id) = pending.pop() {
             match self[id] {
                 Term::Empty => {}

@@ -253,7 +253,8 @@ impl Terms {
 
     /// The parts, in order.
     pub fn seq_all(&mut self, parts: impl IntoIterator<Item = TermId>) -> TermId {
-        let (mut floating, mut ordered) = (Vec::new(), Vec::new());
+        let mut floating = Vec::new();
+        let mut ordered = Vec::new();
         for part in parts {
             match &self[part] {
                 Term::Fail => return TermId::FAIL,
@@ -274,7 +275,8 @@ impl Terms {
     fn balanced_seq(&mut self, parts: &[TermId]) -> TermId {
         if parts.len() > 2 * SHORT_SEQUENCE {
             let (left, right) = parts.split_at(parts.len() / 2);
-            let (left, right) = (self.balanced_seq(left), self.balanced_seq(right));
+            let left = self.balanced_seq(left);
+            let right = self.balanced_seq(right);
             return self.ordered_seq(left, right);
         }
         parts.iter().copied().rev().reduce(|rest, first| self.ordered_seq(first, rest)).unwrap_or(TermId::EMPTY)

@@ -50,7 +50,8 @@ fn random(terms: &mut Terms, rng: &mut Rng, depth: u32) -> (TermId, Words) {
 }
 
 fn words(terms: &mut Terms, term: TermId) -> Words {
-    let (mut found, mut pending) = (Words::new(), vec![(Vec::new(), term)]);
+    let mut found = Words::new();
+    let mut pending = vec![(Vec::new(), term)];
     while let Some((word, left)) = pending.pop() {
         for symbol in (0..3).filter(|_| word.len() < LONGEST && left != TermId::FAIL) {
             let letter = terms.one_of([symbol]);
@@ -114,7 +115,8 @@ fn plenty() -> Budget {
 
 #[test]
 fn every_construction_agrees_with_enumeration() {
-    let (mut exact, mut widened) = (0, 0);
+    let mut exact = 0;
+    let mut widened = 0;
     for seed in 0..1500 {
         let terms = &mut Terms::default();
         let (term, expected) = random(terms, &mut Rng::with_seed(seed), 4);

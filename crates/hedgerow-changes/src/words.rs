@@ -132,7 +132,8 @@ pub(crate) fn count(grammar: &Grammar, body: ExprId, [old, new]: Pair<Occurs>) -
 }
 
 fn facets([old, new]: Pair<&Datatype>) -> String {
-    let (before, after) = (old.facets(), new.facets());
+    let before = old.facets();
+    let after = new.facets();
     let shown = |(name, value): &(&str, String)| if *name == "pattern" { format!("`{value}`") } else { value.clone() };
     let mut gone = before.iter().filter(|facet| !after.contains(facet)).collect_vec();
     let mut phrases = Vec::new();

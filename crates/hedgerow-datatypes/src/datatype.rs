@@ -42,7 +42,8 @@ pub struct Datatype {
 
 impl From<Builtin> for Datatype {
     fn from(builtin: Builtin) -> Self {
-        let (patterns, bounds) = (Vec::new(), [None, None]);
+        let patterns = Vec::new();
+        let bounds = [None, None];
         Self {
             builtin,
             literal: None,
@@ -160,7 +161,8 @@ impl Datatype {
     /// The facets by name, in a form that both XSD and RELAX NG take. Every `pattern` must match.
     pub fn facets(&self) -> Vec<(&'static str, String)> {
         let least = u64::from(self.builtin.item().is_some());
-        let (min, max) = (self.length.min, self.length.max);
+        let min = self.length.min;
+        let max = self.length.max;
         let fraction = self.fraction_digits.map(|digits| digits.min(self.total_digits.unwrap_or(digits)));
         let counts = [
             ("length", max.filter(|&max| max == min)),
@@ -276,7 +278,8 @@ impl Datatype {
         let at_most = |ours: Option<u64>, theirs: Option<u64>| {
             ours.is_none_or(|ours| theirs.is_some_and(|theirs| theirs <= ours))
         };
-        let (ours, theirs) = (self.range(), other.range());
+        let ours = self.range();
+        let theirs = other.range();
         let within =
             |end: usize| ours[end].iter().all(|ours| theirs[end].iter().any(|theirs| theirs.implies(ours, SIDES[end])));
         self.literal.is_none()

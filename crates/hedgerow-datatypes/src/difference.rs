@@ -99,7 +99,8 @@ impl Strings {
             return many.iter().all(|text| few.binary_search(text).is_err());
         }
         let lacks = |one: &Datatype, other: &Datatype| {
-            let (ours, theirs) = (one.builtin, other.builtin);
+            let ours = one.builtin;
+            let theirs = other.builtin;
             // The text stands for all spellings of the value if the other type cannot tell them apart.
             let is_typical = match ours.whitespace() {
                 Whitespace::Preserve => true,
@@ -164,7 +165,8 @@ fn model_includes(big: &Regular<Strings>, small: &Regular<Strings>, budget: &mut
         return occurs.includes(small.length())
             && small.leaves().into_iter().all(|leaf| item.includes_within(leaf, budget));
     }
-    let (kinds, terms) = (small.leaves().into_iter().unique().collect_vec(), &mut Terms::default());
+    let kinds = small.leaves().into_iter().unique().collect_vec();
+    let terms = &mut Terms::default();
     let mut term = |model: &Regular<Strings>, fits: &mut dyn FnMut(&Strings, &Strings) -> bool| {
         model.term(terms, &mut |terms, item| {
             terms.one_of(kinds.iter().positions(|kind| fits(item, kind)).map(|kind| kind as u32))

@@ -67,7 +67,8 @@ impl Bound {
             }
             _ => {
                 for digits in text.split(|c: char| !c.is_ascii_digit()).filter(|digits| !digits.is_empty()) {
-                    let (at, width) = (digits.as_ptr().addr() - text.as_ptr().addr(), digits.len());
+                    let at = digits.as_ptr().addr() - text.as_ptr().addr();
+                    let width = digits.len();
                     let near =
                         digits.parse::<u32>().into_iter().flat_map(|n| [n.saturating_add(1), n.saturating_sub(1)]);
                     found.extend(near.map(|near| format!("{}{near:0width$}{}", &text[..at], &text[at + width..])));
@@ -104,7 +105,8 @@ impl Datatype {
     }
 
     fn edge_cases(&self) -> Vec<String> {
-        let (min, max) = (self.length.min, self.length.max);
+        let min = self.length.min;
+        let max = self.length.max;
         let lengths = [min.checked_sub(1), max, max.and_then(|max| max.checked_add(1))].into_iter().flatten();
         let mut found = lengths.filter_map(|length| self.of_length(length)).collect_vec();
         found.extend(self.range().iter().flatten().flat_map(Bound::neighbours));

@@ -182,7 +182,8 @@ impl Strings {
             let count = tokens(text).try_fold(0, |count, token| item.contains(token, context).then_some(count + 1));
             return count.is_some_and(|count| occurs.min <= count && occurs.max.is_none_or(|max| count <= max));
         }
-        let (mut terms, mut items) = (Terms::default(), Vec::new());
+        let mut terms = Terms::default();
+        let mut items = Vec::new();
         let start = model.term(&mut terms, &mut |terms, item| {
             items.push(item);
             terms.one_of([items.len() as u32 - 1])

@@ -30,7 +30,8 @@ fn number(digits: &str) -> i128 {
 /// Days from a fixed origin to the first of the month, which is counted from January of year 0.
 pub(crate) fn days_before(months: i128) -> i128 {
     // Years that start in March have their leap day last.
-    let (year, month) = ((months - 2).div_euclid(12), (months - 2).rem_euclid(12));
+    let year = (months - 2).div_euclid(12);
+    let month = (months - 2).rem_euclid(12);
     365 * year + year.div_euclid(4) - year.div_euclid(100) + year.div_euclid(400) + (153 * month + 2) / 5
 }
 
@@ -78,7 +79,9 @@ impl Moment {
 
 impl Duration {
     pub fn parse(text: &str) -> Option<Duration> {
-        let (mut months, mut seconds, mut in_time) = (0, BigDecimal::from(0), false);
+        let mut months = 0;
+        let mut seconds = BigDecimal::from(0);
+        let mut in_time = false;
         for field in text.split_inclusive(|character: char| character.is_ascii_alphabetic()) {
             let (digits, unit) = field.split_at(field.len() - 1);
             match unit {

@@ -109,10 +109,12 @@ fn inclusion_and_patterns_agree_with_enumeration() {
     let of_length =
         |length| itertools::repeat_n("a01-. ".chars(), length).multi_cartesian_product().map(String::from_iter);
     let texts = (0..=4).flat_map(of_length).chain(["a\t".into()]).collect_vec();
-    let (mut included, mut spelled) = (0, 0);
+    let mut included = 0;
+    let mut spelled = 0;
     for seed in 0..400 {
         let rng = &mut Rng::with_seed(seed);
-        let (a, b) = (random(rng, 2), random(rng, 2));
+        let a = random(rng, 2);
+        let b = random(rng, 2);
         let differs = |text: &String| a.contains(text, &Detached) && !b.contains(text, &Detached);
         match a.difference(&b) {
             Difference::None => {

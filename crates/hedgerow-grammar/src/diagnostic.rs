@@ -43,7 +43,8 @@ impl Diagnostic {
 
 /// The candidate that is nearest to `wrong`, if any is near.
 pub fn closest<'a>(wrong: &str, candidates: impl IntoIterator<Item = &'a str>) -> Option<&'a str> {
-    let (wrong, most) = (wrong.to_lowercase(), (wrong.chars().count() / 3).max(1));
+    let most = (wrong.chars().count() / 3).max(1);
+    let wrong = wrong.to_lowercase();
     let near = candidates
         .into_iter()
         .filter(|candidate| wrong.len() < 200 && candidate.len().abs_diff(wrong.len()) <= 4 * most);

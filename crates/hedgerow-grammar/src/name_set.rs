@@ -102,9 +102,11 @@ impl NameSet {
         let namespaces =
             self.namespaces.iter().merge(&other.namespaces).dedup().filter(|namespace| covers(namespace) != any);
         let names = self.names.iter().merge_join_by(&other.names, Ord::cmp).filter_map(|mentions| {
-            let (is_ours, is_theirs) = (mentions.has_left(), mentions.has_right());
+            let is_ours = mentions.has_left();
+            let is_theirs = mentions.has_right();
             let name = mentions.into_left();
-            let (ours, theirs) = (self.covers(&name.namespace), other.covers(&name.namespace));
+            let ours = self.covers(&name.namespace);
+            let theirs = other.covers(&name.namespace);
             (keep(ours != is_ours, theirs != is_theirs) != keep(ours, theirs)).then_some(name)
         });
         Self { any, namespaces: namespaces.cloned().collect(), names: names.cloned().collect() }

@@ -61,7 +61,8 @@ pub fn raise(grammar: &Grammar, style: Style) -> Module {
     let raiser = Raiser { grammar, names: definitions(grammar, style) };
 
     let mut whole = grammar.origin.annotations.clone();
-    let (header, loose) = (std::mem::take(&mut whole.comments), std::mem::take(&mut whole.following));
+    let header = std::mem::take(&mut whole.comments);
+    let loose = std::mem::take(&mut whole.following);
     let define =
         |name, body, span| Component::new(ComponentKind::Define(Definition { name, combine: None, body }), span);
     let mut components = loose.into_iter().map(|element| ComponentKind::Annotation(element).into()).collect_vec();
@@ -125,9 +126,12 @@ impl Selection<'_> {
             return (1, 0);
         }
         self.open.insert(id, false);
-        let (grammar, shared) = (self.grammar, self.usage.count(id) > 1);
+        let grammar = self.grammar;
+        let shared = self.usage.count(id) > 1;
         let rule = grammar.rule_of(id).map(|rule| &grammar[rule]);
-        let (mut size, mut depth, mut defined) = (0_usize, 0, false);
+        let mut size = 0_usize;
+        let mut depth = 0;
+        let mut defined = false;
         match rule {
             // Writing an element twice would make two rules of one.
             Some(rule) if rule.declared || shared || is_copied || self.style.every_element || elements_above > 20 => {
@@ -197,7 +201,8 @@ impl Raiser<'_> {
 }
 
 fn data(datatype: &Datatype) -> PatternKind {
-    let (builtin, facets) = (datatype.builtin(), datatype.facets());
+    let builtin = datatype.builtin();
+    let facets = datatype.facets();
     let is_native = matches!(builtin, Builtin::String | Builtin::Token) && datatype.literal().is_some();
     let name =
         DatatypeName { library: if is_native { "" } else { XSD_DATATYPES }.into(), local: builtin.name().into() };

@@ -79,7 +79,8 @@ impl Labels {
             .flat_map(|&model| grammar.children(model))
             .filter(|&rule| takes_part(grammar, rule))
             .collect_vec();
-        let (split, memo) = (self.split(grammar, &rules), &mut Memo::default());
+        let split = self.split(grammar, &rules);
+        let memo = &mut Memo::default();
         if !split.is_empty() {
             for model in models {
                 *model = grammar.map_elements(*model, memo, |grammar, rule| {

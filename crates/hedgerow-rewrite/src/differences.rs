@@ -35,8 +35,9 @@ pub fn differences(accepting: &Grammar, rejecting: &Grammar, limit: usize) -> (V
     let mut ours = Validator::new(accepting);
     let mut theirs = Validator::new(rejecting);
     let spelling = Spelling::new(&[rejecting, accepting]);
-    let (mut found, mut seen, unbuilt) =
-        (Vec::new(), FxHashSet::default(), findings.count - findings.counterexamples.len());
+    let mut found = Vec::new();
+    let mut seen = FxHashSet::default();
+    let unbuilt = findings.count - findings.counterexamples.len();
     for counterexample in findings.counterexamples {
         let rule = counterexample.element.as_ref().map(|element| element.1);
         let document = Generator::root(counterexample.pieces)

@@ -28,7 +28,8 @@ impl Lift {
         sources: &[ExprId],
         mut reusable: impl FnMut(ExprId) -> bool,
     ) -> Self {
-        let (mut lift, mut seen) = (Lift::default(), FxHashSet::default());
+        let mut lift = Lift::default();
+        let mut seen = FxHashSet::default();
         let mut pending = sources.iter().rev().copied().collect_vec();
         while let Some(id) = pending.pop() {
             if !seen.insert(id) {
@@ -53,7 +54,8 @@ impl Lift {
 
     /// Has the leaves that stand three times or more in the term written once, under a name.
     pub fn name_repeated_leaves(&mut self, engine: &Engine, term: TermId) {
-        let (mut counts, mut pending) = (FxHashMap::<TermId, usize>::default(), vec![term]);
+        let mut counts = FxHashMap::<TermId, usize>::default();
+        let mut pending = vec![term];
         while let Some(term) = pending.pop() {
             *counts.entry(term).or_default() += 1;
             pending.extend(engine.terms.parts(term));

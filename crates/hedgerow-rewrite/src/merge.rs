@@ -67,7 +67,8 @@ fn keep_documentation(grammar: &mut Grammar, kept: RuleId, gone: RuleId) {
 }
 
 fn replace_everywhere(grammar: &mut Grammar, replacements: &FxHashMap<RuleId, RuleId>) {
-    let (memo, owners) = (&mut Memo::default(), grammar.owners());
+    let memo = &mut Memo::default();
+    let owners = grammar.owners();
     for owner in owners
         .into_iter()
         .chain(replacements.values().sorted().map(|&rule| Some(rule)))
@@ -106,7 +107,8 @@ fn same_language(grammar: &Grammar, groups: Vec<Vec<RuleId>>) -> Vec<Vec<RuleId>
         let mut classes: Vec<Vec<RuleId>> = Vec::new();
         for rule in group {
             let mut is_same = |class: &Vec<RuleId>| {
-                let (a, b) = (grammar[class[0]].content, grammar[rule].content);
+                let a = grammar[class[0]].content;
+                let b = grammar[rule].content;
                 let may_be =
                     pairs < MOST_PAIRS && search.generator.costs[a.index()] == search.generator.costs[b.index()];
                 pairs += usize::from(may_be);
@@ -125,7 +127,8 @@ fn same_language(grammar: &Grammar, groups: Vec<Vec<RuleId>>) -> Vec<Vec<RuleId>
 /// Replaces competitors that every model treats alike by their union. Says whether there were any.
 pub(crate) fn merge_interchangeable(grammar: &mut Grammar) -> bool {
     let models = grammar.owners().into_iter().map(|owner| grammar.model(owner)).collect_vec();
-    let (groups, mut unions) = (interchangeable(&mut Engine::new(&[grammar]), grammar, &models), Unions::new(grammar));
+    let groups = interchangeable(&mut Engine::new(&[grammar]), grammar, &models);
+    let mut unions = Unions::new(grammar);
     let mut replacements = FxHashMap::default();
     for group in &groups {
         let union = unions.of(grammar, group);

@@ -19,7 +19,8 @@ pub(crate) struct Names {
 impl Names {
     /// A module that `is_whole` is included by none, so it inherits the empty namespace.
     pub fn new(module: &mut Module, is_whole: bool) -> Self {
-        let (mut counts, mut inherits) = (OrderedMap::<Namespace, usize>::default(), false);
+        let mut counts = OrderedMap::<Namespace, usize>::default();
+        let mut inherits = false;
         // Jing reads a value in no namespace, or in the inherited one, only if it has no prefix.
         let mut of_plain_value: Option<Namespace> = None;
         Visit::Pattern(&mut module.body).walk(&mut |visit| {

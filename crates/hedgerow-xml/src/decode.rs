@@ -143,7 +143,8 @@ pub fn is_xml_char(character: char) -> bool {
 
 /// A whole file as text, with `\n` for every line end. An error comes with the text before it.
 pub fn decode(bytes: &[u8], given: Option<Encoding>) -> Result<String, (DecodeError, String)> {
-    let (mut stream, mut text) = (TextStream::new(bytes, given), String::new());
+    let mut stream = TextStream::new(bytes, given);
+    let mut text = String::new();
     loop {
         match stream.fill(&mut text) {
             Ok(true) => {}

@@ -80,7 +80,8 @@ pub fn is_nc_name(text: &str) -> bool {
 /// The name at the start of the text, which is empty if there is none.
 pub(crate) fn leading_name(text: &str) -> &str {
     static ASCII: [bool; 256] = {
-        let (mut table, mut byte) = ([false; 256], 0_u8);
+        let mut table = [false; 256];
+        let mut byte = 0_u8;
         while byte < 128 {
             table[byte as usize] = byte.is_ascii_alphanumeric() || matches!(byte, b'_' | b':' | b'-' | b'.');
             byte += 1;

@@ -48,7 +48,8 @@ pub(crate) fn changes([old, new]: [&Schema; 2], is_included: [Option<bool>; 2]) 
         }
         let is_breaking = (effects[0] != Effect::Unknown).then(|| effects[0] != Effect::None);
         let [only_old, only_new] = effects.map(witness);
-        let (old, new) = (Location::of(&old.sources, places[0]), Location::of(&new.sources, places[1]));
+        let old = Location::of(&old.sources, places[0]);
+        let new = Location::of(&new.sources, places[1]);
         changes.push(Change { kind, definition, message, is_breaking, old, new, only_old, only_new });
     }
     Ok((changes, log.is_complete))

@@ -142,7 +142,8 @@ fn untyped(grammar: &Grammar) -> Grammar {
 }
 
 fn one_way(ours: &Schema, theirs: &Schema, ours_is_old: bool, limit: usize) -> Result<OneWay, Error> {
-    let (accepting, rejecting): (&Grammar, &Grammar) = (ours.grammar()?, theirs.grammar()?);
+    let accepting = ours.grammar()?;
+    let rejecting = theirs.grammar()?;
     let (found, unlisted, undecided) = match differences(accepting, rejecting, limit) {
         (.., Some(_)) if is_alone_with_types(accepting, rejecting) => {
             differences(&untyped(accepting), rejecting, limit)
@@ -242,8 +243,10 @@ impl Schema {
     pub fn compare_up_to(&self, new: &Schema, limit: usize) -> Result<Comparison, Error> {
         let (lost, gained) =
             deep(|| join(|| one_way(self, new, true, limit.max(1)), || one_way(new, self, false, limit.max(1))));
-        let (lost, gained) = (lost?, gained?);
-        let (new_includes_old, old_includes_new) = (lost.is_included(), gained.is_included());
+        let lost = lost?;
+        let gained = gained?;
+        let new_includes_old = lost.is_included();
+        let old_includes_new = gained.is_included();
         let relation = match new_includes_old.zip(old_includes_new) {
             Some((true, true)) => Relation::Equal,
             Some((true, false)) => Relation::Wider,

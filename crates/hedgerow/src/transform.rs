@@ -74,7 +74,8 @@ impl Schema {
         job.target.is_simplified = true;
         let style = job.format.style(&job.target);
         let (first, before) = deep(|| join(|| self.simplified(&job), || self.summary(style)));
-        let (first, before) = (first?, before?);
+        let first = first?;
+        let before = before?;
         // Further rounds read the result, which is in its folder already.
         job.options.folder = None;
         job.options.plain = false;

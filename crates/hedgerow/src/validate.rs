@@ -86,7 +86,8 @@ impl Schema {
 
     /// Validates a stream, in memory that does not grow with its length.
     pub fn validate_reader(&self, document: impl Read + Send, options: &ValidateOptions) -> Result<Validation, Error> {
-        let (grammar, document) = (self.grammar_for_validation()?, Mutex::new(document));
+        let grammar = self.grammar_for_validation()?;
+        let document = Mutex::new(document);
         deep(|| {
             self.run(
                 &mut Validator::new(grammar),
@@ -104,8 +105,9 @@ impl Schema {
         options: &ValidateOptions,
         mut each: impl FnMut(&Path, Result<Validation, Error>),
     ) -> Result<(), Error> {
-        let (grammar, next, (sender, receiver)) =
-            (self.grammar_for_validation()?, &AtomicUsize::new(0), mpsc::channel());
+        let grammar = self.grammar_for_validation()?;
+        let next = &AtomicUsize::new(0);
+        let (sender, receiver) = mpsc::channel();
         let worker = move |sender: mpsc::Sender<_>| {
             let mut validator = Validator::new(grammar);
             for (index, path) in std::iter::repeat_with(|| next.fetch_add(1, Ordering::Relaxed))
@@ -124,7 +126,8 @@ impl Schema {
             } else {
                 drop(sender)
             }
-            let (mut early, mut due) = (BTreeMap::new(), 0);
+            let mut early = BTreeMap::new();
+            let mut due = 0;
             for (index, result) in receiver {
                 early.insert(index, result);
                 while let Some(result) = early.remove(&due) {
@@ -168,7 +171,8 @@ impl Schema {
         if let Some(fatal) = found.fatal.as_ref().filter(|fatal| fatal.unreadable) {
             return Err(Error::in_document(included(fatal.position).as_deref().unwrap_or(path), fatal));
         }
-        let (grammar, unlisted) = (self.grammar_for_validation()?, found.count - found.problems.len());
+        let grammar = self.grammar_for_validation()?;
+        let unlisted = found.count - found.problems.len();
         let problems = found
             .problems
             .into_iter()

@@ -115,7 +115,8 @@ impl<'a> Content<'a> {
 
     /// Alternatives with attributes or an interleave are taken apart, since each then falls into independent parts.
     pub fn branches(&self, term: TermId) -> Vec<TermId> {
-        let (terms, alternatives) = (&self.engine.terms, self.engine.terms.alternatives(term));
+        let terms = &self.engine.terms;
+        let alternatives = self.engine.terms.alternatives(term);
         let is_interleave = |part: &TermId| matches!(terms[*part], Term::Interleave(_));
         let is_split = terms.has_unordered(term)
             || (terms.has_wide_interleave(term) || alternatives.len() <= FEW_BRANCHES)

@@ -126,7 +126,8 @@ impl Content<'_> {
                 .sorted()
                 .collect_vec()
         };
-        let (ours, theirs) = (named(&[model]), named(rivals));
+        let ours = named(&[model]);
+        let theirs = named(rivals);
         let finished = ours
             .iter()
             .chain(&theirs)
@@ -201,7 +202,8 @@ impl Content<'_> {
         has_values: bool,
         mut leaps: Leaps,
     ) -> (Front, Leaps) {
-        let (mut front, count) = (Front::default(), rivals.len());
+        let mut front = Front::default();
+        let count = rivals.len();
         let Some((cost, word)) = self.cheapest(model) else { return (front, leaps) };
         if rivals.iter().any(|&rival| !self.covers(rival, model)) {
             let phases = self.engine.attribute_phases(&[&[model], &rivals[..]].concat()).into();
@@ -336,13 +338,15 @@ impl Explorer<'_, '_> {
     }
 
     fn leave_phase(&mut self, state: &State, index: usize) -> State {
-        let (terms, finished) = (&mut self.content.engine.terms, self.phases[index].finished);
+        let terms = &mut self.content.engine.terms;
+        let finished = self.phases[index].finished;
         let rivals = state.rivals.iter().map(|&rival| terms.forbid(rival, finished)).collect();
         State { stage: Stage::Attributes(index + 1), model: terms.forbid(state.model, finished), rivals }
     }
 
     fn read_content(&mut self, state: &State, path: &Path) -> Result<(), Exhausted> {
-        let (count, terms) = (state.rivals.len(), &self.content.engine.terms);
+        let count = state.rivals.len();
+        let terms = &self.content.engine.terms;
         if state.stage == Stage::Value {
             self.read_value(state, path);
         } else if state.stage == Stage::Children && terms.nullable(state.model) {

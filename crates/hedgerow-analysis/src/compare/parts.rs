@@ -136,7 +136,8 @@ impl Content<'_> {
     pub(super) fn multiply(&mut self, mut product: Front, fronts: Vec<Vec<Outcome>>) -> Front {
         for front in fronts {
             for (old, new) in std::mem::take(&mut product).outcomes.iter().cartesian_product(&front) {
-                let (profile, cost) = (&old.profile & &new.profile, old.cost.saturating_add(new.cost));
+                let profile = &old.profile & &new.profile;
+                let cost = old.cost.saturating_add(new.cost);
                 if self.spend(1 + product.outcomes.len() / 8).is_ok()
                     || product.outcomes.is_empty()
                     || profile.is_clear()

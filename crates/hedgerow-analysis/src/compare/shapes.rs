@@ -55,7 +55,8 @@ impl Content<'_> {
 
     /// Whether these free terms allow every leaf of the left one.
     fn absorbs(&mut self, free: &[TermId], left: TermId) -> bool {
-        let (engine, sets) = (&*self.engine, self.engine.terms.leaves(free));
+        let engine = &*self.engine;
+        let sets = self.engine.terms.leaves(free);
         if self.budget.spend((sets.len() + engine.terms.size(left).min(1000)) / 4).is_err() {
             return false;
         }
@@ -75,7 +76,8 @@ impl Content<'_> {
 
     fn covers_factors(&mut self, ours: Vec<TermId>, left: TermId) -> bool {
         let free = ours.iter().copied().filter(|&factor| self.is_free(factor)).collect_vec();
-        let (mut spare, mut open) = (Vec::new(), Vec::new());
+        let mut spare = Vec::new();
+        let mut open = Vec::new();
         for pair in ours.into_iter().merge_join_by(self.engine.terms.factors(left), TermId::cmp) {
             match pair {
                 itertools::EitherOrBoth::Left(ours) => spare.push(ours),

@@ -77,7 +77,8 @@ impl Search<'_> {
     fn cheapest_contexts(&mut self, roots: &[usize], targets: &[usize]) -> OrderedMap<usize, Step> {
         let mut settled = OrderedMap::default();
         let mut queue = roots.iter().map(|&root| Reverse((0_u64, root, None))).collect::<BinaryHeap<_>>();
-        let (mut open, mut offered) = (targets.len(), rustc_hash::FxHashMap::<usize, u64>::default());
+        let mut open = targets.len();
+        let mut offered = rustc_hash::FxHashMap::<usize, u64>::default();
         while let Some(Reverse((cost, index, above))) = queue.pop().filter(|_| open > 0) {
             if settled.contains_key(&index) {
                 continue;

@@ -174,7 +174,8 @@ impl<'a> Generator<'a> {
             Expr::Empty => {}
             Expr::Text if self.whims.as_mut().is_none_or(|whims| whims.rng.u32(..4) == 0) => {}
             Expr::Element(rule) => {
-                let (name, mut pieces) = (self.name(grammar.label(*rule))?, Vec::new());
+                let name = self.name(grammar.label(*rule))?;
+                let mut pieces = Vec::new();
                 self.depth += 1;
                 let expanded = self.expand(grammar[*rule].content, onward, &mut pieces);
                 self.depth -= 1;
@@ -247,7 +248,8 @@ impl<'a> Generator<'a> {
         if done < 200 && self.is_wanted(body) {
             return true;
         }
-        let (grammar, cost) = (self.grammar, self.costs[body.index()]);
+        let grammar = self.grammar;
+        let cost = self.costs[body.index()];
         let Some(whims) = self.whims.as_mut().filter(|_| cost.is_some()) else { return false };
         let is_id = |leaf| matches!(grammar[leaf], Expr::Attribute(_, value) if matches!(&grammar[grammar.peel(value)], Expr::Data(data) if data.builtin() == Builtin::Id));
         if whims.wants_ids && done == 0 && grammar.leaves(body, Has::ATTRIBUTES).into_iter().any(is_id) {

@@ -24,7 +24,8 @@ impl Routes {
         deep: bool,
         toll: impl Fn(ExprId, ExprId) -> u64,
     ) -> Self {
-        let (mut routes, mut queue) = (FxHashMap::default(), BinaryHeap::from([Reverse((0_u64, root, root))]));
+        let mut routes = FxHashMap::default();
+        let mut queue = BinaryHeap::from([Reverse((0_u64, root, root))]);
         while let Some(Reverse((extra, id, above))) = queue.pop() {
             let Some(cost) = costs[id.index()].filter(|_| !routes.contains_key(&id)) else { continue };
             routes.insert(id, (extra, above));

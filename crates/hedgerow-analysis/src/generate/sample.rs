@@ -62,7 +62,8 @@ impl<'a> Sampler<'a> {
             .exprs_in_use()
             .into_iter()
             .filter(|&id| matches!(grammar[id], Expr::Element(_) | Expr::Attribute(..)));
-        let (mut cover, mut used) = (Cover::default(), rustc_hash::FxHashSet::default());
+        let mut cover = Cover::default();
+        let mut used = rustc_hash::FxHashSet::default();
         for target in targets {
             if used.contains(&target) {
                 continue;

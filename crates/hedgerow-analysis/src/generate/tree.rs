@@ -48,7 +48,8 @@ impl Value {
 impl Tree {
     /// Every value in the tree.
     pub fn values(&mut self) -> Vec<&mut Value> {
-        let (mut values, mut pending) = (Vec::new(), vec![self]);
+        let mut values = Vec::new();
+        let mut pending = vec![self];
         while let Some(tree) = pending.pop() {
             for piece in &mut tree.pieces {
                 match piece {
@@ -172,7 +173,8 @@ impl Spelling {
 
     /// The root element, and the DOCTYPE that its `ENTITY` values need.
     fn root(&self, tree: &Tree) -> (Element, String) {
-        let (mut prefixes, mut entities) = (Prefixes::new(self.hints.iter().cloned()), OrderedSet::default());
+        let mut prefixes = Prefixes::new(self.hints.iter().cloned());
+        let mut entities = OrderedSet::default();
         let mut root = self.element(tree, self.avoids_default(tree), &mut prefixes, &mut entities);
         let declared = prefixes.chosen().map(|(prefix, namespace)| (prefix.clone(), namespace.clone()));
         root.bindings = root.bindings.iter().cloned().chain(declared).collect();

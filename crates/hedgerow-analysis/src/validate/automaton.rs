@@ -155,8 +155,8 @@ impl<'a> Automaton<'a> {
         }
         let next = match event {
             Event::Open(atom) => {
-                let (leaves, mut rules) =
-                    (self.engine.terms.first_leaves(&self.terms(state)), self.named(atom).to_vec());
+                let leaves = self.engine.terms.first_leaves(&self.terms(state));
+                let mut rules = self.named(atom).to_vec();
                 let holds = |leaf, rule| {
                     self.engine.terms.symbols_of(leaf).binary_search(&Engine::symbol(Side::Left, rule)).is_ok()
                 };

@@ -95,10 +95,8 @@ impl Automaton<'_> {
     }
 
     pub fn stray_element(&self, state: StateId, tag: &Tag<'_>, parent: &str) -> String {
-        let (place, hint) = (
-            if parent.is_empty() { "as the root" } else { "here" },
-            hint(&self.next_elements(state), self.known_as(tag.written, tag.local)),
-        );
+        let place = if parent.is_empty() { "as the root" } else { "here" };
+        let hint = hint(&self.next_elements(state), self.known_as(tag.written, tag.local));
         format!(
             "element `{}` is not allowed {place}{hint}; expected {}",
             tag.written,
@@ -126,14 +124,12 @@ impl Automaton<'_> {
         scope: &Scope,
     ) -> String {
         let allowed = self.attribute_names(self.engine.terms.unordered_symbols(&self.terms(state)));
-        let (hint, expected) = (
-            hint(&allowed, self.known_as(attribute.written, attribute.local)),
-            if allowed.is_empty() {
-                "no more attributes".into()
-            } else {
-                listing(self.quoted(&allowed, scope, false), "or")
-            },
-        );
+        let hint = hint(&allowed, self.known_as(attribute.written, attribute.local));
+        let expected = if allowed.is_empty() {
+            "no more attributes".into()
+        } else {
+            listing(self.quoted(&allowed, scope, false), "or")
+        };
         format!("attribute `{}` is not allowed on this `{element}`{hint}; expected {expected}", attribute.written)
     }
 

@@ -213,7 +213,8 @@ impl<'a, 'g> Run<'a, 'g> {
             return;
         }
         self.top.in_text = true;
-        let (state, letter) = (self.top.state, self.automaton.text);
+        let state = self.top.state;
+        let letter = self.automaton.text;
         match self.automaton.step(state, Event::Read(letter)) {
             DEAD => self.object(|| at.position(), |run| run.automaton.stray_text(state, text, run.name(), scope)),
             next => {
@@ -225,7 +226,8 @@ impl<'a, 'g> Run<'a, 'g> {
 
     /// The rules that the element follows, given that its content is the one string.
     fn read_value(&mut self, candidates: &[Candidate], scope: &Scope, at: At<'_>) -> TermId {
-        let (state, value) = (self.top.state, std::mem::take(&mut self.value));
+        let state = self.top.state;
+        let value = std::mem::take(&mut self.value);
         let typed = self.matching(candidates, &value, self.parent(), scope, at);
         if let Some(default) = value.is_empty().then(|| self.supplied_ids()?.value.as_ref()).flatten() {
             self.record_ids(&default.strings, &default.text, self.parent(), scope, at);

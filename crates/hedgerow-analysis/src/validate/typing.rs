@@ -47,15 +47,14 @@ impl Typing {
                 automaton.engine.terms.symbols_of(letter).iter().copied().filter_map(Engine::rule).collect();
         }
         for index in 0..self.records.len() {
-            let (threads, word) = (
-                automaton.threads(self.records[index].after_attributes),
-                std::mem::take(&mut self.records[index].word),
-            );
+            let threads = automaton.threads(self.records[index].after_attributes);
+            let word = std::mem::take(&mut self.records[index].word);
             let terms = &mut automaton.engine.terms;
             let own = threads
                 .iter()
                 .filter(|thread| thread.0.is_some_and(|rule| self.records[index].typed.rules.contains(&rule)));
-            let (mut left, finishes) = (terms.choice(own.map(|thread| thread.1)), &mut FxHashMap::default());
+            let mut left = terms.choice(own.map(|thread| thread.1));
+            let finishes = &mut FxHashMap::default();
             for (at, &(letter, child)) in word.iter().enumerate() {
                 let by_content = terms.symbols_of(letter).iter().copied().filter_map(Engine::rule).collect_vec();
                 let fits = |rule: &_| {

@@ -127,7 +127,8 @@ impl Differ<'_, '_> {
     fn renamed(&mut self, pair: Pair) -> Option<Vec<Edit>> {
         let [Some(old), Some(new)] = pair.map(|id| names_of(self.grammar(), id)) else { return None };
         let is_element = self.grammar().rule_of(pair[0]).is_some();
-        let (gone, come) = (old.minus(new), new.minus(old));
+        let gone = old.minus(new);
+        let come = new.minus(old);
         let kind = match (is_element, gone.is_empty()) {
             _ if !old.overlaps(new) => return None,
             (true, true) => ChangeKind::ElementAdded,

@@ -54,7 +54,8 @@ impl Automaton {
         }
         let renewed = self.terms.weight() > HEAVIEST;
         if renewed {
-            let (old, copies) = (std::mem::take(&mut self.terms), &mut Default::default());
+            let old = std::mem::take(&mut self.terms);
+            let copies = &mut Default::default();
             self.states = OrderedSet::from_iter([self.terms.import(&old, self.states[0], copies)]);
             next = self.terms.import(&old, next, copies);
             self.table.clear();

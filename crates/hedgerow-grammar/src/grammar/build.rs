@@ -16,7 +16,8 @@ impl Grammar {
     pub(super) fn intern(&mut self, expr: Expr) -> ExprId {
         let add = |sum: Facts, part: &ExprId| {
             let part = &self.exprs[part.index()];
-            let (size, depth) = (sum.size.saturating_add(part.size), sum.depth.max(part.depth + 1));
+            let size = sum.size.saturating_add(part.size);
+            let depth = sum.depth.max(part.depth + 1);
             Facts { has: sum.has | part.has, nullable: sum.nullable && part.nullable, size, depth, span: Span::NONE }
         };
         let all = |parts: &[ExprId]| parts.iter().fold(Facts { nullable: true, ..Facts::default() }, add);
@@ -136,7 +137,8 @@ impl Grammar {
     }
 
     fn product(&mut self, parts: impl IntoIterator<Item = ExprId>, make: fn(Arc<[ExprId]>) -> Expr) -> ExprId {
-        let (kind, mut members) = (std::mem::discriminant(&make(Arc::default())), Vec::new());
+        let kind = std::mem::discriminant(&make(Arc::default()));
+        let mut members = Vec::new();
         for part in parts {
             match &self[part] {
                 Expr::NotAllowed => return part,
@@ -158,7 +160,8 @@ impl Grammar {
 
     /// Any one of the parts. A choice with the empty sequence becomes an optional choice.
     pub fn choice(&mut self, parts: impl IntoIterator<Item = ExprId>) -> ExprId {
-        let (mut members, mut occurs) = (OrderedSet::default(), Occurs::ONCE);
+        let mut members = OrderedSet::default();
+        let mut occurs = Occurs::ONCE;
         for part in parts {
             match &self[part] {
                 Expr::NotAllowed => {}

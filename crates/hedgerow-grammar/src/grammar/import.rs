@@ -12,7 +12,8 @@ impl Grammar {
     /// expression.
     pub fn import(&mut self, other: &Grammar, first_file: u32) -> Vec<ExprId> {
         let shift = |span: Span| Span { file: span.file.saturating_add(first_file), ..span };
-        let (first_rule, first_note) = (self.rules.len() as u32, self.notes.len() as u32);
+        let first_rule = self.rules.len() as u32;
+        let first_note = self.notes.len() as u32;
         let names: Vec<NamesId> = other.name_sets().map(|set| self.names(set.clone())).collect();
         self.notes.extend(other.notes.iter().map(|note| Note { span: shift(note.span), ..note.clone() }));
         let mut copies: Vec<ExprId> = Vec::new();

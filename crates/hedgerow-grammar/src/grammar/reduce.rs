@@ -12,8 +12,11 @@ impl Grammar {
     pub fn costs(&self) -> Vec<Option<u64>> {
         let count = self.expr_count();
         // The users of each expression are a linked list in `links`, which saves a vector for each.
-        let (mut last_link, mut links, mut waiting) = (vec![u32::MAX; count], Vec::new(), vec![0; count]);
-        let (mut costs, mut sums) = (vec![None; count], vec![0_u64; count]);
+        let mut last_link = vec![u32::MAX; count];
+        let mut links = Vec::new();
+        let mut waiting = vec![0; count];
+        let mut costs = vec![None; count];
+        let mut sums = vec![0_u64; count];
         // There are few distinct costs, so this is quicker than a heap.
         let mut ready = BTreeMap::<u64, Vec<ExprId>>::new();
         for (id, expr) in self.exprs() {
@@ -57,7 +60,9 @@ impl Grammar {
 
     /// Removes every use of a rule that derives no finite tree.
     pub fn reduce(&mut self) {
-        let (costs, before, memo) = (self.costs(), self.reachable(), &mut Memo::default());
+        let costs = self.costs();
+        let before = self.reachable();
+        let memo = &mut Memo::default();
         let is_possible = |id: ExprId| costs[id.index()].is_some();
         if before.iter().all(|&rule| is_possible(self[rule].content) && !self.label(rule).is_empty()) {
             return;

@@ -137,7 +137,8 @@ impl Grammar {
 
     /// Every expression that the start reaches, values included.
     pub fn exprs_in_use(&self) -> Vec<ExprId> {
-        let (mut seen, mut found) = (vec![false; self.expr_count()], Vec::new());
+        let mut seen = vec![false; self.expr_count()];
+        let mut found = Vec::new();
         let mut pending = vec![self.start];
         while let Some(id) = pending.pop() {
             if !std::mem::replace(&mut seen[id.index()], true) {

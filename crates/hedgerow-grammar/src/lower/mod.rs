@@ -137,7 +137,8 @@ impl<'a> Lowering<'a> {
             }
             PatternKind::Attribute(names, value) => {
                 annotations.absorb(names.annotations().clone());
-                let (names, value) = (name_class::lower(names, true)?, self.pattern(value, here)?);
+                let names = name_class::lower(names, true)?;
+                let value = self.pattern(value, here)?;
                 let names = self.grammar.names(names);
                 self.grammar.attribute(names, value)
             }
@@ -224,7 +225,9 @@ impl<'a> Lowering<'a> {
 
     fn definition(&mut self, scope: usize, index: usize, used_at: Span, depth: usize) -> Result<ExprId, Diagnostic> {
         let definition = &mut self.scopes[scope].definitions[index];
-        let (name, parts, operator) = (definition.name.clone(), definition.parts.clone(), definition.operator);
+        let name = definition.name.clone();
+        let parts = definition.parts.clone();
+        let operator = definition.operator;
         let span = parts[0].0.span;
         match definition.progress {
             Progress::Done(id) => return Ok(id),

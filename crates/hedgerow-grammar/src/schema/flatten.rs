@@ -139,7 +139,8 @@ fn included(
         let error = Diagnostic::new(span, format!("`{href}` is included, but is not a grammar"));
         return Err(error.help("refer to a lone pattern with `external`"));
     };
-    let (mut overrides, mut kept) = (Overrides::default(), Vec::new());
+    let mut overrides = Overrides::default();
+    let mut kept = Vec::new();
     retain_definitions(&mut overriding, &mut |name, span| {
         overrides.insert(name.clone(), (span, false));
         true

@@ -10,9 +10,12 @@ use crate::competition::{Labels, map_units};
 const STEPS: u64 = 40_000_000;
 
 pub(super) fn test(mut grammar: Grammar, labels: &Labels, contested: &[Model]) -> Answer {
-    let (mut product, budget, mut answer) = (Product::new(&grammar), &mut Budget::new(STEPS), Answer::Yes);
+    let mut product = Product::new(&grammar);
+    let budget = &mut Budget::new(STEPS);
+    let mut answer = Answer::Yes;
     // Most ambiguous grammars show it early, so look after the first model, and then ever more rarely.
-    let (mut done, mut batch) = (0, 1);
+    let mut done = 0;
+    let mut batch = 1;
     while done < contested.len() {
         let models = &contested[done..contested.len().min(done + batch)];
         (done, batch) = (done + batch, batch * 4);
@@ -44,7 +47,8 @@ pub(super) fn test(mut grammar: Grammar, labels: &Labels, contested: &[Model]) -
             grammar.set_model(owner, model);
             let element = grammar.element(pair);
             let document = Generator::new(&grammar, Alphabet::new(grammar.name_sets())).document_with(element, None);
-            let (a, b) = (labels.original(a), labels.original(b));
+            let a = labels.original(a);
+            let b = labels.original(b);
             let message = format!("{} can type the same element {}", both(&grammar, a, b), place(&grammar, owner));
             return Answer::No(Reason {
                 message,

@@ -43,8 +43,9 @@ pub(super) fn conflicts(original: &Grammar) -> (Vec<Conflict>, usize) {
         .into_iter()
         .filter_map(|owner| Some((owner, test.conflict(original, original.model(owner))?)))
         .collect_vec();
-    let (grammar, labels, determinizer) =
-        (&mut original.clone(), &mut Labels::new(original), &mut Determinizer::new(original, false));
+    let grammar = &mut original.clone();
+    let labels = &mut Labels::new(original);
+    let determinizer = &mut Determinizer::new(original, false);
     let describe = |&(owner, atom): &(Option<RuleId>, u32)| {
         let run = Positions::of(original, original.model(owner))
             .ok()
@@ -67,7 +68,8 @@ fn form(grammar: &mut Grammar, labels: &mut Labels, determinizer: &mut Determini
         groups.iter().flat_map(|group| group.iter().map(|&rule| (rule, group[0]))).collect();
     let by_label =
         grammar.map_elements(model[0], &mut Memo::default(), |grammar, rule| Some(grammar.element(first[&rule])));
-    let (known, exact) = (grammar.expr_count(), determinizer.exactly(grammar, by_label));
+    let known = grammar.expr_count();
+    let exact = determinizer.exactly(grammar, by_label);
     if determinizer.offends(grammar, exact) {
         return if determinizer.is_hopeless(grammar, by_label) { Form::Impossible } else { Form::TooLarge };
     }

@@ -17,7 +17,9 @@ const STEPS: u64 = 30_000_000;
 type Words = Vec<(Symbol, Symbol)>;
 
 pub(super) fn test(grammar: &mut Grammar, contested: &[Model], class: Class) -> Answer {
-    let (engine, budget, mut answer) = (&mut Engine::new(&[grammar]), &mut Budget::new(STEPS), Answer::Yes);
+    let engine = &mut Engine::new(&[grammar]);
+    let budget = &mut Budget::new(STEPS);
+    let mut answer = Answer::Yes;
     for &(owner, model) in contested {
         let found = map_units(grammar, model, &mut |grammar, unit| match budget
             .share(UNIT_STEPS, |budget| in_model(grammar, engine, unit, class, budget))

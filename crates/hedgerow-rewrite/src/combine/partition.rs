@@ -104,10 +104,8 @@ impl Partition {
     fn group(&mut self, grammar: &mut Grammar, members: Vec<RuleId>, user: usize) -> usize {
         let index = self.groups.get_index_of(&members).unwrap_or_else(|| {
             let models = members.iter().map(|&member| grammar[member].content).collect_vec();
-            let (alone, index) = (
-                models.len() == 1,
-                self.groups.insert_full(members, Group { models, queued: true, ..Group::default() }).0,
-            );
+            let alone = models.len() == 1;
+            let index = self.groups.insert_full(members, Group { models, queued: true, ..Group::default() }).0;
             self.queue.push_back(index);
             // The grammar is reduced, so a rule without competitors is known to have a tree.
             if alone {

@@ -104,7 +104,8 @@ impl Product {
                 Some(grammar.any_of(pairs.get(&rule).into_iter().flatten().copied()))
             })
         });
-        let (engine, [left, right]) = (&mut self.engine, over_pairs);
+        let engine = &mut self.engine;
+        let [left, right] = over_pairs;
         let terms = [engine.term(grammar, left), engine.term(grammar, right)];
         let both = budget.share(MODEL_STEPS, |budget| Splitter { grammar, engine, budget }.meet(terms[0], terms[1]))?;
         let result = match terms.iter().position(|&term| term == both) {

@@ -52,7 +52,8 @@ impl Splitter<'_> {
             _ => ExprId::NOT_ALLOWED,
         };
         let sets = phase.symbols.iter().map(value_of).collect_vec();
-        let (names, mut options) = (self.grammar.names(self.engine.alphabet.set(&phase.atoms)), Vec::new());
+        let names = self.grammar.names(self.engine.alphabet.set(&phase.atoms));
+        let mut options = Vec::new();
         for (holders, value) in values::regions(self.grammar, &sets, self.budget)? {
             let attribute = self.grammar.attribute(names, value);
             let attribute = self.grammar.repeat(attribute, if phase.is_infinite { Occurs::PLUS } else { Occurs::ONCE });
@@ -87,7 +88,8 @@ impl Splitter<'_> {
         let parts = match diagram.decisions.get(index) {
             None => (diagram.at_end)(self, &key.1)?,
             Some(decision) => {
-                let (options, finished) = (decision.options.clone(), decision.finished);
+                let options = decision.options.clone();
+                let finished = decision.finished;
                 let mut ways = OrderedMap::<Vec<usize>, OrderedMap<TermId, Vec<TermId>>>::default();
                 for (letter, attribute) in [(TermId::EMPTY, TermId::EMPTY)].into_iter().chain(options) {
                     let terms = &mut self.engine.terms;
@@ -170,7 +172,8 @@ impl Splitter<'_> {
         if a == b || a == TermId::FAIL || b == TermId::FAIL {
             return Ok(a.min(b));
         }
-        let (engine, has_values) = (&*self.engine, self.engine.has_values(&[a, b]));
+        let engine = &*self.engine;
+        let has_values = self.engine.has_values(&[a, b]);
         let factors = [a, b]
             .into_iter()
             .enumerate()
@@ -277,7 +280,8 @@ impl Splitter<'_> {
             parts.entry(holders).or_default().push(self.engine.term(self.grammar, value));
         }
         let terms = &mut self.engine.terms;
-        let (element, anything) = (terms.one_of(rules), terms.one_of(symbols));
+        let element = terms.one_of(rules);
+        let anything = terms.one_of(symbols);
         let anything = terms.repeat(anything, Occurs::STAR);
         let with_element = terms.seq_all([anything, element, anything]);
         for (holders, term) in self.partition_words(&[inputs, &[with_element]].concat(), 1, needs_all)? {

@@ -19,7 +19,8 @@ pub fn blank(grammar: &mut Grammar) -> ExprId {
 /// The alternatives of a value expression, each a datatype, a list or an exception.
 pub fn members(grammar: &mut Grammar, id: ExprId) -> Vec<ExprId> {
     if grammar.has(id, Has::TEXT) {
-        let (string, blank) = (grammar.data(Builtin::String.into()), blank(grammar));
+        let string = grammar.data(Builtin::String.into());
+        let blank = blank(grammar);
         return vec![if grammar.nullable(id) { string } else { grammar.except(string, blank) }];
     }
     let mut members = grammar.leaves(id, Has::DATA);
@@ -74,8 +75,10 @@ pub fn divide(
     b: ExprId,
     budget: &mut Budget,
 ) -> (ExprId, ExprId) {
-    let (set, theirs) = (values.strings(grammar, b), members(grammar, b));
-    let (mut inside, mut outside) = (Vec::new(), Vec::new());
+    let set = values.strings(grammar, b);
+    let theirs = members(grammar, b);
+    let mut inside = Vec::new();
+    let mut outside = Vec::new();
     let ours = members(grammar, a);
     let is_text_enough =
         ours.len() >= MANY_TOKENS && !set.ignores_whitespace() && lack_tokens_whole(grammar, values, &theirs, budget);
@@ -136,7 +139,8 @@ pub fn regions(
     sets: &[ExprId],
     budget: &mut Budget,
 ) -> Result<Vec<(Vec<usize>, ExprId)>, Exhausted> {
-    let (values, mut regions) = (&mut Values::default(), Vec::<(Vec<usize>, ExprId)>::new());
+    let values = &mut Values::default();
+    let mut regions = Vec::<(Vec<usize>, ExprId)>::new();
     for (index, &set) in sets.iter().enumerate().filter(|set| *set.1 != ExprId::NOT_ALLOWED) {
         let mut fresh = set;
         for (holders, region) in std::mem::take(&mut regions) {

@@ -48,7 +48,8 @@ pub struct Determinizer {
 impl Determinizer {
     /// A determinizer for this grammar and its extensions.
     pub fn new(grammar: &Grammar, expands_interleave: bool) -> Self {
-        let (engine, test) = (Engine::new(&[grammar]), Determinism::by_rule());
+        let engine = Engine::new(&[grammar]);
+        let test = Determinism::by_rule();
         Self {
             engine,
             test,
@@ -191,7 +192,8 @@ impl Determinizer {
 
     /// The form of a part as an expression, unless that is too much for readers or validators.
     fn written(&mut self, grammar: &mut Grammar, part: ExprId, form: TermId) -> Option<ExprId> {
-        let (test, expands) = (&mut self.test, self.expands_interleave);
+        let test = &mut self.test;
+        let expands = self.expands_interleave;
         let reusable = |id| !(expands && grammar.has(id, Has::INTERLEAVE)) && test.conflict(grammar, id).is_none();
         let mut lift = Lift::new(&mut self.engine, grammar, &[part], reusable);
         lift.name_repeated_leaves(&self.engine, form);
@@ -307,7 +309,8 @@ pub fn determinize(work: &mut Rewriting) -> Result<(), Exhausted> {
             break;
         }
         tighten(work, class)?;
-        let (mut determinizer, mut attributes) = (Determinizer::new(&work.grammar, false), Attributes::default());
+        let mut determinizer = Determinizer::new(&work.grammar, false);
+        let mut attributes = Attributes::default();
         for owner in work.grammar.owners() {
             let model = work.grammar.model(owner);
             let exact = determinizer.exactly(&mut work.grammar, model);

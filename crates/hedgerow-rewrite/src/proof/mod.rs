@@ -112,8 +112,8 @@ pub(crate) fn unchecked_assertions(source: &Grammar) -> impl Iterator<Item = Los
 }
 
 fn undeclared_loss(source: &Grammar, result: &Grammar, suspect: &Suspect, tree: &Tree) -> Option<Loss> {
-    let (text, checks) =
-        (Spelling::new(&[source, result]).compact(tree), Checks { namespace_defaults: true, ..Checks::default() });
+    let text = Spelling::new(&[source, result]).compact(tree);
+    let checks = Checks { namespace_defaults: true, ..Checks::default() };
     let accepts = |grammar| Validator::new(grammar).validate(text.as_bytes(), &mut NoLoader, checks).count == 0;
     let Suspect { kind, span, message, .. } = suspect.clone();
     (accepts(result) && !accepts(source)).then_some(Loss {

@@ -96,8 +96,8 @@ impl<'a> Prover<'a> {
         let (kind, direction, span, message) = key.clone();
         let checked = tree.and_then(|tree| self.check(tree, direction));
         if checked.is_some() || !self.losses.contains_key(&key) {
-            let (is_confirmed, witness) =
-                (checked.is_some(), checked.filter(|checked| checked.1).map(|checked| checked.0));
+            let is_confirmed = checked.is_some();
+            let witness = checked.filter(|checked| checked.1).map(|checked| checked.0);
             let message = if is_confirmed { message } else { message + remark };
             self.losses.insert(key, Loss { kind, direction, element, span, message, witness, is_confirmed });
         }

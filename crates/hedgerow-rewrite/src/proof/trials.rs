@@ -156,8 +156,8 @@ impl Prover<'_> {
         }
         let (more, less) =
             if change.direction == Direction::Wider { (after, change.before) } else { (change.before, after) };
-        let (findings, element) =
-            (bench.search.models(more, less, TRIES), change.owner.map(|rule| bench.grammar.label(rule).to_string()));
+        let findings = bench.search.models(more, less, TRIES);
+        let element = change.owner.map(|rule| bench.grammar.label(rule).to_string());
         if findings.undecided.is_some() {
             self.record(key.clone(), element.clone(), None, why_open(&findings));
         }

@@ -24,7 +24,8 @@ impl Attributes {
     pub fn separate(&mut self, work: &mut Rewriting, owner: Option<RuleId>) -> Shape {
         let grammar = &mut work.grammar;
         let model = grammar.model(owner);
-        let (shape, suspects) = (self.shape(grammar, model), self.suspects(grammar, model));
+        let shape = self.shape(grammar, model);
+        let suspects = self.suspects(grammar, model);
         shape.commit(work, owner, suspects);
         shape
     }

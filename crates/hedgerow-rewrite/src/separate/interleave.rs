@@ -30,7 +30,8 @@ fn freely_repeated(grammar: &mut Grammar, id: ExprId) -> Option<ExprId> {
 }
 
 fn members(grammar: &mut Grammar, interleave: ExprId) -> Members {
-    let (mut members, mut pending) = (Members { free: Vec::new(), bound: Vec::new() }, vec![interleave]);
+    let mut members = Members { free: Vec::new(), bound: Vec::new() };
+    let mut pending = vec![interleave];
     while let Some(id) = pending.pop() {
         match (freely_repeated(grammar, id), &grammar[grammar.peel(id)]) {
             (Some(set), _) => members.free.push(set),
@@ -43,7 +44,8 @@ fn members(grammar: &mut Grammar, interleave: ExprId) -> Members {
 
 /// Roughly how many orders members of these sizes have, counting free elements between them as doubling the size.
 fn orders(sizes: &[usize], has_free: bool) -> u64 {
-    let (mut orders, mut placed) = (1_u64 + u64::from(has_free), 0_u64);
+    let mut orders = 1_u64 + u64::from(has_free);
+    let mut placed = 0_u64;
     for &size in sizes {
         for index in 1..=size.min(1000) as u64 {
             placed += 1;
@@ -66,7 +68,8 @@ fn relaxed(
 ) -> (ExprId, bool) {
     let Members { mut free, bound } = members(grammar, interleave);
     let sizes = bound.iter().map(|&member| determinizer.size(grammar, member)).collect_vec();
-    let (mut kept, mut kept_sizes) = (vec![true; bound.len()], Vec::new());
+    let mut kept = vec![true; bound.len()];
+    let mut kept_sizes = Vec::new();
     if orders(&sizes, !free.is_empty()) > exact_orders {
         for index in (0..bound.len()).sorted_by_key(|&index| (grammar.nullable(bound[index]), sizes[index])) {
             kept_sizes.push(sizes[index]);

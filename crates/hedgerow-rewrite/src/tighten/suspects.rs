@@ -15,7 +15,8 @@ use crate::rewriting::{Change, Stage};
 impl Tightener {
     /// The record of the pass that gave `output`, unless it is plainly exact.
     pub(super) fn stage(mut self, output: &Grammar, kind: LossKind) -> Option<Stage> {
-        let (mut grammar, mut changes) = (output.clone(), Vec::new());
+        let mut grammar = output.clone();
+        let mut changes = Vec::new();
         let mut known = FxHashMap::default();
         for (owner, before, after) in std::mem::take(&mut self.changed) {
             let mut unions = self.doubtful_unions(&grammar, before, after);

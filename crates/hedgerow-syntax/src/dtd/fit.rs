@@ -29,8 +29,9 @@ pub(super) fn fit(work: &mut Rewriting, has_rules: bool) -> Result<OrderedMap<Ru
         if grammar.has(id, Has::ELEMENTS) { unroll_counters(grammar, id, true) } else { id.into() }
     });
 
-    let (mut attributes, mut types, mut shapes) =
-        (Attributes::default(), AttributeTypes::default(), OrderedMap::default());
+    let mut attributes = Attributes::default();
+    let mut types = AttributeTypes::default();
+    let mut shapes = OrderedMap::default();
     let mut determinizer = Determinizer::new(&work.grammar, true);
     let rules = work.grammar.reachable().into_iter().sorted_by_key(|&rule| work.grammar[rule].span).collect_vec();
     for &rule in &rules {
@@ -58,7 +59,10 @@ struct AttributeTypes {
 
 impl AttributeTypes {
     fn fit(&mut self, work: &mut Rewriting, rule: RuleId, shape: &mut Shape) {
-        let (grammar, mut suspects, memo, mut has_id) = (&mut work.grammar, Vec::new(), &mut Memo::default(), false);
+        let grammar = &mut work.grammar;
+        let mut suspects = Vec::new();
+        let memo = &mut Memo::default();
+        let mut has_id = false;
         // An element has one ID at most, and `xml:id` is one whatever a DTD says.
         let is_xml_id = |names: &NameSet| names.single().is_some_and(|name| name.is(XML, "id"));
         let uses = attribute_uses(grammar, shape.attributes);
@@ -76,8 +80,8 @@ impl AttributeTypes {
                 value = grammar.data(Builtin::NmToken.into());
             }
             if value != attribute.value {
-                let (before, after) =
-                    (grammar.attribute(attribute.names, attribute.value), grammar.attribute(attribute.names, value));
+                let before = grammar.attribute(attribute.names, attribute.value);
+                let after = grammar.attribute(attribute.names, value);
                 let message =
                     format!("a DTD has no type for just the values of attribute `{}`", grammar[attribute.names]);
                 suspects.push(Suspect::of_part(LossKind::Datatype, grammar, before, after, message));
@@ -133,7 +137,9 @@ fn fit_children(
     shape: &mut Shape,
     has_rules: bool,
 ) {
-    let (grammar, owner, mut suspects) = (&mut work.grammar, Some(rule), Vec::new());
+    let grammar = &mut work.grammar;
+    let owner = Some(rule);
+    let mut suspects = Vec::new();
     if shape.is_mixed {
         let any = as_choice(grammar, shape.children, &mut Default::default());
         shape.children = grammar.repeat(any, Occurs::STAR);

@@ -10,7 +10,8 @@ use itertools::Itertools;
 
 /// Fixes one prefix for each namespace. That of the first root is the default, if no name forbids it.
 pub(super) fn choose_prefixes(grammar: &mut Grammar) {
-    let (mut elements, mut attributes) = (OrderedSet::<Name>::default(), OrderedSet::<Arc<str>>::default());
+    let mut elements = OrderedSet::<Name>::default();
+    let mut attributes = OrderedSet::<Arc<str>>::default();
     for id in grammar.exprs_in_use() {
         match grammar[id] {
             Expr::Element(rule) => elements.extend(grammar.label(rule).listed().cloned()),
@@ -18,8 +19,8 @@ pub(super) fn choose_prefixes(grammar: &mut Grammar) {
             _ => {}
         }
     }
-    let (origin, namespaces) =
-        (&grammar.origin, elements.iter().map(|name| name.namespace.clone()).collect::<OrderedSet<_>>());
+    let origin = &grammar.origin;
+    let namespaces = elements.iter().map(|name| name.namespace.clone()).collect::<OrderedSet<_>>();
     let hinted =
         origin.prefixes.iter().filter(|hint| hint.0.is_empty() && namespaces.contains(&hint.1)).map(|hint| &hint.1);
     let mut plain = hinted

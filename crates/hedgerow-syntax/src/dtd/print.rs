@@ -281,11 +281,10 @@ impl Printer<'_> {
     }
 
     fn attribute(&mut self, attribute: AttributeUse) -> String {
-        let (grammar, strings) = (self.grammar, self.values.strings(self.grammar, attribute.value));
-        let (kind, default) = (
-            spelled(grammar, &attribute),
-            attribute.default_value(grammar).filter(|value| strings.contains(value, &Detached)),
-        );
+        let grammar = self.grammar;
+        let strings = self.values.strings(self.grammar, attribute.value);
+        let kind = spelled(grammar, &attribute);
+        let default = attribute.default_value(grammar).filter(|value| strings.contains(value, &Detached));
         let presence = match (kind, default) {
             (Some(Spelled::Fixed(_, text)), _) => format!("#FIXED {}", attribute_literal(text)),
             _ if attribute.is_required => "#REQUIRED".into(),

@@ -56,7 +56,8 @@ fn is_well_mixed(model: &Particle) -> bool {
         Particle::Repeat(body, '*') => (&**body, true),
         _ => (model, false),
     };
-    let (mut only_choices, mut found) = (true, Vec::new());
+    let mut only_choices = true;
+    let mut found = Vec::new();
     leaves(body, &mut only_choices, &mut found);
     !found.contains(&&Particle::Text) || (only_choices && (is_starred || found.len() == 1))
 }

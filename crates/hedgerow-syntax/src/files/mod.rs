@@ -203,7 +203,8 @@ impl<'a> Files<'a> {
             return open(self, &path, at);
         }
         Err(first_error.unwrap_or_else(|| {
-            let (mut escaped, name) = (String::new(), href.rsplit('/').next().unwrap_or_default());
+            let mut escaped = String::new();
+            let name = href.rsplit('/').next().unwrap_or_default();
             hedgerow_xml::escape_attribute(href, &mut escaped);
             let entry = format!("<system systemId=\"{escaped}\" uri=\"path/to/{name}\"/>");
             let error = Diagnostic::new(at, format!("no catalog maps `{href}`, and Hedgerow never uses the network"));

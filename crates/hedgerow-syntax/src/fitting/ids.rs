@@ -53,11 +53,14 @@ fn consistent(grammar: &Grammar) -> Vec<NamesId> {
 
 /// `syntax` is the name of the target, for the note.
 pub(crate) fn settle_ids(work: &mut Rewriting, syntax: &str) {
-    let (grammar, memo, mut changed) = (&mut work.grammar, &mut Memo::default(), false);
+    let grammar = &mut work.grammar;
+    let memo = &mut Memo::default();
+    let mut changed = false;
     if !grammar.exprs().any(|(id, _)| id_type(grammar, id).is_some()) {
         return;
     }
-    let (kept, targets) = (consistent(grammar), Targets::of(grammar));
+    let kept = consistent(grammar);
+    let targets = Targets::of(grammar);
     grammar.map_models(|grammar, model| {
         let fitted = grammar.rewrite(model, memo, &mut |grammar, id| match grammar[id] {
             Expr::Attribute(names, value) if kept.contains(&names) && id_type(grammar, value).is_some() => Some(id),

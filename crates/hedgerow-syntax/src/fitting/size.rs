@@ -21,7 +21,8 @@ pub(crate) fn bound_size(work: &mut Rewriting, owner: Option<RuleId>, shape: &mu
 
 /// How many operands the expression has, counting each shared part once.
 fn written_size(grammar: &Grammar, id: ExprId) -> usize {
-    let (mut seen, mut total) = (OrderedSet::from_iter([id]), 0);
+    let mut seen = OrderedSet::from_iter([id]);
+    let mut total = 0;
     for next in 0.. {
         let Some(&part) = seen.get_index(next) else { break };
         total += grammar.operands(part).len();

@@ -63,7 +63,8 @@ fn list(grammar: &mut Grammar, id: ExprId, tokens: ExprId) -> Fitted {
         return blank(grammar).into();
     }
     let repeated = grammar.repeat(item, length);
-    let (plain, values) = (grammar.list(repeated), &mut Values::default());
+    let plain = grammar.list(repeated);
+    let values = &mut Values::default();
     let wanted = values.strings(grammar, id);
     if plain == id || wanted.includes(&values.strings(grammar, plain)) {
         return plain.into();
@@ -76,9 +77,11 @@ fn list(grammar: &mut Grammar, id: ExprId, tokens: ExprId) -> Fitted {
 }
 
 fn exception(grammar: &mut Grammar, base: ExprId, except: ExprId) -> Fitted {
-    let (values, mut is_exact) = (&mut Values::default(), true);
+    let values = &mut Values::default();
+    let mut is_exact = true;
     let budget = &mut Budget::new(EXCEPTION_STEPS);
-    let (excepted, bases) = (values.strings(grammar, except), members(grammar, base));
+    let excepted = values.strings(grammar, except);
+    let bases = members(grammar, base);
     let mut fit = |member: ExprId| {
         let (inside, outside) = divide(grammar, values, member, except, budget);
         if inside == ExprId::NOT_ALLOWED || outside == ExprId::NOT_ALLOWED {
@@ -86,7 +89,8 @@ fn exception(grammar: &mut Grammar, base: ExprId, except: ExprId) -> Fitted {
         } else if let Some(ranges) = as_ranges(grammar, member, &excepted) {
             return ranges;
         }
-        let (own, allowed) = (values.strings(grammar, member), Strings::any().except(excepted.clone()));
+        let own = values.strings(grammar, member);
+        let allowed = Strings::any().except(excepted.clone());
         let meant = own.clone().except(excepted.clone());
         let collapses = own.ignores_whitespace() && excepted.ignores_whitespace();
         let restricted = match grammar[member].clone() {

@@ -265,7 +265,9 @@ impl<'a> Reader<'a> {
     }
 
     fn expression(&self, start: &'a str, depth: usize) -> Parsed<'a, Pattern> {
-        let (mut input, mut parts, mut sign) = (start, Vec::new(), None);
+        let mut input = start;
+        let mut parts = Vec::new();
+        let mut sign = None;
         loop {
             let (rest, part) = self.particle(input, depth)?;
             parts.push(part);
@@ -319,7 +321,8 @@ impl<'a> Reader<'a> {
     }
 
     fn primary(&self, input: &'a str, depth: usize) -> Parsed<'a, Pattern> {
-        let (start, mut annotations) = (skip(input), Annotations::default());
+        let start = skip(input);
+        let mut annotations = Annotations::default();
         let (rest, kind) = match (name(start), start.chars().next()) {
             (Ok((rest, name)), _) => (rest, PatternKind::Ref(name.into())),
             (_, Some('(')) => return self.parenthesized(start, depth),

@@ -19,13 +19,15 @@ struct Printer<'a> {
 }
 
 pub(super) fn print(mut module: Module, target: &Target) -> String {
-    let (arena, layout) = (&Arena::new(), target.layout);
+    let arena = &Arena::new();
+    let layout = target.layout;
     let mut printer = Printer { arena, layout, names: Names::new(&mut module, true) };
     let PatternKind::Grammar(members) = &module.body.kind else { return String::new() };
     let definitions = members.iter().filter_map(|member| {
         if let ComponentKind::Define(definition) = &member.kind { Some((member, definition)) } else { None }
     });
-    let (mut body, mut namer) = (String::new(), Namer::default());
+    let mut body = String::new();
+    let mut namer = Namer::default();
     definitions.clone().filter_map(|(_, definition)| definition.name.as_ref()).for_each(|name| _ = namer.claim(name));
     for (member, definition) in definitions {
         let remarks = remarks(&member.annotations().comments, member.annotations());

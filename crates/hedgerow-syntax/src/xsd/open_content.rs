@@ -4,7 +4,8 @@ use hedgerow_grammar::{ExprId, Grammar, NameSet, Occurs};
 
 /// Any attributes, any text, and any number of `child`.
 pub(super) fn open_content(grammar: &mut Grammar, child: ExprId) -> ExprId {
-    let (attributes, item) = (grammar.any_attributes(NameSet::any()), grammar.choice([ExprId::TEXT, child]));
+    let attributes = grammar.any_attributes(NameSet::any());
+    let item = grammar.choice([ExprId::TEXT, child]);
     let items = grammar.repeat(item, Occurs::STAR);
     grammar.seq([attributes, items])
 }

@@ -197,7 +197,8 @@ fn members<'a>(flat: &'a Flat, mut input: &'a str, depth: usize) -> Parsed<'a, P
     if depth > limits::SCHEMA_NESTING {
         return Err(nom::Err::Failure(Expected { rest: input, what: "" }));
     }
-    let (mut items, mut separator) = (Vec::new(), None);
+    let mut items = Vec::new();
+    let mut separator = None;
     loop {
         let start = input.trim_start();
         let (rest, member) = expect("a name or `(`", |input| particle(flat, input, depth))(start)?;
@@ -220,7 +221,8 @@ fn members<'a>(flat: &'a Flat, mut input: &'a str, depth: usize) -> Parsed<'a, P
 fn attributes<'a>(flat: &'a Flat, mut input: &'a str) -> Parsed<'a, Vec<Attributes>> {
     let mut items = Vec::new();
     while let (rest, Some(name)) = opt(preceded(multispace1, name)).parse(input)? {
-        let (start, type_start) = (input.trim_start(), rest.trim_start());
+        let start = input.trim_start();
+        let type_start = rest.trim_start();
         let (rest, kind) = expect("an attribute type", preceded(multispace1, attribute_type))(rest)?;
         if type_start.starts_with("NOTATION(") {
             flat.object(type_start, "there must be a space after `NOTATION`");

@@ -224,7 +224,8 @@ pub enum Attributes {
 impl Attributes {
     /// The attributes, in order.
     pub fn flatten(list: &[Attributes]) -> Vec<&AttributeDefinition> {
-        let (mut all, mut pending) = (Vec::new(), list.iter().rev().collect::<Vec<_>>());
+        let mut all = Vec::new();
+        let mut pending = list.iter().rev().collect::<Vec<_>>();
         while let Some(part) = pending.pop() {
             match part {
                 Attributes::One(definition) => all.push(definition),

@@ -63,7 +63,8 @@ fn for_people(mut found: Comparison, args: &Compare) -> String {
     let sections = std::mem::take(&mut found.changes).into_iter().chunk_by(|change| change.is_breaking);
     let limit = args.limit.map_or(usize::MAX, |limit| limit.max(1));
     found.changes = sections.into_iter().flat_map(|section| section.1.take(limit)).collect();
-    let (old, new) = (args.old.display().to_string(), args.new.display().to_string());
+    let old = args.old.display().to_string();
+    let new = args.new.display().to_string();
     let text = if args.markdown { found.to_markdown(&old, &new) } else { as_text(&found, &old, &new) };
     match all - found.changes.len() {
         0 => text,

@@ -13,12 +13,14 @@ pub fn completions(shell: clap_complete::Shell) -> String {
 
 /// One page, with a section for each command.
 pub fn man_page() -> String {
-    let (command, mut page) = (Cli::command(), Vec::new());
+    let command = Cli::command();
+    let mut page = Vec::new();
     // Writing to memory cannot fail.
     _ = Man::new(command.clone()).render(&mut page);
     let mut page = String::from_utf8_lossy(&page).into_owned();
     for subcommand in command.get_subcommands() {
-        let (name, mut section) = (subcommand.get_name(), Vec::new());
+        let name = subcommand.get_name();
+        let mut section = Vec::new();
         let man = Man::new(subcommand.clone().bin_name(format!("hedgerow {name}")));
         _ = (man.render_synopsis_section(&mut section), man.render_description_section(&mut section));
         _ = (man.render_options_section(&mut section), man.render_extra_section(&mut section));

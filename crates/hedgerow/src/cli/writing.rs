@@ -119,13 +119,15 @@ impl<'a> Writer<'a> {
     }
 
     fn deliver_unless(&self, output: &Output, is_refused: impl Fn(&Loss) -> bool) -> Result<Status, Error> {
-        let (report, args) = (output.report(), self.args);
+        let report = output.report();
+        let args = self.args;
         let mut refused: Vec<&Loss> = match &self.baseline {
             Some(baseline) => report.losses_since(baseline),
             None => report.losses.iter().filter(|loss| is_refused(loss)).collect(),
         };
         refused.retain(|loss| !args.allow.contains(&loss.kind));
-        let (json, mut files) = (report.to_json(), Vec::new());
+        let json = report.to_json();
+        let mut files = Vec::new();
         let mut inputs = output.inputs().to_vec();
         if !refused.is_empty() {
             // The report says why, so it is still written, but never over the baseline that it failed against.
@@ -191,7 +193,8 @@ impl<'a> Writer<'a> {
                 self.console.print(wanted)?;
                 continue;
             }
-            let (name, found) = (path.display().to_string(), std::fs::read(path).ok());
+            let name = path.display().to_string();
+            let found = std::fs::read(path).ok();
             if found.as_deref() != Some(wanted.as_bytes()) {
                 let old = String::from_utf8_lossy(found.as_deref().unwrap_or_default());
                 self.console

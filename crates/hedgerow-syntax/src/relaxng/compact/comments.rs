@@ -12,7 +12,8 @@ pub(super) struct Comments<'a> {
 
 impl<'a> Comments<'a> {
     pub fn new(source: &'a str, lines: BTreeMap<u32, &str>) -> Self {
-        let (mut waiting, mut joinable_end) = (VecDeque::<(u32, String)>::new(), None);
+        let mut waiting = VecDeque::<(u32, String)>::new();
+        let mut joinable_end = None;
         for (offset, line) in lines {
             let line_start = source[..offset as usize].rfind('\n').map_or(0, |newline| newline + 1);
             let is_alone = source[line_start..offset as usize].trim().is_empty();

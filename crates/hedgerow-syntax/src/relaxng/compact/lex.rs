@@ -55,7 +55,9 @@ pub(super) struct Unescaped<'a> {
 
 /// Replaces each `\x{...}`, which may stand anywhere.
 pub(super) fn unescape(source: &str, file: u32) -> Result<Unescaped<'_>, Diagnostic> {
-    let (mut text, mut shifts, mut done) = (String::new(), Vec::new(), 0);
+    let mut text = String::new();
+    let mut shifts = Vec::new();
+    let mut done = 0;
     for (at, _) in source.match_indices("\\x") {
         let Some(inside) = source[at + 1..].trim_start_matches('x').strip_prefix('{') else { continue };
         let digits = &inside[..inside.bytes().take_while(u8::is_ascii_hexdigit).count()];
@@ -220,7 +222,8 @@ impl<'a> Lexer<'a> {
 
     /// Adjacent `##` lines, if they are next.
     pub fn documentation(&self, input: &'a str) -> Option<(&'a str, String)> {
-        let (mut rest, mut lines) = (self.skip(input), Vec::new());
+        let mut rest = self.skip(input);
+        let mut lines = Vec::new();
         while let Some(line) = rest.trim_start_matches([' ', '\t']).strip_prefix("##") {
             let (line, after) = line.split_once('\n').unwrap_or((line, ""));
             let line = line.trim_start_matches('#');

@@ -222,7 +222,9 @@ impl<'a> Reader<'a> {
 
     fn pattern(&self, start: &'a str, depth: usize) -> Parsed<'a, Pattern> {
         self.check_depth(depth, start)?;
-        let (mut input, mut parts, mut operator) = (start, Vec::new(), None);
+        let mut input = start;
+        let mut parts = Vec::new();
+        let mut operator = None;
         loop {
             let (rest, part) = self.particle(input, depth, parts.is_empty())?;
             parts.push(part);
@@ -372,7 +374,8 @@ impl<'a> Reader<'a> {
 
     fn name_class(&self, start: &'a str, of_attribute: bool, depth: usize) -> Parsed<'a, NameClass> {
         self.check_depth(depth, start)?;
-        let (mut input, mut parts) = (start, Vec::new());
+        let mut input = start;
+        let mut parts = Vec::new();
         loop {
             let (mut rest, mut part) = self.simple_name_class(input, of_attribute, depth)?;
             let mut has_exception = false;

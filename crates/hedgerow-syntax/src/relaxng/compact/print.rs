@@ -38,13 +38,15 @@ struct Printer<'a> {
 }
 
 pub(in crate::relaxng) fn print(mut module: Module, is_whole: bool, layout: Layout) -> String {
-    let (arena, names) = (&Arena::new(), Names::new(&mut module, is_whole));
+    let arena = &Arena::new();
+    let names = Names::new(&mut module, is_whole);
     let mut printer = Printer { arena, layout, names, libraries: Prefixes::new(module.libraries.iter().cloned()) };
     // Annotations such as Schematron may use the author's prefixes in their text.
     for (_, namespace) in module.prefixes.iter().filter(|declared| !is_whole && !declared.0.is_empty()) {
         printer.names.prefix(namespace);
     }
-    let (mut body, annotations) = (String::new(), module.body.annotations());
+    let mut body = String::new();
+    let annotations = module.body.annotations();
     match &module.body.kind {
         PatternKind::Grammar(members) if !annotations.has_markup() => {
             annotations.comments.iter().for_each(|comment| body.extend([&comment_block(comment), "\n"]));
@@ -161,7 +163,8 @@ impl<'a> Printer<'a> {
     }
 
     fn join(&self, operator: Operator, parts: Vec<Printed<'a>>) -> Printed<'a> {
-        let (mut doc, mut trailing) = (self.arena.nil(), Vec::new());
+        let mut doc = self.arena.nil();
+        let mut trailing = Vec::new();
         for (index, part) in parts.into_iter().enumerate() {
             let part = self.at_least(Binding::Suffixed, part);
             let line = self.trailing(&trailing).append(self.arena.line());
@@ -200,7 +203,8 @@ impl<'a> Printer<'a> {
     }
 
     fn annotation_element(&mut self, element: &Element) -> Doc<'a> {
-        let (name, mut items) = (self.annotation_name(&element.name), self.annotation_attributes(&element.attributes));
+        let name = self.annotation_name(&element.name);
+        let mut items = self.annotation_attributes(&element.attributes);
         for child in &element.children {
             items.push(match child {
                 Node::Element(child) => self.annotation_element(child),
@@ -361,8 +365,8 @@ impl<'a> Printer<'a> {
                 word(format!("{} {}", self.datatype(name), quoted(&text)))
             }
             PatternKind::Except(base, except) => {
-                let (base, except) =
-                    (self.pattern(base), self.excepted(except.annotations(), |printer| printer.pattern(except)));
+                let base = self.pattern(base);
+                let except = self.excepted(except.annotations(), |printer| printer.pattern(except));
                 Printed {
                     doc: self.close(base).append(arena.line()).append("- ").append(except.doc.nest(2)).group(),
                     binding: Binding::Operator,

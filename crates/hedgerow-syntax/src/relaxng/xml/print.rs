@@ -31,8 +31,9 @@ pub(in crate::relaxng) fn print(mut module: Module, is_whole: bool, layout: Layo
     }
     let mut nodes = Vec::new();
     printer.pattern(&module.body, &mut nodes);
-    let (mut before, mut after, mut elements) =
-        (module.header.iter().map(|comment| padded(comment)).collect::<Vec<_>>(), Vec::new(), Vec::new());
+    let mut before = module.header.iter().map(|comment| padded(comment)).collect::<Vec<_>>();
+    let mut after = Vec::new();
+    let mut elements = Vec::new();
     for node in nodes {
         match node {
             Node::Comment(comment) => if elements.is_empty() { &mut before } else { &mut after }.push(comment),
@@ -198,8 +199,8 @@ impl Printer {
                 }
             }
             PatternKind::Except(base, except) => {
-                let (data, mut except) =
-                    (self.bare(base), self.holding(self.element("except"), except, Some(Operator::Choice)));
+                let data = self.bare(base);
+                let mut except = self.holding(self.element("except"), except, Some(Operator::Choice));
                 if data.get("datatypeLibrary").is_some() {
                     except = except.with("datatypeLibrary", XSD_DATATYPES);
                 }

@@ -100,7 +100,8 @@ impl Reader {
         outer: &Inherited,
         attributes: &[&str],
     ) -> Read<(Inherited, Vec<Item<'a>>)> {
-        let (element, mut here) = (item.element, outer.clone());
+        let element = item.element;
+        let mut here = outer.clone();
         if !Arc::ptr_eq(&element.bindings, &self.last_bindings) {
             self.last_bindings = element.bindings.clone();
             let foreign = element.bindings.iter().filter(|binding| !binding.0.is_empty() && *binding.1 != *RELAX_NG);
@@ -124,7 +125,9 @@ impl Reader {
         }
         let holds_text = matches!(&*element.name.local, "value" | "param" | "name");
         let holds_members = matches!(&*element.name.local, "grammar" | "div" | "include");
-        let (mut children, mut comments, mut is_same_line) = (Vec::<Item<'a>>::new(), Vec::new(), false);
+        let mut children = Vec::<Item<'a>>::new();
+        let mut comments = Vec::new();
+        let mut is_same_line = false;
         for child in &element.children {
             match child {
                 hedgerow_xml::Node::Text(text) if holds_text || is_blank(text) => is_same_line &= !text.contains('\n'),
@@ -217,7 +220,8 @@ impl Reader {
     }
 
     fn pattern(&mut self, mut item: Item<'_>, outer: &Inherited) -> Read<Pattern> {
-        let (element, local) = (item.element, &*item.element.name.local);
+        let element = item.element;
+        let local = &*item.element.name.local;
         let attributes: &[&str] = match local {
             "element" | "attribute" | "ref" | "parentRef" => &["name"],
             "value" | "data" => &["type"],
@@ -301,7 +305,8 @@ impl Reader {
     }
 
     fn data(&mut self, element: &Element, children: Vec<Item<'_>>, here: &Inherited) -> Read<PatternKind> {
-        let (mut parameters, mut except) = (Vec::new(), None);
+        let mut parameters = Vec::new();
+        let mut except = None;
         for mut child in children {
             match &*child.element.name.local {
                 "param" if except.is_none() => {
@@ -338,7 +343,8 @@ impl Reader {
     }
 
     fn name_class(&mut self, mut item: Item<'_>, outer: &Inherited) -> Read<NameClass> {
-        let (element, local) = (item.element, &*item.element.name.local);
+        let element = item.element;
+        let local = &*item.element.name.local;
         match local {
             "choice" => return self.name_choice(item, outer),
             "name" | "anyName" | "nsName" => {}
@@ -368,7 +374,8 @@ impl Reader {
     }
 
     fn member(&mut self, mut item: Item<'_>, outer: &Inherited, in_include: bool) -> Read<Component> {
-        let (element, local) = (item.element, &*item.element.name.local);
+        let element = item.element;
+        let local = &*item.element.name.local;
         let kind = match local {
             _ if *element.name.namespace != *RELAX_NG => ComponentKind::Annotation(foreign(element)),
             "div" => self

@@ -189,7 +189,8 @@ impl Children {
         if let Some(known) = self.done.get(&model) {
             return known.clone();
         }
-        let (mut steps, mut current) = (Steps::new(), model);
+        let mut steps = Steps::new();
+        let mut current = model;
         loop {
             let mut further = self.deterministic(grammar, current);
             let result = further.last().map_or(current, |step| step.0);
@@ -216,7 +217,8 @@ impl Children {
     }
 
     fn deterministic(&mut self, grammar: &mut Grammar, mut model: ExprId) -> Steps {
-        let (mut steps, mut suspects) = (Steps::new(), Vec::new());
+        let mut steps = Steps::new();
+        let mut suspects = Vec::new();
         if grammar.has(model, Has::INTERLEAVE) && self.version == Version::V1_1 {
             let all = all::is_unordered(grammar, model).then(|| all::counted(grammar, model)).flatten();
             let is_all = all.is_some() && all::has_plain_members(grammar, model);

@@ -5,7 +5,8 @@ use hedgerow_rewrite::{Rewriting, Suspect};
 use itertools::Itertools;
 
 pub(super) fn drop_wildcards(work: &mut Rewriting) {
-    let (grammar, mut suspects) = (&mut work.grammar, Vec::new());
+    let grammar = &mut work.grammar;
+    let mut suspects = Vec::new();
     let start = grammar.map_elements(grammar.start, &mut Memo::default(), |grammar, rule| {
         grammar.label(rule).is_wildcard().then(|| {
             suspects.push(Suspect::new(

@@ -86,7 +86,8 @@ impl Wildcards {
         {
             let grammar = &mut work.grammar;
             let children = grammar.children(grammar[owner].content);
-            let (memo, mut suspects) = (&mut Memo::default(), Vec::new());
+            let memo = &mut Memo::default();
+            let mut suspects = Vec::new();
             for &rule in children.iter().filter(|&&rule| is_wildcard(grammar, rule)).collect_vec() {
                 let neighbours = children
                     .iter()
@@ -94,10 +95,8 @@ impl Wildcards {
                     .flat_map(|&rule| grammar.label(rule).listed())
                     .cloned()
                     .collect_vec();
-                let (before, after) = (
-                    grammar.element(rule),
-                    wildcards.any(grammar, expressible(grammar.label(rule), &neighbours, version)),
-                );
+                let before = grammar.element(rule);
+                let after = wildcards.any(grammar, expressible(grammar.label(rule), &neighbours, version));
                 let message = match version {
                     Version::V1_0 => {
                         "an element wildcard can leave out only one namespace, no single name, and cannot restrict content"
@@ -125,7 +124,8 @@ impl Wildcards {
         else {
             return None;
         };
-        let (ours, theirs) = (grammar.label(first).clone(), grammar.label(second).clone());
+        let ours = grammar.label(first).clone();
+        let theirs = grammar.label(second).clone();
         let pieces = if ours.is_wildcard() {
             let both = ours.intersect(&theirs);
             let split = [vec![ours.minus(&both), both.clone()], vec![theirs.minus(&both), both]];
@@ -161,7 +161,8 @@ pub(super) fn apply_process_contents(work: &mut Rewriting, mode: ProcessContents
     }
     work.seal();
     let grammar = &mut work.grammar;
-    let (globals, owners) = (grammar.children(grammar.start), grammar.reachable());
+    let globals = grammar.children(grammar.start);
+    let owners = grammar.reachable();
     let declared = NameSet::union_all(globals.iter().map(|&rule| grammar.label(rule).clone()));
     let matching = |grammar: &mut Grammar, names: &NameSet, undeclared: Option<ExprId>| {
         let label = grammar.names(names.minus(&declared));

@@ -63,7 +63,8 @@ impl Scanner<'_> {
             };
             definition.is_external = !self.is_in_internal_subset();
             if let Presence::Default(value) | Presence::Fixed(value) = &mut definition.presence {
-                let (raw, place) = (std::mem::take(value), definition.place);
+                let raw = std::mem::take(value);
+                let place = definition.place;
                 self.expansion
                     .attribute_value(&raw, &self.dtd.entities, value)
                     .map_err(|message| Problem { message, place })?;

@@ -79,7 +79,8 @@ impl<'a, H: Handler> Parser<'a, H> {
     fn run(&mut self, text: &str, start: At<'_>, complete: bool) -> Result<usize, Error> {
         let mut done = 0;
         while done < text.len() {
-            let (rest, at) = (&text[done..], start.plus(done));
+            let rest = &text[done..];
+            let at = start.plus(done);
             let step = match rest.as_bytes() {
                 _ if self.in_cdata => self.cdata(rest, at),
                 [b'<', b'/', ..] => self.end_tag(rest, at),
