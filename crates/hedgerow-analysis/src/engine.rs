@@ -2,7 +2,7 @@
 
 use std::rc::Rc;
 
-use hedgerow_automata::{OrderedMap, Symbol, TermId, Terms, partition_by_membership};
+use hedgerow_automata::{OrderedMap, Symbol, Term, TermId, Terms, partition_by_membership};
 use hedgerow_datatypes::Strings;
 use hedgerow_grammar::{Alphabet, Atom, Expr, ExprId, Grammar, Has, NamesId, Occurs, RuleId, Values};
 use itertools::Itertools;
@@ -110,6 +110,14 @@ impl Engine {
     pub(crate) fn sole_name(&self, symbol: Symbol) -> Option<Atom> {
         let [only] = *self.attribute_atoms(symbol) else { return None };
         self.alphabet.name(only).map(|_| only)
+    }
+
+    /// The name of a term of the form `attribute name { ... }?`.
+    pub(crate) fn optional_name(&self, term: TermId) -> Option<Atom> {
+        let Term::Choice(members) = &self.terms[term] else { return None };
+        let [TermId::EMPTY, only] = members[..] else { return None };
+        let Term::Unordered(symbol) = self.terms[only] else { return None };
+        self.sole_name(symbol)
     }
 
     /// An attribute with the values of this one, and these names.

@@ -16,7 +16,7 @@ mod sentence;
 mod words;
 mod xpath;
 
-pub use apply::{Limits, Mark, Marks, Selection, restrict_value};
+pub use apply::{Limits, Mark, Marks, TypeSelector, restrict_value};
 pub use condition::{Amount, Axis, Condition, Count};
 pub use learn::{Learned, Ruler, Variants, learn};
 pub use sentence::sentence;

@@ -3,7 +3,7 @@
 use std::rc::Rc;
 use std::sync::Arc;
 
-use hedgerow_automata::{Symbol, Term, TermId};
+use hedgerow_automata::{Symbol, TermId};
 use hedgerow_datatypes::Builtin;
 use hedgerow_grammar::{Atom, ExprId};
 use itertools::Itertools;
@@ -71,14 +71,8 @@ impl Directory {
     /// The model without the attribute by which many are filed here, if that is optional in it.
     pub fn untagged(&self, engine: &mut Engine, model: TermId) -> Option<TermId> {
         let (name, _) = self.tag.filter(|_| self.by_value.len() > FEW_TAGS)?;
-        let is_optional_tag = |&factor: &TermId| match engine.terms.alternatives(factor)[..] {
-            [TermId::EMPTY, only] => {
-                matches!(engine.terms[only], Term::Unordered(leaf) if engine.sole_name(leaf) == Some(name))
-            }
-            _ => false,
-        };
         let mut factors = engine.terms.factors(model);
-        factors.remove(factors.iter().position(is_optional_tag)?);
+        factors.remove(factors.iter().position(|&factor| engine.optional_name(factor) == Some(name))?);
         Some(engine.terms.interleave(factors))
     }
 

@@ -26,7 +26,7 @@ impl Content<'_> {
         let terms = &self.engine.terms;
         let rivals = factors[1..].iter().map(|list| (list, self.free_names(list))).collect_vec();
         let is_common = |factor: &TermId| {
-            let name = self.optional_name(*factor);
+            let name = self.engine.optional_name(*factor);
             !terms.has_ordered(*factor)
                 && rivals.iter().all(|(list, free_names)| {
                     list.binary_search(factor).is_ok()

@@ -36,14 +36,6 @@ impl Content<'_> {
         if let Term::Unordered(symbol) = self.engine.terms[body] { Some(symbol) } else { None }
     }
 
-    /// The name of a factor of the form `attribute name { ... }?`.
-    pub(super) fn optional_name(&self, factor: TermId) -> Option<Atom> {
-        let Term::Choice(members) = &self.engine.terms[factor] else { return None };
-        let [TermId::EMPTY, only] = members[..] else { return None };
-        let Term::Unordered(symbol) = self.engine.terms[only] else { return None };
-        self.engine.sole_name(symbol)
-    }
-
     /// The names that the first wildcard among the factors allows with any value, sorted.
     pub(super) fn free_names(&self, factors: &[TermId]) -> &[Atom] {
         let free = factors.iter().filter(|&&factor| self.is_free(factor));

@@ -11,15 +11,15 @@ mod paths;
 mod pieces;
 mod refiner;
 mod scan;
-mod selection;
 mod sets;
 mod shuffle;
+mod type_selector;
 mod values;
 mod window;
 
 pub use limits::Limits;
 pub use marks::{Mark, Marks};
 pub(crate) use refiner::Refiner;
-pub use selection::Selection;
 pub(crate) use sets::product;
+pub use type_selector::TypeSelector;
 pub use values::restrict_value;

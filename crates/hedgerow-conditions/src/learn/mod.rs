@@ -27,7 +27,7 @@ pub use brevity::Ruler;
 pub(crate) use sites::Site;
 pub use sites::Variants;
 
-use crate::{Condition, Dialect, Selection};
+use crate::{Condition, Dialect, TypeSelector};
 
 /// The conditions for the rules of a result.
 pub struct Learned {
@@ -43,8 +43,8 @@ pub struct Learned {
 pub fn learn(source: &Grammar, result: &Grammar, variants: &Variants, dialect: Dialect) -> Learned {
     let mut grammar = result.clone();
     let source = grammar.import(source, 0)[source.start.index()];
-    let selection = &mut Selection::default();
-    let sites = sites::sites(&mut grammar, source, variants, selection);
+    let type_selector = &mut TypeSelector::default();
+    let sites = sites::sites(&mut grammar, source, variants, type_selector);
     let memo = &mut Memo::default();
     let selectors: OrderedMap<RuleId, &Condition> =
         variants.values().flatten().map(|variant| (variant.0, &variant.1)).collect();
@@ -54,7 +54,8 @@ pub fn learn(source: &Grammar, result: &Grammar, variants: &Variants, dialect: D
     {
         let exact = grammar.choice(site.contents.iter().copied());
         let wide = sites::over_members(&mut grammar, rule, &sites, memo);
-        let selected = selectors.get(&rule).and_then(|selector| selection.restrict(&mut grammar, wide, selector).ok());
+        let selected =
+            selectors.get(&rule).and_then(|selector| type_selector.restrict(&mut grammar, wide, selector).ok());
         puzzles.push((rule, exact, selected.unwrap_or(wide)));
     }
     let mut learner = learner::Learner::new(grammar, dialect);

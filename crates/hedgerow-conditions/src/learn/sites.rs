@@ -5,7 +5,7 @@ use hedgerow_grammar::{ExprId, Grammar, Memo, Name, Rule, RuleId};
 use itertools::Itertools;
 use rustc_hash::FxHashMap;
 
-use crate::{Condition, Selection};
+use crate::{Condition, TypeSelector};
 
 /// The rules of a result that stand for parts of another, each with the condition on the attributes that selects it.
 pub type Variants = OrderedMap<RuleId, Vec<(RuleId, Condition)>>;
@@ -60,7 +60,7 @@ pub(crate) fn sites(
     grammar: &mut Grammar,
     source: ExprId,
     variants: &Variants,
-    selection: &mut Selection,
+    type_selector: &mut TypeSelector,
 ) -> OrderedMap<RuleId, Site> {
     let mut sites = OrderedMap::<RuleId, Site>::default();
     let mut children = FxHashMap::<Option<RuleId>, Children>::default();
@@ -81,7 +81,7 @@ pub(crate) fn sites(
                     pending.insert((Some(rule), whole));
                 }
                 for (variant, selector) in variants.get(&rule).into_iter().flatten() {
-                    let part = selection.restrict(grammar, whole, selector).unwrap_or(whole);
+                    let part = type_selector.restrict(grammar, whole, selector).unwrap_or(whole);
                     sites.entry(*variant).or_default().contents.insert(part);
                     pending.insert((Some(*variant), part));
                 }

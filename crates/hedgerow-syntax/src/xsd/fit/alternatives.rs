@@ -6,7 +6,7 @@
 
 use hedgerow_analysis::Engine;
 use hedgerow_automata::TermId;
-use hedgerow_conditions::{Axis, Condition, Selection, Variants};
+use hedgerow_conditions::{Axis, Condition, TypeSelector, Variants};
 use hedgerow_datatypes::Builtin;
 use hedgerow_grammar::{Expr, ExprId, Grammar, Has, Memo, NamesId, OrderedMap, OrderedSet, Rule, RuleId, identifier};
 use hedgerow_rewrite::{Rewriting, tighten_by_parts};
@@ -46,7 +46,7 @@ fn candidates(grammar: &Grammar, id: ExprId, seen: &mut OrderedSet<ExprId>, foun
 
 struct Cutter {
     engine: Engine,
-    selection: Selection,
+    type_selector: TypeSelector,
     without_attributes: Memo,
     cases: FxHashMap<ExprId, Vec<Case>>,
 }
@@ -94,11 +94,11 @@ impl Cutter {
         };
         let groups = Self::tokens(grammar, values);
         let is_unlisted = Condition::all([is_there.clone(), !is_one_of(&groups.concat())]);
-        let absent = self.selection.restrict(grammar, model, &!is_there.clone()).ok()?;
-        let unlisted = self.selection.restrict(grammar, model, &is_unlisted).ok()?;
+        let absent = self.type_selector.restrict(grammar, model, &!is_there.clone()).ok()?;
+        let unlisted = self.type_selector.restrict(grammar, model, &is_unlisted).ok()?;
         let mut by_children = OrderedMap::<_, Vec<String>>::default();
         for tokens in groups.into_iter().take(4 * MOST_VARIANTS) {
-            let part = self.selection.restrict(grammar, model, &is_one_of(&tokens)).ok()?;
+            let part = self.type_selector.restrict(grammar, model, &is_one_of(&tokens)).ok()?;
             by_children.entry(self.children(grammar, part)).or_default().extend(tokens);
         }
         let rest = [absent, unlisted]
@@ -122,11 +122,11 @@ impl Cutter {
         let mut cases = Vec::new();
         for (test, word) in tests {
             cases.push(Case {
-                model: self.selection.restrict(grammar, left, &test).ok()?,
+                model: self.type_selector.restrict(grammar, left, &test).ok()?,
                 test: Some(test.clone()),
                 word,
             });
-            left = self.selection.restrict(grammar, left, &!test).ok()?;
+            left = self.type_selector.restrict(grammar, left, &!test).ok()?;
         }
         cases.push(Case {
             test: None,
@@ -167,7 +167,7 @@ impl Alternatives {
     pub(super) fn tighten(work: &mut Rewriting) -> Option<Self> {
         let mut cutter = Cutter {
             engine: Engine::new(&[&work.grammar]),
-            selection: Selection::default(),
+            type_selector: TypeSelector::default(),
             without_attributes: Memo::default(),
             cases: FxHashMap::default(),
         };

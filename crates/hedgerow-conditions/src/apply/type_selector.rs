@@ -8,15 +8,15 @@ use super::refiner::Refiner;
 use crate::Condition;
 
 /// Applies such conditions to the models of one grammar. Those share most of their parts, which it looks at once.
-pub struct Selection(Refiner);
+pub struct TypeSelector(Refiner);
 
-impl Default for Selection {
+impl Default for TypeSelector {
     fn default() -> Self {
         Self(Refiner::new(0))
     }
 }
 
-impl Selection {
+impl TypeSelector {
     /// What matches the model and meets the condition. Each call has a budget of its own.
     pub fn restrict(
         &mut self,
