@@ -280,6 +280,23 @@ fn a_wildcard_that_would_lead_libxml2_to_a_name_twice_gets_a_sequence() {
 }
 
 #[test]
+fn a_name_that_a_substitution_group_brings_counts_for_a_wildcard() {
+    let is_shielded = |affiliation: &str| {
+        let model = sequence(&[
+            "<xs:element ref='member' maxOccurs='unbounded'/>",
+            "<xs:any namespace='urn:p' maxOccurs='unbounded'/>",
+            "<xs:element ref='head' minOccurs='0'/>",
+        ]);
+        let output =
+            xsd(&(root(&model) + &int("head", "") + &int("member", affiliation))).convert(Syntax::Xsd).unwrap();
+        assert_eq!(output.report().fidelity, Fidelity::Exact);
+        output.text().contains("<xs:sequence maxOccurs=\"unbounded\">")
+    };
+    assert!(is_shielded("substitutionGroup='head'"));
+    assert!(!is_shielded(""));
+}
+
+#[test]
 fn a_wildcard_that_a_repair_exposes_gets_a_sequence() {
     let group =
         format!("<xs:group name='g'>{}</xs:group>", sequence(&["<xs:any namespace='urn:p' maxOccurs='unbounded'/>"]));

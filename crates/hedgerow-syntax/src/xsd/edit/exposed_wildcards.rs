@@ -4,19 +4,19 @@
 //! another `a` leads on, and so it finds two ways to read an `a`. That takes both a start that other ways share, and a name
 //! that two particles can match.
 
-use hedgerow_grammar::{Name, NameSet, Occurs, Span};
+use hedgerow_grammar::{NameSet, Occurs, Span};
 use itertools::Itertools;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::editor::Editor;
 use crate::xsd::components::Components;
 use crate::xsd::limits::{ends_for_good, repeat_by_sequence};
-use crate::xsd::model::{Compositor, GroupId, Particle, Schema, Term, Type};
+use crate::xsd::model::{Compositor, ElementId, GroupId, Particle, Schema, Term, Type};
 
 /// What one content model has.
 struct Walk<'a> {
     schema: &'a Schema,
-    elements: Vec<&'a Name>,
+    elements: Vec<ElementId>,
     wildcards: Vec<NameSet>,
     /// The wildcards that repeat, and start where other ways do.
     exposed: Vec<Span>,
@@ -35,7 +35,7 @@ impl<'a> Walk<'a> {
     fn particle(&mut self, particle: &'a Particle, shares_start: bool) {
         let shares_inner_start = shares_start || particle.occurs != Occurs::ONCE;
         match &particle.term {
-            Term::Element(id) => self.elements.push(&self.schema[*id].name),
+            Term::Element(id) => self.elements.push(*id),
             Term::Any(wildcard) => {
                 self.wildcards.push(wildcard.namespaces.names());
                 self.exposed.extend((shares_start && particle.occurs.repeats()).then_some(particle.meta.span));
@@ -52,7 +52,7 @@ impl<'a> Walk<'a> {
         }
     }
 
-    fn has_name_twice(&self) -> bool {
+    fn has_name_twice(&self, components: &Components<'_>) -> bool {
         let mut covered = NameSet::default();
         for wildcard in &self.wildcards {
             if covered.overlaps(wildcard) {
@@ -60,7 +60,9 @@ impl<'a> Walk<'a> {
             }
             covered = covered.union(wildcard);
         }
-        !self.elements.iter().all_unique() || self.elements.iter().any(|name| covered.contains(name))
+        let with_substitutes = self.elements.iter().flat_map(|&head| components.substitution_group(head));
+        let names = with_substitutes.map(|id| &self.schema[id].name).collect_vec();
+        !names.iter().all_unique() || names.iter().any(|name| covered.contains(name))
     }
 }
 
@@ -76,7 +78,7 @@ pub(super) fn find(components: &Components<'_>) -> FxHashSet<Span> {
             visits: FxHashMap::default(),
         };
         walk.sequence(components.complex(Type::Complex(id)).parts().iter().copied(), false);
-        if !walk.exposed.is_empty() && walk.has_name_twice() {
+        if !walk.exposed.is_empty() && walk.has_name_twice(components) {
             found.extend(walk.exposed);
         }
     }
