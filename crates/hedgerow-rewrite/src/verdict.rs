@@ -30,6 +30,17 @@ impl Fidelity {
             Fidelity::Unproven => "unproven",
         }
     }
+
+    /// What it says, in a sentence for people. The wording may change.
+    pub fn meaning(self) -> &'static str {
+        match self {
+            Fidelity::Exact => "the output accepts the same documents as the source",
+            Fidelity::Wider => "the output accepts every valid document, and some others",
+            Fidelity::Narrower => "the output rejects some valid documents",
+            Fidelity::Different => "the output rejects some valid documents, and accepts some others",
+            Fidelity::Unproven => "the output accepts every valid document, and may accept others",
+        }
+    }
 }
 
 impl std::fmt::Display for Fidelity {

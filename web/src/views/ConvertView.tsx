@@ -15,12 +15,12 @@ import { useGuide } from "../results/use-guide";
 import type { ViewProps } from "./view";
 import { WritingOptions } from "./WritingOptions";
 
-const VERDICTS: Record<Conversion["fidelity"], Omit<Verdict, "word">> = {
-  exact: { tone: "good", meaning: "the output accepts the same documents as the source" },
-  wider: { tone: "warning", meaning: "the output accepts every valid document, and some others" },
-  narrower: { tone: "error", meaning: "the output rejects some valid documents" },
-  different: { tone: "error", meaning: "the output rejects some valid documents, and accepts some others" },
-  unproven: { tone: "warning", meaning: "the output accepts every valid document, and may accept others" },
+const TONES: Record<Conversion["fidelity"], Verdict["tone"]> = {
+  exact: "good",
+  wider: "warning",
+  narrower: "error",
+  different: "error",
+  unproven: "warning",
 };
 
 function notesOn(conversion: Conversion, writing: Writing): string[] {
@@ -63,7 +63,7 @@ export function ConvertView({ engine, syntaxes, schema, writing, onWriting }: Pr
       <ResultPane
         job={job}
         invitation="paste a schema, open its files, or choose an example"
-        verdictOn={({ fidelity }) => ({ word: fidelity, ...VERDICTS[fidelity] })}
+        verdictOn={({ fidelity, meaning }) => ({ tone: TONES[fidelity], word: fidelity, meaning })}
         controls={
           <WritingOptions syntaxes={syntaxes} writing={writing} onWriting={onWriting} hasModules={hasModules} />
         }

@@ -10,16 +10,6 @@ use crate::{Direction, Fidelity, Loss, LossKind, Output, Syntax};
 pub const PLACES_FOR_EACH_KIND: usize = 3;
 const LONGEST_WITNESS: usize = 300;
 
-fn meaning(fidelity: Fidelity) -> &'static str {
-    match fidelity {
-        Fidelity::Exact => "the output accepts the same documents as the source",
-        Fidelity::Wider => "the output accepts every valid document, and some others",
-        Fidelity::Narrower => "the output rejects some valid documents",
-        Fidelity::Different => "the output rejects some valid documents, and accepts some others",
-        _ => "the output accepts every valid document, and may accept others",
-    }
-}
-
 fn describe(loss: &Loss) -> String {
     format!("{}{}", loss.element.as_ref().map(|element| format!("in `{element}`, ")).unwrap_or_default(), loss.message)
 }
@@ -56,7 +46,7 @@ pub fn show(console: &Console, level: &str, output: &Output, losses: &[&Loss]) {
     let mut lines = vec![format!(
         "{}: {}",
         console.styled(if fidelity == Fidelity::Exact { "success" } else { level }, fidelity.name()),
-        meaning(fidelity)
+        fidelity.meaning()
     )];
     let mut hidden = 0;
     for (kind, group) in &losses.iter().copied().sorted_by_key(|loss| loss.kind).chunk_by(|loss| loss.kind) {

@@ -61,6 +61,7 @@ pub fn run(source: &Source, writing: &Writing, messages: &mut Vec<Message>) -> R
         "to": output.syntax().name(),
         "files": Value::from_iter(output.files().iter().chain(output.schematron()).map(describe_file)),
         "fidelity": report.fidelity.name(),
+        "meaning": report.fidelity.meaning(),
         "losses": Value::from_iter(report.losses.iter().map(describe_loss)),
         "notes": report.notes,
         "acceptsNothing": output.accepts_nothing(),
