@@ -1,6 +1,10 @@
 //! Documents that name their own schema, or include others.
 
-use crate::support::{Sandbox, xsd_text};
+use std::collections::HashMap;
+
+use hedgerow::ValidateOptions;
+
+use crate::support::{Sandbox, rnc, xsd_text};
 
 const XSI: &str = "xmlns:xsi='http://www.w3.org/2001/XMLSchema-instance'";
 const XI: &str = "xmlns:xi='http://www.w3.org/2001/XInclude'";
@@ -31,6 +35,29 @@ fn a_document_is_held_against_the_schema_that_it_names() {
             "{start}\n{}",
             ran.err
         );
+    }
+}
+
+#[test]
+fn every_model_counts_but_those_of_a_group() {
+    let sandbox = with_schemas();
+    sandbox.write("s/small.rnc", "element a { xsd:byte }").write("s/none.rnc", "element z { empty }");
+    let models = "<?xml-model href='s/a.rnc'?><?xml-model href='s/small.rnc'?><?xml-model href='s/small.rnc'?>\
+        <?xml-model href='s/none.rnc' group='strict'?><?xml-model href='s/gone.rnc'?>";
+    for (content, errors, said) in [
+        ("1</a>", 0, "only for the group `strict`"),
+        ("1</a>", 0, "gone.rnc"),
+        ("1000</a>", 1, "error: by `s/small.rnc`: element `a` has the value"),
+        ("x</a>", 2, "expected int"),
+        ("1</b>", 1, "error: expected `</a>`"),
+    ] {
+        let document = format!("{models}<a>{content}");
+        let from_file = sandbox.write("a.xml", &document).run("validate a.xml");
+        let from_stream = Sandbox::finish(sandbox.command(&["validate", "-"]), &document);
+        for ran in [from_file, from_stream] {
+            assert_eq!((ran.code == 0, ran.err.matches("error: ").count()), (errors == 0, errors), "{}", ran.err);
+            assert!(ran.err.contains(said), "{content}\n{}", ran.err);
+        }
     }
 }
 
@@ -132,6 +159,30 @@ fn a_fault_is_named_in_the_file_that_has_it() {
     }
     let ran = with_book("<xi:include href='parts/bad.xml'/>").run("validate book.rnc book.xml --xinclude --json");
     assert!(ran.out.contains(r#""file": "parts/bad.xml""#), "{}", ran.out);
+}
+
+#[test]
+fn a_resolver_gives_a_document_and_all_that_it_refers_to() {
+    let schema = rnc("element book { element part { xsd:int }+ }");
+    let files = HashMap::from([
+        (
+            "book.xml".into(),
+            format!("<!DOCTYPE book SYSTEM 'a.dtd'><book {XI}>&one;<xi:include href='p/x.xml'/></book>"),
+        ),
+        ("a.dtd".into(), "<!ENTITY one '<part>1</part>'>".into()),
+        ("p/x.xml".into(), "\n<part>x</part>".into()),
+        ("huge.xml".into(), " ".repeat((64 << 20) + 1)),
+    ]);
+    let mut options = ValidateOptions::default();
+    options.xinclude = true;
+    options.external_entities = true;
+    let problems = schema.validate_with("book.xml", &files, &options).unwrap().problems;
+    let places: Vec<_> = problems.into_iter().map(|problem| (problem.included, problem.line)).collect();
+    assert_eq!(places, [(Some("p/x.xml".into()), 2)]);
+    for (path, said) in [("none.xml", "cannot read `none.xml`"), ("huge.xml", "limit of 64 MiB")] {
+        let error = schema.validate_with(path, &files, &options).unwrap_err().to_string();
+        assert!(error.contains(said), "{error}");
+    }
 }
 
 #[test]

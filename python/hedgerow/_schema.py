@@ -53,7 +53,10 @@ class Schema:
 
     @staticmethod
     def for_document(path: StrPath, **options: Unpack[LoadOptions]) -> Schema:
-        """Load the schema that the document in a file names, by `xml-model`, `xsi:schemaLocation` or its DOCTYPE."""
+        """Load the schema that the document in a file names, by `xml-model`, `xsi:schemaLocation` or its DOCTYPE.
+
+        With several `xml-model` instructions it is the first one's schema, but validates against them all.
+        """
         return Schema(_native.Schema.for_document(path, options))
 
     @staticmethod

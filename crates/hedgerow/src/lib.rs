@@ -24,6 +24,7 @@
 
 mod assumed;
 mod changes;
+mod checking;
 mod classify;
 #[cfg(feature = "cli")]
 #[doc(hidden)]
@@ -40,6 +41,7 @@ mod named;
 mod options;
 mod output;
 mod passes;
+mod problems;
 mod read_back;
 mod release_notes;
 mod report;
@@ -63,5 +65,5 @@ pub use load::{FileSystem, Resolver, Schema, local_path};
 pub use options::{LoadOptions, OutputOptions, ValidateOptions};
 pub use output::{Output, OutputFile, Simplified, Summary};
 pub use passes::Pass;
+pub use problems::{Problem, TypedElement, Validation};
 pub use report::{Loss, Report};
-pub use validate::{Problem, TypedElement, Validation};

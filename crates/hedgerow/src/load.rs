@@ -65,7 +65,9 @@ pub struct Schema {
     assumptions: OnceLock<Vec<Assumption>>,
     /// How many rules were unreachable or impossible.
     pub(crate) pruned: usize,
-    files: Vec<PathBuf>,
+    /// The other schemas that a document names beside this one. They count in validation alone.
+    pub(crate) further: Vec<Schema>,
+    pub(crate) files: Vec<PathBuf>,
     pub(crate) warnings: Vec<Diagnostic>,
     breaches: Vec<Diagnostic>,
 }
@@ -217,6 +219,7 @@ impl Schema {
             plain: OnceLock::new(),
             assumptions: OnceLock::new(),
             pruned,
+            further: Vec::new(),
             files,
             warnings: warnings.into_iter().chain(breaches.clone()).map(|inner| published(inner, true)).collect(),
             breaches: breaches.into_iter().map(|inner| published(inner, false)).collect(),

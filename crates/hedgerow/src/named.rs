@@ -1,5 +1,6 @@
 //! Finds the schema that a document names.
 
+use std::fmt::Display;
 use std::fs::File;
 use std::io::{self, Read};
 use std::path::{Path, PathBuf};
@@ -9,6 +10,7 @@ use hedgerow_grammar::Span;
 use hedgerow_syntax::Files;
 use hedgerow_syntax::documents::{Head, Hint};
 use hedgerow_xml::escape_attribute;
+use itertools::Itertools;
 
 use crate::load::Adapter;
 use crate::{Diagnostic, Error, ErrorKind, FileSystem, LoadOptions, Resolver, Schema, Syntax, local_path};
@@ -24,7 +26,11 @@ impl Resolver for WithText {
 }
 
 pub(crate) fn open(path: &Path) -> Result<File, Error> {
-    File::open(path).map_err(|error| Error::new(ErrorKind::File, format!("cannot read `{}`: {error}", path.display())))
+    File::open(path).map_err(|error| unreadable(path, error))
+}
+
+pub(crate) fn unreadable(path: &Path, why: impl Display) -> Error {
+    Error::new(ErrorKind::File, format!("cannot read `{}`: {why}", path.display()))
 }
 
 pub(crate) fn head_of(document: impl Read, options: &LoadOptions) -> Result<Head, Error> {
@@ -52,7 +58,8 @@ fn gathering(locations: &[(String, String)]) -> String {
 impl Schema {
     /// Loads the schema that a document names: by an `xml-model` instruction, or else by `xsi:schemaLocation` or
     /// `xsi:noNamespaceSchemaLocation` on its root, or else by its DOCTYPE. The first that leads to a local file counts,
-    /// and the schema's [`warnings`](Schema::warnings) name what was passed over.
+    /// and the schema's [`warnings`](Schema::warnings) name what was passed over. If there are several `xml-model`
+    /// instructions, the result is the first one's schema, but it validates against them all.
     ///
     /// ```no_run
     /// let schema = hedgerow::Schema::for_document("chapter.xml", &Default::default())?;
@@ -92,14 +99,21 @@ impl Schema {
             let why = not_found.into_iter().chain(head.ignored.clone()).next().unwrap_or_else(|| no_hint(path, head));
             return Err(Error::at(ErrorKind::Schema, why, sources));
         };
-        let unused = hints.filter(|hint| matches!(hint.0, Hint::Model(..)));
-        let unused = unused
-            .map(|hint| hedgerow_grammar::Diagnostic::new(hint.1, "only the first schema is checked, and not this"));
-        let warnings = head.ignored.iter().cloned().chain(not_found).chain(unused);
         let mut schema = schema?;
-        schema
-            .warnings
-            .splice(..0, warnings.map(|inner| Diagnostic { inner, sources: sources.clone(), is_warning: true }));
+        let other_models = hints.filter_map(|&(ref hint, at)| match hint {
+            Hint::Model(href, syntax) => Some((find(href, at)?.0, *syntax)),
+            _ => None,
+        });
+        let further: Vec<Schema> = other_models
+            .filter(|(path, _)| *path != schema.files[0])
+            .unique()
+            .map(|(path, syntax)| load(&path, &FileSystem, syntax))
+            .try_collect()?;
+        let passed_over = head.ignored.iter().cloned().chain(not_found);
+        let warnings = passed_over.map(|inner| Diagnostic { inner, sources: sources.clone(), is_warning: true });
+        schema.warnings.splice(..0, warnings.chain(further.iter().flat_map(|other| other.warnings.clone())));
+        schema.files = schema.files.iter().chain(further.iter().flat_map(Schema::files)).unique().cloned().collect();
+        schema.further = further;
         Ok(schema)
     }
 }

@@ -72,6 +72,9 @@ fn model(settings: &str) -> Result<Hint, String> {
     let as_tag = Document::parse(&format!("<model {settings}/>"), 0, &mut NoLoader);
     let model = as_tag.map_err(|error| error.message)?.root;
     let href = model.get("href").ok_or("it has no `href`")?;
+    if let Some(group) = model.get("group").filter(|group| !group.is_empty()) {
+        return Err(format!("it counts only for the group `{group}`"));
+    }
     let syntax = syntax_of(&model, href).ok_or_else(|| match model.get("schematypens") {
         Some(language) if language.contains("schematron") => "Schematron is not checked".into(),
         _ => format!("`{href}` is in no syntax that Hedgerow knows"),
@@ -142,6 +145,8 @@ mod tests {
             (format!("href='a.rnc' {RELAX_NG}"), Some(Syntax::Rnc)),
             ("href='a.rng' schematypens='http://purl.oclc.org/dsdl/schematron'".into(), None),
             ("href=a.rng".into(), None),
+            ("href='a.rng' group=''".into(), Some(Syntax::Rng)),
+            ("href='a.rng' group='strict'".into(), None),
         ] {
             let head = Head::read(format!("<?xml-model {settings}?><a/>").as_bytes(), None);
             let found = head
