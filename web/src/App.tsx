@@ -2,7 +2,7 @@ import type { VNode } from "preact";
 import { useState } from "preact/hooks";
 
 import type { Engine } from "./engine/engine";
-import type { Syntax, Writing } from "./engine/protocol";
+import type { Following, Syntax, Writing } from "./engine/protocol";
 import { exampleProject } from "./files/examples";
 import { blankProject, type Held, type Project } from "./files/project";
 import { CompareView } from "./views/CompareView";
@@ -21,6 +21,7 @@ function useHeld(first: () => Project): Held {
 export function App({ engine, syntaxes }: { engine: Engine; syntaxes: Syntax[] }): VNode {
   const [view, setView] = useState<(typeof VIEWS)[number]>("Convert");
   const [writing, setWriting] = useState<Writing>({ target: "xsd", schematron: false, layout: "usual" });
+  const [following, setFollowing] = useState<Following>({ xinclude: false, externalEntities: false });
   const schema = useHeld(() => exampleProject("recipe.rnc", "schema"));
   const documents = useHeld(() => exampleProject("documents/burnt.xml", "document"));
   const revision = useHeld(() => blankProject("schema"));
@@ -35,7 +36,9 @@ export function App({ engine, syntaxes }: { engine: Engine; syntaxes: Syntax[] }
       <main>
         <div id="view" role="tabpanel" aria-label={view}>
           {view === "Convert" && <ConvertView {...shared} writing={writing} onWriting={setWriting} />}
-          {view === "Validate" && <ValidateView {...shared} documents={documents} />}
+          {view === "Validate" && (
+            <ValidateView {...shared} documents={documents} following={following} onFollowing={setFollowing} />
+          )}
           {view === "Compare" && <CompareView {...shared} revision={revision} />}
         </div>
       </main>

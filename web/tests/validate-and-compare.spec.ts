@@ -30,6 +30,32 @@ test("a document in UTF-16 is valid, also after an edit", async ({ page }) => {
   await expectVerdict(page, "valid");
 });
 
+test("a book is validated with the files that it includes", async ({ page }) => {
+  await paste(page, "Schema", "element book { element part { xsd:int }+ }");
+  await show(page, "Validate");
+  const inclusion = '<include xmlns="http://www.w3.org/2001/XInclude" href="a-part.xml"/>';
+  await open(page, "Document", {
+    "a-part.xml": "<!-- The first -->\n<part>one</part>",
+    "book.xml": `<book>${inclusion}</book>`,
+  });
+  await expect(items(page, "Problems").first()).toContainText("include");
+
+  await page.getByRole("checkbox", { name: "XInclude" }).check();
+  await items(page, "Problems").getByRole("button", { name: "a-part.xml:2" }).click();
+  await expect(cursorLine(page, "Document")).toContainText("<part>one</part>");
+  await paste(page, "Document", "<part>1</part>");
+  await expectVerdict(page, "valid");
+});
+
+test("external entities are read only when asked for, from either pane", async ({ page }) => {
+  await open(page, "Schema", { "dish.rnc": "element dish { 'stew' }", "names.ent": '<!ENTITY name "stew">' });
+  await show(page, "Validate");
+  await paste(page, "Document", '<!DOCTYPE dish SYSTEM "names.ent"><dish>&name;</dish>');
+  await expect(pane(page, "Result")).toContainText("names.ent");
+  await page.getByRole("checkbox", { name: "External entities" }).check();
+  await expectVerdict(page, "valid");
+});
+
 test("two versions give a change log with witnesses", async ({ page }) => {
   await paste(page, "Schema", "start = tap\ntap = element tap { attribute flow { 'on' | 'off' } }");
   await show(page, "Compare");

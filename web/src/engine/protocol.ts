@@ -36,6 +36,16 @@ export interface Writing {
   layout: "usual" | "flatten" | "modules";
 }
 
+/** Which references to other files are followed in a document. */
+export interface Following {
+  xinclude: boolean;
+  externalEntities: boolean;
+}
+
+export interface Checking extends Following {
+  main: string;
+}
+
 export type Pane = "schema" | "revision" | "document";
 
 /** Lines and columns count from 1, and columns are in code points. */
@@ -72,6 +82,7 @@ export interface Conversion {
   to: string;
   files: [OutputFile, ...OutputFile[]];
   fidelity: "exact" | "wider" | "narrower" | "different" | "unproven";
+  meaning: string;
   losses: Loss[];
   notes: string[];
   acceptsNothing: boolean;
@@ -111,7 +122,7 @@ export interface Answer<Result> {
 export type Request =
   | { job: "syntaxes" }
   | { job: "convert"; source: Source; writing: Writing }
-  | { job: "validate"; source: Source; document: InputFile }
+  | { job: "validate"; source: Source; documents: InputFile[]; checking: Checking }
   | { job: "compare"; old: Source; new: Source };
 
 interface Answers {

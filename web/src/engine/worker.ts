@@ -2,7 +2,7 @@
 
 import * as library from "../../generated/engine.js";
 import { bytesOf } from "../files/encoding";
-import type { FromWorker, Request, Source, ToWorker } from "./protocol";
+import type { FromWorker, InputFile, Request, Source, ToWorker } from "./protocol";
 
 let panic: string | undefined;
 
@@ -10,11 +10,17 @@ function reportPanic(message: string): void {
   panic = message;
 }
 
-function withSource(source: Source, work: (loaded: library.Source) => string): string {
-  const loaded = new library.Source(JSON.stringify(source.reading));
-  for (const file of source.files) {
-    loaded.add(file.path, bytesOf(file.content));
+/** The library frees it, once it is handed over. */
+function folderOf(files: InputFile[]): library.Folder {
+  const folder = new library.Folder();
+  for (const file of files) {
+    folder.add(file.path, bytesOf(file.content));
   }
+  return folder;
+}
+
+function withSource(source: Source, work: (loaded: library.Source) => string): string {
+  const loaded = new library.Source(folderOf(source.files), JSON.stringify(source.reading));
   // After a trap nothing is freed: the module's state is then unsound, and the whole worker is thrown away.
   const answer = work(loaded);
   loaded.free();
@@ -27,10 +33,10 @@ function answer(request: Request): string {
       return library.syntaxes();
     case "convert":
       return withSource(request.source, (source) => library.convert(source, JSON.stringify(request.writing)));
-    case "validate": {
-      const { path, content } = request.document;
-      return withSource(request.source, (source) => library.validate(source, path, bytesOf(content)));
-    }
+    case "validate":
+      return withSource(request.source, (source) =>
+        library.validate(source, folderOf(request.documents), JSON.stringify(request.checking)),
+      );
     case "compare":
       return withSource(request.old, (old) => withSource(request.new, (revision) => library.compare(old, revision)));
   }

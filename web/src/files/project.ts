@@ -41,6 +41,13 @@ function sorted(files: OpenFile[]): OpenFile[] {
   return files.toSorted((one, other) => one.path.localeCompare(other.path, "en"));
 }
 
+function mainExtensions(kind: Kind, syntaxes: Syntax[]): string[] {
+  // Among schemas, a file of XML is far more often a document or a catalog than an example to infer from.
+  return kind === "document"
+    ? ["xml"]
+    : syntaxes.filter(({ name }) => name !== "xml").map(({ extension }) => extension);
+}
+
 export function projectOf(files: InputFile[], main: string, kind: Kind): Project {
   return { kind, files: sorted(files.map(opened)), main, shown: main, settings: NO_SETTINGS, isUntouched: true };
 }
@@ -87,7 +94,7 @@ export function withMain(project: Project, main: string): Project {
 
 /** The files join the user's own, or take the place of an example. The main file stays if they are its modules. */
 export function withFiles(project: Project, incoming: InputFile[], syntaxes: Syntax[]): Project {
-  const likely = likelyMain(incoming, syntaxes);
+  const likely = likelyMain(incoming, mainExtensions(project.kind, syntaxes));
   const first = likely ?? incoming[0];
   if (first === undefined) {
     return project;
@@ -123,7 +130,10 @@ export function withShownRenamed(project: Project, path: string): Project {
 
 export function withoutShown(project: Project, syntaxes: Syntax[]): Project {
   const files = project.files.filter((file) => file.path !== project.shown);
-  const main = files.find((file) => file.path === project.main) ?? likelyMain(files, syntaxes) ?? files[0];
+  const main =
+    files.find((file) => file.path === project.main) ??
+    likelyMain(files, mainExtensions(project.kind, syntaxes)) ??
+    files[0];
   if (main === undefined) {
     return blankProject(project.kind);
   }

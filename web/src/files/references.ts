@@ -1,6 +1,6 @@
 // Guesses how files belong together, from the file names that they quote. The user has the last word.
 
-import type { InputFile, Syntax } from "../engine/protocol";
+import type { InputFile } from "../engine/protocol";
 import { nameOf, textOf } from "./open-file";
 
 /** For a file, the others that it names. */
@@ -34,23 +34,21 @@ function closure(start: InputFile, references: References): Set<InputFile> {
   return reached;
 }
 
-function isSchema(file: InputFile, syntaxes: Syntax[]): boolean {
-  // A file of XML is far more often a document or a catalog than an example to infer from.
-  return syntaxes.some(({ name, extension }) => name !== "xml" && file.path.toLowerCase().endsWith(`.${extension}`));
-}
-
 /** The files that `start` leads to, itself among them. */
 export function reachedFrom(start: InputFile, files: InputFile[]): Set<InputFile> {
   return closure(start, referencesAmong(files));
 }
 
-/** A schema that no other names; of several, the one that leads to most files, and then the one nearest the top. */
-export function likelyMain(files: InputFile[], syntaxes: Syntax[]): InputFile | undefined {
+/**
+ * Of the files with such an extension, one that no other names; of several, the one that leads to most files, and then
+ * the one nearest the top.
+ */
+export function likelyMain(files: InputFile[], extensions: string[]): InputFile | undefined {
   const references = referencesAmong(files);
-  const schemas = files.filter((file) => isSchema(file, syntaxes));
-  const named = new Set(schemas.flatMap(references));
-  const unnamed = schemas.filter((file) => !named.has(file));
-  const ranked = (unnamed.length > 0 ? unnamed : schemas).map((file) => ({
+  const candidates = files.filter(({ path }) => extensions.some((end) => path.toLowerCase().endsWith(`.${end}`)));
+  const named = new Set(candidates.flatMap(references));
+  const unnamed = candidates.filter((file) => !named.has(file));
+  const ranked = (unnamed.length > 0 ? unnamed : candidates).map((file) => ({
     file,
     reach: closure(file, references).size,
     depth: file.path.split("/").length,

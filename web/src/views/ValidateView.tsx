@@ -1,12 +1,12 @@
 import type { VNode } from "preact";
 import { useMemo } from "preact/hooks";
 
-import type { Validation } from "../engine/protocol";
+import type { Following, Validation } from "../engine/protocol";
 import { useJob } from "../engine/use-job";
 import { isBlank } from "../files/open-file";
-import { type Held, shownFile } from "../files/project";
+import type { Held } from "../files/project";
 import { useSource } from "../files/use-source";
-import { DocumentPane } from "../panes/DocumentPane";
+import { DocumentPane, followsAny } from "../panes/DocumentPane";
 import { SchemaPane } from "../panes/SchemaPane";
 import { ofMessage } from "../results/finding";
 import { FindingList } from "../results/FindingList";
@@ -23,13 +23,23 @@ function verdictOn({ problems, unlisted }: Validation): Verdict {
   return { tone: "error", word: "invalid", meaning: `${count} ${count === 1 ? "problem" : "problems"}${listed}` };
 }
 
-export function ValidateView({ engine, syntaxes, schema, documents }: ViewProps & { documents: Held }): VNode {
+interface Props extends ViewProps {
+  documents: Held;
+  following: Following;
+  onFollowing: (following: Following) => void;
+}
+
+export function ValidateView({ engine, syntaxes, schema, documents, following, onFollowing }: Props): VNode {
   const source = useSource(schema.project);
-  const document = shownFile(documents.project);
-  const request = useMemo(
-    () => (source && !isBlank(document) ? ({ job: "validate", source, document } as const) : undefined),
-    [source, document],
-  );
+  const { files } = documents.project;
+  const main = followsAny(following) ? documents.project.main : documents.project.shown;
+  const request = useMemo(() => {
+    if (source === undefined || files.some((file) => file.path === main && isBlank(file))) {
+      return undefined;
+    }
+    const needed = followsAny(following) ? files : files.filter((file) => file.path === main);
+    return { job: "validate", source, documents: needed, checking: { main, ...following } } as const;
+  }, [source, files, main, following]);
   const job = useJob(engine, request);
   // The schema's encoding is assumed for documents too, as by the command.
   const held = { ...documents, project: { ...documents.project, settings: schema.project.settings } };
@@ -47,7 +57,13 @@ export function ValidateView({ engine, syntaxes, schema, documents }: ViewProps 
         findings={findings}
         visit={guide.visit}
       />
-      <DocumentPane held={held} findings={findings} visit={guide.visit} />
+      <DocumentPane
+        held={held}
+        following={following}
+        onFollowing={onFollowing}
+        findings={findings}
+        visit={guide.visit}
+      />
       <ResultPane job={job} invitation="give a schema and a document" verdictOn={verdictOn}>
         <FindingList heading="Problems" findings={problems} guide={guide} />
         <FindingList heading="Messages" findings={messages} guide={guide} />

@@ -3,6 +3,7 @@ import type { VNode } from "preact";
 import type { Syntax, Writing } from "../engine/protocol";
 import { Choice } from "../panes/Choice";
 import { titleOf } from "../panes/syntax-titles";
+import { Toggle } from "../panes/Toggle";
 
 interface Props {
   syntaxes: Syntax[];
@@ -23,14 +24,11 @@ export function WritingOptions({ syntaxes, writing, onWriting, hasModules }: Pro
         onChoose={(target) => onWriting({ ...writing, target })}
       />
       {takesSchematron && (
-        <label>
-          <input
-            type="checkbox"
-            checked={writing.schematron}
-            onChange={(event) => onWriting({ ...writing, schematron: event.currentTarget.checked })}
-          />
-          <span>with Schematron</span>
-        </label>
+        <Toggle
+          label="with Schematron"
+          isOn={writing.schematron}
+          onToggle={(schematron) => onWriting({ ...writing, schematron })}
+        />
       )}
       {(hasModules || writing.layout !== "usual") && (
         <Choice<Writing["layout"]>

@@ -5,7 +5,9 @@ use std::io;
 use std::path::{Component, Path, PathBuf};
 
 use hedgerow::Resolver;
+use wasm_bindgen::prelude::wasm_bindgen;
 
+#[wasm_bindgen]
 #[derive(Default)]
 pub struct Folder(HashMap<PathBuf, Vec<u8>>);
 
@@ -22,9 +24,21 @@ pub fn direct(path: &Path) -> PathBuf {
     parts.into_iter().collect()
 }
 
+#[wasm_bindgen]
 impl Folder {
-    pub fn add(&mut self, path: &Path, bytes: Vec<u8>) {
-        self.0.insert(direct(path), bytes);
+    #[wasm_bindgen(constructor)]
+    pub fn new() -> Folder {
+        Folder::default()
+    }
+
+    pub fn add(&mut self, path: &str, bytes: Vec<u8>) {
+        self.0.insert(direct(Path::new(path)), bytes);
+    }
+}
+
+impl Folder {
+    pub fn has(&self, path: &Path) -> bool {
+        self.0.contains_key(&direct(path))
     }
 }
 

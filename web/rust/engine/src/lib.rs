@@ -12,6 +12,7 @@ use hedgerow::Syntax;
 use serde_json::{Value, json};
 use wasm_bindgen::prelude::{JsError, wasm_bindgen};
 
+use folder::Folder;
 use message::Message;
 use source::Source;
 
@@ -59,8 +60,9 @@ pub fn convert(source: &Source, writing: &str) -> Result<String, JsError> {
 }
 
 #[wasm_bindgen]
-pub fn validate(source: &Source, path: &str, document: &[u8]) -> String {
-    answer(|messages| validation::run(source, path, document, messages))
+pub fn validate(source: &Source, documents: Folder, checking: &str) -> Result<String, JsError> {
+    let checking = serde_json::from_str(checking)?;
+    Ok(answer(|messages| validation::run(source, &documents, &checking, messages)))
 }
 
 #[wasm_bindgen]

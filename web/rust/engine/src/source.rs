@@ -1,6 +1,6 @@
 //! A schema's files, and how to read them.
 
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
 use hedgerow::{Error, ErrorKind, LoadOptions, Schema, Syntax};
 use serde::Deserialize;
@@ -30,12 +30,8 @@ pub struct Source {
 #[wasm_bindgen]
 impl Source {
     #[wasm_bindgen(constructor)]
-    pub fn new(reading: &str) -> Result<Source, JsError> {
-        Ok(Source { folder: Folder::default(), reading: serde_json::from_str(reading)? })
-    }
-
-    pub fn add(&mut self, path: &str, bytes: Vec<u8>) {
-        self.folder.add(Path::new(path), bytes);
+    pub fn new(folder: Folder, reading: &str) -> Result<Source, JsError> {
+        Ok(Source { folder, reading: serde_json::from_str(reading)? })
     }
 }
 
@@ -44,6 +40,10 @@ pub fn syntax_named(name: &str) -> Result<Syntax, Error> {
 }
 
 impl Source {
+    pub fn folder(&self) -> &Folder {
+        &self.folder
+    }
+
     pub fn reading(&self) -> &Reading {
         &self.reading
     }
