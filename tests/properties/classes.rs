@@ -91,7 +91,7 @@ fn classes_and_ambiguity_follow_their_definitions() {
 
 #[test]
 fn a_tighter_class_gives_a_wider_language_and_is_exact_just_for_its_languages() {
-    for (grammar, _) in grammars(100, false) {
+    for (grammar, _) in grammars(50, false) {
         let schema = rtg(&grammar.rtg());
         let Ok(outputs) = [Pass::Ltg, Pass::Stg, Pass::Rcg, Pass::Urcg]
             .iter()

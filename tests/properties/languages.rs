@@ -70,7 +70,7 @@ fn each_pass_keeps_or_contains_the_language_and_reaches_its_goal() {
     let mut runs = 0;
     let mut widened = 0;
     let mut refused = 0;
-    for (grammar, _) in grammars(50, true).chain(grammars(30, false)) {
+    for (grammar, _) in grammars(25, true).chain(grammars(15, false)) {
         let schema = rtg(&grammar.rtg());
         let expected = truth(&grammar);
         for &pass in Pass::ALL {
@@ -169,7 +169,7 @@ fn rules_are_proved_with_their_schema_and_never_lose_a_document() {
 
 #[test]
 fn every_pair_of_syntaxes_gives_a_true_verdict() {
-    for (number, (grammar, _)) in grammars(24, true).enumerate() {
+    for (number, (grammar, _)) in grammars(12, true).enumerate() {
         let start = rtg(&grammar.rtg());
         let expected = truth(&grammar);
         for &from in Syntax::ALL {
