@@ -38,11 +38,11 @@ pub struct TypedElement {
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Validation {
-    /// The first hundred problems, and the one that ended the reading if the document is ill-formed.
+    /// The first hundred problems for each schema, and the one that ended the reading if the document is ill-formed.
     pub problems: Vec<Problem>,
     /// How many more there are.
     pub unlisted: usize,
-    /// The elements in document order, if [`ValidateOptions::types`] asked for them.
+    /// The elements in document order, if [`types`](crate::ValidateOptions::types) asked for them.
     pub elements: Vec<TypedElement>,
 }
 
