@@ -12,14 +12,17 @@ import { unzipSync } from "fflate";
 import { DIST, launchOptions, serve } from "./browser";
 
 const RUNS = 11;
-const BROWSERS = 5;
+const BROWSERS = 11;
 
 type Files = Record<string, Uint8Array>;
 
-interface Visit {
+interface Runs {
   /** Each conversion in turn, in milliseconds. */
   times: number[];
   files: Files;
+}
+
+interface Visit extends Runs {
   loaded: string[];
 }
 
@@ -27,7 +30,7 @@ function median(values: number[]): number {
   return values.toSorted((one, other) => one - other)[values.length >> 1] ?? NaN;
 }
 
-function runCommand(hedgerow: string, schema: string, flags: string[]): { time: number; files: Files } {
+function runCommand(hedgerow: string, schema: string, flags: string[]): Runs {
   const folder = mkdtempSync(join(tmpdir(), "hedgerow-"));
   const args = ["convert", schema, `${parse(schema).name}.xsd`, ...flags];
   const times = Array.from({ length: RUNS }, () => {
@@ -38,7 +41,7 @@ function runCommand(hedgerow: string, schema: string, flags: string[]): { time: 
   const names = readdirSync(folder).filter((name) => name.endsWith(".xsd"));
   const files = Object.fromEntries(names.map((name) => [name, readFileSync(join(folder, name))]));
   rmSync(folder, { recursive: true });
-  return { time: median(times), files };
+  return { times, files };
 }
 
 /** Waits for the conversion with this number, and gives the time that the page noted for it. */
@@ -92,25 +95,32 @@ if (hedgerow === undefined || schema === undefined) {
   process.exit(2);
 }
 
-const reporting = runCommand(hedgerow, schema, ["--report", "report.json"]);
-const plain = runCommand(hedgerow, schema, []);
+// The command and the page take turns, since a machine's speed drifts.
 const site = await serve();
-const visits: Visit[] = [];
-while (visits.length < BROWSERS) {
-  visits.push(await visit(site.address, [schema, ...modules]));
+const rounds: { reporting: Runs; plain: Runs; page: Visit }[] = [];
+while (rounds.length < BROWSERS) {
+  rounds.push({
+    reporting: runCommand(hedgerow, schema, ["--report", "report.json"]),
+    plain: runCommand(hedgerow, schema, []),
+    page: await visit(site.address, [schema, ...modules]),
+  });
 }
 site.close();
 
+const visits = rounds.map(({ page }) => page);
+const reportingTime = median(rounds.flatMap(({ reporting }) => reporting.times));
+const plainTime = median(rounds.flatMap(({ plain }) => plain.times));
+
 function describeTime(times: number[]): string {
   const ratio = (native: number): string => (median(times) / native).toFixed(1);
-  return `${median(times).toFixed(0)} ms, ${ratio(reporting.time)} times (${ratio(plain.time)} times without)`;
+  return `${median(times).toFixed(0)} ms, ${ratio(reportingTime)} times (${ratio(plainTime)} times without)`;
 }
 
-const differing = new Set(visits.flatMap(({ files }) => differingNames(files, reporting.files)));
+const differing = new Set(rounds.flatMap(({ page, reporting }) => differingNames(page.files, reporting.files)));
 const loaded = [...new Set(visits.flatMap((one) => one.loaded))].map((name) => readFileSync(join(DIST, name)));
 const total = (pack: (bytes: Buffer) => Buffer): number => loaded.reduce((sum, bytes) => sum + pack(bytes).length, 0);
 
-console.log(`command      ${reporting.time.toFixed(0)} ms with --report (${plain.time.toFixed(0)} ms without)`);
+console.log(`command      ${reportingTime.toFixed(0)} ms with --report (${plainTime.toFixed(0)} ms without)`);
 console.log(`page, first  ${describeTime(visits.flatMap(({ times }) => times.slice(0, 1)))}`);
 console.log(`page, again  ${describeTime(visits.flatMap(({ times }) => times.slice(1)))}`);
 console.log(`output       ${differing.size === 0 ? "the same bytes" : `differs in ${[...differing].join(", ")}`}`);
