@@ -3,7 +3,7 @@
 use hedgerow_xml::{is_name_char, is_name_start};
 use nom::branch::alt;
 use nom::bytes::complete::{tag, take_while};
-use nom::character::complete::{char, digit0, digit1, multispace0, none_of, one_of, satisfy};
+use nom::character::complete::{char, digit1, multispace0, none_of, one_of, satisfy};
 use nom::combinator::{all_consuming, not, opt, recognize, value};
 use nom::multi::{fold_many0, many0, separated_list0, separated_list1};
 use nom::sequence::{delimited, preceded, terminated};
@@ -135,7 +135,8 @@ fn text<'a>(quote: char, not_inside: &'static str) -> impl Parser<&'a str, Outpu
 }
 
 fn primary(input: &str) -> Parsed<'_, Expr<'_>> {
-    let digits = alt((recognize((digit1, opt((char('.'), digit0)))), recognize((char('.'), digit1))));
+    // Not `digit0`: where that reads to the end of the input, nom 8 gives a rest that makes `recognize` drop the digits.
+    let digits = alt((recognize((digit1, opt((char('.'), opt(digit1))))), recognize((char('.'), digit1))));
     let number = recognize((opt(char('-')), digits, opt((one_of("eE"), opt(one_of("+-")), digit1))));
     let arguments = || delimited(symbol("("), separated_list0(symbol(","), expression), symbol(")"));
     let any = alt((
@@ -159,6 +160,13 @@ mod tests {
         let child = |name| Expr::Path(vec![Selection::Along("child", name).into()]);
         assert_eq!(parse("or or if or text"), Some(Expr::Or(vec![child("or"), child("if"), child("text")])));
         assert_eq!(parse("'it''s'"), Some(Expr::Text("it's".into())));
+    }
+
+    #[test]
+    fn a_number_that_ends_the_text_is_read_whole() {
+        for number in ["99.95", "-0.5", "99.", ".5", "7", "1.5e10"] {
+            assert_eq!(parse(number), Some(Expr::Number(number)));
+        }
     }
 
     #[test]

@@ -95,6 +95,7 @@ fn regular_assertions_are_checked() {
         (facet("string", "matches($value, '^a+')"), "<a>aab</a>", "<a>ba</a>"),
         (facet("string", "string-length($value) lt 3"), "<a>ab</a>", "<a>abc</a>"),
         (facet("string", "$value castable as double"), "<a>1e3</a>", "<a>1f3</a>"),
+        (facet("decimal", "$value le 99.95"), "<a>99.5</a>", "<a>99.96</a>"),
         (facet("date", "year-from-date($value) eq 2008"), "<a>2008-01-01</a>", "<a>2009-01-01</a>"),
         (
             schema(
