@@ -1,12 +1,11 @@
 //! The automaton of a model in which each occurrence of an element is a symbol of its own. It shows where a model is
 //! not deterministic.
 
-use hedgerow_automata::{Budget, Dfa, Exhausted, TermId, Terms};
+use hedgerow_automata::{Budget, Dfa, Exhausted, TermId, Terms, budgets};
 use hedgerow_grammar::{Expr, ExprId, Grammar, Has, NamesId, RuleId};
 use itertools::Itertools;
 
 const MOST_POSITIONS: usize = 20_000;
-const STEPS: u64 = 300_000;
 
 /// A model's automaton over positions.
 #[derive(Debug)]
@@ -42,7 +41,7 @@ impl Positions {
         let mut terms = Terms::default();
         let mut rules = Vec::new();
         let term = marked(grammar, model, &mut terms, &mut rules);
-        let dfa = Dfa::of(&mut terms, term, &mut Budget::new(STEPS))?;
+        let dfa = Dfa::of(&mut terms, term, &mut Budget::new(budgets::POSITION_AUTOMATON))?;
         let classes = &dfa.classes;
         let rules = &rules;
         let edges = |&(class, target): &(usize, usize)| {

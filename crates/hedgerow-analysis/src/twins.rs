@@ -2,15 +2,13 @@
 //!
 //! This is partition refinement: rules stay together while their models are equal with each child read as its class.
 
-use hedgerow_automata::{Budget, Exhausted, OrderedMap, Symbol, Term, TermId, Terms};
+use hedgerow_automata::{Budget, Exhausted, OrderedMap, Symbol, Term, TermId, Terms, budgets};
 use rustc_hash::FxHashMap;
-
-const STEPS: u64 = 10_000_000;
 
 /// Splits groups of rules, each given as its symbol and its content, into classes of two or more that surely have one
 /// language. The rules of a group must have one label. Past the budget no class is found.
 pub fn twins(terms: &mut Terms, groups: Vec<Vec<(Symbol, TermId)>>) -> Vec<Vec<Symbol>> {
-    let classes = refine(terms, groups, &mut Budget::new(STEPS)).unwrap_or_default();
+    let classes = refine(terms, groups, &mut Budget::new(budgets::EQUAL_RULES)).unwrap_or_default();
     classes.into_iter().map(|class| class.into_iter().map(|rule| rule.0).collect()).collect()
 }
 

@@ -3,6 +3,7 @@
 //! This crate is internal to Hedgerow and knows nothing of XML. Use the `hedgerow` crate for a stable API.
 
 mod budget;
+pub mod budgets;
 mod chain;
 mod demands;
 mod derive;

@@ -1,6 +1,6 @@
 //! Inclusion between sets of strings: by rule, then by likely examples, then by automata.
 
-use hedgerow_automata::{Budget, Dfa, Terms};
+use hedgerow_automata::{Budget, Dfa, Terms, budgets};
 use itertools::Itertools;
 
 use crate::formula::Formula;
@@ -9,7 +9,6 @@ use crate::strings::Set;
 use crate::translate::Erring;
 use crate::{Builtin, Datatype, Detached, Regular, Strings, Whitespace};
 
-const STEPS: u64 = 2_000_000;
 /// What each range of characters costs when a machine is set up.
 const STEPS_FOR_A_RANGE: usize = 3;
 
@@ -27,12 +26,12 @@ pub enum Difference {
 impl Strings {
     /// Looks for a string of this set that is not in the other.
     pub fn difference(&self, other: &Strings) -> Difference {
-        self.difference_within(other, &mut Budget::new(STEPS))
+        self.difference_within(other, &mut Budget::new(budgets::VALUE_INCLUSION))
     }
 
     /// The same for one of many questions, which have one budget between them.
     pub fn difference_within(&self, other: &Strings, budget: &mut Budget) -> Difference {
-        budget.share(STEPS, |budget| self.find_difference(other, budget))
+        budget.share(budgets::VALUE_INCLUSION, |budget| self.find_difference(other, budget))
     }
 
     fn find_difference(&self, other: &Strings, budget: &mut Budget) -> Difference {
@@ -83,7 +82,7 @@ impl Strings {
 
     /// Whether the other set is proved to be part of this one.
     pub fn includes(&self, other: &Strings) -> bool {
-        self.includes_within(other, &mut Budget::new(STEPS))
+        self.includes_within(other, &mut Budget::new(budgets::VALUE_INCLUSION))
     }
 
     /// The same for one of many questions, which have one budget between them.
@@ -173,6 +172,6 @@ fn model_includes(big: &Regular<Strings>, small: &Regular<Strings>, budget: &mut
         })
     };
     let pair = [term(small, &mut Strings::eq), term(big, &mut |item, kind| item.includes_within(kind, budget))];
-    let product = budget.share(STEPS / 10, |budget| Dfa::product(terms, &pair, budget));
+    let product = budget.share(budgets::VALUE_INCLUSION / 10, |budget| Dfa::product(terms, &pair, budget));
     product.is_ok_and(|(_, states)| states.iter().all(|state| !terms.nullable(state[0]) || terms.nullable(state[1])))
 }

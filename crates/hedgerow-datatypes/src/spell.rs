@@ -1,6 +1,6 @@
 //! Writes a set of strings as one pattern, for targets that lack exceptions or structured lists.
 
-use hedgerow_automata::{Budget, Occurs, Term, TermId, Terms};
+use hedgerow_automata::{Budget, Occurs, Term, TermId, Terms, budgets};
 use itertools::Itertools;
 
 use crate::formula::Formula;
@@ -10,7 +10,6 @@ use crate::strings::Set;
 use crate::translate::Erring;
 use crate::{Builtin, Datatype, Regular, Strings, Whitespace};
 
-const STEPS: u64 = 300_000;
 const MOST_LEAVES: usize = 400;
 const LONGEST: usize = 2000;
 
@@ -74,7 +73,7 @@ impl Strings {
     fn regex_among(&self, universe: &str) -> Option<Regex> {
         let mut machine = Machine::new(&Formula::All(vec![self.exact_formula()?, Formula::known(universe)]));
         let mut terms = Terms::default();
-        let mut budget = Budget::new(STEPS);
+        let mut budget = Budget::new(budgets::VALUES_AS_PATTERN);
         let term = machine.automaton(&mut budget).ok()?.term(&mut terms, MOST_LEAVES, &mut budget).ok()?;
         Some(regex_of(&terms, term, &machine.alphabet))
     }

@@ -24,7 +24,7 @@ pub use alphabet::{Alphabet, Atom};
 pub use annotations::{ANNOTATIONS, Annotations};
 pub use diagnostic::{Diagnostic, closest};
 pub use grammar::{Expr, ExprId, Grammar, Has, Memo, NamesId, Note, NoteId, Origin, Role, Rule, RuleId, Values};
-pub use hedgerow_automata::{Budget, Exhausted, Occurs, OrderedMap, OrderedSet, components};
+pub use hedgerow_automata::{Budget, Exhausted, Occurs, OrderedMap, OrderedSet, budgets, components};
 pub use hedgerow_xml::Name;
 pub use key_path::{KeyPath, KeyRoute};
 pub use keys::{Declaration, Key, KeyKind, Keys, Supplied, SuppliedAttributes};

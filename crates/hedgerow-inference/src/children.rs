@@ -8,7 +8,7 @@
 //! a b d    a c d    a c c e    give    a, (b | c+), (d | e)
 //! ```
 
-use hedgerow_automata::{Budget, Dfa, Occurs, State, Symbol, TermId, Terms};
+use hedgerow_automata::{Budget, Dfa, Occurs, State, Symbol, TermId, Terms, budgets};
 use hedgerow_grammar::{OrderedMap, OrderedSet};
 use itertools::Itertools;
 use petgraph::algo::kosaraju_scc;
@@ -19,7 +19,6 @@ use crate::summary::{NameId, Step};
 /// The automaton is believed as it is only if each step was taken this often.
 const USES_FOR_A_STEP: u64 = 3;
 const MOST_NAMES_FOR_AN_AUTOMATON: usize = 50;
-const STEPS: u64 = 200_000;
 
 /// The symbols of the term are names.
 pub(crate) fn model(terms: &mut Terms, steps: &OrderedMap<Step, u64>) -> TermId {
@@ -41,7 +40,7 @@ fn single_occurrence(terms: &mut Terms, names: &OrderedSet<NameId>, steps: &Orde
         state.edges.extend(to.and_then(|name| names.get_index_of(&name)).map(|at| (at, at + 1)));
     }
     states.iter_mut().for_each(|state| state.edges.sort_unstable());
-    let budget = &mut Budget::new(STEPS);
+    let budget = &mut Budget::new(budgets::INFERRED_MODEL);
     let automaton = Dfa { classes: names.iter().map(|&name| vec![name as Symbol]).collect(), states };
     let term = automaton.minimize(budget).ok()?.deterministic_term(terms, 2 * names.len(), budget).ok()?;
     (occurrences(terms, term) == names.len()).then_some(term)

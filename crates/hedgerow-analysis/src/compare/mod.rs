@@ -28,7 +28,7 @@ mod words;
 use std::collections::VecDeque;
 use std::rc::Rc;
 
-use hedgerow_automata::{Budget, OrderedMap, Symbol, TermId};
+use hedgerow_automata::{Budget, OrderedMap, Symbol, TermId, budgets};
 use hedgerow_grammar::{Atom, ExprId, Grammar, RuleId};
 use hedgerow_xml::XSI;
 use itertools::Itertools;
@@ -44,9 +44,6 @@ use front::{Front, NODE, Outcome, Word, full};
 use pairing::Question;
 use table::Table;
 
-/// The steps for one question, and for all questions of one search.
-const QUESTION_STEPS: u64 = 4_000_000;
-const SEARCH_STEPS: u64 = 60_000_000;
 /// What it costs to bring one rival into a question.
 const STEPS_FOR_A_RIVAL: usize = 8;
 
@@ -132,7 +129,7 @@ impl<'a> Search<'a> {
             directories: FxHashMap::default(),
             asked: FxHashMap::default(),
             twins: FxHashMap::default(),
-            budget: Budget::new(SEARCH_STEPS),
+            budget: Budget::new(budgets::COMPARISON),
             is_hasty: false,
             vocabularies: None,
             failures_left: usize::MAX,
@@ -283,7 +280,7 @@ impl<'a> Search<'a> {
         let letters = self.letters(&table);
         // Running out shows in the answer.
         _ = self.budget.spend(self.engine.terms.take_work());
-        let (front, undecided) = self.budget.share(QUESTION_STEPS, |budget| {
+        let (front, undecided) = self.budget.share(budgets::COMPARISON_OF_A_MODEL, |budget| {
             let mut content = content::Content::new(&mut self.engine, &table, letters, &mut self.values, budget);
             content.is_hasty = self.is_hasty;
             content.profiles(model, &rivals)

@@ -6,7 +6,7 @@ mod lists;
 mod matching;
 mod shapes;
 
-use hedgerow_grammar::{Budget, DEEPEST, Expr, ExprId, Grammar, Has, Memo, OrderedSet, Role};
+use hedgerow_grammar::{Budget, DEEPEST, Expr, ExprId, Grammar, Has, Memo, OrderedSet, Role, budgets};
 use itertools::Itertools;
 
 use crate::ChangeKind;
@@ -17,8 +17,6 @@ use crate::versions::{Versions, body, identity, role, type_name};
 use crate::words;
 use list::{List, Operator, counted};
 use shapes::Shapes;
-
-const STEPS: u64 = 20_000_000;
 
 struct Differ<'a, 'v> {
     versions: &'a mut Versions<'v>,
@@ -35,7 +33,7 @@ struct Differ<'a, 'v> {
 /// Also says whether the budget lasted. The walk is repeated if what it took for a renamed type proves to be several.
 pub(crate) fn sites(versions: &mut Versions<'_>) -> (Sites, bool) {
     let sites = Sites::default();
-    let budget = Budget::new(STEPS);
+    let budget = Budget::new(budgets::CHANGE_LOG);
     let mut differ = Differ {
         versions,
         sites,

@@ -1,6 +1,6 @@
 //! The budgets for making a grammar of conditions.
 
-use hedgerow_grammar::{ExprId, Grammar};
+use hedgerow_grammar::{ExprId, Grammar, budgets};
 
 /// What the conditions of one element may cost.
 #[derive(Clone, Copy)]
@@ -13,9 +13,9 @@ pub struct Limits {
 
 impl Limits {
     /// For conditions that are to be written. They leave room, so that what is written can be read.
-    pub const WRITING: Self = Self { steps: 10_000_000, size: 100_000, depth: 300 };
+    pub const WRITING: Self = Self { steps: budgets::WRITE_CONDITIONS, size: 100_000, depth: 300 };
     /// For those of a schema that is read.
-    pub const READING: Self = Self { steps: 60_000_000, size: 4_000_000, depth: 600 };
+    pub const READING: Self = Self { steps: budgets::READ_CONDITIONS, size: 4_000_000, depth: 600 };
 
     pub(super) fn allow(self, grammar: &Grammar, before: ExprId, after: ExprId) -> bool {
         grammar.size(after) <= self.size.max(grammar.size(before)) && grammar.depth(after) <= self.depth

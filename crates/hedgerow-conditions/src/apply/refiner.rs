@@ -3,7 +3,7 @@
 use std::collections::VecDeque;
 use std::rc::Rc;
 
-use hedgerow_automata::{Budget, Exhausted, OrderedMap, OrderedSet};
+use hedgerow_automata::{Budget, Exhausted, OrderedMap, OrderedSet, budgets};
 use hedgerow_grammar::{ExprId, Grammar, NamesId, NoteId, RuleId, Values};
 use itertools::Itertools;
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -12,9 +12,6 @@ use super::formula::Formula;
 use super::limits::Limits;
 use super::scan::Scan;
 use crate::Condition;
-
-/// For the automaton of one atom.
-const SCAN_STEPS: u64 = 400_000;
 
 /// An atom, ready to use.
 #[derive(Clone)]
@@ -131,7 +128,7 @@ impl Refiner {
                         Condition::Value(datatype) => Some(Atom::Value(grammar.data((**datatype).clone()))),
                         _ => self
                             .budget
-                            .share(SCAN_STEPS, |budget| Scan::new(atom, budget))
+                            .share(budgets::CONDITION_AUTOMATON, |budget| Scan::new(atom, budget))
                             .ok()
                             .map(Rc::new)
                             .map(Atom::Scanned),

@@ -1,6 +1,6 @@
 //! Tests of the strings of attributes, and of elements without children.
 
-use hedgerow_automata::Exhausted;
+use hedgerow_automata::{Exhausted, budgets};
 use hedgerow_datatypes::Builtin;
 use hedgerow_grammar::{Expr, ExprId, Grammar, Has, Memo, Occurs};
 use hedgerow_rewrite::values::divide;
@@ -38,8 +38,7 @@ fn value_of(grammar: &mut Grammar, test: &Condition) -> Option<ExprId> {
 
 /// Those of some values that pass a test. `None` if the test is about more than its node's string.
 pub fn restrict_value(grammar: &mut Grammar, value: ExprId, test: &Condition) -> Option<ExprId> {
-    const STEPS: u64 = 4_000_000;
-    let refiner = &mut Refiner::new(STEPS);
+    let refiner = &mut Refiner::new(budgets::CONDITION_ON_VALUES);
     test.conjuncts().iter().try_fold(value, |value, part| Some(refiner.divided(grammar, value, part).ok()?[1]))
 }
 

@@ -3,7 +3,7 @@
 //! Most often the name is enough. If a `title` in a `book` has a condition that one in an `article` may break, the
 //! context grows upward until the two part: `book/title`. Where no short path parts them, the condition is left out.
 
-use hedgerow_automata::{Budget, OrderedMap, OrderedSet};
+use hedgerow_automata::{Budget, OrderedMap, OrderedSet, budgets};
 use hedgerow_grammar::{Name, NameSet, RuleId};
 use itertools::Itertools;
 use rustc_hash::FxHashMap;
@@ -17,8 +17,6 @@ use crate::{Axis, Condition};
 const LONGEST_PATH: usize = 6;
 const MOST_PATHS: usize = 60;
 const MOST_BARRED: usize = 4;
-const STEPS: u64 = 30_000_000;
-const QUESTION_STEPS: u64 = 200_000;
 
 struct Chooser<'a> {
     map: &'a Map<'a>,
@@ -166,9 +164,13 @@ pub fn rules(learned: Learned) -> Vec<Rule> {
     }
     let fixed = grammar.clone();
     let map = &Map::new(&fixed, &sites);
-    let mut chooser = Chooser { map, budget: Budget::new(STEPS), far_budget: Budget::new(STEPS) };
+    let mut chooser = Chooser {
+        map,
+        budget: Budget::new(budgets::CHOOSE_CONTEXTS),
+        far_budget: Budget::new(budgets::CHOOSE_CONTEXTS),
+    };
     let mut known = FxHashMap::default();
-    let refiner = &mut Refiner::new(STEPS);
+    let refiner = &mut Refiner::new(budgets::CHOOSE_CONTEXTS);
     let mut by_context = OrderedMap::<Condition, Vec<Condition>>::default();
     let roots = |start| NameSet::union_all(fixed.children(start).into_iter().map(|rule| fixed.label(rule).clone()));
     // A DTD would take a root that leaves its namespace out.
@@ -191,7 +193,9 @@ pub fn rules(learned: Learned) -> Vec<Rule> {
                     Node::Skipped(rule) => grammar[rule].content,
                     Node::Document => return false,
                 };
-                refiner.sharing(QUESTION_STEPS, |refiner| refiner.may_meet(&mut grammar, model, &!condition.clone()))
+                refiner.sharing(budgets::CHECK_A_CONTEXT, |refiner| {
+                    refiner.may_meet(&mut grammar, model, &!condition.clone())
+                })
             });
             let context =
                 known.entry((name, wanted, others)).or_insert_with_key(|key| chooser.context(name, &key.1, &key.2));

@@ -3,7 +3,7 @@
 //! A *link* is a part of a context that looks upward. Going down from the root, each rule of the grammar gets a copy for
 //! each set of links that can hold at it, counting only those that it or a descendant will be asked about.
 
-use hedgerow_automata::{Budget, Exhausted, OrderedMap, OrderedSet};
+use hedgerow_automata::{Budget, Exhausted, OrderedMap, OrderedSet, budgets};
 use hedgerow_grammar::{ExprId, Grammar, Memo, NameSet, RuleId};
 use itertools::Itertools;
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -11,7 +11,6 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::rule::Rule;
 use crate::{Axis, Condition, Limits, Marks};
 
-const STEPS: u64 = 30_000_000;
 const COPY_STEPS: usize = 200;
 
 /// Links by their numbers, sorted.
@@ -179,7 +178,7 @@ pub fn enforce(grammar: &mut Grammar, rules: &[Rule], limits: Limits) -> Vec<Con
         parts: OrderedMap::default(),
         needed_below: FxHashMap::default(),
         copies: OrderedMap::default(),
-        budget: Budget::new(STEPS),
+        budget: Budget::new(budgets::ENFORCE_CONTEXTS),
     };
     let start = grammar.start;
     let failed = enforcer.run(grammar, limits).unwrap_or_else(|_| {

@@ -1,7 +1,7 @@
 //! Makes the puzzle for two models.
 
 use hedgerow_analysis::{Engine, Leaf, Side, TEXT};
-use hedgerow_automata::{OrderedMap, Symbol, Term, TermId, Terms, partition_by_membership};
+use hedgerow_automata::{OrderedMap, Symbol, Term, TermId, Terms, budgets, partition_by_membership};
 use hedgerow_grammar::{Expr, ExprId, Grammar, Has, Memo, NameSet, Occurs, Rule, RuleId};
 use itertools::Itertools;
 use rustc_hash::FxHashMap;
@@ -10,8 +10,6 @@ use super::learner::{Cells, Learner};
 use super::puzzle::{Alphabet, Detail, Family, Item, Puzzle, Sort, name_of};
 use crate::apply::Refiner;
 use crate::{Amount, Axis, Condition};
-
-const STEPS: u64 = 2_000_000;
 
 /// An alphabet in the making, with the items for which each symbol of the models stands.
 struct Draft {
@@ -127,7 +125,7 @@ impl Learner {
         let leaves = draft.alphabet.items.iter().enumerate().map(leaf).collect();
         let mut writer =
             Writer { terms: &self.engine.terms, draft: &draft, grammar, leaves, done: FxHashMap::default() };
-        let refiner = &mut Refiner::new(STEPS);
+        let refiner = &mut Refiner::new(budgets::ABSTRACT_A_MODEL);
         let exact = writer.model(both[0], refiner)?;
         let wide = writer.model(both[1], refiner)?;
         let grammar = writer.grammar;

@@ -2,7 +2,7 @@
 
 use std::rc::Rc;
 
-use hedgerow_automata::{OrderedMap, OrderedSet};
+use hedgerow_automata::{OrderedMap, OrderedSet, budgets};
 use hedgerow_grammar::{Expr, ExprId, Has, Memo, Values};
 use hedgerow_rewrite::values::{blank, divide, members, regions};
 use itertools::Itertools;
@@ -11,7 +11,6 @@ use super::learner::{Cells, Learner};
 use crate::xpath::{clues, value_test};
 use crate::{Condition, Dialect};
 
-const VALUE_STEPS: u64 = 20_000_000;
 /// The most tests of one value, and the most of those that are more than a list.
 const MOST_TESTS: usize = 160;
 const MOST_TYPES: usize = 40;
@@ -83,7 +82,7 @@ impl Learner {
         let grammar = &mut self.grammar;
         let mut sets = groups.values().map(|group| grammar.choice(group.iter().map(|member| member.0))).collect_vec();
         sets.push(grammar.choice(untested.iter().map(|member| member.0)));
-        self.budget.share(VALUE_STEPS, |budget| {
+        self.budget.share(budgets::LEARN_VALUE_CLASSES, |budget| {
             let mut cells = OrderedSet::default();
             let mut of_value = vec![Vec::new(); values.len()];
             let strings = &mut Values::default();

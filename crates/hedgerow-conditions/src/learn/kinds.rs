@@ -1,7 +1,7 @@
 //! Tells apart the kinds of element that share a name. The test for a kind is the answer to a puzzle of its own: that
 //! between its content and the content of all its namesakes.
 
-use hedgerow_automata::{OrderedSet, TermId};
+use hedgerow_automata::{OrderedSet, TermId, budgets};
 use hedgerow_grammar::{ExprId, NameSet, RuleId};
 use itertools::Itertools;
 
@@ -20,8 +20,6 @@ const MOST_CELLS: usize = 48;
 const LONGEST_TEST: usize = 2_500;
 /// The longest clause that is kept beside those that tell children by their attributes alone.
 const LONGEST_BESIDE_ROUGH: usize = 400;
-const PUZZLE_STEPS: u64 = 20_000_000;
-const QUESTION_STEPS: u64 = 300_000;
 
 type CellsOfRules = Vec<(RuleId, Vec<usize>)>;
 
@@ -71,7 +69,7 @@ impl Learner {
 
     fn solution(&mut self, both: [TermId; 2], detail: Detail) -> Solution {
         let Some(puzzle) = self.puzzle(both, detail) else { return Solution::default() };
-        self.budget.share(PUZZLE_STEPS, |budget| {
+        self.budget.share(budgets::LEARN_A_KIND, |budget| {
             let mut refiner = Refiner::new(0);
             std::mem::swap(refiner.budget(), budget);
             let solution = solve(puzzle, &mut refiner, &mut self.ruler);
@@ -81,7 +79,7 @@ impl Learner {
     }
 
     pub(super) fn may_meet(&mut self, model: ExprId, condition: &Condition) -> bool {
-        self.refiner.sharing(QUESTION_STEPS, |refiner| refiner.may_meet(&mut self.grammar, model, condition))
+        self.refiner.sharing(budgets::CHECK_A_KIND, |refiner| refiner.may_meet(&mut self.grammar, model, condition))
     }
 
     /// The clause, said of all descendants too if it holds of them.

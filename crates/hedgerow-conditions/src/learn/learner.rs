@@ -3,19 +3,13 @@
 use std::rc::Rc;
 
 use hedgerow_analysis::Engine;
-use hedgerow_automata::{OrderedMap, TermId};
+use hedgerow_automata::{OrderedMap, TermId, budgets};
 use hedgerow_grammar::{Budget, ExprId, Grammar, RuleId};
 use rustc_hash::FxHashMap;
 
 use super::brevity::Ruler;
 use crate::apply::Refiner;
 use crate::{Condition, Dialect};
-
-/// For all puzzles together, and for all questions about the kinds of child.
-const PUZZLE_STEPS: u64 = 200_000_000;
-const KIND_STEPS: u64 = 50_000_000;
-/// For all walks through what is below an element.
-const TELLTALE_STEPS: u64 = 2_000_000;
 
 /// Some values cut into cells.
 pub(super) struct Cells {
@@ -50,9 +44,9 @@ impl Learner {
             ruler: Ruler::new(&grammar, dialect),
             grammar,
             dialect,
-            refiner: Refiner::new(KIND_STEPS),
-            budget: Budget::new(PUZZLE_STEPS),
-            telltale_budget: Budget::new(TELLTALE_STEPS),
+            refiner: Refiner::new(budgets::CHECK_KINDS),
+            budget: Budget::new(budgets::LEARN),
+            telltale_budget: Budget::new(budgets::DISTINGUISHING_DESCENDANTS),
             solved: FxHashMap::default(),
             open: OrderedMap::default(),
             values: FxHashMap::default(),

@@ -6,7 +6,7 @@
 //! exact model allows before it is denied, so a few short clauses are enough.
 
 use hedgerow_analysis::compare::{Token, Words};
-use hedgerow_grammar::{ExprId, Grammar, Occurs};
+use hedgerow_grammar::{ExprId, Grammar, Occurs, budgets};
 use itertools::Itertools;
 
 use super::bans::bans;
@@ -24,8 +24,6 @@ const MOST_CLAUSES: usize = 150;
 const MOST_INTRICATE: usize = 10;
 /// Among more kinds of child than this, it is too dear to put only some in order.
 const MOST_ORDERED: usize = 24;
-const SEARCH_STEPS: u64 = 1_000_000;
-const CHECK_STEPS: u64 = 100_000;
 
 /// Facts that no exact word has all of.
 type Cube = Vec<Fact>;
@@ -60,7 +58,7 @@ pub(super) fn solve(mut puzzle: Puzzle, refiner: &mut Refiner, ruler: &mut Ruler
     let mut is_solved = false;
     while failures <= MOST_FAILURES && cubes.len() < MOST_CLAUSES {
         let search = |budget: &mut _| words.difference(&solver.grammar, left, exact, budget);
-        let Ok(found) = solver.refiner.budget().share(SEARCH_STEPS, search) else {
+        let Ok(found) = solver.refiner.budget().share(budgets::NEXT_COUNTEREXAMPLE, search) else {
             break;
         };
         let Some(tokens) = found else {
@@ -122,7 +120,9 @@ impl Solver<'_> {
         }
         let condition = self.numbered(cube);
         self.refiner.budget().spend(10 + self.alphabet.items.len() / 4).is_err()
-            || self.refiner.sharing(CHECK_STEPS, |refiner| refiner.may_meet(&mut self.grammar, model, &condition))
+            || self
+                .refiner
+                .sharing(budgets::CHECK_A_CANDIDATE, |refiner| refiner.may_meet(&mut self.grammar, model, &condition))
     }
 
     fn is_impossible(&mut self, cube: &[Fact]) -> bool {
@@ -252,8 +252,9 @@ impl Solver<'_> {
             if !denials.is_empty() {
                 let only_here = Condition::all([self.numbered(&cubes[index])].into_iter().chain(denials));
                 let wide = self.wide;
-                is_kept[index] =
-                    self.refiner.sharing(CHECK_STEPS, |refiner| refiner.may_meet(&mut self.grammar, wide, &only_here));
+                is_kept[index] = self.refiner.sharing(budgets::CHECK_A_CANDIDATE, |refiner| {
+                    refiner.may_meet(&mut self.grammar, wide, &only_here)
+                });
             }
         }
 

@@ -1,17 +1,15 @@
 //! A grammar is ambiguous when its product with itself has a document that uses a pair of two different rules.
 
 use hedgerow_analysis::generate::{Generator, Spelling};
-use hedgerow_grammar::{Alphabet, Budget, ExprId, Grammar, Has};
+use hedgerow_grammar::{Alphabet, Budget, ExprId, Grammar, Has, budgets};
 
 use super::answer::{Answer, Model, Reason, both, place};
 use crate::combine::Product;
 use crate::competition::{Labels, map_units};
 
-const STEPS: u64 = 40_000_000;
-
 pub(super) fn test(mut grammar: Grammar, labels: &Labels, contested: &[Model]) -> Answer {
     let mut product = Product::new(&grammar);
-    let budget = &mut Budget::new(STEPS);
+    let budget = &mut Budget::new(budgets::AMBIGUITY);
     let mut answer = Answer::Yes;
     // Most ambiguous grammars show it early, so look after the first model, and then ever more rarely.
     let mut done = 0;

@@ -10,7 +10,7 @@ use std::borrow::Cow;
 
 use hedgerow_analysis::compare::Search;
 use hedgerow_analysis::generate::{Generator, Piece, Routes, Spelling};
-use hedgerow_grammar::{Alphabet, Expr, ExprId, Grammar, Has, Memo, RuleId};
+use hedgerow_grammar::{Alphabet, Expr, ExprId, Grammar, Has, Memo, RuleId, budgets};
 use itertools::Itertools;
 use rustc_hash::FxHashMap;
 
@@ -227,9 +227,8 @@ fn unique_subtree(original: &Grammar, groups: &[Vec<RuleId>]) -> Answer {
 /// A class can define the language just when the least language of the class that includes it is no larger.
 fn definable(original: &Grammar, class: Class) -> Answer {
     // Tightening only the cheap models often shows a "no" already.
-    const CHEAP_STEPS: u64 = 5_000;
     let tightener = || Tightener::new(original, class, every_rule, true);
-    match is_unchanged_by(original, tightener().with_unit_steps(CHEAP_STEPS)) {
+    match is_unchanged_by(original, tightener().with_unit_steps(budgets::LANGUAGE_CLASS_FIRST_ATTEMPT)) {
         Answer::Unknown if class > Class::Stg => is_unchanged_by(original, tightener()),
         answer => answer,
     }

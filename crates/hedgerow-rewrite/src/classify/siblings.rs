@@ -1,7 +1,7 @@
 //! The classes that look at siblings. Each test reads two words of one model side by side, with the same labels.
 
 use hedgerow_analysis::Engine;
-use hedgerow_automata::{Symbol, TermId};
+use hedgerow_automata::{Symbol, TermId, budgets};
 use hedgerow_grammar::{Budget, Exhausted, ExprId, Grammar, Has, Memo, OrderedMap, RuleId};
 use itertools::Itertools;
 
@@ -10,19 +10,16 @@ use crate::Class;
 use crate::combine::Splitter;
 use crate::competition::{by_label, map_units, symbol};
 
-const UNIT_STEPS: u64 = 300_000;
-const STEPS: u64 = 30_000_000;
-
 /// Two words, position by position.
 type Words = Vec<(Symbol, Symbol)>;
 
 pub(super) fn test(grammar: &mut Grammar, contested: &[Model], class: Class) -> Answer {
     let engine = &mut Engine::new(&[grammar]);
-    let budget = &mut Budget::new(STEPS);
+    let budget = &mut Budget::new(budgets::SIBLING_CLASS);
     let mut answer = Answer::Yes;
     for &(owner, model) in contested {
         let found = map_units(grammar, model, &mut |grammar, unit| match budget
-            .share(UNIT_STEPS, |budget| in_model(grammar, engine, unit, class, budget))
+            .share(budgets::SIBLING_CLASS_OF_A_MODEL, |budget| in_model(grammar, engine, unit, class, budget))
         {
             Ok(Some(words)) => Err(words),
             outcome => {
@@ -32,7 +29,8 @@ pub(super) fn test(grammar: &mut Grammar, contested: &[Model], class: Class) -> 
         });
         if let Err(words) = found {
             // The whole model gives the children around the unit too, if it is not too large.
-            let whole = budget.share(UNIT_STEPS, |budget| in_model(grammar, engine, model, class, budget));
+            let whole = budget
+                .share(budgets::SIBLING_CLASS_OF_A_MODEL, |budget| in_model(grammar, engine, model, class, budget));
             return Answer::No(reason(grammar, owner, class, &whole.ok().flatten().unwrap_or(words)));
         }
     }

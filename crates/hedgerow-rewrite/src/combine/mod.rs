@@ -6,7 +6,7 @@ mod split;
 pub mod values;
 
 use hedgerow_analysis::Engine;
-use hedgerow_automata::Dfa;
+use hedgerow_automata::{Dfa, budgets};
 use hedgerow_grammar::{Budget, Exhausted, ExprId, Grammar, Has};
 
 pub use product::Product;
@@ -16,8 +16,6 @@ use crate::Rewriting;
 use crate::lift::Lift;
 use crate::references::{self, Targets};
 use partition::Partition;
-
-const STEPS: u64 = 100_000_000;
 
 /// Makes the grammar accept also what the start `other` does.
 pub fn union(grammar: &mut Grammar, other: ExprId) {
@@ -30,7 +28,7 @@ pub fn intersect(grammar: &mut Grammar, other: ExprId) -> Result<bool, Exhausted
     let start = std::mem::replace(&mut grammar.start, other);
     let theirs = Targets::of(grammar);
     let mut product = Product::new(grammar);
-    let budget = &mut Budget::new(STEPS);
+    let budget = &mut Budget::new(budgets::SET_OPERATION);
     grammar.start = product.meet(grammar, start, other, budget)?;
     product.complete(grammar, budget)?;
     grammar.reduce();
@@ -40,7 +38,8 @@ pub fn intersect(grammar: &mut Grammar, other: ExprId) -> Result<bool, Exhausted
 /// Makes the grammar accept only what the start `other` does not. Says whether references became plain names.
 pub fn subtract(grammar: &mut Grammar, other: ExprId) -> Result<bool, Exhausted> {
     let targets = Targets::of(grammar);
-    let parts = Partition::new(grammar).run(grammar, vec![grammar.start, other], &mut Budget::new(STEPS))?;
+    let parts =
+        Partition::new(grammar).run(grammar, vec![grammar.start, other], &mut Budget::new(budgets::SET_OPERATION))?;
     grammar.start = parts.into_iter().find(|part| part.0 == [0]).map_or(ExprId::NOT_ALLOWED, |part| part.1);
     grammar.reduce();
     Ok(targets.release(grammar))
@@ -52,7 +51,7 @@ pub fn disambiguate(work: &mut Rewriting) -> Result<(), Exhausted> {
     let grammar = &mut work.grammar;
     let targets = Targets::of(grammar);
     let mut partition = Partition::new(grammar);
-    let parts = partition.run(grammar, vec![grammar.start], &mut Budget::new(STEPS))?;
+    let parts = partition.run(grammar, vec![grammar.start], &mut Budget::new(budgets::SET_OPERATION))?;
     if partition.found_overlap() {
         grammar.start = grammar.choice(parts.into_iter().map(|part| part.1));
         grammar.reduce();
@@ -65,7 +64,7 @@ pub fn disambiguate(work: &mut Rewriting) -> Result<(), Exhausted> {
 pub fn without_interleave(grammar: &mut Grammar, id: ExprId) -> Result<ExprId, Exhausted> {
     const LARGEST: usize = 1_000;
     let engine = &mut Engine::new(&[grammar]);
-    let budget = &mut Budget::new(1_000_000);
+    let budget = &mut Budget::new(budgets::WRITE_OUT_AN_INTERLEAVE);
     let term = engine.term(grammar, id);
     let expanded =
         Splitter { grammar, engine, budget }.map_children(term, &mut |Splitter { engine, budget, .. }, children| {

@@ -1,14 +1,12 @@
 //! The product construction: a rule for each pair of rules, accepting what both do.
 
 use hedgerow_analysis::Engine;
-use hedgerow_grammar::{Budget, Exhausted, ExprId, Grammar, Memo, OrderedMap, Rule, RuleId};
+use hedgerow_grammar::{Budget, Exhausted, ExprId, Grammar, Memo, OrderedMap, Rule, RuleId, budgets};
 use itertools::Itertools;
 use rustc_hash::FxHashMap;
 
 use super::Splitter;
 use crate::lift::Lift;
-
-const MODEL_STEPS: u64 = 2_000_000;
 
 /// The intersections that have been asked for.
 pub struct Product {
@@ -107,7 +105,9 @@ impl Product {
         let engine = &mut self.engine;
         let [left, right] = over_pairs;
         let terms = [engine.term(grammar, left), engine.term(grammar, right)];
-        let both = budget.share(MODEL_STEPS, |budget| Splitter { grammar, engine, budget }.meet(terms[0], terms[1]))?;
+        let both = budget.share(budgets::PRODUCT_OF_MODELS, |budget| {
+            Splitter { grammar, engine, budget }.meet(terms[0], terms[1])
+        })?;
         let result = match terms.iter().position(|&term| term == both) {
             Some(side) => over_pairs[side],
             None => Lift::new(engine, grammar, &over_pairs, |_| true).expr(engine, grammar, both),

@@ -7,7 +7,7 @@
 mod duplicates;
 
 use hedgerow_analysis::{Determinism, Engine};
-use hedgerow_automata::{Dfa, NoForm, TermId};
+use hedgerow_automata::{Dfa, NoForm, TermId, budgets};
 use hedgerow_grammar::{Budget, Exhausted, Expr, ExprId, Grammar, Has, LossKind, Memo, Occurs};
 use itertools::Itertools;
 use rustc_hash::FxHashMap;
@@ -19,8 +19,6 @@ use crate::lift::Lift;
 use crate::separate::{Attributes, mixed};
 use crate::{Class, Rewriting, Suspect, tighten};
 
-const STEPS: u64 = 60_000_000;
-const PART_STEPS: u64 = 600_000;
 /// A deterministic form may have this many leaves more than twice its source, counting a choice of elements as one.
 const GROWTH: usize = 1_500;
 /// And this many more with every choice written out, which is what validators compile.
@@ -53,7 +51,7 @@ impl Determinizer {
         Self {
             engine,
             test,
-            budget: Budget::new(STEPS),
+            budget: Budget::new(budgets::DETERMINIZE),
             expands_interleave,
             most_pairs: u64::MAX,
             exact: Memo::default(),
@@ -140,7 +138,7 @@ impl Determinizer {
         let term = self.engine.term(grammar, part);
         let most = self.most_leaves(term);
         let terms = &mut self.engine.terms;
-        let form = self.budget.share(PART_STEPS, |budget| {
+        let form = self.budget.share(budgets::DETERMINIZE_A_PART, |budget| {
             let dfa = Dfa::of(terms, term, budget)?;
             if may_widen {
                 dfa.deterministic_superset(terms, most, budget)
@@ -160,7 +158,9 @@ impl Determinizer {
     fn with_demands(&mut self, grammar: &mut Grammar, part: ExprId, wide: TermId) -> Option<ExprId> {
         let source = self.engine.term(grammar, part);
         let most = self.most_leaves(wide);
-        let forms = self.budget.share(PART_STEPS, |budget| self.engine.terms.with_demands(wide, source, most, budget));
+        let forms = self
+            .budget
+            .share(budgets::DETERMINIZE_A_PART, |budget| self.engine.terms.with_demands(wide, source, most, budget));
         forms.into_iter().rev().find_map(|form| self.written(grammar, part, form))
     }
 
@@ -180,7 +180,7 @@ impl Determinizer {
             return any;
         }
         let source = self.engine.term(grammar, part);
-        let chain = self.budget.share(PART_STEPS, |budget| self.engine.terms.chain(source, budget));
+        let chain = self.budget.share(budgets::DETERMINIZE_A_PART, |budget| self.engine.terms.chain(source, budget));
         let chain = chain.ok().filter(|&chain| self.engine.terms.size(chain) <= LONGEST_CHAIN);
         let chain = chain
             .and_then(|chain| self.with_demands(grammar, part, chain).or_else(|| self.written(grammar, part, chain)));
@@ -209,7 +209,7 @@ impl Determinizer {
     pub(crate) fn is_hopeless(&mut self, grammar: &Grammar, id: ExprId) -> bool {
         let term = self.engine.term(grammar, id);
         let terms = &mut self.engine.terms;
-        self.budget.share(PART_STEPS, |budget| {
+        self.budget.share(budgets::DETERMINIZE_A_PART, |budget| {
             Dfa::of(terms, term, budget)
                 .is_ok_and(|dfa| dfa.deterministic_term(terms, usize::MAX, budget) == Err(NoForm::Impossible))
         })

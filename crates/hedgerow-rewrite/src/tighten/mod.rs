@@ -12,7 +12,9 @@ mod unions;
 use std::collections::hash_map::Entry;
 
 use hedgerow_analysis::Engine;
-use hedgerow_grammar::{Budget, Exhausted, ExprId, Grammar, LossKind, Memo, NamesId, OrderedMap, OrderedSet, RuleId};
+use hedgerow_grammar::{
+    Budget, Exhausted, ExprId, Grammar, LossKind, Memo, NamesId, OrderedMap, OrderedSet, RuleId, budgets,
+};
 use itertools::Itertools;
 use rustc_hash::FxHashMap;
 
@@ -21,8 +23,6 @@ pub(crate) use unions::Unions;
 use crate::Rewriting;
 use crate::competition::{by_label, every_rule, map_units, namesakes};
 
-const STEPS: u64 = 20_000_000;
-const UNIT_STEPS: u64 = 1_000_000;
 /// What a new rule costs, beyond its children. It bounds how many there can be, and so the size of the output.
 const RULE_STEPS: usize = 4_000;
 
@@ -67,7 +67,7 @@ impl Tightener {
     pub fn new(grammar: &Grammar, class: Class, takes_part: fn(&Grammar, RuleId) -> bool, lenient: bool) -> Self {
         let unions = Unions::new(grammar);
         let engine = Engine::new(&[grammar]);
-        let budget = Budget::new(STEPS + (RULE_STEPS * grammar.rule_count()) as u64);
+        let budget = Budget::new(budgets::TIGHTEN + (RULE_STEPS * grammar.rule_count()) as u64);
         Self {
             class,
             takes_part,
@@ -75,7 +75,7 @@ impl Tightener {
             engine,
             budget,
             lenient,
-            unit_steps: UNIT_STEPS,
+            unit_steps: budgets::TIGHTEN_A_MODEL,
             skipped: false,
             merged: false,
             changed: Vec::new(),

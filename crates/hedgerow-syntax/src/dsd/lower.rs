@@ -6,7 +6,7 @@ use std::sync::Arc;
 use hedgerow_datatypes::{Builtin, Detached, Strings};
 use hedgerow_grammar::{
     Budget, Diagnostic, Exhausted, ExprId, Grammar, Has, Name, NameSet, Occurs, OrderedMap, OrderedSet, Rule, RuleId,
-    Span, Values, check_restrictions, identifier,
+    Span, Values, budgets, check_restrictions, identifier,
 };
 use hedgerow_rewrite::values::divide;
 use itertools::Itertools;
@@ -17,7 +17,6 @@ use super::eager::{Classes, Ordinary, ordinary};
 use super::model::{AttributeTest, Description, Letter, Model};
 use crate::reading::Outcome;
 
-const STEPS: u64 = 200_000_000;
 const STEPS_FOR_A_CASE: usize = 2_000;
 
 type Content = Rc<Model<Letter>>;
@@ -40,7 +39,7 @@ pub(super) fn lower(description: &Description, grammar: Grammar) -> Outcome<Gram
         description,
         grammar,
         values: Values::default(),
-        budget: Budget::new(STEPS),
+        budget: Budget::new(budgets::DSD),
         rules: OrderedMap::default(),
         ordinary: FxHashMap::default(),
         definitions: FxHashMap::default(),

@@ -22,7 +22,7 @@ mod values;
 use std::any::Any;
 use std::sync::Arc;
 
-use hedgerow_grammar::{Diagnostic, Grammar, Origin, RuleId, Span, Style};
+use hedgerow_grammar::{Diagnostic, Grammar, Origin, RuleId, Span, Style, budgets};
 use hedgerow_rewrite::Rewriting;
 use hedgerow_xml::dtd;
 use itertools::Itertools;
@@ -33,7 +33,7 @@ pub use options::DtdOptions;
 use crate::files::{Files, Signature};
 use crate::format::{Assumption, Draft, Format, Read, ReadOptions, Unfit, Written};
 use crate::target::Target;
-use namespaces::{MOST_COPIES, Namespaces, prefix_of};
+use namespaces::{Namespaces, prefix_of};
 
 pub(crate) struct Dtd;
 
@@ -55,8 +55,8 @@ impl Format for Dtd {
         let options = options.settings.get::<DtdOptions>();
         let dtd = read::read(files, file)?;
         let namespaces = Namespaces::by_context(&dtd, &options).map_err(|_| {
-            let message =
-                format!("a copy of each element for its namespaces passes the limit of {MOST_COPIES} constructs");
+            let limit = budgets::DTD_NAMESPACE_COPIES;
+            let message = format!("a copy of each element for its namespaces passes the limit of {limit} constructs");
             Diagnostic::new(Span::new(file, 0..0), message)
         })?;
         files.warnings.extend(undeclared_prefixes(&namespaces));

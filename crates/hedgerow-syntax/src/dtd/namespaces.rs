@@ -15,7 +15,7 @@
 
 use std::sync::Arc;
 
-use hedgerow_grammar::{Budget, Exhausted, Name, OrderedMap, OrderedSet};
+use hedgerow_grammar::{Budget, Exhausted, Name, OrderedMap, OrderedSet, budgets};
 use hedgerow_xml::dtd::{Dtd, ElementType, Particle, declared_prefix};
 use hedgerow_xml::{XML, XSI, is_nc_name};
 use itertools::Itertools;
@@ -24,9 +24,6 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::declarations::{Declaration, Inherits};
 use super::nesting::Nesting;
 use super::options::DtdOptions;
-
-/// How many names and attributes the variants may have between them, beyond those that are written.
-pub(super) const MOST_COPIES: u64 = 2_000_000;
 
 /// The meanings of some contested prefixes, in the order of the prefixes.
 pub(super) type Bindings<'a> = Vec<(&'a str, Arc<str>)>;
@@ -91,7 +88,7 @@ impl<'a> Namespaces<'a> {
         }
     }
 
-    /// Fails past [`MOST_COPIES`].
+    /// Fails past [`budgets::DTD_NAMESPACE_COPIES`].
     pub fn by_context(dtd: &'a Dtd, options: &DtdOptions) -> Result<Self, Exhausted> {
         let mut namespaces = Self::ignored(dtd);
         let nesting = Nesting::new(namespaces.elements.iter().map(|element| element.model), &namespaces.numbers);
@@ -99,7 +96,7 @@ impl<'a> Namespaces<'a> {
         tops.extend(dtd.root.as_deref().and_then(|root| namespaces.numbers.get(root)));
         namespaces.choose(options, &tops);
         namespaces.find_meanings(options);
-        let budget = &mut Budget::new(50 * MOST_COPIES);
+        let budget = &mut Budget::new(budgets::DTD_NAMESPACE_SEARCH);
         namespaces.find_needs(&nesting, budget)?;
         if namespaces.meanings.values().any(|meanings| meanings.len() > 1) {
             let stray =
@@ -194,7 +191,7 @@ impl<'a> Namespaces<'a> {
     fn find_variants(&mut self, nesting: &Nesting, roots: &[usize], stray: Option<Arc<str>>) -> Result<(), Exhausted> {
         let size = |element: usize| nesting.children(element).len() + self.elements[element].written.attributes.len();
         let written: usize = (0..self.elements.len()).map(size).sum();
-        let budget = &mut Budget::new(MOST_COPIES + 2 * written as u64);
+        let budget = &mut Budget::new(budgets::DTD_NAMESPACE_COPIES + 2 * written as u64);
         let initial: Bindings = self.meanings.iter().map(|(&prefix, all)| (prefix, all[0].clone())).collect();
         let of_strays = stray.map(|namespace| [&[("", namespace)], &initial[1..]].concat());
         let mut variants = OrderedSet::default();

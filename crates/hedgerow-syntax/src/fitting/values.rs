@@ -1,13 +1,11 @@
 //! XSD's datatypes have no exceptions, and their lists have one item type. Bounds or a pattern say the rest wherever they can.
 
 use hedgerow_datatypes::{Builtin, Datatype, Strings, Whitespace};
-use hedgerow_grammar::{Budget, Expr, ExprId, Grammar, LossKind, Occurs, Values};
+use hedgerow_grammar::{Budget, Expr, ExprId, Grammar, LossKind, Occurs, Values, budgets};
 use hedgerow_rewrite::values::{blank, divide, members};
 use itertools::Itertools;
 
 use super::Fitted;
-
-const EXCEPTION_STEPS: u64 = 4_000_000;
 
 /// The part without an exception or a list of unlike items. An exception that no range says stays if it `is_kept`.
 pub(crate) fn fit_value(grammar: &mut Grammar, id: ExprId, is_kept: impl Fn(&Grammar) -> bool) -> Fitted {
@@ -79,7 +77,7 @@ fn list(grammar: &mut Grammar, id: ExprId, tokens: ExprId) -> Fitted {
 fn exception(grammar: &mut Grammar, base: ExprId, except: ExprId) -> Fitted {
     let values = &mut Values::default();
     let mut is_exact = true;
-    let budget = &mut Budget::new(EXCEPTION_STEPS);
+    let budget = &mut Budget::new(budgets::VALUE_EXCEPTION);
     let excepted = values.strings(grammar, except);
     let bases = members(grammar, base);
     let mut fit = |member: ExprId| {

@@ -6,13 +6,13 @@
 //! (@k, a | b)*    is    b*  |  @k, b*, a, b*
 //! ```
 
-use hedgerow_grammar::{Budget, Diagnostic, Exhausted, Expr, ExprId, Grammar, Has, Memo, Name, NameSet, Occurs, Span};
+use hedgerow_grammar::{
+    Budget, Diagnostic, Exhausted, Expr, ExprId, Grammar, Has, Memo, Name, NameSet, Occurs, Span, budgets,
+};
 use itertools::Itertools;
 use rustc_hash::FxHashMap;
 
 use super::markup::Outcome;
-
-const STEPS: u64 = 2_000_000;
 
 /// A value of the attribute, and what else a match that has it must be.
 type Use = (ExprId, ExprId);
@@ -144,7 +144,7 @@ pub(crate) fn distinct_attributes(
     memo: &mut Memo,
     span: Span,
 ) -> Outcome<ExprId> {
-    distinct(grammar, model, memo, &mut Budget::new(STEPS)).map_err(|_| {
+    distinct(grammar, model, memo, &mut Budget::new(budgets::DISTINCT_ATTRIBUTES)).map_err(|_| {
         Diagnostic::new(
             span,
             "so many attributes stand twice in a group, or in one that is repeated, that the model is past the limit",

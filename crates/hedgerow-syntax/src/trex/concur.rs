@@ -5,13 +5,11 @@
 
 use std::sync::Arc;
 
-use hedgerow_grammar::{Budget, Diagnostic, Expr, ExprId, Grammar, Has, Memo, NameSet, RuleId, Span};
+use hedgerow_grammar::{Budget, Diagnostic, Expr, ExprId, Grammar, Has, Memo, NameSet, RuleId, Span, budgets};
 use hedgerow_rewrite::Product;
 use rustc_hash::FxHashMap;
 
 use crate::reading::{Outcome, distinct_attributes, nameless_element, repeat_wildcards};
-
-const STEPS: u64 = 100_000_000;
 
 /// The operands for each stand-in.
 #[derive(Default)]
@@ -72,7 +70,7 @@ impl Concurrences {
         let mut resolver = Resolver {
             operands: &self.0,
             product: Product::new(grammar),
-            budget: Budget::new(STEPS),
+            budget: Budget::new(budgets::TREX_CONCUR),
             resolved: Memo::default(),
             distinct: Memo::default(),
             unchecked: Vec::new(),

@@ -6,7 +6,7 @@
 
 use std::rc::Rc;
 
-use hedgerow_grammar::{Budget, Diagnostic, Occurs, Span};
+use hedgerow_grammar::{Budget, Diagnostic, Occurs, Span, budgets};
 use itertools::Itertools;
 use rustc_hash::FxHashMap;
 
@@ -14,9 +14,6 @@ use super::shape::{Kind, Shape};
 use crate::xsd::components::Components;
 use crate::xsd::findings::Findings;
 use crate::xsd::model::{Compositor, ElementId, GroupId, Particle, Term, Type, Ways};
-
-/// For one pair of content models.
-const STEPS: u64 = 5_000_000;
 
 /// Why a particle is no restriction. Most are passed over on the way to a match, so they are put in words late.
 enum Why {
@@ -86,7 +83,7 @@ impl<'a> Restrictions<'a> {
     ) -> Option<Diagnostic> {
         let ours = self.whole(ours, span);
         let base = self.whole(base, span);
-        self.budget = Budget::new(STEPS);
+        self.budget = Budget::new(budgets::PARTICLE_RESTRICTION);
         let (place, why) = match (ours.is_empty(), base.is_emptiable()) {
             // Mixed content always has a particle, if only an empty sequence.
             (true, true) if !is_mixed || base.is_empty() => return None,

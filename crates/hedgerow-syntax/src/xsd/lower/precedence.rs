@@ -3,7 +3,7 @@
 //!
 //! So where their names meet, the model is run as an automaton that keeps only the winning edges.
 
-use hedgerow_automata::{Dfa, Symbol, Term as Shape, TermId, Terms};
+use hedgerow_automata::{Dfa, Symbol, Term as Shape, TermId, Terms, budgets};
 use hedgerow_grammar::{Budget, Exhausted, ExprId, NameSet, Occurs, OrderedMap, OrderedSet, Span};
 use itertools::Itertools;
 use rustc_hash::FxHashMap;
@@ -13,7 +13,6 @@ use crate::xsd::components::{Complex, Components};
 use crate::xsd::model::{Compositor, ElementId, GroupId, Particle, Term, Ways, Wildcard};
 use crate::xsd::options::ProcessContents;
 
-const STEPS: u64 = 2_000_000;
 const LARGEST_MODEL: usize = 5_000;
 
 /// What can take an element, the strongest first.
@@ -111,7 +110,7 @@ impl Model<'_, '_> {
     /// The term with only the edges that win.
     fn decided(&mut self, whole: TermId) -> Result<TermId, Exhausted> {
         let Self { terms, symbols, .. } = self;
-        let budget = &mut Budget::new(STEPS);
+        let budget = &mut Budget::new(budgets::WILDCARD_PRECEDENCE);
         let mut losers = OrderedSet::default();
         let mut winners = OrderedSet::default();
         let alone = (0..symbols.len() as Symbol).map(|symbol| vec![symbol]).collect();

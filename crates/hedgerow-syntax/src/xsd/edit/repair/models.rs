@@ -5,7 +5,7 @@
 //! `(rule, pair*, any?)+`, nothing competes with the first `rule`, so the result is `rule, any*`.
 
 use hedgerow_analysis::{Determinism, Engine, Side};
-use hedgerow_automata::{Dfa, Term as Node, TermId, Terms};
+use hedgerow_automata::{Dfa, Term as Node, TermId, Terms, budgets};
 use hedgerow_grammar::{Budget, Expr, ExprId, Grammar, LossKind, Memo, NameSet, Occurs, OrderedSet, RuleId};
 use hedgerow_rewrite::Determinizer;
 use itertools::Itertools;
@@ -22,7 +22,6 @@ use crate::xsd::model::{
 };
 use crate::xsd::options::ProcessContents;
 
-const STEPS: u64 = 600_000;
 const MOST_LEAVES: usize = 1_500;
 
 /// The leaves of one model that is being rewritten.
@@ -202,7 +201,7 @@ impl<'a> Round<'a> {
         let start = engine.term(&leaves.models.grammar, model);
         let terms = &mut engine.terms;
         let symbol = |rule| Engine::symbol(Side::Left, rule);
-        let budget = &mut Budget::new(STEPS);
+        let budget = &mut Budget::new(budgets::REPAIR_A_MODEL);
         let mut letters = OrderedSet::default();
         let explored = Dfa::explore(Vec::new(), start, budget, |&state, budget| {
             let enabled = terms.first_symbols(&[state]).into_iter().filter_map(Engine::rule).collect_vec();

@@ -1,0 +1,118 @@
+//! Every step budget of Hedgerow: the work that it bounds, why that can explode, and what happens when it runs out.
+//!
+//! A step is about one derivative or one transition of an automaton. Where a budget for a whole job stands beside one
+//! for a part, the part draws on the whole through [`Budget::share`](crate::Budget::share), so that one hard content
+//! model cannot starve the others.
+//!
+//! Changing a figure can change a verdict, and `docs/limits.md` tells users of the fallbacks.
+
+// Reading
+
+/// Finding the namespaces that each element of a DTD can have. Their sets grow with every `xmlns` above the element.
+/// Past it, the DTD is refused.
+pub const DTD_NAMESPACE_SEARCH: u64 = 100_000_000;
+/// The names and attributes in the copies of a DTD's elements, one copy for each binding of their prefixes. Past it,
+/// the DTD is refused.
+pub const DTD_NAMESPACE_COPIES: u64 = 2_000_000;
+/// Rewriting one model in which an attribute stands twice, which takes a case for each subset of such attributes.
+/// Past it, the schema is refused.
+pub const DISTINCT_ATTRIBUTES: u64 = 2_000_000;
+/// Making a grammar of a DSD, which needs a rule for each combination of its conditions. Past it, the DSD is refused.
+pub const DSD: u64 = 200_000_000;
+/// All intersections for TREX's `concur`, each a product of grammars. Past it, the schema is refused.
+pub const TREX_CONCUR: u64 = 100_000_000;
+/// The automaton in which declarations win over wildcards, for one content model of XSD 1.1. Past it, the model keeps
+/// both readings, and a warning says so.
+pub const WILDCARD_PRECEDENCE: u64 = 2_000_000;
+/// Checking one content model of an XSD against that of its base, which backtracks. Past it, there is a warning.
+pub const PARTICLE_RESTRICTION: u64 = 5_000_000;
+/// An automaton for the children of one element in example documents. Past it, the inferred model is a chain.
+pub const INFERRED_MODEL: u64 = 200_000;
+
+// Values
+
+/// Whether one set of strings includes another, by a product of their automata. Past it, the answer is unknown.
+pub const VALUE_INCLUSION: u64 = 2_000_000;
+/// Writing a set of strings as one pattern, by eliminating states. Past it, there is no pattern.
+pub const VALUES_AS_PATTERN: u64 = 300_000;
+/// Saying one `except` of RELAX NG by bounds or by a pattern. Past it, the exception is dropped: a `datatype` loss.
+pub const VALUE_EXCEPTION: u64 = 4_000_000;
+
+// Comparing and classifying
+
+/// One search for documents that one grammar accepts and another does not. Past it, the relation is undecided.
+pub const COMPARISON: u64 = 60_000_000;
+/// The part of [`COMPARISON`] for one content model against its rivals, which takes a subset construction.
+pub const COMPARISON_OF_A_MODEL: u64 = 4_000_000;
+/// Finding rules of equal shape by partition refinement. Past it, no rules are taken as equal, which only costs time.
+pub const EQUAL_RULES: u64 = 10_000_000;
+/// Pairing the definitions of two versions for the change log. Past it, changes are described less closely.
+pub const CHANGE_LOG: u64 = 20_000_000;
+/// The automaton of one model's positions, which shows where it is not deterministic. Past it, no conflict is shown.
+pub const POSITION_AUTOMATON: u64 = 300_000;
+/// The product of a grammar with itself, which shows whether it is ambiguous. Past it, the answer is `unknown`.
+pub const AMBIGUITY: u64 = 40_000_000;
+/// Testing a grammar for a class that looks at siblings, by reading two words of each model side by side. Past it,
+/// the answer is `unknown`.
+pub const SIBLING_CLASS: u64 = 30_000_000;
+/// The part of [`SIBLING_CLASS`] for one model, or for one independent part of it.
+pub const SIBLING_CLASS_OF_A_MODEL: u64 = 300_000;
+/// For each model in the first, cheap attempt to find the class of a language. Past it, a full attempt follows.
+pub const LANGUAGE_CLASS_FIRST_ATTEMPT: u64 = 5_000;
+
+// Rewriting
+
+/// Tightening a grammar, which makes a rule for each set of competing rules. Large grammars get some more for each
+/// rule. Past it, a conversion gives all elements of one name one type, and `rewrite` has no result.
+pub const TIGHTEN: u64 = 20_000_000;
+/// The part of [`TIGHTEN`] for the subset construction over one model.
+pub const TIGHTEN_A_MODEL: u64 = 1_000_000;
+/// All deterministic forms of one grammar, each of which can be exponentially long. Past it, models are widened.
+pub const DETERMINIZE: u64 = 60_000_000;
+/// The part of [`DETERMINIZE`] for one attempt on one part of a model.
+pub const DETERMINIZE_A_PART: u64 = 600_000;
+/// Saying one content model of an XSD with deterministic particles, in place. Past it, the model is widened.
+pub const REPAIR_A_MODEL: u64 = 600_000;
+/// An intersection, a difference or a disambiguation, which make a rule for each pair or set of rules. Past it, there
+/// is no result.
+pub const SET_OPERATION: u64 = 100_000_000;
+/// The part of [`SET_OPERATION`] for the product of two models.
+pub const PRODUCT_OF_MODELS: u64 = 2_000_000;
+/// Saying one interleave without that operator, through an automaton of all its orders. Past it, the caller widens it.
+pub const WRITE_OUT_AN_INTERLEAVE: u64 = 1_000_000;
+
+// Conditions. Past any of these, a condition is not written and its loss stays, or one that was read is not checked.
+
+/// Learning all conditions of one grammar from counterexamples.
+pub const LEARN: u64 = 200_000_000;
+/// The part of [`LEARN`] for dividing the values of one attribute into those that XPath can tell apart.
+pub const LEARN_VALUE_CLASSES: u64 = 20_000_000;
+/// The part of [`LEARN`] for the test that tells one kind of element from the others of its name.
+pub const LEARN_A_KIND: u64 = 20_000_000;
+/// All checks of such tests against content models.
+pub const CHECK_KINDS: u64 = 50_000_000;
+/// The part of [`CHECK_KINDS`] for one test against one model.
+pub const CHECK_A_KIND: u64 = 300_000;
+/// All walks in search of a descendant that only one kind of element can have.
+pub const DISTINGUISHING_DESCENDANTS: u64 = 2_000_000;
+/// Reducing two content models to the facts that a condition can test.
+pub const ABSTRACT_A_MODEL: u64 = 2_000_000;
+/// The search for the next counterexample in one model.
+pub const NEXT_COUNTEREXAMPLE: u64 = 1_000_000;
+/// Whether one candidate for a condition holds for all valid content of one model.
+pub const CHECK_A_CANDIDATE: u64 = 100_000;
+/// Each stage of finding contexts for Schematron rules: by near ancestors, by far ones, and the checks of both.
+pub const CHOOSE_CONTEXTS: u64 = 30_000_000;
+/// The part of [`CHOOSE_CONTEXTS`] for whether one condition holds in one model.
+pub const CHECK_A_CONTEXT: u64 = 200_000;
+/// Making a grammar of Schematron rules, which copies an element's rule for each context that it can stand in.
+pub const ENFORCE_CONTEXTS: u64 = 30_000_000;
+/// Making a grammar of one element's conditions before they are written. It is well below [`READ_CONDITIONS`], so that
+/// what is written can be read again.
+pub const WRITE_CONDITIONS: u64 = 10_000_000;
+/// Making a grammar of one element's conditions in a schema that is read.
+pub const READ_CONDITIONS: u64 = 60_000_000;
+/// The automaton for one test of an element's attributes and children.
+pub const CONDITION_AUTOMATON: u64 = 400_000;
+/// Narrowing one simple type to the values that meet a condition.
+pub const CONDITION_ON_VALUES: u64 = 4_000_000;
