@@ -225,7 +225,7 @@ impl Tree {
                 element.children.iter().filter_map(child).collect(),
             )
         }
-        convert(&Document::parse(text, 0, &mut hedgerow_xml::dtd::NoLoader).unwrap().root)
+        convert(&Document::parse(text, hedgerow_xml::FileId::MAIN, &mut hedgerow_xml::dtd::NoLoader).unwrap().root)
     }
 
     pub fn xml(&self) -> String {

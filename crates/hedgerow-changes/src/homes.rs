@@ -2,7 +2,7 @@
 
 use std::iter::successors;
 
-use hedgerow_grammar::{ExprId, Name, OrderedMap, Role, Span};
+use hedgerow_grammar::{ExprId, FileId, Name, OrderedMap, Role, Span};
 use itertools::Itertools;
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -132,7 +132,7 @@ impl Homes<'_> {
 #[derive(PartialEq, Eq, Hash)]
 enum Key {
     /// The definition with its file, the element inside it, and the message.
-    At(String, u32, Option<String>, String),
+    At(String, FileId, Option<String>, String),
     /// A member of a substitution group, or a derived type, is one of each group or type above it too.
     Inherited(Pair),
     NamedType(Name),

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use hedgerow_grammar::{Expr, ExprId, Grammar, Name, NoteId, Role, Span};
+use hedgerow_grammar::{Expr, ExprId, FileId, Grammar, Name, NoteId, Role, Span};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::Change;
@@ -10,7 +10,8 @@ use crate::lineage::Lineage;
 use crate::pair::Pair;
 
 /// The files of the new version are numbered from here. No schema has as many.
-const FIRST_NEW_FILE: u32 = 1 << 30;
+const FIRST_NEW_FILE: FileId = FileId::from_index(1 << 30);
+const FIRST_FILES: Pair<FileId> = [FileId::MAIN, FIRST_NEW_FILE];
 
 /// What a definition is known by in any version.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
@@ -83,7 +84,7 @@ pub(crate) fn place(grammar: &Grammar, id: ExprId) -> Span {
 
 /// The start of a version's main file.
 pub(crate) fn first_line(side: usize) -> Span {
-    Span::new(side as u32 * FIRST_NEW_FILE, 0..0)
+    Span::new(FIRST_FILES[side], 0..0)
 }
 
 impl<'a> Versions<'a> {
@@ -107,7 +108,7 @@ impl<'a> Versions<'a> {
 
     fn list_definitions(&mut self, side: usize, copy: impl Fn(ExprId) -> ExprId) {
         let original = self.originals[side];
-        let shifted = |span: Span| Span { file: span.file.saturating_add(side as u32 * FIRST_NEW_FILE), ..span };
+        let shifted = |span: Span| span.numbered_from(FIRST_FILES[side]);
         for note in original.note_ids() {
             if let Some(identity) = identity_of_note(original, note) {
                 self.places[side].entry(identity).or_insert(shifted(original[note].span));
@@ -147,18 +148,13 @@ impl<'a> Versions<'a> {
 
     /// Whether the version has every element that it declares for a root, rather than those that its author chose.
     pub fn has_implied_roots(&self, side: usize) -> bool {
-        let origin = &self.originals[side].origin;
-        origin.is_xsd || origin.fixes_prefixes
+        self.originals[side].origin.has_implied_roots
     }
 
     /// The change with its new place as the new version numbers its files.
     pub fn placed(&self, mut change: Change) -> Change {
         let place = &mut change.places[1];
-        *place = if place.file == Span::NONE.file || place.file < FIRST_NEW_FILE {
-            Span::NONE
-        } else {
-            Span { file: place.file - FIRST_NEW_FILE, ..*place }
-        };
+        *place = place.file.relative_to(FIRST_NEW_FILE).map_or(Span::NONE, |file| Span { file, ..*place });
         change
     }
 }

@@ -23,9 +23,12 @@ pub mod stack;
 pub use alphabet::{Alphabet, Atom};
 pub use annotations::{ANNOTATIONS, Annotations};
 pub use diagnostic::{Diagnostic, closest};
-pub use grammar::{Expr, ExprId, Grammar, Has, Memo, NamesId, Note, NoteId, Origin, Role, Rule, RuleId, Values};
+pub use grammar::{
+    Doctype, Expr, ExprId, Gaps, Grammar, Has, Memo, NameMatching, NamesId, Note, NoteId, Origin, Role, Rule, RuleId,
+    Values,
+};
 pub use hedgerow_automata::{Budget, Exhausted, Occurs, OrderedMap, OrderedSet, budgets, components};
-pub use hedgerow_xml::Name;
+pub use hedgerow_xml::{FileId, Name};
 pub use key_path::{KeyPath, KeyRoute};
 pub use keys::{Declaration, Key, KeyKind, Keys, Supplied, SuppliedAttributes};
 pub use loss::{Direction, LossKind};

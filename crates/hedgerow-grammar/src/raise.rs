@@ -10,7 +10,7 @@ use crate::schema::{
     Component, ComponentKind, DatatypeName, Definition, Module, NameClass, NameClassKind, Operator, Parameter, Pattern,
     PatternKind, XSD_DATATYPES,
 };
-use crate::{Annotations, Expr, ExprId, Grammar, Name, NameSet, Namer, OrderedMap, Span, Usage};
+use crate::{Annotations, Expr, ExprId, FileId, Grammar, Name, NameSet, Namer, OrderedMap, Span, Usage};
 
 /// What gets a definition of its own, beyond what the author named.
 #[derive(Clone, Copy, Debug)]
@@ -93,7 +93,7 @@ pub fn raise(grammar: &Grammar, style: Style) -> Module {
     }
     let prefixes =
         grammar.origin.prefixes.iter().map(|(prefix, namespace)| (prefix.clone(), Some(namespace.clone()))).collect();
-    Module { header, prefixes, ..Module::new(0, PatternKind::Grammar(components).into()) }
+    Module { header, prefixes, ..Module::new(FileId::MAIN, PatternKind::Grammar(components).into()) }
 }
 
 /// Decides which expressions become definitions.

@@ -1,14 +1,16 @@
 //! The text of a schema's files, and places in it.
 
-use std::ops::Range;
+use std::ops::{Index, Range};
 use std::path::PathBuf;
 use std::sync::{Arc, OnceLock};
+
+use crate::FileId;
 
 /// A stretch of one file. Spans sort in reading order, with [`Span::NONE`] last.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub struct Span {
-    /// The file's number in [`Sources`].
-    pub file: u32,
+    /// The file, among the [`Sources`].
+    pub file: FileId,
     /// The offset of the first byte.
     pub start: u32,
     /// The offset after the last byte.
@@ -17,11 +19,16 @@ pub struct Span {
 
 impl Span {
     /// The place of something that stands in no file.
-    pub const NONE: Span = Span { file: u32::MAX, start: 0, end: 0 };
+    pub const NONE: Span = Span { file: FileId::NONE, start: 0, end: 0 };
 
     /// A range of a file.
-    pub fn new(file: u32, range: Range<usize>) -> Span {
+    pub fn new(file: FileId, range: Range<usize>) -> Span {
         Span { file, start: range.start as u32, end: range.end as u32 }
+    }
+
+    /// The same stretch, once the files of its schema are numbered from `first_file`.
+    pub fn numbered_from(self, first_file: FileId) -> Span {
+        Span { file: self.file.numbered_from(first_file), ..self }
     }
 
     /// This span, or `other` if this is none.
@@ -66,16 +73,24 @@ pub struct Sources {
     pub files: Vec<SourceFile>,
 }
 
+impl Index<FileId> for Sources {
+    type Output = SourceFile;
+
+    fn index(&self, file: FileId) -> &SourceFile {
+        &self.files[file.index()]
+    }
+}
+
 impl Sources {
-    /// Adds a file, and gives its number.
-    pub fn add(&mut self, path: PathBuf, text: Arc<str>, included_at: Span) -> u32 {
+    /// Adds a file, and gives its id.
+    pub fn add(&mut self, path: PathBuf, text: Arc<str>, included_at: Span) -> FileId {
         self.files.push(SourceFile { path, text, included_at, line_starts: OnceLock::new() });
-        self.files.len() as u32 - 1
+        FileId::from_index(self.files.len() - 1)
     }
 
     /// Where the span starts.
     pub fn locate(&self, span: Span) -> Option<Location<'_>> {
-        let file = self.files.get(span.file as usize)?;
+        let file = self.files.get(span.file.index())?;
         let starts = file
             .line_starts
             .get_or_init(|| [0].into_iter().chain(file.text.match_indices('\n').map(|end| end.0 + 1)).collect());

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use hedgerow_automata::Terms;
-use hedgerow_grammar::{ExprId, Grammar, Occurs, OrderedMap, Origin, Rule, RuleId, Span};
+use hedgerow_grammar::{ExprId, FileId, Grammar, Occurs, OrderedMap, Origin, Rule, RuleId, Span};
 use hedgerow_xml::XSI;
 use itertools::Itertools;
 use rustc_hash::FxHashMap;
@@ -35,7 +35,7 @@ pub fn learn(examples: &Examples) -> Grammar {
             let title = parent.map_or(local.clone(), |parent| format!("{local}.in.{parent}").into());
             let label = grammar.names(examples.names[name as usize].clone().into());
             // Definitions are written in the order of their places.
-            let span = Span::new(0, 0..waiting.len());
+            let span = Span::new(FileId::MAIN, 0..waiting.len());
             let rule = grammar.add_rule(Rule { declared: true, span, ..Rule::new(title, label, ExprId::NOT_ALLOWED) });
             rules.extend(group.into_iter().map(|at| ((parents[at], name), rule)));
             waiting.push((rule, name, summary));
@@ -54,7 +54,7 @@ pub fn learn(examples: &Examples) -> Grammar {
     let prefixes = examples.prefixes.iter().map(|(namespace, prefix)| (prefix.clone(), namespace.clone()));
     let prefixes = prefixes.unique_by(|pair| pair.0.clone()).collect();
     // Documents that name their types were made for an XSD, and need those types in the next one.
-    grammar.origin = Arc::new(Origin { prefixes, is_xsd: grammar.knows_types(), ..Origin::default() });
+    grammar.origin = Arc::new(Origin { prefixes, interprets_xsi: grammar.knows_types(), ..Origin::default() });
     grammar
 }
 

@@ -96,7 +96,7 @@ pub fn prove_whole(source: &Grammar, result: &Grammar, causes: &[Cause]) -> Opti
             losses.push(cause.loss(direction, difference.element, place, Some(difference.document)));
         }
     }
-    losses.extend(unchecked_assertions(source).filter(|_| result.origin.unchecked.is_empty()));
+    losses.extend(unchecked_assertions(source).filter(|_| result.origin.gaps.unchecked.is_empty()));
     let distinct = losses.into_iter().unique_by(|loss| (loss.kind, loss.direction, loss.span, loss.message.clone()));
     Some(verdict(distinct.collect()))
 }

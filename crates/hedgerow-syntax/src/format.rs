@@ -9,7 +9,7 @@
 
 use std::any::Any;
 
-use hedgerow_grammar::{Diagnostic, Exhausted, Grammar, Sources, Span, Style};
+use hedgerow_grammar::{Diagnostic, Exhausted, FileId, Grammar, Sources, Span, Style};
 use hedgerow_rewrite::{Cause, Rewriting};
 
 use crate::files::{Files, Signature};
@@ -33,7 +33,7 @@ pub trait Format: Sync {
     }
 
     /// Reads and checks a file and all that it refers to.
-    fn read(&self, files: &mut Files<'_>, file: u32, options: &ReadOptions) -> Result<Read, Diagnostic>;
+    fn read(&self, files: &mut Files<'_>, file: FileId, options: &ReadOptions) -> Result<Read, Diagnostic>;
 
     /// Writes a schema of its own family by changing only what it must. With `None`, the grammar is fitted instead.
     fn edit(&self, _written: &dyn Written, _edit: &Edit<'_>) -> Result<Option<Edited>, Diagnostic> {

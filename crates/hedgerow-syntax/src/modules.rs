@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use hedgerow_grammar::{Sources, Span};
+use hedgerow_grammar::{FileId, Sources, Span};
 use itertools::Itertools;
 
 /// What is written into a module that would otherwise be empty.
@@ -19,11 +19,11 @@ pub struct Modules {
 
 impl Modules {
     /// One for each file that another refers to, but for the idle ones.
-    pub fn of(sources: &Sources, idle: &[u32]) -> Self {
+    pub fn of(sources: &Sources, idle: &[FileId]) -> Self {
         let mut modules = Self::default();
-        for (number, file) in (0..).zip(&sources.files) {
+        for (id, file) in (0..).map(FileId::from_index).zip(&sources.files) {
             let parent = modules.at(file.included_at);
-            let is_module = file.included_at != Span::NONE && !idle.contains(&number);
+            let is_module = file.included_at != Span::NONE && !idle.contains(&id);
             if is_module {
                 modules.further.push((file.path.file_stem().unwrap_or_default().to_string_lossy().into(), parent));
             }
@@ -34,7 +34,7 @@ impl Modules {
 
     /// The module for what stands at this place.
     pub(crate) fn at(&self, span: Span) -> usize {
-        self.of_file.get(span.file as usize).copied().unwrap_or(0)
+        self.of_file.get(span.file.index()).copied().unwrap_or(0)
     }
 
     pub(crate) fn count(&self) -> usize {

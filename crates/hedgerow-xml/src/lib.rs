@@ -7,6 +7,7 @@
 mod decode;
 pub mod dtd;
 mod encoding;
+mod file_id;
 pub mod limits;
 mod name;
 pub mod parser;
@@ -17,6 +18,7 @@ mod write;
 
 pub use decode::{DecodeError, decode, is_xml_char};
 pub use encoding::Encoding;
+pub use file_id::FileId;
 pub use name::{
     Name, XML, XMLNS, XSI, are_equal, is_name, is_name_char, is_name_start, is_name_token, is_nc_name, namespace_in,
 };

@@ -8,7 +8,7 @@ use rustc_hash::FxHashSet;
 use crate::dtd::Loader;
 use crate::name::namespace_in;
 use crate::parser::{self, At, Handler, Scope, Tag};
-use crate::{Name, limits};
+use crate::{FileId, Name, limits};
 
 /// Pairs of prefix and namespace, outermost first. The empty prefix is the default namespace.
 pub type Bindings = Arc<[(Arc<str>, Arc<str>)]>;
@@ -143,12 +143,16 @@ impl Element {
 
 impl Document {
     /// Parses decoded text, which is file number `file` to the loader.
-    pub fn parse(text: &str, file: u32, loader: &mut dyn Loader) -> Result<Document, parser::Error> {
+    pub fn parse(text: &str, file: FileId, loader: &mut dyn Loader) -> Result<Document, parser::Error> {
         Builder::default().build(text, file, loader)
     }
 
     /// The same, where an instruction `<?target data?>` inside the root is an element `?target` that holds the data.
-    pub fn parse_with_instructions(text: &str, file: u32, loader: &mut dyn Loader) -> Result<Document, parser::Error> {
+    pub fn parse_with_instructions(
+        text: &str,
+        file: FileId,
+        loader: &mut dyn Loader,
+    ) -> Result<Document, parser::Error> {
         Builder { keeps_instructions: true, ..Builder::default() }.build(text, file, loader)
     }
 }
@@ -164,7 +168,7 @@ struct Builder {
 }
 
 impl Builder {
-    fn build(mut self, text: &str, file: u32, loader: &mut dyn Loader) -> Result<Document, parser::Error> {
+    fn build(mut self, text: &str, file: FileId, loader: &mut dyn Loader) -> Result<Document, parser::Error> {
         parser::parse_text(text, file, loader, &mut self)?;
         // A parse that succeeds has seen the root's end.
         let root = self.root.unwrap_or_else(|| Element::new(Name::new("", "")));

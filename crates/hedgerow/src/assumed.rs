@@ -4,7 +4,7 @@
 use hedgerow_analysis::compare::Search;
 use hedgerow_analysis::generate::{Generator, Spelling};
 use hedgerow_analysis::validate::Validator;
-use hedgerow_grammar::{Grammar, Span};
+use hedgerow_grammar::{FileId, Grammar, Span};
 use hedgerow_rewrite::{Loss, Proof};
 
 use crate::{Direction, Error, LossKind, Schema};
@@ -61,10 +61,10 @@ impl<'a> Assumed<'a> {
 
     /// Adds an operand of a set operation, whose files are numbered from `first_file`. What shows a loss of the operand
     /// need not show one of the result.
-    pub fn with_operand(mut self, schema: &Schema, is_plain: bool, first_file: u32, direction: Direction) -> Self {
+    pub fn with_operand(mut self, schema: &Schema, is_plain: bool, first_file: FileId, direction: Direction) -> Self {
         self.losses.extend(losses(schema, is_plain).map(|loss| Loss {
             direction,
-            span: Span { file: loss.span.file.saturating_add(first_file), ..loss.span },
+            span: loss.span.numbered_from(first_file),
             witness: None,
             is_confirmed: false,
             ..loss
@@ -84,7 +84,7 @@ impl<'a> Assumed<'a> {
             loss.is_confirmed &= loss.witness.take_if(may_be_valid).is_none();
         }
         // Validators disagree on a document that has other namespaces than a DTD has newly fixed.
-        let is_new_dtd = result.origin.fixes_prefixes && result.origin.outline.is_none();
+        let is_new_dtd = result.origin.fixes_prefixes() && result.origin.doctype.outline.is_none();
         let shows = |witness: &String| !is_new_dtd && !Validator::new(result).accepts(witness, false);
         proof.and(self.losses.into_iter().map(|loss| Loss { witness: loss.witness.filter(shows), ..loss }))
     }

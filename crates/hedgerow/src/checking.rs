@@ -4,7 +4,7 @@ use std::io::Read;
 use std::path::Path;
 
 use hedgerow_analysis::validate::{Checks, Validator};
-use hedgerow_grammar::Grammar;
+use hedgerow_grammar::{FileId, Grammar};
 use hedgerow_syntax::documents::parse_with_inclusions;
 use hedgerow_syntax::{Entities, Files};
 use hedgerow_xml::dtd::NoLoader;
@@ -79,7 +79,7 @@ impl<'a> Checking<'a> {
         };
         let adapter = Adapter(self.resolver);
         let mut files = Files::new(&adapter, &schema.access, Vec::new());
-        files.number_of_document(path);
+        files.id_of_document(path);
         let found = if options.xinclude {
             validator.validate_events(checks, |for_parser, handler| {
                 parse_with_inclusions(document, for_parser, &mut files, options.external_entities, handler)
@@ -89,7 +89,7 @@ impl<'a> Checking<'a> {
         } else {
             validator.validate(document, &mut NoLoader, checks)
         };
-        let included = |at: Position| (at.file > 0).then(|| files.sources.files[at.file as usize].path.clone());
+        let included = |at: Position| (at.file != FileId::MAIN).then(|| files.sources[at.file].path.clone());
         if let Some(fatal) = found.fatal.as_ref().filter(|fatal| fatal.unreadable) {
             return Err(Error::in_document(included(fatal.position).as_deref().unwrap_or(path), fatal));
         }

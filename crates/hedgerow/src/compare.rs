@@ -122,7 +122,7 @@ impl OneWay {
 
 /// Whether only the first knows `xsi:type` and `xsi:nil`. What it accepts only with those then lies outside a comparison.
 fn is_alone_with_types(ours: &Grammar, theirs: &Grammar) -> bool {
-    ours.origin.is_xsd && !theirs.knows_types()
+    ours.origin.interprets_xsi && !theirs.knows_types()
 }
 
 /// The documents that have neither of those attributes.
@@ -171,9 +171,11 @@ fn one_way(ours: &Schema, theirs: &Schema, ours_is_old: bool, limit: usize) -> R
             }
         }
     });
-    let unknown = rejecting.origin.unknown_datatypes.first().map(|(_, name)| format!("the datatype {name} is unknown"));
-    let unchecked =
-        |grammar: &Grammar| grammar.origin.unchecked.first().map(|(_, what)| format!("{what} is beyond a grammar"));
+    let unknown =
+        rejecting.origin.gaps.unknown_datatypes.first().map(|(_, name)| format!("the datatype {name} is unknown"));
+    let unchecked = |grammar: &Grammar| {
+        grammar.origin.gaps.unchecked.first().map(|(_, what)| format!("{what} is beyond a grammar"))
+    };
     // A document of the one grammar may break what that lacks.
     let unsure = unchecked(accepting).filter(|_| !std::mem::take(&mut found).is_empty());
     let is_sure = unchecked(accepting).is_none() && theirs.assumptions().is_empty();

@@ -4,7 +4,7 @@ use std::path::PathBuf;
 use std::sync::Arc;
 
 use annotate_snippets::{AnnotationKind, Group, Level, Renderer, Snippet};
-use hedgerow_grammar::{Sources, Span};
+use hedgerow_grammar::{FileId, Sources, Span};
 
 /// A place in a file.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -61,12 +61,12 @@ impl Diagnostic {
         let places = [(self.inner.span, None)]
             .into_iter()
             .chain(self.inner.related.iter().map(|(span, label)| (*span, Some(label.as_str()))));
-        let mut snippets: Vec<(u32, Snippet<'_, annotate_snippets::Annotation<'_>>)> = Vec::new();
+        let mut snippets: Vec<(FileId, Snippet<'_, annotate_snippets::Annotation<'_>>)> = Vec::new();
         for (span, label) in places {
             let Some(file) = self
                 .sources
                 .files
-                .get(span.file as usize)
+                .get(span.file.index())
                 .filter(|file| file.text.is_char_boundary(span.start as usize))
             else {
                 continue;
@@ -87,7 +87,7 @@ impl Diagnostic {
             }
         }
         group = group.elements(snippets.into_iter().map(|snippet| snippet.1));
-        let including = |span: &Span| self.sources.files.get(span.file as usize).map(|file| file.included_at);
+        let including = |span: &Span| self.sources.files.get(span.file.index()).map(|file| file.included_at);
         let chain = std::iter::successors(including(&self.inner.span), including)
             .map_while(|span| Location::of(&self.sources, span));
         group = group.elements(chain.take(20).map(|location| Level::NOTE.message(format!("included from {location}"))));

@@ -90,7 +90,7 @@ impl Job {
                 ));
             }
             // XPath knows names by their namespace, and not by their spelling.
-            Some((source, result)) if !source.origin.is_as_spelled => {
+            Some((source, result)) if !source.origin.is_as_spelled() => {
                 Some(Companion::of(source, result, file_name, *layout))
             }
             _ => Some(Companion::without_rules(file_name, *layout)),
@@ -144,7 +144,7 @@ impl Job {
         let is_divided = self.options.modules && !self.options.flatten;
         let modules = if is_divided { Modules::of(sources, &source.origin.idle_files) } else { Modules::default() };
         let target = Target { way_to_source: self.way_to(sources), modules, ..self.target.clone() };
-        work.notes.extend(Arc::clone(&work.grammar.origin).unmodelled.iter().cloned());
+        work.notes.extend(Arc::clone(&work.grammar.origin).gaps.unmodelled.iter().cloned());
         let draft = self.format.fit(&mut work, &target).map_err(|unfit| match unfit {
             Unfit::Exhausted(exhausted) => Error::exhausted(exhausted),
             Unfit::Impossible(problem) => Error::at(ErrorKind::Schema, problem, sources.clone()),
@@ -166,7 +166,7 @@ impl Job {
         let mut proof = proof.map_err(|document| our_bug(format_args!("its conditions wrongly reject {document}")))?;
         proof = assumed.correct(proof, &work.grammar);
         // Where the target took over the `xsi:` attributes, what they may say shows only in the printed files.
-        if source.origin.is_xsd && !work.grammar.origin.is_xsd {
+        if source.origin.interprets_xsi && !work.grammar.origin.interprets_xsi {
             let printed =
                 read_back::load(&files, self.options.syntax, false, false).map_err(read_back::incorrect_output)?;
             let cause = Cause::general(LossKind::CompetingTypes, "`xsi:type` and `xsi:nil` differ with the new types");
@@ -232,7 +232,7 @@ impl Job {
         }
         let source = self.source(schema)?;
         let assumed =
-            if source.origin.is_as_spelled { Assumed::default() } else { Assumed::of(schema, self.options.plain)? };
+            if source.origin.is_as_spelled() { Assumed::default() } else { Assumed::of(schema, self.options.plain)? };
         let output = self.fitted(source, assumed, rewritten(source), &schema.sources)?;
         Ok(self.of_sources(output, &[schema]))
     }
@@ -269,7 +269,7 @@ mod tests {
         fn read(
             &self,
             files: &mut Files<'_>,
-            file: u32,
+            file: hedgerow_grammar::FileId,
             options: &ReadOptions,
         ) -> Result<Read, hedgerow_grammar::Diagnostic> {
             self.sound.read(files, file, options)

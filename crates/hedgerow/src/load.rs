@@ -189,13 +189,13 @@ impl Schema {
                     .map_err(|inner| Error::at(ErrorKind::Usage, inner, sources.clone()))?;
                 hedgerow_rewrite::prune(grammar);
                 pruned = grammar.rule_count() - grammar.reachable().len();
-                warnings.extend(grammar.origin.unknown_datatypes.first().map(|(span, name)| {
+                warnings.extend(grammar.origin.gaps.unknown_datatypes.first().map(|(span, name)| {
                     hedgerow_grammar::Diagnostic::new(
                         *span,
                         format!("the datatype {name} is unknown; it and its like are read as strings"),
                     )
                 }));
-                warnings.extend(grammar.origin.unchecked.iter().map(|(span, what)| {
+                warnings.extend(grammar.origin.gaps.unchecked.iter().map(|(span, what)| {
                     hedgerow_grammar::Diagnostic::new(*span, format!("{what} is beyond a grammar, and is not checked"))
                 }));
             }

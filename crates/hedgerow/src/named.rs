@@ -6,7 +6,7 @@ use std::io::{self, Read};
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use hedgerow_grammar::Span;
+use hedgerow_grammar::{FileId, Span};
 use hedgerow_syntax::Files;
 use hedgerow_syntax::documents::{Head, Hint};
 use hedgerow_xml::escape_attribute;
@@ -120,7 +120,7 @@ impl Schema {
 
 fn no_hint(path: &Path, head: &Head) -> hedgerow_grammar::Diagnostic {
     let (span, message) = match &head.fault {
-        Some(fault) => (Span::new(0, fault.position.offset..fault.position.offset), fault.message.clone()),
+        Some(fault) => (Span::new(FileId::MAIN, fault.position.offset..fault.position.offset), fault.message.clone()),
         None => (
             Span::NONE,
             format!("`{}` names no schema by `xml-model`, `xsi:schemaLocation` or DOCTYPE", path.display()),

@@ -62,17 +62,17 @@ pub(crate) fn check(
     syntax: Syntax,
     meant: Option<&Grammar>,
 ) -> Result<Option<hedgerow_rewrite::Loss>, Error> {
-    let ignores_xsi = meant.is_some_and(|meant| !meant.origin.is_xsd);
+    let ignores_xsi = meant.is_some_and(|meant| !meant.origin.interprets_xsi);
     let printed = load(files, syntax, meant.is_none(), ignores_xsi).map_err(incorrect_output)?;
     if let Some(breach) = printed.breaches().first() {
         return Err(incorrect(breach));
     }
     let Some(meant) = meant else { return Ok(None) };
-    let found = if meant.origin.is_as_spelled { printed.grammar_as_spelled()? } else { printed.grammar()? };
+    let found = if meant.origin.is_as_spelled() { printed.grammar_as_spelled()? } else { printed.grammar()? };
     let mut meant = meant.clone();
     hedgerow_rewrite::prune(&mut meant);
     let found = with_rules(found, rules)?;
-    match if found.origin.has_costly_conditions { Equality::Open } else { equality(&meant, &found) } {
+    match if found.origin.gaps.has_costly_conditions { Equality::Open } else { equality(&meant, &found) } {
         Equality::Proved => Ok(None),
         Equality::Refuted(Direction::Wider, document) => {
             Err(our_bug(format_args!("its output wrongly accepts {document}")))

@@ -3,7 +3,7 @@
 use std::borrow::Cow;
 
 use hedgerow_grammar::stack::{deep, join};
-use hedgerow_grammar::{Exhausted, ExprId, Grammar, Sources, Style};
+use hedgerow_grammar::{Exhausted, ExprId, FileId, Grammar, Sources, Style};
 use hedgerow_rewrite::{Rewriting, Size};
 use hedgerow_syntax::Rewrites;
 
@@ -116,14 +116,14 @@ impl Schema {
 
     /// Writes a schema for the documents that this one accepts and the other does not.
     pub fn subtract(&self, other: &Schema, options: impl Into<OutputOptions>) -> Result<Output, Error> {
-        if let Some((span, name)) = other.grammar()?.origin.unknown_datatypes.first() {
+        if let Some((span, name)) = other.grammar()?.origin.gaps.unknown_datatypes.first() {
             let problem = hedgerow_grammar::Diagnostic::new(
                 *span,
                 format!("the datatype {name} is unknown, so valid documents would be subtracted"),
             );
             return Err(Error::at(ErrorKind::Schema, problem, other.sources.clone()));
         }
-        if let Some((span, what)) = other.grammar()?.origin.unchecked.first() {
+        if let Some((span, what)) = other.grammar()?.origin.gaps.unchecked.first() {
             let message = format!("{what} is beyond a grammar, so valid documents would be subtracted");
             return Err(Error::at(
                 ErrorKind::Schema,
@@ -145,10 +145,10 @@ impl Schema {
         deep(|| {
             let mut grammar = job.meaning(self)?.clone();
             let mut sources = Sources::clone(&self.sources);
-            let first_file = sources.files.len() as u32;
+            let first_file = FileId::from_index(sources.files.len());
             let theirs = job.meaning(other)?;
             let start = grammar.import(theirs, first_file)[theirs.start.index()];
-            let assumed = Assumed::default().with_operand(self, job.options.plain, 0, Direction::Narrower);
+            let assumed = Assumed::default().with_operand(self, job.options.plain, FileId::MAIN, Direction::Narrower);
             let assumed = assumed.with_operand(other, job.options.plain, first_file, narrower_other);
             sources.files.extend(other.sources.files.iter().cloned());
             let are_references_plain = operation(&mut grammar, start).map_err(Error::exhausted)?;

@@ -95,7 +95,7 @@ pub struct Search<'a> {
 /// The `xsi:` attributes lie outside a comparison, but for `type` and `nil` where both grammars speak of them.
 fn ignored_attributes(engine: &Engine, grammars: [&Grammar; 2]) -> Vec<Atom> {
     let speaks = |grammar: &Grammar, local| {
-        grammar.origin.is_xsd || grammar.name_sets().any(|set| set.listed().any(|name| name.is(XSI, local)))
+        grammar.origin.interprets_xsi || grammar.name_sets().any(|set| set.listed().any(|name| name.is(XSI, local)))
     };
     let counts = |atom| {
         let name = engine.alphabet.name(atom);

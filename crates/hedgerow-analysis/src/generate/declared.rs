@@ -28,7 +28,7 @@ fn spelled(prefix: &str, local: &str) -> String {
 impl<'a> Declarer<'a> {
     pub fn new(origin: &'a Origin) -> Option<Self> {
         let further = Prefixes::new(origin.prefixes.iter().cloned());
-        Some(Self { origin, outline: origin.outline.as_deref()?, further, scope: Vec::new() })
+        Some(Self { origin, outline: origin.doctype.outline.as_deref()?, further, scope: Vec::new() })
     }
 
     /// The name as it is to be written, and what that needs. `holder` is the element of an attribute.
@@ -36,7 +36,7 @@ impl<'a> Declarer<'a> {
         if *name.namespace == *XML {
             return (spelled("xml", &name.local), None);
         }
-        if self.origin.is_as_spelled || (holder.is_some() && name.namespace.is_empty()) {
+        if self.origin.is_as_spelled() || (holder.is_some() && name.namespace.is_empty()) {
             let prefix = name.local.split_once(':').map(|parts| parts.0).or(holder.is_none().then_some(""));
             let prefix = prefix.filter(|&prefix| prefix != "xmlns");
             return (name.local.to_string(), prefix.map(|prefix| (prefix.into(), None)));

@@ -77,7 +77,7 @@ pub struct Spelling {
 impl Spelling {
     /// A spelling for documents of these grammars. It follows the last of them that fixes its prefixes.
     pub fn new(grammars: &[&Grammar]) -> Self {
-        let fixing = grammars.iter().rfind(|grammar| grammar.origin.fixes_prefixes);
+        let fixing = grammars.iter().rfind(|grammar| grammar.origin.fixes_prefixes());
         let hints = fixing.into_iter().chain(grammars).flat_map(|grammar| grammar.origin.prefixes.iter().cloned());
         let literals = grammars.iter().flat_map(|grammar| grammar.exprs()).filter_map(|(_, expr)| match expr {
             Expr::Data(datatype) => datatype.literal()?.qualified(),

@@ -58,21 +58,22 @@ pub(super) fn wrong_value(holder: &str, text: &str, candidates: &[Candidate]) ->
 impl Automaton<'_> {
     fn quoted(&self, names: &NameSet, scope: &Scope, are_elements: bool) -> Vec<String> {
         let unbound = Scope::default();
-        let scope = if self.grammar.origin.is_as_spelled { &unbound } else { scope };
+        let scope = if self.grammar.origin.is_as_spelled() { &unbound } else { scope };
         let listed = names.listed().map(|name| format!("`{}`", spelled(name, scope, are_elements)));
         listed.chain(names.is_wildcard().then(|| "a name that a wildcard allows".into())).collect()
     }
 
     /// The part of a name that the grammar has as a local name.
     fn known_as<'n>(&self, written: &'n str, local: &'n str) -> &'n str {
-        if self.grammar.origin.is_as_spelled { written } else { local }
+        if self.grammar.origin.is_as_spelled() { written } else { local }
     }
 
     fn next_elements(&self, state: StateId) -> NameSet {
         let rules = self.engine.terms.first_symbols(&self.terms(state)).into_iter().filter_map(Engine::rule);
         let names = NameSet::union_all(rules.clone().map(|rule| self.grammar.label(rule).clone()));
         // That an XSD takes any root which names its type is no help to someone with the wrong root.
-        let is_root_of_xsd = self.grammar.origin.is_xsd && self.threads(state).iter().all(|thread| thread.0.is_none());
+        let is_root_of_xsd =
+            self.grammar.origin.interprets_xsi && self.threads(state).iter().all(|thread| thread.0.is_none());
         if is_root_of_xsd { rules.flat_map(|rule| self.grammar.label(rule).listed()).cloned().collect() } else { names }
     }
 

@@ -16,7 +16,7 @@ mod typing;
 use std::cell::OnceCell;
 use std::io::Read;
 
-use hedgerow_grammar::Grammar;
+use hedgerow_grammar::{FileId, Grammar};
 use hedgerow_xml::dtd::{Loader, NoLoader};
 use hedgerow_xml::parser::{self, Handler};
 
@@ -59,8 +59,8 @@ impl<'a> Validator<'a> {
         let grammar = self.automaton.grammar;
         let keys = checks.ids.then(|| self.keys.get_or_init(|| Index::new(&grammar.origin.keys)));
         let run = Run::new(&mut self.automaton, keys.and_then(Option::as_ref), checks);
-        let dtd = grammar.origin.outline.clone().filter(|_| checks.spelling);
-        (run, parser::Options { encoding: checks.encoding, file: 0, dtd })
+        let dtd = grammar.origin.doctype.outline.clone().filter(|_| checks.spelling);
+        (run, parser::Options { encoding: checks.encoding, file: FileId::MAIN, dtd })
     }
 
     /// The first thing that is wrong with the document, IDs and keys aside.

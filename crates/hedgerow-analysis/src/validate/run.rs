@@ -105,7 +105,7 @@ impl<'a, 'g> Run<'a, 'g> {
     /// Under an XSD, a root without a declaration must name its type. One that does not is simply the wrong root.
     fn is_untyped_root(&self, state: StateId, tag: &Tag<'_>) -> bool {
         let grammar = self.automaton.grammar;
-        grammar.origin.is_xsd
+        grammar.origin.interprets_xsi
             && self
                 .automaton
                 .threads(state)
@@ -119,7 +119,7 @@ impl<'a, 'g> Run<'a, 'g> {
     fn atom(&mut self, written: &str, namespace: &str, local: &str, is_element: bool, at: At<'_>) -> Atom {
         let grammar = self.automaton.grammar;
         let alphabet = &self.automaton.engine.alphabet;
-        if !grammar.origin.fixes_prefixes {
+        if !grammar.origin.fixes_prefixes() {
             return alphabet.atom(namespace, local);
         }
         let name = Spelled { written, namespace, local, is_element };
@@ -183,7 +183,7 @@ impl<'a, 'g> Run<'a, 'g> {
         let state = self.top.state;
         let is_hint =
             attribute.namespace == XSI && matches!(attribute.local, "schemaLocation" | "noNamespaceSchemaLocation");
-        if is_hint && self.automaton.grammar.origin.is_xsd {
+        if is_hint && self.automaton.grammar.origin.interprets_xsi {
             return;
         }
         let atom = self.atom(attribute.written, attribute.namespace, attribute.local, false, at);

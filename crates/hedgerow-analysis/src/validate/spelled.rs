@@ -25,14 +25,14 @@ impl Spelled<'_> {
             let mut defaults = origin.prefixes.iter().filter(|binding| binding.0.is_empty());
             return (defaults.find_map(|binding| known(&binding.1, local)).unwrap_or(by_namespace), false);
         }
-        if !origin.is_as_spelled || namespace.is_empty() || namespace == XML {
+        if !origin.is_as_spelled() || namespace.is_empty() || namespace == XML {
             return (by_namespace, false);
         }
         let prefix = written[..written.len() - local.len()].trim_end_matches(':');
         let bound = origin.prefixes.iter().filter(|binding| *binding.1 == *namespace).map(|binding| &*binding.0);
         let is_allowed = !checks.spelling
             || bound.clone().any(|known| known == prefix)
-            || origin.outline.as_ref().is_some_and(|dtd| dtd.allows(prefix, namespace));
+            || origin.doctype.outline.as_ref().is_some_and(|dtd| dtd.allows(prefix, namespace));
         let by_spelling = known("", written);
         if let Some(atom) = by_spelling.filter(|_| is_allowed) {
             return (atom, false);

@@ -150,7 +150,7 @@ impl Differ<'_, '_> {
             grammar.leaves(id, Has::ELEMENTS | Has::ATTRIBUTES).into_iter().find(|&leaf| is_wildcard(grammar, leaf))
         });
         let names = SIDES.map(|side| match open[side].and_then(|leaf| names_of(grammar, leaf)) {
-            Some(names) if self.versions.originals[side].origin.is_xsd => names.wildcard_hull(),
+            Some(names) if self.versions.originals[side].origin.interprets_xsi => names.wildcard_hull(),
             names => names.cloned().unwrap_or_default(),
         });
         let modes = pair.map(|id| match grammar[id] {

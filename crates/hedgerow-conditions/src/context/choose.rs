@@ -175,7 +175,7 @@ pub fn rules(learned: Learned) -> Vec<Rule> {
     let roots = |start| NameSet::union_all(fixed.children(start).into_iter().map(|rule| fixed.label(rule).clone()));
     // A DTD would take a root that leaves its namespace out.
     let supplies_namespace =
-        fixed.origin.fixes_prefixes && roots(source).listed().any(|name| !name.namespace.is_empty());
+        fixed.origin.fixes_prefixes() && roots(source).listed().any(|name| !name.namespace.is_empty());
     if supplies_namespace || !roots(fixed.start).minus(&roots(source)).is_empty() {
         let root = Condition::all([Condition::any_name(), !Condition::has(Axis::Parent, Condition::any_name())]);
         by_context.insert(root, vec![Condition::named(roots(source))]);

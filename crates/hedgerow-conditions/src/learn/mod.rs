@@ -21,7 +21,7 @@ mod suspects;
 mod telltales;
 
 use hedgerow_automata::OrderedMap;
-use hedgerow_grammar::{ExprId, Grammar, Memo, RuleId};
+use hedgerow_grammar::{ExprId, FileId, Grammar, Memo, RuleId};
 
 pub use brevity::Ruler;
 pub(crate) use sites::Site;
@@ -42,7 +42,7 @@ pub struct Learned {
 /// Conditions in the dialect for the rules of `result`, which was fitted from `source`.
 pub fn learn(source: &Grammar, result: &Grammar, variants: &Variants, dialect: Dialect) -> Learned {
     let mut grammar = result.clone();
-    let source = grammar.import(source, 0)[source.start.index()];
+    let source = grammar.import(source, FileId::MAIN)[source.start.index()];
     let type_selector = &mut TypeSelector::default();
     let sites = sites::sites(&mut grammar, source, variants, type_selector);
     let memo = &mut Memo::default();

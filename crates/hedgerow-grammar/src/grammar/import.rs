@@ -5,13 +5,13 @@ use std::sync::Arc;
 use itertools::Itertools;
 
 use super::{Expr, ExprId, Grammar, NamesId, Note, NoteId, Rule, RuleId};
-use crate::Span;
+use crate::{FileId, Span};
 
 impl Grammar {
     /// Adds all of another grammar, whose files are numbered from `first_file` here, and gives the copy of each
     /// expression.
-    pub fn import(&mut self, other: &Grammar, first_file: u32) -> Vec<ExprId> {
-        let shift = |span: Span| Span { file: span.file.saturating_add(first_file), ..span };
+    pub fn import(&mut self, other: &Grammar, first_file: FileId) -> Vec<ExprId> {
+        let shift = |span: Span| span.numbered_from(first_file);
         let first_rule = self.rules.len() as u32;
         let first_note = self.notes.len() as u32;
         let names: Vec<NamesId> = other.name_sets().map(|set| self.names(set.clone())).collect();
@@ -36,15 +36,19 @@ impl Grammar {
         }));
         let origin = Arc::make_mut(&mut self.origin);
         origin.prefixes.extend(other.origin.prefixes.iter().cloned());
-        origin.unmodelled.extend(other.origin.unmodelled.iter().cloned());
+        origin.gaps.unmodelled.extend(other.origin.gaps.unmodelled.iter().cloned());
         origin
+            .gaps
             .unknown_datatypes
-            .extend(other.origin.unknown_datatypes.iter().map(|(span, name)| (shift(*span), name.clone())));
-        origin.unchecked.extend(other.origin.unchecked.iter().map(|(span, what)| (shift(*span), what.clone())));
-        origin.idle_files.extend(other.origin.idle_files.iter().map(|file| file + first_file));
+            .extend(other.origin.gaps.unknown_datatypes.iter().map(|(span, name)| (shift(*span), name.clone())));
+        origin
+            .gaps
+            .unchecked
+            .extend(other.origin.gaps.unchecked.iter().map(|(span, what)| (shift(*span), what.clone())));
+        origin.idle_files.extend(other.origin.idle_files.iter().map(|file| file.numbered_from(first_file)));
         origin.keys = Arc::default();
-        origin.outline = None;
-        origin.is_xsd |= other.origin.is_xsd;
+        origin.doctype.outline = None;
+        origin.interprets_xsi |= other.origin.interprets_xsi;
         copies
     }
 }

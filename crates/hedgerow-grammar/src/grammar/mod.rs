@@ -7,6 +7,7 @@
 
 mod build;
 mod import;
+mod origin;
 mod reduce;
 mod traverse;
 mod values;
@@ -15,12 +16,12 @@ use std::ops::{Index, IndexMut};
 use std::sync::Arc;
 
 use hedgerow_datatypes::Datatype;
-use hedgerow_xml::dtd::{Entities, ExternalId, Outline};
 
+pub use origin::{Doctype, Gaps, NameMatching, Origin};
 pub use traverse::Memo;
 pub use values::Values;
 
-use crate::{Annotations, Keys, Name, NameSet, Occurs, OrderedMap, OrderedSet, Span};
+use crate::{Annotations, Name, NameSet, Occurs, OrderedMap, OrderedSet, Span};
 
 macro_rules! ids {
     ($($(#[$doc:meta])* $name:ident,)*) => {$(
@@ -193,41 +194,6 @@ pub enum Role {
     Wildcard,
 }
 
-/// What a grammar remembers of its source, beyond the language.
-#[derive(Clone, Debug, Default)]
-pub struct Origin {
-    /// The source's prefixes, with their namespaces. The empty prefix is its default namespace.
-    pub prefixes: Vec<(Arc<str>, Arc<str>)>,
-    /// Whether documents must use just those prefixes, as under a DTD.
-    pub fixes_prefixes: bool,
-    /// Whether names are as a DTD spells them: in no namespace, with any prefix but `xml` as part of the local name.
-    pub is_as_spelled: bool,
-    /// The annotations of the schema as a whole.
-    pub annotations: Annotations,
-    /// Whether the source is an XSD, under which any element may say where its schema is.
-    pub is_xsd: bool,
-    /// The datatypes that were read as plain strings because their library is unknown.
-    pub unknown_datatypes: Vec<(Span, String)>,
-    /// What the source demands and the grammar does not, such as an assertion that is not regular, each with its place.
-    pub unchecked: Vec<(Span, String)>,
-    /// Whether some of that was understood, and only too costly.
-    pub has_costly_conditions: bool,
-    /// What the source says that lies outside the verdict and that no grammar holds, as notes for a conversion.
-    pub unmodelled: Vec<String>,
-    /// An XSD's identity constraints. They hold for the rules as they were read, and not after a pass.
-    pub keys: Arc<Keys>,
-    /// What a DTD says of how documents are written.
-    pub outline: Option<Arc<Outline>>,
-    /// The files that declare nothing that a grammar holds, such as a DTD's sets of characters.
-    pub idle_files: Vec<u32>,
-    /// A DTD's general entities. System identifiers are relative to the first file.
-    pub entities: Entities,
-    /// The values of a DTD's `NOTATION` attributes.
-    pub notation_values: Vec<ExprId>,
-    /// A DTD's notations.
-    pub notations: OrderedMap<String, ExternalId>,
-}
-
 /// A regular tree grammar.
 #[derive(Clone, Debug)]
 pub struct Grammar {
@@ -257,7 +223,7 @@ impl Index<ExprId> for Grammar {
     type Output = Expr;
 
     fn index(&self, id: ExprId) -> &Expr {
-        self.exprs.get_index(id.index()).map_or(&Expr::NotAllowed, |(expr, _)| expr)
+        self.exprs.get_index(id.index()).expect("an expression of this grammar").0
     }
 }
 
@@ -339,7 +305,7 @@ impl Grammar {
 
     /// Whether it says anything of `xsi:type` and `xsi:nil`.
     pub fn knows_types(&self) -> bool {
-        self.origin.is_xsd || self.name_sets().any(NameSet::has_type_or_nil)
+        self.origin.interprets_xsi || self.name_sets().any(NameSet::has_type_or_nil)
     }
 
     /// Every note, in use or not.

@@ -11,7 +11,7 @@ use hedgerow_datatypes::Builtin;
 use rustc_hash::FxHashMap;
 
 use crate::schema::{Dialect, Operator, Pattern, PatternKind, Schema};
-use crate::{Annotations, Diagnostic, ExprId, Grammar, Has, Note, Origin, Rule, RuleId, Span};
+use crate::{Annotations, Diagnostic, ExprId, Gaps, Grammar, Has, Note, Origin, Rule, RuleId, Span};
 use scope::{Progress, Scope};
 
 /// How deep patterns may nest, counting through references and modules.
@@ -33,7 +33,12 @@ pub fn lower(schema: &Schema, breaches: &mut Vec<Diagnostic>) -> Result<Grammar,
     annotations.comments.splice(0..0, module.header.iter().cloned());
     let prefixes =
         module.prefixes.iter().filter_map(|(prefix, namespace)| Some((prefix.clone(), namespace.clone()?))).collect();
-    grammar.origin = Arc::new(Origin { prefixes, annotations, unknown_datatypes, ..Origin::default() });
+    grammar.origin = Arc::new(Origin {
+        prefixes,
+        annotations,
+        gaps: Gaps { unknown_datatypes, ..Gaps::default() },
+        ..Origin::default()
+    });
     within_limits(&grammar)?;
     breaches.extend(restrictions::check(&grammar, schema.dialect, module.body.span)?);
     Ok(grammar)

@@ -5,7 +5,7 @@ mod shared;
 
 use std::sync::Arc;
 
-use crate::{Annotations, Occurs, OrderedMap, Span};
+use crate::{Annotations, FileId, Occurs, OrderedMap, Span};
 
 /// The library of the XSD datatypes.
 pub const XSD_DATATYPES: &str = "http://www.w3.org/2001/XMLSchema-datatypes";
@@ -35,7 +35,7 @@ pub enum Dialect {
 #[derive(Clone, Debug)]
 pub struct Module {
     /// Its number in [`Sources`](crate::Sources).
-    pub file: u32,
+    pub file: FileId,
     /// The comments at its head.
     pub header: Vec<String>,
     /// The namespace prefixes that it declares. The empty prefix gives the namespace of plain element names.
@@ -52,7 +52,7 @@ pub struct Module {
 
 impl Module {
     /// A module that declares nothing.
-    pub fn new(file: u32, body: Pattern) -> Self {
+    pub fn new(file: FileId, body: Pattern) -> Self {
         Self {
             file,
             header: Vec::new(),

@@ -91,7 +91,7 @@ impl Contest {
 /// An XSD's grammar without the alternatives that only `xsi:type` selects. That attribute names a type outright, so
 /// they compete with nothing. An element of an abstract type has no others, and keeps the first.
 fn with_declared_types(original: &Grammar) -> Cow<'_, Grammar> {
-    if !original.origin.is_xsd {
+    if !original.origin.interprets_xsi {
         return Cow::Borrowed(original);
     }
     let is_type = |grammar: &Grammar, leaf: ExprId| {

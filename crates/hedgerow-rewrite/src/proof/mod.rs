@@ -49,7 +49,7 @@ pub fn prove_conditioned(
     // What is lost on the record would hide what the conditions lose. Each was proved to lose nothing as it was made.
     let has_narrowed =
         stages.iter().flat_map(|stage| &stage.changes).any(|change| change.direction == Direction::Narrower);
-    let is_comparable = !has_narrowed && source.origin.is_xsd == conditioned.origin.is_xsd;
+    let is_comparable = !has_narrowed && source.origin.interprets_xsi == conditioned.origin.interprets_xsi;
     let (leaks, lost) = stack::join(
         || Search::new(conditioned, source).stopping_after(10 * MOST_LEAKS).documents(MOST_LEAKS),
         || is_comparable.then(|| differences(source, conditioned, 1).0.pop()).flatten(),
@@ -86,21 +86,23 @@ fn prove_stages(
         losses.extend(prover.losses.into_values());
     }
     losses.extend(unchecked_assertions(source));
-    losses.extend(source.origin.unknown_datatypes.iter().unique_by(|unknown| &unknown.1).map(|(span, name)| Loss {
-        kind: LossKind::Datatype,
-        direction: Direction::Wider,
-        element: None,
-        span: *span,
-        message: format!("the datatype {name} is unknown, and became a string"),
-        witness: None,
-        is_confirmed: false,
+    losses.extend(source.origin.gaps.unknown_datatypes.iter().unique_by(|unknown| &unknown.1).map(|(span, name)| {
+        Loss {
+            kind: LossKind::Datatype,
+            direction: Direction::Wider,
+            element: None,
+            span: *span,
+            message: format!("the datatype {name} is unknown, and became a string"),
+            witness: None,
+            is_confirmed: false,
+        }
     }));
     Proof { unexamined, ..verdict(losses) }
 }
 
 /// A loss for each assertion of the source that its grammar lacks.
 pub(crate) fn unchecked_assertions(source: &Grammar) -> impl Iterator<Item = Loss> {
-    source.origin.unchecked.iter().map(|(span, what)| Loss {
+    source.origin.gaps.unchecked.iter().map(|(span, what)| Loss {
         kind: LossKind::Assertion,
         direction: Direction::Wider,
         element: None,

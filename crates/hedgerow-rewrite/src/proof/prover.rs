@@ -49,7 +49,7 @@ pub(crate) fn root_names(grammar: &Grammar) -> NameSet {
 
 /// Whether the source is an XSD that has no such root, but might take it all the same since it names its type.
 pub(crate) fn is_typed_stranger(source: &Grammar, roots: &NameSet, root: &Tree) -> bool {
-    source.origin.is_xsd
+    source.origin.interprets_xsi
         && root.pieces.iter().any(|piece| matches!(piece, Piece::Attribute(name, _) if name.is(XSI, "type")))
         && !roots.contains(&root.name)
 }
@@ -72,7 +72,7 @@ impl<'a> Prover<'a> {
             source: Validator::new(source),
             result: Validator::new(result),
             spelling: Spelling::new(&[source, result]),
-            fixes_prefixes: source.origin.fixes_prefixes || result.origin.fixes_prefixes,
+            fixes_prefixes: source.origin.fixes_prefixes() || result.origin.fixes_prefixes(),
             effort,
             losses: OrderedMap::default(),
             unexamined: OrderedSet::default(),

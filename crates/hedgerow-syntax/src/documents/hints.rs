@@ -3,7 +3,7 @@
 use std::io::{self, Read};
 use std::path::Path;
 
-use hedgerow_grammar::{Diagnostic, Span};
+use hedgerow_grammar::{Diagnostic, FileId, Span};
 use hedgerow_xml::dtd::{Dtd, NoLoader};
 use hedgerow_xml::parser::{self, At, Handler, Scope, Tag};
 use hedgerow_xml::{Document, Element, Encoding, XSI};
@@ -65,11 +65,11 @@ impl Head {
 }
 
 fn span(at: At<'_>, length: usize) -> Span {
-    Span::new(0, at.offset()..at.offset() + length)
+    Span::new(FileId::MAIN, at.offset()..at.offset() + length)
 }
 
 fn model(settings: &str) -> Result<Hint, String> {
-    let as_tag = Document::parse(&format!("<model {settings}/>"), 0, &mut NoLoader);
+    let as_tag = Document::parse(&format!("<model {settings}/>"), FileId::MAIN, &mut NoLoader);
     let model = as_tag.map_err(|error| error.message)?.root;
     let href = model.get("href").ok_or("it has no `href`")?;
     if let Some(group) = model.get("group").filter(|group| !group.is_empty()) {

@@ -4,7 +4,7 @@ use std::cell::{Cell, RefCell};
 use std::io::Read;
 use std::sync::Arc;
 
-use hedgerow_grammar::Span;
+use hedgerow_grammar::{FileId, Span};
 use hedgerow_xml::dtd::{ExternalId, Loader, NoLoader, Place};
 use hedgerow_xml::parser::{self, At, Error, Handler, Options, Scope, Tag};
 use hedgerow_xml::{Encoding, XML};
@@ -30,10 +30,10 @@ pub fn parse_with_inclusions(
         files: RefCell::new(files),
         options,
         reads_entities,
-        chain: RefCell::new(vec![(0, None)]),
+        chain: RefCell::new(vec![(FileId::MAIN, None)]),
         included: Cell::new(0),
     };
-    whole.parse(document, 0, handler)
+    whole.parse(document, FileId::MAIN, handler)
 }
 
 /// What the files of one document share.
@@ -42,12 +42,12 @@ struct Whole<'a, 'f> {
     options: Options,
     reads_entities: bool,
     /// The files that are being included, outermost first, each with its pointer.
-    chain: RefCell<Vec<(u32, Option<String>)>>,
+    chain: RefCell<Vec<(FileId, Option<String>)>>,
     included: Cell<usize>,
 }
 
 impl Loader for &Whole<'_, '_> {
-    fn load(&mut self, id: &ExternalId, base: u32, at: Place) -> Result<Option<(u32, Arc<str>)>, String> {
+    fn load(&mut self, id: &ExternalId, base: FileId, at: Place) -> Result<Option<(FileId, Arc<str>)>, String> {
         if self.reads_entities {
             Entities::new(&mut self.files.borrow_mut(), true).load(id, base, at)
         } else {
@@ -74,11 +74,11 @@ impl From<Error> for Failure {
 }
 
 impl Whole<'_, '_> {
-    fn options(&self, file: u32) -> Options {
+    fn options(&self, file: FileId) -> Options {
         Options { file, ..self.options.clone() }
     }
 
-    fn parse(&self, input: impl Read, file: u32, inner: &mut dyn Handler) -> Result<(), Error> {
+    fn parse(&self, input: impl Read, file: FileId, inner: &mut dyn Handler) -> Result<(), Error> {
         let mut including = Including::new(self, file, inner);
         let parsed = parser::parse(input, self.options(file), &mut &*self, &mut including);
         including.failure.map_or(parsed, Err)
@@ -94,20 +94,20 @@ impl Whole<'_, '_> {
     }
 
     /// The number and the bytes of a file that another refers to.
-    fn fetch(&self, href: &str, base: u32, at: At<'_>) -> Result<(u32, Vec<u8>), Failure> {
+    fn fetch(&self, href: &str, base: FileId, at: At<'_>) -> Result<(FileId, Vec<u8>), Failure> {
         let mut files = self.files.borrow_mut();
         let (path, bytes) = files.fetch(href, base, Span::NONE).map_err(|problem| match at.error(problem.message) {
             past_limit if past_limit.unreadable => Failure::Fatal(past_limit),
             missing => Failure::Missing(missing),
         })?;
-        Ok((files.number_of_document(&path), bytes))
+        Ok((files.id_of_document(&path), bytes))
     }
 
     /// Passes on what the pointer selects, and says whether that is anything.
     fn select(
         &self,
         bytes: &[u8],
-        file: u32,
+        file: FileId,
         is_own: bool,
         pointer: &Pointer,
         inner: &mut dyn Handler,
@@ -140,7 +140,7 @@ enum Role {
 /// The handler of one file. It drops objections to how that is written, since the result of inclusion is written nowhere.
 struct Including<'a, 'w, 'f> {
     whole: &'a Whole<'w, 'f>,
-    file: u32,
+    file: FileId,
     inner: &'a mut dyn Handler,
     open: Vec<Role>,
     /// Each `xml:base` in force, as seen from the file, with the depth of its element.
@@ -150,7 +150,7 @@ struct Including<'a, 'w, 'f> {
 }
 
 impl<'a, 'w, 'f> Including<'a, 'w, 'f> {
-    fn new(whole: &'a Whole<'w, 'f>, file: u32, inner: &'a mut dyn Handler) -> Self {
+    fn new(whole: &'a Whole<'w, 'f>, file: FileId, inner: &'a mut dyn Handler) -> Self {
         Self { whole, file, inner, open: Vec::new(), bases: Vec::new(), failure: None }
     }
 
@@ -201,7 +201,7 @@ impl<'a, 'w, 'f> Including<'a, 'w, 'f> {
         Ok(())
     }
 
-    fn include_markup(&mut self, bytes: &[u8], file: u32, pointer: Option<&str>, at: At<'_>) -> Result<(), Failure> {
+    fn include_markup(&mut self, bytes: &[u8], file: FileId, pointer: Option<&str>, at: At<'_>) -> Result<(), Failure> {
         let Some(pointer) = pointer else {
             self.whole.spend(bytes, at)?;
             return Ok(self.whole.parse(bytes, file, self.inner)?);

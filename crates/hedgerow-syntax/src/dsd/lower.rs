@@ -58,7 +58,7 @@ pub(super) fn lower(description: &Description, grammar: Grammar) -> Outcome<Gram
             .map_err(|_| Diagnostic::new(description.elements[element].span, message))?;
     }
     let Lowering { mut grammar, unchecked, .. } = lowering;
-    Arc::make_mut(&mut grammar.origin).unchecked = unchecked.into_iter().collect();
+    Arc::make_mut(&mut grammar.origin).gaps.unchecked = unchecked.into_iter().collect();
     check_restrictions(&grammar, description.elements[0].span)?;
     // Most patterns are of no concern to most elements.
     if !description.contexts.is_empty() {

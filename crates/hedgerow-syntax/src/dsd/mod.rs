@@ -13,7 +13,7 @@ mod symbols;
 #[cfg(test)]
 mod tests;
 
-use hedgerow_grammar::Diagnostic;
+use hedgerow_grammar::{Diagnostic, FileId};
 use hedgerow_xml::Document;
 
 use crate::files::{Files, Mark, Signature};
@@ -27,7 +27,7 @@ impl Format for Dsd {
         Signature { name: "dsd", description: "a DSD", mark: Mark::Root("", Some("DSD")) }
     }
 
-    fn read(&self, files: &mut Files<'_>, file: u32, _: &ReadOptions) -> Result<Read, Diagnostic> {
+    fn read(&self, files: &mut Files<'_>, file: FileId, _: &ReadOptions) -> Result<Read, Diagnostic> {
         let parse = |files: &mut Files<'_>, next| {
             // An included file may hold a single definition.
             let signature = if next == file {

@@ -5,7 +5,7 @@ use std::rc::Rc;
 use std::sync::Arc;
 
 use hedgerow_datatypes::is_blank;
-use hedgerow_grammar::{Diagnostic, Grammar, Name, Occurs, OrderedSet, Origin, Span, identifier};
+use hedgerow_grammar::{Diagnostic, Gaps, Grammar, Name, Occurs, OrderedSet, Origin, Span, identifier};
 use hedgerow_xml::Node;
 use itertools::Itertools;
 use rustc_hash::FxHashMap;
@@ -64,7 +64,10 @@ pub(super) fn read(documents: &Documents, warnings: &mut Vec<Diagnostic>) -> Out
         reader.description.elements[index].terms = reader.terms(item)?;
     }
     let Reader { mut grammar, description, notes, .. } = reader;
-    let mut origin = Origin { unmodelled: notes.into_iter().map(String::from).collect(), ..documents.origin("") };
+    let mut origin = Origin {
+        gaps: Gaps { unmodelled: notes.into_iter().map(String::from).collect(), ..Gaps::default() },
+        ..documents.origin("")
+    };
     origin.annotations.absorb(root.markup.annotations(documentation(root.markup)));
     grammar.origin = Arc::new(origin);
     Ok((description, grammar))

@@ -4,7 +4,8 @@ use std::sync::Arc;
 
 use hedgerow_datatypes::{Builtin, Datatype, Detached};
 use hedgerow_grammar::{
-    Annotations, ExprId, Grammar, Name, Note, NoteId, Occurs, Origin, Prefixes, Role, Rule, RuleId, Span, identifier,
+    Annotations, Doctype, ExprId, Grammar, Name, Note, NoteId, Occurs, Origin, Prefixes, Role, Rule, RuleId, Span,
+    identifier,
 };
 use hedgerow_xml::XML;
 use hedgerow_xml::dtd::{
@@ -50,7 +51,7 @@ pub(super) fn lower(dtd: &Dtd, namespaces: &Namespaces<'_>, origin: Origin) -> G
     let mut lowering = Lowering {
         dtd,
         namespaces,
-        is_as_spelled: origin.is_as_spelled,
+        is_as_spelled: origin.is_as_spelled(),
         grammar: Grammar::default(),
         bindings: &Vec::new(),
         notes: FxHashMap::default(),
@@ -72,7 +73,7 @@ pub(super) fn lower(dtd: &Dtd, namespaces: &Namespaces<'_>, origin: Origin) -> G
         lowering.grammar[rule].content = lowering.grammar.seq([attributes, children]);
     }
     let Lowering { mut grammar, notation_values, .. } = lowering;
-    grammar.origin = Arc::new(Origin { notation_values, ..origin });
+    grammar.origin = Arc::new(Origin { doctype: Doctype { notation_values, ..origin.doctype }, ..origin });
     grammar
 }
 

@@ -22,7 +22,9 @@ mod values;
 use std::any::Any;
 use std::sync::Arc;
 
-use hedgerow_grammar::{Diagnostic, Grammar, Origin, RuleId, Span, Style, budgets};
+use hedgerow_grammar::{
+    Diagnostic, Doctype, FileId, Gaps, Grammar, NameMatching, Origin, RuleId, Span, Style, budgets,
+};
 use hedgerow_rewrite::Rewriting;
 use hedgerow_xml::dtd;
 use itertools::Itertools;
@@ -51,7 +53,7 @@ impl Format for Dtd {
         read::SIGNATURE
     }
 
-    fn read(&self, files: &mut Files<'_>, file: u32, options: &ReadOptions) -> Result<Read, Diagnostic> {
+    fn read(&self, files: &mut Files<'_>, file: FileId, options: &ReadOptions) -> Result<Read, Diagnostic> {
         let options = options.settings.get::<DtdOptions>();
         let dtd = read::read(files, file)?;
         let namespaces = Namespaces::by_context(&dtd, &options).map_err(|_| {
@@ -60,16 +62,23 @@ impl Format for Dtd {
             Diagnostic::new(Span::new(file, 0..0), message)
         })?;
         files.warnings.extend(undeclared_prefixes(&namespaces));
+        let unmodelled = namespaces.always_in_a_namespace().map(|element| {
+            format!(
+                "as the root, an element such as `{element}` must declare the namespace that it has inside a document"
+            )
+        });
         let origin = Origin {
             prefixes: namespaces.bindings(),
-            fixes_prefixes: true,
-            outline: Some(Arc::new((&dtd).into())),
+            names: NameMatching::WithFixedPrefixes,
+            has_implied_roots: true,
             idle_files: idle_files(&dtd, &namespaces, files.sources.files.len()),
-            entities: dtd.entities.clone(),
-            notations: dtd.notations.clone(),
-            unmodelled: Vec::from_iter(namespaces.always_in_a_namespace().map(|element| {
-                format!("as the root, an element such as `{element}` must declare the namespace that it has inside a document")
-            })),
+            doctype: Doctype {
+                outline: Some(Arc::new((&dtd).into())),
+                entities: dtd.entities.clone(),
+                notations: dtd.notations.clone(),
+                notation_values: Vec::new(),
+            },
+            gaps: Gaps { unmodelled: unmodelled.into_iter().collect(), ..Gaps::default() },
             ..Origin::default()
         };
         let grammar = lower::lower(&dtd, &namespaces, origin);
@@ -85,7 +94,7 @@ impl Format for Dtd {
 
     fn fit(&self, work: &mut Rewriting, target: &Target) -> Result<Draft, Unfit> {
         let mut shapes = fit::fit(work, target.has_rules)?;
-        if !work.grammar.origin.is_as_spelled {
+        if !work.grammar.origin.is_as_spelled() {
             prefixes::choose_prefixes(&mut work.grammar);
             prefixes::suspect_default(work);
         }
@@ -106,7 +115,7 @@ impl Format for Dtd {
 
 impl Written for Declared {
     fn grammar_as_spelled(&self, meaning: &Grammar) -> Option<Grammar> {
-        let origin = Origin { is_as_spelled: true, unmodelled: Vec::new(), ..Origin::clone(&meaning.origin) };
+        let origin = Origin { names: NameMatching::AsSpelled, gaps: Gaps::default(), ..Origin::clone(&meaning.origin) };
         let mut grammar = lower::lower(&self.dtd, &Namespaces::ignored(&self.dtd), origin);
         let roots = meaning.children(meaning.start).into_iter().map(|rule| self.elements[rule.index()]);
         grammar.start = grammar.any_of(roots.map(|element| RuleId(element as u32)));
@@ -119,13 +128,13 @@ impl Written for Declared {
 }
 
 /// The files that declare no element, no attribute and no parameter entity.
-fn idle_files(dtd: &dtd::Dtd, namespaces: &Namespaces<'_>, count: usize) -> Vec<u32> {
+fn idle_files(dtd: &dtd::Dtd, namespaces: &Namespaces<'_>, count: usize) -> Vec<FileId> {
     let of_elements = namespaces.elements.iter().flat_map(|element| {
         element.written.binding_attributes().into_iter().map(|one| one.place).chain([element.written.place])
     });
     let places = of_elements.chain(dtd.parameters.values().map(|entity| entity.place));
-    let declaring: FxHashSet<u32> = places.map(|place| place.file).collect();
-    (0..count as u32).filter(|file| !declaring.contains(file)).collect()
+    let declaring: FxHashSet<FileId> = places.map(|place| place.file).collect();
+    (0..count).map(FileId::from_index).filter(|file| !declaring.contains(file)).collect()
 }
 
 /// A warning for each, at its first use.

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use hedgerow_analysis::generate::{Generator, Piece, Tree};
-use hedgerow_grammar::{Alphabet, Expr, Grammar, LossKind, Name, OrderedSet, Prefixes};
+use hedgerow_grammar::{Alphabet, Expr, Grammar, LossKind, Name, NameMatching, OrderedSet, Prefixes};
 use hedgerow_rewrite::{Rewriting, Suspect};
 use hedgerow_xml::XML;
 use itertools::Itertools;
@@ -24,7 +24,7 @@ pub(super) fn choose_prefixes(grammar: &mut Grammar) {
     let hinted =
         origin.prefixes.iter().filter(|hint| hint.0.is_empty() && namespaces.contains(&hint.1)).map(|hint| &hint.1);
     let mut plain = hinted
-        .chain(namespaces.first().filter(|_| !origin.fixes_prefixes))
+        .chain(namespaces.first().filter(|_| !origin.fixes_prefixes()))
         .filter(|namespace| !attributes.contains(*namespace) && ***namespace != *XML)
         .collect_vec();
     // A DTD may have had several default namespaces. They can stay while no two elements would be spelled alike.
@@ -33,7 +33,7 @@ pub(super) fn choose_prefixes(grammar: &mut Grammar) {
         .filter(|name| name.namespace.is_empty() || plain.contains(&&name.namespace))
         .map(|name| &name.local)
         .all_unique();
-    if !origin.fixes_prefixes || !is_distinct {
+    if !origin.fixes_prefixes() || !is_distinct {
         plain.truncate(usize::from(!namespaces.contains("")));
     }
     let mut prefixes = Prefixes::new(origin.prefixes.iter().cloned());
@@ -51,8 +51,8 @@ pub(super) fn choose_prefixes(grammar: &mut Grammar) {
         .collect();
     let origin = Arc::make_mut(&mut grammar.origin);
     origin.prefixes = bindings;
-    origin.fixes_prefixes = true;
-    origin.outline = None;
+    origin.names = NameMatching::WithFixedPrefixes;
+    origin.doctype.outline = None;
 }
 
 /// A DTD supplies a default namespace, and cannot demand that a document declare it.

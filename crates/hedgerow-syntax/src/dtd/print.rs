@@ -71,11 +71,11 @@ pub(super) fn print(grammar: &Grammar, shapes: &OrderedMap<RuleId, Shape>, targe
 /// The source's `NOTATION` values that XML allows wherever they stand now: declared, alone in an element, and that not empty.
 fn valid_notations(grammar: &Grammar, shapes: &OrderedMap<RuleId, Shape>) -> Vec<ExprId> {
     let origin = &grammar.origin;
-    let mut valid = origin.notation_values.clone();
-    for shape in shapes.values().filter(|_| !origin.notation_values.is_empty()) {
+    let mut valid = origin.doctype.notation_values.clone();
+    for shape in shapes.values().filter(|_| !origin.doctype.notation_values.is_empty()) {
         let mut uses = attribute_uses(grammar, shape.attributes);
-        uses.retain(|attribute| origin.notation_values.contains(&grammar.peel(attribute.value)));
-        let is_declared = |attribute| matches!(spelled(grammar, attribute), Some(Spelled::Enumeration(names)) if names.iter().all(|&name| origin.notations.contains_key(name) && !name.contains(':')));
+        uses.retain(|attribute| origin.doctype.notation_values.contains(&grammar.peel(attribute.value)));
+        let is_declared = |attribute| matches!(spelled(grammar, attribute), Some(Spelled::Enumeration(names)) if names.iter().all(|&name| origin.doctype.notations.contains_key(name) && !name.contains(':')));
         if uses.len() > 1 || shape.children == ExprId::EMPTY || !uses.iter().all(is_declared) {
             valid.retain(|&value| uses.iter().all(|attribute| grammar.peel(attribute.value) != value));
         }
@@ -127,8 +127,8 @@ impl Printer<'_> {
     fn entities_and_notations(&mut self, way_to_source: &str) {
         let origin = &self.grammar.origin;
         // No document that keeps to Namespaces in XML can use a name with a colon.
-        let entities = origin.entities.iter().filter(|(name, _)| !name.contains(':')).collect_vec();
-        let mut notations = origin.notations.clone();
+        let entities = origin.doctype.entities.iter().filter(|(name, _)| !name.contains(':')).collect_vec();
+        let mut notations = origin.doctype.notations.clone();
         for (_, entity) in &entities {
             if let Replacement::Unparsed(_, name) = &entity.replacement {
                 notations.entry(name.clone()).or_insert(ExternalId { public: None, system: Some(name.clone()) });
@@ -320,7 +320,7 @@ impl Printer<'_> {
         let fixed = |attribute: &str, namespace| format!("{attribute} CDATA #FIXED {}", attribute_literal(namespace));
         let mut own = Vec::new();
         let mut shared = Vec::new();
-        if let Some(outline) = &origin.outline {
+        if let Some(outline) = &origin.doctype.outline {
             let declarations = outline.element(written).into_iter().flat_map(|element| element.declarations());
             shared.extend(declarations.map(|declaration| as_declared(declaration.1)));
             if shared.len() == 1 {
@@ -346,7 +346,7 @@ impl Printer<'_> {
         let written = self.name(name, false);
         let mut attributes = self.namespace_declarations(&written, name);
         let was_any =
-            grammar.origin.outline.as_ref().and_then(|dtd| dtd.element(&written)).is_some_and(|one| one.is_any);
+            grammar.origin.doctype.outline.as_ref().and_then(|dtd| dtd.element(&written)).is_some_and(|one| one.is_any);
         let model = match grammar[shape.children] {
             _ if was_any && shape.is_mixed && grammar.children(shape.children).len() == element_count => "ANY".into(),
             Expr::Empty => "EMPTY".into(),

@@ -1,6 +1,6 @@
 //! Reads a DTD with its modules, and checks it.
 
-use hedgerow_grammar::Diagnostic;
+use hedgerow_grammar::{Diagnostic, FileId};
 use hedgerow_xml::dtd::{self, Dtd, Particle};
 use itertools::Itertools;
 
@@ -13,7 +13,7 @@ pub(super) const SIGNATURE: Signature = Signature {
     mark: Mark::Text(|head, _| ["<!element", "<!entity", "<!attlist"].iter().any(|start| head.starts_with(start))),
 };
 
-pub(super) fn read(files: &mut Files<'_>, file: u32) -> Result<Dtd, Diagnostic> {
+pub(super) fn read(files: &mut Files<'_>, file: FileId) -> Result<Dtd, Diagnostic> {
     let text = files.text(file);
     let misread = files.misnamed(file, &SIGNATURE);
     let mut loader = Entities::new(files, true);

@@ -1,6 +1,6 @@
 //! One example document, read as the schema that is inferred from it.
 
-use hedgerow_grammar::{Diagnostic, Span};
+use hedgerow_grammar::{Diagnostic, FileId, Span};
 use hedgerow_inference::{Examples, learn};
 use hedgerow_xml::parser::Options;
 
@@ -19,7 +19,7 @@ impl Format for Example {
         false
     }
 
-    fn read(&self, files: &mut Files<'_>, file: u32, _: &ReadOptions) -> Result<Read, Diagnostic> {
+    fn read(&self, files: &mut Files<'_>, file: FileId, _: &ReadOptions) -> Result<Read, Diagnostic> {
         // The mark says that it is UTF-8 now, whatever it declares.
         let text = format!("\u{FEFF}{}", files.text(file));
         let mut examples = Examples::default();

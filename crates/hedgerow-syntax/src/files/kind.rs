@@ -1,6 +1,6 @@
 //! Names a file for what it is, when that is not what its extension says.
 
-use hedgerow_grammar::{Diagnostic, Span};
+use hedgerow_grammar::{Diagnostic, FileId, Span};
 use hedgerow_xml::Element;
 
 /// How the files of one syntax are known.
@@ -52,7 +52,7 @@ fn html(span: Span) -> Diagnostic {
 }
 
 /// What a file that failed to parse seems to be, if that is something else than was expected.
-pub(super) fn misnamed(text: &str, file: u32, expected: &Signature, known: &[Signature]) -> Option<Diagnostic> {
+pub(super) fn misnamed(text: &str, file: FileId, expected: &Signature, known: &[Signature]) -> Option<Diagnostic> {
     let start = text.len() - text.trim_start().len();
     let span = Span::new(file, start..start);
     let mut body = text.trim_start();
@@ -89,7 +89,12 @@ pub(super) fn misnamed(text: &str, file: u32, expected: &Signature, known: &[Sig
 }
 
 /// What a well-formed file is, if its root is not the expected one.
-pub(super) fn wrong_root(root: &Element, file: u32, expected: &Signature, known: &[Signature]) -> Option<Diagnostic> {
+pub(super) fn wrong_root(
+    root: &Element,
+    file: FileId,
+    expected: &Signature,
+    known: &[Signature],
+) -> Option<Diagnostic> {
     let Mark::Root(namespace, local) = expected.mark else { return None };
     let span = Span::new(file, root.range.clone());
     Some(match known.iter().find(|other| other.has_root(root)) {

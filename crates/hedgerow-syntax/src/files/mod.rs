@@ -9,7 +9,7 @@ use std::io;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use hedgerow_grammar::{Diagnostic, Sources, Span};
+use hedgerow_grammar::{Diagnostic, FileId, Sources, Span};
 use hedgerow_xml::dtd::{ExternalId, Loader, Place};
 use hedgerow_xml::{Document, Encoding};
 use itertools::Itertools;
@@ -25,7 +25,7 @@ use catalog::{Catalogs, Reference};
 /// How deep modules may refer to modules.
 pub(crate) const DEEPEST_INCLUDE: usize = 200;
 
-type Parse = fn(&str, u32, &mut dyn Loader) -> Result<Document, hedgerow_xml::parser::Error>;
+type Parse = fn(&str, FileId, &mut dyn Loader) -> Result<Document, hedgerow_xml::parser::Error>;
 
 /// How files are found and decoded.
 #[derive(Clone, Debug, Default)]
@@ -44,9 +44,9 @@ pub struct Files<'a> {
     access: &'a Access,
     signatures: Vec<Signature>,
     catalogs: Catalogs,
-    by_path: FxHashMap<PathBuf, u32>,
+    by_path: FxHashMap<PathBuf, FileId>,
     /// The files that are streamed, and so have no text among the sources.
-    documents: FxHashMap<PathBuf, u32>,
+    documents: FxHashMap<PathBuf, FileId>,
     /// What has been read.
     pub sources: Sources,
     /// What is amiss, but does not stop the reading.
@@ -100,26 +100,26 @@ impl<'a> Files<'a> {
     }
 
     /// The number of a document that is streamed, from which others can be found.
-    pub fn number_of_document(&mut self, path: &Path) -> u32 {
+    pub fn id_of_document(&mut self, path: &Path) -> FileId {
         let new = || self.sources.add(path.into(), "".into(), Span::NONE);
         *self.documents.entry(uri::normalize(path)).or_insert_with(new)
     }
 
-    pub(crate) fn text(&self, file: u32) -> Arc<str> {
-        self.sources.files[file as usize].text.clone()
+    pub(crate) fn text(&self, file: FileId) -> Arc<str> {
+        self.sources[file].text.clone()
     }
 
-    pub(crate) fn path(&self, file: u32) -> &Path {
-        &self.sources.files[file as usize].path
+    pub(crate) fn path(&self, file: FileId) -> &Path {
+        &self.sources[file].path
     }
 
     /// Reads the schema's first file. A catalog that the user named must be sound even if nothing needs it.
-    pub fn open_first(&mut self, path: &Path) -> Result<u32, Diagnostic> {
+    pub fn open_first(&mut self, path: &Path) -> Result<FileId, Diagnostic> {
         self.access.catalogs.iter().try_for_each(|catalog| self.catalogs.load(self.resolver, catalog))?;
         Ok(self.open(path, Span::NONE)?)
     }
 
-    fn open(&mut self, path: &Path, at: Span) -> Result<u32, Unread> {
+    fn open(&mut self, path: &Path, at: Span) -> Result<FileId, Unread> {
         let key = uri::normalize(path);
         if let Some(&known) = self.by_path.get(&key) {
             return Ok(known);
@@ -156,21 +156,21 @@ impl<'a> Files<'a> {
     }
 
     /// The path and the bytes of what a URI reference in the file `base` leads to. It does not become one of the files.
-    pub fn fetch(&mut self, href: &str, base: u32, at: Span) -> Result<(PathBuf, Vec<u8>), Diagnostic> {
+    pub fn fetch(&mut self, href: &str, base: FileId, at: Span) -> Result<(PathBuf, Vec<u8>), Diagnostic> {
         Ok(self.find(Reference::Uri(href), base, at, |files, path, at| Ok((path.into(), files.bytes(path, at)?)))?)
     }
 
     /// Reads what a URI reference in the file `base` leads to.
-    pub(crate) fn follow(&mut self, href: &str, base: u32, at: Span) -> Result<u32, Unread> {
+    pub(crate) fn follow(&mut self, href: &str, base: FileId, at: Span) -> Result<FileId, Unread> {
         self.find(Reference::Uri(href), base, at, Self::open)
     }
 
     /// Reads the module that the last of the `open` files refers to. It may not be one of them.
-    pub(crate) fn enter(&mut self, href: &str, open: &[u32], at: Span) -> Result<u32, Diagnostic> {
+    pub(crate) fn enter(&mut self, href: &str, open: &[FileId], at: Span) -> Result<FileId, Diagnostic> {
         if href.contains('#') {
             return Err(Diagnostic::new(at, "a reference to a module cannot have a fragment"));
         }
-        let target = self.follow(href, open.last().copied().unwrap_or(0), at)?;
+        let target = self.follow(href, open.last().copied().unwrap_or(FileId::MAIN), at)?;
         if let Some(first) = open.iter().position(|&outer| outer == target) {
             let cycle = open[first..].iter().chain([&target]).map(|&file| self.path(file).display()).join(" -> ");
             return Err(Diagnostic::new(at, format!("a module refers to itself: {cycle}")));
@@ -184,7 +184,7 @@ impl<'a> Files<'a> {
     fn find<T>(
         &mut self,
         wanted: Reference<'_>,
-        base: u32,
+        base: FileId,
         at: Span,
         open: fn(&mut Self, &Path, Span) -> Result<T, Unread>,
     ) -> Result<T, Unread> {
@@ -215,17 +215,17 @@ impl<'a> Files<'a> {
     }
 
     /// What a file seems to be, if that is something else than was expected.
-    pub(crate) fn misnamed(&self, file: u32, expected: &Signature) -> Option<Diagnostic> {
+    pub(crate) fn misnamed(&self, file: FileId, expected: &Signature) -> Option<Diagnostic> {
         kind::misnamed(&self.text(file), file, expected, &self.signatures)
     }
 
     /// Parses a file of an XML syntax. Its DOCTYPE's local files are read, since schemas use them for entities.
-    pub(crate) fn xml(&mut self, file: u32, expected: &Signature) -> Result<Document, Diagnostic> {
+    pub(crate) fn xml(&mut self, file: FileId, expected: &Signature) -> Result<Document, Diagnostic> {
         self.xml_by(Document::parse, file, expected)
     }
 
     /// The same with another way to parse.
-    pub(crate) fn xml_by(&mut self, parse: Parse, file: u32, expected: &Signature) -> Result<Document, Diagnostic> {
+    pub(crate) fn xml_by(&mut self, parse: Parse, file: FileId, expected: &Signature) -> Result<Document, Diagnostic> {
         let text = self.text(file);
         let mut loader = Entities::new(self, false);
         let parsed = parse(&text, file, &mut loader);
@@ -255,7 +255,7 @@ impl<'a, 'b> Entities<'a, 'b> {
 }
 
 impl Loader for Entities<'_, '_> {
-    fn load(&mut self, id: &ExternalId, base: u32, at: Place) -> Result<Option<(u32, Arc<str>)>, String> {
+    fn load(&mut self, id: &ExternalId, base: FileId, at: Place) -> Result<Option<(FileId, Arc<str>)>, String> {
         let at = Span::new(at.file, at.offset..at.offset);
         match self.files.find(
             Reference::Entity(id.system.as_deref().unwrap_or_default(), id.public.as_deref()),

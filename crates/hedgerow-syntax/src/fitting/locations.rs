@@ -8,7 +8,7 @@ const LARGEST_SEARCHED: usize = 100_000;
 
 /// Documents made for an XSD say on their root where it is.
 pub(crate) fn allow_schema_locations(grammar: &mut Grammar) {
-    if !grammar.origin.is_xsd {
+    if !grammar.origin.interprets_xsi {
         return;
     }
     let hints = ["schemaLocation", "noNamespaceSchemaLocation"].map(|local| Name::new(XSI, local));

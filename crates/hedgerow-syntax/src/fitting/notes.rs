@@ -9,7 +9,7 @@ use crate::target::Target;
 /// Notes the source's general entities and notations.
 pub(crate) fn note_entities(work: &mut Rewriting) {
     let origin = &work.grammar.origin;
-    if !(origin.entities.is_empty() && origin.notations.is_empty()) {
+    if !(origin.doctype.entities.is_empty() && origin.doctype.notations.is_empty()) {
         work.notes.insert("the DTD's general entities and notations were dropped: only a DTD can declare them".into());
     }
 }

@@ -1,6 +1,6 @@
 //! All files of a schema in XML, read before any is looked at.
 
-use hedgerow_grammar::{Annotations, Origin, Span};
+use hedgerow_grammar::{Annotations, FileId, Origin, Span};
 use hedgerow_xml::Document;
 use itertools::Itertools;
 use rustc_hash::FxHashMap;
@@ -9,15 +9,15 @@ use super::markup::{Markup, Outcome};
 use crate::files::Files;
 use crate::text::dedent;
 
-type Parse<'p> = &'p dyn Fn(&mut Files<'_>, u32) -> Outcome<Document>;
+type Parse<'p> = &'p dyn Fn(&mut Files<'_>, FileId) -> Outcome<Document>;
 /// The address of the file that an element includes, if it does.
 type Link = fn(Markup<'_>) -> Option<Outcome<String>>;
 
 pub(crate) struct Documents {
-    first: u32,
-    by_file: FxHashMap<u32, Document>,
+    first: FileId,
+    by_file: FxHashMap<FileId, Document>,
     /// The file that the element at each place includes.
-    included: FxHashMap<Span, u32>,
+    included: FxHashMap<Span, FileId>,
 }
 
 fn links(markup: Markup<'_>, link: Link, found: &mut Vec<(String, Span)>) -> Outcome<()> {
@@ -27,14 +27,14 @@ fn links(markup: Markup<'_>, link: Link, found: &mut Vec<(String, Span)>) -> Out
 }
 
 impl Documents {
-    pub fn load(files: &mut Files<'_>, first: u32, parse: Parse<'_>, link: Link) -> Outcome<Self> {
+    pub fn load(files: &mut Files<'_>, first: FileId, parse: Parse<'_>, link: Link) -> Outcome<Self> {
         let mut documents = Self { first, by_file: FxHashMap::default(), included: FxHashMap::default() };
         documents.add(files, &[first], parse, link)?;
         Ok(documents)
     }
 
     /// Adds the last of the `open` files, and all that it includes.
-    fn add(&mut self, files: &mut Files<'_>, open: &[u32], parse: Parse<'_>, link: Link) -> Outcome<()> {
+    fn add(&mut self, files: &mut Files<'_>, open: &[FileId], parse: Parse<'_>, link: Link) -> Outcome<()> {
         let Some(&file) = open.last().filter(|file| !self.by_file.contains_key(file)) else { return Ok(()) };
         let document = parse(files, file)?;
         let mut found = Vec::new();
@@ -48,7 +48,7 @@ impl Documents {
         Ok(())
     }
 
-    fn root_of(&self, file: u32) -> Markup<'_> {
+    fn root_of(&self, file: FileId) -> Markup<'_> {
         Markup::root(&self.by_file[&file].root, file)
     }
 

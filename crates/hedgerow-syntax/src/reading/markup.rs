@@ -1,7 +1,7 @@
 //! An element of a schema in XML, which knows its file and so can name its place.
 
 use hedgerow_datatypes::{Context, is_blank, is_space};
-use hedgerow_grammar::{Annotations, Diagnostic, Name, Span};
+use hedgerow_grammar::{Annotations, Diagnostic, FileId, Name, Span};
 use hedgerow_xml::{Element, Node, is_nc_name};
 
 use crate::text::dedent;
@@ -11,7 +11,7 @@ pub(crate) type Outcome<T> = Result<T, Diagnostic>;
 #[derive(Clone, Copy)]
 pub(crate) struct Markup<'a> {
     pub element: &'a Element,
-    pub file: u32,
+    pub file: FileId,
     /// What stands between its parent's start and itself.
     before: &'a [Node],
 }
@@ -23,7 +23,7 @@ impl Context for Markup<'_> {
 }
 
 impl<'a> Markup<'a> {
-    pub fn root(element: &'a Element, file: u32) -> Self {
+    pub fn root(element: &'a Element, file: FileId) -> Self {
         Self { element, file, before: &[] }
     }
 

@@ -4,8 +4,8 @@ use std::sync::Arc;
 
 use hedgerow_datatypes::{Builtin, Datatype, Detached};
 use hedgerow_grammar::{
-    Annotations, Diagnostic, ExprId, Grammar, Has, Memo, Name, NameSet, Note, Occurs, OrderedMap, Origin, Rule, RuleId,
-    check_restrictions, identifier,
+    Annotations, Diagnostic, ExprId, Gaps, Grammar, Has, Memo, Name, NameSet, Note, Occurs, OrderedMap, Origin, Rule,
+    RuleId, check_restrictions, identifier,
 };
 use itertools::Itertools;
 
@@ -61,7 +61,10 @@ pub(super) fn lower(documents: &Documents, is_closed: bool, warnings: &mut Vec<D
     let roots: Vec<_> = symbols.exports.iter().map(|&export| lowering.label(export)).try_collect()?;
     let Lowering { mut grammar, datatypes, .. } = lowering;
     grammar.start = grammar.choice(roots);
-    let mut origin = Origin { unknown_datatypes: datatypes.unknown, ..documents.origin(symbols.namespace) };
+    let mut origin = Origin {
+        gaps: Gaps { unknown_datatypes: datatypes.unknown, ..Gaps::default() },
+        ..documents.origin(symbols.namespace)
+    };
     origin.annotations.absorb(annotations(documents.root()));
     grammar.origin = Arc::new(origin);
     check_restrictions(&grammar, documents.root().span())?;

@@ -10,7 +10,7 @@ mod symbols;
 mod tests;
 mod values;
 
-use hedgerow_grammar::Diagnostic;
+use hedgerow_grammar::{Diagnostic, FileId};
 use hedgerow_rewrite::Rewriting;
 
 use crate::files::{Files, Mark, Signature};
@@ -36,7 +36,7 @@ impl Format for RelaxCore {
         }
     }
 
-    fn read(&self, files: &mut Files<'_>, file: u32, options: &ReadOptions) -> Result<Read, Diagnostic> {
+    fn read(&self, files: &mut Files<'_>, file: FileId, options: &ReadOptions) -> Result<Read, Diagnostic> {
         let RelaxCoreOptions { closed_attributes } = options.settings.get();
         let link = |markup: Markup<'_>| {
             (markup.name() == "include").then(|| markup.required("moduleLocation").map(String::from))

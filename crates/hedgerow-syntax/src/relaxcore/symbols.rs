@@ -1,6 +1,6 @@
 //! The labels and the roles of a module, with those of the modules that it includes.
 
-use hedgerow_grammar::OrderedMap;
+use hedgerow_grammar::{FileId, OrderedMap};
 use rustc_hash::FxHashSet;
 
 use crate::reading::{Documents, Markup, Outcome};
@@ -15,7 +15,7 @@ pub(super) struct Symbols<'a> {
     pub hedge_rules: OrderedMap<&'a str, Vec<Markup<'a>>>,
     /// The `tag` or the `attPool` of each role.
     pub clauses: OrderedMap<&'a str, Markup<'a>>,
-    files: FxHashSet<u32>,
+    files: FxHashSet<FileId>,
 }
 
 impl<'a> Symbols<'a> {

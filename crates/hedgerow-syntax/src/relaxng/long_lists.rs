@@ -85,7 +85,10 @@ mod tests {
     fn choice_of(members: impl IntoIterator<Item = Pattern>) -> Module {
         let define = |name, body| Node::from(ComponentKind::Define(Definition { name, combine: None, body }));
         let choice = Pattern::join(Operator::Choice, members.into_iter().collect(), Span::NONE);
-        Module::new(0, PatternKind::Grammar(vec![define(None, inline()), define(Some("inline".into()), choice)]).into())
+        Module::new(
+            hedgerow_grammar::FileId::MAIN,
+            PatternKind::Grammar(vec![define(None, inline()), define(Some("inline".into()), choice)]).into(),
+        )
     }
 
     fn elements(count: usize, content: Pattern) -> Module {

@@ -14,7 +14,7 @@ use std::any::Any;
 use std::borrow::Cow;
 
 use hedgerow_grammar::schema::{ComponentKind, Dialect, Module, NameClassKind, Node, PatternKind, Schema, Visit};
-use hedgerow_grammar::{Diagnostic, Name, Sources, lower, raise};
+use hedgerow_grammar::{Diagnostic, FileId, Name, Sources, lower, raise};
 use hedgerow_rewrite::Rewriting;
 use itertools::Itertools;
 
@@ -50,7 +50,7 @@ impl Format for RelaxNg {
         }
     }
 
-    fn read(&self, files: &mut Files<'_>, file: u32, _: &ReadOptions) -> Result<Read, Diagnostic> {
+    fn read(&self, files: &mut Files<'_>, file: FileId, _: &ReadOptions) -> Result<Read, Diagnostic> {
         let mut modules = Vec::new();
         read_module(files, file, *self, &mut modules, &mut Vec::new())?;
         let schema = Schema { modules, dialect: Dialect::RelaxNg };
@@ -148,10 +148,10 @@ impl Written for Modules {
 
 fn read_module(
     files: &mut Files<'_>,
-    file: u32,
+    file: FileId,
     syntax: RelaxNg,
     modules: &mut Vec<Module>,
-    open: &mut Vec<u32>,
+    open: &mut Vec<FileId>,
 ) -> Result<usize, Diagnostic> {
     if let Some(known) = modules.iter().position(|module| module.file == file) {
         return Ok(known);
@@ -198,8 +198,7 @@ fn transcribe(
         return Ok(vec![target.main_file(syntax.print(whole?, false, nesting, target))]);
     }
     drop(whole);
-    let stem =
-        |module: &Module| sources.files[module.file as usize].path.file_stem().unwrap_or_default().to_string_lossy();
+    let stem = |module: &Module| sources[module.file].path.file_stem().unwrap_or_default().to_string_lossy();
     let names = target.file_names(schema.modules[1..].iter().map(stem), syntax.signature().name);
     let file = |(module, name): (&Module, &String)| {
         let mut copy = module.clone();

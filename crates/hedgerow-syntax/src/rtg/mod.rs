@@ -7,7 +7,7 @@ mod tests;
 
 use std::sync::Arc;
 
-use hedgerow_grammar::{Annotations, Diagnostic, Expr, Grammar, Memo, Note, Style, lower, raise};
+use hedgerow_grammar::{Annotations, Diagnostic, Expr, FileId, Grammar, Memo, Note, Style, lower, raise};
 use hedgerow_rewrite::Rewriting;
 
 use crate::files::{Files, Mark, Signature};
@@ -25,7 +25,7 @@ impl Format for Rtg {
         Signature { name: "rtg", description: "in the tree-grammar notation", mark }
     }
 
-    fn read(&self, files: &mut Files<'_>, file: u32, _: &ReadOptions) -> Result<Read, Diagnostic> {
+    fn read(&self, files: &mut Files<'_>, file: FileId, _: &ReadOptions) -> Result<Read, Diagnostic> {
         let parsed = parse::parse(&files.text(file), file);
         let schema = parsed.map_err(|error| files.misnamed(file, &self.signature()).unwrap_or(error))?;
         lower(&schema, &mut files.breaches).map(Read::from)

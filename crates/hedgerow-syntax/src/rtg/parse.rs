@@ -7,7 +7,7 @@ use hedgerow_grammar::schema::{
     Component, ComponentKind, DatatypeName, Definition, Dialect, Module, NameClass, NameClassKind, Namespace, Operator,
     Parameter, Pattern, PatternKind, Schema, XSD_DATATYPES,
 };
-use hedgerow_grammar::{Annotations, Diagnostic, Occurs, OrderedMap, Span};
+use hedgerow_grammar::{Annotations, Diagnostic, FileId, Occurs, OrderedMap, Span};
 use hedgerow_xml::{Node, XML, is_name_char, is_name_start, is_xml_char, limits};
 use nom::Parser;
 use nom::branch::alt;
@@ -21,14 +21,14 @@ use crate::text::{Parsed, Stop, fail, found};
 
 struct Reader<'a> {
     text: &'a str,
-    file: u32,
+    file: FileId,
     prefixes: Vec<(Arc<str>, Namespace)>,
     members: Vec<Component>,
     /// The member for each nonterminal and label, so that rules which share both are joined.
     rules: OrderedMap<(&'a str, String), usize>,
 }
 
-pub(crate) fn parse(text: &str, file: u32) -> Result<Schema, Diagnostic> {
+pub(crate) fn parse(text: &str, file: FileId) -> Result<Schema, Diagnostic> {
     let mut reader = Reader { text, file, prefixes: Vec::new(), members: Vec::new(), rules: OrderedMap::default() };
     let mut input = text;
     while !skip(input).is_empty() {

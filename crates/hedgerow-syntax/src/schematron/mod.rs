@@ -63,7 +63,7 @@ impl Companion {
         let rules = read::read(text)?;
         let mut both = grammar.clone();
         if !rules.is_empty() && !enforce(&mut both, &rules, Limits::READING).is_empty() {
-            Arc::make_mut(&mut both.origin).has_costly_conditions = true;
+            Arc::make_mut(&mut both.origin).gaps.has_costly_conditions = true;
         }
         Some(both)
     }

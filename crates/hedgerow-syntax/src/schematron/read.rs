@@ -2,6 +2,7 @@
 
 use hedgerow_conditions::context::Rule;
 use hedgerow_conditions::{Reader, Scope};
+use hedgerow_grammar::FileId;
 use hedgerow_xml::dtd::NoLoader;
 use hedgerow_xml::{Document, Element};
 use itertools::Itertools;
@@ -18,7 +19,7 @@ fn holds_only(parent: &Element, locals: &[&str]) -> Option<()> {
 
 /// `None` for a schema with anything but one rule to a pattern, and assertions that are regular.
 pub(super) fn read(text: &str) -> Option<Vec<Rule>> {
-    let root = &Document::parse(text, 0, &mut NoLoader).ok()?.root;
+    let root = &Document::parse(text, FileId::MAIN, &mut NoLoader).ok()?.root;
     holds_only(root, &["title", "ns", "let", "pattern"]).filter(|()| root.name.is(ISO, "schema"))?;
     let look_up =
         |local, key, name: &str, value| children(root, local).find(|one| one.get(key) == Some(name))?.get(value);

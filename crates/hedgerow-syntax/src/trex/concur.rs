@@ -93,7 +93,7 @@ impl Concurrences {
         grammar.start = roots(grammar, grammar.start, &mut Memo::default());
         let mut counting = (!counted.is_empty()).then(|| grammar.clone());
         counting.iter_mut().for_each(|exact| counted.iter().for_each(|&(owner, model)| exact.set_model(owner, model)));
-        Arc::make_mut(&mut grammar.origin).unchecked = resolver.unchecked;
+        Arc::make_mut(&mut grammar.origin).gaps.unchecked = resolver.unchecked;
         Ok(counting)
     }
 }

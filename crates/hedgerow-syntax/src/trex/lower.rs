@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use hedgerow_datatypes::{Builtin, Datatype, Detached};
 use hedgerow_grammar::{
-    Annotations, ExprId, Grammar, NameSet, Occurs, Origin, RuleId, Span, check_restrictions, identifier,
+    Annotations, ExprId, FileId, Gaps, Grammar, NameSet, Occurs, Origin, RuleId, Span, check_restrictions, identifier,
 };
 use itertools::Itertools;
 
@@ -35,7 +35,7 @@ struct Context<'a> {
 enum Key<'a> {
     Definition(usize, Option<&'a str>),
     /// A file that is included as a pattern, in a scope and a namespace.
-    File(u32, Option<usize>, &'a str),
+    File(FileId, Option<usize>, &'a str),
 }
 
 struct Lowering<'a> {
@@ -66,8 +66,10 @@ pub(super) fn lower(documents: &Documents) -> Outcome<(Grammar, Option<Grammar>)
     let unknown_datatypes = std::mem::take(&mut lowering.datatypes.unknown);
     lowering.check_unused_definitions()?;
     let Lowering { mut grammar, concurrences, .. } = lowering;
-    grammar.origin =
-        Arc::new(Origin { unknown_datatypes, ..documents.origin(root.element.get("ns").unwrap_or_default()) });
+    grammar.origin = Arc::new(Origin {
+        gaps: Gaps { unknown_datatypes, ..Gaps::default() },
+        ..documents.origin(root.element.get("ns").unwrap_or_default())
+    });
     hedgerow_grammar::within_limits(&grammar)?;
     let counting = concurrences.resolve(&mut grammar, root.span())?;
     check_restrictions(&grammar, root.span())?;

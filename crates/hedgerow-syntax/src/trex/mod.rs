@@ -12,7 +12,7 @@ mod simple_types;
 mod tests;
 mod vocabulary;
 
-use hedgerow_grammar::{Diagnostic, Grammar, Has};
+use hedgerow_grammar::{Diagnostic, FileId, Grammar, Has};
 use hedgerow_rewrite::Rewriting;
 use hedgerow_rewrite::ids::{has_demands, without_ids};
 use hedgerow_rewrite::separate::join_wildcards;
@@ -39,7 +39,7 @@ impl Format for Trex {
         Signature { name: "trex", description: "in TREX", mark: Mark::Root(vocabulary::TREX, None) }
     }
 
-    fn read(&self, files: &mut Files<'_>, file: u32, _: &ReadOptions) -> Result<Read, Diagnostic> {
+    fn read(&self, files: &mut Files<'_>, file: FileId, _: &ReadOptions) -> Result<Read, Diagnostic> {
         let parse = |files: &mut Files<'_>, file| {
             let in_no_namespace = Signature { mark: Mark::Root("", None), ..self.signature() };
             let is_pattern = |document: &hedgerow_xml::Document| lower::is_pattern(&document.root.name.local);

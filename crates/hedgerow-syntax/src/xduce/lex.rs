@@ -1,6 +1,6 @@
 //! The tokens of a program. Only those of types are told apart.
 
-use hedgerow_grammar::{Diagnostic, Span};
+use hedgerow_grammar::{Diagnostic, FileId, Span};
 use nom::Parser;
 use nom::branch::alt;
 use nom::bytes::complete::{is_not, tag, take_while, take_while_m_n};
@@ -88,7 +88,7 @@ fn comment_length(text: &str) -> Option<usize> {
 /// The last token is the end.
 pub(super) fn tokens<'a>(
     text: &'a str,
-    file: u32,
+    file: FileId,
     breaches: &mut Vec<Diagnostic>,
 ) -> Result<Vec<Token<'a>>, Diagnostic> {
     let mut tokens = Vec::new();

@@ -5,8 +5,8 @@ use std::sync::Arc;
 
 use hedgerow_datatypes::{Builtin, Datatype, Detached};
 use hedgerow_grammar::{
-    Annotations, Diagnostic, Expr, ExprId, Grammar, Has, Memo, Name, NameSet, Occurs, OrderedMap, OrderedSet, Origin,
-    Rule, RuleId, Span, check_restrictions, identifier, within_limits,
+    Annotations, Diagnostic, Expr, ExprId, FileId, Gaps, Grammar, Has, Memo, Name, NameSet, Occurs, OrderedMap,
+    OrderedSet, Origin, Rule, RuleId, Span, check_restrictions, identifier, within_limits,
 };
 use hedgerow_rewrite::is_choice_of_elements;
 use itertools::Itertools;
@@ -79,14 +79,18 @@ pub(super) fn lower(program: &Program, warnings: &mut Vec<Diagnostic>) -> Outcom
     grammar.start = start;
     within_limits(&grammar)?;
     let unchecked = finish_elements(&mut grammar, other_attributes)?;
-    grammar.origin = Arc::new(Origin { prefixes: program.prefixes.clone(), unchecked, ..Origin::default() });
+    grammar.origin = Arc::new(Origin {
+        prefixes: program.prefixes.clone(),
+        gaps: Gaps { unchecked, ..Gaps::default() },
+        ..Origin::default()
+    });
     check_restrictions(&grammar, program.span)?;
     Ok(grammar)
 }
 
 /// Adds a DTD, and gives the type for each of its elements.
 fn import(grammar: &mut Grammar, dtd: &ImportedDtd) -> Vec<(String, ExprId)> {
-    let start = grammar.import(&dtd.grammar, 0)[dtd.grammar.start.index()];
+    let start = grammar.import(&dtd.grammar, FileId::MAIN)[dtd.grammar.start.index()];
     for (rule, namespace) in grammar.rules_below([start], |_| true).into_iter().cartesian_product(&dtd.namespace) {
         let plain = grammar.label(rule).single().filter(|name| name.namespace.is_empty()).cloned();
         plain

@@ -12,7 +12,7 @@ mod recursion;
 mod tests;
 mod text;
 
-use hedgerow_grammar::Diagnostic;
+use hedgerow_grammar::{Diagnostic, FileId};
 use hedgerow_rewrite::Rewriting;
 
 use crate::files::{Files, Mark, Signature};
@@ -33,7 +33,7 @@ impl Format for Xduce {
         "q"
     }
 
-    fn read(&self, files: &mut Files<'_>, file: u32, options: &ReadOptions) -> Result<Read, Diagnostic> {
+    fn read(&self, files: &mut Files<'_>, file: FileId, options: &ReadOptions) -> Result<Read, Diagnostic> {
         let program = program::load(files, file, options, &self.signature())?;
         lower::lower(&program, &mut files.warnings).map(Read::from)
     }

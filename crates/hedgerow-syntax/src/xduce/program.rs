@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use hedgerow_grammar::{Diagnostic, Span};
+use hedgerow_grammar::{Diagnostic, FileId, Span};
 use rustc_hash::FxHashSet;
 
 use super::lex::{is_word, tokens};
@@ -17,10 +17,15 @@ struct Loader<'a, 'f> {
     options: &'a ReadOptions,
     program: Program,
     /// Each file, with each prefix that it was imported under.
-    imported: FxHashSet<(u32, String)>,
+    imported: FxHashSet<(FileId, String)>,
 }
 
-pub(super) fn load(files: &mut Files<'_>, file: u32, options: &ReadOptions, signature: &Signature) -> Outcome<Program> {
+pub(super) fn load(
+    files: &mut Files<'_>,
+    file: FileId,
+    options: &ReadOptions,
+    signature: &Signature,
+) -> Outcome<Program> {
     let program = Program { span: Span::new(file, 0..0), ..Program::default() };
     let mut loader = Loader { files, options, program, imported: FxHashSet::default() };
     let nothing = || Diagnostic::new(Span::new(file, 0..0), "this file defines no type");
@@ -33,7 +38,7 @@ pub(super) fn load(files: &mut Files<'_>, file: u32, options: &ReadOptions, sign
 
 impl Loader<'_, '_> {
     /// Reads the last of the `open` files.
-    fn file(&mut self, open: &[u32], prefix: &str) -> Outcome<()> {
+    fn file(&mut self, open: &[FileId], prefix: &str) -> Outcome<()> {
         let file = open[open.len() - 1];
         let text = self.files.text(file);
         let mut tokens = tokens(&text, file, &mut self.files.breaches)?;
@@ -56,7 +61,7 @@ impl Loader<'_, '_> {
         Ok(())
     }
 
-    fn declare(&mut self, declaration: Declaration, open: &[u32]) -> Outcome<()> {
+    fn declare(&mut self, declaration: Declaration, open: &[FileId]) -> Outcome<()> {
         match declaration {
             Declaration::Subtag(below, above) => self.program.subtags.push((below, above)),
             Declaration::Type(name, definition) => {

@@ -27,7 +27,7 @@ mod tests_of_newer;
 
 use std::any::Any;
 
-use hedgerow_grammar::{Diagnostic, Grammar};
+use hedgerow_grammar::{Diagnostic, FileId, Grammar};
 use hedgerow_rewrite::Rewriting;
 use itertools::Itertools;
 
@@ -101,7 +101,7 @@ impl Format for Xsd {
         read::SIGNATURE.name
     }
 
-    fn read(&self, files: &mut Files<'_>, file: u32, options: &ReadOptions) -> Result<Read, Diagnostic> {
+    fn read(&self, files: &mut Files<'_>, file: FileId, options: &ReadOptions) -> Result<Read, Diagnostic> {
         let instances = if options.ignores_xsi { Instances::Ignored } else { Instances::InVerdict };
         let mut findings = Findings::default();
         let mut schema = read::read(files, file, self.0, &mut findings)?;

@@ -17,6 +17,8 @@ use indexmap::IndexMap;
 use itertools::Itertools;
 use rustc_hash::FxBuildHasher;
 
+use crate::FileId;
+
 pub(crate) use outline::Content;
 pub use outline::{ElementOutline, Outline, declared_prefix};
 pub(crate) use scanner::read_doctype;
@@ -26,7 +28,7 @@ pub use scanner::{read, read_doctype_of};
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct Place {
     /// The file's number.
-    pub file: u32,
+    pub file: FileId,
     /// The offset in its text.
     pub offset: usize,
 }
@@ -54,7 +56,7 @@ pub struct ExternalId {
 pub trait Loader {
     /// The number and the text of an entity that the file `base` declares, and that is used at `at`.
     /// `Ok(None)` skips it.
-    fn load(&mut self, id: &ExternalId, base: u32, at: Place) -> Result<Option<(u32, Arc<str>)>, String>;
+    fn load(&mut self, id: &ExternalId, base: FileId, at: Place) -> Result<Option<(FileId, Arc<str>)>, String>;
 
     /// Why it skipped the entity with this system identifier.
     fn excuse(&self, system: &str) -> String {
@@ -67,7 +69,7 @@ pub trait Loader {
 pub struct NoLoader;
 
 impl Loader for NoLoader {
-    fn load(&mut self, _: &ExternalId, _: u32, _: Place) -> Result<Option<(u32, Arc<str>)>, String> {
+    fn load(&mut self, _: &ExternalId, _: FileId, _: Place) -> Result<Option<(FileId, Arc<str>)>, String> {
         Ok(None)
     }
 

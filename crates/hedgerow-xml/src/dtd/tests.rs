@@ -3,10 +3,12 @@
 use std::sync::Arc;
 
 use super::{Dtd, NoLoader, Problem, read, read_doctype_of};
+use crate::FileId;
 
 fn whole(text: &str) -> Result<Dtd, Problem> {
     let text: Arc<str> = text.into();
-    read_doctype_of(text.clone(), 0, &mut NoLoader).unwrap_or_else(|| read(text, 0, &mut NoLoader))
+    read_doctype_of(text.clone(), FileId::MAIN, &mut NoLoader)
+        .unwrap_or_else(|| read(text, FileId::MAIN, &mut NoLoader))
 }
 
 fn assert_each(cases: &[(&str, &str)], found: fn(&Dtd) -> &[Problem]) {

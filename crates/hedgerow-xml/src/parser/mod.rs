@@ -22,7 +22,7 @@ pub use tag::{Tag, TagAttribute};
 
 use crate::decode::TextStream;
 use crate::dtd::{Loader, Outline};
-use crate::{DecodeError, Encoding, limits};
+use crate::{DecodeError, Encoding, FileId, limits};
 use content::Parser;
 use position::Window;
 
@@ -32,7 +32,7 @@ pub struct Options {
     /// The encoding of a document that declares none.
     pub encoding: Option<Encoding>,
     /// The document's number, to the loader.
-    pub file: u32,
+    pub file: FileId,
     /// The DTD that it is held against, if any. That also stands in for an external subset that is not read.
     pub dtd: Option<Arc<Outline>>,
 }
@@ -79,7 +79,7 @@ pub fn parse(
 /// Parses a document that is already decoded.
 pub(crate) fn parse_text(
     text: &str,
-    file: u32,
+    file: FileId,
     loader: &mut dyn Loader,
     handler: &mut impl Handler,
 ) -> Result<(), Error> {

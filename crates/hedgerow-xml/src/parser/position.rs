@@ -2,11 +2,13 @@
 
 use std::cell::Cell;
 
+use crate::FileId;
+
 /// A place in a document.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub struct Position {
     /// The number of the file, which differs from 0 only where a document includes others.
-    pub file: u32,
+    pub file: FileId,
     /// The offset in the decoded text.
     pub offset: usize,
     /// The line, from 1.
@@ -29,7 +31,7 @@ pub struct Error {
 
 impl Default for Position {
     fn default() -> Self {
-        Self { file: 0, offset: 0, line: 1, column: 1 }
+        Self { file: FileId::MAIN, offset: 0, line: 1, column: 1 }
     }
 }
 
@@ -55,7 +57,7 @@ pub(super) struct Window {
 }
 
 impl Window {
-    pub fn of_file(file: u32) -> Self {
+    pub fn of_file(file: FileId) -> Self {
         Self { start: Position { file, ..Position::default() }, ..Self::default() }
     }
 

@@ -3,6 +3,7 @@
 use std::sync::Arc;
 
 use super::{At, Handler, Options, Scope, Tag, parse};
+use crate::FileId;
 use crate::dtd::{self, ExternalId, Loader, NoLoader, Outline, Place};
 
 #[derive(Default)]
@@ -29,14 +30,17 @@ const DTD: &str = "<!ELEMENT r (e*)><!ELEMENT e EMPTY><!ENTITY far ''>
 struct Echo;
 
 impl Loader for Echo {
-    fn load(&mut self, id: &ExternalId, _: u32, _: Place) -> Result<Option<(u32, Arc<str>)>, String> {
-        Ok(id.system.as_deref().map(|system| (1, if system == "dtd" { DTD } else { system }.into())))
+    fn load(&mut self, id: &ExternalId, _: FileId, _: Place) -> Result<Option<(FileId, Arc<str>)>, String> {
+        Ok(id
+            .system
+            .as_deref()
+            .map(|system| (FileId::from_index(1), if system == "dtd" { DTD } else { system }.into())))
     }
 }
 
 /// All that is wrong, with whether the document is well-formed.
 fn judged(document: &[u8], loader: &mut dyn Loader) -> (String, bool) {
-    let dtd = dtd::read(DTD.into(), 1, &mut NoLoader).unwrap();
+    let dtd = dtd::read(DTD.into(), FileId::from_index(1), &mut NoLoader).unwrap();
     let options = Options { dtd: Some(Arc::new(Outline::from(&dtd))), ..Options::default() };
     let mut objections = Objections::default();
     match parse(document, options, loader, &mut objections) {

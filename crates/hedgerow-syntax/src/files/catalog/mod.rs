@@ -6,7 +6,7 @@ use std::cmp::Reverse;
 use std::path::{Path, PathBuf};
 use std::rc::Rc;
 
-use hedgerow_grammar::{Diagnostic, OrderedMap, Span};
+use hedgerow_grammar::{Diagnostic, FileId, OrderedMap, Span};
 use hedgerow_xml::Document;
 use hedgerow_xml::dtd::NoLoader;
 use itertools::Itertools;
@@ -65,7 +65,7 @@ impl Catalogs {
             |why: String| Diagnostic::new(Span::NONE, format!("cannot read the catalog `{}`: {why}", path.display()));
         let bytes = resolver.read(path).map_err(|error| problem(error.to_string()))?;
         let text = hedgerow_xml::decode(&bytes, None).map_err(|error| problem(error.0.to_string()))?;
-        let root = Document::parse(&text, 0, &mut NoLoader)
+        let root = Document::parse(&text, FileId::MAIN, &mut NoLoader)
             .map_err(|error| problem(format!("line {}: {error}", error.position.line)))?
             .root;
         if !root.name.is(CATALOG, "catalog") {

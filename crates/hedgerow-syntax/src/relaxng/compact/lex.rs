@@ -4,7 +4,7 @@ use std::borrow::Cow;
 use std::cell::{Cell, RefCell};
 use std::collections::BTreeMap;
 
-use hedgerow_grammar::{Diagnostic, Span};
+use hedgerow_grammar::{Diagnostic, FileId, Span};
 use hedgerow_xml::{is_name_char, is_name_start, is_xml_char};
 use nom::Parser;
 use nom::branch::alt;
@@ -39,7 +39,7 @@ impl<'a> Word<'a> {
 
 pub(super) struct Lexer<'a> {
     pub text: &'a str,
-    file: u32,
+    file: FileId,
     /// After each escape: the offset here, and in the file.
     shifts: Vec<(usize, usize)>,
     /// The comments that were skipped, by their offset in the file.
@@ -54,7 +54,7 @@ pub(super) struct Unescaped<'a> {
 }
 
 /// Replaces each `\x{...}`, which may stand anywhere.
-pub(super) fn unescape(source: &str, file: u32) -> Result<Unescaped<'_>, Diagnostic> {
+pub(super) fn unescape(source: &str, file: FileId) -> Result<Unescaped<'_>, Diagnostic> {
     let mut text = String::new();
     let mut shifts = Vec::new();
     let mut done = 0;
@@ -96,7 +96,7 @@ fn nc_name(input: &str) -> Parsed<'_, &str> {
 }
 
 impl<'a> Lexer<'a> {
-    pub fn new(source: &'a Unescaped<'a>, file: u32) -> Self {
+    pub fn new(source: &'a Unescaped<'a>, file: FileId) -> Self {
         Self {
             text: &source.text,
             file,

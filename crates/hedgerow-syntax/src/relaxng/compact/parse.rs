@@ -6,7 +6,7 @@ use hedgerow_grammar::schema::{
     Component, ComponentKind, DatatypeName, Definition, Link, Module, NameClass, NameClassKind, Namespace, Operator,
     Parameter, Pattern, PatternKind, Visit, XSD_DATATYPES,
 };
-use hedgerow_grammar::{Annotations, Diagnostic, Occurs, Span};
+use hedgerow_grammar::{Annotations, Diagnostic, FileId, Occurs, Span};
 use hedgerow_xml::{XML, limits};
 
 use super::comments::Comments;
@@ -21,7 +21,7 @@ pub(super) struct Reader<'a> {
     libraries: Vec<(Arc<str>, Arc<str>)>,
 }
 
-pub(in crate::relaxng) fn parse(source: &str, file: u32) -> Result<Module, Diagnostic> {
+pub(in crate::relaxng) fn parse(source: &str, file: FileId) -> Result<Module, Diagnostic> {
     let unescaped = unescape(source, file)?;
     let mut reader = Reader { lexer: Lexer::new(&unescaped, file), prefixes: Vec::new(), libraries: Vec::new() };
     let (header_end, mut body) = reader.module().map_err(|stop| match stop {

@@ -7,7 +7,7 @@ use hedgerow_grammar::schema::{
     Component, ComponentKind, DatatypeName, Definition, Link, Module, NameClass, NameClassKind, Namespace, Node,
     Operator, Parameter, Pattern, PatternKind,
 };
-use hedgerow_grammar::{Annotations, Diagnostic, Occurs, OrderedSet, Span};
+use hedgerow_grammar::{Annotations, Diagnostic, FileId, Occurs, OrderedSet, Span};
 use hedgerow_xml::{Document, Element, XML, is_nc_name};
 use itertools::Itertools;
 
@@ -34,12 +34,12 @@ struct Item<'a> {
 }
 
 struct Reader {
-    file: u32,
+    file: FileId,
     prefixes: OrderedSet<(Arc<str>, Namespace)>,
     last_bindings: hedgerow_xml::Bindings,
 }
 
-pub(in crate::relaxng) fn read(document: Document, file: u32) -> Read<Module> {
+pub(in crate::relaxng) fn read(document: Document, file: FileId) -> Read<Module> {
     let root = &document.root;
     let mut reader = Reader { file, prefixes: OrderedSet::default(), last_bindings: Default::default() };
     reader.prefixes.extend(root.get("ns").map(|namespace| (Arc::default(), Some(namespace.into()))));

@@ -88,7 +88,7 @@ impl Builder<'_> {
         } else if shape.children != ExprId::EMPTY {
             complex.derivation = Some(Derivation::new(Ways::EXTENSION, self.named_simple(shape.children, rule)));
             complex.content = Content::Simple(None, Vec::new());
-        } else if !grammar.origin.fixes_prefixes {
+        } else if !grammar.origin.fixes_prefixes() {
             // With no particle at all, even whitespace would be refused.
             complex.content = Content::Elements(Some(Particle::sequence(vec![Particle::sequence(Vec::new())])));
         }

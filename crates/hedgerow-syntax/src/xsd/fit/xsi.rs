@@ -61,7 +61,7 @@ fn typed_rules(grammar: &Grammar) -> Vec<RuleId> {
 /// Makes the grammar single-type, and then takes out its `xsi:` attributes.
 pub(super) fn tighten(work: &mut Rewriting, version: Version) -> Result<(InstanceTypes, Alternatives), Exhausted> {
     let grammar = &work.grammar;
-    if grammar.origin.is_xsd && grammar.note_ids().any(|note| grammar[note].role != Role::Pattern) {
+    if grammar.origin.interprets_xsi && grammar.note_ids().any(|note| grammar[note].role != Role::Pattern) {
         work.notes.insert(
             "the XSD's types were made anew, so its derivations and substitution groups are written out".into(),
         );
@@ -76,10 +76,10 @@ pub(super) fn tighten(work: &mut Rewriting, version: Version) -> Result<(Instanc
     }
     if !has_xsi {
         work.seal();
-        Arc::make_mut(&mut work.grammar.origin).is_xsd = false;
+        Arc::make_mut(&mut work.grammar.origin).interprets_xsi = false;
         return Ok((InstanceTypes::default(), alternatives.unwrap_or_default()));
     }
-    let is_xsd = work.grammar.origin.is_xsd;
+    let is_xsd = work.grammar.origin.interprets_xsi;
     // Sharing a content must not make an element untyped, or it would look its children up.
     let grammar = &work.grammar;
     let names_builtin =
@@ -117,7 +117,7 @@ pub(super) fn tighten(work: &mut Rewriting, version: Version) -> Result<(Instanc
         "declarations of `xsi:` attributes were dropped: under an XSD they have their standard meaning".into()
     }));
     // The `xsi:` attributes are now outside the grammar, so comparisons must leave them out too.
-    Arc::make_mut(&mut grammar.origin).is_xsd = false;
+    Arc::make_mut(&mut grammar.origin).interprets_xsi = false;
     Ok((types, alternatives.unwrap_or_default()))
 }
 
@@ -172,7 +172,7 @@ fn strip(grammar: &mut Grammar, leaf: ExprId) -> ExprId {
     let Expr::Attribute(names, value) = grammar[leaf] else { return leaf };
     let own = grammar[names].listed().filter(|name| *name.namespace == *XSI).cloned().collect();
     let rest = grammar.names(grammar[names].minus(&own));
-    let is_nil = grammar.origin.is_xsd && is_true(grammar, value);
+    let is_nil = grammar.origin.interprets_xsi && is_true(grammar, value);
     match (rest == names, grammar.attribute(rest, value)) {
         (true, _) => leaf,
         // `nillable` stands for this whole alternative.

@@ -12,7 +12,7 @@ mod simple;
 
 use std::sync::Arc;
 
-use hedgerow_grammar::{Grammar, Name, NameSet, Origin, Rule, RuleId};
+use hedgerow_grammar::{Gaps, Grammar, Name, NameSet, Rule, RuleId};
 use itertools::Itertools;
 
 pub(super) use lowering::Instances;
@@ -34,8 +34,8 @@ pub(super) fn lower(components: &Components<'_>, instances: Instances) -> Gramma
     let has_costly_conditions = lowering.apply_conditions();
     let keys = Arc::new(lowering.keys(declared_rules));
     let unchecked = lowering.unchecked.into_iter().sorted().collect();
-    lowering.grammar.origin =
-        Arc::new(Origin { unchecked, has_costly_conditions, ..origin::origin(components, instances, keys) });
+    let gaps = Gaps { unchecked, has_costly_conditions, ..Gaps::default() };
+    lowering.grammar.origin = Arc::new(origin::origin(components, instances, keys, gaps));
     lowering.grammar
 }
 
@@ -51,7 +51,7 @@ pub(super) fn lower_types(components: &Components<'_>, types: &[Type]) -> (Gramm
     lowering.fill_rules();
     let mut grammar = lowering.grammar;
     grammar.start = grammar.any_of(rules.iter().copied());
-    Arc::make_mut(&mut grammar.origin).is_xsd = true;
+    Arc::make_mut(&mut grammar.origin).interprets_xsi = true;
     hedgerow_rewrite::prune(&mut grammar);
     (grammar, rules)
 }

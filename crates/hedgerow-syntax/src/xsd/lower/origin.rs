@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use hedgerow_grammar::{Annotations, Keys, Origin};
+use hedgerow_grammar::{Annotations, Gaps, Keys, Origin};
 use itertools::Itertools;
 
 use super::lowering::{Instances, annotations};
@@ -10,7 +10,7 @@ use crate::text::dedent;
 use crate::xsd::components::Components;
 use crate::xsd::model::{ElementId, Item, Schema, XSD};
 
-pub(super) fn origin(components: &Components<'_>, instances: Instances, keys: Arc<Keys>) -> Origin {
+pub(super) fn origin(components: &Components<'_>, instances: Instances, keys: Arc<Keys>, gaps: Gaps) -> Origin {
     let schema = components.schema;
     let main = &schema[Schema::MAIN];
     let declared = schema.documents.iter().flat_map(|document| &document.prefixes);
@@ -47,8 +47,12 @@ pub(super) fn origin(components: &Components<'_>, instances: Instances, keys: Ar
             comments: whole.comments.iter().map(|comment| dedent(comment)).collect(),
             ..annotations(&whole)
         },
-        is_xsd: instances != Instances::Ignored,
-        unmodelled: unmodelled.into_iter().filter(|entry| entry.0).map(|entry| entry.1.into()).collect(),
+        interprets_xsi: instances != Instances::Ignored,
+        has_implied_roots: true,
+        gaps: Gaps {
+            unmodelled: unmodelled.into_iter().filter(|entry| entry.0).map(|entry| entry.1.into()).collect(),
+            ..gaps
+        },
         keys,
         ..Origin::default()
     }

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use hedgerow_grammar::{Diagnostic, Span};
+use hedgerow_grammar::{Diagnostic, FileId, Span};
 use hedgerow_xml::{Document, Element, XML};
 use rustc_hash::FxHashMap;
 
@@ -21,7 +21,7 @@ const XML_SCHEMA: &str = include_str!("xml.xsd");
 
 /// One document. One that has no namespace of its own is there once for each that it is included in.
 pub(super) struct Source {
-    pub file: u32,
+    pub file: FileId,
     pub stem: String,
     pub xml: Arc<Document>,
     pub target: Arc<str>,
@@ -44,7 +44,7 @@ fn refers_to_xml(element: &Element) -> bool {
 /// All documents, the main one first, and the version that they are in: the given one, unless one of them needs XSD 1.1.
 pub(super) fn load(
     files: &mut Files<'_>,
-    file: u32,
+    file: FileId,
     version: Version,
     findings: &mut Findings,
 ) -> Read<(Vec<Source>, Version)> {
@@ -58,7 +58,7 @@ pub(super) fn load(
     loaded.map(|()| (loader.sources, version))
 }
 
-fn load_all(loader: &mut Loader<'_, '_>, file: u32) -> Read<()> {
+fn load_all(loader: &mut Loader<'_, '_>, file: FileId) -> Read<()> {
     loader.add(file, None)?;
     for next in 0.. {
         let Some(xml) = loader.sources.get(next).map(|source| source.xml.clone()) else { break };
@@ -85,16 +85,16 @@ struct Loader<'a, 'b> {
     needs_newer: bool,
     sources: Vec<Source>,
     /// For each file its markup, and its places among the sources.
-    parsed: FxHashMap<u32, (Arc<Document>, Vec<usize>)>,
+    parsed: FxHashMap<FileId, (Arc<Document>, Vec<usize>)>,
 }
 
 impl Loader<'_, '_> {
-    fn built_in_xml(&mut self) -> u32 {
+    fn built_in_xml(&mut self) -> FileId {
         self.files.sources.add("xml.xsd".into(), XML_SCHEMA.into(), Span::NONE)
     }
 
     /// A namespace as an attribute gives it. The empty string is no way to say "none".
-    fn namespace(&mut self, element: &Element, attribute: &str, file: u32) -> Read<Option<Arc<str>>> {
+    fn namespace(&mut self, element: &Element, attribute: &str, file: FileId) -> Read<Option<Arc<str>>> {
         let Some(found) = element.attribute("", attribute) else { return Ok(None) };
         let problem = |message: String| Diagnostic::new(Span::new(file, found.range.clone()), message);
         match found.value.trim() {
@@ -114,7 +114,7 @@ impl Loader<'_, '_> {
     }
 
     /// `includer` is the document whose namespace one without its own takes.
-    fn add(&mut self, file: u32, includer: Option<usize>) -> Read<usize> {
+    fn add(&mut self, file: FileId, includer: Option<usize>) -> Read<usize> {
         if !self.parsed.contains_key(&file) {
             let mut xml = self.files.xml(file, &SIGNATURE)?;
             self.needs_newer |= self.version == Version::V1_0 && needs_newer(&xml.root);

@@ -2,7 +2,7 @@
 //! for another version of XSD, and attributes without effect.
 
 use hedgerow_datatypes::{Builtin, Datatype, Detached, is_blank};
-use hedgerow_grammar::{Diagnostic, Span};
+use hedgerow_grammar::{Diagnostic, FileId, Span};
 use hedgerow_xml::{Attribute, Element, Node, XML, is_nc_name};
 use itertools::Itertools;
 use rustc_hash::FxHashSet;
@@ -12,7 +12,7 @@ use super::vocabulary::{NEWER, Rule, rule};
 use crate::xsd::findings::{Findings, Read, Remedy};
 use crate::xsd::model::{Version, XSD};
 
-pub(super) fn check(root: &mut Element, file: u32, version: Version, findings: &mut Findings) -> Read<()> {
+pub(super) fn check(root: &mut Element, file: FileId, version: Version, findings: &mut Findings) -> Read<()> {
     if version == Version::V1_1 && is_for_another_version(root, version) {
         root.children.clear();
         root.attributes.retain(|attribute| attribute.name.is("", "targetNamespace"));
@@ -35,7 +35,7 @@ fn too_new(problem: Diagnostic) -> Diagnostic {
 }
 
 struct Markup<'a> {
-    file: u32,
+    file: FileId,
     version: Version,
     findings: &'a mut Findings,
     ids: FxHashSet<String>,

@@ -13,7 +13,7 @@ mod types;
 mod versions;
 mod vocabulary;
 
-use hedgerow_grammar::Diagnostic;
+use hedgerow_grammar::{Diagnostic, FileId};
 
 pub(super) use documents::SIGNATURE;
 
@@ -23,7 +23,7 @@ use crate::files::Files;
 
 pub(super) fn read(
     files: &mut Files<'_>,
-    file: u32,
+    file: FileId,
     version: Version,
     findings: &mut Findings,
 ) -> Result<Schema, Diagnostic> {

@@ -7,6 +7,7 @@ use std::sync::Arc;
 use super::declaration;
 use super::flat::Flat;
 use super::{Dtd, Entity, Loader, Place, Problem, Replacement, validity};
+use crate::FileId;
 use crate::limits;
 use crate::name::{leading_name, skip_space};
 use crate::prolog::{self, check_comment, check_instruction, split_declaration};
@@ -49,7 +50,7 @@ fn record(problems: &mut Vec<Problem>, place: Place, message: impl Into<String>)
 }
 
 /// Reads an external DTD, the text of file number `file`.
-pub fn read(text: Arc<str>, file: u32, loader: &mut dyn Loader) -> Result<Dtd, Problem> {
+pub fn read(text: Arc<str>, file: FileId, loader: &mut dyn Loader) -> Result<Dtd, Problem> {
     let mut scanner = Scanner::new(Frame::new("".into(), Place::default(), false), loader);
     scanner.frame = scanner.file(text, file);
     scanner.declarations()?;
@@ -57,7 +58,7 @@ pub fn read(text: Arc<str>, file: u32, loader: &mut dyn Loader) -> Result<Dtd, P
 }
 
 /// Reads the DOCTYPE of a document, with both its subsets. `None` if the text does not start as such a document does.
-pub fn read_doctype_of(text: Arc<str>, file: u32, loader: &mut dyn Loader) -> Option<Result<Dtd, Problem>> {
+pub fn read_doctype_of(text: Arc<str>, file: FileId, loader: &mut dyn Loader) -> Option<Result<Dtd, Problem>> {
     let mut rest = skip_space(&text);
     while !rest.starts_with("<!DOCTYPE") {
         let end = [("<?", "?>"), ("<!--", "-->")].into_iter().find(|ends| rest.starts_with(ends.0))?.1;
@@ -173,7 +174,7 @@ impl<'a> Scanner<'a> {
     }
 
     /// A frame for an external entity, past its text declaration.
-    fn file(&mut self, text: Arc<str>, file: u32) -> Frame {
+    fn file(&mut self, text: Arc<str>, file: FileId) -> Frame {
         let mut frame = Frame::new(text.clone(), Place { file, offset: 0 }, true);
         if let Some((body, rest)) = split_declaration(&text) {
             frame.at = text.len() - rest.len();

@@ -8,6 +8,7 @@ use super::position::Window;
 use super::tag::TagBuffer;
 use super::validity::{Filling, Validity};
 use super::{At, Error, Handler, Scope};
+use crate::FileId;
 use crate::dtd::{Loader, Outline};
 use crate::limits;
 use crate::name::{leading_name, skip_space};
@@ -27,7 +28,7 @@ enum Stage {
 pub(super) struct Parser<'a, H> {
     handler: &'a mut H,
     loader: &'a mut dyn Loader,
-    file: u32,
+    file: FileId,
     scope: Scope,
     tag: TagBuffer,
     expansion: Expansion,
@@ -44,7 +45,7 @@ pub(super) struct Parser<'a, H> {
 }
 
 impl<'a, H: Handler> Parser<'a, H> {
-    pub fn new(handler: &'a mut H, loader: &'a mut dyn Loader, file: u32, dtd: Option<Arc<Outline>>) -> Self {
+    pub fn new(handler: &'a mut H, loader: &'a mut dyn Loader, file: FileId, dtd: Option<Arc<Outline>>) -> Self {
         Self {
             handler,
             loader,
