@@ -52,27 +52,6 @@ fn circles(sources: &Sources) -> Vec<String> {
     found.iter().map(|circle| circle.join(" -> ")).collect()
 }
 
-fn folder(file: &str) -> Option<&str> {
-    file.split_once('/').map(|(folder, _)| folder)
-}
-
-fn format_folders(sources: &Sources) -> BTreeSet<&str> {
-    let has_format = |text: &str| tokens::tokens(text).windows(2).any(|pair| pair == ["Format", "for"]);
-    sources.iter().filter(|(_, text)| has_format(text)).filter_map(|(file, _)| folder(file)).collect()
-}
-
-/// The imports from a format's folder by files that should not know of it.
-fn trespasses(sources: &Sources) -> Vec<String> {
-    let formats = format_folders(sources);
-    let mut found = Vec::new();
-    for (file, targets) in imports(sources).iter().filter(|(file, _)| *file != "table.rs") {
-        let is_foreign =
-            |target: &&String| folder(target).is_some_and(|home| formats.contains(home) && Some(home) != folder(file));
-        found.extend(targets.iter().filter(is_foreign).map(|target| format!("{file} -> {target}")));
-    }
-    found
-}
-
 #[test]
 fn no_files_import_each_other_in_a_circle() {
     let roots: Vec<_> = project("crates").read_dir().unwrap().map(|entry| entry.unwrap().path().join("src")).collect();
@@ -82,16 +61,17 @@ fn no_files_import_each_other_in_a_circle() {
     assert!(found.is_empty(), "circles of imports: {found:#?}");
 }
 
+/// The compiler keeps a crate from naming what its manifest does not list, so it is enough to check the manifests.
 #[test]
-fn only_the_table_knows_the_formats() {
-    let sources = sources(&project("crates/hedgerow-syntax/src"));
-    let formats = format_folders(&sources);
-    assert!(
-        formats.is_superset(&["dsd", "dtd", "relaxcore", "relaxng", "rtg", "trex", "xduce", "xsd"].into()),
-        "formats found: {formats:?}"
-    );
-    let found = trespasses(&sources);
-    assert!(found.is_empty(), "imports from a format's folder: {found:#?}");
+fn only_the_top_crate_depends_on_a_family_of_syntaxes() {
+    let families = ["dtd", "legacy", "relaxng", "schematron", "xsd"].map(|name| format!("hedgerow-{name}"));
+    let crates = project("crates").read_dir().unwrap().map(|entry| entry.unwrap().path()).filter(|path| path.is_dir());
+    for folder in crates {
+        let manifest = std::fs::read_to_string(folder.join("Cargo.toml")).unwrap();
+        let is_dependency = |family: &&String| manifest.lines().any(|line| line.starts_with(*family));
+        let expected = if folder.ends_with("hedgerow") { families.len() } else { 0 };
+        assert_eq!(families.iter().filter(is_dependency).count(), expected, "{}", folder.display());
+    }
 }
 
 fn made_up(files: &[(&str, &str)]) -> Sources {
@@ -125,16 +105,4 @@ fn a_circle_is_found_however_it_is_written() {
     ] {
         assert_eq!(circles_with(harmless), [""; 0], "{harmless}");
     }
-}
-
-#[test]
-fn an_import_from_another_format_is_found() {
-    let sources = made_up(&[
-        ("lib.rs", "mod one; mod two; mod table; mod shared;"),
-        ("one/mod.rs", "impl Format for One {}"),
-        ("two/mod.rs", "use crate::one::One; use crate::shared::Help; impl Format for Two {}"),
-        ("table.rs", "use crate::{one::One, two::Two};"),
-        ("shared.rs", "use crate::one::One;"),
-    ]);
-    assert_eq!(trespasses(&sources), ["shared.rs -> one/mod.rs", "two/mod.rs -> one/mod.rs"]);
 }

@@ -12,7 +12,7 @@ use std::sync::LazyLock;
 use fastrand::Rng;
 use hedgerow::{Output, Syntax};
 use hedgerow_analysis::validate::Validator;
-use hedgerow_syntax::{Access, Files, Format, Resolver};
+use hedgerow_format::{Access, Files, Format, Resolver};
 
 use model::{Grammar, Tree};
 

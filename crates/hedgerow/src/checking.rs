@@ -4,9 +4,9 @@ use std::io::Read;
 use std::path::Path;
 
 use hedgerow_analysis::validate::{Checks, Validator};
+use hedgerow_format::documents::parse_with_inclusions;
+use hedgerow_format::{Entities, Files};
 use hedgerow_grammar::{FileId, Grammar};
-use hedgerow_syntax::documents::parse_with_inclusions;
-use hedgerow_syntax::{Entities, Files};
 use hedgerow_xml::dtd::NoLoader;
 use hedgerow_xml::parser::Position;
 

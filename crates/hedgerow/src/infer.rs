@@ -4,10 +4,10 @@ use std::fs::File;
 use std::io::Read;
 use std::path::{Path, PathBuf};
 
+use hedgerow_format::{Entities, Files};
 use hedgerow_grammar::stack::deep;
 use hedgerow_grammar::{Sources, Span};
 use hedgerow_inference::{Examples, learn};
-use hedgerow_syntax::{Entities, Files};
 use hedgerow_xml::dtd::NoLoader;
 use hedgerow_xml::parser::Options;
 

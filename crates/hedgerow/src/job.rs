@@ -3,10 +3,10 @@
 use std::path::Path;
 use std::sync::Arc;
 
+use hedgerow_format::{DROPPED_RULES, Edit, Format, Modules, Rewrites, Target, Unfit, way_between};
 use hedgerow_grammar::{ExprId, Grammar, Sources, stack};
 use hedgerow_rewrite::{Cause, Effort, Proof, Rewriting, prove, prove_conditioned, prove_whole};
-use hedgerow_syntax::schematron::{Companion, DROPPED_RULES, gathered};
-use hedgerow_syntax::{Edit, Format, Modules, Rewrites, Target, Unfit, way_between};
+use hedgerow_schematron::{Companion, gathered};
 use itertools::Itertools;
 
 use crate::assumed::Assumed;
@@ -28,7 +28,7 @@ impl From<OutputOptions> for Job {
     }
 }
 
-fn published(files: Vec<hedgerow_syntax::OutputFile>) -> Vec<OutputFile> {
+fn published(files: Vec<hedgerow_format::OutputFile>) -> Vec<OutputFile> {
     files.into_iter().map(|file| OutputFile { name: file.name, text: file.text }).collect()
 }
 
@@ -240,7 +240,7 @@ impl Job {
 
 #[cfg(test)]
 mod tests {
-    use hedgerow_syntax::{Draft, Edited, Files, Read, ReadOptions, Signature, Written};
+    use hedgerow_format::{Draft, Edited, Files, Read, ReadOptions, Signature, Written};
 
     use super::*;
     use crate::Fidelity;
@@ -254,7 +254,7 @@ mod tests {
     }
 
     impl Broken {
-        fn spoil(&self, mut files: Vec<hedgerow_syntax::OutputFile>) -> Vec<hedgerow_syntax::OutputFile> {
+        fn spoil(&self, mut files: Vec<hedgerow_format::OutputFile>) -> Vec<hedgerow_format::OutputFile> {
             assert!(files[0].text.contains(self.right), "{}", files[0].text);
             files[0].text = files[0].text.replace(self.right, self.wrong);
             files

@@ -5,11 +5,12 @@ use std::io::{self, Read};
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, OnceLock};
 
+use hedgerow_format::{Access, Assumption, Files, Format, LARGEST_FILE, ReadOptions, Written};
 use hedgerow_grammar::{Grammar, Sources, within_limits};
-use hedgerow_syntax::{Access, Assumption, Files, Format, LARGEST_FILE, ReadOptions, Signature, Written};
 
 use crate::options::syntax_of;
 use crate::roots::choose_roots;
+use crate::syntax::signatures;
 use crate::{Diagnostic, Error, ErrorKind, LoadOptions, Syntax};
 use hedgerow_grammar::stack::deep;
 
@@ -44,7 +45,7 @@ impl<T: AsRef<[u8]> + Sync, S: std::hash::BuildHasher + Sync> Resolver for HashM
 
 pub(crate) struct Adapter<'a>(pub &'a dyn Resolver);
 
-impl hedgerow_syntax::Resolver for Adapter<'_> {
+impl hedgerow_format::Resolver for Adapter<'_> {
     fn read(&self, path: &Path) -> io::Result<Vec<u8>> {
         self.0.read(path)
     }
@@ -86,7 +87,7 @@ impl std::fmt::Debug for Schema {
 /// ```
 pub fn local_path(location: impl AsRef<Path>) -> PathBuf {
     let location = location.as_ref();
-    location.to_str().and_then(hedgerow_syntax::path_of_url).unwrap_or_else(|| location.into())
+    location.to_str().and_then(hedgerow_format::path_of_url).unwrap_or_else(|| location.into())
 }
 
 fn system_catalogs() -> Vec<PathBuf> {
@@ -108,7 +109,7 @@ impl LoadOptions {
 
 /// What a reader has made of some files.
 pub(crate) struct Loaded {
-    pub read: Result<hedgerow_syntax::Read, hedgerow_grammar::Diagnostic>,
+    pub read: Result<hedgerow_format::Read, hedgerow_grammar::Diagnostic>,
     pub sources: Sources,
     pub files: Vec<PathBuf>,
     pub warnings: Vec<hedgerow_grammar::Diagnostic>,
@@ -168,7 +169,7 @@ impl Schema {
         for_reader: &ReadOptions,
     ) -> Result<Schema, Error> {
         let adapter = Adapter(resolver);
-        let mut reader = Files::new(&adapter, access, Signature::all());
+        let mut reader = Files::new(&adapter, access, signatures());
         let format: &dyn Format = syntax.into();
         let read = reader.open_first(path).and_then(|file| format.read(&mut reader, file, for_reader));
         let files = reader.paths_read();

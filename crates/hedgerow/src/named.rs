@@ -6,9 +6,9 @@ use std::io::{self, Read};
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
+use crate::hints::{Head, Hint};
+use hedgerow_format::Files;
 use hedgerow_grammar::{FileId, Span};
-use hedgerow_syntax::Files;
-use hedgerow_syntax::documents::{Head, Hint};
 use hedgerow_xml::escape_attribute;
 use itertools::Itertools;
 

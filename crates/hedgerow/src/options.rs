@@ -3,8 +3,11 @@
 use std::num::NonZeroUsize;
 use std::path::{Path, PathBuf};
 
-use hedgerow_syntax::{DtdOptions, Modules, ReadOptions, RelaxCoreOptions, Settings, Target, XsdOptions};
+use hedgerow_dtd::DtdOptions;
+use hedgerow_format::{Modules, ReadOptions, Settings, Target};
+use hedgerow_legacy::RelaxCoreOptions;
 use hedgerow_xml::{Encoding, Layout, XML, XMLNS, is_nc_name};
+use hedgerow_xsd::XsdOptions;
 use itertools::Itertools;
 
 use crate::{Error, ErrorKind, ProcessContents, Syntax};

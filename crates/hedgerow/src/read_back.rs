@@ -4,11 +4,11 @@ use std::borrow::Cow;
 use std::collections::HashMap;
 use std::path::{Path, PathBuf};
 
+use hedgerow_format::{Access, ReadOptions};
 use hedgerow_grammar::stack::deep;
 use hedgerow_grammar::{Grammar, Span};
 use hedgerow_rewrite::{Equality, equality};
-use hedgerow_syntax::schematron::Companion;
-use hedgerow_syntax::{Access, ReadOptions};
+use hedgerow_schematron::Companion;
 
 use crate::{Direction, Error, ErrorKind, LoadOptions, LossKind, Output, OutputFile, Schema, Syntax};
 

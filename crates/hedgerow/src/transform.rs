@@ -2,10 +2,10 @@
 
 use std::borrow::Cow;
 
+use hedgerow_format::Rewrites;
 use hedgerow_grammar::stack::{deep, join};
 use hedgerow_grammar::{Exhausted, ExprId, FileId, Grammar, Sources, Style};
 use hedgerow_rewrite::{Rewriting, Size};
-use hedgerow_syntax::Rewrites;
 
 use crate::assumed::Assumed;
 use crate::job::Job;

@@ -6,8 +6,8 @@ use std::path::Path;
 use std::sync::atomic::{AtomicUsize, Ordering};
 use std::sync::{Mutex, PoisonError, mpsc};
 
+use hedgerow_format::LARGEST_FILE;
 use hedgerow_grammar::stack::{deep, spawn};
-use hedgerow_syntax::LARGEST_FILE;
 
 use crate::checking::Checking;
 use crate::named::{open, unreadable};

@@ -2,13 +2,13 @@
 
 use hedgerow_datatypes::Builtin;
 use hedgerow_grammar::{NameSet, Occurs};
+use hedgerow_xpath::{Expr, Selection, Step};
 use itertools::Itertools;
 
 use super::operands::{Constant, View, mirrored, sign, with_facet};
 use super::print::SEPARATOR;
 use super::reader::{Place, Reader, Use, nothing_more};
 use super::scope::Typed;
-use super::syntax::{Expr, Selection, Step};
 use crate::{Amount, Axis, Condition};
 
 /// The counts that stand so to a number.

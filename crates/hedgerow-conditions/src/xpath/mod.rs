@@ -3,14 +3,12 @@
 mod comparisons;
 mod dialect;
 mod operands;
-mod parse;
 mod paths;
 mod patterns;
 mod print;
 mod read;
 mod reader;
 mod scope;
-mod syntax;
 mod values;
 
 pub use dialect::Dialect;

@@ -1,10 +1,10 @@
 //! Reads paths. `a/@b = 1` becomes "has a child `a` that has an attribute `b` that is 1".
 
 use hedgerow_grammar::NameSet;
+use hedgerow_xpath::{Expr, Selection, Step, every_child};
 
 use super::reader::{Place, Reader, Then};
 use super::scope::Scope;
-use super::syntax::{Expr, Selection, Step, every_child};
 use crate::{Axis, Condition};
 
 /// The place that a predicate asks for, as an axis.

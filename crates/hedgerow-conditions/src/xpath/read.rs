@@ -5,13 +5,12 @@
 
 use hedgerow_datatypes::Datatype;
 use hedgerow_grammar::Name;
+use hedgerow_xpath::{Expr, Selection, parse};
 
 use super::operands::merged;
-use super::parse::parse;
 use super::print::DECLARATION;
 use super::reader::{Place, Reader, Use, nothing_more};
 use super::scope::Scope;
-use super::syntax::{Expr, Selection};
 use crate::{Axis, Condition};
 
 /// Whether the expression needs what is not there: the document above an element by itself, or the node of a mere value.

@@ -3,11 +3,10 @@
 use hedgerow_datatypes::Builtin;
 use hedgerow_grammar::{Name, NameSet};
 use hedgerow_xml::XML;
+use hedgerow_xpath::{Expr, parse};
 
 use super::operands::Constant;
-use super::parse::parse;
 use super::scope::Scope;
-use super::syntax::Expr;
 use crate::Condition;
 
 const XSD: &str = "http://www.w3.org/2001/XMLSchema";

@@ -3,7 +3,7 @@
 use std::io::{self, Read};
 use std::path::{Path, PathBuf};
 
-use hedgerow_syntax::documents::{Head, Hint};
+use crate::hints::{Head, Hint};
 use itertools::Itertools;
 use serde_json::{Value, json};
 

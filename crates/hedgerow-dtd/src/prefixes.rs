@@ -1,0 +1,89 @@
+//! Gives the names of a grammar the prefixes that a DTD must fix.
+
+use std::sync::Arc;
+
+use hedgerow_analysis::generate::{Generator, Piece, Tree};
+use hedgerow_grammar::{Alphabet, Expr, Grammar, LossKind, Name, NameMatching, OrderedSet, Prefixes};
+use hedgerow_rewrite::{Rewriting, Suspect};
+use hedgerow_xml::XML;
+use itertools::Itertools;
+
+/// Fixes one prefix for each namespace. That of the first root is the default, if no name forbids it.
+pub(crate) fn choose_prefixes(grammar: &mut Grammar) {
+    let mut elements = OrderedSet::<Name>::default();
+    let mut attributes = OrderedSet::<Arc<str>>::default();
+    for id in grammar.exprs_in_use() {
+        match grammar[id] {
+            Expr::Element(rule) => elements.extend(grammar.label(rule).listed().cloned()),
+            Expr::Attribute(names, _) => attributes.extend(grammar[names].listed().map(|name| name.namespace.clone())),
+            _ => {}
+        }
+    }
+    let origin = &grammar.origin;
+    let namespaces = elements.iter().map(|name| name.namespace.clone()).collect::<OrderedSet<_>>();
+    let hinted =
+        origin.prefixes.iter().filter(|hint| hint.0.is_empty() && namespaces.contains(&hint.1)).map(|hint| &hint.1);
+    let mut plain = hinted
+        .chain(namespaces.first().filter(|_| !origin.fixes_prefixes()))
+        .filter(|namespace| !attributes.contains(*namespace) && ***namespace != *XML)
+        .collect_vec();
+    // A DTD may have had several default namespaces. They can stay while no two elements would be spelled alike.
+    let is_distinct = elements
+        .iter()
+        .filter(|name| name.namespace.is_empty() || plain.contains(&&name.namespace))
+        .map(|name| &name.local)
+        .all_unique();
+    if !origin.fixes_prefixes() || !is_distinct {
+        plain.truncate(usize::from(!namespaces.contains("")));
+    }
+    let mut prefixes = Prefixes::new(origin.prefixes.iter().cloned());
+    let binding = |namespace: &Arc<str>| {
+        (
+            if namespace.is_empty() || plain.contains(&namespace) { Arc::default() } else { prefixes.get(namespace) },
+            namespace.clone(),
+        )
+    };
+    let bindings = namespaces
+        .iter()
+        .chain(attributes.iter().filter(|namespace| !namespace.is_empty()))
+        .unique()
+        .map(binding)
+        .collect();
+    let origin = Arc::make_mut(&mut grammar.origin);
+    origin.prefixes = bindings;
+    origin.names = NameMatching::WithFixedPrefixes;
+    origin.doctype.outline = None;
+}
+
+/// A DTD supplies a default namespace, and cannot demand that a document declare it.
+pub(crate) fn suspect_default(work: &mut Rewriting) {
+    fn undeclare(tree: &mut Tree, is_default: &impl Fn(&str) -> bool) {
+        if is_default(&tree.name.namespace) {
+            tree.name.namespace = Arc::default();
+        }
+        tree.pieces
+            .iter_mut()
+            .filter_map(|piece| if let Piece::Element(child) = piece { Some(child) } else { None })
+            .for_each(|child| undeclare(child, is_default));
+    }
+    let grammar = &work.grammar;
+    let is_default = |namespace: &str| {
+        !namespace.is_empty()
+            && grammar.origin.prefixes.iter().any(|binding| binding.0.is_empty() && *binding.1 == *namespace)
+    };
+    let Some(root) = grammar
+        .children(grammar.start)
+        .into_iter()
+        .find(|&rule| grammar.label(rule).listed().all(|name| is_default(&name.namespace)))
+    else {
+        return;
+    };
+    let mut generator = Generator::new(grammar, Alphabet::new(grammar.name_sets()));
+    if let Some(mut tree) = generator.element_of(root).and_then(|element| generator.document_with(element, None)) {
+        undeclare(&mut tree, &is_default);
+        work.suspect_undeclared(
+            Suspect::new(LossKind::Root, grammar[root].span, "a DTD cannot demand that the root declare its namespace"),
+            tree,
+        );
+    }
+}

@@ -1,0 +1,365 @@
+//! Prints a fitted grammar as a DTD. Named definitions become parameter entities, each before its first use.
+
+use std::sync::Arc;
+
+use hedgerow_datatypes::Detached;
+use hedgerow_format::text::padded;
+use hedgerow_format::{Modules, OutputFile, Target, join};
+use hedgerow_grammar::{Annotations, Expr, ExprId, Grammar, Has, Name, Namer, OrderedMap, RuleId, Usage, Values};
+use hedgerow_rewrite::separate::{AttributeUse, Shape, attribute_uses};
+use hedgerow_xml::dtd::{AttributeDefinition, AttributeType, ExternalId, Presence, Replacement};
+use hedgerow_xml::{Layout, XML, comment};
+use itertools::Itertools;
+use rustc_hash::FxHashMap;
+
+use super::expansion::Expansion;
+use super::files::Texts;
+use super::values::{Spelled, spelled};
+
+/// What a parameter entity stands for.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+enum Entity {
+    /// Alternatives without their parentheses, so that they can join other alternatives; or else a particle.
+    Model(ExprId),
+    /// Attributes, with whether what they require is required.
+    Attributes(ExprId, bool),
+    Type(ExprId),
+}
+
+struct Printer<'a> {
+    grammar: &'a Grammar,
+    usage: Usage,
+    layout: Layout,
+    values: Values,
+    namer: Namer,
+    expansion: Expansion,
+    modules: &'a Modules,
+    /// The reference to each, and its module.
+    entities: FxHashMap<Entity, (Arc<str>, usize)>,
+    /// The values that stay notations.
+    notations: Vec<ExprId>,
+    /// The entities that hold namespace declarations, by their text.
+    declarations: FxHashMap<Vec<String>, Arc<str>>,
+    out: Texts,
+}
+
+pub(crate) fn print(grammar: &Grammar, shapes: &OrderedMap<RuleId, Shape>, target: &Target) -> Vec<OutputFile> {
+    let mut printer = Printer {
+        grammar,
+        usage: Usage::of(grammar),
+        layout: target.layout,
+        values: Values::default(),
+        namer: Namer::default(),
+        expansion: Expansion::default(),
+        entities: FxHashMap::default(),
+        notations: valid_notations(grammar, shapes),
+        declarations: FxHashMap::default(),
+        modules: &target.modules,
+        out: Texts::new(target),
+    };
+    printer.out.add(0, &remarks(&grammar.origin.annotations));
+    printer.entities_and_notations(&target.way_to_source);
+    for (&rule, shape) in shapes.iter().sorted_by_key(|entry| target.modules.at(grammar[*entry.0].span)) {
+        printer.out.current = target.modules.at(grammar[rule].span);
+        grammar.label(rule).listed().for_each(|name| printer.element(rule, name, *shape, shapes.len()));
+    }
+    printer.out.into_files(&mut printer.namer, target)
+}
+
+/// The source's `NOTATION` values that XML allows wherever they stand now: declared, alone in an element, and that not empty.
+fn valid_notations(grammar: &Grammar, shapes: &OrderedMap<RuleId, Shape>) -> Vec<ExprId> {
+    let origin = &grammar.origin;
+    let mut valid = origin.doctype.notation_values.clone();
+    for shape in shapes.values().filter(|_| !origin.doctype.notation_values.is_empty()) {
+        let mut uses = attribute_uses(grammar, shape.attributes);
+        uses.retain(|attribute| origin.doctype.notation_values.contains(&grammar.peel(attribute.value)));
+        let is_declared = |attribute| matches!(spelled(grammar, attribute), Some(Spelled::Enumeration(names)) if names.iter().all(|&name| origin.doctype.notations.contains_key(name) && !name.contains(':')));
+        if uses.len() > 1 || shape.children == ExprId::EMPTY || !uses.iter().all(is_declared) {
+            valid.retain(|&value| uses.iter().all(|attribute| grammar.peel(attribute.value) != value));
+        }
+    }
+    valid
+}
+
+/// A default value. It may stand in a parameter entity, which escapes it once more.
+fn attribute_literal(text: &str) -> String {
+    let mut escaped = String::new();
+    hedgerow_xml::escape_attribute(text, &mut escaped);
+    format!("'{}'", escaped.replace('\'', "&apos;").replace('%', "&#37;"))
+}
+
+/// A namespace declaration as the source has it. A type that says nothing of a namespace, or is wrong, becomes `CDATA`.
+fn as_declared(definition: &AttributeDefinition) -> String {
+    let kind = match &definition.kind {
+        AttributeType::Enumeration(listed)
+            if definition.value().is_none_or(|value| listed.iter().any(|one| one == value)) =>
+        {
+            format!("({})", listed.iter().unique().join(" | "))
+        }
+        _ => "CDATA".into(),
+    };
+    let presence = match &definition.presence {
+        Presence::Required => "#REQUIRED".into(),
+        Presence::Implied => "#IMPLIED".into(),
+        Presence::Default(value) => attribute_literal(value),
+        Presence::Fixed(value) => format!("#FIXED {}", attribute_literal(value)),
+    };
+    format!("{} {kind} {presence}", definition.name)
+}
+
+fn external(id: &ExternalId) -> String {
+    let quoted = id
+        .public
+        .iter()
+        .chain(&id.system)
+        .map(|text| if text.contains('"') { format!("'{text}'") } else { format!("\"{text}\"") })
+        .join(" ");
+    format!("{} {quoted}", if id.public.is_some() { "PUBLIC" } else { "SYSTEM" })
+}
+
+fn remarks(annotations: &Annotations) -> String {
+    hedgerow_format::text::remarks(annotations).map(|text| comment(&padded(&text)) + "\n").collect()
+}
+
+impl Printer<'_> {
+    fn entities_and_notations(&mut self, way_to_source: &str) {
+        let origin = &self.grammar.origin;
+        // No document that keeps to Namespaces in XML can use a name with a colon.
+        let entities = origin.doctype.entities.iter().filter(|(name, _)| !name.contains(':')).collect_vec();
+        let mut notations = origin.doctype.notations.clone();
+        for (_, entity) in &entities {
+            if let Replacement::Unparsed(_, name) = &entity.replacement {
+                notations.entry(name.clone()).or_insert(ExternalId { public: None, system: Some(name.clone()) });
+            }
+        }
+        let notations = notations.iter().filter(|(name, _)| !name.contains(':'));
+        notations.for_each(|(name, id)| self.out.add(0, &format!("<!NOTATION {name} {}>\n", external(id))));
+        for (name, entity) in entities {
+            let mut replacement = entity.replacement.clone();
+            replacement.system_mut().into_iter().for_each(|system| *system = join(way_to_source, system));
+            let value = match &replacement {
+                Replacement::External(id) => external(id),
+                Replacement::Unparsed(_, notation) if notation.contains(':') => continue,
+                Replacement::Unparsed(id, notation) => format!("{} NDATA {notation}", external(id)),
+                Replacement::Text(text) => {
+                    let spell = |character: char| {
+                        if "&%\"\r".contains(character) || character > '~' {
+                            format!("&#x{:X};", character as u32)
+                        } else {
+                            character.into()
+                        }
+                    };
+                    format!("\"{}\"", text.chars().map(spell).join(""))
+                }
+            };
+            self.out.add(0, &format!("<!ENTITY {name} {value}>\n"));
+        }
+    }
+
+    fn lines(&self, items: &[String]) -> String {
+        items.iter().map(|item| format!("\n{}{item}", " ".repeat(self.layout.indent))).collect()
+    }
+
+    /// The text with line breaks at spaces, so that it fits the width.
+    fn wrapped(&self, text: &str, mut column: usize) -> String {
+        let mut out = String::new();
+        for (index, word) in text.split(' ').enumerate() {
+            if index > 0 && column + word.len() >= self.layout.width && word != "|" {
+                out.extend(["\n", &" ".repeat(2 * self.layout.indent)]);
+                column = 2 * self.layout.indent;
+            } else if index > 0 {
+                out.push(' ');
+            }
+            out += word;
+            column += word.len() + 1;
+        }
+        out
+    }
+
+    /// Declares a parameter entity, and gives the reference to it.
+    fn declare(&mut self, wanted: &str, annotations: &Annotations, text: String, module: usize) -> Arc<str> {
+        let name = self.namer.claim(wanted);
+        self.out.add(module, &format!("\n{}", remarks(annotations)));
+        let reference = format!("%{name};");
+        let literal = self.expansion.declare(&reference, &text, self.out.length_through(module));
+        self.out.add(module, &format!("<!ENTITY % {name} \"{literal}\">\n"));
+        reference.into()
+    }
+
+    /// The reference to the entity for a named definition, if the expression is one.
+    fn entity(&mut self, entity: Entity, text: impl FnOnce(&mut Self, ExprId) -> String) -> Option<String> {
+        let (Entity::Model(id) | Entity::Attributes(id, _) | Entity::Type(id)) = entity;
+        let Expr::Noted(note, inner) = self.grammar[id] else { return None };
+        let name = self.grammar[note].name.as_ref()?;
+        if !self.entities.contains_key(&entity) {
+            let is_taken = self.entities.values().any(|(known, _)| known[1..known.len() - 1] == **name);
+            let mark = if matches!(entity, Entity::Attributes(_, false)) {
+                ".optional".into()
+            } else {
+                self.usage.variant(self.grammar, id).mark
+            };
+            let needed_so_far = std::mem::take(&mut self.out.last_needed);
+            let text = text(self, inner);
+            let module = self.out.module_for(self.modules.at(self.grammar[note].span));
+            self.out.last_needed = needed_so_far;
+            let reference = self.declare(
+                &format!("{name}{}", if is_taken { &mark } else { "" }),
+                &self.grammar[note].annotations,
+                text,
+                module,
+            );
+            self.entities.insert(entity, (reference, module));
+        }
+        let (reference, module) = &self.entities[&entity];
+        self.out.last_needed = self.out.last_needed.max(*module);
+        Some(reference.to_string())
+    }
+
+    fn name(&self, name: &Name, of_attribute: bool) -> String {
+        let binding = self
+            .grammar
+            .origin
+            .prefixes
+            .iter()
+            .find(|binding| binding.1 == name.namespace && !(of_attribute && name.namespace.is_empty()));
+        binding
+            .filter(|binding| !binding.0.is_empty())
+            .map_or_else(|| name.local.to_string(), |binding| format!("{}:{}", binding.0, name.local))
+    }
+
+    /// The model's text. Alternatives come without parentheses.
+    fn model(&mut self, id: ExprId) -> String {
+        let grammar = self.grammar;
+        let is_choice = |id| {
+            matches!(grammar[grammar.peel(id)], Expr::Choice(_))
+                || grammar.rule_of(grammar.peel(id)).is_some_and(|rule| grammar.label(rule).single().is_none())
+        };
+        let named = self.entity(Entity::Model(id), |printer, inner| {
+            let text = printer.model(inner);
+            printer.wrapped(&text, 30)
+        });
+        named.unwrap_or_else(|| match &grammar[id] {
+            Expr::Element(rule) => grammar.label(*rule).listed().map(|name| self.name(name, false)).join(" | "),
+            Expr::Choice(parts) => parts.iter().map(|&part| self.model(part)).join(" | "),
+            Expr::Repeat(body, occurs) if grammar.rule_of(*body).is_some() && !is_choice(*body) => {
+                format!("{}{occurs}", self.model(*body))
+            }
+            Expr::Repeat(body, occurs) => format!("{}{occurs}", self.group(*body)),
+            Expr::Noted(_, inner) => self.model(*inner),
+            _ => format!(
+                "({})",
+                grammar
+                    .operands(id)
+                    .iter()
+                    .map(|&part| if is_choice(part) { self.group(part) } else { self.model(part) })
+                    .join(", ")
+            ),
+        })
+    }
+
+    /// The model in parentheses.
+    fn group(&mut self, id: ExprId) -> String {
+        let text = self.model(id);
+        if matches!(self.grammar[id], Expr::Seq(_)) { text } else { format!("({text})") }
+    }
+
+    fn attribute_type(&mut self, attribute: &AttributeUse) -> String {
+        let grammar = self.grammar;
+        let named = self.entity(Entity::Type(attribute.value), |printer, value| {
+            printer.attribute_type(&AttributeUse { value, ..attribute.clone() })
+        });
+        named.unwrap_or_else(|| match spelled(grammar, attribute) {
+            Some(Spelled::Enumeration(tokens)) => {
+                let is_notation = self.notations.contains(&grammar.peel(attribute.value));
+                self.wrapped(&format!("{}({})", if is_notation { "NOTATION " } else { "" }, tokens.join(" | ")), 24)
+            }
+            Some(Spelled::Keyword(keyword) | Spelled::Fixed(keyword, _)) => keyword.into(),
+            None => "CDATA".into(),
+        })
+    }
+
+    fn attribute(&mut self, attribute: AttributeUse) -> String {
+        let grammar = self.grammar;
+        let strings = self.values.strings(self.grammar, attribute.value);
+        let kind = spelled(grammar, &attribute);
+        let default = attribute.default_value(grammar).filter(|value| strings.contains(value, &Detached));
+        let presence = match (kind, default) {
+            (Some(Spelled::Fixed(_, text)), _) => format!("#FIXED {}", attribute_literal(text)),
+            _ if attribute.is_required => "#REQUIRED".into(),
+            (Some(Spelled::Keyword("ID")), _) | (_, None) => "#IMPLIED".into(),
+            (_, Some(text)) => attribute_literal(text),
+        };
+        let name = grammar[attribute.names].listed().map(|name| self.name(name, true)).join("");
+        format!("{name} {} {presence}", self.attribute_type(&attribute))
+    }
+
+    fn attributes(&mut self, id: ExprId, is_required: bool, notes: &[hedgerow_grammar::NoteId]) -> Vec<String> {
+        let grammar = self.grammar;
+        let named = self.entity(Entity::Attributes(id, is_required || grammar.nullable(id)), |printer, inner| {
+            match &printer.attributes(inner, is_required, &[])[..] {
+                [only] => only.clone(),
+                items => printer.lines(items),
+            }
+        });
+        named.map(|reference| vec![reference]).unwrap_or_else(|| match grammar[id] {
+            Expr::Attribute(..) => attribute_uses(grammar, id)
+                .into_iter()
+                .map(|one| self.attribute(AttributeUse { is_required, notes: notes.into(), ..one }))
+                .collect(),
+            Expr::Noted(note, inner) => self.attributes(inner, is_required, &[notes, &[note]].concat()),
+            Expr::Repeat(inner, _) => self.attributes(inner, false, notes),
+            _ => grammar.operands(id).iter().flat_map(|&part| self.attributes(part, is_required, &[])).collect(),
+        })
+    }
+
+    /// The `xmlns` attributes of an element: those of the source, or else all that its names and its content may need.
+    fn namespace_declarations(&mut self, written: &str, name: &Name) -> Vec<String> {
+        let origin = &self.grammar.origin;
+        let fixed = |attribute: &str, namespace| format!("{attribute} CDATA #FIXED {}", attribute_literal(namespace));
+        let mut own = Vec::new();
+        let mut shared = Vec::new();
+        if let Some(outline) = &origin.doctype.outline {
+            let declarations = outline.element(written).into_iter().flat_map(|element| element.declarations());
+            shared.extend(declarations.map(|declaration| as_declared(declaration.1)));
+            if shared.len() == 1 {
+                return shared;
+            }
+        } else {
+            let has_default = origin.prefixes.iter().any(|binding| binding.0.is_empty() && !binding.1.is_empty());
+            own.extend((has_default && !written.contains(':')).then(|| fixed("xmlns", &name.namespace)));
+            let prefixed = origin.prefixes.iter().filter(|binding| !binding.0.is_empty() && *binding.1 != *XML);
+            shared.extend(prefixed.map(|(prefix, namespace)| fixed(&format!("xmlns:{prefix}"), namespace)));
+        }
+        if !shared.is_empty() && !self.declarations.contains_key(&shared) {
+            let reference = self.declare("xmlns", &Annotations::default(), self.lines(&shared), 0);
+            self.declarations.insert(shared.clone(), reference);
+        }
+        own.extend(self.declarations.get(&shared).map(|reference| reference.to_string()));
+        own
+    }
+
+    /// `element_count` is that of the whole DTD.
+    fn element(&mut self, rule: RuleId, name: &Name, shape: Shape, element_count: usize) {
+        let grammar = self.grammar;
+        let written = self.name(name, false);
+        let mut attributes = self.namespace_declarations(&written, name);
+        let was_any =
+            grammar.origin.doctype.outline.as_ref().and_then(|dtd| dtd.element(&written)).is_some_and(|one| one.is_any);
+        let model = match grammar[shape.children] {
+            _ if was_any && shape.is_mixed && grammar.children(shape.children).len() == element_count => "ANY".into(),
+            Expr::Empty => "EMPTY".into(),
+            _ if !grammar.has(shape.children, Has::ELEMENTS) => "(#PCDATA)".into(),
+            Expr::Repeat(any, _) if shape.is_mixed => format!("(#PCDATA | {})*", self.model(any)),
+            Expr::Repeat(body, occurs) => format!("{}{occurs}", self.group(body)),
+            _ => self.group(shape.children),
+        };
+        attributes.extend(self.attributes(shape.attributes, true, &[]));
+        let module = self.out.current;
+        self.out.add(module, &format!("\n{}", remarks(&grammar[rule].annotations)));
+        let mut text = format!("<!ELEMENT {written} {}>\n", self.wrapped(&model, written.len() + 11));
+        if !attributes.is_empty() {
+            text += &format!("<!ATTLIST {written}{}>\n", self.lines(&attributes));
+        }
+        self.out.add(module, &self.expansion.afford(&text, self.out.length_through(module)));
+    }
+}

@@ -1,0 +1,7 @@
+//! Documents that include others, by XInclude and XPointer.
+
+mod pointer;
+mod selecting;
+mod xinclude;
+
+pub use xinclude::parse_with_inclusions;

@@ -1,0 +1,277 @@
+//! Finds, reads and decodes the files of a schema. All input comes through a [`Resolver`]; none from the network.
+
+mod catalog;
+mod kind;
+mod resolver;
+mod uri;
+
+use std::io;
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+use hedgerow_grammar::{Diagnostic, FileId, Sources, Span};
+use hedgerow_xml::dtd::{ExternalId, Loader, Place};
+use hedgerow_xml::{Document, Encoding};
+use itertools::Itertools;
+use rustc_hash::FxHashMap;
+
+pub use kind::{Mark, Signature};
+pub use resolver::{LARGEST_FILE, MOST_FILES, Resolver};
+pub use uri::{escape, join};
+pub use uri::{path_of_url, way_between};
+
+use catalog::{Catalogs, Reference};
+
+/// How deep modules may refer to modules.
+pub const DEEPEST_INCLUDE: usize = 200;
+
+type Parse = fn(&str, FileId, &mut dyn Loader) -> Result<Document, hedgerow_xml::parser::Error>;
+
+/// How files are found and decoded.
+#[derive(Clone, Debug, Default)]
+pub struct Access {
+    /// Catalogs that the user named. They come before the files beside the schema.
+    pub catalogs: Vec<PathBuf>,
+    /// Catalogs of the environment. They come after, and need not exist.
+    pub fallback_catalogs: Vec<PathBuf>,
+    /// The encoding of a file that neither marks nor declares one.
+    pub encoding: Option<Encoding>,
+}
+
+/// The files that have been read, and the means to read more.
+pub struct Files<'a> {
+    resolver: &'a dyn Resolver,
+    access: &'a Access,
+    signatures: Vec<Signature>,
+    catalogs: Catalogs,
+    by_path: FxHashMap<PathBuf, FileId>,
+    /// The files that are streamed, and so have no text among the sources.
+    documents: FxHashMap<PathBuf, FileId>,
+    /// What has been read.
+    pub sources: Sources,
+    /// What is amiss, but does not stop the reading.
+    pub warnings: Vec<Diagnostic>,
+    /// Where the schema breaks its specification, though its meaning is clear.
+    pub breaches: Vec<Diagnostic>,
+}
+
+/// Why a reference led to no file.
+pub enum Unread {
+    /// The file is not there.
+    Missing(Diagnostic),
+    Failed(Diagnostic),
+}
+
+impl From<Unread> for Diagnostic {
+    fn from(unread: Unread) -> Diagnostic {
+        let (Unread::Missing(diagnostic) | Unread::Failed(diagnostic)) = unread;
+        diagnostic
+    }
+}
+
+fn cannot_read(path: &Path, at: Span, why: impl std::fmt::Display) -> Diagnostic {
+    Diagnostic::new(at, format!("cannot read `{}`: {why}", path.display()))
+}
+
+impl<'a> Files<'a> {
+    /// No files yet. The `signatures` are those by which a file in the wrong syntax is named.
+    pub fn new(resolver: &'a dyn Resolver, access: &'a Access, signatures: Vec<Signature>) -> Self {
+        Self {
+            resolver,
+            access,
+            signatures,
+            catalogs: Catalogs::default(),
+            by_path: FxHashMap::default(),
+            documents: FxHashMap::default(),
+            sources: Sources::default(),
+            warnings: Vec::new(),
+            breaches: Vec::new(),
+        }
+    }
+
+    /// Every file that came through the resolver, catalogs last.
+    pub fn paths_read(&self) -> Vec<PathBuf> {
+        self.by_path
+            .values()
+            .sorted()
+            .map(|&file| self.path(file).into())
+            .chain(self.catalogs.paths().cloned())
+            .collect()
+    }
+
+    /// The number of a document that is streamed, from which others can be found.
+    pub fn id_of_document(&mut self, path: &Path) -> FileId {
+        let new = || self.sources.add(path.into(), "".into(), Span::NONE);
+        *self.documents.entry(uri::normalize(path)).or_insert_with(new)
+    }
+
+    pub fn text(&self, file: FileId) -> Arc<str> {
+        self.sources[file].text.clone()
+    }
+
+    pub fn path(&self, file: FileId) -> &Path {
+        &self.sources[file].path
+    }
+
+    /// Reads the schema's first file. A catalog that the user named must be sound even if nothing needs it.
+    pub fn open_first(&mut self, path: &Path) -> Result<FileId, Diagnostic> {
+        self.access.catalogs.iter().try_for_each(|catalog| self.catalogs.load(self.resolver, catalog))?;
+        Ok(self.open(path, Span::NONE)?)
+    }
+
+    fn open(&mut self, path: &Path, at: Span) -> Result<FileId, Unread> {
+        let key = uri::normalize(path);
+        if let Some(&known) = self.by_path.get(&key) {
+            return Ok(known);
+        }
+        if self.sources.files.len() >= MOST_FILES {
+            let why = format!("the schema has more files than the limit of {MOST_FILES}");
+            return Err(Unread::Failed(cannot_read(path, at, why)));
+        }
+        let bytes = self.bytes(path, at)?;
+        if let Some(kind) = kind::binary(&bytes) {
+            return Err(Unread::Failed(cannot_read(path, at, format!("it is {kind}, not a schema"))));
+        }
+        let (text, error) = hedgerow_xml::decode(&bytes, self.access.encoding)
+            .map_or_else(|(error, text)| (text, Some(error)), |text| (text, None));
+        let end = text.len();
+        let file = self.sources.add(path.into(), text.into(), at);
+        error.map_or(Ok(()), |error| {
+            Err(Unread::Failed(Diagnostic::new(Span::new(file, end..end), error.to_string())))
+        })?;
+        self.by_path.insert(key, file);
+        Ok(file)
+    }
+
+    fn bytes(&self, path: &Path, at: Span) -> Result<Vec<u8>, Unread> {
+        let bytes = self.resolver.read(path).map_err(|error| match error.kind() {
+            io::ErrorKind::NotFound => Unread::Missing(cannot_read(path, at, "there is no such file")),
+            _ => Unread::Failed(cannot_read(path, at, error)),
+        })?;
+        if bytes.len() > LARGEST_FILE {
+            let why = format!("it is larger than the limit of {} MiB", LARGEST_FILE >> 20);
+            return Err(Unread::Failed(cannot_read(path, at, why)));
+        }
+        Ok(bytes)
+    }
+
+    /// The path and the bytes of what a URI reference in the file `base` leads to. It does not become one of the files.
+    pub fn fetch(&mut self, href: &str, base: FileId, at: Span) -> Result<(PathBuf, Vec<u8>), Diagnostic> {
+        Ok(self.find(Reference::Uri(href), base, at, |files, path, at| Ok((path.into(), files.bytes(path, at)?)))?)
+    }
+
+    /// Reads what a URI reference in the file `base` leads to.
+    pub fn follow(&mut self, href: &str, base: FileId, at: Span) -> Result<FileId, Unread> {
+        self.find(Reference::Uri(href), base, at, Self::open)
+    }
+
+    /// Reads the module that the last of the `open` files refers to. It may not be one of them.
+    pub fn enter(&mut self, href: &str, open: &[FileId], at: Span) -> Result<FileId, Diagnostic> {
+        if href.contains('#') {
+            return Err(Diagnostic::new(at, "a reference to a module cannot have a fragment"));
+        }
+        let target = self.follow(href, open.last().copied().unwrap_or(FileId::MAIN), at)?;
+        if let Some(first) = open.iter().position(|&outer| outer == target) {
+            let cycle = open[first..].iter().chain([&target]).map(|&file| self.path(file).display()).join(" -> ");
+            return Err(Diagnostic::new(at, format!("a module refers to itself: {cycle}")));
+        }
+        if open.len() > DEEPEST_INCLUDE {
+            return Err(Diagnostic::new(at, format!("modules nest deeper than the limit of {DEEPEST_INCLUDE}")));
+        }
+        Ok(target)
+    }
+
+    fn find<T>(
+        &mut self,
+        wanted: Reference<'_>,
+        base: FileId,
+        at: Span,
+        open: fn(&mut Self, &Path, Span) -> Result<T, Unread>,
+    ) -> Result<T, Unread> {
+        let href = wanted.href();
+        if let Some(path) = self.catalogs.resolve(self.resolver, &self.access.catalogs, wanted) {
+            return open(self, &path, at);
+        }
+        let mut first_error = None;
+        for path in uri::local_paths(href, self.path(base)) {
+            match open(self, &path, at) {
+                Err(missing @ Unread::Missing(_)) => _ = first_error.get_or_insert(missing),
+                other => return other,
+            }
+        }
+        if let Some(path) = self.catalogs.resolve(self.resolver, &self.access.fallback_catalogs, wanted) {
+            return open(self, &path, at);
+        }
+        Err(first_error.unwrap_or_else(|| {
+            let mut escaped = String::new();
+            let name = href.rsplit('/').next().unwrap_or_default();
+            hedgerow_xml::escape_attribute(href, &mut escaped);
+            let entry = format!("<system systemId=\"{escaped}\" uri=\"path/to/{name}\"/>");
+            let error = Diagnostic::new(at, format!("no catalog maps `{href}`, and Hedgerow never uses the network"));
+            Unread::Failed(
+                error.help(format!("save the file, and name with `-C` a catalog that has this entry:\n{entry}")),
+            )
+        }))
+    }
+
+    /// What a file seems to be, if that is something else than was expected.
+    pub fn misnamed(&self, file: FileId, expected: &Signature) -> Option<Diagnostic> {
+        kind::misnamed(&self.text(file), file, expected, &self.signatures)
+    }
+
+    /// Parses a file of an XML syntax. Its DOCTYPE's local files are read, since schemas use them for entities.
+    pub fn xml(&mut self, file: FileId, expected: &Signature) -> Result<Document, Diagnostic> {
+        self.xml_by(Document::parse, file, expected)
+    }
+
+    /// The same with another way to parse.
+    pub fn xml_by(&mut self, parse: Parse, file: FileId, expected: &Signature) -> Result<Document, Diagnostic> {
+        let text = self.text(file);
+        let mut loader = Entities::new(self, false);
+        let parsed = parse(&text, file, &mut loader);
+        let in_entity = loader.error;
+        let document = parsed.map_err(|error| {
+            let here = Span::new(file, error.position.offset..error.position.offset);
+            in_entity.or_else(|| self.misnamed(file, expected)).unwrap_or_else(|| Diagnostic::new(here, error.message))
+        })?;
+        kind::wrong_root(&document.root, file, expected, &self.signatures).map_or(Ok(document), Err)
+    }
+}
+
+/// Loads the external entities of a DTD or a document.
+pub struct Entities<'a, 'b> {
+    files: &'a mut Files<'b>,
+    /// Whether an entity that cannot be had is worth a message.
+    are_needed: bool,
+    /// The full form of the error that stopped the reading.
+    pub error: Option<Diagnostic>,
+}
+
+impl<'a, 'b> Entities<'a, 'b> {
+    /// A loader over these files. Unless the entities `are_needed`, one that cannot be had is skipped in silence.
+    pub fn new(files: &'a mut Files<'b>, are_needed: bool) -> Self {
+        Self { files, are_needed, error: None }
+    }
+}
+
+impl Loader for Entities<'_, '_> {
+    fn load(&mut self, id: &ExternalId, base: FileId, at: Place) -> Result<Option<(FileId, Arc<str>)>, String> {
+        let at = Span::new(at.file, at.offset..at.offset);
+        match self.files.find(
+            Reference::Entity(id.system.as_deref().unwrap_or_default(), id.public.as_deref()),
+            base,
+            at,
+            Files::open,
+        ) {
+            Ok(file) => Ok(Some((file, self.files.text(file)))),
+            Err(_) if !self.are_needed => Ok(None),
+            Err(Unread::Missing(missing)) => {
+                self.files
+                    .warnings
+                    .push(Diagnostic { message: format!("{}; the module is skipped", missing.message), ..missing });
+                Ok(None)
+            }
+            Err(Unread::Failed(error)) => Err(self.error.insert(error).message.clone()),
+        }
+    }
+}

@@ -1,0 +1,107 @@
+//! Facets and values of XSD's datatypes within what validators can load.
+
+use hedgerow_datatypes::{Builtin, Datatype, Pattern, Strings};
+use hedgerow_grammar::{Expr, ExprId, Grammar, Has, LossKind, Occurs};
+use itertools::Itertools;
+
+use super::{Fitted, entity_by_pattern, is_entity_value};
+
+/// Xerces holds lengths and counts in 32 bits.
+const LARGEST_LENGTH: u64 = i32::MAX as u64;
+/// libxml2 holds no more digits of a decimal.
+const MOST_DIGITS: usize = 24;
+/// Xerces holds each field of a date or a duration in 32 bits.
+const LONGEST_FIELD: usize = 9;
+
+/// Whether validators can hold this value of the type.
+pub fn holds_value(builtin: Builtin, text: &str) -> bool {
+    let digits = |text: &str| text.trim_start_matches(['+', '-', '0']).bytes().filter(u8::is_ascii_digit).count();
+    match builtin.primitive() {
+        Builtin::Decimal => digits(text.trim()) <= MOST_DIGITS,
+        Builtin::Float | Builtin::Double => true,
+        other if other.is_ordered() => {
+            let before_fraction = text.split('.').next().unwrap_or_default();
+            before_fraction
+                .split(|character: char| !character.is_ascii_digit())
+                .all(|field| digits(field) <= LONGEST_FIELD)
+        }
+        _ => true,
+    }
+}
+
+/// Whether validators can hold this facet of a type, other than an enumeration.
+pub fn holds_facet(builtin: Builtin, facet: &str, text: &str) -> bool {
+    match facet {
+        "pattern" => Pattern::new(text).is_ok_and(|pattern| !pattern.has_huge_count()),
+        "whiteSpace" => true,
+        _ if facet.ends_with("clusive") => holds_value(builtin, text),
+        _ => text.trim().trim_start_matches(['+', '-']).parse::<u64>().is_ok_and(|count| count <= LARGEST_LENGTH),
+    }
+}
+
+pub fn fit_literals(grammar: &mut Grammar, id: ExprId) -> Fitted {
+    match grammar[id].clone() {
+        Expr::Data(datatype) if is_entity_value(&datatype) => entity_by_pattern(grammar, &datatype),
+        Expr::Data(datatype) if !datatype.is_plain() => fit_datatype(grammar, id, &datatype),
+        Expr::Repeat(item, occurs)
+            if grammar.has(item, Has::DATA) && occurs.max.unwrap_or(occurs.min) > LARGEST_LENGTH =>
+        {
+            let kept = Occurs::new(occurs.min.min(LARGEST_LENGTH), None);
+            let loss =
+                (LossKind::Datatype, format!("the length {occurs} is too large for validators, and became {kept}"));
+            Fitted { expr: grammar.repeat(item, kept), loss: Some(loss) }
+        }
+        // The pattern of a list stands inside its exception, where nothing may be widened.
+        Expr::Except(base, outside) => {
+            let fitted = grammar.rewrite(outside, &mut Default::default(), &mut |grammar, part| {
+                matches!(grammar[part], Expr::Data(_))
+                    .then(|| Some(fit_literals(grammar, part)).filter(|fitted| fitted.loss.is_none()))?
+                    .map(|fitted| fitted.expr)
+            });
+            grammar.except(base, fitted).into()
+        }
+        _ => id.into(),
+    }
+}
+
+fn fit_datatype(grammar: &mut Grammar, id: ExprId, datatype: &Datatype) -> Fitted {
+    let builtin = datatype.builtin();
+    let is_held = |(name, text): &(&str, String)| match datatype.pattern(text).filter(|_| *name == "pattern") {
+        Some(pattern) => !pattern.has_huge_count(),
+        None => holds_facet(builtin, name, text),
+    };
+    let (kept, mut dropped): (Vec<_>, Vec<_>) = datatype.facets().into_iter().partition(is_held);
+    dropped.extend(
+        datatype
+            .literal()
+            .filter(|value| !holds_value(builtin, value.text()))
+            .map(|value| ("value", value.text().into())),
+    );
+    let portable = |text: &str| datatype.pattern(text).and_then(Pattern::for_xsd);
+    let respelled = kept.iter().map(|(name, text)| (*name == "pattern").then(|| portable(text))?).collect_vec();
+    if dropped.is_empty() && respelled.iter().all(Option::is_none) {
+        return id.into();
+    }
+    let mut fitted = Datatype::from(builtin);
+    for ((name, text), respelled) in kept.iter().zip(&respelled) {
+        // Each was a facet of this very type.
+        _ = match *name {
+            "pattern" => fitted.restrict_by(respelled.as_ref().unwrap_or(text), datatype.meaning_of(text)),
+            _ => fitted.restrict(name, text),
+        };
+    }
+    let by_pattern =
+        || Strings::from(datatype.clone()).pattern(true).filter(|_| builtin.primitive() == Builtin::Decimal);
+    let loss = match dropped.first() {
+        Some(_)
+            if by_pattern().is_some_and(|pattern| fitted.restrict_by(&pattern, Some(&datatype.in_words())).is_ok()) =>
+        {
+            None
+        }
+        first => {
+            first.map(|(name, text)| (LossKind::Datatype, format!("the {name} {text} is too large for validators")))
+        }
+    };
+    let expr = grammar.data(fitted);
+    Fitted { expr: grammar.at(expr, grammar.span(id)), loss }
+}

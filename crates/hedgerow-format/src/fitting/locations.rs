@@ -1,0 +1,69 @@
+//! `xsi:schemaLocation`, for targets in which it is an attribute like any other.
+
+use hedgerow_grammar::{Expr, ExprId, Grammar, Has, Memo, Name, NameSet, Occurs, Span};
+use hedgerow_xml::XSI;
+
+/// A model with more leaves is not searched for a wildcard as a whole.
+const LARGEST_SEARCHED: usize = 100_000;
+
+/// Documents made for an XSD say on their root where it is.
+pub fn allow_schema_locations(grammar: &mut Grammar) {
+    if !grammar.origin.interprets_xsi {
+        return;
+    }
+    let hints = ["schemaLocation", "noNamespaceSchemaLocation"].map(|local| Name::new(XSI, local));
+    let attributes = hints.clone().map(|name| {
+        let names = grammar.names(name.into());
+        let attribute = grammar.attribute(names, ExprId::TEXT);
+        grammar.optional(attribute)
+    });
+    let attributes = grammar.seq(attributes);
+    let group = grammar.define("schema.location", Span::NONE, attributes);
+    let mut hinter =
+        Hinter { group, names: hints.into_iter().collect(), hinted: Memo::default(), roomy: Memo::default() };
+    for root in grammar.children(grammar.start) {
+        grammar[root].content = hinter.hinted(grammar, grammar[root].content);
+    }
+}
+
+struct Hinter {
+    group: ExprId,
+    names: NameSet,
+    hinted: Memo,
+    roomy: Memo,
+}
+
+impl Hinter {
+    /// Whether a wildcard allows the attributes whatever else an element has.
+    fn has_them(&self, grammar: &Grammar, id: ExprId) -> bool {
+        let has_them = |&part: &ExprId| self.has_them(grammar, part);
+        match grammar[id] {
+            _ if !grammar.has(id, Has::ATTRIBUTES) || grammar.size(id) > LARGEST_SEARCHED => false,
+            Expr::Repeat(body, Occurs::STAR) => {
+                matches!(grammar[body], Expr::Attribute(names, ExprId::TEXT) if self.names.minus(&grammar[names]).is_empty())
+            }
+            Expr::Choice(_) => grammar.operands(id).iter().all(has_them),
+            Expr::Repeat(..) => false,
+            _ => grammar.operands(id).iter().any(has_them),
+        }
+    }
+
+    /// The content with the attributes. A type that has them already stays as it is, and so is written once.
+    fn hinted(&mut self, grammar: &mut Grammar, id: ExprId) -> ExprId {
+        if let Some(&known) = self.hinted.get(&id) {
+            return known;
+        }
+        // A wildcard must make room, since no attribute may match twice.
+        let roomy = grammar.map_leaves(id, Has::ATTRIBUTES, &mut self.roomy, &mut |grammar, leaf| {
+            let Expr::Attribute(names, value) = grammar[leaf] else { return leaf };
+            let rest = grammar.names(grammar[names].minus(&self.names));
+            if grammar[rest].is_empty() { ExprId::EMPTY } else { grammar.attribute(rest, value) }
+        });
+        let hinted = match grammar[grammar.peel(id)] {
+            _ if roomy != id && self.has_them(grammar, id) => id,
+            Expr::Choice(_) if roomy != id => grammar.map_parts(id, |grammar, part| self.hinted(grammar, part)),
+            _ => grammar.seq([self.group, roomy]),
+        };
+        *self.hinted.entry(id).or_insert(hinted)
+    }
+}

@@ -1,0 +1,58 @@
+//! Fits a grammar part by part.
+
+use std::rc::Rc;
+
+use hedgerow_grammar::{Expr, ExprId, Grammar, LossKind};
+use hedgerow_rewrite::{Rewriting, Suspect};
+use itertools::Itertools;
+
+/// A part in a target's terms, and what that may have cost.
+pub struct Fitted {
+    pub expr: ExprId,
+    pub loss: Option<(LossKind, String)>,
+}
+
+impl From<ExprId> for Fitted {
+    fn from(expr: ExprId) -> Self {
+        Self { expr, loss: None }
+    }
+}
+
+/// What a part became, and the suspects in it if there are any.
+type Outcome = (ExprId, Option<Rc<[Suspect]>>);
+
+/// Fits every part of every model, inner parts first. What an exception excludes is left to the exception, since
+/// widening it would narrow the whole.
+pub fn each_part(work: &mut Rewriting, mut fit: impl FnMut(&mut Grammar, ExprId) -> Fitted) {
+    let done = &mut vec![None; work.grammar.expr_count()];
+    for owner in work.grammar.owners() {
+        let model = work.grammar.model(owner);
+        let (after, suspects) = fit_part(&mut work.grammar, model, done, &mut fit);
+        work.widen(owner, after, suspects.as_deref().unwrap_or_default().to_vec());
+    }
+}
+
+fn fit_part(
+    grammar: &mut Grammar,
+    id: ExprId,
+    done: &mut [Option<Outcome>],
+    fit: &mut impl FnMut(&mut Grammar, ExprId) -> Fitted,
+) -> Outcome {
+    if let Some(known) = &done[id.index()] {
+        return known.clone();
+    }
+    let mut suspects = Vec::<Suspect>::new();
+    let mut parts_to_fit = if matches!(grammar[id], Expr::Except(..)) { 1 } else { usize::MAX };
+    let rebuilt = grammar.map_parts(id, |grammar, part| {
+        let Some(rest) = parts_to_fit.checked_sub(1) else { return part };
+        let (fitted, inner) = fit_part(grammar, part, done, fit);
+        parts_to_fit = rest;
+        suspects.extend_from_slice(inner.as_deref().unwrap_or_default());
+        fitted
+    });
+    let Fitted { expr, loss } = fit(grammar, rebuilt);
+    suspects.extend(loss.map(|(kind, message)| Suspect::of_part(kind, grammar, id, expr, message)));
+    let suspects =
+        (!suspects.is_empty()).then(|| suspects.into_iter().unique_by(|suspect| suspect.parts.clone()).collect());
+    done[id.index()].insert((expr, suspects)).clone()
+}

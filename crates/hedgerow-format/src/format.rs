@@ -1,0 +1,222 @@
+//! The one interface of all formats.
+//!
+//! ```text
+//! text --read--> Written, Grammar --passes--> Grammar --fit--> Draft --print--> text
+//!                   \------------------edit, within one family-------------------/
+//! ```
+//!
+//! A format proves nothing. It says what it may have changed, and the caller finds out.
+
+use std::any::Any;
+
+use hedgerow_grammar::{Diagnostic, Exhausted, FileId, Grammar, Sources, Span, Style};
+use hedgerow_rewrite::{Cause, Rewriting};
+
+use crate::embedded::Embedded;
+use crate::files::{Files, Signature};
+use crate::settings::Settings;
+use crate::target::{OutputFile, Target};
+
+/// A syntax that schemas are read from and written in.
+pub trait Format: Sync {
+    /// How its files are known.
+    fn signature(&self) -> Signature;
+
+    /// That of its files.
+    fn extension(&self) -> &'static str {
+        self.signature().name
+    }
+
+    /// Whether a file is taken to be in it for its extension alone.
+    fn is_known_by_extension(&self) -> bool {
+        true
+    }
+
+    /// Reads and checks a file and all that it refers to.
+    fn read(&self, files: &mut Files<'_>, file: FileId, options: &ReadOptions) -> Result<Read, Diagnostic>;
+
+    /// Writes a schema of its own family by changing only what it must. With `None`, the grammar is fitted instead.
+    fn edit(&self, _written: &dyn Written, _edit: &Edit<'_>) -> Result<Option<Edited>, Diagnostic> {
+        Ok(None)
+    }
+
+    /// Whether it is to fit the [grammar as spelled](Written::grammar_as_spelled) of this schema.
+    fn keeps_spelling_of(&self, _written: &dyn Written) -> bool {
+        false
+    }
+
+    /// Changes the grammar to one that it can say, and records each step that may change the language.
+    /// A format that is only read has no need of it.
+    fn fit(&self, _work: &mut Rewriting, _target: &Target) -> Result<Draft, Unfit> {
+        let message = format!("`{}` is only read, and cannot be written", self.signature().name);
+        Err(Unfit::Impossible(Diagnostic::new(Span::NONE, message)))
+    }
+
+    /// What gets a definition of its own.
+    fn style(&self, target: &Target) -> Style {
+        target.style()
+    }
+
+    /// Whether Schematron can say, beside a schema in it, what that cannot.
+    fn takes_rules(&self) -> bool {
+        false
+    }
+
+    /// Whether it can write a module that is no whole schema.
+    fn writes_lone_modules(&self) -> bool {
+        false
+    }
+}
+
+/// A fitted grammar, ready to print.
+pub struct Draft {
+    /// Gives the files, the main one first. It borrows nothing, so it can run beside the proof.
+    pub print: Box<dyn Fn() -> Vec<OutputFile> + Sync>,
+    /// What validators will make of them.
+    pub warnings: Vec<Diagnostic>,
+    /// What the files accept, if they have conditions that make that less than the fitted grammar does.
+    pub conditioned: Option<Grammar>,
+}
+
+impl Draft {
+    pub fn new(print: impl Fn() -> Vec<OutputFile> + Sync + 'static) -> Self {
+        Self { print: Box::new(print), warnings: Vec::new(), conditioned: None }
+    }
+}
+
+/// Why a grammar cannot be fitted.
+pub enum Unfit {
+    /// The budget ran out.
+    Exhausted(Exhausted),
+    /// No schema of the format can have this.
+    Impossible(Diagnostic),
+}
+
+impl From<Exhausted> for Unfit {
+    fn from(exhausted: Exhausted) -> Self {
+        Unfit::Exhausted(exhausted)
+    }
+}
+
+/// How to read a schema.
+#[derive(Clone, Debug, Default)]
+pub struct ReadOptions {
+    /// Whether to leave out what the syntax itself makes of `xsi:` attributes.
+    pub ignores_xsi: bool,
+    /// The options that only one format has.
+    pub settings: Settings,
+    /// The format of a name, for a schema that imports one of another syntax.
+    pub format_named: Option<FormatNamed>,
+}
+
+type FormatNamed = fn(&str) -> Option<&'static dyn Format>;
+
+/// A schema that has been read.
+pub struct Read {
+    /// What was written, where the syntax has more to say than its grammar.
+    pub written: Option<Box<dyn Written>>,
+    /// What it means, not yet reduced. A lone module can be well written and still mean nothing.
+    pub grammar: Result<Grammar, Diagnostic>,
+}
+
+impl From<Grammar> for Read {
+    fn from(grammar: Grammar) -> Self {
+        Self { written: None, grammar: Ok(grammar) }
+    }
+}
+
+/// A schema in the model of its family.
+pub trait Written: Any + Send + Sync {
+    /// The name of its syntax, if that has turned out to be another of the family than the one that read it.
+    fn syntax_name(&self) -> Option<&'static str> {
+        None
+    }
+
+    /// How many definitions it has, if not just those of its grammar.
+    fn definitions(&self) -> Option<usize> {
+        None
+    }
+
+    /// The foreign elements in its annotations.
+    fn embedded(&self) -> Vec<Embedded> {
+        Vec::new()
+    }
+
+    /// The grammar that documents are held against, if that also covers some that lie outside the verdict.
+    fn grammar_for_validation(&self) -> Option<Grammar> {
+        None
+    }
+
+    /// If elements can name their type, the grammar in which they do so only where they must. It is not yet reduced.
+    fn plain_grammar(&self) -> Option<Grammar> {
+        None
+    }
+
+    /// If it knows names by their spelling, the grammar that does so, with the roots of `meaning`. It is not yet reduced.
+    fn grammar_as_spelled(&self, _meaning: &Grammar) -> Option<Grammar> {
+        None
+    }
+
+    /// Where `meaning` is narrower than what was written. `spelled` gives the reduced grammar as spelled.
+    fn assumptions<'a>(&self, _meaning: &Grammar, _spelled: &dyn Fn() -> &'a Grammar) -> Vec<Assumption> {
+        Vec::new()
+    }
+}
+
+/// A namespace that a schema leaves to the document, and that its grammar had to pick.
+#[derive(Clone, Debug)]
+pub struct Assumption {
+    /// What is left open, in words that are the same for any schema.
+    pub subject: String,
+    /// Where.
+    pub span: Span,
+    /// In which element.
+    pub element: String,
+    /// What was picked, and how to pick another.
+    pub message: String,
+    /// A valid document that the grammar rejects.
+    pub witness: Option<String>,
+}
+
+/// What passes were asked for. A format that edits does to its model what they do to a grammar.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Rewrites {
+    /// Whether any of them changed the grammar.
+    pub has_changed: bool,
+    /// Whether to drop what is not used.
+    pub reduces: bool,
+    /// Whether to merge equal definitions.
+    pub merges: bool,
+    /// Whether all elements of one name are to have one type.
+    pub localizes: bool,
+}
+
+/// What an edit is to do.
+#[derive(Clone, Copy)]
+pub struct Edit<'a> {
+    /// The files that were read.
+    pub sources: &'a Sources,
+    /// The meaning of the schema, if it has one.
+    pub grammar: Option<&'a Grammar>,
+    /// Whether the user chose that grammar's roots.
+    pub has_chosen_roots: bool,
+    /// The passes.
+    pub rewrites: Rewrites,
+    /// How to write the result.
+    pub target: &'a Target,
+}
+
+/// The result of an edit.
+#[derive(Default)]
+pub struct Edited {
+    /// The files, the main one first.
+    pub files: Vec<OutputFile>,
+    /// The meaning of the edited model, not yet reduced, unless it is that of the source.
+    pub grammar: Option<Grammar>,
+    /// The edits that may have changed the language.
+    pub causes: Vec<Cause>,
+    /// What was repaired so that validators take the result.
+    pub warnings: Vec<Diagnostic>,
+    /// What else a user should know.
+    pub notes: Vec<String>,
+}

@@ -1,0 +1,26 @@
+//! What every syntax of schemas has in common: the [`Format`] trait, files and catalogs, and the steps of reading and
+//! of fitting that several syntaxes take. Each family of syntaxes is a crate of its own above this one.
+//!
+//! This crate is internal to Hedgerow and knows no command line. Use the `hedgerow` crate for a stable API.
+
+pub mod cases;
+pub mod documents;
+mod embedded;
+mod files;
+pub mod fitting;
+mod format;
+mod modules;
+pub mod reading;
+mod settings;
+mod target;
+pub mod text;
+
+pub use embedded::{DROPPED_RULES, Embedded, ISO_SCHEMATRON, is_schematron};
+pub use files::{
+    Access, Entities, Files, LARGEST_FILE, MOST_FILES, Mark, Resolver, Signature, Unread, escape, join, path_of_url,
+    way_between,
+};
+pub use format::{Assumption, Draft, Edit, Edited, Format, Read, ReadOptions, Rewrites, Unfit, Written};
+pub use modules::{Modules, NOTHING_LEFT};
+pub use settings::Settings;
+pub use target::{OutputFile, Target};

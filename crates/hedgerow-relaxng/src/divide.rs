@@ -1,0 +1,25 @@
+//! Divides one grammar into the modules of its source. Every name is defined once, so no `include` overrides anything.
+
+use std::sync::Arc;
+
+use hedgerow_format::{Modules, NOTHING_LEFT, escape};
+use hedgerow_grammar::schema::{Component, ComponentKind, Link, Module, PatternKind};
+use itertools::Itertools;
+
+/// `names` are those of the files.
+pub(crate) fn divided(mut whole: Module, modules: &Modules, names: &[String]) -> Vec<Module> {
+    let PatternKind::Grammar(components) = &mut whole.body.kind else { return vec![whole] };
+    let mut members = (0..modules.count()).map(|_| Vec::new()).collect_vec();
+    for (module, name) in names.iter().enumerate() {
+        let link = Link { href: escape(name), inherit: Some(Arc::default()) };
+        let include = Component::from(ComponentKind::Include(link, Vec::new()));
+        modules.parent(module).into_iter().for_each(|parent| members[parent].push(include.clone()));
+    }
+    std::mem::take(components).into_iter().for_each(|component| members[modules.at(component.span)].push(component));
+    let mut header = std::mem::take(&mut whole.header);
+    let module = |members: Vec<Component>| {
+        header.extend(members.is_empty().then(|| NOTHING_LEFT.into()));
+        Module { header: std::mem::take(&mut header), body: PatternKind::Grammar(members).into(), ..whole.clone() }
+    };
+    members.into_iter().map(module).collect()
+}

@@ -1,0 +1,215 @@
+//! RELAX NG in both its syntaxes. Between the two, a schema stays as written, module for module.
+
+mod compact;
+mod divide;
+mod fit;
+mod jing_depth;
+mod long_lists;
+mod module_names;
+mod rtg;
+#[cfg(test)]
+mod tests;
+mod vocabulary;
+mod xml;
+
+use std::any::Any;
+use std::borrow::Cow;
+
+use hedgerow_format::fitting::with_shared_lists;
+use hedgerow_format::{
+    Draft, Edit, Edited, Embedded, Files, Format, Mark, OutputFile, Read, ReadOptions, Signature, Target, Unfit,
+    Written, escape,
+};
+use hedgerow_grammar::schema::{ComponentKind, Dialect, Module, NameClassKind, Node, PatternKind, Schema, Visit};
+use hedgerow_grammar::{Diagnostic, FileId, Name, Sources, lower, raise};
+use hedgerow_rewrite::Rewriting;
+use itertools::Itertools;
+
+pub use rtg::Rtg;
+
+use long_lists::Nesting;
+
+#[derive(Clone, Copy)]
+pub enum RelaxNg {
+    Compact,
+    Xml,
+}
+
+struct Modules(Schema);
+
+impl Format for RelaxNg {
+    fn signature(&self) -> Signature {
+        let is_compact = |head: &str, text: &str| {
+            !head.starts_with('<') && (text.contains("element ") || text.contains("include \""))
+        };
+        match self {
+            RelaxNg::Compact => {
+                Signature { name: "rnc", description: "in RELAX NG's compact syntax", mark: Mark::Text(is_compact) }
+            }
+            RelaxNg::Xml => Signature {
+                name: "rng",
+                description: "in RELAX NG's XML syntax",
+                mark: Mark::Root(vocabulary::RELAX_NG, None),
+            },
+        }
+    }
+
+    fn read(&self, files: &mut Files<'_>, file: FileId, _: &ReadOptions) -> Result<Read, Diagnostic> {
+        let mut modules = Vec::new();
+        read_module(files, file, *self, &mut modules, &mut Vec::new())?;
+        let schema = Schema { modules, dialect: Dialect::RelaxNg };
+        Ok(Read { grammar: lower(&schema, &mut files.breaches), written: Some(Box::new(Modules(schema))) })
+    }
+
+    fn edit(&self, written: &dyn Written, edit: &Edit<'_>) -> Result<Option<Edited>, Diagnostic> {
+        let Edit { target, rewrites, .. } = *edit;
+        let needs_grammar =
+            edit.has_chosen_roots || rewrites.has_changed || rewrites.reduces || target.is_simplified || target.is_nf1;
+        let Some(Modules(schema)) = (written as &dyn Any).downcast_ref().filter(|_| !needs_grammar) else {
+            return Ok(None);
+        };
+        if edit.grammar.is_some_and(fit::is_needed) {
+            return Ok(None);
+        }
+        Ok(Some(Edited { files: transcribe(*self, schema, edit.sources, target)?, ..Edited::default() }))
+    }
+
+    fn fit(&self, work: &mut Rewriting, target: &Target) -> Result<Draft, Unfit> {
+        fit::fit(work).map_err(Unfit::Impossible)?;
+        let syntax = *self;
+        let fitted = with_shared_lists(&work.grammar, target);
+        let target = target.clone();
+        Ok(Draft::new(move || {
+            let names = target.file_names(target.modules.stems(), syntax.signature().name);
+            let mut whole = raise(&fitted, target.style());
+            let nesting = Nesting::needed_by(&mut whole);
+            let modules = divide::divided(whole, &target.modules, &names);
+            let file = |(name, module)| OutputFile { name, text: syntax.print(module, true, nesting, &target) };
+            names.into_iter().zip(modules).map(file).collect()
+        }))
+    }
+
+    fn writes_lone_modules(&self) -> bool {
+        true
+    }
+}
+
+impl RelaxNg {
+    fn print(self, mut module: Module, is_whole: bool, nesting: Nesting, target: &Target) -> String {
+        nesting.apply(&mut module);
+        match self {
+            RelaxNg::Compact => compact::print(module, is_whole, target.layout),
+            RelaxNg::Xml => xml::print(module, is_whole, target.layout),
+        }
+    }
+}
+
+/// Adds the foreign elements of a construct and of all inside it.
+fn embedded(mut visit: Visit<'_>, mut owner: Option<Name>, found: &mut Vec<Embedded>) {
+    let mut markup = Vec::new();
+    match &visit {
+        Visit::Component(Node { kind: ComponentKind::Annotation(element), .. }) => markup.push(element.clone()),
+        Visit::Pattern(Node { kind: PatternKind::Element(names, _), .. }) => {
+            owner = match &names.kind {
+                NameClassKind::Name(namespace, local) => {
+                    Some(Name::new(namespace.clone().unwrap_or_default(), local.clone()))
+                }
+                _ => None,
+            };
+        }
+        _ => {}
+    }
+    markup.extend(visit.parts().1.iter().flat_map(|own| own.elements.iter().chain(&own.following)).cloned());
+    found.extend(markup.into_iter().map(|markup| Embedded { markup, owner: owner.clone() }));
+    visit.children().into_iter().for_each(|child| embedded(child, owner.clone(), found));
+}
+
+impl Modules {
+    fn as_one(&self) -> Module {
+        self.0.flatten().map_or_else(|_| self.0.modules[0].clone(), |module| module.into_owned())
+    }
+}
+
+impl Written for Modules {
+    fn embedded(&self) -> Vec<Embedded> {
+        let mut found = Vec::new();
+        embedded(Visit::Pattern(&mut self.as_one().body), None, &mut found);
+        found
+    }
+
+    /// Those that combine count as one.
+    fn definitions(&self) -> Option<usize> {
+        let mut module = self.as_one();
+        let mut names = Vec::new();
+        Visit::Pattern(&mut module.body).walk(&mut |visit| {
+            if let Visit::Component(Node { kind: ComponentKind::Define(definition), .. }) = visit {
+                names.extend(definition.name.clone());
+            }
+        });
+        Some(names.into_iter().unique().count())
+    }
+}
+
+fn read_module(
+    files: &mut Files<'_>,
+    file: FileId,
+    syntax: RelaxNg,
+    modules: &mut Vec<Module>,
+    open: &mut Vec<FileId>,
+) -> Result<usize, Diagnostic> {
+    if let Some(known) = modules.iter().position(|module| module.file == file) {
+        return Ok(known);
+    }
+    let mut module = match syntax {
+        RelaxNg::Compact => compact::parse(&files.text(file), file)
+            .map_err(|error| files.misnamed(file, &syntax.signature()).unwrap_or(error))?,
+        RelaxNg::Xml => xml::read(files.xml(file, &syntax.signature())?, file)?,
+    };
+    let mut links = Vec::new();
+    Visit::Pattern(&mut module.body).walk(&mut |visit| {
+        let span = visit.parts().0;
+        let is_external = matches!(visit, Visit::Pattern(_));
+        links.extend(visit.link().map(|link| (link.href.clone(), span, is_external)));
+    });
+    let index = modules.len();
+    modules.push(module);
+    open.push(file);
+    for (href, span, is_external) in links {
+        let target = files.enter(&href, open, span)?;
+        let extension = files.path(target).extension().unwrap_or_default();
+        let own = [RelaxNg::Compact, RelaxNg::Xml]
+            .into_iter()
+            .find(|own| extension.eq_ignore_ascii_case(own.signature().name));
+        let linked = read_module(files, target, own.unwrap_or(syntax), modules, open)?;
+        let stem = files.path(target).file_stem().unwrap_or_default().to_string_lossy();
+        modules[index].externals.extend(is_external.then(|| (linked, stem.into())));
+        modules[index].links.insert(href, linked);
+    }
+    open.pop();
+    Ok(index)
+}
+
+/// The schema in either syntax, as it was written. Its modules go beside the first under their own names.
+fn transcribe(
+    syntax: RelaxNg,
+    schema: &Schema,
+    sources: &Sources,
+    target: &Target,
+) -> Result<Vec<OutputFile>, Diagnostic> {
+    let mut whole = schema.flatten().map(Cow::into_owned);
+    let nesting = whole.as_mut().map_or(Nesting::SLIGHT, Nesting::needed_by);
+    if target.flatten {
+        return Ok(vec![target.main_file(syntax.print(whole?, false, nesting, target))]);
+    }
+    drop(whole);
+    let stem = |module: &Module| sources[module.file].path.file_stem().unwrap_or_default().to_string_lossy();
+    let names = target.file_names(schema.modules[1..].iter().map(stem), syntax.signature().name);
+    let file = |(module, name): (&Module, &String)| {
+        let mut copy = module.clone();
+        Visit::Pattern(&mut copy.body).walk(&mut |visit| {
+            visit.link().into_iter().for_each(|link| link.href = escape(&names[module.links[&link.href]]))
+        });
+        OutputFile { name: name.clone(), text: syntax.print(copy, false, nesting, target) }
+    };
+    Ok(schema.modules.iter().zip(&names).map(file).collect())
+}

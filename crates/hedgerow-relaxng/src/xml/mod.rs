@@ -1,0 +1,7 @@
+//! The XML syntax.
+
+mod print;
+mod read;
+
+pub(crate) use print::print;
+pub(crate) use read::{check_library, read};

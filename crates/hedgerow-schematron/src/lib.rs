@@ -1,0 +1,66 @@
+//! ISO Schematron, as the companion of a schema in a syntax that has no place for conditions.
+
+mod embedded;
+mod markup;
+mod read;
+mod write;
+
+use std::sync::Arc;
+
+use hedgerow_conditions::context::{enforce, rules};
+use hedgerow_conditions::{Dialect, Limits, Variants, learn};
+use hedgerow_grammar::Grammar;
+use hedgerow_xml::Layout;
+
+pub use embedded::gathered;
+
+/// Each round leaves out the conditions that the last could not make a grammar of.
+const MOST_ROUNDS: usize = 4;
+
+/// Rules for what a result cannot say of its source.
+pub struct Companion {
+    /// The Schematron schema.
+    pub text: String,
+    /// What the result and the rules accept together, unless there are no rules.
+    pub grammar: Option<Grammar>,
+}
+
+impl Companion {
+    /// The rules for a result that was made from the source, and whose main file has this name.
+    pub fn of(source: &Grammar, result: &Grammar, file_name: &str, layout: Layout) -> Self {
+        let mut rules = rules(learn(source, result, &Variants::default(), Dialect::XPath1));
+        // A context can be too long to be read again.
+        rules.retain(|rule| read::read(&write::write(std::slice::from_ref(rule), &[], file_name, layout)).is_some());
+        for _ in 0..MOST_ROUNDS {
+            if rules.is_empty() {
+                break;
+            }
+            let mut grammar = result.clone();
+            let failed = enforce(&mut grammar, &rules, Limits::WRITING);
+            if failed.is_empty() {
+                return Self {
+                    text: write::write(&rules, &result.origin.prefixes, file_name, layout),
+                    grammar: Some(grammar),
+                };
+            }
+            rules.iter_mut().for_each(|rule| rule.conditions.retain(|condition| !failed.contains(condition)));
+            rules.retain(|rule| !rule.conditions.is_empty());
+        }
+        Self::without_rules(file_name, layout)
+    }
+
+    /// A schema that every document meets.
+    pub fn without_rules(file_name: &str, layout: Layout) -> Self {
+        Self { text: write::write(&[], &[], file_name, layout), grammar: None }
+    }
+
+    /// The grammar of what meets both another one and the printed rules. `None` if those are not as they are written here.
+    pub fn read_onto(text: &str, grammar: &Grammar) -> Option<Grammar> {
+        let rules = read::read(text)?;
+        let mut both = grammar.clone();
+        if !rules.is_empty() && !enforce(&mut both, &rules, Limits::READING).is_empty() {
+            Arc::make_mut(&mut both.origin).gaps.has_costly_conditions = true;
+        }
+        Some(both)
+    }
+}

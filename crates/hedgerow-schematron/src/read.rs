@@ -1,0 +1,37 @@
+//! Reads printed rules again, for the proof.
+
+use hedgerow_conditions::context::Rule;
+use hedgerow_conditions::{Reader, Scope};
+use hedgerow_format::ISO_SCHEMATRON;
+use hedgerow_grammar::FileId;
+use hedgerow_xml::dtd::NoLoader;
+use hedgerow_xml::{Document, Element};
+use itertools::Itertools;
+
+fn children<'a>(parent: &'a Element, local: &'a str) -> impl Iterator<Item = &'a Element> {
+    parent.elements().filter(move |child| child.name.is(ISO_SCHEMATRON, local))
+}
+
+fn holds_only(parent: &Element, locals: &[&str]) -> Option<()> {
+    parent.elements().all(|child| locals.iter().any(|local| child.name.is(ISO_SCHEMATRON, local))).then_some(())
+}
+
+/// `None` for a schema with anything but one rule to a pattern, and assertions that are regular.
+pub(super) fn read(text: &str) -> Option<Vec<Rule>> {
+    let root = &Document::parse(text, FileId::MAIN, &mut NoLoader).ok()?.root;
+    holds_only(root, &["title", "ns", "let", "pattern"]).filter(|()| root.name.is(ISO_SCHEMATRON, "schema"))?;
+    let look_up =
+        |local, key, name: &str, value| children(root, local).find(|one| one.get(key) == Some(name))?.get(value);
+    let reader = Reader {
+        namespace: &|prefix| look_up("ns", "prefix", prefix, "uri").map(String::from),
+        variable: &|name| look_up("let", "name", name, "value"),
+    };
+    let rule = |pattern: &Element| {
+        holds_only(pattern, &["rule"])?;
+        let rule = pattern.elements().exactly_one().ok()?;
+        holds_only(rule, &["assert"])?;
+        let conditions = rule.elements().map(|assert| reader.test(assert.get("test")?, Scope::untyped()));
+        Some(Rule { context: reader.pattern(rule.get("context")?)?, conditions: conditions.collect::<Option<_>>()? })
+    };
+    children(root, "pattern").filter(|pattern| !pattern.children.is_empty()).map(rule).collect()
+}

@@ -1,0 +1,118 @@
+//! Assertions and alternatives. Conditions that several types share stand once, in an abstract type that those extend.
+
+use std::sync::Arc;
+
+use hedgerow_conditions::{Condition, Dialect, Printer, sentence};
+use hedgerow_grammar::{Has, NameSet, OrderedMap, RuleId, Span};
+use hedgerow_xml::Node;
+use itertools::Itertools;
+
+use super::builder::{Builder, Home, Source};
+use crate::model::{Alternative, Assertion, ComplexId, Derivation, Literal, Meta, Test, Type, Ways, XSD, xs};
+
+/// Fewer types than this repeat a condition, which is shorter than to share it.
+const FEWEST_SHARERS: usize = 3;
+
+pub(super) fn documented(sentences: impl IntoIterator<Item = String>) -> Meta {
+    let mut meta = Meta::default();
+    sentences.into_iter().for_each(|sentence| meta.annotate(xs("documentation").holding([Node::Text(sentence)])));
+    meta
+}
+
+/// For each rule, the conditions that it inherits: those of the first base, then with those of the second, and so on.
+fn shared_conditions<'a>(of_rule: &[(RuleId, &'a [Condition])]) -> OrderedMap<RuleId, Vec<Vec<Condition>>> {
+    let mut users = OrderedMap::<&Condition, usize>::default();
+    of_rule.iter().flat_map(|entry| entry.1).for_each(|condition| *users.entry(condition).or_default() += 1);
+    let commonest_first = |conditions: &'a [Condition]| {
+        conditions
+            .iter()
+            .sorted_by_key(|&condition| (std::cmp::Reverse(users[condition]), users.get_index_of(condition)))
+            .collect_vec()
+    };
+    let lists = of_rule.iter().map(|entry| commonest_first(entry.1)).collect_vec();
+    let sharers = lists.iter().flat_map(|list| (1..=list.len()).map(|length| &list[..length])).counts();
+    let bases = |list: &Vec<&Condition>| {
+        let count = |length: usize| list.get(..length).map_or(0, |start| sharers[start]);
+        let ends =
+            (1..=list.len()).filter(|&length| count(length) >= FEWEST_SHARERS && count(length + 1) < count(length));
+        ends.map(|length| list[..length].iter().copied().cloned().collect()).collect()
+    };
+    of_rule.iter().zip(&lists).map(|(entry, list)| (entry.0, bases(list))).collect()
+}
+
+impl Builder<'_> {
+    /// Only the types of one document share a base: xmlschema reads an inherited test with the prefixes of the heir.
+    pub(super) fn share_conditions(&mut self) {
+        let mut by_home = OrderedMap::<Home, Vec<_>>::default();
+        for (&rule, conditions) in &self.plan.assertions.of_rule {
+            let children = self.plan.shapes[&rule].children;
+            // A type with simple content has a base already.
+            if self.grammar.has(children, Has::ELEMENTS) || !self.grammar.has(children, Has::CHILDREN) {
+                by_home
+                    .entry(self.home_of(self.grammar.label(rule).listed()))
+                    .or_default()
+                    .push((rule, &conditions[..]));
+            }
+        }
+        self.inherited = by_home.values().flat_map(|of_rule| shared_conditions(of_rule)).collect();
+    }
+
+    fn test(&mut self, condition: &Condition) -> Test {
+        let mut printer = Printer::new(Dialect::XPath2, &mut self.prefixes);
+        printer.default_namespace = self.xpath_namespace.clone();
+        let text = printer.test(condition);
+        self.in_tests.extend(printer.namespaces.iter().cloned());
+        let namespaces = printer.namespaces.into_iter().chain([Arc::from(XSD)]);
+        let scope = namespaces.map(|namespace| (self.prefixes.get(&namespace), namespace)).collect();
+        Test { xpath: Literal { text, scope, span: Span::NONE }, default_namespace: self.xpath_namespace.clone() }
+    }
+
+    fn assertion(&mut self, elements: &NameSet, condition: &Condition) -> Assertion {
+        let sentences = condition.conjuncts().iter().map(|clause| sentence(elements, clause, &mut self.prefixes));
+        Assertion { meta: documented(sentences), test: self.test(condition) }
+    }
+
+    /// The type that has the last of some lists of conditions, each of which starts with the one before.
+    fn base(&mut self, home: Home, lists: &[Vec<Condition>]) -> Option<Type> {
+        let own = &lists.last()?[lists.len().checked_sub(2).map_or(0, |before| lists[before].len())..];
+        let name = format!("rules.for.{}", own.iter().find_map(Condition::first_name).unwrap_or("content"));
+        Some(
+            self.named_type(Source::Rules(home.clone(), lists.to_vec()), home, false, |_| {
+                (name.into(), false, Span::NONE)
+            }),
+        )
+    }
+
+    /// Gives a type these conditions: its base has those in the lists, and it has the rest itself.
+    fn assert(&mut self, id: ComplexId, elements: &NameSet, conditions: &[Condition], lists: &[Vec<Condition>]) {
+        let home = self.schema[id].name.as_ref().map_or(&self.main, |name| &name.namespace).clone();
+        if let Some(base) = self.base(home, lists) {
+            self.schema[id].derivation = Some(Derivation::new(Ways::EXTENSION, base));
+        }
+        let own =
+            conditions.iter().filter(|condition| !lists.last().is_some_and(|inherited| inherited.contains(condition)));
+        self.schema[id].assertions = own.map(|condition| self.assertion(elements, condition)).collect();
+    }
+
+    pub(super) fn assert_for_rule(&mut self, id: ComplexId, rule: RuleId) {
+        let conditions = self.plan.assertions.of_rule.get(&rule).map_or(&[][..], Vec::as_slice);
+        self.assert(id, self.grammar.label(rule), conditions, &self.inherited.get(&rule).cloned().unwrap_or_default());
+    }
+
+    pub(super) fn define_rules(&mut self, id: ComplexId, lists: &[Vec<Condition>]) {
+        self.schema[id].is_abstract = true;
+        if let Some((conditions, earlier)) = lists.split_last() {
+            self.assert(id, &NameSet::any(), conditions, earlier);
+        }
+    }
+
+    pub(super) fn alternatives(&mut self, rule: RuleId) -> Vec<Alternative> {
+        let variants = self.plan.alternatives.0.get(&rule).into_iter().flatten();
+        let alternative = |(variant, test): &(RuleId, Option<Condition>)| Alternative {
+            meta: Meta::default(),
+            test: test.as_ref().map(|test| self.test(test)),
+            kind: self.type_of(*variant),
+        };
+        variants.map(alternative).collect()
+    }
+}

@@ -1,0 +1,215 @@
+//! Simple types.
+
+use std::sync::Arc;
+
+use hedgerow_datatypes::{Builtin, Datatype};
+use hedgerow_format::text::padded;
+use hedgerow_grammar::{Expr, ExprId, Has, Occurs, OrderedMap, Prefixes, RuleId, Span, identifier};
+use itertools::Itertools;
+
+use super::assertions::documented;
+use super::builder::{Builder, Source, document};
+use crate::demand::{Demand, demand_of};
+use crate::fit::as_assertion;
+use crate::limits::without_sign;
+use crate::model::{Facet, FacetKind, Literal, Meta, SimpleBody, SimpleId, SimpleType, Type};
+
+/// The alternatives of a value: enumerations by their base type, and the rest.
+#[derive(Default)]
+struct Members {
+    values: OrderedMap<Builtin, Vec<Facet>>,
+    others: Vec<(Demand, Type)>,
+    /// Whether a choice has been entered.
+    are_several: bool,
+}
+
+fn builtin(builtin: Builtin) -> Type {
+    // `xs:NOTATION` cannot be used without declared notations, and has the values of a QName.
+    Type::Builtin(if builtin == Builtin::Notation { Builtin::QName } else { builtin })
+}
+
+impl Builder<'_> {
+    /// Makes a type say an exception with an assertion.
+    pub(super) fn define_exception(&mut self, id: SimpleId, exception: ExprId) {
+        if let (&Expr::Except(base, _), Some((test, sentence))) =
+            (&self.grammar[exception], as_assertion(self.grammar, exception))
+        {
+            let facet = Facet { meta: documented([sentence]), ..Facet::new(FacetKind::Assertion, Literal::new(test)) };
+            self.schema[id].body = SimpleBody::Restriction(self.simple(base), vec![facet]);
+        }
+    }
+
+    fn anonymous(&mut self, body: SimpleBody) -> Type {
+        Type::Simple(self.schema.add(SimpleType::from(body)))
+    }
+
+    /// Patterns of one restriction are alternatives, so each further one takes another.
+    fn with_facets<'m>(
+        &mut self,
+        base: Type,
+        facets: Vec<(&'static str, String)>,
+        meaning_of: impl Fn(&str) -> Option<&'m str>,
+    ) -> Type {
+        let facet = |(name, value): &(&str, String)| {
+            let kind = FacetKind::named(name)?;
+            let unsigned = match base {
+                Type::Builtin(builtin) if kind.is_bound() => without_sign(builtin, value),
+                _ => None,
+            };
+            let mut facet = Facet::new(kind, Literal::new(unsigned.as_ref().unwrap_or(value)));
+            facet.meta.comments.extend(meaning_of(value).filter(|_| kind == FacetKind::Pattern).map(padded));
+            Some(facet)
+        };
+        let steps = facets.split_inclusive(|facet| facet.0 == "pattern");
+        steps.fold(base, |base, step| {
+            self.anonymous(SimpleBody::Restriction(base, step.iter().filter_map(facet).collect()))
+        })
+    }
+
+    fn restricted(&mut self, base: Type, like: &Datatype) -> Type {
+        self.with_facets(base, like.facets(), |pattern| like.meaning_of(pattern))
+    }
+
+    /// A type that has no value.
+    pub(super) fn impossible(&mut self) -> Type {
+        let facets = vec![("pattern", r"[^\s\S]".into())];
+        self.with_facets(Type::Builtin(Builtin::String), facets, |_| Some("no value at all"))
+    }
+
+    pub(super) fn simple(&mut self, id: ExprId) -> Type {
+        let mut members = Members::default();
+        self.add_members(id, Meta::default(), &mut members);
+        let mut enumerations = Vec::new();
+        for (kind, facets) in members.values {
+            let distinct = facets.into_iter().unique_by(|facet| (facet.value.text.clone(), facet.value.scope.clone()));
+            enumerations
+                .push((demand_of(kind), self.anonymous(SimpleBody::Restriction(builtin(kind), distinct.collect()))));
+        }
+        // The first member that matches gives a value its type, so one with a demand must not catch another's value.
+        let has_demands = members.others.iter().any(|member| member.0 != Demand::Nothing);
+        let mut all =
+            if has_demands { [enumerations, members.others] } else { [members.others, enumerations] }.concat();
+        all.sort_by_key(|&(demand, kind)| (demand == Demand::ATarget, !has_demands && self.schema.is_anonymous(kind)));
+        match &all.into_iter().map(|member| member.1).unique().collect_vec()[..] {
+            &[only] => only,
+            several => self.anonymous(SimpleBody::Union(several.into())),
+        }
+    }
+
+    pub(super) fn define_uri(&mut self, id: SimpleId) {
+        let pattern = Facet::new(FacetKind::Pattern, Literal::new(Builtin::AnyUri.spelling().unwrap_or_default()));
+        self.schema[id].body = SimpleBody::Restriction(Type::Builtin(Builtin::AnyUri), vec![pattern]);
+        self.schema[id].meta = documented(["anyURI as it is in XSD 1.0; in XSD 1.1 that takes any string".into()]);
+    }
+
+    /// The value's type by name, as the base of simple content needs it.
+    pub(super) fn named_simple(&mut self, id: ExprId, rule: RuleId) -> Type {
+        let simple = self.simple(id);
+        if !self.schema.is_anonymous(simple) {
+            return simple;
+        }
+        let rule = &self.grammar[rule];
+        self.named_type(Source::Simple(id), self.main.clone(), true, |_| {
+            (format!("{}.value", rule.name).into(), false, rule.span)
+        })
+    }
+
+    fn demand(&mut self, id: ExprId) -> Demand {
+        let strings = self.values.strings(self.grammar, id);
+        strings.datatypes().iter().map(|datatype| demand_of(datatype.builtin())).max().unwrap_or(Demand::Nothing)
+    }
+
+    fn add_value(&self, datatype: &Datatype, meta: Meta, members: &mut Members) {
+        let Some(literal) = datatype.literal() else { return };
+        let mut kind = datatype.builtin();
+        let text = without_sign(kind, literal.text()).unwrap_or_else(|| literal.text().into());
+        let mut facet = Facet { meta, ..Facet::new(FacetKind::Enumeration, Literal::new(text)) };
+        match (kind, literal.qualified()) {
+            (_, Some(("", local))) => facet.value.text = local.into(),
+            (_, Some((namespace, local))) => {
+                let prefix = Prefixes::new(self.grammar.origin.prefixes.iter().cloned()).get(namespace);
+                facet.value.text = format!("{prefix}:{local}");
+                facet.value.scope = Arc::new([(prefix, namespace.into())]);
+            }
+            (Builtin::Boolean, _) => {
+                facet.kind = FacetKind::Pattern;
+                let (word, digit) = if matches!(literal.text(), "true" | "1") { ("true", 1) } else { ("false", 0) };
+                facet.value.text = format!("{word}|{digit}");
+                facet.meta.comments.push(padded(&format!("`{word}`, in either spelling")));
+            }
+            // Validators differ on what a URI is.
+            (Builtin::AnyUri, _) => kind = Builtin::Token,
+            _ => {}
+        }
+        members.values.entry(kind).or_default().push(facet);
+    }
+
+    fn list(&mut self, tokens: ExprId) -> Type {
+        let (item, Occurs { min, max }) =
+            if let Expr::Repeat(item, occurs) = self.grammar[tokens] { (item, occurs) } else { (tokens, Occurs::ONCE) };
+        let lengths = [
+            ("length", max.filter(|&max| max == min)),
+            ("minLength", Some(min).filter(|_| min > 0 && max != Some(min))),
+            ("maxLength", max.filter(|&max| max != min)),
+        ];
+        let facets = lengths.into_iter().filter_map(|(name, count)| Some((name, count?.to_string()))).collect();
+        let item = self.simple(item);
+        let list = self.anonymous(SimpleBody::List(item));
+        self.with_facets(list, facets, |_| None)
+    }
+
+    /// Whether a named value must be taken apart, as its members need different places in a union.
+    fn needs_sorting(&mut self, id: ExprId, members: &Members) -> bool {
+        members.are_several && self.grammar.size(id) > 1 && self.demand(id) != Demand::Nothing
+    }
+
+    fn add_members(&mut self, id: ExprId, mut meta: Meta, members: &mut Members) {
+        let grammar = self.grammar;
+        let member = match &grammar[id] {
+            Expr::Noted(note, _) if grammar[*note].name.is_some() && !self.needs_sorting(id, members) => {
+                let wish = |_: &Self| (grammar[*note].name.clone().unwrap_or_default(), true, grammar[*note].span);
+                self.named_type(Source::Simple(id), self.main.clone(), true, wish)
+            }
+            Expr::Noted(note, inner) => {
+                document(&mut meta, &grammar[*note].annotations);
+                return self.add_members(*inner, meta, members);
+            }
+            _ if grammar.has(id, Has::TEXT) => builtin(Builtin::String),
+            Expr::Data(datatype) if datatype.literal().is_some() => return self.add_value(datatype, meta, members),
+            Expr::Data(datatype) if datatype.builtin() == Builtin::AnyUri && self.schema.is_newer() => {
+                let uri = self
+                    .named_type(Source::Uri, self.main.clone(), true, |_| ("uri.reference".into(), false, Span::NONE));
+                self.restricted(uri, datatype)
+            }
+            Expr::Data(datatype) => self.restricted(builtin(datatype.builtin()), datatype),
+            Expr::List(tokens) => self.list(*tokens),
+            // Xerces takes one nameless type for another, and then skips its assertions.
+            Expr::Except(..) if as_assertion(grammar, id).is_some() => {
+                let sentence = as_assertion(grammar, id).unwrap_or_default().1;
+                let words =
+                    sentence.split(|character: char| !character.is_alphanumeric()).filter(|word| !word.is_empty());
+                let name = identifier(&words.skip(1).take(3).join("."));
+                self.named_type(Source::Exception(id), self.main.clone(), true, |_| (name.into(), false, Span::NONE))
+            }
+            // The fitter leaves only one other kind of exception: a value that must also match a pattern.
+            Expr::Except(base, outside) => {
+                let base = self.simple(*base);
+                match grammar.parts(*outside).pop().map(|token| &grammar[token]) {
+                    Some(Expr::Data(token)) => self.restricted(base, token),
+                    _ => base,
+                }
+            }
+            expr => {
+                members.are_several = true;
+                grammar.operands(id).iter().for_each(|&part| self.add_members(part, Meta::default(), members));
+                if !matches!(expr, Expr::Choice(_)) {
+                    let blank = Facet::new(FacetKind::Enumeration, Literal::default());
+                    members.values.entry(Builtin::Token).or_default().push(blank);
+                }
+                return;
+            }
+        };
+        let demand = if members.are_several { self.demand(id) } else { Demand::Nothing };
+        members.others.push((demand, member));
+    }
+}

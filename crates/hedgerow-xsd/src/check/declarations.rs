@@ -1,0 +1,149 @@
+//! The rules for elements and for simple types.
+
+use hedgerow_datatypes::Builtin;
+use hedgerow_grammar::{Diagnostic, Span};
+
+use super::restriction::Restrictions;
+use crate::components::{Components, Space, Value};
+use crate::findings::{Findings, Read, Remedy};
+use crate::model::{Constraint, ElementId, Item, Newer, Schema, SimpleBody, SimpleId, Type, Ways};
+
+/// Judges a `default` or a `fixed`. `remove` takes it out of the model.
+pub(super) fn value(
+    schema: &Schema,
+    constraint: &Constraint,
+    space: &Space<'_>,
+    remove: impl FnOnce(&mut Schema) + 'static,
+    findings: &mut Findings,
+) -> Read<()> {
+    let Constraint { is_fixed, value } = constraint;
+    let word = if *is_fixed { "fixed" } else { "default" };
+    let is_value =
+        space.value(&value.text, value).is_some() || (schema.is_newer() && space.has_newer_value(&value.text));
+    let problem = match (is_value, space.is_id() && !schema.is_newer()) {
+        (true, false) => return Ok(()),
+        (true, true) => Diagnostic::new(value.span, format!("an ID cannot have a {word} value")),
+        (false, _) => Diagnostic::new(value.span, format!("the {word} value `{}` is not one of its type", value.text)),
+    };
+    match (is_fixed, is_value) {
+        (false, _) => findings.ignored(problem, Remedy::mend(remove)),
+        (true, true) => findings.repairable(problem, Remedy::Anew),
+        (true, false) => return Err(problem),
+    }
+    Ok(())
+}
+
+/// `NOTATION` needs an enumeration before anything can have it as its type.
+pub(super) fn usable(space: &Space<'_>, span: Span, findings: &mut Findings) {
+    if space.enumeration.is_none() && space.datatype().is_some_and(|datatype| datatype.builtin() == Builtin::Notation) {
+        let problem = Diagnostic::new(span, "`NOTATION` can be used only through a type that enumerates notations");
+        findings.repairable(problem, Remedy::Anew);
+    }
+}
+
+/// Judges a derivation in this way from a base that may be final.
+pub(super) fn not_final(schema: &Schema, base: Type, way: Ways, span: Span, findings: &mut Findings) {
+    let finals = match base {
+        Type::Simple(id) => schema[id].finals,
+        Type::Complex(id) => schema[id].finals,
+        _ => Ways::NONE,
+    };
+    if finals.meets(way) {
+        let problem =
+            Diagnostic::new(span, format!("the type {} is final, and allows no {way}", schema.describe(base)));
+        let open = Remedy::mend(move |schema| match base {
+            Type::Simple(id) => schema[id].finals = schema[id].finals.without(way | Ways::EXTENSION),
+            Type::Complex(id) => schema[id].finals = schema[id].finals.without(way),
+            _ => {}
+        });
+        findings.breach(problem, "it is read, and written, as not final for that", open);
+    }
+}
+
+pub(super) fn element(
+    components: &Components<'_>,
+    id: ElementId,
+    restrictions: &mut Restrictions<'_>,
+    findings: &mut Findings,
+) -> Read<()> {
+    let schema = components.schema;
+    let element = &schema[id];
+    let kind = schema.element_type(id);
+    let complex = components.complex(kind);
+    complex.space().into_iter().for_each(|space| usable(space, element.meta.span, findings));
+    if let Some(constraint) = &element.constraint {
+        let remove = move |schema: &mut Schema| schema[id].constraint = None;
+        if let Some(space) = complex.space() {
+            value(schema, constraint, space, remove, findings)?;
+        } else if !(complex.is_mixed() && restrictions.is_emptiable(complex.parts())) {
+            let message = "only an element that may hold text alone can have a default or a fixed value";
+            let problem = Diagnostic::new(constraint.value.span, message);
+            if constraint.is_fixed {
+                return Err(problem);
+            }
+            findings.ignored(problem, Remedy::mend(remove));
+        }
+    }
+    for alternative in element.alternatives.iter().filter(|alternative| alternative.kind != Type::Newer(Newer::Error)) {
+        if !components.derives(alternative.kind, kind, Ways::NONE) {
+            let message =
+                format!("the type of an alternative must derive from {}, the element's own", schema.describe(kind));
+            findings.repairable(Diagnostic::new(alternative.meta.span, message), Remedy::Anew);
+        }
+    }
+    element.all_heads().for_each(|head| substitution(components, id, head, findings));
+    Ok(())
+}
+
+fn substitution(components: &Components<'_>, id: ElementId, head: ElementId, findings: &mut Findings) {
+    let schema = components.schema;
+    let element = &schema[id];
+    let kind = schema.element_type(id);
+    let wanted = schema.element_type(head);
+    let problem = |why: String| {
+        let message = format!("`{}` cannot substitute for `{}`: {why}", element.name.local, schema[head].name.local);
+        Diagnostic::new(element.meta.span, message).related(schema[head].meta.span, "the head")
+    };
+    if !components.derives(kind, wanted, Ways::NONE) {
+        findings
+            .repairable(problem(format!("its type does not derive from {}", schema.describe(wanted))), Remedy::Anew);
+    } else if !components.derives(kind, wanted, schema[head].finals) {
+        let open = Remedy::mend(move |schema| schema[head].finals = Ways::NONE);
+        findings.breach(
+            problem(format!("that is final for {}", schema[head].finals)),
+            "it is read, and written, as not final",
+            open,
+        );
+    }
+}
+
+pub(super) fn simple_type(components: &Components<'_>, id: SimpleId, findings: &mut Findings) {
+    let schema = components.schema;
+    let span = schema[id].step.span;
+    let way = match schema[id].body {
+        SimpleBody::Restriction(..) => Ways::RESTRICTION,
+        SimpleBody::List(_) => Ways::LIST,
+        SimpleBody::Union(_) => Ways::UNION,
+    };
+    schema[id].body.types().iter().for_each(|&part| not_final(schema, part, way, span, findings));
+    if way != Ways::UNION && schema[id].body.types() == [Type::AnySimple] {
+        let string = Remedy::mend(move |schema| schema[id].body.types_mut()[0] = Type::Builtin(Builtin::String));
+        let problem = Diagnostic::new(span, format!("`anySimpleType` allows no {way}"));
+        findings.breach(problem, "it is read, and written, as `string`", string);
+    }
+    let space = components.space(Type::Simple(id));
+    for (facet, value) in space.enumeration.iter().filter(|_| space.same_as.is_none()).flat_map(|listed| &listed.values)
+    {
+        let Value::Atom(atom) = value else { continue };
+        let Some((namespace, local)) = atom.literal().and_then(|literal| literal.qualified()) else { continue };
+        let is_meant = |&item: &Item| {
+            matches!(item, Item::Notation(_)) && schema.name(item).is_some_and(|name| name.is(namespace, local))
+        };
+        if atom.builtin() == Builtin::Notation && !components.globals.iter().any(is_meant) {
+            findings.repairable(
+                Diagnostic::new(facet.meta.span, format!("the notation `{local}` is not defined")),
+                Remedy::Anew,
+            );
+        }
+    }
+}

@@ -1,0 +1,223 @@
+//! The rules for a whole content model: where `all` may stand, Element Declarations Consistent, and Unique Particle
+//! Attribution.
+//!
+//! For the last two, the particles become a grammar in which each rule is one declaration or one wildcard.
+
+use std::sync::Arc;
+
+use hedgerow_analysis::Determinism;
+use hedgerow_grammar::{
+    Diagnostic, ExprId, Grammar, Name, NameSet, Note, Occurs, OrderedMap, OrderedSet, Rule, RuleId, Span,
+};
+use itertools::Itertools;
+use rustc_hash::FxHashMap;
+
+use crate::components::Components;
+use crate::findings::{Findings, Remedy};
+use crate::model::{Compositor, ElementId, GroupId, Item, Particle, Schema, Term, Type, Wildcard};
+
+/// What a rule stands for.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub(crate) enum Leaf {
+    /// The element alone, without its substitutes.
+    Element(ElementId),
+    Any(Wildcard),
+}
+
+pub(crate) struct Models<'a> {
+    components: &'a Components<'a>,
+    pub grammar: Grammar,
+    /// Whether an element wins over a wildcard, and so does not compete with it.
+    pub(super) ranks_wildcards: bool,
+    /// In the order of their rules.
+    pub leaves: OrderedMap<Leaf, ExprId>,
+    pub groups: FxHashMap<GroupId, ExprId>,
+    /// The substitution group of each head that has one.
+    pub heads: FxHashMap<ElementId, ExprId>,
+    /// Where an `all` stands wrongly in each group, when the group does not stand alone.
+    nested_alls: FxHashMap<GroupId, Option<Span>>,
+}
+
+impl<'a> Models<'a> {
+    pub fn new(components: &'a Components<'a>) -> Self {
+        Self {
+            components,
+            grammar: Grammar::default(),
+            ranks_wildcards: components.schema.is_newer(),
+            leaves: OrderedMap::default(),
+            groups: FxHashMap::default(),
+            heads: FxHashMap::default(),
+            nested_alls: FxHashMap::default(),
+        }
+    }
+
+    /// In XSD 1.1 a wildcard competes only with other wildcards. So each gets names that no element has: one for each
+    /// of the schema's namespaces that it covers, and one for all the others.
+    fn apart_from_elements(schema: &Schema, names: &NameSet) -> NameSet {
+        let of_types = schema.complex_types.iter().filter_map(|kind| kind.particle());
+        let mut namespaces = OrderedSet::from_iter([" other".into()]);
+        for model in of_types.chain(schema.groups.iter().map(|group| &group.model)) {
+            model.each(&mut |part| {
+                if let Term::Any(wildcard) = &part.term {
+                    namespaces.extend(wildcard.namespaces.names().namespaces().iter().cloned());
+                }
+            });
+        }
+        namespaces
+            .into_iter()
+            .filter(|namespace: &Arc<str>| names.covers(namespace))
+            .map(|namespace| Name::new(namespace, "*"))
+            .collect()
+    }
+
+    pub fn leaf(&mut self, leaf: Leaf) -> ExprId {
+        let schema = self.components.schema;
+        *self.leaves.entry(leaf).or_insert_with_key(|leaf| {
+            let label = self.grammar.names(match leaf {
+                Leaf::Element(id) => schema[*id].name.clone().into(),
+                Leaf::Any(wildcard) if self.ranks_wildcards => {
+                    Self::apart_from_elements(schema, &wildcard.namespaces.names())
+                }
+                Leaf::Any(wildcard) => wildcard.namespaces.names(),
+            });
+            let rule = self.grammar.add_rule(Rule::new("", label, ExprId::EMPTY));
+            self.grammar.element(rule)
+        })
+    }
+
+    pub fn leaf_of(&self, rule: RuleId) -> Option<&Leaf> {
+        self.leaves.get_index(rule.index()).map(|entry| entry.0)
+    }
+
+    /// The particles in turn.
+    pub fn model(&mut self, parts: &[&Particle]) -> ExprId {
+        let is_all = self.components.schema.is_one_all(parts);
+        let parts = parts.iter().map(|part| self.particle(part)).collect_vec();
+        if is_all { self.grammar.interleave(parts) } else { self.grammar.seq(parts) }
+    }
+
+    fn particle(&mut self, particle: &Particle) -> ExprId {
+        let schema = self.components.schema;
+        let term = match &particle.term {
+            Term::Element(id) if self.components.is_head(*id) => self.heads.get(id).copied().unwrap_or_else(|| {
+                let members = self.components.substitution_group(*id).into_iter();
+                let members = members.map(|member| self.leaf(Leaf::Element(member))).collect_vec();
+                let any = self.grammar.choice(members);
+                *self.heads.entry(*id).or_insert(self.grammar.define(schema[*id].name.local.clone(), Span::NONE, any))
+            }),
+            Term::Element(id) => self.leaf(Leaf::Element(*id)),
+            Term::Any(wildcard) => self.leaf(Leaf::Any(wildcard.clone())),
+            Term::Group(id) => self.groups.get(id).copied().unwrap_or_else(|| {
+                let model = self.particle(&schema[*id].model);
+                *self.groups.entry(*id).or_insert(self.grammar.define(
+                    schema[*id].name.local.clone(),
+                    Span::NONE,
+                    model,
+                ))
+            }),
+            Term::Model(compositor, _) => {
+                let parts = particle.parts().map(|part| self.particle(part)).collect_vec();
+                match compositor {
+                    Compositor::Sequence => self.grammar.seq(parts),
+                    Compositor::Choice => self.grammar.choice(parts),
+                    Compositor::All => self.grammar.interleave(parts),
+                }
+            }
+        };
+        // A note of its own keeps each particle apart from its twins.
+        let note = self.grammar.add_note(Note::default());
+        let apart = self.grammar.noted(note, term);
+        self.grammar.repeat(apart, particle.occurs)
+    }
+
+    /// The declarations of the model that have one name and do not all have one type, name by name.
+    pub fn inconsistent(&self, model: ExprId) -> Vec<Vec<ElementId>> {
+        let schema = self.components.schema;
+        let mut by_name = OrderedMap::<_, Vec<ElementId>>::default();
+        for rule in self.grammar.children(model) {
+            if let Some(&Leaf::Element(id)) = self.leaf_of(rule) {
+                by_name.entry(self.grammar[rule].label).or_default().push(id);
+            }
+        }
+        by_name.into_values().filter(|all| !all.iter().map(|&id| schema.element_type(id)).all_equal()).collect()
+    }
+
+    /// The place of an `all` that is not the whole content, repeats, or has a member that does.
+    pub fn misplaced_all(&mut self, particle: &Particle, is_whole: bool) -> Option<Span> {
+        let schema = self.components.schema;
+        let is_whole = is_whole && !particle.occurs.repeats();
+        match particle.term {
+            Term::Model(Compositor::All, _) if !is_whole => Some(particle.meta.span),
+            Term::Model(Compositor::All, _) if schema.is_newer() => {
+                let is_wrong = |part: &&Particle| {
+                    matches!(part.term, Term::Group(_)) && !(schema.is_one_all(&[part]) && part.occurs == Occurs::ONCE)
+                };
+                particle.parts().find(is_wrong).map(|part| part.meta.span)
+            }
+            Term::Model(Compositor::All, _) => {
+                particle.parts().find(|part| part.occurs.repeats()).map(|part| part.meta.span)
+            }
+            Term::Group(id) if matches!(schema[id].model.term, Term::Model(Compositor::All, _)) => self
+                .misplaced_all(&schema[id].model, is_whole)
+                .map(|inner| if is_whole { inner } else { particle.meta.span }),
+            Term::Group(id) => self.nested_alls.get(&id).copied().unwrap_or_else(|| {
+                let found = self.misplaced_all(&schema[id].model, false);
+                *self.nested_alls.entry(id).or_insert(found)
+            }),
+            _ => particle.parts().find_map(|part| self.misplaced_all(part, false)),
+        }
+    }
+
+    pub(super) fn check(&mut self, findings: &mut Findings) {
+        let components = self.components;
+        let schema = components.schema;
+        let all = match schema.is_newer() {
+            true => {
+                "`all` must be the whole content of a type or of another `all`, cannot repeat, and holds no other model"
+            }
+            false => "`all` must be the whole content of a type, and neither it nor its elements may repeat",
+        };
+        let types = components.complex_types().map(|id| (id, components.complex(Type::Complex(id)).parts()));
+        let types =
+            types.filter(|entry| !entry.1.is_empty()).map(|(id, parts)| (id, parts, self.model(parts))).collect_vec();
+        let mut test = Determinism::new(&self.grammar);
+        for (id, parts, model) in types {
+            let span = schema[id].meta.span;
+            let problem = if let Some(place) =
+                parts.iter().find_map(|part| self.misplaced_all(part, parts.len() == 1 || schema.is_one_all(parts)))
+            {
+                Diagnostic::new(place.or(span), all).related(span, "in this type")
+            } else if let Some(namesakes) = self.inconsistent(model).first() {
+                let name = &schema[namesakes[0]].name.local;
+                let message = format!(
+                    "this type breaks Element Declarations Consistent: its elements `{name}` have different types"
+                );
+                let kinds = namesakes.iter().unique_by(|&&id| schema.element_type(id)).zip(["one", "the other"]);
+                kinds.fold(Diagnostic::new(span, message), |problem, (&id, label)| {
+                    problem.related(schema[id].meta.span, label)
+                })
+            } else if let Some(atom) = test.conflict(&self.grammar, model) {
+                let name = test
+                    .alphabet
+                    .name(atom)
+                    .filter(|name| *name.local != *"*")
+                    .map_or("a wildcard's names".into(), |name| format!("`{}`", name.local));
+                Diagnostic::new(
+                    span,
+                    format!("this type breaks Unique Particle Attribution: two particles compete for {name}"),
+                )
+            } else {
+                continue;
+            };
+            findings.repairable(problem, Remedy::Rebuild(id));
+        }
+        for &item in &components.all {
+            if let Item::Group(id) = item
+                && !self.groups.contains_key(&id)
+                && let Some(place) = self.misplaced_all(&schema[id].model, true)
+            {
+                findings.repairable(Diagnostic::new(place, all), Remedy::Anew);
+            }
+        }
+    }
+}

@@ -1,0 +1,95 @@
+//! What may stand for what: derived types for their bases, and members of a substitution group for its head.
+
+use hedgerow_datatypes::Builtin;
+use hedgerow_grammar::OrderedSet;
+
+use super::resolved::Components;
+use super::space::Variety;
+use crate::model::{ElementId, Newer, Type, Ways};
+
+impl Components<'_> {
+    fn blocked_by(&self, kind: Type) -> Ways {
+        if let Type::Complex(id) = kind { self.schema[id].blocked } else { Ways::NONE }
+    }
+
+    pub fn is_abstract(&self, kind: Type) -> bool {
+        matches!(kind, Type::Complex(id) if self.schema[id].is_abstract)
+    }
+
+    /// The member types of a union. What derives from one of them may stand for it.
+    fn members(&self, kind: Type) -> impl Iterator<Item = Type> {
+        // In XSD 1.1 they may not stand for a union that has facets, and those that are unions count too.
+        let union = if let Variety::Union(union) = &self.space(kind).variety { Some(union) } else { None };
+        let union = union.filter(|union| !(self.schema.is_newer() && union.unrestricted.is_some()));
+        let written = union.filter(|_| self.schema.is_newer()).into_iter().flat_map(|union| &union.written);
+        union.into_iter().flat_map(|union| &union.members).chain(written).map(|member| member.kind)
+    }
+
+    /// If the one type derives from the other: the ways on the path, and what the bases on it block.
+    fn path(&self, derived: Type, base: Type) -> Option<(Ways, Ways)> {
+        let mut ways = Ways::NONE;
+        let mut blocked = Ways::NONE;
+        for step in self.schema.lineage(derived) {
+            let is_atomic = || step != Type::AnySimple && step.is_simple() && self.space(step).datatype().is_some();
+            if step == base || (base == Type::Newer(Newer::AnyAtomic) && is_atomic()) {
+                return Some((ways, blocked));
+            } else if self.members(base).any(|member| member == step) {
+                return Some((ways | Ways::RESTRICTION, blocked));
+            }
+            let (next, way) = self.schema.base(step)?;
+            ways = ways | way;
+            blocked = blocked | self.blocked_by(next);
+        }
+        None
+    }
+
+    /// Whether the one type is the other, or derives from it in no forbidden way.
+    pub fn derives(&self, derived: Type, base: Type, forbidden: Ways) -> bool {
+        self.path(derived, base).is_some_and(|(ways, _)| !ways.meets(forbidden))
+    }
+
+    /// The schema's own types, other than `declared`, that `xsi:type` may give in its place.
+    pub fn alternatives(&self, declared: Type, blocked: Ways) -> Vec<Type> {
+        let blocked = blocked | self.blocked_by(declared);
+        let mut found = OrderedSet::default();
+        for base in [declared].into_iter().chain(self.members(declared).filter(|_| !blocked.meets(Ways::RESTRICTION))) {
+            found.extend(Some(base).filter(|&member| member != declared && member.item().is_some()));
+            let derived = self.derived.get(&base).into_iter().flatten();
+            found.extend(derived.filter(|(_, ways)| !ways.meets(blocked)).map(|derived| derived.0));
+        }
+        found.into_iter().filter(|&kind| !self.is_abstract(kind) && !self.schema.is_anonymous(kind)).collect()
+    }
+
+    /// The same for the built-in types. `NOTATION` is none that an element can have.
+    pub fn builtin_alternatives(&self, declared: Type, blocked: Ways) -> Vec<Type> {
+        let usable = Builtin::ALL.iter().filter(|&&builtin| builtin != Builtin::Notation);
+        let newer = Newer::ALL.iter().filter(|newer| self.schema.is_newer() && newer.0 != Newer::PrecisionDecimal);
+        let all = [Type::AnySimple]
+            .into_iter()
+            .chain(usable.copied().map(Type::Builtin))
+            .chain(newer.map(|newer| Type::Newer(newer.0)));
+        all.filter(|&kind| kind != declared && self.derives(kind, declared, blocked)).collect()
+    }
+
+    /// Whether any element names this one as its head.
+    pub fn is_head(&self, element: ElementId) -> bool {
+        self.substitutes.contains_key(&element)
+    }
+
+    /// The element and all that may stand for it, abstract ones too.
+    pub fn substitution_group(&self, head: ElementId) -> Vec<ElementId> {
+        let blocked = self.schema[head].blocked;
+        let mut all = OrderedSet::from_iter([head]);
+        for next in 0.. {
+            let Some(member) = all.get_index(next).filter(|_| !blocked.meets(Ways::SUBSTITUTION)) else { break };
+            all.extend(self.substitutes.get(member).into_iter().flatten());
+        }
+        let wanted = self.schema.element_type(head);
+        all.retain(|&member| {
+            let path = self.path(self.schema.element_type(member), wanted);
+            let (ways, on_path) = path.unwrap_or((Ways::RESTRICTION, Ways::NONE));
+            !ways.meets(blocked | on_path)
+        });
+        all.into_iter().collect()
+    }
+}

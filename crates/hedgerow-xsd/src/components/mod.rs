@@ -1,0 +1,14 @@
+//! What the model means in the specification's terms: the values of each simple type, the whole content and all the
+//! attributes of each complex type, and what may stand for what. The checker, the lowering and the edits all read this.
+
+mod complex;
+mod cycles;
+mod derivation;
+mod facets;
+mod newer_values;
+mod resolved;
+mod space;
+
+pub(crate) use complex::{AttributeSet, Complex, ContentType};
+pub(crate) use resolved::Components;
+pub(crate) use space::{Space, Value, Variety, zone_pattern};

@@ -1,0 +1,125 @@
+//! libxml2 takes an attribute that reaches a type by two ways for two attributes.
+//!
+//! Where `g` and `h` both refer to `common`, a type with both keeps `g`, and in place of `h` refers to `h.own`: a new
+//! group for what `h` declares itself.
+
+use hedgerow_grammar::{Name, OrderedMap};
+use itertools::Itertools;
+use rustc_hash::FxHashSet;
+
+use super::documents::dissolve_redefinitions;
+use super::editor::{Editor, places};
+use crate::components::Components;
+use crate::model::{
+    AttributeGroup, AttributeGroupId, AttributeItem, Attributes, Item, Meta, Namespaces, Type, UseId, Ways, Wildcard,
+};
+
+/// The attributes that an extension has already.
+fn inherited(components: &Components<'_>, owner: Item) -> FxHashSet<UseId> {
+    let Item::Complex(id) = owner else { return FxHashSet::default() };
+    let (base, way) = components.schema[id].base();
+    components.complex(base).attributes.uses.values().copied().filter(|_| way == Ways::EXTENSION).collect()
+}
+
+pub(super) fn has_repeats(components: &Components<'_>, owner: Item) -> bool {
+    let mut groups = components.schema.attributes_of(owner).into_iter().flat_map(Attributes::groups).peekable();
+    if groups.peek().is_none() {
+        return false;
+    }
+    let mut had = inherited(components, owner);
+    groups.flat_map(|id| components.attribute_group(id).uses.values()).any(|&usage| !had.insert(usage))
+}
+
+/// One list of attributes, as it is made anew.
+struct Rewritten<'a> {
+    /// The schema as it was, in which every group is still whole.
+    components: &'a Components<'a>,
+    had: FxHashSet<UseId>,
+    opened: FxHashSet<AttributeGroupId>,
+    /// Each group to refer to, and whether only for what it declares itself.
+    parts: Vec<(AttributeGroupId, bool)>,
+}
+
+impl Rewritten<'_> {
+    fn add(&mut self, group: AttributeGroupId) {
+        let all = &self.components.attribute_group(group).uses;
+        let written = &self.components.schema[group].attributes;
+        if all.values().all(|usage| !self.had.contains(usage)) {
+            self.had.extend(all.values());
+            self.opened.insert(group);
+            self.parts.push((group, false));
+        } else if self.opened.insert(group) {
+            let is_new = written.uses().all(|usage| !self.had.contains(&usage));
+            if is_new && (written.uses().next().is_some() || written.wildcard.is_some()) {
+                self.had.extend(written.uses());
+                self.parts.push((group, true));
+            }
+            written.groups().for_each(|inner| self.add(inner));
+        }
+    }
+}
+
+/// Moves what a group declares itself into a new one, to which it then refers first.
+fn split(editor: &mut Editor, group: AttributeGroupId) -> AttributeGroupId {
+    let attributes = &mut editor.schema[group].attributes;
+    let items = attributes.items.extract_if(.., |item| matches!(item, AttributeItem::Use(_))).collect_vec();
+    let attributes = Attributes { items, wildcard: attributes.wildcard.take() };
+    let own = editor.schema.add(AttributeGroup { meta: Meta::default(), name: Name::new("", ""), attributes });
+    editor.schema[group].attributes.items.insert(0, AttributeItem::Group(Box::default(), own));
+    own
+}
+
+pub(super) fn refer_once(editor: &mut Editor) -> Option<()> {
+    dissolve_redefinitions(editor);
+    let before = editor.schema.clone();
+    let components = Components::of(&before).ok()?;
+    let places = places(&before);
+    let mut splits = OrderedMap::<AttributeGroupId, Vec<Item>>::default();
+    for &owner in components.all.iter().filter(|&&owner| has_repeats(&components, owner)) {
+        let had = inherited(&components, owner);
+        let mut new = Rewritten { components: &components, had, opened: FxHashSet::default(), parts: Vec::new() };
+        let mut items = Vec::new();
+        for item in &before.attributes_of(owner)?.items {
+            let AttributeItem::Group(meta, group) = item else {
+                items.push(item.clone());
+                continue;
+            };
+            new.add(*group);
+            for (index, (part, is_own)) in new.parts.drain(..).enumerate() {
+                if is_own {
+                    splits.entry(part).or_default().push(owner);
+                }
+                items.push(AttributeItem::Group(if index == 0 { meta.clone() } else { Box::default() }, part));
+            }
+        }
+        editor.schema.attributes_of_mut(owner)?.items = items;
+        // The wildcard of a group that the base has too still narrows the extension's own.
+        if let Item::Complex(id) = owner
+            && before[id].base().1 == Ways::EXTENSION
+            && new.opened.iter().any(|&group| before[group].attributes.wildcard.is_some())
+            && let Some((names, mode)) = &components.complex(Type::Complex(id)).own.wildcard
+        {
+            let namespaces = Namespaces::around(names);
+            if matches!(&namespaces, Namespaces::Other(own) if *own != before[places.get(&owner)?.1].target) {
+                return None;
+            }
+            let own = &mut editor.schema[id].attributes.wildcard;
+            *own = Some((own.take().map(|old| old.0).unwrap_or_default(), Wildcard { namespaces, mode: *mode }));
+        }
+        editor.repaired(before.meta(owner).span, "libxml2 takes no attribute by two ways, so this has each once");
+    }
+    for (group, owners) in splits {
+        let own = split(editor, group);
+        let home = places.get(&Item::AttributeGroup(group))?.1;
+        editor.publish(Item::AttributeGroup(own), home, &format!("{}.own", before[group].name.local));
+        for owner in owners {
+            for item in &mut editor.schema.attributes_of_mut(owner)?.items {
+                match item {
+                    AttributeItem::Group(_, id) if *id == group => *id = own,
+                    _ => {}
+                }
+            }
+        }
+    }
+    Some(())
+}

@@ -1,0 +1,195 @@
+//! Makes declarations global or local. Every global element may be the root, so this is how an XSD chooses its roots.
+
+use hedgerow_datatypes::{Builtin, Context, tokens};
+use hedgerow_grammar::{Grammar, LossKind, Name, NameSet, OrderedMap};
+use hedgerow_rewrite::Cause;
+use itertools::Itertools;
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::editor::{Editor, Places, places};
+use super::subset::Occurring;
+use crate::components::Components;
+use crate::model::{Constraint, Element, ElementId, Item, Meta, Namespaces, Schema, Term, Wildcard};
+
+/// How many declarations may come to stand in each other. Parsers limit how deep a document goes.
+const DEEPEST_NESTING: usize = 20;
+
+/// Whether one declaration can take the place of the other.
+pub(super) fn are_alike(schema: &Schema, ours: ElementId, theirs: ElementId) -> bool {
+    let traits = |id: ElementId| {
+        let element = &schema[id];
+        let value = element.constraint.as_ref().map(|Constraint { is_fixed, value }| {
+            let prefixes = tokens(&value.text).map(|word| word.split_once(':').map_or("", |parts| parts.0));
+            let is_qualified = schema.rests_on(schema.element_type(id), Builtin::is_qualified);
+            let namespaces = prefixes.filter(|_| is_qualified).map(|prefix| value.namespace(prefix)).collect_vec();
+            (*is_fixed, &value.text, namespaces)
+        });
+        (
+            &element.name,
+            schema.element_type(id),
+            element.is_nillable,
+            element.is_abstract,
+            element.blocked,
+            value,
+            &element.keys,
+        )
+    };
+    traits(ours) == traits(theirs)
+}
+
+/// Whether the declaration would mean the same in a document for its own namespace, where a global one must stand.
+fn can_go_home(schema: &Schema, id: ElementId, places: &Places) -> bool {
+    let is_relative = |wildcard: &Wildcard| matches!(wildcard.namespaces, Namespaces::Other(_));
+    let is_tied = |item: Item| match item {
+        Item::Complex(id) => {
+            let mut found = schema[id].attributes.wildcard.as_ref().is_some_and(|any| is_relative(&any.1));
+            for particle in schema[id].particle().iter() {
+                particle.each(&mut |part| found |= matches!(&part.term, Term::Any(any) if is_relative(any)));
+            }
+            found
+        }
+        _ => schema.name(item).is_some_and(|name| !name.namespace.is_empty()),
+    };
+    let item = Item::Element(id);
+    places.get(&item).is_none_or(|place| schema[place.1].target == schema[id].name.namespace)
+        || !schema.inside(item).declared.into_iter().any(is_tied)
+}
+
+/// Makes the first of each set of like local declarations global, and the particles of all into references to it.
+fn promote(editor: &mut Editor, sets: &[Vec<ElementId>]) {
+    let places = places(&editor.schema);
+    let globals: FxHashMap<ElementId, ElementId> =
+        sets.iter().flat_map(|set| set.iter().map(|&id| (id, set[0]))).collect();
+    let mut metas: FxHashMap<ElementId, Meta> =
+        sets.iter().flat_map(|set| &set[1..]).map(|&id| (id, editor.schema[id].meta.clone())).collect();
+    editor.schema.change_particles(|particle| {
+        if let Term::Element(id) = &mut particle.term
+            && let Some(&global) = globals.get(id)
+        {
+            metas.remove(id).into_iter().for_each(|meta| particle.meta = meta);
+            *id = global;
+        }
+    });
+    for first in sets.iter().map(|set| set[0]) {
+        let near = places.get(&Item::Element(first)).map_or(Schema::MAIN, |place| place.1);
+        let document = editor.document_for(&editor.schema[first].name.namespace.clone(), near);
+        editor.schema[first].is_global = true;
+        editor.schema[document].items.push(Item::Element(first));
+    }
+}
+
+/// The declarations of a grammar's roots, made global. `None` if one name has several that differ.
+pub(super) fn roots(editor: &mut Editor, grammar: &Grammar) -> Option<Vec<ElementId>> {
+    let schema = &editor.schema;
+    let declared = Components::of(schema).ok()?.elements().collect_vec();
+    let mut by_name = OrderedMap::<&Name, Vec<ElementId>>::default();
+    for rule in grammar.children(grammar.start) {
+        let name = grammar.label(rule).single()?;
+        let id = declared.iter().find(|&&id| schema[id].meta.span == grammar[rule].span && schema[id].name == *name)?;
+        by_name.entry(name).or_default().push(*id);
+    }
+    let sets = by_name.into_values().collect_vec();
+    let local = sets.iter().filter(|set| !schema[set[0]].is_global).cloned().collect_vec();
+    let is_taken = |set: &Vec<ElementId>| {
+        declared.iter().any(|&id| schema[id].is_global && schema[id].name == schema[set[0]].name)
+    };
+    let places = places(schema);
+    let is_stuck = |set: &Vec<ElementId>| is_taken(set) || !can_go_home(schema, set[0], &places);
+    if local.iter().any(is_stuck) || sets.iter().any(|set| !set.iter().all(|&id| are_alike(schema, set[0], id))) {
+        return None;
+    }
+    if !local.is_empty() {
+        promote(editor, &local);
+        editor.causes.push(Cause::general(LossKind::Wildcard, "wildcards look up an element that became global"));
+    }
+    Some(sets.into_iter().map(|set| set[0]).collect())
+}
+
+/// Makes local every global element but the roots that can be, if `localizes`, and reports the rest.
+pub(super) fn confine(editor: &mut Editor, roots: &[ElementId], occurring: &Occurring, localizes: bool) {
+    if localizes {
+        localize(&mut editor.schema, roots, occurring);
+    }
+    let schema = &editor.schema;
+    let globals = schema.globals().into_iter().filter_map(|global| global.1.as_element());
+    let others = globals.filter(|id| !roots.contains(id) && !schema[*id].is_abstract).collect_vec();
+    let Some(&first) = others.first() else { return };
+    let more = if others.len() > 1 { format!(" and {} more", others.len() - 1) } else { String::new() };
+    let message = format!(
+        "element `{}`{more} must stay global, and every global element may be the root",
+        schema[first].name.local
+    );
+    editor.causes.push(Cause { span: schema[first].meta.span, ..Cause::general(LossKind::Root, message) });
+    if others.iter().any(|&id| occurring.looked_up.contains(&schema[id].name)) {
+        editor.notes.push("below the roots, a lax or strict wildcard or `anyType` lets documents use every global element that it matches and every named type, so those were kept".into());
+    }
+}
+
+fn localize(schema: &mut Schema, roots: &[ElementId], occurring: &Occurring) {
+    let mut users = FxHashMap::<Item, Vec<(Item, bool)>>::default();
+    let mut heads = FxHashSet::default();
+    for (document, global) in schema.globals() {
+        heads.extend(global.as_element().and_then(|id| Some([id, schema[id].head?])).into_iter().flatten());
+        for used in schema.inside(global).referenced {
+            let is_at_home = schema.name(used).is_some_and(|name| name.namespace == schema[document].target);
+            users.entry(used).or_default().push((global, is_at_home));
+        }
+    }
+    let mut nesting = FxHashMap::<Item, usize>::default();
+    let mut localized = FxHashMap::<ElementId, Element>::default();
+    let unreached = users.keys().filter(|&item| !occurring.items.contains(item)).sorted();
+    for &item in occurring.items.iter().chain(unreached) {
+        let (Item::Element(id), Some(users)) = (item, users.get(&item)) else { continue };
+        let element = &schema[id];
+        let is_bound = roots.contains(&id)
+            || heads.contains(&id)
+            || element.is_abstract
+            || occurring.looked_up.contains(&element.name);
+        // A type of its own, or a key, cannot be declared twice.
+        let is_plain = element.keys.is_empty() && !schema.is_anonymous(schema.element_type(id));
+        let depth = 1 + nesting.get(&users[0].0).unwrap_or(&0);
+        let can_move = users.len() == 1 && occurring.items.contains(&item) && depth <= DEEPEST_NESTING;
+        let fits = users.iter().all(|user| user.1) || (is_plain && element.name.namespace.is_empty());
+        if !is_bound && fits && (is_plain || can_move) {
+            nesting.insert(item, depth);
+            localized.insert(id, Element { is_global: false, ..element.clone() });
+        }
+    }
+    let mut added = Vec::new();
+    let first_new = schema.elements.len();
+    for document in &mut schema.documents {
+        document.items.retain(|item| !matches!(item, Item::Element(id) if localized.contains_key(id)));
+    }
+    schema.change_particles(|particle| {
+        let Term::Element(id) = &mut particle.term else { return };
+        let Some(declaration) = localized.get(id) else { return };
+        let mut copy = declaration.clone();
+        let own = std::mem::replace(&mut particle.meta, Meta::at(copy.meta.span));
+        copy.meta.absorb(own);
+        *id = ElementId(first_new + added.len());
+        added.push(copy);
+    });
+    schema.elements.append(&mut added);
+}
+
+/// Makes global every local element that is the only one of its name, unless a wildcard would then look it up.
+pub(super) fn make_global(editor: &mut Editor) -> Option<()> {
+    let schema = &editor.schema;
+    let components = Components::of(schema).ok()?;
+    let looked_up: NameSet = Occurring::below(&components, components.global_elements()).looked_up;
+    let mut by_name = OrderedMap::<&Name, Vec<ElementId>>::default();
+    components.elements().for_each(|id| by_name.entry(&schema[id].name).or_default().push(id));
+    let places = places(schema);
+    let can_be_global = |set: &Vec<ElementId>| {
+        !looked_up.contains(&schema[set[0]].name)
+            && can_go_home(schema, set[0], &places)
+            && set.iter().all(|&id| !schema[id].is_global && are_alike(schema, set[0], id))
+    };
+    let sets = by_name.into_values().filter(can_be_global).collect_vec();
+    drop(components);
+    promote(editor, &sets);
+    editor
+        .causes
+        .extend((!sets.is_empty()).then(|| Cause::general(LossKind::Root, "every global element may be the root")));
+    Some(())
+}

@@ -1,0 +1,195 @@
+//! Keeps what some roots need, and drops the rest.
+//!
+//! First comes what can *occur* in a document: the elements below the roots, their substitutes, the types that `xsi:type`
+//! can give them, and every global declaration that a wildcard holds its matches against. Then comes what those *refer*
+//! to, such as bases, without which the schema would not load.
+
+use hedgerow_datatypes::Builtin;
+use hedgerow_grammar::{LossKind, NameSet, OrderedSet, Span};
+use hedgerow_rewrite::Cause;
+use itertools::Itertools;
+use rustc_hash::FxHashSet;
+
+use super::editor::{Editor, places};
+use crate::components::Components;
+use crate::model::{ElementId, Item, Particle, Term, Type, Ways};
+use crate::options::ProcessContents;
+
+/// What can occur in documents.
+#[derive(Default)]
+pub(super) struct Occurring {
+    /// In the order in which they are reached.
+    pub items: OrderedSet<Item>,
+    /// The elements that some particle refers to.
+    pub referenced: FxHashSet<ElementId>,
+    /// The names that some wildcard looks up among the global elements.
+    pub looked_up: NameSet,
+    /// The place of the lax wildcard that is nearest to a root.
+    first_lax: Option<Span>,
+}
+
+struct Search<'a> {
+    components: &'a Components<'a>,
+    found: Occurring,
+    /// Each declared type that has been followed, with what is blocked.
+    declared: FxHashSet<(Type, Ways)>,
+    attribute_wildcards: FxHashSet<NameSet>,
+}
+
+impl Occurring {
+    pub fn below(components: &Components<'_>, roots: impl IntoIterator<Item = ElementId>) -> Self {
+        let found = Self { items: roots.into_iter().map(Item::Element).collect(), ..Self::default() };
+        let mut search =
+            Search { components, found, declared: FxHashSet::default(), attribute_wildcards: FxHashSet::default() };
+        let schema = components.schema;
+        for next in 0.. {
+            match search.found.items.get_index(next).copied() {
+                None => break,
+                Some(Item::Element(id)) if !schema[id].is_abstract => {
+                    search.declared(schema.element_type(id), schema[id].blocked)
+                }
+                Some(Item::Complex(id)) => search.content(Type::Complex(id)),
+                Some(Item::Group(id)) => search.particle(&schema[id].model),
+                Some(_) => {}
+            }
+        }
+        search.found
+    }
+}
+
+impl Search<'_> {
+    fn declared(&mut self, kind: Type, blocked: Ways) {
+        if !self.declared.insert((kind, blocked)) {
+            return;
+        }
+        let own = Some(kind).filter(|&kind| !self.components.is_abstract(kind));
+        self.found
+            .items
+            .extend(own.into_iter().chain(self.components.alternatives(kind, blocked)).filter_map(Type::item));
+        if kind == Type::Any {
+            self.content(kind);
+        }
+    }
+
+    fn content(&mut self, kind: Type) {
+        let components = self.components;
+        let complex = components.complex(kind);
+        complex.parts().iter().for_each(|part| self.particle(part));
+        if let Some((names, mode)) = &complex.attributes.wildcard
+            && *mode != ProcessContents::Skip
+            && self.attribute_wildcards.insert(names.clone())
+        {
+            let matching = components.global_attributes().filter(|&id| names.contains(&components.schema[id].name));
+            self.found.items.extend(matching.map(Item::Attribute));
+        }
+    }
+
+    fn particle(&mut self, particle: &Particle) {
+        let components = self.components;
+        match &particle.term {
+            Term::Element(id) if self.found.referenced.insert(*id) => {
+                self.found.items.extend(components.substitution_group(*id).into_iter().map(Item::Element));
+            }
+            Term::Group(id) => _ = self.found.items.insert(Item::Group(*id)),
+            Term::Any(wildcard) if wildcard.mode != ProcessContents::Skip => {
+                let is_written_lax = wildcard.mode == ProcessContents::Lax && particle.meta.span != Span::NONE;
+                self.found.first_lax = self.found.first_lax.or(is_written_lax.then_some(particle.meta.span));
+                let names = wildcard.namespaces.names();
+                if !names.minus(&self.found.looked_up).is_empty() {
+                    let matching =
+                        components.global_elements().filter(|&id| names.contains(&components.schema[id].name));
+                    self.found.items.extend(matching.map(Item::Element));
+                    self.found.looked_up = self.found.looked_up.union(&names);
+                }
+                self.declared(Type::Any, Ways::NONE);
+            }
+            _ => particle.parts().for_each(|part| self.particle(part)),
+        }
+    }
+}
+
+/// Drops what the roots do not need. With no `roots`, every global element is one, and global attributes stay too.
+pub(super) fn trim(editor: &mut Editor, roots: Option<&[ElementId]>) -> Option<Occurring> {
+    let schema = &mut editor.schema;
+    let components = Components::of(schema).ok()?;
+    let occurring =
+        Occurring::below(&components, roots.map_or_else(|| components.global_elements().collect(), <[_]>::to_vec));
+    let mut needed = occurring.items.clone();
+    needed.extend(components.global_attributes().filter(|_| roots.is_none()).map(Item::Attribute));
+    let notations = components.globals.iter().copied().filter(|item| matches!(item, Item::Notation(_))).collect_vec();
+    let places = places(schema);
+    let mut referenced = FxHashSet::default();
+    let mut done = FxHashSet::default();
+    let mut heads_to_keep = true;
+    // A head is needed only if a particle refers to it or to one above it, and that shows late.
+    while std::mem::take(&mut heads_to_keep) {
+        for next in 0.. {
+            let Some(item) = needed.get_index(next) else { break };
+            let Some(&(global, _)) = places.get(item).filter(|place| done.insert(place.0)) else { continue };
+            needed.insert(global);
+            let inside = schema.inside(global);
+            let mut others = inside.referenced;
+            if let Item::Element(id) = global
+                && let Some(head) = schema[id].head
+                // A type without a name can be had only from the head.
+                && (schema[id].kind.is_some() || !schema.is_anonymous(schema.element_type(id)))
+            {
+                others
+                    .iter()
+                    .position(|&other| other == Item::Element(head))
+                    .into_iter()
+                    .for_each(|index| _ = others.remove(index));
+                others.extend(schema.element_type(id).item().filter(|_| schema[id].kind.is_none()));
+            }
+            referenced.extend(others.iter().copied());
+            needed.extend(others);
+        }
+        let before = needed.len();
+        for member in needed.iter().filter_map(|item| item.as_element()).collect_vec() {
+            let heads = schema.heads(member).map(Item::Element).collect_vec();
+            let last_needed = heads.iter().rposition(|head| referenced.contains(head) || roots.is_none());
+            needed.extend(last_needed.into_iter().flat_map(|last| &heads[..=last]));
+        }
+        heads_to_keep = needed.len() > before;
+    }
+    let is_notation = |builtin| builtin == Builtin::Notation;
+    let declared = done.iter().flat_map(|&global| schema.inside(global).declared);
+    if !notations.is_empty() && declared.filter_map(Item::as_type).any(|kind| schema.rests_on(kind, is_notation)) {
+        needed.extend(notations);
+    }
+    for id in schema.element_ids() {
+        if schema[id].head.is_some_and(|head| !needed.contains(&Item::Element(head)))
+            && needed.contains(&Item::Element(id))
+        {
+            schema[id].kind = Some(schema.element_type(id));
+            schema[id].head = None;
+        }
+    }
+    let stays = |item: &Item| needed.contains(item) || matches!(item, Item::Annotation(_));
+    schema.documents.iter_mut().for_each(|document| document.items.retain(stays));
+    Some(occurring)
+}
+
+/// Makes the lax wildcards skip, if they alone keep anything in. They need no declaration, unlike strict ones; but were
+/// they to stay lax, `xsi:type` below them could no longer name a type that is dropped.
+pub(super) fn skip_lax_wildcards(editor: &mut Editor, roots: &[ElementId]) -> Option<()> {
+    let mut skipping = editor.schema.clone();
+    skipping.change_particles(|particle| match &mut particle.term {
+        Term::Any(wildcard) if wildcard.mode == ProcessContents::Lax => wildcard.mode = ProcessContents::Skip,
+        _ => {}
+    });
+    let below = |schema| Some(Occurring::below(&Components::of(schema).ok()?, roots.iter().copied()));
+    let before = below(&editor.schema)?;
+    if below(&skipping)?.items.len() < before.items.len() {
+        if Components::of(&skipping).ok()?.has_references() {
+            editor.notes.push(
+                "IDs and keys are not seen below a wildcard that skips, so nothing can refer to one there".into(),
+            );
+        }
+        editor.schema = skipping;
+        let message = "lax wildcards now skip what they match, so that what only they looked up could go";
+        let span = before.first_lax.unwrap_or_default();
+        editor.causes.push(Cause { span, ..Cause::general(LossKind::Wildcard, message) });
+    }
+    Some(())
+}

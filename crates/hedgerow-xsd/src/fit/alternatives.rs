@@ -1,0 +1,213 @@
+//! In XSD 1.1, an attribute can select an element's type.
+//!
+//! `(@kind = "text", text) | (@kind = "list", item+)` is cut by the values of `kind` into two *variants*. Each is a rule
+//! of its own, and is fitted by itself. Until then they stand as the children of the rule that they were cut from, so
+//! that every step reaches them.
+
+use hedgerow_analysis::Engine;
+use hedgerow_automata::TermId;
+use hedgerow_conditions::{Axis, Condition, TypeSelector, Variants};
+use hedgerow_datatypes::Builtin;
+use hedgerow_grammar::{Expr, ExprId, Grammar, Has, Memo, NamesId, OrderedMap, OrderedSet, Rule, RuleId, identifier};
+use hedgerow_rewrite::{Rewriting, tighten_by_parts};
+use itertools::Itertools;
+use rustc_hash::FxHashMap;
+
+use super::wildcards::is_wildcard;
+
+const MOST_VARIANTS: usize = 32;
+/// How many attributes of one model are tried.
+const MOST_CANDIDATES: usize = 24;
+
+/// One way that an element can go.
+#[derive(Clone)]
+struct Case {
+    /// The last has none.
+    test: Option<Condition>,
+    /// A word for its name.
+    word: String,
+    model: ExprId,
+}
+
+/// The variants of some rules, each with the test of its alternative.
+#[derive(Default)]
+pub(crate) struct Alternatives(pub OrderedMap<RuleId, Vec<(RuleId, Option<Condition>)>>);
+
+/// Adds the attributes in the choices that have children too, and so may decide them.
+fn candidates(grammar: &Grammar, id: ExprId, seen: &mut OrderedSet<ExprId>, found: &mut Vec<ExprId>) {
+    if !grammar.has(id, Has::ATTRIBUTES) || !grammar.has(id, Has::CHILDREN) || !seen.insert(id) {
+        return;
+    }
+    match grammar[id] {
+        Expr::Choice(_) | Expr::Repeat(..) => found.extend(grammar.leaves(id, Has::ATTRIBUTES)),
+        _ => grammar.operands(id).iter().for_each(|&part| candidates(grammar, part, seen, found)),
+    }
+}
+
+struct Cutter {
+    engine: Engine,
+    type_selector: TypeSelector,
+    without_attributes: Memo,
+    cases: FxHashMap<ExprId, Vec<Case>>,
+}
+
+impl Cutter {
+    /// The listed tokens of an attribute, in the groups that its declarations do not tell apart.
+    fn tokens(grammar: &Grammar, values: &[ExprId]) -> Vec<Vec<String>> {
+        let mut holders = OrderedMap::<String, Vec<ExprId>>::default();
+        for &value in values {
+            for leaf in grammar.leaves(value, Has::DATA) {
+                if let Expr::Data(datatype) = &grammar[leaf]
+                    && let Some(literal) =
+                        datatype.literal().filter(|_| datatype.builtin().derives_from(Builtin::Token))
+                {
+                    holders.entry(literal.text().into()).or_default().push(value);
+                }
+            }
+        }
+        let mut groups = OrderedMap::<Vec<ExprId>, Vec<String>>::default();
+        holders.into_iter().for_each(|(token, holders)| groups.entry(holders).or_default().push(token));
+        groups.into_values().collect()
+    }
+
+    /// What the model allows between the tags, in a form that equal models share.
+    fn children(&mut self, grammar: &mut Grammar, model: ExprId) -> TermId {
+        let children = grammar.without(model, Has::ATTRIBUTES, &mut self.without_attributes);
+        self.engine.term(grammar, children)
+    }
+
+    fn by_attribute(
+        &mut self,
+        grammar: &mut Grammar,
+        model: ExprId,
+        names: NamesId,
+        values: &[ExprId],
+    ) -> Option<Vec<Case>> {
+        let name = Condition::named(grammar[names].clone());
+        let stem = grammar[names].stem().to_owned();
+        let is_there = Condition::has(Axis::Attribute, name.clone());
+        let is_one_of = |tokens: &[String]| {
+            Condition::has(
+                Axis::Attribute,
+                Condition::all([name.clone(), Condition::any(tokens.iter().map(|token| Condition::token(token)))]),
+            )
+        };
+        let groups = Self::tokens(grammar, values);
+        let is_unlisted = Condition::all([is_there.clone(), !is_one_of(&groups.concat())]);
+        let absent = self.type_selector.restrict(grammar, model, &!is_there.clone()).ok()?;
+        let unlisted = self.type_selector.restrict(grammar, model, &is_unlisted).ok()?;
+        let mut by_children = OrderedMap::<_, Vec<String>>::default();
+        for tokens in groups.into_iter().take(4 * MOST_VARIANTS) {
+            let part = self.type_selector.restrict(grammar, model, &is_one_of(&tokens)).ok()?;
+            by_children.entry(self.children(grammar, part)).or_default().extend(tokens);
+        }
+        let rest = [absent, unlisted]
+            .into_iter()
+            .filter(|&part| part != ExprId::NOT_ALLOWED)
+            .map(|part| self.children(grammar, part))
+            .dedup();
+        let rest = rest.collect_vec();
+        // Where presence alone decides, an assertion says it more briefly, unless it decides the type of a value.
+        let asks_presence = rest.len() > 1 && (grammar.has(absent, Has::DATA) || grammar.has(unlisted, Has::DATA));
+        match rest[..] {
+            [] => _ = by_children.pop(),
+            [only] => _ = by_children.shift_remove(&only),
+            _ => {}
+        }
+        let word =
+            |tokens: &[String]| tokens.iter().find(|token| !token.is_empty()).map_or("blank", |token| token).to_owned();
+        let mut tests = by_children.into_values().map(|tokens| (is_one_of(&tokens), word(&tokens))).collect_vec();
+        tests.extend(asks_presence.then(|| (is_there, format!("with.{stem}"))));
+        let mut left = model;
+        let mut cases = Vec::new();
+        for (test, word) in tests {
+            cases.push(Case {
+                model: self.type_selector.restrict(grammar, left, &test).ok()?,
+                test: Some(test.clone()),
+                word,
+            });
+            left = self.type_selector.restrict(grammar, left, &!test).ok()?;
+        }
+        cases.push(Case {
+            test: None,
+            word: if asks_presence { format!("without.{stem}") } else { "otherwise".into() },
+            model: left,
+        });
+        let is_usable =
+            (2..=MOST_VARIANTS).contains(&cases.len()) && cases.iter().all(|case| case.model != ExprId::NOT_ALLOWED);
+        is_usable.then_some(cases)
+    }
+
+    /// The cases for the attribute that tells the most kinds of content apart.
+    fn cut(&mut self, grammar: &mut Grammar, model: ExprId) -> Vec<ExprId> {
+        let mut leaves = Vec::new();
+        candidates(grammar, model, &mut OrderedSet::default(), &mut leaves);
+        let mut values = OrderedMap::<NamesId, Vec<ExprId>>::default();
+        for leaf in leaves.into_iter().unique() {
+            if let Expr::Attribute(names, value) = grammar[leaf] {
+                values.entry(names).or_default().push(value);
+            }
+        }
+        let has_values = grammar.has(model, Has::DATA);
+        values.retain(|&names, values| {
+            grammar[names].single().is_some() && (has_values || !Self::tokens(grammar, values).is_empty())
+        });
+        values.sort_by(|_, ours, _, theirs| theirs.len().cmp(&ours.len()));
+        let ways = values
+            .iter()
+            .take(MOST_CANDIDATES)
+            .filter_map(|(&names, values)| self.by_attribute(grammar, model, names, values));
+        let cases = ways.min_by_key(|cases| std::cmp::Reverse(cases.len())).unwrap_or_default();
+        self.cases.entry(model).or_insert(cases).iter().map(|case| case.model).collect()
+    }
+}
+
+impl Alternatives {
+    /// Makes the grammar single-type but for what alternatives can say. `None` if that costs too much.
+    pub(super) fn tighten(work: &mut Rewriting) -> Option<Self> {
+        let mut cutter = Cutter {
+            engine: Engine::new(&[&work.grammar]),
+            type_selector: TypeSelector::default(),
+            without_attributes: Memo::default(),
+            cases: FxHashMap::default(),
+        };
+        let parts = tighten_by_parts(work, |grammar, rule| !is_wildcard(grammar, rule), &mut |grammar, model| {
+            cutter.cut(grammar, model)
+        })
+        .ok()?;
+        let grammar = &mut work.grammar;
+        let mut alternatives = Self::default();
+        for (rule, (model, parts)) in parts {
+            let variant = |(case, content): (&Case, ExprId)| {
+                let name = identifier(&format!("{}.{}", grammar[rule].name, case.word)).into();
+                let variant =
+                    Rule { name, content, declared: false, annotations: Default::default(), ..grammar[rule].clone() };
+                (grammar.add_rule(variant), case.test.clone())
+            };
+            let variants = cutter.cases[&model].iter().zip(parts).map(variant).collect_vec();
+            grammar[rule].content = grammar.any_of(variants.iter().map(|variant| variant.0));
+            alternatives.0.insert(rule, variants);
+        }
+        Some(alternatives)
+    }
+
+    /// Gives each rule the content of its variants.
+    pub(super) fn join(&self, grammar: &mut Grammar) {
+        for (&rule, variants) in &self.0 {
+            let contents = variants.iter().map(|variant| grammar[variant.0].content).collect_vec();
+            grammar[rule].content = grammar.choice(contents);
+        }
+    }
+
+    /// The variants, each with all that selects it: its own test, and the failure of those before.
+    pub(super) fn selected(&self) -> Variants {
+        let of_rule = |variants: &Vec<(RuleId, Option<Condition>)>| {
+            let earlier = |count| Condition::any(variants.iter().take(count).filter_map(|variant| variant.1.clone()));
+            let selected = |(index, (rule, test)): (usize, &(RuleId, Option<Condition>))| {
+                (*rule, Condition::all(test.iter().cloned().chain([!earlier(index)])))
+            };
+            variants.iter().enumerate().map(selected).collect()
+        };
+        self.0.iter().map(|(&rule, variants)| (rule, of_rule(variants))).collect()
+    }
+}

@@ -1,0 +1,134 @@
+//! In XSD 1.1, assertions say what the types leave open.
+
+use hedgerow_conditions::{Condition, Dialect, Limits, Marks, Ruler, learn};
+use hedgerow_datatypes::{Builtin, Detached};
+use hedgerow_grammar::{Expr, ExprId, Grammar, Has, NamesId, OrderedMap, OrderedSet, RuleId, Values};
+use hedgerow_rewrite::Rewriting;
+use itertools::Itertools;
+
+use super::alternatives::Alternatives;
+use super::xsi::InstanceTypes;
+
+/// Each round leaves out the conditions that the last could not make a grammar of.
+const MOST_ROUNDS: usize = 4;
+/// For each assertion of each type, xmlschema keeps a node for every child of every element. This many take 2 GB.
+const MOST_NODES: usize = 10_000_000;
+
+#[derive(Default)]
+pub(crate) struct Assertions {
+    pub of_rule: OrderedMap<RuleId, Vec<Condition>>,
+    /// The defaults, by attribute and value, that an assertion would take for what the document says.
+    pub noticed_defaults: OrderedSet<(NamesId, String)>,
+}
+
+/// Whether Xerces fails every assertion on an element with some values of this content: `INF`, or from a union, a name
+/// that needs its document.
+fn breaks_assertions(grammar: &Grammar, content: ExprId) -> bool {
+    let values = &mut Values::default();
+    let members = grammar.leaves(content, Has::DATA);
+    members.iter().any(|&member| {
+        values.strings(grammar, member).datatypes().iter().any(|datatype| match datatype.builtin() {
+            Builtin::Float | Builtin::Double => ["INF", "-INF"].iter().any(|text| datatype.accepts(text, &Detached)),
+            other => members.len() > 1 && (other.is_qualified() || other.is_entity()),
+        })
+    })
+}
+
+impl Assertions {
+    /// Those that make the fitted grammar as narrow as `source`, where that can be said.
+    pub(super) fn find(
+        source: &Grammar,
+        fitted: &Grammar,
+        alternatives: &Alternatives,
+        instances: &InstanceTypes,
+    ) -> Self {
+        let mut of_rule = learn(source, fitted, &alternatives.selected(), Dialect::XPath2).conditions;
+        // Those types are shared by several rules, or not written at all.
+        of_rule.retain(|rule, _| !instances.names.contains_key(rule) && !instances.untyped.contains(rule));
+        of_rule.retain(|&rule, _| !breaks_assertions(fitted, fitted[rule].content));
+        Self { of_rule, ..Self::default() }
+    }
+
+    /// What the fitted grammar accepts with its assertions and alternatives, unless it has none. `finish` makes the last
+    /// changes to that grammar.
+    pub(super) fn apply(
+        &mut self,
+        fitted: &Grammar,
+        alternatives: &Alternatives,
+        finish: impl Fn(Grammar) -> Grammar,
+    ) -> Option<Grammar> {
+        let selected = alternatives.selected();
+        for round in 0..=MOST_ROUNDS {
+            self.of_rule.retain(|_, conditions| !conditions.is_empty() && round < MOST_ROUNDS);
+            if self.of_rule.is_empty() && selected.is_empty() {
+                break;
+            }
+            let mut grammar = fitted.clone();
+            let mut marks = Marks::default();
+            let mut owners = OrderedMap::default();
+            let selectors =
+                selected.values().flatten().map(|(rule, selector)| (rule, std::slice::from_ref(selector), false));
+            for (&rule, conditions, are_assertions) in
+                self.of_rule.iter().map(|(rule, all)| (rule, &all[..], true)).chain(selectors)
+            {
+                let unmarked = grammar[rule].content;
+                let (content, mark) = marks.mark(&mut grammar, unmarked);
+                grammar[rule].content = content;
+                conditions.iter().for_each(|condition| marks.demand(mark, condition.clone()));
+                owners.extend(are_assertions.then_some((mark, rule)));
+            }
+            alternatives.join(&mut grammar);
+            let mut grammar = finish(grammar);
+            let failed = marks
+                .apply(&mut grammar, Limits::WRITING)
+                .into_iter()
+                .filter_map(|(mark, number)| Some((*owners.get(&mark)?, number)))
+                .collect_vec();
+            if failed.is_empty() {
+                grammar.reduce();
+                return Some(grammar);
+            }
+            for (rule, number) in failed.into_iter().sorted().rev() {
+                self.of_rule[&rule].remove(number);
+            }
+        }
+        None
+    }
+
+    /// Joins the assertions of each type, if xmlschema would otherwise run out of memory.
+    pub(super) fn join_if_many(&mut self, grammar: &Grammar) {
+        let count: usize = self.of_rule.values().map(Vec::len).sum();
+        let nodes = || grammar.reachable().into_iter().map(|rule| grammar.children(grammar[rule].content).len());
+        if count == self.of_rule.len() || count * nodes().sum::<usize>() <= MOST_NODES {
+            return;
+        }
+        let mut users = OrderedMap::<Condition, usize>::default();
+        self.of_rule.values().flatten().for_each(|condition| *users.entry(condition.clone()).or_default() += 1);
+        let mut ruler = Ruler::new(grammar, Dialect::XPath2);
+        for conditions in self.of_rule.values_mut() {
+            // The commonest go first, so that many types come to the same, and can share it.
+            conditions.sort_by_cached_key(|one| (std::cmp::Reverse(users[one]), users.get_index_of(one)));
+            *conditions = ruler.join(conditions.drain(..));
+        }
+    }
+
+    /// An assertion sees an attribute's default as if the document had it, so a default that one would notice must go.
+    pub(super) fn drop_noticed_defaults(&mut self, work: &mut Rewriting) {
+        let grammar = &work.grammar;
+        let conditions = self.of_rule.values().flatten().unique().collect_vec();
+        for id in if conditions.is_empty() { Vec::new() } else { grammar.exprs_in_use() } {
+            if let Expr::Noted(note, inner) = grammar[id]
+                && let Some(value) = grammar[note].annotations.default_value()
+                && let [only] = grammar.leaves(inner, Has::ATTRIBUTES)[..]
+                && let Expr::Attribute(names, _) = grammar[only]
+                && conditions.iter().any(|condition| condition.notices(&grammar[names], value))
+            {
+                let name = &grammar[names];
+                work.notes.insert(format!(
+                    "the default `{value}` of attribute `{name}` was dropped: an assertion would take it for given"
+                ));
+                self.noticed_defaults.insert((names, value.into()));
+            }
+        }
+    }
+}

@@ -1,0 +1,192 @@
+//! `xs:any` says nothing of content, and is not to compete with anything. In XSD 1.0 it names only whole namespaces.
+
+use hedgerow_grammar::{ExprId, Grammar, LossKind, Memo, Name, NameSet, NamesId, Rule, RuleId, Span};
+use hedgerow_rewrite::{Rewriting, Suspect};
+use itertools::Itertools;
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use crate::model::Version;
+use crate::open_content::open_content;
+use crate::options::ProcessContents;
+
+pub(crate) fn is_wildcard(grammar: &Grammar, rule: RuleId) -> bool {
+    grammar.label(rule).is_wildcard()
+}
+
+/// Gives the names that a label lists beside a wildcard a rule of their own, so that they keep their content.
+pub(super) fn split_labels(grammar: &mut Grammar) {
+    let memo = &mut Memo::default();
+    for rule in grammar.reachable() {
+        let listed: NameSet = grammar.label(rule).listed().filter(|_| is_wildcard(grammar, rule)).cloned().collect();
+        if !listed.is_empty() {
+            let labels = [grammar.label(rule).minus(&listed), listed].map(|set| grammar.names(set));
+            let parts = labels.map(|label| grammar.add_rule(Rule { label, ..grammar[rule].clone() }));
+            memo.insert(grammar.element(rule), grammar.any_of(parts));
+        }
+    }
+    if let Some(first) = memo.values().flat_map(|&parts| grammar.children(parts)).min() {
+        for owner in
+            grammar.owners().into_iter().chain((first.0..grammar.rule_count() as u32).map(|rule| Some(RuleId(rule))))
+        {
+            let model = grammar.map_elements(grammar.model(owner), memo, |_, _| None);
+            grammar.set_model(owner, model);
+        }
+    }
+}
+
+/// The least set that one or two `xs:any` can name and that includes these names. Of the namespaces that are left
+/// out only one can stay so, and one of the `neighbours` is the best.
+fn expressible(names: &NameSet, neighbours: &[Name], version: Version) -> NameSet {
+    if version == Version::V1_1 {
+        return names.union(&NameSet::union_all(names.listed().map(|name| NameSet::namespace(name.namespace.clone()))));
+    }
+    let hull = names.wildcard_hull();
+    let left_out = hull.namespaces().iter().filter(|namespace| hull.is_open() && !namespace.is_empty());
+    let count = |namespace: &&std::sync::Arc<str>| {
+        std::cmp::Reverse(neighbours.iter().filter(|name| name.namespace == **namespace).count())
+    };
+    left_out
+        .sorted_by_key(count)
+        .skip(1)
+        .fold(hull.clone(), |set, namespace| set.union(&NameSet::namespace(namespace.clone())))
+}
+
+/// The rules that accept any content, by their labels.
+#[derive(Default)]
+pub(super) struct Wildcards {
+    version: Version,
+    rules: FxHashMap<NamesId, RuleId>,
+    /// The rules whose place they took, and whose content is no longer looked at there.
+    pub skipped: Vec<RuleId>,
+}
+
+impl Wildcards {
+    fn any(&mut self, grammar: &mut Grammar, names: NameSet) -> ExprId {
+        if names.is_empty() {
+            return ExprId::NOT_ALLOWED;
+        }
+        let label = grammar.names(names);
+        if let Some(&rule) = self.rules.get(&label) {
+            return grammar.element(rule);
+        }
+        let rule = grammar.add_rule(Rule::new("anything", label, ExprId::EMPTY));
+        self.rules.insert(label, rule);
+        let child = self.any(grammar, NameSet::any());
+        grammar[rule].content = open_content(grammar, child);
+        grammar.element(rule)
+    }
+
+    pub fn widen_all(work: &mut Rewriting, version: Version) -> Self {
+        let mut wildcards = Self { version, ..Self::default() };
+        if !work.grammar.name_sets().any(NameSet::is_wildcard) {
+            return wildcards;
+        }
+        for owner in
+            work.grammar.reachable().into_iter().filter(|&rule| !is_wildcard(&work.grammar, rule)).collect_vec()
+        {
+            let grammar = &mut work.grammar;
+            let children = grammar.children(grammar[owner].content);
+            let memo = &mut Memo::default();
+            let mut suspects = Vec::new();
+            for &rule in children.iter().filter(|&&rule| is_wildcard(grammar, rule)).collect_vec() {
+                let neighbours = children
+                    .iter()
+                    .chain([&owner])
+                    .flat_map(|&rule| grammar.label(rule).listed())
+                    .cloned()
+                    .collect_vec();
+                let before = grammar.element(rule);
+                let after = wildcards.any(grammar, expressible(grammar.label(rule), &neighbours, version));
+                let message = match version {
+                    Version::V1_0 => {
+                        "an element wildcard can leave out only one namespace, no single name, and cannot restrict content"
+                    }
+                    Version::V1_1 => "an element wildcard cannot restrict content",
+                };
+                suspects.push(Suspect::of_part(LossKind::Wildcard, grammar, before, after, message));
+                memo.insert(before, after);
+                wildcards.skipped.push(rule);
+            }
+            if !suspects.is_empty() {
+                let model = grammar.map_elements(grammar[owner].content, memo, |_, _| None);
+                work.widen(Some(owner), model, suspects);
+            }
+        }
+        wildcards
+    }
+
+    /// The model with the rules that compete for this name made one, or split into disjoint wildcards.
+    pub fn absorb(&mut self, grammar: &mut Grammar, model: ExprId, name: &Name) -> Option<ExprId> {
+        let rivals =
+            grammar.children(model).into_iter().filter(|&rule| grammar.label(rule).contains(name)).collect_vec();
+        let [first, second, ..] =
+            rivals.iter().copied().sorted_by_key(|&rule| is_wildcard(grammar, rule)).collect_vec()[..]
+        else {
+            return None;
+        };
+        let ours = grammar.label(first).clone();
+        let theirs = grammar.label(second).clone();
+        let pieces = if ours.is_wildcard() {
+            let both = ours.intersect(&theirs);
+            let split = [vec![ours.minus(&both), both.clone()], vec![theirs.minus(&both), both]];
+            let whole = vec![expressible(&ours.union(&theirs), &[], self.version)];
+            if split.iter().flatten().all(|piece| expressible(piece, &[], self.version) == *piece) {
+                split
+            } else {
+                [whole.clone(), whole]
+            }
+        } else if self.version == Version::V1_1 && ours.minus(&theirs).is_empty() {
+            [vec![theirs.clone()], vec![theirs]]
+        } else {
+            [
+                vec![NameSet::union_all(ours.listed().map(|name| NameSet::namespace(name.namespace.clone())))],
+                vec![theirs],
+            ]
+        };
+        let memo = &mut Memo::default();
+        for (rule, pieces) in [first, second].into_iter().zip(pieces) {
+            let pieces = pieces.into_iter().map(|piece| self.any(grammar, piece)).collect_vec();
+            memo.insert(grammar.element(rule), grammar.choice(pieces));
+            self.skipped.push(rule);
+        }
+        Some(grammar.map_elements(model, memo, |_, _| None))
+    }
+}
+
+/// Makes the grammar mean what the printed wildcards do, if they validate what they match, and likewise for the rules
+/// that are printed as `anyType`.
+pub(super) fn apply_process_contents(work: &mut Rewriting, mode: ProcessContents, untyped: &FxHashSet<RuleId>) {
+    if mode == ProcessContents::Skip && untyped.is_empty() {
+        return;
+    }
+    work.seal();
+    let grammar = &mut work.grammar;
+    let globals = grammar.children(grammar.start);
+    let owners = grammar.reachable();
+    let declared = NameSet::union_all(globals.iter().map(|&rule| grammar.label(rule).clone()));
+    let matching = |grammar: &mut Grammar, names: &NameSet, undeclared: Option<ExprId>| {
+        let label = grammar.names(names.minus(&declared));
+        let rest = undeclared.map(|content| grammar.add_rule(Rule::new("undeclared", label, content)));
+        let known = globals.iter().copied().filter(|&rule| grammar.label(rule).overlaps(names)).collect_vec();
+        (grammar.any_of(known.into_iter().chain(rest)), rest)
+    };
+    let (child, rule) = matching(grammar, &NameSet::any(), Some(ExprId::EMPTY));
+    let lax = open_content(grammar, child);
+    rule.into_iter().for_each(|rule| grammar[rule].content = lax);
+    let memo = &mut Memo::default();
+    let holds_wildcards = |rule: &RuleId| mode != ProcessContents::Skip && !is_wildcard(&work.grammar, *rule);
+    for owner in owners.into_iter().filter(holds_wildcards).collect_vec() {
+        let model = work.grammar.map_elements(work.grammar[owner].content, memo, |grammar, rule| {
+            let names = grammar.label(rule).clone();
+            names.is_wildcard().then(|| matching(grammar, &names, (mode == ProcessContents::Lax).then_some(lax)).0)
+        });
+        let message = format!(
+            "with processContents {}, a wildcard validates what it matches against the global elements",
+            mode.name()
+        );
+        work.narrow(Some(owner), model, vec![Suspect::new(LossKind::Wildcard, Span::NONE, message)]);
+    }
+    work.seal();
+    untyped.iter().for_each(|&rule| work.grammar[rule].content = lax);
+    work.grammar.reduce();
+}

@@ -1,0 +1,157 @@
+//! W3C XML Schema, 1.0 and 1.1.
+//!
+//! ```text
+//! text --read--> model --components, check--> findings
+//!                  |  \--lower--> Grammar --fit, build--> model --print--> text
+//!                  \--------------------edit--------------/
+//! ```
+
+mod build;
+mod check;
+mod components;
+mod demand;
+mod edit;
+mod findings;
+mod fit;
+mod limits;
+mod lower;
+mod model;
+mod open_content;
+mod options;
+mod print;
+mod read;
+#[cfg(test)]
+mod tests;
+#[cfg(test)]
+mod tests_of_newer;
+
+use std::any::Any;
+
+use hedgerow_format::fitting::share_in_shapes;
+use hedgerow_format::{
+    Draft, Edit, Edited, Embedded, Files, Format, Read, ReadOptions, Signature, Target, Unfit, Written,
+};
+use hedgerow_grammar::{Diagnostic, FileId, Grammar};
+use hedgerow_rewrite::Rewriting;
+use itertools::Itertools;
+
+pub use options::{ProcessContents, XsdOptions};
+
+use components::Components;
+use findings::{Findings, Remedy};
+use lower::{Instances, lower};
+use model::Schema;
+pub use model::Version;
+
+/// What it writes is of its version. What it reads is too, unless that needs a newer one.
+pub struct Xsd(pub Version);
+
+const NEWER: &str = "xsd11";
+
+/// A schema that was read, with the small mends made.
+struct Checked {
+    schema: Schema,
+    /// Whether it still breaks a rule.
+    needs_repair: bool,
+}
+
+impl Written for Checked {
+    fn syntax_name(&self) -> Option<&'static str> {
+        self.schema.is_newer().then_some(NEWER)
+    }
+
+    fn definitions(&self) -> Option<usize> {
+        Some(self.schema.globals().into_iter().filter(|global| self.schema.name(global.1).is_some()).count())
+    }
+
+    fn embedded(&self) -> Vec<Embedded> {
+        let schema = &self.schema;
+        let of_documents = schema.live_documents().into_iter().map(|id| (&schema[id].meta, None));
+        let items = schema.globals().into_iter().flat_map(|global| schema.inside(global.1).declared).collect_vec();
+        let of_items = items.iter().map(|&item| (schema.meta(item), item.as_element().map(|id| &schema[id].name)));
+        let notes = of_documents.chain(of_items).flat_map(|(meta, owner)| meta.notes().map(move |note| (note, owner)));
+        let loose = schema
+            .annotations
+            .iter()
+            .flat_map(|annotation| &annotation.parts)
+            .filter_map(|part| Some((part.element()?, None)));
+        let markup = notes.chain(loose).flat_map(|(note, owner)| note.elements().map(move |markup| (markup, owner)));
+        markup.map(|(markup, owner)| Embedded { markup: markup.clone(), owner: owner.cloned() }).collect()
+    }
+
+    fn grammar_for_validation(&self) -> Option<Grammar> {
+        Some(lower(&Components::of(&self.schema).ok()?, Instances::All))
+    }
+
+    fn plain_grammar(&self) -> Option<Grammar> {
+        Some(lower(&Components::of(&self.schema).ok()?, Instances::Needed))
+    }
+}
+
+impl Format for Xsd {
+    fn signature(&self) -> Signature {
+        match self.0 {
+            Version::V1_0 => read::SIGNATURE,
+            Version::V1_1 => Signature { name: NEWER, ..read::SIGNATURE },
+        }
+    }
+
+    fn extension(&self) -> &'static str {
+        read::SIGNATURE.name
+    }
+
+    fn read(&self, files: &mut Files<'_>, file: FileId, options: &ReadOptions) -> Result<Read, Diagnostic> {
+        let instances = if options.ignores_xsi { Instances::Ignored } else { Instances::InVerdict };
+        let mut findings = Findings::default();
+        let mut schema = read::read(files, file, self.0, &mut findings)?;
+        let components = Components::new(&schema, &mut findings)?;
+        check::check(&components, &mut findings)?;
+        let needs_mending = findings.breaches.iter().any(|breach| matches!(breach.remedy, Remedy::Mend(_)));
+        let unmended = (!needs_mending).then(|| lower(&components, instances));
+        drop(components);
+        files.warnings.append(&mut findings.warnings);
+        let mut needs_repair = false;
+        findings.breaches.sort_by_key(|breach| breach.diagnostic.span);
+        for breach in findings.breaches {
+            // A document that is included in two namespaces has its breaches twice.
+            if files.breaches.last() != Some(&breach.diagnostic) {
+                files.breaches.push(breach.diagnostic);
+            }
+            needs_repair |= !matches!(breach.remedy, Remedy::None);
+            if let Remedy::Mend(mend) = breach.remedy {
+                mend(&mut schema);
+            }
+        }
+        let grammar = match unmended {
+            Some(grammar) => grammar,
+            None => lower(&Components::of(&schema)?, instances),
+        };
+        Ok(Read { written: Some(Box::new(Checked { schema, needs_repair })), grammar: Ok(grammar) })
+    }
+
+    fn edit(&self, written: &dyn Written, edit: &Edit<'_>) -> Result<Option<Edited>, Diagnostic> {
+        let checked = (written as &dyn Any).downcast_ref::<Checked>();
+        Ok(checked.and_then(|checked| edit::edit(&checked.schema, checked.needs_repair, self.0, edit)))
+    }
+
+    fn takes_rules(&self) -> bool {
+        self.0 == Version::V1_0
+    }
+
+    fn fit(&self, work: &mut Rewriting, target: &Target) -> Result<Draft, Unfit> {
+        let options: XsdOptions = target.settings.get();
+        let (mut plan, conditioned) = fit::fit(work, options, self.0, target.has_rules, build::doubted_rules)?;
+        hedgerow_format::fitting::check_names(&plan.grammar).map_err(Unfit::Impossible)?;
+        let warnings = fit::check_namespaces(&plan.grammar).map_err(Unfit::Impossible)?;
+        share_in_shapes(&mut plan.grammar, plan.shapes.values_mut(), target);
+        let target = target.clone();
+        let print = move || {
+            let mut schema = build::build(&plan, &target);
+            if options.jaxb {
+                edit::add_hints(&mut schema);
+            }
+            print::print(&schema, &target)
+        };
+        Ok(Draft { warnings, conditioned, ..Draft::new(print) })
+    }
+}

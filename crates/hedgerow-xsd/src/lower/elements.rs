@@ -1,0 +1,227 @@
+//! Element declarations and wildcards, with what `xsi:type`, `xsi:nil` and value constraints make of their content.
+
+use std::sync::Arc;
+
+use hedgerow_datatypes::{Builtin, Datatype, Detached};
+use hedgerow_grammar::{Expr, ExprId, Name, NameSet, Role, Rule, Span};
+use hedgerow_xml::XSI;
+use itertools::Itertools;
+
+use super::lowering::{Declared, Instances, Lowering, Pending, annotations, scope_of};
+use crate::model::{ElementId, Item, Literal, Newer, Type, Ways};
+use crate::open_content::open_content;
+use crate::options::ProcessContents;
+
+impl Lowering<'_> {
+    pub(super) fn element(&mut self, id: ElementId) -> ExprId {
+        let element = &self.components.schema[id];
+        if element.is_abstract {
+            return ExprId::NOT_ALLOWED;
+        }
+        if !self.rules.contains_key(&id) {
+            let local = &element.name.local;
+            let wanted = if element.is_global { local.clone() } else { format!("{local}.in.{}", self.owner).into() };
+            let rule = Rule::new(wanted, self.grammar.names(element.name.clone().into()), ExprId::NOT_ALLOWED);
+            let annotations = Arc::new(annotations(&element.meta));
+            let rule = self.grammar.add_rule(Rule {
+                declared: element.is_global,
+                span: element.meta.span,
+                annotations,
+                ..rule
+            });
+            self.rules.insert(id, rule);
+            self.waiting.push_back((rule, Pending::Declaration(id)));
+        }
+        self.grammar.element(self.rules[&id])
+    }
+
+    /// A global element, or any that may stand for it.
+    pub(super) fn substitutable(&mut self, id: ElementId) -> ExprId {
+        if let Some(&known) = self.particles.get(&Item::Element(id)) {
+            return known;
+        }
+        let head = &self.components.schema[id];
+        let members =
+            self.components.substitution_group(id).into_iter().map(|member| self.element(member)).collect_vec();
+        let mut any = self.grammar.choice(members.iter().copied());
+        if members.len() > 1 {
+            let role = Role::SubstitutesFor(head.name.clone());
+            let suffix = if head.is_abstract { "" } else { ".group" };
+            any = self.grammar.define_as(role, format!("{}{suffix}", head.name.local), head.meta.span, any);
+        }
+        *self.particles.entry(Item::Element(id)).or_insert(any)
+    }
+
+    pub(super) fn wildcard(&mut self, names: NameSet, mode: ProcessContents) -> ExprId {
+        let key = (self.grammar.names(names.clone()), mode);
+        if let Some(&known) = self.wildcards.get(&key) {
+            return known;
+        }
+        let schema = self.components.schema;
+        let is_checked = |id: &ElementId| mode != ProcessContents::Skip && names.contains(&schema[*id].name);
+        let globals = self.components.global_elements().filter(is_checked).collect_vec();
+        let mut members = globals.iter().map(|&id| self.element(id)).collect_vec();
+        let scope = scope_of(&names);
+        let label = self.grammar.names(names.minus(&globals.iter().map(|&id| schema[id].name.clone()).collect()));
+        let name = format!("{scope}.{}", if mode == ProcessContents::Skip { "element" } else { "undeclared" });
+        let rule = self.grammar.add_rule(Rule { declared: true, ..Rule::new(name, label, ExprId::NOT_ALLOWED) });
+        self.waiting.push_back((rule, Pending::Undeclared(mode)));
+        self.assessed_wildcards.extend((mode != ProcessContents::Skip).then_some(rule));
+        members.push(self.grammar.element(rule));
+        let mut any = self.grammar.choice(members);
+        if !globals.is_empty() {
+            any = self.grammar.define_as(Role::Wildcard, format!("{scope}.{}", mode.name()), Span::NONE, any);
+        }
+        *self.wildcards.entry(key).or_insert(any)
+    }
+
+    /// Gives each waiting rule its content, and those that this brings up.
+    pub(super) fn fill_rules(&mut self) {
+        while let Some((rule, pending)) = self.waiting.pop_front() {
+            self.owner = self.grammar.label(rule).stem().into();
+            self.grammar[rule].content = self.pending_content(pending);
+        }
+    }
+
+    fn pending_content(&mut self, pending: Pending) -> ExprId {
+        let schema = self.components.schema;
+        let declared = match pending {
+            Pending::Undeclared(ProcessContents::Skip) => {
+                let child = self.wildcard(NameSet::any(), ProcessContents::Skip);
+                return open_content(&mut self.grammar, child);
+            }
+            Pending::Undeclared(mode) => Declared {
+                kind: Type::Any,
+                blocked: Ways::NONE,
+                is_nillable: false,
+                constrained: None,
+                undeclared: Some(mode),
+            },
+            Pending::Declaration(id) => Declared {
+                kind: schema.element_type(id),
+                blocked: schema[id].blocked & Ways::OF_COMPLEX,
+                is_nillable: schema[id].is_nillable && self.instances != Instances::Ignored,
+                constrained: schema[id].constraint.as_ref().map(|_| id),
+                undeclared: None,
+            },
+        };
+        match pending {
+            Pending::Declaration(id) if !schema[id].alternatives.is_empty() => self.by_alternatives(id, declared),
+            _ => self.declared(declared),
+        }
+    }
+
+    pub(super) fn declared(&mut self, declared: Declared) -> ExprId {
+        if let Some(&known) = self.contents.get(&declared) {
+            return known;
+        }
+        let content = match (self.instances, declared.undeclared) {
+            (Instances::Ignored, Some(ProcessContents::Strict)) => ExprId::NOT_ALLOWED,
+            (Instances::Ignored, _) if self.components.is_abstract(declared.kind) => ExprId::NOT_ALLOWED,
+            (Instances::Ignored, _) => self.instance(declared.kind, declared),
+            (_, None) => self.content(declared),
+            // Without a declaration, `xsi:nil` is allowed and means nothing.
+            (_, Some(_)) => {
+                let nil = self.xsi("nil", Ok(Builtin::Boolean.into()));
+                let parts = [self.grammar.optional(nil), self.content(declared)];
+                self.grammar.seq(parts)
+            }
+        };
+        *self.contents.entry(declared).or_insert(content)
+    }
+
+    fn xsi(&mut self, local: &str, value: Result<Datatype, String>) -> ExprId {
+        let names = self.grammar.names(Name::new(XSI, local).into());
+        let value = value.map_or(ExprId::NOT_ALLOWED, |value| self.grammar.data(value));
+        self.grammar.attribute(names, value)
+    }
+
+    /// The `xsi:type` that names this type, if it has a name.
+    fn xsi_type(&mut self, kind: Type) -> ExprId {
+        let Some(name) = self.components.schema.type_name(kind) else { return ExprId::NOT_ALLOWED };
+        let scope = Literal { scope: Arc::new([(Arc::default(), name.namespace)]), ..Literal::default() };
+        self.xsi("type", Datatype::value(Builtin::QName, &name.local, &scope))
+    }
+
+    fn content(&mut self, declared: Declared) -> ExprId {
+        let Declared { kind, blocked, .. } = declared;
+        if self.instances == Instances::Needed && !self.components.is_abstract(kind) {
+            let must_name_one = declared.undeclared == Some(ProcessContents::Strict);
+            return if must_name_one { ExprId::NOT_ALLOWED } else { self.instance(kind, declared) };
+        }
+        let schema = self.components.schema;
+        let names_builtins = self.instances == Instances::All
+            || matches!(kind, Type::Any | Type::AnySimple | Type::Newer(Newer::AnyAtomic));
+        let mut others = self.components.alternatives(kind, blocked);
+        others.extend(if names_builtins { self.components.builtin_alternatives(kind, blocked) } else { Vec::new() });
+        let name = schema.type_name(kind);
+        let is_plain = !declared.is_nillable && declared.constrained.is_none();
+        let mut alternatives = Vec::new();
+        if !self.components.is_abstract(kind) {
+            let mut own =
+                if names_builtins || kind.item().is_some() { self.xsi_type(kind) } else { ExprId::NOT_ALLOWED };
+            if declared.undeclared != Some(ProcessContents::Strict) {
+                own = self.grammar.optional(own);
+            }
+            let body = self.instance(kind, declared);
+            // A complex type that nothing derives from, and that stands nowhere else, can hold its own `xsi:type`.
+            let stands_alone = is_plain
+                && others.is_empty()
+                && !self.has_untyped_elements
+                && self.components.complex(kind).assertions.is_empty();
+            if let (Expr::Noted(note, inner), Type::Complex(_)) = (self.grammar[body].clone(), kind)
+                && stands_alone
+                && name.is_some()
+            {
+                let whole = self.grammar.seq([own, inner]);
+                return self.grammar.noted(note, whole);
+            }
+            alternatives.push(self.grammar.seq([own, body]));
+        }
+        for &other in &others {
+            let parts = [self.xsi_type(other), self.instance(other, declared)];
+            alternatives.push(self.grammar.seq(parts));
+        }
+        let any = self.grammar.choice(alternatives);
+        let Some(name) = name.filter(|_| !others.is_empty() || (is_plain && kind.item().is_some())) else { return any };
+        let suffix = if others.is_empty() { "content" } else { "or.derived" };
+        let span = kind.item().map(|item| schema.meta(item).span).unwrap_or_default();
+        self.grammar.define_as(Role::TypesFor(name.clone()), format!("{}.{suffix}", name.local), span, any)
+    }
+
+    /// The content of a declared element that has this type.
+    fn instance(&mut self, kind: Type, declared: Declared) -> ExprId {
+        let lowered = self.complex(kind);
+        let constraint = declared.constrained.and_then(|id| self.components.schema[id].constraint.as_ref());
+        let is_fixed = constraint.is_some_and(|constraint| constraint.is_fixed);
+        let complex = self.components.complex(kind);
+        let text_alone = is_fixed.then(|| self.components.space(Type::AnySimple));
+        let mut body = lowered.whole;
+        // An element with no content at all takes the value.
+        if let Some((constraint, space)) = constraint.zip(complex.space().or(text_alone))
+            && (is_fixed || space.value("", &Detached).is_none())
+        {
+            let literal = &constraint.value;
+            let mut value = if is_fixed { self.fixed(space, literal) } else { self.with_default(space, literal) };
+            let is_value = space.value(&literal.text, literal).is_some() || space.has_newer_value(&literal.text);
+            if is_value && let Ok(nothing) = Datatype::value(Builtin::String, "", &Detached) {
+                let nothing = self.grammar.data(nothing);
+                value = self.grammar.choice([value, nothing]);
+            }
+            let takes_text =
+                complex.space().is_some() || (complex.is_mixed() && self.grammar.nullable(lowered.children));
+            body = if takes_text { self.grammar.seq([lowered.attributes, value]) } else { ExprId::NOT_ALLOWED };
+        }
+        let body = self.asserted(kind, body, body == lowered.whole);
+        if !declared.is_nillable {
+            return body;
+        }
+        let [yes, no] =
+            ["true", "false"].map(|text| self.xsi("nil", Datatype::value(Builtin::Boolean, text, &Detached)));
+        let no = self.grammar.optional(no);
+        let filled = self.grammar.seq([no, body]);
+        let empty = if is_fixed { ExprId::NOT_ALLOWED } else { self.asserted(kind, lowered.attributes, false) };
+        let nil = self.grammar.seq([yes, empty]);
+        self.grammar.choice([filled, nil])
+    }
+}

@@ -1,0 +1,57 @@
+//! From components to a grammar. `xsi:type` and `xsi:nil` become ordinary attributes that choose the content.
+
+mod assertions;
+mod attributes;
+mod complex;
+mod elements;
+mod keys;
+mod lowering;
+mod origin;
+mod precedence;
+mod simple;
+
+use std::sync::Arc;
+
+use hedgerow_grammar::{Gaps, Grammar, Name, NameSet, Rule, RuleId};
+use itertools::Itertools;
+
+pub(crate) use lowering::Instances;
+
+use super::components::Components;
+use super::model::Type;
+use super::options::ProcessContents;
+
+pub(crate) fn lower(components: &Components<'_>, instances: Instances) -> Grammar {
+    let mut lowering = lowering::Lowering::new(components, instances);
+    let mut roots = components.global_elements().map(|id| lowering.element(id)).collect_vec();
+    if instances == Instances::All {
+        // A root needs no declaration if it names its type.
+        roots.push(lowering.wildcard(NameSet::any(), ProcessContents::Strict));
+    }
+    lowering.grammar.start = lowering.grammar.choice(roots);
+    lowering.fill_rules();
+    let declared_rules = lowering.grammar.rule_count();
+    let has_costly_conditions = lowering.apply_conditions();
+    let keys = Arc::new(lowering.keys(declared_rules));
+    let unchecked = lowering.unchecked.into_iter().sorted().collect();
+    let gaps = Gaps { unchecked, has_costly_conditions, ..Gaps::default() };
+    lowering.grammar.origin = Arc::new(origin::origin(components, instances, keys, gaps));
+    lowering.grammar
+}
+
+/// A reduced grammar with one rule for each of these types, in their order.
+pub(crate) fn lower_types(components: &Components<'_>, types: &[Type]) -> (Grammar, Vec<RuleId>) {
+    let mut lowering = lowering::Lowering::new(components, Instances::InVerdict);
+    let label = lowering.grammar.names(Name::new("", "type").into());
+    let mut rules = Vec::new();
+    for &kind in types {
+        let content = lowering.complex(kind).whole;
+        rules.push(lowering.grammar.add_rule(Rule::new("", label, content)));
+    }
+    lowering.fill_rules();
+    let mut grammar = lowering.grammar;
+    grammar.start = grammar.any_of(rules.iter().copied());
+    Arc::make_mut(&mut grammar.origin).interprets_xsi = true;
+    hedgerow_rewrite::prune(&mut grammar);
+    (grammar, rules)
+}

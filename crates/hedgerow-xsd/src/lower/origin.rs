@@ -1,0 +1,59 @@
+//! What a grammar remembers of an XSD beside its language.
+
+use std::sync::Arc;
+
+use hedgerow_format::text::dedent;
+use hedgerow_grammar::{Annotations, Gaps, Keys, Origin};
+use itertools::Itertools;
+
+use super::lowering::{Instances, annotations};
+use crate::components::Components;
+use crate::model::{ElementId, Item, Schema, XSD};
+
+pub(super) fn origin(components: &Components<'_>, instances: Instances, keys: Arc<Keys>, gaps: Gaps) -> Origin {
+    let schema = components.schema;
+    let main = &schema[Schema::MAIN];
+    let declared = schema.documents.iter().flat_map(|document| &document.prefixes);
+    let declared = declared.filter(|binding| !binding.0.is_empty() && *binding.1 != *XSD).cloned().unique();
+    let metas = components.all.iter().map(|&item| schema.meta(item)).chain(schema.uses.iter().map(|usage| &usage.meta));
+    let loose_notes =
+        schema.annotations.iter().flat_map(|annotation| &annotation.parts).filter_map(|part| part.element());
+    let mut notes = metas
+        .chain(schema.documents.iter().map(|document| &document.meta))
+        .flat_map(|meta| meta.notes())
+        .chain(loose_notes);
+    let has_default = |id: ElementId| schema[id].constraint.as_ref().is_some_and(|constraint| !constraint.is_fixed);
+    let unmodelled = [
+        (!keys.constraints.is_empty(), "the XSD's `key`, `keyref` and `unique` constraints were dropped"),
+        (
+            components.elements().any(has_default),
+            "the default values of elements were dropped; such elements may still be empty",
+        ),
+        (notes.any(|note| *note.name.local == *"appinfo"), "the XSD's `appinfo` annotations were dropped"),
+    ];
+    let mut whole = main.meta.clone();
+    for &item in &main.items {
+        if let Item::Annotation(id) = item {
+            schema[id].parts.iter().for_each(|part| whole.annotate(part.clone()));
+        }
+    }
+    Origin {
+        prefixes: [(Arc::default(), main.target.clone())]
+            .into_iter()
+            .chain(declared)
+            .chain([("xs".into(), XSD.into())])
+            .collect(),
+        annotations: Annotations {
+            comments: whole.comments.iter().map(|comment| dedent(comment)).collect(),
+            ..annotations(&whole)
+        },
+        interprets_xsi: instances != Instances::Ignored,
+        has_implied_roots: true,
+        gaps: Gaps {
+            unmodelled: unmodelled.into_iter().filter(|entry| entry.0).map(|entry| entry.1.into()).collect(),
+            ..gaps
+        },
+        keys,
+        ..Origin::default()
+    }
+}

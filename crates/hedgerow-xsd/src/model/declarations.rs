@@ -1,0 +1,282 @@
+//! Elements, attributes, and the groups that hold them.
+
+use std::sync::Arc;
+
+use hedgerow_grammar::{KeyPath, Name, NameSet, Occurs};
+
+use super::ids::{AttributeGroupId, AttributeId, ElementId, GroupId, KeyId, Type, UseId};
+use super::meta::{Literal, Meta, Ways};
+use super::newer::{Alternative, Names};
+use crate::options::ProcessContents;
+
+/// A `default` or a `fixed`.
+#[derive(Clone, Debug)]
+pub(crate) struct Constraint {
+    pub is_fixed: bool,
+    pub value: Literal,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Element {
+    pub meta: Meta,
+    pub name: Name,
+    pub is_global: bool,
+    /// With none, it has that of its head, or else `anyType`.
+    pub kind: Option<Type>,
+    pub head: Option<ElementId>,
+    /// In XSD 1.1, the heads after the first.
+    pub more_heads: Vec<ElementId>,
+    pub alternatives: Vec<Alternative>,
+    pub constraint: Option<Constraint>,
+    pub is_nillable: bool,
+    pub is_abstract: bool,
+    pub blocked: Ways,
+    pub finals: Ways,
+    pub keys: Vec<KeyId>,
+    /// In XSD 1.1, the keys of other elements that it has too.
+    pub borrowed_keys: Vec<KeyId>,
+}
+
+impl Element {
+    /// A local element of any type.
+    pub fn new(name: Name) -> Self {
+        Self {
+            meta: Meta::default(),
+            name,
+            is_global: false,
+            kind: None,
+            head: None,
+            more_heads: Vec::new(),
+            alternatives: Vec::new(),
+            constraint: None,
+            is_nillable: false,
+            is_abstract: false,
+            blocked: Ways::NONE,
+            finals: Ways::NONE,
+            keys: Vec::new(),
+            borrowed_keys: Vec::new(),
+        }
+    }
+
+    pub fn all_heads(&self) -> impl Iterator<Item = ElementId> {
+        self.head.into_iter().chain(self.more_heads.iter().copied())
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Role {
+    Unique,
+    Key,
+    Reference(KeyId),
+}
+
+/// A `unique`, a `key` or a `keyref`.
+#[derive(Clone, Debug)]
+pub(crate) struct Key {
+    pub meta: Meta,
+    pub name: Name,
+    pub role: Role,
+    /// The selector, and then the fields.
+    pub paths: Vec<(Meta, Literal, KeyPath)>,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Notation {
+    pub meta: Meta,
+    pub name: Name,
+    pub public: Option<String>,
+    pub system: Option<String>,
+}
+
+/// The namespaces of a wildcard. The empty one stands for none.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub(crate) enum Namespaces {
+    Any,
+    /// All but this one and the empty one. Only a document for this one can say so.
+    Other(Arc<str>),
+    Listed(Vec<Arc<str>>),
+    Newer(Box<Names>),
+}
+
+impl Namespaces {
+    pub fn names(&self) -> NameSet {
+        let all = |namespaces: &[Arc<str>]| NameSet::union_all(namespaces.iter().cloned().map(NameSet::namespace));
+        match self {
+            Namespaces::Any => NameSet::any(),
+            Namespaces::Other(own) => NameSet::any().minus(&all(&[own.clone(), Arc::default()])),
+            Namespaces::Listed(listed) => all(listed),
+            Namespaces::Newer(names) => names.written.minus(names.defined.as_ref().unwrap_or(&NameSet::default())),
+        }
+    }
+
+    /// Just these names, which must be whole namespaces less some names, as XSD 1.1 can say them.
+    pub fn exactly(names: &NameSet) -> Self {
+        match Self::around(names) {
+            plain @ (Namespaces::Any | Namespaces::Listed(_)) if plain.names() == *names => plain,
+            _ => Namespaces::Newer(Box::new(Names { written: names.clone(), defined: None, excludes_siblings: false })),
+        }
+    }
+
+    pub fn excludes_siblings(&self) -> bool {
+        matches!(self, Namespaces::Newer(names) if names.excludes_siblings)
+    }
+
+    /// The least that one wildcard can say of these names, or a little more.
+    pub fn around(names: &NameSet) -> Self {
+        match (names.is_open(), names.namespaces()) {
+            (true, [first, .., last]) if first.is_empty() => Namespaces::Other(last.clone()),
+            (true, [only]) if only.is_empty() => Namespaces::Other(only.clone()),
+            (true, _) => Namespaces::Any,
+            (false, listed) => Namespaces::Listed(listed.to_vec()),
+        }
+    }
+}
+
+/// An `any` or an `anyAttribute`.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub(crate) struct Wildcard {
+    pub namespaces: Namespaces,
+    pub mode: ProcessContents,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Compositor {
+    Sequence,
+    Choice,
+    All,
+}
+
+impl Compositor {
+    pub fn name(self) -> &'static str {
+        match self {
+            Compositor::Sequence => "sequence",
+            Compositor::Choice => "choice",
+            Compositor::All => "all",
+        }
+    }
+}
+
+#[derive(Clone, Debug)]
+pub(crate) enum Term {
+    /// A reference if the element is global, and otherwise its declaration.
+    Element(ElementId),
+    Group(GroupId),
+    Any(Wildcard),
+    Model(Compositor, Vec<Particle>),
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Particle {
+    /// For a local element only the place; the rest is the declaration's.
+    pub meta: Meta,
+    pub occurs: Occurs,
+    pub term: Term,
+}
+
+impl From<Term> for Particle {
+    fn from(term: Term) -> Self {
+        Self { meta: Meta::default(), occurs: Occurs::ONCE, term }
+    }
+}
+
+impl Particle {
+    pub fn sequence(parts: Vec<Particle>) -> Self {
+        Term::Model(Compositor::Sequence, parts).into()
+    }
+
+    /// The particles of its model. One that may occur no times is not there at all, not even as an empty alternative.
+    pub fn parts(&self) -> impl Iterator<Item = &Particle> {
+        let parts = if let Term::Model(_, parts) = &self.term { &parts[..] } else { &[] };
+        parts.iter().filter(|part| part.occurs.max != Some(0))
+    }
+
+    /// It and all that are written inside it.
+    pub fn each<'a>(&'a self, visit: &mut impl FnMut(&'a Particle)) {
+        visit(self);
+        if let Term::Model(_, parts) = &self.term {
+            parts.iter().for_each(|part| part.each(visit));
+        }
+    }
+
+    /// The same to change, inner ones first.
+    pub fn each_mut(&mut self, change: &mut impl FnMut(&mut Particle)) {
+        if let Term::Model(_, parts) = &mut self.term {
+            parts.iter_mut().for_each(|part| part.each_mut(change));
+        }
+        change(self);
+    }
+
+    /// The particle as the body of a type, or of a group, which takes neither a count nor a reference.
+    pub fn into_body(self, of_group: bool) -> Particle {
+        let stands_alone = match self.term {
+            Term::Model(..) => !of_group || self.occurs == Occurs::ONCE,
+            Term::Group(_) => !of_group,
+            _ => false,
+        };
+        if stands_alone { self } else { Particle::sequence(vec![self]) }
+    }
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Group {
+    pub meta: Meta,
+    pub name: Name,
+    /// A model that occurs once.
+    pub model: Particle,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Attribute {
+    pub meta: Meta,
+    pub name: Name,
+    pub is_global: bool,
+    pub kind: Type,
+    /// That of a local attribute is on its use.
+    pub constraint: Option<Constraint>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Usage {
+    Optional,
+    Required,
+    Prohibited,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct AttributeUse {
+    pub meta: Meta,
+    /// A reference if the attribute is global, and otherwise its declaration.
+    pub attribute: AttributeId,
+    pub usage: Usage,
+    pub constraint: Option<Constraint>,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) enum AttributeItem {
+    Use(UseId),
+    Group(Box<Meta>, AttributeGroupId),
+}
+
+/// The attributes that stand in a type or a group.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Attributes {
+    pub items: Vec<AttributeItem>,
+    pub wildcard: Option<(Meta, Wildcard)>,
+}
+
+impl Attributes {
+    pub fn uses(&self) -> impl Iterator<Item = UseId> {
+        self.items.iter().filter_map(|item| if let AttributeItem::Use(id) = item { Some(*id) } else { None })
+    }
+
+    pub fn groups(&self) -> impl Iterator<Item = AttributeGroupId> {
+        self.items.iter().filter_map(|item| if let AttributeItem::Group(_, id) = item { Some(*id) } else { None })
+    }
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct AttributeGroup {
+    pub meta: Meta,
+    pub name: Name,
+    pub attributes: Attributes,
+}

@@ -1,0 +1,189 @@
+//! Reads what only XSD 1.1 has.
+
+use std::sync::Arc;
+
+use hedgerow_datatypes::tokens;
+use hedgerow_grammar::{Name, NameSet};
+use hedgerow_xml::{XSI, is_nc_name};
+use itertools::Itertools;
+use rustc_hash::FxHashMap;
+
+use super::node::Node;
+use super::reader::Reader;
+use crate::findings::Read;
+use crate::model::{
+    Alternative, Assertion, AttributeItem, ComplexId, Compositor, Content, Item, Literal, Names, Namespaces,
+    OpenContent, Term, Test, Type, Ways, Wildcard,
+};
+
+/// The namespace of the element names without a prefix in the node's XPath.
+fn default_namespace(node: Node<'_>) -> Arc<str> {
+    let holder =
+        [node, Node::root(node.source)].into_iter().find(|holder| holder.get("xpathDefaultNamespace").is_some());
+    match holder.and_then(|holder| holder.get("xpathDefaultNamespace")) {
+        None | Some("##local") => Arc::default(),
+        Some("##targetNamespace") => node.source.target.clone(),
+        Some("##defaultNamespace") => holder.and_then(|holder| holder.element.namespace("")).unwrap_or_default().into(),
+        Some(namespace) => namespace.into(),
+    }
+}
+
+fn test(node: Node<'_>) -> Option<Test> {
+    Some(Test { xpath: node.literal("test")?, default_namespace: default_namespace(node) })
+}
+
+/// The test of an `assertion`, with the default namespace of its XPath in its scope.
+pub(super) fn facet_test(node: Node<'_>) -> Option<Literal> {
+    let Test { xpath, default_namespace } = test(node)?;
+    Some(Literal { scope: xpath.scope.iter().cloned().chain([(Arc::default(), default_namespace)]).collect(), ..xpath })
+}
+
+/// The path of a key, with a prefix for the names that have their namespace by default.
+pub(super) fn key_path(step: Node<'_>) -> Literal {
+    let path = step.literal("xpath").unwrap_or_default();
+    let namespace = default_namespace(step);
+    let mut prefixes = (1..).map(|number| format!("ns{number}"));
+    let Some(prefix) =
+        prefixes.find(|prefix| step.element.namespace(prefix).is_none()).filter(|_| !namespace.is_empty())
+    else {
+        return path;
+    };
+    let prefixed = |part: &str| {
+        let (step, end) = part.split_at(part.trim_end_matches(['|', '/']).len());
+        let name = step.trim().trim_start_matches("child::").trim();
+        if is_nc_name(name) { format!("{prefix}:{name}{end}") } else { part.into() }
+    };
+    let text = path.text.split_inclusive(['|', '/']).map(prefixed).collect();
+    Literal { text, scope: path.scope.iter().cloned().chain([(prefix.into(), namespace)]).collect(), ..path }
+}
+
+impl<'a> Reader<'a> {
+    /// The name of a local element or attribute, which may say its own namespace.
+    pub(super) fn local_name(&self, node: Node<'a>, is_qualified: bool) -> Read<Name> {
+        let name = node.name(is_qualified)?;
+        match node.get("targetNamespace") {
+            Some(_) if node.get("form").is_some() => {
+                Err(node.error("a declaration cannot have both `form` and `targetNamespace`"))
+            }
+            Some(namespace) => Ok(Name { namespace: namespace.into(), ..name }),
+            None => Ok(name),
+        }
+    }
+
+    /// What an `any` or an `anyAttribute` matches.
+    pub(super) fn wildcard(&self, node: Node<'a>) -> Read<Wildcard> {
+        let wildcard = node.wildcard()?;
+        if node.get("notNamespace").or(node.get("notQName")).is_none() {
+            return Ok(wildcard);
+        } else if node.get("notNamespace").and(node.get("namespace")).is_some() {
+            return Err(node.error("a wildcard cannot have both `namespace` and `notNamespace`"));
+        }
+        let written = wildcard.namespaces.names().minus(&Namespaces::Listed(node.namespaces("notNamespace")?).names());
+        let mut names = Names { written, defined: None, excludes_siblings: false };
+        let mut excluded = Vec::new();
+        let space = if node.kind() == "any" { "element" } else { "attribute" };
+        for word in tokens(node.get("notQName").unwrap_or_default()) {
+            match word {
+                "##defined" => {
+                    names.defined =
+                        Some(self.names.0.keys().filter(|key| key.0 == space).map(|key| key.1.clone()).collect())
+                }
+                "##definedSibling" if space == "element" => names.excludes_siblings = true,
+                _ => excluded.push(node.expand("notQName", word)?),
+            }
+        }
+        names.written = names.written.minus(&NameSet::from_iter(excluded));
+        Ok(Wildcard { namespaces: Namespaces::Newer(Box::new(names)), ..wildcard })
+    }
+
+    /// Whether the node uses one of the `xsi:` attributes. Every element may have those, so the use says nothing, unless it
+    /// demands something.
+    pub(super) fn takes_instance_attribute(&mut self, node: Node<'a>) -> bool {
+        let name = node.get("ref").and_then(|text| node.expand("ref", text.trim()).ok());
+        let locals = ["type", "nil", "schemaLocation", "noNamespaceSchemaLocation"];
+        let local = name.and_then(|name| locals.into_iter().find(|local| name.is(XSI, local)));
+        let Some(local) = local.filter(|_| self.schema.is_newer() && node.kind() == "attribute") else { return false };
+        if node.get("fixed").is_some() || node.get("use") == Some("required") {
+            self.schema.unchecked.push((node.span(), format!("the demand on `xsi:{local}`")));
+        }
+        true
+    }
+
+    pub(super) fn assertions(&self, step: Node<'a>) -> Vec<Assertion> {
+        step.all(&["assert"]).filter_map(|node| Some(Assertion { meta: node.meta(), test: test(node)? })).collect()
+    }
+
+    pub(super) fn alternatives(&mut self, element: Node<'a>) -> Read<Vec<Alternative>> {
+        let nodes = element.all(&["alternative"]).collect_vec();
+        if let Some(early) = nodes.iter().rev().skip(1).find(|node| node.get("test").is_none()) {
+            return Err(early.error("only the last `alternative` can do without a `test`"));
+        }
+        let alternative = |node: Node<'a>| {
+            let kind = self.outside_redefinition(|reader| reader.one_type(node, "type"))?;
+            let kind = kind.ok_or_else(|| node.error("`alternative` needs `type` or a type inside it"))?;
+            Ok(Alternative { meta: node.meta(), test: test(node), kind })
+        };
+        nodes.into_iter().map(alternative).collect()
+    }
+
+    /// An `openContent` or a `defaultOpenContent`.
+    pub(super) fn open_content(&self, node: Node<'a>) -> Read<Box<OpenContent>> {
+        let modes = [("interleave", Some(false)), ("suffix", Some(true)), ("none", None)];
+        let mode =
+            node.word("mode", &modes[..if node.kind() == "openContent" { 3 } else { 2 }])?.unwrap_or(Some(false));
+        let wildcard = match (mode, node.child(&["any"])) {
+            (Some(_), Some(any)) => Some((any.meta(), self.wildcard(any)?)),
+            (Some(_), None) => return Err(node.error("`openContent` must hold `any`, unless its mode is `none`")),
+            (None, _) => None,
+        };
+        Ok(Box::new(OpenContent { meta: node.meta(), is_suffix: mode == Some(true), wildcard }))
+    }
+
+    /// The reference to the attributes that the document gives every type, unless this one declines them.
+    pub(super) fn default_attributes(&mut self, node: Node<'a>) -> Read<Option<AttributeItem>> {
+        let root = self.root();
+        let group = self.referenced(root, "defaultAttributes", "attribute group")?;
+        let applies = node.boolean("defaultAttributesApply")? != Some(false);
+        Ok(if let (Some(Item::AttributeGroup(id)), true) = (group, applies) {
+            Some(AttributeItem::Group(Box::default(), id))
+        } else {
+            None
+        })
+    }
+
+    /// Whether the type has neither text nor a particle, of its own or from its base.
+    fn is_empty(&self, id: ComplexId) -> bool {
+        let mut kind = &self.schema[id];
+        // A circle of derivations is refused later.
+        for _ in &self.schema.complex_types {
+            let has_particle = kind.particle().is_some_and(|particle| match &particle.term {
+                Term::Model(compositor, parts) if parts.is_empty() => {
+                    *compositor == Compositor::Choice && particle.occurs.min > 0
+                }
+                _ => particle.occurs.max != Some(0),
+            });
+            match kind.base() {
+                _ if kind.is_mixed || has_particle => return false,
+                (Type::Complex(base), Ways::EXTENSION) => kind = &self.schema[base],
+                (_, way) => return way != Ways::EXTENSION,
+            }
+        }
+        false
+    }
+
+    /// Gives each type that has no open content that of its document, where it applies.
+    pub(super) fn settle_open_content(&mut self) -> Read<()> {
+        let mut defaults = FxHashMap::default();
+        for (id, root) in std::mem::take(&mut self.types_of_documents) {
+            let of_document =
+                defaults.entry(std::ptr::from_ref(root.source)).or_insert_with(|| root.child(&["defaultOpenContent"]));
+            let Some(default) = *of_document else { continue };
+            let kind = &self.schema[id];
+            let is_open = kind.open_content.is_some() || matches!(kind.content, Content::Simple(..));
+            if !is_open && (default.is_true("appliesToEmpty")? || !self.is_empty(id)) {
+                self.schema[id].open_content = Some(self.open_content(default)?);
+            }
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,146 @@
+//! Reads simple and complex types.
+
+use hedgerow_datatypes::{Pattern, tokens};
+use itertools::Itertools;
+
+use super::declarations::MODELS;
+use super::newer::facet_test;
+use super::node::Node;
+use super::reader::Reader;
+use crate::findings::{Read, Remedy};
+use crate::model::{
+    ComplexType, Content, Derivation, Facet, FacetKind, Item, Newer, SimpleBody, SimpleType, Type, Ways, XSD,
+};
+
+impl<'a> Reader<'a> {
+    fn named_type(&mut self, node: Node<'a>, attribute: &str, text: &str) -> Read<Type> {
+        let name = node.expand(attribute, text)?;
+        let newer = || Newer::named(&name.local).filter(|_| self.schema.is_newer()).map(Type::Newer);
+        if let Some(builtin) = Type::builtin(&name.local).or_else(newer).filter(|_| *name.namespace == *XSD) {
+            return Ok(builtin);
+        }
+        let item = self.resolve(node, attribute, name, "type")?;
+        let item = if attribute == "base" { self.original_of(item) } else { item };
+        Ok(Item::as_type(item).unwrap_or(Type::Any))
+    }
+
+    fn inner_type(&mut self, node: Node<'a>) -> Read<Type> {
+        Ok(if node.kind() == "simpleType" {
+            let simple = self.outside_redefinition(|reader| reader.simple_type(node, false))?;
+            Type::Simple(self.schema.add(simple))
+        } else {
+            let complex = self.complex_type(node, false)?;
+            let id = self.schema.add(complex);
+            self.types_of_documents.push((id, self.root()));
+            Type::Complex(id)
+        })
+    }
+
+    /// The type that an attribute of the node names, or else the one that it holds.
+    pub(super) fn one_type(&mut self, node: Node<'a>, attribute: &str) -> Read<Option<Type>> {
+        match (node.get(attribute), node.child(&["simpleType", "complexType"])) {
+            (Some(_), Some(inner)) => {
+                Err(inner.error(format!("`{}` cannot have both `{attribute}` and a type inside it", node.kind())))
+            }
+            (Some(text), None) => self.named_type(node, attribute, text).map(Some),
+            (None, inner) => inner.map(|inner| self.inner_type(inner)).transpose(),
+        }
+    }
+
+    fn must_be_simple(&self, kind: Type, node: Node<'a>, attribute: &str) -> Read<Type> {
+        let message = || format!("{} is a complex type, but a simple one is needed here", self.schema.describe(kind));
+        if kind.is_simple() { Ok(kind) } else { Err(node.error_in(attribute, message())) }
+    }
+
+    pub(super) fn one_simple_type(&mut self, node: Node<'a>, attribute: &str) -> Read<Option<Type>> {
+        self.one_type(node, attribute)?.map(|kind| self.must_be_simple(kind, node, attribute)).transpose()
+    }
+
+    fn facets(&mut self, step: Node<'a>) -> Read<Vec<Facet>> {
+        let mut facets = Vec::new();
+        for (node, kind) in step.children().filter_map(|node| Some((node, FacetKind::named(node.kind())?))) {
+            let mut value = node.literal("value").or_else(|| facet_test(node)).unwrap_or_default();
+            if kind == FacetKind::Pattern {
+                let (pattern, flaw) =
+                    Pattern::mended(&value.text).map_err(|message| node.error_in("value", message))?;
+                if let Some(message) = flaw {
+                    value.text = pattern.source().into();
+                    let reading = format!("it is read, and written, as `{}`", value.text);
+                    self.findings.breach(node.error_in("value", message), &reading, Remedy::None);
+                }
+            }
+            facets.push(Facet { meta: node.meta(), kind, value, is_fixed: node.is_true("fixed")? });
+        }
+        Ok(facets)
+    }
+
+    pub(super) fn simple_type(&mut self, node: Node<'a>, is_global: bool) -> Read<SimpleType> {
+        let step = node.child(&["restriction", "list", "union"]).unwrap_or(node);
+        let lacks = |attribute| step.error(format!("`{}` needs `{attribute}` or a simple type inside it", step.kind()));
+        let body = match step.kind() {
+            "list" => SimpleBody::List(self.one_simple_type(step, "itemType")?.ok_or_else(|| lacks("itemType"))?),
+            "union" => {
+                let mut members = Vec::new();
+                for text in tokens(step.get("memberTypes").unwrap_or_default()) {
+                    let member = self.named_type(step, "memberTypes", text)?;
+                    members.push(self.must_be_simple(member, step, "memberTypes")?);
+                }
+                let inner: Vec<_> = step.all(&["simpleType"]).map(|inner| self.inner_type(inner)).try_collect()?;
+                members.extend(inner);
+                SimpleBody::Union(Some(members).filter(|all| !all.is_empty()).ok_or_else(|| lacks("memberTypes"))?)
+            }
+            _ => {
+                let base = self.one_simple_type(step, "base")?.ok_or_else(|| lacks("base"))?;
+                SimpleBody::Restriction(base, self.facets(step)?)
+            }
+        };
+        // `#all` also forbids extension, which a simple type has no word for.
+        let own = node.ways("final", if self.schema.is_newer() { Ways::OF_TYPES } else { Ways::OF_SIMPLE })?;
+        let own = if node.get("final") == Some("#all") { Some(Ways::OF_TYPES) } else { own };
+        Ok(SimpleType {
+            meta: node.meta(),
+            name: is_global.then(|| node.name(true)).transpose()?,
+            finals: own.unwrap_or(if is_global { self.schema[self.document].finals } else { Ways::NONE }),
+            step: step.meta(),
+            body,
+        })
+    }
+
+    pub(super) fn complex_type(&mut self, node: Node<'a>, is_global: bool) -> Read<ComplexType> {
+        let wrapper = node.child(&["simpleContent", "complexContent"]);
+        let step = wrapper.and_then(|wrapper| wrapper.child(&["extension", "restriction"])).unwrap_or(node);
+        let mut derivation = None;
+        if let Some(wrapper) = wrapper {
+            let base = self.named_type(step, "base", step.get("base").unwrap_or_default())?;
+            let way = if step.kind() == "extension" { Ways::EXTENSION } else { Ways::RESTRICTION };
+            derivation = Some(Box::new(Derivation { wrapper: wrapper.meta(), step: step.meta(), way, base }));
+        }
+        let content = if wrapper.is_some_and(|wrapper| wrapper.kind() == "simpleContent") {
+            let start = step.child(&["simpleType"]).map(|inner| self.inner_type(inner)).transpose()?;
+            Content::Simple(if let Some(Type::Simple(id)) = start { Some(id) } else { None }, self.facets(step)?)
+        } else {
+            Content::Elements(step.child(MODELS).map(|model| self.particle(model)).transpose()?)
+        };
+        let mut attributes = self.attributes(step)?;
+        attributes.items.extend(self.default_attributes(node)?);
+        let document = &self.schema[self.document];
+        let settled = |attribute, by_default: Ways| {
+            let by_default = if is_global { by_default & Ways::OF_COMPLEX } else { Ways::NONE };
+            node.ways(attribute, Ways::OF_COMPLEX).map(|own| own.unwrap_or(by_default))
+        };
+        let is_mixed = wrapper.unwrap_or(node).boolean("mixed")?.unwrap_or(node.is_true("mixed")?);
+        Ok(ComplexType {
+            meta: node.meta(),
+            name: is_global.then(|| node.name(true)).transpose()?,
+            is_abstract: node.is_true("abstract")?,
+            is_mixed: is_mixed && matches!(content, Content::Elements(_)),
+            blocked: settled("block", document.blocked)?,
+            finals: settled("final", document.finals)?,
+            derivation,
+            content,
+            open_content: step.child(&["openContent"]).map(|open| self.open_content(open)).transpose()?,
+            attributes,
+            assertions: self.assertions(step),
+        })
+    }
+}

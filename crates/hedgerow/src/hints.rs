@@ -1,0 +1,160 @@
+//! The schemas that a document names before or on its root.
+
+use std::io::{self, Read};
+use std::path::Path;
+
+use hedgerow_format::{LARGEST_FILE, Mark, Signature};
+use hedgerow_grammar::{Diagnostic, FileId, Span};
+use hedgerow_xml::dtd::{Dtd, NoLoader};
+use hedgerow_xml::parser::{self, At, Handler, Scope, Tag};
+use hedgerow_xml::{Document, Element, Encoding, XSI};
+use itertools::Itertools;
+
+use crate::syntax::Syntax;
+use crate::syntax::signatures;
+
+/// One way in which a document names a schema.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub enum Hint {
+    /// An `xml-model` instruction, with its `href`.
+    Model(String, Syntax),
+    /// Pairs of a namespace and the location of its XSD. That of the root is first.
+    Locations(Vec<(String, String)>),
+    /// A DOCTYPE that may declare elements, as it is written.
+    Doctype(String),
+}
+
+/// A document as far as the start tag of its root.
+#[derive(Default)]
+pub struct Head {
+    /// The bytes that were taken from the input, which go somewhat further.
+    pub bytes: Vec<u8>,
+    /// Their text.
+    pub text: String,
+    /// The hints, the most telling first. Their spans are in file 0.
+    pub hints: Vec<(Hint, Span)>,
+    /// The instructions that name no schema that can be read.
+    pub ignored: Vec<Diagnostic>,
+    /// Why the root was not reached.
+    pub fault: Option<parser::Error>,
+    has_root: bool,
+}
+
+struct Recording<R>(R, Vec<u8>);
+
+impl<R: Read> Read for Recording<R> {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        if self.1.len() > LARGEST_FILE {
+            return Err(io::Error::other(format!("the root comes after the limit of {} MiB", LARGEST_FILE >> 20)));
+        }
+        self.0.read(buffer).inspect(|&count| self.1.extend(&buffer[..count]))
+    }
+}
+
+impl Head {
+    /// Reads the start of a document.
+    pub fn read(document: impl Read, encoding: Option<Encoding>) -> Head {
+        let mut head = Head::default();
+        let mut input = Recording(document, Vec::new());
+        let options = parser::Options { encoding, ..Default::default() };
+        let stop = parser::parse(&mut input, options, &mut NoLoader, &mut head).err();
+        head.hints.sort_by_key(|(hint, _)| matches!(hint, Hint::Doctype(_)));
+        // The bytes may end inside a character.
+        let text = hedgerow_xml::decode(&input.1, encoding).unwrap_or_else(|(_, text)| text);
+        Head { bytes: input.1, text, fault: stop.filter(|_| !head.has_root), ..head }
+    }
+}
+
+fn span(at: At<'_>, length: usize) -> Span {
+    Span::new(FileId::MAIN, at.offset()..at.offset() + length)
+}
+
+fn model(settings: &str) -> Result<Hint, String> {
+    let as_tag = Document::parse(&format!("<model {settings}/>"), FileId::MAIN, &mut NoLoader);
+    let model = as_tag.map_err(|error| error.message)?.root;
+    let href = model.get("href").ok_or("it has no `href`")?;
+    if let Some(group) = model.get("group").filter(|group| !group.is_empty()) {
+        return Err(format!("it counts only for the group `{group}`"));
+    }
+    let syntax = syntax_of(&model, href).ok_or_else(|| match model.get("schematypens") {
+        Some(language) if language.contains("schematron") => "Schematron is not checked".into(),
+        _ => format!("`{href}` is in no syntax that Hedgerow knows"),
+    })?;
+    Ok(Hint::Model(href.into(), syntax))
+}
+
+fn syntax_of(model: &Element, href: &str) -> Option<Syntax> {
+    let by_name = match model.get("type") {
+        Some("application/relax-ng-compact-syntax") => Some(Syntax::Rnc),
+        Some("application/xml-dtd") => Some(Syntax::Dtd),
+        _ => Syntax::of_path(Path::new(href)),
+    };
+    let Some(language) = model.get("schematypens") else { return by_name };
+    let is_it = |signature: &Signature| matches!(signature.mark, Mark::Root(namespace, _) if namespace == language);
+    let by_language = signatures().into_iter().find(is_it)?.name.parse().ok()?;
+    // The two syntaxes of RELAX NG are one language.
+    Some(by_name.filter(|&syntax| (syntax, by_language) == (Syntax::Rnc, Syntax::Rng)).unwrap_or(by_language))
+}
+
+impl Handler for Head {
+    fn instruction(&mut self, text: &str, at: At<'_>) {
+        let Some(("xml-model", settings)) = text.split_once(char::is_whitespace) else { return };
+        let span = span(at, text.len() + "<??>".len());
+        match model(settings) {
+            Ok(hint) => self.hints.push((hint, span)),
+            Err(why) => self.ignored.push(Diagnostic::new(span, format!("this `xml-model` is ignored: {why}"))),
+        }
+    }
+
+    fn doctype(&mut self, text: &str, dtd: &Dtd, at: At<'_>) {
+        if dtd.unread.is_some() || !dtd.elements.is_empty() {
+            self.hints.push((Hint::Doctype(text.into()), span(at, text.len())));
+        }
+    }
+
+    fn start(&mut self, tag: &Tag<'_>, at: At<'_>) -> Result<(), String> {
+        self.has_root = true;
+        let pairs = tag.get(XSI, "schemaLocation").unwrap_or_default().split_whitespace().tuples();
+        let locations = pairs
+            .chain(tag.get(XSI, "noNamespaceSchemaLocation").map(|href| ("", href.trim())))
+            .unique_by(|pair| pair.0)
+            .sorted_by_key(|pair| pair.0 != tag.namespace)
+            .map(|(namespace, href)| (namespace.to_owned(), href.to_owned()))
+            .collect_vec();
+        if locations.first().is_some_and(|first| first.0 == tag.namespace) {
+            self.hints.push((Hint::Locations(locations), span(at, 1 + tag.written.len())));
+        }
+        Err("the head ends here".into())
+    }
+
+    fn text(&mut self, _: &str, _: &Scope, _: At<'_>) {}
+
+    fn end(&mut self, _: &Scope, _: At<'_>) {}
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn an_instruction_names_its_syntax_in_one_of_three_ways() {
+        const RELAX_NG: &str = "schematypens='http://relaxng.org/ns/structure/1.0'";
+        for (settings, syntax) in [
+            ("href='a.xsd'".into(), Some(Syntax::Xsd)),
+            ("href='a' type='application/xml-dtd'".into(), Some(Syntax::Dtd)),
+            (format!("href='a.xml' {RELAX_NG}"), Some(Syntax::Rng)),
+            (format!("href='a.rnc' {RELAX_NG}"), Some(Syntax::Rnc)),
+            ("href='a.rng' schematypens='http://purl.oclc.org/dsdl/schematron'".into(), None),
+            ("href=a.rng".into(), None),
+            ("href='a.rng' group=''".into(), Some(Syntax::Rng)),
+            ("href='a.rng' group='strict'".into(), None),
+        ] {
+            let head = Head::read(format!("<?xml-model {settings}?><a/>").as_bytes(), None);
+            let found = head
+                .hints
+                .iter()
+                .find_map(|hint| if let Hint::Model(_, syntax) = hint.0 { Some(syntax) } else { None });
+            assert_eq!((found, head.ignored.is_empty()), (syntax, syntax.is_some()), "{settings}");
+        }
+    }
+}
