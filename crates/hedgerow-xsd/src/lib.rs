@@ -6,24 +6,24 @@
 //!                  \--------------------edit--------------/
 //! ```
 
+mod any_content;
 mod build;
 mod check;
 mod components;
-mod demand;
 mod edit;
 mod findings;
 mod fit;
-mod limits;
+mod identity_role;
 mod lower;
 mod model;
-mod open_content;
 mod options;
 mod print;
 mod read;
 #[cfg(test)]
 mod tests;
 #[cfg(test)]
-mod tests_of_newer;
+mod tests_of_xsd11;
+mod workarounds;
 
 use std::any::Any;
 
@@ -57,7 +57,7 @@ struct Checked {
 
 impl Written for Checked {
     fn syntax_name(&self) -> Option<&'static str> {
-        self.schema.is_newer().then_some(NEWER)
+        self.schema.is_xsd11().then_some(NEWER)
     }
 
     fn definitions(&self) -> Option<usize> {
@@ -91,8 +91,8 @@ impl Written for Checked {
 impl Format for Xsd {
     fn signature(&self) -> Signature {
         match self.0 {
-            Version::V1_0 => read::SIGNATURE,
-            Version::V1_1 => Signature { name: NEWER, ..read::SIGNATURE },
+            Version::Xsd10 => read::SIGNATURE,
+            Version::Xsd11 => Signature { name: NEWER, ..read::SIGNATURE },
         }
     }
 
@@ -135,7 +135,7 @@ impl Format for Xsd {
     }
 
     fn takes_rules(&self) -> bool {
-        self.0 == Version::V1_0
+        self.0 == Version::Xsd10
     }
 
     fn fit(&self, work: &mut Rewriting, target: &Target) -> Result<Draft, Unfit> {

@@ -131,7 +131,7 @@ fn each_construct_has_its_meaning() {
             "<a><b>1</b><b>01</b></a>",
         ),
     ];
-    assert_languages(&Xsd(super::Version::V1_0), &cases);
+    assert_languages(&Xsd(super::Version::Xsd10), &cases);
 }
 
 #[test]
@@ -170,5 +170,5 @@ fn each_error_says_what_is_wrong() {
         (content("<simpleContent/>"), "must hold"),
         (value("<list/>"), "needs `itemType`"),
     ];
-    assert_errors(&Xsd(super::Version::V1_0), &cases);
+    assert_errors(&Xsd(super::Version::Xsd10), &cases);
 }

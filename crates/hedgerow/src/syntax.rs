@@ -37,13 +37,13 @@ table! {
         /// RELAX NG, XML syntax.
         Rng => hedgerow_relaxng::RelaxNg::Xml,
         /// W3C XML Schema 1.0. A schema that says that it needs 1.1, or uses that, is read as [`Syntax::Xsd11`].
-        Xsd => hedgerow_xsd::Xsd(hedgerow_xsd::Version::V1_0),
+        Xsd => hedgerow_xsd::Xsd(hedgerow_xsd::Version::Xsd10),
         /// An XML DTD.
         Dtd => hedgerow_dtd::Dtd,
         /// Hedgerow's tree-grammar notation.
         Rtg => hedgerow_relaxng::Rtg,
         /// W3C XML Schema 1.1.
-        Xsd11 => hedgerow_xsd::Xsd(hedgerow_xsd::Version::V1_1),
+        Xsd11 => hedgerow_xsd::Xsd(hedgerow_xsd::Version::Xsd11),
         /// TREX.
         Trex => hedgerow_legacy::Trex,
         /// RELAX Core.

@@ -8,7 +8,9 @@ use hedgerow_xml::Node;
 use itertools::Itertools;
 
 use super::builder::{Builder, Home, Source};
-use crate::model::{Alternative, Assertion, ComplexId, Derivation, Literal, Meta, Test, Type, Ways, XSD, xs};
+use crate::model::{
+    Alternative, Assertion, ComplexId, Derivation, DerivationMethods, Literal, Meta, Test, Type, XSD, xs,
+};
 
 /// Fewer types than this repeat a condition, which is shorter than to share it.
 const FEWEST_SHARERS: usize = 3;
@@ -87,7 +89,7 @@ impl Builder<'_> {
     fn assert(&mut self, id: ComplexId, elements: &NameSet, conditions: &[Condition], lists: &[Vec<Condition>]) {
         let home = self.schema[id].name.as_ref().map_or(&self.main, |name| &name.namespace).clone();
         if let Some(base) = self.base(home, lists) {
-            self.schema[id].derivation = Some(Derivation::new(Ways::EXTENSION, base));
+            self.schema[id].derivation = Some(Derivation::new(DerivationMethods::EXTENSION, base));
         }
         let own =
             conditions.iter().filter(|condition| !lists.last().is_some_and(|inherited| inherited.contains(condition)));

@@ -9,8 +9,8 @@ use super::builder::{Builder, Home, Source, document};
 use super::particles::wildcard;
 use crate::fit::can_default;
 use crate::model::{
-    Attribute, AttributeGroupId, AttributeItem, AttributeUse, Attributes, Constraint, Item, Literal, Meta, Type, Usage,
-    Wildcard,
+    Attribute, AttributeGroupId, AttributeItem, AttributeUse, Attributes, Item, Literal, Meta, Type, Usage,
+    ValueConstraint, Wildcard,
 };
 use crate::options::ProcessContents;
 
@@ -33,7 +33,7 @@ impl Builder<'_> {
         if let Some(names) = attribute_uses(grammar, last)
             .pop()
             .map(|last| &grammar[last.names])
-            .filter(|names| names.is_wildcard() && !self.schema.is_newer())
+            .filter(|names| names.is_wildcard() && !self.schema.is_xsd11())
         {
             let uses = attribute_uses(grammar, list);
             let declared = uses.iter().filter_map(|attribute| grammar[attribute.names].single()).collect_vec();
@@ -48,7 +48,7 @@ impl Builder<'_> {
         name: &Name,
         kind: Type,
         usage: Usage,
-        constraint: Option<Constraint>,
+        constraint: Option<ValueConstraint>,
         meta: Meta,
     ) -> AttributeItem {
         let declaration =
@@ -123,7 +123,7 @@ impl Builder<'_> {
             let default = default
                 .filter(|&text| !self.plan.assertions.noticed_defaults.contains(&(attribute.names, text.into())));
             let default = default.filter(|text| can_default(&self.values.strings(grammar, attribute.value), text));
-            let constraint = default.map(|text| Constraint { is_fixed: false, value: Literal::new(text) });
+            let constraint = default.map(|text| ValueConstraint { is_fixed: false, value: Literal::new(text) });
             let mut meta = Meta::default();
             attribute.notes.iter().for_each(|&note| document(&mut meta, &grammar[note].annotations));
             let kind = self.simple(attribute.value);

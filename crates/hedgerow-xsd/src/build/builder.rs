@@ -106,7 +106,7 @@ impl<'a> Builder<'a> {
             inherited: OrderedMap::default(),
             prefixes,
             in_tests: OrderedSet::default(),
-            xpath_namespace: if plan.version == Version::V1_1 {
+            xpath_namespace: if plan.version == Version::Xsd11 {
                 Dialect::XPath2.default_namespace(grammar)
             } else {
                 Arc::default()

@@ -15,8 +15,8 @@ use hedgerow_format::Target;
 use hedgerow_grammar::RuleId;
 
 use super::fit::Plan;
-use super::limits::{drop_idle_repeats, shield_lone_wildcard, shield_wildcards};
 use super::model::{Item, Schema, Term};
+use super::workarounds::limits::{drop_idle_repeats, shield_lone_wildcard, shield_wildcards};
 use builder::{Builder, Source};
 
 fn components(plan: &Plan) -> Builder<'_> {
@@ -33,7 +33,7 @@ fn components(plan: &Plan) -> Builder<'_> {
 
 /// Gives the models that libxml2 would refuse or misread an equal form.
 fn respell_for_libxml2(schema: &mut Schema) {
-    if !schema.is_newer() {
+    if !schema.is_xsd11() {
         schema.groups.iter_mut().for_each(|group| shield_lone_wildcard(&mut group.model));
         schema.change_particles(|particle| {
             if let Term::Model(compositor, members) = &mut particle.term {

@@ -29,7 +29,7 @@ pub(super) fn assign(builder: &mut Builder<'_>) {
     }
     for (source, wanted) in &builder.wanted {
         let mut variant = wanted.variant.clone();
-        if builder.schema.is_newer() && !variant.name.is_ascii() {
+        if builder.schema.is_xsd11() && !variant.name.is_ascii() {
             variant.name = without_marks(&variant.name).into();
         }
         let space = match variant.key {

@@ -10,7 +10,7 @@ use crate::model::{Compositor, Item, Namespaces, Particle, Term, Version, Wildca
 /// In XSD 1.0, an open set must leave out the empty namespace, or nothing.
 pub(super) fn wildcard(names: &NameSet, version: Version) -> (Namespaces, Option<Home>) {
     match (names.is_open(), names.namespaces()) {
-        _ if version == Version::V1_1 => (Namespaces::exactly(names), None),
+        _ if version == Version::Xsd11 => (Namespaces::exactly(names), None),
         (true, []) => (Namespaces::Any, None),
         (true, [.., last]) => (Namespaces::Other(last.clone()), Some(last.clone())),
         (false, listed) => (Namespaces::Listed(listed.to_vec()), None),
@@ -98,7 +98,7 @@ impl Builder<'_> {
                         (label.is_open()
                             && label.covers("")
                             && !label.namespaces().is_empty()
-                            && !self.schema.is_newer())
+                            && !self.schema.is_xsd11())
                         .then(|| self.any(Namespaces::Listed(vec![Home::default()]))),
                     );
                 }

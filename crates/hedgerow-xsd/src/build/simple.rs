@@ -9,16 +9,16 @@ use itertools::Itertools;
 
 use super::assertions::documented;
 use super::builder::{Builder, Source, document};
-use crate::demand::{Demand, demand_of};
 use crate::fit::as_assertion;
-use crate::limits::without_sign;
+use crate::identity_role::{IdentityRole, identity_role};
 use crate::model::{Facet, FacetKind, Literal, Meta, SimpleBody, SimpleId, SimpleType, Type};
+use crate::workarounds::limits::without_sign;
 
 /// The alternatives of a value: enumerations by their base type, and the rest.
 #[derive(Default)]
 struct Members {
     values: OrderedMap<Builtin, Vec<Facet>>,
-    others: Vec<(Demand, Type)>,
+    others: Vec<(IdentityRole, Type)>,
     /// Whether a choice has been entered.
     are_several: bool,
 }
@@ -82,14 +82,18 @@ impl Builder<'_> {
         let mut enumerations = Vec::new();
         for (kind, facets) in members.values {
             let distinct = facets.into_iter().unique_by(|facet| (facet.value.text.clone(), facet.value.scope.clone()));
-            enumerations
-                .push((demand_of(kind), self.anonymous(SimpleBody::Restriction(builtin(kind), distinct.collect()))));
+            enumerations.push((
+                identity_role(kind),
+                self.anonymous(SimpleBody::Restriction(builtin(kind), distinct.collect())),
+            ));
         }
         // The first member that matches gives a value its type, so one with a demand must not catch another's value.
-        let has_demands = members.others.iter().any(|member| member.0 != Demand::Nothing);
+        let has_demands = members.others.iter().any(|member| member.0 != IdentityRole::None);
         let mut all =
             if has_demands { [enumerations, members.others] } else { [members.others, enumerations] }.concat();
-        all.sort_by_key(|&(demand, kind)| (demand == Demand::ATarget, !has_demands && self.schema.is_anonymous(kind)));
+        all.sort_by_key(|&(demand, kind)| {
+            (demand == IdentityRole::Reference, !has_demands && self.schema.is_anonymous(kind))
+        });
         match &all.into_iter().map(|member| member.1).unique().collect_vec()[..] {
             &[only] => only,
             several => self.anonymous(SimpleBody::Union(several.into())),
@@ -114,9 +118,9 @@ impl Builder<'_> {
         })
     }
 
-    fn demand(&mut self, id: ExprId) -> Demand {
+    fn demand(&mut self, id: ExprId) -> IdentityRole {
         let strings = self.values.strings(self.grammar, id);
-        strings.datatypes().iter().map(|datatype| demand_of(datatype.builtin())).max().unwrap_or(Demand::Nothing)
+        strings.datatypes().iter().map(|datatype| identity_role(datatype.builtin())).max().unwrap_or(IdentityRole::None)
     }
 
     fn add_value(&self, datatype: &Datatype, meta: Meta, members: &mut Members) {
@@ -160,7 +164,7 @@ impl Builder<'_> {
 
     /// Whether a named value must be taken apart, as its members need different places in a union.
     fn needs_sorting(&mut self, id: ExprId, members: &Members) -> bool {
-        members.are_several && self.grammar.size(id) > 1 && self.demand(id) != Demand::Nothing
+        members.are_several && self.grammar.size(id) > 1 && self.demand(id) != IdentityRole::None
     }
 
     fn add_members(&mut self, id: ExprId, mut meta: Meta, members: &mut Members) {
@@ -176,7 +180,7 @@ impl Builder<'_> {
             }
             _ if grammar.has(id, Has::TEXT) => builtin(Builtin::String),
             Expr::Data(datatype) if datatype.literal().is_some() => return self.add_value(datatype, meta, members),
-            Expr::Data(datatype) if datatype.builtin() == Builtin::AnyUri && self.schema.is_newer() => {
+            Expr::Data(datatype) if datatype.builtin() == Builtin::AnyUri && self.schema.is_xsd11() => {
                 let uri = self
                     .named_type(Source::Uri, self.main.clone(), true, |_| ("uri.reference".into(), false, Span::NONE));
                 self.restricted(uri, datatype)
@@ -209,7 +213,7 @@ impl Builder<'_> {
                 return;
             }
         };
-        let demand = if members.are_several { self.demand(id) } else { Demand::Nothing };
+        let demand = if members.are_several { self.demand(id) } else { IdentityRole::None };
         members.others.push((demand, member));
     }
 }

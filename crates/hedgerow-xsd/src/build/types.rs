@@ -6,7 +6,8 @@ use itertools::Itertools;
 
 use super::builder::{Builder, Home, Source, document};
 use crate::model::{
-    Attributes, ComplexType, Content, Derivation, Element, Item, Meta, Particle, SimpleBody, SimpleId, Type, Ways,
+    Attributes, ComplexType, Content, Derivation, DerivationMethods, Element, Item, Meta, Particle, SimpleBody,
+    SimpleId, Type,
 };
 
 impl Builder<'_> {
@@ -86,7 +87,8 @@ impl Builder<'_> {
             complex.is_mixed = shape.is_mixed;
             complex.content = Content::Elements(Some(self.particle(shape.children, home).into_body(false)));
         } else if shape.children != ExprId::EMPTY {
-            complex.derivation = Some(Derivation::new(Ways::EXTENSION, self.named_simple(shape.children, rule)));
+            complex.derivation =
+                Some(Derivation::new(DerivationMethods::EXTENSION, self.named_simple(shape.children, rule)));
             complex.content = Content::Simple(None, Vec::new());
         } else if !grammar.origin.fixes_prefixes() {
             // With no particle at all, even whitespace would be refused.
@@ -110,7 +112,7 @@ impl Builder<'_> {
             Item::Simple(id) => self.define_simple(id, base),
             Item::Complex(id) => {
                 let complex = &mut self.schema[id];
-                complex.derivation = Some(Derivation::new(Ways::EXTENSION, base));
+                complex.derivation = Some(Derivation::new(DerivationMethods::EXTENSION, base));
                 // It has its base's content either way, but to say `mixed` adds a sequence, which cannot follow `xs:all`.
                 complex.is_mixed = has_elements && shape.is_mixed && !self.grammar.has(shape.children, Has::INTERLEAVE);
                 if !has_elements && shape.children != ExprId::EMPTY {

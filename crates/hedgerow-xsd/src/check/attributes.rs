@@ -7,8 +7,8 @@ use super::declarations::{usable, value};
 use crate::components::{AttributeSet, Components, Value};
 use crate::findings::{Findings, Read, Remedy};
 use crate::model::{
-    AttributeGroupId, AttributeId, AttributeItem, Attributes, ComplexId, Constraint, Item, Namespaces, Schema, Type,
-    Usage, UseId, Ways,
+    AttributeGroupId, AttributeId, AttributeItem, Attributes, ComplexId, DerivationMethods, Item, Namespaces, Schema,
+    Type, Usage, UseId, ValueConstraint,
 };
 
 pub(super) fn declaration(components: &Components<'_>, id: AttributeId, findings: &mut Findings) -> Read<()> {
@@ -23,8 +23,8 @@ pub(super) fn declaration(components: &Components<'_>, id: AttributeId, findings
 }
 
 /// The value that a constraint fixes, if it fixes one.
-fn fixed(components: &Components<'_>, attribute: AttributeId, constraint: Option<&Constraint>) -> Option<Value> {
-    let Constraint { value, .. } = constraint.filter(|constraint| constraint.is_fixed)?;
+fn fixed(components: &Components<'_>, attribute: AttributeId, constraint: Option<&ValueConstraint>) -> Option<Value> {
+    let ValueConstraint { value, .. } = constraint.filter(|constraint| constraint.is_fixed)?;
     components.space(components.schema[attribute].kind).value(&value.text, value)
 }
 
@@ -82,7 +82,7 @@ fn side_by_side(
             findings.repairable(problem, remedy());
         }
     }
-    if schema.is_newer() {
+    if schema.is_xsd11() {
         return Ok(());
     }
     let ids = set.uses.iter().filter(|&(_, &id)| components.space(schema[schema[id].attribute].kind).is_id());
@@ -111,7 +111,7 @@ pub(super) fn of_type(components: &Components<'_>, id: ComplexId, findings: &mut
     side_by_side(components, &complex.attributes, Item::Complex(id), || Remedy::Rebuild(id), findings)?;
     let (base, way) = schema[id].base();
     let inherited = &components.complex(base).attributes;
-    let objection = if way == Ways::EXTENSION {
+    let objection = if way == DerivationMethods::EXTENSION {
         let again = complex.own.uses.iter().find(|(name, id)| inherited.uses.get(*name).is_some_and(|old| old != *id));
         again.map(|(name, &id)| {
             Diagnostic::new(schema[id].meta.span, format!("the base already has the attribute `{}`", name.local))
@@ -147,7 +147,7 @@ pub(super) fn widening(
             None if base.wildcard.as_ref().is_some_and(|wildcard| wildcard.0.contains(name)) => continue,
             None => "is not in the base, and a restriction cannot add one".into(),
             Some(&old) if is_required(old) && !is_required(own) => "is required in the base, and must stay so".into(),
-            Some(&old) if !components.derives(kind(own), kind(old), Ways::NONE) => {
+            Some(&old) if !components.derives(kind(own), kind(old), DerivationMethods::NONE) => {
                 format!("must have a type that derives from {}, as in the base", schema.describe(kind(old)))
             }
             Some(&old) => match fixed_in_use(components, old) {

@@ -6,13 +6,14 @@ use super::declarations::not_final;
 use super::restriction::Restrictions;
 use crate::components::{Components, ContentType};
 use crate::findings::{Findings, Remedy};
-use crate::model::{ComplexId, Content, Particle, Type, Ways};
+use crate::model::{ComplexId, Content, DerivationMethods, Particle, Type};
 
 /// Whether the type extends one that is mixed and has no elements, and so inherits an empty sequence.
 fn starts_with_text_alone(components: &Components<'_>, kind: Type) -> bool {
     let schema = components.schema;
     let steps = schema.lineage(kind).filter_map(|step| schema.base(step));
-    let mut bases = steps.take_while(|step| step.1 == Ways::EXTENSION).map(|step| components.complex(step.0));
+    let mut bases =
+        steps.take_while(|step| step.1 == DerivationMethods::EXTENSION).map(|step| components.complex(step.0));
     bases.any(|base| base.is_mixed() && base.parts().is_empty())
 }
 
@@ -26,11 +27,11 @@ pub(super) fn derivation(
     let written = &schema[id];
     let Some(derivation) = &written.derivation else { return };
     let span = derivation.step.span;
-    not_final(schema, derivation.base, derivation.way, span, findings);
+    not_final(schema, derivation.base, derivation.method, span, findings);
     let own = components.complex(Type::Complex(id));
     let base = components.complex(derivation.base);
     let problem = |what: &str| Diagnostic::new(span, format!("the base, {}, {what}", schema.describe(derivation.base)));
-    let objection = if derivation.way == Ways::EXTENSION {
+    let objection = if derivation.method == DerivationMethods::EXTENSION {
         let adds_elements = own.parts().len() > base.parts().len();
         if base.is_mixed() && !written.is_mixed && adds_elements {
             let mixed = Remedy::mend(move |schema| schema[id].is_mixed = true);
@@ -46,13 +47,13 @@ pub(super) fn derivation(
         match (&written.content, &base.content) {
             _ if derivation.base == Type::Any => None,
             (Content::Simple(start, _), ContentType::Simple(space)) => start
-                .filter(|&start| !components.derives(Type::Simple(start), space.kind, Ways::NONE))
+                .filter(|&start| !components.derives(Type::Simple(start), space.kind, DerivationMethods::NONE))
                 .map(|_| problem("has values of another type, from which this one's must derive")),
             (Content::Simple(..), _) => (!restrictions.is_emptiable(base.parts()))
                 .then(|| problem("needs elements, so simple content cannot restrict it")),
             _ if own.is_mixed() && !base.is_mixed() => Some(problem("is not mixed, so its restriction cannot be")),
             // XSD 1.1 compares the languages, which is done for all types at once.
-            _ if schema.is_newer() => None,
+            _ if schema.is_xsd11() => None,
             _ => {
                 let nothing = Particle::sequence(Vec::new());
                 let first = starts_with_text_alone(components, derivation.base).then_some(&nothing);

@@ -4,23 +4,25 @@ use hedgerow_datatypes::Builtin;
 use hedgerow_grammar::{Diagnostic, Span};
 
 use super::restriction::Restrictions;
-use crate::components::{Components, Space, Value};
+use crate::components::{Components, Value, ValueSpace};
 use crate::findings::{Findings, Read, Remedy};
-use crate::model::{Constraint, ElementId, Item, Newer, Schema, SimpleBody, SimpleId, Type, Ways};
+use crate::model::{
+    Builtin11, DerivationMethods, ElementId, Item, Schema, SimpleBody, SimpleId, Type, ValueConstraint,
+};
 
 /// Judges a `default` or a `fixed`. `remove` takes it out of the model.
 pub(super) fn value(
     schema: &Schema,
-    constraint: &Constraint,
-    space: &Space<'_>,
+    constraint: &ValueConstraint,
+    space: &ValueSpace<'_>,
     remove: impl FnOnce(&mut Schema) + 'static,
     findings: &mut Findings,
 ) -> Read<()> {
-    let Constraint { is_fixed, value } = constraint;
+    let ValueConstraint { is_fixed, value } = constraint;
     let word = if *is_fixed { "fixed" } else { "default" };
     let is_value =
-        space.value(&value.text, value).is_some() || (schema.is_newer() && space.has_newer_value(&value.text));
-    let problem = match (is_value, space.is_id() && !schema.is_newer()) {
+        space.value(&value.text, value).is_some() || (schema.is_xsd11() && space.has_xsd11_value(&value.text));
+    let problem = match (is_value, space.is_id() && !schema.is_xsd11()) {
         (true, false) => return Ok(()),
         (true, true) => Diagnostic::new(value.span, format!("an ID cannot have a {word} value")),
         (false, _) => Diagnostic::new(value.span, format!("the {word} value `{}` is not one of its type", value.text)),
@@ -34,7 +36,7 @@ pub(super) fn value(
 }
 
 /// `NOTATION` needs an enumeration before anything can have it as its type.
-pub(super) fn usable(space: &Space<'_>, span: Span, findings: &mut Findings) {
+pub(super) fn usable(space: &ValueSpace<'_>, span: Span, findings: &mut Findings) {
     if space.enumeration.is_none() && space.datatype().is_some_and(|datatype| datatype.builtin() == Builtin::Notation) {
         let problem = Diagnostic::new(span, "`NOTATION` can be used only through a type that enumerates notations");
         findings.repairable(problem, Remedy::Anew);
@@ -42,17 +44,17 @@ pub(super) fn usable(space: &Space<'_>, span: Span, findings: &mut Findings) {
 }
 
 /// Judges a derivation in this way from a base that may be final.
-pub(super) fn not_final(schema: &Schema, base: Type, way: Ways, span: Span, findings: &mut Findings) {
+pub(super) fn not_final(schema: &Schema, base: Type, way: DerivationMethods, span: Span, findings: &mut Findings) {
     let finals = match base {
         Type::Simple(id) => schema[id].finals,
         Type::Complex(id) => schema[id].finals,
-        _ => Ways::NONE,
+        _ => DerivationMethods::NONE,
     };
     if finals.meets(way) {
         let problem =
             Diagnostic::new(span, format!("the type {} is final, and allows no {way}", schema.describe(base)));
         let open = Remedy::mend(move |schema| match base {
-            Type::Simple(id) => schema[id].finals = schema[id].finals.without(way | Ways::EXTENSION),
+            Type::Simple(id) => schema[id].finals = schema[id].finals.without(way | DerivationMethods::EXTENSION),
             Type::Complex(id) => schema[id].finals = schema[id].finals.without(way),
             _ => {}
         });
@@ -84,14 +86,16 @@ pub(super) fn element(
             findings.ignored(problem, Remedy::mend(remove));
         }
     }
-    for alternative in element.alternatives.iter().filter(|alternative| alternative.kind != Type::Newer(Newer::Error)) {
-        if !components.derives(alternative.kind, kind, Ways::NONE) {
+    for alternative in
+        element.alternatives.iter().filter(|alternative| alternative.kind != Type::Builtin11(Builtin11::Error))
+    {
+        if !components.derives(alternative.kind, kind, DerivationMethods::NONE) {
             let message =
                 format!("the type of an alternative must derive from {}, the element's own", schema.describe(kind));
             findings.repairable(Diagnostic::new(alternative.meta.span, message), Remedy::Anew);
         }
     }
-    element.all_heads().for_each(|head| substitution(components, id, head, findings));
+    element.heads.iter().copied().for_each(|head| substitution(components, id, head, findings));
     Ok(())
 }
 
@@ -104,11 +108,11 @@ fn substitution(components: &Components<'_>, id: ElementId, head: ElementId, fin
         let message = format!("`{}` cannot substitute for `{}`: {why}", element.name.local, schema[head].name.local);
         Diagnostic::new(element.meta.span, message).related(schema[head].meta.span, "the head")
     };
-    if !components.derives(kind, wanted, Ways::NONE) {
+    if !components.derives(kind, wanted, DerivationMethods::NONE) {
         findings
             .repairable(problem(format!("its type does not derive from {}", schema.describe(wanted))), Remedy::Anew);
     } else if !components.derives(kind, wanted, schema[head].finals) {
-        let open = Remedy::mend(move |schema| schema[head].finals = Ways::NONE);
+        let open = Remedy::mend(move |schema| schema[head].finals = DerivationMethods::NONE);
         findings.breach(
             problem(format!("that is final for {}", schema[head].finals)),
             "it is read, and written, as not final",
@@ -121,12 +125,12 @@ pub(super) fn simple_type(components: &Components<'_>, id: SimpleId, findings: &
     let schema = components.schema;
     let span = schema[id].step.span;
     let way = match schema[id].body {
-        SimpleBody::Restriction(..) => Ways::RESTRICTION,
-        SimpleBody::List(_) => Ways::LIST,
-        SimpleBody::Union(_) => Ways::UNION,
+        SimpleBody::Restriction(..) => DerivationMethods::RESTRICTION,
+        SimpleBody::List(_) => DerivationMethods::LIST,
+        SimpleBody::Union(_) => DerivationMethods::UNION,
     };
     schema[id].body.types().iter().for_each(|&part| not_final(schema, part, way, span, findings));
-    if way != Ways::UNION && schema[id].body.types() == [Type::AnySimple] {
+    if way != DerivationMethods::UNION && schema[id].body.types() == [Type::AnySimple] {
         let string = Remedy::mend(move |schema| schema[id].body.types_mut()[0] = Type::Builtin(Builtin::String));
         let problem = Diagnostic::new(span, format!("`anySimpleType` allows no {way}"));
         findings.breach(problem, "it is read, and written, as `string`", string);

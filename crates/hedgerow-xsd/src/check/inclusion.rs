@@ -8,7 +8,7 @@ use itertools::Itertools;
 use super::models::{Leaf, Models};
 use crate::components::Components;
 use crate::findings::{Findings, Remedy};
-use crate::model::{Namespaces, Type, Ways, Wildcard};
+use crate::model::{DerivationMethods, Namespaces, Type, Wildcard};
 
 pub(super) fn check(components: &Components<'_>, findings: &mut Findings) {
     let schema = components.schema;
@@ -22,8 +22,9 @@ pub(super) fn check(components: &Components<'_>, findings: &mut Findings) {
         let both = [own, models.grammar.repeat(any, Occurs::STAR)];
         if open.is_suffix { models.grammar.seq(both) } else { models.grammar.interleave(both) }
     };
-    let restricting =
-        components.complex_types().filter(|&id| matches!(schema[id].base(), (Type::Complex(_), Ways::RESTRICTION)));
+    let restricting = components
+        .complex_types()
+        .filter(|&id| matches!(schema[id].base(), (Type::Complex(_), DerivationMethods::RESTRICTION)));
     let restricting = restricting.filter(|&id| components.complex(Type::Complex(id)).space().is_none());
     let pairs = restricting.map(|id| (id, model(Type::Complex(id)), model(schema[id].base().0))).collect_vec();
     if pairs.is_empty() {

@@ -33,7 +33,7 @@ pub(crate) fn check(components: &Components<'_>, findings: &mut Findings) -> Rea
         }
     }
     models.check(findings);
-    if components.schema.is_newer() {
+    if components.schema.is_xsd11() {
         inclusion::check(components, findings);
     }
     redefinitions::check(components, &mut restrictions, findings);

@@ -43,7 +43,7 @@ impl<'a> Models<'a> {
         Self {
             components,
             grammar: Grammar::default(),
-            ranks_wildcards: components.schema.is_newer(),
+            ranks_wildcards: components.schema.is_xsd11(),
             leaves: OrderedMap::default(),
             groups: FxHashMap::default(),
             heads: FxHashMap::default(),
@@ -148,7 +148,7 @@ impl<'a> Models<'a> {
         let is_whole = is_whole && !particle.occurs.repeats();
         match particle.term {
             Term::Model(Compositor::All, _) if !is_whole => Some(particle.meta.span),
-            Term::Model(Compositor::All, _) if schema.is_newer() => {
+            Term::Model(Compositor::All, _) if schema.is_xsd11() => {
                 let is_wrong = |part: &&Particle| {
                     matches!(part.term, Term::Group(_)) && !(schema.is_one_all(&[part]) && part.occurs == Occurs::ONCE)
                 };
@@ -171,7 +171,7 @@ impl<'a> Models<'a> {
     pub(super) fn check(&mut self, findings: &mut Findings) {
         let components = self.components;
         let schema = components.schema;
-        let all = match schema.is_newer() {
+        let all = match schema.is_xsd11() {
             true => {
                 "`all` must be the whole content of a type or of another `all`, cannot repeat, and holds no other model"
             }

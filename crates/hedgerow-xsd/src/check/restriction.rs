@@ -13,7 +13,7 @@ use rustc_hash::FxHashMap;
 use super::shape::{Kind, Shape};
 use crate::components::Components;
 use crate::findings::Findings;
-use crate::model::{Compositor, ElementId, GroupId, Particle, Term, Type, Ways};
+use crate::model::{Compositor, DerivationMethods, ElementId, GroupId, Particle, Term, Type};
 
 /// Why a particle is no restriction. Most are passed over on the way to a match, so they are put in words late.
 enum Why {
@@ -235,10 +235,15 @@ impl<'a> Restrictions<'a> {
                 "must keep the base's fixed value"
             }
             _ if !schema[own].keys.is_empty() => "has keys that the base's has not",
-            _ if schema[old].blocked.without(schema[own].blocked) != Ways::NONE => {
+            _ if schema[old].blocked.without(schema[own].blocked) != DerivationMethods::NONE => {
                 "must block all that the base's does"
             }
-            _ if !self.components.derives(schema.element_type(own), schema.element_type(old), Ways::EXTENSION) => {
+            _ if !self.components.derives(
+                schema.element_type(own),
+                schema.element_type(old),
+                DerivationMethods::EXTENSION,
+            ) =>
+            {
                 "must have the type of the base's, or one that restricts that"
             }
             _ => return Ok(()),

@@ -5,7 +5,7 @@ use std::sync::LazyLock;
 
 use hedgerow_grammar::{Name, NameSet, Occurs, OrderedMap};
 
-use super::space::Space;
+use super::value_space::ValueSpace;
 use crate::model::{Assertion, Compositor, Namespaces, Particle, Term, UseId, Wildcard};
 use crate::options::ProcessContents;
 
@@ -36,7 +36,7 @@ impl AttributeSet {
     /// A set that has just this wildcard.
     pub(super) fn with_wildcard(wildcard: &Wildcard) -> Self {
         let before_defined = match &wildcard.namespaces {
-            Namespaces::Newer(names) if names.defined.is_some() => Some(names.written.clone()),
+            Namespaces::Xsd11(names) if names.defined.is_some() => Some(names.written.clone()),
             _ => None,
         };
         Self { wildcard: Some((wildcard.namespaces.names(), wildcard.mode)), before_defined, ..Self::default() }
@@ -64,7 +64,7 @@ impl AttributeSet {
 
 #[derive(Clone)]
 pub(crate) enum ContentType<'a> {
-    Simple(Rc<Space<'a>>),
+    Simple(Rc<ValueSpace<'a>>),
     /// The particles in turn, the inherited ones first. With none and no text, the content is empty.
     Elements {
         is_mixed: bool,
@@ -110,7 +110,7 @@ impl<'a> Complex<'a> {
     }
 
     /// A simple type, as an element has it.
-    pub(super) fn simple(space: Rc<Space<'a>>) -> Self {
+    pub(super) fn simple(space: Rc<ValueSpace<'a>>) -> Self {
         Self {
             own: AttributeSet::default(),
             attributes: AttributeSet::default(),
@@ -120,7 +120,7 @@ impl<'a> Complex<'a> {
         }
     }
 
-    pub fn space(&self) -> Option<&Rc<Space<'a>>> {
+    pub fn space(&self) -> Option<&Rc<ValueSpace<'a>>> {
         if let ContentType::Simple(space) = &self.content { Some(space) } else { None }
     }
 

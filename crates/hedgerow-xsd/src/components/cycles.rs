@@ -56,7 +56,7 @@ impl Walk<'_> {
         let mut needs = Vec::new();
         let direct = |item| (item, 1);
         match item {
-            Item::Element(id) => needs.extend(schema[id].all_heads().map(Item::Element).map(direct)),
+            Item::Element(id) => needs.extend(schema[id].heads.iter().copied().map(Item::Element).map(direct)),
             Item::Simple(id) => needs.extend(schema[id].body.types().iter().filter_map(|kind| kind.item()).map(direct)),
             Item::Complex(id) => {
                 needs.extend(schema[id].base().0.item().map(direct));

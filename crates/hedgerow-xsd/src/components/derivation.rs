@@ -4,12 +4,12 @@ use hedgerow_datatypes::Builtin;
 use hedgerow_grammar::OrderedSet;
 
 use super::resolved::Components;
-use super::space::Variety;
-use crate::model::{ElementId, Newer, Type, Ways};
+use super::value_space::Variety;
+use crate::model::{Builtin11, DerivationMethods, ElementId, Type};
 
 impl Components<'_> {
-    fn blocked_by(&self, kind: Type) -> Ways {
-        if let Type::Complex(id) = kind { self.schema[id].blocked } else { Ways::NONE }
+    fn blocked_by(&self, kind: Type) -> DerivationMethods {
+        if let Type::Complex(id) = kind { self.schema[id].blocked } else { DerivationMethods::NONE }
     }
 
     pub fn is_abstract(&self, kind: Type) -> bool {
@@ -20,21 +20,21 @@ impl Components<'_> {
     fn members(&self, kind: Type) -> impl Iterator<Item = Type> {
         // In XSD 1.1 they may not stand for a union that has facets, and those that are unions count too.
         let union = if let Variety::Union(union) = &self.space(kind).variety { Some(union) } else { None };
-        let union = union.filter(|union| !(self.schema.is_newer() && union.unrestricted.is_some()));
-        let written = union.filter(|_| self.schema.is_newer()).into_iter().flat_map(|union| &union.written);
+        let union = union.filter(|union| !(self.schema.is_xsd11() && union.unrestricted.is_some()));
+        let written = union.filter(|_| self.schema.is_xsd11()).into_iter().flat_map(|union| &union.written);
         union.into_iter().flat_map(|union| &union.members).chain(written).map(|member| member.kind)
     }
 
     /// If the one type derives from the other: the ways on the path, and what the bases on it block.
-    fn path(&self, derived: Type, base: Type) -> Option<(Ways, Ways)> {
-        let mut ways = Ways::NONE;
-        let mut blocked = Ways::NONE;
+    fn path(&self, derived: Type, base: Type) -> Option<(DerivationMethods, DerivationMethods)> {
+        let mut ways = DerivationMethods::NONE;
+        let mut blocked = DerivationMethods::NONE;
         for step in self.schema.lineage(derived) {
             let is_atomic = || step != Type::AnySimple && step.is_simple() && self.space(step).datatype().is_some();
-            if step == base || (base == Type::Newer(Newer::AnyAtomic) && is_atomic()) {
+            if step == base || (base == Type::Builtin11(Builtin11::AnyAtomic) && is_atomic()) {
                 return Some((ways, blocked));
             } else if self.members(base).any(|member| member == step) {
-                return Some((ways | Ways::RESTRICTION, blocked));
+                return Some((ways | DerivationMethods::RESTRICTION, blocked));
             }
             let (next, way) = self.schema.base(step)?;
             ways = ways | way;
@@ -44,15 +44,18 @@ impl Components<'_> {
     }
 
     /// Whether the one type is the other, or derives from it in no forbidden way.
-    pub fn derives(&self, derived: Type, base: Type, forbidden: Ways) -> bool {
+    pub fn derives(&self, derived: Type, base: Type, forbidden: DerivationMethods) -> bool {
         self.path(derived, base).is_some_and(|(ways, _)| !ways.meets(forbidden))
     }
 
     /// The schema's own types, other than `declared`, that `xsi:type` may give in its place.
-    pub fn alternatives(&self, declared: Type, blocked: Ways) -> Vec<Type> {
+    pub fn substitutable_types(&self, declared: Type, blocked: DerivationMethods) -> Vec<Type> {
         let blocked = blocked | self.blocked_by(declared);
         let mut found = OrderedSet::default();
-        for base in [declared].into_iter().chain(self.members(declared).filter(|_| !blocked.meets(Ways::RESTRICTION))) {
+        for base in [declared]
+            .into_iter()
+            .chain(self.members(declared).filter(|_| !blocked.meets(DerivationMethods::RESTRICTION)))
+        {
             found.extend(Some(base).filter(|&member| member != declared && member.item().is_some()));
             let derived = self.derived.get(&base).into_iter().flatten();
             found.extend(derived.filter(|(_, ways)| !ways.meets(blocked)).map(|derived| derived.0));
@@ -61,13 +64,14 @@ impl Components<'_> {
     }
 
     /// The same for the built-in types. `NOTATION` is none that an element can have.
-    pub fn builtin_alternatives(&self, declared: Type, blocked: Ways) -> Vec<Type> {
+    pub fn substitutable_builtins(&self, declared: Type, blocked: DerivationMethods) -> Vec<Type> {
         let usable = Builtin::ALL.iter().filter(|&&builtin| builtin != Builtin::Notation);
-        let newer = Newer::ALL.iter().filter(|newer| self.schema.is_newer() && newer.0 != Newer::PrecisionDecimal);
+        let newer =
+            Builtin11::ALL.iter().filter(|newer| self.schema.is_xsd11() && newer.0 != Builtin11::PrecisionDecimal);
         let all = [Type::AnySimple]
             .into_iter()
             .chain(usable.copied().map(Type::Builtin))
-            .chain(newer.map(|newer| Type::Newer(newer.0)));
+            .chain(newer.map(|newer| Type::Builtin11(newer.0)));
         all.filter(|&kind| kind != declared && self.derives(kind, declared, blocked)).collect()
     }
 
@@ -81,13 +85,15 @@ impl Components<'_> {
         let blocked = self.schema[head].blocked;
         let mut all = OrderedSet::from_iter([head]);
         for next in 0.. {
-            let Some(member) = all.get_index(next).filter(|_| !blocked.meets(Ways::SUBSTITUTION)) else { break };
+            let Some(member) = all.get_index(next).filter(|_| !blocked.meets(DerivationMethods::SUBSTITUTION)) else {
+                break;
+            };
             all.extend(self.substitutes.get(member).into_iter().flatten());
         }
         let wanted = self.schema.element_type(head);
         all.retain(|&member| {
             let path = self.path(self.schema.element_type(member), wanted);
-            let (ways, on_path) = path.unwrap_or((Ways::RESTRICTION, Ways::NONE));
+            let (ways, on_path) = path.unwrap_or((DerivationMethods::RESTRICTION, DerivationMethods::NONE));
             !ways.meets(blocked | on_path)
         });
         all.into_iter().collect()

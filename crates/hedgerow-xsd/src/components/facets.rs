@@ -10,7 +10,7 @@ use hedgerow_datatypes::{Builtin, Datatype, Detached, Whitespace};
 use hedgerow_grammar::Diagnostic;
 use itertools::Itertools;
 
-use super::space::{Enumeration, Limit, Space, Variety, order, zone_pattern};
+use super::value_space::{Enumeration, Limit, ValueSpace, Variety, order, zone_pattern};
 use crate::findings::{Findings, Read, Remedy};
 use crate::model::FacetKind::{
     Assertion, ExplicitTimezone, FractionDigits, Length, MaxExclusive, MaxLength, MaxScale, MinExclusive, MinInclusive,
@@ -73,22 +73,22 @@ impl Limit<'_> {
 
 /// A type in the making.
 struct Step<'a, 'b> {
-    base: &'b Space<'a>,
-    space: Space<'a>,
+    base: &'b ValueSpace<'a>,
+    space: ValueSpace<'a>,
     own: Vec<Limit<'a>>,
     findings: &'b mut Findings,
 }
 
 /// The space of the type `owner`, which puts these facets on its base.
 pub(super) fn restrict<'a>(
-    base: &Rc<Space<'a>>,
+    base: &Rc<ValueSpace<'a>>,
     owner: Type,
     facets: &'a [Facet],
     is_newer: bool,
     findings: &mut Findings,
-) -> Read<Space<'a>> {
+) -> Read<ValueSpace<'a>> {
     let same_as = facets.is_empty().then(|| base.clone());
-    let mut space = Space { kind: owner, definition: None, same_as, ..Space::clone(base) };
+    let mut space = ValueSpace { kind: owner, definition: None, same_as, ..ValueSpace::clone(base) };
     if let Variety::Union(union) = &mut space.variety
         && !facets.is_empty()
     {
@@ -96,20 +96,20 @@ pub(super) fn restrict<'a>(
     }
     let mut step = Step { base, space, own: Vec::new(), findings };
     facets.iter().try_for_each(|facet| step.check_applies(facet))?;
-    let has_newer_value = |facet: &&Facet| {
+    let has_xsd11_value = |facet: &&Facet| {
         let is_of_value = facet.kind.is_bound() || facet.kind == FacetKind::Enumeration;
-        is_newer && is_of_value && base.has_newer_value(&facet.value.text)
+        is_newer && is_of_value && base.has_xsd11_value(&facet.value.text)
     };
-    step.space.newer_facets.extend(facets.iter().filter(has_newer_value));
+    step.space.xsd11_facets.extend(facets.iter().filter(has_xsd11_value));
     // A bound or a length that says the most goes first, so that it is the others that count as absent.
     let is_precision = |kind| base.is_precision_decimal && matches!(kind, TotalDigits | MinScale | MaxScale);
     let is_limit =
         |kind| !matches!(kind, Pattern | FacetKind::Enumeration | Assertion | ExplicitTimezone) && !is_precision(kind);
-    let single = facets.iter().filter(|facet| is_limit(facet.kind) && !has_newer_value(facet));
+    let single = facets.iter().filter(|facet| is_limit(facet.kind) && !has_xsd11_value(facet));
     single
         .sorted_by_key(|facet| !matches!(facet.kind, Length | TotalDigits))
         .try_for_each(|facet| step.add_limit(facet))?;
-    if !facets.iter().filter(has_newer_value).any(|facet| facet.kind == FacetKind::Enumeration) {
+    if !facets.iter().filter(has_xsd11_value).any(|facet| facet.kind == FacetKind::Enumeration) {
         step.enumerate(facets)?;
     }
     let patterns = facets.iter().filter(|facet| facet.kind == Pattern).map(|facet| &facet.value.text).collect_vec();
@@ -130,7 +130,7 @@ pub(super) fn restrict<'a>(
     Ok(step.space)
 }
 
-fn add_pattern(space: &mut Space<'_>, pattern: &str) {
+fn add_pattern(space: &mut ValueSpace<'_>, pattern: &str) {
     match &mut space.variety {
         // The reader has parsed each alternative of the pattern.
         Variety::Atomic(datatype) | Variety::List(_, _, datatype) => _ = datatype.restrict("pattern", pattern),

@@ -5,10 +5,10 @@ mod complex;
 mod cycles;
 mod derivation;
 mod facets;
-mod newer_values;
 mod resolved;
-mod space;
+mod value_space;
+mod xsd11_values;
 
 pub(crate) use complex::{AttributeSet, Complex, ContentType};
 pub(crate) use resolved::Components;
-pub(crate) use space::{Space, Value, Variety, zone_pattern};
+pub(crate) use value_space::{Value, ValueSpace, Variety, zone_pattern};

@@ -9,11 +9,11 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::complex::{AttributeSet, Complex, ContentType, Join, Open, says_nothing};
 use super::facets::restrict;
-use super::space::{Space, Variety};
+use super::value_space::{ValueSpace, Variety};
 use crate::findings::{Findings, Read};
 use crate::model::{
-    AttributeGroupId, AttributeId, AttributeItem, Attributes, ComplexId, Content, ElementId, Item, KeyId, Link, Newer,
-    Role, Schema, SimpleBody, SimpleId, Type, Usage, Ways,
+    AttributeGroupId, AttributeId, AttributeItem, Attributes, Builtin11, ComplexId, Content, DerivationMethods,
+    ElementId, Item, KeyCategory, KeyId, Link, Schema, SimpleBody, SimpleId, Type, Usage,
 };
 
 pub(crate) struct Components<'a> {
@@ -22,11 +22,11 @@ pub(crate) struct Components<'a> {
     pub all: Vec<Item>,
     /// The global ones that a name can mean, which leaves out those that are redefined.
     pub globals: Vec<Item>,
-    spaces: FxHashMap<Type, Rc<Space<'a>>>,
+    spaces: FxHashMap<Type, Rc<ValueSpace<'a>>>,
     complexes: FxHashMap<Type, Rc<Complex<'a>>>,
     attribute_groups: FxHashMap<AttributeGroupId, Rc<AttributeSet>>,
     /// The named types that derive from each type, with the ways on the path.
-    pub(super) derived: FxHashMap<Type, Vec<(Type, Ways)>>,
+    pub(super) derived: FxHashMap<Type, Vec<(Type, DerivationMethods)>>,
     pub(super) substitutes: FxHashMap<ElementId, Vec<ElementId>>,
 }
 
@@ -54,13 +54,16 @@ impl<'a> Components<'a> {
             derived: FxHashMap::default(),
             substitutes: FxHashMap::default(),
         };
-        components.add_space(Space::builtin(Type::AnySimple, Builtin::String));
+        components.add_space(ValueSpace::builtin(Type::AnySimple, Builtin::String));
         for &builtin in Builtin::ALL {
             // XSD 1.1 takes any string for a URI.
-            let values = if builtin == Builtin::AnyUri && schema.is_newer() { Builtin::Token } else { builtin };
-            components.add_space(Space::builtin(Type::Builtin(builtin), values));
+            let values = if builtin == Builtin::AnyUri && schema.is_xsd11() { Builtin::Token } else { builtin };
+            components.add_space(ValueSpace::builtin(Type::Builtin(builtin), values));
         }
-        Newer::ALL.iter().filter(|_| schema.is_newer()).for_each(|newer| components.add_space(Space::newer(newer.0)));
+        Builtin11::ALL
+            .iter()
+            .filter(|_| schema.is_xsd11())
+            .for_each(|newer| components.add_space(ValueSpace::builtin11(newer.0)));
         for item in all {
             match item {
                 Item::Simple(id) => components.resolve(Type::Simple(id), findings)?,
@@ -75,9 +78,9 @@ impl<'a> Components<'a> {
 
     fn index(&mut self, item: Item) {
         if let Item::Element(id) = item {
-            self.schema[id].all_heads().for_each(|head| self.substitutes.entry(head).or_default().push(id));
+            self.schema[id].heads.iter().copied().for_each(|head| self.substitutes.entry(head).or_default().push(id));
         } else if let Some(kind) = item.as_type() {
-            let mut ways = Ways::NONE;
+            let mut ways = DerivationMethods::NONE;
             for (base, way) in self.schema.lineage(kind).filter_map(|step| self.schema.base(step)) {
                 ways = ways | way;
                 self.derived.entry(base).or_default().push((kind, ways));
@@ -86,7 +89,7 @@ impl<'a> Components<'a> {
     }
 
     /// The values of a simple type.
-    pub fn space(&self, kind: Type) -> &Rc<Space<'a>> {
+    pub fn space(&self, kind: Type) -> &Rc<ValueSpace<'a>> {
         self.spaces.get(&kind).unwrap_or_else(|| &self.spaces[&Type::AnySimple])
     }
 
@@ -127,14 +130,14 @@ impl<'a> Components<'a> {
 
     /// Whether one part of a document can refer to another.
     pub fn has_references(&self) -> bool {
-        self.has_id_references() || self.keys().any(|id| matches!(self.schema[id].role, Role::Reference(_)))
+        self.has_id_references() || self.keys().any(|id| matches!(self.schema[id].role, KeyCategory::Reference(_)))
     }
 
     pub fn complex_types(&self) -> impl Iterator<Item = ComplexId> {
         self.all.iter().filter_map(|item| if let Item::Complex(id) = item { Some(*id) } else { None })
     }
 
-    fn add_space(&mut self, space: Space<'a>) {
+    fn add_space(&mut self, space: ValueSpace<'a>) {
         let space = Rc::new(space);
         self.complexes.insert(space.kind, Rc::new(Complex::simple(space.clone())));
         self.spaces.insert(space.kind, space);
@@ -145,7 +148,7 @@ impl<'a> Components<'a> {
             _ if self.complexes.contains_key(&kind) => {}
             Type::Simple(id) => {
                 let space = self.simple(id, findings)?;
-                self.add_space(Space { definition: Some(id), ..space });
+                self.add_space(ValueSpace { definition: Some(id), ..space });
             }
             Type::Complex(id) => {
                 self.resolve(self.schema[id].base().0, findings)?;
@@ -165,7 +168,7 @@ impl<'a> Components<'a> {
     /// An extension keeps the open content of its base, and adds its own.
     fn open(&self, id: ComplexId) -> Option<Open> {
         let (base, way) = self.schema[id].base();
-        let inherited = self.complex(base).open.clone().filter(|_| way == Ways::EXTENSION);
+        let inherited = self.complex(base).open.clone().filter(|_| way == DerivationMethods::EXTENSION);
         let own = self.schema[id].open_content.as_ref();
         let Some((own, (_, wildcard))) = own.and_then(|own| Some((own, own.wildcard.as_ref()?))) else {
             return inherited;
@@ -179,26 +182,26 @@ impl<'a> Components<'a> {
         })
     }
 
-    fn simple(&mut self, id: SimpleId, findings: &mut Findings) -> Read<Space<'a>> {
+    fn simple(&mut self, id: SimpleId, findings: &mut Findings) -> Read<ValueSpace<'a>> {
         let written = &self.schema[id];
         let kind = Type::Simple(id);
         written.body.types().iter().try_for_each(|&part| self.resolve(part, findings))?;
         match &written.body {
             SimpleBody::Restriction(base, facets) => {
-                restrict(self.space(*base), kind, facets, self.schema.is_newer(), findings)
+                restrict(self.space(*base), kind, facets, self.schema.is_xsd11(), findings)
             }
             SimpleBody::List(item) if self.space(*item).has_lists() => {
                 Err(Diagnostic::new(written.step.span, "the items of a list cannot be lists"))
             }
-            SimpleBody::List(item) => Ok(Space::new(
+            SimpleBody::List(item) => Ok(ValueSpace::new(
                 kind,
                 Variety::List(self.space(*item).clone(), Occurs::STAR, Box::new(Builtin::Token.into())),
             )),
             SimpleBody::Union(members) => {
                 let spaces = members.iter().map(|&member| self.space(member));
-                Ok(Space::union(
+                Ok(ValueSpace::union(
                     kind,
-                    spaces.map(|space| if self.schema.is_newer() { space } else { space.unrestricted() }).cloned(),
+                    spaces.map(|space| if self.schema.is_xsd11() { space } else { space.unrestricted() }).cloned(),
                 ))
             }
         }
@@ -211,7 +214,7 @@ impl<'a> Components<'a> {
         let wrong =
             |what: &str| Diagnostic::new(step, format!("the base, {}, {what}", self.schema.describe(base_type)));
         let base = self.complexes[&base_type].clone();
-        let is_extension = way == Ways::EXTENSION;
+        let is_extension = way == DerivationMethods::EXTENSION;
         let (start, facets) = match &written.content {
             Content::Simple(start, facets) => (start.map(Type::Simple), facets),
             Content::Elements(particle) => {
@@ -251,7 +254,7 @@ impl<'a> Components<'a> {
         Ok(ContentType::Simple(if facets.is_empty() {
             start
         } else {
-            Rc::new(restrict(&start, Type::Complex(id), facets, self.schema.is_newer(), findings)?)
+            Rc::new(restrict(&start, Type::Complex(id), facets, self.schema.is_xsd11(), findings)?)
         }))
     }
 
@@ -286,7 +289,7 @@ impl<'a> Components<'a> {
         let (base, way) = schema[id].base();
         let base = &self.complex(base).attributes;
         let mut all = AttributeSet { uses: base.uses.clone(), ..own.clone() };
-        if way == Ways::EXTENSION {
+        if way == DerivationMethods::EXTENSION {
             all.join_wildcard(base, Join::Union);
         } else {
             for prohibited in schema[id].attributes.uses().filter(|&id| schema[id].usage == Usage::Prohibited) {

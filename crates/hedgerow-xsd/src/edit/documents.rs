@@ -6,10 +6,10 @@ use hedgerow_grammar::{OrderedMap, OrderedSet};
 use itertools::Itertools;
 
 use super::editor::Editor;
-use crate::model::{Annotation, DocumentId, Item, Link, Meta, Relation, Schema, Ways};
+use crate::model::{Annotation, DerivationMethods, DocumentId, Item, Link, Meta, Relation, Schema};
 
 /// Turns each `redefine` into an `include`. What it replaced is dropped, or stays under another name where it is built on.
-pub(super) fn dissolve_redefinitions(editor: &mut Editor) {
+pub(crate) fn dissolve_redefinitions(editor: &mut Editor) {
     let mut pairs = Vec::new();
     for id in editor.schema.live_documents() {
         let document = &mut editor.schema[id];
@@ -40,7 +40,7 @@ pub(super) fn dissolve_redefinitions(editor: &mut Editor) {
             Item::Complex(id) => editor.schema[id].is_abstract = true,
             Item::Simple(id) => {
                 editor.schema[id].name = None;
-                editor.schema[id].finals = Ways::NONE;
+                editor.schema[id].finals = DerivationMethods::NONE;
             }
             _ => {}
         }

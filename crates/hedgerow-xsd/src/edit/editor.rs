@@ -8,8 +8,11 @@ use rustc_hash::FxHashMap;
 
 use crate::model::{Document, DocumentId, ElementId, Item, Link, Relation, Schema, Type};
 
+/// The result of an edit. An error says why the schema cannot be edited in place, and must be made anew.
+pub(crate) type Editing<T> = Result<T, Diagnostic>;
+
 #[derive(Default)]
-pub(super) struct Editor {
+pub(crate) struct Editor {
     pub schema: Schema,
     pub causes: Vec<Cause>,
     pub warnings: Vec<Diagnostic>,
@@ -80,9 +83,9 @@ impl Editor {
 }
 
 /// For every component, the global one that it stands in and the document of that.
-pub(super) type Places = FxHashMap<Item, (Item, DocumentId)>;
+pub(crate) type Owners = FxHashMap<Item, (Item, DocumentId)>;
 
-pub(super) fn places(schema: &Schema) -> Places {
+pub(crate) fn owners(schema: &Schema) -> Owners {
     let inside =
         |(document, global)| schema.inside(global).declared.into_iter().map(move |item| (item, (global, document)));
     schema.globals().into_iter().flat_map(inside).collect()

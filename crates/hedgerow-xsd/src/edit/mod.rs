@@ -1,14 +1,11 @@
 //! XSD to XSD, as edits of the model. Each touches only the components that it must, so derivations, keys and
 //! annotations stay.
 
-mod documents;
-mod editor;
-mod exposed_wildcards;
+pub(crate) mod documents;
+pub(crate) mod editor;
 mod jaxb;
-mod loadable;
 mod references;
 mod repair;
-mod repeated_groups;
 mod scope;
 mod subset;
 mod tidy;
@@ -23,11 +20,12 @@ use super::lower::{Instances, lower};
 use super::model::{Schema, Version};
 use super::options::XsdOptions;
 use super::print::print;
+use crate::workarounds::{exposed_wildcards, loadable};
 use editor::Editor;
 
 fn make_loadable(editor: &mut Editor, needs_repair: bool, localizes: bool) -> Option<()> {
     let before = editor.schema.clone();
-    let is_changed = loadable::fit_validators(editor)?;
+    let is_changed = loadable::fit_validators(editor).ok()?;
     if needs_repair || is_changed || localizes {
         repair::repair(editor, localizes)?;
         // A model that was rewritten may expose other wildcards, and one that is shielded may no longer fit its base.
@@ -49,11 +47,11 @@ pub(crate) fn edit(source: &Schema, needs_repair: bool, version: Version, edit: 
     let reshapes = trims || rewrites.merges || rewrites.localizes || target.is_nf1 || options.global_elements;
     if !source.unchecked.is_empty() {
         return None;
-    } else if source.is_newer() && version == Version::V1_0 {
+    } else if source.is_xsd11() && version == Version::Xsd10 {
         versions::downgrade(&mut editor)?;
     }
     // The edits that reshape and repair know the rules of XSD 1.0 alone.
-    if editor.schema.is_newer() && (reshapes || needs_repair) {
+    if editor.schema.is_xsd11() && (reshapes || needs_repair) {
         return None;
     }
     if reshapes || target.flatten {
@@ -70,7 +68,7 @@ pub(crate) fn edit(source: &Schema, needs_repair: bool, version: Version, edit: 
         subset::skip_lax_wildcards(&mut editor, roots)?;
         subset::trim(&mut editor, Some(roots))?;
     }
-    if !editor.schema.is_newer() {
+    if !editor.schema.is_xsd11() {
         make_loadable(&mut editor, needs_repair, rewrites.localizes)?;
     }
     if rewrites.merges {

@@ -14,7 +14,7 @@ use rustc_hash::FxHashSet;
 use super::editor::Editor;
 use super::subset::Occurring;
 use crate::components::Components;
-use crate::model::{Constraint, ElementId, Item, Key, KeyId, Schema, Type};
+use crate::model::{ElementId, Item, Key, KeyId, Schema, Type, ValueConstraint};
 
 /// What decides which texts of a declaration are equal.
 #[derive(Clone, PartialEq, Eq, Hash)]
@@ -35,7 +35,7 @@ struct Carrier {
 }
 
 impl Carrier {
-    fn new(components: &Components<'_>, name: &Name, kind: Type, constraint: Option<&Constraint>) -> Self {
+    fn new(components: &Components<'_>, name: &Name, kind: Type, constraint: Option<&ValueConstraint>) -> Self {
         let values = match components.complex(kind).space() {
             None => Values::None,
             Some(space) => space

@@ -6,10 +6,10 @@ use hedgerow_rewrite::Cause;
 use itertools::Itertools;
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::editor::{Editor, Places, places};
+use super::editor::{Editor, Owners, owners};
 use super::subset::Occurring;
 use crate::components::Components;
-use crate::model::{Constraint, Element, ElementId, Item, Meta, Namespaces, Schema, Term, Wildcard};
+use crate::model::{Element, ElementId, Item, Meta, Namespaces, Schema, Term, ValueConstraint, Wildcard};
 
 /// How many declarations may come to stand in each other. Parsers limit how deep a document goes.
 const DEEPEST_NESTING: usize = 20;
@@ -18,7 +18,7 @@ const DEEPEST_NESTING: usize = 20;
 pub(super) fn are_alike(schema: &Schema, ours: ElementId, theirs: ElementId) -> bool {
     let traits = |id: ElementId| {
         let element = &schema[id];
-        let value = element.constraint.as_ref().map(|Constraint { is_fixed, value }| {
+        let value = element.constraint.as_ref().map(|ValueConstraint { is_fixed, value }| {
             let prefixes = tokens(&value.text).map(|word| word.split_once(':').map_or("", |parts| parts.0));
             let is_qualified = schema.rests_on(schema.element_type(id), Builtin::is_qualified);
             let namespaces = prefixes.filter(|_| is_qualified).map(|prefix| value.namespace(prefix)).collect_vec();
@@ -38,7 +38,7 @@ pub(super) fn are_alike(schema: &Schema, ours: ElementId, theirs: ElementId) -> 
 }
 
 /// Whether the declaration would mean the same in a document for its own namespace, where a global one must stand.
-fn can_go_home(schema: &Schema, id: ElementId, places: &Places) -> bool {
+fn can_go_home(schema: &Schema, id: ElementId, owners: &Owners) -> bool {
     let is_relative = |wildcard: &Wildcard| matches!(wildcard.namespaces, Namespaces::Other(_));
     let is_tied = |item: Item| match item {
         Item::Complex(id) => {
@@ -51,13 +51,13 @@ fn can_go_home(schema: &Schema, id: ElementId, places: &Places) -> bool {
         _ => schema.name(item).is_some_and(|name| !name.namespace.is_empty()),
     };
     let item = Item::Element(id);
-    places.get(&item).is_none_or(|place| schema[place.1].target == schema[id].name.namespace)
+    owners.get(&item).is_none_or(|place| schema[place.1].target == schema[id].name.namespace)
         || !schema.inside(item).declared.into_iter().any(is_tied)
 }
 
 /// Makes the first of each set of like local declarations global, and the particles of all into references to it.
 fn promote(editor: &mut Editor, sets: &[Vec<ElementId>]) {
-    let places = places(&editor.schema);
+    let owners = owners(&editor.schema);
     let globals: FxHashMap<ElementId, ElementId> =
         sets.iter().flat_map(|set| set.iter().map(|&id| (id, set[0]))).collect();
     let mut metas: FxHashMap<ElementId, Meta> =
@@ -71,7 +71,7 @@ fn promote(editor: &mut Editor, sets: &[Vec<ElementId>]) {
         }
     });
     for first in sets.iter().map(|set| set[0]) {
-        let near = places.get(&Item::Element(first)).map_or(Schema::MAIN, |place| place.1);
+        let near = owners.get(&Item::Element(first)).map_or(Schema::MAIN, |place| place.1);
         let document = editor.document_for(&editor.schema[first].name.namespace.clone(), near);
         editor.schema[first].is_global = true;
         editor.schema[document].items.push(Item::Element(first));
@@ -93,8 +93,8 @@ pub(super) fn roots(editor: &mut Editor, grammar: &Grammar) -> Option<Vec<Elemen
     let is_taken = |set: &Vec<ElementId>| {
         declared.iter().any(|&id| schema[id].is_global && schema[id].name == schema[set[0]].name)
     };
-    let places = places(schema);
-    let is_stuck = |set: &Vec<ElementId>| is_taken(set) || !can_go_home(schema, set[0], &places);
+    let owners = owners(schema);
+    let is_stuck = |set: &Vec<ElementId>| is_taken(set) || !can_go_home(schema, set[0], &owners);
     if local.iter().any(is_stuck) || sets.iter().any(|set| !set.iter().all(|&id| are_alike(schema, set[0], id))) {
         return None;
     }
@@ -129,7 +129,7 @@ fn localize(schema: &mut Schema, roots: &[ElementId], occurring: &Occurring) {
     let mut users = FxHashMap::<Item, Vec<(Item, bool)>>::default();
     let mut heads = FxHashSet::default();
     for (document, global) in schema.globals() {
-        heads.extend(global.as_element().and_then(|id| Some([id, schema[id].head?])).into_iter().flatten());
+        heads.extend(global.as_element().and_then(|id| Some([id, schema[id].head()?])).into_iter().flatten());
         for used in schema.inside(global).referenced {
             let is_at_home = schema.name(used).is_some_and(|name| name.namespace == schema[document].target);
             users.entry(used).or_default().push((global, is_at_home));
@@ -179,10 +179,10 @@ pub(super) fn make_global(editor: &mut Editor) -> Option<()> {
     let looked_up: NameSet = Occurring::below(&components, components.global_elements()).looked_up;
     let mut by_name = OrderedMap::<&Name, Vec<ElementId>>::default();
     components.elements().for_each(|id| by_name.entry(&schema[id].name).or_default().push(id));
-    let places = places(schema);
+    let owners = owners(schema);
     let can_be_global = |set: &Vec<ElementId>| {
         !looked_up.contains(&schema[set[0]].name)
-            && can_go_home(schema, set[0], &places)
+            && can_go_home(schema, set[0], &owners)
             && set.iter().all(|&id| !schema[id].is_global && are_alike(schema, set[0], id))
     };
     let sets = by_name.into_values().filter(can_be_global).collect_vec();

@@ -10,9 +10,9 @@ use hedgerow_rewrite::Cause;
 use itertools::Itertools;
 use rustc_hash::FxHashSet;
 
-use super::editor::{Editor, places};
+use super::editor::{Editor, owners};
 use crate::components::Components;
-use crate::model::{ElementId, Item, Particle, Term, Type, Ways};
+use crate::model::{DerivationMethods, ElementId, Item, Particle, Term, Type};
 use crate::options::ProcessContents;
 
 /// What can occur in documents.
@@ -32,7 +32,7 @@ struct Search<'a> {
     components: &'a Components<'a>,
     found: Occurring,
     /// Each declared type that has been followed, with what is blocked.
-    declared: FxHashSet<(Type, Ways)>,
+    declared: FxHashSet<(Type, DerivationMethods)>,
     attribute_wildcards: FxHashSet<NameSet>,
 }
 
@@ -58,14 +58,14 @@ impl Occurring {
 }
 
 impl Search<'_> {
-    fn declared(&mut self, kind: Type, blocked: Ways) {
+    fn declared(&mut self, kind: Type, blocked: DerivationMethods) {
         if !self.declared.insert((kind, blocked)) {
             return;
         }
         let own = Some(kind).filter(|&kind| !self.components.is_abstract(kind));
         self.found
             .items
-            .extend(own.into_iter().chain(self.components.alternatives(kind, blocked)).filter_map(Type::item));
+            .extend(own.into_iter().chain(self.components.substitutable_types(kind, blocked)).filter_map(Type::item));
         if kind == Type::Any {
             self.content(kind);
         }
@@ -101,7 +101,7 @@ impl Search<'_> {
                     self.found.items.extend(matching.map(Item::Element));
                     self.found.looked_up = self.found.looked_up.union(&names);
                 }
-                self.declared(Type::Any, Ways::NONE);
+                self.declared(Type::Any, DerivationMethods::NONE);
             }
             _ => particle.parts().for_each(|part| self.particle(part)),
         }
@@ -117,7 +117,7 @@ pub(super) fn trim(editor: &mut Editor, roots: Option<&[ElementId]>) -> Option<O
     let mut needed = occurring.items.clone();
     needed.extend(components.global_attributes().filter(|_| roots.is_none()).map(Item::Attribute));
     let notations = components.globals.iter().copied().filter(|item| matches!(item, Item::Notation(_))).collect_vec();
-    let places = places(schema);
+    let owners = owners(schema);
     let mut referenced = FxHashSet::default();
     let mut done = FxHashSet::default();
     let mut heads_to_keep = true;
@@ -125,12 +125,12 @@ pub(super) fn trim(editor: &mut Editor, roots: Option<&[ElementId]>) -> Option<O
     while std::mem::take(&mut heads_to_keep) {
         for next in 0.. {
             let Some(item) = needed.get_index(next) else { break };
-            let Some(&(global, _)) = places.get(item).filter(|place| done.insert(place.0)) else { continue };
+            let Some(&(global, _)) = owners.get(item).filter(|place| done.insert(place.0)) else { continue };
             needed.insert(global);
             let inside = schema.inside(global);
             let mut others = inside.referenced;
             if let Item::Element(id) = global
-                && let Some(head) = schema[id].head
+                && let Some(head) = schema[id].head()
                 // A type without a name can be had only from the head.
                 && (schema[id].kind.is_some() || !schema.is_anonymous(schema.element_type(id)))
             {
@@ -146,7 +146,7 @@ pub(super) fn trim(editor: &mut Editor, roots: Option<&[ElementId]>) -> Option<O
         }
         let before = needed.len();
         for member in needed.iter().filter_map(|item| item.as_element()).collect_vec() {
-            let heads = schema.heads(member).map(Item::Element).collect_vec();
+            let heads = schema.primary_heads(member).map(Item::Element).collect_vec();
             let last_needed = heads.iter().rposition(|head| referenced.contains(head) || roots.is_none());
             needed.extend(last_needed.into_iter().flat_map(|last| &heads[..=last]));
         }
@@ -158,11 +158,11 @@ pub(super) fn trim(editor: &mut Editor, roots: Option<&[ElementId]>) -> Option<O
         needed.extend(notations);
     }
     for id in schema.element_ids() {
-        if schema[id].head.is_some_and(|head| !needed.contains(&Item::Element(head)))
+        if schema[id].head().is_some_and(|head| !needed.contains(&Item::Element(head)))
             && needed.contains(&Item::Element(id))
         {
             schema[id].kind = Some(schema.element_type(id));
-            schema[id].head = None;
+            schema[id].heads.clear();
         }
     }
     let stays = |item: &Item| needed.contains(item) || matches!(item, Item::Annotation(_));

@@ -3,10 +3,10 @@
 use hedgerow_grammar::Occurs;
 use rustc_hash::FxHashMap;
 
-use super::editor::places;
-use crate::limits::LARGEST_COUNT;
+use super::editor::owners;
 use crate::model::{AttributeItem, Compositor, Content, GroupId, Item, Particle, Schema, Term};
 use crate::print;
+use crate::workarounds::limits::LARGEST_COUNT;
 
 /// The most particles that one group may come to when it is written out.
 const LARGEST_WRITTEN_OUT: usize = 1_000;
@@ -100,7 +100,7 @@ fn replace_reference(
 pub(super) fn write_groups_out(schema: &mut Schema) {
     let before = schema.clone();
     let known = &mut FxHashMap::default();
-    for (item, (_, document)) in places(&before) {
+    for (item, (_, document)) in owners(&before) {
         if let Item::Complex(id) = item
             && let Content::Elements(Some(particle)) = &mut schema[id].content
         {

@@ -11,13 +11,13 @@ use crate::findings::Findings;
 use crate::model::{Facet, FacetKind, Literal, Namespaces, Schema, SimpleBody, SimpleId, Type, Version};
 
 pub(super) fn upgrade(editor: &mut Editor) {
-    editor.schema.version = Version::V1_1;
+    editor.schema.version = Version::Xsd11;
     editor.causes.push(Cause::general(LossKind::Datatype, "XSD 1.1 takes any string for an `anyURI`"));
 }
 
 /// Whether the schema has more of XSD 1.1 than assertions and facets.
 fn has_newer_structure(schema: &mut Schema) -> bool {
-    let has_wildcards = schema.has_wildcard(|namespaces| matches!(namespaces, Namespaces::Newer(_)));
+    let has_wildcards = schema.has_wildcard(|namespaces| matches!(namespaces, Namespaces::Xsd11(_)));
     let in_documents = schema
         .globals()
         .into_iter()
@@ -34,7 +34,7 @@ fn has_newer_structure(schema: &mut Schema) -> bool {
         || names.any(|(target, namespace)| !namespace.is_empty() && namespace != target)
         || schema.complex_types.iter().any(|kind| kind.open_content.is_some())
         || schema.elements.iter().any(|element| {
-            !(element.alternatives.is_empty() && element.more_heads.is_empty() && element.borrowed_keys.is_empty())
+            !(element.alternatives.is_empty() && element.heads.len() <= 1 && element.referenced_keys.is_empty())
         })
 }
 
@@ -83,7 +83,7 @@ fn is_correct(schema: &Schema) -> bool {
 /// `None` if only a schema made anew will do.
 pub(super) fn downgrade(editor: &mut Editor) -> Option<()> {
     let schema = &mut editor.schema;
-    if has_newer_structure(schema) || types(schema).any(|kind| matches!(kind, Type::Newer(_))) {
+    if has_newer_structure(schema) || types(schema).any(|kind| matches!(kind, Type::Builtin11(_))) {
         return None;
     }
     spell_zones(schema)?;
@@ -91,7 +91,7 @@ pub(super) fn downgrade(editor: &mut Editor) -> Option<()> {
         .filter(|kind| **kind == Type::Builtin(Builtin::AnyUri))
         .for_each(|kind| *kind = Type::Builtin(Builtin::Token));
     schema.inheritable.clear();
-    schema.version = Version::V1_0;
+    schema.version = Version::Xsd10;
     let mut dropped = Vec::new();
     for kind in schema
         .globals()

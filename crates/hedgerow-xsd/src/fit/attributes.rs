@@ -43,7 +43,7 @@ pub(super) fn fit(work: &mut Rewriting, rule: RuleId, shape: &mut Shape, version
     let grammar = &mut work.grammar;
     let (wildcards, ids): (Vec<_>, Vec<_>) =
         special.of(grammar, shape.attributes).into_iter().partition(|&(_, names)| grammar[names].is_wildcard());
-    let extra_ids = ids.iter().filter(|_| version == Version::V1_0).skip(1).map(|&(_, names)| names).collect_vec();
+    let extra_ids = ids.iter().filter(|_| version == Version::Xsd10).skip(1).map(|&(_, names)| names).collect_vec();
     if wildcards.is_empty() && extra_ids.is_empty() {
         return;
     }
@@ -63,16 +63,16 @@ pub(super) fn fit(work: &mut Rewriting, rule: RuleId, shape: &mut Shape, version
     });
     // A single name is kept out by declaring it with a type that has no values.
     let wanted = NameSet::union_all(wildcards.iter().map(|&(_, names)| grammar[names].clone()));
-    let hull = if version == Version::V1_0 { expressible(&wanted) } else { wanted.wildcard_hull() };
+    let hull = if version == Version::Xsd10 { expressible(&wanted) } else { wanted.wildcard_hull() };
     let named = attribute_uses(grammar, list).into_iter().flat_map(|attribute| grammar[attribute.names].listed());
     let kept_out = wanted.mentioned().iter().chain(named).filter(|name| hull.contains(name)).cloned().collect();
     let wildcard = grammar.any_attributes(hull.minus(&kept_out));
     shape.attributes = grammar.seq([list, wildcard]);
     let message = match version {
-        Version::V1_0 => {
+        Version::Xsd10 => {
             "an attribute wildcard can leave out only one namespace together with the empty one, and cannot restrict values"
         }
-        Version::V1_1 => "an attribute wildcard cannot restrict values",
+        Version::Xsd11 => "an attribute wildcard cannot restrict values",
     };
     shape.commit(
         work,

@@ -3,7 +3,7 @@
 use hedgerow_format::fitting::Fitted;
 use hedgerow_grammar::{Expr, ExprId, Grammar, Has, LossKind};
 
-use crate::limits::LARGEST_COUNT;
+use crate::workarounds::limits::LARGEST_COUNT;
 
 /// The most leaves that a counted group may come to when written out.
 const LARGEST_GROUP: u64 = 2_000;

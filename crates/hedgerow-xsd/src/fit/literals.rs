@@ -7,7 +7,7 @@ use hedgerow_rewrite::Rewriting;
 use hedgerow_rewrite::separate::attribute_uses;
 use itertools::Itertools;
 
-use crate::limits::{Namespace, bare_namespace, judge_namespace, without_sign};
+use crate::workarounds::limits::{Namespace, bare_namespace, judge_namespace, without_sign};
 
 /// A default must be valid, must mean the same in any document, and cannot be an ID. Xerces checks its canonical form too.
 pub(crate) fn can_default(strings: &Strings, text: &str) -> bool {

@@ -61,7 +61,7 @@ pub(crate) fn fit(
     hedgerow_format::fitting::note_entities(work);
     hedgerow_format::fitting::note_foreign_annotations(work);
     roots::drop_wildcards(work);
-    let source = (version == Version::V1_1).then(|| work.grammar.clone());
+    let source = (version == Version::Xsd11).then(|| work.grammar.clone());
     let mut forms = Forms::default();
     let mut plan = loop {
         let before = source.is_some().then(|| work.clone());
@@ -100,7 +100,7 @@ fn structure(
     hedgerow_format::fitting::text_as_values(work);
     hedgerow_format::fitting::each_part(work, |grammar, id| {
         hedgerow_format::fitting::fit_value(grammar, id, |grammar| {
-            version == Version::V1_1 && as_assertion(grammar, id).is_some()
+            version == Version::Xsd11 && as_assertion(grammar, id).is_some()
         })
     });
     hedgerow_format::fitting::each_part(work, |grammar, id| match grammar.has(id, Has::ELEMENTS) {
@@ -219,7 +219,7 @@ impl Children {
     fn deterministic(&mut self, grammar: &mut Grammar, mut model: ExprId) -> Steps {
         let mut steps = Steps::new();
         let mut suspects = Vec::new();
-        if grammar.has(model, Has::INTERLEAVE) && self.version == Version::V1_1 {
+        if grammar.has(model, Has::INTERLEAVE) && self.version == Version::Xsd11 {
             let all = all::is_unordered(grammar, model).then(|| all::counted(grammar, model)).flatten();
             let is_all = all.is_some() && all::has_plain_members(grammar, model);
             let exact = all::as_written(grammar, model);

@@ -5,8 +5,8 @@ use hedgerow_rewrite::{Rewriting, Suspect};
 use itertools::Itertools;
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use crate::any_content::any_content;
 use crate::model::Version;
-use crate::open_content::open_content;
 use crate::options::ProcessContents;
 
 pub(crate) fn is_wildcard(grammar: &Grammar, rule: RuleId) -> bool {
@@ -37,7 +37,7 @@ pub(super) fn split_labels(grammar: &mut Grammar) {
 /// The least set that one or two `xs:any` can name and that includes these names. Of the namespaces that are left
 /// out only one can stay so, and one of the `neighbours` is the best.
 fn expressible(names: &NameSet, neighbours: &[Name], version: Version) -> NameSet {
-    if version == Version::V1_1 {
+    if version == Version::Xsd11 {
         return names.union(&NameSet::union_all(names.listed().map(|name| NameSet::namespace(name.namespace.clone()))));
     }
     let hull = names.wildcard_hull();
@@ -72,7 +72,7 @@ impl Wildcards {
         let rule = grammar.add_rule(Rule::new("anything", label, ExprId::EMPTY));
         self.rules.insert(label, rule);
         let child = self.any(grammar, NameSet::any());
-        grammar[rule].content = open_content(grammar, child);
+        grammar[rule].content = any_content(grammar, child);
         grammar.element(rule)
     }
 
@@ -98,10 +98,10 @@ impl Wildcards {
                 let before = grammar.element(rule);
                 let after = wildcards.any(grammar, expressible(grammar.label(rule), &neighbours, version));
                 let message = match version {
-                    Version::V1_0 => {
+                    Version::Xsd10 => {
                         "an element wildcard can leave out only one namespace, no single name, and cannot restrict content"
                     }
-                    Version::V1_1 => "an element wildcard cannot restrict content",
+                    Version::Xsd11 => "an element wildcard cannot restrict content",
                 };
                 suspects.push(Suspect::of_part(LossKind::Wildcard, grammar, before, after, message));
                 memo.insert(before, after);
@@ -135,7 +135,7 @@ impl Wildcards {
             } else {
                 [whole.clone(), whole]
             }
-        } else if self.version == Version::V1_1 && ours.minus(&theirs).is_empty() {
+        } else if self.version == Version::Xsd11 && ours.minus(&theirs).is_empty() {
             [vec![theirs.clone()], vec![theirs]]
         } else {
             [
@@ -171,7 +171,7 @@ pub(super) fn apply_process_contents(work: &mut Rewriting, mode: ProcessContents
         (grammar.any_of(known.into_iter().chain(rest)), rest)
     };
     let (child, rule) = matching(grammar, &NameSet::any(), Some(ExprId::EMPTY));
-    let lax = open_content(grammar, child);
+    let lax = any_content(grammar, child);
     rule.into_iter().for_each(|rule| grammar[rule].content = lax);
     let memo = &mut Memo::default();
     let holds_wildcards = |rule: &RuleId| mode != ProcessContents::Skip && !is_wildcard(&work.grammar, *rule);

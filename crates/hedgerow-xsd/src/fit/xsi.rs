@@ -70,7 +70,8 @@ pub(super) fn tighten(work: &mut Rewriting, version: Version) -> Result<(Instanc
     let has_xsi = work.grammar.name_sets().any(|set| set.listed().any(|name| *name.namespace == *XSI));
     let chooses_types = |name: &Name| name.is(XSI, "type") || name.is(XSI, "nil");
     let has_instance_types = work.grammar.name_sets().any(|set| set.listed().any(chooses_types));
-    let alternatives = (version == Version::V1_1 && !has_instance_types).then(|| Alternatives::tighten(work)).flatten();
+    let alternatives =
+        (version == Version::Xsd11 && !has_instance_types).then(|| Alternatives::tighten(work)).flatten();
     if alternatives.is_none() {
         tighten_or_coarsen(work, Class::Stg, takes_part)?;
     }

@@ -7,7 +7,7 @@ use hedgerow_xml::namespace_in;
 use rustc_hash::FxHashMap;
 
 use super::lowering::{Asserted, Declared, Instances, Lowering};
-use crate::components::Space;
+use crate::components::ValueSpace;
 use crate::model::{ElementId, Literal, Test, Type};
 
 /// How much of a test a message quotes.
@@ -39,7 +39,7 @@ impl<'a> Lowering<'a> {
     }
 
     /// The values of a space that pass its assertions.
-    pub(super) fn asserted_values(&mut self, space: &Space<'a>, mut values: ExprId) -> ExprId {
+    pub(super) fn asserted_values(&mut self, space: &ValueSpace<'a>, mut values: ExprId) -> ExprId {
         let whole = values;
         for facet in &space.assertions {
             let scope = Scope::facet(&self.grammar, whole).as_declared_if(self.instances == Instances::All);

@@ -5,7 +5,7 @@ use itertools::Itertools;
 
 use super::lowering::{Lowered, Lowering, annotations};
 use crate::components::Complex;
-use crate::model::{ComplexId, Compositor, GroupId, Item, Particle, Term, Type, Ways, XSD};
+use crate::model::{ComplexId, Compositor, DerivationMethods, GroupId, Item, Particle, Term, Type, XSD};
 use crate::options::ProcessContents;
 
 impl<'a> Lowering<'a> {
@@ -49,7 +49,7 @@ impl<'a> Lowering<'a> {
         let own = written.particle().map_or(ExprId::EMPTY, |particle| self.particle(particle));
         let (base_type, way) = written.base();
         let ranked = self.by_precedence(complex, written.meta.span);
-        if (base_type, way) == (Type::Any, Ways::RESTRICTION) {
+        if (base_type, way) == (Type::Any, DerivationMethods::RESTRICTION) {
             return self.join(complex, own_list, ranked.unwrap_or(own));
         }
         let base = self.complex(base_type);
@@ -58,7 +58,7 @@ impl<'a> Lowering<'a> {
             of_base.filter(|&name| complex.own.uses.contains_key(name) || !complex.attributes.uses.contains_key(name));
         let inherited = self.list_without(base.list, &hidden.collect_vec());
         let list = self.grammar.seq([inherited, own_list]);
-        if way == Ways::RESTRICTION || ranked.is_some() {
+        if way == DerivationMethods::RESTRICTION || ranked.is_some() {
             return self.join(complex, list, ranked.unwrap_or(own));
         } else if complex.parts().len() > 1 && self.components.schema.is_one_all(complex.parts()) {
             // The joined group is optional only if the extension's is.

@@ -8,8 +8,8 @@ use hedgerow_xml::XSI;
 use itertools::Itertools;
 
 use super::lowering::{Declared, Instances, Lowering, Pending, annotations, scope_of};
-use crate::model::{ElementId, Item, Literal, Newer, Type, Ways};
-use crate::open_content::open_content;
+use crate::any_content::any_content;
+use crate::model::{Builtin11, DerivationMethods, ElementId, Item, Literal, Type};
 use crate::options::ProcessContents;
 
 impl Lowering<'_> {
@@ -88,18 +88,18 @@ impl Lowering<'_> {
         let declared = match pending {
             Pending::Undeclared(ProcessContents::Skip) => {
                 let child = self.wildcard(NameSet::any(), ProcessContents::Skip);
-                return open_content(&mut self.grammar, child);
+                return any_content(&mut self.grammar, child);
             }
             Pending::Undeclared(mode) => Declared {
                 kind: Type::Any,
-                blocked: Ways::NONE,
+                blocked: DerivationMethods::NONE,
                 is_nillable: false,
                 constrained: None,
                 undeclared: Some(mode),
             },
             Pending::Declaration(id) => Declared {
                 kind: schema.element_type(id),
-                blocked: schema[id].blocked & Ways::OF_COMPLEX,
+                blocked: schema[id].blocked & DerivationMethods::OF_COMPLEX,
                 is_nillable: schema[id].is_nillable && self.instances != Instances::Ignored,
                 constrained: schema[id].constraint.as_ref().map(|_| id),
                 undeclared: None,
@@ -151,9 +151,9 @@ impl Lowering<'_> {
         }
         let schema = self.components.schema;
         let names_builtins = self.instances == Instances::All
-            || matches!(kind, Type::Any | Type::AnySimple | Type::Newer(Newer::AnyAtomic));
-        let mut others = self.components.alternatives(kind, blocked);
-        others.extend(if names_builtins { self.components.builtin_alternatives(kind, blocked) } else { Vec::new() });
+            || matches!(kind, Type::Any | Type::AnySimple | Type::Builtin11(Builtin11::AnyAtomic));
+        let mut others = self.components.substitutable_types(kind, blocked);
+        others.extend(if names_builtins { self.components.substitutable_builtins(kind, blocked) } else { Vec::new() });
         let name = schema.type_name(kind);
         let is_plain = !declared.is_nillable && declared.constrained.is_none();
         let mut alternatives = Vec::new();
@@ -203,7 +203,7 @@ impl Lowering<'_> {
         {
             let literal = &constraint.value;
             let mut value = if is_fixed { self.fixed(space, literal) } else { self.with_default(space, literal) };
-            let is_value = space.value(&literal.text, literal).is_some() || space.has_newer_value(&literal.text);
+            let is_value = space.value(&literal.text, literal).is_some() || space.has_xsd11_value(&literal.text);
             if is_value && let Ok(nothing) = Datatype::value(Builtin::String, "", &Detached) {
                 let nothing = self.grammar.data(nothing);
                 value = self.grammar.choice([value, nothing]);

@@ -4,10 +4,10 @@ use hedgerow_grammar::{Declaration, Key, KeyKind, Keys, NameSet, OrderedSet, Rul
 use rustc_hash::FxHashMap;
 
 use super::lowering::Lowering;
-use crate::model::{Constraint, ElementId, KeyId, Role, Type};
+use crate::model::{ElementId, KeyCategory, KeyId, Type, ValueConstraint};
 
 impl Lowering<'_> {
-    fn supplied(&mut self, constraint: &Constraint, kind: Type) -> Supplied {
+    fn supplied(&mut self, constraint: &ValueConstraint, kind: Type) -> Supplied {
         let components = self.components;
         let expr = self.simple(components.complex(kind).space().unwrap_or(components.space(Type::AnySimple)));
         Supplied {
@@ -47,16 +47,16 @@ impl Lowering<'_> {
         let components = self.components;
         let schema = components.schema;
         let ids: OrderedSet<KeyId> = components.keys().collect();
-        let mut keys = Keys { are_ids_shared: schema.is_newer(), ..Keys::default() };
-        if schema.is_newer() {
+        let mut keys = Keys { are_ids_shared: schema.is_xsd11(), ..Keys::default() };
+        if schema.is_xsd11() {
             keys.supplied_ids = components.elements().filter_map(|id| self.supplied_ids(id)).collect();
         }
         for &id in &ids {
             let mut paths = schema[id].paths.iter().map(|path| path.2.clone());
             let kind = match schema[id].role {
-                Role::Unique => KeyKind::Unique,
-                Role::Key => KeyKind::Key,
-                Role::Reference(key) => KeyKind::Reference(ids.get_index_of(&key).unwrap_or_default()),
+                KeyCategory::Unique => KeyKind::Unique,
+                KeyCategory::Key => KeyKind::Key,
+                KeyCategory::Reference(key) => KeyKind::Reference(ids.get_index_of(&key).unwrap_or_default()),
             };
             let name = schema[id].name.clone();
             let selector = paths.next();
@@ -85,7 +85,7 @@ impl Lowering<'_> {
                 constraints: schema[id]
                     .keys
                     .iter()
-                    .chain(&schema[id].borrowed_keys)
+                    .chain(&schema[id].referenced_keys)
                     .filter_map(|key| ids.get_index_of(key))
                     .collect(),
                 is_nillable: schema[id].is_nillable,

@@ -12,8 +12,8 @@ use hedgerow_grammar::{
 use hedgerow_xml::{Node, XML};
 use rustc_hash::FxHashMap;
 
-use crate::components::{Components, Space};
-use crate::model::{AttributeGroupId, AttributeId, ElementId, Item, Meta, Term, Type, UseId, Ways};
+use crate::components::{Components, ValueSpace};
+use crate::model::{AttributeGroupId, AttributeId, DerivationMethods, ElementId, Item, Meta, Term, Type, UseId};
 use crate::options::ProcessContents;
 
 /// Which uses of `xsi:type` and `xsi:nil` a grammar has.
@@ -38,7 +38,7 @@ pub(super) enum Pending {
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub(super) struct Declared {
     pub kind: Type,
-    pub blocked: Ways,
+    pub blocked: DerivationMethods,
     pub is_nillable: bool,
     /// The declaration, if it has a default or a fixed value.
     pub constrained: Option<ElementId>,
@@ -74,7 +74,7 @@ pub(super) struct Lowering<'a> {
     pub grammar: Grammar,
     pub values: Values,
     /// By address, as a space may belong to no type of its own.
-    pub spaces: FxHashMap<*const Space<'a>, (Rc<Space<'a>>, ExprId)>,
+    pub spaces: FxHashMap<*const ValueSpace<'a>, (Rc<ValueSpace<'a>>, ExprId)>,
     pub types: FxHashMap<Type, Lowered>,
     pub uses: FxHashMap<UseId, ExprId>,
     pub global_attributes: FxHashMap<AttributeId, ExprId>,

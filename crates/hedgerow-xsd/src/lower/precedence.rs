@@ -10,7 +10,7 @@ use rustc_hash::FxHashMap;
 
 use super::lowering::Lowering;
 use crate::components::{Complex, Components};
-use crate::model::{Compositor, ElementId, GroupId, Particle, Term, Ways, Wildcard};
+use crate::model::{Compositor, DerivationMethods, ElementId, GroupId, Particle, Term, Wildcard};
 use crate::options::ProcessContents;
 
 const LARGEST_MODEL: usize = 5_000;
@@ -151,7 +151,7 @@ impl<'a> Lowering<'a> {
         let components = self.components;
         let schema = components.schema;
         let mut leaves = Leaves::default();
-        complex.parts().iter().filter(|_| schema.is_newer()).for_each(|part| leaves.add(components, part));
+        complex.parts().iter().filter(|_| schema.is_xsd11()).for_each(|part| leaves.add(components, part));
         let wildcards = leaves
             .wildcards
             .iter()
@@ -165,9 +165,9 @@ impl<'a> Lowering<'a> {
         }
         let is_inconsistent = |global: &ElementId| {
             let namesakes = leaves.elements.iter().filter(|&&local| schema[local].name == schema[*global].name);
-            namesakes
-                .into_iter()
-                .any(|&local| !components.derives(schema.element_type(*global), schema.element_type(local), Ways::NONE))
+            namesakes.into_iter().any(|&local| {
+                !components.derives(schema.element_type(*global), schema.element_type(local), DerivationMethods::NONE)
+            })
         };
         let inconsistent =
             components.global_elements().filter(is_inconsistent).map(|id| schema[id].name.clone()).collect();

@@ -7,12 +7,12 @@ use hedgerow_grammar::{ExprId, Span};
 use itertools::Itertools;
 
 use super::lowering::{Instances, Lowering, annotations};
-use crate::components::{Space, Value, Variety};
+use crate::components::{Value, ValueSpace, Variety};
 use crate::model::{Facet, Item, Literal};
 
 /// The value as one of this type, if the type's built-in one has it. Patterns do not count.
 fn respelled(value: &Datatype, datatype: &Datatype) -> Option<Datatype> {
-    let builtin = Space::literal_type(datatype);
+    let builtin = ValueSpace::literal_type(datatype);
     let text = value.literal()?.text();
     if value.builtin() == builtin {
         return Some(value.clone());
@@ -37,7 +37,7 @@ fn with_inclusive_bounds(datatype: &Datatype) -> Datatype {
 }
 
 impl<'a> Lowering<'a> {
-    pub(super) fn simple(&mut self, space: &Rc<Space<'a>>) -> ExprId {
+    pub(super) fn simple(&mut self, space: &Rc<ValueSpace<'a>>) -> ExprId {
         if let Some(known) = self.spaces.get(&Rc::as_ptr(space)) {
             return known.1;
         }
@@ -52,7 +52,7 @@ impl<'a> Lowering<'a> {
         if space.is_precision_decimal {
             self.leave_unchecked(Span::NONE, "the type `precisionDecimal`, as far as it is no `double`,");
         }
-        for facet in space.newer_facets.iter().unique_by(|facet| facet.kind) {
+        for facet in space.xsd11_facets.iter().unique_by(|facet| facet.kind) {
             self.leave_unchecked(facet.meta.span, format!("`{}` with `{}`", facet.kind.name(), facet.value.text));
         }
         if let Some(id) = space.definition {
@@ -67,15 +67,15 @@ impl<'a> Lowering<'a> {
     }
 
     /// What all facets but the enumeration allow.
-    fn unenumerated(&mut self, space: &Space<'a>) -> ExprId {
+    fn unenumerated(&mut self, space: &ValueSpace<'a>) -> ExprId {
         match &space.variety {
             Variety::Atomic(datatype) => {
                 // They lie outside the verdict, unless the type itself names one.
                 let is_wanted =
-                    space.is_precision_decimal || self.instances == Instances::All && self.components.schema.is_newer();
-                let newer = match space.newer_facets[..] {
-                    [] => is_wanted.then(|| space.sure_newer_values()).flatten(),
-                    _ => space.any_newer_values(),
+                    space.is_precision_decimal || self.instances == Instances::All && self.components.schema.is_xsd11();
+                let newer = match space.xsd11_facets[..] {
+                    [] => is_wanted.then(|| space.certain_xsd11_values()).flatten(),
+                    _ => space.possible_xsd11_values(),
                 };
                 let older = if space.is_precision_decimal {
                     with_inclusive_bounds(datatype)
@@ -99,7 +99,7 @@ impl<'a> Lowering<'a> {
         }
     }
 
-    fn enumerated(&mut self, space: &Space<'a>, listed: &[(&Facet, Value)]) -> ExprId {
+    fn enumerated(&mut self, space: &ValueSpace<'a>, listed: &[(&Facet, Value)]) -> ExprId {
         let open = self.unenumerated(space);
         let strings = self.strings(open);
         let has_patterns = strings.datatypes().iter().any(|datatype| datatype.has_patterns());
@@ -122,7 +122,7 @@ impl<'a> Lowering<'a> {
     }
 
     /// The strings that have this value in the type, though its own facets may rule some out.
-    fn spellings(&mut self, space: &Space<'a>, value: &Value) -> ExprId {
+    fn spellings(&mut self, space: &ValueSpace<'a>, value: &Value) -> ExprId {
         match (&space.variety, value) {
             (Variety::Atomic(datatype), Value::Atom(atom)) => {
                 respelled(atom, datatype).map_or(ExprId::NOT_ALLOWED, |literal| self.grammar.data(literal))
@@ -139,9 +139,9 @@ impl<'a> Lowering<'a> {
 
     /// A string has the value that the first member to take it gives it. In a union of `int` and `decimal`, the value
     /// one is spelled `1` and `1.0`; in a union of `int` and `string`, no string spells the string "1".
-    fn spellings_in_union(&mut self, members: &[Rc<Space<'a>>], value: &Value) -> ExprId {
+    fn spellings_in_union(&mut self, members: &[Rc<ValueSpace<'a>>], value: &Value) -> ExprId {
         let reading =
-            |member: &Space<'_>| member.datatype().map(|own| (own.builtin().primitive(), member.whitespace()));
+            |member: &ValueSpace<'_>| member.datatype().map(|own| (own.builtin().primitive(), member.whitespace()));
         let mut found = Vec::new();
         for (index, member) in members.iter().enumerate() {
             let mut piece = self.spellings(member, value);
@@ -179,16 +179,16 @@ impl<'a> Lowering<'a> {
     }
 
     /// The strings of a type that has this default.
-    pub(super) fn with_default(&mut self, space: &Rc<Space<'a>>, default: &Literal) -> ExprId {
-        let newer = space.any_newer_values().filter(|newer| newer.accepts(&default.text, &Detached));
+    pub(super) fn with_default(&mut self, space: &Rc<ValueSpace<'a>>, default: &Literal) -> ExprId {
+        let newer = space.possible_xsd11_values().filter(|newer| newer.accepts(&default.text, &Detached));
         let newer = newer.map_or(ExprId::NOT_ALLOWED, |newer| self.grammar.data(newer));
         let older = self.simple(space);
         self.grammar.choice([older, newer])
     }
 
     /// The strings of the type that have the value of this literal.
-    pub(super) fn fixed(&mut self, space: &Rc<Space<'a>>, literal: &Literal) -> ExprId {
-        if space.has_newer_value(&literal.text) {
+    pub(super) fn fixed(&mut self, space: &Rc<ValueSpace<'a>>, literal: &Literal) -> ExprId {
+        if space.has_xsd11_value(&literal.text) {
             self.leave_unchecked(literal.span, format!("the fixed value `{}`", literal.text));
             return self.with_default(space, literal);
         }

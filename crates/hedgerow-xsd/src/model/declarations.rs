@@ -5,13 +5,13 @@ use std::sync::Arc;
 use hedgerow_grammar::{KeyPath, Name, NameSet, Occurs};
 
 use super::ids::{AttributeGroupId, AttributeId, ElementId, GroupId, KeyId, Type, UseId};
-use super::meta::{Literal, Meta, Ways};
-use super::newer::{Alternative, Names};
+use super::meta::{DerivationMethods, Literal, Meta};
+use super::xsd11::{Alternative, NameConstraint};
 use crate::options::ProcessContents;
 
 /// A `default` or a `fixed`.
 #[derive(Clone, Debug)]
-pub(crate) struct Constraint {
+pub(crate) struct ValueConstraint {
     pub is_fixed: bool,
     pub value: Literal,
 }
@@ -23,18 +23,17 @@ pub(crate) struct Element {
     pub is_global: bool,
     /// With none, it has that of its head, or else `anyType`.
     pub kind: Option<Type>,
-    pub head: Option<ElementId>,
-    /// In XSD 1.1, the heads after the first.
-    pub more_heads: Vec<ElementId>,
+    /// The elements that it may substitute for. XSD 1.0 allows only one.
+    pub heads: Vec<ElementId>,
     pub alternatives: Vec<Alternative>,
-    pub constraint: Option<Constraint>,
+    pub constraint: Option<ValueConstraint>,
     pub is_nillable: bool,
     pub is_abstract: bool,
-    pub blocked: Ways,
-    pub finals: Ways,
+    pub blocked: DerivationMethods,
+    pub finals: DerivationMethods,
     pub keys: Vec<KeyId>,
     /// In XSD 1.1, the keys of other elements that it has too.
-    pub borrowed_keys: Vec<KeyId>,
+    pub referenced_keys: Vec<KeyId>,
 }
 
 impl Element {
@@ -45,26 +44,26 @@ impl Element {
             name,
             is_global: false,
             kind: None,
-            head: None,
-            more_heads: Vec::new(),
+            heads: Vec::new(),
             alternatives: Vec::new(),
             constraint: None,
             is_nillable: false,
             is_abstract: false,
-            blocked: Ways::NONE,
-            finals: Ways::NONE,
+            blocked: DerivationMethods::NONE,
+            finals: DerivationMethods::NONE,
             keys: Vec::new(),
-            borrowed_keys: Vec::new(),
+            referenced_keys: Vec::new(),
         }
     }
 
-    pub fn all_heads(&self) -> impl Iterator<Item = ElementId> {
-        self.head.into_iter().chain(self.more_heads.iter().copied())
+    /// The first head, from which it takes its type if it has none.
+    pub fn head(&self) -> Option<ElementId> {
+        self.heads.first().copied()
     }
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Role {
+pub(crate) enum KeyCategory {
     Unique,
     Key,
     Reference(KeyId),
@@ -75,7 +74,7 @@ pub(crate) enum Role {
 pub(crate) struct Key {
     pub meta: Meta,
     pub name: Name,
-    pub role: Role,
+    pub role: KeyCategory,
     /// The selector, and then the fields.
     pub paths: Vec<(Meta, Literal, KeyPath)>,
 }
@@ -95,7 +94,7 @@ pub(crate) enum Namespaces {
     /// All but this one and the empty one. Only a document for this one can say so.
     Other(Arc<str>),
     Listed(Vec<Arc<str>>),
-    Newer(Box<Names>),
+    Xsd11(Box<NameConstraint>),
 }
 
 impl Namespaces {
@@ -105,7 +104,7 @@ impl Namespaces {
             Namespaces::Any => NameSet::any(),
             Namespaces::Other(own) => NameSet::any().minus(&all(&[own.clone(), Arc::default()])),
             Namespaces::Listed(listed) => all(listed),
-            Namespaces::Newer(names) => names.written.minus(names.defined.as_ref().unwrap_or(&NameSet::default())),
+            Namespaces::Xsd11(names) => names.written.minus(names.defined.as_ref().unwrap_or(&NameSet::default())),
         }
     }
 
@@ -113,12 +112,16 @@ impl Namespaces {
     pub fn exactly(names: &NameSet) -> Self {
         match Self::around(names) {
             plain @ (Namespaces::Any | Namespaces::Listed(_)) if plain.names() == *names => plain,
-            _ => Namespaces::Newer(Box::new(Names { written: names.clone(), defined: None, excludes_siblings: false })),
+            _ => Namespaces::Xsd11(Box::new(NameConstraint {
+                written: names.clone(),
+                defined: None,
+                excludes_siblings: false,
+            })),
         }
     }
 
     pub fn excludes_siblings(&self) -> bool {
-        matches!(self, Namespaces::Newer(names) if names.excludes_siblings)
+        matches!(self, Namespaces::Xsd11(names) if names.excludes_siblings)
     }
 
     /// The least that one wildcard can say of these names, or a little more.
@@ -232,7 +235,7 @@ pub(crate) struct Attribute {
     pub is_global: bool,
     pub kind: Type,
     /// That of a local attribute is on its use.
-    pub constraint: Option<Constraint>,
+    pub constraint: Option<ValueConstraint>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -248,7 +251,7 @@ pub(crate) struct AttributeUse {
     /// A reference if the attribute is global, and otherwise its declaration.
     pub attribute: AttributeId,
     pub usage: Usage,
-    pub constraint: Option<Constraint>,
+    pub constraint: Option<ValueConstraint>,
 }
 
 #[derive(Clone, Debug)]

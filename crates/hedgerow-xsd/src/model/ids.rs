@@ -13,7 +13,7 @@ ids!(DocumentId ElementId AttributeId UseId SimpleId ComplexId GroupId Attribute
 
 /// The built-in types that XSD 1.1 adds, and one of its drafts that Xerces has kept.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
-pub(crate) enum Newer {
+pub(crate) enum Builtin11 {
     AnyAtomic,
     Error,
     DateTimeStamp,
@@ -22,17 +22,17 @@ pub(crate) enum Newer {
     PrecisionDecimal,
 }
 
-impl Newer {
-    pub const ALL: [(Newer, &str); 6] = [
-        (Newer::AnyAtomic, "anyAtomicType"),
-        (Newer::Error, "error"),
-        (Newer::DateTimeStamp, "dateTimeStamp"),
-        (Newer::DayTimeDuration, "dayTimeDuration"),
-        (Newer::YearMonthDuration, "yearMonthDuration"),
-        (Newer::PrecisionDecimal, "precisionDecimal"),
+impl Builtin11 {
+    pub const ALL: [(Builtin11, &str); 6] = [
+        (Builtin11::AnyAtomic, "anyAtomicType"),
+        (Builtin11::Error, "error"),
+        (Builtin11::DateTimeStamp, "dateTimeStamp"),
+        (Builtin11::DayTimeDuration, "dayTimeDuration"),
+        (Builtin11::YearMonthDuration, "yearMonthDuration"),
+        (Builtin11::PrecisionDecimal, "precisionDecimal"),
     ];
 
-    pub fn named(local: &str) -> Option<Newer> {
+    pub fn named(local: &str) -> Option<Builtin11> {
         Self::ALL.iter().find(|entry| entry.1 == local).map(|entry| entry.0)
     }
 
@@ -42,8 +42,8 @@ impl Newer {
 
     pub fn base(self) -> Type {
         match self {
-            Newer::DateTimeStamp => Type::Builtin(Builtin::DateTime),
-            Newer::DayTimeDuration | Newer::YearMonthDuration => Type::Builtin(Builtin::Duration),
+            Builtin11::DateTimeStamp => Type::Builtin(Builtin::DateTime),
+            Builtin11::DayTimeDuration | Builtin11::YearMonthDuration => Type::Builtin(Builtin::Duration),
             _ => Type::AnySimple,
         }
     }
@@ -55,7 +55,7 @@ pub(crate) enum Type {
     Any,
     AnySimple,
     Builtin(Builtin),
-    Newer(Newer),
+    Builtin11(Builtin11),
     Simple(SimpleId),
     Complex(ComplexId),
 }

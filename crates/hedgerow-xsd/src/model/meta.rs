@@ -95,58 +95,58 @@ impl Context for Literal {
 
 /// A set of the ways in which one type or element can stand for another.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
-pub(crate) struct Ways(u8);
+pub(crate) struct DerivationMethods(u8);
 
-impl Ways {
-    pub const NONE: Ways = Ways(0);
-    pub const EXTENSION: Ways = Ways(1);
-    pub const RESTRICTION: Ways = Ways(2);
-    pub const SUBSTITUTION: Ways = Ways(4);
-    pub const LIST: Ways = Ways(8);
-    pub const UNION: Ways = Ways(16);
+impl DerivationMethods {
+    pub const NONE: DerivationMethods = DerivationMethods(0);
+    pub const EXTENSION: DerivationMethods = DerivationMethods(1);
+    pub const RESTRICTION: DerivationMethods = DerivationMethods(2);
+    pub const SUBSTITUTION: DerivationMethods = DerivationMethods(4);
+    pub const LIST: DerivationMethods = DerivationMethods(8);
+    pub const UNION: DerivationMethods = DerivationMethods(16);
 
     /// What a complex type can block or be final for, and an element be final for.
-    pub const OF_COMPLEX: Ways = Ways(1 | 2);
+    pub const OF_COMPLEX: DerivationMethods = DerivationMethods(1 | 2);
     /// What an element can block.
-    pub const OF_ELEMENT: Ways = Ways(1 | 2 | 4);
+    pub const OF_ELEMENT: DerivationMethods = DerivationMethods(1 | 2 | 4);
     /// What a simple type can name as final.
-    pub const OF_SIMPLE: Ways = Ways(2 | 8 | 16);
+    pub const OF_SIMPLE: DerivationMethods = DerivationMethods(2 | 8 | 16);
     /// What a document can name as final.
-    pub const OF_TYPES: Ways = Ways(1 | 2 | 8 | 16);
+    pub const OF_TYPES: DerivationMethods = DerivationMethods(1 | 2 | 8 | 16);
 
     const WORDS: [&str; 5] = ["extension", "restriction", "substitution", "list", "union"];
 
     /// Each way with its word.
-    pub fn each(self) -> impl Iterator<Item = (Ways, &'static str)> {
-        (0..).map(|bit| Ways(1 << bit)).zip(Self::WORDS).filter(move |entry| self.meets(entry.0))
+    pub fn each(self) -> impl Iterator<Item = (DerivationMethods, &'static str)> {
+        (0..).map(|bit| DerivationMethods(1 << bit)).zip(Self::WORDS).filter(move |entry| self.meets(entry.0))
     }
 
-    pub fn meets(self, other: Ways) -> bool {
+    pub fn meets(self, other: DerivationMethods) -> bool {
         self.0 & other.0 != 0
     }
 
-    pub fn without(self, other: Ways) -> Ways {
-        Ways(self.0 & !other.0)
+    pub fn without(self, other: DerivationMethods) -> DerivationMethods {
+        DerivationMethods(self.0 & !other.0)
     }
 }
 
-impl std::ops::BitOr for Ways {
-    type Output = Ways;
+impl std::ops::BitOr for DerivationMethods {
+    type Output = DerivationMethods;
 
-    fn bitor(self, other: Ways) -> Ways {
-        Ways(self.0 | other.0)
+    fn bitor(self, other: DerivationMethods) -> DerivationMethods {
+        DerivationMethods(self.0 | other.0)
     }
 }
 
-impl std::ops::BitAnd for Ways {
-    type Output = Ways;
+impl std::ops::BitAnd for DerivationMethods {
+    type Output = DerivationMethods;
 
-    fn bitand(self, other: Ways) -> Ways {
-        Ways(self.0 & other.0)
+    fn bitand(self, other: DerivationMethods) -> DerivationMethods {
+        DerivationMethods(self.0 & other.0)
     }
 }
 
-impl std::fmt::Display for Ways {
+impl std::fmt::Display for DerivationMethods {
     fn fmt(&self, out: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
         write!(out, "{}", itertools::join(self.each().map(|entry| entry.1), " "))
     }

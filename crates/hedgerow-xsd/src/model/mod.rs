@@ -14,20 +14,21 @@
 mod declarations;
 mod ids;
 mod meta;
-mod newer;
 mod schema;
 mod types;
 mod walk;
+mod xsd11;
 
 pub(crate) use declarations::{
-    Attribute, AttributeGroup, AttributeItem, AttributeUse, Attributes, Compositor, Constraint, Element, Group, Key,
-    Namespaces, Notation, Particle, Role, Term, Usage, Wildcard,
+    Attribute, AttributeGroup, AttributeItem, AttributeUse, Attributes, Compositor, Element, Group, Key, KeyCategory,
+    Namespaces, Notation, Particle, Term, Usage, ValueConstraint, Wildcard,
 };
 pub(crate) use ids::{
-    AttributeGroupId, AttributeId, ComplexId, DocumentId, ElementId, GroupId, Item, KeyId, Newer, SimpleId, Type, UseId,
+    AttributeGroupId, AttributeId, Builtin11, ComplexId, DocumentId, ElementId, GroupId, Item, KeyId, SimpleId, Type,
+    UseId,
 };
-pub(crate) use meta::{Annotation, Literal, Meta, Ways, XSD, xs};
-pub use newer::Version;
-pub(crate) use newer::{Alternative, Assertion, Names, Test, VERSIONING};
+pub(crate) use meta::{Annotation, DerivationMethods, Literal, Meta, XSD, xs};
 pub(crate) use schema::{Document, Link, Relation, Schema};
 pub(crate) use types::{ComplexType, Content, Derivation, Facet, FacetKind, OpenContent, SimpleBody, SimpleType};
+pub use xsd11::Version;
+pub(crate) use xsd11::{Alternative, Assertion, NameConstraint, Test, VERSIONING};

@@ -10,9 +10,9 @@ use super::ids::{
     AnnotationId, AttributeGroupId, AttributeId, ComplexId, DocumentId, ElementId, GroupId, Item, KeyId, NotationId,
     SimpleId, Type, UseId,
 };
-use super::meta::{Annotation, Meta, Ways, XSD};
-use super::newer::Version;
+use super::meta::{Annotation, DerivationMethods, Meta, XSD};
 use super::types::{ComplexType, SimpleType};
+use super::xsd11::Version;
 
 #[derive(Clone, Debug)]
 pub(crate) enum Relation {
@@ -62,8 +62,8 @@ pub(crate) struct Document {
     pub version: Option<String>,
     pub qualifies_elements: bool,
     pub qualifies_attributes: bool,
-    pub blocked: Ways,
-    pub finals: Ways,
+    pub blocked: DerivationMethods,
+    pub finals: DerivationMethods,
     pub links: Vec<Link>,
     pub items: Vec<Item>,
 }
@@ -141,8 +141,8 @@ schema! {
 impl Schema {
     pub const MAIN: DocumentId = DocumentId(0);
 
-    pub fn is_newer(&self) -> bool {
-        self.version == Version::V1_1
+    pub fn is_xsd11(&self) -> bool {
+        self.version == Version::Xsd11
     }
 
     /// Puts a component in its table. It is part of the schema once a document or another component has it.
@@ -219,7 +219,7 @@ impl Schema {
             Type::Any => Some(Name::new(XSD, "anyType")),
             Type::AnySimple => Some(Name::new(XSD, "anySimpleType")),
             Type::Builtin(builtin) => Some(Name::new(XSD, builtin.name())),
-            Type::Newer(newer) => Some(Name::new(XSD, newer.name())),
+            Type::Builtin11(newer) => Some(Name::new(XSD, newer.name())),
             Type::Simple(id) => self[id].name.clone(),
             Type::Complex(id) => self[id].name.clone(),
         }

@@ -4,8 +4,8 @@ use hedgerow_grammar::Name;
 
 use super::declarations::{Attributes, Particle, Wildcard};
 use super::ids::{SimpleId, Type};
-use super::meta::{Literal, Meta, Ways};
-use super::newer::Assertion;
+use super::meta::{DerivationMethods, Literal, Meta};
+use super::xsd11::Assertion;
 
 macro_rules! facet_kinds {
     ($($variant:ident $name:literal,)*) => {
@@ -106,7 +106,7 @@ impl SimpleBody {
 pub(crate) struct SimpleType {
     pub meta: Meta,
     pub name: Option<Name>,
-    pub finals: Ways,
+    pub finals: DerivationMethods,
     /// That of the `restriction`, `list` or `union`.
     pub step: Meta,
     pub body: SimpleBody,
@@ -114,7 +114,7 @@ pub(crate) struct SimpleType {
 
 impl From<SimpleBody> for SimpleType {
     fn from(body: SimpleBody) -> Self {
-        Self { meta: Meta::default(), name: None, finals: Ways::NONE, step: Meta::default(), body }
+        Self { meta: Meta::default(), name: None, finals: DerivationMethods::NONE, step: Meta::default(), body }
     }
 }
 
@@ -124,13 +124,13 @@ pub(crate) struct Derivation {
     pub wrapper: Meta,
     /// That of the `extension` or `restriction`.
     pub step: Meta,
-    pub way: Ways,
+    pub method: DerivationMethods,
     pub base: Type,
 }
 
 impl Derivation {
-    pub fn new(way: Ways, base: Type) -> Box<Self> {
-        Box::new(Self { wrapper: Meta::default(), step: Meta::default(), way, base })
+    pub fn new(method: DerivationMethods, base: Type) -> Box<Self> {
+        Box::new(Self { wrapper: Meta::default(), step: Meta::default(), method, base })
     }
 }
 
@@ -163,8 +163,8 @@ pub(crate) struct ComplexType {
     pub name: Option<Name>,
     pub is_abstract: bool,
     pub is_mixed: bool,
-    pub blocked: Ways,
-    pub finals: Ways,
+    pub blocked: DerivationMethods,
+    pub finals: DerivationMethods,
     /// With none, it restricts `anyType`.
     pub derivation: Option<Box<Derivation>>,
     pub content: Content,
@@ -181,8 +181,8 @@ impl Default for ComplexType {
             name: None,
             is_abstract: false,
             is_mixed: false,
-            blocked: Ways::NONE,
-            finals: Ways::NONE,
+            blocked: DerivationMethods::NONE,
+            finals: DerivationMethods::NONE,
             derivation: None,
             content: Content::Elements(None),
             open_content: None,
@@ -194,8 +194,8 @@ impl Default for ComplexType {
 
 impl ComplexType {
     /// Its base, and the way in which it derives from that.
-    pub fn base(&self) -> (Type, Ways) {
-        self.derivation.as_ref().map_or((Type::Any, Ways::RESTRICTION), |step| (step.base, step.way))
+    pub fn base(&self) -> (Type, DerivationMethods) {
+        self.derivation.as_ref().map_or((Type::Any, DerivationMethods::RESTRICTION), |step| (step.base, step.method))
     }
 
     pub fn particle(&self) -> Option<&Particle> {

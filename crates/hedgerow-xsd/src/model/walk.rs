@@ -3,9 +3,9 @@
 use hedgerow_datatypes::Builtin;
 use hedgerow_grammar::OrderedSet;
 
-use super::declarations::{Attributes, Compositor, Particle, Role, Term};
+use super::declarations::{Attributes, Compositor, KeyCategory, Particle, Term};
 use super::ids::{DocumentId, ElementId, Item, KeyId, Type};
-use super::meta::Ways;
+use super::meta::DerivationMethods;
 use super::schema::Schema;
 use super::types::{Content, Facet, SimpleBody};
 
@@ -69,7 +69,7 @@ impl Schema {
             Item::Element(id) => {
                 found.extend(self[id].kind.and_then(Type::item));
                 found.extend(self[id].alternatives.iter().filter_map(|alternative| alternative.kind.item()));
-                found.extend(self[id].all_heads().map(Item::Element));
+                found.extend(self[id].heads.iter().copied().map(Item::Element));
                 found.extend(self[id].keys.iter().copied().map(Item::Key));
             }
             Item::Attribute(id) => found.extend(self[id].kind.item()),
@@ -94,7 +94,7 @@ impl Schema {
         for next in 0.. {
             let Some(&current) = inside.declared.get(next) else { break };
             if let Item::Key(id) = current
-                && let Role::Reference(key) = self[id].role
+                && let KeyCategory::Reference(key) = self[id].role
             {
                 inside.referenced.push(Item::Key(key));
             }
@@ -135,7 +135,7 @@ impl Schema {
 
     /// Takes a key off its element, and with it all that refer to it. Gives those that were still there.
     pub fn drop_key(&mut self, key: KeyId) -> Vec<KeyId> {
-        let goes = |id: &mut KeyId| *id == key || self.keys[id.0].role == Role::Reference(key);
+        let goes = |id: &mut KeyId| *id == key || self.keys[id.0].role == KeyCategory::Reference(key);
         self.elements.iter_mut().flat_map(|element| element.keys.extract_if(.., goes)).collect()
     }
 
@@ -160,34 +160,34 @@ impl Schema {
             Term::Group(id) => matches!(self[id].model.term, Term::Model(Compositor::All, _)),
             ref other => matches!(other, Term::Model(Compositor::All, _)),
         };
-        self.is_newer() && parts.iter().all(is_all)
+        self.is_xsd11() && parts.iter().all(is_all)
     }
 
     /// The heads above an element, the nearest first. Its substitution groups must have no cycle.
-    pub fn heads(&self, element: ElementId) -> impl Iterator<Item = ElementId> {
-        std::iter::successors(self[element].head, |&head| self[head].head)
+    pub fn primary_heads(&self, element: ElementId) -> impl Iterator<Item = ElementId> {
+        std::iter::successors(self[element].head(), |&head| self[head].head())
     }
 
     /// The type of an element, which may be that of a head.
     pub fn element_type(&self, element: ElementId) -> Type {
-        std::iter::once(element).chain(self.heads(element)).find_map(|id| self[id].kind).unwrap_or(Type::Any)
+        std::iter::once(element).chain(self.primary_heads(element)).find_map(|id| self[id].kind).unwrap_or(Type::Any)
     }
 
     /// The base of a type, and the way in which it derives from that.
-    pub fn base(&self, derived: Type) -> Option<(Type, Ways)> {
+    pub fn base(&self, derived: Type) -> Option<(Type, DerivationMethods)> {
         let base = match derived {
             Type::Any => return None,
             Type::AnySimple => Type::Any,
             Type::Builtin(builtin) if builtin.base() == builtin => Type::AnySimple,
             Type::Builtin(builtin) => Type::Builtin(builtin.base()),
-            Type::Newer(newer) => newer.base(),
+            Type::Builtin11(newer) => newer.base(),
             Type::Simple(id) => match self[id].body {
                 SimpleBody::Restriction(base, _) => base,
                 _ => Type::AnySimple,
             },
             Type::Complex(id) => return Some(self[id].base()),
         };
-        Some((base, Ways::RESTRICTION))
+        Some((base, DerivationMethods::RESTRICTION))
     }
 
     /// The type and all its bases. Its derivations must have no cycle.

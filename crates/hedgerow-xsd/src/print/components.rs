@@ -7,9 +7,9 @@ use itertools::Itertools;
 
 use super::markup::{Printer, Tag};
 use crate::model::{
-    AttributeId, AttributeItem, AttributeUse, Attributes, ComplexType, Constraint, Content, Element, Facet, FacetKind,
-    Item, Key, Names, Namespaces, OpenContent, Particle, Role, SimpleBody, SimpleType, Term, Type, Usage, Ways,
-    Wildcard, XSD,
+    AttributeId, AttributeItem, AttributeUse, Attributes, ComplexType, Content, DerivationMethods, Element, Facet,
+    FacetKind, Item, Key, KeyCategory, NameConstraint, Namespaces, OpenContent, Particle, SimpleBody, SimpleType, Term,
+    Type, Usage, ValueConstraint, Wildcard, XSD,
 };
 use crate::options::ProcessContents;
 
@@ -21,9 +21,9 @@ fn named(local: &str, name: Option<&Name>) -> Tag {
 
 fn key_word(key: &Key) -> &'static str {
     match key.role {
-        Role::Unique => "unique",
-        Role::Key => "key",
-        Role::Reference(_) => "keyref",
+        KeyCategory::Unique => "unique",
+        KeyCategory::Key => "key",
+        KeyCategory::Reference(_) => "keyref",
     }
 }
 
@@ -67,8 +67,13 @@ impl<'a> Printer<'a> {
     }
 
     /// The attribute for a `default` or a `fixed`. It is spelled first, as its prefixes are not free to choose.
-    fn constrain(&self, tag: &mut Tag, constraint: Option<&Constraint>, kind: Type) -> Option<hedgerow_xml::Attribute> {
-        let Constraint { is_fixed, value } = constraint?;
+    fn constrain(
+        &self,
+        tag: &mut Tag,
+        constraint: Option<&ValueConstraint>,
+        kind: Type,
+    ) -> Option<hedgerow_xml::Attribute> {
+        let ValueConstraint { is_fixed, value } = constraint?;
         tag.set_value(
             if *is_fixed { "fixed" } else { "default" },
             value,
@@ -80,22 +85,24 @@ impl<'a> Printer<'a> {
     fn element(&mut self, element: &'a Element) -> Tag {
         let document = self.document;
         let mut tag = named("element", Some(&element.name));
-        let kind = element.kind.or(element.head.map(|head| self.schema.element_type(head))).unwrap_or(Type::Any);
+        let kind = element.kind.or(element.head().map(|head| self.schema.element_type(head))).unwrap_or(Type::Any);
         let constraint = self.constrain(&mut tag, element.constraint.as_ref(), kind);
         element.kind.into_iter().for_each(|kind| self.typed(&mut tag, "type", kind));
         let schema = self.schema;
         let heads = element
-            .all_heads()
+            .heads
+            .iter()
+            .copied()
             .map(|head| self.spell(&mut tag, &schema[head].name.namespace, &schema[head].name.local))
             .join(" ");
         tag.set_if("substitutionGroup", Some(heads).filter(|heads| !heads.is_empty()));
         if element.is_global {
             tag.set_flag("abstract", element.is_abstract);
-            tag.set_ways("final", element.finals, document.finals, Ways::OF_COMPLEX);
+            tag.set_methods("final", element.finals, document.finals, DerivationMethods::OF_COMPLEX);
         } else {
             self.qualify(&mut tag, &element.name, document.qualifies_elements);
         }
-        tag.set_ways("block", element.blocked, document.blocked, Ways::OF_ELEMENT);
+        tag.set_methods("block", element.blocked, document.blocked, DerivationMethods::OF_ELEMENT);
         tag.set_flag("nillable", element.is_nillable);
         tag.element.attributes.extend(constraint);
         for alternative in &element.alternatives {
@@ -105,7 +112,7 @@ impl<'a> Printer<'a> {
             self.put(own, &alternative.meta, &mut tag.element.children);
         }
         element.keys.iter().for_each(|&key| self.item(Item::Key(key), &mut tag.element.children));
-        for key in element.borrowed_keys.iter().map(|&key| &schema[key]) {
+        for key in element.referenced_keys.iter().map(|&key| &schema[key]) {
             tag.element.children.push(self.reference(key_word(key), &key.name).finish().into());
         }
         tag
@@ -123,7 +130,7 @@ impl<'a> Printer<'a> {
 
     fn key(&mut self, key: &'a Key) -> Tag {
         let mut tag = named(key_word(key), Some(&key.name));
-        if let Role::Reference(target) = key.role {
+        if let KeyCategory::Reference(target) = key.role {
             self.refer(&mut tag, "refer", &self.schema[target].name);
         }
         for (index, (meta, path, _)) in key.paths.iter().enumerate() {
@@ -143,8 +150,8 @@ impl<'a> Printer<'a> {
             Namespaces::Listed(listed) => {
                 tag.set("namespace", listed.iter().map(|namespace| self.namespace_word(namespace)).join(" "))
             }
-            Namespaces::Newer(names) => {
-                let Names { written, defined, excludes_siblings } = &**names;
+            Namespaces::Xsd11(names) => {
+                let NameConstraint { written, defined, excludes_siblings } = &**names;
                 let listed = written.namespaces().iter().map(|namespace| self.namespace_word(namespace)).join(" ");
                 let attribute = if written.is_open() { "notNamespace" } else { "namespace" };
                 tag.set_if(attribute, Some(listed).filter(|listed| !(written.is_open() && listed.is_empty())));
@@ -249,10 +256,10 @@ impl<'a> Printer<'a> {
     fn simple_type(&mut self, simple: &'a SimpleType, kind: Type) -> Tag {
         let mut tag = named("simpleType", simple.name.as_ref());
         if simple.name.is_some() && simple.finals != self.document.finals {
-            let finals = if simple.finals == Ways::OF_TYPES {
+            let finals = if simple.finals == DerivationMethods::OF_TYPES {
                 "#all".into()
             } else {
-                (simple.finals & Ways::OF_SIMPLE).to_string()
+                (simple.finals & DerivationMethods::OF_SIMPLE).to_string()
             };
             tag.set("final", finals);
         }
@@ -312,8 +319,8 @@ impl<'a> Printer<'a> {
         let mut tag = named("complexType", complex.name.as_ref());
         if complex.name.is_some() {
             tag.set_flag("abstract", complex.is_abstract);
-            tag.set_ways("final", complex.finals, self.document.finals, Ways::OF_COMPLEX);
-            tag.set_ways("block", complex.blocked, self.document.blocked, Ways::OF_COMPLEX);
+            tag.set_methods("final", complex.finals, self.document.finals, DerivationMethods::OF_COMPLEX);
+            tag.set_methods("block", complex.blocked, self.document.blocked, DerivationMethods::OF_COMPLEX);
         }
         tag.set_flag("mixed", complex.is_mixed);
         let mut body = Vec::new();
@@ -335,7 +342,7 @@ impl<'a> Printer<'a> {
             tag.element.children = body;
             return tag;
         };
-        let mut step = Tag::new(&derivation.way.to_string());
+        let mut step = Tag::new(&derivation.method.to_string());
         self.typed(&mut step, "base", derivation.base);
         step.element.children = body;
         let mut wrapper =

@@ -6,7 +6,7 @@ use hedgerow_grammar::{Name, Occurs, Prefixes};
 use hedgerow_xml::{Attribute, Bindings, Element, Node, XML, is_name_char};
 use rustc_hash::FxHashSet;
 
-use crate::model::{Annotation, Document, Literal, Meta, Schema, Test, VERSIONING, Ways, XSD, xs};
+use crate::model::{Annotation, DerivationMethods, Document, Literal, Meta, Schema, Test, VERSIONING, XSD, xs};
 
 type Binding = (Arc<str>, Arc<str>);
 
@@ -39,7 +39,13 @@ impl Tag {
     }
 
     /// Spells `block` or `final`, unless the default says the same.
-    pub fn set_ways(&mut self, attribute: &str, ways: Ways, by_default: Ways, all: Ways) {
+    pub fn set_methods(
+        &mut self,
+        attribute: &str,
+        ways: DerivationMethods,
+        by_default: DerivationMethods,
+        all: DerivationMethods,
+    ) {
         if ways != by_default & all {
             self.set(attribute, if ways == all { "#all".into() } else { ways.to_string() });
         }

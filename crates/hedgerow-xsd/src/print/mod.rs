@@ -9,7 +9,7 @@ use hedgerow_xml::{Attribute, Element, Name, Node};
 use itertools::Itertools;
 use rustc_hash::FxHashMap;
 
-use super::model::{DocumentId, Item, Link, Relation, Schema, VERSIONING, Ways};
+use super::model::{DerivationMethods, DocumentId, Item, Link, Relation, Schema, VERSIONING};
 use markup::{Printer, Tag};
 
 pub(crate) fn print(schema: &Schema, target: &Target) -> Vec<OutputFile> {
@@ -43,10 +43,10 @@ impl<'a> Printer<'a> {
         );
         tag.set_if("elementFormDefault", document.qualifies_elements.then_some("qualified"));
         tag.set_if("attributeFormDefault", document.qualifies_attributes.then_some("qualified"));
-        tag.set_ways("blockDefault", document.blocked, Ways::NONE, Ways::OF_ELEMENT);
-        tag.set_ways("finalDefault", document.finals, Ways::NONE, Ways::OF_TYPES);
+        tag.set_methods("blockDefault", document.blocked, DerivationMethods::NONE, DerivationMethods::OF_ELEMENT);
+        tag.set_methods("finalDefault", document.finals, DerivationMethods::NONE, DerivationMethods::OF_TYPES);
         tag.set_if("version", document.version.as_deref());
-        if self.schema.is_newer() {
+        if self.schema.is_xsd11() {
             self.binding(&VERSIONING.into(), &[]);
             tag.element.attributes.push(Attribute::new(Name::new(VERSIONING, "minVersion"), "1.1"));
         }

@@ -5,24 +5,24 @@ use hedgerow_grammar::{KeyPath, Occurs};
 use hedgerow_xml::{XSI, namespace_in};
 use itertools::Itertools;
 
-use super::newer::key_path;
 use super::node::Node;
 use super::reader::Reader;
+use super::xsd11::key_path;
 use crate::findings::{Read, Remedy};
 use crate::model::{
-    Attribute, AttributeItem, AttributeUse, Attributes, Compositor, Constraint, Element, Item, Key, KeyId, Meta,
-    Particle, Role, Term, Type, Usage, Ways,
+    Attribute, AttributeItem, AttributeUse, Attributes, Compositor, DerivationMethods, Element, Item, Key, KeyCategory,
+    KeyId, Meta, Particle, Term, Type, Usage, ValueConstraint,
 };
 
 pub(super) const MODELS: &[&str] = &["group", "all", "choice", "sequence"];
 const PARTICLES: &[&str] = &["element", "group", "choice", "sequence", "any"];
 
-fn constraint(node: Node<'_>) -> Read<Option<Constraint>> {
+fn constraint(node: Node<'_>) -> Read<Option<ValueConstraint>> {
     match (node.literal("default"), node.literal("fixed")) {
         (Some(_), Some(_)) => Err(node.error(format!("`{}` cannot have both `default` and `fixed`", node.kind()))),
         (default, fixed) => {
             let is_fixed = fixed.is_some();
-            Ok(default.or(fixed).map(|value| Constraint { is_fixed, value }))
+            Ok(default.or(fixed).map(|value| ValueConstraint { is_fixed, value }))
         }
     }
 }
@@ -76,24 +76,24 @@ impl<'a> Reader<'a> {
     fn element(&mut self, node: Node<'a>, is_global: bool) -> Read<Element> {
         let document = &self.schema[self.document];
         let is_qualified = is_global || node.is_qualified("form")?.unwrap_or(document.qualifies_elements);
-        let blocked = node.ways("block", Ways::OF_ELEMENT)?.unwrap_or(document.blocked);
-        let finals = node.ways("final", Ways::OF_COMPLEX)?.unwrap_or(document.finals & Ways::OF_COMPLEX);
+        let blocked = node.methods("block", DerivationMethods::OF_ELEMENT)?.unwrap_or(document.blocked);
+        let finals = node
+            .methods("final", DerivationMethods::OF_COMPLEX)?
+            .unwrap_or(document.finals & DerivationMethods::OF_COMPLEX);
         let group = node.get("substitutionGroup");
         let names =
-            if self.schema.is_newer() { group.into_iter().flat_map(tokens).collect() } else { Vec::from_iter(group) };
+            if self.schema.is_xsd11() { group.into_iter().flat_map(tokens).collect() } else { Vec::from_iter(group) };
         let head = |text| self.resolve(node, "substitutionGroup", node.expand("substitutionGroup", text)?, "element");
         let heads: Vec<_> = names.into_iter().map(head).try_collect()?;
-        let mut heads = heads.into_iter().filter_map(Item::as_element);
         let (borrowed, keys): (Vec<_>, Vec<_>) =
             node.all(&["unique", "key", "keyref"]).partition(|key| key.get("ref").is_some());
-        self.borrowed_keys.extend(borrowed.into_iter().map(|key| (node.span(), key)));
+        self.referenced_keys.extend(borrowed.into_iter().map(|key| (node.span(), key)));
         Ok(Element {
             meta: node.meta(),
             name: self.local_name(node, is_qualified)?,
             is_global,
             kind: self.outside_redefinition(|reader| reader.one_type(node, "type"))?,
-            head: heads.next(),
-            more_heads: heads.collect(),
+            heads: heads.into_iter().filter_map(Item::as_element).collect(),
             alternatives: self.alternatives(node)?,
             constraint: constraint(node)?,
             is_nillable: node.is_true("nillable")?,
@@ -101,7 +101,7 @@ impl<'a> Reader<'a> {
             blocked,
             finals,
             keys: keys.into_iter().map(|key| self.key(key)).flatten_ok().try_collect()?,
-            borrowed_keys: Vec::new(),
+            referenced_keys: Vec::new(),
         })
     }
 
@@ -118,14 +118,14 @@ impl<'a> Reader<'a> {
         };
         let paths = node.all(&["selector"]).chain(node.all(&["field"])).map(path).collect();
         let name = node.name(true)?;
-        let role = if node.kind() == "key" { Role::Key } else { Role::Unique };
+        let role = if node.kind() == "key" { KeyCategory::Key } else { KeyCategory::Unique };
         let id = self.schema.add(Key { meta: node.meta(), name: name.clone(), role, paths });
         for problem in problems {
             let reading = "this key, and any that refers to it, is ignored and left out of any XSD that is written";
             self.findings.breach(problem, reading, Remedy::mend(move |schema| _ = schema.drop_key(id)));
         }
         if node.kind() == "keyref" {
-            self.schema[id].role = Role::Reference(id);
+            self.schema[id].role = KeyCategory::Reference(id);
             self.key_references.push((id, node));
         }
         Ok(self.declare(Item::Key(id), name, node)?.then_some(id))
@@ -137,7 +137,7 @@ impl<'a> Reader<'a> {
             let Some(Item::Key(key)) = self.referenced(node, "refer", "key")? else { continue };
             let target = &self.schema[key];
             let counts = [&self.schema[id], target].map(|key| key.paths.len() - 1);
-            if matches!(target.role, Role::Reference(_)) {
+            if matches!(target.role, KeyCategory::Reference(_)) {
                 return Err(node.error_in("refer", "a `keyref` must refer to a `key` or a `unique`, not to a `keyref`"));
             } else if counts[0] != counts[1] {
                 let error = node.error(format!(
@@ -146,13 +146,13 @@ impl<'a> Reader<'a> {
                 ));
                 return Err(error.related(target.meta.span, "the key"));
             }
-            self.schema[id].role = Role::Reference(key);
+            self.schema[id].role = KeyCategory::Reference(key);
         }
-        for (place, node) in std::mem::take(&mut self.borrowed_keys) {
+        for (place, node) in std::mem::take(&mut self.referenced_keys) {
             self.document = self.document_with(node);
             let Some(Item::Key(key)) = self.referenced(node, "ref", "key")? else { continue };
             let borrowers = self.schema.elements.iter_mut().filter(|element| element.meta.span == place);
-            borrowers.for_each(|element| element.borrowed_keys.push(key));
+            borrowers.for_each(|element| element.referenced_keys.push(key));
         }
         Ok(())
     }
@@ -174,7 +174,7 @@ impl<'a> Reader<'a> {
                 let compositors = [Compositor::Choice, Compositor::All];
                 let compositor =
                     compositors.into_iter().find(|known| known.name() == kind).unwrap_or(Compositor::Sequence);
-                if compositor == Compositor::All && occurs == Occurs::new(0, Some(0)) && !self.schema.is_newer() {
+                if compositor == Compositor::All && occurs == Occurs::new(0, Some(0)) && !self.schema.is_xsd11() {
                     self.findings.ignored(node.error_in("maxOccurs", "`all` must have `maxOccurs` 1"), Remedy::None);
                     return Ok(Particle { meta, occurs, term: Term::Model(Compositor::Sequence, Vec::new()) });
                 }

@@ -10,8 +10,8 @@ use rustc_hash::FxHashMap;
 use super::markup;
 use super::versions::needs_newer;
 use crate::findings::{Findings, Read, Remedy};
-use crate::limits::{Namespace, bare_namespace, judge_namespace};
 use crate::model::{Version, XSD};
+use crate::workarounds::limits::{Namespace, bare_namespace, judge_namespace};
 
 pub(crate) const SIGNATURE: Signature =
     Signature { name: "xsd", description: "an XSD", mark: Mark::Root(XSD, Some("schema")) };
@@ -53,7 +53,7 @@ pub(super) fn load(
     let loaded = load_all(&mut loader, file);
     if loader.needs_newer {
         *findings = Findings::default();
-        return load(files, file, Version::V1_1, findings);
+        return load(files, file, Version::Xsd11, findings);
     }
     loaded.map(|()| (loader.sources, version))
 }
@@ -117,7 +117,7 @@ impl Loader<'_, '_> {
     fn add(&mut self, file: FileId, includer: Option<usize>) -> Read<usize> {
         if !self.parsed.contains_key(&file) {
             let mut xml = self.files.xml(file, &SIGNATURE)?;
-            self.needs_newer |= self.version == Version::V1_0 && needs_newer(&xml.root);
+            self.needs_newer |= self.version == Version::Xsd10 && needs_newer(&xml.root);
             markup::check(&mut xml.root, file, self.version, self.findings)?;
             if self.namespace(&xml.root, "targetNamespace", file)?.is_none() {
                 xml.root.remove("targetNamespace");

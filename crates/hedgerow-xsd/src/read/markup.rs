@@ -13,7 +13,7 @@ use crate::findings::{Findings, Read, Remedy};
 use crate::model::{Version, XSD};
 
 pub(super) fn check(root: &mut Element, file: FileId, version: Version, findings: &mut Findings) -> Read<()> {
-    if version == Version::V1_1 && is_for_another_version(root, version) {
+    if version == Version::Xsd11 && is_for_another_version(root, version) {
         root.children.clear();
         root.attributes.retain(|attribute| attribute.name.is("", "targetNamespace"));
     }
@@ -47,12 +47,12 @@ impl Markup<'_> {
     }
 
     fn is_too_new(&self, word: &str) -> bool {
-        self.version == Version::V1_0 && NEWER.contains(&word)
+        self.version == Version::Xsd10 && NEWER.contains(&word)
     }
 
     fn element(&mut self, parent: &str, element: &mut Element) -> Read<()> {
         let name = element.name.local.clone();
-        let rule = rule(parent, &name, element.get("ref").is_some(), self.version == Version::V1_1);
+        let rule = rule(parent, &name, element.get("ref").is_some(), self.version == Version::Xsd11);
         let mut kept = Vec::with_capacity(element.attributes.len());
         for attribute in std::mem::take(&mut element.attributes) {
             if self.keeps_attribute(&name, &rule, &attribute)? {
@@ -120,7 +120,7 @@ impl Markup<'_> {
                 let message = "this is marked as for another version than XSD 1.0, and is skipped";
                 let warning =
                     Diagnostic::new(self.span(child), message).help("`--from xsd11` reads the schema as XSD 1.1");
-                self.findings.warnings.extend((self.version == Version::V1_0).then_some(warning));
+                self.findings.warnings.extend((self.version == Version::Xsd10).then_some(warning));
                 false
             }
             _ => true,

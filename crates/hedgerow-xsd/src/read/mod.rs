@@ -5,13 +5,13 @@ mod declarations;
 mod documents;
 mod markup;
 mod names;
-mod newer;
 mod node;
 mod overrides;
 mod reader;
 mod types;
 mod versions;
 mod vocabulary;
+mod xsd11;
 
 use hedgerow_format::Files;
 use hedgerow_grammar::{Diagnostic, FileId};

@@ -9,9 +9,9 @@ use crate::model::{Item, XSD};
 
 /// The components by symbol space and name, each with the markup that defines it.
 #[derive(Default)]
-pub(super) struct Names<'a>(pub OrderedMap<(&'static str, Name), (Item, Node<'a>)>);
+pub(super) struct NameConstraint<'a>(pub OrderedMap<(&'static str, Name), (Item, Node<'a>)>);
 
-impl Names<'_> {
+impl NameConstraint<'_> {
     pub fn find(&self, space: &'static str, name: Name, node: Node<'_>, attribute: &str) -> Read<Item> {
         let key = (space, name);
         self.0.get(&key).map(|found| found.0).ok_or_else(|| self.undefined(space, &key.1, node, attribute))

@@ -10,9 +10,9 @@ use itertools::Itertools;
 use super::documents::Source;
 use super::markup::is_a;
 use crate::findings::Read;
-use crate::limits::{Namespace, judge_namespace};
-use crate::model::{Annotation, Literal, Meta, Namespaces, VERSIONING, Ways, Wildcard};
+use crate::model::{Annotation, DerivationMethods, Literal, Meta, Namespaces, VERSIONING, Wildcard};
 use crate::options::ProcessContents;
+use crate::workarounds::limits::{Namespace, judge_namespace};
 
 #[derive(Clone, Copy)]
 pub(super) struct Node<'a> {
@@ -154,7 +154,7 @@ impl<'a> Node<'a> {
     }
 
     /// The ways in `block` or `final`. They must be among the `possible` ones, which is also what `#all` means.
-    pub fn ways(self, attribute: &str, possible: Ways) -> Read<Option<Ways>> {
+    pub fn methods(self, attribute: &str, possible: DerivationMethods) -> Read<Option<DerivationMethods>> {
         let way = |word: &str| {
             let found = possible.each().find(|entry| entry.1 == word).map(|entry| entry.0);
             found.ok_or_else(|| {
@@ -166,7 +166,7 @@ impl<'a> Node<'a> {
             None => Ok(None),
             Some("#all") => Ok(Some(possible)),
             Some(text) if text.contains("#all") => Err(self.error_in(attribute, "`#all` must stand alone")),
-            Some(text) => tokens(text).try_fold(Ways::NONE, |ways, word| Ok(ways | way(word)?)).map(Some),
+            Some(text) => tokens(text).try_fold(DerivationMethods::NONE, |ways, word| Ok(ways | way(word)?)).map(Some),
         }
     }
 

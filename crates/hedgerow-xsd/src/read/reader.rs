@@ -6,13 +6,13 @@ use hedgerow_grammar::{Name, Span};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::documents::{Source, is_link};
-use super::names::Names;
+use super::names::NameConstraint;
 use super::node::Node;
 use super::overrides::Overrides;
 use crate::findings::{Findings, Read, Remedy};
 use crate::model::{
-    Attribute, AttributeGroup, Attributes, ComplexId, ComplexType, Document, DocumentId, Element, Group, Item, KeyId,
-    Link, Meta, Notation, Particle, Relation, Schema, SimpleBody, SimpleType, Type, Version, Ways, XSD,
+    Attribute, AttributeGroup, Attributes, ComplexId, ComplexType, DerivationMethods, Document, DocumentId, Element,
+    Group, Item, KeyId, Link, Meta, Notation, Particle, Relation, Schema, SimpleBody, SimpleType, Type, Version, XSD,
 };
 
 const LINKS: &[&str] = &["include", "import", "redefine", "override"];
@@ -21,13 +21,13 @@ const GLOBALS: &[&str] = &["simpleType", "complexType", "group", "attributeGroup
 pub(super) struct Reader<'a> {
     pub schema: Schema,
     pub findings: &'a mut Findings,
-    pub names: Names<'a>,
+    pub names: NameConstraint<'a>,
     /// The document that is being read.
     pub document: DocumentId,
     /// Each `keyref`, to be resolved once all keys are known.
     pub key_references: Vec<(KeyId, Node<'a>)>,
     /// Each `ref` to a key, with the element that has it, by its place.
-    pub borrowed_keys: Vec<(Span, Node<'a>)>,
+    pub referenced_keys: Vec<(Span, Node<'a>)>,
     /// Each complex type, with the root of the document that gives it its defaults.
     pub types_of_documents: Vec<(ComplexId, Node<'a>)>,
     sources: &'a [Source],
@@ -42,10 +42,10 @@ impl<'a> Reader<'a> {
         Self {
             schema: Schema { version, ..Schema::default() },
             findings,
-            names: Names::default(),
+            names: NameConstraint::default(),
             document: Schema::MAIN,
             key_references: Vec::new(),
-            borrowed_keys: Vec::new(),
+            referenced_keys: Vec::new(),
             types_of_documents: Vec::new(),
             sources,
             redefinition: None,
@@ -93,8 +93,8 @@ impl<'a> Reader<'a> {
             version: root.get("version").map(String::from),
             qualifies_elements: root.is_qualified("elementFormDefault")?.unwrap_or(false),
             qualifies_attributes: root.is_qualified("attributeFormDefault")?.unwrap_or(false),
-            blocked: root.ways("blockDefault", Ways::OF_ELEMENT)?.unwrap_or_default(),
-            finals: root.ways("finalDefault", Ways::OF_TYPES)?.unwrap_or_default(),
+            blocked: root.methods("blockDefault", DerivationMethods::OF_ELEMENT)?.unwrap_or_default(),
+            finals: root.methods("finalDefault", DerivationMethods::OF_TYPES)?.unwrap_or_default(),
             links: Vec::new(),
             items: Vec::new(),
         })

@@ -4,18 +4,19 @@ use hedgerow_datatypes::{Pattern, tokens};
 use itertools::Itertools;
 
 use super::declarations::MODELS;
-use super::newer::facet_test;
 use super::node::Node;
 use super::reader::Reader;
+use super::xsd11::facet_test;
 use crate::findings::{Read, Remedy};
 use crate::model::{
-    ComplexType, Content, Derivation, Facet, FacetKind, Item, Newer, SimpleBody, SimpleType, Type, Ways, XSD,
+    Builtin11, ComplexType, Content, Derivation, DerivationMethods, Facet, FacetKind, Item, SimpleBody, SimpleType,
+    Type, XSD,
 };
 
 impl<'a> Reader<'a> {
     fn named_type(&mut self, node: Node<'a>, attribute: &str, text: &str) -> Read<Type> {
         let name = node.expand(attribute, text)?;
-        let newer = || Newer::named(&name.local).filter(|_| self.schema.is_newer()).map(Type::Newer);
+        let newer = || Builtin11::named(&name.local).filter(|_| self.schema.is_xsd11()).map(Type::Builtin11);
         if let Some(builtin) = Type::builtin(&name.local).or_else(newer).filter(|_| *name.namespace == *XSD) {
             return Ok(builtin);
         }
@@ -95,12 +96,15 @@ impl<'a> Reader<'a> {
             }
         };
         // `#all` also forbids extension, which a simple type has no word for.
-        let own = node.ways("final", if self.schema.is_newer() { Ways::OF_TYPES } else { Ways::OF_SIMPLE })?;
-        let own = if node.get("final") == Some("#all") { Some(Ways::OF_TYPES) } else { own };
+        let own = node.methods(
+            "final",
+            if self.schema.is_xsd11() { DerivationMethods::OF_TYPES } else { DerivationMethods::OF_SIMPLE },
+        )?;
+        let own = if node.get("final") == Some("#all") { Some(DerivationMethods::OF_TYPES) } else { own };
         Ok(SimpleType {
             meta: node.meta(),
             name: is_global.then(|| node.name(true)).transpose()?,
-            finals: own.unwrap_or(if is_global { self.schema[self.document].finals } else { Ways::NONE }),
+            finals: own.unwrap_or(if is_global { self.schema[self.document].finals } else { DerivationMethods::NONE }),
             step: step.meta(),
             body,
         })
@@ -112,8 +116,9 @@ impl<'a> Reader<'a> {
         let mut derivation = None;
         if let Some(wrapper) = wrapper {
             let base = self.named_type(step, "base", step.get("base").unwrap_or_default())?;
-            let way = if step.kind() == "extension" { Ways::EXTENSION } else { Ways::RESTRICTION };
-            derivation = Some(Box::new(Derivation { wrapper: wrapper.meta(), step: step.meta(), way, base }));
+            let way =
+                if step.kind() == "extension" { DerivationMethods::EXTENSION } else { DerivationMethods::RESTRICTION };
+            derivation = Some(Box::new(Derivation { wrapper: wrapper.meta(), step: step.meta(), method: way, base }));
         }
         let content = if wrapper.is_some_and(|wrapper| wrapper.kind() == "simpleContent") {
             let start = step.child(&["simpleType"]).map(|inner| self.inner_type(inner)).transpose()?;
@@ -124,9 +129,10 @@ impl<'a> Reader<'a> {
         let mut attributes = self.attributes(step)?;
         attributes.items.extend(self.default_attributes(node)?);
         let document = &self.schema[self.document];
-        let settled = |attribute, by_default: Ways| {
-            let by_default = if is_global { by_default & Ways::OF_COMPLEX } else { Ways::NONE };
-            node.ways(attribute, Ways::OF_COMPLEX).map(|own| own.unwrap_or(by_default))
+        let settled = |attribute, by_default: DerivationMethods| {
+            let by_default =
+                if is_global { by_default & DerivationMethods::OF_COMPLEX } else { DerivationMethods::NONE };
+            node.methods(attribute, DerivationMethods::OF_COMPLEX).map(|own| own.unwrap_or(by_default))
         };
         let is_mixed = wrapper.unwrap_or(node).boolean("mixed")?.unwrap_or(node.is_true("mixed")?);
         Ok(ComplexType {

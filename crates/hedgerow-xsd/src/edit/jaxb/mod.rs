@@ -14,9 +14,9 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 pub(crate) use names::code_name;
 
-use super::editor::places;
+use super::editor::owners;
 use crate::components::Components;
-use crate::model::{ComplexId, ElementId, Item, Meta, Particle, Schema, Term, Type, UseId, Ways, xs};
+use crate::model::{ComplexId, DerivationMethods, ElementId, Item, Meta, Particle, Schema, Term, Type, UseId, xs};
 use names::{Taken, camel, package};
 
 const JAXB: &str = "http://java.sun.com/xml/ns/jaxb";
@@ -56,7 +56,7 @@ fn has_hint(meta: &Meta) -> bool {
 }
 
 pub(crate) fn add_hints(schema: &mut Schema) {
-    let places = places(schema);
+    let places = owners(schema);
     let Ok(components) = Components::of(schema) else { return };
     let mut hints = Hints {
         components: &components,
@@ -167,7 +167,8 @@ impl<'a> Hints<'a> {
                 Item::Element(id) => {
                     let own = self.own_class(id);
                     own.into_iter().for_each(|own| self.name_class(own, &name.local, &[]));
-                    if own.is_none() || schema[id].head.is_some() || components.is_head(id) || schema[id].is_nillable {
+                    if own.is_none() || schema[id].head().is_some() || components.is_head(id) || schema[id].is_nillable
+                    {
                         self.name_factory(id, &package(&name.namespace), "");
                     }
                 }
@@ -233,7 +234,7 @@ impl<'a> Hints<'a> {
         }
         let complex = components.complex(Type::Complex(id));
         // A restriction has the properties of its base, and no more.
-        if way == Ways::EXTENSION || base == Type::Any {
+        if way == DerivationMethods::EXTENSION || base == Type::Any {
             taken.0.extend(complex.space().map(|_| "value".into()));
             taken.0.extend(complex.is_mixed().then(|| "content".into()));
             taken.0.extend(complex.attributes.wildcard.as_ref().map(|_| "otherattributes".into()));

@@ -6,10 +6,10 @@ use itertools::Itertools;
 
 use super::round::Round;
 use crate::components::Complex;
-use crate::demand::{Demand, demand_of};
+use crate::identity_role::{IdentityRole, identity_role};
 use crate::model::{
-    Attribute, AttributeUse, Attributes, ComplexType, Compositor, Content, Derivation, DocumentId, Item, Namespaces,
-    Particle, SimpleBody, SimpleType, Term, Type, Usage, Ways, Wildcard,
+    Attribute, AttributeUse, Attributes, ComplexType, Compositor, Content, Derivation, DerivationMethods, DocumentId,
+    Item, Namespaces, Particle, SimpleBody, SimpleType, Term, Type, Usage, Wildcard,
 };
 use crate::options::ProcessContents;
 
@@ -21,7 +21,7 @@ impl Round<'_> {
         let (mut types, demanding): (Vec<_>, Vec<_>) = types
             .into_iter()
             .unique()
-            .partition(|&kind| !schema.rests_on(kind, |builtin| demand_of(builtin) != Demand::Nothing));
+            .partition(|&kind| !schema.rests_on(kind, |builtin| identity_role(builtin) != IdentityRole::None));
         let root = |&kind: &Type| schema.lineage(kind).find(|base| base.item().is_none());
         let are_alike = demanding.iter().map(root).all_equal_value().is_ok_and(|root| root != Some(Type::AnySimple));
         if demanding.len() > 1 && !are_alike {
@@ -122,8 +122,10 @@ impl Round<'_> {
         if all.iter().all(|complex| complex.space().is_some()) {
             let values = types.iter().map(|&kind| self.values_of(kind)).collect_vec();
             let values = self.either(values);
-            body.derivation =
-                Some(Derivation::new(Ways::EXTENSION, self.by_name(values, document, &format!("{stem}.value"))));
+            body.derivation = Some(Derivation::new(
+                DerivationMethods::EXTENSION,
+                self.by_name(values, document, &format!("{stem}.value")),
+            ));
             body.content = Content::Simple(None, Vec::new());
             return body;
         }
@@ -145,6 +147,6 @@ impl Round<'_> {
             let start = self.editor.schema.add(SimpleType::from(SimpleBody::Restriction(values, Vec::new())));
             body.content = Content::Simple(Some(start), Vec::new());
         }
-        ComplexType { derivation: Some(Derivation::new(Ways::RESTRICTION, base)), ..body }
+        ComplexType { derivation: Some(Derivation::new(DerivationMethods::RESTRICTION, base)), ..body }
     }
 }

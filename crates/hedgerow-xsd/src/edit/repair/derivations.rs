@@ -7,7 +7,7 @@ use rustc_hash::FxHashSet;
 
 use super::round::Round;
 use crate::lower::lower_types;
-use crate::model::{Attributes, ComplexId, ComplexType, Content, Derivation, Item, Type, Ways};
+use crate::model::{Attributes, ComplexId, ComplexType, Content, Derivation, DerivationMethods, Item, Type};
 
 impl Round<'_> {
     /// Whether a document can tell that the type derives from its base.
@@ -18,7 +18,7 @@ impl Round<'_> {
             return self
                 .components
                 .elements()
-                .any(|member| schema[member].kind == Some(kind) && schema[member].head.is_some());
+                .any(|member| schema[member].kind == Some(kind) && schema[member].head().is_some());
         }
         schema.lineage(kind).skip(1).any(|base| matches!(base, Type::Complex(_)) && declared.contains(&base))
     }
@@ -82,7 +82,7 @@ impl Round<'_> {
         let way = components.schema[id].base().1;
         let mut attributes = Attributes::default();
         let mut particle = None;
-        if way == Ways::RESTRICTION {
+        if way == DerivationMethods::RESTRICTION {
             particle = self.particles_of(complex, document);
             Self::united_wildcard(&[complex])
                 .into_iter()

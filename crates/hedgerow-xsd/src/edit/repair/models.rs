@@ -15,12 +15,12 @@ use super::round::Round;
 use crate::check::{Leaf, Models};
 use crate::edit::scope::are_alike;
 use crate::edit::subset::Occurring;
-use crate::limits::{drop_idle_repeats, shield};
 use crate::model::{
-    ComplexId, Compositor, Constraint, Content, DocumentId, Element, ElementId, GroupId, Item, Namespaces, Particle,
-    Term, Type, Wildcard,
+    ComplexId, Compositor, Content, DocumentId, Element, ElementId, GroupId, Item, Namespaces, Particle, Term, Type,
+    ValueConstraint, Wildcard,
 };
 use crate::options::ProcessContents;
+use crate::workarounds::limits::{drop_idle_repeats, shield};
 
 const MOST_LEAVES: usize = 1_500;
 
@@ -250,7 +250,7 @@ impl<'a> Round<'a> {
         let compositor = if matches!(grammar[id], Expr::Choice(_)) { Compositor::Choice } else { Compositor::Sequence };
         let components = self.components;
         shield(compositor, &mut parts, |term| match *term {
-            Term::Element(id) => components.elements().any(|member| components.schema[member].head == Some(id)),
+            Term::Element(id) => components.elements().any(|member| components.schema[member].head() == Some(id)),
             _ => matches!(term, Term::Any(_)),
         });
         match grammar[id] {
@@ -275,7 +275,7 @@ impl<'a> Round<'a> {
                 let constraint = rivals.iter().find_map(|&rival| schema[rival].constraint.clone());
                 let lenient = Element {
                     kind: Some(self.named_type_of(id)),
-                    constraint: constraint.map(|constraint| Constraint { is_fixed: false, ..constraint }),
+                    constraint: constraint.map(|constraint| ValueConstraint { is_fixed: false, ..constraint }),
                     is_nillable: rivals.iter().any(|&rival| schema[rival].is_nillable),
                     blocked: rivals.iter().fold(schema[id].blocked, |blocked, &rival| blocked & schema[rival].blocked),
                     meta: schema[id].meta.clone(),

@@ -5,7 +5,7 @@ use hedgerow_rewrite::Cause;
 use itertools::Itertools;
 
 use super::round::Round;
-use crate::model::{ComplexId, ElementId, Item, Type, Ways};
+use crate::model::{ComplexId, DerivationMethods, ElementId, Item, Type};
 
 impl Round<'_> {
     /// Says whether any name had several types.
@@ -33,8 +33,8 @@ impl Round<'_> {
         for &id in elements.iter().filter(|&&id| schema.element_type(id) != united) {
             let element = &mut self.editor.schema[id];
             element.kind = Some(united);
-            element.blocked = element.blocked.without(Ways::OF_COMPLEX);
-            element.finals = Ways::NONE;
+            element.blocked = element.blocked.without(DerivationMethods::OF_COMPLEX);
+            element.finals = DerivationMethods::NONE;
             // The value may be another under the new type. As a default, it still lets the element be empty.
             element.constraint.iter_mut().for_each(|constraint| constraint.is_fixed = false);
         }
@@ -57,7 +57,8 @@ impl Round<'_> {
         let components = self.components;
         let schema = components.schema;
         let covers_all = |&base: &Type| {
-            !components.is_abstract(base) && types.iter().all(|&kind| components.derives(kind, base, Ways::EXTENSION))
+            !components.is_abstract(base)
+                && types.iter().all(|&kind| components.derives(kind, base, DerivationMethods::EXTENSION))
         };
         if let Some(base) =
             types.iter().copied().find(|base| *base == Type::Any || (covers_all(base) && !schema.is_anonymous(*base)))
@@ -101,11 +102,11 @@ impl Round<'_> {
         else {
             return;
         };
-        if schema[top].base() == (Type::Any, Ways::EXTENSION) {
+        if schema[top].base() == (Type::Any, DerivationMethods::EXTENSION) {
             return;
         }
         let mut adopted = self.as_restriction(self.editor.schema[top].clone(), Type::Complex(united));
-        adopted.blocked = Ways::NONE;
+        adopted.blocked = DerivationMethods::NONE;
         self.editor.schema[top] = adopted;
     }
 }

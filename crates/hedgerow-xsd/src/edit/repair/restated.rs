@@ -2,7 +2,7 @@
 //! that is two types, and neither derives from the other. So it needs a name.
 
 use super::round::Round;
-use crate::model::{AttributeItem, ComplexId, Item, SimpleBody, Type, Ways};
+use crate::model::{AttributeItem, ComplexId, DerivationMethods, Item, SimpleBody, Type};
 
 impl Round<'_> {
     pub(super) fn name_restated_types(&mut self) {
@@ -17,7 +17,7 @@ impl Round<'_> {
     fn name_types_restated_by(&mut self, id: ComplexId) {
         let components = self.components;
         let schema = components.schema;
-        let (base @ Type::Complex(_), Ways::RESTRICTION) = schema[id].base() else { return };
+        let (base @ Type::Complex(_), DerivationMethods::RESTRICTION) = schema[id].base() else { return };
         let inherited = &components.complex(base).attributes.uses;
         for (name, &own) in &components.complex(Type::Complex(id)).attributes.uses {
             let Some(&old) = inherited.get(name) else { continue };

@@ -27,7 +27,7 @@ impl Round<'_> {
     /// A new declaration, as a term for a model in this document.
     pub(super) fn declared(&mut self, element: Element, document: DocumentId) -> Term {
         let name = element.name.clone();
-        let term = Term::Element(self.editor.schema.add(Element { is_global: false, head: None, ..element }));
+        let term = Term::Element(self.editor.schema.add(Element { is_global: false, heads: Vec::new(), ..element }));
         if self.can_declare(&name, document) {
             return term;
         }

@@ -8,10 +8,10 @@ use hedgerow_grammar::{NameSet, Occurs, Span};
 use itertools::Itertools;
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::editor::Editor;
 use crate::components::Components;
-use crate::limits::{ends_for_good, repeat_by_sequence};
+use crate::edit::editor::Editor;
 use crate::model::{Compositor, ElementId, GroupId, Particle, Schema, Term, Type};
+use crate::workarounds::limits::{ends_for_good, repeat_by_sequence};
 
 /// What one content model has.
 struct Walk<'a> {
@@ -67,7 +67,7 @@ impl<'a> Walk<'a> {
 }
 
 /// Their places.
-pub(super) fn find(components: &Components<'_>) -> FxHashSet<Span> {
+pub(crate) fn find(components: &Components<'_>) -> FxHashSet<Span> {
     let mut found = FxHashSet::default();
     for id in components.complex_types() {
         let mut walk = Walk {
@@ -86,7 +86,7 @@ pub(super) fn find(components: &Components<'_>) -> FxHashSet<Span> {
 }
 
 /// Has a sequence repeat each of them, where none does yet. Says whether there was any.
-pub(super) fn shield(editor: &mut Editor, exposed: &FxHashSet<Span>) -> bool {
+pub(crate) fn shield(editor: &mut Editor, exposed: &FxHashSet<Span>) -> bool {
     let mut shielded = Vec::new();
     editor.schema.change_particles(|particle| {
         if matches!(particle.term, Term::Any(_)) && particle.occurs.repeats() && exposed.contains(&particle.meta.span) {

@@ -5,7 +5,7 @@ use hedgerow_format::cases::{assert_errors, assert_languages};
 use super::tests::{content, own, schema, value};
 use super::{Version, Xsd};
 
-const NEWER: Xsd = Xsd(Version::V1_1);
+const NEWER: Xsd = Xsd(Version::Xsd11);
 
 #[test]
 fn each_construct_has_its_meaning() {

@@ -8,25 +8,25 @@ use hedgerow_grammar::Occurs;
 use itertools::Itertools;
 use rustc_hash::FxHashSet;
 
-use crate::model::{Facet, FacetKind, Newer, SimpleId, Type};
+use crate::model::{Builtin11, Facet, FacetKind, SimpleId, Type};
 
 #[derive(Clone)]
 pub(crate) enum Variety<'a> {
     /// The built-in list types count as atomic, since a datatype covers them.
     Atomic(Box<Datatype>),
     /// The item, the length, and a token type that carries the list's patterns.
-    List(Rc<Space<'a>>, Occurs, Box<Datatype>),
+    List(Rc<ValueSpace<'a>>, Occurs, Box<Datatype>),
     Union(Union<'a>),
 }
 
 #[derive(Clone)]
 pub(crate) struct Union<'a> {
     /// The members as they are written.
-    pub written: Vec<Rc<Space<'a>>>,
+    pub written: Vec<Rc<ValueSpace<'a>>>,
     /// The member types: those, with each union that has no facets replaced by its own members.
-    pub members: Vec<Rc<Space<'a>>>,
+    pub members: Vec<Rc<ValueSpace<'a>>>,
     /// The union that this one restricts. In XSD 1.0, its facets do not follow it into another union.
-    pub unrestricted: Option<Rc<Space<'a>>>,
+    pub unrestricted: Option<Rc<ValueSpace<'a>>>,
 }
 
 /// A value, as datatypes that have just that one.
@@ -98,19 +98,19 @@ pub(super) struct Limit<'a> {
 }
 
 #[derive(Clone)]
-pub(crate) struct Space<'a> {
+pub(crate) struct ValueSpace<'a> {
     /// The type that it belongs to.
     pub kind: Type,
     /// That type, if this is just what it defines.
     pub definition: Option<SimpleId>,
     /// Its base, if it adds no facet.
-    pub same_as: Option<Rc<Space<'a>>>,
+    pub same_as: Option<Rc<ValueSpace<'a>>>,
     pub variety: Variety<'a>,
     pub enumeration: Option<Rc<Enumeration<'a>>>,
     /// Its `assertion` facets, and those of its bases.
     pub assertions: Vec<&'a Facet>,
     /// The bounds and enumerated values, its bases' too, that only XSD 1.1 has. Their facets are not in force.
-    pub newer_facets: Vec<&'a Facet>,
+    pub xsd11_facets: Vec<&'a Facet>,
     /// Whether it rests on `precisionDecimal`, and is read as a `double` without its digits and scale.
     pub is_precision_decimal: bool,
     pub(super) limits: Vec<Limit<'a>>,
@@ -125,7 +125,7 @@ pub(crate) fn zone_pattern(builtin: Builtin, has_zone: bool) -> &'static str {
     }
 }
 
-impl<'a> Space<'a> {
+impl<'a> ValueSpace<'a> {
     pub(super) fn new(kind: Type, variety: Variety<'a>) -> Self {
         Self {
             kind,
@@ -134,29 +134,29 @@ impl<'a> Space<'a> {
             variety,
             enumeration: None,
             assertions: Vec::new(),
-            newer_facets: Vec::new(),
+            xsd11_facets: Vec::new(),
             is_precision_decimal: false,
             limits: Vec::new(),
         }
     }
 
-    pub(super) fn newer(newer: Newer) -> Self {
+    pub(super) fn builtin11(newer: Builtin11) -> Self {
         let (builtin, pattern) = match newer {
-            Newer::Error => return Self::union(Type::Newer(newer), []),
-            Newer::AnyAtomic => (Builtin::String, None),
-            Newer::PrecisionDecimal => (Builtin::Double, None),
-            Newer::DateTimeStamp => {
+            Builtin11::Error => return Self::union(Type::Builtin11(newer), []),
+            Builtin11::AnyAtomic => (Builtin::String, None),
+            Builtin11::PrecisionDecimal => (Builtin::Double, None),
+            Builtin11::DateTimeStamp => {
                 (Builtin::DateTime, Some((zone_pattern(Builtin::DateTime, true), "with a time zone")))
             }
-            Newer::DayTimeDuration => (Builtin::Duration, Some(("[^YM]*(T.*)?", "no years and no months"))),
-            Newer::YearMonthDuration => (Builtin::Duration, Some(("[^DT]*", "only years and months"))),
+            Builtin11::DayTimeDuration => (Builtin::Duration, Some(("[^YM]*(T.*)?", "no years and no months"))),
+            Builtin11::YearMonthDuration => (Builtin::Duration, Some(("[^DT]*", "only years and months"))),
         };
         let mut datatype = Datatype::from(builtin);
         // The patterns are fixed and well formed.
         pattern.into_iter().for_each(|(pattern, meaning)| _ = datatype.restrict_by(pattern, Some(meaning)));
         Self {
-            is_precision_decimal: newer == Newer::PrecisionDecimal,
-            ..Self::new(Type::Newer(newer), Variety::Atomic(Box::new(datatype)))
+            is_precision_decimal: newer == Builtin11::PrecisionDecimal,
+            ..Self::new(Type::Builtin11(newer), Variety::Atomic(Box::new(datatype)))
         }
     }
 
@@ -179,7 +179,7 @@ impl<'a> Space<'a> {
         Self { limits, ..Self::new(kind, Variety::Atomic(Box::new(builtin.into()))) }
     }
 
-    pub(super) fn union(kind: Type, of: impl IntoIterator<Item = Rc<Space<'a>>>) -> Self {
+    pub(super) fn union(kind: Type, of: impl IntoIterator<Item = Rc<ValueSpace<'a>>>) -> Self {
         let written = of.into_iter().collect_vec();
         let members = written.iter().flat_map(|member| match &member.variety {
             Variety::Union(inner) if inner.unrestricted.is_none() => &inner.members[..],

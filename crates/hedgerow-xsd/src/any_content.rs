@@ -3,7 +3,7 @@
 use hedgerow_grammar::{ExprId, Grammar, NameSet, Occurs};
 
 /// Any attributes, any text, and any number of `child`.
-pub(crate) fn open_content(grammar: &mut Grammar, child: ExprId) -> ExprId {
+pub(crate) fn any_content(grammar: &mut Grammar, child: ExprId) -> ExprId {
     let attributes = grammar.any_attributes(NameSet::any());
     let item = grammar.choice([ExprId::TEXT, child]);
     let items = grammar.repeat(item, Occurs::STAR);

@@ -12,8 +12,8 @@ use super::node::Node;
 use super::reader::Reader;
 use crate::findings::Read;
 use crate::model::{
-    Alternative, Assertion, AttributeItem, ComplexId, Compositor, Content, Item, Literal, Names, Namespaces,
-    OpenContent, Term, Test, Type, Ways, Wildcard,
+    Alternative, Assertion, AttributeItem, ComplexId, Compositor, Content, DerivationMethods, Item, Literal,
+    NameConstraint, Namespaces, OpenContent, Term, Test, Type, Wildcard,
 };
 
 /// The namespace of the element names without a prefix in the node's XPath.
@@ -79,7 +79,7 @@ impl<'a> Reader<'a> {
             return Err(node.error("a wildcard cannot have both `namespace` and `notNamespace`"));
         }
         let written = wildcard.namespaces.names().minus(&Namespaces::Listed(node.namespaces("notNamespace")?).names());
-        let mut names = Names { written, defined: None, excludes_siblings: false };
+        let mut names = NameConstraint { written, defined: None, excludes_siblings: false };
         let mut excluded = Vec::new();
         let space = if node.kind() == "any" { "element" } else { "attribute" };
         for word in tokens(node.get("notQName").unwrap_or_default()) {
@@ -93,7 +93,7 @@ impl<'a> Reader<'a> {
             }
         }
         names.written = names.written.minus(&NameSet::from_iter(excluded));
-        Ok(Wildcard { namespaces: Namespaces::Newer(Box::new(names)), ..wildcard })
+        Ok(Wildcard { namespaces: Namespaces::Xsd11(Box::new(names)), ..wildcard })
     }
 
     /// Whether the node uses one of the `xsi:` attributes. Every element may have those, so the use says nothing, unless it
@@ -102,7 +102,7 @@ impl<'a> Reader<'a> {
         let name = node.get("ref").and_then(|text| node.expand("ref", text.trim()).ok());
         let locals = ["type", "nil", "schemaLocation", "noNamespaceSchemaLocation"];
         let local = name.and_then(|name| locals.into_iter().find(|local| name.is(XSI, local)));
-        let Some(local) = local.filter(|_| self.schema.is_newer() && node.kind() == "attribute") else { return false };
+        let Some(local) = local.filter(|_| self.schema.is_xsd11() && node.kind() == "attribute") else { return false };
         if node.get("fixed").is_some() || node.get("use") == Some("required") {
             self.schema.unchecked.push((node.span(), format!("the demand on `xsi:{local}`")));
         }
@@ -164,8 +164,8 @@ impl<'a> Reader<'a> {
             });
             match kind.base() {
                 _ if kind.is_mixed || has_particle => return false,
-                (Type::Complex(base), Ways::EXTENSION) => kind = &self.schema[base],
-                (_, way) => return way != Ways::EXTENSION,
+                (Type::Complex(base), DerivationMethods::EXTENSION) => kind = &self.schema[base],
+                (_, way) => return way != DerivationMethods::EXTENSION,
             }
         }
         false

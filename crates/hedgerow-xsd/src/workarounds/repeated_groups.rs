@@ -3,25 +3,26 @@
 //! Where `g` and `h` both refer to `common`, a type with both keeps `g`, and in place of `h` refers to `h.own`: a new
 //! group for what `h` declares itself.
 
-use hedgerow_grammar::{Name, OrderedMap};
+use hedgerow_grammar::{Diagnostic, Name, OrderedMap};
 use itertools::Itertools;
 use rustc_hash::FxHashSet;
 
-use super::documents::dissolve_redefinitions;
-use super::editor::{Editor, places};
 use crate::components::Components;
+use crate::edit::documents::dissolve_redefinitions;
+use crate::edit::editor::{Editing, Editor, owners};
 use crate::model::{
-    AttributeGroup, AttributeGroupId, AttributeItem, Attributes, Item, Meta, Namespaces, Type, UseId, Ways, Wildcard,
+    AttributeGroup, AttributeGroupId, AttributeItem, Attributes, DerivationMethods, Item, Meta, Namespaces, Type,
+    UseId, Wildcard,
 };
 
 /// The attributes that an extension has already.
 fn inherited(components: &Components<'_>, owner: Item) -> FxHashSet<UseId> {
     let Item::Complex(id) = owner else { return FxHashSet::default() };
     let (base, way) = components.schema[id].base();
-    components.complex(base).attributes.uses.values().copied().filter(|_| way == Ways::EXTENSION).collect()
+    components.complex(base).attributes.uses.values().copied().filter(|_| way == DerivationMethods::EXTENSION).collect()
 }
 
-pub(super) fn has_repeats(components: &Components<'_>, owner: Item) -> bool {
+pub(crate) fn has_repeats(components: &Components<'_>, owner: Item) -> bool {
     let mut groups = components.schema.attributes_of(owner).into_iter().flat_map(Attributes::groups).peekable();
     if groups.peek().is_none() {
         return false;
@@ -69,17 +70,17 @@ fn split(editor: &mut Editor, group: AttributeGroupId) -> AttributeGroupId {
     own
 }
 
-pub(super) fn refer_once(editor: &mut Editor) -> Option<()> {
+pub(crate) fn refer_once(editor: &mut Editor) -> Editing<()> {
     dissolve_redefinitions(editor);
     let before = editor.schema.clone();
-    let components = Components::of(&before).ok()?;
-    let places = places(&before);
+    let components = Components::of(&before)?;
+    let places = owners(&before);
     let mut splits = OrderedMap::<AttributeGroupId, Vec<Item>>::default();
     for &owner in components.all.iter().filter(|&&owner| has_repeats(&components, owner)) {
         let had = inherited(&components, owner);
         let mut new = Rewritten { components: &components, had, opened: FxHashSet::default(), parts: Vec::new() };
         let mut items = Vec::new();
-        for item in &before.attributes_of(owner)?.items {
+        for item in &before.attributes_of(owner).expect("only an owner of attributes has repeats").items {
             let AttributeItem::Group(meta, group) = item else {
                 items.push(item.clone());
                 continue;
@@ -92,16 +93,19 @@ pub(super) fn refer_once(editor: &mut Editor) -> Option<()> {
                 items.push(AttributeItem::Group(if index == 0 { meta.clone() } else { Box::default() }, part));
             }
         }
-        editor.schema.attributes_of_mut(owner)?.items = items;
+        editor.schema.attributes_of_mut(owner).expect("only an owner of attributes has repeats").items = items;
         // The wildcard of a group that the base has too still narrows the extension's own.
         if let Item::Complex(id) = owner
-            && before[id].base().1 == Ways::EXTENSION
+            && before[id].base().1 == DerivationMethods::EXTENSION
             && new.opened.iter().any(|&group| before[group].attributes.wildcard.is_some())
             && let Some((names, mode)) = &components.complex(Type::Complex(id)).own.wildcard
         {
             let namespaces = Namespaces::around(names);
-            if matches!(&namespaces, Namespaces::Other(own) if *own != before[places.get(&owner)?.1].target) {
-                return None;
+            if matches!(&namespaces, Namespaces::Other(own) if *own != before[places[&owner].1].target) {
+                return Err(Diagnostic::new(
+                    before[id].meta.span,
+                    "this document cannot write the attribute wildcard of this type",
+                ));
             }
             let own = &mut editor.schema[id].attributes.wildcard;
             *own = Some((own.take().map(|old| old.0).unwrap_or_default(), Wildcard { namespaces, mode: *mode }));
@@ -110,10 +114,12 @@ pub(super) fn refer_once(editor: &mut Editor) -> Option<()> {
     }
     for (group, owners) in splits {
         let own = split(editor, group);
-        let home = places.get(&Item::AttributeGroup(group))?.1;
+        let home = places[&Item::AttributeGroup(group)].1;
         editor.publish(Item::AttributeGroup(own), home, &format!("{}.own", before[group].name.local));
         for owner in owners {
-            for item in &mut editor.schema.attributes_of_mut(owner)?.items {
+            for item in
+                &mut editor.schema.attributes_of_mut(owner).expect("only an owner of attributes has repeats").items
+            {
                 match item {
                     AttributeItem::Group(_, id) if *id == group => *id = own,
                     _ => {}
@@ -121,5 +127,5 @@ pub(super) fn refer_once(editor: &mut Editor) -> Option<()> {
             }
         }
     }
-    Some(())
+    Ok(())
 }

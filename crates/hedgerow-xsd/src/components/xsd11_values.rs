@@ -3,7 +3,7 @@
 
 use hedgerow_datatypes::{Builtin, Datatype, Detached};
 
-use super::space::Space;
+use super::value_space::ValueSpace;
 
 /// Such strings of a type, whatever its bounds say.
 fn spellings(datatype: &Datatype) -> Option<Datatype> {
@@ -24,19 +24,19 @@ fn spellings(datatype: &Datatype) -> Option<Datatype> {
     Some(newer)
 }
 
-impl Space<'_> {
+impl ValueSpace<'_> {
     /// Whether the text is such a value of this type.
-    pub fn has_newer_value(&self, text: &str) -> bool {
-        self.any_newer_values().is_some_and(|newer| newer.accepts(text, &Detached))
+    pub fn has_xsd11_value(&self, text: &str) -> bool {
+        self.possible_xsd11_values().is_some_and(|newer| newer.accepts(text, &Detached))
     }
 
     /// All that it may have.
-    pub fn any_newer_values(&self) -> Option<Datatype> {
+    pub fn possible_xsd11_values(&self) -> Option<Datatype> {
         spellings(self.datatype()?)
     }
 
     /// Those that no bound could rule out.
-    pub fn sure_newer_values(&self) -> Option<Datatype> {
+    pub fn certain_xsd11_values(&self) -> Option<Datatype> {
         let datatype = self.datatype()?;
         let is_open = match datatype.builtin() {
             Builtin::Float | Builtin::Double => datatype.accepts("INF", &Detached),

@@ -13,8 +13,8 @@ pub(crate) const VERSIONING: &str = "http://www.w3.org/2007/XMLSchema-versioning
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub enum Version {
     #[default]
-    V1_0,
-    V1_1,
+    Xsd10,
+    Xsd11,
 }
 
 /// The `test` of an assertion or an alternative.
@@ -41,7 +41,7 @@ pub(crate) struct Alternative {
 
 /// The names of a wildcard that XSD 1.0 could not write.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
-pub(crate) struct Names {
+pub(crate) struct NameConstraint {
     /// What `namespace`, `notNamespace` and the names in `notQName` leave.
     pub written: NameSet,
     /// The names that `##defined` stands for, if it is there.

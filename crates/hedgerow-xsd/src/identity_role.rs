@@ -4,16 +4,16 @@ use hedgerow_datatypes::Builtin;
 
 /// What a value of a type demands of its document, beyond its spelling.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-pub(crate) enum Demand {
-    Nothing,
-    ToBeUnique,
-    ATarget,
+pub(crate) enum IdentityRole {
+    None,
+    Id,
+    Reference,
 }
 
-pub(crate) fn demand_of(builtin: Builtin) -> Demand {
+pub(crate) fn identity_role(builtin: Builtin) -> IdentityRole {
     match builtin.item().unwrap_or(builtin) {
-        Builtin::Id => Demand::ToBeUnique,
-        Builtin::IdRef | Builtin::Entity => Demand::ATarget,
-        _ => Demand::Nothing,
+        Builtin::Id => IdentityRole::Id,
+        Builtin::IdRef | Builtin::Entity => IdentityRole::Reference,
+        _ => IdentityRole::None,
     }
 }

@@ -2,7 +2,7 @@
 
 use hedgerow_datatypes::{Builtin, Datatype, Detached, Pattern, Whitespace};
 
-use super::model::{Compositor, Particle, Term};
+use crate::model::{Compositor, Particle, Term};
 
 /// The Xerces in the JDK refuses a model that counts further.
 pub(crate) const LARGEST_COUNT: u64 = 5_000;

@@ -8,20 +8,22 @@ use hedgerow_grammar::{LossKind, Occurs, Prefixes, Span};
 use hedgerow_rewrite::Cause;
 use itertools::Itertools;
 
-use super::editor::Editor;
 use super::{exposed_wildcards, repeated_groups};
-use crate::components::{Components, Space, Value};
-use crate::limits::{LARGEST_COUNT, LARGEST_LONE_COUNT, drop_idle_repeats, respelled, shield_wildcards, without_sign};
+use crate::components::{Components, Value, ValueSpace};
+use crate::edit::editor::{Editing, Editor};
 use crate::model::{
-    ComplexId, Compositor, Constraint, Content, ElementId, FacetKind, Item, Literal, Particle, Schema, SimpleBody,
-    SimpleType, Term, Type, Ways,
+    ComplexId, Compositor, Content, DerivationMethods, ElementId, FacetKind, Item, Literal, Particle, Schema,
+    SimpleBody, SimpleType, Term, Type, ValueConstraint,
+};
+use crate::workarounds::limits::{
+    LARGEST_COUNT, LARGEST_LONE_COUNT, drop_idle_repeats, respelled, shield_wildcards, without_sign,
 };
 
 const NO_SIGN: &str = "libxml2 takes no sign on an unsigned number, so this has none now";
 
 /// Says whether it changed anything that the checker should look at again.
-pub(super) fn fit_validators(editor: &mut Editor) -> Option<bool> {
-    let components = Components::of(&editor.schema).ok()?;
+pub(crate) fn fit_validators(editor: &mut Editor) -> Editing<bool> {
+    let components = Components::of(&editor.schema)?;
     let builtin_of = |kind| {
         components.complex(kind).space().map(|space| space.datatype().map_or(Builtin::String, |own| own.builtin()))
     };
@@ -70,7 +72,7 @@ pub(super) fn fit_validators(editor: &mut Editor) -> Option<bool> {
     if has_repeats {
         repeated_groups::refer_once(editor)?;
     }
-    Some(has_new_choices || has_new_sequences || editor.causes.len() > before)
+    Ok(has_new_choices || has_new_sequences || editor.causes.len() > before)
 }
 
 /// Says whether any had to change.
@@ -151,7 +153,7 @@ fn union_of_anything(editor: &mut Editor, kind: Type) {
 fn restricts_anything(components: &Components<'_>, id: ComplexId) -> bool {
     let written = &components.schema[id];
     let (base, way) = written.base();
-    way == Ways::RESTRICTION
+    way == DerivationMethods::RESTRICTION
         && matches!(written.content, Content::Simple(None, _))
         && components.complex(base).space().is_some_and(|space| space.kind == Type::AnySimple)
 }
@@ -161,9 +163,10 @@ fn substitutes_by_membership(components: &Components<'_>) -> Vec<(ElementId, Typ
     let schema = components.schema;
     let union_for = |id: ElementId| {
         let own = schema.element_type(id);
-        let wanted = schema.heads(id).map(|head| schema.element_type(head));
-        let by_membership =
-            |&union: &Type| schema.lineage(own).all(|base| base != union) && components.derives(own, union, Ways::NONE);
+        let wanted = schema.primary_heads(id).map(|head| schema.element_type(head));
+        let by_membership = |&union: &Type| {
+            schema.lineage(own).all(|base| base != union) && components.derives(own, union, DerivationMethods::NONE)
+        };
         wanted.filter(by_membership).last().filter(|&union| own.is_simple() && !schema.is_anonymous(union))
     };
     components.global_elements().filter_map(|id| Some((id, union_for(id)?))).collect()
@@ -190,7 +193,7 @@ fn canonical(value: &Value) -> String {
 /// type takes the canonical form, and libxml2 takes no entity.
 fn refused_defaults(components: &Components<'_>) -> Vec<(Span, Option<String>)> {
     let schema = components.schema;
-    let is_refused = |constraint: &Constraint, space: &Space<'_>| {
+    let is_refused = |constraint: &ValueConstraint, space: &ValueSpace<'_>| {
         let value = space.value(&constraint.value.text, &constraint.value);
         let other = value.map(|value| (canonical(&value), value.text())).filter(|texts| texts.0 != texts.1);
         other.is_some_and(|texts| space.value(&texts.0, &constraint.value).is_none())
@@ -220,8 +223,10 @@ fn replace_default(editor: &mut Editor, span: Span, instead: Option<String>) {
     let of_elements = elements.iter_mut().map(|element| &mut element.constraint);
     let of_attributes = attributes.iter_mut().map(|attribute| &mut attribute.constraint);
     for constraint in of_elements.chain(of_attributes).chain(uses.iter_mut().map(|usage| &mut usage.constraint)) {
-        if let Some(Constraint { is_fixed, value }) = constraint.take_if(|constraint| constraint.value.span == span) {
-            *constraint = instead.clone().map(|text| Constraint { is_fixed, value: Literal { text, ..value } });
+        if let Some(ValueConstraint { is_fixed, value }) =
+            constraint.take_if(|constraint| constraint.value.span == span)
+        {
+            *constraint = instead.clone().map(|text| ValueConstraint { is_fixed, value: Literal { text, ..value } });
         }
     }
     if instead.is_some() {
