@@ -35,6 +35,7 @@ pub use options::DtdOptions;
 
 use namespaces::{Namespaces, prefix_of};
 
+/// The [`Format`] of XML DTDs.
 pub struct Dtd;
 
 struct Declared {

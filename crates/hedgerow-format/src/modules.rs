@@ -37,6 +37,7 @@ impl Modules {
         self.of_file.get(span.file.index()).copied().unwrap_or(0)
     }
 
+    /// How many modules there are, with the main one.
     pub fn count(&self) -> usize {
         1 + self.further.len()
     }
@@ -46,6 +47,7 @@ impl Modules {
         Some(self.further[module.checked_sub(1)?].1)
     }
 
+    /// The file names, without their extensions, of all modules but the main one.
     pub fn stems(&self) -> Vec<&str> {
         self.further.iter().map(|module| &*module.0).collect_vec()
     }

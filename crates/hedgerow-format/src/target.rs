@@ -58,10 +58,12 @@ impl Target {
         !(self.is_nf1 || self.is_simplified)
     }
 
+    /// The name of the main file without its extension.
     pub fn stem(&self) -> &str {
         self.file_name.rsplit_once('.').map_or(&self.file_name, |parts| parts.0)
     }
 
+    /// The main file, with this text.
     pub fn main_file(&self, text: String) -> OutputFile {
         OutputFile { name: self.file_name.clone(), text }
     }

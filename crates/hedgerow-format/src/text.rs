@@ -8,7 +8,9 @@ use pretty::{Arena, DocAllocator, DocBuilder};
 /// Why a parser stopped. A mismatch may be recovered from; an error is final.
 #[derive(Debug)]
 pub enum Stop {
+    /// The input is not what this parser reads, so another alternative may be tried.
     Mismatch,
+    /// The input is wrong.
     Error(Box<Diagnostic>),
 }
 
@@ -22,13 +24,15 @@ impl<I> nom::error::ParseError<I> for Stop {
     }
 }
 
+/// The result of a parser for one of the textual notations.
 pub type Parsed<'a, T> = nom::IResult<&'a str, T, Stop>;
 
+/// Ends the parse with this error. No other alternative is tried.
 pub fn fail<T>(diagnostic: Diagnostic) -> Result<T, nom::Err<Stop>> {
     Err(nom::Err::Failure(Stop::Error(Box::new(diagnostic))))
 }
 
-/// The next word or sign, for a message.
+/// The next word or sign as a message quotes it, and its length in bytes.
 pub fn found(rest: &str) -> (String, usize) {
     let word = rest.split(|character| !hedgerow_xml::is_name_char(character)).next().filter(|word| !word.is_empty());
     let token = word.unwrap_or_else(|| &rest[..rest.chars().next().map_or(0, char::len_utf8)]);
@@ -68,6 +72,7 @@ pub fn marked_lines<'a>(marker: &'a str, text: &'a str) -> impl Iterator<Item = 
     text.split(['\n', '\r']).map(move |line| format!("{marker} {line}").trim_end().to_owned())
 }
 
+/// Text whose line breaks are yet to be chosen.
 pub type Doc<'a> = DocBuilder<'a, Arena<'a>>;
 
 /// The body between brackets: on one line if it fits, and else indented on lines of its own.

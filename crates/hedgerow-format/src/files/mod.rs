@@ -23,7 +23,7 @@ pub use uri::{path_of_url, way_between};
 use catalog::{Catalogs, Reference};
 
 /// How deep modules may refer to modules.
-pub const DEEPEST_INCLUDE: usize = 200;
+pub(crate) const DEEPEST_INCLUDE: usize = 200;
 
 type Parse = fn(&str, FileId, &mut dyn Loader) -> Result<Document, hedgerow_xml::parser::Error>;
 
@@ -59,6 +59,7 @@ pub struct Files<'a> {
 pub enum Unread {
     /// The file is not there.
     Missing(Diagnostic),
+    /// The file is there but cannot be used, or the reference is a remote URL that no catalog maps.
     Failed(Diagnostic),
 }
 
@@ -105,10 +106,12 @@ impl<'a> Files<'a> {
         *self.documents.entry(uri::normalize(path)).or_insert_with(new)
     }
 
+    /// The decoded text of a file.
     pub fn text(&self, file: FileId) -> Arc<str> {
         self.sources[file].text.clone()
     }
 
+    /// The path by which a file was opened.
     pub fn path(&self, file: FileId) -> &Path {
         &self.sources[file].path
     }

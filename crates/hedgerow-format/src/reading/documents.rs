@@ -13,6 +13,7 @@ type Parse<'p> = &'p dyn Fn(&mut Files<'_>, FileId) -> Outcome<Document>;
 /// The address of the file that an element includes, if it does.
 type Link = fn(Markup<'_>) -> Option<Outcome<String>>;
 
+/// The parsed files of a schema, and which element includes which of them.
 pub struct Documents {
     first: FileId,
     by_file: FxHashMap<FileId, Document>,
@@ -27,6 +28,7 @@ fn links(markup: Markup<'_>, link: Link, found: &mut Vec<(String, Span)>) -> Out
 }
 
 impl Documents {
+    /// Parses the file `first` with `parse`, and then each file to which `link` finds a reference, to any depth.
     pub fn load(files: &mut Files<'_>, first: FileId, parse: Parse<'_>, link: Link) -> Outcome<Self> {
         let mut documents = Self { first, by_file: FxHashMap::default(), included: FxHashMap::default() };
         documents.add(files, &[first], parse, link)?;
@@ -52,6 +54,7 @@ impl Documents {
         Markup::root(&self.by_file[&file].root, file)
     }
 
+    /// The root element of the first file.
     pub fn root(&self) -> Markup<'_> {
         self.root_of(self.first)
     }
@@ -62,7 +65,8 @@ impl Documents {
         Ok(self.root_of(*file))
     }
 
-    /// What a grammar remembers of the first file: its comments and its prefixes, with this for a default namespace.
+    /// What a grammar remembers of the first file: its comments and its prefixes. The empty prefix is bound to
+    /// `default`.
     pub fn origin(&self, default: &str) -> Origin {
         let Document { before, root, .. } = &self.by_file[&self.first];
         let declared = root.bindings.iter().filter(|binding| !binding.0.is_empty()).cloned();

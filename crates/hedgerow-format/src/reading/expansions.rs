@@ -9,8 +9,14 @@ use rustc_hash::FxHashMap;
 
 use super::markup::Outcome;
 
+/// The constructs that one reader may expand in all. A definition can be expanded once for each context in which it is
+/// used, so a small schema can ask for exponentially many.
 const MOST_CONSTRUCTS: usize = 2_000_000;
 
+/// Remembers what each definition, known by a key `K`, has expanded to, and finds definitions that refer to themselves.
+///
+/// A reader calls [`open`](Self::open) at each reference. If that gives no value, the reader expands the definition's
+/// body and hands the result to [`close`](Self::close).
 pub struct Expansions<K, V = ExprId> {
     done: FxHashMap<K, V>,
     /// Those in progress, from the outermost, each with its name.
@@ -26,6 +32,7 @@ impl<K, V> Default for Expansions<K, V> {
 }
 
 impl<K: Hash + Eq, V: Clone> Expansions<K, V> {
+    /// Whether the definition is being expanded now, so that a reference to it would be circular.
     pub fn is_open(&self, key: &K) -> bool {
         self.open.contains_key(key)
     }
@@ -44,6 +51,7 @@ impl<K: Hash + Eq, V: Clone> Expansions<K, V> {
         Ok(known)
     }
 
+    /// Ends the innermost expansion in progress, remembers its result, and gives that back.
     pub fn close(&mut self, value: V) -> V {
         self.done.extend(self.open.pop().map(|(key, _)| (key, value.clone())));
         value
@@ -65,6 +73,7 @@ impl<K: Hash + Eq, V: Clone> Expansions<K, V> {
         Err(Diagnostic::new(span, problem))
     }
 
+    /// Leaves the construct that [`Expansions::descend`] entered last.
     pub fn ascend(&mut self) {
         self.depth -= 1;
     }

@@ -22,6 +22,7 @@ const DROPPED_TYPES: [&str; 3] = ["recurringDuration", "timePeriod", "century"];
 const FACETS: &str = "enumeration pattern length minLength maxLength minInclusive maxInclusive minExclusive maxExclusive \
     totalDigits fractionDigits whiteSpace precision scale encoding period duration";
 
+/// Whether the element has the name of a facet, in XSD or in its drafts.
 pub fn is_facet(markup: Markup<'_>) -> bool {
     FACETS.split(' ').any(|known| known == markup.name())
 }
@@ -29,6 +30,7 @@ pub fn is_facet(markup: Markup<'_>) -> bool {
 /// Builds values, and remembers the types that it had to read as strings.
 #[derive(Default)]
 pub struct Datatypes {
+    /// The place and the name of each type that was read as a string.
     pub unknown: Vec<(Span, String)>,
 }
 

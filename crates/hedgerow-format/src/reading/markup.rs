@@ -6,11 +6,15 @@ use hedgerow_xml::{Element, Node, is_nc_name};
 
 use crate::text::dedent;
 
+/// The result of a step of reading, which stops at the first error.
 pub type Outcome<T> = Result<T, Diagnostic>;
 
+/// An element of a schema, with the file that it stands in.
 #[derive(Clone, Copy)]
 pub struct Markup<'a> {
+    /// The element.
     pub element: &'a Element,
+    /// Its file.
     pub file: FileId,
     /// What stands between its parent's start and itself.
     before: &'a [Node],
@@ -23,18 +27,22 @@ impl Context for Markup<'_> {
 }
 
 impl<'a> Markup<'a> {
+    /// The root element of a file.
     pub fn root(element: &'a Element, file: FileId) -> Self {
         Self { element, file, before: &[] }
     }
 
+    /// The local name.
     pub fn name(self) -> &'a str {
         &self.element.name.local
     }
 
+    /// Where its `<` and its name stand.
     pub fn span(self) -> Span {
         Span::new(self.file, self.element.range.clone())
     }
 
+    /// An error that points at this element.
     pub fn problem(self, message: impl Into<String>) -> Diagnostic {
         Diagnostic::new(self.span(), message)
     }
@@ -49,13 +57,14 @@ impl<'a> Markup<'a> {
         Some(self.element.get(attribute)?.trim_matches(is_space))
     }
 
-    /// The value as it is written.
+    /// The value of an attribute that must be there, as it is written.
     pub fn verbatim(self, attribute: &str) -> Outcome<&'a str> {
         self.element
             .get(attribute)
             .ok_or_else(|| self.problem(format!("`{}` needs the attribute `{attribute}`", self.name())))
     }
 
+    /// The value of an attribute that must be there, without blanks around it.
     pub fn required(self, attribute: &str) -> Outcome<&'a str> {
         Ok(self.verbatim(attribute)?.trim_matches(is_space))
     }
@@ -103,7 +112,7 @@ impl<'a> Markup<'a> {
         })
     }
 
-    /// The same, where there may be no text between them.
+    /// Every child element, or an error if there is text between them.
     pub fn all_children(self) -> Outcome<impl Iterator<Item = Markup<'a>>> {
         if self.element.children.iter().any(|node| matches!(node, Node::Text(text) if !is_blank(text))) {
             return Err(self.problem(format!("`{}` cannot hold text", self.name())));
@@ -111,13 +120,14 @@ impl<'a> Markup<'a> {
         Ok(self.elements())
     }
 
-    /// Those in its own namespace, but for annotations.
+    /// The child elements in its own namespace, less those named `annotation`, or an error if there is text between
+    /// them.
     pub fn children(self) -> Outcome<Vec<Markup<'a>>> {
         let is_own = |child: &Markup<'_>| child.element.name.namespace == self.element.name.namespace;
         Ok(self.all_children()?.filter(|child| is_own(child) && child.name() != "annotation").collect())
     }
 
-    /// Refuses a child.
+    /// Checks that it has no [children](Self::children).
     pub fn leaf(self) -> Outcome<()> {
         self.children()?.first().map_or(Ok(()), |child| Err(child.problem(format!("`{}` holds nothing", self.name()))))
     }
