@@ -22,7 +22,10 @@ use crate::workarounds::limits::{
 const NO_SIGN: &str = "libxml2 takes no sign on an unsigned number, so this has none now";
 
 /// Says whether it changed anything that the checker should look at again.
+///
+/// libxml2 reads no XSD 1.1, so a schema of that version gets only what Xerces needs.
 pub(crate) fn fit_validators(editor: &mut Editor) -> Editing<bool> {
+    let serves_libxml2 = !editor.schema.is_xsd11();
     let components = Components::of(&editor.schema)?;
     let builtin_of = |kind| {
         components.complex(kind).space().map(|space| space.datatype().map_or(Builtin::String, |own| own.builtin()))
@@ -34,6 +37,14 @@ pub(crate) fn fit_validators(editor: &mut Editor) -> Editing<bool> {
         .filter_map(|kind| Some((kind, builtin_of(kind)?)))
         .collect_vec();
     let defaults = refused_defaults(&components);
+    if !serves_libxml2 {
+        drop(components);
+        let before = editor.causes.len();
+        types.into_iter().for_each(|(kind, builtin)| facets(editor, kind, builtin));
+        defaults.into_iter().for_each(|(span, instead)| replace_default(editor, span, instead));
+        counts(editor);
+        return Ok(editor.causes.len() > before);
+    }
     let has_repeats = components.all.iter().any(|&owner| repeated_groups::has_repeats(&components, owner));
     let substitutes = substitutes_by_membership(&components);
     let untyped = components.complex_types().filter(|&id| restricts_anything(&components, id)).collect_vec();
@@ -98,6 +109,7 @@ fn choices(editor: &mut Editor) -> bool {
 }
 
 fn facets(editor: &mut Editor, owner: Type, builtin: Builtin) {
+    let serves_libxml2 = !editor.schema.is_xsd11();
     let Some(mut facets) = editor.schema.facets_mut(owner).map(std::mem::take) else { return };
     for facet in facets.iter_mut().filter(|facet| facet.kind == FacetKind::Pattern) {
         if let Some(portable) = respelled(&facet.value.text) {
@@ -110,17 +122,25 @@ fn facets(editor: &mut Editor, owner: Type, builtin: Builtin) {
     }
     for facet in facets.iter_mut().filter(|facet| facet.kind == FacetKind::Enumeration && builtin == Builtin::Notation)
     {
-        if prefix_notation(&mut facet.value) {
+        if serves_libxml2 && prefix_notation(&mut facet.value) {
             editor.repaired(facet.value.span, "libxml2 finds this notation only by a prefix, so it has one now");
         }
     }
     for facet in facets.iter_mut().filter(|facet| facet.kind == FacetKind::Enumeration || facet.kind.is_bound()) {
-        if let Some(digits) = without_sign(builtin, &facet.value.text) {
+        if serves_libxml2 && let Some(digits) = without_sign(builtin, &facet.value.text) {
             editor.repaired(facet.value.span, NO_SIGN);
             facet.value.text = digits;
         }
     }
     let too_large = facets.iter().filter(|facet| match facet.kind {
+        FacetKind::Assertion | FacetKind::ExplicitTimezone | FacetKind::MinScale | FacetKind::MaxScale => false,
+        // Only libxml2 limits the digits of a decimal.
+        kind if !serves_libxml2
+            && builtin.primitive() == Builtin::Decimal
+            && (kind.is_bound() || kind == FacetKind::Enumeration) =>
+        {
+            false
+        }
         FacetKind::Enumeration => !holds_value(builtin, &facet.value.text),
         kind => !holds_facet(builtin, kind.name(), &facet.value.text),
     });
@@ -193,11 +213,13 @@ fn canonical(value: &Value) -> String {
 /// type takes the canonical form, and libxml2 takes no entity.
 fn refused_defaults(components: &Components<'_>) -> Vec<(Span, Option<String>)> {
     let schema = components.schema;
+    let serves_libxml2 = !schema.is_xsd11();
     let is_refused = |constraint: &ValueConstraint, space: &ValueSpace<'_>| {
         let value = space.value(&constraint.value.text, &constraint.value);
         let other = value.map(|value| (canonical(&value), value.text())).filter(|texts| texts.0 != texts.1);
         other.is_some_and(|texts| space.value(&texts.0, &constraint.value).is_none())
-            || schema.rests_on(space.kind, |builtin| matches!(builtin, Builtin::Entity | Builtin::Entities))
+            || serves_libxml2
+                && schema.rests_on(space.kind, |builtin| matches!(builtin, Builtin::Entity | Builtin::Entities))
     };
     let of_uses = schema.uses.iter().map(|usage| (&usage.constraint, schema[usage.attribute].kind));
     let of_declarations = components.all.iter().filter_map(|&item| match item {
@@ -213,7 +235,7 @@ fn refused_defaults(components: &Components<'_>) -> Vec<(Span, Option<String>)> 
         if is_refused(constraint, space) {
             return Some((*span, None));
         }
-        Some((*span, Some(without_sign(space.datatype()?.builtin(), text)?)))
+        Some((*span, Some(without_sign(space.datatype()?.builtin(), text).filter(|_| serves_libxml2)?)))
     })
     .collect()
 }
@@ -241,6 +263,7 @@ fn replace_default(editor: &mut Editor, span: Span, instead: Option<String>) {
 
 /// Xerces takes a large count only on an element or a wildcard that is alone in a sequence.
 fn counts(editor: &mut Editor) {
+    let is_xsd11 = editor.schema.is_xsd11();
     let mut wrapped = Vec::new();
     let mut widened = Vec::new();
     editor.schema.change_particles(|particle| {
@@ -253,6 +276,8 @@ fn counts(editor: &mut Editor) {
         }
         if let Term::Model(compositor, parts) = &mut particle.term
             && (*compositor == Compositor::Choice || parts.len() > 1)
+            // An `all` holds no sequence, and Xerces counts its members without writing them out.
+            && !(is_xsd11 && *compositor == Compositor::All)
         {
             for part in parts.iter_mut().filter(|part| part.occurs.max > Some(LARGEST_COUNT)) {
                 wrapped.push(part.meta.span);
