@@ -29,9 +29,12 @@ pub use rtg::Rtg;
 
 use long_lists::Nesting;
 
+/// The two syntaxes of RELAX NG.
 #[derive(Clone, Copy)]
 pub enum RelaxNg {
+    /// The compact syntax, in `.rnc` files.
     Compact,
+    /// The XML syntax, in `.rng` files.
     Xml,
 }
 

@@ -39,6 +39,8 @@ pub fn holds_facet(builtin: Builtin, facet: &str, text: &str) -> bool {
     }
 }
 
+/// The part with its values, facets and patterns in a form that Xerces and libxml2 can load. What has no such form is
+/// dropped, as a loss.
 pub fn fit_literals(grammar: &mut Grammar, id: ExprId) -> Fitted {
     match grammar[id].clone() {
         Expr::Data(datatype) if is_entity_value(&datatype) => entity_by_pattern(grammar, &datatype),

@@ -8,7 +8,9 @@ use itertools::Itertools;
 
 /// A part in a target's terms, and what that may have cost.
 pub struct Fitted {
+    /// The part as the target can say it.
     pub expr: ExprId,
+    /// The kind of loss and its message, if the new part may accept more than the old one.
     pub loss: Option<(LossKind, String)>,
 }
 

@@ -18,6 +18,7 @@ use hedgerow_format::{Files, Format, Mark, Read, ReadOptions, Signature};
 use hedgerow_grammar::{Diagnostic, FileId};
 use hedgerow_xml::Document;
 
+/// Document Structure Description 1.0, in `.dsd` files. It is only read.
 pub struct Dsd;
 
 impl Format for Dsd {

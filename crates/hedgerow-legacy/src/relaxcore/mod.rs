@@ -15,6 +15,7 @@ use hedgerow_format::{Draft, Files, Format, Mark, Read, ReadOptions, Signature, 
 use hedgerow_grammar::{Diagnostic, FileId};
 use hedgerow_rewrite::Rewriting;
 
+/// Modules of RELAX Core, in `.rlx` files.
 pub struct RelaxCore;
 
 /// How to read RELAX Core.

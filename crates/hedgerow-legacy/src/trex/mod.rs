@@ -22,6 +22,7 @@ use hedgerow_rewrite::separate::join_wildcards;
 
 use crate::msv::fit_for_msv;
 
+/// Tree Regular Expressions for XML, in `.trex` files.
 pub struct Trex;
 
 /// The grammar in which a wildcard can match just one attribute, as only a validator can follow.

@@ -16,6 +16,7 @@ use hedgerow_format::{Draft, Files, Format, Mark, Read, ReadOptions, Signature, 
 use hedgerow_grammar::{Diagnostic, FileId};
 use hedgerow_rewrite::Rewriting;
 
+/// The type definitions of an XDuce program, in `.q` files.
 pub struct Xduce;
 
 impl Format for Xduce {

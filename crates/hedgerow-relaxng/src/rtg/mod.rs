@@ -14,6 +14,7 @@ use hedgerow_format::{Draft, Files, Format, Mark, Read, ReadOptions, Signature, 
 use hedgerow_grammar::{Annotations, Diagnostic, Expr, FileId, Grammar, Memo, Note, Style, lower, raise};
 use hedgerow_rewrite::Rewriting;
 
+/// Hedgerow's own notation for regular tree grammars, in `.rtg` files.
 pub struct Rtg;
 
 impl Format for Rtg {
