@@ -97,11 +97,11 @@ public class Bench {
             .anyMatch(grammar -> grammar.getGlobalElementDecl(root.getLocalPart().intern()) != null);
     }
 
-    /** Only a special build of Xerces has it. */
+    /** Only a special build of Xerces has it. With `-Dstock=true`, alternatives may use just a subset of XPath. */
     static SchemaFactory newerFactory() throws Exception {
         var name = "org.apache.xerces.jaxp.validation.XMLSchema11Factory";
         var factory = (SchemaFactory) Class.forName(name).getConstructor().newInstance();
-        factory.setFeature("http://apache.org/xml/features/validation/cta-full-xpath-checking", true);
+        factory.setFeature("http://apache.org/xml/features/validation/cta-full-xpath-checking", !Boolean.getBoolean("stock"));
         return factory;
     }
 
@@ -230,7 +230,7 @@ public class Bench {
         for (String request; (request = requests.readLine()) != null; ) {
             try {
                 System.out.println(answer(request.split(" ")));
-            } catch (Exception | StackOverflowError problem) {
+            } catch (Exception | StackOverflowError | OutOfMemoryError problem) {
                 System.out.println("refused " + problem.toString().replaceAll("\\s", " "));
             }
         }

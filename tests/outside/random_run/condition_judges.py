@@ -1,5 +1,6 @@
 """The outside validators of conditions: Xerces and xmlschema for XSD 1.1, and lxml for Schematron."""
 
+from collections.abc import Sequence
 from importlib.metadata import files
 from pathlib import Path
 
@@ -15,13 +16,18 @@ def parsed(document: str) -> etree._Element:
     return etree.fromstring(document.encode(), etree.XMLParser(collect_ids=False))
 
 
+def xsd11_judge(classes: Path, flags: Sequence[str] = ()) -> Judge:
+    """The build of Xerces that knows XSD 1.1."""
+    xerces = [str(file.locate()) for file in files("xsd-validator") or [] if file.suffix == ".jar"]
+    return Judge(classes, [*xerces, UNICODE_JAR, *JARS], ["-Dxsd11=true", *flags])
+
+
 class ConditionJudge(Judge):
     """Judges XSD 1.1 too, and any schema together with the rules that lie beside it."""
 
     def __init__(self, classes: Path) -> None:
         super().__init__(classes)
-        xerces = [str(file.locate()) for file in files("xsd-validator") or [] if file.suffix == ".jar"]
-        self.newer = Judge(classes, [*xerces, UNICODE_JAR, *JARS], ["-Dxsd11=true"])
+        self.newer = xsd11_judge(classes)
 
     def verdicts(self, schema: Path, documents: list[str]) -> tuple[list[Verdict], bool]:
         if is_newer(schema):

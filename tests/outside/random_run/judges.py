@@ -58,15 +58,18 @@ class Judge:
                 verdicts[number] = Verdict.UNSURE
         return verdicts, checks_ids
 
-    def ask(self, schema: Path, documents: list[str]) -> tuple[list[Verdict], bool]:
+    def restart(self) -> None:
+        self.process.kill()
+        self.process.wait()
+        self.process = self.start()
+
+    def ask(self, schema: Path, documents: list[str], seconds: int = PATIENCE_IN_SECONDS) -> tuple[list[Verdict], bool]:
         answers = self.process.stdout
         assert answers
         words = [base64.b64encode(text.encode()).decode() for text in [str(schema), *documents]]
         print(*words, file=self.process.stdin, flush=True)
-        if not select.select([answers], [], [], PATIENCE_IN_SECONDS)[0]:
-            self.process.kill()
-            self.process.wait()
-            self.process = self.start()
+        if not select.select([answers], [], [], seconds)[0]:
+            self.restart()
             raise NoAnswer(schema)
         status, _, answer = answers.readline().strip().partition(" ")
         if status not in ("ids", "no-ids"):

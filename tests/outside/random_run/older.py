@@ -24,6 +24,7 @@ def accepted_by_msv(schema: Path, documents: list[str]) -> list[bool]:
     for file, text in zip(files, documents, strict=True):
         file.write_text(text, encoding="utf-8")
     accepted: list[bool] = []
+    assert files, "MSV needs a document to show whether it loads a schema"
     while len(accepted) < len(files):
         said = subprocess.run([*MSV, schema, *files[len(accepted) :]], capture_output=True, text=True, check=False)
         reports = re.split(r"^validating ", said.stdout, flags=re.MULTILINE)[1:]

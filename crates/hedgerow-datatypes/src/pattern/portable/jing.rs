@@ -1,4 +1,6 @@
 //! Where a class leaves out several items, Jing on today's Java overlooks any escape among them: `[^\s,]` takes a space.
+//!
+//! Seen in Jing 20220510: `relaxng/escape-in-negated-class`.
 
 use crate::pattern::print;
 use crate::pattern::syntax::{Atom, Branches, Class, Item, Set};
