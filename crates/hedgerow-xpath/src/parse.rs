@@ -11,43 +11,60 @@ use nom::{IResult, Parser};
 
 use super::syntax::{Expr, Selection, Step};
 
-/// The longest expression that is read, and how deep its brackets and its operators may nest.
-const LONGEST: usize = 20_000;
-const DEEPEST: usize = 64;
+/// The most bytes in an expression. It bounds the work on one test, and that on the condition that is made of it.
+const MAX_LENGTH: usize = 20_000;
+/// How deep brackets may nest, and how many steps a path may have. The parser recurses on the first, and those who
+/// read the tree recurse on both.
+const MAX_DEPTH: usize = 64;
 
 type Parsed<'a, T> = IResult<&'a str, T, ()>;
 
+/// Parses a whole expression. `None` if it is malformed, too long or too deep, or uses what [`Expr`] has no place for,
+/// such as `+` or `every`.
 pub fn parse(text: &str) -> Option<Expr<'_>> {
-    let depths = text.chars().scan(0_usize, |depth, character| {
-        *depth = (*depth + usize::from("([".contains(character))).saturating_sub(usize::from(")]".contains(character)));
-        Some(*depth)
-    });
-    if text.len() > LONGEST || depths.max() > Some(DEEPEST) {
+    if text.len() > MAX_LENGTH || bracket_depth(text) > MAX_DEPTH {
         return None;
     }
     Some(all_consuming(terminated(expression, multispace0)).parse(text).ok()?.1)
+}
+
+/// How deep the brackets nest. Those inside string literals are counted too.
+fn bracket_depth(text: &str) -> usize {
+    let (mut depth, mut deepest) = (0_usize, 0);
+    for character in text.chars() {
+        match character {
+            '(' | '[' => depth += 1,
+            ')' | ']' => depth = depth.saturating_sub(1),
+            _ => {}
+        }
+        deepest = deepest.max(depth);
+    }
+    deepest
 }
 
 fn symbol<'a>(text: &'static str) -> impl Parser<&'a str, Output = &'a str, Error = ()> {
     preceded(multispace0, tag(text))
 }
 
-fn is_in_name(character: char) -> bool {
+fn is_ncname_char(character: char) -> bool {
     character != ':' && is_name_char(character)
 }
 
+/// The word, unless a longer name starts with it: `or`, but not `order`.
 fn keyword<'a>(word: &'static str) -> impl Parser<&'a str, Output = &'a str, Error = ()> {
-    terminated(symbol(word), not(satisfy(is_in_name)))
+    terminated(symbol(word), not(satisfy(is_ncname_char)))
 }
 
 fn local_name(input: &str) -> Parsed<'_, &str> {
-    recognize((satisfy(|character| character != ':' && is_name_start(character)), take_while(is_in_name))).parse(input)
+    recognize((satisfy(|character| character != ':' && is_name_start(character)), take_while(is_ncname_char)))
+        .parse(input)
 }
 
 fn name(input: &str) -> Parsed<'_, &str> {
     preceded(multispace0, recognize((local_name, opt((char(':'), local_name))))).parse(input)
 }
 
+/// Joins a list of operands, but leaves a single one as it is.
 fn one_or<'a>(join: fn(Vec<Expr<'a>>) -> Expr<'a>) -> impl Fn(Vec<Expr<'a>>) -> Expr<'a> {
     move |mut parts| if parts.len() == 1 { parts.swap_remove(0) } else { join(parts) }
 }
@@ -69,6 +86,7 @@ fn binary<'a>((left, rest): (Expr<'a>, Option<(&'a str, Expr<'a>)>)) -> Expr<'a>
     }
 }
 
+/// At most one comparison, so `a = b = c` is refused. Longer signs are tried first, or `<` would take the start of `<=`.
 fn comparison(input: &str) -> Parsed<'_, Expr<'_>> {
     let signs = alt((symbol("!="), symbol("<="), symbol(">="), symbol("="), symbol("<"), symbol(">")));
     let words = alt((keyword("eq"), keyword("ne"), keyword("le"), keyword("ge"), keyword("lt"), keyword("gt")));
@@ -79,6 +97,7 @@ fn arithmetic(input: &str) -> Parsed<'_, Expr<'_>> {
     (cast, opt((alt((keyword("mod"), keyword("to"), symbol("-"))), cast))).map(binary).parse(input)
 }
 
+/// A union, and perhaps a `cast as` or `castable as` after it.
 fn cast(input: &str) -> Parsed<'_, Expr<'_>> {
     let union =
         separated_list1(alt((symbol("|"), keyword("union"))), (path, opt((keyword("except"), path))).map(binary))
@@ -89,6 +108,7 @@ fn cast(input: &str) -> Parsed<'_, Expr<'_>> {
         None => Ok((rest, operand)),
         Some(("cast", kind, _)) => Ok((rest, Expr::Call(kind, vec![operand]))),
         Some((_, kind, None)) => Ok((rest, Expr::Castable(Box::new(operand), kind))),
+        // The `?` of `castable as xs:int?` lets the empty sequence pass, which the tree cannot say.
         Some(_) => Err(nom::Err::Failure(())),
     }
 }
@@ -102,14 +122,16 @@ fn path(input: &str) -> Parsed<'_, Expr<'_>> {
         steps.push(step);
     }
     Ok(match &mut steps[..] {
+        // A lone primary expression, such as a literal or a call, is not a path.
         [Step { selection: Selection::Of(only), predicates }] if predicates.is_empty() => {
             (rest, std::mem::replace(only, Expr::Here))
         }
-        all if all.len() > DEEPEST => return Err(nom::Err::Failure(())),
+        all if all.len() > MAX_DEPTH => return Err(nom::Err::Failure(())),
         _ => (rest, Expr::Path(steps)),
     })
 }
 
+/// A name that a `(` follows is a function, and is left for [`primary`].
 fn node_test(input: &str) -> Parsed<'_, &str> {
     let kind = |word, test| value(test, (keyword(word), symbol("("), symbol(")")));
     let any_local = preceded(multispace0, recognize((local_name, tag(":*"))));
@@ -125,7 +147,8 @@ fn step(input: &str) -> Parsed<'_, Step<'_>> {
     (selection, predicates).map(|(selection, predicates)| Step { selection, predicates }).parse(input)
 }
 
-fn text<'a>(quote: char, not_inside: &'static str) -> impl Parser<&'a str, Output = Expr<'a>, Error = ()> {
+/// A string literal. Inside it, a doubled quote stands for one.
+fn string_literal<'a>(quote: char, not_inside: &'static str) -> impl Parser<&'a str, Output = Expr<'a>, Error = ()> {
     let character = alt((none_of(not_inside), preceded(char(quote), char(quote))));
     let inside = fold_many0(character, String::new, |mut text, character| {
         text.push(character);
@@ -140,8 +163,8 @@ fn primary(input: &str) -> Parsed<'_, Expr<'_>> {
     let number = recognize((opt(char('-')), digits, opt((one_of("eE"), opt(one_of("+-")), digit1))));
     let arguments = || delimited(symbol("("), separated_list0(symbol(","), expression), symbol(")"));
     let any = alt((
-        text('\'', "'"),
-        text('"', "\""),
+        string_literal('\'', "'"),
+        string_literal('"', "\""),
         number.map(Expr::Number),
         value(Expr::Here, char('.')),
         preceded(char('$'), name).map(Expr::Variable),
