@@ -157,13 +157,13 @@ impl Chooser<'_> {
 
 /// The conditions as rules, each written once. If the result has more roots than its source, one rule says which they are.
 pub fn rules(learned: Learned) -> Vec<Rule> {
-    let Learned { conditions, mut grammar, source, sites } = learned;
+    let Learned { conditions, mut grammar, source, correspondences } = learned;
     let mut owners = OrderedMap::<&Condition, Vec<RuleId>>::default();
     for (&rule, conditions) in &conditions {
         conditions.iter().for_each(|condition| owners.entry(condition).or_default().push(rule));
     }
     let fixed = grammar.clone();
-    let map = &Map::new(&fixed, &sites);
+    let map = &Map::new(&fixed, &correspondences);
     let mut chooser = Chooser {
         map,
         budget: Budget::new(budgets::CHOOSE_CONTEXTS),
@@ -189,7 +189,7 @@ pub fn rules(learned: Learned) -> Vec<Rule> {
                 namesakes.partition(|node| matches!(node, Node::Typed(rule) if owners.contains(rule)));
             others.retain(|&node| {
                 let model = match node {
-                    Node::Typed(rule) => grammar.choice(sites[&rule].contents.iter().copied()),
+                    Node::Typed(rule) => grammar.choice(correspondences[&rule].contents.iter().copied()),
                     Node::Skipped(rule) => grammar[rule].content,
                     Node::Document => return false,
                 };

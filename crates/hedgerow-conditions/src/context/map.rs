@@ -7,7 +7,7 @@ use hedgerow_grammar::{Grammar, Name, NameSet, RuleId};
 use itertools::Itertools;
 use rustc_hash::FxHashMap;
 
-use crate::learn::Site;
+use crate::learn::Correspondence;
 
 /// A place where elements of valid documents stand. Under a wildcard, each rule of the source is one.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
@@ -28,16 +28,16 @@ pub(super) struct Map<'a> {
 }
 
 impl<'a> Map<'a> {
-    pub fn new(grammar: &'a Grammar, sites: &OrderedMap<RuleId, Site>) -> Self {
+    pub fn new(grammar: &'a Grammar, correspondences: &OrderedMap<RuleId, Correspondence>) -> Self {
         let mut parents = OrderedMap::<Node, OrderedSet<Node>>::default();
         let is_typed = |rule: &RuleId| !grammar.label(*rule).is_wildcard();
-        for (&rule, site) in sites {
-            let above = site.parents.iter().filter(|parent| parent.as_ref().is_none_or(is_typed));
+        for (&rule, correspondence) in correspondences {
+            let above = correspondence.parents.iter().filter(|parent| parent.as_ref().is_none_or(is_typed));
             let above = above.map(|parent| parent.map_or(Node::Document, Node::Typed)).collect_vec();
             let nodes = if is_typed(&rule) {
                 vec![Node::Typed(rule)]
             } else {
-                site.members.iter().copied().map(Node::Skipped).collect()
+                correspondence.source_rules.iter().copied().map(Node::Skipped).collect()
             };
             nodes.into_iter().for_each(|node| parents.entry(node).or_default().extend(&above));
         }

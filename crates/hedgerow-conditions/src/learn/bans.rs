@@ -1,36 +1,39 @@
-//! Rules out the kinds of child and the values of attributes that no exact word has. Later clauses need not tell those
-//! from the rest, which makes them much shorter.
+//! A first step before the search for counterexamples: bans the kinds of child and the values of attributes that only
+//! the wide model has. Later clauses need not tell those from the rest, which makes them much shorter.
 
 use itertools::Itertools;
 
-use super::brevity::Ruler;
+use super::alphabet::{AbstractModels, Sort};
 use super::facts::{Fact, conditions};
+use super::length::Ruler;
 use super::presence::Presence;
-use super::puzzle::{Puzzle, Sort};
 use crate::Condition;
 use crate::apply::Refiner;
 
-/// The clauses against such items, which are banned and leave the wide model.
-pub(super) fn bans(puzzle: &mut Puzzle, refiner: &mut Refiner, ruler: &mut Ruler) -> Vec<Condition> {
-    let Puzzle { alphabet, grammar, exact, wide } = puzzle;
-    let [allowed, possible] = [*exact, *wide].map(|model| alphabet.items_in(grammar, model));
+/// The clauses against such letters. The letters are marked as banned, and are taken out of the wide model.
+pub(super) fn bans(models: &mut AbstractModels, refiner: &mut Refiner, ruler: &mut Ruler) -> Vec<Condition> {
+    let AbstractModels { alphabet, grammar, exact, wide } = models;
+    let [allowed, possible] = [*exact, *wide].map(|model| alphabet.letters_in(grammar, model));
     let presence = Presence::of(alphabet, grammar, *wide);
-    let unwanted = possible.difference(&allowed).filter(|&item| alphabet.items[item].sort != Sort::Value);
-    // What has a name of its own stands in the way of nothing.
-    let unwanted = unwanted.filter(|&item| allowed.ones().any(|other| alphabet.are_related(item, other))).collect_vec();
+    let unwanted = possible.difference(&allowed).filter(|&letter| alphabet.letters[letter].sort != Sort::Value);
+    // Only a letter that shares its name with an allowed one makes other tests longer. The rest are left to the search.
+    let unwanted =
+        unwanted.filter(|&letter| allowed.ones().any(|other| alphabet.are_related(letter, other))).collect_vec();
     let mut clauses = Vec::new();
     for group in unwanted.chunk_by(|&one, &other| alphabet.are_related(one, other)).collect_vec() {
         let refused = Fact::AtMost(alphabet.set(group.iter().copied()), 0);
-        let values = alphabet.set((0..alphabet.items.len()).filter(|&item| alphabet.are_related(item, group[0])));
+        let values = alphabet.set((0..alphabet.letters.len()).filter(|&letter| alphabet.are_related(letter, group[0])));
         // Of an attribute that is always there, it is plainer to say what it must be.
-        let is_required = alphabet.items[group[0]].sort == Sort::Attribute
+        let is_required = alphabet.letters[group[0]].sort == Sort::Attribute
             && alphabet.is_countable(group[0])
             && presence.has(&[Fact::AtMost(values.clone(), 0)]) == Some(false);
         let fact = if is_required { Fact::AtLeast(&values & &allowed, 1) } else { refused.clone() };
-        let ban = Condition::all(conditions(&[fact], &|items, is_beside| alphabet.real(items, is_beside)));
-        let numbered = Condition::all(conditions(&[refused], &|items, _| alphabet.numbered(items)));
+        let ban =
+            Condition::all(conditions(&[fact], &|letters, seen_from| alphabet.concrete_tests(letters, seen_from)));
+        let abstract_ban = Condition::all(conditions(&[refused], &|letters, _| alphabet.abstract_tests(letters)));
+        // Other clauses will rely on the ban, so it counts only if it can be written.
         if let Some(pieces) = ruler.cut(ban)
-            && let Ok(rest) = refiner.restrict(grammar, *wide, &numbered)
+            && let Ok(rest) = refiner.restrict(grammar, *wide, &abstract_ban)
         {
             *wide = rest;
             alphabet.banned.extend(group);

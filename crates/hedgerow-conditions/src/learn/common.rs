@@ -1,17 +1,22 @@
-//! Leaves out what two models plainly have in common, which is most often nearly all, and parts what is left.
+//! Leaves out what two models plainly have in common, which is most often nearly all, and splits the rest into
+//! independent parts.
 
 use hedgerow_analysis::Engine;
 use hedgerow_automata::{Term, TermId, Terms, components};
 use itertools::Itertools;
 use rustc_hash::{FxHashMap, FxHashSet};
 
-/// The factors that every word of the term has a part for. All its children together count as one.
+/// The terms that this one is an interleave of, as far as its shape shows. All its children together are one factor.
+///
+/// So `@a?, @b, (x | y)` has `@a?`, `@b` and `x | y`. The list may be incomplete: `(@a, x) | (@a, @b, y)` has only
+/// `@a`.
 fn factors(terms: &mut Terms, term: TermId, known: &mut FxHashMap<TermId, Vec<TermId>>) -> Vec<TermId> {
     if let Some(found) = known.get(&term) {
         return found.clone();
     }
     let found = match terms[term].clone() {
         Term::Choice(parts) if terms.has_unordered(term) && terms.size(term) > 1 => {
+            // What every alternative has can be drawn out of the choice.
             let lists = parts.iter().map(|&part| factors(terms, part, known)).collect_vec();
             let shared =
                 lists[0].iter().copied().filter(|factor| lists.iter().all(|list| list.contains(factor))).collect_vec();
@@ -24,6 +29,8 @@ fn factors(terms: &mut Terms, term: TermId, known: &mut FxHashMap<TermId, Vec<Te
                 [only] => found.extend(factors(terms, only, known)),
                 _ if ordered.iter().all(|&part| !terms.has_unordered(part)) => found.push(terms.interleave(ordered)),
                 _ => {
+                    // Children that are tied to attributes in several parts are no factor. Attributes there may still
+                    // be.
                     let inner = ordered.into_iter().flat_map(|part| factors(terms, part, known)).collect_vec();
                     found.extend(inner.into_iter().filter(|&factor| !terms.has_ordered(factor)));
                 }
@@ -36,7 +43,7 @@ fn factors(terms: &mut Terms, term: TermId, known: &mut FxHashMap<TermId, Vec<Te
     known.entry(term).or_insert(found).clone()
 }
 
-/// The two terms without some factors.
+/// Both terms without these factors. If one of the factors is the children, all children go.
 fn without(terms: &mut Terms, both: [TermId; 2], factors: &[TermId]) -> [TermId; 2] {
     let has_children = factors.iter().any(|&factor| terms.has_ordered(factor));
     let done = &mut FxHashMap::default();
@@ -48,8 +55,8 @@ fn without(terms: &mut Terms, both: [TermId; 2], factors: &[TermId]) -> [TermId;
     })
 }
 
-/// Pairs of terms that differ just where the two do. All but the last are groups of attributes that depend on nothing
-/// else, and that many elements may have alike.
+/// Splits an exact and a wide term into pairs that can be solved one by one. All but the last pair are groups of
+/// attributes that depend on nothing else. Many elements have those alike, so their solution is found only once.
 pub(super) fn differing_parts(engine: &mut Engine, both: [TermId; 2]) -> Vec<[TermId; 2]> {
     let known = &mut FxHashMap::default();
     let [mut common, theirs] = both.map(|term| factors(&mut engine.terms, term, known));
@@ -64,6 +71,7 @@ pub(super) fn differing_parts(engine: &mut Engine, both: [TermId; 2]) -> Vec<[Te
     let all = (0..2).flat_map(|side| sides[side].iter().map(move |&factor| (side, factor)));
     let all = all.filter(|entry| !engine.terms.has_ordered(entry.1) && entry.1 != TermId::EMPTY).collect_vec();
     let mut parts = Vec::new();
+    // Factors that share an attribute's name must stay together.
     for group in components(all.iter().map(|entry| names(engine, &[entry.1]))) {
         let of_side =
             |side| group.iter().map(|&index| all[index]).filter(move |entry| entry.0 == side).map(|entry| entry.1);
@@ -71,6 +79,7 @@ pub(super) fn differing_parts(engine: &mut Engine, both: [TermId; 2]) -> Vec<[Te
         let smaller = without(&mut engine.terms, rest, &own);
         let elsewhere: FxHashSet<_> = names(engine, &smaller).into_iter().collect();
         let is_one_sided = (0..2).any(|side| of_side(side).next().is_none());
+        // A group stands alone only if both models have it, and nothing that is left mentions its attributes.
         if !is_one_sided && !names(engine, &own).iter().any(|name| elsewhere.contains(name)) {
             parts.push([0, 1].map(|side| engine.terms.interleave(of_side(side))));
             rest = smaller;

@@ -1,60 +1,64 @@
-//! What can be said of one word.
+//! The facts that a word can have, such as "has an `a`" or "has no `b` before a `c`". Clauses are made of them.
 
 use hedgerow_grammar::Occurs;
 
-use super::puzzle::{Items, Spelled};
+use super::alphabet::{Letters, NodeTests, SeenFrom};
 use crate::{Amount, Axis, Condition};
 
-/// The last three are about one child, the same for all facts that stand together.
+/// Something that is true of a word. The last three variants are about one child, which is the same child for all the
+/// facts of a set.
 #[derive(Clone, PartialEq, Eq)]
 pub(super) enum Fact {
-    AtLeast(Items, u64),
-    AtMost(Items, u64),
-    /// Whether there is an even number of these.
-    Even(Items, bool),
-    /// The child is one of these.
-    Is(Items),
-    /// Whether one of these is on an axis from it.
-    Beside(Axis, Items, bool),
-    /// It has this place.
+    /// The word has at least so many of these letters.
+    AtLeast(Letters, u64),
+    /// The word has at most so many of these letters.
+    AtMost(Letters, u64),
+    /// Whether the word has an even number of these letters.
+    Even(Letters, bool),
+    /// The child is one of these letters.
+    Is(Letters),
+    /// Whether the child has one of these letters on a sibling axis.
+    Sibling(Axis, Letters, bool),
+    /// The child has this position, which is an [`Axis::Nth`] or an [`Axis::NthLast`].
     At(Axis),
 }
 
 impl Fact {
-    pub fn items(&self) -> Option<&Items> {
+    pub fn letters(&self) -> Option<&Letters> {
         match self {
-            Fact::AtLeast(items, _) | Fact::AtMost(items, _) | Fact::Even(items, _) => Some(items),
-            Fact::Is(items) | Fact::Beside(_, items, _) => Some(items),
+            Fact::AtLeast(letters, _) | Fact::AtMost(letters, _) | Fact::Even(letters, _) => Some(letters),
+            Fact::Is(letters) | Fact::Sibling(_, letters, _) => Some(letters),
             Fact::At(_) => None,
         }
     }
 
-    pub fn with_items(&self, items: Items) -> Fact {
+    pub fn with_letters(&self, letters: Letters) -> Fact {
         match *self {
-            Fact::AtLeast(_, count) => Fact::AtLeast(items, count),
-            Fact::AtMost(_, count) => Fact::AtMost(items, count),
-            Fact::Even(_, is_even) => Fact::Even(items, is_even),
-            Fact::Is(_) => Fact::Is(items),
-            Fact::Beside(axis, _, is_there) => Fact::Beside(axis, items, is_there),
+            Fact::AtLeast(_, count) => Fact::AtLeast(letters, count),
+            Fact::AtMost(_, count) => Fact::AtMost(letters, count),
+            Fact::Even(_, is_even) => Fact::Even(letters, is_even),
+            Fact::Is(_) => Fact::Is(letters),
+            Fact::Sibling(axis, _, is_there) => Fact::Sibling(axis, letters, is_there),
             Fact::At(axis) => Fact::At(axis),
         }
     }
 
-    /// Whether it says that something is not there, and so holds of more words the fewer items it has.
-    pub fn is_denial(&self) -> bool {
-        matches!(self, Fact::AtMost(..) | Fact::Beside(_, _, false))
+    /// Whether it says that something is not there. Such a fact holds of more words the fewer letters it has.
+    pub fn is_absence(&self) -> bool {
+        matches!(self, Fact::AtMost(..) | Fact::Sibling(_, _, false))
     }
 }
 
-/// Whether the facts say more than one thing about order and numbers.
-pub(super) fn is_intricate(facts: &[Fact]) -> bool {
+/// Whether the facts say more than one thing about order and numbers, which makes a clause hard to read.
+pub(super) fn is_complex(facts: &[Fact]) -> bool {
     facts.iter().filter(|fact| !matches!(fact, Fact::AtLeast(_, 1) | Fact::AtMost(_, 0) | Fact::Is(_))).count() > 1
 }
 
-/// The conditions that the facts come to, denials first. `spell` is told whether the items are looked for from a child.
-pub(super) fn conditions(facts: &[Fact], spell: &dyn Fn(&Items, bool) -> Spelled) -> Vec<Condition> {
-    let count = |items, amount| {
-        let Spelled { attributes, children, own } = spell(items, false);
+/// Conditions that all hold just if the facts do. `tests_for` gives the tests for a set of letters, either in the
+/// abstract grammar or in documents.
+pub(super) fn conditions(facts: &[Fact], tests_for: &dyn Fn(&Letters, SeenFrom) -> NodeTests) -> Vec<Condition> {
+    let count = |letters, amount| {
+        let NodeTests { attributes, children, own } = tests_for(letters, SeenFrom::Parent);
         Condition::any([Condition::count(attributes, children, amount), own])
     };
     let mut whole = Vec::new();
@@ -62,14 +66,19 @@ pub(super) fn conditions(facts: &[Fact], spell: &dyn Fn(&Items, bool) -> Spelled
     let mut place = Axis::Child;
     for fact in facts {
         match fact {
-            Fact::AtLeast(items, 1) => whole.push(count(items, Amount::Within(Occurs::PLUS))),
-            Fact::AtLeast(items, least) => whole.push(!count(items, Amount::Within(Occurs::new(0, Some(least - 1))))),
-            Fact::AtMost(items, most) => whole.insert(0, !count(items, Amount::Within(Occurs::new(most + 1, None)))),
-            Fact::Even(items, true) => whole.push(count(items, Amount::Even)),
-            Fact::Even(items, false) => whole.push(!count(items, Amount::Even)),
-            Fact::Is(items) => child.insert(0, spell(items, false).children),
-            Fact::Beside(axis, items, is_there) => {
-                let has = Condition::has(*axis, spell(items, true).children);
+            Fact::AtLeast(letters, 1) => whole.push(count(letters, Amount::Within(Occurs::PLUS))),
+            // A clause denies these conditions. Written as negations here, the counts come out plain there.
+            Fact::AtLeast(letters, least) => {
+                whole.push(!count(letters, Amount::Within(Occurs::new(0, Some(least - 1)))))
+            }
+            Fact::AtMost(letters, most) => {
+                whole.insert(0, !count(letters, Amount::Within(Occurs::new(most + 1, None))))
+            }
+            Fact::Even(letters, true) => whole.push(count(letters, Amount::Even)),
+            Fact::Even(letters, false) => whole.push(!count(letters, Amount::Even)),
+            Fact::Is(letters) => child.insert(0, tests_for(letters, SeenFrom::Parent).children),
+            Fact::Sibling(axis, letters, is_there) => {
+                let has = Condition::has(*axis, tests_for(letters, SeenFrom::Sibling).children);
                 child.push(if *is_there { has } else { !has });
             }
             Fact::At(axis) => place = *axis,

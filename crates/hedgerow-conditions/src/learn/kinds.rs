@@ -1,27 +1,36 @@
-//! Tells apart the kinds of element that share a name. The test for a kind is the answer to a puzzle of its own: that
-//! between its content and the content of all its namesakes.
+//! Learns the clauses for two models, and tells apart the kinds of child that share a name.
+//!
+//! The two jobs call each other. If the exact model wants one kind of `item` first and another kind after it, a clause
+//! must test which kind a child is. That test is learned in the same way as any clause, with the content of the one
+//! kind as the exact model, and the content of all `item`s as the wide one.
 
 use hedgerow_automata::{OrderedSet, TermId, budgets};
 use hedgerow_grammar::{ExprId, NameSet, RuleId};
 use itertools::Itertools;
 
+use super::alphabet::{Detail, Partition};
 use super::learner::Learner;
-use super::puzzle::{Detail, Family};
 use super::solve::{Solution, solve};
 use crate::apply::Refiner;
 use crate::{Axis, Condition};
 
-/// How far below an element its conditions look, other than at all its descendants.
-const DEEPEST_TEST: usize = 3;
-/// Under a wildcard, a test must say all that a model does. This is the most leaves for which that is tried.
-const LARGEST_RETOLD: usize = 24;
-const MOST_TESTS: usize = 12;
-const MOST_CELLS: usize = 48;
-const LONGEST_TEST: usize = 2_500;
-/// The longest clause that is kept beside those that tell children by their attributes alone.
-const LONGEST_BESIDE_ROUGH: usize = 400;
+/// How many levels of children a test may go down through. A test of all descendants is not limited by this.
+const MAX_TEST_DEPTH: usize = 3;
+/// Against a wildcard, the test for a kind must restate its whole model. This is the most leaves for which that is
+/// tried.
+const MAX_RESTATED_LEAVES: usize = 24;
+/// The most kinds of one name that get a test.
+const MAX_TESTS: usize = 12;
+/// The most classes for one name. Each becomes a letter, and every test may double them.
+const MAX_CLASSES: usize = 48;
+/// The most that the clauses in the test for one kind may measure together, by [`Condition::length`].
+const MAX_TEST_LENGTH: usize = 2_500;
+/// In a solution that is not complete, longer clauses than this give way to ones that look only at children's
+/// attributes.
+const MAX_PARTIAL_CLAUSE_LENGTH: usize = 400;
 
-type CellsOfRules = Vec<(RuleId, Vec<usize>)>;
+/// For each rule, the classes that its elements may be in.
+type ClassesOfRules = Vec<(RuleId, Vec<usize>)>;
 
 /// Whether it asks only for the values of attributes.
 fn is_of_attribute_values(clause: &Condition) -> bool {
@@ -37,30 +46,36 @@ fn looks_deep(test: &Condition) -> bool {
 }
 
 impl Learner {
-    /// Clauses that all content of the exact model meets, and as little other content of the wide one as can be.
+    /// Clauses that all content of the exact model meets, and as little other content of the wide model as can be.
     pub(super) fn clauses(&mut self, exact: ExprId, wide: ExprId) -> Vec<Condition> {
         let both = [exact, wide].map(|model| self.engine.term(&self.grammar, model));
         let parts = super::common::differing_parts(&mut self.engine, both);
         parts.into_iter().flat_map(|part| self.clauses_of_part(exact, part)).collect()
     }
 
+    /// The clauses for one of the independent parts of two models. `exact` is the whole of the exact model.
     fn clauses_of_part(&mut self, exact: ExprId, both: [TermId; 2]) -> Vec<Condition> {
         if let Some(known) = self.solved.get(&both) {
             return known.clone();
         } else if let Some(is_recursive) = self.open.get_mut(&both) {
+            // These very models are being solved further up, so the kinds recur. That level deals with it.
             *is_recursive = true;
             return Vec::new();
-        } else if both[0] == both[1] || self.open.len() > DEEPEST_TEST {
+        } else if both[0] == both[1] || self.open.len() > MAX_TEST_DEPTH {
             return Vec::new();
         }
         self.open.insert(both, false);
         let Solution { mut clauses, is_complete } = self.solution(both, Detail::Content);
         // Where kinds of child are too hard to tell apart in full, their attributes often tell enough.
-        if !is_complete && self.open.len() == 1 && clauses.iter().any(|clause| clause.length() > LONGEST_BESIDE_ROUGH) {
-            clauses.retain(|clause| clause.length() <= LONGEST_BESIDE_ROUGH);
+        if !is_complete
+            && self.open.len() == 1
+            && clauses.iter().any(|clause| clause.length() > MAX_PARTIAL_CLAUSE_LENGTH)
+        {
+            clauses.retain(|clause| clause.length() <= MAX_PARTIAL_CLAUSE_LENGTH);
             clauses = self.solution(both, Detail::Attributes).clauses.into_iter().chain(clauses).unique().collect();
         }
-        let is_recursive = self.open.pop().is_some_and(|entry| entry.1);
+        let (innermost, is_recursive) = self.open.pop().expect("these models were opened above");
+        assert_eq!(innermost, both, "models are closed in the reverse order of their opening");
         if is_recursive {
             clauses = clauses.into_iter().map(|clause| self.at_every_depth(exact, clause)).collect();
         }
@@ -68,23 +83,26 @@ impl Learner {
     }
 
     fn solution(&mut self, both: [TermId; 2], detail: Detail) -> Solution {
-        let Some(puzzle) = self.puzzle(both, detail) else { return Solution::default() };
+        let Some(models) = self.abstract_models(both, detail) else { return Solution::default() };
         self.budget.share(budgets::LEARN_A_KIND, |budget| {
+            // A refiner remembers ids of one grammar, so each abstract grammar needs a new one. It borrows the budget.
             let mut refiner = Refiner::new(0);
             std::mem::swap(refiner.budget(), budget);
-            let solution = solve(puzzle, &mut refiner, &mut self.ruler);
+            let solution = solve(models, &mut refiner, &mut self.ruler);
             std::mem::swap(refiner.budget(), budget);
             solution
         })
     }
 
+    /// Whether some content of the model may meet the condition. Only a "no" is proved.
     pub(super) fn may_meet(&mut self, model: ExprId, condition: &Condition) -> bool {
         self.refiner.sharing(budgets::CHECK_A_KIND, |refiner| refiner.may_meet(&mut self.grammar, model, condition))
     }
 
-    /// The clause, said of all descendants too if it holds of them.
+    /// The clause, extended to all descendants if valid content allows that. Kinds that recur have no fixed depth.
     fn at_every_depth(&mut self, exact: ExprId, clause: Condition) -> Condition {
         let deep = match !clause.clone() {
+            // "No child passes the test" becomes "no descendant does", which is shorter than the general form below.
             Condition::Has(Axis::Child, test)
                 if !test.atoms().iter().any(|atom| matches!(atom, Condition::Has(axis, _) if axis.is_sideways())) =>
             {
@@ -98,73 +116,84 @@ impl Learner {
         if self.may_meet(exact, &!deep.clone()) { clause } else { deep }
     }
 
-    /// The family of some names. `kinds` are the rules that the exact model treats alike, and `possible` those that the
-    /// wide one has. Gives the cells of each rule too.
-    pub(super) fn family(
+    /// Divides the children that have these names into classes, and gives the classes of each rule. Each of `kinds` is
+    /// a set of rules that the exact model treats alike. `possible` has the rules that the wide model allows.
+    pub(super) fn classify_children(
         &mut self,
         names: NameSet,
         kinds: &[Vec<RuleId>],
         possible: &[RuleId],
         detail: Detail,
-    ) -> (Family, CellsOfRules) {
+    ) -> (Partition, ClassesOfRules) {
         let content = |learner: &mut Self, rules: &[RuleId]| {
             let contents = rules.iter().map(|&rule| learner.grammar[rule].content).collect_vec();
             learner.grammar.choice(contents)
         };
-        let is_skipped = possible.iter().any(|&rule| self.grammar.label(rule).is_wildcard());
-        let is_some = |kind: &&Vec<RuleId>| !possible.iter().all(|rule| kind.contains(rule));
-        let parted = kinds.iter().filter(is_some).take(MOST_TESTS).collect_vec();
+        let has_wildcard = possible.iter().any(|&rule| self.grammar.label(rule).is_wildcard());
+        // A kind that has every possible rule needs no test.
+        let needs_test = |kind: &&Vec<RuleId>| !possible.iter().all(|rule| kind.contains(rule));
+        let tested_kinds = kinds.iter().filter(needs_test).take(MAX_TESTS).collect_vec();
         let mut tests = Vec::new();
-        for &kind in &parted {
+        for &kind in &tested_kinds {
             let exact = content(self, kind);
             let wide = content(self, possible);
-            if is_skipped && self.grammar.size(exact) > LARGEST_RETOLD {
+            if has_wildcard && self.grammar.size(exact) > MAX_RESTATED_LEAVES {
                 continue;
             }
             let mut length = 0;
             let mut clauses = self.clauses(exact, wide);
             clauses.retain(|clause| detail == Detail::Content || is_of_attribute_values(clause));
+            // Leaving out long clauses is sound: all elements of the kind still pass, if with more others.
             let clauses = clauses.into_iter().sorted_by_key(Condition::length);
             let test = Condition::all(clauses.take_while(|clause| {
                 length += clause.length();
-                length <= LONGEST_TEST
+                length <= MAX_TEST_LENGTH
             }));
             tests.extend((test.constant().is_none() && !tests.contains(&test)).then_some(test));
         }
         let rules = kinds.iter().flatten().chain(possible).copied().unique().collect_vec();
-        let by_content = self.sorted(names.clone(), &rules, tests);
-        let is_clear = |of_rule: &CellsOfRules| {
-            parted.iter().all(|kind| {
+        let by_content = self.classify_rules(names.clone(), &rules, tests);
+        // Whether no class has elements both of a tested kind and of another.
+        let separates_kinds = |of_rule: &ClassesOfRules| {
+            tested_kinds.iter().all(|kind| {
                 let (ours, theirs): (Vec<_>, Vec<_>) = of_rule.iter().partition(|entry| kind.contains(&entry.0));
-                ours.iter().flat_map(|entry| &entry.1).all(|cell| theirs.iter().all(|entry| !entry.1.contains(cell)))
+                ours.iter().flat_map(|entry| &entry.1).all(|class| theirs.iter().all(|entry| !entry.1.contains(class)))
             })
         };
-        let length = |family: &Family| family.tests.iter().map(Condition::length).sum::<usize>();
-        let needs_more = !is_clear(&by_content.1);
-        if is_skipped || detail == Detail::Attributes || !(needs_more || by_content.0.tests.iter().any(looks_deep)) {
+        let length = |partition: &Partition| partition.tests.iter().map(Condition::length).sum::<usize>();
+        let needs_more = !separates_kinds(&by_content.1);
+        if has_wildcard || detail == Detail::Attributes || !(needs_more || by_content.0.tests.iter().any(looks_deep)) {
             return by_content;
         }
-        let telltales = parted.iter().filter_map(|kind| self.telltale(kind, possible)).collect();
-        let by_telltales = self.sorted(names, &rules, telltales);
-        let is_better = is_clear(&by_telltales.1) && (needs_more || length(&by_telltales.0) < length(&by_content.0));
-        if is_better { by_telltales } else { by_content }
+        // Tests of content do not separate the kinds, or look at all descendants anyway. A name inside may do better.
+        let descendant_tests = tested_kinds.iter().filter_map(|kind| self.descendant_test(kind, possible)).collect();
+        let by_descendants = self.classify_rules(names, &rules, descendant_tests);
+        let is_better =
+            separates_kinds(&by_descendants.1) && (needs_more || length(&by_descendants.0) < length(&by_content.0));
+        if is_better { by_descendants } else { by_content }
     }
 
-    /// Sorts the elements of the rules by as many of the tests as give few enough cells.
-    fn sorted(&mut self, names: NameSet, rules: &[RuleId], mut tests: Vec<Condition>) -> (Family, CellsOfRules) {
+    /// Classifies the elements of the rules by their answers to the tests. The last tests are dropped until the classes
+    /// are few enough, which at the latest they are with none.
+    fn classify_rules(
+        &mut self,
+        names: NameSet,
+        rules: &[RuleId],
+        mut tests: Vec<Condition>,
+    ) -> (Partition, ClassesOfRules) {
         loop {
-            let mut cells = OrderedSet::default();
-            let mut cells_of =
-                |rule| self.answers(rule, &tests).into_iter().map(|cell| cells.insert_full(cell).0).collect();
-            let of_rule = rules.iter().map(|&rule| (rule, cells_of(rule))).collect();
-            if cells.len() <= MOST_CELLS {
-                return (Family { names, tests, cells: cells.into_iter().collect() }, of_rule);
+            let mut classes = OrderedSet::default();
+            let mut classes_of =
+                |rule| self.answers(rule, &tests).into_iter().map(|class| classes.insert_full(class).0).collect();
+            let of_rule = rules.iter().map(|&rule| (rule, classes_of(rule))).collect();
+            if classes.len() <= MAX_CLASSES {
+                return (Partition { names, tests, classes: classes.into_iter().collect() }, of_rule);
             }
             tests.pop();
         }
     }
 
-    /// The answers that elements of the rule may give. There may be some that none gives, but none is missing.
+    /// The lists of answers that elements of the rule may give. There may be some that none gives, but none is missing.
     fn answers(&mut self, rule: RuleId, tests: &[Condition]) -> Vec<Vec<bool>> {
         let Some((last, earlier)) = tests.split_last() else { return vec![Vec::new()] };
         let key = (rule, tests.to_vec());
@@ -172,6 +201,7 @@ impl Learner {
             return known.clone();
         }
         let mut found = Vec::new();
+        // Only the lists that are possible for the earlier tests are extended, so most of the 2^n are never tried.
         for (so_far, answer) in self.answers(rule, earlier).into_iter().cartesian_product([true, false]) {
             let answers = [so_far, vec![answer]].concat();
             let said = earlier

@@ -1,4 +1,4 @@
-//! What is remembered from one element to the next.
+//! The state of the learner: its budgets, and what it remembers from one element to the next.
 
 use std::rc::Rc;
 
@@ -7,15 +7,16 @@ use hedgerow_automata::{OrderedMap, TermId, budgets};
 use hedgerow_grammar::{Budget, ExprId, Grammar, RuleId};
 use rustc_hash::FxHashMap;
 
-use super::brevity::Ruler;
+use super::length::Ruler;
 use crate::apply::Refiner;
 use crate::{Condition, Dialect};
 
-/// Some values cut into cells.
-pub(super) struct Cells {
+/// Some sets of strings, divided into classes by tests.
+pub(super) struct ValueClasses {
     pub tests: Vec<Condition>,
-    pub cells: Vec<Vec<bool>>,
-    /// For each of the values, the cells that it reaches into.
+    /// For each class, the answer of its strings to each test.
+    pub classes: Vec<Vec<bool>>,
+    /// For each of the sets, the classes that it reaches into.
     pub of_value: Vec<Vec<usize>>,
 }
 
@@ -25,14 +26,15 @@ pub(super) struct Learner {
     pub dialect: Dialect,
     pub ruler: Ruler,
     pub engine: Engine,
-    /// Answers questions about that grammar.
+    /// Answers questions about that grammar, on a budget of its own.
     pub refiner: Refiner,
     pub budget: Budget,
-    pub telltale_budget: Budget,
+    pub descendant_budget: Budget,
+    /// The clauses for each pair of an exact and a wide model.
     pub solved: FxHashMap<[TermId; 2], Vec<Condition>>,
-    /// The puzzles that wait for one about their children, each with whether it has come up again there.
+    /// The stack of pairs that wait for tests of their children, each with whether it has come up again further down.
     pub open: OrderedMap<[TermId; 2], bool>,
-    pub values: FxHashMap<Vec<ExprId>, Rc<Cells>>,
+    pub values: FxHashMap<Vec<ExprId>, Rc<ValueClasses>>,
     /// The answers that the elements of a rule can give to some tests.
     pub answers: FxHashMap<(RuleId, Vec<Condition>), Vec<Vec<bool>>>,
 }
@@ -46,7 +48,7 @@ impl Learner {
             dialect,
             refiner: Refiner::new(budgets::CHECK_KINDS),
             budget: Budget::new(budgets::LEARN),
-            telltale_budget: Budget::new(budgets::DISTINGUISHING_DESCENDANTS),
+            descendant_budget: Budget::new(budgets::DISTINGUISHING_DESCENDANTS),
             solved: FxHashMap::default(),
             open: OrderedMap::default(),
             values: FxHashMap::default(),

@@ -1,65 +1,102 @@
-//! Finds conditions that make a fitted grammar as narrow as its source.
+//! Learns conditions that make a fitted grammar as narrow as its source.
 //!
-//! Each type of the result has a *wide* model, its own, and an *exact* one: those of the source's rules that it stands
-//! for (`sites`). The two become a puzzle over a small alphabet (`abstraction`), which is solved by counterexamples
-//! (`solve`). A clause is kept only once no exact word can break it, so the conditions never lose a valid document.
-//! Whether they are enough is for the proof to say.
+//! Each rule of the result has a *wide* model, which is its own content, and an *exact* model, which is the content of
+//! the source's rules that it stands for. The learner takes a shortest word that only the wide model has, finds facts
+//! about it that no exact word has, and negates them. That gives one *clause*. It goes on until no such word is left.
+//! So no kind of loss needs code of its own.
+//!
+//! A clause is kept only once it is proved that no exact word breaks it, so the conditions never reject a valid
+//! document. They may be too few, where a budget runs out or a clause would be unreadable. That is for the proof of the
+//! conversion to find.
+//!
+//! # A worked example
+//!
+//! XSD cannot let an attribute's value choose the children, so fitting widens this content:
+//!
+//! ```text
+//! exact:  @id, ((@method = "card", number) | @method = "cash")
+//! wide:   @id, @method = ("card" | "cash"), number?
+//! ```
+//!
+//! 1. `correspondence` finds that these two models meet the same elements.
+//! 2. `common` leaves out `@id`, which both have alike.
+//! 3. `abstraction` writes what is left over an `alphabet` whose letters do not overlap. `values` divides the values of
+//!    `@method` into the classes `card` and `cash`, and the child `number` is the third letter. Children that share a
+//!    name but differ in content would be divided by `kinds`. The models are now `(card, number) | cash` and `(card |
+//!    cash), number?`.
+//! 4. `bans` has nothing to do, since each letter occurs in some exact word.
+//! 5. `solve` finds the counterexample `card`. Its first set of `candidates`, "has `card` and not `cash`", is true of
+//!    an exact word too. The next is not: "has `card`, and neither `cash` nor `number`". That stays impossible without
+//!    its first fact, which is dropped. Its negation is the clause "has `cash` or `number`".
+//! 6. The next counterexample is `cash, number`. It is cut down to "has `number` and not `card`", and negated. Then no
+//!    counterexample is left.
+//! 7. The letters become tests on documents again, and `length` finds both clauses short enough:
+//!
+//! ```text
+//! @method[normalize-space() = 'cash'] or number
+//! not(number) or @method[normalize-space() = 'card']
+//! ```
 
 mod abstraction;
+mod alphabet;
 mod bans;
-mod brevity;
-mod cells;
+mod candidates;
 mod common;
+mod correspondence;
+mod descendants;
 mod facts;
 mod kinds;
 mod learner;
+mod length;
 mod presence;
-mod puzzle;
-mod sites;
 mod solve;
-mod suspects;
-mod telltales;
+#[cfg(test)]
+mod tests;
+mod values;
 
 use hedgerow_automata::OrderedMap;
 use hedgerow_grammar::{ExprId, FileId, Grammar, Memo, RuleId};
 
-pub use brevity::Ruler;
-pub(crate) use sites::Site;
-pub use sites::Variants;
+pub(crate) use correspondence::Correspondence;
+pub use correspondence::Variants;
+pub use length::Ruler;
 
 use crate::{Condition, Dialect, TypeSelector};
 
 /// The conditions for the rules of a result.
 pub struct Learned {
-    /// Those of each rule that has any.
+    /// The conditions of each rule that has any.
     pub conditions: OrderedMap<RuleId, Vec<Condition>>,
-    /// The result, with the source beside it.
+    /// The result, with the rules of the source added to it.
     pub(crate) grammar: Grammar,
+    /// The start of the source in that grammar.
     pub(crate) source: ExprId,
-    pub(crate) sites: OrderedMap<RuleId, Site>,
+    pub(crate) correspondences: OrderedMap<RuleId, Correspondence>,
 }
 
-/// Conditions in the dialect for the rules of `result`, which was fitted from `source`.
+/// Learns conditions for the rules of `result`, which was fitted from `source`, such that the dialect can write them.
 pub fn learn(source: &Grammar, result: &Grammar, variants: &Variants, dialect: Dialect) -> Learned {
     let mut grammar = result.clone();
     let source = grammar.import(source, FileId::MAIN)[source.start.index()];
     let type_selector = &mut TypeSelector::default();
-    let sites = sites::sites(&mut grammar, source, variants, type_selector);
+    let correspondences = correspondence::correspondences(&mut grammar, source, variants, type_selector);
     let memo = &mut Memo::default();
     let selectors: OrderedMap<RuleId, &Condition> =
         variants.values().flatten().map(|variant| (variant.0, &variant.1)).collect();
-    let mut puzzles = Vec::new();
-    for (&rule, site) in
-        sites.iter().filter(|site| !variants.contains_key(site.0) && !result.label(*site.0).is_wildcard())
-    {
-        let exact = grammar.choice(site.contents.iter().copied());
-        let wide = sites::over_members(&mut grammar, rule, &sites, memo);
+    let mut models = Vec::new();
+    // A rule with variants gets its conditions on those, and a wildcard has no declaration that could carry any.
+    for (&rule, correspondence) in correspondences.iter().filter(|correspondence| {
+        !variants.contains_key(correspondence.0) && !result.label(*correspondence.0).is_wildcard()
+    }) {
+        let exact = grammar.choice(correspondence.contents.iter().copied());
+        let wide = correspondence::wide_model(&mut grammar, rule, &correspondences, memo);
+        // A variant sees only the elements that its selector picks, so its conditions need not repeat that.
         let selected =
             selectors.get(&rule).and_then(|selector| type_selector.restrict(&mut grammar, wide, selector).ok());
-        puzzles.push((rule, exact, selected.unwrap_or(wide)));
+        models.push((rule, exact, selected.unwrap_or(wide)));
     }
     let mut learner = learner::Learner::new(grammar, dialect);
-    let conditions = puzzles.into_iter().map(|(rule, exact, wide)| (rule, learner.clauses(exact, wide)));
+    let conditions = models.into_iter().map(|(rule, exact, wide)| (rule, learner.clauses(exact, wide)));
     let conditions = conditions.filter(|entry| !entry.1.is_empty()).collect();
-    Learned { conditions, grammar: learner.grammar, source, sites }
+    Learned { conditions, grammar: learner.grammar, source, correspondences }
 }

@@ -1,37 +1,46 @@
-//! A quick answer to the commonest question about a model: whether a word has some items, and lacks others.
+//! A quick answer to the commonest question about a model: whether some word has certain letters, and lacks others.
+//!
+//! A *demand* is a set of letters of which the word must have one. One pass from the leaves up finds, for each part of
+//! the model, which sets of demands its words can meet. Order plays no part, so no automaton is needed.
 
 use hedgerow_grammar::{Expr, ExprId, Grammar, OrderedMap};
 
+use super::alphabet::{Alphabet, Letters, Sort, letter_named};
 use super::facts::Fact;
-use super::puzzle::{Alphabet, Items, Sort, item_named};
 
-/// So many demands fit the sets of them into the bits of [`Outcomes`].
-const MOST_DEMANDS: usize = 6;
+/// Six demands have 64 subsets, one for each bit of [`Outcomes`].
+const MAX_DEMANDS: usize = 6;
 
 /// A set of sets of demands. Bit `n` says that a word meets just the demands that are the bits of `n`.
 type Outcomes = u64;
 const NONE_MET: Outcomes = 1;
 
+/// The sets of demands among the outcomes: the positions of the bits that are set.
 fn members(outcomes: Outcomes) -> impl Iterator<Item = u32> {
     let rests = std::iter::successors(Some(outcomes), |rest| Some(rest & rest.wrapping_sub(1)));
     rests.take_while(|&rest| rest != 0).map(u64::trailing_zeros)
 }
 
+/// The outcomes of two words that are joined: each union of one set of ours and one of theirs.
 fn together(ours: Outcomes, theirs: Outcomes) -> Outcomes {
     members(ours).flat_map(|one| members(theirs).map(move |other| 1 << (one | other))).fold(0, |all, one| all | one)
 }
 
-/// Parts are given by their places among the nodes.
-enum Node {
-    Item(usize),
+/// A part of a model. Its own parts are given by their indices in [`Presence`].
+enum Unordered {
+    Letter(usize),
     Any(Vec<usize>),
     All(Vec<usize>),
-    /// Whether it can be left out, and how often it can be there as far as that matters.
-    Repeat(usize, bool, u64),
+    /// `rounds` is capped at the number of demands, since further rounds can meet no more of them.
+    Repeat {
+        body: usize,
+        is_optional: bool,
+        rounds: u64,
+    },
 }
 
-/// A model of a puzzle without its order. Each node comes after its parts.
-pub(super) struct Presence(OrderedMap<ExprId, Node>);
+/// An abstract model without its order. Each node comes after its parts, so the whole model is the last.
+pub(super) struct Presence(OrderedMap<ExprId, Unordered>);
 
 impl Presence {
     pub fn of(alphabet: &Alphabet, grammar: &Grammar, model: ExprId) -> Self {
@@ -46,17 +55,19 @@ impl Presence {
         }
         let operands = if model == ExprId::TEXT { &[ExprId::CHARS] } else { grammar.operands(model) };
         let parts: Vec<usize> = operands.iter().map(|&part| self.add(grammar, part, text)).collect();
-        let item = |item: Option<usize>| item.map_or(Node::All(Vec::new()), Node::Item);
+        let letter = |letter: Option<usize>| letter.map_or(Unordered::All(Vec::new()), Unordered::Letter);
         let node = match grammar[model] {
-            Expr::Attribute(names, _) => item(item_named(&grammar[names])),
-            Expr::Element(rule) => item(item_named(grammar.label(rule))),
-            Expr::Chars => item(text),
-            Expr::Text => Node::Repeat(parts[0], true, 1),
-            Expr::Repeat(_, occurs) => {
-                Node::Repeat(parts[0], occurs.min == 0, occurs.max.unwrap_or(u64::MAX).min(MOST_DEMANDS as u64))
-            }
-            Expr::Choice(_) | Expr::NotAllowed => Node::Any(parts),
-            _ => Node::All(parts),
+            Expr::Attribute(names, _) => letter(letter_named(&grammar[names])),
+            Expr::Element(rule) => letter(letter_named(grammar.label(rule))),
+            Expr::Chars => letter(text),
+            Expr::Text => Unordered::Repeat { body: parts[0], is_optional: true, rounds: 1 },
+            Expr::Repeat(_, occurs) => Unordered::Repeat {
+                body: parts[0],
+                is_optional: occurs.min == 0,
+                rounds: occurs.max.unwrap_or(u64::MAX).min(MAX_DEMANDS as u64),
+            },
+            Expr::Choice(_) | Expr::NotAllowed => Unordered::Any(parts),
+            _ => Unordered::All(parts),
         };
         self.0.insert_full(model, node).0
     }
@@ -66,29 +77,34 @@ impl Presence {
         self.0.len() / 16
     }
 
-    /// Whether a word has all these facts. `None` if they are about more than presence.
+    /// Whether some word has all these facts. `None` if they are about more than presence, or demand too much.
     pub fn has(&self, facts: &[Fact]) -> Option<bool> {
-        let mut demanded = Vec::<&Items>::new();
-        let mut refused = Vec::<&Items>::new();
+        let mut demanded = Vec::<&Letters>::new();
+        let mut refused = Vec::<&Letters>::new();
         for fact in facts {
             match fact {
-                Fact::AtLeast(items, 1) if demanded.len() < MOST_DEMANDS => demanded.push(items),
-                Fact::AtMost(items, 0) => refused.push(items),
+                Fact::AtLeast(letters, 1) if demanded.len() < MAX_DEMANDS => demanded.push(letters),
+                Fact::AtMost(letters, 0) => refused.push(letters),
                 _ => return None,
             }
         }
         let mut found = Vec::<Outcomes>::with_capacity(self.0.len());
         for node in self.0.values() {
             found.push(match *node {
-                Node::Item(item) if refused.iter().any(|items| items[item]) => 0,
-                Node::Item(item) => 1 << demanded.iter().rev().fold(0, |met, items| met << 1 | u32::from(items[item])),
-                Node::Any(ref parts) => parts.iter().fold(0, |all, &part| all | found[part]),
-                Node::All(ref parts) => parts.iter().fold(NONE_MET, |all, &part| together(all, found[part])),
-                Node::Repeat(part, is_optional, most) => {
-                    (1..most).fold(found[part], |all, _| together(all, found[part])) | Outcomes::from(is_optional)
+                // A refused letter has no outcome at all, so no word that needs it has one.
+                Unordered::Letter(letter) if refused.iter().any(|letters| letters[letter]) => 0,
+                Unordered::Letter(letter) => {
+                    1 << demanded.iter().rev().fold(0, |met, letters| met << 1 | u32::from(letters[letter]))
+                }
+                Unordered::Any(ref parts) => parts.iter().fold(0, |all, &part| all | found[part]),
+                Unordered::All(ref parts) => parts.iter().fold(NONE_MET, |all, &part| together(all, found[part])),
+                Unordered::Repeat { body, is_optional, rounds } => {
+                    let repeated = (1..rounds).fold(found[body], |all, _| together(all, found[body]));
+                    if is_optional { repeated | NONE_MET } else { repeated }
                 }
             });
         }
-        Some(found.last()? >> ((1 << demanded.len()) - 1) & 1 == 1)
+        let all_met = (1 << demanded.len()) - 1;
+        Some(found.last()? >> all_met & 1 == 1)
     }
 }

@@ -17,4 +17,4 @@ pub use read::ParsedTest;
 pub use reader::Reader;
 pub use scope::Scope;
 pub use values::exception_test;
-pub(crate) use values::{clues, value_test};
+pub(crate) use values::{prefix_tests, value_test};

@@ -48,7 +48,7 @@ pub(crate) fn value_test(datatype: &Datatype, dialect: Dialect) -> Option<Condit
 }
 
 /// Tests that any dialect can write, and that may be enough to tell the datatype's strings from others.
-pub(crate) fn clues(datatype: &Datatype) -> Vec<Condition> {
+pub(crate) fn prefix_tests(datatype: &Datatype) -> Vec<Condition> {
     let patterns = datatype.facets().into_iter().filter(|facet| facet.0 == "pattern");
     patterns
         .filter_map(|facet| with_facet(Builtin::Token, "pattern", &format!("{}{ANYTHING}", first_word(&facet.1)?.0)))

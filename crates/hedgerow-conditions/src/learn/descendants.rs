@@ -1,7 +1,4 @@
-//! Tells kinds of element apart by a name that one always has somewhere inside, and the others never.
-//!
-//! In `sum = element or { (sum | number)+ }` and `test = element or { (test | flag)+ }`, the two kinds of `or` may differ
-//! only at the end of a chain of any length. But every `sum` has a `number` inside, and no `test` has.
+//! Tells kinds of element apart by a descendant whose name one kind always has somewhere inside, and the others never.
 
 use hedgerow_grammar::{NameSet, RuleId};
 use itertools::Itertools;
@@ -9,9 +6,10 @@ use itertools::Itertools;
 use super::learner::Learner;
 use crate::Condition;
 
+/// What it costs to visit one rule, in steps of the budget.
 const STEPS_FOR_A_RULE: usize = 20;
 
-/// The names of the elements below some others. What a wildcard holds does not count.
+/// The names of the elements below some others. What is inside an element of a wildcard does not count.
 struct Below {
     listed: NameSet,
     wildcards: NameSet,
@@ -22,7 +20,7 @@ impl Learner {
         let grammar = &self.grammar;
         let contents = rules.iter().map(|&rule| grammar[rule].content);
         let found = grammar.rules_below(contents, |rule| !grammar.label(rule).is_wildcard());
-        self.telltale_budget.spend(STEPS_FOR_A_RULE * found.len()).ok()?;
+        self.descendant_budget.spend(STEPS_FOR_A_RULE * found.len()).ok()?;
         let labels =
             found.into_iter().map(|rule| grammar[rule].label).sorted_unstable().dedup().map(|label| &grammar[label]);
         let (wildcards, named): (Vec<_>, Vec<_>) = labels.partition(|label| label.is_wildcard());
@@ -32,15 +30,18 @@ impl Learner {
         })
     }
 
-    /// A test that all elements of the kind pass, and none of the other possible ones.
-    pub(super) fn telltale(&mut self, kind: &[RuleId], possible: &[RuleId]) -> Option<Condition> {
+    /// A test that all elements of the kind pass, and no element of the other possible rules.
+    pub(super) fn descendant_test(&mut self, kind: &[RuleId], possible: &[RuleId]) -> Option<Condition> {
         let theirs = self.below(&possible.iter().copied().filter(|rule| !kind.contains(rule)).collect_vec())?;
         let ours = self.below(kind)?;
+        // Anything can be inside a wildcard, so the test must not look there.
         let passed = NameSet::any().minus(&ours.wildcards).minus(&theirs.wildcards);
         let not_theirs = passed.minus(&theirs.listed);
+        // Either list our own names, or all names but theirs, whichever is shorter.
         let tests =
             [not_theirs.intersect(&ours.listed), not_theirs].map(|wanted| Condition::inside(passed.clone(), wanted));
         let test = tests.into_iter().min_by_key(Condition::length)?;
+        // The others fail by construction. That each of ours must have such a descendant is still to prove.
         let breach = !test.clone();
         kind.iter().all(|&rule| !self.may_meet(self.grammar[rule].content, &breach)).then_some(test)
     }

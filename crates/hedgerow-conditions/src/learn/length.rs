@@ -1,4 +1,5 @@
-//! A condition that is too long to read is cut into several, or left out. Where there are too many, they are joined.
+//! Keeps conditions short enough to read. One that is too long is cut into several, or left out. Where a validator
+//! needs there to be few, short ones are joined.
 
 use std::sync::Arc;
 
@@ -6,10 +7,12 @@ use hedgerow_grammar::{Grammar, Prefixes};
 
 use crate::{Condition, Dialect, Printer};
 
-/// The most characters in one test, and the most in one that could be cut.
-const LONGEST: usize = 2_000;
-const LONGEST_UNCUT: usize = 400;
-const MOST_PIECES: usize = 8;
+/// The most characters in one test. A longer one that cannot be cut is not written, and its loss stays.
+const MAX_LENGTH: usize = 2_000;
+/// A test of more characters than this is cut, if it can be.
+const PREFERRED_LENGTH: usize = 400;
+/// The most tests that one clause is cut into.
+const MAX_PIECES: usize = 8;
 
 /// Measures conditions as they will be written.
 pub struct Ruler {
@@ -18,12 +21,13 @@ pub struct Ruler {
     default_namespace: Arc<str>,
 }
 
-/// Tests of which one holds just where this one does.
+/// Splits a test into cases, so that it holds just if one of them does: `a[@x or @y]` gives `a[@x]` and `a[@y]`.
 fn cases(test: &Condition) -> Vec<Condition> {
     match test {
         Condition::Any(parts) => parts.clone(),
         Condition::Has(axis, inner) => cases(inner).into_iter().map(|case| Condition::has(*axis, case)).collect(),
         Condition::All(parts) => {
+            // Distribute over one conjunct only, the longest that splits. All of them would multiply the cases.
             let longest = (0..parts.len())
                 .filter(|&index| cases(&parts[index]).len() > 1)
                 .max_by_key(|&index| parts[index].length());
@@ -50,9 +54,9 @@ impl Ruler {
         printer.test(clause).chars().count()
     }
 
-    /// As few conditions as say what these do, in their order, and are short enough.
+    /// Joins neighbouring clauses with `and`, as far as each result stays short enough.
     pub fn join(&mut self, clauses: impl IntoIterator<Item = Condition>) -> Vec<Condition> {
-        // Those about the element's value stay alone, as a reader must take their parts in order.
+        // Those about the element's own value stay alone: their parts must be read in order, as one may guard the next.
         let (alone, others): (Vec<_>, Vec<_>) = clauses.into_iter().partition(Condition::is_of_value);
         let mut groups = Vec::<Vec<Condition>>::new();
         let mut room = 0;
@@ -62,7 +66,7 @@ impl Ruler {
                 Some(group) => group.push(clause),
                 None => {
                     groups.push(vec![clause]);
-                    room = LONGEST;
+                    room = MAX_LENGTH;
                 }
             }
             room = room.saturating_sub(length);
@@ -70,14 +74,16 @@ impl Ruler {
         groups.into_iter().map(Condition::all).chain(alone).collect()
     }
 
-    /// Clauses that say what this one does and are short enough, if there are a few such.
+    /// Cuts a clause into a few short ones that together say the same: `p or not(q or r)` gives `p or not(q)` and `p or
+    /// not(r)`. `None` if a piece stays too long.
     pub(super) fn cut(&mut self, clause: Condition) -> Option<Vec<Condition>> {
         let mut done = Vec::new();
         let mut pending = vec![clause];
         while let Some(clause) = pending.pop() {
             let length = self.length(&clause);
             let parts = clause.disjuncts();
-            let breach = |part: &Condition| {
+            // The ways in which one disjunct can be false. Each gives a piece.
+            let failures = |part: &Condition| {
                 if let Condition::Not(inner) = part {
                     cases(inner)
                 } else {
@@ -85,25 +91,26 @@ impl Ruler {
                 }
             };
             let longest = (0..parts.len())
-                .filter(|&index| breach(&parts[index]).len() > 1)
+                .filter(|&index| failures(&parts[index]).len() > 1)
                 .max_by_key(|&index| parts[index].length());
-            let pieces = longest.filter(|_| length > LONGEST_UNCUT).map(|index| {
+            let pieces = longest.filter(|_| length > PREFERRED_LENGTH).map(|index| {
                 let with = |case: Condition| {
                     Condition::any(
                         parts[..index].iter().cloned().chain([!case]).chain(parts[index + 1..].iter().cloned()),
                     )
                 };
-                breach(&parts[index]).into_iter().rev().map(with).collect::<Vec<_>>()
+                // Reversed, because `pending` is a stack.
+                failures(&parts[index]).into_iter().rev().map(with).collect::<Vec<_>>()
             });
-            // What each piece repeats must not outweigh what is cut.
+            // Each piece repeats the other disjuncts. Unless the clause must be cut, the total may grow by half at
+            // most.
             let is_worth_it = |pieces: &Vec<Condition>| {
-                length > LONGEST || pieces.iter().map(Condition::length).sum::<usize>() < clause.length() * 3 / 2
+                length > MAX_LENGTH || pieces.iter().map(Condition::length).sum::<usize>() < clause.length() * 3 / 2
             };
-            match pieces
-                .filter(|pieces| is_worth_it(pieces) && done.len() + pending.len() + pieces.len() <= MOST_PIECES)
+            match pieces.filter(|pieces| is_worth_it(pieces) && done.len() + pending.len() + pieces.len() <= MAX_PIECES)
             {
                 Some(pieces) => pending.extend(pieces),
-                None if length <= LONGEST => done.push(clause),
+                None if length <= MAX_LENGTH => done.push(clause),
                 None => return None,
             }
         }

@@ -1,0 +1,264 @@
+//! Two models of one element, over a small alphabet of their own that has only what tells them apart.
+//!
+//! A letter of that alphabet is an attribute with a class of its values, some kinds of child, text, or a class of
+//! values of the content. No two letters overlap, so the models become plain regular expressions. They live in an
+//! abstract grammar, where a letter's name is its number. This file also turns sets of letters back into tests on
+//! documents.
+
+use std::cmp::Reverse;
+
+use fixedbitset::FixedBitSet;
+use hedgerow_grammar::{Expr, ExprId, Grammar, Has, Name, NameSet, OrderedMap};
+use itertools::Itertools;
+
+use crate::{Axis, Condition};
+
+/// How many characters more it may take to name the children that are meant, which is plainer than to name the others.
+const BONUS_FOR_NAMING: usize = 24;
+
+/// A set of letters.
+pub(super) type Letters = FixedBitSet;
+
+/// What a letter stands for.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Sort {
+    Attribute,
+    Child,
+    /// Text that is not blank. Where the content can be a value, only text among elements.
+    Text,
+    /// The value of content that has no elements.
+    Value,
+}
+
+/// What may tell the kinds of a child apart.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Detail {
+    /// The values of its attributes.
+    Attributes,
+    /// All that it has.
+    Content,
+}
+
+/// The attributes or children that have certain names, divided into classes by tests.
+pub(super) struct Partition {
+    pub names: NameSet,
+    pub tests: Vec<Condition>,
+    /// For each class, the answer of its nodes to each test.
+    pub classes: Vec<Vec<bool>>,
+}
+
+pub(super) struct Letter {
+    pub sort: Sort,
+    /// The nodes that it stands for, as pairs of indices: a partition, and a class in that.
+    pub classes: Vec<(usize, usize)>,
+}
+
+/// The tests for a set of letters.
+pub(super) struct NodeTests {
+    pub attributes: Condition,
+    pub children: Condition,
+    /// What holds of the element itself if it has one of the letters that are neither attributes nor children.
+    pub own: Condition,
+}
+
+/// From where a test looks for letters.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum SeenFrom {
+    /// From the element whose content they are.
+    Parent,
+    /// From one of its child elements.
+    Sibling,
+}
+
+pub(super) struct Alphabet {
+    pub partitions: Vec<Partition>,
+    pub letters: Vec<Letter>,
+    /// The letters that a clause of their own rules out, so that no other clause needs to tell them from the rest.
+    pub banned: Vec<usize>,
+}
+
+/// An exact and a wide model, as expressions of an abstract grammar.
+pub(super) struct AbstractModels {
+    pub alphabet: Alphabet,
+    pub grammar: Grammar,
+    pub exact: ExprId,
+    pub wide: ExprId,
+}
+
+/// The name of a letter in the abstract grammar.
+pub(super) fn name_of(letter: usize) -> Name {
+    Name::new("", letter.to_string())
+}
+
+pub(super) fn letter_named(names: &NameSet) -> Option<usize> {
+    names.single()?.local.parse().ok()
+}
+
+fn shorter(first: Condition, second: Condition) -> Condition {
+    if second.length() < first.length() { second } else { first }
+}
+
+impl Partition {
+    /// A test that the chosen classes pass and the others fail. Banned classes may do either.
+    fn test_for(&self, chosen: &[usize], banned: &[usize]) -> Condition {
+        let others =
+            (0..self.classes.len()).filter(|class| !chosen.contains(class) && !banned.contains(class)).collect_vec();
+        shorter(self.cover(chosen, &others), !self.cover(&others, chosen))
+    }
+
+    /// A disjunction of cubes that all wanted classes pass and no unwanted one does. It is found greedily, as in
+    /// two-level logic minimization.
+    fn cover(&self, wanted: &[usize], unwanted: &[usize]) -> Condition {
+        let agree = |tests: &[usize], a: usize, b: usize| {
+            tests.iter().all(|&test| self.classes[a][test] == self.classes[b][test])
+        };
+        // A cube is a class and some tests. It covers every class that gives the same answers to those tests.
+        let mut cubes = Vec::<(usize, Vec<usize>)>::new();
+        for &class in wanted {
+            if cubes.iter().any(|(sample, tests)| agree(tests, *sample, class)) {
+                continue;
+            }
+            // Best is a single test that this class passes and every unwanted one fails.
+            let is_enough =
+                |&test: &usize| self.classes[class][test] && unwanted.iter().all(|&other| !self.classes[other][test]);
+            if let Some(test) = (0..self.tests.len()).filter(is_enough).min_by_key(|&test| self.tests[test].length()) {
+                cubes.push((class, vec![test]));
+                continue;
+            }
+            // Else start with all tests, and drop each that is not needed. Those that the class fails are tried first,
+            // as there are most of them, and long ones before short ones.
+            let mut tests = (0..self.tests.len()).collect_vec();
+            for test in (0..self.tests.len())
+                .sorted_by_key(|&test| (self.classes[class][test], Reverse(self.tests[test].length())))
+            {
+                let fewer = tests.iter().copied().filter(|&other| other != test).collect_vec();
+                if !unwanted.iter().any(|&other| agree(&fewer, class, other)) {
+                    tests = fewer;
+                }
+            }
+            cubes.push((class, tests));
+        }
+        Condition::any(cubes.into_iter().map(|(class, tests)| {
+            let (passed, failed): (Vec<_>, Vec<_>) = tests.into_iter().partition(|&test| self.classes[class][test]);
+            let failed = Condition::any(failed.into_iter().map(|test| self.tests[test].clone()));
+            Condition::all(passed.into_iter().map(|test| self.tests[test].clone()).chain([!failed]))
+        }))
+    }
+}
+
+impl Alphabet {
+    pub fn set(&self, members: impl IntoIterator<Item = usize>) -> Letters {
+        let mut set = Letters::with_capacity(self.letters.len());
+        set.extend(members);
+        set
+    }
+
+    pub fn of_sort(&self, sort: Sort) -> Letters {
+        self.set(self.letters.iter().positions(|letter| letter.sort == sort))
+    }
+
+    /// The letters that occur in an abstract model, other than text.
+    pub fn letters_in(&self, grammar: &Grammar, model: ExprId) -> Letters {
+        let names =
+            grammar.leaves(model, Has::ATTRIBUTES | Has::ELEMENTS).into_iter().filter_map(|leaf| match grammar[leaf] {
+                Expr::Attribute(names, _) => Some(&grammar[names]),
+                Expr::Element(rule) => Some(grammar.label(rule)),
+                _ => None,
+            });
+        self.set(names.filter_map(letter_named))
+    }
+
+    /// Whether a word shows how many nodes of this letter there are. It does not for text, or for attributes of a
+    /// wildcard.
+    pub fn is_countable(&self, letter: usize) -> bool {
+        let letter = &self.letters[letter];
+        letter.sort == Sort::Child
+            || (letter.sort == Sort::Attribute && !self.partitions[letter.classes[0].0].names.is_wildcard())
+    }
+
+    /// Whether two letters are classes of the same names, such as two values of one attribute.
+    pub fn are_related(&self, one: usize, other: usize) -> bool {
+        self.letters[one].classes.iter().any(|ours| self.letters[other].classes.iter().any(|theirs| ours.0 == theirs.0))
+    }
+
+    /// Whether the set has each of its attributes with all values that are not banned, so that a name is enough to test
+    /// it.
+    pub fn is_whole(&self, letters: &Letters) -> bool {
+        let is_left_out = |other: usize| {
+            self.letters[other].sort == Sort::Attribute
+                && !self.banned.contains(&other)
+                && letters.ones().any(|letter| self.are_related(letter, other))
+        };
+        !letters.zeroes().any(is_left_out)
+    }
+
+    /// The tests for the letters in the abstract grammar, where a value is an attribute.
+    pub fn abstract_tests(&self, letters: &Letters) -> NodeTests {
+        let named = |sorts: &[Sort]| {
+            Condition::named(
+                letters.ones().filter(|&letter| sorts.contains(&self.letters[letter].sort)).map(name_of).collect(),
+            )
+        };
+        let text = if letters.ones().any(|letter| self.letters[letter].sort == Sort::Text) {
+            Condition::IsText
+        } else {
+            Condition::FALSE
+        };
+        NodeTests {
+            attributes: named(&[Sort::Attribute, Sort::Value]),
+            children: Condition::any([named(&[Sort::Child]), text]),
+            own: Condition::FALSE,
+        }
+    }
+
+    /// The test that a node of a document passes if it is one of those letters that have this sort.
+    fn test(&self, letters: impl Iterator<Item = usize>, sort: Sort) -> Condition {
+        let mut classes = OrderedMap::<usize, Vec<usize>>::default();
+        let letters = letters.filter(|&letter| self.letters[letter].sort == sort && !self.banned.contains(&letter));
+        for &(partition, class) in letters.flat_map(|letter| &self.letters[letter].classes) {
+            classes.entry(partition).or_default().push(class);
+        }
+        classes.sort_keys();
+        // Names whose classes come to the same test share it: `(a | b)[@x]`.
+        let mut names = OrderedMap::<Condition, Vec<NameSet>>::default();
+        for (partition, chosen) in classes {
+            let banned = self
+                .banned
+                .iter()
+                .flat_map(|&letter| &self.letters[letter].classes)
+                .filter(|class| class.0 == partition);
+            let banned = banned.map(|class| class.1).collect_vec();
+            let partition = &self.partitions[partition];
+            names.entry(partition.test_for(&chosen, &banned)).or_default().push(partition.names.clone());
+        }
+        Condition::any(names.into_iter().map(|(test, names)| match sort {
+            Sort::Value => test,
+            _ => Condition::all([Condition::named(NameSet::union_all(names)), test]),
+        }))
+    }
+
+    /// The tests for the letters in documents.
+    pub fn concrete_tests(&self, letters: &Letters, seen_from: SeenFrom) -> NodeTests {
+        let has = |sort| !letters.is_disjoint(&self.of_sort(sort));
+        let mut children = self.test(letters.ones(), Sort::Child);
+        if has(Sort::Child) {
+            // No other children can be there, so it may be shorter to say which are not meant.
+            let by_others = Condition::all([Condition::any_name(), !self.test(letters.zeroes(), Sort::Child)]);
+            if by_others.length() + BONUS_FOR_NAMING < children.length() {
+                children = by_others;
+            }
+        }
+        let may_have_elements = !self.of_sort(Sort::Child).is_clear();
+        let has_elements =
+            Condition::all([may_have_elements.into(), Condition::has(Axis::Child, Condition::any_name())]);
+        let mut own = Condition::all([!has_elements.clone(), self.test(letters.ones(), Sort::Value)]);
+        // Where the content can be a value, text is a letter only among elements. From a sibling that goes without
+        // saying.
+        if has(Sort::Text) && (seen_from == SeenFrom::Sibling || self.of_sort(Sort::Value).is_clear()) {
+            children = Condition::any([children, Condition::IsText]);
+        } else if has(Sort::Text) {
+            own = Condition::any([own, Condition::all([has_elements, Condition::has(Axis::Child, Condition::IsText)])]);
+        }
+        NodeTests { attributes: self.test(letters.ones(), Sort::Attribute), children, own }
+    }
+}
