@@ -154,7 +154,11 @@ impl OutputOptions {
     pub fn for_file(path: impl AsRef<Path>) -> Result<Self, Error> {
         let path = path.as_ref();
         let file_name = path.file_name().unwrap_or_default().to_string_lossy().into();
-        Ok(Self { file_name, folder: path.parent().map(PathBuf::from), ..syntax_of(path, "--to")?.into() })
+        let syntax = syntax_of(path, "--to")?;
+        if !Syntax::ALL.contains(&syntax) {
+            return Err(Error::new(ErrorKind::Usage, format!("`{syntax}` is only read, and cannot be written")));
+        }
+        Ok(Self { file_name, folder: path.parent().map(PathBuf::from), ..syntax.into() })
     }
 
     pub(crate) fn target(&self) -> Target {
