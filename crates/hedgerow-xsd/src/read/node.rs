@@ -7,8 +7,8 @@ use hedgerow_grammar::{Diagnostic, Name, Occurs, Span};
 use hedgerow_xml::{Element, is_nc_name};
 use itertools::Itertools;
 
-use super::documents::Source;
 use super::markup::is_a;
+use super::source::Source;
 use crate::findings::Read;
 use crate::model::{Annotation, DerivationMethods, Literal, Meta, Namespaces, VERSIONING, Wildcard};
 use crate::options::ProcessContents;

@@ -3,8 +3,8 @@
 use hedgerow_grammar::OrderedSet;
 use rustc_hash::FxHashMap;
 
-use super::documents::{Source, is_link};
 use super::node::Node;
+use super::source::{Source, is_link};
 
 /// The markup that stands for a global component, by the number of its document, its symbol space and its name.
 pub(super) struct Overrides<'a>(FxHashMap<(usize, &'a str, &'a str), Node<'a>>);

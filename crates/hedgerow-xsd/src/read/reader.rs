@@ -5,17 +5,16 @@ use std::sync::Arc;
 use hedgerow_grammar::{Name, Span};
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::documents::{Source, is_link};
 use super::names::NameConstraint;
 use super::node::Node;
 use super::overrides::Overrides;
+use super::source::{LINKS, Source, is_link};
 use crate::findings::{Findings, Read, Remedy};
 use crate::model::{
     Attribute, AttributeGroup, Attributes, ComplexId, ComplexType, DerivationMethods, Document, DocumentId, Element,
     Group, Item, KeyId, Link, Meta, Notation, Particle, Relation, Schema, SimpleBody, SimpleType, Type, Version, XSD,
 };
 
-const LINKS: &[&str] = &["include", "import", "redefine", "override"];
 const GLOBALS: &[&str] = &["simpleType", "complexType", "group", "attributeGroup", "element", "attribute", "notation"];
 
 pub(super) struct Reader<'a> {

@@ -55,6 +55,6 @@ fn uses_newer_words(element: &Element) -> bool {
 }
 
 /// Whether the root of a document says that it needs XSD 1.1, or uses that outside the parts that are marked.
-pub(super) fn needs_newer(root: &Element) -> bool {
+pub(super) fn needs_xsd11(root: &Element) -> bool {
     order(root, "minVersion", Version::Xsd10) == Some(Ordering::Greater) || uses_newer_words(root)
 }
