@@ -57,7 +57,7 @@ struct Checked {
 
 impl Written for Checked {
     fn syntax_name(&self) -> Option<&'static str> {
-        self.schema.is_xsd11().then_some(NEWER)
+        Some(if self.schema.is_xsd11() { NEWER } else { read::SIGNATURE.name })
     }
 
     fn definitions(&self) -> Option<usize> {
@@ -153,5 +153,18 @@ impl Format for Xsd {
             print::print(&schema, &target)
         };
         Ok(Draft { warnings, conditioned, ..Draft::new(print) })
+    }
+}
+
+/// The schemas inside a WSDL 1.1 or 2.0 file. They are read as one XSD; no WSDL is ever written.
+pub struct Wsdl;
+
+impl Format for Wsdl {
+    fn signature(&self) -> Signature {
+        read::WSDL_11_SIGNATURE
+    }
+
+    fn read(&self, files: &mut Files<'_>, file: FileId, options: &ReadOptions) -> Result<Read, Diagnostic> {
+        Xsd(Version::Xsd10).read(files, file, options)
     }
 }
