@@ -5,3 +5,4 @@ mod edits;
 mod instances;
 mod literals;
 mod repairs;
+mod wsdl;

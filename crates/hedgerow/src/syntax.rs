@@ -56,6 +56,8 @@ table! {
         Dsd => hedgerow_legacy::Dsd,
         /// An example document, from which a schema is inferred. No extension stands for this.
         Xml => crate::example_format::Example,
+        /// The schemas inside a WSDL 1.1 or 2.0 file. Once read, they are a [`Syntax::Xsd`] or a [`Syntax::Xsd11`].
+        Wsdl => hedgerow_xsd::Wsdl,
     }
 }
 
