@@ -116,11 +116,13 @@ public class Bench {
     }
 
     static Loaded xsd(File schema) throws Exception {
-        var factory = IS_NEWER ? newerFactory() : new XMLSchemaFactory();
+        var older = Boolean.getBoolean("jdk") ? SchemaFactory.newDefaultInstance() : new XMLSchemaFactory();
+        var factory = IS_NEWER ? newerFactory() : older;
         factory.setFeature("http://apache.org/xml/features/validation/schema-full-checking", true);
         var loaded = factory.newSchema(schema);
         var shared = validators(loaded);
-        var grammars = ((XSGrammarPoolContainer) loaded).getGrammarPool().retrieveInitialGrammarSet(XML_SCHEMA);
+        // The JDK does not show its grammars, which only documents with `xsi:type` need.
+        var grammars = loaded instanceof XSGrammarPoolContainer pool ? pool.getGrammarPool().retrieveInitialGrammarSet(XML_SCHEMA) : null;
         return new Loaded(document -> {
             // The build for XSD 1.1 remembers IDs from one document to the next.
             var validators = IS_NEWER ? validators(loaded) : shared;

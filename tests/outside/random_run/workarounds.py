@@ -5,7 +5,8 @@ way, and `workarounds.toml`, in which each table is one entry. The entry `[hyphe
 is called `relaxng/hyphen-in-class`. Its fields:
 
 validator   `jing`, `msv`, `xerces`, `xerces11` (the build for XSD 1.1), `xerces11-stock` (the same with no feature
-            turned on), `xmlschema`, `xmllint` (the system's libxml2) or `lxml` (the newer libxml2 inside it).
+            turned on), `xerces-jdk` (the copy in the JDK, with its limits), `xmlschema`, `xmllint` (the system's
+            libxml2) or `lxml` (the newer libxml2 inside it).
 version     The version of the validator in which the fault was seen.
 fault       What the validator does with the plain schema: it `refuses` it, `rejects` one of the valid documents,
             `accepts` one of the invalid ones, or `exhausts` its stack, its memory or five seconds.
@@ -130,9 +131,10 @@ def accepted_by_xmlschema(schema: Path, documents: list[str], folder: str) -> li
     version = xmlschema.XMLSchema11 if folder == "xsd11" else xmlschema.XMLSchema10
     try:
         loaded = version(str(schema), allow="local")
+        # It gives up on some models only when it first uses them.
+        return [loaded.is_valid(document) for document in documents]
     except xmlschema.XMLSchemaException as error:
         raise Refused(f"{error}") from error
-    return [loaded.is_valid(document) for document in documents]
 
 
 @functools.cache
@@ -141,6 +143,7 @@ def jvm_for(validator: str, classes: Path) -> Judge:
     judge = {
         "jing": lambda: Judge(classes, flags=JAVA_FLAGS),
         "xerces": lambda: Judge(classes, flags=JAVA_FLAGS),
+        "xerces-jdk": lambda: Judge(classes, flags=[*JAVA_FLAGS, "-Djdk=true"]),
         "xerces11": lambda: xsd11_judge(classes, JAVA_FLAGS),
         "xerces11-stock": lambda: xsd11_judge(classes, [*JAVA_FLAGS, "-Dstock=true"]),
     }
