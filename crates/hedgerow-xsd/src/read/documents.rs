@@ -4,7 +4,7 @@ use std::collections::VecDeque;
 use std::sync::Arc;
 
 use hedgerow_format::{Files, Mark, Signature, Unread};
-use hedgerow_grammar::{Diagnostic, FileId, Prefixes, Span};
+use hedgerow_grammar::{Diagnostic, FileId, Span};
 use hedgerow_xml::{Document, Element, XML};
 use rustc_hash::FxHashMap;
 
@@ -227,8 +227,7 @@ impl Loader<'_, '_> {
                 self.wsdl_links.extend(xml.root.elements().map(|link| (file, link.clone())));
                 continue;
             }
-            // The prefixes of a WSDL are mostly `tns`, `s0` or `q1`, so the file is named for the namespace instead.
-            let word = Prefixes::new([]).get(xml.root.get("targetNamespace").unwrap_or_default().trim());
+            let word = wsdl::word_for(xml.root.get("targetNamespace").unwrap_or_default());
             let schema = self.schemas.len();
             self.schemas.push(Parsed { file, stem: format!("{stem}.{word}"), xml: Arc::new(xml), sources: Vec::new() });
             self.source_for(schema, None);

@@ -100,6 +100,18 @@ pub(super) fn is_list_of_files(schema: &Element) -> bool {
     schema.get("id").is_none() && schema.elements().next().is_some() && schema.elements().all(names_file)
 }
 
+/// What stands for a namespace in the name of a file: its last part that is neither a version nor a word for a schema.
+/// Its prefix would not do, since that is mostly `tns`, `s0` or `q1`.
+pub(super) fn word_for(namespace: &str) -> &str {
+    let parts = namespace.split(|character: char| !character.is_alphanumeric() && !"._-".contains(character));
+    let is_version =
+        |part: &str| part.trim_start_matches("ver").trim_start_matches(['v', 'V']).starts_with(char::is_numeric);
+    let is_generic = |part: &str| ["", "wsdl", "xsd", "schema", "schemas"].contains(&part.to_lowercase().as_str());
+    let mut words = parts.map(|part| part.trim_end_matches(".xsd").trim_end_matches(".wsdl").trim_matches('.'));
+    // File systems take 255 bytes for a whole name.
+    words.rfind(|word| !is_version(word) && !is_generic(word) && word.len() <= 100).unwrap_or("local")
+}
+
 /// .NET describes a `DataSet` by `<xs:element ref="xs:schema"/>`, which no validator has a declaration for. Each such
 /// reference becomes a wildcard for XSD's namespace.
 fn replace_references_to_schema(element: &mut Element, file: FileId, findings: &mut Findings) {
@@ -161,6 +173,23 @@ fn undeclare_in_annotations(element: &mut Element, unused: &[Binding]) {
             throughout(child, unused)
         } else {
             undeclare_in_annotations(child, unused)
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    #[test]
+    fn a_file_is_named_for_what_sets_its_namespace_apart() {
+        for (namespace, word) in [
+            ("", "local"),
+            ("urn:example:units:1.0", "units"),
+            ("http://example.org/ver10/media/wsdl/", "media"),
+            ("http://example.org/Orders.xsd", "Orders"),
+            ("http://schemas.example.org/2004/07/Shop.Models", "Shop.Models"),
+            ("https://api.example.org/v2", "api.example.org"),
+        ] {
+            assert_eq!(super::word_for(namespace), word);
         }
     }
 }
