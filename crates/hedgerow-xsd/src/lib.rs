@@ -140,7 +140,8 @@ impl Format for Xsd {
 
     fn fit(&self, work: &mut Rewriting, target: &Target) -> Result<Draft, Unfit> {
         let options: XsdOptions = target.settings.get();
-        let (mut plan, conditioned) = fit::fit(work, options, self.0, target.has_rules, build::doubted_rules)?;
+        let (mut plan, conditioned) =
+            fit::fit(work, options, self.0, target.has_rules, build::rules_refused_by_xmlschema)?;
         hedgerow_format::fitting::check_names(&plan.grammar).map_err(Unfit::Impossible)?;
         let warnings = fit::check_namespaces(&plan.grammar).map_err(Unfit::Impossible)?;
         share_in_shapes(&mut plan.grammar, plan.shapes.values_mut(), target);

@@ -43,7 +43,10 @@ fn shared_conditions<'a>(of_rule: &[(RuleId, &'a [Condition])]) -> OrderedMap<Ru
 }
 
 impl Builder<'_> {
-    /// Only the types of one document share a base: xmlschema reads an inherited test with the prefixes of the heir.
+    /// Decides which conditions each type inherits from a base.
+    ///
+    /// Only the types of one document share a base, since xmlschema 4.3.2 reads an inherited test with the prefixes of
+    /// the derived type's document (`xsd11/prefixes-of-an-inherited-test`).
     pub(super) fn share_conditions(&mut self) {
         let mut by_home = OrderedMap::<Home, Vec<_>>::default();
         for (&rule, conditions) in &self.plan.assertions.of_rule {

@@ -66,7 +66,8 @@ pub(super) fn arrange(builder: Builder<'_>, target: &Target) -> Schema {
     let Builder { mut schema, grammar, main, mut prefixes, in_tests, .. } = builder;
     let stems = stems(&homes, &mut prefixes, target);
     let heads = homes.keys().take_while(|key| key.0 == 0).map(|key| &key.1).collect_vec();
-    // xmlschema reads the names that a wildcard excludes with the default namespace of the root.
+    // xmlschema 4.3.2 reads the names that a wildcard excludes with the default namespace of the root, whatever the
+    // wildcard declares (`xsd11/excluded-name-in-no-namespace`).
     let excludes_plain_names =
         schema.has_wildcard(|namespaces| namespaces.names().mentioned().iter().any(|name| name.namespace.is_empty()));
     for ((((module, home), items), stem), includes) in homes.iter().zip(stems).zip(includes(&homes, target)) {
@@ -83,7 +84,8 @@ pub(super) fn arrange(builder: Builder<'_>, target: &Target) -> Schema {
             !matches!(&**home, "" | XML | XSD) && !used.contains(&Home::default()) && !excludes_plain_names;
         let prefixed =
             used.into_iter().filter(|other| !matches!(&***other, "" | XML | XSD) && (*other != home || !has_default));
-        // Xerces reads the tests of an element's descendants with the prefixes of its own.
+        // Every document declares the prefixes of all tests. Xerces 2.12.2 reads the tests of an element's descendants
+        // with the prefixes of its own (`xsd11/prefixes-of-a-descendant`).
         let prefixed =
             prefixed.chain(&in_tests).sorted().dedup().map(|namespace| (prefixes.get(namespace), namespace.clone()));
         let default = has_default.then(|| (Arc::default(), home.clone()));

@@ -1,21 +1,13 @@
 //! Names the components, in XSD's three symbol spaces.
 
-use hedgerow_datatypes::{Builtin, Datatype, Detached};
+use hedgerow_datatypes::Builtin;
 use hedgerow_grammar::{Name, Namer, Span, Usage, Variant};
 use rustc_hash::FxHashMap;
 
 use super::builder::{Builder, Source};
 use crate::edit::code_name;
 use crate::model::{Item, XSD};
-
-/// xmlschema cannot refer to a name that has a combining mark, as most words of Thai or Hindi do.
-fn without_marks(name: &str) -> String {
-    let mut plain = Datatype::from(Builtin::String);
-    _ = plain.restrict("pattern", r"[\p{L}\p{N}._\-]");
-    name.chars()
-        .map(|character| if plain.accepts(&character.to_string(), &Detached) { character } else { '_' })
-        .collect()
-}
+use crate::workarounds::xmlschema::names::without_marks;
 
 pub(super) fn assign(builder: &mut Builder<'_>) {
     let grammar = builder.grammar;

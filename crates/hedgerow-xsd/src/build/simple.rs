@@ -12,7 +12,7 @@ use super::builder::{Builder, Source, document};
 use crate::fit::as_assertion;
 use crate::identity_role::{IdentityRole, identity_role};
 use crate::model::{Facet, FacetKind, Literal, Meta, SimpleBody, SimpleId, SimpleType, Type};
-use crate::workarounds::limits::without_sign;
+use crate::workarounds::libxml2::literals::without_sign;
 
 /// The alternatives of a value: enumerations by their base type, and the rest.
 #[derive(Default)]
@@ -187,7 +187,8 @@ impl Builder<'_> {
             }
             Expr::Data(datatype) => self.restricted(builtin(datatype.builtin()), datatype),
             Expr::List(tokens) => self.list(*tokens),
-            // Xerces takes one nameless type for another, and then skips its assertions.
+            // It gets a name, since Xerces 2.12.2 takes two anonymous members of a union for one type, and then skips
+            // assertions (`xsd11/assertions-of-anonymous-types`).
             Expr::Except(..) if as_assertion(grammar, id).is_some() => {
                 let sentence = as_assertion(grammar, id).unwrap_or_default().1;
                 let words =

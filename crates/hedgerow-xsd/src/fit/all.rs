@@ -5,7 +5,7 @@ use hedgerow_grammar::{Expr, ExprId, Grammar, Has, LossKind, NameSet, Occurs, Or
 use hedgerow_rewrite::{Suspect, is_choice_of_elements};
 use itertools::Itertools;
 
-use crate::workarounds::limits::LARGEST_COUNT;
+use crate::workarounds::counts::LARGEST_COUNT;
 
 /// The most leaves of a model that is made an `xs:all` of XSD 1.1.
 const LARGEST: usize = 2_000;

@@ -1,37 +1,22 @@
 //! In XSD 1.1, assertions say what the types leave open.
 
-use hedgerow_conditions::{Condition, Dialect, Limits, Marks, Ruler, learn};
-use hedgerow_datatypes::{Builtin, Detached};
-use hedgerow_grammar::{Expr, ExprId, Grammar, Has, NamesId, OrderedMap, OrderedSet, RuleId, Values};
+use hedgerow_conditions::{Condition, Dialect, Limits, Marks, learn};
+use hedgerow_grammar::{Expr, Grammar, Has, NamesId, OrderedMap, OrderedSet, RuleId};
 use hedgerow_rewrite::Rewriting;
 use itertools::Itertools;
 
 use super::alternatives::Alternatives;
 use super::xsi::InstanceTypes;
+use crate::workarounds::xerces::assertions::breaks_assertions;
 
 /// Each round leaves out the conditions that the last could not make a grammar of.
 const MOST_ROUNDS: usize = 4;
-/// For each assertion of each type, xmlschema keeps a node for every child of every element. This many take 2 GB.
-const MOST_NODES: usize = 10_000_000;
 
 #[derive(Default)]
 pub(crate) struct Assertions {
     pub of_rule: OrderedMap<RuleId, Vec<Condition>>,
     /// The defaults, by attribute and value, that an assertion would take for what the document says.
     pub noticed_defaults: OrderedSet<(NamesId, String)>,
-}
-
-/// Whether Xerces fails every assertion on an element with some values of this content: `INF`, or from a union, a name
-/// that needs its document.
-fn breaks_assertions(grammar: &Grammar, content: ExprId) -> bool {
-    let values = &mut Values::default();
-    let members = grammar.leaves(content, Has::DATA);
-    members.iter().any(|&member| {
-        values.strings(grammar, member).datatypes().iter().any(|datatype| match datatype.builtin() {
-            Builtin::Float | Builtin::Double => ["INF", "-INF"].iter().any(|text| datatype.accepts(text, &Detached)),
-            other => members.len() > 1 && (other.is_qualified() || other.is_entity()),
-        })
-    })
 }
 
 impl Assertions {
@@ -93,23 +78,6 @@ impl Assertions {
             }
         }
         None
-    }
-
-    /// Joins the assertions of each type, if xmlschema would otherwise run out of memory.
-    pub(super) fn join_if_many(&mut self, grammar: &Grammar) {
-        let count: usize = self.of_rule.values().map(Vec::len).sum();
-        let nodes = || grammar.reachable().into_iter().map(|rule| grammar.children(grammar[rule].content).len());
-        if count == self.of_rule.len() || count * nodes().sum::<usize>() <= MOST_NODES {
-            return;
-        }
-        let mut users = OrderedMap::<Condition, usize>::default();
-        self.of_rule.values().flatten().for_each(|condition| *users.entry(condition.clone()).or_default() += 1);
-        let mut ruler = Ruler::new(grammar, Dialect::XPath2);
-        for conditions in self.of_rule.values_mut() {
-            // The commonest go first, so that many types come to the same, and can share it.
-            conditions.sort_by_cached_key(|one| (std::cmp::Reverse(users[one]), users.get_index_of(one)));
-            *conditions = ruler.join(conditions.drain(..));
-        }
     }
 
     /// An assertion sees an attribute's default as if the document had it, so a default that one would notice must go.

@@ -1,30 +1,21 @@
 //! Defaults and namespaces within what validators can load.
 
-use hedgerow_datatypes::{Builtin, Datatype, Detached, Strings};
-use hedgerow_format::fitting::holds_value;
+use hedgerow_datatypes::{Builtin, Detached, Strings};
 use hedgerow_grammar::{Diagnostic, Expr, ExprId, Grammar, NameSet, OrderedSet, Span, Values};
 use hedgerow_rewrite::Rewriting;
 use hedgerow_rewrite::separate::attribute_uses;
 use itertools::Itertools;
 
-use crate::workarounds::limits::{Namespace, bare_namespace, judge_namespace, without_sign};
+use crate::workarounds::defaults;
+use crate::workarounds::xerces::namespaces::{NamespaceForm, scheme_only_warning};
 
-/// A default must be valid, must mean the same in any document, and cannot be an ID. Xerces checks its canonical form too.
+/// Whether the text can be the default of an attribute that takes these strings.
 pub(crate) fn can_default(strings: &Strings, text: &str) -> bool {
-    let datatypes = strings.datatypes();
-    let is_barred = |builtin: Builtin| builtin.is_qualified() || builtin.is_entity() || builtin == Builtin::Id;
-    // Which member or item a word belongs to is the validator's choice, so each that could take it counts.
-    let stays_valid = |datatype: &&Datatype| {
-        let words = hedgerow_datatypes::tokens(text).collect_vec();
-        let canonical = words.iter().map(|&word| datatype.canonical(word).unwrap_or_else(|| word.into())).collect_vec();
-        let loads = |word| holds_value(datatype.builtin(), word) && without_sign(datatype.builtin(), word).is_none();
-        words.iter().all(|word| loads(word) || !datatype.accepts(word, &Detached))
-            && datatype.canonical(text).is_none_or(|whole| strings.contains(&whole, &Detached))
-            && (canonical == words || strings.contains(&canonical.join(" "), &Detached))
-    };
+    // A qualified name would depend on the prefixes of the schema, and XSD 1.0 allows an ID no default.
+    let is_barred = |builtin: Builtin| builtin.is_qualified() || builtin == Builtin::Id;
     strings.contains(text, &Detached)
-        && !datatypes.iter().any(|datatype| is_barred(datatype.builtin()))
-        && datatypes.iter().filter(|datatype| datatype.literal().is_none()).all(stays_valid)
+        && !strings.datatypes().iter().any(|datatype| is_barred(datatype.builtin()))
+        && defaults::is_loadable(strings, text)
 }
 
 /// Notes the defaults of these attribute lists that cannot be written.
@@ -57,7 +48,8 @@ pub(super) fn note_defaults(work: &mut Rewriting, lists: impl Iterator<Item = Ex
 pub(crate) fn check_namespaces(grammar: &Grammar) -> Result<Vec<Diagnostic>, Diagnostic> {
     let is_doubtful = |set: &NameSet| {
         let listed = set.mentioned().iter().map(|name| &name.namespace).dedup();
-        let doubtful = listed.chain(set.namespaces()).find(|namespace| judge_namespace(namespace) != Namespace::Sound);
+        let doubtful =
+            listed.chain(set.namespaces()).find(|namespace| NamespaceForm::of(namespace) != NamespaceForm::Uri);
         doubtful.or(set.namespaces().iter().find(|namespace| namespace.contains(' '))).cloned()
     };
     let namespaces =
@@ -65,14 +57,14 @@ pub(crate) fn check_namespaces(grammar: &Grammar) -> Result<Vec<Diagnostic>, Dia
     if namespaces
         .dedup()
         .unique()
-        .all(|namespace| judge_namespace(namespace) == Namespace::Sound && !namespace.contains(' '))
+        .all(|namespace| NamespaceForm::of(namespace) == NamespaceForm::Uri && !namespace.contains(' '))
     {
         return Ok(Vec::new());
     }
     let mut bare = OrderedSet::default();
     for (names, span) in grammar.names_in_use() {
         match is_doubtful(names) {
-            Some(namespace) if judge_namespace(&namespace) == Namespace::Bare => _ = bare.insert(namespace),
+            Some(namespace) if NamespaceForm::of(&namespace) == NamespaceForm::SchemeOnly => _ = bare.insert(namespace),
             Some(namespace) => {
                 return Err(Diagnostic::new(
                     span,
@@ -82,5 +74,5 @@ pub(crate) fn check_namespaces(grammar: &Grammar) -> Result<Vec<Diagnostic>, Dia
             None => {}
         }
     }
-    Ok(bare.iter().map(|namespace| Diagnostic::new(Span::NONE, bare_namespace(namespace))).collect())
+    Ok(bare.iter().map(|namespace| Diagnostic::new(Span::NONE, scheme_only_warning(namespace))).collect())
 }

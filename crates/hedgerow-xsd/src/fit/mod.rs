@@ -4,9 +4,7 @@ mod all;
 mod alternatives;
 mod assertions;
 mod attributes;
-mod counters;
 mod exceptions;
-mod forms;
 mod literals;
 mod roots;
 mod wildcards;
@@ -26,9 +24,11 @@ pub(crate) use xsi::InstanceTypes;
 
 use crate::model::Version;
 use crate::options::{ProcessContents, XsdOptions};
+use crate::workarounds::counts::fit_counter;
+use crate::workarounds::xmlschema::many_assertions::join_if_many;
+use crate::workarounds::xmlschema::plainer_models::PlainerModels;
 use alternatives::Alternatives;
 use assertions::Assertions;
-use forms::Forms;
 use wildcards::{apply_process_contents, is_wildcard};
 
 /// About how long Xerces may take over the exact form of one model.
@@ -50,23 +50,23 @@ pub(crate) struct Plan {
 }
 
 /// Also gives what the result accepts, if assertions or alternatives make that less than the grammar of `work` does.
-/// `doubted` gives the rules of a plan in XSD 1.1 whose models must be plainer.
+/// `refused_rules` gives the rules of a plan in XSD 1.1 whose models must be plainer.
 pub(crate) fn fit(
     work: &mut Rewriting,
     options: XsdOptions,
     version: Version,
     has_rules: bool,
-    doubted: fn(&Plan) -> Vec<RuleId>,
+    refused_rules: fn(&Plan) -> Vec<RuleId>,
 ) -> Result<(Plan, Option<Grammar>), Exhausted> {
     hedgerow_format::fitting::note_entities(work);
     hedgerow_format::fitting::note_foreign_annotations(work);
     roots::drop_wildcards(work);
     let source = (version == Version::Xsd11).then(|| work.grammar.clone());
-    let mut forms = Forms::default();
+    let mut plainer = PlainerModels::default();
     let mut plan = loop {
         let before = source.is_some().then(|| work.clone());
-        let plan = structure(work, options, version, has_rules, &forms)?;
-        match before.filter(|_| forms.simplify(doubted(&plan))) {
+        let plan = structure(work, options, version, has_rules, &plainer)?;
+        match before.filter(|_| plainer.simplify(refused_rules(&plan))) {
             Some(before) => *work = before,
             None => break plan,
         }
@@ -80,7 +80,7 @@ pub(crate) fn fit(
         marked.grammar
     });
     assertions.drop_noticed_defaults(work);
-    assertions.join_if_many(grammar);
+    join_if_many(&mut assertions.of_rule, grammar);
     apply_process_contents(work, *process_contents, &instance_types.untyped);
     Ok((plan, conditioned))
 }
@@ -91,7 +91,7 @@ fn structure(
     options: XsdOptions,
     version: Version,
     has_rules: bool,
-    forms: &Forms,
+    plainer: &PlainerModels,
 ) -> Result<Plan, Exhausted> {
     let targets = Targets::of(&work.grammar);
     wildcards::split_labels(&mut work.grammar);
@@ -104,7 +104,7 @@ fn structure(
         })
     });
     hedgerow_format::fitting::each_part(work, |grammar, id| match grammar.has(id, Has::ELEMENTS) {
-        true => counters::fit_counter(grammar, id),
+        true => fit_counter(grammar, id),
         false => hedgerow_format::fitting::fit_literals(grammar, id),
     });
 
@@ -128,7 +128,7 @@ fn structure(
         attributes::fit(work, rule, &mut shape, version, special);
         mixed(work, owner, &mut shape);
         hedgerow_format::fitting::bound_size(work, owner, &mut shape);
-        forms.apply(work, rule, &mut shape, &mut children.determinizer);
+        plainer.apply(work, rule, &mut shape, &mut children.determinizer);
         for (model, suspects) in children.steps(&mut work.grammar, &mut wildcards, shape.children) {
             shape.children = model;
             shape.commit(work, owner, suspects);

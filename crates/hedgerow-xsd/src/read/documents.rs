@@ -15,7 +15,7 @@ use super::wsdl::{self, Description, WSDL_11, WSDL_11_SIGNATURE, WSDL_20_SIGNATU
 use super::{joining, markup};
 use crate::findings::{Findings, Read, Remedy};
 use crate::model::{Version, XSD};
-use crate::workarounds::limits::{Namespace, bare_namespace, judge_namespace};
+use crate::workarounds::xerces::namespaces::{NamespaceForm, scheme_only_warning};
 
 /// How XSD files are known.
 pub(crate) const SIGNATURE: Signature =
@@ -166,10 +166,10 @@ impl Loader<'_, '_> {
                 Ok(None)
             }
             text => {
-                match judge_namespace(text) {
-                    Namespace::Sound => {}
-                    Namespace::Bare => self.findings.warnings.push(problem(bare_namespace(text))),
-                    Namespace::NoUri => return Err(problem(format!("the namespace `{text}` is not a URI"))),
+                match NamespaceForm::of(text) {
+                    NamespaceForm::Uri => {}
+                    NamespaceForm::SchemeOnly => self.findings.warnings.push(problem(scheme_only_warning(text))),
+                    NamespaceForm::NoUri => return Err(problem(format!("the namespace `{text}` is not a URI"))),
                 }
                 Ok(Some(text.into()))
             }

@@ -12,7 +12,7 @@ use super::source::Source;
 use crate::findings::Read;
 use crate::model::{Annotation, DerivationMethods, Literal, Meta, Namespaces, VERSIONING, Wildcard};
 use crate::options::ProcessContents;
-use crate::workarounds::limits::{Namespace, judge_namespace};
+use crate::workarounds::xerces::namespaces::NamespaceForm;
 
 #[derive(Clone, Copy)]
 pub(super) struct Node<'a> {
@@ -223,7 +223,7 @@ impl<'a> Node<'a> {
             "##targetNamespace" => Ok(self.source.target.clone()),
             "##local" => Ok(Arc::default()),
             "##any" | "##other" => Err(self.error_in(attribute, format!("`{word}` must stand alone"))),
-            _ if judge_namespace(word) != Namespace::NoUri => Ok(Arc::from(word)),
+            _ if NamespaceForm::of(word) != NamespaceForm::NoUri => Ok(Arc::from(word)),
             _ => {
                 let error = self.error_in(attribute, format!("`{word}` is not a namespace"));
                 Err(error.suggest(word, ["##any", "##other", "##local", "##targetNamespace"]))

@@ -1,6 +1,7 @@
-//! libxml2 takes an attribute that reaches a type by two ways for two attributes.
+//! libxml2 2.9.14 takes an attribute that reaches a type through two groups for two attributes, and refuses the type
+//! (`xsd/attribute-by-two-groups`).
 //!
-//! Where `g` and `h` both refer to `common`, a type with both keeps `g`, and in place of `h` refers to `h.own`: a new
+//! Where `g` and `h` both refer to `common`, a type with both keeps `g`. In place of `h` it refers to `h.own`: a new
 //! group for what `h` declares itself.
 
 use hedgerow_grammar::{Diagnostic, Name, OrderedMap};
@@ -18,42 +19,60 @@ use crate::model::{
 /// The attributes that an extension has already.
 fn inherited(components: &Components<'_>, owner: Item) -> FxHashSet<UseId> {
     let Item::Complex(id) = owner else { return FxHashSet::default() };
-    let (base, way) = components.schema[id].base();
-    components.complex(base).attributes.uses.values().copied().filter(|_| way == DerivationMethods::EXTENSION).collect()
+    let (base, method) = components.schema[id].base();
+    components
+        .complex(base)
+        .attributes
+        .uses
+        .values()
+        .copied()
+        .filter(|_| method == DerivationMethods::EXTENSION)
+        .collect()
 }
 
+/// Whether a type or an attribute group gets some attribute from two groups, or from a group and its base.
 pub(crate) fn has_repeats(components: &Components<'_>, owner: Item) -> bool {
     let mut groups = components.schema.attributes_of(owner).into_iter().flat_map(Attributes::groups).peekable();
     if groups.peek().is_none() {
         return false;
     }
-    let mut had = inherited(components, owner);
-    groups.flat_map(|id| components.attribute_group(id).uses.values()).any(|&usage| !had.insert(usage))
+    let mut present = inherited(components, owner);
+    groups.flat_map(|id| components.attribute_group(id).uses.values()).any(|&usage| !present.insert(usage))
 }
 
-/// One list of attributes, as it is made anew.
-struct Rewritten<'a> {
+/// The references to attribute groups that one type or group is to have.
+struct NewReferences<'a> {
     /// The schema as it was, in which every group is still whole.
     components: &'a Components<'a>,
-    had: FxHashSet<UseId>,
+    /// The attributes that it has so far.
+    present: FxHashSet<UseId>,
+    /// The groups that have been dealt with.
     opened: FxHashSet<AttributeGroupId>,
-    /// Each group to refer to, and whether only for what it declares itself.
-    parts: Vec<(AttributeGroupId, bool)>,
+    parts: Vec<(AttributeGroupId, Extent)>,
 }
 
-impl Rewritten<'_> {
+/// How much of a group is referred to.
+#[derive(Clone, Copy, PartialEq)]
+enum Extent {
+    Whole,
+    /// What it declares itself, without the groups that it refers to.
+    Own,
+}
+
+impl NewReferences<'_> {
+    /// Adds references for what is new in the group: to the whole if all is new, or else to its parts.
     fn add(&mut self, group: AttributeGroupId) {
         let all = &self.components.attribute_group(group).uses;
         let written = &self.components.schema[group].attributes;
-        if all.values().all(|usage| !self.had.contains(usage)) {
-            self.had.extend(all.values());
+        if all.values().all(|usage| !self.present.contains(usage)) {
+            self.present.extend(all.values());
             self.opened.insert(group);
-            self.parts.push((group, false));
+            self.parts.push((group, Extent::Whole));
         } else if self.opened.insert(group) {
-            let is_new = written.uses().all(|usage| !self.had.contains(&usage));
+            let is_new = written.uses().all(|usage| !self.present.contains(&usage));
             if is_new && (written.uses().next().is_some() || written.wildcard.is_some()) {
-                self.had.extend(written.uses());
-                self.parts.push((group, true));
+                self.present.extend(written.uses());
+                self.parts.push((group, Extent::Own));
             }
             written.groups().for_each(|inner| self.add(inner));
         }
@@ -70,15 +89,19 @@ fn split(editor: &mut Editor, group: AttributeGroupId) -> AttributeGroupId {
     own
 }
 
+/// Changes the references to attribute groups so that each type and group gets each attribute once.
 pub(crate) fn refer_once(editor: &mut Editor) -> Editing<()> {
+    // A redefined group and its original have one name, so no reference could tell them apart.
     dissolve_redefinitions(editor);
     let before = editor.schema.clone();
     let components = Components::of(&before)?;
     let places = owners(&before);
+    // The groups whose own attributes are needed alone, each with those that need them.
     let mut splits = OrderedMap::<AttributeGroupId, Vec<Item>>::default();
     for &owner in components.all.iter().filter(|&&owner| has_repeats(&components, owner)) {
-        let had = inherited(&components, owner);
-        let mut new = Rewritten { components: &components, had, opened: FxHashSet::default(), parts: Vec::new() };
+        let present = inherited(&components, owner);
+        let mut new =
+            NewReferences { components: &components, present, opened: FxHashSet::default(), parts: Vec::new() };
         let mut items = Vec::new();
         for item in &before.attributes_of(owner).expect("only an owner of attributes has repeats").items {
             let AttributeItem::Group(meta, group) = item else {
@@ -86,10 +109,11 @@ pub(crate) fn refer_once(editor: &mut Editor) -> Editing<()> {
                 continue;
             };
             new.add(*group);
-            for (index, (part, is_own)) in new.parts.drain(..).enumerate() {
-                if is_own {
+            for (index, (part, extent)) in new.parts.drain(..).enumerate() {
+                if extent == Extent::Own {
                     splits.entry(part).or_default().push(owner);
                 }
+                // The first of the new references has the annotation of the old one.
                 items.push(AttributeItem::Group(if index == 0 { meta.clone() } else { Box::default() }, part));
             }
         }
@@ -112,6 +136,7 @@ pub(crate) fn refer_once(editor: &mut Editor) -> Editing<()> {
         }
         editor.repaired(before.meta(owner).span, "libxml2 takes no attribute by two ways, so this has each once");
     }
+    // Until now, a reference to what a group declares itself has named the whole group.
     for (group, owners) in splits {
         let own = split(editor, group);
         let home = places[&Item::AttributeGroup(group)].1;

@@ -1,10 +1,14 @@
-//! Plainer models for the rules whose own xmlschema would refuse. Assertions then say what they can of the rest.
+//! Plainer models for the rules whose own model xmlschema 4.3.2 [would refuse](super::refused_models).
+//!
+//! A refusal shows only once the schema is built. The rule then gets the next plainer form, and the grammar is fitted
+//! again. Assertions say what they can of the difference.
 
 use hedgerow_grammar::{Has, LossKind, Memo, RuleId};
 use hedgerow_rewrite::separate::{Shape, free_interleaves};
 use hedgerow_rewrite::{Determinizer, Rewriting, Suspect, any_order};
 use rustc_hash::FxHashMap;
 
+/// From the closest to the widest.
 #[derive(Clone, Copy, PartialEq)]
 enum Form {
     /// No named groups, and no orders of an interleave written out.
@@ -13,11 +17,12 @@ enum Form {
     AnyOrder,
 }
 
+/// The form that each refused rule is to have.
 #[derive(Default)]
-pub(super) struct Forms(FxHashMap<RuleId, Form>);
+pub(crate) struct PlainerModels(FxHashMap<RuleId, Form>);
 
-impl Forms {
-    /// Takes each rule to the next form. Says whether any had one left.
+impl PlainerModels {
+    /// Takes each rule to its next form. Says whether any had one left, so that another try is of use.
     pub fn simplify(&mut self, rules: Vec<RuleId>) -> bool {
         let mut has_changed = false;
         for rule in rules {
@@ -27,6 +32,7 @@ impl Forms {
         has_changed
     }
 
+    /// Gives the shape of a rule its plainer form, if it has one.
     pub fn apply(&self, work: &mut Rewriting, rule: RuleId, shape: &mut Shape, determinizer: &mut Determinizer) {
         let Some(form) = self.0.get(&rule) else { return };
         let grammar = &mut work.grammar;

@@ -1,38 +1,43 @@
-//! The wildcards that may make libxml2 take a model for ambiguous.
+//! libxml2 2.14.6 takes `a+, any+, a?` for ambiguous (`xsd/wildcard-repeated-after-a-repeat`).
 //!
-//! After a wildcard that repeats, it goes back to where that started. In `a+, any+, a?` that is the end of `a+`, from which
-//! another `a` leads on, and so it finds two ways to read an `a`. That takes both a start that other ways share, and a name
-//! that two particles can match.
+//! The loop of the wildcard [leads back](super::repeated_wildcards) to the state in which it starts. That is the end of
+//! `a+`, from which another `a` can be read, and so there seem to be two ways to read an `a`.
+//!
+//! An author's model is changed only where that can happen. It takes a wildcard that is *exposed*, which means that it
+//! repeats and shares its first state with other transitions, and a name that two particles of the model can match.
 
 use hedgerow_grammar::{NameSet, Occurs, Span};
 use itertools::Itertools;
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use super::repeated_wildcards::{has_no_loop_at_end, repeat_by_sequence};
 use crate::components::Components;
 use crate::edit::editor::Editor;
 use crate::model::{Compositor, ElementId, GroupId, Particle, Schema, Term, Type};
-use crate::workarounds::limits::{ends_for_good, repeat_by_sequence};
 
-/// What one content model has.
-struct Walk<'a> {
+/// The leaves of one content model, as far as it has been walked.
+struct ModelSurvey<'a> {
     schema: &'a Schema,
     elements: Vec<ElementId>,
     wildcards: Vec<NameSet>,
-    /// The wildcards that repeat, and start where other ways do.
+    /// The places of its exposed wildcards.
     exposed: Vec<Span>,
-    /// How often each group was entered with a shared start, and without. Twice shows all that more would.
+    /// How often each group was entered with a shared first state, and how often without. Two visits show each of its
+    /// names twice, so a third could add nothing.
     visits: FxHashMap<(GroupId, bool), usize>,
 }
 
-impl<'a> Walk<'a> {
+impl<'a> ModelSurvey<'a> {
     fn sequence(&mut self, members: impl Iterator<Item = &'a Particle>, mut shares_start: bool) {
         for member in members {
             self.particle(member, shares_start);
-            shares_start = !ends_for_good(member);
+            shares_start = !has_no_loop_at_end(member);
         }
     }
 
+    /// `shares_start` says whether other transitions leave the state in which the particle starts.
     fn particle(&mut self, particle: &'a Particle, shares_start: bool) {
+        // Where a group is optional or repeats, the way past it starts where its first member does.
         let shares_inner_start = shares_start || particle.occurs != Occurs::ONCE;
         match &particle.term {
             Term::Element(id) => self.elements.push(*id),
@@ -52,6 +57,7 @@ impl<'a> Walk<'a> {
         }
     }
 
+    /// Whether some name is matched by two leaves.
     fn has_name_twice(&self, components: &Components<'_>) -> bool {
         let mut covered = NameSet::default();
         for wildcard in &self.wildcards {
@@ -66,26 +72,39 @@ impl<'a> Walk<'a> {
     }
 }
 
-/// Their places.
+fn has_repeated_wildcard(schema: &Schema) -> bool {
+    let of_types = schema.complex_types.iter().filter_map(|kind| kind.particle());
+    let mut is_found = false;
+    for model in of_types.chain(schema.groups.iter().map(|group| &group.model)) {
+        model.each(&mut |part| is_found |= matches!(part.term, Term::Any(_)) && part.occurs.repeats());
+    }
+    is_found
+}
+
+/// The places of the exposed wildcards in the models that have a name twice.
 pub(crate) fn find(components: &Components<'_>) -> FxHashSet<Span> {
     let mut found = FxHashSet::default();
+    // Most schemas have none that repeats, and are spared a walk through all groups for each type.
+    if !has_repeated_wildcard(components.schema) {
+        return found;
+    }
     for id in components.complex_types() {
-        let mut walk = Walk {
+        let mut survey = ModelSurvey {
             schema: components.schema,
             elements: Vec::new(),
             wildcards: Vec::new(),
             exposed: Vec::new(),
             visits: FxHashMap::default(),
         };
-        walk.sequence(components.complex(Type::Complex(id)).parts().iter().copied(), false);
-        if !walk.exposed.is_empty() && walk.has_name_twice(components) {
-            found.extend(walk.exposed);
+        survey.sequence(components.complex(Type::Complex(id)).parts().iter().copied(), false);
+        if !survey.exposed.is_empty() && survey.has_name_twice(components) {
+            found.extend(survey.exposed);
         }
     }
     found
 }
 
-/// Has a sequence repeat each of them, where none does yet. Says whether there was any.
+/// Shields the wildcards at these places, unless that has been done. Says whether there was any.
 pub(crate) fn shield(editor: &mut Editor, exposed: &FxHashSet<Span>) -> bool {
     let mut shielded = Vec::new();
     editor.schema.change_particles(|particle| {

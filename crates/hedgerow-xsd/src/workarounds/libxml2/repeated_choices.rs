@@ -1,0 +1,26 @@
+//! libxml2 2.9.14 takes `(a+ | (b, c)+)+` for ambiguous (`xsd/group-repeated-in-a-repeated-choice`).
+//!
+//! In a choice that repeats without a bound, the repetition of a member says nothing. So `(a+ | (b, c))+` is written.
+
+use crate::model::{Compositor, Particle, Term};
+
+/// If the particle is such a choice, lets its groups occur at most once. Says whether that changed any.
+pub(crate) fn drop_idle_repeats(particle: &mut Particle) -> bool {
+    let is_unbounded = |member: &Particle| member.occurs.max.is_none();
+    let (None, Term::Model(Compositor::Choice, members)) = (particle.occurs.max, &mut particle.term) else {
+        return false;
+    };
+    // The fault takes two members that repeat.
+    if members.iter().filter(|member| is_unbounded(member)).count() < 2 {
+        return false;
+    }
+    let mut has_changed = false;
+    // A minimum of two or more does say something.
+    for member in members.iter_mut().filter(|member| is_unbounded(member) && member.occurs.min <= 1) {
+        if matches!(member.term, Term::Model(..) | Term::Group(_)) {
+            member.occurs.max = Some(1);
+            has_changed = true;
+        }
+    }
+    has_changed
+}

@@ -1,0 +1,4 @@
+//! The faults that only Xerces has.
+
+pub(crate) mod assertions;
+pub(crate) mod namespaces;

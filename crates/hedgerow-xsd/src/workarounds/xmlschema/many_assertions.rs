@@ -1,0 +1,30 @@
+//! xmlschema 4.3.2 runs out of memory on a large schema with many assertions.
+//!
+//! For each assertion of each type, it keeps a node for every child of every element of the schema. This has no entry
+//! in the tables, since it shows only with gigabytes.
+
+use std::cmp::Reverse;
+
+use hedgerow_conditions::{Condition, Dialect, Ruler};
+use hedgerow_grammar::{Grammar, OrderedMap, RuleId};
+
+/// This many nodes take 2 GB.
+const MOST_NODES: usize = 10_000_000;
+
+/// Joins the assertions of each rule into as few as can be, if they would otherwise take too much memory.
+pub(crate) fn join_if_many(of_rule: &mut OrderedMap<RuleId, Vec<Condition>>, grammar: &Grammar) {
+    let count: usize = of_rule.values().map(Vec::len).sum();
+    let nodes = || grammar.reachable().into_iter().map(|rule| grammar.children(grammar[rule].content).len());
+    let has_one_each = count == of_rule.len();
+    if has_one_each || count * nodes().sum::<usize>() <= MOST_NODES {
+        return;
+    }
+    let mut users = OrderedMap::<Condition, usize>::default();
+    of_rule.values().flatten().for_each(|condition| *users.entry(condition.clone()).or_default() += 1);
+    let mut ruler = Ruler::new(grammar, Dialect::XPath2);
+    for conditions in of_rule.values_mut() {
+        // The commonest go first, so that many types come to the same, and can share it.
+        conditions.sort_by_cached_key(|one| (Reverse(users[one]), users.get_index_of(one)));
+        *conditions = ruler.join(conditions.drain(..));
+    }
+}
