@@ -24,7 +24,7 @@ use std::sync::Arc;
 
 use hedgerow_format::{Assumption, Draft, Files, Format, Read, ReadOptions, Signature, Target, Unfit, Written};
 use hedgerow_grammar::{
-    Diagnostic, Doctype, FileId, Gaps, Grammar, NameMatching, Origin, RuleId, Span, Style, budgets,
+    Advice, Diagnostic, Doctype, FileId, Gaps, Grammar, NameMatching, Origin, RuleId, Span, Style, budgets,
 };
 use hedgerow_rewrite::Rewriting;
 use hedgerow_xml::dtd;
@@ -82,7 +82,7 @@ impl Format for Dtd {
         };
         let grammar = lower::lower(&dtd, &namespaces, origin);
         let elements = namespaces.variants.iter().map(|variant| variant.0).collect();
-        let open = open::find(&namespaces, &options);
+        let open = open::find(&namespaces);
         let has_choices = options.namespace.is_some() || !options.prefixes.is_empty();
         Ok(Read { grammar: Ok(grammar), written: Some(Box::new(Declared { dtd, elements, open, has_choices })) })
     }
@@ -146,7 +146,7 @@ fn undeclared_prefixes(namespaces: &Namespaces<'_>) -> Vec<Diagnostic> {
     let warning = |(prefix, place): (&str, dtd::Place)| {
         let namespace = &namespaces.meanings[prefix][0];
         let message = format!("the prefix `{prefix}` has no namespace, and is read as {namespace}");
-        Diagnostic::new(lower::span(place), message).help(format!("bind it with `--dtd-prefix {prefix}=URI`"))
+        Diagnostic::new(lower::span(place), message).advise(Advice::BindPrefix { prefix: prefix.into() })
     };
     uses.unique_by(|entry| entry.0).map(warning).collect()
 }

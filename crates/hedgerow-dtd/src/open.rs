@@ -13,7 +13,6 @@ use itertools::Itertools;
 
 use super::lower::span;
 use super::namespaces::{Namespaces, prefix_of};
-use super::options::DtdOptions;
 
 const OTHER: &str = "urn:example:other";
 /// How many elements, and names below each, are tried for a witness.
@@ -27,7 +26,7 @@ pub(crate) struct Open {
     elements: Vec<(usize, Span)>,
 }
 
-pub(crate) fn find(namespaces: &Namespaces<'_>, options: &DtdOptions) -> Vec<Open> {
+pub(crate) fn find(namespaces: &Namespaces<'_>) -> Vec<Open> {
     let fixes = |definition: &&AttributeDefinition| matches!(definition.presence, Presence::Fixed(_));
     let attributes = namespaces.elements.iter().flat_map(|element| element.written.binding_attributes());
     let fixed: rustc_hash::FxHashSet<_> =
@@ -43,8 +42,7 @@ pub(crate) fn find(namespaces: &Namespaces<'_>, options: &DtdOptions) -> Vec<Ope
             if !prefix.is_empty() && (is_fixed || **picked == *XSI) {
                 continue;
             }
-            let new =
-                || Open { prefix: prefix.into(), message: message(prefix, picked, options), elements: Vec::new() };
+            let new = || Open { prefix: prefix.into(), message: message(prefix, picked), elements: Vec::new() };
             open.entry(prefix).or_insert_with(new).elements.push((number, span(declaration.place)));
         }
     }
@@ -55,14 +53,10 @@ fn attribute_name(prefix: &str) -> String {
     if prefix.is_empty() { "xmlns".into() } else { format!("xmlns:{prefix}") }
 }
 
-fn message(prefix: &str, picked: &str, options: &DtdOptions) -> String {
+fn message(prefix: &str, picked: &str) -> String {
     let picked = if picked.is_empty() { "no namespace" } else { picked };
-    let remedy = match prefix {
-        "" if options.namespace.is_some() => "`--dtd-namespace` leaves an island alone, so make it `#FIXED`".into(),
-        "" => "choose with `--dtd-namespace URI`".into(),
-        _ => format!("choose with `--dtd-prefix {prefix}=URI`"),
-    };
-    format!("`{}` is not fixed, and was taken to mean {picked}; {remedy}", attribute_name(prefix))
+
+    format!("`{}` is not fixed, and was taken to mean {picked}", attribute_name(prefix))
 }
 
 impl Open {

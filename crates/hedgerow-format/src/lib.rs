@@ -3,6 +3,7 @@
 //!
 //! This crate is internal to Hedgerow and knows no command line. Use the `hedgerow` crate for a stable API.
 
+mod assumption;
 pub mod cases;
 pub mod documents;
 mod embedded;

@@ -22,7 +22,7 @@ pub mod stack;
 
 pub use alphabet::{Alphabet, Atom};
 pub use annotations::{ANNOTATIONS, Annotations};
-pub use diagnostic::{Diagnostic, closest};
+pub use diagnostic::{Advice, Diagnostic, closest};
 pub use grammar::{
     Doctype, Expr, ExprId, Gaps, Grammar, Has, Memo, NameMatching, NamesId, Note, NoteId, Origin, Role, Rule, RuleId,
     Values,

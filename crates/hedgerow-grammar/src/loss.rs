@@ -11,7 +11,7 @@ macro_rules! loss_kinds {
             /// Every kind.
             pub const ALL: &'static [LossKind] = &[$(LossKind::$variant,)*];
 
-            /// The name that reports and `--allow` use.
+            /// The name by which reports and users know it.
             pub fn name(self) -> &'static str {
                 match self { $(LossKind::$variant => $name,)* }
             }

@@ -4,6 +4,7 @@ use std::io::Read;
 
 use encoding_rs::{DecoderResult, UTF_8, UTF_16BE, UTF_16LE};
 
+use crate::advice::XmlAdvice;
 use crate::encoding::{Difference, Encoding};
 use crate::prolog::{Declaration, split_declaration};
 
@@ -19,9 +20,7 @@ pub enum DecodeError {
     #[error("the encoding `{0}` is not supported")]
     Unsupported(String),
     /// The file declares nothing, and is not UTF-8.
-    #[error(
-        "the file is not UTF-8 and declares no encoding; name its encoding with `--encoding`, such as `--encoding windows-1252`"
-    )]
+    #[error("the file is not UTF-8 and declares no encoding")]
     Undeclared,
     /// The bytes are not of the encoding that was declared or given.
     #[error("these bytes are not valid {0}")]
@@ -29,6 +28,13 @@ pub enum DecodeError {
     /// A control character or the like.
     #[error("the character U+{0:04X} is not allowed in XML")]
     Forbidden(u32),
+}
+
+impl DecodeError {
+    /// What the user could choose so that the bytes can be decoded.
+    pub fn advice(&self) -> Option<XmlAdvice> {
+        matches!(self, DecodeError::Undeclared).then_some(XmlAdvice::NameEncoding)
+    }
 }
 
 /// The encoding that the first bytes show or declare, and the length of the byte-order mark.

@@ -4,6 +4,7 @@
 //!
 //! This crate is internal to Hedgerow. It knows no schema language but the DTD's syntax, and opens no file.
 
+mod advice;
 mod decode;
 pub mod dtd;
 mod encoding;
@@ -16,6 +17,7 @@ mod reference;
 mod tree;
 mod write;
 
+pub use advice::XmlAdvice;
 pub use decode::{DecodeError, decode, is_xml_char};
 pub use encoding::Encoding;
 pub use file_id::FileId;

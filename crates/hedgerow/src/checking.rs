@@ -10,6 +10,7 @@ use hedgerow_grammar::{FileId, Grammar};
 use hedgerow_xml::dtd::NoLoader;
 use hedgerow_xml::parser::Position;
 
+use crate::advice::worded_parse_error;
 use crate::load::Adapter;
 use crate::{Error, Problem, Resolver, Schema, TypedElement, ValidateOptions, Validation};
 
@@ -99,7 +100,7 @@ impl<'a> Checking<'a> {
             .problems
             .into_iter()
             .map(|problem| (problem.position, problem.message))
-            .chain(found.fatal.map(|fatal| (fatal.position, fatal.message)));
+            .chain(found.fatal.map(|fatal| (fatal.position, worded_parse_error(&fatal))));
         let element = |typed: hedgerow_analysis::validate::Typed| {
             let types = typed.rules.iter().map(|&rule| grammar[rule].name.to_string()).collect();
             TypedElement {

@@ -6,6 +6,8 @@ use std::sync::Arc;
 use annotate_snippets::{AnnotationKind, Group, Level, Renderer, Snippet};
 use hedgerow_grammar::{FileId, Sources, Span};
 
+use crate::advice::worded_diagnostic;
+
 /// A place in a file.
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
@@ -39,6 +41,16 @@ pub struct Diagnostic {
 }
 
 impl Diagnostic {
+    /// What a lower crate has found in these sources, as an error.
+    pub(crate) fn error(inner: hedgerow_grammar::Diagnostic, sources: Arc<Sources>) -> Self {
+        Self { inner: worded_diagnostic(inner), sources, is_warning: false }
+    }
+
+    /// What a lower crate has found in these sources, as a warning.
+    pub(crate) fn warning(inner: hedgerow_grammar::Diagnostic, sources: Arc<Sources>) -> Self {
+        Self { is_warning: true, ..Self::error(inner, sources) }
+    }
+
     /// What is wrong, in one line.
     pub fn message(&self) -> &str {
         &self.inner.message

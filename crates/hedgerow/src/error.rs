@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use hedgerow_grammar::{Exhausted, Sources, Span};
 
+use crate::advice::worded_parse_error;
 use crate::{Diagnostic, Location};
 
 /// What kind of thing went wrong.
@@ -33,7 +34,7 @@ pub struct Error {
 
 impl Error {
     pub(crate) fn at(kind: ErrorKind, inner: hedgerow_grammar::Diagnostic, sources: Arc<Sources>) -> Self {
-        Self { kind, diagnostic: Box::new(Diagnostic { inner, sources, is_warning: false }), in_document: None }
+        Self { kind, diagnostic: Box::new(Diagnostic::error(inner, sources)), in_document: None }
     }
 
     /// An error that has no place in a file.
@@ -44,7 +45,7 @@ impl Error {
     /// Why a document could not be read to its end.
     pub(crate) fn in_document(path: &std::path::Path, error: &hedgerow_xml::parser::Error) -> Self {
         let place = Location { file: path.into(), line: error.position.line, column: error.position.column };
-        let unplaced = Self::new(ErrorKind::File, format!("{place}: {error}"));
+        let unplaced = Self::new(ErrorKind::File, format!("{place}: {}", worded_parse_error(error)));
         Self { in_document: Some(place), ..unplaced }
     }
 

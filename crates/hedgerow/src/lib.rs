@@ -22,6 +22,7 @@
 //! Start at [`Schema`]. The command line's dependencies are behind the default feature `cli`, so a library depends on
 //! this crate with `default-features = false`.
 
+mod advice;
 mod assumed;
 mod changes;
 mod checking;

@@ -8,6 +8,7 @@ use std::sync::{Arc, OnceLock};
 use hedgerow_format::{Access, Assumption, Files, Format, LARGEST_FILE, ReadOptions, Written};
 use hedgerow_grammar::{Grammar, Sources, within_limits};
 
+use crate::advice::worded_assumption;
 use crate::options::syntax_of;
 use crate::roots::choose_roots;
 use crate::syntax::signatures;
@@ -59,6 +60,8 @@ pub struct Schema {
     pub(crate) written: Option<Box<dyn Written>>,
     /// The roots that the user chose, if any.
     pub(crate) roots: Vec<String>,
+    /// The default namespace that the user chose, if any.
+    chosen_namespace: Option<String>,
     grammar: Result<Grammar, Error>,
     for_validation: OnceLock<Option<Grammar>>,
     as_spelled: OnceLock<Option<Grammar>>,
@@ -208,12 +211,13 @@ impl Schema {
             }
             Err(problem) => return Err(error(problem.clone())),
         }
-        let published = |inner, is_warning| Diagnostic { inner, sources: sources.clone(), is_warning };
+        let as_warning = |inner| Diagnostic::warning(inner, sources.clone());
         Ok(Schema {
             syntax: read.written.as_ref().and_then(|written| written.syntax_name()?.parse().ok()).unwrap_or(syntax),
             access: access.clone(),
             written: read.written,
             roots: options.roots.clone(),
+            chosen_namespace: options.dtd_namespace.clone(),
             grammar: read.grammar.map_err(error),
             for_validation: OnceLock::new(),
             as_spelled: OnceLock::new(),
@@ -222,8 +226,8 @@ impl Schema {
             pruned,
             further: Vec::new(),
             files,
-            warnings: warnings.into_iter().chain(breaches.clone()).map(|inner| published(inner, true)).collect(),
-            breaches: breaches.into_iter().map(|inner| published(inner, false)).collect(),
+            warnings: warnings.into_iter().chain(breaches.clone()).map(as_warning).collect(),
+            breaches: breaches.into_iter().map(|inner| Diagnostic::error(inner, sources.clone())).collect(),
             sources,
         })
     }
@@ -293,7 +297,8 @@ impl Schema {
             let Some((written, meaning)) = self.written.as_ref().zip(self.grammar.as_ref().ok()) else {
                 return Vec::new();
             };
-            written.assumptions(meaning, &|| self.grammar_as_spelled().unwrap_or(meaning))
+            let all = written.assumptions(meaning, &|| self.grammar_as_spelled().unwrap_or(meaning));
+            all.into_iter().map(|one| worded_assumption(one, self.chosen_namespace.as_deref())).collect()
         })
     }
 

@@ -6,12 +6,13 @@ use std::io::{self, Read};
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use crate::hints::{Head, Hint};
 use hedgerow_format::Files;
 use hedgerow_grammar::{FileId, Span};
 use hedgerow_xml::escape_attribute;
 use itertools::Itertools;
 
+use crate::advice::worded_parse_error;
+use crate::hints::{Head, Hint};
 use crate::load::Adapter;
 use crate::{Diagnostic, Error, ErrorKind, FileSystem, LoadOptions, Resolver, Schema, Syntax, local_path};
 
@@ -110,7 +111,7 @@ impl Schema {
             .map(|(path, syntax)| load(&path, &FileSystem, syntax))
             .try_collect()?;
         let passed_over = head.ignored.iter().cloned().chain(not_found);
-        let warnings = passed_over.map(|inner| Diagnostic { inner, sources: sources.clone(), is_warning: true });
+        let warnings = passed_over.map(|inner| Diagnostic::warning(inner, sources.clone()));
         schema.warnings.splice(..0, warnings.chain(further.iter().flat_map(|other| other.warnings.clone())));
         schema.files = schema.files.iter().chain(further.iter().flat_map(Schema::files)).unique().cloned().collect();
         schema.further = further;
@@ -120,7 +121,9 @@ impl Schema {
 
 fn no_hint(path: &Path, head: &Head) -> hedgerow_grammar::Diagnostic {
     let (span, message) = match &head.fault {
-        Some(fault) => (Span::new(FileId::MAIN, fault.position.offset..fault.position.offset), fault.message.clone()),
+        Some(fault) => {
+            (Span::new(FileId::MAIN, fault.position.offset..fault.position.offset), worded_parse_error(fault))
+        }
         None => (
             Span::NONE,
             format!("`{}` names no schema by `xml-model`, `xsi:schemaLocation` or DOCTYPE", path.display()),

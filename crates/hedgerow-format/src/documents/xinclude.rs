@@ -5,7 +5,7 @@ use std::io::Read;
 use std::sync::Arc;
 
 use hedgerow_grammar::{FileId, Span};
-use hedgerow_xml::dtd::{ExternalId, Loader, NoLoader, Place};
+use hedgerow_xml::dtd::{ExternalId, Loader, Place, Problem};
 use hedgerow_xml::parser::{self, At, Error, Handler, Options, Scope, Tag};
 use hedgerow_xml::{Encoding, XML};
 
@@ -47,7 +47,7 @@ struct Whole<'a, 'f> {
 }
 
 impl Loader for &Whole<'_, '_> {
-    fn load(&mut self, id: &ExternalId, base: FileId, at: Place) -> Result<Option<(FileId, Arc<str>)>, String> {
+    fn load(&mut self, id: &ExternalId, base: FileId, at: Place) -> Result<Option<(FileId, Arc<str>)>, Problem> {
         if self.reads_entities {
             Entities::new(&mut self.files.borrow_mut(), true).load(id, base, at)
         } else {
@@ -55,8 +55,8 @@ impl Loader for &Whole<'_, '_> {
         }
     }
 
-    fn excuse(&self, system: &str) -> String {
-        if self.reads_entities { format!("`{system}` could not be read") } else { NoLoader.excuse(system) }
+    fn is_allowed_to_read(&self) -> bool {
+        self.reads_entities
     }
 }
 
@@ -196,7 +196,7 @@ impl<'a, 'w, 'f> Including<'a, 'w, 'f> {
         let named = |label| Encoding::named(label).ok_or_else(|| at.error(format!("there is no encoding `{label}`")));
         let encoding = tag.get("", "encoding").map(named).transpose()?.or(self.whole.options.encoding);
         let text = hedgerow_xml::decode(bytes, encoding)
-            .map_err(|(why, _)| at.error(format!("in the included text: {why}")))?;
+            .map_err(|(why, _)| Error { advice: why.advice(), ..at.error(format!("in the included text: {why}")) })?;
         self.inner.text(&text, tag.scope, at);
         Ok(())
     }

@@ -1,6 +1,6 @@
 //! Names a file for what it is, when that is not what its extension says.
 
-use hedgerow_grammar::{Diagnostic, FileId, Span};
+use hedgerow_grammar::{Advice, Diagnostic, FileId, Span};
 use hedgerow_xml::Element;
 
 /// How the files of one syntax are known.
@@ -29,7 +29,7 @@ impl Signature {
     }
 
     fn named(&self, span: Span) -> Diagnostic {
-        named(span, self.description).help(format!("read it with `--from {}`", self.name))
+        named(span, self.description).advise(Advice::ReadAs { syntax: self.name })
     }
 }
 

@@ -9,8 +9,8 @@ use std::io;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use hedgerow_grammar::{Diagnostic, FileId, Sources, Span};
-use hedgerow_xml::dtd::{ExternalId, Loader, Place};
+use hedgerow_grammar::{Advice, Diagnostic, FileId, Sources, Span};
+use hedgerow_xml::dtd::{ExternalId, Loader, Place, Problem};
 use hedgerow_xml::{Document, Encoding};
 use itertools::Itertools;
 use rustc_hash::FxHashMap;
@@ -139,9 +139,10 @@ impl<'a> Files<'a> {
             .map_or_else(|(error, text)| (text, Some(error)), |text| (text, None));
         let end = text.len();
         let file = self.sources.add(path.into(), text.into(), at);
-        error.map_or(Ok(()), |error| {
-            Err(Unread::Failed(Diagnostic::new(Span::new(file, end..end), error.to_string())))
-        })?;
+        if let Some(error) = error {
+            let problem = Diagnostic::new(Span::new(file, end..end), error.to_string());
+            return Err(Unread::Failed(problem.with_xml_advice(error.advice())));
+        }
         self.by_path.insert(key, file);
         Ok(file)
     }
@@ -206,14 +207,8 @@ impl<'a> Files<'a> {
             return open(self, &path, at);
         }
         Err(first_error.unwrap_or_else(|| {
-            let mut escaped = String::new();
-            let name = href.rsplit('/').next().unwrap_or_default();
-            hedgerow_xml::escape_attribute(href, &mut escaped);
-            let entry = format!("<system systemId=\"{escaped}\" uri=\"path/to/{name}\"/>");
             let error = Diagnostic::new(at, format!("no catalog maps `{href}`, and Hedgerow never uses the network"));
-            Unread::Failed(
-                error.help(format!("save the file, and name with `-C` a catalog that has this entry:\n{entry}")),
-            )
+            Unread::Failed(error.advise(Advice::MapInCatalog { url: href.into() }))
         }))
     }
 
@@ -258,8 +253,8 @@ impl<'a, 'b> Entities<'a, 'b> {
 }
 
 impl Loader for Entities<'_, '_> {
-    fn load(&mut self, id: &ExternalId, base: FileId, at: Place) -> Result<Option<(FileId, Arc<str>)>, String> {
-        let at = Span::new(at.file, at.offset..at.offset);
+    fn load(&mut self, id: &ExternalId, base: FileId, place: Place) -> Result<Option<(FileId, Arc<str>)>, Problem> {
+        let at = Span::new(place.file, place.offset..place.offset);
         match self.files.find(
             Reference::Entity(id.system.as_deref().unwrap_or_default(), id.public.as_deref()),
             base,
@@ -274,7 +269,15 @@ impl Loader for Entities<'_, '_> {
                     .push(Diagnostic { message: format!("{}; the module is skipped", missing.message), ..missing });
                 Ok(None)
             }
-            Err(Unread::Failed(error)) => Err(self.error.insert(error).message.clone()),
+            Err(Unread::Failed(error)) => {
+                // The parser's errors have no help and no related places, so the whole is kept for the caller.
+                let error = self.error.insert(error);
+                let advice = match error.advice.as_deref() {
+                    Some(Advice::Xml(advice)) => Some(*advice),
+                    _ => None,
+                };
+                Err(Problem { message: error.message.clone(), place, advice })
+            }
         }
     }
 }

@@ -104,7 +104,7 @@ pub(super) fn parse(flat: &Flat) -> Result<Declaration<'_>, Problem> {
     } else {
         format!("expected {what}, found `{found}`")
     };
-    Err(Problem { message, place: flat.place(rest) })
+    Err(Problem::new(flat.place(rest), message))
 }
 
 /// Tag omission, comments inside declarations, `&` groups, inclusions, name groups and SGML's own keywords.

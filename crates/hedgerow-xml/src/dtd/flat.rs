@@ -48,7 +48,7 @@ impl Flat {
     }
 
     pub fn object(&self, rest: &str, message: &str) {
-        self.malformed.borrow_mut().push(Problem { message: message.into(), place: self.place(rest) });
+        self.malformed.borrow_mut().push(Problem::new(self.place(rest), message));
     }
 
     /// The offset at which `rest`, an ending of the text, starts.

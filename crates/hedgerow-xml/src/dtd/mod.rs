@@ -17,7 +17,7 @@ use indexmap::IndexMap;
 use itertools::Itertools;
 use rustc_hash::FxBuildHasher;
 
-use crate::FileId;
+use crate::{FileId, XmlAdvice};
 
 pub(crate) use outline::Content;
 pub use outline::{ElementOutline, Outline, declared_prefix};
@@ -41,6 +41,15 @@ pub struct Problem {
     pub message: String,
     /// Where.
     pub place: Place,
+    /// What the user could choose to get past it.
+    pub advice: Option<XmlAdvice>,
+}
+
+impl Problem {
+    /// A problem that no choice of the user's would get past.
+    pub fn new(place: Place, message: impl Into<String>) -> Self {
+        Self { message: message.into(), place, advice: None }
+    }
 }
 
 /// The identifiers of an external entity or a notation.
@@ -56,11 +65,11 @@ pub struct ExternalId {
 pub trait Loader {
     /// The number and the text of an entity that the file `base` declares, and that is used at `at`.
     /// `Ok(None)` skips it.
-    fn load(&mut self, id: &ExternalId, base: FileId, at: Place) -> Result<Option<(FileId, Arc<str>)>, String>;
+    fn load(&mut self, id: &ExternalId, base: FileId, at: Place) -> Result<Option<(FileId, Arc<str>)>, Problem>;
 
-    /// Why it skipped the entity with this system identifier.
-    fn excuse(&self, system: &str) -> String {
-        format!("`{system}` could not be read")
+    /// Whether the user lets it read entities at all. If so, one that it skips could not be read.
+    fn is_allowed_to_read(&self) -> bool {
+        true
     }
 }
 
@@ -69,12 +78,12 @@ pub trait Loader {
 pub struct NoLoader;
 
 impl Loader for NoLoader {
-    fn load(&mut self, _: &ExternalId, _: FileId, _: Place) -> Result<Option<(FileId, Arc<str>)>, String> {
+    fn load(&mut self, _: &ExternalId, _: FileId, _: Place) -> Result<Option<(FileId, Arc<str>)>, Problem> {
         Ok(None)
     }
 
-    fn excuse(&self, _: &str) -> String {
-        "external entities are read only with `--external-entities`".into()
+    fn is_allowed_to_read(&self) -> bool {
+        false
     }
 }
 

@@ -26,7 +26,7 @@ struct Judge<'a> {
 
 impl Judge<'_> {
     fn object(&mut self, place: Place, message: String) {
-        self.found.push(Problem { message, place });
+        self.found.push(Problem::new(place, message));
     }
 
     fn notation(&mut self, name: &str, place: Place) {

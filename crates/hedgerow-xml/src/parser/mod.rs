@@ -70,7 +70,11 @@ pub fn parse(
             Ok(true) => window.advance(consumed),
             Err(error) => {
                 let unreadable = matches!(error, DecodeError::Io(_) | DecodeError::Unsupported(_));
-                return Err(Error { unreadable, ..window.at(window.text.len()).error(error.to_string()) });
+                return Err(Error {
+                    unreadable,
+                    advice: error.advice(),
+                    ..window.at(window.text.len()).error(error.to_string())
+                });
             }
         }
     }

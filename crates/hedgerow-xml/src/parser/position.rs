@@ -2,7 +2,7 @@
 
 use std::cell::Cell;
 
-use crate::FileId;
+use crate::{FileId, XmlAdvice};
 
 /// A place in a document.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -27,6 +27,8 @@ pub struct Error {
     pub position: Position,
     /// Whether the input could not be read or is past a limit, as opposed to ill-formed.
     pub unreadable: bool,
+    /// What the user could choose to get past it.
+    pub advice: Option<XmlAdvice>,
 }
 
 impl Default for Position {
@@ -101,6 +103,6 @@ impl At<'_> {
     /// An error that stands here.
     pub fn error(self, message: impl Into<String>) -> Error {
         let message = message.into();
-        Error { unreadable: message.contains("the limit of"), message, position: self.position() }
+        Error { unreadable: message.contains("the limit of"), message, position: self.position(), advice: None }
     }
 }

@@ -30,7 +30,7 @@ const DTD: &str = "<!ELEMENT r (e*)><!ELEMENT e EMPTY><!ENTITY far ''>
 struct Echo;
 
 impl Loader for Echo {
-    fn load(&mut self, id: &ExternalId, _: FileId, _: Place) -> Result<Option<(FileId, Arc<str>)>, String> {
+    fn load(&mut self, id: &ExternalId, _: FileId, _: Place) -> Result<Option<(FileId, Arc<str>)>, dtd::Problem> {
         Ok(id
             .system
             .as_deref()

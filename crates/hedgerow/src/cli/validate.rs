@@ -3,7 +3,6 @@
 use std::io::{self, Read};
 use std::path::{Path, PathBuf};
 
-use crate::hints::{Head, Hint};
 use itertools::Itertools;
 use serde_json::{Value, json};
 
@@ -11,6 +10,8 @@ use super::args::Validate;
 use super::console::{Console, counted};
 use super::reading::{Reader, STANDARD_INPUT};
 use super::status::Status;
+use crate::advice::worded_parse_error;
+use crate::hints::{Head, Hint};
 use crate::named::{head_of, open};
 use crate::{Error, Problem, Schema, Syntax, TypedElement, ValidateOptions, Validation};
 
@@ -104,7 +105,7 @@ fn against_their_own(
                     included: None,
                     line: fault.position.line,
                     column: fault.position.column,
-                    message: fault.message.clone(),
+                    message: worded_parse_error(fault),
                 };
                 tally.add(&name, Ok(Validation { problems: vec![problem], unlisted: 0, elements: Vec::new() }));
             }

@@ -64,9 +64,10 @@ impl Catalogs {
         let problem =
             |why: String| Diagnostic::new(Span::NONE, format!("cannot read the catalog `{}`: {why}", path.display()));
         let bytes = resolver.read(path).map_err(|error| problem(error.to_string()))?;
-        let text = hedgerow_xml::decode(&bytes, None).map_err(|error| problem(error.0.to_string()))?;
+        let text = hedgerow_xml::decode(&bytes, None)
+            .map_err(|(error, _)| problem(error.to_string()).with_xml_advice(error.advice()))?;
         let root = Document::parse(&text, FileId::MAIN, &mut NoLoader)
-            .map_err(|error| problem(format!("line {}: {error}", error.position.line)))?
+            .map_err(|error| problem(format!("line {}: {error}", error.position.line)).with_xml_advice(error.advice))?
             .root;
         if !root.name.is(CATALOG, "catalog") {
             return Err(problem(format!("its root is not `catalog` in the namespace {CATALOG}")));

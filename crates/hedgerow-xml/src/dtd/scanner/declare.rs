@@ -33,7 +33,7 @@ impl Scanner<'_> {
                 self.expansion.leave();
                 length = name.len() + 2;
             } else if literal.starts_with("&#") {
-                let found = reference(literal).map_err(|message| Problem { message, place })?;
+                let found = reference(literal).map_err(|message| Problem::new(place, message))?;
                 if let Reference::Character(character) = found.0 {
                     value.push(character);
                 }
@@ -67,7 +67,7 @@ impl Scanner<'_> {
                 let place = definition.place;
                 self.expansion
                     .attribute_value(&raw, &self.dtd.entities, value)
-                    .map_err(|message| Problem { message, place })?;
+                    .map_err(|message| Problem::new(place, message))?;
                 if definition.kind != AttributeType::Keyword("CDATA") {
                     *value = collapse_spaces(value);
                 }

@@ -45,7 +45,7 @@ struct Scanner<'a> {
 fn record(problems: &mut Vec<Problem>, place: Place, message: impl Into<String>) {
     let message = message.into();
     if problems.len() < MOST_PROBLEMS && problems.iter().all(|old| old.place != place || old.message != message) {
-        problems.push(Problem { message, place });
+        problems.push(Problem::new(place, message));
     }
 }
 
@@ -99,7 +99,7 @@ pub(crate) fn read_doctype(text: Arc<str>, start: Place, loader: &mut dyn Loader
         scanner.malformed(start, "a system identifier must follow the public one");
     } else if let Some(id) = external {
         let id = scanner.checked(id, start);
-        match scanner.loader.load(&id, start.file, start).map_err(|message| Problem { message, place: start })? {
+        match scanner.loader.load(&id, start.file, start)? {
             Some((file, text)) => {
                 scanner.frame = scanner.file(text, file);
                 scanner.declarations()?;
@@ -192,7 +192,7 @@ impl<'a> Scanner<'a> {
     }
 
     fn problem(&self, message: impl Into<String>) -> Problem {
-        Problem { message: message.into(), place: self.place() }
+        Problem::new(self.place(), message.into())
     }
 
     fn skip_space(&mut self) {
@@ -213,7 +213,7 @@ impl<'a> Scanner<'a> {
 
     /// The text of a parameter entity, entered in the expansion record. An absent one reads as empty.
     fn open(&mut self, name: &str, place: Place) -> Result<Frame, Problem> {
-        let problem = |message| Problem { message, place };
+        let problem = |message| Problem::new(place, message);
         let internal = |text, origin| Frame::new(text, origin, false);
         let frame = match self.dtd.parameters.get(name) {
             Some(Entity { replacement: Replacement::Text(text), place, .. }) => internal(text.clone(), *place),
@@ -222,7 +222,7 @@ impl<'a> Scanner<'a> {
                 place: declared,
                 ..
             }) => {
-                let loaded = self.loader.load(id, declared.file, place).map_err(problem)?;
+                let loaded = self.loader.load(id, declared.file, place)?;
                 self.dtd.unread = self.dtd.unread.take().or(id.system.clone().filter(|_| loaded.is_none()));
                 loaded.map_or_else(|| internal("".into(), place), |(file, text)| self.file(text, file))
             }
@@ -266,9 +266,7 @@ impl<'a> Scanner<'a> {
                     continue;
                 }
                 return match sections.pop() {
-                    Some((place, _)) => {
-                        Err(Problem { message: "this conditional section is not closed".into(), place })
-                    }
+                    Some((place, _)) => Err(Problem::new(place, "this conditional section is not closed")),
                     None if self.is_in_doctype => Err(self.problem("`]` is missing at the end of the internal subset")),
                     None => Ok(()),
                 };
@@ -287,7 +285,7 @@ impl<'a> Scanner<'a> {
                     "INCLUDE" => sections.push((place, serial)),
                     "IGNORE" => self.skip_section(place)?,
                     other => {
-                        return Err(Problem { message: format!("expected INCLUDE or IGNORE, found `{other}`"), place });
+                        return Err(Problem::new(place, format!("expected INCLUDE or IGNORE, found `{other}`")));
                     }
                 }
             } else if !sections.is_empty() && self.eat("]]>") {
@@ -324,7 +322,7 @@ impl<'a> Scanner<'a> {
         let serial = self.frame.serial;
         let is_in_subset = self.is_in_internal_subset();
         let mut has_left = false;
-        let unclosed = |what: &str| Problem { message: format!("{what} is not closed"), place: start };
+        let unclosed = |what: &str| Problem::new(start, format!("{what} is not closed"));
         loop {
             let rest = self.rest();
             let stop = rest.bytes().position(|byte| byte == end || matches!(byte, b'%' | b'"' | b'\''));

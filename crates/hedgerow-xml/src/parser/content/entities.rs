@@ -1,6 +1,7 @@
 //! The DOCTYPE, and the references that it gives a meaning.
 
 use super::{Parser, Stage, Step};
+use crate::XmlAdvice;
 use crate::dtd::{self, Dtd, Entity, Place, Problem, Replacement};
 use crate::parser::handler::Handler;
 use crate::parser::position::{At, Error};
@@ -23,7 +24,7 @@ impl<H: Handler> Parser<'_, H> {
         };
         let fatal = |problem: &Problem| {
             let (message, at) = placed(problem);
-            at.error(message)
+            Error { advice: problem.advice, ..at.error(message) }
         };
         let read = dtd::read_doctype(text.into(), Place { file, offset: 0 }, self.loader);
         let (dtd, length) = read.map_err(|problem| fatal(&problem))?;
@@ -80,15 +81,26 @@ impl<H: Handler> Parser<'_, H> {
         }
     }
 
+    /// An error that comes from the loader's having skipped the file with this system identifier.
+    fn skipped(&self, message: String, system: &str, at: At<'_>) -> Error {
+        if self.loader.is_allowed_to_read() {
+            at.error(format!("{message}, and `{system}` could not be read"))
+        } else {
+            Error { advice: Some(XmlAdvice::AllowExternalEntities), ..at.error(message) }
+        }
+    }
+
     fn entity(&mut self, name: &str, mut at: At<'_>) -> Result<(), Error> {
         self.fill(Filling::Markup, at);
         let Some(entity) = self.scope.dtd.entities.get(name) else {
-            let hint = match &self.scope.dtd.unread {
-                _ if self.scope.is_standalone => " in the internal subset, and the document is standalone".into(),
-                Some(system) => format!(" in the internal subset, and {}", self.loader.excuse(system)),
-                None => String::new(),
-            };
-            return Err(at.error(format!("the entity `{name}` is not declared{hint}")));
+            let message = format!("the entity `{name}` is not declared");
+            return Err(match &self.scope.dtd.unread {
+                _ if self.scope.is_standalone => {
+                    at.error(format!("{message} in the internal subset, and the document is standalone"))
+                }
+                Some(system) => self.skipped(format!("{message} in the internal subset"), system, at),
+                None => at.error(message),
+            });
         };
         let (text, size) = match &entity.replacement {
             Replacement::Text(text) => (text.clone(), text.len()),
@@ -97,10 +109,12 @@ impl<H: Handler> Parser<'_, H> {
             }
             Replacement::External(id) => {
                 let place = Place { file: self.file, offset: at.offset() };
-                let loaded = self.loader.load(id, entity.place.file, place).map_err(|message| at.error(message))?;
-                let excuse = || self.loader.excuse(id.system.as_deref().unwrap_or_default());
-                let (_, text) =
-                    loaded.ok_or_else(|| at.error(format!("the entity `{name}` is external, and {}", excuse())))?;
+                let loaded = self.loader.load(id, entity.place.file, place);
+                let loaded = loaded.map_err(|problem| Error { advice: problem.advice, ..at.error(problem.message) })?;
+                let Some((_, text)) = loaded else {
+                    let system = id.system.as_deref().unwrap_or_default();
+                    return Err(self.skipped(format!("the entity `{name}` is external"), system, at));
+                };
                 let body =
                     self.past_declaration(&text).map_err(|why| at.error(format!("in the entity `{name}`: {why}")))?;
                 (body.into(), text.len() / 16)
