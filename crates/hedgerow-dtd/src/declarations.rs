@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use hedgerow_xml::dtd::{AttributeDefinition, AttributeType, ElementType, Place, Presence, declared_prefix};
+use hedgerow_xml::dtd::{AttributeDefinition, AttributeType, ElementType, FileOffset, Presence, declared_prefix};
 use hedgerow_xml::{XML, XMLNS};
 
 /// One `xmlns` attribute of one element.
@@ -13,7 +13,7 @@ pub(crate) struct Declaration<'a> {
     pub inherits: Inherits,
     /// Whether a document may name any other namespace too.
     pub is_open: bool,
-    pub place: Place,
+    pub place: FileOffset,
 }
 
 /// Whether the prefix may also keep the meaning that it has around the element.

@@ -143,7 +143,7 @@ fn undeclared_prefixes(namespaces: &Namespaces<'_>) -> Vec<Diagnostic> {
         [(element.name, element.written.place)].into_iter().chain(attributes.map(|one| (&*one.name, one.place)))
     });
     let uses = names.filter_map(|(name, place)| Some((*namespaces.undeclared.get(prefix_of(name)?)?, place)));
-    let warning = |(prefix, place): (&str, dtd::Place)| {
+    let warning = |(prefix, place): (&str, dtd::FileOffset)| {
         let namespace = &namespaces.meanings[prefix][0];
         let message = format!("the prefix `{prefix}` has no namespace, and is read as {namespace}");
         Diagnostic::new(lower::span(place), message).advise(Advice::BindPrefix { prefix: prefix.into() })

@@ -10,7 +10,7 @@ use hedgerow_grammar::{
 };
 use hedgerow_xml::XML;
 use hedgerow_xml::dtd::{
-    AttributeDefinition, AttributeType, Attributes, Dtd, Particle, Place, Presence, declared_prefix,
+    AttributeDefinition, AttributeType, Attributes, Dtd, FileOffset, Particle, Presence, declared_prefix,
 };
 use itertools::Itertools;
 use rustc_hash::FxHashMap;
@@ -19,7 +19,7 @@ use super::namespaces::{Bindings, Namespaces};
 
 const ANY: &str = "ANY";
 
-pub(crate) fn span(place: Place) -> Span {
+pub(crate) fn span(place: FileOffset) -> Span {
     Span::new(place.file, place.offset..place.offset)
 }
 

@@ -5,9 +5,10 @@ use std::io::Read;
 use encoding_rs::{DecoderResult, UTF_8, UTF_16BE, UTF_16LE};
 
 use crate::advice::XmlAdvice;
-use crate::encoding::{Difference, Encoding};
+use crate::encoding::{Deviation, Encoding};
 use crate::prolog::{Declaration, split_declaration};
 
+/// How many bytes are read at a time. The first chunk must hold the XML declaration, and a chunk should fit in a cache.
 const CHUNK: usize = 64 << 10;
 
 /// Why bytes are not text.
@@ -22,7 +23,7 @@ pub enum DecodeError {
     /// The file declares nothing, and is not UTF-8.
     #[error("the file is not UTF-8 and declares no encoding")]
     Undeclared,
-    /// The bytes are not of the encoding that was declared or given.
+    /// The bytes are not of the encoding that was declared or assumed.
     #[error("these bytes are not valid {0}")]
     Malformed(&'static str),
     /// A control character or the like.
@@ -37,23 +38,28 @@ impl DecodeError {
     }
 }
 
-/// The encoding that the first bytes show or declare, and the length of the byte-order mark.
+/// The encoding that the first bytes show or declare, and the length of the byte-order mark. See appendix F of XML 1.0.
 fn sniff(head: &[u8]) -> Result<(Option<Encoding>, usize), DecodeError> {
     let of = |table| Some(Encoding::from(table));
     Ok(match head {
+        // The little-endian mark of UTF-32 starts like that of UTF-16, so it must be tried first.
         [0xFF, 0xFE, 0, 0, ..] | [0, 0, 0xFE, 0xFF, ..] => return Err(DecodeError::Unsupported("UTF-32".into())),
         [0xEF, 0xBB, 0xBF, ..] => (of(UTF_8), 3),
         [0xFF, 0xFE, ..] => (of(UTF_16LE), 2),
         [0xFE, 0xFF, ..] => (of(UTF_16BE), 2),
+        // Without a mark, UTF-16 shows in the zero bytes of the first two characters, which are ASCII in any schema.
         [1..=0x7F, 0, 1..=0x7F, 0, ..] => (of(UTF_16LE), 0),
         [0, 1..=0x7F, 0, 1..=0x7F, ..] => (of(UTF_16BE), 0),
         _ => {
+            // Every other encoding that we have agrees with ASCII on the declaration. It is only searched here; the
+            // parser checks its syntax later.
             let head = String::from_utf8_lossy(&head[..head.len().min(1024)]);
             let declaration = split_declaration(&head).map_or("", |parts| parts.0);
             match declaration.split_once("encoding").and_then(|(_, rest)| rest.split(['"', '\'']).nth(1)) {
                 None => (None, 0),
                 Some(label) => match Encoding::named(label).ok_or_else(|| DecodeError::Unsupported(label.into()))? {
-                    // The declaration was readable as single bytes, so it outlived a change of encoding.
+                    // It says UTF-16, but could be read as single bytes. So the file was converted, and its declaration
+                    // was left as it was.
                     wide if wide.is_wide() => (of(UTF_8), 0),
                     encoding => (Some(encoding), 0),
                 },
@@ -66,15 +72,17 @@ fn sniff(head: &[u8]) -> Result<(Option<Encoding>, usize), DecodeError> {
 pub(crate) struct TextStream<R> {
     input: R,
     bytes: Vec<u8>,
-    given: Option<Encoding>,
+    assumed: Option<Encoding>,
+    /// `None` until the first chunk is read. Inside, the encoding is `None` if nothing named one, and UTF-8 is tried.
     decoder: Option<(Option<Encoding>, encoding_rs::Decoder)>,
+    /// Whether the last character was a carriage return, whose line feed may come with the next chunk.
     after_return: bool,
 }
 
 impl<R: Read> TextStream<R> {
-    /// `given` is the encoding to assume where the input neither marks nor declares one.
-    pub fn new(input: R, given: Option<Encoding>) -> Self {
-        Self { input, bytes: Vec::new(), given, decoder: None, after_return: false }
+    /// `assumed` is the encoding to assume where the input neither marks nor declares one.
+    pub fn new(input: R, assumed: Option<Encoding>) -> Self {
+        Self { input, bytes: Vec::new(), assumed, decoder: None, after_return: false }
     }
 
     /// Appends some text, and says whether more may come. On an error, the text before it is appended.
@@ -88,22 +96,25 @@ impl<R: Read> TextStream<R> {
             unknown => {
                 let (found, mark) = sniff(bytes)?;
                 bytes = &bytes[mark..];
-                let encoding = found.or(self.given);
+                let encoding = found.or(self.assumed);
                 let table = encoding.map_or(UTF_8, |encoding| encoding.table);
                 unknown.insert((encoding, table.new_decoder_without_bom_handling()))
             }
         };
         let start = text.len();
+        // The decoder writes only into spare capacity, and must not run out of it: that would look like malformed
+        // input.
         text.reserve(decoder.max_utf8_buffer_length_without_replacement(bytes.len()).unwrap_or(4 * CHUNK));
         let mut well_formed =
             decoder.decode_to_string_without_replacement(bytes, text, !more).0 == DecoderResult::InputEmpty;
-        if let Some(encoding) = encoding.filter(|encoding| encoding.difference != Difference::None) {
+        if let Some(encoding) = encoding.filter(|encoding| encoding.deviation != Deviation::None) {
             let read = text.split_off(start);
             text.push_str(&encoding.corrected(&read, bytes));
-            well_formed &= encoding.difference != Difference::Ascii || bytes.is_ascii();
+            well_formed &= encoding.deviation != Deviation::Ascii || bytes.is_ascii();
         }
         let malformed = encoding.map_or(DecodeError::Undeclared, |encoding| DecodeError::Malformed(encoding.name()));
-        self.clean(text, start)?;
+        // A forbidden character comes before the malformed bytes, so it is reported first.
+        self.normalize(text, start)?;
         if well_formed { Ok(more) } else { Err(malformed) }
     }
 
@@ -115,10 +126,13 @@ impl<R: Read> TextStream<R> {
             .then(|| format!("the document declares the encoding `{label}`, but is not in it"))
     }
 
-    fn clean(&mut self, text: &mut String, start: usize) -> Result<(), DecodeError> {
+    /// Turns each line end from `start` on into a line feed, and cuts the text off at the first character that XML forbids.
+    fn normalize(&mut self, text: &mut String, start: usize) -> Result<(), DecodeError> {
         // No early exit, so that the compiler can vectorize the scan. 0xEF leads U+FFFE and U+FFFF.
-        let suspect = |byte: u8| (byte < b' ' && byte != b'\n' && byte != b'\t') | (byte == 0xEF);
-        if !self.after_return && !text.as_bytes()[start..].iter().fold(false, |found, &byte| found | suspect(byte)) {
+        let needs_attention = |byte: u8| (byte < b' ' && byte != b'\n' && byte != b'\t') | (byte == 0xEF);
+        if !self.after_return
+            && !text.as_bytes()[start..].iter().fold(false, |found, &byte| found | needs_attention(byte))
+        {
             return Ok(());
         }
         let read = text.split_off(start);
@@ -131,9 +145,10 @@ impl<R: Read> TextStream<R> {
                 _ if is_xml_char(character) => text.push(character),
                 _ => return Err(DecodeError::Forbidden(character as u32)),
             }
+            // Copy all up to the next byte of interest in one piece.
             if !self.after_return {
                 let ahead = rest.as_str();
-                let (plain, after) = ahead.split_at(ahead.bytes().position(suspect).unwrap_or(ahead.len()));
+                let (plain, after) = ahead.split_at(ahead.bytes().position(needs_attention).unwrap_or(ahead.len()));
                 text.push_str(plain);
                 rest = after.chars();
             }
@@ -148,8 +163,8 @@ pub fn is_xml_char(character: char) -> bool {
 }
 
 /// A whole file as text, with `\n` for every line end. An error comes with the text before it.
-pub fn decode(bytes: &[u8], given: Option<Encoding>) -> Result<String, (DecodeError, String)> {
-    let mut stream = TextStream::new(bytes, given);
+pub fn decode(bytes: &[u8], assumed: Option<Encoding>) -> Result<String, (DecodeError, String)> {
+    let mut stream = TextStream::new(bytes, assumed);
     let mut text = String::new();
     loop {
         match stream.fill(&mut text) {

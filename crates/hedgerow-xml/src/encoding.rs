@@ -7,12 +7,12 @@ use encoding_rs::{EUC_JP, GBK, ISO_2022_JP, SHIFT_JIS, UTF_16BE, UTF_16LE, WINDO
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Encoding {
     pub(crate) table: &'static encoding_rs::Encoding,
-    pub(crate) difference: Difference,
+    pub(crate) deviation: Deviation,
 }
 
 /// How an encoding differs from the table that browsers use for it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Difference {
+pub(crate) enum Deviation {
     None,
     /// It ends at 0x7F.
     Ascii,
@@ -22,6 +22,7 @@ pub(crate) enum Difference {
     Swaps(&'static [(char, char)]),
 }
 
+/// Where Microsoft's code page 932 and JIS X 0208 map the same bytes to different characters.
 const JIS: &[(char, char)] = &[
     ('\u{FF5E}', '\u{301C}'),
     ('\u{2225}', '\u{2016}'),
@@ -30,11 +31,12 @@ const JIS: &[(char, char)] = &[
     ('\u{FFE1}', '£'),
     ('\u{FFE2}', '¬'),
 ];
+/// The same for GBK and GB 2312.
 const GB_2312: &[(char, char)] = &[('\u{B7}', '\u{30FB}'), ('\u{2014}', '\u{2015}')];
 
 impl From<&'static encoding_rs::Encoding> for Encoding {
     fn from(table: &'static encoding_rs::Encoding) -> Self {
-        Self { table, difference: Difference::None }
+        Self { table, deviation: Deviation::None }
     }
 }
 
@@ -43,6 +45,7 @@ impl Encoding {
     pub fn named(label: &str) -> Option<Self> {
         let label = label.to_ascii_lowercase();
         let bare = label.replace(['-', '_'], "");
+        // `encoding_rs` lacks some of the spellings that IANA registers and XML files use.
         let table = match &*bare {
             "us" | "usascii" | "csascii" | "iso646us" | "ibm367" | "cp367" | "iso88591" => WINDOWS_1252,
             "iso10646ucs2" => UTF_16LE,
@@ -52,41 +55,46 @@ impl Encoding {
             ["windows", "cp125", "xcp", "dos", "ms932", "gbk", "xgbk"].iter().any(|start| bare.starts_with(start));
         let is_ascii =
             bare.contains("ascii") || ["us", "iso646us", "ibm367", "cp367", "ansix3.41968"].contains(&&*bare);
-        let difference = match () {
-            _ if is_microsofts => Difference::None,
-            _ if is_ascii => Difference::Ascii,
-            _ if table == WINDOWS_1252 => Difference::Controls("ISO-8859-1"),
-            _ if table == WINDOWS_1254 => Difference::Controls("ISO-8859-9"),
-            _ if table == WINDOWS_874 => Difference::Controls("ISO-8859-11"),
-            _ if [SHIFT_JIS, EUC_JP, ISO_2022_JP].contains(&table) => Difference::Swaps(JIS),
-            _ if table == GBK => Difference::Swaps(GB_2312),
-            _ => Difference::None,
+        let deviation = match () {
+            // One of Microsoft's own names means just what the table says.
+            _ if is_microsofts => Deviation::None,
+            _ if is_ascii => Deviation::Ascii,
+            _ if table == WINDOWS_1252 => Deviation::Controls("ISO-8859-1"),
+            _ if table == WINDOWS_1254 => Deviation::Controls("ISO-8859-9"),
+            _ if table == WINDOWS_874 => Deviation::Controls("ISO-8859-11"),
+            _ if [SHIFT_JIS, EUC_JP, ISO_2022_JP].contains(&table) => Deviation::Swaps(JIS),
+            _ if table == GBK => Deviation::Swaps(GB_2312),
+            _ => Deviation::None,
         };
-        Some(Self { table, difference })
+        Some(Self { table, deviation })
     }
 
+    /// Its name for a message.
     pub(crate) fn name(self) -> &'static str {
-        match self.difference {
-            Difference::Ascii => "US-ASCII",
-            Difference::Controls(name) => name,
+        match self.deviation {
+            Deviation::Ascii => "US-ASCII",
+            Deviation::Controls(name) => name,
             _ => self.table.name(),
         }
     }
 
+    /// Whether an ASCII character takes two bytes in it.
     pub(crate) fn is_wide(self) -> bool {
         self.table == UTF_16LE || self.table == UTF_16BE
     }
 
     /// Mends text that the table made of these bytes.
     pub(crate) fn corrected(self, text: &str, bytes: &[u8]) -> String {
-        match self.difference {
-            Difference::None => text.into(),
-            Difference::Ascii => text.chars().take_while(char::is_ascii).collect(),
-            Difference::Controls(_) => {
+        match self.deviation {
+            Deviation::None => text.into(),
+            // The caller reports the first byte past 0x7F, and wants the text before it.
+            Deviation::Ascii => text.chars().take_while(char::is_ascii).collect(),
+            Deviation::Controls(_) => {
+                // These encodings have one character for each byte, so the two run in step.
                 let own = |(read, &byte): (char, &u8)| if byte < 0xA0 { byte.into() } else { read };
                 text.chars().zip(bytes).map(own).collect()
             }
-            Difference::Swaps(pairs) => {
+            Deviation::Swaps(pairs) => {
                 text.chars().map(|read| pairs.iter().find(|pair| pair.0 == read).map_or(read, |pair| pair.1)).collect()
             }
         }

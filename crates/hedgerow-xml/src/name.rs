@@ -35,7 +35,7 @@ impl Name {
 
     /// Gives the hasher what the name with these parts would.
     pub fn hash_parts(namespace: &str, local: &str, state: &mut impl Hasher) {
-        // Namespaces are long and few.
+        // Namespaces are long and few, so their length tells them apart well enough, and costs nothing to hash.
         (local, namespace.len()).hash(state);
     }
 
@@ -88,6 +88,7 @@ pub(crate) fn leading_name(text: &str) -> &str {
         }
         table
     };
+    // Nearly all names are ASCII. Only one that goes on with another character is scanned again, by characters.
     let mut end = text.bytes().position(|byte| !ASCII[byte as usize]).unwrap_or(text.len());
     if text.as_bytes().get(end).is_some_and(|byte| !byte.is_ascii()) {
         end = text.find(|character| !is_name_char(character)).unwrap_or(text.len());
@@ -95,6 +96,8 @@ pub(crate) fn leading_name(text: &str) -> &str {
     if text.starts_with(is_name_start) { &text[..end] } else { "" }
 }
 
+/// The text without its leading whitespace. Decoding has refused the other control characters, so any byte up to the
+/// space is whitespace.
 pub(crate) fn skip_space(text: &str) -> &str {
     &text[text.bytes().position(|byte| byte > b' ').unwrap_or(text.len())..]
 }

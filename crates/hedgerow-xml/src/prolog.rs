@@ -21,6 +21,7 @@ fn quoted(input: &str) -> IResult<&str, &str> {
     terminated(take_till(|character| character == quote), char(quote)).parse(input)
 }
 
+/// The value of the pseudo-attribute of this name, if that comes next.
 fn setting<'a>(
     name: &'static str,
 ) -> impl Parser<&'a str, Output = Option<&'a str>, Error = nom::error::Error<&'a str>> {
@@ -29,6 +30,7 @@ fn setting<'a>(
 
 /// What stands between `<?xml` and `?>`, and the text after that, if the text starts with a declaration.
 pub(crate) fn split_declaration(text: &str) -> Option<(&str, &str)> {
+    // Without the whitespace it is an instruction with a longer target, such as `xml-model`.
     text.strip_prefix("<?xml").filter(|rest| rest.starts_with(|character| character <= ' '))?.split_once("?>")
 }
 
@@ -58,11 +60,13 @@ impl<'a> Declaration<'a> {
         }
     }
 
+    /// Parses the body of an XML declaration, which must have a version.
     pub fn of_document(body: &'a str) -> Result<Self, String> {
         let declaration = Self::parse(body)?;
         declaration.version.map(|_| declaration).ok_or("the XML declaration must start with `version`".into())
     }
 
+    /// Parses the body of a text declaration, which must have an encoding and cannot have `standalone`.
     pub fn of_entity(body: &'a str) -> Result<Self, String> {
         match Self::parse(body)? {
             Self { encoding: None, .. } => Err("the declaration of an external entity must have `encoding`".into()),
@@ -72,7 +76,7 @@ impl<'a> Declaration<'a> {
     }
 }
 
-/// Judges what stands between `<?` and `?>`, anywhere but at the start of a file.
+/// Checks what stands between `<?` and `?>`, anywhere but at the start of a file.
 pub(crate) fn check_instruction(body: &str) -> Result<(), String> {
     let target = leading_name(body);
     if target.is_empty() || body[target.len()..].starts_with(|character| character > ' ') {
@@ -86,7 +90,7 @@ pub(crate) fn check_instruction(body: &str) -> Result<(), String> {
     }
 }
 
-/// Judges what stands between `<!--` and `-->`.
+/// Checks what stands between `<!--` and `-->`.
 pub(crate) fn check_comment(body: &str) -> Result<(), String> {
     if body.contains("--") || body.ends_with('-') { Err("a comment may not hold `--`".into()) } else { Ok(()) }
 }

@@ -157,6 +157,7 @@ impl Document {
     }
 }
 
+/// Builds the tree from the parser's events.
 #[derive(Default)]
 struct Builder {
     keeps_instructions: bool,
@@ -164,14 +165,14 @@ struct Builder {
     root: Option<Element>,
     before: Vec<String>,
     after: Vec<String>,
+    /// Every namespace and local name so far. A schema repeats a few of them, so their memory is shared.
     strings: FxHashSet<Arc<str>>,
 }
 
 impl Builder {
     fn build(mut self, text: &str, file: FileId, loader: &mut dyn Loader) -> Result<Document, parser::Error> {
         parser::parse_text(text, file, loader, &mut self)?;
-        // A parse that succeeds has seen the root's end.
-        let root = self.root.unwrap_or_else(|| Element::new(Name::new("", "")));
+        let root = self.root.expect("a parse that succeeds has seen the end of the root");
         Ok(Document { before: self.before, root, after: self.after })
     }
 
@@ -189,6 +190,7 @@ impl Builder {
 
 impl Handler for Builder {
     fn start(&mut self, tag: &Tag<'_>, at: At<'_>) -> Result<(), String> {
+        // Trees are walked by recursion, so they get a far lower limit than streamed documents.
         if self.open.len() >= limits::SCHEMA_NESTING {
             return Err(format!("elements nest deeper than the limit of {}", limits::SCHEMA_NESTING));
         }
@@ -196,9 +198,12 @@ impl Handler for Builder {
         let attributes = tag.attributes().map(|attribute| Attribute {
             name: self.name(attribute.namespace, attribute.local),
             value: attribute.value.into(),
+            // An attribute that the DTD has supplied stands nowhere, so it points at the tag's `<`.
             range: if attribute.offset == 0 { range(0, 1) } else { range(attribute.offset, attribute.written.len()) },
         });
         let attributes = attributes.collect();
+        // Declarations are only ever appended. So an element with as many as its parent has none of its own, and can
+        // share the parent's list.
         let inherited =
             self.open.last().map(|parent| &parent.bindings).filter(|outer| outer.len() == tag.scope.bindings().len());
         let bindings = inherited.cloned().unwrap_or_else(|| tag.scope.bindings().into());
@@ -214,7 +219,7 @@ impl Handler for Builder {
     }
 
     fn text(&mut self, text: &str, _: &Scope, _: At<'_>) {
-        let Some(parent) = self.open.last_mut() else { return };
+        let parent = self.open.last_mut().expect("the parser reports no text outside the root");
         match parent.children.last_mut() {
             Some(Node::Text(earlier)) => earlier.push_str(text),
             _ => parent.children.push(Node::Text(text.into())),
@@ -222,10 +227,10 @@ impl Handler for Builder {
     }
 
     fn end(&mut self, _: &Scope, _: At<'_>) {
-        let element = self.open.pop();
+        let element = self.open.pop().expect("the parser ends only elements that it has started");
         match self.open.last_mut() {
-            Some(parent) => parent.children.extend(element.map(Node::Element)),
-            None => self.root = element,
+            Some(parent) => parent.children.push(Node::Element(element)),
+            None => self.root = Some(element),
         }
     }
 

@@ -20,10 +20,9 @@ impl Default for Layout {
     }
 }
 
-fn escape(mut text: &str, in_attribute: bool, out: &mut String) {
-    let special =
-        |byte: u8| matches!(byte, b'&' | b'<' | b'>' | b'\r') || (in_attribute && matches!(byte, b'"' | b'\n' | b'\t'));
-    while let Some(at) = text.bytes().position(special) {
+/// Appends the text, with a reference for each byte that `is_special`.
+fn escape(mut text: &str, is_special: impl Fn(u8) -> bool, out: &mut String) {
+    while let Some(at) = text.bytes().position(&is_special) {
         out.push_str(&text[..at]);
         out.push_str(match text.as_bytes()[at] {
             b'&' => "&amp;",
@@ -32,7 +31,8 @@ fn escape(mut text: &str, in_attribute: bool, out: &mut String) {
             b'"' => "&quot;",
             b'\t' => "&#9;",
             b'\n' => "&#10;",
-            _ => "&#13;",
+            b'\r' => "&#13;",
+            other => unreachable!("byte {other} needs no escape"),
         });
         text = &text[at + 1..];
     }
@@ -41,20 +41,24 @@ fn escape(mut text: &str, in_attribute: bool, out: &mut String) {
 
 /// Appends text as the content of an element.
 pub fn escape_text(text: &str, out: &mut String) {
-    escape(text, false, out);
+    // A parser would read a literal carriage return as a line feed.
+    escape(text, |byte| matches!(byte, b'&' | b'<' | b'>' | b'\r'), out);
 }
 
 /// Appends text as the value of an attribute in double quotes.
 pub fn escape_attribute(text: &str, out: &mut String) {
-    escape(text, true, out);
+    // A parser would read a literal tab or line end as a space.
+    escape(text, |byte| matches!(byte, b'&' | b'<' | b'>' | b'"' | b'\t' | b'\n' | b'\r'), out);
 }
 
 /// The text as a comment, with spaces between any hyphens that would end it.
 pub fn comment(text: &str) -> String {
+    // One pass is not enough: it makes `- --` of `---`.
     let text = text.replace("--", "- -").replace("--", "- -");
     format!("<!--{text}{}-->", if text.ends_with('-') { " " } else { "" })
 }
 
+/// The prefix that a name is written with.
 #[derive(Clone, Copy)]
 enum Prefix {
     None,
@@ -73,6 +77,7 @@ impl Prefix {
     }
 }
 
+/// Appends `prefix:local`, or the one of them that is not empty. So `xmlns` with an empty prefix is just `xmlns`.
 fn push_name(prefix: &str, local: &str, out: &mut String) {
     out.push_str(prefix);
     if !prefix.is_empty() && !local.is_empty() {
@@ -91,6 +96,7 @@ fn new_line(column: usize, out: &mut String) {
 struct Writer {
     out: String,
     layout: Layout,
+    /// The declarations that have been written on the open elements, outermost first.
     bindings: Vec<(Arc<str>, Arc<str>)>,
 }
 
@@ -117,41 +123,63 @@ impl Element {
 }
 
 impl Writer {
+    /// The prefix for an element's name. It needs none if it is in the default namespace.
+    fn element_prefix(&mut self, name: &Name) -> Prefix {
+        if self.is_bound("", &name.namespace) { Prefix::None } else { self.prefix(name) }
+    }
+
+    /// The prefix for an attribute's name. The default namespace does not apply to attributes.
+    fn attribute_prefix(&mut self, name: &Name) -> Prefix {
+        if name.namespace.is_empty() { Prefix::None } else { self.prefix(name) }
+    }
+
+    fn is_bound(&self, prefix: &str, namespace: &str) -> bool {
+        namespace_in(&self.bindings, prefix).is_some_and(|own| are_equal(own, namespace))
+    }
+
     /// A prefix for the name's namespace, declared now if none is in scope.
-    fn prefix(&mut self, name: &Name, is_attribute: bool) -> Prefix {
-        let resolves =
-            |prefix: &str| namespace_in(&self.bindings, prefix).is_some_and(|own| are_equal(own, &name.namespace));
-        if if is_attribute { name.namespace.is_empty() } else { resolves("") } {
-            return Prefix::None;
-        }
+    fn prefix(&mut self, name: &Name) -> Prefix {
         if *name.namespace == *XML {
             return Prefix::Xml;
         }
+        // A binding is of no use if a later one hides it.
         let is_fit = |(prefix, namespace): &(Arc<str>, Arc<str>)| {
-            *namespace == name.namespace && !prefix.is_empty() && resolves(prefix)
+            *namespace == name.namespace && !prefix.is_empty() && self.is_bound(prefix, namespace)
         };
         if let Some(index) = self.bindings.iter().position(is_fit) {
             return Prefix::Bound(index);
         }
-        let unused =
-            (1..).map(|number| format!("ns{number}")).find(|prefix| namespace_in(&self.bindings, prefix).is_none());
-        let prefix: Arc<str> = unused.filter(|_| !name.namespace.is_empty()).unwrap_or_default().into();
+        let prefix: Arc<str> = if name.namespace.is_empty() {
+            // No prefix can stand for no namespace, so the default one is undeclared.
+            Arc::default()
+        } else {
+            let mut candidates = (1..).map(|number| format!("ns{number}"));
+            candidates
+                .find(|prefix| namespace_in(&self.bindings, prefix).is_none())
+                .expect("the numbers do not end")
+                .into()
+        };
         self.bindings.push((prefix, name.namespace.clone()));
         Prefix::Bound(self.bindings.len() - 1)
     }
 
-    /// `depth` is `None` where whitespace would be content.
+    /// Writes an element that has `depth` elements around it. `depth` is `None` where added whitespace would be
+    /// content.
     fn element(&mut self, element: &Element, depth: Option<usize>) {
         let outer = self.bindings.len();
+        // Values may hold qualified names, so each binding in force at the element is declared, unless the output has
+        // it.
         for (prefix, namespace) in element.bindings.iter() {
             if element.namespace(prefix) == Some(namespace) && namespace_in(&self.bindings, prefix) != Some(namespace) {
                 self.bindings.push((prefix.clone(), namespace.clone()));
             }
         }
-        let prefix = self.prefix(&element.name, false);
-        let prefixes: Vec<_> = element.attributes.iter().map(|attribute| self.prefix(&attribute.name, true)).collect();
+        let prefix = self.element_prefix(&element.name);
+        let prefixes: Vec<_> =
+            element.attributes.iter().map(|attribute| self.attribute_prefix(&attribute.name)).collect();
         let Self { out, layout, bindings } = self;
         let declared = &bindings[outer..];
+        // The element's name may have had to undeclare a default namespace that the loop above has just declared.
         let is_last = |index: usize| declared[index + 1..].iter().all(|later| later.0 != declared[index].0);
         let declarations = (0..declared.len())
             .filter(|&index| is_last(index))
@@ -165,8 +193,10 @@ impl Writer {
         let mut line_start = out.len().saturating_sub(margin.unwrap_or(0));
         out.push('<');
         push_name(prefix.text(bindings), &element.name.local, out);
+        // Attributes that do not fit go on lines of their own, aligned with the first.
         let hanging = out.len() - line_start;
         for (index, (prefix, local, value)) in declarations.chain(attributes).enumerate() {
+            // The 6 is for the space, the colon, `=`, two quotes and the `>`.
             let end = out.len() - line_start + prefix.len() + local.len() + value.len() + 6;
             if index > 0 && depth.is_some() && end > layout.width {
                 line_start = out.len() + 1;
@@ -182,6 +212,7 @@ impl Writer {
             self.out.push_str("/>");
         } else {
             self.out.push('>');
+            // Below an element that has text, whitespace is content at any depth.
             self.content(element, depth.filter(|_| !element.children.iter().any(|node| matches!(node, Node::Text(_)))));
             self.out.push_str("</");
             push_name(prefix.text(&self.bindings), &element.name.local, &mut self.out);
@@ -192,13 +223,17 @@ impl Writer {
 
     fn content(&mut self, element: &Element, depth: Option<usize>) {
         for child in &element.children {
-            depth.into_iter().for_each(|depth| new_line((depth + 1) * self.layout.indent, &mut self.out));
+            if let Some(depth) = depth {
+                new_line((depth + 1) * self.layout.indent, &mut self.out);
+            }
             match child {
                 Node::Element(child) => self.element(child, depth.map(|depth| depth + 1)),
                 Node::Text(text) => escape_text(text, &mut self.out),
                 Node::Comment(text) => self.out.push_str(&comment(text)),
             }
         }
-        depth.into_iter().for_each(|depth| new_line(depth * self.layout.indent, &mut self.out));
+        if let Some(depth) = depth {
+            new_line(depth * self.layout.indent, &mut self.out);
+        }
     }
 }

@@ -5,7 +5,7 @@ use std::io::Read;
 use std::sync::Arc;
 
 use hedgerow_grammar::{FileId, Span};
-use hedgerow_xml::dtd::{ExternalId, Loader, Place, Problem};
+use hedgerow_xml::dtd::{ExternalId, FileOffset, Loader, Problem};
 use hedgerow_xml::parser::{self, At, Error, Handler, Options, Scope, Tag};
 use hedgerow_xml::{Encoding, XML};
 
@@ -47,7 +47,7 @@ struct Whole<'a, 'f> {
 }
 
 impl Loader for &Whole<'_, '_> {
-    fn load(&mut self, id: &ExternalId, base: FileId, at: Place) -> Result<Option<(FileId, Arc<str>)>, Problem> {
+    fn load(&mut self, id: &ExternalId, base: FileId, at: FileOffset) -> Result<Option<(FileId, Arc<str>)>, Problem> {
         if self.reads_entities {
             Entities::new(&mut self.files.borrow_mut(), true).load(id, base, at)
         } else {

@@ -10,7 +10,7 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use hedgerow_grammar::{Advice, Diagnostic, FileId, Sources, Span};
-use hedgerow_xml::dtd::{ExternalId, Loader, Place, Problem};
+use hedgerow_xml::dtd::{ExternalId, FileOffset, Loader, Problem};
 use hedgerow_xml::{Document, Encoding};
 use itertools::Itertools;
 use rustc_hash::FxHashMap;
@@ -253,7 +253,12 @@ impl<'a, 'b> Entities<'a, 'b> {
 }
 
 impl Loader for Entities<'_, '_> {
-    fn load(&mut self, id: &ExternalId, base: FileId, place: Place) -> Result<Option<(FileId, Arc<str>)>, Problem> {
+    fn load(
+        &mut self,
+        id: &ExternalId,
+        base: FileId,
+        place: FileOffset,
+    ) -> Result<Option<(FileId, Arc<str>)>, Problem> {
         let at = Span::new(place.file, place.offset..place.offset);
         match self.files.find(
             Reference::Entity(id.system.as_deref().unwrap_or_default(), id.public.as_deref()),

@@ -12,6 +12,7 @@ use super::flat::Flat;
 use super::{AttributeDefinition, AttributeType, Attributes, ExternalId, Particle, Presence, Problem};
 use crate::{is_name_char, is_name_start, limits};
 
+/// A markup declaration as it is written.
 pub(super) enum Declaration<'a> {
     Element(&'a str, Particle),
     /// Default values are still as written.
@@ -26,9 +27,11 @@ pub(super) enum Declaration<'a> {
 
 pub(super) enum EntityValue<'a> {
     Literal(&'a str),
+    /// With the notation after `NDATA`, if there is one.
     External(ExternalId, Option<&'a str>),
 }
 
+/// The parser's error: what it wanted at the start of `rest`. An empty `what` in a failure means too deep a nesting.
 pub(super) struct Expected<'a> {
     rest: &'a str,
     what: &'static str,
@@ -46,6 +49,7 @@ impl<'a> nom::error::ParseError<&'a str> for Expected<'a> {
 
 type Parsed<'a, T> = IResult<&'a str, T, Expected<'a>>;
 
+/// Makes a mismatch of the parser final, and says `what` was wanted.
 fn expect<'a, T>(
     what: &'static str,
     mut parser: impl Parser<&'a str, Output = T, Error = Expected<'a>>,
@@ -69,6 +73,8 @@ fn literal(input: &str) -> Parsed<'_, &str> {
     terminated(take_till(|character| character == quote), char(quote)).parse(input)
 }
 
+/// `SYSTEM` or `PUBLIC` with their literals. A notation needs no system identifier, so other callers must check for
+/// one.
 pub(super) fn external_id(input: &str) -> Parsed<'_, ExternalId> {
     let quoted = || preceded(multispace1, literal).map(str::to_owned);
     let system = preceded(tag("SYSTEM"), quoted()).map(|system| ExternalId { public: None, system: Some(system) });
@@ -77,6 +83,7 @@ pub(super) fn external_id(input: &str) -> Parsed<'_, ExternalId> {
     alt((system, public)).parse(input)
 }
 
+/// Parses one declaration, from `<!` to `>`.
 pub(super) fn parse(flat: &Flat) -> Result<Declaration<'_>, Problem> {
     let element = (spaced_name, expect("a content model", preceded(multispace1, |input| model(flat, input))));
     let notation = (spaced_name, expect("`SYSTEM` or `PUBLIC`", preceded(multispace1, external_id)));
@@ -107,7 +114,8 @@ pub(super) fn parse(flat: &Flat) -> Result<Declaration<'_>, Problem> {
     Err(Problem::new(flat.place(rest), message))
 }
 
-/// Tag omission, comments inside declarations, `&` groups, inclusions, name groups and SGML's own keywords.
+/// Whether the unexpected token is one that only SGML has: tag omission, a comment inside a declaration, an `&` group,
+/// an inclusion or exclusion, or one of its keywords.
 fn is_sgml(declaration: &str, found: &str) -> bool {
     let keyword = found.trim_end_matches('>');
     let in_element = declaration.starts_with("<!ELEMENT");
@@ -141,11 +149,13 @@ fn entity(input: &str) -> Parsed<'_, Declaration<'_>> {
 }
 
 fn model<'a>(flat: &'a Flat, input: &'a str) -> Parsed<'a, Particle> {
+    // A content model must be in parentheses, even if it is one name.
     let group = verify(|input| particle(flat, input, 0), |_| input.starts_with('('));
     let (rest, model) =
         alt((value(Particle::Empty, tag("EMPTY")), value(Particle::Any, tag("ANY")), group)).parse(input)?;
+    // `particle` takes `#PCDATA` anywhere, so that a misplaced one gets a message of its own.
     if model.leaves().contains(&&Particle::Text) && !mixed(input).is_ok_and(|parsed| parsed.0.len() == rest.len()) {
-        flat.object(input, "`#PCDATA` must stand alone, or first in a starred choice of names");
+        flat.report_malformed(input, "`#PCDATA` must stand alone, or first in a starred choice of names");
     }
     Ok((rest, with_names(flat, input, rest, model)))
 }
@@ -158,22 +168,24 @@ fn mixed(input: &str) -> Parsed<'_, ()> {
     verify(opt((multispace0, char('*'))), |star| star.is_some() || count == 0).map(drop).parse(rest)
 }
 
+/// The particle that was read between `from` and `to`, under the name of each entity whose text is just that.
 fn with_names(flat: &Flat, from: &str, to: &str, particle: Particle) -> Particle {
     let mut items = Vec::new();
-    flat.push_named(&mut items, (flat.offset(from)..flat.offset(to), particle), |name, run| named(name, run, false));
-    items.pop().map_or(Particle::Empty, |item| item.1)
+    flat.push_named(&mut items, (flat.offset(from)..flat.offset(to), particle), |name, run| named(name, run, None));
+    items.pop().expect("the particle was just pushed").1
 }
 
-fn joined(mut parts: Vec<Particle>, is_choice: bool) -> Particle {
+/// The members of a group, which has shown this separator so far.
+fn joined(mut parts: Vec<Particle>, separator: Option<char>) -> Particle {
     match parts.len() {
         1 => parts.swap_remove(0),
-        _ if is_choice => Particle::Choice(parts),
+        _ if separator == Some('|') => Particle::Choice(parts),
         _ => Particle::Seq(parts),
     }
 }
 
-fn named(name: std::sync::Arc<str>, run: Vec<Particle>, is_choice: bool) -> Particle {
-    Particle::Named(name, Box::new(joined(run, is_choice)))
+fn named(name: std::sync::Arc<str>, run: Vec<Particle>, separator: Option<char>) -> Particle {
+    Particle::Named(name, Box::new(joined(run, separator)))
 }
 
 fn particle<'a>(flat: &'a Flat, input: &'a str, depth: usize) -> Parsed<'a, Particle> {
@@ -181,11 +193,11 @@ fn particle<'a>(flat: &'a Flat, input: &'a str, depth: usize) -> Parsed<'a, Part
     let (rest, atom) =
         alt((value(Particle::Text, tag("#PCDATA")), name.map(|name| Particle::Name(name.into())), group))
             .parse(input)?;
-    // The space that ends an entity's text may stand before the suffix.
+    // The space that ends an entity's text may stand before the suffix. `+(` is no suffix, but an inclusion of SGML.
     Ok(match opt(preceded(multispace0, terminated(one_of("?*+"), nom::combinator::not(char('('))))).parse(rest)? {
         (after, Some(suffix)) => {
             if rest.len() > after.len() + 1 && !flat.follows_entity(rest.trim_start()) {
-                flat.object(rest, "there may be no space before `?`, `*` or `+`");
+                flat.report_malformed(rest, "there may be no space before `?`, `*` or `+`");
             }
             (after, Particle::Repeat(Box::new(with_names(flat, input, rest, atom)), suffix))
         }
@@ -193,6 +205,7 @@ fn particle<'a>(flat: &'a Flat, input: &'a str, depth: usize) -> Parsed<'a, Part
     })
 }
 
+/// The members of a group, from after its `(` through its `)`.
 fn members<'a>(flat: &'a Flat, mut input: &'a str, depth: usize) -> Parsed<'a, Particle> {
     if depth > limits::SCHEMA_NESTING {
         return Err(nom::Err::Failure(Expected { rest: input, what: "" }));
@@ -202,17 +215,18 @@ fn members<'a>(flat: &'a Flat, mut input: &'a str, depth: usize) -> Parsed<'a, P
     loop {
         let start = input.trim_start();
         let (rest, member) = expect("a name or `(`", |input| particle(flat, input, depth))(start)?;
-        let is_choice = separator == Some('|');
+
         flat.push_named(&mut items, (flat.offset(start)..flat.offset(rest), member), |name, run| {
-            named(name, run, is_choice)
+            named(name, run, separator)
         });
+        // The first separator decides whether the group is a sequence or a choice.
         let (what, allowed) = match separator {
             None => ("`,`, `|` or `)`", ",|)"),
             Some('|') => ("`|` or `)`", "|)"),
             Some(_) => ("`,` or `)`", ",)"),
         };
         match expect(what, preceded(multispace0, one_of(allowed)))(rest)? {
-            (rest, ')') => return Ok((rest, joined(items.into_iter().map(|item| item.1).collect(), is_choice))),
+            (rest, ')') => return Ok((rest, joined(items.into_iter().map(|item| item.1).collect(), separator))),
             (rest, found) => (input, separator) = (rest, Some(found)),
         }
     }
@@ -225,7 +239,7 @@ fn attributes<'a>(flat: &'a Flat, mut input: &'a str) -> Parsed<'a, Vec<Attribut
         let type_start = rest.trim_start();
         let (rest, kind) = expect("an attribute type", preceded(multispace1, attribute_type))(rest)?;
         if type_start.starts_with("NOTATION(") {
-            flat.object(type_start, "there must be a space after `NOTATION`");
+            flat.report_malformed(type_start, "there must be a space after `NOTATION`");
         }
         let type_entity = flat.entity_at(flat.offset(type_start)..flat.offset(rest));
         let (rest, presence) =
@@ -236,6 +250,7 @@ fn attributes<'a>(flat: &'a Flat, mut input: &'a str) -> Parsed<'a, Vec<Attribut
             type_entity,
             presence,
             place: flat.place(start),
+            // The scanner knows better, and corrects this.
             is_external: false,
         };
         flat.push_named(

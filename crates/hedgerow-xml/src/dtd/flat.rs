@@ -1,4 +1,8 @@
-//! One declaration as flat text, with a record of where its pieces came from.
+//! One declaration with its parameter entities expanded, and a record of where its pieces came from.
+//!
+//! With `<!ENTITY % inline "b | i">`, the declaration `<!ELEMENT p (a | %inline;)*>` becomes
+//! `<!ELEMENT p (a |  b | i )*>`. The record says that `b | i` is the text of `inline`. When the parser has read the
+//! particles `b` and `i`, it finds that they cover just that range, and wraps them in a node with the entity's name.
 
 use std::cell::RefCell;
 use std::ops::Range;
@@ -6,16 +10,18 @@ use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 
-use super::{Place, Problem};
+use super::{FileOffset, Problem};
 
 /// The start and the name of each entity that ends at one offset, innermost first.
 type Ending = Vec<(usize, Arc<str>)>;
 
+/// The parser's combinators share it by reference, so what they change is in cells.
 #[derive(Default)]
 pub(super) struct Flat {
     pub text: String,
     /// For each piece: its offset here, its place, and whether it is the file's own text.
-    origins: Vec<(usize, Place, bool)>,
+    origins: Vec<(usize, FileOffset, bool)>,
+    /// The entities that have yet to give their name to something, by the offset at which their text ends.
     entities: RefCell<FxHashMap<usize, Ending>>,
     /// The offsets after the spaces that end the text of an entity.
     paddings: Vec<usize>,
@@ -24,13 +30,16 @@ pub(super) struct Flat {
 }
 
 impl Flat {
-    pub fn push(&mut self, piece: &str, place: Place, verbatim: bool) {
+    /// Appends a piece of text. If it is `verbatim`, it stands in a file at `place`, and so each of its bytes has a
+    /// place of its own. Otherwise it is the text of an internal entity, which is declared at `place`.
+    pub fn push(&mut self, piece: &str, place: FileOffset, verbatim: bool) {
         self.origins.push((self.text.len(), place, verbatim));
         self.text.push_str(piece);
     }
 
-    /// Records that the text since `start` is that of an entity, and ends it with a space. Separators at its ends do not count.
+    /// Records that the text since `start` is that of an entity, and ends it with a space, as XML asks.
     pub fn end_entity(&mut self, name: Arc<str>, start: usize) {
+        // Entities such as `"| b | i"` are common. Without the separators at their ends they cover whole particles.
         let filler = |character: char| character <= ' ' || character == '|' || character == ',';
         let inner = self.text[start..].trim_start_matches(filler);
         let start = self.text.len() - inner.len();
@@ -47,7 +56,8 @@ impl Flat {
         self.paddings.binary_search(&self.offset(rest)).is_ok()
     }
 
-    pub fn object(&self, rest: &str, message: &str) {
+    /// Records that the declaration is not well-formed where `rest` starts.
+    pub fn report_malformed(&self, rest: &str, message: &str) {
         self.malformed.borrow_mut().push(Problem::new(self.place(rest), message));
     }
 
@@ -56,10 +66,11 @@ impl Flat {
         self.text.len() - rest.len()
     }
 
-    pub fn place(&self, rest: &str) -> Place {
+    /// The place in a file at which `rest`, an ending of the text, starts.
+    pub fn place(&self, rest: &str) -> FileOffset {
         let offset = self.offset(rest);
         match self.origins[..self.origins.partition_point(|origin| origin.0 <= offset)].last() {
-            Some(&(start, place, true)) => Place { offset: place.offset + offset - start, ..place },
+            Some(&(start, place, true)) => FileOffset { offset: place.offset + offset - start, ..place },
             other => other.map(|origin| origin.1).unwrap_or_default(),
         }
     }
@@ -75,6 +86,7 @@ impl Flat {
         items.push(item);
         let mut entities = self.entities.borrow_mut();
         let Some(ending) = entities.get_mut(&end) else { return };
+        // An entity that starts inside an item is kept: a larger item that ends here may yet start where it does.
         ending.retain(|(start, name)| {
             let Ok(first) = items.binary_search_by_key(start, |item| item.0.start) else { return true };
             let run = items.drain(first..).map(|item| item.1).collect();

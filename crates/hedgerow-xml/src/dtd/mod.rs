@@ -26,7 +26,7 @@ pub use scanner::{read, read_doctype_of};
 
 /// A place in one of the files that a [`Loader`] numbers.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub struct Place {
+pub struct FileOffset {
     /// The file's number.
     pub file: FileId,
     /// The offset in its text.
@@ -40,14 +40,14 @@ pub struct Problem {
     /// What is wrong.
     pub message: String,
     /// Where.
-    pub place: Place,
+    pub place: FileOffset,
     /// What the user could choose to get past it.
     pub advice: Option<XmlAdvice>,
 }
 
 impl Problem {
     /// A problem that no choice of the user's would get past.
-    pub fn new(place: Place, message: impl Into<String>) -> Self {
+    pub fn new(place: FileOffset, message: impl Into<String>) -> Self {
         Self { message: message.into(), place, advice: None }
     }
 }
@@ -61,11 +61,11 @@ pub struct ExternalId {
     pub system: Option<String>,
 }
 
-/// Gives the text of external entities.
+/// Gives the text of external entities. This crate opens no file, so its caller decides what may be read.
 pub trait Loader {
     /// The number and the text of an entity that the file `base` declares, and that is used at `at`.
     /// `Ok(None)` skips it.
-    fn load(&mut self, id: &ExternalId, base: FileId, at: Place) -> Result<Option<(FileId, Arc<str>)>, Problem>;
+    fn load(&mut self, id: &ExternalId, base: FileId, at: FileOffset) -> Result<Option<(FileId, Arc<str>)>, Problem>;
 
     /// Whether the user lets it read entities at all. If so, one that it skips could not be read.
     fn is_allowed_to_read(&self) -> bool {
@@ -78,7 +78,7 @@ pub trait Loader {
 pub struct NoLoader;
 
 impl Loader for NoLoader {
-    fn load(&mut self, _: &ExternalId, _: FileId, _: Place) -> Result<Option<(FileId, Arc<str>)>, Problem> {
+    fn load(&mut self, _: &ExternalId, _: FileId, _: FileOffset) -> Result<Option<(FileId, Arc<str>)>, Problem> {
         Ok(None)
     }
 
@@ -114,7 +114,7 @@ pub struct Entity {
     /// What it stands for.
     pub replacement: Replacement,
     /// Where it is declared.
-    pub place: Place,
+    pub place: FileOffset,
     /// Whether that is in the external subset or in a parameter entity.
     pub is_external: bool,
     /// The comments before its declaration.
@@ -202,7 +202,7 @@ pub struct AttributeDefinition {
     /// The default.
     pub presence: Presence,
     /// Where it is defined.
-    pub place: Place,
+    pub place: FileOffset,
     /// Whether that is in the external subset or in a parameter entity.
     pub is_external: bool,
 }
@@ -255,7 +255,7 @@ pub struct ElementType {
     /// Every attribute list, joined. Of two attributes with one name, the first counts.
     pub attributes: Vec<Attributes>,
     /// Where the element is declared.
-    pub place: Place,
+    pub place: FileOffset,
     /// Whether that is in the external subset or in a parameter entity.
     pub is_external: bool,
     /// The comments before its declarations.
@@ -263,7 +263,7 @@ pub struct ElementType {
 }
 
 impl ElementType {
-    /// The first attribute of each name.
+    /// The attribute definitions that count. Of several with one name, XML 1.0 calls the first binding.
     pub fn binding_attributes(&self) -> Vec<&AttributeDefinition> {
         Attributes::flatten(&self.attributes).into_iter().unique_by(|attribute| &attribute.name).collect()
     }

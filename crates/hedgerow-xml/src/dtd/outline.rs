@@ -4,7 +4,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::{AttributeDefinition, Dtd, ElementType, Entities, Particle, Presence};
 
-/// What may stand in an element, as far as that matters beyond its children.
+/// What may stand in an element beside its children: nothing, only whitespace and comments, or any text.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub(crate) enum Content {
     Empty,
@@ -93,6 +93,7 @@ impl Outline {
 
     /// Whether a document can have the prefix stand for this namespace.
     pub fn allows(&self, prefix: &str, namespace: &str) -> bool {
+        // Where the DTD declares a prefix nowhere, it may stand for anything. A default namespace must be declared.
         let fixed = self.fixed_prefixes.get(prefix);
         self.open_prefixes.contains(prefix) || fixed.map_or(!prefix.is_empty(), |fixed| fixed.contains(namespace))
     }

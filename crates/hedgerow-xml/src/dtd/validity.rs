@@ -2,7 +2,7 @@
 
 use itertools::Itertools;
 
-use super::{AttributeDefinition, AttributeType, Dtd, ElementType, Particle, Place, Problem, Replacement};
+use super::{AttributeDefinition, AttributeType, Dtd, ElementType, FileOffset, Particle, Problem, Replacement};
 use crate::{is_name, is_name_token};
 
 /// Whether a normalized value has the form that its type asks for.
@@ -19,19 +19,20 @@ fn fits(kind: &AttributeType, value: &str) -> bool {
     }
 }
 
-struct Judge<'a> {
+struct Checker<'a> {
     dtd: &'a Dtd,
     found: Vec<Problem>,
 }
 
-impl Judge<'_> {
-    fn object(&mut self, place: Place, message: String) {
+impl Checker<'_> {
+    fn report(&mut self, place: FileOffset, message: String) {
         self.found.push(Problem::new(place, message));
     }
 
-    fn notation(&mut self, name: &str, place: Place) {
+    fn notation(&mut self, name: &str, place: FileOffset) {
+        // A part that was not read may declare it.
         if self.dtd.unread.is_none() && !self.dtd.notations.contains_key(name) {
-            self.object(place, format!("the notation `{name}` is not declared"));
+            self.report(place, format!("the notation `{name}` is not declared"));
         }
     }
 
@@ -40,17 +41,17 @@ impl Judge<'_> {
         if let AttributeType::Enumeration(tokens) | AttributeType::Notation(tokens) = kind
             && let Some(token) = tokens.iter().duplicates().next()
         {
-            self.object(*place, format!("the attribute `{name}` lists `{token}` twice"));
+            self.report(*place, format!("the attribute `{name}` lists `{token}` twice"));
         }
         if let AttributeType::Notation(names) = kind {
             names.iter().for_each(|notation| self.notation(notation, *place));
         }
         match attribute.value() {
             Some(_) if *kind == AttributeType::Keyword("ID") => {
-                self.object(*place, format!("the ID `{name}` must be #IMPLIED or #REQUIRED"));
+                self.report(*place, format!("the ID `{name}` must be #IMPLIED or #REQUIRED"));
             }
             Some(value) if !fits(kind, value) => {
-                self.object(*place, format!("the default `{value}` is no value of the attribute `{name}`"));
+                self.report(*place, format!("the default `{value}` is no value of the attribute `{name}`"));
             }
             _ => {}
         }
@@ -62,20 +63,20 @@ impl Judge<'_> {
         if leaves.contains(&&Particle::Text)
             && let Some(child) = names.duplicates().next()
         {
-            self.object(element.place, format!("the mixed content of `{name}` lists `{child}` twice"));
+            self.report(element.place, format!("the mixed content of `{name}` lists `{child}` twice"));
         }
         let attributes = element.binding_attributes();
         attributes.iter().for_each(|attribute| self.attribute(attribute));
         let mut ids = attributes.iter().filter(|attribute| attribute.kind == AttributeType::Keyword("ID"));
         if let Some((first, second)) = ids.next_tuple() {
             let message = format!("`{name}` can have only one ID, but has `{}` and `{}`", first.name, second.name);
-            self.object(second.place, message);
+            self.report(second.place, message);
         }
         let notations = attributes.iter().filter(|attribute| matches!(attribute.kind, AttributeType::Notation(_)));
         match (&leaves[..], &notations.collect_vec()[..]) {
-            (_, [_, second, ..]) => self.object(second.place, format!("`{name}` can have only one NOTATION attribute")),
+            (_, [_, second, ..]) => self.report(second.place, format!("`{name}` can have only one NOTATION attribute")),
             ([Particle::Empty], [only]) => {
-                self.object(only.place, format!("`{name}` is EMPTY, so it cannot have a NOTATION attribute"));
+                self.report(only.place, format!("`{name}` is EMPTY, so it cannot have a NOTATION attribute"));
             }
             _ => {}
         }
@@ -84,12 +85,12 @@ impl Judge<'_> {
 
 /// The breaches that show only once all declarations are read.
 pub(super) fn check(dtd: &Dtd) -> Vec<Problem> {
-    let mut judge = Judge { dtd, found: Vec::new() };
-    dtd.elements.iter().for_each(|(name, element)| judge.element(name, element));
+    let mut checker = Checker { dtd, found: Vec::new() };
+    dtd.elements.iter().for_each(|(name, element)| checker.element(name, element));
     for entity in dtd.entities.values() {
         if let Replacement::Unparsed(_, notation) = &entity.replacement {
-            judge.notation(notation, entity.place);
+            checker.notation(notation, entity.place);
         }
     }
-    judge.found
+    checker.found
 }

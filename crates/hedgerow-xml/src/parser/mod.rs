@@ -23,7 +23,7 @@ pub use tag::{Tag, TagAttribute};
 use crate::decode::TextStream;
 use crate::dtd::{Loader, Outline};
 use crate::{DecodeError, Encoding, FileId, limits};
-use content::Parser;
+use content::{Input, Parser};
 use position::Window;
 
 /// How to read a document.
@@ -48,7 +48,8 @@ pub fn parse(
     let mut window = Window::of_file(options.file);
     let mut parser = Parser::new(handler, loader, options.file, options.dtd);
     loop {
-        // Doubling keeps the rereading of long markup linear.
+        // What is left in the window is the start of some markup, which will be read again. Doubling the window keeps
+        // that linear in the length of the markup.
         let wanted = 2 * window.text.len();
         let mut outcome = Ok(true);
         while matches!(outcome, Ok(true)) && window.text.len() <= wanted {
@@ -59,7 +60,9 @@ pub fn parse(
         {
             return Err(window.at(0).error(why));
         }
-        let consumed = parser.window(&window, matches!(outcome, Ok(false)))?;
+        // After an error in decoding, the text before it is still parsed, so that an earlier error comes first.
+        let input = if matches!(outcome, Ok(false)) { Input::Complete } else { Input::Partial };
+        let consumed = parser.window(&window, input)?;
         match outcome {
             Ok(false) => return parser.finish(window.at(consumed)),
             Ok(true) if window.text.len() - consumed > limits::MARKUP_SIZE => {
@@ -90,6 +93,6 @@ pub(crate) fn parse_text(
     let mut window = Window::default();
     window.text.push_str(text);
     let mut parser = Parser::new(handler, loader, file, None);
-    let consumed = parser.window(&window, true)?;
+    let consumed = parser.window(&window, Input::Complete)?;
     parser.finish(window.at(consumed))
 }

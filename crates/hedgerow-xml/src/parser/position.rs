@@ -7,7 +7,7 @@ use crate::{FileId, XmlAdvice};
 /// A place in a document.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub struct Position {
-    /// The number of the file, which differs from 0 only where a document includes others.
+    /// The file. It differs from [`FileId::MAIN`] only where a document includes others.
     pub file: FileId,
     /// The offset in the decoded text.
     pub offset: usize,
@@ -38,12 +38,14 @@ impl Default for Position {
 }
 
 impl Position {
+    /// The position after this text, which starts here.
     fn after(self, text: &str) -> Position {
         let offset = self.offset + text.len();
         match memchr::memrchr(b'\n', text.as_bytes()) {
             None => Position { offset, column: self.column + text.chars().count(), ..self },
             Some(last) => {
                 let line = self.line + memchr::memchr_iter(b'\n', text.as_bytes()).count();
+                // The line feed is counted too, which makes the column start from 1.
                 Position { offset, line, column: text[last..].chars().count(), ..self }
             }
         }
@@ -54,7 +56,9 @@ impl Position {
 #[derive(Default)]
 pub(super) struct Window {
     pub text: String,
+    /// Where `text` starts in the document.
     start: Position,
+    /// The position that was computed last. Callers mostly ask in order, so counting can go on from there.
     last_asked: Cell<Position>,
 }
 
@@ -67,6 +71,7 @@ impl Window {
         At { window: self, index, in_entity: false }
     }
 
+    /// Drops the first `consumed` bytes.
     pub fn advance(&mut self, consumed: usize) {
         self.start = self.at(consumed).position();
         self.text.drain(..consumed);
@@ -103,6 +108,8 @@ impl At<'_> {
     /// An error that stands here.
     pub fn error(self, message: impl Into<String>) -> Error {
         let message = message.into();
+        // Errors come as bare text from handlers and from the expansion of entities. Every message about a limit has
+        // these words.
         Error { unreadable: message.contains("the limit of"), message, position: self.position(), advice: None }
     }
 }

@@ -31,10 +31,12 @@ impl Scope {
     /// Whether the document declares this unparsed entity, or may do so in a part that was not read.
     pub fn has_unparsed_entity(&self, name: &str) -> bool {
         let entity = self.dtd.entities.get(name).or_else(|| self.given.as_ref()?.entities.get(name));
+        // A given DTD stands in for the part that was not read, so with one, nothing is unknown.
         let is_unknown = self.dtd.unread.is_some() && self.given.is_none();
         entity.map_or(is_unknown, |entity| matches!(entity.replacement, Replacement::Unparsed(..)))
     }
 
+    /// Declares a prefix, unless Namespaces in XML 1.0 forbids the pair.
     pub(super) fn bind(&mut self, prefix: &str, namespace: &str) -> Result<(), String> {
         if prefix == "xmlns" || namespace == XMLNS || (prefix == "xml") != (namespace == XML) {
             return Err("the prefixes `xml` and `xmlns` and their namespaces are reserved".into());

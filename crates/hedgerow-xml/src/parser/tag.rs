@@ -10,6 +10,10 @@ use crate::is_nc_name;
 use crate::name::{collapse_spaces, leading_name, skip_space};
 use crate::reference::Expansion;
 
+const PREFIX_IS_CHECKED: &str = "a tag with an undeclared prefix is refused";
+/// Up to this many attributes, comparing all pairs is quicker than hashing.
+const FEW_ATTRIBUTES: usize = 8;
+
 /// A start tag.
 pub struct Tag<'a> {
     /// The name as written.
@@ -33,7 +37,7 @@ pub struct TagAttribute<'a> {
     pub local: &'a str,
     /// The normalized value.
     pub value: &'a str,
-    /// How many bytes after the tag's start it stands.
+    /// How many bytes after the tag's start it stands; 0 if the DTD has supplied it.
     pub offset: usize,
 }
 
@@ -48,7 +52,7 @@ impl Tag<'_> {
         self.buffer.slots.iter().map(|slot| {
             let written = &self.buffer.text[slot.name.clone()];
             let (prefix, local) = split(written);
-            let namespace = if prefix.is_empty() { "" } else { self.scope.namespace(prefix).unwrap_or_default() };
+            let namespace = if prefix.is_empty() { "" } else { self.scope.namespace(prefix).expect(PREFIX_IS_CHECKED) };
             TagAttribute {
                 written,
                 namespace,
@@ -60,10 +64,12 @@ impl Tag<'_> {
     }
 }
 
+/// The prefix, or `""`, and the local part.
 fn split(name: &str) -> (&str, &str) {
     name.bytes().position(|byte| byte == b':').map_or(("", name), |colon| (&name[..colon], &name[colon + 1..]))
 }
 
+/// One attribute, as ranges of the text of the [`TagBuffer`].
 struct Slot {
     name: Range<usize>,
     value: Range<usize>,
@@ -78,11 +84,13 @@ pub(super) struct TagBuffer {
 }
 
 /// A message, and how far into the tag it points.
-pub(super) type Fault = (String, usize);
+pub(super) type TagError = (String, usize);
 
+/// A start tag that has been read. Its attributes are in the [`TagBuffer`].
 pub(super) struct Scanned<'a> {
     pub name: &'a str,
     pub length: usize,
+    /// Whether it ends in `/>`.
     pub is_empty: bool,
 }
 
@@ -93,10 +101,11 @@ impl TagBuffer {
         text: &'a str,
         scope: &Scope,
         expansion: &mut Expansion,
-    ) -> Result<Option<Scanned<'a>>, Fault> {
+    ) -> Result<Option<Scanned<'a>>, TagError> {
         self.text.clear();
         self.slots.clear();
         let offset = |rest: &str| text.len() - rest.len();
+        // At the very end of the text the tag may only be cut short, perhaps between `/` and `>`.
         let expected = |what: &str, rest: &str| {
             if rest.len() <= 1 { Ok(None) } else { Err((format!("expected {what}"), offset(rest))) }
         };
@@ -111,6 +120,7 @@ impl TagBuffer {
                 return Ok(Some(Scanned { name, length: offset(next) + end.len(), is_empty: end.len() == 2 }));
             }
             let attribute = leading_name(next);
+            // Equal lengths mean that no space was skipped.
             if attribute.is_empty() || next.len() == rest.len() {
                 return expected("a space and an attribute, or the end of the tag", next);
             }
@@ -167,7 +177,9 @@ impl TagBuffer {
     }
 
     /// Moves the namespace declarations into the scope, and checks the names.
-    pub fn resolve<'a>(&'a mut self, written: &'a str, scope: &'a mut Scope) -> Result<Tag<'a>, Fault> {
+    pub fn resolve<'a>(&'a mut self, written: &'a str, scope: &'a mut Scope) -> Result<Tag<'a>, TagError> {
+        // Defaults come first, since a default can be a namespace declaration. Of the DTD that the document is only
+        // held against, nothing but those is taken.
         if let Some(element) = scope.dtd.elements.get(written) {
             self.apply(&element.attributes);
         }
@@ -201,7 +213,9 @@ impl TagBuffer {
             }
         }
         let (prefix, local) = split(written);
-        let tag = Tag { written, namespace: scope.namespace(prefix).unwrap_or_default(), local, buffer: self, scope };
+        let tag =
+            Tag { written, namespace: scope.namespace(prefix).expect(PREFIX_IS_CHECKED), local, buffer: self, scope };
+        // Two attributes that are spelled differently can still have one expanded name, but only if both have a prefix.
         if prefixed > 1 {
             let all: Vec<_> = tag.attributes().collect();
             if let Some(index) = repeated(all.len(), |index| (all[index].namespace, all[index].local)) {
@@ -214,7 +228,7 @@ impl TagBuffer {
 
 /// The first index whose key an earlier one has.
 fn repeated<K: Eq + std::hash::Hash>(count: usize, key: impl Fn(usize) -> K) -> Option<usize> {
-    if count <= 8 {
+    if count <= FEW_ATTRIBUTES {
         return (1..count).find(|&index| (0..index).any(|earlier| key(earlier) == key(index)));
     }
     let mut seen = FxHashSet::default();

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use super::{At, Handler, Options, Scope, Tag, parse};
 use crate::FileId;
-use crate::dtd::{self, ExternalId, Loader, NoLoader, Outline, Place};
+use crate::dtd::{self, ExternalId, FileOffset, Loader, NoLoader, Outline};
 
 #[derive(Default)]
 struct Objections(Vec<String>);
@@ -30,7 +30,7 @@ const DTD: &str = "<!ELEMENT r (e*)><!ELEMENT e EMPTY><!ENTITY far ''>
 struct Echo;
 
 impl Loader for Echo {
-    fn load(&mut self, id: &ExternalId, _: FileId, _: Place) -> Result<Option<(FileId, Arc<str>)>, dtd::Problem> {
+    fn load(&mut self, id: &ExternalId, _: FileId, _: FileOffset) -> Result<Option<(FileId, Arc<str>)>, dtd::Problem> {
         Ok(id
             .system
             .as_deref()

@@ -2,24 +2,28 @@
 
 use super::{NOT_IN_SUBSET, Scanner, parameter_reference};
 use crate::dtd::declaration::{Declaration, EntityValue};
-use crate::dtd::{AttributeType, Attributes, Entity, ExternalId, Place, Presence, Problem, Replacement};
+use crate::dtd::{AttributeType, Attributes, Entity, ExternalId, FileOffset, Presence, Problem, Replacement};
 use crate::name::collapse_spaces;
 use crate::reference::{Reference, reference};
 
 impl Scanner<'_> {
-    /// The identifiers, less a public one that cannot be one.
-    pub(super) fn checked(&mut self, id: ExternalId, place: Place) -> ExternalId {
+    /// The identifiers, less a public one with a forbidden character. That is reported, and if there is no system
+    /// identifier it becomes that.
+    pub(super) fn checked(&mut self, id: ExternalId, place: FileOffset) -> ExternalId {
         let is_allowed =
             |character: &char| character.is_ascii_alphanumeric() || " \n-'()+,./:=?;!*#@$_%".contains(*character);
-        let Some(stray) = id.public.iter().flat_map(|public| public.chars()).find(|character| !is_allowed(character))
+        let Some(forbidden) =
+            id.public.iter().flat_map(|public| public.chars()).find(|character| !is_allowed(character))
         else {
             return id;
         };
-        self.malformed(place, format!("a public identifier cannot hold {stray:?}"));
+        self.malformed(place, format!("a public identifier cannot hold {forbidden:?}"));
         ExternalId { public: None, system: id.system.or(id.public) }
     }
 
-    fn entity_value(&mut self, mut literal: &str, place: Place, value: &mut String) -> Result<(), Problem> {
+    /// Appends the replacement text of an entity with this literal. Parameter entities and character references are
+    /// expanded now; references to general entities stay until the entity is used (section 4.5 of XML 1.0).
+    fn entity_value(&mut self, mut literal: &str, place: FileOffset, value: &mut String) -> Result<(), Problem> {
         while let Some(at) = memchr::memchr2(b'%', b'&', literal.as_bytes()) {
             value.push_str(&literal[..at]);
             literal = &literal[at..];
@@ -52,6 +56,7 @@ impl Scanner<'_> {
         Ok(())
     }
 
+    /// Normalizes the default values, and records whether each definition is external.
     fn complete_attributes(&mut self, list: &mut [Attributes]) -> Result<(), Problem> {
         for part in list {
             let definition = match part {
@@ -76,7 +81,8 @@ impl Scanner<'_> {
         Ok(())
     }
 
-    pub(super) fn declare(&mut self, declaration: Declaration<'_>, place: Place) -> Result<(), Problem> {
+    /// Enters a declaration in the DTD, with the comments since the last one.
+    pub(super) fn declare(&mut self, declaration: Declaration<'_>, place: FileOffset) -> Result<(), Problem> {
         let comments = std::mem::take(&mut self.comments);
         let is_external = !self.is_in_internal_subset();
         if let Declaration::Entity { name, .. } | Declaration::Notation(name, _) = declaration
@@ -104,6 +110,8 @@ impl Scanner<'_> {
                 element.comments.extend(comments);
             }
             Declaration::Entity { name, parameter, value } => {
+                // The first declaration of an entity counts, and a later one is no error: that is how DTDs are
+                // customized.
                 if (if parameter { &self.dtd.parameters } else { &self.dtd.entities }).contains_key(name) {
                     return Ok(());
                 }

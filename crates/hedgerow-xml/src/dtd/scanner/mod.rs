@@ -6,43 +6,50 @@ use std::sync::Arc;
 
 use super::declaration;
 use super::flat::Flat;
-use super::{Dtd, Entity, Loader, Place, Problem, Replacement, validity};
+use super::{Dtd, Entity, FileOffset, Loader, Problem, Replacement, validity};
 use crate::FileId;
 use crate::limits;
 use crate::name::{leading_name, skip_space};
 use crate::prolog::{self, check_comment, check_instruction, split_declaration};
 use crate::reference::Expansion;
 
-/// Of each kind, no more are recorded.
+/// How many breaches of well-formedness, and how many of validity, are recorded. Each new one is compared with all
+/// before.
 const MOST_PROBLEMS: usize = 100;
 const NOT_IN_SUBSET: &str = "in the internal subset, a parameter entity can stand only between declarations";
 
 /// Text that is being read: a file, or an entity.
 struct Frame {
     text: Arc<str>,
+    /// The offset in `text` up to which it has been read.
     at: usize,
     /// The file's start, or for an internal entity, its declaration.
-    origin: Place,
+    origin: FileOffset,
     is_file: bool,
+    /// The name of the parameter entity. It is empty for the outermost frame.
     entity: Arc<str>,
     /// Where its text starts in the current declaration.
     flat_start: usize,
-    /// What tells it from every other frame.
+    /// A number that no other frame of the stack has had. XML wants markup to end in the entity in which it starts.
     serial: usize,
 }
 
 struct Scanner<'a> {
     frame: Frame,
+    /// The frames that wait for the current one to end, outermost first.
     outer: Vec<Frame>,
     dtd: Dtd,
     loader: &'a mut dyn Loader,
     expansion: Expansion,
+    /// The comments since the last declaration.
     comments: Vec<String>,
     frames_opened: usize,
+    /// Whether the outermost frame is a document, of which the internal subset is being read.
     is_in_doctype: bool,
 }
 
-fn record(problems: &mut Vec<Problem>, place: Place, message: impl Into<String>) {
+/// Adds a problem, unless it is known. An entity that is used often would repeat its problems.
+fn record(problems: &mut Vec<Problem>, place: FileOffset, message: impl Into<String>) {
     let message = message.into();
     if problems.len() < MOST_PROBLEMS && problems.iter().all(|old| old.place != place || old.message != message) {
         problems.push(Problem::new(place, message));
@@ -51,7 +58,7 @@ fn record(problems: &mut Vec<Problem>, place: Place, message: impl Into<String>)
 
 /// Reads an external DTD, the text of file number `file`.
 pub fn read(text: Arc<str>, file: FileId, loader: &mut dyn Loader) -> Result<Dtd, Problem> {
-    let mut scanner = Scanner::new(Frame::new("".into(), Place::default(), false), loader);
+    let mut scanner = Scanner::new(Frame::of_entity("".into(), FileOffset::default()), loader);
     scanner.frame = scanner.file(text, file);
     scanner.declarations()?;
     Ok(scanner.finish())
@@ -60,17 +67,22 @@ pub fn read(text: Arc<str>, file: FileId, loader: &mut dyn Loader) -> Result<Dtd
 /// Reads the DOCTYPE of a document, with both its subsets. `None` if the text does not start as such a document does.
 pub fn read_doctype_of(text: Arc<str>, file: FileId, loader: &mut dyn Loader) -> Option<Result<Dtd, Problem>> {
     let mut rest = skip_space(&text);
+    // Only the XML declaration, instructions and comments can come before it.
     while !rest.starts_with("<!DOCTYPE") {
         let end = [("<?", "?>"), ("<!--", "-->")].into_iter().find(|ends| rest.starts_with(ends.0))?.1;
         rest = skip_space(rest.split_once(end)?.1);
     }
     let offset = text.len() - rest.len();
-    Some(read_doctype(text, Place { file, offset }, loader).map(|(dtd, _)| dtd))
+    Some(read_doctype(text, FileOffset { file, offset }, loader).map(|(dtd, _)| dtd))
 }
 
 /// Reads the DOCTYPE at `start`, and gives the offset after it.
-pub(crate) fn read_doctype(text: Arc<str>, start: Place, loader: &mut dyn Loader) -> Result<(Dtd, usize), Problem> {
-    let mut scanner = Scanner::new(Frame::new(text.clone(), start, true), loader);
+pub(crate) fn read_doctype(
+    text: Arc<str>,
+    start: FileOffset,
+    loader: &mut dyn Loader,
+) -> Result<(Dtd, usize), Problem> {
+    let mut scanner = Scanner::new(Frame::of_file(text.clone(), start), loader);
     scanner.is_in_doctype = true;
     scanner.frame.at = start.offset + "<!DOCTYPE".len();
     if !scanner.rest().starts_with(|character| character <= ' ') {
@@ -93,6 +105,7 @@ pub(crate) fn read_doctype(text: Arc<str>, start: Place, loader: &mut dyn Loader
     if !scanner.eat(">") {
         return Err(scanner.problem("expected `>` to end the DOCTYPE"));
     }
+    // The external subset comes after the internal one, so that the document's own declarations are the binding ones.
     let end = scanner.frame.at;
     scanner.is_in_doctype = false;
     if external.as_ref().is_some_and(|id| id.system.is_none()) {
@@ -111,8 +124,13 @@ pub(crate) fn read_doctype(text: Arc<str>, start: Place, loader: &mut dyn Loader
 }
 
 impl Frame {
-    fn new(text: Arc<str>, origin: Place, is_file: bool) -> Frame {
-        Frame { text, at: 0, origin, is_file, entity: "".into(), flat_start: 0, serial: 0 }
+    fn of_file(text: Arc<str>, origin: FileOffset) -> Frame {
+        Frame { text, at: 0, origin, is_file: true, entity: "".into(), flat_start: 0, serial: 0 }
+    }
+
+    /// The replacement text of an internal entity.
+    fn of_entity(text: Arc<str>, declared_at: FileOffset) -> Frame {
+        Frame { is_file: false, ..Frame::of_file(text, declared_at) }
     }
 }
 
@@ -153,18 +171,18 @@ impl<'a> Scanner<'a> {
         self.dtd
     }
 
-    fn malformed(&mut self, place: Place, message: impl Into<String>) {
+    fn malformed(&mut self, place: FileOffset, message: impl Into<String>) {
         record(&mut self.dtd.malformed, place, message);
     }
 
     /// Records markup as ill-formed if it failed its check.
-    fn demand<T>(&mut self, place: Place, check: Result<T, String>) {
+    fn malformed_unless<T>(&mut self, place: FileOffset, check: Result<T, String>) {
         if let Err(why) = check {
             self.malformed(place, why);
         }
     }
 
-    fn invalid(&mut self, place: Place, message: impl Into<String>) {
+    fn invalid(&mut self, place: FileOffset, message: impl Into<String>) {
         record(&mut self.dtd.invalid, place, message);
     }
 
@@ -175,10 +193,10 @@ impl<'a> Scanner<'a> {
 
     /// A frame for an external entity, past its text declaration.
     fn file(&mut self, text: Arc<str>, file: FileId) -> Frame {
-        let mut frame = Frame::new(text.clone(), Place { file, offset: 0 }, true);
+        let mut frame = Frame::of_file(text.clone(), FileOffset { file, offset: 0 });
         if let Some((body, rest)) = split_declaration(&text) {
             frame.at = text.len() - rest.len();
-            self.demand(frame.origin, prolog::Declaration::of_entity(body));
+            self.malformed_unless(frame.origin, prolog::Declaration::of_entity(body));
         }
         frame
     }
@@ -187,8 +205,8 @@ impl<'a> Scanner<'a> {
         &self.frame.text[self.frame.at..]
     }
 
-    fn place(&self) -> Place {
-        if self.frame.is_file { Place { offset: self.frame.at, ..self.frame.origin } } else { self.frame.origin }
+    fn place(&self) -> FileOffset {
+        if self.frame.is_file { FileOffset { offset: self.frame.at, ..self.frame.origin } } else { self.frame.origin }
     }
 
     fn problem(&self, message: impl Into<String>) -> Problem {
@@ -205,6 +223,7 @@ impl<'a> Scanner<'a> {
         found
     }
 
+    /// Reads up to and with `end`, and gives what came before that.
     fn take_through(&mut self, end: &str) -> Result<String, Problem> {
         let body = self.rest().split_once(end).ok_or_else(|| self.problem(format!("`{end}` is missing")))?.0.to_owned();
         self.frame.at += body.len() + end.len();
@@ -212,11 +231,11 @@ impl<'a> Scanner<'a> {
     }
 
     /// The text of a parameter entity, entered in the expansion record. An absent one reads as empty.
-    fn open(&mut self, name: &str, place: Place) -> Result<Frame, Problem> {
+    fn open(&mut self, name: &str, place: FileOffset) -> Result<Frame, Problem> {
         let problem = |message| Problem::new(place, message);
-        let internal = |text, origin| Frame::new(text, origin, false);
+
         let frame = match self.dtd.parameters.get(name) {
-            Some(Entity { replacement: Replacement::Text(text), place, .. }) => internal(text.clone(), *place),
+            Some(Entity { replacement: Replacement::Text(text), place, .. }) => Frame::of_entity(text.clone(), *place),
             Some(Entity {
                 replacement: Replacement::External(id) | Replacement::Unparsed(id, _),
                 place: declared,
@@ -224,14 +243,15 @@ impl<'a> Scanner<'a> {
             }) => {
                 let loaded = self.loader.load(id, declared.file, place)?;
                 self.dtd.unread = self.dtd.unread.take().or(id.system.clone().filter(|_| loaded.is_none()));
-                loaded.map_or_else(|| internal("".into(), place), |(file, text)| self.file(text, file))
+                loaded.map_or_else(|| Frame::of_entity("".into(), place), |(file, text)| self.file(text, file))
             }
             None => {
                 let message = format!("the parameter entity `%{name};` is not declared, and is read as empty");
+                // A part that was not read may declare it. Otherwise each name is reported once.
                 if self.dtd.unread.is_none() && self.dtd.invalid.iter().all(|old| old.message != message) {
                     self.invalid(place, message);
                 }
-                internal("".into(), place)
+                Frame::of_entity("".into(), place)
             }
         };
         self.expansion.enter(name, frame.text.len()).map_err(problem)?;
@@ -239,7 +259,8 @@ impl<'a> Scanner<'a> {
         Ok(Frame { entity: name.into(), serial: self.frames_opened, ..frame })
     }
 
-    /// Steps into the entity that is referred to here, if one is.
+    /// Steps into the parameter entity that is referred to here, and says whether one is. Its text will start at
+    /// `flat_start` in the current declaration.
     fn enter(&mut self, flat_start: usize) -> Result<bool, Problem> {
         let text = self.frame.text.clone();
         let Some(name) = parameter_reference(&text[self.frame.at..]) else { return Ok(false) };
@@ -249,13 +270,17 @@ impl<'a> Scanner<'a> {
         Ok(true)
     }
 
+    /// Returns to the text that referred to the current entity, and gives the frame that has ended. `None` in the
+    /// outermost.
     fn leave(&mut self) -> Option<Frame> {
         let outer = self.outer.pop()?;
         self.expansion.leave();
         Some(std::mem::replace(&mut self.frame, outer))
     }
 
+    /// Reads declarations up to the end of the outermost frame, or to the `]` that ends the internal subset.
     fn declarations(&mut self) -> Result<(), Problem> {
+        // The place and the frame of each INCLUDE section that is open.
         let mut sections = Vec::new();
         loop {
             self.skip_space();
@@ -272,15 +297,16 @@ impl<'a> Scanner<'a> {
                 };
             } else if self.eat("<!--") {
                 let comment = self.take_through("-->")?;
-                self.demand(place, check_comment(&comment));
+                self.malformed_unless(place, check_comment(&comment));
                 self.comments.push(comment);
             } else if self.eat("<?") {
                 let body = self.take_through("?>")?;
-                self.demand(place, check_instruction(&body));
+                self.malformed_unless(place, check_instruction(&body));
             } else if self.eat("<![") {
                 if self.is_in_internal_subset() {
                     self.malformed(place, "the internal subset cannot have a conditional section");
                 }
+                // The keyword is most often a parameter entity.
                 match self.flatten(b'[')?.text.trim_end_matches('[').trim() {
                     "INCLUDE" => sections.push((place, serial)),
                     "IGNORE" => self.skip_section(place)?,
@@ -305,12 +331,14 @@ impl<'a> Scanner<'a> {
         }
     }
 
-    fn skip_section(&mut self, place: Place) -> Result<(), Problem> {
+    /// Skips the rest of an IGNORE section. Nothing in it has a meaning but the brackets of nested sections.
+    fn skip_section(&mut self, place: FileOffset) -> Result<(), Problem> {
         let mut depth = 1;
         while depth > 0 {
             let skipped = self.take_through("]]>").map_err(|problem| Problem { place, ..problem })?;
             depth = depth + skipped.matches("<![").count() - 1;
         }
+        // The comments before the section were about what it holds, and not about the next declaration.
         self.comments.clear();
         Ok(())
     }
@@ -321,9 +349,11 @@ impl<'a> Scanner<'a> {
         let start = self.place();
         let serial = self.frame.serial;
         let is_in_subset = self.is_in_internal_subset();
-        let mut has_left = false;
+        let mut has_left_first_entity = false;
         let unclosed = |what: &str| Problem::new(start, format!("{what} is not closed"));
         loop {
+            // Copy up to the next byte that matters. A literal is copied whole, since `%` and `end` are plain text in
+            // it.
             let rest = self.rest();
             let stop = rest.bytes().position(|byte| byte == end || matches!(byte, b'%' | b'"' | b'\''));
             let length = match stop.map(|at| (at, rest.as_bytes()[at])) {
@@ -345,10 +375,11 @@ impl<'a> Scanner<'a> {
             self.frame.at += length;
             match stop {
                 None => {
+                    // The text of an entity has run out in the middle of the declaration.
                     let frame = self.leave().ok_or_else(|| unclosed("this declaration"))?;
                     let entity_start = frame.flat_start.min(flat.text.len());
                     if frame.serial == serial {
-                        has_left = true;
+                        has_left_first_entity = true;
                         self.malformed(start, "a declaration that starts in a parameter entity must end in it");
                     } else if flat.text.starts_with("<!ELEMENT") && !is_balanced(&flat.text[entity_start..]) {
                         self.invalid(start, format!("the parentheses of `%{};` do not pair up", frame.entity));
@@ -359,14 +390,17 @@ impl<'a> Scanner<'a> {
                     if is_in_subset {
                         self.malformed(start, NOT_IN_SUBSET);
                     }
+                    // XML puts a space before and after the text of a parameter entity, so that it cannot form part of
+                    // a token.
                     flat.text.push(' ');
                 }
                 Some(b'%') => {
+                    // It is no reference, but for instance the `%` of `<!ENTITY % name`.
                     flat.text.push('%');
                     self.frame.at += 1;
                 }
                 Some(byte) if byte == end => {
-                    if self.frame.serial != serial && !has_left {
+                    if self.frame.serial != serial && !has_left_first_entity {
                         self.invalid(start, "this markup starts in one entity and ends in another");
                     }
                     // An entity that runs on past this declaration starts the next one.
