@@ -1,12 +1,18 @@
-//! Splits all names into the few classes that some sets tell apart.
+//! Splits all names into the few classes that some sets tell apart, so that an automaton can have one symbol for each.
+//!
+//! For the sets `a` and `x:* - x:b`, the classes are `a`, `x:b`, the rest of `x`, the rest of no namespace, the `xsi`
+//! namespace, and all other namespaces.
 
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
 use hedgerow_xml::{XML, XSI, are_equal};
 use itertools::Itertools;
 use rustc_hash::{FxBuildHasher, FxHashSet};
 
 use crate::{Name, NameSet, OrderedSet};
+
+/// How a local name that is made up for an example starts.
+const EXAMPLE_STEM: &str = "other";
 
 /// A class of names: one name, the rest of one namespace, or all other namespaces.
 pub type Atom = u32;
@@ -17,6 +23,8 @@ pub struct Alphabet {
     /// Atom 0 is all other namespaces. These follow, and then the names.
     namespaces: OrderedSet<Arc<str>>,
     names: OrderedSet<Name>,
+    /// The local names among `names` that a made-up one could clash with. Most alphabets are never asked for an example.
+    taken_examples: OnceLock<FxHashSet<Arc<str>>>,
 }
 
 /// Finds a [`Name`] by its parts, and so must have its hash.
@@ -47,10 +55,12 @@ impl Alphabet {
             namespaces.extend(set.namespaces().iter().cloned());
             names.extend(set.mentioned().iter().cloned());
         }
+        // Validators treat `xsi` attributes unlike any other, so that namespace always has an atom of its own.
         namespaces.extend(names.iter().map(|name| &name.namespace).dedup().cloned().chain([XSI.into()]));
-        Self { namespaces, names }
+        Self { namespaces, names, taken_examples: OnceLock::new() }
     }
 
+    /// The atom of the first of `names`.
     fn first_name(&self) -> usize {
         1 + self.namespaces.len()
     }
@@ -73,6 +83,7 @@ impl Alphabet {
         if !set.is_wildcard() {
             return set.listed().map(|name| self.atom(&name.namespace, &name.local)).sorted().collect();
         }
+        // Whether the set holds each atom, in the order of the atoms.
         let members = [set.is_open()].into_iter().chain(self.namespaces.iter().map(|namespace| set.covers(namespace)));
         members
             .chain(self.names.iter().map(|name| set.contains(name)))
@@ -86,6 +97,7 @@ impl Alphabet {
         self.names.get_index((atom as usize).checked_sub(self.first_name())?)
     }
 
+    /// The namespace that the atom lies in. Atom 0 has no single one.
     fn namespace(&self, atom: Atom) -> Option<&Arc<str>> {
         self.name(atom)
             .map(|name| &name.namespace)
@@ -102,6 +114,7 @@ impl Alphabet {
             }
         });
         let rests = NameSet::union_all(rests);
+        // The atom of a namespace lacks the names that have atoms of their own.
         if rests.is_empty() { listed } else { rests.minus(&self.names.iter().cloned().collect()).union(&listed) }
     }
 
@@ -123,11 +136,30 @@ impl Alphabet {
         let numbered = |stem: &'static str| {
             (1..).map(move |number| if number == 1 { stem.to_owned() } else { format!("{stem}{number}") })
         };
-        let unknown = || numbered("urn:example:other").find(|namespace| !self.namespaces.contains(namespace.as_str()));
-        let namespace = self.namespace(atom).cloned().unwrap_or_else(|| unknown().unwrap_or_default().into());
-        let taken: FxHashSet<&str> =
-            self.names.iter().map(|name| &*name.local).filter(|local| local.starts_with("other")).collect();
-        let local = numbered("other").filter(|local| !taken.contains(local.as_str())).nth(serial);
-        Name::new(namespace, local.unwrap_or_default())
+        let namespace = self.namespace(atom).cloned().unwrap_or_else(|| {
+            let unknown = numbered("urn:example:other").find(|namespace| !self.namespaces.contains(namespace.as_str()));
+            unknown.expect("the numbers do not end").into()
+        });
+        let taken = self.taken_examples.get_or_init(|| {
+            self.names.iter().map(|name| &name.local).filter(|local| local.starts_with(EXAMPLE_STEM)).cloned().collect()
+        });
+        let local = numbered(EXAMPLE_STEM).filter(|local| !taken.contains(local.as_str())).nth(serial);
+        Name::new(namespace, local.expect("the numbers do not end"))
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn an_example_lies_in_its_own_atom() {
+        let listed: NameSet = [Name::new("", "other"), Name::new("urn:example:other", "other3")].into_iter().collect();
+        let alphabet = Alphabet::new([&listed]);
+        for (atom, serial) in (0..alphabet.count() as Atom).cartesian_product(0..3) {
+            let name = alphabet.example(atom, serial);
+            assert_eq!(alphabet.atom(&name.namespace, &name.local), atom, "{name:?}");
+        }
+        assert_eq!([0, 1].map(|serial| alphabet.example(0, serial).local), ["other2".into(), "other4".into()]);
     }
 }

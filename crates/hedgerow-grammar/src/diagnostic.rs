@@ -97,8 +97,10 @@ impl Diagnostic {
 
 /// The candidate that is nearest to `wrong`, if any is near.
 pub fn closest<'a>(wrong: &str, candidates: impl IntoIterator<Item = &'a str>) -> Option<&'a str> {
+    // One slip for every three characters still counts as near.
     let most = (wrong.chars().count() / 3).max(1);
     let wrong = wrong.to_lowercase();
+    // The distance takes quadratic time, so lengths are compared first. A character has at most four bytes.
     let near = candidates
         .into_iter()
         .filter(|candidate| wrong.len() < 200 && candidate.len().abs_diff(wrong.len()) <= 4 * most);

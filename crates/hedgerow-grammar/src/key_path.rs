@@ -35,14 +35,15 @@ pub struct KeyPath {
 }
 
 /// A prefix and a local name, where `None` stands for no prefix and for `*`.
-type Test<'a> = (Option<&'a str>, Option<&'a str>);
+type NameTest<'a> = (Option<&'a str>, Option<&'a str>);
 
-enum Step<'a> {
+enum PathStep<'a> {
     Here,
-    Child(Test<'a>),
-    Attribute(Test<'a>),
+    Child(NameTest<'a>),
+    Attribute(NameTest<'a>),
 }
 
+/// A token, with any whitespace around it.
 fn sign<'a>(text: &'static str) -> impl Parser<&'a str, Output = &'a str, Error = nom::error::Error<&'a str>> {
     delimited(multispace0, tag(text), multispace0)
 }
@@ -52,17 +53,17 @@ fn name(input: &str) -> IResult<&str, &str> {
     recognize((first, take_while(|character| character != ':' && is_name_char(character)))).parse(input)
 }
 
-fn test(input: &str) -> IResult<&str, Test<'_>> {
+fn name_test(input: &str) -> IResult<&str, NameTest<'_>> {
     let local = alt((tag("*").map(|_| None), name.map(Some)));
     delimited(multispace0, (opt(terminated(name, tag(":"))), local), multispace0).parse(input)
 }
 
-fn step(input: &str) -> IResult<&str, Step<'_>> {
+fn step(input: &str) -> IResult<&str, PathStep<'_>> {
     let axis = |name| preceded(sign(name), sign("::"));
     alt((
-        sign(".").map(|_| Step::Here),
-        preceded(alt((sign("@"), axis("attribute"))), test).map(Step::Attribute),
-        preceded(opt(axis("child")), test).map(Step::Child),
+        sign(".").map(|_| PathStep::Here),
+        preceded(alt((sign("@"), axis("attribute"))), name_test).map(PathStep::Attribute),
+        preceded(opt(axis("child")), name_test).map(PathStep::Child),
     ))
     .parse(input)
 }
@@ -76,7 +77,7 @@ impl KeyPath {
             Ok((rest, _)) => return Err(format!("this path is not of the simple kind that XSD allows, at `{rest}`")),
             Err(_) => return Err("a path must start with a name, `*`, `.` or `.//`".into()),
         };
-        let names = |(prefix, local): Test<'_>| {
+        let names = |(prefix, local): NameTest<'_>| {
             let bound = |prefix| namespace(prefix).ok_or_else(|| format!("the prefix `{prefix}` is not declared"));
             Ok::<_, String>(match (prefix.map(bound).transpose()?, local) {
                 (namespace, Some(local)) => Name::new(namespace.unwrap_or_default(), local).into(),
@@ -90,10 +91,10 @@ impl KeyPath {
             for step in steps {
                 match step {
                     _ if route.attribute.is_some() => return Err("an attribute must be the last step of a path".into()),
-                    Step::Here => {}
-                    Step::Child(test) => route.steps.push(names(test)?),
-                    Step::Attribute(test) if is_field => route.attribute = Some(names(test)?),
-                    Step::Attribute(_) => return Err("a selector selects elements, not attributes".into()),
+                    PathStep::Here => {}
+                    PathStep::Child(name_test) => route.steps.push(names(name_test)?),
+                    PathStep::Attribute(name_test) if is_field => route.attribute = Some(names(name_test)?),
+                    PathStep::Attribute(_) => return Err("a selector selects elements, not attributes".into()),
                 }
             }
             routes.push(route);

@@ -72,7 +72,8 @@ pub struct Keys {
     pub declarations: FxHashMap<u32, Declaration>,
     /// What each type that `xsi:type` can name supplies in place of the declared one, if that is anything.
     pub types: FxHashMap<Name, SuppliedAttributes>,
-    /// By the numbers of their rules, the declarations that supply an ID or a reference, with no other values.
+    /// By the numbers of their rules, the declarations whose default or fixed values include an ID or a reference to
+    /// one. Each has only those values.
     pub supplied_ids: FxHashMap<u32, Declaration>,
     /// Whether an element may have one ID several times, and has those that are its children, as in XSD 1.1.
     pub are_ids_shared: bool,

@@ -9,8 +9,9 @@ use crate::Name;
 
 /// A set of names in a canonical form, so that equal sets compare equal.
 ///
-/// Each level lists the exceptions to the level above: a name is in the set if an odd number of the three levels
-/// say so.
+/// It has three levels, each of which lists the exceptions to the one before: whether it holds any name, the namespaces
+/// for which that is the other way round, and the names for which that is so once more. `* - (x:* - x:a)` has `any`,
+/// the namespace `x` and the name `x:a`. Both lists are sorted.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
 pub struct NameSet {
     any: bool,
@@ -96,11 +97,14 @@ impl NameSet {
         self.covers(&name.namespace) != self.names.binary_search(name).is_ok()
     }
 
+    /// The names for which `keep` is true, given whether each of the two sets holds them.
     fn combine(&self, other: &Self, keep: fn(bool, bool) -> bool) -> Self {
         let any = keep(self.any, other.any);
         let covers = |namespace: &str| keep(self.covers(namespace), other.covers(namespace));
         let namespaces =
             self.namespaces.iter().merge(&other.namespaces).dedup().filter(|namespace| covers(namespace) != any);
+        // A name is listed if the result treats it otherwise than the rest of its namespace. Only one that either set
+        // mentions can be such.
         let names = self.names.iter().merge_join_by(&other.names, Ord::cmp).filter_map(|mentions| {
             let is_ours = mentions.has_left();
             let is_theirs = mentions.has_right();
@@ -119,6 +123,8 @@ impl NameSet {
 
     /// The names in any of the sets.
     pub fn union_all(sets: impl IntoIterator<Item = NameSet>) -> Self {
+        // Joining sets one by one would be quadratic. The finite ones are sorted at once, and the others joined in
+        // pairs.
         let (wildcards, finite): (Vec<_>, Vec<_>) = sets.into_iter().partition(Self::is_wildcard);
         let listed = finite.into_iter().flat_map(|set| set.names).collect();
         wildcards.into_iter().chain([listed]).tree_reduce(|a, b| a.union(&b)).unwrap_or_default()

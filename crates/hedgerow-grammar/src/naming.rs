@@ -14,11 +14,12 @@ pub fn is_portable_name(text: &str) -> bool {
     is_nc_name(text) && (text.is_ascii() || Datatype::from(Builtin::NcName).accepts(text, &Detached))
 }
 
-/// The text as such a name.
+/// The text as a [portable name](is_portable_name): `xml:lang` gives `xml.lang`, and `1st` gives `_1st`.
 pub fn identifier(text: &str) -> String {
     if is_portable_name(text) {
         return text.into();
     }
+    // Each character that no name may hold becomes a dot. If the first cannot start a name, `_` goes before it.
     let name = text.replace(|character| !is_portable_name(&format!("_{character}_")), ".");
     if is_portable_name(&name) { name } else { format!("_{name}") }
 }
@@ -27,11 +28,12 @@ pub fn identifier(text: &str) -> String {
 #[derive(Debug, Default)]
 pub struct Namer {
     taken: FxHashSet<String>,
+    /// The last number that was tried for each stem, so that many claims of one stem stay linear.
     next: FxHashMap<String, usize>,
     fold: Option<fn(&str) -> String>,
 }
 
-/// Something that wants a name.
+/// Something that wants a name, which others may want too.
 #[derive(Clone, Debug)]
 pub struct Variant<K> {
     /// What it is.
@@ -73,7 +75,8 @@ impl Namer {
         name.into()
     }
 
-    /// Names them all. The author's names go first, and a rival gets its mark before it gets a number.
+    /// Gives each a distinct name. Of several that want one name, one that the author named keeps it, or else the first
+    /// in the source. Each other gets its mark appended, and a number only if that is taken too.
     pub fn assign<K: std::hash::Hash + Eq>(&mut self, mut variants: Vec<Variant<K>>) -> FxHashMap<K, Arc<str>> {
         variants.sort_by_key(|variant| (!variant.declared, variant.span));
         let (winners, rivals): (Vec<_>, Vec<_>) =
@@ -91,6 +94,7 @@ impl Namer {
 /// How often each expression is written in a grammar, and for whom.
 #[derive(Debug)]
 pub struct Usage {
+    /// For each expression, how often it is a part or a whole model, and the rule in which it was first met.
     uses: OrderedMap<ExprId, (usize, Option<RuleId>)>,
 }
 
@@ -104,6 +108,7 @@ impl Usage {
             while let Some(id) = pending.pop() {
                 let entry = uses.entry(id).or_insert((0, owner));
                 entry.0 += 1;
+                // The parts of a shared expression are written once, however often that is used.
                 if entry.0 == 1 {
                     pending.extend(grammar.parts(id).into_iter().rev());
                 }
@@ -183,6 +188,7 @@ impl Prefixes {
             self.hints.iter().find(|hint| *hint.1 == *namespace && is_free(&hint.0)).map(|hint| hint.0.to_string());
         let stem = usual_prefix(namespace);
         let mut made = (1..).map(|number| if number == 1 { stem.clone() } else { format!("{stem}{number}") });
+        // A prefix that is made up must not take one that the source has for another namespace.
         let made = || made.find(|prefix| is_free(prefix) && self.hints.iter().all(|hint| *hint.0 != **prefix));
         let prefix: Arc<str> = hinted.or_else(made).unwrap_or_default().into();
         self.chosen.insert(namespace.into(), prefix.clone());
@@ -195,6 +201,7 @@ impl Prefixes {
     }
 }
 
+/// The customary prefix, or else the last word of the URI that says something: `svg` for `http://www.w3.org/2000/svg`.
 fn usual_prefix(namespace: &str) -> String {
     match namespace {
         "" => "local".into(),

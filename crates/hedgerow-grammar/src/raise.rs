@@ -31,6 +31,9 @@ impl Style {
 /// A part this far below its definition gets one of its own, so that readers and validators can cope.
 const DEEPEST_INLINE: usize = 200;
 
+/// An element with more than this many around it in its definition gets one of its own, for the same reason.
+const MOST_ELEMENTS_AROUND: usize = 20;
+
 struct Raiser<'a> {
     grammar: &'a Grammar,
     names: OrderedMap<ExprId, (Arc<str>, Span)>,
@@ -103,6 +106,8 @@ struct Selection<'a> {
     style: Style,
     /// The leaves and the depth of each expression as it will be written.
     measured: FxHashMap<ExprId, (usize, usize)>,
+    /// The bodies of definitions that are yet to be measured. They wait here, so that the recursion ends at a
+    /// reference.
     pending: Vec<ExprId>,
     /// The expressions being measured, with whether each has been met inside itself.
     open: FxHashMap<ExprId, bool>,
@@ -116,11 +121,13 @@ impl Selection<'_> {
         }
     }
 
-    /// `is_copied` says that the part around this one is written more than once.
+    /// Decides whether the expression gets a definition, and gives its leaves and its depth as it will be written. A
+    /// reference is one leaf. `is_copied` says that the part around this one is written more than once.
     fn measure(&mut self, id: ExprId, elements_above: usize, is_copied: bool) -> (usize, usize) {
         if let Some(&known) = self.measured.get(&id) {
             return known;
         }
+        // An expression that is met inside itself cannot be written inline.
         if let Some(is_recursive) = self.open.get_mut(&id) {
             *is_recursive = true;
             return (1, 0);
@@ -134,7 +141,13 @@ impl Selection<'_> {
         let mut defined = false;
         match rule {
             // Writing an element twice would make two rules of one.
-            Some(rule) if rule.declared || shared || is_copied || self.style.every_element || elements_above > 20 => {
+            Some(rule)
+                if rule.declared
+                    || shared
+                    || is_copied
+                    || self.style.every_element
+                    || elements_above > MOST_ELEMENTS_AROUND =>
+            {
                 self.pending.push(rule.content);
                 defined = true;
             }
@@ -160,10 +173,12 @@ impl Selection<'_> {
 }
 
 impl Raiser<'_> {
+    /// The expression where it is used: a reference if it has a definition.
     fn pattern(&self, id: ExprId) -> Pattern {
         self.names.get(&id).map_or_else(|| self.inline(id), |(name, _)| PatternKind::Ref(name.clone()).into())
     }
 
+    /// The expression itself, even if it has a definition.
     fn inline(&self, id: ExprId) -> Pattern {
         let grammar = self.grammar;
         let boxed = |part: &ExprId| Box::new(self.pattern(*part));
@@ -203,6 +218,7 @@ impl Raiser<'_> {
 fn data(datatype: &Datatype) -> PatternKind {
     let builtin = datatype.builtin();
     let facets = datatype.facets();
+    // RELAX NG's own library has `string` and `token`, but no parameters.
     let is_native = matches!(builtin, Builtin::String | Builtin::Token) && datatype.literal().is_some();
     let name =
         DatatypeName { library: if is_native { "" } else { XSD_DATATYPES }.into(), local: builtin.name().into() };
@@ -226,6 +242,7 @@ pub fn name_class(set: &NameSet) -> NameClass {
         if parts.len() > 1 { Some(NameClassKind::Choice(parts).into()) } else { parts.pop() }
     };
     let name = |name: &Name| NameClass::from(NameClassKind::Name(Some(name.namespace.clone()), name.local.clone()));
+    // A name in a listed namespace is an exception to that namespace. Any other stands beside the namespaces.
     let (inside, outside): (Vec<_>, Vec<_>) =
         set.mentioned().iter().partition(|name| set.namespaces().contains(&name.namespace));
     let namespaces = set.namespaces().iter().map(|namespace| {

@@ -52,6 +52,7 @@ pub struct SourceFile {
     pub text: Arc<str>,
     /// The reference that led to it.
     pub included_at: Span,
+    /// The offset of each line. It is made when the first place in the file is located.
     line_starts: OnceLock<Vec<usize>>,
 }
 

@@ -2,10 +2,11 @@
 
 use std::cell::Cell;
 
-/// Only the pages that are touched take memory.
+/// Room for the deepest recursion that the limits allow. Only the pages that are touched take memory.
 const STACK_SIZE: usize = if cfg!(target_pointer_width = "64") { 512 << 20 } else { 128 << 20 };
 
 thread_local! {
+    /// Whether this thread has a large stack already.
     static IS_DEEP: Cell<bool> = const { Cell::new(false) };
 }
 

@@ -9,10 +9,12 @@ use itertools::Itertools;
 use super::{Expr, ExprId, Facts, Grammar, Has, NamesId, Note, NoteId, Role, Rule, RuleId};
 use crate::{Annotations, NameSet, Occurs, OrderedSet, Span};
 
-/// A longer part stays nested, so that an expression which doubles at each level stays small.
+/// A sequence inside a sequence is spliced into it, unless it has more members than this; likewise an interleave. So a
+/// definition that doubles at each level, as in `a = b, b` and `b = c, c`, stays small.
 const LONGEST_SPLICED: usize = 1000;
 
 impl Grammar {
+    /// The id of the expression, which is added if it is new. It is taken as it is, with no simplifying.
     pub(super) fn intern(&mut self, expr: Expr) -> ExprId {
         let add = |sum: Facts, part: &ExprId| {
             let part = &self.exprs[part.index()];
@@ -30,6 +32,7 @@ impl Grammar {
             Expr::Text => Facts { nullable: true, ..leaf(Has::TEXT, &[]) },
             Expr::Chars => leaf(Has::TEXT, &[]),
             Expr::Element(_) => leaf(Has::ELEMENTS, &[]),
+            // An attribute is one leaf of its model, however large its value is.
             Expr::Attribute(_, value) => Facts { size: 1, ..leaf(Has::ATTRIBUTES, &[*value]) },
             Expr::Data(_) => leaf(Has::DATA, &[]),
             Expr::List(tokens) => leaf(Has::DATA, &[*tokens]),
@@ -51,6 +54,7 @@ impl Grammar {
 
     /// Records where an expression stands, unless that is known.
     pub fn at(&mut self, id: ExprId, span: Span) -> ExprId {
+        // The four constant expressions stand all over a schema, so any one place would mislead.
         if id > ExprId::CHARS {
             let known = &mut self.exprs[id.index()].span;
             *known = known.or(span);
@@ -121,6 +125,7 @@ impl Grammar {
 
     /// The values that are in both.
     pub fn both(&mut self, a: ExprId, b: ExprId) -> ExprId {
+        // There is no node for an intersection, but `a ∩ b` is `a - (string - b)`.
         let string = self.data(hedgerow_datatypes::Builtin::String.into());
         let outside = self.except(string, b);
         self.except(a, outside)
@@ -136,6 +141,7 @@ impl Grammar {
         self.product(parts, Expr::Interleave)
     }
 
+    /// A sequence or an interleave, as `make` decides. They simplify alike.
     fn product(&mut self, parts: impl IntoIterator<Item = ExprId>, make: fn(Arc<[ExprId]>) -> Expr) -> ExprId {
         let kind = std::mem::discriminant(&make(Arc::default()));
         let mut members = Vec::new();
@@ -184,8 +190,10 @@ impl Grammar {
             _ if occurs == Occurs::ONCE => body,
             _ if occurs.max == Some(0) => ExprId::EMPTY,
             Expr::NotAllowed if occurs.min == 0 => ExprId::EMPTY,
+            // Text that is not blank, or else nothing, is any text.
             Expr::Chars if occurs.min == 0 => ExprId::TEXT,
             Expr::NotAllowed | Expr::Empty | Expr::Text | Expr::Chars => body,
+            // Two counts merge only if that leaves no gap: `(a{2})?` is not `a{0,2}`.
             Expr::Repeat(inner, count) if count.nested_in(occurs).is_some() => self.repeat(inner, count.times(occurs)),
             _ => self.intern(Expr::Repeat(body, occurs)),
         }
@@ -216,7 +224,8 @@ impl Grammar {
         self.noted(note, inner)
     }
 
-    /// The expression as its author's definition. One that `is_element` as written gives that its name.
+    /// The expression as a definition that the author named. If its body is written as one element (`is_element`), the
+    /// name goes to that element's rule, and otherwise to a note around the expression.
     pub fn declare(
         &mut self,
         name: Arc<str>,
@@ -238,7 +247,8 @@ impl Grammar {
         id
     }
 
-    /// The expression for a small term, with what `leaf` gives for each symbol.
+    /// The expression for a term, with what `leaf` gives for each symbol. A shared part is walked each time that it is
+    /// used, so the term must be small.
     pub fn of_term(
         &mut self,
         terms: &Terms,
@@ -261,12 +271,13 @@ impl Grammar {
         }
     }
 
-    /// A node like `like`, and at its place, over other parts.
+    /// A node of the same kind and at the same place as `like`, but with these parts.
     pub fn rebuild(&mut self, like: ExprId, parts: &[ExprId]) -> ExprId {
         let id = self.assemble(self[like].clone(), parts);
         self.at(id, self.span(like))
     }
 
+    /// A node of the same kind as `shape`, but with these parts, simplified as its constructor does.
     pub(super) fn assemble(&mut self, shape: Expr, parts: &[ExprId]) -> ExprId {
         match shape {
             Expr::Attribute(names, _) => self.attribute(names, parts[0]),

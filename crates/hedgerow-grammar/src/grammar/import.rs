@@ -16,6 +16,7 @@ impl Grammar {
         let first_note = self.notes.len() as u32;
         let names: Vec<NamesId> = other.name_sets().map(|set| self.names(set.clone())).collect();
         self.notes.extend(other.notes.iter().map(|note| Note { span: shift(note.span), ..note.clone() }));
+        // Each expression comes after its parts, so their copies are known by the time that it needs them.
         let mut copies: Vec<ExprId> = Vec::new();
         for (id, expr) in other.exprs() {
             let shape = match *expr {
@@ -46,6 +47,7 @@ impl Grammar {
             .unchecked
             .extend(other.origin.gaps.unchecked.iter().map(|(span, what)| (shift(*span), what.clone())));
         origin.idle_files.extend(other.origin.idle_files.iter().map(|file| file.numbered_from(first_file)));
+        // These describe one source as it was read, and hold for no mixture of two.
         origin.keys = Arc::default();
         origin.doctype.outline = None;
         origin.interprets_xsi |= other.origin.interprets_xsi;

@@ -1,9 +1,11 @@
 //! The meaning of a schema: element rules over interned expressions.
 //!
-//! Each rule has one label and one content model, so a grammar is always in NF1. Attributes, text and data are
-//! leaves of the same expressions as elements. An [`Expr::Noted`] node carries the author's name or documentation and
-//! means just what it wraps. Nothing is ever renumbered: a pass adds expressions and rules, and what it did not change
-//! keeps its id. Rules that the start no longer reaches are simply ignored.
+//! Each rule has one label and one content model, which is the normal form NF1. Attributes, text and data are leaves
+//! of the same expressions as elements. An [`Expr::Noted`] node carries the author's name or documentation and means
+//! just what it wraps.
+//!
+//! Nothing is ever renumbered: a pass adds expressions and rules, and what it did not change keeps its id. Rules that
+//! the start no longer reaches are simply ignored.
 
 mod build;
 mod import;
@@ -122,6 +124,8 @@ impl std::ops::BitOr for Has {
     }
 }
 
+/// What is computed once for each expression, when it is interned. The methods of [`Grammar`] with these names explain
+/// them.
 #[derive(Clone, Copy, Debug, Default)]
 struct Facts {
     has: Has,
@@ -212,8 +216,15 @@ impl Default for Grammar {
         let (exprs, names, origin) = Default::default();
         let mut grammar =
             Self { exprs, names, notes: Vec::new(), rules: Vec::new(), start: ExprId::NOT_ALLOWED, origin };
-        for expr in [Expr::NotAllowed, Expr::Empty, Expr::Text, Expr::Chars] {
-            grammar.intern(expr);
+        // These get the ids that the constants of `ExprId` promise.
+        for (id, expr) in [
+            (ExprId::NOT_ALLOWED, Expr::NotAllowed),
+            (ExprId::EMPTY, Expr::Empty),
+            (ExprId::TEXT, Expr::Text),
+            (ExprId::CHARS, Expr::Chars),
+        ] {
+            let interned = grammar.intern(expr);
+            assert_eq!(interned, id);
         }
         grammar
     }
@@ -303,7 +314,7 @@ impl Grammar {
         self.names.iter().map(|set| &**set)
     }
 
-    /// Whether it says anything of `xsi:type` and `xsi:nil`.
+    /// Whether it gives `xsi:type` and `xsi:nil` their standard meaning, or at least names one of them as an attribute.
     pub fn knows_types(&self) -> bool {
         self.origin.interprets_xsi || self.name_sets().any(NameSet::has_type_or_nil)
     }
@@ -325,6 +336,9 @@ impl Grammar {
 
     /// Replaces the content of a rule, or the start for `None`.
     pub fn set_model(&mut self, rule: Option<RuleId>, model: ExprId) {
-        *rule.map_or(&mut self.start, |rule| &mut self.rules[rule.index()].content) = model;
+        match rule {
+            Some(rule) => self[rule].content = model,
+            None => self.start = model,
+        }
     }
 }

@@ -14,10 +14,13 @@ impl Grammar {
         // The users of each expression are a linked list in `links`, which saves a vector for each.
         let mut last_link = vec![u32::MAX; count];
         let mut links = Vec::new();
+        // How many more of its parts must be settled before an expression is.
         let mut waiting = vec![0; count];
         let mut costs = vec![None; count];
+        // The cost of each expression so far: 1 if it is an element or an attribute, plus that of its settled parts.
         let mut sums = vec![0_u64; count];
-        // There are few distinct costs, so this is quicker than a heap.
+        // The expressions whose cost is known but not yet passed on, by cost. There are few distinct costs, so this is
+        // quicker than a heap.
         let mut ready = BTreeMap::<u64, Vec<ExprId>>::new();
         for (id, expr) in self.exprs() {
             let needs = match expr {
@@ -46,6 +49,7 @@ impl Grammar {
             costs[id.index()] = Some(cost);
             let link = |index: u32| links.get(index as usize);
             for &(user, _) in std::iter::successors(link(last_link[id.index()]), |entry| link(entry.1)) {
+                // A choice that a cheaper part has settled waits for nothing more.
                 let Some(left) = waiting[user.index()].checked_sub(1) else { continue };
                 let times = if let Expr::Repeat(_, occurs) = self[user] { occurs.min } else { 1 };
                 waiting[user.index()] = left;
@@ -64,6 +68,7 @@ impl Grammar {
         let before = self.reachable();
         let memo = &mut Memo::default();
         let is_possible = |id: ExprId| costs[id.index()].is_some();
+        // Most grammars have no such rule, and then no model need be walked.
         if before.iter().all(|&rule| is_possible(self[rule].content) && !self.label(rule).is_empty()) {
             return;
         }

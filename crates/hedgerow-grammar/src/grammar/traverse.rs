@@ -34,7 +34,8 @@ impl Grammar {
         }
     }
 
-    /// The operands that can match all that the expression does, since the others may be empty.
+    /// The operands that can make a whole match of the expression alone, because all the others may be empty. In `a?,
+    /// b, c*` that is `b`; in `a, b` there is none.
     pub fn alone_in(&self, id: ExprId) -> Vec<ExprId> {
         let parts = self.operands(id).to_vec();
         if !matches!(self[id], Expr::Seq(_) | Expr::Interleave(_)) {
@@ -68,6 +69,7 @@ impl Grammar {
         found
     }
 
+    /// Appends the leaves of these kinds, but enters only the parts for which `is_new` is true.
     fn new_leaves(&self, id: ExprId, kinds: Has, is_new: &mut impl FnMut(ExprId) -> bool, found: &mut Vec<ExprId>) {
         if self.has(id, kinds) && is_new(id) {
             match self.operands(id) {
@@ -102,6 +104,7 @@ impl Grammar {
         let sizes = names.counts_by(|name| &name.namespace);
         let roots = self.children(self.start).into_iter().flat_map(|rule| self.label(rule).listed());
         let namespaces = roots.map(|name| &name.namespace);
+        // Of several that are equally large, this takes the first, where `max_by_key` would take the last.
         namespaces.min_by_key(|namespace| std::cmp::Reverse(sizes.get(namespace))).cloned().unwrap_or_default()
     }
 
@@ -121,6 +124,7 @@ impl Grammar {
         let mut leaves = Vec::new();
         let mut rules = Vec::new();
         roots.into_iter().for_each(|root| self.new_leaves(root, Has::ELEMENTS, is_new, &mut leaves));
+        // `leaves` is the queue, and `rules` has one entry for each that is done.
         while let Some(rule) = leaves.get(rules.len()).and_then(|&leaf| self.rule_of(leaf)) {
             rules.push(rule);
             if is_entered(rule) {
@@ -164,6 +168,7 @@ impl Grammar {
 
     /// The expression with each direct part changed.
     pub fn map_parts(&mut self, id: ExprId, mut change: impl FnMut(&mut Grammar, ExprId) -> ExprId) -> ExprId {
+        // Most parts stay as they are, so nothing is allocated until the first one changes.
         let mut changed = |grammar: &mut Grammar, old: &[ExprId]| {
             let (same, first) =
                 old.iter().map(|&part| change(grammar, part)).enumerate().find(|&(at, new)| new != old[at])?;
@@ -246,7 +251,7 @@ impl Grammar {
         })
     }
 
-    /// The expression with its leaves of these kinds taken out.
+    /// The expression with `empty` in the place of each leaf of these kinds.
     pub fn without(&mut self, id: ExprId, kinds: Has, memo: &mut Memo) -> ExprId {
         self.map_leaves(id, kinds, memo, &mut |_, _| ExprId::EMPTY)
     }

@@ -23,6 +23,8 @@ impl Values {
             Expr::List(tokens) => Strings::list(self.tokens(grammar, *tokens)),
             Expr::Except(base, except) => self.strings(grammar, *base).except(self.strings(grammar, *except)),
             expr => {
+                // Outside a list, a value cannot be repeated or stand in a group with another. So the strings are those
+                // of any one operand, and an optional value also matches blank text.
                 let blank = matches!(expr, Expr::Repeat(..)).then(Strings::blank);
                 Strings::union(grammar.operands(id).iter().map(|&part| self.strings(grammar, part)).chain(blank))
             }
@@ -31,6 +33,7 @@ impl Values {
         strings
     }
 
+    /// The content of a list, as a regular expression over the sets that each token must be in.
     fn tokens(&mut self, grammar: &Grammar, id: ExprId) -> Regular<Strings> {
         if grammar.is_one_value(id) {
             return Regular::Leaf(self.strings(grammar, id));

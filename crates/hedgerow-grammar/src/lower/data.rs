@@ -42,6 +42,7 @@ fn restricted(builtin: Builtin, name: &DatatypeName, parameters: &[Parameter]) -
             let error = Diagnostic::new(*span, format!("this `{}` takes no parameters", name.local));
             return Err(error.help(format!("use `xsd:{}`", name.local)));
         }
+        // A name is suggested only if the facet is unknown, and not if its value is wrong.
         let others = || FACETS.split(' ').filter(|_| !FACETS.split(' ').any(|known| known == facet));
         datatype.restrict(facet, value).map_err(|message| Diagnostic::new(*span, message).suggest(facet, others()))?;
     }
@@ -51,7 +52,7 @@ fn restricted(builtin: Builtin, name: &DatatypeName, parameters: &[Parameter]) -
 impl<'a> Lowering<'a> {
     pub(super) fn data(&mut self, pattern: &'a Pattern, negated: bool) -> Result<ExprId, Diagnostic> {
         let (PatternKind::Data(name, _) | PatternKind::Value(name, ..)) = &pattern.kind else {
-            return Ok(ExprId::NOT_ALLOWED);
+            unreachable!("the caller passes only data and values");
         };
         match (builtin(name, pattern.span)?, &pattern.kind) {
             (Some(builtin), PatternKind::Value(_, text, namespace)) => {
@@ -61,6 +62,7 @@ impl<'a> Lowering<'a> {
                 Ok(self.grammar.data(datatype))
             }
             (Some(builtin), PatternKind::Data(_, parameters)) => {
+                // Only XSD's library takes parameters. For any other, the cache must not hide the error.
                 let key = (builtin, parameters.iter().map(|parameter| &parameter.kind).collect());
                 if let Some(&known) = self.datatypes.get(&key).filter(|_| *name.library == *XSD_DATATYPES) {
                     return Ok(known);
@@ -72,8 +74,10 @@ impl<'a> Lowering<'a> {
             _ => {
                 self.unknown_datatypes
                     .push((pattern.span, format!("`{}` of the library {}", name.local, name.library)));
-                // Either way the result errs towards accepting more.
+                // A value of an unknown type is read as any string, and inside an exception as none. Either way the
+                // result errs towards accepting more.
                 let string = if negated { ExprId::NOT_ALLOWED } else { self.grammar.data(Builtin::String.into()) };
+                // By this note, `without_unknown_datatypes` finds the stand-in again.
                 let note = self.grammar.add_note(Note { span: pattern.span, ..Note::default() });
                 Ok(self.grammar.noted(note, string))
             }

@@ -12,6 +12,7 @@ use rustc_hash::FxHashMap;
 
 use crate::schema::{Dialect, Operator, Pattern, PatternKind, Schema};
 use crate::{Annotations, Diagnostic, ExprId, Gaps, Grammar, Has, Note, Origin, Rule, RuleId, Span};
+use name_class::NameOf;
 use scope::{Progress, Scope};
 
 /// How deep patterns may nest, counting through references and modules.
@@ -26,6 +27,7 @@ pub fn lower(schema: &Schema, breaches: &mut Vec<Diagnostic>) -> Result<Grammar,
     let here = Context { scope: None, owner: None, depth: 0, negated: false };
     lowering.grammar.start = lowering.pattern(&module.body, &here)?;
     lowering.finish_elements()?;
+    // Taken now, since an unknown datatype in a definition that nothing uses has no bearing on the language.
     let unknown_datatypes = std::mem::take(&mut lowering.unknown_datatypes);
     lowering.check_unused_definitions()?;
 
@@ -76,8 +78,10 @@ pub fn within_limits(grammar: &Grammar) -> Result<(), Diagnostic> {
 /// A datatype as written. Schemas repeat a few of them, and their patterns are slow to parse.
 type WrittenDatatype<'a> = (Builtin, Vec<&'a (String, String)>);
 
+/// Where a pattern stands.
 #[derive(Clone)]
 struct Context {
+    /// The innermost grammar around it, as an index into [`Lowering::scopes`].
     scope: Option<usize>,
     /// The element or definition around, after which a nameless element is named.
     owner: Option<Arc<str>>,
@@ -102,6 +106,7 @@ struct Lowering<'a> {
 }
 
 impl<'a> Lowering<'a> {
+    /// Lowers the content of each waiting element, and of those that turn up in it.
     fn finish_elements(&mut self) -> Result<(), Diagnostic> {
         while let Some((rule, content, context)) = self.waiting.pop_front() {
             self.grammar[rule].content = self.pattern(content, &context)?;
@@ -109,9 +114,11 @@ impl<'a> Lowering<'a> {
         Ok(())
     }
 
+    /// Lowers every definition that the start has not reached, only for its errors.
     fn check_unused_definitions(&mut self) -> Result<(), Diagnostic> {
         self.in_unused = true;
         let mut scope = 0;
+        // A definition may hold a grammar, and so add a scope.
         while scope < self.scopes.len() {
             for index in 0..self.scopes[scope].definitions.len() {
                 self.definition(scope, index, Span::NONE, 0)?;
@@ -131,7 +138,7 @@ impl<'a> Lowering<'a> {
         let id = match &pattern.kind {
             PatternKind::Element(names, content) => {
                 annotations.absorb(names.annotations().clone());
-                let names = name_class::lower(names, false)?;
+                let names = name_class::lower(names, NameOf::Element)?;
                 let stem: Arc<str> = names.stem().into();
                 let name = here.owner.as_ref().map_or(stem.clone(), |owner| format!("{stem}.in.{owner}").into());
                 let rule = Rule::new(name, self.grammar.names(names), ExprId::NOT_ALLOWED);
@@ -142,7 +149,7 @@ impl<'a> Lowering<'a> {
             }
             PatternKind::Attribute(names, value) => {
                 annotations.absorb(names.annotations().clone());
-                let names = name_class::lower(names, true)?;
+                let names = name_class::lower(names, NameOf::Attribute)?;
                 let value = self.pattern(value, here)?;
                 let names = self.grammar.names(names);
                 self.grammar.attribute(names, value)
@@ -176,6 +183,7 @@ impl<'a> Lowering<'a> {
                 self.reference(name, Some(parent.ok_or_else(orphan)?), pattern.span, here)?
             }
             PatternKind::Grammar(components) => {
+                // The annotations of the outermost grammar are those of the schema as a whole.
                 if self.scopes.is_empty() && outer.depth == 0 {
                     self.annotations = std::mem::take(&mut annotations);
                 }
@@ -195,6 +203,7 @@ impl<'a> Lowering<'a> {
             PatternKind::NotAllowed | PatternKind::External(_) => ExprId::NOT_ALLOWED,
         };
         self.grammar.at(id, pattern.span);
+        // Comments alone get no note, which would keep equal expressions from being shared.
         if !annotations.has_markup() {
             return Ok(id);
         }
@@ -225,9 +234,11 @@ impl<'a> Lowering<'a> {
             .get_index_of(&Some(name))
             .ok_or_else(|| undefined().suggest(name, definitions.keys().flatten().copied()))?;
         let id = self.definition(scope, index, span, here.depth)?;
+        // A definition is lowered only once, and as if it stood outside any exception.
         Ok(if here.negated { self.without_unknown_datatypes(id) } else { id })
     }
 
+    /// The expression for the definition at `index` of a scope, which is lowered at its first use.
     fn definition(&mut self, scope: usize, index: usize, used_at: Span, depth: usize) -> Result<ExprId, Diagnostic> {
         let definition = &mut self.scopes[scope].definitions[index];
         let name = definition.name.clone();

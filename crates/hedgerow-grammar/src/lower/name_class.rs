@@ -3,14 +3,23 @@
 use crate::schema::{NameClass, NameClassKind};
 use crate::{Diagnostic, Name, NameSet};
 
-pub(super) fn lower(class: &NameClass, of_attribute: bool) -> Result<NameSet, Diagnostic> {
-    let set = |class| lower(class, of_attribute);
+/// What a name class names.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum NameOf {
+    Element,
+    Attribute,
+}
+
+pub(super) fn lower(class: &NameClass, owner: NameOf) -> Result<NameSet, Diagnostic> {
+    let of_attribute = owner == NameOf::Attribute;
+    let set = |class| lower(class, owner);
     let less = |whole: NameSet, except: &Option<Box<NameClass>>| match except {
-        Some(except) => Ok(whole.minus(&lower(except, of_attribute)?)),
+        Some(except) => Ok(whole.minus(&lower(except, owner)?)),
         None => Ok(whole),
     };
     class.check_exception()?;
     match &class.kind {
+        // RELAX NG spells this namespace without the slash that Namespaces in XML gives it, so both are refused.
         NameClassKind::Name(namespace, _) | NameClassKind::In(namespace, _)
             if of_attribute
                 && namespace

@@ -20,16 +20,33 @@ enum Inside {
     Exception,
 }
 
+/// Which leaves of an expression are meant.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+enum Leaves {
+    Elements,
+    Attributes,
+}
+
+impl From<Leaves> for Has {
+    fn from(leaves: Leaves) -> Has {
+        match leaves {
+            Leaves::Elements => Has::ELEMENTS,
+            Leaves::Attributes => Has::ATTRIBUTES,
+        }
+    }
+}
+
 /// The names of the elements, or of the attributes, that an expression holds.
 type Named = Rc<[(NamesId, ExprId)]>;
 
 struct Checker<'a> {
     grammar: &'a Grammar,
+    /// Whether all of section 7 applies, as in [`Dialect::RelaxNg`].
     strict: bool,
     /// Where an interleave breaks section 7.4, which leaves its meaning clear.
     breaches: Vec<Diagnostic>,
     checked: FxHashSet<(ExprId, Inside)>,
-    named: FxHashMap<(ExprId, bool), Named>,
+    named: FxHashMap<(ExprId, Leaves), Named>,
 }
 
 /// Gives the breaches that leave the meaning clear. Any other is an error.
@@ -50,13 +67,14 @@ pub(super) fn check(grammar: &Grammar, dialect: Dialect, whole: Span) -> Result<
 }
 
 impl Checker<'_> {
+    /// Checks an expression and all inside it. `around` is the place to blame for one that has no place of its own.
     fn check(&mut self, id: ExprId, inside: Inside, around: Span) -> Result<(), Diagnostic> {
         if !self.checked.insert((id, inside)) {
             return Ok(());
         }
         let grammar = self.grammar;
         let span = grammar.span(id).or(around);
-        if let Some(message) = self.objection(id, inside) {
+        if let Some(message) = self.violation(id, inside) {
             return Err(Diagnostic::new(span, message).related(around, "used here"));
         }
         let repeated = matches!(inside, Inside::Repetition | Inside::RepeatedGroup);
@@ -68,12 +86,13 @@ impl Checker<'_> {
             Expr::Seq(_) | Expr::Interleave(_) if repeated => Inside::RepeatedGroup,
             _ => inside,
         };
+        // A note stands where its definition does, and "used here" should point at the reference.
         let around = if matches!(grammar[id], Expr::Noted(..)) { around } else { span };
         grammar.parts(id).into_iter().try_for_each(|part| self.check(part, inner, around))?;
         if let Expr::Seq(parts) | Expr::Interleave(parts) = &grammar[id] {
-            self.distinct(parts, false, span)?;
+            self.distinct(parts, Leaves::Attributes, span)?;
             if self.strict && matches!(grammar[id], Expr::Interleave(_)) {
-                let shared = self.distinct(parts, true, span).err();
+                let shared = self.distinct(parts, Leaves::Elements, span).err();
                 let shares_text = parts.iter().filter(|&&part| grammar.has(part, Has::TEXT)).count() > 1;
                 let text = shares_text.then(|| Diagnostic::new(span, "only one part of an interleave may hold text"));
                 self.breaches.extend(text.or(shared).filter(|breach| !self.breaches.contains(breach)));
@@ -82,7 +101,8 @@ impl Checker<'_> {
         Ok(())
     }
 
-    fn objection(&self, id: ExprId, inside: Inside) -> Option<String> {
+    /// Why this node may not stand where it does, if it may not. Its parts are not looked at.
+    fn violation(&self, id: ExprId, inside: Inside) -> Option<String> {
         use Inside::*;
         let grammar = self.grammar;
         let holding = |parts: &[ExprId], kinds| parts.iter().filter(|&&part| grammar.has(part, kinds)).count();
@@ -129,8 +149,8 @@ impl Checker<'_> {
         })
     }
 
-    fn named(&mut self, id: ExprId, elements: bool) -> Named {
-        if let Some(known) = self.named.get(&(id, elements)) {
+    fn named(&mut self, id: ExprId, which: Leaves) -> Named {
+        if let Some(known) = self.named.get(&(id, which)) {
             return known.clone();
         }
         let grammar = self.grammar;
@@ -139,31 +159,33 @@ impl Checker<'_> {
             Expr::Attribute(names, _) => Some((names, leaf)),
             _ => None,
         };
-        let leaves = grammar.leaves(id, if elements { Has::ELEMENTS } else { Has::ATTRIBUTES });
+        let leaves = grammar.leaves(id, which.into());
         let found: Named = leaves.into_iter().filter_map(names).collect();
-        self.named.insert((id, elements), found.clone());
+        self.named.insert((id, which), found.clone());
         found
     }
 
     /// Checks that no name is in two of the parts.
-    fn distinct(&mut self, parts: &[ExprId], elements: bool, span: Span) -> Result<(), Diagnostic> {
+    fn distinct(&mut self, parts: &[ExprId], which: Leaves, span: Span) -> Result<(), Diagnostic> {
         let grammar = self.grammar;
-        let kinds = if elements { Has::ELEMENTS } else { Has::ATTRIBUTES };
+        let kinds = Has::from(which);
         let parts = parts.iter().copied().filter(|&part| grammar.has(part, kinds)).collect_vec();
         if parts.len() < 2 {
             return Ok(());
         }
         let mut all = Vec::new();
         for (index, &part) in parts.iter().enumerate() {
-            all.extend(self.named(part, elements).iter().map(|&(names, leaf)| (names, index, leaf)));
+            all.extend(self.named(part, which).iter().map(|&(names, leaf)| (names, index, leaf)));
         }
+        // Equal sets have one id, and so become neighbours. Only a set of several names must be held against all
+        // others.
         all.sort_unstable();
         let same = all.iter().tuple_windows().filter(|(a, b)| a.0 == b.0);
         let classes = all.iter().filter(|entry| grammar[entry.0].single().is_none());
         let overlapping = classes.cartesian_product(&all).filter(|(a, b)| grammar[a.0].overlaps(&grammar[b.0]));
         let Some((a, b)) = same.chain(overlapping).find(|(a, b)| a.1 != b.1) else { return Ok(()) };
         let name = grammar[a.0].intersect(&grammar[b.0]);
-        let message = if elements {
+        let message = if which == Leaves::Elements {
             format!("element `{name}` is in two parts of an interleave")
         } else {
             format!("attribute `{name}` is given twice")

@@ -5,12 +5,14 @@ use std::sync::Arc;
 use crate::schema::{Component, ComponentKind, Operator, Pattern};
 use crate::{Annotations, Diagnostic, ExprId, OrderedMap, Span};
 
+/// One `grammar` pattern. `parent` is the index of the one around it.
 pub(super) struct Scope<'a> {
     /// By name; `None` is the start.
     pub definitions: OrderedMap<Option<&'a str>, Combined<'a>>,
     pub parent: Option<usize>,
 }
 
+/// All definitions of one name, to be joined by `operator`.
 #[derive(Default)]
 pub(super) struct Combined<'a> {
     pub name: Option<Arc<str>>,
@@ -18,9 +20,10 @@ pub(super) struct Combined<'a> {
     pub operator: Option<Operator>,
     pub progress: Progress,
     /// The one part that may have no `combine`.
-    plain: Option<Span>,
+    without_combine: Option<Span>,
 }
 
+/// How far a definition has been lowered.
 #[derive(Clone, Copy, Default)]
 pub(super) enum Progress {
     #[default]
@@ -66,7 +69,7 @@ impl<'a> Scope<'a> {
                 }
                 Some(_) => {}
                 None => {
-                    if let Some(first) = combined.plain.replace(component.span) {
+                    if let Some(first) = combined.without_combine.replace(component.span) {
                         let advice = "to add to a definition, combine with `|=` or `&=` (in XML, `combine`)";
                         return Err(error("is defined twice").related(first, "first defined here").help(advice));
                     }

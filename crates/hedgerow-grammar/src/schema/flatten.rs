@@ -7,9 +7,11 @@ use super::shared::{Instance, Shared};
 use super::{Component, ComponentKind, Definition, Link, Module, Namespace, Pattern, PatternKind, Schema, Visit};
 use crate::{DEEPEST, Diagnostic, OrderedMap, Span};
 
-/// Modules that each use the next twice would double without end.
+/// The constructs in all modules, counted once for each use. Modules that each include the next twice double at each
+/// level.
 const MOST_CONSTRUCTS: usize = 2_000_000;
 
+/// The names that an `include` overrides, each with its place and with whether the included grammar has it.
 type Overrides = OrderedMap<Option<Arc<str>>, (Span, bool)>;
 
 impl Schema {
@@ -21,12 +23,14 @@ impl Schema {
         }
         let mut inliner = Inliner { schema: self, constructs: 0, shared: Shared::of(self) };
         let mut body = inliner.module(&(0, None), 0)?;
+        // A shared module becomes a definition, and a definition needs a grammar to stand in.
         if inliner.shared.is_needed() && !matches!(body.kind, PatternKind::Grammar(_)) {
             let span = body.span;
             let start = ComponentKind::Define(Definition { name: None, combine: None, body });
             body = Pattern::new(PatternKind::Grammar(vec![Component::new(start, span)]), span);
         }
         inliner.resolve(Visit::Pattern(&mut body), 0)?;
+        // What a further module inherits depends on who refers to it, so it cannot be declared for the whole.
         let prefixes = self.modules.iter().enumerate().flat_map(|(index, module)| {
             module.prefixes.iter().filter(move |(_, namespace)| index == 0 || namespace.is_some()).cloned()
         });
@@ -47,6 +51,7 @@ struct Inliner<'a> {
 }
 
 impl Inliner<'_> {
+    /// Counts one construct against the limits.
     fn count(&mut self, span: Span, depth: usize) -> Result<(), Diagnostic> {
         self.constructs += 1;
         let problem = match () {
@@ -69,6 +74,7 @@ impl Inliner<'_> {
         Ok(body)
     }
 
+    /// Replaces each `include` inside the construct by a `div`, and fills in the inherited namespace.
     fn include(
         &mut self,
         mut visit: Visit<'_>,
@@ -84,6 +90,7 @@ impl Inliner<'_> {
         visit.children().into_iter().try_for_each(|child| self.include(child, module, inherit, depth + 1))?;
         match visit {
             Visit::Pattern(Pattern { kind: PatternKind::External(link), .. }) => {
+                // An `href` means something only in its own module, which `resolve` will no longer know.
                 link.href = module.links[&link.href].to_string();
             }
             Visit::Component(Component { kind, .. }) => {
@@ -128,6 +135,7 @@ impl Inliner<'_> {
     }
 }
 
+/// The members that stand for an `include`: the grammar `body` less what is overridden, and then the overriding ones.
 fn included(
     mut body: Pattern,
     mut overriding: Vec<Component>,
@@ -159,6 +167,7 @@ fn included(
     Ok(overriding)
 }
 
+/// Keeps the definitions for which `keep` is true, also inside each `div`.
 fn retain_definitions(members: &mut Vec<Component>, keep: &mut impl FnMut(&Option<Arc<str>>, Span) -> bool) {
     members.retain_mut(|member| match &mut member.kind {
         ComponentKind::Define(definition) => keep(&definition.name, member.span),

@@ -13,9 +13,11 @@ use crate::{Namer, OrderedMap};
 /// A module, and the namespace that it inherits.
 pub(super) type Instance = (usize, Namespace);
 
+/// A definition that stands for a module.
 struct Added {
     name: Arc<str>,
     body: Pattern,
+    /// Whether it refers to nothing outside itself.
     is_closed: bool,
 }
 
@@ -54,6 +56,7 @@ impl Shared {
             .filter(|(_, entry)| entry.0 > 1)
             .map(|(module, entry)| (module, entry.1.into()))
             .collect();
+        // The new names must differ from every name that is defined or referred to anywhere.
         for module in schema.modules.iter().filter(|_| !stems.is_empty()) {
             Visit::Pattern(&mut module.body.clone()).walk(&mut |visit| match visit {
                 Visit::Component(Component {
@@ -69,17 +72,19 @@ impl Shared {
         Self { stems, namer, open: Vec::new() }
     }
 
+    /// Whether any module has several external references.
     pub fn is_needed(&self) -> bool {
         !self.stems.is_empty()
     }
 
+    /// Begins a grammar, which lasts until [`Shared::leave`].
     pub fn enter(&mut self) {
         self.open.push(OrderedMap::default());
     }
 
     /// The definitions that the innermost grammar has gained.
     pub fn leave(&mut self) -> impl Iterator<Item = Component> + use<> {
-        self.open.pop().unwrap_or_default().into_values().map(|Added { name, body, .. }| {
+        self.open.pop().expect("a grammar was entered").into_values().map(|Added { name, body, .. }| {
             let span = body.span;
             Component::new(ComponentKind::Define(Definition { name: Some(name), combine: None, body }), span)
         })
@@ -112,6 +117,7 @@ impl Shared {
         let is_closed = !reaches_out(Visit::Pattern(&mut body), 0, &closed);
         let home = if is_closed { 0 } else { self.open.len() - 1 };
         self.open[home].insert(instance.clone(), Added { name, body, is_closed });
+        // This passes the name on through the grammars between its home and the reference.
         self.reference(&instance);
         reference
     }
