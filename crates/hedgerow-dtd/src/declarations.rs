@@ -16,11 +16,12 @@ pub(crate) struct Declaration<'a> {
     pub place: FileOffset,
 }
 
-/// Whether the prefix may also keep the meaning that it has around the element.
+/// Whether the prefix may also keep the meaning that it has around the element, because a document may leave the
+/// attribute out.
 #[derive(Clone, Copy, PartialEq)]
 pub(crate) enum Inherits {
     Never,
-    /// Where it has one. A default that is not fixed does not reach a parser that has not read the DTD.
+    /// Only if it has a namespace there. A default that is not fixed does not reach a parser that has not read the DTD.
     IfBound,
     Always,
 }
@@ -45,6 +46,7 @@ impl<'a> Declaration<'a> {
                 namespaces.push(namespace.into());
             }
         }
+        // Only `#FIXED` or an enumeration limits what a document may write.
         let is_open = !is_fixed && listed.is_empty();
         let inherits = match definition.presence {
             _ if namespaces.is_empty() => Inherits::Always,

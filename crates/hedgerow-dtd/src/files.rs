@@ -8,6 +8,7 @@ use hedgerow_xml::comment;
 
 const DECLARATION: &str = "<?xml version=\"1.0\" encoding=\"UTF-8\"?>\n";
 
+/// The text of each module of a DTD that is being printed. Module 0 is the main file.
 pub(crate) struct Texts {
     modules: Vec<String>,
     /// The module of the element that is being written.
@@ -21,7 +22,7 @@ impl Texts {
         Self { modules: vec![DECLARATION.into(); target.modules.count()], current: 0, last_needed: 0 }
     }
 
-    /// The module for an entity that the source has in `own`.
+    /// The module for an entity that the source has in `own`: that one, or the nearest in which the entity can stand.
     pub fn module_for(&self, own: usize) -> usize {
         own.max(self.last_needed).min(self.current)
     }
@@ -35,7 +36,8 @@ impl Texts {
         self.modules[module] += text;
     }
 
-    /// `namer` knows the names of the parameter entities.
+    /// The files, with a reference to each module at the end of the main one. `namer` knows the names of the parameter
+    /// entities that are taken.
     pub fn into_files(mut self, namer: &mut Namer, target: &Target) -> Vec<OutputFile> {
         let stems = target.modules.stems();
         let names = target.file_names(&stems, "mod");

@@ -38,11 +38,12 @@ use namespaces::{Namespaces, prefix_of};
 /// The [`Format`] of XML DTDs.
 pub struct Dtd;
 
-struct Declared {
+/// A DTD as it was written, with what its second grammar and its assumptions are made from.
+struct DtdSchema {
     dtd: dtd::Dtd,
-    /// The number of the element of each rule of the meaning.
+    /// For each rule of the meaning, the number of the element that it is a variant of.
     elements: Vec<usize>,
-    open: Vec<open::Open>,
+    open: Vec<open::OpenPrefix>,
     /// Whether the user chose a namespace, which a DTD that is written must then fix.
     has_choices: bool,
 }
@@ -84,15 +85,16 @@ impl Format for Dtd {
         let elements = namespaces.variants.iter().map(|variant| variant.0).collect();
         let open = open::find(&namespaces);
         let has_choices = options.namespace.is_some() || !options.prefixes.is_empty();
-        Ok(Read { grammar: Ok(grammar), written: Some(Box::new(Declared { dtd, elements, open, has_choices })) })
+        Ok(Read { grammar: Ok(grammar), written: Some(Box::new(DtdSchema { dtd, elements, open, has_choices })) })
     }
 
     fn keeps_spelling_of(&self, written: &dyn Written) -> bool {
-        (written as &dyn Any).downcast_ref::<Declared>().is_some_and(|declared| !declared.has_choices)
+        (written as &dyn Any).downcast_ref::<DtdSchema>().is_some_and(|declared| !declared.has_choices)
     }
 
     fn fit(&self, work: &mut Rewriting, target: &Target) -> Result<Draft, Unfit> {
         let mut shapes = fit::fit(work, target.has_rules)?;
+        // A grammar as spelled has the prefixes in its names already.
         if !work.grammar.origin.is_as_spelled() {
             prefixes::choose_prefixes(&mut work.grammar);
             prefixes::suspect_default(work);
@@ -112,10 +114,12 @@ impl Format for Dtd {
     }
 }
 
-impl Written for Declared {
+impl Written for DtdSchema {
     fn grammar_as_spelled(&self, meaning: &Grammar) -> Option<Grammar> {
         let origin = Origin { names: NameMatching::AsSpelled, gaps: Gaps::default(), ..Origin::clone(&meaning.origin) };
         let mut grammar = lower::lower(&self.dtd, &Namespaces::ignored(&self.dtd), origin);
+        // The user may have chosen the roots of the meaning. Here each element has one rule, which has the element's
+        // number.
         let roots = meaning.children(meaning.start).into_iter().map(|rule| self.elements[rule.index()]);
         grammar.start = grammar.any_of(roots.map(|element| RuleId(element as u32)));
         Some(grammar)
@@ -136,7 +140,7 @@ fn idle_files(dtd: &dtd::Dtd, namespaces: &Namespaces<'_>, count: usize) -> Vec<
     (0..count).map(FileId::from_index).filter(|file| !declaring.contains(file)).collect()
 }
 
-/// A warning for each, at its first use.
+/// A warning for each prefix that no `xmlns` attribute gives a namespace, at its first use.
 fn undeclared_prefixes(namespaces: &Namespaces<'_>) -> Vec<Diagnostic> {
     let names = namespaces.elements.iter().filter(|_| !namespaces.undeclared.is_empty()).flat_map(|element| {
         let attributes = element.written.binding_attributes().into_iter();

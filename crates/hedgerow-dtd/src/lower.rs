@@ -15,8 +15,9 @@ use hedgerow_xml::dtd::{
 use itertools::Itertools;
 use rustc_hash::FxHashMap;
 
-use super::namespaces::{Bindings, Namespaces};
+use super::namespaces::{Bindings, NameOf, Namespaces};
 
+/// The name of the definition that stands for `ANY` content.
 const ANY: &str = "ANY";
 
 pub(crate) fn span(place: FileOffset) -> Span {
@@ -35,16 +36,19 @@ struct Lowering<'a> {
     namespaces: &'a Namespaces<'a>,
     is_as_spelled: bool,
     grammar: Grammar,
-    /// Those of the variant at hand.
+    /// The bindings of the variant that is being lowered.
     bindings: &'a Bindings<'a>,
+    /// The note for each parameter entity, by its name.
     notes: FxHashMap<&'a str, NoteId>,
+    /// The note for each default value, so that equal attributes stay one expression.
     defaults: FxHashMap<&'a str, NoteId>,
+    /// What `ANY` stands for under each set of bindings.
     any: FxHashMap<&'a Bindings<'a>, ExprId>,
     notation_values: Vec<ExprId>,
 }
 
 /// The attributes of an element that are yet to be lowered, by name. Two prefixes may stand for one namespace.
-type Namesakes<'a> = std::collections::HashMap<Name, Vec<&'a AttributeDefinition>>;
+type PendingAttributes<'a> = std::collections::HashMap<Name, Vec<&'a AttributeDefinition>>;
 
 /// The grammar that has a rule for each variant, in their order. Its origin says how its names are to be taken.
 pub(crate) fn lower(dtd: &Dtd, namespaces: &Namespaces<'_>, origin: Origin) -> Grammar {
@@ -67,8 +71,8 @@ pub(crate) fn lower(dtd: &Dtd, namespaces: &Namespaces<'_>, origin: Origin) -> G
         lowering.bindings = bindings;
         let mut attributes = element.written.binding_attributes();
         attributes.retain(|definition| declared_prefix(&definition.name).is_none());
-        let mut namesakes = attributes.into_iter().into_group_map_by(|one| lowering.name(&one.name, true));
-        let attributes = lowering.attributes(&element.written.attributes, &mut namesakes);
+        let mut pending = attributes.into_iter().into_group_map_by(|one| lowering.name(&one.name, NameOf::Attribute));
+        let attributes = lowering.attributes(&element.written.attributes, &mut pending);
         let children = lowering.particle(element.model);
         lowering.grammar[rule].content = lowering.grammar.seq([attributes, children]);
     }
@@ -78,14 +82,15 @@ pub(crate) fn lower(dtd: &Dtd, namespaces: &Namespaces<'_>, origin: Origin) -> G
 }
 
 impl<'a> Lowering<'a> {
-    fn name(&self, written: &str, is_attribute: bool) -> Name {
+    fn name(&self, written: &str, owner: NameOf) -> Name {
         match written.strip_prefix("xml:") {
-            _ if !self.is_as_spelled => self.namespaces.name(written, is_attribute, self.bindings),
+            _ if !self.is_as_spelled => self.namespaces.name(written, owner, self.bindings),
             Some(local) => Name::new(XML, local),
             None => Name::new("", written),
         }
     }
 
+    /// Adds a rule with no content yet for each variant, so that content can refer to any of them by its index.
     fn declare_rules(&mut self) {
         let mut previous = None;
         let mut marks = Prefixes::default();
@@ -93,10 +98,11 @@ impl<'a> Lowering<'a> {
             let element = &self.namespaces.elements[*number];
             self.bindings = bindings;
             let mut name = identifier(element.name);
+            // The variants of an element are neighbours. All but the first get their namespaces into their names.
             if previous.replace(number) == Some(number) {
                 name.extend(bindings.iter().map(|binding| format!(".{}", marks.get(&binding.1))));
             }
-            let label = self.grammar.names(self.name(element.name, false).into());
+            let label = self.grammar.names(self.name(element.name, NameOf::Element).into());
             self.grammar.add_rule(Rule {
                 declared: true,
                 span: span(element.written.place),
@@ -110,6 +116,7 @@ impl<'a> Lowering<'a> {
     fn child(&mut self, elements: impl IntoIterator<Item = usize>) -> ExprId {
         let namespaces = self.namespaces;
         let variants = elements.into_iter().flat_map(|element| namespaces.enter(element, self.bindings));
+        // A rule has the index of its variant.
         let rules = variants.filter_map(|variant| namespaces.variants.get_index_of(&variant));
         self.grammar.any_of(rules.map(|rule| RuleId(rule as u32)))
     }
@@ -125,6 +132,7 @@ impl<'a> Lowering<'a> {
         *self.any.entry(self.bindings).or_insert(named)
     }
 
+    /// The expression under the name of a parameter entity, or under `ANY`.
     fn named(&mut self, name: &'a str, inner: ExprId) -> ExprId {
         let note = *self.notes.entry(name).or_insert_with(|| {
             let (annotations, span) = self
@@ -133,6 +141,7 @@ impl<'a> Lowering<'a> {
                 .get(name)
                 .map(|entity| (commented(&entity.comments), span(entity.place)))
                 .unwrap_or_default();
+            // A DTD may have a parameter entity of that name too, which then has a place.
             let role = if name == ANY && span == Span::NONE { Role::Wildcard } else { Role::Pattern };
             self.grammar.add_note(Note { name: Some(identifier(name).into()), annotations, span, role })
         });
@@ -143,6 +152,7 @@ impl<'a> Lowering<'a> {
         match particle {
             Particle::Empty => ExprId::EMPTY,
             Particle::Text => ExprId::TEXT,
+            // An element that is not declared can never be valid, so it matches nothing.
             Particle::Name(name) => self.child(self.namespaces.numbers.get(name.as_str()).copied()),
             Particle::Seq(parts) | Particle::Choice(parts) => {
                 let parts = parts.iter().map(|part| self.particle(part)).collect_vec();
@@ -169,15 +179,16 @@ impl<'a> Lowering<'a> {
         }
     }
 
-    fn attributes(&mut self, list: &'a [Attributes], namesakes: &mut Namesakes<'a>) -> ExprId {
+    fn attributes(&mut self, list: &'a [Attributes], pending: &mut PendingAttributes<'a>) -> ExprId {
         let item = |part: &'a Attributes| match part {
             Attributes::Named(name, parts) => {
-                let inner = self.attributes(parts, namesakes);
+                let inner = self.attributes(parts, pending);
                 self.named(name, inner)
             }
             Attributes::One(definition) if declared_prefix(&definition.name).is_none() => {
-                let name = self.name(&definition.name, true);
-                namesakes.remove(&name).map_or(ExprId::EMPTY, |definitions| self.attribute(name, definitions))
+                let name = self.name(&definition.name, NameOf::Attribute);
+                // The first definition of a name takes all of that name with it, and the later ones find nothing.
+                pending.remove(&name).map_or(ExprId::EMPTY, |definitions| self.attribute(name, definitions))
             }
             Attributes::One(_) => ExprId::EMPTY,
         };
@@ -210,8 +221,9 @@ impl<'a> Lowering<'a> {
         value
     }
 
-    /// A document can give only one of the definitions, since they have one expanded name.
+    /// One attribute for all definitions with this expanded name. A document can give only one of them.
     fn attribute(&mut self, name: Name, mut definitions: Vec<&'a AttributeDefinition>) -> ExprId {
+        // If one is required, it is the one that is given.
         if definitions.iter().any(|definition| definition.presence == Presence::Required) {
             definitions.retain(|definition| definition.presence == Presence::Required);
         }

@@ -9,9 +9,12 @@
 //! only what matters to it: the meaning of each *contested* prefix, one that has several, which its element or its
 //! content uses. So most DTDs have one variant for each element.
 //!
-//! Variants are found by walking down from the *tops*: the elements that stand in no other, but for those that they
-//! hold themselves. Any other element may be a root too, with the namespaces that it has inside a document. Only where
-//! some top declares no default namespace may it also do without one; elsewhere that would double every rule.
+//! Variants are found by walking down from the *outermost* elements: those that stand in no other, but for those that
+//! they hold themselves. Any other element may be a root too, with the namespaces that it has inside a document. Only
+//! where some outermost element declares no default namespace may it also do without one; elsewhere that would double
+//! every rule.
+//!
+//! An *island* is an embedded vocabulary with a default namespace of its own, as `m` is above, and `r` is its *host*.
 
 use std::sync::Arc;
 
@@ -31,19 +34,27 @@ pub(crate) type Bindings<'a> = Vec<(&'a str, Arc<str>)>;
 /// A declared element, by its number, with the namespaces in force inside it.
 pub(crate) type Variant<'a> = (usize, Bindings<'a>);
 
+/// Whose name is meant. An attribute without a prefix is in no namespace, whatever the default one is.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum NameOf {
+    Element,
+    Attribute,
+}
+
 /// A declared element.
 pub(crate) struct Element<'a> {
     pub name: &'a str,
     pub written: &'a ElementType,
     pub model: &'a Particle,
     pub declarations: Vec<Declaration<'a>>,
-    /// The prefixes, of those that are contested or open, that it or its content uses as it has them.
+    /// The contested or open prefixes on whose meaning inside it the names of this element or of its content depend.
     pub needs: Vec<&'a str>,
 }
 
 /// The elements of a DTD, and the namespaces of their names.
 pub(crate) struct Namespaces<'a> {
     pub elements: Vec<Element<'a>>,
+    /// The index of each element in `elements`, by its name.
     pub numbers: FxHashMap<&'a str, usize>,
     /// Every meaning of each prefix. The first holds where no element has declared it.
     pub meanings: OrderedMap<&'a str, OrderedSet<Arc<str>>>,
@@ -88,26 +99,32 @@ impl<'a> Namespaces<'a> {
         }
     }
 
-    /// Fails past [`budgets::DTD_NAMESPACE_COPIES`].
+    /// The variants that each element can have in a document. Fails past [`budgets::DTD_NAMESPACE_SEARCH`] or
+    /// [`budgets::DTD_NAMESPACE_COPIES`].
     pub fn by_context(dtd: &'a Dtd, options: &DtdOptions) -> Result<Self, Exhausted> {
         let mut namespaces = Self::ignored(dtd);
         let nesting = Nesting::new(namespaces.elements.iter().map(|element| element.model), &namespaces.numbers);
-        let mut tops = nesting.tops();
-        tops.extend(dtd.root.as_deref().and_then(|root| namespaces.numbers.get(root)));
-        namespaces.choose(options, &tops);
+        let mut outermost = nesting.outermost();
+        outermost.extend(dtd.root.as_deref().and_then(|root| namespaces.numbers.get(root)));
+        namespaces.choose(options, &outermost);
         namespaces.find_meanings(options);
         let budget = &mut Budget::new(budgets::DTD_NAMESPACE_SEARCH);
         namespaces.find_needs(&nesting, budget)?;
+        // If no prefix is contested, the one variant that each element has already will do.
         if namespaces.meanings.values().any(|meanings| meanings.len() > 1) {
-            let stray =
-                if options.namespace.is_some() { None } else { namespaces.of_strays(&nesting, &tops, budget)? };
-            let has_mainland = stray.is_none() && tops.iter().any(|&top| namespaces.has_no_default(top));
-            let roots = if has_mainland { (0..namespaces.elements.len()).collect() } else { tops };
-            namespaces.find_variants(&nesting, &roots, stray)?;
+            let for_orphans = if options.namespace.is_some() {
+                None
+            } else {
+                namespaces.namespace_for_orphans(&nesting, &outermost, budget)?
+            };
+            let has_host = for_orphans.is_none() && outermost.iter().any(|&element| namespaces.has_no_default(element));
+            let roots = if has_host { (0..namespaces.elements.len()).collect() } else { outermost };
+            namespaces.find_variants(&nesting, &roots, for_orphans)?;
         }
         Ok(namespaces)
     }
 
+    /// Whether the element can stand without declaring a default namespace.
     fn has_no_default(&self, element: usize) -> bool {
         self.elements[element].declaration("").is_none_or(|own| own.inherits == Inherits::Always)
     }
@@ -124,18 +141,19 @@ impl<'a> Namespaces<'a> {
     }
 
     /// Applies the user's choices. That of the default namespace is for whole documents, and leaves islands alone.
-    fn choose(&mut self, options: &DtdOptions, tops: &[usize]) {
-        let of_tops = tops.iter().filter_map(|&top| self.elements[top].declaration(""));
-        let mainland: FxHashSet<_> = of_tops.flat_map(|declaration| declaration.namespaces.clone()).collect();
+    fn choose(&mut self, options: &DtdOptions, outermost: &[usize]) {
+        let of_outermost = outermost.iter().filter_map(|&element| self.elements[element].declaration(""));
+        let of_documents: FxHashSet<_> = of_outermost.flat_map(|declaration| declaration.namespaces.clone()).collect();
         for declaration in self.elements.iter_mut().flat_map(|element| &mut element.declarations) {
             let is_island = declaration.prefix.is_empty()
-                && declaration.namespaces.first().is_some_and(|namespace| !mainland.contains(namespace));
+                && declaration.namespaces.first().is_some_and(|namespace| !of_documents.contains(namespace));
             if let Some(namespace) = options.chosen(declaration.prefix).filter(|_| !is_island) {
                 declaration.choose(namespace);
             }
         }
     }
 
+    /// Lists what each prefix in use can stand for: the user's choice first, and then what the DTD declares.
     fn find_meanings(&mut self, options: &DtdOptions) {
         let declarations = self.elements.iter().flat_map(|element| &element.declarations);
         let mut declared = OrderedMap::<&str, Vec<Arc<str>>>::default();
@@ -147,6 +165,7 @@ impl<'a> Namespaces<'a> {
             let named = declared.swap_remove(prefix).unwrap_or_default();
             let mut meanings: OrderedSet<_> = initial.map(Arc::from).into_iter().chain(named).collect();
             if meanings.is_empty() {
+                // DTDs often use the well-known prefixes without declaring them.
                 meanings.insert(match prefix {
                     "xml" => XML.into(),
                     "xsi" => XSI.into(),
@@ -161,6 +180,8 @@ impl<'a> Namespaces<'a> {
         }
     }
 
+    /// Fills in [`Element::needs`]. A use of a prefix matters to each element above it, up to one that always declares
+    /// it.
     fn find_needs(&mut self, nesting: &Nesting, budget: &mut Budget) -> Result<(), Exhausted> {
         let declarations = self.elements.iter().flat_map(|element| &element.declarations);
         let open: FxHashSet<_> = declarations.filter(|one| one.is_open).map(|one| one.prefix).collect();
@@ -177,25 +198,41 @@ impl<'a> Namespaces<'a> {
         Ok(())
     }
 
-    /// A top that declares no default namespace is a mainland if it holds an island that does, as an article holds
-    /// MathML. With no mainland, such tops are strays, and may also be meant for the commonest namespace, given here.
-    fn of_strays(&self, nesting: &Nesting, tops: &[usize], budget: &mut Budget) -> Result<Option<Arc<str>>, Exhausted> {
+    /// The namespace that is declared most often, if the outermost elements that declare none are likely to belong to
+    /// it.
+    ///
+    /// Such an element that holds an island is a host, as an article is for MathML, and is really in no namespace. If
+    /// there is no host, they are more likely orphans: parts of the vocabulary that no content model happens to use.
+    fn namespace_for_orphans(
+        &self,
+        nesting: &Nesting,
+        outermost: &[usize],
+        budget: &mut Budget,
+    ) -> Result<Option<Arc<str>>, Exhausted> {
         let own = |element: usize| self.elements[element].declaration("")?.namespaces.first();
         let islands = (0..self.elements.len()).filter(|&element| own(element).is_some()).collect_vec();
         let holders = nesting.above(islands.iter().copied(), |_| true, budget)?;
-        let has_mainland = tops.iter().any(|top| own(*top).is_none() && holders.contains(top));
+        let has_host = outermost.iter().any(|element| own(*element).is_none() && holders.contains(element));
         let commonest = islands.into_iter().filter_map(own).sorted().dedup_with_count().max();
-        Ok(commonest.filter(|_| !has_mainland).map(|entry| entry.1.clone()))
+        Ok(commonest.filter(|_| !has_host).map(|entry| entry.1.clone()))
     }
 
-    fn find_variants(&mut self, nesting: &Nesting, roots: &[usize], stray: Option<Arc<str>>) -> Result<(), Exhausted> {
+    /// Finds every variant that can be reached from these roots, breadth first.
+    fn find_variants(
+        &mut self,
+        nesting: &Nesting,
+        roots: &[usize],
+        for_orphans: Option<Arc<str>>,
+    ) -> Result<(), Exhausted> {
         let size = |element: usize| nesting.children(element).len() + self.elements[element].written.attributes.len();
         let written: usize = (0..self.elements.len()).map(size).sum();
+        // The limit is on copies, so a DTD that is merely large gets an allowance for its own size.
         let budget = &mut Budget::new(budgets::DTD_NAMESPACE_COPIES + 2 * written as u64);
         let initial: Bindings = self.meanings.iter().map(|(&prefix, all)| (prefix, all[0].clone())).collect();
-        let of_strays = stray.map(|namespace| [&[("", namespace)], &initial[1..]].concat());
+        // The empty prefix is the first of `meanings`, so this replaces the default namespace.
+        let of_orphans = for_orphans.map(|namespace| [&[("", namespace)], &initial[1..]].concat());
         let mut variants = OrderedSet::default();
-        for (outer, &root) in of_strays.iter().chain([&initial]).cartesian_product(roots) {
+        for (outer, &root) in of_orphans.iter().chain([&initial]).cartesian_product(roots) {
             self.enter(root, outer).try_for_each(|variant| budget.spend(1).map(|()| _ = variants.insert(variant)))?;
         }
         let mut done = 0;
@@ -207,6 +244,7 @@ impl<'a> Namespaces<'a> {
                 variants.insert(variant);
             }
         }
+        // The sort is stable, so the variant that was found first stays the first of its element.
         variants.sort_by_key(|variant| variant.0);
         self.variants = variants;
         Ok(())
@@ -226,21 +264,26 @@ impl<'a> Namespaces<'a> {
     }
 
     /// The expanded name of an element or an attribute that is written so.
-    pub fn name(&self, written: &str, is_attribute: bool, bindings: &Bindings<'_>) -> Name {
+    pub fn name(&self, written: &str, owner: NameOf, bindings: &Bindings<'_>) -> Name {
         let (prefix, local) = match prefix_of(written) {
             Some(prefix) => (prefix, written[prefix.len() + 1..].to_owned()),
             None if is_nc_name(written) => ("", written.to_owned()),
+            // A DTD may have names such as `a:b:c`, which no schema with namespaces can.
             None => ("", hedgerow_grammar::identifier(written)),
         };
         let bound = bindings.iter().find(|binding| binding.0 == prefix).map(|binding| &binding.1);
         let namespace = bound.or_else(|| self.meanings.get(prefix)?.first());
-        Name::new(namespace.filter(|_| !(is_attribute && prefix.is_empty())).cloned().unwrap_or_default(), local)
+        Name::new(
+            namespace.filter(|_| !(owner == NameOf::Attribute && prefix.is_empty())).cloned().unwrap_or_default(),
+            local,
+        )
     }
 
-    /// Every pair of prefix and namespace that an element has.
+    /// Every pair of prefix and namespace in use. The default namespaces come first, with the commonest at the front.
     pub fn bindings(&self) -> Vec<(Arc<str>, Arc<str>)> {
         let plain = self.variants.iter().filter(|variant| prefix_of(self.elements[variant.0].name).is_none());
-        let defaults = plain.map(|(element, bindings)| self.name(self.elements[*element].name, false, bindings));
+        let defaults =
+            plain.map(|(element, bindings)| self.name(self.elements[*element].name, NameOf::Element, bindings));
         let counts = defaults.map(|name| name.namespace).counts();
         let commonest_first =
             counts.iter().sorted_by_key(|(namespace, count)| (std::cmp::Reverse(**count), *namespace));

@@ -8,7 +8,8 @@ use petgraph::graph::{DiGraph, NodeIndex};
 use petgraph::visit::{EdgeFiltered, EdgeRef};
 use rustc_hash::{FxHashMap, FxHashSet};
 
-/// Elements go by their numbers. The last node is `ANY`, which holds them all.
+/// A graph with an edge from each element to each that its model names. A node has the number of its element. One more
+/// node, the last, stands for `ANY`, and has an edge to every element.
 pub(crate) struct Nesting(DiGraph<(), ()>);
 
 impl Nesting {
@@ -33,21 +34,24 @@ impl Nesting {
 
     /// The elements that stand in no other, but for those that they hold themselves. `ANY` does not count here,
     /// since it would put even the root of a whole document inside some other element.
-    pub fn tops(&self) -> Vec<usize> {
+    pub fn outermost(&self) -> Vec<usize> {
         let named = EdgeFiltered::from_fn(&self.0, |edge| edge.source() != self.any());
-        let mut tops = Vec::new();
-        for circle in petgraph::algo::kosaraju_scc(&named) {
-            let members: FxHashSet<_> = circle.iter().copied().chain([self.any()]).collect();
-            let mut parents = circle.iter().flat_map(|&node| self.0.neighbors_directed(node, Incoming));
+        let mut outermost = Vec::new();
+        // Elements that hold each other form one strongly connected component, and are outermost together or not at
+        // all.
+        for component in petgraph::algo::kosaraju_scc(&named) {
+            let members: FxHashSet<_> = component.iter().copied().chain([self.any()]).collect();
+            let mut parents = component.iter().flat_map(|&node| self.0.neighbors_directed(node, Incoming));
             if parents.all(|parent| members.contains(&parent)) {
-                tops.extend(circle.iter().filter(|&&node| node != self.any()).map(|node| node.index()));
+                outermost.extend(component.iter().filter(|&&node| node != self.any()).map(|node| node.index()));
             }
         }
-        tops.sort_unstable();
-        tops
+        outermost.sort_unstable();
+        outermost
     }
 
-    /// The elements, and all that hold one of them for which `passes_up` is true.
+    /// These elements and their ancestors. The walk goes on from an element to its parents only if `passes_up` is true
+    /// of it.
     pub fn above(
         &self,
         elements: impl IntoIterator<Item = usize>,
@@ -69,6 +73,7 @@ impl Nesting {
         Ok(found)
     }
 
+    /// The elements that can stand directly in this one.
     pub fn children(&self, element: usize) -> Vec<usize> {
         let direct = |node| self.0.neighbors_directed(node, Outgoing).map(NodeIndex::index).collect_vec();
         let children = direct(NodeIndex::new(element));

@@ -14,24 +14,26 @@ use itertools::Itertools;
 use super::lower::span;
 use super::namespaces::{Namespaces, prefix_of};
 
+/// The namespace that a witness declares in the place of the one that was picked.
 const OTHER: &str = "urn:example:other";
 /// How many elements, and names below each, are tried for a witness.
 const TRIES: usize = 12;
 
 /// A prefix that is left open, where that matters.
-pub(crate) struct Open {
+pub(crate) struct OpenPrefix {
     prefix: String,
     message: String,
     /// The elements that leave it open, by number, each with the place of its declaration.
     elements: Vec<(usize, Span)>,
 }
 
-pub(crate) fn find(namespaces: &Namespaces<'_>) -> Vec<Open> {
+/// The prefixes that some element leaves open and that it or its content uses.
+pub(crate) fn find(namespaces: &Namespaces<'_>) -> Vec<OpenPrefix> {
     let fixes = |definition: &&AttributeDefinition| matches!(definition.presence, Presence::Fixed(_));
     let attributes = namespaces.elements.iter().flat_map(|element| element.written.binding_attributes());
     let fixed: rustc_hash::FxHashSet<_> =
         attributes.filter(fixes).filter_map(|one| declared_prefix(&one.name)).collect();
-    let mut open = hedgerow_grammar::OrderedMap::<&str, Open>::default();
+    let mut open = hedgerow_grammar::OrderedMap::<&str, OpenPrefix>::default();
     for (number, element) in namespaces.elements.iter().enumerate() {
         for declaration in element.declarations.iter().filter(|one| one.is_open && element.needs.contains(&one.prefix))
         {
@@ -42,7 +44,7 @@ pub(crate) fn find(namespaces: &Namespaces<'_>) -> Vec<Open> {
             if !prefix.is_empty() && (is_fixed || **picked == *XSI) {
                 continue;
             }
-            let new = || Open { prefix: prefix.into(), message: message(prefix, picked), elements: Vec::new() };
+            let new = || OpenPrefix { prefix: prefix.into(), message: message(prefix, picked), elements: Vec::new() };
             open.entry(prefix).or_insert_with(new).elements.push((number, span(declaration.place)));
         }
     }
@@ -59,7 +61,7 @@ fn message(prefix: &str, picked: &str) -> String {
     format!("`{}` is not fixed, and was taken to mean {picked}", attribute_name(prefix))
 }
 
-impl Open {
+impl OpenPrefix {
     /// What `meaning` assumes here, unless its roots lead to none of these elements. `spelled` has a rule for each element.
     pub fn assumption(&self, spelled: &Grammar, meaning: &Grammar) -> Option<Assumption> {
         let reachable: rustc_hash::FxHashSet<_> = spelled.reachable().into_iter().collect();
@@ -76,6 +78,7 @@ impl Open {
         })
     }
 
+    /// Whether the expression is an element or an attribute whose name has this prefix.
     fn is_used_by(&self, spelled: &Grammar, id: ExprId) -> bool {
         let prefix = |name: &Name| prefix_of(&name.local).unwrap_or_default() == self.prefix;
         match spelled[id] {
@@ -91,6 +94,7 @@ impl Open {
         let element = generator.element_of(rule)?;
         let routes = Routes::new(spelled, &generator.costs, element, true);
         let users = spelled.exprs().filter(|(id, _)| self.is_used_by(spelled, *id));
+        // The nearest use gives the smallest document.
         let nearest_first = users.filter_map(|(id, _)| Some((routes.extra(id)?, id))).sorted();
         let spelling = Spelling::new(&[spelled]);
         let mut by_spelling = Validator::new(spelled);
@@ -102,6 +106,7 @@ impl Open {
             let mut tree = Generator::root(generator.along(&routes.route(user)?, None)?)?;
             tree.pieces.insert(0, declaration.clone());
             let text = spelling.compact(&generator.document_with(element, Some(Piece::Element(tree)))?);
+            // It is a witness only if the DTD accepts it and the grammar does not.
             (by_spelling.accepts(&text, false) && !by_meaning.accepts(&text, false)).then_some(text)
         })
     }

@@ -23,23 +23,30 @@ pub(crate) fn choose_prefixes(grammar: &mut Grammar) {
     let namespaces = elements.iter().map(|name| name.namespace.clone()).collect::<OrderedSet<_>>();
     let hinted =
         origin.prefixes.iter().filter(|hint| hint.0.is_empty() && namespaces.contains(&hint.1)).map(|hint| &hint.1);
-    let mut plain = hinted
+    // The candidates for a default namespace. An attribute in a namespace needs a prefix, which rules that namespace
+    // out.
+    let mut unprefixed = hinted
         .chain(namespaces.first().filter(|_| !origin.fixes_prefixes()))
         .filter(|namespace| !attributes.contains(*namespace) && ***namespace != *XML)
         .collect_vec();
     // A DTD may have had several default namespaces. They can stay while no two elements would be spelled alike.
     let is_distinct = elements
         .iter()
-        .filter(|name| name.namespace.is_empty() || plain.contains(&&name.namespace))
+        .filter(|name| name.namespace.is_empty() || unprefixed.contains(&&name.namespace))
         .map(|name| &name.local)
         .all_unique();
     if !origin.fixes_prefixes() || !is_distinct {
-        plain.truncate(usize::from(!namespaces.contains("")));
+        // Keep one, or none if some element is in no namespace and so has the unprefixed names for itself.
+        unprefixed.truncate(if namespaces.contains("") { 0 } else { 1 });
     }
     let mut prefixes = Prefixes::new(origin.prefixes.iter().cloned());
     let binding = |namespace: &Arc<str>| {
         (
-            if namespace.is_empty() || plain.contains(&namespace) { Arc::default() } else { prefixes.get(namespace) },
+            if namespace.is_empty() || unprefixed.contains(&namespace) {
+                Arc::default()
+            } else {
+                prefixes.get(namespace)
+            },
             namespace.clone(),
         )
     };
@@ -55,7 +62,8 @@ pub(crate) fn choose_prefixes(grammar: &mut Grammar) {
     origin.doctype.outline = None;
 }
 
-/// A DTD supplies a default namespace, and cannot demand that a document declare it.
+/// Records the loss that comes with a default namespace. A DTD supplies that, and so cannot demand that a document
+/// declare it. The likely witness is a valid document with the declaration left out.
 pub(crate) fn suspect_default(work: &mut Rewriting) {
     fn undeclare(tree: &mut Tree, is_default: &impl Fn(&str) -> bool) {
         if is_default(&tree.name.namespace) {

@@ -15,15 +15,19 @@ pub(crate) const SIGNATURE: Signature = Signature {
 
 pub(crate) fn read(files: &mut Files<'_>, file: FileId) -> Result<Dtd, Diagnostic> {
     let text = files.text(file);
-    let misread = files.misnamed(file, &SIGNATURE);
-    let mut loader = Entities::new(files, true);
+    let misnamed = files.misnamed(file, &SIGNATURE);
+    let mut loader = Entities::needed(files);
+    // The file may be a whole document, of which the DOCTYPE is meant.
     let dtd = dtd::read_doctype_of(text.clone(), file, &mut loader)
         .unwrap_or_else(|| dtd::read(text.clone(), file, &mut loader));
     let mut dtd = dtd.map_err(|problem| {
-        loader.error.or(misread.clone()).unwrap_or_else(|| Diagnostic::new(span(problem.place), problem.message))
+        loader.error.or(misnamed.clone()).unwrap_or_else(|| Diagnostic::new(span(problem.place), problem.message))
     })?;
-    if dtd.elements.is_empty() {
-        misread.map_or(Ok(()), Err)?;
+    // An empty file, for one, scans without an error.
+    if dtd.elements.is_empty()
+        && let Some(misnamed) = misnamed
+    {
+        return Err(misnamed);
     }
     let breaches = dtd.malformed.iter().chain(&dtd.invalid).sorted_by_key(|breach| span(breach.place));
     files.breaches.extend(breaches.map(|breach| Diagnostic::new(span(breach.place), breach.message.clone())));
@@ -34,12 +38,14 @@ pub(crate) fn read(files: &mut Files<'_>, file: FileId) -> Result<Dtd, Diagnosti
     }
     // A system identifier is relative to the module that declares it, but what is written has no modules.
     for entity in dtd.entities.values_mut() {
-        let way = way_between(files.path(file).parent(), files.path(entity.place.file).parent());
-        entity.replacement.system_mut().into_iter().for_each(|system| *system = join(&way, system));
+        let folder = way_between(files.path(file).parent(), files.path(entity.place.file).parent());
+        entity.replacement.system_mut().into_iter().for_each(|system| *system = join(&folder, system));
     }
     Ok(dtd)
 }
 
+/// Whether the model has no `#PCDATA`, or has it where its meaning is clear: alone, or anywhere in a starred choice.
+/// XML is stricter, and the scanner has recorded that breach.
 fn is_well_mixed(model: &Particle) -> bool {
     fn leaves<'a>(particle: &'a Particle, only_choices: &mut bool, found: &mut Vec<&'a Particle>) {
         *only_choices &= !matches!(particle, Particle::Seq(_) | Particle::Repeat(..));

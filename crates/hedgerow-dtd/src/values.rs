@@ -42,6 +42,7 @@ pub(crate) fn spelled<'a>(grammar: &'a Grammar, attribute: &AttributeUse) -> Opt
     let value = attribute.value;
     let is_token = |(kind, text): &(Builtin, &str)| kind.whitespace() == Whitespace::Collapse && is_name_token(text);
     match (texts(grammar, value).as_deref(), datatype(grammar, value)) {
+        // An attribute that is `#FIXED` may always be left out, so a required one cannot be written so.
         (Some(&[(Builtin::String, text)]), _) if !attribute.is_required => Some(Spelled::Fixed("CDATA", text)),
         (Some(texts), _) if texts.iter().all(is_token) => {
             Some(Spelled::Enumeration(texts.iter().map(|text| text.1).unique().collect()))
@@ -74,6 +75,7 @@ pub(crate) fn widened(grammar: &mut Grammar, values: &mut Values, value: ExprId)
     {
         return ExprId::TEXT;
     }
+    // The spellings of the values, if there are few enough to enumerate.
     let listed = match (texts(grammar, value), datatype(grammar, value)) {
         (Some(texts), _) => texts.into_iter().map(|text| text.1.trim_ascii().to_owned()).collect_vec(),
         (_, Some(kind)) if kind.builtin() == Builtin::Boolean => ["true", "false", "1", "0"]

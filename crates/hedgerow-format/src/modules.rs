@@ -18,7 +18,8 @@ pub struct Modules {
 }
 
 impl Modules {
-    /// One for each file that another refers to, but for the idle ones.
+    /// One module for each file that another refers to. An `idle` file gets none, and counts as part of the one that
+    /// refers to it.
     pub fn of(sources: &Sources, idle: &[FileId]) -> Self {
         let mut modules = Self::default();
         for (id, file) in (0..).map(FileId::from_index).zip(&sources.files) {

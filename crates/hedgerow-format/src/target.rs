@@ -54,7 +54,7 @@ impl Target {
     }
 
     /// Whether a definition may be added only to make the text shorter.
-    pub fn adds_definitions(&self) -> bool {
+    pub(crate) fn adds_definitions(&self) -> bool {
         !(self.is_nf1 || self.is_simplified)
     }
 

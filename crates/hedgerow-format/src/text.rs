@@ -50,6 +50,7 @@ pub fn found(rest: &str) -> (String, usize) {
 pub fn dedent(text: &str) -> String {
     let lines = text.split(['\n', '\r']).map(str::trim_end).collect_vec();
     let indent_of = |line: &str| line.len() - line.trim_start_matches([' ', '\t']).len();
+    // The first line follows the opening of a comment or a tag, so its indentation says nothing.
     let indent = lines.iter().skip(1).filter(|line| !line.is_empty()).map(|line| indent_of(line)).min().unwrap_or(0);
     let lines = lines
         .iter()
@@ -78,6 +79,7 @@ pub type Doc<'a> = DocBuilder<'a, Arena<'a>>;
 /// The body between brackets: on one line if it fits, and else indented on lines of its own.
 pub fn bracketed<'a>(open: &'static str, body: Doc<'a>, close: &'static str, layout: Layout) -> Doc<'a> {
     let arena = body.0;
+    // On one line, braces get a space inside them and parentheses do not.
     let gap = || if open.ends_with('(') { arena.line_() } else { arena.line() };
     arena.text(open).append(gap().append(body).nest(layout.indent as isize)).append(gap()).append(close).group()
 }

@@ -86,7 +86,7 @@ impl<'a> Checking<'a> {
                 parse_with_inclusions(document, for_parser, &mut files, options.external_entities, handler)
             })
         } else if options.external_entities {
-            validator.validate(document, &mut Entities::new(&mut files, true), checks)
+            validator.validate(document, &mut Entities::needed(&mut files), checks)
         } else {
             validator.validate(document, &mut NoLoader, checks)
         };

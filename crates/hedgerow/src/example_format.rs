@@ -22,7 +22,7 @@ impl Format for Example {
         let text = format!("\u{FEFF}{}", files.text(file));
         let mut examples = Examples::default();
         let added =
-            examples.add(text.as_bytes(), Options { file, ..Options::default() }, &mut Entities::new(files, false));
+            examples.add(text.as_bytes(), Options { file, ..Options::default() }, &mut Entities::optional(files));
         added.map_err(|error| {
             Diagnostic::new(Span::new(file, error.position.offset..error.position.offset), error.message)
         })?;

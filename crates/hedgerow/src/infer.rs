@@ -68,7 +68,7 @@ impl Inference {
             let access = self.options.access()?;
             let mut files = Files::new(&Adapter(&FileSystem), &access, Vec::new());
             files.sources.add(path.into(), "".into(), Span::NONE);
-            self.examples.add(document, options, &mut Entities::new(&mut files, true))
+            self.examples.add(document, options, &mut Entities::needed(&mut files))
         } else {
             self.examples.add(document, options, &mut NoLoader)
         };

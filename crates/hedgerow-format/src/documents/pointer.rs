@@ -15,54 +15,58 @@ use nom::multi::many0;
 use nom::sequence::{delimited, preceded, separated_pair};
 use nom::{IResult, Parser};
 
-/// Each is tried on each element.
+/// The steps in one pointer. Each may have to be tried on each element of the document.
 const MOST_STEPS: usize = 100;
 
 /// A namespace, or while it is being parsed a prefix, and a local name.
-pub(super) type Name = (String, String);
+pub(super) type ExpandedName = (String, String);
 
+/// What a step demands of an element beside its name.
 #[derive(Clone, Debug, PartialEq)]
-pub(super) enum Test {
+pub(super) enum Predicate {
     Any,
     /// Among the siblings that have the step's name, from 1.
     Position(usize),
     Id(String),
-    Attribute(Name, String),
+    Attribute(ExpandedName, String),
 }
 
+/// One step down from an element, or from the document.
 #[derive(Clone, Debug, PartialEq)]
-pub(super) struct Step {
+pub(super) struct PathStep {
     /// Whether it goes to any depth.
     pub is_deep: bool,
-    pub name: Option<Name>,
-    pub test: Test,
+    /// The name that the element must have, if any.
+    pub name: Option<ExpandedName>,
+    pub test: Predicate,
 }
 
+/// One part of an XPointer, as a path from the document down.
 #[derive(Debug, PartialEq)]
 pub(super) struct Pointer {
-    pub steps: Vec<Step>,
+    pub steps: Vec<PathStep>,
     /// Whether it means the content of the elements that the steps reach.
     pub is_content: bool,
 }
 
 impl Pointer {
-    /// Whether nothing can follow the first element that it selects.
+    /// Whether it can select only one element, so that the rest of the document need not be read.
     pub fn is_single(&self) -> bool {
         self.steps
             .iter()
-            .all(|step| matches!((&step.test, step.is_deep), (Test::Id(_), _) | (Test::Position(_), false)))
+            .all(|step| matches!((&step.test, step.is_deep), (Predicate::Id(_), _) | (Predicate::Position(_), false)))
     }
 }
 
-fn by_id(id: &str) -> Step {
-    Step { is_deep: true, name: None, test: Test::Id(id.into()) }
+fn by_id(id: &str) -> PathStep {
+    PathStep { is_deep: true, name: None, test: Predicate::Id(id.into()) }
 }
 
 fn word(input: &str) -> IResult<&str, &str> {
     verify(take_while1(|character| is_name_char(character) && character != ':'), is_nc_name).parse(input)
 }
 
-fn name(input: &str) -> IResult<&str, Name> {
+fn name(input: &str) -> IResult<&str, ExpandedName> {
     let prefixed = separated_pair(word, char(':'), word);
     alt((prefixed, word.map(|local| ("", local)))).map(|(prefix, local)| (prefix.into(), local.into())).parse(input)
 }
@@ -74,8 +78,11 @@ fn literal(input: &str) -> IResult<&str, &str> {
 
 /// The data of `element()`.
 fn child_sequence(input: &str) -> IResult<&str, Pointer> {
-    let child =
-        preceded(char('/'), usize).map(|place| Step { is_deep: false, name: None, test: Test::Position(place) });
+    let child = preceded(char('/'), usize).map(|position| PathStep {
+        is_deep: false,
+        name: None,
+        test: Predicate::Position(position),
+    });
     let (rest, (id, children)) = (opt(word), many0(child)).parse(input)?;
     Ok((rest, Pointer { steps: id.map(by_id).into_iter().chain(children).collect(), is_content: false }))
 }
@@ -83,17 +90,18 @@ fn child_sequence(input: &str) -> IResult<&str, Pointer> {
 /// The data of `xpointer()`.
 fn path(input: &str) -> IResult<&str, Pointer> {
     let attribute = separated_pair(preceded(char('@'), name), char('='), literal);
-    let test = alt((usize.map(Test::Position), attribute.map(|(name, text)| Test::Attribute(name, text.into()))));
+    let test =
+        alt((usize.map(Predicate::Position), attribute.map(|(name, text)| Predicate::Attribute(name, text.into()))));
     let step = (
         alt((value(true, tag("//")), value(false, tag("/")))),
         alt((value(None, char('*')), name.map(Some))),
         opt(delimited(char('['), test, char(']'))),
     );
-    let step = step.map(|(is_deep, name, test)| Step { is_deep, name, test: test.unwrap_or(Test::Any) });
-    let way = input.strip_suffix("/node()");
+    let step = step.map(|(is_deep, name, test)| PathStep { is_deep, name, test: test.unwrap_or(Predicate::Any) });
+    let to_elements = input.strip_suffix("/node()");
     let start = opt(delimited(tag("id("), literal, char(')')));
-    let (rest, (id, steps)) = (start, many0(step)).parse(way.unwrap_or(input))?;
-    Ok((rest, Pointer { steps: id.map(by_id).into_iter().chain(steps).collect(), is_content: way.is_some() }))
+    let (rest, (id, steps)) = (start, many0(step)).parse(to_elements.unwrap_or(input))?;
+    Ok((rest, Pointer { steps: id.map(by_id).into_iter().chain(steps).collect(), is_content: to_elements.is_some() }))
 }
 
 /// The scheme and the data of the first part, and the rest.
@@ -105,6 +113,7 @@ fn first_part(text: &str) -> Option<(&str, String, &str)> {
     loop {
         let mut character = characters.next()?;
         match character {
+            // The circumflex escapes a parenthesis or itself.
             '^' => character = characters.next()?,
             ')' if depth == 0 => return Some((scheme, data, characters.as_str().trim_start())),
             ')' => depth -= 1,
@@ -115,9 +124,10 @@ fn first_part(text: &str) -> Option<(&str, String, &str)> {
     }
 }
 
-fn with_namespaces(mut pointer: Pointer, bindings: &[Name]) -> Option<Pointer> {
-    for Step { name, test, .. } in &mut pointer.steps {
-        let attribute = if let Test::Attribute(name, _) = test { Some(name) } else { None };
+/// The pointer with a namespace in the place of each prefix. `None` if one is not bound.
+fn with_namespaces(mut pointer: Pointer, bindings: &[ExpandedName]) -> Option<Pointer> {
+    for PathStep { name, test, .. } in &mut pointer.steps {
+        let attribute = if let Predicate::Attribute(name, _) = test { Some(name) } else { None };
         for (prefix, _) in name.iter_mut().chain(attribute).filter(|name| !name.0.is_empty()) {
             *prefix = bindings.iter().rfind(|binding| binding.0 == *prefix)?.1.clone();
         }
@@ -147,6 +157,7 @@ pub(super) fn parts(text: &str) -> Vec<Option<Pointer>> {
         let pointer = parsed.map(|parsed| parsed.1).filter(|pointer| (1..=MOST_STEPS).contains(&pointer.steps.len()));
         found.push(pointer.and_then(|pointer| with_namespaces(pointer, &bindings)));
     }
+    // Text that is left over, or no part at all, counts as a part that is not understood.
     found.extend((!rest.is_empty() || found.is_empty()).then_some(None));
     found
 }

@@ -1,13 +1,17 @@
 //! Passes on the part of a document that a pointer selects.
+//!
+//! The path runs as a nondeterministic automaton down the tree. Each open element has the steps that its children may
+//! take next. A child that takes the last step is selected.
 
 use hedgerow_xml::XML;
 use hedgerow_xml::parser::{At, Error, Handler, Scope, Tag};
 
-use super::pointer::{Pointer, Test};
+use super::pointer::{Pointer, Predicate};
 
 /// A step that is tried on the children of an open element, with how many of them have had its name.
 type Attempt = (usize, usize);
 
+/// A handler that passes on to `inner` only the events inside the selection.
 pub(super) struct Selecting<'a> {
     pointer: &'a Pointer,
     inner: &'a mut dyn Handler,
@@ -38,11 +42,14 @@ impl<'a> Selecting<'a> {
             let has_name = step.name.as_ref().is_none_or(|name| name.0 == tag.namespace && name.1 == tag.local);
             *count += usize::from(has_name);
             let passes = match &step.test {
-                Test::Any => true,
-                Test::Position(place) => place == count,
-                Test::Id(id) => [XML, ""].iter().any(|namespace| tag.get(namespace, "id").map(str::trim) == Some(id)),
-                Test::Attribute((namespace, local), value) => tag.get(namespace, local) == Some(value),
+                Predicate::Any => true,
+                Predicate::Position(position) => position == count,
+                Predicate::Id(id) => {
+                    [XML, ""].iter().any(|namespace| tag.get(namespace, "id").map(str::trim) == Some(id))
+                }
+                Predicate::Attribute((namespace, local), value) => tag.get(namespace, local) == Some(value),
             };
+            // A step to any depth is also tried further down, whether or not it matches here.
             below.extend(step.is_deep.then_some((*number, 0)));
             below.extend((has_name && passes).then_some((*number + 1, 0)));
         }
@@ -53,6 +60,7 @@ impl<'a> Selecting<'a> {
 
     /// Whether the innermost open element is passed on.
     fn is_passed(&self) -> bool {
+        // If only the content is meant, the selected element itself is left out.
         self.depth > usize::from(self.pointer.is_content)
     }
 }
@@ -61,6 +69,7 @@ impl Handler for Selecting<'_> {
     fn start(&mut self, tag: &Tag<'_>, at: At<'_>) -> Result<(), String> {
         if self.depth == 0 {
             if self.has_found && self.pointer.is_single() {
+                // An error is a handler's only means to end the parse. `outcome` discards it.
                 self.has_stopped = true;
                 return Err("the selection has ended".into());
             }

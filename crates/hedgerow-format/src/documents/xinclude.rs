@@ -16,6 +16,7 @@ use crate::files::{DEEPEST_INCLUDE, Entities, Files, join};
 const XINCLUDE: &str = "http://www.w3.org/2001/XInclude";
 /// The bytes of all inclusions, where each counts for [`LEAST_SIZE`] or more.
 const MOST_INCLUDED: usize = 1 << 30;
+/// What even the smallest inclusion counts for, since opening a file takes time too.
 const LEAST_SIZE: usize = 4 << 10;
 
 /// Parses a document, which is file 0 of `files`, with its inclusions resolved. Those are added to `files`.
@@ -26,33 +27,30 @@ pub fn parse_with_inclusions(
     reads_entities: bool,
     handler: &mut dyn Handler,
 ) -> Result<(), Error> {
-    let whole = Whole {
+    let inclusions = Inclusions {
         files: RefCell::new(files),
         options,
         reads_entities,
         chain: RefCell::new(vec![(FileId::MAIN, None)]),
         included: Cell::new(0),
     };
-    whole.parse(document, FileId::MAIN, handler)
+    inclusions.parse(document, FileId::MAIN, handler)
 }
 
 /// What the files of one document share.
-struct Whole<'a, 'f> {
+struct Inclusions<'a, 'f> {
     files: RefCell<&'a mut Files<'f>>,
     options: Options,
     reads_entities: bool,
     /// The files that are being included, outermost first, each with its pointer.
     chain: RefCell<Vec<(FileId, Option<String>)>>,
+    /// The bytes counted so far against [`MOST_INCLUDED`].
     included: Cell<usize>,
 }
 
-impl Loader for &Whole<'_, '_> {
+impl Loader for &Inclusions<'_, '_> {
     fn load(&mut self, id: &ExternalId, base: FileId, at: FileOffset) -> Result<Option<(FileId, Arc<str>)>, Problem> {
-        if self.reads_entities {
-            Entities::new(&mut self.files.borrow_mut(), true).load(id, base, at)
-        } else {
-            Ok(None)
-        }
+        if self.reads_entities { Entities::needed(&mut self.files.borrow_mut()).load(id, base, at) } else { Ok(None) }
     }
 
     fn is_allowed_to_read(&self) -> bool {
@@ -73,24 +71,26 @@ impl From<Error> for Failure {
     }
 }
 
-impl Whole<'_, '_> {
+impl Inclusions<'_, '_> {
     fn options(&self, file: FileId) -> Options {
         Options { file, ..self.options.clone() }
     }
 
+    /// Parses one file, and passes its events to `inner` with its own inclusions resolved.
     fn parse(&self, input: impl Read, file: FileId, inner: &mut dyn Handler) -> Result<(), Error> {
         let mut including = Including::new(self, file, inner);
         let parsed = parser::parse(input, self.options(file), &mut &*self, &mut including);
+        // A handler can stop the parser only with a text. The error with its true place was kept aside.
         including.failure.map_or(parsed, Err)
     }
 
     /// Counts a file that is about to be gone through.
     fn spend(&self, bytes: &[u8], at: At<'_>) -> Result<(), Error> {
         self.included.set(self.included.get() + bytes.len().max(LEAST_SIZE));
-        let is_within = self.included.get() <= MOST_INCLUDED;
-        is_within
-            .then_some(())
-            .ok_or_else(|| at.error(format!("the inclusions pass the limit of {} GiB", MOST_INCLUDED >> 30)))
+        if self.included.get() > MOST_INCLUDED {
+            return Err(at.error(format!("the inclusions pass the limit of {} GiB", MOST_INCLUDED >> 30)));
+        }
+        Ok(())
     }
 
     /// The number and the bytes of a file that another refers to.
@@ -103,17 +103,17 @@ impl Whole<'_, '_> {
         Ok((files.id_of_document(&path), bytes))
     }
 
-    /// Passes on what the pointer selects, and says whether that is anything.
+    /// Passes on what a pointer in the file `from` selects in `file`, and says whether that is anything.
     fn select(
         &self,
         bytes: &[u8],
         file: FileId,
-        is_own: bool,
+        from: FileId,
         pointer: &Pointer,
         inner: &mut dyn Handler,
     ) -> Result<bool, Error> {
         // A document points into itself as it is written, and into another once that has its inclusions.
-        if is_own {
+        if file == from {
             let mut including = Including::new(self, file, inner);
             let mut selecting = Selecting::new(pointer, &mut including);
             let parsed = parser::parse(bytes, self.options(file), &mut &*self, &mut selecting);
@@ -128,7 +128,7 @@ impl Whole<'_, '_> {
 }
 
 /// What becomes of an open element.
-enum Role {
+enum Treatment {
     Passed,
     /// An `xi:include`, with why it has failed until its fallback is met.
     Include(Option<Error>),
@@ -137,12 +137,13 @@ enum Role {
     Skipped,
 }
 
-/// The handler of one file. It drops objections to how that is written, since the result of inclusion is written nowhere.
+/// The handler of one file. It does not pass on breaches of a DTD's rules for how a document is written, since it is
+/// the result of inclusion that is validated, and that is written nowhere.
 struct Including<'a, 'w, 'f> {
-    whole: &'a Whole<'w, 'f>,
+    inclusions: &'a Inclusions<'w, 'f>,
     file: FileId,
     inner: &'a mut dyn Handler,
-    open: Vec<Role>,
+    open: Vec<Treatment>,
     /// Each `xml:base` in force, as seen from the file, with the depth of its element.
     bases: Vec<(usize, String)>,
     /// The error that has ended the parse, where it stands in an included file or at an earlier tag.
@@ -150,8 +151,8 @@ struct Including<'a, 'w, 'f> {
 }
 
 impl<'a, 'w, 'f> Including<'a, 'w, 'f> {
-    fn new(whole: &'a Whole<'w, 'f>, file: FileId, inner: &'a mut dyn Handler) -> Self {
-        Self { whole, file, inner, open: Vec::new(), bases: Vec::new(), failure: None }
+    fn new(inclusions: &'a Inclusions<'w, 'f>, file: FileId, inner: &'a mut dyn Handler) -> Self {
+        Self { inclusions, file, inner, open: Vec::new(), bases: Vec::new(), failure: None }
     }
 
     fn resolved(&self, href: &str) -> String {
@@ -169,20 +170,22 @@ impl<'a, 'w, 'f> Including<'a, 'w, 'f> {
         if href.contains('#') {
             Err(at.error("an `href` cannot have a fragment; use `xpointer`"))?;
         }
+        // An empty `href` means this very document, whatever `xml:base` says.
         let href = if href.is_empty() { href.into() } else { self.resolved(href) };
-        let (file, bytes) = self.whole.fetch(&href, self.file, at)?;
+        let (file, bytes) = self.inclusions.fetch(&href, self.file, at)?;
         if is_text {
             return Ok(self.include_text(&bytes, tag, at)?);
         }
+        // A file may include another part of itself. Only the same file with the same pointer is a loop.
         let link = (file, pointer.map(String::from));
-        if self.whole.chain.borrow().contains(&link) {
+        if self.inclusions.chain.borrow().contains(&link) {
             Err(at.error(format!("`{href}` includes itself")))?;
-        } else if self.whole.chain.borrow().len() > DEEPEST_INCLUDE {
+        } else if self.inclusions.chain.borrow().len() > DEEPEST_INCLUDE {
             Err(at.error(format!("inclusions nest deeper than the limit of {DEEPEST_INCLUDE}")))?;
         }
-        self.whole.chain.borrow_mut().push(link);
+        self.inclusions.chain.borrow_mut().push(link);
         let outcome = self.include_markup(&bytes, file, pointer, at);
-        self.whole.chain.borrow_mut().pop();
+        self.inclusions.chain.borrow_mut().pop();
         outcome
     }
 
@@ -192,9 +195,9 @@ impl<'a, 'w, 'f> Including<'a, 'w, 'f> {
         } else if tag.get("", "fragid").is_some() {
             return Err(Error { unreadable: true, ..at.error("a `fragid` for text is not supported") });
         }
-        self.whole.spend(bytes, at)?;
+        self.inclusions.spend(bytes, at)?;
         let named = |label| Encoding::named(label).ok_or_else(|| at.error(format!("there is no encoding `{label}`")));
-        let encoding = tag.get("", "encoding").map(named).transpose()?.or(self.whole.options.encoding);
+        let encoding = tag.get("", "encoding").map(named).transpose()?.or(self.inclusions.options.encoding);
         let text = hedgerow_xml::decode(bytes, encoding)
             .map_err(|(why, _)| Error { advice: why.advice(), ..at.error(format!("in the included text: {why}")) })?;
         self.inner.text(&text, tag.scope, at);
@@ -203,16 +206,17 @@ impl<'a, 'w, 'f> Including<'a, 'w, 'f> {
 
     fn include_markup(&mut self, bytes: &[u8], file: FileId, pointer: Option<&str>, at: At<'_>) -> Result<(), Failure> {
         let Some(pointer) = pointer else {
-            self.whole.spend(bytes, at)?;
-            return Ok(self.whole.parse(bytes, file, self.inner)?);
+            self.inclusions.spend(bytes, at)?;
+            return Ok(self.inclusions.parse(bytes, file, self.inner)?);
         };
         let parts = pointer::parts(pointer);
         for part in parts.iter().flatten() {
-            self.whole.spend(bytes, at)?;
-            if self.whole.select(bytes, file, file == self.file, part, self.inner)? {
+            self.inclusions.spend(bytes, at)?;
+            if self.inclusions.select(bytes, file, self.file, part, self.inner)? {
                 return Ok(());
             }
         }
+        // A part that we cannot follow might have selected something, so taking the fallback could be wrong.
         Err(if parts.contains(&None) {
             let message =
                 format!("the pointer `{pointer}` is not an ID or a path down the tree, and cannot be followed");
@@ -222,25 +226,27 @@ impl<'a, 'w, 'f> Including<'a, 'w, 'f> {
         })
     }
 
+    /// Whether the content of the innermost open element belongs to the result.
     fn is_passing(&self) -> bool {
-        self.failure.is_none() && matches!(self.open.last(), None | Some(Role::Passed | Role::Fallback))
+        self.failure.is_none() && matches!(self.open.last(), None | Some(Treatment::Passed | Treatment::Fallback))
     }
 
-    fn role(&mut self, tag: &Tag<'_>, at: At<'_>) -> Result<Role, String> {
+    /// Decides what becomes of an element that starts, and makes the inclusion if it is one.
+    fn treatment(&mut self, tag: &Tag<'_>, at: At<'_>) -> Result<Treatment, String> {
         let own_name = (tag.namespace == XINCLUDE).then_some(tag.local);
         Ok(match (self.open.last_mut(), own_name) {
-            (Some(Role::Include(missing)), Some("fallback")) => {
-                missing.take().map_or(Role::Skipped, |_| Role::Fallback)
+            (Some(Treatment::Include(missing)), Some("fallback")) => {
+                missing.take().map_or(Treatment::Skipped, |_| Treatment::Fallback)
             }
-            (Some(Role::Include(_)), Some(_)) => Err(format!("`{}` cannot stand in an inclusion", tag.written))?,
-            (Some(Role::Include(_) | Role::Skipped), _) => Role::Skipped,
+            (Some(Treatment::Include(_)), Some(_)) => Err(format!("`{}` cannot stand in an inclusion", tag.written))?,
+            (Some(Treatment::Include(_) | Treatment::Skipped), _) => Treatment::Skipped,
             (_, Some("fallback")) => Err(format!("`{}` must stand in an inclusion", tag.written))?,
             (_, Some("include")) => match self.include(tag, at) {
-                Ok(()) => Role::Include(None),
-                Err(Failure::Missing(why)) => Role::Include(Some(why)),
+                Ok(()) => Treatment::Include(None),
+                Err(Failure::Missing(why)) => Treatment::Include(Some(why)),
                 Err(Failure::Fatal(error)) => Err(self.failure.insert(error).message.clone())?,
             },
-            _ => self.inner.start(tag, at).map(|()| Role::Passed)?,
+            _ => self.inner.start(tag, at).map(|()| Treatment::Passed)?,
         })
     }
 }
@@ -251,13 +257,13 @@ impl Handler for Including<'_, '_, '_> {
             return Err(failure.message.clone());
         }
         if let Some(base) = tag.get(XML, "base").map(|base| self.resolved(base)) {
-            // Nested ones grow with their depth.
+            // Each relative base is appended to the one around it, so nested ones could take quadratic memory.
             if base.len() > LEAST_SIZE {
-                self.whole.spend(base.as_bytes(), at).map_err(|error| error.message)?;
+                self.inclusions.spend(base.as_bytes(), at).map_err(|error| error.message)?;
             }
             self.bases.push((self.open.len(), base));
         }
-        self.role(tag, at).map(|role| self.open.push(role))
+        self.treatment(tag, at).map(|treatment| self.open.push(treatment))
     }
 
     fn text(&mut self, text: &str, scope: &Scope, at: At<'_>) {
@@ -268,8 +274,10 @@ impl Handler for Including<'_, '_, '_> {
 
     fn end(&mut self, scope: &Scope, at: At<'_>) {
         match self.open.pop().filter(|_| self.failure.is_none()) {
-            Some(Role::Passed) => self.inner.end(scope, at),
-            Some(Role::Include(missing)) => self.failure = missing,
+            Some(Treatment::Passed) => self.inner.end(scope, at),
+            // If no fallback has taken the error, it counts now. `end` cannot fail, so the next start tag or the end of
+            // the file reports it.
+            Some(Treatment::Include(missing)) => self.failure = missing,
             _ => {}
         }
         self.bases.pop_if(|base| base.0 == self.open.len());

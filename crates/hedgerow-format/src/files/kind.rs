@@ -33,6 +33,7 @@ impl Signature {
     }
 }
 
+/// What the bytes are, if they start as a common binary format does.
 pub(super) fn binary(bytes: &[u8]) -> Option<&'static str> {
     let signatures: [(&[u8], _); 4] = [
         (b"PK\x03\x04", "a ZIP archive"),
@@ -56,6 +57,7 @@ pub(super) fn misnamed(text: &str, file: FileId, expected: &Signature, known: &[
     let start = text.len() - text.trim_start().len();
     let span = Span::new(file, start..start);
     let mut body = text.trim_start();
+    // The XML declaration, instructions and comments say nothing of the syntax.
     while let Some((_, end)) = [("<?", "?>"), ("<!--", "-->")].into_iter().find(|ends| body.starts_with(ends.0)) {
         body = body.split_once(end)?.1.trim_start();
     }
@@ -65,6 +67,7 @@ pub(super) fn misnamed(text: &str, file: FileId, expected: &Signature, known: &[
     // Two textual notations are too alike to tell apart, and a faulty file is likelier than a misnamed one.
     let is_plainly_other = expects_xml || head.starts_with('<');
     let fits = |other: &&Signature| match other.mark {
+        // The text has not been parsed as XML, so a root is recognized by its spelling or by a quoted namespace.
         Mark::Root("", local) => {
             is_unexpected_xml && local.is_some_and(|local| head.starts_with(&format!("<{} ", local.to_lowercase())))
         }

@@ -25,6 +25,7 @@ use catalog::{Catalogs, Reference};
 /// How deep modules may refer to modules.
 pub(crate) const DEEPEST_INCLUDE: usize = 200;
 
+/// One of the ways in which a [`Document`] is parsed.
 type Parse = fn(&str, FileId, &mut dyn Loader) -> Result<Document, hedgerow_xml::parser::Error>;
 
 /// How files are found and decoded.
@@ -44,6 +45,7 @@ pub struct Files<'a> {
     access: &'a Access,
     signatures: Vec<Signature>,
     catalogs: Catalogs,
+    /// The files of the schema, by their normalized paths.
     by_path: FxHashMap<PathBuf, FileId>,
     /// The files that are streamed, and so have no text among the sources.
     documents: FxHashMap<PathBuf, FileId>,
@@ -135,6 +137,7 @@ impl<'a> Files<'a> {
         if let Some(kind) = kind::binary(&bytes) {
             return Err(Unread::Failed(cannot_read(path, at, format!("it is {kind}, not a schema"))));
         }
+        // A file that cannot be decoded is added too, as far as it could be, so that the error can show the place.
         let (text, error) = hedgerow_xml::decode(&bytes, self.access.encoding)
             .map_or_else(|(error, text)| (text, Some(error)), |text| (text, None));
         let end = text.len();
@@ -185,6 +188,8 @@ impl<'a> Files<'a> {
         Ok(target)
     }
 
+    /// Calls `open` on the file that a reference in the file `base` means. That is the one that the user's catalogs
+    /// name, or else a local one, or else the one that the catalogs of the environment name.
     fn find<T>(
         &mut self,
         wanted: Reference<'_>,
@@ -206,6 +211,7 @@ impl<'a> Files<'a> {
         if let Some(path) = self.catalogs.resolve(self.resolver, &self.access.fallback_catalogs, wanted) {
             return open(self, &path, at);
         }
+        // If there was no local path to try, the reference is a remote URL.
         Err(first_error.unwrap_or_else(|| {
             let error = Diagnostic::new(at, format!("no catalog maps `{href}`, and Hedgerow never uses the network"));
             Unread::Failed(error.advise(Advice::MapInCatalog { url: href.into() }))
@@ -225,12 +231,11 @@ impl<'a> Files<'a> {
     /// The same with another way to parse.
     pub fn xml_by(&mut self, parse: Parse, file: FileId, expected: &Signature) -> Result<Document, Diagnostic> {
         let text = self.text(file);
-        let mut loader = Entities::new(self, false);
-        let parsed = parse(&text, file, &mut loader);
-        let in_entity = loader.error;
+        let parsed = parse(&text, file, &mut Entities::optional(self));
         let document = parsed.map_err(|error| {
+            // That the file is in another syntax explains more than the parser's complaint does.
             let here = Span::new(file, error.position.offset..error.position.offset);
-            in_entity.or_else(|| self.misnamed(file, expected)).unwrap_or_else(|| Diagnostic::new(here, error.message))
+            self.misnamed(file, expected).unwrap_or_else(|| Diagnostic::new(here, error.message))
         })?;
         kind::wrong_root(&document.root, file, expected, &self.signatures).map_or(Ok(document), Err)
     }
@@ -246,9 +251,14 @@ pub struct Entities<'a, 'b> {
 }
 
 impl<'a, 'b> Entities<'a, 'b> {
-    /// A loader over these files. Unless the entities `are_needed`, one that cannot be had is skipped in silence.
-    pub fn new(files: &'a mut Files<'b>, are_needed: bool) -> Self {
-        Self { files, are_needed, error: None }
+    /// A loader that warns of an entity whose file is missing, and fails on one that cannot be read for another reason.
+    pub fn needed(files: &'a mut Files<'b>) -> Self {
+        Self { files, are_needed: true, error: None }
+    }
+
+    /// A loader that silently skips any entity that cannot be had, as the DOCTYPE of a schema often names a remote DTD.
+    pub fn optional(files: &'a mut Files<'b>) -> Self {
+        Self { files, are_needed: false, error: None }
     }
 }
 

@@ -11,7 +11,7 @@ fn scheme(href: &str) -> Option<&str> {
         .then_some(scheme)
 }
 
-/// The reference as seen from where `base` is seen.
+/// Resolves `href` against `base`, which may be relative itself: `a/b.xml` and `c.xml` give `a/c.xml`.
 pub fn join(base: &str, href: &str) -> String {
     // A last step of `.` or `..` names a folder.
     let end = if matches!(href.rsplit('/').next(), Some("." | "..")) { "/" } else { "" };
@@ -28,7 +28,8 @@ pub fn escape(name: &str) -> String {
     utf8_percent_encode(name, RESERVED).to_string()
 }
 
-/// One folder as seen from another, as a URI reference that is empty or ends in `/`. `None` is the current folder.
+/// The folder `to` as seen from the folder `from`, as a URI reference that is empty or ends in `/`. `None` is the
+/// current folder.
 pub fn way_between(from: Option<&Path>, to: Option<&Path>) -> String {
     let [from, to] = [from, to].map(|folder| normalize(folder.unwrap_or(Path::new(""))));
     let step = |component| match component {
@@ -58,17 +59,19 @@ fn file_path(url: &str) -> Option<&str> {
         Some(path) if !path.starts_with('/') => return None,
         path => path.unwrap_or(rest),
     };
+    // `file:///C:/a` names `C:/a`, without the first slash.
     let has_drive = path.starts_with('/') && path.get(2..4) == Some(":/");
     Some(if has_drive { &path[1..] } else { path })
 }
 
 /// The local file that a `file:` URL names by an absolute path.
 pub fn path_of_url(url: &str) -> Option<PathBuf> {
-    let path = file_path(url).filter(|_| url[5..].starts_with('/'))?;
+    let path = file_path(url).filter(|_| url["file:".len()..].starts_with('/'))?;
     Some(percent_decode_str(path).decode_utf8_lossy().into_owned().into())
 }
 
-/// The files that a reference may mean: with its escapes decoded, then as written. None if it is a remote URL.
+/// The files that a reference in the file `base` may mean: with its escapes decoded, then as written, then with its
+/// backslashes read as slashes. There are none if it is a remote URL.
 pub(super) fn local_paths(href: &str, base: &Path) -> Vec<PathBuf> {
     let Some(path) = file_path(href).or(scheme(href).is_none().then_some(href)) else { return Vec::new() };
     let mut spellings =
@@ -81,5 +84,6 @@ pub(super) fn local_paths(href: &str, base: &Path) -> Vec<PathBuf> {
             normalize(&base.parent().unwrap_or(Path::new("")).join(spelling))
         }
     };
+    // `//host/share` is on another machine, and Windows would reach for it over the network.
     spellings.into_iter().filter(|spelling| !spelling.starts_with("//")).map(beside).collect()
 }

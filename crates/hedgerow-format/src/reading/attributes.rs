@@ -17,42 +17,47 @@ use super::markup::Outcome;
 /// A value of the attribute, and what else a match that has it must be.
 type Use = (ExprId, ExprId);
 
-/// Splits by one name.
+/// Splits expressions into the matches that have the attribute `name`, and those that do not.
 struct Split<'a> {
     name: Name,
     budget: &'a mut Budget,
-    lacking: Memo,
+    /// The results of [`Split::without`] so far.
+    without_attribute: Memo,
     uses: FxHashMap<ExprId, Vec<Use>>,
 }
 
 impl Split<'_> {
     /// The matches that do not have the attribute.
     fn without(&mut self, grammar: &mut Grammar, id: ExprId) -> ExprId {
-        grammar.map_leaves(id, Has::ATTRIBUTES, &mut self.lacking, &mut |grammar, leaf| {
+        grammar.map_leaves(id, Has::ATTRIBUTES, &mut self.without_attribute, &mut |grammar, leaf| {
             let Expr::Attribute(names, value) = grammar[leaf] else { return leaf };
             let rest = grammar.names(grammar[names].minus(&self.name.clone().into()));
             grammar.attribute(rest, value)
         })
     }
 
+    /// The matches that have the attribute, with one entry for each place at which it can be matched.
     fn with(&mut self, grammar: &mut Grammar, id: ExprId) -> Result<Vec<Use>, Exhausted> {
         if let Some(known) = self.uses.get(&id) {
             return Ok(known.clone());
         }
-        let lacking = self.without(grammar, id);
+        let without_attribute = self.without(grammar, id);
         let mut uses = Vec::new();
         if let Expr::Attribute(_, value) = grammar[id] {
-            uses.extend((lacking != id).then_some((value, ExprId::EMPTY)));
+            // If taking the name away has changed the leaf, the leaf can match that name.
+            uses.extend((without_attribute != id).then_some((value, ExprId::EMPTY)));
         }
-        let parts = if lacking == id { Vec::new() } else { grammar.operands(id).to_vec() };
+        let parts = if without_attribute == id { Vec::new() } else { grammar.operands(id).to_vec() };
         let others = parts.iter().map(|&part| self.without(grammar, part)).collect_vec();
         for (at, &part) in parts.iter().enumerate() {
             for (value, rest) in self.with(grammar, part)? {
                 self.budget.spend(10 + parts.len())?;
                 let rest = match grammar[id] {
+                    // This part has the attribute, so no other part of the group does.
                     Expr::Seq(_) | Expr::Interleave(_) => {
                         grammar.rebuild(id, &[&others[..at], &[rest], &others[at + 1..]].concat())
                     }
+                    // One round has the attribute, and any number before and after it do not.
                     Expr::Repeat(_, occurs) if occurs.repeats() => {
                         let around = grammar.repeat(others[at], Occurs::STAR);
                         if rest == ExprId::EMPTY { around } else { grammar.seq([around, rest, around]) }
@@ -85,8 +90,8 @@ fn group_in(grammar: &Grammar, id: ExprId) -> Option<ExprId> {
     None
 }
 
-/// A name that this very node may match twice.
-fn offender(grammar: &Grammar, id: ExprId) -> Option<Name> {
+/// An attribute name that two parts of this group can match, or that stands in a group inside this repetition.
+fn name_matched_twice(grammar: &Grammar, id: ExprId) -> Option<Name> {
     match &grammar[id] {
         Expr::Seq(parts) | Expr::Interleave(parts) => {
             let sets = parts.iter().map(|&part| NameSet::union_all(names_in(grammar, part).cloned())).collect_vec();
@@ -105,6 +110,7 @@ fn offender(grammar: &Grammar, id: ExprId) -> Option<Name> {
     }
 }
 
+/// Rewrites the parts first, and then splits the node itself by one name after another until none is left.
 fn distinct(grammar: &mut Grammar, id: ExprId, memo: &mut Memo, budget: &mut Budget) -> Result<ExprId, Exhausted> {
     if let Some(known) = memo.get(&id).or((!grammar.has(id, Has::ATTRIBUTES)).then_some(&id)) {
         return Ok(*known);
@@ -112,19 +118,20 @@ fn distinct(grammar: &mut Grammar, id: ExprId, memo: &mut Memo, budget: &mut Bud
     let parts = grammar.operands(id).to_vec();
     let parts: Vec<_> = parts.into_iter().map(|part| distinct(grammar, part, memo, budget)).try_collect()?;
     let mut result = if parts.is_empty() || parts == grammar.operands(id) { id } else { grammar.rebuild(id, &parts) };
-    if let Some(name) = offender(grammar, result) {
+    if let Some(name) = name_matched_twice(grammar, result) {
         budget.spend(grammar.size(result))?;
         // Attributes have no order, so the others of a group are not copied into each alternative.
         let is_group = !matches!(grammar[result], Expr::Repeat(..));
         let is_involved = |&part: &ExprId| !is_group || names_in(grammar, part).any(|names| names.contains(&name));
         let mut aside = grammar.operands(result).to_vec();
+        // Children do have an order. If one part with children is split, all parts with children must go with it.
         let have_children = aside.iter().filter(|part| is_involved(part)).any(|&part| grammar.has(part, Has::CHILDREN));
         let involved = aside
             .extract_if(.., |part| is_involved(part) || (have_children && grammar.has(*part, Has::CHILDREN)))
             .collect_vec();
         let whole = grammar.rebuild(result, &involved);
         let names = grammar.names(name.clone().into());
-        let mut split = Split { name, budget, lacking: Memo::default(), uses: FxHashMap::default() };
+        let mut split = Split { name, budget, without_attribute: Memo::default(), uses: FxHashMap::default() };
         let mut alternatives = vec![split.without(grammar, whole)];
         for (value, rest) in split.with(grammar, whole)? {
             let attribute = grammar.attribute(names, value);
@@ -147,7 +154,8 @@ pub fn distinct_attributes(grammar: &mut Grammar, model: ExprId, memo: &mut Memo
     })
 }
 
-/// The model with each wildcard repeated that matches just one attribute. Those are added to what is `unchecked`.
+/// The model with `+` on each attribute wildcard that is not yet repeated, as a grammar demands. The source allows just
+/// one such attribute, so a line for each is added to `unchecked`.
 pub fn repeat_wildcards(
     grammar: &mut Grammar,
     model: ExprId,

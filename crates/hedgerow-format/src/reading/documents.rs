@@ -21,6 +21,7 @@ pub struct Documents {
     included: FxHashMap<Span, FileId>,
 }
 
+/// Collects the references in an element and below it. Foreign markup is not entered.
 fn links(markup: Markup<'_>, link: Link, found: &mut Vec<(String, Span)>) -> Outcome<()> {
     found.extend(link(markup).transpose()?.map(|href| (href, markup.span())));
     let mut own = markup.elements().filter(|child| child.element.name.namespace == markup.element.name.namespace);

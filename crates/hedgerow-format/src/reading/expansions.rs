@@ -47,7 +47,9 @@ impl<K: Hash + Eq, V: Clone> Expansions<K, V> {
             ));
         }
         let known = self.done.get(&key).cloned();
-        self.open.extend(known.is_none().then(|| (key, name.into())));
+        if known.is_none() {
+            self.open.insert(key, name.into());
+        }
         Ok(known)
     }
 

@@ -6,6 +6,7 @@ use itertools::Itertools;
 
 use super::markup::{Markup, Outcome};
 
+/// The types that were renamed after the drafts, each with its later self.
 const DRAFT_TYPES: [(&str, Builtin); 8] = [
     ("uriReference", Builtin::AnyUri),
     ("timeInstant", Builtin::DateTime),
@@ -16,9 +17,10 @@ const DRAFT_TYPES: [(&str, Builtin); 8] = [
     ("recurringDate", Builtin::GMonthDay),
     ("recurringDay", Builtin::GDay),
 ];
-/// Those that no later type stands for.
+/// The types of the drafts that no later type stands for.
 const DROPPED_TYPES: [&str; 3] = ["recurringDuration", "timePeriod", "century"];
 
+/// The names of all facets, with spaces between them. The last five are only in the drafts.
 const FACETS: &str = "enumeration pattern length minLength maxLength minInclusive maxInclusive minExclusive maxExclusive \
     totalDigits fractionDigits whiteSpace precision scale encoding period duration";
 
@@ -34,13 +36,13 @@ pub struct Datatypes {
     pub unknown: Vec<(Span, String)>,
 }
 
-fn named<'a>(facets: &[Markup<'a>], name: &str) -> Vec<Markup<'a>> {
+fn facets_named<'a>(facets: &[Markup<'a>], name: &str) -> Vec<Markup<'a>> {
     facets.iter().copied().filter(|facet| facet.name() == name).collect()
 }
 
 /// The patterns of one restriction are alternatives.
 fn with_patterns(mut datatype: Datatype, facets: &[Markup<'_>]) -> Outcome<Datatype> {
-    let patterns = named(facets, "pattern");
+    let patterns = facets_named(facets, "pattern");
     let texts: Vec<_> = patterns.iter().map(|pattern| pattern.verbatim("value")).try_collect()?;
     // Each is checked alone first, so that none can close a bracket of another.
     for (pattern, text) in patterns.iter().zip(&texts) {
@@ -52,10 +54,13 @@ fn with_patterns(mut datatype: Datatype, facets: &[Markup<'_>]) -> Outcome<Datat
     Ok(datatype)
 }
 
+/// The values of an atomic type that meet the facets.
 fn atomic(grammar: &mut Grammar, mut datatype: Datatype, facets: &[Markup<'_>]) -> Outcome<ExprId> {
     for &facet in facets {
         let name = match facet.name() {
+            // Several of either are alternatives, so they are taken together below.
             "enumeration" | "pattern" => continue,
+            // This facet has chosen the type already.
             "encoding" if matches!(datatype.builtin(), Builtin::HexBinary | Builtin::Base64Binary) => continue,
             "whiteSpace" => {
                 let words = [
@@ -74,7 +79,7 @@ fn atomic(grammar: &mut Grammar, mut datatype: Datatype, facets: &[Markup<'_>]) 
         datatype.restrict(name, facet.required("value")?).map_err(|message| facet.problem(message))?;
     }
     let datatype = with_patterns(datatype, facets)?;
-    let enumerations = named(facets, "enumeration");
+    let enumerations = facets_named(facets, "enumeration");
     if enumerations.is_empty() {
         return Ok(grammar.data(datatype));
     }
@@ -82,6 +87,7 @@ fn atomic(grammar: &mut Grammar, mut datatype: Datatype, facets: &[Markup<'_>]) 
     for facet in enumerations {
         let text = facet.verbatim("value")?;
         let value = Datatype::value(datatype.builtin(), text, &facet).map_err(|message| facet.problem(message))?;
+        // A value that the other facets rule out is dropped.
         values.extend(datatype.accepts(text, &facet).then(|| grammar.data(value)));
     }
     let values = grammar.choice(values);
@@ -93,6 +99,7 @@ fn atomic(grammar: &mut Grammar, mut datatype: Datatype, facets: &[Markup<'_>]) 
     Ok(values)
 }
 
+/// The count of a list's items, narrowed by `length`, `minLength` or `maxLength`.
 fn list_length(mut occurs: Occurs, facet: Markup<'_>) -> Outcome<Occurs> {
     let text = facet.required("value")?;
     let count: u64 = text.parse().map_err(|_| facet.problem(format!("`{text}` is not a length")))?;
@@ -126,7 +133,7 @@ impl Datatypes {
             None if name == "binary" => {
                 let words = [("hex", Builtin::HexBinary), ("base64", Builtin::Base64Binary)];
                 let encoding =
-                    named(facets, "encoding").pop().map(|facet| facet.keyword("value", &words)).transpose()?;
+                    facets_named(facets, "encoding").pop().map(|facet| facet.keyword("value", &words)).transpose()?;
                 encoding.flatten().ok_or_else(|| at.problem("`binary` needs the facet `encoding`"))?
             }
             None if DROPPED_TYPES.contains(&name) => {
@@ -148,6 +155,8 @@ impl Datatypes {
             return atomic(grammar, Datatype::clone(datatype), facets);
         }
         let strings = Values::default().strings(grammar, base);
+        // A list, a union or an enumeration has no datatype to put a facet on. But if it ignores whitespace, a facet
+        // about its text can go on `token`, and the two can be intersected.
         let mut on_text = Vec::new();
         for &facet in facets {
             let is_textual = || strings.datatypes().iter().all(|kind| kind.builtin().primitive() == Builtin::String);

@@ -83,16 +83,17 @@ impl<'a> Markup<'a> {
     pub fn allow(self, known: &str) -> Outcome<()> {
         let is_unknown =
             |name: &Name| name.namespace.is_empty() && !known.split(' ').any(|known| *known == *name.local);
-        let Some(stray) = self.element.attributes.iter().find(|attribute| is_unknown(&attribute.name)) else {
+        let Some(unknown_attribute) = self.element.attributes.iter().find(|attribute| is_unknown(&attribute.name))
+        else {
             return Ok(());
         };
-        let message = format!("`{}` has no attribute `{}`", self.name(), stray.name.local);
-        Err(Diagnostic::new(Span::new(self.file, stray.range.clone()), message)
-            .suggest(&stray.name.local, known.split(' ')))
+        let message = format!("`{}` has no attribute `{}`", self.name(), unknown_attribute.name.local);
+        Err(Diagnostic::new(Span::new(self.file, unknown_attribute.range.clone()), message)
+            .suggest(&unknown_attribute.name.local, known.split(' ')))
     }
 
-    /// The name that a text spells here. One without a prefix is in `plain`.
-    pub fn qualified(self, text: &str, plain: &str) -> Outcome<Name> {
+    /// The name that a text spells here. One without a prefix is in `default_namespace`.
+    pub fn qualified(self, text: &str, default_namespace: &str) -> Outcome<Name> {
         let text = text.trim_matches(is_space);
         let (prefix, local) = text.split_once(':').map_or((None, text), |parts| (Some(parts.0), parts.1));
         if !prefix.into_iter().chain([local]).all(is_nc_name) {
@@ -101,7 +102,7 @@ impl<'a> Markup<'a> {
         let declared = |prefix| {
             self.element.namespace(prefix).ok_or_else(|| self.problem(format!("the prefix `{prefix}` is not declared")))
         };
-        Ok(Name::new(prefix.map_or(Ok(plain), declared)?, local))
+        Ok(Name::new(prefix.map_or(Ok(default_namespace), declared)?, local))
     }
 
     /// Every child element.

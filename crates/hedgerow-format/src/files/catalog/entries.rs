@@ -28,22 +28,28 @@ pub(super) enum Action {
 pub(super) struct Entry {
     pub subject: Subject,
     pub action: Action,
+    /// The identifier, or its start or end, in normal form.
     pub key: String,
+    /// The URI, the prefix to rewrite to, or the catalog to delegate to, as seen from the catalog file.
     pub target: String,
-    /// Whether it gives way where there is a system identifier too.
-    pub yields: bool,
+    /// Whether it applies only to a reference without a system identifier, as a public entry does under
+    /// `prefer="system"`.
+    pub needs_no_system_id: bool,
 }
 
 #[derive(Default)]
 pub(super) struct Catalog {
     pub entries: Vec<Entry>,
+    /// The catalogs that `nextCatalog` names.
     pub next: Vec<String>,
 }
 
+/// A public identifier with its whitespace collapsed (section 6.2).
 pub(super) fn normal_public(public: &str) -> String {
     public.split_ascii_whitespace().join(" ")
 }
 
+/// A system identifier or a URI with the characters escaped that a URI cannot hold (section 6.3).
 pub(super) fn normal_uri(text: &str) -> String {
     const UNSAFE: &AsciiSet =
         &CONTROLS.add(b' ').add(b'"').add(b'<').add(b'>').add(b'\\').add(b'^').add(b'`').add(b'{').add(b'|').add(b'}');
@@ -51,7 +57,7 @@ pub(super) fn normal_uri(text: &str) -> String {
 }
 
 /// The public identifier in a `urn:publicid:` name (RFC 3151).
-pub(super) fn unwrapped(name: &str) -> Option<String> {
+pub(super) fn public_id_in_urn(name: &str) -> Option<String> {
     const PREFIX: &str = "urn:publicid:";
     let (_, rest) = name.split_at_checked(PREFIX.len()).filter(|parts| parts.0.eq_ignore_ascii_case(PREFIX))?;
     let spelled = rest.replace('+', " ").replace(':', "//").replace(';', "::");
@@ -71,11 +77,12 @@ impl Entry {
 impl Catalog {
     pub fn new(root: &Element) -> Self {
         let mut catalog = Self::default();
-        catalog.collect(root, "", false);
+        catalog.collect(root, "", "public");
         catalog
     }
 
-    fn collect(&mut self, element: &Element, base: &str, prefers_system: bool) {
+    /// Adds the entries in an element. `base` and `prefer` are what it inherits.
+    fn collect(&mut self, element: &Element, base: &str, prefer: &str) {
         let base = element.attribute(XML, "base").map_or(base.into(), |own| uri::join(base, &own.value));
         let (subject, action, key, target) = match &*element.name.local {
             "public" => (Subject::Public, Action::Exact, "publicId", "uri"),
@@ -90,9 +97,10 @@ impl Catalog {
             "delegateURI" => (Subject::Uri, Action::Delegate, "uriStartString", "catalog"),
             "nextCatalog" => return self.next.extend(element.get("catalog").map(|next| uri::join(&base, next))),
             _ => {
-                let prefers_system = element.get("prefer").map_or(prefers_system, |prefer| prefer.trim() == "system");
+                // `catalog` and `group` only hold entries. So does any element that we do not know.
+                let prefer = element.get("prefer").map_or(prefer, str::trim);
                 let children = element.elements().filter(|child| *child.name.namespace == *CATALOG);
-                return children.for_each(|child| self.collect(child, &base, prefers_system));
+                return children.for_each(|child| self.collect(child, &base, prefer));
             }
         };
         if let Some((key, target)) = element.get(key).zip(element.get(target)) {
@@ -100,9 +108,13 @@ impl Catalog {
             self.entries.push(Entry {
                 subject,
                 action,
-                key: if is_public { unwrapped(key).unwrap_or_else(|| normal_public(key)) } else { normal_uri(key) },
+                key: if is_public {
+                    public_id_in_urn(key).unwrap_or_else(|| normal_public(key))
+                } else {
+                    normal_uri(key)
+                },
                 target: uri::join(&base, target),
-                yields: is_public && prefers_system,
+                needs_no_system_id: is_public && prefer == "system",
             });
         }
     }

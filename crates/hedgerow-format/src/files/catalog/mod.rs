@@ -14,7 +14,7 @@ use rustc_hash::FxHashSet;
 
 use super::resolver::{MOST_FILES, Resolver};
 use super::uri;
-use entries::{Action, CATALOG, Catalog, Subject, normal_public, normal_uri, unwrapped};
+use entries::{Action, CATALOG, Catalog, Subject, normal_public, normal_uri, public_id_in_urn};
 
 /// What refers to a file.
 #[derive(Clone, Copy)]
@@ -40,15 +40,17 @@ impl<'a> Reference<'a> {
             Reference::Uri(_) => (None, [Subject::Uri, Subject::System]),
             Reference::Entity(_, public) => (public, [Subject::System, Subject::Uri]),
         };
-        let wrapped = unwrapped(self.href());
+        // A `urn:publicid:` name is no location, but a public identifier in disguise.
+        let wrapped = public_id_in_urn(self.href());
         let location = |subject| wrapped.is_none().then(|| (subject, normal_uri(self.href())));
         let public =
-            public.map(|public| unwrapped(public).unwrap_or_else(|| normal_public(public))).or(wrapped.clone());
+            public.map(|public| public_id_in_urn(public).unwrap_or_else(|| normal_public(public))).or(wrapped.clone());
         let first = location(subjects[0]).into_iter().chain(public.map(|public| (Subject::Public, public)));
         [first.collect(), Vec::from_iter(location(subjects[1]))]
     }
 }
 
+/// The catalog files that have been read, by their paths.
 #[derive(Default)]
 pub(super) struct Catalogs(OrderedMap<PathBuf, Rc<Catalog>>);
 
@@ -82,10 +84,12 @@ impl Catalogs {
     }
 
     fn search(&mut self, resolver: &dyn Resolver, catalogs: &[PathBuf], mut query: Query) -> Option<PathBuf> {
+        // A stack, so that a catalog's `nextCatalog` entries come before the catalogs that follow it.
         let mut pending = catalogs.iter().rev().cloned().collect_vec();
         let mut seen = FxHashSet::default();
         while let Some(path) = pending.pop() {
-            // As the specification asks, a catalog that cannot be read is passed over.
+            // Catalogs may name each other in a circle, so each is searched once, or again if delegation has shortened
+            // the query. As the specification asks, one that cannot be read is passed over.
             if seen.len() >= MOST_FILES
                 || !seen.insert((path.clone(), query.len()))
                 || self.load(resolver, &path).is_err()
@@ -96,7 +100,8 @@ impl Catalogs {
             let local = |href: &str| uri::local_paths(href, &path).into_iter().next();
             let matching = query.iter().find_map(|(subject, id)| {
                 let entries = catalog.entries.iter().filter(|entry| entry.subject == *subject && entry.matches(id));
-                let entries = entries.filter(|entry| !entry.yields || query.len() == 1);
+                let entries = entries.filter(|entry| !entry.needs_no_system_id || query.len() == 1);
+                // Of several entries with one action, that with the longest key wins.
                 let entries = entries.sorted_by_key(|entry| (entry.action, Reverse(entry.key.len()))).collect_vec();
                 Some((*entries.first()?, entries, id.clone()))
             });
