@@ -1,5 +1,7 @@
-//! What a schema has lost before any step: the namespaces that it leaves open, of which its grammar has only one, and
-//! the types that a plain grammar leaves out.
+//! The losses that a schema has before any step of a conversion, because its grammar already says less than it does.
+//!
+//! There are two. A DTD may leave a namespace to the document, and its grammar has to pick one. And the plain grammar
+//! of an XSD leaves out most of the types that `xsi:type` can name.
 
 use hedgerow_analysis::compare::Search;
 use hedgerow_analysis::generate::{Generator, Spelling};
@@ -9,6 +11,7 @@ use hedgerow_rewrite::{Loss, Proof};
 
 use crate::{Direction, Error, LossKind, Schema};
 
+/// Those losses, to be added to the proof of a result.
 #[derive(Default)]
 pub(crate) struct Assumed<'a> {
     losses: Vec<Loss>,
@@ -38,6 +41,7 @@ fn unnamed_types(whole: &Grammar, plain: &Grammar) -> Option<Loss> {
     })
 }
 
+/// The losses of one schema. `is_plain` says whether its plain grammar is used.
 fn losses(schema: &Schema, is_plain: bool) -> impl Iterator<Item = Loss> {
     let both = is_plain.then(|| schema.grammar().ok().zip(schema.plain_grammar())).flatten();
     let namespaces = schema.assumptions().iter().cloned().map(|assumption| Loss {
@@ -53,6 +57,7 @@ fn losses(schema: &Schema, is_plain: bool) -> impl Iterator<Item = Loss> {
 }
 
 impl<'a> Assumed<'a> {
+    /// For a result that is made from this one schema.
     pub fn of(schema: &'a Schema, is_plain: bool) -> Result<Self, Error> {
         let losses: Vec<_> = losses(schema, is_plain).collect();
         let whole = (!losses.is_empty()).then(|| schema.grammar_as_spelled()).transpose()?;
@@ -72,16 +77,21 @@ impl<'a> Assumed<'a> {
         self
     }
 
-    /// The proof with these losses, and without the witnesses that hold only for the namespaces that were picked.
+    /// The proof with these losses added, and without the witnesses that hold only for the grammar and not for the
+    /// source.
     pub fn correct(self, mut proof: Proof, result: &Grammar) -> Proof {
         if self.losses.is_empty() {
             return proof;
         }
+        // The proof has found documents that the result accepts and the source's grammar rejects. The source itself may
+        // accept them, and then they show nothing. With no grammar for the source, none can be trusted.
         let mut source = self.whole.map(Validator::new);
         for loss in proof.losses.iter_mut().filter(|loss| loss.direction == Direction::Wider) {
-            let may_be_valid =
-                |witness: &mut String| source.as_mut().is_none_or(|source| source.accepts(witness, false));
-            loss.is_confirmed &= loss.witness.take_if(may_be_valid).is_none();
+            let Some(witness) = &loss.witness else { continue };
+            if source.as_mut().is_none_or(|source| source.accepts(witness, false)) {
+                loss.witness = None;
+                loss.is_confirmed = false;
+            }
         }
         // Validators disagree on a document that has other namespaces than a DTD has newly fixed.
         let is_new_dtd = result.origin.fixes_prefixes() && result.origin.doctype.outline.is_none();

@@ -31,7 +31,7 @@ fn witness(effect: Effect) -> Option<String> {
 }
 
 /// The changes, and whether the budget lasted for all. `is_included` says of each version whether the other accepts all
-/// that it does.
+/// that it does, if that was decided.
 pub(crate) fn changes([old, new]: [&Schema; 2], is_included: [Option<bool>; 2]) -> Result<(Vec<Change>, bool), Error> {
     let may_have_more = is_included.map(|includes| includes != Some(true));
     if may_have_more == [false; 2] {
@@ -40,7 +40,8 @@ pub(crate) fn changes([old, new]: [&Schema; 2], is_included: [Option<bool>; 2]) 
     let log = hedgerow_changes::changes([old.grammar()?, new.grammar()?], may_have_more);
     let mut changes = Vec::new();
     for hedgerow_changes::Change { kind, definition, message, places, mut effects } in log.changes {
-        // The grammar of either may say more or less than its schema, and the comparison has allowed for that.
+        // A grammar may say more or less than its schema. The comparison allows for that and the change log does not,
+        // so in a direction that the comparison left undecided, no effect is certain.
         for (effect, includes) in effects.iter_mut().zip(is_included) {
             if includes.is_none() && *effect != Effect::None {
                 *effect = Effect::Unknown;

@@ -48,6 +48,7 @@ impl<'a> Checking<'a> {
         let mut validation = self.run_one(self.schema, &mut validators[0], path, open()?)?;
         for (schema, validator) in self.schema.further.iter().zip(&mut validators[1..]) {
             let found = self.run_one(schema, validator, path, open()?)?;
+            // What an earlier schema has reported, such as that the document is ill-formed, is not repeated.
             let new = found.problems.into_iter().filter(|problem| !validation.problems.contains(problem));
             let with_schema = |problem: Problem| Problem {
                 message: format!("by `{}`: {}", schema.files[0].display(), problem.message),
@@ -60,6 +61,7 @@ impl<'a> Checking<'a> {
         Ok(validation)
     }
 
+    /// Validates a document against one schema. `path` names it in messages, and its inclusions are found from there.
     pub fn run_one(
         &self,
         schema: &Schema,
@@ -80,7 +82,8 @@ impl<'a> Checking<'a> {
         };
         let adapter = Adapter(self.resolver);
         let mut files = Files::new(&adapter, &schema.access, Vec::new());
-        files.id_of_document(path);
+        let main = files.id_of_document(path);
+        assert_eq!(main, FileId::MAIN, "the parser takes the document for the first file");
         let found = if options.xinclude {
             validator.validate_events(checks, |for_parser, handler| {
                 parse_with_inclusions(document, for_parser, &mut files, options.external_entities, handler)
@@ -91,6 +94,7 @@ impl<'a> Checking<'a> {
             validator.validate(document, &mut NoLoader, checks)
         };
         let included = |at: Position| (at.file != FileId::MAIN).then(|| files.sources[at.file].path.clone());
+        // An ill-formed document is invalid, but one that could not be read has no verdict.
         if let Some(fatal) = found.fatal.as_ref().filter(|fatal| fatal.unreadable) {
             return Err(Error::in_document(included(fatal.position).as_deref().unwrap_or(path), fatal));
         }

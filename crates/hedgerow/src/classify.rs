@@ -103,9 +103,16 @@ pub struct Classification {
 }
 
 fn public(class: hedgerow_rewrite::Class) -> Class {
-    [Class::Ltg, Class::Stg, Class::Rcg, Class::Urcg, Class::Grcg][class as usize]
+    match class {
+        hedgerow_rewrite::Class::Ltg => Class::Ltg,
+        hedgerow_rewrite::Class::Stg => Class::Stg,
+        hedgerow_rewrite::Class::Rcg => Class::Rcg,
+        hedgerow_rewrite::Class::Urcg => Class::Urcg,
+        hedgerow_rewrite::Class::Grcg => Class::Grcg,
+    }
 }
 
+/// The tightest class that the grammar is known to be in, without any rewriting.
 pub(crate) fn tightest_as_written(grammar: &Grammar) -> Class {
     inner::classes(grammar)
         .into_iter()
@@ -170,8 +177,11 @@ impl Schema {
         Ok(Classification {
             classes: written.clone().filter(|entry| matches!(entry.1, Answer::Yes)).map(|entry| entry.0).collect(),
             excluded: written.filter_map(|(class, answer)| Some((class, reason(answer)?))).collect(),
-            ambiguous: (!matches!(found.unambiguous, Answer::Unknown))
-                .then_some(matches!(found.unambiguous, Answer::No(_))),
+            ambiguous: match found.unambiguous {
+                Answer::Yes => Some(false),
+                Answer::No(_) => Some(true),
+                Answer::Unknown => None,
+            },
             ambiguity: reason(&found.unambiguous),
             nondeterministic_models: found.conflict_count,
             language,

@@ -31,6 +31,37 @@ impl std::fmt::Display for Relation {
     }
 }
 
+/// One of the two schemas that are compared.
+#[derive(Clone, Copy, PartialEq)]
+enum Side {
+    Old,
+    New,
+}
+
+impl Side {
+    fn name(self) -> &'static str {
+        match self {
+            Side::Old => "old",
+            Side::New => "new",
+        }
+    }
+
+    fn other(self) -> Side {
+        match self {
+            Side::Old => Side::New,
+            Side::New => Side::Old,
+        }
+    }
+
+    /// What belongs to this side and what to the other, in the order old, new.
+    fn old_and_new<T>(self, ours: T, theirs: T) -> (T, T) {
+        match self {
+            Side::Old => (ours, theirs),
+            Side::New => (theirs, ours),
+        }
+    }
+}
+
 /// A document that one schema accepts and the other rejects.
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
@@ -48,9 +79,12 @@ pub struct Difference {
 }
 
 impl Difference {
-    /// Lists what no edit has shown. A declaration that came or went decides how a lax wildcard checks that element.
-    fn add_to(&self, changes: &mut Vec<Change>, is_old: bool) {
-        let kind = if is_old { ChangeKind::ElementAdded } else { ChangeKind::ElementRemoved };
+    /// Makes this document, which only the `accepting` side takes, the witness of a change. If no change is its cause,
+    /// one is added.
+    fn add_to(&self, changes: &mut Vec<Change>, accepting: Side) {
+        // A declaration that came or went decides how a lax wildcard checks that element. So one that was added can
+        // reject old documents, and one that was removed can allow new ones.
+        let kind = if accepting == Side::Old { ChangeKind::ElementAdded } else { ChangeKind::ElementRemoved };
         let is_cause = |change: &Change| {
             change.kind == kind && self.element.iter().any(|name| change.message.contains(&format!("`{name}`")))
         };
@@ -58,7 +92,7 @@ impl Difference {
             changes.push(Change {
                 kind: ChangeKind::ContentChanged,
                 definition: self.element.clone().unwrap_or("start".into()),
-                message: format!("the {} version says: {}", if is_old { "new" } else { "old" }, self.objection),
+                message: format!("the {} version says: {}", accepting.other().name(), self.objection),
                 is_breaking: Some(false),
                 old: self.old.clone(),
                 new: self.new.clone(),
@@ -68,7 +102,7 @@ impl Difference {
             changes.len() - 1
         });
         let change = &mut changes[at];
-        let witness = if is_old {
+        let witness = if accepting == Side::Old {
             change.is_breaking = Some(true);
             &mut change.only_old
         } else {
@@ -106,6 +140,7 @@ pub struct Comparison {
     pub notes: Vec<String>,
 }
 
+/// What one schema accepts and the other does not. The fields mean what those of [`Comparison`] do.
 struct OneWay {
     found: Vec<Difference>,
     unlisted: usize,
@@ -121,7 +156,7 @@ impl OneWay {
 }
 
 /// Whether only the first knows `xsi:type` and `xsi:nil`. What it accepts only with those then lies outside a comparison.
-fn is_alone_with_types(ours: &Grammar, theirs: &Grammar) -> bool {
+fn alone_knows_types(ours: &Grammar, theirs: &Grammar) -> bool {
     ours.origin.interprets_xsi && !theirs.knows_types()
 }
 
@@ -141,22 +176,24 @@ fn untyped(grammar: &Grammar) -> Grammar {
     untyped
 }
 
-fn one_way(ours: &Schema, theirs: &Schema, ours_is_old: bool, limit: usize) -> Result<OneWay, Error> {
+/// Looks for documents that `ours` accepts and `theirs` rejects.
+fn one_way(ours: &Schema, theirs: &Schema, our_side: Side, limit: usize) -> Result<OneWay, Error> {
     let accepting = ours.grammar()?;
     let rejecting = theirs.grammar()?;
     let (found, unlisted, undecided) = match differences(accepting, rejecting, limit) {
-        (.., Some(_)) if is_alone_with_types(accepting, rejecting) => {
-            differences(&untyped(accepting), rejecting, limit)
-        }
+        // If that is undecided, try again without what lies outside the comparison anyway.
+        (.., Some(_)) if alone_knows_types(accepting, rejecting) => differences(&untyped(accepting), rejecting, limit),
         decided => decided,
     };
     let difference = |found: hedgerow_rewrite::Difference| {
-        let places = (Location::of(&ours.sources, found.accepted_at), Location::of(&theirs.sources, found.rejected_at));
-        let (old, new) = if ours_is_old { places } else { (places.1, places.0) };
+        let (old, new) = our_side.old_and_new(
+            Location::of(&ours.sources, found.accepted_at),
+            Location::of(&theirs.sources, found.rejected_at),
+        );
         Difference { document: found.document, element: found.element, old, new, objection: found.objection }
     };
     let mut found: Vec<_> = found.into_iter().map(difference).collect();
-    let open = open_namespaces(ours, theirs, ours_is_old, &mut found)?;
+    let open = open_namespaces(ours, theirs, our_side, &mut found)?;
     let is_too_large = matches!(undecided, Some((Undecided::TooLarge, _)));
     let undecided = undecided.map(|(why, rule)| {
         let place = rule.map(|rule| format!(" in element `{}`", accepting.label(rule))).unwrap_or_default();
@@ -166,7 +203,7 @@ fn one_way(ours: &Schema, theirs: &Schema, ours_is_old: bool, limit: usize) -> R
             }
             Undecided::Budget => format!("the step budget ran out{place}"),
             Undecided::TooLarge => {
-                let side = if ours_is_old { "old" } else { "new" };
+                let side = our_side.name();
                 format!("the {side} schema allows more{place}, but a document that shows it is too large to write")
             }
         }
@@ -176,8 +213,14 @@ fn one_way(ours: &Schema, theirs: &Schema, ours_is_old: bool, limit: usize) -> R
     let unchecked = |grammar: &Grammar| {
         grammar.origin.gaps.unchecked.first().map(|(_, what)| format!("{what} is beyond a grammar"))
     };
-    // A document of the one grammar may break what that lacks.
-    let unsure = unchecked(accepting).filter(|_| !std::mem::take(&mut found).is_empty());
+    // If our schema demands more than its grammar does, a document of the grammar may not be valid, and shows nothing.
+    let mut unsure = None;
+    if !found.is_empty()
+        && let Some(gap) = unchecked(accepting)
+    {
+        found.clear();
+        unsure = Some(gap);
+    }
     let is_sure = unchecked(accepting).is_none() && theirs.assumptions().is_empty();
     let unwritten = undecided.clone().filter(|_| is_too_large && is_sure);
     Ok(OneWay {
@@ -193,7 +236,7 @@ fn one_way(ours: &Schema, theirs: &Schema, ours_is_old: bool, limit: usize) -> R
 fn open_namespaces(
     ours: &Schema,
     theirs: &Schema,
-    ours_is_old: bool,
+    our_side: Side,
     found: &mut Vec<Difference>,
 ) -> Result<Option<String>, Error> {
     let objection = |document: &str| {
@@ -203,6 +246,7 @@ fn open_namespaces(
     };
     let their_assumptions = theirs.assumptions();
     let mut undecided = None;
+    // Their grammar may reject a document that their schema accepts, so the schema itself is asked.
     if let Some(assumption) = their_assumptions.first() {
         for difference in std::mem::take(found) {
             match objection(&difference.document)? {
@@ -211,11 +255,12 @@ fn open_namespaces(
             }
         }
     }
+    // Our schema accepts documents that our grammar lacks, so the search has not seen those.
     for assumption in ours.assumptions().iter().cloned() {
         let objection = assumption.witness.as_deref().map(objection).transpose()?.flatten();
         if let Some((document, objection)) = assumption.witness.zip(objection) {
             let place = Location::of(&ours.sources, assumption.span);
-            let (old, new) = if ours_is_old { (place, None) } else { (None, place) };
+            let (old, new) = our_side.old_and_new(place, None);
             found.push(Difference { document, element: Some(assumption.element), old, new, objection });
         } else if their_assumptions.iter().all(|theirs| theirs.subject != assumption.subject) {
             undecided = Some(assumption.message);
@@ -243,8 +288,9 @@ impl Schema {
 
     /// As [`Schema::compare`], listing up to `limit` differences each way, and at least one if any can be written.
     pub fn compare_up_to(&self, new: &Schema, limit: usize) -> Result<Comparison, Error> {
-        let (lost, gained) =
-            deep(|| join(|| one_way(self, new, true, limit.max(1)), || one_way(new, self, false, limit.max(1))));
+        let (lost, gained) = deep(|| {
+            join(|| one_way(self, new, Side::Old, limit.max(1)), || one_way(new, self, Side::New, limit.max(1)))
+        });
         let lost = lost?;
         let gained = gained?;
         let new_includes_old = lost.is_included();
@@ -262,13 +308,19 @@ impl Schema {
             .or(gained.undecided.filter(|_| old_includes_new.is_none()));
         let notes = deep(|| Ok::<_, Error>(identity_notes(self.grammar()?, new.grammar()?)))?;
         let (mut changes, has_all_changes) = deep(|| changes([self, new], [new_includes_old, old_includes_new]))?;
+        // A direction in which the schemas differ must show in the list, even if no single edit could be blamed.
         if changes.iter().all(|change| change.only_old.is_none()) {
-            lost.found.iter().for_each(|difference| difference.add_to(&mut changes, true));
+            lost.found.iter().for_each(|difference| difference.add_to(&mut changes, Side::Old));
         }
         if changes.iter().all(|change| change.only_new.is_none()) {
-            gained.found.iter().for_each(|difference| difference.add_to(&mut changes, false));
+            gained.found.iter().for_each(|difference| difference.add_to(&mut changes, Side::New));
         }
-        changes.sort_by_key(|change| (change.is_breaking != Some(true), change.is_breaking.is_some()));
+        // Those that reject old documents, then those that may, and then the others.
+        changes.sort_by_key(|change| match change.is_breaking {
+            Some(true) => 0,
+            None => 1,
+            Some(false) => 2,
+        });
         Ok(Comparison {
             relation,
             changes,

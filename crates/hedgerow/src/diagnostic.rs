@@ -8,6 +8,9 @@ use hedgerow_grammar::{FileId, Sources, Span};
 
 use crate::advice::worded_diagnostic;
 
+/// How many of the references that led to a file are shown. Modules may nest far deeper than anyone would read.
+const MOST_INCLUDING_FILES: usize = 20;
+
 /// A place in a file.
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
@@ -73,6 +76,7 @@ impl Diagnostic {
         let places = [(self.inner.span, None)]
             .into_iter()
             .chain(self.inner.related.iter().map(|(span, label)| (*span, Some(label.as_str()))));
+        // One snippet for each file, with a mark for each place in it.
         let mut snippets: Vec<(FileId, Snippet<'_, annotate_snippets::Annotation<'_>>)> = Vec::new();
         for (span, label) in places {
             let Some(file) = self
@@ -99,10 +103,13 @@ impl Diagnostic {
             }
         }
         group = group.elements(snippets.into_iter().map(|snippet| snippet.1));
+        // The references by which the file was reached, from the nearest to that in the first file.
         let including = |span: &Span| self.sources.files.get(span.file.index()).map(|file| file.included_at);
         let chain = std::iter::successors(including(&self.inner.span), including)
             .map_while(|span| Location::of(&self.sources, span));
-        group = group.elements(chain.take(20).map(|location| Level::NOTE.message(format!("included from {location}"))));
+        group = group.elements(
+            chain.take(MOST_INCLUDING_FILES).map(|location| Level::NOTE.message(format!("included from {location}"))),
+        );
         group = group.elements(self.help().map(|help| Level::HELP.message(help)));
         if color { Renderer::styled() } else { Renderer::plain() }.render(&[group])
     }

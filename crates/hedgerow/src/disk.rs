@@ -7,7 +7,7 @@ use std::sync::atomic::{AtomicUsize, Ordering};
 
 use crate::error::{Error, ErrorKind};
 
-/// Systems give up on a path after about so many.
+/// How many symbolic links are followed in one path. Linux gives up after as many.
 const MOST_LINKS: usize = 40;
 
 /// What a path leads to.
@@ -21,6 +21,7 @@ enum Destination {
     Device,
 }
 
+/// The number of the descriptor of this process that the path names, if it names one.
 fn descriptor(path: &Path) -> Option<u32> {
     let own = PathBuf::from(format!("/proc/{}/fd", std::process::id()));
     path.parent().filter(|&folder| folder == own || folder == Path::new("/dev/fd"))?;
@@ -32,6 +33,8 @@ fn destination(path: &Path) -> io::Result<Destination> {
     if matches!(path.to_string_lossy().rsplit(std::path::is_separator).next(), Some("" | "." | "..")) {
         return Err(io::Error::other("it names a folder"));
     }
+    // The path is walked one component at a time, since `canonicalize` fails on a file that is not there yet, and would
+    // go through a descriptor to the file behind it.
     let mut reached = PathBuf::new();
     let mut ahead = std::path::absolute(path)?;
     let mut links = 0;
@@ -63,6 +66,7 @@ fn destination(path: &Path) -> io::Result<Destination> {
     })
 }
 
+/// Writes to what is not a file, and so cannot be replaced.
 fn stream(path: &Path, destination: &Destination, text: &str) -> io::Result<()> {
     let mut out: Box<dyn Write> = match destination {
         Destination::Descriptor(1) => Box::new(io::stdout()),
@@ -85,10 +89,12 @@ impl Drop for Staged {
     }
 }
 
+/// Writes the text to a temporary file in the destination's folder, from where a rename is atomic.
 fn stage(destination: PathBuf, text: &str) -> io::Result<Staged> {
     let folder = destination.parent().unwrap_or(Path::new(""));
     fs::create_dir_all(folder)?;
     let earlier = fs::metadata(&destination).ok();
+    // A rename would replace even a read-only file, so that is checked here.
     if earlier.as_ref().is_some_and(|earlier| earlier.is_dir() || earlier.permissions().readonly()) {
         return Err(io::Error::other(if destination.is_dir() { "it is a folder" } else { "it is read-only" }));
     }
@@ -112,6 +118,7 @@ pub fn write_files<'a>(files: impl IntoIterator<Item = (PathBuf, &'a str)>, inpu
     };
     let inputs: Vec<_> =
         inputs.iter().filter(|input| input.is_file()).filter_map(|input| input.canonicalize().ok()).collect();
+    // First every destination is checked, then the files are staged, and only then is anything visible written.
     let mut planned: Vec<(PathBuf, Destination, &str)> = Vec::new();
     for (path, text) in files {
         let destination = destination(&path).map_err(|error| failed(&path, &error))?;
@@ -126,6 +133,7 @@ pub fn write_files<'a>(files: impl IntoIterator<Item = (PathBuf, &'a str)>, inpu
     }
     let mut staged = Vec::new();
     for (path, destination, text) in &planned {
+        // A file that is not touched keeps its time, so that a build does not redo what depends on it.
         if let Destination::File(real) = destination
             && fs::read(real).ok().as_deref() != Some(text.as_bytes())
         {

@@ -5,11 +5,12 @@ use hedgerow_grammar::{Diagnostic, FileId, Span};
 use hedgerow_inference::{Examples, learn};
 use hedgerow_xml::parser::Options;
 
+/// The [`Format`] of [`Syntax::Xml`](crate::Syntax::Xml).
 pub(crate) struct Example;
 
 impl Format for Example {
     fn signature(&self) -> Signature {
-        // Any XML would do, and a file in another syntax is better named for that.
+        // It has no mark. Any XML would have it, and a misnamed file is better recognized as the schema that it is.
         Signature { name: "xml", description: "an example document", mark: Mark::Text(|_, _| false) }
     }
 

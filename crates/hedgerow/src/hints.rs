@@ -31,7 +31,7 @@ pub struct Head {
     pub bytes: Vec<u8>,
     /// Their text.
     pub text: String,
-    /// The hints, the most telling first. Their spans are in file 0.
+    /// The hints, in the order in which they are tried. Their spans are in [`FileId::MAIN`].
     pub hints: Vec<(Hint, Span)>,
     /// The instructions that name no schema that can be read.
     pub ignored: Vec<Diagnostic>,
@@ -40,6 +40,7 @@ pub struct Head {
     has_root: bool,
 }
 
+/// A reader that keeps what it has read, since standard input cannot be read a second time.
 struct Recording<R>(R, Vec<u8>);
 
 impl<R: Read> Read for Recording<R> {
@@ -58,6 +59,7 @@ impl Head {
         let mut input = Recording(document, Vec::new());
         let options = parser::Options { encoding, ..Default::default() };
         let stop = parser::parse(&mut input, options, &mut NoLoader, &mut head).err();
+        // The DOCTYPE comes last, as it is often there only for its entities. The others stay in the document's order.
         head.hints.sort_by_key(|(hint, _)| matches!(hint, Hint::Doctype(_)));
         // The bytes may end inside a character.
         let text = hedgerow_xml::decode(&input.1, encoding).unwrap_or_else(|(_, text)| text);
@@ -69,7 +71,9 @@ fn span(at: At<'_>, length: usize) -> Span {
     Span::new(FileId::MAIN, at.offset()..at.offset() + length)
 }
 
+/// The hint in an `xml-model` instruction, or why it has none.
 fn model(settings: &str) -> Result<Hint, String> {
+    // Its pseudo-attributes are written as attributes are, so the XML parser can read them.
     let as_tag = Document::parse(&format!("<model {settings}/>"), FileId::MAIN, &mut NoLoader);
     let model = as_tag.map_err(|error| error.message)?.root;
     let href = model.get("href").ok_or("it has no `href`")?;
@@ -83,6 +87,7 @@ fn model(settings: &str) -> Result<Hint, String> {
     Ok(Hint::Model(href.into(), syntax))
 }
 
+/// The syntax that an `xml-model` instruction names by its `schematypens`, its `type`, or the extension of its file.
 fn syntax_of(model: &Element, href: &str) -> Option<Syntax> {
     let by_name = match model.get("type") {
         Some("application/relax-ng-compact-syntax") => Some(Syntax::Rnc),
@@ -107,6 +112,7 @@ impl Handler for Head {
     }
 
     fn doctype(&mut self, text: &str, dtd: &Dtd, at: At<'_>) {
+        // A DOCTYPE that only declares entities is no schema.
         if dtd.unread.is_some() || !dtd.elements.is_empty() {
             self.hints.push((Hint::Doctype(text.into()), span(at, text.len())));
         }
@@ -121,9 +127,11 @@ impl Handler for Head {
             .sorted_by_key(|pair| pair.0 != tag.namespace)
             .map(|(namespace, href)| (namespace.to_owned(), href.to_owned()))
             .collect_vec();
+        // Without a schema for the root's namespace, the others are of no use.
         if locations.first().is_some_and(|first| first.0 == tag.namespace) {
             self.hints.push((Hint::Locations(locations), span(at, 1 + tag.written.len())));
         }
+        // An error is a handler's only means to end the parse. `Head::read` discards it.
         Err("the head ends here".into())
     }
 

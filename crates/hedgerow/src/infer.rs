@@ -67,6 +67,7 @@ impl Inference {
         let added = if self.reads_entities {
             let access = self.options.access()?;
             let mut files = Files::new(&Adapter(&FileSystem), &access, Vec::new());
+            // The document is streamed, but its entities are found from its path.
             files.sources.add(path.into(), "".into(), Span::NONE);
             self.examples.add(document, options, &mut Entities::needed(&mut files))
         } else {

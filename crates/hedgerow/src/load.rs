@@ -32,6 +32,7 @@ impl Resolver for FileSystem {
         if !metadata.is_file() {
             return Err(io::Error::other("it is not a regular file"));
         }
+        // One byte past the limit is enough for the caller to see that the file is too large.
         let mut bytes = Vec::with_capacity((metadata.len() as usize).min(LARGEST_FILE) + 1);
         std::fs::File::open(path)?.take(LARGEST_FILE as u64 + 1).read_to_end(&mut bytes)?;
         Ok(bytes)
@@ -44,6 +45,7 @@ impl<T: AsRef<[u8]> + Sync, S: std::hash::BuildHasher + Sync> Resolver for HashM
     }
 }
 
+/// A public [`Resolver`] as the readers' own trait, which is thereby kept out of the stable API.
 pub(crate) struct Adapter<'a>(pub &'a dyn Resolver);
 
 impl hedgerow_format::Resolver for Adapter<'_> {
@@ -62,6 +64,7 @@ pub struct Schema {
     pub(crate) roots: Vec<String>,
     /// The default namespace that the user chose, if any.
     chosen_namespace: Option<String>,
+    /// Its meaning, reduced. Only a lone module has an error here.
     grammar: Result<Grammar, Error>,
     for_validation: OnceLock<Option<Grammar>>,
     as_spelled: OnceLock<Option<Grammar>>,
@@ -93,6 +96,7 @@ pub fn local_path(location: impl AsRef<Path>) -> PathBuf {
     location.to_str().and_then(hedgerow_format::path_of_url).unwrap_or_else(|| location.into())
 }
 
+/// The catalogs of the environment, as libxml2 finds them.
 fn system_catalogs() -> Vec<PathBuf> {
     let named = std::env::var("XML_CATALOG_FILES").unwrap_or_else(|_| "/etc/xml/catalog".into());
     // The list is separated by spaces, but one path with spaces in it is a likely thing to find.
@@ -180,6 +184,7 @@ impl Schema {
         Self::of(Loaded { read, sources, files, warnings, breaches }, syntax, access, options)
     }
 
+    /// Makes a schema of what was read: checks the limits, chooses the roots, and reduces the grammar.
     pub(crate) fn of(loaded: Loaded, syntax: Syntax, access: &Access, options: &LoadOptions) -> Result<Schema, Error> {
         let Loaded { read, sources, files, mut warnings, breaches } = loaded;
         let sources = Arc::new(sources);
@@ -203,6 +208,8 @@ impl Schema {
                     hedgerow_grammar::Diagnostic::new(*span, format!("{what} is beyond a grammar, and is not checked"))
                 }));
             }
+            // A lone module may refer to what only its user defines. Its error is kept for any call that needs a
+            // grammar.
             Err(problem) if options.allow_module && options.roots.is_empty() => {
                 warnings.push(hedgerow_grammar::Diagnostic {
                     message: format!("this is not a whole, correct schema: {}", problem.message),
@@ -213,6 +220,7 @@ impl Schema {
         }
         let as_warning = |inner| Diagnostic::warning(inner, sources.clone());
         Ok(Schema {
+            // What was read as XSD 1.0 may have turned out to be 1.1.
             syntax: read.written.as_ref().and_then(|written| written.syntax_name()?.parse().ok()).unwrap_or(syntax),
             access: access.clone(),
             written: read.written,
@@ -271,6 +279,7 @@ impl Schema {
         self.plain.get_or_init(|| self.other_grammar(|written| written.plain_grammar())).as_ref()
     }
 
+    /// Another grammar of the same schema, with the user's roots, and reduced.
     fn other_grammar(&self, make: fn(&dyn Written) -> Option<Grammar>) -> Option<Grammar> {
         deep(|| {
             let mut grammar = make(self.written.as_deref()?)?;

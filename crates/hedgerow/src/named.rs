@@ -38,8 +38,8 @@ pub(crate) fn head_of(document: impl Read, options: &LoadOptions) -> Result<Head
     Ok(Head::read(document, crate::options::encoding(options.encoding.as_deref())?))
 }
 
-/// An XSD that has the schemas of several namespaces.
-fn gathering(locations: &[(String, String)]) -> String {
+/// The text of an XSD that imports each of these pairs of namespace and location, and includes one with no namespace.
+fn importing_all(locations: &[(String, String)]) -> String {
     let mut text = String::from("<schema xmlns='http://www.w3.org/2001/XMLSchema'>\n");
     for (namespace, href) in locations {
         if namespace.is_empty() {
@@ -71,6 +71,7 @@ impl Schema {
         Self::named_in(path, &head_of(open(path)?, options)?, options)
     }
 
+    /// As [`Schema::for_document`], for a document whose start has been read.
     pub(crate) fn named_in(path: &Path, head: &Head, options: &LoadOptions) -> Result<Schema, Error> {
         let access = options.access()?;
         let mut files = Files::new(&Adapter(&FileSystem), &access, Vec::new());
@@ -82,6 +83,7 @@ impl Schema {
             Schema::load_with(path, resolver, &LoadOptions { syntax: Some(syntax), ..options.clone() })
         };
         let load_text = |path: PathBuf, text, syntax| load(&path.clone(), &WithText(path, text), syntax);
+        // The first hint whose file is there counts, even if that file then fails to load.
         let mut hints = head.hints.iter();
         let schema = hints.find_map(|&(ref hint, at)| match hint {
             Hint::Model(href, syntax) => Some(load(&find(href, at)?.0, &FileSystem, *syntax)),
@@ -91,9 +93,10 @@ impl Schema {
                 let found: Vec<_> = all[..1].iter().chain(others).cloned().collect();
                 Some(match found.len() {
                     1 => load(&own, &FileSystem, Syntax::Xsd),
-                    _ => load_text(path.with_file_name("<xsi:schemaLocation>"), gathering(&found), Syntax::Xsd),
+                    _ => load_text(path.with_file_name("<xsi:schemaLocation>"), importing_all(&found), Syntax::Xsd),
                 })
             }
+            // The reader of DTDs takes a document up to the end of its DOCTYPE, and reads both subsets.
             Hint::Doctype(_) => Some(load_text(path.into(), head.text[..at.end as usize].into(), Syntax::Dtd)),
         });
         let Some(schema) = schema else {
@@ -101,6 +104,7 @@ impl Schema {
             return Err(Error::at(ErrorKind::Schema, why, sources));
         };
         let mut schema = schema?;
+        // `hints` goes on after the one that counted.
         let other_models = hints.filter_map(|&(ref hint, at)| match hint {
             Hint::Model(href, syntax) => Some((find(href, at)?.0, *syntax)),
             _ => None,
@@ -119,6 +123,7 @@ impl Schema {
     }
 }
 
+/// The error for a document that names no schema, or that is ill-formed before it could.
 fn no_hint(path: &Path, head: &Head) -> hedgerow_grammar::Diagnostic {
     let (span, message) = match &head.fault {
         Some(fault) => {

@@ -38,6 +38,7 @@ pub struct LoadOptions {
 }
 
 impl LoadOptions {
+    /// The options as the readers take them, with those of each format in their own struct.
     pub(crate) fn for_reader(&self) -> Result<ReadOptions, Error> {
         let is_reserved = |namespace: &str| [XML, XMLNS].contains(&namespace);
         let can_be_bound = |(prefix, namespace): &&(String, String)| {
@@ -60,8 +61,10 @@ impl LoadOptions {
     }
 }
 
+/// The syntax of the file's extension. The error says that `flag` names another.
 pub(crate) fn syntax_of(path: &Path, flag: &str) -> Result<Syntax, Error> {
     let unknown = || {
+        // Two syntaxes may share an extension, and one has none that stands for it.
         let extensions = Syntax::READABLE.iter().map(|syntax| syntax.extension());
         let known = extensions
             .filter(|extension| Syntax::of_path(&Path::new("any").with_extension(extension)).is_some())
@@ -161,6 +164,7 @@ impl OutputOptions {
         Ok(Self { file_name, folder: path.parent().map(PathBuf::from), ..syntax.into() })
     }
 
+    /// The options as the formats take them. What depends on the source or on the passes is left for the caller to set.
     pub(crate) fn target(&self) -> Target {
         let Self { global_elements, jaxb, keep_lax_wildcards, process_contents, .. } = *self;
         Target {

@@ -66,6 +66,8 @@ impl Pass {
     }
 }
 
+/// What a pass has added, removed and changed, in one line. Rules are never renumbered, so `after` has those of
+/// `before`.
 fn changes(before: &Grammar, after: &Grammar) -> Option<String> {
     const MOST_NAMES: usize = 8;
     let [old, new] = [before, after].map(|grammar| grammar.reachable().into_iter().sorted().collect_vec());

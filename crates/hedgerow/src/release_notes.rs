@@ -6,6 +6,8 @@ use crate::{Change, Comparison, Relation};
 
 /// Any text as inline code, on one line.
 fn code(text: &str) -> String {
+    // The fence must be longer than any run of backticks inside. Markdown strips one space at each end, so spaces can
+    // keep a backtick or a space of the text's own away from the fence.
     let longest = text.split(|character| character != '`').map(str::len).max().unwrap_or(0);
     let fence = "`".repeat(longest + 1);
     let space = if longest > 0 || text.trim().len() != text.len() || text.is_empty() { " " } else { "" };

@@ -40,6 +40,7 @@ pub struct Report {
     pub notes: Vec<String>,
 }
 
+/// The JSON form. It is apart from the public types, so that those can change while stored reports keep opening.
 #[derive(Serialize, Deserialize)]
 struct StoredReport {
     #[serde(default)]
@@ -64,6 +65,7 @@ struct StoredLoss {
 
 impl Loss {
     pub(crate) fn new(loss: hedgerow_rewrite::Loss, sources: &Sources) -> Self {
+        // A loss that has no place of its own is put at the start of the first file.
         let whole = || Location {
             file: sources.files.first().map(|file| file.path.clone()).unwrap_or_default(),
             line: 1,
@@ -100,7 +102,7 @@ impl Report {
             losses: self.losses.iter().map(stored).collect(),
             notes: self.notes.clone(),
         };
-        serde_json::to_string_pretty(&report).unwrap_or_default() + "\n"
+        serde_json::to_string_pretty(&report).expect("strings and numbers can always be written") + "\n"
     }
 
     /// Reads what [`Report::to_json`] wrote.
@@ -139,21 +141,20 @@ impl Report {
     /// The losses that an earlier report does not have. Places, witnesses and wording do not count: a loss is known
     /// by its kind, its direction, its element, and the names in its message.
     pub fn losses_since(&self, baseline: &Report) -> Vec<&Loss> {
+        // The names are what stands between backticks.
         let names = |loss: &Loss| loss.message.split('`').skip(1).step_by(2).map(str::to_owned).collect::<Vec<_>>();
         let key = |loss: &Loss| (loss.kind, loss.direction, names(loss));
         let mut earlier = HashMap::<_, Vec<&Option<String>>>::new();
         baseline.losses.iter().for_each(|loss| earlier.entry(key(loss)).or_default().push(&loss.element));
-        let mut take = |loss: &Loss, by_element: bool| {
+        // Each earlier loss excuses only one new one. With `Some`, it must also be in that element.
+        let mut take = |loss: &Loss, wanted: Option<&Option<String>>| {
             let Some(elements) = earlier.get_mut(&key(loss)) else { return false };
-            elements
-                .iter()
-                .position(|&element| !by_element || *element == loss.element)
-                .map(|index| elements.swap_remove(index))
-                .is_some()
+            let index = elements.iter().position(|&element| wanted.is_none_or(|wanted| element == wanted));
+            index.map(|index| elements.swap_remove(index)).is_some()
         };
-        let mut new: Vec<&Loss> = self.losses.iter().filter(|loss| !take(loss, true)).collect();
+        let mut new: Vec<&Loss> = self.losses.iter().filter(|loss| !take(loss, Some(&loss.element))).collect();
         // A loss in a shared definition shows in whichever element uses it first, and that may change.
-        new.retain(|loss| names(loss).is_empty() || !take(loss, false));
+        new.retain(|loss| names(loss).is_empty() || !take(loss, None));
         new
     }
 }

@@ -24,9 +24,11 @@ pub(crate) fn no_such_element(grammar: &Grammar, text: &str) -> Diagnostic {
     Diagnostic::new(Span::NONE, format!("the schema has no element `{text}`")).suggest(text, known)
 }
 
+/// Makes the elements with these names the only roots. With no names, the grammar stays as it is.
 pub(crate) fn choose_roots(grammar: &mut Grammar, wanted: &[String]) -> Result<(), Diagnostic> {
     let mut chosen = Vec::new();
     for text in wanted {
+        // An element that is a root already wins over others of its name.
         let among = [grammar.children(grammar.start), grammar.reachable()]
             .into_iter()
             .map(|rules| rules_named(grammar, &rules, text));
@@ -40,6 +42,7 @@ pub(crate) fn choose_roots(grammar: &mut Grammar, wanted: &[String]) -> Result<(
         );
     }
     if !chosen.is_empty() {
+        // A rule may match several names, of which only the chosen one is to be a root.
         let narrowed = |(rule, name): (RuleId, Name)| {
             let label = grammar.names(name.into());
             if label == grammar[rule].label { rule } else { grammar.add_rule(Rule { label, ..grammar[rule].clone() }) }

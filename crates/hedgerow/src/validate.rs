@@ -41,6 +41,7 @@ impl Schema {
             document.read_to_end(&mut bytes).map_err(|error| unreadable(path, error))?;
             return deep(|| job.run(&mut job.validators(), path, || Ok(&bytes[..])));
         }
+        // `deep` takes a closure that it can share, and reading needs the stream to itself.
         let document = Mutex::new(document);
         deep(|| {
             let mut document = document.lock().unwrap_or_else(PoisonError::into_inner);
@@ -103,11 +104,14 @@ impl Schema {
             let started = std::iter::repeat_n(sender.clone(), cores)
                 .filter_map(|sender| spawn(scope, move || worker(sender)).ok())
                 .count();
+            // Where there are no threads, this one does the work. Either way its sender must go, or the loop below
+            // would never end.
             if started == 0 {
                 worker(sender)
             } else {
                 drop(sender)
             }
+            // Results come as they are ready, and wait here for their turn.
             let mut early = BTreeMap::new();
             let mut due = 0;
             for (index, result) in receiver {

@@ -21,6 +21,7 @@ pub fn run(schema: &Schema, json: bool, console: &Console) -> Result<Status, Err
     if json { console.print_json(&as_json(&found)) } else { console.print(&as_text(&found)) }
 }
 
+/// The classes for which the budget gave no answer.
 fn undecided(found: &Classification) -> impl Iterator<Item = Class> {
     CLASSES
         .into_iter()
@@ -60,6 +61,7 @@ fn defined(definition: &Definition) -> String {
     format!("`{}`{}", definition.name, definition.location.as_ref().map(|at| format!(" at {at}")).unwrap_or_default())
 }
 
+/// Appends the lines that give a reason. `lead` goes before its message.
 fn explain(lead: &str, why: &Reason, lines: &mut Vec<String>) {
     lines.push(format!("    {lead}{}", why.message));
     lines.extend(why.definitions.iter().take(4).map(|definition| format!("      {}", defined(definition))));
@@ -72,23 +74,23 @@ fn as_text(found: &Classification) -> String {
     let mut lines = Vec::new();
     for (class, meaning) in CLASSES {
         let why = found.excluded.iter().find(|entry| entry.0 == class).map(|entry| &entry.1);
-        lines.push(format!(
-            "{class} ({meaning}): {}",
-            if found.classes.contains(&class) {
-                "yes"
-            } else if why.is_some() {
-                "no"
-            } else {
-                "unknown"
-            }
-        ));
-        why.into_iter().for_each(|why| explain("", why, &mut lines));
+        let answer = match why {
+            _ if found.classes.contains(&class) => "yes",
+            Some(_) => "no",
+            None => "unknown",
+        };
+        lines.push(format!("{class} ({meaning}): {answer}"));
+        if let Some(why) = why {
+            explain("", why, &mut lines);
+        }
     }
     lines.push(format!(
         "ambiguous: {}",
         found.ambiguous.map_or("unknown", |ambiguous| if ambiguous { "yes" } else { "no" })
     ));
-    found.ambiguity.iter().for_each(|why| explain("", why, &mut lines));
+    if let Some(why) = &found.ambiguity {
+        explain("", why, &mut lines);
+    }
     lines.push(match found.nondeterministic_models {
         0 => "deterministic: yes".into(),
         count if count > found.conflicts.len() => {
@@ -113,10 +115,9 @@ fn as_text(found: &Classification) -> String {
         "language: {}",
         found.language.map_or("unknown".into(), |class| format!("{class} is the tightest class that can define it"))
     ));
-    found
-        .language_excluded
-        .last()
-        .into_iter()
-        .for_each(|(class, why)| explain(&format!("not {class}: "), why, &mut lines));
+    // The reason against the widest of the excluded classes rules out the tighter ones too.
+    if let Some((class, why)) = found.language_excluded.last() {
+        explain(&format!("not {class}: "), why, &mut lines);
+    }
     lines.iter().map(|line| one_line(line) + "\n").collect()
 }

@@ -10,6 +10,7 @@ use crate::{Change, Comparison, Difference, Error, Schema};
 
 pub fn run(old: &Schema, new: &Schema, args: &Compare, console: &Console) -> Result<Status, Error> {
     let found = args.limit.map_or_else(|| old.compare(new), |limit| old.compare_up_to(new, limit))?;
+    // Only the directions that the requirement asks about bear on the exit code.
     let needed = match args.require {
         Some(Requirement::Wider) => vec![found.new_includes_old],
         Some(Requirement::Narrower) => vec![found.old_includes_new],
@@ -25,6 +26,7 @@ pub fn run(old: &Schema, new: &Schema, args: &Compare, console: &Console) -> Res
     if args.json {
         console.print_json(&as_json(&found))?;
     } else if args.markdown || !console.is_quiet || status != Status::Done || args.require.is_none() {
+        // `--quiet` silences only a requirement that holds. Otherwise the text is what was asked for.
         console.print(&for_people(found, args))?;
     }
     Ok(status)
@@ -60,6 +62,7 @@ fn as_json(found: &Comparison) -> Value {
 /// Text or Markdown, with no more changes than the limit.
 fn for_people(mut found: Comparison, args: &Compare) -> String {
     let all = found.changes.len();
+    // The changes are sorted by heading, and the limit is for each heading.
     let sections = std::mem::take(&mut found.changes).into_iter().chunk_by(|change| change.is_breaking);
     let limit = args.limit.map_or(usize::MAX, |limit| limit.max(1));
     found.changes = sections.into_iter().flat_map(|section| section.1.take(limit)).collect();

@@ -12,14 +12,17 @@ use super::args::{Format, Messages};
 use super::status::Status;
 use crate::{Diagnostic, Error, ErrorKind, Location};
 
+/// How long a command runs before a spinner appears. Most have ended by then.
 const BEFORE_PROGRESS: Duration = Duration::from_secs(1);
 
+/// The spinner, shared with the thread that starts it. `has_ended` keeps that from starting it too late.
 #[derive(Default)]
 struct Progress {
     bar: Option<ProgressBar>,
     has_ended: bool,
 }
 
+/// Where all that the command prints goes through.
 pub struct Console {
     pub format: Format,
     pub is_quiet: bool,
@@ -35,17 +38,14 @@ pub fn one_line(text: &str) -> String {
         .collect()
 }
 
+/// The count with its noun: `1 loss`, `2 losses`.
 pub fn counted(count: usize, noun: &str) -> String {
-    format!(
-        "{count} {noun}{}",
-        if count == 1 {
-            ""
-        } else if noun.ends_with('s') {
-            "es"
-        } else {
-            "s"
-        }
-    )
+    let ending = match count {
+        1 => "",
+        _ if noun.ends_with('s') => "es",
+        _ => "s",
+    };
+    format!("{count} {noun}{ending}")
 }
 
 pub fn location_json(location: Option<&Location>) -> Value {
@@ -62,6 +62,7 @@ impl Console {
         let progress = Arc::<Mutex<Progress>>::default();
         if io::stderr().is_terminal() && !args.quiet && args.message_format == Format::Human {
             let progress = progress.clone();
+            // If no thread can be started, there is simply no spinner.
             _ = std::thread::Builder::new().spawn(move || {
                 std::thread::sleep(BEFORE_PROGRESS);
                 let mut progress = progress.lock().unwrap_or_else(PoisonError::into_inner);
@@ -81,9 +82,12 @@ impl Console {
     pub fn end_progress(&self) {
         let mut progress = self.progress.lock().unwrap_or_else(PoisonError::into_inner);
         progress.has_ended = true;
-        progress.bar.take().into_iter().for_each(|bar| bar.finish_and_clear());
+        if let Some(bar) = progress.bar.take() {
+            bar.finish_and_clear();
+        }
     }
 
+    /// Hides the spinner while something is written.
     fn without_progress<T>(&self, write: impl FnOnce() -> T) -> T {
         match &self.progress.lock().unwrap_or_else(PoisonError::into_inner).bar {
             Some(bar) => bar.suspend(write),
@@ -143,6 +147,7 @@ impl Console {
         self.message(level, location.map(|at| (&*file, at.line, at.column)), message, details);
     }
 
+    /// A message that has no place.
     pub fn say(&self, level: &str, message: &str) {
         self.message(level, None, message, json!({}));
     }
@@ -157,6 +162,7 @@ impl Console {
         }
     }
 
+    /// One diagnostic in the chosen format. That for people shows the source.
     pub fn diagnostic(&self, level: &str, diagnostic: &Diagnostic) {
         if self.format != Format::Human {
             self.message_at(

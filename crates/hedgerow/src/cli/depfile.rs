@@ -4,6 +4,7 @@ use std::path::{Path, PathBuf};
 
 use itertools::Itertools;
 
+/// The path as Make and Ninja read it back.
 fn escaped(path: &Path) -> String {
     let name = path.to_string_lossy();
     let mut out = String::new();
@@ -11,6 +12,7 @@ fn escaped(path: &Path) -> String {
         // After the letter of a drive, both tools take a colon as it is.
         let is_drive = character == ':' && at == 1 && name[2..].starts_with('\\');
         if " #:".contains(character) && !is_drive {
+            // Backslashes just before an escape must be doubled, or they would escape that.
             let backslashes = name[..at].len() - name[..at].trim_end_matches('\\').len();
             out.push_str(&"\\".repeat(backslashes + 1));
         } else if character == '$' {
@@ -21,7 +23,7 @@ fn escaped(path: &Path) -> String {
     out
 }
 
-/// Each module has an empty rule, so that deleting one is no error.
+/// The rule for `target`. Each input but the first also gets an empty rule, so that deleting a module is no error.
 pub fn rule(target: &Path, inputs: &[PathBuf]) -> String {
     let files = inputs.iter().filter(|input| input.is_file()).map(|input| escaped(input)).unique().collect_vec();
     let empty_rules = files.iter().skip(1).map(|file| format!("{file}:\n")).join("");

@@ -7,7 +7,9 @@ use super::args::Format;
 use super::console::{Console, counted, one_line};
 use crate::{Direction, Fidelity, Loss, LossKind, Output, Syntax};
 
+/// How many losses of one kind are listed without `--verbose`.
 pub const PLACES_FOR_EACH_KIND: usize = 3;
+/// How many characters of a witness are shown without `--verbose`.
 const LONGEST_WITNESS: usize = 300;
 
 fn describe(loss: &Loss) -> String {
@@ -21,11 +23,12 @@ fn witness_line(loss: &Loss, longest: usize) -> Option<String> {
     Some(format!("    now {fate}: {}{cut}", one_line(&witness.chars().take(longest).collect::<String>())))
 }
 
+/// Whether every loss will be listed, so that every one must be examined.
 pub fn shows_all(console: &Console) -> bool {
     console.is_verbose || console.format != Format::Human
 }
 
-/// `level` is `warning`, or `error` if the losses make the command fail.
+/// Shows the verdict, and these losses by kind. `level` is `warning`, or `error` if the losses make the command fail.
 pub fn show(console: &Console, level: &str, output: &Output, losses: &[&Loss]) {
     let fidelity = output.report().fidelity;
     if console.format != Format::Human {
@@ -79,6 +82,7 @@ pub fn show(console: &Console, level: &str, output: &Output, losses: &[&Loss]) {
         .extend((hidden > 0).then(|| {
             "\n`--verbose` lists every loss with its witness, and `--report FILE` writes them as JSON".into()
         }));
+    // Conditions only reject documents, and do not bring back a lost assertion or the choice of roots.
     let may_be_said =
         |loss: &&Loss| loss.direction == Direction::Wider && !matches!(loss.kind, LossKind::Assertion | LossKind::Root);
     if output.syntax() == Syntax::Xsd && output.schematron().is_none() && losses.iter().any(may_be_said) {

@@ -24,6 +24,7 @@ pub fn man_page() -> String {
         let man = Man::new(subcommand.clone().bin_name(format!("hedgerow {name}")));
         _ = (man.render_synopsis_section(&mut section), man.render_description_section(&mut section));
         _ = (man.render_options_section(&mut section), man.render_extra_section(&mut section));
+        // The sections of each command become subsections under its own heading.
         page += &format!(
             ".SH \"HEDGEROW {}\"\n{}",
             name.to_uppercase(),

@@ -3,15 +3,17 @@
 use std::io::{self, Read};
 use std::path::{Path, PathBuf};
 
+use hedgerow_format::LARGEST_FILE;
 use hedgerow_grammar::stack;
 
 use super::args::Reading;
 use super::console::{Console, counted};
 use crate::{Error, ErrorKind, FileSystem, Inference, LoadOptions, Resolver, Schema, Syntax};
 
+/// The name of standard input in messages.
 pub const STANDARD_INPUT: &str = "<stdin>";
 /// One byte more than a schema file may have, so that the library can say so.
-const MOST_BYTES: u64 = (64 << 20) + 1;
+const MOST_BYTES: u64 = LARGEST_FILE as u64 + 1;
 
 /// Reads the named schema even from a pipe, which the library refuses for the files that a schema refers to.
 struct FromAnywhere<'a>(&'a Path);
@@ -31,6 +33,7 @@ impl Resolver for FromAnywhere<'_> {
     }
 }
 
+/// Loads schemas as the flags say, and shows their warnings.
 pub struct Reader<'a> {
     pub args: &'a Reading,
     pub console: &'a Console,
@@ -42,7 +45,7 @@ impl Reader<'_> {
     }
 
     pub fn load(&self, path: &Path) -> Result<&'static Schema, Error> {
-        read(self.args, path, false).map(|schema| self.warned(schema))
+        read(self.options(), path).map(|schema| self.warned(schema))
     }
 
     /// Two schemas, read side by side. What is said of them comes in order.
@@ -51,7 +54,7 @@ impl Reader<'_> {
             return Err(Error::new(ErrorKind::Usage, "only one of the two schemas can come from standard input"));
         }
         let args = self.args;
-        let (first, second) = stack::join(|| read(args, first, false), || read(args, second, false));
+        let (first, second) = stack::join(|| read(options(args), first), || read(options(args), second));
         Ok([self.warned(first?), self.warned(second?)])
     }
 
@@ -67,20 +70,23 @@ impl Reader<'_> {
         Ok(schema)
     }
 
+    /// Shows the schema's warnings, and keeps it until the process ends.
     fn warned(&self, schema: Schema) -> &'static Schema {
         self.console.diagnostics("warning", schema.warnings());
         // The end of the process frees a large schema faster than dropping it does.
         Box::leak(Box::new(schema))
     }
 
-    /// For some targets, a lone module will do.
+    /// Loads a schema that is to be converted to `target`. For some targets, a lone module will do.
     pub fn load_for(&self, path: &Path, target: Syntax) -> Result<&'static Schema, Error> {
-        read(self.args, path, target.writes_lone_modules()).map(|schema| self.warned(schema))
+        let options = LoadOptions { allow_module: target.writes_lone_modules(), ..self.options() };
+        read(options, path).map(|schema| self.warned(schema))
     }
 
     /// The schema, unless it breaks its specification. Each breach is shown as an error.
     pub fn load_correct(&self, path: &Path) -> Result<Option<Schema>, Error> {
-        let schema = read(self.args, path, false)?;
+        let schema = read(self.options(), path)?;
+        // The breaches are the last of the warnings too, and are not to be shown twice.
         let others = schema.warnings().len() - schema.breaches().len();
         self.console.diagnostics("warning", &schema.warnings()[..others]);
         self.console.diagnostics("error", schema.breaches());
@@ -105,13 +111,12 @@ fn with_document(inference: Inference, path: &Path) -> Result<Inference, Error> 
     if path == Path::new("-") { inference.with_reader(STANDARD_INPUT, io::stdin()) } else { inference.with_file(path) }
 }
 
-fn read(args: &Reading, path: &Path, allow_module: bool) -> Result<Schema, Error> {
-    let mut options = options(args);
+fn read(options: LoadOptions, path: &Path) -> Result<Schema, Error> {
     // A document is streamed, so it may be larger than a schema.
-    if args.from == Some(Syntax::Xml) {
+    if options.syntax == Some(Syntax::Xml) {
         return with_document(Inference::new(options), path)?.finish();
     }
     let path = if path == Path::new("-") { Path::new(STANDARD_INPUT) } else { path };
-    options.allow_module = allow_module;
+
     Schema::load_with(path, &FromAnywhere(path), &options)
 }

@@ -20,6 +20,7 @@ pub fn run(schema: &Schema, args: &Sample, console: &Console) -> Result<Status, 
         return Ok(Status::No);
     }
     let Some(folder) = &args.out else { return console.print(&documents.concat()) };
+    // The numbers are padded, so that the files sort in order.
     let width = documents.len().to_string().len();
     write_files(
         documents

@@ -34,6 +34,7 @@ pub fn run(args: &Validate, reader: &Reader<'_>) -> Result<Status, Error> {
         valid: 0,
         entries: Vec::new(),
     };
+    // A first argument that is in no syntax of schemas is a document like the others.
     if reader.args.from.is_none() && Syntax::of_path(&args.schema).is_none() {
         let documents = [&args.schema].into_iter().chain(&args.documents).cloned().collect_vec();
         against_their_own(&documents, &options, reader, &mut tally)?;
@@ -49,7 +50,7 @@ fn is_standard_input(path: &Path) -> bool {
     path.as_os_str() == "-"
 }
 
-/// `taken` is what has been read of standard input.
+/// Validates documents against one schema. `taken` is what has already been read of standard input.
 fn against(
     schema: &Schema,
     documents: &[PathBuf],
@@ -57,6 +58,7 @@ fn against(
     options: &ValidateOptions,
     tally: &mut Tally<'_>,
 ) -> Result<(), Error> {
+    // Each run of files is validated on all cores, and standard input by itself.
     for paths in documents.chunk_by(|a, b| !is_standard_input(a) && !is_standard_input(b)) {
         if is_standard_input(&paths[0]) {
             tally.add(Path::new(STANDARD_INPUT), schema.validate_reader(taken.chain(io::stdin()), options));
@@ -67,7 +69,7 @@ fn against(
     Ok(())
 }
 
-/// Neighbours that name one schema in one way are validated together.
+/// Validates each document against the schema that it names. Neighbours that name one schema in one way share it.
 fn against_their_own(
     documents: &[PathBuf],
     options: &ValidateOptions,
@@ -91,6 +93,7 @@ fn against_their_own(
         match (Schema::named_in(&name, &head, &for_schemas), &head.fault) {
             (Ok(schema), _) => {
                 reader.console.diagnostics("warning", schema.warnings());
+                // A hint is relative to its document, so equal hints mean the same only within one folder.
                 let is_alike = |(other, (_, other_head)): &(&PathBuf, (PathBuf, Result<Head, Error>))| {
                     !is_standard_input(other)
                         && other.parent() == path.parent()
@@ -99,7 +102,8 @@ fn against_their_own(
                 let alike = pending.peeking_take_while(is_alike).map(|entry| entry.0);
                 against(&schema, &[path].into_iter().chain(alike).cloned().collect_vec(), &head.bytes, options, tally)?;
             }
-            // With another extension, it may as well be a schema whose syntax was not named.
+            // An `.xml` file that is ill-formed before its root is an invalid document. With another extension, it may
+            // as well be a schema whose syntax was not named.
             (Err(_), Some(fault)) if !fault.unreadable && name.extension().is_some_and(|end| end == "xml") => {
                 let problem = Problem {
                     included: None,
