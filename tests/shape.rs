@@ -74,6 +74,40 @@ fn only_the_top_crate_depends_on_a_family_of_syntaxes() {
     }
 }
 
+/// Whether the text has a word such as `--from` or `-C` at its start, or after a space, a quote or a backtick.
+fn names_a_flag(text: &str) -> bool {
+    let is_long = |word: &str| word.strip_prefix("--").is_some_and(|name| name.starts_with(char::is_alphabetic));
+    // A short one counts only in backticks, since `-a` could be many things.
+    let is_short = |quoted: &str| matches!(quoted.as_bytes(), [b'-', letter] if letter.is_ascii_alphabetic());
+    text.split([' ', '"', '`']).any(is_long)
+        || text.split('`').skip(1).filter_map(|rest| rest.split(' ').next()).any(is_short)
+}
+
+/// They give `Advice` instead, which the top crate puts into words.
+#[test]
+fn only_the_top_crate_names_a_flag() {
+    let crates = project("crates").read_dir().unwrap().map(|entry| entry.unwrap().path());
+    let mut found = Vec::new();
+    for folder in crates.filter(|folder| folder.is_dir() && !folder.ends_with("hedgerow")) {
+        for (name, text) in sources(&folder.join("src")) {
+            let flags = tokens::strings(&text).into_iter().filter(|string| names_a_flag(string));
+            found.extend(flags.map(|string| format!("{}/src/{name}: {string}", folder.display())));
+        }
+    }
+    assert!(found.is_empty(), "{found:#?}");
+}
+
+#[test]
+fn a_flag_is_found_only_in_a_string() {
+    let has_flag = |source| tokens::strings(source).into_iter().any(names_a_flag);
+    for source in [r#"f('"', "try `--from xsd`")"#, r#"f("--exact")"#, r##"f(r#"name it with `-C`"#)"##] {
+        assert!(has_flag(source), "{source}");
+    }
+    for source in [r#"// "--from""#, r#"f("<!--a-->", "may not hold `--`", "[a-z]", "`-1`")"#, "a --b"] {
+        assert!(!has_flag(source), "{source}");
+    }
+}
+
 fn made_up(files: &[(&str, &str)]) -> Sources {
     files.iter().map(|&(name, text)| (name.into(), text.into())).collect()
 }

@@ -32,6 +32,21 @@ fn opaque_length(text: &str) -> Option<usize> {
     }
 }
 
+/// The string literals, with their quotes.
+pub fn strings(mut text: &str) -> Vec<&str> {
+    let mut found = Vec::new();
+    while let Some(first) = text.chars().next() {
+        // A word is skipped whole, so that its last `r` does not seem to open a raw string.
+        let word_length = text.find(|character| !is_word(character)).unwrap_or(text.len());
+        let (token, rest) = text.split_at(opaque_length(text).unwrap_or(word_length.max(first.len_utf8())));
+        if !token.starts_with('/') && token.ends_with(['"', '#']) && token.contains('"') {
+            found.push(token);
+        }
+        text = rest;
+    }
+    found
+}
+
 /// The words and signs, without comments, literals and items that are only for tests.
 pub fn tokens(mut text: &str) -> Vec<&str> {
     const TEST_ONLY: [&str; 7] = ["#", "[", "cfg", "(", "test", ")", "]"];

@@ -29,9 +29,9 @@ fn listing(names: &[&str]) -> String {
 }
 
 fn too_new(problem: Diagnostic) -> Diagnostic {
-    problem.help(
-        "the `vc:` attributes around it say that it is for XSD 1.0 too; `--from xsd11` reads the schema as XSD 1.1",
-    )
+    problem
+        .help("the `vc:` attributes around it say that it is for XSD 1.0 too")
+        .advise(hedgerow_grammar::Advice::ReadAsVersion { syntax: "xsd11", title: "XSD 1.1" })
 }
 
 struct Markup<'a> {
@@ -118,8 +118,8 @@ impl Markup<'_> {
             Node::Text(_) => false,
             Node::Element(child) if is_for_another_version(child, self.version) => {
                 let message = "this is marked as for another version than XSD 1.0, and is skipped";
-                let warning =
-                    Diagnostic::new(self.span(child), message).help("`--from xsd11` reads the schema as XSD 1.1");
+                let warning = Diagnostic::new(self.span(child), message)
+                    .advise(hedgerow_grammar::Advice::ReadAsVersion { syntax: "xsd11", title: "XSD 1.1" });
                 self.findings.warnings.extend((self.version == Version::Xsd10).then_some(warning));
                 false
             }
