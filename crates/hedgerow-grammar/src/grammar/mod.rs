@@ -8,6 +8,7 @@
 //! the start no longer reaches are simply ignored.
 
 mod build;
+mod ids;
 mod import;
 mod origin;
 mod reduce;
@@ -19,48 +20,12 @@ use std::sync::Arc;
 
 use hedgerow_datatypes::Datatype;
 
+pub use ids::{ExprId, NamesId, NoteId, RuleId};
 pub use origin::{Doctype, Gaps, NameMatching, Origin};
 pub use traverse::Memo;
 pub use values::Values;
 
 use crate::{Annotations, Name, NameSet, Occurs, OrderedMap, OrderedSet, Span};
-
-macro_rules! ids {
-    ($($(#[$doc:meta])* $name:ident,)*) => {$(
-        $(#[$doc])*
-        #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
-        pub struct $name(pub u32);
-
-        impl $name {
-            /// The id as an index into a side table.
-            pub fn index(self) -> usize {
-                self.0 as usize
-            }
-        }
-    )*};
-}
-
-ids! {
-    /// An expression.
-    ExprId,
-    /// A rule, and so a nonterminal.
-    RuleId,
-    /// A set of names.
-    NamesId,
-    /// A note.
-    NoteId,
-}
-
-impl ExprId {
-    /// Matches nothing.
-    pub const NOT_ALLOWED: Self = Self(0);
-    /// Matches empty content.
-    pub const EMPTY: Self = Self(1);
-    /// Matches any text.
-    pub const TEXT: Self = Self(2);
-    /// Matches text that is not blank.
-    pub const CHARS: Self = Self(3);
-}
 
 /// One node of a content model.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use hedgerow_xml::dtd::{Entities, ExternalId, Outline};
 
-use super::ExprId;
+use super::ids::ExprId;
 use crate::{Annotations, FileId, Keys, OrderedMap, Span};
 
 /// What a grammar remembers of its source.
