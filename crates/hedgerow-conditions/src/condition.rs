@@ -1,4 +1,4 @@
-//! The formulas.
+//! Conditions as formulas about one node: a small part of XPath, which a grammar can also say.
 
 use std::sync::Arc;
 
@@ -6,7 +6,7 @@ use hedgerow_datatypes::{Builtin, Datatype, Detached};
 use hedgerow_grammar::{NameSet, Occurs};
 use itertools::Itertools;
 
-/// Where a condition looks from its node. Blank text is no node.
+/// Where a condition looks from its node. Text that is only white space does not count as a node.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Axis {
     /// The attributes.
@@ -25,7 +25,7 @@ pub enum Axis {
     Preceding,
     /// The nearest later sibling that is an element.
     Next,
-    /// The nearest earlier one.
+    /// The nearest earlier sibling that is an element.
     Previous,
     /// The parent element.
     Parent,
@@ -33,7 +33,20 @@ pub enum Axis {
     Ancestor,
 }
 
+/// Whether a name is that of an element or of an attribute. The two are written and resolved differently.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum NodeKind {
+    Element,
+    Attribute,
+}
+
 impl Axis {
+    /// What a name on this axis names.
+    pub(crate) fn node_kind(self) -> NodeKind {
+        if self == Axis::Attribute { NodeKind::Attribute } else { NodeKind::Element }
+    }
+
+    /// Whether it leads to siblings.
     pub(crate) fn is_sideways(self) -> bool {
         matches!(self, Axis::Following | Axis::Preceding | Axis::Next | Axis::Previous)
     }
@@ -46,9 +59,9 @@ impl Axis {
 /// The numbers that a count may come to.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Amount {
-    /// Those of a range.
+    /// Any number in a range.
     Within(Occurs),
-    /// The even ones.
+    /// Any even number.
     Even,
 }
 
@@ -63,14 +76,15 @@ pub struct Count {
     pub amount: Amount,
 }
 
-/// What holds of a node, or does not. Build it with the constructors, which keep it simple.
+/// A statement about one node. Build it with the constructors, which simplify it, so that equal statements are mostly
+/// equal values.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub enum Condition {
     /// All of these hold. They are tried in order.
     All(Vec<Condition>),
-    /// One of these does. They are tried in order.
+    /// One of these holds. They are tried in order.
     Any(Vec<Condition>),
-    /// This does not.
+    /// This does not hold.
     Not(Box<Condition>),
     /// The node is an element or an attribute with one of these names.
     Named(NameSet),
@@ -80,9 +94,10 @@ pub enum Condition {
     Value(Arc<Datatype>),
     /// Some node on the axis passes the test.
     Has(Axis, Box<Condition>),
-    /// The count is right.
+    /// The number of attributes and children that pass their tests is right.
     Count(Box<Count>),
-    /// The nearest ancestor that has none of the first names has one of the second.
+    /// The nearest ancestor that has none of the first names has one of the second. With `section` and `book`, the node
+    /// is in a `book`, perhaps with `section`s between.
     Enclosed(Box<[NameSet; 2]>),
     /// Some descendant has one of the second names, and each element on the way down to it has one of the first.
     Inside(Box<[NameSet; 2]>),
@@ -121,7 +136,7 @@ impl From<Datatype> for Condition {
 impl Condition {
     /// Always holds.
     pub const TRUE: Self = Condition::All(Vec::new());
-    /// Never does.
+    /// Never holds.
     pub const FALSE: Self = Condition::Any(Vec::new());
 
     /// Its value, if that is plainly the same for every node.
@@ -143,7 +158,7 @@ impl Condition {
         Condition::Named(NameSet::any())
     }
 
-    /// The node's string is this, with its blanks collapsed.
+    /// The node's string is this one, once its white space is collapsed.
     pub fn token(text: &str) -> Self {
         Datatype::value(Builtin::Token, text, &Detached).map_or(Self::FALSE, Self::from)
     }
@@ -182,6 +197,7 @@ impl Condition {
             parts.into_iter().flat_map(|part| if let Condition::All(inner) = part { inner } else { vec![part] });
         let mut parts = parts.collect_vec();
         if parts.iter().any(|part| matches!(part, Condition::Named(_))) {
+            // The name goes first because it may guard what follows: only some names have a value that can be tested.
             let mut names = NameSet::any();
             parts.retain(|part| part.as_names().map(|set| names = names.intersect(&set)).is_none());
             parts.insert(0, Self::named(names));
@@ -189,7 +205,7 @@ impl Condition {
         if parts.contains(&Self::FALSE) { Self::FALSE } else { Self::joined(parts, Condition::All) }
     }
 
-    /// One of these holds. Those that look down or aside along one axis become one.
+    /// One of these holds. Parts that look down or aside along one axis are merged: `a or b` becomes `(a | b)`.
     pub fn any(parts: impl IntoIterator<Item = Condition>) -> Self {
         let mut merged = Vec::<Condition>::new();
         for part in parts.into_iter().flat_map(|part| if let Condition::Any(inner) = part { inner } else { vec![part] })
@@ -203,6 +219,7 @@ impl Condition {
                     **ours = Self::any([std::mem::replace(&mut **ours, Self::FALSE), (**theirs).clone()]);
                     true
                 }
+                // Two sets of names with the same further tests become one set.
                 (Condition::All(ours), Condition::All(theirs)) => match (&mut ours[..], &theirs[..]) {
                     ([Condition::Named(ours), rest @ ..], [Condition::Named(theirs), same @ ..]) if rest == same => {
                         *ours = ours.union(theirs);
@@ -217,6 +234,7 @@ impl Condition {
         if merged.contains(&Self::TRUE) { Self::TRUE } else { Self::joined(merged, Condition::Any) }
     }
 
+    /// The parts without repeats, under the operator unless only one is left.
     fn joined(parts: Vec<Condition>, join: fn(Vec<Condition>) -> Condition) -> Self {
         let mut distinct = Vec::new();
         for part in parts {
@@ -234,7 +252,7 @@ impl Condition {
         }
     }
 
-    /// The names for which it holds, if it asks a named node for no more.
+    /// The names for which it holds, if it asks an element or an attribute for nothing but its name.
     pub(crate) fn as_names(&self) -> Option<NameSet> {
         match self {
             Condition::Named(names) => Some(names.clone()),
@@ -248,7 +266,7 @@ impl Condition {
         if let Condition::All(parts) = self { parts } else { std::slice::from_ref(self) }
     }
 
-    /// The parts of which one must.
+    /// The parts of which one must hold.
     pub fn disjuncts(&self) -> &[Condition] {
         if let Condition::Any(parts) = self { parts } else { std::slice::from_ref(self) }
     }
@@ -262,7 +280,7 @@ impl Condition {
         }
     }
 
-    /// The same combination of other atoms. With `None`, an atom stays.
+    /// The same boolean combination with each atom replaced. Where `change` gives `None`, the atom stays.
     pub(crate) fn map_atoms(&self, change: &mut impl FnMut(&Condition) -> Option<Condition>) -> Condition {
         match self {
             Condition::All(parts) => Self::all(parts.iter().map(|part| part.map_atoms(change))),
@@ -282,7 +300,8 @@ impl Condition {
         }
     }
 
-    /// What is left of it for a node with any of these names, which its own sets must not tell apart.
+    /// What is left to ask of a node that is known to have one of these names. The condition must treat them all alike,
+    /// as it does each set of [`Self::partition`].
     pub(crate) fn for_names(&self, names: &NameSet) -> Condition {
         self.map_atoms(&mut |atom| match atom {
             Condition::Named(set) => Some(set.overlaps(names).into()),
@@ -291,7 +310,7 @@ impl Condition {
         })
     }
 
-    /// Cuts the names into the parts that its own sets do not tell apart.
+    /// Divides the names into sets, such that the condition treats all names of one set alike.
     pub(crate) fn partition(&self, names: &NameSet) -> Vec<NameSet> {
         let mut parts = vec![names.clone()];
         for atom in if names.single().is_some() { Vec::new() } else { self.atoms() } {
@@ -303,7 +322,7 @@ impl Condition {
         parts
     }
 
-    /// Every test of a node that it has, at any depth, with its axis.
+    /// Every test of another node that it has, at any depth, each with the axis that leads there.
     pub(crate) fn steps(&self) -> Vec<(Axis, &Condition)> {
         let own = self.atoms().into_iter().flat_map(|atom| match atom {
             Condition::Has(axis, test) => vec![(*axis, &**test)],
@@ -313,7 +332,8 @@ impl Condition {
         own.flat_map(|step| [step].into_iter().chain(step.1.steps())).collect()
     }
 
-    /// About how many names it asks for. A test of a value makes a name count for less.
+    /// A measure of how many names it asks for: two for each name, far more for a wildcard, and one less where a value
+    /// is tested too.
     pub(crate) fn width(&self) -> usize {
         let of_atom = |atom: &Condition| match atom {
             Condition::Named(names) => 2 * names.mentioned().len() + if names.is_wildcard() { 1_000 } else { 0 },
@@ -325,7 +345,8 @@ impl Condition {
         self.steps().into_iter().map(of_step).sum()
     }
 
-    /// Greater for a condition that is likely to be dearer to apply.
+    /// A key that is greater for a condition that is likely to cost more to make a grammar of. Order costs most, then
+    /// datatypes, then many names.
     pub(crate) fn weight(&self) -> impl Ord + use<> {
         let steps = self.steps();
         let of_order =
@@ -362,7 +383,7 @@ impl Condition {
         self.steps().into_iter().any(|(axis, test)| axis == Axis::Attribute && test.for_names(name) != Self::FALSE)
     }
 
-    /// Whether a test of a string alone holds of this one.
+    /// Whether the condition, which must be about nothing but its node's string, holds of this string.
     pub(crate) fn holds_of(&self, value: &str) -> bool {
         self.holds(&mut |atom| matches!(atom, Condition::Value(datatype) if datatype.accepts(value, &Detached)))
     }
@@ -372,7 +393,8 @@ impl Condition {
         self.steps().into_iter().any(|(axis, test)| axis == Axis::Attribute && test.for_names(name).holds_of(value))
     }
 
-    /// About how many characters it takes to write.
+    /// About how many characters it takes as XPath. The figures are the rough lengths of what the printer adds. They
+    /// decide between equivalent forms, so changing one changes what is written.
     pub(crate) fn length(&self) -> usize {
         match self {
             Condition::All(parts) | Condition::Any(parts) => parts.iter().map(|part| part.length() + 4).sum(),

@@ -1,4 +1,5 @@
-//! Random models and conditions. The readings of a condition must agree with its plain meaning, which is spelled out here.
+//! Property tests on random models and conditions. A condition as a grammar and as XPath must agree with its plain
+//! meaning, which [`holds`] spells out.
 
 use fastrand::Rng;
 use hedgerow_analysis::validate::Validator;
@@ -13,19 +14,19 @@ const ATTRIBUTES: [&str; 2] = ["x", "y"];
 const VALUES: [&str; 2] = ["1", "2"];
 
 #[derive(Clone)]
-enum Node {
+enum XmlNode {
     Text,
     Attribute(&'static str, &'static str),
-    Element(&'static str, Vec<Node>, Vec<Node>),
+    Element(&'static str, Vec<XmlNode>, Vec<XmlNode>),
 }
 
-impl Node {
+impl XmlNode {
     fn written(&self) -> String {
-        let all = |nodes: &[Node]| nodes.iter().map(Node::written).join("");
+        let all = |nodes: &[XmlNode]| nodes.iter().map(XmlNode::written).join("");
         match self {
-            Node::Text => "t".into(),
-            Node::Attribute(name, value) => format!(" {name}='{value}'"),
-            Node::Element(name, attributes, children) => {
+            XmlNode::Text => "t".into(),
+            XmlNode::Attribute(name, value) => format!(" {name}='{value}'"),
+            XmlNode::Element(name, attributes, children) => {
                 format!("<{name}{}>{}</{name}>", all(attributes), all(children))
             }
         }
@@ -33,29 +34,30 @@ impl Node {
 }
 
 /// Whether the condition holds of the node at a place among its siblings.
-fn holds(condition: &Condition, siblings: &[Node], place: usize) -> bool {
+fn holds(condition: &Condition, siblings: &[XmlNode], place: usize) -> bool {
     let node = &siblings[place];
     let (attributes, children) = match node {
-        Node::Element(_, attributes, children) => (&attributes[..], &children[..]),
+        XmlNode::Element(_, attributes, children) => (&attributes[..], &children[..]),
         _ => (&[][..], &[][..]),
     };
-    let elements = |nodes: &[Node]| nodes.iter().positions(|node| matches!(node, Node::Element(..))).collect_vec();
-    let count = |test, nodes: &[Node]| (0..nodes.len()).filter(|&place| holds(test, nodes, place)).count() as u64;
+    let elements =
+        |nodes: &[XmlNode]| nodes.iter().positions(|node| matches!(node, XmlNode::Element(..))).collect_vec();
+    let count = |test, nodes: &[XmlNode]| (0..nodes.len()).filter(|&place| holds(test, nodes, place)).count() as u64;
     let is_at = |test, nodes, place: Option<&usize>| place.is_some_and(|&place| holds(test, nodes, place));
     match condition {
         Condition::All(parts) => parts.iter().all(|part| holds(part, siblings, place)),
         Condition::Any(parts) => parts.iter().any(|part| holds(part, siblings, place)),
         Condition::Not(inner) => !holds(inner, siblings, place),
         Condition::Named(names) => {
-            matches!(node, Node::Attribute(name, _) | Node::Element(name, ..) if names.contains(&Name::new("", *name)))
+            matches!(node, XmlNode::Attribute(name, _) | XmlNode::Element(name, ..) if names.contains(&Name::new("", *name)))
         }
         Condition::Enclosed(_) => false,
         Condition::Inside(sets) => (0..children.len()).any(|place| {
             let [is_passed, is_wanted] = (**sets).clone().map(|names| holds(&Condition::Named(names), children, place));
             is_wanted || (is_passed && holds(condition, children, place))
         }),
-        Condition::IsText => matches!(node, Node::Text),
-        Condition::Value(_) => matches!(node, Node::Attribute(_, value) if condition.holds_of(value)),
+        Condition::IsText => matches!(node, XmlNode::Text),
+        Condition::Value(_) => matches!(node, XmlNode::Attribute(_, value) if condition.holds_of(value)),
         Condition::Count(own) => {
             match (own.amount, count(&own.attributes, attributes) + count(&own.children, children)) {
                 (Amount::Even, number) => number % 2 == 0,
@@ -151,16 +153,16 @@ fn element(grammar: &mut Grammar, name: &str, content: ExprId) -> ExprId {
     grammar.element(rule)
 }
 
-fn document(rng: &mut Rng) -> Node {
+fn document(rng: &mut Rng) -> XmlNode {
     let attributes = |rng: &mut Rng| {
-        let given = ATTRIBUTES.map(|name| rng.bool().then(|| Node::Attribute(name, VALUES[rng.usize(..2)])));
+        let given = ATTRIBUTES.map(|name| rng.bool().then(|| XmlNode::Attribute(name, VALUES[rng.usize(..2)])));
         given.into_iter().flatten().collect_vec()
     };
     let child = |rng: &mut Rng| match rng.u8(..7) {
-        0 => Node::Text,
-        _ => Node::Element(ELEMENTS[rng.usize(..ELEMENTS.len())], attributes(rng), Vec::new()),
+        0 => XmlNode::Text,
+        _ => XmlNode::Element(ELEMENTS[rng.usize(..ELEMENTS.len())], attributes(rng), Vec::new()),
     };
-    Node::Element("r", attributes(rng), (0..rng.usize(..7)).map(|_| child(rng)).collect())
+    XmlNode::Element("r", attributes(rng), (0..rng.usize(..7)).map(|_| child(rng)).collect())
 }
 
 #[test]
@@ -213,9 +215,9 @@ fn a_printed_condition_reads_back_with_its_meaning() {
 
 #[test]
 fn a_test_for_what_is_inside_has_its_meaning_as_a_grammar_and_as_xpath() {
-    fn tree(rng: &mut Rng, depth: u8) -> Node {
+    fn tree(rng: &mut Rng, depth: u8) -> XmlNode {
         let children = (0..if depth == 0 { 0 } else { rng.usize(..3) }).map(|_| tree(rng, depth - 1)).collect();
-        Node::Element(ELEMENTS[rng.usize(..ELEMENTS.len())], Vec::new(), children)
+        XmlNode::Element(ELEMENTS[rng.usize(..ELEMENTS.len())], Vec::new(), children)
     }
     let reader = Reader { namespace: &|_| None, variable: &|_| None };
     for seed in 0..60 {
@@ -232,7 +234,7 @@ fn a_test_for_what_is_inside_has_its_meaning_as_a_grammar_and_as_xpath() {
         let restricted = Refiner::new(200_000).restrict(&mut grammar, content, &condition).unwrap();
         grammar.start = element(&mut grammar, "r", restricted);
         let mut validator = Validator::new(&grammar);
-        for document in (0..50).map(|_| [Node::Element("r", Vec::new(), vec![tree(rng, 3)])]) {
+        for document in (0..50).map(|_| [XmlNode::Element("r", Vec::new(), vec![tree(rng, 3)])]) {
             let written = document[0].written();
             assert_eq!(validator.accepts(&written, false), holds(&condition, &document, 0), "{text}: {written}");
         }

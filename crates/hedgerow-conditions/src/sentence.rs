@@ -3,43 +3,48 @@
 use hedgerow_grammar::{NameSet, Occurs, Prefixes};
 use itertools::Itertools;
 
+use crate::condition::NodeKind;
 use crate::words::{listed, quoted};
 use crate::{Amount, Axis, Condition, Count};
 
-/// The sentence for a condition on the elements of these names.
+/// The sentence for a condition on the elements of these names, such as "`link` needs `href` if it has `rel`".
 pub fn sentence(elements: &NameSet, condition: &Condition, prefixes: &mut Prefixes) -> String {
     let subject = elements.single().map_or("this element".into(), |name| quoted(&name.local));
-    let mut speaker = Speaker { prefixes };
-    format!("{subject} {}", condition.conjuncts().iter().map(|clause| speaker.rule(clause)).join(", and "))
+    let mut writer = SentenceWriter { prefixes };
+    format!("{subject} {}", condition.conjuncts().iter().map(|clause| writer.rule(clause)).join(", and "))
 }
 
-struct Speaker<'a> {
+struct SentenceWriter<'a> {
     prefixes: &'a mut Prefixes,
 }
 
+/// Small numbers as words.
 fn number(count: u64) -> String {
     ["no", "one", "two", "three"].get(count as usize).map_or_else(|| count.to_string(), |&word| word.into())
 }
 
-/// Bare names go before the others, or they would read as further values of those.
-fn is_qualified(thing: &impl AsRef<str>) -> bool {
-    thing.as_ref().contains(' ')
+/// Whether a phrase is more than a name. Bare names go first in a list: after "`a` set to `x`", an "or `b`" would read
+/// as a further value.
+fn is_qualified(phrase: &impl AsRef<str>) -> bool {
+    phrase.as_ref().contains(' ')
 }
 
+/// Whether it asks about nothing but its node's string.
 fn is_value(condition: &Condition) -> bool {
     condition.atoms().iter().all(|atom| matches!(atom, Condition::Value(_)))
 }
 
-impl Speaker<'_> {
-    /// What an element must do.
+impl SentenceWriter<'_> {
+    /// What an element must do, as the predicate of a sentence.
     fn rule(&mut self, clause: &Condition) -> String {
         if let Condition::Named(names) = clause {
-            return format!("cannot be the root; that must be {}", listed(self.names(names, false), "or"));
+            return format!("cannot be the root; that must be {}", listed(self.names(names, NodeKind::Element), "or"));
         }
+        // `not(a) or b` is said as "needs b if it has a".
         let (refusals, demands): (Vec<_>, Vec<_>) =
             clause.disjuncts().iter().cloned().partition(|part| matches!(part, Condition::Not(_)));
-        let present = refusals.into_iter().map(|part| self.thing(&!part)).collect_vec();
-        let wanted = self.thing(&Condition::any(demands.clone()));
+        let present = refusals.into_iter().map(|part| self.noun_phrase(&!part)).collect_vec();
+        let wanted = self.noun_phrase(&Condition::any(demands.clone()));
         let verb = if wanted.starts_with("at most") { "may have" } else { "needs" };
         match (&present[..], demands.is_empty()) {
             ([], true) => "cannot be here".into(),
@@ -50,37 +55,38 @@ impl Speaker<'_> {
         }
     }
 
-    /// What an element has if the condition holds.
-    fn thing(&mut self, condition: &Condition) -> String {
+    /// What an element has if the condition holds, as a noun phrase.
+    fn noun_phrase(&mut self, condition: &Condition) -> String {
         match condition {
             _ if is_value(condition) && condition.constant().is_none() => {
                 format!("content that is {}", self.value(condition))
             }
-            Condition::All(parts) => parts.iter().map(|part| self.thing(part)).join(" and "),
-            Condition::Any(parts) => {
-                listed(parts.iter().flat_map(|part| self.things(part)).sorted_by_key(is_qualified).collect(), "or")
-            }
+            Condition::All(parts) => parts.iter().map(|part| self.noun_phrase(part)).join(" and "),
+            Condition::Any(parts) => listed(
+                parts.iter().flat_map(|part| self.noun_phrases(part)).sorted_by_key(is_qualified).collect(),
+                "or",
+            ),
             Condition::Not(inner) if matches!(**inner, Condition::Has(..) | Condition::Inside(_)) => {
-                format!("no {}", self.thing(inner).trim_start_matches("an "))
+                format!("no {}", self.noun_phrase(inner).trim_start_matches("an "))
             }
-            Condition::Not(inner) => format!("other than {}", self.thing(inner)),
+            Condition::Not(inner) => format!("other than {}", self.noun_phrase(inner)),
             Condition::Count(count) => self.count(count),
-            _ => listed(self.things(condition), "or"),
+            _ => listed(self.noun_phrases(condition), "or"),
         }
     }
 
-    /// The same, as alternatives.
-    fn things(&mut self, condition: &Condition) -> Vec<String> {
+    /// The same as a list of alternatives, so that the caller can join them with others.
+    fn noun_phrases(&mut self, condition: &Condition) -> Vec<String> {
         let (axis, test) = match condition {
             Condition::Has(axis, test) => (*axis, test),
-            Condition::Named(names) => return self.names(names, false),
+            Condition::Named(names) => return self.names(names, NodeKind::Element),
             Condition::IsText => return vec!["text".into()],
             Condition::Inside(sets) => {
-                return vec![format!("{} further down", listed(self.names(&sets[1], false), "or"))];
+                return vec![format!("{} further down", listed(self.names(&sets[1], NodeKind::Element), "or"))];
             }
-            _ => return vec![self.thing(condition)],
+            _ => return vec![self.noun_phrase(condition)],
         };
-        let nodes = self.nodes(test, axis == Axis::Attribute);
+        let nodes = self.nodes(test, axis.node_kind());
         let place = match axis {
             Axis::Nth(0) => "as its first child".into(),
             Axis::Nth(before) => format!("as child number {}", u32::from(before) + 1),
@@ -97,7 +103,7 @@ impl Speaker<'_> {
     }
 
     fn count(&mut self, Count { attributes, children, amount }: &Count) -> String {
-        let nodes = [self.nodes(attributes, true), self.nodes(children, false)].concat();
+        let nodes = [self.nodes(attributes, NodeKind::Attribute), self.nodes(children, NodeKind::Element)].concat();
         let amount = match *amount {
             Amount::Even => return format!("an even number of {}", listed(nodes, "and")),
             Amount::Within(Occurs { min, max: None }) => format!("at least {}", number(min)),
@@ -112,58 +118,68 @@ impl Speaker<'_> {
     }
 
     /// The attributes or children that pass a test, as alternatives.
-    fn nodes(&mut self, test: &Condition, are_attributes: bool) -> Vec<String> {
+    fn nodes(&mut self, test: &Condition, kind: NodeKind) -> Vec<String> {
         let mut nodes = Vec::new();
         for node in test.disjuncts() {
             let (names, rest) = match node.conjuncts() {
                 [Condition::IsText] => (vec!["text".into()], &[][..]),
-                [Condition::Named(names), rest @ ..] => (self.names(names, are_attributes), rest),
-                [kinds @ Condition::Any(_), rest @ ..] => (self.nodes(kinds, are_attributes), rest),
-                all => (self.names(&NameSet::any(), are_attributes), all),
+                [Condition::Named(names), rest @ ..] => (self.names(names, kind), rest),
+                [alternatives @ Condition::Any(_), rest @ ..] => (self.nodes(alternatives, kind), rest),
+                all => (self.names(&NameSet::any(), kind), all),
             };
             if rest.is_empty() {
                 nodes.extend(names);
                 continue;
             }
             let rest = Condition::all(rest.to_vec());
-            let quality = if are_attributes { format!("set to {}", self.value(&rest)) } else { self.quality(&rest) };
-            nodes.push(format!("{} {quality}", listed(names, "or")));
+            let qualifier = if kind == NodeKind::Attribute {
+                format!("set to {}", self.value(&rest))
+            } else {
+                self.qualifier(&rest)
+            };
+            nodes.push(format!("{} {qualifier}", listed(names, "or")));
         }
         nodes.sort_by_key(is_qualified);
         nodes
     }
 
-    /// What sets some elements apart.
-    fn quality(&mut self, test: &Condition) -> String {
+    /// The words after a name that set some elements of that name apart, such as "with `id`" or "after `title`".
+    fn qualifier(&mut self, test: &Condition) -> String {
         match test {
             _ if is_value(test) => format!("that is {}", self.value(test)),
-            Condition::All(parts) => parts.iter().map(|part| self.quality(part)).join(" and "),
+            Condition::All(parts) => parts.iter().map(|part| self.qualifier(part)).join(" and "),
             Condition::Any(parts) => {
+                // An implication whose premise is a name.
                 if let [Condition::Not(premise), rest @ ..] = &parts[..]
                     && let Condition::Named(names) = &**premise
                     && !names.is_open()
                 {
-                    let rest = self.quality(&Condition::any(rest.to_vec()));
-                    return format!("(if it is {}, one {rest})", listed(self.names(names, false), "or"));
+                    let rest = self.qualifier(&Condition::any(rest.to_vec()));
+                    return format!("(if it is {}, one {rest})", listed(self.names(names, NodeKind::Element), "or"));
                 }
-                parts.iter().map(|part| self.quality(part)).join(" or ")
+                parts.iter().map(|part| self.qualifier(part)).join(" or ")
             }
-            Condition::Named(names) => format!("that is {}", listed(self.names(names, false), "or")),
-            Condition::Has(Axis::Preceding, other) => format!("after {}", listed(self.nodes(other, false), "or")),
-            Condition::Has(Axis::Following, other) => format!("before {}", listed(self.nodes(other, false), "or")),
+            Condition::Named(names) => format!("that is {}", listed(self.names(names, NodeKind::Element), "or")),
+            Condition::Has(Axis::Preceding, other) => {
+                format!("after {}", listed(self.nodes(other, NodeKind::Element), "or"))
+            }
+            Condition::Has(Axis::Following, other) => {
+                format!("before {}", listed(self.nodes(other, NodeKind::Element), "or"))
+            }
             Condition::Not(inner) => match &**inner {
                 Condition::Named(names) if names.is_open() => {
-                    self.quality(&Condition::named(NameSet::any().minus(names)))
+                    self.qualifier(&Condition::named(NameSet::any().minus(names)))
                 }
                 Condition::Has(..) | Condition::Inside(_) | Condition::Count(_) => {
-                    format!("without {}", self.thing(inner).trim_start_matches("an "))
+                    format!("without {}", self.noun_phrase(inner).trim_start_matches("an "))
                 }
-                _ => format!("other than one {}", self.quality(inner)),
+                _ => format!("other than one {}", self.qualifier(inner)),
             },
-            _ => format!("with {}", self.thing(test)),
+            _ => format!("with {}", self.noun_phrase(test)),
         }
     }
 
+    /// What a string is if it passes the test.
     fn value(&mut self, test: &Condition) -> String {
         match test {
             Condition::All(parts) => parts.iter().map(|part| self.value(part)).join(" and "),
@@ -173,14 +189,16 @@ impl Speaker<'_> {
                 Some(literal) => quoted(literal.text()),
                 None => format!("a value of type {}", hedgerow_datatypes::Strings::from((**datatype).clone())),
             },
-            other => self.thing(other),
+            other => self.noun_phrase(other),
         }
     }
 
-    fn names(&mut self, names: &NameSet, are_attributes: bool) -> Vec<String> {
+    /// A phrase for each listed name, and one for the wildcard if there is one.
+    fn names(&mut self, names: &NameSet, kind: NodeKind) -> Vec<String> {
         let mut shown = |is_listed: bool| {
             let all = names.mentioned().iter().filter(|name| names.contains(name) == is_listed);
-            let show = |name: &hedgerow_grammar::Name| match are_attributes && !name.namespace.is_empty() {
+            // Only attributes get a prefix: `lang` and `xml:lang` are often both there.
+            let show = |name: &hedgerow_grammar::Name| match kind == NodeKind::Attribute && !name.namespace.is_empty() {
                 true => quoted(&format!("{}:{}", self.prefixes.get(&name.namespace), name.local)),
                 false => quoted(&name.local),
             };
@@ -193,7 +211,7 @@ impl Speaker<'_> {
             let namespaces = namespaces
                 .map(|namespace| if namespace.is_empty() { "no namespace".into() } else { namespace.to_string() })
                 .collect_vec();
-            let mut words = String::from(if are_attributes { "an attribute" } else { "an element" });
+            let mut words = String::from(if kind == NodeKind::Attribute { "an attribute" } else { "an element" });
             if !namespaces.is_empty() {
                 words +=
                     &format!(" {} {}", if names.is_open() { "that is not in" } else { "in" }, listed(namespaces, "or"));

@@ -86,7 +86,8 @@ fn binary<'a>((left, rest): (Expr<'a>, Option<(&'a str, Expr<'a>)>)) -> Expr<'a>
     }
 }
 
-/// At most one comparison, so `a = b = c` is refused. Longer signs are tried first, or `<` would take the start of `<=`.
+/// At most one comparison, so `a = b = c` is refused. Longer signs are tried first, or `<` would take the start of
+/// `<=`.
 fn comparison(input: &str) -> Parsed<'_, Expr<'_>> {
     let signs = alt((symbol("!="), symbol("<="), symbol(">="), symbol("="), symbol("<"), symbol(">")));
     let words = alt((keyword("eq"), keyword("ne"), keyword("le"), keyword("ge"), keyword("lt"), keyword("gt")));
@@ -158,7 +159,8 @@ fn string_literal<'a>(quote: char, not_inside: &'static str) -> impl Parser<&'a 
 }
 
 fn primary(input: &str) -> Parsed<'_, Expr<'_>> {
-    // Not `digit0`: where that reads to the end of the input, nom 8 gives a rest that makes `recognize` drop the digits.
+    // Not `digit0`: where that reads to the end of the input, nom 8 gives a rest that makes `recognize` drop the
+    // digits.
     let digits = alt((recognize((digit1, opt((char('.'), opt(digit1))))), recognize((char('.'), digit1))));
     let number = recognize((opt(char('-')), digits, opt((one_of("eE"), opt(one_of("+-")), digit1))));
     let arguments = || delimited(symbol("("), separated_list0(symbol(","), expression), symbol(")"));

@@ -2,12 +2,19 @@
 
 use itertools::Itertools;
 
+/// Negations stand only at the atoms. An empty `All` is true, and an empty `Any` is false.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub(super) enum Formula {
     /// The atom has this answer.
     Literal(usize, bool),
     All(Vec<Formula>),
     Any(Vec<Formula>),
+}
+
+impl From<bool> for Formula {
+    fn from(value: bool) -> Self {
+        if value { Formula::All(Vec::new()) } else { Formula::Any(Vec::new()) }
+    }
 }
 
 impl Formula {
@@ -19,20 +26,28 @@ impl Formula {
         }
     }
 
-    /// All of the parts, or any of them.
-    pub fn join(is_all: bool, parts: impl IntoIterator<Item = Formula>) -> Formula {
+    pub fn all(parts: impl IntoIterator<Item = Formula>) -> Formula {
+        Self::join(Formula::All, parts)
+    }
+
+    pub fn any(parts: impl IntoIterator<Item = Formula>) -> Formula {
+        Self::join(Formula::Any, parts)
+    }
+
+    /// The parts under a connective. A constant part is dropped if it is neutral, and otherwise decides the whole.
+    fn join(connective: fn(Vec<Formula>) -> Formula, parts: impl IntoIterator<Item = Formula>) -> Formula {
+        let neutral = connective(Vec::new()).constant();
         let mut open = Vec::new();
         for part in parts {
             match part.constant() {
-                Some(value) if value == is_all => {}
-                Some(_) => return part,
                 None => open.push(part),
+                value if value == neutral => {}
+                Some(_) => return part,
             }
         }
         match open.len() {
             1 => open.swap_remove(0),
-            _ if is_all => Formula::All(open),
-            _ => Formula::Any(open),
+            _ => connective(open),
         }
     }
 
@@ -47,9 +62,9 @@ impl Formula {
     /// What is left once some atoms have their answers.
     pub fn given(&self, answer: &impl Fn(usize) -> Option<bool>) -> Formula {
         match self {
-            Formula::Literal(atom, wanted) => answer(*atom).map_or(self.clone(), |one| Self::join(one == *wanted, [])),
-            Formula::All(parts) => Self::join(true, parts.iter().map(|part| part.given(answer))),
-            Formula::Any(parts) => Self::join(false, parts.iter().map(|part| part.given(answer))),
+            Formula::Literal(atom, wanted) => answer(*atom).map_or(self.clone(), |one| (one == *wanted).into()),
+            Formula::All(parts) => Self::all(parts.iter().map(|part| part.given(answer))),
+            Formula::Any(parts) => Self::any(parts.iter().map(|part| part.given(answer))),
         }
     }
 }

@@ -17,6 +17,7 @@ impl Limits {
     /// For those of a schema that is read.
     pub const READING: Self = Self { steps: budgets::READ_CONDITIONS, size: 4_000_000, depth: 600 };
 
+    /// Whether a model may become the other. One that was too large already may keep its size.
     pub(super) fn allow(self, grammar: &Grammar, before: ExprId, after: ExprId) -> bool {
         grammar.size(after) <= self.size.max(grammar.size(before)) && grammar.depth(after) <= self.depth
     }

@@ -1,4 +1,6 @@
-//! Conditions that stand at parts of a grammar until all its rules are known.
+//! Conditions that are attached to parts of a grammar, and applied once all its rules are known.
+//!
+//! They must wait, because a condition may ask about the content of a child whose rule is not yet made.
 
 use hedgerow_automata::Exhausted;
 use hedgerow_grammar::{Expr, ExprId, Grammar, Has, Note, NoteId, RuleId};
@@ -9,7 +11,7 @@ use super::limits::Limits;
 use super::refiner::Refiner;
 use crate::Condition;
 
-/// For so many elements there are as many steps as one may take.
+/// The budget of a whole grammar is this many times that of one element.
 const ELEMENTS_AT_THE_LIMIT: u64 = 4;
 
 /// A place for conditions on the whole content of an element.
@@ -25,7 +27,7 @@ impl Marks {
     pub fn mark(&mut self, grammar: &mut Grammar, model: ExprId) -> (ExprId, Mark) {
         let note = grammar.add_note(Note::default());
         self.0.insert(note, Vec::new());
-        // No note stays on the empty sequence, so that is marked in a form that says the same.
+        // A note on the empty sequence would be dropped, so blank text, which says the same, is marked in its place.
         let model = if model == ExprId::EMPTY { hedgerow_rewrite::values::blank(grammar) } else { model };
         (grammar.noted(note, model), Mark(note))
     }
@@ -35,8 +37,9 @@ impl Marks {
         self.0.entry(mark.0).or_default().push(condition);
     }
 
-    /// Cuts each marked model down to what meets its conditions, and takes the marks out. Gives the conditions, by mark
-    /// and number, that are beyond a grammar or the budget. The grammar may accept documents that break those.
+    /// Cuts each marked model down to what meets its conditions, and takes the marks out. Returns the conditions, by
+    /// mark and number, that no grammar can say or that cost too much. The grammar may accept documents that break
+    /// those.
     pub fn apply(self, grammar: &mut Grammar, limits: Limits) -> Vec<(Mark, usize)> {
         if self.0.is_empty() {
             return Vec::new();
@@ -47,7 +50,7 @@ impl Marks {
         refiner.marks = self.0;
         refiner.marked = rules.iter().copied().collect();
         for rule in rules {
-            refiner.settle(grammar, rule);
+            refiner.apply_marks(grammar, rule);
             refiner.finish(grammar);
         }
         refiner.failed.into_iter().map(|(note, number)| (Mark(note), number)).collect()
@@ -56,14 +59,16 @@ impl Marks {
 
 impl Refiner {
     /// Applies the conditions that are marked in the rule's content, if that is still to do.
-    pub(super) fn settle(&mut self, grammar: &mut Grammar, rule: RuleId) {
+    pub(super) fn apply_marks(&mut self, grammar: &mut Grammar, rule: RuleId) {
         if self.marked.remove(&rule) {
+            // A condition may ask about a child of this very rule. Its pieces then wait until the content is known.
             self.unfinished.insert(rule);
             grammar[rule].content = self.without_marks(grammar, grammar[rule].content);
             self.unfinished.remove(&rule);
         }
     }
 
+    /// The model with the conditions of each mark in it applied.
     fn without_marks(&mut self, grammar: &mut Grammar, model: ExprId) -> ExprId {
         if let Some(&known) = self.unmarked.get(&model) {
             return known;
@@ -79,11 +84,13 @@ impl Refiner {
         *self.unmarked.entry(model).or_insert(result)
     }
 
+    /// The model under the conditions of one mark. One that fails is recorded, and the others are still applied.
     fn with_conditions(&mut self, grammar: &mut Grammar, mut model: ExprId, note: NoteId) -> ExprId {
         let blank = hedgerow_rewrite::values::blank(grammar);
         let outer = self.cause;
         let conditions = self.marks[&note].clone();
-        // The order must not depend on where a condition was written, and what is left of a model is easier to put in order.
+        // The cheapest parts go first, wherever they were written: they leave less of the model for those about order.
+        // A condition on the value stays whole, as its parts may guard each other.
         let parts = conditions.iter().enumerate().flat_map(|(number, condition)| {
             let parts = if condition.is_of_value() { std::slice::from_ref(condition) } else { condition.conjuncts() };
             parts.iter().map(move |part| (number, part))
@@ -94,7 +101,7 @@ impl Refiner {
             for (number, condition) in conditions {
                 refiner.cause = Some((note, number));
                 let result = refiner.attempt(|refiner| {
-                    let result = refiner.restrict_to(grammar, model, condition, true)?;
+                    let result = refiner.where_condition_is(grammar, model, condition, true)?;
                     limits.allow(grammar, model, result).then_some(result).ok_or(Exhausted)
                 });
                 model = result.unwrap_or(model);
@@ -104,7 +111,8 @@ impl Refiner {
         if model == blank { ExprId::EMPTY } else { model }
     }
 
-    /// Does some work for the condition that is being applied, unless that has failed before.
+    /// Does some work for the condition that is being applied, unless that has failed before, and records a failure. It
+    /// gets half the steps of an element, so that one condition cannot starve the others.
     pub(super) fn attempt(&mut self, work: impl FnOnce(&mut Self) -> Result<ExprId, Exhausted>) -> Option<ExprId> {
         let Some((note, number)) = self.cause else { return work(self).ok() };
         let is_hopeless = self.given_up.contains(&self.marks[&note][number]);
@@ -118,6 +126,7 @@ impl Refiner {
 
     /// Runs `work` on at most `steps` of the budget.
     pub fn sharing<T>(&mut self, steps: u64, work: impl FnOnce(&mut Self) -> T) -> T {
+        // `work` needs all of `self`, so the share is moved into it, and what is left is moved back.
         let mut whole = self.budget.clone();
         let result = whole.share(steps, |part| {
             self.budget = part.clone();
@@ -129,7 +138,8 @@ impl Refiner {
         result
     }
 
-    pub(super) fn restrict_to(
+    /// The words of the model for which the condition has this truth value. Pieces may be left waiting.
+    pub(super) fn where_condition_is(
         &mut self,
         grammar: &mut Grammar,
         model: ExprId,
@@ -147,7 +157,7 @@ impl Refiner {
         model: ExprId,
         condition: &Condition,
     ) -> Result<ExprId, Exhausted> {
-        let result = self.restrict_to(grammar, model, condition, true);
+        let result = self.where_condition_is(grammar, model, condition, true);
         self.finish(grammar);
         result
     }

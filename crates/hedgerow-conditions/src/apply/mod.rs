@@ -1,21 +1,22 @@
 //! Conditions as grammars: a model and a condition together become a plain model.
 //!
-//! A condition is a boolean formula over *atoms*, each a question that an automaton answers by reading an element's
-//! attributes and children (`scan`). The part of the model that the formula is about (`window`) is split by the answers
-//! (`paths`). Where an atom asks about a child's own content, that child's rule is cut in two first (`pieces`).
+//! A condition is a boolean formula over *atoms*. An atom is a question that an `automaton` answers by reading an
+//! element's attributes and children, such as "has a `b`". `restrict` finds the part of the model that the formula is
+//! about, and `paths` splits that part by the answers. Where an atom asks about a child's own content, `pieces` first
+//! cuts that child's rule in two: the elements that pass, and those that fail.
 
+mod automaton;
 mod formula;
 mod limits;
 mod marks;
 mod paths;
 mod pieces;
 mod refiner;
-mod scan;
+mod restrict;
 mod sets;
 mod shuffle;
 mod type_selector;
 mod values;
-mod window;
 
 pub use limits::Limits;
 pub use marks::{Mark, Marks};

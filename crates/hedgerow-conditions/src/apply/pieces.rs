@@ -1,15 +1,18 @@
-//! Cuts the leaves of a model into parts that each pass a test or fail it. For an element that takes new rules.
+//! Cuts the leaves of a model into parts that each pass a test or fail it.
+//!
+//! An attribute is cut by its names and its values. An element needs new rules, its *pieces*: under `item[@key]`, an
+//! `item` with `@key?` becomes one with `@key` and one without.
 
 use hedgerow_automata::{Exhausted, OrderedMap, OrderedSet};
 use hedgerow_grammar::{Expr, ExprId, Grammar, NameSet, NamesId, Rule, RuleId};
 use itertools::Itertools;
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use super::automaton::for_text;
 use super::refiner::{Answer, Classes, Piece, Refiner, Waiting};
-use super::scan::for_text;
 use crate::Condition;
 
-/// What a new rule costs.
+/// What a new rule costs, in steps of the budget.
 const PIECE_STEPS: usize = 200;
 
 /// The names, grouped by what is left of the test for them.
@@ -32,22 +35,30 @@ impl Refiner {
         if let Some(known) = self.classes.get(&(atom, leaf)) {
             return Ok(known.clone());
         }
-        let scan = self.scan(atom)?;
-        let of_text =
-            || scan.probes.iter().positions(|probe| for_text(probe) == Condition::TRUE).map(|probe| 1 << probe).sum();
+        let automaton = self.automaton(atom)?;
+        let of_text = || {
+            automaton
+                .propositions
+                .iter()
+                .positions(|proposition| for_text(proposition) == Condition::TRUE)
+                .map(|proposition| 1 << proposition)
+                .sum()
+        };
         let mut parts = Vec::new();
         match grammar[leaf] {
             Expr::Attribute(names, value) => {
-                for (names, test) in by_names(grammar, names, &scan.attributes) {
+                for (names, test) in by_names(grammar, names, &automaton.attributes) {
+                    // The failing values come first and the passing ones second, which are the classes 0 and 1.
                     let values = self.divided(grammar, value, &test)?;
                     parts.extend(values.into_iter().map(|value| grammar.attribute(names, value)).zip(0..));
                 }
             }
             Expr::Element(rule) => {
+                // Each proposition cuts the pieces so far, and sets its own bit in their classes.
                 let mut rules = vec![(rule, 0)];
-                for (number, probe) in scan.probes.iter().enumerate() {
+                for (number, proposition) in automaton.propositions.iter().enumerate() {
                     for (rule, class) in std::mem::take(&mut rules) {
-                        let pieces = self.cut(grammar, rule, probe)?.into_iter();
+                        let pieces = self.cut(grammar, rule, proposition)?.into_iter();
                         rules.extend(pieces.map(|(piece, passes)| (piece, class | usize::from(passes) << number)));
                     }
                 }
@@ -55,17 +66,20 @@ impl Refiner {
             }
             Expr::Text | Expr::Chars => parts.push((leaf, of_text())),
             _ if of_text() == 0 => parts.push((leaf, 0)),
+            // A value counts as text only where it is not blank.
             _ => parts.extend(self.divided(grammar, leaf, &Condition::token(""))?.into_iter().zip([of_text(), 0])),
         }
         parts.retain(|part| part.0 != ExprId::NOT_ALLOWED);
         Ok(self.classes.entry((atom, leaf)).or_insert(parts.into()).clone())
     }
 
-    /// Rules that have the elements of this one between them, each with whether its own pass the test.
+    /// Rules that have the elements of this one between them, each with whether its elements pass the test.
     fn cut(&mut self, grammar: &mut Grammar, rule: RuleId, test: &Condition) -> Result<Vec<(RuleId, bool)>, Exhausted> {
         let mut pieces = Vec::new();
         for (label, rest) in by_names(grammar, grammar[rule].label, test) {
             let number = rest.constant().is_none().then(|| self.tests.insert_full(rest.clone()).0);
+            // A piece that was cut by this test before has its answer. That ends the recursion of a test for
+            // descendants.
             let answers = self.origins.get(&rule).map_or(&[][..], |origin| &origin.answers);
             let mut known =
                 rest.constant().or(answers.iter().find(|answer| Some(answer.0) == number).map(|answer| answer.1));
@@ -74,6 +88,7 @@ impl Refiner {
                 let passing = self.piece(grammar, rule, label, Some((number, true)))?;
                 match failing.zip(passing) {
                     Some((failing, passing)) => pieces.extend([(failing, false), (passing, true)]),
+                    // One half is empty, so the rule need not be cut.
                     None => known = Some(passing.is_some()),
                 }
             }
@@ -86,6 +101,8 @@ impl Refiner {
         Ok(pieces)
     }
 
+    /// The rule for those elements of `from` that have these names and give this answer. `None` if it is known that
+    /// there are none.
     fn piece(
         &mut self,
         grammar: &mut Grammar,
@@ -101,8 +118,9 @@ impl Refiner {
             return Ok(known);
         }
         self.budget.spend(PIECE_STEPS)?;
-        self.settle(grammar, from);
+        self.apply_marks(grammar, from);
         let piece = grammar.add_rule(Rule { label, content: ExprId::NOT_ALLOWED, ..grammar[from].clone() });
+        // The piece is known before its content is, so that a rule which holds itself finds it again.
         self.origins.insert(piece, key.clone());
         self.pieces.insert(key.clone(), Some(piece));
         self.unfinished.insert(piece);
@@ -117,12 +135,13 @@ impl Refiner {
         Ok(known)
     }
 
-    /// Gives a piece its content. Where that cannot be found, it gets too much rather than too little.
+    /// Gives a piece its content. Where that cannot be found, the piece gets all the content of its rule: too much
+    /// rather than too little.
     fn fill(&mut self, grammar: &mut Grammar, Waiting { piece, from, answer, cause }: Waiting) {
         let whole = grammar[from].content;
         let outer = std::mem::replace(&mut self.cause, cause);
         let content = answer.and_then(|(test, answer)| {
-            self.attempt(|refiner| refiner.restrict_to(grammar, whole, &refiner.tests[test].clone(), answer))
+            self.attempt(|refiner| refiner.where_condition_is(grammar, whole, &refiner.tests[test].clone(), answer))
         });
         self.cause = outer;
         grammar[piece].content = content.unwrap_or(whole);
@@ -136,7 +155,7 @@ impl Refiner {
         }
     }
 
-    /// Whether anything may match the model. Rules that are no pieces are taken to have elements.
+    /// Whether anything may match the model. Rules that are not pieces are taken to have elements.
     pub fn is_possible(&self, grammar: &Grammar, model: ExprId) -> bool {
         if self.origins.is_empty() {
             return model != ExprId::NOT_ALLOWED;
@@ -148,7 +167,8 @@ impl Refiner {
             let is_empty = |rule| self.origins.contains_key(&rule) && !inhabited.contains(&rule);
             can_match(grammar, model, &is_empty, &mut FxHashMap::default())
         };
-        // Most models can do without any piece, or with the first few that are looked at.
+        // A least fixed point, since pieces can hold each other. It goes down one level at a time, because most models
+        // can do without any piece, or with the first few.
         let mut seen = 0;
         loop {
             if is_possible(model, &inhabited) {
@@ -171,6 +191,7 @@ impl Refiner {
     }
 }
 
+/// Whether some word of the model has no element of an empty rule.
 fn can_match(
     grammar: &Grammar,
     model: ExprId,

@@ -1,22 +1,22 @@
-//! Shapes of models.
+//! Recognizes and builds shapes of models. A *set* here is a choice of single nodes, such as `a | b | @c`.
 
 use hedgerow_grammar::{Expr, ExprId, Grammar, Has, NoteId, Occurs};
 
-/// A choice that is larger than this is not looked at leaf by leaf.
-const LARGEST_SET: usize = 100_000;
+/// A choice with more leaves than this is not taken for a set, since that means a walk over each of them.
+const MAX_SET_SIZE: usize = 100_000;
 
 /// Whether the model is a choice of single elements, attributes and text.
 pub(super) fn is_set(grammar: &Grammar, model: ExprId) -> bool {
     match grammar[model] {
         Expr::Element(_) | Expr::Attribute(..) | Expr::Chars => true,
         Expr::Choice(_) | Expr::Noted(..) => {
-            grammar.size(model) <= LARGEST_SET && grammar.operands(model).iter().all(|&part| is_set(grammar, part))
+            grammar.size(model) <= MAX_SET_SIZE && grammar.operands(model).iter().all(|&part| is_set(grammar, part))
         }
         _ => false,
     }
 }
 
-/// The choice, if the model is any number of its members in any order.
+/// The set, if the model is any number of its members in any order, as `(a | b+)*` is for `a | b`.
 pub(super) fn starred_set(grammar: &mut Grammar, model: ExprId) -> Option<ExprId> {
     fn members(grammar: &mut Grammar, body: ExprId) -> Option<ExprId> {
         match grammar[body].clone() {
@@ -33,7 +33,7 @@ pub(super) fn starred_set(grammar: &mut Grammar, model: ExprId) -> Option<ExprId
     match grammar[grammar.peel(model)] {
         Expr::Text => Some(ExprId::CHARS),
         Expr::Repeat(body, Occurs { max: None, .. })
-            if grammar.nullable(model) && grammar.size(body) <= LARGEST_SET =>
+            if grammar.nullable(model) && grammar.size(body) <= MAX_SET_SIZE =>
         {
             members(grammar, body)
         }
@@ -41,7 +41,8 @@ pub(super) fn starred_set(grammar: &mut Grammar, model: ExprId) -> Option<ExprId
     }
 }
 
-/// What a noted model has become. Its documentation still fits, but its name only if it is the same.
+/// Puts a note back on what its model has become. Documentation still fits, but a definition's name only if the model
+/// is unchanged.
 pub(super) fn renoted(grammar: &mut Grammar, model: ExprId, note: NoteId, result: ExprId) -> ExprId {
     match grammar[note].name {
         _ if grammar.operands(model) == [result] => model,
@@ -50,7 +51,7 @@ pub(super) fn renoted(grammar: &mut Grammar, model: ExprId, note: NoteId, result
     }
 }
 
-/// The factors as one model, with the attributes first.
+/// The interleave of the factors, with those that have only attributes first, in a sequence.
 pub(crate) fn product(grammar: &mut Grammar, factors: &[ExprId]) -> ExprId {
     let (ordered, attributes): (Vec<_>, Vec<_>) =
         factors.iter().partition(|&&factor| grammar.has(factor, Has::CHILDREN));

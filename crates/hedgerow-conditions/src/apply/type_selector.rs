@@ -1,4 +1,4 @@
-//! Conditions on attributes alone, as select a type in XSD 1.1.
+//! Conditions on attributes alone, such as those that select a type alternative in XSD 1.1.
 
 use hedgerow_automata::{Budget, Exhausted};
 use hedgerow_grammar::{ExprId, Grammar};
@@ -7,7 +7,7 @@ use super::limits::Limits;
 use super::refiner::Refiner;
 use crate::Condition;
 
-/// Applies such conditions to the models of one grammar. Those share most of their parts, which it looks at once.
+/// Applies such conditions to the models of one grammar. Those share most of their parts, which it looks at only once.
 pub struct TypeSelector(Refiner);
 
 impl Default for TypeSelector {

@@ -64,7 +64,7 @@ impl Refiner {
         })
     }
 
-    /// The words of a model without elements whose string is one of the values, or is none.
+    /// The words of a model without elements whose string is among the values, if `answer` is true, or else is not.
     pub(super) fn with_value(
         &mut self,
         grammar: &mut Grammar,
@@ -78,6 +78,7 @@ impl Refiner {
         } else if model == ExprId::NOT_ALLOWED {
             return Ok(model);
         } else if !grammar.has(model, Has::CHILDREN) {
+            // No text is the empty string, which may pass or not.
             let blank = hedgerow_rewrite::values::blank(grammar);
             let kept = self.with_value(grammar, blank, values, answer)?;
             return Ok(if kept == blank { model } else { grammar.seq([model, kept]) });
@@ -101,8 +102,8 @@ impl Refiner {
             _ if grammar.has(model, Has::DATA) => return Err(Exhausted),
             _ => {
                 let has_text = Condition::has(Axis::Child, Condition::IsText);
-                let blank = self.restrict_to(grammar, model, &has_text, false)?;
-                let filled = self.restrict_to(grammar, model, &has_text, true)?;
+                let blank = self.where_condition_is(grammar, model, &has_text, false)?;
+                let filled = self.where_condition_is(grammar, model, &has_text, true)?;
                 let attributes = grammar.without(filled, Has::TEXT, &mut Memo::default());
                 vec![blank, grammar.seq([attributes, ExprId::CHARS])]
             }

@@ -1,91 +1,106 @@
-//! Finds a context for each condition: one that has the elements of its types, and none that could break it and be valid.
+//! Finds a context for each condition. The context must match the elements that the condition was learned for, and no
+//! valid element that could break it.
 //!
 //! Most often the name is enough. If a `title` in a `book` has a condition that one in an `article` may break, the
-//! context grows upward until the two part: `book/title`. Where no short path parts them, the condition is left out.
+//! context grows upward until it separates the two: `book/title`. Where no short path does, the context may rule out
+//! some ancestors: `title[not(ancestor::article)]`. Elements that neither can separate go without the condition.
 
 use hedgerow_automata::{Budget, OrderedMap, OrderedSet, budgets};
 use hedgerow_grammar::{Name, NameSet, RuleId};
 use itertools::Itertools;
 use rustc_hash::FxHashMap;
 
-use super::map::{Map, Node};
+use super::graph::{Location, ParentGraph};
 use super::rule::Rule;
 use crate::apply::Refiner;
 use crate::learn::Learned;
 use crate::{Axis, Condition};
 
-const LONGEST_PATH: usize = 6;
-const MOST_PATHS: usize = 60;
-const MOST_BARRED: usize = 4;
+/// The most parents that a context names above its element.
+const MAX_PATH_LENGTH: usize = 6;
+/// The most paths in the context for one name. Their number can grow with each further parent.
+const MAX_PATHS: usize = 60;
+/// The most names in a test that rules out ancestors at the top of a path.
+const MAX_EXCLUDED: usize = 4;
 
 struct Chooser<'a> {
-    map: &'a Map<'a>,
+    graph: &'a ParentGraph<'a>,
+    /// For the search along paths of parents.
     budget: Budget,
-    /// For the questions that walk the whole map.
-    far_budget: Budget,
+    /// For the searches among all ancestors, each of which walks the whole graph.
+    ancestor_budget: Budget,
 }
 
 impl Chooser<'_> {
-    /// Conditions on what is above a node, which none of the others meets. Also says whether all the wanted ones do.
-    fn ways_up(&mut self, wanted: &[Node], others: &[Node], barred: &NameSet, steps: usize) -> (Vec<Condition>, bool) {
-        let map = self.map;
-        let is_barred = |label: &NameSet| {
-            label.single().map_or_else(|| label.minus(barred).is_empty(), |name| barred.contains(name))
+    /// Tests of the parents, up to `steps` of them, that no element at the `others` passes. Also says whether each
+    /// wanted element passes one of the tests. Paths through an `excluded` name are already ruled out.
+    fn parent_tests(
+        &mut self,
+        wanted: &[Location],
+        others: &[Location],
+        excluded: &NameSet,
+        steps: usize,
+    ) -> (Vec<Condition>, bool) {
+        let graph = self.graph;
+        let is_excluded = |label: &NameSet| {
+            label.single().map_or_else(|| label.minus(excluded).is_empty(), |name| excluded.contains(name))
         };
-        let is_open = |node: &Node| !map.label(*node).is_some_and(is_barred);
+        let is_open = |location: &Location| !graph.label(*location).is_some_and(is_excluded);
         if others.is_empty() {
             return (vec![Condition::TRUE], true);
         }
-        let wanted = self.map.parents(wanted);
-        let others = self.map.parents(others).into_iter().filter(is_open).collect_vec();
-        let is_root = wanted.contains(&Node::Document);
-        let mut is_complete = !(is_root && others.contains(&Node::Document));
-        let mut ways =
+        let wanted = self.graph.parents(wanted);
+        let others = self.graph.parents(others).into_iter().filter(is_open).collect_vec();
+        // To be the root separates an element, unless one of the others can be the root too.
+        let is_root = wanted.contains(&Location::Document);
+        let mut is_complete = !(is_root && others.contains(&Location::Document));
+        let mut tests =
             Vec::from_iter((is_root && is_complete).then(|| !Condition::has(Axis::Parent, Condition::any_name())));
-        let names = wanted.iter().filter_map(|&node| self.map.label(node)).flat_map(NameSet::listed).unique();
+        let names = wanted.iter().filter_map(|&location| self.graph.label(location)).flat_map(NameSet::listed).unique();
         let mut names = names.collect_vec();
-        // Where the others have fewer parents, it is shorter to say which are not meant.
-        let labels = others.iter().filter(|_| steps > 0).filter_map(|&node| map.label(node));
+        // Where the others have fewer parents, it is shorter to say which parents are not meant.
+        let labels = others.iter().filter(|_| steps > 0).filter_map(|&location| graph.label(location));
         let theirs = NameSet::union_all(labels.cloned());
         let free = names.iter().filter(|name| !theirs.contains(name)).count();
         if steps > 0 && !theirs.is_wildcard() && theirs.mentioned().len() + 1 < free {
-            ways.push(Condition::has(Axis::Parent, Condition::named(NameSet::any().minus(&theirs))));
+            tests.push(Condition::has(Axis::Parent, Condition::named(NameSet::any().minus(&theirs))));
             names.retain(|name| theirs.contains(name));
         }
         if steps == 0 && !names.is_empty() {
-            return (ways, false);
+            return (tests, false);
         }
-        let [wanted_named, others_named] = [&wanted, &others].map(|nodes| map.by_name(nodes));
+        let [wanted_named, others_named] = [&wanted, &others].map(|locations| graph.by_name(locations));
+        // Under each remaining name of a parent, the question is the same one level up.
         for name in names {
             if self.budget.spend(wanted.len() + others.len()).is_err() {
-                return (ways, false);
+                return (tests, false);
             }
             let wanted = wanted_named(name);
             let others = others_named(name);
-            let (mut further, mut are_all) = self.ways_up(&wanted, &others, barred, steps - 1);
+            let (mut further, mut are_all) = self.parent_tests(&wanted, &others, excluded, steps - 1);
+            // The path may grow no longer, so try the ancestors above it as a whole.
             if !are_all
                 && steps == 1
-                && let Some(way) = self.outside(&wanted, &others, barred)
+                && let Some(test) = self.ancestor_test(&wanted, &others, excluded)
             {
-                further = vec![way];
+                further = vec![test];
                 are_all = true;
             }
             is_complete &= are_all;
-            ways.extend(
-                further.into_iter().map(|way| {
-                    Condition::has(Axis::Parent, Condition::all([Condition::named(name.clone().into()), way]))
-                }),
-            );
+            tests.extend(further.into_iter().map(|test| {
+                Condition::has(Axis::Parent, Condition::all([Condition::named(name.clone().into()), test]))
+            }));
         }
-        (ways, is_complete)
+        (tests, is_complete)
     }
 
-    /// The shortest paths that part the nodes, or else the longest that are not too many.
-    fn paths(&mut self, wanted: &[Node], others: &[Node], barred: &NameSet) -> (Vec<Condition>, bool) {
+    /// The shortest paths that separate the wanted locations from the others, or else the longest that are not too
+    /// many. Also says whether they cover all that are wanted.
+    fn paths(&mut self, wanted: &[Location], others: &[Location], excluded: &NameSet) -> (Vec<Condition>, bool) {
         let mut best = (Vec::new(), false);
-        for steps in 0..=LONGEST_PATH {
-            let found = self.ways_up(wanted, others, barred, steps);
-            if found.0.len() > MOST_PATHS {
+        for steps in 0..=MAX_PATH_LENGTH {
+            let found = self.parent_tests(wanted, others, excluded, steps);
+            if found.0.len() > MAX_PATHS {
                 break;
             }
             best = found;
@@ -96,38 +111,40 @@ impl Chooser<'_> {
         best
     }
 
-    /// That no ancestor has certain names, if that parts the nodes beyond what is barred already.
-    fn outside(&mut self, wanted: &[Node], others: &[Node], barred: &NameSet) -> Option<Condition> {
-        self.far_budget.spend(self.map.size).ok()?;
-        let more = self.map.bar(wanted, others).minus(barred);
-        (more.mentioned().len() <= MOST_BARRED && !self.map.is_reached(others, &more.union(barred)))
+    /// A test that no ancestor has certain names, if together with the excluded names that rules out all the others.
+    fn ancestor_test(&mut self, wanted: &[Location], others: &[Location], excluded: &NameSet) -> Option<Condition> {
+        self.ancestor_budget.spend(self.graph.size).ok()?;
+        let more = self.graph.separating_ancestors(wanted, others).minus(excluded);
+        (more.mentioned().len() <= MAX_EXCLUDED && !self.graph.is_reached(others, &more.union(excluded)))
             .then(|| !Condition::has(Axis::Ancestor, Condition::named(more)))
-            .or_else(|| self.past_shared(wanted, others, barred))
+            .or_else(|| self.nearest_ancestor_test(wanted, others, excluded))
     }
 
-    /// The same of the nearest ancestor past those that both can have, such as sections that nest.
-    fn past_shared(&self, wanted: &[Node], others: &[Node], barred: &NameSet) -> Option<Condition> {
+    /// A test of the nearest ancestor beyond those that both sides can have, such as sections that nest to any depth.
+    fn nearest_ancestor_test(&self, wanted: &[Location], others: &[Location], excluded: &NameSet) -> Option<Condition> {
         let mut shared = NameSet::default();
+        // Each round moves the names that both sides meet next into `shared`, until they meet none in common.
         loop {
-            let exits = |nodes: &[Node]| {
-                let mut seen: OrderedSet<Node> = self.map.parents(nodes).into_iter().collect();
+            let exits = |locations: &[Location]| {
+                let mut seen: OrderedSet<Location> = self.graph.parents(locations).into_iter().collect();
                 for next in 0.. {
-                    let Some(&node) = seen.get_index(next) else { break };
-                    if self.map.label(node).is_some_and(|label| label.overlaps(&shared)) {
-                        seen.extend(self.map.parents(&[node]));
+                    let Some(&location) = seen.get_index(next) else { break };
+                    if self.graph.label(location).is_some_and(|label| label.overlaps(&shared)) {
+                        seen.extend(self.graph.parents(&[location]));
                     }
                 }
                 seen
             };
-            let names = |nodes: &OrderedSet<Node>| {
-                NameSet::union_all(nodes.iter().filter_map(|&node| self.map.label(node).cloned())).minus(&shared)
+            let names = |locations: &OrderedSet<Location>| {
+                NameSet::union_all(locations.iter().filter_map(|&location| self.graph.label(location).cloned()))
+                    .minus(&shared)
             };
             let mut theirs = exits(others);
-            theirs.retain(|&node| node == Node::Document || self.map.is_reached(&[node], barred));
-            let refused = names(&theirs).minus(barred);
+            theirs.retain(|&location| location == Location::Document || self.graph.is_reached(&[location], excluded));
+            let refused = names(&theirs).minus(excluded);
             let common = refused.intersect(&names(&exits(wanted)));
-            let is_long = |names: &NameSet| names.is_wildcard() || names.mentioned().len() > MOST_BARRED;
-            if theirs.contains(&Node::Document) || is_long(&refused) || is_long(&shared) {
+            let is_long = |names: &NameSet| names.is_wildcard() || names.mentioned().len() > MAX_EXCLUDED;
+            if theirs.contains(&Location::Document) || is_long(&refused) || is_long(&shared) {
                 return None;
             } else if common.is_empty() {
                 return (!shared.is_empty()).then(|| !Condition::Enclosed(Box::new([shared, refused])));
@@ -136,38 +153,42 @@ impl Chooser<'_> {
         }
     }
 
-    fn context(&mut self, name: &Name, wanted: &[Node], others: &[Node]) -> Condition {
+    /// The context for the elements of one name: by paths alone, or with some ancestors ruled out, whichever is better.
+    fn context(&mut self, name: &Name, wanted: &[Location], others: &[Location]) -> Condition {
         let named = Condition::named(name.clone().into());
-        let context = |ways: Vec<Condition>, barred: NameSet| {
-            let outside = !Condition::has(Axis::Ancestor, Condition::named(barred));
-            Condition::any(ways.into_iter().map(|way| Condition::all([named.clone(), outside.clone(), way])))
+        let context = |tests: Vec<Condition>, excluded: NameSet| {
+            let outside = !Condition::has(Axis::Ancestor, Condition::named(excluded));
+            Condition::any(tests.into_iter().map(|test| Condition::all([named.clone(), outside.clone(), test])))
         };
-        let (ways, is_complete) = self.paths(wanted, others, &NameSet::default());
-        let by_paths = context(ways, NameSet::default());
+        let (tests, is_complete) = self.paths(wanted, others, &NameSet::default());
+        let by_paths = context(tests, NameSet::default());
         if is_complete && by_paths.disjuncts().len() == 1 {
             return by_paths;
         }
-        let barred = self.map.bar(wanted, others);
-        let reached = others.iter().copied().filter(|&node| self.map.is_reached(&[node], &barred)).collect_vec();
-        let (ways, is_parted) = self.paths(wanted, &reached, &barred);
-        let by_bar = context(ways, barred);
-        if !is_complete || is_parted && by_bar.length() < by_paths.length() { by_bar } else { by_paths }
+        let excluded = self.graph.separating_ancestors(wanted, others);
+        let reached =
+            others.iter().copied().filter(|&location| self.graph.is_reached(&[location], &excluded)).collect_vec();
+        let (tests, is_separated) = self.paths(wanted, &reached, &excluded);
+        let by_ancestors = context(tests, excluded);
+        if !is_complete || is_separated && by_ancestors.length() < by_paths.length() { by_ancestors } else { by_paths }
     }
 }
 
-/// The conditions as rules, each written once. If the result has more roots than its source, one rule says which they are.
+/// The learned conditions as rules, each condition written once. If the result allows more roots than its source, a
+/// first rule says which are right.
 pub fn rules(learned: Learned) -> Vec<Rule> {
     let Learned { conditions, mut grammar, source, correspondences } = learned;
     let mut owners = OrderedMap::<&Condition, Vec<RuleId>>::default();
     for (&rule, conditions) in &conditions {
         conditions.iter().for_each(|condition| owners.entry(condition).or_default().push(rule));
     }
+    // The graph borrows a copy, because the checks below add expressions to the grammar.
     let fixed = grammar.clone();
-    let map = &Map::new(&fixed, &correspondences);
+    let graph = &ParentGraph::new(&fixed, &correspondences);
     let mut chooser = Chooser {
-        map,
+        graph,
         budget: Budget::new(budgets::CHOOSE_CONTEXTS),
-        far_budget: Budget::new(budgets::CHOOSE_CONTEXTS),
+        ancestor_budget: Budget::new(budgets::CHOOSE_CONTEXTS),
     };
     let mut known = FxHashMap::default();
     let refiner = &mut Refiner::new(budgets::CHOOSE_CONTEXTS);
@@ -183,15 +204,19 @@ pub fn rules(learned: Learned) -> Vec<Rule> {
     for (condition, owners) in owners {
         let mut contexts = Vec::new();
         for name in owners.iter().flat_map(|&rule| fixed.label(rule).listed()).unique() {
-            let namesakes =
-                map.parents.keys().copied().filter(|&node| map.label(node).is_some_and(|label| label.contains(name)));
+            let namesakes = graph
+                .parents
+                .keys()
+                .copied()
+                .filter(|&location| graph.label(location).is_some_and(|label| label.contains(name)));
             let (wanted, mut others): (Vec<_>, Vec<_>) =
-                namesakes.partition(|node| matches!(node, Node::Typed(rule) if owners.contains(rule)));
-            others.retain(|&node| {
-                let model = match node {
-                    Node::Typed(rule) => grammar.choice(correspondences[&rule].contents.iter().copied()),
-                    Node::Skipped(rule) => grammar[rule].content,
-                    Node::Document => return false,
+                namesakes.partition(|location| matches!(location, Location::Named(rule) if owners.contains(rule)));
+            // An element of this name that cannot break the condition may as well be in the context.
+            others.retain(|&location| {
+                let model = match location {
+                    Location::Named(rule) => grammar.choice(correspondences[&rule].contents.iter().copied()),
+                    Location::UnderWildcard(rule) => grammar[rule].content,
+                    Location::Document => return false,
                 };
                 refiner.sharing(budgets::CHECK_A_CONTEXT, |refiner| {
                     refiner.may_meet(&mut grammar, model, &!condition.clone())

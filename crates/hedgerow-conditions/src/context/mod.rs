@@ -2,7 +2,7 @@
 
 mod choose;
 mod enforce;
-mod map;
+mod graph;
 mod rule;
 
 pub use choose::rules;

@@ -7,7 +7,7 @@ use crate::Condition;
 /// Conditions on all elements of a context.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Rule {
-    /// It asks only for the names of an element and of its ancestors.
+    /// Which elements the rule is for. It asks only for the names of an element and of its ancestors.
     pub context: Condition,
     /// What those elements must meet.
     pub conditions: Vec<Condition>,

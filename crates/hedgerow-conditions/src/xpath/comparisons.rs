@@ -7,11 +7,12 @@ use itertools::Itertools;
 
 use super::operands::{Constant, View, mirrored, sign, with_facet};
 use super::print::SEPARATOR;
-use super::reader::{Place, Reader, Use, nothing_more};
+use super::reader::{OperandUse, ReadContext, Reader, nothing_more};
 use super::scope::Typed;
+use crate::condition::NodeKind;
 use crate::{Amount, Axis, Condition};
 
-/// The counts that stand so to a number.
+/// The ranges of counts for which `count OPERATOR number` holds.
 fn counts(operator: &str, number: u64) -> Vec<Occurs> {
     let below = number.checked_sub(1).map(|max| Occurs::new(0, Some(max)));
     let above = Occurs::new(number.saturating_add(1), None);
@@ -25,7 +26,7 @@ fn counts(operator: &str, number: u64) -> Vec<Occurs> {
     }
 }
 
-/// Whether a path takes just one step, or is a union of such.
+/// Whether a path takes just one step on one of these axes, or is a union of such paths.
 fn is_one_step(expr: &Expr<'_>, axes: &[&str]) -> bool {
     match expr {
         Expr::Union(parts) => parts.iter().all(|part| is_one_step(part, axes)),
@@ -41,7 +42,7 @@ fn is_one_step(expr: &Expr<'_>, axes: &[&str]) -> bool {
     }
 }
 
-/// Whether it is at most one node.
+/// Whether the expression selects at most one node.
 fn is_single(expr: &Expr<'_>) -> bool {
     let is_named = |step: &Step<'_>| !matches!(step.selection, Selection::Along(_, test) if test.ends_with(['*', ')']));
     match expr {
@@ -67,8 +68,9 @@ fn ends_in_string(operand: &Expr<'_>) -> bool {
 }
 
 impl Reader<'_> {
-    /// The search for a collapsed string in a list, each with separators around it.
-    pub(super) fn listed(&self, list: &str, parts: &[Expr<'_>], place: &Place<'_>) -> Option<Condition> {
+    /// Reads `contains(list, concat(SEPARATOR, normalize-space(), SEPARATOR))`, which is how a long list of values is
+    /// printed in XPath 1.0.
+    pub(super) fn listed(&self, list: &str, parts: &[Expr<'_>], context: &ReadContext<'_>) -> Option<Condition> {
         let [before, operand, after] = parts else { return None };
         let members = list.strip_prefix(SEPARATOR)?.strip_suffix(SEPARATOR)?.split(SEPARATOR).collect_vec();
         let is_clean = members.iter().all(|member| !member.is_empty() && member.trim_matches(' ') == *member);
@@ -78,14 +80,14 @@ impl Reader<'_> {
             operand,
             "=",
             &Expr::Sequence(members.into_iter().map(|member| Expr::Text(member.into())).collect()),
-            place,
+            context,
         )
     }
 
-    /// That `.//a` has more than `.//b//a`.
-    fn not_only_below(&self, all: &Expr<'_>, some: &Expr<'_>, place: &Place<'_>) -> Option<Condition> {
+    /// Reads `count(.//a) > count(.//b//a)`: there is an `a` that is inside no `b`.
+    fn not_only_below(&self, all: &Expr<'_>, some: &Expr<'_>, context: &ReadContext<'_>) -> Option<Condition> {
         let (Expr::Path(all), Expr::Path(some)) = (all, some) else { return None };
-        let descendants = |steps: &[Step<'_>]| match self.reach(&Expr::Path(steps.to_vec()), place, &nothing_more)? {
+        let descendants = |steps: &[Step<'_>]| match self.reach(&Expr::Path(steps.to_vec()), context, &nothing_more)? {
             Condition::Has(Axis::Descendant, test) => test.as_names(),
             _ => None,
         };
@@ -93,37 +95,40 @@ impl Reader<'_> {
         Some(Condition::inside(NameSet::any().minus(&barred), descendants(all)?))
     }
 
+    /// Reads a comparison whose operator is `spelled` so. One side must be constant, but for two idioms with `count`.
     pub(super) fn comparison(
         &self,
         left: &Expr<'_>,
         spelled: &str,
         right: &Expr<'_>,
-        place: &Place<'_>,
+        context: &ReadContext<'_>,
     ) -> Option<Condition> {
         let operator = sign(spelled)?;
+        // XPath 1.0 has no `except`, so `count(*) > count(a | b)` stands for it.
         if let (Some([all]), ">", Some([some])) = (left.arguments("count"), operator, right.arguments("count")) {
             let rest = Expr::Binary(Box::new(all.clone()), "except", Box::new(some.clone()));
-            return self.reach(&rest, place, &nothing_more).or_else(|| self.not_only_below(all, some, place));
+            return self.reach(&rest, context, &nothing_more).or_else(|| self.not_only_below(all, some, context));
         }
         let Some(constants) = self.constants(right) else {
-            return self.constants(left).and_then(|_| self.comparison(right, mirrored(spelled), left, place));
+            return self.constants(left).and_then(|_| self.comparison(right, mirrored(spelled), left, context));
         };
-        // A word compares single values, and is an error on more.
+        // A value comparison, such as `eq`, takes single values and is an error on more.
         let needs_one = spelled != operator;
         if needs_one && constants.len() != 1 {
             return None;
         }
-        let each = constants.iter().map(|constant| self.compared(left, operator, constant, needs_one, place));
+        let each = constants.iter().map(|constant| self.compared(left, operator, constant, needs_one, context));
         each.collect::<Option<Vec<_>>>().map(Condition::any)
     }
 
+    /// Reads a comparison with one constant. `needs_one` says that it is a value comparison.
     fn compared(
         &self,
         left: &Expr<'_>,
         operator: &str,
         constant: &Constant,
         needs_one: bool,
-        place: &Place<'_>,
+        context: &ReadContext<'_>,
     ) -> Option<Condition> {
         let ranges = || {
             if let Constant::Number(number) = constant { Some(counts(operator, number.parse().ok()?)) } else { None }
@@ -134,18 +139,18 @@ impl Reader<'_> {
         match (left, constant) {
             (Expr::Binary(dividend, "mod", divisor), Constant::Number(remainder)) if **divisor == Expr::Number("2") => {
                 match (dividend.arguments("count"), &**remainder) {
-                    (Some([path]), "0") => equal(self.counted(path, Amount::Even, place)?),
-                    (Some([path]), "1") => equal(!self.counted(path, Amount::Even, place)?),
+                    (Some([path]), "0") => equal(self.counted(path, Amount::Even, context)?),
+                    (Some([path]), "1") => equal(!self.counted(path, Amount::Even, context)?),
                     _ if operator != "=" => None,
-                    _ => self.of_value(dividend, place, Use::One, &|view, typed, place| {
+                    _ => self.of_value(dividend, context, OperandUse::One, &|view, typed, context| {
                         view.has_remainder(typed, remainder)
-                            .filter(|_| !place.is_negated || view.demand(typed, None).is_none())
+                            .filter(|_| !context.is_negated || view.required_type(typed, None).is_none())
                     }),
                 }
             }
             (Expr::Call("year-from-date", arguments), Constant::Number(year)) if operator == "=" => {
                 let year: u16 = year.parse().ok().filter(|&year| year > 0)?;
-                self.of_value(arguments.first()?, place, Use::One, &|view, typed, _| match (view, typed) {
+                self.of_value(arguments.first()?, context, OperandUse::One, &|view, typed, _| match (view, typed) {
                     (View::Value, Typed::As(Builtin::Date)) => {
                         with_facet(Builtin::Date, "pattern", &format!("{year:04}-.*"))
                     }
@@ -155,16 +160,18 @@ impl Reader<'_> {
             (_, Constant::Text(text)) if left.is_own("namespace-uri") => {
                 equal(Condition::named(NameSet::namespace((&**text).into())))
             }
+            // `name()` has the prefix that the document chose, so it tells the namespace only for none and for
+            // `xml`.
             (_, Constant::Text(text))
                 if left.is_own("name")
-                    && place.scope.is_attribute
+                    && context.scope.is_attribute
                     && (!text.contains(':') || text.starts_with("xml:")) =>
             {
-                equal(Condition::named(self.names(text, true).filter(|names| names.single().is_some())?))
+                equal(Condition::named(self.names(text, NodeKind::Attribute).filter(|names| names.single().is_some())?))
             }
             _ => match (left.arguments("count"), left.arguments("string-length")) {
                 (Some([path]), _) => {
-                    let each = ranges()?.into_iter().map(|range| self.counted(path, Amount::Within(range), place));
+                    let each = ranges()?.into_iter().map(|range| self.counted(path, Amount::Within(range), context));
                     each.collect::<Option<Vec<_>>>().map(Condition::any)
                 }
                 (_, Some([only])) if only.is_own("namespace-uri") && *constant == Constant::Number("0".into()) => {
@@ -173,28 +180,42 @@ impl Reader<'_> {
                 (_, Some(arguments)) => {
                     let lengths = ranges()?;
                     let own = Expr::Call("string", Vec::new());
-                    self.of_value(arguments.first().unwrap_or(&own), place, Use::Argument, &|view, typed, _| {
-                        view.has_length(typed, &lengths)
-                    })
+                    self.of_value(
+                        arguments.first().unwrap_or(&own),
+                        context,
+                        OperandUse::Argument,
+                        &|view, typed, _| view.has_length(typed, &lengths),
+                    )
                 }
-                _ => self.of_value(left, place, if needs_one { Use::One } else { Use::Any }, &|view, typed, place| {
-                    let may_fail = view.demand(typed, Some(constant)).is_some_and(|demand| place.guard != Some(demand));
-                    // A word takes an untyped value for a string.
-                    let is_mismatch = needs_one
-                        && (view, typed) == (View::Value, Typed::Not)
-                        && !matches!(constant, Constant::Text(_));
-                    view.compared(typed, operator, constant).filter(|_| !(is_mismatch || may_fail && place.is_negated))
-                }),
+                _ => self.of_value(
+                    left,
+                    context,
+                    if needs_one { OperandUse::One } else { OperandUse::Any },
+                    &|view, typed, context| {
+                        let may_fail = view
+                            .required_type(typed, Some(constant))
+                            .is_some_and(|required| context.guard != Some(required));
+                        // A value comparison takes an untyped value for a string, so with a number it is an error.
+                        let is_mismatch = needs_one
+                            && (view, typed) == (View::Value, Typed::Untyped)
+                            && !matches!(constant, Constant::Text(_));
+                        view.compared(typed, operator, constant)
+                            .filter(|_| !(is_mismatch || may_fail && context.is_negated))
+                    },
+                ),
             },
         }
     }
 
-    fn counted(&self, path: &Expr<'_>, amount: Amount, place: &Place<'_>) -> Option<Condition> {
-        let some = self.reach(path, &place.negated(), &nothing_more)?;
+    /// That the number of nodes on a path is within the amount.
+    fn counted(&self, path: &Expr<'_>, amount: Amount, context: &ReadContext<'_>) -> Option<Condition> {
+        // A count can be right because a node fails its predicate, so the path is read as if under `not`.
+        let some = self.reach(path, &context.negated(), &nothing_more)?;
         match amount {
             Amount::Within(Occurs::STAR) => return Some(Condition::TRUE),
             Amount::Within(Occurs::PLUS) => return Some(some),
             Amount::Within(Occurs { max: Some(0), .. }) => return Some(!some),
+            // Any other count is one that a condition can say only of attributes and children.
             _ => is_one_step(path, &["attribute", "child"]).then_some(())?,
         }
         let mut tests = [Condition::FALSE, Condition::FALSE];
@@ -209,16 +230,18 @@ impl Reader<'_> {
         Some(Condition::count(attributes, children, amount))
     }
 
-    /// That the value which an operand gives passes a test.
+    /// That the value which an operand gives passes a test. The operand is a path, perhaps inside casts and functions
+    /// of strings.
     pub(super) fn of_value<'g>(
         &self,
         operand: &Expr<'_>,
-        place: &Place<'g>,
-        usage: Use,
-        test: &dyn Fn(View, Typed, &Place<'g>) -> Option<Condition>,
+        context: &ReadContext<'g>,
+        usage: OperandUse,
+        test: &dyn Fn(View, Typed, &ReadContext<'g>) -> Option<Condition>,
     ) -> Option<Condition> {
         let mut view = View::Value;
         let mut nodes = operand;
+        // Peel off the calls from the outside in, and sum up what they make of the node.
         while let Expr::Call(name, arguments) = nodes {
             let own = match name.strip_prefix("fn:").unwrap_or(name) {
                 "normalize-space" => View::String(Builtin::Token),
@@ -235,31 +258,38 @@ impl Reader<'_> {
             };
             let is_bare = arguments.is_empty();
             nodes = arguments.first().unwrap_or(&Expr::Here);
-            if is_bare && place.scope.is_facet {
+            if is_bare && context.scope.is_facet {
                 return None;
             }
         }
         let is_direct = std::ptr::eq(nodes, operand);
-        if (usage != Use::Any || !is_direct) && !is_single(nodes) {
+        // A function or a value comparison is an error on several nodes.
+        if (usage != OperandUse::Any || !is_direct) && !is_single(nodes) {
             return None;
         }
-        // Any other typed value is changed by a cast or a function, or refused.
+        // A call on a typed value sees its canonical form or refuses it, unless the value is a string or of the cast's
+        // own type.
         let takes_value = !is_direct && !ends_in_string(operand);
-        let at_node = |place: &Place<'g>| {
-            let typed = place.scope.typed_as();
+        let at_node = |context: &ReadContext<'g>| {
+            let typed = context.scope.typed_as();
             let is_kept = |own: Builtin| {
                 own.derives_from(Builtin::String) || matches!(view, View::Cast(kind) if own.derives_from(kind))
             };
             match typed {
                 Typed::As(own) if takes_value && !is_kept(own) => None,
                 Typed::Unknown if takes_value => None,
-                _ => test(view, typed, place),
+                _ => test(view, typed, context),
             }
         };
-        let present = self.reach(nodes, place, &at_node)?;
-        let of_nothing =
-            test(view, Typed::Not, place).filter(|_| matches!(view, View::String(_)) || usage == Use::Argument);
+        let present = self.reach(nodes, context, &at_node)?;
+        // A function of strings takes a missing node for the empty string, so the test may hold without one.
+        let of_nothing = test(view, Typed::Untyped, context)
+            .filter(|_| matches!(view, View::String(_)) || usage == OperandUse::Argument);
         let takes_nothing = of_nothing.is_some_and(|test| test.holds_of(""));
-        Some(if takes_nothing { Condition::any([present, !self.reach(nodes, place, &nothing_more)?]) } else { present })
+        Some(if takes_nothing {
+            Condition::any([present, !self.reach(nodes, context, &nothing_more)?])
+        } else {
+            present
+        })
     }
 }

@@ -8,15 +8,15 @@ use itertools::Itertools;
 /// Which XPath conditions must be written in.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Dialect {
-    /// That of XSLT 1.0, which has neither datatypes nor patterns.
+    /// XPath 1.0, as Schematron has it with XSLT 1.0. It has neither datatypes nor patterns.
     XPath1,
-    /// That of XSD 1.1.
+    /// XPath 2.0, as XSD 1.1 has it.
     XPath2,
 }
 
 impl Dialect {
-    /// The namespace of the element names that conditions on the grammar write without a prefix: its commonest, if the
-    /// dialect can have one and no name needs the empty one.
+    /// The namespace of element names without a prefix, in conditions on this grammar. It is the commonest one, if the
+    /// dialect can have a default and no name is without a namespace.
     pub fn default_namespace(self, grammar: &Grammar) -> Arc<str> {
         let labels = (0..grammar.rule_count() as u32).map(|rule| grammar.label(RuleId(rule)));
         let counts = labels
@@ -30,7 +30,7 @@ impl Dialect {
         counts.into_iter().max().filter(|_| can_have_one).map(|entry| entry.1.clone()).unwrap_or_default()
     }
 
-    /// An expression for just this text.
+    /// A string literal for the text. XPath 1.0 cannot escape a quote, so text with both kinds takes a `concat`.
     pub fn quoted(self, text: &str) -> String {
         match self {
             _ if !text.contains('\'') => format!("'{text}'"),

@@ -1,4 +1,4 @@
-//! Conditions as XPath. What is printed here reads back as a condition with the same meaning.
+//! Conditions as XPath, in both directions. What is printed here reads back as a condition with the same meaning.
 
 mod comparisons;
 mod dialect;
@@ -10,6 +10,7 @@ mod read;
 mod reader;
 mod scope;
 mod values;
+mod workarounds;
 
 pub use dialect::Dialect;
 pub use print::Printer;

@@ -3,7 +3,7 @@
 use hedgerow_datatypes::{Builtin, Datatype, Detached, Whitespace};
 use hedgerow_grammar::Occurs;
 
-use super::patterns::{ANYTHING, escaped, whole};
+use super::patterns::{ANYTHING, as_xsd_pattern, escaped};
 use super::scope::Typed;
 use crate::Condition;
 
@@ -12,12 +12,13 @@ use crate::Condition;
 pub(super) enum View {
     /// Its typed value.
     Value,
-    /// Its string, as it is or collapsed.
+    /// Its string: as it is for [`Builtin::String`], and collapsed for [`Builtin::Token`].
     String(Builtin),
     /// Its string, made a value of this type.
     Cast(Builtin),
 }
 
+/// One item of the constant side of a comparison.
 #[derive(Clone, PartialEq)]
 pub(super) enum Constant {
     Text(String),
@@ -36,12 +37,13 @@ pub(super) fn mirrored(operator: &str) -> &str {
         .map_or(operator, |pair| pair.1)
 }
 
-/// The sign of a comparison that may be spelled as a word.
+/// The sign of a comparison, which may be spelled as a word: `<=` for both `<=` and `le`.
 pub(super) fn sign(operator: &str) -> Option<&'static str> {
     let signs = [("eq", "="), ("ne", "!="), ("lt", "<"), ("le", "<="), ("gt", ">"), ("ge", ">=")];
     signs.into_iter().find(|pair| operator == pair.0 || operator == pair.1).map(|pair| pair.1)
 }
 
+/// That the string is of the type with this one facet. `None` if the facet does not fit the type.
 pub(super) fn with_facet(builtin: Builtin, facet: &str, value: &str) -> Option<Condition> {
     let mut datatype = Datatype::from(builtin);
     datatype.restrict(facet, value).ok()?;
@@ -60,7 +62,7 @@ impl View {
             (View::String(Builtin::String), Typed::As(builtin)) => of_type(builtin).or(Some(Builtin::Token)),
             (View::String(builtin), _) => Some(builtin),
             (View::Cast(builtin), _) | (View::Value, Typed::As(builtin)) => of_type(builtin),
-            (View::Value, Typed::Not) => Some(Builtin::String),
+            (View::Value, Typed::Untyped) => Some(Builtin::String),
             (View::Value, Typed::Unknown) => None,
         }
     }
@@ -69,32 +71,36 @@ impl View {
     pub fn number(self, typed: Typed) -> Option<Builtin> {
         match (self, typed) {
             (View::Cast(builtin), _) | (View::Value, Typed::As(builtin)) => Some(builtin),
-            (View::Value, Typed::Not) => Some(Builtin::Double),
+            (View::Value, Typed::Untyped) => Some(Builtin::Double),
             _ => None,
         }
         .filter(|builtin| (Builtin::Decimal..=Builtin::Double).contains(builtin))
     }
 
-    /// The type that the node's string must have, or else the expression is an error, unless it surely has it.
-    pub fn demand(self, typed: Typed, constant: Option<&Constant>) -> Option<Builtin> {
+    /// The type that the node's string must have, or else the expression raises an error. `None` if it cannot raise
+    /// one.
+    pub fn required_type(self, typed: Typed, constant: Option<&Constant>) -> Option<Builtin> {
         match (self, typed) {
             (View::Cast(builtin), Typed::As(own)) if own.derives_from(builtin) => None,
             (View::Cast(builtin), _) => Some(builtin).filter(|&builtin| builtin > Builtin::Token),
-            (View::Value, Typed::Not) if !matches!(constant, Some(Constant::Text(_))) => Some(Builtin::Double),
+            (View::Value, Typed::Untyped) if !matches!(constant, Some(Constant::Text(_))) => Some(Builtin::Double),
             _ => None,
         }
     }
 
+    /// That the value compares so with the constant.
     pub fn compared(self, typed: Typed, operator: &str, constant: &Constant) -> Option<Condition> {
         match (constant, operator) {
             (_, "!=") => {
+                // A string that cannot be converted is neither equal nor unequal.
                 let valid = self
-                    .demand(typed, Some(constant))
+                    .required_type(typed, Some(constant))
                     .map_or(Condition::TRUE, |builtin| Datatype::from(builtin).into());
                 Some(Condition::all([valid, !self.compared(typed, "=", constant)?]))
             }
             (Constant::Text(text), "=") => {
                 let builtin = self.string(typed)?;
+                // No collapsed string equals a text with white space around it.
                 let is_possible = builtin.whitespace().apply(text) == *text;
                 Some(if is_possible {
                     Datatype::value(builtin, text, &Detached).ok()?.into()
@@ -113,7 +119,7 @@ impl View {
             }
             (Constant::Number(number), _) => {
                 let own = self.number(typed)?;
-                // A limit that is no value of the type is one of a type above it.
+                // A limit that is no value of the type, such as 1.5 or 300 for a byte, is one of a type above it.
                 let mut above =
                     [own, Builtin::Integer, Builtin::Decimal].into_iter().filter(|&builtin| own.derives_from(builtin));
                 let builtin = above.find(|&builtin| Datatype::from(builtin).accepts(number, &Detached))?;
@@ -130,6 +136,7 @@ impl View {
         }
     }
 
+    /// That the string's length is in one of the ranges.
     pub fn has_length(self, typed: Typed, lengths: &[Occurs]) -> Option<Condition> {
         let builtin = self.string(typed)?;
         let one = |range: &Occurs| {
@@ -141,10 +148,10 @@ impl View {
         lengths.iter().map(one).collect::<Option<Vec<_>>>().map(Condition::any)
     }
 
-    /// `matches`, `contains`, `starts-with` or `ends-with`.
+    /// That `matches`, `contains`, `starts-with` or `ends-with` finds the text in the string.
     pub fn searched(self, typed: Typed, function: &str, text: &str) -> Option<Condition> {
         let pattern = match function {
-            "matches" => whole(text)?,
+            "matches" => as_xsd_pattern(text)?,
             "contains" => format!("{ANYTHING}{}{ANYTHING}", escaped(text)),
             "starts-with" => format!("{}{ANYTHING}", escaped(text)),
             _ => format!("{ANYTHING}{}", escaped(text)),
@@ -164,7 +171,8 @@ impl View {
     }
 }
 
-/// Both tests as one datatype, if one has only facets that the other can take.
+/// Two tests of one value as a single datatype, if the first can take all facets of the second. That puts together
+/// again what the printer wrote as a cast and its bounds.
 pub(super) fn merged(first: &Condition, second: &Condition) -> Option<Condition> {
     let (Condition::Value(ours), Condition::Value(theirs)) = (first, second) else { return None };
     let is_same = ours.builtin() == theirs.builtin();

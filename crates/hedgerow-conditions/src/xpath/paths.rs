@@ -3,11 +3,12 @@
 use hedgerow_grammar::NameSet;
 use hedgerow_xpath::{Expr, Selection, Step, every_child};
 
-use super::reader::{Place, Reader, Then};
+use super::reader::{ReadContext, Reader, Then};
 use super::scope::Scope;
+use crate::condition::NodeKind;
 use crate::{Axis, Condition};
 
-/// The place that a predicate asks for, as an axis.
+/// The position that a predicate such as `[2]` or `[last() - 1]` asks for, as an axis.
 fn position(predicate: &Expr<'_>) -> Option<Axis> {
     match predicate {
         Expr::Number(number) => Some(Axis::Nth(number.parse::<u8>().ok()?.checked_sub(1)?)),
@@ -23,27 +24,32 @@ fn position(predicate: &Expr<'_>) -> Option<Axis> {
 }
 
 impl Reader<'_> {
-    /// That the path leads to a node at which something holds.
-    pub(super) fn reach<'g>(&self, path: &Expr<'_>, place: &Place<'g>, then: Then<'_, 'g>) -> Option<Condition> {
+    /// That the path leads to a node at which `then` holds.
+    pub(super) fn reach<'g>(
+        &self,
+        path: &Expr<'_>,
+        context: &ReadContext<'g>,
+        then: Then<'_, 'g>,
+    ) -> Option<Condition> {
         match path {
-            Expr::Variable("value") if place.scope.is_start => match place.scope.has_value() {
-                true => then(place),
+            Expr::Variable("value") if context.scope.is_start => match context.scope.has_value() {
+                true => then(context),
                 false => Some(Condition::FALSE),
             },
-            _ if place.scope.is_facet => None,
-            Expr::Here => then(place),
+            _ if context.scope.is_facet => None,
+            Expr::Here => then(context),
             Expr::Union(parts) => {
-                parts.iter().map(|part| self.reach(part, place, then)).collect::<Option<Vec<_>>>().map(Condition::any)
+                parts.iter().map(|part| self.reach(part, context, then)).collect::<Option<Vec<_>>>().map(Condition::any)
             }
             Expr::Binary(all, "except", others) if **all == every_child() => {
                 let names = NameSet::any().minus(&self.child_names(others)?);
-                let tests = then(&place.at(place.scope.child(&names)))?;
+                let tests = then(&context.at(context.scope.child(&names)))?;
                 Some(Condition::has(
-                    self.axis("child", &place.scope)?,
+                    self.axis("child", &context.scope)?,
                     Condition::all([Condition::named(names), tests]),
                 ))
             }
-            Expr::Path(steps) => self.follow(steps, place, then),
+            Expr::Path(steps) => self.follow(steps, context, then),
             _ => None,
         }
     }
@@ -56,7 +62,7 @@ impl Reader<'_> {
             }
             Expr::Path(steps) => match &steps[..] {
                 [Step { selection: Selection::Along("child", test), predicates }] if predicates.is_empty() => {
-                    self.names(test, false)
+                    self.names(test, NodeKind::Element)
                 }
                 _ => None,
             },
@@ -64,61 +70,65 @@ impl Reader<'_> {
         }
     }
 
-    fn follow<'g>(&self, steps: &[Step<'_>], place: &Place<'g>, then: Then<'_, 'g>) -> Option<Condition> {
-        let Some((step, rest)) = steps.split_first() else { return then(place) };
-        let onward = |predicates: &[Expr<'_>], place: &Place<'g>| {
-            Some(Condition::all([self.all(predicates, place)?, self.follow(rest, place, then)?]))
+    /// Like [`Self::reach`], for the steps of a path.
+    fn follow<'g>(&self, steps: &[Step<'_>], context: &ReadContext<'g>, then: Then<'_, 'g>) -> Option<Condition> {
+        let Some((step, rest)) = steps.split_first() else { return then(context) };
+        let onward = |predicates: &[Expr<'_>], context: &ReadContext<'g>| {
+            Some(Condition::all([self.all(predicates, context)?, self.follow(rest, context, then)?]))
         };
         let (axis, test) = match &step.selection {
-            Selection::Of(inner) => return self.reach(inner, place, &|place| onward(&step.predicates, place)),
+            Selection::Of(inner) => return self.reach(inner, context, &|context| onward(&step.predicates, context)),
             Selection::Document => return None,
             Selection::Along("descendant-or-self", "node()") if step.predicates.is_empty() => {
+                // `//a` has the elements of `descendant::a`.
                 let (Step { selection: Selection::Along("child", test), predicates }, rest) = rest.split_first()?
                 else {
                     return None;
                 };
                 let step = Step { selection: Selection::Along("descendant", test), predicates: predicates.clone() };
-                return self.follow(&[&[step], rest].concat(), place, then);
+                return self.follow(&[&[step], rest].concat(), context, then);
             }
             Selection::Along(axis, test) => (*axis, *test),
         };
-        let scope = &place.scope;
+        let scope = &context.scope;
         if test == "text()" {
+            // Conditions know only whether there is text that is not blank: `text()[normalize-space()]`.
             let is_filled = matches!(&step.predicates[..], [only] if only.is_own("normalize-space"));
-            let is_bare = rest.is_empty() && then(place) == Some(Condition::TRUE);
+            let is_bare = rest.is_empty() && then(context) == Some(Condition::TRUE);
             return (is_filled && is_bare).then_some(Condition::has(
                 self.axis(axis, scope).filter(|&axis| axis != Axis::Attribute)?,
                 Condition::IsText,
             ));
         }
-        let names = self.names(test, axis == "attribute")?;
+        let names = self.names(test, if axis == "attribute" { NodeKind::Attribute } else { NodeKind::Element })?;
         let own = Condition::named(names.clone());
         if axis == "self" {
+            // A name on the `self` axis matches only elements.
             let own = if scope.is_attribute { Condition::FALSE } else { own };
-            return Some(Condition::all([own, onward(&step.predicates, place)?]));
+            return Some(Condition::all([own, onward(&step.predicates, context)?]));
         }
         let axis = self.axis(axis, scope)?;
+        // The printed form of `Condition::Enclosed`.
         if let (Axis::Ancestor, "*", [stop, Expr::Number("1"), wanted], []) = (axis, test, &step.predicates[..], rest) {
-            let names = |test| Condition::all([own.clone(), self.all(std::slice::from_ref(test), place)?]).as_names();
+            let names = |test| Condition::all([own.clone(), self.all(std::slice::from_ref(test), context)?]).as_names();
             let sets = [NameSet::any().minus(&names(stop)?), names(wanted)?];
-            return (then(place)? == Condition::TRUE).then(|| Condition::Enclosed(Box::new(sets)));
+            return (then(context)? == Condition::TRUE).then(|| Condition::Enclosed(Box::new(sets)));
         }
-        let place_of = |first: &Expr<'_>| position(first).map(|position| (position, &step.predicates[1..]));
-        let (position, predicates) = step
-            .predicates
-            .first()
-            .and_then(place_of)
-            .map_or((None, &step.predicates[..]), |found| (Some(found.0), found.1));
-        let inner = place.at(match axis {
+        let (position, predicates) = match step.predicates.first().and_then(position) {
+            Some(position) => (Some(position), &step.predicates[1..]),
+            None => (None, &step.predicates[..]),
+        };
+        let inner = context.at(match axis {
             Axis::Attribute => scope.attribute(&names),
             Axis::Child => scope.child(&names),
             _ => scope.anywhere(&names),
         });
         let tests = onward(predicates, &inner)?;
         let none_on = |side| !Condition::has(side, own.clone());
+        // A position counts among the nodes of that name. So `a[1]` is an `a` with no `a` before it.
         let (axis, edge) = match (axis, position) {
             (_, None) => (axis, Condition::TRUE),
-            (Axis::Child, Some(place)) if test == "*" => (place, Condition::TRUE),
+            (Axis::Child, Some(position)) if test == "*" => (position, Condition::TRUE),
             (Axis::Child, Some(Axis::Nth(0))) => (axis, none_on(Axis::Preceding)),
             (Axis::Child, Some(Axis::NthLast(0))) => (axis, none_on(Axis::Following)),
             (Axis::Following, Some(Axis::Nth(0))) if test == "*" => (Axis::Next, Condition::TRUE),
@@ -126,11 +136,13 @@ impl Reader<'_> {
             _ => return None,
         };
         let node = Condition::all([own, edge, tests]);
+        // An attribute whose default passes the test also passes it by being absent.
         let supplied = if axis == Axis::Attribute { scope.supplied(&node)? } else { Vec::new() };
         let absent = supplied.into_iter().map(|name| !Condition::has(Axis::Attribute, Condition::named(name)));
         Some(Condition::any([Condition::has(axis, node)].into_iter().chain(absent)))
     }
 
+    /// The axis of that name, if conditions have it and the scope can see along it.
     fn axis(&self, name: &str, scope: &Scope<'_>) -> Option<Axis> {
         let axis = match name {
             _ if scope.is_attribute => return None,

@@ -1,25 +1,27 @@
 //! XSD's patterns as the regular expressions of XPath's `matches`, and back.
 
+use super::workarounds;
+
+/// The pattern for any string. A `.` would not match a line break.
 pub(super) const ANYTHING: &str = r"[\s\S]*";
 
-/// The pattern for `matches`, unless it needs what Xerces, which hands it to Java, would misread.
+/// An XSD pattern as an expression for `matches`, which needs anchors. `None` if a validator would misread it.
 pub(super) fn anchored(pattern: &str) -> Option<String> {
     let mut out = String::from("^(");
     let mut depth = 0_usize;
     let mut characters = pattern.chars();
     while let Some(character) = characters.next() {
         match character {
-            '\\' => match characters.next()? {
-                'd' => out.push_str(r"\p{Nd}"),
-                'D' => out.push_str(r"\P{Nd}"),
-                'w' if depth == 0 => out.push_str(r"[^\p{P}\p{Z}\p{C}]"),
-                'i' | 'I' | 'c' | 'C' | 'w' | 'W' => return None,
-                'p' | 'P' if characters.as_str().starts_with("{Is") => return None,
-                other => out.extend(['\\', other]),
-            },
+            '\\' => {
+                let letter = characters.next()?;
+                match letter {
+                    'w' if depth == 0 => out.push_str(workarounds::WORD_CHARACTER),
+                    _ => out.push_str(&workarounds::escape(letter, characters.as_str())?),
+                }
+            }
+            // In XSD these two are ordinary characters.
             '^' | '$' if depth == 0 => out.extend(['\\', character]),
-            '[' if depth > 0 => return None,
-            '&' if depth > 0 && characters.as_str().starts_with('&') => return None,
+            _ if depth > 0 && workarounds::is_misread_in_a_class(character, characters.as_str()) => return None,
             _ => {
                 depth = (depth + usize::from(character == '[')).saturating_sub(usize::from(character == ']'));
                 out.push(character);
@@ -29,9 +31,11 @@ pub(super) fn anchored(pattern: &str) -> Option<String> {
     Some(out + ")$")
 }
 
-/// The XSD pattern for the strings in which `matches` finds the expression.
-pub(super) fn whole(expression: &str) -> Option<String> {
+/// The XSD pattern for the strings in which `matches` finds the expression. `None` for a back-reference, or an anchor
+/// that is not at an end of a top-level branch.
+pub(super) fn as_xsd_pattern(expression: &str) -> Option<String> {
     let mut branches = vec![String::new()];
+    // For each top-level branch, whether it is anchored at its start and at its end.
     let mut anchors = vec![[false; 2]];
     let mut classes = 0_usize;
     let mut groups = 0_usize;
@@ -88,8 +92,8 @@ mod tests {
     #[test]
     fn anchors_are_added_and_taken_off() {
         assert_eq!(anchored(r"$\d+|[$^]").unwrap(), r"^(\$\p{Nd}+|[$^])$");
-        assert_eq!(whole(r"^(\$a|[$^])$").unwrap(), r"($a|[$^])");
-        assert_eq!(whole("^a|b").unwrap(), r"a[\s\S]*|[\s\S]*b[\s\S]*");
-        assert_eq!((anchored(r"\i\c*"), anchored("[a-z-[b]]"), whole(r"(a)\1")), (None, None, None));
+        assert_eq!(as_xsd_pattern(r"^(\$a|[$^])$").unwrap(), r"($a|[$^])");
+        assert_eq!(as_xsd_pattern("^a|b").unwrap(), r"a[\s\S]*|[\s\S]*b[\s\S]*");
+        assert_eq!((anchored(r"\i\c*"), anchored("[a-z-[b]]"), as_xsd_pattern(r"(a)\1")), (None, None, None));
     }
 }

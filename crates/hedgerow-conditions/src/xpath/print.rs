@@ -1,4 +1,5 @@
-//! Writes conditions as XPath, in the forms that both Xerces and xmlschema evaluate alike.
+//! Writes conditions as XPath, in forms that the validators evaluate alike. [`workarounds`] has the reasons for the odd
+//! ones.
 
 use std::sync::Arc;
 
@@ -9,15 +10,25 @@ use itertools::Itertools;
 
 use super::dialect::Dialect;
 use super::values::{COLLAPSED, comparison, demands, sequence, string_for};
+use super::workarounds;
+use crate::condition::NodeKind;
 use crate::{Amount, Axis, Condition, Count};
 
-/// Xerces shows an assertion the namespace declarations as attributes.
-pub(super) const DECLARATION: &str = "^xmlns(:|$)";
-/// What stands between the members of a long list in XPath 1.0. No collapsed string holds it.
+/// What stands between the members of a long list in XPath 1.0. No collapsed string holds two spaces in a row.
 pub(super) const SEPARATOR: &str = "  ";
-const LONGEST_CHAIN: usize = 3;
+/// Up to this many alternatives are written one by one. More are written as a union, a list or a complement.
+const MAX_SPELLED_OUT: usize = 3;
 
-/// How tightly an expression holds together.
+/// What the paths to some nodes are for.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Purpose {
+    /// To test whether there is such a node. `a/b` may then stand for `a[b]`.
+    Existence,
+    /// To count the nodes, so the paths must end at them.
+    Counting,
+}
+
+/// How tightly an expression holds together, which decides where it needs parentheses.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 enum Binding {
     Or,
@@ -52,7 +63,7 @@ fn negated(inner: Expression) -> Expression {
 pub struct Printer<'a> {
     dialect: Dialect,
     prefixes: &'a mut Prefixes,
-    /// That of the element names that are written without a prefix.
+    /// The namespace of the element names that are written without a prefix.
     pub default_namespace: Arc<str>,
     /// The namespaces whose prefixes have been used.
     pub namespaces: OrderedSet<Arc<str>>,
@@ -75,7 +86,7 @@ impl<'a> Printer<'a> {
 
     /// The condition as a test of an element.
     pub fn test(&mut self, condition: &Condition) -> String {
-        self.expression(condition, false).0
+        self.expression(condition, NodeKind::Element).0
     }
 
     /// An XSLT pattern for the elements of a context, which asks only for their names and their ancestors.
@@ -83,6 +94,7 @@ impl<'a> Printer<'a> {
         context.disjuncts().iter().flat_map(|one| self.patterns(one)).join(" | ")
     }
 
+    /// The patterns for one alternative of a context. A pattern has no parentheses, so each choice is multiplied out.
     fn patterns(&mut self, context: &Condition) -> Vec<String> {
         let is_root = !Condition::has(Axis::Parent, Condition::any_name());
         let mut above = vec![String::new()];
@@ -98,14 +110,16 @@ impl<'a> Printer<'a> {
             }
         }
         let (names, tests) = named(&Condition::all(rest));
-        let predicate = self.predicate(&tests, false);
+        let predicate = self.predicate(&tests, NodeKind::Element);
         let mut steps = self.name_steps(&names, Axis::Parent);
-        if steps.len() > LONGEST_CHAIN && !predicate.is_empty() {
-            steps = vec![format!("*[{}]", self.name_test(&names, false).0)];
+        // Rather than repeat the predicate for each of many names.
+        if steps.len() > MAX_SPELLED_OUT && !predicate.is_empty() {
+            steps = vec![format!("*[{}]", self.name_test(&names, NodeKind::Element).0)];
         }
         above.iter().cartesian_product(steps).map(|(above, step)| format!("{above}{step}{predicate}")).collect()
     }
 
+    /// A string literal, or a variable that stands for it.
     fn quoted(&mut self, text: &str) -> String {
         let quoted = self.dialect.quoted(text);
         match self.dialect == Dialect::XPath1 && text.contains(['{', '}']) {
@@ -114,52 +128,57 @@ impl<'a> Printer<'a> {
         }
     }
 
-    fn qualified(&mut self, namespace: &str, local: &str, is_attribute: bool) -> String {
-        if namespace.is_empty() || (!is_attribute && *self.default_namespace == *namespace && local != "*") {
+    /// The name with the prefix that it needs, which is remembered for the declarations.
+    fn qualified(&mut self, namespace: &str, local: &str, kind: NodeKind) -> String {
+        if namespace.is_empty() || (kind == NodeKind::Element && *self.default_namespace == *namespace && local != "*")
+        {
             return local.into();
         }
         self.namespaces.extend((namespace != XML).then(|| namespace.into()));
         format!("{}:{local}", self.prefixes.get(namespace))
     }
 
-    fn expression(&mut self, condition: &Condition, is_attribute: bool) -> Expression {
+    /// The condition as a test of a node of this kind.
+    fn expression(&mut self, condition: &Condition, kind: NodeKind) -> Expression {
         match condition {
             Condition::All(parts) => match parts.split_first() {
-                Some((Condition::Named(names), rest)) if names.single().is_some() && !is_attribute => {
-                    let own = self.name_test(names, false).0;
-                    tight(own + &self.predicate(&Condition::all(rest.to_vec()), false))
+                // `self::a[@b]`, which is shorter than `self::a and @b`.
+                Some((Condition::Named(names), rest)) if names.single().is_some() && kind == NodeKind::Element => {
+                    let own = self.name_test(names, NodeKind::Element).0;
+                    tight(own + &self.predicate(&Condition::all(rest.to_vec()), NodeKind::Element))
                 }
+                // The step that leads here already says that the node has a name.
                 Some((Condition::Named(names), rest)) if *names == NameSet::any() => {
-                    self.expression(&Condition::all(rest.to_vec()), is_attribute)
+                    self.expression(&Condition::all(rest.to_vec()), kind)
                 }
-                _ => joined(parts.iter().map(|part| self.expression(part, is_attribute)).collect(), Binding::And),
+                _ => joined(parts.iter().map(|part| self.expression(part, kind)).collect(), Binding::And),
             },
-            Condition::Any(parts) => self.disjunction(parts, is_attribute),
+            Condition::Any(parts) => self.disjunction(parts, kind),
             Condition::Not(inner) => match &**inner {
-                Condition::Named(names) if names.is_open() => {
-                    self.name_test(&NameSet::any().minus(names), is_attribute)
-                }
-                _ => negated(self.expression(inner, is_attribute)),
+                Condition::Named(names) if names.is_open() => self.name_test(&NameSet::any().minus(names), kind),
+                _ => negated(self.expression(inner, kind)),
             },
-            Condition::Named(names) => self.name_test(names, is_attribute),
+            Condition::Named(names) => self.name_test(names, kind),
             Condition::IsText => tight("self::text()[normalize-space()]".into()),
             Condition::Value(datatype) if text_of(condition).is_none() => {
                 let parts = demands(datatype, self.dialect).unwrap_or_default();
                 joined(parts.into_iter().map(tight).collect(), Binding::And)
             }
-            Condition::Value(_) => self.disjunction(std::slice::from_ref(condition), is_attribute),
+            Condition::Value(_) => self.disjunction(std::slice::from_ref(condition), kind),
             Condition::Has(axis, test) => self.has(*axis, test),
             Condition::Count(count) => self.count(count),
             Condition::Enclosed(sets) => {
-                let [passed, wanted] = sets.each_ref().map(|names| self.name_test(names, false).0);
+                let [passed, wanted] = sets.each_ref().map(|names| self.name_test(names, NodeKind::Element).0);
                 tight(format!("ancestor::*[not({passed})][1][{wanted}]"))
             }
             Condition::Inside(sets) => {
+                // XPath 1.0 cannot follow a chain of any length, but it can count the descendants that are below a
+                // barred name.
                 let [passed, wanted] = &**sets;
                 let [barred, wanted] = [&NameSet::any().minus(passed), wanted].map(|names| {
                     match &self.name_steps(names, Axis::Descendant)[..] {
                         [only] => only.clone(),
-                        _ => format!("*[{}]", self.name_test(names, false).0),
+                        _ => format!("*[{}]", self.name_test(names, NodeKind::Element).0),
                     }
                 });
                 tight(format!("count(.//{wanted}) > count(.//{barred}//{wanted})"))
@@ -167,33 +186,37 @@ impl<'a> Printer<'a> {
         }
     }
 
+    /// That some node on the axis passes the test.
     fn has(&mut self, axis: Axis, test: &Condition) -> Expression {
         let mut parts = Vec::new();
         let mut rest = test.disjuncts().to_vec();
+        // XPath 1.0 has no `except`. To have a child other than many names is shortest as a comparison of counts.
         rest.retain(|node| {
             let (Condition::Named(names), Dialect::XPath1) = (node, self.dialect) else { return true };
-            self.all_others(names, axis)
-                .map(|others| parts.push(tight(format!("count(*) > count({others})"))))
-                .is_none()
+            let Some(others) = self.all_others(names, axis) else { return true };
+            parts.push(tight(format!("count(*) > count({others})")));
+            false
         });
-        let paths = self.paths(axis, &Condition::Any(rest), true);
-        match paths.len() > LONGEST_CHAIN {
+        let paths = self.paths(axis, &Condition::Any(rest), Purpose::Existence);
+        match paths.len() > MAX_SPELLED_OUT {
             true => parts.push(Expression(paths.join(" | "), Binding::Union)),
             false => parts.extend(paths.into_iter().map(tight)),
         }
         joined(parts, Binding::Or)
     }
 
-    fn disjunction(&mut self, parts: &[Condition], is_attribute: bool) -> Expression {
+    fn disjunction(&mut self, parts: &[Condition], kind: NodeKind) -> Expression {
+        // `not(a) or not(b) or c` reads better as `not(a and b) or c`.
         let refused = parts.iter().take_while(|part| matches!(part, Condition::Not(_))).count();
-        let refusals = parts[..refused].iter().map(|part| self.expression(&!part.clone(), is_attribute)).collect_vec();
+        let refusals = parts[..refused].iter().map(|part| self.expression(&!part.clone(), kind)).collect_vec();
         let mut written = Vec::from_iter((refused > 0).then(|| negated(joined(refusals, Binding::And))));
+        // Single values are gathered into one comparison with a list.
         for builtin in [Builtin::Token, Builtin::String] {
             let texts = parts.iter().filter_map(text_of).filter(|text| text.0 == builtin).map(|text| text.1);
             written.extend(self.one_of(string_for(builtin), texts.collect()));
         }
         let others = parts[refused..].iter().filter(|part| text_of(part).is_none());
-        written.extend(others.map(|part| self.expression(part, is_attribute)));
+        written.extend(others.map(|part| self.expression(part, kind)));
         joined(written, Binding::Or)
     }
 
@@ -203,7 +226,8 @@ impl<'a> Printer<'a> {
         if self.dialect == Dialect::XPath2 && !texts.is_empty() {
             let items = texts.drain(..).map(|text| self.quoted(text)).collect_vec();
             tests.push(format!("{string} = {}", sequence(&items)));
-        } else if string == COLLAPSED && texts.len() > LONGEST_CHAIN {
+        } else if string == COLLAPSED && texts.len() > MAX_SPELLED_OUT {
+            // XPath 1.0 has no sequences, so the list is one string, which is searched.
             let list =
                 format!("{SEPARATOR}{}{SEPARATOR}", texts.extract_if(.., |text| !text.is_empty()).join(SEPARATOR));
             tests.push(format!("contains({}, concat('{SEPARATOR}', {string}, '{SEPARATOR}'))", self.quoted(&list)));
@@ -213,7 +237,10 @@ impl<'a> Printer<'a> {
     }
 
     fn count(&mut self, Count { attributes, children, amount }: &Count) -> Expression {
-        let paths = [self.paths(Axis::Attribute, attributes, false), self.paths(Axis::Child, children, false)];
+        let paths = [
+            self.paths(Axis::Attribute, attributes, Purpose::Counting),
+            self.paths(Axis::Child, children, Purpose::Counting),
+        ];
         let count = format!("count({})", paths.concat().join(" | "));
         let bound = |operator, limit: u64| tight(format!("{count} {} {limit}", comparison(operator, self.dialect)));
         match *amount {
@@ -226,14 +253,16 @@ impl<'a> Printer<'a> {
         }
     }
 
-    fn predicate(&mut self, test: &Condition, is_attribute: bool) -> String {
-        if *test == Condition::TRUE { String::new() } else { format!("[{}]", self.expression(test, is_attribute).0) }
+    fn predicate(&mut self, test: &Condition, kind: NodeKind) -> String {
+        if *test == Condition::TRUE { String::new() } else { format!("[{}]", self.expression(test, kind).0) }
     }
 
-    /// Paths that have the nodes between them. With `may_go_on`, they may instead lead to what those nodes have.
-    fn paths(&mut self, axis: Axis, test: &Condition, may_go_on: bool) -> Vec<String> {
+    /// Paths that together select the nodes on the axis that pass the test.
+    fn paths(&mut self, axis: Axis, test: &Condition, purpose: Purpose) -> Vec<String> {
         let (texts, nodes): (Vec<_>, Vec<_>) =
             test.disjuncts().iter().cloned().partition(|one| *one == Condition::IsText);
+        // Attributes and children get a path for each alternative. A longer axis is written once, with all of them in a
+        // predicate.
         let is_direct = matches!(axis, Axis::Attribute | Axis::Child);
         let nodes = if is_direct || nodes.is_empty() { nodes } else { vec![Condition::any(nodes)] };
         let start = match axis {
@@ -244,7 +273,7 @@ impl<'a> Printer<'a> {
             Axis::Parent => "parent::",
             Axis::Ancestor => "ancestor::",
         };
-        let place = match axis {
+        let position = match axis {
             Axis::Nth(before) => Some((usize::from(before) + 1).to_string()),
             Axis::NthLast(0) => Some("last()".into()),
             Axis::NthLast(after) => Some(format!("last() - {after}")),
@@ -255,17 +284,18 @@ impl<'a> Printer<'a> {
         for node in &nodes {
             let (names, tests) = named(node);
             let is_one_step = is_direct || !matches!(node, Condition::Any(_));
-            let steps = if place.is_none() && is_one_step { self.name_steps(&names, axis) } else { Vec::new() };
+            // A position counts among all elements, so then the names must go into a predicate after it.
+            let steps = if position.is_none() && is_one_step { self.name_steps(&names, axis) } else { Vec::new() };
             match &steps[..] {
-                [step] => paths.push(format!("{start}{step}{}", self.onward(&tests, axis, may_go_on))),
+                [step] => paths.push(format!("{start}{step}{}", self.onward(&tests, axis, purpose))),
                 [_, ..] if is_direct && tests == Condition::TRUE => paths.extend(steps),
                 [_, ..] if is_direct => {
-                    paths.push(format!("({}){}", steps.join(" | "), self.onward(&tests, axis, may_go_on)))
+                    paths.push(format!("({}){}", steps.join(" | "), self.onward(&tests, axis, purpose)))
                 }
                 _ => {
-                    let place = place.as_ref().map(|place| format!("[{place}]")).unwrap_or_default();
+                    let position = position.as_ref().map(|position| format!("[{position}]")).unwrap_or_default();
                     let test = if *node == Condition::any_name() { &Condition::TRUE } else { node };
-                    paths.push(format!("{start}*{place}{}", self.predicate(test, false)));
+                    paths.push(format!("{start}*{position}{}", self.predicate(test, NodeKind::Element)));
                 }
             }
         }
@@ -273,60 +303,59 @@ impl<'a> Printer<'a> {
         paths
     }
 
-    /// `/b` where that says as much as `[b]`.
-    fn onward(&mut self, tests: &Condition, axis: Axis, may_go_on: bool) -> String {
+    /// What follows a step for its further tests: a predicate, or `/b` where that says as much as `[b]`.
+    fn onward(&mut self, tests: &Condition, axis: Axis, purpose: Purpose) -> String {
         if let Condition::Has(next, test) = tests
-            && may_go_on
+            && purpose == Purpose::Existence
             && *next != Axis::Descendant
-            && let [only] = &self.paths(*next, test, true)[..]
+            && let [only] = &self.paths(*next, test, Purpose::Existence)[..]
             && !only.starts_with('(')
         {
             return format!("/{only}");
         }
-        self.predicate(tests, axis == Axis::Attribute)
+        self.predicate(tests, axis.node_kind())
     }
 
     /// The union of the children that do not have these names, if those are many and can be listed.
     fn all_others(&mut self, names: &NameSet, axis: Axis) -> Option<String> {
         let others = NameSet::any().minus(names);
-        (axis == Axis::Child && !others.is_wildcard() && others.mentioned().len() > LONGEST_CHAIN)
+        (axis == Axis::Child && !others.is_wildcard() && others.mentioned().len() > MAX_SPELLED_OUT)
             .then(|| self.name_steps(&others, axis).join(" | "))
     }
 
-    /// Steps that have these names between them.
+    /// Steps that together select the nodes of these names.
     fn name_steps(&mut self, names: &NameSet, axis: Axis) -> Vec<String> {
-        let is_attribute = axis == Axis::Attribute;
-        let mark = if is_attribute { "@" } else { "" };
+        let kind = axis.node_kind();
+        let mark = if kind == NodeKind::Attribute { "@" } else { "" };
+        // Names and `prefix:*` can say it, unless the set has exceptions, or all names without a namespace.
         let is_plain = !names.is_open() && !names.covers("") && names.listed().count() == names.mentioned().len();
         if is_plain {
             let listed = names.listed().map(|name| (&name.namespace, &*name.local));
             let all = listed.chain(names.namespaces().iter().map(|namespace| (namespace, "*")));
-            return all
-                .map(|(namespace, local)| format!("{mark}{}", self.qualified(namespace, local, is_attribute)))
-                .collect();
+            return all.map(|(namespace, local)| format!("{mark}{}", self.qualified(namespace, local, kind))).collect();
         }
         let mut step = format!("{mark}*");
         if let Some(others) = self.all_others(names, axis).filter(|_| self.dialect == Dialect::XPath2) {
             return vec![format!("(* except ({others}))")];
         }
         if *names != NameSet::any() {
-            step += &format!("[{}]", self.name_test(names, is_attribute).0);
+            step += &format!("[{}]", self.name_test(names, kind).0);
         }
-        if is_attribute && self.dialect == Dialect::XPath2 {
-            step += &format!("[not(matches(name(), '{DECLARATION}'))]");
+        if kind == NodeKind::Attribute && self.dialect == Dialect::XPath2 {
+            step += &workarounds::no_namespace_declaration();
         }
         vec![step]
     }
 
-    fn name_test(&mut self, names: &NameSet, is_attribute: bool) -> Expression {
+    /// That the node has one of these names.
+    fn name_test(&mut self, names: &NameSet, kind: NodeKind) -> Expression {
         let mut of_names = |is_listed: bool| {
             let all = names.mentioned().iter().filter(|name| names.contains(name) == is_listed);
-            all.map(|name| self.has_name(name, is_attribute)).collect_vec()
+            all.map(|name| self.has_name(name, kind)).collect_vec()
         };
         let mut listed = of_names(true);
         let mut refused = of_names(false);
-        let mut namespaces =
-            names.namespaces().iter().map(|namespace| self.is_in(namespace, is_attribute)).collect_vec();
+        let mut namespaces = names.namespaces().iter().map(|namespace| self.is_in(namespace, kind)).collect_vec();
         let mut wildcard = Vec::new();
         match names.is_open() {
             true => refused.append(&mut namespaces),
@@ -337,22 +366,29 @@ impl<'a> Printer<'a> {
         joined(listed, Binding::Or)
     }
 
-    fn has_name(&mut self, name: &Name, is_attribute: bool) -> Expression {
+    /// That the node has this name. `self::` matches only elements, so an attribute is asked through functions.
+    fn has_name(&mut self, name: &Name, kind: NodeKind) -> Expression {
         match &*name.namespace {
-            _ if !is_attribute => tight(format!("self::{}", self.qualified(&name.namespace, &name.local, false))),
-            "" | XML => tight(format!("name() = '{}'", self.qualified(&name.namespace, &name.local, true))),
-            other => {
-                Expression(format!("{} and local-name() = '{}'", self.is_in(other, true).0, name.local), Binding::And)
+            _ if kind == NodeKind::Element => {
+                tight(format!("self::{}", self.qualified(&name.namespace, &name.local, NodeKind::Element)))
             }
+            "" | XML => {
+                tight(format!("name() = '{}'", self.qualified(&name.namespace, &name.local, NodeKind::Attribute)))
+            }
+            other => Expression(
+                format!("{} and local-name() = '{}'", self.is_in(other, NodeKind::Attribute).0, name.local),
+                Binding::And,
+            ),
         }
     }
 
-    fn is_in(&mut self, namespace: &str, is_attribute: bool) -> Expression {
+    fn is_in(&mut self, namespace: &str, kind: NodeKind) -> Expression {
         tight(match namespace {
-            // Xerces can do nothing else with the namespace of such a name.
-            "" if self.dialect == Dialect::XPath2 => "string-length(namespace-uri()) = 0".into(),
-            _ if is_attribute || namespace.is_empty() => format!("namespace-uri() = {}", self.quoted(namespace)),
-            _ => format!("self::{}", self.qualified(namespace, "*", false)),
+            "" if self.dialect == Dialect::XPath2 => workarounds::HAS_NO_NAMESPACE.into(),
+            _ if kind == NodeKind::Attribute || namespace.is_empty() => {
+                format!("namespace-uri() = {}", self.quoted(namespace))
+            }
+            _ => format!("self::{}", self.qualified(namespace, "*", NodeKind::Element)),
         })
     }
 }

@@ -8,14 +8,16 @@ use hedgerow_grammar::Name;
 use hedgerow_xpath::{Expr, Selection, parse};
 
 use super::operands::merged;
-use super::print::DECLARATION;
-use super::reader::{Place, Reader, Use, nothing_more};
+use super::reader::{OperandUse, ReadContext, Reader, nothing_more};
 use super::scope::Scope;
+use super::workarounds::NAMESPACE_DECLARATION;
+use crate::condition::NodeKind;
 use crate::{Axis, Condition};
 
-/// Whether the expression needs what is not there: the document above an element by itself, or the node of a mere value.
-fn surely_fails(expr: &Expr<'_>, scope: &Scope<'_>) -> bool {
-    let fails = |part| surely_fails(part, scope);
+/// Whether the expression raises an error whatever the document is, because it needs what is not there: the document
+/// above the element of an assertion, or a node where a facet has only a value.
+fn always_fails(expr: &Expr<'_>, scope: &Scope<'_>) -> bool {
+    let fails = |part| always_fails(part, scope);
     match expr {
         Expr::Path(steps) => match &steps[0].selection {
             Selection::Document => scope.is_start,
@@ -41,24 +43,26 @@ impl<'t> ParsedTest<'t> {
 }
 
 impl Reader<'_> {
-    /// The condition that a test comes to, if it is regular.
+    /// The condition that a test comes to. `None` if it cannot be parsed, or is not one that a grammar can say.
     pub fn test(&self, text: &str, scope: Scope<'_>) -> Option<Condition> {
         self.parsed_test(&ParsedTest::new(text)?, scope)
     }
 
-    /// The same for one that is parsed already.
+    /// Like [`Self::test`], for a test that is parsed already.
     pub fn parsed_test(&self, ParsedTest(expr): &ParsedTest<'_>, scope: Scope<'_>) -> Option<Condition> {
-        if surely_fails(expr, &scope) {
+        if always_fails(expr, &scope) {
             return Some(Condition::FALSE);
         }
-        self.truth(expr, &Place { scope, is_negated: false, guard: None })
+        self.truth(expr, &ReadContext { scope, is_negated: false, guard: None })
     }
 
     /// The condition on an element and its ancestors that an XSLT pattern comes to.
     pub fn pattern(&self, text: &str) -> Option<Condition> {
-        let place = Place { scope: Scope::in_document(), is_negated: false, guard: None };
+        let context = ReadContext { scope: Scope::in_document(), is_negated: false, guard: None };
         let path = |path: &Expr<'_>| {
             let Expr::Path(steps) = path else { return None };
+            // From the top down, each step becomes the parent of the next. `TRUE` stands for no step so far, and
+            // `FALSE` for the document.
             steps.iter().try_fold(Condition::TRUE, |above, step| match step.selection {
                 Selection::Document => Some(Condition::FALSE),
                 Selection::Along("child", test) => {
@@ -68,8 +72,8 @@ impl Reader<'_> {
                         None => Condition::has(Axis::Parent, above),
                     };
                     Some(Condition::all([
-                        Condition::named(self.names(test, false)?),
-                        self.all(&step.predicates, &place)?,
+                        Condition::named(self.names(test, NodeKind::Element)?),
+                        self.all(&step.predicates, &context)?,
                         above,
                     ]))
                 }
@@ -82,22 +86,24 @@ impl Reader<'_> {
         }
     }
 
-    /// Expressions that must all hold, in order.
-    pub(super) fn all(&self, parts: &[Expr<'_>], place: &Place<'_>) -> Option<Condition> {
+    /// Reads expressions that must all hold, in order.
+    pub(super) fn all(&self, parts: &[Expr<'_>], context: &ReadContext<'_>) -> Option<Condition> {
         let side = |expr: &Expr<'_>, function| match expr {
             Expr::Binary(left, "=" | "eq", right) if left.is_own(function) => self.text(right),
             _ => None,
         };
+        // `local-name()` alone is no set of names that a grammar has. It is one beside a test of the namespace.
         let namespace = parts.iter().find_map(|part| side(part, "namespace-uri"));
-        let mut place = place.clone();
+        let mut context = context.clone();
         let mut conditions = Vec::<Condition>::new();
         for part in parts {
             let condition = match namespace.clone().zip(side(part, "local-name")) {
                 Some((namespace, local)) => Condition::named(Name::new(namespace, local).into()),
-                None => self.truth(part, &place)?,
+                None => self.truth(part, &context)?,
             };
+            // After a `castable`, a cast to that type cannot fail.
             if let (Expr::Castable(..), Condition::Value(datatype)) = (part, &condition) {
-                place.guard = Some(datatype.builtin());
+                context.guard = Some(datatype.builtin());
             }
             match conditions.last().and_then(|last| merged(last, &condition)) {
                 Some(both) => *conditions.last_mut()? = both,
@@ -107,55 +113,58 @@ impl Reader<'_> {
         Some(Condition::all(conditions))
     }
 
-    fn truth(&self, expr: &Expr<'_>, place: &Place<'_>) -> Option<Condition> {
+    /// Reads an expression for its effective boolean value.
+    fn truth(&self, expr: &Expr<'_>, context: &ReadContext<'_>) -> Option<Condition> {
         match expr {
             Expr::Or(parts) => {
-                parts.iter().map(|part| self.truth(part, place)).collect::<Option<Vec<_>>>().map(Condition::any)
+                parts.iter().map(|part| self.truth(part, context)).collect::<Option<Vec<_>>>().map(Condition::any)
             }
-            Expr::And(parts) => self.all(parts, place),
+            Expr::And(parts) => self.all(parts, context),
+            // `if (a castable as t) then b else false()` is a guarded `and`.
             Expr::If(parts) if matches!(parts[0], Expr::Castable(..)) && parts[2].arguments("false").is_some() => {
                 let guarded = if let Expr::And(all) = &parts[1] { &all[..] } else { &parts[1..2] };
-                self.all(&[&parts[..1], guarded].concat(), place)
+                self.all(&[&parts[..1], guarded].concat(), context)
             }
             Expr::If(parts) => {
-                let test = self.truth(&parts[0], &place.negated())?;
+                // The test counts both when it holds and when it does not, so it must be free of errors.
+                let test = self.truth(&parts[0], &context.negated())?;
                 let cases = [(test.clone(), &parts[1]), (!test, &parts[2])];
-                let cases = cases.map(|(test, then)| Some(Condition::all([test, self.truth(then, place)?])));
+                let cases = cases.map(|(test, then)| Some(Condition::all([test, self.truth(then, context)?])));
                 cases.into_iter().collect::<Option<Vec<_>>>().map(Condition::any)
             }
-            Expr::Binary(_, "except", _) => self.reach(expr, place, &nothing_more),
-            Expr::Binary(left, operator, right) => self.comparison(left, operator, right, place),
+            Expr::Binary(_, "except", _) => self.reach(expr, context, &nothing_more),
+            Expr::Binary(left, operator, right) => self.comparison(left, operator, right, context),
             Expr::Castable(operand, kind) => {
                 let builtin = self.builtin(kind)?;
-                self.of_value(operand, place, Use::One, &|view, typed, _| {
+                self.of_value(operand, context, OperandUse::One, &|view, typed, _| {
                     view.string(typed).map(|_| Datatype::from(builtin).into())
                 })
             }
             Expr::Call(name, arguments) => match (name.strip_prefix("fn:").unwrap_or(name), &arguments[..]) {
                 ("true", []) => Some(Condition::TRUE),
                 ("false", []) => Some(Condition::FALSE),
-                ("not", [inner]) => Some(!self.truth(inner, &place.negated())?),
-                ("boolean", [inner]) => self.truth(inner, place),
-                ("exists", [path]) => self.reach(path, place, &nothing_more),
-                ("empty", [path]) => Some(!self.reach(path, &place.negated(), &nothing_more)?),
-                ("normalize-space" | "string", _) => self.comparison(expr, "!=", &Expr::Text(String::new()), place),
-                // Declarations of namespaces are no attributes.
-                ("matches", [name, Expr::Text(pattern)]) if name.is_own("name") && pattern == DECLARATION => {
+                ("not", [inner]) => Some(!self.truth(inner, &context.negated())?),
+                ("boolean", [inner]) => self.truth(inner, context),
+                ("exists", [path]) => self.reach(path, context, &nothing_more),
+                ("empty", [path]) => Some(!self.reach(path, &context.negated(), &nothing_more)?),
+                ("normalize-space" | "string", _) => self.comparison(expr, "!=", &Expr::Text(String::new()), context),
+                // The printer's filter for namespace declarations, which are never attributes of a grammar.
+                ("matches", [name, Expr::Text(pattern)]) if name.is_own("name") && pattern == NAMESPACE_DECLARATION => {
                     Some(Condition::FALSE)
                 }
                 ("contains", [list, member]) if member.arguments("concat").is_some() && self.text(list).is_some() => {
-                    self.listed(&self.text(list)?, member.arguments("concat")?, place)
+                    self.listed(&self.text(list)?, member.arguments("concat")?, context)
                 }
                 (function @ ("matches" | "contains" | "starts-with" | "ends-with"), [operand, text]) => {
                     let text = self.text(text)?;
-                    self.of_value(operand, place, Use::Argument, &|view, typed, _| {
+                    self.of_value(operand, context, OperandUse::Argument, &|view, typed, _| {
                         view.searched(typed, function, &text)
                     })
                 }
                 _ => None,
             },
             Expr::Variable(_) => None,
-            _ => self.reach(expr, place, &nothing_more),
+            _ => self.reach(expr, context, &nothing_more),
         }
     }
 }

@@ -9,12 +9,13 @@ use itertools::Itertools;
 use rustc_hash::FxHashSet;
 
 use crate::Condition;
+use crate::condition::NodeKind;
 
 /// The type that a node's value has in an expression.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Typed {
-    /// None: it is converted to that of whatever it is compared with.
-    Not,
+    /// The value is `xs:untypedAtomic`, and is converted to the type of whatever it is compared with.
+    Untyped,
     As(Builtin),
     /// A union or a list, or what differs from node to node.
     Unknown,
@@ -28,12 +29,13 @@ pub struct Scope<'a> {
     pub(super) is_attribute: bool,
     /// Whether `$value` is the node's own value.
     pub(super) is_start: bool,
-    /// Whether there is a value but no node.
+    /// Whether there is a value but no node, as in an `xs:assertion`.
     pub(super) is_facet: bool,
     /// Whether the node's ancestors can be seen.
     pub(super) is_in_document: bool,
+    /// See [`Self::as_declared_if`].
     is_as_declared: bool,
-    /// Those of each model. A type has many tests, and each has many steps to an attribute.
+    /// The attributes of each model, found once: a type has many tests, and each has many steps to an attribute.
     attributes: Rc<OnceCell<Vec<Attributes<'a>>>>,
 }
 
@@ -97,10 +99,11 @@ impl<'a> Scope<'a> {
         Self { is_in_document: true, ..Self::untyped() }
     }
 
-    fn moved(&self, is_attribute: bool, models: impl FnOnce(&Grammar, &[ExprId]) -> Vec<ExprId>) -> Self {
+    /// The scope after a step to a node of this kind, whose models follow from those here.
+    fn moved(&self, kind: NodeKind, models: impl FnOnce(&Grammar, &[ExprId]) -> Vec<ExprId>) -> Self {
         let models =
             self.models.as_ref().map(|(grammar, own)| (*grammar, models(grammar, own).into_iter().unique().collect()));
-        Self { models, is_attribute, is_start: false, attributes: Rc::default(), ..*self }
+        Self { models, is_attribute: kind == NodeKind::Attribute, is_start: false, attributes: Rc::default(), ..*self }
     }
 
     fn attributes(&self) -> &[Attributes<'a>] {
@@ -114,54 +117,56 @@ impl<'a> Scope<'a> {
     }
 
     pub(super) fn attribute(&self, names: &NameSet) -> Self {
-        self.moved(true, |_, _| {
+        self.moved(NodeKind::Attribute, |_, _| {
             let all = self.attributes().iter().flat_map(|attributes| &attributes.values);
             all.filter(|(own, _)| own.overlaps(names)).map(|&(_, value)| value).collect()
         })
     }
 
     pub(super) fn child(&self, names: &NameSet) -> Self {
-        self.moved(false, |grammar, models| {
+        self.moved(NodeKind::Element, |grammar, models| {
             let rules = models.iter().flat_map(|&model| grammar.children(model));
             rules.filter(|&rule| grammar.label(rule).overlaps(names)).map(|rule| grammar[rule].content).collect()
         })
     }
 
-    /// Any element of the grammar that has one of the names.
+    /// The scope of any element of the grammar that has one of the names.
     pub(super) fn anywhere(&self, names: &NameSet) -> Self {
-        self.moved(false, |grammar, models| {
+        self.moved(NodeKind::Element, |grammar, models| {
             let rules = (0..grammar.rule_count() as u32).map(hedgerow_grammar::RuleId).filter(|_| !models.is_empty());
             rules.filter(|&rule| grammar.label(rule).overlaps(names)).map(|rule| grammar[rule].content).collect()
         })
     }
 
-    /// Whether its content is simple.
+    /// Whether the node's content can be simple.
     pub(super) fn has_value(&self) -> bool {
         self.models.as_ref().is_none_or(|(grammar, models)| {
             models.iter().any(|&model| !grammar.has(model, Has::ELEMENTS) && grammar.has(model, Has::TEXT | Has::DATA))
         })
     }
 
-    /// The same, where a value counts as of its declared type even if `xsi:type` names one that is derived from that.
+    /// The same scope. If the argument is true, a value counts as of its declared type even where `xsi:type` names a
+    /// type that is derived from that.
     pub fn as_declared_if(self, is_as_declared: bool) -> Self {
         Self { is_as_declared, ..self }
     }
 
+    /// The type of the node's value: that of its first datatype, if all others are compared in the same way.
     pub(super) fn typed_as(&self) -> Typed {
-        let Some((grammar, models)) = &self.models else { return Typed::Not };
+        let Some((grammar, models)) = &self.models else { return Typed::Untyped };
         let of_leaf = |mut leaf| loop {
             match &grammar[leaf] {
                 Expr::Data(datatype) if datatype.builtin().item().is_none() => return Typed::As(datatype.builtin()),
-                Expr::Text => return Typed::Not,
+                Expr::Text => return Typed::Untyped,
                 Expr::Except(base, _) => leaf = grammar.peel(*base),
                 _ => return Typed::Unknown,
             }
         };
         let leaves = models.iter().flat_map(|&model| grammar.leaves(model, Has::TEXT | Has::DATA));
         let mut types = leaves.map(of_leaf);
-        let first = types.next().unwrap_or(Typed::Not);
+        let first = types.next().unwrap_or(Typed::Untyped);
         let reads_alike = |other: Typed| match (first, other) {
-            // Such as `+INF`, which only XSD 1.1 has.
+            // A token beside a type is a further spelling of its values, such as `+INF`, which only XSD 1.1 has.
             (Typed::As(_), Typed::As(Builtin::Token)) if self.is_as_declared => true,
             (Typed::As(base), Typed::As(own)) => {
                 own.derives_from(base) && (self.is_as_declared || own.whitespace() == base.whitespace())
@@ -171,17 +176,15 @@ impl<'a> Scope<'a> {
         if types.all(reads_alike) { first } else { Typed::Unknown }
     }
 
-    /// The attributes that pass a test even where they are absent, since they are then supplied. `None` if that differs
-    /// from node to node.
+    /// The attributes that pass a test even where they are absent, since their default is then supplied. `None` if that
+    /// differs from model to model.
     pub(super) fn supplied(&self, test: &Condition) -> Option<Vec<NameSet>> {
         let of_model = |attributes: &Attributes<'_>| {
             let passing = attributes.defaults.iter().filter(|(own, value)| test.for_names(own).holds_of(value));
             passing.map(|&(own, _)| own.clone()).collect_vec()
         };
-        self.attributes()
-            .iter()
-            .map(of_model)
-            .all_equal_value()
-            .map_or_else(|differing| differing.0.is_none().then(Vec::new), Some)
+        let mut each = self.attributes().iter().map(of_model);
+        let first = each.next().unwrap_or_default();
+        each.all(|other| other == first).then_some(first)
     }
 }

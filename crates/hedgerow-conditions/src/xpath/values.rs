@@ -6,16 +6,17 @@ use itertools::Itertools;
 use super::dialect::Dialect;
 use super::operands::with_facet;
 use super::patterns::{ANYTHING, anchored, first_word};
+use super::workarounds;
 use crate::Condition;
 use crate::words::{self, listed};
 
-/// The string of the node, with its blanks collapsed. With an argument, XSD 1.1 would take its typed value instead.
+/// The string of the node, with its white space collapsed. With `.` as an argument, XSD 1.1 would take its typed value
+/// instead.
 pub(super) const COLLAPSED: &str = "normalize-space()";
+/// The string of the node as it is.
 const PRESERVED: &str = "string()";
 
-/// The types to which Xerces casts other strings than it validates: not `PT5M`, but `Infinity`.
-const MISCAST: [Builtin; 3] = [Builtin::Duration, Builtin::Float, Builtin::Double];
-
+/// The expression for the string that a type judges.
 pub(super) fn string_for(builtin: Builtin) -> &'static str {
     if builtin == Builtin::String { PRESERVED } else { COLLAPSED }
 }
@@ -30,6 +31,8 @@ pub(crate) fn value_test(datatype: &Datatype, dialect: Dialect) -> Option<Condit
     let tokens = |texts: &[&str]| Some(Condition::any(texts.iter().map(|text| Condition::token(text))));
     match datatype.literal().map(|literal| literal.text()) {
         _ if datatype.is_universal() => return Some(Condition::TRUE),
+        // An entity depends on the document's DTD, and no test is written for white space that is replaced but not
+        // collapsed.
         _ if builtin.is_entity() || builtin.whitespace() == Whitespace::Replace => return None,
         Some("true" | "1") if builtin == Builtin::Boolean => return tokens(&["true", "1"]),
         Some(_) if builtin == Builtin::Boolean => return tokens(&["false", "0"]),
@@ -42,12 +45,14 @@ pub(crate) fn value_test(datatype: &Datatype, dialect: Dialect) -> Option<Condit
         None if *datatype == Builtin::Boolean.into() => return tokens(&["true", "false", "1", "0"]),
         _ => {}
     }
+    // `ID` and `IDREF` are spelled as an `NCName`, and a test is only about the spelling.
     let plain =
         if builtin.derives_from(Builtin::NcName) { datatype.rebased(Builtin::NcName) } else { datatype.clone() };
     demands(&plain, dialect).map(|_| plain.into())
 }
 
-/// Tests that any dialect can write, and that may be enough to tell the datatype's strings from others.
+/// For each pattern of the datatype that starts with a word, the test that a string starts with that. Any dialect can
+/// write those, and they may be enough to tell the datatype's strings from others.
 pub(crate) fn prefix_tests(datatype: &Datatype) -> Vec<Condition> {
     let patterns = datatype.facets().into_iter().filter(|facet| facet.0 == "pattern");
     patterns
@@ -55,7 +60,8 @@ pub(crate) fn prefix_tests(datatype: &Datatype) -> Vec<Condition> {
         .collect()
 }
 
-/// The expressions that must all hold of a value of the datatype, which is no single string.
+/// The expressions that must all hold of a value of the datatype, which is not a single string. `None` if the dialect
+/// cannot say one of them.
 pub(super) fn demands(datatype: &Datatype, dialect: Dialect) -> Option<Vec<String>> {
     let builtin = datatype.builtin();
     let string = string_for(builtin);
@@ -64,8 +70,9 @@ pub(super) fn demands(datatype: &Datatype, dialect: Dialect) -> Option<Vec<Strin
     let mut parts = Vec::new();
     let mut casts = Vec::new();
     let is_castable = format!("{string} castable as xs:{}", builtin.name());
+    // Every string is a `string` and a `token`. Each type after those needs a cast.
     if builtin > Builtin::Token {
-        (has_types && (is_text || builtin.is_ordered() && !MISCAST.contains(&builtin))).then_some(())?;
+        (has_types && (is_text || builtin.is_ordered() && workarounds::is_cast_rightly(builtin))).then_some(())?;
         parts.push(is_castable.clone());
     }
     let literal = datatype.literal().map(|literal| ("value", literal.text().to_owned()));
@@ -92,9 +99,9 @@ pub(super) fn demands(datatype: &Datatype, dialect: Dialect) -> Option<Vec<Strin
             _ => return None,
         }
     }
-    // Xerces evaluates both sides of an `and`, and a cast that fails is an error.
     if !casts.is_empty() {
-        parts[0] = format!("(if ({is_castable}) then {} else false())", casts.join(" and "));
+        assert_eq!(parts[0], is_castable, "only numbers are cast, and their first test is whether they can be");
+        parts[0] = workarounds::guarded(&is_castable, &casts.join(" and "));
     }
     Some(parts)
 }
@@ -115,8 +122,8 @@ pub(super) fn sequence(items: &[String]) -> String {
     if let [only] = items { only.clone() } else { format!("({})", items.join(", ")) }
 }
 
-/// The test of an `xs:assertion` that takes these single values out of a string type, with its sentence. On a number with
-/// blanks around it, Xerces fails any assertion.
+/// The test of an `xs:assertion` that takes these single values out of a string type, with its sentence. `None` for
+/// other types, and for exceptions that are more than single values.
 pub fn exception_test(base: &Datatype, excepted: &[&Datatype]) -> Option<(String, String)> {
     let builtin = base.builtin();
     let texts: Vec<&str> = excepted.iter().map(|one| Some(one.literal()?.text())).collect::<Option<_>>()?;
@@ -127,8 +134,8 @@ pub fn exception_test(base: &Datatype, excepted: &[&Datatype]) -> Option<(String
             return None;
         }
         Builtin::String if all(|kind| kind == Builtin::String) => ("$value", quoted()),
-        _ if builtin.derives_from(Builtin::String) && all(|kind| kind.derives_from(Builtin::Token)) => {
-            ("normalize-space($value)", quoted())
+        _ if workarounds::takes_assertions(builtin) && all(|kind| kind.derives_from(Builtin::Token)) => {
+            (workarounds::COLLAPSED_VALUE, quoted())
         }
         _ => return None,
     };

@@ -38,6 +38,8 @@ impl Refiner {
         }
         let atoms = formula.atoms();
         self.budget.spend(4 + atoms.len())?;
+        // A value is about the whole content, so there is no smaller part to find. Other atoms go first, as they may
+        // rule out elements.
         let result = match atoms.iter().any(|&atom| self.is_value(atom)) {
             true => self.by_cases(
                 grammar,
@@ -55,12 +57,13 @@ impl Refiner {
         matches!(self.atoms[atom], Some(Atom::Value(_)))
     }
 
-    /// The atom about the fewest names. To have one of many is much longer to write than to have none, and an answer to
-    /// this one often leaves only the latter.
+    /// The atom about the fewest names, which is the best to split by. To have one of many is much longer to write than
+    /// to have none, and an answer to this atom often leaves only the latter.
     fn narrowest(&self, atoms: &[usize]) -> usize {
         atoms.iter().copied().min_by_key(|&atom| self.widths[atom]).unwrap_or_default()
     }
 
+    /// Whether anything in the part can change the answer to one of the atoms.
     fn matters(&mut self, grammar: &mut Grammar, part: ExprId, atoms: &[usize]) -> Result<bool, Exhausted> {
         for &atom in atoms {
             if self.is_relevant(grammar, atom, part)? {
@@ -70,6 +73,7 @@ impl Refiner {
         Ok(false)
     }
 
+    /// Goes into the alternatives of the model, each of which is restricted by itself.
     fn by_shape(
         &mut self,
         grammar: &mut Grammar,
@@ -77,10 +81,11 @@ impl Refiner {
         formula: &Formula,
         atoms: &[usize],
     ) -> Result<ExprId, Exhausted> {
+        // An atom that nothing here can change has the answer of the empty word.
         let mut idle = Vec::new();
         for &atom in atoms {
             if !self.is_relevant(grammar, atom, model)? {
-                idle.push((atom, self.scan(atom)?.answer(0)));
+                idle.push((atom, self.automaton(atom)?.answer(0)));
             }
         }
         if !idle.is_empty() {
@@ -97,9 +102,11 @@ impl Refiner {
             _ => return self.by_factors(grammar, model, formula, atoms),
         };
         let kept: Vec<_> = alternatives.iter().map(|&part| self.within(grammar, part, formula)).try_collect()?;
+        // A model that loses nothing keeps its id, and with it its name.
         Ok(if kept == alternatives { model } else { grammar.choice(kept) })
     }
 
+    /// Restricts only the factors that matter, and puts the result in the place of the first of them.
     fn by_factors(
         &mut self,
         grammar: &mut Grammar,
@@ -111,6 +118,7 @@ impl Refiner {
         self.factors(grammar, model, atoms, &mut factors)?;
         let mattering = factors.iter().filter(|factor| factor.1).map(|factor| factor.0).collect_vec();
         let core = product(grammar, &mattering);
+        // Go on in a smaller model while there is one. Splitting by cases is the last resort, as it copies the model.
         let result = match grammar[core].clone() {
             _ if core != model && mattering.len() < factors.len() => self.within(grammar, core, formula)?,
             Expr::Seq(parts) if mattering.len() == 1 => self.by_run(grammar, &parts, formula, atoms)?,
@@ -126,7 +134,7 @@ impl Refiner {
         Ok(product(grammar, &parts.collect_vec()))
     }
 
-    /// In a sequence, the run from the first member that matters to the last.
+    /// In a sequence, restricts only the run from the first member that matters to the last.
     fn by_run(
         &mut self,
         grammar: &mut Grammar,
@@ -145,7 +153,7 @@ impl Refiner {
         Ok(grammar.seq(parts[..first].iter().chain([&result]).chain(&parts[last + 1..]).copied()))
     }
 
-    /// Splits by the answer to one atom.
+    /// Splits the model by the answer to one atom, and restricts each half by what is left of the formula.
     fn by_cases(
         &mut self,
         grammar: &mut Grammar,
@@ -168,7 +176,7 @@ impl Refiner {
         Ok(if is_whole { model } else { grammar.choice(cases) })
     }
 
-    /// Parts that can stand in any order, each with whether it matters. Only what matters is opened.
+    /// Collects parts that can stand in any order, each with whether it matters. Only what matters is taken apart.
     fn factors(
         &mut self,
         grammar: &mut Grammar,
@@ -202,7 +210,8 @@ impl Refiner {
         parts.into_iter().try_for_each(|part| self.factors(grammar, part, atoms, found))
     }
 
-    /// `(a | b)*` is `a* & b*`, and an attribute that has a name of its own can be there only once.
+    /// The factors of a starred set: `(a | b)*` is `a* & b*`. An attribute that an atom names is taken out of its
+    /// wildcard, since it can be there only once.
     fn starred_factors(
         &mut self,
         grammar: &mut Grammar,
@@ -210,12 +219,13 @@ impl Refiner {
         set: ExprId,
         atoms: &[usize],
     ) -> Result<Vec<ExprId>, Exhausted> {
-        let scans: Vec<_> = atoms.iter().map(|&atom| self.scan(atom)).try_collect()?;
-        let sets = scans.iter().flat_map(|scan| scan.attributes.atoms());
+        let automata: Vec<_> = atoms.iter().map(|&atom| self.automaton(atom)).try_collect()?;
+        let sets = automata.iter().flat_map(|automaton| automaton.attributes.atoms());
         let sets =
             sets.filter_map(|atom| if let Condition::Named(names) = atom { Some(names.mentioned()) } else { None });
         let mentioned: NameSet = sets.flatten().cloned().collect();
         let mut singles = hedgerow_grammar::OrderedMap::<_, Vec<_>>::default();
+        // The set twice: with only the members that do not matter, and with only those that do.
         let mut halves = [Memo::default(), Memo::default()];
         for leaf in grammar.leaves(set, Has::CHILDREN | Has::ATTRIBUTES) {
             let mut rest = leaf;

@@ -1,59 +1,71 @@
 //! One question about an element's attributes and children, as an automaton that reads them in order.
 //!
-//! A *probe* is a test that a child passes or fails by itself, and a child's *class* is the set of probes that it
-//! passes. A *link* looks at siblings. For `b[preceding-sibling::a][following-sibling::c]` the probes are `b`, `a` and
-//! `c`, and there are two links. What a backward link says is remembered from the children so far. What a forward link
-//! says is guessed, and checked against the children that come. Just one guess survives each word, so the subset
-//! construction gives an automaton that answers both yes and no.
+//! The construction is the tableau of temporal logic. A *proposition* is a test that a child passes or fails by itself,
+//! and a child's *class* is the set of propositions that it passes. A *modality* looks at siblings. For
+//! `b[preceding-sibling::a][following-sibling::c]` the propositions are `b`, `a` and `c`, and there are two modalities.
+//! What a backward modality says is remembered from the children so far. What a forward one says is guessed, and
+//! checked against the children that come. Just one guess survives each word, so the subset construction gives an
+//! automaton that answers both yes and no.
 
 use hedgerow_automata::{Budget, Dfa, Exhausted, OrderedSet};
 use itertools::Itertools;
 
 use crate::{Amount, Axis, Condition};
 
-const MOST_PROBES: usize = 8;
-const MOST_LINKS: usize = 8;
-const LARGEST_COUNT: u64 = 300;
+/// Each proposition doubles the classes.
+const MAX_PROPOSITIONS: usize = 8;
+/// Each modality may double the states, or the guesses in each state.
+const MAX_MODALITIES: usize = 8;
+/// The automaton has a state for each number up to the bound of a count.
+const MAX_COUNT: u64 = 300;
 
-/// A test of one child, in terms of probes and links by their numbers.
+/// A test of one child, in terms of propositions and modalities by their numbers.
 enum Test {
-    Probe(usize),
-    Link(usize),
+    Proposition(usize),
+    Modality(usize),
     Not(Box<Test>),
     All(Vec<Test>),
     Any(Vec<Test>),
 }
 
 impl Test {
-    fn holds(&self, class: usize, links: usize) -> bool {
+    /// Both arguments are sets of bits: the propositions that the child passes, and the modalities that hold at it.
+    fn holds(&self, class: usize, modalities: usize) -> bool {
         match self {
-            Test::Probe(probe) => class >> probe & 1 == 1,
-            Test::Link(link) => links >> link & 1 == 1,
-            Test::Not(inner) => !inner.holds(class, links),
-            Test::All(parts) => parts.iter().all(|part| part.holds(class, links)),
-            Test::Any(parts) => parts.iter().any(|part| part.holds(class, links)),
+            Test::Proposition(proposition) => class >> proposition & 1 == 1,
+            Test::Modality(modality) => modalities >> modality & 1 == 1,
+            Test::Not(inner) => !inner.holds(class, modalities),
+            Test::All(parts) => parts.iter().all(|part| part.holds(class, modalities)),
+            Test::Any(parts) => parts.iter().any(|part| part.holds(class, modalities)),
         }
     }
 }
 
-/// Whether the nearest sibling that passes `stop` also passes `then`.
-struct Link {
-    is_forward: bool,
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Direction {
+    Backward,
+    Forward,
+}
+
+/// Whether the nearest sibling in one direction that passes `stop` also passes `then`. False if there is no such
+/// sibling.
+struct Modality {
+    direction: Direction,
     stop: Test,
     then: Test,
 }
 
 #[derive(Default)]
 struct Tableau {
-    probes: OrderedSet<Condition>,
-    links: Vec<Link>,
+    propositions: OrderedSet<Condition>,
+    modalities: Vec<Modality>,
 }
 
 fn looks_sideways(test: &Condition) -> bool {
     test.atoms().into_iter().any(|atom| matches!(atom, Condition::Has(axis, _) if axis.is_sideways()))
 }
 
-/// What a test says of text, where that does not depend on the siblings.
+/// What is left of a test for a text node: only what it asks of the siblings.
 pub(super) fn for_text(test: &Condition) -> Condition {
     test.map_atoms(&mut |atom| match atom {
         Condition::Has(axis, _) if axis.is_sideways() => None,
@@ -62,11 +74,12 @@ pub(super) fn for_text(test: &Condition) -> Condition {
 }
 
 impl Tableau {
+    /// Translates a test, and adds its propositions and modalities.
     fn test(&mut self, test: &Condition) -> Result<Test, Exhausted> {
         Ok(match test {
             _ if test.constant() == Some(true) => Test::All(Vec::new()),
             _ if test.constant() == Some(false) => Test::Any(Vec::new()),
-            _ if !looks_sideways(test) => Test::Probe(self.probes.insert_full(test.clone()).0),
+            _ if !looks_sideways(test) => Test::Proposition(self.propositions.insert_full(test.clone()).0),
             // What is asked of the child itself stays together, as its name may guard a test of its value.
             Condition::All(parts) => {
                 let (beside, own): (Vec<_>, Vec<_>) = parts.iter().cloned().partition(looks_sideways);
@@ -75,30 +88,36 @@ impl Tableau {
             Condition::Any(parts) => Test::Any(parts.iter().map(|part| self.test(part)).try_collect()?),
             Condition::Not(inner) => Test::Not(Box::new(self.test(inner)?)),
             Condition::Has(axis, inner) => {
-                let outer_links = self.links.len();
+                let outer_modalities = self.modalities.len();
                 let is_nearest = matches!(axis, Axis::Next | Axis::Previous);
                 let stop = if is_nearest { self.test(&Condition::any_name())? } else { self.test(inner)? };
                 let then = if is_nearest { self.test(inner)? } else { Test::All(Vec::new()) };
                 let is_forward = matches!(axis, Axis::Following | Axis::Next);
-                // What is remembered must not rest on a guess.
-                if !is_forward && self.links[outer_links..].iter().any(|link| link.is_forward) {
+                let direction = if is_forward { Direction::Forward } else { Direction::Backward };
+                // What is remembered must not rest on a guess, so a backward test cannot hold a forward one.
+                if !is_forward
+                    && self.modalities[outer_modalities..]
+                        .iter()
+                        .any(|modality| modality.direction == Direction::Forward)
+                {
                     return Err(Exhausted);
                 }
-                self.links.push(Link { is_forward, stop, then });
-                Test::Link(self.links.len() - 1)
+                self.modalities.push(Modality { direction, stop, then });
+                Test::Modality(self.modalities.len() - 1)
             }
             _ => return Err(Exhausted),
         })
     }
 
-    /// What the links of one direction say on the far side of a child, given what all say at it.
-    fn past(&self, is_forward: bool, class: usize, links: usize) -> usize {
-        let holds = |(number, link): &(usize, &Link)| match link.stop.holds(class, links) {
-            true => link.then.holds(class, links),
-            false => links >> number & 1 == 1,
+    /// What the modalities of one direction say at the neighbour that looks toward this child: the next sibling for the
+    /// backward ones, and the previous for the forward ones. `modalities` is what all of them say at this child.
+    fn past(&self, direction: Direction, class: usize, modalities: usize) -> usize {
+        let holds = |(number, modality): &(usize, &Modality)| match modality.stop.holds(class, modalities) {
+            true => modality.then.holds(class, modalities),
+            false => modalities >> number & 1 == 1,
         };
-        let own = self.links.iter().enumerate().filter(|link| link.1.is_forward == is_forward);
-        own.filter(holds).map(|link| 1 << link.0).sum()
+        let own = self.modalities.iter().enumerate().filter(|modality| modality.1.direction == direction);
+        own.filter(holds).map(|modality| 1 << modality.0).sum()
     }
 }
 
@@ -108,11 +127,11 @@ fn with_elements_beside(count: u8, nearest: Axis) -> Condition {
     (0..count).fold(edge, |inner, _| Condition::has(nearest, Condition::all([Condition::any_name(), inner])))
 }
 
-/// A complete, minimal automaton that starts in state 0.
-pub(super) struct Scan {
+/// The automaton of an atom. It is deterministic and complete, and starts in state 0.
+pub(super) struct AtomAutomaton {
     /// The test of the attributes that count.
     pub attributes: Condition,
-    pub probes: Vec<Condition>,
+    pub propositions: Vec<Condition>,
     /// The amount, if all that matters is how many pass a test of their own. A child's class is then 0 or 1, as an
     /// attribute's always is.
     pub amount: Option<Amount>,
@@ -120,14 +139,15 @@ pub(super) struct Scan {
     next: Vec<Vec<usize>>,
     accepting: Vec<bool>,
     /// For the answers no and yes, the states from which they can still be given.
-    hopeful: [Vec<bool>; 2],
+    can_answer: [Vec<bool>; 2],
 }
 
-impl Scan {
+impl AtomAutomaton {
     /// The automaton of a [`Condition::Has`], a [`Condition::Inside`] or a [`Condition::Count`].
     pub fn new(atom: &Condition, budget: &mut Budget) -> Result<Self, Exhausted> {
         let some = Amount::Within(hedgerow_grammar::Occurs::PLUS);
         let placed = |test: &Condition, place| Condition::all([Condition::any_name(), test.clone(), place]);
+        // Every atom is a count of the attributes and the children that pass a test.
         let (attributes, children, amount) = match atom {
             Condition::Count(count) => (count.attributes.clone(), count.children.clone(), count.amount),
             Condition::Has(Axis::Attribute, test) => ((**test).clone(), Condition::FALSE, some),
@@ -136,6 +156,7 @@ impl Scan {
                     Axis::Child => (**test).clone(),
                     Axis::Nth(count) => placed(test, with_elements_beside(count, Axis::Previous)),
                     Axis::NthLast(count) => placed(test, with_elements_beside(count, Axis::Next)),
+                    // A child is such a descendant, or has one. The latter cuts the child's rule by this very atom.
                     Axis::Descendant => Condition::any([(**test).clone(), atom.clone()]),
                     _ => return Err(Exhausted),
                 };
@@ -158,27 +179,32 @@ impl Scan {
         let mut tableau = Tableau::default();
         let is_plain_count = !looks_sideways(&children);
         let test = if is_plain_count {
-            Test::Probe(tableau.probes.insert_full(children).0)
+            Test::Proposition(tableau.propositions.insert_full(children).0)
         } else {
             tableau.test(&children)?
         };
-        let is_mixed_up = !is_plain_count && attributes != Condition::FALSE;
-        if tableau.probes.len() > MOST_PROBES || tableau.links.len() > MOST_LINKS || is_mixed_up {
+        // Attributes have no order, so they can be read only by an automaton that does nothing but count.
+        let mixes_attributes_and_order = !is_plain_count && attributes != Condition::FALSE;
+        if tableau.propositions.len() > MAX_PROPOSITIONS
+            || tableau.modalities.len() > MAX_MODALITIES
+            || mixes_attributes_and_order
+        {
             return Err(Exhausted);
         }
         let dfa = determinized(&tableau, &test, amount, budget)?;
+        // A dead state makes the automaton complete.
         let dead = dfa.states.len();
-        let classes = 0..1 << tableau.probes.len();
+        let classes = 0..1 << tableau.propositions.len();
         let row = |state: &hedgerow_automata::State| {
             classes.clone().map(|class| state.target(class).unwrap_or(dead)).collect()
         };
         let next: Vec<Vec<usize>> =
             dfa.states.iter().map(row).chain([classes.clone().map(|_| dead).collect()]).collect();
         let accepting = dfa.states.iter().map(|state| state.accepting).chain([false]).collect_vec();
-        let hopeful =
+        let can_answer =
             [false, true].map(|answer| leading_to(&next, accepting.iter().map(|&one| one == answer).collect()));
-        let probes = tableau.probes.into_iter().collect();
-        Ok(Self { attributes, probes, amount: is_plain_count.then_some(amount), next, accepting, hopeful })
+        let propositions = tableau.propositions.into_iter().collect();
+        Ok(Self { attributes, propositions, amount: is_plain_count.then_some(amount), next, accepting, can_answer })
     }
 
     pub fn after(&self, state: usize, class: usize) -> usize {
@@ -190,7 +216,7 @@ impl Scan {
     }
 
     pub fn may_answer(&self, state: usize, answer: bool) -> bool {
-        self.hopeful[usize::from(answer)][state]
+        self.can_answer[usize::from(answer)][state]
     }
 
     /// Whether nothing that comes can change the state.
@@ -218,6 +244,7 @@ impl Scan {
     }
 }
 
+/// The states from which one of these can be reached.
 fn leading_to(next: &[Vec<usize>], mut states: Vec<bool>) -> Vec<bool> {
     let mut has_grown = true;
     while std::mem::take(&mut has_grown) {
@@ -231,12 +258,14 @@ fn leading_to(next: &[Vec<usize>], mut states: Vec<bool>) -> Vec<bool> {
     states
 }
 
+/// The minimal automaton for "the number of children that pass the test is within the amount".
 fn determinized(tableau: &Tableau, test: &Test, amount: Amount, budget: &mut Budget) -> Result<Dfa, Exhausted> {
+    // Counting stops at the first number beyond which the answer no longer changes.
     let highest = match amount {
         Amount::Within(occurs) => occurs.max.map_or(occurs.min, |max| max.saturating_add(1)),
         Amount::Even => 1,
     };
-    if highest > LARGEST_COUNT {
+    if highest > MAX_COUNT {
         return Err(Exhausted);
     }
     let one_more = |count: u64| if amount == Amount::Even { 1 - count } else { highest.min(count + 1) };
@@ -244,23 +273,34 @@ fn determinized(tableau: &Tableau, test: &Test, amount: Amount, budget: &mut Bud
         Amount::Within(occurs) => occurs.min <= count && occurs.max.is_none_or(|max| count <= max),
         Amount::Even => count == 0,
     };
-    let forward: usize = tableau.links.iter().positions(|link| link.is_forward).map(|link| 1 << link).sum();
+    let forward: usize = tableau
+        .modalities
+        .iter()
+        .positions(|modality| modality.direction == Direction::Forward)
+        .map(|modality| 1 << modality)
+        .sum();
     let guesses = (0..=forward).filter(|guess| guess & !forward == 0).collect_vec();
-    // A state has what the backward links say, and for each guess of the forward ones that is still possible, a count.
+    // A state has what the backward modalities say, and for each guess of the forward ones that is still possible, a
+    // count.
     let start = (0, guesses.iter().map(|&guess| (guess, 0)).collect_vec());
     let (dfa, _) = Dfa::explore(Vec::new(), start, budget, |(backward, counts), budget| {
-        budget.spend(guesses.len() << tableau.probes.len())?;
+        budget.spend(guesses.len() << tableau.propositions.len())?;
         let after = |class| {
             let advance = |&guess: &usize| {
-                let links = backward | guess;
-                let earlier = tableau.past(true, class, links);
+                let modalities = backward | guess;
+                // This child and the guess at it fix what the guess before it must have been.
+                let earlier = tableau.past(Direction::Forward, class, modalities);
                 let &(_, count) = counts.iter().find(|entry| entry.0 == earlier)?;
-                Some((guess, if test.holds(class, links) { one_more(count) } else { count }))
+                Some((guess, if test.holds(class, modalities) { one_more(count) } else { count }))
             };
-            (class, (tableau.past(false, class, *backward), guesses.iter().filter_map(advance).collect_vec()))
+            (
+                class,
+                (tableau.past(Direction::Backward, class, *backward), guesses.iter().filter_map(advance).collect_vec()),
+            )
         };
+        // After the last child, no forward modality holds.
         let accepts = counts.iter().any(|&(guess, count)| guess == 0 && is_right(count));
-        Ok((accepts, (0..1 << tableau.probes.len()).map(after).collect()))
+        Ok((accepts, (0..1 << tableau.propositions.len()).map(after).collect()))
     })?;
     dfa.minimize(budget)
 }
@@ -276,20 +316,21 @@ mod tests {
     }
 
     fn answer(atom: &Condition, word: &str) -> bool {
-        let scan = Scan::new(atom, &mut Budget::new(100_000)).unwrap();
+        let automaton = AtomAutomaton::new(atom, &mut Budget::new(100_000)).unwrap();
         let class = |letter| {
             let name = Name::new("", format!("{letter}")).into();
-            scan.probes
+            automaton
+                .propositions
                 .iter()
-                .positions(|probe| probe.for_names(&name) == Condition::TRUE)
-                .map(|probe| 1 << probe)
+                .positions(|proposition| proposition.for_names(&name) == Condition::TRUE)
+                .map(|proposition| 1 << proposition)
                 .sum()
         };
-        scan.answer(word.chars().fold(0, |state, letter| scan.after(state, class(letter))))
+        automaton.answer(word.chars().fold(0, |state, letter| automaton.after(state, class(letter))))
     }
 
     #[test]
-    fn links_look_both_ways() {
+    fn modalities_look_both_ways() {
         let beside = [Condition::has(Axis::Preceding, named('a')), Condition::has(Axis::Next, named('c'))];
         let atom = Condition::has(Axis::Child, Condition::all([named('b')].into_iter().chain(beside)));
         let words = ["abc", "adbc", "bc", "abdc", "abbc", ""];

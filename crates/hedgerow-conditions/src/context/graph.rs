@@ -1,0 +1,131 @@
+//! The places where elements of valid documents stand, as a graph from each place to its parents.
+
+use std::cell::RefCell;
+
+use hedgerow_automata::{OrderedMap, OrderedSet};
+use hedgerow_grammar::{Grammar, Name, NameSet, RuleId};
+use itertools::Itertools;
+use rustc_hash::FxHashMap;
+
+use crate::learn::Correspondence;
+
+/// A place where elements of valid documents stand.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub(super) enum Location {
+    /// Above the root.
+    Document,
+    /// The elements of a rule of the result that has names of its own.
+    Named(RuleId),
+    /// The elements of a rule of the source that the result leaves to a wildcard, or that are inside such an element.
+    UnderWildcard(RuleId),
+}
+
+pub(super) struct ParentGraph<'a> {
+    grammar: &'a Grammar,
+    pub parents: OrderedMap<Location, OrderedSet<Location>>,
+    children: FxHashMap<Location, Vec<Location>>,
+    /// The number of its edges.
+    pub size: usize,
+    /// A cache: for some names, the locations that can be reached without one of those names above.
+    reached: RefCell<FxHashMap<NameSet, OrderedSet<Location>>>,
+}
+
+impl<'a> ParentGraph<'a> {
+    pub fn new(grammar: &'a Grammar, correspondences: &OrderedMap<RuleId, Correspondence>) -> Self {
+        let mut parents = OrderedMap::<Location, OrderedSet<Location>>::default();
+        let is_named = |rule: &RuleId| !grammar.label(*rule).is_wildcard();
+        for (&rule, correspondence) in correspondences {
+            let above = correspondence.parents.iter().filter(|parent| parent.as_ref().is_none_or(is_named));
+            let above = above.map(|parent| parent.map_or(Location::Document, Location::Named)).collect_vec();
+            let locations = if is_named(&rule) {
+                vec![Location::Named(rule)]
+            } else {
+                correspondence.source_rules.iter().copied().map(Location::UnderWildcard).collect()
+            };
+            locations.into_iter().for_each(|location| parents.entry(location).or_default().extend(&above));
+        }
+        // The result does not look inside a wildcard, but a context does. So the source's rules are followed there.
+        for next in 0.. {
+            let Some((&location, _)) = parents.get_index(next) else { break };
+            if let Location::UnderWildcard(rule) = location {
+                for child in grammar.children(grammar[rule].content) {
+                    parents.entry(Location::UnderWildcard(child)).or_default().insert(location);
+                }
+            }
+        }
+        let edges = parents.iter().flat_map(|(&child, above)| above.iter().map(move |&parent| (parent, child)));
+        let children = edges.into_group_map().into_iter().collect();
+        let size = parents.values().map(OrderedSet::len).sum();
+        Self { grammar, parents, children, size, reached: RefCell::default() }
+    }
+
+    pub fn label(&self, location: Location) -> Option<&'a NameSet> {
+        match location {
+            Location::Document => None,
+            Location::Named(rule) | Location::UnderWildcard(rule) => Some(self.grammar.label(rule)),
+        }
+    }
+
+    pub fn parents(&self, locations: &[Location]) -> Vec<Location> {
+        let all: OrderedSet<Location> =
+            locations.iter().filter_map(|location| self.parents.get(location)).flatten().copied().collect();
+        all.into_iter().collect()
+    }
+
+    /// A function that finds those of the locations whose elements can have a given name.
+    pub fn by_name<'n>(&self, locations: &'n [Location]) -> impl Fn(&Name) -> Vec<Location> + use<'a, 'n> {
+        let mut singles = FxHashMap::<&Name, Vec<Location>>::default();
+        let mut others = Vec::new();
+        for (location, label) in locations.iter().filter_map(|&location| Some((location, self.label(location)?))) {
+            match label.single() {
+                Some(name) => singles.entry(name).or_default().push(location),
+                None => others.push((location, label)),
+            }
+        }
+        move |name| {
+            let others = others.iter().filter(|other| other.1.contains(name)).map(|other| other.0);
+            singles.get(name).into_iter().flatten().copied().chain(others).collect()
+        }
+    }
+
+    fn ancestors(&self, locations: &[Location]) -> Vec<Location> {
+        let mut found: OrderedSet<Location> = self.parents(locations).into_iter().collect();
+        for next in 0.. {
+            let Some(&location) = found.get_index(next) else { break };
+            found.extend(self.parents(&[location]));
+        }
+        found.into_iter().collect()
+    }
+
+    /// The names that no ancestor of the wanted locations has, and that are the first such names above the others.
+    pub fn separating_ancestors(&self, wanted: &[Location], others: &[Location]) -> NameSet {
+        let own =
+            NameSet::union_all(self.ancestors(wanted).into_iter().filter_map(|location| self.label(location).cloned()));
+        let mut excluded = NameSet::default();
+        let mut seen: OrderedSet<Location> = self.parents(others).into_iter().collect();
+        for next in 0.. {
+            let Some(&location) = seen.get_index(next) else { break };
+            match self.label(location) {
+                Some(label) if !label.overlaps(&own) => excluded = excluded.union(label),
+                _ => seen.extend(self.parents(&[location])),
+            }
+        }
+        excluded
+    }
+
+    /// Whether one of the locations can be reached from the document without an ancestor that has an excluded name.
+    pub fn is_reached(&self, locations: &[Location], excluded: &NameSet) -> bool {
+        let mut known = self.reached.borrow_mut();
+        let reached = known.entry(excluded.clone()).or_insert_with(|| {
+            let mut reached = OrderedSet::from_iter([Location::Document]);
+            for next in 0.. {
+                let Some(&location) = reached.get_index(next) else { break };
+                if self.label(location).is_none_or(|label| !label.minus(excluded).is_empty()) {
+                    reached.extend(self.children.get(&location).into_iter().flatten());
+                }
+            }
+            reached
+        });
+        locations.iter().any(|location| reached.contains(location))
+    }
+}
