@@ -97,7 +97,7 @@ pub enum Effect {
 }
 
 impl Effect {
-    /// The surest comes first.
+    /// A key for sorting: what is shown comes first, and what has no effect last.
     pub(crate) fn rank(&self) -> u8 {
         match self {
             Effect::Shown(_) => 0,
@@ -114,7 +114,7 @@ impl Effect {
 /// One change. Each pair has the old version first.
 #[derive(Clone, Debug)]
 pub struct Change {
-    /// Its sort.
+    /// What sort of change it is.
     pub kind: ChangeKind,
     /// The definition that changed.
     pub definition: String,
@@ -122,7 +122,7 @@ pub struct Change {
     pub message: String,
     /// Where it stands, each in the files of its own version.
     pub places: [Span; 2],
-    /// What only that version accepts.
+    /// For each version, whether the change makes it accept a document that the other rejects.
     pub effects: [Effect; 2],
 }
 

@@ -2,43 +2,53 @@
 
 use hedgerow_grammar::{ExprId, OrderedMap};
 
+use crate::ChangeKind;
 use crate::pair::{Pair, SIDES};
-use crate::words::Words;
+use crate::words::Description;
 
-/// How an edit may show on one side: in what matches `more` and not `less`. Both can stand for the part that was edited.
+/// How an edit may show on one side: by content that matches `more` and not `less`. Either can stand in the place of
+/// the part that was edited. If `a*` became `a?`, the old side has `a*` for `more` and `a?` for `less`.
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub(crate) struct Probe {
+pub(crate) struct Difference {
     pub more: ExprId,
     pub less: ExprId,
 }
 
+/// One difference in how two paired definitions are written. It need not change what they accept.
 #[derive(Clone)]
 pub(crate) struct Edit {
-    pub words: Words,
-    pub probes: Pair<Probe>,
+    pub kind: ChangeKind,
+    pub message: String,
+    pub differences: Pair<Difference>,
     /// What each side has that the other lacks.
     pub parts: Pair,
-    /// The definition that it belongs to, if only one side refers to that.
-    pub home: Option<ExprId>,
+    /// The definition under which it is listed, if only one side refers to that. Otherwise it is listed under its
+    /// pairing.
+    pub definition: Option<ExprId>,
     /// Whether an element is missing on one side only because it matches nothing there.
-    pub is_fallout: bool,
+    pub is_side_effect: bool,
 }
 
 impl Edit {
-    /// An edit that made the new part of the old one.
-    pub fn replacing(words: Words, [old, new]: Pair) -> Self {
+    /// An edit that turned the old part into the new one.
+    pub fn replacing(words: Description, [old, new]: Pair) -> Self {
         Self { parts: [old, new], ..Self::between(words, [old, new], [new, old]) }
     }
 
-    /// An edit within these parts. `others` are those with it made, and with it undone.
-    pub fn between(words: Words, own: Pair, others: Pair) -> Self {
-        let probes = SIDES.map(|side| Probe { more: own[side], less: others[side] });
-        Self { words, probes, parts: [ExprId::EMPTY; 2], home: None, is_fallout: false }
+    /// One of several edits within the parts `own`. `others` has the old part with just this edit made, and the new
+    /// part with just this edit undone.
+    pub fn between((kind, message): Description, own: Pair, others: Pair) -> Self {
+        let differences = SIDES.map(|side| Difference { more: own[side], less: others[side] });
+        Self { kind, message, differences, parts: [ExprId::EMPTY; 2], definition: None, is_side_effect: false }
     }
 
-    /// The same edit in the parts around.
+    pub fn description(&self) -> Description {
+        (self.kind, self.message.clone())
+    }
+
+    /// The same edit, seen from the expression around it. `around` puts a part into that, for a side.
     pub fn within(mut self, mut around: impl FnMut(usize, ExprId) -> ExprId) -> Self {
-        for (side, Probe { more, less }) in self.probes.iter_mut().enumerate() {
+        for (side, Difference { more, less }) in self.differences.iter_mut().enumerate() {
             *more = around(side, *more);
             *less = around(side, *less);
         }
@@ -48,13 +58,16 @@ impl Edit {
 
 /// Two definitions or two elements that are the same one in both versions.
 #[derive(Default)]
-pub(crate) struct Site {
-    /// What they hold, but for what `xsi:nil` and an optional `xsi:type` add.
+pub(crate) struct Pairing {
+    /// What they hold, without what `xsi:nil` and an optional `xsi:type` add. `None` until they have been compared.
     pub bodies: Option<Pair>,
     pub edits: Vec<Edit>,
-    /// The sites that refer to this one.
+    /// The indices of the pairings that refer to this one.
     pub users: Vec<usize>,
 }
 
-/// The first site is the start, and has `NOT_ALLOWED` for a key.
-pub(crate) type Sites = OrderedMap<Pair, Site>;
+/// The pairings by their two expressions, in the order in which they were found. The key of [`START`] is `NOT_ALLOWED`.
+pub(crate) type Pairings = OrderedMap<Pair, Pairing>;
+
+/// The index of the pairing of the two starts, which hold the roots.
+pub(crate) const START: usize = 0;

@@ -1,4 +1,4 @@
-//! What an expression is made of, in terms that hold in both versions.
+//! What an expression is made of, in terms that can be compared across versions: names, values and definitions.
 
 use std::sync::Arc;
 
@@ -7,6 +7,7 @@ use hedgerow_xml::XSI;
 
 use crate::versions::{Identity, identity, role};
 
+/// One thing that an expression mentions. Parts of two versions that share items are likely to be counterparts.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub(crate) enum Item {
     Element(Name),
@@ -29,7 +30,7 @@ pub(crate) fn xsi_value(grammar: &Grammar, id: ExprId, local: &str) -> Option<Ex
     grammar[names].single()?.is(XSI, local).then_some(value)
 }
 
-/// The type, if the expression is content that starts by naming one.
+/// The type, if the expression is content that starts with an `xsi:type` attribute that names one.
 pub(crate) fn named_type(grammar: &Grammar, id: ExprId) -> Option<Name> {
     let first = if let Expr::Seq(parts) = &grammar[id] { parts[0] } else { id };
     let Expr::Data(value) = &grammar[xsi_value(grammar, first, "type")?] else { return None };
@@ -42,10 +43,12 @@ pub(crate) fn is_definition(grammar: &Grammar, id: ExprId) -> bool {
     matches!(grammar[id], Expr::Noted(..)) && identity(grammar, id).is_some()
 }
 
+/// Whether it is text or data, with no element or attribute.
 pub(crate) fn is_value(grammar: &Grammar, id: ExprId) -> bool {
     !grammar.has(id, Has::ELEMENTS | Has::ATTRIBUTES) && grammar.has(id, Has::DATA | Has::TEXT)
 }
 
+/// The items that the expression itself is. An operator is none.
 fn own_items(grammar: &Grammar, id: ExprId) -> Vec<Item> {
     let named = |names: &NameSet, one: fn(Name) -> Item, any| {
         names.listed().cloned().map(one).chain(names.is_wildcard().then_some(any)).collect()
@@ -66,16 +69,16 @@ fn own_items(grammar: &Grammar, id: ExprId) -> Vec<Item> {
     }
 }
 
-/// How far to look.
+/// How far to look for items.
 #[derive(Clone, Copy, PartialEq)]
 pub(crate) enum Depth {
-    /// A definition is one item.
+    /// A definition is one item, and is not entered.
     Own,
-    /// What it holds counts too.
+    /// A definition is an item, and what it holds counts too.
     Through,
 }
 
-/// The parts of an expression that are items, in order, each with those.
+/// The parts of an expression that are items, from left to right, each with its items. Elements are not entered.
 pub(crate) fn parts_with_items(grammar: &Grammar, id: ExprId, depth: Depth) -> Vec<(ExprId, Vec<Item>)> {
     let mut seen = rustc_hash::FxHashSet::default();
     let mut pending = vec![id];

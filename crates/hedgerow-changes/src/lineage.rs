@@ -14,7 +14,7 @@ pub(crate) struct Lineage {
     types: Pair<FxHashMap<Name, (ExprId, Option<Name>)>>,
     /// The new name for an old one.
     renamed: FxHashMap<Name, Name>,
-    /// Types that were split or merged. Each use of one is an edit.
+    /// Types that were split or merged. Each use of such a type is an edit.
     regrouped: FxHashSet<Name>,
 }
 
@@ -25,9 +25,11 @@ impl Lineage {
         }
     }
 
-    /// Takes the pairs of types that stand in the same places. Says whether each is one type, so that the pairing holds.
-    pub fn settle(&mut self, pairs: impl Iterator<Item = Pair<Name>>) -> bool {
+    /// Takes the pairs of types that stand in the same places as renames. Returns false if that shows a further type to
+    /// be split or merged, so that the pairs must be found again.
+    pub fn record_renames(&mut self, pairs: impl Iterator<Item = Pair<Name>>) -> bool {
         let pairs = pairs.filter(|[old, new]| old != new).unique().collect_vec();
+        // A name in two pairs is no mere rename.
         let known = self.regrouped.len();
         self.regrouped.extend(pairs.iter().flatten().duplicates().cloned());
         let holds = self.regrouped.len() == known;
@@ -52,8 +54,9 @@ impl Lineage {
         Some([self.types[0].get(old)?.0, self.types[1].get(new)?.0])
     }
 
-    /// A type of the new version, and those that it derives from.
+    /// A type of the new version, and those that it derives from, nearest first.
     pub fn ancestry<'a>(&'a self, name: &'a Name) -> impl Iterator<Item = &'a Name> {
+        // The bound ends a circle of bases.
         successors(Some(name), |name| self.types[1].get(name)?.1.as_ref()).take(self.types[1].len())
     }
 

@@ -2,7 +2,7 @@
 
 use hedgerow_grammar::ExprId;
 
-/// Something of the old version, and its like in the new one.
+/// Something of the old version, and its counterpart in the new one.
 pub(crate) type Pair<T = ExprId> = [T; 2];
 
 /// The old version is side 0, and the new one side 1.

@@ -22,16 +22,18 @@ pub(crate) enum Identity {
     Substitutes(Name),
 }
 
+/// The two versions, with what is known of their definitions.
 pub(crate) struct Versions<'a> {
     pub originals: Pair<&'a Grammar>,
+    /// Both in one, so that equal datatypes and attributes have equal ids.
     pub grammar: Grammar,
     pub starts: Pair,
-    /// Whether both know `xsi:type` and `xsi:nil`. Otherwise those lie outside a comparison.
+    /// Whether both know `xsi:type` and `xsi:nil`. Otherwise those are left out of the comparison.
     pub have_types: bool,
     /// The place of each definition.
     places: Pair<FxHashMap<Identity, Span>>,
-    /// Those that match something, and more than empty content.
-    filled: Pair<FxHashSet<Identity>>,
+    /// The definitions that match something, and more than empty content. The others leave a note but no expression.
+    with_content: Pair<FxHashSet<Identity>>,
     /// The declared elements that match nothing.
     impossible: Pair<FxHashMap<Identity, ExprId>>,
     pub lineage: Lineage,
@@ -46,7 +48,7 @@ fn identity_of_note(grammar: &Grammar, note: NoteId) -> Option<Identity> {
     }
 }
 
-/// That of a definition, or of an element that is one.
+/// The identity of a named definition or a declared element. `None` for any other expression.
 pub(crate) fn identity(grammar: &Grammar, id: ExprId) -> Option<Identity> {
     match grammar[id] {
         Expr::Noted(note, _) => identity_of_note(grammar, note),
@@ -97,7 +99,7 @@ impl<'a> Versions<'a> {
             starts: [originals[0].start, copies[originals[1].start.index()]],
             have_types: originals.iter().all(|one| one.knows_types()),
             places: Pair::default(),
-            filled: Pair::default(),
+            with_content: Pair::default(),
             impossible: Pair::default(),
             lineage: Lineage::default(),
         };
@@ -106,6 +108,7 @@ impl<'a> Versions<'a> {
         versions
     }
 
+    /// `copy` gives, for an expression of that version, its id in the joint grammar.
     fn list_definitions(&mut self, side: usize, copy: impl Fn(ExprId) -> ExprId) {
         let original = self.originals[side];
         let shifted = |span: Span| span.numbered_from(FIRST_FILES[side]);
@@ -117,18 +120,20 @@ impl<'a> Versions<'a> {
         let costs = original.costs();
         for (id, expr) in original.exprs() {
             let Some(identity) = identity(original, id) else { continue };
+            // An expression without a cost has no finite document.
             if matches!(expr, Expr::Element(_)) && costs[id.index()].is_none() {
                 self.impossible[side].insert(identity.clone(), copy(id));
             }
             self.places[side].entry(identity.clone()).or_insert(shifted(place(original, id)));
-            self.filled[side].insert(identity);
+            self.with_content[side].insert(identity);
             role(original, id).into_iter().for_each(|role| self.lineage.add(side, copy(id), role));
         }
     }
 
-    /// Where a version has the definition that this expression of either is.
+    /// Where one version has the definition that this expression is, whichever version the expression is from.
     pub fn place_in(&self, side: usize, id: ExprId) -> Option<Span> {
         let identity = identity(&self.grammar, id)?;
+        // An element that has no substitutes there is just its declaration.
         let head = || {
             if let Identity::Substitutes(head) = &identity { Some(Identity::Element(head.local.clone())) } else { None }
         };
@@ -141,17 +146,19 @@ impl<'a> Versions<'a> {
     }
 
     /// Whether a version has that definition too, but as one that is empty or matches nothing.
-    pub fn is_hollow_in(&self, side: usize, id: ExprId) -> bool {
-        identity(&self.grammar, id)
-            .is_some_and(|identity| self.places[side].contains_key(&identity) && !self.filled[side].contains(&identity))
+    pub fn is_empty_in(&self, side: usize, id: ExprId) -> bool {
+        identity(&self.grammar, id).is_some_and(|identity| {
+            self.places[side].contains_key(&identity) && !self.with_content[side].contains(&identity)
+        })
     }
 
-    /// Whether the version has every element that it declares for a root, rather than those that its author chose.
+    /// Whether each element that the version declares may be its root, as in XSD and DTD, and not just those that its
+    /// author chose.
     pub fn has_implied_roots(&self, side: usize) -> bool {
         self.originals[side].origin.has_implied_roots
     }
 
-    /// The change with its new place as the new version numbers its files.
+    /// The change, with its place in the new version numbered as that version numbers its own files.
     pub fn placed(&self, mut change: Change) -> Change {
         let place = &mut change.places[1];
         *place = place.file.relative_to(FIRST_NEW_FILE).map_or(Span::NONE, |file| Span { file, ..*place });

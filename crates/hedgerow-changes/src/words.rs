@@ -12,15 +12,16 @@ use crate::pair::Pair;
 use crate::versions::{Identity, identity, role};
 
 /// How many names a message lists.
-const MOST_NAMES: usize = 8;
+const MAX_NAMES: usize = 8;
 
-pub(crate) type Words = (ChangeKind, String);
+/// The kind of an edit, and its message.
+pub(crate) type Description = (ChangeKind, String);
 
 /// "elements `a`, `b` and `c`"
 fn listed(noun: &str, names: impl Iterator<Item = String>) -> Option<String> {
     let mut names = names.unique().collect_vec();
-    if names.len() > MOST_NAMES {
-        let more = names.drain(MOST_NAMES - 1..).count();
+    if names.len() > MAX_NAMES {
+        let more = names.drain(MAX_NAMES - 1..).count();
         names.push(format!("{more} more"));
     }
     match &names[..] {
@@ -54,7 +55,7 @@ fn without_count(grammar: &Grammar, id: ExprId) -> ExprId {
     }
 }
 
-/// All that an expression holds.
+/// All that an expression holds, such as "elements `a` and `b`, attribute `c`, text".
 fn contents(grammar: &Grammar, id: ExprId) -> String {
     let all = items(grammar, id, Depth::Through);
     let of = |noun, name: &dyn Fn(&Item) -> Option<String>| listed(noun, all.iter().filter_map(name));
@@ -75,7 +76,7 @@ fn contents(grammar: &Grammar, id: ExprId) -> String {
     phrases.into_iter().flatten().reduce(|a, b| format!("{a}, {b}")).unwrap_or_else(|| "empty content".into())
 }
 
-/// A part as the subject of a sentence. An XSD's reference to an element is to its substitutes too.
+/// A part as the subject of a sentence. A substitution group is called by its head, as an XSD's reference is.
 pub(crate) fn subject(grammar: &Grammar, id: ExprId) -> String {
     let id = without_count(grammar, id);
     match (role(grammar, id), title(grammar, id).filter(|_| is_definition(grammar, id))) {
@@ -85,9 +86,11 @@ pub(crate) fn subject(grammar: &Grammar, id: ExprId) -> String {
     }
 }
 
-/// A member that only one side has. `is_required` says that it is no mere alternative, and cannot be left out.
-pub(crate) fn presence(grammar: &Grammar, id: ExprId, side: usize, is_required: bool) -> Words {
+/// The words for a member that only `side` has. `is_required` says that it is no mere alternative, and cannot be left
+/// out.
+pub(crate) fn presence(grammar: &Grammar, id: ExprId, side: usize, is_required: bool) -> Description {
     let all = items(grammar, id, Depth::Through);
+    // A member with several sorts of item takes its kind from the weightiest.
     let kinds = match () {
         _ if all.iter().any(|item| matches!(item, Item::Element(_))) => [ElementRemoved, ElementAdded],
         _ if all.iter().any(|item| matches!(item, Item::Attribute(_))) => [AttributeRemoved, AttributeAdded],
@@ -114,7 +117,8 @@ fn times(occurs: Occurs) -> String {
     }
 }
 
-pub(crate) fn count(grammar: &Grammar, body: ExprId, [old, new]: Pair<Occurs>) -> Words {
+/// The words for another count of the same body.
+pub(crate) fn count(grammar: &Grammar, body: ExprId, [old, new]: Pair<Occurs>) -> Description {
     let what = subject(grammar, body);
     let (kind, verb) = match (old.includes(new), new.includes(old)) {
         (true, _) => (CountNarrowed, "narrowed"),
@@ -131,6 +135,7 @@ pub(crate) fn count(grammar: &Grammar, body: ExprId, [old, new]: Pair<Occurs>) -
     }
 }
 
+/// The facets that were changed, added and removed.
 fn facets([old, new]: Pair<&Datatype>) -> String {
     let before = old.facets();
     let after = new.facets();
@@ -146,7 +151,8 @@ fn facets([old, new]: Pair<&Datatype>) -> String {
     phrases.into_iter().chain(gone.into_iter().map(|facet| format!("{} {} removed", facet.0, shown(facet)))).join(", ")
 }
 
-fn restriction(both: Pair<&Datatype>) -> Words {
+/// The words for other facets on the same built-in type.
+fn restriction(both: Pair<&Datatype>) -> Description {
     let patterns =
         both.map(|datatype| datatype.facets().into_iter().filter(|facet| facet.0 == "pattern").collect_vec());
     let [old, new] = both.map(|datatype| Strings::from(datatype.clone()));
@@ -159,8 +165,8 @@ fn restriction(both: Pair<&Datatype>) -> Words {
     (kind, format!("{what}: {}", facets(both)))
 }
 
-/// One part in the place of another.
-pub(crate) fn replacement(grammar: &Grammar, pair: Pair) -> Words {
+/// The words for one part in the place of another.
+pub(crate) fn replacement(grammar: &Grammar, pair: Pair) -> Description {
     let is_type = |id: &ExprId| is_value(grammar, *id) || matches!(identity(grammar, *id), Some(Identity::Type(_)));
     let name = |id| match (title(grammar, id), &grammar[id]) {
         (Some(name), _) => format!("`{name}`"),
@@ -184,11 +190,12 @@ pub(crate) fn replacement(grammar: &Grammar, pair: Pair) -> Words {
     }
 }
 
-pub(crate) fn rearrangement(grammar: &Grammar, id: ExprId) -> Words {
+/// The words of last resort, which only say what the changed part is about.
+pub(crate) fn rearrangement(grammar: &Grammar, id: ExprId) -> Description {
     (ContentChanged, format!("the rules for {} changed", contents(grammar, id)))
 }
 
-pub(crate) fn wildcard(noun: &str, names: Pair<&NameSet>) -> Words {
+pub(crate) fn wildcard(noun: &str, names: Pair<&NameSet>) -> Description {
     let namespace = |uri: &dyn Display| Some(format!("`{uri}`")).filter(|uri| uri != "``").unwrap_or("(none)".into());
     let [old, new] = names.map(|names| {
         let namespaces = listed("namespace", names.namespaces().iter().map(|uri| namespace(uri)));
@@ -206,7 +213,7 @@ pub(crate) fn wildcard(noun: &str, names: Pair<&NameSet>) -> Words {
     (WildcardChanged, format!("the wildcard for {noun}s {what}"))
 }
 
-pub(crate) fn other_base(bases: Pair<Option<&Name>>) -> Words {
+pub(crate) fn other_base(bases: Pair<Option<&Name>>) -> Description {
     let message = match bases.map(|base| base.filter(|base| &*base.local != "anyType").map(|base| &base.local)) {
         [Some(old), Some(new)] => format!("base type changed from `{old}` to `{new}`"),
         [None, Some(new)] => format!("now derives from `{new}`"),

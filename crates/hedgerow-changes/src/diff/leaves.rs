@@ -1,4 +1,4 @@
-//! Two definitions, elements, attributes, wildcards or values.
+//! Compares two definitions, elements, attributes, wildcards or values.
 
 use hedgerow_grammar::{Expr, ExprId, Grammar, Has, NameSet, Role};
 use itertools::Itertools;
@@ -10,6 +10,15 @@ use crate::items::{Depth, Item, is_definition, is_value, items, named_type, part
 use crate::pair::{Pair, SIDES};
 use crate::versions::{body, identity, role, type_name};
 use crate::{ChangeKind, words};
+
+/// Which elements [`Differ::link_namesakes`] pairs.
+#[derive(Clone, Copy, PartialEq)]
+enum Elements {
+    /// Those that are definitions of their own.
+    Declared,
+    /// Local ones too, by their names in documents.
+    All,
+}
 
 fn names_of(grammar: &Grammar, leaf: ExprId) -> Option<&NameSet> {
     match grammar[leaf] {
@@ -23,7 +32,7 @@ fn is_wildcard(grammar: &Grammar, id: ExprId) -> bool {
     role(grammar, id) == Some(&Role::Wildcard) || names_of(grammar, id).is_some_and(NameSet::is_wildcard)
 }
 
-/// The alternatives of an element's content that name a type, and the choice of the others.
+/// Splits an element's content into the alternatives that `xsi:type` names, and the choice of the others.
 fn by_naming(grammar: &mut Grammar, content: ExprId) -> (Vec<ExprId>, ExprId) {
     let members = List::around(grammar, content, Operator::Choice).members.into_iter();
     let (named, own): (Vec<_>, Vec<_>) = members.partition(|&member| named_type(grammar, member).is_some());
@@ -31,7 +40,7 @@ fn by_naming(grammar: &mut Grammar, content: ExprId) -> (Vec<ExprId>, ExprId) {
 }
 
 impl Differ<'_, '_> {
-    /// The edits, if the two are leaves of one sort.
+    /// The edits, if the two are leaves of one sort. `None` if they must be taken apart in another way.
     pub(super) fn leaves(&mut self, pair: Pair) -> Option<Vec<Edit>> {
         let grammar = &self.versions.grammar;
         let are_all = |test: fn(&Grammar, ExprId) -> bool| pair.iter().all(|&id| test(grammar, id));
@@ -50,6 +59,7 @@ impl Differ<'_, '_> {
                 inner.map(|edit| edit.within(|_, tokens| self.versions.grammar.list(tokens))).collect()
             }
             [Expr::Except(old, was), Expr::Except(new, is)] => {
+                // What an exception gains, the whole loses, so an edit in there would be described the wrong way round.
                 if !self.diff([was, is]).is_empty() {
                     return Some(self.replaced(pair));
                 }
@@ -58,6 +68,7 @@ impl Differ<'_, '_> {
                     .map(|edit| edit.within(|side, base| self.versions.grammar.except(base, [was, is][side])))
                     .collect()
             }
+            // Two single values are left to the lists, which report one as removed and one as added.
             _ if are_all(|grammar, id| is_value(grammar, id) && grammar.operands(id).is_empty())
                 && !are_all(|grammar, id| matches!(&grammar[id], Expr::Data(value) if value.literal().is_some())) =>
             {
@@ -68,7 +79,7 @@ impl Differ<'_, '_> {
     }
 
     /// Whether one definition has been put in the place of another, rather than renamed.
-    fn are_others(&self, pair: Pair) -> bool {
+    fn is_replacement(&self, pair: Pair) -> bool {
         let grammar = self.grammar();
         let is_in_both = |side: usize| self.versions.place_in(1 - side, pair[side]).is_some();
         let are_other_types = || {
@@ -80,6 +91,7 @@ impl Differ<'_, '_> {
             && (SIDES.into_iter().any(is_in_both) || are_other_types())
     }
 
+    /// Two references to definitions. If they are counterparts, they are paired, and their edits are found later.
     fn definitions(&mut self, pair: Pair) -> Option<Vec<Edit>> {
         let grammar = self.grammar();
         let has_types = pair.map(|id| matches!(role(grammar, id), Some(Role::TypesFor(_))));
@@ -88,21 +100,22 @@ impl Differ<'_, '_> {
             let is_new = self.versions.place_in(1 - side, pair[side]).is_none();
             is_new && other.is_some_and(|other| items(grammar, body(grammar, pair[side]), Depth::Own).contains(&other))
         };
+        // A new definition that only wraps the old one is written out, so that the old one meets itself.
         let is_wrapper =
             |&side: &usize| !matches!(role(grammar, pair[side]), Some(Role::Type(..))) && holds_the_other(side);
         if let Some(side) = SIDES.into_iter().find(is_wrapper).filter(|&side| !has_types[side]) {
-            return Some(self.opened(pair, side));
-        } else if self.are_others(pair) {
+            return Some(self.written_out(pair, side));
+        } else if self.is_replacement(pair) {
             return Some(self.replaced(pair));
         } else if has_types[0] != has_types[1] {
-            return Some(self.opened(pair, usize::from(has_types[1])));
+            return Some(self.written_out(pair, usize::from(has_types[1])));
         }
         self.link(pair);
         Some(Vec::new())
     }
 
     fn elements(&mut self, pair: Pair) -> Vec<Edit> {
-        if pair.iter().all(|&id| identity(self.grammar(), id).is_some()) && self.are_others(pair) {
+        if pair.iter().all(|&id| identity(self.grammar(), id).is_some()) && self.is_replacement(pair) {
             return self.replaced(pair);
         }
         self.link(pair);
@@ -115,15 +128,16 @@ impl Differ<'_, '_> {
         let grammar = &mut self.versions.grammar;
         let name = names_of(grammar, pair[1]).map(NameSet::to_string).unwrap_or_default();
         let in_attribute = |mut edit: Edit| {
-            if edit.home.is_none() {
-                edit.words.1 = format!("attribute `{name}`: {}", edit.words.1);
+            if edit.definition.is_none() {
+                edit.message = format!("attribute `{name}`: {}", edit.message);
             }
             edit.within(|side, value| grammar.rebuild(pair[side], &[value]))
         };
         inner.into_iter().map(in_attribute).collect()
     }
 
-    /// One element or attribute with several names, of which some have come or gone.
+    /// Two elements or attributes with several names each, of which some have come or gone. `None` if they share no
+    /// name.
     fn renamed(&mut self, pair: Pair) -> Option<Vec<Edit>> {
         let [Some(old), Some(new)] = pair.map(|id| names_of(self.grammar(), id)) else { return None };
         let is_element = self.grammar().rule_of(pair[0]).is_some();
@@ -139,11 +153,12 @@ impl Differ<'_, '_> {
         let noun = if is_element { "element" } else { "attribute" };
         let phrases = [(gone, "removed"), (come, "added")].into_iter().filter(|phrase| !phrase.0.is_empty());
         let message = phrases.map(|(names, verb)| format!("{noun} `{names}` {verb}")).join(", ");
-        self.link_namesakes(pair.map(|id| body(self.grammar(), id)), true);
+        self.link_namesakes(pair.map(|id| body(self.grammar(), id)), Elements::All);
         Some(vec![Edit::replacing((kind, message), pair)])
     }
 
-    /// What an XSD's wildcard leaves out by name follows from the declarations, and is no edit.
+    /// Compares two wildcards. The names that an XSD's wildcard leaves out follow from the declarations, and are no
+    /// edit.
     fn wildcards(&mut self, pair: Pair) -> Vec<Edit> {
         let grammar = self.grammar();
         let open = pair.map(|id| {
@@ -153,6 +168,7 @@ impl Differ<'_, '_> {
             Some(names) if self.versions.originals[side].origin.interprets_xsi => names.wildcard_hull(),
             names => names.cloned().unwrap_or_default(),
         });
+        // The note of an XSD's wildcard is named for how it checks what it matches.
         let modes = pair.map(|id| match grammar[id] {
             Expr::Noted(note, _) => grammar[note].name.clone(),
             _ => None,
@@ -163,9 +179,10 @@ impl Differ<'_, '_> {
             return vec![Edit::replacing(words::wildcard(noun, names.each_ref()), pair)];
         }
         match open {
+            // The wildcard stands for every declaration. Those are compared where they are, so it counts as done.
             _ if modes.iter().any(Option::is_some) => {
-                self.sites.entry(pair).or_default().bodies = Some(pair);
-                self.link_namesakes(pair.map(|id| body(self.grammar(), id)), true);
+                self.pairings.entry(pair).or_default().bodies = Some(pair);
+                self.link_namesakes(pair.map(|id| body(self.grammar(), id)), Elements::All);
             }
             [Some(old), Some(new)] if grammar.rule_of(old).is_none() => return self.attributes([old, new]),
             _ => self.link(pair),
@@ -173,16 +190,17 @@ impl Differ<'_, '_> {
         Vec::new()
     }
 
-    /// Two alternatives that `xsi:type` chooses. If it is one type, its edits are its own.
+    /// Two alternatives that `xsi:type` chooses. `None` unless they name one type.
     fn named_types(&mut self, pair: Pair) -> Option<Vec<Edit>> {
         let grammar = &mut self.versions.grammar;
         (named_type(grammar, pair[0]) == named_type(grammar, pair[1])).then_some(())?;
         let contents = pair.map(|id| grammar.seq(grammar.operands(id).iter().skip(1).copied().collect_vec()));
+        // This is only to pair the two types. Their edits are listed under the type, and not at each use.
         self.diff(contents);
         Some(Vec::new())
     }
 
-    /// On one side, an element can also name other types than its own.
+    /// Compares two contents, of which the one on `side` also lets `xsi:type` name other types than its own.
     pub(super) fn with_named_types(&mut self, mut pair: Pair, side: usize) -> Vec<Edit> {
         let grammar = &mut self.versions.grammar;
         let whole = pair;
@@ -194,30 +212,33 @@ impl Differ<'_, '_> {
         }
         let mut edits = self.diff(pair);
         if edits.is_empty() {
-            edits.extend(named.into_iter().map(|member| self.lone_member(member, side, Operator::Choice)));
+            edits.extend(named.into_iter().map(|member| self.unmatched_member(member, side, Operator::Choice)));
         }
         edits
     }
 
-    /// One edit for all that differs. What both have by name is compared as usual.
+    /// One edit for all that differs. The definitions and elements that both sides have by name are still paired.
     pub(super) fn replaced(&mut self, pair: Pair) -> Vec<Edit> {
         let words = words::replacement(self.grammar(), pair);
-        self.link_namesakes(pair, words.0 == ChangeKind::ContentChanged);
+        self.link_namesakes(
+            pair,
+            if words.0 == ChangeKind::ContentChanged { Elements::All } else { Elements::Declared },
+        );
         let whole = Edit::replacing(words, pair);
         // The same edit without `xsi:type` is tried first, as it makes the more natural witness.
         let mut natural = whole.clone();
-        for probe in &mut natural.probes {
-            if matches!(role(self.grammar(), probe.more), Some(Role::TypesFor(_))) {
-                let content = self.plain(body(self.grammar(), probe.more));
-                probe.more = by_naming(&mut self.versions.grammar, content).1;
+        for difference in &mut natural.differences {
+            if matches!(role(self.grammar(), difference.more), Some(Role::TypesFor(_))) {
+                let content = self.plain(body(self.grammar(), difference.more));
+                difference.more = by_naming(&mut self.versions.grammar, content).1;
             }
         }
-        if natural.probes == whole.probes { vec![whole] } else { vec![natural, whole] }
+        if natural.differences == whole.differences { vec![whole] } else { vec![natural, whole] }
     }
 
-    /// Pairs the definitions and the elements that both expressions hold. `with_locals` takes in elements without a name
-    /// of their own.
-    fn link_namesakes(&mut self, pair: Pair, with_locals: bool) {
+    /// Pairs the definitions and the elements that both expressions hold under the same name.
+    fn link_namesakes(&mut self, pair: Pair, elements: Elements) {
+        let with_locals = elements == Elements::All;
         let grammar = &self.versions.grammar;
         let [old, new] = pair.map(|id| {
             let parts = parts_with_items(grammar, id, Depth::Through).into_iter();
@@ -237,6 +258,7 @@ impl Differ<'_, '_> {
             let Some(others) = namesakes.get_mut(&key(&part)) else { continue };
             let is_alike = |other: &(ExprId, _)| identity(grammar, other.0) == identity(grammar, part.0);
             let at = others.iter().position(is_alike).unwrap_or(0);
+            // The last candidate stays, so that every further namesake of the old side has a counterpart too.
             pairs.push([part.0, if others.len() > 1 { others.remove(at).0 } else { others[0].0 }]);
         }
         _ = self.budget.spend(pairs.len() + namesakes.len());

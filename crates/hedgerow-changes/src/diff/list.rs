@@ -34,6 +34,7 @@ pub(super) struct List {
 }
 
 impl List {
+    /// `None` for another expression. Content that names its type counts as one leaf.
     pub fn of(grammar: &Grammar, id: ExprId) -> Option<Self> {
         let operator = match grammar[id] {
             Expr::Seq(_) if named_type(grammar, id).is_none() => Operator::Seq,
@@ -44,7 +45,7 @@ impl List {
         Some(Self { operator, members: grammar.operands(id).to_vec() })
     }
 
-    /// The expression as a list of this kind, if need be as its only member.
+    /// The expression as a list with this operator, if need be as its only member.
     pub fn around(grammar: &Grammar, id: ExprId, operator: Operator) -> Self {
         let members = || Vec::from_iter((id != operator.neutral()).then_some(id));
         Self::of(grammar, id)
@@ -60,7 +61,8 @@ impl List {
         self.operator.join(grammar, positions.iter().map(|&at| self.members[at]))
     }
 
-    /// The list with one part in the place of some members, or at its end. Of a choice, that part is all that matters.
+    /// The list with one part in the place of the members at these sorted positions, or at its end if there are none.
+    /// For a choice it is just that part, since the other alternatives do not bear on it.
     pub fn with(&self, grammar: &mut Grammar, positions: &[usize], part: ExprId) -> ExprId {
         if self.operator == Operator::Choice {
             return part;
@@ -72,7 +74,7 @@ impl List {
     }
 }
 
-/// The body and the count of any expression.
+/// The body and the count of any expression. What is no repetition occurs once.
 pub(super) fn counted(grammar: &Grammar, id: ExprId) -> (ExprId, Occurs) {
     if let Expr::Repeat(body, occurs) = grammar[id] { (body, occurs) } else { (id, Occurs::ONCE) }
 }

@@ -1,4 +1,4 @@
-//! Two sequences, choices or interleaves, member by member.
+//! Compares two sequences, choices or interleaves, member by member.
 
 use hedgerow_grammar::{Expr, ExprId, Grammar, Has, Name, OrderedMap, components};
 use itertools::Itertools;
@@ -6,14 +6,14 @@ use itertools::Itertools;
 use super::Differ;
 use super::list::{List, Operator, counted};
 use super::matching::{Group, groups};
-use crate::edit::{Edit, Probe};
+use crate::edit::{Difference, Edit, START};
 use crate::items::{Depth, Item, is_definition, items, named_type};
 use crate::pair::{Pair, SIDES};
 use crate::versions::{body, identity};
 use crate::{ChangeKind, words};
 
 /// More members than this that come or go at once are one edit.
-const MOST_LONE_MEMBERS: usize = 8;
+const MAX_UNMATCHED_MEMBERS: usize = 8;
 
 /// The names of elements and attributes, sorted by their local part.
 fn names(grammar: &Grammar, id: ExprId) -> Vec<Name> {
@@ -22,19 +22,21 @@ fn names(grammar: &Grammar, id: ExprId) -> Vec<Name> {
 }
 
 impl Differ<'_, '_> {
+    /// The edits of the members that only one list has, then those within counterparts, then that of their order.
     pub(super) fn lists(&mut self, lists: Pair<List>) -> Vec<Edit> {
         let members = lists.each_ref().map(|list| &list.members[..]);
         if self.budget.spend(members[0].len() + members[1].len()).is_err() {
             return Vec::new();
         }
         let groups = groups(&self.versions.grammar, &mut self.shapes, members);
+        // One group is the two lists again, so comparing it would make no progress.
         if groups.len() == 1 && members.iter().all(|all| !all.is_empty()) && members.iter().any(|all| all.len() > 1) {
-            return self.tangled(lists);
+            return self.inseparable(lists);
         }
-        let (mut matched, lone): (Vec<_>, Vec<_>) =
+        let (mut matched, unmatched): (Vec<_>, Vec<_>) =
             groups.into_iter().partition(|group| group.iter().all(|side| !side.is_empty()));
         matched.sort();
-        let mut edits = self.lone_members(&lists, lone);
+        let mut edits = self.unmatched_members(&lists, unmatched);
         for group in &matched {
             let parts = SIDES.map(|side| lists[side].part(&mut self.versions.grammar, &group[side]));
             let inner = self.diff(parts);
@@ -44,6 +46,7 @@ impl Differ<'_, '_> {
         edits
     }
 
+    /// The edits of a group of members, as edits of the whole lists.
     fn in_lists(&mut self, edits: Vec<Edit>, lists: &Pair<List>, group: &Group) -> Vec<Edit> {
         let steps = lists.iter().filter(|list| list.operator != Operator::Choice).map(|list| list.members.len());
         if self.budget.spend(edits.len() * steps.sum::<usize>() / 4).is_err() {
@@ -53,8 +56,9 @@ impl Differ<'_, '_> {
         edits.into_iter().map(|edit| edit.within(|side, part| lists[side].with(grammar, &group[side], part))).collect()
     }
 
-    /// Lists whose members all hang together. They may fall apart once the definitions of only one side are written out.
-    fn tangled(&mut self, lists: Pair<List>) -> Vec<Edit> {
+    /// Compares lists whose members all hang together. They may fall apart once the definitions that only one side has
+    /// are written out.
+    fn inseparable(&mut self, lists: Pair<List>) -> Vec<Edit> {
         let grammar = &mut self.versions.grammar;
         let wholes = lists.each_ref().map(|list| list.whole(grammar));
         let opened = SIDES.map(|side| {
@@ -71,31 +75,35 @@ impl Differ<'_, '_> {
         if opened == wholes { self.replaced(wholes) } else { self.diff(opened) }
     }
 
-    /// The edit that adds or removes a member. It belongs to a definition which the other version leaves empty.
-    pub(super) fn lone_member(&self, member: ExprId, side: usize, operator: Operator) -> Edit {
+    /// The edit that adds or removes a member, which is on `side`.
+    pub(super) fn unmatched_member(&self, member: ExprId, side: usize, operator: Operator) -> Edit {
         let grammar = self.grammar();
-        let mut home = None;
+        // If the member is a definition that the other version leaves empty, it is that definition which has changed.
+        let mut definition = None;
         let mut named = member;
         loop {
             let inner = counted(grammar, named).0;
-            if !(is_definition(grammar, inner) && self.versions.is_hollow_in(1 - side, inner)) {
+            if !(is_definition(grammar, inner) && self.versions.is_empty_in(1 - side, inner)) {
                 break;
             }
-            home = Some(inner);
+            definition = Some(inner);
             named = body(grammar, inner);
         }
         let is_required = operator != Operator::Choice && !grammar.nullable(member);
         let mut parts = [operator.neutral(); 2];
         parts[side] = member;
-        let mut edit = Edit { home, ..Edit::replacing(words::presence(grammar, named, side, is_required), parts) };
+        let mut edit =
+            Edit { definition, ..Edit::replacing(words::presence(grammar, named, side, is_required), parts) };
+        // What is optional takes nothing from the side that lacks it.
         if !is_required {
-            edit.probes[1 - side] = Probe { more: ExprId::NOT_ALLOWED, less: ExprId::NOT_ALLOWED };
+            edit.differences[1 - side] = Difference { more: ExprId::NOT_ALLOWED, less: ExprId::NOT_ALLOWED };
         }
         edit
     }
 
-    fn lone_members(&mut self, lists: &Pair<List>, lone: Vec<Group>) -> Vec<Edit> {
-        let mut all = SIDES.map(|side| lone.iter().flat_map(|group| &group[side]).copied().sorted().collect_vec());
+    /// The edits for the members that have no counterpart.
+    fn unmatched_members(&mut self, lists: &Pair<List>, unmatched: Vec<Group>) -> Vec<Edit> {
+        let mut all = SIDES.map(|side| unmatched.iter().flat_map(|group| &group[side]).copied().sorted().collect_vec());
         if let Some(edit) = self.other_namespace(lists, &all) {
             return self.in_lists(vec![edit], lists, &all);
         }
@@ -105,15 +113,16 @@ impl Differ<'_, '_> {
                 let member = list.part(&mut self.versions.grammar, &positions);
                 let mut group = Group::default();
                 group[side] = positions;
-                let is_fallout = self.link_impossible(member, side);
-                let edit = Edit { is_fallout, ..self.lone_member(member, side, list.operator) };
+                let is_side_effect = self.link_impossible(member, side);
+                let edit = Edit { is_side_effect, ..self.unmatched_member(member, side, list.operator) };
                 edits.extend(self.in_lists(vec![edit], lists, &group));
             }
         }
         edits
     }
 
-    /// Pairs the elements of a member with those that match nothing on the other side, and says whether there are any.
+    /// Pairs each element of a member with its namesake on the other side, if that matches nothing. Says whether there
+    /// was one: the member is then missing there only as a side effect.
     fn link_impossible(&mut self, member: ExprId, side: usize) -> bool {
         let elements = self.grammar().leaves(member, Has::ELEMENTS).into_iter();
         let pairs = elements.filter_map(|own| Some([own, self.versions.impossible_in(1 - side, own)?])).collect_vec();
@@ -121,44 +130,44 @@ impl Differ<'_, '_> {
         !pairs.is_empty()
     }
 
-    /// The members that come or go as one edit: those that share a name, or all of very many.
-    fn bundles(&self, list: &List, lone: &[usize]) -> Vec<Vec<usize>> {
+    /// Groups the members that come or go as one edit: those that share a name, or all of very many.
+    fn bundles(&self, list: &List, unmatched: &[usize]) -> Vec<Vec<usize>> {
         let grammar = self.grammar();
         // Roots and types are kept apart, as most of them follow from other edits.
-        if self.here == 0 || lone.iter().any(|&at| named_type(grammar, list.members[at]).is_some()) {
-            return lone.iter().map(|&at| vec![at]).collect();
-        } else if lone.len() > MOST_LONE_MEMBERS {
-            return vec![lone.into()];
+        if self.here == START || unmatched.iter().any(|&at| named_type(grammar, list.members[at]).is_some()) {
+            return unmatched.iter().map(|&at| vec![at]).collect();
+        } else if unmatched.len() > MAX_UNMATCHED_MEMBERS {
+            return vec![unmatched.into()];
         }
-        let linked = components(lone.iter().map(|&at| names(grammar, list.members[at])));
-        linked.into_iter().map(|members| members.into_iter().map(|at| lone[at]).sorted().collect()).collect()
+        let linked = components(unmatched.iter().map(|&at| names(grammar, list.members[at])));
+        linked.into_iter().map(|members| members.into_iter().map(|at| unmatched[at]).sorted().collect()).collect()
     }
 
-    /// One edit for the values that are spelled as before, in another datatype. Those are then no longer `lone`.
-    fn other_datatype(&mut self, lists: &Pair<List>, lone: &mut Group) -> Vec<Edit> {
+    /// One edit for the values that are spelled as before, but in another datatype. Those are taken out of `unmatched`.
+    fn other_datatype(&mut self, lists: &Pair<List>, unmatched: &mut Group) -> Vec<Edit> {
         let grammar = &mut self.versions.grammar;
         let value = |side: usize, at: usize| match &grammar[lists[side].members[at]] {
             Expr::Data(value) => Some((value.literal()?.text(), value.builtin())),
             _ => None,
         };
         let [old, new] =
-            SIDES.map(|side| lone[side].iter().filter_map(|&at| value(side, at)).collect::<OrderedMap<_, _>>());
+            SIDES.map(|side| unmatched[side].iter().filter_map(|&at| value(side, at)).collect::<OrderedMap<_, _>>());
         let Some(builtins) = old.iter().find_map(|(text, &before)| Some([before, *new.get(text)?])) else {
             return Vec::new();
         };
         let is_kept = |(text, _): (&str, _)| old.contains_key(text) && new.contains_key(text);
         let kept =
-            SIDES.map(|side| lone[side].extract_if(.., |at| value(side, *at).is_some_and(is_kept)).collect_vec());
+            SIDES.map(|side| unmatched[side].extract_if(.., |at| value(side, *at).is_some_and(is_kept)).collect_vec());
         let message = format!("type of the values changed from `{}` to `{}`", builtins[0].name(), builtins[1].name());
         let parts = SIDES.map(|side| lists[side].part(grammar, &kept[side]));
         self.in_lists(vec![Edit::replacing((ChangeKind::TypeChanged, message), parts)], lists, &kept)
     }
 
     /// One edit, if most names that went have come back in another namespace.
-    fn other_namespace(&mut self, lists: &Pair<List>, lone: &Group) -> Option<Edit> {
-        lone.iter().all(|side| !side.is_empty()).then_some(())?;
+    fn other_namespace(&mut self, lists: &Pair<List>, unmatched: &Group) -> Option<Edit> {
+        unmatched.iter().all(|side| !side.is_empty()).then_some(())?;
         let grammar = &mut self.versions.grammar;
-        let parts = SIDES.map(|side| lists[side].part(grammar, &lone[side]));
+        let parts = SIDES.map(|side| lists[side].part(grammar, &unmatched[side]));
         let [old, new] = parts.map(|part| names(grammar, part));
         let moved = old.iter().merge_join_by(&new, |a, b| a.local.cmp(&b.local)).filter_map(|pair| pair.both());
         let moved = moved.filter(|(a, b)| a.namespace != b.namespace).collect_vec();
@@ -168,13 +177,15 @@ impl Differ<'_, '_> {
         Some(Edit::replacing((ChangeKind::NamespaceChanged, message), parts))
     }
 
-    /// The edit of how the members that both lists have stand to each other.
+    /// The edit, if there is one, of the order or the operator of the members that both lists have.
     fn arrangement(&mut self, lists: &Pair<List>, mut matched: Vec<Group>) -> Option<Edit> {
         let grammar = &mut self.versions.grammar;
         let operators = lists.each_ref().map(|list| list.operator);
+        // Attributes have no order, and are joined alike by a sequence and an interleave.
         if !operators.contains(&Operator::Choice) {
             matched.retain(|group| group[0].iter().any(|&at| grammar.has(lists[0].members[at], Has::CHILDREN)));
         }
+        // The groups are sorted by their old positions, so a descent in the new ones is a change of order.
         let mut neighbours = matched.iter().tuple_windows();
         let swapped = neighbours.find(|(first, second)| first[1] > second[1]);
         let is_rejoined = operators[0] != operators[1] && matched.len() > 1;

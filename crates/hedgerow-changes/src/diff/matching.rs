@@ -1,4 +1,4 @@
-//! Which members of two lists belong together: those that are written alike, and then those that share a name.
+//! Finds which members of two lists belong together: first those that are written alike, then those that share a name.
 
 use std::collections::VecDeque;
 
@@ -13,9 +13,9 @@ use crate::pair::{Pair, SIDES};
 /// The positions of some members of each list. One side has none if the other's were added or removed.
 pub(super) type Group = Pair<Vec<usize>>;
 
-/// The members of equal shape, and those that are left.
+/// Pairs the members of equal shape. Also gives those that are left.
 fn by_shape([old, new]: Pair<Vec<usize>>) -> (Vec<Group>, Group) {
-    // Both ends go first, so that of two equal members the right one is left.
+    // A common prefix and suffix are paired first, so that of two equal members the one that came or went is left.
     let first = old.iter().zip(&new).take_while(|(a, b)| a == b).count();
     let last = old[first..].iter().rev().zip(new[first..].iter().rev()).take_while(|(a, b)| a == b).count();
     let ends = (0..first).map(|at| [at, at]).chain((1..=last).map(|back| [old.len() - back, new.len() - back]));
@@ -42,6 +42,7 @@ fn by_items(grammar: &Grammar, members: Pair<&[ExprId]>, group: &Group, depth: D
     if are_values && keys.iter().any(|keys| keys.contains(&Item::Datatype) || keys.contains(&Item::Text)) {
         keys.iter_mut().for_each(|keys| _ = keys.insert(Item::Datatype));
     }
+    // An item that only one side has links nothing.
     let mut sides = FxHashMap::<&Item, Pair<bool>>::default();
     for (&(side, _), keys) in places.iter().zip(&keys) {
         keys.iter().for_each(|key| sides.entry(key).or_default()[side] = true);
@@ -55,6 +56,7 @@ fn by_items(grammar: &Grammar, members: Pair<&[ExprId]>, group: &Group, depth: D
     components(shared).into_iter().map(group).collect()
 }
 
+/// Divides the members of both lists into groups of counterparts. Each member is in one group.
 pub(super) fn groups(grammar: &Grammar, shapes: &mut Shapes, members: Pair<&[ExprId]>) -> Vec<Group> {
     let (mut groups, left) =
         by_shape(members.map(|all| all.iter().map(|&member| shapes.of(grammar, member)).collect()));
@@ -64,8 +66,9 @@ pub(super) fn groups(grammar: &Grammar, shapes: &mut Shapes, members: Pair<&[Exp
         return groups;
     }
     for group in by_items(grammar, members, &left, Depth::Through) {
-        let is_tangled = group.iter().all(|side| side.len() > 1);
-        let finer = is_tangled.then(|| by_items(grammar, members, &group, Depth::Own));
+        // Definitions that hold the same names can still be told apart by their own.
+        let is_inseparable = group.iter().all(|side| side.len() > 1);
+        let finer = is_inseparable.then(|| by_items(grammar, members, &group, Depth::Own));
         let finer = finer.filter(|finer| finer.iter().any(|group| group.iter().all(|side| !side.is_empty())));
         groups.extend(finer.unwrap_or(vec![group]));
     }

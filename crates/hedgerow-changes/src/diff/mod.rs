@@ -1,16 +1,42 @@
 //! Pairs the definitions of two versions, and finds the edits in each pair.
+//!
+//! Two elements or definitions are *paired* when they stand at corresponding places, beginning with the two starts. The
+//! bodies of each pair are compared as trees, from the top down. The comparison stops at each reference to an element
+//! or a definition, and queues that pair for later. So recursion needs no care, and an edit is found once, in the
+//! definition that has it, however many others use that.
+//!
+//! # A worked example
+//!
+//! ```text
+//! old:  note = element note { common, title, body? }           common = attribute id { text }?
+//! new:  note = element note { common, title, body*, footer? }  common = attribute id { text }
+//! ```
+//!
+//! 1. The starts are compared as choices of roots. Both have `note`, which is paired.
+//! 2. The bodies of `note` are sequences, so `lists` compares them. `matching` pairs `common` and `title` by their
+//!    `shapes`, in which a reference is only its name. Of the rest, `body?` and `body*` share a name, and `footer?` is
+//!    left over. That is the first edit: element `footer` added.
+//! 3. The counterparts are compared. `common` and `title` are references, so `leaves` pairs them and finds no edit.
+//!    `body?` and `body*` differ in their count, which is the second edit, and `body` is paired too.
+//! 4. The bodies of `common` are `@id?` and `@id`. The second is read as a repetition that occurs once, which gives the
+//!    third edit: attribute `id` now required. `title` and `body` have none.
+//!
+//! Each edit says which content could show it. For the count, the new side's is what matches `common, title, body*,
+//! footer?` and not `common, title, body?, footer?`. Whether a document does show it is for `trials` to find.
 
 mod leaves;
 mod list;
 mod lists;
 mod matching;
 mod shapes;
+#[cfg(test)]
+mod tests;
 
 use hedgerow_grammar::{Budget, DEEPEST, Expr, ExprId, Grammar, Has, Memo, OrderedSet, Role, budgets};
 use itertools::Itertools;
 
 use crate::ChangeKind;
-use crate::edit::{Edit, Site, Sites};
+use crate::edit::{Edit, Pairing, Pairings, START};
 use crate::items::{Depth, Item, is_definition, is_value, items, xsi_value};
 use crate::pair::{Pair, SIDES};
 use crate::versions::{Versions, body, identity, role, type_name};
@@ -20,37 +46,41 @@ use shapes::Shapes;
 
 struct Differ<'a, 'v> {
     versions: &'a mut Versions<'v>,
-    sites: Sites,
-    /// The site at hand.
+    /// All that have been found. Those after `here` are the queue.
+    pairings: Pairings,
+    /// The index of the pairing whose bodies are being compared.
     here: usize,
     /// The pairs that are being compared, from the outermost.
     open: OrderedSet<Pair>,
     shapes: Shapes,
+    /// The results of [`Self::plain`].
     plain: Memo,
     budget: Budget,
 }
 
-/// Also says whether the budget lasted. The walk is repeated if what it took for a renamed type proves to be several.
-pub(crate) fn sites(versions: &mut Versions<'_>) -> (Sites, bool) {
-    let sites = Sites::default();
+/// Pairs the definitions and finds their edits. Also says whether the budget lasted.
+pub(crate) fn pairings(versions: &mut Versions<'_>) -> (Pairings, bool) {
+    let pairings = Pairings::default();
     let budget = Budget::new(budgets::CHANGE_LOG);
     let mut differ = Differ {
         versions,
-        sites,
-        here: 0,
+        pairings,
+        here: START,
         open: OrderedSet::default(),
         shapes: Shapes::default(),
         plain: Memo::default(),
         budget,
     };
+    // The walk is repeated if what it took for a renamed type proves to be split or merged. That is remembered, so each
+    // further walk has fewer renames to get wrong.
     loop {
         differ.walk();
         let Versions { grammar, lineage, .. } = &mut differ.versions;
         let types =
-            differ.sites.keys().filter_map(|&[old, new]| Some([type_name(grammar, old)?, type_name(grammar, new)?]));
+            differ.pairings.keys().filter_map(|&[old, new]| Some([type_name(grammar, old)?, type_name(grammar, new)?]));
         let is_complete = differ.budget.spend(1).is_ok();
-        if lineage.settle(types) || !is_complete {
-            return (differ.sites, is_complete);
+        if lineage.record_renames(types) || !is_complete {
+            return (differ.pairings, is_complete);
         }
     }
 }
@@ -68,26 +98,30 @@ impl Differ<'_, '_> {
     }
 
     fn walk(&mut self) {
-        self.sites = Sites::from_iter([([ExprId::NOT_ALLOWED; 2], Site::default())]);
-        self.here = 0;
-        while let Some((&pair, _)) = self.sites.get_index(self.here) {
+        self.pairings = Pairings::from_iter([([ExprId::NOT_ALLOWED; 2], Pairing::default())]);
+        self.here = START;
+        while let Some((&pair, _)) = self.pairings.get_index(self.here) {
             self.visit(pair);
             self.here += 1;
         }
     }
 
+    /// Pairs two definitions or elements that the current pairing refers to. A new pair joins the queue.
     fn link(&mut self, pair: Pair) {
-        self.sites.entry(pair).or_default().users.push(self.here);
+        self.pairings.entry(pair).or_default().users.push(self.here);
     }
 
+    /// Finds the edits of the current pairing.
     fn visit(&mut self, pair: Pair) {
-        if self.sites[self.here].bodies.is_some() {
+        // A pair of wildcards comes with its bodies, and is not to be compared.
+        if self.pairings[self.here].bodies.is_some() {
             return;
         }
-        let whole = if self.here == 0 { self.versions.starts } else { pair.map(|id| body(self.grammar(), id)) };
+        let whole = if self.here == START { self.versions.starts } else { pair.map(|id| body(self.grammar(), id)) };
         let bodies = whole.map(|id| self.plain(id));
-        let mut edits = if self.here == 0 { self.as_alternatives(bodies) } else { self.diff(bodies) };
+        let mut edits = if self.here == START { self.as_alternatives(bodies) } else { self.diff(bodies) };
         let grammar = self.grammar();
+        // `plain` has taken `xsi:nil` out of the bodies, so that it makes one edit here and none further down.
         let [was, is] = whole.map(|id| is_nillable(grammar, id));
         if was != is && grammar.rule_of(pair[0]).is_some() && self.versions.have_types {
             let words =
@@ -100,9 +134,9 @@ impl Differ<'_, '_> {
         {
             self.link(bases);
         }
-        let site = &mut self.sites[self.here];
-        site.bodies = Some(bodies);
-        site.edits = edits;
+        let pairing = &mut self.pairings[self.here];
+        pairing.bodies = Some(bodies);
+        pairing.edits = edits;
     }
 
     /// The expression without its annotations, and without what `xsi:nil` and an optional `xsi:type` add.
@@ -127,15 +161,16 @@ impl Differ<'_, '_> {
         *self.plain.entry(id).or_insert(plain)
     }
 
+    /// The edits that turn the first expression into the second. Out of budget, there are none.
     fn diff(&mut self, pair: Pair) -> Vec<Edit> {
         if pair[0] == pair[1] || self.budget.spend(1).is_err() {
             return Vec::new();
         } else if self.open.len() > DEEPEST || !self.open.insert(pair) {
-            // Taking the two apart has led back to them.
+            // Taking the two apart has led back to them, or too deep.
             return self.replaced(pair);
         }
         let edits = self.taken_apart(pair);
-        self.open.pop();
+        assert_eq!(self.open.pop(), Some(pair), "pairs are closed in the reverse order of their opening");
         edits
     }
 
@@ -155,10 +190,11 @@ impl Differ<'_, '_> {
         self.unlike(pair, lists)
     }
 
-    /// Two expressions that have different operators.
+    /// Compares two expressions that have different operators, by bringing them to one form.
     fn unlike(&mut self, pair: Pair, lists: Pair<Option<List>>) -> Vec<Edit> {
         let grammar = &self.versions.grammar;
         let own = pair.map(|id| items(grammar, id, Depth::Own));
+        // Look inside definitions only if the two have nothing in common without that.
         let has_shared_items = !own[0].is_disjoint(&own[1]);
         let depth = if has_shared_items { Depth::Own } else { Depth::Through };
         let all = pair.map(|id| items(grammar, id, depth));
@@ -171,8 +207,10 @@ impl Differ<'_, '_> {
         let is_type = |side: usize| matches!(role(grammar, pair[side]), Some(Role::TypesFor(_)));
         let is_opened =
             |&side: &usize| is_type(side) || (is_definition(grammar, pair[side]) && !is_kept(side) && is_related);
+        // In turn: a definition that only one side has here is written out, values are alternatives, and parts with
+        // nothing in common are one that was removed and one that was added.
         if let Some(side) = SIDES.into_iter().find(is_opened) {
-            return self.opened(pair, side);
+            return self.written_out(pair, side);
         } else if are_values && pair.iter().all(|&id| !matches!(grammar[id], Expr::Repeat(..))) {
             return self.as_alternatives(pair);
         } else if !is_related {
@@ -199,18 +237,19 @@ impl Differ<'_, '_> {
         self.lists(pair.map(|id| List::around(self.grammar(), id, Operator::Choice)))
     }
 
-    /// The edits with one side's definition written out, since the other side has none there.
-    fn opened(&mut self, mut pair: Pair, side: usize) -> Vec<Edit> {
+    /// The edits with one side's definition written out, since the other side has no definition at that place.
+    fn written_out(&mut self, mut pair: Pair, side: usize) -> Vec<Edit> {
         let definition = pair[side];
         pair[side] = self.plain(body(self.grammar(), definition));
-        let (edits, home) = match role(self.grammar(), definition) {
+        let (edits, listed_under) = match role(self.grammar(), definition) {
             Some(Role::SubstitutesFor(_)) => (self.as_alternatives(pair), Some(definition)),
             Some(Role::TypesFor(_)) => (self.with_named_types(pair, side), None),
             _ => (self.diff(pair), None),
         };
-        edits.into_iter().map(|edit| Edit { home: edit.home.or(home), ..edit }).collect()
+        edits.into_iter().map(|edit| Edit { definition: edit.definition.or(listed_under), ..edit }).collect()
     }
 
+    /// Compares two repetitions: their counts, and their bodies.
     fn counts(&mut self, pair: Pair) -> Vec<Edit> {
         let [(old, was), (new, is)] = pair.map(|id| counted(self.grammar(), id));
         let inner = self.diff([old, new]);

@@ -1,4 +1,6 @@
 //! Numbers expressions so that those which are written alike in both versions have one number.
+//!
+//! Ids cannot serve for that, because each version has its own rules and notes.
 
 use std::mem::{Discriminant, discriminant};
 
@@ -11,9 +13,10 @@ use crate::versions::{Identity, identity};
 
 #[derive(PartialEq, Eq, Hash)]
 enum Shape {
-    /// A leaf or a definition, whatever it holds.
+    /// An element, an attribute or a definition, whatever it holds.
     Named(Vec<Item>, Option<Identity>),
     Datatype(ExprId),
+    /// An operator, its count if it has one, and the numbers of its parts.
     Operator(Discriminant<Expr>, Option<Occurs>, Vec<usize>),
 }
 
@@ -37,6 +40,7 @@ impl Shapes {
             Expr::Data(_) => Shape::Datatype(id),
             _ => {
                 let mut parts = grammar.parts(id).into_iter().map(|part| self.of(grammar, part)).collect_vec();
+                // The order of these members means nothing.
                 if matches!(expr, Expr::Choice(_) | Expr::Interleave(_)) {
                     parts.sort_unstable();
                 }

@@ -8,11 +8,11 @@ use hedgerow_grammar::{Expr, ExprId, Grammar};
 use itertools::Itertools;
 use rustc_hash::FxHashMap;
 
-use super::ways::{Ways, toll_within};
+use super::paths::{PathsFromRoot, penalty_within};
 use crate::items::named_type;
 use crate::versions::{Versions, body};
 
-/// Each expression, with one that holds it: an operator, or an element whose content it is. They are sorted.
+/// Sorted pairs of an expression and one that holds it: an operator, or an element whose content it is.
 pub(super) struct Owners(Vec<(ExprId, ExprId)>);
 
 impl Owners {
@@ -37,55 +37,58 @@ impl Owners {
         uses.take_while(move |entry| entry.0 == id).map(|entry| entry.1)
     }
 
-    /// The owners of a definition, one for each content. An element is its own, and `None` is the start.
-    pub fn of(&self, versions: &Versions<'_>, ways: &Ways, side: usize, id: Option<ExprId>) -> Vec<Owner> {
+    /// The owners of a definition, one for each content that has it. An element is its own owner, and `None` is the
+    /// start.
+    pub fn of(&self, versions: &Versions<'_>, paths: &PathsFromRoot, side: usize, id: Option<ExprId>) -> Vec<Owner> {
         let grammar = &versions.grammar;
-        let owner = |element: Option<ExprId>, toll: u64, way| {
-            let above = element.map_or(Some(0), |element| ways.cost(side, element))?;
-            Some(Owner { element, cost: above.saturating_add(toll), way })
+        let owner = |element: Option<ExprId>, penalty: u64, path| {
+            let above = element.map_or(Some(0), |element| paths.cost(side, element))?;
+            Some(Owner { element, cost: above.saturating_add(penalty), path })
         };
         let Some(definition) = id.filter(|&id| grammar.rule_of(id).is_none()) else {
             return Vec::from_iter(owner(id, 0, Vec::new()));
         };
+        // Dijkstra's algorithm, upward from the definition. `below` has the expression from which each was reached.
         let mut below = FxHashMap::default();
         let mut queue = BinaryHeap::from([Reverse((0_u64, definition, None))]);
         let mut owners = Vec::new();
-        while let Some(Reverse((toll, id, from))) = queue.pop() {
+        while let Some(Reverse((penalty, id, from))) = queue.pop() {
             if below.contains_key(&id) || (!versions.have_types && named_type(grammar, id).is_some()) {
                 continue;
             }
             below.insert(id, from);
             let (elements, operators): (Vec<_>, Vec<_>) =
                 self.users(id).partition(|&user| grammar.rule_of(user).is_some());
-            let paired = elements.into_iter().filter(|element| ways.is_paired(side, *element)).map(Some);
+            let paired = elements.into_iter().filter(|element| paths.is_paired(side, *element)).map(Some);
             let found = paired.chain((id == versions.starts[side]).then_some(None));
             if let Some(best) =
-                found.filter_map(|element| owner(element, toll, Vec::new())).min_by_key(|owner| owner.cost)
+                found.filter_map(|element| owner(element, penalty, Vec::new())).min_by_key(|owner| owner.cost)
             {
-                let mut way = successors(Some(id), |id| below[id]).collect_vec();
-                way.reverse();
-                owners.push(Owner { way, ..best });
+                let mut path = successors(Some(id), |id| below[id]).collect_vec();
+                path.reverse();
+                owners.push(Owner { path, ..best });
             }
-            let step = |user| Reverse((toll.saturating_add(toll_within(grammar, user)), user, Some(id)));
+            let step = |user| Reverse((penalty.saturating_add(penalty_within(grammar, user)), user, Some(id)));
             queue.extend(operators.into_iter().map(step));
         }
         owners
     }
 }
 
-/// An element that both versions have, and the way from a definition up to its content.
+/// An element that both versions have, and the path from a definition up to its content.
 pub(super) struct Owner {
     /// `None` for the start.
     pub element: Option<ExprId>,
     /// How far from natural a document is that has the definition there.
     pub cost: u64,
-    way: Vec<ExprId>,
+    path: Vec<ExprId>,
 }
 
 impl Owner {
-    /// As much of the content as passes through the definition, with this in the place of that.
+    /// The words of the content that pass through the definition, with `inner` in the place of that.
     pub fn around(&self, grammar: &mut Grammar, inner: ExprId) -> ExprId {
-        self.way.iter().tuple_windows().fold(inner, |inner, (&below, &above)| match grammar[above] {
+        self.path.iter().tuple_windows().fold(inner, |inner, (&below, &above)| match grammar[above] {
+            // The other alternatives do not pass through it.
             Expr::Choice(_) | Expr::Noted(..) => inner,
             _ => grammar.map_parts(above, |_, part| if part == below { inner } else { part }),
         })
