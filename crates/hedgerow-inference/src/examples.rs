@@ -11,18 +11,20 @@ use hedgerow_xml::{XSI, are_equal, is_nc_name};
 use rustc_hash::FxHashMap;
 
 use crate::summary::{NameId, Summary};
-use crate::values::LONGEST_VALUE;
+use crate::values::MAX_VALUE_LENGTH;
 
-/// The most pairs of names, as parent and child, as neighbours, or as element and attribute.
-const MOST_PAIRS: usize = 1_000_000;
+/// The most pairs of names, as parent and child, as neighbours, or as element and attribute. It bounds the memory.
+const MAX_PAIRS: usize = 1_000_000;
 
 /// An element whose end is yet to come.
 struct Open {
     name: NameId,
+    /// The index of its summary.
     summary: usize,
     last_child: Option<NameId>,
     has_text: bool,
-    has_filling: bool,
+    /// Whether it has anything inside, even white space or a comment.
+    is_not_empty: bool,
 }
 
 /// What the documents so far have shown.
@@ -30,10 +32,11 @@ struct Open {
 pub struct Examples {
     pub(crate) names: Vec<Name>,
     by_local: FxHashMap<Arc<str>, Vec<NameId>>,
-    /// For each name under each parent's name. A root has no parent.
+    /// A summary for each name under each parent's name. A root has no parent.
     pub(crate) summaries: OrderedMap<(Option<NameId>, NameId), Summary>,
     /// The first prefix of each namespace.
     pub(crate) prefixes: OrderedMap<Arc<str>, Arc<str>>,
+    /// How many pairs there are, for [`MAX_PAIRS`].
     pairs: usize,
     open: Vec<Open>,
     /// The start of the innermost element's text, while that has no child.
@@ -47,6 +50,7 @@ impl Examples {
         parser::parse(document, options, loader, self)
     }
 
+    /// The number of a name. A new name's prefix is remembered for its namespace, unless that has one.
     fn name(&mut self, namespace: &str, local: &str, written: &str) -> NameId {
         let mut namesakes = self.by_local.get(local).into_iter().flatten();
         if let Some(&known) = namesakes.find(|&&id| are_equal(&self.names[id as usize].namespace, namespace)) {
@@ -70,8 +74,9 @@ impl Examples {
         *count += 1;
     }
 
-    fn fill(&mut self) {
-        self.open.last_mut().into_iter().for_each(|open| open.has_filling = true);
+    /// Notes that the innermost element has markup inside.
+    fn note_markup(&mut self) {
+        self.open.last_mut().into_iter().for_each(|open| open.is_not_empty = true);
     }
 }
 
@@ -104,40 +109,42 @@ impl Handler for Examples {
             }
         }
         self.text.clear();
-        self.open.push(Open { name, summary, last_child: None, has_text: false, has_filling: false });
-        if self.pairs > MOST_PAIRS {
-            return Err(format!("the documents have more pairs of names than the limit of {MOST_PAIRS}"));
+        self.open.push(Open { name, summary, last_child: None, has_text: false, is_not_empty: false });
+        if self.pairs > MAX_PAIRS {
+            return Err(format!("the documents have more pairs of names than the limit of {MAX_PAIRS}"));
         }
         Ok(())
     }
 
     fn text(&mut self, text: &str, _: &Scope, _: At<'_>) {
         let Some(open) = self.open.last_mut() else { return };
-        open.has_filling |= !text.is_empty();
+        open.is_not_empty |= !text.is_empty();
         open.has_text = open.has_text || !is_blank(text);
-        if open.last_child.is_none() && self.text.len() <= LONGEST_VALUE {
-            let end = (0..=text.len().min(LONGEST_VALUE + 4)).rfind(|&end| text.is_char_boundary(end));
+        if open.last_child.is_none() && self.text.len() <= MAX_VALUE_LENGTH {
+            // Keep enough to see that a text is too long: the cut may fall up to three bytes early, at a character's
+            // start.
+            let end = (0..=text.len().min(MAX_VALUE_LENGTH + 4)).rfind(|&end| text.is_char_boundary(end));
             self.text.push_str(&text[..end.unwrap_or(0)]);
         }
     }
 
     fn end(&mut self, _: &Scope, _: At<'_>) {
-        let Some(Open { summary, last_child, has_text, has_filling, .. }) = self.open.pop() else { return };
+        let Some(Open { summary, last_child, has_text, is_not_empty, .. }) = self.open.pop() else { return };
         self.step(summary, last_child, None);
         let summary = &mut self.summaries[summary];
         if last_child.is_some() {
             summary.mixed += u64::from(has_text);
         } else {
-            summary.has_filling |= has_filling;
+            summary.is_not_empty |= is_not_empty;
             summary.values.add(if has_text { &self.text } else { "" });
         }
     }
 
     fn comment(&mut self, _: &str) {
-        self.fill();
+        self.note_markup();
     }
 
     fn instruction(&mut self, _: &str, _: At<'_>) {
-        self.fill();
+        self.note_markup();
     }
 }

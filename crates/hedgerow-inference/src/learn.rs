@@ -11,9 +11,10 @@ use rustc_hash::FxHashMap;
 use crate::summary::{NameId, Summary};
 use crate::{Examples, children, types};
 
-/// It takes this many values to believe that there will never be two words. The content of an element is likelier to be prose.
-const LEAST_WORDS_OF_AN_ATTRIBUTE: u64 = 8;
-const LEAST_WORDS_OF_AN_ELEMENT: u64 = 30;
+/// It takes this many values of an attribute to believe that none will ever have two words.
+const MIN_WORDS_OF_AN_ATTRIBUTE: u64 = 8;
+/// The same for the content of an element, which is likelier to be prose.
+const MIN_WORDS_OF_AN_ELEMENT: u64 = 30;
 
 /// A grammar that accepts every example. All its places are the start of the first file.
 pub fn learn(examples: &Examples) -> Grammar {
@@ -23,6 +24,7 @@ pub fn learn(examples: &Examples) -> Grammar {
         parents.push(parent);
         summaries.push(summary);
     }
+    // All rules are made before any content, since contents refer to them.
     let mut grammar = Grammar::default();
     let mut rules = FxHashMap::default();
     let mut waiting = Vec::new();
@@ -58,12 +60,12 @@ pub fn learn(examples: &Examples) -> Grammar {
     grammar
 }
 
-/// `everywhere` has the attributes of all elements.
+/// The attributes of one type. `everywhere` has those of all elements, for where this type has too few values to tell.
 fn attributes(grammar: &mut Grammar, examples: &Examples, summary: &Summary, everywhere: &Summary) -> ExprId {
     let mut list = Vec::new();
     for (&name, values) in &summary.attributes {
         let value = if values.are_few() { &everywhere.attributes[&name] } else { values }
-            .expr(grammar, LEAST_WORDS_OF_AN_ATTRIBUTE);
+            .expr(grammar, MIN_WORDS_OF_AN_ATTRIBUTE);
         let name = &examples.names[name as usize];
         let names = grammar.names(name.clone().into());
         let attribute = grammar.attribute(names, value);
@@ -74,11 +76,14 @@ fn attributes(grammar: &mut Grammar, examples: &Examples, summary: &Summary, eve
     grammar.seq(list)
 }
 
+/// The text or the children of one type. `rule_of` gives the rule of a child.
 fn content(grammar: &mut Grammar, summary: &Summary, rule_of: impl Fn(NameId) -> RuleId) -> ExprId {
     match (summary.children().next().is_some(), summary.has_text()) {
-        (false, true) => summary.values.expr(grammar, LEAST_WORDS_OF_AN_ELEMENT),
-        (false, false) if summary.has_filling => ExprId::TEXT,
+        (false, true) => summary.values.expr(grammar, MIN_WORDS_OF_AN_ELEMENT),
+        // Only `text` lets the white space and the comments that were seen stay valid in a DTD.
+        (false, false) if summary.is_not_empty => ExprId::TEXT,
         (false, false) => ExprId::EMPTY,
+        // The order of children in mixed content is not learned.
         (true, true) => {
             let any = grammar.any_of(summary.children().unique().map(rule_of));
             let children = grammar.repeat(any, Occurs::STAR);

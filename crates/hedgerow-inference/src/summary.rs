@@ -7,28 +7,30 @@ use crate::values::Values;
 /// The number of a name, in the order in which names were first met.
 pub(crate) type NameId = u32;
 
-/// From one child to the next. `None` is the start, or the end.
-pub(crate) type Step = (Option<NameId>, Option<NameId>);
+/// A step from one child to the next. `None` is the start on the left, and the end on the right.
+pub(crate) type Transition = (Option<NameId>, Option<NameId>);
 
 #[derive(Clone, Default)]
 pub(crate) struct Summary {
+    /// How many elements were seen.
     pub count: u64,
     pub attributes: OrderedMap<NameId, Values>,
-    /// How often each was taken. An element without children steps from the start to the end.
-    pub steps: OrderedMap<Step, u64>,
-    /// The text of those without children.
+    /// How often each step was taken. An element without children steps from the start to the end.
+    pub steps: OrderedMap<Transition, u64>,
+    /// The texts of the elements without children.
     pub values: Values,
     /// How many had both children and text.
     pub mixed: u64,
-    /// Whether one without children had blanks or markup, which a DTD's `EMPTY` forbids.
-    pub has_filling: bool,
+    /// Whether an element without children had anything inside, even white space or a comment, which a DTD's `EMPTY`
+    /// forbids.
+    pub is_not_empty: bool,
 }
 
 impl Summary {
     pub fn merge(&mut self, other: &Summary) {
         self.count += other.count;
         self.mixed += other.mixed;
-        self.has_filling |= other.has_filling;
+        self.is_not_empty |= other.is_not_empty;
         self.values.merge(&other.values);
         self.merge_attributes(other);
         other.steps.iter().for_each(|(&step, count)| *self.steps.entry(step).or_default() += count);

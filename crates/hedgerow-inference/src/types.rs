@@ -1,18 +1,19 @@
-//! Which parents give an element the same type. All do, unless its content is plainly different.
+//! Decides under which parents an element has the same type. It has one under all, unless its content plainly differs.
 //!
-//! That is so if it has nothing in common under them, as a `name` that is text and one that has `first` and `last`. With many
-//! examples it is also so if something is always there under some parents, and never under the others.
+//! It does if the contents have nothing in common, as a `name` that is text and one that has `first` and `last`. With
+//! many examples it also does if something is always there under some parents, and never under the others.
 
 use hedgerow_grammar::components;
 use itertools::Itertools;
 
 use crate::summary::{NameId, Summary};
 
-/// With more parents than this, a name is taken for a general one until each type has this many instances.
+/// With more parents than this, a name is taken for a general one until each type has [`INSTANCES_FOR_A_TYPE`].
 const FEW_PARENTS: usize = 2;
+/// How many instances it takes to believe that what they lack is no accident.
 const INSTANCES_FOR_A_TYPE: u64 = 8;
 /// A name with more parents, or with more attributes and children, is not divided by what is always there.
-const MOST_TO_DIVIDE: usize = 100;
+const MAX_TO_DIVIDE: usize = 100;
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 enum Feature {
@@ -21,7 +22,7 @@ enum Feature {
     Attribute(NameId),
 }
 
-/// The positions of some summaries, and those merged.
+/// The positions of some summaries, and the summary of them all.
 pub(crate) type Group = (Vec<usize>, Summary);
 
 fn content(summary: &Summary) -> impl Iterator<Item = Feature> {
@@ -32,7 +33,7 @@ fn attributes(summary: &Summary) -> impl Iterator<Item = Feature> {
     summary.attributes.keys().copied().map(Feature::Attribute)
 }
 
-/// How many instances have it. For a child that may come again after others, the count is too high.
+/// How many instances have the feature. For a child that may come again after others, the count is too high.
 fn uses(summary: &Summary, feature: Feature) -> u64 {
     match feature {
         Feature::Text => summary.mixed + summary.values.filled(),
@@ -43,7 +44,7 @@ fn uses(summary: &Summary, feature: Feature) -> u64 {
     }
 }
 
-/// Whether no instance is without what the others lack.
+/// Whether each instance has what sets its group apart: children or text but not both, or else a required attribute.
 fn is_always_filled(summary: &Summary) -> bool {
     let empty = summary.values.count - summary.values.filled();
     let has_required = || summary.attributes.values().any(|values| values.count == summary.count);
@@ -70,11 +71,12 @@ fn disjoint(summaries: &[&Summary]) -> Option<Vec<Group>> {
     groups.iter().all(|(_, whole)| whole.count >= least && is_always_filled(whole)).then_some(groups)
 }
 
-/// Those that always have something, and those that never do, if each parent has enough instances to tell.
+/// Splits a group into the parents under which some feature is always there, and those under which it never is. `None`
+/// unless each parent has enough instances to tell.
 fn halves(summaries: &[&Summary], (group, whole): &Group) -> Option<[Vec<usize>; 2]> {
     let features = attributes(whole).chain(content(whole)).collect_vec();
     let is_attested = |&at: &usize| summaries[at].count >= INSTANCES_FOR_A_TYPE;
-    (group.len().max(features.len()) <= MOST_TO_DIVIDE && group.iter().all(is_attested)).then_some(())?;
+    (group.len().max(features.len()) <= MAX_TO_DIVIDE && group.iter().all(is_attested)).then_some(())?;
     features.into_iter().find_map(|feature| {
         let (with, without): (Vec<_>, Vec<_>) = group.iter().partition(|&&at| uses(summaries[at], feature) > 0);
         let is_always_there = with.iter().all(|&at: &usize| uses(summaries[at], feature) >= summaries[at].count);

@@ -7,24 +7,29 @@ use hedgerow_grammar::{ExprId, Grammar, OrderedMap};
 use hedgerow_xml::is_name_char;
 use itertools::Itertools;
 
-/// A longer text is just text.
-pub(crate) const LONGEST_VALUE: usize = 200;
+/// A text of more bytes than this is just text, and is not kept.
+pub(crate) const MAX_VALUE_LENGTH: usize = 200;
 
-/// An enumeration has no more values than this. Each was seen twice at least, and on average this often.
-const MOST_LISTED: usize = 20;
+/// An enumeration has no more values than this.
+const MAX_LISTED: usize = 20;
+/// Each value of an enumeration was seen twice at least, and on average this often.
 const USES_FOR_A_VALUE: u64 = 5;
-const LEAST_USES_TO_LIST: u64 = 10;
+/// All values of an enumeration together were seen at least this often.
+const MIN_USES_TO_LIST: u64 = 10;
 
-const FEW: u64 = 8;
+/// With fewer values than this, an attribute is typed by all attributes of its name.
+const FEW_VALUES: u64 = 8;
 
 /// A datatype, how many values it takes to believe in it, and a quick test that leaves out what validators disagree on.
 struct Candidate(Builtin, u64, fn(&str) -> bool);
 
+/// Whether it is a decimal of a size that every validator must take, and does not end in a point.
 fn is_number(text: &str) -> bool {
     text.len() <= 18 && text.bytes().all(|byte| byte.is_ascii_digit() || b"+-.".contains(&byte)) && !text.ends_with('.')
 }
 
-fn is_moment(text: &str) -> bool {
+/// Whether it is a date or a time in everyday use: no year far from ours, no end of day, leap second or extreme zone.
+fn is_plain_date_or_time(text: &str) -> bool {
     let has_plain_year = text.starts_with(['1', '2']) && text.as_bytes().get(4) == Some(&b'-');
     (has_plain_year || text.as_bytes().get(2) == Some(&b':'))
         && text.len() <= 35
@@ -34,6 +39,7 @@ fn is_moment(text: &str) -> bool {
         && !text.contains("-14:")
 }
 
+/// Whether it looks like a URL or a URN. Nearly any string is an `anyURI`, so the datatype alone would say nothing.
 fn is_address(text: &str) -> bool {
     let is_plain = |byte: u8| byte.is_ascii_alphanumeric() || b"-._~/?=&+:".contains(&byte);
     ["http://", "https://", "urn:"]
@@ -42,7 +48,7 @@ fn is_address(text: &str) -> bool {
         && text.bytes().all(is_plain)
 }
 
-/// The narrowest first.
+/// The first candidate that fits all values is taken, so the narrowest come first.
 const CANDIDATES: [Candidate; 11] = [
     Candidate(Builtin::Boolean, 1, |text| matches!(text, "true" | "false")),
     Candidate(Builtin::Integer, 1, is_number),
@@ -52,9 +58,9 @@ const CANDIDATES: [Candidate; 11] = [
             && text.ends_with(|last: char| last.is_ascii_digit())
             && text.rsplit_once(['e', 'E']).is_none_or(|parts| parts.1.len() <= 3)
     }),
-    Candidate(Builtin::Date, 1, is_moment),
-    Candidate(Builtin::DateTime, 1, is_moment),
-    Candidate(Builtin::Time, 1, is_moment),
+    Candidate(Builtin::Date, 1, is_plain_date_or_time),
+    Candidate(Builtin::DateTime, 1, is_plain_date_or_time),
+    Candidate(Builtin::Time, 1, is_plain_date_or_time),
     Candidate(Builtin::Duration, 2, |text| text.trim_start_matches('-').starts_with('P') && text.len() <= 12),
     Candidate(Builtin::AnyUri, 3, is_address),
     Candidate(Builtin::NcName, 1, str::is_ascii),
@@ -77,6 +83,7 @@ pub(crate) struct Values {
     are_names: bool,
 }
 
+/// Resolves every prefix to one namespace.
 struct InNamespace<'a>(&'a str);
 
 impl Context for InNamespace<'_> {
@@ -94,23 +101,26 @@ impl Values {
     pub fn add(&mut self, text: &str) {
         let value = text.trim_matches(is_space);
         self.count += 1;
-        if text.len() > LONGEST_VALUE {
+        if text.len() > MAX_VALUE_LENGTH {
             self.ruled_out = u16::MAX;
             self.give_up_listing();
         } else if value.is_empty() {
             self.blanks += 1;
+        // A value that was seen before can rule out nothing more.
         } else if let Some(uses) = self.distinct.get_mut(value) {
             *uses += 1;
         } else {
             for (bit, Candidate(.., is_plain)) in CANDIDATES.iter().enumerate() {
-                let fits = || is_plain(value) && DATATYPES[bit].accepts(value, &Detached);
-                self.ruled_out |= u16::from(self.ruled_out >> bit & 1 == 0 && !fits()) << bit;
+                let is_possible = self.ruled_out >> bit & 1 == 0;
+                if is_possible && !(is_plain(value) && DATATYPES[bit].accepts(value, &Detached)) {
+                    self.ruled_out |= 1 << bit;
+                }
             }
             self.list(value, 1);
         }
     }
 
-    /// Adds `{namespace}local`, and says whether it is new.
+    /// Adds the name of a type, as `{namespace}local`, and says whether it is new.
     pub fn add_name(&mut self, name: &str) -> bool {
         self.count += 1;
         self.are_names = true;
@@ -121,7 +131,7 @@ impl Values {
         if !self.are_many {
             *self.distinct.entry(value.into()).or_default() += uses;
         }
-        if self.distinct.len() > MOST_LISTED && !self.are_names {
+        if self.distinct.len() > MAX_LISTED && !self.are_names {
             self.give_up_listing();
         }
     }
@@ -149,10 +159,11 @@ impl Values {
         let mut stems = self.distinct.keys().map(|value| value.trim_end_matches(|last: char| last.is_ascii_digit()));
         !self.are_many
             && !stems.all_equal()
-            && self.filled() >= LEAST_USES_TO_LIST.max(USES_FOR_A_VALUE * self.distinct.len() as u64)
+            && self.filled() >= MIN_USES_TO_LIST.max(USES_FOR_A_VALUE * self.distinct.len() as u64)
             && self.distinct.iter().all(|(value, &uses)| uses > 1 && is_word(value))
     }
 
+    /// The choice of the distinct values.
     fn listed(&self, grammar: &mut Grammar) -> ExprId {
         let value = |text: &str| match text.strip_prefix('{').and_then(|rest| rest.rsplit_once('}')) {
             Some((namespace, local)) if self.are_names => {
@@ -171,10 +182,11 @@ impl Values {
 
     /// Whether an attribute's type is better taken from all attributes of its name.
     pub fn are_few(&self) -> bool {
-        self.count < FEW && !self.are_names
+        self.count < FEW_VALUES && !self.are_names
     }
 
-    /// With fewer values than `least_words`, single words are just text.
+    /// The datatype or the enumeration for these values. With fewer values than `least_words`, single words are just
+    /// text.
     pub fn expr(&self, grammar: &mut Grammar, least_words: u64) -> ExprId {
         let is_believed =
             |&(bit, candidate): &(usize, &Candidate)| self.ruled_out >> bit & 1 == 0 && self.filled() >= candidate.1;
@@ -182,7 +194,7 @@ impl Values {
         let is_word = builtin.is_none_or(|builtin| builtin.derives_from(Builtin::Token));
         let value = match builtin {
             // An XSD needs the types that were named, even where there are plainly more.
-            _ if self.are_names && self.distinct.len() > MOST_LISTED => {
+            _ if self.are_names && self.distinct.len() > MAX_LISTED => {
                 let parts = [self.listed(grammar), grammar.data(Builtin::QName.into())];
                 grammar.choice(parts)
             }

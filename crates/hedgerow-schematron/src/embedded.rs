@@ -8,29 +8,31 @@ use hedgerow_grammar::{Name, OrderedMap};
 use hedgerow_xml::{Element, Layout, Node, is_name_char};
 use itertools::Itertools;
 
-use super::markup::{declaration, document, element, saying};
+use super::markup::{declaration, document, element, text_element};
 
 /// The parts of a schema, in the order that they must have.
 const PARTS: [&str; 6] = ["ns", "key", "let", "phase", "pattern", "diagnostics"];
 const XSLT: &str = "http://www.w3.org/1999/XSL/Transform";
 
-/// Schematron 1.5 names a pattern where ISO's gives it a title, and has keys of its own.
+/// Rewrites markup as ISO Schematron, and moves its namespace bindings to `prefixes`.
 fn as_iso(markup: &mut Element, prefixes: &mut Vec<(Arc<str>, Arc<str>)>) {
     prefixes.extend(std::mem::take(&mut markup.bindings).iter().rev().cloned());
     if is_schematron(&markup.name.namespace) {
         markup.name.namespace = ISO_SCHEMATRON.into();
     }
+    // Schematron 1.5 names a pattern where ISO's gives it a title.
     if let Some(name) = markup.get("name").filter(|_| markup.name.is(ISO_SCHEMATRON, "pattern")).map(String::from) {
         markup.remove("name");
-        markup.children.insert(0, saying("title", name).into());
+        markup.children.insert(0, text_element("title", name).into());
     }
+    // The writer lays these out anew.
     if matches!(&*markup.name.local, "pattern" | "rule" | "phase" | "diagnostics" | "schema") {
         markup.children.retain(|node| !matches!(node, Node::Text(text) if text.trim().is_empty()));
     }
     markup.elements_mut().for_each(|child| as_iso(child, prefixes));
 }
 
-/// Takes the keys out of a rule, which is where Schematron 1.5 has them.
+/// Takes the keys out of a rule, which is where Schematron 1.5 has them, and makes an `xsl:key` of each.
 fn take_keys(rule: &mut Element, keys: &mut Vec<Element>) {
     let context = rule.get("context").unwrap_or_default().to_owned();
     for key in
@@ -45,6 +47,7 @@ fn take_keys(rule: &mut Element, keys: &mut Vec<Element>) {
     }
 }
 
+/// Whether an attribute of the markup, at any depth, seems to have a name with this prefix.
 fn uses(markup: &Element, prefix: &str) -> bool {
     let is_used = |text: &str| {
         text.split(|character| !is_name_char(character)).any(|word| word.rsplit(':').skip(1).any(|own| own == prefix))
@@ -65,6 +68,7 @@ pub fn gathered(embedded: Vec<Embedded>, prefixes: &[(Arc<str>, Arc<str>)], layo
                 parts.extend(markup.elements().cloned());
                 root.attributes = markup.attributes;
             }
+            // What stands alone in an annotation is wrapped in what Schematron needs around it.
             ("rule", _) => parts.push(element("pattern").holding([markup])),
             ("assert" | "report", Some(owner)) => {
                 let namespace = Dialect::XPath1.quoted(&owner.namespace);
@@ -76,6 +80,7 @@ pub fn gathered(embedded: Vec<Embedded>, prefixes: &[(Arc<str>, Arc<str>)], layo
     }
     let mut keys = Vec::new();
     parts.iter_mut().flat_map(Element::elements_mut).for_each(|rule| take_keys(rule, &mut keys));
+    // The XPath may use a prefix that only the source bound, so such a one gets an `ns` too.
     let mut declared = OrderedMap::<String, Element>::default();
     for part in parts.extract_if(.., |part| *part.name.local == *"ns") {
         declared.entry(part.get("prefix").unwrap_or_default().into()).or_insert(part);
@@ -87,6 +92,7 @@ pub fn gathered(embedded: Vec<Embedded>, prefixes: &[(Arc<str>, Arc<str>)], layo
             declared.insert(prefix.to_string(), declaration(prefix, namespace));
         }
     }
+    // A schema may have only one `diagnostics`.
     let diagnostics =
         parts.extract_if(.., |part| *part.name.local == *"diagnostics").flat_map(|part| part.children).collect_vec();
     parts.extend((!diagnostics.is_empty()).then(|| element("diagnostics").holding(diagnostics)));

@@ -14,8 +14,9 @@ use hedgerow_xml::Layout;
 
 pub use embedded::gathered;
 
-/// Each round leaves out the conditions that the last could not make a grammar of.
-const MOST_ROUNDS: usize = 4;
+/// How often the rules are made a grammar. Each round leaves out the conditions that failed in the one before. If the
+/// last round still has failures, no rules are written.
+const MAX_ROUNDS: usize = 4;
 
 /// Rules for what a result cannot say of its source.
 pub struct Companion {
@@ -31,7 +32,8 @@ impl Companion {
         let mut rules = rules(learn(source, result, &Variants::default(), Dialect::XPath1));
         // A context can be too long to be read again.
         rules.retain(|rule| read::read(&write::write(std::slice::from_ref(rule), &[], file_name, layout)).is_some());
-        for _ in 0..MOST_ROUNDS {
+        // A condition is written only if the proof can make a grammar of it.
+        for _ in 0..MAX_ROUNDS {
             if rules.is_empty() {
                 break;
             }
@@ -54,7 +56,8 @@ impl Companion {
         Self { text: write::write(&[], &[], file_name, layout), grammar: None }
     }
 
-    /// The grammar of what meets both another one and the printed rules. `None` if those are not as they are written here.
+    /// The grammar of what meets both `grammar` and the printed rules. `None` if the text has more of Schematron than
+    /// this crate writes.
     pub fn read_onto(text: &str, grammar: &Grammar) -> Option<Grammar> {
         let rules = read::read(text)?;
         let mut both = grammar.clone();

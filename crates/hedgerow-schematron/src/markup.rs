@@ -8,10 +8,12 @@ pub(super) fn element(local: &str) -> Element {
     Element::new(Name::new(ISO_SCHEMATRON, local))
 }
 
-pub(super) fn saying(local: &str, text: String) -> Element {
+/// An element that holds this text.
+pub(super) fn text_element(local: &str, text: String) -> Element {
     element(local).holding([Node::Text(text)])
 }
 
+/// The `ns` that binds a prefix for the XPath of the schema.
 pub(super) fn declaration(prefix: &str, namespace: &str) -> Element {
     element("ns").with("prefix", prefix).with("uri", namespace)
 }

@@ -12,11 +12,13 @@ fn children<'a>(parent: &'a Element, local: &'a str) -> impl Iterator<Item = &'a
     parent.elements().filter(move |child| child.name.is(ISO_SCHEMATRON, local))
 }
 
+/// `None` if the parent has a child that is none of these elements of Schematron.
 fn holds_only(parent: &Element, locals: &[&str]) -> Option<()> {
     parent.elements().all(|child| locals.iter().any(|local| child.name.is(ISO_SCHEMATRON, local))).then_some(())
 }
 
-/// `None` for a schema with anything but one rule to a pattern, and assertions that are regular.
+/// The rules of a schema as `write` prints it: one rule to a pattern, with assertions that a grammar can say. `None`
+/// for any other.
 pub(super) fn read(text: &str) -> Option<Vec<Rule>> {
     let root = &Document::parse(text, FileId::MAIN, &mut NoLoader).ok()?.root;
     holds_only(root, &["title", "ns", "let", "pattern"]).filter(|()| root.name.is(ISO_SCHEMATRON, "schema"))?;
@@ -33,5 +35,6 @@ pub(super) fn read(text: &str) -> Option<Vec<Rule>> {
         let conditions = rule.elements().map(|assert| reader.test(assert.get("test")?, Scope::untyped()));
         Some(Rule { context: reader.pattern(rule.get("context")?)?, conditions: conditions.collect::<Option<_>>()? })
     };
+    // A schema without rules has one empty pattern.
     children(root, "pattern").filter(|pattern| !pattern.children.is_empty()).map(rule).collect()
 }

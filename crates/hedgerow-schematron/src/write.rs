@@ -1,4 +1,5 @@
-//! Prints rules. Each has a pattern of its own, since only the first rule of a pattern that matches an element is tried.
+//! Prints rules. Each has a pattern of its own, since only the first rule of a pattern that matches an element is
+//! tried.
 
 use std::sync::Arc;
 
@@ -8,14 +9,17 @@ use hedgerow_grammar::Prefixes;
 use hedgerow_xml::Layout;
 use itertools::Itertools;
 
-use super::markup::{declaration, document, element, saying};
+use super::markup::{declaration, document, element, text_element};
 
-/// The prefixes of the stylesheets that processors make of a schema.
+/// The prefixes of the stylesheets that processors make of a schema. Our own must not clash with them.
 const TAKEN: [&str; 8] = ["xsl", "axsl", "sch", "iso", "svrl", "schold", "xs", "xsd"];
 
+/// The schema for these rules. `hints` are the prefixes to prefer, and `file_name` is that of the schema it goes with.
 pub(super) fn write(rules: &[Rule], hints: &[(Arc<str>, Arc<str>)], file_name: &str, layout: Layout) -> String {
     let mut prefixes = Prefixes::new(hints.iter().cloned());
+    // No namespace starts with a space, so this keeps each prefix from all of them.
     TAKEN.iter().for_each(|prefix| prefixes.reserve(prefix, &format!(" {prefix}")));
+    // The sentences come first, because the printer then borrows the prefixes.
     let sentences = |rule: &Rule| {
         rule.conditions.iter().map(|condition| sentence(&rule.names(), condition, &mut prefixes)).collect_vec()
     };
@@ -26,7 +30,7 @@ pub(super) fn write(rules: &[Rule], hints: &[(Arc<str>, Arc<str>)], file_name: &
         let written = element("rule").with("context", printer.pattern(&rule.context));
         let asserts = rule.conditions.iter().zip(sentences);
         let asserts =
-            asserts.map(|(condition, sentence)| saying("assert", sentence).with("test", printer.test(condition)));
+            asserts.map(|(condition, sentence)| text_element("assert", sentence).with("test", printer.test(condition)));
         patterns.push(element("pattern").holding([written.holding(asserts)]));
     }
     let Printer { namespaces, constants, .. } = printer;
@@ -35,7 +39,7 @@ pub(super) fn write(rules: &[Rule], hints: &[(Arc<str>, Arc<str>)], file_name: &
         .into_iter()
         .zip(1..)
         .map(|(value, number)| element("let").with("name", format!("text{number}")).with("value", value));
-    let title = saying("title", format!("What {file_name} cannot say"));
+    let title = text_element("title", format!("What {file_name} cannot say"));
     document(
         element("schema").holding([title].into_iter().chain(declarations).chain(constants).chain(patterns)),
         layout,
