@@ -2,7 +2,8 @@
 //!
 //! A [`Condition`] has three readings. As a grammar ([`Marks`]), it lets the proof show that a model and its conditions
 //! together equal their source. As XPath ([`Printer`], [`Reader`]), it is an assertion of XSD 1.1 or of Schematron. And
-//! as a [`sentence`], it tells the author of a document what is wrong. [`learn`] finds the conditions for a conversion.
+//! as a [`sentence()`], it tells the author of a document what is wrong. [`learn()`] finds the conditions for a
+//! conversion.
 //!
 //! This crate is internal to Hedgerow and knows no schema syntax. Use the `hedgerow` crate for a stable API.
 
