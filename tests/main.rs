@@ -3,6 +3,7 @@
 mod changes;
 mod commands;
 mod conditions;
+mod copies;
 mod docs;
 mod documents;
 mod dtd;

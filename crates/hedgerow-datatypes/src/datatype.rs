@@ -171,7 +171,7 @@ impl Datatype {
             ("totalDigits", self.total_digits),
             ("fractionDigits", fraction),
         ];
-        // Jing reads each bound as a value of the type so far, so the bounds go first.
+        // Jing 20220510 reads each bound as a value of the type so far, so the bounds go first: `relaxng/late-bound`.
         let mut facets = Vec::new();
         for (bound, names) in
             self.bounds.iter().zip([["minExclusive", "minInclusive"], ["maxExclusive", "maxInclusive"]])

@@ -1,7 +1,7 @@
 //! Fits a grammar to a DTD: no wildcards, one type for each name, few datatypes, and every element a root.
 
 use hedgerow_datatypes::Builtin;
-use hedgerow_format::fitting::unroll_counters;
+use hedgerow_format::fitting::{OptionalCopies, unroll_counters};
 use hedgerow_grammar::{
     Exhausted, Expr, ExprId, Grammar, Has, LossKind, Memo, NameSet, Occurs, OrderedMap, RuleId, Span, Values,
 };
@@ -26,7 +26,7 @@ pub(crate) fn fit(work: &mut Rewriting, has_rules: bool) -> Result<OrderedMap<Ru
     // Any earlier, it would make a root differ from a local element of the same name and type.
     hedgerow_format::fitting::allow_schema_locations(&mut work.grammar);
     hedgerow_format::fitting::each_part(work, |grammar, id| {
-        if grammar.has(id, Has::ELEMENTS) { unroll_counters(grammar, id, true) } else { id.into() }
+        if grammar.has(id, Has::ELEMENTS) { unroll_counters(grammar, id, OptionalCopies::Nested) } else { id.into() }
     });
 
     let mut attributes = Attributes::default();

@@ -4,7 +4,6 @@
 //! they are spelled, which is how a DTD judges documents; it serves validation, and goes from DTD to DTD.
 
 mod declarations;
-mod expansion;
 mod files;
 mod fit;
 mod lower;
@@ -18,6 +17,7 @@ mod read;
 #[cfg(test)]
 mod tests;
 mod values;
+mod workarounds;
 
 use std::any::Any;
 use std::sync::Arc;
@@ -102,7 +102,8 @@ impl Format for Dtd {
         let mut fitted = work.grammar.clone();
         hedgerow_format::fitting::share_in_shapes(&mut fitted, shapes.values_mut(), target);
         let target = target.clone();
-        Ok(Draft::new(move || print::print(&fitted, &shapes, &target)))
+        let warnings = workarounds::models_too_deep(&fitted, &shapes);
+        Ok(Draft { warnings, ..Draft::new(move || print::print(&fitted, &shapes, &target)) })
     }
 
     fn takes_rules(&self) -> bool {

@@ -12,9 +12,9 @@ use hedgerow_xml::{Layout, XML, comment};
 use itertools::Itertools;
 use rustc_hash::FxHashMap;
 
-use super::expansion::Expansion;
 use super::files::Texts;
 use super::values::{Spelled, spelled};
+use super::workarounds::Expansion;
 
 /// What a parameter entity stands for.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]

@@ -3,9 +3,9 @@
 //! This crate is internal to Hedgerow and knows no command line. Use the `hedgerow` crate for a stable API.
 
 mod dsd;
-mod msv;
 mod relaxcore;
 mod trex;
+mod workarounds;
 mod xduce;
 
 pub use dsd::Dsd;

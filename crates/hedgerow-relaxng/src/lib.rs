@@ -3,17 +3,15 @@
 mod compact;
 mod divide;
 mod fit;
-mod jing_depth;
-mod long_lists;
 mod module_names;
 mod rtg;
 #[cfg(test)]
 mod tests;
 mod vocabulary;
+mod workarounds;
 mod xml;
 
 use std::any::Any;
-use std::borrow::Cow;
 
 use hedgerow_format::fitting::with_shared_lists;
 use hedgerow_format::{
@@ -27,7 +25,7 @@ use itertools::Itertools;
 
 pub use rtg::Rtg;
 
-use long_lists::Nesting;
+use workarounds::Nesting;
 
 /// The two syntaxes of RELAX NG.
 #[derive(Clone, Copy)]
@@ -74,7 +72,11 @@ impl Format for RelaxNg {
         if edit.grammar.is_some_and(fit::is_needed) {
             return Ok(None);
         }
-        Ok(Some(Edited { files: transcribe(*self, schema, edit.sources, target)?, ..Edited::default() }))
+        // Flattening comes first, so that no definition that it overrides is repaired.
+        let modules = if target.flatten { vec![schema.flatten()?.into_owned()] } else { schema.modules.clone() };
+        let mut copy = Schema { modules, dialect: schema.dialect };
+        let Some(edited) = workarounds::repair(&mut copy, edit.grammar)? else { return Ok(None) };
+        Ok(Some(Edited { files: transcribe(*self, copy, edit.sources, target), ..edited }))
     }
 
     fn fit(&self, work: &mut Rewriting, target: &Target) -> Result<Draft, Unfit> {
@@ -193,26 +195,18 @@ fn read_module(
 }
 
 /// The schema in either syntax, as it was written. Its modules go beside the first under their own names.
-fn transcribe(
-    syntax: RelaxNg,
-    schema: &Schema,
-    sources: &Sources,
-    target: &Target,
-) -> Result<Vec<OutputFile>, Diagnostic> {
-    let mut whole = schema.flatten().map(Cow::into_owned);
-    let nesting = whole.as_mut().map_or(Nesting::SLIGHT, Nesting::needed_by);
-    if target.flatten {
-        return Ok(vec![target.main_file(syntax.print(whole?, false, nesting, target))]);
-    }
-    drop(whole);
+fn transcribe(syntax: RelaxNg, schema: Schema, sources: &Sources, target: &Target) -> Vec<OutputFile> {
+    // Jing's way leads through all modules, so the nesting is chosen for the whole.
+    let nesting = schema.flatten().map_or(Nesting::SLIGHT, |mut whole| Nesting::needed_by(whole.to_mut()));
     let stem = |module: &Module| sources[module.file].path.file_stem().unwrap_or_default().to_string_lossy();
     let names = target.file_names(schema.modules[1..].iter().map(stem), syntax.signature().name);
-    let file = |(module, name): (&Module, &String)| {
-        let mut copy = module.clone();
-        Visit::Pattern(&mut copy.body).walk(&mut |visit| {
-            visit.link().into_iter().for_each(|link| link.href = escape(&names[module.links[&link.href]]))
+    let file = |(mut module, name): (Module, &String)| {
+        Visit::Pattern(&mut module.body).walk(&mut |visit| {
+            if let Some(link) = visit.link() {
+                link.href = escape(&names[module.links[&link.href]]);
+            }
         });
-        OutputFile { name: name.clone(), text: syntax.print(copy, false, nesting, target) }
+        OutputFile { name: name.clone(), text: syntax.print(module, false, nesting, target) }
     };
-    Ok(schema.modules.iter().zip(&names).map(file).collect())
+    schema.modules.into_iter().zip(&names).map(file).collect()
 }

@@ -21,7 +21,8 @@ impl Names {
     pub fn new(module: &mut Module, is_whole: bool) -> Self {
         let mut counts = OrderedMap::<Namespace, usize>::default();
         let mut inherits = false;
-        // Jing reads a value in no namespace, or in the inherited one, only if it has no prefix.
+        // Jing 20220510 reads a qualified name in no namespace, or in the inherited one, only if it has no prefix:
+        // `relaxng/prefix-for-no-namespace`. So the namespace of such a value must be the default.
         let mut of_plain_value: Option<Namespace> = None;
         Visit::Pattern(&mut module.body).walk(&mut |visit| {
             if let Some(namespace @ None) = visit.namespace() {

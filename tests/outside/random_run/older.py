@@ -28,7 +28,7 @@ def accepted_by_msv(schema: Path, documents: list[str]) -> list[bool]:
     while len(accepted) < len(files):
         said = subprocess.run([*MSV, schema, *files[len(accepted) :]], capture_output=True, text=True, check=False)
         reports = re.split(r"^validating ", said.stdout, flags=re.MULTILINE)[1:]
-        if not reports:
+        if not reports or "StackOverflowError" in said.stderr:
             raise Refused(f"MSV on {schema.name}: {said.stdout}{said.stderr}")
         # MSV dies of some invalid values, such as an empty duration, and is started again for the rest.
         accepted += ["the document is valid" in report for report in reports]

@@ -1,7 +1,8 @@
 """Shows that each workaround for a validator is still needed, and that it works.
 
-`tests/outside/workarounds` has a folder for each format. It holds small correct schemas that are written the plain
-way, and `workarounds.toml`, in which each table is one entry. The entry `[hyphen-in-class]` of the folder `relaxng`
+`tests/outside/workarounds` has a folder for each format, one for the steps of fitting that formats share (`shared`),
+and one for the spelling of `patterns`. Each holds small correct schemas that are written the plain way, and
+`workarounds.toml`, in which each table is one entry. The entry `[hyphen-in-class]` of the folder `relaxng`
 is called `relaxng/hyphen-in-class`. Its fields:
 
 validator   `jing`, `msv`, `xerces`, `xerces11` (the build for XSD 1.1), `xerces11-stock` (the same with no feature
@@ -216,7 +217,7 @@ class Checker:
             yield f"{entry.validator} has another fault on {entry.schema}: {described(seen)}"
         for number, command in enumerate(entry.commands):
             result = work / f"{entry.name}.{number}" / f"result{plain.suffix}"
-            syntax = entry.folder if plain.suffix == ".xsd" else plain.suffix[1:]
+            syntax = "xsd11" if entry.folder == "xsd11" else plain.suffix[1:]
             written = self.run(*command.split(), work / (entry.input or entry.schema), result, "-O", syntax)
             if written.returncode != 0:
                 yield f"`{command}` fails: {written.stderr}"

@@ -5,10 +5,10 @@ mod chars;
 mod matcher;
 mod name_chars;
 mod parse;
-mod portable;
 mod print;
 mod regex;
 mod syntax;
+mod workarounds;
 
 use std::sync::Arc;
 
@@ -32,7 +32,7 @@ impl Regex {
     /// The expression as a pattern that libxml2, Xerces and Jing read alike.
     pub(crate) fn spelled(&self) -> String {
         let mut tree = print::tree(self);
-        portable::respell(&mut tree);
+        workarounds::respell(&mut tree);
         tree.to_string()
     }
 }
@@ -81,13 +81,13 @@ impl Pattern {
     /// An equal pattern, if Xerces or libxml2 would refuse or misread [`Pattern::source`]. What their tables of Unicode
     /// categories lack is not made up for.
     pub fn for_xsd(&self) -> Option<String> {
-        self.respelled(self.portable_tree()?)
+        self.respelled(self.tree_for_xsd()?)
     }
 
-    /// An equal pattern, if Jing would misread [`Pattern::source`].
+    /// An equal pattern, if Jing would refuse or misread [`Pattern::source`].
     pub fn for_jing(&self) -> Option<String> {
         let (mut tree, _) = parse::parse(&self.source).ok()?;
-        portable::respell_for_jing(&mut tree).then(|| self.respelled(tree))?
+        workarounds::respell_for_jing(&mut tree).then(|| self.respelled(tree))?
     }
 
     fn respelled(&self, tree: Branches) -> Option<String> {
@@ -98,15 +98,16 @@ impl Pattern {
 
     /// Whether a count is too large for Xerces and libxml2, even after [`Pattern::for_xsd`].
     pub fn has_huge_count(&self) -> bool {
-        let Some(mut tree) = self.source.contains('{').then(|| self.portable_tree()).flatten() else { return false };
+        let Some(mut tree) = self.source.contains('{').then(|| self.tree_for_xsd()).flatten() else { return false };
         let mut largest = 0;
         tree.for_each_piece(&mut |piece| largest = largest.max(piece.occurs.max.unwrap_or(piece.occurs.min)));
+        // Both hold a count in 32 bits. Seen in libxml2 2.9.14: `patterns/huge-count`.
         i32::try_from(largest).is_err()
     }
 
-    fn portable_tree(&self) -> Option<Branches> {
+    fn tree_for_xsd(&self) -> Option<Branches> {
         let (mut tree, _) = parse::parse(&self.source).ok()?;
-        portable::respell(&mut tree);
+        workarounds::respell(&mut tree);
         Some(tree)
     }
 

@@ -28,7 +28,10 @@ impl std::fmt::Display for Flaw {
     }
 }
 
-/// The tree and its flaws. Every hyphen that stands for itself in a class comes out escaped, as Jing demands.
+/// The tree and its flaws.
+///
+/// Every hyphen that stands for itself in a class comes out escaped. XSD allows a bare one at either end, as in `[-+]`,
+/// but Jing 20220510 refuses it: `relaxng/hyphen-in-class`.
 pub(super) fn parse(source: &str) -> Result<(Branches, Vec<Flaw>), String> {
     let mut parser = Parser { rest: source, flaws: Vec::new() };
     let branches = parser.branches(0)?;

@@ -1,15 +1,13 @@
-//! Names and entities as the validators of XSD and RELAX NG know them.
+//! Names as XSD and RELAX NG know them, which is by the editions of XML before the fifth.
 
-use hedgerow_datatypes::{Builtin, Datatype, Strings};
-use hedgerow_grammar::{Diagnostic, Grammar, LossKind, NameSet, is_portable_name};
-
-use super::Fitted;
+use hedgerow_grammar::{Diagnostic, Grammar, NameSet, is_portable_name};
 
 /// Refuses a name that XML has allowed only since its fifth edition, which neither language refers to.
 pub fn check_names(grammar: &Grammar) -> Result<(), Diagnostic> {
     fn too_new(set: &NameSet) -> Option<&str> {
         set.mentioned().iter().map(|name| &*name.local).find(|local| !is_portable_name(local))
     }
+    // Finding the names that are in use takes a walk, which nearly every grammar can be spared.
     if grammar.name_sets().all(|set| too_new(set).is_none()) {
         return Ok(());
     }
@@ -21,18 +19,4 @@ pub fn check_names(grammar: &Grammar) -> Result<(), Diagnostic> {
         }
     }
     Ok(())
-}
-
-/// Validators look such a value up as they load the schema, where no entity is declared.
-pub fn is_entity_value(datatype: &Datatype) -> bool {
-    datatype.builtin().is_entity() && datatype.literal().is_some()
-}
-
-/// The one entity, with a pattern in the place of its value.
-pub fn entity_by_pattern(grammar: &mut Grammar, datatype: &Datatype) -> Fitted {
-    let mut patterned = Datatype::from(datatype.builtin());
-    let pattern = Strings::from(datatype.rebased(Builtin::Token)).pattern(true);
-    let is_exact = pattern.is_some_and(|pattern| patterned.restrict_by(&pattern, Some(&datatype.in_words())).is_ok());
-    let loss = (!is_exact).then(|| (LossKind::Datatype, "the name of this entity is too long for a pattern".into()));
-    Fitted { expr: grammar.data(patterned), loss }
 }

@@ -3,7 +3,7 @@
 
 use std::sync::Arc;
 
-use hedgerow_format::fitting::{self, Fitted, each_part};
+use hedgerow_format::fitting::{self, Fitted, OptionalCopies, each_part};
 use hedgerow_grammar::{
     Expr, ExprId, Grammar, Has, LossKind, Memo, NameSet, Occurs, OrderedMap, OrderedSet, RuleId, Span, Values,
 };
@@ -13,7 +13,7 @@ use itertools::Itertools;
 
 use super::roles::Roles;
 use super::values::{one_type, spelled};
-use crate::msv::fit_for_msv;
+use crate::workarounds::{divide_long_lists, fit_for_msv};
 
 pub(super) struct Plan {
     pub grammar: Grammar,
@@ -72,8 +72,13 @@ pub(super) fn fit(work: &mut Rewriting) -> Plan {
     fitting::drop_names(work, Has::ELEMENTS, own, why);
     fitting::optional_text(work);
     each_part(work, |grammar, id| {
-        if grammar.has(id, Has::ELEMENTS) { fitting::unroll_counters(grammar, id, false) } else { id.into() }
+        if grammar.has(id, Has::ELEMENTS) {
+            fitting::unroll_counters(grammar, id, OptionalCopies::InARow)
+        } else {
+            id.into()
+        }
     });
+    divide_long_lists(work);
     each_part(work, fit_for_msv);
     let values = &mut Values::default();
     each_part(work, |grammar, id| match grammar[id] {

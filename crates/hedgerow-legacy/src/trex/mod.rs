@@ -2,7 +2,6 @@
 
 mod concur;
 mod datatypes;
-mod late_text;
 mod lower;
 mod names;
 mod print;
@@ -12,7 +11,7 @@ mod simple_types;
 mod tests;
 mod vocabulary;
 
-use hedgerow_format::fitting::{self, each_part};
+use hedgerow_format::fitting::{self, OptionalCopies, each_part};
 use hedgerow_format::reading::{Documents, Markup};
 use hedgerow_format::{Draft, Files, Format, Mark, Read, ReadOptions, Signature, Target, Unfit, Written};
 use hedgerow_grammar::{Diagnostic, FileId, Grammar, Has};
@@ -20,7 +19,7 @@ use hedgerow_rewrite::Rewriting;
 use hedgerow_rewrite::ids::{has_demands, without_ids};
 use hedgerow_rewrite::separate::join_wildcards;
 
-use crate::msv::fit_for_msv;
+use crate::workarounds::{divide_long_lists, fit_for_msv};
 
 /// Tree Regular Expressions for XML, in `.trex` files.
 pub struct Trex;
@@ -70,8 +69,13 @@ impl Format for Trex {
             });
         }
         each_part(work, |grammar, id| {
-            if grammar.has(id, Has::ELEMENTS) { fitting::unroll_counters(grammar, id, false) } else { id.into() }
+            if grammar.has(id, Has::ELEMENTS) {
+                fitting::unroll_counters(grammar, id, OptionalCopies::InARow)
+            } else {
+                id.into()
+            }
         });
+        divide_long_lists(work);
         let fitted = fitting::with_shared_lists(&work.grammar, target);
         let target = target.clone();
         Ok(Draft::new(move || vec![target.main_file(print::print(&fitted, &target))]))

@@ -11,9 +11,9 @@ use hedgerow_grammar::{
 };
 use hedgerow_xml::{Attribute, Document, Element, Node};
 
-use super::late_text::LateText;
 use super::simple_types::SimpleTypes;
 use super::vocabulary::{DATATYPES, TREX};
+use crate::workarounds::LateText;
 
 struct Printer<'a> {
     grammar: &'a Grammar,

@@ -16,7 +16,7 @@ pub(super) fn fit(work: &mut Rewriting) {
     fitting::allow_schema_locations(&mut work.grammar);
     join_wildcards(work);
     strings(work);
-    each_part(work, |grammar, id| fitting::unroll_counters(grammar, id, false));
+    each_part(work, |grammar, id| fitting::unroll_counters(grammar, id, fitting::OptionalCopies::InARow));
     let with_text = &mut Memo::default();
     each_part(work, |grammar, id| plain_interleave(grammar, id, with_text).into());
     let is_interleave = |grammar: &Grammar, id| matches!(grammar[id], Expr::Interleave(_));

@@ -51,7 +51,7 @@ pub(crate) fn print(mut module: Module, is_whole: bool, layout: Layout) -> Strin
         PatternKind::Grammar(members) if !annotations.has_markup() => {
             annotations.comments.iter().for_each(|comment| body.extend([&comment_block(comment), "\n"]));
             if members.is_empty() {
-                // Jing refuses a file that has nothing but comments and declarations.
+                // Jing 20220510 refuses a file that has nothing but comments and declarations: `relaxng/empty-module`.
                 body.push_str("div { }\n");
             }
             let mut was_long = false;

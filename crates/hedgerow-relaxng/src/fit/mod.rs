@@ -2,32 +2,30 @@
 
 mod exceptions;
 mod interleave;
-mod literals;
 
 use hedgerow_format::fitting::{
-    allow_schema_locations, check_names, each_part, note_entities, optional_text, settle_ids, unroll_counters,
-    write_out_interleaves,
+    OptionalCopies, allow_schema_locations, check_names, each_part, note_entities, optional_text, settle_ids,
+    unroll_counters, write_out_interleaves,
 };
-use hedgerow_grammar::{Diagnostic, Expr, Grammar};
+use hedgerow_grammar::{Diagnostic, Grammar};
 use hedgerow_rewrite::Rewriting;
 use hedgerow_rewrite::separate::join_wildcards;
 
-/// Whether Jing would refuse the schema of this grammar as it is written.
+use crate::workarounds;
+
+/// Whether the schema of this grammar breaks RELAX NG itself, so that no copy of it could be correct.
 pub(crate) fn is_needed(grammar: &Grammar) -> bool {
-    let is_beyond_jing = |expr: &Expr| matches!(expr, Expr::Data(datatype) if literals::needs_fitting(datatype));
-    grammar.exprs().any(|(_, expr)| is_beyond_jing(expr))
-        || check_names(grammar).is_err()
-        || interleave::is_needed(grammar)
+    check_names(grammar).is_err() || interleave::is_needed(grammar)
 }
 
+/// Fails only on a name that RELAX NG cannot have.
 pub(crate) fn fit(work: &mut Rewriting) -> Result<(), Diagnostic> {
     check_names(&work.grammar)?;
     note_entities(work);
     allow_schema_locations(&mut work.grammar);
     each_part(work, exceptions::fit_exception);
-    if work.grammar.exprs().any(|(_, expr)| literals::is_unfit(expr)) {
-        each_part(work, literals::fit_literals);
-    }
+    // This comes second, since exceptions may have become patterns.
+    workarounds::fit_datatypes(work);
     write_out_interleaves(
         work,
         interleave::offends,
@@ -35,7 +33,7 @@ pub(crate) fn fit(work: &mut Rewriting) -> Result<(), Diagnostic> {
     );
     join_wildcards(work);
     optional_text(work);
-    each_part(work, |grammar, id| unroll_counters(grammar, id, false));
+    each_part(work, |grammar, id| unroll_counters(grammar, id, OptionalCopies::InARow));
     settle_ids(work, "RELAX NG");
     Ok(())
 }
