@@ -42,7 +42,7 @@ public class Bench {
         char verdict(byte[] document) throws Exception;
     }
 
-    static final boolean IS_NEWER = Boolean.getBoolean("xsd11");
+    static final boolean IS_XSD11 = Boolean.getBoolean("xsd11");
     static final SAXParser PARSER = new SAXParser();
     static final SAXParser PLAIN_PARSER = new SAXParser();
 
@@ -98,7 +98,7 @@ public class Bench {
     }
 
     /** Only a special build of Xerces has it. With `-Dstock=true`, alternatives may use just a subset of XPath. */
-    static SchemaFactory newerFactory() throws Exception {
+    static SchemaFactory xsd11Factory() throws Exception {
         var name = "org.apache.xerces.jaxp.validation.XMLSchema11Factory";
         var factory = (SchemaFactory) Class.forName(name).getConstructor().newInstance();
         factory.setFeature("http://apache.org/xml/features/validation/cta-full-xpath-checking", !Boolean.getBoolean("stock"));
@@ -117,7 +117,7 @@ public class Bench {
 
     static Loaded xsd(File schema) throws Exception {
         var older = Boolean.getBoolean("jdk") ? SchemaFactory.newDefaultInstance() : new XMLSchemaFactory();
-        var factory = IS_NEWER ? newerFactory() : older;
+        var factory = IS_XSD11 ? xsd11Factory() : older;
         factory.setFeature("http://apache.org/xml/features/validation/schema-full-checking", true);
         var loaded = factory.newSchema(schema);
         var shared = validators(loaded);
@@ -125,7 +125,7 @@ public class Bench {
         var grammars = loaded instanceof XSGrammarPoolContainer pool ? pool.getGrammarPool().retrieveInitialGrammarSet(XML_SCHEMA) : null;
         return new Loaded(document -> {
             // The build for XSD 1.1 remembers IDs from one document to the next.
-            var validators = IS_NEWER ? validators(loaded) : shared;
+            var validators = IS_XSD11 ? validators(loaded) : shared;
             // As a stream, a document with a DOCTYPE may have any root.
             validators.loose.validate(new SAXSource(PLAIN_PARSER, source(document)));
             if (new String(document, StandardCharsets.UTF_8).contains(":type=") && !hasGlobalRoot(document, grammars)) {

@@ -30,6 +30,7 @@ macro_rules! builtins {
     };
 }
 
+// The order matters: the string types up to `token`, the ordered types and the calendar types are each tested as a range.
 builtins! {
     String "string" < String,
     NormalizedString "normalizedString" < String,
@@ -193,6 +194,7 @@ impl Builtin {
     pub(crate) fn lexical(self) -> Option<&'static Pattern> {
         static PATTERNS: [OnceLock<Option<Pattern>>; Builtin::ALL.len()] = [const { OnceLock::new() }; _];
         match self {
+            // Types that are spelled alike share one pattern, and so one automaton.
             Builtin::Id | Builtin::IdRef | Builtin::Entity => Builtin::NcName.lexical(),
             Builtin::Entities => Builtin::IdRefs.lexical(),
             _ if self.base().derives_from(Builtin::Integer) => Builtin::Integer.lexical(),
@@ -206,6 +208,7 @@ impl Builtin {
         const NC_NAME: &str = r"[\i-[:]][\c-[:]]*";
         const DECIMAL: &str = r"[+\-]?([0-9]+(\.[0-9]*)?|\.[0-9]+)";
         const YEAR: &str = r"-?([1-9][0-9]{3,}|0([1-9][0-9]{2}|0([1-9][0-9]|0[1-9])))";
+        // Two digits that make a multiple of four, other than 00.
         const FOURTH: &str = r"(0[48]|[2468][048]|[13579][26])";
         const MONTH: &str = r"(0[1-9]|1[0-2])";
         const DAY_OF_MONTH: &str =
@@ -214,6 +217,7 @@ impl Builtin {
         const ZONE: &str = r"(Z|[+\-]((0[0-9]|1[0-3]):[0-5][0-9]|14:00))?";
         const URI_CHAR: &str = r"([^%#]|%[0-9A-Fa-f]{2})";
         const BASE64: &str = r"[A-Za-z0-9+/] ?";
+        // Every fourth year, but of the centuries only every fourth.
         let leap_year = format!("-?(([1-9][0-9]*)?([0-9]{{2}}{FOURTH}|{FOURTH}00)|[1-9][0-9]*0000)");
         let date = format!("({YEAR}-{DAY_OF_MONTH}|{leap_year}-02-29)");
         Some(match self {
@@ -243,9 +247,11 @@ impl Builtin {
             Builtin::GMonth => format!("--{MONTH}{ZONE}"),
             Builtin::HexBinary => "([0-9A-Fa-f]{2})*".into(),
             Builtin::Base64Binary => {
+                // Before the padding, the bits that are left over must be zero.
                 format!("(({BASE64}){{4}})*(({BASE64}){{2}}[AEIMQUYcgkosw048] ?=|{BASE64}[AQgw] ?= ?=)?")
             }
             Builtin::AnyUri => {
+                // Without a scheme, the first segment may have no colon.
                 let relative = format!(r"([^%#:/?]|%[0-9A-Fa-f]{{2}})*([/?]{URI_CHAR}*)?");
                 format!(r"([A-Za-z][A-Za-z0-9+.\-]*:{URI_CHAR}+|{relative})(#{URI_CHAR}*)?")
             }

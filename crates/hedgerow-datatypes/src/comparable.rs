@@ -22,6 +22,7 @@ pub struct Comparable(Box<str>);
 impl Comparable {
     fn atom(primitive: Builtin, spelling: &str) -> Self {
         let mut text = String::with_capacity(1 + spelling.len());
+        // One letter for the type keeps equal spellings of different types apart.
         text.push(char::from(b'A' + primitive as u8));
         text.push_str(spelling);
         Self(text.into())
@@ -31,6 +32,7 @@ impl Comparable {
     pub fn sequence<'a>(items: impl IntoIterator<Item = &'a Comparable>) -> Self {
         let mut text = String::new();
         for item in items {
+            // With its length before it, no item can run into the next.
             _ = write!(text, "{}:{}", item.0.len(), item.0);
         }
         Self(text.into())
@@ -76,7 +78,7 @@ fn value_of(builtin: Builtin, text: &str, context: &dyn Context) -> Option<Compa
     if builtin.is_textual() {
         return Some(Comparable::atom(primitive, &text));
     } else if primitive == Builtin::Decimal {
-        return Some(Comparable::atom(primitive, &decimal(&text, false)));
+        return Some(Comparable::atom(primitive, &decimal(&text)));
     }
     let spelling = match Value::parse(builtin, &text, context)? {
         Value::Text(text) => text,
@@ -108,7 +110,8 @@ impl Datatype {
         let text = builtin.whitespace().apply(text);
         Some(match builtin.primitive() {
             _ if builtin.is_qualified() => text.into(),
-            Builtin::Decimal => decimal(&text, builtin != Builtin::Decimal),
+            Builtin::Decimal if builtin == Builtin::Decimal => decimal(&text),
+            Builtin::Decimal => shortest_decimal(&text),
             Builtin::Float => scientific(text.parse::<f32>().ok()?),
             Builtin::Double => scientific(text.parse::<f64>().ok()?),
             Builtin::Duration => duration(&text),
@@ -129,11 +132,18 @@ fn or_zero(digits: &str) -> &str {
     if digits.is_empty() { "0" } else { digits }
 }
 
-fn decimal(text: &str, is_integer: bool) -> String {
+/// The canonical form of a decimal, which always has a point: `1.0`.
+fn decimal(text: &str) -> String {
     let (whole, fraction) = significant_digits(text);
     let is_zero = whole.is_empty() && fraction.is_empty();
     let sign = if text.starts_with('-') && !is_zero { "-" } else { "" };
-    if is_integer { [sign, or_zero(whole)].concat() } else { [sign, or_zero(whole), ".", or_zero(fraction)].concat() }
+    [sign, or_zero(whole), ".", or_zero(fraction)].concat()
+}
+
+/// The same, but a whole number has no point.
+fn shortest_decimal(text: &str) -> String {
+    let number = decimal(text);
+    number.strip_suffix(".0").unwrap_or(&number).into()
 }
 
 fn scientific(number: impl LowerExp) -> String {
@@ -152,8 +162,8 @@ fn duration(text: &str) -> String {
     let fields = |part: &str, units: [char; 3]| {
         let field = |unit| {
             let before = part.split_once(unit).map_or("", |halves| halves.0);
-            let number = decimal(before.rsplit(char::is_alphabetic).next().unwrap_or_default(), false);
-            format!("{}{unit}", number.strip_suffix(".0").unwrap_or(&number))
+            let number = shortest_decimal(before.rsplit(char::is_alphabetic).next().unwrap_or_default());
+            format!("{number}{unit}")
         };
         units.map(field).concat()
     };
@@ -166,12 +176,15 @@ fn duration(text: &str) -> String {
     )
 }
 
+/// The canonical form of a date or a time: in UTC if it has a zone.
 fn in_utc(kind: Builtin, moment: &Moment) -> Option<String> {
     const DAYS_IN_400_YEARS: i128 = 146_097;
     let whole_seconds = moment.seconds.with_scale_round(0, RoundingMode::Floor);
     let fraction = plain(&(&moment.seconds - &whole_seconds));
     let seconds = whole_seconds.to_i128()?;
     let days = seconds.div_euclid(DAY);
+    // 400 years have 4,800 months. `days_before` counts from March of the year 0, so the month is a few past the
+    // estimate.
     let estimate = (days * 4800).div_euclid(DAYS_IN_400_YEARS);
     let months = (estimate..estimate + 5).rfind(|&months| days_before(months) < days)?;
     let year = match months.div_euclid(12) {

@@ -107,6 +107,7 @@ impl Datatype {
     /// Adds a facet, or says why it cannot be added.
     pub fn restrict(&mut self, facet: &str, value: &str) -> Result<(), String> {
         let builtin = self.builtin;
+        // The types that have a length.
         let measured = !builtin.is_ordered() && builtin != Builtin::Boolean;
         let decimal = builtin.primitive() == Builtin::Decimal;
         let count = |least: Builtin| {
@@ -134,9 +135,11 @@ impl Datatype {
             }
             "fractionDigits" if decimal => {
                 let count = count(Builtin::NonNegativeInteger)?;
+                // An integer has no fraction anyway, so the facet would say nothing.
                 self.fraction_digits = at_most(self.fraction_digits, count).filter(|_| builtin == Builtin::Decimal);
             }
             "minInclusive" | "minExclusive" | "maxInclusive" | "maxExclusive" if builtin.is_ordered() => {
+                // The lower bound is the first of the two.
                 let end = usize::from(facet.starts_with("max"));
                 let bound = Bound {
                     limit: Self::parse_literal(builtin, value, &Detached)?,
@@ -160,6 +163,7 @@ impl Datatype {
 
     /// The facets by name, in a form that both XSD and RELAX NG take. Every `pattern` must match.
     pub fn facets(&self) -> Vec<(&'static str, String)> {
+        // A built-in list has one item at least, which need not be said.
         let least = u64::from(self.builtin.item().is_some());
         let min = self.length.min;
         let max = self.length.max;
@@ -216,6 +220,7 @@ impl Datatype {
     pub fn accepts(&self, text: &str, context: &dyn Context) -> bool {
         let builtin = self.builtin;
         let text = builtin.whitespace().apply(text);
+        // Enumerations ask each of their values in turn, so these two quick answers come first.
         if let Some(literal) = self.literal.as_ref().filter(|_| builtin.is_textual()) {
             return *literal.text == *text;
         }
@@ -228,6 +233,7 @@ impl Datatype {
         if !spelled || !declared || !self.has_length_of(&text) || !self.has_digits_of(&text) {
             return false;
         }
+        // Parsing the value is the costly part, and only these facets need it.
         if self.literal.is_none() && self.bounds == [None, None] && !builtin.is_qualified() {
             return true;
         }
@@ -257,6 +263,7 @@ impl Datatype {
         }
         let (whole, fraction) = significant_digits(text);
         let (least, greatest) = self.builtin.integer_range();
+        // The text is a well-spelled integer here, so parsing fails only if it is too large.
         let integer = || text.parse().unwrap_or(if text.starts_with('-') { i128::MIN } else { i128::MAX });
         least.is_none_or(|least| least <= integer())
             && greatest.is_none_or(|greatest| integer() <= greatest)
@@ -309,6 +316,7 @@ impl Datatype {
         let spelled = spelling == other.builtin.lexical()
             || other.builtin.derives_from(self.builtin)
             || (other.literal.is_some() && other.builtin.is_textual());
+        // Every name, qualified or not, is also one name token.
         let takes_any_name = matches!(self.builtin, Builtin::NmToken | Builtin::NmTokens) && self.is_plain();
         self.is_universal()
             || self.has_lengths_of(other)

@@ -6,11 +6,19 @@ use itertools::Itertools;
 use crate::formula::Formula;
 use crate::machine::Machine;
 use crate::strings::Set;
-use crate::translate::Erring;
+use crate::translate::Approximation;
 use crate::{Builtin, Datatype, Detached, Regular, Strings, Whitespace};
 
 /// What each range of characters costs when a machine is set up.
 const STEPS_FOR_A_RANGE: usize = 3;
+/// What each member of a union costs when it is made a formula.
+const STEPS_FOR_A_MEMBER: usize = 20;
+/// Edge cases are only a short cut, so they are tried for this many members of a union.
+const MOST_MEMBERS_TRIED: usize = 16;
+/// How many strings of an approximating automaton are checked against the sets themselves.
+const MOST_CANDIDATES: usize = 8;
+/// Two unions with more pairs of members are not plainly disjoint, since the test is meant to be cheap.
+const MOST_PAIRS: usize = 100_000;
 
 /// Whether one set has a string that another lacks.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -41,30 +49,33 @@ impl Strings {
         if self.mentions_entities() || other.mentions_entities() {
             return self.difference_with_entities(other, budget);
         }
-        let open = self.members().iter().filter(|member| !other.plainly_includes(member, budget)).collect_vec();
+        // First by rule: the hierarchy of types and their facets settle most members.
+        let unsettled = self.members().iter().filter(|member| !other.plainly_includes(member, budget)).collect_vec();
+        // Then by example: an ordinary value reads best, and one at the edge of either set is the next best guess.
         let near_other = std::cell::LazyCell::new(|| other.edge_cases());
         let is_example =
             |member: &Strings, text: &String| member.contains(text, &Detached) && !other.contains(text, &Detached);
         let mut likely =
-            open.iter().filter_map(|member| member.likely().into_iter().find(|text| is_example(member, text)));
-        let unlikely = || {
-            let mut candidates = open.iter().filter(|member| member.token().is_none()).take(16);
+            unsettled.iter().filter_map(|member| member.likely().into_iter().find(|text| is_example(member, text)));
+        let at_edges = || {
+            let mut candidates = unsettled.iter().filter(|member| member.token().is_none()).take(MOST_MEMBERS_TRIED);
             candidates.find_map(|member| {
-                let is_fit = |text: &&String| is_example(member, text) && !member.reads_as_far_date(text);
+                let is_fit = |text: &&String| is_example(member, text) && !member.reads_as_huge_year(text);
                 member.edge_cases().iter().chain(&*near_other).find(is_fit).cloned()
             })
         };
         // A token may have any space around it, which other types count. An automaton would have to count along.
         let padded = || {
-            let (member, token) = open.iter().find_map(|member| Some((member, member.token()?)))?;
+            let (member, token) = unsettled.iter().find_map(|member| Some((member, member.token()?)))?;
             Some(other.padded_past_limits(token)?).filter(|text| is_example(member, text))
         };
-        if let Some(text) = likely.next().or_else(unlikely).or_else(padded) {
+        if let Some(text) = likely.next().or_else(at_edges).or_else(padded) {
             return Difference::Example(text);
         }
+        // Last by automata: one for each member, but one for all enumerated tokens together.
         let mut result = Difference::None;
         let (tokens, others): (Vec<Strings>, Vec<Strings>) =
-            open.into_iter().cloned().partition(|member| member.token().is_some());
+            unsettled.into_iter().cloned().partition(|member| member.token().is_some());
         for part in others.into_iter().chain((!tokens.is_empty()).then(|| Strings::union(tokens))) {
             match part.difference_by_automaton(other, budget) {
                 Difference::None => {}
@@ -110,10 +121,11 @@ impl Strings {
         };
         let are_apart =
             |(a, b): (&Strings, &Strings)| a.atom().zip(b.atom()).is_some_and(|(a, b)| lacks(a, b) || lacks(b, a));
-        self.members().len() * other.members().len() <= 100_000
+        self.members().len() * other.members().len() <= MOST_PAIRS
             && self.members().iter().cartesian_product(other.members()).all(are_apart)
     }
 
+    /// Whether the structure of the two sets shows that this one includes the member.
     fn plainly_includes(&self, member: &Strings, budget: &mut Budget) -> bool {
         match (&*self.0, &*member.0) {
             _ if self == member => true,
@@ -136,18 +148,21 @@ impl Strings {
 
     fn difference_by_automaton(&self, other: &Strings, budget: &mut Budget) -> Difference {
         if let Set::Except(base, except) = &*self.0 {
+            // (A - B) - C is A - (B | C).
             return base.difference_within(&Strings::union([other.clone(), except.clone()]), budget);
         }
-        if budget.spend(other.members().len() * 20).is_err() {
+        if budget.spend(other.members().len() * STEPS_FOR_A_MEMBER).is_err() {
             return Difference::Unknown;
         }
-        let ours = Formula::of(self, Erring::Wide, None);
-        let formula = Formula::All(vec![ours, !Formula::of(other, Erring::Narrow, self.atom())]);
+        // The formula errs towards too many differences. So finding none is a proof, but each that is found must be
+        // checked.
+        let ours = Formula::of(self, Approximation::Over, None);
+        let formula = Formula::All(vec![ours, !Formula::of(other, Approximation::Under, self.atom())]);
         let ranges = formula.regexes().into_iter().flat_map(|regex| regex.leaves()).map(|set| set.ranges().len());
         if budget.spend(STEPS_FOR_A_RANGE * ranges.sum::<usize>()).is_err() {
             return Difference::Unknown;
         }
-        let (candidates, finished) = Machine::new(&formula).examples(8, budget);
+        let (candidates, finished) = Machine::new(&formula).examples(MOST_CANDIDATES, budget);
         match candidates.iter().find(|text| self.contains(text, &Detached) && !other.contains(text, &Detached)) {
             Some(text) => Difference::Example(text.clone()),
             None if candidates.is_empty() && finished.is_ok() => Difference::None,

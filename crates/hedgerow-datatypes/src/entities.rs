@@ -48,10 +48,12 @@ impl Strings {
 
     /// The set in a document that declares every entity.
     fn with_all_entities(&self) -> Strings {
+        // These two types have the same strings as `ENTITY` and `ENTITIES`.
         let plain = |builtin| if builtin == Builtin::Entity { Builtin::NcName } else { Builtin::IdRefs };
         self.map_entities(&|datatype| datatype.rebased(plain(datatype.builtin)).into())
     }
 
+    /// The difference in a document that declares every entity, or else in one that declares none.
     pub(crate) fn difference_with_entities(&self, other: &Strings, budget: &mut Budget) -> Difference {
         if self.members().iter().all(|member| other.members().contains(member)) {
             return Difference::None;

@@ -5,13 +5,17 @@ use std::sync::Arc;
 use crate::pattern::Regex;
 use crate::{Regular, Whitespace};
 
+/// Regular expressions under Boolean operators, normalization and lists. A [`Machine`](crate::machine::Machine) runs
+/// it.
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) enum Formula {
     Matches(Arc<Regex>),
     All(Vec<Formula>),
     Any(Vec<Formula>),
     Not(Box<Formula>),
+    /// The formula holds for the normalized string.
     Normalized(Whitespace, Box<Formula>),
+    /// The tokens of the string match the expression.
     List(Box<Regular<Formula>>),
 }
 
@@ -24,6 +28,7 @@ impl std::ops::Not for Formula {
 }
 
 impl Formula {
+    /// The formula for a pattern of this crate's own writing.
     pub fn known(source: &str) -> Formula {
         Formula::Matches(Regex::known(source))
     }

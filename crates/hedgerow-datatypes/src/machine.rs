@@ -1,4 +1,7 @@
 //! Runs a [`Formula`] over classes of characters, one derivative at a time.
+//!
+//! A state has the structure of its formula, with what is left of each expression in its place. For the formula "`a+`
+//! and not `aa`", the state after one `a` is "`a*` and not `a`". So the product automaton is built only as far as a search goes.
 
 use std::rc::Rc;
 
@@ -18,20 +21,25 @@ enum State {
     All(Rc<[StateId]>),
     Any(Rc<[StateId]>),
     Not(StateId),
+    /// The inner state sees a space for each tab and line end.
     Replacing(StateId),
-    Collapsing(Place, StateId),
+    /// The inner state sees the collapsed text.
+    Collapsing(Spacing, StateId),
     /// A list: its number, what is left of its model, and inside a token, the state of each kind of item.
     List(usize, TermId, Option<Rc<[StateId]>>),
 }
 
+/// Where collapsing stands. A space is passed on only once a further word follows it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-enum Place {
+enum Spacing {
     Start,
     InWord,
     AfterSpace,
 }
 
+/// The state from which nothing is accepted.
 const DEAD: StateId = 0;
+/// A move that has not been computed.
 const NOT_YET: StateId = StateId::MAX;
 /// What a new state costs, in look-ups of a known move.
 const STEPS_FOR_A_STATE: usize = 10;
@@ -39,9 +47,12 @@ const STEPS_FOR_A_STATE: usize = 10;
 pub(crate) struct Machine {
     pub alphabet: Alphabet,
     terms: Terms,
+    /// The term that matches each class.
     letters: Vec<TermId>,
+    /// Whether each class is whitespace.
     spaces: Vec<bool>,
     space: Symbol,
+    /// For each list, the first state of each kind of item.
     list_items: Vec<Rc<[StateId]>>,
     /// Each state, with whether it accepts.
     states: OrderedMap<State, bool>,
@@ -53,13 +64,14 @@ pub(crate) struct Machine {
 impl Machine {
     pub fn new(formula: &Formula) -> Machine {
         let sets = formula.regexes().into_iter().flat_map(|regex| regex.leaves()).cloned();
+        // Whitespace gets classes of its own, since normalizing and lists tell it apart.
         let alphabet = Alphabet::new(sets.chain([CharSet::single(' ')]).chain(CharSet::escape('s')));
         let mut terms = Terms::default();
         let letters = (0..alphabet.classes.len() as Symbol).map(|class| terms.one_of([class])).collect();
         let spaces =
             alphabet.classes.iter().map(|class| class.ranges().iter().all(|range| is_space(range.0))).collect();
         let mut machine = Machine {
-            space: alphabet.class_of(' ').unwrap_or_default(),
+            space: alphabet.class_of(' ').expect("XML allows a space"),
             states: OrderedMap::from_iter([(State::Term(TermId::FAIL), false)]),
             moves: vec![DEAD; alphabet.classes.len()],
             list_items: Vec::new(),
@@ -81,7 +93,7 @@ impl Machine {
             Formula::All(parts) => State::All(parts.iter().map(|part| self.state(part)).collect()),
             Formula::Any(parts) => State::Any(parts.iter().map(|part| self.state(part)).collect()),
             Formula::Not(inner) => State::Not(self.state(inner)),
-            Formula::Normalized(Whitespace::Collapse, inner) => State::Collapsing(Place::Start, self.state(inner)),
+            Formula::Normalized(Whitespace::Collapse, inner) => State::Collapsing(Spacing::Start, self.state(inner)),
             Formula::Normalized(_, inner) => State::Replacing(self.state(inner)),
             Formula::List(model) => {
                 let mut items = Vec::new();
@@ -100,8 +112,9 @@ impl Machine {
     }
 
     fn intern(&mut self, state: State) -> StateId {
+        // Spotting hopeless states early keeps a search from wandering among them.
         let is_dead = match &state {
-            State::All(parts) => parts.contains(&DEAD) || parts.iter().any(|&part| self.is_denied_in(part, parts)),
+            State::All(parts) => parts.contains(&DEAD) || parts.iter().any(|&part| self.contradicts(part, parts)),
             State::Any(parts) => parts.iter().all(|&part| part == DEAD),
             State::Replacing(inner) | State::Collapsing(_, inner) => *inner == DEAD,
             State::List(_, model, token) => {
@@ -127,14 +140,14 @@ impl Machine {
         self.states.insert_full(state, accepts).0 as StateId
     }
 
-    fn shape(&self, state: StateId) -> &State {
-        self.states.get_index(state as usize).map_or(&State::Term(TermId::FAIL), |entry| entry.0)
+    fn structure(&self, state: StateId) -> &State {
+        self.states.get_index(state as usize).expect("every id comes from `intern`").0
     }
 
     /// Whether the state is the negation of one of the others, or of a choice that has one.
-    fn is_denied_in(&self, state: StateId, others: &[StateId]) -> bool {
-        let &State::Not(denied) = self.shape(state) else { return false };
-        let members = if let State::Any(members) = self.shape(denied) { &members[..] } else { &[denied] };
+    fn contradicts(&self, state: StateId, others: &[StateId]) -> bool {
+        let &State::Not(negated) = self.structure(state) else { return false };
+        let members = if let State::Any(members) = self.structure(negated) { &members[..] } else { &[negated] };
         members.iter().any(|member| others.contains(member))
     }
 
@@ -142,6 +155,7 @@ impl Machine {
         self.states[state as usize]
     }
 
+    /// What is left of a list's model once the token that is being read, if any, has ended.
     fn after_token(&mut self, model: TermId, token: Option<&[StateId]>) -> TermId {
         let Some(items) = token else { return model };
         let matching =
@@ -154,7 +168,7 @@ impl Machine {
         let slot = state as usize * self.letters.len() + class as usize;
         budget.spend(1)?;
         if self.moves[slot] == NOT_YET {
-            let next = self.new_move(self.shape(state).clone(), class, budget)?;
+            let next = self.new_move(self.structure(state).clone(), class, budget)?;
             self.moves[slot] = self.intern(next);
             budget.spend(STEPS_FOR_A_STATE + self.terms.take_work())?;
         }
@@ -176,17 +190,18 @@ impl Machine {
             State::Replacing(inner) => {
                 State::Replacing(self.step(inner, if is_space { self.space } else { class }, budget)?)
             }
-            State::Collapsing(Place::InWord, inner) if is_space => State::Collapsing(Place::AfterSpace, inner),
+            State::Collapsing(Spacing::InWord, inner) if is_space => State::Collapsing(Spacing::AfterSpace, inner),
             State::Collapsing(..) if is_space => state,
-            State::Collapsing(place, inner) => {
-                let spaced = if place == Place::AfterSpace { self.step(inner, self.space, budget)? } else { inner };
-                State::Collapsing(Place::InWord, self.step(spaced, class, budget)?)
+            State::Collapsing(spacing, inner) => {
+                let spaced = if spacing == Spacing::AfterSpace { self.step(inner, self.space, budget)? } else { inner };
+                State::Collapsing(Spacing::InWord, self.step(spaced, class, budget)?)
             }
             State::List(list, model, token) if is_space => {
                 State::List(list, self.after_token(model, token.as_deref()), None)
             }
             State::List(list, model, Some(items)) => State::List(list, model, Some(each(self, &items)?.into())),
             State::List(list, model, None) => {
+                // A token starts. Only the items that the model can take next are followed.
                 let expected = self.terms.first_symbols(&[model]);
                 let starts = (0..).zip(self.list_items[list].iter());
                 let starts =
@@ -199,6 +214,7 @@ impl Machine {
     /// The shortest accepted strings, one for each accepting state, up to `most` of them.
     pub fn examples(&mut self, most: usize, budget: &mut Budget) -> (Vec<String>, Result<(), Exhausted>) {
         let characters = self.alphabet.examples();
+        // A search by breadth. Each state has the number of the one before it, and the character between.
         let mut seen = OrderedMap::<StateId, (usize, char)>::from_iter([(self.start, (0, ' '))]);
         let mut found = Vec::new();
         for index in 0.. {

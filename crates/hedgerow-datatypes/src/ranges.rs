@@ -1,35 +1,36 @@
 //! Exceptions that bounds or lengths can say: `unsignedShort` without 0 starts at 1.
 
+use std::cmp::Ordering;
+
 use itertools::Itertools;
 
-use crate::{Builtin, Datatype, Strings};
+use crate::{Bound, Builtin, Datatype, Strings};
 
 /// With more, a pattern is the shorter.
 const MOST_RANGES: usize = 4;
 
 impl Datatype {
-    /// Its numbers that lie beyond a limit: above it, or below.
-    fn beyond(&self, limit: &str, is_above: bool, includes_limit: bool) -> Option<Datatype> {
-        let step = i128::from(!includes_limit) * if is_above { 1 } else { -1 };
+    /// Its numbers that lie past one end of a gap: below the lower end, or above the upper one.
+    fn past(&self, end: &Bound, direction: Ordering) -> Option<Datatype> {
+        let limit = end.limit.text();
+        // Among integers, `minInclusive 6` reads better than `minExclusive 5`.
+        let step = if end.inclusive { direction as i128 } else { 0 };
         let next = limit.parse::<i128>().ok().filter(|_| self.builtin.derives_from(Builtin::Integer));
         let next = next.and_then(|limit| limit.checked_add(step)).map(|next| next.to_string());
-        let end = if is_above { "min" } else { "max" };
-        let kind = if includes_limit || next.is_some() { "Inclusive" } else { "Exclusive" };
+        let side = if direction.is_gt() { "min" } else { "max" };
+        let kind = if !end.inclusive || next.is_some() { "Inclusive" } else { "Exclusive" };
         let mut range = self.clone();
-        range.restrict(&format!("{end}{kind}"), next.as_deref().unwrap_or(limit)).ok()?;
+        range.restrict(&format!("{side}{kind}"), next.as_deref().unwrap_or(limit)).ok()?;
         Some(range).filter(|range| !range.is_contradictory())
     }
 
     /// What is left on either side of one number or one range of them.
     fn around(&self, gap: &Datatype) -> Vec<Datatype> {
-        let ends = match gap.literal() {
-            Some(only) => [false, true].map(|_| Some((only.text().to_owned(), true))),
-            None => gap.range().map(|end| end.map(|bound| (bound.limit.text().to_owned(), bound.inclusive))),
-        };
-        let side = |(end, is_above): (Option<(String, bool)>, bool)| {
-            end.and_then(|(limit, is_in_gap)| self.beyond(&limit, is_above, !is_in_gap))
-        };
-        ends.into_iter().zip([false, true]).filter_map(side).collect()
+        let only = gap.literal().map(|only| Bound { limit: only.clone(), inclusive: true });
+        let [lower, upper] = if only.is_some() { [only.clone(), only] } else { gap.range() };
+        let below = lower.and_then(|end| self.past(&end, Ordering::Less));
+        let above = upper.and_then(|end| self.past(&end, Ordering::Greater));
+        below.into_iter().chain(above).collect()
     }
 
     /// A few restrictions without a further pattern that together have just its strings that are not excepted.
@@ -47,6 +48,7 @@ impl Datatype {
         } else {
             return None;
         }
+        // The ranges are only a guess: the gaps may have other facets, or other spellings, than bounds can say.
         let wanted = Strings::from(self.clone()).except(excepted.clone());
         let found = Strings::union(ranges.iter().cloned().map(Strings::from));
         (ranges.len() <= MOST_RANGES && found.includes(&wanted) && wanted.includes(&found)).then_some(ranges)

@@ -52,6 +52,7 @@ impl<L> Regular<L> {
         }
     }
 
+    /// The expression as a term of the automata, with `leaf` for each leaf.
     pub(crate) fn term<'a>(&'a self, terms: &mut Terms, leaf: &mut impl FnMut(&mut Terms, &'a L) -> TermId) -> TermId {
         let parts: Vec<_> = self.parts().iter().map(|part| part.term(terms, leaf)).collect();
         match self {
@@ -65,6 +66,8 @@ impl<L> Regular<L> {
     /// Appends the leaves of a random short word, unless it would be vast.
     pub(crate) fn random_word<'a>(&'a self, rng: &mut fastrand::Rng, word: &mut Vec<&'a L>) -> Option<()> {
         const LONGEST: usize = 10_000;
+        // Until the word has this length, a repetition may take a few more rounds than it must.
+        const SHORT: usize = 40;
         match self {
             Regular::Leaf(leaf) => word.push(leaf),
             Regular::Seq(parts) => parts.iter().try_for_each(|part| part.random_word(rng, word))?,
@@ -72,9 +75,10 @@ impl<L> Regular<L> {
                 parts.get(rng.u32(..parts.len().max(1) as u32) as usize)?.random_word(rng, word)?
             }
             Regular::Repeat(body, occurs) => {
+                // Empty rounds meet any minimum, and a vast number of them would never reach the limit on length.
                 let fewest = if body.length().min == 0 { 0 } else { occurs.min };
                 let most =
-                    occurs.max.unwrap_or(u64::MAX).min(fewest.saturating_add(if word.len() < 40 { 3 } else { 0 }));
+                    occurs.max.unwrap_or(u64::MAX).min(fewest.saturating_add(if word.len() < SHORT { 3 } else { 0 }));
                 (0..rng.u64(fewest..=most)).try_for_each(|_| body.random_word(rng, word))?;
             }
         }

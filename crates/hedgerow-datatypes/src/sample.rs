@@ -9,13 +9,17 @@ use crate::strings::Set;
 use crate::value::Value;
 use crate::{Bound, Builtin, Datatype, Detached, Difference, Strings};
 
+/// The longest text that is made to meet a length facet.
+const LONGEST_TEXT: usize = 100_000;
+
+/// A random item. The index is drawn in 32 bits, so that a seed gives the same on every machine.
 fn pick<'a, T>(items: &'a [T], rng: &mut Rng) -> Option<&'a T> {
     items.get(rng.u32(..items.len().max(1) as u32) as usize)
 }
 
 /// The length, if a text that long is worth making.
 fn affordable(length: u64) -> Option<usize> {
-    usize::try_from(length).ok().filter(|&length| length <= 100_000)
+    usize::try_from(length).ok().filter(|&length| length <= LONGEST_TEXT)
 }
 
 impl Builtin {
@@ -66,6 +70,7 @@ impl Bound {
                 found.extend(near.filter(|near| near.is_finite()).map(|near| format!("{near:?}")));
             }
             _ => {
+                // A date or a duration: each field in turn is one more, and one less.
                 for digits in text.split(|c: char| !c.is_ascii_digit()).filter(|digits| !digits.is_empty()) {
                     let at = digits.as_ptr().addr() - text.as_ptr().addr();
                     let width = digits.len();
@@ -90,6 +95,7 @@ impl Datatype {
         })
     }
 
+    /// Strings that are probably in the type, the most ordinary first.
     fn likely(&self) -> Vec<String> {
         if let Some(literal) = &self.literal {
             return vec![literal.text.to_string()];
@@ -100,10 +106,12 @@ impl Datatype {
         let rng = &mut Rng::with_seed(1);
         let matching =
             self.patterns.iter().flat_map(|pattern| [&*pattern.regex; 6]).filter_map(|regex| random_match(regex, rng));
+        // Short texts make the best examples, unless they are empty or have spaces at an end.
         found.extend(matching.sorted_by_key(|text| (text.trim() != text || text.is_empty(), text.len())));
         found
     }
 
+    /// Strings just inside and just outside its lengths and bounds.
     fn edge_cases(&self) -> Vec<String> {
         let min = self.length.min;
         let max = self.length.max;
@@ -118,7 +126,7 @@ fn random_match(regex: &Regex, rng: &mut Rng) -> Option<String> {
     let mut sets = Vec::new();
     regex.random_word(rng, &mut sets)?;
     let mut character = |choices: Vec<char>| pick(&choices[..choices.len().min(10)], rng).copied();
-    sets.into_iter().map(|set| character(set.pleasant())).collect()
+    sets.into_iter().map(|set| character(set.preferred())).collect()
 }
 
 impl Strings {
@@ -152,10 +160,11 @@ impl Strings {
     }
 
     /// Whether the text, perhaps the edge of some range of numbers, is here a year that validators cannot hold.
-    pub(crate) fn reads_as_far_date(&self, text: &str) -> bool {
+    pub(crate) fn reads_as_huge_year(&self, text: &str) -> bool {
         text.trim_start_matches('-').len() > 8 && self.builtin_for(text, &Detached) == Some(Builtin::GYear)
     }
 
+    /// A random string that is probably in the set.
     fn guess(&self, rng: &mut Rng) -> Option<String> {
         match &*self.0 {
             Set::Atom(datatype) => match pick(&datatype.patterns, rng) {

@@ -7,10 +7,12 @@ use crate::formula::Formula;
 use crate::machine::Machine;
 use crate::pattern::{Alphabet, CharSet, Regex};
 use crate::strings::Set;
-use crate::translate::Erring;
+use crate::translate::Approximation;
 use crate::{Builtin, Datatype, Regular, Strings, Whitespace};
 
+/// The most sets of characters in a pattern that is made from an automaton, and the most items in the model of a list.
 const MOST_LEAVES: usize = 400;
+/// The most bytes in a pattern. Nobody can read a longer one, and validators are slow to compile it.
 const LONGEST: usize = 2000;
 
 impl Strings {
@@ -26,15 +28,21 @@ impl Strings {
 
     /// A string type with a pattern that has exactly these strings, if there is one of a tolerable length.
     pub fn as_patterned(&self) -> Option<Datatype> {
-        let collapses = self.ignores_whitespace();
-        let mut datatype = Datatype::from(if collapses { Builtin::Token } else { Builtin::String });
-        datatype.restrict_by(&self.pattern(collapses)?, Some(&self.in_words())).ok()?;
+        let builtin = if self.ignores_whitespace() { Builtin::Token } else { Builtin::String };
+        let mut datatype = Datatype::from(builtin);
+        datatype.restrict_by(&self.pattern(builtin.whitespace())?, Some(&self.in_words())).ok()?;
         Some(datatype)
     }
 
-    /// A pattern that matches just this set's strings; with `collapsed`, it need only be right for collapsed strings.
-    pub fn pattern(&self, collapsed: bool) -> Option<String> {
+    /// A pattern that matches just this set's strings, if there is one of a tolerable length.
+    ///
+    /// `whitespace` is that of the type which the pattern is to restrict. If that collapses, the pattern need only be
+    /// right for collapsed strings, and so can be much shorter.
+    pub fn pattern(&self, whitespace: Whitespace) -> Option<String> {
+        let collapsed = whitespace == Whitespace::Collapse;
         let regex = match &*self.0 {
+            // A list keeps its structure, with spaces between its tokens, which reads better than what an automaton
+            // gives.
             Set::List(model) if collapsed && model.leaves().len() <= MOST_LEAVES => {
                 let model = model.map(&mut Strings::token_regex);
                 let tokens = first_unspaced(&model)?;
@@ -46,6 +54,7 @@ impl Strings {
         Some(regex.spelled()).filter(|text| text.len() <= LONGEST)
     }
 
+    /// The expression for those of its strings that are one token.
     fn token_regex(&self) -> Option<Regex> {
         if let Set::Union(union) = &*self.0 {
             return union.members.iter().map(Strings::token_regex).collect::<Option<_>>().map(Regex::Choice);
@@ -58,18 +67,21 @@ impl Strings {
             Formula::Normalized(_, inner) => *inner,
             other => other,
         };
+        // The author's own pattern will do if it can match neither a space nor the empty string.
         match as_written {
             Formula::Matches(regex) if is_token(&regex) => Some((*regex).clone()),
             _ => self.regex_among(r"\S+"),
         }
     }
 
+    /// The set as a formula, unless that would only approximate it.
     fn exact_formula(&self) -> Option<Formula> {
         (!self.mentions_entities())
-            .then(|| Formula::of(self, Erring::Wide, None))
-            .filter(|wide| *wide == Formula::of(self, Erring::Narrow, None))
+            .then(|| Formula::of(self, Approximation::Over, None))
+            .filter(|over| *over == Formula::of(self, Approximation::Under, None))
     }
 
+    /// The expression for those of its strings that match the pattern `universe`, by way of their minimal automaton.
     fn regex_among(&self, universe: &str) -> Option<Regex> {
         let mut machine = Machine::new(&Formula::All(vec![self.exact_formula()?, Formula::known(universe)]));
         let mut terms = Terms::default();
@@ -108,21 +120,22 @@ fn spaced(model: &Regular<Option<Regex>>) -> Option<Regex> {
 
 /// The model's words other than the empty one, with a space before each token but the first.
 fn first_unspaced(model: &Regular<Option<Regex>>) -> Option<Regex> {
-    let mut ways = Vec::new();
+    let mut alternatives = Vec::new();
     match model {
-        Regular::Leaf(token) => ways.push(token.clone()?),
-        Regular::Choice(parts) => ways = parts.iter().map(first_unspaced).collect::<Option<_>>()?,
+        Regular::Leaf(token) => alternatives.push(token.clone()?),
+        Regular::Choice(parts) => alternatives = parts.iter().map(first_unspaced).collect::<Option<_>>()?,
         Regular::Seq(parts) => {
+            // The first token may come from any part that has only optional ones before it.
             for (index, part) in parts.iter().enumerate().take_while_inclusive(|(_, part)| part.length().min == 0) {
                 let rest = parts[index + 1..].iter().map(spaced);
-                ways.push(Regex::Seq([first_unspaced(part)].into_iter().chain(rest).collect::<Option<_>>()?));
+                alternatives.push(Regex::Seq([first_unspaced(part)].into_iter().chain(rest).collect::<Option<_>>()?));
             }
         }
         Regular::Repeat(body, occurs) => {
             let rest = Occurs::new(occurs.min.saturating_sub(1), occurs.max.map(|max| max.saturating_sub(1)));
             let rest = if rest.max == Some(0) { None } else { Some(Regex::Repeat(Box::new(spaced(body)?), rest)) };
-            ways.push(Regex::Seq([first_unspaced(body)?].into_iter().chain(rest).collect()));
+            alternatives.push(Regex::Seq([first_unspaced(body)?].into_iter().chain(rest).collect()));
         }
     }
-    Some(if ways.len() == 1 { ways.swap_remove(0) } else { Regex::Choice(ways) })
+    Some(if alternatives.len() == 1 { alternatives.swap_remove(0) } else { Regex::Choice(alternatives) })
 }

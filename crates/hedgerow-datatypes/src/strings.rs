@@ -25,7 +25,9 @@ pub(crate) enum Set {
 #[derive(Debug, PartialEq, Eq)]
 pub(crate) struct Union {
     pub members: Vec<Strings>,
+    /// The text of each member that is one [token](Strings::token), so that a long enumeration takes one look-up.
     pub tokens: FxHashSet<Arc<str>>,
+    /// The remaining members.
     pub others: Vec<Strings>,
 }
 
@@ -176,12 +178,14 @@ impl Strings {
     }
 
     fn list_contains(model: &Regular<Strings>, text: &str, context: &dyn Context) -> bool {
+        // XSD's lists have one type of item, and need no automaton.
         if let Regular::Repeat(body, occurs) = model
             && let Regular::Leaf(item) = &**body
         {
             let count = tokens(text).try_fold(0, |count, token| item.contains(token, context).then_some(count + 1));
             return count.is_some_and(|count| occurs.min <= count && occurs.max.is_none_or(|max| count <= max));
         }
+        // Each item is a symbol. A token may match several, so the derivative is taken by all of them at once.
         let mut terms = Terms::default();
         let mut items = Vec::new();
         let start = model.term(&mut terms, &mut |terms, item| {

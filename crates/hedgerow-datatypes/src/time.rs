@@ -13,6 +13,7 @@ pub(crate) const DAY: i128 = 86_400;
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) struct Moment {
     pub seconds: BigDecimal,
+    /// Whether it has a zone. If so, the seconds are in UTC.
     pub zoned: bool,
 }
 
@@ -32,6 +33,7 @@ pub(crate) fn days_before(months: i128) -> i128 {
     // Years that start in March have their leap day last.
     let year = (months - 2).div_euclid(12);
     let month = (months - 2).rem_euclid(12);
+    // `(153 * month + 2) / 5` sums the lengths of the months from March, which go 31, 30, 31, 30, 31 and again.
     365 * year + year.div_euclid(4) - year.div_euclid(100) + year.div_euclid(400) + (153 * month + 2) / 5
 }
 
@@ -48,6 +50,7 @@ impl Moment {
         };
         // Missing fields come from a leap year.
         let whole = match kind {
+            // As a time of no day, 24:00:00 is 00:00:00.
             Builtin::Time => {
                 format!("1972-01-01T{}", text.strip_prefix("24").map_or(text.into(), |rest| format!("00{rest}")))
             }

@@ -29,6 +29,7 @@ pub trait Context {
 /// The prefix that stands for a namespace outside any document. It follows from the namespace alone, so qualified
 /// names from two schemas compare as plain text.
 pub fn standard_prefix(namespace: &str) -> String {
+    // FNV-1a, which unlike the standard hasher gives the same on every machine and in every release.
     let fnv = || {
         namespace
             .bytes()
@@ -51,10 +52,12 @@ impl Context for Detached {
     }
 
     fn standardize(&self, prefix: &str) -> Option<String> {
+        // A standard prefix is `q` and 16 hexadecimal digits.
         (matches!(prefix, "" | "xml") || (prefix.len() == 17 && prefix.starts_with('q'))).then(|| prefix.into())
     }
 }
 
+/// A value of any primitive type. `Text` serves all that have only equality, in one spelling for each value.
 #[derive(Clone, Debug)]
 pub(crate) enum Value {
     Text(String),
@@ -75,6 +78,7 @@ impl Value {
                     .trim_start_matches(['+', '-'])
                     .split_once('.')
                     .unwrap_or((text.trim_start_matches(['+', '-']), ""));
+                // The zeros make `.5` and `5.` numbers that the parser takes.
                 let number: BigDecimal = format!("0{whole}.{fraction}0").parse().ok()?;
                 Value::Decimal(if text.starts_with('-') { -number } else { number })
             }
@@ -92,10 +96,12 @@ impl Value {
         })
     }
 
+    /// `None` if the two are neither equal nor ordered.
     pub fn compare(&self, other: &Value) -> Option<Ordering> {
         match (self, other) {
             (Value::Text(a), Value::Text(b)) => (a == b).then_some(Ordering::Equal),
             (Value::Decimal(a), Value::Decimal(b)) => Some(a.cmp(b)),
+            // In XSD 1.0, NaN equals itself.
             (Value::Float(a), Value::Float(b)) if a.is_nan() && b.is_nan() => Some(Ordering::Equal),
             (Value::Float(a), Value::Float(b)) => a.partial_cmp(b),
             (Value::Moment(a), Value::Moment(b)) => a.compare(b),

@@ -21,7 +21,9 @@ pub(crate) fn fit(work: &mut Rewriting, has_rules: bool) -> Result<OrderedMap<Ru
     hedgerow_format::fitting::note_foreign_annotations(work);
     let listed = |names: &NameSet| names.is_wildcard().then(|| names.listed().cloned().collect());
     hedgerow_format::fitting::drop_names(work, Has::ELEMENTS | Has::ATTRIBUTES, listed, |_| "a DTD has no wildcards");
+    // What references can point at is noted before types are merged, which can turn an ID into a plain token.
     let targets = Targets::of(&work.grammar);
+    // A DTD is a local tree grammar: each name has one content model.
     tighten(work, Class::Ltg)?;
     // Any earlier, it would make a root differ from a local element of the same name and type.
     hedgerow_format::fitting::allow_schema_locations(&mut work.grammar);
@@ -46,11 +48,13 @@ pub(crate) fn fit(work: &mut Rewriting, has_rules: bool) -> Result<OrderedMap<Ru
         shapes.iter_mut().for_each(|(&rule, shape)| loosen_references(work, rule, shape));
         work.notes.insert(references::NOTE.into());
     }
+    // A DTD names no root.
     let all = work.grammar.any_of(rules);
     work.widen(None, all, vec![Suspect::new(LossKind::Root, Span::NONE, "every element of a DTD may be the root")]);
     Ok(shapes)
 }
 
+/// Gives each attribute the least type of a DTD that includes its values.
 #[derive(Default)]
 struct AttributeTypes {
     values: Values,
@@ -88,11 +92,13 @@ impl AttributeTypes {
                 memo.insert(before, after);
             }
         }
+        // The memo holds each replacement already.
         shape.attributes = grammar.map_leaves(shape.attributes, Has::ATTRIBUTES, memo, &mut |_, leaf| leaf);
         shape.commit(work, Some(rule), suspects);
     }
 }
 
+/// Makes name tokens of the references, since a validator would look in vain for some of the IDs that they refer to.
 fn loosen_references(work: &mut Rewriting, rule: RuleId, shape: &mut Shape) {
     let mut suspects = Vec::new();
     shape.attributes =
@@ -130,6 +136,7 @@ fn as_choice(grammar: &mut Grammar, id: ExprId, seen: &mut rustc_hash::FxHashSet
     }
 }
 
+/// Makes the children one of the three kinds of content that a DTD has: mixed, text alone, or a deterministic model.
 fn fit_children(
     work: &mut Rewriting,
     determinizer: &mut Determinizer,
@@ -154,6 +161,7 @@ fn fit_children(
     } else {
         if grammar.has(shape.children, Has::INTERLEAVE) {
             let exact = expand_interleaves(grammar, determinizer, shape.children).map(|exact| (exact, Vec::new()));
+            // The widening differs if Schematron rules are to take back what it lets in.
             let relax = if has_rules { free_interleaves } else { relax_interleaves };
             let (model, suspects) = exact.unwrap_or_else(|| relax(grammar, determinizer, shape.children));
             shape.children = model;

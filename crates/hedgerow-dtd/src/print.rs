@@ -21,9 +21,17 @@ use super::workarounds::Expansion;
 enum Entity {
     /// Alternatives without their parentheses, so that they can join other alternatives; or else a particle.
     Model(ExprId),
-    /// Attributes, with whether what they require is required.
-    Attributes(ExprId, bool),
+    Attributes(ExprId, Requirement),
+    /// The type of an attribute.
     Type(ExprId),
+}
+
+/// Whether the required attributes of a list are required where the list stands.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+enum Requirement {
+    Kept,
+    /// The list as a whole is optional.
+    Waived,
 }
 
 struct Printer<'a> {
@@ -73,7 +81,11 @@ fn valid_notations(grammar: &Grammar, shapes: &OrderedMap<RuleId, Shape>) -> Vec
     for shape in shapes.values().filter(|_| !origin.doctype.notation_values.is_empty()) {
         let mut uses = attribute_uses(grammar, shape.attributes);
         uses.retain(|attribute| origin.doctype.notation_values.contains(&grammar.peel(attribute.value)));
-        let is_declared = |attribute| matches!(spelled(grammar, attribute), Some(Spelled::Enumeration(names)) if names.iter().all(|&name| origin.doctype.notations.contains_key(name) && !name.contains(':')));
+        let is_notation = |name: &&str| origin.doctype.notations.contains_key(*name) && !name.contains(':');
+        let is_declared = |attribute| match spelled(grammar, attribute) {
+            Some(Spelled::Enumeration(names)) => names.iter().all(is_notation),
+            _ => false,
+        };
         if uses.len() > 1 || shape.children == ExprId::EMPTY || !uses.iter().all(is_declared) {
             valid.retain(|&value| uses.iter().all(|attribute| grammar.peel(attribute.value) != value));
         }
@@ -128,6 +140,7 @@ impl Printer<'_> {
         let entities = origin.doctype.entities.iter().filter(|(name, _)| !name.contains(':')).collect_vec();
         let mut notations = origin.doctype.notations.clone();
         for (_, entity) in &entities {
+            // XML demands that the notation of an unparsed entity be declared, though the source may have failed to.
             if let Replacement::Unparsed(_, name) = &entity.replacement {
                 notations.entry(name.clone()).or_insert(ExternalId { public: None, system: Some(name.clone()) });
             }
@@ -136,12 +149,15 @@ impl Printer<'_> {
         notations.for_each(|(name, id)| self.out.add(0, &format!("<!NOTATION {name} {}>\n", external(id))));
         for (name, entity) in entities {
             let mut replacement = entity.replacement.clone();
+            // An address is relative to the DTD, which now lies in another folder.
             replacement.system_mut().into_iter().for_each(|system| *system = join(way_to_source, system));
             let value = match &replacement {
                 Replacement::External(id) => external(id),
                 Replacement::Unparsed(_, notation) if notation.contains(':') => continue,
                 Replacement::Unparsed(id, notation) => format!("{} NDATA {notation}", external(id)),
                 Replacement::Text(text) => {
+                    // These would be read as markup, or be normalized, when the literal is parsed. The rest is kept to
+                    // ASCII.
                     let spell = |character: char| {
                         if "&%\"\r".contains(character) || character > '~' {
                             format!("&#x{:X};", character as u32)
@@ -192,12 +208,14 @@ impl Printer<'_> {
         let Expr::Noted(note, inner) = self.grammar[id] else { return None };
         let name = self.grammar[note].name.as_ref()?;
         if !self.entities.contains_key(&entity) {
+            // One definition may give several entities. The later ones get a mark that tells them apart.
             let is_taken = self.entities.values().any(|(known, _)| known[1..known.len() - 1] == **name);
-            let mark = if matches!(entity, Entity::Attributes(_, false)) {
+            let mark = if matches!(entity, Entity::Attributes(_, Requirement::Waived)) {
                 ".optional".into()
             } else {
                 self.usage.variant(self.grammar, id).mark
             };
+            // The entity must stand after all that its own text refers to, which may move it to another module.
             let needed_so_far = std::mem::take(&mut self.out.last_needed);
             let text = text(self, inner);
             let module = self.out.module_for(self.modules.at(self.grammar[note].span));
@@ -215,13 +233,13 @@ impl Printer<'_> {
         Some(reference.to_string())
     }
 
-    fn name(&self, name: &Name, of_attribute: bool) -> String {
-        let binding = self
-            .grammar
-            .origin
-            .prefixes
-            .iter()
-            .find(|binding| binding.1 == name.namespace && !(of_attribute && name.namespace.is_empty()));
+    fn attribute_name(&self, name: &Name) -> String {
+        if name.namespace.is_empty() { name.local.to_string() } else { self.name(name) }
+    }
+
+    /// The name with the prefix that was chosen for its namespace.
+    fn name(&self, name: &Name) -> String {
+        let binding = self.grammar.origin.prefixes.iter().find(|binding| binding.1 == name.namespace);
         binding
             .filter(|binding| !binding.0.is_empty())
             .map_or_else(|| name.local.to_string(), |binding| format!("{}:{}", binding.0, name.local))
@@ -239,7 +257,7 @@ impl Printer<'_> {
             printer.wrapped(&text, 30)
         });
         named.unwrap_or_else(|| match &grammar[id] {
-            Expr::Element(rule) => grammar.label(*rule).listed().map(|name| self.name(name, false)).join(" | "),
+            Expr::Element(rule) => grammar.label(*rule).listed().map(|name| self.name(name)).join(" | "),
             Expr::Choice(parts) => parts.iter().map(|&part| self.model(part)).join(" | "),
             Expr::Repeat(body, occurs) if grammar.rule_of(*body).is_some() && !is_choice(*body) => {
                 format!("{}{occurs}", self.model(*body))
@@ -282,6 +300,7 @@ impl Printer<'_> {
         let grammar = self.grammar;
         let strings = self.values.strings(self.grammar, attribute.value);
         let kind = spelled(grammar, &attribute);
+        // XML demands that a default be a value of the type, and that an ID have none.
         let default = attribute.default_value(grammar).filter(|value| strings.contains(value, &Detached));
         let presence = match (kind, default) {
             (Some(Spelled::Fixed(_, text)), _) => format!("#FIXED {}", attribute_literal(text)),
@@ -289,14 +308,17 @@ impl Printer<'_> {
             (Some(Spelled::Keyword("ID")), _) | (_, None) => "#IMPLIED".into(),
             (_, Some(text)) => attribute_literal(text),
         };
-        let name = grammar[attribute.names].listed().map(|name| self.name(name, true)).join("");
+        let name = grammar[attribute.names].listed().map(|name| self.attribute_name(name)).join("");
         format!("{name} {} {presence}", self.attribute_type(&attribute))
     }
 
-    fn attributes(&mut self, id: ExprId, is_required: bool, notes: &[hedgerow_grammar::NoteId]) -> Vec<String> {
+    fn attributes(&mut self, id: ExprId, requirement: Requirement, notes: &[hedgerow_grammar::NoteId]) -> Vec<String> {
         let grammar = self.grammar;
-        let named = self.entity(Entity::Attributes(id, is_required || grammar.nullable(id)), |printer, inner| {
-            match &printer.attributes(inner, is_required, &[])[..] {
+        let is_required = requirement == Requirement::Kept;
+        // A list that requires nothing reads the same either way, so one entity serves both.
+        let variant = if grammar.nullable(id) { Requirement::Kept } else { requirement };
+        let named = self.entity(Entity::Attributes(id, variant), |printer, inner| {
+            match &printer.attributes(inner, requirement, &[])[..] {
                 [only] => only.clone(),
                 items => printer.lines(items),
             }
@@ -306,9 +328,9 @@ impl Printer<'_> {
                 .into_iter()
                 .map(|one| self.attribute(AttributeUse { is_required, notes: notes.into(), ..one }))
                 .collect(),
-            Expr::Noted(note, inner) => self.attributes(inner, is_required, &[notes, &[note]].concat()),
-            Expr::Repeat(inner, _) => self.attributes(inner, false, notes),
-            _ => grammar.operands(id).iter().flat_map(|&part| self.attributes(part, is_required, &[])).collect(),
+            Expr::Noted(note, inner) => self.attributes(inner, requirement, &[notes, &[note]].concat()),
+            Expr::Repeat(inner, _) => self.attributes(inner, Requirement::Waived, notes),
+            _ => grammar.operands(id).iter().flat_map(|&part| self.attributes(part, requirement, &[])).collect(),
         })
     }
 
@@ -321,6 +343,7 @@ impl Printer<'_> {
         if let Some(outline) = &origin.doctype.outline {
             let declarations = outline.element(written).into_iter().flat_map(|element| element.declarations());
             shared.extend(declarations.map(|declaration| as_declared(declaration.1)));
+            // One declaration alone is not worth an entity.
             if shared.len() == 1 {
                 return shared;
             }
@@ -341,11 +364,12 @@ impl Printer<'_> {
     /// `element_count` is that of the whole DTD.
     fn element(&mut self, rule: RuleId, name: &Name, shape: Shape, element_count: usize) {
         let grammar = self.grammar;
-        let written = self.name(name, false);
+        let written = self.name(name);
         let mut attributes = self.namespace_declarations(&written, name);
         let was_any =
             grammar.origin.doctype.outline.as_ref().and_then(|dtd| dtd.element(&written)).is_some_and(|one| one.is_any);
         let model = match grammar[shape.children] {
+            // `ANY` is written again only where it still means the same.
             _ if was_any && shape.is_mixed && grammar.children(shape.children).len() == element_count => "ANY".into(),
             Expr::Empty => "EMPTY".into(),
             _ if !grammar.has(shape.children, Has::ELEMENTS) => "(#PCDATA)".into(),
@@ -353,10 +377,10 @@ impl Printer<'_> {
             Expr::Repeat(body, occurs) => format!("{}{occurs}", self.group(body)),
             _ => self.group(shape.children),
         };
-        attributes.extend(self.attributes(shape.attributes, true, &[]));
+        attributes.extend(self.attributes(shape.attributes, Requirement::Kept, &[]));
         let module = self.out.current;
         self.out.add(module, &format!("\n{}", remarks(&grammar[rule].annotations)));
-        let mut text = format!("<!ELEMENT {written} {}>\n", self.wrapped(&model, written.len() + 11));
+        let mut text = format!("<!ELEMENT {written} {}>\n", self.wrapped(&model, "<!ELEMENT  ".len() + written.len()));
         if !attributes.is_empty() {
             text += &format!("<!ATTLIST {written}{}>\n", self.lines(&attributes));
         }

@@ -6,7 +6,7 @@ use hedgerow_format::{Modules, NOTHING_LEFT, escape};
 use hedgerow_grammar::schema::{Component, ComponentKind, Link, Module, PatternKind};
 use itertools::Itertools;
 
-/// `names` are those of the files.
+/// One module for each of `modules`, with the definitions that came from it. `names` are those of their files.
 pub(crate) fn divided(mut whole: Module, modules: &Modules, names: &[String]) -> Vec<Module> {
     let PatternKind::Grammar(components) = &mut whole.body.kind else { return vec![whole] };
     let mut members = (0..modules.count()).map(|_| Vec::new()).collect_vec();
@@ -18,6 +18,7 @@ pub(crate) fn divided(mut whole: Module, modules: &Modules, names: &[String]) ->
     std::mem::take(components).into_iter().for_each(|component| members[modules.at(component.span)].push(component));
     let mut header = std::mem::take(&mut whole.header);
     let module = |members: Vec<Component>| {
+        // The first module takes the header. One that has no member says so in its own.
         header.extend(members.is_empty().then(|| NOTHING_LEFT.into()));
         Module { header: std::mem::take(&mut header), body: PatternKind::Grammar(members).into(), ..whole.clone() }
     };

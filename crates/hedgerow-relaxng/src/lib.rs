@@ -1,6 +1,7 @@
 //! RELAX NG in both its syntaxes. Between the two, a schema stays as written, module for module.
 
 mod compact;
+mod context;
 mod divide;
 mod fit;
 mod module_names;
@@ -9,23 +10,24 @@ mod rtg;
 mod tests;
 mod vocabulary;
 mod workarounds;
+mod written;
 mod xml;
 
 use std::any::Any;
 
 use hedgerow_format::fitting::with_shared_lists;
 use hedgerow_format::{
-    Draft, Edit, Edited, Embedded, Files, Format, Mark, OutputFile, Read, ReadOptions, Signature, Target, Unfit,
-    Written, escape,
+    Draft, Edit, Edited, Files, Format, Mark, OutputFile, Read, ReadOptions, Signature, Target, Unfit, Written, escape,
 };
-use hedgerow_grammar::schema::{ComponentKind, Dialect, Module, NameClassKind, Node, PatternKind, Schema, Visit};
-use hedgerow_grammar::{Diagnostic, FileId, Name, Sources, lower, raise};
+use hedgerow_grammar::schema::{Dialect, Module, Schema, Visit};
+use hedgerow_grammar::{Diagnostic, FileId, Sources, lower, raise};
 use hedgerow_rewrite::Rewriting;
-use itertools::Itertools;
 
 pub use rtg::Rtg;
 
+use context::Inclusion;
 use workarounds::Nesting;
+use written::Modules;
 
 /// The two syntaxes of RELAX NG.
 #[derive(Clone, Copy)]
@@ -35,8 +37,6 @@ pub enum RelaxNg {
     /// The XML syntax, in `.rng` files.
     Xml,
 }
-
-struct Modules(Schema);
 
 impl Format for RelaxNg {
     fn signature(&self) -> Signature {
@@ -64,6 +64,7 @@ impl Format for RelaxNg {
 
     fn edit(&self, written: &dyn Written, edit: &Edit<'_>) -> Result<Option<Edited>, Diagnostic> {
         let Edit { target, rewrites, .. } = *edit;
+        // A copy cannot follow what passes do to the grammar.
         let needs_grammar =
             edit.has_chosen_roots || rewrites.has_changed || rewrites.reduces || target.is_simplified || target.is_nf1;
         let Some(Modules(schema)) = (written as &dyn Any).downcast_ref().filter(|_| !needs_grammar) else {
@@ -89,7 +90,8 @@ impl Format for RelaxNg {
             let mut whole = raise(&fitted, target.style());
             let nesting = Nesting::needed_by(&mut whole);
             let modules = divide::divided(whole, &target.modules, &names);
-            let file = |(name, module)| OutputFile { name, text: syntax.print(module, true, nesting, &target) };
+            let file =
+                |(name, module)| OutputFile { name, text: syntax.print(module, Inclusion::Never, nesting, &target) };
             names.into_iter().zip(modules).map(file).collect()
         }))
     }
@@ -100,61 +102,17 @@ impl Format for RelaxNg {
 }
 
 impl RelaxNg {
-    fn print(self, mut module: Module, is_whole: bool, nesting: Nesting, target: &Target) -> String {
+    fn print(self, mut module: Module, inclusion: Inclusion, nesting: Nesting, target: &Target) -> String {
         nesting.apply(&mut module);
         match self {
-            RelaxNg::Compact => compact::print(module, is_whole, target.layout),
-            RelaxNg::Xml => xml::print(module, is_whole, target.layout),
+            RelaxNg::Compact => compact::print(module, inclusion, target.layout),
+            RelaxNg::Xml => xml::print(module, inclusion, target.layout),
         }
     }
 }
 
-/// Adds the foreign elements of a construct and of all inside it.
-fn embedded(mut visit: Visit<'_>, mut owner: Option<Name>, found: &mut Vec<Embedded>) {
-    let mut markup = Vec::new();
-    match &visit {
-        Visit::Component(Node { kind: ComponentKind::Annotation(element), .. }) => markup.push(element.clone()),
-        Visit::Pattern(Node { kind: PatternKind::Element(names, _), .. }) => {
-            owner = match &names.kind {
-                NameClassKind::Name(namespace, local) => {
-                    Some(Name::new(namespace.clone().unwrap_or_default(), local.clone()))
-                }
-                _ => None,
-            };
-        }
-        _ => {}
-    }
-    markup.extend(visit.parts().1.iter().flat_map(|own| own.elements.iter().chain(&own.following)).cloned());
-    found.extend(markup.into_iter().map(|markup| Embedded { markup, owner: owner.clone() }));
-    visit.children().into_iter().for_each(|child| embedded(child, owner.clone(), found));
-}
-
-impl Modules {
-    fn as_one(&self) -> Module {
-        self.0.flatten().map_or_else(|_| self.0.modules[0].clone(), |module| module.into_owned())
-    }
-}
-
-impl Written for Modules {
-    fn embedded(&self) -> Vec<Embedded> {
-        let mut found = Vec::new();
-        embedded(Visit::Pattern(&mut self.as_one().body), None, &mut found);
-        found
-    }
-
-    /// Those that combine count as one.
-    fn definitions(&self) -> Option<usize> {
-        let mut module = self.as_one();
-        let mut names = Vec::new();
-        Visit::Pattern(&mut module.body).walk(&mut |visit| {
-            if let Visit::Component(Node { kind: ComponentKind::Define(definition), .. }) = visit {
-                names.extend(definition.name.clone());
-            }
-        });
-        Some(names.into_iter().unique().count())
-    }
-}
-
+/// Reads a file, and all that it links to, unless that has been done. Gives its number among the modules.
+/// `open` has the files on the way to it, which it may not link to.
 fn read_module(
     files: &mut Files<'_>,
     file: FileId,
@@ -182,6 +140,7 @@ fn read_module(
     for (href, span, is_external) in links {
         let target = files.enter(&href, open, span)?;
         let extension = files.path(target).extension().unwrap_or_default();
+        // A linked file is in the syntax that its extension names, or else in that of the file that links to it.
         let own = [RelaxNg::Compact, RelaxNg::Xml]
             .into_iter()
             .find(|own| extension.eq_ignore_ascii_case(own.signature().name));
@@ -206,7 +165,7 @@ fn transcribe(syntax: RelaxNg, schema: Schema, sources: &Sources, target: &Targe
                 link.href = escape(&names[module.links[&link.href]]);
             }
         });
-        OutputFile { name: name.clone(), text: syntax.print(module, false, nesting, target) }
+        OutputFile { name: name.clone(), text: syntax.print(module, Inclusion::Possible, nesting, target) }
     };
     schema.modules.into_iter().zip(&names).map(file).collect()
 }

@@ -5,10 +5,12 @@ use std::sync::Arc;
 use hedgerow_grammar::schema::{Module, NameClassKind, Namespace, Node, PatternKind, Visit};
 use hedgerow_grammar::{OrderedMap, Prefixes};
 
+use crate::context::{Inclusion, NameOf};
+
 /// Stands for the inherited namespace among the prefixes. No URI can be this.
 pub(crate) const INHERIT: &str = "\0inherited";
 
-pub(crate) struct Names {
+pub(crate) struct ModuleNames {
     /// The namespace of plain element names.
     pub default: Namespace,
     /// Whether anything takes its namespace from the including module.
@@ -16,9 +18,11 @@ pub(crate) struct Names {
     pub prefixes: Prefixes,
 }
 
-impl Names {
-    /// A module that `is_whole` is included by none, so it inherits the empty namespace.
-    pub fn new(module: &mut Module, is_whole: bool) -> Self {
+impl ModuleNames {
+    /// Also settles the inherited namespace as the empty one, in a module that is never included.
+    pub fn new(module: &mut Module, inclusion: Inclusion) -> Self {
+        let is_whole = inclusion == Inclusion::Never;
+        // How many elements each namespace has.
         let mut counts = OrderedMap::<Namespace, usize>::default();
         let mut inherits = false;
         // Jing 20220510 reads a qualified name in no namespace, or in the inherited one, only if it has no prefix:
@@ -43,6 +47,7 @@ impl Names {
         let declared = module.prefixes.iter().find(|declared| declared.0.is_empty()).map(|declared| declared.1.clone());
         let declared = declared
             .filter(|namespace| !is_whole || (counts.contains_key(namespace) && namespace.as_deref() != Some("")));
+        // `max_by_key` gives the last of equals, and the first is wanted.
         let commonest = || {
             counts.iter().rev().max_by_key(|entry| entry.1).map_or(is_whole.then(Arc::default), |entry| entry.0.clone())
         };
@@ -62,8 +67,9 @@ impl Names {
     }
 
     /// The name with a prefix, unless it is in the namespace that a plain name has there.
-    pub fn qualify(&mut self, namespace: &Namespace, local: &str, of_attribute: bool) -> String {
-        let is_plain = if of_attribute { namespace.as_deref() == Some("") } else { *namespace == self.default };
+    pub fn qualify(&mut self, namespace: &Namespace, local: &str, of: NameOf) -> String {
+        let is_plain =
+            if of == NameOf::Attribute { namespace.as_deref() == Some("") } else { *namespace == self.default };
         if is_plain { local.into() } else { format!("{}:{local}", self.prefix(namespace)) }
     }
 }

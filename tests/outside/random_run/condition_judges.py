@@ -7,7 +7,7 @@ from pathlib import Path
 import xmlschema
 from lxml import etree, isoschematron
 
-from .judges import JARS, Judge, Refused, Verdict, is_newer
+from .judges import JARS, Judge, Refused, Verdict, is_xsd11
 
 UNICODE_JAR = "/usr/share/java/icu4j.jar"
 
@@ -27,11 +27,11 @@ class ConditionJudge(Judge):
 
     def __init__(self, classes: Path) -> None:
         super().__init__(classes)
-        self.newer = xsd11_judge(classes)
+        self.xsd11 = xsd11_judge(classes)
 
     def verdicts(self, schema: Path, documents: list[str]) -> tuple[list[Verdict], bool]:
-        if is_newer(schema):
-            verdicts, checks_ids = self.newer.verdicts(schema, documents)
+        if is_xsd11(schema):
+            verdicts, checks_ids = self.xsd11.verdicts(schema, documents)
             hold_against_xmlschema(schema, documents, verdicts)
             return verdicts, checks_ids
         verdicts, checks_ids = super().verdicts(schema, documents)

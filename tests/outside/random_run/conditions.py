@@ -24,8 +24,8 @@ class ConditionTrial(Trial):
         for target in ["xsd", "dtd"]:
             self.check(["convert", "--schematron"], source, target)
         # The way back tries the reader of XSD 1.1.
-        if newer := self.check(["convert", "--to", "xsd11"], source, "xsd"):
-            self.check(["convert"], newer, self.chance.choice(["rng", "xsd"]))
+        if xsd11 := self.check(["convert", "--to", "xsd11"], source, "xsd"):
+            self.check(["convert"], xsd11, self.chance.choice(["rng", "xsd"]))
 
 
 def near_miss(document: str, chance: Random) -> str:

@@ -39,6 +39,8 @@ class Verdict(enum.Enum):
 
 
 class Judge:
+    """A JVM that runs `Bench.java`: Xerces for XSD and DTD, and Jing for RELAX NG."""
+
     def __init__(self, classes: Path, jars: Sequence[str] = JARS, flags: Sequence[str] = ()) -> None:
         self.options = ["-XX:+UseSerialGC", "-XX:TieredStopAtLevel=1", *flags, "-cp", ":".join([*jars, str(classes)])]
         self.process = self.start()
@@ -53,8 +55,8 @@ class Judge:
         verdicts, checks_ids = self.ask(schema, documents)
         # That a DTD takes no character reference for the space between tokens lies outside the verdict.
         for number, document in enumerate(documents if schema.suffix == ".dtd" else []):
-            is_doubtful = verdicts[number] == Verdict.INVALID and "&#10;" in document
-            if is_doubtful and self.ask(schema, [document.replace("&#10;", " ")])[0][0].accepts:
+            may_turn_on_reference = verdicts[number] == Verdict.INVALID and "&#10;" in document
+            if may_turn_on_reference and self.ask(schema, [document.replace("&#10;", " ")])[0][0].accepts:
                 verdicts[number] = Verdict.UNSURE
         return verdicts, checks_ids
 
@@ -77,12 +79,13 @@ class Judge:
         return [Verdict(letter) for letter in answer], status == "ids"
 
 
-def is_newer(schema: Path) -> bool:
+def is_xsd11(schema: Path) -> bool:
     """Whether Hedgerow has written it as XSD 1.1."""
     return schema.suffix == ".xsd" and 'minVersion="1.1"' in schema.read_text(encoding="utf-8")
 
 
 def load_in_libxml2(schema: Path) -> None:
+    """Raises `Refused` unless the DTD loads in lxml, or the XSD 1.0 both there and in xmllint."""
     try:
         if schema.suffix == ".dtd":
             dtd = etree.DTD(str(schema))
@@ -93,7 +96,7 @@ def load_in_libxml2(schema: Path) -> None:
                     dtd.validate(etree.Element(declaration.name))
                     if any(error.type_name == "DTD_CONTENT_NOT_DETERMINIST" for error in dtd.error_log):
                         raise Refused(f"libxml2: the model of {declaration.name} is not deterministic")
-        elif schema.suffix == ".xsd" and not is_newer(schema):
+        elif schema.suffix == ".xsd" and not is_xsd11(schema):
             etree.XMLSchema(file=str(schema))
             command = ["xmllint", "--nonet", "--noout", "--schema", str(schema), "-"]
             said = subprocess.run(command, input="<x/>", capture_output=True, text=True, check=False).stderr

@@ -34,7 +34,7 @@ def trial(kind: type[Trial], judge: Callable[[Path], Judge], hedgerow: Path, wor
         seed = f"{name}-{attempt}"
         one = kind(hedgerow, judge_with(judge, work), work / seed, seed)
         try:
-            counts = one.play(GENERATORS[name.split("-")[0]])
+            counts = one.carry_out(GENERATORS[name.split("-")[0]])
         except NoAnswer as error:
             print(f"no answer from a validator, so another schema is tried: {error}", flush=True)
             faults += one.tally.faults

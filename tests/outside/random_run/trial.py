@@ -17,6 +17,7 @@ OUT_OF_BUDGET = 3
 # On larger ones, a set operation can take a minute to use up its budgets.
 LONGEST_OPERAND = 4000
 PATIENCE_IN_SECONDS = 120
+# From the least valid to the most, so that a union takes the greater verdict.
 RANKS = [Verdict.INVALID, Verdict.LOOSELY_VALID, Verdict.VALID]
 OPERATIONS: dict[str, Callable[[Verdict, Verdict], Verdict]] = {
     "union": lambda a, b: max(a, b, key=RANKS.index),
@@ -107,7 +108,7 @@ class Trial:
         self.outputs += 1
         output = self.folder / f"{self.outputs}-{'_'.join(command)}" / f"out.{target}"
         output.parent.mkdir()
-        rules = [output.with_suffix(".sch")] * (command[-1] == "--schematron")
+        rules = [output.with_suffix(".sch")] if command[-1] == "--schematron" else []
         ran = self.run(command[0], *paths, output, *command[1:], *rules, "--report", output.with_name("report.json"))
         # In its own syntax, `simplify` writes nothing unless the result is exact.
         may_give_up = {
@@ -172,6 +173,7 @@ class Trial:
 
     @staticmethod
     def breach(fidelity: str, was: Verdict, now: Verdict, checks_ids: bool) -> str | None:
+        """How the verdicts of the source and of the result on one document belie the report, if they do."""
         if was.accepts and not now.accepts and fidelity not in ("narrower", "different"):
             return f"loses under `{fidelity}`"
         if now.accepts and not was.accepts and fidelity in ("exact", "narrower"):
@@ -212,7 +214,7 @@ class Trial:
         except Refused as refusal:
             self.fault(path, f"is written, and does not load: {refusal}")
 
-    def play(self, generate: Callable[[Seed], Schema]) -> bool:
+    def carry_out(self, generate: Callable[[Seed], Schema]) -> bool:
         """Says whether the validators took the schema, so that it counts."""
         schema = generate(Seed(self.seed))
         revised = generate(Seed(self.seed, revision=1))
@@ -240,6 +242,7 @@ class Trial:
         ]
         if further := self.chance.choice(results):
             self.check(["convert", self.chance.choice(FLAGS)], further, self.chance.choice(SYNTAXES))
+        # The source's own syntax is drawn more often, since edits are tried only there.
         targets = SYNTAXES + [source.paths[0].suffix[1:]] * 2
         self.check(["simplify"], source, self.chance.choice(targets))
         self.check(["rewrite", "--pass", ",".join(self.chance.sample(PASSES, 2))], source, self.chance.choice(targets))

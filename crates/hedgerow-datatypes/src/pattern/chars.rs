@@ -1,8 +1,7 @@
-//! Sets of characters, and the classes into which some sets split the alphabet.
+//! Sets of characters, and those that a pattern's escapes stand for.
 
 use std::sync::{Arc, LazyLock};
 
-use hedgerow_automata::{OrderedSet, Symbol, partition_by_membership};
 use itertools::Itertools;
 use regex_syntax::hir::{Class, ClassUnicode, ClassUnicodeRange, HirKind};
 use unicode_blocks::UnicodeBlock;
@@ -10,8 +9,9 @@ use unicode_blocks::UnicodeBlock;
 use super::name_chars;
 
 /// Characters in the order in which examples should use them.
-const PLEASANT: &str = "xa1bcdefghijklmnopqrstuvwyzXABCDEFGHIJKLMNOPQRSTUVWYZ023456789-._:/#%+@,";
+pub(super) const PREFERRED: &str = "xa1bcdefghijklmnopqrstuvwyzXABCDEFGHIJKLMNOPQRSTUVWYZ023456789-._:/#%+@,";
 
+/// The general categories of Unicode that XSD allows in `\p{...}`.
 const CATEGORIES: &str =
     "L Lu Ll Lt Lm Lo M Mn Mc Me N Nd Nl No P Pc Pd Ps Pe Pi Pf Po Z Zs Zl Zp S Sm Sc Sk So C Cc Cf Co Cn";
 
@@ -31,6 +31,7 @@ pub fn may_only_follow_in_name(character: char) -> bool {
 }
 
 fn blocks() -> impl Iterator<Item = UnicodeBlock> {
+    // Every block starts at a multiple of 16.
     let starts = (0..0x110000).step_by(16).filter_map(char::from_u32);
     starts.filter_map(unicode_blocks::find_unicode_block).dedup_by(|a, b| a.start() == b.start())
 }
@@ -48,7 +49,7 @@ impl CharSet {
         Self::from_class(&ClassUnicode::new(ranges.into_iter().map(|(low, high)| ClassUnicodeRange::new(low, high))))
     }
 
-    fn of_codes(ranges: &[(u32, u32)]) -> Self {
+    pub(super) fn of_codes(ranges: &[(u32, u32)]) -> Self {
         Self::of(ranges.iter().filter_map(|&(low, high)| char::from_u32(low).zip(char::from_u32(high))))
     }
 
@@ -73,6 +74,7 @@ impl CharSet {
     fn from_unicode(class: &str) -> Option<Self> {
         match regex_syntax::parse(class).ok()?.kind() {
             HirKind::Class(Class::Unicode(class)) => Some(Self::from_class(class)),
+            // The parser gives a category of one character, such as `Zl`, as a literal.
             HirKind::Literal(literal) => str::from_utf8(&literal.0).ok()?.chars().next().map(Self::single),
             _ => None,
         }
@@ -150,13 +152,14 @@ impl CharSet {
         })
     }
 
+    /// The characters that XML allows, and that are not in the set.
     pub fn complement(&self) -> Self {
         Self::xml().minus(self)
     }
 
     /// The members that read well in an example, or failing that, one that XML allows.
-    pub fn pleasant(&self) -> Vec<char> {
-        let found = PLEASANT.chars().filter(|&character| self.contains(character)).collect_vec();
+    pub fn preferred(&self) -> Vec<char> {
+        let found = PREFERRED.chars().filter(|&character| self.contains(character)).collect_vec();
         if !found.is_empty() {
             return found;
         }
@@ -177,56 +180,5 @@ impl CharSet {
             .or(first)
             .into_iter()
             .collect()
-    }
-}
-
-/// The classes of characters that some sets tell apart. Class numbers serve as symbols.
-#[derive(Debug)]
-pub(crate) struct Alphabet {
-    sets: OrderedSet<CharSet>,
-    members: Vec<Vec<Symbol>>,
-    starts: Vec<u32>,
-    class_from: Vec<Option<Symbol>>,
-    pub classes: Vec<CharSet>,
-}
-
-impl Alphabet {
-    pub fn new(sets: impl IntoIterator<Item = CharSet>) -> Self {
-        let sets: OrderedSet<CharSet> = [CharSet::xml()].into_iter().chain(sets).collect();
-        let ranges = sets.iter().flat_map(CharSet::ranges);
-        let starts =
-            ranges.flat_map(|&(low, high)| [low as u32, high as u32 + 1]).chain([0]).sorted().dedup().collect_vec();
-        let piece = |code: u32| starts.partition_point(|&start| start < code) as u32;
-        let pieces = |set: &CharSet| set.0.iter().flat_map(|r| piece(r.0 as u32)..piece(r.1 as u32 + 1)).collect_vec();
-        let pieces = sets.iter().map(pieces).collect_vec();
-        let mut members = vec![Vec::new(); sets.len()];
-        let mut class_from = vec![None; starts.len()];
-        let mut classes = Vec::new();
-        for (pieces, holders) in partition_by_membership(pieces.iter().map(Vec::as_slice)) {
-            if holders[0] == 0 {
-                let class = classes.len() as Symbol;
-                holders.iter().for_each(|&set| members[set].push(class));
-                pieces.iter().for_each(|&piece| class_from[piece as usize] = Some(class));
-                let codes = pieces.iter().map(|&piece| (starts[piece as usize], starts[piece as usize + 1] - 1));
-                classes.push(CharSet::of_codes(&codes.collect_vec()));
-            }
-        }
-        Self { sets, members, starts, class_from, classes }
-    }
-
-    /// The classes that make up one of the sets given to [`Alphabet::new`].
-    pub fn classes_in(&self, set: &CharSet) -> impl Iterator<Item = Symbol> {
-        self.sets.get_index_of(set).into_iter().flat_map(|index| self.members[index].iter().copied())
-    }
-
-    /// The class of a character, if XML allows it.
-    pub fn class_of(&self, character: char) -> Option<Symbol> {
-        self.class_from[self.starts.partition_point(|&start| start <= character as u32) - 1]
-    }
-
-    /// One character of each class, the most pleasant first.
-    pub fn examples(&self) -> Vec<(Symbol, char)> {
-        let examples = (0..).zip(&self.classes).filter_map(|(class, set)| Some((class, *set.pleasant().first()?)));
-        examples.sorted_by_key(|&(_, c)| (PLEASANT.find(c).unwrap_or(usize::MAX), c.is_control(), c)).collect()
     }
 }

@@ -8,6 +8,7 @@ use super::{Alphabet, Regex};
 
 /// Past this the automaton is built anew from the current state, so memory stays bounded.
 const HEAVIEST: usize = 200_000;
+/// A move that has not been computed.
 const UNKNOWN: u32 = u32::MAX;
 
 #[derive(Default)]
@@ -15,9 +16,12 @@ pub(super) struct Matcher(Mutex<Option<Automaton>>);
 
 struct Automaton {
     alphabet: Alphabet,
+    /// The class of each ASCII character, which spares most characters a search.
     ascii: Vec<Option<u32>>,
     terms: Terms,
+    /// The first is the start.
     states: OrderedSet<TermId>,
+    /// For each state, a row with its move on each class.
     table: Vec<u32>,
 }
 
@@ -40,6 +44,7 @@ impl Automaton {
         Self { alphabet, ascii, terms, states: OrderedSet::from_iter([start]), table }
     }
 
+    /// The next state, or `None` if no text can match from here.
     fn step(&mut self, state: usize, character: char) -> Option<usize> {
         let class = self.ascii.get(character as usize).copied().unwrap_or_else(|| self.alphabet.class_of(character))?;
         let width = self.alphabet.classes.len();
@@ -62,6 +67,7 @@ impl Automaton {
         }
         let next = self.states.insert_full(next).0;
         self.table.resize(self.states.len() * width, UNKNOWN);
+        // After a renewal, the old state and its slot are gone.
         if !renewed {
             self.table[slot] = next as u32;
         }

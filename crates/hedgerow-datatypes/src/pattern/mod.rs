@@ -1,6 +1,7 @@
 //! XSD's regular expressions. Matching and inclusion run on the same derivatives, so they cannot disagree.
 
 mod advice;
+mod alphabet;
 mod chars;
 mod matcher;
 mod name_chars;
@@ -14,8 +15,9 @@ use std::sync::Arc;
 
 use itertools::Itertools;
 
+pub(crate) use alphabet::Alphabet;
+pub(crate) use chars::CharSet;
 pub use chars::may_only_follow_in_name;
-pub(crate) use chars::{Alphabet, CharSet};
 use matcher::Matcher;
 use parse::Flaw;
 pub(crate) use regex::Regex;

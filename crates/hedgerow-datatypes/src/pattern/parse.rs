@@ -5,6 +5,7 @@ use hedgerow_automata::Occurs;
 use super::syntax::{Atom, Branches, Character, Class, Escape, Item, Piece, Set};
 use super::{CharSet, advice};
 
+/// How deep groups and subtractions may nest. Everything that walks a pattern recurses.
 const DEEPEST: usize = 100;
 
 /// A breach of the syntax that leaves the meaning clear.
@@ -92,6 +93,7 @@ impl Parser<'_> {
             }
             '[' => Set::Class(self.class(depth)?),
             '.' => Set::Dot,
+            // Elsewhere these mean the edge of a word, so the backslash may be no mere slip.
             '\\' if self.rest.starts_with(['<', '>']) => return Err(advice::unknown_escape(self.rest)),
             '\\' => match self.set_escape()? {
                 Some(escape) => Set::Escape(escape),
@@ -116,6 +118,7 @@ impl Parser<'_> {
             Some('?') => Occurs::OPTIONAL,
             Some('*') => Occurs::STAR,
             Some('+') => Occurs::PLUS,
+            // This stops at the `}`, which is then passed like the one character of any other quantifier.
             Some('{') => {
                 let (inside, _) = start[1..].split_once('}').ok_or_else(|| unclosed('{'))?;
                 self.rest = &start[1 + inside.len()..];
@@ -167,6 +170,7 @@ impl Parser<'_> {
             Item::Single(low) => low,
             escape => return Ok(escape),
         };
+        // If no range follows, the hyphen is read again as an item of its own.
         let before_hyphen = self.rest;
         if !ends_items(self.rest) && self.eat('-') && !ends_items(self.rest) {
             if self.rest.starts_with('-') {
@@ -242,6 +246,7 @@ fn ends_items(rest: &str) -> bool {
 fn counts(inside: &str) -> Result<Occurs, String> {
     let number = |digits: &str| {
         let is_number = !digits.is_empty() && digits.bytes().all(|byte| byte.is_ascii_digit());
+        // A count beyond 64 bits is as good as any other that no text can reach.
         is_number.then(|| digits.parse().unwrap_or(u64::MAX)).ok_or_else(|| advice::wrong_counts(inside))
     };
     let (min, max) = inside.split_once(',').unwrap_or((inside, inside));

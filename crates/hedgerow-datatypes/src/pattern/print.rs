@@ -32,12 +32,14 @@ fn atom(regex: &Regex) -> Atom {
 /// The members that XML allows. No range starts with an escape, which libxml2 would misread.
 pub(super) fn items(chars: &CharSet) -> Vec<Item> {
     let mut items = Vec::new();
+    // The complement is taken within the characters of XML, so taking it twice drops all others.
     for &(low, high) in chars.complement().complement().ranges() {
         let mut members = (low..=high).map(Character::in_class).peekable();
         while let Some(escaped) = members.next_if(|member| member.is_escaped) {
             items.push(Item::Single(escaped));
         }
         let Some(first) = members.next() else { continue };
+        // A range pays only from three characters on.
         match members.next_back() {
             Some(last) if members.next().is_some() => items.push(Item::Range(first, last)),
             last => items.extend([first].into_iter().chain(last).map(Item::Single)),
@@ -55,7 +57,7 @@ pub(super) fn everything() -> Class {
     Class::of(['s', 'S'].into_iter().filter_map(escape).map(Item::Escape).collect())
 }
 
-/// The shortest of the ways to write a set: plainly, negated, or as an escape with a few changes.
+/// The shortest of the alternatives to write a set: plainly, negated, or as an escape with a few changes.
 pub(super) fn set(chars: &CharSet) -> Set {
     let outside = chars.complement();
     let inside = outside.complement();
@@ -65,20 +67,21 @@ pub(super) fn set(chars: &CharSet) -> Set {
         (_, []) => return Set::Class(everything()),
         _ => {}
     }
-    let mut ways = vec![
+    let mut alternatives = vec![
         Set::Class(Class::of(items(&inside))),
         Set::Class(Class { is_negated: true, ..Class::of(items(&outside)) }),
     ];
+    // The large escapes are slow to compare with, and can shorten only a set of many ranges.
     let letters = if inside.ranges().len().min(outside.ranges().len()) > 8 { "sSiIcCdDwW" } else { "sS" };
     for escape in letters.chars().filter_map(escape) {
         let mut more = items(&inside.minus(&escape.chars));
         let less = items(&escape.chars.minus(&inside));
-        ways.push(if more.is_empty() && less.is_empty() {
+        alternatives.push(if more.is_empty() && less.is_empty() {
             Set::Escape(escape)
         } else {
             more.insert(0, Item::Escape(escape));
             Set::Class(Class { except: (!less.is_empty()).then(|| Box::new(Class::of(less))), ..Class::of(more) })
         });
     }
-    ways.into_iter().min_by_key(|way| way.to_string().len()).unwrap_or(Set::Dot)
+    alternatives.into_iter().min_by_key(|way| way.to_string().len()).unwrap_or(Set::Dot)
 }

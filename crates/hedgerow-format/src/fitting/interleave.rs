@@ -6,33 +6,35 @@ use hedgerow_rewrite::{Determinizer, Rewriting, without_interleave};
 
 use super::{Fitted, each_part};
 
-/// Replaces each interleave that `offends`. `message` is for one that has too many orders.
-pub fn write_out_interleaves(work: &mut Rewriting, offends: fn(&Grammar, ExprId) -> bool, message: &str) {
-    if !work.grammar.exprs_in_use().into_iter().any(|id| offends(&work.grammar, id)) {
+/// Replaces each interleave that `is_forbidden` in the target. `message` is for the loss on one that has too many orders.
+pub fn write_out_interleaves(work: &mut Rewriting, is_forbidden: fn(&Grammar, ExprId) -> bool, message: &str) {
+    if !work.grammar.exprs_in_use().into_iter().any(|id| is_forbidden(&work.grammar, id)) {
         return;
     }
     let determinizer = &mut Determinizer::new(&work.grammar, true);
     let has_only_elements = |grammar: &Grammar, id| !grammar.has(id, Has::ATTRIBUTES | Has::TEXT | Has::DATA);
+    // First exactly: in a form that a person would write, or else by way of an automaton.
     each_part(work, |grammar, id| {
-        if !offends(grammar, id) {
+        if !is_forbidden(grammar, id) {
             return id.into();
         }
         let readable = has_only_elements(grammar, id).then(|| expand_interleaves(grammar, determinizer, id)).flatten();
         readable.or_else(|| without_interleave(grammar, id).ok()).unwrap_or(id).into()
     });
+    // What is left is widened. That looks only at children, so attributes are first taken out of it.
     let mut attributes = Attributes::default();
     for rule in work.grammar.reachable() {
-        let mut is_tangled = false;
+        let mut has_attributes_inside = false;
         work.grammar.rewrite_up(work.grammar[rule].content, &mut Memo::default(), &mut |grammar, id| {
-            is_tangled |= offends(grammar, id) && grammar.has(id, Has::ATTRIBUTES);
+            has_attributes_inside |= is_forbidden(grammar, id) && grammar.has(id, Has::ATTRIBUTES);
             id
         });
-        if is_tangled {
+        if has_attributes_inside {
             attributes.separate(work, Some(rule));
         }
     }
     each_part(work, |grammar, id| {
-        if !offends(grammar, id) {
+        if !is_forbidden(grammar, id) {
             return id.into();
         }
         let expr = if has_only_elements(grammar, id) {

@@ -26,6 +26,7 @@ type Outcome = (ExprId, Option<Rc<[Suspect]>>);
 /// Fits every part of every model, inner parts first. What an exception excludes is left to the exception, since
 /// widening it would narrow the whole.
 pub fn each_part(work: &mut Rewriting, mut fit: impl FnMut(&mut Grammar, ExprId) -> Fitted) {
+    // Only parts that exist by now are ever looked up, though fitting adds more.
     let done = &mut vec![None; work.grammar.expr_count()];
     for owner in work.grammar.owners() {
         let model = work.grammar.model(owner);
@@ -44,16 +45,21 @@ fn fit_part(
         return known.clone();
     }
     let mut suspects = Vec::<Suspect>::new();
-    let mut parts_to_fit = if matches!(grammar[id], Expr::Except(..)) { 1 } else { usize::MAX };
+    let is_exception = matches!(grammar[id], Expr::Except(..));
+    let mut is_first = true;
     let rebuilt = grammar.map_parts(id, |grammar, part| {
-        let Some(rest) = parts_to_fit.checked_sub(1) else { return part };
+        // Of an exception, only the base is fitted, which comes first.
+        if is_exception && !is_first {
+            return part;
+        }
+        is_first = false;
         let (fitted, inner) = fit_part(grammar, part, done, fit);
-        parts_to_fit = rest;
         suspects.extend_from_slice(inner.as_deref().unwrap_or_default());
         fitted
     });
     let Fitted { expr, loss } = fit(grammar, rebuilt);
     suspects.extend(loss.map(|(kind, message)| Suspect::of_part(kind, grammar, id, expr, message)));
+    // A part that stands twice in a model is suspected once.
     let suspects =
         (!suspects.is_empty()).then(|| suspects.into_iter().unique_by(|suspect| suspect.parts.clone()).collect());
     done[id.index()].insert((expr, suspects)).clone()

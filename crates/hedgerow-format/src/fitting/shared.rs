@@ -10,8 +10,9 @@ use rustc_hash::FxHashMap;
 
 use crate::target::Target;
 
-/// A list is worth a name if it has this many lines, and if naming it saves the second number of them.
+/// A list is worth a name only if it has this many lines.
 const LEAST_LINES: usize = 3;
+/// And only if the name saves this many. A wildcard counts as so many, so it is named once it stands twice.
 const LEAST_SAVED: usize = 6;
 /// How many values of an enumeration take about a line.
 const VALUES_IN_A_LINE: usize = 4;
@@ -47,11 +48,13 @@ fn name_of(grammar: &Grammar, members: &[ExprId]) -> String {
 
 /// What is to stand for each shared member of these lists: a definition for the first of a list, and nothing for the rest.
 fn definitions(grammar: &mut Grammar, lists: &[ExprId], takes: impl Fn(&Grammar, ExprId) -> bool) -> Memo {
+    // For each member, the lists that have it.
     let mut users = OrderedMap::<ExprId, Vec<ExprId>>::default();
     for &list in lists.iter().filter(|&&list| matches!(grammar[list], Expr::Seq(_) | Expr::Interleave(_))) {
         let members = grammar.operands(list).iter().filter(|&&member| grammar.has(member, Has::ATTRIBUTES));
         members.for_each(|&member| users.entry(member).or_default().push(list));
     }
+    // For each set of lists, the members that stand in just those.
     let mut alike = OrderedMap::<Vec<ExprId>, Vec<ExprId>>::default();
     for (member, users) in users {
         if users.len() > 1 && lines(grammar, member).is_some() && takes(grammar, member) {
@@ -73,6 +76,7 @@ fn definitions(grammar: &mut Grammar, lists: &[ExprId], takes: impl Fn(&Grammar,
 
 /// The models with their shared attributes named.
 fn shared(grammar: &mut Grammar, models: &[ExprId], takes: impl Fn(&Grammar, ExprId) -> bool) -> Vec<ExprId> {
+    // The models and all lists of attributes inside them, each once.
     let mut lists = OrderedSet::from_iter(models.iter().copied());
     for next in 0.. {
         let Some(&id) = lists.get_index(next) else { break };
@@ -96,7 +100,7 @@ fn shared(grammar: &mut Grammar, models: &[ExprId], takes: impl Fn(&Grammar, Exp
     models.iter().map(|model| done[model]).collect()
 }
 
-/// A copy of the grammar to print.
+/// A copy of the grammar to print, in which the attributes that several lists have alike are one definition.
 pub fn with_shared_lists(grammar: &Grammar, target: &Target) -> Grammar {
     let mut grammar = grammar.clone();
     if target.adds_definitions() {

@@ -10,10 +10,10 @@ fn as_value(grammar: &mut Grammar, id: ExprId) -> ExprId {
     if !grammar.has(id, Has::TEXT) || grammar.nullable(id) {
         return id;
     }
-    let mut filled = Datatype::from(Builtin::Token);
-    _ = filled.restrict("minLength", "1");
-    let filled = grammar.data(filled);
-    grammar.choice([filled].into_iter().chain(grammar.leaves(id, Has::DATA)))
+    let mut not_blank = Datatype::from(Builtin::Token);
+    not_blank.restrict("minLength", "1").expect("a token has a length");
+    let not_blank = grammar.data(not_blank);
+    grammar.choice([not_blank].into_iter().chain(grammar.leaves(id, Has::DATA)))
 }
 
 /// The model with a value wherever demanded text is all the content.
@@ -21,6 +21,7 @@ fn with_values(grammar: &mut Grammar, model: ExprId, memo: &mut Memo) -> ExprId 
     grammar.rewrite(model, memo, &mut |grammar, id| match &grammar[id] {
         _ if !grammar.has(id, Has::TEXT) => Some(id),
         _ if !grammar.has(id, Has::ELEMENTS | Has::ATTRIBUTES) => Some(as_value(grammar, id)),
+        // A value must be all the content, so text stays text beside other children, and where it repeats.
         Expr::Seq(parts) | Expr::Interleave(parts) => {
             (parts.iter().filter(|&&part| grammar.has(part, Has::CHILDREN)).count() > 1).then_some(id)
         }
@@ -36,6 +37,7 @@ pub fn text_as_values(work: &mut Rewriting) {
         matches!(expr, Expr::Attribute(_, ExprId::CHARS)) || grammar.operands(id).contains(&ExprId::CHARS)
     };
     let is_content = |rule: RuleId| grammar[rule].content == ExprId::CHARS;
+    // Few grammars demand text anywhere, and the rest are spared the rewriting.
     if !grammar.exprs().any(is_demanded) && !grammar.reachable().into_iter().any(is_content) {
         return;
     }

@@ -12,7 +12,9 @@ fn names_of(grammar: &Grammar, leaf: ExprId) -> Option<&NameSet> {
     }
 }
 
-/// For the leaves of these kinds, `kept` gives the names that stay unless all do, and `why` the reason.
+/// Narrows the names of the elements or attributes, as `kinds` says.
+///
+/// `kept` gives the names that stay of a set, or `None` if all do. `why` gives the message for the loss.
 pub fn drop_names(
     work: &mut Rewriting,
     kinds: Has,
@@ -21,6 +23,7 @@ pub fn drop_names(
 ) {
     let memo = &mut Memo::default();
     let mut owners = work.grammar.owners();
+    // The list grows: an element with fewer names is a new rule, whose content must be narrowed too.
     for next in 0.. {
         let Some(&owner) = owners.get(next) else { break };
         let grammar = &mut work.grammar;

@@ -48,6 +48,7 @@ fn items(grammar: &Grammar, tokens: ExprId, found: &mut Vec<ExprId>) -> Occurs {
     }
 }
 
+/// The list as a repetition of one choice of items, with a pattern for their order if they have one.
 fn list(grammar: &mut Grammar, id: ExprId, tokens: ExprId) -> Fitted {
     let mut kinds = Vec::new();
     let length = items(grammar, tokens, &mut kinds);
@@ -67,13 +68,16 @@ fn list(grammar: &mut Grammar, id: ExprId, tokens: ExprId) -> Fitted {
     if plain == id || wanted.includes(&values.strings(grammar, plain)) {
         return plain.into();
     }
-    let patterned = wanted.pattern(true).and_then(|pattern| with_pattern(grammar, plain, &pattern, &wanted));
+    let patterned =
+        wanted.pattern(Whitespace::Collapse).and_then(|pattern| with_pattern(grammar, plain, &pattern, &wanted));
     let loss = patterned
         .is_none()
         .then(|| (LossKind::Datatype, "the items of a list can only have one type, in any order".into()));
     Fitted { expr: patterned.unwrap_or(plain), loss }
 }
 
+/// The values of `base` that are not excepted, without an exception. A member for which nothing says that stays whole,
+/// as a loss.
 fn exception(grammar: &mut Grammar, base: ExprId, except: ExprId) -> Fitted {
     let values = &mut Values::default();
     let mut is_exact = true;
@@ -82,6 +86,7 @@ fn exception(grammar: &mut Grammar, base: ExprId, except: ExprId) -> Fitted {
     let bases = members(grammar, base);
     let mut fit = |member: ExprId| {
         let (inside, outside) = divide(grammar, values, member, except, budget);
+        // A member that is excepted wholly, or not at all, needs no restriction.
         if inside == ExprId::NOT_ALLOWED || outside == ExprId::NOT_ALLOWED {
             return outside;
         } else if let Some(ranges) = as_ranges(grammar, member, &excepted) {
@@ -91,23 +96,22 @@ fn exception(grammar: &mut Grammar, base: ExprId, except: ExprId) -> Fitted {
         let allowed = Strings::any().except(excepted.clone());
         let meant = own.clone().except(excepted.clone());
         let collapses = own.ignores_whitespace() && excepted.ignores_whitespace();
+        let whitespace = if collapses { Whitespace::Collapse } else { Whitespace::Preserve };
+        // The member keeps its type if a pattern on that sees the text as the exception does.
         let restricted = match grammar[member].clone() {
-            Expr::Data(datatype)
-                if datatype.literal().is_none()
-                    && datatype.builtin().whitespace()
-                        == if collapses { Whitespace::Collapse } else { Whitespace::Preserve } =>
-            {
+            Expr::Data(datatype) if datatype.literal().is_none() && datatype.builtin().whitespace() == whitespace => {
                 let mut restricted = Datatype::clone(&datatype);
                 allowed
-                    .pattern(collapses)
+                    .pattern(whitespace)
                     .and_then(|pattern| restricted.restrict_by(&pattern, Some(&meant.in_words())).ok())
                     .map(|()| grammar.data(restricted))
             }
-            Expr::List(_) | Expr::Except(..) if collapses => {
-                allowed.pattern(true).and_then(|pattern| with_pattern(grammar, member, &pattern, &meant))
-            }
+            Expr::List(_) | Expr::Except(..) if collapses => allowed
+                .pattern(Whitespace::Collapse)
+                .and_then(|pattern| with_pattern(grammar, member, &pattern, &meant)),
             _ => None,
         };
+        // Failing that, it becomes a string type, and the pattern says everything.
         let restricted = restricted.or_else(|| meant.as_patterned().map(|datatype| grammar.data(datatype)));
         is_exact &= restricted.is_some();
         restricted.unwrap_or(member)

@@ -1,4 +1,7 @@
 //! Evaluates the terms of an element under what is known of its attributes, and says what else must be known.
+//!
+//! For "if `kind` is `a`, then ...", an evaluation that knows nothing stops to ask whether `kind` is there. The caller tries
+//! both answers. With it there, the next one asks whether its value is `a`. So only the cases that matter are told apart.
 
 use std::rc::Rc;
 
@@ -7,11 +10,13 @@ use hedgerow_grammar::{Budget, ExprId, Grammar, Name, Occurs, OrderedMap, Ordere
 use itertools::Itertools;
 
 use super::model::{
-    AttributeTest, Connective, Content, Declaration, Description, Letter, Model, Part, Step, Term, Test,
+    AttributeTest, Connective, Content, ContentLeaf, ContextStep, Declaration, Description, Letter, Model, Term, Test,
 };
 
-/// For each context pattern, how many of its steps the path to an element may have matched. No step always may.
-pub(super) type State = Rc<[(usize, usize)]>;
+/// How far the path to an element has matched the context patterns: pairs of a pattern and a number of its steps.
+///
+/// A match may start anywhere, so zero steps are always possible, and are not listed.
+pub(super) type ContextState = Rc<[(usize, usize)]>;
 
 /// What is known of an attribute that is there.
 #[derive(Clone)]
@@ -25,21 +30,23 @@ pub(super) struct Present {
 pub(super) type Facts = OrderedMap<Name, Option<Present>>;
 
 /// Why there is no answer yet.
-pub(super) enum Open {
+pub(super) enum Undecided {
+    /// It depends on whether this attribute is there.
     Presence(Name),
+    /// It depends on whether the value of an attribute passes this test.
     Value(AttributeTest),
     Budget,
 }
 
 /// What the terms come to.
 #[derive(Default)]
-pub(super) struct Reached {
+pub(super) struct Evaluation {
     pub declarations: Vec<Rc<Declaration>>,
     pub contents: Vec<Rc<Model<Letter>>>,
     /// The attributes that are missing, and that a default supplies.
     pub supplied: OrderedMap<Name, String>,
     /// That of the children.
-    pub state: State,
+    pub state: ContextState,
 }
 
 pub(super) struct Case<'a> {
@@ -48,30 +55,31 @@ pub(super) struct Case<'a> {
     pub values: &'a mut Values,
     pub budget: &'a mut Budget,
     pub element: usize,
-    pub state: &'a State,
+    pub state: &'a ContextState,
     pub facts: &'a Facts,
     /// A default's own test sees only what the document has.
     pub sees_defaults: bool,
+    /// Whether the content names an element. If not, no context is passed on, and its tests need not be decided.
     pub has_children: bool,
 }
 
 impl Case<'_> {
-    fn spend(&mut self, steps: usize) -> Result<(), Open> {
-        self.budget.spend(steps).map_err(|_| Open::Budget)
+    fn spend(&mut self, steps: usize) -> Result<(), Undecided> {
+        self.budget.spend(steps).map_err(|_| Undecided::Budget)
     }
 
-    /// Nothing, if a test fails.
-    pub fn reached(&mut self) -> Result<Option<Reached>, Open> {
-        let mut reached = Reached::default();
-        if !self.terms(&self.description.elements[self.element].terms, &mut reached)? {
+    /// What the terms of the element come to, or `None` if one of its tests fails.
+    pub fn evaluate(&mut self) -> Result<Option<Evaluation>, Undecided> {
+        let mut evaluation = Evaluation::default();
+        if !self.terms(&self.description.elements[self.element].terms, &mut evaluation)? {
             return Ok(None);
         }
         let description = self.description;
-        for name in reached.declarations.iter().map(|declaration| &declaration.name) {
+        for name in evaluation.declarations.iter().map(|declaration| &declaration.name) {
             let may_be_supplied =
                 description.defaults.iter().flat_map(|one| &one.attributes).any(|pair| pair.0 == *name);
             if may_be_supplied && !matches!(self.facts.get(name), Some(Some(_))) {
-                reached.supplied.extend(self.default_for(name)?.map(|value| (name.clone(), value)));
+                evaluation.supplied.extend(self.default_for(name)?.map(|value| (name.clone(), value)));
             }
         }
         if self.has_children {
@@ -79,30 +87,31 @@ impl Case<'_> {
             let after: Vec<Vec<_>> = patterns
                 .map(|pattern| Ok(self.after(pattern)?.into_iter().map(|at| (pattern, at)).collect()))
                 .try_collect()?;
-            reached.state = after
+            evaluation.state = after
                 .concat()
                 .into_iter()
                 .filter(|&(pattern, at)| 0 < at && at < description.contexts[pattern].len())
                 .collect();
         }
-        Ok(Some(reached))
+        Ok(Some(evaluation))
     }
 
-    fn terms(&mut self, terms: &[Term], reached: &mut Reached) -> Result<bool, Open> {
+    fn terms(&mut self, terms: &[Term], evaluation: &mut Evaluation) -> Result<bool, Undecided> {
         self.spend(1 + terms.len())?;
         for term in terms {
             let holds = match term {
                 Term::Holds(test) => self.test(test)?,
-                Term::All(terms) => self.terms(terms, reached)?,
-                Term::If(test, branches) => {
-                    self.test(test).and_then(|holds| self.terms(&branches[usize::from(!holds)], reached))?
+                Term::All(terms) => self.terms(terms, evaluation)?,
+                Term::If(test, [then, otherwise]) => {
+                    let branch = if self.test(test)? { then } else { otherwise };
+                    self.terms(branch, evaluation)?
                 }
                 Term::Attribute(declaration) => {
-                    reached.declarations.push(declaration.clone());
+                    evaluation.declarations.push(declaration.clone());
                     true
                 }
                 Term::Content(content) => {
-                    reached.contents.push(self.model(content)?);
+                    evaluation.contents.push(self.model(content)?);
                     true
                 }
             };
@@ -113,7 +122,7 @@ impl Case<'_> {
         Ok(true)
     }
 
-    fn model(&mut self, content: &Content) -> Result<Rc<Model<Letter>>, Open> {
+    fn model(&mut self, content: &Content) -> Result<Rc<Model<Letter>>, Undecided> {
         self.spend(10)?;
         let all = |case: &mut Self, parts: &[Rc<Content>]| parts.iter().map(|part| case.model(part)).try_collect();
         Ok(Rc::new(match content {
@@ -121,23 +130,24 @@ impl Case<'_> {
             Model::Union(parts) => Model::Union(self.alternatives(parts)?),
             Model::Repeat(body, occurs) => Model::Repeat(self.model(body)?, *occurs),
             Model::Named(name, span, body) => Model::Named(name.clone(), *span, self.model(body)?),
-            Model::Leaf(Part::If(test, branches)) => {
-                return self.test(test).and_then(|holds| self.model(&branches[usize::from(!holds)]));
+            Model::Leaf(ContentLeaf::If(test, [then, otherwise])) => {
+                let branch = if self.test(test)? { then } else { otherwise };
+                return self.model(branch);
             }
-            Model::Leaf(Part::Letter(letter)) if self.may_be_missing(*letter)? => {
+            Model::Leaf(ContentLeaf::Letter(letter)) if self.may_be_missing(*letter)? => {
                 Model::Repeat(Rc::new(Model::Leaf(*letter)), Occurs::OPTIONAL)
             }
-            Model::Leaf(Part::Letter(letter)) => Model::Leaf(*letter),
+            Model::Leaf(ContentLeaf::Letter(letter)) => Model::Leaf(*letter),
         }))
     }
 
     /// A letter that may be missing is so only once no other alternative matches.
-    fn alternatives(&mut self, parts: &[Rc<Content>]) -> Result<Vec<Rc<Model<Letter>>>, Open> {
+    fn alternatives(&mut self, parts: &[Rc<Content>]) -> Result<Vec<Rc<Model<Letter>>>, Undecided> {
         let mut alternatives = Vec::new();
         let mut may_be_empty = false;
         for part in parts {
             alternatives.push(match **part {
-                Model::Leaf(Part::Letter(letter)) => {
+                Model::Leaf(ContentLeaf::Letter(letter)) => {
                     may_be_empty |= self.may_be_missing(letter)?;
                     Rc::new(Model::Leaf(letter))
                 }
@@ -148,7 +158,8 @@ impl Case<'_> {
         Ok(alternatives)
     }
 
-    fn may_be_missing(&mut self, letter: Letter) -> Result<bool, Open> {
+    /// Whether the child need not be in the document: text that may be empty, or what a default would supply.
+    fn may_be_missing(&mut self, letter: Letter) -> Result<bool, Undecided> {
         let description = self.description;
         self.has_children |= matches!(letter, Letter::Element(_));
         if matches!(letter, Letter::Text(value) if self.values.strings(self.grammar, value).contains("", &Detached)) {
@@ -170,7 +181,8 @@ impl Case<'_> {
         Ok(false)
     }
 
-    fn default_for(&mut self, name: &Name) -> Result<Option<String>, Open> {
+    /// The value that the last default whose test holds gives the attribute.
+    fn default_for(&mut self, name: &Name) -> Result<Option<String>, Undecided> {
         self.sees_defaults = false;
         let mut found = None;
         for defaults in self.description.defaults.iter().rev() {
@@ -183,9 +195,9 @@ impl Case<'_> {
         Ok(found)
     }
 
-    fn attribute(&mut self, test: &AttributeTest) -> Result<bool, Open> {
+    fn attribute(&mut self, test: &AttributeTest) -> Result<bool, Undecided> {
         match self.facts.get(&test.name) {
-            None => Err(Open::Presence(test.name.clone())),
+            None => Err(Undecided::Presence(test.name.clone())),
             Some(None) if !self.sees_defaults => Ok(false),
             Some(None) => Ok(self
                 .default_for(&test.name)?
@@ -195,16 +207,21 @@ impl Case<'_> {
                 .iter()
                 .find(|known| known.0 == test.value)
                 .map(|known| known.1)
-                .ok_or_else(|| Open::Value(test.clone())),
+                .ok_or_else(|| Undecided::Value(test.clone())),
         }
     }
 
-    /// The first answer that is `wanted` settles it, so that nothing further must be known.
-    fn any(&mut self, tests: &[Rc<Test>], wanted: bool) -> Result<bool, Open> {
-        tests.iter().map(|test| self.test(test)).process_results(|mut answers| answers.contains(&wanted))
+    /// Stops at the first test that holds, so that the attributes of the others need not be known.
+    fn any_holds(&mut self, tests: &[Rc<Test>]) -> Result<bool, Undecided> {
+        tests.iter().map(|test| self.test(test)).process_results(|mut answers| answers.any(|holds| holds))
     }
 
-    fn test(&mut self, test: &Test) -> Result<bool, Open> {
+    /// Stops at the first test that fails.
+    fn all_hold(&mut self, tests: &[Rc<Test>]) -> Result<bool, Undecided> {
+        tests.iter().map(|test| self.test(test)).process_results(|mut answers| answers.all(|holds| holds))
+    }
+
+    fn test(&mut self, test: &Test) -> Result<bool, Undecided> {
         self.spend(1)?;
         let (connective, parts) = match test {
             Test::Attribute(test) => return self.attribute(test),
@@ -215,30 +232,31 @@ impl Case<'_> {
         };
         let answers = |case: &mut Self| parts.iter().map(|part| case.test(part)).collect::<Result<Vec<_>, _>>();
         Ok(match connective {
-            Connective::And => !self.any(parts, false)?,
-            Connective::Not => self.any(parts, false)?,
-            Connective::Or => self.any(parts, true)?,
-            Connective::Imply => self.any(&parts[..1], false)? || self.any(&parts[1..], true)?,
+            Connective::And => self.all_hold(parts)?,
+            Connective::Not => !self.all_hold(parts)?,
+            Connective::Or => self.any_holds(parts)?,
+            Connective::Imply => !self.test(&parts[0])? || self.test(&parts[1])?,
             Connective::OneOf => answers(self)?.into_iter().filter(|&holds| holds).count() == 1,
             Connective::Equiv => answers(self)?.into_iter().all_equal(),
         })
     }
 
     /// How many steps of a pattern the path may have matched, with this element. They are sorted.
-    fn after(&mut self, pattern: usize) -> Result<Vec<usize>, Open> {
+    fn after(&mut self, pattern: usize) -> Result<Vec<usize>, Undecided> {
         let steps = &self.description.contexts[pattern];
         let element = &self.description.elements[self.element];
         // `SomeElements` may be none.
-        let and_beyond =
-            |at: usize| at..=at + steps[at..].iter().take_while(|step| matches!(step, Step::SomeElements)).count();
+        let and_beyond = |at: usize| {
+            at..=at + steps[at..].iter().take_while(|step| matches!(step, ContextStep::SomeElements)).count()
+        };
         let known = self.state.iter().filter(|entry| entry.0 == pattern).map(|entry| entry.1);
         let before: OrderedSet<usize> = and_beyond(0).chain(known).collect();
         self.spend(self.state.len() + before.len())?;
         let mut after = and_beyond(0).collect_vec();
         for at in before {
             match steps.get(at) {
-                Some(Step::SomeElements) => after.extend(and_beyond(at)),
-                Some(Step::Element { id, name, attributes }) => {
+                Some(ContextStep::SomeElements) => after.extend(and_beyond(at)),
+                Some(ContextStep::Element { id, name, attributes }) => {
                     let is_named = (id.is_none() || *id == element.id) && name.iter().all(|name| *name == element.name);
                     if is_named
                         && attributes

@@ -14,6 +14,7 @@ use rustc_hash::FxHashMap;
 
 use super::model::{Letter, Model};
 
+/// The most leaves in an expression that is made from an automaton.
 const LARGEST_TERM: usize = 5_000;
 
 /// Children that the expression cannot tell apart, by number, and those that each letter matches.
@@ -41,6 +42,7 @@ enum Point {
     Branch([usize; 3]),
 }
 
+/// The numbers of the three points that every program starts with.
 const FAIL: usize = 0;
 const SUCCEED: usize = 1;
 const END: usize = 2;
@@ -68,6 +70,7 @@ impl Program<'_> {
             Model::Leaf(letter) => self.add(Point::Read(*letter, moved)),
             Model::Named(.., body) => self.compile(body, moved, stayed)?,
             Model::Sequence(parts) => {
+                // From the last part to the first. Once any part has taken a child, the whole has.
                 let rest =
                     |(moved, stayed), part| Ok((self.compile(part, moved, moved)?, self.compile(part, moved, stayed)?));
                 parts.iter().rev().try_fold((moved, stayed), rest)?.1
@@ -78,6 +81,7 @@ impl Program<'_> {
             Model::Repeat(body, Occurs::OPTIONAL) => self.attempt(body, moved, stayed, stayed)?,
             Model::Repeat(body, occurs) => {
                 // A round that takes nothing is the last.
+                // This point refers to itself through the body, so it is filled in afterwards.
                 let again = self.add(Point::Fail);
                 let test = self.compile(body, SUCCEED, FAIL)?;
                 let round = self.compile(body, again, FAIL)?;
@@ -106,10 +110,10 @@ impl Program<'_> {
 }
 
 /// For each point, whether it succeeds on what is left.
-type Outlook = Vec<bool>;
+type Lookahead = Vec<bool>;
 
-/// The outlook before a child that these letters match, or with none, at the end.
-fn outlook(points: &[Point], next: Option<(&dyn Fn(Letter) -> bool, &Outlook)>) -> Outlook {
+/// The lookahead before a child that these letters match, or with none, at the end.
+fn lookahead(points: &[Point], next: Option<(&dyn Fn(Letter) -> bool, &Lookahead)>) -> Lookahead {
     fn succeeds(at: usize, points: &[Point], known: &mut [Option<bool>]) -> bool {
         let (None, Point::Branch([test, yes, no])) = (known[at], points[at]) else { return known[at] == Some(true) };
         let taken = if succeeds(test, points, known) { yes } else { no };
@@ -162,13 +166,16 @@ fn automaton(
         Program { points: vec![Point::Fail, Point::Succeed, Point::End], compiled: FxHashMap::default(), budget };
     let start = program.compile(model, END, END)?;
     let points = &program.points;
-    let (backward, outlooks) = Dfa::explore(Vec::new(), outlook(points, None), budget, |after, budget| {
+    // From the right: each state says which points succeed on the children that are still to come.
+    let (backward, lookaheads) = Dfa::explore(Vec::new(), lookahead(points, None), budget, |after, budget| {
         budget.spend(classes.count * points.len() / 4)?;
-        let before = |class| (class, outlook(points, Some((&|letter| symbols.contains(&(letter, class)), after))));
+        let before = |class| (class, lookahead(points, Some((&|letter| symbols.contains(&(letter, class)), after))));
         Ok((false, (0..classes.count).map(before).collect()))
     })?;
     let incoming = backward.incoming();
-    let first = (0..outlooks.len()).filter(|&state| outlooks[state][start]).map(|state| (start, state)).collect_vec();
+    // From the left: each state is a set of guesses, each a point with a state of that first automaton.
+    let first =
+        (0..lookaheads.len()).filter(|&state| lookaheads[state][start]).map(|state| (start, state)).collect_vec();
     let each_alone = (0..symbols.len() as Symbol).map(|symbol| vec![symbol]).collect();
     let forward = Dfa::explore(each_alone, first, budget, |guesses, budget| {
         let mut moves = Vec::new();
@@ -176,7 +183,7 @@ fn automaton(
         for &(mut at, state) in guesses {
             while let Point::Branch([test, yes, no]) = points[at] {
                 budget.spend(1)?;
-                at = if outlooks[state][test] { yes } else { no };
+                at = if lookaheads[state][test] { yes } else { no };
             }
             may_end |= at == END;
             let Point::Read(letter, then) = points[at] else { continue };

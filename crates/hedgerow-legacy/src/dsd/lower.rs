@@ -13,10 +13,11 @@ use hedgerow_rewrite::values::divide;
 use itertools::Itertools;
 use rustc_hash::FxHashMap;
 
-use super::cases::{Case, Facts, Open, Present, Reached, State};
+use super::cases::{Case, ContextState, Evaluation, Facts, Present, Undecided};
 use super::eager::{Classes, Ordinary, ordinary};
 use super::model::{AttributeTest, Description, Letter, Model};
 
+/// What a case costs apart from its tests: its facts are copied, and its attributes are built.
 const STEPS_FOR_A_CASE: usize = 2_000;
 
 type Content = Rc<Model<Letter>>;
@@ -26,7 +27,8 @@ struct Lowering<'a> {
     grammar: Grammar,
     values: Values,
     budget: Budget,
-    rules: OrderedMap<(usize, State), RuleId>,
+    /// The rule for each element definition in each context.
+    rules: OrderedMap<(usize, ContextState), RuleId>,
     /// For each content expression, an ordinary one if it is none itself.
     ordinary: FxHashMap<Content, Option<Rc<Ordinary>>>,
     definitions: FxHashMap<(Span, ExprId), ExprId>,
@@ -46,7 +48,8 @@ pub(super) fn lower(description: &Description, grammar: Grammar) -> Outcome<Gram
         any_elements: FxHashMap::default(),
         unchecked: OrderedSet::default(),
     };
-    lowering.grammar.start = lowering.element(0, &State::default());
+    lowering.grammar.start = lowering.element(0, &ContextState::default());
+    // The content of one rule can add further rules.
     for next in 0.. {
         let Some(((element, state), &rule)) = lowering.rules.get_index(next).map(|(key, rule)| (key.clone(), rule))
         else {
@@ -108,7 +111,7 @@ impl Projection {
 }
 
 impl Lowering<'_> {
-    fn element(&mut self, index: usize, state: &State) -> ExprId {
+    fn element(&mut self, index: usize, state: &ContextState) -> ExprId {
         let definition = &self.description.elements[index];
         let rule = *self.rules.entry((index, state.clone())).or_insert_with(|| {
             let label = self.grammar.names(definition.name.clone().into());
@@ -128,7 +131,8 @@ impl Lowering<'_> {
     }
 
     /// The choice of all cases. Each question about an attribute splits one in two.
-    fn content(&mut self, element: usize, state: &State) -> Result<ExprId, Exhausted> {
+    fn content(&mut self, element: usize, state: &ContextState) -> Result<ExprId, Exhausted> {
+        // Cases that have the same children share them, and differ only in their lists of attributes.
         let mut by_children = OrderedMap::<ExprId, Vec<ExprId>>::default();
         let mut pending = vec![Facts::default()];
         while let Some(facts) = pending.pop() {
@@ -146,19 +150,19 @@ impl Lowering<'_> {
                 has_children: false,
             };
             let with = |name: &Name, fact| facts.clone().into_iter().chain([(name.clone(), fact)]).collect();
-            match case.reached() {
-                Err(Open::Budget) => return Err(Exhausted),
-                Err(Open::Presence(name)) => pending.extend(
+            match case.evaluate() {
+                Err(Undecided::Budget) => return Err(Exhausted),
+                Err(Undecided::Presence(name)) => pending.extend(
                     [Some(Present { values: ExprId::TEXT, tests: Vec::new() }), None].map(|fact| with(&name, fact)),
                 ),
-                Err(Open::Value(test)) => {
+                Err(Undecided::Value(test)) => {
                     pending.extend(self.outcomes(&facts, &test).map(|fact| with(&test.name, Some(fact))))
                 }
                 Ok(None) => {}
-                Ok(Some(reached)) => {
-                    let attributes = self.attributes(&facts, &reached);
+                Ok(Some(evaluation)) => {
+                    let attributes = self.attributes(&facts, &evaluation);
                     if attributes != ExprId::NOT_ALLOWED {
-                        by_children.entry(self.children(element, &reached)?).or_default().push(attributes);
+                        by_children.entry(self.children(element, &evaluation)?).or_default().push(attributes);
                     }
                 }
             }
@@ -196,21 +200,24 @@ impl Lowering<'_> {
             .map(move |(values, holds)| Present { values, tests: [&known.tests[..], &[(tested, holds)]].concat() })
     }
 
-    fn attributes(&mut self, facts: &Facts, reached: &Reached) -> ExprId {
+    fn attributes(&mut self, facts: &Facts, evaluation: &Evaluation) -> ExprId {
         let mut declared = OrderedMap::<&Name, (ExprId, bool, Span)>::default();
-        for declaration in &reached.declarations {
+        // All declarations of one attribute must hold.
+        for declaration in &evaluation.declarations {
             let (value, is_optional, _) =
                 declared.entry(&declaration.name).or_insert((ExprId::TEXT, true, declaration.span));
             *value = self.divided(*value, declaration.value)[0];
             *is_optional &= declaration.is_optional;
         }
+        // An attribute that is there must be declared in this case.
         if facts.iter().any(|(name, fact)| fact.is_some() && !declared.contains_key(name)) {
             return ExprId::NOT_ALLOWED;
         }
         let mut list = Vec::new();
         for (name, (value, is_optional, span)) in declared {
             let fits = |supplied: &String| self.values.strings(&self.grammar, value).contains(supplied, &Detached);
-            let may_be_missing = reached.supplied.get(name).map_or(is_optional, fits);
+            // Where a default supplies it, it may be missing just if that value is valid.
+            let may_be_missing = evaluation.supplied.get(name).map_or(is_optional, fits);
             let (value, may_be_missing) = match facts.get(name) {
                 None => (value, may_be_missing),
                 Some(None) => (ExprId::NOT_ALLOWED, may_be_missing),
@@ -225,29 +232,30 @@ impl Lowering<'_> {
     }
 
     /// Each content expression sees only the children that it mentions.
-    fn children(&mut self, element: usize, reached: &Reached) -> Result<ExprId, Exhausted> {
+    fn children(&mut self, element: usize, evaluation: &Evaluation) -> Result<ExprId, Exhausted> {
         let span = self.description.elements[element].span;
-        let projections = reached.contents.iter().map(|model| Projection::of(self.description, model)).collect_vec();
+        let projections = evaluation.contents.iter().map(|model| Projection::of(self.description, model)).collect_vec();
         if projections.iter().all(|one| one.elements().is_empty()) {
-            let all = Model::Sequence(reached.contents.clone());
+            let all = Model::Sequence(evaluation.contents.clone());
             return Ok(self.value(&all));
         }
         let overlap = |[a, b]: [&Projection; 2]| (a.has_text && b.has_text) || a.elements().overlaps(&b.elements());
         self.budget.spend(projections.len().pow(2))?;
+        // If no two see the same child, an interleave says just what they do together.
         let are_apart = !projections.iter().array_combinations().any(overlap);
         self.unchecked.extend(
             (!are_apart)
                 .then(|| (span, "the order in which content expressions take the children that they share".into())),
         );
         let mut members = Vec::new();
-        for (model, projection) in reached.contents.iter().zip(&projections) {
+        for (model, projection) in evaluation.contents.iter().zip(&projections) {
             let ordinary = if are_apart { self.ordinary(model, projection)? } else { None };
             members.push(match ordinary.as_deref() {
-                None => self.as_written(model, &reached.state, span),
+                None => self.as_written(model, &evaluation.state, span),
                 Some(Ordinary { terms, term, symbols }) => {
                     let leaves = symbols
                         .iter()
-                        .map(|&(letter, class)| self.letter(letter, projection.class(class), &reached.state, span))
+                        .map(|&(letter, class)| self.letter(letter, projection.class(class), &evaluation.state, span))
                         .collect_vec();
                     self.grammar.of_term(terms, *term, &mut |_, symbol| leaves[symbol as usize])
                 }
@@ -280,7 +288,7 @@ impl Lowering<'_> {
         one_text(&mut self.grammar, strings)
     }
 
-    fn as_written(&mut self, model: &Model<Letter>, state: &State, span: Span) -> ExprId {
+    fn as_written(&mut self, model: &Model<Letter>, state: &ContextState, span: Span) -> ExprId {
         self.with_leaves(model, &mut |lowering, letter| lowering.letter(letter, NameSet::any(), state, span))
     }
 
@@ -303,7 +311,7 @@ impl Lowering<'_> {
     }
 
     /// One child among others. `names` are those that `AnyElement` has here.
-    fn letter(&mut self, letter: Letter, names: NameSet, state: &State, span: Span) -> ExprId {
+    fn letter(&mut self, letter: Letter, names: NameSet, state: &ContextState, span: Span) -> ExprId {
         match letter {
             Letter::Element(index) => self.element(index, state),
             Letter::AnyElement => self.any_element(names),

@@ -9,7 +9,7 @@ pub(super) struct Description {
     /// The first is the root's.
     pub elements: Vec<ElementDef>,
     /// Every context pattern, each a path down to the element at hand.
-    pub contexts: Vec<Vec<Step>>,
+    pub contexts: Vec<Vec<ContextStep>>,
     /// In the order of the text. Of two for one attribute, the later counts.
     pub defaults: Vec<Defaults>,
 }
@@ -58,12 +58,12 @@ pub(super) enum Model<Leaf> {
 }
 
 /// As it is written, an expression may also depend on tests.
-pub(super) enum Part {
+pub(super) enum ContentLeaf {
     Letter(Letter),
     If(Rc<Test>, [Rc<Content>; 2]),
 }
 
-pub(super) type Content = Model<Part>;
+pub(super) type Content = Model<ContentLeaf>;
 
 #[derive(Clone, Copy)]
 pub(super) enum Connective {
@@ -89,7 +89,7 @@ pub(super) struct AttributeTest {
 }
 
 #[derive(Clone)]
-pub(super) enum Step {
+pub(super) enum ContextStep {
     SomeElements,
     Element { id: Option<String>, name: Option<Name>, attributes: Vec<AttributeTest> },
 }

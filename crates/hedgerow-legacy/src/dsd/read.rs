@@ -12,8 +12,8 @@ use itertools::Itertools;
 use rustc_hash::FxHashMap;
 
 use super::model::{
-    AttributeTest, Connective, Content, Declaration, Defaults, Description, ElementDef, Letter, Model, Part, Step,
-    Term, Test,
+    AttributeTest, Connective, Content, ContentLeaf, ContextStep, Declaration, Defaults, Description, ElementDef,
+    Letter, Model, Term, Test,
 };
 use super::strings::StringTypes;
 use super::symbols::{Item, Symbols};
@@ -21,6 +21,7 @@ use super::symbols::{Item, Symbols};
 const CONTENTS: &str = "Sequence Union Optional ZeroOrMore OneOrMore AnyElement Empty Element StringType Content If";
 const TESTS: &str = "And Or OneOf Not Imply Equiv Attribute Context Bool";
 const YES_OR_NO: [(&str, bool); 4] = [("yes", true), ("no", false), ("Yes", true), ("No", false)];
+/// Contexts that each name the next twice would double without end.
 const LONGEST_CONTEXT: usize = 1_000;
 
 struct Reader<'a> {
@@ -34,7 +35,7 @@ struct Reader<'a> {
     constraints: Expansions<Span, Rc<[Term]>>,
     contents: Expansions<Span, Rc<Content>>,
     tests: Expansions<Span, Rc<Test>>,
-    contexts: Expansions<Span, Vec<Step>>,
+    contexts: Expansions<Span, Vec<ContextStep>>,
     notes: OrderedSet<&'static str>,
     warnings: &'a mut Vec<Diagnostic>,
 }
@@ -58,6 +59,7 @@ pub(super) fn read(documents: &Documents, warnings: &mut Vec<Diagnostic>) -> Out
     };
     let root = Item { markup: documents.root(), position: usize::MAX };
     root.markup.required("IDRef")?;
+    // The root's definition is read first, so that it has the number 0.
     reader.element(root)?;
     symbols.defaults.iter().try_for_each(|&item| reader.defaults(item))?;
     while let Some((index, item)) = reader.waiting.pop_front() {
@@ -208,7 +210,7 @@ impl<'a> Reader<'a> {
 
     fn content(&mut self, item: Item<'a>) -> Outcome<Rc<Content>> {
         let markup = item.markup;
-        let letter = |letter| Model::Leaf(Part::Letter(letter));
+        let letter = |letter| Model::Leaf(ContentLeaf::Letter(letter));
         Ok(Rc::new(match markup.name() {
             "Sequence" | "Empty" => return self.sequence(item),
             "Union" => Model::Union(self.each(item, Self::content)?),
@@ -220,7 +222,7 @@ impl<'a> Reader<'a> {
             "StringType" => letter(Letter::Text(self.strings.value(&mut self.grammar, &[item])?)),
             "If" => {
                 let (test, branches) = self.conditional(item, Self::sequence, Rc::new(Model::Sequence(Vec::new())))?;
-                Model::Leaf(Part::If(test, branches))
+                Model::Leaf(ContentLeaf::If(test, branches))
             }
             "Content" => {
                 let Some(named) = self.symbols.referred(item, "ContentDef")? else { return self.sequence(item) };
@@ -289,17 +291,17 @@ impl<'a> Reader<'a> {
         Ok(AttributeTest { name: name_in(markup)?, value })
     }
 
-    fn steps(&mut self, item: Item<'a>) -> Outcome<Vec<Step>> {
+    fn steps(&mut self, item: Item<'a>) -> Outcome<Vec<ContextStep>> {
         let markup = item.markup;
         let steps = match markup.name() {
-            "SomeElements" => vec![Step::SomeElements],
+            "SomeElements" => vec![ContextStep::SomeElements],
             "Element" => {
                 let id = self
                     .symbols
                     .referred(item, "ElementDef")?
                     .map(|named| self.symbols.ids[&named.markup.span()].into());
                 let name = markup.get("Name").map(|_| name_in(markup)).transpose()?;
-                vec![Step::Element { id, name, attributes: self.each(item, Self::attribute_test)? }]
+                vec![ContextStep::Element { id, name, attributes: self.each(item, Self::attribute_test)? }]
             }
             "Context" => match self.symbols.referred(item, "ContextDef")? {
                 Some(named) => self.expanded(

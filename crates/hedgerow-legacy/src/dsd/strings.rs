@@ -2,7 +2,7 @@
 
 use std::rc::Rc;
 
-use hedgerow_datatypes::{Builtin, Datatype, Detached, Strings};
+use hedgerow_datatypes::{Builtin, Datatype, Detached, Strings, Whitespace};
 use hedgerow_format::reading::{Expansions, Markup, Outcome};
 use hedgerow_grammar::{ExprId, Grammar, Span};
 use itertools::Itertools;
@@ -10,7 +10,9 @@ use itertools::Itertools;
 use super::symbols::{Item, Symbols};
 
 const EXPRESSIONS: &str = "StringType Sequence Union Intersection Complement Optional ZeroOrMore OneOrMore Repeat Empty String CharSet CharRange AnyChar";
+/// String types that each name the next twice would double without end.
 const LONGEST_PATTERN: usize = 100_000;
+/// A pattern that matches no string.
 const NOTHING: &str = r"[^\s\S]";
 
 #[derive(Clone)]
@@ -71,7 +73,7 @@ fn combined(markup: Markup<'_>, parts: &[Spelling]) -> Outcome<Spelling> {
     let all = sets.into_iter().reduce(Strings::intersect).unwrap_or(Strings::any());
     let set = if markup.name() == "Complement" { Strings::any().except(all) } else { all };
     let too_large = || markup.problem("a pattern for just these strings would be past the limit of its length");
-    Ok(Spelling::of(set.pattern(false).ok_or_else(too_large)?, false))
+    Ok(Spelling::of(set.pattern(Whitespace::Preserve).ok_or_else(too_large)?, false))
 }
 
 pub(super) struct StringTypes<'a> {
@@ -88,6 +90,7 @@ impl<'a> StringTypes<'a> {
     pub fn value(&mut self, grammar: &mut Grammar, items: &[Item<'a>]) -> Outcome<ExprId> {
         let Some(at) = items.first().map(|first| first.markup) else { return Ok(ExprId::TEXT) };
         let spelling = sequence(self.all(items)?);
+        // A union of plain strings reads better as an enumeration, and more targets can say one.
         if let Some(texts) = spelling.listed {
             let values: Vec<_> = texts.iter().map(|text| Self::one(grammar, at, text)).try_collect()?;
             return Ok(grammar.choice(values));

@@ -6,6 +6,7 @@ use rustc_hash::FxHashMap;
 
 const DEFINITIONS: &str = "ElementDef ConstraintDef AttributeDeclDef ContentDef BoolDef ContextDef StringTypeDef";
 const DOCUMENTATION: [&str; 6] = ["Title", "Version", "Author", "Label", "BriefDoc", "Doc"];
+/// Files that each include the next twice would double without end.
 const MOST_ITEMS: usize = 1_000_000;
 
 /// The address in `<?include URI="..."?>`.

@@ -15,13 +15,13 @@ use super::roles::Roles;
 use super::values::{one_type, spelled};
 use crate::workarounds::{divide_long_lists, fit_for_msv};
 
-pub(super) struct Plan {
+pub(super) struct FittedModule {
     pub grammar: Grammar,
     pub namespace: Arc<str>,
-    pub elements: OrderedMap<RuleId, Element>,
+    pub elements: OrderedMap<RuleId, FittedElement>,
 }
 
-pub(super) struct Element {
+pub(super) struct FittedElement {
     rule: RuleId,
     /// The attributes that an alternative forbids unless it has them.
     pub declared: NameSet,
@@ -31,7 +31,8 @@ pub(super) struct Element {
     pub shapes: Vec<Shape>,
 }
 
-impl Element {
+impl FittedElement {
+    /// Makes the choice of its alternatives the content of its rule.
     fn commit(&self, work: &mut Rewriting, suspects: Vec<Suspect>) {
         let grammar = &mut work.grammar;
         let models = self.shapes.iter().map(|shape| shape.model(grammar)).collect_vec();
@@ -54,7 +55,7 @@ impl Element {
     }
 }
 
-pub(super) fn fit(work: &mut Rewriting) -> Plan {
+pub(super) fn fit(work: &mut Rewriting) -> FittedModule {
     fitting::note_entities(work);
     fitting::note_foreign_annotations(work);
     fitting::note_defaults(work);
@@ -99,7 +100,7 @@ pub(super) fn fit(work: &mut Rewriting) -> Plan {
     };
     fitting::settle_ids(work, "RELAX Core");
     let elements = rules.into_iter().map(|rule| (rule, fitter.element(work, rule, values))).collect();
-    Plan { grammar: work.grammar.clone(), namespace, elements }
+    FittedModule { grammar: work.grammar.clone(), namespace, elements }
 }
 
 struct Fitter {
@@ -112,7 +113,7 @@ struct Fitter {
 }
 
 impl Fitter {
-    fn element(&mut self, work: &mut Rewriting, rule: RuleId, values: &mut Values) -> Element {
+    fn element(&mut self, work: &mut Rewriting, rule: RuleId, values: &mut Values) -> FittedElement {
         let mut element = self.with_roles(work, rule);
         element.shapes =
             element.shapes.iter().flat_map(|&shape| by_kind_of_content(&mut work.grammar, shape)).collect();
@@ -137,7 +138,7 @@ impl Fitter {
     }
 
     /// Leaves the attributes that cannot be declared to the open ones, and splits the rest into roles.
-    fn with_roles(&mut self, work: &mut Rewriting, rule: RuleId) -> Element {
+    fn with_roles(&mut self, work: &mut Rewriting, rule: RuleId) -> FittedElement {
         let grammar = &mut work.grammar;
         let leaves = grammar.leaves(grammar[rule].content, Has::ATTRIBUTES);
         let sets = leaves.iter().filter_map(|&leaf| {
@@ -152,6 +153,7 @@ impl Fitter {
             let Expr::Attribute(names, value) = grammar[leaf] else { return leaf };
             let own = grammar.names(grammar[names].intersect(&declared));
             let attribute = grammar.attribute(own, value);
+            // If some of its names are left to the open attributes, one of those may be what matches.
             if own == names { attribute } else { grammar.optional(attribute) }
         });
         let open = grammar.any_attributes(NameSet::any().minus(&declared));
@@ -159,6 +161,7 @@ impl Fitter {
         let message =
             "RELAX Core allows every attribute that is not declared, and can declare none that has a namespace";
         work.widen(Some(rule), whole, vec![Suspect::new(LossKind::Wildcard, self.place, message)]);
+        // With too many roles, the attributes are made independent of each other and of the children.
         let shapes = self.roles.of(&mut work.grammar, model).unwrap_or_else(|| {
             let shape = self.attributes.separate(work, Some(rule));
             let is_open = |grammar: &Grammar, leaf| {
@@ -174,7 +177,7 @@ impl Fitter {
             );
             vec![Shape { attributes, ..shape }]
         });
-        let mut element = Element { rule, declared, open, shapes };
+        let mut element = FittedElement { rule, declared, open, shapes };
         // Where alternatives have become one, so have the values of an attribute.
         let values = &mut Values::default();
         element.change(work, |grammar, shape| {
@@ -225,6 +228,7 @@ fn by_kind_of_content(grammar: &mut Grammar, shape: Shape) -> Vec<Shape> {
     contents(grammar, shape.children, &mut Default::default(), &mut found);
     let mut kinds = OrderedMap::<_, Vec<ExprId>>::default();
     for id in found {
+        // Values of one type make one enumeration, any other value or text stands alone, and all the rest is one model.
         let kind = match &grammar[id] {
             Expr::Data(datatype) if datatype.literal().is_some() => (Some(datatype.builtin()), None),
             _ if grammar.has(id, Has::DATA | Has::TEXT) => (None, Some(id)),

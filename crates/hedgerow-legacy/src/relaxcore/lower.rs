@@ -25,6 +25,7 @@ struct Clause<'a> {
 struct Lowering<'a> {
     symbols: &'a Symbols<'a>,
     grammar: Grammar,
+    /// Whether attributes that are not declared are forbidden.
     is_closed: bool,
     labels: OrderedMap<&'a str, ExprId>,
     hedges: Expansions<&'a str>,
@@ -81,6 +82,7 @@ impl<'a> Lowering<'a> {
                 markup.allow("role label type")?;
                 let tag = self.tag_of(markup)?;
                 let name = self.element_name(tag, tag.get("name").unwrap_or(label))?;
+                // Several rules of one label are each named after their role, and the label names their choice.
                 let stem = if markups.len() == 1 { label } else { markup.get("role").unwrap_or(label) };
                 let rule = Rule::new(identifier(stem), self.grammar.names(name), ExprId::NOT_ALLOWED);
                 let annotations = Arc::new(annotations(markup));
@@ -177,6 +179,7 @@ impl<'a> Lowering<'a> {
             };
             parts.push(clause.model);
             for (name, place) in clause.declared {
+                // Each name that is passed up counts towards the limit on expansion.
                 self.pools.descend(member.span())?;
                 self.pools.ascend();
                 if let Some(earlier) = declared.insert(name.clone(), place) {

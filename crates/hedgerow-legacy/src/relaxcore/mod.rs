@@ -46,10 +46,10 @@ impl Format for RelaxCore {
     fn fit(&self, work: &mut Rewriting, target: &Target) -> Result<Draft, Unfit> {
         hedgerow_format::fitting::check_names(&work.grammar).map_err(Unfit::Impossible)?;
         hedgerow_format::fitting::note_one_file(work, target);
-        let mut plan = fit::fit(work);
-        let shapes = plan.elements.values_mut().flat_map(|element| &mut element.shapes);
-        hedgerow_format::fitting::share_in_shapes(&mut plan.grammar, shapes, target);
+        let mut module = fit::fit(work);
+        let shapes = module.elements.values_mut().flat_map(|element| &mut element.shapes);
+        hedgerow_format::fitting::share_in_shapes(&mut module.grammar, shapes, target);
         let target = target.clone();
-        Ok(Draft::new(move || vec![target.main_file(print::print(&plan, &target))]))
+        Ok(Draft::new(move || vec![target.main_file(print::print(&module, &target))]))
     }
 }

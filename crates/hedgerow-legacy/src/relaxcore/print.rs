@@ -11,14 +11,23 @@ use hedgerow_xml::{Document, Element, Node};
 use itertools::Itertools;
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::fit::{self, Plan};
+use super::fit::{FittedElement, FittedModule};
 use super::values::{Spelled, spelled};
 
 pub(super) const RELAX_CORE: &str = "http://www.xml.gr.jp/xmlns/relaxCore";
 
-/// A part that is used twice gets a `hedgeRule` if it has more leaves than this, and any part at this depth does.
+/// A part that is used twice gets a `hedgeRule` if it has more leaves than this.
 const LARGEST_COPY: usize = 100;
+/// Any part at this depth gets one, so that parsers can cope.
 const DEEPEST_INLINE: usize = 200;
+
+/// Whether the required attributes of a list are required where the list stands.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Requirement {
+    Kept,
+    /// The list as a whole is optional.
+    Waived,
+}
 
 struct Printer<'a> {
     grammar: &'a Grammar,
@@ -41,12 +50,12 @@ fn annotation<'a>(all: impl IntoIterator<Item = &'a Annotations>) -> Option<Elem
 }
 
 /// The elements, hedges and pools, in the order of the source, with their names.
-fn definitions(plan: &Plan) -> Vec<(ExprId, Arc<str>)> {
+fn definitions(module: &FittedModule) -> Vec<(ExprId, Arc<str>)> {
     // The shapes are the models here, as they are what is printed.
-    let mut grammar = plan.grammar.clone();
+    let mut grammar = module.grammar.clone();
     let mut seen = FxHashSet::default();
     let mut pending = Vec::new();
-    for (&rule, element) in &plan.elements {
+    for (&rule, element) in &module.elements {
         let parts = element.shapes.iter().flat_map(|shape| [shape.attributes, shape.children]).collect_vec();
         let named = grammar.seq(parts.iter().copied());
         grammar[rule].content = named;
@@ -76,16 +85,16 @@ fn definitions(plan: &Plan) -> Vec<(ExprId, Arc<str>)> {
     named.sorted().map(|(_, name, id)| (id, name)).collect()
 }
 
-pub(super) fn print(plan: &Plan, target: &Target) -> String {
-    let grammar = &plan.grammar;
-    let defined = definitions(plan);
+pub(super) fn print(module: &FittedModule, target: &Target) -> String {
+    let grammar = &module.grammar;
+    let defined = definitions(module);
     let rules = defined.iter().filter_map(|&(id, _)| Some((grammar.rule_of(id)?, id))).collect();
     let printer = Printer { grammar, names: defined.iter().cloned().collect(), rules };
     let exports = grammar
         .children(grammar.start)
         .into_iter()
         .map(|rule| own("export").with("label", &*printer.names[&printer.rules[&rule]]));
-    let mut root = own("module").with("relaxCoreVersion", "1.0").with("targetNamespace", &*plan.namespace);
+    let mut root = own("module").with("relaxCoreVersion", "1.0").with("targetNamespace", &*module.namespace);
     root = root.holding(annotation([&grammar.origin.annotations])).holding([own("interface").holding(exports)]);
     root.bindings = Arc::new([("".into(), RELAX_CORE.into())]);
     for (id, name) in &defined {
@@ -94,7 +103,7 @@ pub(super) fn print(plan: &Plan, target: &Target) -> String {
         root.children.extend(comments.map(|text| Node::Comment(padded(text))));
         let inner = if let Expr::Noted(_, inner) = grammar[*id] { Some(inner) } else { None };
         root = root.holding(match grammar.rule_of(*id) {
-            Some(rule) => printer.element_rules(rule, name, &plan.elements[&rule]),
+            Some(rule) => printer.element_rules(rule, name, &module.elements[&rule]),
             None if grammar.has(*id, Has::ATTRIBUTES) => {
                 vec![
                     own("attPool")
@@ -130,7 +139,7 @@ fn typed(element: Element, spelled: Option<Spelled>) -> (Element, Vec<Node>) {
 }
 
 impl Printer<'_> {
-    fn element_rules(&self, rule: RuleId, label: &str, fitted: &fit::Element) -> Vec<Element> {
+    fn element_rules(&self, rule: RuleId, label: &str, fitted: &FittedElement) -> Vec<Element> {
         let grammar = self.grammar;
         let mut annotation = annotation([&*grammar[rule].annotations]);
         let one = |(name, shape): (&Name, &Shape)| {
@@ -148,26 +157,29 @@ impl Printer<'_> {
             let model = self.particle(shape.children);
             rule.holding([if shape.is_mixed { own("mixed").holding([model]) } else { model }])
         };
+        // A tag has one name and one list of attributes, so each pair needs a rule. They share the label.
         grammar.label(rule).listed().cartesian_product(&fitted.shapes).map(one).collect()
     }
 
     /// The references to pools, and then the attributes.
     fn clause(&self, list: ExprId) -> Vec<Element> {
         let mut members = Vec::new();
-        self.members(list, true, &mut members);
+        self.members(list, Requirement::Kept, &mut members);
         members.sort_by_key(|member| *member.name.local != *"ref");
         members
     }
 
-    fn members(&self, id: ExprId, is_required: bool, out: &mut Vec<Element>) {
+    fn members(&self, id: ExprId, requirement: Requirement, out: &mut Vec<Element>) {
+        let is_required = requirement == Requirement::Kept;
         let grammar = self.grammar;
         match (self.names.get(&id), &grammar[id]) {
+            // A reference to a pool cannot be optional, so a pool that requires something may have to be written out.
             (Some(role), _) if is_required || grammar.nullable(id) => out.push(own("ref").with("role", &**role)),
-            (_, Expr::Repeat(body, _)) => self.members(*body, false, out),
+            (_, Expr::Repeat(body, _)) => self.members(*body, Requirement::Waived, out),
             (_, Expr::Noted(note, inner)) if grammar[*note].name.is_some() || grammar.size(id) > 1 => {
-                self.members(*inner, is_required, out)
+                self.members(*inner, requirement, out)
             }
-            (_, Expr::Seq(parts)) => parts.iter().for_each(|&part| self.members(part, is_required, out)),
+            (_, Expr::Seq(parts)) => parts.iter().for_each(|&part| self.members(part, requirement, out)),
             _ => {
                 for one in attribute_uses(grammar, id) {
                     let mut attribute =
@@ -203,6 +215,7 @@ impl Printer<'_> {
             Expr::Noted(_, inner) => self.particle(*inner),
             Expr::Repeat(body, occurs) => {
                 let once = self.particle(*body);
+                // A particle has only one `occurs`.
                 let once = if once.get("occurs").is_some() { own("sequence").holding([once]) } else { once };
                 once.with("occurs", occurs.to_string())
             }

@@ -57,6 +57,7 @@ impl Roles {
                 let names = lists.iter().flat_map(|&list| attribute_uses(grammar, list));
                 names.map(|one| one.names).all_unique().then_some(())?;
                 let optional = lists.iter().map(|&list| grammar.optional(list)).collect_vec();
+                // One at least must be there: an alternative for each that may be the first.
                 let first_required = |first: usize| [&[lists[first]], &optional[first + 1..]].concat();
                 let lists = if occurs.min == 0 {
                     vec![optional.clone()]
@@ -65,6 +66,7 @@ impl Roles {
                 };
                 lists.into_iter().map(|list| shape(grammar.seq(list), ExprId::EMPTY)).collect()
             }
+            // An optional part. A plain list can say that of one attribute, but not of several that come together.
             Expr::Repeat(..) => match parts[0][..] {
                 [only]
                     if !has_children && (grammar.size(only.attributes) == 1 || grammar.nullable(only.attributes)) =>
@@ -77,6 +79,7 @@ impl Roles {
                 parts
                     .iter()
                     .try_fold(1, |count, part| Some(count * part.len()).filter(|&count| count <= MOST_ROLES))?;
+                // A sequence or an interleave has an alternative for each combination of those of its parts.
                 let join = |members: Vec<Shape>| {
                     let children = members.iter().map(|member| member.children).collect_vec();
                     shape(grammar.seq(members.iter().map(|member| member.attributes)), grammar.rebuild(id, &children))

@@ -58,6 +58,7 @@ impl<'a> Symbols<'a> {
                 "interface" => self.interface(item)?,
                 "include" => self.module(documents, documents.included_by(item)?)?,
                 "elementRule" => {
+                    // The label defaults to the role, and the role of a tag to its name.
                     let label = item.get("label").or(item.get("role")).map_or_else(|| item.required("label"), Ok)?;
                     self.element_rules.entry(label).or_default().push(item);
                 }

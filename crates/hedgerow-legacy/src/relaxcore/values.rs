@@ -29,12 +29,14 @@ pub(super) fn spelled(grammar: &Grammar, id: ExprId) -> Option<Spelled> {
             let facet = |(name, value): (_, String)| (name, value.clone(), only.meaning_of(&value).map(String::from));
             only.facets().into_iter().map(facet).collect_vec()
         }
+        // A truth value cannot be enumerated, and a qualified name would need its prefix declared.
         _ if builtin == Builtin::Boolean || builtin.is_qualified() => return None,
         _ => all
             .iter()
             .map(|value| Some(("enumeration", value.literal()?.text().into(), None)))
             .collect::<Option<_>>()?,
     };
+    // Two patterns in one type would be alternatives, where both must match.
     (facets.iter().filter(|facet| facet.0 == "pattern").count() < 2).then_some(Spelled { builtin, facets })
 }
 
@@ -48,6 +50,7 @@ pub(super) fn one_type(grammar: &mut Grammar, values: &mut Values, id: ExprId) -
         let patterned = grammar.data(patterned);
         return fit_literals(grammar, patterned);
     }
+    // No pattern says it, so it is widened to the primitive type that all members share, or else to any text.
     let common = datatypes(grammar, id)
         .and_then(|all| all.iter().map(|datatype| datatype.builtin().primitive()).all_equal_value().ok());
     let expr = common.map_or(ExprId::TEXT, |builtin| grammar.data(builtin.into()));

@@ -1,6 +1,6 @@
 //! `concur`, whose operands all match the same content, at every depth.
 //!
-//! While a schema is lowered, each is an element that stands in for it. Once every rule has its content, it becomes the
+//! While a schema is lowered, each is a placeholder element. Once every rule has its content, it becomes the
 //! intersection of its operands.
 
 use std::sync::Arc;
@@ -10,7 +10,7 @@ use hedgerow_grammar::{Budget, Diagnostic, Expr, ExprId, Grammar, Has, Memo, Nam
 use hedgerow_rewrite::Product;
 use rustc_hash::FxHashMap;
 
-/// The operands for each stand-in.
+/// The operands for each placeholder.
 #[derive(Default)]
 pub(super) struct Concurrences(FxHashMap<ExprId, Vec<ExprId>>);
 
@@ -28,24 +28,25 @@ fn too_large(span: Span) -> Diagnostic {
 }
 
 impl Resolver<'_> {
+    /// The model with an intersection for each placeholder, and with no attribute that could match twice.
     fn model(&mut self, grammar: &mut Grammar, model: ExprId, span: Span) -> Outcome<ExprId> {
-        let mut stand_ins = if self.operands.is_empty() { Vec::new() } else { grammar.leaves(model, Has::ELEMENTS) };
-        stand_ins.retain(|leaf| self.operands.contains_key(leaf));
-        for &stand_in in &stand_ins {
-            if !self.resolved.contains_key(&stand_in) {
-                let all = self.intersection(grammar, stand_in)?;
-                self.resolved.insert(stand_in, all);
+        let mut placeholders = if self.operands.is_empty() { Vec::new() } else { grammar.leaves(model, Has::ELEMENTS) };
+        placeholders.retain(|leaf| self.operands.contains_key(leaf));
+        for &placeholder in &placeholders {
+            if !self.resolved.contains_key(&placeholder) {
+                let all = self.intersection(grammar, placeholder)?;
+                self.resolved.insert(placeholder, all);
             }
         }
         let model =
-            if stand_ins.is_empty() { model } else { grammar.map_elements(model, &mut self.resolved, |_, _| None) };
+            if placeholders.is_empty() { model } else { grammar.map_elements(model, &mut self.resolved, |_, _| None) };
         distinct_attributes(grammar, model, &mut self.distinct, span)
     }
 
-    fn intersection(&mut self, grammar: &mut Grammar, stand_in: ExprId) -> Outcome<ExprId> {
-        let span = grammar.span(stand_in);
+    fn intersection(&mut self, grammar: &mut Grammar, placeholder: ExprId) -> Outcome<ExprId> {
+        let span = grammar.span(placeholder);
         let mut all = None;
-        for &operand in &self.operands[&stand_in] {
+        for &operand in &self.operands[&placeholder] {
             let next = self.model(grammar, operand, span)?;
             let next = repeat_wildcards(grammar, next, &mut Memo::default(), &mut self.unchecked);
             let both = all.map(|so_far| self.product.meet(grammar, so_far, next, &mut self.budget));
@@ -58,9 +59,9 @@ impl Resolver<'_> {
 impl Concurrences {
     pub fn add(&mut self, grammar: &mut Grammar, operands: Vec<ExprId>, span: Span) -> ExprId {
         let rule = nameless_element(grammar, NameSet::any(), None, span);
-        let stand_in = grammar.element(rule);
-        self.0.insert(stand_in, operands);
-        stand_in
+        let placeholder = grammar.element(rule);
+        self.0.insert(placeholder, operands);
+        placeholder
     }
 
     /// Puts the intersections in their places, and leaves no attribute that could match twice. Gives the same grammar
@@ -75,25 +76,30 @@ impl Concurrences {
             unchecked: Vec::new(),
         };
         let repeated = &mut Memo::default();
-        let mut counted = Vec::new();
+        let mut exact_models = Vec::new();
         for owner in (0..grammar.rule_count() as u32).map(|rule| Some(RuleId(rule))).chain([None]) {
             let span = owner.map_or(whole, |rule| grammar[rule].span);
+            // TREX lets a wildcard match just one attribute. The rest of Hedgerow needs it repeated, which widens.
             let model = resolver.model(grammar, grammar.model(owner), span)?;
             let wider = if owner.is_some() {
                 repeat_wildcards(grammar, model, repeated, &mut resolver.unchecked)
             } else {
                 model
             };
-            counted.extend((wider != model).then_some((owner, model)));
+            exact_models.extend((wider != model).then_some((owner, model)));
             grammar.set_model(owner, wider);
         }
-        let first = self.0.keys().min().map_or(whole, |&stand_in| grammar.span(stand_in));
+        let first = self.0.keys().min().map_or(whole, |&placeholder| grammar.span(placeholder));
+        // Intersecting elements made a rule for each pair of them, whose contents are still to be intersected.
         resolver.product.complete(grammar, &mut resolver.budget).map_err(|_| too_large(first))?;
         grammar.start = roots(grammar, grammar.start, &mut Memo::default());
-        let mut counting = (!counted.is_empty()).then(|| grammar.clone());
-        counting.iter_mut().for_each(|exact| counted.iter().for_each(|&(owner, model)| exact.set_model(owner, model)));
+        let for_validation = (!exact_models.is_empty()).then(|| {
+            let mut exact = grammar.clone();
+            exact_models.iter().for_each(|&(owner, model)| exact.set_model(owner, model));
+            exact
+        });
         Arc::make_mut(&mut grammar.origin).gaps.unchecked = resolver.unchecked;
-        Ok(counting)
+        Ok(for_validation)
     }
 }
 

@@ -55,6 +55,7 @@ impl Reader<'_> {
                 self.referred(markup, markup.required("itemType")?, &[]).and_then(|item| self.list(markup, item))
             }
             ("union", ..) if facets.is_empty() => {
+                // The members that are named come before those that are nested.
                 for (at, name) in tokens(markup.get("memberTypes").unwrap_or_default()).enumerate() {
                     inner.insert(at, self.referred(markup, name, &[])?);
                 }

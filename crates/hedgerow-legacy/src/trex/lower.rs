@@ -13,7 +13,7 @@ use itertools::Itertools;
 use super::concur::Concurrences;
 use super::datatypes::{self, is_datatype};
 use super::names::name_class;
-use super::scope::{Combine, Part, Scope};
+use super::scope::{Combine, DefinitionPart, Scope};
 
 const PATTERNS: &str = "element attribute group choice interleave concur optional zeroOrMore oneOrMore mixed empty \
     notAllowed anyString string data ref include grammar";
@@ -32,7 +32,7 @@ struct Context<'a> {
 }
 
 #[derive(PartialEq, Eq, Hash)]
-enum Key<'a> {
+enum Expandable<'a> {
     Definition(usize, Option<&'a str>),
     /// A file that is included as a pattern, in a scope and a namespace.
     File(FileId, Option<usize>, &'a str),
@@ -42,7 +42,7 @@ struct Lowering<'a> {
     documents: &'a Documents,
     grammar: Grammar,
     scopes: Vec<Scope<'a>>,
-    expansions: Expansions<Key<'a>>,
+    expansions: Expansions<Expandable<'a>>,
     /// Elements whose content waits, so that references through them never recurse.
     waiting: VecDeque<(RuleId, Markup<'a>, Vec<Markup<'a>>, Context<'a>)>,
     concurrences: Concurrences,
@@ -63,6 +63,7 @@ pub(super) fn lower(documents: &Documents) -> Outcome<(Grammar, Option<Grammar>)
     };
     lowering.grammar.start = lowering.pattern(root, &Context::default())?;
     lowering.finish_elements()?;
+    // They are taken now, since those in unused definitions do not bear on the verdict.
     let unknown_datatypes = std::mem::take(&mut lowering.datatypes.unknown);
     lowering.check_unused_definitions()?;
     let Lowering { mut grammar, concurrences, .. } = lowering;
@@ -71,9 +72,9 @@ pub(super) fn lower(documents: &Documents) -> Outcome<(Grammar, Option<Grammar>)
         ..documents.origin(root.element.get("ns").unwrap_or_default())
     });
     hedgerow_grammar::within_limits(&grammar)?;
-    let counting = concurrences.resolve(&mut grammar, root.span())?;
+    let for_validation = concurrences.resolve(&mut grammar, root.span())?;
     check_restrictions(&grammar, root.span())?;
-    Ok((grammar, counting))
+    Ok((grammar, for_validation))
 }
 
 /// Its patterns and name classes. Foreign elements are skipped.
@@ -96,6 +97,7 @@ impl<'a> Lowering<'a> {
     }
 
     fn check_unused_definitions(&mut self) -> Outcome<()> {
+        // Lowering a definition can add the scopes of the grammars inside it.
         for scope in 0.. {
             let Some(Scope { definitions, .. }) = self.scopes.get(scope) else { break };
             for name in definitions.keys().copied().collect_vec() {
@@ -175,6 +177,7 @@ impl<'a> Lowering<'a> {
             "ref" => self.reference(markup, here),
             "include" => self.included(markup, here),
             _ => {
+                // All that is left is `grammar`.
                 self.scopes.push(Scope::of(self.documents, markup, here.namespace, here.scope)?);
                 let scope = self.scopes.len() - 1;
                 if !self.scopes[scope].definitions.contains_key(&None) {
@@ -216,6 +219,7 @@ impl<'a> Lowering<'a> {
 
     fn attribute(&mut self, markup: Markup<'a>, here: &Context<'a>) -> Outcome<ExprId> {
         let is_global = markup.keyword("global", &[("true", true), ("false", false)])? == Some(true);
+        // An attribute takes the namespace around it only if it is global, or has an `ns` of its own.
         let plain = if is_global || markup.get("ns").is_some() { here.namespace } else { "" };
         let (names, members) = Self::named(markup, plain, here)?;
         let value =
@@ -226,7 +230,7 @@ impl<'a> Lowering<'a> {
 
     fn included(&mut self, markup: Markup<'a>, here: &Context<'a>) -> Outcome<ExprId> {
         let root = self.documents.included_by(markup)?;
-        let key = Key::File(root.file, here.scope, here.namespace);
+        let key = Expandable::File(root.file, here.scope, here.namespace);
         if let Some(known) = self.expansions.open(key, markup.required("href")?, markup.span())? {
             return Ok(known);
         }
@@ -252,15 +256,18 @@ impl<'a> Lowering<'a> {
     }
 
     fn definition(&mut self, scope: usize, name: Option<&'a str>, used_at: Span) -> Outcome<ExprId> {
-        if let Some(known) = self.expansions.open(Key::Definition(scope, name), name.unwrap_or("start"), used_at)? {
+        if let Some(known) =
+            self.expansions.open(Expandable::Definition(scope, name), name.unwrap_or("start"), used_at)?
+        {
             return Ok(known);
         }
         let parts = self.scopes[scope].definitions[&name].clone();
         let owner: Option<Arc<str>> = name.map(|name| identifier(name).into());
         let mut id = ExprId::NOT_ALLOWED;
         let mut remarks = Annotations::default();
-        for &Part { markup, namespace, combine } in &parts {
+        for &DefinitionPart { markup, namespace, combine } in &parts {
             let here = Context { scope: Some(scope), namespace, owner: owner.clone() };
+            // A start with a name is a reference to the definition that it also makes.
             let body = match markup.get("name").filter(|_| name.is_none()) {
                 Some(own_name) => self.definition(scope, Some(own_name), markup.span())?,
                 None => self.joined(markup, Combine::Group, &members(markup)?, &here)?,

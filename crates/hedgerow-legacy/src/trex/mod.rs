@@ -24,10 +24,11 @@ use crate::workarounds::{divide_long_lists, fit_for_msv};
 /// Tree Regular Expressions for XML, in `.trex` files.
 pub struct Trex;
 
-/// The grammar in which a wildcard can match just one attribute, as only a validator can follow.
-struct Counting(Grammar);
+/// The grammar in which a wildcard may match just one attribute. Only validation can follow that, so the main grammar
+/// has such wildcards repeated.
+struct WithSingleWildcards(Grammar);
 
-impl Written for Counting {
+impl Written for WithSingleWildcards {
     fn grammar_for_validation(&self) -> Option<Grammar> {
         Some(self.0.clone())
     }
@@ -40,6 +41,7 @@ impl Format for Trex {
 
     fn read(&self, files: &mut Files<'_>, file: FileId, _: &ReadOptions) -> Result<Read, Diagnostic> {
         let parse = |files: &mut Files<'_>, file| {
+            // TREX may also be written in no namespace. The root's name must then show that it is a pattern.
             let in_no_namespace = Signature { mark: Mark::Root("", None), ..self.signature() };
             let is_pattern = |document: &hedgerow_xml::Document| lower::is_pattern(&document.root.name.local);
             files
@@ -47,8 +49,11 @@ impl Format for Trex {
                 .or_else(|error| files.xml(file, &in_no_namespace).ok().filter(is_pattern).ok_or(error))
         };
         let link = |markup: Markup<'_>| (markup.name() == "include").then(|| markup.required("href").map(String::from));
-        let (grammar, counting) = lower::lower(&Documents::load(files, file, &parse, link)?)?;
-        Ok(Read { grammar: Ok(grammar), written: counting.map(|grammar| Box::new(Counting(grammar)) as _) })
+        let (grammar, for_validation) = lower::lower(&Documents::load(files, file, &parse, link)?)?;
+        Ok(Read {
+            grammar: Ok(grammar),
+            written: for_validation.map(|grammar| Box::new(WithSingleWildcards(grammar)) as _),
+        })
     }
 
     fn fit(&self, work: &mut Rewriting, target: &Target) -> Result<Draft, Unfit> {
@@ -69,6 +74,7 @@ impl Format for Trex {
             });
         }
         each_part(work, |grammar, id| {
+            // A count of values is the length of a list, which a facet can say.
             if grammar.has(id, Has::ELEMENTS) {
                 fitting::unroll_counters(grammar, id, OptionalCopies::InARow)
             } else {

@@ -4,6 +4,7 @@ use hedgerow_format::reading::{Documents, Markup, Outcome};
 use hedgerow_grammar::OrderedMap;
 use rustc_hash::FxHashSet;
 
+/// Files that each include the next twice would double without end.
 const MOST_DEFINITIONS: usize = 1_000_000;
 
 #[derive(Clone, Copy, PartialEq)]
@@ -17,7 +18,7 @@ pub(super) enum Combine {
 
 /// One `define` or `start`.
 #[derive(Clone, Copy)]
-pub(super) struct Part<'a> {
+pub(super) struct DefinitionPart<'a> {
     pub markup: Markup<'a>,
     /// That of the nearest `ns` attribute.
     pub namespace: &'a str,
@@ -29,7 +30,7 @@ pub(super) struct Part<'a> {
 pub(super) struct Scope<'a> {
     pub parent: Option<usize>,
     /// The start has no name.
-    pub definitions: OrderedMap<Option<&'a str>, Vec<Part<'a>>>,
+    pub definitions: OrderedMap<Option<&'a str>, Vec<DefinitionPart<'a>>>,
     members: usize,
 }
 
@@ -57,6 +58,7 @@ impl<'a> Scope<'a> {
             let namespace = markup.element.get("ns").unwrap_or(namespace);
             let names = match markup.name() {
                 "define" => vec![Some(markup.required("name")?)],
+                // A start with a name also defines that name.
                 "start" => [None].into_iter().chain(markup.get("name").map(Some)).collect(),
                 "include" => {
                     markup.allow("href ns")?;
@@ -101,11 +103,12 @@ impl<'a> Scope<'a> {
             let error = markup.problem(format!("`{}` is defined {how}", name.unwrap_or("start")));
             return Err(error.related(earlier.markup.span(), "first here"));
         }
+        // The first definition has nothing to combine with.
         let combine = combine.filter(|_| !parts.is_empty()).unwrap_or(Replace);
         if combine == Replace {
             parts.clear();
         }
-        parts.push(Part { markup, namespace, combine });
+        parts.push(DefinitionPart { markup, namespace, combine });
         Ok(())
     }
 }

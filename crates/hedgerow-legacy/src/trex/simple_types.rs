@@ -65,6 +65,7 @@ impl SimpleTypes<'_> {
         let steps = match datatype.literal().map(|value| (value.text(), value.qualified())) {
             None => facets(datatype),
             Some((_, Some(("", local)))) => {
+                // The name is in no namespace, so TREX's must not be the default here.
                 restriction.bindings = Arc::new([("".into(), "".into())]);
                 vec![vec![facet("enumeration", local).into()]]
             }

@@ -84,6 +84,7 @@ fn plain_interleave(grammar: &mut Grammar, id: ExprId, with_text: &mut Memo) -> 
     let mut children = grammar.interleave(members);
     if is_mixed {
         let spread = text_after_elements(grammar, children, with_text);
+        // `(String | a | b)*` has text at its start already.
         let is_free = matches!(grammar[grammar.peel(children)], Expr::Repeat(body, Occurs::STAR) if is_choice_of_elements(grammar, body));
         children = if is_free { spread } else { grammar.seq([ExprId::TEXT, spread]) };
     }
@@ -91,6 +92,7 @@ fn plain_interleave(grammar: &mut Grammar, id: ExprId, with_text: &mut Memo) -> 
     grammar.at(whole, grammar.span(id))
 }
 
+/// The model with optional text after each element, which with text at the start is mixed content.
 fn text_after_elements(grammar: &mut Grammar, id: ExprId, memo: &mut Memo) -> ExprId {
     grammar.rewrite(id, memo, &mut |grammar, part| match grammar[part] {
         _ if !grammar.has(part, Has::CHILDREN) => Some(part),

@@ -15,7 +15,7 @@ const KEYWORDS: &str = "and as do else end extern filter fun if import import_dt
     rule subtag then ty type val validate with";
 
 #[derive(Clone, Debug, PartialEq)]
-pub(super) enum Kind<'a> {
+pub(super) enum TokenKind<'a> {
     Word(&'a str),
     /// A label in single quotes.
     Quoted(&'a str),
@@ -26,7 +26,7 @@ pub(super) enum Kind<'a> {
 }
 
 pub(super) struct Token<'a> {
-    pub kind: Kind<'a>,
+    pub kind: TokenKind<'a>,
     pub span: Span,
     /// Those since the last token.
     pub comments: Vec<String>,
@@ -54,14 +54,14 @@ fn string(input: &str) -> Parsed<'_, String> {
     delimited(char('"'), fold_many0(piece, String::new, |text, piece| text + &piece), char('"')).parse(input)
 }
 
-fn token(input: &str) -> Parsed<'_, Kind<'_>> {
+fn token(input: &str) -> Parsed<'_, TokenKind<'_>> {
     let long_sign = alt((tag("@.."), tag(".."), tag("{{"), tag("}}"), tag("->"), tag("<:")));
     alt((
-        word.map(Kind::Word),
-        delimited(char('\''), is_not("'\n"), char('\'')).map(Kind::Quoted),
-        string.map(Kind::Text),
-        value(Kind::Number, (digit1, opt((char('.'), digit1)))),
-        alt((long_sign, recognize(anychar))).map(Kind::Sign),
+        word.map(TokenKind::Word),
+        delimited(char('\''), is_not("'\n"), char('\'')).map(TokenKind::Quoted),
+        string.map(TokenKind::Text),
+        value(TokenKind::Number, (digit1, opt((char('.'), digit1)))),
+        alt((long_sign, recognize(anychar))).map(TokenKind::Sign),
     ))
     .parse(input)
 }
@@ -105,12 +105,12 @@ pub(super) fn tokens<'a>(
         } else if rest.starts_with("*)") {
             breaches.push(Diagnostic::new(two, "to XDuce, `*)` ends a comment").help("write `* )`"));
         }
-        let (after, kind) = token(rest).unwrap_or((rest, Kind::End));
+        let (after, kind) = token(rest).unwrap_or((rest, TokenKind::End));
         let span = Span::new(file, start..text.len() - after.len());
-        if kind == Kind::Sign("\"") {
+        if kind == TokenKind::Sign("\"") {
             return Err(Diagnostic::new(span, "this string does not end"));
         }
-        let is_last = kind == Kind::End;
+        let is_last = kind == TokenKind::End;
         tokens.push(Token { kind, span, comments: std::mem::take(&mut comments) });
         if is_last {
             return Ok(tokens);

@@ -13,7 +13,7 @@ use hedgerow_rewrite::is_choice_of_elements;
 use itertools::Itertools;
 use rustc_hash::FxHashMap;
 
-use super::model::{BUILT_IN, ImportedDtd, Kind, Label, Program, Reference, Type};
+use super::model::{BUILT_IN, ImportedDtd, Label, NodeKind, Program, Reference, Type, TypeKind};
 use super::recursion::{solved, with_solutions};
 use super::text::{as_value, without_inner_strings};
 
@@ -37,8 +37,8 @@ struct Lowering<'a> {
     imported: OrderedMap<String, ExprId>,
     substitutions: Substitutions,
     expansions: Expansions<(usize, usize)>,
-    /// For each definition that was met inside itself, what stands in for it, and what each stand-in has proved to be.
-    stand_ins: FxHashMap<(usize, usize), ExprId>,
+    /// For each definition that was met inside itself, its placeholder, and what each placeholder has proved to be.
+    placeholders: FxHashMap<(usize, usize), ExprId>,
     solutions: Memo,
     waiting: VecDeque<(RuleId, &'a Type, Context)>,
     values: Memo,
@@ -51,6 +51,7 @@ struct Lowering<'a> {
 
 pub(super) fn lower(program: &Program, warnings: &mut Vec<Diagnostic>) -> Outcome<Grammar> {
     let mut grammar = Grammar::default();
+    // No attribute can have this name, so it can mark `@..`.
     let no_name = grammar.names(Name::new("", "..").into());
     let mut lowering = Lowering {
         program,
@@ -59,7 +60,7 @@ pub(super) fn lower(program: &Program, warnings: &mut Vec<Diagnostic>) -> Outcom
         grammar,
         substitutions: Substitutions::from_iter([Vec::new()]),
         expansions: Expansions::default(),
-        stand_ins: FxHashMap::default(),
+        placeholders: FxHashMap::default(),
         solutions: Memo::default(),
         waiting: VecDeque::new(),
         values: Memo::default(),
@@ -93,9 +94,9 @@ fn import(grammar: &mut Grammar, dtd: &ImportedDtd) -> Vec<(String, ExprId)> {
     let start = grammar.import(&dtd.grammar, FileId::MAIN)[dtd.grammar.start.index()];
     for (rule, namespace) in grammar.rules_below([start], |_| true).into_iter().cartesian_product(&dtd.namespace) {
         let plain = grammar.label(rule).single().filter(|name| name.namespace.is_empty()).cloned();
-        plain
-            .into_iter()
-            .for_each(|name| grammar[rule].label = grammar.names(Name::new(&**namespace, name.local).into()));
+        if let Some(name) = plain {
+            grammar[rule].label = grammar.names(Name::new(&**namespace, name.local).into());
+        }
     }
     let rules = grammar.children(start);
     let named = |rule| {
@@ -108,10 +109,11 @@ fn import(grammar: &mut Grammar, dtd: &ImportedDtd) -> Vec<(String, ExprId)> {
 /// Does what needs the whole content of each element. Gives what a grammar cannot demand of it.
 fn finish_elements(grammar: &mut Grammar, other_attributes: ExprId) -> Outcome<Vec<(Span, String)>> {
     let mut unchecked = Vec::new();
-    let [distinct, repeated, strings] = &mut [(); 3].map(|()| Memo::default());
+    let [distinct, repeated, strings] = &mut <[Memo; 3]>::default();
     for rule in grammar.reachable() {
         let mut content = grammar[rule].content;
         let mut leaves = grammar.leaves(content, Has::ATTRIBUTES);
+        // `@..` stands for all attributes that the element does not name.
         if leaves.extract_if(.., |leaf| *leaf == other_attributes).count() > 0 {
             let names = leaves.iter().filter_map(|&leaf| {
                 if let Expr::Attribute(names, _) = grammar[leaf] { Some(grammar[names].clone()) } else { None }
@@ -143,6 +145,7 @@ impl<'a> Lowering<'a> {
         if let Some(named) = &program.roots {
             return self.lower(named, &Context::default());
         }
+        // Without a comment that names the roots, they are the elements that some type is a choice of.
         let all = self.imported.values().copied().chain(all);
         let elements = all
             .filter(|&id| is_choice_of_elements(&self.grammar, id))
@@ -158,32 +161,39 @@ impl<'a> Lowering<'a> {
     fn lower(&mut self, Type { kind, span }: &'a Type, here: &Context) -> Outcome<ExprId> {
         self.expansions.descend(*span)?;
         let id = match kind {
-            Kind::Choice(parts) => self.lower_all(parts, here).map(|parts| self.grammar.choice(parts))?,
-            Kind::Sequence(parts) => self.lower_all(parts, here).map(|parts| self.grammar.seq(parts))?,
-            Kind::Repeat(body, occurs) => self.lower(body, here).map(|body| self.grammar.repeat(body, *occurs))?,
-            Kind::Element(label, content) => {
-                let names = self.names(label, true);
+            TypeKind::Choice(parts) => self.lower_all(parts, here).map(|parts| self.grammar.choice(parts))?,
+            TypeKind::Sequence(parts) => self.lower_all(parts, here).map(|parts| self.grammar.seq(parts))?,
+            TypeKind::Repeat(body, occurs) => self.lower(body, here).map(|body| self.grammar.repeat(body, *occurs))?,
+            TypeKind::Element(label, content) => {
+                let names = self.names(label, NodeKind::Element);
                 let inside = Context { owner: Some(names.stem().into()), ..here.clone() };
                 let rule = nameless_element(&mut self.grammar, names, here.owner.as_deref(), *span);
                 self.waiting.push_back((rule, content, inside));
                 self.grammar.element(rule)
             }
-            Kind::Attribute(label, value) => {
+            TypeKind::Attribute(label, value) => {
                 let value = self.lower(value, here)?;
-                if self.grammar.leaves(value, Has::ELEMENTS).iter().any(|leaf| self.stand_ins.values().contains(leaf)) {
+                if self
+                    .grammar
+                    .leaves(value, Has::ELEMENTS)
+                    .iter()
+                    .any(|leaf| self.placeholders.values().contains(leaf))
+                {
                     return Err(Diagnostic::new(*span, "a type cannot be the value of its own attribute"));
                 }
                 let value = as_value(&mut self.grammar, value, &mut self.values);
-                let names = self.grammar.names(self.names(label, false));
+                let names = self.grammar.names(self.names(label, NodeKind::Attribute));
                 self.grammar.attribute(names, value)
             }
-            Kind::OtherAttributes => self.other_attributes,
-            Kind::Text(text) => self.grammar.data(
+            TypeKind::OtherAttributes => self.other_attributes,
+            TypeKind::Text(text) => self.grammar.data(
                 Datatype::value(Builtin::String, text, &Detached).map_err(|message| Diagnostic::new(*span, message))?,
             ),
-            Kind::Named(name) => self.substituted(name, here).map_or_else(|| self.named(name, here, *span), Ok)?,
-            Kind::Variable(name, bound) => self.substituted(name, here).map_or_else(|| self.lower(bound, here), Ok)?,
-            Kind::Substituted(body, pairs) => {
+            TypeKind::Named(name) => self.substituted(name, here).map_or_else(|| self.named(name, here, *span), Ok)?,
+            TypeKind::Variable(name, bound) => {
+                self.substituted(name, here).map_or_else(|| self.lower(bound, here), Ok)?
+            }
+            TypeKind::Substituted(body, pairs) => {
                 let substitution = self.substitution(pairs, here, *span)?;
                 self.lower(body, &Context { substitution, ..here.clone() })?
             }
@@ -193,20 +203,20 @@ impl<'a> Lowering<'a> {
     }
 
     /// A tag of an element also stands for those below it.
-    fn names(&self, label: &Label, with_subtags: bool) -> NameSet {
+    fn names(&self, label: &Label, of: NodeKind) -> NameSet {
         match label {
             Label::Name(name) => {
                 let mut all = OrderedSet::from_iter([name]);
                 for next in 0.. {
-                    let Some(&above) = all.get_index(next).filter(|_| with_subtags) else { break };
+                    let Some(&above) = all.get_index(next).filter(|_| of == NodeKind::Element) else { break };
                     all.extend(self.program.subtags.iter().filter(|pair| pair.1 == *above).map(|pair| &pair.0));
                 }
                 all.into_iter().cloned().collect()
             }
             Label::Namespace(namespace) => NameSet::namespace(namespace.clone()),
             Label::Any => NameSet::any(),
-            Label::Union(members) => NameSet::union_all(members.iter().map(|member| self.names(member, with_subtags))),
-            Label::Difference(both) => self.names(&both[0], with_subtags).minus(&self.names(&both[1], with_subtags)),
+            Label::Union(members) => NameSet::union_all(members.iter().map(|member| self.names(member, of))),
+            Label::Difference(both) => self.names(&both[0], of).minus(&self.names(&both[1], of)),
         }
     }
 
@@ -219,6 +229,7 @@ impl<'a> Lowering<'a> {
         for (name, replacement) in pairs {
             all.push((name.name.clone(), self.lower(replacement, here)?));
         }
+        // The inner substitution comes first, and so hides an outer one of the same name.
         all.extend(self.substitutions[here.substitution].iter().cloned());
         let index =
             self.substitutions.insert_full(all.into_iter().unique_by(|pair| pair.0.clone()).sorted().collect()).0;
@@ -233,6 +244,7 @@ impl<'a> Lowering<'a> {
 
     fn named(&mut self, reference: &Reference, here: &Context, span: Span) -> Outcome<ExprId> {
         let definitions = &self.program.definitions;
+        // A type of the same file goes before one that has the name without a prefix.
         for name in [&reference.prefixed(), &reference.name] {
             if let Some(index) = definitions.get_index_of(name) {
                 return self.definition(index, here.substitution, span);
@@ -279,12 +291,11 @@ impl<'a> Lowering<'a> {
     }
 
     fn definition(&mut self, index: usize, substitution: usize, used_at: Span) -> Outcome<ExprId> {
-        let Some((name, definition)) = self.program.definitions.get_index(index) else {
-            return Ok(ExprId::NOT_ALLOWED);
-        };
+        let (name, definition) = self.program.definitions.get_index(index).expect("the index is that of a definition");
         let key = (index, substitution);
+        // The type refers to itself. A placeholder takes its place until its whole body is known.
         if self.expansions.is_open(&key) {
-            return Ok(*self.stand_ins.entry(key).or_insert_with(|| {
+            return Ok(*self.placeholders.entry(key).or_insert_with(|| {
                 let rule = nameless_element(&mut self.grammar, NameSet::any(), None, used_at);
                 self.grammar.element(rule)
             }));
@@ -293,19 +304,19 @@ impl<'a> Lowering<'a> {
         }
         let name: Arc<str> = identifier(name).into();
         let mut body = self.lower(&definition.body, &Context { substitution, owner: Some(name.clone()) })?;
-        let stand_in = self.stand_ins.remove(&key);
-        if let Some(stand_in) = stand_in {
+        let placeholder = self.placeholders.remove(&key);
+        if let Some(placeholder) = placeholder {
             let error = Diagnostic::new(
-                self.grammar.span(stand_in),
+                self.grammar.span(placeholder),
                 format!("`{name}` refers to itself neither inside an element nor at its end"),
             );
             let error = error.related(definition.span, "defined here");
-            body = solved(&mut self.grammar, body, stand_in).ok_or(error)?;
+            body = solved(&mut self.grammar, body, placeholder).ok_or(error)?;
         }
         let annotations = Annotations { comments: definition.comments.clone(), ..Annotations::default() };
-        let is_element = matches!(definition.body.kind, Kind::Element(..));
+        let is_element = matches!(definition.body.kind, TypeKind::Element(..));
         let id = self.grammar.declare(name, definition.span, annotations, body, is_element);
-        self.solutions.extend(stand_in.map(|stand_in| (stand_in, id)));
+        self.solutions.extend(placeholder.map(|placeholder| (placeholder, id)));
         Ok(self.expansions.close(id))
     }
 }

@@ -7,8 +7,17 @@ use hedgerow_grammar::{Grammar, Name, Occurs, OrderedMap, Span};
 /// The start of the comment that names the type of the roots.
 pub(super) const ROOTS: &str = "roots:";
 
+/// The types that need no definition.
 pub(super) const BUILT_IN: [&str; 8] = ["String", "Int", "Float", "None", "Any", "AnyElm", "AnyElms", "AnyAttrs"];
 
+/// The two kinds of node that have a label. Only an element's takes the default namespace, and has subtags.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum NodeKind {
+    Element,
+    Attribute,
+}
+
+/// A set of names.
 pub(super) enum Label {
     Name(Name),
     Namespace(Arc<str>),
@@ -30,7 +39,7 @@ impl Reference {
     }
 }
 
-pub(super) enum Kind {
+pub(super) enum TypeKind {
     Choice(Vec<Type>),
     Sequence(Vec<Type>),
     Repeat(Box<Type>, Occurs),
@@ -47,7 +56,7 @@ pub(super) enum Kind {
 }
 
 pub(super) struct Type {
-    pub kind: Kind,
+    pub kind: TypeKind,
     pub span: Span,
 }
 

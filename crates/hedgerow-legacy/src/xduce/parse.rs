@@ -6,8 +6,8 @@ use hedgerow_format::reading::Outcome;
 use hedgerow_grammar::{Diagnostic, Name, Occurs, Span};
 use hedgerow_xml::{XML, is_nc_name, is_xml_char, limits, namespace_in};
 
-use super::lex::{Kind as Sort, Token, is_word};
-use super::model::{Definition, Kind, Label, Reference, Type};
+use super::lex::{Token, TokenKind, is_word};
+use super::model::{Definition, Label, NodeKind, Reference, Type, TypeKind};
 
 pub(super) enum Declaration {
     Type(String, Definition),
@@ -16,7 +16,7 @@ pub(super) enum Declaration {
 }
 
 pub(super) struct Parser<'a> {
-    /// They end with [`Sort::End`], which is never passed.
+    /// They end with [`TokenKind::End`], which is never passed.
     tokens: &'a [Token<'a>],
     /// That of the types which this file defines.
     prefix: Arc<str>,
@@ -29,34 +29,36 @@ impl<'a> Parser<'a> {
         Self { tokens, prefix: prefix.into(), namespaces: Vec::new(), depth: 0 }
     }
 
-    fn ahead(&self, by: usize) -> &'a Sort<'a> {
-        self.tokens.get(by).map_or(&Sort::End, |token| &token.kind)
+    fn ahead(&self, by: usize) -> &'a TokenKind<'a> {
+        self.tokens.get(by).map_or(&TokenKind::End, |token| &token.kind)
     }
 
     fn span(&self) -> Span {
         self.tokens[0].span
     }
 
-    fn advance(&mut self) -> &'a Sort<'a> {
+    fn advance(&mut self) -> &'a TokenKind<'a> {
         let passed = self.ahead(0);
-        self.tokens = &self.tokens[usize::from(*passed != Sort::End)..];
+        self.tokens = &self.tokens[usize::from(*passed != TokenKind::End)..];
         passed
     }
 
     fn takes(&mut self, sign: &str) -> bool {
-        let is_there = matches!(self.ahead(0), Sort::Sign(own) | Sort::Word(own) if *own == sign);
-        is_there && self.advance() != &Sort::End
+        let is_there = matches!(self.ahead(0), TokenKind::Sign(own) | TokenKind::Word(own) if *own == sign);
+        is_there && self.advance() != &TokenKind::End
     }
 
     fn expected(&self, what: &str) -> Diagnostic {
         let found = match self.ahead(0) {
-            Sort::Word(text) | Sort::Quoted(text) | Sort::Sign(text) => format!("`{}`", text.escape_debug()),
-            Sort::Text(_) => "a string".into(),
-            Sort::Number => "a number".into(),
-            Sort::End => "the end of the file".into(),
+            TokenKind::Word(text) | TokenKind::Quoted(text) | TokenKind::Sign(text) => {
+                format!("`{}`", text.escape_debug())
+            }
+            TokenKind::Text(_) => "a string".into(),
+            TokenKind::Number => "a number".into(),
+            TokenKind::End => "the end of the file".into(),
         };
         let error = Diagnostic::new(self.span(), format!("expected {what}, found {found}"));
-        if *self.ahead(0) == Sort::Sign("&") { error.help("XDuce has no interleave") } else { error }
+        if *self.ahead(0) == TokenKind::Sign("&") { error.help("XDuce has no interleave") } else { error }
     }
 
     fn sign(&mut self, sign: &str) -> Outcome<()> {
@@ -64,7 +66,7 @@ impl<'a> Parser<'a> {
     }
 
     fn string(&mut self) -> Outcome<String> {
-        let Sort::Text(text) = self.ahead(0) else { return Err(self.expected("a string")) };
+        let TokenKind::Text(text) = self.ahead(0) else { return Err(self.expected("a string")) };
         if !text.chars().all(is_xml_char) {
             return Err(Diagnostic::new(self.span(), "this string has a character that XML does not allow"));
         }
@@ -76,18 +78,19 @@ impl<'a> Parser<'a> {
     pub fn declaration(&mut self) -> Outcome<Option<Declaration>> {
         loop {
             let Token { span, comments, .. } = &self.tokens[0];
-            let is_subtag = (2..5).any(|by| *self.ahead(by) == Sort::Sign("<:"));
+            // The first name may have a prefix, so the sign is up to four tokens ahead.
+            let is_subtag = (2..5).any(|by| *self.ahead(by) == TokenKind::Sign("<:"));
             return Ok(Some(match self.advance() {
-                Sort::End => return Ok(None),
-                Sort::Word("type") => self.definition(*span, comments.clone())?,
-                Sort::Word("subtag") if is_subtag => {
-                    let below = self.name(false)?;
+                TokenKind::End => return Ok(None),
+                TokenKind::Word("type") => self.definition(*span, comments.clone())?,
+                TokenKind::Word("subtag") if is_subtag => {
+                    let below = self.name(NodeKind::Element)?;
                     self.sign("<:")?;
-                    Declaration::Subtag(below, self.name(false)?)
+                    Declaration::Subtag(below, self.name(NodeKind::Element)?)
                 }
-                Sort::Word(word @ ("import" | "import_dtd")) => self.import(*word == "import_dtd")?,
-                Sort::Word("namespace") => {
-                    let prefix = if *self.ahead(0) == Sort::Sign("=") { "" } else { self.identifier()? };
+                TokenKind::Word(word @ ("import" | "import_dtd")) => self.import(*word == "import_dtd")?,
+                TokenKind::Word("namespace") => {
+                    let prefix = if *self.ahead(0) == TokenKind::Sign("=") { "" } else { self.identifier()? };
                     self.sign("=")?;
                     let namespace = self.string()?;
                     self.namespaces.push((prefix.into(), namespace.into()));
@@ -102,10 +105,11 @@ impl<'a> Parser<'a> {
         let name = self.reference()?.prefixed();
         self.sign("=")?;
         let body = self.choice()?;
+        // Program text may follow a type. But what looks like more of the type is a mistake, and must not be skipped.
         let goes_on = match (self.ahead(0), self.ahead(1)) {
-            (Sort::Sign(sign), _) => *sign != ";",
-            (Sort::Word(word), next) => is_word(word) && *next == Sort::Sign("["),
-            (other, _) => *other != Sort::End,
+            (TokenKind::Sign(sign), _) => *sign != ";",
+            (TokenKind::Word(word), next) => is_word(word) && *next == TokenKind::Sign("["),
+            (other, _) => *other != TokenKind::End,
         };
         if goes_on {
             Err(self.expected("`,`, `|` or a declaration"))
@@ -139,7 +143,7 @@ impl<'a> Parser<'a> {
 
     fn reference(&mut self) -> Outcome<Reference> {
         match self.ahead(0) {
-            Sort::Word(name) if is_word(name) => {
+            TokenKind::Word(name) if is_word(name) => {
                 self.advance();
                 Ok(Reference { prefix: self.prefix.clone(), name: (*name).into() })
             }
@@ -170,19 +174,23 @@ impl<'a> Parser<'a> {
         &mut self,
         sign: &str,
         member: fn(&mut Self) -> Outcome<Type>,
-        join: fn(Vec<Type>) -> Kind,
+        join: fn(Vec<Type>) -> TypeKind,
     ) -> Outcome<Type> {
         let span = self.span();
         let mut members = vec![member(self)?];
         // In a substitution, a comma may also lead to the next variable.
-        while *self.ahead(2) != Sort::Sign("->") && self.takes(sign) {
+        while *self.ahead(2) != TokenKind::Sign("->") && self.takes(sign) {
             members.push(member(self)?);
         }
         Ok(if members.len() == 1 { members.swap_remove(0) } else { Type { kind: join(members), span } })
     }
 
     fn choice(&mut self) -> Outcome<Type> {
-        self.list("|", |parser| parser.list(",", |parser| parser.nested(Self::postfixed), Kind::Sequence), Kind::Choice)
+        self.list(
+            "|",
+            |parser| parser.list(",", |parser| parser.nested(Self::postfixed), TypeKind::Sequence),
+            TypeKind::Choice,
+        )
     }
 
     fn postfixed(&mut self) -> Outcome<Type> {
@@ -194,8 +202,8 @@ impl<'a> Parser<'a> {
                 .find(|mark| self.takes(mark.0));
             let inner = Box::new(Type { kind, span });
             kind = match occurs {
-                Some((_, occurs)) => Kind::Repeat(inner, occurs),
-                None if self.takes("{{") => Kind::Substituted(inner, self.substitutions()?),
+                Some((_, occurs)) => TypeKind::Repeat(inner, occurs),
+                None if self.takes("{{") => TypeKind::Substituted(inner, self.substitutions()?),
                 None => return Ok(*inner),
             };
             self.deepen()?;
@@ -216,7 +224,7 @@ impl<'a> Parser<'a> {
     fn enclosed(&mut self, close: &str) -> Outcome<Type> {
         let span = self.span();
         if self.takes(close) {
-            return Ok(Type { kind: Kind::Sequence(Vec::new()), span });
+            return Ok(Type { kind: TypeKind::Sequence(Vec::new()), span });
         }
         let inner = self.choice()?;
         self.sign(close).and(Ok(inner))
@@ -227,23 +235,24 @@ impl<'a> Parser<'a> {
         self.enclosed("]").map(Box::new)
     }
 
-    fn built_in(&self, name: &str) -> Kind {
-        Kind::Named(Reference { prefix: Arc::default(), name: name.into() })
+    fn built_in(&self, name: &str) -> TypeKind {
+        TypeKind::Named(Reference { prefix: Arc::default(), name: name.into() })
     }
 
-    fn primary(&mut self) -> Outcome<Kind> {
+    fn primary(&mut self) -> Outcome<TypeKind> {
         Ok(match (self.ahead(0), self.ahead(1)) {
-            (Sort::Text(_), _) => Kind::Text(self.string()?),
-            (Sort::Quoted(_) | Sort::Sign("~" | "^"), _) | (Sort::Word(_), Sort::Sign("[" | ":")) => {
-                Kind::Element(self.label(false)?, self.bracketed()?)
+            (TokenKind::Text(_), _) => TypeKind::Text(self.string()?),
+            (TokenKind::Quoted(_) | TokenKind::Sign("~" | "^"), _)
+            | (TokenKind::Word(_), TokenKind::Sign("[" | ":")) => {
+                TypeKind::Element(self.label(NodeKind::Element)?, self.bracketed()?)
             }
-            (Sort::Number, _) => {
+            (TokenKind::Number, _) => {
                 self.advance();
                 self.built_in("Int")
             }
             _ if self.takes("(") => self.enclosed(")")?.kind,
-            _ if self.takes("@") => Kind::Attribute(self.label(true)?, self.bracketed()?),
-            _ if self.takes("@..") => Kind::OtherAttributes,
+            _ if self.takes("@") => TypeKind::Attribute(self.label(NodeKind::Attribute)?, self.bracketed()?),
+            _ if self.takes("@..") => TypeKind::OtherAttributes,
             _ if self.takes("..") => self.built_in("AnyElms"),
             _ if self.takes("ty") => {
                 let span = self.span();
@@ -253,15 +262,15 @@ impl<'a> Parser<'a> {
                 } else {
                     Type { kind: self.built_in("Any"), span }
                 };
-                Kind::Variable(variable, Box::new(bound))
+                TypeKind::Variable(variable, Box::new(bound))
             }
-            _ => Kind::Named(self.reference()?),
+            _ => TypeKind::Named(self.reference()?),
         })
     }
 
     fn identifier(&mut self) -> Outcome<&'a str> {
         match self.ahead(0) {
-            Sort::Word(name) | Sort::Quoted(name) if is_nc_name(name) => {
+            TokenKind::Word(name) | TokenKind::Quoted(name) if is_nc_name(name) => {
                 self.advance();
                 Ok(name)
             }
@@ -270,9 +279,12 @@ impl<'a> Parser<'a> {
     }
 
     /// The namespace of the name that follows, after any prefix.
-    fn namespace(&mut self, of_attribute: bool) -> Outcome<Arc<str>> {
-        if *self.ahead(1) != Sort::Sign(":") {
-            return Ok(namespace_in(&self.namespaces, "").filter(|_| !of_attribute).unwrap_or_default().into());
+    fn namespace(&mut self, of: NodeKind) -> Outcome<Arc<str>> {
+        if *self.ahead(1) != TokenKind::Sign(":") {
+            return Ok(namespace_in(&self.namespaces, "")
+                .filter(|_| of == NodeKind::Element)
+                .unwrap_or_default()
+                .into());
         }
         let span = self.span();
         let prefix = self.identifier()?;
@@ -281,21 +293,21 @@ impl<'a> Parser<'a> {
         declared.map(Arc::from).ok_or_else(|| Diagnostic::new(span, format!("the prefix `{prefix}` is not declared")))
     }
 
-    fn name(&mut self, of_attribute: bool) -> Outcome<Name> {
-        Ok(Name::new(self.namespace(of_attribute)?, self.identifier()?))
+    fn name(&mut self, of: NodeKind) -> Outcome<Name> {
+        Ok(Name::new(self.namespace(of)?, self.identifier()?))
     }
 
-    fn label(&mut self, of_attribute: bool) -> Outcome<Label> {
-        let inner = |parser: &mut Self| parser.nested(|parser| parser.label(of_attribute));
+    fn label(&mut self, of: NodeKind) -> Outcome<Label> {
+        let inner = |parser: &mut Self| parser.nested(|parser| parser.label(of));
         if self.takes("^") {
             return Ok(Label::Difference(Box::new([Label::Any, inner(self)?])));
         } else if self.takes("~") {
-            let is_alone = matches!(self.ahead(0), Sort::Sign("[" | "|" | "\\" | ")"));
+            let is_alone = matches!(self.ahead(0), TokenKind::Sign("[" | "|" | "\\" | ")"));
             return if is_alone { Ok(Label::Any) } else { inner(self) };
         } else if self.takes("(") {
-            return self.nested(|parser| parser.labels(of_attribute));
+            return self.nested(|parser| parser.labels(of));
         }
-        let namespace = self.namespace(of_attribute)?;
+        let namespace = self.namespace(of)?;
         Ok(if self.takes("~") {
             Label::Namespace(namespace)
         } else {
@@ -304,15 +316,15 @@ impl<'a> Parser<'a> {
     }
 
     /// Unions and differences, from the left, up to the closing bracket.
-    fn labels(&mut self, of_attribute: bool) -> Outcome<Label> {
-        let mut members = vec![self.label(of_attribute)?];
+    fn labels(&mut self, of: NodeKind) -> Outcome<Label> {
+        let mut members = vec![self.label(of)?];
         while !self.takes(")") {
             if self.takes("\\") {
                 self.deepen()?;
-                members = vec![Label::Difference(Box::new([Label::Union(members), self.label(of_attribute)?]))];
+                members = vec![Label::Difference(Box::new([Label::Union(members), self.label(of)?]))];
             } else {
                 self.sign("|")?;
-                members.push(self.label(of_attribute)?);
+                members.push(self.label(of)?);
             }
         }
         Ok(Label::Union(members))

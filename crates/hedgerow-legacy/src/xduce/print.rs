@@ -13,7 +13,7 @@ use rustc_hash::FxHashMap;
 
 use super::fit::sole_string;
 use super::lex::is_word;
-use super::model::{BUILT_IN, ROOTS};
+use super::model::{BUILT_IN, NodeKind, ROOTS};
 
 /// How tightly an expression holds together.
 #[derive(Clone, Copy, PartialEq, PartialOrd)]
@@ -41,6 +41,7 @@ struct Printer<'a> {
 }
 
 fn comments(annotations: Option<&Annotations>) -> String {
+    // The text must not open or close a comment, or pass for the one that names the roots.
     let harmless =
         |text: String| text.replace("(*", "( *").replace("*)", "* )").replace(ROOTS, "roots :").replace('\n', "\n   ");
     annotations.into_iter().flat_map(remarks).map(|text| format!("(* {} *)\n", harmless(text))).collect()
@@ -101,7 +102,7 @@ pub(super) fn print(grammar: &Grammar, target: &Target) -> String {
 
 impl<'a> Printer<'a> {
     fn definition(&mut self, name: &str, id: ExprId, out: &mut String) {
-        let body = self.inline(id, false).doc;
+        let body = self.inline(id, NodeKind::Element).doc;
         let body = if self.grammar.rule_of(id).is_some() {
             self.arena.space().append(body)
         } else {
@@ -130,15 +131,16 @@ impl<'a> Printer<'a> {
         Piece { doc, ..self.primary("") }
     }
 
-    /// `is_value` says that it is that of an attribute, where text is always one `String`.
-    fn piece(&mut self, id: ExprId, least: Binding, is_value: bool) -> Piece<'a> {
+    /// The type, by its name if it has one, and in parentheses if it does not hold together as tightly as `least`.
+    /// `inside` is the node that it stands in: in an attribute, text is always one `String`.
+    fn piece(&mut self, id: ExprId, least: Binding, inside: NodeKind) -> Piece<'a> {
         let piece =
-            self.names.get(&id).cloned().map(|name| self.primary(name)).unwrap_or_else(|| self.inline(id, is_value));
+            self.names.get(&id).cloned().map(|name| self.primary(name)).unwrap_or_else(|| self.inline(id, inside));
         if piece.binding < least { self.enclosed("(".into(), piece, ")") } else { piece }
     }
 
-    fn joined(&mut self, parts: &[ExprId], binding: Binding, separator: Doc<'a>, is_value: bool) -> Piece<'a> {
-        let pieces = parts.iter().map(|&part| self.piece(part, binding, is_value)).collect_vec();
+    fn joined(&mut self, parts: &[ExprId], binding: Binding, separator: Doc<'a>, inside: NodeKind) -> Piece<'a> {
+        let pieces = parts.iter().map(|&part| self.piece(part, binding, inside)).collect_vec();
         let ends_with_star = pieces.last().is_some_and(|last| last.ends_with_star);
         Piece {
             doc: self.arena.intersperse(pieces.into_iter().map(|piece| piece.doc), separator).group(),
@@ -147,69 +149,69 @@ impl<'a> Printer<'a> {
         }
     }
 
-    fn labelled(&mut self, label: String, content: ExprId, is_value: bool) -> Piece<'a> {
+    fn labelled(&mut self, label: String, content: ExprId, inside: NodeKind) -> Piece<'a> {
         if content == ExprId::EMPTY {
             return self.primary(format!("{label}[]"));
         }
-        let inner = self.piece(content, Binding::Choice, is_value);
+        let inner = self.piece(content, Binding::Choice, inside);
         self.enclosed(format!("{label}["), inner, "]")
     }
 
-    fn inline(&mut self, id: ExprId, is_value: bool) -> Piece<'a> {
+    fn inline(&mut self, id: ExprId, inside: NodeKind) -> Piece<'a> {
         let grammar = self.grammar;
         match &grammar[id] {
             Expr::Empty => self.primary("()"),
-            Expr::Text if !is_value => Piece { binding: Binding::Postfix, ..self.primary("String?") },
+            Expr::Text if inside == NodeKind::Element => Piece { binding: Binding::Postfix, ..self.primary("String?") },
             Expr::Text | Expr::Chars => self.primary("String"),
             Expr::Element(rule) => {
-                let label = self.label(grammar.label(*rule), false);
-                self.labelled(label, grammar[*rule].content, false)
+                let label = self.label(grammar.label(*rule), NodeKind::Element);
+                self.labelled(label, grammar[*rule].content, NodeKind::Element)
             }
             Expr::Attribute(names, value) => {
-                let label = format!("@{}", self.label(&grammar[*names], true));
-                self.labelled(label, *value, true)
+                let label = format!("@{}", self.label(&grammar[*names], NodeKind::Attribute));
+                self.labelled(label, *value, NodeKind::Attribute)
             }
             Expr::Seq(parts) => {
-                self.joined(parts, Binding::Sequence, self.arena.text(",").append(self.arena.line()), is_value)
+                self.joined(parts, Binding::Sequence, self.arena.text(",").append(self.arena.line()), inside)
             }
-            Expr::Choice(parts) => self.joined(parts, Binding::Choice, self.arena.line().append("| "), is_value),
+            Expr::Choice(parts) => self.joined(parts, Binding::Choice, self.arena.line().append("| "), inside),
             Expr::Repeat(body, occurs) => {
                 let mark = occurs.to_string();
                 Piece {
                     ends_with_star: mark == "*",
-                    doc: self.piece(*body, Binding::Primary, is_value).doc.append(mark),
+                    doc: self.piece(*body, Binding::Primary, inside).doc.append(mark),
                     binding: Binding::Postfix,
                 }
             }
-            Expr::Noted(_, inner) => self.piece(*inner, Binding::Choice, is_value),
+            Expr::Noted(_, inner) => self.piece(*inner, Binding::Choice, inside),
             // A fitted grammar has nothing else but strings, and `notAllowed`.
             other => self.primary(sole_string(other).map_or("None".into(), quoted)),
         }
     }
 
-    fn label(&mut self, names: &NameSet, of_attribute: bool) -> String {
-        let label = self.name_class(&name_class(names), of_attribute);
-        if label.starts_with('(') && !of_attribute { format!("~{label}") } else { label }
+    fn label(&mut self, names: &NameSet, of: NodeKind) -> String {
+        let label = self.name_class(&name_class(names), of);
+        if label.starts_with('(') && of == NodeKind::Element { format!("~{label}") } else { label }
     }
 
-    fn name_class(&mut self, class: &NameClass, of_attribute: bool) -> String {
+    fn name_class(&mut self, class: &NameClass, of: NodeKind) -> String {
         let mut prefix =
             |namespace: &Option<Arc<str>>| word(&self.prefixes.get(namespace.as_deref().unwrap_or_default()));
         match &class.kind {
             NameClassKind::Name(Some(namespace), local)
-                if **namespace == *(if of_attribute { "" } else { &*self.namespace }) =>
+                if **namespace == *(if of == NodeKind::Attribute { "" } else { &*self.namespace }) =>
             {
                 word(local)
             }
             NameClassKind::Name(namespace, local) => format!("{}:{}", prefix(namespace), word(local)),
             NameClassKind::Any(None) => "~".into(),
-            NameClassKind::Any(Some(except)) => format!("^{}", self.name_class(except, of_attribute)),
+            NameClassKind::Any(Some(except)) => format!("^{}", self.name_class(except, of)),
             NameClassKind::In(namespace, None) => format!("{}:~", prefix(namespace)),
             NameClassKind::In(namespace, Some(except)) => {
-                format!("({}:~ \\ {})", prefix(namespace), self.name_class(except, of_attribute))
+                format!("({}:~ \\ {})", prefix(namespace), self.name_class(except, of))
             }
             NameClassKind::Choice(parts) => {
-                format!("({})", parts.iter().map(|part| self.name_class(part, of_attribute)).join(" | "))
+                format!("({})", parts.iter().map(|part| self.name_class(part, of)).join(" | "))
             }
         }
     }

@@ -8,7 +8,7 @@ use hedgerow_grammar::{Diagnostic, FileId, Span};
 use rustc_hash::FxHashSet;
 
 use super::lex::{is_word, tokens};
-use super::model::{ImportedDtd, Kind, Program, ROOTS, Reference, Type};
+use super::model::{ImportedDtd, Program, ROOTS, Reference, Type, TypeKind};
 use super::parse::{Declaration, Parser};
 
 struct Loader<'a, 'f> {
@@ -47,7 +47,7 @@ impl Loader<'_, '_> {
                 .extract_if(.., |comment| comment.strip_prefix(ROOTS).is_some_and(|name| is_word(name.trim())))
             {
                 let kind =
-                    Kind::Named(Reference { prefix: Arc::default(), name: comment[ROOTS.len()..].trim().into() });
+                    TypeKind::Named(Reference { prefix: Arc::default(), name: comment[ROOTS.len()..].trim().into() });
                 self.program.roots =
                     self.program.roots.take().or((open.len() == 1).then_some(Type { kind, span: token.span }));
             }
@@ -56,6 +56,7 @@ impl Loader<'_, '_> {
         while let Some(declaration) = parser.declaration()? {
             self.declare(declaration, open)?;
         }
+        // The first file ends last, so its prefixes are those that stay.
         self.program.prefixes = parser.namespaces;
         Ok(())
     }

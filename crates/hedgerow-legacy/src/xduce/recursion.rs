@@ -1,22 +1,22 @@
 //! Types that refer to themselves at their end. By Arden's rule, `X = A, X | B` is `A*, B`.
 //!
-//! While a type is being lowered, a reference to it is an element that stands in for it.
+//! While a type is being lowered, a reference to it is a placeholder element.
 
 use hedgerow_grammar::{Expr, ExprId, Grammar, Has, Memo, Occurs};
 use rustc_hash::FxHashMap;
 
-/// What comes before the stand-in, and what a match without it is.
+/// For an expression that equals `A, X | B`, where `X` is the placeholder: `A` and `B`.
 type Halves = Option<(ExprId, ExprId)>;
 
 struct Solver {
-    stand_in: ExprId,
+    placeholder: ExprId,
     known: FxHashMap<ExprId, Halves>,
 }
 
 impl Solver {
-    /// Nothing, if the stand-in is not always last.
+    /// Nothing, if the placeholder is not always last.
     fn halves(&mut self, grammar: &mut Grammar, id: ExprId) -> Halves {
-        if id == self.stand_in {
+        if id == self.placeholder {
             return Some((ExprId::EMPTY, ExprId::NOT_ALLOWED));
         } else if let Some(&known) = self.known.get(&id) {
             return known;
@@ -24,6 +24,7 @@ impl Solver {
         let parts = if grammar.has(id, Has::ELEMENTS) { grammar.operands(id).to_vec() } else { Vec::new() };
         let halves: Option<(Vec<_>, Vec<_>)> = parts.iter().map(|&part| self.halves(grammar, part)).collect();
         let found = halves.and_then(|(before, without)| {
+            // If no part holds the placeholder, the expression is all `B`.
             let Some(first) = before.iter().position(|&half| half != ExprId::NOT_ALLOWED) else {
                 return Some((ExprId::NOT_ALLOWED, id));
             };
@@ -40,14 +41,14 @@ impl Solver {
     }
 }
 
-/// The type that has this body, in which the stand-in is the type itself. Nothing, if that need not be regular.
-pub(super) fn solved(grammar: &mut Grammar, body: ExprId, stand_in: ExprId) -> Option<ExprId> {
-    let (before, without) = Solver { stand_in, known: FxHashMap::default() }.halves(grammar, body)?;
+/// The type that has this body, in which the placeholder is the type itself. Nothing, if that need not be regular.
+pub(super) fn solved(grammar: &mut Grammar, body: ExprId, placeholder: ExprId) -> Option<ExprId> {
+    let (before, without) = Solver { placeholder, known: FxHashMap::default() }.halves(grammar, body)?;
     let rounds = grammar.repeat(before, Occurs::STAR);
     Some(grammar.seq([rounds, without]))
 }
 
-/// The expression with what is known of its stand-ins, which may hold further ones.
+/// The expression with what is known of its placeholders, which may hold further ones.
 pub(super) fn with_solutions(grammar: &mut Grammar, mut id: ExprId, solutions: &Memo) -> ExprId {
     while !solutions.is_empty() && grammar.leaves(id, Has::ELEMENTS).iter().any(|leaf| solutions.contains_key(leaf)) {
         id = grammar.map_leaves(id, Has::ELEMENTS, &mut Memo::default(), &mut |_, leaf| {

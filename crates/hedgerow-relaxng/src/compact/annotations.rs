@@ -9,6 +9,13 @@ use super::lex::Word;
 use super::parse::Reader;
 use crate::vocabulary::RELAX_NG;
 
+/// Where a name stands. The outermost ones must be foreign, or in XML they would be taken for RELAX NG's own.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Level {
+    Outermost,
+    Inner,
+}
+
 impl<'a> Reader<'a> {
     /// The annotations before a construct.
     pub fn annotations(&self, mut input: &'a str) -> Parsed<'a, Annotations> {
@@ -18,7 +25,7 @@ impl<'a> Reader<'a> {
             input = rest;
         }
         if let Some(rest) = self.lexer.after("[", input) {
-            (input, annotations.attributes) = self.annotation_attributes(rest, true)?;
+            (input, annotations.attributes) = self.annotation_attributes(rest, Level::Outermost)?;
             while self.lexer.word(input).is_some() {
                 let (rest, element) = self.annotation_element(input, 0)?;
                 annotations.elements.push(element);
@@ -39,11 +46,11 @@ impl<'a> Reader<'a> {
         Ok((input, node))
     }
 
-    fn annotation_name(&self, word: Word<'a>, is_outermost: bool) -> Result<Name, nom::Err<Stop>> {
+    fn annotation_name(&self, word: Word<'a>, level: Level) -> Result<Name, nom::Err<Stop>> {
         let problem = match word.prefix.map_or(Ok(Some("".into())), |_| self.namespace_of(word))? {
             _ if word.local == "*" => "an annotation needs a name",
             None => "an annotation cannot be in the inherited namespace",
-            Some(namespace) if is_outermost && *namespace == *RELAX_NG => {
+            Some(namespace) if level == Level::Outermost && *namespace == *RELAX_NG => {
                 "an annotation cannot be in RELAX NG's own namespace"
             }
             Some(namespace) => return Ok(Name::new(namespace, word.local)),
@@ -51,15 +58,15 @@ impl<'a> Reader<'a> {
         fail(Diagnostic::new(word.span, problem))
     }
 
-    fn annotation_attributes(&self, mut input: &'a str, is_outermost: bool) -> Parsed<'a, Vec<Attribute>> {
+    fn annotation_attributes(&self, mut input: &'a str, level: Level) -> Parsed<'a, Vec<Attribute>> {
         let mut attributes: Vec<Attribute> = Vec::new();
         while let Some((rest, word)) =
             self.lexer.word(input).and_then(|(rest, word)| Some((self.lexer.after("=", rest)?, word)))
         {
-            let name = self.annotation_name(word, is_outermost)?;
+            let name = self.annotation_name(word, level)?;
             if name.is("", "xmlns") || name.namespace.starts_with("http://www.w3.org/2000/xmlns") {
                 return fail(Diagnostic::new(word.span, "an annotation cannot declare a namespace"));
-            } else if is_outermost && name.namespace.is_empty() {
+            } else if level == Level::Outermost && name.namespace.is_empty() {
                 return fail(Diagnostic::new(word.span, "an annotation attribute needs a namespace"));
             } else if attributes.iter().any(|earlier| earlier.name == name) {
                 return fail(Diagnostic::new(word.span, "this attribute is given twice"));
@@ -77,8 +84,9 @@ impl<'a> Reader<'a> {
         let Some((rest, word)) = self.lexer.word(input) else {
             return self.lexer.expected("an annotation or `]`", input);
         };
-        let mut element = Element::new(self.annotation_name(word, depth == 0)?);
-        let (mut input, attributes) = self.annotation_attributes(self.lexer.sign("[", rest)?, false)?;
+        let level = if depth == 0 { Level::Outermost } else { Level::Inner };
+        let mut element = Element::new(self.annotation_name(word, level)?);
+        let (mut input, attributes) = self.annotation_attributes(self.lexer.sign("[", rest)?, Level::Inner)?;
         element.attributes = attributes;
         loop {
             if let Some(rest) = self.lexer.after("]", input) {

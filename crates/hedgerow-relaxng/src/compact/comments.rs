@@ -13,6 +13,7 @@ pub(super) struct Comments<'a> {
 impl<'a> Comments<'a> {
     pub fn new(source: &'a str, lines: BTreeMap<u32, &str>) -> Self {
         let mut waiting = VecDeque::<(u32, String)>::new();
+        // Where the next line starts, if the last comment stood alone on its own.
         let mut joinable_end = None;
         for (offset, line) in lines {
             let line_start = source[..offset as usize].rfind('\n').map_or(0, |newline| newline + 1);
@@ -28,11 +29,13 @@ impl<'a> Comments<'a> {
         Self { source, waiting }
     }
 
+    /// Takes the comments that start before the offset.
     pub fn before(&mut self, offset: u32) -> Vec<String> {
         let count = self.waiting.partition_point(|comment| comment.0 < offset);
         self.waiting.drain(..count).map(|comment| comment.1).collect()
     }
 
+    /// Gives the construct, and all inside it, their comments. The walk goes in the order of the text.
     pub fn attach(&mut self, visit: &mut Visit<'_>) {
         if self.waiting.is_empty() {
             return;
@@ -50,6 +53,7 @@ impl<'a> Comments<'a> {
         let leading = if is_operator { Vec::new() } else { self.before(span.start) };
         let mut children = visit.children();
         children.iter_mut().for_each(|child| self.attach(child));
+        // What is left inside the construct comes after its last child.
         let mut trailing = self.before(span.end);
         if let Some(last) = children.last_mut().filter(|_| !trailing.is_empty()) {
             last.parts().1.get_or_insert_default().trailing.append(&mut trailing);

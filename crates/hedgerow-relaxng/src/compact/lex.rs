@@ -59,6 +59,7 @@ pub(super) fn unescape(source: &str, file: FileId) -> Result<Unescaped<'_>, Diag
     let mut shifts = Vec::new();
     let mut done = 0;
     for (at, _) in source.match_indices("\\x") {
+        // The specification allows any number of `x`.
         let Some(inside) = source[at + 1..].trim_start_matches('x').strip_prefix('{') else { continue };
         let digits = &inside[..inside.bytes().take_while(u8::is_ascii_hexdigit).count()];
         let end = source.len() - inside.len() + digits.len();
@@ -106,6 +107,7 @@ impl<'a> Lexer<'a> {
         }
     }
 
+    /// Where the rest of the unescaped text starts in the file.
     fn offset(&self, rest: &str) -> usize {
         let here = self.text.len() - rest.len();
         self.shifts[..self.shifts.partition_point(|shift| shift.0 <= here)]
@@ -119,6 +121,7 @@ impl<'a> Lexer<'a> {
         Span::new(self.file, self.offset(self.skip(from)).min(end)..end)
     }
 
+    /// The input after any space and comments. Documentation is a token, and is not skipped.
     pub fn skip(&self, input: &'a str) -> &'a str {
         if input.as_bytes().first().is_some_and(|&byte| byte.is_ascii_graphic() && byte != b'#') {
             return input;
@@ -185,11 +188,15 @@ impl<'a> Lexer<'a> {
         self.word(input).filter(|(_, word)| word.keyword() == Some(keyword)).map(|(rest, _)| rest)
     }
 
-    /// A name without a prefix. It may be a keyword only if `any`.
-    pub fn identifier(&self, input: &'a str, any: bool) -> Parsed<'a, Word<'a>> {
-        self.word(input)
-            .filter(|(_, word)| word.prefix.is_none() && (any || word.keyword().is_none()))
-            .map_or_else(|| self.expected("a name", input), Ok)
+    /// A name without a prefix that is no keyword.
+    pub fn identifier(&self, input: &'a str) -> Parsed<'a, Word<'a>> {
+        let (rest, word) = self.identifier_or_keyword(input)?;
+        if word.keyword().is_none() { Ok((rest, word)) } else { self.expected("a name", input) }
+    }
+
+    /// Any name without a prefix.
+    pub fn identifier_or_keyword(&self, input: &'a str) -> Parsed<'a, Word<'a>> {
+        self.word(input).filter(|(_, word)| word.prefix.is_none()).map_or_else(|| self.expected("a name", input), Ok)
     }
 
     pub fn has_literal(&self, input: &'a str) -> bool {
@@ -201,6 +208,7 @@ impl<'a> Lexer<'a> {
         let mut text = String::new();
         loop {
             let start = self.skip(input);
+            // Triple quotes are tried first, since each starts like a single one.
             let Some(quote) = ["\"\"\"", "'''", "\"", "'"].into_iter().find(|quote| start.starts_with(quote)) else {
                 return self.expected("a quoted string", input);
             };

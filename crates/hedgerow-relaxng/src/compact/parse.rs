@@ -12,6 +12,7 @@ use hedgerow_xml::{XML, limits};
 
 use super::comments::Comments;
 use super::lex::{Lexer, Word, unescape};
+use crate::context::{MembersOf, NameOf};
 use crate::vocabulary::KEYWORDS;
 use crate::xml::check_library;
 
@@ -78,6 +79,7 @@ impl<'a> Reader<'a> {
         }
         let lexer = &self.lexer;
         let (first, _) = self.annotations(input)?;
+        // A file is a list of definitions or one pattern, and its first two tokens tell which.
         let is_member = |(rest, word): (&'a str, Word<'a>)| match word.keyword() {
             Some(keyword) if ["start", "div", "include"].contains(&keyword) => true,
             keyword => ["=", "|=", "&="]
@@ -86,13 +88,14 @@ impl<'a> Reader<'a> {
                 .any(|sign| lexer.after(sign, rest).is_some()),
         };
         let (rest, body, expected) = if lexer.skip(first).is_empty() || lexer.word(first).is_some_and(is_member) {
-            let (rest, members) = self.members(input, 0, false)?;
+            let (rest, members) = self.members(input, 0, MembersOf::Grammar)?;
             let start = members.first().map_or(lexer.span(input, rest), |first| first.span).start;
             (rest, Pattern::new(PatternKind::Grammar(members), Span { start, ..lexer.span(input, "") }), "a definition")
         } else {
             self.pattern(input, 0).map(|(rest, pattern)| (rest, pattern, "the end of the file"))?
         };
         let annotations = body.annotations();
+        // In XML these would be siblings of the root.
         if !annotations.following.is_empty()
             || (matches!(body.kind, PatternKind::Value(..)) && !annotations.elements.is_empty())
         {
@@ -111,7 +114,7 @@ impl<'a> Reader<'a> {
     fn declaration(&mut self, input: &'a str) -> Result<Option<&'a str>, nom::Err<Stop>> {
         let lexer = &self.lexer;
         if let Some(rest) = lexer.keyword("datatypes", input) {
-            let (rest, prefix) = lexer.identifier(rest, true)?;
+            let (rest, prefix) = lexer.identifier_or_keyword(rest)?;
             let (rest, library) = lexer.literal(lexer.sign("=", rest)?)?;
             check_library(&library, lexer.span(input, rest)).or_else(fail)?;
             if self.libraries.iter().any(|known| *known.0 == *prefix.local) {
@@ -125,7 +128,7 @@ impl<'a> Reader<'a> {
         let (rest, prefix) = if after_default.is_some() && lexer.after("=", rest).is_some() {
             (rest, None)
         } else {
-            lexer.identifier(rest, true).map(|(rest, word)| (rest, Some(word.local)))?
+            lexer.identifier_or_keyword(rest).map(|(rest, word)| (rest, Some(word.local)))?
         };
         let rest = lexer.sign("=", rest)?;
         let (rest, namespace): (_, Namespace) = lexer
@@ -135,6 +138,7 @@ impl<'a> Reader<'a> {
         if prefix.is_some_and(|prefix| prefix == "xmlns" || (prefix == "xml") != (namespace.as_deref() == Some(XML))) {
             return fail(Diagnostic::new(span, "the prefixes `xml` and `xmlns` and the XML namespace are reserved"));
         }
+        // `default namespace p = ...` declares both the empty prefix and `p`.
         for prefix in after_default.map(|_| "").into_iter().chain(prefix) {
             if self.prefixes.iter().any(|known| *known.0 == *prefix) {
                 return fail(Diagnostic::new(span, "this is declared twice"));
@@ -144,7 +148,7 @@ impl<'a> Reader<'a> {
         Ok(Some(rest))
     }
 
-    fn members(&self, mut input: &'a str, depth: usize, in_include: bool) -> Parsed<'a, Vec<Component>> {
+    fn members(&self, mut input: &'a str, depth: usize, within: MembersOf) -> Parsed<'a, Vec<Component>> {
         self.check_depth(depth, input)?;
         let mut members = Vec::new();
         loop {
@@ -158,12 +162,12 @@ impl<'a> Reader<'a> {
             };
             let (rest, kind) = match word.keyword() {
                 Some("div") => self
-                    .braced_members(rest, depth, in_include)
+                    .braced_members(rest, depth, within)
                     .map(|(rest, members)| (rest, ComponentKind::Div(members)))?,
-                Some("include") if !in_include => {
+                Some("include") if within == MembersOf::Grammar => {
                     let (rest, link) = self.link(rest)?;
                     let (rest, overrides) = if self.lexer.after("{", rest).is_some() {
-                        self.braced_members(rest, depth, true)?
+                        self.braced_members(rest, depth, MembersOf::Include)?
                     } else {
                         (rest, Vec::new())
                     };
@@ -187,8 +191,8 @@ impl<'a> Reader<'a> {
         }
     }
 
-    fn braced_members(&self, input: &'a str, depth: usize, in_include: bool) -> Parsed<'a, Vec<Component>> {
-        let (rest, members) = self.members(self.lexer.sign("{", input)?, depth + 1, in_include)?;
+    fn braced_members(&self, input: &'a str, depth: usize, within: MembersOf) -> Parsed<'a, Vec<Component>> {
+        let (rest, members) = self.members(self.lexer.sign("{", input)?, depth + 1, within)?;
         Ok((self.lexer.sign("}", rest)?, members))
     }
 
@@ -208,7 +212,7 @@ impl<'a> Reader<'a> {
         let Some(rest) = self.lexer.keyword("inherit", rest) else {
             return Ok((rest, Link { href, inherit: self.declared("").flatten() }));
         };
-        let (rest, prefix) = self.lexer.identifier(self.lexer.sign("=", rest)?, true)?;
+        let (rest, prefix) = self.lexer.identifier_or_keyword(self.lexer.sign("=", rest)?)?;
         Ok((rest, Link { href, inherit: self.resolve(Some(prefix.local), prefix.span)? }))
     }
 
@@ -245,6 +249,7 @@ impl<'a> Reader<'a> {
     fn particle(&self, input: &'a str, depth: usize, is_first: bool) -> Parsed<'a, Pattern> {
         let (start, annotations) = self.annotations(input)?;
         let (rest, primary) = self.primary(start, depth)?;
+        // Only a datatype that is not in parentheses can have an exception, which must then be the whole pattern.
         if let (PatternKind::Data(..), Some(after)) =
             (&primary.kind, self.lexer.after("-", rest).filter(|_| self.lexer.after("(", start).is_none()))
         {
@@ -293,21 +298,22 @@ impl<'a> Reader<'a> {
             None => return lexer.expected("a pattern", input),
             Some((rest, word)) => match (word.keyword(), word.prefix) {
                 (Some(keyword @ ("element" | "attribute")), _) => {
-                    let (rest, names) = self.name_class(rest, keyword == "attribute", depth + 1)?;
+                    let of = if keyword == "element" { NameOf::Element } else { NameOf::Attribute };
+                    let (rest, names) = self.name_class(rest, of, depth + 1)?;
                     let make = if keyword == "element" { PatternKind::Element } else { PatternKind::Attribute };
                     braced(rest).map(|(rest, body)| (rest, make(Box::new(names), body)))?
                 }
                 (Some("list"), _) => braced(rest).map(|(rest, body)| (rest, PatternKind::List(body)))?,
                 (Some("mixed"), _) => braced(rest).map(|(rest, body)| (rest, PatternKind::Mixed(body)))?,
                 (Some("parent"), _) => lexer
-                    .identifier(rest, false)
+                    .identifier(rest)
                     .map(|(rest, name)| (rest, PatternKind::ParentRef(name.local.into())))?,
                 (Some("empty"), _) => (rest, PatternKind::Empty),
                 (Some("text"), _) => (rest, PatternKind::Text),
                 (Some("notAllowed"), _) => (rest, PatternKind::NotAllowed),
                 (Some("external"), _) => self.link(rest).map(|(rest, link)| (rest, PatternKind::External(link)))?,
                 (Some("grammar"), _) => self
-                    .braced_members(rest, depth, false)
+                    .braced_members(rest, depth, MembersOf::Grammar)
                     .map(|(rest, members)| (rest, PatternKind::Grammar(members)))?,
                 (Some(name @ ("string" | "token")), _) => {
                     self.data(DatatypeName { library: Arc::default(), local: name.into() }, rest)?
@@ -321,6 +327,7 @@ impl<'a> Reader<'a> {
                 (None, Some(prefix)) => self
                     .data(DatatypeName { library: self.library(prefix, word.span)?, local: word.local.into() }, rest)?,
                 (None, None)
+                    // No brace can follow a reference, so this is a misspelled keyword, such as `elemnt a {`.
                     if lexer.after("{", rest).is_some()
                         || lexer.word(rest).is_some_and(|(after, _)| {
                             lexer.after("{", after).is_some()
@@ -363,7 +370,7 @@ impl<'a> Reader<'a> {
             if let Some(rest) = self.lexer.after("}", input) {
                 return Ok((rest, PatternKind::Data(name, parameters)));
             }
-            let (rest, parameter) = self.lexer.identifier(start, true)?;
+            let (rest, parameter) = self.lexer.identifier_or_keyword(start)?;
             let (rest, value) = self.lexer.literal(self.lexer.sign("=", rest)?)?;
             parameters.push(
                 Parameter::new((parameter.local.into(), value), self.lexer.span(start, rest)).annotated(annotations),
@@ -372,17 +379,17 @@ impl<'a> Reader<'a> {
         }
     }
 
-    fn name_class(&self, start: &'a str, of_attribute: bool, depth: usize) -> Parsed<'a, NameClass> {
+    fn name_class(&self, start: &'a str, of: NameOf, depth: usize) -> Parsed<'a, NameClass> {
         self.check_depth(depth, start)?;
         let mut input = start;
         let mut parts = Vec::new();
         loop {
-            let (mut rest, mut part) = self.simple_name_class(input, of_attribute, depth)?;
+            let (mut rest, mut part) = self.simple_name_class(input, of, depth)?;
             let mut has_exception = false;
             if let (NameClassKind::Any(slot @ None) | NameClassKind::In(_, slot @ None), Some(after)) =
                 (&mut part.kind, self.lexer.after("-", rest))
             {
-                let (after, except) = self.simple_name_class(after, of_attribute, depth + 1)?;
+                let (after, except) = self.simple_name_class(after, of, depth + 1)?;
                 (rest, *slot, has_exception) = (after, Some(Box::new(except)), true);
                 part.span = self.lexer.span(input, rest);
                 part.check_exception().or_else(fail)?;
@@ -401,17 +408,17 @@ impl<'a> Reader<'a> {
         }
     }
 
-    fn simple_name_class(&self, input: &'a str, of_attribute: bool, depth: usize) -> Parsed<'a, NameClass> {
+    fn simple_name_class(&self, input: &'a str, of: NameOf, depth: usize) -> Parsed<'a, NameClass> {
         let (input, annotations) = self.annotations(input)?;
         let (rest, kind) = match (self.lexer.word(input), self.lexer.after("*", input), self.lexer.after("(", input)) {
             (Some((rest, word)), ..) if word.local == "*" => (rest, NameClassKind::In(self.namespace_of(word)?, None)),
-            (Some((rest, word)), ..) if of_attribute && word.prefix.is_none() => {
+            (Some((rest, word)), ..) if of == NameOf::Attribute && word.prefix.is_none() => {
                 (rest, NameClassKind::Name(Some(Arc::default()), word.local.into()))
             }
             (Some((rest, word)), ..) => (rest, NameClassKind::Name(self.namespace_of(word)?, word.local.into())),
             (_, Some(rest), _) => (rest, NameClassKind::Any(None)),
             (_, _, Some(rest)) => {
-                let (rest, inner) = self.name_class(rest, of_attribute, depth + 1)?;
+                let (rest, inner) = self.name_class(rest, of, depth + 1)?;
                 return Ok((self.lexer.sign(")", rest)?, inner.annotated(annotations)));
             }
             _ => return self.lexer.expected("a name or a wildcard", input),

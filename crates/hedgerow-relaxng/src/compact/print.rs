@@ -12,7 +12,8 @@ use hedgerow_xml::{Attribute, Element, Layout, Node};
 use itertools::Itertools;
 use pretty::{Arena, DocAllocator};
 
-use crate::module_names::{INHERIT, Names};
+use crate::context::{Inclusion, NameOf};
+use crate::module_names::{INHERIT, ModuleNames};
 use crate::vocabulary::KEYWORDS;
 
 /// How tightly a printed construct holds together.
@@ -33,13 +34,14 @@ struct Printed<'a> {
 struct Printer<'a> {
     arena: &'a Arena<'a>,
     layout: Layout,
-    names: Names,
+    names: ModuleNames,
     libraries: Prefixes,
 }
 
-pub(crate) fn print(mut module: Module, is_whole: bool, layout: Layout) -> String {
+pub(crate) fn print(mut module: Module, inclusion: Inclusion, layout: Layout) -> String {
+    let is_whole = inclusion == Inclusion::Never;
     let arena = &Arena::new();
-    let names = Names::new(&mut module, is_whole);
+    let names = ModuleNames::new(&mut module, inclusion);
     let mut printer = Printer { arena, layout, names, libraries: Prefixes::new(module.libraries.iter().cloned()) };
     // Annotations such as Schematron may use the author's prefixes in their text.
     for (_, namespace) in module.prefixes.iter().filter(|declared| !is_whole && !declared.0.is_empty()) {
@@ -59,6 +61,7 @@ pub(crate) fn print(mut module: Module, is_whole: bool, layout: Layout) -> Strin
                 let mut text = String::new();
                 render(printer.member(member), layout, &mut text);
                 let is_long = text.lines().nth(1).is_some();
+                // A definition of several lines has a blank line on either side.
                 body.extend([if (is_long || was_long) && !body.is_empty() { "\n" } else { "" }, &text]);
                 was_long = is_long;
             }
@@ -88,6 +91,7 @@ fn quoted(text: &str) -> String {
     match (text.contains('"'), text.contains('\'')) {
         (false, _) => format!("\"{}\"", escaped(text)),
         (true, false) => format!("'{}'", escaped(text)),
+        // A literal has no escape for its own quote, so pieces are joined with `~`.
         (true, true) => text.split('"').map(quoted).join(" ~ '\"' ~ "),
     }
 }
@@ -108,6 +112,7 @@ impl<'a> Printer<'a> {
     fn declarations(&self, is_whole: bool) -> String {
         let uri = |namespace: &str| if namespace == INHERIT { "inherit".into() } else { quoted(namespace) };
         let default = self.names.default.as_deref().filter(|namespace| !(is_whole && namespace.is_empty()));
+        // A prefix for the default namespace is declared on the same line.
         let (own, others): (Vec<_>, Vec<_>) =
             self.names.prefixes.chosen().partition(|chosen| Some(&**chosen.1) == default);
         let default = default.map(|namespace| {
@@ -146,6 +151,7 @@ impl<'a> Printer<'a> {
         printed.doc.append(self.trailing(&printed.trailing))
     }
 
+    /// The construct, in parentheses if it does not hold together as tightly as this.
     fn at_least(&self, binding: Binding, printed: Printed<'a>) -> Printed<'a> {
         if printed.binding >= binding {
             return printed;
@@ -182,7 +188,10 @@ impl<'a> Printer<'a> {
     }
 
     fn annotation_name(&mut self, name: &Name) -> String {
-        self.names.qualify(&Some(name.namespace.clone()), &identifier(&name.local), true).replace(":\\", ":")
+        // As with an attribute, a plain name is in no namespace. After a prefix, a keyword needs no backslash.
+        self.names
+            .qualify(&Some(name.namespace.clone()), &identifier(&name.local), NameOf::Attribute)
+            .replace(":\\", ":")
     }
 
     fn annotation_attributes(&mut self, attributes: &[Attribute]) -> Vec<Doc<'a>> {
@@ -223,6 +232,7 @@ impl<'a> Printer<'a> {
 
     /// What stands before a construct: comments, documentation, and the rest in brackets.
     fn leading(&mut self, annotations: &Annotations) -> Doc<'a> {
+        // `##` must come before the brackets, so it can hold only the leading elements.
         let documentation = annotations.elements.iter().map_while(plain_documentation).collect_vec();
         let mut items = self.annotation_attributes(&annotations.attributes);
         items
@@ -243,6 +253,7 @@ impl<'a> Printer<'a> {
         if annotations.is_empty() {
             return printed;
         }
+        // Without parentheses, the annotations would belong to the first or the last operand.
         if !annotations.attributes.is_empty() || !annotations.elements.is_empty() {
             printed = self.at_least(Binding::Primary, printed);
         } else if !annotations.following.is_empty() {
@@ -297,6 +308,7 @@ impl<'a> Printer<'a> {
     fn datatype(&mut self, name: &DatatypeName) -> String {
         match &*name.library {
             "" if matches!(&*name.local, "string" | "token") => name.local.to_string(),
+            // `xsd` needs no declaration, unless it has been given to another library.
             XSD_DATATYPES if self.libraries.chosen().all(|chosen| **chosen.0 != *"xsd") => {
                 format!("xsd:{}", name.local)
             }
@@ -315,7 +327,7 @@ impl<'a> Printer<'a> {
         let printed = match &pattern.kind {
             PatternKind::Element(names, body) | PatternKind::Attribute(names, body) => {
                 let is_attribute = matches!(pattern.kind, PatternKind::Attribute(..));
-                let names = self.name_class(names, is_attribute);
+                let names = self.name_class(names, if is_attribute { NameOf::Attribute } else { NameOf::Element });
                 let end = if names.trailing.is_empty() { arena.nil() } else { arena.hardline() };
                 let head = self
                     .text(if is_attribute { "attribute " } else { "element " })
@@ -361,7 +373,7 @@ impl<'a> Printer<'a> {
                 let local = text.trim().rsplit(':').next().unwrap_or_default();
                 let text = namespace
                     .as_ref()
-                    .map_or_else(|| text.clone(), |namespace| self.names.qualify(namespace, local, false));
+                    .map_or_else(|| text.clone(), |namespace| self.names.qualify(namespace, local, NameOf::Element));
                 word(format!("{} {}", self.datatype(name), quoted(&text)))
             }
             PatternKind::Except(base, except) => {
@@ -394,19 +406,19 @@ impl<'a> Printer<'a> {
         )
     }
 
-    fn name_class(&mut self, class: &NameClass, of_attribute: bool) -> Printed<'a> {
+    fn name_class(&mut self, class: &NameClass, of: NameOf) -> Printed<'a> {
         let (head, except): (Arc<str>, _) = match &class.kind {
-            NameClassKind::Name(namespace, local) => (self.names.qualify(namespace, local, of_attribute).into(), &None),
+            NameClassKind::Name(namespace, local) => (self.names.qualify(namespace, local, of).into(), &None),
             NameClassKind::Any(except) => ("*".into(), except),
             NameClassKind::In(namespace, except) => (format!("{}:*", self.names.prefix(namespace)).into(), except),
             NameClassKind::Choice(parts) => {
-                let parts = parts.iter().map(|part| self.name_class(part, of_attribute)).collect();
+                let parts = parts.iter().map(|part| self.name_class(part, of)).collect();
                 return self.annotate(self.join(Operator::Choice, parts), class.annotations());
             }
         };
         let mut printed = self.primary(self.text(head.to_string()));
         if let Some(except) = except {
-            let except = self.excepted(except.annotations(), |printer| printer.name_class(except, of_attribute));
+            let except = self.excepted(except.annotations(), |printer| printer.name_class(except, of));
             printed = Printed {
                 doc: printed.doc.append(" - ").append(except.doc.align()),
                 binding: Binding::Operator,

@@ -30,6 +30,7 @@ pub(super) fn fit_exception(grammar: &mut Grammar, id: ExprId) -> Fitted {
         return id.into();
     }
     let excepted = members(grammar, except).into_iter().map(|member| without_lists(grammar, member)).collect_vec();
+    // A member that cannot be written is not excepted, which only widens.
     let mut is_exact = !excepted.contains(&None);
     let except = grammar.choice(excepted.into_iter().flatten());
     let mut parts = Vec::new();
@@ -40,6 +41,7 @@ pub(super) fn fit_exception(grammar: &mut Grammar, id: ExprId) -> Fitted {
                 member
             }
             Some(plain) if is_datatype(grammar, plain) => grammar.except(plain, except),
+            // No exception can hang on this, so A - B is written as string - ((string - A) | B).
             Some(other) => {
                 let string = grammar.data(Builtin::String.into());
                 let outside = grammar.except(string, other);

@@ -28,7 +28,7 @@ pub(crate) fn fit(work: &mut Rewriting) -> Result<(), Diagnostic> {
     workarounds::fit_datatypes(work);
     write_out_interleaves(
         work,
-        interleave::offends,
+        interleave::is_forbidden,
         "the members of this interleave share names, and have too many orders to write out",
     );
     join_wildcards(work);

@@ -18,6 +18,8 @@ use nom::combinator::{opt, value, verify};
 use nom::multi::fold_many0;
 use nom::sequence::{delimited, preceded};
 
+use crate::context::NameOf;
+
 struct Reader<'a> {
     text: &'a str,
     file: FileId,
@@ -110,6 +112,7 @@ fn annotations(gap: &str, is_file_start: bool) -> Annotations {
     let lines = |marker: &str| {
         let own = gap
             .split('\n')
+            // The first line of a gap is the end of the statement before it.
             .skip(usize::from(!is_file_start))
             .map(str::trim)
             .filter(|line| line.starts_with("##") == (marker == "##"));
@@ -161,9 +164,10 @@ impl<'a> Reader<'a> {
             ComponentKind::Define(Definition { name: name.map(Arc::from), combine, body })
         };
         let (rest, kind) = if let Some(rest) = after_arrow(rest) {
-            let (content, label) = self.label(rest, false, 0)?;
+            let (content, label) = self.label(rest, NameOf::Element, 0)?;
             let (rest, body) = self.particle(content, 0)?;
             let key = (head, label_key(&label));
+            // `A -> a (X)` and `A -> a (Y)` are one element with the content `X | Y`.
             if let Some(&earlier) = self.rules.get(&key)
                 && let ComponentKind::Define(Definition {
                     body: Pattern { kind: PatternKind::Element(_, content), .. },
@@ -189,6 +193,7 @@ impl<'a> Reader<'a> {
             self.expression(rest, 0).map(|(rest, body)| (rest, define(Some(head), None, body)))?
         } else if head == "start" {
             let (rest, mut body) = self.expression(rest, 0)?;
+            // `start A, B` lists the roots, so it is a choice.
             if let PatternKind::Join(operator, _) = &mut body.kind {
                 *operator = Operator::Choice;
             }
@@ -206,6 +211,7 @@ impl<'a> Reader<'a> {
             if leading.is_empty() {
                 return Ok(rest);
             }
+            // The comments before a declaration need a member to hold them. This one adds no root.
             (rest, define(None, Some(Operator::Choice), PatternKind::NotAllowed.into()))
         } else {
             return self.expected("`->` or `=`", rest);
@@ -225,19 +231,20 @@ impl<'a> Reader<'a> {
     }
 
     /// A name, a wildcard, or in parentheses a choice of those or a wildcard with an exception.
-    fn label(&self, input: &'a str, of_attribute: bool, depth: usize) -> Parsed<'a, NameClass> {
+    fn label(&self, input: &'a str, of: NameOf, depth: usize) -> Parsed<'a, NameClass> {
         let depth = self.deeper(depth, input)?;
         let (rest, kind) = if let Some(inside) = after("(", input) {
-            let (mut rest, first) = self.label(inside, of_attribute, depth)?;
+            let (mut rest, first) = self.label(inside, of, depth)?;
             let mut parts = vec![first];
             if let (NameClassKind::Any(slot @ None) | NameClassKind::In(_, slot @ None), Some(except)) =
                 (&mut parts[0].kind, after("-", rest))
             {
-                (rest, *slot) =
-                    self.label(except, of_attribute, depth).map(|(rest, except)| (rest, Some(Box::new(except))))?;
+                (rest, *slot) = self.label(except, of, depth).map(|(rest, except)| (rest, Some(Box::new(except))))?;
             }
             while let Some(more) = after("|", rest) {
-                rest = self.label(more, of_attribute, depth).map(|(rest, part)| (parts.push(part), rest).1)?;
+                let (after, part) = self.label(more, of, depth)?;
+                parts.push(part);
+                rest = after;
             }
             (
                 self.sign(")", rest)?,
@@ -256,7 +263,10 @@ impl<'a> Reader<'a> {
                 Some(local) => (rest, NameClassKind::Name(namespace(first)?, local.into())),
                 None => (
                     rest,
-                    NameClassKind::Name(if of_attribute { Some(Arc::default()) } else { namespace("")? }, first.into()),
+                    NameClassKind::Name(
+                        if of == NameOf::Attribute { Some(Arc::default()) } else { namespace("")? },
+                        first.into(),
+                    ),
                 ),
             }
         };
@@ -299,6 +309,7 @@ impl<'a> Reader<'a> {
     fn particle(&self, input: &'a str, mut depth: usize) -> Parsed<'a, Pattern> {
         let (mut rest, mut pattern) = self.primary(input, self.deeper(depth, input)?)?;
         while let Ok((after, occurs)) = counter(skip(rest)) {
+            // Each suffix, as in `A?*`, nests the pattern once more.
             depth = self.deeper(depth, rest)?;
             (rest, pattern) =
                 (after, Pattern::new(PatternKind::Repeat(Box::new(pattern), occurs), self.span(input, after)));
@@ -331,7 +342,7 @@ impl<'a> Reader<'a> {
             }
             (_, Some('$')) => self.builtin(start, depth)?,
             (_, Some('@')) => {
-                let (rest, names) = self.label(&start[1..], true, depth)?;
+                let (rest, names) = self.label(&start[1..], NameOf::Attribute, depth)?;
                 let (mut rest, value) = if after("(", rest).is_some() {
                     self.parenthesized(rest, depth)?
                 } else {

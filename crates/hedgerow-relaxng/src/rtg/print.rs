@@ -10,24 +10,26 @@ use hedgerow_xml::Layout;
 use itertools::Itertools;
 use pretty::{Arena, DocAllocator};
 
-use crate::module_names::Names;
+use crate::context::{Inclusion, NameOf};
+use crate::module_names::ModuleNames;
 
 struct Printer<'a> {
     arena: &'a Arena<'a>,
     layout: Layout,
-    names: Names,
+    names: ModuleNames,
 }
 
 pub(super) fn print(mut module: Module, target: &Target) -> String {
     let arena = &Arena::new();
     let layout = target.layout;
-    let mut printer = Printer { arena, layout, names: Names::new(&mut module, true) };
+    let mut printer = Printer { arena, layout, names: ModuleNames::new(&mut module, Inclusion::Never) };
     let PatternKind::Grammar(members) = &module.body.kind else { return String::new() };
     let definitions = members.iter().filter_map(|member| {
         if let ComponentKind::Define(definition) = &member.kind { Some((member, definition)) } else { None }
     });
     let mut body = String::new();
     let mut namer = Namer::default();
+    // The names in use are taken first, since NF1 adds one for each content model.
     definitions.clone().filter_map(|(_, definition)| definition.name.as_ref()).for_each(|name| _ = namer.claim(name));
     for (member, definition) in definitions {
         let remarks = remarks(&member.annotations().comments, member.annotations());
@@ -38,11 +40,11 @@ pub(super) fn print(mut module: Module, target: &Target) -> String {
             (None, _) => rule("start".into(), printer.hanging(Operator::Group, std::slice::from_ref(&definition.body))),
             (Some(name), PatternKind::Element(label, content)) if target.is_nf1 => {
                 let model = namer.claim(&name.trim_start_matches('\\').to_uppercase());
-                rule(format!("{name} -> {} {model}", printer.label(label, false)), arena.nil());
+                rule(format!("{name} -> {} {model}", printer.label(label, NameOf::Element)), arena.nil());
                 rule(format!("{model} ="), printer.model(content));
             }
             (Some(name), PatternKind::Element(label, content)) => {
-                rule(format!("{name} -> {} ", printer.label(label, false)), printer.parenthesized(content))
+                rule(format!("{name} -> {} ", printer.label(label, NameOf::Element)), printer.parenthesized(content))
             }
             (Some(name), _) => rule(format!("{name} ="), printer.model(&definition.body)),
         }
@@ -84,6 +86,7 @@ fn quoted(text: &str) -> String {
     let mut out = String::from('"');
     for (character, next) in text.chars().zip(text.chars().skip(1).chain(['"'])) {
         match character {
+            // A backslash is doubled only where it would start an escape, so that patterns stay readable.
             '\\' if "nrt\\\"\n\r\t".contains(next) => out += "\\\\",
             '"' | '\n' | '\r' | '\t' => out.extend(character.escape_default()),
             _ => out.push(character),
@@ -93,18 +96,16 @@ fn quoted(text: &str) -> String {
 }
 
 impl<'a> Printer<'a> {
-    fn label(&mut self, class: &NameClass, of_attribute: bool) -> String {
+    fn label(&mut self, class: &NameClass, of: NameOf) -> String {
         let (wildcard, except) = match &class.kind {
-            NameClassKind::Name(namespace, local) => return self.names.qualify(namespace, local, of_attribute),
+            NameClassKind::Name(namespace, local) => return self.names.qualify(namespace, local, of),
             NameClassKind::Choice(parts) => {
-                return format!("({})", parts.iter().map(|part| self.label(part, of_attribute)).join(" | "));
+                return format!("({})", parts.iter().map(|part| self.label(part, of)).join(" | "));
             }
             NameClassKind::Any(except) => ("*".into(), except),
             NameClassKind::In(namespace, except) => (format!("{}:*", self.names.prefix(namespace)), except),
         };
-        except
-            .as_ref()
-            .map_or(wildcard.clone(), |except| format!("({wildcard} - {})", self.label(except, of_attribute)))
+        except.as_ref().map_or(wildcard.clone(), |except| format!("({wildcard} - {})", self.label(except, of)))
     }
 
     fn joined(&mut self, operator: Operator, parts: &[Pattern]) -> Doc<'a> {
@@ -144,6 +145,7 @@ impl<'a> Printer<'a> {
 
     fn operand(&mut self, pattern: &Pattern) -> Doc<'a> {
         let text = match &pattern.kind {
+            // Parentheses keep two suffixes apart, and a suffix from a default value.
             PatternKind::Repeat(body, occurs)
                 if matches!(body.kind, PatternKind::Repeat(..)) || body.annotations().has_markup() =>
             {
@@ -153,7 +155,7 @@ impl<'a> Printer<'a> {
             PatternKind::List(tokens) => return self.arena.text("$list").append(self.parenthesized(tokens)),
             PatternKind::Attribute(names, value) => {
                 let default = pattern.annotations().default_value().map(|value| format!(" default {}", quoted(value)));
-                let name = self.arena.text(format!("@{}", self.label(names, true)));
+                let name = self.arena.text(format!("@{}", self.label(names, NameOf::Attribute)));
                 return name
                     .append((!matches!(value.kind, PatternKind::Text)).then(|| self.parenthesized(value)))
                     .append(default);
@@ -170,7 +172,7 @@ impl<'a> Printer<'a> {
             PatternKind::Value(name, text, _) if *name == DatatypeName::token() => quoted(text),
             PatternKind::Value(name, text, None) => format!("${} {}", name.local, quoted(text)),
             PatternKind::Value(name, local, Some(namespace)) => {
-                format!("${} {}", name.local, quoted(&self.names.qualify(namespace, local, false)))
+                format!("${} {}", name.local, quoted(&self.names.qualify(namespace, local, NameOf::Element)))
             }
             PatternKind::Join(..) | PatternKind::Mixed(_) | PatternKind::Except(..) | PatternKind::Empty => {
                 return self.parenthesized(pattern);

@@ -10,22 +10,26 @@ use hedgerow_grammar::schema::{
 use hedgerow_grammar::{Annotations, Name, Occurs};
 use hedgerow_xml::{Document, Element, Layout, Node, XML};
 
-use crate::module_names::{INHERIT, Names};
+use crate::context::Inclusion;
+use crate::module_names::{INHERIT, ModuleNames};
 use crate::vocabulary::RELAX_NG;
 
 struct Printer {
-    names: Names,
+    names: ModuleNames,
+    /// RELAX NG's namespace, shared by all elements.
     own: Arc<str>,
     /// The value of the nearest `ns` attribute.
     current: Namespace,
     uses_xsd: bool,
 }
 
-pub(crate) fn print(mut module: Module, is_whole: bool, layout: Layout) -> String {
-    let names = Names::new(&mut module, is_whole);
+pub(crate) fn print(mut module: Module, inclusion: Inclusion, layout: Layout) -> String {
+    let is_whole = inclusion == Inclusion::Never;
+    let names = ModuleNames::new(&mut module, inclusion);
     // Under an `ns` attribute nothing can be inherited.
     let current = names.default.clone().filter(|_| !names.inherits);
     let mut printer = Printer { names, own: RELAX_NG.into(), current: current.clone(), uses_xsd: false };
+    // Annotations such as Schematron may use the author's prefixes in their text.
     for (_, namespace) in module.prefixes.iter().filter(|declared| !is_whole && !declared.0.is_empty()) {
         printer.names.prefix(namespace);
     }
@@ -40,6 +44,8 @@ pub(crate) fn print(mut module: Module, is_whole: bool, layout: Layout) -> Strin
             element => elements.push(element),
         }
     }
+    // The root gets `ns` and `datatypeLibrary` for the whole file. A pattern for which those would mean something else,
+    // or that has annotations beside it, goes inside a `group`.
     let mut root = match &mut elements[..] {
         [Node::Element(only)]
             if only.get("ns").is_none() && only.get("datatypeLibrary").is_none() && *only.name.local != *"value" =>
@@ -67,6 +73,7 @@ impl Printer {
         Element::new(Name::new(self.own.clone(), local))
     }
 
+    /// Sees to it that each namespace in a foreign element has a prefix.
     fn declare(&mut self, element: &Element) {
         for name in element
             .attributes
@@ -89,6 +96,7 @@ impl Printer {
             element.attributes.push(attribute.clone());
         }
         let mut own = annotations.elements.iter().cloned().map(Node::Element);
+        // These three hold only text, so their annotations follow them.
         if !matches!(&*element.name.local, "value" | "param" | "name") {
             element.children.splice(0..0, own.by_ref());
         }
@@ -110,6 +118,7 @@ impl Printer {
     fn spell(&mut self, namespace: &Namespace, local: &str, plain: &Namespace) -> (String, bool) {
         match namespace.as_deref() {
             _ if namespace == plain => (local.into(), false),
+            // No prefix can stand for the empty namespace, or for the inherited one.
             None | Some("") => (local.into(), true),
             Some(_) => (format!("{}:{local}", self.names.prefix(namespace)), false),
         }
@@ -201,6 +210,7 @@ impl Printer {
             PatternKind::Except(base, except) => {
                 let data = self.bare(base);
                 let mut except = self.holding(self.element("except"), except, Some(Operator::Choice));
+                // The exception would inherit the library of its base, but is printed as under the root's.
                 if data.get("datatypeLibrary").is_some() {
                     except = except.with("datatypeLibrary", XSD_DATATYPES);
                 }
@@ -225,11 +235,12 @@ impl Printer {
     fn name_class(&mut self, class: &NameClass, out: &mut Vec<Node>) {
         let element = match &class.kind {
             NameClassKind::Name(namespace, local) => self.text_element(self.element("name"), namespace, local),
-            NameClassKind::Any(except) => self.less(self.element("anyName"), except),
+            NameClassKind::Any(except) => self.with_exception(self.element("anyName"), except),
             NameClassKind::In(namespace, except) => {
                 let element = self.in_namespace(self.element("nsName"), namespace);
+                // The `ns` of a wildcard also holds inside its exception.
                 let outer = std::mem::replace(&mut self.current, namespace.clone());
-                let element = self.less(element, except);
+                let element = self.with_exception(element, except);
                 self.current = outer;
                 element
             }
@@ -243,7 +254,7 @@ impl Printer {
         element
     }
 
-    fn less(&mut self, wildcard: Element, except: &Option<Box<NameClass>>) -> Element {
+    fn with_exception(&mut self, wildcard: Element, except: &Option<Box<NameClass>>) -> Element {
         let Some(except) = except else { return wildcard };
         let parts = match &except.kind {
             NameClassKind::Choice(parts) if except.annotations().is_empty() => parts,
@@ -263,6 +274,7 @@ impl Printer {
                     if let Some(operator) = definition.combine {
                         element = element.with("combine", operator_name(operator));
                     }
+                    // A `define` makes a group of its children, but `start` holds just one.
                     self.holding(element, &definition.body, definition.name.as_ref().map(|_| Operator::Group))
                 }
                 ComponentKind::Div(members) => self.members(self.element("div"), members),

@@ -13,8 +13,10 @@ use hedgerow_grammar::{Annotations, Diagnostic, FileId, Occurs, OrderedSet, Span
 use hedgerow_xml::{Document, Element, XML, is_nc_name};
 use itertools::Itertools;
 
+use crate::context::MembersOf;
 use crate::vocabulary::RELAX_NG;
 
+/// The elements that are patterns.
 const PATTERNS: &str = "element attribute group interleave choice optional zeroOrMore oneOrMore list mixed ref parentRef empty text value data notAllowed externalRef grammar";
 
 type Read<T> = Result<T, Diagnostic>;
@@ -102,6 +104,7 @@ impl Reader {
     ) -> Read<(Inherited, Vec<Item<'a>>)> {
         let element = item.element;
         let mut here = outer.clone();
+        // Elements that declare nothing share the bindings of their parent, which have been gathered already.
         if !Arc::ptr_eq(&element.bindings, &self.last_bindings) {
             self.last_bindings = element.bindings.clone();
             let foreign = element.bindings.iter().filter(|binding| !binding.0.is_empty() && *binding.1 != *RELAX_NG);
@@ -127,6 +130,7 @@ impl Reader {
         let holds_members = matches!(&*element.name.local, "grammar" | "div" | "include");
         let mut children = Vec::<Item<'a>>::new();
         let mut comments = Vec::new();
+        // Whether no line has ended since the last child, so that a comment here is about that child.
         let mut is_same_line = false;
         for child in &element.children {
             match child {
@@ -143,6 +147,7 @@ impl Reader {
                     return self.error(child, format!("`{}` holds only text", element.name.local));
                 }
                 hedgerow_xml::Node::Element(child) => {
+                    // Among definitions, foreign markup is a member in its own right, but for leading documentation.
                     let describes_parent = children.is_empty()
                         && Annotations::is_documentation(child)
                         && *element.name.local != *"grammar";
@@ -258,9 +263,10 @@ impl Reader {
             "text" => PatternKind::Text,
             "notAllowed" => PatternKind::NotAllowed,
             "externalRef" => PatternKind::External(self.link(element, &here)?),
-            "grammar" => PatternKind::Grammar(self.members(children, &here, false)?),
+            "grammar" => PatternKind::Grammar(self.members(children, &here, MembersOf::Grammar)?),
             "data" => self.data(element, children, &here)?,
             _ => {
+                // All that is left is `value`, which without a type is a `token` of the built-in library.
                 let name = element.get("type").map(|local| self.nc_name(element, local)).transpose()?;
                 let name = name
                     .map_or_else(DatatypeName::token, |local| DatatypeName { library: here.library.clone(), local });
@@ -278,6 +284,7 @@ impl Reader {
         let is_attribute = *element.name.local == *"attribute";
         let names = match element.get("name") {
             Some(name) => {
+                // Section 4.8: the name of an attribute inherits no namespace, and has only that of its own `ns`.
                 let default =
                     if is_attribute && element.get("ns").is_none() { &Some(Arc::default()) } else { &here.namespace };
                 self.qualified(element, name, default).map(|(namespace, local)| {
@@ -369,22 +376,22 @@ impl Reader {
         class.check_exception().map(|()| class)
     }
 
-    fn members(&mut self, children: Vec<Item<'_>>, here: &Inherited, in_include: bool) -> Read<Vec<Component>> {
-        children.into_iter().map(|child| self.member(child, here, in_include)).collect()
+    fn members(&mut self, children: Vec<Item<'_>>, here: &Inherited, within: MembersOf) -> Read<Vec<Component>> {
+        children.into_iter().map(|child| self.member(child, here, within)).collect()
     }
 
-    fn member(&mut self, mut item: Item<'_>, outer: &Inherited, in_include: bool) -> Read<Component> {
+    fn member(&mut self, mut item: Item<'_>, outer: &Inherited, within: MembersOf) -> Read<Component> {
         let element = item.element;
         let local = &*item.element.name.local;
         let kind = match local {
             _ if *element.name.namespace != *RELAX_NG => ComponentKind::Annotation(foreign(element)),
             "div" => self
                 .open(&mut item, outer, &[])
-                .and_then(|(here, children)| self.members(children, &here, in_include))
+                .and_then(|(here, children)| self.members(children, &here, within))
                 .map(ComponentKind::Div)?,
-            "include" if !in_include => {
+            "include" if within == MembersOf::Grammar => {
                 let (here, children) = self.open(&mut item, outer, &["href"])?;
-                ComponentKind::Include(self.link(element, &here)?, self.members(children, &here, true)?)
+                ComponentKind::Include(self.link(element, &here)?, self.members(children, &here, MembersOf::Include)?)
             }
             "start" | "define" => {
                 let (here, children) =

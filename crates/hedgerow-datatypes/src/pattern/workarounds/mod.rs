@@ -26,7 +26,7 @@ pub(super) fn respell(tree: &mut Branches) {
 
 #[cfg(test)]
 mod tests {
-    use crate::{Builtin, Datatype, Detached, Difference, Pattern, Strings};
+    use crate::{Builtin, Datatype, Detached, Difference, Pattern, Strings, Whitespace};
 
     fn for_xsd(source: &str) -> Option<String> {
         Pattern::new(source).unwrap().for_xsd()
@@ -110,7 +110,8 @@ mod tests {
     #[test]
     fn our_own_patterns_need_no_respelling() {
         let none = Datatype::value(Builtin::Token, "none", &Detached).unwrap();
-        let pattern = Strings::from(Datatype::from(Builtin::Token)).except(none.into()).pattern(true).unwrap();
+        let pattern =
+            Strings::from(Datatype::from(Builtin::Token)).except(none.into()).pattern(Whitespace::Collapse).unwrap();
         assert_eq!(for_xsd(&pattern), None, "{pattern}");
     }
 

@@ -1,6 +1,6 @@
 //! Facets and values of XSD's datatypes within what validators can load.
 
-use hedgerow_datatypes::{Builtin, Datatype, Pattern, Strings};
+use hedgerow_datatypes::{Builtin, Datatype, Pattern, Strings, Whitespace};
 use hedgerow_grammar::{Expr, ExprId, Grammar, Has, LossKind, Occurs};
 use itertools::Itertools;
 
@@ -102,7 +102,7 @@ fn fit_datatype(grammar: &mut Grammar, id: ExprId, datatype: &Datatype) -> Fitte
     // The numbers within any bounds have a pattern, which can stand for what was dropped.
     if !dropped.is_empty()
         && builtin.primitive() == Builtin::Decimal
-        && let Some(pattern) = Strings::from(datatype.clone()).pattern(true)
+        && let Some(pattern) = Strings::from(datatype.clone()).pattern(Whitespace::Collapse)
         && fitted.restrict_by(&pattern, Some(&datatype.in_words())).is_ok()
     {
         dropped.clear();
