@@ -106,7 +106,11 @@ fn only_ids_that_conflict_get_a_warning() {
         ("attribute k { xsd:ID - 'x' }, element a { attribute k { xsd:ID } }", false),
     ] {
         let output = copy(&format!("element a {{ {content} }}"));
-        assert_eq!(output.warnings().iter().any(|warning| warning.message().contains("`-i`")), conflicts, "{content}");
+        assert_eq!(
+            output.warnings().iter().any(|warning| warning.message().contains("jing -i")),
+            conflicts,
+            "{content}"
+        );
         assert!(output.text().contains("xsd:ID"));
     }
 }
@@ -140,12 +144,4 @@ fn a_dtd_that_is_too_deep_for_libxml2_gets_a_warning() {
         Schema::parse(&text, Syntax::Dtd).unwrap().convert(Syntax::Dtd).unwrap().warnings().len()
     };
     assert_eq!([warnings(128), warnings(129)], [0, 1]);
-}
-
-#[test]
-fn a_long_list_is_divided_for_msv() {
-    let source =
-        rnc(&format!("element a {{ {} }}", (0..2_001).map(|n| format!("element e{n} {{ empty }}")).join(" | ")));
-    let output = source.convert(Syntax::Trex).unwrap();
-    assert_eq!((output.text().matches("<ref name=\"part").count(), output.report().fidelity), (21, Fidelity::Exact));
 }

@@ -161,7 +161,7 @@ fn fit_children(
     } else {
         if grammar.has(shape.children, Has::INTERLEAVE) {
             let exact = expand_interleaves(grammar, determinizer, shape.children).map(|exact| (exact, Vec::new()));
-            // The widening differs if Schematron rules are to take back what it lets in.
+            // With Schematron beside the DTD, the members may come freely, since its rules can say the rest.
             let relax = if has_rules { free_interleaves } else { relax_interleaves };
             let (model, suspects) = exact.unwrap_or_else(|| relax(grammar, determinizer, shape.children));
             shape.children = model;

@@ -57,7 +57,7 @@ pub(super) fn everything() -> Class {
     Class::of(['s', 'S'].into_iter().filter_map(escape).map(Item::Escape).collect())
 }
 
-/// The shortest of the alternatives to write a set: plainly, negated, or as an escape with a few changes.
+/// The shortest of the ways to write a set: plainly, negated, or as an escape with a few changes.
 pub(super) fn set(chars: &CharSet) -> Set {
     let outside = chars.complement();
     let inside = outside.complement();

@@ -33,7 +33,7 @@ pub(crate) fn models_too_deep(grammar: &Grammar, shapes: &OrderedMap<RuleId, Sha
     });
     let warning = |(&rule, _): (&RuleId, _)| {
         let message = format!("the groups of this model nest deeper than {DEEPEST_GROUP}, which libxml2 may refuse");
-        Diagnostic::new(grammar[rule].span, message).help("give it `--huge`, or `XML_PARSE_HUGE`")
+        Diagnostic::new(grammar[rule].span, message).help("it reads them with its option `XML_PARSE_HUGE`")
     };
     too_deep.map(warning).collect()
 }

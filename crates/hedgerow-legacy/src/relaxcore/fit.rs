@@ -13,7 +13,7 @@ use itertools::Itertools;
 
 use super::roles::Roles;
 use super::values::{one_type, spelled};
-use crate::workarounds::{divide_long_lists, fit_for_msv};
+use crate::workarounds::fit_for_msv;
 
 pub(super) struct FittedModule {
     pub grammar: Grammar,
@@ -79,7 +79,6 @@ pub(super) fn fit(work: &mut Rewriting) -> FittedModule {
             id.into()
         }
     });
-    divide_long_lists(work);
     each_part(work, fit_for_msv);
     let values = &mut Values::default();
     each_part(work, |grammar, id| match grammar[id] {

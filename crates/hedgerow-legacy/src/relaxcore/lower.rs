@@ -179,7 +179,7 @@ impl<'a> Lowering<'a> {
             };
             parts.push(clause.model);
             for (name, place) in clause.declared {
-                // Each name that is passed up counts towards the limit on expansion.
+                // Each name that is passed up counts as a construct towards the limit on expansion.
                 self.pools.descend(member.span())?;
                 self.pools.ascend();
                 if let Some(earlier) = declared.insert(name.clone(), place) {

@@ -19,7 +19,7 @@ use hedgerow_rewrite::Rewriting;
 use hedgerow_rewrite::ids::{has_demands, without_ids};
 use hedgerow_rewrite::separate::join_wildcards;
 
-use crate::workarounds::{divide_long_lists, fit_for_msv};
+use crate::workarounds::fit_for_msv;
 
 /// Tree Regular Expressions for XML, in `.trex` files.
 pub struct Trex;
@@ -81,7 +81,6 @@ impl Format for Trex {
                 id.into()
             }
         });
-        divide_long_lists(work);
         let fitted = fitting::with_shared_lists(&work.grammar, target);
         let target = target.clone();
         Ok(Draft::new(move || vec![target.main_file(print::print(&fitted, &target))]))

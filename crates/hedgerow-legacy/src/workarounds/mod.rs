@@ -5,8 +5,6 @@
 
 mod datatypes;
 mod late_text;
-mod long_lists;
 
 pub(crate) use datatypes::fit_for_msv;
 pub(crate) use late_text::LateText;
-pub(crate) use long_lists::divide_long_lists;

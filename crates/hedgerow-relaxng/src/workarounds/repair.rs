@@ -27,9 +27,9 @@ pub(crate) fn repair(schema: &mut Schema, source: Option<&Grammar>) -> Result<Op
     warnings.extend(names::too_new(&mut schema.modules));
     warnings.extend(combined::gather_long_chains(schema));
     warnings.extend(source.and_then(conflicting_id).map(|span| {
-        let message = "Jing refuses this schema without `-i`: here, the names of an element and an attribute do not \
-                       settle whether a value is an ID or a reference";
-        Diagnostic::new(span, message).help("`simplify` makes plain names of such IDs and references")
+        let message = "Jing refuses this schema unless it is run as `jing -i`: here, the names of an element and an \
+                       attribute do not settle whether a value is an ID or a reference";
+        Diagnostic::new(span, message).help("simplifying the schema makes plain names of such IDs and references")
     }));
     let mut edited = Edited { warnings: once_each(warnings), ..Edited::default() };
     if let Some(source) = source.filter(|_| !repairs.losses.is_empty()) {
