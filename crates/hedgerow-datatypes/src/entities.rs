@@ -1,6 +1,6 @@
 //! Whether a string is an `ENTITY` depends on what its document declares.
 //!
-//! [`Detached`](crate::Detached) takes every name to be declared. A question about sets with entities is asked once
+//! [`Detached`] takes every name to be declared. A question about sets with entities is asked once
 //! more for a document that declares none: there `NCName` has `x`, and `ENTITY` has nothing.
 
 use std::sync::Arc;
