@@ -7,13 +7,16 @@ use hedgerow_grammar::{Alphabet, Atom, Expr, ExprId, Grammar, Has, Memo, NamesId
 use itertools::Itertools;
 use rustc_hash::FxHashMap;
 
-/// Splits labels so that, within some models, any two are equal or disjoint.
+/// Splits labels so that, within some models, any two are equal or disjoint. Beside a rule for `a`, one for any name
+/// becomes two *pieces*: one for `a`, and one for all other names.
 pub(crate) struct Labels {
     alphabet: Alphabet,
+    /// The atoms of each label, and below, the label for each set of atoms.
     atoms: FxHashMap<NamesId, Rc<[Atom]>>,
     sets: FxHashMap<Vec<Atom>, NamesId>,
     /// The copy of a rule for a part of its label.
     pieces: FxHashMap<(RuleId, NamesId), RuleId>,
+    /// For each piece, the rule that it is a copy of.
     originals: FxHashMap<RuleId, RuleId>,
 }
 
@@ -36,6 +39,7 @@ impl Labels {
     /// For each of the rules whose label overlaps another without being equal to it, its pieces.
     pub fn split(&mut self, grammar: &mut Grammar, rules: &[RuleId]) -> FxHashMap<RuleId, Vec<RuleId>> {
         let mut split = FxHashMap::default();
+        // Single names are equal or disjoint already, which is by far the most common case.
         if rules.iter().all(|&rule| grammar.label(rule).single().is_some()) {
             return split;
         }
@@ -97,6 +101,7 @@ impl Labels {
     }
 }
 
+/// The filter for a pass in which all rules take part.
 pub(crate) fn every_rule(_: &Grammar, _: RuleId) -> bool {
     true
 }
@@ -113,11 +118,11 @@ pub(crate) fn by_label(grammar: &Grammar, rules: impl IntoIterator<Item = RuleId
 
 /// The groups of competitors in a model whose labels are separated.
 pub(crate) fn competitors(grammar: &Grammar, model: ExprId) -> Vec<Vec<RuleId>> {
-    namesakes(grammar, grammar.children(model))
+    competing_groups(grammar, grammar.children(model))
 }
 
 /// Those groups of [`by_label`] that have several rules. Most labels have one, and get no group.
-pub(crate) fn namesakes(grammar: &Grammar, mut rules: Vec<RuleId>) -> Vec<Vec<RuleId>> {
+pub(crate) fn competing_groups(grammar: &Grammar, mut rules: Vec<RuleId>) -> Vec<Vec<RuleId>> {
     let labels = rules.iter().map(|&rule| grammar[rule].label).sorted_unstable();
     let shared = labels.tuple_windows().filter(|(a, b)| a == b).map(|pair| pair.0).collect_vec();
     rules.retain(|&rule| shared.binary_search(&grammar[rule].label).is_ok());
@@ -131,6 +136,9 @@ pub(crate) fn symbol(rule: RuleId) -> Symbol {
 
 /// Replaces each *unit* of a model whose labels are separated: each smallest part that holds competitors, is not
 /// repeated, and shares no label with the rest. What stands outside a unit tells nothing about its types.
+///
+/// If `book` and `disc` compete, the one unit of `title, (book | disc)*, book, note?` is `(book | disc)*, book`. Only
+/// that needs an automaton, and the rest keeps its names.
 pub(crate) fn map_units<E>(
     grammar: &mut Grammar,
     model: ExprId,
@@ -146,7 +154,9 @@ pub(crate) fn map_units<E>(
         Expr::Noted(..) | Expr::Repeat(_, Occurs::OPTIONAL) | Expr::Choice(_) | Expr::Interleave(_) => {
             components(labels)
         }
+        // Members of a sequence cannot be reordered, so a unit takes in all that stands between its members.
         Expr::Seq(_) => contiguous(components(labels)),
+        // The rounds of a repetition are siblings of each other, so it cannot be taken apart.
         _ => return change(grammar, model),
     };
     let mut changed = Vec::new();

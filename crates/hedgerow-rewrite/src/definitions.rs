@@ -3,47 +3,59 @@
 use hedgerow_grammar::{Expr, ExprId, Grammar, Memo, OrderedMap};
 use itertools::Itertools;
 
-/// Replaces a definition by an earlier one with the same body, unless that would lose what its author wrote of it.
-/// With `namesakes`, only by one that has its name too.
-pub(crate) fn merge_definitions(grammar: &mut Grammar, namesakes: bool) {
-    while merge_definitions_once(grammar, namesakes) {}
+/// What two definitions must have in common to be merged.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Sameness {
+    Body,
+    /// The name, and the body apart from the notes and names in it.
+    NameAndBody,
 }
 
-fn merge_definitions_once(grammar: &mut Grammar, namesakes: bool) -> bool {
-    let named = |id: &ExprId| {
-        if let Expr::Noted(note, inner) = grammar[*id] {
-            grammar[note].name.is_some().then_some((grammar[note].span, *id, note, inner))
-        } else {
-            None
-        }
+/// Replaces a definition by an earlier one with the same body, unless that would lose what its author wrote of it.
+pub(crate) fn merge_equal_definitions(grammar: &mut Grammar) {
+    // One merge can make the bodies of further definitions equal.
+    while merge_once(grammar, Sameness::Body) {}
+}
+
+/// Replaces a definition by an earlier one with the same name and body, as two versions of a schema have many.
+pub(crate) fn merge_repeated_definitions(grammar: &mut Grammar) {
+    merge_once(grammar, Sameness::NameAndBody);
+}
+
+/// Says whether any definition was replaced.
+fn merge_once(grammar: &mut Grammar, sameness: Sameness) -> bool {
+    let definition = |id: ExprId| match grammar[id] {
+        Expr::Noted(note, body) if grammar[note].name.is_some() => Some((grammar[note].span, id, note, body)),
+        _ => None,
     };
+    let in_source_order = grammar.exprs_in_use().into_iter().filter_map(definition).sorted().collect_vec();
     let mut first = OrderedMap::default();
-    let memo = &mut Memo::default();
+    let mut replacements = Memo::default();
     let bare = &mut Memo::default();
-    for (_, id, note, inner) in grammar
-        .exprs_in_use()
-        .iter()
-        .filter_map(named)
-        .filter(|definition| namesakes || grammar.operands(definition.3).len() > 1)
-        .sorted()
-        .collect_vec()
-    {
-        let key = if namesakes { (grammar.bare(inner, bare), grammar[note].name.clone()) } else { (inner, None) };
+    for (_, id, note, body) in in_source_order {
+        let key = match sameness {
+            Sameness::NameAndBody => (grammar.bare(body, bare), grammar[note].name.clone()),
+            Sameness::Body if grammar.operands(body).len() > 1 => (body, None),
+            // A body with one operand or none is too small to be worth a name.
+            Sameness::Body => continue,
+        };
         let kept = *first.entry(key).or_insert(id);
-        if kept != id && (namesakes || !grammar[note].annotations.has_markup()) {
-            memo.insert(id, kept);
+        if kept != id && (sameness == Sameness::NameAndBody || !grammar[note].annotations.has_markup()) {
+            replacements.insert(id, kept);
         }
     }
-    let twins = std::mem::take(memo);
-    grammar.map_models(|grammar, model| replace_twins(grammar, model, &twins, memo));
-    !twins.is_empty() && !namesakes
+    let memo = &mut Memo::default();
+    grammar.map_models(|grammar, model| replace(grammar, model, &replacements, memo));
+    !replacements.is_empty()
 }
 
-fn replace_twins(grammar: &mut Grammar, id: ExprId, twins: &Memo, memo: &mut Memo) -> ExprId {
+/// The expression with the replacements made at any depth, also inside what replaces a definition.
+fn replace(grammar: &mut Grammar, id: ExprId, replacements: &Memo, memo: &mut Memo) -> ExprId {
     if let Some(&known) = memo.get(&id) {
         return known;
     }
-    let result = grammar
-        .map_parts(twins.get(&id).copied().unwrap_or(id), |grammar, part| replace_twins(grammar, part, twins, memo));
+    let result = grammar.map_parts(replacements.get(&id).copied().unwrap_or(id), |grammar, part| {
+        replace(grammar, part, replacements, memo)
+    });
     *memo.entry(id).or_insert(result)
 }

@@ -11,11 +11,11 @@ use rustc_hash::FxHashSet;
 pub struct Difference {
     /// The document.
     pub document: String,
-    /// The element in which the grammars part, unless they do at the root's name.
+    /// The element in which the grammars differ, unless they already do in the root's name.
     pub element: Option<String>,
     /// That element's place in the accepting grammar.
     pub accepted_at: Span,
-    /// And in the rejecting one.
+    /// That element's place in the rejecting grammar.
     pub rejected_at: Span,
     /// What the validator says against it.
     pub objection: String,
@@ -29,6 +29,7 @@ pub fn differences(accepting: &Grammar, rejecting: &Grammar, limit: usize) -> (V
     // One element may differ in several contexts, and is listed once.
     let mut findings = Search::new(accepting, rejecting).documents(limit.saturating_mul(4));
     let is_open = findings.count == 0 && matches!(findings.undecided, Some((Undecided::Budget, _)));
+    // Where the budget ran out with nothing found, a cheaper search may still prove inclusion.
     if findings.is_included() || (is_open && Search::new(accepting, rejecting).is_included_by_likeness()) {
         return (Vec::new(), 0, None);
     }
@@ -42,9 +43,10 @@ pub fn differences(accepting: &Grammar, rejecting: &Grammar, limit: usize) -> (V
         let rule = counterexample.element.as_ref().map(|element| element.1);
         let document = Generator::root(counterexample.pieces)
             .map(|tree| spelling.compact(&tree))
-            .filter(|document| ours.accepts(document, false));
+            .filter(|document| ours.matches_grammar(document));
         let Some((objection, document)) = document.and_then(|document| Some((theirs.objection(&document)?, document)))
         else {
+            // The validator does not bear the counterexample out, so it proves nothing either way.
             findings.undecided.get_or_insert((Undecided::Budget, rule));
             continue;
         };

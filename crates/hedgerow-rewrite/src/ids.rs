@@ -1,17 +1,22 @@
-//! IDs and their references. They have the strings of a plain name but make a demand, so neither stands in for one.
+//! IDs and their references. `ID` and `IDREF` have just the strings of `NCName`, but each also makes a *demand* on the
+//! document: to be unique, or to have a target. A grammar cannot see that, so passes must take care not to let one of
+//! these types stand in for a plain name.
 
 use std::borrow::Cow;
 
 use hedgerow_datatypes::{Builtin, Datatype, Detached, Difference};
 use hedgerow_grammar::{Expr, ExprId, Grammar, Has, Memo, Occurs, Values};
 
+/// The types that make a demand.
 const DEMANDING: [Builtin; 3] = [Builtin::Id, Builtin::IdRef, Builtin::IdRefs];
 
+/// Whether the type stands anywhere in a value.
 fn holds(grammar: &Grammar, value: ExprId, builtin: Builtin) -> bool {
     matches!(&grammar[value], Expr::Data(datatype) if datatype.builtin() == builtin)
         || grammar.has(value, Has::DATA) && grammar.parts(value).into_iter().any(|part| holds(grammar, part, builtin))
 }
 
+/// The type of a leaf, if it makes a demand.
 fn demand(expr: &Expr) -> Option<Builtin> {
     let Expr::Data(datatype) = expr else { return None };
     DEMANDING.into_iter().find(|&builtin| builtin == datatype.builtin())
@@ -34,6 +39,7 @@ pub fn without_rivalled_ids(grammar: &mut Grammar, id: ExprId, memo: &mut Memo) 
         if !grammar.has(part, Has::DATA | Has::ATTRIBUTES) {
             return Some(part);
         }
+        // Until a whole value is reached, the walk goes on into the parts.
         let members = grammar.is_one_value(part).then(|| grammar.leaves(part, Has::DATA))?;
         if !DEMANDING.into_iter().any(|builtin| holds(grammar, part, builtin)) {
             return Some(part);
@@ -42,7 +48,7 @@ pub fn without_rivalled_ids(grammar: &mut Grammar, id: ExprId, memo: &mut Memo) 
         let has_references =
             |&member: &ExprId| holds(grammar, member, Builtin::IdRef) || holds(grammar, member, Builtin::IdRefs);
         if members.iter().any(has_references) && members.iter().any(has_entities) {
-            return Some(without_ids(grammar, part, true));
+            return Some(ids_and_references_as_names(grammar, part));
         }
         let (ids, others): (Vec<_>, Vec<_>) = members.into_iter().partition(|&member| holds_id(grammar, member));
         let has_names = |&other: &ExprId| {
@@ -50,7 +56,7 @@ pub fn without_rivalled_ids(grammar: &mut Grammar, id: ExprId, memo: &mut Memo) 
             !matches!(&grammar[other], Expr::Data(datatype) if datatype.literal().is_some())
                 && names.example() != Difference::None
         };
-        Some(if !ids.is_empty() && others.iter().any(has_names) { without_ids(grammar, part, false) } else { part })
+        Some(if !ids.is_empty() && others.iter().any(has_names) { ids_as_names(grammar, part) } else { part })
     })
 }
 
@@ -59,7 +65,7 @@ pub(crate) fn with_shared_demands(grammar: &mut Grammar, value: ExprId, others: 
     let is_added = |&builtin: &Builtin| {
         holds(grammar, value, builtin) && !others.iter().all(|&other| holds(grammar, other, builtin))
     };
-    if DEMANDING.iter().any(is_added) { without_ids(grammar, value, true) } else { value }
+    if DEMANDING.iter().any(is_added) { ids_and_references_as_names(grammar, value) } else { value }
 }
 
 /// The grammar with one more string for each of these types, so that a comparison tells them from plain names.
@@ -80,28 +86,53 @@ pub(crate) fn with_marked_demands(grammar: &Grammar) -> Cow<'_, Grammar> {
     Cow::Owned(marked)
 }
 
-/// The value with plain names for its IDs, and for its references too if `also_references`.
+/// The types that become plain names.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Dropped {
+    Ids,
+    IdsAndReferences,
+}
+
+/// [`ids_and_references_as_names`] if `also_references`, and else [`ids_as_names`].
 pub fn without_ids(grammar: &mut Grammar, value: ExprId, also_references: bool) -> ExprId {
-    grammar.rewrite(value, &mut Memo::default(), &mut |grammar, id| match grammar[id] {
-        // A list cannot stand in an exception.
-        Expr::Except(..) => Some(grammar.rewrite_up(id, &mut Memo::default(), &mut |grammar, part| {
-            plain_name(grammar, part, also_references, false)
-        })),
-        Expr::Data(_) => Some(plain_name(grammar, id, also_references, true)),
+    if also_references { ids_and_references_as_names(grammar, value) } else { ids_as_names(grammar, value) }
+}
+
+/// The value with plain names for its IDs.
+pub fn ids_as_names(grammar: &mut Grammar, value: ExprId) -> ExprId {
+    as_names(grammar, value, Dropped::Ids)
+}
+
+/// The value with plain names for its IDs and for its references.
+pub fn ids_and_references_as_names(grammar: &mut Grammar, value: ExprId) -> ExprId {
+    as_names(grammar, value, Dropped::IdsAndReferences)
+}
+
+fn as_names(grammar: &mut Grammar, value: ExprId, dropped: Dropped) -> ExprId {
+    grammar.rewrite(value, &mut Memo::default(), &mut |grammar, id| match &grammar[id] {
+        // A list cannot stand in an exception, so the walk does not go on in there.
+        Expr::Except(..) => {
+            Some(grammar.rewrite_up(id, &mut Memo::default(), &mut |grammar, part| plain_name(grammar, part, dropped)))
+        }
+        Expr::Data(datatype)
+            if dropped == Dropped::IdsAndReferences && datatype.builtin() == Builtin::IdRefs && datatype.is_plain() =>
+        {
+            let name = grammar.data(Builtin::NcName.into());
+            let names = grammar.repeat(name, Occurs::PLUS);
+            Some(grammar.list(names))
+        }
+        Expr::Data(_) => Some(plain_name(grammar, id, dropped)),
         _ => None,
     })
 }
 
-fn plain_name(grammar: &mut Grammar, id: ExprId, also_references: bool, may_be_list: bool) -> ExprId {
+/// One datatype with the same strings as a leaf, and without its demand.
+fn plain_name(grammar: &mut Grammar, id: ExprId, dropped: Dropped) -> ExprId {
     let Expr::Data(datatype) = grammar[id].clone() else { return id };
     match datatype.builtin() {
-        Builtin::IdRef | Builtin::IdRefs if !also_references => id,
+        Builtin::IdRef | Builtin::IdRefs if dropped == Dropped::Ids => id,
         Builtin::Id | Builtin::IdRef => grammar.data(datatype.rebased(Builtin::NcName)),
-        Builtin::IdRefs if may_be_list && datatype.is_plain() => {
-            let name = grammar.data(Builtin::NcName.into());
-            let names = grammar.repeat(name, Occurs::PLUS);
-            grammar.list(names)
-        }
+        // `NMTOKENS` is the one list type that can take over the facets, but its tokens are wider than names.
         Builtin::IdRefs => {
             let mut tokens = datatype.rebased(Builtin::NmTokens);
             // The pattern is fixed and well formed.
@@ -123,7 +154,7 @@ mod tests {
         let word = grammar.data(Builtin::Language.into());
         let exception = grammar.except(references, word);
         let value = grammar.optional(exception);
-        without_ids(grammar, value, true);
+        ids_and_references_as_names(grammar, value);
         assert!(grammar.exprs().all(|(_, expr)| !matches!(expr, Expr::List(_))));
     }
 }

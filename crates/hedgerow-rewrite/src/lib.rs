@@ -3,6 +3,15 @@
 //! A pass works on a [`Rewriting`], which holds the grammar and a record of every step that may have changed its
 //! language. [`prove`] then turns that record into a verdict, with losses and their witnesses.
 //!
+//! Some words recur in this crate:
+//!
+//! - A *rule* is one type of element. It has a *label*, which is a set of names, and a *model*, which is its content.
+//! - The *owner* of a model is its rule, or `None` for the start of the grammar.
+//! - Two rules *compete* if their labels overlap, so that an element's name does not tell which of them it follows.
+//! - A *suspect* is a loss that a step may have caused, and a *witness* is a document that shows a loss.
+//!
+//! The three hardest modules each open with a worked example: `determinize`, `tighten` and `proof`.
+//!
 //! This crate is internal to Hedgerow and knows no syntax. Use the `hedgerow` crate for a stable API.
 
 pub mod classify;
@@ -19,6 +28,8 @@ pub mod references;
 mod rewriting;
 pub mod separate;
 mod simplify;
+#[cfg(test)]
+mod testing;
 mod tighten;
 mod verdict;
 mod whole;

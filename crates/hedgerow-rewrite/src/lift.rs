@@ -1,4 +1,7 @@
 //! From a term back to an expression, with the author's names wherever they still fit.
+//!
+//! A term has no names, and its choices are sorted by number. So the parts of the source are compiled too, and a part
+//! of the result that is the same term becomes that expression again. What is new is put in the order of the source.
 
 use hedgerow_analysis::{Engine, TEXT};
 use hedgerow_automata::{Symbol, Term, TermId};
@@ -6,9 +9,13 @@ use hedgerow_grammar::{Expr, ExprId, Grammar, Has, Span};
 use itertools::Itertools;
 use rustc_hash::{FxHashMap, FxHashSet};
 
+/// A choice with more members than this is worth a name, if it is repeated.
+const SHORT_CHOICE: usize = 3;
+
 /// What is known of the expressions from which some terms were made.
 #[derive(Default)]
 pub(crate) struct Lift {
+    /// The expression for each term that has one so far.
     known: FxHashMap<TermId, ExprId>,
     /// The named choices of elements, the largest first.
     sets: Vec<(TermId, ExprId)>,
@@ -43,7 +50,9 @@ impl Lift {
                 Term::OneOf(ref symbols) if symbols.len() == 1 => _ = lift.rank.entry(symbols[0]).or_insert(seen.len()),
                 _ => {}
             }
+            // Attributes and values are kept too, since a term does not have their notes and spelling.
             if (is_named || !grammar.has(id, Has::ELEMENTS)) && term > TermId::EMPTY && reusable(id) {
+                // The walk is from the top, so the outermost name wins.
                 lift.known.entry(term).or_insert(id);
                 lift.sets.extend((is_named && engine.terms.symbols_of(term).len() > 1).then_some((term, id)));
             }
@@ -63,6 +72,7 @@ impl Lift {
         self.repeated = counts.into_iter().filter(|&(_, count)| count > 2).map(|entry| entry.0).collect();
     }
 
+    /// How early the source has what the term starts with.
     fn rank_of(&self, engine: &Engine, term: TermId) -> usize {
         let mut symbols = engine.terms.first_symbols(&[term]);
         if symbols.is_empty() {
@@ -71,6 +81,7 @@ impl Lift {
         symbols.iter().filter_map(|symbol| self.rank.get(symbol)).copied().min().unwrap_or(usize::MAX)
     }
 
+    /// The expression for a term.
     pub fn expr(&mut self, engine: &Engine, grammar: &mut Grammar, term: TermId) -> ExprId {
         if let Some(&known) = self.known.get(&term) {
             return known;
@@ -78,6 +89,7 @@ impl Lift {
         let mut parts = engine.terms.parts(term);
         match engine.terms[term] {
             Term::Seq(..) => parts = engine.terms.sequence(term),
+            // Attributes come first, as people write them.
             _ => parts.sort_by_cached_key(|&part| (engine.terms.has_ordered(part), self.rank_of(engine, part))),
         }
         let attributes = parts.iter().take_while(|&&part| !engine.terms.has_ordered(part)).count();
@@ -106,6 +118,7 @@ impl Lift {
         id
     }
 
+    /// A choice of symbols, made of the author's named choices as far as they fit into it.
     fn leaf(&mut self, engine: &Engine, grammar: &mut Grammar, term: TermId) -> ExprId {
         let mut left: FxHashSet<Symbol> = engine.terms.symbols_of(term).iter().copied().collect();
         let mut members = Vec::new();
@@ -126,7 +139,7 @@ impl Lift {
         members.sort_by_key(|member| member.0);
         let choice = grammar.choice(members.iter().map(|member| member.1));
         match grammar.children(choice)[..] {
-            [first, .., last] if members.len() > 3 && self.repeated.contains(&term) => {
+            [first, .., last] if members.len() > SHORT_CHOICE && self.repeated.contains(&term) => {
                 let name = format!("{}.to.{}", grammar.label(first).stem(), grammar.label(last).stem());
                 *self.named.entry(term).or_insert_with(|| grammar.define(name, Span::NONE, choice))
             }

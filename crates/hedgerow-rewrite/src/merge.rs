@@ -10,12 +10,14 @@ use rustc_hash::FxHashMap;
 
 use crate::Rewriting;
 use crate::competition::{by_label, symbol};
-use crate::definitions::merge_definitions;
+use crate::definitions::merge_repeated_definitions;
 use crate::ids::with_marked_demands;
 use crate::tighten::{Unions, interchangeable};
 
 /// The most pairs of rules to compare by search.
 const MOST_PAIRS: usize = 5_000;
+/// The most classes of its label that one rule is compared with.
+const MOST_CLASSES: usize = 64;
 
 /// Merges what can be merged.
 pub fn merge(work: &mut Rewriting) {
@@ -29,17 +31,19 @@ pub fn merge(work: &mut Rewriting) {
 /// Merges rules that have the same label and the same language, as two versions of a schema mostly do.
 pub fn merge_twins(grammar: &mut Grammar) {
     merge_equivalent(grammar, |_, _, _| true);
-    merge_definitions(grammar, true);
+    merge_repeated_definitions(grammar);
 }
 
-/// Replaces each rule by the first that has its label and its language, where `allows` those two.
+/// Replaces each rule by the first that has its label and its language, where `allows(grammar, kept, replaced)`.
 pub(crate) fn merge_equivalent(grammar: &mut Grammar, allows: fn(&Grammar, RuleId, RuleId) -> bool) {
+    // Comparing shapes is cheap and finds most, which leaves few pairs for the search.
     for find in [same_shape, same_language] {
         let rules = grammar.reachable();
         let mut groups = by_label(grammar, rules).into_iter().filter(|group| group.len() > 1).collect_vec();
-        groups
-            .iter_mut()
-            .for_each(|group| group.sort_by_key(|&rule| (!grammar[rule].declared, grammar[rule].span, rule)));
+        // The first of a class is kept: one that the author named, and then the earliest.
+        for group in &mut groups {
+            group.sort_by_key(|&rule| (!grammar[rule].declared, grammar[rule].span, rule));
+        }
         let mut kept = FxHashMap::default();
         for class in find(grammar, groups) {
             for &rule in &class[1..] {
@@ -53,6 +57,7 @@ pub(crate) fn merge_equivalent(grammar: &mut Grammar, allows: fn(&Grammar, RuleI
     }
 }
 
+/// Gives the rule that is kept the documentation that only the other has.
 fn keep_documentation(grammar: &mut Grammar, kept: RuleId, gone: RuleId) {
     let known = grammar[kept].annotations.documentation().map(|element| element.text()).collect_vec();
     let new = grammar[gone]
@@ -67,13 +72,13 @@ fn keep_documentation(grammar: &mut Grammar, kept: RuleId, gone: RuleId) {
 }
 
 fn replace_everywhere(grammar: &mut Grammar, replacements: &FxHashMap<RuleId, RuleId>) {
+    if replacements.is_empty() {
+        return;
+    }
     let memo = &mut Memo::default();
-    let owners = grammar.owners();
-    for owner in owners
-        .into_iter()
-        .chain(replacements.values().sorted().map(|&rule| Some(rule)))
-        .filter(|_| !replacements.is_empty())
-    {
+    // A new rule is not reachable yet, and so is not among the owners.
+    let new_rules = replacements.values().sorted().map(|&rule| Some(rule));
+    for owner in grammar.owners().into_iter().chain(new_rules) {
         let model = grammar.map_elements(grammar.model(owner), memo, |grammar, rule| {
             replacements.get(&rule).map(|&new| grammar.element(new))
         });
@@ -81,6 +86,7 @@ fn replace_everywhere(grammar: &mut Grammar, replacements: &FxHashMap<RuleId, Ru
     }
 }
 
+/// Splits groups of rules into classes whose models are equal, with each child read as its class.
 fn same_shape(grammar: &Grammar, groups: Vec<Vec<RuleId>>) -> Vec<Vec<RuleId>> {
     let mut engine = Engine::new(&[grammar]);
     let groups = groups
@@ -93,6 +99,7 @@ fn same_shape(grammar: &Grammar, groups: Vec<Vec<RuleId>>) -> Vec<Vec<RuleId>> {
         .collect()
 }
 
+/// Splits groups of rules into classes that a search proves to include each other.
 fn same_language(grammar: &Grammar, groups: Vec<Vec<RuleId>>) -> Vec<Vec<RuleId>> {
     if groups.is_empty() {
         return groups;
@@ -109,12 +116,13 @@ fn same_language(grammar: &Grammar, groups: Vec<Vec<RuleId>>) -> Vec<Vec<RuleId>
             let mut is_same = |class: &Vec<RuleId>| {
                 let a = grammar[class[0]].content;
                 let b = grammar[rule].content;
+                // Equal languages have smallest trees of one size, which rules out most pairs at once.
                 let may_be =
                     pairs < MOST_PAIRS && search.generator.costs[a.index()] == search.generator.costs[b.index()];
                 pairs += usize::from(may_be);
                 may_be && search.models(a, b, 0).is_included() && search.models(b, a, 0).is_included()
             };
-            match classes.iter().take(64).position(&mut is_same) {
+            match classes.iter().take(MOST_CLASSES).position(&mut is_same) {
                 Some(index) => classes[index].push(rule),
                 None => classes.push(vec![rule]),
             }

@@ -6,9 +6,9 @@ use hedgerow_grammar::{Expr, ExprId, Grammar, Has, Memo, Name, NamesId, RuleId};
 use itertools::Itertools;
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use crate::ids::{holds_id, without_ids};
+use crate::ids::{holds_id, ids_and_references_as_names};
 
-/// What a report says of it.
+/// The note with which a report says that references became plain names.
 pub const NOTE: &str = "references became plain names, as some of the IDs that they may point to did";
 
 fn is_reference(grammar: &Grammar, id: ExprId) -> bool {
@@ -23,7 +23,7 @@ enum AreIds {
     None,
 }
 
-/// An attribute, or else the text.
+/// What holds a value in an element: the attribute with these names, or for `None` its text.
 type Holder = Option<NamesId>;
 
 /// The places of a grammar's values, each an element with a holder, and whether they have IDs.
@@ -55,6 +55,7 @@ impl<'a> Holders<'a> {
         Self { grammar, may_be_ids: may_be_ids.collect(), known: FxHashMap::default() }
     }
 
+    /// Each holder in a model that is its text or may be an ID somewhere, and whether it is one here.
     fn of(&mut self, id: ExprId) -> Vec<(Holder, AreIds)> {
         let grammar = self.grammar;
         match &grammar[id] {
@@ -86,7 +87,7 @@ fn has_merged_ids(grammar: &Grammar, rules: &[RuleId]) -> bool {
 }
 
 impl Targets {
-    /// None if nothing can refer to them.
+    /// The places of the grammar's values. They are left out if it has no reference, since no ID then matters.
     pub fn of(grammar: &Grammar) -> Self {
         let mut places = FxHashSet::default();
         if grammar.exprs().any(|(id, _)| is_reference(grammar, id)) {
@@ -117,6 +118,7 @@ impl Targets {
         let has_wildcard = rules.iter().any(|&rule| grammar.label(rule).is_wildcard());
         has_merged_ids(grammar, &rules)
             || had_ids.any(|(name, holder, _)| {
+                // A place that took other names before may still do so.
                 let is_new = |are_ids| now.has(name, *holder, are_ids) && !self.has(name, *holder, are_ids);
                 let is_all_plain = !now.has(name, *holder, AreIds::All) && !now.has(name, *holder, AreIds::Some);
                 is_new(AreIds::Some)
@@ -138,7 +140,7 @@ impl Targets {
             .any(|&rule| holders.of(grammar[rule].content).iter().any(|entry| entry.1 != AreIds::None))
     }
 
-    /// Makes the grammar's references plain names if any of these are lost in it, and says whether they were.
+    /// Makes the grammar's references plain names if any of these IDs are lost in it, and says whether it did.
     pub fn release(&self, grammar: &mut Grammar) -> bool {
         let are_lost = self.are_lost_in(grammar);
         if are_lost {
@@ -151,5 +153,7 @@ impl Targets {
 
 /// The expression with plain names for its references.
 pub fn plain(grammar: &mut Grammar, id: ExprId, memo: &mut Memo) -> ExprId {
-    grammar.rewrite(id, memo, &mut |grammar, id| is_reference(grammar, id).then(|| without_ids(grammar, id, true)))
+    grammar.rewrite(id, memo, &mut |grammar, id| {
+        is_reference(grammar, id).then(|| ids_and_references_as_names(grammar, id))
+    })
 }

@@ -6,7 +6,7 @@ use hedgerow_grammar::{Direction, ExprId, Grammar, LossKind, OrderedSet, RuleId,
 /// A difference that a step may have made. The proof confirms or drops it.
 #[derive(Clone, Debug)]
 pub struct Suspect {
-    /// Why.
+    /// The kind of loss that it would be.
     pub kind: LossKind,
     /// Where, in the source.
     pub span: Span,
@@ -47,7 +47,7 @@ pub(crate) struct Change {
 /// Changes that were made together.
 #[derive(Clone)]
 pub(crate) struct Stage {
-    /// The rules as they were, with the expressions of both sides of each change.
+    /// The rules as they were before the stage, with the expressions of both sides of each change.
     pub grammar: Grammar,
     /// The grammar in which the owners have their place, if they are new rules.
     pub context: Option<Grammar>,
@@ -64,6 +64,7 @@ pub struct Rewriting {
     pub(crate) stages: Vec<Stage>,
     /// Documents that a DTD may accept only because it supplies their namespace.
     pub(crate) undeclared: Vec<(Suspect, Tree)>,
+    /// The changes since the last [`Rewriting::seal`].
     open: Vec<Change>,
     /// The model of each owner before the first open change.
     originals: rustc_hash::FxHashMap<Option<RuleId>, ExprId>,
@@ -106,10 +107,12 @@ impl Rewriting {
         self.undeclared.push((suspect, document));
     }
 
-    /// Ends a run of local changes. It must precede any step that replaces rules by others.
+    /// Ends a run of changes to single models, and makes them a stage. It must precede any step that replaces rules by
+    /// others.
     pub fn seal(&mut self) {
         let originals = std::mem::take(&mut self.originals);
         if !self.open.is_empty() {
+            // Each change is judged over the old contents of its children, so that it is not blamed for theirs.
             let mut grammar = self.grammar.clone();
             originals.into_iter().for_each(|(owner, model)| grammar.set_model(owner, model));
             self.stages.push(Stage { grammar, context: None, changes: std::mem::take(&mut self.open) });

@@ -7,12 +7,13 @@ use hedgerow_grammar::{Expr, ExprId, Grammar, Has, Memo, Occurs, OrderedSet, Sty
 use itertools::Itertools;
 
 use crate::competition::every_rule;
-use crate::definitions::merge_definitions;
+use crate::definitions::merge_equal_definitions;
 use crate::determinize::without_duplicates;
 use crate::merge::{merge_equivalent, merge_interchangeable};
 use crate::tighten::Tightener;
 use crate::{Class, Determinizer};
 
+/// One step can make room for another, so they are repeated while the size changes, but at most this often.
 const MOST_ROUNDS: usize = 8;
 
 /// How large a grammar is when written as RELAX NG.
@@ -79,9 +80,11 @@ pub fn normalize(grammar: &mut Grammar) {
 pub fn simplify(grammar: &mut Grammar, style: Style) {
     let steps: [fn(&mut Grammar); 6] = [
         tidy_models,
+        // Merging into a rule that has no definition needs a new one, so the whole step may be refused as larger. The
+        // merges that need none get a step of their own before it.
         |grammar| merge_equivalent(grammar, |grammar, kept, _| grammar[kept].declared),
         |grammar| merge_equivalent(grammar, |_, _, _| true),
-        |grammar| merge_definitions(grammar, false),
+        merge_equal_definitions,
         |grammar| _ = merge_interchangeable(grammar),
         tighten_exactly,
     ];
@@ -91,6 +94,7 @@ pub fn simplify(grammar: &mut Grammar, style: Style) {
         for (index, step) in steps.iter().enumerate() {
             let mut trial = grammar.clone();
             step(&mut trial);
+            // The first step is the tidying itself. Any other is tidied after, unless it has changed nothing.
             if index > 0 {
                 if trial.expr_count() == grammar.expr_count()
                     && trial.owners().iter().all(|&owner| trial.model(owner) == grammar.model(owner))
@@ -110,10 +114,11 @@ pub fn simplify(grammar: &mut Grammar, style: Style) {
     }
 }
 
+/// Makes the grammar single-type if that is proved to keep its language.
 fn tighten_exactly(grammar: &mut Grammar) {
     let mut tight = grammar.clone();
-    let mut tightener = Tightener::new(grammar, Class::Stg, every_rule, false);
-    if tightener.run(&mut tight).is_ok() && tightener.merged {
+    let mut tightener = Tightener::new(grammar, Class::Stg, every_rule);
+    if tightener.run(&mut tight).is_ok() && tightener.has_merged {
         let mut search = Search::new(&tight, grammar);
         search.count_all_attributes();
         if search.hasty().documents(0).is_included() {
@@ -132,31 +137,41 @@ fn footprint(grammar: &Grammar, id: ExprId, notes: &mut Vec<ExprId>) -> usize {
     1
 }
 
+/// The exact rewrites that are tried on each part of a model.
+enum Tidying {
+    Redundancy,
+    Duplicates,
+    Determinism,
+}
+
+/// Rewrites each part of each model, from the leaves up, where that makes it shorter, or deterministic and no longer.
 fn tidy_models(grammar: &mut Grammar) {
+    /// A part with more leaves is left as it is, since each attempt walks all of it.
     const LARGEST: usize = 50_000;
     let memo = &mut Memo::default();
-    let determinizer = &mut Determinizer::new(grammar, false);
+    let determinizer = &mut Determinizer::keeping_interleaves(grammar);
     let mut tidy = |grammar: &mut Grammar, mut id: ExprId| {
         if grammar.operands(id).is_empty() || matches!(grammar[id], Expr::Noted(..)) || grammar.size(id) > LARGEST {
             return id;
         }
-        for attempt in 0..3 {
+        for rewrite in [Tidying::Redundancy, Tidying::Duplicates, Tidying::Determinism] {
             let known = grammar.expr_count();
             let offended = determinizer.offends(grammar, id);
-            let candidate = match attempt {
-                0 => without_redundancy(grammar, id),
-                1 => without_duplicates(grammar, id),
-                _ => determinizer.exactly(grammar, id),
+            let candidate = match rewrite {
+                Tidying::Redundancy => without_redundancy(grammar, id),
+                Tidying::Duplicates => without_duplicates(grammar, id),
+                Tidying::Determinism => determinizer.exactly(grammar, id),
             };
+            if candidate == id {
+                continue;
+            }
             let mut old_notes = Vec::new();
             let mut new_notes = Vec::new();
-            let (old, new) = if candidate == id {
-                continue;
-            } else {
-                (footprint(grammar, id, &mut old_notes), footprint(grammar, candidate, &mut new_notes))
-            };
+            let old = footprint(grammar, id, &mut old_notes);
+            let new = footprint(grammar, candidate, &mut new_notes);
             let is_inline =
                 |id: &&ExprId| !matches!(grammar[**id], Expr::Noted(note, _) if grammar[note].name.is_some());
+            // No definition may be new, and no documentation or nameless element may be lost or written twice.
             let keeps_notes = new_notes.iter().all(|note| note.index() < known)
                 && new_notes.iter().filter(is_inline).all_unique()
                 && old_notes.iter().filter(is_inline).all(|note| new_notes.contains(note));

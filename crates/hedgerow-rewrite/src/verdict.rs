@@ -52,9 +52,9 @@ impl std::fmt::Display for Fidelity {
 /// One difference between a source and its result.
 #[derive(Clone, Debug)]
 pub struct Loss {
-    /// Why.
+    /// Why the result differs.
     pub kind: LossKind,
-    /// Which way.
+    /// Whether the result accepts more here, or less.
     pub direction: Direction,
     /// The element in which it shows.
     pub element: Option<String>,
@@ -93,12 +93,15 @@ impl Default for Proof {
     }
 }
 
+/// The proof that these losses amount to.
 pub(crate) fn verdict(mut losses: Vec<Loss>) -> Proof {
     losses.sort_by_key(|loss| (loss.span, loss.kind));
+    // A widening counts only once it is confirmed. A narrowing counts even if it is not, since a verdict must never
+    // promise that all valid documents are kept when that is in doubt.
     let widens = losses.iter().any(|loss| loss.direction == Direction::Wider && loss.is_confirmed);
     let fidelity = match (widens, losses.iter().any(|loss| loss.direction == Direction::Narrower)) {
         (true, true) => Fidelity::Different,
-        // `narrower` promises that nothing leaks.
+        // `narrower` promises that the result accepts nothing new.
         (false, true) if losses.iter().any(|loss| loss.direction == Direction::Wider) => Fidelity::Different,
         (true, false) => Fidelity::Wider,
         (false, true) => Fidelity::Narrower,

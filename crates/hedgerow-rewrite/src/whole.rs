@@ -1,4 +1,17 @@
 //! Proofs about two whole grammars, where there is no record of the steps between them.
+//!
+//! An edit of a schema as it is written changes no grammar, and so cannot record models as a pass does. It only names
+//! its [`Cause`]s. The result is then compared with the source in both directions, and each difference is put down to
+//! the cause that lists its element, or else to the first cause. A difference with no cause at all means that the edit
+//! did something that it did not intend.
+//!
+//! # Example
+//!
+//! Let an edit turn `list[item, item?]` into `list[item+]`, and give the cause that a count was dropped. The search
+//! finds no document that only the source accepts. In the other direction it finds
+//! `<list><item/><item/><item/></list>`, and the validator agrees. So the verdict is `wider`, with one loss that has
+//! the cause's kind and message, and this witness. Without the cause there would be no verdict. Had the result been
+//! `list[item?, item]`, it would be `exact` with or without it.
 
 use hedgerow_analysis::generate::{Generator, Spelling};
 use hedgerow_analysis::validate::Validator;
@@ -6,9 +19,10 @@ use hedgerow_grammar::{Alphabet, Direction, Grammar, LossKind, RuleId, Span, sta
 use itertools::Itertools;
 
 use crate::differences::{Difference, differences};
-use crate::proof::{is_typed_stranger, root_names, unchecked_assertions};
+use crate::proof::{is_undeclared_typed_root, root_names, unchecked_assertions};
 use crate::verdict::{Loss, Proof, verdict};
 
+/// How many differences in each direction get a witness.
 const MOST_LOSSES: usize = 100;
 
 /// An edit that may have changed the language.
@@ -30,6 +44,7 @@ impl Cause {
         Self { kind, span: Span::NONE, message: message.into(), elements: Vec::new() }
     }
 
+    /// The loss that this cause explains. It lies at `place` if the cause has no place of its own.
     fn loss(&self, direction: Direction, element: Option<String>, place: Span, witness: Option<String>) -> Loss {
         let is_confirmed = witness.is_some();
         let message = self.message.clone();
@@ -48,11 +63,19 @@ pub enum Equality {
     Open,
 }
 
-/// The differences each way, with whether anything was left open.
-fn both_ways(source: &Grammar, result: &Grammar, limit: usize) -> [(Direction, Vec<Difference>, bool); 2] {
+/// What a search in one direction found.
+struct OneWay {
+    direction: Direction,
+    found: Vec<Difference>,
+    /// Whether it left anything undecided.
+    is_open: bool,
+}
+
+/// Up to `limit` differences in each direction, searched for on two threads.
+fn both_ways(source: &Grammar, result: &Grammar, limit: usize) -> [OneWay; 2] {
     let one_way = |direction, more, less| {
         let (found, _, open) = differences(more, less, limit);
-        (direction, found, open.is_some())
+        OneWay { direction, found, is_open: open.is_some() }
     };
     stack::join(|| one_way(Direction::Wider, result, source), || one_way(Direction::Narrower, source, result)).into()
 }
@@ -60,8 +83,8 @@ fn both_ways(source: &Grammar, result: &Grammar, limit: usize) -> [(Direction, V
 /// Compares two reduced grammars. The direction of a refutation is that from `expected` to `found`.
 pub fn equality(expected: &Grammar, found: &Grammar) -> Equality {
     let ways = both_ways(expected, found, 1);
-    let is_open = ways.iter().any(|way| way.2);
-    let refutation = ways.into_iter().find_map(|(direction, mut found, _)| Some((direction, found.pop()?.document)));
+    let is_open = ways.iter().any(|way| way.is_open);
+    let refutation = ways.into_iter().find_map(|mut way| Some((way.direction, way.found.pop()?.document)));
     match refutation {
         Some((direction, document)) => Equality::Refuted(direction, document),
         None if is_open => Equality::Open,
@@ -85,17 +108,20 @@ pub fn prove_whole(source: &Grammar, result: &Grammar, causes: &[Cause]) -> Opti
             result.to_mut().start = result.to_mut().any_of(kept);
         }
     }
-    for (direction, found, is_open) in both_ways(source, &result, MOST_LOSSES) {
+    for OneWay { direction, found, is_open } in both_ways(source, &result, MOST_LOSSES) {
+        // A loss without a witness makes the verdict `unproven`.
         if found.is_empty() && is_open {
             let general = Cause::general(LossKind::Budget, "the result could not be compared with its source");
             losses.push(causes.first().copied().unwrap_or(&general).loss(Direction::Wider, None, Span::NONE, None));
         }
         for difference in found {
+            // Causes know places in the source, which is the side that rejects a widening's witness.
             let place = if direction == Direction::Wider { difference.rejected_at } else { difference.accepted_at };
             let cause = causes.iter().find(|cause| cause.elements.contains(&place)).or(causes.first())?;
             losses.push(cause.loss(direction, difference.element, place, Some(difference.document)));
         }
     }
+    // A result that has unchecked assertions of its own has kept those of the source.
     losses.extend(unchecked_assertions(source).filter(|_| result.origin.gaps.unchecked.is_empty()));
     let distinct = losses.into_iter().unique_by(|loss| (loss.kind, loss.direction, loss.span, loss.message.clone()));
     Some(verdict(distinct.collect()))
@@ -113,8 +139,42 @@ fn root_witness(source: &Grammar, result: &Grammar, further: &[RuleId]) -> Optio
     smallest_first.into_iter().find_map(|element| {
         generator.begin();
         let text = spelling.compact(
-            &Generator::root(generator.smallest(element)?).filter(|root| !is_typed_stranger(source, &roots, root))?,
+            &Generator::root(generator.smallest(element)?)
+                .filter(|root| !is_undeclared_typed_root(source, &roots, root))?,
         );
-        (after.accepts(&text, false) && !before.accepts(&text, false)).then_some(text)
+        (after.matches_grammar(&text) && !before.matches_grammar(&text)).then_some(text)
     })
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::Fidelity;
+    use crate::testing::grammar;
+
+    const SOURCE: &str = "list[item, item?]";
+    const THREE_ITEMS: &str = "<list><item/><item/><item/></list>";
+
+    #[test]
+    fn a_difference_is_put_down_to_the_cause() {
+        let cause = Cause::general(LossKind::Counter, "the count was dropped");
+        let proof = prove_whole(&grammar(SOURCE), &grammar("list[item+]"), &[cause]).unwrap();
+        assert_eq!(proof.fidelity, Fidelity::Wider);
+        let losses = proof.losses.iter().map(|loss| (loss.kind, loss.witness.as_deref())).collect_vec();
+        assert_eq!(losses, [(LossKind::Counter, Some(THREE_ITEMS))]);
+    }
+
+    #[test]
+    fn without_a_cause_only_an_equal_result_has_a_verdict() {
+        let fidelity = |result| prove_whole(&grammar(SOURCE), &grammar(result), &[]).map(|proof| proof.fidelity);
+        assert_eq!(fidelity("list[item+]"), None);
+        assert_eq!(fidelity("list[item?, item]"), Some(Fidelity::Exact));
+    }
+
+    #[test]
+    fn a_refutation_says_which_way_the_grammars_differ() {
+        let [few, many] = [SOURCE, "list[item+]"].map(grammar);
+        assert_eq!(equality(&few, &many), Equality::Refuted(Direction::Wider, THREE_ITEMS.into()));
+        assert_eq!(equality(&many, &few), Equality::Refuted(Direction::Narrower, THREE_ITEMS.into()));
+    }
 }

@@ -11,9 +11,19 @@ use rustc_hash::FxHashMap;
 pub struct Routes(FxHashMap<ExprId, (u64, ExprId)>);
 
 impl Routes {
-    /// The routes from `root`, by the grammar's `costs`. With `deep` they go on into the content of elements.
+    /// The routes from `root` to the elements of that one model, by the grammar's `costs`.
+    pub fn within_model(grammar: &Grammar, costs: &[Option<u64>], root: ExprId) -> Self {
+        Self::with_tolls(grammar, costs, root, false, |_, _| 0)
+    }
+
+    /// The routes from `root` to the elements and attributes at any depth below it.
+    pub fn at_any_depth(grammar: &Grammar, costs: &[Option<u64>], root: ExprId) -> Self {
+        Self::with_tolls(grammar, costs, root, true, |_, _| 0)
+    }
+
+    /// [`Routes::at_any_depth`] if `deep`, and else [`Routes::within_model`].
     pub fn new(grammar: &Grammar, costs: &[Option<u64>], root: ExprId, deep: bool) -> Self {
-        Self::with_tolls(grammar, costs, root, deep, |_, _| 0)
+        if deep { Self::at_any_depth(grammar, costs, root) } else { Self::within_model(grammar, costs, root) }
     }
 
     /// The same, where a step from an expression down to one of its parts costs a toll besides.

@@ -70,10 +70,23 @@ impl<'a> Validator<'a> {
         validation.problems.pop().map(|problem| problem.message).or(validation.fatal.map(|fatal| fatal.message))
     }
 
-    /// Whether the document is valid.
+    /// Whether the document is valid, with its IDs, references and keys.
+    pub fn is_valid(&mut self, document: &str) -> bool {
+        self.passes(document, Checks { ids: true, ..Checks::default() })
+    }
+
+    /// Whether the document is in the grammar's language. IDs, references and keys are not checked.
+    pub fn matches_grammar(&mut self, document: &str) -> bool {
+        self.passes(document, Checks::default())
+    }
+
+    /// [`Validator::is_valid`] if `ids`, and else [`Validator::matches_grammar`].
     pub fn accepts(&mut self, document: &str, ids: bool) -> bool {
-        let validation =
-            self.validate(document.as_bytes(), &mut NoLoader, Checks { ids, gives_up: true, ..Checks::default() });
+        if ids { self.is_valid(document) } else { self.matches_grammar(document) }
+    }
+
+    fn passes(&mut self, document: &str, checks: Checks) -> bool {
+        let validation = self.validate(document.as_bytes(), &mut NoLoader, Checks { gives_up: true, ..checks });
         validation.count == 0 && validation.fatal.is_none()
     }
 }

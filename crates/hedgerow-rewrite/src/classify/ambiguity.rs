@@ -1,5 +1,7 @@
 //! A grammar is ambiguous when its product with itself has a document that uses a pair of two different rules.
 
+use std::convert::Infallible;
+
 use hedgerow_analysis::generate::{Generator, Spelling};
 use hedgerow_grammar::{Alphabet, Budget, ExprId, Grammar, Has, budgets};
 
@@ -7,6 +9,7 @@ use super::answer::{Answer, Model, Reason, both, place};
 use crate::combine::Product;
 use crate::competition::{Labels, map_units};
 
+/// Whether each document has just one typing. Only the `contested` models can give it two.
 pub(super) fn test(mut grammar: Grammar, labels: &Labels, contested: &[Model]) -> Answer {
     let mut product = Product::new(&grammar);
     let budget = &mut Budget::new(budgets::AMBIGUITY);
@@ -18,22 +21,27 @@ pub(super) fn test(mut grammar: Grammar, labels: &Labels, contested: &[Model]) -
         let models = &contested[done..contested.len().min(done + batch)];
         (done, batch) = (done + batch, batch * 4);
         let mut is_complete = true;
-        let mut square = |&(owner, model): &Model| {
-            let squared = map_units(&mut grammar, model, &mut |grammar, unit| {
-                Ok::<ExprId, ()>(
-                    product.meet(grammar, unit, unit, budget).inspect_err(|_| is_complete = false).unwrap_or(unit),
-                )
-            });
-            (owner, squared.unwrap_or(model))
+        let mut square = |grammar: &mut Grammar, unit| -> Result<ExprId, Infallible> {
+            let squared = product.meet(grammar, unit, unit, budget);
+            is_complete &= squared.is_ok();
+            Ok(squared.unwrap_or(unit))
         };
-        let squared: Vec<Model> = models.iter().map(&mut square).collect();
+        let mut squared = Vec::new();
+        for &(owner, model) in models {
+            let Ok(model) = map_units(&mut grammar, model, &mut square);
+            squared.push((owner, model));
+        }
+        // A pair that costs too much is left empty. The others can still show an ambiguity.
         while product.complete(&mut grammar, budget).is_err() {
             is_complete = false;
         }
-        answer = if is_complete { answer } else { Answer::Unknown };
+        if !is_complete {
+            answer = Answer::Unknown;
+        }
         let costs = grammar.costs();
         let memo = &mut Default::default();
         for (owner, model) in squared {
+            // A pair that accepts no tree shows nothing. Any pair that is left types some element in two ways.
             let model = grammar.map_leaves(model, Has::ELEMENTS, memo, &mut |_, leaf| {
                 if costs[leaf.index()].is_some() { leaf } else { ExprId::NOT_ALLOWED }
             });
@@ -42,6 +50,7 @@ pub(super) fn test(mut grammar: Grammar, labels: &Labels, contested: &[Model]) -
             else {
                 continue;
             };
+            // The generator needs a way from the root to the pair.
             grammar.set_model(owner, model);
             let element = grammar.element(pair);
             let document = Generator::new(&grammar, Alphabet::new(grammar.name_sets())).document_with(element, None);

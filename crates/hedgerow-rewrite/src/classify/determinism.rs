@@ -8,7 +8,9 @@ use rustc_hash::FxHashMap;
 use crate::Determinizer;
 use crate::competition::{Labels, by_label, every_rule};
 
+/// How many conflicts are described. Each takes an automaton, and the rest are only counted.
 const MOST_CONFLICTS: usize = 20;
+/// A deterministic form with more leaves is not shown.
 const LONGEST_FORM: usize = 4_000;
 
 /// Whether a model's language has a deterministic form.
@@ -29,9 +31,9 @@ pub struct Conflict {
     pub owner: Option<RuleId>,
     /// The name that can match two places.
     pub name: String,
-    /// A shortest run of children whose last can, if the model is small enough to search.
+    /// A shortest run of children whose last can match two places, if the model is small enough to search.
     pub example: Option<String>,
-    /// The cure.
+    /// An equal model that is deterministic, or why there is none.
     pub form: Form,
 }
 
@@ -45,7 +47,7 @@ pub(super) fn conflicts(original: &Grammar) -> (Vec<Conflict>, usize) {
         .collect_vec();
     let grammar = &mut original.clone();
     let labels = &mut Labels::new(original);
-    let determinizer = &mut Determinizer::new(original, false);
+    let determinizer = &mut Determinizer::keeping_interleaves(original);
     let describe = |&(owner, atom): &(Option<RuleId>, u32)| {
         let run = Positions::of(original, original.model(owner))
             .ok()
@@ -60,10 +62,12 @@ pub(super) fn conflicts(original: &Grammar) -> (Vec<Conflict>, usize) {
     (found.iter().take(MOST_CONFLICTS).map(describe).collect(), found.len())
 }
 
+/// The deterministic form of a model's elements, with their types left aside.
 fn form(grammar: &mut Grammar, labels: &mut Labels, determinizer: &mut Determinizer, model: ExprId) -> Form {
     let mut model = [grammar.without(model, Has::ATTRIBUTES | Has::TEXT | Has::DATA, &mut Memo::default())];
     let rules = labels.separate(grammar, &mut model, every_rule);
     let groups = by_label(grammar, rules);
+    // The determinizer tells rules apart, so one rule must stand for all that have a label.
     let first: FxHashMap<RuleId, RuleId> =
         groups.iter().flat_map(|group| group.iter().map(|&rule| (rule, group[0]))).collect();
     let by_label =
@@ -71,35 +75,47 @@ fn form(grammar: &mut Grammar, labels: &mut Labels, determinizer: &mut Determini
     let known = grammar.expr_count();
     let exact = determinizer.exactly(grammar, by_label);
     if determinizer.offends(grammar, exact) {
-        return if determinizer.is_hopeless(grammar, by_label) { Form::Impossible } else { Form::TooLarge };
+        return if determinizer.has_no_deterministic_form(grammar, by_label) {
+            Form::Impossible
+        } else {
+            Form::TooLarge
+        };
     }
     // A group that had to change no longer is what its name says.
     let unchanged = |id: ExprId| id.index() < known;
-    (grammar.size(exact) <= LONGEST_FORM)
-        .then(|| spell(grammar, exact, true, &unchanged))
-        .map_or(Form::TooLarge, Form::Found)
+    if grammar.size(exact) > LONGEST_FORM {
+        return Form::TooLarge;
+    }
+    // To give the name of the whole model would say nothing.
+    let body = grammar.peel(exact);
+    Form::Found(joined(grammar, body, &unchanged).unwrap_or_else(|| spell(grammar, body, &unchanged)))
 }
 
-fn spell(grammar: &Grammar, id: ExprId, is_outermost: bool, keeps_name: &impl Fn(ExprId) -> bool) -> String {
-    let part = |&part: &ExprId| spell(grammar, part, false, keeps_name);
-    let (parts, separator) = match &grammar[id] {
-        Expr::Noted(note, inner) => {
-            return grammar[*note]
-                .name
-                .as_deref()
-                .filter(|_| !is_outermost && keeps_name(id))
-                .map_or_else(|| spell(grammar, *inner, is_outermost, keeps_name), |name| format!("%{name}"));
-        }
-        Expr::Element(rule) if grammar.label(*rule).single().is_some() => return grammar.label(*rule).to_string(),
-        Expr::Element(rule) => return format!("({})", grammar.label(*rule)),
+/// A model as an operand, in the manner of a DTD. A named group is `%name` where `keeps_name` allows that.
+fn spell(grammar: &Grammar, id: ExprId, keeps_name: &impl Fn(ExprId) -> bool) -> String {
+    let part = |&part: &ExprId| spell(grammar, part, keeps_name);
+    match &grammar[id] {
+        Expr::Noted(note, inner) => match &grammar[*note].name {
+            Some(name) if keeps_name(id) => format!("%{name}"),
+            _ => part(inner),
+        },
+        Expr::Element(rule) if grammar.label(*rule).single().is_some() => grammar.label(*rule).to_string(),
+        Expr::Element(rule) => format!("({})", grammar.label(*rule)),
         Expr::Repeat(body, occurs) if matches!(grammar[grammar.peel(*body)], Expr::Repeat(..)) => {
-            return format!("({}){occurs}", part(body));
+            format!("({}){occurs}", part(body))
         }
-        Expr::Repeat(body, occurs) => return format!("{}{occurs}", part(body)),
-        Expr::Choice(parts) => (&parts[..], " | "),
-        Expr::Interleave(parts) => (&parts[..], " & "),
-        _ => (grammar.operands(id), ", "),
+        Expr::Repeat(body, occurs) => format!("{}{occurs}", part(body)),
+        _ => format!("({})", joined(grammar, id, keeps_name).unwrap_or_default()),
+    }
+}
+
+/// The members of a sequence, a choice or an interleave, with their operator between them.
+fn joined(grammar: &Grammar, id: ExprId, keeps_name: &impl Fn(ExprId) -> bool) -> Option<String> {
+    let (parts, separator) = match &grammar[id] {
+        Expr::Seq(parts) => (parts, ", "),
+        Expr::Choice(parts) => (parts, " | "),
+        Expr::Interleave(parts) => (parts, " & "),
+        _ => return None,
     };
-    let text = parts.iter().map(part).join(separator);
-    if is_outermost && !parts.is_empty() { text } else { format!("({text})") }
+    Some(parts.iter().map(|&part| spell(grammar, part, keeps_name)).join(separator))
 }

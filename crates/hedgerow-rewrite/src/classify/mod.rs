@@ -18,7 +18,7 @@ pub use answer::{Answer, Reason};
 pub use determinism::{Conflict, Form};
 
 use crate::Class;
-use crate::competition::{Labels, by_label, competitors, every_rule, namesakes};
+use crate::competition::{Labels, by_label, competing_groups, competitors, every_rule};
 use crate::tighten::Tightener;
 use answer::{Model, both, place};
 
@@ -40,7 +40,7 @@ pub struct Classification {
 }
 
 /// A grammar with its labels separated, and its competitors found.
-struct Contest {
+struct Competition {
     grammar: Grammar,
     labels: Labels,
     /// The models in which competitors meet.
@@ -49,7 +49,7 @@ struct Contest {
     groups: Vec<Vec<RuleId>>,
 }
 
-impl Contest {
+impl Competition {
     fn new(original: &Grammar) -> Self {
         let mut grammar = original.clone();
         let mut labels = Labels::new(original);
@@ -57,10 +57,11 @@ impl Contest {
         for owner in original.owners().into_iter().unique_by(|&owner| original.model(owner)) {
             let mut model = [original.model(owner)];
             let rules = labels.separate(&mut grammar, &mut model, every_rule);
-            if !namesakes(&grammar, rules).is_empty() {
+            if !competing_groups(&grammar, rules).is_empty() {
                 contested.push((owner, model[0]));
             }
         }
+        // For LTG, rules compete even if they never meet in one model.
         let rules = original.reachable();
         let split = labels.split(&mut grammar, &rules);
         let pieces = rules.iter().flat_map(|rule| split.get(rule).cloned().unwrap_or_else(|| vec![*rule]));
@@ -75,6 +76,7 @@ impl Contest {
             (Class::Stg, single_type(&self.grammar, &self.contested)),
         ];
         for class in [Class::Rcg, Class::Urcg, Class::Grcg] {
+            // Each class includes the one before it.
             let is_implied = matches!(classes.last(), Some((_, Answer::Yes)));
             classes.push((
                 class,
@@ -122,24 +124,28 @@ fn with_declared_types(original: &Grammar) -> Cow<'_, Grammar> {
 /// For LTG, STG, RCG, URCG and GRCG, whether a reduced grammar as written is in it.
 pub fn classes(grammar: &Grammar) -> Vec<(Class, Answer)> {
     let grammar = &*with_declared_types(grammar);
-    Contest::new(grammar).classes(grammar)
+    Competition::new(grammar).classes(grammar)
 }
 
 /// Classifies a reduced grammar.
 pub fn classify(original: &Grammar) -> Classification {
     let original = &*with_declared_types(original);
-    let mut contest = Contest::new(original);
-    let classes = contest.classes(original);
+    let mut competition = Competition::new(original);
+    let classes = competition.classes(original);
     let (conflicts, conflict_count) = determinism::conflicts(original);
-    let language = classes[..4].iter().map(|(class, written)| {
+    // Every language has a GRCG, so that class is not asked about.
+    let up_to_urcg = &classes[..4];
+    let is_urcg = matches!(up_to_urcg.last(), Some((_, Answer::Yes)));
+    let language = up_to_urcg.iter().map(|(class, written)| {
         (*class, if matches!(written, Answer::Yes) { Answer::Yes } else { definable(original, *class) })
     });
     Classification {
-        unique_subtree: unique_subtree(original, &contest.groups),
-        unambiguous: if matches!(classes[3].1, Answer::Yes) {
+        unique_subtree: unique_subtree(original, &competition.groups),
+        // In a URCG, the names around an element give its type, so there is only one typing.
+        unambiguous: if is_urcg {
             Answer::Yes
         } else {
-            ambiguity::test(contest.grammar, &contest.labels, &contest.contested)
+            ambiguity::test(competition.grammar, &competition.labels, &competition.contested)
         },
         conflicts,
         conflict_count,
@@ -148,6 +154,7 @@ pub fn classify(original: &Grammar) -> Classification {
     }
 }
 
+/// For each rule, the smallest document that uses it.
 fn documents_with(grammar: &Grammar, rules: &[RuleId]) -> Vec<String> {
     let mut generator = Generator::new(grammar, Alphabet::new(grammar.name_sets()));
     let spelling = Spelling::new(&[grammar]);
@@ -158,6 +165,7 @@ fn documents_with(grammar: &Grammar, rules: &[RuleId]) -> Vec<String> {
         .collect()
 }
 
+/// Whether the grammar is an LTG: no two rules share a name.
 fn local(grammar: &Grammar, groups: &[Vec<RuleId>]) -> Answer {
     let Some(&[a, b, ..]) = groups.first().map(Vec::as_slice) else { return Answer::Yes };
     Answer::No(Reason {
@@ -167,6 +175,7 @@ fn local(grammar: &Grammar, groups: &[Vec<RuleId>]) -> Answer {
     })
 }
 
+/// Whether the grammar is an STG: no two rules that share a name meet in one model.
 fn single_type(grammar: &Grammar, contested: &[Model]) -> Answer {
     let Some((owner, model, group)) = contested
         .iter()
@@ -175,7 +184,7 @@ fn single_type(grammar: &Grammar, contested: &[Model]) -> Answer {
         return Answer::Yes;
     };
     let mut generator = Generator::new(grammar, Alphabet::new(grammar.name_sets()));
-    let routes = Routes::new(grammar, &generator.costs, model, false);
+    let routes = Routes::within_model(grammar, &generator.costs, model);
     let mut children = |&rule: &RuleId| {
         // Text in the hole marks the place of the competitor.
         let marker = Piece::Text(hedgerow_analysis::generate::Value {
@@ -195,6 +204,7 @@ fn single_type(grammar: &Grammar, contested: &[Model]) -> Answer {
     Answer::No(Reason { message, rules: group[..2].into(), examples })
 }
 
+/// Whether rules that share a name have no child rule in common, and at most one of them may be without children.
 fn unique_subtree(original: &Grammar, groups: &[Vec<RuleId>]) -> Answer {
     let mut grammar = original.clone();
     let memo = &mut Memo::default();
@@ -202,12 +212,8 @@ fn unique_subtree(original: &Grammar, groups: &[Vec<RuleId>]) -> Answer {
         let mut holders = FxHashMap::default();
         for &rule in group {
             let elements = grammar.without(grammar[rule].content, Has::ATTRIBUTES | Has::TEXT | Has::DATA, memo);
-            for child in grammar
-                .nullable(elements)
-                .then_some(None)
-                .into_iter()
-                .chain(grammar.children(elements).into_iter().map(Some))
-            {
+            let no_child = grammar.nullable(elements).then_some(None);
+            for child in no_child.into_iter().chain(grammar.children(elements).into_iter().map(Some)) {
                 if let Some(first) = holders.insert(child, rule) {
                     let what =
                         child.map_or("be without children".into(), |child| format!("hold `{}`", grammar[child].name));
@@ -224,16 +230,17 @@ fn unique_subtree(original: &Grammar, groups: &[Vec<RuleId>]) -> Answer {
     Answer::Yes
 }
 
-/// A class can define the language just when the least language of the class that includes it is no larger.
+/// Whether some grammar of the class has this language. That is so just when tightening to the class adds no document.
 fn definable(original: &Grammar, class: Class) -> Answer {
     // Tightening only the cheap models often shows a "no" already.
-    let tightener = || Tightener::new(original, class, every_rule, true);
+    let tightener = || Tightener::new(original, class, every_rule).skipping_costly_units();
     match is_unchanged_by(original, tightener().with_unit_steps(budgets::LANGUAGE_CLASS_FIRST_ATTEMPT)) {
         Answer::Unknown if class > Class::Stg => is_unchanged_by(original, tightener()),
         answer => answer,
     }
 }
 
+/// Whether tightening keeps the language. A document that it adds shows a "no" even if some models were skipped.
 fn is_unchanged_by(original: &Grammar, mut tightener: Tightener) -> Answer {
     let mut least = original.clone();
     if tightener.run(&mut least).is_err() {
@@ -242,8 +249,9 @@ fn is_unchanged_by(original: &Grammar, mut tightener: Tightener) -> Answer {
     let findings = Search::new(&least, original).hasty().documents(1);
     let is_included = findings.is_included();
     let Some(counterexample) = findings.counterexamples.into_iter().next() else {
-        return if is_included && !tightener.skipped { Answer::Yes } else { Answer::Unknown };
+        return if is_included && !tightener.has_skipped { Answer::Yes } else { Answer::Unknown };
     };
+    // The rules to blame are the members of the union that let the document in.
     let merged = counterexample
         .telling_child
         .into_iter()

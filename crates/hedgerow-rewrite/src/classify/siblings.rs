@@ -1,4 +1,7 @@
 //! The classes that look at siblings. Each test reads two words of one model side by side, with the same labels.
+//!
+//! The two words *diverge* where they first have different rules for one label. A grammar is no RCG if two prefixes can
+//! diverge. It is no URCG if two whole words can, and no GRCG if two whole words can differ in just that one place.
 
 use hedgerow_analysis::Engine;
 use hedgerow_automata::{Symbol, TermId, budgets};
@@ -11,19 +14,22 @@ use crate::combine::Splitter;
 use crate::competition::{by_label, map_units, symbol};
 
 /// Two words, position by position.
-type Words = Vec<(Symbol, Symbol)>;
+type WordPair = Vec<(Symbol, Symbol)>;
 
+/// Whether the grammar is in the class, which is RCG, URCG or GRCG.
 pub(super) fn test(grammar: &mut Grammar, contested: &[Model], class: Class) -> Answer {
     let engine = &mut Engine::new(&[grammar]);
     let budget = &mut Budget::new(budgets::SIBLING_CLASS);
     let mut answer = Answer::Yes;
     for &(owner, model) in contested {
+        // No unit is changed. An `Err` carries the two words out of the walk.
         let found = map_units(grammar, model, &mut |grammar, unit| match budget
             .share(budgets::SIBLING_CLASS_OF_A_MODEL, |budget| in_model(grammar, engine, unit, class, budget))
         {
             Ok(Some(words)) => Err(words),
-            outcome => {
-                answer = if outcome.is_err() { Answer::Unknown } else { answer.clone() };
+            Ok(None) => Ok(unit),
+            Err(Exhausted) => {
+                answer = Answer::Unknown;
                 Ok(unit)
             }
         });
@@ -37,13 +43,14 @@ pub(super) fn test(grammar: &mut Grammar, contested: &[Model], class: Class) -> 
     answer
 }
 
+/// Two words of the model that keep it out of the class, if there are any.
 fn in_model(
     grammar: &mut Grammar,
     engine: &mut Engine,
     model: ExprId,
     class: Class,
     budget: &mut Budget,
-) -> Result<Option<Words>, Exhausted> {
+) -> Result<Option<WordPair>, Exhausted> {
     let ignored = if class == Class::Grcg { Has::ATTRIBUTES } else { Has::ATTRIBUTES | Has::TEXT | Has::DATA };
     let children = grammar.without(model, ignored, &mut Memo::default());
     let term = engine.term(grammar, children);
@@ -56,21 +63,25 @@ fn in_model(
             whole,
             &mut |Splitter { grammar, engine, budget }, children| {
                 found = in_term(grammar, engine, children, class, budget)?;
+                // The error only ends the walk over the sets of attributes.
                 if found.is_some() { Err(Exhausted) } else { Ok(children) }
             },
         );
-        finished.map(drop).or_else(|exhausted| found.as_ref().map(drop).ok_or(exhausted))?;
+        if found.is_none() {
+            finished?;
+        }
     }
     Ok(found)
 }
 
+/// The same for a model of children, by a breadth-first search over pairs of derivatives, so that the words are short.
 fn in_term(
     grammar: &Grammar,
     engine: &mut Engine,
     term: TermId,
     class: Class,
     budget: &mut Budget,
-) -> Result<Option<Words>, Exhausted> {
+) -> Result<Option<WordPair>, Exhausted> {
     let terms = &mut engine.terms;
     let classes = terms.classes(&[term]);
     let class_of = |rule| classes.iter().position(|class| class.binary_search(&symbol(rule)).is_ok());
@@ -79,21 +90,27 @@ fn in_term(
         .iter()
         .flat_map(|group| group.iter().copied().cartesian_product(group.iter().copied()))
         .filter(|(a, b)| a != b);
+    // Symbols of one class have the same derivatives, so one pair of competitors serves for each pair of classes.
     let rivals = rivals.unique_by(|&(a, b)| (class_of(a), class_of(b))).map(|(a, b)| (symbol(a), symbol(b)));
     let moves = rivals
         .chain(classes.iter().map(|class| (class[0], class[0])))
         .map(|(a, b)| (a, b, terms.one_of([a]), terms.one_of([b])))
         .collect_vec();
+    // A state is what is left after each word, and whether they have diverged. It maps to the state before it and the
+    // pair of symbols between the two.
     let mut seen = OrderedMap::from_iter([((term, term, false), (0, (0, 0)))]);
     terms.take_work();
     for index in 0.. {
-        let Some((&(ours, theirs, parted), _)) = seen.get_index(index) else { break };
-        if parted && (class == Class::Rcg || (terms.nullable(ours) && terms.nullable(theirs))) {
+        let Some((&(ours, theirs, has_diverged), _)) = seen.get_index(index) else { break };
+        if has_diverged && (class == Class::Rcg || (terms.nullable(ours) && terms.nullable(theirs))) {
             let path = std::iter::successors(Some(index), |&at| Some(seen[at].0)).take_while(|&at| at > 0);
             return Ok(Some(path.map(|at| seen[at].1).collect_vec().into_iter().rev().collect()));
         }
-        for &(a, b, left, right) in moves.iter().filter(|step| step.0 == step.1 || !parted || class == Class::Urcg) {
-            let next = (terms.derive(ours, left), terms.derive(theirs, right), parted || a != b);
+        // Only for URCG may the words differ again once they have diverged.
+        for &(a, b, left, right) in
+            moves.iter().filter(|step| step.0 == step.1 || !has_diverged || class == Class::Urcg)
+        {
+            let next = (terms.derive(ours, left), terms.derive(theirs, right), has_diverged || a != b);
             if next.0 != TermId::FAIL && next.1 != TermId::FAIL {
                 seen.entry(next).or_insert((index, (a, b)));
             }
@@ -103,7 +120,8 @@ fn in_term(
     Ok(None)
 }
 
-fn reason(grammar: &Grammar, owner: Option<RuleId>, class: Class, words: &Words) -> Reason {
+/// Words the failure. In the examples, a rule's name in brackets marks where the two words differ.
+fn reason(grammar: &Grammar, owner: Option<RuleId>, class: Class, words: &WordPair) -> Reason {
     let rules = words
         .iter()
         .filter(|pair| pair.0 != pair.1)
@@ -111,8 +129,8 @@ fn reason(grammar: &Grammar, owner: Option<RuleId>, class: Class, words: &Words)
         .flat_map(|pair| [pair.0, pair.1])
         .filter_map(Engine::rule)
         .collect_vec();
-    let spell = |side: usize| {
-        let name = |pair: &(Symbol, Symbol)| match Engine::rule([pair.0, pair.1][side]) {
+    let spell = |side: fn(&(Symbol, Symbol)) -> Symbol| {
+        let name = |pair: &(Symbol, Symbol)| match Engine::rule(side(pair)) {
             Some(rule) if pair.0 != pair.1 => format!("[{}]", grammar[rule].name),
             Some(rule) => grammar.label(rule).to_string(),
             None => "text".into(),
@@ -127,6 +145,6 @@ fn reason(grammar: &Grammar, owner: Option<RuleId>, class: Class, words: &Words)
     Reason {
         message: format!("{} can both stand {} {when}", both(grammar, rules[0], rules[1]), place(grammar, owner)),
         rules,
-        examples: vec![spell(0), spell(1)],
+        examples: vec![spell(|pair| pair.0), spell(|pair| pair.1)],
     }
 }

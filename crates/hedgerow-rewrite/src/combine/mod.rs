@@ -22,9 +22,11 @@ pub fn union(grammar: &mut Grammar, other: ExprId) {
     grammar.start = grammar.choice([grammar.start, other]);
 }
 
-/// Makes the grammar accept only what the start `other` does too. Says whether references became plain names.
+/// Makes the grammar accept only what the start `other` does too. Says whether IDREFs had to become plain names,
+/// because some IDs did.
 pub fn intersect(grammar: &mut Grammar, other: ExprId) -> Result<bool, Exhausted> {
     let ours = Targets::of(grammar);
+    // `Targets` looks at what is reachable from the start, so each operand is the start in turn.
     let start = std::mem::replace(&mut grammar.start, other);
     let theirs = Targets::of(grammar);
     let mut product = Product::new(grammar);
@@ -35,11 +37,12 @@ pub fn intersect(grammar: &mut Grammar, other: ExprId) -> Result<bool, Exhausted
     Ok(ours.release(grammar) || theirs.release(grammar))
 }
 
-/// Makes the grammar accept only what the start `other` does not. Says whether references became plain names.
+/// Makes the grammar accept only what the start `other` does not. Says whether IDREFs had to become plain names.
 pub fn subtract(grammar: &mut Grammar, other: ExprId) -> Result<bool, Exhausted> {
     let targets = Targets::of(grammar);
     let parts =
         Partition::new(grammar).run(grammar, vec![grammar.start, other], &mut Budget::new(budgets::SET_OPERATION))?;
+    // The difference is the part that the first model accepts and the second does not.
     grammar.start = parts.into_iter().find(|part| part.0 == [0]).map_or(ExprId::NOT_ALLOWED, |part| part.1);
     grammar.reduce();
     Ok(targets.release(grammar))
@@ -52,6 +55,7 @@ pub fn disambiguate(work: &mut Rewriting) -> Result<(), Exhausted> {
     let targets = Targets::of(grammar);
     let mut partition = Partition::new(grammar);
     let parts = partition.run(grammar, vec![grammar.start], &mut Budget::new(budgets::SET_OPERATION))?;
+    // A grammar that was unambiguous keeps its rules, and so its names.
     if partition.found_overlap() {
         grammar.start = grammar.choice(parts.into_iter().map(|part| part.1));
         grammar.reduce();
@@ -62,6 +66,7 @@ pub fn disambiguate(work: &mut Rewriting) -> Result<(), Exhausted> {
 
 /// An equal expression without interleaves, if one of a tolerable size can be found. It need not be deterministic.
 pub fn without_interleave(grammar: &mut Grammar, id: ExprId) -> Result<ExprId, Exhausted> {
+    /// The most leaves in the result for one set of attributes.
     const LARGEST: usize = 1_000;
     let engine = &mut Engine::new(&[grammar]);
     let budget = &mut Budget::new(budgets::WRITE_OUT_AN_INTERLEAVE);

@@ -1,4 +1,10 @@
 //! Bottom-up determinization, for the competitors that meet: a rule for each exact set of them that some tree has.
+//!
+//! If `a = x[p | q]` and `b = x[q | r]` meet, they become three disjoint rules: `a.only = x[p]`, `a-and-b = x[q]` and
+//! `b.only = x[r]`. Then `a` is replaced by `a.only | a-and-b`, and distinct rules can be treated as distinct letters.
+//!
+//! Which sets have a tree depends on the sets among the children. So this is a fixed point: a group is split again
+//! whenever a group below it gains a rule.
 
 use std::collections::VecDeque;
 
@@ -12,21 +18,27 @@ use super::Splitter;
 use crate::competition::{Labels, by_label, every_rule};
 use crate::lift::Lift;
 
+/// What a new rule costs. It bounds how many there can be, and so the size of the output.
+const RULE_STEPS: usize = 2000;
+
 /// Models that are split together: those of a group of competitors, or those that the caller gave.
 #[derive(Default)]
 struct Group {
     models: Vec<ExprId>,
     /// The groups of their children, once their labels are separated.
     below: Option<Vec<usize>>,
+    /// The groups whose models have members of this one as children.
     users: Vec<usize>,
     /// The rule for each set of members that is known to have a tree.
     exact: OrderedMap<Vec<usize>, RuleId>,
     queued: bool,
 }
 
+/// One run of the construction.
 pub(super) struct Partition {
     engine: Engine,
     labels: Labels,
+    /// The groups by their members. Group 0 has the caller's models, and no members.
     groups: OrderedMap<Vec<RuleId>, Group>,
     queue: VecDeque<usize>,
 }
@@ -63,11 +75,15 @@ impl Partition {
                 let rule = self.rule(grammar, index, holders);
                 grammar[rule].content = content;
             }
-            budget.spend(2000 * (self.groups[index].exact.len() - known))?;
-            for user in
-                if self.groups[index].exact.len() > known { self.groups[index].users.clone() } else { Vec::new() }
-            {
-                self.queue.extend((!std::mem::replace(&mut self.groups[user].queued, true)).then_some(user));
+            let gained = self.groups[index].exact.len() - known;
+            budget.spend(RULE_STEPS * gained)?;
+            if gained > 0 {
+                for user in self.groups[index].users.clone() {
+                    if !self.groups[user].queued {
+                        self.groups[user].queued = true;
+                        self.queue.push_back(user);
+                    }
+                }
             }
         }
         self.name_remainders(grammar);
@@ -89,8 +105,9 @@ impl Partition {
         }
     }
 
+    /// The rule for the trees that just these members of a group accept. Its content is filled in later.
     fn rule(&mut self, grammar: &mut Grammar, index: usize, holders: Vec<usize>) -> RuleId {
-        let Some((members, group)) = self.groups.get_index_mut(index) else { return RuleId(0) };
+        let (members, group) = self.groups.get_index_mut(index).expect("groups are never removed");
         *group.exact.entry(holders).or_insert_with_key(|holders| {
             let names = holders.iter().map(|&holder| &grammar[members[holder]].name).unique().take(3).join("-and-");
             grammar.add_rule(Rule {
@@ -101,6 +118,7 @@ impl Partition {
         })
     }
 
+    /// The number of the group of these competitors, which is queued if it is new.
     fn group(&mut self, grammar: &mut Grammar, members: Vec<RuleId>, user: usize) -> usize {
         let index = self.groups.get_index_of(&members).unwrap_or_else(|| {
             let models = members.iter().map(|&member| grammar[member].content).collect_vec();
@@ -117,6 +135,7 @@ impl Partition {
         index
     }
 
+    /// Splits the models of a group, by what is known of their children so far.
     fn split(
         &mut self,
         grammar: &mut Grammar,
@@ -129,6 +148,7 @@ impl Partition {
             self.groups[index].below =
                 Some(groups.into_iter().map(|members| self.group(grammar, members, index)).collect());
         }
+        // Each old rule is the choice of the new rules whose sets have it.
         let mut exact = FxHashMap::<RuleId, Vec<RuleId>>::default();
         for (members, group) in
             self.groups[index].below.iter().flatten().filter_map(|&below| self.groups.get_index(below))
@@ -152,6 +172,7 @@ impl Partition {
         let terms = models.iter().map(|&model| engine.term(grammar, model)).collect_vec();
         let parts = Splitter { grammar, engine, budget }.partition(&terms)?;
         let mut lift = Lift::new(engine, grammar, &models, |_| true);
+        // A part that is a whole model stays the expression that the author wrote.
         let mut expr = |term| {
             terms
                 .iter()

@@ -8,19 +8,25 @@ use rustc_hash::FxHashMap;
 use super::Splitter;
 use crate::lift::Lift;
 
+/// What it costs to give a pair its content, beyond the product of the two models.
+const PAIR_STEPS: usize = 200;
+
 /// The intersections that have been asked for.
 pub struct Product {
     engine: Engine,
+    /// The rule for each pair. They are in the order in which they were made, and so sorted by that rule.
     pairs: OrderedMap<(RuleId, RuleId), RuleId>,
     /// The rules of the source whose intersection a pair is, sorted, and the way back.
     factors: FxHashMap<RuleId, Vec<RuleId>>,
     by_factors: FxHashMap<Vec<RuleId>, RuleId>,
+    /// How many of the pairs have their content.
     completed: usize,
+    /// The results of [`Product::meet`].
     models: FxHashMap<(ExprId, ExprId), ExprId>,
 }
 
 impl Product {
-    /// None yet, for this grammar and its extensions.
+    /// An empty product, for this grammar and its extensions.
     pub fn new(grammar: &Grammar) -> Self {
         Self {
             engine: Engine::new(&[grammar]),
@@ -41,6 +47,7 @@ impl Product {
             .map(|entry| *entry.0)
     }
 
+    /// The rule for what both rules accept. A new one has no content yet.
     fn pair(&mut self, grammar: &mut Grammar, a: RuleId, b: RuleId) -> RuleId {
         if a == b {
             return a;
@@ -74,6 +81,7 @@ impl Product {
         if let Some(&known) = self.models.get(&(a, b)) {
             return Ok(known);
         }
+        // Most labels are one name and meet only their like, which saves trying every pair of children.
         let (singles, classes): (Vec<_>, Vec<_>) =
             grammar.children(b).into_iter().partition(|&rule| grammar.label(rule).single().is_some());
         let by_label = singles.iter().copied().into_group_map_by(|&rule| grammar[rule].label);
@@ -97,6 +105,8 @@ impl Product {
                 pairs[1].entry(theirs).or_default().push(pair);
             }
         }
+        // With each rule replaced by the choice of its pairs, both models are over one alphabet, and what is left is an
+        // intersection of words.
         let over_pairs = [(a, &pairs[0]), (b, &pairs[1])].map(|(model, pairs)| {
             grammar.map_elements(model, &mut Memo::default(), |grammar, rule| {
                 Some(grammar.any_of(pairs.get(&rule).into_iter().flatten().copied()))
@@ -108,6 +118,7 @@ impl Product {
         let both = budget.share(budgets::PRODUCT_OF_MODELS, |budget| {
             Splitter { grammar, engine, budget }.meet(terms[0], terms[1])
         })?;
+        // If one side lies within the other, it is the result, and keeps its names.
         let result = match terms.iter().position(|&term| term == both) {
             Some(side) => over_pairs[side],
             None => Lift::new(engine, grammar, &over_pairs, |_| true).expr(engine, grammar, both),
@@ -121,7 +132,7 @@ impl Product {
     pub fn complete(&mut self, grammar: &mut Grammar, budget: &mut Budget) -> Result<(), Exhausted> {
         while let Some((&(a, b), &rule)) = self.pairs.get_index(self.completed) {
             self.completed += 1;
-            budget.spend(200)?;
+            budget.spend(PAIR_STEPS)?;
             grammar[rule].content = self.meet(grammar, grammar[a].content, grammar[b].content, budget)?;
         }
         Ok(())

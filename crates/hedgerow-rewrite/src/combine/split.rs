@@ -2,12 +2,16 @@
 //!
 //! Attributes are read name by name into a decision diagram, whose ends are models of children alone. Those are
 //! combined by automata, and the diagram is then written back as a term.
+//!
+//! For `(@x, a) | b` and `@x?, a`, the diagram has one decision. With `x`, both models are left with `a`. Without it,
+//! they are left with `b` and with `a`. So both accept `@x, a`, only the first accepts `b`, and only the second accepts
+//! `a`.
 
 use std::rc::Rc;
 
 use hedgerow_analysis::{AttributePhase, Engine, TEXT};
 use hedgerow_automata::{Dfa, Symbol, TermId, components};
-use hedgerow_grammar::{Budget, Exhausted, Expr, ExprId, Grammar, Occurs, OrderedMap};
+use hedgerow_grammar::{Atom, Budget, Exhausted, Expr, ExprId, Grammar, Occurs, OrderedMap};
 use itertools::Itertools;
 use rustc_hash::FxHashMap;
 
@@ -18,26 +22,45 @@ pub(crate) const LARGEST_TERM: usize = 20_000;
 
 /// Disjoint terms, each with the positions of the inputs that accept it.
 pub(crate) type Parts = Vec<(Vec<usize>, TermId)>;
+/// Splits what is left of the inputs once all attributes are read.
 type AtEnd<'f> = dyn FnMut(&mut Splitter<'_>, &[TermId]) -> Result<Parts, Exhausted> + 'f;
 
+/// What the operations work with. It has no state of its own.
 pub(crate) struct Splitter<'a> {
     pub grammar: &'a mut Grammar,
     pub engine: &'a mut Engine,
     pub budget: &'a mut Budget,
 }
 
+/// Which parts of a partition the caller has a use for.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Wanted {
+    EveryPart,
+    /// Only what all inputs accept, so the work can stop wherever one of them fails.
+    Intersection,
+}
+
 /// One decision: which of these attributes, if any, is there. Each comes as a letter and as a term.
 struct Decision {
     options: Vec<(TermId, TermId)>,
+    /// As a letter, the attribute leaves that no later decision can match.
     finished: TermId,
 }
 
+/// One walk through the decisions.
 struct Diagram<'a, 'f> {
     decisions: Vec<Decision>,
     at_end: &'a mut AtEnd<'f>,
-    /// Whether only what all inputs accept is wanted.
-    needs_all: bool,
+    wanted: Wanted,
+    /// The parts for each decision and what is left of the inputs before it.
     done: FxHashMap<(usize, Vec<TermId>), Rc<Parts>>,
+}
+
+/// What ties two members of an interleave together, so that they cannot be intersected apart.
+#[derive(PartialEq, Eq, Hash)]
+enum Shared {
+    Attribute(Atom),
+    Child(Symbol),
 }
 
 impl Splitter<'_> {
@@ -45,7 +68,10 @@ impl Splitter<'_> {
         self.budget.spend(steps + self.engine.terms.take_work())
     }
 
+    /// The decisions for one class of attribute names, with an option for each range of values that the leaves tell
+    /// apart.
     fn decisions(&mut self, phase: &AttributePhase) -> Result<Vec<Decision>, Exhausted> {
+        // The values of each leaf may have to be compared with those of every other.
         self.spend(100 * phase.symbols.len().pow(2))?;
         let value_of = |&symbol: &Symbol| match self.engine.leaf(symbol).map(|leaf| &self.grammar[leaf.1]) {
             Some(Expr::Attribute(_, value)) => *value,
@@ -70,6 +96,7 @@ impl Splitter<'_> {
         Ok(each.chain([Decision { options: Vec::new(), finished: phase.finished }]).collect())
     }
 
+    /// Splits `state`, which is what is left of each input before the decision at `index`.
     fn decide(
         &mut self,
         diagram: &mut Diagram<'_, '_>,
@@ -77,7 +104,7 @@ impl Splitter<'_> {
         state: Vec<TermId>,
     ) -> Result<Rc<Parts>, Exhausted> {
         let dead = state.iter().filter(|&&term| term == TermId::FAIL).count();
-        if dead == state.len() || (dead > 0 && diagram.needs_all) {
+        if dead == state.len() || (dead > 0 && diagram.wanted == Wanted::Intersection) {
             return Ok(Rc::default());
         }
         let key = (index, state);
@@ -90,7 +117,9 @@ impl Splitter<'_> {
             Some(decision) => {
                 let options = decision.options.clone();
                 let finished = decision.finished;
-                let mut ways = OrderedMap::<Vec<usize>, OrderedMap<TermId, Vec<TermId>>>::default();
+                // By the inputs that accept, and then by what follows: options with the same rest become one choice.
+                let mut branches = OrderedMap::<Vec<usize>, OrderedMap<TermId, Vec<TermId>>>::default();
+                // The first option is that the attribute is absent.
                 for (letter, attribute) in [(TermId::EMPTY, TermId::EMPTY)].into_iter().chain(options) {
                     let terms = &mut self.engine.terms;
                     let after = |&term: &TermId| {
@@ -99,32 +128,28 @@ impl Splitter<'_> {
                     };
                     let next = key.1.iter().map(after).collect();
                     for (holders, rest) in self.decide(diagram, index + 1, next)?.iter() {
-                        ways.entry(holders.clone()).or_default().entry(*rest).or_default().push(attribute);
+                        branches.entry(holders.clone()).or_default().entry(*rest).or_default().push(attribute);
                     }
                 }
                 let terms = &mut self.engine.terms;
-                let mut join = |ways: OrderedMap<TermId, Vec<TermId>>| {
-                    let mut way = |(rest, attributes)| {
+                let mut join = |branches: OrderedMap<TermId, Vec<TermId>>| {
+                    let mut branch = |(rest, attributes)| {
                         let attributes = terms.choice(attributes);
                         terms.interleave([attributes, rest])
                     };
-                    let alternatives = ways.into_iter().map(&mut way).collect_vec();
+                    let alternatives = branches.into_iter().map(&mut branch).collect_vec();
                     terms.choice(alternatives)
                 };
-                ways.into_iter().map(|(holders, ways)| (holders, join(ways))).collect()
+                branches.into_iter().map(|(holders, branches)| (holders, join(branches))).collect()
             }
         };
         Ok(diagram.done.entry(key).or_insert(Rc::new(parts)).clone())
     }
 
     /// Runs `at_end` on what is left of the inputs for each set of attributes, and puts the attributes back.
-    fn by_attributes(
-        &mut self,
-        inputs: &[TermId],
-        needs_all: bool,
-        at_end: &mut AtEnd<'_>,
-    ) -> Result<Parts, Exhausted> {
+    fn by_attributes(&mut self, inputs: &[TermId], wanted: Wanted, at_end: &mut AtEnd<'_>) -> Result<Parts, Exhausted> {
         let terms = &mut self.engine.terms;
+        // Attributes that all inputs have alike decide nothing, and stay out of the diagram.
         let factors = inputs.iter().map(|&input| terms.factors(input)).collect_vec();
         let is_common = |factor: &TermId| {
             !terms.has_ordered(*factor) && factors.iter().all(|list| list.binary_search(factor).is_ok())
@@ -138,7 +163,7 @@ impl Splitter<'_> {
         for phase in self.engine.attribute_phases(&rests) {
             decisions.extend(self.decisions(&phase)?);
         }
-        let parts = self.decide(&mut Diagram { decisions, at_end, needs_all, done: FxHashMap::default() }, 0, rests)?;
+        let parts = self.decide(&mut Diagram { decisions, at_end, wanted, done: FxHashMap::default() }, 0, rests)?;
         Ok(parts
             .iter()
             .map(|(holders, term)| {
@@ -154,7 +179,7 @@ impl Splitter<'_> {
         change: &mut dyn FnMut(&mut Splitter<'_>, TermId) -> Result<TermId, Exhausted>,
     ) -> Result<TermId, Exhausted> {
         let mut is_unchanged = true;
-        let parts = self.by_attributes(&[model], true, &mut |splitter, children| {
+        let parts = self.by_attributes(&[model], Wanted::Intersection, &mut |splitter, children| {
             let changed = change(splitter, children[0])?;
             is_unchanged &= changed == children[0];
             Ok(vec![(vec![0], changed)])
@@ -164,12 +189,15 @@ impl Splitter<'_> {
 
     /// Splits the union of the models into the parts that they tell apart. Distinct rules count as disjoint.
     pub fn partition(&mut self, models: &[TermId]) -> Result<Parts, Exhausted> {
-        self.by_attributes(models, false, &mut |splitter, children| splitter.partition_children(children, false))
+        self.by_attributes(models, Wanted::EveryPart, &mut |splitter, children| {
+            splitter.partition_children(children, Wanted::EveryPart)
+        })
     }
 
     /// What both models accept. Distinct rules count as disjoint.
     pub fn meet(&mut self, a: TermId, b: TermId) -> Result<TermId, Exhausted> {
         if a == b || a == TermId::FAIL || b == TermId::FAIL {
+            // `FAIL` is the least of all ids.
             return Ok(a.min(b));
         }
         let engine = &*self.engine;
@@ -179,6 +207,8 @@ impl Splitter<'_> {
             .enumerate()
             .flat_map(|(side, term)| engine.terms.factors(term).into_iter().map(move |factor| (side, factor)));
         let factors = factors.collect_vec();
+        // Members that share nothing are intersected apart, which avoids the states of their interleave. A typed value
+        // is the whole content, so then all children are tied together.
         let keys = factors.iter().map(|&(_, factor)| {
             let atoms =
                 engine.terms.unordered_symbols(&[factor]).into_iter().flat_map(|symbol| engine.attribute_atoms(symbol));
@@ -186,12 +216,13 @@ impl Splitter<'_> {
                 .terms
                 .symbols(&[factor])
                 .into_iter()
-                .map(|symbol| (true, if has_values { TEXT } else { symbol }));
-            atoms.map(|&atom| (false, atom)).chain(symbols).collect_vec()
+                .map(|symbol| Shared::Child(if has_values { TEXT } else { symbol }));
+            atoms.map(|&atom| Shared::Attribute(atom)).chain(symbols).collect_vec()
         });
         let size =
             |component: &Vec<usize>| component.iter().map(|&index| engine.terms.size(factors[index].1)).sum::<usize>();
         let mut results = Vec::new();
+        // The small ones go first, since one empty intersection settles the whole.
         for component in components(keys).into_iter().sorted_by_cached_key(size).collect_vec() {
             let side = |wanted| {
                 component
@@ -204,7 +235,9 @@ impl Splitter<'_> {
             let parts = if pair[0] == pair[1] {
                 vec![(Vec::new(), pair[0])]
             } else {
-                self.by_attributes(&pair, true, &mut |splitter, children| splitter.partition_children(children, true))?
+                self.by_attributes(&pair, Wanted::Intersection, &mut |splitter, children| {
+                    splitter.partition_children(children, Wanted::Intersection)
+                })?
             };
             match self.engine.terms.choice(parts.into_iter().map(|part| part.1)) {
                 TermId::FAIL => return Ok(TermId::FAIL),
@@ -237,11 +270,12 @@ impl Splitter<'_> {
 
     /// The words that two terms without attributes share, with every symbol taken at face value.
     fn meet_words(&mut self, a: TermId, b: TermId) -> Result<TermId, Exhausted> {
-        Ok(self.partition_words(&[a, b], 0, true)?.pop().map_or(TermId::FAIL, |part| part.1))
+        Ok(self.partition_words(&[a, b], 0, Wanted::Intersection)?.pop().map_or(TermId::FAIL, |part| part.1))
     }
 
-    /// The last `filters` inputs only restrict the words, and do not count as holders.
-    fn partition_words(&mut self, inputs: &[TermId], filters: usize, needs_all: bool) -> Result<Parts, Exhausted> {
+    /// Splits terms without attributes by their product automaton. The last `filters` inputs only restrict the words,
+    /// and are not listed among those that accept a part.
+    fn partition_words(&mut self, inputs: &[TermId], filters: usize, wanted: Wanted) -> Result<Parts, Exhausted> {
         let terms = &mut self.engine.terms;
         let (dfa, states) = Dfa::product(terms, inputs, self.budget)?;
         let holders =
@@ -250,28 +284,29 @@ impl Splitter<'_> {
         let is_wanted = |holders: &&Vec<usize>| {
             holders.len() > filters
                 && (count..inputs.len()).all(|filter| holders.contains(&filter))
-                && (!needs_all || holders.len() == inputs.len())
+                && (wanted == Wanted::EveryPart || holders.len() == inputs.len())
         };
-        let part = |wanted: &Vec<usize>| {
-            let term = dfa.accepting_where(|state| holders[state] == *wanted).minimize(self.budget)?.term(
+        let part = |accepting: &Vec<usize>| {
+            let term = dfa.accepting_where(|state| holders[state] == *accepting).minimize(self.budget)?.term(
                 terms,
                 LARGEST_TERM,
                 self.budget,
             )?;
-            Ok((wanted[..wanted.len() - filters].to_vec(), term))
+            Ok((accepting[..accepting.len() - filters].to_vec(), term))
         };
         holders.iter().filter(is_wanted).unique().map(part).collect()
     }
 
-    fn partition_children(&mut self, inputs: &[TermId], needs_all: bool) -> Result<Parts, Exhausted> {
+    /// Splits terms without attributes, in which two different values may have strings in common.
+    fn partition_children(&mut self, inputs: &[TermId], wanted: Wanted) -> Result<Parts, Exhausted> {
         let live = inputs.iter().positions(|&term| term != TermId::FAIL).collect_vec();
         if let Ok(only) = live.iter().map(|&index| inputs[index]).all_equal_value() {
             return Ok(vec![(live, only)]);
         }
         let symbols = self.engine.terms.symbols(inputs);
         let (rules, others): (Vec<_>, Vec<_>) = symbols.iter().partition(|&&symbol| Engine::rule(symbol).is_some());
-        if others.is_empty() || (others == [TEXT] && (needs_all || !rules.is_empty())) {
-            return self.partition_words(inputs, 0, needs_all);
+        if others.is_empty() || (others == [TEXT] && (wanted == Wanted::Intersection || !rules.is_empty())) {
+            return self.partition_words(inputs, 0, wanted);
         }
         // Content without elements is one string, and is split as a value.
         let mut parts = OrderedMap::<Vec<usize>, Vec<TermId>>::default();
@@ -280,17 +315,19 @@ impl Splitter<'_> {
             parts.entry(holders).or_default().push(self.engine.term(self.grammar, value));
         }
         let terms = &mut self.engine.terms;
+        // That leaves the content with at least one element, which is split as words.
         let element = terms.one_of(rules);
         let anything = terms.one_of(symbols);
         let anything = terms.repeat(anything, Occurs::STAR);
         let with_element = terms.seq_all([anything, element, anything]);
-        for (holders, term) in self.partition_words(&[inputs, &[with_element]].concat(), 1, needs_all)? {
+        for (holders, term) in self.partition_words(&[inputs, &[with_element]].concat(), 1, wanted)? {
             parts.entry(holders).or_default().push(term);
         }
-        let wanted = parts.into_iter().filter(|part| !needs_all || part.0.len() == inputs.len());
-        Ok(wanted.map(|(holders, terms)| (holders, self.engine.terms.choice(terms))).collect())
+        let kept = parts.into_iter().filter(|part| wanted == Wanted::EveryPart || part.0.len() == inputs.len());
+        Ok(kept.map(|(holders, terms)| (holders, self.engine.terms.choice(terms))).collect())
     }
 
+    /// The strings that a term accepts as the whole content, as a value expression.
     fn string_content(&mut self, term: TermId) -> ExprId {
         let symbols = self.engine.whole_strings(term);
         let members = symbols

@@ -6,7 +6,7 @@ use itertools::Itertools;
 
 use crate::ids::with_shared_demands;
 
-/// What it takes to try the likely examples of two sets.
+/// The steps that one question about two sets costs at least, for trying their likely examples.
 const QUESTION_STEPS: usize = 500;
 /// For so many members, it pays to ask first whether their text alone decides.
 const MANY_TOKENS: usize = 16;
@@ -36,6 +36,8 @@ fn is_inside(
     set: &Strings,
     budget: &mut Budget,
 ) -> Option<bool> {
+    // A listed value is settled by its own text, unless its other spellings, with blanks around it, could be judged
+    // differently.
     if let Expr::Data(datatype) = &grammar[member]
         && let Some(literal) = datatype.literal()
         && !set.mentions_entities()
@@ -56,9 +58,10 @@ fn is_inside(
     }
 }
 
-/// Whether a token that these members lack is lacking with any blanks around it too.
-fn lack_tokens_whole(grammar: &Grammar, values: &mut Values, members: &[ExprId], budget: &mut Budget) -> bool {
+/// Whether these members, if they reject a token, also reject it with any blanks around it.
+fn reject_padded_tokens_too(grammar: &Grammar, values: &mut Values, members: &[ExprId], budget: &mut Budget) -> bool {
     let mut unbroken = Datatype::from(Builtin::String);
+    // The pattern is fixed and well formed.
     _ = unbroken.restrict("pattern", r"\S*");
     let unbroken = Strings::from(unbroken);
     members.iter().all(|&member| {
@@ -80,8 +83,9 @@ pub fn divide(
     let mut inside = Vec::new();
     let mut outside = Vec::new();
     let ours = members(grammar, a);
-    let is_text_enough =
-        ours.len() >= MANY_TOKENS && !set.ignores_whitespace() && lack_tokens_whole(grammar, values, &theirs, budget);
+    let is_text_enough = ours.len() >= MANY_TOKENS
+        && !set.ignores_whitespace()
+        && reject_padded_tokens_too(grammar, values, &theirs, budget);
     for member in ours {
         let is_lacking = is_text_enough
             && matches!(&grammar[member], Expr::Data(datatype) if datatype.builtin().derives_from(Builtin::Token)
@@ -90,6 +94,8 @@ pub fn divide(
             Some(true) => inside.push(member),
             Some(false) => outside.push(member),
             None => {
+                // The member lies partly in `b`, or that could not be ruled out. So it is held against each member of
+                // `b`, and those that may meet it become its exceptions.
                 let own = values.strings(grammar, member);
                 let meeting = theirs
                     .iter()
@@ -112,6 +118,7 @@ pub fn divide(
             }
         }
     }
+    // A set that was not cut stays the expression that it was, with its names.
     match (inside.is_empty(), outside.is_empty()) {
         (_, true) => (a, ExprId::NOT_ALLOWED),
         (true, _) => (ExprId::NOT_ALLOWED, a),
@@ -142,6 +149,7 @@ pub fn regions(
     let values = &mut Values::default();
     let mut regions = Vec::<(Vec<usize>, ExprId)>::new();
     for (index, &set) in sets.iter().enumerate().filter(|set| *set.1 != ExprId::NOT_ALLOWED) {
+        // Each set cuts every region so far in two, and what is left of it is a new region.
         let mut fresh = set;
         for (holders, region) in std::mem::take(&mut regions) {
             let (inside, outside) =
@@ -155,6 +163,7 @@ pub fn regions(
         regions.push((vec![index], fresh));
         regions.retain(|region| region.1 != ExprId::NOT_ALLOWED);
     }
+    // A region may have been cut from an ID, though some of its sets take the same strings as plain names.
     for (holders, region) in &mut regions {
         *region = with_shared_demands(grammar, *region, &holders.iter().map(|&holder| sets[holder]).collect_vec());
     }

@@ -1,4 +1,7 @@
-//! Tries the suspects of one stage.
+//! Tries the suspects of one stage, in two rounds.
+//!
+//! The first round has what is most likely to show a loss at little cost: one suspect for each loss, on a sample if its
+//! model is vast. The second has the suspects whose loss is still not confirmed, on their full variants.
 
 use hedgerow_analysis::compare::Search;
 use hedgerow_analysis::generate::Generator;
@@ -6,7 +9,7 @@ use hedgerow_grammar::{Alphabet, Direction, ExprId, Grammar, Span, stack};
 use itertools::Itertools;
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::prover::{Key, Prover, why_open};
+use super::prover::{LossKey, Prover, unproven_remark};
 use super::variants::Variants;
 use crate::Suspect;
 use crate::rewriting::{Change, Stage};
@@ -14,31 +17,37 @@ use crate::rewriting::{Change, Stage};
 /// Where a few losses of a kind are enough, this many times as many suspects are made ready at first.
 const SPARE_TRIALS: usize = 20;
 
-/// From this many on, trials are shared between two threads. Neighbours have much in common, so they stay together.
+/// From this many on, trials are shared between two threads.
 const MANY_TRIALS: usize = 200;
+/// Neighbouring trials have much in common, so each thread takes this many losses in a row.
 const TRIALS_IN_A_ROW: usize = 50;
 
 /// One suspect of a change, with the key under which it would be a loss.
 struct Trial<'a> {
     change: &'a Change,
     suspect: &'a Suspect,
-    key: Key,
+    key: LossKey,
 }
 
 impl<'a> Trial<'a> {
     fn new(change: &'a Change, suspect: &'a Suspect, place: Span) -> Self {
-        Self { change, suspect, key: (suspect.kind, change.direction, suspect.span.or(place), suspect.message.clone()) }
+        let span = suspect.span.or(place);
+        let key = LossKey { kind: suspect.kind, direction: change.direction, span, message: suspect.message.clone() };
+        Self { change, suspect, key }
     }
 }
 
 /// What the changes of one stage are tried on.
-struct Bench<'a> {
+struct Searcher<'a> {
     grammar: &'a Grammar,
+    /// It compares models of that one grammar, and keeps what it learns from trial to trial.
     search: Search<'a>,
+    /// Makes the document around a counterexample, if the stage's own grammar cannot.
     context: Option<Generator<'a>>,
 }
 
 impl Prover<'_> {
+    /// Tries the suspects of a stage, and records the losses.
     pub fn stage(&mut self, Stage { mut grammar, context, mut changes }: Stage) {
         if self.effort.enough.is_some() {
             // Small models are the quickest to search, and give the shortest witnesses.
@@ -58,11 +67,13 @@ impl Prover<'_> {
         let mut second_round = Vec::new();
         for trial in &trials {
             let Trial { change, suspect, key } = trial;
-            let count = counts.entry((key.0, key.1)).or_default();
+            let count = counts.entry((key.kind, key.direction)).or_default();
             let is_wanted = self.effort.enough.is_none_or(|enough| *count < SPARE_TRIALS * enough.get());
-            if !(Variants::is_whole(change, suspect) || is_wanted && keys.insert(key)) {
+            let goes_first = Variants::is_whole(change, suspect) || (is_wanted && keys.insert(key));
+            if !goes_first {
                 second_round.push(trial);
             } else if let Some(part) = variants.sample(&mut grammar, change, suspect) {
+                // A sample can show a loss but cannot rule one out, so the trial keeps its place in the second round.
                 first_round.push((trial, part));
                 second_round.push(trial);
             } else {
@@ -73,21 +84,22 @@ impl Prover<'_> {
         let context = context.as_ref();
         self.round(&grammar, context, &first_round, &[]);
         second_round.retain(|trial| self.is_open(&trial.key));
-        let with_variant = |trial: &'_ Trial<'_>| variants.of(&mut grammar, trial.change, trial.suspect);
-        let second_round =
-            second_round.iter().copied().zip(second_round.iter().copied().map(with_variant)).collect_vec();
+        let mut variant_of = |trial: &Trial<'_>| variants.of(&mut grammar, trial.change, trial.suspect);
+        let with_variant = |trial| (trial, variant_of(trial));
+        let second_round = second_round.into_iter().map(with_variant).collect_vec();
+        // The changes with several suspects, of which none has shown a loss so far.
         let mut together = trials.chunk_by(|a, b| std::ptr::eq(a.change, b.change)).collect_vec();
         together.retain(|trials| trials.len() > 1 && self.are_exact(trials));
         self.round(&grammar, context, &second_round, &together);
     }
 
-    /// Whether none of these has shown a loss, or was passed over.
+    /// Whether none of these has shown a loss, and none was passed over.
     fn are_exact(&self, trials: &[Trial<'_>]) -> bool {
         !trials.iter().any(|trial| self.losses.contains_key(&trial.key) || self.unexamined.contains(&trial.key))
     }
 
     /// Whether a suspect with this key is to be tried. If there is just no need for more of its kind, that is recorded.
-    fn is_open(&mut self, key: &Key) -> bool {
+    fn is_open(&mut self, key: &LossKey) -> bool {
         let is_confirmed = self.is_confirmed(key);
         let is_spare = !is_confirmed && self.has_enough(key);
         self.unexamined.extend(is_spare.then(|| key.clone()));
@@ -105,7 +117,8 @@ impl Prover<'_> {
         if self.effort.enough.is_some() || alone.len() < MANY_TRIALS {
             return self.try_all(grammar, context, alone, together);
         }
-        // The halves do not depend on the number of cores, and so neither do the witnesses.
+        // The halves do not depend on the number of cores, and so neither do the witnesses. All trials for one loss go
+        // to one thread, which can stop at the first that confirms it.
         let mut halves = FxHashMap::default();
         let (ours, theirs): (Vec<_>, Vec<_>) =
             alone.iter().filter(|(trial, _)| !self.is_confirmed(&trial.key)).partition(|(trial, _)| {
@@ -137,31 +150,33 @@ impl Prover<'_> {
             return;
         }
         let context = context.map(|context| Generator::new(context, Alphabet::new(context.name_sets())));
-        let bench = &mut Bench { grammar, search: Search::new(grammar, grammar).hasty(), context };
+        let searcher = &mut Searcher { grammar, search: Search::new(grammar, grammar).hasty(), context };
         for &(trial, after) in alone {
-            self.try_change(bench, trial, after);
+            self.try_change(searcher, trial, after);
         }
         // Parts that are each exact may not be so together.
         for trials in together {
             if self.are_exact(trials) {
-                self.try_change(bench, &trials[0], trials[0].change.after);
+                self.try_change(searcher, &trials[0], trials[0].change.after);
             }
         }
     }
 
-    fn try_change(&mut self, bench: &mut Bench<'_>, Trial { change, key, .. }: &Trial<'_>, after: ExprId) {
+    /// Compares the model before a change with `after`, and records a loss unless they are proved equal.
+    fn try_change(&mut self, searcher: &mut Searcher<'_>, Trial { change, key, .. }: &Trial<'_>, after: ExprId) {
+        /// A counterexample may fail as a witness, where another rule accepts it. So this many are tried.
         const TRIES: usize = 3;
         if !self.is_open(key) {
             return;
         }
         let (more, less) =
             if change.direction == Direction::Wider { (after, change.before) } else { (change.before, after) };
-        let findings = bench.search.models(more, less, TRIES);
-        let element = change.owner.map(|rule| bench.grammar.label(rule).to_string());
+        let findings = searcher.search.models(more, less, TRIES);
+        let element = change.owner.map(|rule| searcher.grammar.label(rule).to_string());
         if findings.undecided.is_some() {
-            self.record(key.clone(), element.clone(), None, why_open(&findings));
+            self.record(key.clone(), element.clone(), None, unproven_remark(&findings));
         }
-        let generator = bench.context.as_mut().unwrap_or(&mut bench.search.generator);
+        let generator = searcher.context.as_mut().unwrap_or(&mut searcher.search.generator);
         for counterexample in findings.counterexamples {
             if !self.is_confirmed(key) {
                 generator.begin();

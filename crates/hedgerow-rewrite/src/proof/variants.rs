@@ -19,15 +19,19 @@ const VAST: usize = 1000;
 /// How many members of a choice, and optional members of a list, a sample keeps.
 const SAMPLED: usize = 8;
 
+/// Parts of a model, each with what it became.
 type Pairs = [(ExprId, ExprId)];
 
 /// Makes the variants of the changes of one stage.
 #[derive(Default)]
 pub(super) struct Variants {
+    /// The variant for each model and each replacement in it.
     known: FxHashMap<(ExprId, Box<Pairs>), ExprId>,
     /// Each expression, with one that it is a direct part of. They are sorted.
     users: Vec<(ExprId, ExprId)>,
+    /// For each replacement, the expressions that hold one of its parts at any depth.
     holders: FxHashMap<Box<Pairs>, Rc<FxHashSet<ExprId>>>,
+    /// The results of [`Variants::thin`].
     thinned: Memo,
 }
 
@@ -38,31 +42,34 @@ struct Replacement {
 }
 
 impl Replacement {
+    /// The expression with the parts replaced.
     fn applied(&mut self, grammar: &mut Grammar, id: ExprId) -> ExprId {
         grammar.rewrite(id, &mut self.done, &mut |_, part| (!self.holders.contains(&part)).then_some(part))
     }
 
+    /// The operands that the replacement changes.
     fn affected(&self, grammar: &Grammar, id: ExprId) -> Vec<ExprId> {
         grammar.operands(id).iter().copied().filter(|part| self.holders.contains(part)).collect()
     }
 
-    /// A part of the result that has all which the expression did not accept before.
-    fn news(&mut self, grammar: &mut Grammar, id: ExprId, memo: &mut Memo) -> ExprId {
+    /// A subset of the changed expression that has every word which it did not accept before.
+    fn new_words(&mut self, grammar: &mut Grammar, id: ExprId, memo: &mut Memo) -> ExprId {
         if let Some(&known) = memo.get(&id) {
             return known;
         }
         let affected = self.affected(grammar, id);
-        let news = match (&grammar[id], &affected[..]) {
+        let new_words = match (&grammar[id], &affected[..]) {
+            // An alternative that did not change accepts nothing new.
             (Expr::Choice(_) | Expr::Noted(..), _) => {
-                let members = affected.into_iter().map(|member| self.news(grammar, member, memo)).collect_vec();
+                let members = affected.into_iter().map(|member| self.new_words(grammar, member, memo)).collect_vec();
                 grammar.choice(members)
             }
-            (Expr::Seq(_) | Expr::Interleave(_), &[only]) => {
-                grammar.map_parts(id, |grammar, part| if part == only { self.news(grammar, part, memo) } else { part })
-            }
+            // With one changed member, a new word must be new there. With several, it may be new in any of them.
+            (Expr::Seq(_) | Expr::Interleave(_), &[only]) => grammar
+                .map_parts(id, |grammar, part| if part == only { self.new_words(grammar, part, memo) } else { part }),
             _ => self.applied(grammar, id),
         };
-        *memo.entry(id).or_insert(news)
+        *memo.entry(id).or_insert(new_words)
     }
 }
 
@@ -73,6 +80,7 @@ impl Variants {
     }
 
     fn replacement(&mut self, grammar: &Grammar, pairs: &Pairs) -> Replacement {
+        // Built once, so that finding what holds a part costs no walk over the whole model.
         if self.users.is_empty() {
             let uses = grammar.exprs().flat_map(|(id, _)| grammar.parts(id).into_iter().map(move |part| (part, id)));
             self.users = uses.sorted_unstable().collect();
@@ -101,16 +109,17 @@ impl Variants {
         if let Some(&known) = self.known.get(&key) {
             return known;
         }
+        // A rewrite takes what its memo has, so filling that with the pairs makes the replacement.
         let memo = &mut suspect.parts.iter().copied().collect();
         let variant = if change.direction == Direction::Wider && grammar.size(change.before) > LARGE {
-            self.replacement(grammar, &suspect.parts).news(grammar, change.before, memo)
+            self.replacement(grammar, &suspect.parts).new_words(grammar, change.before, memo)
         } else {
             grammar.rewrite(change.before, memo, &mut |_, _| None)
         };
         *self.known.entry(key).or_insert(variant)
     }
 
-    /// A small part of that, if it is vast and wider.
+    /// A small subset of the variant, if the model is vast and was widened. A witness found in it is a true one.
     pub fn sample(&mut self, grammar: &mut Grammar, change: &Change, suspect: &Suspect) -> Option<ExprId> {
         if change.direction != Direction::Wider || grammar.size(change.before) <= VAST {
             return None;
@@ -122,6 +131,7 @@ impl Variants {
         Some(self.one_way_through(grammar, change.before, &mut replacement, memo))
     }
 
+    /// A subset of the changed expression that leads to one changed part, and has as little as it can beside that.
     fn one_way_through(
         &mut self,
         grammar: &mut Grammar,
@@ -156,9 +166,13 @@ impl Variants {
         if matches!(grammar[id], Expr::Choice(_)) {
             parts = parts.into_iter().k_smallest_by_key(SAMPLED, |&part| (grammar.size(part), part)).collect();
         } else {
-            let mut optional = 0..;
-            let is_attribute = |part| !grammar.has(part, Has::CHILDREN);
-            parts.retain(|&part| !(grammar.nullable(part) && is_attribute(part)) || optional.next() < Some(SAMPLED));
+            // Of a list, only the optional parts that have no children can go: these are its optional attributes.
+            let mut optional_attributes = 0;
+            parts.retain(|&part| {
+                let is_optional_attribute = grammar.nullable(part) && !grammar.has(part, Has::CHILDREN);
+                optional_attributes += usize::from(is_optional_attribute);
+                !is_optional_attribute || optional_attributes <= SAMPLED
+            });
         }
         let parts = parts.into_iter().map(|part| self.thin(grammar, part)).collect_vec();
         let thinned = grammar.rebuild(id, &parts);

@@ -1,4 +1,5 @@
-//! Reads a plain list of attributes.
+//! Reads a plain list of attributes: one in which each is required, optional or a starred wildcard, whatever the others
+//! are. That is all that XSD and DTDs can say.
 
 use hedgerow_grammar::{Expr, ExprId, Grammar, NamesId, NoteId, Occurs};
 
@@ -33,19 +34,22 @@ impl AttributeUse {
 /// Every attribute of a plain list, in order.
 pub fn attribute_uses(grammar: &Grammar, list: ExprId) -> Vec<AttributeUse> {
     let mut uses = Vec::new();
-    collect(grammar, list, true, &mut Vec::new(), &mut uses);
+    collect(grammar, list, Occurs::ONCE, &mut Vec::new(), &mut uses);
     uses
 }
 
-fn collect(grammar: &Grammar, id: ExprId, is_required: bool, notes: &mut Vec<NoteId>, uses: &mut Vec<AttributeUse>) {
+/// Adds the attributes of a part. The count `around` it and its `notes` are what the expressions around it have said.
+fn collect(grammar: &Grammar, id: ExprId, around: Occurs, notes: &mut Vec<NoteId>, uses: &mut Vec<AttributeUse>) {
     match grammar[id] {
-        Expr::Attribute(names, value) => uses.push(AttributeUse { names, value, is_required, notes: notes.clone() }),
+        Expr::Attribute(names, value) => {
+            uses.push(AttributeUse { names, value, is_required: around.min > 0, notes: notes.clone() })
+        }
         Expr::Noted(note, inner) if grammar[note].name.is_none() && grammar.size(inner) == 1 => {
             notes.push(note);
-            collect(grammar, inner, is_required, notes, uses);
+            collect(grammar, inner, around, notes, uses);
             notes.pop();
         }
-        Expr::Repeat(inner, occurs) => collect(grammar, inner, is_required && occurs.min > 0, notes, uses),
-        _ => grammar.operands(id).iter().for_each(|&part| collect(grammar, part, is_required, notes, uses)),
+        Expr::Repeat(inner, occurs) => collect(grammar, inner, occurs.times(around), notes, uses),
+        _ => grammar.operands(id).iter().for_each(|&part| collect(grammar, part, around, notes, uses)),
     }
 }

@@ -1,4 +1,7 @@
 //! Makes a model's attributes a plain list, keeping as many of the author's groups as possible.
+//!
+//! `(@href, @type?) | (@name, title)` becomes the list `@href?, @type?, @name?` beside the children `title?`. That is
+//! wider, so the choice becomes a suspect.
 
 use hedgerow_grammar::{Expr, ExprId, Grammar, Has, LossKind, Memo, NameSet, NamesId, Occurs, OrderedMap, RuleId};
 use itertools::Itertools;
@@ -9,7 +12,7 @@ use super::overlaps::{any_value, without_overlaps};
 use super::{AttributeUse, Shape, attribute_uses};
 use crate::{Rewriting, Suspect};
 
-/// The step, with its memory of the groups that it has seen.
+/// Separates attributes, model by model. It remembers each named group, so that all models still share its new form.
 #[derive(Default)]
 pub struct Attributes {
     only_attributes: Memo,
@@ -17,6 +20,15 @@ pub struct Attributes {
     plain: Memo,
     optional: Memo,
     suspects: FxHashMap<ExprId, Vec<Suspect>>,
+}
+
+/// What makes items of several lists one item.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+enum ItemKey {
+    /// Lone attributes are merged by name.
+    Attribute(NamesId),
+    /// A group is only the same as itself.
+    Group(ExprId),
 }
 
 impl Attributes {
@@ -30,6 +42,7 @@ impl Attributes {
         shape
     }
 
+    /// The least shape that includes the expression.
     fn shape(&mut self, grammar: &mut Grammar, id: ExprId) -> Shape {
         let attributes = grammar.without(id, Has::CHILDREN, &mut self.only_attributes);
         Shape {
@@ -51,6 +64,7 @@ impl Attributes {
         let suspects = match grammar[id] {
             Expr::Attribute(names, _) if grammar[names].single().is_some() => Vec::new(),
             Expr::Repeat(_, Occurs::STAR) if is_alone => Vec::new(),
+            // In `(@a, @b)?` or `(@a, b)?`, the parts must come together or not at all.
             Expr::Repeat(body, Occurs::OPTIONAL)
                 if !(grammar.nullable(body) || is_alone && grammar.size(body) == 1) =>
             {
@@ -65,17 +79,19 @@ impl Attributes {
         suspects
     }
 
+    /// The suspect for one part, with a message that names the attributes at fault.
     fn suspect(&mut self, grammar: &mut Grammar, part: ExprId) -> Suspect {
         let alternatives = if let Expr::Choice(parts) = &grammar[part] { parts.to_vec() } else { Vec::new() };
         let mut counts = FxHashMap::<ExprId, usize>::default();
         for leaf in alternatives.iter().flat_map(|&alternative| grammar.leaves(alternative, Has::ATTRIBUTES)) {
             *counts.entry(leaf).or_default() += 1;
         }
-        let telling = grammar
+        // An attribute that every alternative has does not depend on the choice.
+        let distinguishing = grammar
             .leaves(part, Has::ATTRIBUTES)
             .into_iter()
             .filter(|leaf| alternatives.is_empty() || counts[leaf] < alternatives.len());
-        let names = telling
+        let names = distinguishing
             .filter_map(|leaf| if let Expr::Attribute(names, _) = grammar[leaf] { Some(names) } else { None })
             .unique()
             .take(5)
@@ -103,6 +119,7 @@ impl Attributes {
         Suspect::of_part(LossKind::AttributeChoice, grammar, part, widened, message)
     }
 
+    /// The least plain list that includes an expression of attributes alone.
     fn plain(&mut self, grammar: &mut Grammar, id: ExprId) -> ExprId {
         if let Some(&known) = self.plain.get(&id) {
             return known;
@@ -110,6 +127,7 @@ impl Attributes {
         let parts = grammar.operands(id).to_vec().into_iter().map(|part| self.plain(grammar, part)).collect_vec();
         let list = match grammar[id] {
             Expr::Attribute(names, value) if grammar[names].single().is_none() => {
+                // A name class becomes an optional attribute for each listed name, and a wildcard for the rest.
                 let listed = grammar[names].listed().cloned().collect_vec();
                 let wildcard = grammar[names].minus(&listed.iter().cloned().collect());
                 let sets = listed.into_iter().map(NameSet::from).chain([wildcard]);
@@ -145,17 +163,18 @@ impl Attributes {
     fn either(&mut self, grammar: &mut Grammar, lists: &[ExprId]) -> ExprId {
         let items = open_colliding_groups(grammar, lists);
         let wildcards = items.keys().flat_map(|&item| wildcards_in(grammar, item)).collect_vec();
-        // A group is keyed by itself, and a lone attribute by its name.
-        let mut merged = OrderedMap::<Result<NamesId, ExprId>, (usize, Vec<ExprId>)>::default();
+        let mut merged = OrderedMap::<ItemKey, (usize, Vec<ExprId>)>::default();
         for (item, count) in items {
             let key = if is_group(grammar, item) {
-                Err(item)
+                ItemKey::Group(item)
             } else {
-                attribute_uses(grammar, item).first().map(|only| only.names).ok_or(item)
+                attribute_uses(grammar, item)
+                    .first()
+                    .map_or(ItemKey::Group(item), |only| ItemKey::Attribute(only.names))
             };
-            let entry = merged.entry(key).or_default();
-            entry.0 += count;
-            entry.1.push(item);
+            let (total, same) = merged.entry(key).or_default();
+            *total += count;
+            same.push(item);
         }
         let mut result = Vec::new();
         for (key, (count, items)) in merged {
@@ -168,9 +187,13 @@ impl Attributes {
                     })
                     .collect_vec()
             };
-            let extra = key
-                .map_or(Vec::new(), |names| covering(names).into_iter().map(|wildcard| wildcard.value).collect_vec());
+            // Where another list allows this name through a wildcard, the attribute must take that wildcard's values too.
+            let extra = match key {
+                ItemKey::Attribute(names) => covering(names).into_iter().map(|wildcard| wildcard.value).collect(),
+                ItemKey::Group(_) => Vec::new(),
+            };
             let item = if items.len() == 1 && extra.is_empty() { items[0] } else { merge_uses(grammar, &items, extra) };
+            // Only what every list has can stay required.
             result.push(if count >= lists.len() { item } else { self.optional(grammar, item) });
         }
         let list = grammar.seq(result);
@@ -187,6 +210,7 @@ fn merge_uses(grammar: &mut Grammar, items: &[ExprId], extra: Vec<ExprId>) -> Ex
     let uses = items.iter().flat_map(|&item| attribute_uses(grammar, item)).collect_vec();
     let values = uses.iter().map(|attribute| attribute.value).chain(extra).collect_vec();
     let value = any_value(grammar, values);
+    // A default stays only if all have the same.
     let agree = uses.iter().map(|attribute| attribute.default_value(grammar)).all_equal();
     let notes = uses[0]
         .notes

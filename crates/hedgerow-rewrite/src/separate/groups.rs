@@ -11,6 +11,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::attribute_uses;
 
+/// Whether an item of a list is a named group or holds several attributes, and so is no lone attribute.
 pub(super) fn is_group(grammar: &Grammar, item: ExprId) -> bool {
     match grammar[item] {
         Expr::Noted(note, inner) => grammar[note].name.is_some() || is_group(grammar, inner),
@@ -28,6 +29,7 @@ fn items_of<'a>(grammar: &'a Grammar, list: &'a ExprId) -> &'a [ExprId] {
     }
 }
 
+/// The items that opening a group gives.
 fn members(grammar: &Grammar, group: ExprId) -> impl DoubleEndedIterator<Item = ExprId> {
     grammar.operands(group).iter().flat_map(|inner| items_of(grammar, inner)).copied()
 }
@@ -44,6 +46,7 @@ struct Items {
 }
 
 impl Items {
+    /// Counts an item that stands in so many more `lists`.
     fn add(&mut self, grammar: &Grammar, item: ExprId, lists: usize) {
         let count = self.counts.entry(item).or_default();
         if std::mem::replace(count, *count + lists) == 0 {
@@ -74,6 +77,7 @@ pub(super) fn open_colliding_groups(grammar: &Grammar, lists: &[ExprId]) -> Orde
             opened.insert(group);
         }
     }
+    // Groups were opened by size. This walk puts what is left back into the author's order.
     let mut found = OrderedMap::default();
     let mut seen = FxHashSet::default();
     let mut pending = written.into_iter().rev().collect_vec();

@@ -12,12 +12,40 @@ use crate::{Determinizer, Suspect};
 
 /// The most orders to write out for an exact result: five single elements.
 const EXACT_ORDERS: u64 = 120;
-/// The most for required members and for optional ones in a result that is not exact anyway, from best to last resort.
-const RELAXED_ORDERS: [(u64, u64); 4] = [(48, 12), (12, 4), (2, 2), (0, 0)];
+/// The limits for a result that is not exact anyway, from the best to the last resort.
+const RELAXED_ORDERS: [Limits; 4] = [
+    Limits { exact: EXACT_ORDERS, required: 48, optional: 12 },
+    Limits { exact: 12, required: 12, optional: 4 },
+    Limits { exact: 2, required: 2, optional: 2 },
+    Limits::all_or_none(0),
+];
+/// A member with more leaves is not kept, unless all are.
+const LARGEST_KEPT: usize = 20;
+/// A larger interleave is not taken apart. Named groups that double at each level can make one vast.
+const LARGEST_OPENED: usize = 100_000;
 
+/// How many orders of its members an interleave may have.
+#[derive(Clone, Copy)]
+struct Limits {
+    /// Up to this many, all members are kept.
+    exact: u64,
+    /// Otherwise a required member is kept if it and those kept before it have up to this many.
+    required: u64,
+    /// The same for an optional member.
+    optional: u64,
+}
+
+impl Limits {
+    const fn all_or_none(exact: u64) -> Self {
+        Self { exact, required: 0, optional: 0 }
+    }
+}
+
+/// The members of an interleave, with nested interleaves opened.
 struct Members {
     /// The elements that may stand anywhere, any number of times.
     free: Vec<ExprId>,
+    /// The members whose order or number is constrained.
     bound: Vec<ExprId>,
 }
 
@@ -35,16 +63,16 @@ fn members(grammar: &mut Grammar, interleave: ExprId) -> Members {
     while let Some(id) = pending.pop() {
         match (freely_repeated(grammar, id), &grammar[grammar.peel(id)]) {
             (Some(set), _) => members.free.push(set),
-            (None, Expr::Interleave(parts)) if grammar.size(id) < 100_000 => pending.extend(parts.iter().rev()),
+            (None, Expr::Interleave(parts)) if grammar.size(id) < LARGEST_OPENED => pending.extend(parts.iter().rev()),
             _ => members.bound.push(id),
         }
     }
     members
 }
 
-/// Roughly how many orders members of these sizes have, counting free elements between them as doubling the size.
-fn orders(sizes: &[usize], has_free: bool) -> u64 {
-    let mut orders = 1_u64 + u64::from(has_free);
+/// Roughly how many orders members of these sizes have: the multinomial coefficient, times a `factor`.
+fn orders(sizes: &[usize], factor: u64) -> u64 {
+    let mut orders = factor;
     let mut placed = 0_u64;
     for &size in sizes {
         for index in 1..=size.min(1000) as u64 {
@@ -58,24 +86,25 @@ fn orders(sizes: &[usize], has_free: bool) -> u64 {
     orders
 }
 
-/// The interleave with all its members, if they have few enough orders; else with those that fit the `limits`.
+/// The interleave with only those members kept that fit the `limits`, and whether any had to be freed.
 fn relaxed(
     grammar: &mut Grammar,
     determinizer: &mut Determinizer,
     interleave: ExprId,
-    exact_orders: u64,
-    limits: (u64, u64),
+    limits: Limits,
 ) -> (ExprId, bool) {
     let Members { mut free, bound } = members(grammar, interleave);
     let sizes = bound.iter().map(|&member| determinizer.size(grammar, member)).collect_vec();
     let mut kept = vec![true; bound.len()];
     let mut kept_sizes = Vec::new();
-    if orders(&sizes, !free.is_empty()) > exact_orders {
+    // Free elements can stand between any two others, which is counted as doubling the size.
+    const WITH_FREE: u64 = 2;
+    if orders(&sizes, if free.is_empty() { 1 } else { WITH_FREE }) > limits.exact {
+        // Required members go first, and small ones before large ones.
         for index in (0..bound.len()).sorted_by_key(|&index| (grammar.nullable(bound[index]), sizes[index])) {
             kept_sizes.push(sizes[index]);
-            if sizes[index] > 20
-                || orders(&kept_sizes, true) > if grammar.nullable(bound[index]) { limits.1 } else { limits.0 }
-            {
+            let limit = if grammar.nullable(bound[index]) { limits.optional } else { limits.required };
+            if sizes[index] > LARGEST_KEPT || orders(&kept_sizes, WITH_FREE) > limit {
                 kept_sizes.pop();
                 kept[index] = false;
             }
@@ -91,16 +120,16 @@ fn relaxed(
     (grammar.at(result, grammar.span(interleave)), kept.contains(&false))
 }
 
+/// The model with each interleave relaxed to the `limits`, and a suspect for each that lost a member.
 fn attempt(
     grammar: &mut Grammar,
     determinizer: &mut Determinizer,
     model: ExprId,
-    exact_orders: u64,
-    limits: (u64, u64),
+    limits: Limits,
 ) -> (ExprId, Vec<Suspect>) {
     let mut suspects = Vec::new();
     let result = relax(grammar, model, &mut Memo::default(), &mut |grammar, before, inner| {
-        let (after, is_wider) = relaxed(grammar, determinizer, inner, exact_orders, limits);
+        let (after, is_wider) = relaxed(grammar, determinizer, inner, limits);
         let message =
             "the interleave has too many orders to write out, so some of its members may now repeat or be missing";
         suspects.extend(is_wider.then(|| Suspect::of_part(LossKind::Interleave, grammar, before, after, message)));
@@ -130,6 +159,7 @@ fn relax(
         let inner = grammar.at(inner, grammar.span(id));
         change(grammar, id, inner)
     } else {
+        // Under a star, an interleave of optional elements is a plain choice, and needs no relaxing.
         let is_loop = matches!(grammar[id], Expr::Repeat(..));
         let plain = if is_loop { without_duplicates(grammar, id) } else { id };
         grammar.map_parts(plain, |grammar, part| relax(grammar, part, memo, change))
@@ -140,7 +170,7 @@ fn relax(
 
 /// An equal deterministic model without interleaves, if a readable one exists.
 pub fn expand_interleaves(grammar: &mut Grammar, determinizer: &mut Determinizer, model: ExprId) -> Option<ExprId> {
-    let (tidied, suspects) = attempt(grammar, determinizer, model, EXACT_ORDERS, (0, 0));
+    let (tidied, suspects) = attempt(grammar, determinizer, model, Limits::all_or_none(EXACT_ORDERS));
     let expanded = suspects.is_empty().then(|| determinizer.exactly(grammar, tidied))?;
     (!determinizer.offends(grammar, expanded)).then_some(expanded)
 }
@@ -151,7 +181,7 @@ pub fn free_interleaves(
     determinizer: &mut Determinizer,
     model: ExprId,
 ) -> (ExprId, Vec<Suspect>) {
-    attempt(grammar, determinizer, model, 2, (0, 0))
+    attempt(grammar, determinizer, model, Limits::all_or_none(2))
 }
 
 /// A model without interleaves that includes this one, and is deterministic unless something else stands in the way.
@@ -161,15 +191,15 @@ pub fn relax_interleaves(
     model: ExprId,
 ) -> (ExprId, Vec<Suspect>) {
     let mut fallbacks = Vec::new();
-    for (round, limits) in RELAXED_ORDERS.into_iter().enumerate() {
-        let (relaxed, suspects) =
-            attempt(grammar, determinizer, model, if round == 0 { EXACT_ORDERS } else { limits.0 }, limits);
+    for limits in RELAXED_ORDERS {
+        let (relaxed, suspects) = attempt(grammar, determinizer, model, limits);
         let expanded = determinizer.exactly(grammar, relaxed);
         if !determinizer.offends(grammar, expanded) {
-            return (determinizer.tightened(grammar, expanded, model), suspects);
+            return (determinizer.without_added_emptiness(grammar, expanded, model), suspects);
         }
         fallbacks.extend((!grammar.has(expanded, Has::INTERLEAVE)).then_some((expanded, suspects)));
     }
-    let best = fallbacks.into_iter().find_or_first(|fallback| determinizer.keeps_some_order(grammar, fallback.0));
-    best.unwrap_or_else(|| attempt(grammar, determinizer, model, 0, (0, 0)))
+    // None is deterministic, so the caller will widen. The best is the first for which an automaton can do that.
+    let best = fallbacks.into_iter().find_or_first(|fallback| determinizer.widens_within_budget(grammar, fallback.0));
+    best.unwrap_or_else(|| attempt(grammar, determinizer, model, Limits::all_or_none(0)))
 }

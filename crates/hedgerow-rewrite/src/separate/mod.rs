@@ -35,7 +35,7 @@ impl Shape {
         grammar.seq([self.attributes, children])
     }
 
-    /// Makes this the owner's model.
+    /// Makes this the owner's model, which must not accept less than the old one.
     pub fn commit(self, work: &mut Rewriting, owner: Option<RuleId>, suspects: Vec<Suspect>) {
         let model = self.model(&mut work.grammar);
         work.widen(owner, model, suspects);

@@ -7,6 +7,7 @@ use super::attribute_list::{AttributeUse, attribute_uses};
 
 /// For each expression, whether two wildcards that share names stand beside each other in it.
 pub(super) fn have_overlaps(grammar: &Grammar) -> Vec<bool> {
+    // Parts have lower ids than what holds them, so one pass in order has each part's answer ready.
     let mut wildcards: Vec<NameSet> = Vec::new();
     let mut overlaps: Vec<bool> = Vec::new();
     for (id, expr) in grammar.exprs() {
@@ -52,6 +53,7 @@ pub(super) fn without_overlaps(grammar: &mut Grammar, list: ExprId) -> ExprId {
     grammar.seq([rest, wildcard])
 }
 
+/// The choice of the values, which is plain text if one of them is.
 pub(super) fn any_value(grammar: &mut Grammar, values: Vec<ExprId>) -> ExprId {
     if values.iter().any(|&value| grammar.peel(value) == ExprId::TEXT) { ExprId::TEXT } else { grammar.choice(values) }
 }

@@ -13,6 +13,7 @@ pub fn join_wildcards(work: &mut Rewriting) {
         return;
     }
     let mut attributes = Attributes::default();
+    // Taken before any model changes, since the table knows only the expressions that there were.
     let mut rules = work.grammar.reachable();
     rules.retain(|&rule| have_overlaps[work.grammar[rule].content.index()]);
     for rule in rules {

@@ -1,7 +1,31 @@
-//! Tightening: one construction for every class.
+//! Tightening: turns a grammar into the least one of a class that includes it.
 //!
-//! Going down from the start, each context gets one rule: the union of the old rules that can stand there. The class
-//! only decides what a context is. The result is the least language of the class that includes the original.
+//! An XSD or a DTD cannot choose between two rules for one name by looking into the element. It must know the type from
+//! the element's *context*. So, going down from the start, each context gets one rule: the union of the old rules that
+//! can stand there. The content of a union is the choice of its members' contents, in which further competitors may
+//! meet, and so the construction goes on below it, like a subset construction. The class only decides what a context
+//! is.
+//!
+//! # Example
+//!
+//! ```text
+//! shop = shop[gift, ((book, author) | (disc, artist))]
+//! gift = item[]      book = item[isbn]      disc = item[track]
+//! ```
+//!
+//! | Class | The context of an `item` | The model of `shop` becomes |
+//! |---|---|---|
+//! | LTG | its name | as for STG, and an `item` under any other parent would join the union too |
+//! | STG | and its parent's type | `U, ((U, author) \| (U, artist))`, where `U` is `gift-or-book-or-disc` |
+//! | RCG | and the names to its left | `gift, book-or-disc, (author \| artist)` |
+//! | URCG | and the names to its right | what it was, since `author` or `artist` tells the type |
+//!
+//! For RCG, the first `item` can only be a `gift`. The second can be a `book` or a `disc`, so it gets the new rule
+//! `book-or-disc = item[isbn | track]`. A book may now be followed by an artist. Tightening does not decide whether
+//! such a union is a loss: it records a suspect (`suspects`), and the proof looks for a witness.
+//!
+//! LTG and STG only replace leaves, here. RCG and URCG need the automaton of a model (`siblings`). GRCG can define
+//! every language, and so never widens (`boxes`).
 
 mod boxes;
 mod letters;
@@ -21,7 +45,7 @@ use rustc_hash::FxHashMap;
 pub(crate) use unions::Unions;
 
 use crate::Rewriting;
-use crate::competition::{by_label, every_rule, map_units, namesakes};
+use crate::competition::{by_label, competing_groups, every_rule, map_units};
 
 /// What a new rule costs, beyond its children. It bounds how many there can be, and so the size of the output.
 const RULE_STEPS: usize = 4_000;
@@ -41,17 +65,22 @@ pub enum Class {
     Grcg,
 }
 
+/// One run of the construction on one grammar.
 pub(crate) struct Tightener {
     class: Class,
+    /// Which rules may be merged. The others stay as they are, and for any class but LTG so does all below them.
     takes_part: fn(&Grammar, RuleId) -> bool,
     unions: Unions,
     engine: Engine,
     budget: Budget,
-    /// Whether a unit that costs too much is left as it is. The result is then no wider than the true one.
-    lenient: bool,
+    /// Whether a unit that costs too much is left as it is. If not, the whole run fails.
+    skips_costly_units: bool,
+    /// The budget for one unit of a model, in the sense of [`map_units`].
     unit_steps: u64,
-    pub skipped: bool,
-    pub merged: bool,
+    /// Whether some unit has cost too much.
+    pub has_skipped: bool,
+    /// Whether the run has made a union.
+    pub has_merged: bool,
     /// Each model that changed: its first owner, what it was, and what it became.
     changed: Vec<(Option<RuleId>, ExprId, ExprId)>,
 }
@@ -64,7 +93,7 @@ pub type Cut<'a> = &'a mut dyn FnMut(&mut Grammar, ExprId) -> Vec<ExprId>;
 pub type Parts = OrderedMap<RuleId, (ExprId, Vec<ExprId>)>;
 
 impl Tightener {
-    pub fn new(grammar: &Grammar, class: Class, takes_part: fn(&Grammar, RuleId) -> bool, lenient: bool) -> Self {
+    pub fn new(grammar: &Grammar, class: Class, takes_part: fn(&Grammar, RuleId) -> bool) -> Self {
         let unions = Unions::new(grammar);
         let engine = Engine::new(&[grammar]);
         let budget = Budget::new(budgets::TIGHTEN + (RULE_STEPS * grammar.rule_count()) as u64);
@@ -74,18 +103,25 @@ impl Tightener {
             unions,
             engine,
             budget,
-            lenient,
+            skips_costly_units: false,
             unit_steps: budgets::TIGHTEN_A_MODEL,
-            skipped: false,
-            merged: false,
+            has_skipped: false,
+            has_merged: false,
             changed: Vec::new(),
         }
+    }
+
+    /// Leaves a unit that costs too much as it is. The result may then be outside the class, but is no wider than the
+    /// true one.
+    pub fn skipping_costly_units(self) -> Self {
+        Self { skips_costly_units: true, ..self }
     }
 
     pub fn with_unit_steps(self, unit_steps: u64) -> Self {
         Self { unit_steps, ..self }
     }
 
+    /// Tightens the grammar in place. After an error it is half done, and must be thrown away.
     pub fn run(&mut self, grammar: &mut Grammar) -> Result<(), Exhausted> {
         self.run_by_parts(grammar, &mut |_, _| Vec::new()).map(drop)
     }
@@ -94,6 +130,7 @@ impl Tightener {
         let mut parts_of_model = FxHashMap::<ExprId, Vec<ExprId>>::default();
         let mut parts = Parts::default();
         let everywhere = if self.class == Class::Ltg { self.by_label_alone(grammar) } else { FxHashMap::default() };
+        // The work list grows as models name further rules. Rules with one content are tightened once.
         let mut owners = OrderedSet::from_iter([None]);
         let mut done = Memo::default();
         let memo = &mut Memo::default();
@@ -114,6 +151,7 @@ impl Tightener {
                     },
                 };
                 let children = grammar.children(new);
+                // New rules are what can explode, so they are what costs most.
                 self.budget.spend(children.len() / 8 + RULE_STEPS * (grammar.rule_count() - rules))?;
                 // A local grammar has one rule for each label, also below the rules that take no part.
                 let is_entered = |rule: &RuleId| self.class == Class::Ltg || (self.takes_part)(grammar, *rule);
@@ -124,10 +162,11 @@ impl Tightener {
             grammar.set_model(owner, done[&model]);
             parts.extend(owner.zip(parts_of_model.get(&model)).map(|(rule, own)| (rule, (model, own.clone()))));
         }
-        self.merged = !self.unions.is_empty();
+        self.has_merged = !self.unions.is_empty();
         Ok(parts)
     }
 
+    /// For LTG: what replaces each rule, wherever it stands. A wildcard becomes a choice of the unions for its names.
     fn by_label_alone(&mut self, grammar: &mut Grammar) -> FxHashMap<RuleId, ExprId> {
         let rules = grammar.reachable().into_iter().filter(|&rule| (self.takes_part)(grammar, rule)).collect_vec();
         let split = self.unions.labels.split(grammar, &rules);
@@ -142,6 +181,7 @@ impl Tightener {
         rules.iter().map(replacement).collect()
     }
 
+    /// The model with the rules of each group replaced by their union.
     fn merge_groups(&mut self, grammar: &mut Grammar, model: ExprId, groups: Vec<Vec<RuleId>>) -> ExprId {
         let mut unions = FxHashMap::default();
         for group in groups {
@@ -156,23 +196,26 @@ impl Tightener {
         })
     }
 
+    /// The tightened form of one model. The contents of the unions that it makes are tightened later.
     fn model(&mut self, grammar: &mut Grammar, model: ExprId) -> Result<ExprId, Exhausted> {
         let mut models = [model];
         let rules = self.unions.labels.separate(grammar, &mut models, self.takes_part);
-        let groups = namesakes(grammar, rules);
+        let groups = competing_groups(grammar, rules);
         if self.class == Class::Stg || groups.is_empty() {
             return Ok(self.merge_groups(grammar, models[0], groups));
         }
+        // Competitors that stand in just the same places share every context. Merging them first takes no automaton,
+        // and often leaves nothing to do.
         let alike = interchangeable(&mut self.engine, grammar, &models);
         let model = self.merge_groups(grammar, models[0], alike);
         map_units(grammar, model, &mut |grammar, unit| {
             let Self { class, engine, unions, budget, unit_steps, .. } = self;
             let result = budget.share(*unit_steps, |budget| match class {
                 Class::Grcg => boxes::maximal_boxes(grammar, engine, unions, unit, budget),
-                _ => siblings::restrain(grammar, engine, unions, unit, *class == Class::Urcg, budget),
+                _ => siblings::restrain(grammar, engine, unions, unit, *class, budget),
             });
-            self.skipped |= result.is_err();
-            if self.lenient { result.or(Ok(unit)) } else { result }
+            self.has_skipped |= result.is_err();
+            if self.skips_costly_units { result.or(Ok(unit)) } else { result }
         })
     }
 }
@@ -187,6 +230,7 @@ pub(crate) fn interchangeable(engine: &mut Engine, grammar: &Grammar, models: &[
         .collect()
 }
 
+/// Tightens a copy, so that a failure changes nothing, and records what may have widened as a loss of this `kind`.
 fn apply(
     work: &mut Rewriting,
     class: Class,
@@ -196,9 +240,10 @@ fn apply(
 ) -> Result<Parts, Exhausted> {
     work.seal();
     let mut output = work.grammar.clone();
-    let mut tightener = Tightener::new(&output, class, takes_part, false);
+    let mut tightener = Tightener::new(&output, class, takes_part);
     let parts = tightener.run_by_parts(&mut output, cut)?;
-    if tightener.merged && class != Class::Grcg {
+    // Maximal boxes are exact by construction.
+    if tightener.has_merged && class != Class::Grcg {
         work.stages.extend(tightener.stage(&output, kind));
     }
     work.grammar = output;
@@ -222,11 +267,81 @@ pub fn tighten_or_coarsen(
     tightest.or_else(|_| apply(work, Class::Ltg, takes_part, LossKind::Budget, whole)).map(drop)
 }
 
-/// Makes each part of a model single-type by itself. Past the budget, nothing is changed.
+/// Cuts each model into parts, and makes each part single-type by itself. Past the budget, nothing is changed.
 pub fn tighten_by_parts(
     work: &mut Rewriting,
     takes_part: fn(&Grammar, RuleId) -> bool,
     cut: Cut<'_>,
 ) -> Result<Parts, Exhausted> {
     apply(work, Class::Stg, takes_part, LossKind::CompetingTypes, cut)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::testing::{grammar, rule, show};
+
+    const SHOP: &str =
+        "shop[gift, ((book, author) | (disc, artist))]; gift = item[]; book = item[isbn]; disc = item[track]";
+
+    fn tightened(text: &str, class: Class) -> Rewriting {
+        let mut work = Rewriting::new(grammar(text));
+        tighten(&mut work, class).unwrap();
+        work
+    }
+
+    fn content(work: &mut Rewriting, name: &str) -> String {
+        let rule = rule(&mut work.grammar, name);
+        show(&work.grammar, work.grammar[rule].content)
+    }
+
+    #[test]
+    fn a_single_type_grammar_has_one_item_in_the_example() {
+        for class in [Class::Ltg, Class::Stg] {
+            let model = content(&mut tightened(SHOP, class), "shop");
+            assert_eq!(model.replace("gift-or-book-or-disc", "U"), "U, ((U, author) | (U, artist))");
+        }
+    }
+
+    #[test]
+    fn the_names_to_the_left_set_the_gift_apart() {
+        let work = &mut tightened(SHOP, Class::Rcg);
+        assert_eq!(content(work, "shop"), "gift, book-or-disc, (author | artist)");
+        assert_eq!(content(work, "book-or-disc"), "isbn | track");
+        assert_eq!(work.stages[0].changes[0].suspects.len(), 1);
+    }
+
+    #[test]
+    fn the_names_to_the_right_tell_all_three_apart() {
+        let work = &mut tightened(SHOP, Class::Urcg);
+        assert_eq!(content(work, "shop"), "gift, ((book, author) | (disc, artist))");
+        assert!(work.stages.is_empty());
+    }
+
+    #[test]
+    fn only_a_local_grammar_merges_under_different_parents() {
+        let text = "shop[books, discs]; books[book]; discs[disc]; book = item[isbn]; disc = item[track]";
+        assert_eq!(content(&mut tightened(text, Class::Stg), "books"), "book");
+        assert_eq!(content(&mut tightened(text, Class::Ltg), "books"), "book-or-disc");
+    }
+
+    #[test]
+    fn competitors_that_meet_in_a_union_are_merged_in_turn() {
+        let text = "shop[book, disc]; book = item[isbn]; disc = item[ean]; isbn = code[x]; ean = code[y]";
+        assert_eq!(content(&mut tightened(text, Class::Stg), "book-or-disc"), "isbn-or-ean");
+    }
+
+    #[test]
+    fn competitors_in_the_same_places_are_merged_without_a_suspect() {
+        let work = &mut tightened("shop[(book | disc)*]; book = item[isbn]; disc = item[track]", Class::Stg);
+        assert_eq!(content(work, "shop"), "book-or-disc*");
+        assert!(work.stages.is_empty());
+    }
+
+    #[test]
+    fn maximal_boxes_overlap_and_lose_nothing() {
+        let work = &mut tightened("r[(a, a) | (a, b) | (b, a)]; a = x[p]; b = x[q]", Class::Grcg);
+        assert_eq!(content(work, "r"), "(a, a-or-b) | (a-or-b, a)");
+        assert!(work.stages.is_empty());
+    }
 }

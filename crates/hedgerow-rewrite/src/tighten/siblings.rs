@@ -1,16 +1,25 @@
 //! Contexts that include the labels of siblings: those to the left for RCG, and to the right too for URCG.
+//!
+//! For RCG this is the subset construction on the model's automaton, read by labels. In each state, the competitors
+//! that can be read next become one union.
+//!
+//! For URCG, a competitor joins the union only if the labels still to come can follow it. So the new automaton guesses
+//! those labels, up to the set of states from which they are accepted, and checks the guess as it reads on. RCG is the
+//! special case with one guess that allows everything.
 
 use hedgerow_analysis::Engine;
 use hedgerow_automata::{Dfa, OrderedSet, Symbol};
 use hedgerow_grammar::{Budget, Exhausted, ExprId, Grammar, Has, Memo, Occurs, OrderedMap, RuleId};
 use itertools::Itertools;
 
+use super::Class;
 use super::letters::Letters;
 use super::unions::Unions;
 use crate::combine::{LARGEST_TERM, Splitter};
 use crate::competition::symbol;
 use crate::lift::Lift;
 
+/// States of the unit's automaton, sorted.
 type States = Vec<usize>;
 
 /// The automaton of the unit, read by labels. Each label is the classes of the rules that have it.
@@ -42,13 +51,13 @@ impl ByLabel<'_> {
     }
 }
 
-/// The unit with each competitor replaced by the union of those that can stand among the same labels.
+/// The unit with each competitor replaced by the union of those that have its context, for RCG or URCG.
 pub(super) fn restrain(
     grammar: &mut Grammar,
     engine: &mut Engine,
     unions: &mut Unions,
     unit: ExprId,
-    looks_right: bool,
+    class: Class,
     budget: &mut Budget,
 ) -> Result<ExprId, Exhausted> {
     let elements = grammar.without(unit, Has::ATTRIBUTES | Has::TEXT | Has::DATA, &mut Memo::default());
@@ -60,7 +69,8 @@ pub(super) fn restrain(
         .map(|letter| vec![letter.1])
         .chain(groups.iter().map(|group| group.iter().map(|member| member.1).collect()));
     let by_label = ByLabel { dfa: &dfa, labels: labels.collect() };
-    let (longer, suffixes) = if looks_right { by_label.suffixes(budget)? } else { blind(&by_label) };
+    let (longer, suffixes) = if class == Class::Urcg { by_label.suffixes(budget)? } else { any_suffix(&by_label) };
+    // The automaton of suffixes reads backwards. Reading forwards takes one label off the front of a suffix.
     let shorter = longer.incoming();
 
     // A state pairs the states after the labels so far with the suffixes that the types so far have promised.
@@ -75,6 +85,7 @@ pub(super) fn restrain(
             let mut moves = OrderedMap::<usize, (States, Vec<usize>)>::default();
             for &(label, rest) in promised.iter().flat_map(|&suffix| &shorter[suffix]) {
                 budget.spend(states.len())?;
+                // Whether a child of this class can be read here, so that the rest of the suffix can follow it.
                 let fits = |class: usize| {
                     states
                         .iter()
@@ -84,6 +95,7 @@ pub(super) fn restrain(
                 if !by_label.labels[label].iter().any(|&class| fits(class)) {
                     continue;
                 }
+                // The plain letters come first and keep their numbers. Each union is a new class after them.
                 let class = label.checked_sub(plain.len()).map_or(label, |group| {
                     let members =
                         groups[group].iter().filter(|member| fits(member.1)).map(|member| member.0).collect_vec();
@@ -96,6 +108,7 @@ pub(super) fn restrain(
             }
             moves.values_mut().for_each(|next| next.1 = next.1.iter().copied().sorted().dedup().collect());
             Ok((
+                // Suffix 0 is the empty one, so nothing more is promised.
                 promised.first() == Some(&0) && states.iter().any(|&state| dfa.states[state].accepting),
                 moves.into_iter().collect(),
             ))
@@ -123,7 +136,7 @@ pub(super) fn restrain(
 }
 
 /// The view of a class that does not look right: one suffix, which allows everything.
-fn blind(by_label: &ByLabel<'_>) -> (Dfa, Vec<States>) {
+fn any_suffix(by_label: &ByLabel<'_>) -> (Dfa, Vec<States>) {
     let state = hedgerow_automata::State {
         accepting: true,
         edges: (0..by_label.labels.len()).map(|label| (label, 0)).collect(),

@@ -19,35 +19,35 @@ impl Tightener {
         let mut changes = Vec::new();
         let mut known = FxHashMap::default();
         for (owner, before, after) in std::mem::take(&mut self.changed) {
-            let mut unions = self.doubtful_unions(&grammar, before, after);
+            let mut unions = self.unions_that_may_widen(&grammar, before, after);
             // With siblings in the context, one union cannot be tried apart from the others.
-            unions.truncate(if self.class <= Class::Stg { usize::MAX } else { 1 });
+            if self.class > Class::Stg {
+                unions.truncate(1);
+            }
             let suspect = |union| known.entry(union).or_insert_with(|| suspect(&mut grammar, kind, union)).clone();
             let suspects = unions.into_iter().map(suspect).collect_vec();
-            changes.extend((!suspects.is_empty()).then_some(Change {
-                owner,
-                before,
-                after,
-                direction: Direction::Wider,
-                suspects,
-            }));
+            if !suspects.is_empty() {
+                changes.push(Change { owner, before, after, direction: Direction::Wider, suspects });
+            }
         }
-        for rule in output
-            .reachable()
-            .into_iter()
-            .chain((0..self.unions.contents.len() as u32).map(RuleId))
-            .filter(|_| !changes.is_empty())
-        {
+        if changes.is_empty() {
+            return None;
+        }
+        // The proof must see each rule with its content from before the pass, or a widening deep down would be blamed
+        // on every model above it.
+        let old_rules = (0..self.unions.contents.len() as u32).map(RuleId);
+        for rule in output.reachable().into_iter().chain(old_rules) {
             grammar[rule].content = self.unions.content(&mut grammar, rule);
         }
-        (!changes.is_empty()).then(|| Stage { grammar, context: Some(output.clone()), changes })
+        Some(Stage { grammar, context: Some(output.clone()), changes })
     }
 
     /// The unions in a new model whose members differ, and did not all stand in just the same places of the old one.
-    fn doubtful_unions(&mut self, grammar: &Grammar, before: ExprId, after: ExprId) -> Vec<RuleId> {
+    fn unions_that_may_widen(&mut self, grammar: &Grammar, before: ExprId, after: ExprId) -> Vec<RuleId> {
         let contents = &self.unions.contents;
         let mut unions = grammar.children(after);
         let differ = |members: &[RuleId]| !members.iter().map(|member| contents.get(member.index())).all_equal();
+        // Rules are only ever added, so those of this pass have the highest numbers.
         unions.retain(|&rule| rule.index() >= contents.len() && differ(&grammar[rule].merged_from));
         if unions.is_empty() {
             return unions;
@@ -58,11 +58,13 @@ impl Tightener {
         let places = |rule: &RuleId| {
             leaves.iter().positions(|&leaf| terms.symbols_of(leaf).binary_search(&symbol(*rule)).is_ok()).collect_vec()
         };
+        // Where each leaf allows all members or none, as in `(book | disc)*`, the union says just what they did.
         unions.retain(|&rule| !grammar[rule].merged_from.iter().map(places).all_equal());
         unions
     }
 }
 
+/// The suspect for one union. To try it, the proof allows the union wherever one of its members stood.
 fn suspect(grammar: &mut Grammar, kind: LossKind, union: RuleId) -> Suspect {
     const MOST_NAMES: usize = 4;
     let members = grammar[union].merged_from.clone();

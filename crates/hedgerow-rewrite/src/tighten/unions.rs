@@ -6,9 +6,13 @@ use rustc_hash::FxHashMap;
 
 use crate::competition::Labels;
 
+/// A union whose members' names are together longer than this is named after its label.
+const LONGEST_NAME: usize = 48;
+
 /// Rules that stand for sets of competitors.
 pub(crate) struct Unions {
     pub labels: Labels,
+    /// The union for each set of old rules and label.
     made: FxHashMap<(Vec<RuleId>, NamesId), RuleId>,
     /// The content of each rule before the pass.
     pub(super) contents: Vec<ExprId>,
@@ -44,6 +48,7 @@ impl Unions {
         if let [only] = rules {
             return *only;
         }
+        // A union of unions is one of old rules, so that there are only finitely many. They are in source order.
         let members = rules
             .iter()
             .flat_map(|&rule| self.members(grammar, rule))
@@ -70,6 +75,6 @@ impl Unions {
 /// `book-or-disc` for a few named rules, and `item.any` for the rest.
 fn union_name(grammar: &Grammar, members: &[RuleId], label: NamesId) -> String {
     let names = members.iter().map(|&member| &grammar[member].name).unique().join("-or-");
-    let is_apt = members.iter().all(|&member| grammar[member].declared) && names.len() <= 48;
+    let is_apt = members.iter().all(|&member| grammar[member].declared) && names.len() <= LONGEST_NAME;
     if is_apt || !names.contains("-or-") { names } else { format!("{}.any", grammar[label].stem()) }
 }
