@@ -9,14 +9,17 @@ use hedgerow_grammar::{Alphabet, Atom, Expr, ExprId, Grammar, Has, Occurs, RuleI
 use itertools::Itertools;
 use rustc_hash::{FxHashMap, FxHashSet};
 
+/// What the test needs to know of one expression.
 #[derive(Clone, Default)]
-struct Ends {
+struct NameSets {
     nullable: bool,
+    /// The names that a match can start with, sorted like the other two sets.
     first: Rc<[Atom]>,
     /// What may still be read after a whole match.
     follow: Rc<[Atom]>,
     /// The part of `follow` that is read by leaves other than the first ones.
     inner_follow: Rc<[Atom]>,
+    /// A name that two leaves can match at one point.
     conflict: Option<Atom>,
 }
 
@@ -25,7 +28,7 @@ pub struct Determinism {
     /// The atoms in which conflicts are given.
     pub alphabet: Alphabet,
     by_rule: bool,
-    ends: FxHashMap<ExprId, Ends>,
+    ends: FxHashMap<ExprId, NameSets>,
 }
 
 fn sorted(atoms: impl IntoIterator<Item = Atom>) -> Rc<[Atom]> {
@@ -35,6 +38,7 @@ fn sorted(atoms: impl IntoIterator<Item = Atom>) -> Rc<[Atom]> {
     atoms.into()
 }
 
+/// The least atom that occurs more than once.
 fn twice(atoms: impl Iterator<Item = Atom>) -> Option<Atom> {
     atoms.sorted_unstable().tuple_windows().find(|(a, b)| a == b).map(|pair| pair.0)
 }
@@ -59,9 +63,9 @@ impl Determinism {
         self.ends(grammar, model).conflict
     }
 
-    fn ends(&mut self, grammar: &Grammar, id: ExprId) -> Ends {
+    fn ends(&mut self, grammar: &Grammar, id: ExprId) -> NameSets {
         if !grammar.has(id, Has::ELEMENTS) {
-            return Ends { nullable: true, ..Ends::default() };
+            return NameSets { nullable: true, ..NameSets::default() };
         }
         if let Some(known) = self.ends.get(&id) {
             return known.clone();
@@ -69,7 +73,7 @@ impl Determinism {
         let mut parts = grammar.operands(id).iter().map(|&part| self.ends(grammar, part)).collect_vec();
         let inner_conflict = parts.iter().find_map(|part| part.conflict);
         let mut ends = match &grammar[id] {
-            Expr::Element(rule) => Ends { first: self.atoms(grammar, *rule).into(), ..Ends::default() },
+            Expr::Element(rule) => NameSets { first: self.atoms(grammar, *rule).into(), ..NameSets::default() },
             Expr::Choice(_) => Self::choice(&parts),
             Expr::Seq(_) => Self::sequence(&parts),
             Expr::Repeat(_, occurs) => Self::repeat(parts.swap_remove(0), *occurs),
@@ -81,20 +85,22 @@ impl Determinism {
         ends
     }
 
-    fn choice(parts: &[Ends]) -> Ends {
-        let all = |set: fn(&Ends) -> &Rc<[Atom]>| parts.iter().flat_map(move |part| set(part).iter().copied());
+    fn choice(parts: &[NameSets]) -> NameSets {
+        let all = |set: fn(&NameSets) -> &Rc<[Atom]>| parts.iter().flat_map(move |part| set(part).iter().copied());
         let first = sorted(all(|part| &part.first));
-        let has_twins = first.len() < parts.iter().map(|part| part.first.len()).sum();
-        Ends {
+        // The union is smaller than the sum just when two alternatives start with one name.
+        let has_overlap = first.len() < parts.iter().map(|part| part.first.len()).sum();
+        NameSets {
             nullable: parts.iter().any(|part| part.nullable),
             first,
             follow: sorted(all(|part| &part.follow)),
             inner_follow: sorted(all(|part| &part.inner_follow)),
-            conflict: has_twins.then(|| twice(all(|part| &part.first))).flatten(),
+            conflict: has_overlap.then(|| twice(all(|part| &part.first))).flatten(),
         }
     }
 
-    fn sequence(parts: &[Ends]) -> Ends {
+    fn sequence(parts: &[NameSets]) -> NameSets {
+        // Most often the other parts are attributes, and the sets can be shared.
         if let Ok(only) = parts.iter().filter(|part| !part.first.is_empty()).exactly_one() {
             return only.clone();
         }
@@ -104,8 +110,10 @@ impl Determinism {
         let mut nullable = true;
         let mut conflict = None;
         for part in parts.iter().filter(|part| !part.first.is_empty()) {
+            // A part must not start with a name that the parts before it could still read.
             let clashes = |atom: &Atom| follow.contains(atom) || (nullable && first.contains(atom));
             conflict = conflict.or_else(|| part.first.iter().copied().find(clashes));
+            // Once a required part has been read, nothing before it can go on.
             if !part.nullable {
                 (follow, inner_follow) = Default::default();
             } else if !first.is_empty() {
@@ -117,11 +125,19 @@ impl Determinism {
             first.extend(part.first.iter().copied().filter(|_| nullable));
             nullable &= part.nullable;
         }
-        Ends { nullable, first: sorted(first), follow: sorted(follow), inner_follow: sorted(inner_follow), conflict }
+        NameSets {
+            nullable,
+            first: sorted(first),
+            follow: sorted(follow),
+            inner_follow: sorted(inner_follow),
+            conflict,
+        }
     }
 
-    fn repeat(mut body: Ends, occurs: Occurs) -> Ends {
+    fn repeat(mut body: NameSets, occurs: Occurs) -> NameSets {
         if occurs.repeats() {
+            // A new round must not start with a name that could continue this one. Where the same leaf reads it either
+            // way, as in `(a*)*`, that is no conflict, which is why `inner_follow` is kept apart.
             body.conflict = body.inner_follow.iter().copied().find(|atom| body.first.binary_search(atom).is_ok());
             // After `a{2}` the count says that no more `a` belongs to it.
             if body.nullable || occurs.max != Some(occurs.min) {
@@ -132,10 +148,10 @@ impl Determinism {
                 };
             }
         }
-        Ends { nullable: body.nullable || occurs.min == 0, ..body }
+        NameSets { nullable: body.nullable || occurs.min == 0, ..body }
     }
 
-    fn interleave(&self, grammar: &Grammar, members: &[ExprId], parts: &[Ends]) -> Ends {
+    fn interleave(&self, grammar: &Grammar, members: &[ExprId], parts: &[NameSets]) -> NameSets {
         if let Ok(only) = parts.iter().filter(|part| !part.first.is_empty()).exactly_one() {
             return only.clone();
         }
@@ -143,10 +159,12 @@ impl Determinism {
             grammar.children(member).into_iter().flat_map(|rule| self.atoms(grammar, rule)).sorted().dedup()
         };
         let any = Self::choice(parts);
+        // After a whole match, a member that was left out may still begin.
         let skipped = parts.iter().filter(|part| part.nullable).flat_map(|part| part.first.iter());
-        Ends {
+        NameSets {
             nullable: parts.iter().all(|part| part.nullable),
             follow: sorted(any.follow.iter().chain(skipped).copied()),
+            // Any two members can be under way at once, so they may share no name at all.
             conflict: twice(members.iter().flat_map(names)),
             ..any
         }

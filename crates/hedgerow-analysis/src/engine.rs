@@ -44,6 +44,7 @@ pub struct AttributePhase {
     pub finished: TermId,
 }
 
+/// What has been compiled of one grammar.
 #[derive(Default)]
 struct Compiled {
     /// By the index of the expression.
@@ -61,6 +62,7 @@ pub struct Engine {
     /// Each leaf, with the first expression that gave it.
     leaves: OrderedMap<Leaf, ExprId>,
     sides: [Compiled; 2],
+    /// The names of the attributes that compile to nothing.
     ignored: Vec<Atom>,
 }
 
@@ -151,6 +153,7 @@ impl Engine {
         let term = match grammar[id] {
             Expr::NotAllowed => TermId::FAIL,
             Expr::Element(rule) => self.terms.one_of([Self::symbol(side, rule)]),
+            // `Text` is any text, and `Chars` is text that is not blank.
             Expr::Text | Expr::Chars => {
                 let piece = self.terms.one_of([TEXT]);
                 self.terms.repeat(piece, if id == ExprId::TEXT { Occurs::STAR } else { Occurs::PLUS })
@@ -166,6 +169,7 @@ impl Engine {
                     self.terms.unordered(symbol)
                 }
             }
+            // A choice of values is one leaf, since its members may share strings.
             _ if grammar.has(id, Has::DATA) && grammar.is_one_value(id) => {
                 let strings = self.sides[side as usize].values.strings(grammar, id);
                 let symbol = self.leaf_symbol(Leaf::Value(strings), id);
@@ -195,7 +199,7 @@ impl Engine {
         self.compile(grammar, Side::Left, id)
     }
 
-    /// Whether the term can start with a typed value.
+    /// Whether any of the terms can start with a typed value.
     pub fn has_values(&self, terms: &[TermId]) -> bool {
         self.terms
             .first_leaves(terms)
@@ -231,6 +235,8 @@ impl Engine {
         let symbols = self.terms.unordered_symbols(terms);
         let mut phases = Vec::new();
         for (atoms, holders) in partition_by_membership(symbols.iter().map(|&symbol| self.attribute_atoms(symbol))) {
+            // Atoms without a name of their own have the lowest numbers, so the first tells. A single name can occur
+            // only once, and gets a phase to itself.
             let is_infinite = self.alphabet.name(atoms[0]).is_none();
             let symbols = holders.iter().map(|&holder| symbols[holder]).sorted().collect_vec();
             let classes = atoms.chunks(if is_infinite { atoms.len() } else { 1 });
@@ -242,6 +248,7 @@ impl Engine {
             }));
         }
         phases.sort_by_key(|phase| (phase.is_infinite, std::cmp::Reverse(phase.symbols.len()), phase.symbols[0]));
+        // Going backwards, a leaf is first met in the last phase that it can match.
         let mut later = rustc_hash::FxHashSet::default();
         for phase in phases.iter_mut().rev() {
             phase.finished = self.terms.one_of(phase.symbols.iter().copied().filter(|&symbol| later.insert(symbol)));

@@ -5,6 +5,7 @@ use itertools::Itertools;
 
 use crate::Positions;
 
+/// The attributes of a red edge.
 const MARK: &str = "color=\"#c0392b\", fontcolor=\"#c0392b\"";
 const STYLE: &str =
     "  rankdir=LR;\n  fontname=\"Helvetica\";\n  node [fontname=\"Helvetica\"];\n  edge [fontname=\"Helvetica\"];\n";
@@ -13,7 +14,7 @@ fn quoted(text: &str) -> String {
     format!("\"{}\"", text.replace('\\', "\\\\").replace('"', "\\\"").replace('\n', "\\n"))
 }
 
-/// Those of the rules that share a name with another of them.
+/// For each of the rules, whether it shares a name with another of them.
 fn competing(grammar: &Grammar, alphabet: &Alphabet, rules: &[RuleId]) -> Vec<bool> {
     let atoms = rules.iter().map(|&rule| alphabet.atoms(grammar.label(rule))).collect_vec();
     let counts = atoms.iter().flatten().counts();
@@ -63,6 +64,7 @@ pub fn model_graph(grammar: &Grammar, rules: &[RuleId]) -> Result<String, Exhaus
         );
         for (state, (accepts, edges)) in positions.states.iter().enumerate() {
             out += &format!("    s{index}_{state}{};\n", if *accepts { " [shape=doublecircle]" } else { "" });
+            // Edges with one target and one colour are drawn as one.
             let mut bundles = OrderedMap::<(usize, bool), Vec<String>>::default();
             for (&(child, target), conflicts) in edges.iter().zip(positions.conflicts(grammar, state)) {
                 bundles.entry((target, conflicts)).or_default().push(grammar.label(child).to_string());

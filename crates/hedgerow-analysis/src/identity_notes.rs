@@ -11,7 +11,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::keys::row::keyword;
 
-/// Longer lists are folded.
+/// A note lists this many items, and counts the rest.
 const MOST_LISTED: usize = 8;
 
 /// Sentences that say how the keys and the IDs of the two differ.
@@ -44,13 +44,13 @@ fn demand(key: &Key, target: Option<&Key>) -> String {
 }
 
 /// The name of an element with that of its parent, which the root lacks.
-type Setting<'a> = (Option<&'a NameSet>, &'a NameSet);
+type ParentAndChild<'a> = (Option<&'a NameSet>, &'a NameSet);
 
 /// The constraints of a grammar by element and demand, each with the rules that declare it.
 struct Constraints<'a> {
     declared: OrderedMap<(&'a NameSet, String), (&'a Key, Vec<RuleId>)>,
-    settings: FxHashMap<RuleId, Vec<Setting<'a>>>,
-    all_settings: FxHashSet<Setting<'a>>,
+    settings: FxHashMap<RuleId, Vec<ParentAndChild<'a>>>,
+    all_settings: FxHashSet<ParentAndChild<'a>>,
 }
 
 impl<'a> Constraints<'a> {
@@ -92,6 +92,7 @@ impl<'a> Constraints<'a> {
         let mut lacking = Vec::new();
         for (identity, (key, rules)) in &self.declared {
             let is_matched = other.declared.get(identity).is_some_and(|(_, theirs)| {
+                // Where the other grammar has no such element under that parent, the comparison of languages says so.
                 let covered: FxHashSet<_> = other.settings_of(theirs).collect();
                 self.settings_of(rules)
                     .all(|setting| covered.contains(setting) || !other.all_settings.contains(setting))
@@ -103,7 +104,7 @@ impl<'a> Constraints<'a> {
         lacking
     }
 
-    fn settings_of(&self, rules: &[RuleId]) -> impl Iterator<Item = &Setting<'a>> {
+    fn settings_of(&self, rules: &[RuleId]) -> impl Iterator<Item = &ParentAndChild<'a>> {
         rules.iter().filter_map(|rule| self.settings.get(rule)).flatten()
     }
 }
@@ -114,17 +115,14 @@ fn key_notes(old: &Grammar, new: &Grammar) -> Vec<String> {
     let only_new = new.without(&old);
     let [old_names, new_names] =
         [&only_old, &only_new].map(|only| only.iter().map(|one| &one.0.name).collect::<FxHashSet<_>>());
-    let listed = |only: &[(&Key, &NameSet)], is_changed: bool| {
-        let chosen = only
-            .iter()
-            .filter(|(key, _)| is_changed == (old_names.contains(&key.name) && new_names.contains(&key.name)));
-        chosen.map(|(key, element)| format!("{} `{}` of `{element}`", keyword(key.kind), key.name.local)).collect_vec()
-    };
-    let notes = [
-        note("only in the old schema", &listed(&only_old, false)),
-        note("only in the new schema", &listed(&only_new, false)),
-        note("changed", &listed(&only_new, true)),
-    ];
+    let is_changed = |(key, _): &&(&Key, &NameSet)| old_names.contains(&key.name) && new_names.contains(&key.name);
+    let described =
+        |(key, element): &(&Key, &NameSet)| format!("{} `{}` of `{element}`", keyword(key.kind), key.name.local);
+    let removed = only_old.iter().filter(|one| !is_changed(one)).map(described).collect_vec();
+    let added = only_new.iter().filter(|one| !is_changed(one)).map(described).collect_vec();
+    let changed = only_new.iter().filter(is_changed).map(described).collect_vec();
+    let notes =
+        [note("only in the old schema", &removed), note("only in the new schema", &added), note("changed", &changed)];
     notes.into_iter().flatten().collect()
 }
 
@@ -140,6 +138,7 @@ struct Ids<'a> {
 
 /// For each expression, the first of `ID`, `IDREF` and `IDREFS` that its values may be.
 fn id_types(grammar: &Grammar) -> Vec<Option<Builtin>> {
+    // Parts have lower ids than what holds them, so one pass in order has each part's answer ready.
     let mut types: Vec<Option<Builtin>> = Vec::new();
     for (id, expr) in grammar.exprs() {
         let of = |part: &ExprId| types[part.index()];
@@ -184,6 +183,7 @@ impl<'a> Ids<'a> {
         })
     }
 
+    /// The notes on what is an ID or a reference only on this `side`.
     fn notes(&self, other: &Self, side: &str) -> Vec<String> {
         let note_for = |builtin: Builtin| {
             let only =

@@ -5,6 +5,7 @@ use hedgerow_automata::{Budget, Dfa, Exhausted, TermId, Terms, budgets};
 use hedgerow_grammar::{Expr, ExprId, Grammar, Has, NamesId, RuleId};
 use itertools::Itertools;
 
+/// A model with more leaves gets no automaton. Positions cannot be shared as named groups are.
 const MOST_POSITIONS: usize = 20_000;
 
 /// A model's automaton over positions.
@@ -15,6 +16,7 @@ pub struct Positions {
     pub states: Vec<(bool, Vec<(RuleId, usize)>)>,
 }
 
+/// The term in which each occurrence of an element has a new symbol. `rules` gets the rule of each.
 fn marked(grammar: &Grammar, id: ExprId, terms: &mut Terms, rules: &mut Vec<RuleId>) -> TermId {
     if !grammar.has(id, Has::ELEMENTS) {
         return TermId::EMPTY;
@@ -60,6 +62,7 @@ impl Positions {
     pub fn conflicts(&self, grammar: &Grammar, state: usize) -> Vec<bool> {
         let edges = &self.states[state].1;
         let counts = edges.iter().map(|edge| grammar[edge.0].label).counts();
+        // Two single names conflict only if they are equal, so only name classes need to be tried against the rest.
         let classes = edges
             .iter()
             .map(|edge| grammar[edge.0].label)
@@ -82,6 +85,7 @@ impl Positions {
         let (mut state, edge) = (0..self.states.len())
             .find_map(|state| Some((state, self.conflicts(grammar, state).iter().position(|&clash| clash)?)))?;
         let mut run = vec![self.states[state].1[edge].0];
+        // The first state with an edge to this one is nearer to the start.
         while state > 0 {
             let (source, rule) = self
                 .states

@@ -30,7 +30,7 @@ pub fn differences(accepting: &Grammar, rejecting: &Grammar, limit: usize) -> (V
     let mut findings = Search::new(accepting, rejecting).documents(limit.saturating_mul(4));
     let is_open = findings.count == 0 && matches!(findings.undecided, Some((Undecided::Budget, _)));
     // Where the budget ran out with nothing found, a cheaper search may still prove inclusion.
-    if findings.is_included() || (is_open && Search::new(accepting, rejecting).is_included_by_likeness()) {
+    if findings.is_included() || (is_open && Search::new(accepting, rejecting).is_included_by_child_names()) {
         return (Vec::new(), 0, None);
     }
     let mut ours = Validator::new(accepting);

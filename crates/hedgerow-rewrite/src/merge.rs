@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use hedgerow_analysis::compare::Search;
-use hedgerow_analysis::{Engine, twins};
+use hedgerow_analysis::{Engine, equivalent_by_shape};
 use hedgerow_grammar::{Annotations, Grammar, Memo, RuleId};
 use itertools::Itertools;
 use rustc_hash::FxHashMap;
@@ -93,7 +93,7 @@ fn same_shape(grammar: &Grammar, groups: Vec<Vec<RuleId>>) -> Vec<Vec<RuleId>> {
         .iter()
         .map(|group| group.iter().map(|&rule| (symbol(rule), engine.term(grammar, grammar[rule].content))).collect())
         .collect();
-    twins(&mut engine.terms, groups)
+    equivalent_by_shape(&mut engine.terms, groups)
         .into_iter()
         .map(|class| class.into_iter().filter_map(Engine::rule).collect())
         .collect()

@@ -8,10 +8,12 @@ use hedgerow_grammar::{Atom, Expr, ExprId, Grammar, Has};
 use itertools::Itertools;
 
 use super::Search;
-use super::pairing::{Directory, Marks, Question};
+use super::pairing::{AlternativeIndex, AttributeSummary, Question};
 use crate::Side;
 
+/// Nested choices are opened until there are this many alternatives.
 const MOST_ALTERNATIVES: usize = 100_000;
+/// Up to this many compatible alternatives all stay rivals, even where the names of children could choose among them.
 const FEW_ALTERNATIVES: usize = 8;
 
 /// The members of a choice that has attributes, with the optional attributes that stand beside all of them.
@@ -31,7 +33,8 @@ fn choices(grammar: &Grammar, id: ExprId) -> Option<(&[ExprId], Vec<ExprId>)> {
 }
 
 impl Search<'_> {
-    fn marks(&mut self, term: TermId) -> Rc<Marks> {
+    /// The attributes that a term requires, and those that it allows.
+    fn attribute_summary(&mut self, term: TermId) -> Rc<AttributeSummary> {
         let terms = &self.engine.terms;
         let required = || {
             terms
@@ -39,16 +42,16 @@ impl Search<'_> {
                 .into_iter()
                 .filter_map(|factor| if let Term::Unordered(symbol) = terms[factor] { Some(symbol) } else { None })
         };
-        self.marks
+        self.summaries
             .entry(term)
             .or_insert_with(|| {
-                Rc::new(Marks { required: required().collect(), possible: terms.unordered_symbols(&[term]) })
+                Rc::new(AttributeSummary { required: required().collect(), possible: terms.unordered_symbols(&[term]) })
             })
             .clone()
     }
 
     /// Whether one side requires an attribute that the other plainly cannot have.
-    fn exclude_each_other(&mut self, ours: &Marks, theirs: &Marks) -> bool {
+    fn exclude_each_other(&mut self, ours: &AttributeSummary, theirs: &AttributeSummary) -> bool {
         let engine = &self.engine;
         let disjoint = &mut self.disjoint;
         let mut may_match = |required: Symbol, other: Symbol| {
@@ -61,7 +64,7 @@ impl Search<'_> {
                 })
         };
         let mut looks = 0;
-        let mut lacks = |a: &Marks, b: &Marks| {
+        let mut lacks = |a: &AttributeSummary, b: &AttributeSummary| {
             a.required
                 .iter()
                 .any(|&required| !b.possible.iter().inspect(|_| looks += 1).any(|&other| may_match(required, other)))
@@ -94,47 +97,57 @@ impl Search<'_> {
         found
     }
 
-    fn directory(&mut self, group: &[ExprId], whole: TermId) -> Rc<Directory> {
-        if let Some(known) = self.directories.get(&whole) {
+    /// The alternatives of a group of rivals, whose choice is the term `whole`.
+    fn index_of_alternatives(&mut self, group: &[ExprId], whole: TermId) -> Rc<AlternativeIndex> {
+        if let Some(known) = self.alternative_indexes.get(&whole) {
             return known.clone();
         }
         let mut marked = Vec::new();
         for &rival in group {
             let alternatives = self.alternatives(self.right, self.right_side, rival);
             for &(expr, term) in &alternatives {
-                if let Some(names) = self.vocabulary(self.right, self.right_side, expr) {
-                    self.vocabularies.get_or_insert_default().insert(term, names);
+                if let Some(names) = self.child_names(self.right, self.right_side, expr) {
+                    self.child_names_of.get_or_insert_default().insert(term, names);
                 }
             }
-            marked.extend(alternatives.into_iter().map(|(_, term)| (term, self.marks(term))));
+            marked.extend(alternatives.into_iter().map(|(_, term)| (term, self.attribute_summary(term))));
         }
-        let directory = Rc::new(Directory::new(&self.engine, marked));
-        self.directories.entry(whole).or_insert(directory).clone()
+        let index_of_alternatives = Rc::new(AlternativeIndex::new(&self.engine, marked));
+        self.alternative_indexes.entry(whole).or_insert(index_of_alternatives).clone()
     }
 
     /// The names of an alternative's children, if this search goes by those.
-    fn vocabulary(&mut self, grammar: &Grammar, side: Side, alternative: ExprId) -> Option<Vec<Atom>> {
-        self.vocabularies.as_ref()?;
+    fn child_names(&mut self, grammar: &Grammar, side: Side, alternative: ExprId) -> Option<Vec<Atom>> {
+        self.child_names_of.as_ref()?;
         let labels =
             grammar.children(alternative).into_iter().map(|rule| self.engine.atoms(grammar, side, grammar[rule].label));
         Some(labels.filter_map(|atoms| atoms.first().copied()).sorted().dedup().collect())
     }
 
-    /// The choice of the alternatives that can have these attributes.
-    fn compatible(&mut self, ours: &Marks, names: Option<&Vec<Atom>>, theirs: &Directory) -> Option<TermId> {
+    /// The choice of the rival alternatives that can have these attributes, unless the budget has run out.
+    fn compatible(
+        &mut self,
+        ours: &AttributeSummary,
+        names: Option<&Vec<Atom>>,
+        theirs: &AlternativeIndex,
+    ) -> Option<TermId> {
         let candidates = theirs.candidates(&self.engine, ours);
         self.budget.spend(1 + candidates.len()).ok()?;
         let candidates = candidates.into_iter().map(|index| &theirs.alternatives[index]);
         let left = candidates.filter(|rival| !self.exclude_each_other(ours, &rival.1)).map(|rival| rival.0);
         let mut left = left.collect_vec();
-        if let Some(known) = self.vocabularies.as_ref().filter(|_| left.len() > FEW_ALTERNATIVES) {
+        // Leaving rivals out can only make inclusion fail, so a proof stays sound. A counterexample would not be.
+        if let Some(known) = self.child_names_of.as_ref().filter(|_| left.len() > FEW_ALTERNATIVES) {
             left.retain(|term| known.get(term) == names);
         }
         Some(self.engine.terms.choice(left))
     }
 
-    /// The question about these groups of rivals taken apart, if it has alternatives and the budget lasts. If any difference
-    /// will do, a model that may have any tag is first asked without one, since it then has few rivals.
+    /// One question for each alternative of the left model, against the rival alternatives that are compatible with it.
+    /// `None` if neither side has alternatives, or if the budget runs out.
+    ///
+    /// Where the caller `wants_any` difference, a model whose distinguishing attribute is optional is first asked about
+    /// without that attribute, since it then has few rivals.
     pub(super) fn pairings(
         &mut self,
         whole: &Question,
@@ -145,17 +158,24 @@ impl Search<'_> {
         if choices(self.left, whole.expr).is_none() && groups.iter().all(is_single) {
             return None;
         }
-        let theirs = groups.iter().zip(&whole.rivals).map(|(group, &term)| self.directory(group, term)).collect_vec();
+        let theirs = groups
+            .iter()
+            .zip(&whole.rivals)
+            .map(|(group, &term)| self.index_of_alternatives(group, term))
+            .collect_vec();
         let ours = self.alternatives(self.left, Side::Left, whole.expr);
         let mut questions = Vec::new();
         for (expr, model) in ours {
             let untagged =
                 theirs.first().filter(|_| wants_any).and_then(|theirs| theirs.untagged(&mut self.engine, model));
-            let marks = self.marks(untagged.unwrap_or(model));
-            let names = self.vocabulary(self.left, Side::Left, expr);
-            let rivals =
-                theirs.iter().map(|group| self.compatible(&marks, names.as_ref(), group)).collect::<Option<_>>()?;
+            let attributes = self.attribute_summary(untagged.unwrap_or(model));
+            let names = self.child_names(self.left, Side::Left, expr);
+            let rivals = theirs
+                .iter()
+                .map(|group| self.compatible(&attributes, names.as_ref(), group))
+                .collect::<Option<_>>()?;
             questions.push(Question { expr, model: untagged.unwrap_or(model), rivals });
+            // That was only a shortcut to a counterexample. The proof still needs the whole alternative.
             questions.extend(untagged.map(|_| Question { expr, model, rivals: whole.rivals.clone() }));
         }
         Some(questions)

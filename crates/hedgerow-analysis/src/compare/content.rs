@@ -8,35 +8,39 @@ use itertools::Itertools;
 use rustc_hash::FxHashMap;
 
 use super::Undecided;
-use super::front::{Front, NODE, Outcome, Word, both, full, profile};
-use super::table::{Letter, Table};
+use super::front::{Front, NODE_COST, Outcome, Word, both, full, profile};
+use super::table::{ChildTable, Letter};
 use super::values::KnownValues;
 use crate::Engine;
 
 /// More alternatives than this are quicker to search together, unless an interleave among them has many states.
 const FEW_BRANCHES: usize = 64;
 
+/// A cheapest word with its cost, if there is any word.
 type Cheapest = Option<(u64, Rc<Word>)>;
 
-pub(super) struct Content<'a> {
+/// One asking of one question. The letters are fixed for its lifetime, and what it remembers holds only for them.
+pub(super) struct ModelSearch<'a> {
     pub engine: &'a mut Engine,
-    pub table: &'a Table,
+    pub table: &'a ChildTable,
     pub letters: Rc<[Letter]>,
     pub values: &'a mut KnownValues,
     pub budget: &'a mut Budget,
     pub undecided: Option<Undecided>,
-    /// Whether any word that no rival accepts will do.
-    pub is_hasty: bool,
+    /// Whether any word that no rival accepts will do, though it is not the cheapest.
+    pub takes_any_word: bool,
+    /// For each symbol of the left model, its letters.
     by_symbol: FxHashMap<Symbol, Vec<usize>>,
+    /// The results of [`Self::covers`], and below, those of [`Self::cheapest`] and [`Self::solve`].
     pub covered: FxHashMap<(TermId, TermId), bool>,
     cheapest: FxHashMap<TermId, Cheapest>,
     solved: FxHashMap<(TermId, Vec<TermId>), Front>,
 }
 
-impl<'a> Content<'a> {
+impl<'a> ModelSearch<'a> {
     pub fn new(
         engine: &'a mut Engine,
-        table: &'a Table,
+        table: &'a ChildTable,
         letters: Vec<Letter>,
         values: &'a mut KnownValues,
         budget: &'a mut Budget,
@@ -44,6 +48,7 @@ impl<'a> Content<'a> {
         let mut by_symbol = FxHashMap::<_, Vec<_>>::default();
         letters.iter().enumerate().for_each(|(index, letter)| by_symbol.entry(letter.symbol).or_default().push(index));
         let (covered, cheapest, solved) = Default::default();
+        // Work that was done before is not charged to this budget.
         engine.terms.take_work();
         Self {
             engine,
@@ -52,7 +57,7 @@ impl<'a> Content<'a> {
             values,
             budget,
             undecided: None,
-            is_hasty: false,
+            takes_any_word: false,
             by_symbol,
             covered,
             cheapest,
@@ -60,6 +65,7 @@ impl<'a> Content<'a> {
         }
     }
 
+    /// Spends these steps, and the work that the terms have done meanwhile.
     pub fn spend(&mut self, steps: usize) -> Result<(), Exhausted> {
         self.budget.spend(steps + self.engine.terms.take_work())
     }
@@ -76,7 +82,8 @@ impl<'a> Content<'a> {
         (if is_covered { Front::default() } else { self.solve(model, rivals) }, self.undecided)
     }
 
-    /// The least profiles, with the rivals' alternatives taken apart.
+    /// The least profiles of the model's words. Each branch of a rival is a rival of its own for the search, and the
+    /// rival accepts a word if any of its branches does.
     pub fn solve(&mut self, model: TermId, rivals: &[TermId]) -> Front {
         let key = (model, rivals.to_vec());
         if let Some(known) = self.solved.get(&key) {
@@ -90,16 +97,19 @@ impl<'a> Content<'a> {
         let branches = branches.filter(|branch| branch.1 != TermId::FAIL).collect_vec();
         for model in self.branches(model) {
             let Some((cost, word)) = self.cheapest(model) else { continue };
+            // A rival that covers this branch is in every profile, and need not be searched.
             let always = profile(
                 rivals.len(),
                 branches.iter().filter(|branch| self.covers(branch.1, model)).map(|branch| branch.0),
             );
             let (owners, open): (Vec<_>, Vec<_>) = branches.iter().copied().filter(|branch| !always[branch.0]).unzip();
+            // No word of this branch can be cheaper than its cheapest, or be accepted by fewer than those.
             if front.outcomes.iter().any(|known| known.cost <= cost && known.profile.is_subset(&always)) {
                 continue;
             } else if open.is_empty() {
                 front.add(Outcome { profile: always, cost, word });
             } else if self.spend(4 * open.len()).is_err() {
+                // "All rivals" never yields a false counterexample, and `undecided` keeps it from counting as a proof.
                 self.undecided = Some(Undecided::Budget);
                 front.add(Outcome { profile: full(rivals.len()), cost, word });
             } else {
@@ -113,7 +123,8 @@ impl<'a> Content<'a> {
         self.solved.entry(key).or_insert(front).clone()
     }
 
-    /// Alternatives with attributes or an interleave are taken apart, since each then falls into independent parts.
+    /// The alternatives of a term if it has attributes or an interleave, since each then falls into independent parts.
+    /// Otherwise the term itself.
     pub fn branches(&self, term: TermId) -> Vec<TermId> {
         let terms = &self.engine.terms;
         let alternatives = self.engine.terms.alternatives(term);
@@ -143,13 +154,14 @@ impl<'a> Content<'a> {
                     .min_by_key(|word| word.0)
             }
             Term::Unordered(symbol) => {
+                // Names in the `xml` and `xsi` namespaces mean something to validators, and so are the last choice.
                 let atom = self
                     .engine
                     .attribute_atoms(symbol)
                     .iter()
                     .min_by_key(|&&atom| !self.engine.alphabet.is_ordinary(atom));
                 atom.zip(self.engine.strings(symbol))
-                    .map(|(&atom, strings)| (NODE, Rc::new(Word::Attribute(atom, strings.clone(), None))))
+                    .map(|(&atom, strings)| (NODE_COST, Rc::new(Word::Attribute(atom, strings.clone(), None))))
             }
             Term::Fail | Term::Choice(_) => {
                 parts.into_iter().filter_map(|part| self.cheapest(part)).min_by_key(|word| word.0)

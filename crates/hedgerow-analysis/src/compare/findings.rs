@@ -28,10 +28,10 @@ impl Findings {
 pub struct Counterexample {
     /// The content of the model that was asked about; for whole grammars, the root element.
     pub pieces: Vec<Piece>,
-    /// The element in which the sides part, and its left rule. `None` if they part in the model itself.
+    /// The element in which the sides differ, and its left rule. `None` if they differ in the model itself.
     pub element: Option<(Name, RuleId)>,
     /// The right rules that could stand for that element.
     pub rivals: Vec<RuleId>,
-    /// The left rule of a child there that only some of its rivals accept.
-    pub telling_child: Option<RuleId>,
+    /// The left rule of a child there whose content was chosen so that only some of its rivals accept it.
+    pub deciding_child: Option<RuleId>,
 }

@@ -11,13 +11,14 @@ use hedgerow_grammar::Occurs;
 use itertools::Itertools;
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::content::Content;
+use super::content::ModelSearch;
 use super::front::{Word, both};
 
 /// Fewer rounds than this are read one by one.
 const SHORTEST_LEAP: u64 = 1000;
 /// The rounds that are left to read one by one, so that the search sees each side of the bound.
 const RUN_UP: u64 = 3;
+/// The most children that are read in search of the end of one round.
 const LONGEST_ROUND: usize = 100;
 
 /// Many rounds at once.
@@ -28,6 +29,7 @@ pub(super) struct Leap {
     pub word: Rc<Word>,
 }
 
+/// A repetition with a count: the term, and its two parts.
 #[derive(Clone, Copy)]
 struct Counter {
     term: TermId,
@@ -69,7 +71,7 @@ fn counted_down(terms: &mut Terms, roots: &[TermId], counters: &[Counter], round
     roots.iter().map(|&root| terms.substitute(root, &mut later, keep)).collect()
 }
 
-impl Content<'_> {
+impl ModelSearch<'_> {
     /// The leaps from a model and its rivals, which are given and returned with the model first.
     pub(super) fn leaps(&mut self, state: &[TermId]) -> Vec<Leap> {
         let mut counters = first_counters(&self.engine.terms, state);
@@ -81,9 +83,11 @@ impl Content<'_> {
         starts.into_iter().filter_map(|start| self.leap(state, &counters, start)).collect()
     }
 
+    /// The leap by rounds that begin with the letter `start`, if such a round is seen to change nothing but the counts.
     fn leap(&mut self, state: &[TermId], counters: &[Counter], start: usize) -> Option<Leap> {
         let letters = self.letters.clone();
         let terms = &mut self.engine.terms;
+        // The counters that this letter advances, on either side.
         let read_as = terms.choice([letters[start].left, letters[start].right]);
         let running = counters.iter().copied().filter(|counter| terms.derive(counter.body, read_as) != TermId::FAIL);
         let running = running.collect_vec();

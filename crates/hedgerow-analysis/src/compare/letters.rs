@@ -8,12 +8,13 @@ use itertools::Itertools;
 use rustc_hash::FxHashSet;
 
 use super::Search;
-use super::front::{NODE, Outcome, Word, profile};
-use super::table::{Child, Letter, Table};
+use super::front::{NODE_COST, Outcome, Word, profile};
+use super::table::{Child, ChildTable, Letter};
 use crate::{Engine, Side, TEXT};
 
 impl Search<'_> {
-    pub(super) fn table_of(&mut self, index: usize, model: TermId, rivals: &[TermId]) -> Rc<Table> {
+    /// The children of a question. Questions with the same leaves share them.
+    pub(super) fn table_of(&mut self, index: usize, model: TermId, rivals: &[TermId]) -> Rc<ChildTable> {
         if let Some(table) = &self.questions[index].table {
             return table.clone();
         }
@@ -28,14 +29,16 @@ impl Search<'_> {
     }
 
     /// Has the question asked again whenever a child's answer changes, and puts those children in line.
-    fn subscribe(&mut self, index: usize, table: &Table) {
+    fn subscribe(&mut self, index: usize, table: &ChildTable) {
         for question in table.children.iter().filter_map(|child| child.question) {
             let answer = &mut self.questions[question];
+            // A question is queued by the first that asks it.
             self.queue.extend(answer.askers.is_empty().then_some(question));
             answer.askers.push(index);
         }
     }
 
+    /// Each symbol of the leaves, with the first rule that no leaf tells from it. Text and values stand for themselves.
     fn classes(&self, leaves: &[TermId]) -> Vec<(Symbol, Symbol)> {
         let mut members = Vec::new();
         for class in self.engine.terms.classes(leaves) {
@@ -49,9 +52,11 @@ impl Search<'_> {
         members
     }
 
-    fn new_table(&mut self, left_leaves: &[TermId], right_leaves: &[TermId], is_thorough: bool) -> Table {
+    /// Finds the rivals of each child of the left model, and makes the questions about them.
+    fn new_table(&mut self, left_leaves: &[TermId], right_leaves: &[TermId], is_thorough: bool) -> ChildTable {
         let left_classes = self.classes(left_leaves);
         let right_classes = self.classes(right_leaves);
+        // The right rules by name, and under each name by class. One class is one group of rivals.
         let mut by_atom = Vec::new();
         for &(symbol, class) in &right_classes {
             let Some(rule) = Engine::rule(symbol) else { continue };
@@ -68,6 +73,7 @@ impl Search<'_> {
                     [by_atom.partition_point(|entry| entry.0 < atom)..by_atom.partition_point(|entry| entry.0 <= atom)]
             };
             let mut atoms = self.engine.atoms(self.left, Side::Left, self.left[rule].label).to_vec();
+            // Of the names of a wildcard, one serves for all that meet the same right rules.
             if atoms.len() > 1 {
                 atoms.sort_by_key(|&atom| !self.engine.alphabet.is_ordinary(atom));
                 atoms = atoms
@@ -79,20 +85,22 @@ impl Search<'_> {
                 let runs = named(atom).chunk_by(|a, b| a.1 == b.1);
                 let (rivals, groups): (Vec<_>, Vec<Vec<_>>) =
                     runs.map(|run| (run[0].1, run.iter().map(|entry| entry.2).collect())).unzip();
-                let own = groups
+                let known_to_accept = groups
                     .iter()
-                    .positions(|group| group.iter().any(|&rival| self.are_twins(rule, rival)))
+                    .positions(|group| group.iter().any(|&rival| self.are_equivalent(rule, rival)))
                     .collect_vec();
-                if own.len() == groups.len() || !(own.is_empty() || is_thorough) {
-                    assumed.extend((own.len() < groups.len()).then_some(rule));
-                    children.push(Child { rule, atom, question: None, own, left, rivals });
+                // No question is needed if every group has an equal rule, or if there is no rival at all. If only some
+                // have, it is put off until it proves to matter.
+                if known_to_accept.len() == groups.len() || !(known_to_accept.is_empty() || is_thorough) {
+                    assumed.extend((known_to_accept.len() < groups.len()).then_some(rule));
+                    children.push(Child { rule, atom, question: None, known_to_accept, left, rivals });
                     continue;
                 }
                 let child = |&question: &usize| Child {
                     rule,
                     atom,
                     question: Some(question),
-                    own: own.clone(),
+                    known_to_accept: known_to_accept.clone(),
                     left,
                     rivals: rivals.clone(),
                 };
@@ -101,7 +109,7 @@ impl Search<'_> {
         }
         // Running out shows in the answer.
         _ = self.budget.spend(children.len() + by_atom.len() / 4);
-        Table {
+        ChildTable {
             children,
             assumed,
             left_class: left_classes.into_iter().collect(),
@@ -109,8 +117,8 @@ impl Search<'_> {
         }
     }
 
-    /// The cheapest child for each way in which a child can be read, by the answers so far.
-    pub(super) fn letters(&mut self, table: &Table) -> Vec<Letter> {
+    /// The letters: the cheapest child for each class on the left and each profile on the right, by the answers so far.
+    pub(super) fn letters(&mut self, table: &ChildTable) -> Vec<Letter> {
         let mut best = OrderedMap::<Vec<Symbol>, (u64, &Child, Rc<Word>)>::default();
         let mut key = Vec::new();
         // Running out shows in the answer.
@@ -118,7 +126,7 @@ impl Search<'_> {
         for child in &table.children {
             let question = child.question;
             let assumed = question.is_none().then(|| Outcome {
-                profile: profile(child.rivals.len(), child.own.iter().copied()),
+                profile: profile(child.rivals.len(), child.known_to_accept.iter().copied()),
                 ..self.smallest(self.left[child.rule].content)
             });
             let outcomes = question.map_or(assumed.as_slice(), |question| &self.questions[question].front.outcomes);
@@ -143,7 +151,7 @@ impl Search<'_> {
             .contains_key(&TEXT)
             .then(|| letter(&[TEXT, TEXT], 1, Word::Text(Strings::any(), Some("x".into()))));
         let children = best.into_iter().map(|(key, (cost, child, word))| {
-            letter(&key, cost.saturating_add(NODE), Word::Child(child.atom, child.rule, word))
+            letter(&key, cost.saturating_add(NODE_COST), Word::Child(child.atom, child.rule, word))
         });
         children.chain(text).collect()
     }

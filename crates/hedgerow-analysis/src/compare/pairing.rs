@@ -14,23 +14,25 @@ use crate::Engine;
 /// A left model or one of its alternatives, and the model of each group of rivals.
 #[derive(Clone, PartialEq, Eq, Hash)]
 pub(super) struct Question {
-    /// The model, but for optional attributes that it shares with other alternatives.
+    /// The model as an expression, without the optional attributes that it shares with other alternatives.
     pub expr: ExprId,
     pub model: TermId,
     pub rivals: Vec<TermId>,
 }
 
-/// The attributes of an alternative: those that it surely has, and all that it can have.
-pub(super) struct Marks {
+/// The attributes of an alternative: some that it always has, and all that it can have.
+pub(super) struct AttributeSummary {
     pub required: Vec<Symbol>,
     pub possible: Vec<Symbol>,
 }
 
+/// With up to this many values of the tag, a model that may have any of them has few rivals anyway.
 const FEW_TAGS: usize = 8;
 
-/// The name and the type of an attribute that has just one value.
+/// The name and the type of an attribute that has just one value, and so can tell alternatives apart.
 type Tag = (Atom, Builtin);
 
+/// The tag and its value, if the attribute is one.
 fn tag_of(engine: &Engine, attribute: Symbol) -> Option<(Tag, &Arc<str>)> {
     let [name] = *engine.attribute_atoms(attribute) else { return None };
     let (builtin, value) = engine.strings(attribute)?.sole_value()?;
@@ -39,26 +41,27 @@ fn tag_of(engine: &Engine, attribute: Symbol) -> Option<(Tag, &Arc<str>)> {
 
 /// The alternatives of a group of rivals, filed under the attribute that most of them are told apart by. Among
 /// thousands of derived types, `xsi:type="t7"` then finds its like without a look at the others.
-pub(super) struct Directory {
-    pub alternatives: Vec<(TermId, Rc<Marks>)>,
+pub(super) struct AlternativeIndex {
+    pub alternatives: Vec<(TermId, Rc<AttributeSummary>)>,
     tag: Option<Tag>,
     by_value: FxHashMap<Arc<str>, Vec<usize>>,
     /// Those that allow the attribute, and not just with values that could be filed.
     unfiled: Vec<usize>,
 }
 
-impl Directory {
-    pub fn new(engine: &Engine, alternatives: Vec<(TermId, Rc<Marks>)>) -> Self {
-        let required = alternatives.iter().flat_map(|(_, marks)| &marks.required);
+impl AlternativeIndex {
+    pub fn new(engine: &Engine, alternatives: Vec<(TermId, Rc<AttributeSummary>)>) -> Self {
+        let required = alternatives.iter().flat_map(|(_, attributes)| &attributes.required);
         let tags = required.filter_map(|&attribute| Some(tag_of(engine, attribute)?.0));
+        // The tag that the most alternatives require.
         let tag = tags.sorted().dedup_with_count().max().map(|(_, tag)| tag);
         let mut by_value = FxHashMap::<_, Vec<_>>::default();
         let mut unfiled = Vec::new();
-        for (index, (_, marks)) in alternatives.iter().enumerate() {
+        for (index, (_, attributes)) in alternatives.iter().enumerate() {
             let has_the_name = |attribute: &&Symbol| {
                 tag.is_some_and(|(name, _)| engine.attribute_atoms(**attribute).binary_search(&name).is_ok())
             };
-            for &attribute in marks.possible.iter().filter(has_the_name) {
+            for &attribute in attributes.possible.iter().filter(has_the_name) {
                 match tag_of(engine, attribute).filter(|found| Some(found.0) == tag) {
                     Some((_, value)) => by_value.entry(value.clone()).or_default().push(index),
                     None => unfiled.push(index),
@@ -77,7 +80,7 @@ impl Directory {
     }
 
     /// The places of the alternatives that are not ruled out by the value of that attribute.
-    pub fn candidates(&self, engine: &Engine, ours: &Marks) -> Vec<usize> {
+    pub fn candidates(&self, engine: &Engine, ours: &AttributeSummary) -> Vec<usize> {
         let mut tags = ours.required.iter().filter_map(|&attribute| tag_of(engine, attribute));
         match tags.find(|found| Some(found.0) == self.tag) {
             Some((_, value)) => {

@@ -1,4 +1,7 @@
 //! Members of an interleave that share no name, and so can be compared one by one.
+//!
+//! `@id & a & b*` against `@id & a? & b+` is `a` against `a?`, and `b*` against `b+`. A rival accepts a word if it
+//! accepts each part of it, so the profile of the word is the intersection of those of its parts.
 
 use hedgerow_automata::{OrderedSet, Symbol, TermId, components};
 use hedgerow_grammar::Atom;
@@ -6,20 +9,22 @@ use itertools::Itertools;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::Undecided;
-use super::content::Content;
+use super::content::ModelSearch;
 use super::front::{Front, Outcome, both, full, profile};
 
 /// What two parts of a model may share.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
-pub(super) enum Key {
+pub(super) enum SharedName {
     Attribute(Atom),
+    /// A class of children in the model.
     Left(Symbol),
+    /// A class of children in the rivals.
     Right(Symbol),
     /// A typed value is the whole content, so it depends on all children.
     AllChildren,
 }
 
-impl Content<'_> {
+impl ModelSearch<'_> {
     /// Takes the attributes of the model that tell no rivals apart out of these sorted lists of factors, the first of which
     /// is the model's. Each rival has the same factor, or a wildcard that allows it.
     fn take_common_attributes(&self, factors: &mut [Vec<TermId>]) -> Vec<TermId> {
@@ -38,32 +43,33 @@ impl Content<'_> {
         common
     }
 
-    pub(super) fn keys(&self, factor: TermId, is_left: bool, has_values: bool) -> Vec<Key> {
-        let terms = &self.engine.terms;
-        let atoms =
-            terms.unordered_symbols(&[factor]).into_iter().flat_map(|symbol| self.engine.attribute_atoms(symbol));
-        let mut keys = atoms.map(|&atom| Key::Attribute(atom)).collect_vec();
-        if has_values {
-            keys.extend(terms.has_ordered(factor).then_some(Key::AllChildren));
-        } else {
-            let class = |symbol| {
-                if is_left {
-                    Key::Left(self.table.left_class[&symbol])
-                } else {
-                    Key::Right(self.table.right_class[&symbol])
-                }
-            };
-            keys.extend(terms.symbols(&[factor]).into_iter().map(class).dedup());
-        }
-        keys
+    /// The names in a member of an interleave. Its `owner` is 0 for the model, and the rivals follow.
+    pub(super) fn keys_without_values(&self, factor: TermId, owner: usize) -> Vec<SharedName> {
+        let class = |symbol| match owner {
+            0 => SharedName::Left(self.table.left_class[&symbol]),
+            _ => SharedName::Right(self.table.right_class[&symbol]),
+        };
+        let children = self.engine.terms.symbols(&[factor]).into_iter().map(class).dedup();
+        self.attribute_keys(factor).chain(children).collect()
+    }
+
+    /// The same where some term may be a typed value, which ties all children together.
+    fn keys_with_values(&self, factor: TermId) -> Vec<SharedName> {
+        let children = self.engine.terms.has_ordered(factor).then_some(SharedName::AllChildren);
+        self.attribute_keys(factor).chain(children).collect()
+    }
+
+    fn attribute_keys(&self, factor: TermId) -> impl Iterator<Item = SharedName> {
+        let symbols = self.engine.terms.unordered_symbols(&[factor]).into_iter();
+        symbols.flat_map(|symbol| self.engine.attribute_atoms(symbol)).map(|&atom| SharedName::Attribute(atom))
     }
 
     /// The keys of some parts, followed by those of each letter, which ties the parts that can read it.
-    pub(super) fn with_letters(&self, mut keys: Vec<Vec<Key>>) -> Vec<Vec<Key>> {
-        let bound: FxHashSet<Key> = keys.iter().flatten().copied().collect();
+    pub(super) fn with_letters(&self, mut keys: Vec<Vec<SharedName>>) -> Vec<Vec<SharedName>> {
+        let bound: FxHashSet<SharedName> = keys.iter().flatten().copied().collect();
         for letter in self.letters.iter() {
-            let read_as = self.engine.terms.symbols_of(letter.right).iter().map(|&symbol| Key::Right(symbol));
-            keys.push(read_as.filter(|key| bound.contains(key)).chain([Key::Left(letter.symbol)]).collect());
+            let read_as = self.engine.terms.symbols_of(letter.right).iter().map(|&symbol| SharedName::Right(symbol));
+            keys.push(read_as.filter(|key| bound.contains(key)).chain([SharedName::Left(letter.symbol)]).collect());
         }
         keys
     }
@@ -74,6 +80,7 @@ impl Content<'_> {
         let has_values = self.engine.has_values(&all);
         let mut factors = all.iter().map(|&term| self.factors(term)).collect_vec();
         let mut common = self.take_common_attributes(&mut factors);
+        // Taking a wildcard apart by name makes further attributes common.
         factors[0] = self.by_name(std::mem::take(&mut factors[0]), rivals);
         common.extend(self.take_common_attributes(&mut factors));
         let terms = &self.engine.terms;
@@ -84,13 +91,16 @@ impl Content<'_> {
         let owned =
             factors.iter().enumerate().flat_map(|(owner, list)| list.iter().map(move |&factor| (owner, factor)));
         let (free, items): (Vec<_>, Vec<_>) = owned.partition(|&(owner, factor)| is_free(owner, factor));
-        let mut known = FxHashMap::<_, Vec<Key>>::default();
+        let mut known = FxHashMap::<_, Vec<SharedName>>::default();
         let mut keys_of = |&(owner, factor): &(usize, TermId)| {
-            known.entry((owner == 0, factor)).or_insert_with(|| self.keys(factor, owner == 0, has_values)).clone()
+            let keys =
+                || if has_values { self.keys_with_values(factor) } else { self.keys_without_values(factor, owner) };
+            known.entry((owner == 0, factor)).or_insert_with(keys).clone()
         };
         let keys = self.with_letters(items.iter().map(&mut keys_of).collect());
 
         let mut fronts = Vec::new();
+        // A component that has only letters and no member of any term is of no interest.
         for component in components(keys.into_iter()).into_iter().filter(|component| component[0] < items.len()) {
             let members = component.iter().filter_map(|&item| items.get(item)).copied().collect_vec();
             let is_ordered = members.iter().any(|member| self.engine.terms.has_ordered(member.1));
@@ -100,6 +110,7 @@ impl Content<'_> {
                 .chain(free.iter().filter(|free| is_ordered || !self.engine.terms.has_ordered(free.1)))
                 .for_each(|&(owner, factor)| parts[owner].push(factor));
             let parts = parts.into_iter().map(|part| self.engine.terms.interleave(part)).collect_vec();
+            // Most rivals have the same part here, and it is searched once for all of them.
             let mut distinct = OrderedSet::default();
             let indices = parts[1..].iter().map(|&part| distinct.insert_full(part).0).collect_vec();
             let distinct = distinct.into_iter().collect();
@@ -116,12 +127,13 @@ impl Content<'_> {
         }
         let common = self.engine.terms.interleave(common);
         let start = self.cheapest(common).map(|(cost, word)| Outcome { profile: full(rivals.len()), cost, word });
-        // The most telling parts go first: once some word has few rivals left, it beats most others.
+        // The parts with the smallest profiles go first: once some word has few rivals left, it beats most others.
         fronts.sort_by_cached_key(|front| front.iter().map(|outcome| outcome.profile.count_ones(..)).min());
         self.multiply(Front { outcomes: Vec::from_iter(start) }, fronts)
     }
 
-    /// The profiles of a part that has only attributes.
+    /// The profiles of a part that has only attributes. They do not depend on the letters, and so are kept for the
+    /// whole search, unless something was left undecided.
     fn attributes(&mut self, model: TermId, rivals: Vec<TermId>) -> Front {
         let key = (model, rivals);
         if let Some(known) = self.values.of_attributes.get(&key) {
@@ -138,6 +150,7 @@ impl Content<'_> {
             for (old, new) in std::mem::take(&mut product).outcomes.iter().cartesian_product(&front) {
                 let profile = &old.profile & &new.profile;
                 let cost = old.cost.saturating_add(new.cost);
+                // Past the budget, one word is still kept so that there is an answer, and so is any counterexample.
                 if self.spend(1 + product.outcomes.len() / 8).is_ok()
                     || product.outcomes.is_empty()
                     || profile.is_clear()

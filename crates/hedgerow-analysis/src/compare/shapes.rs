@@ -2,13 +2,13 @@
 
 use hedgerow_automata::{Symbol, Term, TermId};
 use hedgerow_datatypes::Strings;
-use hedgerow_grammar::{Atom, Occurs};
+use hedgerow_grammar::Atom;
 use itertools::Itertools;
 
-use super::content::Content;
+use super::content::ModelSearch;
 use crate::Engine;
 
-impl Content<'_> {
+impl ModelSearch<'_> {
     /// Whether the shapes alone show that the right term accepts every word of the left one.
     pub fn covers(&mut self, right: TermId, left: TermId) -> bool {
         if left == right || left == TermId::FAIL || (left == TermId::EMPTY && self.engine.terms.nullable(right)) {
@@ -26,6 +26,8 @@ impl Content<'_> {
                 (_, Term::Choice(parts)) => parts.iter().all(|&part| self.covers(right, part)),
                 (Term::Choice(parts), _) => parts.iter().any(|&part| self.covers(part, left)),
                 (Term::OneOf(ours), Term::OneOf(theirs)) => {
+                    // Text and values must be the very same symbols. A child must be read by this leaf with each
+                    // profile that it can have.
                     let is_ours = |symbol: &Symbol| ours.binary_search(symbol).is_ok();
                     let read =
                         |&letter: &usize| self.engine.terms.symbols_of(self.letters[letter].right).iter().any(is_ours);
@@ -46,10 +48,9 @@ impl Content<'_> {
 
     /// Whether the term allows some children, or some attributes with any value, in any number.
     pub fn is_free(&self, term: TermId) -> bool {
-        let Term::Repeat(body, Occurs::STAR) = self.engine.terms[term] else { return false };
-        match self.engine.terms[body] {
-            Term::Unordered(symbol) => self.engine.strings(symbol).is_some_and(Strings::is_universal),
-            ref other => matches!(other, Term::OneOf(_)),
+        match self.starred_attribute(term) {
+            Some(attribute) => self.engine.strings(attribute).is_some_and(Strings::is_universal),
+            None => self.engine.terms.starred_leaf(term).is_some(),
         }
     }
 
@@ -64,16 +65,15 @@ impl Content<'_> {
         let is_allowed = |atom: &Atom| {
             wildcards.iter().any(|&wildcard| engine.attribute_atoms(wildcard).binary_search(atom).is_ok())
         };
-        (!engine.terms.has_unordered(left)
-            || !wildcards.is_empty()
-                && engine
-                    .terms
-                    .unordered_symbols(&[left])
-                    .into_iter()
-                    .all(|symbol| engine.attribute_atoms(symbol).iter().all(is_allowed)))
+        let allows = |symbol| engine.attribute_atoms(symbol).iter().all(is_allowed);
+        let allows_attributes = !engine.terms.has_unordered(left)
+            || (!wildcards.is_empty() && engine.terms.unordered_symbols(&[left]).into_iter().all(allows));
+        allows_attributes
             && engine.terms.leaves(&[left]).into_iter().all(|leaf| sets.iter().any(|&set| self.covers(set, leaf)))
     }
 
+    /// Whether an interleave of these members covers the left term: each left member has a member of its own that
+    /// covers it or is absorbed by the free ones, and the members left over may be empty.
     fn covers_factors(&mut self, ours: Vec<TermId>, left: TermId) -> bool {
         let free = ours.iter().copied().filter(|&factor| self.is_free(factor)).collect_vec();
         let mut spare = Vec::new();
@@ -88,6 +88,7 @@ impl Content<'_> {
         // Attributes that differ are left to the search, which takes them one by one.
         let is_attribute = |engine: &Engine, term| !engine.terms.has_ordered(term);
         spare.retain(|factor| !free.contains(factor));
+        // Members tend to match in order, and taking them from the end of the list is cheap.
         spare.reverse();
         let matched = open.into_iter().all(|theirs| {
             let fits = |ours: &TermId| !is_attribute(self.engine, *ours) && self.covers(*ours, theirs);

@@ -9,11 +9,11 @@ use hedgerow_grammar::Occurs;
 use itertools::Itertools;
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::content::Content;
+use super::content::ModelSearch;
 
 /// Where a leaf stands. Two letters with the same places can be exchanged.
 #[derive(Clone, Copy, PartialEq, Eq, Hash, PartialOrd, Ord)]
-enum Place {
+enum LeafPlace {
     /// In this interleave, as a member by itself with this least and greatest count.
     Member(TermId, u64, Option<u64>),
     /// Wherever this leaf does.
@@ -30,19 +30,20 @@ fn counted_leaf(terms: &Terms, member: TermId) -> Option<(TermId, Occurs)> {
     matches!(terms[leaf], Term::OneOf(_)).then_some((leaf, occurs))
 }
 
-fn places_of_leaves(terms: &Terms, roots: &[TermId]) -> FxHashMap<TermId, Vec<Place>> {
+/// For each leaf, every place where it stands in the terms.
+fn places_of_leaves(terms: &Terms, roots: &[TermId]) -> FxHashMap<TermId, Vec<LeafPlace>> {
     let mut places = FxHashMap::<_, Vec<_>>::default();
     let mut seen = FxHashSet::default();
     let mut pending = roots.to_vec();
     while let Some(id) = pending.pop() {
         match &terms[id] {
             _ if !terms.has_ordered(id) || !seen.insert(id) => {}
-            Term::OneOf(_) => places.entry(id).or_default().push(Place::Leaf(id)),
+            Term::OneOf(_) => places.entry(id).or_default().push(LeafPlace::Leaf(id)),
             Term::Interleave(members) => {
                 for &member in members.iter() {
                     match counted_leaf(terms, member) {
                         Some((leaf, Occurs { min, max })) => {
-                            places.entry(leaf).or_default().push(Place::Member(id, min, max))
+                            places.entry(leaf).or_default().push(LeafPlace::Member(id, min, max))
                         }
                         None => pending.push(member),
                     }
@@ -55,7 +56,7 @@ fn places_of_leaves(terms: &Terms, roots: &[TermId]) -> FxHashMap<TermId, Vec<Pl
 }
 
 /// For each letter, the places of the leaves that read it.
-fn places_of_letters(terms: &Terms, roots: &[TermId], letters: &[TermId]) -> Vec<Vec<Place>> {
+fn places_of_letters(terms: &Terms, roots: &[TermId], letters: &[TermId]) -> Vec<Vec<LeafPlace>> {
     let read_as =
         |(index, &letter): (usize, &TermId)| terms.symbols_of(letter).iter().map(move |&symbol| (symbol, index));
     let by_symbol = letters.iter().enumerate().flat_map(read_as).into_group_map();
@@ -65,14 +66,14 @@ fn places_of_letters(terms: &Terms, roots: &[TermId], letters: &[TermId]) -> Vec
         match readers.copied().sorted_unstable().dedup().collect_vec()[..] {
             [only] => found[only].extend(places),
             // To move this leaf would change what the other letters mean.
-            ref several => several.iter().for_each(|&letter| found[letter].push(Place::Leaf(leaf))),
+            ref several => several.iter().for_each(|&letter| found[letter].push(LeafPlace::Leaf(leaf))),
         }
     }
     found.iter_mut().for_each(|places| places.sort_unstable());
     found
 }
 
-impl Content<'_> {
+impl ModelSearch<'_> {
     /// The first of each group of enabled letters that cost the same and can be exchanged in all the terms.
     pub(super) fn one_of_each_kind(&mut self, enabled: Vec<usize>, model: TermId, rivals: &[TermId]) -> Vec<usize> {
         let terms = &self.engine.terms;

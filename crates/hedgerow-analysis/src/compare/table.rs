@@ -12,25 +12,27 @@ use super::front::Word;
 pub(super) struct Child {
     pub rule: RuleId,
     pub atom: Atom,
-    /// The question that says which of `rivals` accept it. With none, its `own` are taken for the answer.
+    /// The question that says which of `rivals` accept it. With none, `known_to_accept` is taken for the answer.
     pub question: Option<usize>,
-    /// The rivals that hold this rule or a twin of it. They surely accept it, and are most often enough.
-    pub own: Vec<usize>,
+    /// The places in `rivals` of those that hold this rule or an equal one. They are most often enough.
+    pub known_to_accept: Vec<usize>,
+    /// Its class in the left model.
     pub left: Symbol,
+    /// The classes of right rules that can have its name.
     pub rivals: Vec<Symbol>,
 }
 
 /// The children of a question. Each symbol is the first of a class that no leaf on its side tells apart.
 #[derive(Default)]
-pub(super) struct Table {
+pub(super) struct ChildTable {
     pub children: Vec<Child>,
     pub left_class: FxHashMap<Symbol, Symbol>,
     pub right_class: FxHashMap<Symbol, Symbol>,
-    /// The children that were not asked after, though more rivals than their own may accept them.
+    /// The children that were not asked about, though more rivals may accept them than are known to.
     pub assumed: FxHashSet<RuleId>,
 }
 
-impl Table {
+impl ChildTable {
     /// Whether the word has such a child, and so may be accepted by more rivals than it seems.
     pub fn is_assumed_in(&self, word: &Word) -> bool {
         match word {
@@ -44,8 +46,11 @@ impl Table {
 
 /// A child or a piece of text, as each side reads it.
 pub(super) struct Letter {
+    /// Its symbol in the left model.
     pub symbol: Symbol,
+    /// That symbol, as a letter to derive the model by.
     pub left: TermId,
+    /// The symbols of the right rules that accept it, as a letter to derive the rivals by.
     pub right: TermId,
     pub cost: u64,
     pub word: Rc<Word>,

@@ -5,7 +5,7 @@ use hedgerow_datatypes::Strings;
 /// Why a search has no answer.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum Undecided {
-    /// It could not tell whether these values are among those.
+    /// It could not tell whether the first set of values lies within the second.
     Datatype(Strings, Strings),
     /// The budget ran out.
     Budget,

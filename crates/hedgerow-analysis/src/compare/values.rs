@@ -1,4 +1,7 @@
 //! The profiles of a set of strings among its rivals.
+//!
+//! To try every subset of the rivals would be exponential. The search starts with any string of the set. For each rival
+//! that accepts it, it then asks for a string that this rival rejects, and goes on so from each new string.
 
 use std::rc::Rc;
 
@@ -18,11 +21,13 @@ pub(super) type ValueFront = Rc<(Vec<(FixedBitSet, String)>, Option<Undecided>)>
 /// What one search has found out about values and attributes, which holds whatever the children are.
 #[derive(Default)]
 pub(super) struct KnownValues {
+    /// For an attribute leaf and its rivals.
     pub fronts: FxHashMap<(Symbol, Vec<Symbol>), ValueFront>,
     /// For a model of attributes alone, and its rivals. Many elements have the same.
     pub of_attributes: FxHashMap<(TermId, Vec<TermId>), Front>,
     /// For an attribute wildcard and one of its names, the optional attribute that it allows.
     pub by_name: FxHashMap<(Symbol, Atom), TermId>,
+    /// For two sets, a string that only the first has.
     differences: FxHashMap<(Strings, Strings), Difference>,
 }
 
@@ -51,7 +56,7 @@ impl KnownValues {
         }
         let mut found = Vec::<(FixedBitSet, String)>::new();
         let mut undecided = None;
-        // Any string not yet matched by a known profile avoids one rival from each of them.
+        // Each entry is a set of rivals to avoid. A string with a new least profile avoids one rival of each known one.
         let mut pending = OrderedSet::from_iter([Vec::<usize>::new()]);
         for next in 0.. {
             let Some(avoid) = pending.get_index(next).cloned() else { break };

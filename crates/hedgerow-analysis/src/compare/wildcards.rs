@@ -7,9 +7,9 @@ use hedgerow_automata::{Symbol, Term, TermId};
 use hedgerow_grammar::{Atom, Occurs};
 use itertools::Itertools;
 
-use super::content::Content;
+use super::content::ModelSearch;
 
-impl Content<'_> {
+impl ModelSearch<'_> {
     /// The members of an interleave, sorted, where `(attribute | child)*` counts as `attribute* & child*`.
     pub(super) fn factors(&mut self, term: TermId) -> Vec<TermId> {
         let terms = &mut self.engine.terms;
@@ -31,7 +31,7 @@ impl Content<'_> {
     }
 
     /// The leaf of a factor of the form `attribute*`.
-    fn starred_attribute(&self, factor: TermId) -> Option<Symbol> {
+    pub(super) fn starred_attribute(&self, factor: TermId) -> Option<Symbol> {
         let Term::Repeat(body, Occurs::STAR) = self.engine.terms[factor] else { return None };
         if let Term::Unordered(symbol) = self.engine.terms[body] { Some(symbol) } else { None }
     }
@@ -61,6 +61,7 @@ impl Content<'_> {
             });
             let (shared, rest): (Vec<_>, Vec<_>) =
                 engine.attribute_atoms(wildcard).iter().partition(|atom| named.binary_search(atom).is_ok());
+            // One name can occur only once, so its share of the star is an option.
             let parts = shared.chunks(1).map(|name| (name, Occurs::OPTIONAL));
             for (atoms, occurs) in parts.chain((!rest.is_empty()).then_some((&rest[..], Occurs::STAR))) {
                 let mut part = || {

@@ -9,15 +9,24 @@ use hedgerow_datatypes::Strings;
 use hedgerow_grammar::{Atom, Name, RuleId};
 use itertools::Itertools;
 
-use super::front::{NODE, Word};
+use super::front::{NODE_COST, Word};
 use super::{Counterexample, Findings, Search, Undecided};
 use crate::generate::{Piece, Routes, Tree, Value};
 
-/// How a question is reached: the cost around it, the question above, and the child that leads here.
-type Step = (u64, Option<(usize, RuleId, Atom)>);
+/// A link between two questions: the number of the one at its other end, and the rule and name of the child between.
+type Link = (usize, RuleId, Atom);
+
+/// The cheapest way in which a question is reached.
+struct Context {
+    /// How many elements and attributes a document needs around it.
+    cost: u64,
+    /// The question above, with the child that leads here. A root has none.
+    above: Option<Link>,
+}
 
 impl Search<'_> {
-    fn below(&self, index: usize) -> impl Iterator<Item = (usize, RuleId, Atom)> {
+    /// The questions about the children of one.
+    fn below(&self, index: usize) -> impl Iterator<Item = Link> {
         let children = self.questions[index].table.iter().flat_map(|table| &table.children);
         children.filter_map(|child| Some((child.question?, child.rule, child.atom)))
     }
@@ -32,6 +41,7 @@ impl Search<'_> {
         let mut tables = rustc_hash::FxHashSet::default();
         for next in 0.. {
             let Some(&index) = reached.get_index(next) else { break };
+            // Many questions share a table, and so their children.
             if tables.insert(self.questions[index].table.as_ref().map(Rc::as_ptr)) {
                 reached.extend(self.below(index).map(|child| child.0));
             }
@@ -39,21 +49,29 @@ impl Search<'_> {
         reached
     }
 
+    /// What the questions that were `reached` have found, with whole counterexamples for the `limit` smallest failures.
     pub(super) fn findings(&mut self, roots: &[usize], reached: &OrderedSet<usize>, limit: usize) -> Findings {
         let failed = reached.iter().copied().filter(|&index| self.questions[index].failure.is_some()).collect_vec();
         let undecided =
             reached.iter().find_map(|&index| Some((self.questions[index].undecided.clone()?, self.rule_of(index))));
         let mut findings = Findings { counterexamples: Vec::new(), count: failed.len(), undecided };
-        let steps = self.cheapest_contexts(roots, if limit == 0 { &[] } else { &failed });
+        let contexts = self.cheapest_contexts(roots, if limit == 0 { &[] } else { &failed });
         let total = |index: usize| {
-            Some(steps.get(&index)?.0.saturating_mul(NODE).saturating_add(self.questions[index].failure.as_ref()?.cost))
+            Some(
+                contexts
+                    .get(&index)?
+                    .cost
+                    .saturating_mul(NODE_COST)
+                    .saturating_add(self.questions[index].failure.as_ref()?.cost),
+            )
         };
         for (_, index) in
             failed.iter().filter_map(|&index| Some((total(index)?, index))).sorted().take(limit).collect_vec()
         {
-            match self.counterexample(index, &steps) {
+            match self.counterexample(index, &contexts) {
                 Some(counterexample) => findings.counterexamples.push(counterexample),
                 None => {
+                    // A failure for which no document can be built is not claimed, and leaves the answer open.
                     findings.count -= 1;
                     if self.generator.is_out_of_room() {
                         findings.undecided = Some((Undecided::TooLarge, self.rule_of(index)));
@@ -66,15 +84,15 @@ impl Search<'_> {
     }
 
     fn routes_in(&mut self, index: usize) -> Rc<Routes> {
-        let model = self.left_model(index);
+        let model = self.question(index).expr;
         self.routes
             .entry(model)
-            .or_insert_with(|| Rc::new(Routes::new(self.left, &self.generator.costs, model, false)))
+            .or_insert_with(|| Rc::new(Routes::within_model(self.left, &self.generator.costs, model)))
             .clone()
     }
 
     /// Dijkstra's algorithm over the questions, until all `targets` are settled.
-    fn cheapest_contexts(&mut self, roots: &[usize], targets: &[usize]) -> OrderedMap<usize, Step> {
+    fn cheapest_contexts(&mut self, roots: &[usize], targets: &[usize]) -> OrderedMap<usize, Context> {
         let mut settled = OrderedMap::default();
         let mut queue = roots.iter().map(|&root| Reverse((0_u64, root, None))).collect::<BinaryHeap<_>>();
         let mut open = targets.len();
@@ -83,13 +101,13 @@ impl Search<'_> {
             if settled.contains_key(&index) {
                 continue;
             }
-            settled.insert(index, (cost, above));
+            settled.insert(index, Context { cost, above });
             open -= usize::from(self.questions[index].failure.is_some());
             // A child costs at least one more, so most models need no look at their routes.
-            let hopeful = self
+            let improvable = self
                 .below(index)
                 .filter(|child| offered.get(&child.0).is_none_or(|&known| cost.saturating_add(1) < known));
-            for (child, rule, atom) in hopeful.filter(|_| open > 0).collect_vec() {
+            for (child, rule, atom) in improvable.filter(|_| open > 0).collect_vec() {
                 let Some(extra) =
                     self.generator.element_of(rule).and_then(|element| self.routes_in(index).extra(element))
                 else {
@@ -103,32 +121,35 @@ impl Search<'_> {
         settled
     }
 
-    fn counterexample(&mut self, index: usize, steps: &OrderedMap<usize, Step>) -> Option<Counterexample> {
+    /// The word of a failed question, wrapped in the smallest content of each question above it.
+    fn counterexample(&mut self, index: usize, contexts: &OrderedMap<usize, Context>) -> Option<Counterexample> {
         let word = self.questions[index].failure.as_ref()?.word.clone();
         let mut pieces = Vec::new();
         let mut at = index;
         self.generator.begin();
         self.spell(&word, &mut pieces)?;
-        while let Some((above, rule, atom)) = steps[&at].1 {
+        while let Some((above, rule, atom)) = contexts[&at].above {
             let child = Piece::Element(Tree { name: self.engine.alphabet.example(atom, 0), pieces });
             let route = self.routes_in(above).route(self.generator.element_of(rule)?)?;
             (pieces, at) = (self.generator.along(&route, Some(child))?, above);
         }
-        let element = steps[&index].1.map(|(_, rule, atom)| (self.engine.alphabet.example(atom, 0), rule));
+        let element = contexts[&index].above.map(|(_, rule, atom)| (self.engine.alphabet.example(atom, 0), rule));
         let rivals = self.questions[index].about.as_ref().map(|about| about.1.to_vec()).unwrap_or_default();
-        Some(Counterexample { pieces, element, rivals, telling_child: telling_child(&word) })
+        Some(Counterexample { pieces, element, rivals, deciding_child: deciding_child(&word) })
     }
 
     fn value(&mut self, from: &Strings, text: &Option<String>) -> Option<Value> {
         text.clone().map(|text| Value { text, from: from.clone() }).or_else(|| self.generator.example(from))
     }
 
+    /// Writes out a word. It fails if the document grows too large, or if a set of values has no example.
     fn spell(&mut self, word: &Word, out: &mut Vec<Piece>) -> Option<()> {
         self.generator.spend(1)?;
         match word {
             Word::Empty => {}
             Word::Smallest(model) => out.extend(self.generator.smallest(*model)?),
             Word::Attribute(atom, from, text) => {
+                // Two attributes from one wildcard need different names.
                 let is_taken =
                     |name: &Name| out.iter().any(|piece| matches!(piece, Piece::Attribute(taken, _) if taken == name));
                 let name = (0..=out.len())
@@ -149,11 +170,12 @@ impl Search<'_> {
     }
 }
 
-fn telling_child(word: &Word) -> Option<RuleId> {
+/// The first child whose content is not simply its smallest, and so was chosen for its profile.
+fn deciding_child(word: &Word) -> Option<RuleId> {
     match word {
         Word::Child(_, rule, content) => (!matches!(**content, Word::Smallest(_))).then_some(*rule),
-        Word::Both(first, second) => telling_child(first).or_else(|| telling_child(second)),
-        Word::Times(once, _) => telling_child(once),
+        Word::Both(first, second) => deciding_child(first).or_else(|| deciding_child(second)),
+        Word::Times(once, _) => deciding_child(once),
         _ => None,
     }
 }

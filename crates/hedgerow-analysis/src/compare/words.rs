@@ -7,9 +7,9 @@ use hedgerow_grammar::{ExprId, Grammar, NameSet, RuleId};
 use itertools::Itertools;
 
 use super::Undecided;
-use super::content::Content;
-use super::front::{NODE, Word};
-use super::table::{Letter, Table};
+use super::content::ModelSearch;
+use super::front::{NODE_COST, Word};
+use super::table::{ChildTable, Letter};
 use super::values::KnownValues;
 use crate::{Engine, TEXT};
 
@@ -47,22 +47,30 @@ impl Words {
         let engine = &mut self.engine;
         let both = [left, right].map(|model| engine.term(grammar, model));
         let symbols = engine.terms.symbols(&both);
+        // Each rule is its own class and its own letter, so no question about children arises.
         let itself = || symbols.iter().map(|&symbol| (symbol, symbol)).collect();
-        let table = Table { left_class: itself(), right_class: itself(), ..Table::default() };
+        let table = ChildTable { left_class: itself(), right_class: itself(), ..ChildTable::default() };
         let letter = |&symbol| {
             let term = engine.terms.one_of([symbol]);
             let word = match Engine::rule(symbol) {
                 Some(rule) => Word::Child(0, rule, Rc::new(Word::Empty)),
                 None => Word::Text(hedgerow_datatypes::Strings::any(), None),
             };
-            Letter { symbol, left: term, right: term, cost: if symbol == TEXT { 1 } else { NODE }, word: Rc::new(word) }
+            Letter {
+                symbol,
+                left: term,
+                right: term,
+                cost: if symbol == TEXT { 1 } else { NODE_COST },
+                word: Rc::new(word),
+            }
         };
         let letters = symbols.iter().map(letter).collect_vec();
         let (front, undecided) =
-            Content::new(engine, &table, letters, &mut self.values, budget).profiles(both[0], &both[1..]);
+            ModelSearch::new(engine, &table, letters, &mut self.values, budget).profiles(both[0], &both[1..]);
         let shortest =
             front.outcomes.iter().filter(|outcome| outcome.profile.is_clear()).min_by_key(|outcome| outcome.cost);
         let Some(shortest) = shortest else { return undecided.map_or(Ok(None), Err) };
+        // A counter can make the word far longer than the search for it was.
         budget.spend(shortest.cost as usize).or(Err(Undecided::Budget))?;
         let mut tokens = Vec::new();
         self.spell(&shortest.word, &mut tokens);

@@ -13,11 +13,13 @@ use itertools::Itertools;
 /// What a prefix must stand for. A name that comes as it is spelled takes any namespace.
 type Need = (Arc<str>, Option<Arc<str>>);
 
+/// Respells one document.
 pub(super) struct Declarer<'a> {
     origin: &'a Origin,
     outline: &'a Outline,
     /// For namespaces that the DTD does not know.
     further: Prefixes,
+    /// The prefixes that are declared around the current element, with their namespaces, from the outside in.
     scope: Vec<(Arc<str>, Arc<str>)>,
 }
 
@@ -56,6 +58,7 @@ impl<'a> Declarer<'a> {
         (spelled(&prefix, &name.local), Some((prefix, Some(name.namespace.clone()))))
     }
 
+    /// The prefixes that the element's own name and attributes use.
     fn needs(&mut self, element: &Element) -> Vec<Need> {
         let (written, own) = self.written(&element.name, None);
         let of_attributes = element.attributes.iter().filter_map(|one| self.written(&one.name, Some(&written)).1);
@@ -99,9 +102,11 @@ impl<'a> Declarer<'a> {
         own.or(in_scope).or(known).unwrap_or("urn:example:unused").into()
     }
 
+    /// Gives the element and all below it their prefixes and their declarations.
     pub fn respell(&mut self, element: &mut Element) {
         let outer = self.scope.len();
         let written = self.written(&element.name, None).0;
+        // Declarations that the document has as attributes already come first.
         let given = element
             .attributes
             .extract_if(.., |one| one.name.namespace.is_empty() && declared_prefix(&one.name.local).is_some());
@@ -109,6 +114,7 @@ impl<'a> Declarer<'a> {
             self.scope
                 .push((declared_prefix(&attribute.name.local).unwrap_or_default().into(), attribute.value.into()));
         }
+        // Then those that the DTD has an attribute for here, if they are required or something below needs them.
         for (prefix, definition) in self.outline.element(&written).into_iter().flat_map(|one| one.declarations()) {
             let is_required = definition.presence == Presence::Required;
             let need = self.first_need(element, prefix);
@@ -139,6 +145,7 @@ impl<'a> Declarer<'a> {
         for attribute in &mut element.attributes {
             attribute.name = Name::new("", self.written(&attribute.name, Some(&written)).0);
         }
+        // Of several bindings of one prefix on this element, the last counts.
         let declarations = self.scope[outer..].iter().rev().unique_by(|binding| &binding.0).collect_vec();
         let declarations = declarations.into_iter().rev().map(|(prefix, namespace)| {
             let name = if prefix.is_empty() { "xmlns".into() } else { spelled("xmlns", prefix) };

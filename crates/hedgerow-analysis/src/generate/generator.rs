@@ -13,9 +13,13 @@ use super::tree::{Piece, Tree, Value};
 const LARGEST: usize = 400_000;
 /// Unused parts are not pursued below this depth, since parsers refuse very deep documents.
 const DEEPEST_BY_CHOICE: usize = 24;
+/// The most rounds of one repetition that are added to reach unused parts.
+const MOST_ROUNDS_TO_COVER: u64 = 200;
+/// The most rounds of one repetition that are added at random.
+const MOST_ROUNDS_AT_RANDOM: u64 = 4;
 
 /// What makes a document more than the smallest one.
-pub(super) struct Whims {
+pub(super) struct Variation {
     pub rng: Rng,
     /// How many more elements and attributes may be added by choice.
     pub fuel: u64,
@@ -35,12 +39,15 @@ pub struct Generator<'a> {
     alphabet: Alphabet,
     values: Values,
     examples: FxHashMap<Strings, Option<String>>,
+    /// The routes from the start, once they are needed.
     routes: Option<Routes>,
     elements: FxHashMap<RuleId, ExprId>,
+    /// What is to stand at the end of the current route.
     hole: Option<Piece>,
+    /// The steps that the current document may still take.
     room: usize,
     depth: usize,
-    pub(super) whims: Option<Whims>,
+    pub(super) variation: Option<Variation>,
 }
 
 impl<'a> Generator<'a> {
@@ -59,7 +66,7 @@ impl<'a> Generator<'a> {
             hole: None,
             room: LARGEST,
             depth: 0,
-            whims: None,
+            variation: None,
         }
     }
 
@@ -68,6 +75,7 @@ impl<'a> Generator<'a> {
         self.room = LARGEST;
     }
 
+    /// Takes steps from the current document's allowance. `None` means that it has grown too large.
     pub(crate) fn spend(&mut self, pieces: usize) -> Option<()> {
         self.room = self.room.saturating_sub(pieces);
         (!self.is_out_of_room()).then_some(())
@@ -101,7 +109,7 @@ impl<'a> Generator<'a> {
     /// The smallest document that uses the element or attribute `target`, with `hole` in its place if that is given.
     pub fn document_with(&mut self, target: ExprId, hole: Option<Piece>) -> Option<Tree> {
         let routes =
-            self.routes.get_or_insert_with(|| Routes::new(self.grammar, &self.costs, self.grammar.start, true));
+            self.routes.get_or_insert_with(|| Routes::at_any_depth(self.grammar, &self.costs, self.grammar.start));
         let route = routes.route(target)?;
         Self::root(self.along(&route, hole)?)
     }
@@ -123,9 +131,10 @@ impl<'a> Generator<'a> {
 
     /// Runs `make` with an ID given to each element that can have one, so that references have a target.
     pub fn giving_ids<T>(&mut self, make: impl FnOnce(&mut Self) -> T) -> T {
-        self.whims = Some(Whims { rng: Rng::with_seed(0), fuel: 0, at_random: false, wants_ids: true, spent: None });
+        self.variation =
+            Some(Variation { rng: Rng::with_seed(0), fuel: 0, at_random: false, wants_ids: true, spent: None });
         let made = make(self);
-        self.whims = None;
+        self.variation = None;
         made
     }
 
@@ -142,21 +151,26 @@ impl<'a> Generator<'a> {
 
     fn value(&mut self, id: ExprId) -> Option<Value> {
         let from = self.values.strings(self.grammar, id);
-        match &mut self.whims {
-            Some(whims) => Some(Value { text: from.sample(&mut whims.rng)?, from }),
+        match &mut self.variation {
+            Some(variation) => Some(Value { text: from.sample(&mut variation.rng)?, from }),
             None => self.example(&from),
         }
     }
 
+    /// A name of the set. One that it lists is preferred to one that is made up for a wildcard.
     fn name(&mut self, set: &NameSet) -> Option<Name> {
         let listed = set.listed().collect_vec();
         if listed.is_empty() {
             let atom = self.alphabet.atoms(set).into_iter().min_by_key(|&atom| !self.alphabet.is_ordinary(atom))?;
             return Some(self.alphabet.example(atom, 0));
         }
-        Some(listed[self.whims.as_mut().map_or(0, |whims| whims.rng.u32(..listed.len() as u32) as usize)].clone())
+        Some(
+            listed[self.variation.as_mut().map_or(0, |variation| variation.rng.u32(..listed.len() as u32) as usize)]
+                .clone(),
+        )
     }
 
+    /// Appends a match of the expression. Unless `route` is empty, it starts at `id`, and the match passes through it.
     fn expand(&mut self, id: ExprId, route: &[ExprId], out: &mut Vec<Piece>) -> Option<()> {
         let grammar = self.grammar;
         self.spend(1)?;
@@ -164,15 +178,16 @@ impl<'a> Generator<'a> {
             out.push(hole);
             return Some(());
         }
-        if let (Some(whims), Expr::Element(_) | Expr::Attribute(..)) = (&mut self.whims, &grammar[id]) {
-            whims.fuel = whims.fuel.saturating_sub(1);
-            whims.spent.iter_mut().for_each(|spent| _ = spent.insert(id));
+        if let (Some(variation), Expr::Element(_) | Expr::Attribute(..)) = (&mut self.variation, &grammar[id]) {
+            variation.fuel = variation.fuel.saturating_sub(1);
+            variation.spent.iter_mut().for_each(|spent| _ = spent.insert(id));
         }
         let onward = route.get(1..).unwrap_or_default();
         match &grammar[id] {
             Expr::NotAllowed => return None,
             Expr::Empty => {}
-            Expr::Text if self.whims.as_mut().is_none_or(|whims| whims.rng.u32(..4) == 0) => {}
+            // Optional text is left out of a smallest match, and now and then out of a random one.
+            Expr::Text if self.variation.as_mut().is_none_or(|variation| variation.rng.u32(..4) == 0) => {}
             Expr::Element(rule) => {
                 let name = self.name(grammar.label(*rule))?;
                 let mut pieces = Vec::new();
@@ -194,6 +209,7 @@ impl<'a> Generator<'a> {
                 self.expand(part, onward, out)?;
             }
             Expr::Repeat(body, occurs) => {
+                // Rounds that may be empty need not be written, but the route needs one.
                 let needed = if grammar.nullable(*body) { 0 } else { occurs.min }.max(u64::from(!onward.is_empty()));
                 let mut done = 0;
                 while done < needed || (occurs.max.is_none_or(|max| done < max) && self.wants_more(*body, done)) {
@@ -205,27 +221,33 @@ impl<'a> Generator<'a> {
                 let on_route = grammar.operands(id).iter().position(|part| Some(part) == onward.first());
                 let mut runs = Vec::new();
                 for (index, &part) in grammar.operands(id).iter().enumerate() {
-                    if on_route == Some(index) || self.whims.is_some() || !grammar.nullable(part) {
+                    if on_route == Some(index) || self.variation.is_some() || !grammar.nullable(part) {
                         runs.push(Vec::new());
                         self.expand(part, if on_route == Some(index) { onward } else { &[] }, runs.last_mut()?)?;
                     }
                 }
-                self.merge(runs, matches!(expr, Expr::Interleave(_)), out);
+                if matches!(expr, Expr::Interleave(_)) {
+                    self.shuffle(runs, out);
+                } else {
+                    out.extend(runs.into_iter().flatten());
+                }
             }
         }
         Some(())
     }
 
-    fn merge(&mut self, runs: Vec<Vec<Piece>>, shuffled: bool, out: &mut Vec<Piece>) {
+    /// Appends the members of an interleave: shuffled if the document is varied, but each in its own order.
+    fn shuffle(&mut self, runs: Vec<Vec<Piece>>, out: &mut Vec<Piece>) {
         let mut order =
             runs.iter().enumerate().flat_map(|(index, run)| std::iter::repeat_n(index, run.len())).collect_vec();
-        if let Some(whims) = self.whims.as_mut().filter(|_| shuffled) {
-            order.sort_by_cached_key(|_| whims.rng.u32(..));
+        if let Some(variation) = &mut self.variation {
+            order.sort_by_cached_key(|_| variation.rng.u32(..));
         }
         let mut runs = runs.into_iter().map(Vec::into_iter).collect_vec();
         out.extend(order.into_iter().filter_map(|index| runs[index].next()));
     }
 
+    /// An alternative: one with unused parts, or a random one that there is fuel for, or the cheapest.
     fn pick(&mut self, parts: &[ExprId]) -> Option<ExprId> {
         if let Some(&wanted) = parts.iter().find(|&&part| self.is_wanted(part)) {
             return Some(wanted);
@@ -236,32 +258,42 @@ impl<'a> Generator<'a> {
             .copied()
             .filter(|&part| cost(part).is_some())
             .min_by_key(|&part| (cost(part), !self.grammar.nullable(part)))?;
-        let Some(whims) = self.whims.as_mut().filter(|whims| whims.at_random) else { return Some(cheapest) };
+        let Some(variation) = self.variation.as_mut().filter(|variation| variation.at_random) else {
+            return Some(cheapest);
+        };
         let affordable = parts
             .iter()
-            .filter(|&&part| cost(part).is_some_and(|price| price <= whims.fuel || Some(price) == cost(cheapest)));
+            .filter(|&&part| cost(part).is_some_and(|price| price <= variation.fuel || Some(price) == cost(cheapest)));
         let affordable = affordable.collect_vec();
-        Some(*affordable[whims.rng.u32(..affordable.len() as u32) as usize])
+        Some(*affordable[variation.rng.u32(..affordable.len() as u32) as usize])
     }
 
+    /// Whether to add a round that is not required, after `done` rounds.
     fn wants_more(&mut self, body: ExprId, done: u64) -> bool {
-        if done < 200 && self.is_wanted(body) {
+        if done < MOST_ROUNDS_TO_COVER && self.is_wanted(body) {
             return true;
         }
         let grammar = self.grammar;
         let cost = self.costs[body.index()];
-        let Some(whims) = self.whims.as_mut().filter(|_| cost.is_some()) else { return false };
-        let is_id = |leaf| matches!(grammar[leaf], Expr::Attribute(_, value) if matches!(&grammar[grammar.peel(value)], Expr::Data(data) if data.builtin() == Builtin::Id));
-        if whims.wants_ids && done == 0 && grammar.leaves(body, Has::ATTRIBUTES).into_iter().any(is_id) {
+        let Some(variation) = self.variation.as_mut().filter(|_| cost.is_some()) else { return false };
+        let is_id = |leaf| {
+            let Expr::Attribute(_, value) = grammar[leaf] else { return false };
+            matches!(&grammar[grammar.peel(value)], Expr::Data(data) if data.builtin() == Builtin::Id)
+        };
+        if variation.wants_ids && done == 0 && grammar.leaves(body, Has::ATTRIBUTES).into_iter().any(is_id) {
             return true;
         }
+        // Elements often have dozens of optional attributes, so each gets only a small chance.
         let percent = if grammar.has(body, Has::CHILDREN) { 60 } else { 8 };
-        whims.at_random && done < 4 && cost <= Some(whims.fuel) && whims.rng.u32(..100) < percent
+        variation.at_random
+            && done < MOST_ROUNDS_AT_RANDOM
+            && cost <= Some(variation.fuel)
+            && variation.rng.u32(..100) < percent
     }
 
     /// Whether the part holds an unused element or attribute, and there is fuel for it.
     fn is_wanted(&mut self, id: ExprId) -> bool {
-        let Some(Whims { spent: Some(spent), fuel, .. }) = &self.whims else { return false };
+        let Some(Variation { spent: Some(spent), fuel, .. }) = &self.variation else { return false };
         if !self.grammar.has(id, Has::ELEMENTS | Has::ATTRIBUTES)
             || spent.contains(&id)
             || self.costs[id.index()].is_none_or(|cost| cost > *fuel)
@@ -272,7 +304,7 @@ impl<'a> Generator<'a> {
         }
         let parts = self.grammar.operands(id);
         let wanted = parts.is_empty() || parts.iter().any(|&part| self.is_wanted(part));
-        if let Some(Whims { spent: Some(spent), .. }) = self.whims.as_mut().filter(|_| !wanted) {
+        if let Some(Variation { spent: Some(spent), .. }) = self.variation.as_mut().filter(|_| !wanted) {
             spent.insert(id);
         }
         wanted

@@ -21,6 +21,7 @@ impl Tree {
         for value in self.values() {
             match value.builtin() {
                 Some(Builtin::Id) => {
+                    // `id1`, `id2` and so on read best. A type with facets may need samples of its own.
                     let plain = Some(format!("id{}", ids.len() + 1)).filter(|id| value.from.contains(id, &Detached));
                     let mut candidates = plain.into_iter().chain((0..50).filter_map(|_| value.from.sample(rng)));
                     if let Some(id) = candidates.find(|id| !ids.contains(id)) {
@@ -33,6 +34,7 @@ impl Tree {
             }
         }
         for reference in references {
+            // Each reference starts at a random ID, and takes the first that its type allows.
             let first = rng.u32(..ids.len().max(1) as u32) as usize;
             let mut candidates =
                 ids.iter().cycle().skip(first).take(ids.len()).map(|id| tokens(&reference.text).map(|_| id).join(" "));

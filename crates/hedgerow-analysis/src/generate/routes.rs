@@ -26,7 +26,8 @@ impl Routes {
         if deep { Self::at_any_depth(grammar, costs, root) } else { Self::within_model(grammar, costs, root) }
     }
 
-    /// The same, where a step from an expression down to one of its parts costs a toll besides.
+    /// The routes where a step from an expression down to one of its parts costs a toll besides. With `deep` they go on
+    /// into the content of elements.
     pub fn with_tolls(
         grammar: &Grammar,
         costs: &[Option<u64>],
@@ -34,6 +35,7 @@ impl Routes {
         deep: bool,
         toll: impl Fn(ExprId, ExprId) -> u64,
     ) -> Self {
+        // Dijkstra's algorithm. A part that has no match has no cost, and gets no route.
         let mut routes = FxHashMap::default();
         let mut queue = BinaryHeap::from([Reverse((0_u64, root, root))]);
         while let Some(Reverse((extra, id, above))) = queue.pop() {
@@ -50,6 +52,7 @@ impl Routes {
             for &part in
                 grammar.operands(id).iter().filter(|&&part| grammar.has(part, wanted) && !routes.contains_key(&part))
             {
+                // A choice needs nothing but the part. Anything else needs the rest of its own smallest match.
                 let beside = if matches!(grammar[id], Expr::Choice(_)) {
                     0
                 } else {
@@ -70,6 +73,7 @@ impl Routes {
     pub fn route(&self, target: ExprId) -> Option<Vec<ExprId>> {
         self.0.get(&target)?;
         let mut route: Vec<_> =
+            // The root is recorded as standing above itself.
             std::iter::successors(Some(target), |id| Some(self.0[id].1).filter(|above| above != id)).collect();
         route.reverse();
         Some(route)

@@ -4,11 +4,12 @@ use fastrand::Rng;
 use hedgerow_datatypes::Builtin;
 use hedgerow_grammar::{Alphabet, Expr, ExprId, Grammar};
 
-use super::generator::{Generator, Whims};
+use super::generator::{Generator, Variation};
 use super::keys::repair::Repairer;
 use super::tree::{Spelling, Tree};
 use crate::validate::Validator;
 
+/// How many documents are tried for one that is valid. IDs and keys lie outside the grammar, and can spoil one.
 const ATTEMPTS: u32 = 40;
 
 /// Makes valid documents for one grammar.
@@ -49,9 +50,11 @@ impl<'a> Sampler<'a> {
     /// A random document, unless none can be found.
     pub fn document(&mut self) -> Option<String> {
         (0..ATTEMPTS).find_map(|attempt| {
+            // The last attempt adds nothing by choice, which leaves the least to go wrong.
             let fuel = if attempt + 1 == ATTEMPTS { 0 } else { self.rng.u64(10..60) };
-            let whims = Whims { rng: self.rng.fork(), fuel, at_random: true, wants_ids: attempt % 2 == 1, spent: None };
-            self.attempt(self.generator.grammar.start, whims)
+            let variation =
+                Variation { rng: self.rng.fork(), fuel, at_random: true, wants_ids: attempt % 2 == 1, spent: None };
+            self.attempt(self.generator.grammar.start, variation)
         })
     }
 
@@ -74,10 +77,11 @@ impl<'a> Sampler<'a> {
                     if attempt < 2 { (1000, Some(used.clone())) } else { (u64::from(attempt - 2) * 4, None) };
                 self.attempt(
                     target,
-                    Whims { rng: self.rng.clone(), fuel, at_random: attempt > 2, wants_ids: attempt > 0, spent },
+                    Variation { rng: self.rng.clone(), fuel, at_random: attempt > 2, wants_ids: attempt > 0, spent },
                 )
             });
-            let spent = self.generator.whims.take().and_then(|whims| whims.spent).filter(|_| found.is_some());
+            let spent =
+                self.generator.variation.take().and_then(|variation| variation.spent).filter(|_| found.is_some());
             used.extend(spent.into_iter().flatten().filter(|&id| grammar.operands(id).is_empty()));
             cover.missed.extend(found.is_none().then_some(target));
             cover.documents.extend(found);
@@ -85,18 +89,20 @@ impl<'a> Sampler<'a> {
         cover
     }
 
-    fn attempt(&mut self, target: ExprId, whims: Whims) -> Option<String> {
+    /// One try at a valid document that uses the `target`.
+    fn attempt(&mut self, target: ExprId, variation: Variation) -> Option<String> {
+        // Advances the seed, since `cover` hands each attempt a copy of it.
         self.rng.u64(..);
         if self.too_large.contains(&target) || self.too_large.contains(&self.generator.grammar.start) {
             return None;
         }
-        let mut make = |whims| {
-            self.generator.whims = whims;
+        let mut make = |variation| {
+            self.generator.variation = variation;
             self.generator.begin();
             (self.generator.document_with(target, None), self.generator.is_out_of_room())
         };
-        // Where any whim makes too much, the smallest document may still do.
-        let (tree, is_too_large) = match make(Some(whims)) {
+        // Where any variation makes too much, the smallest document may still do.
+        let (tree, is_too_large) = match make(Some(variation)) {
             (None, true) => make(None),
             made => made,
         };
@@ -107,13 +113,13 @@ impl<'a> Sampler<'a> {
             tree = self.with_keys(tree, target)?;
         }
         let text = self.spelling.indented(&tree);
-        self.validator.accepts(&text, true).then_some(text)
+        self.validator.is_valid(&text).then_some(text)
     }
 
     /// The document repaired to satisfy the keys, unless that costs it the target.
     fn with_keys(&mut self, tree: Tree, target: ExprId) -> Option<Tree> {
         // What a repair adds is as small as can be.
-        let mut whims = self.generator.whims.take();
+        let mut variation = self.generator.variation.take();
         self.generator.begin();
         let mut tree = self.repairer.as_mut()?.repair(tree, &mut self.generator, &mut self.rng)?;
         // IDs may have come and gone with the elements, and keys may be IDs.
@@ -121,16 +127,17 @@ impl<'a> Sampler<'a> {
             tree.link(&mut self.rng);
             tree = self.repairer.as_mut()?.repair(tree, &mut self.generator, &mut self.rng)?;
         }
-        if target != self.generator.grammar.start || whims.as_ref().is_some_and(|whims| !whims.at_random) {
+        // The repair may have dropped the target, or parts that a cover would count as used.
+        if target != self.generator.grammar.start || variation.as_ref().is_some_and(|variation| !variation.at_random) {
             let survivors = self.repairer.as_ref()?.survivors(&self.generator);
             if !survivors.contains(&target) {
                 return None;
             }
-            if let Some(spent) = whims.as_mut().and_then(|whims| whims.spent.as_mut()) {
+            if let Some(spent) = variation.as_mut().and_then(|variation| variation.spent.as_mut()) {
                 *spent = survivors;
             }
         }
-        self.generator.whims = whims;
+        self.generator.variation = variation;
         Some(tree)
     }
 }

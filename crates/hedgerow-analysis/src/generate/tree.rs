@@ -65,6 +65,7 @@ impl Tree {
 /// The prefixes with which documents are written.
 #[derive(Clone, Debug, Default)]
 pub struct Spelling {
+    /// The prefixes that the schemas use, with their namespaces.
     hints: Vec<(Arc<str>, Arc<str>)>,
     /// Whether elements must use the hinted prefixes, as under a DTD.
     fixed: bool,
@@ -85,7 +86,7 @@ impl Spelling {
         });
         let hints = if fixing.is_some() { hints.unique_by(|hint| hint.1.clone()).collect() } else { hints.collect() };
         let in_values: OrderedSet<_> = literals.map(|name| name.0.into()).collect();
-        // It has no say on the prefixes of values.
+        // Respelling for a DTD would not follow the prefixes inside values.
         let dtd = fixing.filter(|_| in_values.is_empty()).map(|grammar| grammar.origin.clone());
         Self { hints, fixed: fixing.is_some(), dtd, in_values }
     }
@@ -108,6 +109,7 @@ impl Spelling {
         !(self.fixed && has_default && self.avoids_default(tree))
     }
 
+    /// A tree as an XML element. The prefixes and the unparsed entities that it needs are collected on the way.
     fn element(
         &self,
         tree: &Tree,
@@ -149,6 +151,7 @@ impl Spelling {
         element
     }
 
+    /// A value as it is written. Its qualified names come with standard prefixes, which become those of the document.
     fn text(
         &self,
         value: &Value,
@@ -185,6 +188,7 @@ impl Spelling {
             return (root, String::new());
         }
         let entities = entities.iter().map(|name| format!("<!ENTITY {name} SYSTEM \"{name}.png\" NDATA png>")).join("");
+        // The DOCTYPE needs the root's name with the prefix that the writer gives it.
         let written = Element { children: Vec::new(), ..root.clone() }.write();
         let name = written[1..].split([' ', '/']).next().unwrap_or_default();
         (root, format!("<!DOCTYPE {name} [<!NOTATION png SYSTEM \"image/png\">{entities}]>"))

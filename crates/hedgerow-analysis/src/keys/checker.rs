@@ -48,6 +48,7 @@ impl<'i, 'a> Checker<'i, 'a> {
                 self.tables.start(element, &declaration.constraints);
                 self.selection.start(element, namespace, local, declaration, position);
             }
+            // An element that has no declaration was matched by a wildcard that skips it, or is invalid.
             _ => self.skipped += 1,
         }
     }
@@ -57,6 +58,7 @@ impl<'i, 'a> Checker<'i, 'a> {
         self.selection.overlaps
     }
 
+    /// Whether a field may match an attribute of the element that has just started.
     pub fn wants_attributes(&self) -> bool {
         self.skipped == 0 && self.selection.wants_attributes()
     }
@@ -71,6 +73,7 @@ impl<'i, 'a> Checker<'i, 'a> {
         self.selection.attributes(written, context, strings_of);
     }
 
+    /// Whether a field matches the innermost open element itself.
     pub fn wants_content(&self) -> bool {
         self.skipped == 0 && self.selection.wants_content()
     }
@@ -79,6 +82,7 @@ impl<'i, 'a> Checker<'i, 'a> {
         self.selection.content(content, context);
     }
 
+    /// Ends the innermost open element. Its rows are judged, and then its scopes are closed.
     pub fn end(&mut self) {
         if self.skipped > 0 {
             self.skipped -= 1;

@@ -17,6 +17,7 @@ pub(super) struct Watch<'a> {
 /// selector such as `.//item` on a recursive element from growing with the depth.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Reach {
+    /// All of them.
     Every,
     /// The outermost finds all duplicates, and the table of the innermost rises to those between.
     Ends,
@@ -24,10 +25,12 @@ pub(super) enum Reach {
     Innermost,
 }
 
+/// The constraints of a schema, prepared once for all documents.
 pub(crate) struct Index<'a> {
     pub keys: &'a Keys,
     by_local_name: FxHashMap<&'a str, Vec<Watch<'a>>>,
     by_any_name: Vec<Watch<'a>>,
+    /// For each constraint, the scopes that must check a row.
     pub(super) reaches: Vec<Reach>,
     /// [`Keys::types`], by standard prefix and local name.
     types: FxHashMap<String, &'a SuppliedAttributes>,
@@ -38,6 +41,7 @@ pub(super) fn stays(route: &KeyRoute) -> bool {
     route.steps.is_empty() && !route.is_deep
 }
 
+/// Whether the set has this name. The names that a set mentions are the exceptions to the namespaces that it covers.
 pub(super) fn holds(names: &NameSet, namespace: &str, local: &str) -> bool {
     names.covers(namespace) != names.mentioned().iter().any(|name| name.is(namespace, local))
 }
@@ -51,6 +55,7 @@ fn reaches(keys: &Keys) -> Vec<Reach> {
         KeyKind::Key | KeyKind::Unique => Reach::Ends,
     };
     let mut reaches: Vec<_> = keys.constraints.iter().map(reach).collect();
+    // A keyref can rely on its innermost scope only if its key is declared on the same element.
     for declaration in keys.declarations.values() {
         let declared: FxHashSet<_> = declaration.constraints.iter().collect();
         for &constraint in &declaration.constraints {

@@ -21,6 +21,7 @@ pub(crate) enum Content<'a> {
     Simple(&'a str, Strings),
     /// Nothing, by `xsi:nil`.
     Nil,
+    /// Content that has no simple type.
     Complex,
 }
 
@@ -36,7 +37,7 @@ pub(crate) enum Part {
 
 /// A node that a field matched.
 #[derive(Clone, Debug, PartialEq, Eq)]
-pub(crate) struct Place {
+pub(crate) struct FieldNode {
     /// The caller's number for the element.
     pub element: usize,
     pub part: Part,
@@ -57,6 +58,7 @@ pub(crate) enum Found {
     Several,
 }
 
+/// The prefixes of a default value are those of the schema, not of the document.
 struct InSchema<'a>(&'a Supplied);
 
 impl Context for InSchema<'_> {
@@ -99,12 +101,13 @@ pub(crate) struct Row {
     pub position: Position,
     /// The scopes in which it must be checked, outermost first.
     pub scopes: Vec<Scope>,
-    pub fields: Vec<Option<(Place, Found)>>,
+    /// What each field has matched, if anything.
+    pub fields: Vec<Option<(FieldNode, Found)>>,
 }
 
 impl Row {
     /// The fields that matched a node.
-    pub fn matched(&self) -> impl Iterator<Item = &(Place, Found)> + Clone {
+    pub fn matched(&self) -> impl Iterator<Item = &(FieldNode, Found)> + Clone {
         self.fields.iter().flatten()
     }
 

@@ -10,13 +10,15 @@ use hedgerow_xml::XSI;
 use hedgerow_xml::parser::Position;
 
 use super::index::{Index, Reach, holds, stays};
-use super::row::{Content, Found, Part, Place, Row, Scope, Written};
+use super::row::{Content, FieldNode, Found, Part, Row, Scope, Written};
 
-struct Open<'a> {
+/// An open element.
+struct OpenElement<'a> {
     element: usize,
     declaration: &'a Declaration,
     /// Where its namespace and its local name start and end in [`Selection::names`].
     name: [usize; 3],
+    /// Where its own entries start in [`Selection::rows`], and below, in [`Selection::captures`].
     first_row: usize,
     first_capture: usize,
 }
@@ -30,7 +32,8 @@ struct Slot {
 
 pub(super) struct Selection<'i, 'a> {
     index: &'i Index<'a>,
-    open: Vec<Open<'a>>,
+    open: Vec<OpenElement<'a>>,
+    /// The names of the open elements, end to end, which saves an allocation for each.
     names: String,
     /// For each constraint, the depths of its open scopes.
     scopes: Vec<Vec<usize>>,
@@ -71,7 +74,7 @@ impl<'i, 'a> Selection<'i, 'a> {
     /// The depth of the element above the route's steps, if they lead to the innermost open element.
     fn origin(&self, route: &KeyRoute) -> Option<usize> {
         let depth = self.open.len().checked_sub(route.steps.len() + 1)?;
-        let agrees = |(step, open): (&NameSet, &Open<'_>)| {
+        let agrees = |(step, open): (&NameSet, &OpenElement<'_>)| {
             let [start, middle, end] = open.name;
             holds(step, &self.names[start..middle], &self.names[middle..end])
         };
@@ -91,7 +94,7 @@ impl<'i, 'a> Selection<'i, 'a> {
         let start = self.names.len();
         self.names.extend([namespace, local]);
         let name = [start, start + namespace.len(), self.names.len()];
-        self.open.push(Open {
+        self.open.push(OpenElement {
             element,
             declaration,
             name,
@@ -106,6 +109,7 @@ impl<'i, 'a> Selection<'i, 'a> {
                 self.select(constraint, level..level + 1, position);
             }
         }
+        // Selectors go before fields, since an element that has just become a row may be its own field.
         let watches = index.watches(local);
         for watch in watches.clone().filter(|watch| watch.field.is_none()) {
             let Some(origin) = self.origin(watch.route) else { continue };
@@ -130,6 +134,7 @@ impl<'i, 'a> Selection<'i, 'a> {
         }
         let depth = self.open.len() - 1;
         let key = &self.index.keys.constraints[constraint];
+        // Several routes may select one element, which is still one row.
         let row = match self.rows_of[constraint].last() {
             Some(&(last_depth, row)) if last_depth == depth => row,
             _ => {
@@ -159,6 +164,7 @@ impl<'i, 'a> Selection<'i, 'a> {
         self.overlaps += scopes.len().saturating_sub(2);
     }
 
+    /// Has a field wait for the attributes or the content of the innermost open element.
     fn capture(&mut self, slot: Slot, route: &'a KeyRoute) {
         match &route.attribute {
             Some(names) => self.attribute_captures.push((slot, names)),
@@ -166,7 +172,7 @@ impl<'i, 'a> Selection<'i, 'a> {
         }
     }
 
-    fn fill(&mut self, slot: Slot, place: Place, found: Found) {
+    fn fill(&mut self, slot: Slot, place: FieldNode, found: Found) {
         let field = &mut self.rows[slot.row].fields[slot.field];
         match field {
             None => *field = Some((place, found)),
@@ -190,7 +196,8 @@ impl<'i, 'a> Selection<'i, 'a> {
         context: &dyn Context,
         strings_of: &mut dyn FnMut(usize) -> Option<Strings>,
     ) {
-        let Some(&Open { element, declaration, .. }) = self.open.last() else { return };
+        let Some(&OpenElement { element, declaration, .. }) = self.open.last() else { return };
+        // Default attributes come from the type, which `xsi:type` may replace.
         let supplied = match written.iter().find(|attribute| attribute.local == "type" && attribute.namespace == XSI) {
             Some(xsi_type) => self.index.supplied_by(xsi_type.text, context),
             None => Some(&declaration.attributes),
@@ -203,12 +210,12 @@ impl<'i, 'a> Selection<'i, 'a> {
                         strings_of(at)
                             .map_or(Found::Invalid, |strings| Found::written(attribute.text, &strings, context))
                     });
-                    self.fill(slot, Place { element, part: Part::Attribute(at) }, found.clone());
+                    self.fill(slot, FieldNode { element, part: Part::Attribute(at) }, found.clone());
                 }
             }
             for (name, value) in supplied.into_iter().flat_map(|all| all.iter()).filter(|one| names.contains(&one.0)) {
                 if !written.iter().any(|attribute| name.is(attribute.namespace, attribute.local)) {
-                    let place = Place { element, part: Part::Supplied(name.clone()) };
+                    let place = FieldNode { element, part: Part::Supplied(name.clone()) };
                     self.fill(slot, place, Found::supplied(value, &value.strings));
                 }
             }
@@ -216,7 +223,7 @@ impl<'i, 'a> Selection<'i, 'a> {
     }
 
     pub fn content(&mut self, content: &Content<'_>, context: &dyn Context) {
-        let Some(&Open { element, declaration, first_capture, .. }) = self.open.last() else { return };
+        let Some(&OpenElement { element, declaration, first_capture, .. }) = self.open.last() else { return };
         let found = match (content, &declaration.value) {
             (Content::Nil, _) => Found::Nil,
             (Content::Complex, _) => Found::Complex,
@@ -230,7 +237,7 @@ impl<'i, 'a> Selection<'i, 'a> {
         for slot in self.captures.split_off(first_capture) {
             let is_key = self.index.keys.constraints[self.rows[slot.row].constraint].kind == KeyKind::Key;
             let found = if is_key && declaration.is_nillable { Found::Nillable } else { found.clone() };
-            self.fill(slot, Place { element, part: Part::Content }, found);
+            self.fill(slot, FieldNode { element, part: Part::Content }, found);
         }
     }
 

@@ -34,13 +34,22 @@ struct Table {
     conflicts: FxHashSet<Comparable>,
 }
 
+/// Where rows come from.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Source {
+    /// They win over those of children.
+    OwnScope,
+    /// They conflict with equal ones of another child.
+    Child,
+}
+
 impl Table {
-    fn merge(&mut self, mut rows: Rows, may_conflict: bool) {
+    fn merge(&mut self, mut rows: Rows, source: Source) {
         if rows.len() > self.rows.len() {
             std::mem::swap(&mut rows, &mut self.rows);
         }
         for (values, line) in rows {
-            if may_conflict && self.rows.contains_key(&values) {
+            if source == Source::Child && self.rows.contains_key(&values) {
                 self.conflicts.insert(values);
             } else {
                 self.rows.insert(values, line);
@@ -78,6 +87,7 @@ impl<'a> Tables<'a> {
         if let KeyKind::Reference(target) = self.constraints[constraint].kind { Some(target) } else { None }
     }
 
+    /// Starts an element, and a scope for each constraint that it declares.
     pub fn start(&mut self, element: usize, declared: &[usize]) {
         self.depth += 1;
         for &constraint in declared {
@@ -89,10 +99,12 @@ impl<'a> Tables<'a> {
         }
     }
 
+    /// Judges a complete row.
     pub fn add(&mut self, row: &Rc<Row>) {
         let is_key = self.constraints[row.constraint].kind == KeyKind::Key;
         for (at, field) in row.fields.iter().enumerate() {
             let is_faulty = |(_, found): &_| matches!(found, Found::Complex | Found::Nillable | Found::Several);
+            // Only a key demands that each field is there.
             if field.as_ref().map_or(is_key, is_faulty) {
                 self.breaches.push(Breach { row: row.clone(), fault: Fault::Field(at) });
             }
@@ -119,6 +131,7 @@ impl<'a> Tables<'a> {
         for scope in &row.scopes {
             let depth = self.scopes[row.constraint][scope.level].depth;
             let keys = &self.scopes[target];
+            // A key in the element's own scope is final. One from below may yet be cancelled by a conflict.
             let beside = keys.binary_search_by_key(&depth, |key| key.depth);
             if !beside.is_ok_and(|level| keys[level].rows.contains_key(values)) {
                 self.scopes[row.constraint][scope.level].waiting.push(row.clone());
@@ -126,6 +139,7 @@ impl<'a> Tables<'a> {
         }
     }
 
+    /// Ends the innermost open element: completes its tables, looks up its references, and passes the tables up.
     pub fn end(&mut self, declared: &[usize]) {
         let depth = self.depth;
         self.depth -= 1;
@@ -143,7 +157,7 @@ impl<'a> Tables<'a> {
             if let Some(target) = self.target(constraint) {
                 references.push((target, scope));
             } else if self.askers[constraint] > 0 && !scope.rows.is_empty() {
-                tables.entry(constraint).or_default().merge(scope.rows, false);
+                tables.entry(constraint).or_default().merge(scope.rows, Source::OwnScope);
             }
         }
         for (target, scope) in references {
@@ -155,11 +169,12 @@ impl<'a> Tables<'a> {
                 self.risen.push((self.depth, FxHashMap::default()));
             }
             if let Some((_, above)) = self.risen.last_mut() {
-                above.entry(key).or_default().merge(table.rows, true);
+                above.entry(key).or_default().merge(table.rows, Source::Child);
             }
         }
     }
 
+    /// Looks up the references that waited for the end of their scope.
     fn resolve(&mut self, scope: OpenScope, table: &Table) {
         for row in scope.waiting {
             let Some(values) = row.values().filter(|values| !table.rows.contains_key(values)) else { continue };
@@ -176,7 +191,7 @@ mod tests {
     use hedgerow_datatypes::{Detached, Strings};
     use hedgerow_grammar::{KeyPath, Name, Span};
 
-    use super::super::row::{Part, Place, Scope};
+    use super::super::row::{FieldNode, Part, Scope};
     use super::*;
 
     const KEY: usize = 0;
@@ -195,7 +210,8 @@ mod tests {
 
     fn add(tables: &mut Tables<'_>, constraint: usize, texts: &[&str]) {
         for text in texts {
-            let field = (Place { element: 0, part: Part::Content }, Found::written(text, &Strings::any(), &Detached));
+            let field =
+                (FieldNode { element: 0, part: Part::Content }, Found::written(text, &Strings::any(), &Detached));
             let scopes = vec![Scope { level: 0, element: 0 }];
             let fields = vec![Some(field)];
             tables.add(&Rc::new(Row { constraint, element: 0, position: Default::default(), scopes, fields }));

@@ -24,7 +24,9 @@ pub(crate) type Threads = Rc<[(Option<RuleId>, TermId)]>;
 pub(crate) struct Candidate {
     pub symbol: Symbol,
     pub strings: Strings,
+    /// Its symbol as a letter.
     pub letter: TermId,
+    /// Whether it takes any string, so that the text need not be looked at.
     pub is_universal: bool,
     pub has_ids: bool,
     /// The local part, if it is one qualified name. An `xsi:type` is held against thousands of those.
@@ -38,7 +40,8 @@ impl Candidate {
     }
 }
 
-pub(crate) struct Facts {
+/// What is worked out once for each state.
+pub(crate) struct StateFacts {
     /// As a letter, the rules whose content may end here.
     pub complete: TermId,
     /// The typed values that may be the whole content.
@@ -47,21 +50,25 @@ pub(crate) struct Facts {
     pub ignores_text: bool,
 }
 
+/// What leads from one state to another.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub(crate) enum Event {
     /// From a parent's state to the first state of a child with this name.
     Open(Atom),
+    /// An attribute, as the letter of the leaves that accept it.
     Attribute(TermId),
     EndAttributes,
     /// Text, a value or a child, as a letter.
     Read(TermId),
 }
 
+/// A deterministic automaton, of which only the states that documents reach are built.
 pub(crate) struct Automaton<'a> {
     pub grammar: &'a Grammar,
     pub engine: Engine,
+    /// The letter of a piece of text.
     pub text: TermId,
-    states: OrderedMap<Threads, Option<Facts>>,
+    states: OrderedMap<Threads, Option<StateFacts>>,
     transitions: FxHashMap<(StateId, Event), StateId>,
     attributes: FxHashMap<(StateId, Atom), Rc<[Candidate]>>,
     by_name: Option<FxHashMap<Atom, Vec<RuleId>>>,
@@ -86,6 +93,7 @@ impl<'a> Automaton<'a> {
         automaton
     }
 
+    /// Whether it is time to call [`Automaton::renew`].
     pub fn is_heavy(&self) -> bool {
         self.engine.terms.weight() + self.transitions.len() > self.heaviest
     }
@@ -96,8 +104,10 @@ impl<'a> Automaton<'a> {
         self.engine.renew(threads.iter_mut().flatten().map(|thread| &mut thread.1));
         (self.states, self.transitions, self.attributes) = Default::default();
         self.text = self.engine.terms.one_of([TEXT]);
+        // The first state that is made is `DEAD`.
         self.state([]);
         kept.iter_mut().zip(threads).for_each(|(state, threads)| **state = self.state(threads));
+        // If what must be kept is itself heavy, renewing again at once would gain nothing.
         self.heaviest = self.heaviest.max(2 * self.engine.terms.weight());
     }
 
@@ -109,13 +119,15 @@ impl<'a> Automaton<'a> {
     }
 
     pub fn threads(&self, state: StateId) -> Threads {
-        self.states.get_index(state as usize).map(|entry| entry.0.clone()).unwrap_or_default()
+        self.states.get_index(state as usize).expect("states in use are renumbered when others are dropped").0.clone()
     }
 
+    /// What is left of the content of each rule that is still possible.
     pub fn terms(&self, state: StateId) -> Vec<TermId> {
         self.threads(state).iter().map(|thread| thread.1).collect()
     }
 
+    /// The state of the document, before its root.
     pub fn start(&mut self) -> StateId {
         let start = self.engine.compile(self.grammar, Side::Left, self.grammar.start);
         self.state([(None, start)])
@@ -137,6 +149,7 @@ impl<'a> Automaton<'a> {
         self.state(threads)
     }
 
+    /// The rules whose label has the atom.
     fn named(&mut self, atom: Atom) -> &[RuleId] {
         let by_name = self.by_name.get_or_insert_with(|| {
             let mut by_name = FxHashMap::<_, Vec<_>>::default();
@@ -149,6 +162,7 @@ impl<'a> Automaton<'a> {
         by_name.get(&atom).map_or(&[], Vec::as_slice)
     }
 
+    /// The state after an event.
     pub fn step(&mut self, state: StateId, event: Event) -> StateId {
         if let Some(&next) = self.transitions.get(&(state, event)) {
             return next;
@@ -217,31 +231,24 @@ impl<'a> Automaton<'a> {
         }
     }
 
-    pub fn facts(&mut self, state: StateId) -> &Facts {
+    pub fn facts(&mut self, state: StateId) -> &StateFacts {
         if self.states[state as usize].is_none() {
-            let complete = self.letter_of(state, true);
+            let complete = self.rules_where(state, Terms::nullable);
             let terms = &self.engine.terms;
             let first =
                 terms.first_leaves(&self.terms(state)).into_iter().flat_map(|leaf| terms.symbols_of(leaf)).copied();
             let values = first.filter(|&symbol| Engine::rule(symbol).is_none()).unique().collect_vec();
             let values = self.candidates(values.into_iter());
             let ignores_text = values.is_empty() && self.step(state, Event::Read(self.text)) == state;
-            self.states[state as usize] = Some(Facts { complete, values, ignores_text });
+            self.states[state as usize] = Some(StateFacts { complete, values, ignores_text });
         }
-        self.states[state as usize].get_or_insert_with(|| Facts {
-            complete: TermId::FAIL,
-            values: Rc::new([]),
-            ignores_text: false,
-        })
+        self.states[state as usize].as_ref().expect("the facts were just filled in")
     }
 
-    /// The state's rules as a letter: all of them, or only those whose content may end.
-    pub fn letter_of(&mut self, state: StateId, only_complete: bool) -> TermId {
+    /// As a letter, the state's rules for which what is left of the content passes a test.
+    pub fn rules_where(&mut self, state: StateId, test: impl Fn(&Terms, TermId) -> bool) -> TermId {
         let threads = self.threads(state);
-        let rules = threads
-            .iter()
-            .filter(|thread| !only_complete || self.engine.terms.nullable(thread.1))
-            .filter_map(|thread| thread.0);
+        let rules = threads.iter().filter(|thread| test(&self.engine.terms, thread.1)).filter_map(|thread| thread.0);
         let symbols = rules.map(|rule| Engine::symbol(Side::Left, rule)).collect_vec();
         self.engine.terms.one_of(symbols)
     }
@@ -264,6 +271,7 @@ impl<'a> Automaton<'a> {
 
     /// After a misplaced child: either it is a stray, or the children that should have come before it are missing.
     pub fn skip_to(&mut self, state: StateId, letter: TermId) -> StateId {
+        /// How many states ahead, and how many children from each, are tried for one that can read the child.
         const FURTHEST: usize = 50;
         self.map(state, |terms, term| {
             let mut ahead = OrderedSet::from_iter([term]);

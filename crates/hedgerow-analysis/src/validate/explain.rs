@@ -7,8 +7,10 @@ use hedgerow_xml::parser::{Scope, Tag, TagAttribute};
 use itertools::Itertools;
 
 use super::automaton::{Automaton, Candidate, StateId};
+use super::spelled::NameOf;
 use crate::engine::{AttributePhase, Engine, TEXT};
 
+/// The start of a text, in quotes and on one line.
 pub(super) fn excerpt(text: &str) -> String {
     let text = Whitespace::Replace.apply(text);
     format!(
@@ -18,6 +20,7 @@ pub(super) fn excerpt(text: &str) -> String {
     )
 }
 
+/// `a, b or c`, with a long list cut short.
 fn listing(items: Vec<String>, conjunction: &str) -> String {
     const MOST: usize = 12;
     match &items[..] {
@@ -29,9 +32,9 @@ fn listing(items: Vec<String>, conjunction: &str) -> String {
 }
 
 /// The name as the document would have to write it here, or else as `{namespace}name`.
-fn spelled(name: &Name, scope: &Scope, is_element: bool) -> String {
+fn spelled(name: &Name, scope: &Scope, of: NameOf) -> String {
     let Name { namespace, local } = name;
-    let unprefixed = if is_element { scope.namespace("").unwrap_or_default() } else { "" };
+    let unprefixed = if of == NameOf::Element { scope.namespace("").unwrap_or_default() } else { "" };
     let prefixes = scope.bindings().iter().rev().map(|binding| &*binding.0).chain(["xml"]);
     match prefixes.filter(|prefix| !prefix.is_empty()).find(|prefix| scope.namespace(prefix) == Some(namespace)) {
         _ if **namespace == *unprefixed => local.to_string(),
@@ -56,10 +59,10 @@ pub(super) fn wrong_value(holder: &str, text: &str, candidates: &[Candidate]) ->
 }
 
 impl Automaton<'_> {
-    fn quoted(&self, names: &NameSet, scope: &Scope, are_elements: bool) -> Vec<String> {
+    fn quoted(&self, names: &NameSet, scope: &Scope, of: NameOf) -> Vec<String> {
         let unbound = Scope::default();
         let scope = if self.grammar.origin.is_as_spelled() { &unbound } else { scope };
-        let listed = names.listed().map(|name| format!("`{}`", spelled(name, scope, are_elements)));
+        let listed = names.listed().map(|name| format!("`{}`", spelled(name, scope, of)));
         listed.chain(names.is_wildcard().then(|| "a name that a wildcard allows".into())).collect()
     }
 
@@ -77,9 +80,10 @@ impl Automaton<'_> {
         if is_root_of_xsd { rules.flat_map(|rule| self.grammar.label(rule).listed()).cloned().collect() } else { names }
     }
 
+    /// What may come next. The end tag of `parent` is listed if that is given and may end here.
     fn expected(&self, state: StateId, parent: Option<&str>, scope: &Scope) -> String {
         let terms = self.terms(state);
-        let mut items = self.quoted(&self.next_elements(state), scope, true);
+        let mut items = self.quoted(&self.next_elements(state), scope, NameOf::Element);
         items.extend(self.engine.terms.first_symbols(&terms).contains(&TEXT).then(|| "text".into()));
         items.extend(self.engine.has_values(&terms).then(|| "a value".into()));
         items.extend(
@@ -129,7 +133,7 @@ impl Automaton<'_> {
         let expected = if allowed.is_empty() {
             "no more attributes".into()
         } else {
-            listing(self.quoted(&allowed, scope, false), "or")
+            listing(self.quoted(&allowed, scope, NameOf::Attribute), "or")
         };
         format!("attribute `{}` is not allowed on this `{element}`{hint}; expected {expected}", attribute.written)
     }
@@ -137,6 +141,7 @@ impl Automaton<'_> {
     pub fn missing_attributes(&mut self, state: StateId, element: &str, scope: &Scope) -> String {
         let whole = self.engine.terms.choice(self.terms(state));
         let phases = self.engine.attribute_phases(&[whole]);
+        // An attribute is needed if nothing is left once it is forbidden.
         let mut is_needed = |phase: &AttributePhase| {
             let letter = self.engine.terms.one_of(phase.symbols.iter().copied());
             self.engine.terms.forbid(whole, letter) == TermId::FAIL
@@ -146,13 +151,17 @@ impl Automaton<'_> {
         if !needed.is_empty() {
             return format!(
                 "element `{element}` lacks the attribute {}",
-                listing(self.quoted(&self.attribute_names(needed), scope, false), "and")
+                listing(self.quoted(&self.attribute_names(needed), scope, NameOf::Attribute), "and")
             );
         }
+        // No single attribute is needed, but one out of several is.
         let terms = &mut self.engine.terms;
         let factors = terms.alternatives(whole).into_iter().flat_map(|term| terms.factors(term)).collect_vec();
         let unmet = factors.into_iter().filter(|&factor| terms.close(factor) == TermId::FAIL).collect_vec();
         let names = self.attribute_names(self.engine.terms.unordered_symbols(&unmet));
-        format!("element `{element}` lacks an attribute; expected {}", listing(self.quoted(&names, scope, false), "or"))
+        format!(
+            "element `{element}` lacks an attribute; expected {}",
+            listing(self.quoted(&names, scope, NameOf::Attribute), "or")
+        )
     }
 }

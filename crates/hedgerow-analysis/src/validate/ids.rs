@@ -7,15 +7,18 @@ use hedgerow_datatypes::Builtin;
 use hedgerow_xml::parser::{At, Position};
 use rustc_hash::{FxBuildHasher, FxHashMap};
 
+/// The IDs so far, and the references that still lack one.
 #[derive(Default)]
 pub(super) struct Ids {
     /// Every ID, each followed by a space.
     text: String,
+    /// Where each ID starts in `text`, hashed by the ID.
     starts: HashTable<usize>,
     /// By its start, the number of the element that may have an ID again.
     owners: FxHashMap<usize, u64>,
     /// References to IDs that had not come when last checked.
     forward: Vec<(Position, Box<str>)>,
+    /// How long `forward` may grow before it is checked again.
     check_at: usize,
 }
 
@@ -43,6 +46,7 @@ impl Ids {
             (Some(Builtin::IdRef), None) => self.forward.push((at.position(), id.into())),
             _ => {}
         }
+        // References that have found their ID are dropped now and then. The bound doubles, so the work stays linear.
         if self.forward.len() > self.check_at {
             self.forward = self.dangling();
             self.check_at = 1000 + 2 * self.forward.len();

@@ -17,6 +17,7 @@ use crate::keys::row::{Breach, Content, Fault, Found, Written, keyword, says_nil
 const OVERLAPS: usize = 5_000_000;
 const OVERLAPS_PER_ELEMENT: usize = 50;
 
+/// The check of keys for one document.
 pub(super) struct KeyRun<'i, 'g> {
     checker: Checker<'i, 'g>,
     elements: usize,
@@ -41,6 +42,7 @@ fn attribute_type(
     };
     let candidates = named(automaton, &written[wanted]);
     match &candidates[..] {
+        // An `xsi:` attribute needs no declaration.
         [] => return (written[wanted].namespace == XSI).then(Strings::any),
         [only] => return Some(only.strings.clone()),
         _ => {}

@@ -28,6 +28,7 @@ use run::Run;
 /// Validates documents against one reduced grammar, and gets faster as it goes.
 pub struct Validator<'a> {
     automaton: Automaton<'a>,
+    /// Built when keys are first checked, and `None` if the grammar has none.
     keys: OnceCell<Option<Index<'a>>>,
 }
 

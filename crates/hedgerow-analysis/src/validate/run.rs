@@ -11,10 +11,11 @@ use super::automaton::{Automaton, Candidate, DEAD, Event, StateId};
 use super::ids::Ids;
 use super::keys::{KeyRun, describe};
 use super::outcome::{Checks, Problem, Validation};
-use super::spelled::Spelled;
+use super::spelled::{NameOf, Spelled};
 use super::typing::Typing;
 use crate::keys::index::Index;
 
+/// The prefixes and entities that a value in the document can use.
 struct InDocument<'a>(&'a Scope);
 
 impl Context for InDocument<'_> {
@@ -34,17 +35,23 @@ struct Frame {
     has_children: bool,
     /// Whether the current run of text has been read, or objected to.
     in_text: bool,
+    /// Whether its parent did not allow it here.
     misplaced: bool,
+    /// Where its name starts in [`Run::names`].
     name_start: usize,
     /// Its place among the elements, from one.
     number: u64,
 }
 
+/// The validation of one document, as a handler of the parser's events.
 pub(super) struct Run<'a, 'g> {
     automaton: &'a mut Automaton<'g>,
     checks: Checks,
+    /// The innermost open element, or the document itself.
     top: Frame,
+    /// Those around it, from the document inwards.
     outer: Vec<Frame>,
+    /// The names of the open elements as written, end to end.
     names: String,
     /// The text so far of an element that may hold a typed value.
     value: String,
@@ -79,18 +86,20 @@ impl<'a, 'g> Run<'a, 'g> {
     pub fn finish(mut self, fatal: Option<Error>) -> Validation {
         if fatal.is_none() {
             if self.elements == 0 {
-                self.object(Position::default, |_| "with its inclusions, the document has no root element".into());
+                self.report(Position::default, |_| "with its inclusions, the document has no root element".into());
             }
             for (position, id) in self.ids.dangling() {
-                self.object(|| position, |_| format!("no element has the ID `{id}`"));
+                self.report(|| position, |_| format!("no element has the ID `{id}`"));
             }
         }
+        // References and keys are judged later than where they stand.
         self.result.problems.sort_by_key(|problem| problem.position);
         let types = self.typing.map(|typing| typing.finish(self.automaton)).unwrap_or_default();
         Validation { fatal, types, ..self.result }
     }
 
-    fn object(&mut self, position: impl FnOnce() -> Position, message: impl FnOnce(&mut Self) -> String) {
+    /// Counts a problem. Its position and its message take time, and are worked out only if it will be listed.
+    fn report(&mut self, position: impl FnOnce() -> Position, message: impl FnOnce(&mut Self) -> String) {
         self.result.count += 1;
         if self.result.problems.len() < self.checks.most_problems {
             let problem = Problem { position: position(), message: message(self) };
@@ -116,16 +125,16 @@ impl<'a, 'g> Run<'a, 'g> {
     }
 
     /// The atom of a name, whose `written` form has the prefix if it has one.
-    fn atom(&mut self, written: &str, namespace: &str, local: &str, is_element: bool, at: At<'_>) -> Atom {
+    fn atom(&mut self, written: &str, namespace: &str, local: &str, of: NameOf, at: At<'_>) -> Atom {
         let grammar = self.automaton.grammar;
         let alphabet = &self.automaton.engine.alphabet;
         if !grammar.origin.fixes_prefixes() {
             return alphabet.atom(namespace, local);
         }
-        let name = Spelled { written, namespace, local, is_element };
+        let name = Spelled { written, namespace, local, of };
         let (atom, is_refused) = name.atom(alphabet, &grammar.origin, self.checks);
         if is_refused && self.refused.insert(namespace.into()) {
-            self.object(
+            self.report(
                 || at.position(),
                 |_| format!("the DTD does not let `{written}` be in the namespace {namespace}"),
             );
@@ -140,9 +149,10 @@ impl<'a, 'g> Run<'a, 'g> {
         let Some(reader) = strings.reader_of(text, context) else { return };
         for token in tokens(text) {
             let builtin = reader.builtin_for(token, context);
+            // An ID in content identifies the parent, which the root does not have.
             let identifies_nothing = owner == Some(0) && builtin == Some(Builtin::Id);
             if !identifies_nothing && !self.ids.record(builtin, token, owner, at) {
-                self.object(|| at.position(), |_| format!("the ID `{token}` is already in use"));
+                self.report(|| at.position(), |_| format!("the ID `{token}` is already in use"));
             }
         }
     }
@@ -186,14 +196,14 @@ impl<'a, 'g> Run<'a, 'g> {
         if is_hint && self.automaton.grammar.origin.interprets_xsi {
             return;
         }
-        let atom = self.atom(attribute.written, attribute.namespace, attribute.local, false, at);
+        let atom = self.atom(attribute.written, attribute.namespace, attribute.local, NameOf::Attribute, at);
         let candidates = self.automaton.attributes(state, atom);
         let mut letter = self.matching(&candidates, attribute.value, self.top.number, scope, at);
         if candidates.is_empty() {
             return self
-                .object(|| at.position(), |run| run.automaton.stray_attribute(state, attribute, run.name(), scope));
+                .report(|| at.position(), |run| run.automaton.stray_attribute(state, attribute, run.name(), scope));
         } else if letter == TermId::FAIL {
-            self.object(
+            self.report(
                 || at.position(),
                 |_| {
                     super::explain::wrong_value(
@@ -203,11 +213,13 @@ impl<'a, 'g> Run<'a, 'g> {
                     )
                 },
             );
+            // Go on as if the value were right, so that the attribute is not reported as missing too.
             letter = self.automaton.engine.terms.one_of(candidates.iter().map(|candidate| candidate.symbol));
         }
         self.top.state = self.automaton.step(state, Event::Attribute(letter));
     }
 
+    /// Reads text that is no typed value. A run of text is one letter, however many events it comes in.
     fn read_text(&mut self, text: &str, scope: &Scope, at: At<'_>) {
         if self.top.in_text || is_blank(text) {
             return;
@@ -216,7 +228,7 @@ impl<'a, 'g> Run<'a, 'g> {
         let state = self.top.state;
         let letter = self.automaton.text;
         match self.automaton.step(state, Event::Read(letter)) {
-            DEAD => self.object(|| at.position(), |run| run.automaton.stray_text(state, text, run.name(), scope)),
+            DEAD => self.report(|| at.position(), |run| run.automaton.stray_text(state, text, run.name(), scope)),
             next => {
                 self.top.state = next;
                 self.typing.iter_mut().for_each(|typing| typing.text(letter));
@@ -232,6 +244,7 @@ impl<'a, 'g> Run<'a, 'g> {
         if let Some(default) = value.is_empty().then(|| self.supplied_ids()?.value.as_ref()).flatten() {
             self.record_ids(&default.strings, &default.text, self.parent(), scope, at);
         }
+        // The string may be no content at all, a typed value, or plain text, and different rules may take each.
         let mut complete = if is_blank(&value) { self.automaton.facts(state).complete } else { TermId::FAIL };
         for letter in [typed, if is_blank(&value) { TermId::FAIL } else { self.automaton.text }] {
             let after = self.automaton.step(state, Event::Read(letter));
@@ -242,7 +255,7 @@ impl<'a, 'g> Run<'a, 'g> {
             }
         }
         if complete == TermId::FAIL {
-            self.object(
+            self.report(
                 || at.position(),
                 |run| super::explain::wrong_value(&format!("element `{}`", run.name()), &value, candidates),
             );
@@ -254,27 +267,30 @@ impl<'a, 'g> Run<'a, 'g> {
 
 impl Handler for Run<'_, '_> {
     fn start(&mut self, tag: &Tag<'_>, at: At<'_>) -> Result<(), String> {
+        // The record of types refers to states and terms, which renewing would renumber.
         if self.automaton.is_heavy() && self.typing.is_none() {
             self.automaton.renew(
                 &mut self.outer.iter_mut().chain([&mut self.top]).map(|frame| &mut frame.state).collect::<Vec<_>>(),
             );
         }
+        // The parent has a child after all, so what was held back as its value is plain text.
         if !self.value.is_empty() {
             let value = std::mem::take(&mut self.value);
             self.read_text(&value, tag.scope, at);
         }
         let parent = self.top.state;
-        let atom = self.atom(tag.written, tag.namespace, tag.local, true, at);
+        let atom = self.atom(tag.written, tag.namespace, tag.local, NameOf::Element, at);
         let mut state = self.automaton.step(parent, Event::Open(atom));
         if self.outer.is_empty() && self.is_untyped_root(state, tag) {
             state = DEAD;
         }
         let misplaced = state == DEAD && (parent != DEAD || self.outer.is_empty());
         if misplaced {
-            self.object(|| at.position(), |run| run.automaton.stray_element(parent, tag, run.name()));
+            self.report(|| at.position(), |run| run.automaton.stray_element(parent, tag, run.name()));
             if self.checks.gives_up {
                 return Err("this element is misplaced".into());
             }
+            // Its content can still be checked, by any rule for its name.
             state = self.automaton.open_anywhere(atom);
         }
         self.outer.push(Frame { has_children: true, in_text: false, ..self.top });
@@ -291,7 +307,7 @@ impl Handler for Run<'_, '_> {
             let state = self.top.state;
             self.top.state = self.automaton.step(state, Event::EndAttributes);
             if self.top.state == DEAD {
-                self.object(|| at.position(), |run| run.automaton.missing_attributes(state, tag.written, tag.scope));
+                self.report(|| at.position(), |run| run.automaton.missing_attributes(state, tag.written, tag.scope));
                 self.top.state = self.automaton.excuse_attributes(state);
             }
         }
@@ -313,12 +329,13 @@ impl Handler for Run<'_, '_> {
         if self.top.has_children || facts.values.is_empty() {
             self.read_text(text, scope, at);
         } else if facts.values.iter().any(|value| !value.is_universal) || is_blank(&self.value) {
+            // Where any string will do, all that matters is whether it is blank, so a long one is not kept.
             self.value.push_str(text);
         }
     }
 
     fn invalid(&mut self, message: String, at: At<'_>) {
-        self.object(|| at.position(), |_| message);
+        self.report(|| at.position(), |_| message);
     }
 
     fn end(&mut self, scope: &Scope, at: At<'_>) {
@@ -330,15 +347,16 @@ impl Handler for Run<'_, '_> {
             letter = self.read_value(&values, scope, at);
             self.value.clear();
         } else if letter == TermId::FAIL && state != DEAD {
-            self.object(|| at.position(), |run| run.automaton.incomplete(state, &run.names[name_start..], scope));
+            self.report(|| at.position(), |run| run.automaton.incomplete(state, &run.names[name_start..], scope));
         }
         if letter == TermId::FAIL {
-            letter = self.automaton.letter_of(state, false);
+            // The fault has been reported. The parent goes on as if the element were valid.
+            letter = self.automaton.rules_where(state, |_, _| true);
         }
         self.typing.iter_mut().for_each(|typing| typing.close(letter));
         if let Some(keys) = &mut self.keys {
             for breach in keys.end(&InDocument(scope)) {
-                self.object(
+                self.report(
                     || breach.row.position,
                     |run| describe(&run.automaton.grammar.origin.keys, &breach, run.name()),
                 );

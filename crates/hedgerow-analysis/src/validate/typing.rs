@@ -9,6 +9,7 @@ use super::automaton::{Automaton, StateId};
 use super::outcome::Typed;
 use crate::engine::{Engine, Side};
 
+/// One element of the document.
 struct Record {
     typed: Typed,
     after_attributes: StateId,
@@ -16,6 +17,7 @@ struct Record {
     word: Vec<(TermId, Option<usize>)>,
 }
 
+/// The record of a whole document, from which the types are worked out at its end.
 #[derive(Default)]
 pub(super) struct Typing {
     records: Vec<Record>,
@@ -41,6 +43,7 @@ impl Typing {
         }
     }
 
+    /// The types of all elements. They are found from the root down, since a child's depend on its parent's.
     pub fn finish(mut self, automaton: &mut Automaton<'_>) -> Vec<Typed> {
         if let Some(letter) = self.root {
             self.records[0].typed.rules =
@@ -57,6 +60,8 @@ impl Typing {
             let finishes = &mut FxHashMap::default();
             for (at, &(letter, child)) in word.iter().enumerate() {
                 let by_content = terms.symbols_of(letter).iter().copied().filter_map(Engine::rule).collect_vec();
+                // A rule fits if, with the child read as that rule alone, the later children can still finish the
+                // model.
                 let fits = |rule: &_| {
                     let letter = terms.one_of([Engine::symbol(Side::Left, *rule)]);
                     let after = terms.derive(left, letter);
@@ -74,6 +79,7 @@ impl Typing {
     }
 }
 
+/// Whether the term accepts the rest of a word. `known` keeps a parent with many children from taking quadratic time.
 fn can_finish(
     terms: &mut Terms,
     mut left: TermId,

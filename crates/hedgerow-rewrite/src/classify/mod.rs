@@ -253,7 +253,7 @@ fn is_unchanged_by(original: &Grammar, mut tightener: Tightener) -> Answer {
     };
     // The rules to blame are the members of the union that let the document in.
     let merged = counterexample
-        .telling_child
+        .deciding_child
         .into_iter()
         .chain(counterexample.element.map(|element| element.1))
         .find(|&rule| least[rule].merged_from.len() > 1);

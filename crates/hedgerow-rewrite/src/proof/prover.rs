@@ -151,7 +151,7 @@ impl<'a> Prover<'a> {
             |kind, span, message: &str| LossKey { kind, direction: Direction::Wider, span, message: message.into() };
         let place = |rule: Option<RuleId>| rule.map_or(Span::NONE, |rule| result[rule].span);
         let remark = unproven_remark(&excess);
-        for Counterexample { pieces, element, telling_child, .. } in excess.counterexamples {
+        for Counterexample { pieces, element, deciding_child, .. } in excess.counterexamples {
             let (name, rule) = element.map(|(name, rule)| (name.local.to_string(), rule)).unzip();
             // A suspect has the label of its rule, which may be several names, and a counterexample has one local name.
             let is_here = |element: &Option<String>| match (element, &name) {
@@ -160,7 +160,7 @@ impl<'a> Prover<'a> {
             };
             let here = suspects.iter().filter(|suspect| is_here(&suspect.1)).map(|suspect| &suspect.0);
             // If the type of a child decides, a suspect about competing types fits best, and otherwise any other does.
-            let fits = |key: &&LossKey| (key.kind == LossKind::CompetingTypes) == telling_child.is_some();
+            let fits = |key: &&LossKey| (key.kind == LossKind::CompetingTypes) == deciding_child.is_some();
             let likeliest = here.find_or_first(fits);
             let is_wildcard = rule.is_some_and(|rule| result.label(rule).is_wildcard());
             let kind = if is_wildcard { LossKind::Wildcard } else { LossKind::CompetingTypes };

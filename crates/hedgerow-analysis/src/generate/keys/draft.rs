@@ -7,7 +7,7 @@ use itertools::Itertools;
 
 use crate::generate::tree::{Piece, Tree, Value};
 use crate::keys::checker::Checker;
-use crate::keys::row::{Content, Part, Place, Written, says_nil};
+use crate::keys::row::{Content, FieldNode, Part, Written, says_nil};
 
 /// A piece of content.
 #[derive(Clone)]
@@ -16,7 +16,8 @@ pub(super) enum Item {
     Child(usize),
 }
 
-pub(super) struct Node {
+/// An element of a draft.
+pub(super) struct DraftElement {
     pub name: Name,
     pub rule: RuleId,
     pub parent: Option<usize>,
@@ -31,7 +32,7 @@ pub(super) struct Node {
 /// The elements. The root is number 0.
 #[derive(Default)]
 pub(super) struct Draft {
-    pub nodes: Vec<Node>,
+    pub nodes: Vec<DraftElement>,
 }
 
 impl Draft {
@@ -69,7 +70,7 @@ impl Draft {
     }
 
     /// The value that is written at the place.
-    pub fn value(&mut self, place: &Place) -> Option<&mut Value> {
+    pub fn value(&mut self, place: &FieldNode) -> Option<&mut Value> {
         let node = &mut self.nodes[place.element];
         match (&place.part, &mut node.content[..]) {
             (Part::Attribute(at), _) => node.attributes.get_mut(*at).map(|attribute| &mut attribute.1),
@@ -106,6 +107,7 @@ impl Draft {
         checker.end();
     }
 
+    /// The element as it now is.
     pub fn tree(&self, element: usize) -> Tree {
         let node = &self.nodes[element];
         let attributes = node.attributes.iter().map(|(name, value)| Piece::Attribute(name.clone(), value.clone()));

@@ -4,6 +4,7 @@ use fastrand::Rng;
 use hedgerow_datatypes::{Builtin, Detached, Strings};
 use itertools::Itertools;
 
+/// How many candidates are made, of which only those in the set are given out.
 const TRIES: u32 = 300;
 
 /// The text with a number in it moved by up to `spread`, keeping its width.
@@ -30,6 +31,7 @@ fn altered(text: &str, rng: &mut Rng) -> Option<String> {
 pub(super) fn variants(from: &Strings, mut rng: Rng) -> impl Iterator<Item = String> {
     let mut base = String::new();
     (0..TRIES).filter_map(move |attempt| {
+        // Each fourth is a new sample, and the three after it are variations of that.
         if attempt % 4 == 0 {
             base = from.sample(&mut rng)?;
             return Some(base.clone());

@@ -1,8 +1,8 @@
 //! Repairs a generated document until it satisfies an XSD's keys.
 
+mod children;
 mod draft;
+mod editor;
 mod fresh;
-mod mend;
 pub(super) mod repair;
 mod round;
-mod shape;

@@ -13,32 +13,50 @@ use hedgerow_grammar::{Expr, ExprId, Grammar, Has, KeyKind, KeyPath, RuleId};
 use itertools::Itertools;
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use super::editor::{Descendant, DraftEditor};
 use super::fresh::variants;
 use super::round::Round;
-use super::shape::Shaper;
 use crate::generate::generator::Generator;
 use crate::generate::tree::Tree;
 use crate::keys::checker::Checker;
 use crate::keys::index::Index;
-use crate::keys::row::{Breach, Fault, Found, Part, Place, Row};
+use crate::keys::row::{Breach, Fault, FieldNode, Found, Part, Row};
 
+/// A document that still has breaches after this many rounds is given up.
 const MOST_ROUNDS: usize = 200;
 /// In how many rounds one row may be at fault before it is dropped.
 const PATIENCE: u32 = 8;
 /// How many keys one reference is tried against in a round.
 const MOST_TARGETS: usize = 100;
 
+/// How many unused keys are tried with their own values changed, where a reference can take none as it stands.
+const MOST_CHANGED_TARGETS: usize = 3;
+
+/// Whether a reference may point at a key that another reference points at.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Sharing {
+    Allowed,
+    Forbidden,
+}
+
+/// Whose values may change to make a reference and a key agree.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Changing {
+    Reference,
+    Both,
+}
+
 /// Repairs the documents of one grammar.
 pub(crate) struct Repairer<'a> {
     grammar: &'a Grammar,
     index: Index<'a>,
-    shaper: Shaper<'a>,
+    editor: DraftEditor<'a>,
 }
 
 /// The repair of one document.
 struct Repair<'r, 'a> {
     grammar: &'a Grammar,
-    shaper: &'r mut Shaper<'a>,
+    editor: &'r mut DraftEditor<'a>,
     generator: &'r mut Generator<'a>,
     rng: &'r mut Rng,
     round: Round,
@@ -47,31 +65,33 @@ struct Repair<'r, 'a> {
 impl<'a> Repairer<'a> {
     /// A repairer, unless the grammar has no keys.
     pub fn new(grammar: &'a Grammar) -> Option<Self> {
-        Some(Self { grammar, index: Index::new(&grammar.origin.keys)?, shaper: Shaper::new(grammar) })
+        Some(Self { grammar, index: Index::new(&grammar.origin.keys)?, editor: DraftEditor::new(grammar) })
     }
 
     /// The document with its keys satisfied, if that can be managed.
     pub fn repair(&mut self, tree: Tree, generator: &mut Generator<'a>, rng: &mut Rng) -> Option<Tree> {
-        self.shaper.begin(tree)?;
+        self.editor.begin(tree)?;
         let mut rounds_at_fault = FxHashMap::<_, u32>::default();
         for _ in 0..MOST_ROUNDS {
             let mut checker = Checker::new(&self.index);
             checker.log = Some(Vec::new());
-            self.shaper.draft.check(0, &mut checker);
+            self.editor.draft.check(0, &mut checker);
             let mut breaches = checker.take_breaches();
             if breaches.is_empty() {
-                return Some(self.shaper.draft.tree(0));
+                return Some(self.editor.draft.tree(0));
             }
             // Each round is paid for, which ends a repair that only ever adds.
-            generator.spend(self.shaper.draft.nodes.len() / 8)?;
+            generator.spend(self.editor.draft.nodes.len() / 8)?;
             let is_of_key = |breach: &Breach| matches!(breach.fault, Fault::Field(_) | Fault::Duplicate { .. });
+            // References wait until the keys stand, since their targets may still change.
             if breaches.iter().any(is_of_key) {
                 breaches.retain(is_of_key);
             }
             let round = Round::new(checker.log.unwrap_or_default());
-            let mut repair = Repair { grammar: self.grammar, shaper: &mut self.shaper, generator, rng, round };
+            let mut repair = Repair { grammar: self.grammar, editor: &mut self.editor, generator, rng, round };
             for Breach { row, fault } in breaches {
-                let nodes = &repair.shaper.draft.nodes;
+                let nodes = &repair.editor.draft.nodes;
+                // An earlier cure of this round has touched the row. The next round will see how it stands.
                 if repair.round.is_stale(&row)
                     || row.matched().any(|field| nodes[field.0.element].is_dropped)
                     || nodes[row.element].is_dropped
@@ -91,12 +111,15 @@ impl<'a> Repairer<'a> {
     /// The elements and attributes of the grammar that the last document still has.
     pub fn survivors(&self, generator: &Generator<'_>) -> FxHashSet<ExprId> {
         let grammar = self.grammar;
-        let nodes = self.shaper.draft.descendants(0).into_iter().map(|element| &self.shaper.draft.nodes[element]);
+        let nodes = self.editor.draft.descendants(0).into_iter().map(|element| &self.editor.draft.nodes[element]);
         let mut survivors = FxHashSet::default();
         for (rule, nodes) in nodes.map(|node| (node.rule, node)).into_group_map() {
             let names =
                 nodes.iter().flat_map(|node| &node.attributes).map(|attribute| &attribute.0).unique().collect_vec();
-            let is_present = |&leaf: &ExprId| matches!(grammar[leaf], Expr::Attribute(own, _) if names.iter().any(|name| grammar[own].contains(name)));
+            let is_present = |&leaf: &ExprId| match grammar[leaf] {
+                Expr::Attribute(own, _) => names.iter().any(|name| grammar[own].contains(name)),
+                _ => false,
+            };
             survivors.extend(grammar.leaves(grammar[rule].content, Has::ATTRIBUTES).into_iter().filter(is_present));
             survivors.extend(generator.element_of(rule));
         }
@@ -105,41 +128,44 @@ impl<'a> Repairer<'a> {
 }
 
 impl<'a> Repair<'_, 'a> {
+    /// Tries to cure one fault of a row, which has been at fault in so many `rounds`.
     fn cure(&mut self, row: &Row, fault: Fault, rounds: u32) -> Option<()> {
         let constraints = &self.grammar.origin.keys.constraints;
         let key = &constraints[row.constraint];
         match (fault, key.kind) {
             (Fault::Field(at), _) => match &row.fields[at] {
-                None => self.graft(row.element, &key.fields[at], false),
+                None => self.graft(row.element, &key.fields[at], Descendant::OldOrNew),
                 Some((place, Found::Complex)) => {
                     self.round.changed.insert(place.element);
-                    self.shaper.make_simple(place.element, self.generator).or_else(|| self.drop_field(row, place))
+                    self.editor.make_simple(place.element, self.generator).or_else(|| self.drop_field(row, place))
                 }
                 Some((place, _)) => self.drop_field(row, place),
             },
             (Fault::Dangling { scope } | Fault::Ambiguous { scope }, KeyKind::Reference(target)) => {
                 // A reference that is at fault again may have to be unique too, and so needs a key of its own.
-                let may_share = rounds == 1;
-                self.point(row, target, scope, may_share)
-                    .or_else(|| self.make_target(target, scope, may_share))
-                    .or_else(|| self.point(row, target, scope, true))
+                let sharing = if rounds == 1 { Sharing::Allowed } else { Sharing::Forbidden };
+                self.point(row, target, scope, sharing)
+                    .or_else(|| self.make_target(target, scope, sharing))
+                    .or_else(|| self.point(row, target, scope, Sharing::Allowed))
             }
             _ => self.make_distinct(row),
         }
     }
 
-    fn graft(&mut self, element: usize, path: &'a KeyPath, must_be_new: bool) -> Option<()> {
+    /// Makes one of the path's routes lead from the element to a node.
+    fn graft(&mut self, element: usize, path: &'a KeyPath, wanted: Descendant) -> Option<()> {
         let first = self.rng.u32(..path.routes.len().max(1) as u32) as usize;
         let mut routes = path.routes.iter().cycle().skip(first).take(path.routes.len());
         self.round.changed.insert(element);
-        routes.find_map(|route| self.shaper.graft(element, route, must_be_new, self.generator))
+        routes.find_map(|route| self.editor.graft(element, route, wanted, self.generator))
     }
 
-    fn drop_field(&mut self, row: &Row, place: &Place) -> Option<()> {
+    /// Takes out the attribute or the child that a field matched.
+    fn drop_field(&mut self, row: &Row, place: &FieldNode) -> Option<()> {
         self.round.changed.extend([row.element, place.element]);
         match place.part {
-            Part::Attribute(at) => self.shaper.drop_attribute(place.element, at),
-            Part::Content if place.element != row.element => self.shaper.drop_element(place.element, self.generator),
+            Part::Attribute(at) => self.editor.drop_attribute(place.element, at),
+            Part::Content if place.element != row.element => self.editor.drop_element(place.element, self.generator),
             _ => None,
         }
     }
@@ -148,27 +174,28 @@ impl<'a> Repair<'_, 'a> {
     fn give_up(&mut self, row: &Row) -> Option<()> {
         let is_key = self.grammar.origin.keys.constraints[row.constraint].kind == KeyKind::Key;
         let lightened = row.matched().filter(|_| !is_key).find_map(|field| self.drop_field(row, &field.0));
-        lightened.or_else(|| self.shaper.drop_around(row.element, self.generator))
+        lightened.or_else(|| self.editor.drop_around(row.element, self.generator))
     }
 
     /// The strings that may stand at the place. An attribute that the schema supplied there is written out.
-    fn domain(&mut self, place: &Place) -> Option<Strings> {
+    fn domain(&mut self, place: &FieldNode) -> Option<Strings> {
         if let Part::Supplied(name) = &place.part
-            && self.shaper.draft.value(place).is_none()
+            && self.editor.draft.value(place).is_none()
         {
-            self.shaper.add_attribute(place.element, &name.clone().into(), self.generator)?;
+            self.editor.add_attribute(place.element, &name.clone().into(), self.generator)?;
             self.round.changed.insert(place.element);
         }
-        self.shaper.draft.value(place).map(|value| value.from.clone())
+        self.editor.draft.value(place).map(|value| value.from.clone())
     }
 
-    fn write(&mut self, place: &Place, text: String) {
+    fn write(&mut self, place: &FieldNode, text: String) {
         self.round.changed.insert(place.element);
-        if let Some(value) = self.shaper.draft.value(place) {
+        if let Some(value) = self.editor.draft.value(place) {
             value.text = text;
         }
     }
 
+    /// Gives the row values that no other row in its scopes has.
     fn make_distinct(&mut self, row: &Row) -> Option<()> {
         let places = row.matched().map(|field| &field.0).collect_vec();
         let mut values = row.matched().filter_map(|field| field.1.value().cloned()).collect_vec();
@@ -196,9 +223,10 @@ impl<'a> Repair<'_, 'a> {
         None
     }
 
-    /// The rows of the key that are in the table of `scope`, or would be but for a conflict, best first.
+    /// The rows of the key that a reference in `scope` can point at, each with how many references do so. The least
+    /// used come first.
     fn targets(&mut self, row: &Row, key: usize, scope: usize) -> Vec<(Rc<Row>, usize)> {
-        let draft = &self.shaper.draft;
+        let draft = &self.editor.draft;
         let mut targets = Vec::new();
         for target in self.round.rows.get(&key).into_iter().flatten().rev() {
             let Some(values) = target.values().filter(|_| !draft.nodes[target.element].is_dropped) else { continue };
@@ -219,15 +247,20 @@ impl<'a> Repair<'_, 'a> {
     }
 
     /// Makes the reference agree with a row of the key: one as it stands, or else one that is changed to suit.
-    fn point(&mut self, row: &Row, key: usize, scope: usize, may_share: bool) -> Option<()> {
+    fn point(&mut self, row: &Row, key: usize, scope: usize, sharing: Sharing) -> Option<()> {
         let mut targets = self.targets(row, key, scope);
-        targets.retain(|(target, uses)| !self.round.is_stale(target) && (may_share || *uses == 0));
-        let unused = targets.iter().filter(|target| target.1 == 0).take(3).map(|target| (&target.0, true));
-        let mut ways = targets.iter().map(|target| (&target.0, false)).chain(unused);
-        ways.find_map(|(target, may_change)| self.agree(row, target, may_change))
+        targets.retain(|(target, uses)| !self.round.is_stale(target) && (sharing == Sharing::Allowed || *uses == 0));
+        let unused = targets
+            .iter()
+            .filter(|target| target.1 == 0)
+            .take(MOST_CHANGED_TARGETS)
+            .map(|target| (&target.0, Changing::Both));
+        let mut attempts = targets.iter().map(|target| (&target.0, Changing::Reference)).chain(unused);
+        attempts.find_map(|(target, changing)| self.agree(row, target, changing))
     }
 
-    fn agree(&mut self, row: &Row, target: &Row, may_change: bool) -> Option<()> {
+    /// Gives each field of the reference the value of the key's. Nothing is written unless all fields can agree.
+    fn agree(&mut self, row: &Row, target: &Row, changing: Changing) -> Option<()> {
         let mut writes = Vec::new();
         let mut values = Vec::new();
         for ((place, found), (key_place, key_found)) in row.matched().zip(target.matched()) {
@@ -242,7 +275,8 @@ impl<'a> Repair<'_, 'a> {
                 values.push(wanted.clone());
                 continue;
             }
-            let key_from = may_change.then(|| self.domain(key_place))??;
+            // The reference's type cannot take the key's value, so look for one that both types have.
+            let key_from = (changing == Changing::Both).then(|| self.domain(key_place))??;
             let ours = variants(&from, self.rng.fork());
             let (text, value) = ours.interleave(variants(&key_from, self.rng.fork())).find_map(|text| {
                 let value = from.comparable(&text, &Detached)?;
@@ -257,12 +291,12 @@ impl<'a> Repair<'_, 'a> {
     }
 
     /// Brings the key nearer to having a new row in the table of `scope`.
-    fn make_target(&mut self, key: usize, scope: usize, may_share: bool) -> Option<()> {
-        if may_share && self.round.grown.contains(&(key, scope)) {
+    fn make_target(&mut self, key: usize, scope: usize, sharing: Sharing) -> Option<()> {
+        if sharing == Sharing::Allowed && self.round.grown.contains(&(key, scope)) {
             return Some(());
         }
         let keys = &self.grammar.origin.keys;
-        let draft = &self.shaper.draft;
+        let draft = &self.editor.draft;
         let is_inside = |element: usize| !draft.nodes[element].is_dropped && draft.lineage(element).contains(&scope);
         let declares = |rule: RuleId| keys.declarations.get(&rule.0).is_some_and(|own| own.constraints.contains(&key));
         let rows = self.round.rows.get(&key).into_iter().flatten().filter(|row| !self.round.is_stale(row));
@@ -270,13 +304,14 @@ impl<'a> Repair<'_, 'a> {
         let last_owner = draft.descendants(scope).into_iter().rfind(|&inner| declares(draft.nodes[inner].rule));
         let owner = if declares(draft.nodes[scope].rule) { Some(scope) } else { last_owner };
         let constraint = &keys.constraints[key];
+        // It takes least to complete a row that lacks a field, then to add a row, and then to add a scope of the key.
         let completed = lacking.and_then(|row| {
             let mut missing = row.fields.iter().positions(Option::is_none);
-            missing.try_for_each(|at| self.graft(row.element, &constraint.fields[at], false))
+            missing.try_for_each(|at| self.graft(row.element, &constraint.fields[at], Descendant::OldOrNew))
         });
         completed.or_else(|| match owner {
-            Some(owner) => self.graft(owner, &constraint.selector, true),
-            None => self.shaper.graft_rule(scope, &declares, self.generator),
+            Some(owner) => self.graft(owner, &constraint.selector, Descendant::New),
+            None => self.editor.graft_rule(scope, &declares, self.generator),
         })?;
         self.round.grown.insert((key, scope));
         Some(())

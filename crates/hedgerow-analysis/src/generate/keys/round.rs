@@ -21,6 +21,7 @@ pub(super) struct Round {
 }
 
 impl Round {
+    /// A round that starts from these rows.
     pub fn new(log: Vec<Rc<Row>>) -> Self {
         let mut round = Round::default();
         for row in log {
@@ -30,6 +31,7 @@ impl Round {
         round
     }
 
+    /// Counts the values as used in each scope of the row.
     pub fn take(&mut self, row: &Row, values: &Comparable) {
         for scope in &row.scopes {
             *self.taken.entry((row.constraint, scope.element, values.clone())).or_default() += 1;
@@ -41,6 +43,7 @@ impl Round {
         row.scopes.iter().filter_map(|scope| self.taken.get(&(row.constraint, scope.element, values.clone()))).sum()
     }
 
+    /// Whether this round has changed the row's element, or that of one of its fields.
     pub fn is_stale(&self, row: &Row) -> bool {
         self.changed.contains(&row.element) || row.matched().any(|field| self.changed.contains(&field.0.element))
     }

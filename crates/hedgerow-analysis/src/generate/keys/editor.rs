@@ -9,8 +9,8 @@ use hedgerow_grammar::{Expr, ExprId, Grammar, Has, KeyRoute, Name, NameSet, Rule
 use itertools::Itertools;
 use rustc_hash::FxHashMap;
 
-use super::draft::{Draft, Item, Node};
-use super::mend::{Demand, Edit, mend};
+use super::children::{Change, Edit, mend};
+use super::draft::{Draft, DraftElement, Item};
 use crate::engine::{Engine, Side};
 use crate::generate::generator::Generator;
 use crate::generate::routes::Routes;
@@ -20,15 +20,24 @@ use crate::validate::automaton::{Automaton, DEAD, Event, StateId};
 /// Nothing is added below this depth, since parsers refuse very deep documents.
 const DEEPEST: usize = 100;
 
-pub(super) struct Shaper<'a> {
+/// Whether a descendant that is there already will do.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Descendant {
+    OldOrNew,
+    New,
+}
+
+/// Edits the draft of one document at a time.
+pub(super) struct DraftEditor<'a> {
     grammar: &'a Grammar,
     automaton: Automaton<'a>,
     children: FxHashMap<RuleId, Rc<[RuleId]>>,
+    /// The results of [`Self::chain`] for a rule and a route.
     chains: FxHashMap<(RuleId, &'a KeyRoute), Option<Rc<[RuleId]>>>,
     pub draft: Draft,
 }
 
-impl<'a> Shaper<'a> {
+impl<'a> DraftEditor<'a> {
     pub fn new(grammar: &'a Grammar) -> Self {
         let automaton = Automaton::new(grammar);
         Self {
@@ -51,6 +60,7 @@ impl<'a> Shaper<'a> {
         self.adopt(tree, rule, None).map(drop)
     }
 
+    /// The rule of a child with this name. Only an XSD has keys, and there the name decides.
     fn rule_at(&mut self, state: StateId, name: &Name) -> Option<RuleId> {
         let atom = self.automaton.engine.alphabet.atom(&name.namespace, &name.local);
         let opened = self.automaton.step(state, Event::Open(atom));
@@ -68,9 +78,10 @@ impl<'a> Shaper<'a> {
         self.automaton.step(state, Event::EndAttributes)
     }
 
+    /// Adds a tree to the draft, and gives its number.
     fn adopt(&mut self, tree: Tree, rule: RuleId, parent: Option<usize>) -> Option<usize> {
         let element = self.draft.nodes.len();
-        self.draft.nodes.push(Node {
+        self.draft.nodes.push(DraftElement {
             name: tree.name,
             rule,
             parent,
@@ -112,7 +123,7 @@ impl<'a> Shaper<'a> {
 
     /// The state in which the element's content starts.
     fn entered(&mut self, element: usize) -> StateId {
-        let Node { rule, attributes, .. } = &self.draft.nodes[element];
+        let DraftElement { rule, attributes, .. } = &self.draft.nodes[element];
         self.after_attributes(*rule, &attributes.clone())
     }
 
@@ -122,10 +133,14 @@ impl<'a> Shaper<'a> {
         (state != DEAD && state == self.entered(element)).then(|| self.draft.nodes[element].attributes = attributes)
     }
 
+    /// The rule's attributes that list one of the names.
     fn attribute_leaves(&self, rule: RuleId, names: &NameSet) -> Vec<ExprId> {
         let grammar = self.grammar;
         let mut leaves = grammar.leaves(grammar[rule].content, Has::ATTRIBUTES);
-        leaves.retain(|&leaf| matches!(grammar[leaf], Expr::Attribute(own, _) if grammar[own].listed().any(|name| names.contains(name))));
+        leaves.retain(|&leaf| match grammar[leaf] {
+            Expr::Attribute(own, _) => grammar[own].listed().any(|name| names.contains(name)),
+            _ => false,
+        });
         leaves
     }
 
@@ -159,12 +174,12 @@ impl<'a> Shaper<'a> {
     }
 
     /// Edits the children to meet the demand. Text between them, which no model of an XSD needs, is lost.
-    fn edit(&mut self, element: usize, demand: Demand, generator: &mut Generator<'_>) -> Option<()> {
+    fn edit(&mut self, element: usize, change: Change, generator: &mut Generator<'_>) -> Option<()> {
         let children = self.draft.children(element).collect_vec();
         let rules = children.iter().map(|&child| self.draft.nodes[child].rule).collect_vec();
         let entered = self.entered(element);
         let model = self.automaton.terms(entered).pop().unwrap_or(TermId::FAIL);
-        let edits = mend(&mut self.automaton.engine, model, &rules, demand)?;
+        let edits = mend(&mut self.automaton.engine, model, &rules, change)?;
         let child = |edit| match edit {
             Edit::Keep(at) => Some(children[at]),
             Edit::Add(rule) => {
@@ -181,7 +196,7 @@ impl<'a> Shaper<'a> {
     pub fn drop_element(&mut self, element: usize, generator: &mut Generator<'_>) -> Option<()> {
         let parent = self.draft.nodes[element].parent?;
         let at = self.draft.children(parent).position(|child| child == element)?;
-        self.edit(parent, Demand::Without(at), generator)
+        self.edit(parent, Change::Without(at), generator)
     }
 
     /// Takes out the element, or else the nearest one around it that can go.
@@ -196,6 +211,7 @@ impl<'a> Shaper<'a> {
 
     /// The rules of a shortest line of descendants by which the route leads from one rule to a wanted one.
     fn chain(&mut self, from: RuleId, route: &KeyRoute, is_wanted: &dyn Fn(RuleId) -> bool) -> Option<Rc<[RuleId]>> {
+        // Breadth first over pairs of a rule and the number of the route's steps that have been taken.
         let start = (from, 0);
         let mut above = FxHashMap::default();
         let mut queue = VecDeque::from([start]);
@@ -209,8 +225,9 @@ impl<'a> Shaper<'a> {
             }
             for &child in self.children_of(rule).iter().filter(|&&child| !self.grammar.label(child).is_wildcard()) {
                 let is_step = route.steps.get(taken).is_some_and(|step| step.overlaps(self.grammar.label(child)));
-                let ways = [is_step.then_some(taken + 1), (route.is_deep && taken == 0).then_some(0)];
-                for next in ways.into_iter().flatten().map(|taken| (child, taken)) {
+                // A child is the next step, or after `.//` it is passed over before the first.
+                let onward = [is_step.then_some(taken + 1), (route.is_deep && taken == 0).then_some(0)];
+                for next in onward.into_iter().flatten().map(|taken| (child, taken)) {
                     if next != start && !above.contains_key(&next) {
                         above.insert(next, here);
                         queue.push_back(next);
@@ -221,12 +238,12 @@ impl<'a> Shaper<'a> {
         None
     }
 
-    /// Makes the route lead from the element to a node, which is a new one if `must_be_new`.
+    /// Makes the route lead from the element to a node, adding elements and an attribute as needed.
     pub fn graft(
         &mut self,
         element: usize,
         route: &'a KeyRoute,
-        must_be_new: bool,
+        wanted: Descendant,
         generator: &mut Generator<'_>,
     ) -> Option<()> {
         let rule = self.draft.nodes[element].rule;
@@ -235,7 +252,7 @@ impl<'a> Shaper<'a> {
             self.chains.insert((rule, route), chain);
         }
         let chain = self.chains[&(rule, route)].clone()?;
-        let end = self.grow(element, &chain, must_be_new, generator)?;
+        let end = self.grow(element, &chain, wanted, generator)?;
         route.attribute.as_ref().map_or(Some(()), |names| self.add_attribute(end, names, generator))
     }
 
@@ -248,41 +265,43 @@ impl<'a> Shaper<'a> {
     ) -> Option<()> {
         let anywhere = KeyRoute { is_deep: true, steps: Vec::new(), attribute: None };
         let chain = self.chain(self.draft.nodes[element].rule, &anywhere, is_wanted)?;
-        self.grow(element, &chain, true, generator).map(drop)
+        self.grow(element, &chain, Descendant::New, generator).map(drop)
     }
 
+    /// Makes a line of descendants with the rules of the `chain`, and gives the last of them.
     fn grow(
         &mut self,
         element: usize,
         chain: &[RuleId],
-        must_be_new: bool,
+        wanted: Descendant,
         generator: &mut Generator<'_>,
     ) -> Option<usize> {
-        let Some((&rule, rest)) = chain.split_first() else { return (!must_be_new).then_some(element) };
+        let Some((&rule, rest)) = chain.split_first() else {
+            return (wanted == Descendant::OldOrNew).then_some(element);
+        };
         if self.draft.lineage(element).count() + chain.len() > DEEPEST {
             return None;
         }
         let last_of_rule = |draft: &Draft, first: usize| {
             draft.children(element).rfind(|&child| child >= first && draft.nodes[child].rule == rule)
         };
-        if let Some(end) = last_of_rule(&self.draft, 0).and_then(|child| self.grow(child, rest, must_be_new, generator))
-        {
+        // A child that is there already is used if the rest of the chain can grow in it.
+        if let Some(end) = last_of_rule(&self.draft, 0).and_then(|child| self.grow(child, rest, wanted, generator)) {
             return Some(end);
         }
         let first_new = self.draft.nodes.len();
-        if self.edit(element, Demand::With(rule), generator).is_none() {
+        if self.edit(element, Change::With(rule), generator).is_none() {
             // Its `xsi:type` or `xsi:nil` may rule the child out. To start over must not cost a document its keys.
-            if must_be_new && self.draft.children(element).next().is_some() {
+            if wanted == Descendant::New && self.draft.children(element).next().is_some() {
                 return None;
             }
-            let routes = Routes::new(
+            let routes = Routes::within_model(
                 self.grammar,
                 &generator.costs,
                 self.grammar[self.draft.nodes[element].rule].content,
-                false,
             );
             self.fill(element, generator.along(&routes.route(generator.element_of(rule)?)?, None)?)?;
         }
-        self.grow(last_of_rule(&self.draft, first_new)?, rest, false, generator)
+        self.grow(last_of_rule(&self.draft, first_new)?, rest, Descendant::OldOrNew, generator)
     }
 }

@@ -1,16 +1,19 @@
-//! Sequences that fall into stretches which share no name, so that an interleave in one is taken member by member.
+//! Sequences that fall into segments which share no name, so that an interleave in one is taken member by member.
 //!
 //! `(a & b & c), d?` against `(a & b & c+), d*` is `a & b & c` against `a & b & c+`, and then `d?` against `d*`.
+//!
+//! Items that share names form a group, and its *rank* is the place of that group in the model's order.
 
 use hedgerow_automata::{Term, TermId, components};
 use itertools::Itertools;
 
-use super::content::Content;
+use super::content::ModelSearch;
 use super::front::{Front, Outcome, Word, full};
 
-/// The stretch of each rank. Those of a rival's items must not go down, so an item that comes after one of a higher
-/// rank joins all ranks between the two.
-fn stretch_of_each_rank(count: usize, ranks_of_each_term: &[Vec<Option<usize>>]) -> Vec<usize> {
+/// The segment of each rank. The segments of a term's items must not go down, so an item that comes after one of a
+/// higher rank joins all ranks between the two.
+fn segment_of_each_rank(count: usize, ranks_of_each_term: &[Vec<Option<usize>>]) -> Vec<usize> {
+    // For each rank, the highest that must share its segment.
     let mut reach = (0..count).collect_vec();
     for ranks in ranks_of_each_term {
         let mut highest = 0;
@@ -19,23 +22,23 @@ fn stretch_of_each_rank(count: usize, ranks_of_each_term: &[Vec<Option<usize>>])
             reach[rank] = reach[rank].max(highest);
         }
     }
-    let mut stretch = 0;
+    let mut segment = 0;
     let mut end = 0;
     let place = |(rank, reach): (usize, usize)| {
-        stretch += usize::from(rank > end);
+        segment += usize::from(rank > end);
         end = reach.max(end);
-        stretch
+        segment
     };
     reach.into_iter().enumerate().map(place).collect()
 }
 
-impl Content<'_> {
+impl ModelSearch<'_> {
     /// For each item of each term, the rank in the model of those that it shares a name with, if there are any.
     fn ranks(&self, items: &[Vec<TermId>]) -> Vec<Vec<Option<usize>>> {
         let keys = items
             .iter()
             .enumerate()
-            .flat_map(|(owner, list)| list.iter().map(move |&item| self.keys(item, owner == 0, false)));
+            .flat_map(|(owner, list)| list.iter().map(move |&item| self.keys_without_values(item, owner)));
         let keys = self.with_letters(keys.collect());
         let mut ranks = vec![None; keys.len()];
         let in_model = components(keys.into_iter()).into_iter().filter(|component| component[0] < items[0].len());
@@ -46,8 +49,8 @@ impl Content<'_> {
         items.iter().map(|list| ranks.by_ref().take(list.len()).collect()).collect()
     }
 
-    /// The profiles of terms that hold only children, if they have an interleave and more than one stretch.
-    pub(super) fn by_stretches(&mut self, model: TermId, rivals: &[TermId]) -> Option<Front> {
+    /// The profiles of terms that hold only children, if they have an interleave and more than one segment.
+    pub(super) fn by_segments(&mut self, model: TermId, rivals: &[TermId]) -> Option<Front> {
         let terms = &self.engine.terms;
         let items = [&model].into_iter().chain(rivals).map(|&term| terms.sequence(term)).collect_vec();
         let mut alternatives = items.iter().flatten().flat_map(|&item| terms.alternatives(item));
@@ -56,24 +59,26 @@ impl Content<'_> {
         }
         self.spend(items.iter().map(Vec::len).sum()).ok()?;
         let ranks = self.ranks(&items);
-        let stretch_of = stretch_of_each_rank(ranks[0].iter().flatten().max()? + 1, &ranks);
-        let mut stretches = vec![vec![Vec::new(); items.len()]; stretch_of.last()? + 1];
+        let segment_of = segment_of_each_rank(ranks[0].iter().flatten().max()? + 1, &ranks);
+        let mut segments = vec![vec![Vec::new(); items.len()]; segment_of.last()? + 1];
         for (owner, (items, ranks)) in items.iter().zip(&ranks).enumerate() {
             for (&item, rank) in items.iter().zip(ranks) {
                 match *rank {
-                    Some(rank) => stretches[stretch_of[rank]][owner].push(item),
-                    // The model has nothing that it could read.
+                    Some(rank) => segments[segment_of[rank]][owner].push(item),
+                    // A rival's item that reads nothing of the model's must be empty. If it cannot be, that rival
+                    // fails.
                     None if self.engine.terms.nullable(item) => {}
-                    None => stretches[0][owner].push(TermId::FAIL),
+                    None => segments[0][owner].push(TermId::FAIL),
                 }
             }
         }
-        if stretches.len() == 1 && ranks.iter().flatten().all(Option::is_some) {
+        // Nothing was gained, and to go on would only come back here.
+        if segments.len() == 1 && ranks.iter().flatten().all(Option::is_some) {
             return None;
         }
         let mut fronts = Vec::new();
-        for stretch in stretches {
-            let parts = stretch.into_iter().map(|items| self.engine.terms.seq_all(items)).collect_vec();
+        for segment in segments {
+            let parts = segment.into_iter().map(|items| self.engine.terms.seq_all(items)).collect_vec();
             fronts.push(self.solve(parts[0], &parts[1..]).outcomes);
         }
         let start = Outcome { profile: full(rivals.len()), cost: 0, word: Word::Empty.into() };
@@ -86,10 +91,10 @@ mod tests {
     use super::*;
 
     #[test]
-    fn items_in_another_order_share_a_stretch() {
+    fn items_in_another_order_share_a_segment() {
         let ranks = |all: &[usize]| all.iter().copied().map(Some).collect_vec();
-        assert_eq!(stretch_of_each_rank(4, &[ranks(&[0, 1, 2, 3]), ranks(&[0, 3])]), [0, 1, 2, 3]);
-        assert_eq!(stretch_of_each_rank(4, &[ranks(&[0, 1, 2, 3]), ranks(&[0, 2, 1, 3])]), [0, 1, 1, 2]);
-        assert_eq!(stretch_of_each_rank(4, &[ranks(&[0, 1, 2, 0, 3])]), [0, 0, 0, 1]);
+        assert_eq!(segment_of_each_rank(4, &[ranks(&[0, 1, 2, 3]), ranks(&[0, 3])]), [0, 1, 2, 3]);
+        assert_eq!(segment_of_each_rank(4, &[ranks(&[0, 1, 2, 3]), ranks(&[0, 2, 1, 3])]), [0, 1, 1, 2]);
+        assert_eq!(segment_of_each_rank(4, &[ranks(&[0, 1, 2, 0, 3])]), [0, 0, 0, 1]);
     }
 }

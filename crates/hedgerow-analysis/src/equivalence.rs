@@ -5,9 +5,9 @@
 use hedgerow_automata::{Budget, Exhausted, OrderedMap, Symbol, Term, TermId, Terms, budgets};
 use rustc_hash::FxHashMap;
 
-/// Splits groups of rules, each given as its symbol and its content, into classes of two or more that surely have one
-/// language. The rules of a group must have one label. Past the budget no class is found.
-pub fn twins(terms: &mut Terms, groups: Vec<Vec<(Symbol, TermId)>>) -> Vec<Vec<Symbol>> {
+/// Splits groups of rules, each given as its symbol and its content, into classes of two or more that are certain to
+/// have one language. The rules of a group must have one label. Past the budget no class is found.
+pub fn equivalent_by_shape(terms: &mut Terms, groups: Vec<Vec<(Symbol, TermId)>>) -> Vec<Vec<Symbol>> {
     let classes = refine(terms, groups, &mut Budget::new(budgets::EQUAL_RULES)).unwrap_or_default();
     classes.into_iter().map(|class| class.into_iter().map(|rule| rule.0).collect()).collect()
 }
@@ -18,6 +18,7 @@ fn refine(
     budget: &mut Budget,
 ) -> Result<Vec<Vec<(Symbol, TermId)>>, Exhausted> {
     loop {
+        // A rule that is alone in its class stands for itself.
         classes.retain(|class| class.len() > 1);
         let first: FxHashMap<_, _> =
             classes.iter().flat_map(|class| class.iter().map(|rule| (rule.0, class[0].0))).collect();
@@ -36,6 +37,7 @@ fn refine(
             refined.entry((index, terms.substitute(rule.1, done, as_classes))).or_default().push(rule);
             budget.spend(4 + terms.take_work())?;
         }
+        // Classes only ever split, so the same number means that none did.
         if refined.len() == classes.len() {
             return Ok(classes);
         }
