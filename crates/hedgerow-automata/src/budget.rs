@@ -17,7 +17,8 @@ impl Budget {
         Self { left: steps }
     }
 
-    /// Takes `steps` from the budget.
+    /// Takes `steps` from the budget. If it has too few, it is left with none, so a caller may ignore the error and see
+    /// it at the next call.
     pub fn spend(&mut self, steps: usize) -> Result<(), Exhausted> {
         let left = self.left.checked_sub(steps as u64);
         self.left = left.unwrap_or(0);

@@ -40,45 +40,57 @@ pub const VALUE_EXCEPTION: u64 = 4_000_000;
 
 // Comparing and classifying
 
-/// One search for documents that one grammar accepts and another does not. Past it, the relation is undecided.
+/// All that one `Search` is asked, in looking for documents that one grammar accepts and another does not. Past it, the
+/// relation is undecided, or a loss is unproven.
 pub const COMPARISON: u64 = 60_000_000;
-/// The part of [`COMPARISON`] for one content model against its rivals, which takes a subset construction.
+/// The part of [`COMPARISON`] for one search of a content model against its rivals, through the product of their
+/// derivatives. Past it, that model is undecided, and the others go on.
 pub const COMPARISON_OF_A_MODEL: u64 = 4_000_000;
-/// Finding rules of equal shape by partition refinement. Past it, no rules are taken as equal, which only costs time.
+/// Finding rules of equal shape by partition refinement. Past it, no rules are taken as equal, and it is left to
+/// searches to show that they are, which may run out of their own budget.
 pub const EQUAL_RULES: u64 = 10_000_000;
-/// Pairing the definitions of two versions for the change log. Past it, changes are described less closely.
+/// The walk over two versions side by side that finds the edits for the change log. Past it, further edits are not
+/// found, and the log says that it is incomplete.
 pub const CHANGE_LOG: u64 = 20_000_000;
-/// The automaton of one model's positions, which shows where it is not deterministic. Past it, no conflict is shown.
+/// The automaton of one model's positions, which shows where it is not deterministic. Past it, a conflict is reported
+/// without an example, and the model cannot be drawn.
 pub const POSITION_AUTOMATON: u64 = 300_000;
-/// The product of a grammar with itself, which shows whether it is ambiguous. Past it, the answer is `unknown`.
+/// The product of a grammar with itself, which shows whether it is ambiguous. Past it, the answer is `unknown`, unless
+/// the part that was built shows an ambiguity.
 pub const AMBIGUITY: u64 = 40_000_000;
 /// Testing a grammar for a class that looks at siblings, by reading two words of each model side by side. Past it,
 /// the answer is `unknown`.
 pub const SIBLING_CLASS: u64 = 30_000_000;
 /// The part of [`SIBLING_CLASS`] for one model, or for one independent part of it.
 pub const SIBLING_CLASS_OF_A_MODEL: u64 = 300_000;
-/// For each model in the first, cheap attempt to find the class of a language. Past it, a full attempt follows.
+/// In place of [`TIGHTEN_A_MODEL`], in the first, cheap attempt to find the class of a language. Past it, that part of
+/// the model is left as it is. If the attempt then gives no answer, a full one follows.
 pub const LANGUAGE_CLASS_FIRST_ATTEMPT: u64 = 5_000;
 
 // Rewriting
 
 /// Tightening a grammar, which makes a rule for each set of competing rules. Large grammars get some more for each
-/// rule. Past it, a conversion gives all elements of one name one type, and `rewrite` has no result.
+/// rule. Past it, a conversion to XSD gives all elements of one name one type, the class of a language is `unknown`,
+/// and `rewrite` has no result.
 pub const TIGHTEN: u64 = 20_000_000;
-/// The part of [`TIGHTEN`] for the subset construction over one model.
+/// The part of [`TIGHTEN`] for the subset construction over one independent part of a model, for the classes that look
+/// at siblings. Past it, the whole tightening fails, except in classifying, which leaves that part as it is.
 pub const TIGHTEN_A_MODEL: u64 = 1_000_000;
-/// All deterministic forms of one grammar, each of which can be exponentially long. Past it, models are widened.
+/// All deterministic forms that one `Determinizer` makes, each of which can be exponentially long. Past it, models that
+/// must be deterministic are widened, and others stay as they are.
 pub const DETERMINIZE: u64 = 60_000_000;
-/// The part of [`DETERMINIZE`] for one attempt on one part of a model.
+/// The part of [`DETERMINIZE`] for one attempt on one part of a model. Past it, a coarser form is tried.
 pub const DETERMINIZE_A_PART: u64 = 600_000;
-/// Saying one content model of an XSD with deterministic particles, in place. Past it, the model is widened.
+/// The automaton that joins competing particles of one XSD content model only where they meet. Past it, they are joined
+/// throughout the model, which is wider.
 pub const REPAIR_A_MODEL: u64 = 600_000;
 /// An intersection, a difference or a disambiguation, which make a rule for each pair or set of rules. Past it, there
 /// is no result.
 pub const SET_OPERATION: u64 = 100_000_000;
-/// The part of [`SET_OPERATION`] for the product of two models.
+/// The product of two models, as a part of [`SET_OPERATION`], [`AMBIGUITY`] or [`TREX_CONCUR`].
 pub const PRODUCT_OF_MODELS: u64 = 2_000_000;
-/// Saying one interleave without that operator, through an automaton of all its orders. Past it, the caller widens it.
+/// Saying one interleave without that operator, through an automaton of all its orders. Past it, a conversion widens
+/// the interleave, and a condition on it is given up.
 pub const WRITE_OUT_AN_INTERLEAVE: u64 = 1_000_000;
 
 // Conditions. Past any of these, a condition is not written and its loss stays, or one that was read is not checked.

@@ -10,7 +10,8 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::{Budget, Exhausted, Occurs, Symbol, Term, TermId, Terms};
 
-/// A path leads from one class of symbols to another if they can stand in that order. The classes are the first nodes.
+/// A graph in which a path leads from one class of symbols to another if they can stand in that order. The classes are
+/// its first nodes, and the others are the points between the parts of the term.
 struct Succession<'a> {
     terms: &'a Terms,
     graph: DiGraph<(), ()>,
@@ -26,6 +27,7 @@ impl Succession<'_> {
     fn add(&mut self, id: TermId, before: NodeIndex, budget: &mut Budget) -> Result<NodeIndex, Exhausted> {
         budget.spend(1 + self.terms.symbols_of(id).len())?;
         let after = self.graph.add_node(());
+        // Any part may be skipped here. What is required is worked out afterwards.
         self.graph.add_edge(before, after, ());
         let mut ends = Vec::new();
         match &self.terms[id] {
@@ -37,6 +39,8 @@ impl Succession<'_> {
                 ends = members.iter().map(|&member| self.add(member, before, budget)).try_collect()?;
             }
             term => {
+                // A leaf lies between the two nodes. The classes of a repetition or an interleave go from `after` back
+                // to it, and so form a cycle.
                 let entry = if let Term::OneOf(_) = term { before } else { after };
                 ends.extend(self.classes(id).into_iter().map(NodeIndex::new));
                 budget.spend(ends.len())?;
@@ -72,6 +76,7 @@ impl Terms {
         let start = succession.graph.add_node(());
         succession.add(source, start, budget)?;
 
+        // Each strongly connected component is one link of the chain. They come in reverse topological order.
         let loops = kosaraju_scc(&succession.graph).into_iter().rev().collect_vec();
         let classes_in = |nodes: &[NodeIndex]| {
             nodes.iter().map(|node| node.index()).filter(|&node| node < classes.len()).collect_vec()
@@ -83,6 +88,7 @@ impl Terms {
         let required = succession.required(source, &link_of);
         let link = |(link, nodes): (usize, &Vec<NodeIndex>)| {
             let any = self.one_of(classes_in(nodes).into_iter().flat_map(|class| &classes[class]).copied());
+            // Only a component of one node has no cycle, and so cannot repeat. One without classes comes out empty.
             self.repeat(any, Occurs::new(required.contains(&link).into(), (nodes.len() == 1).then_some(1)))
         };
         let links = loops.iter().enumerate().map(link).collect_vec();

@@ -2,10 +2,10 @@
 
 use itertools::Itertools;
 
-use crate::terms::{NARROW_CHOICE, Step};
+use crate::terms::{Derivative, NARROW_CHOICE};
 use crate::{Symbol, Term, TermId, Terms};
 
-/// How often the members of a wide choice are simply asked in turn.
+/// How often the members of a wide choice are simply asked in turn, before it pays to index them by symbol.
 const READS_IN_TURN: usize = 8;
 
 fn share_a_symbol(a: &[Symbol], b: &[Symbol]) -> bool {
@@ -16,133 +16,140 @@ fn share_a_symbol(a: &[Symbol], b: &[Symbol]) -> bool {
 impl Terms {
     /// What is left after reading a letter, made by [`Terms::one_of`], at the front.
     pub fn derive(&mut self, id: TermId, letter: TermId) -> TermId {
-        self.step(id, letter, Step::Ordered)
+        self.derivative(id, letter, Derivative::Ordered)
     }
 
     /// What is left after reading an unordered letter.
     pub fn derive_unordered(&mut self, id: TermId, letter: TermId) -> TermId {
-        self.step(id, letter, Step::Unordered)
+        self.derivative(id, letter, Derivative::Unordered)
     }
 
     /// The words that have none of the letter's unordered symbols.
     pub fn forbid(&mut self, id: TermId, letter: TermId) -> TermId {
-        self.step(id, letter, Step::Forbid)
+        self.derivative(id, letter, Derivative::Forbid)
     }
 
     /// The words that have no unordered symbol at all.
     pub fn close(&mut self, id: TermId) -> TermId {
-        self.step(id, TermId::FAIL, Step::Close)
+        self.derivative(id, TermId::FAIL, Derivative::Close)
     }
 
-    fn step(&mut self, id: TermId, letter: TermId, step: Step) -> TermId {
+    /// Any of the four derivatives.
+    fn derivative(&mut self, id: TermId, letter: TermId, kind: Derivative) -> TermId {
         let facts = self.facts(id);
-        let reads = matches!(step, Step::Ordered | Step::Unordered);
-        let has_kind = if step == Step::Ordered { facts.ordered } else { facts.unordered };
-        if !has_kind || step != Step::Close && !facts.next.may_meet(self.facts(letter).next) {
+        let reads = matches!(kind, Derivative::Ordered | Derivative::Unordered);
+        let has_such_symbols = if kind == Derivative::Ordered { facts.ordered } else { facts.unordered };
+        // The term has nothing that the letter could match: it cannot read it, and forbidding it changes nothing.
+        if !has_such_symbols || kind != Derivative::Close && !facts.next.may_meet(self.facts(letter).next) {
             return if reads { TermId::FAIL } else { id };
         }
+        // A leaf is quicker to work out again than to look up.
         let hit = match &self[id] {
             Term::OneOf(symbols) => Some(share_a_symbol(symbols, self.symbols_of(letter))),
             Term::Unordered(symbol) => Some(self.symbols_of(letter).binary_search(symbol).is_ok()),
             _ => None,
         };
-        match (hit, step) {
-            (Some(true), Step::Ordered | Step::Unordered) => return TermId::EMPTY,
-            (Some(false), Step::Forbid) => return id,
+        match (hit, kind) {
+            (Some(true), Derivative::Ordered | Derivative::Unordered) => return TermId::EMPTY,
+            (Some(false), Derivative::Forbid) => return id,
             (Some(_), _) => return TermId::FAIL,
             (None, _) => {}
         }
-        if let Some(&known) = self.steps.get(&(id, letter, step)) {
+        if let Some(&known) = self.derivatives.get(&(id, letter, kind)) {
             return known;
         }
-        let parts = self.readers(id, letter, step).unwrap_or_else(|| self.parts(id));
+        let parts = self.readers(id, letter, kind).unwrap_or_else(|| self.parts(id));
         self.count_work(1 + parts.len() / 2);
         let result = if reads {
-            self.read(id, &parts, letter, step)
+            self.read(id, &parts, letter, kind)
         } else {
-            let new = parts.iter().map(|&part| self.step(part, letter, step)).collect_vec();
+            let new = parts.iter().map(|&part| self.derivative(part, letter, kind)).collect_vec();
             if new == parts { id } else { self.rebuild(&self[id].clone(), new) }
         };
-        self.steps.insert((id, letter, step), result);
+        self.derivatives.insert((id, letter, kind), result);
         result
     }
 
-    /// The members of a wide choice that can read the letter, once it has been read often enough to file them.
-    fn readers(&mut self, id: TermId, letter: TermId, step: Step) -> Option<Vec<TermId>> {
-        let members = match (&self[id], step) {
-            (Term::Choice(members), Step::Ordered | Step::Unordered) if members.len() > NARROW_CHOICE => {
+    /// The members of a wide choice that can read the letter, once it has been read often enough to index them.
+    fn readers(&mut self, id: TermId, letter: TermId, kind: Derivative) -> Option<Vec<TermId>> {
+        let members = match (&self[id], kind) {
+            (Term::Choice(members), Derivative::Ordered | Derivative::Unordered) if members.len() > NARROW_CHOICE => {
                 members.clone()
             }
             _ => return None,
         };
-        let reads = self.wide_choices.entry((id, step)).or_default();
+        let reads = self.wide_choices.entry((id, kind)).or_default();
         reads.count += 1;
         if reads.count <= READS_IN_TURN {
             return None;
         } else if reads.members_by_symbol.is_none() {
-            let filed = self.filed(&members, step);
-            self.wide_choices.entry((id, step)).or_default().members_by_symbol = Some(filed);
+            let indexed = self.indexed(&members, kind);
+            self.wide_choices.entry((id, kind)).or_default().members_by_symbol = Some(indexed);
         }
-        let filed = self.wide_choices[&(id, step)].members_by_symbol.as_ref()?;
+        let indexed = self.wide_choices[&(id, kind)].members_by_symbol.as_ref()?;
         let of_symbol = |&symbol: &Symbol| {
-            let start = filed.partition_point(|entry| entry.0 < symbol);
-            filed[start..].iter().take_while(move |entry| entry.0 == symbol).map(|entry| entry.1)
+            let start = indexed.partition_point(|entry| entry.0 < symbol);
+            indexed[start..].iter().take_while(move |entry| entry.0 == symbol).map(|entry| entry.1)
         };
         Some(self.symbols_of(letter).iter().flat_map(of_symbol).sorted_unstable().dedup().collect())
     }
 
     /// Each symbol that a member can read, with that member.
-    fn filed(&mut self, members: &[TermId], step: Step) -> Vec<(Symbol, TermId)> {
-        let mut filed = Vec::new();
+    fn indexed(&mut self, members: &[TermId], kind: Derivative) -> Vec<(Symbol, TermId)> {
+        let mut indexed = Vec::new();
         for &member in members {
-            if step == Step::Ordered {
+            if kind == Derivative::Ordered {
                 let leaves = self.first_leaves_as_work(&[member]);
-                filed.extend(leaves.into_iter().flat_map(|leaf| self.symbols_of(leaf)).map(|&symbol| (symbol, member)));
+                indexed
+                    .extend(leaves.into_iter().flat_map(|leaf| self.symbols_of(leaf)).map(|&symbol| (symbol, member)));
             } else {
-                filed.extend(self.unordered_symbols(&[member]).into_iter().map(|symbol| (symbol, member)));
+                indexed.extend(self.unordered_symbols(&[member]).into_iter().map(|symbol| (symbol, member)));
             }
         }
-        self.count_work(filed.len() / 4);
-        filed.sort_unstable();
-        filed
+        self.count_work(indexed.len() / 4);
+        indexed.sort_unstable();
+        indexed
     }
 
-    fn read(&mut self, id: TermId, parts: &[TermId], letter: TermId, step: Step) -> TermId {
-        let mut ways = Vec::new();
+    /// The derivative of an operator, whose `parts` are those that may read the letter.
+    fn read(&mut self, id: TermId, parts: &[TermId], letter: TermId, kind: Derivative) -> TermId {
+        let mut alternatives = Vec::new();
         match self[id] {
             Term::Seq(first, rest) => {
-                let after = self.step(first, letter, step);
-                ways.push(self.seq(after, rest));
-                if step == Step::Unordered {
-                    let after = self.step(rest, letter, step);
-                    ways.push(self.seq(first, after));
+                let after = self.derivative(first, letter, kind);
+                alternatives.push(self.seq(after, rest));
+                // An unordered symbol can be read from the rest while the first part is still to come.
+                if kind == Derivative::Unordered {
+                    let after = self.derivative(rest, letter, kind);
+                    alternatives.push(self.seq(first, after));
                 } else if self.nullable(first) {
-                    ways.push(self.step(rest, letter, step));
+                    alternatives.push(self.derivative(rest, letter, kind));
                 }
             }
-            Term::Choice(_) => ways.extend(parts.iter().map(|&part| self.step(part, letter, step))),
+            Term::Choice(_) => alternatives.extend(parts.iter().map(|&part| self.derivative(part, letter, kind))),
             Term::Interleave(_) => {
+                // Equal members are neighbours, and give the same result.
                 for (index, &part) in parts.iter().enumerate().dedup_by(|a, b| a.1 == b.1) {
-                    let after = self.step(part, letter, step);
+                    let after = self.derivative(part, letter, kind);
                     if after == part {
-                        ways.push(id);
+                        alternatives.push(id);
                     } else if after != TermId::FAIL {
                         let mut members = parts.to_vec();
                         members[index] = after;
-                        ways.push(self.interleave(members));
+                        alternatives.push(self.interleave(members));
                     }
                 }
             }
             Term::Repeat(body, occurs) => {
-                let after = self.step(body, letter, step);
+                let after = self.derivative(body, letter, kind);
                 if after != TermId::FAIL {
                     let again = self.repeat(body, occurs.after_one());
-                    ways.push(self.seq(after, again));
+                    alternatives.push(self.seq(after, again));
                 }
             }
             _ => {}
         }
-        ways.retain(|&way| way != TermId::FAIL);
-        if let [only] = ways[..] { only } else { self.choice(ways) }
+        alternatives.retain(|&alternative| alternative != TermId::FAIL);
+        if let [only] = alternatives[..] { only } else { self.choice(alternatives) }
     }
 }

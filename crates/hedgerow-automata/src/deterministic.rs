@@ -1,8 +1,17 @@
 //! Deterministic expressions, by the orbit construction of Brüggemann-Klein and Wood.
 //!
+//! The terms are theirs. An *orbit* is a strongly connected component of the minimal automaton. Its *gates* are the
+//! states that accept or have an edge out of it. An edge is *consistent* if all accepting states have it.
+//!
+//! The consistent edges are cut, and become a starred choice at the end. In what is left, all gates of an orbit must
+//! leave it in the same ways. An expression is then that of the first orbit, found by the same steps, followed by the
+//! choice of its ways out. For `(a | b)*, a`, the accepting state has the consistent edges `a` and `b`. Without them
+//! the language is `b*, a`, so the whole is `b*, a, (b*, a)*`, which is shortened to `(b*, a)+`.
+//!
 //! Where the construction fails it names the states that are to blame. Adding the edges that they lack, and merging
 //! states where edges then collide, gives a slightly wider language; after a few rounds the construction succeeds.
 
+use std::cmp::Reverse;
 use std::collections::BTreeMap;
 
 use itertools::Itertools;
@@ -23,6 +32,7 @@ pub enum NoForm {
     TooLarge,
 }
 
+/// Why the construction has failed, and what would mend it.
 enum Failure {
     /// These states would have to agree on how a word leaves their part of the automaton. Each comes with the edges
     /// that stay inside the part.
@@ -46,6 +56,7 @@ struct Cut {
     part: Part,
     orbit_of: FxHashMap<usize, usize>,
     orbits: Vec<Orbit>,
+    /// The results of [`Builder::starting_at`].
     from_state: FxHashMap<usize, Vec<TermId>>,
 }
 
@@ -57,6 +68,7 @@ struct Orbit {
 }
 
 impl Cut {
+    /// Finds the orbits, and fails if the gates of one do not agree.
     fn new(part: Part) -> Result<Cut, Failure> {
         let ids = part.keys().copied().collect_vec();
         let node = |state: &usize| ids.partition_point(|id| id < state) as u32;
@@ -88,6 +100,7 @@ impl Cut {
     }
 }
 
+/// One run of the construction. Its results are sequences kept as lists, so that they can share their endings.
 struct Builder<'a> {
     dfa: &'a Dfa,
     terms: &'a mut Terms,
@@ -96,17 +109,25 @@ struct Builder<'a> {
 }
 
 impl Builder<'_> {
+    /// The language of a part from the state `start`.
     fn expression(&mut self, mut part: Part, start: usize) -> Result<Vec<TermId>, Failure> {
         self.budget.spend(part.values().map(|state| 2 + state.edges.len()).sum())?;
         let finals = part.iter().filter(|(_, state)| state.accepting).map(|(&id, _)| id).collect_vec();
-        let votes = finals.iter().flat_map(|id| &part[id].edges).copied().sorted().dedup_with_count().collect_vec();
-        let consistent = votes.iter().filter(|vote| vote.0 == finals.len()).map(|vote| vote.1).collect_vec();
+        // Each edge of an accepting state, with how many of them have it.
+        let counted = finals.iter().flat_map(|id| &part[id].edges).copied().sorted().dedup_with_count().collect_vec();
+        let consistent =
+            counted.iter().filter(|(count, _)| *count == finals.len()).map(|&(_, edge)| edge).collect_vec();
         for state in part.values_mut().filter(|state| state.accepting) {
             state.edges.retain(|edge| consistent.binary_search(edge).is_err());
         }
         let mut cut = Cut::new(part)?;
-        if let (1, true, Some(vote)) = (cut.orbits.len(), consistent.is_empty(), votes.iter().min_by_key(|v| !v.0)) {
-            return Err(Failure::Inconsistent(finals, vote.1));
+        // One orbit with nothing cut is no smaller a problem. The edge that most accepting states have is the least to
+        // add. Of several, the first is wanted, which `max_by_key` would not give.
+        if cut.orbits.len() == 1
+            && consistent.is_empty()
+            && let Some(&(_, edge)) = counted.iter().min_by_key(|(count, _)| Reverse(*count))
+        {
+            return Err(Failure::Inconsistent(finals, edge));
         }
         let mut items = self.starting_at(&mut cut, start)?;
         if !consistent.is_empty() {
@@ -117,6 +138,7 @@ impl Builder<'_> {
         Ok(items)
     }
 
+    /// The language of a cut part from a state: the words within its orbit, and then those that leave it.
     fn starting_at(&mut self, cut: &mut Cut, state: usize) -> Result<Vec<TermId>, Failure> {
         if let Some(known) = cut.from_state.get(&state) {
             return Ok(known.clone());
@@ -135,7 +157,7 @@ impl Builder<'_> {
         Ok(items)
     }
 
-    /// The words that start with one of the exit's edges.
+    /// The words that start with one of the exit's edges, and the empty word if it accepts.
     fn leaving(&mut self, cut: &mut Cut, mut exit: State, orbit: Option<usize>) -> Result<Vec<TermId>, Failure> {
         let mut alternatives = Vec::new();
         // Where another state does part of the same, refer to it: `a?, b?, c?` stays linear that way.
@@ -186,6 +208,7 @@ impl Dfa {
         max_size: usize,
         budget: &mut Budget,
     ) -> Result<TermId, Exhausted> {
+        // Each round makes the language larger and adds no state, so the loop ends.
         let mut dfa = self.clone();
         loop {
             let mut added = Vec::new();
@@ -223,6 +246,7 @@ impl Dfa {
             let b = same.find_mut(target);
             if same.union(a, b) {
                 let kept = same.find_mut(a);
+                // Of `a` and `b`, this is the one that is not kept.
                 let gone = std::mem::take(&mut self.states[a + b - kept]);
                 self.states[kept].accepting |= gone.accepting;
                 pending.extend(gone.edges.into_iter().map(|edge| (kept, edge)));

@@ -58,6 +58,7 @@ impl Dfa {
         roots: &[TermId],
         budget: &mut Budget,
     ) -> Result<(Dfa, Vec<Vec<TermId>>), Exhausted> {
+        // Symbols that stand in the same leaves have the same derivatives, so one of each class is enough.
         let leaves = terms.leaves(roots);
         let groups = partition_by_membership(leaves.iter().map(|&leaf| terms.symbols_of(leaf)));
         let class_of: FxHashMap<Symbol, usize> =
@@ -65,8 +66,10 @@ impl Dfa {
         let classes = groups.into_iter().map(|group| group.0).collect_vec();
         let letters = classes.iter().map(|class| terms.one_of([class[0]])).collect_vec();
         let mut classes_in = FxHashMap::<TermId, Vec<usize>>::default();
+        // Work that was done before is not charged to this budget.
         terms.take_work();
         Self::explore(classes, roots.to_vec(), budget, |state, budget| {
+            // Only the classes that can come next are tried. A large model has thousands, and a state has few.
             let mut enabled = Vec::new();
             for leaf in terms.first_leaves_as_work(state) {
                 let classes =
@@ -105,6 +108,7 @@ impl Dfa {
         incoming
     }
 
+    /// For each state, whether an accepting one can be reached from it.
     fn can_accept(&self) -> Vec<bool> {
         let incoming = self.incoming();
         let mut live = self.states.iter().map(|state| state.accepting).collect_vec();
@@ -126,6 +130,8 @@ impl Dfa {
             accepting: state.accepting,
             edges: state.edges.iter().filter(|edge| live[edge.1]).map(|&(class, to)| (class, block[to])).collect(),
         };
+        // Moore's algorithm: states stay in one block while they agree on accepting and on the blocks that their edges
+        // lead to. Blocks only ever split, so the same number twice means that they are final.
         let mut block = vec![0; self.states.len()];
         let mut count = 0;
         let blocks = loop {

@@ -14,8 +14,10 @@ impl Dfa {
         }
     }
 
+    /// An expression that need not be deterministic. Each state in turn is replaced by edges that go around it.
     fn eliminate_states(&self, terms: &mut Terms, max_size: usize, budget: &mut Budget) -> Result<TermId, Exhausted> {
         let count = self.states.len();
+        // Two new states, with edges for the empty word. In the end, the edge between them is the answer.
         let entry = count;
         let exit = count + 1;
         let mut out = vec![BTreeMap::<usize, TermId>::new(); count + 2];
@@ -29,6 +31,7 @@ impl Dfa {
             edges.keys().for_each(|&target| _ = sources[target].insert(source));
         }
         let mut left: BTreeSet<usize> = (0..count).collect();
+        // The state that makes the fewest new edges goes first, which keeps the expression short.
         while let Some(state) = left.iter().rev().copied().min_by_key(|&id| sources[id].len() * out[id].len()) {
             budget.spend(left.len() / 4 + sources[state].len() * out[state].len())?;
             left.remove(&state);

@@ -1,4 +1,7 @@
 //! Sequences kept as lists, so that alternatives can share their common ending.
+//!
+//! `(a, c) | (b, c)` becomes `(a | b), c`. An expression that is read off an automaton would otherwise repeat what
+//! follows a state once for each way to reach it.
 
 use crate::{Occurs, OrderedMap, Term, TermId, Terms};
 
@@ -16,6 +19,7 @@ pub(crate) fn factored_choice(terms: &mut Terms, alternatives: Vec<Vec<TermId>>)
     vec![terms.choice(members)]
 }
 
+/// The choice between sequences that all end in the same item, or are all empty.
 fn share_ending(terms: &mut Terms, mut group: Vec<Vec<TermId>>) -> Vec<TermId> {
     if group.len() == 1 || group[0].is_empty() {
         return group.swap_remove(0);

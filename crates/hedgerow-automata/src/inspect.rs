@@ -6,7 +6,8 @@ use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 
 use crate::{OrderedMap, Symbol, Term, TermId, Terms};
 
-/// Groups symbols by the sets that hold them. Each group comes with the positions of those sets.
+/// Groups symbols by the sets that hold them. Each group comes with the positions of those sets. For `{1, 2, 3}` and
+/// `{3, 4}`, the groups are `{1, 2}` in the first, `{3}` in both, and `{4}` in the second.
 pub fn partition_by_membership<'a>(sets: impl IntoIterator<Item = &'a [Symbol]>) -> Vec<(Vec<Symbol>, Vec<usize>)> {
     let mut pairs = Vec::new();
     for (position, set) in sets.into_iter().enumerate() {
@@ -26,7 +27,8 @@ pub fn partition_by_membership<'a>(sets: impl IntoIterator<Item = &'a [Symbol]>)
     groups.into_iter().map(|(holders, symbols)| (symbols, holders)).collect()
 }
 
-/// Groups the positions of items that are linked, directly or not, by a shared key.
+/// Groups the positions of items that are linked, directly or not, by a shared key. Each group is sorted, and the
+/// groups are in the order of their first items.
 pub fn components<K: std::hash::Hash + Eq>(keys: impl ExactSizeIterator<Item = Vec<K>>) -> Vec<Vec<usize>> {
     let count = keys.len();
     let mut linked = UnionFind::<usize>::new(count);
@@ -46,10 +48,20 @@ pub fn components<K: std::hash::Hash + Eq>(keys: impl ExactSizeIterator<Item = V
     groups
 }
 
+/// Which leaves of a sequence a walk visits.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Leaves {
+    All,
+    /// Only those that can match the first symbol.
+    First,
+}
+
 impl Terms {
-    fn walk(&self, roots: &[TermId], enter: impl Fn(TermId) -> bool, skip_later: bool) -> Vec<TermId> {
+    /// The distinct leaves from left to right, in the parts that `enter` accepts.
+    fn walk(&self, roots: &[TermId], enter: impl Fn(TermId) -> bool, wanted: Leaves) -> Vec<TermId> {
         /// Up to this many leaves, it is quicker to look through those that were found than to keep a set.
         const FEW: usize = 16;
+        /// A size counts shared parts many times, so it is only trusted this far.
         const MOST_RESERVED: usize = 256;
         let size = roots.iter().map(|&root| self.size(root)).fold(0, usize::saturating_add);
         let mut seen =
@@ -64,7 +76,7 @@ impl Terms {
             match &self[id] {
                 Term::Fail | Term::Empty => {}
                 Term::OneOf(_) | Term::Unordered(_) => leaves.push(id),
-                Term::Seq(first, _) if skip_later && !self.nullable(*first) => pending.push(*first),
+                Term::Seq(first, _) if wanted == Leaves::First && !self.nullable(*first) => pending.push(*first),
                 Term::Seq(first, rest) => pending.extend([*rest, *first]),
                 Term::Choice(parts) | Term::Interleave(parts) => pending.extend(parts.iter().rev()),
                 Term::Repeat(body, _) => pending.push(*body),
@@ -75,12 +87,12 @@ impl Terms {
 
     /// The distinct [`Term::OneOf`] leaves of the terms.
     pub fn leaves(&self, roots: &[TermId]) -> Vec<TermId> {
-        self.walk(roots, |id| self.has_ordered(id), false)
+        self.walk(roots, |id| self.has_ordered(id), Leaves::All)
     }
 
     /// The leaves that can match the first ordinary symbol of a word.
     pub fn first_leaves(&self, roots: &[TermId]) -> Vec<TermId> {
-        self.walk(roots, |id| self.has_ordered(id), true)
+        self.walk(roots, |id| self.has_ordered(id), Leaves::First)
     }
 
     /// As [`Terms::first_leaves`], counted as work: a run of optional parts has many nodes for few leaves.
@@ -90,7 +102,7 @@ impl Terms {
             visits.set(visits.get() + 1);
             self.has_ordered(id)
         };
-        let leaves = self.walk(roots, enter, true);
+        let leaves = self.walk(roots, enter, Leaves::First);
         self.count_work(visits.get() / 8);
         leaves
     }
@@ -111,7 +123,7 @@ impl Terms {
 
     /// The distinct unordered symbols of the terms.
     pub fn unordered_symbols(&self, roots: &[TermId]) -> Vec<Symbol> {
-        let leaves = self.walk(roots, |id| self.has_unordered(id), false).into_iter();
+        let leaves = self.walk(roots, |id| self.has_unordered(id), Leaves::All).into_iter();
         leaves.filter_map(|leaf| if let Term::Unordered(symbol) = self[leaf] { Some(symbol) } else { None }).collect()
     }
 
@@ -142,6 +154,7 @@ impl Terms {
 
     /// The members of a sequence, or the term itself. A vast sequence is left in a few pieces.
     pub fn sequence(&self, id: TermId) -> Vec<TermId> {
+        /// A part with more leaves is not opened. It may double at each level.
         const LONGEST: usize = 100_000;
         let mut items = Vec::new();
         let mut pending = vec![id];
@@ -159,7 +172,9 @@ impl Terms {
 
     /// Whether the shapes alone show that `big` includes `small`. A "no" proves nothing.
     pub fn plainly_includes(&self, big: TermId, small: TermId) -> bool {
-        self.includes_within(big, small, 8)
+        /// The test backtracks and remembers nothing, so it stays near the top of the terms.
+        const DEPTH: u8 = 8;
+        self.includes_within(big, small, DEPTH)
     }
 
     fn includes_within(&self, big: TermId, small: TermId, depth: u8) -> bool {
@@ -173,6 +188,7 @@ impl Terms {
             (Term::Seq(first, rest), _) => self.nullable(*first) && includes(*rest, small),
             (Term::Repeat(a, wide), Term::Repeat(b, narrow)) => wide.includes(*narrow) && includes(*a, *b),
             (Term::Interleave(all), _) => {
+                // Both lists are sorted. `small` must be `big` without some members that may be empty.
                 let mut wanted = self.factors(small).into_iter().peekable();
                 all.iter().all(|member| wanted.next_if_eq(member).is_some() || self.nullable(*member))
                     && wanted.peek().is_none()

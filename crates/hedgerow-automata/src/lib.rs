@@ -1,11 +1,15 @@
 //! Regular expressions over numbered symbols, their automata, and their deterministic forms.
 //!
+//! An expression is a [`Term`] in an arena of [`Terms`]. Besides the usual operators it has counters, interleave, and
+//! *unordered* symbols, which may stand anywhere in a word, as attributes do. Terms are read by derivatives. What is
+//! read is a *letter*: a set of symbols, since one input may match several at once. A [`Dfa`] is built from the
+//! derivatives, and can be turned back into a term, which is deterministic if it can be.
+//!
 //! This crate is internal to Hedgerow and knows nothing of XML. Use the `hedgerow` crate for a stable API.
 
 mod budget;
 pub mod budgets;
 mod chain;
-mod demands;
 mod derive;
 mod deterministic;
 mod dfa;
@@ -13,6 +17,7 @@ mod eliminate;
 mod factor;
 mod inspect;
 mod occurs;
+mod requirements;
 mod symbols;
 mod terms;
 

@@ -61,7 +61,8 @@ impl Occurs {
         Self::new(self.min.saturating_mul(outer.min), max)
     }
 
-    /// The counts of `(x{self}){outer}`, if they have no gaps.
+    /// The counts of `(x{self}){outer}`, if they have no gaps. `(x{2,3}){1,2}` is `x{2,6}`, but `(x{3}){1,2}` allows
+    /// neither 4 nor 5.
     pub fn nested_in(self, outer: Self) -> Option<Self> {
         // The widest gap lies between the fewest rounds and one round more.
         let reach = self.times(Self::new(outer.min, Some(outer.min))).max;

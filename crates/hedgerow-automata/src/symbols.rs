@@ -3,12 +3,12 @@
 /// A letter of the alphabet. What it stands for is the caller's business.
 pub type Symbol = u32;
 
-/// A bit for each symbol of a set, which other symbols share. Most parts of a long model cannot read a given letter, and
-/// this shows it at once.
+/// A set of symbols as a Bloom filter with one hash. Most parts of a long model cannot read a given letter, and this
+/// shows it at once.
 #[derive(Clone, Copy, Debug, Default)]
-pub(crate) struct Sketch(u128);
+pub(crate) struct SymbolFilter(u128);
 
-impl Sketch {
+impl SymbolFilter {
     pub fn of(symbols: &[Symbol]) -> Self {
         // Callers keep a kind in the low bits of a symbol. Fibonacci hashing spreads them all the same.
         let place = |symbol: Symbol| symbol.wrapping_mul(0x9E37_79B9) >> (Symbol::BITS - u128::BITS.ilog2());
@@ -21,7 +21,7 @@ impl Sketch {
     }
 }
 
-impl std::ops::BitOr for Sketch {
+impl std::ops::BitOr for SymbolFilter {
     type Output = Self;
 
     fn bitor(self, other: Self) -> Self {
@@ -36,7 +36,7 @@ mod tests {
     #[test]
     fn it_meets_its_own_symbols_and_few_others() {
         let own = [0, 4, 8, 400, Symbol::MAX];
-        let meets = |symbol| Sketch::of(&own).may_meet(Sketch::of(&[symbol]));
+        let meets = |symbol| SymbolFilter::of(&own).may_meet(SymbolFilter::of(&[symbol]));
         assert!(own.into_iter().all(meets));
         assert!((0..1000).filter(|rule| meets(rule << 2)).count() < 60);
     }

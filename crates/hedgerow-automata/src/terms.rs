@@ -5,10 +5,11 @@
 
 use std::sync::Arc;
 
+use indexmap::map::Entry;
 use itertools::Itertools;
 use rustc_hash::FxHashMap;
 
-use crate::symbols::{Sketch, Symbol};
+use crate::symbols::{Symbol, SymbolFilter};
 use crate::{Occurs, OrderedMap};
 
 /// Sequences up to this length lean right, which makes them canonical. Longer ones are balanced, and so shallow.
@@ -19,6 +20,8 @@ const WIDEST_FLAT: usize = 50_000;
 const NARROW_INTERLEAVE: usize = 4;
 /// Up to this many members or symbols, a choice is quick to go through.
 pub(crate) const NARROW_CHOICE: usize = 32;
+/// The alternatives with counters are compared in pairs, and so only while there are at most this many.
+const MOST_COUNTERS_COMPARED: usize = 16;
 
 /// A term in a [`Terms`] arena.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
@@ -52,24 +55,34 @@ pub enum Term {
     Repeat(TermId, Occurs),
 }
 
+/// What is known of a term without a walk. It is worked out when the term is interned.
 #[derive(Clone, Copy, Debug, Default)]
 pub(crate) struct Facts {
     pub nullable: bool,
+    /// Whether it holds an ordinary symbol.
     pub ordered: bool,
+    /// Whether it holds an unordered symbol.
     pub unordered: bool,
+    /// Whether it has a counter.
     pub counted: bool,
+    /// Whether it has an interleave with many members.
     pub wide: bool,
+    /// How many leaves it has when written out.
     pub leaves: u32,
     /// The symbols that can be read next: the ordinary ones at the front, and the unordered ones anywhere.
-    pub next: Sketch,
+    pub next: SymbolFilter,
 }
 
 /// The kinds of derivative that the arena remembers.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub(crate) enum Step {
+pub(crate) enum Derivative {
+    /// [`Terms::derive`]
     Ordered,
+    /// [`Terms::derive_unordered`]
     Unordered,
+    /// [`Terms::forbid`]
     Forbid,
+    /// [`Terms::close`]
     Close,
 }
 
@@ -84,8 +97,10 @@ pub(crate) struct Reads {
 #[derive(Clone, Debug)]
 pub struct Terms {
     nodes: OrderedMap<Term, Facts>,
-    pub(crate) steps: FxHashMap<(TermId, TermId, Step), TermId>,
-    pub(crate) wide_choices: FxHashMap<(TermId, Step), Reads>,
+    /// The derivative for each term, letter and kind.
+    pub(crate) derivatives: FxHashMap<(TermId, TermId, Derivative), TermId>,
+    pub(crate) wide_choices: FxHashMap<(TermId, Derivative), Reads>,
+    /// The results of [`Terms::union_of`] that are worth keeping.
     unions: FxHashMap<Vec<TermId>, TermId>,
     work: usize,
 }
@@ -94,11 +109,12 @@ impl Default for Terms {
     fn default() -> Self {
         let mut terms = Self {
             nodes: OrderedMap::default(),
-            steps: FxHashMap::default(),
+            derivatives: FxHashMap::default(),
             wide_choices: FxHashMap::default(),
             unions: FxHashMap::default(),
             work: 0,
         };
+        // In this order they get the ids `FAIL` and `EMPTY`.
         terms.intern(Term::Fail);
         terms.intern(Term::Empty);
         terms
@@ -109,7 +125,7 @@ impl std::ops::Index<TermId> for Terms {
     type Output = Term;
 
     fn index(&self, id: TermId) -> &Term {
-        self.nodes.get_index(id.0 as usize).map_or(&Term::Fail, |(term, _)| term)
+        self.nodes.get_index(id.0 as usize).expect("a term id is used only with the arena that made it").0
     }
 }
 
@@ -140,7 +156,7 @@ impl Terms {
 
     /// A measure of the memory in use, for callers that renew a long-lived arena.
     pub fn weight(&self) -> usize {
-        self.nodes.len() + self.steps.len() + self.wide_choices.len() * NARROW_CHOICE
+        self.nodes.len() + self.derivatives.len() + self.wide_choices.len() * NARROW_CHOICE
     }
 
     /// The steps of work done since the last call, to be charged to a budget.
@@ -158,11 +174,14 @@ impl Terms {
             Term::OneOf(symbols) => symbols.len() / 16,
             _ => 0,
         };
-        let index = self.nodes.get_index_of(&term).unwrap_or_else(|| {
-            let facts = self.facts_of(&term);
-            self.nodes.insert_full(term, facts).0
-        });
-        TermId(index as u32)
+        let entry = self.nodes.entry(term);
+        let id = TermId(entry.index() as u32);
+        if let Entry::Vacant(slot) = entry {
+            // The facts come from those of the parts, which cannot be read while the entry is held.
+            slot.insert(Facts::default());
+            self.nodes[id.0 as usize] = self.facts_of(&self[id]);
+        }
+        id
     }
 
     fn facts_of(&self, term: &Term) -> Facts {
@@ -182,9 +201,11 @@ impl Terms {
         match term {
             Term::Fail => Facts::default(),
             Term::Empty => all(&[]),
-            Term::OneOf(symbols) => Facts { ordered: true, leaves: 1, next: Sketch::of(symbols), ..Facts::default() },
+            Term::OneOf(symbols) => {
+                Facts { ordered: true, leaves: 1, next: SymbolFilter::of(symbols), ..Facts::default() }
+            }
             Term::Unordered(symbol) => {
-                Facts { unordered: true, leaves: 1, next: Sketch::of(&[*symbol]), ..Facts::default() }
+                Facts { unordered: true, leaves: 1, next: SymbolFilter::of(&[*symbol]), ..Facts::default() }
             }
             Term::Seq(first, rest) if self.nullable(*first) || self.has_unordered(*rest) => all(&[*first, *rest]),
             Term::Seq(first, rest) => Facts { next: self.facts(*first).next, ..all(&[*first, *rest]) },
@@ -240,12 +261,14 @@ impl Terms {
         }
     }
 
+    /// The sequence of two terms, with no part moved out.
     fn ordered_seq(&mut self, first: TermId, rest: TermId) -> TermId {
         match self[first] {
             Term::Seq(head, tail) if self.size(first) <= SHORT_SEQUENCE => {
                 let rest = self.ordered_seq(tail, rest);
                 self.ordered_seq(head, rest)
             }
+            // `x*, x*` is `x*`.
             Term::Repeat(_, Occurs::STAR) if first == rest => first,
             _ => self.intern(Term::Seq(first, rest)),
         }
@@ -253,6 +276,7 @@ impl Terms {
 
     /// The parts, in order.
     pub fn seq_all(&mut self, parts: impl IntoIterator<Item = TermId>) -> TermId {
+        // A part without ordinary symbols has no place in the order, and floats out into an interleave.
         let mut floating = Vec::new();
         let mut ordered = Vec::new();
         for part in parts {
@@ -298,15 +322,18 @@ impl Terms {
             let leaves = members.extract_if(.., |member| is_leaf(member)).collect();
             members.push(self.union_of(leaves));
         }
+        // A choice is a set. Without that, a term would have infinitely many derivatives.
         members.sort_unstable();
         members.dedup();
         self.drop_covered_counters(&mut members);
+        // `EMPTY` sorts first. It says nothing beside another member that may be empty.
         if members.first() == Some(&TermId::EMPTY) && members[1..].iter().any(|&member| self.nullable(member)) {
             members.remove(0);
         }
         match members[..] {
             [] => TermId::FAIL,
             [only] => only,
+            // `(x+)?` is `x*`.
             [TermId::EMPTY, other] if matches!(self[other], Term::Repeat(_, Occurs { min: 1, .. })) => {
                 self.repeat(other, Occurs::OPTIONAL)
             }
@@ -326,10 +353,10 @@ impl Terms {
         union
     }
 
-    /// Without this, the derivatives of nested counters grow with every symbol read.
+    /// Drops `x{0,2}` beside `x{0,3}`. Without this, the derivatives of nested counters grow with every symbol read.
     fn drop_covered_counters(&self, members: &mut Vec<TermId>) {
         let counted = members.iter().copied().filter(|&member| self.facts(member).counted).collect_vec();
-        if (2..=16).contains(&counted.len()) {
+        if (2..=MOST_COUNTERS_COMPARED).contains(&counted.len()) {
             for small in counted {
                 if members.iter().any(|&big| big != small && self.plainly_includes(big, small)) {
                     members.retain(|&member| member != small);
@@ -351,6 +378,7 @@ impl Terms {
                 _ => members.push(part),
             }
         }
+        // `a* & b*` is `(a | b)*`.
         let free = members.iter().filter_map(|&member| self.starred_leaf(member)).collect_vec();
         if free.len() > 1 {
             members.retain(|&member| self.starred_leaf(member).is_none());
@@ -375,6 +403,7 @@ impl Terms {
 
     /// The body, repeated.
     pub fn repeat(&mut self, body: TermId, mut occurs: Occurs) -> TermId {
+        // Required rounds can all be empty.
         if self.nullable(body) {
             occurs.min = 0;
         }

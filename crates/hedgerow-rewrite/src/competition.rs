@@ -11,8 +11,9 @@ use rustc_hash::FxHashMap;
 /// becomes two *pieces*: one for `a`, and one for all other names.
 pub(crate) struct Labels {
     alphabet: Alphabet,
-    /// The atoms of each label, and below, the label for each set of atoms.
+    /// The atoms of each label.
     atoms: FxHashMap<NamesId, Rc<[Atom]>>,
+    /// The label for each set of atoms.
     sets: FxHashMap<Vec<Atom>, NamesId>,
     /// The copy of a rule for a part of its label.
     pieces: FxHashMap<(RuleId, NamesId), RuleId>,

@@ -36,7 +36,7 @@ fn merge_once(grammar: &mut Grammar, sameness: Sameness) -> bool {
         let key = match sameness {
             Sameness::NameAndBody => (grammar.bare(body, bare), grammar[note].name.clone()),
             Sameness::Body if grammar.operands(body).len() > 1 => (body, None),
-            // A body with one operand or none is too small to be worth a name.
+            // An alias, a repetition or a leaf is so small that its name is worth more than the merge would save.
             Sameness::Body => continue,
         };
         let kept = *first.entry(key).or_insert(id);

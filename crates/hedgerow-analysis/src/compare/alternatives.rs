@@ -102,7 +102,7 @@ impl Search<'_> {
         if let Some(known) = self.alternative_indexes.get(&whole) {
             return known.clone();
         }
-        let mut marked = Vec::new();
+        let mut summarized = Vec::new();
         for &rival in group {
             let alternatives = self.alternatives(self.right, self.right_side, rival);
             for &(expr, term) in &alternatives {
@@ -110,10 +110,10 @@ impl Search<'_> {
                     self.child_names_of.get_or_insert_default().insert(term, names);
                 }
             }
-            marked.extend(alternatives.into_iter().map(|(_, term)| (term, self.attribute_summary(term))));
+            summarized.extend(alternatives.into_iter().map(|(_, term)| (term, self.attribute_summary(term))));
         }
-        let index_of_alternatives = Rc::new(AlternativeIndex::new(&self.engine, marked));
-        self.alternative_indexes.entry(whole).or_insert(index_of_alternatives).clone()
+        let index = Rc::new(AlternativeIndex::new(&self.engine, summarized));
+        self.alternative_indexes.entry(whole).or_insert(index).clone()
     }
 
     /// The names of an alternative's children, if this search goes by those.

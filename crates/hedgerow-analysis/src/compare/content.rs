@@ -31,9 +31,11 @@ pub(super) struct ModelSearch<'a> {
     pub takes_any_word: bool,
     /// For each symbol of the left model, its letters.
     by_symbol: FxHashMap<Symbol, Vec<usize>>,
-    /// The results of [`Self::covers`], and below, those of [`Self::cheapest`] and [`Self::solve`].
+    /// The results of [`Self::covers`].
     pub covered: FxHashMap<(TermId, TermId), bool>,
+    /// The results of [`Self::cheapest`].
     cheapest: FxHashMap<TermId, Cheapest>,
+    /// The results of [`Self::solve`].
     solved: FxHashMap<(TermId, Vec<TermId>), Front>,
 }
 

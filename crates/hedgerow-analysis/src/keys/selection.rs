@@ -18,8 +18,9 @@ struct OpenElement<'a> {
     declaration: &'a Declaration,
     /// Where its namespace and its local name start and end in [`Selection::names`].
     name: [usize; 3],
-    /// Where its own entries start in [`Selection::rows`], and below, in [`Selection::captures`].
+    /// Where its own entries start in [`Selection::rows`].
     first_row: usize,
+    /// Where they start in [`Selection::captures`].
     first_capture: usize,
 }
 

@@ -247,9 +247,9 @@ impl Determinizer {
     fn with_requirements(&mut self, grammar: &mut Grammar, part: ExprId, wide: TermId) -> Option<ExprId> {
         let source = self.engine.term(grammar, part);
         let most = self.most_leaves(wide);
-        let forms = self
-            .budget
-            .share(budgets::DETERMINIZE_A_PART, |budget| self.engine.terms.with_demands(wide, source, most, budget));
+        let forms = self.budget.share(budgets::DETERMINIZE_A_PART, |budget| {
+            self.engine.terms.with_requirements(wide, source, most, budget)
+        });
         // Each form is tighter than the one before, and may be too long.
         forms.into_iter().rev().find_map(|form| self.as_expression(grammar, part, form))
     }
