@@ -222,7 +222,7 @@ impl Engine {
     }
 
     /// The strings that match a term without attributes, as content without elements.
-    pub fn string_content(&mut self, term: TermId) -> Strings {
+    pub(crate) fn string_content(&mut self, term: TermId) -> Strings {
         let blank = self.terms.nullable(term).then(Strings::blank);
         let text = if blank.is_some() { Strings::any() } else { Strings::any().except(Strings::blank()) };
         let sets = self.whole_strings(term).into_iter().map(|symbol| self.strings(symbol).unwrap_or(&text).clone());

@@ -13,7 +13,7 @@ const MOST_POSITIONS: usize = 20_000;
 pub struct Positions {
     /// For each state: whether it accepts, and its edges as pairs of rule and target. State 0 is the start, and the
     /// states are in the order of their distance from it.
-    pub states: Vec<(bool, Vec<(RuleId, usize)>)>,
+    pub(crate) states: Vec<(bool, Vec<(RuleId, usize)>)>,
 }
 
 /// The term in which each occurrence of an element has a new symbol. `rules` gets the rule of each.
@@ -59,7 +59,7 @@ impl Positions {
     }
 
     /// For each edge of the state, whether another can read the same name.
-    pub fn conflicts(&self, grammar: &Grammar, state: usize) -> Vec<bool> {
+    pub(crate) fn conflicts(&self, grammar: &Grammar, state: usize) -> Vec<bool> {
         let edges = &self.states[state].1;
         let counts = edges.iter().map(|edge| grammar[edge.0].label).counts();
         // Two single names conflict only if they are equal, so only name classes need to be tried against the rest.

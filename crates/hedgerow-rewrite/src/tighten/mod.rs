@@ -28,6 +28,7 @@
 //! every language, and so never widens (`boxes`).
 
 mod boxes;
+mod class;
 mod letters;
 mod siblings;
 mod suspects;
@@ -42,6 +43,7 @@ use hedgerow_grammar::{
 use itertools::Itertools;
 use rustc_hash::FxHashMap;
 
+pub use class::Class;
 pub(crate) use unions::Unions;
 
 use crate::Rewriting;
@@ -49,21 +51,6 @@ use crate::competition::{by_label, competing_groups, every_rule, map_units};
 
 /// What a new rule costs, beyond its children. It bounds how many there can be, and so the size of the output.
 const RULE_STEPS: usize = 4_000;
-
-/// A class of grammars. Each includes those before it.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub enum Class {
-    /// Local: the label gives the type.
-    Ltg,
-    /// Single-type: the label and the parent's type do.
-    Stg,
-    /// Restrained competition: those and the labels to the left.
-    Rcg,
-    /// Unambiguous restrained competition: those and the labels to the right.
-    Urcg,
-    /// Generalized restrained competition, which every language has a grammar in.
-    Grcg,
-}
 
 /// One run of the construction on one grammar.
 pub(crate) struct Tightener {

@@ -12,7 +12,7 @@ use hedgerow_automata::{Dfa, OrderedSet, Symbol};
 use hedgerow_grammar::{Budget, Exhausted, ExprId, Grammar, Has, Memo, Occurs, OrderedMap, RuleId};
 use itertools::Itertools;
 
-use super::Class;
+use super::class::Class;
 use super::letters::Letters;
 use super::unions::Unions;
 use crate::combine::{LARGEST_TERM, Splitter};

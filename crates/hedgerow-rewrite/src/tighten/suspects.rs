@@ -7,7 +7,8 @@ use hedgerow_grammar::{Direction, ExprId, Grammar, LossKind, RuleId};
 use itertools::Itertools;
 use rustc_hash::FxHashMap;
 
-use super::{Class, Tightener};
+use super::Tightener;
+use super::class::Class;
 use crate::Suspect;
 use crate::competition::symbol;
 use crate::rewriting::{Change, Stage};
