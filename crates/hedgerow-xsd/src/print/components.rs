@@ -259,7 +259,10 @@ impl<'a> Printer<'a> {
             let finals = if simple.finals == DerivationMethods::OF_TYPES {
                 "#all".into()
             } else {
-                (simple.finals & DerivationMethods::OF_SIMPLE).to_string()
+                // A simple type of XSD 1.0 has no word for extension.
+                let words =
+                    if self.schema.is_xsd11() { DerivationMethods::OF_TYPES } else { DerivationMethods::OF_SIMPLE };
+                (simple.finals & words).to_string()
             };
             tag.set("final", finals);
         }

@@ -73,3 +73,25 @@ impl<'a> Printer<'a> {
         self.put(tag, &link.meta, out);
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use hedgerow_datatypes::Builtin;
+
+    use super::*;
+    use crate::model::{Document, SimpleBody, SimpleType, Type, Version};
+
+    #[test]
+    fn a_simple_type_is_final_for_extension_only_in_xsd11() {
+        for (version, expected) in [(Version::Xsd10, "list"), (Version::Xsd11, "extension list")] {
+            let mut schema = Schema { version, ..Schema::default() };
+            let document = schema.add(Document::default());
+            let simple = schema.add(SimpleType {
+                name: Some(Name::new("", "T")),
+                finals: DerivationMethods::EXTENSION | DerivationMethods::LIST,
+                ..SimpleBody::Restriction(Type::Builtin(Builtin::Int), Vec::new()).into()
+            });
+            assert_eq!(component(&schema, document, Item::Simple(simple)).unwrap().get("final"), Some(expected));
+        }
+    }
+}
