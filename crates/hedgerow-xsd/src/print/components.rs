@@ -13,6 +13,7 @@ use crate::model::{
 };
 use crate::options::ProcessContents;
 
+/// An element with a `name`, if there is one.
 fn named(local: &str, name: Option<&Name>) -> Tag {
     let mut tag = Tag::new(local);
     tag.set_if("name", name.map(|name| &*name.local));
@@ -58,7 +59,7 @@ impl<'a> Printer<'a> {
         self.put(tag, schema.meta(item), out);
     }
 
-    /// Names the type in an attribute, or else writes it inside the element.
+    /// Names the type in an attribute, or else, if it is anonymous, writes it inside the element.
     fn typed(&mut self, tag: &mut Tag, attribute: &str, kind: Type) {
         match (self.schema.type_name(kind), kind.item()) {
             (Some(name), _) => self.refer(tag, attribute, &name),
@@ -66,7 +67,8 @@ impl<'a> Printer<'a> {
         }
     }
 
-    /// The attribute for a `default` or a `fixed`. It is spelled first, as its prefixes are not free to choose.
+    /// The attribute for a `default` or a `fixed`, which the caller adds last. It is made first, since the prefixes in
+    /// a value are not free to choose, while those of references are.
     fn constrain(
         &self,
         tag: &mut Tag,
@@ -74,17 +76,16 @@ impl<'a> Printer<'a> {
         kind: Type,
     ) -> Option<hedgerow_xml::Attribute> {
         let ValueConstraint { is_fixed, value } = constraint?;
-        tag.set_value(
-            if *is_fixed { "fixed" } else { "default" },
-            value,
-            self.schema.rests_on(kind, Builtin::is_qualified),
-        );
-        tag.element.attributes.pop()
+        if self.schema.rests_on(kind, Builtin::is_qualified) {
+            tag.keep_namespaces(value);
+        }
+        Some(hedgerow_xml::Attribute::new(Name::new("", if *is_fixed { "fixed" } else { "default" }), &value.text))
     }
 
     fn element(&mut self, element: &'a Element) -> Tag {
         let document = self.document;
         let mut tag = named("element", Some(&element.name));
+        // An element without a type has that of its head, which says how to read its default.
         let kind = element.kind.or(element.head().map(|head| self.schema.element_type(head))).unwrap_or(Type::Any);
         let constraint = self.constrain(&mut tag, element.constraint.as_ref(), kind);
         element.kind.into_iter().for_each(|kind| self.typed(&mut tag, "type", kind));
@@ -118,7 +119,8 @@ impl<'a> Printer<'a> {
         tag
     }
 
-    /// Says the namespace of a local name, unless the document's default does.
+    /// Says the namespace of a local name, unless the document's default does. Only XSD 1.1 can have one of another
+    /// namespace than the document's.
     fn qualify(&self, tag: &mut Tag, name: &Name, by_default: bool) {
         let is_qualified = !name.namespace.is_empty();
         if is_qualified && name.namespace != self.document.target {
@@ -155,7 +157,8 @@ impl<'a> Printer<'a> {
                 let listed = written.namespaces().iter().map(|namespace| self.namespace_word(namespace)).join(" ");
                 let attribute = if written.is_open() { "notNamespace" } else { "namespace" };
                 tag.set_if(attribute, Some(listed).filter(|listed| !(written.is_open() && listed.is_empty())));
-                // A name in no namespace takes the default prefix, so it must have its way first.
+                // A name in no namespace needs the default namespace to be none. It goes first, so that no other takes
+                // that.
                 let excluded = written.mentioned().iter().sorted_by_key(|name| !self.is_unprefixed(&name.namespace));
                 let mut words = excluded.map(|name| self.spell(&mut tag, &name.namespace, &name.local)).collect_vec();
                 words.extend(defined.as_ref().map(|_| "##defined".into()));
@@ -179,6 +182,7 @@ impl<'a> Printer<'a> {
         let mut tag = match &particle.term {
             Term::Element(id) if schema[*id].is_global => self.reference("element", &schema[*id].name),
             Term::Element(id) => {
+                // A local declaration and its particle are one element, with the annotation of the declaration.
                 meta = &schema[*id].meta;
                 self.element(&schema[*id])
             }
@@ -237,16 +241,21 @@ impl<'a> Printer<'a> {
     }
 
     fn facets(&mut self, facets: &'a [Facet], owner: Type, out: &mut Vec<Node>) {
-        let is_qualified = !facets.is_empty() && self.schema.rests_on(owner, Builtin::is_qualified);
+        let has_qualified_names = !facets.is_empty() && self.schema.rests_on(owner, Builtin::is_qualified);
         for facet in facets {
             let mut tag = Tag::new(facet.kind.name());
             match facet.kind {
                 FacetKind::Assertion => {
                     self.set_xpath(&mut tag, &facet.value);
-                    // Only types have a use for it.
+                    // The test sees no elements, so its default namespace can only matter for the names of types.
                     tag.set_if("xpathDefaultNamespace", (facet.value.default_namespace() == XSD).then_some(XSD));
                 }
-                kind => tag.set_value("value", &facet.value, is_qualified && kind == FacetKind::Enumeration),
+                kind => {
+                    if has_qualified_names && kind == FacetKind::Enumeration {
+                        tag.keep_namespaces(&facet.value);
+                    }
+                    tag.set("value", &facet.value.text);
+                }
             }
             tag.set_flag("fixed", facet.is_fixed);
             self.put(tag, &facet.meta, out);
@@ -284,11 +293,13 @@ impl<'a> Printer<'a> {
         tag
     }
 
-    /// Order counts, and `memberTypes` comes first. So a named member after an anonymous one is wrapped.
+    /// The order of the members counts, and those in `memberTypes` come first. So a named member after an anonymous one
+    /// is wrapped in an anonymous restriction.
     fn union(&mut self, members: &[Type]) -> Tag {
         let mut tag = Tag::new("union");
         let leading = members.iter().map_while(|&member| self.schema.type_name(member)).collect_vec();
-        // A name in no namespace takes the default prefix, so it must have its way first.
+        // A name in no namespace needs the default namespace to be none. It is spelled first, so that no other takes
+        // that, and the order is restored afterwards.
         let by_need = leading.iter().enumerate().sorted_by_key(|(_, name)| !self.is_unprefixed(&name.namespace));
         let spelled =
             by_need.map(|(index, name)| (index, self.spell(&mut tag, &name.namespace, &name.local))).collect_vec();
@@ -310,6 +321,7 @@ impl<'a> Printer<'a> {
 
     fn open_content(&mut self, open: &'a OpenContent, out: &mut Vec<Node>) {
         let mut tag = Tag::new("openContent");
+        // `interleave` is the default.
         tag.set_if("mode", open.wildcard.as_ref().map_or(Some("none"), |_| open.is_suffix.then_some("suffix")));
         if let Some((meta, wildcard)) = &open.wildcard {
             let any = self.wildcard("any", wildcard);
@@ -326,6 +338,7 @@ impl<'a> Printer<'a> {
             tag.set_methods("block", complex.blocked, self.document.blocked, DerivationMethods::OF_COMPLEX);
         }
         tag.set_flag("mixed", complex.is_mixed);
+        // The body stands in the `extension` or `restriction` if there is one, or else in the type itself.
         let mut body = Vec::new();
         complex.open_content.iter().for_each(|open| self.open_content(open, &mut body));
         match &complex.content {

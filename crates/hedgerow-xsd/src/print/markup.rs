@@ -8,6 +8,7 @@ use rustc_hash::FxHashSet;
 
 use crate::model::{Annotation, DerivationMethods, Document, Literal, Meta, Schema, Test, VERSIONING, XSD, xs};
 
+/// A prefix and its namespace. The empty prefix is the default namespace.
 type Binding = (Arc<str>, Arc<str>);
 
 /// An element in the making, with the prefixes that its attributes rely on. The XML writer declares those that are not
@@ -18,6 +19,7 @@ pub(super) struct Tag {
 }
 
 impl Tag {
+    /// An element of XSD's namespace.
     pub fn new(local: &str) -> Self {
         Self { element: xs(local), needs: Vec::new() }
     }
@@ -38,50 +40,49 @@ impl Tag {
         self.set_if(attribute, is_true.then_some("true"));
     }
 
-    /// Spells `block` or `final`, unless the default says the same.
+    /// Spells `block` or `final`, unless the document's default says the same. `all` is what `#all` means here.
     pub fn set_methods(
         &mut self,
         attribute: &str,
-        ways: DerivationMethods,
+        methods: DerivationMethods,
         by_default: DerivationMethods,
         all: DerivationMethods,
     ) {
-        if ways != by_default & all {
-            self.set(attribute, if ways == all { "#all".into() } else { ways.to_string() });
+        if methods != by_default & all {
+            self.set(attribute, if methods == all { "#all".into() } else { methods.to_string() });
         }
     }
 
+    /// Spells `minOccurs` and `maxOccurs`, each unless it is 1.
     pub fn set_counts(&mut self, occurs: Occurs) {
         self.set_if("minOccurs", (occurs.min != 1).then(|| occurs.min.to_string()));
         let max = || occurs.max.map_or("unbounded".into(), |max| max.to_string());
         self.set_if("maxOccurs", (occurs.max != Some(1)).then(max));
     }
 
-    /// Keeps the meaning of whatever looks like a prefix in the text.
+    /// Keeps the meaning that `scope` gives to whatever looks like a prefix in the text.
     pub fn keep_prefixes(&mut self, text: &str, scope: &Bindings) {
         let words = text.split(|character| !is_name_char(character)).filter(|_| text.contains(':'));
+        // A colon is a character of names, so `child::p:a` is one word. All but its last part may be prefixes.
         for prefix in words.flat_map(|word| word.rsplit(':').skip(1)).filter(|prefix| !prefix.is_empty()) {
             self.needs.extend(scope.iter().rfind(|binding| *binding.0 == *prefix).cloned());
         }
     }
 
-    /// Spells a value. One of a type with qualified names also keeps its default namespace.
-    pub fn set_value(&mut self, attribute: &str, literal: &Literal, is_qualified: bool) {
-        if is_qualified {
-            self.keep_prefixes(&literal.text, &literal.scope);
-            if literal.text.split_whitespace().any(|word| !word.contains(':')) {
-                self.needs
-                    .push(literal.scope.iter().rfind(|binding| binding.0.is_empty()).cloned().unwrap_or_default());
-            }
+    /// Keeps the meaning of the qualified names in a value: their prefixes, and the default namespace if one has none.
+    pub fn keep_namespaces(&mut self, literal: &Literal) {
+        self.keep_prefixes(&literal.text, &literal.scope);
+        if literal.text.split_whitespace().any(|word| !word.contains(':')) {
+            self.needs.push(literal.scope.iter().rfind(|binding| binding.0.is_empty()).cloned().unwrap_or_default());
         }
-        self.set(attribute, &literal.text);
     }
 }
 
+/// Prints one document.
 pub(super) struct Printer<'a> {
     pub schema: &'a Schema,
     pub document: &'a Document,
-    /// The document's own, and those that had to be added.
+    /// The prefixes that the root declares: the document's own, and those that had to be added.
     pub prefixes: Vec<Binding>,
     /// The default namespace that the root gives to XPath: that of the first test, unless keys need to have none.
     pub xpath_namespace: Option<Arc<str>>,
@@ -102,13 +103,15 @@ impl<'a> Printer<'a> {
         printer
     }
 
-    /// A prefix for the namespace that agrees with those that an element already needs.
+    /// A prefix for the namespace that agrees with those that an element already `needs`. The root declares it.
     pub fn binding(&mut self, namespace: &Arc<str>, needs: &[Binding]) -> Binding {
         let is_free = |binding: &&Binding| needs.iter().all(|need| need.0 != binding.0 || need.1 == binding.1);
-        let known = self.prefixes.iter().filter(|binding| binding.1 == *namespace).filter(is_free);
-        if let Some(binding) = known.min_by_key(|binding| !binding.0.is_empty()) {
+        let mut known = self.prefixes.iter().filter(|binding| binding.1 == *namespace).filter(is_free);
+        // The default namespace is best, since it makes the shortest names.
+        if let Some(binding) = known.clone().find(|binding| binding.0.is_empty()).or_else(|| known.next()) {
             return binding.clone();
         }
+        // A new prefix is, if it can be, the one that the schema has for the namespace elsewhere.
         let elsewhere = self
             .schema
             .documents
@@ -118,6 +121,7 @@ impl<'a> Printer<'a> {
             .cloned();
         let mut prefixes =
             Prefixes::new([("xs".into(), XSD.into()), ("vc".into(), VERSIONING.into())].into_iter().chain(elsewhere));
+        // Only one prefix can be reserved for a namespace, so each gets a made-up one.
         for (index, taken) in self.prefixes.iter().chain(needs).enumerate() {
             prefixes.reserve(&taken.0, &index.to_string());
         }
@@ -131,7 +135,7 @@ impl<'a> Printer<'a> {
         namespace.is_empty() || (self.document.is_chameleon && *namespace == *self.document.target)
     }
 
-    /// The name as this element can spell it.
+    /// The qualified name as this element can spell it. The element then needs its prefix.
     pub fn spell(&mut self, tag: &mut Tag, namespace: &Arc<str>, local: &str) -> String {
         let binding = match &**namespace {
             XML => return format!("xml:{local}"),
@@ -143,11 +147,13 @@ impl<'a> Printer<'a> {
         text
     }
 
+    /// Sets an attribute to the name of a component.
     pub fn refer(&mut self, tag: &mut Tag, attribute: &str, name: &Name) {
         let text = self.spell(tag, &name.namespace, &name.local);
         tag.set(attribute, text);
     }
 
+    /// A namespace as a wildcard or `xpathDefaultNamespace` spells it.
     pub fn namespace_word(&self, namespace: &str) -> String {
         match namespace {
             "" => "##local".into(),
@@ -175,10 +181,12 @@ impl<'a> Printer<'a> {
         tag.set_if("xpathDefaultNamespace", own);
     }
 
-    pub fn dressed(&mut self, mut tag: Tag, meta: &'a Meta) -> Element {
+    /// Finishes the element with its `id`, foreign attributes, annotation and closing comments.
+    pub fn with_meta(&mut self, mut tag: Tag, meta: &'a Meta) -> Element {
         tag.set_if("id", meta.id.as_deref().filter(|id| self.ids.insert(id)));
         for attribute in &meta.foreign {
             meta.scope.iter().for_each(|scope| tag.keep_prefixes(&attribute.value, scope));
+            // The attribute keeps the prefix that it was written with, unless the element needs that for another.
             let namespace = &attribute.name.namespace;
             let written =
                 meta.scope.iter().flat_map(|scope| scope.iter()).rfind(|own| own.1 == *namespace && !own.0.is_empty());
@@ -197,10 +205,10 @@ impl<'a> Printer<'a> {
     /// Adds the element, after its comments.
     pub fn put(&mut self, tag: Tag, meta: &'a Meta, out: &mut Vec<Node>) {
         out.extend(meta.comments.iter().cloned().map(Node::Comment));
-        out.push(self.dressed(tag, meta).into());
+        out.push(self.with_meta(tag, meta).into());
     }
 
-    /// Has the root declare a prefix for markup that brings none along.
+    /// Has the root declare prefixes for markup that we added to an annotation, such as hints for xjc.
     fn declare(&mut self, markup: &Element) {
         let namespace = &markup.name.namespace;
         if !matches!(&**namespace, "" | XML) && markup.bindings.iter().all(|binding| binding.1 != *namespace) {

@@ -12,6 +12,7 @@ use rustc_hash::FxHashMap;
 use super::model::{DerivationMethods, DocumentId, Item, Link, Relation, Schema, VERSIONING};
 use markup::{Printer, Tag};
 
+/// The files of the schema, the main one first.
 pub(crate) fn print(schema: &Schema, target: &Target) -> Vec<OutputFile> {
     let documents = schema.live_documents().into_iter().sorted().collect_vec();
     let names = target.file_names(documents[1..].iter().map(|&id| &schema[id].stem), "xsd");
@@ -26,7 +27,7 @@ pub(crate) fn print(schema: &Schema, target: &Target) -> Vec<OutputFile> {
     documents.iter().map(file).collect()
 }
 
-/// The markup of one component of a document, by which to know its twins.
+/// The markup of one component of a document, by which to find those that are written alike.
 pub(crate) fn component(schema: &Schema, document: DocumentId, item: Item) -> Option<Element> {
     let mut nodes = Vec::new();
     Printer::new(schema, &schema[document]).item(item, &mut nodes);
@@ -34,6 +35,7 @@ pub(crate) fn component(schema: &Schema, document: DocumentId, item: Item) -> Op
 }
 
 impl<'a> Printer<'a> {
+    /// The `schema` element. `names` has the file name of each document.
     fn root(mut self, names: &FxHashMap<DocumentId, String>) -> Element {
         let document = self.document;
         let mut tag = Tag::new("schema");
@@ -47,14 +49,16 @@ impl<'a> Printer<'a> {
         tag.set_methods("finalDefault", document.finals, DerivationMethods::NONE, DerivationMethods::OF_TYPES);
         tag.set_if("version", document.version.as_deref());
         if self.schema.is_xsd11() {
+            // The root declares `vc` itself, so the XML writer need not invent a prefix.
             self.binding(&VERSIONING.into(), &[]);
             tag.element.attributes.push(Attribute::new(Name::new(VERSIONING, "minVersion"), "1.1"));
         }
         document.links.iter().for_each(|link| self.link(link, names, &mut tag.element.children));
         document.items.iter().for_each(|&item| self.item(item, &mut tag.element.children));
+        // The default namespace of tests and the prefixes are known only now that all has been printed.
         let xpath_namespace = self.xpath_namespace.as_ref().filter(|namespace| !namespace.is_empty());
         tag.set_if("xpathDefaultNamespace", xpath_namespace.map(|namespace| self.namespace_word(namespace)));
-        let root = self.dressed(tag, &document.meta);
+        let root = self.with_meta(tag, &document.meta);
         Element { bindings: self.prefixes.into(), ..root }
     }
 

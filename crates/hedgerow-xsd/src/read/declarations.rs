@@ -5,7 +5,7 @@ use hedgerow_grammar::{KeyPath, Occurs};
 use hedgerow_xml::{XSI, namespace_in};
 use itertools::Itertools;
 
-use super::node::Node;
+use super::element::SchemaElement;
 use super::reader::Reader;
 use super::xsd11::key_path;
 use crate::findings::{Read, Remedy};
@@ -14,10 +14,22 @@ use crate::model::{
     KeyId, Meta, Particle, Term, Type, Usage, ValueConstraint,
 };
 
+/// What can be the whole content model of a type or a group.
 pub(super) const MODELS: &[&str] = &["group", "all", "choice", "sequence"];
+/// What can stand in a model group.
 const PARTICLES: &[&str] = &["element", "group", "choice", "sequence", "any"];
 
-fn constraint(node: Node<'_>) -> Read<Option<ValueConstraint>> {
+/// Where a declaration or a type stands.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Scope {
+    /// At the top of a document.
+    Global,
+    /// Inside another component.
+    Local,
+}
+
+/// The `default` or the `fixed` value.
+fn constraint(node: SchemaElement<'_>) -> Read<Option<ValueConstraint>> {
     match (node.literal("default"), node.literal("fixed")) {
         (Some(_), Some(_)) => Err(node.error(format!("`{}` cannot have both `default` and `fixed`", node.kind()))),
         (default, fixed) => {
@@ -28,18 +40,21 @@ fn constraint(node: Node<'_>) -> Read<Option<ValueConstraint>> {
 }
 
 impl<'a> Reader<'a> {
-    /// Fills in a global component.
-    pub(super) fn read_global(&mut self, item: Item, node: Node<'a>) -> Read<()> {
+    /// Fills in the placeholder of a global component.
+    pub(super) fn read_global(&mut self, item: Item, node: SchemaElement<'a>) -> Read<()> {
         match item {
-            Item::Element(id) => self.schema[id] = self.element(node, true)?,
+            Item::Element(id) => self.schema[id] = self.element(node, Scope::Global)?,
             Item::Attribute(id) => {
-                self.schema[id] =
-                    Attribute { meta: node.meta(), constraint: constraint(node)?, ..self.attribute(node, true)? };
+                self.schema[id] = Attribute {
+                    meta: node.meta(),
+                    constraint: constraint(node)?,
+                    ..self.attribute(node, Scope::Global)?
+                };
                 self.schema.inheritable.extend(node.is_true("inheritable")?.then_some(id));
             }
-            Item::Simple(id) => self.schema[id] = self.simple_type(node, true)?,
+            Item::Simple(id) => self.schema[id] = self.simple_type(node, Scope::Global)?,
             Item::Complex(id) => {
-                self.schema[id] = self.complex_type(node, true)?;
+                self.schema[id] = self.complex_type(node, Scope::Global)?;
                 self.types_of_documents.push((id, self.root()));
             }
             Item::Group(id) => {
@@ -73,21 +88,24 @@ impl<'a> Reader<'a> {
         Ok(())
     }
 
-    fn element(&mut self, node: Node<'a>, is_global: bool) -> Read<Element> {
+    fn element(&mut self, node: SchemaElement<'a>, scope: Scope) -> Read<Element> {
+        let is_global = scope == Scope::Global;
         let document = &self.schema[self.document];
         let is_qualified = is_global || node.is_qualified("form")?.unwrap_or(document.qualifies_elements);
         let blocked = node.methods("block", DerivationMethods::OF_ELEMENT)?.unwrap_or(document.blocked);
         let finals = node
             .methods("final", DerivationMethods::OF_COMPLEX)?
             .unwrap_or(document.finals & DerivationMethods::OF_COMPLEX);
+        // XSD 1.1 allows several heads. In XSD 1.0 a list is one faulty name.
         let group = node.get("substitutionGroup");
         let names =
             if self.schema.is_xsd11() { group.into_iter().flat_map(tokens).collect() } else { Vec::from_iter(group) };
         let head = |text| self.resolve(node, "substitutionGroup", node.expand("substitutionGroup", text)?, "element");
         let heads: Vec<_> = names.into_iter().map(head).try_collect()?;
-        let (borrowed, keys): (Vec<_>, Vec<_>) =
+        // A key with `ref` may name one that has not been read yet.
+        let (references, keys): (Vec<_>, Vec<_>) =
             node.all(&["unique", "key", "keyref"]).partition(|key| key.get("ref").is_some());
-        self.referenced_keys.extend(borrowed.into_iter().map(|key| (node.span(), key)));
+        self.referenced_keys.extend(references.into_iter().map(|key| (node.span(), key)));
         Ok(Element {
             meta: node.meta(),
             name: self.local_name(node, is_qualified)?,
@@ -105,9 +123,10 @@ impl<'a> Reader<'a> {
         })
     }
 
-    fn key(&mut self, node: Node<'a>) -> Read<Option<KeyId>> {
+    /// Reads a `unique`, a `key` or a `keyref`. Gives none if an earlier one of its name stands for it.
+    fn key(&mut self, node: SchemaElement<'a>) -> Read<Option<KeyId>> {
         let mut problems = Vec::new();
-        let path = |step: Node<'a>| {
+        let path = |step: SchemaElement<'a>| {
             let text = key_path(step);
             let parsed = KeyPath::parse(&text.text, step.kind() == "field", |prefix| namespace_in(&text.scope, prefix));
             let path = parsed.unwrap_or_else(|message| {
@@ -117,7 +136,7 @@ impl<'a> Reader<'a> {
             (step.meta(), text, path)
         };
         let paths = node.all(&["selector"]).chain(node.all(&["field"])).map(path).collect();
-        let name = node.name(true)?;
+        let name = node.name()?;
         let role = if node.kind() == "key" { KeyCategory::Key } else { KeyCategory::Unique };
         let id = self.schema.add(Key { meta: node.meta(), name: name.clone(), role, paths });
         for problem in problems {
@@ -125,25 +144,27 @@ impl<'a> Reader<'a> {
             self.findings.breach(problem, reading, Remedy::mend(move |schema| _ = schema.drop_key(id)));
         }
         if node.kind() == "keyref" {
+            // It refers to itself until all keys are known.
             self.schema[id].role = KeyCategory::Reference(id);
             self.key_references.push((id, node));
         }
         Ok(self.declare(Item::Key(id), name, node)?.then_some(id))
     }
 
+    /// Resolves `refer` and `ref` on keys. Keys stand inside element declarations, so they get no placeholders, and
+    /// this must wait until all has been read.
     pub(super) fn resolve_key_references(&mut self) -> Read<()> {
         for (id, node) in std::mem::take(&mut self.key_references) {
             self.document = self.document_with(node);
             let Some(Item::Key(key)) = self.referenced(node, "refer", "key")? else { continue };
             let target = &self.schema[key];
-            let counts = [&self.schema[id], target].map(|key| key.paths.len() - 1);
+            // The first path is the selector.
+            let [fields, key_fields] = [&self.schema[id], target].map(|key| key.paths.len() - 1);
             if matches!(target.role, KeyCategory::Reference(_)) {
                 return Err(node.error_in("refer", "a `keyref` must refer to a `key` or a `unique`, not to a `keyref`"));
-            } else if counts[0] != counts[1] {
-                let error = node.error(format!(
-                    "a `keyref` needs as many fields as its key, but has {} for {}",
-                    counts[0], counts[1]
-                ));
+            } else if fields != key_fields {
+                let error = node
+                    .error(format!("a `keyref` needs as many fields as its key, but has {fields} for {key_fields}"));
                 return Err(error.related(target.meta.span, "the key"));
             }
             self.schema[id].role = KeyCategory::Reference(key);
@@ -151,13 +172,13 @@ impl<'a> Reader<'a> {
         for (place, node) in std::mem::take(&mut self.referenced_keys) {
             self.document = self.document_with(node);
             let Some(Item::Key(key)) = self.referenced(node, "ref", "key")? else { continue };
-            let borrowers = self.schema.elements.iter_mut().filter(|element| element.meta.span == place);
-            borrowers.for_each(|element| element.referenced_keys.push(key));
+            let users = self.schema.elements.iter_mut().filter(|element| element.meta.span == place);
+            users.for_each(|element| element.referenced_keys.push(key));
         }
         Ok(())
     }
 
-    pub(super) fn particle(&mut self, node: Node<'a>) -> Read<Particle> {
+    pub(super) fn particle(&mut self, node: SchemaElement<'a>) -> Read<Particle> {
         let occurs = node.occurs()?;
         let mut meta = node.meta();
         let space = if node.kind() == "group" { "group" } else { "element" };
@@ -165,8 +186,9 @@ impl<'a> Reader<'a> {
             (Some(Item::Group(id)), _) => Term::Group(id),
             (Some(Item::Element(id)), _) => Term::Element(id),
             (_, "element") => {
+                // The annotation and the id go to the declaration.
                 meta = Meta::at(node.span());
-                let element = self.element(node, false)?;
+                let element = self.element(node, Scope::Local)?;
                 Term::Element(self.schema.add(element))
             }
             (_, "any") => Term::Any(self.wildcard(node)?),
@@ -174,6 +196,7 @@ impl<'a> Reader<'a> {
                 let compositors = [Compositor::Choice, Compositor::All];
                 let compositor =
                     compositors.into_iter().find(|known| known.name() == kind).unwrap_or(Compositor::Sequence);
+                // Only XSD 1.1 allows this. It means the same as an absent sequence.
                 if compositor == Compositor::All && occurs == Occurs::new(0, Some(0)) && !self.schema.is_xsd11() {
                     self.findings.ignored(node.error_in("maxOccurs", "`all` must have `maxOccurs` 1"), Remedy::None);
                     return Ok(Particle { meta, occurs, term: Term::Model(Compositor::Sequence, Vec::new()) });
@@ -184,8 +207,9 @@ impl<'a> Reader<'a> {
         Ok(Particle { meta, occurs, term })
     }
 
-    /// The declaration, less what a local one leaves to its use.
-    fn attribute(&mut self, node: Node<'a>, is_global: bool) -> Read<Attribute> {
+    /// The declaration of an attribute. A local one leaves its annotation and its default to its use.
+    fn attribute(&mut self, node: SchemaElement<'a>, scope: Scope) -> Read<Attribute> {
+        let is_global = scope == Scope::Global;
         let by_default = self.schema[self.document].qualifies_attributes;
         let name = self.local_name(node, is_global || node.is_qualified("form")?.unwrap_or(by_default))?;
         if *name.local == *"xmlns" {
@@ -199,13 +223,14 @@ impl<'a> Reader<'a> {
         Ok(Attribute { meta: Meta::at(node.span()), name, is_global, kind, constraint: None })
     }
 
-    fn attribute_item(&mut self, node: Node<'a>) -> Read<AttributeItem> {
+    /// Reads the use of an attribute, or a reference to an attribute group.
+    fn attribute_item(&mut self, node: SchemaElement<'a>) -> Read<AttributeItem> {
         let space = if node.kind() == "attribute" { "attribute" } else { "attribute group" };
         let attribute = match self.referenced(node, "ref", space)?.map(|item| self.original_of(item)) {
             Some(Item::AttributeGroup(id)) => return Ok(AttributeItem::Group(Box::new(node.meta()), id)),
             Some(Item::Attribute(id)) => id,
             _ => {
-                let declaration = self.attribute(node, false)?;
+                let declaration = self.attribute(node, Scope::Local)?;
                 self.schema.add(declaration)
             }
         };
@@ -221,13 +246,11 @@ impl<'a> Reader<'a> {
     }
 
     /// The attributes that stand directly in the node.
-    pub(super) fn attributes(&mut self, node: Node<'a>) -> Read<Attributes> {
+    pub(super) fn attributes(&mut self, node: SchemaElement<'a>) -> Read<Attributes> {
         let wildcard =
             node.child(&["anyAttribute"]).map(|any| self.wildcard(any).map(|wildcard| (any.meta(), wildcard)));
-        let items = node
-            .all(&["attribute", "attributeGroup"])
-            .filter(|&item| !self.takes_instance_attribute(item))
-            .collect_vec();
+        let items =
+            node.all(&["attribute", "attributeGroup"]).filter(|&item| !self.skips_xsi_attribute(item)).collect_vec();
         Ok(Attributes {
             items: items.into_iter().map(|item| self.attribute_item(item)).try_collect()?,
             wildcard: wildcard.transpose()?,

@@ -8,18 +8,21 @@ use itertools::Itertools;
 use rustc_hash::FxHashSet;
 
 use super::versions::is_for_another_version;
-use super::vocabulary::{NEWER, Rule, rule};
+use super::vocabulary::{MarkupRule, XSD11_WORDS, rule};
 use crate::findings::{Findings, Read, Remedy};
 use crate::model::{Version, XSD};
 
+/// Checks a `schema` element and all that is in it.
 pub(super) fn check(root: &mut Element, file: FileId, version: Version, findings: &mut Findings) -> Read<()> {
+    // A whole document that is ruled out still counts as one for its namespace, with nothing in it.
     if version == Version::Xsd11 && is_for_another_version(root, version) {
         root.children.clear();
         root.attributes.retain(|attribute| attribute.name.is("", "targetNamespace"));
     }
-    Markup { file, version, findings, ids: FxHashSet::default() }.element("", root)
+    MarkupCheck { file, version, findings, ids: FxHashSet::default() }.element("", root)
 }
 
+/// Whether the text is a value of the built-in type.
 pub(super) fn is_a(builtin: Builtin, text: &str) -> bool {
     Datatype::from(builtin).accepts(text, &Detached)
 }
@@ -28,31 +31,34 @@ fn listing(names: &[&str]) -> String {
     names.iter().map(|name| format!("`{name}`")).join(" or ")
 }
 
+/// Explains a word of XSD 1.1 in a schema that is read as XSD 1.0. Without `vc:` attributes around it, the word would
+/// have changed the version.
 fn too_new(problem: Diagnostic) -> Diagnostic {
     problem
         .help("the `vc:` attributes around it say that it is for XSD 1.0 too")
         .advise(hedgerow_grammar::Advice::ReadAsVersion { syntax: "xsd11", title: "XSD 1.1" })
 }
 
-struct Markup<'a> {
+struct MarkupCheck<'a> {
     file: FileId,
     version: Version,
     findings: &'a mut Findings,
+    /// The `id` attributes so far, which must differ within a document.
     ids: FxHashSet<String>,
 }
 
-impl Markup<'_> {
+impl MarkupCheck<'_> {
     fn span(&self, element: &Element) -> Span {
         Span::new(self.file, element.range.clone())
     }
 
     fn is_too_new(&self, word: &str) -> bool {
-        self.version == Version::Xsd10 && NEWER.contains(&word)
+        self.version == Version::Xsd10 && XSD11_WORDS.contains(&word)
     }
 
     fn element(&mut self, parent: &str, element: &mut Element) -> Read<()> {
         let name = element.name.local.clone();
-        let rule = rule(parent, &name, element.get("ref").is_some(), self.version == Version::Xsd11);
+        let rule = rule(parent, element, self.version);
         let mut kept = Vec::with_capacity(element.attributes.len());
         for attribute in std::mem::take(&mut element.attributes) {
             if self.keeps_attribute(&name, &rule, &attribute)? {
@@ -67,6 +73,7 @@ impl Markup<'_> {
                 format!("`{name}` needs the attribute `{missing}`{or_ref}"),
             ));
         }
+        // `documentation` and `appinfo` may hold anything.
         if parent == "annotation" {
             return Ok(());
         }
@@ -75,7 +82,8 @@ impl Markup<'_> {
         element.elements_mut().try_for_each(|child| self.element(&name, child))
     }
 
-    fn keeps_attribute(&mut self, owner: &str, rule: &Rule, attribute: &Attribute) -> Read<bool> {
+    /// Checks an attribute. A faulty one without effect is a breach and is dropped; any other is an error.
+    fn keeps_attribute(&mut self, owner: &str, rule: &MarkupRule, attribute: &Attribute) -> Read<bool> {
         let name = &*attribute.name.local;
         let value = attribute.value.trim();
         let problem = |message: String| Diagnostic::new(Span::new(self.file, attribute.range.clone()), message);
@@ -85,6 +93,7 @@ impl Markup<'_> {
             (XML, "lang") if !is_a(Builtin::Language, value) => {
                 problem(format!("`{value}` is not a language tag, such as `en-US`"))
             }
+            // Attributes of other namespaces may stand anywhere.
             (namespace, _) if !namespace.is_empty() => return Ok(true),
             (_, "id") if matches!(owner, "documentation" | "appinfo") => misplaced(),
             (_, "id") if !is_nc_name(value) => problem(format!("the id `{value}` is not a name without a colon")),
@@ -98,6 +107,7 @@ impl Markup<'_> {
             },
             _ => {
                 let error = misplaced().suggest(name, rule.required.iter().chain(rule.optional).copied());
+                // An unknown attribute may be a misspelling that changes the meaning, except in an annotation.
                 if !matches!(owner, "annotation" | "documentation" | "appinfo") {
                     return Err(error);
                 }
@@ -108,9 +118,10 @@ impl Markup<'_> {
         Ok(false)
     }
 
+    /// Takes out indentation, and the children that are marked as for another version.
     fn drop_idle_content(&mut self, element: &mut Element) -> Read<()> {
-        let stray = |node: &Node| matches!(node, Node::Text(text) if !is_blank(text));
-        if element.children.iter().any(stray) {
+        let is_text = |node: &Node| matches!(node, Node::Text(text) if !is_blank(text));
+        if element.children.iter().any(is_text) {
             let error = Diagnostic::new(self.span(element), format!("`{}` cannot hold text", element.name.local));
             return Err(error.help("text for people goes in `documentation`, inside an `annotation`"));
         }
@@ -129,8 +140,9 @@ impl Markup<'_> {
     }
 
     /// Checks which children there are, how many, and in what order.
-    fn order(&mut self, element: &Element, rule: &Rule) -> Read<()> {
+    fn order(&mut self, element: &Element, rule: &MarkupRule) -> Read<()> {
         let owner = &*element.name.local;
+        // The first child in each slot.
         let mut filled: Vec<Option<&Element>> = vec![None; rule.slots.len()];
         let mut previous: Option<&Element> = None;
         for child in element.elements() {
@@ -140,6 +152,7 @@ impl Markup<'_> {
                 let error = problem(format!("`{name}` is not in XSD's namespace"));
                 return Err(error.help("other markup goes in `appinfo`, inside an `annotation`"));
             }
+            // An annotation has no slot. It comes first, but may stand anywhere among global components.
             if name == "annotation" && owner != "annotation" {
                 if let Some(earlier) =
                     previous.replace(child).filter(|_| !matches!(owner, "schema" | "redefine" | "override"))
@@ -163,6 +176,7 @@ impl Markup<'_> {
                 let error = problem(format!("`{owner}` can hold only one {}", listing(rule.slots[index].names)));
                 return Err(error.related(self.span(first), "the first"));
             }
+            // The order of the slots means nothing, so a child out of order is only a breach.
             if let Some(later) = filled[index + 1..].iter().flatten().next() {
                 self.findings
                     .repairable(problem(format!("`{name}` must come before `{}`", later.name.local)), Remedy::None);
@@ -175,6 +189,7 @@ impl Markup<'_> {
         {
             return Err(Diagnostic::new(self.span(element), format!("`{owner}` must hold {}", listing(slot.names))));
         }
+        // The slots cannot say that `simpleContent` or `complexContent` must be the only child.
         let is_content = |child: &&&Element| matches!(&*child.name.local, "simpleContent" | "complexContent");
         match (filled.iter().flatten().find(is_content), filled.iter().flatten().find(|child| !is_content(child))) {
             (Some(content), Some(other)) => {

@@ -1,13 +1,19 @@
-//! From schema documents to the model: find the documents, check their markup, give every global component an id, and
-//! then read each with its references resolved.
+//! From schema documents to the model, in three steps:
+//!
+//! 1. `documents` finds all documents, in XSD files and inside WSDL files, and `markup` checks each against the schema
+//! for schemas.
+//! 2. `reader` gives every global component an id, so that a reference may come before its definition.
+//! 3. `declarations` and `types` read each component, with its references resolved.
+//!
+//! The rules that relate one component to another are checked later, on the model.
 
 mod built_in;
 mod declarations;
 mod documents;
+mod element;
 mod joining;
 mod markup;
 mod names;
-mod node;
 mod overrides;
 mod reader;
 mod source;

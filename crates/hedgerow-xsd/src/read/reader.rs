@@ -5,8 +5,8 @@ use std::sync::Arc;
 use hedgerow_grammar::{Name, Span};
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::names::NameConstraint;
-use super::node::Node;
+use super::element::SchemaElement;
+use super::names::GlobalNames;
 use super::overrides::Overrides;
 use super::source::{LINKS, Source, is_link};
 use crate::findings::{Findings, Read, Remedy};
@@ -15,20 +15,22 @@ use crate::model::{
     Group, Item, KeyId, Link, Meta, Notation, Particle, Relation, Schema, SimpleBody, SimpleType, Type, Version, XSD,
 };
 
+/// The elements that define a global component.
 const GLOBALS: &[&str] = &["simpleType", "complexType", "group", "attributeGroup", "element", "attribute", "notation"];
 
+/// A schema that is being read, with what must wait until all of it has been.
 pub(super) struct Reader<'a> {
     pub schema: Schema,
     pub findings: &'a mut Findings,
-    pub names: NameConstraint<'a>,
+    pub names: GlobalNames<'a>,
     /// The document that is being read.
     pub document: DocumentId,
     /// Each `keyref`, to be resolved once all keys are known.
-    pub key_references: Vec<(KeyId, Node<'a>)>,
-    /// Each `ref` to a key, with the element that has it, by its place.
-    pub referenced_keys: Vec<(Span, Node<'a>)>,
+    pub key_references: Vec<(KeyId, SchemaElement<'a>)>,
+    /// Each `ref` to a key (XSD 1.1), with the place of the element declaration that has it.
+    pub referenced_keys: Vec<(Span, SchemaElement<'a>)>,
     /// Each complex type, with the root of the document that gives it its defaults.
-    pub types_of_documents: Vec<(ComplexId, Node<'a>)>,
+    pub types_of_documents: Vec<(ComplexId, SchemaElement<'a>)>,
     sources: &'a [Source],
     /// The redefinition that is being read, with what it replaces.
     redefinition: Option<(Item, Item)>,
@@ -41,7 +43,7 @@ impl<'a> Reader<'a> {
         Self {
             schema: Schema { version, ..Schema::default() },
             findings,
-            names: NameConstraint::default(),
+            names: GlobalNames::default(),
             document: Schema::MAIN,
             key_references: Vec::new(),
             referenced_keys: Vec::new(),
@@ -52,18 +54,22 @@ impl<'a> Reader<'a> {
         }
     }
 
+    /// Reads all documents.
     pub fn schema(mut self) -> Read<Schema> {
+        // First every global component gets its name and its id.
         let mut globals = Vec::new();
         let overrides = Overrides::of(self.sources);
         for source in self.sources {
             self.document = self.schema.add(Self::document_of(source)?);
             self.declare_globals(&overrides, &mut globals)?;
         }
+        // A redefinition takes over a name, so all must be known before any reference is resolved.
         let mut replaced = FxHashMap::default();
         for document in self.inner_first() {
             self.document = document;
             self.read_links(&mut globals, &mut replaced)?;
         }
+        // Redefinitions were added last, and are read with the rest of their document.
         globals.sort_by_key(|global| global.0);
         for (document, item, node) in globals {
             self.document = document;
@@ -75,13 +81,14 @@ impl<'a> Reader<'a> {
         Ok(self.schema)
     }
 
-    /// That of the document that is being read.
-    pub fn root(&self) -> Node<'a> {
-        Node::root(&self.sources[self.document.0])
+    /// The `schema` element of the document that is being read.
+    pub fn root(&self) -> SchemaElement<'a> {
+        SchemaElement::root(&self.sources[self.document.0])
     }
 
+    /// The document without its links and components.
     fn document_of(source: &Source) -> Read<Document> {
-        let root = Node::root(source);
+        let root = SchemaElement::root(source);
         Ok(Document {
             meta: Meta { comments: source.xml.before.clone(), ..root.meta_alone() },
             after: source.xml.after.clone(),
@@ -100,8 +107,8 @@ impl<'a> Reader<'a> {
     }
 
     /// A component that has its name and no more, so that others can refer to it before it is read.
-    fn placeholder(&mut self, node: Node<'a>) -> Read<(Item, Name)> {
-        let name = node.name(true)?;
+    fn placeholder(&mut self, node: SchemaElement<'a>) -> Read<(Item, Name)> {
+        let name = node.name()?;
         let own = name.clone();
         let meta = Meta::at(node.span());
         let schema = &mut self.schema;
@@ -129,10 +136,12 @@ impl<'a> Reader<'a> {
         Ok((item, own))
     }
 
+    /// Gives each global component of the current document a placeholder, and adds it to the `globals` that are to be
+    /// read.
     fn declare_globals(
         &mut self,
         overrides: &Overrides<'a>,
-        globals: &mut Vec<(DocumentId, Item, Node<'a>)>,
+        globals: &mut Vec<(DocumentId, Item, SchemaElement<'a>)>,
     ) -> Read<()> {
         for (index, node) in self.root().children().enumerate() {
             let item = match node.kind() {
@@ -159,7 +168,7 @@ impl<'a> Reader<'a> {
     }
 
     /// Gives a name to a component. Says `false` if an earlier one has it and stands for both.
-    pub fn declare(&mut self, item: Item, name: Name, node: Node<'a>) -> Read<bool> {
+    pub fn declare(&mut self, item: Item, name: Name, node: SchemaElement<'a>) -> Read<bool> {
         let local = name.local.clone();
         let &mut (first, earlier) = self.names.0.entry((item.space(), name)).or_insert((item, node));
         if first == item {
@@ -168,10 +177,13 @@ impl<'a> Reader<'a> {
         let error = node.error(format!("the {} `{local}` is defined twice", item.space()));
         let error = error.related(earlier.span(), "first defined here");
         let is_copy = earlier.element.write() == node.element.write();
-        // A validator may leave out a second import of one namespace, and most do.
-        match (earlier.source.entry == node.source.entry, is_copy) {
+        let came_by_one_import = earlier.source.entry == node.source.entry;
+        // A validator may leave out a second import of one namespace, and most do. So two definitions that came by
+        // different imports break no rule.
+        match (came_by_one_import, is_copy) {
             (false, true) => {}
             (false, false) => self.findings.warnings.push(error.help("the one that was imported first counts")),
+            // A copy of a key belongs to another element, so it cannot just be left out.
             (true, true) if !matches!(item, Item::Key(_)) => self.findings.ignored(error, Remedy::None),
             (true, _) => return Err(error),
         }
@@ -194,20 +206,23 @@ impl<'a> Reader<'a> {
         order
     }
 
+    /// Reads the links of the current document. Each redefinition is added to `globals`, and to `replaced` with the
+    /// component that it replaces.
     fn read_links(
         &mut self,
-        globals: &mut Vec<(DocumentId, Item, Node<'a>)>,
+        globals: &mut Vec<(DocumentId, Item, SchemaElement<'a>)>,
         replaced: &mut FxHashMap<Item, Item>,
     ) -> Read<()> {
         let source = &self.sources[self.document.0];
         self.visible.extend([source.target.clone(), XSD.into()].map(|namespace| (self.document, namespace)));
-        for (node, to) in Node::root(source).all(LINKS).zip(&source.links) {
+        for (node, to) in SchemaElement::root(source).all(LINKS).zip(&source.links) {
             let namespace: Arc<str> = node.get("namespace").unwrap_or_default().into();
             let relation = match node.kind() {
                 "import" if namespace != source.target => {
                     self.visible.insert((self.document, namespace.clone()));
                     Relation::Import(namespace)
                 }
+                // The file is missing, and there has been a warning.
                 _ if to.is_none() => continue,
                 "redefine" => {
                     let mut pairs = Vec::new();
@@ -219,6 +234,7 @@ impl<'a> Reader<'a> {
                     }
                     Relation::Redefine(pairs)
                 }
+                // An override has been applied already, and what is left of it is an include.
                 _ => Relation::Include,
             };
             self.schema[self.document].links.push(Link { meta: node.meta(), relation, to: to.map(DocumentId) });
@@ -227,7 +243,7 @@ impl<'a> Reader<'a> {
     }
 
     /// Whether the markup stands in this document, or in one that it includes.
-    fn is_within(&self, node: Node<'a>, document: Option<usize>) -> bool {
+    fn is_within(&self, node: SchemaElement<'a>, document: Option<usize>) -> bool {
         let mut seen = hedgerow_grammar::OrderedSet::from_iter(document);
         for next in 0.. {
             let Some(source) = seen.get_index(next).map(|&index| &self.sources[index]) else { break };
@@ -239,7 +255,9 @@ impl<'a> Reader<'a> {
         false
     }
 
-    fn redefine(&mut self, node: Node<'a>, earlier: &[(Item, Item)], to: Option<usize>) -> Read<(Item, Item)> {
+    /// Gives the name to a redefinition in a link that leads `to` a source. Gives the new component and the old one.
+    /// `earlier` has the same for the redefinitions before it in that link.
+    fn redefine(&mut self, node: SchemaElement<'a>, earlier: &[(Item, Item)], to: Option<usize>) -> Read<(Item, Item)> {
         let (new, name) = self.placeholder(node)?;
         let what = format!("{} `{}`", new.space(), name.local);
         match self.names.0.insert((new.space(), name), (new, node)) {
@@ -255,18 +273,18 @@ impl<'a> Reader<'a> {
     }
 
     /// The component that a name in an attribute of the node means.
-    pub fn resolve(&mut self, node: Node<'a>, attribute: &str, name: Name, space: &'static str) -> Read<Item> {
+    pub fn resolve(&mut self, node: SchemaElement<'a>, attribute: &str, name: Name, space: &'static str) -> Read<Item> {
         let namespace = name.namespace.clone();
         let item = self.names.find(space, name, node, attribute)?;
+        // The first reference to a namespace that the document does not import adds the import.
         if self.visible.insert((self.document, namespace.clone())) {
             let what =
                 if namespace.is_empty() { "components in no namespace".into() } else { format!("`{namespace}`") };
             let error =
                 node.error_in(attribute, format!("a document that refers to {what} needs an `import` for that"));
             // What overrides a component has the imports of its own document.
-            if !self.visible.contains(&(self.document_with(node), namespace.clone()))
-                || self.document_with(node) == self.document
-            {
+            let written_in = self.document_with(node);
+            if written_in == self.document || !self.visible.contains(&(written_in, namespace.clone())) {
                 self.findings.repairable(error, Remedy::None);
             }
             let to = self.sources.iter().position(|source| source.target == namespace).map(DocumentId);
@@ -280,22 +298,24 @@ impl<'a> Reader<'a> {
     }
 
     /// The component that an attribute of the node names, if it has that attribute.
-    pub fn referenced(&mut self, node: Node<'a>, attribute: &str, space: &'static str) -> Read<Option<Item>> {
+    pub fn referenced(&mut self, node: SchemaElement<'a>, attribute: &str, space: &'static str) -> Read<Option<Item>> {
         let Some(text) = node.get(attribute) else { return Ok(None) };
         self.resolve(node, attribute, node.expand(attribute, text)?, space).map(Some)
     }
 
-    pub fn document_with(&self, node: Node<'a>) -> DocumentId {
-        DocumentId(self.sources.iter().position(|source| std::ptr::eq(source, node.source)).unwrap_or_default())
+    /// The document in which the markup stands. For an override, that is not the one that gets the component.
+    pub fn document_with(&self, node: SchemaElement<'a>) -> DocumentId {
+        let index = self.sources.iter().position(|source| std::ptr::eq(source, node.source));
+        DocumentId(index.expect("every node stands in one of the sources"))
     }
 
-    /// Inside a redefinition, its own name means what it replaces.
+    /// The component that a reference means. Inside a redefinition, its own name means what it replaces.
     pub fn original_of(&self, item: Item) -> Item {
         let is_namesake = |new: Item| new.space() == item.space() && self.schema.name(new) == self.schema.name(item);
         self.redefinition.filter(|pair| is_namesake(pair.0)).map_or(item, |pair| pair.1)
     }
 
-    /// Reads what is inside an element, where a redefinition's name means the redefinition.
+    /// Reads a nested declaration or type, in which the name of a redefinition means the redefinition again.
     pub fn outside_redefinition<T>(&mut self, read: impl FnOnce(&mut Self) -> T) -> T {
         let redefinition = self.redefinition.take();
         let result = read(self);

@@ -3,34 +3,36 @@
 use hedgerow_datatypes::{Pattern, tokens};
 use itertools::Itertools;
 
-use super::declarations::MODELS;
-use super::node::Node;
+use super::declarations::{MODELS, Scope};
+use super::element::SchemaElement;
 use super::reader::Reader;
 use super::xsd11::facet_test;
 use crate::findings::{Read, Remedy};
 use crate::model::{
-    Builtin11, ComplexType, Content, Derivation, DerivationMethods, Facet, FacetKind, Item, SimpleBody, SimpleType,
-    Type, XSD,
+    Builtin11, ComplexType, Content, Derivation, DerivationMethods, Facet, FacetKind, SimpleBody, SimpleType, Type, XSD,
 };
 
 impl<'a> Reader<'a> {
-    fn named_type(&mut self, node: Node<'a>, attribute: &str, text: &str) -> Read<Type> {
+    /// The type that a name in an attribute of the node refers to.
+    fn named_type(&mut self, node: SchemaElement<'a>, attribute: &str, text: &str) -> Read<Type> {
         let name = node.expand(attribute, text)?;
-        let newer = || Builtin11::named(&name.local).filter(|_| self.schema.is_xsd11()).map(Type::Builtin11);
-        if let Some(builtin) = Type::builtin(&name.local).or_else(newer).filter(|_| *name.namespace == *XSD) {
+        let of_xsd11 = || Builtin11::named(&name.local).filter(|_| self.schema.is_xsd11()).map(Type::Builtin11);
+        if let Some(builtin) = Type::builtin(&name.local).or_else(of_xsd11).filter(|_| *name.namespace == *XSD) {
             return Ok(builtin);
         }
         let item = self.resolve(node, attribute, name, "type")?;
+        // A redefined type must derive from its original, and can refer to that in no other way.
         let item = if attribute == "base" { self.original_of(item) } else { item };
-        Ok(Item::as_type(item).unwrap_or(Type::Any))
+        Ok(item.as_type().expect("only types are in the symbol space of types"))
     }
 
-    fn inner_type(&mut self, node: Node<'a>) -> Read<Type> {
+    /// Reads an anonymous `simpleType` or `complexType`.
+    fn inner_type(&mut self, node: SchemaElement<'a>) -> Read<Type> {
         Ok(if node.kind() == "simpleType" {
-            let simple = self.outside_redefinition(|reader| reader.simple_type(node, false))?;
+            let simple = self.outside_redefinition(|reader| reader.simple_type(node, Scope::Local))?;
             Type::Simple(self.schema.add(simple))
         } else {
-            let complex = self.complex_type(node, false)?;
+            let complex = self.complex_type(node, Scope::Local)?;
             let id = self.schema.add(complex);
             self.types_of_documents.push((id, self.root()));
             Type::Complex(id)
@@ -38,7 +40,7 @@ impl<'a> Reader<'a> {
     }
 
     /// The type that an attribute of the node names, or else the one that it holds.
-    pub(super) fn one_type(&mut self, node: Node<'a>, attribute: &str) -> Read<Option<Type>> {
+    pub(super) fn one_type(&mut self, node: SchemaElement<'a>, attribute: &str) -> Read<Option<Type>> {
         match (node.get(attribute), node.child(&["simpleType", "complexType"])) {
             (Some(_), Some(inner)) => {
                 Err(inner.error(format!("`{}` cannot have both `{attribute}` and a type inside it", node.kind())))
@@ -48,20 +50,23 @@ impl<'a> Reader<'a> {
         }
     }
 
-    fn must_be_simple(&self, kind: Type, node: Node<'a>, attribute: &str) -> Read<Type> {
+    fn must_be_simple(&self, kind: Type, node: SchemaElement<'a>, attribute: &str) -> Read<Type> {
         let message = || format!("{} is a complex type, but a simple one is needed here", self.schema.describe(kind));
         if kind.is_simple() { Ok(kind) } else { Err(node.error_in(attribute, message())) }
     }
 
-    pub(super) fn one_simple_type(&mut self, node: Node<'a>, attribute: &str) -> Read<Option<Type>> {
+    pub(super) fn one_simple_type(&mut self, node: SchemaElement<'a>, attribute: &str) -> Read<Option<Type>> {
         self.one_type(node, attribute)?.map(|kind| self.must_be_simple(kind, node, attribute)).transpose()
     }
 
-    fn facets(&mut self, step: Node<'a>) -> Read<Vec<Facet>> {
+    /// The facets in a `restriction`.
+    fn facets(&mut self, step: SchemaElement<'a>) -> Read<Vec<Facet>> {
         let mut facets = Vec::new();
         for (node, kind) in step.children().filter_map(|node| Some((node, FacetKind::named(node.kind())?))) {
+            // An `assertion` has a `test` where the others have a `value`.
             let mut value = node.literal("value").or_else(|| facet_test(node)).unwrap_or_default();
             if kind == FacetKind::Pattern {
+                // Some validators take patterns with small mistakes, so schemas that are in use have them.
                 let (pattern, flaw) =
                     Pattern::mended(&value.text).map_err(|message| node.error_in("value", message))?;
                 if let Some(message) = flaw {
@@ -75,8 +80,8 @@ impl<'a> Reader<'a> {
         Ok(facets)
     }
 
-    pub(super) fn simple_type(&mut self, node: Node<'a>, is_global: bool) -> Read<SimpleType> {
-        let step = node.child(&["restriction", "list", "union"]).unwrap_or(node);
+    pub(super) fn simple_type(&mut self, node: SchemaElement<'a>, scope: Scope) -> Read<SimpleType> {
+        let step = node.child(&["restriction", "list", "union"]).expect("the check of the markup demands one");
         let lacks = |attribute| step.error(format!("`{}` needs `{attribute}` or a simple type inside it", step.kind()));
         let body = match step.kind() {
             "list" => SimpleBody::List(self.one_simple_type(step, "itemType")?.ok_or_else(|| lacks("itemType"))?),
@@ -95,30 +100,34 @@ impl<'a> Reader<'a> {
                 SimpleBody::Restriction(base, self.facets(step)?)
             }
         };
-        // `#all` also forbids extension, which a simple type has no word for.
-        let own = node.methods(
-            "final",
-            if self.schema.is_xsd11() { DerivationMethods::OF_TYPES } else { DerivationMethods::OF_SIMPLE },
-        )?;
-        let own = if node.get("final") == Some("#all") { Some(DerivationMethods::OF_TYPES) } else { own };
+        // `#all` also forbids extension, for which a simple type of XSD 1.0 has no word.
+        let has_extension = self.schema.is_xsd11() || node.get("final") == Some("#all");
+        let own = node
+            .methods("final", if has_extension { DerivationMethods::OF_TYPES } else { DerivationMethods::OF_SIMPLE })?;
         Ok(SimpleType {
             meta: node.meta(),
-            name: is_global.then(|| node.name(true)).transpose()?,
-            finals: own.unwrap_or(if is_global { self.schema[self.document].finals } else { DerivationMethods::NONE }),
+            name: (scope == Scope::Global).then(|| node.name()).transpose()?,
+            finals: own.unwrap_or(if scope == Scope::Global {
+                self.schema[self.document].finals
+            } else {
+                DerivationMethods::NONE
+            }),
             step: step.meta(),
             body,
         })
     }
 
-    pub(super) fn complex_type(&mut self, node: Node<'a>, is_global: bool) -> Read<ComplexType> {
+    pub(super) fn complex_type(&mut self, node: SchemaElement<'a>, scope: Scope) -> Read<ComplexType> {
         let wrapper = node.child(&["simpleContent", "complexContent"]);
+        // Without a derivation, the content and the attributes stand in the type itself.
         let step = wrapper.and_then(|wrapper| wrapper.child(&["extension", "restriction"])).unwrap_or(node);
         let mut derivation = None;
         if let Some(wrapper) = wrapper {
             let base = self.named_type(step, "base", step.get("base").unwrap_or_default())?;
-            let way =
+            let method =
                 if step.kind() == "extension" { DerivationMethods::EXTENSION } else { DerivationMethods::RESTRICTION };
-            derivation = Some(Box::new(Derivation { wrapper: wrapper.meta(), step: step.meta(), method: way, base }));
+            derivation =
+                Some(Box::new(Derivation { wrapper: wrapper.meta(), step: step.meta(), method: method, base }));
         }
         let content = if wrapper.is_some_and(|wrapper| wrapper.kind() == "simpleContent") {
             let start = step.child(&["simpleType"]).map(|inner| self.inner_type(inner)).transpose()?;
@@ -129,19 +138,24 @@ impl<'a> Reader<'a> {
         let mut attributes = self.attributes(step)?;
         attributes.items.extend(self.default_attributes(node)?);
         let document = &self.schema[self.document];
-        let settled = |attribute, by_default: DerivationMethods| {
-            let by_default =
-                if is_global { by_default & DerivationMethods::OF_COMPLEX } else { DerivationMethods::NONE };
+        // Nothing can derive from an anonymous type or be substituted for it, so the defaults leave it alone.
+        let own_or_default = |attribute, by_default: DerivationMethods| {
+            let by_default = if scope == Scope::Global {
+                by_default & DerivationMethods::OF_COMPLEX
+            } else {
+                DerivationMethods::NONE
+            };
             node.methods(attribute, DerivationMethods::OF_COMPLEX).map(|own| own.unwrap_or(by_default))
         };
+        // `mixed` on `complexContent` wins over that on the type.
         let is_mixed = wrapper.unwrap_or(node).boolean("mixed")?.unwrap_or(node.is_true("mixed")?);
         Ok(ComplexType {
             meta: node.meta(),
-            name: is_global.then(|| node.name(true)).transpose()?,
+            name: (scope == Scope::Global).then(|| node.name()).transpose()?,
             is_abstract: node.is_true("abstract")?,
             is_mixed: is_mixed && matches!(content, Content::Elements(_)),
-            blocked: settled("block", document.blocked)?,
-            finals: settled("final", document.finals)?,
+            blocked: own_or_default("block", document.blocked)?,
+            finals: own_or_default("final", document.finals)?,
             derivation,
             content,
             open_content: step.child(&["openContent"]).map(|open| self.open_content(open)).transpose()?,

@@ -1,7 +1,9 @@
 //! The schema for schemas (part 1, appendix A), as a table: what each element may have, where it stands. It has the
 //! words of both versions. Where XSD 1.1 lets an older word stand in a new place, there is a rule for each.
 
-use crate::model::FacetKind;
+use hedgerow_xml::Element;
+
+use crate::model::{FacetKind, Version};
 
 /// Some children that may stand at one place among their siblings.
 pub(super) struct Slot {
@@ -12,13 +14,16 @@ pub(super) struct Slot {
 
 /// What an element may have. All may also have an `id`, foreign attributes, and an annotation first.
 #[derive(Default)]
-pub(super) struct Rule {
+pub(super) struct MarkupRule {
     /// What messages call such an element, if its name does not say enough.
     pub adjective: &'static str,
+    /// The attributes that it must have.
     pub required: &'static [&'static str],
+    /// Those that it may have.
     pub optional: &'static [&'static str],
-    /// What it may not have here, but would have no effect.
+    /// The attributes that it may not have here, but that would have no effect. They are a breach, and not an error.
     pub idle: &'static [&'static str],
+    /// Its children, in their order.
     pub slots: &'static [Slot],
 }
 
@@ -35,7 +40,7 @@ const fn many(names: &'static [&'static str]) -> Slot {
 }
 
 /// The elements and attributes that only XSD 1.1 has.
-pub(super) const NEWER: &[&str] = &[
+pub(super) const XSD11_WORDS: &[&str] = &[
     "assert",
     "assertion",
     "alternative",
@@ -77,13 +82,18 @@ const OF_KEY: &[Slot] = &[one(&["selector"]), Slot { names: &["field"], is_requi
 const OF_SCHEMA: &[Slot] =
     &[many(&["include", "import", "redefine", "override"]), maybe(&["defaultOpenContent"]), GLOBALS];
 
-/// The rule for a child that its parent allows. `is_reference` says whether it has a `ref`.
-pub(super) fn rule(parent: &str, name: &str, is_reference: bool, is_newer: bool) -> Rule {
+/// The rule for an element that its parent allows. `parent` is the local name of that, or empty for the root.
+pub(super) fn rule(parent: &str, element: &Element, version: Version) -> MarkupRule {
+    let name = &*element.name.local;
+    let is_reference = element.get("ref").is_some();
+    let is_xsd11 = version == Version::Xsd11;
     let is_global = matches!(parent, "schema" | "redefine" | "override");
-    let plain = |required, optional, slots| Rule { required, optional, slots, ..Rule::default() };
-    let global = |optional, idle, slots| Rule { adjective: "a global ", required: &["name"], optional, idle, slots };
-    let local = |required, optional, idle, slots| Rule { adjective: "a local ", required, optional, idle, slots };
-    let reference = |optional| Rule { adjective: "a reference by ", required: &["ref"], optional, ..Rule::default() };
+    let plain = |required, optional, slots| MarkupRule { required, optional, slots, ..MarkupRule::default() };
+    let global =
+        |optional, idle, slots| MarkupRule { adjective: "a global ", required: &["name"], optional, idle, slots };
+    let local = |required, optional, idle, slots| MarkupRule { adjective: "a local ", required, optional, idle, slots };
+    let reference =
+        |optional| MarkupRule { adjective: "a reference by ", required: &["ref"], optional, ..MarkupRule::default() };
     match name {
         "schema" => plain(
             &[],
@@ -119,7 +129,7 @@ pub(super) fn rule(parent: &str, name: &str, is_reference: bool, is_newer: bool)
             OF_ELEMENT,
         ),
         "element" if is_reference => reference(COUNTS),
-        "element" if is_newer => local(
+        "element" if is_xsd11 => local(
             &["name"],
             &["type", "minOccurs", "maxOccurs", "default", "fixed", "nillable", "block", "form", "targetNamespace"],
             &["final"],
@@ -135,7 +145,7 @@ pub(super) fn rule(parent: &str, name: &str, is_reference: bool, is_newer: bool)
             global(&["type", "default", "fixed", "inheritable"], &["form", "use"], &[SIMPLE_TYPE])
         }
         "attribute" if is_reference => reference(&["use", "default", "fixed", "inheritable"]),
-        "attribute" if is_newer => local(
+        "attribute" if is_xsd11 => local(
             &["name"],
             &["type", "use", "default", "fixed", "form", "inheritable", "targetNamespace"],
             &[],
@@ -164,21 +174,22 @@ pub(super) fn rule(parent: &str, name: &str, is_reference: bool, is_newer: bool)
         "extension" => plain(&["base"], &[], &[ATTRIBUTES, WILDCARD, ASSERTIONS]),
         "list" => plain(&[], &["itemType"], &[SIMPLE_TYPE]),
         "union" => plain(&[], &["memberTypes"], const { &[many(&["simpleType"])] }),
-        "all" if is_newer => plain(&[], COUNTS, const { &[many(&["element", "any", "group"])] }),
+        "all" if is_xsd11 => plain(&[], COUNTS, const { &[many(&["element", "any", "group"])] }),
         "all" => plain(&[], COUNTS, const { &[many(&["element"])] }),
         "choice" | "sequence" => {
             plain(&[], COUNTS, const { &[many(&["element", "group", "choice", "sequence", "any"])] })
         }
-        "any" if !parent.ends_with("penContent") => {
+        "any" if !matches!(parent, "openContent" | "defaultOpenContent") => {
             plain(&[], &["namespace", "notNamespace", "notQName", "processContents", "minOccurs", "maxOccurs"], &[])
         }
         "any" | "anyAttribute" => plain(&[], &["namespace", "notNamespace", "notQName", "processContents"], &[]),
-        "unique" | "key" | "keyref" if is_newer && is_reference => reference(&[]),
+        "unique" | "key" | "keyref" if is_xsd11 && is_reference => reference(&[]),
         "unique" | "key" => plain(&["name"], &[], OF_KEY),
         "keyref" => plain(&["name", "refer"], &[], OF_KEY),
         "selector" | "field" => plain(&["xpath"], &["xpathDefaultNamespace"], &[]),
         "notation" => plain(&["name"], &["public", "system"], &[]),
-        "pattern" | "enumeration" => Rule { idle: &["fixed"], ..plain(&["value"], &[], &[]) },
+        "pattern" | "enumeration" => MarkupRule { idle: &["fixed"], ..plain(&["value"], &[], &[]) },
+        // All other facets.
         _ => plain(&["value"], &["fixed"], &[]),
     }
 }

@@ -1,10 +1,10 @@
-//! An element of a schema document, with the means to read its attributes as what they are.
+//! An element of a schema document, with the means to read its attributes as names, counts, booleans and the like.
 
 use std::sync::Arc;
 
 use hedgerow_datatypes::{Builtin, tokens};
 use hedgerow_grammar::{Diagnostic, Name, Occurs, Span};
-use hedgerow_xml::{Element, is_nc_name};
+use hedgerow_xml::{Element, Node, is_nc_name};
 use itertools::Itertools;
 
 use super::markup::is_a;
@@ -14,17 +14,19 @@ use crate::model::{Annotation, DerivationMethods, Literal, Meta, Namespaces, VER
 use crate::options::ProcessContents;
 use crate::workarounds::xerces::namespaces::NamespaceForm;
 
+/// An element of a schema document, such as `xs:element` or `xs:sequence`, with the document that it stands in.
 #[derive(Clone, Copy)]
-pub(super) struct Node<'a> {
+pub(super) struct SchemaElement<'a> {
     pub element: &'a Element,
     pub source: &'a Source,
     /// The siblings before it, of which the last may be its comments.
-    before: &'a [hedgerow_xml::Node],
+    before: &'a [Node],
 }
 
-fn last_comments(nodes: &[hedgerow_xml::Node]) -> Vec<String> {
-    let comment = |node: &hedgerow_xml::Node| match node {
-        hedgerow_xml::Node::Comment(text) => Some(text.clone()),
+/// The comments with which some nodes end. The indentation between them is gone by now.
+fn last_comments(nodes: &[Node]) -> Vec<String> {
+    let comment = |node: &Node| match node {
+        Node::Comment(text) => Some(text.clone()),
         _ => None,
     };
     let mut comments = nodes.iter().rev().map_while(comment).collect_vec();
@@ -32,11 +34,13 @@ fn last_comments(nodes: &[hedgerow_xml::Node]) -> Vec<String> {
     comments
 }
 
-impl<'a> Node<'a> {
+impl<'a> SchemaElement<'a> {
+    /// The `schema` element of a document.
     pub fn root(source: &'a Source) -> Self {
         Self { element: &source.xml.root, source, before: &[] }
     }
 
+    /// Its local name, such as `complexType`.
     pub fn kind(self) -> &'a str {
         &self.element.name.local
     }
@@ -59,26 +63,29 @@ impl<'a> Node<'a> {
         Diagnostic::new(self.span_of(attribute), message)
     }
 
-    pub fn children(self) -> impl Iterator<Item = Node<'a>> {
+    pub fn children(self) -> impl Iterator<Item = SchemaElement<'a>> {
         let siblings = &self.element.children;
         siblings.iter().enumerate().filter_map(move |(index, child)| {
-            Some(Node { element: child.element()?, source: self.source, before: &siblings[..index] })
+            Some(SchemaElement { element: child.element()?, source: self.source, before: &siblings[..index] })
         })
     }
 
-    pub fn all(self, kinds: &'a [&str]) -> impl Iterator<Item = Node<'a>> {
+    /// Its children of these kinds.
+    pub fn all(self, kinds: &'a [&str]) -> impl Iterator<Item = SchemaElement<'a>> {
         self.children().filter(|child| kinds.contains(&child.kind()))
     }
 
-    pub fn child(self, kinds: &'a [&str]) -> Option<Node<'a>> {
+    pub fn child(self, kinds: &'a [&str]) -> Option<SchemaElement<'a>> {
         self.all(kinds).next()
     }
 
+    /// The value of an attribute, without the blanks around it.
     pub fn get(self, attribute: &str) -> Option<&'a str> {
         self.element.get(attribute).map(|text| text.trim_matches(hedgerow_datatypes::is_space))
     }
 
-    /// All but its annotations, which at the top of a document are components of their own.
+    /// Its place, id, comments and foreign attributes. Unlike [`Self::meta`] this leaves out its annotations, which at
+    /// the top of a document are items of their own.
     pub fn meta_alone(self) -> Meta {
         // What is marked for another version is gone by now, and the marks could hide the rest from that one.
         let foreign =
@@ -101,7 +108,7 @@ impl<'a> Node<'a> {
         meta
     }
 
-    /// Adds this annotation to those of a construct.
+    /// Adds this annotation to a construct. Several are joined, since most places can have only one.
     pub fn add_to(self, meta: &mut Meta) {
         match &mut meta.annotation {
             Some(first) => first.parts.extend(self.annotation().parts),
@@ -113,7 +120,7 @@ impl<'a> Node<'a> {
         let mut parts = self.element.children.clone();
         for part in &mut parts {
             // Plain text uses no prefix, and would carry its document's along when it moves.
-            if let hedgerow_xml::Node::Element(part) = part
+            if let Node::Element(part) = part
                 && part.elements().next().is_none()
                 && *part.name.local == *"documentation"
             {
@@ -123,6 +130,7 @@ impl<'a> Node<'a> {
         Annotation { meta: Meta { trailing: Vec::new(), ..self.meta_alone() }, parts }
     }
 
+    /// The value of an attribute as it is written, with the prefixes that it may use.
     pub fn literal(self, attribute: &str) -> Option<Literal> {
         let text = self.element.get(attribute)?.into();
         Some(Literal { text, scope: self.element.bindings.clone(), span: self.span_of(attribute) })
@@ -145,17 +153,20 @@ impl<'a> Node<'a> {
         self.word(attribute, &[("true", true), ("false", false), ("1", true), ("0", false)])
     }
 
+    /// The value of a boolean attribute whose default is `false`.
     pub fn is_true(self, attribute: &str) -> Read<bool> {
         Ok(self.boolean(attribute)?.unwrap_or(false))
     }
 
+    /// The value of `form`, or of one of its defaults.
     pub fn is_qualified(self, attribute: &str) -> Read<Option<bool>> {
         self.word(attribute, &[("qualified", true), ("unqualified", false)])
     }
 
-    /// The ways in `block` or `final`. They must be among the `possible` ones, which is also what `#all` means.
+    /// The derivation methods in `block` or `final`. They must be among the `possible` ones, which is also what `#all`
+    /// means.
     pub fn methods(self, attribute: &str, possible: DerivationMethods) -> Read<Option<DerivationMethods>> {
-        let way = |word: &str| {
+        let method = |word: &str| {
             let found = possible.each().find(|entry| entry.1 == word).map(|entry| entry.0);
             found.ok_or_else(|| {
                 let words = possible.each().map(|entry| entry.1).collect_vec();
@@ -166,29 +177,31 @@ impl<'a> Node<'a> {
             None => Ok(None),
             Some("#all") => Ok(Some(possible)),
             Some(text) if text.contains("#all") => Err(self.error_in(attribute, "`#all` must stand alone")),
-            Some(text) => tokens(text).try_fold(DerivationMethods::NONE, |ways, word| Ok(ways | way(word)?)).map(Some),
+            Some(text) => tokens(text).try_fold(DerivationMethods::NONE, |all, word| Ok(all | method(word)?)).map(Some),
         }
     }
 
-    /// The name that it declares or defines, in the target namespace or in none.
-    pub fn name(self, is_qualified: bool) -> Read<Name> {
+    /// The name that it declares or defines, in the target namespace.
+    pub fn name(self) -> Read<Name> {
         let name = self.get("name").unwrap_or_default();
         if !is_nc_name(name) {
             return Err(self.error_in("name", format!("`{name}` is not a name without a colon")));
         }
-        Ok(Name::new(if is_qualified { self.source.target.clone() } else { Arc::default() }, name))
+        Ok(Name::new(self.source.target.clone(), name))
     }
 
-    /// Expands a name that stands in one of the attributes.
+    /// Resolves the prefix of a qualified name that stands in one of the attributes.
     pub fn expand(self, attribute: &str, text: &str) -> Read<Name> {
         let (prefix, local) = text.split_once(':').map_or((None, text), |(prefix, local)| (Some(prefix), local));
         if !(is_nc_name(local) && prefix.is_none_or(is_nc_name)) {
             return Err(self.error_in(attribute, format!("`{text}` is not a name")));
         }
         let prefix = prefix.unwrap_or_default();
+        // A declared namespace is shared, not copied. The prefix `xml` and the empty default need no declaration.
         let bound =
             self.element.bindings.iter().rfind(|binding| *binding.0 == *prefix).map(|binding| binding.1.clone());
         match bound.or_else(|| self.element.namespace(prefix).map(Arc::from)) {
+            // In a chameleon, references to no namespace move to the includer's along with the components.
             Some(none) if none.is_empty() && self.source.is_chameleon => {
                 Ok(Name::new(self.source.target.clone(), local))
             }
@@ -197,11 +210,14 @@ impl<'a> Node<'a> {
         }
     }
 
+    /// Its `minOccurs` and `maxOccurs`.
     pub fn occurs(self) -> Read<Occurs> {
         let count = |attribute| match self.get(attribute) {
             None => Ok(1),
+            // Nearly all counts are these, and need no datatype.
             Some(digit @ ("0" | "1")) => Ok(u64::from(digit == "1")),
             Some(text) if is_a(Builtin::NonNegativeInteger, text) => {
+                // A `-` can only stand before zero. A count past 64 bits is as good as the largest.
                 Ok(text.trim_start_matches(['+', '-']).parse().unwrap_or(u64::MAX))
             }
             Some(other) => {
