@@ -7,7 +7,7 @@ use hedgerow_grammar::{Has, NameSet, OrderedMap, RuleId, Span};
 use hedgerow_xml::Node;
 use itertools::Itertools;
 
-use super::builder::{Builder, Home, Source};
+use super::builder::{Builder, Home, PreferredName, Source, TypeKind};
 use crate::model::{
     Alternative, Assertion, ComplexId, Derivation, DerivationMethods, Literal, Meta, Test, Type, XSD, xs,
 };
@@ -15,6 +15,7 @@ use crate::model::{
 /// Fewer types than this repeat a condition, which is shorter than to share it.
 const FEWEST_SHARERS: usize = 3;
 
+/// The metadata of a construct with these sentences as its documentation.
 pub(super) fn documented(sentences: impl IntoIterator<Item = String>) -> Meta {
     let mut meta = Meta::default();
     sentences.into_iter().for_each(|sentence| meta.annotate(xs("documentation").holding([Node::Text(sentence)])));
@@ -22,6 +23,9 @@ pub(super) fn documented(sentences: impl IntoIterator<Item = String>) -> Meta {
 }
 
 /// For each rule, the conditions that it inherits: those of the first base, then with those of the second, and so on.
+///
+/// A type has one base, so only a common start of the lists can be shared. If three rules have `[a, b]` and two more
+/// `[a, c]`, there is a base for `[a]`, and one for `[a, b]` that extends it.
 fn shared_conditions<'a>(of_rule: &[(RuleId, &'a [Condition])]) -> OrderedMap<RuleId, Vec<Vec<Condition>>> {
     let mut users = OrderedMap::<&Condition, usize>::default();
     of_rule.iter().flat_map(|entry| entry.1).for_each(|condition| *users.entry(condition).or_default() += 1);
@@ -32,9 +36,11 @@ fn shared_conditions<'a>(of_rule: &[(RuleId, &'a [Condition])]) -> OrderedMap<Ru
             .collect_vec()
     };
     let lists = of_rule.iter().map(|entry| commonest_first(entry.1)).collect_vec();
+    // How many lists have each start.
     let sharers = lists.iter().flat_map(|list| (1..=list.len()).map(|length| &list[..length])).counts();
     let bases = |list: &Vec<&Condition>| {
         let count = |length: usize| list.get(..length).map_or(0, |start| sharers[start]);
+        // A base ends where enough types share it, and some of them go another way afterwards.
         let ends =
             (1..=list.len()).filter(|&length| count(length) >= FEWEST_SHARERS && count(length + 1) < count(length));
         ends.map(|length| list[..length].iter().copied().cloned().collect()).collect()
@@ -62,6 +68,7 @@ impl Builder<'_> {
         self.inherited = by_home.values().flat_map(|of_rule| shared_conditions(of_rule)).collect();
     }
 
+    /// The condition in XPath, with the prefixes that it uses.
     fn test(&mut self, condition: &Condition) -> Test {
         let mut printer = Printer::new(Dialect::XPath2, &mut self.prefixes);
         printer.default_namespace = self.xpath_namespace.clone();
@@ -72,6 +79,7 @@ impl Builder<'_> {
         Test { xpath: Literal { text, scope, span: Span::NONE }, default_namespace: self.xpath_namespace.clone() }
     }
 
+    /// The condition as an assertion, with sentences that say it of these `elements`.
     fn assertion(&mut self, elements: &NameSet, condition: &Condition) -> Assertion {
         let sentences = condition.conjuncts().iter().map(|clause| sentence(elements, clause, &mut self.prefixes));
         Assertion { meta: documented(sentences), test: self.test(condition) }
@@ -79,13 +87,12 @@ impl Builder<'_> {
 
     /// The type that has the last of some lists of conditions, each of which starts with the one before.
     fn base(&mut self, home: Home, lists: &[Vec<Condition>]) -> Option<Type> {
-        let own = &lists.last()?[lists.len().checked_sub(2).map_or(0, |before| lists[before].len())..];
+        let (all, earlier) = lists.split_last()?;
+        // It is named for the first thing that its own conditions mention.
+        let own = &all[earlier.last().map_or(0, Vec::len)..];
         let name = format!("rules.for.{}", own.iter().find_map(Condition::first_name).unwrap_or("content"));
-        Some(
-            self.named_type(Source::Rules(home.clone(), lists.to_vec()), home, false, |_| {
-                (name.into(), false, Span::NONE)
-            }),
-        )
+        let source = Source::SharedConditions(home.clone(), lists.to_vec());
+        Some(self.named_type(source, home, TypeKind::Complex, |_| PreferredName::made_up(name, Span::NONE)))
     }
 
     /// Gives a type these conditions: its base has those in the lists, and it has the rest itself.
@@ -104,7 +111,7 @@ impl Builder<'_> {
         self.assert(id, self.grammar.label(rule), conditions, &self.inherited.get(&rule).cloned().unwrap_or_default());
     }
 
-    pub(super) fn define_rules(&mut self, id: ComplexId, lists: &[Vec<Condition>]) {
+    pub(super) fn define_shared_conditions(&mut self, id: ComplexId, lists: &[Vec<Condition>]) {
         self.schema[id].is_abstract = true;
         if let Some((conditions, earlier)) = lists.split_last() {
             self.assert(id, &NameSet::any(), conditions, earlier);

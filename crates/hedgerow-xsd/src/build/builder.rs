@@ -1,11 +1,14 @@
-//! What the builder remembers.
+//! What the builder remembers, and how it asks for a named component.
+//!
+//! A component is asked for by its [`Source`], and gets its id at once. It gets its body later, so that nothing
+//! recurses through elements, and its final name last, when all that would like that name are known.
 
 use std::sync::Arc;
 
 use hedgerow_conditions::{Condition, Dialect};
 use hedgerow_datatypes::{Builtin, Datatype, Detached, is_blank};
 use hedgerow_grammar::{
-    Annotations, ExprId, Grammar, Name, OrderedMap, OrderedSet, Prefixes, RuleId, Span, Values, Variant,
+    Annotations, ExprId, Grammar, Name, Note, OrderedMap, OrderedSet, Prefixes, Rule, RuleId, Span, Values, Variant,
 };
 use hedgerow_xml::{Element, XML};
 
@@ -15,35 +18,82 @@ use crate::model::{
     SimpleBody, SimpleType, Type, Version, XSD, xs,
 };
 
-/// A namespace, and so a document.
+/// The namespace in whose document a component stands.
 pub(super) type Home = Arc<str>;
 
 /// What a named component is made from.
 #[derive(Clone, PartialEq, Eq, Hash)]
 pub(super) enum Source {
+    /// The type of a rule's elements.
     Type(RuleId),
     /// The type that instances name with `xsi:type`.
     InstanceType(Name),
+    /// A simple type for a value.
     Simple(ExprId),
+    /// A group for a model of children.
     Group(ExprId),
     /// A group around one element, or one wildcard, that must stand in another document.
     ForeignElement(RuleId, Option<Name>),
-    /// An attribute group, with whether what it requires is required.
-    Attributes(ExprId, bool),
-    ForeignAttribute(ExprId, bool),
+    /// An attribute group. A reference to one cannot be optional, so where it is, there is a second group.
+    Attributes(ExprId, Presence),
+    /// The same around one attribute, or one wildcard, that must stand in another document.
+    ForeignAttribute(ExprId, Presence),
+    /// An attribute group that keeps a name of another namespace out of a wildcard.
     ExcludedAttribute(Name),
     /// An abstract type with the last of these lists of conditions, each of which starts with the one before.
-    Rules(Home, Vec<Vec<Condition>>),
+    SharedConditions(Home, Vec<Vec<Condition>>),
     /// A datatype without some of its values.
     Exception(ExprId),
     /// `anyURI` as it is in XSD 1.0.
     Uri,
 }
 
-/// The name that a component would like: its text, whether the author gave it, and its place.
-pub(super) type Wish = (Arc<str>, bool, Span);
+/// Whether a list of attributes stands inside an optional part.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub(super) enum Presence {
+    /// What it requires is required.
+    AsWritten,
+    /// All its attributes are optional.
+    Optional,
+}
 
-pub(super) struct Wanted {
+/// The name that a component would like.
+pub(super) struct PreferredName {
+    text: Arc<str>,
+    /// Whether the author gave it, which wins over a name that we made up.
+    is_authors: bool,
+    /// The place in the source, which decides between equal claims, and the order and the module of components.
+    span: Span,
+}
+
+impl PreferredName {
+    pub fn authors(text: impl Into<Arc<str>>, span: Span) -> Self {
+        Self { text: text.into(), is_authors: true, span }
+    }
+
+    pub fn made_up(text: impl Into<Arc<str>>, span: Span) -> Self {
+        Self { text: text.into(), is_authors: false, span }
+    }
+
+    pub fn of_rule(rule: &Rule) -> Self {
+        Self { text: rule.name.clone(), is_authors: rule.declared, span: rule.span }
+    }
+
+    /// The name of a definition. The note must have one.
+    pub fn of_note(note: &Note) -> Self {
+        Self::authors(note.name.clone().unwrap_or_default(), note.span)
+    }
+}
+
+/// Which of the two kinds of type to make.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum TypeKind {
+    Simple,
+    Complex,
+}
+
+/// A component that has been asked for. The key of its `variant` is its id.
+pub(super) struct NamedComponent {
     pub home: Home,
     pub variant: Variant<Item>,
 }
@@ -53,30 +103,33 @@ pub(super) struct Builder<'a> {
     pub plan: &'a Plan,
     pub schema: Schema,
     pub values: Values,
+    /// The namespace of the main document.
     pub main: Home,
     pub roots: OrderedSet<RuleId>,
+    /// The declarations of the roots.
     pub globals: OrderedMap<Name, ElementId>,
-    /// Each named component. Bodies are built later, so that nothing recurses through elements.
-    pub wanted: OrderedMap<Source, Wanted>,
-    /// The element whose type is being built.
+    /// Each named component that has been asked for.
+    pub components: OrderedMap<Source, NamedComponent>,
+    /// The element whose type is being built. A component whose name is taken is marked with this.
     pub owner: Arc<str>,
     /// The first rule for each set of instance types.
     pub shared: OrderedMap<Arc<[Name]>, RuleId>,
     /// The lists of conditions that the type of a rule has from its bases.
     pub inherited: OrderedMap<RuleId, Vec<Vec<Condition>>>,
     pub prefixes: Prefixes,
-    /// That of the element names without a prefix in a test.
+    /// The namespace of the element names without a prefix in a test.
     pub xpath_namespace: Arc<str>,
-    /// Those that have a prefix in some test.
+    /// The namespaces that have a prefix in some test.
     pub in_tests: OrderedSet<Home>,
 }
 
 /// Adds the documentation to a construct.
-pub(super) fn document(meta: &mut Meta, annotations: &Annotations) {
+pub(super) fn add_documentation(meta: &mut Meta, annotations: &Annotations) {
     let is_language = |text: &str| Datatype::from(Builtin::Language).accepts(text, &Detached);
     for source in
         annotations.documentation().filter(|source| source.elements().next().is_some() || !is_blank(&source.text()))
     {
+        // The schema for schemas would refuse an `xml:lang` that is no language tag.
         let language = source.attribute(XML, "lang").filter(|language| is_language(&language.value));
         meta.annotate(Element {
             attributes: Vec::from_iter(language.cloned()),
@@ -100,7 +153,7 @@ impl<'a> Builder<'a> {
             main,
             roots,
             globals: OrderedMap::default(),
-            wanted: OrderedMap::default(),
+            components: OrderedMap::default(),
             owner: Arc::default(),
             shared: OrderedMap::default(),
             inherited: OrderedMap::default(),
@@ -114,22 +167,24 @@ impl<'a> Builder<'a> {
         }
     }
 
+    /// The component for this source, if it has been asked for.
     pub fn known(&self, source: &Source) -> Option<Item> {
-        self.wanted.get(source).map(|wanted| wanted.variant.key)
+        self.components.get(source).map(|component| component.variant.key)
     }
 
+    /// The component for this source. If it is new, `make` adds it with an empty body.
     fn component(
         &mut self,
         source: Source,
         home: Home,
-        wish: impl FnOnce(&Self) -> Wish,
+        preferred: impl FnOnce(&Self) -> PreferredName,
         make: fn(&mut Schema, Name) -> Item,
     ) -> Item {
         self.known(&source).unwrap_or_else(|| {
-            let (name, declared, span) = wish(self);
+            let PreferredName { text: name, is_authors: declared, span } = preferred(self);
             let key = make(&mut self.schema, Name::new(home.clone(), name.clone()));
             let variant = Variant { key, name, declared, mark: format!(".in.{}", self.owner), span };
-            self.wanted.insert(source, Wanted { home, variant });
+            self.components.insert(source, NamedComponent { home, variant });
             key
         })
     }
@@ -138,8 +193,8 @@ impl<'a> Builder<'a> {
         &mut self,
         source: Source,
         home: Home,
-        is_simple: bool,
-        wish: impl FnOnce(&Self) -> Wish,
+        kind: TypeKind,
+        preferred: impl FnOnce(&Self) -> PreferredName,
     ) -> Type {
         let simple = |schema: &mut Schema, name| {
             Item::Simple(schema.add(SimpleType { name: Some(name), ..SimpleBody::Union(Vec::new()).into() }))
@@ -147,24 +202,26 @@ impl<'a> Builder<'a> {
         let complex = |schema: &mut Schema, name| {
             Item::Complex(schema.add(ComplexType { name: Some(name), ..ComplexType::default() }))
         };
-        self.component(source, home, wish, if is_simple { simple } else { complex }).as_type().unwrap_or(Type::Any)
+        let item = self.component(source, home, preferred, if kind == TypeKind::Simple { simple } else { complex });
+        item.as_type().expect("a source always stands for the same kind of component")
     }
 
-    pub fn group(&mut self, source: Source, home: Home, wish: impl FnOnce(&Self) -> Wish) -> GroupId {
-        let next = GroupId(self.schema.groups.len());
+    pub fn group(&mut self, source: Source, home: Home, preferred: impl FnOnce(&Self) -> PreferredName) -> GroupId {
         let make = |schema: &mut Schema, name| {
             Item::Group(schema.add(Group { meta: Meta::default(), name, model: Particle::sequence(Vec::new()) }))
         };
-        if let Item::Group(id) = self.component(source, home, wish, make) { id } else { next }
+        match self.component(source, home, preferred, make) {
+            Item::Group(id) => id,
+            _ => unreachable!("a source always stands for the same kind of component"),
+        }
     }
 
     pub fn attribute_group(
         &mut self,
         source: Source,
         home: Home,
-        wish: impl FnOnce(&Self) -> Wish,
+        preferred: impl FnOnce(&Self) -> PreferredName,
     ) -> AttributeGroupId {
-        let next = AttributeGroupId(self.schema.attribute_groups.len());
         let make = |schema: &mut Schema, name| {
             Item::AttributeGroup(schema.add(AttributeGroup {
                 meta: Meta::default(),
@@ -172,7 +229,10 @@ impl<'a> Builder<'a> {
                 attributes: Attributes::default(),
             }))
         };
-        if let Item::AttributeGroup(id) = self.component(source, home, wish, make) { id } else { next }
+        match self.component(source, home, preferred, make) {
+            Item::AttributeGroup(id) => id,
+            _ => unreachable!("a source always stands for the same kind of component"),
+        }
     }
 
     /// The document of the first of these names that has a namespace, or else the main one.

@@ -10,27 +10,30 @@ use hedgerow_grammar::{OrderedMap, OrderedSet, Prefixes};
 use hedgerow_xml::XML;
 use itertools::Itertools;
 
-use super::builder::{Builder, Home, document};
+use super::builder::{Builder, Home, add_documentation};
 use crate::model::{Document, DocumentId, Item, Link, Meta, Relation, Schema, XSD};
 
 /// The components of each document, which is known by its module and its namespace. The main one is the first.
 type Homes = OrderedMap<(usize, Home), Vec<Item>>;
 
+/// Sorts the components into documents: the roots first, and then the rest in the order of the source.
 fn homes(builder: &Builder<'_>, target: &Target) -> Homes {
-    let Builder { schema, grammar, main, globals, wanted, roots, .. } = builder;
+    let Builder { schema, grammar, main, globals, components, roots, .. } = builder;
     let places: OrderedMap<_, _> = roots
         .iter()
         .flat_map(|&rule| grammar.label(rule).listed().map(move |name| (name, grammar[rule].span)))
         .collect();
     let elements = globals.iter().map(|(name, &id)| (places[name], Item::Element(id)));
-    let components = wanted.values().map(|wanted| (wanted.variant.span, wanted.variant.key));
+    let components = components.values().map(|component| (component.variant.span, component.variant.key));
     let components = components.sorted_by_key(|&(span, item)| (span, schema.name(item).map(|name| &name.local)));
     let mut homes = Homes::from_iter([((0, main.clone()), Vec::new())]);
     for (span, item) in elements.chain(components) {
         let home = schema.name(item).map(|name| name.namespace.clone()).unwrap_or_default();
+        // Each namespace has a document in the main module, which is the one that others import.
         homes.entry((0, home.clone())).or_default();
         homes.entry((target.modules.at(span), home)).or_default().push(item);
     }
+    // A module with nothing left is still written, so that the files follow those of the source.
     let filled: OrderedSet<usize> = homes.keys().map(|key| key.0).collect();
     let empty = (0..target.modules.count()).filter(|module| !filled.contains(module));
     homes.extend(empty.map(|module| ((module, main.clone()), Vec::new())));
@@ -61,6 +64,7 @@ fn includes(homes: &Homes, target: &Target) -> Vec<Vec<Link>> {
     links
 }
 
+/// Puts the components into documents.
 pub(super) fn arrange(builder: Builder<'_>, target: &Target) -> Schema {
     let homes = homes(&builder, target);
     let Builder { mut schema, grammar, main, mut prefixes, in_tests, .. } = builder;
@@ -74,6 +78,7 @@ pub(super) fn arrange(builder: Builder<'_>, target: &Target) -> Schema {
         let referenced = items.iter().flat_map(|&item| schema.inside(item).referenced);
         let used: OrderedSet<&Home> = referenced.filter_map(|item| Some(&schema.name(item)?.namespace)).collect();
         let is_main = *module == 0 && *home == main;
+        // The main document imports every namespace, so that a validator finds all roots from it.
         let imported =
             heads.iter().enumerate().filter(|&(_, &other)| other != home && (is_main || used.contains(other)));
         let imports = imported.map(|(index, &other)| Link::new(Relation::Import(other.clone()), DocumentId(index)));
@@ -105,6 +110,6 @@ pub(super) fn arrange(builder: Builder<'_>, target: &Target) -> Schema {
     schema.spare_prefixes = grammar.origin.prefixes.clone();
     let meta = &mut schema[Schema::MAIN].meta;
     meta.comments = grammar.origin.annotations.comments.iter().map(|comment| padded(comment)).collect();
-    document(meta, &grammar.origin.annotations);
+    add_documentation(meta, &grammar.origin.annotations);
     schema
 }

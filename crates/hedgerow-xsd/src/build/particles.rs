@@ -3,7 +3,7 @@
 use hedgerow_grammar::{Expr, ExprId, Name, NameSet, Occurs, RuleId};
 use itertools::Itertools;
 
-use super::builder::{Builder, Home, Source, document};
+use super::builder::{Builder, Home, PreferredName, Source, add_documentation};
 use crate::model::{Compositor, Item, Namespaces, Particle, Term, Version, Wildcard};
 
 /// The namespaces of a wildcard, and the document that it must stand in for `##other` to mean the right thing.
@@ -37,9 +37,11 @@ impl Builder<'_> {
         }
     }
 
+    /// The particle for a model in the document `home`. A definition of the source becomes a group.
     pub(super) fn particle(&mut self, id: ExprId, home: &Home) -> Particle {
         let grammar = self.grammar;
         let is_named = matches!(grammar[id], Expr::Noted(note, _) if grammar[note].name.is_some());
+        // An `xs:all` cannot hold groups, so one with elements of another namespace moves to that document as a whole.
         let is_foreign_all =
             |builder: &Self| matches!(grammar[id], Expr::Interleave(_)) && builder.home_of_model(id) != *home;
         if let Some(Item::Group(known)) = self.known(&Source::Group(id)) {
@@ -49,8 +51,8 @@ impl Builder<'_> {
             return self.particle_here(id, home);
         }
         let name = |builder: &Self| match grammar[id] {
-            Expr::Noted(note, _) => (grammar[note].name.clone().unwrap_or_default(), true, grammar[note].span),
-            _ => (format!("{}.all", builder.owner).into(), false, grammar.span(id)),
+            Expr::Noted(note, _) => PreferredName::of_note(&grammar[note]),
+            _ => PreferredName::made_up(format!("{}.all", builder.owner), grammar.span(id)),
         };
         Term::Group(self.group(Source::Group(id), self.home_of_model(id), name)).into()
     }
@@ -62,6 +64,7 @@ impl Builder<'_> {
             let mut particles = Vec::new();
             for &part in parts {
                 match self.particle(part, home) {
+                    // A sequence directly in a sequence says nothing, and so for the others.
                     Particle { term: Term::Model(same, inner), occurs: Occurs::ONCE, meta }
                         if same == compositor && meta.is_bare() =>
                     {
@@ -86,7 +89,7 @@ impl Builder<'_> {
                     Term::Element(id) if !self.schema[id].is_global => &mut self.schema[id].meta,
                     _ => &mut particle.meta,
                 };
-                document(meta, &grammar[*note].annotations);
+                add_documentation(meta, &grammar[*note].annotations);
                 particle
             }
             Expr::Element(rule) => {
@@ -94,16 +97,15 @@ impl Builder<'_> {
                 let mut terms = label.listed().map(|name| self.element(*rule, Some(name), home)).collect_vec();
                 if label.is_wildcard() {
                     terms.push(self.element(*rule, None, home));
-                    terms.extend(
-                        (label.is_open()
-                            && label.covers("")
-                            && !label.namespaces().is_empty()
-                            && !self.schema.is_xsd11())
-                        .then(|| self.any(Namespaces::Listed(vec![Home::default()]))),
-                    );
+                    // `##other` also leaves out the names in no namespace, so those need a second wildcard.
+                    let is_other = label.is_open() && !label.namespaces().is_empty() && !self.schema.is_xsd11();
+                    if is_other && label.covers("") {
+                        terms.push(self.any(Namespaces::Listed(vec![Home::default()])));
+                    }
                 }
                 one_or_choice(terms).into()
             }
+            // Nothing else is left in a fitted model of children but the empty one.
             _ => Term::Model(Compositor::Sequence, Vec::new()).into(),
         }
     }
@@ -112,9 +114,10 @@ impl Builder<'_> {
         Term::Any(Wildcard { namespaces, mode: self.plan.process_contents })
     }
 
-    /// One name of a rule, or with no name, its wildcard.
+    /// The term for one name of a rule, or with no name, for its wildcard.
     pub(super) fn element(&mut self, rule: RuleId, name: Option<&Name>, home: &Home) -> Term {
         let grammar = self.grammar;
+        // The document that it must stand in, if that matters.
         let needed = match name {
             Some(name) if self.roots.contains(&rule) => return Term::Element(self.globals[name]),
             Some(name) => Some(name.namespace.clone()).filter(|namespace| !namespace.is_empty()),
@@ -132,11 +135,9 @@ impl Builder<'_> {
                     Some(_) => grammar[rule].name.clone(),
                     None => "other.element".into(),
                 };
-                Term::Group(
-                    self.group(Source::ForeignElement(rule, name.cloned()), needed, |_| {
-                        (stem, false, grammar[rule].span)
-                    }),
-                )
+                Term::Group(self.group(Source::ForeignElement(rule, name.cloned()), needed, |_| {
+                    PreferredName::made_up(stem, grammar[rule].span)
+                }))
             }
         }
     }

@@ -8,15 +8,16 @@ use hedgerow_grammar::{Expr, ExprId, Has, Occurs, OrderedMap, Prefixes, RuleId, 
 use itertools::Itertools;
 
 use super::assertions::documented;
-use super::builder::{Builder, Source, document};
+use super::builder::{Builder, PreferredName, Source, TypeKind, add_documentation};
 use crate::fit::as_assertion;
 use crate::identity_role::{IdentityRole, identity_role};
 use crate::model::{Facet, FacetKind, Literal, Meta, SimpleBody, SimpleId, SimpleType, Type};
 use crate::workarounds::libxml2::literals::without_sign;
 
-/// The alternatives of a value: enumerations by their base type, and the rest.
+/// The members of the union that a value becomes.
 #[derive(Default)]
 struct Members {
+    /// The single values, by their type. Those of one type become one enumeration.
     values: OrderedMap<Builtin, Vec<Facet>>,
     others: Vec<(IdentityRole, Type)>,
     /// Whether a choice has been entered.
@@ -43,7 +44,10 @@ impl Builder<'_> {
         Type::Simple(self.schema.add(SimpleType::from(body)))
     }
 
-    /// Patterns of one restriction are alternatives, so each further one takes another.
+    /// Restricts a type by facets. `meaning_of` gives the comment for a pattern.
+    ///
+    /// All patterns must hold, but those of one restriction are alternatives. So each further one takes another
+    /// restriction.
     fn with_facets<'m>(
         &mut self,
         base: Type,
@@ -66,6 +70,7 @@ impl Builder<'_> {
         })
     }
 
+    /// Restricts a type by the facets of a datatype.
     fn restricted(&mut self, base: Type, like: &Datatype) -> Type {
         self.with_facets(base, like.facets(), |pattern| like.meaning_of(pattern))
     }
@@ -76,6 +81,7 @@ impl Builder<'_> {
         self.with_facets(Type::Builtin(Builtin::String), facets, |_| Some("no value at all"))
     }
 
+    /// The type for a value. It is anonymous unless it is built in or a definition of the source.
     pub(super) fn simple(&mut self, id: ExprId) -> Type {
         let mut members = Members::default();
         self.add_members(id, Meta::default(), &mut members);
@@ -87,12 +93,13 @@ impl Builder<'_> {
                 self.anonymous(SimpleBody::Restriction(builtin(kind), distinct.collect())),
             ));
         }
-        // The first member that matches gives a value its type, so one with a demand must not catch another's value.
-        let has_demands = members.others.iter().any(|member| member.0 != IdentityRole::None);
-        let mut all =
-            if has_demands { [enumerations, members.others] } else { [members.others, enumerations] }.concat();
-        all.sort_by_key(|&(demand, kind)| {
-            (demand == IdentityRole::Reference, !has_demands && self.schema.is_anonymous(kind))
+        let has_roles = members.others.iter().any(|member| member.0 != IdentityRole::None);
+        // The first member that matches gives a value its type. An ID or a reference must not catch the value of
+        // another member, so enumerations go before those, and references last. Otherwise named types go first, as they
+        // can then be listed in `memberTypes`.
+        let mut all = if has_roles { [enumerations, members.others] } else { [members.others, enumerations] }.concat();
+        all.sort_by_key(|&(role, kind)| {
+            (role == IdentityRole::Reference, !has_roles && self.schema.is_anonymous(kind))
         });
         match &all.into_iter().map(|member| member.1).unique().collect_vec()[..] {
             &[only] => only,
@@ -100,6 +107,7 @@ impl Builder<'_> {
         }
     }
 
+    /// Makes a type that takes what `anyURI` does in XSD 1.0, which is what the grammar means.
     pub(super) fn define_uri(&mut self, id: SimpleId) {
         let pattern = Facet::new(FacetKind::Pattern, Literal::new(Builtin::AnyUri.spelling().unwrap_or_default()));
         self.schema[id].body = SimpleBody::Restriction(Type::Builtin(Builtin::AnyUri), vec![pattern]);
@@ -113,16 +121,18 @@ impl Builder<'_> {
             return simple;
         }
         let rule = &self.grammar[rule];
-        self.named_type(Source::Simple(id), self.main.clone(), true, |_| {
-            (format!("{}.value", rule.name).into(), false, rule.span)
+        self.named_type(Source::Simple(id), self.main.clone(), TypeKind::Simple, |_| {
+            PreferredName::made_up(format!("{}.value", rule.name), rule.span)
         })
     }
 
-    fn demand(&mut self, id: ExprId) -> IdentityRole {
+    /// The most that any part of the value demands of its document.
+    fn identity_role_of(&mut self, id: ExprId) -> IdentityRole {
         let strings = self.values.strings(self.grammar, id);
         strings.datatypes().iter().map(|datatype| identity_role(datatype.builtin())).max().unwrap_or(IdentityRole::None)
     }
 
+    /// Adds a datatype that has just one value.
     fn add_value(&self, datatype: &Datatype, meta: Meta, members: &mut Members) {
         let Some(literal) = datatype.literal() else { return };
         let mut kind = datatype.builtin();
@@ -135,6 +145,7 @@ impl Builder<'_> {
                 facet.value.text = format!("{prefix}:{local}");
                 facet.value.scope = Arc::new([(prefix, namespace.into())]);
             }
+            // `boolean` has no facet `enumeration`.
             (Builtin::Boolean, _) => {
                 facet.kind = FacetKind::Pattern;
                 let (word, digit) = if matches!(literal.text(), "true" | "1") { ("true", 1) } else { ("false", 0) };
@@ -148,6 +159,7 @@ impl Builder<'_> {
         members.values.entry(kind).or_default().push(facet);
     }
 
+    /// The type for a list. The fitter has left only one kind of item, with a count.
     fn list(&mut self, tokens: ExprId) -> Type {
         let (item, Occurs { min, max }) =
             if let Expr::Repeat(item, occurs) = self.grammar[tokens] { (item, occurs) } else { (tokens, Occurs::ONCE) };
@@ -164,25 +176,27 @@ impl Builder<'_> {
 
     /// Whether a named value must be taken apart, as its members need different places in a union.
     fn needs_sorting(&mut self, id: ExprId, members: &Members) -> bool {
-        members.are_several && self.grammar.size(id) > 1 && self.demand(id) != IdentityRole::None
+        members.are_several && self.grammar.size(id) > 1 && self.identity_role_of(id) != IdentityRole::None
     }
 
+    /// Adds the alternatives of a value. `meta` has the documentation for it, which only a single value keeps.
     fn add_members(&mut self, id: ExprId, mut meta: Meta, members: &mut Members) {
         let grammar = self.grammar;
         let member = match &grammar[id] {
             Expr::Noted(note, _) if grammar[*note].name.is_some() && !self.needs_sorting(id, members) => {
-                let wish = |_: &Self| (grammar[*note].name.clone().unwrap_or_default(), true, grammar[*note].span);
-                self.named_type(Source::Simple(id), self.main.clone(), true, wish)
+                let preferred = |_: &Self| PreferredName::of_note(&grammar[*note]);
+                self.named_type(Source::Simple(id), self.main.clone(), TypeKind::Simple, preferred)
             }
             Expr::Noted(note, inner) => {
-                document(&mut meta, &grammar[*note].annotations);
+                add_documentation(&mut meta, &grammar[*note].annotations);
                 return self.add_members(*inner, meta, members);
             }
             _ if grammar.has(id, Has::TEXT) => builtin(Builtin::String),
             Expr::Data(datatype) if datatype.literal().is_some() => return self.add_value(datatype, meta, members),
             Expr::Data(datatype) if datatype.builtin() == Builtin::AnyUri && self.schema.is_xsd11() => {
-                let uri = self
-                    .named_type(Source::Uri, self.main.clone(), true, |_| ("uri.reference".into(), false, Span::NONE));
+                let uri = self.named_type(Source::Uri, self.main.clone(), TypeKind::Simple, |_| {
+                    PreferredName::made_up("uri.reference", Span::NONE)
+                });
                 self.restricted(uri, datatype)
             }
             Expr::Data(datatype) => self.restricted(builtin(datatype.builtin()), datatype),
@@ -194,7 +208,9 @@ impl Builder<'_> {
                 let words =
                     sentence.split(|character: char| !character.is_alphanumeric()).filter(|word| !word.is_empty());
                 let name = identifier(&words.skip(1).take(3).join("."));
-                self.named_type(Source::Exception(id), self.main.clone(), true, |_| (name.into(), false, Span::NONE))
+                self.named_type(Source::Exception(id), self.main.clone(), TypeKind::Simple, |_| {
+                    PreferredName::made_up(name, Span::NONE)
+                })
             }
             // The fitter leaves only one other kind of exception: a value that must also match a pattern.
             Expr::Except(base, outside) => {
@@ -207,6 +223,7 @@ impl Builder<'_> {
             expr => {
                 members.are_several = true;
                 grammar.operands(id).iter().for_each(|&part| self.add_members(part, Meta::default(), members));
+                // What is left is optional or empty, and so also takes blank text.
                 if !matches!(expr, Expr::Choice(_)) {
                     let blank = Facet::new(FacetKind::Enumeration, Literal::default());
                     members.values.entry(Builtin::Token).or_default().push(blank);
@@ -214,7 +231,7 @@ impl Builder<'_> {
                 return;
             }
         };
-        let demand = if members.are_several { self.demand(id) } else { IdentityRole::None };
-        members.others.push((demand, member));
+        let role = if members.are_several { self.identity_role_of(id) } else { IdentityRole::None };
+        members.others.push((role, member));
     }
 }

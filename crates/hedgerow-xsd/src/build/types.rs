@@ -4,13 +4,14 @@ use hedgerow_format::text::padded;
 use hedgerow_grammar::{Expr, ExprId, Has, Name, RuleId};
 use itertools::Itertools;
 
-use super::builder::{Builder, Home, Source, document};
+use super::builder::{Builder, Home, PreferredName, Source, TypeKind, add_documentation};
 use crate::model::{
     Attributes, ComplexType, Content, Derivation, DerivationMethods, Element, Item, Meta, Particle, SimpleBody,
     SimpleId, Type,
 };
 
 impl Builder<'_> {
+    /// Makes a global declaration for each name that the root may have.
     pub(super) fn declare_roots(&mut self) {
         let grammar = self.grammar;
         for rule in self.roots.clone() {
@@ -21,6 +22,7 @@ impl Builder<'_> {
         }
     }
 
+    /// A local declaration for one name of a rule.
     pub(super) fn declaration(&mut self, rule: RuleId, name: &Name) -> Element {
         let instances = &self.plan.instance_types;
         let alternatives = self.alternatives(rule);
@@ -31,38 +33,45 @@ impl Builder<'_> {
             is_nillable: instances.nillable.contains(&rule),
             ..Element::new(name.clone())
         };
+        // A rule with a type of its own has its documentation there.
         if self.known(&Source::Type(rule)).is_none() {
-            document(&mut element.meta, &self.grammar[rule].annotations);
+            add_documentation(&mut element.meta, &self.grammar[rule].annotations);
         }
         element
     }
 
-    fn is_simple(&self, rule: RuleId) -> bool {
+    /// A rule gets a simple type if it has only a value. Assertions on an element need a complex one.
+    fn type_kind(&self, rule: RuleId) -> TypeKind {
         let shape = self.plan.shapes[&rule];
         let has_assertions = self.plan.assertions.of_rule.contains_key(&rule);
-        shape.attributes == ExprId::EMPTY && self.grammar.has(shape.children, Has::TEXT | Has::DATA) && !has_assertions
+        let is_value = shape.attributes == ExprId::EMPTY && self.grammar.has(shape.children, Has::TEXT | Has::DATA);
+        if is_value && !has_assertions { TypeKind::Simple } else { TypeKind::Complex }
     }
 
+    /// The type of a rule's elements.
     pub(super) fn type_of(&mut self, mut rule: RuleId) -> Type {
         let grammar = self.grammar;
         if let Some(names) = self.plan.instance_types.names.get(&rule) {
+            // Every type that `xsi:type` may name must exist. A lone one is the element's type. Several derive from a
+            // common one, which is made below.
             rule = *self.shared.entry(names.clone()).or_insert(rule);
-            let is_simple = self.is_simple(rule);
+            let kind = self.type_kind(rule);
             let named = |name: &Name| {
-                let wish = |_: &Self| (name.local.clone(), true, grammar[rule].span);
-                self.named_type(Source::InstanceType(name.clone()), name.namespace.clone(), is_simple, wish)
+                let preferred = |_: &Self| PreferredName::authors(name.local.clone(), grammar[rule].span);
+                self.named_type(Source::InstanceType(name.clone()), name.namespace.clone(), kind, preferred)
             };
             if let [only] = names.iter().map(named).collect_vec()[..] {
                 return only;
             }
-        } else if !grammar[rule].declared && self.is_simple(rule) {
+        } else if !grammar[rule].declared && self.type_kind(rule) == TypeKind::Simple {
+            // The author gave the rule no name, so a type that has one serves as it is.
             let simple = self.simple(self.plan.shapes[&rule].children);
             if !self.schema.is_anonymous(simple) {
                 return simple;
             }
         }
-        let wish = |_: &Self| (grammar[rule].name.clone(), grammar[rule].declared, grammar[rule].span);
-        self.named_type(Source::Type(rule), self.home_of(grammar.label(rule).listed()), self.is_simple(rule), wish)
+        let preferred = |_: &Self| PreferredName::of_rule(&grammar[rule]);
+        self.named_type(Source::Type(rule), self.home_of(grammar.label(rule).listed()), self.type_kind(rule), preferred)
     }
 
     /// Makes a named simple type say what another does.
@@ -73,6 +82,7 @@ impl Builder<'_> {
         };
     }
 
+    /// Gives the type of a rule its content and its attributes.
     fn define_type(&mut self, item: Item, rule: RuleId, home: &Home) {
         let grammar = self.grammar;
         let shape = self.plan.shapes[&rule];
@@ -91,7 +101,7 @@ impl Builder<'_> {
                 Some(Derivation::new(DerivationMethods::EXTENSION, self.named_simple(shape.children, rule)));
             complex.content = Content::Simple(None, Vec::new());
         } else if !grammar.origin.fixes_prefixes() {
-            // With no particle at all, even whitespace would be refused.
+            // With no particle at all, even whitespace would be refused. Only a DTD's `EMPTY` means that.
             complex.content = Content::Elements(Some(Particle::sequence(vec![Particle::sequence(Vec::new())])));
         }
         complex.attributes = self.attributes_of_type(shape.attributes, home);
@@ -126,8 +136,8 @@ impl Builder<'_> {
     fn define_attributes(&mut self, source: &Source, inner: ExprId, home: &Home) -> Attributes {
         let mut attributes = Attributes::default();
         match source {
-            Source::Attributes(_, is_required) => self.attributes(inner, *is_required, home, &mut attributes),
-            Source::ForeignAttribute(id, is_required) => self.attribute_here(*id, *is_required, &mut attributes),
+            Source::Attributes(_, presence) => self.attributes(inner, *presence, home, &mut attributes),
+            Source::ForeignAttribute(id, presence) => self.attribute_here(*id, *presence, &mut attributes),
             Source::ExcludedAttribute(name) => attributes.items.push(self.excluded(name, home)),
             _ => {}
         }
@@ -137,6 +147,8 @@ impl Builder<'_> {
     /// Gives a named component its body and its documentation.
     pub(super) fn define(&mut self, source: &Source, item: Item, home: &Home) {
         let grammar = self.grammar;
+        // The body of a definition is what stands inside its note. To build the note itself would refer to the
+        // component again.
         let (inner, annotations) = match *source {
             Source::Type(rule) => (ExprId::EMPTY, Some(&grammar[rule].annotations)),
             Source::Simple(id) | Source::Group(id) | Source::Attributes(id, _) => match grammar[id] {
@@ -152,7 +164,7 @@ impl Builder<'_> {
                 self.schema[id].model = Particle::from(self.element(*rule, name.as_ref(), home)).into_body(true);
             }
             (Source::Exception(exception), Item::Simple(id)) => self.define_exception(id, *exception),
-            (Source::Rules(_, lists), Item::Complex(id)) => self.define_rules(id, lists),
+            (Source::SharedConditions(_, lists), Item::Complex(id)) => self.define_shared_conditions(id, lists),
             (Source::Uri, Item::Simple(id)) => self.define_uri(id),
             (_, Item::Simple(id)) => {
                 let simple = self.simple(inner);
@@ -168,7 +180,7 @@ impl Builder<'_> {
                 comments: annotations.comments.iter().map(|comment| padded(comment)).collect(),
                 ..Meta::default()
             };
-            document(meta, annotations);
+            add_documentation(meta, annotations);
         }
     }
 }

@@ -7,20 +7,23 @@ use itertools::Itertools;
 
 use crate::workarounds::counts::LARGEST_COUNT;
 
-/// The most leaves of a model that is made an `xs:all` of XSD 1.1.
-const LARGEST: usize = 2_000;
+/// The most leaves of a model that is made an `xs:all` of XSD 1.1. Counting its elements takes quadratic time.
+const MOST_LEAVES: usize = 2_000;
 
-/// Its members are declared in place, so all that need a declaration must fit in one file.
+/// Whether an `xs:all` of these rules can be written. Its members cannot be groups, so all that are declared locally
+/// must be of one document's namespace, or of none.
 fn fits_one_file(grammar: &Grammar, rules: impl Iterator<Item = RuleId>) -> bool {
     let roots = grammar.children(grammar.start);
     let local = rules.filter(|rule| !roots.contains(rule)).filter_map(|rule| grammar.label(rule).single());
     local.map(|name| &name.namespace).filter(|namespace| !namespace.is_empty()).all_equal()
 }
 
-/// The members with whether each is required, if the model is an interleave of elements that occur at most once.
+/// Adds the members to `found`, each with whether it is required. Gives `None` unless the model is an interleave of
+/// elements that occur at most once.
 fn members(grammar: &Grammar, id: ExprId, is_required: bool, found: &mut OrderedMap<RuleId, bool>) -> Option<()> {
     match &grammar[id] {
         Expr::Element(rule) => found.insert(*rule, is_required).is_none().then_some(()),
+        // `(a & b)?` is not `a? & b?`, but `(a? & b?)?` is.
         Expr::Repeat(body, Occurs::OPTIONAL) if grammar.size(*body) == 1 || grammar.nullable(*body) => {
             members(grammar, *body, false, found)
         }
@@ -31,6 +34,7 @@ fn members(grammar: &Grammar, id: ExprId, is_required: bool, found: &mut Ordered
     }
 }
 
+/// The interleave of these members, if it can be written as an `xs:all` of XSD 1.0.
 fn all_of(grammar: &mut Grammar, members: OrderedMap<RuleId, bool>) -> Option<ExprId> {
     let member = |(&rule, &is_required): (&RuleId, &bool)| {
         let element = grammar.element(rule);
@@ -43,6 +47,7 @@ fn all_of(grammar: &mut Grammar, members: OrderedMap<RuleId, bool>) -> Option<Ex
 
 /// The model as an `xs:all`, if it is one.
 pub(super) fn as_written(grammar: &mut Grammar, model: ExprId) -> Option<ExprId> {
+    // The `xs:all` as a whole may be optional.
     let (body, occurs) = if let Expr::Repeat(body, Occurs::OPTIONAL) = grammar[grammar.peel(model)] {
         (body, Occurs::OPTIONAL)
     } else {
@@ -66,12 +71,14 @@ fn at_most_once(grammar: &Grammar, id: ExprId) -> Option<OrderedMap<RuleId, bool
         Expr::Element(rule) => _ = found.insert(rule, true),
         Expr::Repeat(_, Occurs::OPTIONAL) => found.extend(parts.pop()?.into_keys().map(|rule| (rule, false))),
         Expr::Repeat(..) => return None,
+        // An element is required only if every branch requires it.
         Expr::Choice(_) => found.extend(
             parts
                 .iter()
                 .flat_map(|part| part.keys())
                 .map(|&rule| (rule, parts.iter().all(|part| part.get(&rule) == Some(&true)))),
         ),
+        // In a sequence or an interleave, an element in two parts could occur twice.
         _ => parts
             .into_iter()
             .flatten()
@@ -106,17 +113,20 @@ fn counts(grammar: &Grammar, id: ExprId) -> OrderedMap<RuleId, Occurs> {
 
 /// The least `xs:all` of XSD 1.1 that includes the model, if its elements can stand in one.
 pub(super) fn counted(grammar: &mut Grammar, model: ExprId) -> Option<(ExprId, Suspect)> {
-    let found = (grammar.size(model) <= LARGEST).then(|| counts(grammar, model))?;
+    let found = (grammar.size(model) <= MOST_LEAVES).then(|| counts(grammar, model))?;
     let labels = found.keys().map(|&rule| grammar.label(rule)).collect_vec();
+    // A member is one name, or a wildcard that no other member competes with.
     let are_apart =
         |wildcard: usize| (0..labels.len()).all(|other| other == wildcard || !labels[wildcard].overlaps(labels[other]));
     let is_member =
         |(index, label): (usize, &&NameSet)| label.single().is_some() || label.is_wildcard() && are_apart(index);
     let is_countable = |occurs: &Occurs| occurs.max.unwrap_or(occurs.min) <= LARGEST_COUNT;
-    (labels.iter().enumerate().all(is_member)
+    let is_writable = labels.iter().enumerate().all(is_member)
         && found.values().all(is_countable)
-        && fits_one_file(grammar, found.keys().copied()))
-    .then_some(())?;
+        && fits_one_file(grammar, found.keys().copied());
+    if !is_writable {
+        return None;
+    }
     let member = |(rule, occurs)| {
         let element = grammar.element(rule);
         grammar.repeat(element, occurs)
@@ -141,7 +151,7 @@ pub(super) fn is_unordered(grammar: &Grammar, model: ExprId) -> bool {
 /// Whether the model is an interleave of single elements, and of choices of any number of them, and so is an `xs:all`.
 pub(super) fn has_plain_members(grammar: &Grammar, model: ExprId) -> bool {
     match &grammar[grammar.peel(model)] {
-        _ if grammar.size(model) > LARGEST => false,
+        _ if grammar.size(model) > MOST_LEAVES => false,
         Expr::Interleave(parts) => parts.iter().all(|&part| has_plain_members(grammar, part)),
         Expr::Repeat(body, Occurs::STAR) => is_choice_of_elements(grammar, *body),
         _ => grammar.size(model) == 1,

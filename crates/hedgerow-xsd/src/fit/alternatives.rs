@@ -15,16 +15,20 @@ use rustc_hash::FxHashMap;
 
 use super::wildcards::is_wildcard;
 
+/// The most alternatives of one element. A validator tries them in turn, and each is a type to read.
 const MOST_VARIANTS: usize = 32;
-/// How many attributes of one model are tried.
+/// How many attributes of one model are tried as the selecting one. Each try restricts the whole model several times.
 const MOST_CANDIDATES: usize = 24;
 
-/// One way that an element can go.
+/// How many groups of one attribute's values are tried. There may be more than variants, as many select the same children.
+const MOST_TOKEN_GROUPS: usize = 4 * MOST_VARIANTS;
+
+/// A variant that is not a rule yet.
 #[derive(Clone)]
 struct Case {
-    /// The last has none.
+    /// What selects it, if no earlier case is selected. The last has none.
     test: Option<Condition>,
-    /// A word for its name.
+    /// What its name adds to that of the rule.
     word: String,
     model: ExprId,
 }
@@ -44,10 +48,12 @@ fn candidates(grammar: &Grammar, id: ExprId, seen: &mut OrderedSet<ExprId>, foun
     }
 }
 
+/// Cuts models into cases.
 struct Cutter {
     engine: Engine,
     type_selector: TypeSelector,
     without_attributes: Memo,
+    /// The cases of each model that has been cut. There are none if no attribute selects its children.
     cases: FxHashMap<ExprId, Vec<Case>>,
 }
 
@@ -76,6 +82,7 @@ impl Cutter {
         self.engine.term(grammar, children)
     }
 
+    /// The cases into which one attribute cuts the model, if that is of use. `values` are those of its declarations.
     fn by_attribute(
         &mut self,
         grammar: &mut Grammar,
@@ -92,12 +99,14 @@ impl Cutter {
                 Condition::all([name.clone(), Condition::any(tokens.iter().map(|token| Condition::token(token)))]),
             )
         };
+        // The attribute is absent, or has one of the listed tokens, or some other value.
         let groups = Self::tokens(grammar, values);
         let is_unlisted = Condition::all([is_there.clone(), !is_one_of(&groups.concat())]);
         let absent = self.type_selector.restrict(grammar, model, &!is_there.clone()).ok()?;
         let unlisted = self.type_selector.restrict(grammar, model, &is_unlisted).ok()?;
+        // Tokens that select the same children share a case, even if the other attributes differ.
         let mut by_children = OrderedMap::<_, Vec<String>>::default();
-        for tokens in groups.into_iter().take(4 * MOST_VARIANTS) {
+        for tokens in groups.into_iter().take(MOST_TOKEN_GROUPS) {
             let part = self.type_selector.restrict(grammar, model, &is_one_of(&tokens)).ok()?;
             by_children.entry(self.children(grammar, part)).or_default().extend(tokens);
         }
@@ -109,6 +118,8 @@ impl Cutter {
         let rest = rest.collect_vec();
         // Where presence alone decides, an assertion says it more briefly, unless it decides the type of a value.
         let asks_presence = rest.len() > 1 && (grammar.has(absent, Has::DATA) || grammar.has(unlisted, Has::DATA));
+        // The last case has no test. It takes the tokens that select the same children as the rest does, or if nothing
+        // else is allowed, the last tokens.
         match rest[..] {
             [] => _ = by_children.pop(),
             [only] => _ = by_children.shift_remove(&only),
@@ -118,6 +129,7 @@ impl Cutter {
             |tokens: &[String]| tokens.iter().find(|token| !token.is_empty()).map_or("blank", |token| token).to_owned();
         let mut tests = by_children.into_values().map(|tokens| (is_one_of(&tokens), word(&tokens))).collect_vec();
         tests.extend(asks_presence.then(|| (is_there, format!("with.{stem}"))));
+        // The first test that holds selects the type, so each case is cut from what the earlier ones have left.
         let mut left = model;
         let mut cases = Vec::new();
         for (test, word) in tests {
@@ -138,7 +150,7 @@ impl Cutter {
         is_usable.then_some(cases)
     }
 
-    /// The cases for the attribute that tells the most kinds of content apart.
+    /// The models of the cases, for the attribute that tells the most kinds of content apart.
     fn cut(&mut self, grammar: &mut Grammar, model: ExprId) -> Vec<ExprId> {
         let mut leaves = Vec::new();
         candidates(grammar, model, &mut OrderedSet::default(), &mut leaves);
@@ -148,16 +160,19 @@ impl Cutter {
                 values.entry(names).or_default().push(value);
             }
         }
+        // An attribute without tokens can select only by its presence, which is worth it only for values.
         let has_values = grammar.has(model, Has::DATA);
         values.retain(|&names, values| {
             grammar[names].single().is_some() && (has_values || !Self::tokens(grammar, values).is_empty())
         });
+        // An attribute that is declared with many different values is the likeliest to select.
         values.sort_by(|_, ours, _, theirs| theirs.len().cmp(&ours.len()));
-        let ways = values
+        let cuts = values
             .iter()
             .take(MOST_CANDIDATES)
             .filter_map(|(&names, values)| self.by_attribute(grammar, model, names, values));
-        let cases = ways.min_by_key(|cases| std::cmp::Reverse(cases.len())).unwrap_or_default();
+        // Of equal ones `max_by_key` would give the last, and the first is the likeliest.
+        let cases = cuts.min_by_key(|cases| std::cmp::Reverse(cases.len())).unwrap_or_default();
         self.cases.entry(model).or_insert(cases).iter().map(|case| case.model).collect()
     }
 }
@@ -191,7 +206,7 @@ impl Alternatives {
         Some(alternatives)
     }
 
-    /// Gives each rule the content of its variants.
+    /// Gives each rule the choice of its variants' contents, in place of the variants as its children.
     pub(super) fn join(&self, grammar: &mut Grammar) {
         for (&rule, variants) in &self.0 {
             let contents = variants.iter().map(|variant| grammar[variant.0].content).collect_vec();

@@ -9,9 +9,11 @@ use super::alternatives::Alternatives;
 use super::xsi::InstanceTypes;
 use crate::workarounds::xerces::assertions::breaks_assertions;
 
-/// Each round leaves out the conditions that the last could not make a grammar of.
+/// How often to try making a grammar of the conditions. Each round leaves out those that were too costly in the last.
+/// After that many, all are left out.
 const MOST_ROUNDS: usize = 4;
 
+/// The conditions that are to be written as assertions.
 #[derive(Default)]
 pub(crate) struct Assertions {
     pub of_rule: OrderedMap<RuleId, Vec<Condition>>,
@@ -34,8 +36,10 @@ impl Assertions {
         Self { of_rule, ..Self::default() }
     }
 
-    /// What the fitted grammar accepts with its assertions and alternatives, unless it has none. `finish` makes the last
-    /// changes to that grammar.
+    /// What the fitted grammar accepts with its assertions and alternatives, unless it has none. `finish` makes the
+    /// last changes to that grammar.
+    ///
+    /// A condition of which no grammar can be made cannot be proved to keep every valid document, so it is dropped.
     pub(super) fn apply(
         &mut self,
         fitted: &Grammar,
@@ -50,17 +54,17 @@ impl Assertions {
             }
             let mut grammar = fitted.clone();
             let mut marks = Marks::default();
-            let mut owners = OrderedMap::default();
-            let selectors =
-                selected.values().flatten().map(|(rule, selector)| (rule, std::slice::from_ref(selector), false));
-            for (&rule, conditions, are_assertions) in
-                self.of_rule.iter().map(|(rule, all)| (rule, &all[..], true)).chain(selectors)
-            {
+            let mut demand = |rule: RuleId, conditions: &[Condition]| {
                 let unmarked = grammar[rule].content;
                 let (content, mark) = marks.mark(&mut grammar, unmarked);
                 grammar[rule].content = content;
                 conditions.iter().for_each(|condition| marks.demand(mark, condition.clone()));
-                owners.extend(are_assertions.then_some((mark, rule)));
+                mark
+            };
+            let owners: OrderedMap<_, _> = self.of_rule.iter().map(|(&rule, all)| (demand(rule, all), rule)).collect();
+            // A variant applies only where its alternative is selected. That test cannot be dropped, so it has no owner.
+            for (variant, selector) in selected.values().flatten() {
+                demand(*variant, std::slice::from_ref(selector));
             }
             alternatives.join(&mut grammar);
             let mut grammar = finish(grammar);
@@ -73,6 +77,7 @@ impl Assertions {
                 grammar.reduce();
                 return Some(grammar);
             }
+            // From the last to the first, so that the numbers stay right.
             for (rule, number) in failed.into_iter().sorted().rev() {
                 self.of_rule[&rule].remove(number);
             }
@@ -84,7 +89,10 @@ impl Assertions {
     pub(super) fn drop_noticed_defaults(&mut self, work: &mut Rewriting) {
         let grammar = &work.grammar;
         let conditions = self.of_rule.values().flatten().unique().collect_vec();
-        for id in if conditions.is_empty() { Vec::new() } else { grammar.exprs_in_use() } {
+        if conditions.is_empty() {
+            return;
+        }
+        for id in grammar.exprs_in_use() {
             if let Expr::Noted(note, inner) = grammar[id]
                 && let Some(value) = grammar[note].annotations.default_value()
                 && let [only] = grammar.leaves(inner, Has::ATTRIBUTES)[..]

@@ -20,14 +20,14 @@ fn expressible(names: &NameSet) -> NameSet {
     kept.fold(NameSet::any(), |set, namespace| set.minus(&NameSet::namespace(namespace.clone())))
 }
 
-/// The wildcards and the IDs in each list of attributes. Most lists share large groups that have neither.
+/// Remembers the wildcards and the IDs in each list of attributes. Most lists share large groups that have neither.
 #[derive(Default)]
-pub(super) struct Special(FxHashMap<ExprId, Vec<(ExprId, NamesId)>>);
+pub(super) struct WildcardsAndIds(FxHashMap<ExprId, Vec<(ExprId, NamesId)>>);
 
-impl Special {
+impl WildcardsAndIds {
     fn of(&mut self, grammar: &Grammar, list: ExprId) -> Vec<(ExprId, NamesId)> {
-        if let Some(known) = self.0.get(&list) {
-            return known.clone();
+        if let Some(found) = self.0.get(&list) {
+            return found.clone();
         }
         let found = match grammar[list] {
             Expr::Attribute(names, value) if grammar[names].is_wildcard() || holds_id(grammar, value) => {
@@ -39,10 +39,18 @@ impl Special {
     }
 }
 
-pub(super) fn fit(work: &mut Rewriting, rule: RuleId, shape: &mut Shape, version: Version, special: &mut Special) {
+/// Joins the attribute wildcards of a rule into one, which goes last. In XSD 1.0, also makes plain names of all IDs but
+/// the first.
+pub(super) fn fit(
+    work: &mut Rewriting,
+    rule: RuleId,
+    shape: &mut Shape,
+    version: Version,
+    known: &mut WildcardsAndIds,
+) {
     let grammar = &mut work.grammar;
     let (wildcards, ids): (Vec<_>, Vec<_>) =
-        special.of(grammar, shape.attributes).into_iter().partition(|&(_, names)| grammar[names].is_wildcard());
+        known.of(grammar, shape.attributes).into_iter().partition(|&(_, names)| grammar[names].is_wildcard());
     let extra_ids = ids.iter().filter(|_| version == Version::Xsd10).skip(1).map(|&(_, names)| names).collect_vec();
     if wildcards.is_empty() && extra_ids.is_empty() {
         return;
@@ -52,6 +60,7 @@ pub(super) fn fit(work: &mut Rewriting, rule: RuleId, shape: &mut Shape, version
             .then(|| "where an element has several ID attributes, all but the first became plain names".into()),
     );
     let span = wildcards.first().map(|&(leaf, _)| grammar.span(leaf)).unwrap_or_default();
+    // The list without its wildcards. A part with nothing to change stays the same, and so keeps its name.
     let list = grammar.rewrite(shape.attributes, &mut Memo::default(), &mut |grammar, part| match grammar[part] {
         Expr::Attribute(names, _) if grammar[names].is_wildcard() => Some(ExprId::EMPTY),
         Expr::Attribute(names, value) if extra_ids.contains(&names) => {
@@ -59,11 +68,11 @@ pub(super) fn fit(work: &mut Rewriting, rule: RuleId, shape: &mut Shape, version
             Some(grammar.attribute(names, plain))
         }
         Expr::Attribute(..) => Some(part),
-        _ => special.of(grammar, part).is_empty().then_some(part),
+        _ => known.of(grammar, part).is_empty().then_some(part),
     });
-    // A single name is kept out by declaring it with a type that has no values.
     let wanted = NameSet::union_all(wildcards.iter().map(|&(_, names)| grammar[names].clone()));
     let hull = if version == Version::Xsd10 { expressible(&wanted) } else { wanted.wildcard_hull() };
+    // Single names can stay out of the wildcard. In XSD 1.0 the builder declares each with a type that has no values.
     let named = attribute_uses(grammar, list).into_iter().flat_map(|attribute| grammar[attribute.names].listed());
     let kept_out = wanted.mentioned().iter().chain(named).filter(|name| hull.contains(name)).cloned().collect();
     let wildcard = grammar.any_attributes(hull.minus(&kept_out));

@@ -3,7 +3,8 @@
 use hedgerow_conditions::exception_test;
 use hedgerow_grammar::{Expr, ExprId, Grammar, Has};
 
-/// The test and the sentence of an `xs:assertion` that says the exception, if it takes a few values out of one datatype.
+/// The test of an `xs:assertion` that says the exception, with a sentence for people. There is one only if the
+/// exception takes a few values out of one datatype, as `xsd:token - ("a" | "b")` does.
 pub(crate) fn as_assertion(grammar: &Grammar, id: ExprId) -> Option<(String, String)> {
     let Expr::Except(base, except) = grammar[id] else { return None };
     let datatype = |leaf| if let Expr::Data(datatype) = &grammar[leaf] { Some(&**datatype) } else { None };

@@ -1,4 +1,4 @@
-//! Defaults and namespaces within what validators can load.
+//! The defaults and the namespaces that an XSD can have.
 
 use hedgerow_datatypes::{Builtin, Detached, Strings};
 use hedgerow_grammar::{Diagnostic, Expr, ExprId, Grammar, NameSet, OrderedSet, Span, Values};
@@ -22,6 +22,7 @@ pub(crate) fn can_default(strings: &Strings, text: &str) -> bool {
 pub(super) fn note_defaults(work: &mut Rewriting, lists: impl Iterator<Item = ExprId>) {
     let grammar = &work.grammar;
     let mut values = Values::default();
+    // The lists share most of their parts, so each expression is visited once.
     let mut seen = vec![false; grammar.expr_count()];
     let mut pending = lists.collect_vec();
     while let Some(id) = pending.pop() {
@@ -46,12 +47,14 @@ pub(super) fn note_defaults(work: &mut Rewriting, lists: impl Iterator<Item = Ex
 
 /// Refuses a namespace that no XSD can have, and gives a warning for each that only some validators take.
 pub(crate) fn check_namespaces(grammar: &Grammar) -> Result<Vec<Diagnostic>, Diagnostic> {
-    let is_doubtful = |set: &NameSet| {
+    let faulty_namespace = |set: &NameSet| {
         let listed = set.mentioned().iter().map(|name| &name.namespace).dedup();
-        let doubtful =
+        let faulty =
             listed.chain(set.namespaces()).find(|namespace| NamespaceForm::of(namespace) != NamespaceForm::Uri);
-        doubtful.or(set.namespaces().iter().find(|namespace| namespace.contains(' '))).cloned()
+        // A wildcard lists its namespaces with spaces between them, so there a URI cannot have one.
+        faulty.or(set.namespaces().iter().find(|namespace| namespace.contains(' '))).cloned()
     };
+    // Nearly always all are sound, and there is no need to find out which are in use, and where.
     let namespaces =
         grammar.name_sets().flat_map(|set| set.mentioned().iter().map(|name| &name.namespace).chain(set.namespaces()));
     if namespaces
@@ -61,10 +64,12 @@ pub(crate) fn check_namespaces(grammar: &Grammar) -> Result<Vec<Diagnostic>, Dia
     {
         return Ok(Vec::new());
     }
-    let mut bare = OrderedSet::default();
+    let mut schemes = OrderedSet::default();
     for (names, span) in grammar.names_in_use() {
-        match is_doubtful(names) {
-            Some(namespace) if NamespaceForm::of(&namespace) == NamespaceForm::SchemeOnly => _ = bare.insert(namespace),
+        match faulty_namespace(names) {
+            Some(namespace) if NamespaceForm::of(&namespace) == NamespaceForm::SchemeOnly => {
+                _ = schemes.insert(namespace)
+            }
             Some(namespace) => {
                 return Err(Diagnostic::new(
                     span,
@@ -74,5 +79,5 @@ pub(crate) fn check_namespaces(grammar: &Grammar) -> Result<Vec<Diagnostic>, Dia
             None => {}
         }
     }
-    Ok(bare.iter().map(|namespace| Diagnostic::new(Span::NONE, scheme_only_warning(namespace))).collect())
+    Ok(schemes.iter().map(|namespace| Diagnostic::new(Span::NONE, scheme_only_warning(namespace))).collect())
 }

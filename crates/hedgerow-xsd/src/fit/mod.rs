@@ -1,4 +1,9 @@
-//! Fits a grammar to XSD, one limit to a file. Afterwards every model has a shape that XSD can spell.
+//! Fits a grammar to XSD. Afterwards every model has a shape that XSD can spell, and `build` decides nothing that could
+//! change the language.
+//!
+//! Each file deals with one limit of XSD. A step that may change the language says so to the [`Rewriting`] by a
+//! [`Suspect`], and the proof later finds out whether it did. In XSD 1.1, assertions then take back what they can of
+//! the widening.
 
 mod all;
 mod alternatives;
@@ -33,10 +38,11 @@ use wildcards::{apply_process_contents, is_wildcard};
 
 /// About how long Xerces may take over the exact form of one model.
 const SECONDS_TO_LOAD: u64 = 3;
-/// Rules may be unable to say a long order that the schema gives up, and they are asked for to be exact.
+/// The same if Schematron is written too. Whoever asks for that wants an exact result, and rules may be unable to say a
+/// long order that the schema gives up.
 const SECONDS_TO_LOAD_WITH_RULES: u64 = 30;
 
-/// What the builder needs beside the grammar.
+/// A fitted grammar, with what the builder needs beside it.
 pub(crate) struct Plan {
     /// The shape of each rule that gets a type.
     pub shapes: OrderedMap<RuleId, Shape>,
@@ -49,8 +55,11 @@ pub(crate) struct Plan {
     pub grammar: Grammar,
 }
 
-/// Also gives what the result accepts, if assertions or alternatives make that less than the grammar of `work` does.
-/// `refused_rules` gives the rules of a plan in XSD 1.1 whose models must be plainer.
+/// Fits the grammar of `work`. Also gives what the result accepts, if assertions or alternatives make that less than
+/// the fitted grammar does.
+///
+/// `has_rules` says whether Schematron will stand beside the schema. `refused_rules` gives the rules of a plan in XSD
+/// 1.1 whose models xmlschema would refuse; it is passed in because only the builder can tell.
 pub(crate) fn fit(
     work: &mut Rewriting,
     options: XsdOptions,
@@ -61,14 +70,16 @@ pub(crate) fn fit(
     hedgerow_format::fitting::note_entities(work);
     hedgerow_format::fitting::note_foreign_annotations(work);
     roots::drop_wildcards(work);
+    // Assertions are learned from the difference between this and the fitted grammar.
     let source = (version == Version::Xsd11).then(|| work.grammar.clone());
     let mut plainer = PlainerModels::default();
+    // Each further round gives some rule a plainer form, of which there are only two.
     let mut plan = loop {
-        let before = source.is_some().then(|| work.clone());
+        let before = (version == Version::Xsd11).then(|| work.clone());
         let plan = structure(work, options, version, has_rules, &plainer)?;
-        match before.filter(|_| plainer.simplify(refused_rules(&plan))) {
-            Some(before) => *work = before,
-            None => break plan,
+        match before {
+            Some(before) if plainer.simplify(refused_rules(&plan)) => *work = before,
+            _ => break plan,
         }
     };
     let Plan { grammar, alternatives, instance_types, process_contents, assertions, .. } = &mut plan;
@@ -81,6 +92,7 @@ pub(crate) fn fit(
     });
     assertions.drop_noticed_defaults(work);
     join_if_many(&mut assertions.of_rule, grammar);
+    // The plan keeps its wildcards, to be printed. The proof must see what they mean.
     apply_process_contents(work, *process_contents, &instance_types.untyped);
     Ok((plan, conditioned))
 }
@@ -93,6 +105,8 @@ fn structure(
     has_rules: bool,
     plainer: &PlainerModels,
 ) -> Result<Plan, Exhausted> {
+    // First the steps that concern the whole grammar: one type for each name in a model, and wildcards, values and
+    // counts that XSD can say.
     let targets = Targets::of(&work.grammar);
     wildcards::split_labels(&mut work.grammar);
     let (instance_types, alternatives) = xsi::tighten(work, version)?;
@@ -108,33 +122,37 @@ fn structure(
         false => hedgerow_format::fitting::fit_literals(grammar, id),
     });
 
+    // Then each rule is divided into attributes and children, and each of the two is fitted.
     let mut attributes = Attributes::default();
-    let special = &mut attributes::Special::default();
+    let wildcards_and_ids = &mut attributes::WildcardsAndIds::default();
     let mut shapes = OrderedMap::default();
     let determinizer = Determinizer::new(&work.grammar, true);
-    let mut children = Children {
+    let mut children = ChildrenFitter {
         determinizer: determinizer.for_xerces(if has_rules { SECONDS_TO_LOAD_WITH_RULES } else { SECONDS_TO_LOAD }),
-        test: Determinism::new(&work.grammar),
+        determinism: Determinism::new(&work.grammar),
         done: FxHashMap::default(),
         version,
         has_rules,
     };
     for rule in work.grammar.reachable() {
+        // A wildcard has no type, and a rule with alternatives has those of its variants.
         if is_wildcard(&work.grammar, rule) || alternatives.0.contains_key(&rule) {
             continue;
         }
         let owner = Some(rule);
         let mut shape = attributes.separate(work, owner);
-        attributes::fit(work, rule, &mut shape, version, special);
+        attributes::fit(work, rule, &mut shape, version, wildcards_and_ids);
         mixed(work, owner, &mut shape);
         hedgerow_format::fitting::bound_size(work, owner, &mut shape);
         plainer.apply(work, rule, &mut shape, &mut children.determinizer);
-        for (model, suspects) in children.steps(&mut work.grammar, &mut wildcards, shape.children) {
+        for (model, suspects) in children.widenings(&mut work.grammar, &mut wildcards, shape.children) {
             shape.children = model;
             shape.commit(work, owner, suspects);
         }
         shapes.insert(rule, shape);
     }
+    // A validator checks IDs and references, which the grammar does not. Where fitting has changed which values are
+    // IDs, it could reject a valid document, so those become plain names.
     if has_demands(&work.grammar) && change_all(&mut work.grammar, &mut shapes, without_rivalled_ids) {
         work.notes.insert("where an ID or a reference shares a union with other names, it became a plain name".into());
     }
@@ -168,42 +186,47 @@ fn change_all(
     memo.iter().any(|(before, after)| before != after)
 }
 
-/// Models that each include the one before, with what each may have lost.
-type Steps = Vec<(ExprId, Vec<Suspect>)>;
+/// Models that each include the one before, each with the suspects for what it may have lost. They are committed one by
+/// one, so that a loss is blamed on the right step.
+type Widenings = Vec<(ExprId, Vec<Suspect>)>;
 
 /// Makes models of children deterministic and free of interleaves.
-struct Children {
+struct ChildrenFitter {
     determinizer: Determinizer,
-    test: Determinism,
-    done: FxHashMap<ExprId, Steps>,
+    determinism: Determinism,
+    /// The result for each model so far, since many rules have the same children.
+    done: FxHashMap<ExprId, Widenings>,
     version: Version,
     /// Whether Schematron will say the rest, which is briefest where no orders are written out.
     has_rules: bool,
 }
 
-impl Children {
-    fn steps(&mut self, grammar: &mut Grammar, wildcards: &mut wildcards::Wildcards, model: ExprId) -> Steps {
+impl ChildrenFitter {
+    /// The steps from a model to one that XSD can spell.
+    fn widenings(&mut self, grammar: &mut Grammar, wildcards: &mut wildcards::Wildcards, model: ExprId) -> Widenings {
         if !grammar.has(model, Has::ELEMENTS) {
-            return demand_nothing(grammar, model);
+            return allow_blank_text(grammar, model);
         }
         if let Some(known) = self.done.get(&model) {
             return known.clone();
         }
-        let mut steps = Steps::new();
+        let mut widenings = Widenings::new();
         let mut current = model;
+        // Absorbing changes the leaves of the model, so each time it is made deterministic anew.
         loop {
             let mut further = self.deterministic(grammar, current);
             let result = further.last().map_or(current, |step| step.0);
-            // Rules count as distinct names above, so only a wildcard can still compete.
+            // The determinizer takes different rules for different names. Two rules of one name were merged before, so
+            // a conflict that is left involves a wildcard.
             let Some(absorbed) = self
-                .test
+                .determinism
                 .conflict(grammar, result)
-                .and_then(|atom| wildcards.absorb(grammar, current, &self.test.alphabet.example(atom, 0)))
+                .and_then(|atom| wildcards.absorb(grammar, current, &self.determinism.alphabet.example(atom, 0)))
             else {
-                steps.append(&mut further);
+                widenings.append(&mut further);
                 break;
             };
-            steps.push((
+            widenings.push((
                 absorbed,
                 vec![Suspect::new(
                     LossKind::Wildcard,
@@ -213,48 +236,59 @@ impl Children {
             ));
             current = absorbed;
         }
-        self.done.entry(model).or_insert(steps).clone()
+        self.done.entry(model).or_insert(widenings).clone()
     }
 
-    fn deterministic(&mut self, grammar: &mut Grammar, mut model: ExprId) -> Steps {
-        let mut steps = Steps::new();
-        let mut suspects = Vec::new();
-        if grammar.has(model, Has::INTERLEAVE) && self.version == Version::Xsd11 {
-            let all = all::is_unordered(grammar, model).then(|| all::counted(grammar, model)).flatten();
-            let is_all = all.is_some() && all::has_plain_members(grammar, model);
-            let exact = all::as_written(grammar, model);
-            if let Some(exact) =
-                exact.or_else(|| (!is_all).then(|| expand_interleaves(grammar, &mut self.determinizer, model))?)
-            {
-                return vec![(exact, Vec::new())];
-            } else if let Some((all, suspect)) = all {
-                return vec![(all, vec![suspect])];
+    /// The steps to a model that is an `xs:all`, or is deterministic and has no interleave.
+    fn deterministic(&mut self, grammar: &mut Grammar, mut model: ExprId) -> Widenings {
+        let mut widenings = Widenings::new();
+        if grammar.has(model, Has::INTERLEAVE) {
+            let spelled = match self.version {
+                Version::Xsd10 => self.interleave_in_xsd10(grammar, model),
+                Version::Xsd11 => self.interleave_in_xsd11(grammar, model),
+            };
+            if let Some(spelled) = spelled {
+                return vec![spelled];
             }
-            steps.push(free_interleaves(grammar, &mut self.determinizer, model));
-            model = steps[0].0;
-        } else if grammar.has(model, Has::INTERLEAVE) {
-            if let Some(exact) =
-                all::as_written(grammar, model).or_else(|| expand_interleaves(grammar, &mut self.determinizer, model))
-            {
-                return vec![(exact, Vec::new())];
-            }
-            if let Some((all, suspect)) = all::widened(grammar, model) {
-                return vec![(all, vec![suspect])];
-            }
-            let relax = if self.has_rules { free_interleaves } else { relax_interleaves };
-            steps.push(relax(grammar, &mut self.determinizer, model));
-            model = steps[0].0;
+            // Where conditions can say the rest, a free order is the best start for them.
+            let has_conditions = self.has_rules || self.version == Version::Xsd11;
+            let relax = if has_conditions { free_interleaves } else { relax_interleaves };
+            widenings.push(relax(grammar, &mut self.determinizer, model));
+            model = widenings[0].0;
         }
-        steps.push((self.determinizer.surely(grammar, model, &mut suspects), suspects));
-        steps
+        let mut suspects = Vec::new();
+        widenings.push((self.determinizer.surely(grammar, model, &mut suspects), suspects));
+        widenings
+    }
+
+    /// The first that can be had of: an exact `xs:all`, all orders written out, and a wider `xs:all`.
+    fn interleave_in_xsd10(&mut self, grammar: &mut Grammar, model: ExprId) -> Option<(ExprId, Vec<Suspect>)> {
+        match all::as_written(grammar, model).or_else(|| expand_interleaves(grammar, &mut self.determinizer, model)) {
+            Some(exact) => Some((exact, Vec::new())),
+            None => all::widened(grammar, model).map(|(all, suspect)| (all, vec![suspect])),
+        }
+    }
+
+    /// The same, where an `xs:all` can have counts. If one of those is just the model, no orders are written out.
+    fn interleave_in_xsd11(&mut self, grammar: &mut Grammar, model: ExprId) -> Option<(ExprId, Vec<Suspect>)> {
+        let counted = if all::is_unordered(grammar, model) { all::counted(grammar, model) } else { None };
+        let is_counted_all = counted.is_some() && all::has_plain_members(grammar, model);
+        let mut exact = all::as_written(grammar, model);
+        if exact.is_none() && !is_counted_all {
+            exact = expand_interleaves(grammar, &mut self.determinizer, model);
+        }
+        match exact {
+            Some(exact) => Some((exact, Vec::new())),
+            None => counted.map(|(all, suspect)| (all, vec![suspect])),
+        }
     }
 }
 
-/// Text alone is a string, which may be blank.
-fn demand_nothing(grammar: &Grammar, value: ExprId) -> Steps {
-    let is_demanded = grammar.has(value, Has::TEXT) && !grammar.nullable(value);
-    Vec::from_iter(
-        is_demanded
-            .then(|| (ExprId::TEXT, vec![Suspect::new(LossKind::MixedContent, Span::NONE, "text cannot be demanded")])),
-    )
+/// For a model without elements. Text alone becomes `xs:string`, which may be blank, so a model that demands some text
+/// widens.
+fn allow_blank_text(grammar: &Grammar, value: ExprId) -> Widenings {
+    if !grammar.has(value, Has::TEXT) || grammar.nullable(value) {
+        return Widenings::new();
+    }
+    vec![(ExprId::TEXT, vec![Suspect::new(LossKind::MixedContent, Span::NONE, "text cannot be demanded")])]
 }

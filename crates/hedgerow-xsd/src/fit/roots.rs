@@ -4,6 +4,7 @@ use hedgerow_grammar::{LossKind, Memo, Rule, Span};
 use hedgerow_rewrite::{Rewriting, Suspect};
 use itertools::Itertools;
 
+/// Narrows each root that is a wildcard to the names that it lists beside that, if any.
 pub(super) fn drop_wildcards(work: &mut Rewriting) {
     let grammar = &mut work.grammar;
     let mut suspects = Vec::new();
@@ -24,7 +25,7 @@ pub(super) fn drop_wildcards(work: &mut Rewriting) {
     work.seal();
 }
 
-/// Makes a root of every rule that is the only one with its names.
+/// Makes a root of every rule that is the only one with its names, so that it is declared globally.
 pub(super) fn add_unambiguous(work: &mut Rewriting) {
     let grammar = &mut work.grammar;
     let rules = grammar.reachable().into_iter().filter(|&rule| !grammar.label(rule).is_wildcard()).collect_vec();

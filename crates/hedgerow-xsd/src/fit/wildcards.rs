@@ -9,6 +9,7 @@ use crate::any_content::any_content;
 use crate::model::Version;
 use crate::options::ProcessContents;
 
+/// Whether the rule matches infinitely many names, and so becomes an `xs:any`.
 pub(crate) fn is_wildcard(grammar: &Grammar, rule: RuleId) -> bool {
     grammar.label(rule).is_wildcard()
 }
@@ -24,6 +25,7 @@ pub(super) fn split_labels(grammar: &mut Grammar) {
             memo.insert(grammar.element(rule), grammar.any_of(parts));
         }
     }
+    // The new rules are not reachable yet, and may hold split ones too. They have the highest ids.
     if let Some(first) = memo.values().flat_map(|&parts| grammar.children(parts)).min() {
         for owner in
             grammar.owners().into_iter().chain((first.0..grammar.rule_count() as u32).map(|rule| Some(RuleId(rule))))
@@ -34,10 +36,12 @@ pub(super) fn split_labels(grammar: &mut Grammar) {
     }
 }
 
-/// The least set that one or two `xs:any` can name and that includes these names. Of the namespaces that are left
-/// out only one can stay so, and one of the `neighbours` is the best.
+/// The least set that one or two `xs:any` can name and that includes these names. Of the namespaces that are left out,
+/// XSD 1.0 can keep only one out. That is the one with the most `neighbours`, the names that the wildcard would
+/// otherwise compete with.
 fn expressible(names: &NameSet, neighbours: &[Name], version: Version) -> NameSet {
     if version == Version::Xsd11 {
+        // A wildcard of XSD 1.1 can leave out single names, but cannot list them.
         return names.union(&NameSet::union_all(names.listed().map(|name| NameSet::namespace(name.namespace.clone()))));
     }
     let hull = names.wildcard_hull();
@@ -51,16 +55,18 @@ fn expressible(names: &NameSet, neighbours: &[Name], version: Version) -> NameSe
         .fold(hull.clone(), |set, namespace| set.union(&NameSet::namespace(namespace.clone())))
 }
 
-/// The rules that accept any content, by their labels.
+/// Makes the rules that stand for `xs:any`, which accept any content.
 #[derive(Default)]
 pub(super) struct Wildcards {
     version: Version,
+    /// The one for each set of names.
     rules: FxHashMap<NamesId, RuleId>,
     /// The rules whose place they took, and whose content is no longer looked at there.
     pub skipped: Vec<RuleId>,
 }
 
 impl Wildcards {
+    /// An element of these names with any content.
     fn any(&mut self, grammar: &mut Grammar, names: NameSet) -> ExprId {
         if names.is_empty() {
             return ExprId::NOT_ALLOWED;
@@ -70,12 +76,14 @@ impl Wildcards {
             return grammar.element(rule);
         }
         let rule = grammar.add_rule(Rule::new("anything", label, ExprId::EMPTY));
+        // It is entered before it has content, since the rule for all names is its own child.
         self.rules.insert(label, rule);
         let child = self.any(grammar, NameSet::any());
         grammar[rule].content = any_content(grammar, child);
         grammar.element(rule)
     }
 
+    /// Replaces each wildcard of the grammar by one that XSD can write.
     pub fn widen_all(work: &mut Rewriting, version: Version) -> Self {
         let mut wildcards = Self { version, ..Self::default() };
         if !work.grammar.name_sets().any(NameSet::is_wildcard) {
@@ -115,10 +123,12 @@ impl Wildcards {
         wildcards
     }
 
-    /// The model with the rules that compete for this name made one, or split into disjoint wildcards.
+    /// Ends a competition for this name: the model with two rules that match it made one wildcard, or split into
+    /// disjoint ones. Gives none if there are no two.
     pub fn absorb(&mut self, grammar: &mut Grammar, model: ExprId, name: &Name) -> Option<ExprId> {
         let rivals =
             grammar.children(model).into_iter().filter(|&rule| grammar.label(rule).contains(name)).collect_vec();
+        // A rule with names goes before the wildcards.
         let [first, second, ..] =
             rivals.iter().copied().sorted_by_key(|&rule| is_wildcard(grammar, rule)).collect_vec()[..]
         else {
@@ -126,7 +136,9 @@ impl Wildcards {
         };
         let ours = grammar.label(first).clone();
         let theirs = grammar.label(second).clone();
+        // What each of the two becomes.
         let pieces = if ours.is_wildcard() {
+            // Two wildcards are cut so that what they share is one rule, if XSD can write the pieces.
             let both = ours.intersect(&theirs);
             let split = [vec![ours.minus(&both), both.clone()], vec![theirs.minus(&both), both]];
             let whole = vec![expressible(&ours.union(&theirs), &[], self.version)];
@@ -136,8 +148,10 @@ impl Wildcards {
                 [whole.clone(), whole]
             }
         } else if self.version == Version::Xsd11 && ours.minus(&theirs).is_empty() {
+            // The wildcard covers the element, and takes its place.
             [vec![theirs.clone()], vec![theirs]]
         } else {
+            // The element becomes a wildcard for its namespaces, which a later round may cut.
             [
                 vec![NameSet::union_all(ours.listed().map(|name| NameSet::namespace(name.namespace.clone())))],
                 vec![theirs],
@@ -153,8 +167,8 @@ impl Wildcards {
     }
 }
 
-/// Makes the grammar mean what the printed wildcards do, if they validate what they match, and likewise for the rules
-/// that are printed as `anyType`.
+/// Makes the grammar mean what the printed wildcards do, if they validate what they match. Likewise for the `untyped`
+/// rules, which are printed as `anyType`, whose wildcard is lax.
 pub(super) fn apply_process_contents(work: &mut Rewriting, mode: ProcessContents, untyped: &FxHashSet<RuleId>) {
     if mode == ProcessContents::Skip && untyped.is_empty() {
         return;
@@ -164,12 +178,14 @@ pub(super) fn apply_process_contents(work: &mut Rewriting, mode: ProcessContents
     let globals = grammar.children(grammar.start);
     let owners = grammar.reachable();
     let declared = NameSet::union_all(globals.iter().map(|&rule| grammar.label(rule).clone()));
+    // The global elements among some names, and if there is content for `undeclared` ones, a new rule for those.
     let matching = |grammar: &mut Grammar, names: &NameSet, undeclared: Option<ExprId>| {
         let label = grammar.names(names.minus(&declared));
         let rest = undeclared.map(|content| grammar.add_rule(Rule::new("undeclared", label, content)));
         let known = globals.iter().copied().filter(|&rule| grammar.label(rule).overlaps(names)).collect_vec();
         (grammar.any_of(known.into_iter().chain(rest)), rest)
     };
+    // An undeclared element has lax content itself, so its rule gets that once it exists.
     let (child, rule) = matching(grammar, &NameSet::any(), Some(ExprId::EMPTY));
     let lax = any_content(grammar, child);
     rule.into_iter().for_each(|rule| grammar[rule].content = lax);

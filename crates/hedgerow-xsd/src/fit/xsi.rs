@@ -1,4 +1,8 @@
 //! No `xsi:` attribute may be declared. `xsi:nil` becomes `nillable`, and the types that `xsi:type` names must exist.
+//!
+//! A grammar that was read from an XSD spells these attributes out. An element of a type `T` with the extension `U` has
+//! the model `(@xsi:type = T?, content of T) | (@xsi:type = U, content of U)`. This file turns that back into what an
+//! XSD says.
 
 use std::sync::Arc;
 
@@ -14,9 +18,13 @@ use super::alternatives::Alternatives;
 use super::wildcards::is_wildcard;
 use crate::model::{Version, XSD};
 
+/// After this many rounds of sharing contents, all elements of one name get one type, which ends the rounds.
+const SINGLE_TYPE_ROUNDS: usize = 3;
+
 /// What instances may say of each rule's elements.
 #[derive(Default)]
 pub(crate) struct InstanceTypes {
+    /// The rules that allow `xsi:nil`.
     pub nillable: FxHashSet<RuleId>,
     /// The names that `xsi:type` may give. Rules that share one have the same names, and the same content.
     pub names: FxHashMap<RuleId, Arc<[Name]>>,
@@ -24,6 +32,7 @@ pub(crate) struct InstanceTypes {
     pub untyped: FxHashSet<RuleId>,
 }
 
+/// The values that a rule allows for the `xsi:` attribute with this local name.
 fn values_of(grammar: &Grammar, rule: RuleId, local: &str) -> Vec<ExprId> {
     let value = |leaf| match grammar[leaf] {
         Expr::Attribute(names, value) if grammar[names].single().is_some_and(|name| name.is(XSI, local)) => Some(value),
@@ -37,6 +46,7 @@ fn type_names(grammar: &Grammar, rule: RuleId) -> Vec<Name> {
     all_type_names(grammar, rule).into_iter().filter(|name| *name.namespace != *XSD).collect()
 }
 
+/// All types that `xsi:type` may name, the built-in ones too.
 fn all_type_names(grammar: &Grammar, rule: RuleId) -> Vec<Name> {
     let name = |leaf| {
         if let Expr::Data(datatype) = &grammar[leaf] {
@@ -54,6 +64,7 @@ fn all_type_names(grammar: &Grammar, rule: RuleId) -> Vec<Name> {
         .collect()
 }
 
+/// The rules that get a type, which are all but the wildcards.
 fn typed_rules(grammar: &Grammar) -> Vec<RuleId> {
     grammar.reachable().into_iter().filter(|&rule| !is_wildcard(grammar, rule)).collect()
 }
@@ -70,6 +81,7 @@ pub(super) fn tighten(work: &mut Rewriting, version: Version) -> Result<(Instanc
     let has_xsi = work.grammar.name_sets().any(|set| set.listed().any(|name| *name.namespace == *XSI));
     let chooses_types = |name: &Name| name.is(XSI, "type") || name.is(XSI, "nil");
     let has_instance_types = work.grammar.name_sets().any(|set| set.listed().any(chooses_types));
+    // `xsi:type` would have to name a type that derives from the selected one, so the two are not combined.
     let alternatives =
         (version == Version::Xsd11 && !has_instance_types).then(|| Alternatives::tighten(work)).flatten();
     if alternatives.is_none() {
@@ -80,20 +92,22 @@ pub(super) fn tighten(work: &mut Rewriting, version: Version) -> Result<(Instanc
         Arc::make_mut(&mut work.grammar.origin).interprets_xsi = false;
         return Ok((InstanceTypes::default(), alternatives.unwrap_or_default()));
     }
-    let is_xsd = work.grammar.origin.interprets_xsi;
-    // Sharing a content must not make an element untyped, or it would look its children up.
+    let interprets_xsi = work.grammar.origin.interprets_xsi;
     let grammar = &work.grammar;
     let names_builtin =
-        |rule: &RuleId| is_xsd && all_type_names(grammar, *rule).iter().any(|name| *name.namespace == *XSD);
+        |rule: &RuleId| interprets_xsi && all_type_names(grammar, *rule).iter().any(|name| *name.namespace == *XSD);
+    // Only an element of `anyType` may name a built-in type. Those are noted now, by label: one that gets such a name
+    // by sharing a content must not become `anyType`, which would look its children up.
     let untyped: FxHashSet<_> =
         typed_rules(grammar).into_iter().filter(names_builtin).map(|rule| grammar[rule].label).collect();
     let mut rounds = 0;
-    while is_xsd && unify(work) {
+    // A shared content may bring two types of one name together, and to merge those may link further rules.
+    while interprets_xsi && share_contents(work) {
         // Under a local grammar no new rules arise, so this ends.
         rounds += 1;
-        tighten_or_coarsen(work, if rounds < 4 { Class::Stg } else { Class::Ltg }, takes_part)?;
+        tighten_or_coarsen(work, if rounds <= SINGLE_TYPE_ROUNDS { Class::Stg } else { Class::Ltg }, takes_part)?;
     }
-    if is_xsd {
+    if interprets_xsi {
         cover_nilled(work);
     }
     work.seal();
@@ -107,14 +121,14 @@ pub(super) fn tighten(work: &mut Rewriting, version: Version) -> Result<(Instanc
         types.untyped.extend(names_builtin.then_some(rule));
         types.names.extend(
             Some(type_names(grammar, rule))
-                .filter(|names| is_xsd && !names.is_empty())
+                .filter(|names| interprets_xsi && !names.is_empty())
                 .map(|names| (rule, names.into())),
         );
-        let stripped =
-            grammar.map_leaves(grammar[rule].content, Has::ATTRIBUTES, memo, &mut |grammar, leaf| strip(grammar, leaf));
+        let stripped = grammar
+            .map_leaves(grammar[rule].content, Has::ATTRIBUTES, memo, &mut |grammar, leaf| without_xsi(grammar, leaf));
         grammar[rule].content = stripped;
     }
-    work.notes.extend((!is_xsd).then(|| {
+    work.notes.extend((!interprets_xsi).then(|| {
         "declarations of `xsi:` attributes were dropped: under an XSD they have their standard meaning".into()
     }));
     // The `xsi:` attributes are now outside the grammar, so comparisons must leave them out too.
@@ -122,6 +136,7 @@ pub(super) fn tighten(work: &mut Rewriting, version: Version) -> Result<(Instanc
     Ok((types, alternatives.unwrap_or_default()))
 }
 
+/// Whether the value is just the boolean `true`.
 fn is_true(grammar: &Grammar, value: ExprId) -> bool {
     let is_one_boolean = |datatype: &Datatype| datatype.builtin() == Builtin::Boolean && datatype.literal().is_some();
     matches!(&grammar[value], Expr::Data(datatype) if is_one_boolean(datatype) && datatype.accepts("true", &Detached))
@@ -137,7 +152,8 @@ fn without_nil(grammar: &mut Grammar, model: ExprId, if_true: ExprId) -> ExprId 
     })
 }
 
-/// A nilled element has the attributes of its type. So the type must allow them, also where only a nilled one had them.
+/// A nilled element of an XSD has the attributes of its type. So the type must allow them, also where the grammar has
+/// them only beside `xsi:nil`.
 fn cover_nilled(work: &mut Rewriting) {
     let grammar = &mut work.grammar;
     let mut candidates = Vec::new();
@@ -145,10 +161,12 @@ fn cover_nilled(work: &mut Rewriting) {
         if values_of(grammar, rule, "nil").is_empty() {
             continue;
         }
-        let models =
-            [ExprId::EMPTY, ExprId::NOT_ALLOWED].map(|if_true| without_nil(grammar, grammar[rule].content, if_true));
-        let [of_any, of_filled] = models.map(|model| grammar.without(model, Has::CHILDREN, &mut Memo::default()));
-        candidates.push((rule, of_any, of_filled, models[1]));
+        let nilled_or_not = without_nil(grammar, grammar[rule].content, ExprId::EMPTY);
+        let filled = without_nil(grammar, grammar[rule].content, ExprId::NOT_ALLOWED);
+        // The attributes of each.
+        let [of_any, of_filled] =
+            [nilled_or_not, filled].map(|model| grammar.without(model, Has::CHILDREN, &mut Memo::default()));
+        candidates.push((rule, of_any, of_filled, filled));
     }
     if !candidates.is_empty() {
         let mut search = Search::new(grammar, grammar).hasty();
@@ -169,7 +187,8 @@ fn cover_nilled(work: &mut Rewriting) {
     }
 }
 
-fn strip(grammar: &mut Grammar, leaf: ExprId) -> ExprId {
+/// A leaf without the `xsi:` attributes that it lists. An XSD allows those without a declaration.
+fn without_xsi(grammar: &mut Grammar, leaf: ExprId) -> ExprId {
     let Expr::Attribute(names, value) = grammar[leaf] else { return leaf };
     let own = grammar[names].listed().filter(|name| *name.namespace == *XSI).cloned().collect();
     let rest = grammar.names(grammar[names].minus(&own));
@@ -182,8 +201,9 @@ fn strip(grammar: &mut Grammar, leaf: ExprId) -> ExprId {
     }
 }
 
-/// Gives one content to all rules that are linked by the name of a type. Says whether that changed any.
-fn unify(work: &mut Rewriting) -> bool {
+/// Gives one content to all rules that are linked by the name of a type, since a named type has only one. Says whether
+/// that changed any.
+fn share_contents(work: &mut Rewriting) -> bool {
     let rules = typed_rules(&work.grammar);
     let mut changed = false;
     for component in hedgerow_grammar::components(rules.iter().map(|&rule| type_names(&work.grammar, rule))) {

@@ -21,7 +21,8 @@ pub(crate) fn respell_models(schema: &mut Schema) {
         if shields && let Term::Model(compositor, members) = &mut particle.term {
             repeated_wildcards::shield_wildcards(*compositor, members);
         }
-        // This comes second, as a shielded wildcard is a group that repeats. It also makes XSD 1.1 plainer.
+        // This comes second, as a shielded wildcard is a group that repeats. It is done in XSD 1.1 too, where it only
+        // makes the model plainer.
         repeated_choices::drop_idle_repeats(particle);
     });
 }
