@@ -2,7 +2,7 @@
 
 use hedgerow_grammar::{ExprId, Grammar, NameSet, Occurs};
 
-/// Any attributes, any text, and any number of `child`.
+/// The model of any attributes, any text, and any number of `child`, which stands for the elements that may be inside.
 pub(crate) fn any_content(grammar: &mut Grammar, child: ExprId) -> ExprId {
     let attributes = grammar.any_attributes(NameSet::any());
     let item = grammar.choice([ExprId::TEXT, child]);

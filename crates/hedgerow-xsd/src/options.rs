@@ -27,6 +27,7 @@ pub enum ProcessContents {
 }
 
 impl ProcessContents {
+    /// Whether it checks less. The variants are declared from the weakest to the strictest.
     pub(crate) fn is_weaker_than(self, other: Self) -> bool {
         (self as u8) < other as u8
     }

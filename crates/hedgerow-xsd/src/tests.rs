@@ -6,6 +6,7 @@ use super::Xsd;
 
 const XSD: &str = "http://www.w3.org/2001/XMLSchema";
 
+/// The main document, and two more that it may refer to as `group` and `other`.
 fn with_modules(main: String) -> String {
     format!(
         "{main}
@@ -15,6 +16,7 @@ fn with_modules(main: String) -> String {
     )
 }
 
+/// A schema with these components, in which XSD's namespace is the default.
 pub(crate) fn schema(components: &str) -> String {
     with_modules(format!("<schema xmlns='{XSD}'>{components}</schema>"))
 }
@@ -24,16 +26,19 @@ pub(crate) fn own(components: &str) -> String {
     with_modules(format!("<xs:schema xmlns:xs='{XSD}'>{components}</xs:schema>"))
 }
 
+/// A schema whose element `a` has a complex type with this body.
 pub(crate) fn content(body: &str) -> String {
     schema(&format!("<element name='a'><complexType>{body}</complexType></element>"))
 }
 
+/// The same with a simple type.
 pub(crate) fn value(body: &str) -> String {
     schema(&format!("<element name='a'><simpleType>{body}</simpleType></element>"))
 }
 
 #[test]
 fn each_construct_has_its_meaning() {
+    // A schema, a valid document, and an invalid one.
     let cases = [
         (
             content("<sequence><element name='b'/><element name='c' minOccurs='0'/></sequence>"),

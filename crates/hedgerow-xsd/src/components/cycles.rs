@@ -8,17 +8,21 @@ use rustc_hash::FxHashMap;
 use crate::findings::Read;
 use crate::model::{Content, Item, Particle, Schema, Term};
 
-/// How long a chain of derivations or of substitutions may be.
+/// How long a chain of derivations or of substitutions may be. Real ones are far shorter, and later steps recurse along
+/// them.
 const LONGEST_CHAIN: usize = 1_000;
 
+/// Refuses a schema in which one of these items is in a circle, or at the top of too long a chain.
 pub(super) fn check(schema: &Schema, items: &[Item]) -> Read<()> {
-    let mut walk = Walk { schema, open: OrderedSet::default(), heights: FxHashMap::default() };
+    let mut walk = DependencyWalk { schema, open: OrderedSet::default(), heights: FxHashMap::default() };
     items.iter().try_for_each(|&item| walk.height(item, 0).map(drop))
 }
 
-struct Walk<'a> {
+struct DependencyWalk<'a> {
     schema: &'a Schema,
+    /// The path to the item that is being looked at.
     open: OrderedSet<Item>,
+    /// The height of each item that is done.
     heights: FxHashMap<Item, usize>,
 }
 
@@ -34,7 +38,8 @@ fn groups_in(particle: &Particle, depth: usize, found: &mut Vec<(Item, usize)>) 
     depth
 }
 
-impl Walk<'_> {
+impl DependencyWalk<'_> {
+    /// The length of the longest chain that starts at the item. `above` is the length of the path to it.
     fn height(&mut self, item: Item, above: usize) -> Read<usize> {
         if let Some(&known) = self.heights.get(&item) {
             return Ok(known);
@@ -49,10 +54,14 @@ impl Walk<'_> {
             _ => (LONGEST_CHAIN, "types derive from each other"),
         };
         let too_deep = || Diagnostic::new(schema.meta(item).span, format!("{what} deeper than the limit of {limit}"));
+        // This keeps the walk itself from going too deep. The test at the end finds a chain whose lower part was done
+        // before.
         if above > limit {
             return Err(too_deep());
         }
         let mut height = 1;
+        // What the item depends on, each with how deep in it that stands. The content of an element does not count,
+        // since that may recur.
         let mut needs = Vec::new();
         let direct = |item| (item, 1);
         match item {
@@ -78,6 +87,7 @@ impl Walk<'_> {
         if height > limit { Err(too_deep()) } else { Ok(height) }
     }
 
+    /// The error for an item that has been met again on its own path.
     fn cycle(&self, again: Item) -> Diagnostic {
         let circle = self.open.iter().skip_while(|&&item| item != again).chain([&again]);
         let names = circle.filter_map(|&item| self.schema.name(item)).map(|name| &name.local).join(" -> ");

@@ -18,6 +18,7 @@ use crate::model::FacetKind::{
 };
 use crate::model::{Facet, FacetKind, Type};
 
+/// The values of `whiteSpace`, in the order of the variants.
 const WHITESPACE: [(&str, Whitespace); 3] =
     [("preserve", Whitespace::Preserve), ("replace", Whitespace::Replace), ("collapse", Whitespace::Collapse)];
 
@@ -39,12 +40,13 @@ impl Limit<'_> {
     }
 
     /// Whether the two limit one thing from one side.
-    fn rivals(&self, other: &Limit<'_>) -> bool {
+    fn is_rival_of(&self, other: &Limit<'_>) -> bool {
         self.kind == other.kind
             || (self.kind.is_bound() && other.kind.is_bound() && self.is_lower() == other.is_lower())
     }
 
-    /// Whether it lets through something that its rival does not.
+    /// Whether it lets through something that its rival does not. `None` if the values have no order, as a date with a
+    /// zone and one without may not.
     fn is_looser(&self, rival: &Limit<'_>) -> Option<bool> {
         Some(match order(&self.value, &rival.value)? {
             Ordering::Equal => rival.is_exclusive() && !self.is_exclusive(),
@@ -52,16 +54,17 @@ impl Limit<'_> {
         })
     }
 
-    /// Whether the two leave no room between them. `is_inherited` is about `other`.
+    /// Whether the two leave no room between them. `is_inherited` says whether `other` is a facet of the base.
     fn contradicts(&self, other: &Limit<'_>, is_inherited: bool) -> bool {
         let are_lengths = self.kind.is_length() && other.kind.is_length();
         let are_bounds = self.kind.is_bound() && other.kind.is_bound();
         let (low, high) = match (self.kind, other.kind) {
             (Length, Length) => return order(&self.value, &other.value) != Some(Ordering::Equal),
-            _ if self.rivals(other) || !(are_lengths || are_bounds) => return false,
+            _ if self.is_rival_of(other) || !(are_lengths || are_bounds) => return false,
             _ if self.is_lower() || other.kind == MaxLength => (self, other),
             _ => (other, self),
         };
+        // Whether the specification lets the two be equal. It does for some pairs that leave no value.
         let may_meet = match (low.is_exclusive(), high.is_exclusive()) {
             (true, true) => !is_inherited,
             (true, false) => is_inherited && self.kind == MinExclusive,
@@ -71,10 +74,11 @@ impl Limit<'_> {
     }
 }
 
-/// A type in the making.
-struct Step<'a, 'b> {
+/// A type whose facets are being applied.
+struct Restriction<'a, 'b> {
     base: &'b ValueSpace<'a>,
     space: ValueSpace<'a>,
+    /// The limits that it has added so far.
     own: Vec<Limit<'a>>,
     findings: &'b mut Findings,
 }
@@ -84,7 +88,7 @@ pub(super) fn restrict<'a>(
     base: &Rc<ValueSpace<'a>>,
     owner: Type,
     facets: &'a [Facet],
-    is_newer: bool,
+    is_xsd11: bool,
     findings: &mut Findings,
 ) -> Read<ValueSpace<'a>> {
     let same_as = facets.is_empty().then(|| base.clone());
@@ -94,40 +98,44 @@ pub(super) fn restrict<'a>(
     {
         union.unrestricted.get_or_insert_with(|| base.clone());
     }
-    let mut step = Step { base, space, own: Vec::new(), findings };
-    facets.iter().try_for_each(|facet| step.check_applies(facet))?;
+    let mut restriction = Restriction { base, space, own: Vec::new(), findings };
+    facets.iter().try_for_each(|facet| restriction.check_applies(facet))?;
     let has_xsd11_value = |facet: &&Facet| {
         let is_of_value = facet.kind.is_bound() || facet.kind == FacetKind::Enumeration;
-        is_newer && is_of_value && base.has_xsd11_value(&facet.value.text)
+        is_xsd11 && is_of_value && base.has_xsd11_value(&facet.value.text)
     };
-    step.space.xsd11_facets.extend(facets.iter().filter(has_xsd11_value));
-    // A bound or a length that says the most goes first, so that it is the others that count as absent.
+    restriction.space.xsd11_facets.extend(facets.iter().filter(has_xsd11_value));
+    // Digits and scale mean something else for `precisionDecimal`, and are not checked.
     let is_precision = |kind| base.is_precision_decimal && matches!(kind, TotalDigits | MinScale | MaxScale);
     let is_limit =
         |kind| !matches!(kind, Pattern | FacetKind::Enumeration | Assertion | ExplicitTimezone) && !is_precision(kind);
     let single = facets.iter().filter(|facet| is_limit(facet.kind) && !has_xsd11_value(facet));
+    // `length` and `totalDigits` go first, so that where another facet does not fit with one, that other counts as
+    // absent.
     single
         .sorted_by_key(|facet| !matches!(facet.kind, Length | TotalDigits))
-        .try_for_each(|facet| step.add_limit(facet))?;
+        .try_for_each(|facet| restriction.add_limit(facet))?;
+    // An enumeration without one of its values would refuse valid documents, so then none of it is in force.
     if !facets.iter().filter(has_xsd11_value).any(|facet| facet.kind == FacetKind::Enumeration) {
-        step.enumerate(facets)?;
+        restriction.enumerate(facets)?;
     }
+    // The patterns of one restriction are alternatives.
     let patterns = facets.iter().filter(|facet| facet.kind == Pattern).map(|facet| &facet.value.text).collect_vec();
     if !patterns.is_empty() {
-        add_pattern(&mut step.space, &patterns.into_iter().join("|"));
+        add_pattern(&mut restriction.space, &patterns.into_iter().join("|"));
     }
     for facet in facets.iter().filter(|facet| facet.kind == ExplicitTimezone) {
         let builtin = base.datatype().map_or(Builtin::DateTime, Datatype::builtin);
         match facet.value.text.trim() {
             "optional" => {}
             word @ ("required" | "prohibited") => {
-                add_pattern(&mut step.space, zone_pattern(builtin, word == "required"))
+                add_pattern(&mut restriction.space, zone_pattern(builtin, word == "required"))
             }
             _ => return Err(error(facet, "`explicitTimezone` takes `required`, `prohibited` or `optional`")),
         }
     }
-    step.space.assertions.extend(facets.iter().filter(|facet| facet.kind == Assertion));
-    Ok(step.space)
+    restriction.space.assertions.extend(facets.iter().filter(|facet| facet.kind == Assertion));
+    Ok(restriction.space)
 }
 
 fn add_pattern(space: &mut ValueSpace<'_>, pattern: &str) {
@@ -135,6 +143,8 @@ fn add_pattern(space: &mut ValueSpace<'_>, pattern: &str) {
         // The reader has parsed each alternative of the pattern.
         Variety::Atomic(datatype) | Variety::List(_, _, datatype) => _ = datatype.restrict("pattern", pattern),
         Variety::Union(union) => {
+            // A union has no datatype of its own, so each member gets the pattern, and is no longer the type that it
+            // was.
             for member in &mut union.members {
                 let member = Rc::make_mut(member);
                 member.definition = None;
@@ -146,7 +156,8 @@ fn add_pattern(space: &mut ValueSpace<'_>, pattern: &str) {
     }
 }
 
-impl<'a> Step<'a, '_> {
+impl<'a> Restriction<'a, '_> {
+    /// Records a breach by a facet that counts as absent, with the remedy that takes it out.
     fn ignore(&mut self, facet: &Facet, problem: Diagnostic) {
         let owner = self.space.kind;
         let gone = (facet.meta.span, facet.kind, facet.value.text.clone());
@@ -160,6 +171,7 @@ impl<'a> Step<'a, '_> {
         self.findings.ignored(problem, remedy);
     }
 
+    /// Refuses a facet that the base cannot have.
     fn check_applies(&self, facet: &Facet) -> Read<()> {
         let (applies, what) = match (&self.base.variety, facet.kind) {
             (_, Pattern | Assertion) => (true, ""),
@@ -177,6 +189,7 @@ impl<'a> Step<'a, '_> {
                     ExplicitTimezone => (Builtin::DateTime..=Builtin::GMonth).contains(&builtin),
                     TotalDigits | FractionDigits => builtin.primitive() == Builtin::Decimal,
                     FacetKind::Enumeration => true,
+                    // Ordered types have bounds, and the others lengths.
                     _ => kind.is_bound() == builtin.is_ordered(),
                 };
                 (applies, builtin.name())
@@ -185,10 +198,12 @@ impl<'a> Step<'a, '_> {
         if applies { Ok(()) } else { Err(error(facet, format!("{what} has no facet `{}`", facet.kind.name()))) }
     }
 
+    /// The facet with its value parsed.
     fn limit(&self, facet: &'a Facet) -> Read<Limit<'a>> {
         let builtin = match (facet.kind, self.base.datatype().map(Datatype::builtin)) {
             (WhiteSpace, _) => Builtin::Token,
             (TotalDigits, _) => Builtin::PositiveInteger,
+            // A bound past the range of a `byte` is still a number, and is then found to be looser than the base's.
             (kind, Some(builtin)) if kind.is_bound() && builtin.derives_from(Builtin::Integer) => Builtin::Integer,
             (kind, Some(builtin)) if kind.is_bound() => builtin,
             _ => Builtin::NonNegativeInteger,
@@ -201,6 +216,8 @@ impl<'a> Step<'a, '_> {
         })
     }
 
+    /// Checks a facet that has one value against the others and those of the base, and applies it unless it counts as
+    /// absent.
     fn add_limit(&mut self, facet: &'a Facet) -> Read<()> {
         let limit = self.limit(facet)?;
         let against = |other: &Limit<'_>, how: &str| {
@@ -221,12 +238,14 @@ impl<'a> Step<'a, '_> {
         for (other, is_inherited) in &others {
             let is_same = order(&limit.value, &other.value) == Some(Ordering::Equal) && limit.kind == other.kind;
             let restates = || self.base.limits.iter().any(|old| old.kind == limit.kind && old.value == limit.value);
-            let idle = match (limit.kind, other.kind) {
+            let reason_to_ignore = match (limit.kind, other.kind) {
+                // Beside `length`, one of these may only repeat what the base has.
                 (MinLength | MaxLength, Length) if !restates() => "cannot stand beside",
                 (FractionDigits, TotalDigits) if limit.is_looser(other) == Some(true) => "is more than",
-                _ if !limit.rivals(other) || (is_same && *is_inherited) => continue,
+                _ if !limit.is_rival_of(other) || (is_same && *is_inherited) => continue,
                 _ if is_same => "repeats",
                 _ if !is_inherited => return Err(against(other, "cannot stand in one restriction with")),
+                // Its values are words, which `apply` compares.
                 (WhiteSpace, _) => continue,
                 _ => match limit.is_looser(other) {
                     Some(true) => "is looser than the base's",
@@ -234,12 +253,13 @@ impl<'a> Step<'a, '_> {
                     None => return Err(against(other, "cannot be compared with the base's")),
                 },
             };
-            self.ignore(facet, against(other, idle));
+            self.ignore(facet, against(other, reason_to_ignore));
             return Ok(());
         }
         if !self.apply(facet)? {
             return Ok(());
         }
+        // The facet is in force, but may still break a rule about those of the base.
         for other in &self.base.limits {
             let differs = order(&limit.value, &other.value) != Some(Ordering::Equal);
             if let Some(fixed) = other.facet.filter(|fixed| fixed.is_fixed && fixed.kind == limit.kind && differs) {
@@ -253,7 +273,7 @@ impl<'a> Step<'a, '_> {
                 self.findings.repairable(against(other, "is less than the base's"), Remedy::Anew);
             }
         }
-        self.space.limits.retain(|old| !old.rivals(&limit));
+        self.space.limits.retain(|old| !old.is_rival_of(&limit));
         self.space.limits.push(limit.clone());
         self.own.push(limit);
         Ok(())
@@ -276,6 +296,7 @@ impl<'a> Step<'a, '_> {
             }
             return Ok(true);
         }
+        // An exclusive bound is not a value of the base, and may be repeated all the same.
         let is_restated = self.base.limits.iter().any(|old| old.is_exclusive() && old.kind == facet.kind);
         if facet.kind.is_bound() && !is_restated && self.base.value(text, &Detached).is_none() {
             self.findings
@@ -293,16 +314,18 @@ impl<'a> Step<'a, '_> {
         Ok(true)
     }
 
+    /// Applies the `enumeration` facets. A value that the base does not have counts as absent, unless none would be
+    /// left.
     fn enumerate(&mut self, facets: &'a [Facet]) -> Read<()> {
         let mut values = Vec::new();
-        let mut strays = Vec::new();
+        let mut invalid = Vec::new();
         for facet in facets.iter().filter(|facet| facet.kind == FacetKind::Enumeration) {
             match self.base.value(&facet.value.text, &facet.value) {
                 Some(value) => values.push((facet, value)),
-                None => strays.push(facet),
+                None => invalid.push(facet),
             }
         }
-        for facet in strays {
+        for facet in invalid {
             let problem = error(facet, format!("`{}` is not a value of the base type", facet.value.text));
             if values.is_empty() {
                 return Err(problem);
@@ -316,6 +339,7 @@ impl<'a> Step<'a, '_> {
     }
 }
 
+/// The remedy that takes `fixed` off a facet.
 fn unfix(fixed: &Facet) -> Remedy {
     let span = fixed.meta.span;
     Remedy::mend(move |schema| {

@@ -10,6 +10,7 @@ use rustc_hash::FxHashSet;
 
 use crate::model::{Builtin11, Facet, FacetKind, SimpleId, Type};
 
+/// How the values of a type are made.
 #[derive(Clone)]
 pub(crate) enum Variety<'a> {
     /// The built-in list types count as atomic, since a datatype covers them.
@@ -37,6 +38,7 @@ pub(crate) enum Value {
 }
 
 impl Value {
+    /// Whether the two are one value. Those of different primitive types never are.
     pub fn equals(&self, other: &Value) -> bool {
         match (self, other) {
             (Value::Atom(ours), Value::Atom(theirs)) => {
@@ -64,6 +66,7 @@ pub(super) fn order(ours: &Datatype, theirs: &Datatype) -> Option<Ordering> {
     ours.literal()?.compare(theirs.literal()?)
 }
 
+/// The values that the `enumeration` facets of one restriction list.
 pub(crate) struct Enumeration<'a> {
     pub values: Vec<(&'a Facet, Value)>,
     /// Those that are strings, which is most, for a quick look-up.
@@ -97,11 +100,12 @@ pub(super) struct Limit<'a> {
     pub facet: Option<&'a Facet>,
 }
 
+/// A simple type, or the simple content of a complex one, with all that it inherits.
 #[derive(Clone)]
 pub(crate) struct ValueSpace<'a> {
     /// The type that it belongs to.
     pub kind: Type,
-    /// That type, if this is just what it defines.
+    /// That type, unless this space has been changed since, as the member of a restricted union is.
     pub definition: Option<SimpleId>,
     /// Its base, if it adds no facet.
     pub same_as: Option<Rc<ValueSpace<'a>>>,
@@ -113,6 +117,7 @@ pub(crate) struct ValueSpace<'a> {
     pub xsd11_facets: Vec<&'a Facet>,
     /// Whether it rests on `precisionDecimal`, and is read as a `double` without its digits and scale.
     pub is_precision_decimal: bool,
+    /// The bounds, lengths and digits in force, against which a restriction's are checked.
     pub(super) limits: Vec<Limit<'a>>,
 }
 
@@ -120,7 +125,9 @@ pub(crate) struct ValueSpace<'a> {
 pub(crate) fn zone_pattern(builtin: Builtin, has_zone: bool) -> &'static str {
     match builtin {
         _ if has_zone => r".*(Z|[+\-]\d\d:\d\d)",
+        // After the date, if there is one, only a zone has a `Z` or a sign.
         Builtin::DateTime | Builtin::Time => r"([^T]*T)?[^TZ+\-]*",
+        // Without a time, only a zone has a colon.
         _ => "[^:Z]*",
     }
 }
@@ -140,9 +147,10 @@ impl<'a> ValueSpace<'a> {
         }
     }
 
-    pub(super) fn builtin11(newer: Builtin11) -> Self {
-        let (builtin, pattern) = match newer {
-            Builtin11::Error => return Self::union(Type::Builtin11(newer), []),
+    /// The space of a type that only XSD 1.1 has, in terms of those of XSD 1.0.
+    pub(super) fn builtin11(kind: Builtin11) -> Self {
+        let (builtin, pattern) = match kind {
+            Builtin11::Error => return Self::union(Type::Builtin11(kind), []),
             Builtin11::AnyAtomic => (Builtin::String, None),
             Builtin11::PrecisionDecimal => (Builtin::Double, None),
             Builtin11::DateTimeStamp => {
@@ -152,14 +160,16 @@ impl<'a> ValueSpace<'a> {
             Builtin11::YearMonthDuration => (Builtin::Duration, Some(("[^DT]*", "only years and months"))),
         };
         let mut datatype = Datatype::from(builtin);
-        // The patterns are fixed and well formed.
-        pattern.into_iter().for_each(|(pattern, meaning)| _ = datatype.restrict_by(pattern, Some(meaning)));
+        if let Some((pattern, meaning)) = pattern {
+            datatype.restrict_by(pattern, Some(meaning)).expect("these patterns are well formed");
+        }
         Self {
-            is_precision_decimal: newer == Builtin11::PrecisionDecimal,
-            ..Self::new(Type::Builtin11(newer), Variety::Atomic(Box::new(datatype)))
+            is_precision_decimal: kind == Builtin11::PrecisionDecimal,
+            ..Self::new(Type::Builtin11(kind), Variety::Atomic(Box::new(datatype)))
         }
     }
 
+    /// The space of a built-in type, with the facets by which the specification derives it.
     pub(super) fn builtin(kind: Type, builtin: Builtin) -> Self {
         let (least, greatest) = builtin.integer_range();
         let built_in = [
@@ -194,6 +204,7 @@ impl<'a> ValueSpace<'a> {
         if let Variety::Union(Union { unrestricted: Some(open), .. }) = &self.variety { open } else { self }
     }
 
+    /// Its datatype, if it is atomic.
     pub fn datatype(&self) -> Option<&Datatype> {
         if let Variety::Atomic(datatype) = &self.variety { Some(datatype) } else { None }
     }
@@ -202,6 +213,7 @@ impl<'a> ValueSpace<'a> {
         match &self.variety {
             Variety::Atomic(datatype) => datatype.builtin().whitespace(),
             Variety::List(..) => Whitespace::Collapse,
+            // Each member normalizes for itself.
             Variety::Union(_) => Whitespace::Preserve,
         }
     }
@@ -240,6 +252,7 @@ impl<'a> ValueSpace<'a> {
                 let count = items.len() as u64;
                 length.includes(Occurs::new(count, Some(count))).then_some(Value::List(items))?
             }
+            // The first member that takes the text gives the value, even if the enumeration then refuses that.
             Variety::Union(union) => union.members.iter().find_map(|member| member.value(text, context))?,
             _ => return None,
         };

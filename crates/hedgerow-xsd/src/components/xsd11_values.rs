@@ -5,7 +5,7 @@ use hedgerow_datatypes::{Builtin, Datatype, Detached};
 
 use super::value_space::ValueSpace;
 
-/// Such strings of a type, whatever its bounds say.
+/// A datatype for the spellings of such values in a type, if it has any. Its patterns count, and its bounds do not.
 fn spellings(datatype: &Datatype) -> Option<Datatype> {
     let of_year = |rest: &str| format!(r"-?0000{rest}(Z|[+\-]\d\d:\d\d)?");
     let pattern = match datatype.builtin() {
@@ -18,27 +18,28 @@ fn spellings(datatype: &Datatype) -> Option<Datatype> {
     };
     let meaning = if pattern.contains("INF") { "`+INF`" } else { "a date in the year 0000" };
     let mut own = datatype.facets().into_iter().filter(|facet| facet.0 == "pattern");
-    let mut newer = Datatype::from(Builtin::Token);
-    newer.restrict_by(&pattern, Some(meaning)).ok()?;
-    own.try_for_each(|(_, own)| newer.restrict_by(&own, datatype.meaning_of(&own))).ok()?;
-    Some(newer)
+    let mut tokens = Datatype::from(Builtin::Token);
+    tokens.restrict_by(&pattern, Some(meaning)).ok()?;
+    own.try_for_each(|(_, own)| tokens.restrict_by(&own, datatype.meaning_of(&own))).ok()?;
+    Some(tokens)
 }
 
 impl ValueSpace<'_> {
     /// Whether the text is such a value of this type.
     pub fn has_xsd11_value(&self, text: &str) -> bool {
-        self.possible_xsd11_values().is_some_and(|newer| newer.accepts(text, &Detached))
+        self.possible_xsd11_values().is_some_and(|tokens| tokens.accepts(text, &Detached))
     }
 
-    /// All that it may have.
+    /// All such values that the type may have, if its bounds allow.
     pub fn possible_xsd11_values(&self) -> Option<Datatype> {
         spellings(self.datatype()?)
     }
 
-    /// Those that no bound could rule out.
+    /// The same, but only if no bound could rule one out.
     pub fn certain_xsd11_values(&self) -> Option<Datatype> {
         let datatype = self.datatype()?;
         let is_open = match datatype.builtin() {
+            // `+INF` is the same value as `INF`.
             Builtin::Float | Builtin::Double => datatype.accepts("INF", &Detached),
             _ => datatype.facets().iter().all(|facet| facet.0 == "pattern"),
         };

@@ -19,6 +19,7 @@ use crate::components::Components;
 use crate::model::{ComplexId, DerivationMethods, ElementId, Item, Meta, Particle, Schema, Term, Type, UseId, xs};
 use names::{Taken, camel, package};
 
+/// The namespace of the hints.
 const JAXB: &str = "http://java.sun.com/xml/ns/jaxb";
 
 /// Where a hint goes. A particle is known by its address, which stays while only annotations change.
@@ -29,9 +30,10 @@ enum Site {
     Particle(*const Particle),
 }
 
+/// Follows how xjc names things, and collects the hints that it needs.
 struct Hints<'a> {
     components: &'a Components<'a>,
-    /// For each site and kind of hint, its attributes.
+    /// The hints for each site, at most one of a kind.
     found: FxHashMap<Site, Vec<Element>>,
     /// The classes and the factory methods of each package.
     classes: FxHashMap<String, Taken>,
@@ -40,11 +42,13 @@ struct Hints<'a> {
     properties: FxHashMap<ComplexId, Taken>,
     /// The names of each class and of those around it, the outermost first.
     paths: FxHashMap<ComplexId, Vec<String>>,
+    /// The package of each component.
     packages: FxHashMap<Item, String>,
     /// The classes that have each site as a property. One in a group can be in many.
     holders: FxHashMap<Site, Vec<ComplexId>>,
 }
 
+/// A hint that gives a `class`, a `property` or a `factoryMethod` a name. That of a property starts in lower case.
 fn hint(kind: &str, name: String) -> Element {
     let (first, rest) = name.split_at(name.chars().next().map_or(0, char::len_utf8));
     let name = if kind == "property" { first.to_lowercase() + rest } else { name };
@@ -55,6 +59,7 @@ fn has_hint(meta: &Meta) -> bool {
     meta.notes().flat_map(Element::elements).any(|hint| *hint.name.namespace == *JAXB)
 }
 
+/// Adds the hints that xjc needs to take the schema, as `appinfo`.
 pub(crate) fn add_hints(schema: &mut Schema) {
     let places = owners(schema);
     let Ok(components) = Components::of(schema) else { return };
@@ -81,6 +86,7 @@ pub(crate) fn add_hints(schema: &mut Schema) {
     places.keys().for_each(|&item| mark(Site::Item(item), schema.meta_mut(item)));
     schema.uses.iter_mut().enumerate().for_each(|(index, usage)| mark(Site::Use(UseId(index)), &mut usage.meta));
     schema.change_particles(|particle| mark(Site::Particle(particle), &mut particle.meta));
+    // xjc reads hints only in a document that gives their version.
     for document in &mut schema.documents {
         if document.meta.foreign.iter().all(|attribute| !attribute.name.is(JAXB, "version")) {
             document.meta.foreign.push(Attribute::new(Name::new(JAXB, "version"), "2.1"));
@@ -92,6 +98,7 @@ pub(crate) fn add_hints(schema: &mut Schema) {
 }
 
 impl<'a> Hints<'a> {
+    /// Adds a hint. A later one for a property is merged into the earlier; of the other kinds, the first stays.
     fn add(&mut self, site: Site, hint: Element) {
         let hints = self.found.entry(site).or_default();
         match hints.iter_mut().find(|known| known.name == hint.name) {
@@ -107,6 +114,7 @@ impl<'a> Hints<'a> {
     /// Takes a name for a property, and gives another if that is needed. It is free in every class that has the site.
     fn name_property(&mut self, owner: ComplexId, site: Site, taken: &mut Taken, name: &str) -> Option<String> {
         let suffix = if matches!(site, Site::Use(_)) { "Attribute" } else { "" };
+        // A site in a group may have been renamed for another class already.
         let hints = self.found.get(&site).into_iter().flatten();
         let earlier = hints.filter(|hint| *hint.name.local == *"property").find_map(|hint| hint.get("name"));
         let name = earlier.unwrap_or(name);
@@ -114,6 +122,7 @@ impl<'a> Hints<'a> {
         let is_free = |other: &String| {
             holders.iter().filter_map(|id| self.properties.get(id)).all(|names| !names.0.contains(&code_name(other)))
         };
+        // A claim gives nothing if the name is free. Otherwise each gives a further name, until one suits all.
         let other = std::iter::from_fn(|| taken.claim("", name, suffix)).find(is_free);
         for id in holders.iter() {
             self.properties.entry(*id).and_modify(|names| names.0.extend(other.as_deref().map(code_name)));
@@ -128,8 +137,10 @@ impl<'a> Hints<'a> {
         if let Some(Type::Complex(own)) = schema[id].kind { schema[own].name.is_none().then_some(own) } else { None }
     }
 
+    /// Takes a name for the class of a type, which is nested in the `outer` ones.
     fn name_class(&mut self, id: ComplexId, name: &str, outer: &[String]) {
         let package = self.packages.get(&Item::Complex(id)).cloned().unwrap_or_default();
+        // xjc makes an `ObjectFactory` in each package. That has a method for each class, named with those around it.
         let taken =
             self.classes.entry(package).or_insert_with(|| Taken(["objectfactory".into()].into_iter().collect()));
         let prefix = outer.concat();
@@ -140,10 +151,12 @@ impl<'a> Hints<'a> {
         other.into_iter().for_each(|other| self.add(Site::Item(Item::Complex(id)), hint("class", other)));
     }
 
+    /// Names what the global components become.
     fn name_globals(&mut self) {
         let components = self.components;
         let schema = components.schema;
         let is_element = |item: &Item| matches!(item, Item::Element(_));
+        // The first to ask keeps its name: simple types, then complex ones, then elements.
         for item in components
             .globals
             .iter()
@@ -157,6 +170,7 @@ impl<'a> Hints<'a> {
                     let space = components.space(Type::Simple(id));
                     let is_text = space.datatype().is_some_and(|own| own.builtin().primitive() == Builtin::String);
                     let taken = self.classes.entry(package(&name.namespace)).or_default();
+                    // An enumeration of strings becomes a Java enum. If its name is taken, it stays a string.
                     if is_text && space.enumeration.is_some() && taken.claim("", &name.local, "").is_some() {
                         self.add(
                             Site::Item(item),
@@ -167,6 +181,7 @@ impl<'a> Hints<'a> {
                 Item::Element(id) => {
                     let own = self.own_class(id);
                     own.into_iter().for_each(|own| self.name_class(own, &name.local, &[]));
+                    // An element that is not just its own class is made by a factory method.
                     if own.is_none() || schema[id].head().is_some() || components.is_head(id) || schema[id].is_nillable
                     {
                         self.name_factory(id, &package(&name.namespace), "");
@@ -177,7 +192,7 @@ impl<'a> Hints<'a> {
         }
     }
 
-    /// Says whether the element's factory method needed another name.
+    /// Takes a name for the factory method of an element in the class `owner`. Says whether it needed another.
     fn name_factory(&mut self, id: ElementId, package: &str, owner: &str) -> bool {
         let local = &self.components.schema[id].name.local;
         let other = self.factories.entry(package.into()).or_default().claim(owner, local, "");
@@ -213,6 +228,7 @@ impl<'a> Hints<'a> {
         leaves
     }
 
+    /// Where the hint for a particle goes. A local declaration has the annotation of its particle.
     fn site(&self, particle: &Particle) -> Site {
         match particle.term {
             Term::Element(id) if !self.components.schema[id].is_global => Site::Item(Item::Element(id)),
@@ -220,13 +236,14 @@ impl<'a> Hints<'a> {
         }
     }
 
+    /// Names the properties of a type's class, after those of its bases.
     fn name_members(&mut self, id: ComplexId) {
         let components = self.components;
         let schema = components.schema;
         if self.properties.contains_key(&id) {
             return;
         }
-        let (base, way) = schema[id].base();
+        let (base, method) = schema[id].base();
         let mut taken = Taken::default();
         if let Type::Complex(base) = base {
             self.name_members(base);
@@ -234,7 +251,8 @@ impl<'a> Hints<'a> {
         }
         let complex = components.complex(Type::Complex(id));
         // A restriction has the properties of its base, and no more.
-        if way == DerivationMethods::EXTENSION || base == Type::Any {
+        if method == DerivationMethods::EXTENSION || base == Type::Any {
+            // xjc has fixed names for simple content, mixed content and the attribute wildcard.
             taken.0.extend(complex.space().map(|_| "value".into()));
             taken.0.extend(complex.is_mixed().then(|| "content".into()));
             taken.0.extend(complex.attributes.wildcard.as_ref().map(|_| "otherattributes".into()));
@@ -242,6 +260,7 @@ impl<'a> Hints<'a> {
                 .particle()
                 .into_iter()
                 .for_each(|particle| self.name_children(id, particle, complex.is_mixed(), &mut taken));
+            // Of two attributes with one local name, the one without a namespace keeps it.
             for (name, &usage) in complex.own.uses.iter().sorted_by_key(|entry| !entry.0.namespace.is_empty()) {
                 if let Some(other) = self.name_property(id, Site::Use(usage), &mut taken, &name.local) {
                     self.add(Site::Use(usage), hint("property", other));
@@ -251,6 +270,7 @@ impl<'a> Hints<'a> {
         self.properties.insert(id, taken);
     }
 
+    /// Names the nested classes, the properties and the factory methods that a type's model becomes.
     fn name_children(&mut self, owner: ComplexId, model: &'a Particle, is_mixed: bool, taken: &mut Taken) {
         let schema = self.components.schema;
         let path = self.paths.get(&owner).cloned().unwrap_or_default();
@@ -271,7 +291,7 @@ impl<'a> Hints<'a> {
                 .chain(has_wildcard.then_some(None))
                 .collect_vec()
         };
-        // An element can belong to one property only.
+        // An element can belong to one property only. If one would be in two, all content becomes one list.
         let is_one_list = !properties.iter().flat_map(names).all_unique();
         for particle in if is_mixed || is_one_list { vec![model] } else { properties } {
             let (elements, has_wildcard) = self.leaves(particle);
@@ -282,6 +302,7 @@ impl<'a> Hints<'a> {
                 _ if is_one_list => Some(taken.claim("", "content", "").unwrap_or("content".into())),
                 Term::Group(id) => self.name_property(owner, site, taken, &schema[id].name.local),
                 _ => {
+                    // xjc names a property for its first three elements, as in `aOrBOrC`.
                     let words = elements.iter().map(|&id| &*schema[id].name.local).chain(has_wildcard.then_some("any"));
                     self.name_property(owner, site, taken, &words.take(3).join("-or-"))
                 }

@@ -15,18 +15,20 @@ pub(super) fn camel(name: &str) -> String {
     name.split(|character: char| !character.is_alphanumeric()).map(capitalized).collect()
 }
 
-/// What xjc keeps of a namespace in the name of a package, or a little less.
+/// A key for the Java package of a namespace. Namespaces that xjc gives one package have the same key, as may a few
+/// others, which only costs a needless hint.
 pub(super) fn package(namespace: &str) -> String {
     let words = namespace.split(|character: char| !character.is_alphanumeric()).map(str::to_lowercase);
     words.filter(|word| !["http", "https", "urn", "www", "xsd"].contains(&word.as_str())).sorted().collect()
 }
 
-/// Java names that are taken.
+/// The Java names that are taken in one scope, each as its [`code_name`].
 #[derive(Clone, Default)]
 pub(super) struct Taken(pub FxHashSet<String>);
 
 impl Taken {
-    /// Takes the name, and gives another if it was not free. `prefix` is what xjc puts before it.
+    /// Takes the name. If it was not free, takes and gives another: with the `suffix` if there is one, and then with a
+    /// number. `prefix` is what xjc puts before either.
     pub(super) fn claim(&mut self, prefix: &str, name: &str, suffix: &str) -> Option<String> {
         // Every Java object has a `getClass`, so xjc says `getClazz`.
         let wanted = Some(code_name(&format!("{prefix}{name}"))).filter(|wanted| wanted != "class");
