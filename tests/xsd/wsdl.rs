@@ -239,6 +239,8 @@ fn a_wsdl_is_read_under_any_name_and_never_written() {
     for line in ["compare s.xml s.wsdl -I xsd", "convert s.xml out.rnc -I wsdl", "simplify s.wsdl out.xsd"] {
         assert_eq!(sandbox.run(line).code, 0, "{line}");
     }
+    assert_eq!(Sandbox::finish(sandbox.command(&["convert", "-", "piped.xsd", "-I", "wsdl"]), &wsdl).code, 0);
+    assert!(sandbox.read("stdin.types.xsd").contains("Weight"));
     let refusal = sandbox.run("convert s.wsdl out.wsdl");
     assert_eq!((refusal.code, refusal.err.trim()), (2, "error: `wsdl` is only read, and cannot be written"));
 }

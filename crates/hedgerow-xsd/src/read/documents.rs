@@ -220,6 +220,8 @@ impl Loader<'_, '_> {
         let Description { target, links, schemas } = Description::of(xml, file, self.findings);
         self.wsdl_namespaces.push(target);
         self.wsdl_links.extend(links.into_iter().map(|link| (file, link)));
+        // Standard input is called `<stdin>`, which not every file system would take.
+        let stem = stem.trim_matches(['<', '>']);
         let mut added = Vec::new();
         for mut xml in schemas {
             self.check(&mut xml.root, file)?;
