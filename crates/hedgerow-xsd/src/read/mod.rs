@@ -1,7 +1,7 @@
 //! From schema documents to the model, in three steps:
 //!
 //! 1. `documents` finds all documents, in XSD files and inside WSDL files, and `markup` checks each against the schema
-//! for schemas.
+//!    for schemas.
 //! 2. `reader` gives every global component an id, so that a reference may come before its definition.
 //! 3. `declarations` and `types` read each component, with its references resolved.
 //!

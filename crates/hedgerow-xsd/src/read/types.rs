@@ -126,8 +126,7 @@ impl<'a> Reader<'a> {
             let base = self.named_type(step, "base", step.get("base").unwrap_or_default())?;
             let method =
                 if step.kind() == "extension" { DerivationMethods::EXTENSION } else { DerivationMethods::RESTRICTION };
-            derivation =
-                Some(Box::new(Derivation { wrapper: wrapper.meta(), step: step.meta(), method: method, base }));
+            derivation = Some(Box::new(Derivation { wrapper: wrapper.meta(), step: step.meta(), method, base }));
         }
         let content = if wrapper.is_some_and(|wrapper| wrapper.kind() == "simpleContent") {
             let start = step.child(&["simpleType"]).map(|inner| self.inner_type(inner)).transpose()?;
