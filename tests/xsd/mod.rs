@@ -5,4 +5,6 @@ mod edits;
 mod instances;
 mod literals;
 mod repairs;
+mod versions;
 mod wsdl;
+mod xsd11_edits;

@@ -36,7 +36,7 @@ pub trait Format: Sync {
     fn read(&self, files: &mut Files<'_>, file: FileId, options: &ReadOptions) -> Result<Read, Diagnostic>;
 
     /// Writes a schema of its own family by changing only what it must. With `None`, the grammar is fitted instead.
-    fn edit(&self, _written: &dyn Written, _edit: &Edit<'_>) -> Result<Option<Edited>, Diagnostic> {
+    fn edit(&self, _written: &dyn Written, _edit: &Edit<'_>) -> Result<Option<Edited>, NotEdited> {
         Ok(None)
     }
 
@@ -76,11 +76,14 @@ pub struct Draft {
     pub warnings: Vec<Diagnostic>,
     /// What the files accept, if they have conditions that make that less than the fitted grammar does.
     pub conditioned: Option<Grammar>,
+    /// A difference from the source that the fitted grammar cannot show. It must be looked for in the printed files.
+    pub hidden_difference: Option<Cause>,
 }
 
 impl Draft {
+    /// A draft without warnings or conditions.
     pub fn new(print: impl Fn() -> Vec<OutputFile> + Sync + 'static) -> Self {
-        Self { print: Box::new(print), warnings: Vec::new(), conditioned: None }
+        Self { print: Box::new(print), warnings: Vec::new(), conditioned: None, hidden_difference: None }
     }
 }
 
@@ -206,6 +209,20 @@ pub struct Edit<'a> {
     pub target: &'a Target,
 }
 
+/// Why a schema was not edited.
+pub enum NotEdited {
+    /// This stands in the way of an edit, but a schema can still be made anew from the grammar.
+    Obstacle(Diagnostic),
+    /// No schema of the format can have this.
+    Impossible(Diagnostic),
+}
+
+impl From<Diagnostic> for NotEdited {
+    fn from(problem: Diagnostic) -> Self {
+        NotEdited::Impossible(problem)
+    }
+}
+
 /// The result of an edit.
 #[derive(Default)]
 pub struct Edited {
@@ -213,6 +230,9 @@ pub struct Edited {
     pub files: Vec<OutputFile>,
     /// The meaning of the edited model, not yet reduced, unless it is that of the source.
     pub grammar: Option<Grammar>,
+    /// The meaning of the source as far as the verdict is about it, not yet reduced, unless it is [`Edit::grammar`]. Each
+    /// demand that it leaves unchecked counts as dropped.
+    pub source: Option<Grammar>,
     /// The edits that may have changed the language.
     pub causes: Vec<Cause>,
     /// What was repaired so that validators take the result.

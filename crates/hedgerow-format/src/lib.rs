@@ -21,7 +21,7 @@ pub use files::{
     Access, Entities, Files, LARGEST_FILE, MOST_FILES, Mark, Resolver, Signature, Unread, escape, join, path_of_url,
     way_between,
 };
-pub use format::{Assumption, Draft, Edit, Edited, Format, Read, ReadOptions, Rewrites, Unfit, Written};
+pub use format::{Assumption, Draft, Edit, Edited, Format, NotEdited, Read, ReadOptions, Rewrites, Unfit, Written};
 pub use modules::{Modules, NOTHING_LEFT};
 pub use settings::Settings;
 pub use target::{OutputFile, Target};

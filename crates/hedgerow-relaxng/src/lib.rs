@@ -62,7 +62,7 @@ impl Format for RelaxNg {
         Ok(Read { grammar: lower(&schema, &mut files.breaches), written: Some(Box::new(Modules(schema))) })
     }
 
-    fn edit(&self, written: &dyn Written, edit: &Edit<'_>) -> Result<Option<Edited>, Diagnostic> {
+    fn edit(&self, written: &dyn Written, edit: &Edit<'_>) -> Result<Option<Edited>, hedgerow_format::NotEdited> {
         let Edit { target, rewrites, .. } = *edit;
         // A copy cannot follow what passes do to the grammar.
         let needs_grammar =

@@ -2,7 +2,7 @@
 
 use hedgerow_grammar::Diagnostic;
 
-use super::model::{ComplexId, Schema};
+use super::model::{ComplexId, ElementId, Schema};
 
 pub(crate) type Read<T> = Result<T, Diagnostic>;
 
@@ -14,6 +14,12 @@ pub(crate) enum Remedy {
     Mend(Box<dyn FnOnce(&mut Schema)>),
     /// This type must be written another way.
     Rebuild(ComplexId),
+    /// A group that no type uses has an `all` that must be written another way.
+    RewriteGroup,
+    /// The type of this member of a substitution group must come to derive from that of this head.
+    FitToHead { member: ElementId, head: ElementId },
+    /// An ID that XSD 1.0 does not allow here must become a plain name.
+    DemoteId,
     /// Redefinitions must take the place of what they redefine.
     Dissolve,
     /// Only a schema made anew from the grammar will do.

@@ -29,31 +29,24 @@ use std::any::Any;
 
 use hedgerow_format::fitting::share_in_shapes;
 use hedgerow_format::{
-    Draft, Edit, Edited, Embedded, Files, Format, Read, ReadOptions, Signature, Target, Unfit, Written,
+    Draft, Edit, Edited, Embedded, Files, Format, NotEdited, Read, ReadOptions, Signature, Target, Unfit, Written,
 };
-use hedgerow_grammar::{Diagnostic, FileId, Grammar};
-use hedgerow_rewrite::Rewriting;
+use hedgerow_grammar::{Diagnostic, FileId, Grammar, LossKind};
+use hedgerow_rewrite::{Cause, Rewriting};
 use itertools::Itertools;
 
 pub use options::{ProcessContents, XsdOptions};
 
 use components::Components;
+use edit::Checked;
 use findings::{Findings, Remedy};
 use lower::{Instances, lower};
-use model::Schema;
 pub use model::Version;
 
 /// What it writes is of its version. What it reads is too, unless that needs a newer one.
 pub struct Xsd(pub Version);
 
 const NEWER: &str = "xsd11";
-
-/// A schema that was read, with the small mends made.
-struct Checked {
-    schema: Schema,
-    /// Whether it still breaks a rule.
-    needs_repair: bool,
-}
 
 impl Written for Checked {
     fn syntax_name(&self) -> Option<&'static str> {
@@ -129,9 +122,10 @@ impl Format for Xsd {
         Ok(Read { written: Some(Box::new(Checked { schema, needs_repair })), grammar: Ok(grammar) })
     }
 
-    fn edit(&self, written: &dyn Written, edit: &Edit<'_>) -> Result<Option<Edited>, Diagnostic> {
+    fn edit(&self, written: &dyn Written, edit: &Edit<'_>) -> Result<Option<Edited>, NotEdited> {
         let checked = (written as &dyn Any).downcast_ref::<Checked>();
-        Ok(checked.and_then(|checked| edit::edit(&checked.schema, checked.needs_repair, self.0, edit)))
+        let Some((checked, grammar)) = checked.zip(edit.grammar) else { return Ok(None) };
+        edit::edit(checked, grammar, self.0, edit).map(Some).map_err(NotEdited::Obstacle)
     }
 
     fn takes_rules(&self) -> bool {
@@ -140,6 +134,10 @@ impl Format for Xsd {
 
     fn fit(&self, work: &mut Rewriting, target: &Target) -> Result<Draft, Unfit> {
         let options: XsdOptions = target.settings.get();
+        // Fitting takes the `xsi:` attributes out of the grammar, since the new types give them their meaning.
+        let message = "`xsi:type` and `xsi:nil` differ with the new types";
+        let hidden_difference =
+            work.grammar.origin.interprets_xsi.then(|| Cause::general(LossKind::CompetingTypes, message));
         let (mut plan, conditioned) =
             fit::fit(work, options, self.0, target.has_rules, build::rules_refused_by_xmlschema)?;
         hedgerow_format::fitting::check_names(&plan.grammar).map_err(Unfit::Impossible)?;
@@ -153,7 +151,7 @@ impl Format for Xsd {
             }
             print::print(&schema, &target)
         };
-        Ok(Draft { warnings, conditioned, ..Draft::new(print) })
+        Ok(Draft { warnings, conditioned, hidden_difference, ..Draft::new(print) })
     }
 }
 

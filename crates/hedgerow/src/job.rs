@@ -3,17 +3,16 @@
 use std::path::Path;
 use std::sync::Arc;
 
-use hedgerow_format::{DROPPED_RULES, Edit, Format, Modules, Rewrites, Target, Unfit, way_between};
-use hedgerow_grammar::{ExprId, Grammar, Sources, stack};
-use hedgerow_rewrite::{Cause, Effort, Proof, Rewriting, prove, prove_conditioned, prove_whole};
+use hedgerow_analysis::compare::Search;
+use hedgerow_format::{DROPPED_RULES, Edit, Format, Modules, NotEdited, Rewrites, Target, Unfit, way_between};
+use hedgerow_grammar::{ExprId, Grammar, Sources, Span, stack};
+use hedgerow_rewrite::{Effort, Proof, Rewriting, prove, prove_conditioned, prove_whole};
 use hedgerow_schematron::{Companion, gathered};
 use itertools::Itertools;
 
 use crate::assumed::Assumed;
 use crate::read_back::{self, our_bug};
-use crate::{
-    Diagnostic, Direction, Error, ErrorKind, Loss, LossKind, Output, OutputFile, OutputOptions, Report, Schema, Syntax,
-};
+use crate::{Diagnostic, Direction, Error, ErrorKind, Loss, Output, OutputFile, OutputOptions, Report, Schema, Syntax};
 
 /// What to write, and how much to prove of it.
 pub(crate) struct Job {
@@ -33,24 +32,52 @@ fn published(files: Vec<hedgerow_format::OutputFile>) -> Vec<OutputFile> {
 }
 
 fn warnings(all: Vec<hedgerow_grammar::Diagnostic>, sources: &Arc<Sources>) -> Vec<Diagnostic> {
-    all.into_iter().map(|inner| Diagnostic { inner, sources: sources.clone(), is_warning: true }).collect()
+    all.into_iter().map(|inner| Diagnostic::warning(inner, sources.clone())).collect()
+}
+
+/// The start of the note that a schema of the target's own family was not edited.
+pub(crate) const MADE_ANEW: &str = "the schema was made anew from its grammar, and not edited in place";
+
+/// What came of trying to edit a schema in place.
+enum Attempt {
+    Done(Output),
+    /// The format does not edit such a schema.
+    NotApplicable,
+    Failed {
+        /// The note that says why.
+        note: String,
+        /// The edit, if all that is wrong with it is that some types can no longer be named with `xsi:type`.
+        flawed: Option<Output>,
+    },
+}
+
+impl Attempt {
+    fn failed(span: Span, reason: &str, sources: &Arc<Sources>, flawed: Option<Output>) -> Self {
+        let place = sources.locate(span).map(|at| format!("{}:{}:{}: ", at.file.path.display(), at.line, at.column));
+        Attempt::Failed { note: format!("{MADE_ANEW}: {}{reason}", place.unwrap_or_default()), flawed }
+    }
 }
 
 impl Job {
     /// The schema as it was written, with only what must change, if the format can say it so.
-    pub fn edited(&self, schema: &Schema, rewrites: Rewrites) -> Result<Option<Output>, Error> {
-        let Some(written) = &schema.written else { return Ok(None) };
+    fn edited(&self, schema: &Schema, rewrites: Rewrites) -> Result<Attempt, Error> {
+        let Some(written) = &schema.written else { return Ok(Attempt::NotApplicable) };
         let sources = &schema.sources;
         let source = schema.grammar().ok();
         let has_chosen_roots = !schema.roots.is_empty();
         let edit = Edit { sources, grammar: source, has_chosen_roots, rewrites, target: &self.target };
-        let edited = self.format.edit(&**written, &edit);
-        let Some(mut edited) = edited.map_err(|problem| Error::at(ErrorKind::Schema, problem, sources.clone()))? else {
-            return Ok(None);
+        let mut edited = match self.format.edit(&**written, &edit) {
+            Ok(Some(edited)) => edited,
+            Ok(None) => return Ok(Attempt::NotApplicable),
+            Err(NotEdited::Obstacle(problem)) => {
+                return Ok(Attempt::failed(problem.span, &problem.message, sources, None));
+            }
+            Err(NotEdited::Impossible(problem)) => return Err(Error::at(ErrorKind::Schema, problem, sources.clone())),
         };
+        edited.source.iter_mut().for_each(hedgerow_rewrite::prune);
         let mut proof = Proof::default();
         let mut rules = self.rules(None)?;
-        if let Some((source, result)) = source.zip(edited.grammar.as_mut()) {
+        if let Some((source, result)) = edited.source.as_ref().or(source).zip(edited.grammar.as_mut()) {
             hedgerow_rewrite::prune(result);
             rules = self.rules(Some((source, result)))?;
             if let Some(both) = rules.as_mut().and_then(|rules| rules.grammar.take()) {
@@ -58,9 +85,13 @@ impl Job {
             }
             proof = prove_whole(source, result, &edited.causes)
                 .ok_or_else(|| our_bug("an edit changed the language for no known reason"))?;
-            // No valid document may be lost. Fitting keeps them all, though less of the source.
-            if proof.losses.iter().any(|loss| loss.direction == Direction::Narrower) {
-                return Ok(None);
+        }
+        let lost = proof.losses.iter().find(|loss| loss.direction == Direction::Narrower);
+        let lost = lost.map(|loss| (loss.span, format!("{}, which loses a valid document", loss.message)));
+        if let Some((span, reason)) = &lost {
+            let keeps_plain_documents = |(plain, result)| Search::new(plain, result).documents(0).is_included();
+            if !schema.plain_grammar().zip(edited.grammar.as_ref()).is_some_and(keeps_plain_documents) {
+                return Ok(Attempt::failed(*span, reason, sources, None));
             }
         }
         if self.options.plain && schema.plain_grammar().is_some() {
@@ -69,12 +100,13 @@ impl Job {
         let files = published(edited.files);
         let meant = edited.grammar.as_ref().or(source);
         let proof = proof.and(self.read_back(&files, rules.as_ref(), meant)?);
-        let output = self.output(files, rules, meant, proof, sources);
-        Ok(Some(Output {
-            report: Report { notes: edited.notes, ..output.report },
-            warnings: warnings(edited.warnings, sources),
-            ..output
-        }))
+        let mut output = self.output(files, rules, meant, proof, sources);
+        output.report.notes = edited.notes;
+        output.warnings = warnings(edited.warnings, sources);
+        Ok(match lost {
+            Some((span, reason)) => Attempt::failed(span, &reason, sources, Some(output)),
+            None => Attempt::Done(output),
+        })
     }
 
     /// The rules for what a result lacks of its source, if they were asked for. With no grammars, it lacks nothing.
@@ -165,11 +197,9 @@ impl Job {
         let (proof, (files, doubt)) = stack::join(proving, printing);
         let mut proof = proof.map_err(|document| our_bug(format_args!("its conditions wrongly reject {document}")))?;
         proof = assumed.correct(proof, &work.grammar);
-        // Where the target took over the `xsi:` attributes, what they may say shows only in the printed files.
-        if source.origin.interprets_xsi && !work.grammar.origin.interprets_xsi {
+        if let Some(cause) = draft.hidden_difference {
             let printed =
                 read_back::load(&files, self.options.syntax, false, false).map_err(read_back::incorrect_output)?;
-            let cause = Cause::general(LossKind::CompetingTypes, "`xsi:type` and `xsi:nil` differ with the new types");
             let printed = read_back::with_rules(printed.grammar()?, rules.as_ref())?;
             let found = prove_whole(source, &printed, &[cause]).unwrap_or_default().losses;
             let known: Vec<Direction> = proof.losses.iter().map(|loss| loss.direction).collect();
@@ -227,14 +257,19 @@ impl Job {
         rewrites: Rewrites,
         rewritten: impl FnOnce(&Grammar) -> Rewriting,
     ) -> Result<Output, Error> {
-        if let Some(output) = self.edited(schema, rewrites)? {
-            return Ok(self.of_sources(output, &[schema]));
-        }
+        let (note, flawed) = match self.edited(schema, rewrites)? {
+            Attempt::Done(output) => return Ok(self.of_sources(output, &[schema])),
+            Attempt::NotApplicable => (None, None),
+            Attempt::Failed { note, flawed } => (Some(note), flawed),
+        };
         let source = self.source(schema)?;
         let assumed =
             if source.origin.is_as_spelled() { Assumed::default() } else { Assumed::of(schema, self.options.plain)? };
-        let output = self.fitted(source, assumed, rewritten(source), &schema.sources)?;
-        Ok(self.of_sources(output, &[schema]))
+        let mut output = self.fitted(source, assumed, rewritten(source), &schema.sources)?;
+        output.report.notes.splice(..0, note);
+        // A schema that is made anew drops keys and derivations. That is worth it only if it keeps every valid document.
+        let loses_documents = output.report.losses.iter().any(|loss| loss.direction == Direction::Narrower);
+        Ok(self.of_sources(flawed.filter(|_| loses_documents).unwrap_or(output), &[schema]))
     }
 }
 
@@ -275,7 +310,7 @@ mod tests {
             self.sound.read(files, file, options)
         }
 
-        fn edit(&self, written: &dyn Written, edit: &Edit<'_>) -> Result<Option<Edited>, hedgerow_grammar::Diagnostic> {
+        fn edit(&self, written: &dyn Written, edit: &Edit<'_>) -> Result<Option<Edited>, NotEdited> {
             Ok(self.sound.edit(written, edit)?.map(|edited| Edited { files: self.spoil(edited.files), ..edited }))
         }
 

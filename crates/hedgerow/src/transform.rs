@@ -8,9 +8,9 @@ use hedgerow_grammar::{Exhausted, ExprId, FileId, Grammar, Sources, Style};
 use hedgerow_rewrite::{Rewriting, Size};
 
 use crate::assumed::Assumed;
-use crate::job::Job;
+use crate::job::{Job, MADE_ANEW};
 use crate::read_back::{self, incorrect_output};
-use crate::{Direction, Error, ErrorKind, Fidelity, Output, OutputOptions, Pass, Schema, Simplified, Summary};
+use crate::{Direction, Error, ErrorKind, Fidelity, Output, OutputOptions, Pass, Schema, Simplified, Summary, Syntax};
 
 /// Reading a result can bring to light a little more to simplify. This many rounds have always been enough.
 const MOST_ROUNDS: usize = 4;
@@ -155,6 +155,11 @@ impl Schema {
             hedgerow_rewrite::merge_twins(&mut grammar);
             let mut work = Rewriting::new(grammar.clone());
             work.notes.extend(are_references_plain.then(|| hedgerow_rewrite::references::NOTE.into()));
+            // XSD is the one syntax whose schemas have more in them than a grammar keeps.
+            let is_xsd = |syntax| matches!(syntax, Syntax::Xsd | Syntax::Xsd11);
+            if is_xsd(job.options.syntax) && (is_xsd(self.syntax) || is_xsd(other.syntax)) {
+                work.notes.insert(format!("{MADE_ANEW}: a set operation pairs the types of two schemas"));
+            }
             let output = job.fitted(&grammar, assumed, work, &sources.into())?;
             Ok(job.of_sources(output, &[self, other]))
         })

@@ -33,6 +33,11 @@ fn written_uses(components: &Components<'_>, written: &Attributes, findings: &mu
     for (id, constraint) in written.uses().filter_map(|id| Some((id, schema[id].constraint.as_ref()?))) {
         let attribute = schema[id].attribute;
         let remove = move |schema: &mut Schema| schema[id].constraint = None;
+        if schema.is_xsd11() && schema[id].usage == Usage::Prohibited && constraint.is_fixed {
+            let problem = Diagnostic::new(constraint.value.span, "a prohibited attribute cannot have a fixed value");
+            findings.ignored(problem, Remedy::mend(remove));
+            continue;
+        }
         value(schema, constraint, components.space(schema[attribute].kind), remove, findings)?;
         if let Some(declared) = fixed(components, attribute, schema[attribute].constraint.as_ref())
             && !fixed(components, attribute, Some(constraint)).is_some_and(|own| own.equals(&declared))
@@ -88,7 +93,7 @@ fn side_by_side(
     let ids = set.uses.iter().filter(|&(_, &id)| components.space(schema[schema[id].attribute].kind).is_id());
     if let Some((first, second)) = ids.map(|entry| &entry.0.local).next_tuple() {
         let message = format!("an element can have only one ID attribute, but this has `{first}` and `{second}`");
-        findings.repairable(Diagnostic::new(span, message), Remedy::Anew);
+        findings.repairable(Diagnostic::new(span, message), Remedy::DemoteId);
     }
     if set.wildcard.as_ref().is_some_and(|(names, _)| Namespaces::around(names).names() != *names) {
         let message = "the attribute wildcards here add up to a set of namespaces that XSD 1.0 cannot express";
@@ -105,13 +110,20 @@ pub(super) fn group(components: &Components<'_>, id: AttributeGroupId, findings:
 
 pub(super) fn of_type(components: &Components<'_>, id: ComplexId, findings: &mut Findings) -> Read<()> {
     let schema = components.schema;
-    let span = schema[id].meta.span;
     let complex = components.complex(Type::Complex(id));
     written_uses(components, &schema[id].attributes, findings)?;
     side_by_side(components, &complex.attributes, Item::Complex(id), || Remedy::Rebuild(id), findings)?;
-    let (base, way) = schema[id].base();
+    objection_of_base(components, id).into_iter().for_each(|problem| findings.repairable(problem, Remedy::Rebuild(id)));
+    Ok(())
+}
+
+/// Why the attributes of a type do not extend or restrict those of its base, if they do not.
+pub(crate) fn objection_of_base(components: &Components<'_>, id: ComplexId) -> Option<Diagnostic> {
+    let schema = components.schema;
+    let complex = components.complex(Type::Complex(id));
+    let (base, method) = schema[id].base();
     let inherited = &components.complex(base).attributes;
-    let objection = if way == DerivationMethods::EXTENSION {
+    if method == DerivationMethods::EXTENSION {
         let again = complex.own.uses.iter().find(|(name, id)| inherited.uses.get(*name).is_some_and(|old| old != *id));
         again.map(|(name, &id)| {
             Diagnostic::new(schema[id].meta.span, format!("the base already has the attribute `{}`", name.local))
@@ -119,10 +131,8 @@ pub(super) fn of_type(components: &Components<'_>, id: ComplexId, findings: &mut
     } else if base == Type::Any {
         None
     } else {
-        widening(components, &complex.attributes, inherited, span)
-    };
-    objection.into_iter().for_each(|problem| findings.repairable(problem, Remedy::Rebuild(id)));
-    Ok(())
+        widening(components, &complex.attributes, inherited, schema[id].meta.span)
+    }
 }
 
 fn fixed_in_use(components: &Components<'_>, id: UseId) -> Option<Value> {

@@ -32,6 +32,15 @@ pub(super) fn derivation(
     let base = components.complex(derivation.base);
     let problem = |what: &str| Diagnostic::new(span, format!("the base, {}, {what}", schema.describe(derivation.base)));
     let objection = if derivation.method == DerivationMethods::EXTENSION {
+        // XSD 1.0 lets complex content that adds no elements inherit simple content. XSD 1.1 does not (section 3.4.6.2).
+        if schema.is_xsd11() && base.space().is_some() && matches!(written.content, Content::Elements(_)) {
+            let simple = Remedy::mend(move |schema| {
+                schema[id].content = Content::Simple(None, Vec::new());
+                schema[id].open_content = None;
+            });
+            let problem = problem("has simple content, which `complexContent` cannot extend in XSD 1.1");
+            return findings.breach(problem, "it is read, and written, as `simpleContent`", simple);
+        }
         let adds_elements = own.parts().len() > base.parts().len();
         if base.is_mixed() && !written.is_mixed && adds_elements {
             let mixed = Remedy::mend(move |schema| schema[id].is_mixed = true);

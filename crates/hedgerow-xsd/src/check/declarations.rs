@@ -7,7 +7,8 @@ use super::restriction::Restrictions;
 use crate::components::{Components, Value, ValueSpace};
 use crate::findings::{Findings, Read, Remedy};
 use crate::model::{
-    Builtin11, DerivationMethods, ElementId, Item, Schema, SimpleBody, SimpleId, Type, ValueConstraint,
+    Alternative, Builtin11, DerivationMethods, ElementId, Item, Meta, Schema, SimpleBody, SimpleId, Type,
+    ValueConstraint,
 };
 
 /// Judges a `default` or a `fixed`. `remove` takes it out of the model.
@@ -29,7 +30,7 @@ pub(super) fn value(
     };
     match (is_fixed, is_value) {
         (false, _) => findings.ignored(problem, Remedy::mend(remove)),
-        (true, true) => findings.repairable(problem, Remedy::Anew),
+        (true, true) => findings.repairable(problem, Remedy::DemoteId),
         (true, false) => return Err(problem),
     }
     Ok(())
@@ -86,17 +87,36 @@ pub(super) fn element(
             findings.ignored(problem, Remedy::mend(remove));
         }
     }
-    for alternative in
-        element.alternatives.iter().filter(|alternative| alternative.kind != Type::Builtin11(Builtin11::Error))
-    {
-        if !components.derives(alternative.kind, kind, DerivationMethods::NONE) {
-            let message =
-                format!("the type of an alternative must derive from {}, the element's own", schema.describe(kind));
-            findings.repairable(Diagnostic::new(alternative.meta.span, message), Remedy::Anew);
-        }
+    if schema.is_xsd11() {
+        alternatives(components, id, findings);
     }
     element.heads.iter().copied().for_each(|head| substitution(components, id, head, findings));
     Ok(())
+}
+
+/// Each alternative must have a type that could stand for the declared one (XSD 1.1 part 1, section 3.3.6.1).
+fn alternatives(components: &Components<'_>, id: ElementId, findings: &mut Findings) {
+    let schema = components.schema;
+    let declared = schema.element_type(id);
+    let fits =
+        |kind| kind == Type::Builtin11(Builtin11::Error) || components.derives(kind, declared, DerivationMethods::NONE);
+    let Some(misfit) = schema[id].alternatives.iter().find(|alternative| !fits(alternative.kind)) else { return };
+    let message =
+        format!("the type of an alternative must derive from {}, the element's own", schema.describe(declared));
+    // Every type derives from `anyType`. The declared one still applies where no test holds, as the last alternative.
+    let untyped = Remedy::mend(move |schema| {
+        let members = schema.element_ids().filter(|&member| schema[member].head() == Some(id));
+        for member in members.collect::<Vec<_>>() {
+            schema[member].kind.get_or_insert(declared);
+        }
+        let element = &mut schema[id];
+        if element.alternatives.iter().all(|alternative| alternative.test.is_some()) {
+            element.alternatives.push(Alternative { meta: Meta::default(), test: None, kind: declared });
+        }
+        element.kind = Some(Type::Any);
+    });
+    let reading = "the element is read, and written, as of `anyType`, with its own type as the last alternative";
+    findings.breach(Diagnostic::new(misfit.meta.span, message), reading, untyped);
 }
 
 fn substitution(components: &Components<'_>, id: ElementId, head: ElementId, findings: &mut Findings) {
@@ -109,8 +129,10 @@ fn substitution(components: &Components<'_>, id: ElementId, head: ElementId, fin
         Diagnostic::new(element.meta.span, message).related(schema[head].meta.span, "the head")
     };
     if !components.derives(kind, wanted, DerivationMethods::NONE) {
-        findings
-            .repairable(problem(format!("its type does not derive from {}", schema.describe(wanted))), Remedy::Anew);
+        findings.repairable(
+            problem(format!("its type does not derive from {}", schema.describe(wanted))),
+            Remedy::FitToHead { member: id, head },
+        );
     } else if !components.derives(kind, wanted, schema[head].finals) {
         let open = Remedy::mend(move |schema| schema[head].finals = DerivationMethods::NONE);
         findings.breach(

@@ -42,6 +42,6 @@ pub(super) fn check(components: &Components<'_>, findings: &mut Findings) {
             "this does not restrict its base, which does not allow {}",
             content.as_deref().unwrap_or("no element at all")
         );
-        findings.repairable(Diagnostic::new(schema[id].meta.span, message), Remedy::Anew);
+        findings.repairable(Diagnostic::new(schema[id].meta.span, message), Remedy::Rebuild(id));
     }
 }

@@ -10,7 +10,8 @@ mod redefinitions;
 mod restriction;
 mod shape;
 
-pub(crate) use models::{Leaf, Models};
+pub(crate) use attributes::objection_of_base as attribute_misfit;
+pub(crate) use models::{Leaf, Models, Position};
 
 use super::components::Components;
 use super::findings::{Findings, Read};

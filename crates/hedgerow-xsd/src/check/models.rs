@@ -14,7 +14,7 @@ use rustc_hash::FxHashMap;
 
 use crate::components::Components;
 use crate::findings::{Findings, Remedy};
-use crate::model::{Compositor, ElementId, GroupId, Item, Particle, Schema, Term, Type, Wildcard};
+use crate::model::{Compositor, ElementId, GroupId, Item, Particle, Schema, Term, Type, Version, Wildcard};
 
 /// What a rule stands for.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
@@ -24,6 +24,15 @@ pub(crate) enum Leaf {
     Any(Wildcard),
 }
 
+/// Where a particle stands in a content model.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Position {
+    WholeContent,
+    /// Inside another particle, or beside one.
+    Nested,
+}
+
+/// The content models of a schema, as expressions over declarations and wildcards.
 pub(crate) struct Models<'a> {
     components: &'a Components<'a>,
     pub grammar: Grammar,
@@ -130,7 +139,7 @@ impl<'a> Models<'a> {
         self.grammar.repeat(apart, particle.occurs)
     }
 
-    /// The declarations of the model that have one name and do not all have one type, name by name.
+    /// The declarations of the model that have one name and differ in their type or their alternatives, name by name.
     pub fn inconsistent(&self, model: ExprId) -> Vec<Vec<ElementId>> {
         let schema = self.components.schema;
         let mut by_name = OrderedMap::<_, Vec<ElementId>>::default();
@@ -139,32 +148,34 @@ impl<'a> Models<'a> {
                 by_name.entry(self.grammar[rule].label).or_default().push(id);
             }
         }
-        by_name.into_values().filter(|all| !all.iter().map(|&id| schema.element_type(id)).all_equal()).collect()
+        by_name.into_values().filter(|all| all.iter().any(|&id| !schema.have_one_type_table(all[0], id))).collect()
     }
 
-    /// The place of an `all` that is not the whole content, repeats, or has a member that does.
-    pub fn misplaced_all(&mut self, particle: &Particle, is_whole: bool) -> Option<Span> {
+    /// The place of an `all` that is not the whole content, that repeats, or that has a member which it cannot have.
+    pub fn misplaced_all(&mut self, particle: &Particle, position: Position) -> Option<Span> {
         let schema = self.components.schema;
-        let is_whole = is_whole && !particle.occurs.repeats();
+        let position = if particle.occurs.repeats() { Position::Nested } else { position };
         match particle.term {
-            Term::Model(Compositor::All, _) if !is_whole => Some(particle.meta.span),
-            Term::Model(Compositor::All, _) if schema.is_xsd11() => {
-                let is_wrong = |part: &&Particle| {
-                    matches!(part.term, Term::Group(_)) && !(schema.is_one_all(&[part]) && part.occurs == Occurs::ONCE)
-                };
-                particle.parts().find(is_wrong).map(|part| part.meta.span)
-            }
+            Term::Model(Compositor::All, _) if position == Position::Nested => Some(particle.meta.span),
             Term::Model(Compositor::All, _) => {
-                particle.parts().find(|part| part.occurs.repeats()).map(|part| part.meta.span)
+                let is_allowed = |part: &&Particle| match (schema.version, &part.term) {
+                    (Version::Xsd10, term) => matches!(term, Term::Element(_)) && !part.occurs.repeats(),
+                    (Version::Xsd11, Term::Element(_) | Term::Any(_)) => true,
+                    (Version::Xsd11, Term::Group(_)) => schema.is_all(part) && part.occurs == Occurs::ONCE,
+                    (Version::Xsd11, Term::Model(..)) => false,
+                };
+                particle.parts().find(|part| !is_allowed(part)).map(|part| part.meta.span)
             }
-            Term::Group(id) if matches!(schema[id].model.term, Term::Model(Compositor::All, _)) => self
-                .misplaced_all(&schema[id].model, is_whole)
-                .map(|inner| if is_whole { inner } else { particle.meta.span }),
+            Term::Group(id) if schema[id].model.is_all() => {
+                // If the group itself is what stands wrongly, the reference is to blame.
+                let inner = self.misplaced_all(&schema[id].model, position)?;
+                Some(if position == Position::WholeContent { inner } else { particle.meta.span })
+            }
             Term::Group(id) => self.nested_alls.get(&id).copied().unwrap_or_else(|| {
-                let found = self.misplaced_all(&schema[id].model, false);
+                let found = self.misplaced_all(&schema[id].model, Position::Nested);
                 *self.nested_alls.entry(id).or_insert(found)
             }),
-            _ => particle.parts().find_map(|part| self.misplaced_all(part, false)),
+            _ => particle.parts().find_map(|part| self.misplaced_all(part, Position::Nested)),
         }
     }
 
@@ -183,16 +194,17 @@ impl<'a> Models<'a> {
         let mut test = Determinism::new(&self.grammar);
         for (id, parts, model) in types {
             let span = schema[id].meta.span;
-            let problem = if let Some(place) =
-                parts.iter().find_map(|part| self.misplaced_all(part, parts.len() == 1 || schema.is_one_all(parts)))
-            {
+            let is_whole = parts.len() == 1 || schema.is_one_all(parts);
+            let position = if is_whole { Position::WholeContent } else { Position::Nested };
+            let problem = if let Some(place) = parts.iter().find_map(|part| self.misplaced_all(part, position)) {
                 Diagnostic::new(place.or(span), all).related(span, "in this type")
             } else if let Some(namesakes) = self.inconsistent(model).first() {
                 let name = &schema[namesakes[0]].name.local;
                 let message = format!(
                     "this type breaks Element Declarations Consistent: its elements `{name}` have different types"
                 );
-                let kinds = namesakes.iter().unique_by(|&&id| schema.element_type(id)).zip(["one", "the other"]);
+                let other = namesakes.iter().find(|&&id| !schema.have_one_type_table(namesakes[0], id));
+                let kinds = namesakes.first().into_iter().chain(other).zip(["one", "the other"]);
                 kinds.fold(Diagnostic::new(span, message), |problem, (&id, label)| {
                     problem.related(schema[id].meta.span, label)
                 })
@@ -214,9 +226,9 @@ impl<'a> Models<'a> {
         for &item in &components.all {
             if let Item::Group(id) = item
                 && !self.groups.contains_key(&id)
-                && let Some(place) = self.misplaced_all(&schema[id].model, true)
+                && let Some(place) = self.misplaced_all(&schema[id].model, Position::WholeContent)
             {
-                findings.repairable(Diagnostic::new(place, all), Remedy::Anew);
+                findings.repairable(Diagnostic::new(place, all), Remedy::RewriteGroup);
             }
         }
     }

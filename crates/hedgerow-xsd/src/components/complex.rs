@@ -6,7 +6,7 @@ use std::sync::LazyLock;
 use hedgerow_grammar::{Name, NameSet, Occurs, OrderedMap};
 
 use super::value_space::ValueSpace;
-use crate::model::{Assertion, Compositor, Namespaces, Particle, Term, UseId, Wildcard};
+use crate::model::{Assertion, Compositor, NameConstraint, Namespaces, Particle, Term, UseId, Wildcard};
 use crate::options::ProcessContents;
 
 /// Attributes, with their groups written out.
@@ -82,13 +82,36 @@ pub(crate) struct Complex<'a> {
     pub assertions: Vec<&'a Assertion>,
 }
 
-/// Open content.
-#[derive(Clone)]
+/// Open content, with that which an extension inherits.
+#[derive(Clone, PartialEq, Eq)]
 pub(crate) struct Open {
     pub is_suffix: bool,
     pub names: NameSet,
     pub excludes_siblings: bool,
     pub mode: ProcessContents,
+}
+
+impl Open {
+    /// Open content that allows all that either does.
+    pub fn union(&self, other: &Open) -> Open {
+        Open {
+            is_suffix: self.is_suffix && other.is_suffix,
+            names: self.names.union(&other.names),
+            excludes_siblings: self.excludes_siblings && other.excludes_siblings,
+            mode: self.mode.weaker(other.mode),
+        }
+    }
+
+    /// Its wildcard, as XSD 1.1 writes it.
+    pub fn wildcard(&self) -> Wildcard {
+        let constraint = NameConstraint { written: self.names.clone(), defined: None, excludes_siblings: true };
+        let namespaces = if self.excludes_siblings {
+            Namespaces::Xsd11(Box::new(constraint))
+        } else {
+            Namespaces::exactly(&self.names)
+        };
+        Wildcard { namespaces, mode: self.mode }
+    }
 }
 
 impl<'a> Complex<'a> {

@@ -9,6 +9,6 @@ mod resolved;
 mod value_space;
 mod xsd11_values;
 
-pub(crate) use complex::{AttributeSet, Complex, ContentType};
+pub(crate) use complex::{AttributeSet, Complex, ContentType, Open};
 pub(crate) use resolved::Components;
 pub(crate) use value_space::{Value, ValueSpace, Variety, zone_pattern};

@@ -110,10 +110,16 @@ fn included(schema: &Schema, start: DocumentId, passes: impl Fn(DocumentId) -> b
     found
 }
 
+/// What becomes of documents without components, and of imports that nothing uses.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Unused {
+    Keep,
+    Drop,
+}
+
 /// Makes the links fit the components: every document has the imports that it needs, and all imports of one namespace
-/// lead to one document that includes the others, since validators follow only the first. With `prunes`, documents
-/// without components and imports without use go.
-pub(super) fn connect(editor: &mut Editor, prunes: bool) {
+/// lead to one document that includes the others, since validators follow only the first.
+pub(super) fn connect(editor: &mut Editor, unused: Unused) {
     // A document cannot include one that redefines it.
     let is_scattered = |documents: &Vec<_>| included(&editor.schema, documents[0], |_| true).len() < documents.len();
     if by_namespace(&editor.schema, &editor.schema.live_documents()).values().any(is_scattered) {
@@ -121,11 +127,13 @@ pub(super) fn connect(editor: &mut Editor, prunes: bool) {
     }
     let schema = &mut editor.schema;
     let is_kept = |id: DocumentId| {
-        id == Schema::MAIN || !prunes || schema[id].globals().any(|item| !matches!(item, Item::Annotation(_)))
+        id == Schema::MAIN
+            || unused == Unused::Keep
+            || schema[id].globals().any(|item| !matches!(item, Item::Annotation(_)))
     };
     let kept: OrderedSet<DocumentId> = schema.live_documents().into_iter().filter(|&id| is_kept(id)).collect();
     let namespaces = by_namespace(schema, &kept.iter().copied().collect_vec());
-    let links = kept.iter().map(|&id| links_of(schema, id, &kept, &namespaces, prunes)).collect_vec();
+    let links = kept.iter().map(|&id| links_of(schema, id, &kept, &namespaces, unused)).collect_vec();
     for (&id, links) in kept.iter().zip(links) {
         // In a chameleon, a name without a namespace would mean one of its includer's.
         schema[id].is_chameleon &= !links.iter().filter_map(Link::imported).any(|namespace| namespace.is_empty());
@@ -151,7 +159,7 @@ pub(super) fn connect(editor: &mut Editor, prunes: bool) {
             schema[Schema::MAIN].links.push(import);
         }
     }
-    for (span, namespace) in joined.into_iter().filter(|_| !prunes) {
+    for (span, namespace) in joined.into_iter().filter(|_| unused == Unused::Keep) {
         let what = format!("they follow one import of `{namespace}` only, so that document now includes this one");
         editor.repaired(span, what);
     }
@@ -162,7 +170,7 @@ fn links_of(
     id: DocumentId,
     kept: &OrderedSet<DocumentId>,
     namespaces: &OrderedMap<Arc<str>, Vec<DocumentId>>,
-    prunes: bool,
+    unused: Unused,
 ) -> Vec<Link> {
     let document = &schema[id];
     let referenced = document.globals().flat_map(|item| schema.inside(item).referenced);
@@ -174,7 +182,7 @@ fn links_of(
     let mut links = Vec::new();
     for link in &document.links {
         match (link.imported(), link.to) {
-            (Some(namespace), _) if prunes && !used.contains(namespace) => {}
+            (Some(namespace), _) if unused == Unused::Drop && !used.contains(namespace) => {}
             (Some(namespace), _) => links.push(Link { to: entry(namespace), ..link.clone() }),
             (None, Some(to)) if to == id => {}
             (None, Some(to)) if !kept.contains(&to) => {

@@ -4,9 +4,12 @@ use std::sync::Arc;
 
 use hedgerow_grammar::{Diagnostic, LossKind, Name, Namer, Span};
 use hedgerow_rewrite::Cause;
-use rustc_hash::FxHashMap;
+use itertools::Itertools;
+use rustc_hash::{FxHashMap, FxHashSet};
 
-use crate::model::{Document, DocumentId, ElementId, Item, Link, Relation, Schema, Type};
+use crate::model::{
+    Assertion, ComplexId, Document, DocumentId, ElementId, GroupId, Item, Link, Relation, Schema, Type, Version,
+};
 
 /// The result of an edit. An error says why the schema cannot be edited in place, and must be made anew.
 pub(crate) type Editing<T> = Result<T, Diagnostic>;
@@ -14,11 +17,20 @@ pub(crate) type Editing<T> = Result<T, Diagnostic>;
 #[derive(Default)]
 pub(crate) struct Editor {
     pub schema: Schema,
+    /// The version that the schema is going to, or has gone to.
+    pub new_version: Option<Version>,
+    /// The edits that may have changed the language. With none, the result needs no proof.
     pub causes: Vec<Cause>,
     pub warnings: Vec<Diagnostic>,
     pub notes: Vec<String>,
     /// The elements that a wildcard now matches without checking them.
     pub absorbed: Vec<ElementId>,
+    /// The group that holds a local declaration which has come to stand in several places.
+    pub holders: FxHashMap<ElementId, GroupId>,
+    /// The places of the tests of assertions and alternatives that are gone.
+    pub dropped_tests: FxHashSet<Span>,
+    /// The types whose language may have changed, each with the index of its cause.
+    pub changed_types: Vec<(Type, usize)>,
     /// The names in use, by symbol space and namespace.
     names: FxHashMap<(&'static str, Arc<str>), Namer>,
 }
@@ -28,11 +40,34 @@ impl Editor {
         Self { schema, ..Self::default() }
     }
 
+    /// Whether the schema has come down from XSD 1.1.
+    pub fn is_downgraded(&self) -> bool {
+        self.new_version == Some(Version::Xsd10)
+    }
+
     /// Says what was repaired.
     pub fn repaired(&mut self, span: Span, what: impl std::fmt::Display) {
-        let warning = Diagnostic::new(span, format!("repaired for validators: {what}"));
+        self.warn(Diagnostic::new(span, format!("repaired for validators: {what}")));
+    }
+
+    /// Says what was changed to meet a rule. After a change of version, that need have been no flaw of the source.
+    pub fn changed(&mut self, span: Span, what: impl std::fmt::Display) {
+        match self.new_version {
+            Some(version) => self.warn(Diagnostic::new(span, format!("changed for {version}: {what}"))),
+            None => self.repaired(span, what),
+        }
+    }
+
+    fn warn(&mut self, warning: Diagnostic) {
         if !self.warnings.contains(&warning) {
             self.warnings.push(warning);
+        }
+    }
+
+    /// Tells of something that lies outside the verdict.
+    pub fn note(&mut self, note: String) {
+        if !self.notes.contains(&note) {
+            self.notes.push(note);
         }
     }
 
@@ -41,7 +76,17 @@ impl Editor {
         let schema = &self.schema;
         let is_affected = |id| schema.lineage(schema.element_type(id)).any(|step| step == changed);
         let elements = schema.element_ids().filter(|&id| is_affected(id)).map(|id| schema[id].meta.span).collect();
+        self.changed_types.push((changed, self.causes.len()));
         self.causes.push(Cause { kind, span, message: message.into(), elements });
+    }
+
+    /// Takes these assertions off a type, and records that. `why` is the message of the loss.
+    pub fn drop_assertions(&mut self, id: ComplexId, goes: impl Fn(&Assertion) -> bool, why: &str) {
+        let gone = self.schema[id].assertions.extract_if(.., |assertion| goes(assertion)).collect_vec();
+        for assertion in &gone {
+            self.dropped_tests.insert(assertion.test.xpath.span);
+            self.may_widen(LossKind::Assertion, Type::Complex(id), assertion.meta.span, why);
+        }
     }
 
     /// A name like `wanted` that no component of the space has.
@@ -67,13 +112,18 @@ impl Editor {
         self.schema[document].items.push(item);
     }
 
+    /// The document that a validator reads first for the namespace, if the schema has any.
+    pub fn document_of(&self, namespace: &str) -> Option<DocumentId> {
+        self.schema.live_documents().into_iter().find(|&id| *self.schema[id].target == *namespace)
+    }
+
     /// A document for the namespace: `near` if that is one, or else the first, or else a new one.
     pub fn document_for(&mut self, namespace: &Arc<str>, near: DocumentId) -> DocumentId {
-        let schema = &mut self.schema;
-        if schema[near].target == *namespace {
+        if self.schema[near].target == *namespace {
             return near;
         }
-        schema.live_documents().into_iter().find(|&id| schema[id].target == *namespace).unwrap_or_else(|| {
+        self.document_of(namespace).unwrap_or_else(|| {
+            let schema = &mut self.schema;
             let stem = format!("{}.local", schema[near].stem);
             let id = schema.add(Document { stem, target: namespace.clone(), ..Document::default() });
             schema[near].links.push(Link::new(Relation::Import(namespace.clone()), id));

@@ -1,66 +1,65 @@
-//! XSD to XSD, as edits of the model. Each touches only the components that it must, so derivations, keys and
-//! annotations stay.
+//! XSD to XSD, in either version, as edits of the model. Each touches only the components that it must, so derivations,
+//! keys and annotations stay.
+//!
+//! ```text
+//! choose roots --> go down to 1.0 --> make loadable --> go up to 1.1 --> tidy --> arrange the documents --> print
+//! ```
+//!
+//! An edit proves nothing. It records the [causes](editor::Editor::causes) of any difference, and the caller compares.
 
+mod defined_names;
 pub(crate) mod documents;
+mod downgrade;
 pub(crate) mod editor;
 mod jaxb;
+mod nameable_types;
+mod outcome;
+mod rebuild;
 mod references;
 mod repair;
 mod scope;
 mod subset;
 mod tidy;
-mod versions;
+mod upgrade;
 
 use hedgerow_format::{Edit, Edited};
+use hedgerow_grammar::{Grammar, LossKind};
+use hedgerow_rewrite::Cause;
 
 pub(crate) use jaxb::{add_hints, code_name};
 
-use super::components::Components;
-use super::lower::{Instances, lower};
-use super::model::{Schema, Version};
-use super::options::XsdOptions;
-use super::print::print;
+use crate::components::Components;
+use crate::model::{ElementId, Schema, Version};
+use crate::options::XsdOptions;
+use crate::print::print;
 use crate::workarounds::{exposed_wildcards, loadable};
-use editor::Editor;
+use documents::Unused;
+use editor::{Editing, Editor};
+use repair::Namesakes;
 
-fn make_loadable(editor: &mut Editor, needs_repair: bool, localizes: bool) -> Option<()> {
-    let before = editor.schema.clone();
-    let is_changed = loadable::fit_validators(editor).ok()?;
-    if needs_repair || is_changed || localizes {
-        repair::repair(editor, localizes)?;
-        // A model that was rewritten may expose other wildcards, and one that is shielded may no longer fit its base.
-        let exposed = exposed_wildcards::find(&Components::of(&editor.schema).ok()?);
-        if exposed_wildcards::shield(editor, &exposed) {
-            repair::repair(editor, localizes)?;
-        }
-        references::drop_disturbed(editor, &before)?;
-    }
-    Some(())
+/// A schema that was read, with the small mends made.
+pub(crate) struct Checked {
+    pub schema: Schema,
+    /// Whether it still breaks a rule.
+    pub needs_repair: bool,
 }
 
-/// `None` if only a schema made anew from the grammar will do.
-pub(crate) fn edit(source: &Schema, needs_repair: bool, version: Version, edit: &Edit<'_>) -> Option<Edited> {
+/// Writes the source in this version. `grammar` is its meaning, with the roots that the user chose.
+pub(crate) fn edit(source: &Checked, grammar: &Grammar, version: Version, edit: &Edit<'_>) -> Editing<Edited> {
     let Edit { target, rewrites, has_chosen_roots, .. } = *edit;
     let options: XsdOptions = target.settings.get();
-    let mut editor = Editor::new(source.clone());
+    let mut editor = Editor::new(source.schema.clone());
     let trims = rewrites.reduces || has_chosen_roots;
     let reshapes = trims || rewrites.merges || rewrites.localizes || target.is_nf1 || options.global_elements;
-    if !source.unchecked.is_empty() {
-        return None;
-    } else if source.is_xsd11() && version == Version::Xsd10 {
-        versions::downgrade(&mut editor)?;
-    }
-    // The edits that reshape and repair know the rules of XSD 1.0 alone.
-    if editor.schema.is_xsd11() && (reshapes || needs_repair) {
-        return None;
-    }
     if reshapes || target.flatten {
         documents::dissolve_redefinitions(&mut editor);
     }
-    let roots = match edit.grammar.filter(|_| has_chosen_roots) {
-        Some(grammar) => Some(scope::roots(&mut editor, grammar)?),
-        None => None,
-    };
+    if !source.schema.unchecked.is_empty() {
+        editor.causes.push(Cause::general(LossKind::Assertion, "a demand on an `xsi:` attribute was dropped"));
+    }
+
+    // What the roots do not need goes first, so that it is not repaired, and brings no warning and no loss.
+    let roots = has_chosen_roots.then(|| scope::roots(&mut editor, grammar)).transpose()?;
     if trims {
         subset::trim(&mut editor, roots.as_deref())?;
     }
@@ -68,11 +67,32 @@ pub(crate) fn edit(source: &Schema, needs_repair: bool, version: Version, edit: 
         subset::skip_lax_wildcards(&mut editor, roots)?;
         subset::trim(&mut editor, Some(roots))?;
     }
-    if !editor.schema.is_xsd11() {
-        make_loadable(&mut editor, needs_repair, rewrites.localizes)?;
+
+    let namesakes = if rewrites.localizes { Namesakes::Everywhere } else { Namesakes::InOneModel };
+    let wanted_repair = (source.needs_repair || rewrites.localizes).then_some(namesakes);
+    match (source.schema.version, version) {
+        (Version::Xsd11, Version::Xsd10) => {
+            let before = editor.schema.clone();
+            downgrade::downgrade(&mut editor, grammar)?;
+            settle_new_version(&mut editor, &before)?;
+            make_loadable(&mut editor, Some(namesakes))?;
+            // The type that a repair gives to several elements may be a union of unions.
+            settle_new_version(&mut editor, &before)?;
+        }
+        (Version::Xsd10, Version::Xsd11) => {
+            // A flawed source has its meaning by the rules of its own version, so it is repaired by those.
+            make_loadable(&mut editor, wanted_repair)?;
+            let before = editor.schema.clone();
+            upgrade::upgrade(&mut editor)?;
+            repair::repair(&mut editor, Namesakes::InOneModel)?;
+            references::drop_disturbed(&mut editor, &before)?;
+            settle_new_version(&mut editor, &before)?;
+        }
+        _ => make_loadable(&mut editor, wanted_repair)?,
     }
+
     if rewrites.merges {
-        tidy::merge_twins(&mut editor.schema);
+        tidy::merge_equal_groups(&mut editor.schema);
     }
     if target.is_nf1 {
         tidy::write_groups_out(&mut editor.schema);
@@ -81,10 +101,7 @@ pub(crate) fn edit(source: &Schema, needs_repair: bool, version: Version, edit: 
         tidy::drop_idle_nesting(&mut editor.schema);
     }
     if trims {
-        let occurring = subset::trim(&mut editor, roots.as_deref())?;
-        if let Some(roots) = &roots {
-            scope::confine(&mut editor, roots, &occurring, !options.global_elements);
-        }
+        trim_again(&mut editor, roots.as_deref(), options)?;
     }
     if options.global_elements {
         scope::make_global(&mut editor)?;
@@ -92,18 +109,51 @@ pub(crate) fn edit(source: &Schema, needs_repair: bool, version: Version, edit: 
     if target.flatten {
         documents::flatten(&mut editor.schema);
     }
-    documents::connect(&mut editor, trims);
-    if reshapes && !repair::is_sound(&editor.schema) {
-        return None;
+    documents::connect(&mut editor, if trims { Unused::Drop } else { Unused::Keep });
+    if reshapes {
+        defined_names::keep_meaning(&mut editor.schema);
+        repair::ensure_correct(&editor.schema)?;
     }
     if options.jaxb {
         add_hints(&mut editor.schema);
     }
-    if editor.schema.version != version {
-        versions::upgrade(&mut editor);
+    let files = print(&editor.schema, target);
+    Ok(Edited { files, ..outcome::outcome(editor, &source.schema, grammar, roots.as_deref())? })
+}
+
+/// Works around the faults of validators, and repairs what that breaks. With `wanted`, it repairs in any case.
+fn make_loadable(editor: &mut Editor, wanted: Option<Namesakes>) -> Editing<()> {
+    let before = editor.schema.clone();
+    let is_changed = loadable::fit_validators(editor)?;
+    let Some(namesakes) = wanted.or(is_changed.then_some(Namesakes::InOneModel)) else { return Ok(()) };
+    repair::repair(editor, namesakes)?;
+    // A model that was rewritten may expose other wildcards, and one that is shielded may no longer fit its base.
+    if !editor.schema.is_xsd11() {
+        let exposed = exposed_wildcards::find(&Components::of(&editor.schema)?);
+        if exposed_wildcards::shield(editor, &exposed) {
+            repair::repair(editor, namesakes)?;
+        }
     }
-    let Editor { schema, causes, warnings, notes, .. } = editor;
-    let grammar =
-        if causes.is_empty() { None } else { Some(lower(&Components::of(&schema).ok()?, Instances::InVerdict)) };
-    Some(Edited { files: print(&schema, target), grammar, causes, warnings, notes })
+    references::drop_disturbed(editor, &before)
+}
+
+/// Makes up for the types that `xsi:type` could name in the old version, and cannot in the new.
+fn settle_new_version(editor: &mut Editor, in_old_version: &Schema) -> Editing<()> {
+    let before = editor.schema.clone();
+    if nameable_types::keep_nameable(editor, in_old_version)? {
+        repair::repair(editor, Namesakes::InOneModel)?;
+        references::drop_disturbed(editor, &before)?;
+    }
+    Ok(())
+}
+
+/// Drops what the repairs and the tidying have left unused, and has as few elements besides the roots be global as can be.
+fn trim_again(editor: &mut Editor, roots: Option<&[ElementId]>, options: XsdOptions) -> Editing<()> {
+    let occurring = subset::trim(editor, roots)?;
+    let Some(roots) = roots else { return Ok(()) };
+    if !options.global_elements {
+        scope::make_local(&mut editor.schema, roots, &occurring);
+    }
+    scope::report_further_roots(editor, roots, &occurring);
+    Ok(())
 }

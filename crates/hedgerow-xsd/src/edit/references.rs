@@ -1,20 +1,22 @@
-//! Keys and ID references after a repair.
+//! Keys, ID references and assertions after a repair.
 //!
 //! They are outside the verdict, yet a wider type can make them reject a document: once `<a>1</a>` as an `int` and
 //! `<a>1</a>` as a `string` share a type, they are duplicates. So a key goes when a declaration under its fields changes,
-//! and references become plain names when an ID does.
+//! and references become plain names when an ID does. Likewise an assertion goes when a declaration changes that it
+//! could test: `@low le @high` compares numbers only as long as the two are numbers.
 
 use hedgerow_datatypes::{Builtin, Whitespace};
-use hedgerow_grammar::{KeyRoute, LossKind, Name};
+use hedgerow_grammar::{KeyRoute, LossKind, Name, OrderedSet};
 use hedgerow_rewrite::Cause;
 use hedgerow_rewrite::references;
+use hedgerow_xml::is_name_char;
 use itertools::Itertools;
 use rustc_hash::FxHashSet;
 
-use super::editor::Editor;
+use super::editor::{Editing, Editor};
 use super::subset::Occurring;
 use crate::components::Components;
-use crate::model::{ElementId, Item, Key, KeyId, Schema, Type, ValueConstraint};
+use crate::model::{Assertion, ComplexId, ElementId, Item, Key, KeyCategory, KeyId, Schema, Type, ValueConstraint};
 
 /// What decides which texts of a declaration are equal.
 #[derive(Clone, PartialEq, Eq, Hash)]
@@ -73,12 +75,8 @@ fn carriers<'a>(components: &Components<'_>, items: impl IntoIterator<Item = &'a
         match *item {
             Item::Element(id) => {
                 let element = &schema[id];
-                found.insert(Carrier::new(
-                    components,
-                    &element.name,
-                    schema.element_type(id),
-                    element.constraint.as_ref(),
-                ));
+                let carrier = |kind| Carrier::new(components, &element.name, kind, element.constraint.as_ref());
+                found.extend(schema.selectable_types(id).map(carrier));
             }
             Item::Complex(id) => {
                 for (name, &usage) in &components.complex(Type::Complex(id)).attributes.uses {
@@ -97,45 +95,75 @@ fn carriers<'a>(components: &Components<'_>, items: impl IntoIterator<Item = &'a
 }
 
 fn loosen_references(editor: &mut Editor) {
-    let Schema { elements, attributes, simple_types, complex_types, .. } = &mut editor.schema;
-    let kinds = (elements.iter_mut().filter_map(|element| element.kind.as_mut()))
-        .chain(attributes.iter_mut().map(|attribute| &mut attribute.kind))
-        .chain(simple_types.iter_mut().flat_map(|simple| simple.body.types_mut()))
-        .chain(complex_types.iter_mut().filter_map(|complex| Some(&mut complex.derivation.as_mut()?.base)));
-    for kind in kinds {
-        match kind {
-            Type::Builtin(builtin @ Builtin::IdRef) => *builtin = Builtin::NcName,
-            Type::Builtin(builtin @ Builtin::IdRefs) => *builtin = Builtin::NmTokens,
-            _ => {}
-        }
-    }
-    editor.notes.push(references::NOTE.into());
+    editor.schema.change_types(|kind| match kind {
+        Type::Builtin(builtin @ Builtin::IdRef) => *builtin = Builtin::NcName,
+        Type::Builtin(builtin @ Builtin::IdRefs) => *builtin = Builtin::NmTokens,
+        _ => {}
+    });
+    editor.note(references::NOTE.into());
     editor.causes.push(Cause::general(LossKind::Datatype, references::NOTE));
 }
 
-/// Drops the keys and the references that the repairs since `before` could make reject a document.
-pub(super) fn drop_disturbed(editor: &mut Editor, before: &Schema) -> Option<()> {
-    let old = Components::of(before).ok()?;
-    let keys = old.elements().flat_map(|owner| before[owner].keys.iter().map(move |&key| (key, owner))).collect_vec();
-    let has_references = old.has_id_references();
-    if keys.is_empty() && !has_references {
-        return Some(());
+/// What can occur inside the element at or below one of those that a wildcard has absorbed. Where the element itself is
+/// absorbed, its keys are not checked at all, and so reject nothing.
+fn unchecked_below(components: &Components<'_>, owner: ElementId, absorbed: &[ElementId]) -> OrderedSet<Item> {
+    if absorbed.is_empty() {
+        return OrderedSet::default();
     }
-    let new = Components::of(&editor.schema).ok()?;
-    let absorbed = editor.absorbed.iter().copied().filter(|id| id.0 < before.elements.len());
-    let unchecked = Occurring::below(&old, absorbed).items;
-    let hidden = carriers(&old, &unchecked);
+    let scope = Occurring::below(components, [owner]);
+    let recurs = || scope.referenced.iter().any(|&head| components.substitution_group(head).contains(&owner));
+    let is_inside = |&id: &ElementId| if id == owner { recurs() } else { scope.items.contains(&Item::Element(id)) };
+    Occurring::below(components, absorbed.iter().copied().filter(is_inside)).items
+}
+
+/// Drops the assertions whose test has the name of one of these, or a step that matches any name.
+fn drop_assertions_on(editor: &mut Editor, changed: &[&Carrier], types: impl Iterator<Item = ComplexId>) {
+    let could_test = |assertion: &Assertion| {
+        let test = &assertion.test.xpath.text;
+        let words: FxHashSet<&str> = test.split(|character| character == ':' || !is_name_char(character)).collect();
+        let matches_any = test.contains('*') || words.contains("node");
+        changed.iter().any(|carrier| matches_any || words.contains(&*carrier.name.local))
+    };
+    let why = "this assertion was dropped, as a repair changed the type of a value that it may test";
+    types.for_each(|id| editor.drop_assertions(id, could_test, why));
+}
+
+/// Drops the keys, the references and the assertions that the repairs since `before` could make reject a document.
+pub(super) fn drop_disturbed(editor: &mut Editor, before: &Schema) -> Editing<()> {
+    let old = Components::of(before)?;
+    let keys_of = |owner: ElementId| {
+        before[owner].keys.iter().chain(&before[owner].referenced_keys).map(move |&key| (key, owner))
+    };
+    let keys = old.elements().flat_map(keys_of).collect_vec();
+    let has_references = old.has_id_references();
+    let has_assertions = before.complex_types.iter().any(|kind| !kind.assertions.is_empty());
+    if keys.is_empty() && !has_references && !has_assertions {
+        return Ok(());
+    }
+    let new = Components::of(&editor.schema)?;
+    let absorbed = editor.absorbed.iter().copied().filter(|id| id.0 < before.elements.len()).collect_vec();
+    let hidden = carriers(&old, &Occurring::below(&old, absorbed.iter().copied()).items);
     let were = carriers(&old, &old.all);
     let are = carriers(&new, &new.all);
+    let asserting = new.complex_types().filter(|&id| !editor.schema[id].assertions.is_empty()).collect_vec();
     drop(new);
     if has_references && were.difference(&are).chain(&hidden).any(|carrier| carrier.can_be_id) {
         loosen_references(editor);
     }
     let changed = were.symmetric_difference(&are).collect_vec();
+    drop_assertions_on(editor, &changed, asserting.into_iter());
     let is_disturbed = |&(key, owner): &(KeyId, ElementId)| {
         let is_field = |carrier: &Carrier| carrier.is_field_of(&before[key], &before[owner].name);
-        let hidden_below = || carriers(&old, Occurring::below(&old, [owner]).items.intersection(&unchecked));
-        changed.iter().copied().any(is_field) || (hidden.iter().any(is_field) && hidden_below().iter().any(is_field))
+        if changed.iter().copied().any(is_field) {
+            return true;
+        }
+        // Below a wildcard that does not check, a field has no typed value, and a key gathers nothing to refer to.
+        let unseen = unchecked_below(&old, owner, &absorbed);
+        let holds_target = |item: &Item| match (*item, before[key].role) {
+            (Item::Element(id), KeyCategory::Reference(target)) => before[id].keys.contains(&target),
+            _ => false,
+        };
+        unseen.iter().any(holds_target) || carriers(&old, &unseen).iter().any(is_field)
     };
     for (id, _) in keys.into_iter().filter(is_disturbed) {
         for gone in editor.schema.drop_key(id) {
@@ -143,5 +171,5 @@ pub(super) fn drop_disturbed(editor: &mut Editor, before: &Schema) -> Option<()>
             editor.notes.push(format!("the key `{name}` was dropped: a repair changed the values that it compares"));
         }
     }
-    Some(())
+    Ok(())
 }

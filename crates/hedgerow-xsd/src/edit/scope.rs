@@ -1,12 +1,12 @@
 //! Makes declarations global or local. Every global element may be the root, so this is how an XSD chooses its roots.
 
 use hedgerow_datatypes::{Builtin, Context, tokens};
-use hedgerow_grammar::{Grammar, LossKind, Name, NameSet, OrderedMap};
+use hedgerow_grammar::{Diagnostic, Grammar, LossKind, Name, NameSet, OrderedMap};
 use hedgerow_rewrite::Cause;
 use itertools::Itertools;
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::editor::{Editor, Owners, owners};
+use super::editor::{Editing, Editor, Owners, owners};
 use super::subset::Occurring;
 use crate::components::Components;
 use crate::model::{Element, ElementId, Item, Meta, Namespaces, Schema, Term, ValueConstraint, Wildcard};
@@ -26,15 +26,14 @@ pub(super) fn are_alike(schema: &Schema, ours: ElementId, theirs: ElementId) -> 
         });
         (
             &element.name,
-            schema.element_type(id),
             element.is_nillable,
             element.is_abstract,
             element.blocked,
             value,
-            &element.keys,
+            element.keys.iter().chain(&element.referenced_keys).collect_vec(),
         )
     };
-    traits(ours) == traits(theirs)
+    schema.have_one_type_table(ours, theirs) && traits(ours) == traits(theirs)
 }
 
 /// Whether the declaration would mean the same in a document for its own namespace, where a global one must stand.
@@ -43,6 +42,8 @@ fn can_go_home(schema: &Schema, id: ElementId, owners: &Owners) -> bool {
     let is_tied = |item: Item| match item {
         Item::Complex(id) => {
             let mut found = schema[id].attributes.wildcard.as_ref().is_some_and(|any| is_relative(&any.1));
+            found |=
+                schema[id].open_content.iter().filter_map(|open| open.wildcard.as_ref()).any(|any| is_relative(&any.1));
             for particle in schema[id].particle().iter() {
                 particle.each(&mut |part| found |= matches!(&part.term, Term::Any(any) if is_relative(any)));
             }
@@ -78,38 +79,47 @@ fn promote(editor: &mut Editor, sets: &[Vec<ElementId>]) {
     }
 }
 
-/// The declarations of a grammar's roots, made global. `None` if one name has several that differ.
-pub(super) fn roots(editor: &mut Editor, grammar: &Grammar) -> Option<Vec<ElementId>> {
+/// The declarations of a grammar's roots, made global.
+pub(super) fn roots(editor: &mut Editor, grammar: &Grammar) -> Editing<Vec<ElementId>> {
     let schema = &editor.schema;
-    let declared = Components::of(schema).ok()?.elements().collect_vec();
+    let declared = Components::of(schema)?.elements().collect_vec();
     let mut by_name = OrderedMap::<&Name, Vec<ElementId>>::default();
     for rule in grammar.children(grammar.start) {
-        let name = grammar.label(rule).single()?;
-        let id = declared.iter().find(|&&id| schema[id].meta.span == grammar[rule].span && schema[id].name == *name)?;
-        by_name.entry(name).or_default().push(*id);
+        // A rule knows its declaration only by its place. A document that is included in two namespaces has two there.
+        let is_declaration = |id: &&ElementId| {
+            schema[**id].meta.span == grammar[rule].span && grammar.label(rule).single() == Some(&schema[**id].name)
+        };
+        let Some(&id) = declared.iter().find(is_declaration) else {
+            return Err(Diagnostic::new(grammar[rule].span, "a root that was chosen has no declaration"));
+        };
+        let set = by_name.entry(&schema[id].name).or_default();
+        // An assertion may have cut the rule of one declaration into several.
+        set.extend((!set.contains(&id)).then_some(id));
     }
     let sets = by_name.into_values().collect_vec();
     let local = sets.iter().filter(|set| !schema[set[0]].is_global).cloned().collect_vec();
-    let is_taken = |set: &Vec<ElementId>| {
-        declared.iter().any(|&id| schema[id].is_global && schema[id].name == schema[set[0]].name)
-    };
     let owners = owners(schema);
-    let is_stuck = |set: &Vec<ElementId>| is_taken(set) || !can_go_home(schema, set[0], &owners);
-    if local.iter().any(is_stuck) || sets.iter().any(|set| !set.iter().all(|&id| are_alike(schema, set[0], id))) {
-        return None;
+    for set in &sets {
+        let Element { name, meta, is_global, .. } = &schema[set[0]];
+        let is_taken = !is_global && declared.iter().any(|&id| schema[id].is_global && schema[id].name == *name);
+        let obstacle = match () {
+            _ if is_taken || !set.iter().all(|&id| are_alike(schema, set[0], id)) => {
+                "has several declarations that differ"
+            }
+            _ if !is_global && !can_go_home(schema, set[0], &owners) => "would mean something else as a global element",
+            _ => continue,
+        };
+        return Err(Diagnostic::new(meta.span, format!("the root `{}` {obstacle}", name.local)));
     }
     if !local.is_empty() {
         promote(editor, &local);
         editor.causes.push(Cause::general(LossKind::Wildcard, "wildcards look up an element that became global"));
     }
-    Some(sets.into_iter().map(|set| set[0]).collect())
+    Ok(sets.into_iter().map(|set| set[0]).collect())
 }
 
-/// Makes local every global element but the roots that can be, if `localizes`, and reports the rest.
-pub(super) fn confine(editor: &mut Editor, roots: &[ElementId], occurring: &Occurring, localizes: bool) {
-    if localizes {
-        localize(&mut editor.schema, roots, occurring);
-    }
+/// Records that the global elements other than `roots` may be the root too.
+pub(super) fn report_further_roots(editor: &mut Editor, roots: &[ElementId], occurring: &Occurring) {
     let schema = &editor.schema;
     let globals = schema.globals().into_iter().filter_map(|global| global.1.as_element());
     let others = globals.filter(|id| !roots.contains(id) && !schema[*id].is_abstract).collect_vec();
@@ -125,11 +135,15 @@ pub(super) fn confine(editor: &mut Editor, roots: &[ElementId], occurring: &Occu
     }
 }
 
-fn localize(schema: &mut Schema, roots: &[ElementId], occurring: &Occurring) {
+/// Makes local every global element but the roots that can be.
+pub(super) fn make_local(schema: &mut Schema, roots: &[ElementId], occurring: &Occurring) {
+    // For each global component, those that refer to it, each with whether it stands in a document of that namespace.
     let mut users = FxHashMap::<Item, Vec<(Item, bool)>>::default();
-    let mut heads = FxHashSet::default();
+    let mut in_substitution_groups = FxHashSet::default();
     for (document, global) in schema.globals() {
-        heads.extend(global.as_element().and_then(|id| Some([id, schema[id].head()?])).into_iter().flatten());
+        if let Some(id) = global.as_element().filter(|&id| !schema[id].heads.is_empty()) {
+            in_substitution_groups.extend(schema[id].heads.iter().copied().chain([id]));
+        }
         for used in schema.inside(global).referenced {
             let is_at_home = schema.name(used).is_some_and(|name| name.namespace == schema[document].target);
             users.entry(used).or_default().push((global, is_at_home));
@@ -142,11 +156,10 @@ fn localize(schema: &mut Schema, roots: &[ElementId], occurring: &Occurring) {
         let (Item::Element(id), Some(users)) = (item, users.get(&item)) else { continue };
         let element = &schema[id];
         let is_bound = roots.contains(&id)
-            || heads.contains(&id)
+            || in_substitution_groups.contains(&id)
             || element.is_abstract
             || occurring.looked_up.contains(&element.name);
-        // A type of its own, or a key, cannot be declared twice.
-        let is_plain = element.keys.is_empty() && !schema.is_anonymous(schema.element_type(id));
+        let is_plain = schema.can_be_declared_again(id);
         let depth = 1 + nesting.get(&users[0].0).unwrap_or(&0);
         let can_move = users.len() == 1 && occurring.items.contains(&item) && depth <= DEEPEST_NESTING;
         let fits = users.iter().all(|user| user.1) || (is_plain && element.name.namespace.is_empty());
@@ -155,6 +168,7 @@ fn localize(schema: &mut Schema, roots: &[ElementId], occurring: &Occurring) {
             localized.insert(id, Element { is_global: false, ..element.clone() });
         }
     }
+    // Each reference becomes a declaration of its own, with the annotations of both.
     let mut added = Vec::new();
     let first_new = schema.elements.len();
     for document in &mut schema.documents {
@@ -173,9 +187,9 @@ fn localize(schema: &mut Schema, roots: &[ElementId], occurring: &Occurring) {
 }
 
 /// Makes global every local element that is the only one of its name, unless a wildcard would then look it up.
-pub(super) fn make_global(editor: &mut Editor) -> Option<()> {
+pub(super) fn make_global(editor: &mut Editor) -> Editing<()> {
     let schema = &editor.schema;
-    let components = Components::of(schema).ok()?;
+    let components = Components::of(schema)?;
     let looked_up: NameSet = Occurring::below(&components, components.global_elements()).looked_up;
     let mut by_name = OrderedMap::<&Name, Vec<ElementId>>::default();
     components.elements().for_each(|id| by_name.entry(&schema[id].name).or_default().push(id));
@@ -191,5 +205,5 @@ pub(super) fn make_global(editor: &mut Editor) -> Option<()> {
     editor
         .causes
         .extend((!sets.is_empty()).then(|| Cause::general(LossKind::Root, "every global element may be the root")));
-    Some(())
+    Ok(())
 }

@@ -10,9 +10,9 @@ use hedgerow_rewrite::Cause;
 use itertools::Itertools;
 use rustc_hash::FxHashSet;
 
-use super::editor::{Editor, owners};
+use super::editor::{Editing, Editor, owners};
 use crate::components::Components;
-use crate::model::{DerivationMethods, ElementId, Item, Particle, Term, Type};
+use crate::model::{DerivationMethods, ElementId, Item, Particle, Schema, Term, Type, Wildcard, WildcardKind};
 use crate::options::ProcessContents;
 
 /// What can occur in documents.
@@ -46,7 +46,7 @@ impl Occurring {
             match search.found.items.get_index(next).copied() {
                 None => break,
                 Some(Item::Element(id)) if !schema[id].is_abstract => {
-                    search.declared(schema.element_type(id), schema[id].blocked)
+                    schema.selectable_types(id).for_each(|kind| search.declared(kind, schema[id].blocked))
                 }
                 Some(Item::Complex(id)) => search.content(Type::Complex(id)),
                 Some(Item::Group(id)) => search.particle(&schema[id].model),
@@ -75,6 +75,9 @@ impl Search<'_> {
         let components = self.components;
         let complex = components.complex(kind);
         complex.parts().iter().for_each(|part| self.particle(part));
+        if let (Some(open), Type::Complex(id)) = (&complex.open, kind) {
+            self.wildcard(&open.wildcard(), components.schema[id].meta.span);
+        }
         if let Some((names, mode)) = &complex.attributes.wildcard
             && *mode != ProcessContents::Skip
             && self.attribute_wildcards.insert(names.clone())
@@ -91,27 +94,50 @@ impl Search<'_> {
                 self.found.items.extend(components.substitution_group(*id).into_iter().map(Item::Element));
             }
             Term::Group(id) => _ = self.found.items.insert(Item::Group(*id)),
-            Term::Any(wildcard) if wildcard.mode != ProcessContents::Skip => {
-                let is_written_lax = wildcard.mode == ProcessContents::Lax && particle.meta.span != Span::NONE;
-                self.found.first_lax = self.found.first_lax.or(is_written_lax.then_some(particle.meta.span));
-                let names = wildcard.namespaces.names();
-                if !names.minus(&self.found.looked_up).is_empty() {
-                    let matching =
-                        components.global_elements().filter(|&id| names.contains(&components.schema[id].name));
-                    self.found.items.extend(matching.map(Item::Element));
-                    self.found.looked_up = self.found.looked_up.union(&names);
-                }
-                self.declared(Type::Any, DerivationMethods::NONE);
-            }
+            Term::Any(wildcard) => self.wildcard(wildcard, particle.meta.span),
             _ => particle.parts().for_each(|part| self.particle(part)),
         }
     }
+
+    fn wildcard(&mut self, wildcard: &Wildcard, span: Span) {
+        let components = self.components;
+        if wildcard.mode == ProcessContents::Skip {
+            return;
+        }
+        // That of `anyType` has no place.
+        let is_written_lax = wildcard.mode == ProcessContents::Lax && span != Span::NONE;
+        self.found.first_lax = self.found.first_lax.or(is_written_lax.then_some(span));
+        let names = wildcard.namespaces.names();
+        if !names.minus(&self.found.looked_up).is_empty() {
+            let matching = components.global_elements().filter(|&id| names.contains(&components.schema[id].name));
+            self.found.items.extend(matching.map(Item::Element));
+            self.found.looked_up = self.found.looked_up.union(&names);
+        }
+        // An element without a declaration can name any type with `xsi:type`.
+        self.declared(Type::Any, DerivationMethods::NONE);
+    }
+}
+
+/// What a global component refers to, less the heads that it could do without.
+fn referenced_but_for_heads(schema: &Schema, global: Item) -> Vec<Item> {
+    let mut referenced = schema.inside(global).referenced;
+    let Item::Element(id) = global else { return referenced };
+    let kind = schema.element_type(id);
+    // A type without a name can be had only from the head.
+    let needs_first_head = schema[id].kind.is_none() && schema.is_anonymous(kind);
+    for &head in schema[id].heads.iter().skip(usize::from(needs_first_head)) {
+        // Only one mention goes: the element's content may refer to its head too.
+        let mention = referenced.iter().position(|&other| other == Item::Element(head));
+        referenced.remove(mention.expect("an element refers to its heads"));
+    }
+    referenced.extend(kind.item().filter(|_| schema[id].kind.is_none() && !needs_first_head));
+    referenced
 }
 
 /// Drops what the roots do not need. With no `roots`, every global element is one, and global attributes stay too.
-pub(super) fn trim(editor: &mut Editor, roots: Option<&[ElementId]>) -> Option<Occurring> {
+pub(super) fn trim(editor: &mut Editor, roots: Option<&[ElementId]>) -> Editing<Occurring> {
     let schema = &mut editor.schema;
-    let components = Components::of(schema).ok()?;
+    let components = Components::of(schema)?;
     let occurring =
         Occurring::below(&components, roots.map_or_else(|| components.global_elements().collect(), <[_]>::to_vec));
     let mut needed = occurring.items.clone();
@@ -127,28 +153,17 @@ pub(super) fn trim(editor: &mut Editor, roots: Option<&[ElementId]>) -> Option<O
             let Some(item) = needed.get_index(next) else { break };
             let Some(&(global, _)) = owners.get(item).filter(|place| done.insert(place.0)) else { continue };
             needed.insert(global);
-            let inside = schema.inside(global);
-            let mut others = inside.referenced;
-            if let Item::Element(id) = global
-                && let Some(head) = schema[id].head()
-                // A type without a name can be had only from the head.
-                && (schema[id].kind.is_some() || !schema.is_anonymous(schema.element_type(id)))
-            {
-                others
-                    .iter()
-                    .position(|&other| other == Item::Element(head))
-                    .into_iter()
-                    .for_each(|index| _ = others.remove(index));
-                others.extend(schema.element_type(id).item().filter(|_| schema[id].kind.is_none()));
-            }
+            let others = referenced_but_for_heads(schema, global);
             referenced.extend(others.iter().copied());
             needed.extend(others);
         }
         let before = needed.len();
         for member in needed.iter().filter_map(|item| item.as_element()).collect_vec() {
-            let heads = schema.primary_heads(member).map(Item::Element).collect_vec();
-            let last_needed = heads.iter().rposition(|head| referenced.contains(head) || roots.is_none());
-            needed.extend(last_needed.into_iter().flat_map(|last| &heads[..=last]));
+            // The heads between the member and one that is needed carry the substitution.
+            let is_wanted = |head: &ElementId| roots.is_none() || referenced.contains(&Item::Element(*head));
+            let leads_to_wanted =
+                |head: &ElementId| is_wanted(head) || schema.transitive_heads(*head).iter().any(is_wanted);
+            needed.extend(schema.transitive_heads(member).into_iter().filter(leads_to_wanted).map(Item::Element));
         }
         heads_to_keep = needed.len() > before;
     }
@@ -157,31 +172,31 @@ pub(super) fn trim(editor: &mut Editor, roots: Option<&[ElementId]>) -> Option<O
     if !notations.is_empty() && declared.filter_map(Item::as_type).any(|kind| schema.rests_on(kind, is_notation)) {
         needed.extend(notations);
     }
-    for id in schema.element_ids() {
-        if schema[id].head().is_some_and(|head| !needed.contains(&Item::Element(head)))
-            && needed.contains(&Item::Element(id))
-        {
+    let is_gone = |head: &ElementId| !needed.contains(&Item::Element(*head));
+    for id in needed.iter().filter_map(|item| item.as_element()) {
+        if schema[id].head().is_some_and(|head| is_gone(&head)) {
             schema[id].kind = Some(schema.element_type(id));
-            schema[id].heads.clear();
         }
+        schema[id].heads.retain(|head| !is_gone(head));
     }
     let stays = |item: &Item| needed.contains(item) || matches!(item, Item::Annotation(_));
     schema.documents.iter_mut().for_each(|document| document.items.retain(stays));
-    Some(occurring)
+    Ok(occurring)
 }
 
 /// Makes the lax wildcards skip, if they alone keep anything in. They need no declaration, unlike strict ones; but were
 /// they to stay lax, `xsi:type` below them could no longer name a type that is dropped.
-pub(super) fn skip_lax_wildcards(editor: &mut Editor, roots: &[ElementId]) -> Option<()> {
+pub(super) fn skip_lax_wildcards(editor: &mut Editor, roots: &[ElementId]) -> Editing<()> {
     let mut skipping = editor.schema.clone();
-    skipping.change_particles(|particle| match &mut particle.term {
-        Term::Any(wildcard) if wildcard.mode == ProcessContents::Lax => wildcard.mode = ProcessContents::Skip,
-        _ => {}
+    skipping.change_wildcards(|kind, wildcard| {
+        if (kind, wildcard.mode) == (WildcardKind::Element, ProcessContents::Lax) {
+            wildcard.mode = ProcessContents::Skip;
+        }
     });
-    let below = |schema| Some(Occurring::below(&Components::of(schema).ok()?, roots.iter().copied()));
+    let below = |schema| Components::of(schema).map(|components| Occurring::below(&components, roots.iter().copied()));
     let before = below(&editor.schema)?;
     if below(&skipping)?.items.len() < before.items.len() {
-        if Components::of(&skipping).ok()?.has_references() {
+        if Components::of(&skipping)?.has_references() {
             editor.notes.push(
                 "IDs and keys are not seen below a wildcard that skips, so nothing can refer to one there".into(),
             );
@@ -191,5 +206,5 @@ pub(super) fn skip_lax_wildcards(editor: &mut Editor, roots: &[ElementId]) -> Op
         let span = before.first_lax.unwrap_or_default();
         editor.causes.push(Cause { span, ..Cause::general(LossKind::Wildcard, message) });
     }
-    Some(())
+    Ok(())
 }

@@ -17,7 +17,7 @@ fn can_be_copied(schema: &Schema, item: Item) -> bool {
 }
 
 /// Points the references to a group at an earlier one of its document that says the same.
-pub(super) fn merge_twins(schema: &mut Schema) {
+pub(super) fn merge_equal_groups(schema: &mut Schema) {
     let mut firsts = FxHashMap::default();
     let mut twins = FxHashMap::default();
     for (document, item) in schema.globals() {
@@ -93,6 +93,14 @@ fn replace_reference(
         && (particle.occurs.max != Some(0) || !matches!(model.term, Term::Model(Compositor::All, _)))
     {
         particle.term = model.term;
+    }
+    // In XSD 1.1 an `all` may refer to another, but may not hold one. Its parts have had their turn by now.
+    if let Term::Model(Compositor::All, members) = &mut particle.term {
+        let spliced = |member: Particle| match member.term {
+            Term::Model(Compositor::All, inner) => inner,
+            _ => vec![member],
+        };
+        *members = std::mem::take(members).into_iter().flat_map(spliced).collect();
     }
 }
 

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use hedgerow_datatypes::{Builtin, Datatype, Detached};
-use hedgerow_grammar::{Expr, ExprId, Name, NameSet, Role, Rule, Span};
+use hedgerow_grammar::{Expr, ExprId, Has, Memo, Name, NameSet, Role, Rule, Span};
 use hedgerow_xml::XSI;
 use itertools::Itertools;
 
@@ -143,6 +143,18 @@ impl Lowering<'_> {
         self.xsi("type", Datatype::value(Builtin::QName, &name.local, &scope))
     }
 
+    fn can_be_named(&self, kind: Type) -> bool {
+        !(self.instances == Instances::InVerdictOfXsd10 && matches!(kind, Type::Builtin11(_)))
+    }
+
+    /// The content of an `anyURI` of XSD 1.1, which is any token, with only the values that XSD 1.0 gives that type.
+    fn as_uri_of_xsd10(&mut self, content: ExprId) -> ExprId {
+        let [token, uri] = [Builtin::Token, Builtin::AnyUri].map(|builtin| self.grammar.data(builtin.into()));
+        self.grammar
+            .map_leaves(content, Has::DATA, &mut Memo::default(), &mut |_, leaf| if leaf == token { uri } else { leaf })
+    }
+
+    /// The content of an element: a choice between its declared type and those that `xsi:type` can name in its place.
     fn content(&mut self, declared: Declared) -> ExprId {
         let Declared { kind, blocked, .. } = declared;
         if self.instances == Instances::Needed && !self.components.is_abstract(kind) {
@@ -154,12 +166,16 @@ impl Lowering<'_> {
             || matches!(kind, Type::Any | Type::AnySimple | Type::Builtin11(Builtin11::AnyAtomic));
         let mut others = self.components.substitutable_types(kind, blocked);
         others.extend(if names_builtins { self.components.substitutable_builtins(kind, blocked) } else { Vec::new() });
+        others.retain(|&other| self.can_be_named(other));
         let name = schema.type_name(kind);
         let is_plain = !declared.is_nillable && declared.constrained.is_none();
         let mut alternatives = Vec::new();
         if !self.components.is_abstract(kind) {
-            let mut own =
-                if names_builtins || kind.item().is_some() { self.xsi_type(kind) } else { ExprId::NOT_ALLOWED };
+            let mut own = if (names_builtins || kind.item().is_some()) && self.can_be_named(kind) {
+                self.xsi_type(kind)
+            } else {
+                ExprId::NOT_ALLOWED
+            };
             if declared.undeclared != Some(ProcessContents::Strict) {
                 own = self.grammar.optional(own);
             }
@@ -179,7 +195,10 @@ impl Lowering<'_> {
             alternatives.push(self.grammar.seq([own, body]));
         }
         for &other in &others {
-            let parts = [self.xsi_type(other), self.instance(other, declared)];
+            let mut parts = [self.xsi_type(other), self.instance(other, declared)];
+            if (self.instances, other) == (Instances::InVerdictOfXsd10, Type::Builtin(Builtin::AnyUri)) {
+                parts[1] = self.as_uri_of_xsd10(parts[1]);
+            }
             alternatives.push(self.grammar.seq(parts));
         }
         let any = self.grammar.choice(alternatives);

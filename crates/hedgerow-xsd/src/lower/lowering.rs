@@ -25,6 +25,9 @@ pub(crate) enum Instances {
     Needed,
     /// Those that the verdict is about: a built-in type can be named only in place of `anyType` or `anySimpleType`.
     InVerdict,
+    /// The same, where the schema goes down to XSD 1.0: a built-in type is named only as that version has it.
+    InVerdictOfXsd10,
+    /// Every one that the specification allows.
     All,
 }
 

@@ -18,12 +18,18 @@ use itertools::Itertools;
 pub(crate) use lowering::Instances;
 
 use super::components::Components;
-use super::model::Type;
+use super::model::{ElementId, Type};
 use super::options::ProcessContents;
 
+/// The grammar in which every global element may be the root. It is not yet reduced.
 pub(crate) fn lower(components: &Components<'_>, instances: Instances) -> Grammar {
+    lower_from(components, instances, &components.global_elements().collect_vec())
+}
+
+/// The same with these roots.
+pub(crate) fn lower_from(components: &Components<'_>, instances: Instances, roots: &[ElementId]) -> Grammar {
     let mut lowering = lowering::Lowering::new(components, instances);
-    let mut roots = components.global_elements().map(|id| lowering.element(id)).collect_vec();
+    let mut roots = roots.iter().map(|&id| lowering.element(id)).collect_vec();
     if instances == Instances::All {
         // A root needs no declaration if it names its type.
         roots.push(lowering.wildcard(NameSet::any(), ProcessContents::Strict));
@@ -39,13 +45,23 @@ pub(crate) fn lower(components: &Components<'_>, instances: Instances) -> Gramma
     lowering.grammar
 }
 
+/// How much of a type is meant.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Extent {
+    /// Its child elements alone.
+    Children,
+    /// Those, its text and its attributes.
+    Whole,
+}
+
 /// A reduced grammar with one rule for each of these types, in their order.
-pub(crate) fn lower_types(components: &Components<'_>, types: &[Type]) -> (Grammar, Vec<RuleId>) {
+pub(crate) fn lower_types(components: &Components<'_>, types: &[(Type, Extent)]) -> (Grammar, Vec<RuleId>) {
     let mut lowering = lowering::Lowering::new(components, Instances::InVerdict);
     let label = lowering.grammar.names(Name::new("", "type").into());
     let mut rules = Vec::new();
-    for &kind in types {
-        let content = lowering.complex(kind).whole;
+    for &(kind, extent) in types {
+        let lowered = lowering.complex(kind);
+        let content = if extent == Extent::Whole { lowered.whole } else { lowered.children };
         rules.push(lowering.grammar.add_rule(Rule::new("", label, content)));
     }
     lowering.fill_rules();

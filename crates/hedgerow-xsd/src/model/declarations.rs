@@ -6,7 +6,7 @@ use hedgerow_grammar::{KeyPath, Name, NameSet, Occurs};
 
 use super::ids::{AttributeGroupId, AttributeId, ElementId, GroupId, KeyId, Type, UseId};
 use super::meta::{DerivationMethods, Literal, Meta};
-use super::xsd11::{Alternative, NameConstraint};
+use super::xsd11::{Alternative, NameConstraint, Version};
 use crate::options::ProcessContents;
 
 /// A `default` or a `fixed`.
@@ -120,6 +120,14 @@ impl Namespaces {
         }
     }
 
+    /// The least that one wildcard of this version can say of these names.
+    pub fn covering(names: &NameSet, version: Version) -> Self {
+        match version {
+            Version::Xsd10 => Self::around(names),
+            Version::Xsd11 => Self::exactly(names),
+        }
+    }
+
     pub fn excludes_siblings(&self) -> bool {
         matches!(self, Namespaces::Xsd11(names) if names.excludes_siblings)
     }
@@ -133,6 +141,13 @@ impl Namespaces {
             (false, listed) => Namespaces::Listed(listed.to_vec()),
         }
     }
+}
+
+/// What a wildcard matches.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum WildcardKind {
+    Element,
+    Attribute,
 }
 
 /// An `any` or an `anyAttribute`.
@@ -168,6 +183,12 @@ pub(crate) enum Term {
     Model(Compositor, Vec<Particle>),
 }
 
+impl Term {
+    pub fn element(&self) -> Option<ElementId> {
+        if let Term::Element(id) = self { Some(*id) } else { None }
+    }
+}
+
 #[derive(Clone, Debug)]
 pub(crate) struct Particle {
     /// For a local element only the place; the rest is the declaration's.
@@ -185,6 +206,20 @@ impl From<Term> for Particle {
 impl Particle {
     pub fn sequence(parts: Vec<Particle>) -> Self {
         Term::Model(Compositor::Sequence, parts).into()
+    }
+
+    /// A sequence of these, in which a plain sequence gives way to its members.
+    pub fn flat_sequence(parts: Vec<Particle>) -> Self {
+        let members = |part: Particle| match part.term {
+            Term::Model(Compositor::Sequence, members) if part.occurs == Occurs::ONCE && part.meta.is_bare() => members,
+            _ => vec![part],
+        };
+        Self::sequence(parts.into_iter().flat_map(members).collect())
+    }
+
+    /// Whether it is an `all` that is written in place.
+    pub fn is_all(&self) -> bool {
+        matches!(self.term, Term::Model(Compositor::All, _))
     }
 
     /// The particles of its model. One that may occur no times is not there at all, not even as an empty alternative.
@@ -209,13 +244,18 @@ impl Particle {
         change(self);
     }
 
-    /// The particle as the body of a type, or of a group, which takes neither a count nor a reference.
     pub fn into_body(self, of_group: bool) -> Particle {
-        let stands_alone = match self.term {
-            Term::Model(..) => !of_group || self.occurs == Occurs::ONCE,
-            Term::Group(_) => !of_group,
-            _ => false,
-        };
+        if of_group { self.into_group_body() } else { self.into_type_body() }
+    }
+
+    /// The particle as the body of a type, which is a model or a reference to a group.
+    pub fn into_type_body(self) -> Particle {
+        if matches!(self.term, Term::Model(..) | Term::Group(_)) { self } else { Particle::sequence(vec![self]) }
+    }
+
+    /// The particle as the body of a group, which is a model without a count.
+    pub fn into_group_body(self) -> Particle {
+        let stands_alone = matches!(self.term, Term::Model(..)) && self.occurs == Occurs::ONCE;
         if stands_alone { self } else { Particle::sequence(vec![self]) }
     }
 }

@@ -21,7 +21,7 @@ mod xsd11;
 
 pub(crate) use declarations::{
     Attribute, AttributeGroup, AttributeItem, AttributeUse, Attributes, Compositor, Element, Group, Key, KeyCategory,
-    Namespaces, Notation, Particle, Term, Usage, ValueConstraint, Wildcard,
+    Namespaces, Notation, Particle, Term, Usage, ValueConstraint, Wildcard, WildcardKind,
 };
 pub(crate) use ids::{
     AttributeGroupId, AttributeId, Builtin11, ComplexId, DocumentId, ElementId, GroupId, Item, KeyId, SimpleId, Type,

@@ -50,6 +50,12 @@ impl FacetKind {
         matches!(self, Self::Length | Self::MinLength | Self::MaxLength)
     }
 
+    /// Whether both are lower bounds, or both upper ones.
+    pub fn bounds_same_end_as(self, other: Self) -> bool {
+        let is_lower = |kind| matches!(kind, Self::MinInclusive | Self::MinExclusive);
+        self.is_bound() && other.is_bound() && is_lower(self) == is_lower(other)
+    }
+
     pub fn is_bound(self) -> bool {
         matches!(self, Self::MinInclusive | Self::MinExclusive | Self::MaxInclusive | Self::MaxExclusive)
     }
@@ -198,6 +204,11 @@ impl ComplexType {
         self.derivation.as_ref().map_or((Type::Any, DerivationMethods::RESTRICTION), |step| (step.base, step.method))
     }
 
+    pub fn particle_mut(&mut self) -> Option<&mut Particle> {
+        if let Content::Elements(particle) = &mut self.content { particle.as_mut() } else { None }
+    }
+
+    /// The particle that it spells out itself, without that of a base which it extends.
     pub fn particle(&self) -> Option<&Particle> {
         if let Content::Elements(particle) = &self.content { particle.as_ref() } else { None }
     }

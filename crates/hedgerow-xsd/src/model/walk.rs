@@ -3,11 +3,11 @@
 use hedgerow_datatypes::Builtin;
 use hedgerow_grammar::OrderedSet;
 
-use super::declarations::{Attributes, Compositor, KeyCategory, Particle, Term};
-use super::ids::{DocumentId, ElementId, Item, KeyId, Type};
+use super::declarations::{Attributes, KeyCategory, Namespaces, Particle, Term, Wildcard, WildcardKind};
+use super::ids::{Builtin11, DocumentId, ElementId, Item, KeyId, Type};
 use super::meta::DerivationMethods;
 use super::schema::Schema;
-use super::types::{Content, Facet, SimpleBody};
+use super::types::{ComplexType, Content, Facet, SimpleBody};
 
 /// What is written inside one component.
 #[derive(Default)]
@@ -19,15 +19,6 @@ pub(crate) struct Inside {
 }
 
 impl Schema {
-    /// Whether the names of any wildcard pass the test.
-    pub fn has_wildcard(&mut self, test: impl Fn(&super::Namespaces) -> bool) -> bool {
-        let mut is_found = false;
-        self.change_particles(|particle| is_found |= matches!(&particle.term, Term::Any(any) if test(&any.namespaces)));
-        let of_types = self.complex_types.iter().map(|kind| &kind.attributes);
-        let lists = of_types.chain(self.attribute_groups.iter().map(|group| &group.attributes));
-        is_found || lists.filter_map(|list| list.wildcard.as_ref()).any(|(_, any)| test(&any.namespaces))
-    }
-
     /// The documents that the main one leads to, in the order in which a validator meets them.
     pub fn live_documents(&self) -> Vec<DocumentId> {
         let mut seen = OrderedSet::default();
@@ -98,6 +89,9 @@ impl Schema {
             {
                 inside.referenced.push(Item::Key(key));
             }
+            if let Item::Element(id) = current {
+                inside.referenced.extend(self[id].referenced_keys.iter().copied().map(Item::Key));
+            }
             self.mentions(current, &mut mentioned);
             for other in mentioned.drain(..) {
                 if self.is_global(other) { &mut inside.referenced } else { &mut inside.declared }.push(other);
@@ -108,12 +102,86 @@ impl Schema {
 
     /// Changes every particle of every type and group.
     pub fn change_particles(&mut self, mut change: impl FnMut(&mut Particle)) {
-        let of_types = self.complex_types.iter_mut().filter_map(|kind| match &mut kind.content {
-            Content::Elements(particle) => particle.as_mut(),
-            Content::Simple(..) => None,
-        });
+        let of_types = self.complex_types.iter_mut().filter_map(ComplexType::particle_mut);
         let of_groups = self.groups.iter_mut().map(|group| &mut group.model);
         of_types.chain(of_groups).for_each(|particle| particle.each_mut(&mut change));
+    }
+
+    /// The particle that stands in a type or a group.
+    pub fn particle_of(&self, owner: Item) -> Option<&Particle> {
+        match owner {
+            Item::Complex(id) => self[id].particle(),
+            Item::Group(id) => Some(&self[id].model),
+            _ => None,
+        }
+    }
+
+    /// Gives a type or a group a particle, in the place of any that it had.
+    pub fn set_particle(&mut self, owner: Item, particle: Particle) {
+        match owner {
+            Item::Complex(id) => self[id].content = Content::Elements(Some(particle)),
+            Item::Group(id) => self[id].model = particle,
+            _ => unreachable!("only types and groups have particles"),
+        }
+    }
+
+    /// The groups and attribute groups that a type or a group refers to, directly or through others.
+    pub fn groups_below(&self, owner: Item) -> OrderedSet<Item> {
+        let mut found = OrderedSet::default();
+        let mut mentioned = Vec::new();
+        let mut current = Some(owner);
+        for next in 0.. {
+            let Some(item) = current else { break };
+            self.mentions(item, &mut mentioned);
+            found.extend(mentioned.drain(..).filter(|item| matches!(item, Item::Group(_) | Item::AttributeGroup(_))));
+            current = found.get_index(next).copied();
+        }
+        found
+    }
+
+    /// The types that a type is made from: its base, its item or its members.
+    pub fn types_within(&self, kind: Type) -> Vec<Type> {
+        match kind {
+            Type::Simple(id) => self[id].body.types().to_vec(),
+            Type::Complex(id) => match self[id].content {
+                Content::Simple(Some(start), _) => vec![self[id].base().0, Type::Simple(start)],
+                _ => vec![self[id].base().0],
+            },
+            _ => Vec::new(),
+        }
+    }
+
+    /// Whether the names of any wildcard pass the test.
+    pub fn has_wildcard(&mut self, test: impl Fn(&Namespaces) -> bool) -> bool {
+        let mut is_found = false;
+        self.change_wildcards(|_, wildcard| is_found |= test(&wildcard.namespaces));
+        is_found
+    }
+
+    /// Changes every wildcard, those of open content too.
+    pub fn change_wildcards(&mut self, mut change: impl FnMut(WildcardKind, &mut Wildcard)) {
+        self.change_particles(|particle| {
+            if let Term::Any(wildcard) = &mut particle.term {
+                change(WildcardKind::Element, wildcard);
+            }
+        });
+        let open = self.complex_types.iter_mut().filter_map(|kind| kind.open_content.as_mut()?.wildcard.as_mut());
+        open.for_each(|(_, wildcard)| change(WildcardKind::Element, wildcard));
+        let of_types = self.complex_types.iter_mut().map(|kind| &mut kind.attributes);
+        let lists = of_types.chain(self.attribute_groups.iter_mut().map(|group| &mut group.attributes));
+        lists
+            .filter_map(|list| list.wildcard.as_mut())
+            .for_each(|(_, wildcard)| change(WildcardKind::Attribute, wildcard));
+    }
+
+    /// Changes every use of a type but those in alternatives: by a declaration, as a base, an item or a member.
+    pub fn change_types(&mut self, change: impl FnMut(&mut Type)) {
+        let Schema { elements, attributes, simple_types, complex_types, .. } = self;
+        (elements.iter_mut().filter_map(|element| element.kind.as_mut()))
+            .chain(attributes.iter_mut().map(|attribute| &mut attribute.kind))
+            .chain(simple_types.iter_mut().flat_map(|simple| simple.body.types_mut()))
+            .chain(complex_types.iter_mut().filter_map(|complex| Some(&mut complex.derivation.as_mut()?.base)))
+            .for_each(change);
     }
 
     /// The attributes that stand in a type or a group.
@@ -136,7 +204,9 @@ impl Schema {
     /// Takes a key off its element, and with it all that refer to it. Gives those that were still there.
     pub fn drop_key(&mut self, key: KeyId) -> Vec<KeyId> {
         let goes = |id: &mut KeyId| *id == key || self.keys[id.0].role == KeyCategory::Reference(key);
-        self.elements.iter_mut().flat_map(|element| element.keys.extract_if(.., goes)).collect()
+        let gone: Vec<KeyId> = self.elements.iter_mut().flat_map(|element| element.keys.extract_if(.., goes)).collect();
+        self.elements.iter_mut().for_each(|element| element.referenced_keys.retain(|key| !gone.contains(key)));
+        gone
     }
 
     /// The facets of every restriction.
@@ -146,6 +216,27 @@ impl Schema {
     }
 
     /// The facets that a type itself has.
+    pub fn facets(&self, kind: Type) -> &[Facet] {
+        match kind {
+            Type::Simple(id) => {
+                if let SimpleBody::Restriction(_, facets) = &self[id].body {
+                    facets
+                } else {
+                    &[]
+                }
+            }
+            Type::Complex(id) => {
+                if let Content::Simple(_, facets) = &self[id].content {
+                    facets
+                } else {
+                    &[]
+                }
+            }
+            _ => &[],
+        }
+    }
+
+    /// The same to change, if it is a type that can have any.
     pub fn facets_mut(&mut self, kind: Type) -> Option<&mut Vec<Facet>> {
         match kind {
             Type::Simple(id) => self[id].body.facets_mut(),
@@ -154,16 +245,82 @@ impl Schema {
         }
     }
 
-    /// Whether these particles are each an `all`, which XSD 1.1 joins into one.
-    pub fn is_one_all(&self, parts: &[&Particle]) -> bool {
-        let is_all = |part: &&Particle| match part.term {
-            Term::Group(id) => matches!(self[id].model.term, Term::Model(Compositor::All, _)),
-            ref other => matches!(other, Term::Model(Compositor::All, _)),
-        };
-        self.is_xsd11() && parts.iter().all(is_all)
+    /// Whether the particle is an `all`, or refers to one.
+    pub fn is_all(&self, particle: &Particle) -> bool {
+        match particle.term {
+            Term::Group(id) => self[id].model.is_all(),
+            _ => particle.is_all(),
+        }
     }
 
-    /// The heads above an element, the nearest first. Its substitution groups must have no cycle.
+    /// Whether these particles are each an `all`, which XSD 1.1 joins into one.
+    pub fn is_one_all(&self, parts: &[&Particle]) -> bool {
+        self.is_xsd11() && parts.iter().all(|part| self.is_all(part))
+    }
+
+    /// The elements and wildcards of an `all`, with those of the groups in it. The particle may refer to the `all`.
+    pub fn members_of_all<'a>(&'a self, all: &'a Particle) -> Vec<&'a Particle> {
+        let mut members = Vec::new();
+        let mut entered = OrderedSet::default();
+        let mut pending = vec![all];
+        while let Some(particle) = pending.pop() {
+            match particle.term {
+                // A group that is entered twice has each member twice, which no correct schema does.
+                Term::Group(id) if self[id].model.is_all() => {
+                    pending.extend(entered.insert(id).then_some(&self[id].model))
+                }
+                _ if particle.is_all() => pending.extend(particle.parts().collect::<Vec<_>>().into_iter().rev()),
+                _ => members.push(particle),
+            }
+        }
+        members
+    }
+
+    /// Every element that one may substitute for, directly or through others.
+    pub fn transitive_heads(&self, element: ElementId) -> OrderedSet<ElementId> {
+        let mut found: OrderedSet<ElementId> = self[element].heads.iter().copied().collect();
+        for next in 0.. {
+            let Some(&head) = found.get_index(next) else { break };
+            found.extend(&self[head].heads);
+        }
+        found
+    }
+
+    /// The types that an element's attributes can select for it. Without alternatives, that is its declared type.
+    pub fn selectable_types(&self, element: ElementId) -> impl Iterator<Item = Type> {
+        let alternatives = &self[element].alternatives;
+        let has_default = alternatives.last().is_some_and(|last| last.test.is_none());
+        let declared = (!has_default).then(|| self.element_type(element));
+        let all = declared.into_iter().chain(alternatives.iter().map(|alternative| alternative.kind));
+        all.filter(|&kind| kind != Type::Builtin11(Builtin11::Error) || alternatives.is_empty())
+    }
+
+    /// Whether two elements have the same type and the same alternatives, as namesakes in one content model must.
+    pub fn have_one_type_table(&self, ours: ElementId, theirs: ElementId) -> bool {
+        let table = |id: ElementId| {
+            self[id].alternatives.iter().map(|alternative| {
+                let test = alternative.test.as_ref().map(|test| (&test.xpath.text, &test.default_namespace));
+                (test, alternative.kind)
+            })
+        };
+        self.element_type(ours) == self.element_type(theirs) && table(ours).eq(table(theirs))
+    }
+
+    /// Whether a second declaration of the element would mean the same. A key, or a type without a name, would be
+    /// another one there.
+    pub fn can_be_declared_again(&self, element: ElementId) -> bool {
+        let of_alternatives = self[element].alternatives.iter().map(|alternative| alternative.kind);
+        self[element].keys.is_empty()
+            && !of_alternatives.chain([self.element_type(element)]).any(|kind| self.is_anonymous(kind))
+    }
+
+    /// The nearest type that all of these are, or derive from.
+    pub fn common_base(&self, types: &[Type]) -> Type {
+        let is_above_all = |base: &Type| types.iter().all(|&kind| self.lineage(kind).any(|step| step == *base));
+        types.first().and_then(|&first| self.lineage(first).find(is_above_all)).unwrap_or(Type::Any)
+    }
+
+    /// The first head of an element, the first head of that, and so on. Its substitution groups must have no cycle.
     pub fn primary_heads(&self, element: ElementId) -> impl Iterator<Item = ElementId> {
         std::iter::successors(self[element].head(), |&head| self[head].head())
     }

@@ -10,11 +10,20 @@ use super::meta::{Literal, Meta};
 /// The namespace of the attributes that mark a part as for some versions only.
 pub(crate) const VERSIONING: &str = "http://www.w3.org/2007/XMLSchema-versioning";
 
+/// A version of XSD.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub enum Version {
+    /// XSD 1.0, second edition.
     #[default]
     Xsd10,
+    /// XSD 1.1.
     Xsd11,
+}
+
+impl std::fmt::Display for Version {
+    fn fmt(&self, out: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        out.write_str(if *self == Version::Xsd10 { "XSD 1.0" } else { "XSD 1.1" })
+    }
 }
 
 /// The `test` of an assertion or an alternative.

@@ -134,7 +134,11 @@ impl<'a> Writer<'a> {
             let report_file = args.report.iter().filter(|&path| !args.check && Some(path) != args.baseline.as_ref());
             self.write(report_file.map(|path| (path.clone(), json.as_str())), &inputs)?;
             losses::show(self.console, "error", output, &refused);
-            let cause = if self.baseline.is_some() { "the baseline does not have" } else { "`--exact` does not allow" };
+            let cause = match (&self.baseline, args.exact) {
+                (Some(_), _) => "the baseline does not have",
+                (None, true) => "`--exact` does not allow",
+                (None, false) => "`simplify` keeps the language in the schema's own syntax, unless `--allow` names",
+            };
             self.console.say(
                 "error",
                 &format!(

@@ -7,21 +7,22 @@
 use hedgerow_analysis::{Determinism, Engine, Side};
 use hedgerow_automata::{Dfa, Term as Node, TermId, Terms, budgets};
 use hedgerow_grammar::{Budget, Expr, ExprId, Grammar, LossKind, Memo, NameSet, Occurs, OrderedSet, RuleId};
-use hedgerow_rewrite::Determinizer;
+use hedgerow_rewrite::{Cause, Determinizer};
 use itertools::Itertools;
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::round::Round;
-use crate::check::{Leaf, Models};
+use crate::check::{Leaf, Models, Position};
+use crate::edit::rebuild::Round;
 use crate::edit::scope::are_alike;
 use crate::edit::subset::Occurring;
 use crate::model::{
-    ComplexId, Compositor, Content, DocumentId, Element, ElementId, GroupId, Item, Namespaces, Particle, Term, Type,
-    ValueConstraint, Wildcard,
+    Compositor, DocumentId, Element, ElementId, GroupId, Item, Namespaces, Particle, Term, Type, ValueConstraint,
+    Wildcard,
 };
 use crate::options::ProcessContents;
 use crate::workarounds::limits::{drop_idle_repeats, shield};
 
+/// A deterministic form with more leaves than this is too long to read, and a wider one is written.
 const MOST_LEAVES: usize = 1_500;
 
 /// The leaves of one model that is being rewritten.
@@ -45,61 +46,85 @@ fn expr_of(terms: &Terms, grammar: &mut Grammar, term: TermId) -> ExprId {
     }
 }
 
+fn is_deterministic(grammar: &Grammar, model: ExprId) -> bool {
+    Determinism::new(grammar).conflict(grammar, model).is_none()
+}
+
 impl<'a> Round<'a> {
-    /// Says `false` if the type's own particle needs no rewriting.
-    pub(super) fn rewrite_model(&mut self, models: &mut Models<'a>, id: ComplexId) -> bool {
-        let Some(old) = self.components.schema[id].particle() else { return false };
+    /// Rewrites the particle that stands in a type or a group. Says `false` if that needs no rewriting.
+    pub(super) fn rewrite_model(&mut self, models: &mut Models<'a>, owner: Item) -> bool {
+        let schema = self.components.schema;
+        let Some(old) = schema.particle_of(owner) else { return false };
         let written = models.model(&[old]);
-        if models.misplaced_all(old, true).is_none()
-            && Determinism::new(&models.grammar).conflict(&models.grammar, written).is_none()
-        {
+        let has_misplaced_all = models.misplaced_all(old, Position::WholeContent).is_some();
+        if !has_misplaced_all && is_deterministic(&models.grammar, written) {
             return false;
         }
-        let groups = models.groups.keys().copied().collect_vec();
-        let with_all =
-            groups.into_iter().filter(|&id| models.misplaced_all(&Term::Group(id).into(), false).is_some()).collect();
+        let mut with_all: FxHashSet<GroupId> = models.groups.keys().copied().collect();
+        with_all.retain(|&id| models.misplaced_all(&Term::Group(id).into(), Position::Nested).is_some());
         let mut leaves = Leaves { models, merged: FxHashMap::default(), with_all, absorbed: Vec::new() };
-        let model = self.with_like_leaves_joined(&mut leaves, written);
-        let determinized =
-            |grammar: &mut Grammar, model| Determinizer::new(grammar, true).surely(grammar, model, &mut Vec::new());
-        let is_sound = |grammar: &Grammar, model| Determinism::new(grammar).conflict(grammar, model).is_none();
-        let mut kind = LossKind::NondeterministicContent;
-        let mut result = determinized(&mut leaves.models.grammar, model);
-        if !is_sound(&leaves.models.grammar, result) {
-            let has_wildcard = leaves
-                .models
-                .grammar
-                .children(model)
-                .iter()
-                .any(|&rule| leaves.models.grammar.label(rule).is_wildcard());
-            kind = if has_wildcard { LossKind::Wildcard } else { LossKind::CompetingTypes };
-            let tight = self
-                .joined_where_they_meet(&mut leaves, model)
-                .filter(|&tight| is_sound(&leaves.models.grammar, tight));
-            result = tight.unwrap_or_else(|| {
-                let joined = self.joined_everywhere(&mut leaves, model);
-                determinized(&mut leaves.models.grammar, joined)
-            });
-        }
+        let (result, loss) = self.deterministic_superset(&mut leaves, written);
+
         let mut own = Vec::new();
-        old.each(&mut |part| own.extend(if let Term::Element(element) = part.term { Some(element) } else { None }));
-        own.retain(|&element| leaves.count(result, element) == 1 && !self.memory.holders.contains_key(&element));
+        old.each(&mut |part| own.extend(part.term.element()));
+        own.retain(|&element| leaves.count(result, element) == 1 && !self.editor.holders.contains_key(&element));
         // The old particle goes first, so that no declaration is taken to stand in it still.
-        self.editor.schema[id].content = Content::Elements(None);
-        let new = self.written(&leaves, result, &own, self.document_of(Item::Complex(id))).into_body(false);
-        self.editor.schema[id].content = Content::Elements(Some(Particle { meta: old.meta.clone(), ..new }));
-        self.touched.insert(Item::Complex(id));
+        self.editor.schema.set_particle(owner, Particle::sequence(Vec::new()));
+        let new = self.written(&leaves, result, &own, self.document_of(owner));
+        let new = if matches!(owner, Item::Group(_)) { new.into_group_body() } else { new.into_type_body() };
+        self.editor.schema.set_particle(owner, Particle { meta: old.meta.clone(), ..new });
+        self.touched.insert(owner);
         self.editor.absorbed.append(&mut leaves.absorbed);
-        let message = match kind {
-            LossKind::Wildcard => "a wildcard competes with other particles here, and had to absorb them",
-            LossKind::CompetingTypes => "declarations of one name compete here, and had to become one",
-            _ => "no deterministic model allows just this order of children",
+
+        let span = schema.meta(owner).span;
+        self.editor
+            .changed(span.or(old.meta.span), format!("the content model of this {} was rewritten", owner.space()));
+        let (kind, message) = match loss {
+            Some(kind @ LossKind::Wildcard) => {
+                (kind, "a wildcard competes with other particles here, and had to absorb them")
+            }
+            Some(kind @ LossKind::CompetingTypes) => {
+                (kind, "declarations of one name compete here, and had to become one")
+            }
+            _ if has_misplaced_all && self.editor.is_downgraded() => {
+                (LossKind::Interleave, "XSD 1.0 has no `all` like this one, so its children got a looser model")
+            }
+            _ => (LossKind::NondeterministicContent, "no deterministic model allows just this order of children"),
         };
-        self.editor.repaired(self.span(id).or(old.meta.span), "the content model of this type was rewritten");
-        self.editor.may_widen(kind, Type::Complex(id), self.span(id), message);
+        if loss.is_none() {
+            // It should be exact, which the proof will check. No other difference must be put down to it.
+            self.editor.causes.push(Cause { span, ..Cause::general(kind, message) });
+            return true;
+        }
+        for user in self.types_with(owner) {
+            self.editor.may_widen(kind, Type::Complex(user), span, message);
+        }
         true
     }
 
+    /// A deterministic model that includes this one, with the kind of loss that it may be.
+    fn deterministic_superset(&self, leaves: &mut Leaves<'_, '_>, written: ExprId) -> (ExprId, Option<LossKind>) {
+        let model = self.with_like_leaves_joined(leaves, written);
+        let mut suspects = Vec::new();
+        let mut determinized =
+            |grammar: &mut Grammar, model| Determinizer::new(grammar, true).surely(grammar, model, &mut suspects);
+        // The determinizer takes each leaf for a name of its own, so leaves that share names may still compete.
+        let result = determinized(&mut leaves.models.grammar, model);
+        if is_deterministic(&leaves.models.grammar, result) {
+            return (result, (!suspects.is_empty()).then_some(LossKind::NondeterministicContent));
+        }
+        let is_wildcard = |&rule: &RuleId| matches!(leaves.models.leaf_of(rule), Some(Leaf::Any(_)));
+        let has_wildcard = leaves.models.grammar.children(model).iter().any(is_wildcard);
+        let tight =
+            self.joined_where_they_meet(leaves, model).filter(|&tight| is_deterministic(&leaves.models.grammar, tight));
+        let result = tight.unwrap_or_else(|| {
+            let joined = self.joined_everywhere(leaves, model);
+            determinized(&mut leaves.models.grammar, joined)
+        });
+        (result, Some(if has_wildcard { LossKind::Wildcard } else { LossKind::CompetingTypes }))
+    }
+
+    /// The model with one leaf for each set of declarations that could take each other's place.
     fn with_like_leaves_joined(&self, leaves: &mut Leaves<'_, '_>, model: ExprId) -> ExprId {
         let schema = self.components.schema;
         let models = &mut *leaves.models;
@@ -174,8 +199,13 @@ impl<'a> Round<'a> {
         leaves
             .absorbed
             .extend(elements.into_iter().filter(|&id| mode == ProcessContents::Skip || !schema[id].is_global));
-        let names = NameSet::union_all(rivals.iter().map(|&rule| leaves.models.grammar.label(rule).wildcard_hull()));
-        let leaf = leaves.models.leaf(Leaf::Any(Wildcard { namespaces: Namespaces::around(&names), mode }));
+        // The labels of the rules will not do: in XSD 1.1, those of wildcards are not their real names.
+        let names = NameSet::union_all(all.iter().map(|leaf| match leaf {
+            Leaf::Any(wildcard) => wildcard.namespaces.names(),
+            Leaf::Element(id) => NameSet::from(schema[*id].name.clone()).wildcard_hull(),
+        }));
+        let leaf =
+            leaves.models.leaf(Leaf::Any(Wildcard { namespaces: Namespaces::covering(&names, schema.version), mode }));
         leaves.models.grammar.rule_of(leaf).unwrap_or(rivals[0])
     }
 
@@ -196,6 +226,7 @@ impl<'a> Round<'a> {
         classes
     }
 
+    /// Runs the model as an automaton, and joins in each state just those leaves that compete there.
     fn joined_where_they_meet(&self, leaves: &mut Leaves<'_, '_>, model: ExprId) -> Option<ExprId> {
         let mut engine = Engine::new(&[&leaves.models.grammar]);
         let start = engine.term(&leaves.models.grammar, model);
@@ -219,6 +250,7 @@ impl<'a> Round<'a> {
         Some(expr_of(terms, &mut leaves.models.grammar, term))
     }
 
+    /// The last resort: leaves that share a name become one, wherever they stand.
     fn joined_everywhere(&self, leaves: &mut Leaves<'_, '_>, model: ExprId) -> ExprId {
         let classes = self.classes(leaves, leaves.models.grammar.children(model));
         let joined: FxHashMap<RuleId, RuleId> =
@@ -250,7 +282,7 @@ impl<'a> Round<'a> {
         let compositor = if matches!(grammar[id], Expr::Choice(_)) { Compositor::Choice } else { Compositor::Sequence };
         let components = self.components;
         shield(compositor, &mut parts, |term| match *term {
-            Term::Element(id) => components.elements().any(|member| components.schema[member].head() == Some(id)),
+            Term::Element(id) => components.is_head(id),
             _ => matches!(term, Term::Any(_)),
         });
         match grammar[id] {
@@ -279,6 +311,7 @@ impl<'a> Round<'a> {
                     is_nillable: rivals.iter().any(|&rival| schema[rival].is_nillable),
                     blocked: rivals.iter().fold(schema[id].blocked, |blocked, &rival| blocked & schema[rival].blocked),
                     meta: schema[id].meta.clone(),
+                    alternatives: schema[id].alternatives.clone(),
                     ..Element::new(schema[id].name.clone())
                 };
                 self.declared(lenient, document)

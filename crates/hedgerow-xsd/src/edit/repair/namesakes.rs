@@ -1,10 +1,10 @@
 //! Gives elements of one name one type.
 
-use hedgerow_grammar::{LossKind, OrderedMap};
+use hedgerow_grammar::{LossKind, OrderedMap, Span};
 use hedgerow_rewrite::Cause;
 use itertools::Itertools;
 
-use super::round::Round;
+use crate::edit::rebuild::{Looseness, Round};
 use crate::model::{ComplexId, DerivationMethods, ElementId, Item, Type};
 
 impl Round<'_> {
@@ -13,7 +13,7 @@ impl Round<'_> {
         let schema = self.components.schema;
         let mut by_name = OrderedMap::<_, Vec<ElementId>>::default();
         self.components.elements().for_each(|id| by_name.entry(&schema[id].name).or_default().push(id));
-        by_name.retain(|_, all| !all.iter().map(|&id| schema.element_type(id)).all_equal());
+        by_name.retain(|_, all| all.iter().any(|&id| !schema.have_one_type_table(all[0], id)));
         by_name.values().for_each(|elements| self.unite_namesakes(elements, None));
         !by_name.is_empty()
     }
@@ -21,38 +21,62 @@ impl Round<'_> {
     /// `model` is the type in which they meet, if that is why.
     pub(super) fn unite_namesakes(&mut self, elements: &[ElementId], model: Option<ComplexId>) {
         let schema = self.components.schema;
-        let types = elements.iter().map(|&id| schema.element_type(id)).unique().collect_vec();
+        let name = &schema[elements[0]].name.local;
+        let span = model.map_or(schema[elements[0]].meta.span, |id| self.span(id));
+        let message = format!("the elements `{name}` had to share one type");
+        let Some(united) = self.give_one_type(elements, span, message) else { return };
+        if model.is_some() && span != Span::NONE {
+            let united = self.editor.schema.describe(united);
+            self.editor.changed(span, format!("the elements `{name}` now have one type, {united}"));
+        }
+    }
+
+    /// Gives the elements one type that takes all that they did, and no alternatives. `message` is that of the loss.
+    /// `None` if it must wait for the next round, as this one has changed some of what it needs.
+    pub(super) fn give_one_type(&mut self, elements: &[ElementId], span: Span, message: String) -> Option<Type> {
+        let components = self.components;
+        let schema = components.schema;
+        // The substitutes of a head derive from its declared type, whether or not an alternative can select that.
+        let of_head = |id| components.is_head(id).then(|| schema.element_type(id));
+        let types = elements.iter().flat_map(|&id| schema.selectable_types(id).chain(of_head(id)));
+        let types = types.unique().collect_vec();
         let items = elements.iter().map(|&id| Item::Element(id));
         let bases = types.iter().flat_map(|&kind| schema.lineage(kind)).filter_map(Type::item);
         if items.clone().chain(bases).any(|item| self.touched.contains(&item)) {
-            return;
+            return None;
         }
         self.touched.extend(items);
-        let name = &schema[elements[0]].name.local;
-        let united = self.united_type(&types, elements[0]);
-        for &id in elements.iter().filter(|&&id| schema.element_type(id) != united) {
-            let element = &mut self.editor.schema[id];
-            element.kind = Some(united);
-            element.blocked = element.blocked.without(DerivationMethods::OF_COMPLEX);
-            element.finals = DerivationMethods::NONE;
-            // The value may be another under the new type. As a default, it still lets the element be empty.
-            element.constraint.iter_mut().for_each(|constraint| constraint.is_fixed = false);
+        // With no type to select but `error`, the element is never valid.
+        let united =
+            if types.is_empty() { schema.element_type(elements[0]) } else { self.united_type(&types, elements[0]) };
+        for &id in elements {
+            let alternatives = std::mem::take(&mut self.editor.schema[id].alternatives);
+            let tests = alternatives.iter().filter_map(|alternative| alternative.test.as_ref());
+            self.editor.dropped_tests.extend(tests.map(|test| test.xpath.span));
+            if schema.element_type(id) != united {
+                self.retype(id, united);
+            }
         }
-        let span = model.map_or(schema[elements[0]].meta.span, |id| self.span(id));
-        if model.is_some() && span != Default::default() {
-            self.editor.repaired(
-                span,
-                format!("the elements `{name}` now have one type, {}", self.editor.schema.describe(united)),
-            );
-        }
+        // The new type has only those assertions that it inherits.
+        let schema_now = &self.editor.schema;
+        let own = |step| if let Type::Complex(id) = step { &schema_now[id].assertions[..] } else { &[] };
+        let kept = schema_now.lineage(united).flat_map(own).map(|assertion| assertion.test.xpath.span).collect_vec();
+        let tests = types
+            .iter()
+            .flat_map(|&kind| &components.complex(kind).assertions)
+            .map(|assertion| assertion.test.xpath.span);
+        self.editor.dropped_tests.extend(tests.filter(|test| !kept.contains(test)));
+        self.editor.changed_types.push((united, self.editor.causes.len()));
         self.editor.causes.push(Cause {
             kind: LossKind::CompetingTypes,
             span: span.or(schema[elements[0]].meta.span),
-            message: format!("the elements `{name}` had to share one type"),
+            message,
             elements: elements.iter().map(|&id| schema[id].meta.span).collect(),
         });
+        Some(united)
     }
 
+    /// A type that takes all that these do, and from which they derive. A new one is named after the element.
     fn united_type(&mut self, types: &[Type], element: ElementId) -> Type {
         let components = self.components;
         let schema = components.schema;
@@ -83,11 +107,16 @@ impl Round<'_> {
             let members = types.iter().map(member).collect_vec();
             let either = self.either(members);
             self.by_name(either, document, &wanted)
+        } else if let Some(id) = self.above_common_base(types, &wanted) {
+            Type::Complex(id)
         } else {
             let body = self.united_body(types, document, &wanted);
             let id = self.editor.schema.add(body);
             self.editor.publish(Item::Complex(id), document, &wanted);
             types.iter().for_each(|&kind| self.adopt(kind, id));
+            if self.editor.is_downgraded() {
+                self.memory.stand_ins.insert(id, Looseness::Union);
+            }
             Type::Complex(id)
         };
         *self.memory.unions.entry(key).or_insert(united)
@@ -108,5 +137,8 @@ impl Round<'_> {
         let mut adopted = self.as_restriction(self.editor.schema[top].clone(), Type::Complex(united));
         adopted.blocked = DerivationMethods::NONE;
         self.editor.schema[top] = adopted;
+        let schema = &self.editor.schema;
+        let inherited = schema[united].attributes.uses().map(|id| schema[id].attribute).collect_vec();
+        self.prohibit_others(top, inherited);
     }
 }

@@ -1,7 +1,7 @@
 //! A repair may have a restriction state an attribute of its base again, with a type that both have in place. Printed,
 //! that is two types, and neither derives from the other. So it needs a name.
 
-use super::round::Round;
+use crate::edit::rebuild::Round;
 use crate::model::{AttributeItem, ComplexId, DerivationMethods, Item, SimpleBody, Type};
 
 impl Round<'_> {

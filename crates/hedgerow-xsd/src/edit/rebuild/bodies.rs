@@ -8,14 +8,15 @@ use super::round::Round;
 use crate::components::Complex;
 use crate::identity_role::{IdentityRole, identity_role};
 use crate::model::{
-    Attribute, AttributeUse, Attributes, ComplexType, Compositor, Content, Derivation, DerivationMethods, DocumentId,
-    Item, Namespaces, Particle, SimpleBody, SimpleType, Term, Type, Usage, Wildcard,
+    Attribute, AttributeId, AttributeUse, Attributes, ComplexId, ComplexType, Compositor, Content, Derivation,
+    DerivationMethods, DocumentId, Item, Meta, Namespaces, OpenContent, Particle, SimpleBody, SimpleType, Term, Type,
+    Usage, Wildcard,
 };
 use crate::options::ProcessContents;
 
 impl Round<'_> {
     /// A simple type with the values of all these.
-    pub(super) fn either(&mut self, types: impl IntoIterator<Item = Type>) -> Type {
+    pub fn either(&mut self, types: impl IntoIterator<Item = Type>) -> Type {
         let schema = &self.editor.schema;
         // The first member that matches decides whether a value is an ID, a reference or an entity. None may become one.
         let (mut types, demanding): (Vec<_>, Vec<_>) = types
@@ -36,7 +37,7 @@ impl Round<'_> {
     }
 
     /// The type by a name, as a base needs it. It is not changed itself, as it may stand elsewhere.
-    pub(super) fn by_name(&mut self, kind: Type, document: DocumentId, wanted: &str) -> Type {
+    pub fn by_name(&mut self, kind: Type, document: DocumentId, wanted: &str) -> Type {
         let (Type::Simple(id), true) = (kind, self.editor.schema.is_anonymous(kind)) else { return kind };
         let named = self.editor.schema.add(self.editor.schema[id].clone());
         self.editor.publish(Item::Simple(named), document, wanted);
@@ -56,7 +57,8 @@ impl Round<'_> {
         Type::Simple(self.editor.schema.add(SimpleType::from(SimpleBody::Restriction(base, facets.clone()))))
     }
 
-    fn united_attribute(&mut self, name: &Name, all: &[&Complex<'_>]) -> Option<AttributeUse> {
+    /// One use that takes the attribute as any of these types does, and its absence if one of them allows that.
+    pub fn united_attribute(&mut self, name: &Name, all: &[&Complex<'_>]) -> Option<AttributeUse> {
         let schema = self.components.schema;
         let uses =
             all.iter().filter_map(|complex| complex.attributes.uses.get(name)).map(|&id| &schema[id]).collect_vec();
@@ -91,23 +93,47 @@ impl Round<'_> {
         Some(united)
     }
 
-    pub(super) fn united_wildcard(all: &[&Complex<'_>]) -> Option<Wildcard> {
+    /// An attribute wildcard that covers those of all these types.
+    pub fn united_wildcard(&self, all: &[&Complex<'_>]) -> Option<Wildcard> {
         let wildcards = all.iter().filter_map(|complex| complex.attributes.wildcard.as_ref()).collect_vec();
         let mode = wildcards.iter().map(|any| any.1).reduce(ProcessContents::weaker)?;
-        Some(Wildcard {
-            namespaces: Namespaces::around(&NameSet::union_all(wildcards.iter().map(|any| any.0.clone()))),
-            mode,
-        })
+        let names = NameSet::union_all(wildcards.iter().map(|any| any.0.clone()));
+        Some(Wildcard { namespaces: Namespaces::covering(&names, self.editor.schema.version), mode })
     }
 
-    /// The particles of a type in turn, for this document.
-    pub(super) fn particles_of(&mut self, complex: &Complex<'_>, document: DocumentId) -> Option<Particle> {
+    /// Open content that covers that of all these types.
+    pub fn united_open_content(all: &[&Complex<'_>]) -> Option<Box<OpenContent>> {
+        let open = all.iter().filter_map(|complex| complex.open.clone()).reduce(|ours, theirs| ours.union(&theirs))?;
+        let wildcard = Some((Meta::default(), open.wildcard()));
+        Some(Box::new(OpenContent { meta: Meta::default(), is_suffix: open.is_suffix, wildcard }))
+    }
+
+    /// The particles of a type as one, for this document.
+    pub fn particles_of(&mut self, complex: &Complex<'_>, document: DocumentId) -> Option<Particle> {
+        let schema = self.components.schema;
+        if let [_, .., last] = complex.parts()
+            && schema.is_one_all(complex.parts())
+        {
+            // An `all` that extends an `all` joins it, and says whether the two together are optional.
+            let members = complex.parts().iter().flat_map(|part| schema.members_of_all(part)).collect_vec();
+            let members = members.into_iter().map(|member| self.particle(member, document)).collect();
+            return Some(Particle { occurs: last.occurs, ..Term::Model(Compositor::All, members).into() });
+        }
         let mut parts = complex.parts().iter().map(|part| self.particle(part, document)).collect_vec();
         if parts.len() > 1 { Some(Particle::sequence(parts)) } else { parts.pop() }
     }
 
-    /// A type without a name for this document. It extends a simple type, or else derives from nothing.
-    pub(super) fn united_body(&mut self, types: &[Type], document: DocumentId, stem: &str) -> ComplexType {
+    /// A type without a name that says all that this one does, with nothing inherited.
+    pub fn standalone_body(&mut self, id: ComplexId) -> ComplexType {
+        let item = Item::Complex(id);
+        let body = self.united_body(&[Type::Complex(id)], self.document_of(item), self.owner_name(item));
+        let assertions = self.components.complex(Type::Complex(id)).assertions.iter().copied().cloned().collect();
+        ComplexType { assertions, ..body }
+    }
+
+    /// A type without a name for this document. It extends a simple type, or else derives from nothing. It has no
+    /// assertions.
+    pub fn united_body(&mut self, types: &[Type], document: DocumentId, stem: &str) -> ComplexType {
         let components = self.components;
         let all = types.iter().map(|&kind| components.complex(kind)).collect_vec();
         let mut attributes = Attributes::default();
@@ -115,7 +141,7 @@ impl Round<'_> {
             let united = self.united_attribute(name, &all);
             attributes.items.extend(united.map(|usage| self.attribute(usage, document)));
         }
-        Self::united_wildcard(&all)
+        self.united_wildcard(&all)
             .into_iter()
             .for_each(|wildcard| self.add_attribute_wildcard(wildcard, document, &mut attributes));
         let mut body = ComplexType { attributes, ..ComplexType::default() };
@@ -131,6 +157,7 @@ impl Round<'_> {
         }
         let mut models = all.iter().filter_map(|complex| self.particles_of(complex, document)).collect_vec();
         let occurs = if models.len() < all.len() { Occurs::OPTIONAL } else { Occurs::ONCE };
+        body.open_content = Self::united_open_content(&all);
         body.is_mixed = all.iter().any(|complex| complex.is_mixed() || complex.space().is_some());
         body.content = Content::Elements(match models.len() {
             0 => None,
@@ -141,12 +168,38 @@ impl Round<'_> {
     }
 
     /// Makes a body that derives from nothing, or from a simple type, into a restriction of this base.
-    pub(super) fn as_restriction(&mut self, mut body: ComplexType, base: Type) -> ComplexType {
+    pub fn as_restriction(&mut self, mut body: ComplexType, base: Type) -> ComplexType {
         if let Some(values) = body.derivation.take().map(|derivation| derivation.base).filter(|base| base.is_simple()) {
             let values = if values == Type::AnySimple { Type::Builtin(Builtin::String) } else { values };
             let start = self.editor.schema.add(SimpleType::from(SimpleBody::Restriction(values, Vec::new())));
             body.content = Content::Simple(Some(start), Vec::new());
         }
         ComplexType { derivation: Some(Derivation::new(DerivationMethods::RESTRICTION, base)), ..body }
+    }
+
+    /// Gives a restriction the attribute wildcard of another type. It inherits attributes, but never their wildcard.
+    pub fn restate_attribute_wildcard(&mut self, id: ComplexId, of: &Complex<'_>) {
+        let Some(wildcard) = self.united_wildcard(&[of]) else { return };
+        let mut attributes = std::mem::take(&mut self.editor.schema[id].attributes);
+        self.add_attribute_wildcard(wildcard, self.document_of(Item::Complex(id)), &mut attributes);
+        self.editor.schema[id].attributes = attributes;
+    }
+
+    /// Has a restriction prohibit those of these attributes that it had not before it got its new base.
+    pub fn prohibit_others(&mut self, id: ComplexId, attributes: impl IntoIterator<Item = AttributeId>) {
+        let own = &self.components.complex(Type::Complex(id)).attributes.uses;
+        let document = self.document_of(Item::Complex(id));
+        for attribute in attributes {
+            let Attribute { name, is_global, .. } = self.editor.schema[attribute].clone();
+            // A prohibition counts only in the type itself, so no group of another document can hold it.
+            if own.contains_key(&name) || !(is_global || self.can_declare(&name, document)) {
+                continue;
+            }
+            let untyped = Attribute { meta: Meta::default(), name, is_global, kind: Type::AnySimple, constraint: None };
+            let attribute = if is_global { attribute } else { self.editor.schema.add(untyped) };
+            let usage = AttributeUse { meta: Meta::default(), attribute, usage: Usage::Prohibited, constraint: None };
+            let item = self.attribute(usage, document);
+            self.editor.schema[id].attributes.items.push(item);
+        }
     }
 }

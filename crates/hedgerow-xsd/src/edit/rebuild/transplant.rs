@@ -4,28 +4,31 @@
 //! a document for that. Those move into a group, to which all places refer.
 
 use hedgerow_grammar::Name;
+use itertools::Itertools;
 
 use super::round::Round;
 use crate::model::{
-    AttributeGroup, AttributeItem, AttributeUse, Attributes, Compositor, DocumentId, Element, ElementId, Group,
-    GroupId, Item, Meta, Namespaces, Particle, Term, Type, Wildcard,
+    AttributeGroup, AttributeItem, AttributeUse, Attributes, DocumentId, Element, ElementId, Group, GroupId, Item,
+    Meta, Namespaces, Particle, Term, Type, Wildcard,
 };
 
 impl Round<'_> {
-    fn can_declare(&self, name: &Name, document: DocumentId) -> bool {
+    /// Whether a local declaration of this name can stand in the document.
+    pub fn can_declare(&self, name: &Name, document: DocumentId) -> bool {
         name.namespace.is_empty() || name.namespace == self.editor.schema[document].target
     }
 
-    fn group_around(&mut self, term: Term, document: DocumentId, wanted: &str) -> GroupId {
+    /// A new group in the document, with a name like `wanted`.
+    pub fn group_around(&mut self, term: Term, document: DocumentId, wanted: &str) -> GroupId {
         let group =
-            Group { meta: Meta::default(), name: Name::new("", ""), model: Particle::from(term).into_body(true) };
+            Group { meta: Meta::default(), name: Name::new("", ""), model: Particle::from(term).into_group_body() };
         let id = self.editor.schema.add(group);
         self.editor.publish(Item::Group(id), document, wanted);
         id
     }
 
     /// A new declaration, as a term for a model in this document.
-    pub(super) fn declared(&mut self, element: Element, document: DocumentId) -> Term {
+    pub fn declared(&mut self, element: Element, document: DocumentId) -> Term {
         let name = element.name.clone();
         let term = Term::Element(self.editor.schema.add(Element { is_global: false, heads: Vec::new(), ..element }));
         if self.can_declare(&name, document) {
@@ -35,35 +38,47 @@ impl Round<'_> {
         Term::Group(self.group_around(term, home, &name.local))
     }
 
-    /// The element's type, named now if it had no name.
-    pub(super) fn named_type_of(&mut self, id: ElementId) -> Type {
-        let kind = self.editor.schema.element_type(id);
-        if let Some(item) = kind.item().filter(|_| self.editor.schema.is_anonymous(kind)) {
-            let wanted = format!("{}.type", self.editor.schema[id].name.local);
-            self.editor.publish(item, self.document_of(item), &wanted);
+    /// The element's type. That, and those of its alternatives, are named now if they had no name.
+    pub fn named_type_of(&mut self, id: ElementId) -> Type {
+        let declared = self.editor.schema.element_type(id);
+        let of_alternatives = self.editor.schema[id].alternatives.iter().map(|alternative| alternative.kind);
+        for kind in [declared].into_iter().chain(of_alternatives).collect_vec() {
+            if let Some(item) = kind.item().filter(|_| self.editor.schema.is_anonymous(kind)) {
+                let wanted = format!("{}.type", self.editor.schema[id].name.local);
+                self.editor.publish(item, self.document_of(item), &wanted);
+            }
         }
-        kind
+        declared
     }
 
-    /// A local copy, without keys.
-    pub(super) fn copied(&mut self, id: ElementId, document: DocumentId) -> Term {
+    /// A local copy. A key is declared only once, so the copy refers to those of the original; in XSD 1.0 it has none.
+    pub fn copied(&mut self, id: ElementId, document: DocumentId) -> Term {
         let kind = Some(self.named_type_of(id));
-        self.declared(Element { kind, keys: Vec::new(), ..self.editor.schema[id].clone() }, document)
+        let mut copy = Element { kind, ..self.editor.schema[id].clone() };
+        copy.referenced_keys.append(&mut copy.keys);
+        if !self.editor.schema.is_xsd11() {
+            for key in copy.referenced_keys.drain(..) {
+                let [element, key] = [&copy.name.local, &self.editor.schema[key].name.local];
+                self.editor.note(format!(
+                    "a repair had to declare `{element}` again, and the key `{key}` does not hold there"
+                ));
+            }
+        }
+        self.declared(copy, document)
     }
 
     /// A term for what the element is as a term in its own place.
-    pub(super) fn element_term(&mut self, id: ElementId, document: DocumentId) -> Term {
+    pub fn element_term(&mut self, id: ElementId, document: DocumentId) -> Term {
         let schema = &self.editor.schema;
         if schema[id].is_global {
             return Term::Element(id);
-        } else if let Some(&holder) = self.memory.holders.get(&id) {
+        } else if let Some(&holder) = self.editor.holders.get(&id) {
             return Term::Group(holder);
         }
-        let is_plain = schema[id].keys.is_empty() && !schema.is_anonymous(schema.element_type(id));
+        let is_plain = schema.can_be_declared_again(id);
         // No group can stand in an `all`.
         let is_in = |particle: &Particle| {
-            matches!(particle.term, Term::Model(Compositor::All, _))
-                && particle.parts().any(|part| matches!(part.term, Term::Element(member) if member == id))
+            particle.is_all() && particle.parts().any(|part| matches!(part.term, Term::Element(member) if member == id))
         };
         let mut models = schema
             .complex_types
@@ -73,6 +88,7 @@ impl Round<'_> {
         if is_plain || models.any(is_in) {
             return self.copied(id, document);
         }
+        // The references are put in before the group is made, or its own declaration would become one too.
         let holder = GroupId(schema.groups.len());
         self.editor.schema.change_particles(|particle| {
             if matches!(particle.term, Term::Element(own) if own == id) {
@@ -80,12 +96,14 @@ impl Round<'_> {
             }
         });
         let wanted = format!("{}.in.{}", self.editor.schema[id].name.local, self.owner_name(Item::Element(id)));
-        self.group_around(Term::Element(id), self.document_of(Item::Element(id)), &wanted);
-        self.memory.holders.insert(id, holder);
+        let made = self.group_around(Term::Element(id), self.document_of(Item::Element(id)), &wanted);
+        assert_eq!(made, holder);
+        self.editor.holders.insert(id, holder);
         Term::Group(holder)
     }
 
-    pub(super) fn wildcard_term(&mut self, wildcard: &Wildcard, document: DocumentId) -> Term {
+    /// The wildcard as a term for this document. `##other` is relative, so it may have to stand in a group of another.
+    pub fn wildcard_term(&mut self, wildcard: &Wildcard, document: DocumentId) -> Term {
         let term = Term::Any(wildcard.clone());
         match &wildcard.namespaces {
             Namespaces::Other(own) if *own != self.editor.schema[document].target => {
@@ -97,7 +115,7 @@ impl Round<'_> {
     }
 
     /// A particle of the same shape, for this document.
-    pub(super) fn particle(&mut self, particle: &Particle, document: DocumentId) -> Particle {
+    pub fn particle(&mut self, particle: &Particle, document: DocumentId) -> Particle {
         let term = match &particle.term {
             Term::Element(id) => self.element_term(*id, document),
             Term::Any(wildcard) => self.wildcard_term(wildcard, document),
@@ -122,7 +140,8 @@ impl Round<'_> {
         AttributeItem::Group(Box::default(), id)
     }
 
-    pub(super) fn attribute(&mut self, usage: AttributeUse, document: DocumentId) -> AttributeItem {
+    /// A new use of an attribute, as an item for a type in this document.
+    pub fn attribute(&mut self, usage: AttributeUse, document: DocumentId) -> AttributeItem {
         let declaration = self.editor.schema[usage.attribute].clone();
         let item = AttributeItem::Use(self.editor.schema.add(usage));
         if declaration.is_global || self.can_declare(&declaration.name, document) {
@@ -132,12 +151,7 @@ impl Round<'_> {
         self.attribute_group(Attributes { items: vec![item], wildcard: None }, namespace, document, local)
     }
 
-    pub(super) fn add_attribute_wildcard(
-        &mut self,
-        wildcard: Wildcard,
-        document: DocumentId,
-        attributes: &mut Attributes,
-    ) {
+    pub fn add_attribute_wildcard(&mut self, wildcard: Wildcard, document: DocumentId, attributes: &mut Attributes) {
         let namespaces = wildcard.namespaces.clone();
         let wildcard = Some((Meta::default(), wildcard));
         match namespaces {
