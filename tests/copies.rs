@@ -15,10 +15,15 @@ fn tight(text: &str) -> String {
 }
 
 #[test]
+fn a_pattern_that_jing_only_misreads_stays_as_written() {
+    let output = copy(r#"element a { xsd:string { pattern = "[^\s,]" } }"#);
+    assert!(output.text().contains(r"[^\s,]") && output.warnings().is_empty(), "{}", output.text());
+}
+
+#[test]
 fn a_datatype_that_jing_refuses_is_respelled_in_place() {
     for (before, after) in [
         (r#"xsd:string { pattern = "[-+]1" }"#, r#"xsd:string { pattern = "[\-+]1" }"#),
-        (r#"xsd:string { pattern = "[^\s,]" }"#, r#"xsd:string { pattern = "[\S-[,]]" }"#),
         (r#"xsd:string { pattern = "\p{IsCyrillicSupplement}" }"#, r#"xsd:string { pattern = "[Ԁ-ԯ]" }"#),
         (r#"xsd:time "24:00:00""#, r#"xsd:time "00:00:00""#),
         (r#"xsd:time { minInclusive = "24:00:00" }"#, r#"xsd:time { minInclusive = "00:00:00" }"#),

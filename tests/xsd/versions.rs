@@ -124,6 +124,15 @@ fn an_open_type_keeps_its_extensions() {
 }
 
 #[test]
+fn an_extension_that_is_more_open_than_its_base_leaves_it() {
+    let own_type = "<xs:element name='a'><xs:complexType/></xs:element>";
+    let base =
+        format!("<xs:complexType name='B'><xs:sequence>{own_type}{}</xs:sequence></xs:complexType>", int("b", ""));
+    let types = base + &extension("D", "B", &open("interleave")) + "<xs:element name='r' type='D'/>";
+    assert_exact(&down(&types, &["<r><a/><x xmlns='urn:x'/><b>1</b></r>"], &["<r><b>1</b></r>"]));
+}
+
+#[test]
 fn a_wildcard_excludes_what_it_still_can() {
     let any = |names| root(&format!("<xs:sequence><xs:any {names} processContents='skip'/></xs:sequence>"));
     assert_exact(&down(&any("notNamespace='##local'"), &["<r><a xmlns='urn:x'/></r>"], &["<r><a/></r>"]));
@@ -238,6 +247,13 @@ fn a_wildcard_that_absorbs_an_element_leaves_its_keys_elsewhere() {
         "<xs:sequence><xs:element ref='z' minOccurs='0'/><xs:any processContents='skip' minOccurs='0'/></xs:sequence>",
     );
     assert!(kinds(&down(&competing, &["<r><z>1</z></r>"], &[])).contains(&"wildcard"));
+    // Nor does it touch a key whose paths do not pass through it, though it may stand inside the key's element.
+    let keyed = "<xs:element name='s'><xs:complexType><xs:sequence><xs:element name='k' type='xs:int'/><xs:element ref='r'/>
+        </xs:sequence></xs:complexType><xs:key name='beside'><xs:selector xpath='k'/><xs:field xpath='.'/></xs:key></xs:element>";
+    let absorbing = root(
+        "<xs:sequence><xs:element name='u' minOccurs='0'/><xs:any processContents='skip' minOccurs='0'/></xs:sequence>",
+    );
+    assert!(down(&(absorbing + keyed), &[], &[]).text().contains("beside"));
 }
 
 #[test]

@@ -8,16 +8,17 @@
 
 // Reading
 
-/// Finding the namespaces that each element of a DTD can have. Their sets grow with every `xmlns` above the element.
-/// Past it, the DTD is refused.
+/// Finding the elements of a DTD that depend on each prefix which is open or has several meanings: a step for each link
+/// to a parent, for each such prefix. Past it, the DTD is refused.
 pub const DTD_NAMESPACE_SEARCH: u64 = 100_000_000;
-/// The names and attributes in the copies of a DTD's elements, one copy for each binding of their prefixes. Past it,
-/// the DTD is refused.
+/// The children and attributes in all copies of a DTD's elements, one copy for each binding of their prefixes, beyond
+/// twice the DTD's own size. Past it, the DTD is refused.
 pub const DTD_NAMESPACE_COPIES: u64 = 2_000_000;
 /// Rewriting one model in which an attribute stands twice, which takes a case for each subset of such attributes.
 /// Past it, the schema is refused.
 pub const DISTINCT_ATTRIBUTES: u64 = 2_000_000;
-/// Making a grammar of a DSD, which needs a rule for each combination of its conditions. Past it, the DSD is refused.
+/// Making a grammar of a DSD: a rule for each element in each context, an alternative for each case of its attribute
+/// tests, and automata for eager matching. Past it, the DSD is refused.
 pub const DSD: u64 = 200_000_000;
 /// All intersections for TREX's `concur`, each a product of grammars. Past it, the schema is refused.
 pub const TREX_CONCUR: u64 = 100_000_000;
@@ -33,9 +34,11 @@ pub const INFERRED_MODEL: u64 = 200_000;
 
 /// Whether one set of strings includes another, by a product of their automata. Past it, the answer is unknown.
 pub const VALUE_INCLUSION: u64 = 2_000_000;
-/// Writing a set of strings as one pattern, by eliminating states. Past it, there is no pattern.
+/// Writing a set of strings as one pattern, by building its minimal automaton and eliminating states. Past it, there is
+/// no pattern.
 pub const VALUES_AS_PATTERN: u64 = 300_000;
-/// Saying one `except` of RELAX NG by bounds or by a pattern. Past it, the exception is dropped: a `datatype` loss.
+/// Finding which members of one `except` are excepted wholly or not at all. Past it, each counts as partly excepted,
+/// and needs bounds or a pattern.
 pub const VALUE_EXCEPTION: u64 = 4_000_000;
 
 // Comparing and classifying
@@ -49,8 +52,8 @@ pub const COMPARISON_OF_A_MODEL: u64 = 4_000_000;
 /// Finding rules of equal shape by partition refinement. Past it, no rules are taken as equal, and it is left to
 /// searches to show that they are, which may run out of their own budget.
 pub const EQUAL_RULES: u64 = 10_000_000;
-/// The walk over two versions side by side that finds the edits for the change log. Past it, further edits are not
-/// found, and the log says that it is incomplete.
+/// Pairing the definitions of two versions, and finding their edits. Past it, further edits are not listed, and the
+/// change log says that it is incomplete.
 pub const CHANGE_LOG: u64 = 20_000_000;
 /// The automaton of one model's positions, which shows where it is not deterministic. Past it, a conflict is reported
 /// without an example, and the model cannot be drawn.
@@ -95,34 +98,37 @@ pub const WRITE_OUT_AN_INTERLEAVE: u64 = 1_000_000;
 
 // Conditions. Past any of these, a condition is not written and its loss stays, or one that was read is not checked.
 
-/// Learning all conditions of one grammar from counterexamples.
+/// Learning all conditions of one grammar from counterexamples. [`CHECK_KINDS`], [`DISTINGUISHING_DESCENDANTS`] and
+/// [`ABSTRACT_A_MODEL`] are apart from it.
 pub const LEARN: u64 = 200_000_000;
-/// The part of [`LEARN`] for dividing the values of one attribute into those that XPath can tell apart.
+/// The part of [`LEARN`] for dividing the values of one attribute, or of one element's content, into those that XPath
+/// can tell apart. Past it, no condition tests that value.
 pub const LEARN_VALUE_CLASSES: u64 = 20_000_000;
-/// The part of [`LEARN`] for the test that tells one kind of element from the others of its name.
-pub const LEARN_A_KIND: u64 = 20_000_000;
-/// All checks of such tests against content models.
+/// The part of [`LEARN`] for the clauses that cut one widened model back to its source.
+pub const LEARN_A_MODEL: u64 = 20_000_000;
+/// All checks, against content models, of the tests that tell one kind of element from the others of its name.
 pub const CHECK_KINDS: u64 = 50_000_000;
 /// The part of [`CHECK_KINDS`] for one test against one model.
 pub const CHECK_A_KIND: u64 = 300_000;
 /// All walks in search of a descendant that only one kind of element can have.
 pub const DISTINGUISHING_DESCENDANTS: u64 = 2_000_000;
-/// Reducing two content models to the facts that a condition can test.
+/// Writing a widened model and its source over the learner's alphabet.
 pub const ABSTRACT_A_MODEL: u64 = 2_000_000;
-/// The search for the next counterexample in one model.
+/// The part of [`LEARN_A_MODEL`] for the search for the next counterexample.
 pub const NEXT_COUNTEREXAMPLE: u64 = 1_000_000;
-/// Whether one candidate for a condition holds for all valid content of one model.
+/// The part of [`LEARN_A_MODEL`] for whether some content has a set of facts. Past it, it is assumed to.
 pub const CHECK_A_CANDIDATE: u64 = 100_000;
-/// Each stage of finding contexts for Schematron rules: by near ancestors, by far ones, and the checks of both.
+/// Each of three jobs in finding contexts for Schematron rules: paths of parents, searches among ancestors, and
+/// checking whether other elements of the name could break a condition.
 pub const CHOOSE_CONTEXTS: u64 = 30_000_000;
 /// The part of [`CHOOSE_CONTEXTS`] for whether one condition holds in one model.
 pub const CHECK_A_CONTEXT: u64 = 200_000;
 /// Making a grammar of Schematron rules, which copies an element's rule for each context that it can stand in.
 pub const ENFORCE_CONTEXTS: u64 = 30_000_000;
-/// Making a grammar of one element's conditions before they are written. It is well below [`READ_CONDITIONS`], so that
-/// what is written can be read again.
+/// Making a grammar of one element's conditions before they are written. One condition gets half, and a whole grammar
+/// four times as much. It is well below [`READ_CONDITIONS`], so that what is written can be read again.
 pub const WRITE_CONDITIONS: u64 = 10_000_000;
-/// Making a grammar of one element's conditions in a schema that is read.
+/// The same as [`WRITE_CONDITIONS`], for a schema that is read.
 pub const READ_CONDITIONS: u64 = 60_000_000;
 /// The automaton for one test of an element's attributes and children.
 pub const CONDITION_AUTOMATON: u64 = 400_000;

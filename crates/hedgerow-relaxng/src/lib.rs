@@ -17,7 +17,8 @@ use std::any::Any;
 
 use hedgerow_format::fitting::with_shared_lists;
 use hedgerow_format::{
-    Draft, Edit, Edited, Files, Format, Mark, OutputFile, Read, ReadOptions, Signature, Target, Unfit, Written, escape,
+    Draft, Edit, Edited, Files, Format, Mark, NotEdited, OutputFile, Read, ReadOptions, Signature, Target, Unfit,
+    Written, escape,
 };
 use hedgerow_grammar::schema::{Dialect, Module, Schema, Visit};
 use hedgerow_grammar::{Diagnostic, FileId, Sources, lower, raise};
@@ -62,7 +63,7 @@ impl Format for RelaxNg {
         Ok(Read { grammar: lower(&schema, &mut files.breaches), written: Some(Box::new(Modules(schema))) })
     }
 
-    fn edit(&self, written: &dyn Written, edit: &Edit<'_>) -> Result<Option<Edited>, hedgerow_format::NotEdited> {
+    fn edit(&self, written: &dyn Written, edit: &Edit<'_>) -> Result<Option<Edited>, NotEdited> {
         let Edit { target, rewrites, .. } = *edit;
         // A copy cannot follow what passes do to the grammar.
         let needs_grammar =
@@ -76,7 +77,7 @@ impl Format for RelaxNg {
         // Flattening comes first, so that no definition that it overrides is repaired.
         let modules = if target.flatten { vec![schema.flatten()?.into_owned()] } else { schema.modules.clone() };
         let mut copy = Schema { modules, dialect: schema.dialect };
-        let Some(edited) = workarounds::repair(&mut copy, edit.grammar)? else { return Ok(None) };
+        let edited = workarounds::repair(&mut copy, edit.grammar)?;
         Ok(Some(Edited { files: transcribe(*self, copy, edit.sources, target), ..edited }))
     }
 

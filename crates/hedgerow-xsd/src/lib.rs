@@ -43,14 +43,14 @@ use findings::{Findings, Remedy};
 use lower::{Instances, lower};
 pub use model::Version;
 
-/// What it writes is of its version. What it reads is too, unless that needs a newer one.
+/// The format of one version. A schema that needs XSD 1.1 is read as that, whichever is asked for.
 pub struct Xsd(pub Version);
 
-const NEWER: &str = "xsd11";
+const XSD11_NAME: &str = "xsd11";
 
 impl Written for Checked {
     fn syntax_name(&self) -> Option<&'static str> {
-        Some(if self.schema.is_xsd11() { NEWER } else { read::SIGNATURE.name })
+        Some(if self.schema.is_xsd11() { XSD11_NAME } else { read::SIGNATURE.name })
     }
 
     fn definitions(&self) -> Option<usize> {
@@ -85,7 +85,7 @@ impl Format for Xsd {
     fn signature(&self) -> Signature {
         match self.0 {
             Version::Xsd10 => read::SIGNATURE,
-            Version::Xsd11 => Signature { name: NEWER, ..read::SIGNATURE },
+            Version::Xsd11 => Signature { name: XSD11_NAME, ..read::SIGNATURE },
         }
     }
 
@@ -99,6 +99,7 @@ impl Format for Xsd {
         let mut schema = read::read(files, file, self.0, &mut findings)?;
         let components = Components::new(&schema, &mut findings)?;
         check::check(&components, &mut findings)?;
+        // The grammar must be that of the mended schema. Most need no mending, and are then resolved only once.
         let needs_mending = findings.breaches.iter().any(|breach| matches!(breach.remedy, Remedy::Mend(_)));
         let unmended = (!needs_mending).then(|| lower(&components, instances));
         drop(components);

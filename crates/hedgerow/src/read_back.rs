@@ -54,7 +54,7 @@ pub(crate) fn with_rules<'a>(grammar: &'a Grammar, rules: Option<&Companion>) ->
         .ok_or_else(|| our_bug("its Schematron cannot be read again"))
 }
 
-/// Checks the files against the grammar that they were printed from; a lone module has none. Gives a loss if the two
+/// Checks the files against the reduced grammar that they were printed from; a lone module has none. Gives a loss if the two
 /// could be proved neither equal nor different.
 pub(crate) fn check(
     files: &[OutputFile],
@@ -69,10 +69,8 @@ pub(crate) fn check(
     }
     let Some(meant) = meant else { return Ok(None) };
     let found = if meant.origin.is_as_spelled() { printed.grammar_as_spelled()? } else { printed.grammar()? };
-    let mut meant = meant.clone();
-    hedgerow_rewrite::prune(&mut meant);
     let found = with_rules(found, rules)?;
-    match if found.origin.gaps.has_costly_conditions { Equality::Open } else { equality(&meant, &found) } {
+    match if found.origin.gaps.has_costly_conditions { Equality::Open } else { equality(meant, &found) } {
         Equality::Proved => Ok(None),
         Equality::Refuted(Direction::Wider, document) => {
             Err(our_bug(format_args!("its output wrongly accepts {document}")))

@@ -8,7 +8,8 @@ use hedgerow_grammar::{Exhausted, ExprId, FileId, Grammar, Sources, Style};
 use hedgerow_rewrite::{Rewriting, Size};
 
 use crate::assumed::Assumed;
-use crate::job::{Job, MADE_ANEW};
+use crate::job::Job;
+use crate::job::in_place::MADE_ANEW;
 use crate::read_back::{self, incorrect_output};
 use crate::{Direction, Error, ErrorKind, Fidelity, Output, OutputOptions, Pass, Schema, Simplified, Summary, Syntax};
 

@@ -63,7 +63,8 @@ class Trial:
             return
         report = json.loads(result.with_name("report.json").read_text(encoding="utf-8"))
         self.tally[report["fidelity"]] += 1
-        yield from (note for note in report["notes"] if "not edited in place" in note)
+        # Under `ltg` an element may have to share `anyType`, whose lax wildcard can reject its children.
+        yield from (note for note in report["notes"] if "not edited in place" in note and verb != "rewrite")
         if "--root" in flags:
             documents = [text for text in documents if re.match(r"(<\?.*\s*)?<(\w+:)?root\b", text)]
         elif verb == "convert":

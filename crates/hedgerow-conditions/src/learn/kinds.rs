@@ -84,7 +84,7 @@ impl Learner {
 
     fn solution(&mut self, both: [TermId; 2], detail: Detail) -> Solution {
         let Some(models) = self.abstract_models(both, detail) else { return Solution::default() };
-        self.budget.share(budgets::LEARN_A_KIND, |budget| {
+        self.budget.share(budgets::LEARN_A_MODEL, |budget| {
             // A refiner remembers ids of one grammar, so each abstract grammar needs a new one. It borrows the budget.
             let mut refiner = Refiner::new(0);
             std::mem::swap(refiner.budget(), budget);

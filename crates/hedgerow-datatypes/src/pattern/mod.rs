@@ -92,6 +92,13 @@ impl Pattern {
         workarounds::respell_for_jing(&mut tree).then(|| self.respelled(tree))?
     }
 
+    /// Like [`Pattern::for_jing`], but only if Jing may not load the pattern at all. In a copy of a schema, a pattern
+    /// that Jing merely misreads stays, so that Jing judges documents as it did before.
+    pub fn for_loading_in_jing(&self) -> Option<String> {
+        let (mut tree, _) = parse::parse(&self.source).ok()?;
+        workarounds::has_block_unknown_to_jing(&mut tree).then(|| self.for_jing())?
+    }
+
     fn respelled(&self, tree: Branches) -> Option<String> {
         let respelled = tree.to_string();
         // Respelling can add a level to a pattern that is at the limit of nesting.

@@ -39,7 +39,7 @@ pub fn note_defaults(work: &mut Rewriting) {
     }
 }
 
-/// Notes that `--modules` has no effect.
+/// Notes that the modules which were asked for are not written.
 pub fn note_one_file(work: &mut Rewriting, target: &Target) {
     if target.modules.count() > 1 {
         work.notes.insert("this syntax is written as one file, without modules".into());

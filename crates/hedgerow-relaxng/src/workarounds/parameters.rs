@@ -230,7 +230,7 @@ impl Repairer {
         let text = &mut parameter.kind.1;
         let for_jing = |text: &String| match hedgerow_datatypes::Pattern::new(text) {
             // A parsed pattern has its hyphens escaped already.
-            Ok(pattern) => pattern.for_jing().unwrap_or_else(|| pattern.source().into()),
+            Ok(pattern) => pattern.for_loading_in_jing().unwrap_or_else(|| pattern.source().into()),
             Err(_) => text.clone(),
         };
         let new = self.patterns.entry(text.clone()).or_insert_with_key(for_jing).clone();

@@ -3,8 +3,8 @@
 use std::sync::Arc;
 
 use hedgerow_datatypes::Datatype;
-use hedgerow_format::Edited;
 use hedgerow_format::fitting::conflicting_id;
+use hedgerow_format::{Edited, NotEdited};
 use hedgerow_grammar::schema::Schema;
 use hedgerow_grammar::{Diagnostic, Expr, Grammar, LossKind, OrderedMap, OrderedSet, Span, lower};
 use hedgerow_rewrite::Cause;
@@ -14,12 +14,14 @@ use super::{combined, names};
 
 /// Repairs the schema in place, and gives all of the edit but its files. `source` is the schema's grammar, which a lone
 /// module lacks.
-///
-/// `None` if a repair would lose valid documents. The grammar must then be fitted instead.
-pub(crate) fn repair(schema: &mut Schema, source: Option<&Grammar>) -> Result<Option<Edited>, Diagnostic> {
+pub(crate) fn repair(schema: &mut Schema, source: Option<&Grammar>) -> Result<Edited, NotEdited> {
     // Without a grammar, no loss could be proved, and other modules may rely on the names.
     let widening = if source.is_some() { Widening::Allowed } else { Widening::Forbidden };
-    let Some(repairs) = parameters::repair(&mut schema.modules, widening) else { return Ok(None) };
+    let Some(repairs) = parameters::repair(&mut schema.modules, widening) else {
+        let reason =
+            "a datatype that Jing refuses may be excepted through a reference, where widening it would lose documents";
+        return Err(NotEdited::Obstacle(Diagnostic::new(Span::NONE, reason)));
+    };
     let mut warnings = repairs.warnings;
     if source.is_some() {
         warnings.extend(names::rename_definitions(&mut schema.modules));
@@ -42,7 +44,7 @@ pub(crate) fn repair(schema: &mut Schema, source: Option<&Grammar>) -> Result<Op
         };
         edited.causes = repairs.losses.into_iter().map(cause).collect();
     }
-    Ok(Some(edited))
+    Ok(edited)
 }
 
 /// One warning for each message, at its first place. A large schema can have the same pattern in a hundred places.

@@ -70,6 +70,7 @@ fn side_by_side(
         let first = &schema[set.uses[&attribute.name]];
         let problem = Diagnostic::new(span, format!("the attribute `{}` is declared twice here", attribute.name.local));
         let problem = problem.related(first.meta.span, "once").related(schema[again].meta.span, "and again");
+        // If the two differ, nobody can tell which is meant.
         if schema[first.attribute].kind != attribute.kind || first.usage != schema[again].usage {
             return Err(problem);
         }
@@ -87,6 +88,7 @@ fn side_by_side(
             findings.repairable(problem, remedy());
         }
     }
+    // XSD 1.1 has dropped the two rules that follow.
     if schema.is_xsd11() {
         return Ok(());
     }

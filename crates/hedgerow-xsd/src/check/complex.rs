@@ -17,6 +17,7 @@ fn starts_with_text_alone(components: &Components<'_>, kind: Type) -> bool {
     bases.any(|base| base.is_mixed() && base.parts().is_empty())
 }
 
+/// Judges the content of a type against that of its base (XSD 1.0 part 1, section 3.4.6).
 pub(super) fn derivation(
     components: &Components<'_>,
     id: ComplexId,

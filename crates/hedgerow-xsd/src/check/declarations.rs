@@ -28,6 +28,7 @@ pub(super) fn value(
         (true, true) => Diagnostic::new(value.span, format!("an ID cannot have a {word} value")),
         (false, _) => Diagnostic::new(value.span, format!("the {word} value `{}` is not one of its type", value.text)),
     };
+    // A wrong default can be ignored. A wrong fixed value would leave no valid document, which is hardly meant.
     match (is_fixed, is_value) {
         (false, _) => findings.ignored(problem, Remedy::mend(remove)),
         (true, true) => findings.repairable(problem, Remedy::DemoteId),
@@ -44,25 +45,26 @@ pub(super) fn usable(space: &ValueSpace<'_>, span: Span, findings: &mut Findings
     }
 }
 
-/// Judges a derivation in this way from a base that may be final.
-pub(super) fn not_final(schema: &Schema, base: Type, way: DerivationMethods, span: Span, findings: &mut Findings) {
+/// Judges a derivation by this method from a base that may be final.
+pub(super) fn not_final(schema: &Schema, base: Type, method: DerivationMethods, span: Span, findings: &mut Findings) {
     let finals = match base {
         Type::Simple(id) => schema[id].finals,
         Type::Complex(id) => schema[id].finals,
         _ => DerivationMethods::NONE,
     };
-    if finals.meets(way) {
+    if finals.meets(method) {
         let problem =
-            Diagnostic::new(span, format!("the type {} is final, and allows no {way}", schema.describe(base)));
+            Diagnostic::new(span, format!("the type {} is final, and allows no {method}", schema.describe(base)));
         let open = Remedy::mend(move |schema| match base {
-            Type::Simple(id) => schema[id].finals = schema[id].finals.without(way | DerivationMethods::EXTENSION),
-            Type::Complex(id) => schema[id].finals = schema[id].finals.without(way),
+            Type::Simple(id) => schema[id].finals = schema[id].finals.without(method | DerivationMethods::EXTENSION),
+            Type::Complex(id) => schema[id].finals = schema[id].finals.without(method),
             _ => {}
         });
         findings.breach(problem, "it is read, and written, as not final for that", open);
     }
 }
 
+/// Judges the value constraint, the alternatives and the heads of an element.
 pub(super) fn element(
     components: &Components<'_>,
     id: ElementId,
@@ -143,18 +145,19 @@ fn substitution(components: &Components<'_>, id: ElementId, head: ElementId, fin
     }
 }
 
+/// Judges what a simple type is made from, and the notations that it enumerates.
 pub(super) fn simple_type(components: &Components<'_>, id: SimpleId, findings: &mut Findings) {
     let schema = components.schema;
     let span = schema[id].step.span;
-    let way = match schema[id].body {
+    let method = match schema[id].body {
         SimpleBody::Restriction(..) => DerivationMethods::RESTRICTION,
         SimpleBody::List(_) => DerivationMethods::LIST,
         SimpleBody::Union(_) => DerivationMethods::UNION,
     };
-    schema[id].body.types().iter().for_each(|&part| not_final(schema, part, way, span, findings));
-    if way != DerivationMethods::UNION && schema[id].body.types() == [Type::AnySimple] {
+    schema[id].body.types().iter().for_each(|&part| not_final(schema, part, method, span, findings));
+    if method != DerivationMethods::UNION && schema[id].body.types() == [Type::AnySimple] {
         let string = Remedy::mend(move |schema| schema[id].body.types_mut()[0] = Type::Builtin(Builtin::String));
-        let problem = Diagnostic::new(span, format!("`anySimpleType` allows no {way}"));
+        let problem = Diagnostic::new(span, format!("`anySimpleType` allows no {method}"));
         findings.breach(problem, "it is read, and written, as `string`", string);
     }
     let space = components.space(Type::Simple(id));

@@ -79,6 +79,7 @@ impl<'a> Models<'a> {
             .collect()
     }
 
+    /// The expression for one declaration or wildcard. It is the same each time.
     pub fn leaf(&mut self, leaf: Leaf) -> ExprId {
         let schema = self.components.schema;
         *self.leaves.entry(leaf).or_insert_with_key(|leaf| {
@@ -179,6 +180,7 @@ impl<'a> Models<'a> {
         }
     }
 
+    /// Reports the first of the three rules that each type breaks.
     pub(super) fn check(&mut self, findings: &mut Findings) {
         let components = self.components;
         let schema = components.schema;
@@ -223,6 +225,7 @@ impl<'a> Models<'a> {
             };
             findings.repairable(problem, Remedy::Rebuild(id));
         }
+        // A group that some type uses has been judged there.
         for &item in &components.all {
             if let Item::Group(id) = item
                 && !self.groups.contains_key(&id)

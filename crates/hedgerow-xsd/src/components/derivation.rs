@@ -25,27 +25,27 @@ impl Components<'_> {
         union.into_iter().flat_map(|union| &union.members).chain(written).map(|member| member.kind)
     }
 
-    /// If the one type derives from the other: the ways on the path, and what the bases on it block.
+    /// If the one type derives from the other: the methods on the path, and what the bases on it block.
     fn path(&self, derived: Type, base: Type) -> Option<(DerivationMethods, DerivationMethods)> {
-        let mut ways = DerivationMethods::NONE;
+        let mut methods = DerivationMethods::NONE;
         let mut blocked = DerivationMethods::NONE;
         for step in self.schema.lineage(derived) {
             let is_atomic = || step != Type::AnySimple && step.is_simple() && self.space(step).datatype().is_some();
             if step == base || (base == Type::Builtin11(Builtin11::AnyAtomic) && is_atomic()) {
-                return Some((ways, blocked));
+                return Some((methods, blocked));
             } else if self.members(base).any(|member| member == step) {
-                return Some((ways | DerivationMethods::RESTRICTION, blocked));
+                return Some((methods | DerivationMethods::RESTRICTION, blocked));
             }
-            let (next, way) = self.schema.base(step)?;
-            ways = ways | way;
+            let (next, method) = self.schema.base(step)?;
+            methods = methods | method;
             blocked = blocked | self.blocked_by(next);
         }
         None
     }
 
-    /// Whether the one type is the other, or derives from it in no forbidden way.
+    /// Whether the one type is the other, or derives from it by no forbidden method.
     pub fn derives(&self, derived: Type, base: Type, forbidden: DerivationMethods) -> bool {
-        self.path(derived, base).is_some_and(|(ways, _)| !ways.meets(forbidden))
+        self.path(derived, base).is_some_and(|(methods, _)| !methods.meets(forbidden))
     }
 
     /// The schema's own types, other than `declared`, that `xsi:type` may give in its place.
@@ -58,7 +58,7 @@ impl Components<'_> {
         {
             found.extend(Some(base).filter(|&member| member != declared && member.item().is_some()));
             let derived = self.derived.get(&base).into_iter().flatten();
-            found.extend(derived.filter(|(_, ways)| !ways.meets(blocked)).map(|derived| derived.0));
+            found.extend(derived.filter(|(_, methods)| !methods.meets(blocked)).map(|derived| derived.0));
         }
         found.into_iter().filter(|&kind| !self.is_abstract(kind) && !self.schema.is_anonymous(kind)).collect()
     }
@@ -66,12 +66,13 @@ impl Components<'_> {
     /// The same for the built-in types. `NOTATION` is none that an element can have.
     pub fn substitutable_builtins(&self, declared: Type, blocked: DerivationMethods) -> Vec<Type> {
         let usable = Builtin::ALL.iter().filter(|&&builtin| builtin != Builtin::Notation);
-        let newer =
-            Builtin11::ALL.iter().filter(|newer| self.schema.is_xsd11() && newer.0 != Builtin11::PrecisionDecimal);
+        let builtin11 = Builtin11::ALL
+            .iter()
+            .filter(|builtin11| self.schema.is_xsd11() && builtin11.0 != Builtin11::PrecisionDecimal);
         let all = [Type::AnySimple]
             .into_iter()
             .chain(usable.copied().map(Type::Builtin))
-            .chain(newer.map(|newer| Type::Builtin11(newer.0)));
+            .chain(builtin11.map(|builtin11| Type::Builtin11(builtin11.0)));
         all.filter(|&kind| kind != declared && self.derives(kind, declared, blocked)).collect()
     }
 
@@ -91,10 +92,11 @@ impl Components<'_> {
             all.extend(self.substitutes.get(member).into_iter().flatten());
         }
         let wanted = self.schema.element_type(head);
+        // The head's `block` counts, and so does that of each type between the two.
         all.retain(|&member| {
             let path = self.path(self.schema.element_type(member), wanted);
-            let (ways, on_path) = path.unwrap_or((DerivationMethods::RESTRICTION, DerivationMethods::NONE));
-            !ways.meets(blocked | on_path)
+            let (methods, on_path) = path.unwrap_or((DerivationMethods::RESTRICTION, DerivationMethods::NONE));
+            !methods.meets(blocked | on_path)
         });
         all.into_iter().collect()
     }

@@ -25,7 +25,7 @@ pub(crate) struct Components<'a> {
     spaces: FxHashMap<Type, Rc<ValueSpace<'a>>>,
     complexes: FxHashMap<Type, Rc<Complex<'a>>>,
     attribute_groups: FxHashMap<AttributeGroupId, Rc<AttributeSet>>,
-    /// The named types that derive from each type, with the ways on the path.
+    /// The named types that derive from each type, with the methods on the path.
     pub(super) derived: FxHashMap<Type, Vec<(Type, DerivationMethods)>>,
     pub(super) substitutes: FxHashMap<ElementId, Vec<ElementId>>,
 }
@@ -36,10 +36,12 @@ impl<'a> Components<'a> {
         Self::new(schema, &mut Findings::default())
     }
 
+    /// Fails if the meaning of the schema is unclear. Lesser flaws of facets go to `findings`.
     pub fn new(schema: &'a Schema, findings: &mut Findings) -> Read<Self> {
         let mut globals = schema.globals().into_iter().map(|global| global.1).collect_vec();
         let all: OrderedSet<Item> = globals.iter().flat_map(|&item| schema.inside(item).declared).collect();
         let all = all.into_iter().collect_vec();
+        // All that follows recurses along derivations and groups.
         super::cycles::check(schema, &all)?;
         let links = schema.live_documents().into_iter().flat_map(|id| &schema[id].links);
         let replaced: FxHashSet<Item> = links.flat_map(Link::redefinitions).map(|pair| pair.1).collect();
@@ -63,7 +65,7 @@ impl<'a> Components<'a> {
         Builtin11::ALL
             .iter()
             .filter(|_| schema.is_xsd11())
-            .for_each(|newer| components.add_space(ValueSpace::builtin11(newer.0)));
+            .for_each(|builtin11| components.add_space(ValueSpace::builtin11(builtin11.0)));
         for item in all {
             match item {
                 Item::Simple(id) => components.resolve(Type::Simple(id), findings)?,
@@ -76,14 +78,15 @@ impl<'a> Components<'a> {
         Ok(components)
     }
 
+    /// Enters a global component in the tables of what may stand for what.
     fn index(&mut self, item: Item) {
         if let Item::Element(id) = item {
             self.schema[id].heads.iter().copied().for_each(|head| self.substitutes.entry(head).or_default().push(id));
         } else if let Some(kind) = item.as_type() {
-            let mut ways = DerivationMethods::NONE;
-            for (base, way) in self.schema.lineage(kind).filter_map(|step| self.schema.base(step)) {
-                ways = ways | way;
-                self.derived.entry(base).or_default().push((kind, ways));
+            let mut methods = DerivationMethods::NONE;
+            for (base, method) in self.schema.lineage(kind).filter_map(|step| self.schema.base(step)) {
+                methods = methods | method;
+                self.derived.entry(base).or_default().push((kind, methods));
             }
         }
     }
@@ -143,6 +146,7 @@ impl<'a> Components<'a> {
         self.spaces.insert(space.kind, space);
     }
 
+    /// Works out a type, after those that it is made from.
     fn resolve(&mut self, kind: Type, findings: &mut Findings) -> Read<()> {
         match kind {
             _ if self.complexes.contains_key(&kind) => {}
@@ -167,8 +171,8 @@ impl<'a> Components<'a> {
 
     /// An extension keeps the open content of its base, and adds its own.
     fn open(&self, id: ComplexId) -> Option<Open> {
-        let (base, way) = self.schema[id].base();
-        let inherited = self.complex(base).open.clone().filter(|_| way == DerivationMethods::EXTENSION);
+        let (base, method) = self.schema[id].base();
+        let inherited = self.complex(base).open.clone().filter(|_| method == DerivationMethods::EXTENSION);
         let own = self.schema[id].open_content.as_ref();
         let Some((own, (_, wildcard))) = own.and_then(|own| Some((own, own.wildcard.as_ref()?))) else {
             return inherited;
@@ -207,14 +211,15 @@ impl<'a> Components<'a> {
         }
     }
 
+    /// The content type of a complex type (XSD 1.0 part 1, section 3.4.2). Its base has been resolved.
     fn content(&mut self, id: ComplexId, findings: &mut Findings) -> Read<ContentType<'a>> {
         let written = &self.schema[id];
-        let (base_type, way) = written.base();
+        let (base_type, method) = written.base();
         let step = written.derivation.as_ref().map_or(written.meta.span, |derivation| derivation.step.span);
         let wrong =
             |what: &str| Diagnostic::new(step, format!("the base, {}, {what}", self.schema.describe(base_type)));
         let base = self.complexes[&base_type].clone();
-        let is_extension = way == DerivationMethods::EXTENSION;
+        let is_extension = method == DerivationMethods::EXTENSION;
         let (start, facets) = match &written.content {
             Content::Simple(start, facets) => (start.map(Type::Simple), facets),
             Content::Elements(particle) => {
@@ -235,6 +240,7 @@ impl<'a> Components<'a> {
                 };
             }
         };
+        // Simple content starts from that of the base, or from a `simpleType` of its own.
         let start = match (base.space(), start) {
             (Some(_), _) if is_extension => return Ok(base.content.clone()),
             (Some(_), _) if base_type.is_simple() => {
@@ -266,6 +272,7 @@ impl<'a> Components<'a> {
         self.attribute_groups[&id].clone()
     }
 
+    /// The attributes of a type or a group, with those of its groups. Their wildcards intersect.
     fn attribute_set(&mut self, written: &Attributes) -> AttributeSet {
         let schema = self.schema;
         let mut set = written.wildcard.as_ref().map(|own| AttributeSet::with_wildcard(&own.1)).unwrap_or_default();
@@ -286,10 +293,10 @@ impl<'a> Components<'a> {
     /// Where a type and its base have one name, the type's own counts.
     fn with_inherited(&self, id: ComplexId, own: &AttributeSet) -> AttributeSet {
         let schema = self.schema;
-        let (base, way) = schema[id].base();
+        let (base, method) = schema[id].base();
         let base = &self.complex(base).attributes;
         let mut all = AttributeSet { uses: base.uses.clone(), ..own.clone() };
-        if way == DerivationMethods::EXTENSION {
+        if method == DerivationMethods::EXTENSION {
             all.join_wildcard(base, Join::Union);
         } else {
             for prohibited in schema[id].attributes.uses().filter(|&id| schema[id].usage == Usage::Prohibited) {

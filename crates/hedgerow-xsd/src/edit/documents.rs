@@ -83,6 +83,7 @@ pub(super) fn flatten(schema: &mut Schema) {
                 }
             }
         }
+        // One import of each namespace stays. The other links are gone, but not what they said.
         let mut imported = OrderedSet::default();
         for link in std::mem::take(&mut schema[first].links) {
             if link.imported().is_some_and(|namespace| imported.insert(namespace.clone())) {
@@ -139,6 +140,7 @@ pub(super) fn connect(editor: &mut Editor, unused: Unused) {
         schema[id].is_chameleon &= !links.iter().filter_map(Link::imported).any(|namespace| namespace.is_empty());
         schema[id].links = links;
     }
+    // The first document of each namespace must include all the others.
     let mut joined = Vec::new();
     for (namespace, documents) in &namespaces {
         let entry = documents[0];
@@ -154,6 +156,7 @@ pub(super) fn connect(editor: &mut Editor, unused: Unused) {
         }
     }
     for (namespace, documents) in &namespaces {
+        // Dropping imports may have cut a namespace off.
         if !schema.live_documents().contains(&documents[0]) {
             let import = Link::new(Relation::Import(namespace.clone()), documents[0]);
             schema[Schema::MAIN].links.push(import);
@@ -165,6 +168,7 @@ pub(super) fn connect(editor: &mut Editor, unused: Unused) {
     }
 }
 
+/// The links that a document is to have. An include of a document that goes leads on to what that included.
 fn links_of(
     schema: &Schema,
     id: DocumentId,

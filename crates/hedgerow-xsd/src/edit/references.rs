@@ -158,12 +158,19 @@ pub(super) fn drop_disturbed(editor: &mut Editor, before: &Schema) -> Editing<()
             return true;
         }
         // Below a wildcard that does not check, a field has no typed value, and a key gathers nothing to refer to.
-        let unseen = unchecked_below(&old, owner, &absorbed);
-        let holds_target = |item: &Item| match (*item, before[key].role) {
-            (Item::Element(id), KeyCategory::Reference(target)) => before[id].keys.contains(&target),
+        let routes = || before[key].paths.iter().flat_map(|path| &path.2.routes);
+        let is_on_a_path = |&id: &ElementId| {
+            routes().any(|route| route.is_deep || route.steps.iter().any(|names| names.contains(&before[id].name)))
+        };
+        let on_paths = absorbed.iter().copied().filter(is_on_a_path).collect_vec();
+        let hides_target = || match before[key].role {
+            KeyCategory::Reference(target) if !before[owner].keys.contains(&target) => {
+                let unseen = unchecked_below(&old, owner, &absorbed);
+                unseen.iter().filter_map(|item| item.as_element()).any(|id| before[id].keys.contains(&target))
+            }
             _ => false,
         };
-        unseen.iter().any(holds_target) || carriers(&old, &unseen).iter().any(is_field)
+        carriers(&old, &unchecked_below(&old, owner, &on_paths)).iter().any(is_field) || hides_target()
     };
     for (id, _) in keys.into_iter().filter(is_disturbed) {
         for gone in editor.schema.drop_key(id) {

@@ -140,6 +140,7 @@ pub(super) fn trim(editor: &mut Editor, roots: Option<&[ElementId]>) -> Editing<
     let components = Components::of(schema)?;
     let occurring =
         Occurring::below(&components, roots.map_or_else(|| components.global_elements().collect(), <[_]>::to_vec));
+    // What can occur is needed, and so is all that the global components around it refer to.
     let mut needed = occurring.items.clone();
     needed.extend(components.global_attributes().filter(|_| roots.is_none()).map(Item::Attribute));
     let notations = components.globals.iter().copied().filter(|item| matches!(item, Item::Notation(_))).collect_vec();
@@ -167,6 +168,7 @@ pub(super) fn trim(editor: &mut Editor, roots: Option<&[ElementId]>) -> Editing<
         }
         heads_to_keep = needed.len() > before;
     }
+    // A value names a notation, so there is no reference to follow.
     let is_notation = |builtin| builtin == Builtin::Notation;
     let declared = done.iter().flat_map(|&global| schema.inside(global).declared);
     if !notations.is_empty() && declared.filter_map(Item::as_type).any(|kind| schema.rests_on(kind, is_notation)) {

@@ -13,15 +13,12 @@ use crate::model::{ElementId, Literal, Test, Type};
 /// How much of a test a message quotes.
 const LONGEST_QUOTE: usize = 60;
 
-fn read(xpath: &Literal, default_namespace: &str, scope: Scope<'_>) -> Option<Condition> {
-    read_parsed(&ParsedTest::new(&xpath.text)?, xpath, default_namespace, scope)
-}
-
-fn read_parsed(test: &ParsedTest<'_>, xpath: &Literal, default_namespace: &str, scope: Scope<'_>) -> Option<Condition> {
+/// Reads a test with the prefixes that are in scope where it is written.
+fn with_reader<T>(xpath: &Literal, default_namespace: &str, read: impl FnOnce(Reader<'_>) -> T) -> T {
     let namespace = |prefix: &str| {
         if prefix.is_empty() { Some(default_namespace) } else { namespace_in(&xpath.scope, prefix) }.map(String::from)
     };
-    Reader { namespace: &namespace, variable: &|_| None }.parsed_test(test, scope)
+    read(Reader { namespace: &namespace, variable: &|_| None })
 }
 
 impl<'a> Lowering<'a> {
@@ -43,7 +40,9 @@ impl<'a> Lowering<'a> {
         let whole = values;
         for facet in &space.assertions {
             let scope = Scope::facet(&self.grammar, whole).as_declared_if(self.instances == Instances::All);
-            let test = read(&facet.value, facet.value.default_namespace(), scope);
+            let test = with_reader(&facet.value, facet.value.default_namespace(), |reader| {
+                reader.test(&facet.value.text, scope)
+            });
             match test.and_then(|test| restrict_value(&mut self.grammar, values, &test)) {
                 Some(passing) => values = passing,
                 None => self.leave_test(&facet.value),
@@ -73,15 +72,20 @@ impl<'a> Lowering<'a> {
         let mut contents = Vec::new();
         for (test, kind) in alternatives.chain([(None, declared.kind)]) {
             let condition = test.and_then(|Test { xpath, default_namespace }| {
+                // An attribute that an ancestor may supply is not in the element's own content, so no grammar can test
+                // it.
                 let is_inherited =
                     |test: &Condition| inheritable.listed().any(|name| test.mentions_attribute(&name.clone().into()));
-                let condition = read(xpath, default_namespace, Scope::untyped())
-                    .filter(|test| test.is_of_attributes() && !is_inherited(test));
+                let condition =
+                    with_reader(xpath, default_namespace, |reader| reader.test(&xpath.text, Scope::untyped()))
+                        .filter(|test| test.is_of_attributes() && !is_inherited(test));
                 condition.is_none().then(|| self.leave_test(xpath));
                 condition
             });
             let content = self.declared(Declared { kind, ..declared });
             let (marked, mark) = self.marks.mark(&mut self.grammar, content);
+            // An alternative is taken if its test holds and none before it does. One whose test is unknown may always
+            // be.
             self.marks.demand(mark, Condition::all(condition.iter().chain(&none_so_far).cloned()));
             self.selected.push((mark, id));
             contents.push(marked);
@@ -109,8 +113,10 @@ impl<'a> Lowering<'a> {
                 components.complex(kind).assertions.iter().map(|assertion| &assertion.test)
             {
                 let test = parsed.entry(&xpath.text).or_insert_with(|| ParsedTest::new(&xpath.text));
-                let condition =
-                    test.as_ref().and_then(|test| read_parsed(test, xpath, default_namespace, scope.clone()));
+                let condition = test.as_ref().and_then(|test| {
+                    with_reader(xpath, default_namespace, |reader| reader.parsed_test(test, scope.clone()))
+                });
+                // A default or a nil is not in the content, so a test of the value would look at the wrong thing.
                 match condition.filter(|condition| has_its_value || !condition.is_of_value()) {
                     Some(condition) => {
                         marks.demand(mark, condition);

@@ -31,6 +31,7 @@ impl<'a> Lowering<'a> {
         *self.types.entry(kind).or_insert(lowered)
     }
 
+    /// The type with these declared attributes and these children, and with its own attribute wildcard and text.
     fn join(&mut self, complex: &Complex<'a>, list: ExprId, children: ExprId) -> Lowered {
         let wildcard = self.attribute_wildcard(&complex.attributes);
         let attributes = self.grammar.seq([list, wildcard]);
@@ -42,23 +43,26 @@ impl<'a> Lowering<'a> {
         Lowered { list, attributes, children, whole: self.grammar.seq([attributes, content]) }
     }
 
+    /// A type of the schema's own. As far as it can, it reuses the expressions of its base, so that those keep their
+    /// names.
     fn derived(&mut self, id: ComplexId) -> Lowered {
         let written = &self.components.schema[id];
         let complex = self.components.complex(Type::Complex(id));
         let own_list = self.attribute_list(&written.attributes, &complex.own);
         let own = written.particle().map_or(ExprId::EMPTY, |particle| self.particle(particle));
-        let (base_type, way) = written.base();
+        let (base_type, method) = written.base();
         let ranked = self.by_precedence(complex, written.meta.span);
-        if (base_type, way) == (Type::Any, DerivationMethods::RESTRICTION) {
+        if (base_type, method) == (Type::Any, DerivationMethods::RESTRICTION) {
             return self.join(complex, own_list, ranked.unwrap_or(own));
         }
         let base = self.complex(base_type);
+        // A restriction declares some of its base's attributes anew, and prohibits others.
         let of_base = self.components.complex(base_type).attributes.uses.keys();
         let hidden =
             of_base.filter(|&name| complex.own.uses.contains_key(name) || !complex.attributes.uses.contains_key(name));
         let inherited = self.list_without(base.list, &hidden.collect_vec());
         let list = self.grammar.seq([inherited, own_list]);
-        if way == DerivationMethods::RESTRICTION || ranked.is_some() {
+        if method == DerivationMethods::RESTRICTION || ranked.is_some() {
             return self.join(complex, list, ranked.unwrap_or(own));
         } else if complex.parts().len() > 1 && self.components.schema.is_one_all(complex.parts()) {
             // The joined group is optional only if the extension's is.

@@ -13,6 +13,7 @@ use crate::model::{Builtin11, DerivationMethods, ElementId, Item, Literal, Type}
 use crate::options::ProcessContents;
 
 impl Lowering<'_> {
+    /// A declaration alone, without its substitutes. Its rule gets its content later, since that may lead back to it.
     pub(super) fn element(&mut self, id: ElementId) -> ExprId {
         let element = &self.components.schema[id];
         if element.is_abstract {
@@ -52,6 +53,7 @@ impl Lowering<'_> {
         *self.particles.entry(Item::Element(id)).or_insert(any)
     }
 
+    /// What a wildcard matches: the global declarations that it looks up, and one rule for all its other names.
     pub(super) fn wildcard(&mut self, names: NameSet, mode: ProcessContents) -> ExprId {
         let key = (self.grammar.names(names.clone()), mode);
         if let Some(&known) = self.wildcards.get(&key) {
@@ -111,11 +113,13 @@ impl Lowering<'_> {
         }
     }
 
+    /// The content of an element. Declarations that agree in all that bears on it share one expression.
     pub(super) fn declared(&mut self, declared: Declared) -> ExprId {
         if let Some(&known) = self.contents.get(&declared) {
             return known;
         }
         let content = match (self.instances, declared.undeclared) {
+            // Such an element, and one of an abstract type, is valid only with an `xsi:type`.
             (Instances::Ignored, Some(ProcessContents::Strict)) => ExprId::NOT_ALLOWED,
             (Instances::Ignored, _) if self.components.is_abstract(declared.kind) => ExprId::NOT_ALLOWED,
             (Instances::Ignored, _) => self.instance(declared.kind, declared),
@@ -176,6 +180,7 @@ impl Lowering<'_> {
             } else {
                 ExprId::NOT_ALLOWED
             };
+            // Below a strict wildcard, an element without a declaration must name its type.
             if declared.undeclared != Some(ProcessContents::Strict) {
                 own = self.grammar.optional(own);
             }
@@ -239,6 +244,7 @@ impl Lowering<'_> {
             ["true", "false"].map(|text| self.xsi("nil", Datatype::value(Builtin::Boolean, text, &Detached)));
         let no = self.grammar.optional(no);
         let filled = self.grammar.seq([no, body]);
+        // An element with a fixed value cannot be nil. Any other keeps its attributes when it is.
         let empty = if is_fixed { ExprId::NOT_ALLOWED } else { self.asserted(kind, lowered.attributes, false) };
         let nil = self.grammar.seq([yes, empty]);
         self.grammar.choice([filled, nil])

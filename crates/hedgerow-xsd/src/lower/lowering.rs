@@ -128,6 +128,7 @@ pub(super) fn annotations(meta: &Meta) -> Annotations {
 impl<'a> Lowering<'a> {
     pub fn new(components: &'a Components<'a>, instances: Instances) -> Self {
         let schema = components.schema;
+        // An element of `anyType`, or below a wildcard that does not skip, can name every type.
         let mut has_untyped_elements =
             components.elements().any(|id| !schema[id].is_abstract && schema.element_type(id) == Type::Any);
         let of_types = components.complex_types().flat_map(|id| components.complex(Type::Complex(id)).parts()).copied();

@@ -36,6 +36,7 @@ pub(crate) fn lower_from(components: &Components<'_>, instances: Instances, root
     }
     lowering.grammar.start = lowering.grammar.choice(roots);
     lowering.fill_rules();
+    // Assertions cut rules into pieces, which come after these, and must get the keys of the whole.
     let declared_rules = lowering.grammar.rule_count();
     let has_costly_conditions = lowering.apply_conditions();
     let keys = Arc::new(lowering.keys(declared_rules));

@@ -13,22 +13,23 @@ use crate::components::{Complex, Components};
 use crate::model::{Compositor, DerivationMethods, ElementId, GroupId, Particle, Term, Wildcard};
 use crate::options::ProcessContents;
 
+/// The most leaves that a model may have once the losing edges are gone.
 const LARGEST_MODEL: usize = 5_000;
 
 /// What can take an element, the strongest first.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
-enum Taker {
+enum Claimant {
     Declaration(ElementId),
     Wildcard(ProcessContents),
     Open(ProcessContents),
 }
 
-impl Taker {
+impl Claimant {
     fn rank(self) -> u8 {
         match self {
-            Taker::Declaration(_) => 0,
-            Taker::Wildcard(_) => 1,
-            Taker::Open(_) => 2,
+            Claimant::Declaration(_) => 0,
+            Claimant::Wildcard(_) => 1,
+            Claimant::Open(_) => 2,
         }
     }
 }
@@ -57,7 +58,7 @@ struct Model<'a, 'b> {
     terms: Terms,
     /// Sets of names that no declaration or wildcard tells apart.
     classes: Vec<NameSet>,
-    symbols: OrderedSet<(Taker, usize)>,
+    symbols: OrderedSet<(Claimant, usize)>,
     siblings: NameSet,
     /// The names that no wildcard can take, unless it skips them: their global types are not those of the model.
     inconsistent: NameSet,
@@ -65,9 +66,9 @@ struct Model<'a, 'b> {
 }
 
 impl Model<'_, '_> {
-    fn leaf(&mut self, taker: Taker, names: &NameSet) -> TermId {
+    fn leaf(&mut self, claimant: Claimant, names: &NameSet) -> TermId {
         let classes = self.classes.iter().positions(|class| class.overlaps(names));
-        let symbols = classes.map(|class| self.symbols.insert_full((taker, class)).0 as Symbol).collect_vec();
+        let symbols = classes.map(|class| self.symbols.insert_full((claimant, class)).0 as Symbol).collect_vec();
         self.terms.one_of(symbols)
     }
 
@@ -83,12 +84,12 @@ impl Model<'_, '_> {
                 let members =
                     self.components.substitution_group(*id).into_iter().filter(|&member| !schema[member].is_abstract);
                 let members = members
-                    .map(|member| self.leaf(Taker::Declaration(member), &schema[member].name.clone().into()))
+                    .map(|member| self.leaf(Claimant::Declaration(member), &schema[member].name.clone().into()))
                     .collect_vec();
                 self.terms.choice(members)
             }
             Term::Any(any) => self.leaf(
-                Taker::Wildcard(any.mode),
+                Claimant::Wildcard(any.mode),
                 &self.names(&any.namespaces.names(), any.namespaces.excludes_siblings(), any.mode),
             ),
             Term::Group(id) => self.groups.get(id).copied().unwrap_or_else(|| {
@@ -119,11 +120,11 @@ impl Model<'_, '_> {
             budget.spend(enabled.len() * (1 + enabled.len() / 8) + terms.take_work())?;
             let mut moves = Vec::new();
             for &symbol in &enabled {
-                let (taker, class) = symbols[symbol as usize];
+                let (claimant, class) = symbols[symbol as usize];
                 if enabled
                     .iter()
                     .map(|&other| symbols[other as usize])
-                    .any(|other| other.1 == class && other.0.rank() < taker.rank())
+                    .any(|other| other.1 == class && other.0.rank() < claimant.rank())
                 {
                     losers.insert(symbol);
                     continue;
@@ -134,6 +135,7 @@ impl Model<'_, '_> {
             }
             Ok((terms.nullable(state), moves))
         })?;
+        // A symbol that wins in one state and loses in another makes the model depend on the state.
         if !losers.is_disjoint(&winners) {
             return dfa.minimize(budget)?.term(terms, LARGEST_MODEL, budget);
         }
@@ -163,6 +165,7 @@ impl<'a> Lowering<'a> {
         if complex.open.is_none() && !wildcards.iter().any(|names| names.overlaps(&siblings)) {
             return None;
         }
+        // A wildcard's match must not get a type that conflicts with that of its namesake in the model.
         let is_inconsistent = |global: &ElementId| {
             let namesakes = leaves.elements.iter().filter(|&&local| schema[local].name == schema[*global].name);
             namesakes.into_iter().any(|&local| {
@@ -171,6 +174,7 @@ impl<'a> Lowering<'a> {
         };
         let inconsistent =
             components.global_elements().filter(is_inconsistent).map(|id| schema[id].name.clone()).collect();
+        // The automaton reads classes of names: each declared name alone, and the rest cut along every wildcard.
         let mut classes = vec![NameSet::any().minus(&siblings)];
         for names in &wildcards {
             classes = classes
@@ -193,7 +197,8 @@ impl<'a> Lowering<'a> {
         let mut whole =
             if schema.is_one_all(complex.parts()) { model.terms.interleave(parts) } else { model.terms.seq_all(parts) };
         if let Some(open) = &complex.open {
-            let any = model.leaf(Taker::Open(open.mode), &model.names(&open.names, open.excludes_siblings, open.mode));
+            let any =
+                model.leaf(Claimant::Open(open.mode), &model.names(&open.names, open.excludes_siblings, open.mode));
             let both = [whole, model.terms.repeat(any, Occurs::STAR)];
             whole = if open.is_suffix { model.terms.seq_all(both) } else { model.terms.interleave(both) };
         }
@@ -210,16 +215,18 @@ impl<'a> Lowering<'a> {
         Some(self.of_term(&model, decided, &mut FxHashMap::default()))
     }
 
+    /// The term as an expression of the grammar. The classes that one kind of wildcard takes become one wildcard
+    /// again.
     fn of_term(&mut self, model: &Model<'a, '_>, term: TermId, done: &mut FxHashMap<TermId, ExprId>) -> ExprId {
         if let Some(&known) = done.get(&term) {
             return known;
         }
         let mut parts = model.terms.parts(term).into_iter().map(|part| self.of_term(model, part, done)).collect_vec();
         let mut names = OrderedMap::<ProcessContents, NameSet>::default();
-        for (taker, class) in model.terms.symbols_of(term).iter().map(|&symbol| model.symbols[symbol as usize]) {
-            match taker {
-                Taker::Declaration(id) => parts.push(self.element(id)),
-                Taker::Wildcard(mode) | Taker::Open(mode) => {
+        for (claimant, class) in model.terms.symbols_of(term).iter().map(|&symbol| model.symbols[symbol as usize]) {
+            match claimant {
+                Claimant::Declaration(id) => parts.push(self.element(id)),
+                Claimant::Wildcard(mode) | Claimant::Open(mode) => {
                     let known = names.entry(mode).or_default();
                     *known = known.union(&model.classes[class]);
                 }

@@ -73,7 +73,7 @@ impl<'a> Lowering<'a> {
                 // They lie outside the verdict, unless the type itself names one.
                 let is_wanted =
                     space.is_precision_decimal || self.instances == Instances::All && self.components.schema.is_xsd11();
-                let newer = match space.xsd11_facets[..] {
+                let builtin11 = match space.xsd11_facets[..] {
                     [] => is_wanted.then(|| space.certain_xsd11_values()).flatten(),
                     _ => space.possible_xsd11_values(),
                 };
@@ -82,7 +82,8 @@ impl<'a> Lowering<'a> {
                 } else {
                     Datatype::clone(datatype)
                 };
-                let members = [older].into_iter().chain(newer).map(|member| self.grammar.data(member)).collect_vec();
+                let members =
+                    [older].into_iter().chain(builtin11).map(|member| self.grammar.data(member)).collect_vec();
                 self.grammar.choice(members)
             }
             Variety::Union(union) => {
@@ -180,10 +181,10 @@ impl<'a> Lowering<'a> {
 
     /// The strings of a type that has this default.
     pub(super) fn with_default(&mut self, space: &Rc<ValueSpace<'a>>, default: &Literal) -> ExprId {
-        let newer = space.possible_xsd11_values().filter(|newer| newer.accepts(&default.text, &Detached));
-        let newer = newer.map_or(ExprId::NOT_ALLOWED, |newer| self.grammar.data(newer));
+        let builtin11 = space.possible_xsd11_values().filter(|builtin11| builtin11.accepts(&default.text, &Detached));
+        let builtin11 = builtin11.map_or(ExprId::NOT_ALLOWED, |builtin11| self.grammar.data(builtin11));
         let older = self.simple(space);
-        self.grammar.choice([older, newer])
+        self.grammar.choice([older, builtin11])
     }
 
     /// The strings of the type that have the value of this literal.

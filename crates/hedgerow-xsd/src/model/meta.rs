@@ -93,7 +93,7 @@ impl Context for Literal {
     }
 }
 
-/// A set of the ways in which one type or element can stand for another.
+/// A set of the methods by which one type or element can stand for another.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 pub(crate) struct DerivationMethods(u8);
 
@@ -116,7 +116,7 @@ impl DerivationMethods {
 
     const WORDS: [&str; 5] = ["extension", "restriction", "substitution", "list", "union"];
 
-    /// Each way with its word.
+    /// Each method with its word.
     pub fn each(self) -> impl Iterator<Item = (DerivationMethods, &'static str)> {
         (0..).map(|bit| DerivationMethods(1 << bit)).zip(Self::WORDS).filter(move |entry| self.meets(entry.0))
     }

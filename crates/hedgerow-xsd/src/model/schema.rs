@@ -219,7 +219,7 @@ impl Schema {
             Type::Any => Some(Name::new(XSD, "anyType")),
             Type::AnySimple => Some(Name::new(XSD, "anySimpleType")),
             Type::Builtin(builtin) => Some(Name::new(XSD, builtin.name())),
-            Type::Builtin11(newer) => Some(Name::new(XSD, newer.name())),
+            Type::Builtin11(builtin11) => Some(Name::new(XSD, builtin11.name())),
             Type::Simple(id) => self[id].name.clone(),
             Type::Complex(id) => self[id].name.clone(),
         }

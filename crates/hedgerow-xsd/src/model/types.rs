@@ -199,7 +199,7 @@ impl Default for ComplexType {
 }
 
 impl ComplexType {
-    /// Its base, and the way in which it derives from that.
+    /// Its base, and the method by which it derives from that.
     pub fn base(&self) -> (Type, DerivationMethods) {
         self.derivation.as_ref().map_or((Type::Any, DerivationMethods::RESTRICTION), |step| (step.base, step.method))
     }

@@ -330,14 +330,14 @@ impl Schema {
         std::iter::once(element).chain(self.primary_heads(element)).find_map(|id| self[id].kind).unwrap_or(Type::Any)
     }
 
-    /// The base of a type, and the way in which it derives from that.
+    /// The base of a type, and the method by which it derives from that.
     pub fn base(&self, derived: Type) -> Option<(Type, DerivationMethods)> {
         let base = match derived {
             Type::Any => return None,
             Type::AnySimple => Type::Any,
             Type::Builtin(builtin) if builtin.base() == builtin => Type::AnySimple,
             Type::Builtin(builtin) => Type::Builtin(builtin.base()),
-            Type::Builtin11(newer) => newer.base(),
+            Type::Builtin11(builtin11) => builtin11.base(),
             Type::Simple(id) => match self[id].body {
                 SimpleBody::Restriction(base, _) => base,
                 _ => Type::AnySimple,

@@ -104,7 +104,7 @@ pub struct Writing {
     /// Write nothing, and exit 1, unless the verdict is `exact`
     #[arg(long)]
     pub exact: bool,
-    /// Kinds of loss that --exact and --baseline tolerate
+    /// Kinds of loss that --exact, --baseline and simplify tolerate
     #[arg(long, value_name = "KIND", value_delimiter = ',', value_parser = one_of::<LossKind>(LossKind::ALL.iter().map(LossKind::to_string)))]
     pub allow: Vec<LossKind>,
     /// Write nothing, and exit 1, if there is a loss that this earlier report does not have

@@ -95,6 +95,19 @@ fn respelled(set: &Set) -> Option<Set> {
     }
 }
 
+/// Whether the pattern names a block that Jing lacks, or gives other characters.
+pub(in crate::pattern) fn has_unknown_block(tree: &mut Branches) -> bool {
+    let mut is_found = false;
+    tree.for_each_piece(&mut |piece| {
+        is_found |= match &piece.atom {
+            Atom::Set(Set::Escape(escape)) => is_misread_block(escape),
+            Atom::Set(Set::Class(class)) => has_misread_block(class),
+            _ => false,
+        };
+    });
+    is_found
+}
+
 /// Says whether anything changed.
 pub(in crate::pattern) fn respell(tree: &mut Branches) -> bool {
     let mut has_changed = false;

@@ -11,7 +11,7 @@ mod loops;
 mod overlaps;
 mod sets;
 
-pub(super) use jing::respell as respell_for_jing;
+pub(super) use jing::{has_unknown_block as has_block_unknown_to_jing, respell as respell_for_jing};
 
 use super::syntax::Branches;
 

@@ -180,7 +180,9 @@ impl Padder<'_, '_> {
     /// The particle with a wildcard after each element.
     fn padded(&mut self, mut particle: Particle, document: DocumentId) -> Particle {
         let schema = self.round.components.schema;
-        let is_holder = |id: GroupId| id.0 >= schema.groups.len();
+        // A group that an edit has made around one declaration counts as that declaration.
+        let holders = &self.round.editor.holders;
+        let is_holder = |id: GroupId| id.0 >= schema.groups.len() || holders.values().any(|&holder| holder == id);
         match particle.term {
             Term::Group(id) if !is_holder(id) && schema[id].model.is_all() => {
                 particle.term = self.round.particle(&schema[id].model, document).term;
@@ -203,7 +205,6 @@ impl Padder<'_, '_> {
                     _ => Term::Model(compositor, members),
                 };
             }
-            // A group that this round has made holds one element.
             Term::Element(_) | Term::Any(_) | Term::Group(_) => {
                 let occurs = std::mem::replace(&mut particle.occurs, Occurs::ONCE);
                 return Particle { occurs, ..Particle::sequence(vec![particle, self.any()]) };

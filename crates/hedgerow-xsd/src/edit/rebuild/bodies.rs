@@ -66,6 +66,7 @@ impl Round<'_> {
         if uses.len() < all.len() || uses.iter().any(|usage| usage.usage != Usage::Required) {
             united.usage = Usage::Optional;
         }
+        // Where a wildcard took the attribute, it could have any value.
         let is_wild = |complex: &&Complex<'_>| {
             !complex.attributes.uses.contains_key(name)
                 && complex.attributes.wildcard.as_ref().is_some_and(|any| any.0.contains(name))
@@ -156,6 +157,7 @@ impl Round<'_> {
             return body;
         }
         let mut models = all.iter().filter_map(|complex| self.particles_of(complex, document)).collect_vec();
+        // A type without a particle allows no children at all.
         let occurs = if models.len() < all.len() { Occurs::OPTIONAL } else { Occurs::ONCE };
         body.open_content = Self::united_open_content(&all);
         body.is_mixed = all.iter().any(|complex| complex.is_mixed() || complex.space().is_some());

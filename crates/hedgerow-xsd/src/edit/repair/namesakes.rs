@@ -80,6 +80,7 @@ impl Round<'_> {
     fn united_type(&mut self, types: &[Type], element: ElementId) -> Type {
         let components = self.components;
         let schema = components.schema;
+        // One of the types will do if the others only restrict it.
         let covers_all = |&base: &Type| {
             !components.is_abstract(base)
                 && types.iter().all(|&kind| components.derives(kind, base, DerivationMethods::EXTENSION))
