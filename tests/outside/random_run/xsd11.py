@@ -20,7 +20,8 @@ BYSTANDER = """
 <xs:element name='bystander' type='t:Bystander'>
   <xs:key name='untouched'><xs:selector xpath='t:item'/><xs:field xpath='@number'/></xs:key>
 </xs:element>
-<xs:complexType name='Bystander'><xs:sequence><xs:element name='item' maxOccurs='3'><xs:complexType>
+<xs:complexType name='Bystander'><xs:openContent mode='none'/>
+<xs:sequence><xs:element name='item' maxOccurs='3'><xs:complexType>
   <xs:attribute name='number' type='xs:int' use='required'/>
 </xs:complexType></xs:element></xs:sequence></xs:complexType>
 """
