@@ -52,7 +52,7 @@ fn verdicts(text: &str, syntax: Syntax) -> Vec<bool> {
     let mut grammar = read.and_then(|read| read.grammar).unwrap_or_else(|error| panic!("{}\n{text}", error.message));
     grammar.reduce();
     let mut validator = Validator::new(&grammar);
-    TREES.iter().map(|tree| validator.accepts(&tree.1, false)).collect()
+    TREES.iter().map(|tree| validator.matches_grammar(&tree.1)).collect()
 }
 
 /// The first tree that is in `ours` and not in `theirs`.

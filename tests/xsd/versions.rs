@@ -298,3 +298,46 @@ fn going_up_keeps_the_values_of_a_restricted_union_in_another() {
     assert!(accepts(&source, "<r k='2'/>") && accepts(&output.schema().unwrap(), "<r k='2'/>"));
     assert!(output.text().contains("untouched"));
 }
+
+#[test]
+fn where_restriction_is_blocked_the_common_base_takes_the_alternatives() {
+    let base = "<xs:complexType name='B' block='restriction'><xs:attribute name='k'/></xs:complexType>";
+    let derived = extension("D", "B", &format!("<xs:sequence>{}</xs:sequence>", int("a", "")));
+    let elements = "<xs:element name='h' type='B'><xs:alternative test='@k' type='D'><xs:annotation>
+        <xs:documentation>When keyed.</xs:documentation></xs:annotation></xs:alternative></xs:element>
+        <xs:element name='m' type='D' substitutionGroup='h'/>";
+    let user = root("<xs:sequence><xs:element ref='h'/></xs:sequence>");
+    let valid = ["<r><m><a>1</a></m></r>", "<r><h k=''><a>1</a></h></r>"];
+    let output = down(&format!("{base}{derived}{elements}{user}"), &valid, &["<r><h><a>x</a></h></r>"]);
+    assert!(!output.text().contains("<xs:restriction") && output.text().contains("When keyed."), "{}", output.text());
+}
+
+#[test]
+fn an_element_keeps_a_default_whose_canonical_form_its_type_refuses() {
+    down("<xs:element name='r' type='xs:dayTimeDuration' default='PT5M'/>", &["<r/>", "<r>P1D</r>"], &["<r>x</r>"]);
+}
+
+#[test]
+fn a_list_of_ids_counts_as_an_id() {
+    let list = "<xs:simpleType name='L'><xs:list itemType='xs:ID'/></xs:simpleType>";
+    let output = down(&(root("<xs:attribute name='a' type='L'/><xs:attribute name='b' type='L'/>") + list), &[], &[]);
+    assert!(output.text().contains(r#"itemType="xs:NCName""#), "{}", output.text());
+}
+
+#[test]
+fn going_up_has_a_wildcard_skip_what_conflicts_with_an_element_beside_it() {
+    let model = root(&format!("<xs:sequence>{}<xs:any processContents='lax'/></xs:sequence>", int("a", "")));
+    let output =
+        xsd(&format!("{model}<xs:element name='a' type='xs:string'/>{BYSTANDER}")).convert(Syntax::Xsd11).unwrap();
+    assert!(accepts(&output.schema().unwrap(), "<r><a>1</a><a>x</a></r>") && output.text().contains("untouched"));
+}
+
+#[test]
+fn going_up_mends_a_local_element_that_restricts_a_strict_wildcard() {
+    let base = "<xs:complexType name='B'><xs:sequence><xs:any/></xs:sequence></xs:complexType>";
+    let restriction = format!("<xs:restriction base='B'><xs:sequence>{}</xs:sequence></xs:restriction>", int("a", ""));
+    let source = format!("{base}{}", root(&format!("<xs:complexContent>{restriction}</xs:complexContent>")));
+    let output = xsd(&source).convert(Syntax::Xsd11).unwrap();
+    assert_exact(&output);
+    assert!(!output.text().contains("<xs:restriction"), "{}", output.text());
+}

@@ -57,6 +57,17 @@ fn a_subset_keeps_what_alternatives_and_further_heads_bring() {
 }
 
 #[test]
+fn a_subset_keeps_what_a_test_names_or_needs_typed() {
+    let components = "<xs:element name='r'><xs:complexType><xs:sequence><xs:any processContents='lax'/></xs:sequence>
+        <xs:attribute name='n'/><xs:assert test='@n castable as Code and z gt 1'/></xs:complexType></xs:element>
+        <xs:element name='z' type='xs:int'/><xs:simpleType name='Code'><xs:restriction base='xs:int'/></xs:simpleType>";
+    let subset = with_root(components, "r").simplify(Syntax::Xsd11).unwrap().output;
+    assert!(subset.text().contains(r#"processContents="lax""#), "{}", subset.text());
+    let closed = with_root(&components.replace("'lax'", "'skip'"), "r").convert(Syntax::Xsd11).unwrap();
+    assert_exact_with(&closed, &[r#"name="Code""#], &[r#"name="z""#]);
+}
+
+#[test]
 fn a_wildcard_still_excludes_the_declarations_that_a_subset_drops() {
     let components = "<xs:element name='r'><xs:complexType><xs:sequence>
         <xs:any notQName='##defined' processContents='skip'/></xs:sequence></xs:complexType></xs:element><xs:element name='s'/>";

@@ -19,6 +19,6 @@ mod xpath;
 
 pub use apply::{Limits, Mark, Marks, TypeSelector, restrict_value};
 pub use condition::{Amount, Axis, Condition, Count};
-pub use learn::{Learned, Ruler, Variants, learn};
+pub use learn::{Learned, LengthLimiter, Variants, learn};
 pub use sentence::sentence;
 pub use xpath::{Dialect, ParsedTest, Printer, Reader, Scope, exception_test};

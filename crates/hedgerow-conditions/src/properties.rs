@@ -186,7 +186,7 @@ fn a_model_under_conditions_has_just_the_words_that_meet_them() {
         let mut validators = [&wide, &narrow].map(Validator::new);
         for document in (0..200).map(|_| document(rng)) {
             let text = document.written();
-            let [was_valid, is_valid] = validators.each_mut().map(|validator| validator.accepts(&text, false));
+            let [was_valid, is_valid] = validators.each_mut().map(|validator| validator.matches_grammar(&text));
             assert_eq!(is_valid, was_valid && holds(&condition, &[document], 0), "seed {seed}: {text}");
             judged[usize::from(is_valid)] += usize::from(was_valid);
         }
@@ -236,7 +236,7 @@ fn a_test_for_what_is_inside_has_its_meaning_as_a_grammar_and_as_xpath() {
         let mut validator = Validator::new(&grammar);
         for document in (0..50).map(|_| [XmlNode::Element("r", Vec::new(), vec![tree(rng, 3)])]) {
             let written = document[0].written();
-            assert_eq!(validator.accepts(&written, false), holds(&condition, &document, 0), "{text}: {written}");
+            assert_eq!(validator.matches_grammar(&written), holds(&condition, &document, 0), "{text}: {written}");
         }
     }
 }

@@ -5,7 +5,7 @@ use hedgerow_format::fitting::{OptionalCopies, unroll_counters};
 use hedgerow_grammar::{
     Exhausted, Expr, ExprId, Grammar, Has, LossKind, Memo, NameSet, Occurs, OrderedMap, RuleId, Span, Values,
 };
-use hedgerow_rewrite::ids::without_ids;
+use hedgerow_rewrite::ids::ids_and_references_as_names;
 use hedgerow_rewrite::references::{self, Targets};
 use hedgerow_rewrite::separate::{
     Attributes, Shape, attribute_uses, expand_interleaves, free_interleaves, mixed, relax_interleaves,
@@ -34,7 +34,7 @@ pub(crate) fn fit(work: &mut Rewriting, has_rules: bool) -> Result<OrderedMap<Ru
     let mut attributes = Attributes::default();
     let mut types = AttributeTypes::default();
     let mut shapes = OrderedMap::default();
-    let mut determinizer = Determinizer::new(&work.grammar, true);
+    let mut determinizer = Determinizer::expanding_interleaves(&work.grammar);
     let rules = work.grammar.reachable().into_iter().sorted_by_key(|&rule| work.grammar[rule].span).collect_vec();
     for &rule in &rules {
         let mut shape = attributes.separate(work, Some(rule));
@@ -76,7 +76,7 @@ impl AttributeTypes {
                 None => value = *self.widened.entry(value).or_insert_with(|| widened(grammar, &mut self.values, value)),
                 Some(Spelled::Keyword(_)) => {}
                 // Listed values are plain tokens, whatever they were.
-                Some(_) => value = without_ids(grammar, value, true),
+                Some(_) => value = ids_and_references_as_names(grammar, value),
             }
             if matches!(&grammar[grammar.peel(value)], Expr::Data(kind) if kind.builtin() == Builtin::Id)
                 && std::mem::replace(&mut has_id, true)
@@ -167,7 +167,7 @@ fn fit_children(
             shape.children = model;
             shape.commit(work, owner, suspects);
         }
-        shape.children = determinizer.surely(&mut work.grammar, shape.children, &mut suspects);
+        shape.children = determinizer.determinize_or_widen(&mut work.grammar, shape.children, &mut suspects);
     }
     shape.commit(work, owner, suspects);
 }

@@ -92,7 +92,7 @@ impl OpenPrefix {
     fn witness(&self, rule: RuleId, spelled: &Grammar, meaning: &Grammar) -> Option<String> {
         let mut generator = Generator::new(spelled, Alphabet::new(spelled.name_sets()));
         let element = generator.element_of(rule)?;
-        let routes = Routes::new(spelled, &generator.costs, element, true);
+        let routes = Routes::at_any_depth(spelled, &generator.costs, element);
         let users = spelled.exprs().filter(|(id, _)| self.is_used_by(spelled, *id));
         // The nearest use gives the smallest document.
         let nearest_first = users.filter_map(|(id, _)| Some((routes.extra(id)?, id))).sorted();
@@ -107,7 +107,7 @@ impl OpenPrefix {
             tree.pieces.insert(0, declaration.clone());
             let text = spelling.compact(&generator.document_with(element, Some(Piece::Element(tree)))?);
             // It is a witness only if the DTD accepts it and the grammar does not.
-            (by_spelling.accepts(&text, false) && !by_meaning.accepts(&text, false)).then_some(text)
+            (by_spelling.matches_grammar(&text) && !by_meaning.matches_grammar(&text)).then_some(text)
         })
     }
 }

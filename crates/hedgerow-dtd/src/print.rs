@@ -66,7 +66,7 @@ pub(crate) fn print(grammar: &Grammar, shapes: &OrderedMap<RuleId, Shape>, targe
         out: Texts::new(target),
     };
     printer.out.add(0, &remarks(&grammar.origin.annotations));
-    printer.entities_and_notations(&target.way_to_source);
+    printer.entities_and_notations(&target.source_folder);
     for (&rule, shape) in shapes.iter().sorted_by_key(|entry| target.modules.at(grammar[*entry.0].span)) {
         printer.out.current = target.modules.at(grammar[rule].span);
         grammar.label(rule).listed().for_each(|name| printer.element(rule, name, *shape, shapes.len()));
@@ -134,7 +134,7 @@ fn remarks(annotations: &Annotations) -> String {
 }
 
 impl Printer<'_> {
-    fn entities_and_notations(&mut self, way_to_source: &str) {
+    fn entities_and_notations(&mut self, source_folder: &str) {
         let origin = &self.grammar.origin;
         // No document that keeps to Namespaces in XML can use a name with a colon.
         let entities = origin.doctype.entities.iter().filter(|(name, _)| !name.contains(':')).collect_vec();
@@ -150,7 +150,7 @@ impl Printer<'_> {
         for (name, entity) in entities {
             let mut replacement = entity.replacement.clone();
             // An address is relative to the DTD, which now lies in another folder.
-            replacement.system_mut().into_iter().for_each(|system| *system = join(way_to_source, system));
+            replacement.system_mut().into_iter().for_each(|system| *system = join(source_folder, system));
             let value = match &replacement {
                 Replacement::External(id) => external(id),
                 Replacement::Unparsed(_, notation) if notation.contains(':') => continue,

@@ -1,6 +1,6 @@
 //! Reads a DTD with its modules, and checks it.
 
-use hedgerow_format::{Entities, Files, Mark, Signature, join, way_between};
+use hedgerow_format::{Entities, Files, Mark, Signature, join, relative_folder};
 use hedgerow_grammar::{Diagnostic, FileId};
 use hedgerow_xml::dtd::{self, Dtd, Particle};
 use itertools::Itertools;
@@ -38,7 +38,7 @@ pub(crate) fn read(files: &mut Files<'_>, file: FileId) -> Result<Dtd, Diagnosti
     }
     // A system identifier is relative to the module that declares it, but what is written has no modules.
     for entity in dtd.entities.values_mut() {
-        let folder = way_between(files.path(file).parent(), files.path(entity.place.file).parent());
+        let folder = relative_folder(files.path(file).parent(), files.path(entity.place.file).parent());
         entity.replacement.system_mut().into_iter().for_each(|system| *system = join(&folder, system));
     }
     Ok(dtd)

@@ -36,7 +36,7 @@ pub fn assert_languages<T: AsRef<str>>(format: &dyn Format, cases: &[(T, &str, &
     let is_wrong = |(text, valid, invalid): &(T, &str, &str)| {
         let objection = match read(format, text.as_ref()) {
             Err(problem) => Some(problem.message),
-            Ok(grammar) if Validator::new(&grammar).accepts(invalid, true) => Some(format!("accepts {invalid}")),
+            Ok(grammar) if Validator::new(&grammar).is_valid(invalid) => Some(format!("accepts {invalid}")),
             Ok(grammar) => Validator::new(&grammar).objection(valid),
         };
         objection.map(|objection| format!("{}: {objection}", text.as_ref()))

@@ -18,8 +18,8 @@ pub mod text;
 
 pub use embedded::{DROPPED_RULES, Embedded, ISO_SCHEMATRON, is_schematron};
 pub use files::{
-    Access, Entities, Files, LARGEST_FILE, MOST_FILES, Mark, Resolver, Signature, Unread, escape, join, path_of_url,
-    way_between,
+    Access, Entities, Files, LARGEST_FILE, MOST_FILES, Mark, ReadFailure, Resolver, Signature, escape, join,
+    path_of_url, relative_folder,
 };
 pub use format::{Assumption, Draft, Edit, Edited, Format, NotEdited, Read, ReadOptions, Rewrites, Unfit, Written};
 pub use modules::{Modules, NOTHING_LEFT};

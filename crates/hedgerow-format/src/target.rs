@@ -12,7 +12,7 @@ pub struct Target {
     /// The name of the main file.
     pub file_name: String,
     /// The folder of the source's first file as seen from the main file: a URI reference that is empty or ends in `/`.
-    pub way_to_source: String,
+    pub source_folder: String,
     /// Indentation and line width.
     pub layout: Layout,
     /// Whether modules become one file.

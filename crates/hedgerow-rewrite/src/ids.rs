@@ -34,7 +34,7 @@ pub fn holds_id(grammar: &Grammar, value: ExprId) -> bool {
 
 /// The expression with plain names for IDs that share a choice with other names, and for references that share one with
 /// entities. The first member of a union that matches would make its demand. Listed values can go first, and do no harm.
-pub fn without_rivalled_ids(grammar: &mut Grammar, id: ExprId, memo: &mut Memo) -> ExprId {
+pub fn without_ambiguous_ids(grammar: &mut Grammar, id: ExprId, memo: &mut Memo) -> ExprId {
     grammar.rewrite(id, memo, &mut |grammar, part| {
         if !grammar.has(part, Has::DATA | Has::ATTRIBUTES) {
             return Some(part);
@@ -91,11 +91,6 @@ pub(crate) fn with_marked_demands(grammar: &Grammar) -> Cow<'_, Grammar> {
 enum Dropped {
     Ids,
     IdsAndReferences,
-}
-
-/// [`ids_and_references_as_names`] if `also_references`, and else [`ids_as_names`].
-pub fn without_ids(grammar: &mut Grammar, value: ExprId, also_references: bool) -> ExprId {
-    if also_references { ids_and_references_as_names(grammar, value) } else { ids_as_names(grammar, value) }
 }
 
 /// The value with plain names for its IDs.

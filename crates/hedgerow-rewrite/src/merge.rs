@@ -29,7 +29,7 @@ pub fn merge(work: &mut Rewriting) {
 }
 
 /// Merges rules that have the same label and the same language, as two versions of a schema mostly do.
-pub fn merge_twins(grammar: &mut Grammar) {
+pub fn merge_duplicates(grammar: &mut Grammar) {
     merge_equivalent(grammar, |_, _, _| true);
     merge_repeated_definitions(grammar);
 }
@@ -105,7 +105,7 @@ fn same_language(grammar: &Grammar, groups: Vec<Vec<RuleId>>) -> Vec<Vec<RuleId>
         return groups;
     }
     let grammar = &*with_marked_demands(grammar);
-    let mut search = Search::new(grammar, grammar).hasty();
+    let mut search = Search::new(grammar, grammar).stopping_at_first();
     let mut pairs = 0;
     let mut found = Vec::new();
     // The search leaves out `xsi:` attributes, which must not be lost here.

@@ -121,7 +121,7 @@ fn tighten_exactly(grammar: &mut Grammar) {
     if tightener.run(&mut tight).is_ok() && tightener.has_merged {
         let mut search = Search::new(&tight, grammar);
         search.count_all_attributes();
-        if search.hasty().documents(0).is_included() {
+        if search.stopping_at_first().documents(0).is_included() {
             *grammar = tight;
         }
     }
@@ -156,11 +156,11 @@ fn tidy_models(grammar: &mut Grammar) {
         }
         for rewrite in [Tidying::Redundancy, Tidying::Duplicates, Tidying::Determinism] {
             let known = grammar.expr_count();
-            let offended = determinizer.offends(grammar, id);
+            let offended = determinizer.needs_rewriting(grammar, id);
             let candidate = match rewrite {
                 Tidying::Redundancy => without_redundancy(grammar, id),
                 Tidying::Duplicates => without_duplicates(grammar, id),
-                Tidying::Determinism => determinizer.exactly(grammar, id),
+                Tidying::Determinism => determinizer.determinize_exactly(grammar, id),
             };
             if candidate == id {
                 continue;
@@ -175,7 +175,9 @@ fn tidy_models(grammar: &mut Grammar) {
             let keeps_notes = new_notes.iter().all(|note| note.index() < known)
                 && new_notes.iter().filter(is_inline).all_unique()
                 && old_notes.iter().filter(is_inline).all(|note| new_notes.contains(note));
-            if keeps_notes && (new < old || (new == old && offended && !determinizer.offends(grammar, candidate))) {
+            if keeps_notes
+                && (new < old || (new == old && offended && !determinizer.needs_rewriting(grammar, candidate)))
+            {
                 id = candidate;
             }
         }

@@ -57,7 +57,7 @@ fn uses(markup: &Element, prefix: &str) -> bool {
 }
 
 /// The Schematron among the markup, as one schema. `prefixes` are those of the source.
-pub fn gathered(embedded: Vec<Embedded>, prefixes: &[(Arc<str>, Arc<str>)], layout: Layout) -> String {
+pub fn gather_embedded(embedded: Vec<Embedded>, prefixes: &[(Arc<str>, Arc<str>)], layout: Layout) -> String {
     let mut root = element("schema");
     let mut bindings = prefixes.to_vec();
     let mut parts = Vec::new();

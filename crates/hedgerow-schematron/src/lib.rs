@@ -12,7 +12,7 @@ use hedgerow_conditions::{Dialect, Limits, Variants, learn};
 use hedgerow_grammar::Grammar;
 use hedgerow_xml::Layout;
 
-pub use embedded::gathered;
+pub use embedded::gather_embedded;
 
 /// How often the rules are made a grammar. Each round leaves out the conditions that failed in the one before. If the
 /// last round still has failures, no rules are written.

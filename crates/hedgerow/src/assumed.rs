@@ -21,7 +21,7 @@ pub(crate) struct Assumed<'a> {
 
 /// One loss for all that the plain grammar lacks, unless it is proved to lack nothing.
 fn unnamed_types(whole: &Grammar, plain: &Grammar) -> Option<Loss> {
-    let findings = Search::new(whole, plain).hasty().documents(1);
+    let findings = Search::new(whole, plain).stopping_at_first().documents(1);
     if findings.is_included() {
         return None;
     }
@@ -29,7 +29,7 @@ fn unnamed_types(whole: &Grammar, plain: &Grammar) -> Option<Loss> {
     let element = first.as_ref().and_then(|first| first.element.clone());
     let tree = first.and_then(|first| Generator::root(first.pieces));
     let witness = tree.map(|tree| Spelling::new(&[whole]).compact(&tree));
-    let witness = witness.filter(|witness| Validator::new(whole).accepts(witness, false));
+    let witness = witness.filter(|witness| Validator::new(whole).matches_grammar(witness));
     Some(Loss {
         kind: LossKind::XsiType,
         direction: Direction::Narrower,
@@ -88,14 +88,14 @@ impl<'a> Assumed<'a> {
         let mut source = self.whole.map(Validator::new);
         for loss in proof.losses.iter_mut().filter(|loss| loss.direction == Direction::Wider) {
             let Some(witness) = &loss.witness else { continue };
-            if source.as_mut().is_none_or(|source| source.accepts(witness, false)) {
+            if source.as_mut().is_none_or(|source| source.matches_grammar(witness)) {
                 loss.witness = None;
                 loss.is_confirmed = false;
             }
         }
         // Validators disagree on a document that has other namespaces than a DTD has newly fixed.
         let is_new_dtd = result.origin.fixes_prefixes() && result.origin.doctype.outline.is_none();
-        let shows = |witness: &String| !is_new_dtd && !Validator::new(result).accepts(witness, false);
+        let shows = |witness: &String| !is_new_dtd && !Validator::new(result).matches_grammar(witness);
         proof.and(self.losses.into_iter().map(|loss| Loss { witness: loss.witness.filter(shows), ..loss }))
     }
 }

@@ -72,7 +72,7 @@ impl<'a> Checking<'a> {
         let options = self.options;
         let encoding = crate::options::encoding(options.encoding.as_deref())?;
         let checks = Checks {
-            gives_up: false,
+            stops_at_misplaced: false,
             ids: !options.ignore_ids,
             types: options.types,
             namespace_defaults: true,

@@ -169,7 +169,7 @@ impl OutputOptions {
         let Self { global_elements, jaxb, keep_lax_wildcards, process_contents, .. } = *self;
         Target {
             file_name: self.file_name.clone(),
-            way_to_source: String::new(),
+            source_folder: String::new(),
             layout: Layout { indent: self.indent.min(16), width: self.width },
             flatten: self.flatten,
             modules: Modules::default(),

@@ -153,7 +153,7 @@ impl Schema {
             let assumed = assumed.with_operand(other, job.options.plain, first_file, narrower_other);
             sources.files.extend(other.sources.files.iter().cloned());
             let are_references_plain = operation(&mut grammar, start).map_err(Error::exhausted)?;
-            hedgerow_rewrite::merge_twins(&mut grammar);
+            hedgerow_rewrite::merge_duplicates(&mut grammar);
             let mut work = Rewriting::new(grammar.clone());
             work.notes.extend(are_references_plain.then(|| hedgerow_rewrite::references::NOTE.into()));
             // XSD is the one syntax whose schemas have more in them than a grammar keeps.

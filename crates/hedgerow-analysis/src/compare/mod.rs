@@ -220,14 +220,14 @@ impl<'a> Search<'a> {
     }
 
     /// Makes each search stop at its first counterexample, which then need not be the smallest.
-    pub fn hasty(self) -> Self {
+    pub fn stopping_at_first(self) -> Self {
         Self { goal: Goal::Any, ..self }
     }
 
     /// Whether the left grammar can be proved to lie within the right one by holding each alternative only against those
     /// that have the same children. That succeeds where hundreds of types have lost the `xsi:type` that told them apart.
     pub fn is_included_by_child_names(self) -> bool {
-        Self { child_names_of: Some(FxHashMap::default()), ..self.hasty() }.documents(0).is_included()
+        Self { child_names_of: Some(FxHashMap::default()), ..self.stopping_at_first() }.documents(0).is_included()
     }
 
     /// Whether no steps are left for a further search.

@@ -21,11 +21,6 @@ impl Routes {
         Self::with_tolls(grammar, costs, root, true, |_, _| 0)
     }
 
-    /// [`Routes::at_any_depth`] if `deep`, and else [`Routes::within_model`].
-    pub fn new(grammar: &Grammar, costs: &[Option<u64>], root: ExprId, deep: bool) -> Self {
-        if deep { Self::at_any_depth(grammar, costs, root) } else { Self::within_model(grammar, costs, root) }
-    }
-
     /// The routes where a step from an expression down to one of its parts costs a toll besides. With `deep` they go on
     /// into the content of elements.
     pub fn with_tolls(

@@ -81,13 +81,9 @@ impl<'a> Validator<'a> {
         self.passes(document, Checks::default())
     }
 
-    /// [`Validator::is_valid`] if `ids`, and else [`Validator::matches_grammar`].
-    pub fn accepts(&mut self, document: &str, ids: bool) -> bool {
-        if ids { self.is_valid(document) } else { self.matches_grammar(document) }
-    }
-
     fn passes(&mut self, document: &str, checks: Checks) -> bool {
-        let validation = self.validate(document.as_bytes(), &mut NoLoader, Checks { gives_up: true, ..checks });
+        let validation =
+            self.validate(document.as_bytes(), &mut NoLoader, Checks { stops_at_misplaced: true, ..checks });
         validation.count == 0 && validation.fatal.is_none()
     }
 }

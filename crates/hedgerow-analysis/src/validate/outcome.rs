@@ -18,7 +18,7 @@ pub struct Checks {
     /// The most problems to describe. The rest are counted.
     pub most_problems: usize,
     /// Whether to give up at a misplaced element, and not find the way back into its parent.
-    pub gives_up: bool,
+    pub stops_at_misplaced: bool,
     /// The encoding of a document that declares none.
     pub encoding: Option<Encoding>,
 }

@@ -287,7 +287,7 @@ impl Handler for Run<'_, '_> {
         let misplaced = state == DEAD && (parent != DEAD || self.outer.is_empty());
         if misplaced {
             self.report(|| at.position(), |run| run.automaton.stray_element(parent, tag, run.name()));
-            if self.checks.gives_up {
+            if self.checks.stops_at_misplaced {
                 return Err("this element is misplaced".into());
             }
             // Its content can still be checked, by any rule for its name.

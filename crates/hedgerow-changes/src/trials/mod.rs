@@ -145,7 +145,7 @@ impl<'a> WitnessSearch<'a> {
         if local.is_empty() {
             return Vec::new();
         }
-        let mut search = Search::new(&self.versions.grammar, &self.versions.grammar).hasty();
+        let mut search = Search::new(&self.versions.grammar, &self.versions.grammar).stopping_at_first();
         // What adds nothing within its own definition adds nothing anywhere.
         local.retain(|&(.., difference, neither)| !search.models(difference.more, neither, 0).is_included());
         let mut cases = Vec::new();
@@ -182,7 +182,7 @@ impl<'a> WitnessSearch<'a> {
             }
             return;
         }
-        let mut search = Search::new(&self.versions.grammar, &self.versions.grammar).hasty();
+        let mut search = Search::new(&self.versions.grammar, &self.versions.grammar).stopping_at_first();
         let mut witnesses = Witnesses::new(&self.versions, &self.paths);
         for (claim, side, element, Difference { more, less }) in trials {
             let effect = &mut claims[claim].change.effects[side];

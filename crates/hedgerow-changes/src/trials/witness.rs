@@ -31,10 +31,10 @@ impl<'a> Witnesses<'a> {
     /// The document as text, if only this side accepts it.
     fn check(&mut self, side: usize, tree: &Tree, ids: Ids) -> Option<String> {
         let text = self.spellings[side].compact(tree);
+        let ours = &mut self.validators[side];
+        let is_accepted = if ids == Ids::Checked { ours.is_valid(&text) } else { ours.matches_grammar(&text) };
         // The other side must reject it for its structure, so IDs never count there.
-        let with_ids = ids == Ids::Checked;
-        (self.validators[side].accepts(&text, with_ids) && !self.validators[1 - side].accepts(&text, false))
-            .then_some(text)
+        (is_accepted && !self.validators[1 - side].matches_grammar(&text)).then_some(text)
     }
 
     /// A document in which the element has this content. If it can, it keeps the rules for IDs too.

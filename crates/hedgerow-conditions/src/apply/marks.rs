@@ -33,7 +33,7 @@ impl Marks {
     }
 
     /// Adds a condition to a mark.
-    pub fn demand(&mut self, mark: Mark, condition: Condition) {
+    pub fn add_condition(&mut self, mark: Mark, condition: Condition) {
         self.0.entry(mark.0).or_default().push(condition);
     }
 

@@ -175,7 +175,7 @@ impl Enforcer<'_> {
             if !conditions.is_empty() {
                 let (content, mark) = marks.mark(grammar, grammar[copy].content);
                 grammar[copy].content = content;
-                conditions.iter().for_each(|&condition| marks.demand(mark, condition.clone()));
+                conditions.iter().for_each(|&condition| marks.add_condition(mark, condition.clone()));
                 marked.insert(mark, conditions);
             }
         }

@@ -5,13 +5,13 @@ use itertools::Itertools;
 
 use super::alphabet::{AbstractModels, Sort};
 use super::facts::{Fact, conditions};
-use super::length::Ruler;
+use super::length::LengthLimiter;
 use super::presence::Presence;
 use crate::Condition;
 use crate::apply::Refiner;
 
 /// The clauses against such letters. The letters are marked as banned, and are taken out of the wide model.
-pub(super) fn bans(models: &mut AbstractModels, refiner: &mut Refiner, ruler: &mut Ruler) -> Vec<Condition> {
+pub(super) fn bans(models: &mut AbstractModels, refiner: &mut Refiner, ruler: &mut LengthLimiter) -> Vec<Condition> {
     let AbstractModels { alphabet, grammar, exact, wide } = models;
     let [allowed, possible] = [*exact, *wide].map(|model| alphabet.letters_in(grammar, model));
     let presence = Presence::of(alphabet, grammar, *wide);

@@ -7,7 +7,7 @@ use hedgerow_automata::{OrderedMap, TermId, budgets};
 use hedgerow_grammar::{Budget, ExprId, Grammar, RuleId};
 use rustc_hash::FxHashMap;
 
-use super::length::Ruler;
+use super::length::LengthLimiter;
 use crate::apply::Refiner;
 use crate::{Condition, Dialect};
 
@@ -24,7 +24,7 @@ pub(super) struct Learner {
     /// The source and the result together.
     pub grammar: Grammar,
     pub dialect: Dialect,
-    pub ruler: Ruler,
+    pub ruler: LengthLimiter,
     pub engine: Engine,
     /// Answers questions about that grammar, on a budget of its own.
     pub refiner: Refiner,
@@ -43,7 +43,7 @@ impl Learner {
     pub fn new(grammar: Grammar, dialect: Dialect) -> Self {
         Self {
             engine: Engine::new(&[&grammar]),
-            ruler: Ruler::new(&grammar, dialect),
+            ruler: LengthLimiter::new(&grammar, dialect),
             grammar,
             dialect,
             refiner: Refiner::new(budgets::CHECK_KINDS),

@@ -15,7 +15,7 @@ const PREFERRED_LENGTH: usize = 400;
 const MAX_PIECES: usize = 8;
 
 /// Measures conditions as they will be written.
-pub struct Ruler {
+pub struct LengthLimiter {
     dialect: Dialect,
     prefixes: Prefixes,
     default_namespace: Arc<str>,
@@ -41,7 +41,7 @@ fn cases(test: &Condition) -> Vec<Condition> {
     }
 }
 
-impl Ruler {
+impl LengthLimiter {
     /// A ruler for conditions on the elements of this grammar.
     pub fn new(grammar: &Grammar, dialect: Dialect) -> Self {
         let prefixes = Prefixes::new(grammar.origin.prefixes.iter().cloned());

@@ -59,7 +59,7 @@ use hedgerow_grammar::{ExprId, FileId, Grammar, Memo, RuleId};
 
 pub(crate) use correspondence::Correspondence;
 pub use correspondence::Variants;
-pub use length::Ruler;
+pub use length::LengthLimiter;
 
 use crate::{Condition, Dialect, TypeSelector};
 

@@ -17,7 +17,7 @@ use super::alphabet::{AbstractModels, Alphabet, Letters, SeenFrom, Sort, letter_
 use super::bans::bans;
 use super::candidates::Word;
 use super::facts::{Fact, conditions, is_complex};
-use super::length::Ruler;
+use super::length::LengthLimiter;
 use super::presence::Presence;
 use crate::apply::Refiner;
 use crate::{Amount, Axis, Condition};
@@ -52,7 +52,7 @@ struct Solver<'a> {
 }
 
 /// Clauses that every exact word meets, and that leave as few other words of the wide model as can be.
-pub(super) fn solve(mut models: AbstractModels, refiner: &mut Refiner, ruler: &mut Ruler) -> Solution {
+pub(super) fn solve(mut models: AbstractModels, refiner: &mut Refiner, ruler: &mut LengthLimiter) -> Solution {
     let mut words = Words::new(&models.grammar);
     let mut clauses = bans(&mut models, refiner, ruler);
     let AbstractModels { alphabet, grammar, exact, wide } = models;

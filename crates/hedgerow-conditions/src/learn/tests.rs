@@ -5,7 +5,7 @@ use hedgerow_grammar::{ExprId, Grammar, Name, Occurs, Prefixes, Rule};
 use itertools::Itertools;
 
 use super::learner::Learner;
-use super::{Ruler, Variants, alphabet, common, learn};
+use super::{LengthLimiter, Variants, alphabet, common, learn};
 use crate::{Axis, Condition, Dialect, Printer};
 
 fn attribute(grammar: &mut Grammar, name: &str, values: &[&str]) -> ExprId {
@@ -140,7 +140,7 @@ fn two_kinds_of_one_name_are_told_apart_by_their_content() {
 #[test]
 fn a_long_clause_is_cut_or_left_out() {
     let has = |name: String| Condition::has(Axis::Child, Condition::named(Name::new("", name).into()));
-    let ruler = &mut Ruler::new(&Grammar::default(), Dialect::XPath2);
+    let ruler = &mut LengthLimiter::new(&Grammar::default(), Dialect::XPath2);
     let [premise, first, second] = ["p".into(), "a".repeat(300), "b".repeat(300)].map(has);
     let needs = |wanted: Condition| Condition::any([!premise.clone(), wanted]);
     let whole = needs(Condition::all([first.clone(), second.clone()]));

@@ -18,7 +18,7 @@ use rustc_hash::FxHashMap;
 pub use kind::{Mark, Signature};
 pub use resolver::{LARGEST_FILE, MOST_FILES, Resolver};
 pub use uri::{escape, join};
-pub use uri::{path_of_url, way_between};
+pub use uri::{path_of_url, relative_folder};
 
 use catalog::{Catalogs, Reference};
 
@@ -58,16 +58,16 @@ pub struct Files<'a> {
 }
 
 /// Why a reference led to no file.
-pub enum Unread {
+pub enum ReadFailure {
     /// The file is not there.
     Missing(Diagnostic),
     /// The file is there but cannot be used, or the reference is a remote URL that no catalog maps.
     Failed(Diagnostic),
 }
 
-impl From<Unread> for Diagnostic {
-    fn from(unread: Unread) -> Diagnostic {
-        let (Unread::Missing(diagnostic) | Unread::Failed(diagnostic)) = unread;
+impl From<ReadFailure> for Diagnostic {
+    fn from(unread: ReadFailure) -> Diagnostic {
+        let (ReadFailure::Missing(diagnostic) | ReadFailure::Failed(diagnostic)) = unread;
         diagnostic
     }
 }
@@ -124,18 +124,18 @@ impl<'a> Files<'a> {
         Ok(self.open(path, Span::NONE)?)
     }
 
-    fn open(&mut self, path: &Path, at: Span) -> Result<FileId, Unread> {
+    fn open(&mut self, path: &Path, at: Span) -> Result<FileId, ReadFailure> {
         let key = uri::normalize(path);
         if let Some(&known) = self.by_path.get(&key) {
             return Ok(known);
         }
         if self.sources.files.len() >= MOST_FILES {
             let why = format!("the schema has more files than the limit of {MOST_FILES}");
-            return Err(Unread::Failed(cannot_read(path, at, why)));
+            return Err(ReadFailure::Failed(cannot_read(path, at, why)));
         }
         let bytes = self.bytes(path, at)?;
         if let Some(kind) = kind::binary(&bytes) {
-            return Err(Unread::Failed(cannot_read(path, at, format!("it is {kind}, not a schema"))));
+            return Err(ReadFailure::Failed(cannot_read(path, at, format!("it is {kind}, not a schema"))));
         }
         // A file that cannot be decoded is added too, as far as it could be, so that the error can show the place.
         let (text, error) = hedgerow_xml::decode(&bytes, self.access.encoding)
@@ -144,20 +144,20 @@ impl<'a> Files<'a> {
         let file = self.sources.add(path.into(), text.into(), at);
         if let Some(error) = error {
             let problem = Diagnostic::new(Span::new(file, end..end), error.to_string());
-            return Err(Unread::Failed(problem.with_xml_advice(error.advice())));
+            return Err(ReadFailure::Failed(problem.with_xml_advice(error.advice())));
         }
         self.by_path.insert(key, file);
         Ok(file)
     }
 
-    fn bytes(&self, path: &Path, at: Span) -> Result<Vec<u8>, Unread> {
+    fn bytes(&self, path: &Path, at: Span) -> Result<Vec<u8>, ReadFailure> {
         let bytes = self.resolver.read(path).map_err(|error| match error.kind() {
-            io::ErrorKind::NotFound => Unread::Missing(cannot_read(path, at, "there is no such file")),
-            _ => Unread::Failed(cannot_read(path, at, error)),
+            io::ErrorKind::NotFound => ReadFailure::Missing(cannot_read(path, at, "there is no such file")),
+            _ => ReadFailure::Failed(cannot_read(path, at, error)),
         })?;
         if bytes.len() > LARGEST_FILE {
             let why = format!("it is larger than the limit of {} MiB", LARGEST_FILE >> 20);
-            return Err(Unread::Failed(cannot_read(path, at, why)));
+            return Err(ReadFailure::Failed(cannot_read(path, at, why)));
         }
         Ok(bytes)
     }
@@ -168,7 +168,7 @@ impl<'a> Files<'a> {
     }
 
     /// Reads what a URI reference in the file `base` leads to.
-    pub fn follow(&mut self, href: &str, base: FileId, at: Span) -> Result<FileId, Unread> {
+    pub fn follow(&mut self, href: &str, base: FileId, at: Span) -> Result<FileId, ReadFailure> {
         self.find(Reference::Uri(href), base, at, Self::open)
     }
 
@@ -195,8 +195,8 @@ impl<'a> Files<'a> {
         wanted: Reference<'_>,
         base: FileId,
         at: Span,
-        open: fn(&mut Self, &Path, Span) -> Result<T, Unread>,
-    ) -> Result<T, Unread> {
+        open: fn(&mut Self, &Path, Span) -> Result<T, ReadFailure>,
+    ) -> Result<T, ReadFailure> {
         let href = wanted.href();
         if let Some(path) = self.catalogs.resolve(self.resolver, &self.access.catalogs, wanted) {
             return open(self, &path, at);
@@ -204,7 +204,7 @@ impl<'a> Files<'a> {
         let mut first_error = None;
         for path in uri::local_paths(href, self.path(base)) {
             match open(self, &path, at) {
-                Err(missing @ Unread::Missing(_)) => _ = first_error.get_or_insert(missing),
+                Err(missing @ ReadFailure::Missing(_)) => _ = first_error.get_or_insert(missing),
                 other => return other,
             }
         }
@@ -214,7 +214,7 @@ impl<'a> Files<'a> {
         // If there was no local path to try, the reference is a remote URL.
         Err(first_error.unwrap_or_else(|| {
             let error = Diagnostic::new(at, format!("no catalog maps `{href}`, and Hedgerow never uses the network"));
-            Unread::Failed(error.advise(Advice::MapInCatalog { url: href.into() }))
+            ReadFailure::Failed(error.advise(Advice::MapInCatalog { url: href.into() }))
         }))
     }
 
@@ -278,13 +278,13 @@ impl Loader for Entities<'_, '_> {
         ) {
             Ok(file) => Ok(Some((file, self.files.text(file)))),
             Err(_) if !self.are_needed => Ok(None),
-            Err(Unread::Missing(missing)) => {
+            Err(ReadFailure::Missing(missing)) => {
                 self.files
                     .warnings
                     .push(Diagnostic { message: format!("{}; the module is skipped", missing.message), ..missing });
                 Ok(None)
             }
-            Err(Unread::Failed(error)) => {
+            Err(ReadFailure::Failed(error)) => {
                 // The parser's errors have no help and no related places, so the whole is kept for the caller.
                 let error = self.error.insert(error);
                 let advice = match error.advice.as_deref() {

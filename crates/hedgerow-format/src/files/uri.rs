@@ -30,7 +30,7 @@ pub fn escape(name: &str) -> String {
 
 /// The folder `to` as seen from the folder `from`, as a URI reference that is empty or ends in `/`. `None` is the
 /// current folder.
-pub fn way_between(from: Option<&Path>, to: Option<&Path>) -> String {
+pub fn relative_folder(from: Option<&Path>, to: Option<&Path>) -> String {
     let [from, to] = [from, to].map(|folder| normalize(folder.unwrap_or(Path::new(""))));
     let step = |component| match component {
         Component::RootDir => "/".into(),

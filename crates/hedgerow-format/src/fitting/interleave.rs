@@ -11,7 +11,7 @@ pub fn write_out_interleaves(work: &mut Rewriting, is_forbidden: fn(&Grammar, Ex
     if !work.grammar.exprs_in_use().into_iter().any(|id| is_forbidden(&work.grammar, id)) {
         return;
     }
-    let determinizer = &mut Determinizer::new(&work.grammar, true);
+    let determinizer = &mut Determinizer::expanding_interleaves(&work.grammar);
     let has_only_elements = |grammar: &Grammar, id| !grammar.has(id, Has::ATTRIBUTES | Has::TEXT | Has::DATA);
     // First exactly: in a form that a person would write, or else by way of an automaton.
     each_part(work, |grammar, id| {

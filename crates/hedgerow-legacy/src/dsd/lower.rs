@@ -66,7 +66,7 @@ pub(super) fn lower(description: &Description, grammar: Grammar) -> Outcome<Gram
     // Most patterns are of no concern to most elements.
     if !description.contexts.is_empty() {
         grammar.reduce();
-        hedgerow_rewrite::merge_twins(&mut grammar);
+        hedgerow_rewrite::merge_duplicates(&mut grammar);
     }
     Ok(grammar)
 }

@@ -92,7 +92,7 @@ pub(super) fn fit(work: &mut Rewriting) -> FittedModule {
     let rules = work.grammar.reachable().into_iter().sorted_by_key(|&rule| work.grammar[rule].span).collect_vec();
     let mut fitter = Fitter {
         place: rules.first().map_or(Span::NONE, |&first| work.grammar[first].span),
-        determinizer: Determinizer::new(&work.grammar, true),
+        determinizer: Determinizer::expanding_interleaves(&work.grammar),
         roles: Roles::default(),
         attributes: Attributes::default(),
         declarable: Memo::default(),

@@ -16,7 +16,7 @@ use hedgerow_format::reading::{Documents, Markup};
 use hedgerow_format::{Draft, Files, Format, Mark, Read, ReadOptions, Signature, Target, Unfit, Written};
 use hedgerow_grammar::{Diagnostic, FileId, Grammar, Has};
 use hedgerow_rewrite::Rewriting;
-use hedgerow_rewrite::ids::{has_demands, without_ids};
+use hedgerow_rewrite::ids::{has_demands, ids_and_references_as_names};
 use hedgerow_rewrite::separate::join_wildcards;
 
 use crate::workarounds::fit_for_msv;
@@ -70,7 +70,7 @@ impl Format for Trex {
         if has_demands(&work.grammar) {
             work.notes.insert("IDs and references became plain names: TREX does not check them".into());
             each_part(work, |grammar, id| {
-                if grammar.has(id, Has::DATA) { without_ids(grammar, id, true) } else { id }.into()
+                if grammar.has(id, Has::DATA) { ids_and_references_as_names(grammar, id) } else { id }.into()
             });
         }
         each_part(work, |grammar, id| {

@@ -73,8 +73,8 @@ fn form(grammar: &mut Grammar, labels: &mut Labels, determinizer: &mut Determini
     let by_label =
         grammar.map_elements(model[0], &mut Memo::default(), |grammar, rule| Some(grammar.element(first[&rule])));
     let known = grammar.expr_count();
-    let exact = determinizer.exactly(grammar, by_label);
-    if determinizer.offends(grammar, exact) {
+    let exact = determinizer.determinize_exactly(grammar, by_label);
+    if determinizer.needs_rewriting(grammar, exact) {
         return if determinizer.has_no_deterministic_form(grammar, by_label) {
             Form::Impossible
         } else {

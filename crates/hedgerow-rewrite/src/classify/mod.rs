@@ -246,7 +246,7 @@ fn is_unchanged_by(original: &Grammar, mut tightener: Tightener) -> Answer {
     if tightener.run(&mut least).is_err() {
         return Answer::Unknown;
     }
-    let findings = Search::new(&least, original).hasty().documents(1);
+    let findings = Search::new(&least, original).stopping_at_first().documents(1);
     let is_included = findings.is_included();
     let Some(counterexample) = findings.counterexamples.into_iter().next() else {
         return if is_included && !tightener.has_skipped { Answer::Yes } else { Answer::Unknown };

@@ -9,7 +9,7 @@
 //!    and Wood. This finds a deterministic form whenever there is one of a tolerable size.
 //! 3. A wider model, with a [`Suspect`](crate::Suspect) for the proof to examine (`widen`).
 //!
-//! [`Determinizer::exactly`] takes the first two steps, and [`Determinizer::surely`] all three.
+//! [`Determinizer::determinize_exactly`] takes the first two steps, and [`Determinizer::determinize_or_widen`] all three.
 //!
 //! # Example
 //!
@@ -103,7 +103,7 @@ pub struct Determinizer {
     interleaves: Interleaves,
     /// How many more pairs of elements than its source a form may give a validator to check.
     most_pairs: u64,
-    /// The results of [`Determinizer::exactly`].
+    /// The results of [`Determinizer::determinize_exactly`].
     exact: Memo,
     /// What the automaton gave for each part, without widening and with it.
     forms: FxHashMap<(ExprId, Accuracy), Result<ExprId, Exhausted>>,
@@ -112,11 +112,6 @@ pub struct Determinizer {
 }
 
 impl Determinizer {
-    /// [`Determinizer::expanding_interleaves`] if `expands_interleave`, and else [`Determinizer::keeping_interleaves`].
-    pub fn new(grammar: &Grammar, expands_interleave: bool) -> Self {
-        if expands_interleave { Self::expanding_interleaves(grammar) } else { Self::keeping_interleaves(grammar) }
-    }
-
     /// A determinizer for this grammar and its extensions, which leaves a deterministic interleave as it is.
     pub fn keeping_interleaves(grammar: &Grammar) -> Self {
         Self::with(grammar, Interleaves::Keep)
@@ -153,7 +148,7 @@ impl Determinizer {
     }
 
     /// Whether the model still needs work: it is not deterministic, or it has an interleave that must go.
-    pub fn offends(&mut self, grammar: &Grammar, id: ExprId) -> bool {
+    pub fn needs_rewriting(&mut self, grammar: &Grammar, id: ExprId) -> bool {
         let expands = self.interleaves == Interleaves::Expand;
         (expands && grammar.has(id, Has::INTERLEAVE)) || self.test.conflict(grammar, id).is_some()
     }
@@ -165,15 +160,15 @@ impl Determinizer {
     }
 
     /// An equal model that is deterministic as far as that can be done. [`Determinizer::offends`] tells whether it is.
-    pub fn exactly(&mut self, grammar: &mut Grammar, id: ExprId) -> ExprId {
-        if !self.offends(grammar, id) {
+    pub fn determinize_exactly(&mut self, grammar: &mut Grammar, id: ExprId) -> ExprId {
+        if !self.needs_rewriting(grammar, id) {
             return id;
         }
         if let Some(&known) = self.exact.get(&id) {
             return known;
         }
         let tidied = without_duplicates(grammar, id);
-        let mut result = grammar.map_parts(tidied, |grammar, part| self.exactly(grammar, part));
+        let mut result = grammar.map_parts(tidied, |grammar, part| self.determinize_exactly(grammar, part));
         // What is left are conflicts between the parts. They are cured from the left, until one has no exact cure.
         while let Some(offender) = self.offender(grammar, result) {
             let Ok(form) = self.by_automaton(grammar, offender.part, Accuracy::Exact) else { break };
@@ -184,7 +179,7 @@ impl Determinizer {
             result = better;
         }
         // A sequence can have a deterministic form though one of its runs has none.
-        if matches!(grammar[result], Expr::Seq(_)) && self.offends(grammar, result) {
+        if matches!(grammar[result], Expr::Seq(_)) && self.needs_rewriting(grammar, result) {
             result = self.by_automaton(grammar, result, Accuracy::Exact).unwrap_or(result);
         }
         self.exact.insert(id, result);
@@ -194,14 +189,14 @@ impl Determinizer {
     /// The part to rebuild: in a sequence, the shortest run that ends at the first conflict; otherwise the whole. There
     /// is none in a named group, whose body is the part to look at, or once the budget is spent.
     fn offender(&mut self, grammar: &mut Grammar, id: ExprId) -> Option<Offender> {
-        if !self.offends(grammar, id) || matches!(grammar[id], Expr::Noted(..)) {
+        if !self.needs_rewriting(grammar, id) || matches!(grammar[id], Expr::Noted(..)) {
             return None;
         }
         let Expr::Seq(parts) = grammar[id].clone() else { return Some(Offender::whole(id)) };
         self.budget.spend(parts.len() * 20).ok()?;
         let mut offends = |range: Range<usize>| {
             let run = grammar.seq(parts[range].iter().copied());
-            self.offends(grammar, run)
+            self.needs_rewriting(grammar, run)
         };
         // Two binary searches: for the shortest prefix that offends, and then for its shortest suffix that still does.
         let positions = (0..parts.len()).collect_vec();
@@ -267,7 +262,8 @@ impl Determinizer {
         self.named = lift.named;
         let is_tolerable = grammar.size(result) <= grammar.size(part).saturating_mul(4).saturating_add(EXPANDED_GROWTH);
         let is_quick = self.pairs(grammar, result).saturating_sub(self.pairs(grammar, part)) <= self.most_pairs;
-        (is_tolerable && is_quick && !self.offends(grammar, result)).then(|| grammar.at(result, grammar.span(part)))
+        (is_tolerable && is_quick && !self.needs_rewriting(grammar, result))
+            .then(|| grammar.at(result, grammar.span(part)))
     }
 
     /// Whether the language of a model of elements is proved to have no deterministic form.
@@ -302,14 +298,14 @@ pub fn determinize(work: &mut Rewriting) -> Result<(), Exhausted> {
         let mut attributes = Attributes::default();
         for owner in work.grammar.owners() {
             let model = work.grammar.model(owner);
-            let exact = determinizer.exactly(&mut work.grammar, model);
+            let exact = determinizer.determinize_exactly(&mut work.grammar, model);
             work.widen(owner, exact, Vec::new());
-            if determinizer.offends(&work.grammar, exact) {
+            if determinizer.needs_rewriting(&work.grammar, exact) {
                 // Only a model of elements can be widened, so attributes and text are set apart first.
                 let mut shape = attributes.separate(work, owner);
                 mixed(work, owner, &mut shape);
                 let mut suspects = Vec::new();
-                shape.children = determinizer.surely(&mut work.grammar, shape.children, &mut suspects);
+                shape.children = determinizer.determinize_or_widen(&mut work.grammar, shape.children, &mut suspects);
                 shape.commit(work, owner, suspects);
             }
         }
@@ -329,7 +325,7 @@ mod tests {
     fn exactly(text: &str) -> String {
         let grammar = &mut Grammar::default();
         let model = testing::model(grammar, text);
-        let result = Determinizer::keeping_interleaves(grammar).exactly(grammar, model);
+        let result = Determinizer::keeping_interleaves(grammar).determinize_exactly(grammar, model);
         show(grammar, result)
     }
 
@@ -347,9 +343,9 @@ mod tests {
         let mut determinizer = Determinizer::keeping_interleaves(grammar);
         assert!(determinizer.has_no_deterministic_form(grammar, model));
         let mut suspects = Vec::new();
-        let result = determinizer.surely(grammar, model, &mut suspects);
+        let result = determinizer.determinize_or_widen(grammar, model, &mut suspects);
         assert_eq!(show(grammar, result), "title, para, para?, b*, a, (b | a)*");
-        assert!(!determinizer.offends(grammar, result));
+        assert!(!determinizer.needs_rewriting(grammar, result));
         assert_eq!(suspects.iter().map(|suspect| suspect.kind).collect_vec(), [LossKind::NondeterministicContent]);
     }
 
@@ -359,7 +355,7 @@ mod tests {
         let [head, rest] = ["title, subtitle?", "para?, para"].map(|text| testing::model(grammar, text));
         let head = grammar.define("head", Span::NONE, head);
         let model = grammar.seq([head, rest]);
-        let result = Determinizer::keeping_interleaves(grammar).exactly(grammar, model);
+        let result = Determinizer::keeping_interleaves(grammar).determinize_exactly(grammar, model);
         assert_ne!(result, model);
         assert_eq!(grammar.operands(result)[0], head);
     }
@@ -368,8 +364,8 @@ mod tests {
     fn an_interleave_is_written_out_only_for_a_target_that_lacks_it() {
         let grammar = &mut Grammar::default();
         let model = testing::model(grammar, "a & b");
-        assert_eq!(Determinizer::keeping_interleaves(grammar).exactly(grammar, model), model);
-        let expanded = Determinizer::expanding_interleaves(grammar).exactly(grammar, model);
+        assert_eq!(Determinizer::keeping_interleaves(grammar).determinize_exactly(grammar, model), model);
+        let expanded = Determinizer::expanding_interleaves(grammar).determinize_exactly(grammar, model);
         assert_eq!(show(grammar, expanded), "(a, b) | (b, a)");
     }
 
@@ -380,8 +376,8 @@ mod tests {
         let model = testing::model(grammar, "a & b");
         let mut still_offends = |seconds| {
             let mut determinizer = Determinizer::expanding_interleaves(grammar).for_xerces(seconds);
-            let result = determinizer.exactly(grammar, model);
-            determinizer.offends(grammar, result)
+            let result = determinizer.determinize_exactly(grammar, model);
+            determinizer.needs_rewriting(grammar, result)
         };
         assert!(still_offends(0));
         assert!(!still_offends(1));

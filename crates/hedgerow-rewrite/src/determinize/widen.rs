@@ -25,14 +25,14 @@ const MOST_NAMES: usize = 4;
 impl Determinizer {
     /// A deterministic model that includes this one, and equals it if that can be done. Adds a suspect for each part
     /// that had to be widened. Attributes and text must have been taken out of the model.
-    pub fn surely(&mut self, grammar: &mut Grammar, id: ExprId, suspects: &mut Vec<Suspect>) -> ExprId {
+    pub fn determinize_or_widen(&mut self, grammar: &mut Grammar, id: ExprId, suspects: &mut Vec<Suspect>) -> ExprId {
         self.widen(grammar, id, suspects, &mut Memo::default())
     }
 
-    /// Whether [`Determinizer::surely`] manages with automata alone, and needs neither of the coarser ways.
+    /// Whether [`Determinizer::determinize_or_widen`] manages with automata alone, and needs neither of the coarser ways.
     pub(crate) fn widens_within_budget(&mut self, grammar: &mut Grammar, id: ExprId) -> bool {
         let mut suspects = Vec::new();
-        self.surely(grammar, id, &mut suspects);
+        self.determinize_or_widen(grammar, id, &mut suspects);
         suspects.iter().all(|suspect| suspect.kind != LossKind::Budget)
     }
 
@@ -52,8 +52,8 @@ impl Determinizer {
         suspects: &mut Vec<Suspect>,
         memo: &mut Memo,
     ) -> ExprId {
-        let id = self.exactly(grammar, original);
-        if !self.offends(grammar, id) {
+        let id = self.determinize_exactly(grammar, original);
+        if !self.needs_rewriting(grammar, id) {
             return id;
         }
         if let Some(&known) = memo.get(&id) {
@@ -62,13 +62,13 @@ impl Determinizer {
         // The inner parts go first, so that as little as possible is widened. Once they are deterministic, the
         // conflicts between them may have an exact cure.
         let mut result = grammar.map_parts(id, |grammar, part| self.widen(grammar, part, suspects, memo));
-        result = self.exactly(grammar, result);
+        result = self.determinize_exactly(grammar, result);
         for attempt in 1..=ATTEMPTS {
             // The last attempt takes the whole expression, which has no neighbours left to collide with.
             let is_last = attempt == ATTEMPTS;
             let offender = match self.offender(grammar, result) {
                 Some(offender) if !is_last => offender,
-                _ if self.offends(grammar, result) => Offender::whole(result),
+                _ if self.needs_rewriting(grammar, result) => Offender::whole(result),
                 _ => break,
             };
             let part = offender.part;
@@ -87,7 +87,7 @@ impl Determinizer {
             };
             suspects.push(Suspect::new(kind, grammar.span(original), message));
             let replaced = offender.replace(grammar, result, form);
-            result = self.exactly(grammar, replaced);
+            result = self.determinize_exactly(grammar, replaced);
         }
         memo.insert(id, result);
         result

@@ -185,7 +185,7 @@ impl<'a> Prover<'a> {
         if keys.is_empty() || keys.iter().any(|key| self.is_confirmed(key)) {
             return;
         }
-        let findings = Search::new(more, less).hasty().documents(1);
+        let findings = Search::new(more, less).stopping_at_first().documents(1);
         if findings.is_included() {
             self.losses.retain(|key, _| key.direction != direction);
         }

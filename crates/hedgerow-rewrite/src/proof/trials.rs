@@ -150,7 +150,7 @@ impl Prover<'_> {
             return;
         }
         let context = context.map(|context| Generator::new(context, Alphabet::new(context.name_sets())));
-        let searcher = &mut Searcher { grammar, search: Search::new(grammar, grammar).hasty(), context };
+        let searcher = &mut Searcher { grammar, search: Search::new(grammar, grammar).stopping_at_first(), context };
         for &(trial, after) in alone {
             self.try_change(searcher, trial, after);
         }

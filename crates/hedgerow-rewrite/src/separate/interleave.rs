@@ -171,8 +171,8 @@ fn relax(
 /// An equal deterministic model without interleaves, if a readable one exists.
 pub fn expand_interleaves(grammar: &mut Grammar, determinizer: &mut Determinizer, model: ExprId) -> Option<ExprId> {
     let (tidied, suspects) = attempt(grammar, determinizer, model, Limits::all_or_none(EXACT_ORDERS));
-    let expanded = suspects.is_empty().then(|| determinizer.exactly(grammar, tidied))?;
-    (!determinizer.offends(grammar, expanded)).then_some(expanded)
+    let expanded = suspects.is_empty().then(|| determinizer.determinize_exactly(grammar, tidied))?;
+    (!determinizer.needs_rewriting(grammar, expanded)).then_some(expanded)
 }
 
 /// The model with the members of each interleave in any order and number, for conditions to say the rest.
@@ -193,8 +193,8 @@ pub fn relax_interleaves(
     let mut fallbacks = Vec::new();
     for limits in RELAXED_ORDERS {
         let (relaxed, suspects) = attempt(grammar, determinizer, model, limits);
-        let expanded = determinizer.exactly(grammar, relaxed);
-        if !determinizer.offends(grammar, expanded) {
+        let expanded = determinizer.determinize_exactly(grammar, relaxed);
+        if !determinizer.needs_rewriting(grammar, expanded) {
             return (determinizer.without_added_emptiness(grammar, expanded, model), suspects);
         }
         fallbacks.extend((!grammar.has(expanded, Has::INTERLEAVE)).then_some((expanded, suspects)));

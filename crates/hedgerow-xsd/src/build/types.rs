@@ -95,7 +95,7 @@ impl Builder<'_> {
         let mut complex = ComplexType { name: self.schema[id].name.clone(), ..ComplexType::default() };
         if grammar.has(shape.children, Has::ELEMENTS) {
             complex.is_mixed = shape.is_mixed;
-            complex.content = Content::Elements(Some(self.particle(shape.children, home).into_body(false)));
+            complex.content = Content::Elements(Some(self.particle(shape.children, home).into_type_body()));
         } else if shape.children != ExprId::EMPTY {
             complex.derivation =
                 Some(Derivation::new(DerivationMethods::EXTENSION, self.named_simple(shape.children, rule)));
@@ -161,7 +161,7 @@ impl Builder<'_> {
             (Source::Type(rule), _) => self.define_type(item, *rule, home),
             (Source::InstanceType(name), _) => self.define_instance_type(item, name, home),
             (Source::ForeignElement(rule, name), Item::Group(id)) => {
-                self.schema[id].model = Particle::from(self.element(*rule, name.as_ref(), home)).into_body(true);
+                self.schema[id].model = Particle::from(self.element(*rule, name.as_ref(), home)).into_group_body();
             }
             (Source::Exception(exception), Item::Simple(id)) => self.define_exception(id, *exception),
             (Source::SharedConditions(_, lists), Item::Complex(id)) => self.define_shared_conditions(id, lists),
@@ -170,7 +170,7 @@ impl Builder<'_> {
                 let simple = self.simple(inner);
                 self.define_simple(id, simple);
             }
-            (_, Item::Group(id)) => self.schema[id].model = self.particle_here(inner, home).into_body(true),
+            (_, Item::Group(id)) => self.schema[id].model = self.particle_here(inner, home).into_group_body(),
             (_, Item::AttributeGroup(id)) => self.schema[id].attributes = self.define_attributes(source, inner, home),
             _ => {}
         }

@@ -6,9 +6,38 @@ use hedgerow_grammar::{Diagnostic, Occurs};
 use itertools::Itertools;
 
 use super::models::{Leaf, Models};
-use crate::components::Components;
+use crate::components::{Components, Open};
 use crate::findings::{Findings, Remedy};
-use crate::model::{DerivationMethods, Namespaces, Type, Wildcard};
+use crate::model::{ComplexId, DerivationMethods, ElementId, Namespaces, Type, Wildcard};
+use crate::options::ProcessContents;
+
+/// A local element of a restriction that only a strict wildcard of the base matches, though it has no global namesake. XSD
+/// 1.0 allows that, and 1.1 does not (part 1, section 3.4.6.4).
+fn undeclared_under_strict_wildcard(components: &Components<'_>, id: ComplexId) -> Option<ElementId> {
+    let schema = components.schema;
+    let base = schema[id].base().0;
+    let of_base = components.leaves(base);
+    let open = components.complex(base).open.as_ref().map(Open::wildcard);
+    let is_undeclared = |&local: &ElementId| {
+        let name = &schema[local].name;
+        let mut matching = of_base
+            .wildcards
+            .iter()
+            .copied()
+            .chain(&open)
+            .filter(|any| any.namespaces.names().contains(name))
+            .peekable();
+        matching.peek().is_some()
+            && matching.all(|any| any.mode == ProcessContents::Strict)
+            && of_base
+                .elements
+                .iter()
+                .copied()
+                .chain(components.global_elements())
+                .all(|other| schema[other].name != *name)
+    };
+    components.leaves(Type::Complex(id)).elements.into_iter().find(is_undeclared)
+}
 
 pub(super) fn check(components: &Components<'_>, findings: &mut Findings) {
     let schema = components.schema;
@@ -30,9 +59,17 @@ pub(super) fn check(components: &Components<'_>, findings: &mut Findings) {
     if pairs.is_empty() {
         return;
     }
-    let mut search = Search::new(&models.grammar, &models.grammar).hasty();
+    let mut search = Search::new(&models.grammar, &models.grammar).stopping_at_first();
     for (id, own, base) in pairs {
-        let Some(found) = search.models(own, base, 1).counterexamples.pop() else { continue };
+        let Some(found) = search.models(own, base, 1).counterexamples.pop() else {
+            if let Some(local) = undeclared_under_strict_wildcard(components, id) {
+                let name = &schema[local].name.local;
+                let message =
+                    format!("this does not restrict its base, whose strict wildcard finds no global element `{name}`");
+                findings.repairable(Diagnostic::new(schema[local].meta.span, message), Remedy::Rebuild(id));
+            }
+            continue;
+        };
         let names = found
             .pieces
             .iter()

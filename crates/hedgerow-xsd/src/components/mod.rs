@@ -5,10 +5,12 @@ mod complex;
 mod cycles;
 mod derivation;
 mod facets;
+mod leaves;
 mod resolved;
 mod value_space;
 mod xsd11_values;
 
 pub(crate) use complex::{AttributeSet, Complex, ContentType, Open};
+pub(crate) use leaves::Leaves;
 pub(crate) use resolved::Components;
 pub(crate) use value_space::{Value, ValueSpace, Variety, zone_pattern};

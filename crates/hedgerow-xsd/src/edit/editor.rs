@@ -19,6 +19,8 @@ pub(crate) struct Editor {
     pub schema: Schema,
     /// The version that the schema is going to, or has gone to.
     pub new_version: Option<Version>,
+    /// Whether xjc is to take the result.
+    pub is_for_xjc: bool,
     /// The edits that may have changed the language. With none, the result needs no proof.
     pub causes: Vec<Cause>,
     pub warnings: Vec<Diagnostic>,

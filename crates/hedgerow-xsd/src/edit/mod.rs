@@ -19,6 +19,7 @@ mod references;
 mod repair;
 mod scope;
 mod subset;
+mod tests_in_use;
 mod tidy;
 mod upgrade;
 
@@ -32,7 +33,8 @@ use crate::components::Components;
 use crate::model::{ElementId, Schema, Version};
 use crate::options::XsdOptions;
 use crate::print::print;
-use crate::workarounds::{exposed_wildcards, loadable};
+use crate::workarounds::libxml2::exposed_wildcards;
+use crate::workarounds::{loadable, test_prefixes};
 use documents::Unused;
 use editor::{Editing, Editor};
 use repair::Namesakes;
@@ -49,6 +51,7 @@ pub(crate) fn edit(source: &Checked, grammar: &Grammar, version: Version, edit: 
     let Edit { target, rewrites, has_chosen_roots, .. } = *edit;
     let options: XsdOptions = target.settings.get();
     let mut editor = Editor::new(source.schema.clone());
+    editor.is_for_xjc = options.jaxb;
     let trims = rewrites.reduces || has_chosen_roots;
     let reshapes = trims || rewrites.merges || rewrites.localizes || target.is_nf1 || options.global_elements;
     if reshapes || target.flatten {
@@ -114,6 +117,7 @@ pub(crate) fn edit(source: &Checked, grammar: &Grammar, version: Version, edit: 
         defined_names::keep_meaning(&mut editor.schema);
         repair::ensure_correct(&editor.schema)?;
     }
+    test_prefixes::declare_everywhere(&mut editor.schema)?;
     if options.jaxb {
         add_hints(&mut editor.schema);
     }

@@ -11,6 +11,7 @@ use itertools::Itertools;
 use rustc_hash::FxHashSet;
 
 use super::editor::{Editing, Editor, owners};
+use super::tests_in_use::named_by_tests;
 use crate::components::Components;
 use crate::model::{DerivationMethods, ElementId, Item, Particle, Schema, Term, Type, Wildcard, WildcardKind};
 use crate::options::ProcessContents;
@@ -138,11 +139,12 @@ fn referenced_but_for_heads(schema: &Schema, global: Item) -> Vec<Item> {
 pub(super) fn trim(editor: &mut Editor, roots: Option<&[ElementId]>) -> Editing<Occurring> {
     let schema = &mut editor.schema;
     let components = Components::of(schema)?;
-    let occurring =
+    let mut occurring =
         Occurring::below(&components, roots.map_or_else(|| components.global_elements().collect(), <[_]>::to_vec));
     // What can occur is needed, and so is all that the global components around it refer to.
     let mut needed = occurring.items.clone();
     needed.extend(components.global_attributes().filter(|_| roots.is_none()).map(Item::Attribute));
+    let globals = components.globals.clone();
     let notations = components.globals.iter().copied().filter(|item| matches!(item, Item::Notation(_))).collect_vec();
     let owners = owners(schema);
     let mut referenced = FxHashSet::default();
@@ -154,7 +156,14 @@ pub(super) fn trim(editor: &mut Editor, roots: Option<&[ElementId]>) -> Editing<
             let Some(item) = needed.get_index(next) else { break };
             let Some(&(global, _)) = owners.get(item).filter(|place| done.insert(place.0)) else { continue };
             needed.insert(global);
-            let others = referenced_but_for_heads(schema, global);
+            let mut others = referenced_but_for_heads(schema, global);
+            for item in named_by_tests(schema, global, &globals) {
+                // An element that a test looks up must stay global, like one that a wildcard does.
+                if let Item::Element(id) = item {
+                    occurring.looked_up = occurring.looked_up.union(&schema[id].name.clone().into());
+                }
+                others.push(item);
+            }
             referenced.extend(others.iter().copied());
             needed.extend(others);
         }
@@ -197,7 +206,10 @@ pub(super) fn skip_lax_wildcards(editor: &mut Editor, roots: &[ElementId]) -> Ed
     });
     let below = |schema| Components::of(schema).map(|components| Occurring::below(&components, roots.iter().copied()));
     let before = below(&editor.schema)?;
-    if below(&skipping)?.items.len() < before.items.len() {
+    // An assertion sees the types of all that lies below its element, and what a wildcard skips has none.
+    let has_assertions = |kind| matches!(kind, Type::Complex(id) if !editor.schema[id].assertions.is_empty());
+    let asserts = |item: &Item| item.as_type().is_some_and(|kind| editor.schema.lineage(kind).any(has_assertions));
+    if !before.items.iter().any(asserts) && below(&skipping)?.items.len() < before.items.len() {
         if Components::of(&skipping)?.has_references() {
             editor.notes.push(
                 "IDs and keys are not seen below a wildcard that skips, so nothing can refer to one there".into(),

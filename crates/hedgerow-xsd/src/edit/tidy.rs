@@ -6,7 +6,7 @@ use rustc_hash::FxHashMap;
 use super::editor::owners;
 use crate::model::{AttributeItem, Compositor, Content, GroupId, Item, Particle, Schema, Term};
 use crate::print;
-use crate::workarounds::limits::LARGEST_COUNT;
+use crate::workarounds::counts::LARGEST_COUNT;
 
 /// The most particles that one group may come to when it is written out.
 const LARGEST_WRITTEN_OUT: usize = 1_000;

@@ -58,7 +58,7 @@ impl Assertions {
                 let unmarked = grammar[rule].content;
                 let (content, mark) = marks.mark(&mut grammar, unmarked);
                 grammar[rule].content = content;
-                conditions.iter().for_each(|condition| marks.demand(mark, condition.clone()));
+                conditions.iter().for_each(|condition| marks.add_condition(mark, condition.clone()));
                 mark
             };
             let owners: OrderedMap<_, _> = self.of_rule.iter().map(|(&rule, all)| (demand(rule, all), rule)).collect();

@@ -1,7 +1,7 @@
 //! A type has at most one attribute wildcard, which takes any value. In XSD 1.0 it also has at most one ID.
 
 use hedgerow_grammar::{Expr, ExprId, Grammar, LossKind, Memo, NameSet, NamesId, RuleId};
-use hedgerow_rewrite::ids::{holds_id, without_ids};
+use hedgerow_rewrite::ids::{holds_id, ids_as_names};
 use hedgerow_rewrite::separate::{Shape, attribute_uses};
 use hedgerow_rewrite::{Rewriting, Suspect};
 use itertools::Itertools;
@@ -64,7 +64,7 @@ pub(super) fn fit(
     let list = grammar.rewrite(shape.attributes, &mut Memo::default(), &mut |grammar, part| match grammar[part] {
         Expr::Attribute(names, _) if grammar[names].is_wildcard() => Some(ExprId::EMPTY),
         Expr::Attribute(names, value) if extra_ids.contains(&names) => {
-            let plain = without_ids(grammar, value, false);
+            let plain = ids_as_names(grammar, value);
             Some(grammar.attribute(names, plain))
         }
         Expr::Attribute(..) => Some(part),

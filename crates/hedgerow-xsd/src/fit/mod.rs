@@ -17,7 +17,7 @@ mod xsi;
 
 use hedgerow_analysis::Determinism;
 use hedgerow_grammar::{Exhausted, ExprId, Grammar, Has, LossKind, Memo, OrderedMap, RuleId, Span};
-use hedgerow_rewrite::ids::{has_demands, without_rivalled_ids};
+use hedgerow_rewrite::ids::{has_demands, without_ambiguous_ids};
 use hedgerow_rewrite::references::{self, Targets};
 use hedgerow_rewrite::separate::{Attributes, Shape, expand_interleaves, free_interleaves, mixed, relax_interleaves};
 use hedgerow_rewrite::{Determinizer, Rewriting, Suspect};
@@ -126,7 +126,7 @@ fn structure(
     let mut attributes = Attributes::default();
     let wildcards_and_ids = &mut attributes::WildcardsAndIds::default();
     let mut shapes = OrderedMap::default();
-    let determinizer = Determinizer::new(&work.grammar, true);
+    let determinizer = Determinizer::expanding_interleaves(&work.grammar);
     let mut children = ChildrenFitter {
         determinizer: determinizer.for_xerces(if has_rules { SECONDS_TO_LOAD_WITH_RULES } else { SECONDS_TO_LOAD }),
         determinism: Determinism::new(&work.grammar),
@@ -153,7 +153,7 @@ fn structure(
     }
     // A validator checks IDs and references, which the grammar does not. Where fitting has changed which values are
     // IDs, it could reject a valid document, so those become plain names.
-    if has_demands(&work.grammar) && change_all(&mut work.grammar, &mut shapes, without_rivalled_ids) {
+    if has_demands(&work.grammar) && change_all(&mut work.grammar, &mut shapes, without_ambiguous_ids) {
         work.notes.insert("where an ID or a reference shares a union with other names, it became a plain name".into());
     }
     if targets.are_lost_in(&work.grammar) || targets.may_lie_below(&work.grammar, &wildcards.skipped) {
@@ -257,7 +257,7 @@ impl ChildrenFitter {
             model = widenings[0].0;
         }
         let mut suspects = Vec::new();
-        widenings.push((self.determinizer.surely(grammar, model, &mut suspects), suspects));
+        widenings.push((self.determinizer.determinize_or_widen(grammar, model, &mut suspects), suspects));
         widenings
     }
 

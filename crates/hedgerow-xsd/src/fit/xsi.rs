@@ -169,7 +169,7 @@ fn cover_nilled(work: &mut Rewriting) {
         candidates.push((rule, of_any, of_filled, filled));
     }
     if !candidates.is_empty() {
-        let mut search = Search::new(grammar, grammar).hasty();
+        let mut search = Search::new(grammar, grammar).stopping_at_first();
         candidates.retain(|&(_, of_any, of_filled, _)| !search.models(of_any, of_filled, 0).is_included());
     }
     for (rule, attributes, _, filled) in candidates {

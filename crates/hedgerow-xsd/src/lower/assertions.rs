@@ -86,7 +86,7 @@ impl<'a> Lowering<'a> {
             let (marked, mark) = self.marks.mark(&mut self.grammar, content);
             // An alternative is taken if its test holds and none before it does. One whose test is unknown may always
             // be.
-            self.marks.demand(mark, Condition::all(condition.iter().chain(&none_so_far).cloned()));
+            self.marks.add_condition(mark, Condition::all(condition.iter().chain(&none_so_far).cloned()));
             self.selected.push((mark, id));
             contents.push(marked);
             none_so_far.extend(condition.map(|condition| !condition));
@@ -119,7 +119,7 @@ impl<'a> Lowering<'a> {
                 // A default or a nil is not in the content, so a test of the value would look at the wrong thing.
                 match condition.filter(|condition| has_its_value || !condition.is_of_value()) {
                     Some(condition) => {
-                        marks.demand(mark, condition);
+                        marks.add_condition(mark, condition);
                         demanded.entry(mark).or_default().push(xpath);
                     }
                     None => unread.push(xpath),

@@ -9,8 +9,8 @@ use itertools::Itertools;
 use rustc_hash::FxHashMap;
 
 use super::lowering::Lowering;
-use crate::components::{Complex, Components};
-use crate::model::{Compositor, DerivationMethods, ElementId, GroupId, Particle, Term, Wildcard};
+use crate::components::{Complex, Components, Leaves};
+use crate::model::{Compositor, DerivationMethods, ElementId, GroupId, Particle, Term};
 use crate::options::ProcessContents;
 
 /// The most leaves that a model may have once the losing edges are gone.
@@ -30,25 +30,6 @@ impl Claimant {
             Claimant::Declaration(_) => 0,
             Claimant::Wildcard(_) => 1,
             Claimant::Open(_) => 2,
-        }
-    }
-}
-
-/// The declarations and wildcards of a content model.
-#[derive(Default)]
-struct Leaves<'a> {
-    elements: OrderedSet<ElementId>,
-    wildcards: Vec<&'a Wildcard>,
-    groups: OrderedSet<GroupId>,
-}
-
-impl<'a> Leaves<'a> {
-    fn add(&mut self, components: &Components<'a>, particle: &'a Particle) {
-        match &particle.term {
-            Term::Element(id) => self.elements.extend(components.substitution_group(*id)),
-            Term::Any(wildcard) => self.wildcards.push(wildcard),
-            Term::Group(id) if self.groups.insert(*id) => self.add(components, &components.schema[*id].model),
-            _ => particle.parts().for_each(|part| self.add(components, part)),
         }
     }
 }
@@ -152,8 +133,10 @@ impl<'a> Lowering<'a> {
     pub(super) fn by_precedence(&mut self, complex: &Complex<'a>, span: Span) -> Option<ExprId> {
         let components = self.components;
         let schema = components.schema;
-        let mut leaves = Leaves::default();
-        complex.parts().iter().filter(|_| schema.is_xsd11()).for_each(|part| leaves.add(components, part));
+        if !schema.is_xsd11() {
+            return None;
+        }
+        let leaves = Leaves::of(components, complex.parts());
         let wildcards = leaves
             .wildcards
             .iter()

@@ -244,10 +244,6 @@ impl Particle {
         change(self);
     }
 
-    pub fn into_body(self, of_group: bool) -> Particle {
-        if of_group { self.into_group_body() } else { self.into_type_body() }
-    }
-
     /// The particle as the body of a type, which is a model or a reference to a group.
     pub fn into_type_body(self) -> Particle {
         if matches!(self.term, Term::Model(..) | Term::Group(_)) { self } else { Particle::sequence(vec![self]) }

@@ -67,6 +67,12 @@ impl Meta {
         self.trailing.extend(other.trailing);
     }
 
+    /// Takes over the documentation and the comments of a construct that goes, but not its identity.
+    pub fn absorb_notes(&mut self, other: &Meta) {
+        other.notes().for_each(|note| self.annotate(note.clone()));
+        self.comments.extend(other.comments.iter().cloned());
+    }
+
     pub fn annotate(&mut self, part: impl Into<Node>) {
         self.annotation.get_or_insert_default().parts.push(part.into());
     }

@@ -65,7 +65,7 @@ impl<'a> Reader<'a> {
                         let error = model.error_in(count, format!("the model of a named group cannot have `{count}`"));
                         self.findings.repairable(error.help("counts go on the references to the group"), Remedy::None);
                     }
-                    self.schema[id].model = self.particle(model)?.into_body(true);
+                    self.schema[id].model = self.particle(model)?.into_group_body();
                 }
             }
             Item::AttributeGroup(id) => {
@@ -173,7 +173,11 @@ impl<'a> Reader<'a> {
             self.document = self.document_with(node);
             let Some(Item::Key(key)) = self.referenced(node, "ref", "key")? else { continue };
             let users = self.schema.elements.iter_mut().filter(|element| element.meta.span == place);
-            users.for_each(|element| element.referenced_keys.push(key));
+            for element in users {
+                element.referenced_keys.push(key);
+                // The reference has no place of its own in the model.
+                element.meta.absorb_notes(&node.meta());
+            }
         }
         Ok(())
     }

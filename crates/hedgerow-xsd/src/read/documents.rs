@@ -3,7 +3,7 @@
 use std::collections::VecDeque;
 use std::sync::Arc;
 
-use hedgerow_format::{Files, Mark, Signature, Unread};
+use hedgerow_format::{Files, Mark, ReadFailure, Signature};
 use hedgerow_grammar::{Diagnostic, FileId, Span};
 use hedgerow_xml::{Document, Element, XML};
 use rustc_hash::FxHashMap;
@@ -298,8 +298,8 @@ impl Loader<'_, '_> {
         match self.files.follow(href, base, Span::new(base, link.range.clone())) {
             Ok(file) => self.add_file(file)?,
             Err(_) if location.is_none() => {}
-            Err(Unread::Missing(missing)) => self.warn_of_skipped(missing),
-            Err(Unread::Failed(error)) => return Err(error),
+            Err(ReadFailure::Missing(missing)) => self.warn_of_skipped(missing),
+            Err(ReadFailure::Failed(error)) => return Err(error),
         }
         Ok(())
     }
@@ -334,12 +334,12 @@ impl Loader<'_, '_> {
                 return Ok(known);
             }
             // A WSDL into which the schemas were copied often keeps the URLs that they came from.
-            (Err(Unread::Failed(error)), Some(_)) if is_in_wsdl => {
+            (Err(ReadFailure::Failed(error)), Some(_)) if is_in_wsdl => {
                 self.warn_of_skipped(error);
                 return Ok(known);
             }
             // A missing file is no error in XSD, unless something in it was to be redefined or overridden.
-            (Err(Unread::Missing(missing)), Some(_))
+            (Err(ReadFailure::Missing(missing)), Some(_))
                 if is_import || link.elements().all(|child| *child.name.local == *"annotation") =>
             {
                 self.warn_of_skipped(missing);

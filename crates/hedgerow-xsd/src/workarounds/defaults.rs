@@ -14,7 +14,7 @@ use itertools::Itertools;
 use super::libxml2::literals::{NO_SIGN, without_sign};
 use crate::components::{Components, Value, ValueSpace};
 use crate::edit::editor::Editor;
-use crate::model::{Item, Literal, Schema, ValueConstraint};
+use crate::model::{ElementId, Item, Literal, Schema, Type, ValueConstraint};
 
 /// Whether validators take this valid default for a type that is made from these strings of a grammar.
 pub(crate) fn is_loadable(strings: &Strings, text: &str) -> bool {
@@ -40,6 +40,9 @@ pub(super) struct Refused {
     span: Span,
     /// Another spelling of the value that does load, if there is one.
     instead: Option<String>,
+    /// For that of an element, the nearest base of its type that takes it. An empty element is valid only by its default,
+    /// so that must stay.
+    looser: Option<(ElementId, Type)>,
 }
 
 fn canonical(value: &Value) -> String {
@@ -64,7 +67,7 @@ pub(super) fn find_refused(components: &Components<'_>) -> Vec<Refused> {
         Item::Attribute(id) => Some((&schema[id].constraint, schema[id].kind)),
         _ => None,
     });
-    let refused = |(constraint, kind): (&Option<ValueConstraint>, _)| {
+    let refused = |(constraint, kind): (&Option<ValueConstraint>, Type)| {
         let literal = &constraint.as_ref()?.value;
         let space = components.complex(kind).space()?;
         let instead = if refuses_canonical_form(space, literal) {
@@ -77,14 +80,33 @@ pub(super) fn find_refused(components: &Components<'_>) -> Vec<Refused> {
         } else {
             Some(without_sign(space.datatype()?.builtin(), &literal.text)?)
         };
-        Some(Refused { span: literal.span, instead })
+        let takes_it = |&base: &Type| base.is_simple() && !refuses_canonical_form(components.space(base), literal);
+        let element = components
+            .elements()
+            .find(|&id| schema[id].constraint.as_ref().is_some_and(|own| std::ptr::eq(&own.value, literal)));
+        let element = element.filter(|_| kind.is_simple() && refuses_canonical_form(space, literal));
+        Some(Refused { span: literal.span, instead, looser: element.zip(schema.lineage(kind).find(takes_it)) })
     };
     of_uses.chain(of_declarations).filter_map(refused).collect()
 }
 
 /// Gives each of them its other spelling, or else drops it.
 pub(super) fn replace(editor: &mut Editor, refused: Vec<Refused>) {
-    for Refused { span, instead } in refused {
+    for Refused { span, instead, looser } in refused {
+        if let Some((id, base)) = looser {
+            editor.schema[id].kind = Some(base);
+            let base = editor.schema.describe(base);
+            let message =
+                format!("Xerces refuses the canonical form of this value, so its element now has the type {base}");
+            editor.repaired(span, &message);
+            editor.causes.push(Cause {
+                kind: LossKind::Datatype,
+                span,
+                message,
+                elements: vec![editor.schema[id].meta.span],
+            });
+            continue;
+        }
         let Schema { elements, attributes, uses, .. } = &mut editor.schema;
         let of_elements = elements.iter_mut().map(|element| &mut element.constraint);
         let of_attributes = attributes.iter_mut().map(|attribute| &mut attribute.constraint);

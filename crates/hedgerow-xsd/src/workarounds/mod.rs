@@ -15,14 +15,6 @@ mod large_values;
 pub(crate) mod libxml2;
 pub(crate) mod loadable;
 mod patterns;
+pub(crate) mod test_prefixes;
 pub(crate) mod xerces;
 pub(crate) mod xmlschema;
-
-pub(crate) use libxml2::exposed_wildcards;
-
-/// What the repairs of content models must keep to.
-pub(crate) mod limits {
-    pub(crate) use super::counts::LARGEST_COUNT;
-    pub(crate) use super::libxml2::repeated_choices::drop_idle_repeats;
-    pub(crate) use super::libxml2::repeated_wildcards::shield;
-}

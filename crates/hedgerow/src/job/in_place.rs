@@ -87,7 +87,10 @@ impl Job {
                 .ok_or_else(|| our_bug("an edit changed the language for no known reason"))?;
         }
         let lost = proof.losses.iter().find(|loss| loss.direction == Direction::Narrower);
-        let lost = lost.map(|loss| (loss.span, format!("{}, which loses a valid document", loss.message)));
+        let lost = lost.map(|loss| {
+            let document = loss.witness.as_deref().unwrap_or_default();
+            (loss.span, format!("the edited schema would reject the valid document {document}"))
+        });
         if let Some((span, reason)) = &lost {
             let keeps_plain_documents = |(plain, result)| Search::new(plain, result).documents(0).is_included();
             if !schema.plain_grammar().zip(edited.grammar.as_ref()).is_some_and(keeps_plain_documents) {

@@ -5,10 +5,10 @@ pub(crate) mod in_place;
 use std::path::Path;
 use std::sync::Arc;
 
-use hedgerow_format::{DROPPED_RULES, Format, Modules, Target, Unfit, way_between};
+use hedgerow_format::{DROPPED_RULES, Format, Modules, Target, Unfit, relative_folder};
 use hedgerow_grammar::{ExprId, Grammar, Sources, stack};
 use hedgerow_rewrite::{Effort, Proof, Rewriting, prove, prove_conditioned, prove_whole};
-use hedgerow_schematron::{Companion, gathered};
+use hedgerow_schematron::{Companion, gather_embedded};
 use itertools::Itertools;
 
 use crate::assumed::Assumed;
@@ -67,7 +67,7 @@ impl Job {
                 .iter()
                 .filter_map(|schema| schema.grammar().ok())
                 .flat_map(|grammar| grammar.origin.prefixes.clone());
-            let text = gathered(markup.collect(), &prefixes.collect_vec(), self.target.layout);
+            let text = gather_embedded(markup.collect(), &prefixes.collect_vec(), self.target.layout);
             output.embedded_schematron = Some(OutputFile { name, text });
             output.report.notes.retain(|note| note != DROPPED_RULES);
         }
@@ -85,11 +85,11 @@ impl Job {
         self.options.plain.then(|| schema.plain_grammar()).flatten().map_or_else(|| schema.grammar(), Ok)
     }
 
-    fn way_to(&self, sources: &Sources) -> String {
+    fn folder_of_source(&self, sources: &Sources) -> String {
         let absolute = |folder: &Path| std::path::absolute(Path::new(".").join(folder)).ok();
         let from = self.options.folder.as_deref().and_then(absolute);
         let to = sources.files.first().and_then(|file| absolute(file.path.parent()?));
-        from.zip(to).map(|(from, to)| way_between(Some(&from), Some(&to))).unwrap_or_default()
+        from.zip(to).map(|(from, to)| relative_folder(Some(&from), Some(&to))).unwrap_or_default()
     }
 
     /// The grammar of `work`, which was made from `source`, fitted to the format. `assumed` is what the source itself
@@ -103,7 +103,7 @@ impl Job {
     ) -> Result<Output, Error> {
         let is_divided = self.options.modules && !self.options.flatten;
         let modules = if is_divided { Modules::of(sources, &source.origin.idle_files) } else { Modules::default() };
-        let target = Target { way_to_source: self.way_to(sources), modules, ..self.target.clone() };
+        let target = Target { source_folder: self.folder_of_source(sources), modules, ..self.target.clone() };
         work.notes.extend(Arc::clone(&work.grammar.origin).gaps.unmodelled.iter().cloned());
         let draft = self.format.fit(&mut work, &target).map_err(|unfit| match unfit {
             Unfit::Exhausted(exhausted) => Error::exhausted(exhausted),

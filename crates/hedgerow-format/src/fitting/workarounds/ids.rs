@@ -7,7 +7,7 @@
 use hedgerow_datatypes::Builtin;
 use hedgerow_grammar::{Expr, ExprId, Grammar, Has, Memo, NamesId, Span};
 use hedgerow_rewrite::Rewriting;
-use hedgerow_rewrite::ids::without_ids;
+use hedgerow_rewrite::ids::ids_and_references_as_names;
 use hedgerow_rewrite::references::Targets;
 use itertools::Itertools;
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -108,7 +108,7 @@ pub fn settle_ids(work: &mut Rewriting, syntax: &str) {
     grammar.map_models(|grammar, model| {
         let fitted = grammar.rewrite(model, memo, &mut |grammar, id| match grammar[id] {
             Expr::Attribute(names, value) if kept.contains(&names) && id_type(grammar, value).is_some() => Some(id),
-            Expr::Data(_) | Expr::Except(..) => Some(without_ids(grammar, id, true)),
+            Expr::Data(_) | Expr::Except(..) => Some(ids_and_references_as_names(grammar, id)),
             _ => None,
         });
         changed |= fitted != model;

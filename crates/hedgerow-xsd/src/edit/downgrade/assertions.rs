@@ -38,6 +38,10 @@ fn equivalent_facets(components: &Components<'_>) -> Vec<(SimpleId, Vec<Facet>)>
     let facets = |id: SimpleId, rule: RuleId| {
         let old = components.space(Type::Simple(id)).datatype()?;
         let Expr::Data(new) = &grammar[grammar.peel(grammar[rule].content)] else { return None };
+        // No restriction may change a facet that is fixed.
+        if schema.lineage(Type::Simple(id)).flat_map(|kind| schema.facets(kind)).any(|facet| facet.is_fixed) {
+            return None;
+        }
         let known = old.facets();
         let added = new.facets().into_iter().filter(|facet| !known.contains(facet));
         let added = added.map(|(name, value)| Some(Facet::new(FacetKind::named(name)?, Literal::new(value))));

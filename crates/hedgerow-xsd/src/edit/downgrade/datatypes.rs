@@ -18,9 +18,24 @@ pub(super) fn replace(editor: &mut Editor) -> Editing<()> {
         Some((builtin, *user, needs_name(&components, Type::Builtin11(builtin))))
     });
     let first_uses = first_uses.collect_vec();
+    let of_uris = components.globals.iter().filter_map(|item| item.as_type());
+    let of_uris =
+        of_uris.filter(|&kind| editor.schema.lineage(kind).contains(&Type::Builtin(Builtin::AnyUri))).collect_vec();
+    let is_id = |id| editor.schema.rests_on(editor.schema.element_type(id), |builtin| builtin == Builtin::Id);
+    let has_id_elements = components.elements().any(is_id);
     drop(components);
+    if has_id_elements {
+        editor.note("in XSD 1.0 no two IDs may be equal, not even those of one element and its children".into());
+    }
     if has_uris {
         replace_type(&mut editor.schema, Type::Builtin(Builtin::AnyUri), Type::Builtin(Builtin::Token));
+        for kind in of_uris {
+            let span = editor.schema.meta(kind.item().expect("it is global")).span;
+            let message = "this type now derives from `token`, so `xsi:type` can name it in the place of a string";
+            editor.may_widen(LossKind::Datatype, kind, span, message);
+            // Its own values are as before, so it is no cause for the elements that have it.
+            editor.causes.last_mut().expect("it was just added").elements.clear();
+        }
         editor.note("`anyURI` became `token`: XSD 1.1 takes any string for a URI, and XSD 1.0 does not".into());
     }
     for (builtin, user, needs_name) in first_uses {

@@ -1,11 +1,12 @@
 //! In XSD 1.1 a local declaration may name another `targetNamespace` than that of its document. In 1.0 it must move into a
-//! group in a document for that namespace, to which its old place refers. That is exact.
+//! group in a document for that namespace, to which its old place refers. That is exact, but for a prohibition.
 
+use hedgerow_grammar::LossKind;
 use itertools::Itertools;
 
 use crate::edit::editor::{Editing, Editor, owners};
 use crate::edit::rebuild::Round;
-use crate::model::{AttributeItem, DocumentId, ElementId, Item, Meta, Term};
+use crate::model::{AttributeItem, DocumentId, ElementId, Item, Meta, Term, Type, Usage};
 
 pub(super) fn move_home(editor: &mut Editor) -> Editing<()> {
     let schema = &editor.schema;
@@ -60,6 +61,11 @@ impl Round<'_> {
             AttributeItem::Use(id) => {
                 let attribute = &schema[schema[id].attribute];
                 let stays = attribute.is_global || self.can_declare(&attribute.name, document);
+                if let (false, Usage::Prohibited, Item::Complex(kind)) = (stays, schema[id].usage, owner) {
+                    // In a group, a prohibition has no effect.
+                    let message = "XSD 1.0 cannot prohibit a local attribute of another namespace";
+                    self.editor.may_widen(LossKind::Namespace, Type::Complex(kind), schema[id].meta.span, message);
+                }
                 if stays { item.clone() } else { self.attribute(schema[id].clone(), document) }
             }
             AttributeItem::Group(..) => item.clone(),

@@ -26,7 +26,10 @@ pub(super) fn write_out(editor: &mut Editor) -> Editing<()> {
         let mut twins = Twins::default();
         for id in round.components.complex_types() {
             let own = round.editor.schema[id].open_content.take();
-            let Some(wanted) = open.get(&id) else { continue };
+            let Some(wanted) = open.get(&id) else {
+                own.iter().for_each(|own| round.editor.schema[id].meta.absorb_notes(&own.meta));
+                continue;
+            };
             let is_inherited = extended(round.components, id).is_some_and(|base| open.contains_key(&base));
             let particle = round.components.schema[id].particle();
             let is_emptiable = particle.is_none_or(|own| {

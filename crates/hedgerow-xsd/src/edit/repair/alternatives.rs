@@ -11,6 +11,9 @@
 //!       WideGate   extends Gate, as before
 //! ```
 //!
+//! That will not do where restriction is blocked, nor for xjc, which takes no extension that brings back what a
+//! restriction has prohibited. There `Gate` itself gets the optional `span`, and `WideGate` adds nothing to it.
+//!
 //! Types without a common base each restrict the new type. If one is no valid restriction of it, it is the new type that
 //! gives way: first to its elements in any order, and then to a wildcard.
 
@@ -22,8 +25,8 @@ use crate::edit::documents::dissolve_redefinitions;
 use crate::edit::editor::{Editing, Editor};
 use crate::edit::rebuild::{Looseness, Memory, Round};
 use crate::model::{
-    AttributeUse, ComplexId, ComplexType, Compositor, Content, Derivation, DerivationMethods, ElementId, Item, Meta,
-    Namespaces, Particle, Term, Type, Usage, Wildcard,
+    AttributeUse, Attributes, ComplexId, ComplexType, Compositor, Content, Derivation, DerivationMethods, ElementId,
+    Item, Meta, Namespaces, Particle, Term, Type, Usage, Wildcard,
 };
 use crate::options::ProcessContents;
 
@@ -67,6 +70,10 @@ impl Round<'_> {
             return None;
         }
         let document = self.document_of(Item::Complex(common));
+        if self.editor.is_for_xjc || self.blocks_restriction(types, common) {
+            self.widen_common_base(types, common);
+            return Some(common);
+        }
         let content =
             if complex.space().is_some() { Content::Simple(None, Vec::new()) } else { Content::Elements(None) };
         let bare = ComplexType { is_mixed: complex.is_mixed(), content, ..ComplexType::default() };
@@ -83,23 +90,10 @@ impl Round<'_> {
 
         // The new type extends that by all that the others add, as options.
         let derivation = Some(Derivation::new(DerivationMethods::EXTENSION, Type::Complex(original)));
-        let mut united = ComplexType { derivation, ..bare };
-        let names: OrderedSet<_> = all.iter().flat_map(|own| own.attributes.uses.keys()).collect();
-        let mut added = Vec::new();
-        for name in names.into_iter().filter(|&name| !complex.attributes.uses.contains_key(name)) {
-            let usage = self.united_attribute(name, &all).expect("one of the types has it");
-            added.push(usage.attribute);
-            united.attributes.items.push(self.attribute(AttributeUse { usage: Usage::Optional, ..usage }, document));
-        }
-        if let Some(wildcard) = self.united_wildcard(&all) {
-            self.add_attribute_wildcard(wildcard, document, &mut united.attributes);
-        }
-        let endings = types.iter().filter_map(|&kind| self.added_since(common, kind)).collect_vec();
-        if !endings.is_empty() {
-            let any_ending = Particle { occurs: Occurs::OPTIONAL, ..Term::Model(Compositor::Choice, endings).into() };
-            united.content = Content::Elements(Some(any_ending));
-        }
-        let united = self.editor.schema.add(united);
+        let (attributes, ending) = self.additions(types, common);
+        let added = attributes.uses().map(|id| self.editor.schema[id].attribute).collect_vec();
+        let united = self.editor.schema.add(ComplexType { derivation, attributes, ..bare });
+        ending.into_iter().for_each(|ending| self.editor.schema.set_particle(Item::Complex(united), ending));
         self.editor.publish(Item::Complex(united), document, wanted);
 
         // The common base restricts it to just what it had.
@@ -112,6 +106,76 @@ impl Round<'_> {
         self.restate_attribute_wildcard(common, complex);
         self.prohibit_others(common, added);
         Some(united)
+    }
+
+    /// The attributes and the children that any of these types adds to their common base, all optional.
+    fn additions(&mut self, types: &[Type], common: ComplexId) -> (Attributes, Option<Particle>) {
+        let components = self.components;
+        let document = self.document_of(Item::Complex(common));
+        let inherited = &components.complex(Type::Complex(common)).attributes.uses;
+        let all = types.iter().map(|&kind| components.complex(kind)).collect_vec();
+        let names: OrderedSet<_> = all.iter().flat_map(|own| own.attributes.uses.keys()).collect();
+        let mut attributes = Attributes::default();
+        for name in names.into_iter().filter(|&name| !inherited.contains_key(name)) {
+            let usage = self.united_attribute(name, &all).expect("one of the types has it");
+            attributes.items.push(self.attribute(AttributeUse { usage: Usage::Optional, ..usage }, document));
+        }
+        if let Some(wildcard) = self.united_wildcard(&all) {
+            self.add_attribute_wildcard(wildcard, document, &mut attributes);
+        }
+        let endings = types.iter().filter_map(|&kind| self.added_since(common, kind)).collect_vec();
+        let any_ending =
+            |endings| Particle { occurs: Occurs::OPTIONAL, ..Term::Model(Compositor::Choice, endings).into() };
+        (attributes, (!endings.is_empty()).then(|| any_ending(endings)))
+    }
+
+    /// Whether a restriction just above the common base would keep these types from standing where they now can.
+    fn blocks_restriction(&self, types: &[Type], common: ComplexId) -> bool {
+        let schema = self.components.schema;
+        let blocks = |methods: DerivationMethods| methods.meets(DerivationMethods::RESTRICTION);
+        let above = schema.lineage(Type::Complex(common)).skip(1).filter(|&kind| kind != Type::Any).collect_vec();
+        let mut lines = types.iter().flat_map(|&kind| schema.lineage(kind));
+        lines.any(|kind| matches!(kind, Type::Complex(id) if blocks(schema[id].blocked)))
+            || self
+                .components
+                .elements()
+                .any(|id| blocks(schema[id].blocked) && above.contains(&schema.element_type(id)))
+    }
+
+    /// Moves all that these types add up into their common base, which then takes the content of each.
+    fn widen_common_base(&mut self, types: &[Type], common: ComplexId) {
+        let components = self.components;
+        let schema = components.schema;
+        let (attributes, ending) = self.additions(types, common);
+        let below_common = |&kind: &Type| schema.lineage(kind).take_while(|&step| step != Type::Complex(common));
+        for step in types.iter().flat_map(below_common).unique().collect_vec() {
+            let Type::Complex(id) = step else { continue };
+            if schema[id].base().1 == DerivationMethods::EXTENSION {
+                let extension = &mut self.editor.schema[id];
+                extension.attributes = Attributes::default();
+                if let Content::Elements(particle) = &mut extension.content {
+                    *particle = None;
+                }
+                self.touched.insert(Item::Complex(id));
+            }
+        }
+        let base = &mut self.editor.schema[common];
+        base.attributes.items.extend(attributes.items);
+        base.attributes.wildcard = attributes.wildcard.or(base.attributes.wildcard.take());
+        // An alternative could select one of the types without `xsi:type`, whatever their base blocks.
+        base.is_abstract = false;
+        base.blocked = base.blocked.without(DerivationMethods::EXTENSION);
+        if let Some(ending) = ending {
+            let parts = base.particle().cloned().into_iter().chain([ending]).collect();
+            self.editor.schema.set_particle(Item::Complex(common), Particle::flat_sequence(parts));
+        }
+        self.touched.insert(Item::Complex(common));
+        let message = format!(
+            "{} had to take all that its extensions add, so that it can stand for them",
+            schema.describe(Type::Complex(common))
+        );
+        self.editor.changed(self.span(common), &message);
+        self.editor.may_widen(LossKind::CompetingTypes, Type::Complex(common), self.span(common), message);
     }
 
     /// The particles that the extensions between a base and a type add, in their order, for the document of the base.

@@ -65,7 +65,7 @@ impl Round<'_> {
             [Type::Complex(id), self.components.schema[id].base().0].map(|kind| (kind, self.misfit(id)))
         };
         let (grammar, rules) = lower_types(self.components, &types.iter().flat_map(with_base).collect_vec());
-        let mut search = Search::new(&grammar, &grammar).hasty();
+        let mut search = Search::new(&grammar, &grammar).stopping_at_first();
         let models = rules.into_iter().map(|rule| grammar[rule].content).tuples();
         models.map(|(own, base)| search.models(own, base, 0).is_included()).collect()
     }

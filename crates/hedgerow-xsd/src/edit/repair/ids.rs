@@ -1,12 +1,12 @@
 //! XSD 1.0 allows an element one ID attribute, and an ID no default or fixed value. The IDs beyond that become `NCName`s,
-//! which are spelled the same. Xerces holds a union to these limits if any of its members is an ID.
+//! which are spelled the same. Xerces holds a list or a union to these limits too, if it can hold an ID.
 
 use hedgerow_datatypes::Builtin;
 use hedgerow_grammar::{LossKind, OrderedSet};
 use hedgerow_rewrite::Cause;
 use rustc_hash::FxHashMap;
 
-use crate::components::{Components, Variety};
+use crate::components::Components;
 use crate::edit::editor::{Editing, Editor};
 use crate::model::{Content, DerivationMethods, Item, Meta, Schema, SimpleType, Type};
 
@@ -17,10 +17,7 @@ fn is_id(builtin: Builtin) -> bool {
 /// The declarations whose type must not be an ID.
 fn excess(components: &Components<'_>) -> OrderedSet<Item> {
     let schema = components.schema;
-    let can_be_id = |kind| {
-        let space = components.complex(kind).space();
-        schema.rests_on(kind, is_id) && space.is_some_and(|space| !matches!(space.variety, Variety::List(..)))
-    };
+    let can_be_id = |kind| schema.rests_on(kind, is_id);
     let mut found = OrderedSet::default();
     for &item in &components.all {
         let uses = match item {

@@ -20,7 +20,8 @@ use crate::model::{
     Wildcard,
 };
 use crate::options::ProcessContents;
-use crate::workarounds::limits::{drop_idle_repeats, shield};
+use crate::workarounds::libxml2::repeated_choices::drop_idle_repeats;
+use crate::workarounds::libxml2::repeated_wildcards::shield;
 
 /// A deterministic form with more leaves than this is too long to read, and a wider one is written.
 const MOST_LEAVES: usize = 1_500;
@@ -106,8 +107,9 @@ impl<'a> Round<'a> {
     fn deterministic_superset(&self, leaves: &mut Leaves<'_, '_>, written: ExprId) -> (ExprId, Option<LossKind>) {
         let model = self.with_like_leaves_joined(leaves, written);
         let mut suspects = Vec::new();
-        let mut determinized =
-            |grammar: &mut Grammar, model| Determinizer::new(grammar, true).surely(grammar, model, &mut suspects);
+        let mut determinized = |grammar: &mut Grammar, model| {
+            Determinizer::expanding_interleaves(grammar).determinize_or_widen(grammar, model, &mut suspects)
+        };
         // The determinizer takes each leaf for a name of its own, so leaves that share names may still compete.
         let result = determinized(&mut leaves.models.grammar, model);
         if is_deterministic(&leaves.models.grammar, result) {

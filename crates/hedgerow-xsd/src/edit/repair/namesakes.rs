@@ -51,9 +51,10 @@ impl Round<'_> {
             if types.is_empty() { schema.element_type(elements[0]) } else { self.united_type(&types, elements[0]) };
         for &id in elements {
             let alternatives = std::mem::take(&mut self.editor.schema[id].alternatives);
+            alternatives.iter().for_each(|alternative| self.editor.schema[id].meta.absorb_notes(&alternative.meta));
             let tests = alternatives.iter().filter_map(|alternative| alternative.test.as_ref());
             self.editor.dropped_tests.extend(tests.map(|test| test.xpath.span));
-            if schema.element_type(id) != united {
+            if schema.element_type(id) != united || (!alternatives.is_empty() && types.len() > 1) {
                 self.retype(id, united);
             }
         }

@@ -3,8 +3,8 @@
 pub(super) mod attribute_groups;
 pub(crate) mod exposed_wildcards;
 pub(crate) mod literals;
-pub(super) mod repeated_choices;
-pub(super) mod repeated_wildcards;
+pub(crate) mod repeated_choices;
+pub(crate) mod repeated_wildcards;
 pub(super) mod simple_types;
 
 use crate::model::{Schema, Term};

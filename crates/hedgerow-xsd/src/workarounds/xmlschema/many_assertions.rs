@@ -5,7 +5,7 @@
 
 use std::cmp::Reverse;
 
-use hedgerow_conditions::{Condition, Dialect, Ruler};
+use hedgerow_conditions::{Condition, Dialect, LengthLimiter};
 use hedgerow_grammar::{Grammar, OrderedMap, RuleId};
 
 /// This many nodes take 2 GB.
@@ -21,7 +21,7 @@ pub(crate) fn join_if_many(of_rule: &mut OrderedMap<RuleId, Vec<Condition>>, gra
     }
     let mut users = OrderedMap::<Condition, usize>::default();
     of_rule.values().flatten().for_each(|condition| *users.entry(condition.clone()).or_default() += 1);
-    let mut ruler = Ruler::new(grammar, Dialect::XPath2);
+    let mut ruler = LengthLimiter::new(grammar, Dialect::XPath2);
     for conditions in of_rule.values_mut() {
         // The commonest go first, so that many types come to the same, and can share it.
         conditions.sort_by_cached_key(|one| (Reverse(users[one]), users.get_index_of(one)));
