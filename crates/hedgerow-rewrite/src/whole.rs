@@ -112,7 +112,9 @@ pub fn prove_whole(source: &Grammar, result: &Grammar, causes: &[Cause]) -> Opti
         // A loss without a witness makes the verdict `unproven`.
         if found.is_empty() && is_open {
             let general = Cause::general(LossKind::Budget, "the result could not be compared with its source");
-            losses.push(general.loss(Direction::Wider, None, Span::NONE, None));
+            // It is put down to the first edit that has a place. A general cause is no sign that anything was changed.
+            let suspect = causes.iter().copied().find(|cause| cause.span != Span::NONE);
+            losses.push(suspect.unwrap_or(&general).loss(Direction::Wider, None, Span::NONE, None));
         }
         for difference in found {
             // Causes know places in the source, which is the side that rejects a widening's witness.
