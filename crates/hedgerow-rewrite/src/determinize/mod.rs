@@ -159,7 +159,7 @@ impl Determinizer {
         self.engine.terms.size(term)
     }
 
-    /// An equal model that is deterministic as far as that can be done. [`Determinizer::offends`] tells whether it is.
+    /// An equal model that is deterministic as far as that can be done. [`Determinizer::needs_rewriting`] tells whether it is.
     pub fn determinize_exactly(&mut self, grammar: &mut Grammar, id: ExprId) -> ExprId {
         if !self.needs_rewriting(grammar, id) {
             return id;
