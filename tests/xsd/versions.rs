@@ -188,6 +188,19 @@ fn unrelated_alternatives_stay_apart_elsewhere() {
 }
 
 #[test]
+fn a_sequence_that_holds_an_empty_one_does_not_restrict_a_choice() {
+    let base = format!(
+        "<xs:complexType name='B'><xs:choice>{}{}</xs:choice></xs:complexType>",
+        int("a", "minOccurs='0'"),
+        int("b", "")
+    );
+    let own = "<xs:restriction base='B'><xs:sequence><xs:sequence/></xs:sequence></xs:restriction>";
+    let components = base + &root(&format!("<xs:complexContent>{own}</xs:complexContent>"));
+    assert_eq!(xsd(&components).breaches().len(), 1);
+    assert!(!down(&components, &["<r/>"], &["<r><b>1</b></r>"]).text().contains("<xs:restriction"));
+}
+
+#[test]
 fn a_second_head_becomes_a_choice() {
     let heads = format!("{}{}<xs:element name='m' substitutionGroup='h i'/>", int("h", ""), int("i", ""));
     let model = root("<xs:sequence><xs:element ref='h'/><xs:element ref='i'/></xs:sequence>");

@@ -98,12 +98,14 @@ impl<'a> Restrictions<'a> {
         span: Span,
         findings: &mut Findings,
     ) -> Option<Diagnostic> {
+        let has_particle = is_mixed || !ours.is_empty();
         let ours = self.whole(ours, span);
         let base = self.whole(base, span);
         self.budget = Budget::new(budgets::PARTICLE_RESTRICTION);
         let (place, mismatch) = match (ours.is_empty(), base.is_emptiable()) {
-            // Mixed content always has a particle, if only an empty sequence.
-            (true, true) if !is_mixed || base.is_empty() => return None,
+            // Only content without any particle restricts whatever can be empty. Mixed content always has one, if only
+            // an empty sequence, and so has a sequence that holds an empty one.
+            (true, true) if !has_particle || base.is_empty() => return None,
             (true, false) => (span, Mismatch::Missing(base.span)),
             _ => self.restricts(&ours, &base, WildcardCounts::Checked).err()?,
         };
