@@ -2,8 +2,9 @@
 //!
 //! This crate is internal to Hedgerow and knows no schemas. Use the `hedgerow` crate for a stable API.
 
+mod old_syntax;
 mod parse;
-mod syntax;
+pub mod syntax;
 
+pub use old_syntax::{Expr, Selection, Step, every_child};
 pub use parse::parse;
-pub use syntax::{Expr, Selection, Step, every_child};

@@ -9,7 +9,7 @@ use nom::multi::{fold_many0, many0, separated_list0, separated_list1};
 use nom::sequence::{delimited, preceded, terminated};
 use nom::{IResult, Parser};
 
-use super::syntax::{Expr, Selection, Step};
+use super::old_syntax::{Expr, Selection, Step};
 
 /// The most bytes in an expression. It bounds the work on one test, and that on the condition that is made of it.
 const MAX_LENGTH: usize = 20_000;
