@@ -35,6 +35,8 @@ pub struct Element {
     pub children: Vec<Node>,
     /// The namespace declarations in scope. The writer adds any that the names need.
     pub bindings: Bindings,
+    /// The file that it was read from, or [`FileId::NONE`].
+    pub file: FileId,
     /// Where `<` and its name stand in the source.
     pub range: Range<usize>,
 }
@@ -84,7 +86,8 @@ impl Attribute {
 impl Element {
     /// An empty element that comes from no source.
     pub fn new(name: Name) -> Self {
-        Self { name, attributes: Vec::new(), children: Vec::new(), bindings: Bindings::default(), range: 0..0 }
+        let (attributes, children, bindings) = Default::default();
+        Self { name, attributes, children, bindings, file: FileId::NONE, range: 0..0 }
     }
 
     /// The element with an attribute in no namespace set.
@@ -160,6 +163,7 @@ impl Document {
 /// Builds the tree from the parser's events.
 #[derive(Default)]
 struct Builder {
+    file: FileId,
     keeps_instructions: bool,
     open: Vec<Element>,
     root: Option<Element>,
@@ -171,6 +175,7 @@ struct Builder {
 
 impl Builder {
     fn build(mut self, text: &str, file: FileId, loader: &mut dyn Loader) -> Result<Document, parser::Error> {
+        self.file = file;
         parser::parse_text(text, file, loader, &mut self)?;
         let root = self.root.expect("a parse that succeeds has seen the end of the root");
         Ok(Document { before: self.before, root, after: self.after })
@@ -213,6 +218,7 @@ impl Handler for Builder {
             attributes,
             children: Vec::new(),
             bindings,
+            file: self.file,
             range: range(0, 1 + tag.written.len()),
         });
         Ok(())
@@ -238,7 +244,7 @@ impl Handler for Builder {
         let Some(parent) = self.open.last_mut().filter(|_| self.keeps_instructions) else { return };
         let (target, data) = text.split_once(char::is_whitespace).unwrap_or((text, ""));
         let range = at.offset()..at.plus(2 + target.len()).offset();
-        let element = Element { range, ..Element::new(Name::new("", format!("?{target}"))) };
+        let element = Element { file: self.file, range, ..Element::new(Name::new("", format!("?{target}"))) };
         parent.children.push(element.holding([Node::Text(data.into())]).into());
     }
 

@@ -72,7 +72,10 @@ impl<'a> Reader<'a> {
                 return fail(Diagnostic::new(word.span, "this attribute is given twice"));
             }
             let (rest, value) = self.lexer.literal(rest)?;
-            attributes.push(Attribute::new(name, value));
+            attributes.push(Attribute {
+                range: word.span.start as usize..word.span.end as usize,
+                ..Attribute::new(name, value)
+            });
             input = rest;
         }
         Ok((input, attributes))
@@ -86,6 +89,8 @@ impl<'a> Reader<'a> {
         };
         let level = if depth == 0 { Level::Outermost } else { Level::Inner };
         let mut element = Element::new(self.annotation_name(word, level)?);
+        element.file = word.span.file;
+        element.range = word.span.start as usize..word.span.end as usize;
         let (mut input, attributes) = self.annotation_attributes(self.lexer.sign("[", rest)?, Level::Inner)?;
         element.attributes = attributes;
         loop {
