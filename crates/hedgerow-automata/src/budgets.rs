@@ -40,6 +40,9 @@ pub const VALUES_AS_PATTERN: u64 = 300_000;
 /// Finding which members of one `except` are excepted wholly or not at all. Past it, each counts as partly excepted,
 /// and needs bounds or a pattern.
 pub const VALUE_EXCEPTION: u64 = 4_000_000;
+/// One search with a regular expression of XPath that has back-references or anchors of lines, and so backtracks. Past
+/// it, the evaluation fails with an error.
+pub const REGEX_BACKTRACKING: u64 = 1_000_000;
 
 // Comparing and classifying
 

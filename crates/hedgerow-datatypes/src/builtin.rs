@@ -164,6 +164,11 @@ impl Builtin {
         self.lexical().map(Pattern::source)
     }
 
+    /// Whether the normalized text spells a value, but for an integer type's range.
+    pub fn is_spelled(self, text: &str) -> bool {
+        self.lexical().is_none_or(|pattern| pattern.matches(text))
+    }
+
     /// Whether it takes bounds.
     pub fn is_ordered(self) -> bool {
         (Builtin::Decimal..=Builtin::GMonth).contains(&self)

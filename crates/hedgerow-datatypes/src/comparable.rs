@@ -11,7 +11,7 @@ use itertools::Itertools;
 use crate::builtin::{Builtin, Whitespace, tokens};
 use crate::datatype::Datatype;
 use crate::strings::{Set, Strings};
-use crate::time::{DAY, Moment, days_before};
+use crate::time::{DAY, Moment, month_and_day};
 use crate::value::significant_digits;
 use crate::value::{Context, Value};
 
@@ -178,15 +178,10 @@ fn duration(text: &str) -> String {
 
 /// The canonical form of a date or a time: in UTC if it has a zone.
 fn in_utc(kind: Builtin, moment: &Moment) -> Option<String> {
-    const DAYS_IN_400_YEARS: i128 = 146_097;
     let whole_seconds = moment.seconds.with_scale_round(0, RoundingMode::Floor);
     let fraction = plain(&(&moment.seconds - &whole_seconds));
     let seconds = whole_seconds.to_i128()?;
-    let days = seconds.div_euclid(DAY);
-    // 400 years have 4,800 months. `days_before` counts from March of the year 0, so the month is a few past the
-    // estimate.
-    let estimate = (days * 4800).div_euclid(DAYS_IN_400_YEARS);
-    let months = (estimate..estimate + 5).rfind(|&months| days_before(months) < days)?;
+    let (months, day) = month_and_day(seconds.div_euclid(DAY));
     let year = match months.div_euclid(12) {
         // XSD 1.0 has no year 0.
         0 if months < 6 => "0001".into(),
@@ -195,7 +190,6 @@ fn in_utc(kind: Builtin, moment: &Moment) -> Option<String> {
         year => format!("{year:04}"),
     };
     let month = months.rem_euclid(12) + 1;
-    let day = days - days_before(months);
     let of_day = seconds.rem_euclid(DAY);
     let fraction = fraction.trim_start_matches('0');
     let time = format!("{:02}:{:02}:{:02}{fraction}", of_day / 3600, of_day / 60 % 60, of_day % 60);

@@ -7,7 +7,8 @@ use itertools::Itertools;
 
 use crate::Builtin;
 
-pub(crate) const DAY: i128 = 86_400;
+/// The seconds in a day.
+pub const DAY: i128 = 86_400;
 
 /// A point on the time line, in seconds.
 #[derive(Clone, Debug, PartialEq)]
@@ -17,9 +18,23 @@ pub(crate) struct Moment {
     pub zoned: bool,
 }
 
+/// A date or a time as it is written. The fields that its type lacks are those of the first moment of a leap year.
+#[derive(Clone, Copy, Debug)]
+pub struct Fields<'a> {
+    /// The seconds from the origin of [`days_before`] to the start of the minute, with no regard to the zone.
+    pub minute: i128,
+    /// The seconds in that minute, with their fraction.
+    pub second: &'a str,
+    /// The minutes by which the zone is ahead of UTC.
+    pub zone: Option<i128>,
+}
+
+/// The value of a duration. Its two parts never differ in sign.
 #[derive(Clone, Debug, PartialEq)]
-pub(crate) struct Duration {
+pub struct Duration {
+    /// The years and months.
     pub months: i128,
+    /// The days, hours, minutes and seconds.
     pub seconds: BigDecimal,
 }
 
@@ -29,7 +44,7 @@ fn number(digits: &str) -> i128 {
 }
 
 /// Days from a fixed origin to the first of the month, which is counted from January of year 0.
-pub(crate) fn days_before(months: i128) -> i128 {
+pub fn days_before(months: i128) -> i128 {
     // Years that start in March have their leap day last.
     let year = (months - 2).div_euclid(12);
     let month = (months - 2).rem_euclid(12);
@@ -37,9 +52,20 @@ pub(crate) fn days_before(months: i128) -> i128 {
     365 * year + year.div_euclid(4) - year.div_euclid(100) + year.div_euclid(400) + (153 * month + 2) / 5
 }
 
-impl Moment {
-    pub fn parse(kind: Builtin, text: &str) -> Option<Moment> {
-        let (text, offset) = match text.as_bytes() {
+/// The month, counted as for [`days_before`], and the day of that month from 1, which lie so many days from its origin.
+pub fn month_and_day(days: i128) -> (i128, i128) {
+    const DAYS_IN_400_YEARS: i128 = 146_097;
+    // 400 years have 4,800 months. `days_before` counts from March of the year 0, so the month is a few past the
+    // estimate.
+    let estimate = (days * 4800).div_euclid(DAYS_IN_400_YEARS);
+    let months = (estimate..estimate + 5).rfind(|&months| days_before(months) < days).unwrap_or(estimate);
+    (months, days - days_before(months))
+}
+
+impl<'a> Fields<'a> {
+    /// Splits a text that is well spelled for the type.
+    pub fn parse(kind: Builtin, text: &'a str) -> Self {
+        let (text, zone) = match text.as_bytes() {
             [.., b'Z'] => (&text[..text.len() - 1], Some(0)),
             [.., sign @ (b'+' | b'-'), _, _, b':', _, _] => {
                 let (text, zone) = text.split_at(text.len() - 6);
@@ -48,29 +74,32 @@ impl Moment {
             }
             _ => (text, None),
         };
-        // Missing fields come from a leap year.
-        let whole = match kind {
-            // As a time of no day, 24:00:00 is 00:00:00.
-            Builtin::Time => {
-                format!("1972-01-01T{}", text.strip_prefix("24").map_or(text.into(), |rest| format!("00{rest}")))
-            }
-            Builtin::Date => format!("{text}T0:0:0"),
-            Builtin::GYearMonth => format!("{text}-1T0:0:0"),
-            Builtin::GYear => format!("{text}-1-1T0:0:0"),
-            Builtin::GMonthDay => format!("1972{}T0:0:0", &text[1..]),
-            Builtin::GDay => format!("1972-1{}T0:0:0", &text[2..]),
-            Builtin::GMonth => format!("1972{}-1T0:0:0", &text[1..]),
-            _ => text.into(),
+        let first_written = match kind {
+            Builtin::GMonthDay | Builtin::GMonth => 1,
+            Builtin::GDay => 2,
+            Builtin::Time => 3,
+            _ => 0,
         };
-        let (year, month, day, hour, minute, second) =
-            whole.trim_start_matches('-').split(['-', 'T', ':']).collect_tuple()?;
-        let year = if whole.starts_with('-') { -number(year) } else { number(year) };
+        let mut fields = ["1972", "1", "1", "0", "0", "0"];
+        for (field, written) in
+            fields[first_written..].iter_mut().zip(text.trim_start_matches('-').split(['-', 'T', ':']))
+        {
+            *field = written;
+        }
+        let [year, month, day, hour, minute, second] = fields;
+        let year = if first_written == 0 && text.starts_with('-') { -number(year) } else { number(year) };
+        // As a time of no day, 24:00:00 is 00:00:00.
+        let hour = if kind == Builtin::Time { number(hour) % 24 } else { number(hour) };
         let days = days_before(year * 12 + number(month) - 1) + number(day);
-        let seconds = days * DAY + number(hour) * 3600 + (number(minute) - offset.unwrap_or(0)) * 60;
-        Some(Moment {
-            seconds: BigDecimal::from(seconds) + second.parse::<BigDecimal>().ok()?,
-            zoned: offset.is_some(),
-        })
+        Self { minute: days * DAY + hour * 3600 + number(minute) * 60, second, zone }
+    }
+}
+
+impl Moment {
+    pub fn parse(kind: Builtin, text: &str) -> Option<Moment> {
+        let Fields { minute, second, zone } = Fields::parse(kind, text);
+        let minute_in_utc = BigDecimal::from(minute - zone.unwrap_or(0) * 60);
+        Some(Moment { seconds: minute_in_utc + second.parse::<BigDecimal>().ok()?, zoned: zone.is_some() })
     }
 
     /// A moment without a zone may lie fourteen hours to either side.
@@ -81,6 +110,7 @@ impl Moment {
 }
 
 impl Duration {
+    /// The value of a text that is well spelled.
     pub fn parse(text: &str) -> Option<Duration> {
         let mut months = 0;
         let mut seconds = BigDecimal::from(0);

@@ -162,7 +162,7 @@ impl std::hash::Hash for Literal {
 }
 
 /// The digits before and after the point, without the zeros that say nothing.
-pub(crate) fn significant_digits(text: &str) -> (&str, &str) {
+pub fn significant_digits(text: &str) -> (&str, &str) {
     let digits = text.trim_start_matches(['+', '-', '0']);
     let (whole, fraction) = digits.split_once('.').unwrap_or((digits, ""));
     (whole, fraction.trim_end_matches('0'))

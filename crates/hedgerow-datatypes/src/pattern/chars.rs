@@ -30,6 +30,25 @@ pub fn may_only_follow_in_name(character: char) -> bool {
     not_above.any(|range| character as u32 <= range.1)
 }
 
+/// Whether a letter that a pattern names stands for its other cases too, as it does under XPath's flag `i`.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Case {
+    /// It stands for itself alone.
+    Sensitive,
+    /// It stands for every case of itself.
+    Insensitive,
+}
+
+/// The ranges of the characters that these two, and those between them, stand for.
+pub fn case_variants(low: char, high: char, case: Case) -> Vec<(char, char)> {
+    if case == Case::Sensitive {
+        return vec![(low, high)];
+    }
+    let mut class = CharSet::range(low, high).class();
+    class.case_fold_simple();
+    CharSet::from_class(&class).ranges().to_vec()
+}
+
 fn blocks() -> impl Iterator<Item = UnicodeBlock> {
     // Every block starts at a multiple of 16.
     let starts = (0..0x110000).step_by(16).filter_map(char::from_u32);

@@ -17,9 +17,10 @@ use itertools::Itertools;
 
 pub(crate) use alphabet::Alphabet;
 pub(crate) use chars::CharSet;
-pub use chars::may_only_follow_in_name;
+pub use chars::{Case, case_variants, may_only_follow_in_name};
 use matcher::Matcher;
 use parse::Flaw;
+pub use parse::{counts, leading_set};
 pub(crate) use regex::Regex;
 use syntax::Branches;
 

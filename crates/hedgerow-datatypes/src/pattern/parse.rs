@@ -3,7 +3,7 @@
 use hedgerow_automata::Occurs;
 
 use super::syntax::{Atom, Branches, Character, Class, Escape, Item, Piece, Set};
-use super::{CharSet, advice};
+use super::{Case, CharSet, advice, case_variants};
 
 /// How deep groups and subtractions may nest. Everything that walks a pattern recurses.
 const DEEPEST: usize = 100;
@@ -40,6 +40,25 @@ pub(super) fn parse(source: &str) -> Result<(Branches, Vec<Flaw>), String> {
         return Err(r"the pattern has a `)` that closes nothing; write `\)` for the character".into());
     }
     Ok((branches, parser.flaws))
+}
+
+/// Passes over the character, escape or class with which `rest` starts, and gives the ranges of what it matches.
+///
+/// This is the part of the syntax that XPath's regular expressions share. They add the escape `\$`.
+pub fn leading_set(rest: &mut &str, case: Case) -> Result<Vec<(char, char)>, String> {
+    let mut parser = Parser { rest, flaws: Vec::new() };
+    let first = parser.next().ok_or("the pattern ends too soon")?;
+    let set = parser.set(first, 0)?;
+    let is_breach = |flaw: &&Flaw| !matches!(flaw, Flaw::InnerHyphen | Flaw::NeedlessEscape('$'));
+    if let Some(flaw) = parser.flaws.iter().find(is_breach) {
+        return Err(format!("in a pattern, {flaw}"));
+    }
+    *rest = parser.rest;
+    Ok(match set {
+        Set::Single(Character { value, .. }) => case_variants(value, value, case),
+        Set::Class(class) => class.chars_in(case).ranges().to_vec(),
+        _ => set.chars().ranges().to_vec(),
+    })
 }
 
 struct Parser<'a> {
@@ -85,12 +104,18 @@ impl Parser<'_> {
     }
 
     fn atom(&mut self, first: char, depth: usize) -> Result<Atom, String> {
-        Ok(Atom::Set(match first {
-            '(' if self.rest.starts_with('?') => return Err(advice::special_group(self.rest)),
+        match first {
+            '(' if self.rest.starts_with('?') => Err(advice::special_group(self.rest)),
             '(' => {
                 let inside = self.branches(depth)?;
-                return if self.eat(')') { Ok(Atom::Group(inside)) } else { Err(unclosed('(')) };
+                if self.eat(')') { Ok(Atom::Group(inside)) } else { Err(unclosed('(')) }
             }
+            _ => self.set(first, depth).map(Atom::Set),
+        }
+    }
+
+    fn set(&mut self, first: char, depth: usize) -> Result<Set, String> {
+        Ok(match first {
             '[' => Set::Class(self.class(depth)?),
             '.' => Set::Dot,
             // Elsewhere these mean the edge of a word, so the backslash may be no mere slip.
@@ -109,7 +134,7 @@ impl Parser<'_> {
                 Set::Single(Character::alone(first))
             }
             value => Set::Single(Character { value, is_escaped: false }),
-        }))
+        })
     }
 
     fn quantified(&mut self, atom: Atom) -> Result<Piece, String> {
@@ -243,7 +268,7 @@ fn ends_items(rest: &str) -> bool {
 }
 
 /// Reads what stands between the braces of a quantifier.
-fn counts(inside: &str) -> Result<Occurs, String> {
+pub fn counts(inside: &str) -> Result<Occurs, String> {
     let number = |digits: &str| {
         let is_number = !digits.is_empty() && digits.bytes().all(|byte| byte.is_ascii_digit());
         // A count beyond 64 bits is as good as any other that no text can reach.

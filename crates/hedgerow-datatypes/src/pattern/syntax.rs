@@ -5,7 +5,7 @@ use std::fmt::{self, Display, Formatter};
 use hedgerow_automata::Occurs;
 use itertools::Itertools;
 
-use super::{CharSet, Regex};
+use super::{Case, CharSet, Regex, case_variants};
 
 /// A whole pattern, or the inside of a group.
 #[derive(Clone)]
@@ -146,18 +146,23 @@ impl Class {
     }
 
     pub fn chars(&self) -> CharSet {
+        self.chars_in(Case::Sensitive)
+    }
+
+    /// Case bears on characters and ranges before they are negated or subtracted, and never on an escape.
+    pub fn chars_in(&self, case: Case) -> CharSet {
         let mut ranges = Vec::new();
         for item in &self.items {
             match item {
-                Item::Single(one) => ranges.push((one.value, one.value)),
-                Item::Range(low, high) => ranges.push((low.value, high.value)),
+                Item::Single(one) => ranges.extend(case_variants(one.value, one.value, case)),
+                Item::Range(low, high) => ranges.extend(case_variants(low.value, high.value, case)),
                 Item::Escape(escape) => ranges.extend(escape.chars.ranges()),
             }
         }
         let listed = CharSet::of(ranges);
         let base = if self.is_negated { listed.complement() } else { listed };
         match &self.except {
-            Some(except) => base.minus(&except.chars()),
+            Some(except) => base.minus(&except.chars_in(case)),
             None => base,
         }
     }
