@@ -3,7 +3,7 @@
 from typing import Literal, TypeAlias
 
 Syntax: TypeAlias = Literal["rnc", "rng", "xsd", "dtd", "rtg", "xsd11", "trex", "rlx", "xduce"]
-InputSyntax: TypeAlias = Literal[Syntax, "dsd", "xml", "wsdl"]
+InputSyntax: TypeAlias = Literal[Syntax, "dsd", "xml", "wsdl", "sch"]
 Fidelity: TypeAlias = Literal["exact", "wider", "narrower", "different", "unproven"]
 Relation: TypeAlias = Literal["equal", "wider", "narrower", "different", "unknown"]
 Class: TypeAlias = Literal["ltg", "stg", "rcg", "urcg", "grcg", "usg", "rtg"]

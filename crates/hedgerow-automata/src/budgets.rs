@@ -29,6 +29,9 @@ pub const WILDCARD_PRECEDENCE: u64 = 2_000_000;
 pub const PARTICLE_RESTRICTION: u64 = 5_000_000;
 /// An automaton for the children of one element in example documents. Past it, the inferred model is a chain.
 pub const INFERRED_MODEL: u64 = 200_000;
+/// The bytes of a Schematron schema once its includes, abstract patterns and `extends` are expanded, each of which can
+/// double it. Past it, the schema is refused.
+pub const RULE_EXPANSION: u64 = 512 << 20;
 
 // Values
 

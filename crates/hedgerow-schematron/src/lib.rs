@@ -1,7 +1,10 @@
 //! ISO Schematron, as the companion of a schema in a syntax that has no place for conditions.
 
 mod embedded;
+mod format;
+mod load;
 mod markup;
+pub mod model;
 mod read;
 mod write;
 
@@ -13,6 +16,8 @@ use hedgerow_grammar::Grammar;
 use hedgerow_xml::Layout;
 
 pub use embedded::gather_embedded;
+pub use format::Schematron;
+pub use load::resolve_includes;
 
 /// How often the rules are made a grammar. Each round leaves out the conditions that failed in the one before. If the
 /// last round still has failures, no rules are written.

@@ -80,9 +80,11 @@ fn model(settings: &str) -> Result<Hint, String> {
     if let Some(group) = model.get("group").filter(|group| !group.is_empty()) {
         return Err(format!("it counts only for the group `{group}`"));
     }
-    let syntax = syntax_of(&model, href).ok_or_else(|| match model.get("schematypens") {
-        Some(language) if language.contains("schematron") => "Schematron is not checked".into(),
-        _ => format!("`{href}` is in no syntax that Hedgerow knows"),
+    let syntax = syntax_of(&model, href).filter(|&syntax| syntax != Syntax::Sch).ok_or_else(|| {
+        match model.get("schematypens") {
+            Some(language) if language.contains("schematron") => "Schematron is not checked".into(),
+            _ => format!("`{href}` is in no syntax that Hedgerow knows"),
+        }
     })?;
     Ok(Hint::Model(href.into(), syntax))
 }

@@ -49,6 +49,7 @@ mod read_back;
 mod release_notes;
 mod report;
 mod roots;
+mod rules;
 mod syntax;
 mod transform;
 mod validate;

@@ -11,6 +11,7 @@ use hedgerow_grammar::{Grammar, Sources, within_limits};
 use crate::advice::worded_assumption;
 use crate::options::syntax_of;
 use crate::roots::choose_roots;
+use crate::rules::Asked;
 use crate::syntax::signatures;
 use crate::{Diagnostic, Error, ErrorKind, LoadOptions, Syntax};
 use hedgerow_grammar::stack::deep;
@@ -19,6 +20,12 @@ use hedgerow_grammar::stack::deep;
 pub trait Resolver: Sync {
     /// The bytes of the file. A missing one is [`io::ErrorKind::NotFound`].
     fn read(&self, path: &Path) -> io::Result<Vec<u8>>;
+
+    /// Whether it gives any local file. Only then may the rules of a schema that came through it read local files
+    /// later on, when a document is validated.
+    fn gives_local_files(&self) -> bool {
+        false
+    }
 }
 
 /// The resolver that reads local files.
@@ -36,6 +43,10 @@ impl Resolver for FileSystem {
         let mut bytes = Vec::with_capacity((metadata.len() as usize).min(LARGEST_FILE) + 1);
         std::fs::File::open(path)?.take(LARGEST_FILE as u64 + 1).read_to_end(&mut bytes)?;
         Ok(bytes)
+    }
+
+    fn gives_local_files(&self) -> bool {
+        true
     }
 }
 
@@ -74,6 +85,8 @@ pub struct Schema {
     pub(crate) pruned: usize,
     /// The other schemas that a document names beside this one. They count in validation alone.
     pub(crate) further: Vec<Schema>,
+    /// The Schematron rules that were asked for.
+    pub(crate) rules: Asked,
     pub(crate) files: Vec<PathBuf>,
     pub(crate) warnings: Vec<Diagnostic>,
     breaches: Vec<Diagnostic>,
@@ -164,7 +177,11 @@ impl Schema {
         let path = &local_path(path);
         let syntax = options.syntax.map_or_else(|| syntax_of(path, "--from"), Ok)?;
         let access = options.access()?;
-        deep(|| Self::read(path, syntax, resolver, &access, options, &options.for_reader()?))
+        deep(|| {
+            let mut schema = Self::read(path, syntax, resolver, &access, options, &options.for_reader()?)?;
+            schema.load_rules(resolver, options)?;
+            Ok(schema)
+        })
     }
 
     pub(crate) fn read(
@@ -233,6 +250,7 @@ impl Schema {
             assumptions: OnceLock::new(),
             pruned,
             further: Vec::new(),
+            rules: Asked::default(),
             files,
             warnings: warnings.into_iter().chain(breaches.clone()).map(as_warning).collect(),
             breaches: breaches.into_iter().map(|inner| Diagnostic::error(inner, sources.clone())).collect(),

@@ -35,6 +35,13 @@ pub struct LoadOptions {
     pub allow_module: bool,
     /// Whether RELAX Core forbids the attributes that it does not declare. By its specification it allows them.
     pub closed_attributes: bool,
+    /// Whether the Schematron rules count that the schema embeds, and those that a document's `xml-model` names. They
+    /// are then run in validation, travel in a conversion, and are heeded by comparisons and samples.
+    pub rules: bool,
+    /// Further files whose rules count: Schematron, or schemas that embed it.
+    pub rules_from: Vec<PathBuf>,
+    /// The phase of the rules, if not their default one. `#ALL` makes every pattern active.
+    pub phase: Option<String>,
 }
 
 impl LoadOptions {

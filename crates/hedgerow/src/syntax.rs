@@ -58,6 +58,8 @@ table! {
         Xml => crate::example_format::Example,
         /// The schemas inside a WSDL 1.1 or 2.0 file. Once read, they are a [`Syntax::Xsd`] or a [`Syntax::Xsd11`].
         Wsdl => hedgerow_xsd::Wsdl,
+        /// ISO Schematron, or Schematron 1.5. It has rules and no grammar, so it cannot be converted.
+        Sch => hedgerow_schematron::Schematron,
     }
 }
 

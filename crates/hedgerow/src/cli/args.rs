@@ -143,6 +143,28 @@ pub struct Writing {
 }
 
 #[derive(Args)]
+#[command(next_help_heading = "Schematron rules")]
+pub struct Rules {
+    /// Heed the Schematron rules that a schema embeds, or that a document's `xml-model` names
+    #[arg(long)]
+    pub rules: bool,
+    /// Heed the rules in this file too; may be repeated
+    #[arg(long, value_name = "FILE", value_parser = path())]
+    pub rules_from: Vec<PathBuf>,
+    /// The phase of the rules, or `#ALL`; implies --rules [default: their `defaultPhase`]
+    #[arg(long, value_name = "ID")]
+    pub phase: Option<String>,
+}
+
+#[derive(Args)]
+pub struct Convert {
+    #[command(flatten)]
+    pub files: One,
+    #[command(flatten)]
+    pub rules: Rules,
+}
+
+#[derive(Args)]
 pub struct One {
     /// The schema, or `-` for standard input
     #[arg(value_name = "IN", value_parser = path())]
@@ -193,6 +215,8 @@ pub struct Compare {
     /// Print the result as Markdown, for a pull request
     #[arg(long, conflicts_with = "json")]
     pub markdown: bool,
+    #[command(flatten)]
+    pub rules: Rules,
 }
 
 #[derive(Args)]
@@ -218,6 +242,8 @@ pub struct Validate {
     /// Print the result as JSON
     #[arg(long)]
     pub json: bool,
+    #[command(flatten)]
+    pub rules: Rules,
 }
 
 #[derive(Args)]
@@ -237,6 +263,8 @@ pub struct Sample {
     /// The folder to write them to [default: standard output, one after another]
     #[arg(long, value_name = "DIR", value_parser = path())]
     pub out: Option<PathBuf>,
+    #[command(flatten)]
+    pub rules: Rules,
 }
 
 #[derive(Args)]
@@ -256,7 +284,7 @@ pub struct Infer {
 pub enum Command {
     /// Write a schema in another syntax, and say what that changed
     #[command(after_help = "Example:\n  hedgerow convert recipe.rnc recipe.xsd --report losses.json")]
-    Convert(One),
+    Convert(Convert),
     /// Make a schema smaller, accepting the same documents
     #[command(after_help = "Example:\n  hedgerow simplify recipe.rnc small.rnc")]
     Simplify(One),
@@ -326,6 +354,19 @@ pub enum Command {
     /// Print the man page
     #[command(after_help = "Example:\n  hedgerow man | man -l -")]
     Man,
+}
+
+impl Command {
+    /// The flags about rules, if it has them.
+    pub fn rules(&self) -> Option<&Rules> {
+        match self {
+            Command::Convert(Convert { rules, .. })
+            | Command::Compare(Compare { rules, .. })
+            | Command::Validate(Validate { rules, .. })
+            | Command::Sample(Sample { rules, .. }) => Some(rules),
+            _ => None,
+        }
+    }
 }
 
 fn binding(text: &str) -> Result<(String, String), &'static str> {

@@ -18,7 +18,7 @@ use std::ffi::OsString;
 use clap::Parser;
 
 use crate::{Error, Schema, Syntax};
-use args::{Cli, Command, Two};
+use args::{Cli, Command, Convert, Two};
 use console::Console;
 use reading::Reader;
 use status::Status;
@@ -41,7 +41,7 @@ pub fn main(arguments: &[OsString]) -> u8 {
 }
 
 fn run(cli: &Cli, console: &Console) -> Result<Status, Error> {
-    let reader = Reader { args: &cli.reading, console };
+    let reader = Reader::new(cli, console);
     let combine =
         |Two { a, b, writing }: &Two,
          operation: fn(&Schema, &Schema, crate::OutputOptions) -> Result<crate::Output, Error>| {
@@ -50,7 +50,7 @@ fn run(cli: &Cli, console: &Console) -> Result<Status, Error> {
             writer.deliver(&operation(a, b, writer.options())?)
         };
     match &cli.command {
-        Command::Convert(files) => {
+        Command::Convert(Convert { files, .. }) => {
             let writer = Writer::new(&files.writing, None, console)?;
             let schema = reader.load_for(&files.input, writer.options().syntax)?;
             writer.deliver(&schema.convert(writer.options())?)

@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 use hedgerow_format::LARGEST_FILE;
 use hedgerow_grammar::stack;
 
-use super::args::Reading;
+use super::args::{Cli, Reading};
 use super::console::{Console, counted};
 use crate::{Error, ErrorKind, FileSystem, Inference, LoadOptions, Resolver, Schema, Syntax};
 
@@ -31,17 +31,32 @@ impl Resolver for FromAnywhere<'_> {
         let mut bytes = Vec::new();
         input.take(MOST_BYTES).read_to_end(&mut bytes).map(|_| bytes)
     }
+
+    fn gives_local_files(&self) -> bool {
+        true
+    }
 }
 
 /// Loads schemas as the flags say, and shows their warnings.
 pub struct Reader<'a> {
     pub args: &'a Reading,
     pub console: &'a Console,
+    options: LoadOptions,
 }
 
-impl Reader<'_> {
+impl<'a> Reader<'a> {
+    pub fn new(cli: &'a Cli, console: &'a Console) -> Self {
+        let mut options = options(&cli.reading);
+        if let Some(args) = cli.command.rules() {
+            options.rules = args.rules || args.phase.is_some();
+            options.rules_from = args.rules_from.clone();
+            options.phase = args.phase.clone();
+        }
+        Self { args: &cli.reading, console, options }
+    }
+
     pub fn options(&self) -> LoadOptions {
-        options(self.args)
+        self.options.clone()
     }
 
     pub fn load(&self, path: &Path) -> Result<&'static Schema, Error> {
@@ -53,13 +68,13 @@ impl Reader<'_> {
         if first == Path::new("-") && second == first {
             return Err(Error::new(ErrorKind::Usage, "only one of the two schemas can come from standard input"));
         }
-        let args = self.args;
-        let (first, second) = stack::join(|| read(options(args), first), || read(options(args), second));
+        let options = &self.options;
+        let (first, second) = stack::join(|| read(options.clone(), first), || read(options.clone(), second));
         Ok([self.warned(first?), self.warned(second?)])
     }
 
     pub fn infer(&self, documents: &[PathBuf], reads_entities: bool) -> Result<Schema, Error> {
-        let inference = Inference::new(options(self.args));
+        let inference = Inference::new(self.options());
         let inference = if reads_entities { inference.with_external_entities() } else { inference };
         let schema =
             documents.iter().try_fold(inference, |inference, path| with_document(inference, path))?.finish()?;

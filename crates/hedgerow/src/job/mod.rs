@@ -82,6 +82,10 @@ impl Job {
 
     /// As much of the schema's meaning as is asked for.
     pub fn meaning<'a>(&self, schema: &'a Schema) -> Result<&'a Grammar, Error> {
+        if schema.syntax == Syntax::Sch {
+            let message = format!("`{}` is Schematron, which has no grammar to write", schema.files[0].display());
+            return Err(Error::new(ErrorKind::Usage, message));
+        }
         self.options.plain.then(|| schema.plain_grammar()).flatten().map_or_else(|| schema.grammar(), Ok)
     }
 
