@@ -189,7 +189,7 @@ impl<'a> Tables<'a> {
 #[cfg(test)]
 mod tests {
     use hedgerow_datatypes::{Detached, Strings};
-    use hedgerow_grammar::{KeyPath, Name, Span};
+    use hedgerow_grammar::{KeyPath, KeyRoute, Name, Span};
 
     use super::super::row::{FieldNode, Part, Scope};
     use super::*;
@@ -198,7 +198,8 @@ mod tests {
     const KEYREF: usize = 1;
 
     fn constraints() -> [Key; 2] {
-        let path = KeyPath::parse(".", true, |_| None).unwrap();
+        let here = KeyRoute { is_deep: false, steps: Vec::new(), attribute: None };
+        let path = KeyPath { text: ".".into(), routes: vec![here] };
         [KeyKind::Key, KeyKind::Reference(KEY)].map(|kind| Key {
             name: Name::new("", "k"),
             kind,

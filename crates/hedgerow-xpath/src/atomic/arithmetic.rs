@@ -3,12 +3,10 @@
 use bigdecimal::{BigDecimal, ToPrimitive, Zero};
 use hedgerow_datatypes::Builtin;
 
-use super::duration::{SECOND, as_seconds, overflow};
+use super::duration::{as_seconds, overflow};
 use super::numbers::division_by_zero;
 use super::{Arithmetic, Atomic, AtomicType, Duration, Moment, decimal};
 use crate::Error;
-
-const NANOSECOND: i128 = SECOND / 1_000_000_000;
 
 impl Atomic {
     /// Applies an operator to numbers, dates or durations. An untyped value counts as a double.
@@ -90,8 +88,5 @@ fn scaled(duration: &Duration, length: i128, operator: Arithmetic, number: &Atom
         (Arithmetic::Divide, None) => BigDecimal::zero(),
         _ => return Err(overflow()),
     };
-    let result = decimal::nearest(&exact).to_i128().ok_or_else(overflow)?;
-    // A third of a second has nine digits, as in Saxon, unless the duration had more to begin with.
-    let is_coarse = duration.kind == AtomicType::DayTimeDuration && length % NANOSECOND == 0;
-    duration.with_length(if is_coarse { result - result % NANOSECOND } else { result })
+    duration.with_length(decimal::nearest(&exact).to_i128().ok_or_else(overflow)?)
 }

@@ -99,8 +99,7 @@ pub fn whole_quotient(dividend: &BigDecimal, divisor: &BigDecimal) -> BigDecimal
 /// which rules are tried: 18 places, and as many more as the dividend has more than the divisor, with a half rounded
 /// towards zero.
 pub fn quotient(dividend: &BigDecimal, divisor: &BigDecimal) -> BigDecimal {
-    let places = |number: &BigDecimal| number.normalized().fractional_digit_count();
-    let scale = QUOTIENT_DIGITS + (places(dividend) - places(divisor)).max(0);
+    let scale = QUOTIENT_DIGITS + (dividend.fractional_digit_count() - divisor.fractional_digit_count()).max(0);
     let (dividend, divisor) = as_integers(dividend, divisor, scale);
     let mut digits = &dividend / &divisor;
     if (&dividend % &divisor).abs() * 2 > divisor.abs() {

@@ -86,6 +86,8 @@ fn arithmetic_promotes_and_keeps_exact() {
         ("long 9223372036854775807", Add, "byte 1", "integer 9223372036854775808"),
         ("long -9223372036854775808", Modulo, "byte -1", "integer 0"),
         ("integer 2", Divide, "integer 3", "decimal 0.666666666666666667"),
+        ("integer 1", Divide, "integer 300", "decimal 0.003333333333333333"),
+        ("integer 1", Divide, "decimal 300", "decimal 0.00333333333333333333"),
         ("integer 1", Divide, "decimal 0.0", "FOAR0001"),
         ("decimal -7.5", Modulo, "integer 2", "decimal -1.5"),
         ("decimal -7.5", IntegerDivide, "float 2", "integer -3"),
@@ -99,7 +101,7 @@ fn arithmetic_promotes_and_keeps_exact() {
         ("date 2000-01-01", Add, "duration P1D", "XPTY0004"),
         ("date 2000-01-01", Add, "yearMonthDuration P9223372036854775807M", "FODT0001"),
         ("yearMonthDuration P2Y11M", Multiply, "double 2.3", "yearMonthDuration P6Y9M"),
-        ("dayTimeDuration PT1S", Divide, "integer 3", "dayTimeDuration PT0.333333333S"),
+        ("dayTimeDuration PT1S", Divide, "integer 3", "dayTimeDuration PT0.333333333333333333S"),
         ("dayTimeDuration PT1S", Divide, "integer 0", "FODT0002"),
         ("dayTimeDuration P1D", Divide, "dayTimeDuration PT16H", "decimal 1.5"),
     ] {

@@ -2,10 +2,11 @@
 
 use hedgerow_datatypes::tokens;
 use hedgerow_grammar::{KeyPath, Occurs};
-use hedgerow_xml::{XSI, namespace_in};
+use hedgerow_xml::XSI;
 use itertools::Itertools;
 
 use super::element::SchemaElement;
+use super::key_paths::{self, PathOf};
 use super::reader::Reader;
 use super::xsd11::key_path;
 use crate::findings::{Read, Remedy};
@@ -128,11 +129,12 @@ impl<'a> Reader<'a> {
         let mut problems = Vec::new();
         let path = |step: SchemaElement<'a>| {
             let text = key_path(step);
-            let parsed = KeyPath::parse(&text.text, step.kind() == "field", |prefix| namespace_in(&text.scope, prefix));
-            let path = parsed.unwrap_or_else(|message| {
+            let owner = if step.kind() == "field" { PathOf::Field } else { PathOf::Selector };
+            let routes = key_paths::routes(&text.text, owner, &text.scope).unwrap_or_else(|message| {
                 problems.push(step.error_in("xpath", message));
-                KeyPath { text: text.text.clone(), routes: Vec::new() }
+                Vec::new()
             });
+            let path = KeyPath { text: text.text.clone(), routes };
             (step.meta(), text, path)
         };
         let paths = node.all(&["selector"]).chain(node.all(&["field"])).map(path).collect();

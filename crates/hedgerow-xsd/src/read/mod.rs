@@ -12,6 +12,7 @@ mod declarations;
 mod documents;
 mod element;
 mod joining;
+mod key_paths;
 mod markup;
 mod names;
 mod overrides;

@@ -4,11 +4,12 @@ use std::sync::Arc;
 
 use hedgerow_datatypes::tokens;
 use hedgerow_grammar::{Name, NameSet};
-use hedgerow_xml::{XSI, is_nc_name};
+use hedgerow_xml::XSI;
 use itertools::Itertools;
 use rustc_hash::FxHashMap;
 
 use super::element::SchemaElement;
+use super::key_paths::with_prefix;
 use super::reader::Reader;
 use crate::findings::Read;
 use crate::model::{
@@ -50,13 +51,7 @@ pub(super) fn key_path(step: SchemaElement<'_>) -> Literal {
     else {
         return path;
     };
-    let prefixed = |part: &str| {
-        let (step, end) = part.split_at(part.trim_end_matches(['|', '/']).len());
-        let name = step.trim().trim_start_matches("child::").trim();
-        // `.`, `*`, attributes and names with a prefix stay as they are.
-        if is_nc_name(name) { format!("{prefix}:{name}{end}") } else { part.into() }
-    };
-    let text = path.text.split_inclusive(['|', '/']).map(prefixed).collect();
+    let Some(text) = with_prefix(&path.text, &prefix) else { return path };
     Literal { text, scope: path.scope.iter().cloned().chain([(prefix.into(), namespace)]).collect(), ..path }
 }
 
