@@ -140,7 +140,7 @@ pub trait Written: Any + Send + Sync {
         None
     }
 
-    /// The foreign elements in its annotations.
+    /// The Schematron in its annotations.
     fn embedded(&self) -> Vec<Embedded> {
         Vec::new()
     }

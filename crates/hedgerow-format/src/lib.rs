@@ -16,7 +16,10 @@ mod settings;
 mod target;
 pub mod text;
 
-pub use embedded::{DROPPED_RULES, Embedded, ISO_SCHEMATRON, is_schematron};
+pub use embedded::{
+    DROPPED_RULES, Embedded, ISO_SCHEMATRON, Part, Subject, Subjects, XSLT, is_schematron, mentions_schematron,
+    needs_context, rule_markup,
+};
 pub use files::{
     Access, Entities, Files, LARGEST_FILE, MOST_FILES, Mark, ReadFailure, Resolver, Signature, escape, join,
     path_of_url, relative_folder,

@@ -3,6 +3,7 @@
 mod compact;
 mod context;
 mod divide;
+mod embedded;
 mod fit;
 mod module_names;
 mod rtg;

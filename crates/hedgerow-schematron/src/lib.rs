@@ -15,7 +15,7 @@ use hedgerow_conditions::{Dialect, Limits, Variants, learn};
 use hedgerow_grammar::Grammar;
 use hedgerow_xml::Layout;
 
-pub use embedded::gather_embedded;
+pub use embedded::{Gathered, gather, merge};
 pub use format::Schematron;
 pub use load::resolve_includes;
 

@@ -11,6 +11,7 @@ mod build;
 mod check;
 mod components;
 mod edit;
+mod embedded;
 mod findings;
 mod fit;
 mod identity_role;
@@ -33,7 +34,6 @@ use hedgerow_format::{
 };
 use hedgerow_grammar::{Diagnostic, FileId, Grammar, LossKind};
 use hedgerow_rewrite::{Cause, Rewriting};
-use itertools::Itertools;
 
 pub use options::{ProcessContents, XsdOptions};
 
@@ -58,18 +58,7 @@ impl Written for Checked {
     }
 
     fn embedded(&self) -> Vec<Embedded> {
-        let schema = &self.schema;
-        let of_documents = schema.live_documents().into_iter().map(|id| (&schema[id].meta, None));
-        let items = schema.globals().into_iter().flat_map(|global| schema.inside(global.1).declared).collect_vec();
-        let of_items = items.iter().map(|&item| (schema.meta(item), item.as_element().map(|id| &schema[id].name)));
-        let notes = of_documents.chain(of_items).flat_map(|(meta, owner)| meta.notes().map(move |note| (note, owner)));
-        let loose = schema
-            .annotations
-            .iter()
-            .flat_map(|annotation| &annotation.parts)
-            .filter_map(|part| Some((part.element()?, None)));
-        let markup = notes.chain(loose).flat_map(|(note, owner)| note.elements().map(move |markup| (markup, owner)));
-        markup.map(|(markup, owner)| Embedded { markup: markup.clone(), owner: owner.cloned() }).collect()
+        embedded::embedded(&self.schema)
     }
 
     fn grammar_for_validation(&self) -> Option<Grammar> {

@@ -33,6 +33,7 @@ pub mod cli;
 mod compare;
 mod diagnostic;
 mod disk;
+mod embedded_rules;
 mod error;
 mod example_format;
 mod examples;

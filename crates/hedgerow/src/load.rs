@@ -71,6 +71,8 @@ pub struct Schema {
     pub(crate) sources: Arc<Sources>,
     pub(crate) access: Access,
     pub(crate) written: Option<Box<dyn Written>>,
+    /// The Schematron in its annotations, once that is gathered.
+    pub(crate) embedded: OnceLock<Option<(hedgerow_schematron::Gathered, Arc<Sources>)>>,
     /// The roots that the user chose, if any.
     pub(crate) roots: Vec<String>,
     /// The default namespace that the user chose, if any.
@@ -241,6 +243,7 @@ impl Schema {
             syntax: read.written.as_ref().and_then(|written| written.syntax_name()?.parse().ok()).unwrap_or(syntax),
             access: access.clone(),
             written: read.written,
+            embedded: OnceLock::new(),
             roots: options.roots.clone(),
             chosen_namespace: options.dtd_namespace.clone(),
             grammar: read.grammar.map_err(error),

@@ -6,7 +6,7 @@
 //! some ancestors: `title[not(ancestor::article)]`. Elements that neither can separate go without the condition.
 
 use hedgerow_automata::{Budget, OrderedMap, OrderedSet, budgets};
-use hedgerow_grammar::{Name, NameSet, RuleId};
+use hedgerow_grammar::{NameSet, RuleId};
 use itertools::Itertools;
 use rustc_hash::FxHashMap;
 
@@ -23,12 +23,12 @@ const MAX_PATHS: usize = 60;
 /// The most names in a test that rules out ancestors at the top of a path.
 const MAX_EXCLUDED: usize = 4;
 
-struct Chooser<'a> {
-    graph: &'a ParentGraph<'a>,
+pub(super) struct Chooser<'a> {
+    pub graph: &'a ParentGraph<'a>,
     /// For the search along paths of parents.
-    budget: Budget,
+    pub budget: Budget,
     /// For the searches among all ancestors, each of which walks the whole graph.
-    ancestor_budget: Budget,
+    pub ancestor_budget: Budget,
 }
 
 impl Chooser<'_> {
@@ -154,8 +154,9 @@ impl Chooser<'_> {
     }
 
     /// The context for the elements of one name: by paths alone, or with some ancestors ruled out, whichever is better.
-    fn context(&mut self, name: &Name, wanted: &[Location], others: &[Location]) -> Condition {
-        let named = Condition::named(name.clone().into());
+    /// Also says whether it covers all that are wanted.
+    pub fn context(&mut self, names: &NameSet, wanted: &[Location], others: &[Location]) -> (Condition, bool) {
+        let named = Condition::named(names.clone());
         let context = |tests: Vec<Condition>, excluded: NameSet| {
             let outside = !Condition::has(Axis::Ancestor, Condition::named(excluded));
             Condition::any(tests.into_iter().map(|test| Condition::all([named.clone(), outside.clone(), test])))
@@ -163,14 +164,18 @@ impl Chooser<'_> {
         let (tests, is_complete) = self.paths(wanted, others, &NameSet::default());
         let by_paths = context(tests, NameSet::default());
         if is_complete && by_paths.disjuncts().len() == 1 {
-            return by_paths;
+            return (by_paths, true);
         }
         let excluded = self.graph.separating_ancestors(wanted, others);
         let reached =
             others.iter().copied().filter(|&location| self.graph.is_reached(&[location], &excluded)).collect_vec();
         let (tests, is_separated) = self.paths(wanted, &reached, &excluded);
         let by_ancestors = context(tests, excluded);
-        if !is_complete || is_separated && by_ancestors.length() < by_paths.length() { by_ancestors } else { by_paths }
+        if !is_complete || is_separated && by_ancestors.length() < by_paths.length() {
+            (by_ancestors, is_separated)
+        } else {
+            (by_paths, true)
+        }
     }
 }
 
@@ -222,8 +227,9 @@ pub fn rules(learned: Learned) -> Vec<Rule> {
                     refiner.may_meet(&mut grammar, model, &!condition.clone())
                 })
             });
-            let context =
-                known.entry((name, wanted, others)).or_insert_with_key(|key| chooser.context(name, &key.1, &key.2));
+            let context = known
+                .entry((name, wanted, others))
+                .or_insert_with_key(|key| chooser.context(&name.clone().into(), &key.1, &key.2).0);
             contexts.push(context.clone());
         }
         let context = Condition::any(contexts);

@@ -53,6 +53,24 @@ impl<'a> ParentGraph<'a> {
                 }
             }
         }
+        Self::with_parents(grammar, parents)
+    }
+
+    /// The graph of a grammar's own rules.
+    pub fn of(grammar: &'a Grammar) -> Self {
+        let mut parents = OrderedMap::<Location, OrderedSet<Location>>::default();
+        for owner in grammar.owners() {
+            for child in grammar.children(grammar.model(owner)) {
+                parents
+                    .entry(Location::Named(child))
+                    .or_default()
+                    .insert(owner.map_or(Location::Document, Location::Named));
+            }
+        }
+        Self::with_parents(grammar, parents)
+    }
+
+    fn with_parents(grammar: &'a Grammar, parents: OrderedMap<Location, OrderedSet<Location>>) -> Self {
         let edges = parents.iter().flat_map(|(&child, above)| above.iter().map(move |&parent| (parent, child)));
         let children = edges.into_group_map().into_iter().collect();
         let size = parents.values().map(OrderedSet::len).sum();

@@ -94,6 +94,12 @@ impl<'a> Printer<'a> {
         context.disjuncts().iter().flat_map(|one| self.patterns(one)).join(" | ")
     }
 
+    /// The XSLT patterns for the attributes with these names, on the elements of one alternative of a context.
+    pub fn attribute_patterns(&mut self, context: &Condition, names: &NameSet) -> Vec<String> {
+        let steps = self.name_steps(names, Axis::Attribute);
+        self.patterns(context).iter().cartesian_product(steps).map(|(owner, step)| format!("{owner}/{step}")).collect()
+    }
+
     /// The patterns for one alternative of a context. A pattern has no parentheses, so each choice is multiplied out.
     fn patterns(&mut self, context: &Condition) -> Vec<String> {
         let is_root = !Condition::has(Axis::Parent, Condition::any_name());

@@ -42,6 +42,11 @@ pub(super) fn lower(class: &NameClass, owner: NameOf) -> Result<NameSet, Diagnos
 }
 
 impl NameClass {
+    /// The names that it matches, or none if it is incorrect.
+    pub fn names(&self) -> NameSet {
+        lower(self, NameOf::Element).unwrap_or_default()
+    }
+
     /// Checks that a wildcard's exception holds no wildcard as wide as itself.
     pub fn check_exception(&self) -> Result<(), Diagnostic> {
         let (NameClassKind::Any(Some(except)) | NameClassKind::In(_, Some(except))) = &self.kind else { return Ok(()) };

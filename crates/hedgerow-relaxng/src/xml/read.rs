@@ -5,6 +5,7 @@ use std::sync::Arc;
 use hedgerow_datatypes::{is_blank, is_space, may_only_follow_in_name};
 use hedgerow_format::join;
 use hedgerow_format::text::dedent;
+use hedgerow_format::{XSLT, is_schematron};
 use hedgerow_grammar::schema::{
     Component, ComponentKind, DatatypeName, Definition, Link, Module, NameClass, NameClassKind, Namespace, Node,
     Operator, Parameter, Pattern, PatternKind,
@@ -78,7 +79,11 @@ pub(crate) fn check_library(library: &str, span: Span) -> Read<()> {
 /// A foreign element, less the indentation between its children.
 fn foreign(element: &Element) -> Element {
     let is_text = |node: &hedgerow_xml::Node| matches!(node, hedgerow_xml::Node::Text(text) if !(is_blank(text) && text.contains('\n')));
-    let mut copy = Element { bindings: Default::default(), ..element.clone() };
+    // The expressions of a rule may use a prefix that is declared just there.
+    let is_rule = is_schematron(&element.name.namespace) || *element.name.namespace == *XSLT;
+    let is_used = |prefix: &str| element.attributes.iter().any(|one| one.value.contains(&format!("{prefix}:")));
+    let used = element.bindings.iter().filter(|(prefix, _)| is_rule && !prefix.is_empty() && is_used(prefix));
+    let mut copy = Element { bindings: used.cloned().collect(), ..element.clone() };
     if !element.children.iter().any(is_text) {
         copy.children.retain(|node| !matches!(node, hedgerow_xml::Node::Text(_)));
     }

@@ -8,7 +8,7 @@ use std::sync::Arc;
 use hedgerow_format::{DROPPED_RULES, Format, Modules, Target, Unfit, relative_folder};
 use hedgerow_grammar::{ExprId, Grammar, Sources, stack};
 use hedgerow_rewrite::{Effort, Proof, Rewriting, prove, prove_conditioned, prove_whole};
-use hedgerow_schematron::{Companion, gather_embedded};
+use hedgerow_schematron::{Companion, merge};
 use itertools::Itertools;
 
 use crate::assumed::Assumed;
@@ -61,13 +61,20 @@ impl Job {
     pub fn of_sources(&self, mut output: Output, schemas: &[&Schema]) -> Output {
         output.inputs = schemas.iter().flat_map(|schema| schema.files()).cloned().collect();
         if let Some(name) = self.options.embedded_schematron.clone() {
-            let markup =
-                schemas.iter().filter_map(|schema| schema.written.as_ref()).flat_map(|written| written.embedded());
-            let prefixes = schemas
-                .iter()
-                .filter_map(|schema| schema.grammar().ok())
-                .flat_map(|grammar| grammar.origin.prefixes.clone());
-            let text = gather_embedded(markup.collect(), &prefixes.collect_vec(), self.target.layout);
+            let own = schemas.iter().filter_map(|schema| schema.embedded_rules());
+            let mut all = Vec::new();
+            for (gathered, sources) in own {
+                let left_out = gathered.problems.iter().map(|problem| hedgerow_grammar::Diagnostic {
+                    message: format!("{}; it is left out of {name}", problem.message),
+                    ..problem.clone()
+                });
+                output.warnings.extend(warnings(left_out.chain(gathered.warnings.clone()).collect(), sources));
+                all.push(gathered);
+            }
+            let text = match all[..] {
+                [only] => only.write(self.target.layout),
+                _ => merge(all.iter().map(|one| one.root.clone()).collect()).write(self.target.layout),
+            };
             output.embedded_schematron = Some(OutputFile { name, text });
             output.report.notes.retain(|note| note != DROPPED_RULES);
         }

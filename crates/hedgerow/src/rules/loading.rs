@@ -2,16 +2,15 @@
 
 use std::sync::Arc;
 
-use hedgerow_format::{Files, is_schematron};
-use hedgerow_grammar::{Diagnostic, FileId, Sources, Span};
+use hedgerow_format::Files;
+use hedgerow_grammar::{FileId, Sources};
 use hedgerow_schematron::model::RuleSet;
-use hedgerow_schematron::{Schematron, gather_embedded, resolve_includes};
-use hedgerow_xml::{Element, Layout};
+use hedgerow_schematron::{Schematron, resolve_includes};
 use itertools::Itertools;
 
 use crate::load::Adapter;
 use crate::syntax::signatures;
-use crate::{Error, ErrorKind, LoadOptions, Resolver, Schema, Syntax};
+use crate::{Diagnostic, Error, ErrorKind, LoadOptions, Resolver, Schema, Syntax};
 
 impl Schema {
     /// The rules that count: its own if it is Schematron or they were asked for, and then those of further files.
@@ -29,8 +28,11 @@ impl Schema {
     /// Loads the rules that the options ask for.
     pub(crate) fn load_rules(&mut self, resolver: &dyn Resolver, options: &LoadOptions) -> Result<(), Error> {
         self.rules.phase = options.phase.clone();
-        if options.rules || self.syntax == Syntax::Sch {
+        self.read_included_rules(resolver);
+        if self.syntax == Syntax::Sch {
             self.load_own_rules(resolver)?;
+        } else if options.rules {
+            self.load_embedded_rules()?;
         }
         for path in &options.rules_from {
             let syntax = Some(Syntax::of_path(path).unwrap_or(Syntax::Sch));
@@ -51,33 +53,32 @@ impl Schema {
         let adapter = Adapter(resolver);
         let mut files = Files::new(&adapter, &self.access, signatures());
         files.sources = Sources::clone(&self.sources);
-        let root = self.root_of_rules(&mut files);
+        let root = Schematron::root(&mut files, FileId::MAIN);
+        let root = root.and_then(|mut root| resolve_includes(&mut root, &mut files).map(|()| root));
         self.files.extend(files.paths_read());
         let sources = Arc::new(files.sources);
-        let set = root.and_then(|root| root.map(|root| RuleSet::of(root, sources.clone())).transpose());
-        self.rules.sets.extend(set.map_err(|inner| Error::at(ErrorKind::Schema, inner, sources))?);
+        let set = root.and_then(|root| RuleSet::of(root, sources.clone()));
+        self.rules.sets.push(set.map_err(|inner| Error::at(ErrorKind::Schema, inner, sources))?);
         Ok(())
     }
 
-    /// Its own rules as one `schema` element with no includes, if it has any.
-    fn root_of_rules(&self, files: &mut Files<'_>) -> Result<Option<Element>, Diagnostic> {
-        let mut root = match self.syntax {
-            Syntax::Sch => Some(Schematron::root(files, FileId::MAIN)?),
-            _ => self.gathered(files)?,
-        };
-        root.iter_mut().try_for_each(|root| resolve_includes(root, files))?;
-        Ok(root)
+    fn load_embedded_rules(&mut self) -> Result<(), Error> {
+        let Some((gathered, sources)) = self.embedded_rules() else { return Ok(()) };
+        let as_warning = |inner: &hedgerow_grammar::Diagnostic| Diagnostic::warning(inner.clone(), sources.clone());
+        let warnings = gathered.warnings.iter().map(as_warning).collect_vec();
+        self.rules.sets.extend(self.embedded_rule_set()?);
+        // The breaches stay the last of the warnings.
+        self.warnings.splice(0..0, warnings);
+        Ok(())
     }
 
-    fn gathered(&self, files: &mut Files<'_>) -> Result<Option<Element>, Diagnostic> {
-        let markup = self.written.iter().flat_map(|written| written.embedded()).collect_vec();
-        if !markup.iter().any(|one| is_schematron(&one.markup.name.namespace)) {
-            return Ok(None);
-        }
-        let prefixes = self.grammar().map(|grammar| grammar.origin.prefixes.clone()).unwrap_or_default();
-        let text = gather_embedded(markup, &prefixes, Layout::default());
-        let file = files.sources.add(self.files[0].with_extension("<rules>"), text.into(), Span::NONE);
-        let root = Schematron::root(files, file)?;
-        Ok(Some(if root.get("queryBinding").is_some() { root } else { root.with("queryBinding", "xslt2") }))
+    /// The rules that it embeds, whether they were asked for or not.
+    pub(crate) fn embedded_rule_set(&self) -> Result<Option<RuleSet>, Error> {
+        let Some((gathered, sources)) = self.embedded_rules() else { return Ok(None) };
+        let set = match gathered.problems.first() {
+            Some(problem) => Err(problem.clone()),
+            None => RuleSet::of(gathered.root.clone(), sources.clone()),
+        };
+        set.map(Some).map_err(|inner| Error::at(ErrorKind::Schema, inner, sources.clone()))
     }
 }
