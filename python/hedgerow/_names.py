@@ -51,5 +51,8 @@ ChangeKind: TypeAlias = Literal[
     "root-removed",
     "wildcard-changed",
     "namespace-changed",
+    "rule-added",
+    "rule-removed",
+    "rule-changed",
     "content-changed",
 ]

@@ -74,6 +74,12 @@ change_kinds! {
     WildcardChanged "wildcard-changed",
     /// The same names are in another namespace.
     NamespaceChanged "namespace-changed",
+    /// There is a new assertion, of XSD or of Schematron.
+    RuleAdded "rule-added",
+    /// An assertion is gone.
+    RuleRemoved "rule-removed",
+    /// An assertion has another test, context, role or message, or something else that it depends on has changed.
+    RuleChanged "rule-changed",
     /// Any other change.
     ContentChanged "content-changed",
 }
