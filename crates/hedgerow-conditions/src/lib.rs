@@ -21,4 +21,7 @@ pub use apply::{Limits, Mark, Marks, TypeSelector, restrict_value};
 pub use condition::{Amount, Axis, Condition, Count};
 pub use learn::{Learned, LengthLimiter, Variants, learn};
 pub use sentence::sentence;
-pub use xpath::{Dialect, ParsedTest, Printer, Reader, Scope, exception_test};
+pub use xpath::{
+    AttributeTyping, ContentTyping, Dialect, ElementTyping, Member, Printer, Reader, Reading, Scope, Sight,
+    SimpleTyping, Typed, Typings, exception_test,
+};

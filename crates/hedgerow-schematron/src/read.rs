@@ -1,7 +1,7 @@
 //! Reads printed rules again, for the proof.
 
 use hedgerow_conditions::context::Rule;
-use hedgerow_conditions::{Reader, Scope};
+use hedgerow_conditions::{Dialect, Reader, Scope};
 use hedgerow_format::ISO_SCHEMATRON;
 use hedgerow_grammar::FileId;
 use hedgerow_xml::dtd::NoLoader;
@@ -32,7 +32,9 @@ pub(super) fn read(text: &str) -> Option<Vec<Rule>> {
         holds_only(pattern, &["rule"])?;
         let rule = pattern.elements().exactly_one().ok()?;
         holds_only(rule, &["assert"])?;
-        let conditions = rule.elements().map(|assert| reader.test(assert.get("test")?, Scope::untyped()));
+        let conditions = rule
+            .elements()
+            .map(|assert| reader.test(assert.get("test")?, Scope::untyped().in_dialect(Dialect::XPath1)));
         Some(Rule { context: reader.pattern(rule.get("context")?)?, conditions: conditions.collect::<Option<_>>()? })
     };
     // A schema without rules has one empty pattern.

@@ -4,11 +4,7 @@
 
 pub mod atomic;
 mod error;
-mod old_syntax;
-mod parse;
 pub mod syntax;
 pub mod text;
 
 pub use error::Error;
-pub use old_syntax::{Expr, Selection, Step, every_child};
-pub use parse::parse;

@@ -118,6 +118,11 @@ impl Refiner {
             return Ok(known);
         }
         self.budget.spend(PIECE_STEPS)?;
+        let count = self.piece_counts.entry(key.whole).or_default();
+        if *count >= self.limits.pieces {
+            return Err(Exhausted);
+        }
+        *count += 1;
         self.apply_marks(grammar, from);
         let piece = grammar.add_rule(Rule { label, content: ExprId::NOT_ALLOWED, ..grammar[from].clone() });
         // The piece is known before its content is, so that a rule which holds itself finds it again.

@@ -68,6 +68,8 @@ pub(crate) struct Refiner {
     pub(super) pieces: FxHashMap<Piece, Option<RuleId>>,
     /// For each rule that is a piece, what it was cut from.
     pub(super) origins: FxHashMap<RuleId, Piece>,
+    /// For each rule that was cut, into how many pieces.
+    pub(super) piece_counts: FxHashMap<RuleId, usize>,
     /// The rules whose content is not yet what it will be.
     pub(super) unfinished: FxHashSet<RuleId>,
     pub(super) waiting: VecDeque<Waiting>,
@@ -99,6 +101,7 @@ impl Refiner {
             paths: FxHashMap::default(),
             pieces: FxHashMap::default(),
             origins: FxHashMap::default(),
+            piece_counts: FxHashMap::default(),
             unfinished: FxHashSet::default(),
             waiting: VecDeque::new(),
             marks: FxHashMap::default(),

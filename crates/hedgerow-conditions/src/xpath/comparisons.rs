@@ -1,295 +1,183 @@
-//! Reads comparisons: of values, lengths, counts and names, each with a constant.
+//! Reads comparisons: of values, lengths, counts and names, each with a constant, and of two truth values.
 
 use hedgerow_datatypes::Builtin;
-use hedgerow_grammar::{NameSet, Occurs};
-use hedgerow_xpath::{Expr, Selection, Step};
+use hedgerow_grammar::{Name, NameSet};
+use hedgerow_xml::XML;
+use hedgerow_xpath::syntax::{Comparison, Expr, Operator};
 use itertools::Itertools;
 
-use super::operands::{Constant, View, mirrored, sign, with_facet};
+use super::constants::Constant;
+use super::counts::ranges;
+use super::dialect::Dialect;
+use super::items::{equal_or_not, holds_in_order, with_facet};
+use super::operands::OperandUse;
+use super::outcome::Outcome;
 use super::print::SEPARATOR;
-use super::reader::{OperandUse, ReadContext, Reader, nothing_more};
-use super::scope::Typed;
-use crate::condition::NodeKind;
-use crate::{Amount, Axis, Condition};
+use super::reader::{ReadContext, Reader};
+use super::scope::Node;
+use super::typing::{Reading, Typed};
+use crate::{Amount, Condition};
 
-/// The ranges of counts for which `count OPERATOR number` holds.
-fn counts(operator: &str, number: u64) -> Vec<Occurs> {
-    let below = number.checked_sub(1).map(|max| Occurs::new(0, Some(max)));
-    let above = Occurs::new(number.saturating_add(1), None);
-    match operator {
-        "=" => vec![Occurs::new(number, Some(number))],
-        "!=" => below.into_iter().chain([above]).collect(),
-        "<" => Vec::from_iter(below),
-        "<=" => vec![Occurs::new(0, Some(number))],
-        ">" => vec![above],
-        _ => vec![Occurs::new(number, None)],
+/// The comparison with its sides swapped.
+fn mirrored(comparison: Comparison) -> Comparison {
+    match comparison {
+        Comparison::Less => Comparison::Greater,
+        Comparison::LessOrEqual => Comparison::GreaterOrEqual,
+        Comparison::Greater => Comparison::Less,
+        Comparison::GreaterOrEqual => Comparison::LessOrEqual,
+        symmetric => symmetric,
     }
 }
 
-/// Whether a path takes just one step on one of these axes, or is a union of such paths.
-fn is_one_step(expr: &Expr<'_>, axes: &[&str]) -> bool {
-    match expr {
-        Expr::Union(parts) => parts.iter().all(|part| is_one_step(part, axes)),
-        Expr::Binary(all, "except", _) => is_one_step(all, axes),
-        Expr::Path(steps) => {
-            match &steps.iter().filter(|&step| *step != Selection::Of(Expr::Here).into()).collect_vec()[..] {
-                [Step { selection: Selection::Along(axis, _), .. }] => axes.contains(axis),
-                [Step { selection: Selection::Of(inner), .. }] => is_one_step(inner, axes),
-                _ => false,
-            }
-        }
-        _ => false,
-    }
-}
-
-/// Whether the expression selects at most one node.
-fn is_single(expr: &Expr<'_>) -> bool {
-    let is_named = |step: &Step<'_>| !matches!(step.selection, Selection::Along(_, test) if test.ends_with(['*', ')']));
-    match expr {
-        Expr::Here | Expr::Variable("value") => true,
-        Expr::Path(steps) => {
-            is_one_step(expr, &["attribute"])
-                && steps.iter().all(|step| is_named(step) && !matches!(step.selection, Selection::Of(Expr::Union(_))))
-        }
-        _ => false,
-    }
-}
-
-/// Whether the innermost call takes the string of its node, and not its typed value.
-fn ends_in_string(operand: &Expr<'_>) -> bool {
-    match operand {
-        Expr::Call(_, arguments) if matches!(arguments.first(), Some(Expr::Call(..))) => ends_in_string(&arguments[0]),
-        Expr::Call(_, arguments) => {
-            arguments.is_empty()
-                || operand.arguments("string").is_some_and(|arguments| arguments[0] != Expr::Variable("value"))
-        }
-        _ => false,
-    }
+/// That one of the tests holds. They must be errors in the same cases, since the order in which a general comparison
+/// tries its pairs is open.
+fn any_of(tests: impl Iterator<Item = Option<Outcome>>) -> Option<Outcome> {
+    let tests: Vec<Outcome> = tests.collect::<Option<_>>()?;
+    let error = tests.iter().map(|test| &test.error).dedup().exactly_one().ok()?.clone();
+    Some(Outcome { holds: Condition::any(tests.into_iter().map(|test| test.holds)), error })
 }
 
 impl Reader<'_> {
     /// Reads `contains(list, concat(SEPARATOR, normalize-space(), SEPARATOR))`, which is how a long list of values is
     /// printed in XPath 1.0.
-    pub(super) fn listed(&self, list: &str, parts: &[Expr<'_>], context: &ReadContext<'_>) -> Option<Condition> {
-        let [before, operand, after] = parts else { return None };
+    pub(super) fn listed(&self, list: &str, member: &Expr, context: &ReadContext<'_>) -> Option<Outcome> {
+        let ("concat", [before, operand, after]) = self.function(member)? else { return None };
         let members = list.strip_prefix(SEPARATOR)?.strip_suffix(SEPARATOR)?.split(SEPARATOR).collect_vec();
         let is_clean = members.iter().all(|member| !member.is_empty() && member.trim_matches(' ') == *member);
         let has_separators = [before, after].iter().all(|one| self.text(one).as_deref() == Some(SEPARATOR));
-        (is_clean && has_separators && operand.arguments("normalize-space").is_some()).then_some(())?;
-        self.comparison(
-            operand,
-            "=",
-            &Expr::Sequence(members.into_iter().map(|member| Expr::Text(member.into())).collect()),
-            context,
-        )
+        (is_clean && has_separators && self.function(operand)?.0 == "normalize-space").then_some(())?;
+        let members = members.into_iter().map(|member| Constant::Text(member.into())).collect_vec();
+        self.with_constants(operand, (Comparison::Equal, OperandUse::Each), &members, context)
     }
 
-    /// Reads `count(.//a) > count(.//b//a)`: there is an `a` that is inside no `b`.
-    fn not_only_below(&self, all: &Expr<'_>, some: &Expr<'_>, context: &ReadContext<'_>) -> Option<Condition> {
-        let (Expr::Path(all), Expr::Path(some)) = (all, some) else { return None };
-        let descendants = |steps: &[Step<'_>]| match self.reach(&Expr::Path(steps.to_vec()), context, &nothing_more)? {
-            Condition::Has(Axis::Descendant, test) => test.as_names(),
-            _ => None,
-        };
-        let barred = descendants(some.strip_suffix(all.strip_prefix(&[Selection::Of(Expr::Here).into()])?)?)?;
-        Some(Condition::inside(NameSet::any().minus(&barred), descendants(all)?))
-    }
-
-    /// Reads a comparison whose operator is `spelled` so. One side must be constant, but for two idioms with `count`.
+    /// Reads a general or a value comparison.
     pub(super) fn comparison(
         &self,
-        left: &Expr<'_>,
-        spelled: &str,
-        right: &Expr<'_>,
+        [left, right]: [&Expr; 2],
+        operator: Operator,
         context: &ReadContext<'_>,
-    ) -> Option<Condition> {
-        let operator = sign(spelled)?;
-        // XPath 1.0 has no `except`, so `count(*) > count(a | b)` stands for it.
-        if let (Some([all]), ">", Some([some])) = (left.arguments("count"), operator, right.arguments("count")) {
-            let rest = Expr::Binary(Box::new(all.clone()), "except", Box::new(some.clone()));
-            return self.reach(&rest, context, &nothing_more).or_else(|| self.not_only_below(all, some, context));
-        }
-        let Some(constants) = self.constants(right) else {
-            return self.constants(left).and_then(|_| self.comparison(right, mirrored(spelled), left, context));
+    ) -> Option<Outcome> {
+        let (comparison, usage) = match operator {
+            Operator::General(comparison) => (comparison, OperandUse::Each),
+            Operator::Value(comparison) => (comparison, OperandUse::One),
+            _ => return None,
         };
-        // A value comparison, such as `eq`, takes single values and is an error on more.
-        let needs_one = spelled != operator;
-        if needs_one && constants.len() != 1 {
+        if self.is_boolean(left) && self.is_boolean(right) {
+            let [left, right] = [self.truth(left, context)?, self.truth(right, context)?];
+            let given = |own: bool| {
+                let [yes, no] = [true, false].map(|other| holds_in_order(comparison, own.cmp(&other)).into());
+                right.clone().choose(yes, no)
+            };
+            return Some(left.choose(given(true), given(false)));
+        }
+        if let Some((left, right)) = self.argument(left, "count").zip(self.argument(right, "count")) {
+            let condition = self.two_counts([left, right], comparison, context);
+            return condition
+                .or_else(|| self.two_counts([right, left], mirrored(comparison), context))
+                .map(Outcome::from);
+        }
+        let (operand, comparison, constants) = match self.constants(right) {
+            Some(constants) => (left, comparison, constants),
+            None => (right, mirrored(comparison), self.constants(left)?),
+        };
+        if usage == OperandUse::One && matches!(constants[..], [] | [Constant::Range(..)] | [_, _, ..]) {
             return None;
         }
-        let each = constants.iter().map(|constant| self.compared(left, operator, constant, needs_one, context));
-        each.collect::<Option<Vec<_>>>().map(Condition::any)
+        self.with_constants(operand, (comparison, usage), &constants, context)
     }
 
-    /// Reads a comparison with one constant. `needs_one` says that it is a value comparison.
-    fn compared(
+    /// Reads a comparison of an operand with constants.
+    fn with_constants(
         &self,
-        left: &Expr<'_>,
-        operator: &str,
-        constant: &Constant,
-        needs_one: bool,
+        operand: &Expr,
+        (comparison, usage): (Comparison, OperandUse),
+        constants: &[Constant],
         context: &ReadContext<'_>,
-    ) -> Option<Condition> {
-        let ranges = || {
-            if let Constant::Number(number) = constant { Some(counts(operator, number.parse().ok()?)) } else { None }
-        };
-        let equal = |test: Condition| {
-            [("=", test.clone()), ("!=", !test)].into_iter().find(|case| case.0 == operator).map(|case| case.1)
-        };
-        match (left, constant) {
-            (Expr::Binary(dividend, "mod", divisor), Constant::Number(remainder)) if **divisor == Expr::Number("2") => {
-                match (dividend.arguments("count"), &**remainder) {
-                    (Some([path]), "0") => equal(self.counted(path, Amount::Even, context)?),
-                    (Some([path]), "1") => equal(!self.counted(path, Amount::Even, context)?),
-                    _ if operator != "=" => None,
-                    _ => self.of_value(dividend, context, OperandUse::One, &|view, typed, context| {
-                        view.has_remainder(typed, remainder)
-                            .filter(|_| !context.is_negated || view.required_type(typed, None).is_none())
-                    }),
-                }
+    ) -> Option<Outcome> {
+        context.spend(constants.len())?;
+        let is_special = match (operand, self.function(operand)) {
+            (Expr::Binary(_, Operator::Modulo, _), _) => true,
+            (_, function) => {
+                function.is_some_and(|function| !["data", "string", "normalize-space"].contains(&function.0))
             }
-            (Expr::Call("year-from-date", arguments), Constant::Number(year)) if operator == "=" => {
-                let year: u16 = year.parse().ok().filter(|&year| year > 0)?;
-                self.of_value(arguments.first()?, context, OperandUse::One, &|view, typed, _| match (view, typed) {
-                    (View::Value, Typed::As(Builtin::Date)) => {
-                        with_facet(Builtin::Date, "pattern", &format!("{year:04}-.*"))
-                    }
-                    _ => None,
+        };
+        if is_special {
+            return any_of(constants.iter().map(|constant| self.of_function(operand, comparison, constant, context)));
+        }
+        // XPath 1.0 makes numbers and truth values of strings in ways of its own.
+        if context.scope.dialect == Dialect::XPath1 && !constants.iter().all(|one| matches!(one, Constant::Text(_))) {
+            return None;
+        }
+        let compare = if usage == OperandUse::Each { Reading::compared_generally } else { Reading::compared };
+        self.of_value(operand, context, usage, &|item| match item {
+            Some(item) => any_of(constants.iter().map(|constant| compare(item, comparison, constant))),
+            None => Some(false.into()),
+        })
+    }
+
+    /// Reads a comparison of a count, a length, a name, a year or a remainder with one constant.
+    pub(super) fn of_function(
+        &self,
+        operand: &Expr,
+        comparison: Comparison,
+        constant: &Constant,
+        context: &ReadContext<'_>,
+    ) -> Option<Outcome> {
+        let integer = || constant.number()?.parse::<i64>().ok();
+        let of_item = |operand, test: &dyn Fn(Reading) -> Option<Condition>| {
+            self.of_value(operand, context, OperandUse::One, &|item| match item {
+                Some(item) => Some(equal_or_not(comparison, test(item)?)?.into()),
+                None => Some(false.into()),
+            })
+        };
+        if let Expr::Binary(dividend, Operator::Modulo, divisor) = operand {
+            let remainder = integer().filter(|_| self.integer(divisor) == Some(2))?;
+            let Some(path) = self.argument(dividend, "count") else {
+                return of_item(dividend, &|item| item.has_remainder(remainder));
+            };
+            let is_even = self.counted(path, Amount::Even, context)?;
+            let [even, odd] = [0, 1].map(|own: i64| holds_in_order(comparison, own.cmp(&remainder)).into());
+            return Some(is_even.choose(even, odd));
+        }
+        let is_named = |names| {
+            let has_name = !matches!(context.scope.node, Node::Facet(_) | Node::Text);
+            equal_or_not(comparison, Condition::named(names)).filter(|_| has_name).map(Outcome::from)
+        };
+        match (self.function(operand)?, constant) {
+            (("count", [path]), _) => {
+                // A range that no count is in still needs a path that can be read.
+                let never = self.counted(path, Amount::Within(hedgerow_grammar::Occurs::STAR), context)?;
+                let each = ranges(comparison, constant)?
+                    .into_iter()
+                    .map(|range| self.counted(path, Amount::Within(range), context));
+                any_of(each.chain([Some(!never)]))
+            }
+            (("year-from-date", [date]), _) => {
+                let year = integer().filter(|year| (1..=9999).contains(year))?;
+                of_item(date, &|item| {
+                    (item.typed == Typed::Atomic(Builtin::Date)).then_some(())?;
+                    with_facet(Builtin::Date, "pattern", &format!("{year:04}-.*"))
                 })
             }
-            (_, Constant::Text(text)) if left.is_own("namespace-uri") => {
-                equal(Condition::named(NameSet::namespace((&**text).into())))
+            (("namespace-uri", [] | [Expr::Here]), Constant::Text(text)) => {
+                is_named(NameSet::namespace((&**text).into()))
             }
-            // `name()` has the prefix that the document chose, so it tells the namespace only for none and for
-            // `xml`.
-            (_, Constant::Text(text))
-                if left.is_own("name")
-                    && context.scope.is_attribute
-                    && (!text.contains(':') || text.starts_with("xml:")) =>
-            {
-                equal(Condition::named(self.names(text, NodeKind::Attribute).filter(|names| names.single().is_some())?))
+            // `name()` has the prefix that the document chose, so it tells the namespace only for none and for `xml`.
+            (("name", [] | [Expr::Here]), Constant::Text(text)) if context.scope.is_attribute() => {
+                let (namespace, local) = text.strip_prefix("xml:").map_or(("", &**text), |local| (XML, local));
+                is_named(Name::new(namespace, local).into()).filter(|_| !local.contains(':'))
             }
-            _ => match (left.arguments("count"), left.arguments("string-length")) {
-                (Some([path]), _) => {
-                    let each = ranges()?.into_iter().map(|range| self.counted(path, Amount::Within(range), context));
-                    each.collect::<Option<Vec<_>>>().map(Condition::any)
-                }
-                (_, Some([only])) if only.is_own("namespace-uri") && *constant == Constant::Number("0".into()) => {
-                    equal(Condition::named(NameSet::namespace("".into())))
-                }
-                (_, Some(arguments)) => {
-                    let lengths = ranges()?;
-                    let own = Expr::Call("string", Vec::new());
-                    self.of_value(
-                        arguments.first().unwrap_or(&own),
-                        context,
-                        OperandUse::Argument,
-                        &|view, typed, _| view.has_length(typed, &lengths),
-                    )
-                }
-                _ => self.of_value(
-                    left,
-                    context,
-                    if needs_one { OperandUse::One } else { OperandUse::Any },
-                    &|view, typed, context| {
-                        let may_fail = view
-                            .required_type(typed, Some(constant))
-                            .is_some_and(|required| context.guard != Some(required));
-                        // A value comparison takes an untyped value for a string, so with a number it is an error.
-                        let is_mismatch = needs_one
-                            && (view, typed) == (View::Value, Typed::Untyped)
-                            && !matches!(constant, Constant::Text(_));
-                        view.compared(typed, operator, constant)
-                            .filter(|_| !(is_mismatch || may_fail && context.is_negated))
-                    },
-                ),
-            },
-        }
-    }
-
-    /// That the number of nodes on a path is within the amount.
-    fn counted(&self, path: &Expr<'_>, amount: Amount, context: &ReadContext<'_>) -> Option<Condition> {
-        // A count can be right because a node fails its predicate, so the path is read as if under `not`.
-        let some = self.reach(path, &context.negated(), &nothing_more)?;
-        match amount {
-            Amount::Within(Occurs::STAR) => return Some(Condition::TRUE),
-            Amount::Within(Occurs::PLUS) => return Some(some),
-            Amount::Within(Occurs { max: Some(0), .. }) => return Some(!some),
-            // Any other count is one that a condition can say only of attributes and children.
-            _ => is_one_step(path, &["attribute", "child"]).then_some(())?,
-        }
-        let mut tests = [Condition::FALSE, Condition::FALSE];
-        for part in some.disjuncts() {
-            match part {
-                Condition::Has(Axis::Attribute, test) => tests[0] = (**test).clone(),
-                Condition::Has(Axis::Child, test) => tests[1] = (**test).clone(),
-                _ => return None,
+            (("string-length", [only]), _) if self.is_own(only, "namespace-uri") && integer() == Some(0) => {
+                is_named(NameSet::namespace("".into()))
             }
-        }
-        let [attributes, children] = tests;
-        Some(Condition::count(attributes, children, amount))
-    }
-
-    /// That the value which an operand gives passes a test. The operand is a path, perhaps inside casts and functions
-    /// of strings.
-    pub(super) fn of_value<'g>(
-        &self,
-        operand: &Expr<'_>,
-        context: &ReadContext<'g>,
-        usage: OperandUse,
-        test: &dyn Fn(View, Typed, &ReadContext<'g>) -> Option<Condition>,
-    ) -> Option<Condition> {
-        let mut view = View::Value;
-        let mut nodes = operand;
-        // Peel off the calls from the outside in, and sum up what they make of the node.
-        while let Expr::Call(name, arguments) = nodes {
-            let own = match name.strip_prefix("fn:").unwrap_or(name) {
-                "normalize-space" => View::String(Builtin::Token),
-                "string" => View::String(Builtin::String),
-                "data" => View::Value,
-                _ => View::Cast(self.builtin(name)?),
-            };
-            view = match (view, own) {
-                _ if arguments.len() > 1 || arguments.is_empty() && !matches!(own, View::String(_)) => return None,
-                (View::Value | View::String(Builtin::String), View::String(_)) | (View::Value, _) => own,
-                (View::Cast(builtin), View::String(Builtin::Token)) if builtin < Builtin::Token => return None,
-                (_, View::String(_) | View::Value) => view,
-                _ => return None,
-            };
-            let is_bare = arguments.is_empty();
-            nodes = arguments.first().unwrap_or(&Expr::Here);
-            if is_bare && context.scope.is_facet {
-                return None;
+            (("string-length", arguments @ ([] | [_])), _) => {
+                let lengths = ranges(comparison, constant)?;
+                let own = Expr::call("string", []);
+                self.of_value(arguments.first().unwrap_or(&own), context, OperandUse::Argument, &|item| {
+                    item?.has_length(&lengths).map(Outcome::from)
+                })
             }
+            _ => None,
         }
-        let is_direct = std::ptr::eq(nodes, operand);
-        // A function or a value comparison is an error on several nodes.
-        if (usage != OperandUse::Any || !is_direct) && !is_single(nodes) {
-            return None;
-        }
-        // A call on a typed value sees its canonical form or refuses it, unless the value is a string or of the cast's
-        // own type.
-        let takes_value = !is_direct && !ends_in_string(operand);
-        let at_node = |context: &ReadContext<'g>| {
-            let typed = context.scope.typed_as();
-            let is_kept = |own: Builtin| {
-                own.derives_from(Builtin::String) || matches!(view, View::Cast(kind) if own.derives_from(kind))
-            };
-            match typed {
-                Typed::As(own) if takes_value && !is_kept(own) => None,
-                Typed::Unknown if takes_value => None,
-                _ => test(view, typed, context),
-            }
-        };
-        let present = self.reach(nodes, context, &at_node)?;
-        // A function of strings takes a missing node for the empty string, so the test may hold without one.
-        let of_nothing = test(view, Typed::Untyped, context)
-            .filter(|_| matches!(view, View::String(_)) || usage == OperandUse::Argument);
-        let takes_nothing = of_nothing.is_some_and(|test| test.holds_of(""));
-        Some(if takes_nothing {
-            Condition::any([present, !self.reach(nodes, context, &nothing_more)?])
-        } else {
-            present
-        })
     }
 }

@@ -1,21 +1,29 @@
 //! Conditions as XPath, in both directions. What is printed here reads back as a condition with the same meaning.
 
+mod cases;
 mod comparisons;
+mod constants;
+mod counts;
 mod dialect;
+mod items;
 mod operands;
+mod outcome;
 mod paths;
 mod patterns;
 mod print;
 mod read;
 mod reader;
 mod scope;
+mod sight;
+mod typing;
 mod values;
 mod workarounds;
 
 pub use dialect::Dialect;
 pub use print::Printer;
-pub use read::ParsedTest;
 pub use reader::Reader;
 pub use scope::Scope;
+pub use sight::Sight;
+pub use typing::{AttributeTyping, ContentTyping, ElementTyping, Member, Reading, SimpleTyping, Typed, Typings};
 pub use values::exception_test;
 pub(crate) use values::{prefix_tests, value_test};

@@ -1,192 +1,266 @@
-//! Comparisons of one node's value with constants, as datatypes.
+//! Reads operands: a path or `$value`, perhaps inside casts and functions of strings.
+//!
+//! `xs:int(normalize-space(@n)) gt 3` has the path `@n` and two conversions. Where there is an `n`, its string is
+//! collapsed, must be an `int` or else is an error, and is then compared. Where there is none, `normalize-space` gives
+//! the empty string, of which the cast is an error.
+
+use std::cell::Cell;
 
 use hedgerow_datatypes::{Builtin, Datatype, Detached, Whitespace};
-use hedgerow_grammar::Occurs;
+use hedgerow_xpath::syntax::{Expr, Occurrence};
 
-use super::patterns::{ANYTHING, as_xsd_pattern, escaped};
-use super::scope::Typed;
-use crate::Condition;
+use super::cases::{by_member, by_type};
+use super::dialect::Dialect;
+use super::outcome::Outcome;
+use super::reader::{ReadContext, Reader, is_value, nothing_more};
+use super::scope::Node;
+use super::typing::{ContentTyping, ElementTyping, Reading, Typed};
+use crate::{Axis, Condition};
 
-/// What an expression makes of a node.
+/// What is done with the items of an operand.
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) enum View {
-    /// Its typed value.
-    Value,
-    /// Its string: as it is for [`Builtin::String`], and collapsed for [`Builtin::Token`].
-    String(Builtin),
-    /// Its string, made a value of this type.
-    Cast(Builtin),
+pub(super) enum OperandUse {
+    /// Each is tried, as by a general comparison.
+    Each,
+    /// Several are an error.
+    One,
+    /// Several make the test false, as for `castable as`.
+    Castable,
+    /// It is the argument of a function of strings. Several are an error, and none is taken for the empty string.
+    Argument,
 }
 
-/// One item of the constant side of a comparison.
-#[derive(Clone, PartialEq)]
-pub(super) enum Constant {
-    Text(String),
-    Number(String),
-    /// The whole numbers from one to another.
-    Range(i64, i64),
+/// The test of an operand's item, or of its having none.
+pub(super) type ItemTest<'t> = &'t dyn Fn(Option<Reading>) -> Option<Outcome>;
+
+/// What a function or a cast makes of a value.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Conversion {
+    /// `string`, which takes any value.
+    String,
+    /// What a function of strings does to its argument, and then to the white space in it.
+    Argument(Whitespace),
+    /// A cast, which may allow the empty sequence.
+    Cast(Builtin, Occurrence),
 }
 
-/// The operator with its sides swapped.
-pub(super) fn mirrored(operator: &str) -> &str {
-    let pairs = [("<", ">"), ("<=", ">="), ("lt", "gt"), ("le", "ge")];
-    pairs
-        .into_iter()
-        .flat_map(|(a, b)| [(a, b), (b, a)])
-        .find(|pair| pair.0 == operator)
-        .map_or(operator, |pair| pair.1)
+/// What is taken of a node.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Access {
+    TypedValue,
+    /// Its string, whatever its type is.
+    StringValue,
+    /// `$value`, which only the element of an assertion and a facet have.
+    Variable,
 }
 
-/// The sign of a comparison, which may be spelled as a word: `<=` for both `<=` and `le`.
-pub(super) fn sign(operator: &str) -> Option<&'static str> {
-    let signs = [("eq", "="), ("ne", "!="), ("lt", "<"), ("le", "<="), ("gt", ">"), ("ge", ">=")];
-    signs.into_iter().find(|pair| operator == pair.0 || operator == pair.1).map(|pair| pair.1)
+/// An operand without its path, and the test of its result.
+struct Operand<'t> {
+    access: Access,
+    /// From the inside out.
+    conversions: Vec<Conversion>,
+    test: ItemTest<'t>,
 }
 
-/// That the string is of the type with this one facet. `None` if the facet does not fit the type.
-pub(super) fn with_facet(builtin: Builtin, facet: &str, value: &str) -> Option<Condition> {
-    let mut datatype = Datatype::from(builtin);
-    datatype.restrict(facet, value).ok()?;
-    Some(datatype.into())
-}
-
-impl View {
-    /// The string type that a function of strings sees.
-    pub fn string(self, typed: Typed) -> Option<Builtin> {
-        let of_type = |builtin: Builtin| match builtin.whitespace() {
-            _ if !builtin.derives_from(Builtin::String) && builtin != Builtin::AnyUri => None,
-            Whitespace::Collapse => Some(Builtin::Token),
-            _ => Some(builtin),
+/// The outcome of the test once an item, or the lack of one, has been through the conversions.
+fn converted(item: Option<Reading>, conversions: &[Conversion], test: ItemTest<'_>) -> Option<Outcome> {
+    let Some((&first, rest)) = conversions.split_first() else { return test(item) };
+    let Some(item) = item else {
+        return match first {
+            Conversion::Cast(_, Occurrence::One) => Some(Outcome::ERROR),
+            Conversion::Cast(..) => converted(None, rest, test),
+            _ => Some(converted(Some(Reading::STRING), rest, test)?.of_text("")),
         };
-        match (self, typed) {
-            (View::String(Builtin::String), Typed::As(builtin)) => of_type(builtin).or(Some(Builtin::Token)),
-            (View::String(builtin), _) => Some(builtin),
-            (View::Cast(builtin), _) | (View::Value, Typed::As(builtin)) => of_type(builtin),
-            (View::Value, Typed::Untyped) => Some(Builtin::String),
-            (View::Value, Typed::Unknown) => None,
+    };
+    let string = |least: Whitespace| Some(Reading { whitespace: item.whitespace.max(least), ..Reading::STRING });
+    match first {
+        Conversion::Cast(target, _) => {
+            let (cast, valid) = item.cast(target)?;
+            Some(converted(Some(cast), rest, test)?.provided(valid))
+        }
+        Conversion::String if item.is_text() => converted(string(Whitespace::Preserve), rest, test),
+        Conversion::Argument(whitespace) if item.is_text() => converted(string(whitespace), rest, test),
+        Conversion::Argument(_) if matches!(item.typed, Typed::Atomic(_)) => Some(Outcome::ERROR),
+        _ => None,
+    }
+}
+
+/// That an element without children has no text at all, so that it gets its default.
+pub(super) fn is_void() -> Condition {
+    Datatype::value(Builtin::String, "", &Detached).map_or(Condition::FALSE, Condition::from)
+}
+
+impl Operand<'_> {
+    fn of(&self, item: Option<Reading>) -> Option<Outcome> {
+        converted(item, &self.conversions, self.test)
+    }
+
+    /// The outcome for a node that is read so.
+    fn of_node(&self, reading: Reading) -> Option<Outcome> {
+        match self.access {
+            Access::StringValue => self.of(Some(Reading { whitespace: reading.whitespace, ..Reading::STRING })),
+            _ => self.of(Some(reading)),
         }
     }
 
-    /// The number type that a comparison sees.
-    pub fn number(self, typed: Typed) -> Option<Builtin> {
-        match (self, typed) {
-            (View::Cast(builtin), _) | (View::Value, Typed::As(builtin)) => Some(builtin),
-            (View::Value, Typed::Untyped) => Some(Builtin::Double),
-            _ => None,
-        }
-        .filter(|builtin| (Builtin::Decimal..=Builtin::Double).contains(builtin))
-    }
-
-    /// The type that the node's string must have, or else the expression raises an error. `None` if it cannot raise
-    /// one.
-    pub fn required_type(self, typed: Typed, constant: Option<&Constant>) -> Option<Builtin> {
-        match (self, typed) {
-            (View::Cast(builtin), Typed::As(own)) if own.derives_from(builtin) => None,
-            (View::Cast(builtin), _) => Some(builtin).filter(|&builtin| builtin > Builtin::Token),
-            (View::Value, Typed::Untyped) if !matches!(constant, Some(Constant::Text(_))) => Some(Builtin::Double),
-            _ => None,
+    /// The outcome where the path has no node.
+    fn of_nothing(&self) -> Option<Outcome> {
+        match self.access {
+            Access::StringValue => Some(self.of(Some(Reading::STRING))?.of_text("")),
+            _ => self.of(None),
         }
     }
 
-    /// That the value compares so with the constant.
-    pub fn compared(self, typed: Typed, operator: &str, constant: &Constant) -> Option<Condition> {
-        match (constant, operator) {
-            (_, "!=") => {
-                // A string that cannot be converted is neither equal nor unequal.
-                let valid = self
-                    .required_type(typed, Some(constant))
-                    .map_or(Condition::TRUE, |builtin| Datatype::from(builtin).into());
-                Some(Condition::all([valid, !self.compared(typed, "=", constant)?]))
+    /// The outcome for an element, from that for the text that it spells out, and that for its being nil.
+    fn of_element(element: &ElementTyping, spelled: Outcome, nil: Outcome) -> Outcome {
+        let filled = match element.default.as_deref().map(|default| spelled.of_text(default)) {
+            Some(supplied) if supplied != spelled.of_text("") => {
+                // Only an element without children can be asked for its string.
+                Outcome::from(is_void()).choose(supplied, spelled)
             }
-            (Constant::Text(text), "=") => {
-                let builtin = self.string(typed)?;
-                // No collapsed string equals a text with white space around it.
-                let is_possible = builtin.whitespace().apply(text) == *text;
-                Some(if is_possible {
-                    Datatype::value(builtin, text, &Detached).ok()?.into()
-                } else {
-                    Condition::FALSE
+            _ => spelled,
+        };
+        Outcome::from(element.nil.clone()).choose(nil, filled)
+    }
+
+    /// The outcome for an element by its text alone.
+    fn of_text(&self, element: &ElementTyping) -> Option<Outcome> {
+        let spelled = self.of_node(Reading::UNTYPED)?;
+        // An element that is nil has no text, so only a default could make that a case of its own.
+        Some(match element.default {
+            Some(_) => Self::of_element(element, spelled.clone(), spelled.of_text("")),
+            None => spelled,
+        })
+    }
+
+    /// The outcome for an element by its typed value.
+    fn of_typed(&self, element: &ElementTyping) -> Option<Outcome> {
+        let spelled = match &element.content {
+            ContentTyping::Simple(typing) => by_member(typing, |reading| self.of_node(reading))?,
+            _ if self.access == Access::Variable => self.of(None)?,
+            ContentTyping::Mixed => self.of_node(Reading::UNTYPED)?,
+            ContentTyping::NoText => return None,
+        };
+        Some(Self::of_element(element, spelled, self.of(None)?))
+    }
+
+    /// The outcome for the node of a context.
+    fn at(&self, context: &ReadContext<'_>) -> Option<Outcome> {
+        match (&context.scope.node, self.access) {
+            (Node::Facet(typing), Access::Variable) => by_member(typing, |reading| self.of_node(reading)),
+            (Node::Asserted(element), Access::Variable) => self.of_typed(element),
+            (Node::Text, _) | (_, Access::Variable) => None,
+            (Node::Facet(_), _) => Some(Outcome::ERROR),
+            (Node::Untyped, _) => self.of_node(Reading::UNTYPED),
+            (Node::Attribute(typing), _) => by_member(typing, |reading| self.of_node(reading)),
+            (Node::Asserted(element), _) => self.of_text(element),
+            (Node::Below { .. }, access) => {
+                let typings = context.scope.typings()?;
+                context.spend(typings.len())?;
+                by_type(&typings, |element| match access {
+                    Access::StringValue => self.of_text(element),
+                    _ => self.of_typed(element),
                 })
             }
-            (Constant::Range(low, high), "=") => {
-                let mut range = Datatype::from(Builtin::Integer);
-                self.number(typed).filter(|builtin| builtin.derives_from(Builtin::Integer))?;
-                range
-                    .restrict("minInclusive", &low.to_string())
-                    .and_then(|()| range.restrict("maxInclusive", &high.to_string()))
-                    .ok()?;
-                Some(range.into())
-            }
-            (Constant::Number(number), _) => {
-                let own = self.number(typed)?;
-                // A limit that is no value of the type, such as 1.5 or 300 for a byte, is one of a type above it.
-                let mut above =
-                    [own, Builtin::Integer, Builtin::Decimal].into_iter().filter(|&builtin| own.derives_from(builtin));
-                let builtin = above.find(|&builtin| Datatype::from(builtin).accepts(number, &Detached))?;
-                let test = match operator {
-                    "=" => Datatype::value(builtin, number, &Detached).ok()?.into(),
-                    "<" => with_facet(builtin, "maxExclusive", number)?,
-                    "<=" => with_facet(builtin, "maxInclusive", number)?,
-                    ">" => with_facet(builtin, "minExclusive", number)?,
-                    _ => with_facet(builtin, "minInclusive", number)?,
-                };
-                Some(if builtin == own { test } else { Condition::all([Datatype::from(own).into(), test]) })
-            }
-            _ => None,
         }
-    }
-
-    /// That the string's length is in one of the ranges.
-    pub fn has_length(self, typed: Typed, lengths: &[Occurs]) -> Option<Condition> {
-        let builtin = self.string(typed)?;
-        let one = |range: &Occurs| {
-            let mut datatype = Datatype::from(builtin);
-            datatype.restrict("minLength", &range.min.to_string()).ok()?;
-            range.max.map_or(Ok(()), |max| datatype.restrict("maxLength", &max.to_string())).ok()?;
-            Some(datatype.into())
-        };
-        lengths.iter().map(one).collect::<Option<Vec<_>>>().map(Condition::any)
-    }
-
-    /// That `matches`, `contains`, `starts-with` or `ends-with` finds the text in the string.
-    pub fn searched(self, typed: Typed, function: &str, text: &str) -> Option<Condition> {
-        let pattern = match function {
-            "matches" => as_xsd_pattern(text)?,
-            "contains" => format!("{ANYTHING}{}{ANYTHING}", escaped(text)),
-            "starts-with" => format!("{}{ANYTHING}", escaped(text)),
-            _ => format!("{ANYTHING}{}", escaped(text)),
-        };
-        with_facet(self.string(typed)?, "pattern", &pattern)
-    }
-
-    /// That a whole number leaves this remainder when it is divided by two.
-    pub fn has_remainder(self, typed: Typed, remainder: &str) -> Option<Condition> {
-        let builtin = self.number(typed).filter(|builtin| builtin.derives_from(Builtin::Integer))?;
-        // The remainder of a negative number is negative.
-        with_facet(
-            builtin,
-            "pattern",
-            [("0", ".*[02468]"), ("1", r"\+?\d*[13579]")].into_iter().find(|pair| pair.0 == remainder)?.1,
-        )
     }
 }
 
-/// Two tests of one value as a single datatype, if the first can take all facets of the second. That puts together
-/// again what the printer wrote as a cast and its bounds.
-pub(super) fn merged(first: &Condition, second: &Condition) -> Option<Condition> {
-    let (Condition::Value(ours), Condition::Value(theirs)) = (first, second) else { return None };
-    let is_same = ours.builtin() == theirs.builtin();
-    if ours.literal().is_some() || theirs.literal().is_some() {
-        return (is_same && ours.is_plain()).then(|| second.clone());
+/// That the element has text that is not blank, which may be its default.
+pub(super) fn has_text(element: &ElementTyping) -> Condition {
+    let has_default = element.default.as_deref().is_some_and(|default| !hedgerow_datatypes::is_blank(default));
+    let is_childless = !Condition::has(Axis::Child, Condition::any_name());
+    let supplied = Condition::all([has_default.into(), !element.nil.clone(), is_childless, is_void()]);
+    Condition::any([Condition::has(Axis::Child, Condition::IsText), supplied])
+}
+
+impl Reader<'_> {
+    /// Takes the conversions off an operand, and gives what is inside them.
+    fn operand<'e, 't>(
+        &self,
+        mut expr: &'e Expr,
+        usage: OperandUse,
+        test: ItemTest<'t>,
+    ) -> Option<(&'e Expr, Operand<'t>)> {
+        let mut conversions =
+            Vec::from_iter((usage == OperandUse::Argument).then_some(Conversion::Argument(Whitespace::Preserve)));
+        // Whether the innermost call so far is `string`, which takes the string of a node rather than its value.
+        let mut takes_string = false;
+        loop {
+            let (conversion, inner) = match (expr, self.function(expr)) {
+                (_, Some(("data", [inner]))) => (None, inner),
+                (_, Some(("string", [inner]))) => (Some(Conversion::String), inner),
+                (_, Some(("string", []))) => (Some(Conversion::String), &Expr::Here),
+                (_, Some(("normalize-space", [inner]))) => (Some(Conversion::Argument(Whitespace::Collapse)), inner),
+                (_, Some(("normalize-space", []))) => {
+                    conversions.push(Conversion::Argument(Whitespace::Collapse));
+                    (Some(Conversion::String), &Expr::Here)
+                }
+                (Expr::Call(name, arguments), None) if arguments.len() == 1 => {
+                    (Some(Conversion::Cast(self.builtin(name)?, Occurrence::ZeroOrOne)), &arguments[0])
+                }
+                (Expr::Cast(inner, target), _) => {
+                    let occurrence = if target.is_optional { Occurrence::ZeroOrOne } else { Occurrence::One };
+                    (Some(Conversion::Cast(self.builtin(&target.name)?, occurrence)), &**inner)
+                }
+                _ => break,
+            };
+            takes_string = conversion == Some(Conversion::String);
+            conversions.extend(conversion);
+            expr = inner;
+        }
+        conversions.reverse();
+        let access = match takes_string {
+            _ if is_value(expr) => Access::Variable,
+            true => Access::StringValue,
+            false => Access::TypedValue,
+        };
+        Some((expr, Operand { access, conversions, test }))
     }
-    let is_text = ours.builtin().derives_from(Builtin::Token);
-    let fits = |facet: &str| {
-        is_same
-            || theirs.builtin() == Builtin::Token && ours.builtin() > Builtin::Token && (is_text || facet == "pattern")
-    };
-    let mut both = Datatype::clone(ours);
-    let facets = theirs.facets();
-    let is_taken = (is_same || !facets.is_empty())
-        && facets.iter().all(|(facet, value)| fits(facet) && both.restrict(facet, value).is_ok());
-    is_taken.then(|| both.into())
+
+    /// The outcome of a test of the value that an operand gives.
+    pub(super) fn of_value<'g>(
+        &self,
+        expr: &Expr,
+        context: &ReadContext<'g>,
+        usage: OperandUse,
+        test: ItemTest<'_>,
+    ) -> Option<Outcome> {
+        let (path, operand) = self.operand(expr, usage, test)?;
+        if operand.access == Access::Variable || *path == Expr::Here {
+            return operand.at(context);
+        }
+        let may_fail = Cell::new(false);
+        let may_be_nil = Cell::new(false);
+        let holds = self.reach(path, context, &|context| {
+            let outcome = operand.at(context)?;
+            may_fail.set(may_fail.get() || !outcome.is_safe());
+            let is_nillable = context.scope.typings().into_iter().flatten().any(|one| one.1.nil != Condition::FALSE);
+            may_be_nil.set(may_be_nil.get() || is_nillable);
+            Some(outcome.holds)
+        })?;
+        let error = match may_fail.get() {
+            true => self.reach(path, context, &|context| Some(operand.at(context)?.error))?,
+            false => Condition::FALSE,
+        };
+        let mut outcome = Outcome { holds, error };
+        if usage == OperandUse::Each && operand.conversions.is_empty() {
+            // If one node passes and another is an error, it would matter which of them comes first.
+            let is_in_any_order = outcome.is_safe() || outcome.holds == Condition::FALSE;
+            return (is_in_any_order || self.several(path, context)? == Condition::FALSE).then_some(outcome);
+        }
+        let absent = operand.of_nothing()?;
+        if absent != false.into() {
+            outcome = outcome.either(Outcome::from(!self.reach(path, context, &nothing_more)?).and(absent));
+        }
+        match self.several(path, context)? {
+            several if several == Condition::FALSE => Some(outcome),
+            // XPath 1.0 takes the first of several nodes. And an element that is nil is a node, but has no value.
+            _ if context.scope.dialect == Dialect::XPath1 || may_be_nil.get() => None,
+            several if usage == OperandUse::Castable && operand.conversions.is_empty() => {
+                Some(Outcome::from(!several).and(outcome))
+            }
+            several => Some(outcome.provided(!several)),
+        }
+    }
 }

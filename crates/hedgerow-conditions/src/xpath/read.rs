@@ -1,170 +1,206 @@
 //! Makes a condition of an XPath expression, if it is one that a grammar can say.
 //!
-//! An error, such as a cast that fails, makes a whole test false. A condition has no errors, so an expression that can
-//! have one is read only where being false comes to the same: outside any `not`, or after a `castable` that guards it.
+//! The evaluator of `hedgerow-xpath` is the authority on what a test means. What cannot be proved to mean the same as a
+//! condition is declined.
 
-use hedgerow_datatypes::Datatype;
-use hedgerow_grammar::Name;
-use hedgerow_xpath::{Expr, Selection, parse};
+use std::cell::RefCell;
 
-use super::operands::merged;
-use super::reader::{OperandUse, ReadContext, Reader, nothing_more};
-use super::scope::Scope;
+use hedgerow_automata::{Budget, budgets};
+use hedgerow_grammar::{Name, Occurs};
+use hedgerow_xpath::syntax::{self, Comparison, Expr, Operator, Selection, parse};
+
+use super::constants::Constant;
+use super::dialect::Dialect;
+use super::operands::OperandUse;
+use super::outcome::Outcome;
+use super::paths::narrowed;
+use super::reader::{ReadContext, Reader, is_value, nothing_more};
+use super::scope::{Node, Scope};
 use super::workarounds::NAMESPACE_DECLARATION;
 use crate::condition::NodeKind;
-use crate::{Axis, Condition};
+use crate::{Amount, Axis, Condition};
 
 /// Whether the expression raises an error whatever the document is, because it needs what is not there: the document
 /// above the element of an assertion, or a node where a facet has only a value.
-fn always_fails(expr: &Expr<'_>, scope: &Scope<'_>) -> bool {
-    let fails = |part| always_fails(part, scope);
+fn always_fails(expr: &Expr, node: &Node<'_>) -> bool {
+    let is_facet = matches!(node, Node::Facet(_));
     match expr {
         Expr::Path(steps) => match &steps[0].selection {
-            Selection::Document => scope.is_start,
-            Selection::Along(..) => scope.is_facet,
-            Selection::Of(first) => fails(first),
+            Selection::Document => is_facet || matches!(node, Node::Asserted(_)),
+            Selection::Along(..) => is_facet,
+            Selection::Of(first) => always_fails(first, node),
         },
-        Expr::Here | Expr::Call("last" | "position", _) => scope.is_facet,
-        Expr::Call(_, parts) => parts.iter().any(fails),
-        Expr::Binary(left, _, right) => fails(left) || fails(right),
-        Expr::Castable(operand, _) => fails(operand),
+        Expr::Here => is_facet,
+        Expr::Call(..) if expr.arguments("last").or(expr.arguments("position")).is_some() => is_facet,
+        Expr::Call(_, parts) => matches!(&parts[..], [only] if always_fails(only, node)),
+        // If one side is empty, the other need not be evaluated.
+        Expr::Binary(left, Operator::General(_) | Operator::Value(_), right) => {
+            always_fails(left, node) && matches!(**right, Expr::Text(_) | Expr::Number(_))
+        }
         _ => false,
-    }
-}
-
-/// A test that is parsed once, to be read in many scopes.
-pub struct ParsedTest<'t>(Expr<'t>);
-
-impl<'t> ParsedTest<'t> {
-    /// `None` if the text is beyond the parser.
-    pub fn new(text: &'t str) -> Option<Self> {
-        parse(text).map(Self)
     }
 }
 
 impl Reader<'_> {
     /// The condition that a test comes to. `None` if it cannot be parsed, or is not one that a grammar can say.
     pub fn test(&self, text: &str, scope: Scope<'_>) -> Option<Condition> {
-        self.parsed_test(&ParsedTest::new(text)?, scope)
+        self.parsed_test(&parse(text).ok()?, scope)
     }
 
-    /// Like [`Self::test`], for a test that is parsed already.
-    pub fn parsed_test(&self, ParsedTest(expr): &ParsedTest<'_>, scope: Scope<'_>) -> Option<Condition> {
-        if always_fails(expr, &scope) {
-            return Some(Condition::FALSE);
-        }
-        self.truth(expr, &ReadContext { scope, is_negated: false, guard: None })
+    /// Like [`Self::test`], for a test that is parsed already. An error makes the test false.
+    pub fn parsed_test(&self, expr: &Expr, scope: Scope<'_>) -> Option<Condition> {
+        let dialect = scope.dialect;
+        let outcome =
+            self.truth(expr, &ReadContext { scope, budget: &RefCell::new(Budget::new(budgets::READ_TEST)) })?;
+        // What is an error in XPath 2.0 has a value in XPath 1.0.
+        if dialect == Dialect::XPath1 { outcome.safe() } else { Some(outcome.holds) }
     }
 
     /// The condition on an element and its ancestors that an XSLT pattern comes to.
     pub fn pattern(&self, text: &str) -> Option<Condition> {
-        let context = ReadContext { scope: Scope::in_document(), is_negated: false, guard: None };
-        let path = |path: &Expr<'_>| {
+        let budget = &RefCell::new(Budget::new(budgets::READ_TEST));
+        // What is read as XPath 1.0 means the same in 2.0.
+        let context = ReadContext { scope: Scope::in_document().in_dialect(Dialect::XPath1), budget };
+        let path = |path: &Expr| {
             let Expr::Path(steps) = path else { return None };
             // From the top down, each step becomes the parent of the next. `TRUE` stands for no step so far, and
             // `FALSE` for the document.
-            steps.iter().try_fold(Condition::TRUE, |above, step| match step.selection {
+            steps.iter().try_fold(Condition::TRUE, |above, step| match &step.selection {
                 Selection::Document => Some(Condition::FALSE),
-                Selection::Along("child", test) => {
+                Selection::Along(syntax::Axis::Child, test) => {
                     let above = match above.constant() {
                         Some(true) => above,
                         Some(false) => !Condition::has(Axis::Parent, Condition::any_name()),
                         None => Condition::has(Axis::Parent, above),
                     };
-                    Some(Condition::all([
-                        Condition::named(self.names(test, NodeKind::Element)?),
-                        self.all(&step.predicates, &context)?,
-                        above,
-                    ]))
+                    let names = Condition::named(self.names(test, NodeKind::Element)?);
+                    // A step that matches nothing must not be taken for the document.
+                    let own = Condition::all([names, self.predicates(&step.predicates, &context)?, above]);
+                    Some(own).filter(|own| *own != Condition::FALSE)
                 }
                 _ => None,
             })
         };
-        match parse(text)? {
+        match parse(text).ok()? {
             Expr::Union(paths) => paths.iter().map(path).collect::<Option<Vec<_>>>().map(Condition::any),
             one => path(&one),
         }
     }
 
+    /// That a node passes the predicates. `None` if one can be an error, or a number, which would be a position.
+    pub(super) fn predicates(&self, predicates: &[Expr], context: &ReadContext<'_>) -> Option<Condition> {
+        predicates.iter().all(|predicate| !self.may_be_number(predicate)).then_some(())?;
+        self.all(predicates, context)?.safe()
+    }
+
+    /// Whether the expression, if it can be read at all, may give a number.
+    fn may_be_number(&self, expr: &Expr) -> bool {
+        match expr {
+            Expr::If(parts) => self.may_be_number(&parts[1]) || self.may_be_number(&parts[2]),
+            Expr::Binary(_, Operator::Value(_) | Operator::Except, _) => false,
+            Expr::Path(_) | Expr::Union(_) | Expr::Here | Expr::Text(_) => false,
+            _ => !self.is_boolean(expr) && !matches!(self.function(expr), Some(("string" | "normalize-space", _))),
+        }
+    }
+
+    /// Whether the expression always gives just one truth value. A value comparison does not: it may be empty.
+    pub(super) fn is_boolean(&self, expr: &Expr) -> bool {
+        const FUNCTIONS: [&str; 10] =
+            ["true", "false", "not", "boolean", "exists", "empty", "matches", "contains", "starts-with", "ends-with"];
+        matches!(expr, Expr::Or(_) | Expr::And(_) | Expr::Castable(..) | Expr::Binary(_, Operator::General(_), _))
+            || self.function(expr).is_some_and(|function| FUNCTIONS.contains(&function.0))
+    }
+
     /// Reads expressions that must all hold, in order.
-    pub(super) fn all(&self, parts: &[Expr<'_>], context: &ReadContext<'_>) -> Option<Condition> {
-        let side = |expr: &Expr<'_>, function| match expr {
-            Expr::Binary(left, "=" | "eq", right) if left.is_own(function) => self.text(right),
+    fn all(&self, parts: &[Expr], context: &ReadContext<'_>) -> Option<Outcome> {
+        let side = |expr: &Expr, function| match expr {
+            Expr::Binary(left, Operator::General(Comparison::Equal) | Operator::Value(Comparison::Equal), right)
+                if self.is_own(left, function) =>
+            {
+                self.text(right)
+            }
             _ => None,
         };
         // `local-name()` alone is no set of names that a grammar has. It is one beside a test of the namespace.
         let namespace = parts.iter().find_map(|part| side(part, "namespace-uri"));
-        let mut context = context.clone();
-        let mut conditions = Vec::<Condition>::new();
+        let mut so_far = Outcome::from(true);
         for part in parts {
-            let condition = match namespace.clone().zip(side(part, "local-name")) {
-                Some((namespace, local)) => Condition::named(Name::new(namespace, local).into()),
-                None => self.truth(part, &context)?,
+            let outcome = match namespace.clone().zip(side(part, "local-name")) {
+                Some((namespace, local)) => Condition::named(Name::new(namespace, local).into()).into(),
+                None => self.truth(part, &context.at(narrowed(&context.scope, &so_far.holds)))?,
             };
-            // After a `castable`, a cast to that type cannot fail.
-            if let (Expr::Castable(..), Condition::Value(datatype)) = (part, &condition) {
-                context.guard = Some(datatype.builtin());
-            }
-            match conditions.last().and_then(|last| merged(last, &condition)) {
-                Some(both) => *conditions.last_mut()? = both,
-                None => conditions.push(condition),
-            }
+            so_far = so_far.and(outcome).bounded()?;
         }
-        Some(Condition::all(conditions))
+        // The namespace may have been taken for known before it is asked for, which would hide an error.
+        let is_in_order = so_far.is_safe() || parts.iter().all(|part| side(part, "local-name").is_none());
+        is_in_order.then_some(so_far)
     }
 
     /// Reads an expression for its effective boolean value.
-    fn truth(&self, expr: &Expr<'_>, context: &ReadContext<'_>) -> Option<Condition> {
-        match expr {
+    pub(super) fn truth(&self, expr: &Expr, context: &ReadContext<'_>) -> Option<Outcome> {
+        context.spend(1)?;
+        if always_fails(expr, &context.scope.node) {
+            return Some(Outcome::ERROR);
+        }
+        let outcome = match expr {
             Expr::Or(parts) => {
-                parts.iter().map(|part| self.truth(part, context)).collect::<Option<Vec<_>>>().map(Condition::any)
+                return parts
+                    .iter()
+                    .try_fold(Outcome::from(false), |so_far, part| so_far.or(self.truth(part, context)?).bounded());
             }
-            Expr::And(parts) => self.all(parts, context),
-            // `if (a castable as t) then b else false()` is a guarded `and`.
-            Expr::If(parts) if matches!(parts[0], Expr::Castable(..)) && parts[2].arguments("false").is_some() => {
-                let guarded = if let Expr::And(all) = &parts[1] { &all[..] } else { &parts[1..2] };
-                self.all(&[&parts[..1], guarded].concat(), context)
-            }
+            Expr::And(parts) => return self.all(parts, context),
             Expr::If(parts) => {
-                // The test counts both when it holds and when it does not, so it must be free of errors.
-                let test = self.truth(&parts[0], &context.negated())?;
-                let cases = [(test.clone(), &parts[1]), (!test, &parts[2])];
-                let cases = cases.map(|(test, then)| Some(Condition::all([test, self.truth(then, context)?])));
-                cases.into_iter().collect::<Option<Vec<_>>>().map(Condition::any)
+                let [test, yes, no] = parts.each_ref().map(|part| self.truth(part, context));
+                test?.choose(yes?, no?)
             }
-            Expr::Binary(_, "except", _) => self.reach(expr, context, &nothing_more),
-            Expr::Binary(left, operator, right) => self.comparison(left, operator, right, context),
-            Expr::Castable(operand, kind) => {
-                let builtin = self.builtin(kind)?;
-                self.of_value(operand, context, OperandUse::One, &|view, typed, _| {
-                    view.string(typed).map(|_| Datatype::from(builtin).into())
+            Expr::Binary(left, operator @ (Operator::General(_) | Operator::Value(_)), right) => {
+                self.comparison([left, right], *operator, context)?
+            }
+            Expr::Castable(operand, target) => {
+                let builtin = self.builtin(&target.name)?;
+                self.of_value(operand, context, OperandUse::Castable, &|item| match item {
+                    Some(item) => Some(item.cast(builtin)?.1.into()),
+                    None => Some(target.is_optional.into()),
+                })?
+            }
+            Expr::Call(..) | Expr::Cast(..) => self.call(expr, context)?,
+            _ if is_value(expr) => self.call(expr, context)?,
+            _ => self.reach(expr, context, &nothing_more)?.into(),
+        };
+        // An `if` and a comparison of truth values copy their operands.
+        context.spend(outcome.holds.length() / 16)?;
+        outcome.bounded()
+    }
+
+    /// Like [`Self::truth`], for a function, a cast or `$value`.
+    fn call(&self, expr: &Expr, context: &ReadContext<'_>) -> Option<Outcome> {
+        match self.function(expr) {
+            Some(("true", [])) => Some(true.into()),
+            Some(("false", [])) => Some(false.into()),
+            Some(("not", [inner])) => Some(!self.truth(inner, context)?),
+            Some(("boolean", [inner])) => self.truth(inner, context),
+            Some(("exists", [items])) => self.counted(items, Amount::Within(Occurs::PLUS), context),
+            Some(("empty", [items])) => Some(!self.counted(items, Amount::Within(Occurs::PLUS), context)?),
+            Some(("count" | "string-length", _)) => {
+                self.of_function(expr, Comparison::Greater, &Constant::Decimal("0".into()), context)
+            }
+            // The printer's filter for namespace declarations, which are never attributes of a grammar.
+            Some(("matches", [name, Expr::Text(pattern)]))
+                if self.is_own(name, "name") && pattern == NAMESPACE_DECLARATION && context.scope.is_attribute() =>
+            {
+                Some(false.into())
+            }
+            Some(("contains", [list, member])) if self.text(list).is_some() => {
+                self.listed(&self.text(list)?, member, context)
+            }
+            Some((function @ ("matches" | "contains" | "starts-with" | "ends-with"), [operand, text])) => {
+                let text = self.text(text)?;
+                self.of_value(operand, context, OperandUse::Argument, &|item| {
+                    item?.searched(function, &text).map(Outcome::from)
                 })
             }
-            Expr::Call(name, arguments) => match (name.strip_prefix("fn:").unwrap_or(name), &arguments[..]) {
-                ("true", []) => Some(Condition::TRUE),
-                ("false", []) => Some(Condition::FALSE),
-                ("not", [inner]) => Some(!self.truth(inner, &context.negated())?),
-                ("boolean", [inner]) => self.truth(inner, context),
-                ("exists", [path]) => self.reach(path, context, &nothing_more),
-                ("empty", [path]) => Some(!self.reach(path, &context.negated(), &nothing_more)?),
-                ("normalize-space" | "string", _) => self.comparison(expr, "!=", &Expr::Text(String::new()), context),
-                // The printer's filter for namespace declarations, which are never attributes of a grammar.
-                ("matches", [name, Expr::Text(pattern)]) if name.is_own("name") && pattern == NAMESPACE_DECLARATION => {
-                    Some(Condition::FALSE)
-                }
-                ("contains", [list, member]) if member.arguments("concat").is_some() && self.text(list).is_some() => {
-                    self.listed(&self.text(list)?, member.arguments("concat")?, context)
-                }
-                (function @ ("matches" | "contains" | "starts-with" | "ends-with"), [operand, text]) => {
-                    let text = self.text(text)?;
-                    self.of_value(operand, context, OperandUse::Argument, &|view, typed, _| {
-                        view.searched(typed, function, &text)
-                    })
-                }
-                _ => None,
-            },
-            Expr::Variable(_) => None,
-            _ => self.reach(expr, context, &nothing_more),
+            _ => self
+                .of_value(expr, context, OperandUse::One, &|item| item.map_or(Some(false.into()), |item| item.truth())),
         }
     }
 }

@@ -1,16 +1,19 @@
-//! What reading an expression needs to know: the meaning of its names and constants, and the context of each part.
+//! What reading an expression needs to know: the meaning of its names, and the context of each part.
 
+use std::cell::RefCell;
+
+use hedgerow_automata::Budget;
 use hedgerow_datatypes::Builtin;
 use hedgerow_grammar::{Name, NameSet};
 use hedgerow_xml::XML;
-use hedgerow_xpath::{Expr, parse};
+use hedgerow_xpath::syntax::{Expr, NameTest, NodeTest, QName};
 
-use super::operands::Constant;
 use super::scope::Scope;
 use crate::Condition;
 use crate::condition::NodeKind;
 
 const XSD: &str = "http://www.w3.org/2001/XMLSchema";
+pub(super) const FUNCTIONS: &str = "http://www.w3.org/2005/xpath-functions";
 
 /// Reads XPath as conditions. The fields say what the names in expressions mean.
 #[derive(Clone, Copy)]
@@ -25,33 +28,20 @@ pub struct Reader<'a> {
 #[derive(Clone)]
 pub(super) struct ReadContext<'g> {
     pub scope: Scope<'g>,
-    /// Whether being false here can make the whole true, as under `not`. An error then differs from being false.
-    pub is_negated: bool,
-    /// The type that a `castable` has found the node's string to have.
-    pub guard: Option<Builtin>,
+    /// What is left for the whole test. The rest of a path is read once for each member of a union before it.
+    pub budget: &'g RefCell<Budget>,
 }
 
 impl<'g> ReadContext<'g> {
-    /// The context at another node, of which no type is known yet.
+    /// The context at another node.
     pub(super) fn at(&self, scope: Scope<'g>) -> Self {
-        Self { scope, is_negated: self.is_negated, guard: None }
+        Self { scope, budget: self.budget }
     }
 
-    /// It stays negated under a second `not`, which would not turn an error into false either.
-    pub(super) fn negated(&self) -> Self {
-        Self { is_negated: true, ..self.clone() }
+    /// `None` once the budget has run out.
+    pub(super) fn spend(&self, steps: usize) -> Option<()> {
+        self.budget.borrow_mut().spend(steps).ok()
     }
-}
-
-/// What is done with the nodes of an operand.
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) enum OperandUse {
-    /// Each is tried, as by a general comparison.
-    Any,
-    /// There may be only one, and with none the test fails.
-    One,
-    /// There may be only one, and none is taken for the empty string.
-    Argument,
 }
 
 /// What must hold at the end of a path.
@@ -62,56 +52,57 @@ pub(super) fn nothing_more(_: &ReadContext<'_>) -> Option<Condition> {
     Some(Condition::TRUE)
 }
 
+/// Whether the expression is `$value`.
+pub(super) fn is_value(expr: &Expr) -> bool {
+    matches!(expr, Expr::Variable(name) if name.prefix.is_empty() && name.local == "value")
+}
+
 impl Reader<'_> {
-    /// The names that a node test matches. `None` for `text()`, `node()` and an unknown prefix.
-    pub(super) fn names(&self, test: &str, kind: NodeKind) -> Option<NameSet> {
-        let (prefix, local) = test.split_once(':').unwrap_or(("", test));
-        let namespace = match prefix {
-            "" if local == "*" => return Some(NameSet::any()),
-            "" if kind == NodeKind::Attribute => String::new(),
-            "" => (self.namespace)("").unwrap_or_default(),
-            "xml" => XML.into(),
-            _ => (self.namespace)(prefix)?,
-        };
-        match local {
-            "*" => Some(NameSet::namespace(namespace.into())),
-            _ => (!local.ends_with(')')).then(|| Name::new(namespace, local).into()),
+    /// The namespace of the names of this kind that have the prefix.
+    pub(super) fn namespace_of(&self, prefix: &str, kind: NodeKind) -> Option<String> {
+        match prefix {
+            "" if kind == NodeKind::Attribute => Some(String::new()),
+            "" => Some((self.namespace)("").unwrap_or_default()),
+            "xml" => Some(XML.into()),
+            _ => (self.namespace)(prefix),
         }
     }
 
+    /// The names that a node test matches. `None` for a test of a kind, for `*:a`, and for an unknown prefix.
+    pub(super) fn names(&self, test: &NodeTest, kind: NodeKind) -> Option<NameSet> {
+        match test {
+            NodeTest::Name(NameTest::Any) => Some(NameSet::any()),
+            NodeTest::Name(NameTest::Prefix(prefix)) => {
+                Some(NameSet::namespace(self.namespace_of(prefix, kind)?.into()))
+            }
+            NodeTest::Name(NameTest::Name(name)) => {
+                Some(Name::new(self.namespace_of(&name.prefix, kind)?, &*name.local).into())
+            }
+            _ => None,
+        }
+    }
+
+    /// The local name and the arguments, if the expression calls a standard function.
+    pub(super) fn function<'e>(&self, expr: &'e Expr) -> Option<(&'e str, &'e [Expr])> {
+        let Expr::Call(name, arguments) = expr else { return None };
+        let is_standard = name.prefix.is_empty()
+            || (self.namespace)(&name.prefix).map_or(name.prefix == "fn", |namespace| namespace == FUNCTIONS);
+        is_standard.then_some((&name.local, arguments))
+    }
+
+    /// The one argument, if the expression calls this standard function.
+    pub(super) fn argument<'e>(&self, expr: &'e Expr, function: &str) -> Option<&'e Expr> {
+        if let (own, [only]) = self.function(expr)? { (own == function).then_some(only) } else { None }
+    }
+
+    /// Whether the expression calls the function on the context item, as both `string()` and `string(.)` do.
+    pub(super) fn is_own(&self, expr: &Expr, function: &str) -> bool {
+        matches!(self.function(expr), Some((own, [] | [Expr::Here])) if own == function)
+    }
+
     /// The type that a cast names, unless its values depend on the document or are lists.
-    pub(super) fn builtin(&self, name: &str) -> Option<Builtin> {
-        let (prefix, local) = name.split_once(':').unwrap_or(("", name));
-        let builtin = Builtin::named(local).filter(|_| (self.namespace)(prefix).as_deref() == Some(XSD))?;
-        // XSD 1.1 takes any string for a URI.
-        (!builtin.is_qualified() && !builtin.is_entity() && builtin.item().is_none())
-            .then_some(if builtin == Builtin::AnyUri { Builtin::Token } else { builtin })
-    }
-
-    /// The items of a constant expression. `None` if it is not constant.
-    pub(super) fn constants(&self, expr: &Expr<'_>) -> Option<Vec<Constant>> {
-        Some(match expr {
-            Expr::Text(text) => vec![Constant::Text(text.clone())],
-            Expr::Number(number) => vec![Constant::Number((*number).into())],
-            Expr::Sequence(items) => {
-                items.iter().map(|item| self.constants(item)).collect::<Option<Vec<_>>>()?.concat()
-            }
-            Expr::Binary(low, "to", high) => match (&**low, &**high) {
-                (Expr::Number(low), Expr::Number(high)) => vec![Constant::Range(low.parse().ok()?, high.parse().ok()?)],
-                _ => return None,
-            },
-            Expr::Variable(name) => {
-                // The value of a variable may not refer to another, so no circle can arise.
-                Reader { variable: &|_| None, ..*self }.constants(&parse((self.variable)(name)?)?)?
-            }
-            _ => vec![Constant::Text(
-                expr.arguments("concat")?.iter().map(|part| self.text(part)).collect::<Option<_>>()?,
-            )],
-        })
-    }
-
-    /// The text, if the expression is one constant string.
-    pub(super) fn text(&self, expr: &Expr<'_>) -> Option<String> {
-        if let [Constant::Text(text)] = &self.constants(expr)?[..] { Some(text.clone()) } else { None }
+    pub(super) fn builtin(&self, name: &QName) -> Option<Builtin> {
+        let builtin = Builtin::named(&name.local).filter(|_| (self.namespace)(&name.prefix).as_deref() == Some(XSD))?;
+        (!builtin.is_qualified() && !builtin.is_entity() && builtin.item().is_none()).then_some(builtin)
     }
 }

@@ -1,97 +1,61 @@
-//! What is known of the node that an expression is about. XSD 1.1 compares typed values, and sees defaults.
+//! What is known of the node that an expression is about: where it stands, and which types it can have.
 
-use std::cell::OnceCell;
 use std::rc::Rc;
 
-use hedgerow_datatypes::Builtin;
-use hedgerow_grammar::{Expr, ExprId, Grammar, Has, NameSet};
+use hedgerow_grammar::{Expr, ExprId, Grammar, Has, NameSet, OrderedSet, RuleId};
 use itertools::Itertools;
-use rustc_hash::FxHashSet;
+use rustc_hash::FxHashMap;
 
-use crate::Condition;
-use crate::condition::NodeKind;
+use super::dialect::Dialect;
+use super::typing::{ElementTyping, Reading, SimpleTyping, Typings};
 
-/// The type that a node's value has in an expression.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Typed {
-    /// The value is `xs:untypedAtomic`, and is converted to the type of whatever it is compared with.
+/// The node itself.
+#[derive(Clone)]
+pub(super) enum Node<'a> {
+    /// An element that has not been validated.
     Untyped,
-    As(Builtin),
-    /// A union or a list, or what differs from node to node.
-    Unknown,
+    /// The element of an assertion. It has neither a parent nor siblings, and only its `$value` is typed.
+    Asserted(&'a ElementTyping),
+    /// An element below that one.
+    Below {
+        /// It follows one of these rules, which its siblings do too.
+        rules: Rc<[RuleId]>,
+        names: NameSet,
+    },
+    Attribute(SimpleTyping),
+    /// A text node, of which a condition can ask nothing.
+    Text,
+    /// No node: an `xs:assertion` has only a `$value`.
+    Facet(&'a SimpleTyping),
 }
 
 /// The node that an expression starts from.
 #[derive(Clone)]
 pub struct Scope<'a> {
-    /// The grammar and the models that the node may have, if it has been validated.
-    models: Option<(&'a Grammar, Vec<ExprId>)>,
-    pub(super) is_attribute: bool,
-    /// Whether `$value` is the node's own value.
-    pub(super) is_start: bool,
-    /// Whether there is a value but no node, as in an `xs:assertion`.
-    pub(super) is_facet: bool,
+    pub(super) node: Node<'a>,
+    /// The grammar and the types of its elements, if the node has been validated.
+    schema: Option<(&'a Grammar, &'a Typings)>,
     /// Whether the node's ancestors can be seen.
     pub(super) is_in_document: bool,
-    /// See [`Self::as_declared_if`].
-    is_as_declared: bool,
-    /// The attributes of each model, found once: a type has many tests, and each has many steps to an attribute.
-    attributes: Rc<OnceCell<Vec<Attributes<'a>>>>,
-}
-
-#[derive(Default)]
-struct Attributes<'a> {
-    values: Vec<(&'a NameSet, ExprId)>,
-    defaults: Vec<(&'a NameSet, &'a str)>,
-}
-
-impl<'a> Attributes<'a> {
-    fn of(grammar: &'a Grammar, model: ExprId) -> Self {
-        let mut found = Self::default();
-        let mut seen = FxHashSet::default();
-        let mut pending = vec![model];
-        while let Some(id) = pending.pop() {
-            match (&grammar[id], &grammar[grammar.peel(id)]) {
-                (Expr::Attribute(names, value), _) => found.values.push((&grammar[*names], *value)),
-                (Expr::Noted(note, _), Expr::Attribute(names, _)) => {
-                    found
-                        .defaults
-                        .extend(grammar[*note].annotations.default_value().map(|text| (&grammar[*names], text)));
-                }
-                _ => {}
-            }
-            pending.extend(
-                grammar.operands(id).iter().filter(|&&part| grammar.has(part, Has::ATTRIBUTES) && seen.insert(part)),
-            );
-        }
-        // The walk went from right to left.
-        found.values.reverse();
-        found
-    }
+    pub(super) dialect: Dialect,
+    /// Attributes that the grammar has and no document does.
+    pub(super) hidden: Option<&'a NameSet>,
 }
 
 impl<'a> Scope<'a> {
-    /// An element with this model, as an `xs:assert` sees it.
-    pub fn typed(grammar: &'a Grammar, model: ExprId) -> Self {
-        Self { models: Some((grammar, vec![model])), is_start: true, ..Self::untyped() }
+    /// An element of this type, as an `xs:assert` sees it.
+    pub fn typed(grammar: &'a Grammar, typings: &'a Typings, element: &'a ElementTyping) -> Self {
+        Self { node: Node::Asserted(element), schema: Some((grammar, typings)), ..Self::untyped() }
     }
 
-    /// One of these values, as an `xs:assertion` sees it.
-    pub fn facet(grammar: &'a Grammar, values: ExprId) -> Self {
-        Self { is_facet: true, ..Self::typed(grammar, values) }
+    /// A value of this type, as an `xs:assertion` sees it.
+    pub fn facet(value: &'a SimpleTyping) -> Self {
+        Self { node: Node::Facet(value), ..Self::untyped() }
     }
 
     /// An element by itself, before it is validated.
     pub fn untyped() -> Self {
-        Self {
-            models: None,
-            is_attribute: false,
-            is_start: false,
-            is_facet: false,
-            is_in_document: false,
-            is_as_declared: false,
-            attributes: Rc::default(),
-        }
+        Self { node: Node::Untyped, schema: None, is_in_document: false, dialect: Dialect::XPath2, hidden: None }
     }
 
     /// An element of a document, as Schematron sees it.
@@ -99,92 +63,112 @@ impl<'a> Scope<'a> {
         Self { is_in_document: true, ..Self::untyped() }
     }
 
-    /// The scope after a step to a node of this kind, whose models follow from those here.
-    fn moved(&self, kind: NodeKind, models: impl FnOnce(&Grammar, &[ExprId]) -> Vec<ExprId>) -> Self {
-        let models =
-            self.models.as_ref().map(|(grammar, own)| (*grammar, models(grammar, own).into_iter().unique().collect()));
-        Self { models, is_attribute: kind == NodeKind::Attribute, is_start: false, attributes: Rc::default(), ..*self }
+    /// The same scope, for expressions of this dialect in place of XPath 2.0.
+    pub fn in_dialect(self, dialect: Dialect) -> Self {
+        Self { dialect, ..self }
     }
 
-    fn attributes(&self) -> &[Attributes<'a>] {
-        self.attributes.get_or_init(|| {
-            let each = self
-                .models
-                .iter()
-                .flat_map(|(grammar, models)| models.iter().map(|&model| Attributes::of(grammar, model)));
-            each.collect()
-        })
+    /// The same scope, in which no test sees attributes of these names.
+    pub fn hiding(self, hidden: Option<&'a NameSet>) -> Self {
+        Self { hidden, ..self }
     }
 
-    pub(super) fn attribute(&self, names: &NameSet) -> Self {
-        self.moved(NodeKind::Attribute, |_, _| {
-            let all = self.attributes().iter().flat_map(|attributes| &attributes.values);
-            all.filter(|(own, _)| own.overlaps(names)).map(|&(_, value)| value).collect()
-        })
+    pub(super) fn at(&self, node: Node<'a>) -> Self {
+        Self { node, ..*self }
     }
 
+    pub(super) fn is_attribute(&self) -> bool {
+        matches!(self.node, Node::Attribute(_))
+    }
+
+    /// The scope of an attribute that has not been validated.
+    pub(super) fn untyped_attribute(&self) -> Self {
+        self.at(Node::Attribute(Reading::UNTYPED.into()))
+    }
+
+    /// The types that the element can have, each with the names that it can then have. `None` unless it is a validated
+    /// element.
+    pub(super) fn typings(&self) -> Option<Vec<(NameSet, &'a ElementTyping)>> {
+        let (grammar, typings) = self.schema?;
+        match &self.node {
+            Node::Asserted(element) => Some(vec![(NameSet::any(), element)]),
+            Node::Below { rules, names } => {
+                let matching = rules.iter().filter(|&&rule| grammar.label(rule).overlaps(names));
+                let of_rule = |&rule: &RuleId| {
+                    let own = grammar.label(rule).intersect(names);
+                    typings.get(&rule).into_iter().flatten().map(move |typing| (own.clone(), &**typing))
+                };
+                Some(matching.flat_map(of_rule).collect())
+            }
+            _ => None,
+        }
+    }
+
+    /// The scope of the children that have one of these names.
     pub(super) fn child(&self, names: &NameSet) -> Self {
-        self.moved(NodeKind::Element, |grammar, models| {
-            let rules = models.iter().flat_map(|&model| grammar.children(model));
-            rules.filter(|&rule| grammar.label(rule).overlaps(names)).map(|rule| grammar[rule].content).collect()
-        })
-    }
-
-    /// The scope of any element of the grammar that has one of the names.
-    pub(super) fn anywhere(&self, names: &NameSet) -> Self {
-        self.moved(NodeKind::Element, |grammar, models| {
-            let rules = (0..grammar.rule_count() as u32).map(hedgerow_grammar::RuleId).filter(|_| !models.is_empty());
-            rules.filter(|&rule| grammar.label(rule).overlaps(names)).map(|rule| grammar[rule].content).collect()
-        })
-    }
-
-    /// Whether the node's content can be simple.
-    pub(super) fn has_value(&self) -> bool {
-        self.models.as_ref().is_none_or(|(grammar, models)| {
-            models.iter().any(|&model| !grammar.has(model, Has::ELEMENTS) && grammar.has(model, Has::TEXT | Has::DATA))
-        })
-    }
-
-    /// The same scope. If the argument is true, a value counts as of its declared type even where `xsi:type` names a
-    /// type that is derived from that.
-    pub fn as_declared_if(self, is_as_declared: bool) -> Self {
-        Self { is_as_declared, ..self }
-    }
-
-    /// The type of the node's value: that of its first datatype, if all others are compared in the same way.
-    pub(super) fn typed_as(&self) -> Typed {
-        let Some((grammar, models)) = &self.models else { return Typed::Untyped };
-        let of_leaf = |mut leaf| loop {
-            match &grammar[leaf] {
-                Expr::Data(datatype) if datatype.builtin().item().is_none() => return Typed::As(datatype.builtin()),
-                Expr::Text => return Typed::Untyped,
-                Expr::Except(base, _) => leaf = grammar.peel(*base),
-                _ => return Typed::Unknown,
+        let rules = match self.typings().as_deref() {
+            None => return self.clone(),
+            Some([(_, only)]) => only.children.clone(),
+            Some(all) => {
+                let distinct = all.iter().map(|one| one.1).unique_by(|typing| typing.model);
+                distinct.flat_map(|typing| typing.children.iter().copied()).unique().collect()
             }
         };
-        let leaves = models.iter().flat_map(|&model| grammar.leaves(model, Has::TEXT | Has::DATA));
-        let mut types = leaves.map(of_leaf);
-        let first = types.next().unwrap_or(Typed::Untyped);
-        let reads_alike = |other: Typed| match (first, other) {
-            // A token beside a type is a further spelling of its values, such as `+INF`, which only XSD 1.1 has.
-            (Typed::As(_), Typed::As(Builtin::Token)) if self.is_as_declared => true,
-            (Typed::As(base), Typed::As(own)) => {
-                own.derives_from(base) && (self.is_as_declared || own.whitespace() == base.whitespace())
-            }
-            _ => first == other,
-        };
-        if types.all(reads_alike) { first } else { Typed::Unknown }
+        self.at(Node::Below { rules, names: names.clone() })
     }
 
-    /// The attributes that pass a test even where they are absent, since their default is then supplied. `None` if that
-    /// differs from model to model.
-    pub(super) fn supplied(&self, test: &Condition) -> Option<Vec<NameSet>> {
-        let of_model = |attributes: &Attributes<'_>| {
-            let passing = attributes.defaults.iter().filter(|(own, value)| test.for_names(own).holds_of(value));
-            passing.map(|&(own, _)| own.clone()).collect_vec()
+    /// The scope of the descendants that have one of these names.
+    pub(super) fn descendant(&self, names: &NameSet) -> Self {
+        let (Node::Below { rules, .. }, Some((_, typings))) = (self.child(names).node, self.schema) else {
+            return self.clone();
         };
-        let mut each = self.attributes().iter().map(of_model);
-        let first = each.next().unwrap_or_default();
-        each.all(|other| other == first).then_some(first)
+        let mut rules: OrderedSet<RuleId> = rules.iter().copied().collect();
+        let mut models = OrderedSet::default();
+        for next in 0.. {
+            let Some(rule) = rules.get_index(next) else { break };
+            let unseen = typings.get(rule).into_iter().flatten().filter(|typing| models.insert(typing.model));
+            rules.extend(unseen.flat_map(|typing| typing.children.iter().copied()));
+        }
+        self.at(Node::Below { rules: rules.into_iter().collect(), names: names.clone() })
     }
+
+    /// The scope of the siblings that have one of these names.
+    pub(super) fn sibling(&self, names: &NameSet) -> Self {
+        match &self.node {
+            Node::Below { rules, .. } => self.at(Node::Below { rules: rules.clone(), names: names.clone() }),
+            _ => self.clone(),
+        }
+    }
+
+    /// The same node, once it is known to have one of these names.
+    pub(super) fn narrowed(&self, known: &NameSet) -> Self {
+        match &self.node {
+            Node::Below { names, .. } => self.sibling(&names.intersect(known)),
+            _ => self.clone(),
+        }
+    }
+
+    /// Whether the element's types allow at most one child with any of these names.
+    pub(super) fn has_one_at_most(&self, names: &NameSet) -> bool {
+        let Some(((grammar, _), typings)) = self.schema.zip(self.typings()) else { return false };
+        let known = &mut FxHashMap::default();
+        typings.iter().all(|(_, typing)| most(grammar, typing.model, names, known) <= 1)
+    }
+}
+
+/// How many elements with these names a word of the model can have. Two stands for any more.
+fn most(grammar: &Grammar, model: ExprId, names: &NameSet, known: &mut FxHashMap<ExprId, u64>) -> u64 {
+    if !grammar.has(model, Has::ELEMENTS) {
+        return 0;
+    } else if let Some(&count) = known.get(&model) {
+        return count;
+    }
+    let parts = grammar.operands(model).iter().map(|&part| most(grammar, part, names, known));
+    let count = match grammar[model] {
+        Expr::Element(rule) => grammar.label(rule).overlaps(names).into(),
+        Expr::Choice(_) => parts.max().unwrap_or(0),
+        Expr::Repeat(_, occurs) => parts.sum::<u64>().saturating_mul(occurs.max.unwrap_or(2)),
+        _ => parts.sum(),
+    };
+    *known.entry(model).or_insert(count.min(2))
 }

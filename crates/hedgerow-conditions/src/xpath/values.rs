@@ -4,7 +4,7 @@ use hedgerow_datatypes::{Builtin, Datatype, Whitespace};
 use itertools::Itertools;
 
 use super::dialect::Dialect;
-use super::operands::with_facet;
+use super::items::with_facet;
 use super::patterns::{ANYTHING, anchored, first_word};
 use super::workarounds;
 use crate::Condition;

@@ -1,13 +1,17 @@
 //! Assertions and alternatives. Those that are regular cut the grammar down; the others are listed as unchecked.
 
-use hedgerow_conditions::{Condition, Limits, Mark, Marks, ParsedTest, Reader, Scope, restrict_value};
+use std::rc::Rc;
+
+use hedgerow_conditions::{Condition, Limits, Mark, Marks, Reader, Scope, Typings, restrict_value};
 use hedgerow_datatypes::Whitespace;
-use hedgerow_grammar::{ExprId, NameSet, Span};
-use hedgerow_xml::namespace_in;
+use hedgerow_grammar::{ExprId, Name, NameSet, RuleId, Span};
+use hedgerow_xml::{XSI, namespace_in};
+use hedgerow_xpath::syntax::parse;
 use rustc_hash::FxHashMap;
 
-use super::lowering::{Asserted, Declared, Instances, Lowering};
-use crate::components::ValueSpace;
+use super::lowering::{Asserted, Declared, Instances, Lowering, Pending};
+use super::typing::simple_typing;
+use crate::components::{ValueSpace, Variety};
 use crate::model::{ElementId, Literal, Test, Type};
 
 /// How much of a test a message quotes.
@@ -19,6 +23,16 @@ fn with_reader<T>(xpath: &Literal, default_namespace: &str, read: impl FnOnce(Re
         if prefix.is_empty() { Some(default_namespace) } else { namespace_in(&xpath.scope, prefix) }.map(String::from)
     };
     read(Reader { namespace: &namespace, variable: &|_| None })
+}
+
+/// Whether the space, its items or its members have an assertion.
+fn has_assertions(space: &ValueSpace<'_>) -> bool {
+    !space.assertions.is_empty()
+        || match &space.variety {
+            Variety::Atomic(_) => false,
+            Variety::List(item, ..) => has_assertions(item),
+            Variety::Union(union) => union.members.iter().any(|member| has_assertions(member)),
+        }
 }
 
 impl<'a> Lowering<'a> {
@@ -37,11 +51,10 @@ impl<'a> Lowering<'a> {
 
     /// The values of a space that pass its assertions.
     pub(super) fn asserted_values(&mut self, space: &ValueSpace<'a>, mut values: ExprId) -> ExprId {
-        let whole = values;
         for facet in &space.assertions {
-            let scope = Scope::facet(&self.grammar, whole).as_declared_if(self.instances == Instances::All);
+            let typing = simple_typing(self.components, space);
             let test = with_reader(&facet.value, facet.value.default_namespace(), |reader| {
-                reader.test(&facet.value.text, scope)
+                reader.test(&facet.value.text, Scope::facet(&typing))
             });
             match test.and_then(|test| restrict_value(&mut self.grammar, values, &test)) {
                 Some(passing) => values = passing,
@@ -51,15 +64,70 @@ impl<'a> Lowering<'a> {
         values
     }
 
-    /// The content of an element of this type, marked for the type's assertions. `has_its_value` says that an element
-    /// with this content has just the value that it spells out.
-    pub(super) fn asserted(&mut self, kind: Type, content: ExprId, has_its_value: bool) -> ExprId {
+    /// Whether the literal is a value of the space, and passes those of its assertions that the grammar has.
+    pub(super) fn takes(&mut self, space: &Rc<ValueSpace<'a>>, literal: &Literal) -> bool {
+        space.value(&literal.text, literal).is_some() && !self.fails_assertions(space, literal)
+    }
+
+    /// Whether only an assertion rules the literal out.
+    pub(super) fn fails_assertions(&mut self, space: &Rc<ValueSpace<'a>>, literal: &Literal) -> bool {
+        has_assertions(space) && space.value(&literal.text, literal).is_some() && {
+            let values = self.simple(space);
+            !self.strings(values).contains(&literal.text, literal)
+        }
+    }
+
+    /// Whether the grammar has `xsi:type` or `xsi:nil`, and an assertion can see one. Otherwise the assertions are
+    /// applied to the content without those, which keeps the choice among types as it is.
+    pub(super) fn tests_see_xsi(&mut self) -> bool {
+        let components = self.components;
+        let sees_xsi = |Test { xpath, default_namespace }: &Test| {
+            let of_instance: NameSet = ["type", "nil"].into_iter().map(|local| Name::new(XSI, local)).collect();
+            let sight = |test| with_reader(xpath, default_namespace, |reader| reader.sight(&test));
+            parse(&xpath.text).is_ok_and(|test| sight(test).attributes.overlaps(&of_instance))
+        };
+        let mut assertions = components.complex_types().flat_map(|id| &components.schema[id].assertions);
+        let is_translated = !matches!(self.instances, Instances::Ignored | Instances::All);
+        *self.tests_see_xsi.get_or_insert_with(|| is_translated && assertions.any(|one| sees_xsi(&one.test)))
+    }
+
+    /// Like [`Self::asserted`], for content without the `xsi:` attributes. It is marked only if no test needs those.
+    pub(super) fn asserted_without_xsi(
+        &mut self,
+        kind: Type,
+        declared: Declared,
+        content: ExprId,
+        nil: Condition,
+    ) -> ExprId {
+        if self.tests_see_xsi() { content } else { self.asserted(kind, declared, content, Some(nil)) }
+    }
+
+    /// The content of an element of this type, marked for the type's assertions. `nil` is as in [`Asserted`].
+    pub(super) fn asserted(
+        &mut self,
+        kind: Type,
+        declared: Declared,
+        content: ExprId,
+        nil: Option<Condition>,
+    ) -> ExprId {
         if self.components.complex(kind).assertions.is_empty() || content == ExprId::NOT_ALLOWED {
             return content;
         }
         let (marked, mark) = self.marks.mark(&mut self.grammar, content);
-        self.asserted.push(Asserted { mark, content, kind, has_its_value });
+        self.asserted.push(Asserted { mark, kind, declared, nil });
         marked
+    }
+
+    /// Remembers the declarations that a rule stands for: its own, with the type of each alternative.
+    pub(super) fn record_declarations(&mut self, rule: RuleId, pending: &Pending, declared: Declared) {
+        let alternatives = match *pending {
+            Pending::Declaration(id) => &self.components.schema[id].alternatives[..],
+            Pending::Undeclared(_) => &[],
+        };
+        let has_default = alternatives.iter().any(|alternative| alternative.test.is_none());
+        let kinds =
+            alternatives.iter().map(|alternative| alternative.kind).chain((!has_default).then_some(declared.kind));
+        self.declarations.extend(kinds.map(|kind| (rule, Some(Declared { kind, ..declared }))));
     }
 
     /// The content of an element whose attributes choose its type.
@@ -106,27 +174,27 @@ impl<'a> Lowering<'a> {
         let mut demanded = FxHashMap::<Mark, Vec<&Literal>>::default();
         // Hundreds of types may inherit one long test.
         let mut parsed = FxHashMap::default();
-        for Asserted { mark, content, kind, has_its_value } in std::mem::take(&mut self.asserted) {
-            let mut unread = Vec::new();
-            let scope = Scope::typed(&self.grammar, content).as_declared_if(self.instances == Instances::All);
+        let known = &mut FxHashMap::default();
+        let typings = if self.asserted.is_empty() { Typings::default() } else { self.typings(known) };
+        for Asserted { mark, kind, declared, nil } in std::mem::take(&mut self.asserted) {
+            let mut element = self.element_typing(kind, declared, known);
+            element.nil = nil.unwrap_or(element.nil);
             for Test { xpath, default_namespace } in
                 components.complex(kind).assertions.iter().map(|assertion| &assertion.test)
             {
-                let test = parsed.entry(&xpath.text).or_insert_with(|| ParsedTest::new(&xpath.text));
-                let condition = test.as_ref().and_then(|test| {
-                    with_reader(xpath, default_namespace, |reader| reader.parsed_test(test, scope.clone()))
-                });
-                // A default or a nil is not in the content, so a test of the value would look at the wrong thing.
-                match condition.filter(|condition| has_its_value || !condition.is_of_value()) {
+                let scope = Scope::typed(&self.grammar, &typings, &element);
+                let test = parsed.entry(&xpath.text).or_insert_with(|| parse(&xpath.text).ok());
+                let condition = test
+                    .as_ref()
+                    .and_then(|test| with_reader(xpath, default_namespace, |reader| reader.parsed_test(test, scope)));
+                match condition {
                     Some(condition) => {
                         marks.add_condition(mark, condition);
                         demanded.entry(mark).or_default().push(xpath);
                     }
-                    None => unread.push(xpath),
+                    None => self.leave_test(xpath),
                 }
             }
-            drop(scope);
-            unread.into_iter().for_each(|xpath| self.leave_test(xpath));
         }
         let selected: FxHashMap<Mark, ElementId> = self.selected.iter().copied().collect();
         let failed = marks.apply(&mut self.grammar, Limits::READING);

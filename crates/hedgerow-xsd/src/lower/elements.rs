@@ -2,8 +2,9 @@
 
 use std::sync::Arc;
 
+use hedgerow_conditions::Condition;
 use hedgerow_datatypes::{Builtin, Datatype, Detached};
-use hedgerow_grammar::{Expr, ExprId, Has, Memo, Name, NameSet, Role, Rule, Span};
+use hedgerow_grammar::{Expr, ExprId, Has, Memo, Name, NameSet, Role, Rule, RuleId, Span};
 use hedgerow_xml::XSI;
 use itertools::Itertools;
 
@@ -81,15 +82,16 @@ impl Lowering<'_> {
     pub(super) fn fill_rules(&mut self) {
         while let Some((rule, pending)) = self.waiting.pop_front() {
             self.owner = self.grammar.label(rule).stem().into();
-            self.grammar[rule].content = self.pending_content(pending);
+            self.grammar[rule].content = self.pending_content(rule, pending);
         }
     }
 
-    fn pending_content(&mut self, pending: Pending) -> ExprId {
+    fn pending_content(&mut self, rule: RuleId, pending: Pending) -> ExprId {
         let schema = self.components.schema;
         let declared = match pending {
             Pending::Undeclared(ProcessContents::Skip) => {
                 let child = self.wildcard(NameSet::any(), ProcessContents::Skip);
+                self.declarations.push((rule, None));
                 return any_content(&mut self.grammar, child);
             }
             Pending::Undeclared(mode) => Declared {
@@ -107,6 +109,7 @@ impl Lowering<'_> {
                 undeclared: None,
             },
         };
+        self.record_declarations(rule, &pending, declared);
         match pending {
             Pending::Declaration(id) if !schema[id].alternatives.is_empty() => self.by_alternatives(id, declared),
             _ => self.declared(declared),
@@ -124,14 +127,29 @@ impl Lowering<'_> {
             (Instances::Ignored, _) if self.components.is_abstract(declared.kind) => ExprId::NOT_ALLOWED,
             (Instances::Ignored, _) => self.instance(declared.kind, declared),
             (_, None) => self.content(declared),
-            // Without a declaration, `xsi:nil` is allowed and means nothing.
+            (_, Some(_)) if self.tests_see_xsi() => self.content(declared),
             (_, Some(_)) => {
-                let nil = self.xsi("nil", Ok(Builtin::Boolean.into()));
-                let parts = [self.grammar.optional(nil), self.content(declared)];
+                let parts = [self.idle_nil(), self.content(declared)];
                 self.grammar.seq(parts)
             }
         };
         *self.contents.entry(declared).or_insert(content)
+    }
+
+    /// Without a declaration, `xsi:nil` is allowed and means nothing.
+    fn idle_nil(&mut self) -> ExprId {
+        let nil = self.xsi("nil", Ok(Builtin::Boolean.into()));
+        self.grammar.optional(nil)
+    }
+
+    /// The content of an instance after its `xsi:type`. Assertions that can see the `xsi:` attributes are about all of it.
+    fn with_xsi(&mut self, [named, body]: [ExprId; 2], kind: Type, declared: Declared) -> ExprId {
+        if !self.tests_see_xsi() {
+            return self.grammar.seq([named, body]);
+        }
+        let nil = if declared.undeclared.is_some() { self.idle_nil() } else { ExprId::EMPTY };
+        let whole = self.grammar.seq([nil, named, body]);
+        self.asserted(kind, declared, whole, None)
     }
 
     fn xsi(&mut self, local: &str, value: Result<Datatype, String>) -> ExprId {
@@ -163,7 +181,8 @@ impl Lowering<'_> {
         let Declared { kind, blocked, .. } = declared;
         if self.instances == Instances::Needed && !self.components.is_abstract(kind) {
             let must_name_one = declared.undeclared == Some(ProcessContents::Strict);
-            return if must_name_one { ExprId::NOT_ALLOWED } else { self.instance(kind, declared) };
+            let body = if must_name_one { ExprId::NOT_ALLOWED } else { self.instance(kind, declared) };
+            return self.with_xsi([ExprId::EMPTY, body], kind, declared);
         }
         let schema = self.components.schema;
         let names_builtins = self.instances == Instances::All
@@ -197,14 +216,14 @@ impl Lowering<'_> {
                 let whole = self.grammar.seq([own, inner]);
                 return self.grammar.noted(note, whole);
             }
-            alternatives.push(self.grammar.seq([own, body]));
+            alternatives.push(self.with_xsi([own, body], kind, declared));
         }
         for &other in &others {
             let mut parts = [self.xsi_type(other), self.instance(other, declared)];
             if (self.instances, other) == (Instances::InVerdictOfXsd10, Type::Builtin(Builtin::AnyUri)) {
                 parts[1] = self.as_uri_of_xsd10(parts[1]);
             }
-            alternatives.push(self.grammar.seq(parts));
+            alternatives.push(self.with_xsi(parts, other, declared));
         }
         let any = self.grammar.choice(alternatives);
         let Some(name) = name.filter(|_| !others.is_empty() || (is_plain && kind.item().is_some())) else { return any };
@@ -216,6 +235,7 @@ impl Lowering<'_> {
     /// The content of a declared element that has this type.
     fn instance(&mut self, kind: Type, declared: Declared) -> ExprId {
         let lowered = self.complex(kind);
+        self.instance_types.push((declared, kind));
         let constraint = declared.constrained.and_then(|id| self.components.schema[id].constraint.as_ref());
         let is_fixed = constraint.is_some_and(|constraint| constraint.is_fixed);
         let complex = self.components.complex(kind);
@@ -223,20 +243,22 @@ impl Lowering<'_> {
         let mut body = lowered.whole;
         // An element with no content at all takes the value.
         if let Some((constraint, space)) = constraint.zip(complex.space().or(text_alone))
-            && (is_fixed || space.value("", &Detached).is_none())
+            && (is_fixed || !self.takes(space, &Literal::default()) || self.fails_assertions(space, &constraint.value))
         {
             let literal = &constraint.value;
             let mut value = if is_fixed { self.fixed(space, literal) } else { self.with_default(space, literal) };
-            let is_value = space.value(&literal.text, literal).is_some() || space.has_xsd11_value(&literal.text);
-            if is_value && let Ok(nothing) = Datatype::value(Builtin::String, "", &Detached) {
-                let nothing = self.grammar.data(nothing);
+            let nothing = Datatype::value(Builtin::String, "", &Detached);
+            let nothing = nothing.map_or(ExprId::NOT_ALLOWED, |nothing| self.grammar.data(nothing));
+            if self.takes(space, literal) || space.has_xsd11_value(&literal.text) {
                 value = self.grammar.choice([value, nothing]);
+            } else if self.takes(space, &Literal::default()) && !is_fixed {
+                value = self.grammar.except(value, nothing);
             }
             let takes_text =
                 complex.space().is_some() || (complex.is_mixed() && self.grammar.nullable(lowered.children));
             body = if takes_text { self.grammar.seq([lowered.attributes, value]) } else { ExprId::NOT_ALLOWED };
         }
-        let body = self.asserted(kind, body, body == lowered.whole);
+        let body = self.asserted_without_xsi(kind, declared, body, Condition::FALSE);
         if !declared.is_nillable {
             return body;
         }
@@ -245,7 +267,11 @@ impl Lowering<'_> {
         let no = self.grammar.optional(no);
         let filled = self.grammar.seq([no, body]);
         // An element with a fixed value cannot be nil. Any other keeps its attributes when it is.
-        let empty = if is_fixed { ExprId::NOT_ALLOWED } else { self.asserted(kind, lowered.attributes, false) };
+        let empty = if is_fixed {
+            ExprId::NOT_ALLOWED
+        } else {
+            self.asserted_without_xsi(kind, declared, lowered.attributes, Condition::TRUE)
+        };
         let nil = self.grammar.seq([yes, empty]);
         self.grammar.choice([filled, nil])
     }

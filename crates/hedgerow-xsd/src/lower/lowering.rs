@@ -4,7 +4,7 @@ use std::collections::VecDeque;
 use std::rc::Rc;
 use std::sync::Arc;
 
-use hedgerow_conditions::{Mark, Marks};
+use hedgerow_conditions::{Condition, Mark, Marks};
 use hedgerow_format::text::dedent;
 use hedgerow_grammar::{
     Annotations, ExprId, Grammar, Name, NameSet, NamesId, Note, OrderedSet, Role, RuleId, Span, Values,
@@ -98,6 +98,12 @@ pub(super) struct Lowering<'a> {
     pub has_untyped_elements: bool,
     pub marks: Marks,
     pub asserted: Vec<Asserted>,
+    /// Whether an assertion can see `xsi:type` or `xsi:nil`, once that has been asked.
+    pub tests_see_xsi: Option<bool>,
+    /// Each rule with a declaration that it stands for, or none if its elements are skipped.
+    pub declarations: Vec<(RuleId, Option<Declared>)>,
+    /// The types that an element can have under each declaration.
+    pub instance_types: Vec<(Declared, Type)>,
     /// The mark of each alternative, with its element.
     pub selected: Vec<(Mark, ElementId)>,
     /// What the schema demands and the grammar does not.
@@ -107,10 +113,10 @@ pub(super) struct Lowering<'a> {
 /// Content whose type has assertions.
 pub(super) struct Asserted {
     pub mark: Mark,
-    pub content: ExprId,
     pub kind: Type,
-    /// Whether its value is what it spells out: not a default, nor nil.
-    pub has_its_value: bool,
+    pub declared: Declared,
+    /// When it is nil, if that is not left to an `xsi:nil` in the content that is marked.
+    pub nil: Option<Condition>,
 }
 
 /// The documentation of a construct.
@@ -158,6 +164,9 @@ impl<'a> Lowering<'a> {
             has_untyped_elements: has_untyped_elements || instances == Instances::All,
             marks: Marks::default(),
             asserted: Vec::new(),
+            tests_see_xsi: None,
+            declarations: Vec::new(),
+            instance_types: Vec::new(),
             selected: Vec::new(),
             unchecked: OrderedSet::default(),
         }

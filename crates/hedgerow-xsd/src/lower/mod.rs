@@ -9,6 +9,7 @@ mod lowering;
 mod origin;
 mod precedence;
 mod simple;
+mod typing;
 
 use std::sync::Arc;
 
