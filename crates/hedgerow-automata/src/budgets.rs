@@ -138,8 +138,6 @@ pub const WRITE_CONDITIONS: u64 = 10_000_000;
 pub const READ_CONDITIONS: u64 = 60_000_000;
 /// Reading one test as a condition. A test that needs more is declined.
 pub const READ_TEST: u64 = 400_000;
-/// Showing that a test need not tell two members of a union apart. Past it, the test does.
-pub const AGREEMENT_OF_TESTS: u64 = 200_000;
 /// The automaton for one test of an element's attributes and children.
 pub const CONDITION_AUTOMATON: u64 = 400_000;
 /// Narrowing one simple type to the values that meet a condition.

@@ -4,8 +4,7 @@
 //! Let `c` have the type `P`, and let `Q` extend that by an attribute `k` with a default. Then `c/@k` never holds for
 //! `P` and always does for `Q`, and becomes "has a `c` whose `xsi:type` is `Q`".
 
-use hedgerow_automata::{Budget, budgets};
-use hedgerow_datatypes::{Builtin, Context, Datatype, Strings};
+use hedgerow_datatypes::{Builtin, Context, Datatype};
 use hedgerow_grammar::{Name, NameSet, OrderedMap};
 use hedgerow_xml::XSI;
 use itertools::Itertools;
@@ -17,33 +16,12 @@ use crate::{Axis, Condition};
 /// The outcome for a value of a simple type, given that for each way to read one. `None` if the members of a union
 /// differ, and cannot be told apart.
 pub(super) fn by_member(typing: &SimpleTyping, test: impl Fn(Reading) -> Option<Outcome>) -> Option<Outcome> {
-    let mut members = typing.0.iter().rev();
+    let mut members = typing.members.iter().rev();
     let Some(last) = members.next() else { return Some(false.into()) };
     members.try_fold(test(last.reading)?, |later, member| match test(member.reading)? {
         own if own == later => Some(later),
-        own => match member.takes.clone()? {
-            takes if agree(&takes, &own.holds, &later.holds) && agree(&takes, &own.error, &later.error) => Some(later),
-            takes => Outcome::from(takes).choose(own, later).bounded(),
-        },
+        own => Outcome::from(member.takes.clone()?).choose(own, later).bounded(),
     })
-}
-
-/// Whether two tests of a string are proved to give the same answer for each that passes a third.
-fn agree(among: &Condition, one: &Condition, other: &Condition) -> bool {
-    let budget = &mut Budget::new(budgets::AGREEMENT_OF_TESTS);
-    let mut implies = |one, other| strings(other).includes_within(&strings(among).intersect(strings(one)), budget);
-    one == other || implies(one, other) && implies(other, one)
-}
-
-/// The strings that pass a test which is about nothing but a string.
-fn strings(test: &Condition) -> Strings {
-    match test {
-        Condition::All(parts) => parts.iter().map(strings).reduce(Strings::intersect).unwrap_or_else(Strings::any),
-        Condition::Any(parts) => Strings::union(parts.iter().map(strings)),
-        Condition::Not(inner) => Strings::any().except(strings(inner)),
-        Condition::Value(datatype) => Datatype::clone(datatype).into(),
-        _ => unreachable!("a test of an atomic value is about its string"),
-    }
 }
 
 /// The outcome for an element, given that for each of its types. `None` if two types differ, and neither the element's

@@ -152,6 +152,9 @@ impl Operand<'_> {
             (Node::Text, _) | (_, Access::Variable) => None,
             (Node::Facet(_), _) => Some(Outcome::ERROR),
             (Node::Untyped, _) => self.of_node(Reading::UNTYPED),
+            (Node::Attribute(typing), Access::StringValue) => {
+                self.of_node(Reading { whitespace: typing.whitespace, ..Reading::UNTYPED })
+            }
             (Node::Attribute(typing), _) => by_member(typing, |reading| self.of_node(reading)),
             (Node::Asserted(element), _) => self.of_text(element),
             (Node::Below { .. }, access) => {

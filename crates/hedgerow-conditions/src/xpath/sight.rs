@@ -19,6 +19,8 @@ pub struct Sight {
     pub values: NameSet,
     /// Whether it can take the value of its own element.
     pub has_own_value: bool,
+    /// Whether it can reach the descendants of its element.
+    pub looks_below: bool,
     /// Whether it can tell types that are compared alike, such as `int` and `long`.
     pub tells_types: bool,
 }
@@ -29,11 +31,12 @@ impl Sight {
         self.attributes = self.attributes.union(&other.attributes);
         self.values = self.values.union(&other.values);
         self.has_own_value |= other.has_own_value;
+        self.looks_below |= other.looks_below;
         self.tells_types |= other.tells_types;
     }
 
     fn of_all_values() -> Self {
-        Self { values: NameSet::any(), has_own_value: true, ..Self::default() }
+        Self { values: NameSet::any(), has_own_value: true, looks_below: true, ..Self::default() }
     }
 
     fn of_everything() -> Self {
@@ -93,6 +96,7 @@ impl Reader<'_> {
 
     fn look_along(&self, axis: syntax::Axis, test: &NodeTest, purpose: Purpose, sight: &mut Sight) {
         let names = |kind| self.names(test, kind).unwrap_or_else(NameSet::any);
+        sight.looks_below |= axis != syntax::Axis::Attribute;
         match (axis, test) {
             // The middle of `a//b`, or of `../b`.
             (syntax::Axis::DescendantOrSelf | syntax::Axis::Parent, &NodeTest::ANY_NODE)
@@ -183,6 +187,6 @@ mod tests {
     fn an_element_that_is_only_counted_has_no_value_in_sight() {
         let sight = READER.sight(&parse("count(a[b]) = sum(c/d) + @k").unwrap());
         let [attributes, values] = [Name::new("", "k"), Name::new("urn:p", "d")].map(NameSet::from);
-        assert_eq!(sight, Sight { attributes, values, ..Sight::default() });
+        assert_eq!(sight, Sight { attributes, values, looks_below: true, ..Sight::default() });
     }
 }

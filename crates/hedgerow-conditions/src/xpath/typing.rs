@@ -35,9 +35,14 @@ impl Reading {
     pub const UNTYPED: Self = Self { typed: Typed::Untyped, whitespace: Whitespace::Preserve };
 }
 
-/// A simple type, as the members of a union. The first member that takes a string says how it is read.
+/// A simple type.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
-pub struct SimpleTyping(pub Vec<Member>);
+pub struct SimpleTyping {
+    /// Its members, of which any type but a union has one. The first that takes a string says how it is read.
+    pub members: Vec<Member>,
+    /// What it does to the string value of an attribute. A union leaves that as it is.
+    pub whitespace: Whitespace,
+}
 
 /// One member of a union.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
@@ -50,7 +55,7 @@ pub struct Member {
 
 impl From<Reading> for SimpleTyping {
     fn from(reading: Reading) -> Self {
-        Self(vec![Member { takes: None, reading }])
+        Self { members: vec![Member { takes: None, reading }], whitespace: reading.whitespace }
     }
 }
 

@@ -21,11 +21,12 @@ pub(super) fn simple_typing(components: &Components<'_>, space: &ValueSpace<'_>)
     let typed = match &space.variety {
         Variety::Union(union) => {
             let of_member = |member: &Rc<ValueSpace<'_>>| {
-                let parts = simple_typing(components, member).0.into_iter();
+                let parts = simple_typing(components, member).members.into_iter();
                 let takes = strings_of(member);
                 parts.map(move |part| Member { takes: takes.clone(), ..part })
             };
-            return SimpleTyping(union.members.iter().flat_map(of_member).collect());
+            let members = union.members.iter().flat_map(of_member).collect();
+            return SimpleTyping { members, whitespace: space.whitespace() };
         }
         _ if space.has_lists() => Typed::List,
         _ if space.is_precision_decimal => Typed::Unknown,
