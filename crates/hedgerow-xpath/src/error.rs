@@ -28,6 +28,11 @@ impl Error {
         Self::new(EXHAUSTED, "the evaluation takes more steps than the limit allows")
     }
 
+    /// The error of an evaluation that passed another limit.
+    pub(crate) fn past_limit(message: String) -> Self {
+        Self::new(EXHAUSTED, message)
+    }
+
     /// Whether a budget ran out, so that nothing is known of the expression's value.
     pub fn is_exhausted(&self) -> bool {
         self.code == EXHAUSTED

@@ -1,0 +1,231 @@
+//! Axis steps and paths.
+
+use std::ops::ControlFlow;
+use std::rc::Rc;
+
+use rustc_hash::FxHashMap;
+
+use super::evaluator::{Evaluator, Focus};
+use crate::document::{Cursor, NameId, NodeId, NodeKind};
+use crate::error::Error;
+use crate::program::{AxisStep, ExprId, NameFilter, Op, Test};
+use crate::sequence::{Item, Node, Sequence};
+use crate::syntax::Axis;
+
+/// From this many nodes in a subtree on, the children of its top are looked up by name. An invoice may have thousands of
+/// lines, and its rules ask for hundreds of other children.
+const LARGE_SUBTREE: usize = 500;
+
+/// Whether a walk goes on.
+type Flow = Result<ControlFlow<()>, Error>;
+const GO_ON: Flow = Ok(ControlFlow::Continue(()));
+const STOP: Flow = Ok(ControlFlow::Break(()));
+
+/// Returns from the function if the walk is to stop.
+macro_rules! go_on {
+    ($flow:expr) => {
+        if $flow?.is_break() {
+            return STOP;
+        }
+    };
+}
+
+impl Evaluator<'_> {
+    /// Visits the nodes on an axis that pass a test, nearest first.
+    fn walk(&mut self, axis: Axis, test: &Test, origin: Node, visit: &mut dyn FnMut(&mut Self, Node) -> Flow) -> Flow {
+        let loaded = &self.trees[origin.tree.0 as usize];
+        if axis == Axis::Namespace || loaded.owner.is_some() {
+            return self.walk_with_namespaces(axis, test, origin, visit);
+        }
+        let (root, size) = (loaded.root, loaded.tree.size(origin.id));
+        let mut element = None;
+        if let NameFilter::Exact(symbol) = test.name {
+            let Some(name) = self.name_in(origin.tree, symbol) else { return GO_ON };
+            element = Some(name).filter(|_| test.kind == Some(NodeKind::Element));
+        }
+        if let Some(name) = element.filter(|_| axis == Axis::Child && size >= LARGE_SUBTREE) {
+            let children = self.children_by_name(origin)?;
+            for &child in children.get(&name).into_iter().flatten() {
+                go_on!(self.offer(test, origin.with(child), visit));
+            }
+            return GO_ON;
+        }
+        let mut cursor = Cursor::new(self.tree(origin.tree), root, origin.id, axis, element);
+        while let Some(id) = cursor.next(self.tree(origin.tree)) {
+            if element.is_none_or(|name| self.tree(origin.tree).name_id(id) == name) {
+                go_on!(self.offer(test, origin.with(id), visit));
+            } else {
+                self.spend(1)?;
+            }
+        }
+        GO_ON
+    }
+
+    fn offer(&mut self, test: &Test, node: Node, visit: &mut dyn FnMut(&mut Self, Node) -> Flow) -> Flow {
+        self.spend(1)?;
+        if self.passes(test, node) { visit(self, node) } else { GO_ON }
+    }
+
+    /// A walk to namespace nodes or from one. They stand in a tree of their own, apart from their element.
+    fn walk_with_namespaces(
+        &mut self,
+        axis: Axis,
+        test: &Test,
+        origin: Node,
+        visit: &mut dyn FnMut(&mut Self, Node) -> Flow,
+    ) -> Flow {
+        if self.kind(origin) == NodeKind::Element {
+            let tree = self.namespace_tree(origin)?;
+            for id in self.tree(tree).nodes().skip(1) {
+                go_on!(self.offer(test, Node { tree, id }, visit));
+            }
+        }
+        let Some(owner) = self.trees[origin.tree.0 as usize].owner else { return GO_ON };
+        if matches!(axis, Axis::Itself | Axis::AncestorOrSelf | Axis::DescendantOrSelf) {
+            go_on!(self.offer(test, origin, visit));
+        }
+        let from_owner: &[Axis] = match axis {
+            Axis::Parent => &[Axis::Itself],
+            Axis::Ancestor | Axis::AncestorOrSelf => &[Axis::AncestorOrSelf],
+            Axis::Following => &[Axis::Descendant, Axis::Following],
+            Axis::Preceding => &[Axis::Preceding],
+            _ => &[],
+        };
+        for &axis in from_owner {
+            go_on!(self.walk(axis, test, owner, visit));
+        }
+        GO_ON
+    }
+
+    fn children_by_name(&mut self, parent: Node) -> Result<Rc<FxHashMap<NameId, Vec<NodeId>>>, Error> {
+        if let Some(known) = self.memory.children.get(&parent) {
+            return Ok(known.clone());
+        }
+        let (tree, mut by_name, mut count) = (self.tree(parent.tree), FxHashMap::<_, Vec<_>>::default(), 0);
+        for child in tree.children(parent.id).filter(|&child| tree.kind(child) == NodeKind::Element) {
+            by_name.entry(tree.name_id(child)).or_default().push(child);
+            count += 1;
+        }
+        self.spend(count)?;
+        Ok(self.memory.children.entry(parent).or_insert(by_name.into()).clone())
+    }
+
+    /// Visits the nodes that a step selects, nearest first. Predicates are evaluated on the way, so that
+    /// `following::a[1]` looks no further than it must.
+    fn select(&mut self, step: &AxisStep, origin: Node, visit: &mut dyn FnMut(&mut Self, Node) -> Flow) -> Flow {
+        let program = self.program;
+        if step.predicates.is_empty() {
+            return self.walk(step.axis, &step.test, origin, visit);
+        }
+        if step.predicates.iter().any(|&predicate| program.dependence(predicate).needs_size) {
+            let mut nodes = Sequence::EMPTY;
+            _ = self.walk(step.axis, &step.test, origin, &mut |_, node| {
+                nodes.push(node);
+                GO_ON
+            })?;
+            let nodes = step.predicates.iter().try_fold(nodes, |nodes, &predicate| self.filtered(&nodes, predicate))?;
+            for node in nodes.iter().filter_map(Item::node) {
+                go_on!(visit(self, node));
+            }
+            return GO_ON;
+        }
+        // How many nodes have come as far as each predicate.
+        let mut positions = vec![0; step.predicates.len()];
+        let mut flow = ControlFlow::Continue(());
+        _ = self.walk(step.axis, &step.test, origin, &mut |this, node| {
+            let mut is_last = false;
+            for (&predicate, position) in step.predicates.iter().zip(&mut positions) {
+                *position += 1;
+                is_last |= program.literal_position(predicate).is_some_and(|wanted| *position >= wanted);
+                if !this.keeps(predicate, &Focus { item: Some(node.into()), position: *position, size: 0 })? {
+                    return if is_last { STOP } else { GO_ON };
+                }
+            }
+            flow = visit(this, node)?;
+            if is_last { STOP } else { Ok(flow) }
+        })?;
+        Ok(flow)
+    }
+
+    /// Adds the nodes that a step selects, in document order.
+    fn select_into(&mut self, step: &AxisStep, origin: Node, nodes: &mut Sequence) -> Result<(), Error> {
+        let start = nodes.len();
+        _ = self.select(step, origin, &mut |_, node| {
+            nodes.push(node);
+            GO_ON
+        })?;
+        if step.axis.is_reverse() {
+            nodes.reverse_from(start);
+        }
+        Ok(())
+    }
+
+    pub(super) fn step(&mut self, step: &AxisStep, origin: Node) -> Result<Sequence, Error> {
+        let mut nodes = Sequence::EMPTY;
+        self.select_into(step, origin, &mut nodes)?;
+        Ok(nodes)
+    }
+
+    /// The nodes on the left of a `/`.
+    fn origins(&mut self, left: ExprId, focus: &Focus) -> Result<Sequence, Error> {
+        let origins = self.value(left, focus)?;
+        match origins.iter().take_while(|_| !self.program.yields_nodes(left)).find_map(Item::atomic) {
+            Some(value) => {
+                Err(Error::new("XPTY0019", format!("`/` needs nodes before it, but has {}", value.described())))
+            }
+            None => Ok(origins),
+        }
+    }
+
+    pub(super) fn path(&mut self, left: ExprId, right: ExprId, focus: &Focus) -> Result<Sequence, Error> {
+        let (origins, program) = (self.origins(left, focus)?, self.program);
+        let Op::Step(step) = program.op(right) else {
+            let results = self.map(&origins, right)?;
+            return match results.iter().filter(|item| item.node().is_some()).count() {
+                0 => Ok(results),
+                nodes if nodes == results.len() => Ok(results.in_document_order()),
+                _ => Err(Error::new("XPTY0018", "the last step of a path gives both nodes and other values")),
+            };
+        };
+        let mut nodes = Sequence::EMPTY;
+        // In `//a/following::b`, the same nodes come again and again. Dropping them now and then bounds the memory.
+        let mut tidy_at = 1 << 16;
+        for origin in origins.iter().filter_map(Item::node) {
+            self.spend(1)?;
+            self.select_into(step, origin, &mut nodes)?;
+            if nodes.len() > tidy_at {
+                nodes = nodes.in_document_order();
+                tidy_at = tidy_at.max(2 * nodes.len());
+            }
+        }
+        Ok(nodes.in_document_order())
+    }
+
+    /// The values of an expression with each of the items as the context item.
+    pub(super) fn map(&mut self, items: &[Item], each: ExprId) -> Result<Sequence, Error> {
+        let mut results = Sequence::EMPTY;
+        for (item, position) in items.iter().zip(1..) {
+            let more = self.value(each, &Focus { item: Some(item.clone()), position, size: items.len() })?;
+            self.extend(&mut results, more)?;
+        }
+        Ok(results)
+    }
+
+    /// Whether an expression has any item. A path is followed only up to its first node.
+    pub(super) fn exists(&mut self, id: ExprId, focus: &Focus) -> Result<bool, Error> {
+        let program = self.program;
+        let (left, last) = if let Op::Path(left, right) = *program.op(id) { (Some(left), right) } else { (None, id) };
+        let Op::Step(step) = program.op(last) else { return Ok(!self.value(id, focus)?.is_empty()) };
+        let origins = match left {
+            Some(left) => self.origins(left, focus)?,
+            None => focus.node()?.into(),
+        };
+        for origin in origins.iter().filter_map(Item::node) {
+            self.spend(1)?;
+            if self.select(step, origin, &mut |_, _| STOP)?.is_break() {
+                return Ok(true);
+            }
+        }
+        Ok(false)
+    }
+}
