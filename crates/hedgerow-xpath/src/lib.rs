@@ -18,6 +18,8 @@ mod functions;
 mod program;
 mod sequence;
 pub mod syntax;
+#[cfg(test)]
+mod tests;
 pub mod text;
 
 pub use atomic::{Atomic, AtomicType};
