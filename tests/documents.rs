@@ -98,7 +98,7 @@ fn a_url_needs_a_catalog_and_what_is_passed_over_is_said() {
         .write("broken.xml", "<a")
         .write("schema.txt", "element a { empty }");
     for (arguments, code, said) in [
-        ("a.xml -C c.xml", 0, "Schematron is not checked"),
+        ("a.xml -C c.xml", 0, "rules in `a.sch`, which were not run; `--rules`"),
         ("a.xml", 2, "no catalog maps"),
         ("bare.xml", 2, "names no schema"),
         ("broken.xml", 1, "not closed"),

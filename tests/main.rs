@@ -19,6 +19,7 @@ mod pipelines;
 mod properties;
 mod readable;
 mod regressions;
+mod schematron;
 mod shape;
 mod snapshots;
 mod stored;

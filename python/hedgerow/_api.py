@@ -4,9 +4,9 @@ from hedgerow import _native
 from hedgerow._classification import Classification, Conflict, Definition, Reason
 from hedgerow._comparison import Change, Comparison, Difference
 from hedgerow._diagnostics import Diagnostic, Location
-from hedgerow._documents import Cover, Problem, TypedElement, Validation
+from hedgerow._documents import Cover, Finding, Problem, TypedElement, Validation
 from hedgerow._errors import BudgetError, Error, FileError, InternalError, SchemaError, UsageError
-from hedgerow._names import ChangeKind, Class, Fidelity, InputSyntax, LossKind, Pass, Relation, Syntax
+from hedgerow._names import ChangeKind, Class, Fidelity, InputSyntax, LossKind, Pass, Relation, Severity, Syntax
 from hedgerow._options import LoadOptions, OutputOptions, ValidateOptions
 from hedgerow._output import Output, Simplified, Summary
 from hedgerow._report import Loss, Report
@@ -29,6 +29,7 @@ __all__ = [
     "Error",
     "Fidelity",
     "FileError",
+    "Finding",
     "InputSyntax",
     "InternalError",
     "LoadOptions",
@@ -44,6 +45,7 @@ __all__ = [
     "Report",
     "Schema",
     "SchemaError",
+    "Severity",
     "Simplified",
     "Summary",
     "Syntax",

@@ -3,6 +3,38 @@
 from dataclasses import dataclass, field
 from pathlib import Path
 
+from hedgerow._diagnostics import Location
+from hedgerow._names import Severity
+
+
+@dataclass(frozen=True, kw_only=True)
+class Finding:
+    """What a Schematron `assert` or `report` has to say beyond its message.
+
+    Attributes:
+        severity: What its role or flag says. A test that cannot be evaluated is always an error.
+        id: Its `id`, or else its rule's.
+        role: Its `role`, or else its rule's.
+        flag: Its `flag`, or else its rule's.
+        see: Its `see`, or else its rule's: the address of an explanation.
+        test: Its test.
+        location: Where it stands.
+        diagnostics: The texts of its diagnostics.
+        properties: The text of each of its properties, by id.
+        excerpt: Two lines: that of the document, and one with carets under the node.
+    """
+
+    severity: Severity
+    id: str | None
+    role: str | None
+    flag: str | None
+    see: str | None
+    test: str
+    location: Location | None
+    diagnostics: tuple[str, ...]
+    properties: dict[str, str] = field(hash=False)
+    excerpt: str | None = field(repr=False)
+
 
 @dataclass(frozen=True, kw_only=True)
 class Problem:
@@ -13,12 +45,14 @@ class Problem:
         column: The column in characters, from 1.
         message: What was found, and what was expected.
         included: The file that it is in, if that is one which the document includes.
+        finding: The Schematron rule that found it, if one did.
     """
 
     line: int
     column: int
     message: str
     included: Path | None
+    finding: Finding | None = None
 
     def __str__(self) -> str:
         file = "" if self.included is None else f"{self.included}:"
@@ -51,14 +85,21 @@ class Validation:
     """The result for one document. It is true if the document is valid.
 
     Attributes:
-        problems: The first hundred, and the one that ended the reading if the document is ill-formed.
+        problems: The first hundred, and the one that ended the reading if the document is ill-formed. Then come all
+            errors that Schematron rules have found.
         unlisted: How many more there are.
         elements: The elements in document order, if `types=True` asked for them.
+        warnings: What leaves the document valid, such as the findings of rules that only warn or inform.
+        notes: Sentences about rules that were not run.
+        svrl: The findings as SVRL, if `svrl=True` asked for that and the document is well-formed.
     """
 
     problems: tuple[Problem, ...]
     unlisted: int
     elements: tuple[TypedElement, ...] = field(repr=False)
+    warnings: tuple[Problem, ...] = ()
+    notes: tuple[str, ...] = ()
+    svrl: str | None = field(default=None, repr=False)
 
     @property
     def is_valid(self) -> bool:

@@ -5,6 +5,7 @@ from typing import Literal, TypeAlias
 Syntax: TypeAlias = Literal["rnc", "rng", "xsd", "dtd", "rtg", "xsd11", "trex", "rlx", "xduce"]
 InputSyntax: TypeAlias = Literal[Syntax, "dsd", "xml", "wsdl", "sch"]
 Fidelity: TypeAlias = Literal["exact", "wider", "narrower", "different", "unproven"]
+Severity: TypeAlias = Literal["error", "warning", "information"]
 Relation: TypeAlias = Literal["equal", "wider", "narrower", "different", "unknown"]
 Class: TypeAlias = Literal["ltg", "stg", "rcg", "urcg", "grcg", "usg", "rtg"]
 Pass: TypeAlias = Literal["nf1", "reduce", "merge", "determinize", "disambiguate", "grcg", "urcg", "rcg", "stg", "ltg"]

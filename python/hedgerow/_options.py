@@ -27,12 +27,18 @@ class LoadOptions(InferOptions, total=False):
         dtd_prefixes: The namespace for each prefix that a DTD does not declare, or leaves open.
         allow_module: Load RELAX NG that is no whole schema, which can then go between `rnc` and `rng` only.
         closed_attributes: In RELAX Core, forbid the attributes that are not declared.
+        rules: Heed the Schematron rules that the schema embeds, and those that a document's `xml-model` names.
+        rules_from: Further files whose rules count: Schematron, or schemas that embed it.
+        phase: The phase of the rules, if not their default one. `#ALL` makes every pattern active.
     """
 
     dtd_namespace: str | None
     dtd_prefixes: Mapping[str, str]
     allow_module: bool
     closed_attributes: bool
+    rules: bool
+    rules_from: Iterable[StrPath]
+    phase: str | None
 
 
 class OutputOptions(TypedDict, total=False):
@@ -81,6 +87,7 @@ class ValidateOptions(TypedDict, total=False):
         types: Record each element's definitions in `Validation.elements`.
         external_entities: Read a document's external DTD and entities, from local files and the schema's catalogs.
         xinclude: Resolve XInclude first, from those too. A document that is no `Path` includes from the current folder.
+        svrl: Write what Schematron rules find as SVRL too, in `Validation.svrl`.
         encoding: The encoding of documents that neither mark nor declare one, if not UTF-8.
     """
 
@@ -88,4 +95,5 @@ class ValidateOptions(TypedDict, total=False):
     types: bool
     external_entities: bool
     xinclude: bool
+    svrl: bool
     encoding: str | None

@@ -70,6 +70,9 @@ pub fn load_options(syntax: Option<&str>, keywords: &Bound<'_, PyDict>) -> PyRes
             "dtd_prefixes" => options.dtd_prefixes = keyword.pairs()?,
             "allow_module" => options.allow_module = keyword.get()?,
             "closed_attributes" => options.closed_attributes = keyword.get()?,
+            "rules" => options.rules = keyword.get()?,
+            "rules_from" => options.rules_from = keyword.list()?,
+            "phase" => options.phase = keyword.get()?,
             _ => return Err(keyword.unexpected()),
         }
     }
@@ -117,6 +120,7 @@ pub fn validate_options(keywords: &Bound<'_, PyDict>) -> PyResult<ValidateOption
         match keyword.name.as_str() {
             "ignore_ids" => options.ignore_ids = keyword.get()?,
             "xinclude" => options.xinclude = keyword.get()?,
+            "svrl" => options.svrl = keyword.get()?,
             "types" => options.types = keyword.get()?,
             "external_entities" => options.external_entities = keyword.get()?,
             "encoding" => options.encoding = keyword.get()?,

@@ -4,7 +4,7 @@ use std::path::PathBuf;
 
 use hedgerow::{
     Change, ChangeKind, Class, Classification, Comparison, Conflict, Cover, Definition, DeterministicForm, Diagnostic,
-    Difference, Direction, Fidelity, Location, Loss, LossKind, Output, Problem, Reason, Relation, Report, Simplified,
+    Difference, Direction, Fidelity, Finding, Location, Loss, LossKind, Output, Problem, Reason, Relation, Report, Severity, Simplified,
     Summary, Syntax, TypedElement, Validation,
 };
 use pyo3::IntoPyObjectExt;
@@ -51,7 +51,7 @@ macro_rules! mirrored {
 }
 
 converted!(bool, usize, str, String, PathBuf => |value| value);
-converted!(ChangeKind, Direction, Fidelity, LossKind, Syntax => |member| member.name());
+converted!(ChangeKind, Direction, Fidelity, LossKind, Severity, Syntax => |member| member.name());
 converted!(Class, Relation => |member| member.to_string());
 
 mirrored! {
@@ -62,13 +62,14 @@ mirrored! {
     Cover { documents, missed }
     Definition { name, location }
     Difference { document, element, old, new, objection }
+    Finding { severity, id, role, flag, see, test, location, diagnostics, properties, excerpt }
     Location { file, line, column }
     Loss { kind, direction, element, location, message, witness }
-    Problem { included, line, column, message }
+    Problem { included, line, column, message, finding }
     Reason { message, definitions, examples }
     Report { fidelity, losses, notes }
     TypedElement { name, included, line, column, depth, types }
-    Validation { problems, unlisted, elements }
+    Validation { problems, unlisted, elements, warnings, notes, svrl }
 }
 
 fn record<'py>(py: Python<'py>, class: &str, fields: Fields<'py>) -> Value<'py> {
@@ -76,6 +77,12 @@ fn record<'py>(py: Python<'py>, class: &str, fields: Fields<'py>) -> Value<'py> 
 }
 
 impl<T: ToPython + ?Sized> ToPython for &T {
+    fn to_python<'py>(&self, py: Python<'py>) -> Value<'py> {
+        T::to_python(self, py)
+    }
+}
+
+impl<T: ToPython> ToPython for Box<T> {
     fn to_python<'py>(&self, py: Python<'py>) -> Value<'py> {
         T::to_python(self, py)
     }

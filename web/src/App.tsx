@@ -21,7 +21,12 @@ function useHeld(first: () => Project): Held {
 export function App({ engine, syntaxes }: { engine: Engine; syntaxes: Syntax[] }): VNode {
   const [view, setView] = useState<(typeof VIEWS)[number]>("Convert");
   const [writing, setWriting] = useState<Writing>({ target: "xsd", schematron: false, layout: "usual" });
-  const [following, setFollowing] = useState<Following>({ xinclude: false, externalEntities: false });
+  const [following, setFollowing] = useState<Following>({
+    xinclude: false,
+    externalEntities: false,
+    rules: false,
+    phase: null,
+  });
   const schema = useHeld(() => exampleProject("recipe.rnc", "schema"));
   const documents = useHeld(() => exampleProject("documents/burnt.xml", "document"));
   const revision = useHeld(() => blankProject("schema"));

@@ -32,6 +32,11 @@ pub const INFERRED_MODEL: u64 = 200_000;
 /// The bytes of a Schematron schema once its includes, abstract patterns and `extends` are expanded, each of which can
 /// double it. Past it, the schema is refused.
 pub const RULE_EXPANSION: u64 = 512 << 20;
+/// One set of Schematron rules on one document, beyond [`RULES_FOR_EACH_NODE`]. A test can loop and recurse as it likes.
+/// Past it, the document has no verdict.
+pub const RULES: u64 = 1_000_000_000;
+/// What each node of the document adds to [`RULES`], since real rules often compare each node with all others.
+pub const RULES_FOR_EACH_NODE: u64 = 50_000;
 
 // Values
 

@@ -21,7 +21,7 @@ pub use embedded::{
     needs_context, rule_markup,
 };
 pub use files::{
-    Access, Entities, Files, LARGEST_FILE, MOST_FILES, Mark, ReadFailure, Resolver, Signature, escape, join,
+    Access, Entities, Files, LARGEST_FILE, MOST_FILES, Mark, ReadFailure, Resolver, Signature, escape, join, normalize,
     path_of_url, relative_folder,
 };
 pub use format::{Assumption, Draft, Edit, Edited, Format, NotEdited, Read, ReadOptions, Rewrites, Unfit, Written};

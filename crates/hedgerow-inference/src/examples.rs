@@ -140,7 +140,7 @@ impl Handler for Examples {
         }
     }
 
-    fn comment(&mut self, _: &str) {
+    fn comment(&mut self, _: &str, _: At<'_>) {
         self.note_markup();
     }
 

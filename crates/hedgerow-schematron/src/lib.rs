@@ -6,6 +6,7 @@ mod load;
 mod markup;
 pub mod model;
 mod read;
+pub mod run;
 mod write;
 
 use std::sync::Arc;

@@ -8,6 +8,8 @@ use std::sync::Arc;
 use hedgerow_grammar::{Sources, Span};
 use hedgerow_xml::{Bindings, Element};
 use hedgerow_xpath::syntax::{Expr, QName};
+use itertools::Itertools;
+use rustc_hash::FxHashSet;
 
 /// The name of the phase in which every pattern is active.
 pub const ALL_PATTERNS: &str = "#ALL";
@@ -244,6 +246,17 @@ pub enum Style {
     Dir,
 }
 
+impl Severity {
+    /// Its name in JSON.
+    pub fn name(self) -> &'static str {
+        match self {
+            Severity::Error => "error",
+            Severity::Warning => "warning",
+            Severity::Information => "information",
+        }
+    }
+}
+
 impl Binding {
     /// Its name as a `queryBinding`.
     pub fn name(self) -> &'static str {
@@ -269,10 +282,13 @@ impl RuleSet {
 
     /// The patterns that are active in the [`phase`](RuleSet::phase) with this id.
     pub fn active<'a>(&'a self, phase: Option<&str>) -> impl Iterator<Item = &'a Pattern> + Clone + use<'a> {
-        let phase = self.phase(phase);
-        let is_active = move |pattern: &&Pattern| {
-            phase.is_none_or(|phase| pattern.id.as_ref().is_some_and(|id| phase.active.contains(id)))
-        };
-        self.patterns.iter().filter(is_active)
+        self.active_indices(phase).into_iter().map(|index| &self.patterns[index])
+    }
+
+    pub(crate) fn active_indices(&self, phase: Option<&str>) -> Vec<usize> {
+        let ids: Option<FxHashSet<&String>> = self.phase(phase).map(|phase| phase.active.iter().collect());
+        let is_active =
+            |pattern: &Pattern| ids.as_ref().is_none_or(|ids| pattern.id.as_ref().is_some_and(|id| ids.contains(id)));
+        self.patterns.iter().positions(is_active).collect()
     }
 }

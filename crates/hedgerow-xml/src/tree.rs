@@ -248,7 +248,7 @@ impl Handler for Builder {
         parent.children.push(element.holding([Node::Text(data.into())]).into());
     }
 
-    fn comment(&mut self, text: &str) {
+    fn comment(&mut self, text: &str, _: At<'_>) {
         match self.open.last_mut() {
             Some(parent) => parent.children.push(Node::Comment(text.into())),
             None if self.root.is_none() => self.before.push(text.into()),

@@ -12,10 +12,14 @@ use hedgerow_xml::parser::Position;
 
 use crate::advice::worded_parse_error;
 use crate::load::Adapter;
-use crate::{Error, Problem, Resolver, Schema, TypedElement, ValidateOptions, Validation};
+use crate::named::unreadable;
+use crate::rules::{Opening, Running};
+use crate::{Error, FileSystem, Problem, Resolver, Schema, TypedElement, ValidateOptions, Validation};
 
 /// The problems that are described for one document and one schema. The rest are counted.
 const MOST_PROBLEMS: usize = 100;
+/// The bytes of a document that rules run on. It is held in memory, with a tree of several times its size.
+const LARGEST_FOR_RULES: usize = 1 << 30;
 
 /// What the documents of one call have in common.
 pub(crate) struct Checking<'a> {
@@ -24,13 +28,22 @@ pub(crate) struct Checking<'a> {
     grammars: Vec<&'a Grammar>,
     resolver: &'a dyn Resolver,
     options: &'a ValidateOptions,
+    rules: Option<Running<'a>>,
 }
 
 impl<'a> Checking<'a> {
-    pub fn new(schema: &'a Schema, resolver: &'a dyn Resolver, options: &'a ValidateOptions) -> Result<Self, Error> {
+    /// Without a resolver, documents refer to local files, and rules do so if their schema is one.
+    pub fn new(
+        schema: &'a Schema,
+        resolver: Option<&'a dyn Resolver>,
+        options: &'a ValidateOptions,
+    ) -> Result<Self, Error> {
+        let for_rules = resolver.unwrap_or(schema.resolver_for_rules());
+        let resolver = resolver.unwrap_or(&FileSystem);
+        let rules = Running::new(schema, options, [resolver, for_rules]);
         let all = std::iter::once(schema).chain(&schema.further);
         let grammars = all.map(Schema::grammar_for_validation).collect::<Result<_, _>>()?;
-        Ok(Self { schema, grammars, resolver, options })
+        Ok(Self { schema, grammars, resolver, options, rules })
     }
 
     /// One for each grammar. They learn as they go, so a thread keeps its own from one document to the next.
@@ -38,14 +51,51 @@ impl<'a> Checking<'a> {
         self.grammars.iter().map(|grammar| Validator::new(grammar)).collect()
     }
 
-    /// Reads the document once for each schema. The types are those of the first.
+    /// Holds a document against the grammars and the rules. `open` is called once, or once for each schema.
     pub fn run<Document: Read>(
         &self,
         validators: &mut [Validator<'_>],
         path: &Path,
-        open: impl Fn() -> Result<Document, Error>,
+        mut open: impl FnMut() -> Result<Document, Error>,
     ) -> Result<Validation, Error> {
-        let mut validation = self.run_one(self.schema, &mut validators[0], path, open()?)?;
+        let mut opening = Opening::default();
+        let validation = match &self.rules {
+            None => {
+                let first = self.run_one(self.schema, &mut validators[0], path, opening.of(open()?))?;
+                self.run_further(first, validators, path, open)?
+            }
+            // Rules may look anywhere in the document, so it cannot stream.
+            Some(rules) => {
+                let mut bytes = Vec::new();
+                let mut document = opening.of(open()?).take(LARGEST_FOR_RULES as u64 + 1);
+                document.read_to_end(&mut bytes).map_err(|error| unreadable(path, error))?;
+                if bytes.len() > LARGEST_FOR_RULES {
+                    let limit = LARGEST_FOR_RULES >> 30;
+                    return Err(unreadable(
+                        path,
+                        format_args!("for rules, it is larger than the limit of {limit} GiB"),
+                    ));
+                }
+                let mut validation = Validation::default();
+                if !rules.is_all() {
+                    let first = self.run_one(self.schema, &mut validators[0], path, &bytes[..])?;
+                    validation = self.run_further(first, validators, path, || Ok(&bytes[..]))?;
+                }
+                rules.check(path, &bytes, &mut validation)?;
+                validation
+            }
+        };
+        Ok(Validation { notes: opening.notes(self.schema), ..validation })
+    }
+
+    /// Adds to the result of the first schema, whose types stay. The document is read once for each of the others.
+    fn run_further<Document: Read>(
+        &self,
+        mut validation: Validation,
+        validators: &mut [Validator<'_>],
+        path: &Path,
+        mut open: impl FnMut() -> Result<Document, Error>,
+    ) -> Result<Validation, Error> {
         for (schema, validator) in self.schema.further.iter().zip(&mut validators[1..]) {
             let found = self.run_one(schema, validator, path, open()?)?;
             // What an earlier schema has reported, such as that the document is ill-formed, is not repeated.
@@ -62,7 +112,7 @@ impl<'a> Checking<'a> {
     }
 
     /// Validates a document against one schema. `path` names it in messages, and its inclusions are found from there.
-    pub fn run_one(
+    fn run_one(
         &self,
         schema: &Schema,
         validator: &mut Validator<'_>,
@@ -123,10 +173,12 @@ impl<'a> Checking<'a> {
                     line: position.line,
                     column: position.column,
                     message,
+                    finding: None,
                 })
                 .collect(),
             unlisted,
             elements: found.types.into_iter().map(element).collect(),
+            ..Validation::default()
         })
     }
 }

@@ -3,10 +3,10 @@
 use std::io::{self, Read};
 use std::path::Path;
 
-use hedgerow_format::{LARGEST_FILE, Mark, Signature};
+use hedgerow_format::{LARGEST_FILE, Mark, Signature, is_schematron};
 use hedgerow_grammar::{Diagnostic, FileId, Span};
 use hedgerow_xml::dtd::{Dtd, NoLoader};
-use hedgerow_xml::parser::{self, At, Handler, Scope, Tag};
+use hedgerow_xml::parser::{self, At, Handler, Position, Scope, Tag};
 use hedgerow_xml::{Document, Element, Encoding, XSI};
 use itertools::Itertools;
 
@@ -24,6 +24,19 @@ pub enum Hint {
     Doctype(String),
 }
 
+/// An `xml-model` instruction that names Schematron rules.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct NamedRules {
+    pub href: String,
+    pub phase: Option<String>,
+}
+
+/// What an `xml-model` instruction names.
+enum Model {
+    Grammar(Hint),
+    Rules(NamedRules),
+}
+
 /// A document as far as the start tag of its root.
 #[derive(Default)]
 pub struct Head {
@@ -33,6 +46,8 @@ pub struct Head {
     pub text: String,
     /// The hints, in the order in which they are tried. Their spans are in [`FileId::MAIN`].
     pub hints: Vec<(Hint, Span)>,
+    /// The rules that it names, each with the place of its instruction.
+    pub rules: Vec<(NamedRules, Position)>,
     /// The instructions that name no schema that can be read.
     pub ignored: Vec<Diagnostic>,
     /// Why the root was not reached.
@@ -72,7 +87,7 @@ fn span(at: At<'_>, length: usize) -> Span {
 }
 
 /// The hint in an `xml-model` instruction, or why it has none.
-fn model(settings: &str) -> Result<Hint, String> {
+fn model(settings: &str) -> Result<Model, String> {
     // Its pseudo-attributes are written as attributes are, so the XML parser can read them.
     let as_tag = Document::parse(&format!("<model {settings}/>"), FileId::MAIN, &mut NoLoader);
     let model = as_tag.map_err(|error| error.message)?.root;
@@ -80,13 +95,15 @@ fn model(settings: &str) -> Result<Hint, String> {
     if let Some(group) = model.get("group").filter(|group| !group.is_empty()) {
         return Err(format!("it counts only for the group `{group}`"));
     }
-    let syntax = syntax_of(&model, href).filter(|&syntax| syntax != Syntax::Sch).ok_or_else(|| {
-        match model.get("schematypens") {
-            Some(language) if language.contains("schematron") => "Schematron is not checked".into(),
-            _ => format!("`{href}` is in no syntax that Hedgerow knows"),
+    // The rules may be embedded in a grammar, so their file can have any extension.
+    let is_rules = model.get("schematypens").is_some_and(is_schematron);
+    match if is_rules { Some(Syntax::Sch) } else { syntax_of(&model, href) } {
+        Some(Syntax::Sch) => {
+            Ok(Model::Rules(NamedRules { href: href.into(), phase: model.get("phase").map(String::from) }))
         }
-    })?;
-    Ok(Hint::Model(href.into(), syntax))
+        Some(syntax) => Ok(Model::Grammar(Hint::Model(href.into(), syntax))),
+        None => Err(format!("`{href}` is in no syntax that Hedgerow knows")),
+    }
 }
 
 /// The syntax that an `xml-model` instruction names by its `schematypens`, its `type`, or the extension of its file.
@@ -108,7 +125,8 @@ impl Handler for Head {
         let Some(("xml-model", settings)) = text.split_once(char::is_whitespace) else { return };
         let span = span(at, text.len() + "<??>".len());
         match model(settings) {
-            Ok(hint) => self.hints.push((hint, span)),
+            Ok(Model::Grammar(hint)) => self.hints.push((hint, span)),
+            Ok(Model::Rules(rules)) => self.rules.push((rules, at.position())),
             Err(why) => self.ignored.push(Diagnostic::new(span, format!("this `xml-model` is ignored: {why}"))),
         }
     }
@@ -164,7 +182,9 @@ mod tests {
                 .hints
                 .iter()
                 .find_map(|hint| if let Hint::Model(_, syntax) = hint.0 { Some(syntax) } else { None });
-            assert_eq!((found, head.ignored.is_empty()), (syntax, syntax.is_some()), "{settings}");
+            let is_rules = settings.contains("schematron");
+            assert_eq!((found, head.ignored.is_empty()), (syntax, syntax.is_some() || is_rules), "{settings}");
+            assert_eq!(head.rules.len(), usize::from(is_rules));
         }
     }
 }

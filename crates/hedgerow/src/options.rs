@@ -205,6 +205,8 @@ pub struct ValidateOptions {
     pub external_entities: bool,
     /// Whether to resolve XInclude first, from local files and the schema's catalogs. A stream includes from the current folder.
     pub xinclude: bool,
+    /// Whether to write what the Schematron rules find as SVRL too, in [`Validation::svrl`](crate::Validation::svrl).
+    pub svrl: bool,
     /// The encoding of documents that neither mark nor declare one, if not UTF-8.
     pub encoding: Option<String>,
 }

@@ -11,7 +11,7 @@ use hedgerow_grammar::stack::{deep, spawn};
 
 use crate::checking::Checking;
 use crate::named::{open, unreadable};
-use crate::{Error, FileSystem, Resolver, Schema, ValidateOptions, Validation};
+use crate::{Error, Resolver, Schema, ValidateOptions, Validation};
 
 impl Schema {
     /// Validates a document in memory.
@@ -26,15 +26,15 @@ impl Schema {
         self.validate_reader(document.as_ref(), &ValidateOptions::default())
     }
 
-    /// Validates a stream, in memory that does not grow with its length. Only for several schemas, as
-    /// [`for_document`](Schema::for_document) may find, is it kept whole.
+    /// Validates a stream, in memory that does not grow with its length. It is kept whole only for Schematron
+    /// rules, and for several schemas, as [`for_document`](Schema::for_document) may find.
     pub fn validate_reader(
         &self,
         mut document: impl Read + Send,
         options: &ValidateOptions,
     ) -> Result<Validation, Error> {
         let path = Path::new("document");
-        let job = Checking::new(self, &FileSystem, options)?;
+        let job = Checking::new(self, None, options)?;
         if !self.further.is_empty() {
             // Each schema needs a reading of its own.
             let mut bytes = Vec::new();
@@ -42,15 +42,14 @@ impl Schema {
             return deep(|| job.run(&mut job.validators(), path, || Ok(&bytes[..])));
         }
         // `deep` takes a closure that it can share, and reading needs the stream to itself.
-        let document = Mutex::new(document);
-        deep(|| {
-            let mut document = document.lock().unwrap_or_else(PoisonError::into_inner);
-            job.run_one(self, &mut job.validators()[0], path, &mut *document)
-        })
+        let document = Mutex::new(Some(document));
+        let open =
+            || Ok(document.lock().unwrap_or_else(PoisonError::into_inner).take().expect("one schema reads it once"));
+        deep(|| job.run(&mut job.validators(), path, open))
     }
 
-    /// Validates a document through a resolver, which also gives its inclusions and external entities. Each file may
-    /// have 64 MiB.
+    /// Validates a document through a resolver, which also gives its inclusions, its external entities and what
+    /// rules read. Each file may have 64 MiB.
     ///
     /// ```
     /// use std::collections::HashMap;
@@ -73,7 +72,7 @@ impl Schema {
         options: &ValidateOptions,
     ) -> Result<Validation, Error> {
         let path = path.as_ref();
-        let job = Checking::new(self, resolver, options)?;
+        let job = Checking::new(self, Some(resolver), options)?;
         let bytes = resolver.read(path).map_err(|error| unreadable(path, error))?;
         if bytes.len() > LARGEST_FILE {
             return Err(unreadable(path, format_args!("it is larger than the limit of {} MiB", LARGEST_FILE >> 20)));
@@ -88,7 +87,7 @@ impl Schema {
         options: &ValidateOptions,
         mut each: impl FnMut(&Path, Result<Validation, Error>),
     ) -> Result<(), Error> {
-        let job = &Checking::new(self, &FileSystem, options)?;
+        let job = &Checking::new(self, None, options)?;
         let next = &AtomicUsize::new(0);
         let (sender, receiver) = mpsc::channel();
         let worker = move |sender: mpsc::Sender<_>| {

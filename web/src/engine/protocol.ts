@@ -36,10 +36,13 @@ export interface Writing {
   layout: "usual" | "flatten" | "modules";
 }
 
-/** Which references to other files are followed in a document. */
+/** Which references to other files are followed in a document, and which rules are run. */
 export interface Following {
   xinclude: boolean;
   externalEntities: boolean;
+  /** Whether the Schematron rules are run that the schema embeds or the document names. */
+  rules: boolean;
+  phase: string | null;
 }
 
 export interface Checking extends Following {
@@ -57,7 +60,7 @@ export interface Place {
 }
 
 export interface Message {
-  severity: "error" | "warning";
+  severity: "error" | "warning" | "info";
   text: string;
   help: string | null;
   place: Place | null;
@@ -89,8 +92,15 @@ export interface Conversion {
   report: string;
 }
 
+export interface Problem extends Message {
+  /** The Schematron rule that found it. */
+  rule: { id: string | null; place: Place | null } | null;
+}
+
 export interface Validation {
-  problems: Message[];
+  problems: Problem[];
+  warnings: Problem[];
+  notes: string[];
   unlisted: number;
 }
 

@@ -48,6 +48,12 @@ function mainExtensions(kind: Kind, syntaxes: Syntax[]): string[] {
     : syntaxes.filter(({ name }) => name !== "xml").map(({ extension }) => extension);
 }
 
+/** Rules beside a grammar are the main file only if the user says so. */
+function likelyMainOf(files: InputFile[], kind: Kind, syntaxes: Syntax[]): InputFile | undefined {
+  const grammars = syntaxes.filter(({ name }) => name !== "sch");
+  return likelyMain(files, mainExtensions(kind, grammars)) ?? likelyMain(files, mainExtensions(kind, syntaxes));
+}
+
 export function projectOf(files: InputFile[], main: string, kind: Kind): Project {
   return { kind, files: sorted(files.map(opened)), main, shown: main, settings: NO_SETTINGS, isUntouched: true };
 }
@@ -94,7 +100,7 @@ export function withMain(project: Project, main: string): Project {
 
 /** The files join the user's own, or take the place of an example. The main file stays if they are its modules. */
 export function withFiles(project: Project, incoming: InputFile[], syntaxes: Syntax[]): Project {
-  const likely = likelyMain(incoming, mainExtensions(project.kind, syntaxes));
+  const likely = likelyMainOf(incoming, project.kind, syntaxes);
   const first = likely ?? incoming[0];
   if (first === undefined) {
     return project;
@@ -131,9 +137,7 @@ export function withShownRenamed(project: Project, path: string): Project {
 export function withoutShown(project: Project, syntaxes: Syntax[]): Project {
   const files = project.files.filter((file) => file.path !== project.shown);
   const main =
-    files.find((file) => file.path === project.main) ??
-    likelyMain(files, mainExtensions(project.kind, syntaxes)) ??
-    files[0];
+    files.find((file) => file.path === project.main) ?? likelyMainOf(files, project.kind, syntaxes) ?? files[0];
   if (main === undefined) {
     return blankProject(project.kind);
   }

@@ -67,6 +67,25 @@ export function DocumentPane({ held, following, onFollowing, ...marked }: Props)
           isOn={following.externalEntities}
           onToggle={(externalEntities) => follow({ externalEntities })}
         />
+        <Toggle
+          label="Schematron rules"
+          isOn={following.rules}
+          onToggle={(rules) => onFollowing({ ...following, rules, phase: null })}
+        />
+        {following.rules && (
+          <label>
+            <span>Phase</span>
+            <input
+              type="text"
+              value={following.phase ?? ""}
+              placeholder="#DEFAULT"
+              size={10}
+              spellcheck={false}
+              autocapitalize="off"
+              onInput={(event) => onFollowing({ ...following, phase: event.currentTarget.value.trim() || null })}
+            />
+          </label>
+        )}
       </div>
       <ProjectEditor
         {...marked}

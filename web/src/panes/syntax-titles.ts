@@ -5,6 +5,7 @@ const TITLES: Record<string, string> = {
   xsd11: "XSD 1.1",
   rlx: "RELAX Core",
   xduce: "XDuce",
+  sch: "Schematron",
   xml: "Example document",
 };
 

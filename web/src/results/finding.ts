@@ -1,6 +1,6 @@
 // Errors, losses and changes in one shape, so that lists and editors can show them all.
 
-import type { Change, Loss, Message, Place } from "../engine/protocol";
+import type { Change, Loss, Message, Place, Problem } from "../engine/protocol";
 
 export interface Witness {
   label: "Now accepted" | "Now rejected";
@@ -38,6 +38,13 @@ function witnesses(rejected: string | null, accepted: string | null): Witness[] 
 
 export function ofMessage({ severity, text, help, place }: Message): Finding {
   return { severity, tag: severity, text, help: help ?? undefined, places: place ? [place] : [], witnesses: [] };
+}
+
+/** A rule's finding leads to the document, and to the rule. */
+export function ofProblem(problem: Problem): Finding {
+  const finding = ofMessage(problem);
+  const { id, place } = problem.rule ?? {};
+  return { ...finding, tag: id ?? finding.tag, places: place ? [...finding.places, place] : finding.places };
 }
 
 export function ofLoss(loss: Loss): Finding {

@@ -8,8 +8,9 @@ import type { Held } from "../files/project";
 import { useSource } from "../files/use-source";
 import { DocumentPane, followsAny } from "../panes/DocumentPane";
 import { SchemaPane } from "../panes/SchemaPane";
-import { ofMessage } from "../results/finding";
+import { ofMessage, ofProblem } from "../results/finding";
 import { FindingList } from "../results/FindingList";
+import { Notes } from "../results/Notes";
 import { ResultPane, type Verdict } from "../results/ResultPane";
 import { useGuide } from "../results/use-guide";
 import type { ViewProps } from "./view";
@@ -37,7 +38,7 @@ export function ValidateView({ engine, syntaxes, schema, documents, following, o
     if (source === undefined || files.some((file) => file.path === main && isBlank(file))) {
       return undefined;
     }
-    const needed = followsAny(following) ? files : files.filter((file) => file.path === main);
+    const needed = followsAny(following) || following.rules ? files : files.filter((file) => file.path === main);
     return { job: "validate", source, documents: needed, checking: { main, ...following } } as const;
   }, [source, files, main, following]);
   const job = useJob(engine, request);
@@ -45,8 +46,9 @@ export function ValidateView({ engine, syntaxes, schema, documents, following, o
   const held = { ...documents, project: { ...documents.project, settings: schema.project.settings } };
   const guide = useGuide({ schema, document: held });
   const messages = useMemo(() => job.answer?.messages.map(ofMessage) ?? [], [job.answer]);
-  const problems = useMemo(() => job.answer?.result?.problems.map(ofMessage) ?? [], [job.answer]);
-  const findings = useMemo(() => [...messages, ...problems], [messages, problems]);
+  const problems = useMemo(() => job.answer?.result?.problems.map(ofProblem) ?? [], [job.answer]);
+  const warnings = useMemo(() => job.answer?.result?.warnings.map(ofProblem) ?? [], [job.answer]);
+  const findings = useMemo(() => [...messages, ...problems, ...warnings], [messages, problems, warnings]);
   return (
     <div class="view above">
       <SchemaPane
@@ -66,6 +68,8 @@ export function ValidateView({ engine, syntaxes, schema, documents, following, o
       />
       <ResultPane job={job} invitation="give a schema and a document" verdictOn={verdictOn}>
         <FindingList heading="Problems" findings={problems} guide={guide} />
+        <FindingList heading="Warnings" findings={warnings} guide={guide} />
+        <Notes heading="Notes" notes={job.answer?.result?.notes ?? []} />
         <FindingList heading="Messages" findings={messages} guide={guide} />
       </ResultPane>
     </div>

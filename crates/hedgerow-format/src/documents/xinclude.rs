@@ -5,7 +5,7 @@ use std::io::Read;
 use std::sync::Arc;
 
 use hedgerow_grammar::{FileId, Span};
-use hedgerow_xml::dtd::{ExternalId, FileOffset, Loader, Problem};
+use hedgerow_xml::dtd::{Dtd, ExternalId, FileOffset, Loader, Problem};
 use hedgerow_xml::parser::{self, At, Error, Handler, Options, Scope, Tag};
 use hedgerow_xml::{Encoding, XML};
 
@@ -269,6 +269,24 @@ impl Handler for Including<'_, '_, '_> {
     fn text(&mut self, text: &str, scope: &Scope, at: At<'_>) {
         if self.is_passing() {
             self.inner.text(text, scope, at);
+        }
+    }
+
+    fn comment(&mut self, text: &str, at: At<'_>) {
+        if self.is_passing() {
+            self.inner.comment(text, at);
+        }
+    }
+
+    fn instruction(&mut self, text: &str, at: At<'_>) {
+        if self.is_passing() {
+            self.inner.instruction(text, at);
+        }
+    }
+
+    fn doctype(&mut self, text: &str, dtd: &Dtd, at: At<'_>) {
+        if self.file == FileId::MAIN && self.inclusions.chain.borrow().len() == 1 {
+            self.inner.doctype(text, dtd, at);
         }
     }
 

@@ -17,7 +17,7 @@ use rustc_hash::FxHashMap;
 
 pub use kind::{Mark, Signature};
 pub use resolver::{LARGEST_FILE, MOST_FILES, Resolver};
-pub use uri::{escape, join};
+pub use uri::{escape, join, normalize};
 pub use uri::{path_of_url, relative_folder};
 
 use catalog::{Catalogs, Reference};

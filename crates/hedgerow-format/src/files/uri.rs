@@ -40,7 +40,7 @@ pub fn relative_folder(from: Option<&Path>, to: Option<&Path>) -> String {
 }
 
 /// The path without `.`, and without `..` where a name precedes it.
-pub(super) fn normalize(path: &Path) -> PathBuf {
+pub fn normalize(path: &Path) -> PathBuf {
     let mut normal = PathBuf::new();
     for component in path.components() {
         match (component, normal.components().next_back()) {

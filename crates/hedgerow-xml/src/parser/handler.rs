@@ -16,7 +16,7 @@ pub trait Handler {
     /// The DOCTYPE, as it is written and as it was read.
     fn doctype(&mut self, _text: &str, _dtd: &Dtd, _at: At<'_>) {}
     /// A comment.
-    fn comment(&mut self, _text: &str) {}
+    fn comment(&mut self, _text: &str, _at: At<'_>) {}
     /// A processing instruction, from its target on.
     fn instruction(&mut self, _text: &str, _at: At<'_>) {}
 }

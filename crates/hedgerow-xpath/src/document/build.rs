@@ -172,7 +172,7 @@ impl Handler for Tree {
         }
     }
 
-    fn comment(&mut self, text: &str) {
+    fn comment(&mut self, text: &str, _: At<'_>) {
         self.leaf(NodeKind::Comment, None, text);
     }
 

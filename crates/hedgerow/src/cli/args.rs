@@ -221,7 +221,7 @@ pub struct Compare {
 
 #[derive(Args)]
 pub struct Validate {
-    /// The schema. If its extension is not a schema's, it is a document, and each names its own schema
+    /// The schema, or Schematron rules. If its extension is not a schema's, it is a document, and each names its own schema
     #[arg(value_parser = path())]
     pub schema: PathBuf,
     /// The documents, or `-` for standard input; with none, the schema alone is checked
@@ -239,6 +239,9 @@ pub struct Validate {
     /// Resolve XInclude first, from local files
     #[arg(long)]
     pub xinclude: bool,
+    /// Write what the rules find in each document as SVRL, to DIR/<its file name>.svrl; implies --rules
+    #[arg(long, value_name = "DIR", value_parser = path())]
+    pub svrl: Option<PathBuf>,
     /// Print the result as JSON
     #[arg(long)]
     pub json: bool,
@@ -324,7 +327,7 @@ pub enum Command {
     Compare(Compare),
     /// Check documents against a schema, or against the one that each names
     #[command(
-        after_help = "Examples:\n  hedgerow validate recipe.rnc soup.xml bread.xml\n  hedgerow validate book.xml --xinclude"
+        after_help = "Examples:\n  hedgerow validate recipe.rnc soup.xml bread.xml\n  hedgerow validate rules.sch invoice.xml --svrl reports\n  hedgerow validate book.xml --xinclude"
     )]
     Validate(Validate),
     /// Make valid documents

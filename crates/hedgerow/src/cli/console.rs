@@ -33,6 +33,9 @@ pub struct Console {
 
 /// Text from a file, made safe for one line of a terminal.
 pub fn one_line(text: &str) -> String {
+    if !text.contains(char::is_control) {
+        return text.into();
+    }
     text.chars()
         .map(|character| if character.is_control() { character.escape_default().to_string() } else { character.into() })
         .collect()
@@ -127,19 +130,34 @@ impl Console {
         format!("{style}{word}{style:#}")
     }
 
-    /// One message in the chosen format. `details` are further fields for JSON.
-    pub fn message(&self, level: &str, place: Option<(&str, usize, usize)>, message: &str, mut details: Value) {
-        if self.is_quiet && level != "error" {
-            return;
+    /// Whether messages of this level are shown.
+    pub fn shows(&self, level: &str) -> bool {
+        !self.is_quiet || level == "error"
+    }
+
+    /// Shows one message in the chosen format. `details` are further fields for JSON.
+    pub fn message(&self, level: &str, place: Option<(&str, usize, usize)>, message: &str, details: Value) {
+        if self.shows(level) {
+            self.line(&self.formatted(level, place, message, details));
         }
+    }
+
+    /// The line that [`message`](Console::message) shows.
+    pub fn formatted(
+        &self,
+        level: &str,
+        place: Option<(&str, usize, usize)>,
+        message: &str,
+        mut details: Value,
+    ) -> String {
         if self.format == Format::Json {
             (details["level"], details["message"]) = (level.into(), message.into());
             (details["file"], details["line"], details["column"]) =
                 (place.map(|at| at.0).into(), place.map(|at| at.1).into(), place.map(|at| at.2).into());
-            return self.line(&details.to_string());
+            return details.to_string();
         }
         let place = place.map(|(file, line, column)| format!("{file}:{line}:{column}: ")).unwrap_or_default();
-        self.line(&format!("{}{}: {}", one_line(&place), self.styled(level, level), one_line(message)));
+        format!("{}{}: {}", one_line(&place), self.styled(level, level), one_line(message))
     }
 
     pub fn message_at(&self, level: &str, location: Option<&Location>, message: &str, details: Value) {
@@ -171,7 +189,7 @@ impl Console {
                 diagnostic.message(),
                 json!({ "help": diagnostic.help() }),
             );
-        } else if !self.is_quiet || level == "error" {
+        } else if self.shows(level) {
             self.line(&diagnostic.render(self.has_color));
         }
     }

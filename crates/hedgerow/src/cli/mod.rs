@@ -5,6 +5,7 @@ mod classify;
 mod compare;
 mod console;
 mod depfile;
+mod findings;
 mod losses;
 mod manual;
 mod reading;

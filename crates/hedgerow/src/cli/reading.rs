@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 use hedgerow_format::LARGEST_FILE;
 use hedgerow_grammar::stack;
 
-use super::args::{Cli, Reading};
+use super::args::{Cli, Command, Reading};
 use super::console::{Console, counted};
 use crate::{Error, ErrorKind, FileSystem, Inference, LoadOptions, Resolver, Schema, Syntax};
 
@@ -48,7 +48,8 @@ impl<'a> Reader<'a> {
     pub fn new(cli: &'a Cli, console: &'a Console) -> Self {
         let mut options = options(&cli.reading);
         if let Some(args) = cli.command.rules() {
-            options.rules = args.rules || args.phase.is_some();
+            let wants_svrl = matches!(&cli.command, Command::Validate(args) if args.svrl.is_some());
+            options.rules = args.rules || args.phase.is_some() || wants_svrl;
             options.rules_from = args.rules_from.clone();
             options.phase = args.phase.clone();
         }

@@ -1,5 +1,6 @@
 //! `hedgerow validate`
 
+use std::collections::HashSet;
 use std::io::{self, Read};
 use std::path::{Path, PathBuf};
 
@@ -8,10 +9,11 @@ use serde_json::{Value, json};
 
 use super::args::Validate;
 use super::console::{Console, counted};
+use super::findings::{SvrlFolder, finding_json, show_problems};
 use super::reading::{Reader, STANDARD_INPUT};
 use super::status::Status;
 use crate::advice::worded_parse_error;
-use crate::hints::{Head, Hint};
+use crate::hints::{Head, Hint, NamedRules};
 use crate::named::{head_of, open};
 use crate::{Error, Problem, Schema, Syntax, TypedElement, ValidateOptions, Validation};
 
@@ -24,9 +26,15 @@ pub fn run(args: &Validate, reader: &Reader<'_>) -> Result<Status, Error> {
         types: args.types,
         external_entities: args.external_entities,
         xinclude: args.xinclude,
+        svrl: args.svrl.is_some(),
         encoding: reader.args.encoding.clone(),
     };
+    // A first argument that is in no syntax of schemas is a document like the others.
+    let has_schema = reader.args.from.is_some() || Syntax::of_path(&args.schema).is_some();
+    let documents = (!has_schema).then_some(&args.schema).into_iter().chain(&args.documents).cloned().collect_vec();
     let mut tally = Tally {
+        svrl: args.svrl.as_deref().map(|folder| SvrlFolder::new(folder, &documents)).transpose()?,
+        notes: HashSet::new(),
         console: reader.console,
         is_json: args.json,
         status: Status::Done,
@@ -34,13 +42,16 @@ pub fn run(args: &Validate, reader: &Reader<'_>) -> Result<Status, Error> {
         valid: 0,
         entries: Vec::new(),
     };
-    // A first argument that is in no syntax of schemas is a document like the others.
-    if reader.args.from.is_none() && Syntax::of_path(&args.schema).is_none() {
-        let documents = [&args.schema].into_iter().chain(&args.documents).cloned().collect_vec();
+    if !has_schema {
         against_their_own(&documents, &options, reader, &mut tally)?;
     } else if !args.documents.is_empty() {
         against(reader.load(&args.schema)?, &args.documents, &[], &options, &mut tally)?;
-    } else if reader.load_correct(&args.schema)?.is_none() {
+    } else if let Some(schema) = reader.load_correct(&args.schema)? {
+        schema.check_other_phases()?;
+        if schema.note_of_rules().is_some() {
+            reader.console.say("note", "its Schematron rules were not checked; `--rules` checks them");
+        }
+    } else {
         return Ok(Status::Wrong);
     }
     tally.finish()
@@ -97,7 +108,9 @@ fn against_their_own(
                 let is_alike = |(other, (_, other_head)): &(&PathBuf, (PathBuf, Result<Head, Error>))| {
                     !is_standard_input(other)
                         && other.parent() == path.parent()
-                        && other_head.as_ref().is_ok_and(|other| hints(other).eq(hints(&head)))
+                        && other_head
+                            .as_ref()
+                            .is_ok_and(|other| hints(other).eq(hints(&head)) && rules(other).eq(rules(&head)))
                 };
                 let alike = pending.peeking_take_while(is_alike).map(|entry| entry.0);
                 against(&schema, &[path].into_iter().chain(alike).cloned().collect_vec(), &head.bytes, options, tally)?;
@@ -105,13 +118,8 @@ fn against_their_own(
             // An `.xml` file that is ill-formed before its root is an invalid document. With another extension, it may
             // as well be a schema whose syntax was not named.
             (Err(_), Some(fault)) if !fault.unreadable && name.extension().is_some_and(|end| end == "xml") => {
-                let problem = Problem {
-                    included: None,
-                    line: fault.position.line,
-                    column: fault.position.column,
-                    message: worded_parse_error(fault),
-                };
-                tally.add(&name, Ok(Validation { problems: vec![problem], unlisted: 0, elements: Vec::new() }));
+                let problem = Problem::at(None, fault.position, worded_parse_error(fault));
+                tally.add(&name, Ok(Validation { problems: vec![problem], ..Validation::default() }));
             }
             (Err(error), _) => tally.add(&name, Err(error)),
         }
@@ -123,6 +131,10 @@ fn hints(head: &Head) -> impl Iterator<Item = &Hint> {
     head.hints.iter().map(|hint| &hint.0)
 }
 
+fn rules(head: &Head) -> impl Iterator<Item = &NamedRules> {
+    head.rules.iter().map(|named| &named.0)
+}
+
 /// Shows the result for each document, and sums them up.
 struct Tally<'a> {
     console: &'a Console,
@@ -131,12 +143,19 @@ struct Tally<'a> {
     count: usize,
     valid: usize,
     entries: Vec<Value>,
+    svrl: Option<SvrlFolder<'a>>,
+    /// Those that have been shown. Each is shown once, for however many documents it holds.
+    notes: HashSet<String>,
 }
 
 impl Tally<'_> {
     fn add(&mut self, path: &Path, result: Result<Validation, Error>) {
         let file = path.to_string_lossy();
-        let outcome = result.and_then(|validation| {
+        let svrl = result.as_ref().ok().and_then(|validation| validation.svrl.as_deref());
+        let written = self.svrl.as_ref().map_or(Ok(()), |folder| folder.write(path, svrl));
+        let outcome = written.and(result).and_then(|validation| {
+            let new = validation.notes.iter().filter(|&note| self.notes.insert(note.clone()));
+            new.for_each(|note| self.console.say("note", note));
             self.valid += usize::from(validation.is_valid());
             if self.is_json {
                 self.entries.push(as_json(&file, &validation))
@@ -177,9 +196,20 @@ fn placed(mut entry: Value, included: Option<&Path>) -> Value {
     entry
 }
 
+/// What JSON has of a problem beyond its place and its message.
+fn details(problem: &Problem) -> Value {
+    let mut details = json!({});
+    if let Some(finding) = &problem.finding {
+        details["rule"] = finding_json(finding);
+    }
+    details
+}
+
 fn as_json(file: &str, validation: &Validation) -> Value {
     let problem = |problem: &Problem| {
-        let entry = json!({ "line": problem.line, "column": problem.column, "message": problem.message });
+        let mut entry = details(problem);
+        (entry["line"], entry["column"]) = (problem.line.into(), problem.column.into());
+        entry["message"] = problem.message.as_str().into();
         placed(entry, problem.included.as_deref())
     };
     let element = |typed: &TypedElement| {
@@ -191,16 +221,15 @@ fn as_json(file: &str, validation: &Validation) -> Value {
         "file": file,
         "valid": validation.is_valid(),
         "errors": validation.problems.iter().map(problem).collect_vec(),
+        "warnings": validation.warnings.iter().map(problem).collect_vec(),
+        "notes": validation.notes,
         "unlisted": validation.unlisted,
         "elements": validation.elements.iter().map(element).collect_vec(),
     })
 }
 
 fn show(path: &Path, validation: &Validation, console: &Console) -> Result<(), Error> {
-    for problem in &validation.problems {
-        let file = problem.included.as_deref().unwrap_or(path).to_string_lossy();
-        console.message("error", Some((&file, problem.line, problem.column)), &problem.message, json!({}));
-    }
+    show_problems(path, validation, details, console);
     if validation.unlisted > 0 {
         console.say("note", &format!("`{}` has {}", path.display(), counted(validation.unlisted, "more error")));
     }

@@ -50,14 +50,20 @@ impl Source {
 
     /// The schema. Its warnings go to `messages`.
     pub fn load(&self, pane: Pane, allow_module: bool, messages: &mut Vec<Message>) -> Result<Schema, Message> {
-        let schema = self.read(allow_module).map_err(|error| pane.error(&error))?;
+        let mut options = LoadOptions::default();
+        options.allow_module = allow_module;
+        self.load_with(pane, options, messages)
+    }
+
+    /// The same, with these options for all that the pane does not set.
+    pub fn load_with(&self, pane: Pane, options: LoadOptions, messages: &mut Vec<Message>) -> Result<Schema, Message> {
+        let schema = self.read(options).map_err(|error| pane.error(&error))?;
         messages.extend(schema.warnings().iter().map(|warning| pane.warning(warning)));
         Ok(schema)
     }
 
-    fn read(&self, allow_module: bool) -> Result<Schema, Error> {
+    fn read(&self, mut options: LoadOptions) -> Result<Schema, Error> {
         let reading = &self.reading;
-        let mut options = LoadOptions::default();
         options.syntax = reading.syntax.as_deref().map(syntax_named).transpose()?.or(Syntax::of_path(&reading.main));
         options.roots = reading.roots.clone();
         options.catalogs = reading.catalog.iter().cloned().collect();
@@ -65,7 +71,6 @@ impl Source {
         options.encoding = reading.encoding.clone();
         options.dtd_namespace = reading.dtd_namespace.clone();
         options.dtd_prefixes = reading.dtd_prefixes.clone();
-        options.allow_module = allow_module;
         match options.syntax {
             Some(_) => Schema::load_with(&reading.main, &self.folder, &options),
             None => self.read_in_any_syntax(options),

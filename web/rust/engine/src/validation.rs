@@ -3,7 +3,7 @@
 use std::io;
 use std::path::{Path, PathBuf};
 
-use hedgerow::{Problem, Resolver, ValidateOptions};
+use hedgerow::{LoadOptions, Problem, Resolver, ValidateOptions};
 use serde::Deserialize;
 use serde_json::{Value, json};
 
@@ -11,12 +11,17 @@ use crate::folder::{Folder, direct};
 use crate::message::{Message, Pane, Place, Severity};
 use crate::source::Source;
 
+/// How many errors are listed, and how many warnings.
+const MOST_LISTED: usize = 500;
+
 #[derive(Deserialize)]
 #[serde(rename_all = "camelCase")]
 pub struct Checking {
     main: PathBuf,
     xinclude: bool,
     external_entities: bool,
+    rules: bool,
+    phase: Option<String>,
 }
 
 /// A document may refer to what lies with the schema, such as its DTD or the catalog.
@@ -41,7 +46,10 @@ pub fn run(
     checking: &Checking,
     messages: &mut Vec<Message>,
 ) -> Result<Value, Message> {
-    let schema = source.load(Pane::Schema, false, messages)?;
+    let mut reading = LoadOptions::default();
+    reading.rules = checking.rules || checking.phase.is_some();
+    reading.phase = checking.phase.clone();
+    let schema = source.load_with(Pane::Schema, reading, messages)?;
     let mut options = ValidateOptions::default();
     options.encoding = source.reading().encoding.clone();
     options.xinclude = checking.xinclude;
@@ -51,12 +59,37 @@ pub fn run(
         let file = error.diagnostic().location().map(|location| location.file).unwrap_or_default();
         pane_of(&file, documents).error(&error)
     })?;
-    let describe = |problem: Problem| {
+    let describe = |problem: &Problem, severity: Severity| {
         let file = problem.included.as_deref().unwrap_or(&checking.main);
         let path = direct(file).to_string_lossy().into();
         let place = Place { pane: pane_of(file, documents), path, line: problem.line, column: problem.column };
-        Message { severity: Severity::Error, text: problem.message, help: None, place: Some(place) }
+        let finding = problem.finding.as_deref();
+        let is_information = finding.is_some_and(|finding| finding.severity == hedgerow::Severity::Information);
+        let help = finding.map(|finding| finding.diagnostics.join(" ")).filter(|help| !help.is_empty());
+        let rule = finding.map(|finding| {
+            let place = finding.location.as_ref().map(|at| {
+                let pane = if source.folder().has(&at.file) { Pane::Schema } else { Pane::Document };
+                pane.place(at)
+            });
+            json!({ "id": finding.id, "place": place })
+        });
+        let severity = if is_information { Severity::Info } else { severity };
+        let mut described = json!(Message { severity, text: problem.message.clone(), help, place: Some(place) });
+        described["rule"] = rule.into();
+        described
     };
-    let problems: Vec<Message> = validation.problems.into_iter().map(describe).collect();
-    Ok(json!({ "problems": problems, "unlisted": validation.unlisted }))
+    // Rules may find many thousands, which no list on a page is good for.
+    let listed = |all: &[Problem], severity| -> Vec<Value> {
+        all.iter().take(MOST_LISTED).map(|problem| describe(problem, severity)).collect()
+    };
+    let mut notes = validation.notes.clone();
+    if let Some(more @ 1..) = validation.warnings.len().checked_sub(MOST_LISTED) {
+        notes.push(format!("the warnings after the first {MOST_LISTED} are not listed: {more} more"));
+    }
+    Ok(json!({
+        "problems": listed(&validation.problems, Severity::Error),
+        "warnings": listed(&validation.warnings, Severity::Warning),
+        "notes": notes,
+        "unlisted": validation.unlisted + validation.problems.len().saturating_sub(MOST_LISTED),
+    }))
 }

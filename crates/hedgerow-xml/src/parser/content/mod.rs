@@ -216,7 +216,7 @@ impl<'a, H: Handler> Parser<'a, H> {
                 return Err(at.plus("<!--".len() + body.len()).error("a comment may not hold `--`"));
             }
             self.check_trivia(Trivia::Markup, at);
-            self.handler.comment(body);
+            self.handler.comment(body, at);
             Ok(Some(body.len() + "<!---->".len()))
         } else if text.starts_with("<![CDATA[") && !self.open.is_empty() {
             self.check_trivia(Trivia::Escaped, at);
