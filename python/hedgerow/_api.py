@@ -4,7 +4,7 @@ from hedgerow import _native
 from hedgerow._classification import Classification, Conflict, Definition, Reason
 from hedgerow._comparison import Change, Comparison, Difference
 from hedgerow._diagnostics import Diagnostic, Location
-from hedgerow._documents import Cover, Finding, Problem, TypedElement, Validation
+from hedgerow._documents import Cover, FailedAssertion, Finding, Problem, TypedElement, Validation
 from hedgerow._errors import BudgetError, Error, FileError, InternalError, SchemaError, UsageError
 from hedgerow._names import ChangeKind, Class, Fidelity, InputSyntax, LossKind, Pass, Relation, Severity, Syntax
 from hedgerow._options import LoadOptions, OutputOptions, ValidateOptions
@@ -27,6 +27,7 @@ __all__ = [
     "Diagnostic",
     "Difference",
     "Error",
+    "FailedAssertion",
     "Fidelity",
     "FileError",
     "Finding",

@@ -37,6 +37,19 @@ class Finding:
 
 
 @dataclass(frozen=True, kw_only=True)
+class FailedAssertion:
+    """An `assert`, or an `assertion` facet, of an XSD 1.1 that a document does not satisfy.
+
+    Attributes:
+        test: Its test, on one line.
+        location: Where it stands in the schema.
+    """
+
+    test: str
+    location: Location | None
+
+
+@dataclass(frozen=True, kw_only=True)
 class Problem:
     """One way in which a document is invalid or ill-formed.
 
@@ -46,6 +59,7 @@ class Problem:
         message: What was found, and what was expected.
         included: The file that it is in, if that is one which the document includes.
         finding: The Schematron rule that found it, if one did.
+        assertion: The assertion that failed, if that is the problem.
     """
 
     line: int
@@ -53,6 +67,7 @@ class Problem:
     message: str
     included: Path | None
     finding: Finding | None = None
+    assertion: FailedAssertion | None = None
 
     def __str__(self) -> str:
         file = "" if self.included is None else f"{self.included}:"

@@ -4,8 +4,8 @@ use std::path::PathBuf;
 
 use hedgerow::{
     Change, ChangeKind, Class, Classification, Comparison, Conflict, Cover, Definition, DeterministicForm, Diagnostic,
-    Difference, Direction, Fidelity, Finding, Location, Loss, LossKind, Output, Problem, Reason, Relation, Report, Severity, Simplified,
-    Summary, Syntax, TypedElement, Validation,
+    Difference, Direction, FailedAssertion, Fidelity, Finding, Location, Loss, LossKind, Output, Problem, Reason,
+    Relation, Report, Severity, Simplified, Summary, Syntax, TypedElement, Validation,
 };
 use pyo3::IntoPyObjectExt;
 use pyo3::prelude::*;
@@ -62,10 +62,11 @@ mirrored! {
     Cover { documents, missed }
     Definition { name, location }
     Difference { document, element, old, new, objection }
+    FailedAssertion { test, location }
     Finding { severity, id, role, flag, see, test, location, diagnostics, properties, excerpt }
     Location { file, line, column }
     Loss { kind, direction, element, location, message, witness }
-    Problem { included, line, column, message, finding }
+    Problem { included, line, column, message, finding, assertion }
     Reason { message, definitions, examples }
     Report { fidelity, losses, notes }
     TypedElement { name, included, line, column, depth, types }

@@ -25,6 +25,11 @@ impl Budget {
         left.map(drop).ok_or(Exhausted)
     }
 
+    /// Adds steps, for work that may grow with a streamed input.
+    pub fn grant(&mut self, steps: u64) {
+        self.left = self.left.saturating_add(steps);
+    }
+
     /// Runs `work` on at most `steps` of this budget, so that one hard part cannot starve the others.
     pub fn share<T>(&mut self, steps: u64, work: impl FnOnce(&mut Budget) -> T) -> T {
         let granted = steps.min(self.left);

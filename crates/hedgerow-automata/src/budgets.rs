@@ -52,6 +52,18 @@ pub const VALUE_EXCEPTION: u64 = 4_000_000;
 /// it, the evaluation fails with an error.
 pub const REGEX_BACKTRACKING: u64 = 1_000_000;
 
+// Assertions of XSD 1.1
+
+/// All assertions and alternatives in one document. A test can loop over its element any number of times, one loop
+/// inside the other. Past it, the document has no verdict.
+pub const ASSERTIONS: u64 = 500_000_000;
+/// What each element, attribute and piece of text adds to that, so that a long document is no worse off than a short one.
+pub const ASSERTIONS_PER_NODE: u64 = 5_000;
+/// The elements of all the drafts that are tried to make one sample pass its tests. Past it, another sample is begun.
+pub const SAMPLE_REPAIR: u64 = 300_000;
+/// Measuring how far one element of such a draft is from passing one test. Past it, the test counts as far off.
+pub const SAMPLE_GUIDE: u64 = 100_000;
+
 // Comparing and classifying
 
 /// All that one `Search` is asked, in looking for documents that one grammar accepts and another does not. Past it, the

@@ -150,6 +150,11 @@ pub trait Written: Any + Send + Sync {
         None
     }
 
+    /// The places of the demands that validation checks even where the grammar of its meaning lacks them.
+    fn evaluated_in_validation(&self) -> Vec<hedgerow_grammar::Span> {
+        Vec::new()
+    }
+
     /// If elements can name their type, the grammar in which they do so only where they must. It is not yet reduced.
     fn plain_grammar(&self) -> Option<Grammar> {
         None

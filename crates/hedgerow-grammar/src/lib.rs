@@ -7,6 +7,7 @@
 
 mod alphabet;
 mod annotations;
+pub mod assessment;
 mod diagnostic;
 mod grammar;
 mod key_path;

@@ -32,7 +32,7 @@ use hedgerow_format::fitting::share_in_shapes;
 use hedgerow_format::{
     Draft, Edit, Edited, Embedded, Files, Format, NotEdited, Read, ReadOptions, Signature, Target, Unfit, Written,
 };
-use hedgerow_grammar::{Diagnostic, FileId, Grammar, LossKind};
+use hedgerow_grammar::{Diagnostic, FileId, Grammar, LossKind, Span};
 use hedgerow_rewrite::{Cause, Rewriting};
 
 pub use options::{ProcessContents, XsdOptions};
@@ -65,6 +65,10 @@ impl Written for Checked {
         Some(lower(&Components::of(&self.schema).ok()?, Instances::All))
     }
 
+    fn evaluated_in_validation(&self) -> Vec<Span> {
+        Components::of(&self.schema).map(|components| components.evaluated_spans()).unwrap_or_default()
+    }
+
     fn plain_grammar(&self) -> Option<Grammar> {
         Some(lower(&Components::of(&self.schema).ok()?, Instances::Needed))
     }
@@ -88,6 +92,7 @@ impl Format for Xsd {
         let mut schema = read::read(files, file, self.0, &mut findings)?;
         let components = Components::new(&schema, &mut findings)?;
         check::check(&components, &mut findings)?;
+        check::xpath::check(&components, &mut findings);
         // The grammar must be that of the mended schema. Most need no mending, and are then resolved only once.
         let needs_mending = findings.breaches.iter().any(|breach| matches!(breach.remedy, Remedy::Mend(_)));
         let unmended = (!needs_mending).then(|| lower(&components, instances));

@@ -3,18 +3,20 @@
 use std::io::Read;
 use std::path::Path;
 
-use hedgerow_analysis::validate::{Checks, Validator};
+use hedgerow_analysis::validate::{self, Blame, Checks, Validator, Verdict};
 use hedgerow_format::documents::parse_with_inclusions;
 use hedgerow_format::{Entities, Files};
 use hedgerow_grammar::{FileId, Grammar};
 use hedgerow_xml::dtd::NoLoader;
-use hedgerow_xml::parser::Position;
+use hedgerow_xml::parser::{self, Position};
 
 use crate::advice::worded_parse_error;
 use crate::load::Adapter;
 use crate::named::unreadable;
 use crate::rules::{Opening, Running};
-use crate::{Error, FileSystem, Problem, Resolver, Schema, TypedElement, ValidateOptions, Validation};
+use crate::{
+    Error, FailedAssertion, FileSystem, Location, Problem, Resolver, Schema, TypedElement, ValidateOptions, Validation,
+};
 
 /// The problems that are described for one document and one schema. The rest are counted.
 const MOST_PROBLEMS: usize = 100;
@@ -148,13 +150,21 @@ impl<'a> Checking<'a> {
         if let Some(fatal) = found.fatal.as_ref().filter(|fatal| fatal.unreadable) {
             return Err(Error::in_document(included(fatal.position).as_deref().unwrap_or(path), fatal));
         }
+        // Nor has one whose tests ran past their budget, unless something else is wrong with it.
+        if let Some(undecided) = found.undecided.as_ref().filter(|_| found.verdict() == Verdict::Undecided) {
+            let (position, message, _) = with_place_in_schema(undecided.clone(), schema);
+            let message = format!("{message}, so the document has no verdict");
+            let error = parser::Error { message, position, unreadable: true, advice: None };
+            return Err(Error::in_document(included(position).as_deref().unwrap_or(path), &error));
+        }
         let grammar = schema.grammar_for_validation()?;
         let unlisted = found.count - found.problems.len();
         let problems = found
             .problems
             .into_iter()
-            .map(|problem| (problem.position, problem.message))
-            .chain(found.fatal.map(|fatal| (fatal.position, worded_parse_error(&fatal))));
+            .chain(found.undecided)
+            .map(|problem| with_place_in_schema(problem, schema))
+            .chain(found.fatal.map(|fatal| (fatal.position, worded_parse_error(&fatal), None)));
         let element = |typed: hedgerow_analysis::validate::Typed| {
             let types = typed.rules.iter().map(|&rule| grammar[rule].name.to_string()).collect();
             TypedElement {
@@ -168,12 +178,13 @@ impl<'a> Checking<'a> {
         };
         Ok(Validation {
             problems: problems
-                .map(|(position, message)| Problem {
+                .map(|(position, message, assertion)| Problem {
                     included: included(position),
                     line: position.line,
                     column: position.column,
                     message,
                     finding: None,
+                    assertion,
                 })
                 .collect(),
             unlisted,
@@ -181,4 +192,16 @@ impl<'a> Checking<'a> {
             ..Validation::default()
         })
     }
+}
+
+/// The problem's position and message. If a test or a demand of the schema is behind it, the message ends in its place.
+fn with_place_in_schema(problem: validate::Problem, schema: &Schema) -> (Position, String, Option<FailedAssertion>) {
+    let (span, test) = match &problem.blame {
+        Some(Blame::Test(test) | Blame::OfAttribute(test, _)) => (test.span, Some(&test.text)),
+        Some(Blame::Refusal(_, span) | Blame::Lack(_, span) | Blame::Unfinished(span)) => (*span, None),
+        Some(Blame::Alternatives(_)) | None => return (problem.position, problem.message, None),
+    };
+    let location = Location::of(&schema.sources, span);
+    let place = location.as_ref().map(|location| format!(" ({location})")).unwrap_or_default();
+    (problem.position, problem.message + &place, test.map(|test| FailedAssertion { test: test.clone(), location }))
 }

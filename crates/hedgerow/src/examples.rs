@@ -1,12 +1,12 @@
 //! What a schema looks like: sample documents, and graphs.
 
-use hedgerow_analysis::generate::Sampler;
+use hedgerow_analysis::generate::{Assertions, Fault, Sampler};
 use hedgerow_analysis::{containment_graph, model_graph};
 use hedgerow_grammar::{Expr, ExprId};
 use itertools::Itertools;
 
 use crate::roots::{no_such_element, rules_named};
-use crate::{Error, ErrorKind, Schema};
+use crate::{Error, ErrorKind, Location, Schema};
 use hedgerow_grammar::stack::deep;
 
 /// The result of [`Schema::cover`].
@@ -20,8 +20,8 @@ pub struct Cover {
 }
 
 impl Schema {
-    /// Valid documents that follow from the seed, with unique IDs, resolved references and an XSD's keys kept. There
-    /// are fewer than `count` only if the schema accepts nothing, or nothing that can be found.
+    /// Valid documents that follow from the seed, with unique IDs, resolved references, and an XSD's keys and assertions
+    /// kept. There are fewer than `count` only if the schema accepts nothing, or nothing that can be found.
     ///
     /// ```
     /// let schema = hedgerow::Schema::parse("element zip { xsd:string { pattern = '[0-9]{5}' } }", hedgerow::Syntax::Rnc)?;
@@ -31,22 +31,57 @@ impl Schema {
     /// # Ok::<(), hedgerow::Error>(())
     /// ```
     pub fn sample(&self, count: usize, seed: u64) -> Result<Vec<String>, Error> {
+        Ok(self.sample_with_obstacles(count, seed)?.0)
+    }
+
+    /// A sampler that keeps the schema's assertions.
+    pub(crate) fn sampler(&self, seed: u64) -> Result<Sampler<'_>, Error> {
         let grammar = self.grammar()?;
-        Ok(deep(|| {
-            let mut sampler = Sampler::new(grammar, seed);
-            (0..count).map_while(|_| sampler.document()).collect()
-        }))
+        let sampler = Sampler::new(grammar, seed);
+        // Only a schema that has tests is worth its second grammar.
+        let has_tests = self.written.as_ref().is_some_and(|written| !written.evaluated_in_validation().is_empty());
+        let judge = has_tests.then(|| self.grammar_for_validation()).transpose()?.and_then(Assertions::of);
+        Ok(match judge {
+            Some(judge) => sampler.judged_by(Box::new(judge)),
+            None => sampler,
+        })
+    }
+
+    /// Words for each test that stood in the way of a document, with its place.
+    fn obstacles(&self, sampler: &Sampler<'_>) -> Vec<String> {
+        let worded = |fault: &Fault| match Location::of(&self.sources, fault.span) {
+            Some(location) => format!("{} ({location})", fault.label),
+            None => fault.label.clone(),
+        };
+        sampler.obstacles().iter().map(worded).collect()
+    }
+
+    /// The samples, and the tests for whose sake there may be too few.
+    pub(crate) fn sample_with_obstacles(&self, count: usize, seed: u64) -> Result<(Vec<String>, Vec<String>), Error> {
+        deep(|| {
+            let mut sampler = self.sampler(seed)?;
+            Ok((sampler.documents(count), self.obstacles(&sampler)))
+        })
     }
 
     /// A small set of valid documents that uses every element and every attribute.
     pub fn cover(&self, seed: u64) -> Result<Cover, Error> {
+        Ok(self.cover_with_obstacles(seed)?.0)
+    }
+
+    /// The cover, and the tests for whose sake it may miss something.
+    pub(crate) fn cover_with_obstacles(&self, seed: u64) -> Result<(Cover, Vec<String>), Error> {
         let grammar = self.grammar()?;
-        let cover = deep(|| Sampler::new(grammar, seed).cover());
+        let (cover, obstacles) = deep(|| {
+            let mut sampler = self.sampler(seed)?;
+            Ok::<_, Error>((sampler.cover(), self.obstacles(&sampler)))
+        })?;
         let name = |id: ExprId| match grammar[id] {
             Expr::Attribute(names, _) => Some(format!("@{}", grammar[names])),
             _ => grammar.rule_of(id).map(|rule| grammar.label(rule).to_string()),
         };
-        Ok(Cover { documents: cover.documents, missed: cover.missed.into_iter().filter_map(name).unique().collect() })
+        let missed = cover.missed.into_iter().filter_map(name).unique().collect();
+        Ok((Cover { documents: cover.documents, missed }, obstacles))
     }
 
     /// Graphviz DOT of which elements hold which, with competitors marked.

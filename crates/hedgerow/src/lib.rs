@@ -24,6 +24,7 @@
 
 mod advice;
 mod assumed;
+mod beyond_grammar;
 mod changes;
 mod checking;
 mod classify;
@@ -72,6 +73,6 @@ pub use load::{FileSystem, Resolver, Schema, local_path};
 pub use options::{LoadOptions, OutputOptions, ValidateOptions};
 pub use output::{Output, OutputFile, Simplified, Summary};
 pub use passes::Pass;
-pub use problems::{Finding, Problem, TypedElement, Validation};
+pub use problems::{FailedAssertion, Finding, Problem, TypedElement, Validation};
 pub use report::{Loss, Report};
 pub use syntax::Syntax;

@@ -223,9 +223,7 @@ impl Schema {
                         format!("the datatype {name} is unknown; it and its like are read as strings"),
                     )
                 }));
-                warnings.extend(grammar.origin.gaps.unchecked.iter().map(|(span, what)| {
-                    hedgerow_grammar::Diagnostic::new(*span, format!("{what} is beyond a grammar, and is not checked"))
-                }));
+                warnings.extend(crate::beyond_grammar::warnings(grammar, read.written.as_deref()));
             }
             // A lone module may refer to what only its user defines. Its error is kept for any call that needs a
             // grammar.

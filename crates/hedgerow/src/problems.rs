@@ -20,6 +20,18 @@ pub struct Problem {
     pub message: String,
     /// The Schematron rule that found it, if one did.
     pub finding: Option<Box<Finding>>,
+    /// The assertion of an XSD 1.1 that failed, if that is the problem.
+    pub assertion: Option<FailedAssertion>,
+}
+
+/// An `assert`, or an `assertion` facet, that a document does not satisfy.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct FailedAssertion {
+    /// Its test, on one line.
+    pub test: String,
+    /// Where it stands in the schema.
+    pub location: Option<Location>,
 }
 
 /// What a Schematron `assert` or `report` has to say beyond its message.
@@ -50,7 +62,7 @@ pub struct Finding {
 
 impl Problem {
     pub(crate) fn at(included: Option<PathBuf>, position: Position, message: String) -> Self {
-        Self { included, line: position.line, column: position.column, message, finding: None }
+        Self { included, line: position.line, column: position.column, message, finding: None, assertion: None }
     }
 }
 

@@ -5,10 +5,12 @@ mod generator;
 mod ids;
 mod keys;
 mod routes;
+mod rules;
 mod sample;
 mod tree;
 
 pub use generator::Generator;
 pub use routes::Routes;
+pub use rules::{Assertions, Fault, Judge};
 pub use sample::{Cover, Sampler};
 pub use tree::{Piece, Spelling, Tree, Value};

@@ -3,14 +3,19 @@
 use fastrand::Rng;
 use hedgerow_datatypes::Builtin;
 use hedgerow_grammar::{Alphabet, Expr, ExprId, Grammar};
+use rustc_hash::FxHashSet;
 
 use super::generator::{Generator, Variation};
 use super::keys::repair::Repairer;
+use super::rules::repair::RuleRepairer;
+use super::rules::{Fault, Judge};
 use super::tree::{Spelling, Tree};
 use crate::validate::Validator;
 
-/// How many documents are tried for one that is valid. IDs and keys lie outside the grammar, and can spoil one.
+/// How many documents are tried for one that is valid. IDs, keys and tests lie outside the grammar, and can spoil one.
 const ATTEMPTS: u32 = 40;
+/// How often one document is repaired for its tests and then for its keys, each of which can undo the other.
+const TURNS: u32 = 4;
 
 /// Makes valid documents for one grammar.
 pub struct Sampler<'a> {
@@ -18,6 +23,9 @@ pub struct Sampler<'a> {
     validator: Validator<'a>,
     /// There is one only if the grammar has keys.
     repairer: Option<Repairer<'a>>,
+    /// There is one only if there are judges.
+    rule_repairer: Option<RuleRepairer<'a>>,
+    obstacles: Vec<Fault>,
     spelling: Spelling,
     rng: Rng,
     /// The parts for which even the smallest document is too large to make.
@@ -41,21 +49,60 @@ impl<'a> Sampler<'a> {
             generator,
             validator: Validator::new(grammar),
             repairer: Repairer::new(grammar),
+            rule_repairer: None,
+            obstacles: Vec::new(),
             spelling: Spelling::new(&[grammar]),
             rng: Rng::with_seed(seed),
             too_large: Vec::new(),
         }
     }
 
+    /// The same, making only documents to which this judge has no objection.
+    pub fn judged_by(mut self, judge: Box<dyn Judge + 'a>) -> Self {
+        let grammar = self.generator.grammar;
+        self.rule_repairer.get_or_insert_with(|| RuleRepairer::new(grammar)).judges.push(judge);
+        self
+    }
+
+    /// The tests that could not be passed where no document was found, each once.
+    pub fn obstacles(&self) -> &[Fault] {
+        &self.obstacles
+    }
+
+    /// Ends a series of attempts. What was given up on the way matters only if all of them failed.
+    fn conclude(&mut self, found: Option<&String>) {
+        for fault in self.rule_repairer.iter_mut().flat_map(|repairer| repairer.given_up.drain(..)) {
+            let is_known = self.obstacles.iter().any(|known| (known.span, &known.label) == (fault.span, &fault.label));
+            if found.is_none() && !is_known {
+                self.obstacles.push(fault);
+            }
+        }
+    }
+
+    /// So many random documents, or fewer once the search has failed more often than it has succeeded.
+    pub fn documents(&mut self, count: usize) -> Vec<String> {
+        let mut found = Vec::new();
+        let mut failures = 0;
+        while found.len() < count && failures <= found.len() {
+            match self.document() {
+                Some(document) => found.push(document),
+                None => failures += 1,
+            }
+        }
+        found
+    }
+
     /// A random document, unless none can be found.
     pub fn document(&mut self) -> Option<String> {
-        (0..ATTEMPTS).find_map(|attempt| {
+        let found = (0..ATTEMPTS).find_map(|attempt| {
             // The last attempt adds nothing by choice, which leaves the least to go wrong.
             let fuel = if attempt + 1 == ATTEMPTS { 0 } else { self.rng.u64(10..60) };
             let variation =
                 Variation { rng: self.rng.fork(), fuel, at_random: true, wants_ids: attempt % 2 == 1, spent: None };
             self.attempt(self.generator.grammar.start, variation)
-        })
+        });
+        self.conclude(found.as_ref());
+        found
     }
 
     /// A small set of documents that uses every element and every attribute.
@@ -66,7 +113,7 @@ impl<'a> Sampler<'a> {
             .into_iter()
             .filter(|&id| matches!(grammar[id], Expr::Element(_) | Expr::Attribute(..)));
         let mut cover = Cover::default();
-        let mut used = rustc_hash::FxHashSet::default();
+        let mut used = FxHashSet::default();
         for target in targets {
             if used.contains(&target) {
                 continue;
@@ -80,6 +127,7 @@ impl<'a> Sampler<'a> {
                     Variation { rng: self.rng.clone(), fuel, at_random: attempt > 2, wants_ids: attempt > 0, spent },
                 )
             });
+            self.conclude(found.as_ref());
             let spent =
                 self.generator.variation.take().and_then(|variation| variation.spent).filter(|_| found.is_some());
             used.extend(spent.into_iter().flatten().filter(|&id| grammar.operands(id).is_empty()));
@@ -113,7 +161,51 @@ impl<'a> Sampler<'a> {
             tree = self.with_keys(tree, target)?;
         }
         let text = self.spelling.indented(&tree);
+        if self.rule_repairer.as_mut().is_some_and(|repairer| !repairer.passes(&text)) {
+            return self.with_tests(tree, target);
+        }
         self.validator.is_valid(&text).then_some(text)
+    }
+
+    /// The text of the document, repaired to pass the judges too, unless that costs it the target.
+    fn with_tests(&mut self, mut tree: Tree, target: ExprId) -> Option<String> {
+        let mut variation = self.generator.variation.take();
+        for _ in 0..TURNS {
+            tree = self.rule_repairer.as_mut()?.repair(tree, &mut self.generator, &mut self.rng)?;
+            self.generator.variation = None;
+            let mut text = self.spelling.indented(&tree);
+            if !self.validator.is_valid(&text) {
+                tree.link(&mut self.rng);
+                if self.repairer.is_some() {
+                    tree = self.with_keys(tree, self.generator.grammar.start)?;
+                }
+                text = self.spelling.indented(&tree);
+                if !(self.validator.is_valid(&text) && self.rule_repairer.as_mut()?.passes(&text)) {
+                    continue;
+                }
+            }
+            if self.is_aimed(target, variation.as_ref()) {
+                let survivors = self.rule_repairer.as_mut()?.survivors(&tree, &self.generator);
+                Self::keep_survivors(survivors, target, variation.as_mut())?;
+            }
+            self.generator.variation = variation;
+            return Some(text);
+        }
+        None
+    }
+
+    /// Whether the document is made for a cover, so that it matters what a repair leaves of it.
+    fn is_aimed(&self, target: ExprId, variation: Option<&Variation>) -> bool {
+        target != self.generator.grammar.start || variation.is_some_and(|variation| !variation.at_random)
+    }
+
+    /// A repair may have dropped the target, which gives `None`, or parts that a cover would count as used.
+    fn keep_survivors(survivors: FxHashSet<ExprId>, target: ExprId, variation: Option<&mut Variation>) -> Option<()> {
+        survivors.get(&target)?;
+        if let Some(spent) = variation.and_then(|variation| variation.spent.as_mut()) {
+            *spent = survivors;
+        }
+        Some(())
     }
 
     /// The document repaired to satisfy the keys, unless that costs it the target.
@@ -127,15 +219,8 @@ impl<'a> Sampler<'a> {
             tree.link(&mut self.rng);
             tree = self.repairer.as_mut()?.repair(tree, &mut self.generator, &mut self.rng)?;
         }
-        // The repair may have dropped the target, or parts that a cover would count as used.
-        if target != self.generator.grammar.start || variation.as_ref().is_some_and(|variation| !variation.at_random) {
-            let survivors = self.repairer.as_ref()?.survivors(&self.generator);
-            if !survivors.contains(&target) {
-                return None;
-            }
-            if let Some(spent) = variation.as_mut().and_then(|variation| variation.spent.as_mut()) {
-                *spent = survivors;
-            }
+        if self.is_aimed(target, variation.as_ref()) {
+            Self::keep_survivors(self.repairer.as_ref()?.survivors(&self.generator), target, variation.as_mut())?;
         }
         self.generator.variation = variation;
         Some(tree)

@@ -4,7 +4,7 @@ use std::rc::Rc;
 
 use hedgerow_automata::{OrderedMap, OrderedSet, Symbol, Term, TermId, Terms};
 use hedgerow_datatypes::{Context, Strings};
-use hedgerow_grammar::{Atom, Grammar, RuleId};
+use hedgerow_grammar::{Atom, ExprId, Grammar, RuleId};
 use itertools::Itertools;
 use rustc_hash::FxHashMap;
 
@@ -147,6 +147,12 @@ impl<'a> Automaton<'a> {
             .map(|rule| (Some(rule), self.engine.compile(self.grammar, Side::Left, self.grammar[rule].content)));
         let threads = threads.collect_vec();
         self.state(threads)
+    }
+
+    /// The first state of an element that follows the rule with just this part of its content.
+    pub fn enter_with(&mut self, rule: RuleId, content: ExprId) -> StateId {
+        let content = self.engine.compile(self.grammar, Side::Left, content);
+        self.state([(Some(rule), content)])
     }
 
     /// The rules whose label has the atom.

@@ -2,8 +2,10 @@
 //!
 //! Each open element has one state: the rules that it may still follow, each with what is left of its content.
 //! States and their transitions are built on first use and then looked up, so the common case costs one table
-//! look-up for each event, and memory follows the document's depth.
+//! look-up for each event, and memory follows the document's depth. Only the assertions of an XSD 1.1 need more:
+//! see `assess/`.
 
+mod assess;
 pub(crate) mod automaton;
 mod explain;
 mod ids;
@@ -22,7 +24,7 @@ use hedgerow_xml::parser::{self, Handler};
 
 use crate::keys::index::Index;
 use automaton::Automaton;
-pub use outcome::{Checks, Problem, Typed, Validation};
+pub use outcome::{Blame, Checks, Problem, Typed, Validation, Verdict};
 use run::Run;
 
 /// Validates documents against one reduced grammar, and gets faster as it goes.
@@ -68,22 +70,30 @@ impl<'a> Validator<'a> {
     pub fn objection(&mut self, document: &str) -> Option<String> {
         let mut validation =
             self.validate(document.as_bytes(), &mut NoLoader, Checks { most_problems: 1, ..Checks::default() });
-        validation.problems.pop().map(|problem| problem.message).or(validation.fatal.map(|fatal| fatal.message))
+        validation
+            .problems
+            .pop()
+            .or(validation.undecided)
+            .map(|problem| problem.message)
+            .or(validation.fatal.map(|fatal| fatal.message))
     }
 
     /// Whether the document is valid, with its IDs, references and keys.
     pub fn is_valid(&mut self, document: &str) -> bool {
-        self.passes(document, Checks { ids: true, ..Checks::default() })
+        self.verdict_under(document, Checks { ids: true, ..Checks::default() }) == Verdict::Valid
     }
 
-    /// Whether the document is in the grammar's language. IDs, references and keys are not checked.
+    /// Whether the document is known to be in the grammar's language. IDs, references and keys are not checked.
     pub fn matches_grammar(&mut self, document: &str) -> bool {
-        self.passes(document, Checks::default())
+        self.verdict(document) == Verdict::Valid
     }
 
-    fn passes(&mut self, document: &str, checks: Checks) -> bool {
-        let validation =
-            self.validate(document.as_bytes(), &mut NoLoader, Checks { stops_at_misplaced: true, ..checks });
-        validation.count == 0 && validation.fatal.is_none()
+    /// The verdict of the grammar and of the tests that it carries. IDs, references and keys are not checked.
+    pub fn verdict(&mut self, document: &str) -> Verdict {
+        self.verdict_under(document, Checks::default())
+    }
+
+    fn verdict_under(&mut self, document: &str, checks: Checks) -> Verdict {
+        self.validate(document.as_bytes(), &mut NoLoader, Checks { stops_at_misplaced: true, ..checks }).verdict()
     }
 }

@@ -7,6 +7,7 @@ use hedgerow_xml::XSI;
 use hedgerow_xml::parser::{At, Error, Handler, Position, Scope, Tag, TagAttribute};
 use rustc_hash::FxHashSet;
 
+use super::assess::Assessor;
 use super::automaton::{Automaton, Candidate, DEAD, Event, StateId};
 use super::ids::Ids;
 use super::keys::{KeyRun, describe};
@@ -60,6 +61,8 @@ pub(super) struct Run<'a, 'g> {
     /// The namespaces that a DTD has objected to, which it does once.
     refused: FxHashSet<String>,
     keys: Option<KeyRun<'a, 'g>>,
+    /// There is one only if the grammar leaves tests to be evaluated.
+    assessor: Option<Box<Assessor<'g>>>,
     typing: Option<Typing>,
     result: Validation,
 }
@@ -67,7 +70,9 @@ pub(super) struct Run<'a, 'g> {
 impl<'a, 'g> Run<'a, 'g> {
     pub fn new(automaton: &'a mut Automaton<'g>, keys: Option<&'a Index<'g>>, checks: Checks) -> Self {
         let top = Frame { state: automaton.start(), ..Frame::default() };
+        let assessor = automaton.grammar.origin.assessment.as_deref().map(Assessor::new).map(Box::new);
         Self {
+            assessor,
             automaton,
             checks,
             top,
@@ -89,21 +94,54 @@ impl<'a, 'g> Run<'a, 'g> {
                 self.report(Position::default, |_| "with its inclusions, the document has no root element".into());
             }
             for (position, id) in self.ids.dangling() {
-                self.report(|| position, |_| format!("no element has the ID `{id}`"));
+                self.report_breach(|| position, |_| format!("no element has the ID `{id}`"));
             }
         }
         // References and keys are judged later than where they stand.
         self.result.problems.sort_by_key(|problem| problem.position);
         let types = self.typing.map(|typing| typing.finish(self.automaton)).unwrap_or_default();
-        Validation { fatal, types, ..self.result }
+        let undecided = self.assessor.and_then(|assessor| assessor.undecided);
+        Validation { fatal, types, undecided, ..self.result }
+    }
+
+    /// Counts a problem of structure or of a value.
+    fn report(&mut self, position: impl FnOnce() -> Position, message: impl FnOnce(&mut Self) -> String) {
+        self.assessor.iter_mut().for_each(|assessor| assessor.flaws += 1);
+        self.report_breach(position, message);
     }
 
     /// Counts a problem. Its position and its message take time, and are worked out only if it will be listed.
-    fn report(&mut self, position: impl FnOnce() -> Position, message: impl FnOnce(&mut Self) -> String) {
+    fn report_breach(&mut self, position: impl FnOnce() -> Position, message: impl FnOnce(&mut Self) -> String) {
         self.result.count += 1;
         if self.result.problems.len() < self.checks.most_problems {
-            let problem = Problem { position: position(), message: message(self) };
+            let blame = self.assessor.as_ref().and_then(|assessor| assessor.blame());
+            let problem = Problem { position: position(), message: message(self), element: self.top.number, blame };
             self.result.problems.push(problem);
+        }
+    }
+
+    /// Counts the assertions that have just failed.
+    fn report_assertions(&mut self) {
+        for problem in self.assessor.iter_mut().flat_map(|assessor| assessor.problems.drain(..)) {
+            self.result.count += 1;
+            if self.result.problems.len() < self.checks.most_problems {
+                self.result.problems.push(problem);
+            }
+        }
+    }
+
+    /// Tells the assessor of the element that has just started, and narrows that to the type which it selects.
+    fn select_type(&mut self, tag: &Tag<'_>, at: At<'_>) {
+        let Some(assessor) = &mut self.assessor else { return };
+        let threads = self.automaton.threads(self.top.state);
+        // In an XSD the name and the place decide the declaration.
+        let rule = threads.first().and_then(|thread| thread.0).filter(|_| !self.top.misplaced);
+        let Some((alternative, rule)) = assessor.open(rule, self.elements, tag, at).zip(rule) else { return };
+        match self.automaton.enter_with(rule, alternative.content) {
+            // Without a verdict of the tests, any type may be the right one.
+            _ if assessor.undecided.is_some() => assessor.abandon(),
+            DEAD => assessor.refuse(rule, alternative, tag, at),
+            state => self.top.state = state,
         }
     }
 
@@ -152,7 +190,7 @@ impl<'a, 'g> Run<'a, 'g> {
             // An ID in content identifies the parent, which the root does not have.
             let identifies_nothing = owner == Some(0) && builtin == Some(Builtin::Id);
             if !identifies_nothing && !self.ids.record(builtin, token, owner, at) {
-                self.report(|| at.position(), |_| format!("the ID `{token}` is already in use"));
+                self.report_breach(|| at.position(), |_| format!("the ID `{token}` is already in use"));
             }
         }
     }
@@ -297,6 +335,8 @@ impl Handler for Run<'_, '_> {
         self.elements += 1;
         self.top = Frame { state, misplaced, name_start: self.names.len(), number: self.elements, ..Frame::default() };
         self.names.push_str(tag.written);
+        self.select_type(tag, at);
+        let state = self.top.state;
         if state != DEAD {
             tag.attributes().for_each(|attribute| self.attribute(&attribute, tag.scope, at.plus(attribute.offset)));
             for (name, default) in self.supplied_ids().map_or(&[][..], |supplied| &supplied.attributes) {
@@ -311,6 +351,10 @@ impl Handler for Run<'_, '_> {
                 self.top.state = self.automaton.excuse_attributes(state);
             }
         }
+        if let Some(assessor) = &mut self.assessor {
+            assessor.attributes(tag, at);
+            self.report_assertions();
+        }
         if let Some(keys) = &mut self.keys {
             keys.start(self.automaton, [state, self.top.state], tag, &InDocument(tag.scope), at)?;
         }
@@ -321,6 +365,9 @@ impl Handler for Run<'_, '_> {
     fn text(&mut self, text: &str, scope: &Scope, at: At<'_>) {
         if let Some(keys) = &mut self.keys {
             keys.text(text);
+        }
+        if let Some(assessor) = &mut self.assessor {
+            assessor.text(text);
         }
         let facts = self.automaton.facts(self.top.state);
         if facts.ignores_text && self.typing.is_none() || self.top.state == DEAD {
@@ -354,9 +401,13 @@ impl Handler for Run<'_, '_> {
             letter = self.automaton.rules_where(state, |_, _| true);
         }
         self.typing.iter_mut().for_each(|typing| typing.close(letter));
+        if let Some(assessor) = &mut self.assessor {
+            assessor.close(&self.names[name_start..], scope);
+            self.report_assertions();
+        }
         if let Some(keys) = &mut self.keys {
             for breach in keys.end(&InDocument(scope)) {
-                self.report(
+                self.report_breach(
                     || breach.row.position,
                     |run| describe(&run.automaton.grammar.origin.keys, &breach, run.name()),
                 );

@@ -49,6 +49,7 @@ impl Grammar {
         origin.idle_files.extend(other.origin.idle_files.iter().map(|file| file.numbered_from(first_file)));
         // These describe one source as it was read, and hold for no mixture of two.
         origin.keys = Arc::default();
+        origin.assessment = None;
         origin.doctype.outline = None;
         origin.interprets_xsi |= other.origin.interprets_xsi;
         copies

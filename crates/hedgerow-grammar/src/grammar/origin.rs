@@ -5,6 +5,7 @@ use std::sync::Arc;
 use hedgerow_xml::dtd::{Entities, ExternalId, Outline};
 
 use super::ids::ExprId;
+use crate::assessment::Assessment;
 use crate::{Annotations, FileId, Keys, OrderedMap, Span};
 
 /// What a grammar remembers of its source.
@@ -25,6 +26,8 @@ pub struct Origin {
     pub gaps: Gaps,
     /// Identity constraints. They hold for the rules as they were read, and not after a pass.
     pub keys: Arc<Keys>,
+    /// The tests that a validator is to evaluate beside the rules. Like the keys, they do not outlast a pass.
+    pub assessment: Option<Arc<Assessment>>,
     /// The files that declare nothing that a grammar holds, such as sets of character entities.
     pub idle_files: Vec<FileId>,
     /// What a document that names the source in its DOCTYPE gets from it.

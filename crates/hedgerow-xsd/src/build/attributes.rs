@@ -51,10 +51,16 @@ impl Builder<'_> {
         constraint: Option<ValueConstraint>,
         meta: Meta,
     ) -> AttributeItem {
-        let declaration =
-            Attribute { meta: Meta::default(), name: name.clone(), is_global: false, kind, constraint: None };
+        let declaration = Attribute {
+            meta: Meta::default(),
+            name: name.clone(),
+            is_global: false,
+            kind,
+            constraint: None,
+            is_inheritable: false,
+        };
         let attribute = self.schema.add(declaration);
-        AttributeItem::Use(self.schema.add(AttributeUse { meta, attribute, usage, constraint }))
+        AttributeItem::Use(self.schema.add(AttributeUse { meta, attribute, usage, constraint, is_inheritable: None }))
     }
 
     /// Keeps a name out of a wildcard of XSD 1.0, by declaring it with a type that has no values.

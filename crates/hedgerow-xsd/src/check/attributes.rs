@@ -14,7 +14,7 @@ use crate::model::{
 pub(super) fn declaration(components: &Components<'_>, id: AttributeId, findings: &mut Findings) -> Read<()> {
     let attribute = &components.schema[id];
     let space = components.space(attribute.kind);
-    usable(space, attribute.meta.span, findings);
+    usable(components.schema, space, attribute.meta.span, findings);
     let remove = move |schema: &mut Schema| schema[id].constraint = None;
     attribute
         .constraint

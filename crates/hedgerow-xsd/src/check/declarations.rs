@@ -37,9 +37,12 @@ pub(super) fn value(
     Ok(())
 }
 
-/// `NOTATION` needs an enumeration before anything can have it as its type.
-pub(super) fn usable(space: &ValueSpace<'_>, span: Span, findings: &mut Findings) {
-    if space.enumeration.is_none() && space.datatype().is_some_and(|datatype| datatype.builtin() == Builtin::Notation) {
+/// `NOTATION` needs an enumeration before anything can have it as its type. XSD 1.1 has dropped that rule.
+pub(super) fn usable(schema: &Schema, space: &ValueSpace<'_>, span: Span, findings: &mut Findings) {
+    if !schema.is_xsd11()
+        && space.enumeration.is_none()
+        && space.datatype().is_some_and(|datatype| datatype.builtin() == Builtin::Notation)
+    {
         let problem = Diagnostic::new(span, "`NOTATION` can be used only through a type that enumerates notations");
         findings.repairable(problem, Remedy::Anew);
     }
@@ -75,7 +78,7 @@ pub(super) fn element(
     let element = &schema[id];
     let kind = schema.element_type(id);
     let complex = components.complex(kind);
-    complex.space().into_iter().for_each(|space| usable(space, element.meta.span, findings));
+    complex.space().into_iter().for_each(|space| usable(components.schema, space, element.meta.span, findings));
     if let Some(constraint) = &element.constraint {
         let remove = move |schema: &mut Schema| schema[id].constraint = None;
         if let Some(space) = complex.space() {

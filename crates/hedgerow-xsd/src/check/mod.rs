@@ -9,6 +9,8 @@ mod models;
 mod redefinitions;
 mod restriction;
 mod shape;
+mod test_names;
+pub(crate) mod xpath;
 
 pub(crate) use attributes::objection_of_base as attribute_misfit;
 pub(crate) use models::{Leaf, Models, Position};

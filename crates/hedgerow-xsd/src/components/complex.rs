@@ -3,7 +3,7 @@
 use std::rc::Rc;
 use std::sync::LazyLock;
 
-use hedgerow_grammar::{Name, NameSet, Occurs, OrderedMap};
+use hedgerow_grammar::{Name, NameSet, Occurs, OrderedMap, Span};
 
 use super::value_space::ValueSpace;
 use crate::model::{Assertion, Compositor, NameConstraint, Namespaces, Particle, Term, UseId, Wildcard};
@@ -16,6 +16,8 @@ pub(crate) struct AttributeSet {
     pub wildcard: Option<(NameSet, ProcessContents)>,
     /// If the wildcard has `##defined`, the names that it would have without.
     pub(super) before_defined: Option<NameSet>,
+    /// The `xsi:` attributes that are required, by their local names.
+    pub required_xsi: Vec<(&'static str, Span)>,
     /// The uses that have the name of an earlier one, which counts.
     pub repeated: Vec<UseId>,
 }
@@ -30,6 +32,14 @@ impl AttributeSet {
     pub(super) fn add(&mut self, name: &Name, id: UseId) {
         if *self.uses.entry(name.clone()).or_insert(id) != id {
             self.repeated.push(id);
+        }
+    }
+
+    pub(super) fn require_xsi(&mut self, required: &[(&'static str, Span)]) {
+        for demand in required {
+            if !self.required_xsi.contains(demand) {
+                self.required_xsi.push(*demand);
+            }
         }
     }
 

@@ -8,9 +8,11 @@ mod facets;
 mod leaves;
 mod resolved;
 mod value_space;
+mod written_tests;
 mod xsd11_values;
 
 pub(crate) use complex::{AttributeSet, Complex, ContentType, Open};
 pub(crate) use leaves::Leaves;
 pub(crate) use resolved::Components;
 pub(crate) use value_space::{Value, ValueSpace, Variety, zone_pattern};
+pub(crate) use written_tests::{Compiler, Holder, WrittenTest};

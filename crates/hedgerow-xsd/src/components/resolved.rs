@@ -276,6 +276,7 @@ impl<'a> Components<'a> {
     fn attribute_set(&mut self, written: &Attributes) -> AttributeSet {
         let schema = self.schema;
         let mut set = written.wildcard.as_ref().map(|own| AttributeSet::with_wildcard(&own.1)).unwrap_or_default();
+        set.require_xsi(&written.required_xsi);
         for item in &written.items {
             match *item {
                 AttributeItem::Use(id) if schema[id].usage == Usage::Prohibited => {}
@@ -283,6 +284,7 @@ impl<'a> Components<'a> {
                 AttributeItem::Group(_, id) => {
                     let group = self.resolve_group(id);
                     group.uses.iter().for_each(|(name, &id)| set.add(name, id));
+                    set.require_xsi(&group.required_xsi);
                     set.join_wildcard(&group, Join::Intersection);
                 }
             }
@@ -303,6 +305,7 @@ impl<'a> Components<'a> {
                 all.uses.shift_remove(&schema[schema[prohibited].attribute].name);
             }
         }
+        all.require_xsi(&base.required_xsi);
         all.uses.extend(own.uses.clone());
         all
     }

@@ -105,7 +105,9 @@ pub(super) struct Limit<'a> {
 pub(crate) struct ValueSpace<'a> {
     /// The type that it belongs to.
     pub kind: Type,
-    /// That type, unless this space has been changed since, as the member of a restricted union is.
+    /// The type at which its line of restrictions starts: a built-in one, a list or a union.
+    pub origin: Type,
+    /// The type that it belongs to, unless this space has been changed since, as the member of a restricted union is.
     pub definition: Option<SimpleId>,
     /// Its base, if it adds no facet.
     pub same_as: Option<Rc<ValueSpace<'a>>>,
@@ -136,6 +138,7 @@ impl<'a> ValueSpace<'a> {
     pub(super) fn new(kind: Type, variety: Variety<'a>) -> Self {
         Self {
             kind,
+            origin: kind,
             definition: None,
             same_as: None,
             variety,

@@ -110,7 +110,8 @@ impl<'a> Lowering<'a> {
         content: ExprId,
         nil: Option<Condition>,
     ) -> ExprId {
-        if self.components.complex(kind).assertions.is_empty() || content == ExprId::NOT_ALLOWED {
+        let is_idle = self.components.complex(kind).assertions.is_empty() || self.leaves_tests_to_validator();
+        if is_idle || content == ExprId::NOT_ALLOWED {
             return content;
         }
         let (marked, mark) = self.marks.mark(&mut self.grammar, content);

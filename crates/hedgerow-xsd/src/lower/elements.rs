@@ -111,8 +111,10 @@ impl Lowering<'_> {
         };
         self.record_declarations(rule, &pending, declared);
         match pending {
-            Pending::Declaration(id) if !schema[id].alternatives.is_empty() => self.by_alternatives(id, declared),
-            _ => self.declared(declared),
+            Pending::Declaration(id) if schema[id].alternatives.is_empty() => self.declared(declared),
+            Pending::Declaration(id) if self.leaves_tests_to_validator() => self.any_alternative(id, declared),
+            Pending::Declaration(id) => self.by_alternatives(id, declared),
+            Pending::Undeclared(_) => self.declared(declared),
         }
     }
 

@@ -27,7 +27,7 @@ pub(crate) enum Instances {
     InVerdict,
     /// The same, where the schema goes down to XSD 1.0: a built-in type is named only as that version has it.
     InVerdictOfXsd10,
-    /// Every one that the specification allows.
+    /// Every one that the specification allows. This is the grammar for validation, which evaluates the tests itself.
     All,
 }
 
@@ -106,6 +106,8 @@ pub(super) struct Lowering<'a> {
     pub instance_types: Vec<(Declared, Type)>,
     /// The mark of each alternative, with its element.
     pub selected: Vec<(Mark, ElementId)>,
+    /// Where tests are left to the validator: the content of an element under each of its alternatives.
+    pub alternative_contents: FxHashMap<ElementId, Vec<ExprId>>,
     /// What the schema demands and the grammar does not.
     pub unchecked: OrderedSet<(Span, String)>,
 }
@@ -168,8 +170,14 @@ impl<'a> Lowering<'a> {
             declarations: Vec::new(),
             instance_types: Vec::new(),
             selected: Vec::new(),
+            alternative_contents: FxHashMap::default(),
             unchecked: OrderedSet::default(),
         }
+    }
+
+    /// Whether assertions and alternatives are evaluated on documents, rather than translated to the grammar.
+    pub fn leaves_tests_to_validator(&self) -> bool {
+        self.instances == Instances::All
     }
 
     /// Runs `expand` inside a definition, if it has a name.

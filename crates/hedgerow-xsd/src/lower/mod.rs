@@ -1,6 +1,7 @@
 //! From components to a grammar. `xsi:type` and `xsi:nil` become ordinary attributes that choose the content.
 
 mod assertions;
+mod assessment;
 mod attributes;
 mod complex;
 mod elements;
@@ -13,7 +14,7 @@ mod typing;
 
 use std::sync::Arc;
 
-use hedgerow_grammar::{Gaps, Grammar, Name, NameSet, Rule, RuleId};
+use hedgerow_grammar::{Gaps, Grammar, Name, NameSet, Origin, Rule, RuleId};
 use itertools::Itertools;
 
 pub(crate) use lowering::Instances;
@@ -39,11 +40,12 @@ pub(crate) fn lower_from(components: &Components<'_>, instances: Instances, root
     lowering.fill_rules();
     // Assertions cut rules into pieces, which come after these, and must get the keys of the whole.
     let declared_rules = lowering.grammar.rule_count();
-    let has_costly_conditions = lowering.apply_conditions();
+    let has_costly_conditions = !lowering.leaves_tests_to_validator() && lowering.apply_conditions();
+    let assessment = lowering.assessment().map(Arc::new);
     let keys = Arc::new(lowering.keys(declared_rules));
     let unchecked = lowering.unchecked.into_iter().sorted().collect();
     let gaps = Gaps { unchecked, has_costly_conditions, ..Gaps::default() };
-    lowering.grammar.origin = Arc::new(origin::origin(components, instances, keys, gaps));
+    lowering.grammar.origin = Arc::new(Origin { assessment, ..origin::origin(components, instances, keys, gaps) });
     lowering.grammar
 }
 

@@ -46,7 +46,7 @@ impl<'a> Lowering<'a> {
             (None, Some(listed)) => self.enumerated(space, &listed.values),
             (None, None) => self.unenumerated(space),
         };
-        if space.same_as.is_none() {
+        if space.same_as.is_none() && !self.leaves_tests_to_validator() {
             expr = self.asserted_values(space, expr);
         }
         if space.is_precision_decimal {
@@ -189,7 +189,12 @@ impl<'a> Lowering<'a> {
 
     /// The strings of the type that have the value of this literal.
     pub(super) fn fixed(&mut self, space: &Rc<ValueSpace<'a>>, literal: &Literal) -> ExprId {
-        if space.has_xsd11_value(&literal.text) {
+        if space.has_xsd11_value(&literal.text) && literal.text.trim() == "+INF" {
+            // That is another spelling of `INF`.
+            let older = self.fixed(space, &Literal::new("INF"));
+            let newer = space.certain_xsd11_values().map_or(ExprId::NOT_ALLOWED, |newer| self.grammar.data(newer));
+            return self.grammar.choice([older, newer]);
+        } else if space.has_xsd11_value(&literal.text) {
             self.leave_unchecked(literal.span, format!("the fixed value `{}`", literal.text));
             return self.with_default(space, literal);
         }

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use hedgerow_grammar::{KeyPath, Name, NameSet, Occurs};
+use hedgerow_grammar::{KeyPath, Name, NameSet, Occurs, Span};
 
 use super::ids::{AttributeGroupId, AttributeId, ElementId, GroupId, KeyId, Type, UseId};
 use super::meta::{DerivationMethods, Literal, Meta};
@@ -272,6 +272,8 @@ pub(crate) struct Attribute {
     pub kind: Type,
     /// That of a local attribute is on its use.
     pub constraint: Option<ValueConstraint>,
+    /// Whether the alternatives of its element's descendants see it, unless a use says otherwise.
+    pub is_inheritable: bool,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -288,6 +290,8 @@ pub(crate) struct AttributeUse {
     pub attribute: AttributeId,
     pub usage: Usage,
     pub constraint: Option<ValueConstraint>,
+    /// With none, the declaration decides.
+    pub is_inheritable: Option<bool>,
 }
 
 #[derive(Clone, Debug)]
@@ -301,6 +305,8 @@ pub(crate) enum AttributeItem {
 pub(crate) struct Attributes {
     pub items: Vec<AttributeItem>,
     pub wildcard: Option<(Meta, Wildcard)>,
+    /// The `xsi:` attributes that it requires, by their local names. Only validation minds them.
+    pub required_xsi: Vec<(&'static str, Span)>,
 }
 
 impl Attributes {

@@ -82,7 +82,7 @@ macro_rules! schema {
         pub(crate) struct Schema {
             $(pub $table: Vec<$component>,)*
             pub version: Version,
-            /// The attributes that the descendants of their element inherit, for the tests of alternatives.
+            /// The attributes that are inheritable in some use. An XSD 1.0 has none, whatever its declarations say.
             pub inheritable: Vec<AttributeId>,
             /// What was written and has no place here, each with its span.
             pub unchecked: Vec<(hedgerow_grammar::Span, String)>,

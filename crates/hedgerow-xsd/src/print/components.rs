@@ -213,7 +213,11 @@ impl<'a> Printer<'a> {
         if !attribute.is_global {
             self.qualify(&mut tag, &attribute.name, self.document.qualifies_attributes);
         }
-        tag.set_flag("inheritable", !is_reference && self.schema.inheritable.contains(&id));
+        let is_inheritable = usage.and_then(|usage| usage.is_inheritable).unwrap_or(attribute.is_inheritable);
+        // A reference says so only where it differs from the declaration.
+        if self.schema.inheritable.contains(&id) && is_inheritable != (is_reference && attribute.is_inheritable) {
+            tag.set("inheritable", if is_inheritable { "true" } else { "false" });
+        }
         match usage.map(|usage| usage.usage) {
             Some(Usage::Required) => tag.set("use", "required"),
             Some(Usage::Prohibited) => tag.set("use", "prohibited"),

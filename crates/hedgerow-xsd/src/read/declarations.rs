@@ -51,7 +51,8 @@ impl<'a> Reader<'a> {
                     constraint: constraint(node)?,
                     ..self.attribute(node, Scope::Global)?
                 };
-                self.schema.inheritable.extend(node.is_true("inheritable")?.then_some(id));
+                let is_inheritable = self.schema[id].is_inheritable;
+                self.schema.inheritable.extend(is_inheritable.then_some(id));
             }
             Item::Simple(id) => self.schema[id] = self.simple_type(node, Scope::Global)?,
             Item::Complex(id) => {
@@ -226,7 +227,8 @@ impl<'a> Reader<'a> {
             );
         }
         let kind = self.outside_redefinition(|reader| reader.one_simple_type(node, "type"))?.unwrap_or(Type::AnySimple);
-        Ok(Attribute { meta: Meta::at(node.span()), name, is_global, kind, constraint: None })
+        let is_inheritable = node.is_true("inheritable")?;
+        Ok(Attribute { meta: Meta::at(node.span()), name, is_global, kind, constraint: None, is_inheritable })
     }
 
     /// Reads the use of an attribute, or a reference to an attribute group.
@@ -248,16 +250,20 @@ impl<'a> Reader<'a> {
             self.findings
                 .ignored(node.error_in("default", "only an optional attribute can have a `default`"), Remedy::None);
         }
-        Ok(AttributeItem::Use(self.schema.add(AttributeUse { meta: node.meta(), attribute, usage, constraint })))
+        let is_inheritable = node.boolean("inheritable")?;
+        let usage = AttributeUse { meta: node.meta(), attribute, usage, constraint, is_inheritable };
+        Ok(AttributeItem::Use(self.schema.add(usage)))
     }
 
     /// The attributes that stand directly in the node.
     pub(super) fn attributes(&mut self, node: SchemaElement<'a>) -> Read<Attributes> {
         let wildcard =
             node.child(&["anyAttribute"]).map(|any| self.wildcard(any).map(|wildcard| (any.meta(), wildcard)));
-        let items =
-            node.all(&["attribute", "attributeGroup"]).filter(|&item| !self.skips_xsi_attribute(item)).collect_vec();
+        let mut required_xsi = Vec::new();
+        let items = node.all(&["attribute", "attributeGroup"]);
+        let items = items.filter(|&item| !self.skips_xsi_attribute(item, &mut required_xsi)).collect_vec();
         Ok(Attributes {
+            required_xsi,
             items: items.into_iter().map(|item| self.attribute_item(item)).try_collect()?,
             wildcard: wildcard.transpose()?,
         })

@@ -120,6 +120,7 @@ impl<'a> Reader<'a> {
                 is_global: true,
                 kind: Type::AnySimple,
                 constraint: None,
+                is_inheritable: false,
             })),
             "simpleType" => {
                 Item::Simple(schema.add(SimpleType { meta, name: Some(name), ..SimpleBody::Union(Vec::new()).into() }))

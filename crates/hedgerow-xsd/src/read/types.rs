@@ -70,9 +70,13 @@ impl<'a> Reader<'a> {
                 let (pattern, flaw) =
                     Pattern::mended(&value.text).map_err(|message| node.error_in("value", message))?;
                 if let Some(message) = flaw {
+                    // XSD 1.1 allows a bare hyphen inside a class, which is the one flaw that `new` lets pass.
+                    let is_allowed = self.schema.is_xsd11() && Pattern::new(&value.text).is_ok();
                     value.text = pattern.source().into();
                     let reading = format!("it is read, and written, as `{}`", value.text);
-                    self.findings.breach(node.error_in("value", message), &reading, Remedy::None);
+                    if !is_allowed {
+                        self.findings.breach(node.error_in("value", message), &reading, Remedy::None);
+                    }
                 }
             }
             facets.push(Facet { meta: node.meta(), kind, value, is_fixed: node.is_true("fixed")? });

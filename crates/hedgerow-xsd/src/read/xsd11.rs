@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use hedgerow_datatypes::tokens;
-use hedgerow_grammar::{Name, NameSet};
+use hedgerow_grammar::{Name, NameSet, Span};
 use hedgerow_xml::XSI;
 use itertools::Itertools;
 use rustc_hash::FxHashMap;
@@ -96,15 +96,22 @@ impl<'a> Reader<'a> {
     }
 
     /// Whether the node is the use of an `xsi:` attribute, which XSD 1.1 allows and the model leaves out. Every element
-    /// may have those, so the use says nothing. If it demands something, that is noted as unchecked.
-    pub(super) fn skips_xsi_attribute(&mut self, node: SchemaElement<'a>) -> bool {
+    /// may have those, so the use says nothing. If it demands something, no grammar has that, and it is noted.
+    pub(super) fn skips_xsi_attribute(
+        &mut self,
+        node: SchemaElement<'a>,
+        required: &mut Vec<(&'static str, Span)>,
+    ) -> bool {
         let name = node.get("ref").and_then(|text| node.expand("ref", text.trim()).ok());
         let locals = ["type", "nil", "schemaLocation", "noNamespaceSchemaLocation"];
         let local = name.and_then(|name| locals.into_iter().find(|local| name.is(XSI, local)));
         let Some(local) = local.filter(|_| self.schema.is_xsd11() && node.kind() == "attribute") else { return false };
-        if node.get("fixed").is_some() || node.get("use") == Some("required") {
-            self.schema.unchecked.push((node.span(), format!("the demand on `xsi:{local}`")));
+        if node.get("use") == Some("required") {
+            self.schema.unchecked.push((node.span(), format!("the demand for `xsi:{local}`")));
+            required.push((local, node.span()));
         }
+        let fixed = node.literal("fixed");
+        self.schema.unchecked.extend(fixed.map(|fixed| (fixed.span, format!("the fixed value of `xsi:{local}`"))));
         true
     }
 

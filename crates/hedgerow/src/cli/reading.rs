@@ -8,7 +8,8 @@ use hedgerow_grammar::stack;
 
 use super::args::{Cli, Command, Reading};
 use super::console::{Console, counted};
-use crate::{Error, ErrorKind, FileSystem, Inference, LoadOptions, Resolver, Schema, Syntax};
+use crate::beyond_grammar::bears_on_documents;
+use crate::{Diagnostic, Error, ErrorKind, FileSystem, Inference, LoadOptions, Resolver, Schema, Syntax};
 
 /// The name of standard input in messages.
 pub const STANDARD_INPUT: &str = "<stdin>";
@@ -42,6 +43,8 @@ pub struct Reader<'a> {
     pub args: &'a Reading,
     pub console: &'a Console,
     options: LoadOptions,
+    /// Whether the command judges documents, which takes in what is beyond a grammar.
+    evaluates_tests: bool,
 }
 
 impl<'a> Reader<'a> {
@@ -53,7 +56,14 @@ impl<'a> Reader<'a> {
             options.rules_from = args.rules_from.clone();
             options.phase = args.phase.clone();
         }
-        Self { args: &cli.reading, console, options }
+        let evaluates_tests = matches!(cli.command, Command::Validate(_) | Command::Sample(_));
+        Self { args: &cli.reading, console, options, evaluates_tests }
+    }
+
+    /// Shows those of a schema's warnings that bear on the command.
+    pub fn warn(&self, warnings: &[Diagnostic]) {
+        let matters = |warning: &&Diagnostic| !self.evaluates_tests || bears_on_documents(warning.message());
+        self.console.diagnostics("warning", &warnings.iter().filter(matters).cloned().collect::<Vec<_>>());
     }
 
     pub fn options(&self) -> LoadOptions {
@@ -88,7 +98,7 @@ impl<'a> Reader<'a> {
 
     /// Shows the schema's warnings, and keeps it until the process ends.
     fn warned(&self, schema: Schema) -> &'static Schema {
-        self.console.diagnostics("warning", schema.warnings());
+        self.warn(schema.warnings());
         // The end of the process frees a large schema faster than dropping it does.
         Box::leak(Box::new(schema))
     }
@@ -104,7 +114,7 @@ impl<'a> Reader<'a> {
         let schema = read(self.options(), path)?;
         // The breaches are the last of the warnings too, and are not to be shown twice.
         let others = schema.warnings().len() - schema.breaches().len();
-        self.console.diagnostics("warning", &schema.warnings()[..others]);
+        self.warn(&schema.warnings()[..others]);
         self.console.diagnostics("error", schema.breaches());
         Ok(schema.breaches().is_empty().then_some(schema))
     }

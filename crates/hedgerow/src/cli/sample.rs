@@ -6,15 +6,25 @@ use super::status::Status;
 use crate::{Error, Schema, write_files};
 
 pub fn run(schema: &Schema, args: &Sample, console: &Console) -> Result<Status, Error> {
-    let documents = if args.cover {
-        let cover = schema.cover(args.seed)?;
+    let (documents, obstacles) = if args.cover {
+        let (cover, obstacles) = schema.cover_with_obstacles(args.seed)?;
         if !cover.missed.is_empty() {
             console.say("warning", &format!("no valid document was found for {}", cover.missed.join(", ")));
         }
-        cover.documents
+        (cover.documents, obstacles)
     } else {
-        schema.sample(args.count as usize, args.seed)?
+        let count = args.count as usize;
+        let (documents, obstacles) = schema.sample_with_obstacles(count, args.seed)?;
+        if (1..count).contains(&documents.len()) {
+            console.say(
+                "warning",
+                &format!("only {} of {} were found", documents.len(), counted(count, "valid document")),
+            );
+        }
+        let obstacles = if documents.len() < count { obstacles } else { Vec::new() };
+        (documents, obstacles)
     };
+    obstacles.iter().for_each(|test| console.say("note", &format!("the search found no way to satisfy {test}")));
     if documents.is_empty() && args.count > 0 {
         console.say("error", "no valid document was found");
         return Ok(Status::No);

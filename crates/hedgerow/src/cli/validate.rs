@@ -8,7 +8,7 @@ use itertools::Itertools;
 use serde_json::{Value, json};
 
 use super::args::Validate;
-use super::console::{Console, counted};
+use super::console::{Console, counted, location_json};
 use super::findings::{SvrlFolder, finding_json, show_problems};
 use super::reading::{Reader, STANDARD_INPUT};
 use super::status::Status;
@@ -103,7 +103,7 @@ fn against_their_own(
         };
         match (Schema::named_in(&name, &head, &for_schemas), &head.fault) {
             (Ok(schema), _) => {
-                reader.console.diagnostics("warning", schema.warnings());
+                reader.warn(schema.warnings());
                 // A hint is relative to its document, so equal hints mean the same only within one folder.
                 let is_alike = |(other, (_, other_head)): &(&PathBuf, (PathBuf, Result<Head, Error>))| {
                     !is_standard_input(other)
@@ -201,6 +201,10 @@ fn details(problem: &Problem) -> Value {
     let mut details = json!({});
     if let Some(finding) = &problem.finding {
         details["rule"] = finding_json(finding);
+    }
+    if let Some(assertion) = &problem.assertion {
+        details["assertion"] =
+            json!({ "test": assertion.test, "location": location_json(assertion.location.as_ref()) });
     }
     details
 }

@@ -16,7 +16,7 @@ const MOST_STEPS: usize = 5000;
 
 /// One child of the result.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Edit {
+pub(in crate::generate) enum Edit {
     /// The old one at this place.
     Keep(usize),
     Add(RuleId),
@@ -24,7 +24,7 @@ pub(super) enum Edit {
 
 /// What must change.
 #[derive(Clone, Copy)]
-pub(super) enum Change {
+pub(in crate::generate) enum Change {
     /// One more child follows this rule.
     With(RuleId),
     /// The child at this place goes, and none like it comes.
@@ -70,7 +70,12 @@ fn after(engine: &mut Engine, term: TermId, rule: RuleId) -> TermId {
 }
 
 /// The new list of children, if the model allows one that meets the demand.
-pub(super) fn mend(engine: &mut Engine, model: TermId, children: &[RuleId], change: Change) -> Option<Vec<Edit>> {
+pub(in crate::generate) fn mend(
+    engine: &mut Engine,
+    model: TermId,
+    children: &[RuleId],
+    change: Change,
+) -> Option<Vec<Edit>> {
     let concerned = match change {
         Change::With(rule) => rule,
         Change::Without(at) => children[at],

@@ -28,7 +28,7 @@ fn altered(text: &str, rng: &mut Rng) -> Option<String> {
 }
 
 /// Strings of the set, some of them more than once. The later ones stray further from the ordinary.
-pub(super) fn variants(from: &Strings, mut rng: Rng) -> impl Iterator<Item = String> {
+pub(in crate::generate) fn variants(from: &Strings, mut rng: Rng) -> impl Iterator<Item = String> {
     let mut base = String::new();
     (0..TRIES).filter_map(move |attempt| {
         // Each fourth is a new sample, and the three after it are variations of that.

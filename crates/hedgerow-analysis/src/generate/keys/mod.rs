@@ -1,8 +1,8 @@
 //! Repairs a generated document until it satisfies an XSD's keys.
 
-mod children;
+pub(super) mod children;
 mod draft;
 mod editor;
-mod fresh;
+pub(super) mod fresh;
 pub(super) mod repair;
 mod round;

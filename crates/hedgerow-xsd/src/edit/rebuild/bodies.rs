@@ -197,9 +197,22 @@ impl Round<'_> {
             if own.contains_key(&name) || !(is_global || self.can_declare(&name, document)) {
                 continue;
             }
-            let untyped = Attribute { meta: Meta::default(), name, is_global, kind: Type::AnySimple, constraint: None };
+            let untyped = Attribute {
+                meta: Meta::default(),
+                name,
+                is_global,
+                kind: Type::AnySimple,
+                constraint: None,
+                is_inheritable: false,
+            };
             let attribute = if is_global { attribute } else { self.editor.schema.add(untyped) };
-            let usage = AttributeUse { meta: Meta::default(), attribute, usage: Usage::Prohibited, constraint: None };
+            let usage = AttributeUse {
+                meta: Meta::default(),
+                attribute,
+                usage: Usage::Prohibited,
+                constraint: None,
+                is_inheritable: None,
+            };
             let item = self.attribute(usage, document);
             self.editor.schema[id].attributes.items.push(item);
         }

@@ -148,7 +148,7 @@ impl Round<'_> {
             return item;
         }
         let Name { namespace, local } = &declaration.name;
-        self.attribute_group(Attributes { items: vec![item], wildcard: None }, namespace, document, local)
+        self.attribute_group(Attributes { items: vec![item], ..Attributes::default() }, namespace, document, local)
     }
 
     pub fn add_attribute_wildcard(&mut self, wildcard: Wildcard, document: DocumentId, attributes: &mut Attributes) {
@@ -157,7 +157,7 @@ impl Round<'_> {
         match namespaces {
             Namespaces::Other(own) if own != self.editor.schema[document].target => {
                 let group = self.attribute_group(
-                    Attributes { items: Vec::new(), wildcard },
+                    Attributes { wildcard, ..Attributes::default() },
                     &own,
                     document,
                     "other.attributes",

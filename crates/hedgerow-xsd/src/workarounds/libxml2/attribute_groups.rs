@@ -83,7 +83,7 @@ impl NewReferences<'_> {
 fn split(editor: &mut Editor, group: AttributeGroupId) -> AttributeGroupId {
     let attributes = &mut editor.schema[group].attributes;
     let items = attributes.items.extract_if(.., |item| matches!(item, AttributeItem::Use(_))).collect_vec();
-    let attributes = Attributes { items, wildcard: attributes.wildcard.take() };
+    let attributes = Attributes { items, wildcard: attributes.wildcard.take(), ..Attributes::default() };
     let own = editor.schema.add(AttributeGroup { meta: Meta::default(), name: Name::new("", ""), attributes });
     editor.schema[group].attributes.items.insert(0, AttributeItem::Group(Box::default(), own));
     own
