@@ -13,7 +13,8 @@ class Change:
 
     Attributes:
         kind: Its sort.
-        definition: The definition, type, group or global element that changed; `start` for the roots.
+        definition: The definition, type, group or global element that changed; `start` for the roots. For
+            Schematron, the context of the rule.
         message: What happened to that.
         is_breaking: Whether it makes the new version reject an old document; None if that was not decided.
         old: Its place in the old schema.
@@ -71,6 +72,7 @@ class Comparison:
         undecided: What could not be decided, and why.
         unwritten: Where one accepts more, if every document that shows it is too large to write.
         notes: How the two differ in keys and IDs, which do not count for the relation.
+        rule_notes: That the relation leaves out rules which were not asked for, or that they were unreadable.
     """
 
     relation: Relation
@@ -85,6 +87,7 @@ class Comparison:
     undecided: str | None
     unwritten: tuple[str, ...]
     notes: tuple[str, ...]
+    rule_notes: tuple[str, ...]
     # Not a field, so that `asdict` and `==` see only data.
     markdown: InitVar[Callable[[str, str], str]]
 

@@ -204,6 +204,7 @@ pub fn comparison(py: Python<'_>, found: Comparison) -> Value<'_> {
         undecided: found.undecided,
         unwritten: found.unwritten,
         notes: found.notes,
+        rule_notes: found.rule_notes,
     );
     fields.push(("markdown", Markdown(found).into_bound_py_any(py)?));
     record(py, "Comparison", fields)

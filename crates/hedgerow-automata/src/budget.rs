@@ -30,6 +30,11 @@ impl Budget {
         self.left = self.left.saturating_add(steps);
     }
 
+    /// The steps that it still has.
+    pub fn left(&self) -> u64 {
+        self.left
+    }
+
     /// Runs `work` on at most `steps` of this budget, so that one hard part cannot starve the others.
     pub fn share<T>(&mut self, steps: u64, work: impl FnOnce(&mut Budget) -> T) -> T {
         let granted = steps.min(self.left);

@@ -146,6 +146,11 @@ pub const CHECK_A_CANDIDATE: u64 = 100_000;
 pub const CHOOSE_CONTEXTS: u64 = 30_000_000;
 /// The part of [`CHOOSE_CONTEXTS`] for whether one condition holds in one model.
 pub const CHECK_A_CONTEXT: u64 = 200_000;
+/// The search for documents that show the changed Schematron rules of a comparison, in one direction. A step is a byte
+/// of a document that is judged. Past it, a change has no witness, and the relation may stay unknown.
+pub const RULE_WITNESSES: u64 = 40_000_000;
+/// The most of [`RULE_WITNESSES`] that one rule gets.
+pub const RULE_WITNESS: u64 = 2_000_000;
 /// Making a grammar of Schematron rules, which copies an element's rule for each context that it can stand in.
 pub const ENFORCE_CONTEXTS: u64 = 30_000_000;
 /// Making a grammar of one element's conditions before they are written. One condition gets half, and a whole grammar

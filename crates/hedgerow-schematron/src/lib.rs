@@ -1,5 +1,6 @@
 //! ISO Schematron, as the companion of a schema in a syntax that has no place for conditions.
 
+pub mod changes;
 mod embedded;
 mod format;
 mod load;

@@ -98,6 +98,7 @@ impl Difference {
                 new: self.new.clone(),
                 only_old: None,
                 only_new: None,
+                is_neutral: false,
             });
             changes.len() - 1
         });
@@ -138,6 +139,8 @@ pub struct Comparison {
     pub unwritten: Vec<String>,
     /// How the two differ in keys and IDs, which do not count for the relation.
     pub notes: Vec<String>,
+    /// That the relation leaves out Schematron rules which were not asked for, or that they could not be read.
+    pub rule_notes: Vec<String>,
 }
 
 /// What one schema accepts and the other does not. The fields mean what those of [`Comparison`] do.
@@ -295,13 +298,6 @@ impl Schema {
         let gained = gained?;
         let new_includes_old = lost.is_included();
         let old_includes_new = gained.is_included();
-        let relation = match new_includes_old.zip(old_includes_new) {
-            Some((true, true)) => Relation::Equal,
-            Some((true, false)) => Relation::Wider,
-            Some((false, true)) => Relation::Narrower,
-            Some((false, false)) => Relation::Different,
-            None => Relation::Unknown,
-        };
         let undecided = lost
             .undecided
             .filter(|_| new_includes_old.is_none())
@@ -315,14 +311,8 @@ impl Schema {
         if changes.iter().all(|change| change.only_new.is_none()) {
             gained.found.iter().for_each(|difference| difference.add_to(&mut changes, Side::New));
         }
-        // Those that reject old documents, then those that may, and then the others.
-        changes.sort_by_key(|change| match change.is_breaking {
-            Some(true) => 0,
-            None => 1,
-            Some(false) => 2,
-        });
-        Ok(Comparison {
-            relation,
+        let of_grammars = Comparison {
+            relation: Relation::Unknown,
             changes,
             has_all_changes,
             unlisted: lost.unlisted + gained.unlisted,
@@ -333,6 +323,17 @@ impl Schema {
             undecided,
             unwritten: lost.unwritten.into_iter().chain(gained.unwritten).collect(),
             notes,
-        })
+            rule_notes: Vec::new(),
+        };
+        let mut comparison = deep(|| of_grammars.clone().with_rules([self, new], limit.max(1)))?;
+        comparison.relation = match comparison.new_includes_old.zip(comparison.old_includes_new) {
+            Some((true, true)) => Relation::Equal,
+            Some((true, false)) => Relation::Wider,
+            Some((false, true)) => Relation::Narrower,
+            Some((false, false)) => Relation::Different,
+            None => Relation::Unknown,
+        };
+        comparison.changes.sort_by_key(Change::section);
+        Ok(comparison)
     }
 }

@@ -33,7 +33,6 @@ impl Schema {
     }
 
     /// Whether it has any. This does not gather them.
-    #[allow(dead_code)]
     pub(crate) fn has_embedded_rules(&self) -> bool {
         self.embedded.get().map_or_else(|| has_schematron(&deep(|| self.rule_markup())), Option::is_some)
     }

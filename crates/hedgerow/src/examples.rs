@@ -6,6 +6,7 @@ use hedgerow_grammar::{Expr, ExprId};
 use itertools::Itertools;
 
 use crate::roots::{no_such_element, rules_named};
+use crate::rules::RuleJudge;
 use crate::{Error, ErrorKind, Location, Schema};
 use hedgerow_grammar::stack::deep;
 
@@ -21,7 +22,8 @@ pub struct Cover {
 
 impl Schema {
     /// Valid documents that follow from the seed, with unique IDs, resolved references, and an XSD's keys and assertions
-    /// kept. There are fewer than `count` only if the schema accepts nothing, or nothing that can be found.
+    /// kept. So are the Schematron rules that the schema was loaded with.
+    /// There are fewer than `count` only if the schema accepts nothing, or nothing that can be found.
     ///
     /// ```
     /// let schema = hedgerow::Schema::parse("element zip { xsd:string { pattern = '[0-9]{5}' } }", hedgerow::Syntax::Rnc)?;
@@ -34,17 +36,15 @@ impl Schema {
         Ok(self.sample_with_obstacles(count, seed)?.0)
     }
 
-    /// A sampler that keeps the schema's assertions.
+    /// A sampler that keeps the schema's assertions, and the rules that it was loaded with.
     pub(crate) fn sampler(&self, seed: u64) -> Result<Sampler<'_>, Error> {
         let grammar = self.grammar()?;
-        let sampler = Sampler::new(grammar, seed);
+        let mut sampler = Sampler::new(grammar, seed);
         // Only a schema that has tests is worth its second grammar.
         let has_tests = self.written.as_ref().is_some_and(|written| !written.evaluated_in_validation().is_empty());
         let judge = has_tests.then(|| self.grammar_for_validation()).transpose()?.and_then(Assertions::of);
-        Ok(match judge {
-            Some(judge) => sampler.judged_by(Box::new(judge)),
-            None => sampler,
-        })
+        sampler = judge.into_iter().fold(sampler, |sampler, judge| sampler.judged_by(Box::new(judge)));
+        Ok(RuleJudge::of(self).into_iter().fold(sampler, |sampler, judge| sampler.judged_by(Box::new(judge))))
     }
 
     /// Words for each test that stood in the way of a document, with its place.

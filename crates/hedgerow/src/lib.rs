@@ -51,6 +51,7 @@ mod read_back;
 mod release_notes;
 mod report;
 mod roots;
+mod rule_changes;
 mod rules;
 mod syntax;
 mod transform;

@@ -40,24 +40,21 @@ fn sentence(message: &str) -> String {
 impl Comparison {
     /// The relation in words.
     pub fn summary(&self, old: &str, new: &str) -> String {
-        match self.relation {
+        let words: String = match self.relation {
             Relation::Equal => "both accept the same documents".into(),
             Relation::Wider => format!("{new} accepts all that {old} does, and more"),
             Relation::Narrower => format!("{old} accepts all that {new} does, and more"),
             Relation::Different => "each accepts documents that the other rejects".into(),
-            Relation::Unknown => self.undecided.clone().unwrap_or_default(),
-        }
+            Relation::Unknown => return self.undecided.clone().unwrap_or_default(),
+        };
+        if self.rule_notes.is_empty() { words } else { words + ", apart from embedded Schematron" }
     }
 
     /// The changes under their headings: those that reject old documents, those that may, and the others.
     pub fn sections(&self) -> Vec<(&'static str, Vec<&Change>)> {
-        let headings = [
-            (Some(true), "Changes that reject old documents"),
-            (None, "Changes that may reject old documents"),
-            (Some(false), "Changes that only allow more"),
-        ];
-        let of = |is_breaking| self.changes.iter().filter(|change| change.is_breaking == is_breaking).collect_vec();
-        headings.into_iter().map(|(key, heading)| (heading, of(key))).filter(|section| !section.1.is_empty()).collect()
+        let of = |index| self.changes.iter().filter(|change| change.section() == index).collect_vec();
+        let all = Change::HEADINGS.into_iter().enumerate().map(|(index, heading)| (heading, of(index)));
+        all.filter(|section| !section.1.is_empty()).collect()
     }
 
     /// The changes in Markdown, as for a pull request. `old` and `new` name the versions.
@@ -98,11 +95,11 @@ impl Comparison {
         lines.join("\n") + "\n"
     }
 
-    /// What the list of changes leaves out.
+    /// What the relation and the list of changes leave out.
     pub fn caveats(&self) -> Vec<String> {
         let unexamined =
             (!self.has_all_changes).then(|| "the step budget ran out, so there may be more changes".into());
-        self.unwritten.iter().cloned().chain(unexamined).collect()
+        self.unwritten.iter().cloned().chain(unexamined).chain(self.rule_notes.iter().cloned()).collect()
     }
 }
 

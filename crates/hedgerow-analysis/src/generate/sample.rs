@@ -3,6 +3,7 @@
 use fastrand::Rng;
 use hedgerow_datatypes::Builtin;
 use hedgerow_grammar::{Alphabet, Expr, ExprId, Grammar};
+use hedgerow_xml::Element;
 use rustc_hash::FxHashSet;
 
 use super::generator::{Generator, Variation};
@@ -101,6 +102,23 @@ impl<'a> Sampler<'a> {
                 Variation { rng: self.rng.fork(), fuel, at_random: true, wants_ids: attempt % 2 == 1, spent: None };
             self.attempt(self.generator.grammar.start, variation)
         });
+        self.conclude(found.as_ref());
+        found
+    }
+
+    /// One try at a document that uses the `target`. With no `fuel`, it has only what the grammar and the judges demand.
+    pub fn document_with(&mut self, target: ExprId, fuel: u64) -> Option<String> {
+        let variation =
+            Variation { rng: self.rng.fork(), fuel, at_random: fuel > 0, wants_ids: fuel % 2 == 1, spent: None };
+        let found = self.attempt(target, variation);
+        self.conclude(found.as_ref());
+        found
+    }
+
+    /// One try at changing a document of the grammar so that the judges pass it. Its IDs and keys are not minded.
+    pub fn repaired(&mut self, root: &Element) -> Option<String> {
+        let tree = self.rule_repairer.as_mut()?.repair(root.into(), &mut self.generator, &mut self.rng);
+        let found = tree.map(|tree| self.spelling.indented(&tree));
         self.conclude(found.as_ref());
         found
     }

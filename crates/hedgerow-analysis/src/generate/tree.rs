@@ -45,6 +45,20 @@ impl Value {
     }
 }
 
+impl From<&Element> for Tree {
+    /// Nothing is known of the types of its values.
+    fn from(element: &Element) -> Self {
+        let value = |text: &String| Value { text: text.clone(), from: Strings::any() };
+        let attributes = element.attributes.iter().map(|one| Piece::Attribute(one.name.clone(), value(&one.value)));
+        let content = element.children.iter().filter_map(|node| match node {
+            Node::Element(child) => Some(Piece::Element(child.into())),
+            Node::Text(text) => Some(Piece::Text(value(text))),
+            Node::Comment(_) => None,
+        });
+        Self { name: element.name.clone(), pieces: attributes.chain(content).collect() }
+    }
+}
+
 impl Tree {
     /// Every value in the tree.
     pub fn values(&mut self) -> Vec<&mut Value> {

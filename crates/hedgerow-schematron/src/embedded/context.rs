@@ -42,10 +42,11 @@ pub(super) fn complete(
                     return true;
                 }
                 let at = span(rule);
-                let said = |why: &str| Diagnostic::new(at, format!("this Schematron has no `context`, and {why}"));
+                let said =
+                    |why: &str| Diagnostic::new(at, format!("this Schematron assertion has no `context`; {why}"));
                 let help = "put it in a `rule` with a `context`";
                 if unit.subjects.all.is_empty() && doubt.is_none() {
-                    problems.push(said("annotates no element or attribute").help(help));
+                    problems.push(said("it annotates no element or attribute").help(help));
                 } else if let Some(why) =
                     doubt.or(context.is_empty().then_some("no valid document has what it annotates"))
                 {
@@ -55,6 +56,8 @@ pub(super) fn complete(
                 !context.is_empty()
             });
         }
+        // A pattern that has lost its only rule stays if a phase may name it.
+        unit.parts.retain(|part| !(is(part, "pattern") && part.children.is_empty() && part.attributes.is_empty()));
     }
 }
 

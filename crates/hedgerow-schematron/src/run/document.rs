@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use hedgerow_xml::dtd::Dtd;
 use hedgerow_xml::parser::{self, At, Handler, Position, Scope, Tag};
-use hedgerow_xpath::{NodeId, Tree};
+use hedgerow_xpath::{NodeId, NodeKind, Tree};
 
 /// A document that rules can look at.
 pub struct Document {
@@ -29,6 +29,13 @@ impl Document {
         builder.tree.uri = uri;
         parse(&mut builder)?;
         Ok(Document { tree: builder.tree.into(), positions: builder.positions })
+    }
+
+    /// How many elements start before the one that this node is, or is in. For the document node, that is none.
+    pub fn element_number(&self, node: NodeId) -> usize {
+        let is_element = |node: &NodeId| self.tree.kind(*node) == NodeKind::Element;
+        let own = self.tree.ancestors_or_self(node).find(is_element);
+        own.and_then(|own| self.tree.nodes().filter(is_element).position(|other| other == own)).unwrap_or(0)
     }
 
     /// Where a node starts.

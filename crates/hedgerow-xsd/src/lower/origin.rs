@@ -3,7 +3,9 @@
 use std::sync::Arc;
 
 use hedgerow_format::text::dedent;
+use hedgerow_format::{DROPPED_RULES, is_schematron, rule_markup};
 use hedgerow_grammar::{Annotations, Gaps, Keys, Origin};
+use hedgerow_xml::Element;
 use itertools::Itertools;
 
 use super::lowering::{Instances, annotations};
@@ -18,10 +20,16 @@ pub(super) fn origin(components: &Components<'_>, instances: Instances, keys: Ar
     let metas = components.all.iter().map(|&item| schema.meta(item)).chain(schema.uses.iter().map(|usage| &usage.meta));
     let loose_notes =
         schema.annotations.iter().flat_map(|annotation| &annotation.parts).filter_map(|part| part.element());
-    let mut notes = metas
+    let notes = metas
         .chain(schema.documents.iter().map(|document| &document.meta))
         .flat_map(|meta| meta.notes())
-        .chain(loose_notes);
+        .chain(loose_notes)
+        .collect_vec();
+    let has_only_rules = |note: &Element| {
+        let mut parts = note.elements().peekable();
+        parts.peek().is_some() && parts.all(|part| is_schematron(&part.name.namespace))
+    };
+    let is_for_tools = |note: &&Element| *note.name.local == *"appinfo" && !has_only_rules(note);
     let has_default = |id: ElementId| schema[id].constraint.as_ref().is_some_and(|constraint| !constraint.is_fixed);
     let unmodelled = [
         (!keys.constraints.is_empty(), "the XSD's `key`, `keyref` and `unique` constraints were dropped"),
@@ -29,7 +37,11 @@ pub(super) fn origin(components: &Components<'_>, instances: Instances, keys: Ar
             components.elements().any(has_default),
             "the default values of elements were dropped; such elements may still be empty",
         ),
-        (notes.any(|note| *note.name.local == *"appinfo"), "the XSD's `appinfo` annotations were dropped"),
+        (notes.iter().any(is_for_tools), "the XSD's `appinfo` annotations were dropped"),
+        (
+            notes.iter().copied().flat_map(rule_markup).any(|markup| is_schematron(&markup.name.namespace)),
+            DROPPED_RULES,
+        ),
     ];
     let mut whole = main.meta.clone();
     for &item in &main.items {

@@ -55,7 +55,7 @@ fn as_json(found: &Comparison) -> Value {
         "unlisted": found.unlisted,
         "undecided": found.undecided,
         "unwritten": found.unwritten,
-        "notes": found.notes,
+        "notes": found.notes.iter().chain(&found.rule_notes).collect_vec(),
     })
 }
 
@@ -63,7 +63,7 @@ fn as_json(found: &Comparison) -> Value {
 fn for_people(mut found: Comparison, args: &Compare) -> String {
     let all = found.changes.len();
     // The changes are sorted by heading, and the limit is for each heading.
-    let sections = std::mem::take(&mut found.changes).into_iter().chunk_by(|change| change.is_breaking);
+    let sections = std::mem::take(&mut found.changes).into_iter().chunk_by(Change::section);
     let limit = args.limit.map_or(usize::MAX, |limit| limit.max(1));
     found.changes = sections.into_iter().flat_map(|section| section.1.take(limit)).collect();
     let old = args.old.display().to_string();

@@ -6,6 +6,7 @@ use super::status::Status;
 use crate::{Error, Schema, write_files};
 
 pub fn run(schema: &Schema, args: &Sample, console: &Console) -> Result<Status, Error> {
+    schema.note_of_rules().iter().for_each(|note| console.say("note", note));
     let (documents, obstacles) = if args.cover {
         let (cover, obstacles) = schema.cover_with_obstacles(args.seed)?;
         if !cover.missed.is_empty() {

@@ -47,7 +47,6 @@ pub(crate) fn check_phase(sets: &[Arc<Loaded>], phase: Option<&str>) -> Result<(
 
 impl Schema {
     /// The rules that count: its own if it is Schematron or they were asked for, and then those of further files.
-    #[allow(dead_code)]
     pub(crate) fn rule_sets(&self) -> impl Iterator<Item = &RuleSet> {
         self.rules.sets.iter().map(|set| set.checker.rules())
     }

@@ -203,7 +203,6 @@ impl<'a> Running<'a> {
 impl Schema {
     /// Gives `each` what the rules find in a document that we have made, with its rule set and the parsed document.
     /// `None` if the document is ill-formed, or the rules run past their budget. It needs a deep stack.
-    #[allow(dead_code)]
     pub(crate) fn findings(&self, text: &str, mut each: impl FnMut(&Finding<'_>, &RuleSet, &Document)) -> Option<()> {
         let addresses = Addresses::around(&self.files[0]);
         let uri = addresses.uri(Path::new("document"));
