@@ -206,6 +206,8 @@ fn rules_that_read_other_files_are_not_proved_equal() {
     let [old, new] = ["1/a.rnc", "2/a.rnc"].map(|name| load(name, text.clone(), true));
     assert_eq!(old.compare(&old).unwrap().relation, Relation::Equal);
     assert_eq!(old.compare(&new).unwrap().relation, Relation::Unknown);
+    // Another resolver may have other files under the same names.
+    assert_eq!(old.compare(&load("1/a.rnc", text, true)).unwrap().relation, Relation::Unknown);
 }
 
 #[test]

@@ -143,7 +143,7 @@ impl Check<'_> {
     }
 
     /// The file from which it reads others, if it does.
-    pub(super) fn reads_from(&self) -> Option<&Path> {
+    pub fn reads_from(&self) -> Option<&Path> {
         let reads = self.nodes.documents.is_some() || self.meanings().any(Meaning::reads_files);
         self.set.sources.files.first().filter(|_| reads).map(|file| &*file.path)
     }

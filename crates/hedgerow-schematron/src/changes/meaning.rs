@@ -16,8 +16,16 @@ type Namespaces = [(Arc<str>, Arc<str>)];
 
 const FUNCTIONS: &str = "http://www.w3.org/2005/xpath-functions";
 /// The functions whose result depends on other files, or on where the rules are.
-const READERS: [&str; 7] =
-    ["document", "doc", "doc-available", "collection", "unparsed-text", "unparsed-text-available", "static-base-uri"];
+const READERS: [&str; 8] = [
+    "document",
+    "doc",
+    "doc-available",
+    "collection",
+    "unparsed-text",
+    "unparsed-text-available",
+    "static-base-uri",
+    "resolve-uri",
+];
 
 /// Two that are equal give the same result on the same node, if they are in one binding and read no files.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]

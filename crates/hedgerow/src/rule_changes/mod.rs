@@ -97,11 +97,20 @@ impl Comparison {
         let checks = schemas.map(|schema| Checks::of(schema.rule_sets(), schema.phase()));
         let found = edits(checks.each_ref(), schemas.map(elements).each_ref());
         let mut changes = found.all.iter().map(|edit| change(edit, schemas)).collect_vec();
+        // One path means one file only on the disk. Two resolvers may each have their own.
+        let has_own_files =
+            !std::ptr::eq(schemas[0], schemas[1]) && schemas.iter().any(|schema| !schema.rules.is_local);
+        let reads_files = checks.iter().all(|version| version.all.iter().any(|check| check.reads_from().is_some()));
+        let of_files = (has_own_files && reads_files)
+            .then(|| "the rules read other files, which may differ between the versions".into());
+        let common_doubt = found.doubt.clone().or(of_files);
+        // Differences that were only counted cannot be held to the rules.
+        self.unlisted = 0;
         let mut doubts = Vec::new();
         // Each round looks for what one version, the accepting one, takes and the other does not.
         for side in [0, 1] {
             let mut search = Search::new(schemas[side], schemas[1 - side])?;
-            let mut doubt = found.doubt.clone();
+            let mut doubt = common_doubt.clone();
             if schemas[side].rule_sets().next().is_some() {
                 doubt = self.hold_witnesses_to_rules(side, &mut search).or(doubt);
             }
