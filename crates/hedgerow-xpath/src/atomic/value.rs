@@ -140,6 +140,18 @@ impl Atomic {
         }
     }
 
+    /// The steps that it costs to read the value, beyond the one that any value costs.
+    pub(crate) fn weight(&self) -> usize {
+        match self {
+            Self::Decimal(number, _) => {
+                let (digits, scale) = number.as_bigint_and_scale();
+                (digits.bits() + scale.unsigned_abs()) as usize
+            }
+            Self::Binary(bytes, _) => bytes.len() / 16,
+            _ => self.as_text().map_or(0, |text| text.len() / 16),
+        }
+    }
+
     /// The value of an integer, or the nearest that fits.
     pub fn as_i64(&self) -> Option<i64> {
         match self {

@@ -78,7 +78,7 @@ impl Evaluator<'_> {
         }
         let (left, right) = (self.atomized(left)?, self.atomized(right)?);
         for left in left.iter().filter_map(Item::atomic) {
-            self.spend(right.len() * (1 + left.as_text().map_or(0, |text| text.len() / 64)))?;
+            self.spend(right.len() * (1 + left.weight()))?;
             for right in right.iter().filter_map(Item::atomic) {
                 if compare_pair(comparison, version, left, right)? {
                     return Ok(true);
@@ -100,7 +100,7 @@ impl Evaluator<'_> {
         };
         let Some(left) = operand(operands[0])? else { return Ok(Sequence::EMPTY) };
         let Some(right) = operand(operands[1])? else { return Ok(Sequence::EMPTY) };
-        self.spend(left.as_text().map_or(0, |text| text.len() / 64))?;
+        self.spend(left.weight())?;
         compare_values(comparison, &left, &right).map(Sequence::from)
     }
 

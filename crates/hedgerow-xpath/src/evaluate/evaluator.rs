@@ -18,6 +18,8 @@ use crate::text::Regex;
 const MAX_DEPTH: usize = if cfg!(target_family = "wasm") { 1_000 } else { 10_000 };
 /// The most items in a sequence.
 const MAX_ITEMS: usize = 20_000_000;
+/// What a new item costs: about a step for each of its bytes, as for a string.
+const STEPS_OF_AN_ITEM: usize = 16;
 /// The most bytes in a string that an expression makes.
 const MAX_TEXT: usize = 256 << 20;
 
@@ -240,12 +242,13 @@ impl<'a> Evaluator<'a> {
         Ok(self.budget.spend(steps)?)
     }
 
-    /// Pays for `more` bytes that are about to join a string of this length, at a step for eight.
+    /// Pays for `more` bytes that are about to join a string of this length. A step for each lets the budget bound
+    /// the memory too.
     pub(crate) fn spend_on_text(&mut self, length: usize, more: usize) -> Result<(), Error> {
         if length.saturating_add(more) > MAX_TEXT {
             return Err(Error::past_limit(format!("a string is longer than the limit of {} MiB", MAX_TEXT >> 20)));
         }
-        self.spend(more / 8)
+        self.spend(more)
     }
 
     /// Pays for `more` items that are about to join a sequence of this length.
@@ -253,7 +256,7 @@ impl<'a> Evaluator<'a> {
         if length.saturating_add(more) > MAX_ITEMS {
             return Err(Error::past_limit(format!("a sequence is longer than the limit of {MAX_ITEMS} items")));
         }
-        self.spend(more)
+        self.spend(more * STEPS_OF_AN_ITEM)
     }
 
     /// Does one step of work that may nest.

@@ -72,7 +72,8 @@ impl Evaluator<'_> {
         };
         let tree = self.tree(node.tree);
         let (text, size) = (tree.string_value(node.id), tree.size(node.id));
-        self.spend(size + text.len() / 8)?;
+        // Only a text that is joined from several nodes takes new memory.
+        self.spend(size + if size > 2 { text.len() } else { 0 })?;
         Ok(text)
     }
 

@@ -169,6 +169,7 @@ impl Evaluator<'_> {
     ) -> Result<Sequence, Error> {
         let Some(left) = self.operand(operands[0], version, focus)? else { return Ok(Sequence::EMPTY) };
         let Some(right) = self.operand(operands[1], version, focus)? else { return Ok(Sequence::EMPTY) };
+        self.spend(left.weight() + right.weight())?;
         left.arithmetic(operator, &right).map(Sequence::from)
     }
 
@@ -216,7 +217,7 @@ impl Evaluator<'_> {
                 return Ok(Err(Error::new("XPTY0004", message)));
             }
         };
-        self.spend(value.as_text().map_or(0, |text| text.len() / 8))?;
+        self.spend(value.weight())?;
         let result = match (value, cast.scope) {
             (Atomic::String(text, _) | Atomic::Untyped(text), Some(scope)) => {
                 Atomic::parse(cast.target, text, &self.program.statics(scope).namespaces)
@@ -239,10 +240,10 @@ impl Evaluator<'_> {
         }
         let statics = scope.map(|scope| program.statics(scope));
         let result = (function.run)(self, Call { id, arguments: &mut values[..arguments.len()], statics })?;
-        // Most functions take time in proportion to their strings, so all pay for those here.
-        let first_length = |items: &Sequence| Some(items.first()?.atomic()?.as_text()?.len());
-        self.spend_on_text(0, first_length(&result).unwrap_or(0))?;
-        self.spend(values.iter().filter_map(first_length).sum::<usize>() / 8)?;
+        // Most functions take time in proportion to their values, and may make a string, so all pay for that here.
+        let first_values = values.iter().filter_map(|items| items.first()?.atomic());
+        self.spend(first_values.map(Atomic::weight).sum())?;
+        self.spend_on_text(0, result.first().and_then(|item| item.atomic()?.as_text()).map_or(0, |text| text.len()))?;
         Ok(result)
     }
 }

@@ -85,7 +85,7 @@ fn a_join_finds_what_a_scan_does_in_linear_time() {
     let text = "sum(for $i in //i return count(//i[@id = ($i/@ref, '0')]) + $i/count(../i))";
     let id = program.expression(&parse(text).unwrap(), &scope(&namespaces, Version::XPath2, Host::Xslt)).unwrap();
     // A scan for each item would take 9 million steps.
-    let total = Evaluator::new(&program, &tree, Budget::new(400_000)).text(id).unwrap();
+    let total = Evaluator::new(&program, &tree, Budget::new(1_000_000)).text(id).unwrap();
     let expected: usize = (0..count).map(|index| count + if index % 7 == 0 { 2 } else { 4 }).sum();
     assert_eq!(total, expected.to_string());
 }
