@@ -69,16 +69,19 @@ enum Items {
 impl Sequence {
     pub(crate) const EMPTY: Sequence = Sequence(Items::None);
 
+    #[inline]
     pub(crate) fn push(&mut self, item: impl Into<Item>) {
         match &mut self.0 {
-            Items::None => self.0 = Items::One(item.into()),
             Items::Owned(items) => items.push(item.into()),
-            _ => {
-                let mut items = Vec::with_capacity(self.len() + 3);
-                items.extend(self.iter().cloned().chain([item.into()]));
-                self.0 = Items::Owned(items);
-            }
+            Items::None => self.0 = Items::One(item.into()),
+            _ => self.own_and_push(item.into()),
         }
+    }
+
+    fn own_and_push(&mut self, item: Item) {
+        let mut items = Vec::with_capacity(self.len() + 7);
+        items.extend(self.iter().cloned().chain([item]));
+        self.0 = Items::Owned(items);
     }
 
     pub(crate) fn append(&mut self, other: Sequence) {

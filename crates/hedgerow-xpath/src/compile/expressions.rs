@@ -1,5 +1,7 @@
 //! Compiles literals, operators and clauses.
 
+use itertools::Itertools;
+
 use super::compiler::Compiler;
 use crate::atomic::{Arithmetic, Atomic};
 use crate::error::Error;
@@ -38,8 +40,8 @@ impl Compiler<'_> {
                 }
             }
             Expr::Here => Op::Here,
-            Expr::Or(parts) => Op::Or(parts.iter().map(|part| self.truth(part)).collect::<Result<_, _>>()?),
-            Expr::And(parts) => Op::And(parts.iter().map(|part| self.truth(part)).collect::<Result<_, _>>()?),
+            Expr::Or(parts) => Op::Or(self.scope.host, parts.iter().map(|part| self.truth(part)).try_collect()?),
+            Expr::And(parts) => Op::And(self.scope.host, parts.iter().map(|part| self.truth(part)).try_collect()?),
             Expr::Union(parts) => Op::Union(self.all(parts)?),
             Expr::Binary(left, operator, right) => self.binary(left, *operator, right)?,
             Expr::Unary(sign, value) => Op::Sign(*sign, version, self.expression(value)?),

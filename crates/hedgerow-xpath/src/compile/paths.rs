@@ -22,11 +22,12 @@ impl Compiler<'_> {
             let is_plain = predicates.iter().all(|&predicate| self.program.ignores_position(predicate));
             let mut axis_step = None;
             if let Selection::Along(axis, test) = &step.selection {
-                axis_step = Some(AxisStep { axis: *axis, test: self.node_test(*axis, test)?, predicates: Vec::new() });
+                axis_step = Some(AxisStep::new(*axis, self.node_test(*axis, test)?));
             }
             match &mut axis_step {
                 _ if !std::mem::take(&mut after_double_slash) => {}
                 Some(step) if step.axis == Axis::Child && is_plain => step.axis = Axis::Descendant,
+                Some(step) if step.axis == Axis::Attribute && is_plain => step.is_deep = true,
                 _ => {
                     let every_node = self.every_node();
                     path = Some(self.join(path, every_node));
@@ -47,7 +48,7 @@ impl Compiler<'_> {
 
     /// `descendant-or-self::node()`
     pub(super) fn every_node(&mut self) -> ExprId {
-        self.program.add(Op::Step(AxisStep { axis: Axis::DescendantOrSelf, test: Test::ANY, predicates: Vec::new() }))
+        self.program.add(Op::Step(AxisStep::new(Axis::DescendantOrSelf, Test::ANY)))
     }
 
     pub(super) fn predicates(&mut self, written: &[Expr]) -> Result<Vec<ExprId>, Error> {

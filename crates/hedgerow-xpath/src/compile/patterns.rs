@@ -40,11 +40,8 @@ impl Compiler<'_> {
         for step in &written[first..] {
             match &step.selection {
                 Selection::Along(axis, test) if is_simple(step) => {
-                    let step = AxisStep {
-                        axis: *axis,
-                        test: self.node_test(*axis, test)?,
-                        predicates: self.predicates(&step.predicates)?,
-                    };
+                    let plain = AxisStep::new(*axis, self.node_test(*axis, test)?);
+                    let step = AxisStep { predicates: self.predicates(&step.predicates)?, ..plain };
                     steps.push(self.pattern_step(std::mem::replace(&mut link, Link::Parent), step));
                 }
                 _ => link = Link::Ancestor,
@@ -60,8 +57,7 @@ impl Compiler<'_> {
             let predicates = step.predicates.into_iter().map(|predicate| self.program.cached(predicate)).collect();
             return PatternStep { link, axis, test, predicates, among_siblings: None };
         }
-        let parent =
-            self.program.add(Op::Step(AxisStep { axis: Axis::Parent, test: Test::ANY, predicates: Vec::new() }));
+        let parent = self.program.add(Op::Step(AxisStep::new(Axis::Parent, Test::ANY)));
         let step = self.program.add(Op::Step(step));
         let siblings = self.join(Some(parent), step);
         PatternStep { link, axis, test, predicates: Vec::new(), among_siblings: Some(self.program.cached(siblings)) }

@@ -16,6 +16,10 @@ pub(crate) enum Cursor {
     Content { ids: Range<u32>, origin: NodeId },
     /// A node and its later siblings, within a range.
     Forwards(Range<u32>),
+    /// The same, but only those with a name.
+    NamedForwards { name: NameId, ids: Range<u32> },
+    /// The attributes in a range.
+    Attributes(Range<u32>),
     /// A node and its earlier siblings.
     Backwards(u32),
     /// A node and its ancestors, up to a root.
@@ -28,23 +32,29 @@ pub(crate) enum Cursor {
     NamedPreceding { name: NameId, indexes: Range<usize>, origin: NodeId },
 }
 
+/// The part of the list of the nodes with this name that lies in a range of ids.
+fn indexes(tree: &Tree, name: NameId, ids: Range<u32>) -> Range<usize> {
+    let first_from = |id| tree.with_name(name).partition_point(|node| node.0 < id);
+    first_from(ids.start)..first_from(ids.end)
+}
+
 impl Cursor {
-    /// The nodes on an axis, nearest first, as if nothing were outside `root`. With the name of an element, the walk may
-    /// leave out nodes that have another. The namespace axis is empty, since a parsed tree has no such nodes.
+    /// The nodes on an axis, nearest first, as if nothing were outside `root`. With the name of an element, the walk
+    /// may leave out nodes that have another. The namespace axis is empty, since a parsed tree has no such nodes.
     pub fn new(tree: &Tree, root: NodeId, origin: NodeId, axis: Axis, element: Option<NameId>) -> Cursor {
         let record = &tree.records[origin.index()];
         let parent = if origin == root { NONE } else { record.parent };
         let has_siblings = origin != root && !matches!(record.kind, NodeKind::Attribute | NodeKind::Namespace);
-        let indexes = |name, ids: Range<u32>| {
-            let first_from = |id| tree.with_name(name).partition_point(|node| node.0 < id);
-            first_from(ids.start)..first_from(ids.end)
-        };
         let content = |ids: Range<u32>| match element {
-            Some(name) => Cursor::Named { name, indexes: indexes(name, ids) },
+            Some(name) => Cursor::Named { name, indexes: indexes(tree, name, ids) },
             None => Cursor::Content { ids, origin },
         };
         match axis {
-            Axis::Child => Cursor::Forwards(tree.after_attributes(origin)..tree.end(origin)),
+            Axis::Child => match element {
+                // No attribute has the name of an element, so they need not be passed first.
+                Some(name) => Cursor::NamedForwards { name, ids: origin.0 + 1..tree.end(origin) },
+                None => Cursor::Forwards(tree.after_attributes(origin)..tree.end(origin)),
+            },
             Axis::Attribute => Cursor::All(origin.0 + 1..tree.after_attributes(origin)),
             Axis::Itself => Cursor::All(origin.0..origin.0 + 1),
             Axis::Descendant => content(origin.0 + 1..tree.end(origin)),
@@ -56,13 +66,20 @@ impl Cursor {
             Axis::Ancestor => Cursor::Upwards { next: parent, root },
             Axis::AncestorOrSelf => Cursor::Upwards { next: origin.0, root },
             Axis::Preceding => match element {
-                Some(name) => Cursor::NamedPreceding { name, indexes: indexes(name, root.0..origin.0), origin },
+                Some(name) => Cursor::NamedPreceding { name, indexes: indexes(tree, name, root.0..origin.0), origin },
                 None => Cursor::Preceding { ids: root.0..origin.0, origin },
             },
             Axis::FollowingSibling | Axis::PrecedingSibling | Axis::Parent | Axis::Namespace => Cursor::All(0..0),
         }
     }
 
+    /// The attributes of a node and of its descendants, perhaps only those with a name.
+    pub fn attributes_within(tree: &Tree, origin: NodeId, name: Option<NameId>) -> Cursor {
+        let ids = origin.0 + 1..tree.end(origin);
+        name.map_or(Cursor::Attributes(ids.clone()), |name| Cursor::Named { name, indexes: indexes(tree, name, ids) })
+    }
+
+    #[inline]
     pub fn next(&mut self, tree: &Tree) -> Option<NodeId> {
         let is_attribute = |node: NodeId| tree.kind(node) == NodeKind::Attribute;
         let linked = |id: u32| (id != NONE).then_some(NodeId(id));
@@ -74,6 +91,15 @@ impl Cursor {
                 ids.start = tree.end(node);
                 Some(node)
             }
+            Cursor::NamedForwards { name, ids } => loop {
+                let node = ids.next().map(NodeId)?;
+                let record = &tree.records[node.index()];
+                ids.start = record.end;
+                if record.name == *name {
+                    return Some(node);
+                }
+            },
+            Cursor::Attributes(ids) => ids.map(NodeId).find(|&node| is_attribute(node)),
             Cursor::Backwards(next) => {
                 linked(*next).inspect(|node| *next = tree.records[node.index()].previous_sibling)
             }

@@ -7,7 +7,7 @@ use hedgerow_datatypes::Builtin;
 use super::evaluator::Evaluator;
 use crate::atomic::{Atomic, AtomicType};
 use crate::error::Error;
-use crate::program::{ItemKind, Type, Version};
+use crate::program::{ItemKind, Test, Type, Version};
 use crate::sequence::{Item, Sequence};
 use crate::syntax::Occurrence;
 
@@ -86,6 +86,21 @@ impl Evaluator<'_> {
         version: Version,
         user: Arguments<'_>,
     ) -> Result<Sequence, Error> {
+        // Nearly every argument is one string, one node or any items, and is right as it is.
+        let is_right = match (&kind.item, &*items) {
+            (ItemKind::Item, _) => kind.occurrence == Occurrence::ZeroOrMore,
+            (ItemKind::Atomic(STRING | AtomicType::Any), [Item::Atomic(Atomic::String(..))]) => true,
+            (ItemKind::Node(test), [Item::Node(_)]) => *test == Test::ANY,
+            _ => false,
+        };
+        if is_right {
+            return Ok(items);
+        }
+        if let (ItemKind::Atomic(STRING), [item @ Item::Node(node)]) = (&kind.item, &*items)
+            && self.annotation(*node).is_none()
+        {
+            return Ok(Atomic::string(self.string(item)?).into());
+        }
         let wanted = match kind.item {
             ItemKind::Atomic(wanted) => Some(wanted),
             ItemKind::Numeric => Some(DOUBLE),

@@ -1,7 +1,7 @@
 //! Runs compiled expressions.
 //!
 //! Operands are evaluated from left to right, and only as far as the result needs them. So `a or b` is true without a
-//! look at `b` if `a` is, and is an error if `a` is one.
+//! look at `b` if `a` is.
 
 mod compare;
 mod construct;

@@ -104,12 +104,19 @@ impl Evaluator<'_> {
     }
 
     /// The name that a symbol of the program is in this tree, if any node has it.
+    #[inline]
     pub(super) fn name_in(&mut self, tree: TreeId, symbol: Symbol) -> Option<NameId> {
+        let known = self.trees[tree.0 as usize].names.get(symbol.0 as usize).copied().flatten();
+        known.unwrap_or_else(|| self.look_up_name(tree, symbol))
+    }
+
+    #[cold]
+    fn look_up_name(&mut self, tree: TreeId, symbol: Symbol) -> Option<NameId> {
         let (loaded, index) = (&mut self.trees[tree.0 as usize], symbol.0 as usize);
         if loaded.names.len() <= index {
             loaded.names.resize(index + 1, None);
         }
-        *loaded.names[index].get_or_insert_with(|| loaded.tree.find_name(&self.program.symbols[index]))
+        *loaded.names[index].insert(loaded.tree.find_name(&self.program.symbols[index]))
     }
 
     pub(super) fn passes(&mut self, test: &Test, node: Node) -> bool {

@@ -6,7 +6,7 @@ use super::evaluator::{Evaluator, Focus};
 use crate::atomic::{Arithmetic, Atomic, AtomicType};
 use crate::error::Error;
 use crate::functions::{Call, MAX_ARITY, library};
-use crate::program::{Cast, ExprId, ItemKind, Op, SetOperator, Type, Version};
+use crate::program::{Cast, ExprId, Host, ItemKind, Op, SetOperator, Type, Version};
 use crate::sequence::{Item, Sequence};
 use crate::syntax::{Occurrence, Sign};
 
@@ -44,8 +44,8 @@ impl Evaluator<'_> {
     pub(super) fn truth(&mut self, id: ExprId, focus: &Focus) -> Result<bool, Error> {
         let program = self.program;
         self.nested(|this| match *program.op(id) {
-            Op::Or(ref parts) => this.some_is(true, parts, focus),
-            Op::And(ref parts) => Ok(!this.some_is(false, parts, focus)?),
+            Op::Or(host, ref parts) => this.some_is(true, host, parts, focus),
+            Op::And(host, ref parts) => Ok(!this.some_is(false, host, parts, focus)?),
             Op::Not(only) => Ok(!this.truth(only, focus)?),
             Op::Boolean(only) | Op::Entry(only, _) => this.truth(only, focus),
             Op::Exists(only) => this.exists(only, focus),
@@ -55,13 +55,21 @@ impl Evaluator<'_> {
         })
     }
 
-    fn some_is(&mut self, wanted: bool, parts: &[ExprId], focus: &Focus) -> Result<bool, Error> {
+    /// Whether some operand has the wanted value. XPath leaves open whether an error before that one counts (3.6).
+    ///
+    /// In an assertion it does, as in Xerces and xmlschema. In XSLT it does not: Saxon tries the cheaper operand first, so
+    /// rules have come to rely on a guard on either side.
+    fn some_is(&mut self, wanted: bool, host: Host, parts: &[ExprId], focus: &Focus) -> Result<bool, Error> {
+        let mut first_error = None;
         for &part in parts {
-            if self.truth(part, focus)? == wanted {
-                return Ok(true);
+            match self.truth(part, focus) {
+                Ok(truth) if truth == wanted => return Ok(true),
+                Ok(_) => {}
+                Err(error) if host == Host::Xsd || error.is_exhausted() => return Err(error),
+                Err(error) => _ = first_error.get_or_insert(error),
             }
         }
-        Ok(false)
+        first_error.map_or(Ok(false), Err)
     }
 
     pub(super) fn value(&mut self, id: ExprId, focus: &Focus) -> Result<Sequence, Error> {
@@ -79,7 +87,7 @@ impl Evaluator<'_> {
             Op::Last => focus.item().map(|_| focus.size.into()),
             Op::Variable(variable) => self.variable(variable),
             Op::Local(local) => self.local(local),
-            Op::Or(_) | Op::And(_) | Op::Not(_) | Op::Boolean(_) | Op::Exists(_) | Op::General(..) => {
+            Op::Or(..) | Op::And(..) | Op::Not(_) | Op::Boolean(_) | Op::Exists(_) | Op::General(..) => {
                 self.truth(id, focus).map(Sequence::from)
             }
             Op::If([test, then, otherwise]) => {

@@ -32,38 +32,52 @@ macro_rules! go_on {
 
 impl Evaluator<'_> {
     /// Visits the nodes on an axis that pass a test, nearest first.
-    fn walk(&mut self, axis: Axis, test: &Test, origin: Node, visit: &mut dyn FnMut(&mut Self, Node) -> Flow) -> Flow {
-        let loaded = &self.trees[origin.tree.0 as usize];
-        if axis == Axis::Namespace || loaded.owner.is_some() {
-            return self.walk_with_namespaces(axis, test, origin, visit);
+    fn walk(&mut self, step: &AxisStep, origin: Node, visit: &mut dyn FnMut(&mut Self, Node) -> Flow) -> Flow {
+        let (AxisStep { axis, test, .. }, loaded) = (step, &self.trees[origin.tree.0 as usize]);
+        if *axis == Axis::Namespace || loaded.owner.is_some() {
+            return self.walk_with_namespaces(*axis, test, origin, visit);
         }
         let (root, size) = (loaded.root, loaded.tree.size(origin.id));
-        let mut element = None;
-        if let NameFilter::Exact(symbol) = test.name {
-            let Some(name) = self.name_in(origin.tree, symbol) else { return GO_ON };
-            element = Some(name).filter(|_| test.kind == Some(NodeKind::Element));
-        }
-        if let Some(name) = element.filter(|_| axis == Axis::Child && size >= LARGE_SUBTREE) {
+        let name = match test.name {
+            NameFilter::Exact(symbol) => match self.name_in(origin.tree, symbol) {
+                None => return GO_ON,
+                name => name,
+            },
+            _ => None,
+        };
+        let element = name.filter(|_| test.kind == Some(NodeKind::Element));
+        if let Some(name) = element.filter(|_| *axis == Axis::Child && size >= LARGE_SUBTREE) {
             let children = self.children_by_name(origin)?;
             for &child in children.get(&name).into_iter().flatten() {
-                go_on!(self.offer(test, origin.with(child), visit));
+                go_on!(self.offer(test, name.into(), origin.with(child), visit));
             }
             return GO_ON;
         }
-        let mut cursor = Cursor::new(self.tree(origin.tree), root, origin.id, axis, element);
+        let mut cursor = match step.is_deep {
+            true => Cursor::attributes_within(self.tree(origin.tree), origin.id, name),
+            false => Cursor::new(self.tree(origin.tree), root, origin.id, *axis, element),
+        };
         while let Some(id) = cursor.next(self.tree(origin.tree)) {
-            if element.is_none_or(|name| self.tree(origin.tree).name_id(id) == name) {
-                go_on!(self.offer(test, origin.with(id), visit));
-            } else {
-                self.spend(1)?;
-            }
+            go_on!(self.offer(test, name, origin.with(id), visit));
         }
         GO_ON
     }
 
-    fn offer(&mut self, test: &Test, node: Node, visit: &mut dyn FnMut(&mut Self, Node) -> Flow) -> Flow {
+    /// Visits the node if it passes the test. `name` is that of the test, if it has one and it was looked up.
+    #[inline]
+    fn offer(
+        &mut self,
+        test: &Test,
+        name: Option<NameId>,
+        node: Node,
+        visit: &mut dyn FnMut(&mut Self, Node) -> Flow,
+    ) -> Flow {
         self.spend(1)?;
-        if self.passes(test, node) { visit(self, node) } else { GO_ON }
+        let passes = match name {
+            Some(name) if test.of_type.is_none() => self.tree(node.tree).name_id(node.id) == name,
+            _ => self.passes(test, node),
+        };
+        if passes { visit(self, node) } else { GO_ON }
     }
 
     /// A walk to namespace nodes or from one. They stand in a tree of their own, apart from their element.
@@ -77,12 +91,12 @@ impl Evaluator<'_> {
         if self.kind(origin) == NodeKind::Element {
             let tree = self.namespace_tree(origin)?;
             for id in self.tree(tree).nodes().skip(1) {
-                go_on!(self.offer(test, Node { tree, id }, visit));
+                go_on!(self.offer(test, None, Node { tree, id }, visit));
             }
         }
         let Some(owner) = self.trees[origin.tree.0 as usize].owner else { return GO_ON };
         if matches!(axis, Axis::Itself | Axis::AncestorOrSelf | Axis::DescendantOrSelf) {
-            go_on!(self.offer(test, origin, visit));
+            go_on!(self.offer(test, None, origin, visit));
         }
         let from_owner: &[Axis] = match axis {
             Axis::Parent => &[Axis::Itself],
@@ -92,7 +106,7 @@ impl Evaluator<'_> {
             _ => &[],
         };
         for &axis in from_owner {
-            go_on!(self.walk(axis, test, owner, visit));
+            go_on!(self.walk(&AxisStep::new(axis, test.clone()), owner, visit));
         }
         GO_ON
     }
@@ -115,11 +129,11 @@ impl Evaluator<'_> {
     fn select(&mut self, step: &AxisStep, origin: Node, visit: &mut dyn FnMut(&mut Self, Node) -> Flow) -> Flow {
         let program = self.program;
         if step.predicates.is_empty() {
-            return self.walk(step.axis, &step.test, origin, visit);
+            return self.walk(step, origin, visit);
         }
         if step.predicates.iter().any(|&predicate| program.dependence(predicate).needs_size) {
             let mut nodes = Sequence::EMPTY;
-            _ = self.walk(step.axis, &step.test, origin, &mut |_, node| {
+            _ = self.walk(step, origin, &mut |_, node| {
                 nodes.push(node);
                 GO_ON
             })?;
@@ -132,7 +146,7 @@ impl Evaluator<'_> {
         // How many nodes have come as far as each predicate.
         let mut positions = vec![0; step.predicates.len()];
         let mut flow = ControlFlow::Continue(());
-        _ = self.walk(step.axis, &step.test, origin, &mut |this, node| {
+        _ = self.walk(step, origin, &mut |this, node| {
             let mut is_last = false;
             for (&predicate, position) in step.predicates.iter().zip(&mut positions) {
                 *position += 1;
@@ -166,8 +180,19 @@ impl Evaluator<'_> {
         Ok(nodes)
     }
 
-    /// The nodes on the left of a `/`.
-    fn origins(&mut self, left: ExprId, focus: &Focus) -> Result<Sequence, Error> {
+    /// The nodes on the left of a `/`, or none if the step on its right is sure to find nothing from them.
+    fn origins(&mut self, left: ExprId, right: ExprId, focus: &Focus) -> Result<Sequence, Error> {
+        // Rule sets forbid hundreds of paths such as `line/item/colour`, whose last name a document does not have.
+        if let Op::Step(AxisStep { axis, test: Test { name: NameFilter::Exact(symbol), .. }, .. }) =
+            *self.program.op(right)
+            && let Some(Item::Node(node)) = focus.item
+            && axis != Axis::Namespace
+            && self.trees[node.tree.0 as usize].owner.is_none()
+            && self.name_in(node.tree, symbol).is_none()
+            && self.program.is_plain_path(left)
+        {
+            return Ok(Sequence::EMPTY);
+        }
         let origins = self.value(left, focus)?;
         match origins.iter().take_while(|_| !self.program.yields_nodes(left)).find_map(Item::atomic) {
             Some(value) => {
@@ -178,7 +203,7 @@ impl Evaluator<'_> {
     }
 
     pub(super) fn path(&mut self, left: ExprId, right: ExprId, focus: &Focus) -> Result<Sequence, Error> {
-        let (origins, program) = (self.origins(left, focus)?, self.program);
+        let (origins, program) = (self.origins(left, right, focus)?, self.program);
         let Op::Step(step) = program.op(right) else {
             let results = self.map(&origins, right)?;
             return match results.iter().filter(|item| item.node().is_some()).count() {
@@ -217,7 +242,7 @@ impl Evaluator<'_> {
         let (left, last) = if let Op::Path(left, right) = *program.op(id) { (Some(left), right) } else { (None, id) };
         let Op::Step(step) = program.op(last) else { return Ok(!self.value(id, focus)?.is_empty()) };
         let origins = match left {
-            Some(left) => self.origins(left, focus)?,
+            Some(left) => self.origins(left, last, focus)?,
             None => focus.node()?.into(),
         };
         for origin in origins.iter().filter_map(Item::node) {

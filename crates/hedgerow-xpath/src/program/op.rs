@@ -25,7 +25,7 @@ pub struct FunctionId(pub(crate) u32);
 pub(crate) struct ScopeId(pub u32);
 
 /// The language that an expression is part of.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Host {
     /// XSD 1.1 or XPointer, which have XPath 2.0 and no more.
     Xsd,
@@ -52,8 +52,17 @@ pub(crate) enum SetOperator {
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub(crate) struct AxisStep {
     pub axis: Axis,
+    /// Whether it is `//@name`: a step to the attributes of all descendants too. XPath has no axis for that.
+    pub is_deep: bool,
     pub test: Test,
     pub predicates: Vec<ExprId>,
+}
+
+impl AxisStep {
+    /// A step without predicates.
+    pub fn new(axis: Axis, test: Test) -> Self {
+        Self { axis, is_deep: false, test, predicates: Vec::new() }
+    }
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
@@ -92,8 +101,9 @@ pub(crate) enum Op {
     Variable(VariableId),
     /// A parameter, or the variable of a clause, by how many others were bound before it in its function or expression.
     Local(u32),
-    Or(Vec<ExprId>),
-    And(Vec<ExprId>),
+    /// The host decides what becomes of an error in an operand.
+    Or(Host, Vec<ExprId>),
+    And(Host, Vec<ExprId>),
     Not(ExprId),
     /// The effective boolean value.
     Boolean(ExprId),
@@ -159,7 +169,7 @@ impl Op {
         match self {
             Op::Constant(_) | Op::Here | Op::Root | Op::Current | Op::Position | Op::Last => Vec::new(),
             Op::Variable(_) | Op::Local(_) => Vec::new(),
-            Op::Or(all) | Op::And(all) | Op::Sequence(all) | Op::Union(all) | Op::Concatenate(_, all) => {
+            Op::Or(_, all) | Op::And(_, all) | Op::Sequence(all) | Op::Union(all) | Op::Concatenate(_, all) => {
                 all.iter_mut().map(once).collect()
             }
             Op::Call { arguments, .. } | Op::Invoke(_, arguments) => arguments.iter_mut().map(once).collect(),

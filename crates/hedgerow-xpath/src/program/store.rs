@@ -199,10 +199,19 @@ impl Program {
         ExprId(self.ops.insert_full(Op::Cached(id), self.ops[id.0 as usize]).0 as u32)
     }
 
+    /// Whether the expression is only steps without predicates. Then it cannot fail, and stays in its document.
+    pub(crate) fn is_plain_path(&self, id: ExprId) -> bool {
+        match *self.op(id) {
+            Op::Step(ref step) => step.predicates.is_empty() && step.axis != Axis::Namespace,
+            Op::Path(left, right) => self.is_plain_path(right) && self.is_plain_path(left),
+            _ => false,
+        }
+    }
+
     /// The number of steps, if the expression is `..`, `../..` and so on.
     fn levels_up(&self, id: ExprId) -> Option<u32> {
         match self.op(id) {
-            Op::Step(AxisStep { axis: Axis::Parent, test, predicates }) => {
+            Op::Step(AxisStep { axis: Axis::Parent, test, predicates, .. }) => {
                 (*test == Test::ANY && predicates.is_empty()).then_some(1)
             }
             &Op::Path(left, right) => Some(self.levels_up(right)? + self.levels_up(left)?),
@@ -228,7 +237,7 @@ impl Program {
 
     fn yield_of(&self, op: &Op) -> Yield {
         match *op {
-            Op::Or(_) | Op::And(_) | Op::Not(_) | Op::Boolean(_) | Op::Exists(_) | Op::General(..) => Yield::Boolean,
+            Op::Or(..) | Op::And(..) | Op::Not(_) | Op::Boolean(_) | Op::Exists(_) | Op::General(..) => Yield::Boolean,
             Op::InstanceOf(..) | Op::Castable(_) | Op::Bind(Binder::Some | Binder::Every, ..) => Yield::Boolean,
             Op::Root | Op::Step(_) | Op::Union(_) | Op::Set(..) | Op::Construct(..) => Yield::Nodes,
             // A comparison of values gives no boolean for an empty operand.

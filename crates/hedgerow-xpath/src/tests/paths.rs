@@ -29,6 +29,8 @@ fn each_axis_selects_its_nodes_in_document_order() {
             ("//rose[@n = 1]/following-sibling::node()", "gap rose2"),
             ("//rose[@n = 2]/preceding-sibling::node()", "rose1 gap"),
             ("//@n/following-sibling::node()", ""),
+            ("//bed[2]//@*, //bed[1]//@n[. > 1], //@*[1][name() = 'size'], //@n//@n", "@xml:id @size @n @n @near @n"),
+            ("garden/bed/weed, garden/bed/rose/@near", "@near @near"),
             ("//rose/..", "bed bed"),
             ("//p:* | //*:fern | //comment() | //processing-instruction(water)", "gap daily p:fern3"),
             ("garden/namespace::*", "urn:p http://www.w3.org/XML/1998/namespace"),

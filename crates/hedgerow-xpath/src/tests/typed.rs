@@ -30,6 +30,7 @@ fn an_assertion_sees_its_subtree_with_types_and_nothing_around_it() {
         (".. | following::* | preceding::* | following-sibling::*", ""),
         ("pair/a/(ancestor::* | preceding::* | root())", "row gap pair"),
         ("//a", "!XPDY0050"),
+        ("error() or true()", "!FOER0000"),
         ("current()", "!XPST0017"),
         ("let $a := 1 return $a", "!XPST0003"),
     ] {
