@@ -131,6 +131,7 @@ fn inclusions_are_resolved_first() {
         "<xi:include href='parts/bad.xml' xpointer='element(/2)'><xi:fallback><part>1</part></xi:fallback></xi:include>",
         "<xi:include href='https://example.org/a'><xi:fallback><xi:include href='parts/two.xml'/></xi:fallback></xi:include>",
         "<xi:include href='parts/two.xml'>x<z/><xi:fallback><z/></xi:fallback></xi:include>",
+        "<xi:include href='parts/one.xml' xpointer='xpointer(here())xpointer((//*)[last()])'/>",
         "<part xml:base='parts/'><xi:include href='two.xml'/></part>",
         "<part><xi:include href='parts/seven.txt' parse='text' encoding='UTF-16LE'/></part>",
         "<xi:include xpointer='xpointer(id(\"a\")/*)'/><part xml:id='a'><part>1</part></part>",
@@ -151,7 +152,10 @@ fn a_fault_is_named_in_the_file_that_has_it() {
         ("<xi:include href='./book.xml'/>", 1, "includes itself"),
         ("<part xml:id='a'><xi:include xpointer='a'/></part>", 1, "includes itself"),
         ("<xi:include href='parts/two.xml' xpointer='three'/>", 1, "selects nothing"),
-        ("<xi:include href='parts/two.xml' xpointer='xpointer(//*[last()])'/>", 2, "cannot be followed"),
+        ("<xi:include href='parts/two.xml' xpointer='xpointer(range-to(a))'/>", 2, "cannot be followed"),
+        ("<xi:include href='parts/two.xml' xpointer='xpointer(1 + 1)'/>", 2, "not nodes"),
+        ("<xi:include href='parts/two.xml' xpointer='xpointer(//@*)'/>", 1, "selects an attribute"),
+        ("<xi:include href='parts/bad.xml' xpointer='xpointer(/*/*[last()])'/>", 1, "parts/bad.xml:2:8: error"),
         ("<xi:fallback/>", 1, "must stand in an inclusion"),
     ] {
         let ran = with_book(content).run("validate book.rnc book.xml --xinclude");

@@ -25,6 +25,8 @@ pub const TREX_CONCUR: u64 = 100_000_000;
 /// The automaton in which declarations win over wildcards, for one content model of XSD 1.1. Past it, the model keeps
 /// both readings, and a warning says so.
 pub const WILDCARD_PRECEDENCE: u64 = 2_000_000;
+/// Evaluating all the `xpointer()` paths of one document and of those that it includes. Past it, the document is refused.
+pub const XPOINTER: u64 = 500_000_000;
 /// Checking one content model of an XSD against that of its base, which backtracks. Past it, there is a warning.
 pub const PARTICLE_RESTRICTION: u64 = 5_000_000;
 /// An automaton for the children of one element in example documents. Past it, the inferred model is a chain.

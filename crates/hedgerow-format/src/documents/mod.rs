@@ -1,6 +1,7 @@
 //! Documents that include others, by XInclude and XPointer.
 
 mod pointer;
+mod query;
 mod selecting;
 mod xinclude;
 

@@ -1,110 +1,159 @@
-//! Passes on the part of a document that a pointer selects.
-//!
-//! The path runs as a nondeterministic automaton down the tree. Each open element has the steps that its children may
-//! take next. A child that takes the last step is selected.
+//! Passes on the part of a streaming document that a pointer selects.
+
+use std::ops::Range;
 
 use hedgerow_xml::XML;
 use hedgerow_xml::parser::{At, Error, Handler, Scope, Tag};
 
-use super::pointer::{Pointer, Predicate};
+use super::pointer::ChildSequence;
 
-/// A step that is tried on the children of an open element, with how many of them have had its name.
-type Attempt = (usize, usize);
+/// What is to be passed on.
+#[derive(Clone, Copy)]
+pub(super) enum Selection<'a> {
+    Child(&'a ChildSequence),
+    /// The nodes that start at these events, in ascending order. All events but end tags are counted, from 0.
+    Events(&'a [Range<usize>]),
+}
+
+/// How far a [`ChildSequence`] has been followed.
+#[derive(Default)]
+struct Progress {
+    /// The depth of the last node on the way, where the document has 0. `None` until the ID is found.
+    depth: Option<usize>,
+    steps_taken: usize,
+    /// The children so far of that node.
+    children: usize,
+}
 
 /// A handler that passes on to `inner` only the events inside the selection.
 pub(super) struct Selecting<'a> {
-    pointer: &'a Pointer,
+    selection: Selection<'a>,
     inner: &'a mut dyn Handler,
-    /// For the document, and for each open element outside the selection.
-    attempts: Vec<Vec<Attempt>>,
-    /// How many elements of the selection are open.
-    depth: usize,
+    progress: Progress,
+    events: usize,
+    /// How many elements are open outside the selection, and how many inside it.
+    outside: usize,
+    inside: usize,
     has_found: bool,
-    /// Whether it has ended the parse, as nothing more can be selected.
+    /// Whether nothing more can be selected.
+    is_done: bool,
+    /// Whether it has ended the parse for that reason.
     has_stopped: bool,
 }
 
 impl<'a> Selecting<'a> {
-    pub fn new(pointer: &'a Pointer, inner: &'a mut dyn Handler) -> Self {
-        Self { pointer, inner, attempts: vec![vec![(0, 0)]], depth: 0, has_found: false, has_stopped: false }
+    pub fn new(selection: Selection<'a>, inner: &'a mut dyn Handler) -> Self {
+        let starts_at_document = matches!(selection, Selection::Child(ChildSequence { id: None, .. }));
+        let progress = Progress { depth: starts_at_document.then_some(0), ..Progress::default() };
+        Self {
+            selection,
+            inner,
+            progress,
+            events: 0,
+            outside: 0,
+            inside: 0,
+            has_found: false,
+            is_done: false,
+            has_stopped: false,
+        }
     }
 
     /// Whether anything was selected, given how the parse has ended.
     pub fn outcome(self, parsed: Result<(), Error>) -> Result<bool, Error> {
-        if self.has_stopped { Ok(true) } else { parsed.map(|()| self.has_found) }
+        if self.has_stopped { Ok(self.has_found) } else { parsed.map(|()| self.has_found) }
     }
 
-    /// What is to be tried on the children of this element, or `None` if the path ends at it.
-    fn below(&mut self, tag: &Tag<'_>) -> Option<Vec<Attempt>> {
-        let mut below = Vec::new();
-        for (number, count) in self.attempts.last_mut()? {
-            let step = &self.pointer.steps[*number];
-            let has_name = step.name.as_ref().is_none_or(|name| name.0 == tag.namespace && name.1 == tag.local);
-            *count += usize::from(has_name);
-            let passes = match &step.test {
-                Predicate::Any => true,
-                Predicate::Position(position) => position == count,
-                Predicate::Id(id) => {
-                    [XML, ""].iter().any(|namespace| tag.get(namespace, "id").map(str::trim) == Some(id))
-                }
-                Predicate::Attribute((namespace, local), value) => tag.get(namespace, local) == Some(value),
-            };
-            // A step to any depth is also tried further down, whether or not it matches here.
-            below.extend(step.is_deep.then_some((*number, 0)));
-            below.extend((has_name && passes).then_some((*number + 1, 0)));
+    /// Follows the way, if it leads to this element, and says whether it ends there.
+    fn is_end_of(&mut self, way: &ChildSequence, tag: &Tag<'_>) -> bool {
+        let Progress { depth, steps_taken, children } = &mut self.progress;
+        let is_on_the_way = match *depth {
+            None => [XML, ""].iter().any(|namespace| tag.get(namespace, "id").map(str::trim) == way.id.as_deref()),
+            Some(depth) if depth == self.outside => {
+                *children += 1;
+                way.positions.get(*steps_taken) == Some(children)
+            }
+            Some(_) => false,
+        };
+        if is_on_the_way {
+            *steps_taken += usize::from(depth.is_some());
+            (*depth, *children) = (Some(self.outside + 1), 0);
         }
-        below.sort_unstable();
-        below.dedup();
-        below.iter().all(|attempt| attempt.0 < self.pointer.steps.len()).then_some(below)
+        is_on_the_way && *steps_taken == way.positions.len()
     }
 
-    /// Whether the innermost open element is passed on.
-    fn is_passed(&self) -> bool {
-        // If only the content is meant, the selected element itself is left out.
-        self.depth > usize::from(self.pointer.is_content)
+    /// Counts an event, which has a tag if it is the start of an element, and says whether it is passed on.
+    fn takes(&mut self, tag: Option<&Tag<'_>>) -> bool {
+        let event = self.events;
+        self.events += 1;
+        let is_taken = match self.selection {
+            _ if self.inside > 0 => true,
+            Selection::Child(way) => {
+                let is_end = tag.is_some_and(|tag| self.is_end_of(way, tag));
+                self.is_done |= is_end;
+                is_end
+            }
+            Selection::Events(ranges) => {
+                let next = ranges.get(ranges.partition_point(|range| range.end <= event));
+                self.is_done = next.is_none();
+                next.is_some_and(|range| range.contains(&event))
+            }
+        };
+        self.has_found |= is_taken;
+        is_taken
     }
 }
 
 impl Handler for Selecting<'_> {
     fn start(&mut self, tag: &Tag<'_>, at: At<'_>) -> Result<(), String> {
-        if self.depth == 0 {
-            if self.has_found && self.pointer.is_single() {
-                // An error is a handler's only means to end the parse. `outcome` discards it.
-                self.has_stopped = true;
-                return Err("the selection has ended".into());
-            }
-            if let Some(below) = self.below(tag) {
-                self.attempts.push(below);
-                return Ok(());
-            }
-            self.has_found = true;
+        if self.is_done && self.inside == 0 {
+            // An error is a handler's only means to end the parse. `outcome` discards it.
+            self.has_stopped = true;
+            return Err("the selection has ended".into());
         }
-        self.depth += 1;
-        if self.is_passed() { self.inner.start(tag, at) } else { Ok(()) }
+        if self.takes(Some(tag)) {
+            self.inside += 1;
+            return self.inner.start(tag, at);
+        }
+        self.outside += 1;
+        Ok(())
     }
 
     fn text(&mut self, text: &str, scope: &Scope, at: At<'_>) {
-        if self.depth > 0 {
+        if self.takes(None) {
             self.inner.text(text, scope, at);
         }
     }
 
     fn end(&mut self, scope: &Scope, at: At<'_>) {
-        if self.is_passed() {
-            self.inner.end(scope, at);
+        if self.inside > 0 {
+            self.inside -= 1;
+            return self.inner.end(scope, at);
         }
-        match self.depth {
-            0 => drop(self.attempts.pop()),
-            _ => self.depth -= 1,
+        // An element on the way has too few children. Another may have the same ID, but only the first counts.
+        self.is_done |= self.progress.depth == Some(self.outside);
+        self.outside -= 1;
+    }
+
+    fn comment(&mut self, text: &str, at: At<'_>) {
+        if self.takes(None) {
+            self.inner.comment(text, at);
+        }
+    }
+
+    fn instruction(&mut self, text: &str, at: At<'_>) {
+        if self.takes(None) {
+            self.inner.instruction(text, at);
         }
     }
 }
 
 #[cfg(test)]
 mod tests {
+    use hedgerow_automata::Budget;
     use hedgerow_xml::dtd::NoLoader;
 
-    use super::super::pointer::parts;
+    use super::super::pointer::{Pointer, parts};
+    use super::super::query::NumberedTree;
     use super::*;
 
     struct Trace(String);
@@ -124,36 +173,47 @@ mod tests {
         }
     }
 
-    #[test]
-    fn pointers_select_what_they_should() {
-        let document = "<r><a xml:id='x'>1<b/><c k='v'/></a><d id='y'><b>2</b><b xmlns='urn:n'>3</b><b>4</b></d></r>";
-        for (text, expected) in [
-            ("x", "a(1b()c())"),
-            ("element(y/2)", "b(3)"),
-            ("element(/1/1/2)", "c()"),
-            ("xpointer(id('x')/node())", "1b()c()"),
-            ("xpointer(/r/a/*)", "b()c()"),
-            ("xpointer(//b)", "b()b(2)b(4)"),
-            ("xpointer(//b[2])", "b(4)"),
-            ("xpointer(//*[@k=\"v\"])", "c()"),
-            ("xmlns(n=urn:n) xpointer(//n:b)", "b(3)"),
-            ("z", ""),
-        ] {
-            let mut trace = Trace(String::new());
-            let pointer = parts(text).remove(0).unwrap();
-            let mut selecting = Selecting::new(&pointer, &mut trace);
-            let parsed =
-                hedgerow_xml::parser::parse(document.as_bytes(), Default::default(), &mut NoLoader, &mut selecting);
-            assert_eq!(selecting.outcome(parsed).unwrap(), !expected.is_empty());
-            assert_eq!(trace.0, expected, "{text}");
-        }
+    fn parse(handler: &mut impl Handler) -> Result<(), Error> {
+        let document = "<r><a xml:id='x'>1&amp;<![CDATA[1]]><!---->5<b/><c k='v'/></a>\
+            <d id='y'><b>2</b><b xmlns='urn:n'>3</b><b>4</b></d></r>";
+        hedgerow_xml::parser::parse(document.as_bytes(), Default::default(), &mut NoLoader, handler)
+    }
+
+    fn selected(selection: Selection<'_>) -> String {
+        let mut trace = Trace(String::new());
+        let mut selecting = Selecting::new(selection, &mut trace);
+        let parsed = parse(&mut selecting);
+        assert_eq!(selecting.outcome(parsed).unwrap(), !trace.0.is_empty());
+        trace.0
     }
 
     #[test]
-    fn what_is_not_a_path_down_is_not_understood() {
-        for text in ["", "element(", "element()", "xpointer(//a/..)", "xpointer(//p:a)", "xpointer(/a[last()])", "a b"]
-        {
-            assert_eq!(parts(text), [None], "{text}");
+    fn pointers_select_what_they_should() {
+        let mut tree = NumberedTree::new();
+        parse(&mut tree).unwrap();
+        for (text, expected) in [
+            ("x", "a(1&15b()c())"),
+            ("z", ""),
+            ("element(y/2)", "b(3)"),
+            ("element(x/3)", ""),
+            ("element(/1/1/2)", "c()"),
+            ("xpointer(id('x')/node())", "1&15b()c()"),
+            ("xpointer(id('y')/*[last()])", "b(4)"),
+            ("xpointer(/r/a/text()[1] | //c/preceding-sibling::*)", "1&1b()"),
+            ("xpointer(//b)", "b()b(2)b(4)"),
+            ("xpointer(//b[. > 3] | //*[@k=\"v\"])", "c()b(4)"),
+            ("xmlns(n=urn:n) xpointer(//n:b/.. | //n:b)", "d(b(2)b(3)b(4))b(3)"),
+            ("xpointer(/)", "r(a(1&15b()c())d(b(2)b(3)b(4)))"),
+            ("xpointer(//b[. = '^)'])", ""),
+        ] {
+            let trace: String = match parts(text).remove(0).unwrap() {
+                Pointer::Child(way) => selected(Selection::Child(&way)),
+                Pointer::Query(query) => {
+                    let runs = query.select(&tree, &mut Budget::new(10_000)).unwrap();
+                    runs.iter().map(|run| selected(Selection::Events(run))).collect()
+                }
+            };
+            assert_eq!(trace, expected, "{text}");
         }
     }
 }

@@ -4,13 +4,15 @@ use std::cell::{Cell, RefCell};
 use std::io::Read;
 use std::sync::Arc;
 
+use hedgerow_automata::{Budget, budgets};
 use hedgerow_grammar::{FileId, Span};
 use hedgerow_xml::dtd::{Dtd, ExternalId, FileOffset, Loader, Problem};
 use hedgerow_xml::parser::{self, At, Error, Handler, Options, Scope, Tag};
 use hedgerow_xml::{Encoding, XML};
 
 use super::pointer::{self, Pointer};
-use super::selecting::Selecting;
+use super::query::{NumberedTree, Query, Refusal};
+use super::selecting::{Selecting, Selection};
 use crate::files::{DEEPEST_INCLUDE, Entities, Files, join};
 
 const XINCLUDE: &str = "http://www.w3.org/2001/XInclude";
@@ -33,6 +35,7 @@ pub fn parse_with_inclusions(
         reads_entities,
         chain: RefCell::new(vec![(FileId::MAIN, None)]),
         included: Cell::new(0),
+        budget: RefCell::new(Budget::new(budgets::XPOINTER)),
     };
     inclusions.parse(document, FileId::MAIN, handler)
 }
@@ -46,6 +49,8 @@ struct Inclusions<'a, 'f> {
     chain: RefCell<Vec<(FileId, Option<String>)>>,
     /// The bytes counted so far against [`MOST_INCLUDED`].
     included: Cell<usize>,
+    /// What is left for evaluating pointers.
+    budget: RefCell<Budget>,
 }
 
 impl Loader for &Inclusions<'_, '_> {
@@ -109,21 +114,32 @@ impl Inclusions<'_, '_> {
         bytes: &[u8],
         file: FileId,
         from: FileId,
-        pointer: &Pointer,
+        selection: Selection<'_>,
         inner: &mut dyn Handler,
     ) -> Result<bool, Error> {
         // A document points into itself as it is written, and into another once that has its inclusions.
         if file == from {
             let mut including = Including::new(self, file, inner);
-            let mut selecting = Selecting::new(pointer, &mut including);
+            let mut selecting = Selecting::new(selection, &mut including);
             let parsed = parser::parse(bytes, self.options(file), &mut &*self, &mut selecting);
             let found = selecting.outcome(parsed);
             including.failure.map_or(found, Err)
         } else {
-            let mut selecting = Selecting::new(pointer, inner);
+            let mut selecting = Selecting::new(selection, inner);
             let parsed = self.parse(bytes, file, &mut selecting);
             selecting.outcome(parsed)
         }
+    }
+
+    /// What a pointer in the file `from` sees of `file`: the same events as in [`Inclusions::select`].
+    fn tree(&self, bytes: &[u8], file: FileId, from: FileId) -> Result<NumberedTree, Error> {
+        let mut tree = NumberedTree::new();
+        if file == from {
+            parser::parse(bytes, self.options(file), &mut &*self, &mut tree)?;
+        } else {
+            self.parse(bytes, file, &mut tree)?;
+        }
+        Ok(tree)
     }
 }
 
@@ -209,21 +225,54 @@ impl<'a, 'w, 'f> Including<'a, 'w, 'f> {
             self.inclusions.spend(bytes, at)?;
             return Ok(self.inclusions.parse(bytes, file, self.inner)?);
         };
-        let parts = pointer::parts(pointer);
-        for part in parts.iter().flatten() {
+        let mut first_refusal = None;
+        for part in pointer::parts(pointer) {
             self.inclusions.spend(bytes, at)?;
-            if self.inclusions.select(bytes, file, self.file, part, self.inner)? {
-                return Ok(());
+            let found = match part {
+                Ok(Pointer::Child(way)) => {
+                    Ok(self.inclusions.select(bytes, file, self.file, Selection::Child(&way), self.inner)?)
+                }
+                Ok(Pointer::Query(query)) => self.include_query(bytes, file, &query, at)?,
+                Err(reason) => Err(Refusal::Failed(reason)),
+            };
+            match found {
+                Ok(true) => return Ok(()),
+                Ok(false) => {}
+                Err(Refusal::Failed(reason)) => first_refusal = first_refusal.or(Some(reason)),
+                Err(Refusal::Attribute) => {
+                    Err(at.error(format!("the pointer `{pointer}` selects an attribute, which cannot be included")))?;
+                }
             }
         }
-        // A part that we cannot follow might have selected something, so taking the fallback could be wrong.
-        Err(if parts.contains(&None) {
-            let message =
-                format!("the pointer `{pointer}` is not an ID or a path down the tree, and cannot be followed");
-            Failure::Fatal(Error { unreadable: true, ..at.error(message) })
-        } else {
-            Failure::Missing(at.error(format!("the pointer `{pointer}` selects nothing")))
+        Err(match first_refusal {
+            // A part that we cannot follow might have selected something, so taking the fallback could be wrong.
+            Some(reason) => {
+                let message = format!("the pointer `{pointer}` cannot be followed: {reason}");
+                Failure::Fatal(Error { unreadable: true, ..at.error(message) })
+            }
+            None => Failure::Missing(at.error(format!("the pointer `{pointer}` selects nothing"))),
         })
+    }
+
+    /// Includes what a path selects, and says whether that is anything.
+    fn include_query(
+        &mut self,
+        bytes: &[u8],
+        file: FileId,
+        query: &Query,
+        at: At<'_>,
+    ) -> Result<Result<bool, Refusal>, Error> {
+        let tree = self.inclusions.tree(bytes, file, self.file)?;
+        let runs = query.select(&tree, &mut self.inclusions.budget.borrow_mut());
+        drop(tree);
+        for (number, run) in runs.iter().flatten().enumerate() {
+            // The caller has counted the file once.
+            if number > 0 {
+                self.inclusions.spend(bytes, at)?;
+            }
+            self.inclusions.select(bytes, file, self.file, Selection::Events(run), self.inner)?;
+        }
+        Ok(runs.map(|runs| !runs.is_empty()))
     }
 
     /// Whether the content of the innermost open element belongs to the result.

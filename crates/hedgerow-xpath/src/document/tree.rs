@@ -157,8 +157,8 @@ impl Tree {
         (node.0..self.end(node)).map(NodeId)
     }
 
-    /// Whether `inner` is in the [`subtree`](Tree::subtree) of `outer`.
-    pub(crate) fn contains(&self, outer: NodeId, inner: NodeId) -> bool {
+    /// Whether `inner` is `outer`, a descendant, or an attribute of either.
+    pub fn contains(&self, outer: NodeId, inner: NodeId) -> bool {
         (outer.0..self.end(outer)).contains(&inner.0)
     }
 
