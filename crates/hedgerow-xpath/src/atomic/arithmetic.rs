@@ -3,10 +3,13 @@
 use bigdecimal::{BigDecimal, ToPrimitive, Zero};
 use hedgerow_datatypes::Builtin;
 
-use super::duration::{as_seconds, overflow};
+use super::duration::overflow;
 use super::numbers::division_by_zero;
 use super::{Arithmetic, Atomic, AtomicType, Duration, Moment, decimal};
 use crate::Error;
+
+/// The places in the ratio of two durations. The specification leaves them open, and Saxon has as many.
+const RATIO_PLACES: i64 = 20;
 
 impl Atomic {
     /// Applies an operator to numbers, dates or durations. An untyped value counts as a double.
@@ -35,11 +38,8 @@ fn on_any(a: &Atomic, operator: Arithmetic, b: &Atomic) -> Option<Result<Atomic,
                 Subtract => ours.with_length(left - right).map(Atomic::from),
                 Divide if right == 0 => Err(division_by_zero(a)),
                 Divide => {
-                    let amount = |length: i128| match ours.kind {
-                        AtomicType::DayTimeDuration => as_seconds(length),
-                        _ => length.into(),
-                    };
-                    Ok(Atomic::exact(decimal::quotient(&amount(left), &amount(right)), Builtin::Decimal))
+                    let ratio = decimal::quotient_with_places(&left.into(), &right.into(), RATIO_PLACES);
+                    Ok(Atomic::exact(ratio, Builtin::Decimal))
                 }
                 _ => return None,
             }

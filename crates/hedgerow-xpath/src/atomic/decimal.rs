@@ -95,11 +95,15 @@ pub fn whole_quotient(dividend: &BigDecimal, divisor: &BigDecimal) -> BigDecimal
     (dividend / divisor).into()
 }
 
-/// The quotient by a divisor that is not zero. The specification leaves its precision open, and this is Saxon's, on
-/// which rules are tried: 18 places, and as many more as the dividend has more than the divisor, with a half rounded
-/// towards zero.
+/// The quotient by a divisor that is not zero. The specification leaves its precision open, and this is that of
+/// Saxon 12, on which rules are tried: 18 places, and as many more as the dividend has more than the divisor.
 pub fn quotient(dividend: &BigDecimal, divisor: &BigDecimal) -> BigDecimal {
-    let scale = QUOTIENT_DIGITS + (dividend.fractional_digit_count() - divisor.fractional_digit_count()).max(0);
+    let places = |number: &BigDecimal| number.normalized().fractional_digit_count();
+    quotient_with_places(dividend, divisor, QUOTIENT_DIGITS + (places(dividend) - places(divisor)).max(0))
+}
+
+/// The quotient by a divisor that is not zero, with a half in the last place rounded towards zero.
+pub fn quotient_with_places(dividend: &BigDecimal, divisor: &BigDecimal, scale: i64) -> BigDecimal {
     let (dividend, divisor) = as_integers(dividend, divisor, scale);
     let mut digits = &dividend / &divisor;
     if (&dividend % &divisor).abs() * 2 > divisor.abs() {

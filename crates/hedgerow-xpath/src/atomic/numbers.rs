@@ -98,22 +98,13 @@ impl Arithmetic {
         }
     }
 
-    /// The places of a quotient follow from those of its operands, where the last zeros of a decimal do not count.
-    fn operand(self, number: &Atomic) -> Option<Cow<'_, BigDecimal>> {
-        match number {
-            Atomic::Decimal(exact, Builtin::Decimal) if self == Self::Divide => Some(Cow::Owned(exact.normalized())),
-            Atomic::Decimal(exact, _) if self == Self::Divide => Some(Cow::Owned(exact.with_scale(0))),
-            _ => number.as_decimal(),
-        }
-    }
-
     fn on_decimals(self, a: &Atomic, b: &Atomic) -> Result<Atomic, Error> {
         if let (Atomic::Integer(a, _), Atomic::Integer(b, _)) = (a, b)
             && let Some(result) = self.on_small(*a, *b)
         {
             return Ok(Atomic::integer(result));
         }
-        let result = self.operand(a).zip(self.operand(b)).and_then(|(a, b)| self.on_exact(&a, &b));
+        let result = a.as_decimal().zip(b.as_decimal()).and_then(|(a, b)| self.on_exact(&a, &b));
         let result = decimal::bounded(result.ok_or_else(|| division_by_zero(a))?)?;
         let are_integers = a.as_i64().is_some() && b.as_i64().is_some();
         let is_integer = self == Self::IntegerDivide || (are_integers && self != Self::Divide);

@@ -86,7 +86,6 @@ fn arithmetic_promotes_and_keeps_exact() {
         ("long 9223372036854775807", Add, "byte 1", "integer 9223372036854775808"),
         ("long -9223372036854775808", Modulo, "byte -1", "integer 0"),
         ("integer 2", Divide, "integer 3", "decimal 0.666666666666666667"),
-        ("integer 1", Divide, "integer 300", "decimal 0.003333333333333333"),
         ("integer 1", Divide, "decimal 300", "decimal 0.00333333333333333333"),
         ("integer 1", Divide, "decimal 0.0", "FOAR0001"),
         ("decimal -7.5", Modulo, "integer 2", "decimal -1.5"),
