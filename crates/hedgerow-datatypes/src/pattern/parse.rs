@@ -34,7 +34,7 @@ impl std::fmt::Display for Flaw {
 /// Every hyphen that stands for itself in a class comes out escaped. XSD allows a bare one at either end, as in `[-+]`,
 /// but Jing 20220510 refuses it: `relaxng/hyphen-in-class`.
 pub(super) fn parse(source: &str) -> Result<(Branches, Vec<Flaw>), String> {
-    let mut parser = Parser { rest: source, flaws: Vec::new() };
+    let mut parser = Parser { rest: source, flaws: Vec::new(), own_escape: |_| None };
     let branches = parser.branches(0)?;
     if !parser.rest.is_empty() {
         return Err(r"the pattern has a `)` that closes nothing; write `\)` for the character".into());
@@ -42,11 +42,14 @@ pub(super) fn parse(source: &str) -> Result<(Branches, Vec<Flaw>), String> {
     Ok((branches, parser.flaws))
 }
 
+/// The ranges of an escape with this small letter, where they differ from those of XSD 1.0.
+type OwnEscape = fn(char) -> Option<&'static [(char, char)]>;
+
 /// Passes over the character, escape or class with which `rest` starts, and gives the ranges of what it matches.
 ///
 /// This is the part of the syntax that XPath's regular expressions share. They add the escape `\$`.
-pub fn leading_set(rest: &mut &str, case: Case) -> Result<Vec<(char, char)>, String> {
-    let mut parser = Parser { rest, flaws: Vec::new() };
+pub fn leading_set(rest: &mut &str, case: Case, own_escape: OwnEscape) -> Result<Vec<(char, char)>, String> {
+    let mut parser = Parser { rest, flaws: Vec::new(), own_escape };
     let first = parser.next().ok_or("the pattern ends too soon")?;
     let set = parser.set(first, 0)?;
     let is_breach = |flaw: &&Flaw| !matches!(flaw, Flaw::InnerHyphen | Flaw::NeedlessEscape('$'));
@@ -64,6 +67,7 @@ pub fn leading_set(rest: &mut &str, case: Case) -> Result<Vec<(char, char)>, Str
 struct Parser<'a> {
     rest: &'a str,
     flaws: Vec<Flaw>,
+    own_escape: OwnEscape,
 }
 
 fn deeper(depth: usize) -> Result<usize, String> {
@@ -229,7 +233,9 @@ impl Parser<'_> {
     /// Reads on from after a backslash, if it starts an escape for many characters.
     fn set_escape(&mut self) -> Result<Option<Escape>, String> {
         let Some(letter) = self.rest.chars().next() else { return Ok(None) };
-        if let Some(chars) = CharSet::escape(letter) {
+        let own = (self.own_escape)(letter.to_ascii_lowercase()).map(|ranges| CharSet::of(ranges.iter().copied()));
+        let own = own.map(|set| if letter.is_ascii_uppercase() { set.complement() } else { set });
+        if let Some(chars) = own.or_else(|| CharSet::escape(letter)) {
             self.next();
             return Ok(Some(Escape { letter, property: None, chars }));
         }

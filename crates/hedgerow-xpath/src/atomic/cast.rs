@@ -19,6 +19,12 @@ fn has_fields_of(source: Builtin, target: Builtin) -> bool {
     }
 }
 
+/// Validation lets `PT.5S` pass, so [`Atomic::parse`] must give it a value. A cast holds to XSD 1.1, which wants a digit
+/// before the point.
+fn starts_seconds_with_point(duration: &str) -> bool {
+    duration.split_once('.').is_some_and(|(before, _)| !before.ends_with(|last: char| last.is_ascii_digit()))
+}
+
 impl Atomic {
     /// `cast as`. A string cannot be cast to a qualified name here, for that needs the namespaces of [`Atomic::parse`].
     pub fn cast(&self, target: AtomicType) -> Result<Self, Error> {
@@ -28,6 +34,9 @@ impl Atomic {
         let Some(builtin) = target.builtin() else { return Ok(Self::Untyped(self.to_text())) };
         match (self, builtin.primitive()) {
             _ if builtin == Builtin::String => Ok(Self::string(self.to_text())),
+            (Self::Untyped(text) | Self::String(text, _), Builtin::Duration) if starts_seconds_with_point(text) => {
+                Err(self.outside("FORG0001", target))
+            }
             (Self::Untyped(text) | Self::String(text, _), _) if !builtin.is_qualified() => {
                 Self::parse(target, text, &[])
             }

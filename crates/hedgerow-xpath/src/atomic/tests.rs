@@ -73,6 +73,7 @@ fn casts_follow_the_table() {
         ("dateTime 2001-02-03T04:05:06", "time", "time 04:05:06"),
         ("date 2001-02-03", "time", "XPTY0004"),
         ("hexBinary 61", "base64Binary", "base64Binary YQ=="),
+        ("string PT10M.5S", "dayTimeDuration", "FORG0001"),
         ("integer 1", "NCName", "FORG0001"),
         ("anyURI 1", "integer", "XPTY0004"),
     ] {

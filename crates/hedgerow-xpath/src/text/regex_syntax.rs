@@ -5,8 +5,10 @@
 //! `\A[\x{61}-\x{61}\x{63}-\x{63}]+`.
 
 use std::fmt::Write;
+use std::sync::LazyLock;
 
 use hedgerow_datatypes::{Case, case_variants, counts, is_space, leading_set};
+use hedgerow_xml::{is_name_char, is_name_start};
 
 use crate::Error;
 use crate::error::quoted;
@@ -101,6 +103,28 @@ fn spell_set(ranges: &[(char, char)], last: char, text: &mut String) {
     text.push(']');
 }
 
+/// `\i` and `\c` follow the fifth edition of XML 1.0 here, as names in documents do. XSD 1.0 has fewer characters.
+fn name_escape(letter: char) -> Option<&'static [(char, char)]> {
+    static INITIAL: LazyLock<Vec<(char, char)>> = LazyLock::new(|| ranges_where(is_name_start));
+    static ANY: LazyLock<Vec<(char, char)>> = LazyLock::new(|| ranges_where(is_name_char));
+    match letter {
+        'i' => Some(&INITIAL),
+        'c' => Some(&ANY),
+        _ => None,
+    }
+}
+
+fn ranges_where(belongs: impl Fn(char) -> bool) -> Vec<(char, char)> {
+    let mut ranges: Vec<(char, char)> = Vec::new();
+    for character in ('\0'..=char::MAX).filter(|&character| belongs(character)) {
+        match ranges.last_mut() {
+            Some((_, high)) if u32::from(*high) + 1 == u32::from(character) => *high = character,
+            _ => ranges.push((character, character)),
+        }
+    }
+    ranges
+}
+
 /// The pattern without the whitespace outside its classes, for the flag `x`.
 fn without_spaces(pattern: &str) -> String {
     let mut tight = String::new();
@@ -160,7 +184,11 @@ impl Reader<'_> {
             self.back_reference()?;
         } else {
             let is_any = self.flags.dot_matches_all && self.eat(".");
-            let set = if is_any { vec![('\0', char::MAX)] } else { leading_set(&mut self.rest, self.flags.case)? };
+            let set = if is_any {
+                vec![('\0', char::MAX)]
+            } else {
+                leading_set(&mut self.rest, self.flags.case, name_escape)?
+            };
             self.ranges += set.len();
             if self.ranges > MOST_RANGES {
                 return Err("the pattern is too large".into());
