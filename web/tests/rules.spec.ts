@@ -25,6 +25,7 @@ test("pasted rules are known by their content", async ({ page }) => {
   await show(page, "Validate");
   await paste(page, "Schema", RULES.replace("document('units.xml')//unit", "'mg'"));
   await paste(page, "Document", "<dose/>");
+  await expectVerdict(page, "invalid: 1 problem");
   await expect(items(page, "Problems")).toContainText("No such unit.");
 });
 
@@ -36,5 +37,6 @@ test("embedded rules run when they are asked for", async ({ page }) => {
   await expectVerdict(page, "valid");
   await expect(page.getByText("which were not run")).toBeVisible();
   await page.getByRole("checkbox", { name: "Schematron rules" }).check();
+  await expectVerdict(page, "invalid: 1 problem");
   await expect(items(page, "Problems")).toContainText("No b.");
 });
