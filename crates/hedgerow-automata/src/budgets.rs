@@ -162,6 +162,8 @@ pub const WRITE_CONDITIONS: u64 = 10_000_000;
 pub const READ_CONDITIONS: u64 = 60_000_000;
 /// Reading one test as a condition. A test that needs more is declined.
 pub const READ_TEST: u64 = 400_000;
+/// Computing one constant of such a test. It is taken from [`READ_TEST`] in full.
+pub const CONSTANT_OF_A_TEST: u64 = 2_000;
 /// The automaton for one test of an element's attributes and children.
 pub const CONDITION_AUTOMATON: u64 = 400_000;
 /// Narrowing one simple type to the values that meet a condition.

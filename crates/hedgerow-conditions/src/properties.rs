@@ -7,6 +7,7 @@ use hedgerow_grammar::{ExprId, Grammar, Name, NameSet, Occurs, Prefixes, Rule};
 use itertools::Itertools;
 
 use crate::apply::Refiner;
+use crate::xpath::properties::evaluating;
 use crate::{Amount, Axis, Condition, Dialect, Printer, Reader, Scope};
 
 const ELEMENTS: [&str; 5] = ["a", "b", "c", "d", "e"];
@@ -201,8 +202,15 @@ fn a_printed_condition_reads_back_with_its_meaning() {
         let rng = &mut Rng::with_seed(seed);
         let condition = condition(rng, 3);
         let text = Printer::new(dialect, &mut Prefixes::default()).test(&condition);
-        let read = reader.test(&text, Scope::untyped()).unwrap_or_else(|| panic!("{text}"));
+        let read = reader.test(&text, Scope::untyped().in_dialect(dialect)).unwrap_or_else(|| panic!("{text}"));
+        let evaluates = evaluating(&text, dialect);
         for document in (0..30).map(|_| [document(rng)]) {
+            assert_eq!(
+                evaluates(&document[0].written()),
+                holds(&condition, &document, 0),
+                "{text}: {}",
+                document[0].written()
+            );
             assert_eq!(
                 holds(&read, &document, 0),
                 holds(&condition, &document, 0),

@@ -76,9 +76,9 @@ impl Reader<'_> {
                 .or_else(|| self.two_counts([right, left], mirrored(comparison), context))
                 .map(Outcome::from);
         }
-        let (operand, comparison, constants) = match self.constants(right) {
+        let (operand, comparison, constants) = match self.computed(right, context) {
             Some(constants) => (left, comparison, constants),
-            None => (right, mirrored(comparison), self.constants(left)?),
+            None => (right, mirrored(comparison), self.computed(left, context)?),
         };
         if usage == OperandUse::One && matches!(constants[..], [] | [Constant::Range(..)] | [_, _, ..]) {
             return None;

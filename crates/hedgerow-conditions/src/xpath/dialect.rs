@@ -3,6 +3,7 @@
 use std::sync::Arc;
 
 use hedgerow_grammar::{Grammar, RuleId};
+use hedgerow_xpath::Version;
 use itertools::Itertools;
 
 /// Which XPath conditions must be written in.
@@ -15,6 +16,11 @@ pub enum Dialect {
 }
 
 impl Dialect {
+    /// The version in which the evaluator runs it.
+    pub(crate) fn version(self) -> Version {
+        if self == Dialect::XPath1 { Version::XPath1 } else { Version::XPath2 }
+    }
+
     /// The namespace of element names without a prefix, in conditions on this grammar. It is the commonest one, if the
     /// dialect can have a default and no name is without a namespace.
     pub fn default_namespace(self, grammar: &Grammar) -> Arc<str> {

@@ -11,6 +11,8 @@ mod outcome;
 mod paths;
 mod patterns;
 mod print;
+#[cfg(test)]
+pub(crate) mod properties;
 mod read;
 mod reader;
 mod scope;

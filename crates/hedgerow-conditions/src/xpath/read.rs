@@ -142,6 +142,11 @@ impl Reader<'_> {
         if always_fails(expr, &context.scope.node) {
             return Some(Outcome::ERROR);
         }
+        if self.function(expr).is_none_or(|call| !call.1.is_empty())
+            && let Some(outcome) = self.constant_truth(expr, context)
+        {
+            return Some(outcome);
+        }
         let outcome = match expr {
             Expr::Or(parts) => {
                 return parts

@@ -7,13 +7,11 @@ use hedgerow_datatypes::Builtin;
 use hedgerow_grammar::{Name, NameSet};
 use hedgerow_xml::XML;
 use hedgerow_xpath::syntax::{Expr, NameTest, NodeTest, QName};
+use hedgerow_xpath::{FUNCTIONS, XSD};
 
 use super::scope::Scope;
 use crate::Condition;
 use crate::condition::NodeKind;
-
-const XSD: &str = "http://www.w3.org/2001/XMLSchema";
-pub(super) const FUNCTIONS: &str = "http://www.w3.org/2005/xpath-functions";
 
 /// Reads XPath as conditions. The fields say what the names in expressions mean.
 #[derive(Clone, Copy)]

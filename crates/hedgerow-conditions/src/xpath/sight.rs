@@ -2,9 +2,10 @@
 //! same, give the same answer.
 
 use hedgerow_grammar::NameSet;
+use hedgerow_xpath::FUNCTIONS;
 use hedgerow_xpath::syntax::{self, Expr, NameTest, NodeTest, Selection};
 
-use super::reader::{FUNCTIONS, Reader};
+use super::reader::Reader;
 use crate::condition::NodeKind;
 
 /// The functions that look at more of a node than its name and its value.
