@@ -5,6 +5,8 @@
 mod classes;
 mod languages;
 mod model;
+mod random_xsd;
+mod translation;
 
 use std::path::Path;
 use std::sync::LazyLock;
@@ -21,12 +23,16 @@ static TREES: LazyLock<Vec<(Tree, String)>> = LazyLock::new(|| {
     Tree::all(4, true).into_iter().chain(plain).map(|tree| (tree.clone(), tree.xml())).collect()
 });
 
+/// The seeds for so many cases, or for more if that is asked for.
+fn seeds(count: usize) -> std::ops::Range<u64> {
+    0..count as u64 * std::env::var("HEDGEROW_SEEDS").map_or(1, |factor| factor.parse().unwrap())
+}
+
 /// Random grammars that accept something, each with its source of further randomness.
 fn grammars(count: usize, is_rich: bool) -> impl Iterator<Item = (Grammar, Rng)> {
-    let factor = std::env::var("HEDGEROW_SEEDS").map_or(1, |factor| factor.parse().unwrap());
     let all = (0..).map(Rng::with_seed).map(move |mut rng| (Grammar::random(&mut rng, is_rich), rng));
     all.filter(|(grammar, _)| TREES.iter().filter(|tree| grammar.accepts(&tree.0)).nth(1).is_some())
-        .take(count * factor)
+        .take(seeds(count).count())
 }
 
 /// For each of the trees, whether the grammar accepts it by brute force.

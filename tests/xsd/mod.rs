@@ -5,6 +5,7 @@ mod edits;
 mod instances;
 mod literals;
 mod repairs;
+mod translated_tests;
 mod versions;
 mod wsdl;
 mod xsd11_edits;

@@ -16,6 +16,7 @@ use crate::embedded::Embedded;
 use crate::files::{Files, Signature};
 use crate::settings::Settings;
 use crate::target::{OutputFile, Target};
+use crate::xpath_test::XPathTest;
 
 /// A syntax that schemas are read from and written in.
 pub trait Format: Sync {
@@ -153,6 +154,22 @@ pub trait Written: Any + Send + Sync {
     /// The places of the demands that validation checks even where the grammar of its meaning lacks them.
     fn evaluated_in_validation(&self) -> Vec<hedgerow_grammar::Span> {
         Vec::new()
+    }
+
+    /// Its tests in XPath that count for a verdict.
+    fn xpath_tests(&self) -> Vec<XPathTest> {
+        Vec::new()
+    }
+
+    /// The grammar for validation, but with the assertion at this place denied. It is not yet reduced.
+    fn grammar_denying(&self, _assertion: Span) -> Option<Grammar> {
+        None
+    }
+
+    /// The grammars of another schema and of this one, such that the second includes the first only if the other's
+    /// documents also pass the tests at the `declined` places. They are not yet reduced, and are of no other use.
+    fn grammars_with_tests(&self, _other: &dyn Written, _declined: &[Span]) -> Option<[Grammar; 2]> {
+        None
     }
 
     /// If elements can name their type, the grammar in which they do so only where they must. It is not yet reduced.

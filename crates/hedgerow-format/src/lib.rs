@@ -15,6 +15,7 @@ pub mod reading;
 mod settings;
 mod target;
 pub mod text;
+mod xpath_test;
 
 pub use embedded::{
     DROPPED_RULES, Embedded, ISO_SCHEMATRON, Part, Subject, Subjects, XSLT, is_schematron, mentions_schematron,
@@ -28,3 +29,4 @@ pub use format::{Assumption, Draft, Edit, Edited, Format, NotEdited, Read, ReadO
 pub use modules::{Modules, NOTHING_LEFT};
 pub use settings::Settings;
 pub use target::{OutputFile, Target};
+pub use xpath_test::{TestRole, XPathTest};

@@ -25,12 +25,14 @@ mod tests;
 #[cfg(test)]
 mod tests_of_xsd11;
 mod workarounds;
+mod xpath_tests;
 
 use std::any::Any;
 
 use hedgerow_format::fitting::share_in_shapes;
 use hedgerow_format::{
     Draft, Edit, Edited, Embedded, Files, Format, NotEdited, Read, ReadOptions, Signature, Target, Unfit, Written,
+    XPathTest,
 };
 use hedgerow_grammar::{Diagnostic, FileId, Grammar, LossKind, Span};
 use hedgerow_rewrite::{Cause, Rewriting};
@@ -67,6 +69,21 @@ impl Written for Checked {
 
     fn evaluated_in_validation(&self) -> Vec<Span> {
         Components::of(&self.schema).map(|components| components.evaluated_spans()).unwrap_or_default()
+    }
+
+    fn xpath_tests(&self) -> Vec<XPathTest> {
+        let components = self.schema.is_xsd11().then(|| Components::of(&self.schema).ok()).flatten();
+        components.map(|components| xpath_tests::listed(&components)).unwrap_or_default()
+    }
+
+    fn grammar_denying(&self, assertion: Span) -> Option<Grammar> {
+        Some(lower(&Components::of(&xpath_tests::denying(&self.schema, assertion)?).ok()?, Instances::All))
+    }
+
+    fn grammars_with_tests(&self, other: &dyn Written, declined: &[Span]) -> Option<[Grammar; 2]> {
+        let other = (other as &dyn Any).downcast_ref::<Checked>()?;
+        let [theirs, ours] = [other, self].map(|checked| Components::of(&checked.schema).ok());
+        Some(lower::with_classes(&theirs?, &ours?, &declined.iter().copied().collect()))
     }
 
     fn plain_grammar(&self) -> Option<Grammar> {

@@ -2,6 +2,7 @@
 
 use hedgerow_changes::Effect;
 
+use crate::witnesses::Sides;
 use crate::{ChangeKind, Error, Location, Schema};
 
 /// One change between two versions of a schema.
@@ -61,11 +62,17 @@ pub(crate) fn changes([old, new]: [&Schema; 2], is_included: [Option<bool>; 2]) 
     }
     let log = hedgerow_changes::changes([old.grammar()?, new.grammar()?], may_have_more);
     let mut changes = Vec::new();
+    let mut sides = [Sides::with_tests(old, new)?, Sides::with_tests(new, old)?];
     for hedgerow_changes::Change { kind, definition, message, places, mut effects } in log.changes {
         // A grammar may say more or less than its schema. The comparison allows for that and the change log does not,
         // so in a direction that the comparison left undecided, no effect is certain.
-        for (effect, includes) in effects.iter_mut().zip(is_included) {
-            if includes.is_none() && *effect != Effect::None {
+        for ((effect, includes), sides) in effects.iter_mut().zip(is_included).zip(&mut sides) {
+            // Where there are tests, only a document on which the evaluator agrees shows anything.
+            let is_unconfirmed = match (&*effect, sides) {
+                (Effect::Shown(document), Some(sides)) => !document.as_ref().is_some_and(|one| sides.differ_on(one)),
+                _ => false,
+            };
+            if is_unconfirmed || includes.is_none() && *effect != Effect::None {
                 *effect = Effect::Unknown;
             }
         }

@@ -6,7 +6,9 @@ use hedgerow_grammar::{Expr, ExprId, Grammar, Memo};
 use hedgerow_rewrite::differences;
 
 use crate::changes::changes;
-use crate::{Change, ChangeKind, Error, Location, Schema, ValidateOptions};
+use crate::declined::changed_tests;
+use crate::witnesses::{Sides, place_of_test};
+use crate::{Change, ChangeKind, Error, Location, Schema};
 use hedgerow_grammar::stack::{deep, join};
 
 /// How the documents of a new schema stand to those of an old one.
@@ -68,7 +70,8 @@ impl Side {
 pub struct Difference {
     /// The document, checked against both.
     pub document: String,
-    /// The element in which the two part, or `None` if they part at the root's name.
+    /// The element in which the two part. `None` if they part at the root's name, or if the document is a sample that
+    /// was tried against assertions.
     pub element: Option<String>,
     /// That element's definition in the old schema.
     pub old: Option<Location>,
@@ -196,6 +199,7 @@ fn one_way(ours: &Schema, theirs: &Schema, our_side: Side, limit: usize) -> Resu
         Difference { document: found.document, element: found.element, old, new, objection: found.objection }
     };
     let mut found: Vec<_> = found.into_iter().map(difference).collect();
+    let mut doubt = with_tests(ours, theirs, our_side, &mut found)?;
     let open = open_namespaces(ours, theirs, our_side, &mut found)?;
     let is_too_large = matches!(undecided, Some((Undecided::TooLarge, _)));
     let undecided = undecided.map(|(why, rule)| {
@@ -213,25 +217,55 @@ fn one_way(ours: &Schema, theirs: &Schema, our_side: Side, limit: usize) -> Resu
     });
     let unknown =
         rejecting.origin.gaps.unknown_datatypes.first().map(|(_, name)| format!("the datatype {name} is unknown"));
-    let unchecked = |grammar: &Grammar| {
-        grammar.origin.gaps.unchecked.first().map(|(_, what)| format!("{what} is beyond a grammar"))
-    };
-    // If our schema demands more than its grammar does, a document of the grammar may not be valid, and shows nothing.
-    let mut unsure = None;
-    if !found.is_empty()
-        && let Some(gap) = unchecked(accepting)
-    {
+    // If our schema demands more than even the validator checks, a document may not be valid, and shows nothing.
+    if let Some(gap) = ours.unevaluated_gap()?.filter(|_| !found.is_empty()) {
         found.clear();
-        unsure = Some(gap);
+        doubt = Some(gap);
     }
-    let is_sure = unchecked(accepting).is_none() && theirs.assumptions().is_empty();
+    let is_sure = accepting.origin.gaps.unchecked.is_empty() && theirs.assumptions().is_empty();
     let unwritten = undecided.clone().filter(|_| is_too_large && is_sure);
-    Ok(OneWay {
-        found,
-        unlisted,
-        unwritten,
-        undecided: undecided.or(unknown).or(open).or(unchecked(rejecting)).or(unsure),
-    })
+    Ok(OneWay { found, unlisted, unwritten, undecided: undecided.or(unknown).or(open).or(doubt) })
+}
+
+/// Corrects the differences for the tests of either schema: drops those that the evaluator refutes, and adds those that
+/// only a declined test makes. Gives what may have been missed.
+fn with_tests(
+    ours: &Schema,
+    theirs: &Schema,
+    our_side: Side,
+    found: &mut Vec<Difference>,
+) -> Result<Option<String>, Error> {
+    let Some(mut sides) = Sides::with_tests(ours, theirs)? else { return theirs.doubt_about(ours) };
+    let grammars_differ = !found.is_empty();
+    found.retain(|difference| sides.differ_on(&difference.document));
+    let doubt = match grammars_differ {
+        true => {
+            found.is_empty().then(|| "no document was found that tells the schemas apart and passes their tests".into())
+        }
+        false => theirs.doubt_about(ours)?,
+    };
+    if grammars_differ && found.is_empty() {
+        let repaired = sides.search_difference()?.into_iter().map(|(document, problem)| (document, problem.message));
+        found.extend(repaired.map(|(document, objection)| Difference {
+            document,
+            element: None,
+            old: None,
+            new: None,
+            objection,
+        }));
+    }
+    // Each declined test that was added or changed should have a witness of its own.
+    if doubt.is_some() || grammars_differ && !theirs.grammar()?.origin.gaps.unchecked.is_empty() {
+        let has_difference = !found.is_empty();
+        for (document, problem) in sides.search(ours)? {
+            let place = place_of_test(&problem).cloned();
+            if place.is_some() || !has_difference {
+                let (old, new) = our_side.old_and_new(None, place);
+                found.push(Difference { document, element: None, old, new, objection: problem.message });
+            }
+        }
+    }
+    Ok(doubt)
 }
 
 /// Corrects the differences for the namespaces that either schema leaves open, since its grammar has only one of them.
@@ -242,11 +276,7 @@ fn open_namespaces(
     our_side: Side,
     found: &mut Vec<Difference>,
 ) -> Result<Option<String>, Error> {
-    let objection = |document: &str| {
-        let options = ValidateOptions { ignore_ids: true, ..ValidateOptions::default() };
-        let problems = theirs.validate_reader(document.as_bytes(), &options)?.problems;
-        Ok::<_, Error>(problems.into_iter().next().map(|problem| problem.message))
-    };
+    let objection = |document: &str| Ok::<_, Error>(theirs.first_problem(document)?.map(|problem| problem.message));
     let their_assumptions = theirs.assumptions();
     let mut undecided = None;
     // Their grammar may reject a document that their schema accepts, so the schema itself is asked.
@@ -304,6 +334,22 @@ impl Schema {
             .or(gained.undecided.filter(|_| old_includes_new.is_none()));
         let notes = deep(|| Ok::<_, Error>(identity_notes(self.grammar()?, new.grammar()?)))?;
         let (mut changes, has_all_changes) = deep(|| changes([self, new], [new_includes_old, old_includes_new]))?;
+        let is_equal = [new_includes_old, old_includes_new] == [Some(true); 2];
+        for mut change in deep(|| changed_tests([self, new]))?.into_iter().filter(|_| !is_equal) {
+            // A difference that a test makes has that test as its place in the schema that rejects it.
+            change.only_old = lost
+                .found
+                .iter()
+                .find(|one| one.new.is_some() && one.new == change.new)
+                .map(|one| one.document.clone());
+            change.only_new = gained
+                .found
+                .iter()
+                .find(|one| one.old.is_some() && one.old == change.old)
+                .map(|one| one.document.clone());
+            let known = change.only_old.is_some().then_some(true).or((new_includes_old == Some(true)).then_some(false));
+            changes.push(Change { is_breaking: known.or(change.is_breaking), ..change });
+        }
         // A direction in which the schemas differ must show in the list, even if no single edit could be blamed.
         if changes.iter().all(|change| change.only_old.is_none()) {
             lost.found.iter().for_each(|difference| difference.add_to(&mut changes, Side::Old));

@@ -32,6 +32,7 @@ mod classify;
 #[doc(hidden)]
 pub mod cli;
 mod compare;
+mod declined;
 mod diagnostic;
 mod disk;
 mod embedded_rules;
@@ -56,6 +57,7 @@ mod rules;
 mod syntax;
 mod transform;
 mod validate;
+mod witnesses;
 
 pub use changes::Change;
 pub use classify::{Class, Classification, Conflict, Definition, DeterministicForm, Reason};

@@ -5,7 +5,7 @@ use std::io::{self, Read};
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, OnceLock};
 
-use hedgerow_format::{Access, Assumption, Files, Format, LARGEST_FILE, ReadOptions, Written};
+use hedgerow_format::{Access, Assumption, Files, Format, LARGEST_FILE, ReadOptions, Written, XPathTest};
 use hedgerow_grammar::{Grammar, Sources, within_limits};
 
 use crate::advice::worded_assumption;
@@ -83,6 +83,7 @@ pub struct Schema {
     as_spelled: OnceLock<Option<Grammar>>,
     plain: OnceLock<Option<Grammar>>,
     assumptions: OnceLock<Vec<Assumption>>,
+    tests: OnceLock<Vec<XPathTest>>,
     /// How many rules were unreachable or impossible.
     pub(crate) pruned: usize,
     /// The other schemas that a document names beside this one. They count in validation alone.
@@ -249,6 +250,7 @@ impl Schema {
             as_spelled: OnceLock::new(),
             plain: OnceLock::new(),
             assumptions: OnceLock::new(),
+            tests: OnceLock::new(),
             pruned,
             further: Vec::new(),
             rules: Asked::default(),
@@ -317,6 +319,11 @@ impl Schema {
             Some(grammar)
         };
         Ok(self.as_spelled.get_or_init(|| deep(make)).as_ref().unwrap_or(meaning))
+    }
+
+    /// Its assertions and alternatives.
+    pub(crate) fn tests(&self) -> &[XPathTest] {
+        self.tests.get_or_init(|| self.written.as_ref().map(|written| written.xpath_tests()).unwrap_or_default())
     }
 
     /// Where its meaning is narrower than what was written.

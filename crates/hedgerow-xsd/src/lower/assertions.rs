@@ -7,9 +7,10 @@ use hedgerow_datatypes::Whitespace;
 use hedgerow_grammar::{ExprId, Name, NameSet, RuleId, Span};
 use hedgerow_xml::{XSI, namespace_in};
 use hedgerow_xpath::syntax::parse;
+use itertools::Itertools;
 use rustc_hash::FxHashMap;
 
-use super::lowering::{Asserted, Declared, Instances, Lowering, Pending};
+use super::lowering::{Asserted, Classes, Declared, Instances, Lowering, Pending};
 use super::typing::simple_typing;
 use crate::components::{ValueSpace, Variety};
 use crate::model::{ElementId, Literal, Test, Type};
@@ -18,7 +19,7 @@ use crate::model::{ElementId, Literal, Test, Type};
 const LONGEST_QUOTE: usize = 60;
 
 /// Reads a test with the prefixes that are in scope where it is written.
-fn with_reader<T>(xpath: &Literal, default_namespace: &str, read: impl FnOnce(Reader<'_>) -> T) -> T {
+pub(super) fn with_reader<T>(xpath: &Literal, default_namespace: &str, read: impl FnOnce(Reader<'_>) -> T) -> T {
     let namespace = |prefix: &str| {
         if prefix.is_empty() { Some(default_namespace) } else { namespace_in(&xpath.scope, prefix) }.map(String::from)
     };
@@ -52,7 +53,7 @@ impl<'a> Lowering<'a> {
     /// The values of a space that pass its assertions.
     pub(super) fn asserted_values(&mut self, space: &ValueSpace<'a>, mut values: ExprId) -> ExprId {
         for facet in &space.assertions {
-            let typing = simple_typing(self.components, space);
+            let typing = simple_typing(space);
             let test = with_reader(&facet.value, facet.value.default_namespace(), |reader| {
                 reader.test(&facet.value.text, Scope::facet(&typing))
             });
@@ -121,37 +122,46 @@ impl<'a> Lowering<'a> {
 
     /// Remembers the declarations that a rule stands for: its own, with the type of each alternative.
     pub(super) fn record_declarations(&mut self, rule: RuleId, pending: &Pending, declared: Declared) {
-        let alternatives = match *pending {
-            Pending::Declaration(id) => &self.components.schema[id].alternatives[..],
-            Pending::Undeclared(_) => &[],
+        match *pending {
+            Pending::Declaration(id) if !self.components.schema[id].alternatives.is_empty() => {
+                let each = self.choices(id, declared).into_iter();
+                self.declarations.extend(each.map(|choice| (rule, Some(choice.1))));
+            }
+            _ => self.declarations.push((rule, Some(declared))),
+        }
+    }
+
+    /// The test of each alternative with the declaration that it makes, up to the first that has no test.
+    fn choices(&self, id: ElementId, declared: Declared) -> Vec<(Option<&'a Test>, Declared)> {
+        let written = self.components.schema[id].alternatives.iter().map(|one| (one.test.as_ref(), one.kind));
+        let all = written.chain([(None, declared.kind)]).take_while_inclusive(|choice| choice.0.is_some());
+        let choice = |(index, (test, kind))| {
+            (test, Declared { kind, alternative: self.classes.is_some().then_some((id, index)), ..declared })
         };
-        let has_default = alternatives.iter().any(|alternative| alternative.test.is_none());
-        let kinds =
-            alternatives.iter().map(|alternative| alternative.kind).chain((!has_default).then_some(declared.kind));
-        self.declarations.extend(kinds.map(|kind| (rule, Some(Declared { kind, ..declared }))));
+        all.enumerate().map(choice).collect()
     }
 
     /// The content of an element whose attributes choose its type.
     pub(super) fn by_alternatives(&mut self, id: ElementId, declared: Declared) -> ExprId {
         let schema = self.components.schema;
         let inheritable: NameSet = schema.inheritable.iter().map(|&id| schema[id].name.clone()).collect();
-        let alternatives =
-            schema[id].alternatives.iter().map(|alternative| (alternative.test.as_ref(), alternative.kind));
+        let hidden = self.classes.as_ref().map(|_| Classes::attribute());
         let mut none_so_far = Vec::new();
         let mut contents = Vec::new();
-        for (test, kind) in alternatives.chain([(None, declared.kind)]) {
+        for (test, declared) in self.choices(id, declared) {
             let condition = test.and_then(|Test { xpath, default_namespace }| {
                 // An attribute that an ancestor may supply is not in the element's own content, so no grammar can test
                 // it.
                 let is_inherited =
                     |test: &Condition| inheritable.listed().any(|name| test.mentions_attribute(&name.clone().into()));
-                let condition =
-                    with_reader(xpath, default_namespace, |reader| reader.test(&xpath.text, Scope::untyped()))
-                        .filter(|test| test.is_of_attributes() && !is_inherited(test));
+                let condition = with_reader(xpath, default_namespace, |reader| {
+                    reader.test(&xpath.text, Scope::untyped().hiding(hidden.as_ref()))
+                })
+                .filter(|test| test.is_of_attributes() && !is_inherited(test));
                 condition.is_none().then(|| self.leave_test(xpath));
                 condition
             });
-            let content = self.declared(Declared { kind, ..declared });
+            let content = self.declared(declared);
             let (marked, mark) = self.marks.mark(&mut self.grammar, content);
             // An alternative is taken if its test holds and none before it does. One whose test is unknown may always
             // be.
@@ -159,9 +169,6 @@ impl<'a> Lowering<'a> {
             self.selected.push((mark, id));
             contents.push(marked);
             none_so_far.extend(condition.map(|condition| !condition));
-            if test.is_none() {
-                break;
-            }
         }
         self.grammar.choice(contents)
     }
@@ -175,6 +182,7 @@ impl<'a> Lowering<'a> {
         let mut demanded = FxHashMap::<Mark, Vec<&Literal>>::default();
         // Hundreds of types may inherit one long test.
         let mut parsed = FxHashMap::default();
+        let hidden = self.classes.as_ref().map(|_| Classes::attribute());
         let known = &mut FxHashMap::default();
         let typings = if self.asserted.is_empty() { Typings::default() } else { self.typings(known) };
         for Asserted { mark, kind, declared, nil } in std::mem::take(&mut self.asserted) {
@@ -183,7 +191,7 @@ impl<'a> Lowering<'a> {
             for Test { xpath, default_namespace } in
                 components.complex(kind).assertions.iter().map(|assertion| &assertion.test)
             {
-                let scope = Scope::typed(&self.grammar, &typings, &element);
+                let scope = Scope::typed(&self.grammar, &typings, &element).hiding(hidden.as_ref());
                 let test = parsed.entry(&xpath.text).or_insert_with(|| parse(&xpath.text).ok());
                 let condition = test
                     .as_ref()

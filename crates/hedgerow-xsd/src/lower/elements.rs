@@ -92,7 +92,8 @@ impl Lowering<'_> {
             Pending::Undeclared(ProcessContents::Skip) => {
                 let child = self.wildcard(NameSet::any(), ProcessContents::Skip);
                 self.declarations.push((rule, None));
-                return any_content(&mut self.grammar, child);
+                let content = any_content(&mut self.grammar, child);
+                return self.with_class(None, content);
             }
             Pending::Undeclared(mode) => Declared {
                 kind: Type::Any,
@@ -100,6 +101,7 @@ impl Lowering<'_> {
                 is_nillable: false,
                 constrained: None,
                 undeclared: Some(mode),
+                alternative: None,
             },
             Pending::Declaration(id) => Declared {
                 kind: schema.element_type(id),
@@ -107,6 +109,7 @@ impl Lowering<'_> {
                 is_nillable: schema[id].is_nillable && self.instances != Instances::Ignored,
                 constrained: schema[id].constraint.as_ref().map(|_| id),
                 undeclared: None,
+                alternative: None,
             },
         };
         self.record_declarations(rule, &pending, declared);
@@ -236,8 +239,13 @@ impl Lowering<'_> {
 
     /// The content of a declared element that has this type.
     fn instance(&mut self, kind: Type, declared: Declared) -> ExprId {
-        let lowered = self.complex(kind);
         self.instance_types.push((declared, kind));
+        let content = self.nil_or_filled(kind, declared);
+        self.with_class(Some((declared, kind)), content)
+    }
+
+    fn nil_or_filled(&mut self, kind: Type, declared: Declared) -> ExprId {
+        let lowered = self.complex(kind);
         let constraint = declared.constrained.and_then(|id| self.components.schema[id].constraint.as_ref());
         let is_fixed = constraint.is_some_and(|constraint| constraint.is_fixed);
         let complex = self.components.complex(kind);

@@ -47,6 +47,25 @@ pub(super) struct Declared {
     pub constrained: Option<ElementId>,
     /// How it is treated, if it has no declaration.
     pub undeclared: Option<ProcessContents>,
+    /// Where elements have classes: the declaration, and the number of the alternative that gave it its type.
+    pub alternative: Option<(ElementId, usize)>,
+}
+
+/// An element of one type under one declaration, or one that is skipped.
+pub(super) type Instance = Option<(Declared, Type)>;
+
+/// The values of a made-up attribute that every element has, for the sake of [`super::classes`].
+#[derive(Default)]
+pub(super) struct Classes {
+    /// Those that an instance can have. One that is not listed can have any.
+    pub allowed: FxHashMap<Instance, Vec<usize>>,
+}
+
+impl Classes {
+    /// Its name, which no attribute of a document can have.
+    pub fn attribute() -> NameSet {
+        Name::new("", "#class").into()
+    }
 }
 
 /// A type, as an element has it.
@@ -98,6 +117,7 @@ pub(super) struct Lowering<'a> {
     pub has_untyped_elements: bool,
     pub marks: Marks,
     pub asserted: Vec<Asserted>,
+    pub classes: Option<Classes>,
     /// Whether an assertion can see `xsi:type` or `xsi:nil`, once that has been asked.
     pub tests_see_xsi: Option<bool>,
     /// Each rule with a declaration that it stands for, or none if its elements are skipped.
@@ -166,6 +186,7 @@ impl<'a> Lowering<'a> {
             has_untyped_elements: has_untyped_elements || instances == Instances::All,
             marks: Marks::default(),
             asserted: Vec::new(),
+            classes: None,
             tests_see_xsi: None,
             declarations: Vec::new(),
             instance_types: Vec::new(),

@@ -3,8 +3,11 @@
 mod assertions;
 mod assessment;
 mod attributes;
+mod classes;
 mod complex;
 mod elements;
+mod facts;
+mod finishing;
 mod keys;
 mod lowering;
 mod origin;
@@ -14,14 +17,15 @@ mod typing;
 
 use std::sync::Arc;
 
-use hedgerow_grammar::{Gaps, Grammar, Name, NameSet, Origin, Rule, RuleId};
+use hedgerow_grammar::{Grammar, Name, Rule, RuleId};
 use itertools::Itertools;
 
+pub(crate) use classes::with_classes;
+pub(crate) use facts::canonical;
 pub(crate) use lowering::Instances;
 
 use super::components::Components;
 use super::model::{ElementId, Type};
-use super::options::ProcessContents;
 
 /// The grammar in which every global element may be the root. It is not yet reduced.
 pub(crate) fn lower(components: &Components<'_>, instances: Instances) -> Grammar {
@@ -31,22 +35,8 @@ pub(crate) fn lower(components: &Components<'_>, instances: Instances) -> Gramma
 /// The same with these roots.
 pub(crate) fn lower_from(components: &Components<'_>, instances: Instances, roots: &[ElementId]) -> Grammar {
     let mut lowering = lowering::Lowering::new(components, instances);
-    let mut roots = roots.iter().map(|&id| lowering.element(id)).collect_vec();
-    if instances == Instances::All {
-        // A root needs no declaration if it names its type.
-        roots.push(lowering.wildcard(NameSet::any(), ProcessContents::Strict));
-    }
-    lowering.grammar.start = lowering.grammar.choice(roots);
-    lowering.fill_rules();
-    // Assertions cut rules into pieces, which come after these, and must get the keys of the whole.
-    let declared_rules = lowering.grammar.rule_count();
-    let has_costly_conditions = !lowering.leaves_tests_to_validator() && lowering.apply_conditions();
-    let assessment = lowering.assessment().map(Arc::new);
-    let keys = Arc::new(lowering.keys(declared_rules));
-    let unchecked = lowering.unchecked.into_iter().sorted().collect();
-    let gaps = Gaps { unchecked, has_costly_conditions, ..Gaps::default() };
-    lowering.grammar.origin = Arc::new(Origin { assessment, ..origin::origin(components, instances, keys, gaps) });
-    lowering.grammar
+    lowering.lower_roots(roots);
+    lowering.finish()
 }
 
 /// How much of a type is meant.

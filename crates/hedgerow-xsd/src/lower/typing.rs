@@ -17,11 +17,11 @@ use crate::model::{Builtin11, Type};
 use crate::options::ProcessContents;
 
 /// How the values of a simple type are read.
-pub(super) fn simple_typing(components: &Components<'_>, space: &ValueSpace<'_>) -> SimpleTyping {
+pub(super) fn simple_typing(space: &ValueSpace<'_>) -> SimpleTyping {
     let typed = match &space.variety {
         Variety::Union(union) => {
             let of_member = |member: &Rc<ValueSpace<'_>>| {
-                let parts = simple_typing(components, member).members.into_iter();
+                let parts = simple_typing(member).members.into_iter();
                 let takes = strings_of(member);
                 parts.map(move |part| Member { takes: takes.clone(), ..part })
             };
@@ -30,11 +30,9 @@ pub(super) fn simple_typing(components: &Components<'_>, space: &ValueSpace<'_>)
         }
         _ if space.has_lists() => Typed::List,
         _ if space.is_precision_decimal => Typed::Unknown,
-        _ if matches!(space.kind, Type::AnySimple | Type::Builtin11(Builtin11::AnyAtomic)) => Typed::Untyped,
+        _ if matches!(space.origin, Type::AnySimple | Type::Builtin11(Builtin11::AnyAtomic)) => Typed::Untyped,
         // The strings of a URI are those of a token.
-        _ if components.schema.rests_on(space.kind, |builtin| builtin == Builtin::AnyUri) => {
-            Typed::Atomic(Builtin::AnyUri)
-        }
+        _ if space.origin == Type::Builtin(Builtin::AnyUri) => Typed::Atomic(Builtin::AnyUri),
         Variety::Atomic(datatype) => Typed::Atomic(datatype.builtin()),
         Variety::List(..) => Typed::List,
     };
@@ -70,7 +68,7 @@ pub(super) fn attribute_typings(components: &Components<'_>, kind: Type) -> Vec<
     let set = &components.complex(kind).attributes;
     let typing = |name: &Name, kind, default| AttributeTyping {
         names: name.clone().into(),
-        value: simple_typing(components, components.space(kind)),
+        value: simple_typing(components.space(kind)),
         default,
     };
     let of_instance = [("nil", Builtin::Boolean), ("type", Builtin::QName)].map(|(local, builtin)| AttributeTyping {
@@ -103,7 +101,7 @@ pub(super) fn attribute_typings(components: &Components<'_>, kind: Type) -> Vec<
 pub(super) fn content_typing(components: &Components<'_>, kind: Type) -> ContentTyping {
     let complex = components.complex(kind);
     match complex.space() {
-        Some(space) => ContentTyping::Simple(simple_typing(components, space)),
+        Some(space) => ContentTyping::Simple(simple_typing(space)),
         None if complex.is_mixed() => ContentTyping::Mixed,
         None => ContentTyping::NoText,
     }

@@ -44,7 +44,7 @@ impl Job {
         rewritten: impl FnOnce(&Grammar) -> Rewriting,
     ) -> Result<Output, Error> {
         let (note, flawed) = match self.edited(schema, rewrites)? {
-            Attempt::Done(output) => return Ok(self.of_sources(output, &[schema])),
+            Attempt::Done(output) => return self.of_sources(output, &[schema]).with_evaluated_witnesses(schema),
             Attempt::NotApplicable => (None, None),
             Attempt::Failed { note, flawed } => (Some(note), flawed),
         };
@@ -55,7 +55,8 @@ impl Job {
         output.report.notes.splice(..0, note);
         // A schema that is made anew drops keys and derivations. That is worth it only if it keeps every valid document.
         let loses_documents = output.report.losses.iter().any(|loss| loss.direction == Direction::Narrower);
-        Ok(self.of_sources(flawed.filter(|_| loses_documents).unwrap_or(output), &[schema]))
+        self.of_sources(flawed.filter(|_| loses_documents).unwrap_or(output), &[schema])
+            .with_evaluated_witnesses(schema)
     }
 
     /// The schema as it was written, with only what must change, if the format can say it so.
