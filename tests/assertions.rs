@@ -356,6 +356,38 @@ fn samples_keep_assertions() {
 }
 
 #[test]
+fn keys_are_kept_where_assertions_cut_a_declaration_into_pieces() {
+    let children = "<xs:element name='id' type='xs:int'/><xs:element name='kind' type='xs:string'/>\
+                    <xs:element name='parent' type='xs:int' minOccurs='0'/>";
+    let account =
+        element(&format!("name='a' {ANY_NUMBER}"), children, &[], &["if (kind = 'sub') then parent else not(parent)"]);
+    let keys = "<xs:key name='k'><xs:selector xpath='a'/><xs:field xpath='id'/></xs:key>\
+                <xs:keyref name='f' refer='k'><xs:selector xpath='a'/><xs:field xpath='parent'/></xs:keyref>";
+    let components = root(&account, &[], &[]);
+    let schema = xsd11(&format!("{}{keys}</xs:element>", components.strip_suffix("</xs:element>").unwrap()));
+    let cover = schema.cover(1).unwrap();
+    assert!(cover.missed.is_empty(), "{:?}", cover.missed);
+    assert!(cover.documents.iter().any(|document| document.contains("<parent")));
+}
+
+#[test]
+fn samples_also_pass_where_an_assertion_is_shown_its_parent() {
+    let with =
+        |test| root(&element("name='a'", "", &[], &[test]), &["name='on' type='xs:boolean' use='required'"], &["a"]);
+    let samples = xsd11(&with("not(../@on = true())")).sample(10, 1).unwrap();
+    assert!(samples.len() == 10 && samples.iter().all(|one| !one.contains(" on=\"true") && !one.contains(" on=\"1")));
+    // That gives way where no document could satisfy both readings.
+    assert_eq!(xsd11(&with("empty(..)")).sample(1, 1).unwrap().len(), 1);
+}
+
+#[test]
+fn a_test_that_names_a_type_of_the_schema_is_kept_and_pointed_out() {
+    let schema = xsd11(&(restriction("code", "xs:int", "true()") + &root("", &["name='a'"], &["@a castable as code"])));
+    assert!(schema.warnings()[0].message().contains("left out of validation") && accepts(&schema, "<r a='1'/>"));
+    assert!(schema.convert(Syntax::Xsd11).unwrap().text().contains("castable as code"));
+}
+
+#[test]
 fn sample_names_the_assertion_that_it_cannot_keep() {
     let numbers = ["name='a' type='xs:int' use='required'", "name='b' type='xs:int' use='required'"];
     let impossible = |head: &str| element(head, "", &numbers, &["@a lt @b", "@b lt @a"]);

@@ -126,8 +126,9 @@ fn an_assertion_that_is_not_regular_is_a_loss_and_a_warning() {
     let source = xsd("<xs:element name='a'><xs:complexType><xs:attribute name='min' type='xs:int'/><xs:attribute name='max' type='xs:int'/>
         <xs:assert test='@min le @max'/><xs:assert test='@min'/></xs:complexType></xs:element>");
     assert_eq!(source.syntax(), Syntax::Xsd11);
-    assert!(source.warnings()[0].message().contains("is not checked"));
-    assert!(accepts(&source, "<a min='2' max='1'/>") && !accepts(&source, "<a/>"));
+    assert!(source.warnings()[0].message().contains("is beyond a grammar"));
+    assert!(accepts(&source, "<a min='1' max='2'/>"));
+    assert!(!accepts(&source, "<a min='2' max='1'/>") && !accepts(&source, "<a/>"));
     assert_eq!(kinds(&source.convert(Syntax::Rnc).unwrap()), ["assertion"]);
     assert_eq!(
         source.compare(&source.convert(Syntax::Rnc).unwrap().schema().unwrap()).unwrap().relation,
@@ -165,7 +166,8 @@ fn a_schema_that_names_a_value_of_xsd_1_1_alone_keeps_its_documents() {
         let source = Schema::parse(&text, Syntax::Xsd11).unwrap();
         for target in [Syntax::Rnc, Syntax::Xsd] {
             let output = source.convert(target).unwrap();
-            assert_eq!(kinds(&output), ["assertion"], "{text}");
+            // `+INF` is only another spelling of `INF`, so a grammar can fix it.
+            assert_eq!(kinds(&output).contains(&"assertion"), value != "+INF", "{text}");
             assert!(accepts(&output.schema().unwrap(), &format!("<a>{value}</a>")), "{}", output.text());
         }
     }

@@ -129,6 +129,7 @@ impl<'a> Checking<'a> {
             types: options.types,
             namespace_defaults: true,
             spelling: true,
+            as_in_xerces: false,
             most_problems: MOST_PROBLEMS,
             encoding,
         };

@@ -11,6 +11,6 @@ mod tree;
 
 pub use generator::Generator;
 pub use routes::Routes;
-pub use rules::{Assertions, Fault, Judge};
+pub use rules::{Assertions, Demands, Fault, Judge};
 pub use sample::{Cover, Sampler};
 pub use tree::{Piece, Spelling, Tree, Value};

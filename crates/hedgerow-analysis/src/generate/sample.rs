@@ -2,14 +2,14 @@
 
 use fastrand::Rng;
 use hedgerow_datatypes::Builtin;
-use hedgerow_grammar::{Alphabet, Expr, ExprId, Grammar};
+use hedgerow_grammar::{Alphabet, Expr, ExprId, Grammar, NamesId, Span};
 use hedgerow_xml::Element;
 use rustc_hash::FxHashSet;
 
 use super::generator::{Generator, Variation};
 use super::keys::repair::Repairer;
 use super::rules::repair::RuleRepairer;
-use super::rules::{Fault, Judge};
+use super::rules::{Demands, Fault, Judge};
 use super::tree::{Spelling, Tree};
 use crate::validate::Validator;
 
@@ -42,6 +42,17 @@ pub struct Cover {
     pub missed: Vec<ExprId>,
 }
 
+/// The place and the names of the XSD declaration behind an element or an attribute. Assertions can cut one into several
+/// pieces, and a cover needs only one of those.
+fn declaration(grammar: &Grammar, leaf: ExprId) -> Option<(Span, NamesId)> {
+    let (span, names) = match grammar[leaf] {
+        Expr::Element(rule) => (grammar[rule].span, grammar[rule].label),
+        Expr::Attribute(names, _) => (grammar.span(leaf), names),
+        _ => return None,
+    };
+    (grammar.origin.interprets_xsi && span != Span::NONE).then_some((span, names))
+}
+
 impl<'a> Sampler<'a> {
     /// A sampler whose documents follow from the seed.
     pub fn new(grammar: &'a Grammar, seed: u64) -> Self {
@@ -70,8 +81,15 @@ impl<'a> Sampler<'a> {
         &self.obstacles
     }
 
+    /// Begins an attempt. In the second half of a series, the judges ask for no more than validity.
+    fn set_demands(&mut self, attempt: u32) {
+        let demands = if attempt < ATTEMPTS / 2 { Demands::All } else { Demands::Least };
+        self.rule_repairer.iter_mut().flat_map(|repairer| &mut repairer.judges).for_each(|judge| judge.demand(demands));
+    }
+
     /// Ends a series of attempts. What was given up on the way matters only if all of them failed.
     fn conclude(&mut self, found: Option<&String>) {
+        self.rule_repairer.iter_mut().filter(|_| found.is_none()).for_each(RuleRepairer::start_afresh);
         for fault in self.rule_repairer.iter_mut().flat_map(|repairer| repairer.given_up.drain(..)) {
             let is_known = self.obstacles.iter().any(|known| (known.span, &known.label) == (fault.span, &fault.label));
             if found.is_none() && !is_known {
@@ -96,6 +114,7 @@ impl<'a> Sampler<'a> {
     /// A random document, unless none can be found.
     pub fn document(&mut self) -> Option<String> {
         let found = (0..ATTEMPTS).find_map(|attempt| {
+            self.set_demands(attempt);
             // The last attempt adds nothing by choice, which leaves the least to go wrong.
             let fuel = if attempt + 1 == ATTEMPTS { 0 } else { self.rng.u64(10..60) };
             let variation =
@@ -108,6 +127,7 @@ impl<'a> Sampler<'a> {
 
     /// One try at a document that uses the `target`. With no `fuel`, it has only what the grammar and the judges demand.
     pub fn document_with(&mut self, target: ExprId, fuel: u64) -> Option<String> {
+        self.rule_repairer.iter_mut().for_each(RuleRepairer::restore_budget);
         let variation =
             Variation { rng: self.rng.fork(), fuel, at_random: fuel > 0, wants_ids: fuel % 2 == 1, spent: None };
         let found = self.attempt(target, variation);
@@ -117,6 +137,7 @@ impl<'a> Sampler<'a> {
 
     /// One try at changing a document of the grammar so that the judges pass it. Its IDs and keys are not minded.
     pub fn repaired(&mut self, root: &Element) -> Option<String> {
+        self.rule_repairer.as_mut()?.restore_budget();
         let tree = self.rule_repairer.as_mut()?.repair(root.into(), &mut self.generator, &mut self.rng);
         let found = tree.map(|tree| self.spelling.indented(&tree));
         self.conclude(found.as_ref());
@@ -132,12 +153,14 @@ impl<'a> Sampler<'a> {
             .filter(|&id| matches!(grammar[id], Expr::Element(_) | Expr::Attribute(..)));
         let mut cover = Cover::default();
         let mut used = FxHashSet::default();
+        let mut covered = FxHashSet::default();
         for target in targets {
-            if used.contains(&target) {
+            if used.contains(&target) || declaration(grammar, target).is_some_and(|own| covered.contains(&own)) {
                 continue;
             }
             // A large document is tried first; then small ones, in case some other part spoils it.
             let found = (0..ATTEMPTS).find_map(|attempt| {
+                self.set_demands(attempt);
                 let (fuel, spent) =
                     if attempt < 2 { (1000, Some(used.clone())) } else { (u64::from(attempt - 2) * 4, None) };
                 self.attempt(
@@ -148,10 +171,15 @@ impl<'a> Sampler<'a> {
             self.conclude(found.as_ref());
             let spent =
                 self.generator.variation.take().and_then(|variation| variation.spent).filter(|_| found.is_some());
-            used.extend(spent.into_iter().flatten().filter(|&id| grammar.operands(id).is_empty()));
+            for leaf in spent.into_iter().flatten().filter(|&id| grammar.operands(id).is_empty()) {
+                used.insert(leaf);
+                covered.extend(declaration(grammar, leaf));
+            }
+            covered.extend(declaration(grammar, target).filter(|_| found.is_some()));
             cover.missed.extend(found.is_none().then_some(target));
             cover.documents.extend(found);
         }
+        cover.missed.retain(|&target| declaration(grammar, target).is_none_or(|own| !covered.contains(&own)));
         cover
     }
 

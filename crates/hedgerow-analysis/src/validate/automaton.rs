@@ -3,7 +3,7 @@
 use std::rc::Rc;
 
 use hedgerow_automata::{OrderedMap, OrderedSet, Symbol, Term, TermId, Terms};
-use hedgerow_datatypes::{Context, Strings};
+use hedgerow_datatypes::{Context, Strings, is_blank};
 use hedgerow_grammar::{Atom, ExprId, Grammar, RuleId};
 use itertools::Itertools;
 use rustc_hash::FxHashMap;
@@ -249,6 +249,21 @@ impl<'a> Automaton<'a> {
             self.states[state as usize] = Some(StateFacts { complete, values, ignores_text });
         }
         self.states[state as usize].as_ref().expect("the facts were just filled in")
+    }
+
+    /// As a letter, the rules that are complete if all that is left of their content is this string. `typed` is the
+    /// letter of the values that accept it.
+    pub fn complete_with(&mut self, state: StateId, value: &str, typed: TermId) -> TermId {
+        // The string may be no content at all, a typed value, or plain text, and different rules may take each.
+        let mut complete = if is_blank(value) { self.facts(state).complete } else { TermId::FAIL };
+        for letter in [typed, if is_blank(value) { TermId::FAIL } else { self.text }] {
+            let after = self.step(state, Event::Read(letter));
+            let more = self.facts(after).complete;
+            if more != TermId::FAIL {
+                complete = if complete == TermId::FAIL { more } else { self.engine.terms.choice([complete, more]) };
+            }
+        }
+        complete
     }
 
     /// As a letter, the state's rules for which what is left of the content passes a test.

@@ -22,6 +22,8 @@ pub struct Checks {
     pub most_problems: usize,
     /// Whether to give up at a misplaced element, and not find the way back into its parent.
     pub stops_at_misplaced: bool,
+    /// Whether an assertion must hold as Xerces reads it too, which lets it see out of its element.
+    pub as_in_xerces: bool,
     /// The encoding of a document that declares none.
     pub encoding: Option<Encoding>,
 }

@@ -70,7 +70,12 @@ pub(super) struct Run<'a, 'g> {
 impl<'a, 'g> Run<'a, 'g> {
     pub fn new(automaton: &'a mut Automaton<'g>, keys: Option<&'a Index<'g>>, checks: Checks) -> Self {
         let top = Frame { state: automaton.start(), ..Frame::default() };
-        let assessor = automaton.grammar.origin.assessment.as_deref().map(Assessor::new).map(Box::new);
+        let assessor = automaton
+            .grammar
+            .origin
+            .assessment
+            .as_deref()
+            .map(|assessment| Box::new(Assessor::new(assessment, checks)));
         Self {
             assessor,
             automaton,
@@ -282,16 +287,7 @@ impl<'a, 'g> Run<'a, 'g> {
         if let Some(default) = value.is_empty().then(|| self.supplied_ids()?.value.as_ref()).flatten() {
             self.record_ids(&default.strings, &default.text, self.parent(), scope, at);
         }
-        // The string may be no content at all, a typed value, or plain text, and different rules may take each.
-        let mut complete = if is_blank(&value) { self.automaton.facts(state).complete } else { TermId::FAIL };
-        for letter in [typed, if is_blank(&value) { TermId::FAIL } else { self.automaton.text }] {
-            let after = self.automaton.step(state, Event::Read(letter));
-            let more = self.automaton.facts(after).complete;
-            if more != TermId::FAIL {
-                complete =
-                    if complete == TermId::FAIL { more } else { self.automaton.engine.terms.choice([complete, more]) };
-            }
-        }
+        let complete = self.automaton.complete_with(state, &value, typed);
         if complete == TermId::FAIL {
             self.report(
                 || at.position(),

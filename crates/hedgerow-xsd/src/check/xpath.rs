@@ -1,10 +1,11 @@
 //! The test of an assertion or an alternative must be correct XPath 2.0 (XSD 1.1 part 1, section 3.13.6.2).
 
 use hedgerow_grammar::{Diagnostic, Span};
+use hedgerow_xpath::syntax::parse;
 use rustc_hash::FxHashSet;
 
 use super::test_names::NameCheck;
-use crate::components::{Compiler, Components, Holder};
+use crate::components::{Compiler, Components, Holder, names_one_of};
 use crate::findings::{Findings, Remedy};
 use crate::model::{FacetKind, Schema};
 
@@ -24,6 +25,20 @@ pub(crate) fn check(components: &Components<'_>, findings: &mut Findings) {
                 // A document that is included in two namespaces has its tests twice.
                 let warnings = names.warnings(holder, test, &expr).into_iter();
                 findings.warnings.extend(warnings.filter(|warning| warned.insert((span, warning.message.clone()))));
+            }
+            // Saxon and xmlschema let a test name the schema's own types, so an edit must not take such a test out.
+            Err(why)
+                if parse(&test.xpath.text).is_ok()
+                    && names_one_of(components.schema, &test.xpath.text, &components.globals) =>
+            {
+                let warning = Diagnostic::new(
+                    span,
+                    format!("this test cannot be evaluated, and is left out of validation: {why}"),
+                );
+                findings.warnings.push(
+                    warning
+                        .help("in XSD 1.1 a test can name only the built-in types, though some validators allow more"),
+                );
             }
             Err(why) => findings.ignored(
                 Diagnostic::new(span, format!("this test is not correct: {why}")),

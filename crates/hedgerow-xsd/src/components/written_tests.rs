@@ -84,11 +84,13 @@ impl<'a> Components<'a> {
         tests
     }
 
-    /// The places of all that the validator evaluates beside the grammar: each test, each element with alternatives,
+    /// The places of all that the validator evaluates beside the grammar: each test that compiles, each element with alternatives,
     /// and each demand for an `xsi:` attribute.
     pub fn evaluated_spans(&self) -> Vec<Span> {
         let schema = self.schema;
-        let tests = self.written_tests().into_iter().map(|(_, test)| test.span());
+        let mut compiler = Compiler::new();
+        let tests = self.written_tests().into_iter().filter(|(_, test)| compiler.compile(*test).is_ok());
+        let tests = tests.map(|(_, test)| test.span());
         let selecting = self.elements().filter(|&id| !schema[id].alternatives.is_empty());
         let types = schema.complex_types.iter().map(|kind| &kind.attributes);
         let attributes = types.chain(schema.attribute_groups.iter().map(|group| &group.attributes));

@@ -19,7 +19,6 @@ mod references;
 mod repair;
 mod scope;
 mod subset;
-mod tests_in_use;
 mod tidy;
 mod upgrade;
 

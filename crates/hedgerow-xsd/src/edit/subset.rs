@@ -11,8 +11,8 @@ use itertools::Itertools;
 use rustc_hash::FxHashSet;
 
 use super::editor::{Editing, Editor, owners};
-use super::tests_in_use::named_by_tests;
 use crate::components::Components;
+use crate::components::named_by_tests;
 use crate::model::{DerivationMethods, ElementId, Item, Particle, Schema, Term, Type, Wildcard, WildcardKind};
 use crate::options::ProcessContents;
 

@@ -96,7 +96,7 @@ struct Tables<'l, 'a> {
 }
 
 impl<'a> Tables<'_, 'a> {
-    /// A test that does not compile has none. Reading has reported it, and taken it out of the schema.
+    /// A test that does not compile has none. Reading has reported it.
     fn test(&mut self, written: WrittenTest<'a>) -> Option<Arc<Test>> {
         let compile = || {
             let (expr, compiled) = self.compiler.compile(written).ok()?;

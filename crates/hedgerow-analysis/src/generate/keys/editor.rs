@@ -4,14 +4,14 @@ use std::collections::VecDeque;
 use std::rc::Rc;
 
 use hedgerow_automata::TermId;
-use hedgerow_datatypes::Detached;
+use hedgerow_datatypes::{Detached, is_blank};
 use hedgerow_grammar::{Expr, ExprId, Grammar, Has, KeyRoute, Name, NameSet, RuleId};
 use itertools::Itertools;
 use rustc_hash::FxHashMap;
 
 use super::children::{Change, Edit, mend};
 use super::draft::{Draft, DraftElement, Item};
-use crate::engine::{Engine, Side};
+use crate::engine::Engine;
 use crate::generate::generator::Generator;
 use crate::generate::routes::Routes;
 use crate::generate::tree::{Piece, Tree, Value};
@@ -25,6 +25,13 @@ const DEEPEST: usize = 100;
 pub(super) enum Descendant {
     OldOrNew,
     New,
+}
+
+fn attributes_among(pieces: &[Piece]) -> Vec<(Name, Value)> {
+    let attribute = |piece: &Piece| {
+        if let Piece::Attribute(name, value) = piece { Some((name.clone(), value.clone())) } else { None }
+    };
+    pieces.iter().filter_map(attribute).collect()
 }
 
 /// Edits the draft of one document at a time.
@@ -56,19 +63,49 @@ impl<'a> DraftEditor<'a> {
         }
         self.draft = Draft::default();
         let start = self.automaton.start();
-        let rule = self.rule_at(start, &tree.name)?;
+        let letter = self.rules_at(start, &tree);
+        let rule = self.first_rule(letter)?;
         self.adopt(tree, rule, None).map(drop)
     }
 
-    /// The rule of a child with this name. Only an XSD has keys, and there the name decides.
-    fn rule_at(&mut self, state: StateId, name: &Name) -> Option<RuleId> {
-        let atom = self.automaton.engine.alphabet.atom(&name.namespace, &name.local);
+    /// As a letter, the rules that a child follows in this state. Only an XSD has keys, and there the name decides,
+    /// unless assertions have cut the declaration into pieces.
+    fn rules_at(&mut self, state: StateId, child: &Tree) -> TermId {
+        let atom = self.automaton.engine.alphabet.atom(&child.name.namespace, &child.name.local);
         let opened = self.automaton.step(state, Event::Open(atom));
-        self.automaton.threads(opened).first()?.0
+        if self.automaton.threads(opened).len() <= 1 {
+            return self.automaton.rules_where(opened, |_, _| true);
+        }
+        let mut state = self.read_attributes(opened, &attributes_among(&child.pieces));
+        let mut text = String::new();
+        for piece in &child.pieces {
+            match piece {
+                Piece::Attribute(..) => {}
+                Piece::Text(value) => text += &value.text,
+                Piece::Element(inner) => {
+                    if !is_blank(&std::mem::take(&mut text)) {
+                        state = self.automaton.step(state, Event::Read(self.automaton.text));
+                    }
+                    let letter = self.rules_at(state, inner);
+                    state = self.automaton.step(state, Event::Read(letter));
+                }
+            }
+        }
+        let values = self.automaton.facts(state).values.clone();
+        let typed = self.automaton.letter_for(&values, &text, &Detached);
+        self.automaton.complete_with(state, &text, typed)
+    }
+
+    fn first_rule(&self, letter: TermId) -> Option<RuleId> {
+        self.automaton.engine.terms.first_symbols(&[letter]).into_iter().find_map(Engine::rule)
     }
 
     fn after_attributes(&mut self, rule: RuleId, attributes: &[(Name, Value)]) -> StateId {
-        let mut state = self.automaton.enter(vec![rule]);
+        let entered = self.automaton.enter(vec![rule]);
+        self.read_attributes(entered, attributes)
+    }
+
+    fn read_attributes(&mut self, mut state: StateId, attributes: &[(Name, Value)]) -> StateId {
         for (name, value) in attributes {
             let atom = self.automaton.engine.alphabet.atom(&name.namespace, &name.local);
             let candidates = self.automaton.attributes(state, atom);
@@ -96,10 +133,7 @@ impl<'a> DraftEditor<'a> {
 
     /// Replaces the element's attributes and content.
     fn fill(&mut self, element: usize, pieces: Vec<Piece>) -> Option<()> {
-        let attribute = |piece: &Piece| {
-            if let Piece::Attribute(name, value) = piece { Some((name.clone(), value.clone())) } else { None }
-        };
-        let attributes = pieces.iter().filter_map(attribute).collect_vec();
+        let attributes = attributes_among(&pieces);
         let mut state = self.after_attributes(self.draft.nodes[element].rule, &attributes);
         let is_simple = self.automaton.simple_type(state).is_some();
         let mut content = Vec::new();
@@ -108,8 +142,8 @@ impl<'a> DraftEditor<'a> {
                 Piece::Attribute(..) => {}
                 Piece::Text(value) => content.push(Item::Text(value)),
                 Piece::Element(child) => {
-                    let rule = self.rule_at(state, &child.name)?;
-                    let letter = self.automaton.engine.terms.one_of([Engine::symbol(Side::Left, rule)]);
+                    let letter = self.rules_at(state, &child);
+                    let rule = self.first_rule(letter)?;
                     state = self.automaton.step(state, Event::Read(letter));
                     content.push(Item::Child(self.adopt(child, rule, Some(element))?));
                 }

@@ -26,19 +26,32 @@ pub struct Fault {
 pub trait Judge {
     /// All that is wrong with a document that the grammar accepts. `None` means that it cannot be judged.
     fn faults(&mut self, document: &str) -> Option<Vec<Fault>>;
+
+    /// Says from now on how much it is to ask for.
+    fn demand(&mut self, _: Demands) {}
+}
+
+/// How much a judge asks for.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Demands {
+    /// Validity, and whatever else makes other validators accept the document.
+    All,
+    /// Validity alone.
+    Least,
 }
 
 /// Judges by the assertions and alternatives of an XSD 1.1.
 pub struct Assertions<'a> {
     validator: Validator<'a>,
     assessment: &'a Assessment,
+    demands: Demands,
 }
 
 impl<'a> Assertions<'a> {
     /// A judge, if the grammar carries tests.
     pub fn of(grammar: &'a Grammar) -> Option<Self> {
         let assessment = grammar.origin.assessment.as_deref()?;
-        Some(Self { validator: Validator::new(grammar), assessment })
+        Some(Self { validator: Validator::new(grammar), assessment, demands: Demands::All })
     }
 
     fn fault(&self, problem: Problem) -> Option<Fault> {
@@ -86,8 +99,13 @@ fn put_for_value(expr: &mut Expr, value: &Expr) {
 }
 
 impl Judge for Assertions<'_> {
+    fn demand(&mut self, demands: Demands) {
+        self.demands = demands;
+    }
+
     fn faults(&mut self, document: &str) -> Option<Vec<Fault>> {
-        let checks = Checks { most_problems: usize::MAX, ..Checks::default() };
+        let checks =
+            Checks { most_problems: usize::MAX, as_in_xerces: self.demands == Demands::All, ..Checks::default() };
         let found = self.validator.validate(document.as_bytes(), &mut NoLoader, checks);
         if found.fatal.is_some() || found.undecided.is_some() {
             return None;

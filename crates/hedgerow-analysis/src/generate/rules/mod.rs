@@ -7,4 +7,4 @@ mod goal;
 pub(super) mod repair;
 mod values;
 
-pub use fault::{Assertions, Fault, Judge};
+pub use fault::{Assertions, Demands, Fault, Judge};

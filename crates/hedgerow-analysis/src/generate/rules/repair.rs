@@ -33,6 +33,9 @@ const PATIENCE_IF_HOPELESS: u32 = 10;
 /// How many more cures one document may take than a few for each of its first faults.
 const SPARE_TURNS: usize = 60;
 
+/// How often the budget for one document is halved at most.
+const MOST_HALVINGS: u32 = 8;
+
 /// What is known of one test.
 struct Guide {
     clues: Clues,
@@ -57,6 +60,9 @@ pub(crate) struct RuleRepairer<'a> {
     guides: FxHashMap<Arc<syntax::Expr>, Rc<Guide>>,
     /// By its label, how often a test has been given up. One that has been passed has `None`.
     defeats: FxHashMap<String, Option<u32>>,
+    /// How many repairs in a row have failed.
+    failures: u32,
+    failed_series: u32,
     /// The faults that have been given up, for the caller to take.
     pub given_up: Vec<Fault>,
 }
@@ -71,6 +77,8 @@ impl<'a> RuleRepairer<'a> {
             spelling: Spelling::new(&[grammar]),
             guides: FxHashMap::default(),
             defeats: FxHashMap::default(),
+            failures: 0,
+            failed_series: 0,
             given_up: Vec::new(),
         }
     }
@@ -126,7 +134,32 @@ impl<'a> RuleRepairer<'a> {
 
     /// The document, changed until it passes all tests. IDs and keys may suffer from that.
     pub fn repair(&mut self, root: Tree, generator: &mut Generator<'a>, rng: &mut Rng) -> Option<Tree> {
-        let budget = &mut Budget::new(budgets::SAMPLE_REPAIR);
+        // What has failed several times in a row will hardly work now, so the budget halves with every second failure.
+        let budget = &mut Budget::new(budgets::SAMPLE_REPAIR >> (self.failures / 2).min(MOST_HALVINGS));
+        let repaired = self.repair_within(budget, root, generator, rng);
+        self.failures = if repaired.is_some() { 0 } else { self.failures + 1 };
+        repaired
+    }
+
+    /// Gives the next repair the whole budget, for a single try on which earlier failures have no bearing.
+    pub fn restore_budget(&mut self) {
+        self.failures = 0;
+    }
+
+    /// Notes that the last series of attempts failed. The next has another aim, so it gets back some of the budget, but
+    /// less each time.
+    pub fn start_afresh(&mut self) {
+        self.failed_series += 1;
+        self.failures = self.failures.min(2 * self.failed_series + 2);
+    }
+
+    fn repair_within(
+        &mut self,
+        budget: &mut Budget,
+        root: Tree,
+        generator: &mut Generator<'a>,
+        rng: &mut Rng,
+    ) -> Option<Tree> {
         let draft = self.draft(root)?;
         let mut draft = self.typed(draft);
         // The cure of an element can spoil those inside it and around it, and theirs can spoil it again.

@@ -14,9 +14,10 @@ use itertools::Itertools;
 use super::alternatives::{Selector, refusal};
 use super::judge::Judge;
 use super::values::{Source, Value, typed};
+use super::xerces::{Waiting, can_look_outside};
 use crate::keys::row::says_nil;
 use crate::validate::explain::excerpt;
-use crate::validate::outcome::{Blame, Problem};
+use crate::validate::outcome::{Blame, Checks, Problem};
 use crate::validate::spelled::NameOf;
 
 /// An open element.
@@ -47,6 +48,8 @@ pub(in crate::validate) struct Assessor<'g> {
     /// The outermost open element whose assertions need its content, with all of that so far.
     tree: Tree,
     selector: Selector<'g>,
+    /// The assertions in that tree that get a second reading, if that is asked for.
+    waiting: Option<Vec<Waiting>>,
     /// The text of the innermost element, if its typed value is needed.
     value: String,
     /// How many faults of structure and of values there have been. An element with one inside it has no typed values to
@@ -59,7 +62,7 @@ pub(in crate::validate) struct Assessor<'g> {
 }
 
 impl<'g> Assessor<'g> {
-    pub fn new(assessment: &'g Assessment) -> Self {
+    pub fn new(assessment: &'g Assessment, checks: Checks) -> Self {
         Self {
             assessment,
             judge: Judge::new(assessment),
@@ -67,6 +70,7 @@ impl<'g> Assessor<'g> {
             outer: Vec::new(),
             tree: Tree::new(),
             selector: Selector::default(),
+            waiting: checks.as_in_xerces.then(Vec::new),
             value: String::new(),
             flaws: 0,
             problems: Vec::new(),
@@ -167,7 +171,7 @@ impl<'g> Assessor<'g> {
             }
         }
         // Assertions that see only attributes are settled at once, so that the content still streams.
-        if !is_inside_copy && kind.is_some_and(|kind| has_assertions && !kind.tests_content) {
+        if !is_inside_copy && self.waiting.is_none() && kind.is_some_and(|kind| has_assertions && !kind.tests_content) {
             self.close_copy(tag.written, &[]);
             self.tree.clear();
         }
@@ -303,7 +307,12 @@ impl<'g> Assessor<'g> {
         self.selector.close(self.outer.len());
         self.top = self.outer.pop().unwrap_or_default();
         match (node, annotation) {
-            (Some(_), _) if self.top.node.is_none() => self.tree.clear(),
+            (Some(outermost), _) if self.top.node.is_none() => {
+                for waiting in self.waiting.iter_mut().flat_map(|all| all.drain(..)) {
+                    self.problems.extend(waiting.problem(&self.tree, outermost, &mut self.judge));
+                }
+                self.tree.clear();
+            }
             (Some(node), Some(annotation)) => self.tree.annotate(node, annotation),
             _ => {}
         }
@@ -319,6 +328,14 @@ impl<'g> Assessor<'g> {
             if let Err(failure) = self.judge.holds(test, Some((&self.tree, node)), value) {
                 let message = format!("element `{written}` {}", failure.predicate(None));
                 self.problems.push(self.problem(position, message, Blame::Test(failure.test)));
+            } else if let Some(all) = self.waiting.as_mut().filter(|_| can_look_outside(&test.expr)) {
+                all.push(Waiting {
+                    test: test.clone(),
+                    node,
+                    value: value.to_vec(),
+                    position,
+                    number: self.top.number,
+                });
             }
         }
         self.note_if_undecided(|| position);

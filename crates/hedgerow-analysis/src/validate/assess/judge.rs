@@ -13,7 +13,7 @@ const LONGEST_MESSAGE: usize = 500;
 pub(super) struct Failure {
     pub test: Arc<Test>,
     /// The error that made it false, if there was one.
-    error: Option<String>,
+    pub error: Option<String>,
 }
 
 impl Failure {
@@ -61,15 +61,25 @@ impl<'g> Judge<'g> {
     /// Evaluates a test on an element, which it sees as a root, or on a value alone. An error makes it false (XSD 1.1
     /// part 1, sections 3.12.4 and 3.13.4.1).
     pub fn holds(&mut self, test: &Arc<Test>, on: Option<(&Tree, NodeId)>, value: &[Atomic]) -> Result<(), Failure> {
+        self.holds_below(test, on.map(|(tree, element)| (tree, element, element)), value)
+    }
+
+    /// The same for a tree, the element that is taken for its root, and the element that is tested.
+    pub fn holds_below(
+        &mut self,
+        test: &Arc<Test>,
+        on: Option<(&Tree, NodeId, NodeId)>,
+        value: &[Atomic],
+    ) -> Result<(), Failure> {
         if self.unfinished.is_some() {
             return Ok(());
         }
         let tree = on.map_or(&self.nothing, |on| on.0);
         let mut evaluator = Evaluator::new(&self.assessment.program, tree, self.budget.clone());
-        if let Some((_, id)) = on {
-            evaluator = evaluator.confined_to(id);
+        if let Some((_, root, _)) = on {
+            evaluator = evaluator.confined_to(root);
         }
-        evaluator.focus(on.map(|(_, id)| Node { tree: TreeId::MAIN, id }));
+        evaluator.focus(on.map(|(.., id)| Node { tree: TreeId::MAIN, id }));
         evaluator.set(self.assessment.value, value.to_vec());
         let result = evaluator.test(test.compiled);
         self.budget = evaluator.into_budget();

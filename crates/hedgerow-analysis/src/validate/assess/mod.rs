@@ -10,5 +10,6 @@ mod alternatives;
 mod assessor;
 mod judge;
 mod values;
+mod xerces;
 
 pub(super) use assessor::Assessor;

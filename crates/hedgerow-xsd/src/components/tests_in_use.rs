@@ -40,8 +40,14 @@ fn names_in(test: &str) -> Vec<(&'static str, &str)> {
     found
 }
 
+/// Whether the test may name one of `globals`.
+pub(crate) fn names_one_of(schema: &Schema, test: &str, globals: &[Item]) -> bool {
+    let names = names_in(test);
+    globals.iter().any(|&item| schema.name(item).is_some_and(|name| names.contains(&(item.space(), &name.local))))
+}
+
 /// Those of `globals` that a test inside this global component may name. Namespaces are not looked at, so there may be more.
-pub(super) fn named_by_tests(schema: &Schema, global: Item, globals: &[Item]) -> Vec<Item> {
+pub(crate) fn named_by_tests(schema: &Schema, global: Item, globals: &[Item]) -> Vec<Item> {
     if !schema.is_xsd11() {
         return Vec::new();
     }
