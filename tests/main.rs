@@ -27,5 +27,6 @@ mod shape;
 mod snapshots;
 mod stored;
 mod support;
+mod travel;
 mod validators;
 mod xsd;

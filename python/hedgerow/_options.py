@@ -51,6 +51,7 @@ class OutputOptions(TypedDict, total=False):
         modules: Give each module of the source a file, also in another family of syntaxes.
         plain: From an XSD, leave out the `xsi:type` alternatives that no abstract type needs.
         schematron: The name of a file of rules for what an XSD 1.0 or a DTD cannot say. The verdict then covers both.
+        binding: The language of that file: `xslt` for XPath 1.0, which is the default, or `xslt2`.
         embedded_schematron: The name of a file for the rules in the source's annotations.
         indent: Spaces for each level, up to 16; 2 by default.
         width: Where lines wrap; 100 by default.
@@ -68,6 +69,7 @@ class OutputOptions(TypedDict, total=False):
     modules: bool
     plain: bool
     schematron: str | None
+    binding: Literal["xslt", "xslt2"]
     embedded_schematron: str | None
     indent: int
     width: int

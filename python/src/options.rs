@@ -94,6 +94,7 @@ pub fn output_options(syntax: &str, keywords: &Bound<'_, PyDict>) -> PyResult<Ou
             "modules" => options.modules = keyword.get()?,
             "plain" => options.plain = keyword.get()?,
             "schematron" => options.schematron = keyword.get()?,
+            "binding" => options.binding = named(py, &keyword.get::<String>()?)?,
             "embedded_schematron" => options.embedded_schematron = keyword.get()?,
             "indent" => options.indent = keyword.get()?,
             "width" => options.width = keyword.get()?,

@@ -37,6 +37,7 @@ def test_the_module_writes_what_the_command_does(command, syntax):
         (RECIPE, "rnc", {"width": 40}, "--width 40"),
         (RECIPE, "xsd", {"global_elements": True}, "--global-elements"),
         (RECIPE, "xsd", {"schematron": "r.sch"}, "--schematron out/r.sch"),
+        (RECIPE, "xsd", {"schematron": "r.sch", "binding": "xslt2"}, "--schematron out/r.sch --binding xslt2"),
         (RECIPE, "xsd", {"embedded_schematron": "r.sch"}, "--embedded-schematron out/r.sch"),
         ("grammars/seeds.rng", "rnc", {"flatten": True}, "--flatten"),
         ("grammars/seeds.rng", "xsd", {"modules": True}, "--modules"),

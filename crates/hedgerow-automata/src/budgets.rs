@@ -153,6 +153,12 @@ pub const CHECK_A_CONTEXT: u64 = 200_000;
 pub const RULE_WITNESSES: u64 = 40_000_000;
 /// The most of [`RULE_WITNESSES`] that one rule gets.
 pub const RULE_WITNESS: u64 = 2_000_000;
+/// The parts of one test that goes from Schematron to XSD or back. Each variable that is written out can double them,
+/// and so can each construct that is said in other words. Past it, the test stays behind.
+pub const TRAVELLING_TEST: u64 = 10_000;
+/// Finding the contexts of one assertion of XSD 1.1, in declarations that are looked at. Past it, Schematron checks the
+/// assertion only in those that were found.
+pub const CONTEXTS_OF_A_TYPE: u64 = 2_000_000;
 /// Making a grammar of Schematron rules, which copies an element's rule for each context that it can stand in.
 pub const ENFORCE_CONTEXTS: u64 = 30_000_000;
 /// Making a grammar of one element's conditions before they are written. One condition gets half, and a whole grammar

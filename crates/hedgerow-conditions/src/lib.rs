@@ -23,5 +23,5 @@ pub use learn::{Learned, LengthLimiter, Variants, learn};
 pub use sentence::sentence;
 pub use xpath::{
     AttributeTyping, ContentTyping, Dialect, ElementTyping, Member, Printer, Reader, Reading, Scope, Sight,
-    SimpleTyping, Typed, Typings, exception_test,
+    SimpleTyping, Typed, Typings, exception_test, regex_for_xerces,
 };

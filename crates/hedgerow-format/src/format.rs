@@ -14,6 +14,7 @@ use hedgerow_rewrite::{Cause, Rewriting};
 
 use crate::embedded::Embedded;
 use crate::files::{Files, Signature};
+use crate::rules::{IncomingRule, OutgoingTest, TestSite, Types, WithRules};
 use crate::settings::Settings;
 use crate::target::{OutputFile, Target};
 use crate::xpath_test::XPathTest;
@@ -61,6 +62,23 @@ pub trait Format: Sync {
     /// Whether Schematron can say, beside a schema in it, what that cannot.
     fn takes_rules(&self) -> bool {
         false
+    }
+
+    /// Whether it has a place for the rules of Schematron, and so for [`Format::add_rules`].
+    fn has_assertions(&self) -> bool {
+        false
+    }
+
+    /// Reads a schema that it has written, and writes that again with as much of the rules as it can say.
+    fn add_rules(
+        &self,
+        _files: &mut Files<'_>,
+        _file: FileId,
+        _rules: &[IncomingRule],
+        _types: Types,
+        _target: &Target,
+    ) -> Result<WithRules, Diagnostic> {
+        Err(Diagnostic::new(Span::NONE, format!("`{}` has no assertions", self.signature().name)))
     }
 
     /// Whether it can write a module that is no whole schema.
@@ -143,6 +161,16 @@ pub trait Written: Any + Send + Sync {
 
     /// The Schematron in its annotations.
     fn embedded(&self) -> Vec<Embedded> {
+        Vec::new()
+    }
+
+    /// Whether it has assertions or alternatives.
+    fn has_tests(&self) -> bool {
+        false
+    }
+
+    /// Those of its assertions and alternatives that are `wanted`, as Schematron can enforce them.
+    fn outgoing_tests(&self, _wanted: &dyn Fn(&TestSite) -> bool) -> Vec<OutgoingTest> {
         Vec::new()
     }
 

@@ -12,6 +12,7 @@ pub mod fitting;
 mod format;
 mod modules;
 pub mod reading;
+pub mod rules;
 mod settings;
 mod target;
 pub mod text;

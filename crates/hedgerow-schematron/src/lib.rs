@@ -8,6 +8,7 @@ mod markup;
 pub mod model;
 mod read;
 pub mod run;
+pub mod travel;
 mod write;
 
 use std::sync::Arc;

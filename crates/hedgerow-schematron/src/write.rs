@@ -14,11 +14,18 @@ use super::markup::{declaration, document, element, text_element};
 /// The prefixes of the stylesheets that processors make of a schema. Our own must not clash with them.
 const TAKEN: [&str; 8] = ["xsl", "axsl", "sch", "iso", "svrl", "schold", "xs", "xsd"];
 
-/// The schema for these rules. `hints` are the prefixes to prefer, and `file_name` is that of the schema it goes with.
-pub(super) fn write(rules: &[Rule], hints: &[(Arc<str>, Arc<str>)], file_name: &str, layout: Layout) -> String {
+/// Prefixes that clash with none of those. `hints` are the ones to prefer, and `fixed` have their namespaces already.
+pub(super) fn free_prefixes(hints: &[(Arc<str>, Arc<str>)], fixed: &[(&str, &str)]) -> Prefixes {
     let mut prefixes = Prefixes::new(hints.iter().cloned());
+    fixed.iter().for_each(|(prefix, namespace)| prefixes.reserve(prefix, namespace));
     // No namespace starts with a space, so this keeps each prefix from all of them.
     TAKEN.iter().for_each(|prefix| prefixes.reserve(prefix, &format!(" {prefix}")));
+    prefixes
+}
+
+/// The schema for these rules. `hints` are the prefixes to prefer, and `file_name` is that of the schema it goes with.
+pub(super) fn write(rules: &[Rule], hints: &[(Arc<str>, Arc<str>)], file_name: &str, layout: Layout) -> String {
+    let mut prefixes = free_prefixes(hints, &[]);
     // The sentences come first, because the printer then borrows the prefixes.
     let sentences = |rule: &Rule| {
         rule.conditions.iter().map(|condition| sentence(&rule.names(), condition, &mut prefixes)).collect_vec()

@@ -20,6 +20,7 @@ mod model;
 mod options;
 mod print;
 mod read;
+mod rules;
 #[cfg(test)]
 mod tests;
 #[cfg(test)]
@@ -30,6 +31,7 @@ mod xpath_tests;
 use std::any::Any;
 
 use hedgerow_format::fitting::share_in_shapes;
+use hedgerow_format::rules::{IncomingRule, OutgoingTest, TestSite, Types, WithRules};
 use hedgerow_format::{
     Draft, Edit, Edited, Embedded, Files, Format, NotEdited, Read, ReadOptions, Signature, Target, Unfit, Written,
     XPathTest,
@@ -61,6 +63,14 @@ impl Written for Checked {
 
     fn embedded(&self) -> Vec<Embedded> {
         embedded::embedded(&self.schema)
+    }
+
+    fn has_tests(&self) -> bool {
+        rules::has_tests(&self.schema)
+    }
+
+    fn outgoing_tests(&self, wanted: &dyn Fn(&TestSite) -> bool) -> Vec<OutgoingTest> {
+        Components::of(&self.schema).map(|components| rules::outgoing_tests(&components, wanted)).unwrap_or_default()
     }
 
     fn grammar_for_validation(&self) -> Option<Grammar> {
@@ -142,6 +152,21 @@ impl Format for Xsd {
 
     fn takes_rules(&self) -> bool {
         self.0 == Version::Xsd10
+    }
+
+    fn has_assertions(&self) -> bool {
+        self.0 == Version::Xsd11
+    }
+
+    fn add_rules(
+        &self,
+        files: &mut Files<'_>,
+        file: FileId,
+        rules: &[IncomingRule],
+        types: Types,
+        target: &Target,
+    ) -> Result<WithRules, Diagnostic> {
+        rules::add_rules(read::read(files, file, self.0, &mut Findings::default())?, rules, types, target)
     }
 
     fn fit(&self, work: &mut Rewriting, target: &Target) -> Result<Draft, Unfit> {

@@ -73,7 +73,7 @@ pub use hedgerow_schematron::model::Severity;
 pub use hedgerow_xsd::ProcessContents;
 pub use infer::Inference;
 pub use load::{FileSystem, Resolver, Schema, local_path};
-pub use options::{LoadOptions, OutputOptions, ValidateOptions};
+pub use options::{Binding, LoadOptions, OutputOptions, ValidateOptions};
 pub use output::{Output, OutputFile, Simplified, Summary};
 pub use passes::Pass;
 pub use problems::{FailedAssertion, Finding, Problem, TypedElement, Validation};

@@ -91,6 +91,39 @@ pub(crate) fn encoding(label: Option<&str>) -> Result<Option<Encoding>, Error> {
         .transpose()
 }
 
+/// The language of the tests in a Schematron schema.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Binding {
+    /// XPath 1.0, which every processor runs.
+    #[default]
+    Xslt,
+    /// XPath 2.0, which has datatypes and regular expressions.
+    Xslt2,
+}
+
+impl std::str::FromStr for Binding {
+    type Err = String;
+
+    /// Reads its name as a `queryBinding`.
+    fn from_str(name: &str) -> Result<Self, String> {
+        match name {
+            "xslt" => Ok(Self::Xslt),
+            "xslt2" => Ok(Self::Xslt2),
+            _ => Err(format!("`{name}` is not a binding that is written; those are xslt and xslt2")),
+        }
+    }
+}
+
+impl Binding {
+    pub(crate) fn of_model(self) -> hedgerow_schematron::model::Binding {
+        match self {
+            Self::Xslt => hedgerow_schematron::model::Binding::Xslt,
+            Self::Xslt2 => hedgerow_schematron::model::Binding::Xslt2,
+        }
+    }
+}
+
 /// How to write a schema. A [`Syntax`] converts into one, with the defaults.
 #[derive(Clone, Debug)]
 #[non_exhaustive]
@@ -108,9 +141,12 @@ pub struct OutputOptions {
     pub modules: bool,
     /// Whether to leave out an XSD's `xsi:type` alternatives that no abstract type needs. That is one `xsi-type` loss.
     pub plain: bool,
-    /// The name of a file of Schematron rules, in XPath 1.0, for what an XSD 1.0 or a DTD cannot say. The verdict is then
-    /// about the two together. See [`Output::schematron`](crate::Output::schematron).
+    /// The name of a file of Schematron rules for what an XSD 1.0 or a DTD cannot say. The verdict is then about the two
+    /// together. If the schema was loaded with its rules, the file has those too, and beside an XSD 1.1 those that did not
+    /// become assertions. See [`Output::schematron`](crate::Output::schematron).
     pub schematron: Option<String>,
+    /// The language of that file, unless the source's rules need a later one.
+    pub binding: Binding,
     /// The name of a file for the Schematron rules in the source's annotations, which are otherwise dropped where the
     /// syntax has no place for them. See [`Output::embedded_schematron`](crate::Output::embedded_schematron).
     pub embedded_schematron: Option<String>,
@@ -146,6 +182,7 @@ impl From<Syntax> for OutputOptions {
             modules: false,
             plain: false,
             schematron: None,
+            binding: Binding::default(),
             embedded_schematron: None,
             indent,
             width,

@@ -161,7 +161,8 @@ impl Schema {
             if is_xsd(job.options.syntax) && (is_xsd(self.syntax) || is_xsd(other.syntax)) {
                 work.notes.insert(format!("{MADE_ANEW}: a set operation pairs the types of two schemas"));
             }
-            let output = job.fitted(&grammar, assumed, work, &sources.into())?;
+            let mut output = job.fitted(&grammar, assumed, work, &sources.into())?;
+            job.join(&mut output, Vec::new())?;
             Ok(job.of_sources(output, &[self, other]))
         })
     }

@@ -22,6 +22,7 @@ mod values;
 mod workarounds;
 
 pub use dialect::Dialect;
+pub use patterns::regex_for_xerces;
 pub use print::Printer;
 pub use reader::Reader;
 pub use scope::Scope;

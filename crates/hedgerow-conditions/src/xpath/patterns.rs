@@ -7,7 +7,18 @@ pub(super) const ANYTHING: &str = r"[\s\S]*";
 
 /// An XSD pattern as an expression for `matches`, which needs anchors. `None` if a validator would misread it.
 pub(super) fn anchored(pattern: &str) -> Option<String> {
-    let mut out = String::from("^(");
+    // In XSD these two are ordinary characters.
+    respelled(pattern, &['^', '$']).map(|body| format!("^({body})$"))
+}
+
+/// An expression for `matches` in a spelling that Xerces reads rightly, if it has one.
+pub fn regex_for_xerces(expression: &str) -> Option<String> {
+    respelled(expression, &[])
+}
+
+/// Outside a class, the `ordinary` characters are escaped.
+fn respelled(pattern: &str, ordinary: &[char]) -> Option<String> {
+    let mut out = String::new();
     let mut depth = 0_usize;
     let mut characters = pattern.chars();
     while let Some(character) = characters.next() {
@@ -19,8 +30,7 @@ pub(super) fn anchored(pattern: &str) -> Option<String> {
                     _ => out.push_str(&workarounds::escape(letter, characters.as_str())?),
                 }
             }
-            // In XSD these two are ordinary characters.
-            '^' | '$' if depth == 0 => out.extend(['\\', character]),
+            _ if depth == 0 && ordinary.contains(&character) => out.extend(['\\', character]),
             _ if depth > 0 && workarounds::is_misread_in_a_class(character, characters.as_str()) => return None,
             _ => {
                 depth = (depth + usize::from(character == '[')).saturating_sub(usize::from(character == ']'));
@@ -28,7 +38,7 @@ pub(super) fn anchored(pattern: &str) -> Option<String> {
             }
         }
     }
-    Some(out + ")$")
+    Some(out)
 }
 
 /// The XSD pattern for the strings in which `matches` finds the expression. `None` for a back-reference, or an anchor

@@ -5,7 +5,7 @@ use std::path::PathBuf;
 use clap::builder::{PathBufValueParser, PossibleValuesParser, TypedValueParser};
 use clap::{Args, ColorChoice, Parser, Subcommand, ValueEnum};
 
-use crate::{LossKind, Pass, ProcessContents, Syntax};
+use crate::{Binding, LossKind, Pass, ProcessContents, Syntax};
 
 /// A parser that lists its values in the help and in completions.
 fn one_of<T: std::str::FromStr<Err = String> + Clone + Send + Sync + 'static>(
@@ -98,6 +98,9 @@ pub struct Writing {
     /// Beside an XSD 1.0 or a DTD, write Schematron for what it cannot say; the verdict is about the two together
     #[arg(long, value_name = "FILE", value_parser = path())]
     pub schematron: Option<PathBuf>,
+    /// The language of that Schematron: XPath 1.0, or XPath 2.0, which can say more of an XSD's assertions
+    #[arg(long, value_name = "NAME", default_value = "xslt", requires = "schematron", value_parser = one_of::<Binding>(["xslt", "xslt2"].map(String::from)))]
+    pub binding: Binding,
     /// Write the Schematron rules in the source's annotations to a file of their own
     #[arg(long, value_name = "FILE", value_parser = path())]
     pub embedded_schematron: Option<PathBuf>,

@@ -61,6 +61,7 @@ impl<'a> Writer<'a> {
         options.plain = args.plain;
         let name = |path: &PathBuf| path.file_name().unwrap_or_default().to_string_lossy().into_owned();
         options.schematron = args.schematron.as_ref().map(name);
+        options.binding = args.binding;
         options.embedded_schematron = args.embedded_schematron.as_ref().map(name);
         options.keep_lax_wildcards = args.exact && !args.allow.contains(&LossKind::Wildcard);
         options.read_back = args.report.is_some() || args.baseline.is_some() || args.exact;

@@ -36,8 +36,18 @@ impl Attempt {
 }
 
 impl Job {
-    /// The schema, edited if that can be done, and otherwise with the grammar that `rewritten` gives fitted.
+    /// The schema, edited if that can be done, and otherwise with the grammar that `rewritten` gives fitted. Its rules
+    /// go with it as far as they can.
     pub fn run(
+        &self,
+        schema: &Schema,
+        rewrites: Rewrites,
+        rewritten: impl FnOnce(&Grammar) -> Rewriting,
+    ) -> Result<Output, Error> {
+        self.with_rules(self.before_rules(schema).edited_or_fitted(schema, rewrites, rewritten)?, schema)
+    }
+
+    fn edited_or_fitted(
         &self,
         schema: &Schema,
         rewrites: Rewrites,

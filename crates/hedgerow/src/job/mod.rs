@@ -1,6 +1,8 @@
 //! One result on its way out: edited or fitted, printed, proved, and read back.
 
 pub(crate) mod in_place;
+mod source_tests;
+mod travel;
 
 use std::path::Path;
 use std::sync::Arc;

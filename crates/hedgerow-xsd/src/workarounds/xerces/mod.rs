@@ -2,3 +2,4 @@
 
 pub(crate) mod assertions;
 pub(crate) mod namespaces;
+pub(crate) mod xpath;

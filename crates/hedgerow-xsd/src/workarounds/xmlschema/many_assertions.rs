@@ -9,7 +9,7 @@ use hedgerow_conditions::{Condition, Dialect, LengthLimiter};
 use hedgerow_grammar::{Grammar, OrderedMap, RuleId};
 
 /// This many nodes take 2 GB.
-const MOST_NODES: usize = 10_000_000;
+pub(crate) const MOST_NODES: usize = 10_000_000;
 
 /// Joins the assertions of each rule into as few as can be, if they would otherwise take too much memory.
 pub(crate) fn join_if_many(of_rule: &mut OrderedMap<RuleId, Vec<Condition>>, grammar: &Grammar) {
