@@ -3,6 +3,7 @@
 use std::sync::{Arc, OnceLock};
 
 use hedgerow_xml::Name;
+use itertools::Itertools;
 
 use super::compiler::{Compiler, FUNCTIONS, XSD};
 use crate::atomic::Atomic;
@@ -95,8 +96,15 @@ impl Compiler<'_> {
     }
 }
 
+/// Functions of XSLT and of XPath 3 that rules are known to use, so that a message does not take them for slips.
+const UNSUPPORTED: &str = "analyze-string contains-token current-group current-grouping-key element-available filter \
+    fold-left fold-right for-each format-date format-dateTime format-integer format-time function-available has-children \
+    innermost outermost parse-xml path regex-group serialize system-property type-available unparsed-entity-public-id \
+    unparsed-entity-uri unparsed-text unparsed-text-available unparsed-text-lines";
+
 fn unknown(name: &QName) -> Error {
-    Error::new("XPST0017", format!("the function `{name}` is not known"))
+    let fault = if UNSUPPORTED.split(' ').contains(&&*name.local) { "supported" } else { "known" };
+    Error::new("XPST0017", format!("the function `{name}` is not {fault}"))
 }
 
 fn wrong_arity(name: &QName, arity: usize) -> Error {

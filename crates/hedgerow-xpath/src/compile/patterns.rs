@@ -7,7 +7,7 @@
 use super::compiler::Compiler;
 use crate::error::Error;
 use crate::program::{Alternative, AxisStep, ExprId, Link, Op, PatternStep, Reach, Test};
-use crate::syntax::{Axis, Expr, Operator, Selection, Step};
+use crate::syntax::{Axis, Expr, KindTest, NodeTest, Operator, Selection, Step};
 
 impl Compiler<'_> {
     pub(super) fn alternatives(&mut self, pattern: &Expr) -> Result<Vec<Alternative>, Error> {
@@ -16,7 +16,7 @@ impl Compiler<'_> {
                 let parts: Result<Vec<_>, _> = parts.iter().map(|part| self.alternatives(part)).collect();
                 Ok(parts?.into_iter().flatten().collect())
             }
-            Expr::Path(steps) => Ok(vec![self.alternative(steps)?]),
+            Expr::Path(steps) => self.spread(steps)?.iter().map(|steps| self.alternative(steps)).collect(),
             Expr::Here
             | Expr::Call(..)
             | Expr::Variable(_)
@@ -26,6 +26,33 @@ impl Compiler<'_> {
             }
             _ => Err(Error::new("XTSE0340", "a pattern must select nodes, as `chapter/title` or `*[@id]` do")),
         }
+    }
+
+    /// Writes `a/(b | c)[d]/e` as `a/b[d]/e` and `a/c[d]/e`, which can be checked from the node upwards. Only the last
+    /// union is spread, since all together could give exponentially many paths.
+    fn spread(&mut self, steps: &[Step]) -> Result<Vec<Vec<Step>>, Error> {
+        let mut whole = steps.to_vec();
+        // At the start of a pattern, this test is of the node itself (XSLT 2.0, 5.5.3).
+        if let Selection::Along(axis @ Axis::Child, NodeTest::Kind(KindTest::Document(_))) = &mut whole[0].selection {
+            *axis = Axis::Itself;
+        }
+        let union = steps.iter().enumerate().rev().find_map(|(index, step)| match &step.selection {
+            Selection::Of(Expr::Union(parts)) => Some((index, parts, &step.predicates)),
+            _ => None,
+        });
+        let Some((index, parts, predicates)) = union else { return Ok(vec![whole]) };
+        let is_plain = self.predicates(predicates)?.into_iter().all(|id| self.program.ignores_position(id));
+        let spliced = |part: &Expr| match part {
+            Expr::Path(inner)
+                if is_plain && inner.iter().all(|step| matches!(step.selection, Selection::Along(..))) =>
+            {
+                let mut path = [&whole[..index], inner].concat();
+                path.last_mut()?.predicates.extend_from_slice(predicates);
+                Some([&path, &whole[index + 1..]].concat())
+            }
+            _ => None,
+        };
+        Ok(parts.iter().map(spliced).collect::<Option<_>>().unwrap_or(vec![whole]))
     }
 
     fn alternative(&mut self, written: &[Step]) -> Result<Alternative, Error> {
@@ -73,7 +100,10 @@ impl Compiler<'_> {
             self.program.add(Op::Union(vec![selected]))
         } else {
             let every_node = self.every_node();
-            let origins = self.join(Some(root), every_node);
+            let attributes =
+                self.program.add(Op::Step(AxisStep { is_deep: true, ..AxisStep::new(Axis::Attribute, Test::ANY) }));
+            let origins = self.program.add(Op::Union(vec![every_node, attributes]));
+            let origins = self.join(Some(root), origins);
             let selected = self.join(Some(origins), selected);
             self.program.add(Op::Union(vec![selected]))
         };

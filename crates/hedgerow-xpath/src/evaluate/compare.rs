@@ -76,6 +76,13 @@ impl Evaluator<'_> {
         if version == Version::XPath1 && (is_boolean(&left) || is_boolean(&right)) {
             return Ok(allows(comparison, left.effective_boolean()?.cmp(&right.effective_boolean()?)));
         }
+        let (id, many, few) =
+            if left.len() > right.len() { (operands[0], &left, &right) } else { (operands[1], &right, &left) };
+        if comparison == Comparison::Equal
+            && let Some(holds) = self.looked_up(id, many, few)?
+        {
+            return Ok(holds);
+        }
         let (left, right) = (self.atomized(left)?, self.atomized(right)?);
         for left in left.iter().filter_map(Item::atomic) {
             self.spend(right.len() * (1 + left.weight()))?;

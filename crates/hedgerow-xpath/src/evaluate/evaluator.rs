@@ -93,7 +93,7 @@ pub(super) enum Lazy {
     Delayed(ExprId, Focus),
     /// It is being computed, so a use of it now is a circle.
     Computing,
-    Ready(Sequence),
+    Ready(Result<Sequence, Error>),
 }
 
 /// The nodes that each value finds, by the hash of the value.
@@ -112,8 +112,9 @@ pub(super) struct Join {
 #[derive(Default)]
 pub(super) struct Memory {
     /// The last value of each cached expression, with the node that decided it.
-    pub values: FxHashMap<ExprId, (Option<Node>, Sequence)>,
-    pub joins: FxHashMap<ExprId, Join>,
+    pub values: FxHashMap<ExprId, (Option<Node>, Result<Sequence, Error>)>,
+    /// By the operation that uses each, and the expression whose strings it has.
+    pub joins: FxHashMap<(ExprId, Option<ExprId>), Join>,
     /// The children of nodes that have very many, by name.
     pub children: FxHashMap<Node, Rc<FxHashMap<NameId, Vec<NodeId>>>>,
     /// By the number of the key. `None` while it is being built.
@@ -193,7 +194,8 @@ impl<'a> Evaluator<'a> {
 
     /// Adds a document, unless it has it already, and gives its document node.
     pub fn add_document(&mut self, tree: Arc<Tree>) -> Node {
-        let known = self.trees.iter().position(|loaded| std::ptr::eq(&*loaded.tree, &*tree));
+        let is_same = |known: &Tree| std::ptr::eq(known, &*tree) || (!known.uri.is_empty() && known.uri == tree.uri);
+        let known = self.trees.iter().position(|loaded| is_same(&loaded.tree));
         let id = known.map_or_else(|| self.add_tree(tree, NodeId::DOCUMENT, None), |index| TreeId(index as u32));
         Node { tree: id, id: NodeId::DOCUMENT }
     }

@@ -12,7 +12,7 @@ use itertools::Itertools;
 use super::evaluator::{Evaluator, Focus, Join, TextIndex};
 use crate::atomic::Atomic;
 use crate::error::Error;
-use crate::program::{ExprId, Op, Reach};
+use crate::program::{ExprId, Host, Op, Reach};
 use crate::sequence::{Item, Sequence};
 use crate::syntax::Comparison;
 
@@ -62,56 +62,75 @@ impl Evaluator<'_> {
         focus: &Focus,
     ) -> Result<Sequence, Error> {
         let items = self.value(base, focus)?;
-        if let Some(shared) = items.as_shared().filter(|items| items.len() >= FEW_ITEMS)
-            && let Some((own, wanted)) = self.join_sides(predicate)
-            && let Some(index) = self.index(id, shared, own)?
-            && let Some(wanted) = self.strings(wanted, &Focus::default())?
+        if let Some((own, wanted)) = self.join_sides(predicate)
+            && let Some(index) = self.index(id, &items, Some(own))?
+            && let Some(wanted) = self.strings(Some(wanted), &Focus::default())?
         {
             let found = wanted.iter().filter_map(|text| index.get(text)).flatten().sorted_unstable().dedup();
-            let found: Sequence = found.map(|&position| items[position].clone()).collect();
-            return self.spend(found.len()).map(|()| found);
+            // The predicate may ask more of them.
+            return self.filtered(&found.map(|&position| items[position].clone()).collect_vec(), predicate);
         }
         self.filtered(&items, predicate)
     }
 
-    /// If the predicate is a join: the side that depends on the item alone, and the one that does not depend on it.
+    /// If the predicate holds only where a join does: the side of that which depends on the item alone, and the side
+    /// which does not depend on it.
     fn join_sides(&self, predicate: ExprId) -> Option<(ExprId, ExprId)> {
-        let Op::General(Comparison::Equal, _, left, right) = *self.program.op(predicate) else { return None };
+        let (left, right) = match *self.program.op(predicate) {
+            _ if self.program.dependence(predicate).is_positional => return None,
+            Op::General(Comparison::Equal, _, left, right) | Op::Value(Comparison::Equal, left, right) => (left, right),
+            Op::Boolean(inner) => return self.join_sides(inner),
+            Op::And(Host::Xslt, ref parts) => return parts.iter().find_map(|&part| self.join_sides(part)),
+            _ => return None,
+        };
         [(left, right), (right, left)].into_iter().find(|&(own, wanted)| {
-            let wanted = self.program.dependence(wanted);
-            self.program.dependence(own).is_pure() && wanted.reach == Reach::Nothing && !wanted.is_positional
+            self.program.dependence(own).is_pure() && self.program.dependence(wanted).reach == Reach::Nothing
         })
     }
 
-    /// The values of an expression, if all compare as strings. An error is left for the plain way to meet in its turn.
-    fn strings(&mut self, id: ExprId, focus: &Focus) -> Result<Option<Vec<Arc<str>>>, Error> {
+    /// Whether `=` holds between few values and many that are kept, as in `@ref = //@id`, if an index can tell.
+    pub(super) fn looked_up(&mut self, many: ExprId, items: &Sequence, few: &[Item]) -> Result<Option<bool>, Error> {
+        let Some(index) = self.index(many, items, None)? else { return Ok(None) };
+        let mut is_found = false;
+        for item in few {
+            let Some(texts) = self.strings(None, &Focus::on(item.clone()))? else { return Ok(None) };
+            is_found |= texts.iter().any(|text| index.contains_key(text));
+        }
+        Ok(Some(is_found))
+    }
+
+    /// The values of an expression or else of the context item, if all compare as strings. An error is left for the plain way to meet in its turn.
+    fn strings(&mut self, id: Option<ExprId>, focus: &Focus) -> Result<Option<Vec<Arc<str>>>, Error> {
         let text = |item: &Item| match item {
             Item::Atomic(Atomic::Untyped(text) | Atomic::String(text, _)) => Some(text.clone()),
             _ => None,
         };
-        match self.value(id, focus).and_then(|items| self.atomized(items)) {
+        let items = id.map_or_else(|| Ok(focus.item()?.clone().into()), |id| self.value(id, focus));
+        match items.and_then(|items| self.atomized(items)) {
             Ok(values) => Ok(values.iter().map(text).collect()),
             Err(error) if error.is_exhausted() => Err(error),
             Err(_) => Ok(None),
         }
     }
 
+    /// The index of the items by the strings of `own`, once the operation `user` has met them before.
     fn index(
         &mut self,
-        filter: ExprId,
-        items: &Arc<[Item]>,
-        own: ExprId,
+        user: ExprId,
+        items: &Sequence,
+        own: Option<ExprId>,
     ) -> Result<Option<Rc<TextIndex<usize>>>, Error> {
-        let index = match self.memory.joins.get(&filter).filter(|join| Arc::ptr_eq(&join.items, items)) {
+        let Some(items) = items.as_shared().filter(|items| items.len() >= FEW_ITEMS) else { return Ok(None) };
+        let index = match self.memory.joins.get(&(user, own)).filter(|join| Arc::ptr_eq(&join.items, items)) {
             Some(Join { index: Some(index), .. }) => return Ok(index.clone()),
             Some(_) => Some(self.build_index(items, own)?.map(Rc::new)),
             None => None,
         };
-        self.memory.joins.insert(filter, Join { items: items.clone(), index: index.clone() });
+        self.memory.joins.insert((user, own), Join { items: items.clone(), index: index.clone() });
         Ok(index.flatten())
     }
 
-    fn build_index(&mut self, items: &[Item], own: ExprId) -> Result<Option<TextIndex<usize>>, Error> {
+    fn build_index(&mut self, items: &[Item], own: Option<ExprId>) -> Result<Option<TextIndex<usize>>, Error> {
         let mut index = TextIndex::default();
         for (position, item) in items.iter().enumerate() {
             let Some(texts) = self.strings(own, &Focus::on(item.clone()))? else { return Ok(None) };

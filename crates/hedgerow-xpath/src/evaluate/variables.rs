@@ -18,7 +18,7 @@ impl Evaluator<'_> {
 
     /// Gives a value to a variable of the extent [`Extent::Given`]. Until then it is the empty sequence.
     pub fn set(&mut self, variable: VariableId, values: Vec<Atomic>) {
-        *self.slot(variable) = Lazy::Ready(values.into_iter().collect::<Sequence>().shared());
+        *self.slot(variable) = Lazy::Ready(Ok(values.into_iter().collect::<Sequence>().shared()));
     }
 
     fn slot(&mut self, variable: VariableId) -> &mut Lazy {
@@ -41,7 +41,7 @@ impl Evaluator<'_> {
 
     pub(super) fn variable(&mut self, variable: VariableId) -> Result<Sequence, Error> {
         match self.slot(variable) {
-            Lazy::Ready(value) => return Ok(value.clone()),
+            Lazy::Ready(value) => return value.clone(),
             Lazy::Computing => return Err(Error::new("XTDE0640", "a variable is defined by itself")),
             _ => {}
         }
@@ -54,14 +54,14 @@ impl Evaluator<'_> {
         }
         *self.slot(variable) = Lazy::Computing;
         let value = self.apart(node, |this, focus| this.value(definition, focus)).map(Sequence::shared);
-        *self.slot(variable) = value.clone().map_or(Lazy::Unset, Lazy::Ready);
+        *self.slot(variable) = Lazy::Ready(value.clone());
         value
     }
 
     pub(super) fn local(&mut self, local: u32) -> Result<Sequence, Error> {
         let index = self.frame + local as usize;
         let (definition, focus) = match &self.locals[index] {
-            Lazy::Ready(value) => return Ok(value.clone()),
+            Lazy::Ready(value) => return value.clone(),
             Lazy::Delayed(definition, focus) => (*definition, focus.clone()),
             Lazy::Unset | Lazy::Computing => unreachable!("a local variable is bound with its value"),
         };
@@ -69,7 +69,7 @@ impl Evaluator<'_> {
         let later = self.locals.split_off(index);
         let value = self.value(definition, &focus).map(Sequence::shared);
         self.locals.extend(later);
-        self.locals[index] = Lazy::Ready(value.clone()?);
+        self.locals[index] = Lazy::Ready(value.clone());
         value
     }
 
@@ -92,7 +92,7 @@ impl Evaluator<'_> {
         }
         let mut results = Sequence::EMPTY;
         for item in self.value(value, focus)?.iter() {
-            let item = Lazy::Ready(item.clone().into());
+            let item = Lazy::Ready(Ok(item.clone().into()));
             if binder == Binder::For {
                 let more = self.bound(item, |this| this.value(body, focus))?;
                 self.extend(&mut results, more)?;
@@ -111,7 +111,7 @@ impl Evaluator<'_> {
     ) -> Result<Sequence, Error> {
         let undefined = || Error::new("XPST0017", "a function is declared, but has no body");
         let body = self.program.functions[function.0 as usize].ok_or_else(undefined)?;
-        let values = arguments.iter().map(|&argument| Ok(Lazy::Ready(self.value(argument, focus)?.shared())));
+        let values = arguments.iter().map(|&argument| Ok(Lazy::Ready(Ok(self.value(argument, focus)?.shared()))));
         let values = values.collect::<Result<Vec<_>, Error>>()?;
         self.apart(None, |this, no_focus| {
             this.locals.extend(values);
@@ -129,10 +129,10 @@ impl Evaluator<'_> {
         };
         let Some(decisive) = decisive else { return self.value(id, focus) };
         if let Some((_, value)) = self.memory.values.get(&id).filter(|kept| kept.0 == decisive) {
-            return Ok(value.clone());
+            return value.clone();
         }
-        let value = self.value(id, focus)?.shared();
+        let value = self.value(id, focus).map(Sequence::shared);
         self.memory.values.insert(id, (decisive, value.clone()));
-        Ok(value)
+        value
     }
 }

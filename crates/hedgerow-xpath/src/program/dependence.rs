@@ -46,8 +46,8 @@ pub(crate) struct Dependence {
     pub is_positional: bool,
     /// Whether it uses `last()` of its own focus.
     pub needs_size: bool,
-    /// Whether it uses `current()`, or a variable that changes with that.
-    pub follows_current: bool,
+    /// Whether it uses `current()` or a variable that changes with that, or may make nodes, which are new each time.
+    pub is_volatile: bool,
     /// The first local variable that it uses and does not bind itself.
     pub first_local: Option<u32>,
 }
@@ -57,7 +57,7 @@ impl Dependence {
         reach: Reach::Nothing,
         is_positional: false,
         needs_size: false,
-        follows_current: false,
+        is_volatile: false,
         first_local: None,
     };
 
@@ -71,19 +71,19 @@ impl Dependence {
             reach: self.reach.min(other.reach),
             is_positional: self.is_positional || other.is_positional,
             needs_size: self.needs_size || other.needs_size,
-            follows_current: self.follows_current || other.follows_current,
+            is_volatile: self.is_volatile || other.is_volatile,
             first_local: self.first_local.into_iter().chain(other.first_local).min(),
         }
     }
 
     /// What is left when the expression gets its focus from the one around it.
     pub fn refocused(self) -> Dependence {
-        Dependence { follows_current: self.follows_current, first_local: self.first_local, ..Self::NONE }
+        Dependence { is_volatile: self.is_volatile, first_local: self.first_local, ..Self::NONE }
     }
 
     /// Whether nothing but the context item decides the value.
     pub fn is_pure(self) -> bool {
-        !self.is_positional && !self.follows_current && self.first_local.is_none()
+        !self.is_positional && !self.is_volatile && self.first_local.is_none()
     }
 
     /// Whether the value is the same for many context items.

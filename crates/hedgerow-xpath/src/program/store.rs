@@ -221,15 +221,15 @@ impl Program {
 
     /// What the operation depends on apart from its operands.
     fn own_dependence(&self, op: &Op) -> Dependence {
-        let current = Dependence { follows_current: true, ..Dependence::NONE };
+        let volatile = Dependence { is_volatile: true, ..Dependence::NONE };
         match op {
             Op::Step(AxisStep { axis: Axis::Parent | Axis::Ancestor, .. }) => Dependence::reaching(Reach::Ancestor(1)),
             Op::Here | Op::Step(_) => Dependence::reaching(Reach::ITEM),
             Op::Root => Dependence::reaching(Reach::Root),
             Op::Position => Dependence { is_positional: true, ..Dependence::NONE },
             Op::Last => Dependence { is_positional: true, needs_size: true, ..Dependence::NONE },
-            Op::Current => current,
-            Op::Variable(variable) if self.variables[variable.0 as usize].extent != Extent::Document => current,
+            Op::Current | Op::Construct(..) | Op::Invoke(..) => volatile,
+            Op::Variable(variable) if self.variables[variable.0 as usize].extent != Extent::Document => volatile,
             &Op::Local(local) => Dependence { first_local: Some(local), ..Dependence::NONE },
             _ => Dependence::NONE,
         }

@@ -124,6 +124,9 @@ pub(super) fn tokens(text: &str) -> Result<Vec<(Token<'_>, usize)>, SyntaxError>
             '\'' | '"' => error("this string never ends".into(), rest),
             _ => error(format!("the character {first:?} (U+{:04X}) has no meaning here", u32::from(first)), rest),
         })?;
+        if rest.starts_with("=>") {
+            return Err(error("the operator `=>` is not supported; write `f(a)` for `a => f()`".into(), rest));
+        }
         if matches!(found, Token::Number(_)) && local_name(after).is_ok() {
             return Err(error("expected a space after the number".into(), after));
         }

@@ -7,7 +7,7 @@ use super::support::{check, namespaces, result_with, scope, tree};
 use crate::compile::Scope;
 use crate::evaluate::Evaluator;
 use crate::program::{Extent, Host, Program, Version};
-use crate::syntax::parse;
+use crate::syntax::{Constructor, Expr, parse};
 
 #[test]
 fn endless_work_runs_out_of_its_budget() {
@@ -38,6 +38,18 @@ fn a_circle_of_calls_or_of_variables_is_an_error() {
     };
     let results = std::thread::Builder::new().stack_size(256 << 20).spawn(work).unwrap().join().unwrap();
     assert_eq!(results, [Err("XTDE0640"), Ok("1000".into()), Err("XPDY0130")]);
+}
+
+#[test]
+fn each_call_makes_new_nodes() {
+    let (tree, namespaces, mut program) = (tree("<a/>"), namespaces(), Program::new());
+    let scope = scope(&namespaces, Version::XPath2, Host::Xslt);
+    let function = program.declare_function(Name::new("urn:p", "new"), 0);
+    program
+        .define_function(function, &[], &Expr::Construct(Constructor::Document(parse("1").unwrap()).into()), &scope)
+        .unwrap();
+    let id = program.expression(&parse("count((for $i in 1 to 3 return p:new())/.)").unwrap(), &scope).unwrap();
+    assert_eq!(Evaluator::new(&program, &tree, Budget::new(100_000)).text(id).unwrap(), "3");
 }
 
 #[test]

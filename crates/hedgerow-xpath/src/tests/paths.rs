@@ -84,11 +84,13 @@ fn a_join_finds_what_a_scan_does_in_linear_time() {
     let items = (0..count).map(|index| format!("<i id='{}' ref='{}'/>", index / 2, index % 7)).join("");
     let (tree, namespaces) = (tree(&format!("<r>{items}</r>")), namespaces());
     let mut program = Program::new();
-    let text = "sum(for $i in //i return count(//i[@id = ($i/@ref, '0')]) + $i/count(../i))";
+    let join = "count(//i[@id = ($i/@ref, '0')]) + count(//i[@id eq $i/@ref and @id != '0']) + number($i/@id = //@ref)";
+    let text = &format!("sum(for $i in //i return {join} + $i/count(../i)) cast as xs:integer");
     let id = program.expression(&parse(text).unwrap(), &scope(&namespaces, Version::XPath2, Host::Xslt)).unwrap();
     // A scan for each item would take 9 million steps.
-    let total = Evaluator::new(&program, &tree, Budget::new(1_000_000)).text(id).unwrap();
-    let expected: usize = (0..count).map(|index| count + if index % 7 == 0 { 2 } else { 4 }).sum();
+    let total = Evaluator::new(&program, &tree, Budget::new(2_000_000)).text(id).unwrap();
+    let expected: usize =
+        (0..count).map(|index| count + usize::from(index < 14) + if index % 7 == 0 { 2 } else { 6 }).sum();
     assert_eq!(total, expected.to_string());
 }
 
@@ -100,6 +102,9 @@ fn a_pattern_matches_what_it_selects_from_any_node() {
         ("/", "/"),
         ("/*", "garden"),
         ("/bed", ""),
+        ("document-node() | document-node(element(garden))/*", "/ garden"),
+        (".[name() = 'size'] | self::attribute(near)", "@size @near @size @near"),
+        ("(bed | rose)[xs:integer(@size | @n) > 3]", "bed rose4"),
         ("rose | p:*", "rose1 rose2 p:fern3 rose4"),
         ("garden//rose[2]", "rose2"),
         ("//bed[@size > 5]/*", "p:fern3 rose4"),
