@@ -90,7 +90,7 @@ const INTS: [&str; 2] = ["int"; 2];
 
 #[test]
 fn a_dropped_test_has_a_witness_that_only_it_rejects() {
-    let source = span(INTS, "", "not(@min > @max)");
+    let source = span(INTS, "", "@min le @max");
     let output = source.convert(Syntax::Rnc).unwrap();
     let witness = output.report().losses[0].witness.as_deref().unwrap();
     assert_eq!(output.report().fidelity, Fidelity::Wider);

@@ -257,7 +257,7 @@ fn with_tests(
     // Each declined test that was added or changed should have a witness of its own.
     if doubt.is_some() || grammars_differ && !theirs.grammar()?.origin.gaps.unchecked.is_empty() {
         let has_difference = !found.is_empty();
-        for (document, problem) in sides.search(ours)? {
+        for (document, problem) in sides.search()? {
             let place = place_of_test(&problem).cloned();
             if place.is_some() || !has_difference {
                 let (old, new) = our_side.old_and_new(None, place);

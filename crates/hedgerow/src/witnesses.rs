@@ -11,12 +11,12 @@ use itertools::Itertools;
 use crate::roots::choose_roots;
 use crate::{Direction, Error, Fidelity, Location, Loss, LossKind, Output, Problem, Schema, ValidateOptions};
 
-/// How many random documents are tried in a search for a witness, beside those of a cover.
-const SAMPLES: usize = 200;
+/// How many random documents are tried in a search for a witness.
+const SAMPLES: usize = 50;
 /// How many are then made to pass some tests, which costs far more.
 const REPAIRED_SAMPLES: usize = 4;
 /// For how many tests that is done. Each needs a grammar of its own.
-const MOST_DENIALS: usize = 10;
+const MOST_DENIALS: usize = 5;
 /// The seed of that search. Any would do, so long as it is always the same.
 const SEED: u64 = 1;
 
@@ -58,14 +58,19 @@ impl<'a> Sides<'a> {
         rejecting.verdict(document) == Verdict::Invalid && accepting.verdict(document) == Verdict::Valid
     }
 
-    /// Looks for witnesses among documents of `source`'s grammar. Gives a short one for each test that rejects any, and
+    /// Looks for witnesses among random documents of a grammar. Gives a short one for each test that rejects any, and
     /// one for all other objections together, each with what the second schema says of it.
-    pub fn search(&mut self, source: &Schema) -> Result<Vec<(String, Problem)>, Error> {
-        let [accepting, rejecting] = self.schemas;
-        let grammar = source.grammar()?;
+    fn search_at_random(&mut self, grammar: &Grammar) -> Result<Vec<(String, Problem)>, Error> {
         let mut found = Vec::new();
-        let mut sampler = Sampler::new(grammar, SEED);
-        self.gather([sampler.documents(SAMPLES), sampler.cover().documents].concat(), &mut found)?;
+        self.gather(Sampler::new(grammar, SEED).documents(SAMPLES), &mut found)?;
+        Ok(found)
+    }
+
+    /// Like [`Self::search_at_random`] on the first schema's grammar, but goes on with samples that are aimed at tests.
+    pub fn search(&mut self) -> Result<Vec<(String, Problem)>, Error> {
+        let [accepting, rejecting] = self.schemas;
+        let grammar = accepting.grammar()?;
+        let mut found = self.search_at_random(grammar)?;
         // Chance alone may never pass the first schema's own tests.
         let own = accepting.has_tests().then(|| accepting.grammar_for_validation()).transpose()?;
         if found.is_empty() && own.is_some() {
@@ -88,10 +93,6 @@ impl<'a> Sides<'a> {
                 hedgerow_rewrite::prune(&mut denying);
                 let mut sampler = judged(grammar, own.into_iter().chain([&denying]));
                 self.gather(sampler.documents(REPAIRED_SAMPLES), &mut found)?;
-                // Only a cover is sure to reach the element that has the test.
-                if !is_shown(test, &found) && sampler.obstacles().is_empty() {
-                    self.gather(sampler.cover().documents, &mut found)?;
-                }
             }
         }
         Ok(found)
@@ -174,7 +175,7 @@ impl Output {
         }
         // Schematron beside the result could reject what the result alone accepts.
         if self.schematron.is_none() && self.report.losses.iter().any(is_dropped_test) {
-            for (document, problem) in gained.search(source)? {
+            for (document, problem) in gained.search_at_random(source.grammar()?)? {
                 let is_at = |span| Location::of(&source.sources, span);
                 let test = source.tests().iter().find(|test| is_at(test.place).as_ref() == place_of_test(&problem));
                 let place = test.and_then(|test: &XPathTest| is_at(test.span));
