@@ -17,7 +17,13 @@ fn pick<'a>(rng: &mut Rng, choices: &[&'a str]) -> &'a str {
 
 /// Each attribute with one of its values, or left out.
 fn attributes(rng: &mut Rng, all: &[(&str, &[&str])]) -> String {
-    all.iter().filter_map(|(name, values)| rng.bool().then(|| format!(" {name}='{}'", pick(rng, values)))).collect()
+    let mut text = String::new();
+    for (name, values) in all {
+        if rng.bool() {
+            text += &format!(" {name}='{}'", pick(rng, values));
+        }
+    }
+    text
 }
 
 /// Up to `most` of what `make` gives.
