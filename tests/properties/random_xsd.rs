@@ -202,7 +202,7 @@ impl Blueprint {
     }
 
     fn add_test(&mut self, rng: &mut Rng, place: usize, declined: bool) {
-        self.has_value &= place % 2 == 0;
+        self.has_value &= place.is_multiple_of(2);
         let root = if self.has_value { Subject::SimpleContent } else { Subject::Children };
         let subject = [root, Subject::Children, Subject::Facet, Subject::Attributes][place];
         let depth = rng.u8(..3);

@@ -4,7 +4,7 @@
 //! reads both attributes as the same types, and gives them the same defaults. Each of those is a [`Fact`].
 
 use hedgerow_conditions::Sight;
-use hedgerow_datatypes::Builtin;
+use hedgerow_datatypes::{Builtin, Context, tokens};
 use hedgerow_grammar::{Name, NameSet, OrderedSet, Span};
 use hedgerow_xml::XSI;
 use hedgerow_xpath::syntax::parse;
@@ -162,10 +162,11 @@ impl<'c, 'a> Facts<'c, 'a> {
         }
     }
 
-    /// A default for a value of this type, with the prefixes that give it its meaning.
+    /// A default for a value of this type, with the namespaces that give it its meaning.
     fn default(&self, literal: &Literal, kind: Type) -> String {
-        let scope = self.components.schema.rests_on(kind, Builtin::is_qualified).then_some(&literal.scope);
-        format!("{:?}", (&literal.text, scope))
+        let names = tokens(&literal.text).filter(|_| self.components.schema.rests_on(kind, Builtin::is_qualified));
+        let namespaces = names.map(|name| literal.namespace(name.split_once(':').map_or("", |parts| parts.0)));
+        format!("{:?}", (&literal.text, namespaces.collect_vec()))
     }
 
     fn element_default(&self, (declared, kind): (Declared, Type)) -> Option<String> {
