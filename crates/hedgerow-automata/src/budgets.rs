@@ -36,9 +36,9 @@ pub const INFERRED_MODEL: u64 = 200_000;
 pub const RULE_EXPANSION: u64 = 512 << 20;
 /// One set of Schematron rules on one document, beyond [`RULES_FOR_EACH_NODE`]. A test can loop and recurse as it likes.
 /// Past it, the document has no verdict.
-pub const RULES: u64 = 1_000_000_000;
+pub const RULES: u64 = 200_000_000;
 /// What each node of the document adds to [`RULES`], since real rules often compare each node with all others.
-pub const RULES_FOR_EACH_NODE: u64 = 50_000;
+pub const RULES_FOR_EACH_NODE: u64 = 10_000;
 
 // Values
 
@@ -58,7 +58,7 @@ pub const REGEX_BACKTRACKING: u64 = 1_000_000;
 
 /// All assertions and alternatives in one document. A test can loop over its element any number of times, one loop
 /// inside the other. Past it, the document has no verdict.
-pub const ASSERTIONS: u64 = 500_000_000;
+pub const ASSERTIONS: u64 = 200_000_000;
 /// What each element, attribute and piece of text adds to that, so that a long document is no worse off than a short one.
 pub const ASSERTIONS_PER_NODE: u64 = 5_000;
 /// The elements of all the drafts that are tried to make one sample pass its tests. Past it, another sample is begun.
