@@ -86,6 +86,28 @@ fn functions_and_keys_of_xslt_run() {
 }
 
 #[test]
+fn a_setting_of_xslt_is_refused_and_not_passed_over() {
+    for setting in ["xpath-default-namespace='urn:a'", "use-when='false()'", "expand-text='yes'", "version='1.0'"] {
+        let rules = xslt2(&format!("<xsl:key name='k' match='a' use='.' {setting}/>{}", rule("a", &says("1"))));
+        let error = Schema::parse(&rules, Syntax::Sch).err().unwrap().to_string();
+        assert!(error.contains(&format!("`{}` is not supported", setting.replace('\'', "\""))), "{error}");
+    }
+}
+
+#[test]
+fn an_import_gives_way_and_a_message_can_stop_a_function() {
+    let function = |name, body| format!("<xsl:function xmlns:f='urn:f' name='f:{name}'>{body}</xsl:function>");
+    let library = function("own", "old")
+        + &function("stop", "<xsl:message>a</xsl:message><xsl:message terminate='yes'>halt</xsl:message>");
+    let rules = format!("<ns prefix='f' uri='urn:f'/><xsl:import href='f.xsl'/>{}", function("own", "new"));
+    let sandbox = Sandbox::new();
+    sandbox.write("f.xsl", format!("<xsl:stylesheet xmlns:xsl='{XSLT}' version='2.0'>{library}</xsl:stylesheet>"));
+    sandbox.write("r.sch", xslt2(&(rules + &rule("a", &(says("f:own()") + &says("f:stop()")))))).write("a.xml", "<a/>");
+    let said = sandbox.transcript("validate r.sch a.xml --message-format short");
+    assert!(said.contains("error: new") && said.contains("in its message or subject, halt"), "{said}");
+}
+
+#[test]
 fn schematron_1_5_runs() {
     let rules = "<schema xmlns='http://www.ascc.net/xml/schematron'><pattern name='References'>
         <rule context='n'><key name='ids' path='@id'/></rule>

@@ -41,6 +41,7 @@ enum Model {
 #[derive(Default)]
 pub struct Head {
     /// The bytes that were taken from the input, which go somewhat further.
+    #[cfg_attr(not(feature = "cli"), allow(dead_code))]
     pub bytes: Vec<u8>,
     /// Their text.
     pub text: String,

@@ -7,10 +7,12 @@ use std::collections::hash_map::Entry;
 
 use hedgerow_format::{Files, Mark, Signature};
 use hedgerow_grammar::{Budget, Diagnostic, FileId, budgets};
-use hedgerow_xml::{Element, Node, XML, limits};
-use rustc_hash::FxHashMap;
+use hedgerow_xml::{Element, Name, Node, XML, limits};
+use hedgerow_xpath::syntax::QName;
+use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::markup::{Outcome, Tag, required, span, span_of, tag};
+use super::markup::{Outcome, Tag, name, required, span, span_of, tag};
+use super::settings::settings;
 
 /// What a reference leads to may have any root.
 const ANY_XML: Signature = Signature { name: "sch", description: "Schematron", mark: Mark::Text(|_, _| false) };
@@ -38,6 +40,18 @@ fn is_reference(element: &Element) -> bool {
     }
 }
 
+/// The name that a node declares, with the number of parameters if it is a function.
+fn declared(node: &Node) -> Option<(Name, Option<usize>)> {
+    let element = node.element()?;
+    let arity = match tag(element) {
+        Tag::Xsl("function") => Some(element.elements().filter(|child| tag(child) == Tag::Xsl("param")).count()),
+        Tag::Xsl("variable" | "param") | Tag::Sch("let") => None,
+        _ => return None,
+    };
+    let QName { prefix, local } = name(element).ok()?;
+    Some((Name::new(if prefix.is_empty() { "" } else { element.namespace(&prefix).unwrap_or(&prefix) }, local), arity))
+}
+
 fn with_id<'a>(element: &'a Element, id: &str) -> Option<&'a Element> {
     let has_it = ["", XML].iter().filter_map(|namespace| element.attribute(namespace, "id")).any(|own| own.value == id);
     if has_it { Some(element) } else { element.elements().find_map(|child| with_id(child, id)) }
@@ -46,10 +60,24 @@ fn with_id<'a>(element: &'a Element, id: &str) -> Option<&'a Element> {
 impl Includes<'_, '_> {
     fn inside(&mut self, parent: &mut Element, depth: usize) -> Outcome<()> {
         let mut resolved = Vec::with_capacity(parent.children.len());
-        for child in std::mem::take(&mut parent.children) {
-            self.add(child, depth + 1, &mut resolved)?;
-        }
+        self.add_all(std::mem::take(&mut parent.children), depth + 1, &mut resolved)?;
         parent.children = resolved;
+        Ok(())
+    }
+
+    /// Adds siblings. An imported declaration gives way to one of the importer's own, or of a later import.
+    fn add_all(&mut self, nodes: Vec<Node>, depth: usize, resolved: &mut Vec<Node>) -> Outcome<()> {
+        let is_import = |node: &Node| node.element().is_some_and(|element| tag(element) == Tag::Xsl("import"));
+        let (imports, own): (Vec<_>, Vec<_>) = nodes.into_iter().partition(is_import);
+        let start = resolved.len();
+        own.into_iter().try_for_each(|node| self.add(node, depth, resolved))?;
+        for import in imports.into_iter().rev() {
+            let stronger: FxHashSet<_> = resolved[start..].iter().filter_map(declared).collect();
+            let mut imported = Vec::new();
+            self.add(import, depth, &mut imported)?;
+            imported.retain(|node| declared(node).is_none_or(|declared| !stronger.contains(&declared)));
+            resolved.splice(start..start, imported);
+        }
         Ok(())
     }
 
@@ -82,11 +110,22 @@ impl Includes<'_, '_> {
             // No instruction that calls a template is supported, so a stylesheet's templates cannot matter.
             (_, Tag::Xsl("stylesheet" | "transform")) => {
                 let matters = |node: &Node| node.element().is_some_and(|child| tag(child) != Tag::Xsl("template"));
-                target.children.into_iter().filter(matters).collect()
+                let inherited: Vec<_> = settings(&target).cloned().collect();
+                let mut nodes: Vec<_> = target.children.into_iter().filter(matters).collect();
+                // The stylesheet's element goes away, so its declarations keep what it said of them.
+                for node in &mut nodes {
+                    if let Node::Element(child) = node
+                        && matches!(tag(child), Tag::Xsl(_))
+                    {
+                        let missing = inherited.iter().filter(|setting| child.get(&setting.name.local).is_none());
+                        child.attributes.extend(missing.cloned().collect::<Vec<_>>());
+                    }
+                }
+                nodes
             }
             _ => return Err(Diagnostic::new(span_of(&element, "href"), "this is not an XSLT stylesheet")),
         };
-        nodes.into_iter().try_for_each(|node| self.add(node, depth + 1, resolved))?;
+        self.add_all(nodes, depth + 1, resolved)?;
         self.open.pop();
         Ok(())
     }

@@ -9,7 +9,7 @@ use hedgerow_xpath::syntax::QName;
 
 pub(super) type Outcome<T> = Result<T, Diagnostic>;
 
-const XSLT: &str = "http://www.w3.org/1999/XSL/Transform";
+pub(super) const XSLT: &str = "http://www.w3.org/1999/XSL/Transform";
 const XINCLUDE: &str = "http://www.w3.org/2001/XInclude";
 
 /// An element, by its vocabulary and its local name.

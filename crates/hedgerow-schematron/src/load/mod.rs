@@ -8,6 +8,7 @@ mod expressions;
 mod includes;
 mod markup;
 mod patterns;
+mod settings;
 mod xslt;
 
 use std::sync::Arc;
@@ -28,6 +29,7 @@ impl RuleSet {
     /// Reads a `schema` element whose includes are resolved. Its places are in `sources`.
     pub fn of(schema: Element, sources: Arc<Sources>) -> Result<RuleSet, Diagnostic> {
         let binding = binding(&schema)?;
+        settings::refuse_settings(&schema, binding)?;
         let namespaces = namespaces(&schema)?;
         let mut expressions = Expressions::new(&sources);
 

@@ -249,6 +249,18 @@ impl Instructions<'_, '_> {
             Tag::Xsl("if") => {
                 Expr::If([self.expression(element, "test")?, self.content(element)?, Expr::Sequence(Vec::new())].into())
             }
+            Tag::Xsl("message") if element.get("terminate").is_some_and(|value| value.trim() != "no") => {
+                let text = match element.get("select") {
+                    Some(_) => text_node(self.expression(element, "select")?, " "),
+                    None => text_node(self.content(element)?, ""),
+                };
+                if !matches!(element.get("terminate").map(str::trim), Some("yes" | "true" | "1")) {
+                    refuse(element, &["terminate"])?;
+                }
+                Expr::call("error", [Expr::Sequence(Vec::new()), text])
+            }
+            // It only tells the author of the rules what they are doing.
+            Tag::Xsl("message") => Expr::Sequence(Vec::new()),
             Tag::Xsl("choose") => self.branches(&element.elements().collect_vec(), element)?,
             Tag::Sch("let" | "name" | "assert" | "report") => return Err(unexpected(element, parent)),
             // Where Schematron's is the default namespace, the elements of a table in a `let` are in it too.

@@ -124,7 +124,10 @@ impl Run<'_> {
         for (assertion, code) in rule.assertions.iter().zip(&code.assertions) {
             let fired = match self.evaluator.test(code.test) {
                 Ok(holds) if holds == (assertion.kind == AssertionKind::Assert) => continue,
-                Ok(_) => self.finding(rule, assertion, code, node),
+                Ok(_) => self.finding(rule, assertion, code, node).map_err(|error| Error {
+                    message: format!("it has a finding, but in its message or subject, {error}"),
+                    ..error
+                }),
                 Err(error) => Err(error),
             };
             findings.push(fired.or_else(|error| self.failure(rule, Some(assertion), node, error))?);
