@@ -132,7 +132,7 @@ fn an_assertion_that_is_not_regular_is_a_loss_and_a_warning() {
     assert_eq!(kinds(&source.convert(Syntax::Rnc).unwrap()), ["assertion"]);
     assert_eq!(
         source.compare(&source.convert(Syntax::Rnc).unwrap().schema().unwrap()).unwrap().relation,
-        Relation::Unknown
+        Relation::Wider
     );
     let copy = source.convert(Syntax::Xsd11).unwrap();
     assert!(copy.report().fidelity == Fidelity::Exact && copy.text().contains("@min le @max"));

@@ -21,7 +21,7 @@ pub(crate) fn evaluating(test: &str, dialect: Dialect) -> impl Fn(&str) -> bool 
         default_namespace: "",
         variables: &[],
         version,
-        host: Host::Xslt,
+        host: Host::Xsd,
         base_uri: "",
     };
     let mut program = Program::new();
