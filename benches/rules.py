@@ -16,7 +16,7 @@ from functools import partial
 from pathlib import Path
 
 from lxml import etree
-from saxonche import PySaxonProcessor
+from saxonche import PySaxonProcessor  # type: ignore[import-not-found]
 
 PROJECT = Path(__file__).resolve().parents[1]
 
