@@ -2,6 +2,7 @@
 //! as the result does.
 
 mod from_assertions;
+mod regressions;
 mod to_assertions;
 
 use fastrand::Rng;

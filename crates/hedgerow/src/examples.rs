@@ -6,7 +6,7 @@ use hedgerow_grammar::{Expr, ExprId};
 use itertools::Itertools;
 
 use crate::roots::{no_such_element, rules_named};
-use crate::rules::RuleJudge;
+use crate::rules::{RuleJudge, check_phase};
 use crate::{Error, ErrorKind, Location, Schema};
 use hedgerow_grammar::stack::deep;
 
@@ -38,6 +38,7 @@ impl Schema {
 
     /// A sampler that keeps the schema's assertions, and the rules that it was loaded with.
     pub(crate) fn sampler(&self, seed: u64) -> Result<Sampler<'_>, Error> {
+        check_phase(&self.rules.sets, self.phase())?;
         let grammar = self.grammar()?;
         let mut sampler = Sampler::new(grammar, seed);
         // Only a schema that has tests is worth its second grammar.

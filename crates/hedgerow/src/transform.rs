@@ -156,6 +156,11 @@ impl Schema {
             hedgerow_rewrite::merge_duplicates(&mut grammar);
             let mut work = Rewriting::new(grammar.clone());
             work.notes.extend(are_references_plain.then(|| hedgerow_rewrite::references::NOTE.into()));
+            work.notes.extend([self, other].iter().any(|schema| schema.has_embedded_rules()).then(|| {
+                "the embedded Schematron rules were not combined: the result may lack some, and those that it has also \
+                 apply to the documents of the other schema"
+                    .into()
+            }));
             // XSD is the one syntax whose schemas have more in them than a grammar keeps.
             let is_xsd = |syntax| matches!(syntax, Syntax::Xsd | Syntax::Xsd11);
             if is_xsd(job.options.syntax) && (is_xsd(self.syntax) || is_xsd(other.syntax)) {

@@ -9,7 +9,7 @@ use itertools::Itertools;
 use super::constants::Constant;
 use super::counts::ranges;
 use super::dialect::Dialect;
-use super::items::{equal_or_not, holds_in_order, with_facet};
+use super::items::{equal_or_not, with_facet};
 use super::operands::OperandUse;
 use super::outcome::Outcome;
 use super::print::SEPARATOR;
@@ -65,7 +65,7 @@ impl Reader<'_> {
         if self.is_boolean(left) && self.is_boolean(right) {
             let [left, right] = [self.truth(left, context)?, self.truth(right, context)?];
             let given = |own: bool| {
-                let [yes, no] = [true, false].map(|other| holds_in_order(comparison, own.cmp(&other)).into());
+                let [yes, no] = [true, false].map(|other| comparison.allows(own.cmp(&other)).into());
                 right.clone().choose(yes, no)
             };
             return Some(left.choose(given(true), given(false)));
@@ -136,7 +136,7 @@ impl Reader<'_> {
                 return of_item(dividend, &|item| item.has_remainder(remainder));
             };
             let is_even = self.counted(path, Amount::Even, context)?;
-            let [even, odd] = [0, 1].map(|own: i64| holds_in_order(comparison, own.cmp(&remainder)).into());
+            let [even, odd] = [0, 1].map(|own: i64| comparison.allows(own.cmp(&remainder)).into());
             return Some(is_even.choose(even, odd));
         }
         let is_named = |names| {

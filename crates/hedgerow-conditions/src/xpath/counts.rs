@@ -5,7 +5,6 @@ use hedgerow_xpath::syntax::{self, Comparison, Expr, Operator, Selection, Step};
 use itertools::Itertools;
 
 use super::constants::Constant;
-use super::items::holds_in_order;
 use super::operands::OperandUse;
 use super::outcome::Outcome;
 use super::reader::{ReadContext, Reader, is_value, nothing_more};
@@ -24,9 +23,9 @@ pub(super) fn ranges(comparison: Comparison, constant: &Constant) -> Option<Vec<
     };
     let passes = |count: u64| match comparison {
         Comparison::Equal => low <= count as f64 && count as f64 <= high,
-        _ => [low, high]
-            .iter()
-            .any(|end| (count as f64).partial_cmp(end).is_some_and(|order| holds_in_order(comparison, order))),
+        _ => {
+            [low, high].iter().any(|end| (count as f64).partial_cmp(end).is_some_and(|order| comparison.allows(order)))
+        }
     };
     (low.abs().max(high.abs()) < 10_f64.powi(EXACT_DIGITS as i32)).then_some(())?;
     // The answer can change only at an end of the constant, or just after one. A negative number is cast to 0.
@@ -141,7 +140,7 @@ impl Reader<'_> {
         let has_rest = has_rest.or_else(|| self.not_all_pass(all, some, context));
         let has_rest = has_rest.or_else(|| self.not_only_below(all, some, context))?;
         let cases = [(has_rest.clone(), std::cmp::Ordering::Greater), (!has_rest, std::cmp::Ordering::Equal)];
-        Some(Condition::any(cases.into_iter().filter(|case| holds_in_order(comparison, case.1)).map(|case| case.0)))
+        Some(Condition::any(cases.into_iter().filter(|case| comparison.allows(case.1)).map(|case| case.0)))
     }
 
     /// For `a` and `a[@b]`: there is an `a` that fails the last predicate.

@@ -20,18 +20,6 @@ pub(super) fn with_facet(builtin: Builtin, facet: &str, value: &str) -> Option<C
     Some(datatype.into())
 }
 
-/// Whether the comparison holds of two values that are ordered so.
-pub(super) fn holds_in_order(comparison: Comparison, order: std::cmp::Ordering) -> bool {
-    match comparison {
-        Comparison::Equal => order.is_eq(),
-        Comparison::NotEqual => order.is_ne(),
-        Comparison::Less => order.is_lt(),
-        Comparison::LessOrEqual => order.is_le(),
-        Comparison::Greater => order.is_gt(),
-        Comparison::GreaterOrEqual => order.is_ge(),
-    }
-}
-
 /// The test for `=`, or its denial for `!=`. `None` for a comparison of order.
 pub(super) fn equal_or_not(comparison: Comparison, is_equal: Condition) -> Option<Condition> {
     match comparison {
@@ -99,7 +87,7 @@ impl Reading {
             (Typed::List | Typed::Unknown, _) => return None,
             (_, Constant::Text(text)) if self.is_text() => equal_or_not(comparison, self.is(text)?)?,
             (Typed::Atomic(Builtin::Boolean), Constant::Boolean(other)) => {
-                let passing = [false, true].into_iter().filter(|own| holds_in_order(comparison, own.cmp(other)));
+                let passing = [false, true].into_iter().filter(|own| comparison.allows(own.cmp(other)));
                 let values = passing.map(|own| Datatype::value(Builtin::Boolean, &own.to_string(), &Detached));
                 Condition::any(values.flatten().map(Condition::from))
             }

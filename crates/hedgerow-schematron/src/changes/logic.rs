@@ -49,7 +49,8 @@ fn follows(given: &Expr, then: &Expr, pairs: &mut u32) -> bool {
 pub(super) fn is_plain(expr: &Expr) -> bool {
     let is_string = |operand: &Expr| matches!(operand, Expr::Text(_)) || is_nodes(operand);
     let is_count = |operand: &Expr| match operand {
-        Expr::Number(_) => true,
+        // XPath 1.0 rounds a longer one to a double.
+        Expr::Number(digits) => digits.len() <= f64::DIGITS as usize,
         _ => matches!(operand.arguments("count"), Some([nodes]) if is_nodes(nodes)),
     };
     match expr {

@@ -1,7 +1,5 @@
 //! Comparisons of values, of sequences and of nodes (XPath 2.0, 3.5).
 
-use std::cmp::Ordering;
-
 use hedgerow_datatypes::Builtin;
 
 use super::evaluator::{Evaluator, Focus};
@@ -11,22 +9,11 @@ use crate::program::{ExprId, Version};
 use crate::sequence::{Item, Sequence};
 use crate::syntax::Comparison;
 
-fn allows(comparison: Comparison, order: Ordering) -> bool {
-    match comparison {
-        Comparison::Equal => order.is_eq(),
-        Comparison::NotEqual => order.is_ne(),
-        Comparison::Less => order.is_lt(),
-        Comparison::LessOrEqual => order.is_le(),
-        Comparison::Greater => order.is_gt(),
-        Comparison::GreaterOrEqual => order.is_ge(),
-    }
-}
-
 /// `eq` and its kin.
 fn compare_values(comparison: Comparison, left: &Atomic, right: &Atomic) -> Result<bool, Error> {
     match comparison {
         Comparison::Equal | Comparison::NotEqual => Ok(left.equals(right)? == (comparison == Comparison::Equal)),
-        _ => Ok(left.order(right)?.is_some_and(|order| allows(comparison, order))),
+        _ => Ok(left.order(right)?.is_some_and(|order| comparison.allows(order))),
     }
 }
 
@@ -49,12 +36,12 @@ fn compare_pair(comparison: Comparison, version: Version, left: &Atomic, right: 
             return compare_values(comparison, &Atomic::Double(left.to_double()), &Atomic::Double(right.to_double()));
         }
         if is_string(left) || is_string(right) {
-            return Ok(allows(comparison, left.to_text().cmp(&right.to_text())));
+            return Ok(comparison.allows(left.to_text().cmp(&right.to_text())));
         }
     }
     match (left, right) {
         (Atomic::Untyped(left) | Atomic::String(left, _), Atomic::Untyped(right) | Atomic::String(right, _)) => {
-            Ok(if comparison == Comparison::Equal { **left == **right } else { allows(comparison, left.cmp(right)) })
+            Ok(if comparison == Comparison::Equal { **left == **right } else { comparison.allows(left.cmp(right)) })
         }
         (Atomic::Untyped(_), _) => compare_values(comparison, &typed_like(left, right)?, right),
         (_, Atomic::Untyped(_)) => compare_values(comparison, left, &typed_like(right, left)?),
@@ -74,7 +61,7 @@ impl Evaluator<'_> {
         let (left, right) = (self.value(operands[0], focus)?, self.value(operands[1], focus)?);
         let is_boolean = |side: &Sequence| matches!(**side, [Item::Atomic(Atomic::Boolean(_))]);
         if version == Version::XPath1 && (is_boolean(&left) || is_boolean(&right)) {
-            return Ok(allows(comparison, left.effective_boolean()?.cmp(&right.effective_boolean()?)));
+            return Ok(comparison.allows(left.effective_boolean()?.cmp(&right.effective_boolean()?)));
         }
         let (id, many, few) =
             if left.len() > right.len() { (operands[0], &left, &right) } else { (operands[1], &right, &left) };
@@ -123,6 +110,6 @@ impl Evaluator<'_> {
             _ => Err(Error::new("XPTY0004", "`is`, `<<` and `>>` need one node on each side")),
         };
         let nodes = operand(operands[0])?.zip(operand(operands[1])?);
-        Ok(nodes.map(|(left, right)| allows(comparison, left.cmp(&right))).into_iter().collect())
+        Ok(nodes.map(|(left, right)| comparison.allows(left.cmp(&right))).into_iter().collect())
     }
 }

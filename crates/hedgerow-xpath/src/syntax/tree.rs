@@ -1,5 +1,7 @@
 //! The syntax tree. Parentheses and abbreviations leave no trace in it.
 
+use std::cmp::Ordering;
+
 use super::types::{NodeTest, QName, SequenceType, SingleType};
 
 /// An expression.
@@ -127,6 +129,20 @@ pub enum Comparison {
     Greater,
     /// `>=` or `ge`
     GreaterOrEqual,
+}
+
+impl Comparison {
+    /// Whether it holds of two values that are ordered so.
+    pub fn allows(self, order: Ordering) -> bool {
+        match self {
+            Comparison::Equal => order.is_eq(),
+            Comparison::NotEqual => order.is_ne(),
+            Comparison::Less => order.is_lt(),
+            Comparison::LessOrEqual => order.is_le(),
+            Comparison::Greater => order.is_gt(),
+            Comparison::GreaterOrEqual => order.is_ge(),
+        }
+    }
 }
 
 /// How tightly a construct binds, loosest first (XPath 3.0, A.4).

@@ -59,9 +59,9 @@ pub(crate) fn canonical(test: WrittenTest<'_>) -> String {
     let text = &test.xpath.text;
     let Ok(expr) = parse(text) else { return text.clone() };
     let canonical = with_reader(test.xpath, test.default_namespace, |reader| reader.canonical(&expr));
-    // A string that is cast to a QName can use any prefix.
+    // A string that is cast to a QName can use any prefix, or the default namespace.
     if text.contains("QName") {
-        format!("{canonical} {:?}", test.xpath.scope.iter().sorted().collect_vec())
+        format!("{canonical} {:?}", (test.default_namespace, test.xpath.scope.iter().sorted().collect_vec()))
     } else {
         canonical
     }

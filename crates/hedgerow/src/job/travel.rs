@@ -19,7 +19,7 @@ use itertools::Itertools;
 use super::{Job, published};
 use crate::load::Adapter;
 use crate::read_back::{self, our_bug};
-use crate::rules::Use;
+use crate::rules::{Use, check_phase};
 use crate::syntax::signatures;
 use crate::{Error, Location, Output, OutputFile, OutputOptions, Schema, Syntax};
 
@@ -62,6 +62,7 @@ impl Job {
 
     /// The output with the rules of its source, and with the notes that say what has become of them.
     pub(super) fn with_rules(&self, mut output: Output, schema: &Schema) -> Result<Output, Error> {
+        check_phase(&schema.rules.sets, schema.phase())?;
         let mut parts = Vec::from_iter(self.source_tests(&mut output, schema)?);
         let sets = schema.rule_sets().collect_vec();
         let mut markup = sets.iter().map(|set| in_phase(set, schema.phase())).collect_vec();

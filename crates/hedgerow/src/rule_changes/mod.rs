@@ -13,6 +13,7 @@ use hedgerow_grammar::{FileId, NameSet, Span};
 use hedgerow_schematron::changes::{Check, Checks, Edit, edits, shortened};
 use itertools::Itertools;
 
+use crate::rules::check_phase;
 use crate::{Change, ChangeKind, Comparison, Difference, Error, Location, Schema};
 use witnesses::Search;
 
@@ -58,6 +59,8 @@ fn change(edit: &Edit<'_, '_>, schemas: [&Schema; 2]) -> Change {
 impl Comparison {
     /// Takes in the rules of both versions, once their grammars are compared. `limit` is that of the differences.
     pub(crate) fn with_rules(mut self, schemas: [&Schema; 2], limit: usize) -> Result<Self, Error> {
+        // A phase may be new in one version, or gone from it.
+        check_phase(&[&schemas[0].rules.sets[..], &schemas[1].rules.sets].concat(), schemas[0].phase())?;
         let is_left_out = schemas.map(|schema| schema.note_of_rules().is_some());
         if is_left_out.contains(&true) {
             self.rule_notes

@@ -7,7 +7,7 @@ use hedgerow_grammar::{NameSet, OrderedSet};
 use hedgerow_xpath::syntax::{Axis, Comparison, Expr, Operator, Selection};
 use itertools::Itertools;
 
-use crate::model::{ElementId, Schema, UseId};
+use crate::model::{ElementId, Schema, Type, UseId};
 use crate::rules::structure::Structure;
 
 /// Some attributes of some elements.
@@ -72,7 +72,17 @@ pub(super) fn noticed(structure: &Structure<'_>, ban: &Ban, types: Types) -> Res
     let schema = structure.schema;
     let mut reads = Reads::default();
     reads.add(&ban.breach, &ban.names);
-    let types_named = |names| structure.named(names).flat_map(|id| structure.types[&id].iter().copied()).unique();
+    // An element that a wildcard takes without a declaration has `anyType`, or any type that it names.
+    let in_use = structure.with_types_below(structure.types.values().flatten().copied());
+    let undeclared = in_use.iter().filter_map(|kind| structure.children.get(kind)).map(|own| own.undeclared.clone());
+    let undeclared = NameSet::union_all(undeclared);
+    let of_undeclared =
+        || structure.children.keys().copied().filter(|&kind| kind == Type::Any || types == Types::Authored);
+    let types_named = |names| {
+        let declared = structure.named(names).flat_map(|id| structure.types[&id].iter().copied());
+        let others = (!undeclared.intersect(names).is_empty()).then(of_undeclared);
+        declared.chain(others.into_iter().flatten()).unique()
+    };
 
     // An empty element may be valid only by its default, so that can never go.
     let mut defaulted = structure.types.keys().copied().filter(|&id| schema[id].constraint.is_some()).peekable();

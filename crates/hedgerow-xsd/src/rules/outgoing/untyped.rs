@@ -110,7 +110,13 @@ impl<'a> Untyper<'a> {
 
     /// The test of an `assert`.
     pub fn test(&mut self, test: &Expr) -> Result<Expr, Reason> {
-        let test = self.used(test, Some(&Nodes::top(self.kind)), Use::Number)?.0;
+        let mut test = self.used(test, Some(&Nodes::top(self.kind)), Use::Number)?.0;
+        // To an assertion its element is alone, and to a rule it may be one of many.
+        visit_sharing(&mut test, &mut |part| {
+            if part.arguments("position").or(part.arguments("last")).is_some() {
+                *part = Expr::Number("1".into());
+            }
+        });
         Ok(bound(test, Expr::Here))
     }
 
@@ -257,6 +263,14 @@ impl<'a> Untyper<'a> {
                         // Comments do not divide the text that an assertion sees.
                         self.escapes.insert(parse(".//comment() | .//processing-instruction()").expect("it is XPath"));
                         self.read_text_of(&from)?;
+                        let schema = self.structure.schema;
+                        if from
+                            .sorts
+                            .iter()
+                            .any(|sort| matches!(sort, Sort::Element(id, _) if schema[*id].constraint.is_some()))
+                        {
+                            return Err(SEES_DEFAULT.into());
+                        }
                     }
                     nodes = Some(found);
                     step.selection.clone()
@@ -305,8 +319,10 @@ impl<'a> Untyper<'a> {
         let schema = self.structure.schema;
         let reading = nodes.reading(self.structure)?;
         self.read_text_of(&nodes)?;
-        if nodes.types().any(|kind| matches!(kind, Type::Any | Type::AnySimple | Type::Builtin11(Builtin11::AnyAtomic)))
-        {
+        // With `xsi:type`, such an element can have another kind of value, and a string can lose its blanks.
+        let is_open = |kind| matches!(kind, Type::Any | Type::AnySimple | Type::Builtin11(Builtin11::AnyAtomic));
+        let keeps_blanks = usage == Use::Values && matches!(reading, Reading::Atomic("string" | "normalizedString"));
+        if nodes.types().any(|kind| keeps_blanks || is_open(kind)) {
             self.escapes.insert(then(Expr::step(Axis::Descendant, NodeTest::ANY_NAME), instance_attribute("type")));
         }
         let elements =
