@@ -242,7 +242,7 @@ pub struct Validate {
     /// Resolve XInclude first, from local files
     #[arg(long)]
     pub xinclude: bool,
-    /// Write what the rules find in each document as SVRL, to DIR/<its file name>.svrl; implies --rules
+    /// Write what the rules find in each document as SVRL, to DIR/NAME.svrl for the file NAME; implies --rules
     #[arg(long, value_name = "DIR", value_parser = path())]
     pub svrl: Option<PathBuf>,
     /// Print the result as JSON
