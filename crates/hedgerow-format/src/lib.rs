@@ -14,6 +14,7 @@ mod modules;
 pub mod reading;
 pub mod rules;
 mod settings;
+mod simplification;
 mod target;
 pub mod text;
 mod xpath_test;
@@ -29,5 +30,6 @@ pub use files::{
 pub use format::{Assumption, Draft, Edit, Edited, Format, NotEdited, Read, ReadOptions, Rewrites, Unfit, Written};
 pub use modules::{Modules, NOTHING_LEFT};
 pub use settings::Settings;
+pub use simplification::{Simplification, Strip};
 pub use target::{OutputFile, Target};
 pub use xpath_test::{TestRole, XPathTest};

@@ -5,6 +5,7 @@ use hedgerow_xml::Layout;
 
 use crate::modules::Modules;
 use crate::settings::Settings;
+use crate::simplification::Simplification;
 
 /// How to write a schema.
 #[derive(Clone, Debug)]
@@ -21,8 +22,8 @@ pub struct Target {
     pub modules: Modules,
     /// Whether every element and every content model gets a definition.
     pub is_nf1: bool,
-    /// Whether to add as few definitions as possible.
-    pub is_simplified: bool,
+    /// How far to simplify, if that is the job.
+    pub simplification: Option<Simplification>,
     /// Whether Schematron beside it will say what it cannot.
     pub has_rules: bool,
     /// The options that only one format has.
@@ -53,9 +54,14 @@ impl Target {
         [self.file_name.clone()].into_iter().chain(further).collect()
     }
 
+    /// Whether the job is to simplify.
+    pub fn is_simplified(&self) -> bool {
+        self.simplification.is_some()
+    }
+
     /// Whether a definition may be added only to make the text shorter.
     pub(crate) fn adds_definitions(&self) -> bool {
-        !(self.is_nf1 || self.is_simplified)
+        !(self.is_nf1 || self.is_simplified())
     }
 
     /// The name of the main file without its extension.

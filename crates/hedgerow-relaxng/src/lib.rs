@@ -67,8 +67,11 @@ impl Format for RelaxNg {
     fn edit(&self, written: &dyn Written, edit: &Edit<'_>) -> Result<Option<Edited>, NotEdited> {
         let Edit { target, rewrites, .. } = *edit;
         // A copy cannot follow what passes do to the grammar.
-        let needs_grammar =
-            edit.has_chosen_roots || rewrites.has_changed || rewrites.reduces || target.is_simplified || target.is_nf1;
+        let needs_grammar = edit.has_chosen_roots
+            || rewrites.has_changed
+            || rewrites.reduces
+            || target.is_simplified()
+            || target.is_nf1;
         let Some(Modules(schema)) = (written as &dyn Any).downcast_ref().filter(|_| !needs_grammar) else {
             return Ok(None);
         };

@@ -218,7 +218,7 @@ impl OutputOptions {
             flatten: self.flatten,
             modules: Modules::default(),
             is_nf1: false,
-            is_simplified: false,
+            simplification: None,
             has_rules: self.schematron.is_some(),
             settings: Settings::default().with(XsdOptions {
                 global_elements,

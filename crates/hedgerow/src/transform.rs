@@ -1,20 +1,14 @@
-//! Everything that makes one schema from another.
-
-use std::borrow::Cow;
+//! Conversion, passes and set operations.
 
 use hedgerow_format::Rewrites;
-use hedgerow_grammar::stack::{deep, join};
-use hedgerow_grammar::{Exhausted, ExprId, FileId, Grammar, Sources, Style};
-use hedgerow_rewrite::{Rewriting, Size};
+use hedgerow_grammar::stack::deep;
+use hedgerow_grammar::{Exhausted, ExprId, FileId, Grammar, Sources};
+use hedgerow_rewrite::Rewriting;
 
 use crate::assumed::Assumed;
 use crate::job::Job;
 use crate::job::in_place::MADE_ANEW;
-use crate::read_back::{self, incorrect_output};
-use crate::{Direction, Error, ErrorKind, Fidelity, Output, OutputOptions, Pass, Schema, Simplified, Summary, Syntax};
-
-/// Reading a result can bring to light a little more to simplify. This many rounds have always been enough.
-const MOST_ROUNDS: usize = 4;
+use crate::{Direction, Error, ErrorKind, Output, OutputOptions, Pass, Schema, Syntax};
 
 impl Schema {
     /// Writes the schema in a syntax.
@@ -67,38 +61,6 @@ impl Schema {
             }
             Ok(Output { trace, ..job.run(self, rewrites, |_| work)? })
         })
-    }
-
-    /// Writes a smaller schema that accepts the same documents, and that a second run leaves as it is.
-    pub fn simplify(&self, options: impl Into<OutputOptions>) -> Result<Simplified, Error> {
-        let mut job = Job::from(options.into());
-        job.target.is_simplified = true;
-        let style = job.format.style(&job.target);
-        let (first, before) = deep(|| join(|| self.simplified(&job), || self.summary(style)));
-        let first = first?;
-        let before = before?;
-        // Further rounds read the result, which is in its folder already.
-        job.options.folder = None;
-        job.options.plain = false;
-        // Rules are about the types of the first result, which further rounds could merge.
-        let rounds = if job.options.schematron.is_some() { 0 } else { MOST_ROUNDS };
-        let (files, after) = deep(|| {
-            let mut files = Cow::Borrowed(&first.files);
-            let mut round = 0;
-            loop {
-                let result = read_back::load(&files, first.syntax, false, false).map_err(incorrect_output)?;
-                let (again, after) =
-                    join(|| (round < rounds).then(|| result.simplified(&job)), || result.summary(style));
-                match again.transpose()? {
-                    Some(again) if again.files != *files && again.report.fidelity == Fidelity::Exact => {
-                        files = Cow::Owned(again.files);
-                    }
-                    _ => return Ok::<_, Error>((files.into_owned(), after?)),
-                }
-                round += 1;
-            }
-        })?;
-        Ok(Simplified { output: Output { files, ..first }, before, after })
     }
 
     /// Writes a schema for the documents that either accepts.
@@ -170,19 +132,5 @@ impl Schema {
             job.join(&mut output, Vec::new())?;
             Ok(job.of_sources(output, &[self, other]))
         })
-    }
-
-    fn simplified(&self, job: &Job) -> Result<Output, Error> {
-        job.run(self, Rewrites { reduces: true, merges: true, ..Rewrites::default() }, |source| {
-            let mut grammar = source.clone();
-            hedgerow_rewrite::simplify(&mut grammar, job.format.style(&job.target));
-            Rewriting::new(grammar)
-        })
-    }
-
-    fn summary(&self, style: Style) -> Result<Summary, Error> {
-        let Size { definitions, elements, patterns } = Size::of(self.grammar()?, style);
-        let definitions = self.written.as_ref().and_then(|written| written.definitions()).unwrap_or(definitions);
-        Ok(Summary { definitions, elements, patterns, class: crate::classify::tightest_as_written(self.grammar()?) })
     }
 }

@@ -65,7 +65,7 @@ pub(crate) fn edit(source: &Checked, grammar: &Grammar, version: Version, edit: 
     if trims {
         subset::trim(&mut editor, roots.as_deref())?;
     }
-    if let Some(roots) = roots.as_ref().filter(|_| target.is_simplified && !options.keep_lax_wildcards) {
+    if let Some(roots) = roots.as_ref().filter(|_| target.is_simplified() && !options.keep_lax_wildcards) {
         subset::skip_lax_wildcards(&mut editor, roots)?;
         subset::trim(&mut editor, Some(roots))?;
     }
@@ -99,7 +99,7 @@ pub(crate) fn edit(source: &Checked, grammar: &Grammar, version: Version, edit: 
     if target.is_nf1 {
         tidy::write_groups_out(&mut editor.schema);
     }
-    if target.is_simplified {
+    if target.is_simplified() {
         tidy::drop_idle_nesting(&mut editor.schema);
     }
     if trims {

@@ -5,7 +5,7 @@ use std::path::PathBuf;
 use clap::builder::{PathBufValueParser, PossibleValuesParser, TypedValueParser};
 use clap::{Args, ColorChoice, Parser, Subcommand, ValueEnum};
 
-use crate::{Binding, LossKind, Pass, ProcessContents, Syntax};
+use crate::{Binding, LossKind, Pass, ProcessContents, Strip, Syntax};
 
 /// A parser that lists its values in the help and in completions.
 fn one_of<T: std::str::FromStr<Err = String> + Clone + Send + Sync + 'static>(
@@ -168,6 +168,25 @@ pub struct Convert {
 }
 
 #[derive(Args)]
+pub struct Simplify {
+    #[command(flatten)]
+    pub files: One,
+    #[command(flatten)]
+    pub how: Simplifying,
+}
+
+#[derive(Args)]
+#[command(next_help_heading = "Simplifying")]
+pub struct Simplifying {
+    /// Write out aliases and definitions that are used once, and give a definition to each part that is repeated
+    #[arg(long)]
+    pub smallest: bool,
+    /// Leave out documentation and comments, or those and all other annotations
+    #[arg(long, value_name = "WHAT", value_parser = one_of::<Strip>(["documentation", "annotations"].map(String::from)))]
+    pub strip: Option<Strip>,
+}
+
+#[derive(Args)]
 pub struct One {
     /// The schema, or `-` for standard input
     #[arg(value_name = "IN", value_parser = path())]
@@ -293,7 +312,7 @@ pub enum Command {
     Convert(Convert),
     /// Make a schema smaller, accepting the same documents
     #[command(after_help = "Example:\n  hedgerow simplify recipe.rnc small.rnc")]
-    Simplify(One),
+    Simplify(Simplify),
     /// Run passes on a schema
     #[command(after_help = "Example:\n  hedgerow rewrite recipe.rnc --pass merge,stg --trace")]
     Rewrite {

@@ -10,6 +10,7 @@ mod losses;
 mod manual;
 mod reading;
 mod sample;
+mod simplify;
 mod status;
 mod validate;
 mod writing;
@@ -56,11 +57,7 @@ fn run(cli: &Cli, console: &Console) -> Result<Status, Error> {
             let schema = reader.load_for(&files.input, writer.options().syntax)?;
             writer.deliver(&schema.convert(writer.options())?)
         }
-        Command::Simplify(files) => {
-            let schema = reader.load(&files.input)?;
-            let writer = Writer::new(&files.writing, Some(schema.syntax()), console)?;
-            writer.deliver_simplified(&schema.simplify(writer.options())?, schema, !cli.reading.root.is_empty())
-        }
+        Command::Simplify(args) => simplify::run(args, &cli.reading, &reader, console),
         Command::Rewrite { pass, trace, files } => {
             let schema = reader.load(&files.input)?;
             let writer = Writer::new(&files.writing, Some(schema.syntax()), console)?;

@@ -7,13 +7,11 @@ use itertools::Itertools;
 use similar::TextDiff;
 
 use super::args::Writing;
-use super::console::{Console, counted};
+use super::console::Console;
 use super::depfile;
 use super::losses;
 use super::status::Status;
-use crate::{
-    Error, ErrorKind, Loss, LossKind, Output, OutputOptions, Report, Schema, Simplified, Summary, Syntax, write_files,
-};
+use crate::{Error, ErrorKind, Loss, LossKind, Output, OutputOptions, Report, Syntax, write_files};
 
 pub struct Writer<'a> {
     args: &'a Writing,
@@ -88,38 +86,8 @@ impl<'a> Writer<'a> {
         self.deliver_unless(output, |_| self.args.exact)
     }
 
-    /// In its own syntax, a simplified schema is written only if it is exact, but for the losses that a subset or a repair
-    /// brings.
-    pub fn deliver_simplified(
-        &self,
-        simplified: &Simplified,
-        source: &Schema,
-        is_subset: bool,
-    ) -> Result<Status, Error> {
-        let is_repaired = !(source.breaches().is_empty() && simplified.output.warnings().is_empty());
-        let is_expected = |kind| {
-            is_repaired
-                || matches!(kind, LossKind::Root | LossKind::XsiType)
-                || (is_subset && kind == LossKind::Wildcard)
-        };
-        let is_refused =
-            |loss: &Loss| self.args.exact || (source.syntax() == self.options.syntax && !is_expected(loss.kind));
-        let status = self.deliver_unless(&simplified.output, is_refused)?;
-        let describe = |size: &Summary| {
-            format!(
-                "{}, {}, {}; class {}",
-                counted(size.definitions, "definition"),
-                counted(size.elements, "element"),
-                counted(size.patterns, "pattern"),
-                size.class
-            )
-        };
-        self.console.say("before", &describe(&simplified.before));
-        self.console.say("after", &describe(&simplified.after));
-        Ok(status)
-    }
-
-    fn deliver_unless(&self, output: &Output, is_refused: impl Fn(&Loss) -> bool) -> Result<Status, Error> {
+    /// Writes nothing if there is a loss that is refused, unless `--allow` or a baseline lets it pass.
+    pub fn deliver_unless(&self, output: &Output, is_refused: impl Fn(&Loss) -> bool) -> Result<Status, Error> {
         let report = output.report();
         let args = self.args;
         let mut refused: Vec<&Loss> = match &self.baseline {

@@ -1,0 +1,72 @@
+//! Simplification: the same documents from a smaller schema, or fewer documents from a subset.
+
+mod options;
+
+use std::borrow::Cow;
+
+use hedgerow_format::Rewrites;
+use hedgerow_grammar::Style;
+use hedgerow_grammar::stack::{deep, join};
+use hedgerow_rewrite::{Rewriting, Size};
+
+pub use options::SimplifyOptions;
+
+use crate::job::Job;
+use crate::read_back::{self, incorrect_output};
+use crate::{Error, Fidelity, Output, OutputOptions, Schema, Simplified, Summary};
+
+/// Reading a result can bring to light a little more to simplify. This many rounds have always been enough.
+const MOST_ROUNDS: usize = 4;
+
+impl Schema {
+    /// Writes a smaller schema that accepts the same documents, and that a second run leaves as it is.
+    pub fn simplify(&self, options: impl Into<OutputOptions>) -> Result<Simplified, Error> {
+        self.simplify_with(&SimplifyOptions::default(), options)
+    }
+
+    /// Simplifies as `how` says.
+    pub fn simplify_with(&self, how: &SimplifyOptions, options: impl Into<OutputOptions>) -> Result<Simplified, Error> {
+        let mut job = Job::from(options.into());
+        job.target.simplification = Some(how.for_format());
+        let style = job.format.style(&job.target);
+        let (first, before) = deep(|| join(|| self.simplified(&job), || self.summary(style)));
+        let first = first?;
+        let before = before?;
+        // Further rounds read the result, which is in its folder already.
+        job.options.folder = None;
+        job.options.plain = false;
+        // Rules are about the types of the first result, which further rounds could merge.
+        let rounds = if job.options.schematron.is_some() { 0 } else { MOST_ROUNDS };
+        let (files, after) = deep(|| {
+            let mut files = Cow::Borrowed(&first.files);
+            let mut round = 0;
+            loop {
+                let result = read_back::load(&files, first.syntax, false, false).map_err(incorrect_output)?;
+                let (again, after) =
+                    join(|| (round < rounds).then(|| result.simplified(&job)), || result.summary(style));
+                match again.transpose()? {
+                    Some(again) if again.files != *files && again.report.fidelity == Fidelity::Exact => {
+                        files = Cow::Owned(again.files);
+                    }
+                    _ => return Ok::<_, Error>((files.into_owned(), after?)),
+                }
+                round += 1;
+            }
+        })?;
+        Ok(Simplified { output: Output { files, ..first }, before, after })
+    }
+
+    fn simplified(&self, job: &Job) -> Result<Output, Error> {
+        job.run(self, Rewrites { reduces: true, merges: true, ..Rewrites::default() }, |source| {
+            let mut grammar = source.clone();
+            hedgerow_rewrite::simplify(&mut grammar, job.format.style(&job.target));
+            Rewriting::new(grammar)
+        })
+    }
+
+    fn summary(&self, style: Style) -> Result<Summary, Error> {
+        let Size { definitions, elements, patterns } = Size::of(self.grammar()?, style);
+        let definitions = self.written.as_ref().and_then(|written| written.definitions()).unwrap_or(definitions);
+        Ok(Summary { definitions, elements, patterns, class: crate::classify::tightest_as_written(self.grammar()?) })
+    }
+}
