@@ -97,6 +97,9 @@ pub const LANGUAGE_CLASS_FIRST_ATTEMPT: u64 = 5_000;
 
 // Rewriting
 
+/// One search for the parts that lists have in common, in members that are looked at. Each member starts a search through
+/// all lists that have it. Past it, only the parts that were found get a definition.
+pub const SHARED_PARTS: u64 = 300_000_000;
 /// Tightening a grammar, which makes a rule for each set of competing rules. Large grammars get some more for each
 /// rule. Past it, a conversion to XSD gives all elements of one name one type, the class of a language is `unknown`,
 /// and `rewrite` has no result.

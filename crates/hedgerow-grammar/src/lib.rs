@@ -18,6 +18,7 @@ mod name_set;
 mod naming;
 mod raise;
 pub mod schema;
+pub mod sharing;
 mod source;
 pub mod stack;
 
