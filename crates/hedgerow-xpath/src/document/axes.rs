@@ -38,6 +38,28 @@ fn indexes(tree: &Tree, name: NameId, ids: Range<u32>) -> Range<usize> {
     first_from(ids.start)..first_from(ids.end)
 }
 
+impl Tree {
+    /// The children with this name of any of the parents, in document order, from one pass over the nodes with the name.
+    /// The parents must be in document order. `None` if that pass would be longer than a visit to each parent.
+    pub(crate) fn named_children_of(&self, parents: &[NodeId], name: NameId) -> Option<Vec<NodeId>> {
+        /// About as many entries of the index can be read in the time that it takes to walk the children of one node.
+        const ENTRIES_FOR_EACH_PARENT: usize = 32;
+        let entries = indexes(self, name, parents.first()?.0..NONE);
+        if entries.len() > ENTRIES_FOR_EACH_PARENT * parents.len() {
+            return None;
+        }
+        let nodes = self.with_name(name)[entries.clone()].iter();
+        // How many of the parents come before the node. Its own is the last of those, unless the parents are nested.
+        let mut passed = 0;
+        let children = nodes.zip(&self.parents_by_name[name.0 as usize][entries]).filter(|&(node, parent)| {
+            passed += parents[passed..].iter().take_while(|&other| other < node).count();
+            let earlier = &parents[..passed];
+            earlier.last().is_some_and(|last| last == parent || last > parent && earlier.binary_search(parent).is_ok())
+        });
+        Some(children.map(|(&node, _)| node).collect())
+    }
+}
+
 impl Cursor {
     /// The nodes on an axis, nearest first, as if nothing were outside `root`. With the name of an element, the walk
     /// may leave out nodes that have another. The namespace axis is empty, since a parsed tree has no such nodes.

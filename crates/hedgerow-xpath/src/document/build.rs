@@ -26,7 +26,9 @@ impl Tree {
             records: Vec::new(),
             names: Default::default(),
             by_name: Vec::new(),
+            parents_by_name: Vec::new(),
             texts: Vec::new(),
+            blanks: Default::default(),
             scopes: Vec::new(),
             annotations: Default::default(),
             identities: Default::default(),
@@ -41,8 +43,10 @@ impl Tree {
     pub fn clear(&mut self) {
         for record in self.records.drain(..).filter(|record| record.name != NameId::NONE) {
             self.by_name[record.name.0 as usize].clear();
+            self.parents_by_name[record.name.0 as usize].clear();
         }
         self.texts.clear();
+        self.blanks.clear();
         self.scopes.clear();
         self.annotations.clear();
         self.unfinished_text.clear();
@@ -63,11 +67,13 @@ impl Tree {
         let id = NodeId(self.records.len() as u32);
         let spelling = name.map_or(NONE, |(namespace, written)| self.names.intern(kind, namespace, written));
         let name = self.names.spellings.get(spelling as usize).map_or(NameId::NONE, |name| name.id);
-        if name != NameId::NONE {
-            self.by_name.resize_with(self.names.ids.len(), Vec::new);
-            self.by_name[name.0 as usize].push(id);
-        }
         let (parent, last_child) = self.open.last_mut().expect("the document node stays open");
+        if name != NameId::NONE {
+            for (index, node) in [(&mut self.by_name, id), (&mut self.parents_by_name, NodeId(*parent))] {
+                index.resize_with(self.names.ids.len(), Vec::new);
+                index[name.0 as usize].push(node);
+            }
+        }
         let is_child = !matches!(kind, NodeKind::Attribute | NodeKind::Namespace);
         let previous_sibling = if is_child { std::mem::replace(last_child, id.0) } else { NONE };
         let (parent, end, value) = (*parent, id.0 + 1, value as u32);
@@ -83,10 +89,19 @@ impl Tree {
     }
 
     pub(crate) fn finish_text(&mut self) {
-        if !self.unfinished_text.is_empty() {
-            self.texts.push(self.unfinished_text.as_str().into());
-            self.unfinished_text.clear();
+        let text = self.unfinished_text.as_str();
+        if text.is_empty() {
+            return;
         }
+        if !hedgerow_datatypes::is_blank(text) {
+            self.texts.push(text.into());
+        } else if let Some(known) = self.blanks.get(text) {
+            self.texts.push(known.clone());
+        } else {
+            self.texts.push(text.into());
+            self.blanks.extend(self.texts.last().cloned());
+        }
+        self.unfinished_text.clear();
     }
 
     /// Opens an element. `written` is its name with any prefix, and `bindings` are the namespaces in scope on it.

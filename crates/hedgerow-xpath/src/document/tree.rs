@@ -14,7 +14,7 @@ use std::ops::Range;
 use std::sync::Arc;
 
 use hedgerow_xml::{Bindings, Name, XML};
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::annotation::Annotation;
 use super::names::{NameId, Names, NodeKind, NodeName};
@@ -66,7 +66,11 @@ pub struct Tree {
     pub(super) names: Names,
     /// For each name, the nodes that have it.
     pub(super) by_name: Vec<Vec<NodeId>>,
+    /// For each name, the parents of those nodes. A path through many nodes reads these, and not the scattered records.
+    pub(super) parents_by_name: Vec<Vec<NodeId>>,
     pub(super) texts: Vec<Arc<str>>,
+    /// The blank texts so far. In an indented document they are half of all nodes, and few of them differ.
+    pub(super) blanks: FxHashSet<Arc<str>>,
     pub(super) scopes: Vec<Bindings>,
     pub(super) annotations: FxHashMap<NodeId, Annotation>,
     /// By the names of the element and the attribute, as they are spelled.

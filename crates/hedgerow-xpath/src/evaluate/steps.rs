@@ -16,6 +16,9 @@ use crate::syntax::Axis;
 /// lines, and its rules ask for hundreds of other children.
 const LARGE_SUBTREE: usize = 500;
 
+/// From this many nodes on the left of a `/` on, their children of one name are found all at once.
+const MANY_ORIGINS: usize = 16;
+
 /// Whether a walk goes on.
 type Flow = Result<ControlFlow<()>, Error>;
 const GO_ON: Flow = Ok(ControlFlow::Continue(()));
@@ -202,6 +205,24 @@ impl Evaluator<'_> {
         }
     }
 
+    /// The nodes of `origins/name`, if that is the step and the index of names finds them sooner than a walk from each.
+    fn children_of_all(&mut self, origins: &Sequence, step: &AxisStep) -> Result<Option<Sequence>, Error> {
+        let Test { kind: Some(NodeKind::Element), name: NameFilter::Exact(symbol), of_type: None, .. } = step.test
+        else {
+            return Ok(None);
+        };
+        let is_plain = step.axis == Axis::Child && step.predicates.is_empty() && origins.len() >= MANY_ORIGINS;
+        let Some(first) = origins.first().and_then(Item::node).filter(|_| is_plain) else { return Ok(None) };
+        let in_tree = origins.iter().map(|item| Some(item.node().filter(|node| node.tree == first.tree)?.id));
+        let Some(parents) = in_tree.collect::<Option<Vec<_>>>().filter(|ids| ids.is_sorted()) else { return Ok(None) };
+        let name = self.name_in(first.tree, symbol);
+        let Some(children) = name.and_then(|name| self.tree(first.tree).named_children_of(&parents, name)) else {
+            return Ok(None);
+        };
+        self.spend(parents.len() + children.len())?;
+        Ok(Some(children.into_iter().map(|id| Item::from(first.with(id))).collect()))
+    }
+
     pub(super) fn path(&mut self, left: ExprId, right: ExprId, focus: &Focus) -> Result<Sequence, Error> {
         let (origins, program) = (self.origins(left, right, focus)?, self.program);
         let Op::Step(step) = program.op(right) else {
@@ -212,6 +233,9 @@ impl Evaluator<'_> {
                 _ => Err(Error::new("XPTY0018", "the last step of a path gives both nodes and other values")),
             };
         };
+        if let Some(children) = self.children_of_all(&origins, step)? {
+            return Ok(children);
+        }
         let mut nodes = Sequence::EMPTY;
         // In `//a/following::b`, the same nodes come again and again. Dropping them now and then bounds the memory.
         let mut tidy_at = 1 << 16;
@@ -245,6 +269,9 @@ impl Evaluator<'_> {
             Some(left) => self.origins(left, last, focus)?,
             None => focus.node()?.into(),
         };
+        if let Some(children) = self.children_of_all(&origins, step)? {
+            return Ok(!children.is_empty());
+        }
         for origin in origins.iter().filter_map(Item::node) {
             self.spend(1)?;
             if self.select(step, origin, &mut |_, _| STOP)?.is_break() {

@@ -95,6 +95,22 @@ fn a_join_finds_what_a_scan_does_in_linear_time() {
 }
 
 #[test]
+fn the_children_of_many_nodes_are_those_of_each() {
+    // The parents are nested, and some `b` have another parent. A predicate makes the step go from node to node.
+    let item = |index| format!("<a n='{}'><b/><c><b/></c><a n='{}'><b/></a><b/></a><b/>", index % 3, index % 2);
+    let (tree, namespaces) = (tree(&format!("<r>{}</r>", (0..40).map(item).join(""))), namespaces());
+    for parents in ["//a", "//a[@n = 0]", "//a[@n = 1]/a", "//@n", "reverse(//a)", "(//a, //a)", "//b"] {
+        let text = format!(
+            "for $all in count({parents}/b), $each in count({parents}/b[true()]) return $all = $each \
+             and count({parents}/b | {parents}/b[true()]) = $each and exists({parents}/b) = ($each > 0)"
+        );
+        let mut program = Program::new();
+        let id = program.expression(&parse(&text).unwrap(), &scope(&namespaces, Version::XPath2, Host::Xslt)).unwrap();
+        assert_eq!(Evaluator::new(&program, &tree, Budget::new(100_000)).text(id).unwrap(), "true", "{parents}");
+    }
+}
+
+#[test]
 fn a_pattern_matches_what_it_selects_from_any_node() {
     let (tree, namespaces) = (tree(GARDEN), namespaces());
     let scope = scope(&namespaces, Version::XPath2, Host::Xslt);
