@@ -164,6 +164,11 @@ pub trait Written: Any + Send + Sync {
         Vec::new()
     }
 
+    /// Whether it is quickly seen to have Schematron. Otherwise [`Written::embedded`] must tell.
+    fn plainly_embeds_rules(&self) -> bool {
+        false
+    }
+
     /// Whether it has assertions or alternatives.
     fn has_tests(&self) -> bool {
         false

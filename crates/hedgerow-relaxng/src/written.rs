@@ -1,7 +1,7 @@
 //! A schema of RELAX NG as it was written, and what the rest of Hedgerow may ask of it.
 
-use hedgerow_format::{Embedded, Written};
-use hedgerow_grammar::schema::{ComponentKind, Module, Node, Schema, Visit};
+use hedgerow_format::{Embedded, Written, is_schematron, rule_markup};
+use hedgerow_grammar::schema::{Component, ComponentKind, Module, Node, PatternKind, Schema, Visit};
 use itertools::Itertools;
 
 pub(crate) struct Modules(pub Schema);
@@ -18,6 +18,11 @@ impl Written for Modules {
         crate::embedded::embedded(self.as_one(), &self.0.modules)
     }
 
+    /// Only the first module is looked at, since nothing can override what that has.
+    fn plainly_embeds_rules(&self) -> bool {
+        matches!(&self.0.modules[0].body.kind, PatternKind::Grammar(members) if members.iter().any(has_rules))
+    }
+
     /// Those that combine count as one.
     fn definitions(&self) -> Option<usize> {
         let mut module = self.as_one();
@@ -29,4 +34,15 @@ impl Written for Modules {
         });
         Some(names.into_iter().unique().count())
     }
+}
+
+/// Whether there is Schematron at one of the places where most schemas put it: on a definition, or on its pattern.
+fn has_rules(member: &Component) -> bool {
+    let is_rule = |annotation| rule_markup(annotation).iter().any(|markup| is_schematron(&markup.name.namespace));
+    member.annotations().elements.iter().any(is_rule)
+        || match &member.kind {
+            ComponentKind::Define(definition) => definition.body.annotations().elements.iter().any(is_rule),
+            ComponentKind::Div(members) | ComponentKind::Include(_, members) => members.iter().any(has_rules),
+            ComponentKind::Annotation(annotation) => is_rule(annotation),
+        }
 }

@@ -61,15 +61,16 @@ impl<'a> Checking<'a> {
         mut open: impl FnMut() -> Result<Document, Error>,
     ) -> Result<Validation, Error> {
         let mut opening = Opening::default();
+        let document = opening.of(open()?).map_err(|error| unreadable(path, error))?;
         let validation = match &self.rules {
             None => {
-                let first = self.run_one(self.schema, &mut validators[0], path, opening.of(open()?))?;
+                let first = self.run_one(self.schema, &mut validators[0], path, document)?;
                 self.run_further(first, validators, path, open)?
             }
             // Rules may look anywhere in the document, so it cannot stream.
             Some(rules) => {
                 let mut bytes = Vec::new();
-                let mut document = opening.of(open()?).take(LARGEST_FOR_RULES as u64 + 1);
+                let mut document = document.take(LARGEST_FOR_RULES as u64 + 1);
                 document.read_to_end(&mut bytes).map_err(|error| unreadable(path, error))?;
                 if bytes.len() > LARGEST_FOR_RULES {
                     let limit = LARGEST_FOR_RULES >> 30;

@@ -34,7 +34,8 @@ impl Schema {
 
     /// Whether it has any. This does not gather them.
     pub(crate) fn has_embedded_rules(&self) -> bool {
-        self.embedded.get().map_or_else(|| has_schematron(&deep(|| self.rule_markup())), Option::is_some)
+        let is_plain = || self.written.as_ref().is_some_and(|written| written.plainly_embeds_rules());
+        self.embedded.get().map_or_else(|| deep(|| is_plain() || has_schematron(&self.rule_markup())), Option::is_some)
     }
 
     /// Its rules as one Schematron schema, and the files that their spans point into. They are gathered on first use,

@@ -169,10 +169,17 @@ impl<'a> Automaton<'a> {
     }
 
     /// The state after an event.
+    #[inline]
     pub fn step(&mut self, state: StateId, event: Event) -> StateId {
-        if let Some(&next) = self.transitions.get(&(state, event)) {
-            return next;
+        match self.transitions.get(&(state, event)) {
+            Some(&next) => next,
+            None => self.first_step(state, event),
         }
+    }
+
+    /// Works out a transition. It is kept apart, so that the look-up for each event stays a few instructions.
+    #[cold]
+    fn first_step(&mut self, state: StateId, event: Event) -> StateId {
         let next = match event {
             Event::Open(atom) => {
                 let leaves = self.engine.terms.first_leaves(&self.terms(state));
@@ -237,18 +244,23 @@ impl<'a> Automaton<'a> {
         }
     }
 
+    #[inline]
     pub fn facts(&mut self, state: StateId) -> &StateFacts {
         if self.states[state as usize].is_none() {
-            let complete = self.rules_where(state, Terms::nullable);
-            let terms = &self.engine.terms;
-            let first =
-                terms.first_leaves(&self.terms(state)).into_iter().flat_map(|leaf| terms.symbols_of(leaf)).copied();
-            let values = first.filter(|&symbol| Engine::rule(symbol).is_none()).unique().collect_vec();
-            let values = self.candidates(values.into_iter());
-            let ignores_text = values.is_empty() && self.step(state, Event::Read(self.text)) == state;
-            self.states[state as usize] = Some(StateFacts { complete, values, ignores_text });
+            self.states[state as usize] = Some(self.find_facts(state));
         }
         self.states[state as usize].as_ref().expect("the facts were just filled in")
+    }
+
+    #[cold]
+    fn find_facts(&mut self, state: StateId) -> StateFacts {
+        let complete = self.rules_where(state, Terms::nullable);
+        let terms = &self.engine.terms;
+        let first = terms.first_leaves(&self.terms(state)).into_iter().flat_map(|leaf| terms.symbols_of(leaf)).copied();
+        let values = first.filter(|&symbol| Engine::rule(symbol).is_none()).unique().collect_vec();
+        let values = self.candidates(values.into_iter());
+        let ignores_text = values.is_empty() && self.step(state, Event::Read(self.text)) == state;
+        StateFacts { complete, values, ignores_text }
     }
 
     /// As a letter, the rules that are complete if all that is left of their content is this string. `typed` is the

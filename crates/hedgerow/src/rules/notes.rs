@@ -13,20 +13,11 @@ const OPENING: usize = 8 << 10;
 #[derive(Default)]
 pub(crate) struct Opening(Vec<u8>);
 
-struct Keeping<'a, R>(R, &'a mut Vec<u8>);
-
-impl<R: Read> Read for Keeping<'_, R> {
-    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
-        let count = self.0.read(buffer)?;
-        self.1.extend_from_slice(&buffer[..count.min(OPENING - self.1.len())]);
-        Ok(count)
-    }
-}
-
 impl Opening {
     /// A reader of the same bytes, which keeps the first ones here.
-    pub fn of(&mut self, document: impl Read) -> impl Read {
-        Keeping(document, &mut self.0)
+    pub fn of(&mut self, mut document: impl Read) -> io::Result<impl Read> {
+        document.by_ref().take(OPENING as u64).read_to_end(&mut self.0)?;
+        Ok(self.0.as_slice().chain(document))
     }
 
     /// The notes for a document that has been held against this schema.
