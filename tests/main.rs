@@ -27,6 +27,7 @@ mod shape;
 mod snapshots;
 mod stored;
 mod support;
+mod transcription;
 mod travel;
 mod validators;
 mod xsd;

@@ -16,14 +16,21 @@ pub struct Annotations {
     pub elements: Vec<Element>,
     /// Foreign elements after it.
     pub following: Vec<Element>,
-    /// Comments after it.
+    /// Comments at the end of its last line.
     pub trailing: Vec<String>,
+    /// Comments on lines of their own after it, before a closing bracket or the end of the file.
+    pub below: Vec<String>,
 }
 
 impl Annotations {
     /// Whether there are none.
     pub fn is_empty(&self) -> bool {
-        self.comments.is_empty() && self.trailing.is_empty() && !self.has_markup()
+        !self.has_comments() && !self.has_markup()
+    }
+
+    /// Whether there is a comment, before the construct or after it.
+    pub fn has_comments(&self) -> bool {
+        !(self.comments.is_empty() && self.trailing.is_empty() && self.below.is_empty())
     }
 
     /// Whether there is more than comments.
@@ -78,5 +85,6 @@ impl Annotations {
         self.elements.extend(other.elements);
         self.following.extend(other.following);
         self.trailing.extend(other.trailing);
+        self.below.extend(other.below);
     }
 }

@@ -65,6 +65,7 @@ pub fn raise(grammar: &Grammar, style: Style) -> Module {
 
     let mut whole = grammar.origin.annotations.clone();
     let header = std::mem::take(&mut whole.comments);
+    let footer = Annotations { below: std::mem::take(&mut whole.below), ..Annotations::default() };
     let loose = std::mem::take(&mut whole.following);
     let define =
         |name, body, span| Component::new(ComponentKind::Define(Definition { name, combine: None, body }), span);
@@ -96,7 +97,8 @@ pub fn raise(grammar: &Grammar, style: Style) -> Module {
     }
     let prefixes =
         grammar.origin.prefixes.iter().map(|(prefix, namespace)| (prefix.clone(), Some(namespace.clone()))).collect();
-    Module { header, prefixes, ..Module::new(FileId::MAIN, PatternKind::Grammar(components).into()) }
+    let body = Pattern::from(PatternKind::Grammar(components)).annotated(footer);
+    Module { header, prefixes, ..Module::new(FileId::MAIN, body) }
 }
 
 /// Decides which expressions become definitions.

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use hedgerow_format::{Modules, NOTHING_LEFT, escape};
-use hedgerow_grammar::schema::{Component, ComponentKind, Link, Module, PatternKind};
+use hedgerow_grammar::schema::{Component, ComponentKind, Link, Module, Pattern, PatternKind};
 use itertools::Itertools;
 
 /// One module for each of `modules`, with the definitions that came from it. `names` are those of their files.
@@ -17,10 +17,12 @@ pub(crate) fn divided(mut whole: Module, modules: &Modules, names: &[String]) ->
     }
     std::mem::take(components).into_iter().for_each(|component| members[modules.at(component.span)].push(component));
     let mut header = std::mem::take(&mut whole.header);
+    let mut footer = whole.body.take_annotations();
     let module = |members: Vec<Component>| {
-        // The first module takes the header. One that has no member says so in its own.
+        // The first module takes the header and the last comments. One that has no member says so in its own.
         header.extend(members.is_empty().then(|| NOTHING_LEFT.into()));
-        Module { header: std::mem::take(&mut header), body: PatternKind::Grammar(members).into(), ..whole.clone() }
+        let body = Pattern::from(PatternKind::Grammar(members)).annotated(std::mem::take(&mut footer));
+        Module { header: std::mem::take(&mut header), body, ..whole.clone() }
     };
     members.into_iter().map(module).collect()
 }

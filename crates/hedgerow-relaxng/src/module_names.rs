@@ -48,18 +48,21 @@ impl ModuleNames {
         let declared = declared
             .filter(|namespace| !is_whole || (counts.contains_key(namespace) && namespace.as_deref() != Some("")));
         // `max_by_key` gives the last of equals, and the first is wanted.
-        let commonest = || {
-            counts.iter().rev().max_by_key(|entry| entry.1).map_or(is_whole.then(Arc::default), |entry| entry.0.clone())
+        let commonest = || counts.iter().rev().max_by_key(|entry| entry.1).map(|entry| entry.0.clone());
+        let chosen = || {
+            let main = module.root_namespace().or_else(commonest);
+            if is_whole {
+                return main.unwrap_or(Some(Arc::default()));
+            }
+            // A copy gets a default namespace that its source did not declare only to spare it a made-up prefix, and not
+            // where a plain name or a plain `include` stands for the inherited one.
+            main.filter(|main| !inherits && module.prefixes.iter().all(|declared| declared.1 != *main)).flatten()
         };
         let hints = module
             .prefixes
             .iter()
             .map(|(prefix, namespace)| (prefix.clone(), namespace.clone().unwrap_or_else(|| INHERIT.into())));
-        Self {
-            default: of_plain_value.or(declared).unwrap_or_else(commonest),
-            inherits,
-            prefixes: Prefixes::new(hints),
-        }
+        Self { default: of_plain_value.or(declared).unwrap_or_else(chosen), inherits, prefixes: Prefixes::new(hints) }
     }
 
     pub fn prefix(&mut self, namespace: &Namespace) -> Arc<str> {

@@ -35,6 +35,8 @@ pub struct Element {
     pub children: Vec<Node>,
     /// The namespace declarations in scope. The writer adds any that the names need.
     pub bindings: Bindings,
+    /// Comments for the writer to put after it, on its last line. The parser leaves all comments among the children.
+    pub trailing: Vec<String>,
     /// The file that it was read from, or [`FileId::NONE`].
     pub file: FileId,
     /// Where `<` and its name stand in the source.
@@ -86,8 +88,8 @@ impl Attribute {
 impl Element {
     /// An empty element that comes from no source.
     pub fn new(name: Name) -> Self {
-        let (attributes, children, bindings) = Default::default();
-        Self { name, attributes, children, bindings, file: FileId::NONE, range: 0..0 }
+        let (attributes, children, bindings, trailing) = Default::default();
+        Self { name, attributes, children, bindings, trailing, file: FileId::NONE, range: 0..0 }
     }
 
     /// The element with an attribute in no namespace set.
@@ -218,6 +220,7 @@ impl Handler for Builder {
             attributes,
             children: Vec::new(),
             bindings,
+            trailing: Vec::new(),
             file: self.file,
             range: range(0, 1 + tag.written.len()),
         });

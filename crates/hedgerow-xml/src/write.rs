@@ -218,6 +218,8 @@ impl Writer {
             push_name(prefix.text(&self.bindings), &element.name.local, &mut self.out);
             self.out.push('>');
         }
+        let gap = if depth.is_some() { " " } else { "" };
+        element.trailing.iter().for_each(|text| self.out.extend([gap, &comment(text)]));
         self.bindings.truncate(outer);
     }
 

@@ -100,7 +100,10 @@ struct Lowering<'a> {
     expanding: Vec<Arc<str>>,
     /// A cycle is no error in a definition that nothing uses.
     in_unused: bool,
+    /// Those of the schema as a whole.
     annotations: Annotations,
+    /// Whether the first of the scopes is the whole schema, and not a grammar inside a pattern.
+    is_one_grammar: bool,
     unknown_datatypes: Vec<(Span, String)>,
     datatypes: FxHashMap<WrittenDatatype<'a>, ExprId>,
 }
@@ -186,6 +189,7 @@ impl<'a> Lowering<'a> {
                 // The annotations of the outermost grammar are those of the schema as a whole.
                 if self.scopes.is_empty() && outer.depth == 0 {
                     self.annotations = std::mem::take(&mut annotations);
+                    self.is_one_grammar = true;
                 }
                 self.scopes.push(Scope::new(components, here.scope, &mut self.annotations)?);
                 let scope = self.scopes.len() - 1;
@@ -193,7 +197,9 @@ impl<'a> Lowering<'a> {
                 let start = start.ok_or_else(|| {
                     Diagnostic::new(Span { end: pattern.span.start, ..pattern.span }, "this grammar has no start")
                 })?;
-                self.definition(scope, start, pattern.span, here.depth)?
+                let id = self.definition(scope, start, pattern.span, here.depth)?;
+                self.give_to_inline_element(scope, start, id, &mut annotations);
+                id
             }
             PatternKind::Data(..) | PatternKind::Value(..) => self.data(pattern, here.negated)?,
             PatternKind::Empty => ExprId::EMPTY,
@@ -203,13 +209,27 @@ impl<'a> Lowering<'a> {
             PatternKind::NotAllowed | PatternKind::External(_) => ExprId::NOT_ALLOWED,
         };
         self.grammar.at(id, pattern.span);
+        Ok(self.annotated(id, annotations, pattern.span))
+    }
+
+    fn annotated(&mut self, id: ExprId, annotations: Annotations, span: Span) -> ExprId {
         // Comments alone get no note, which would keep equal expressions from being shared.
         if !annotations.has_markup() {
-            return Ok(id);
+            return id;
         }
-        let note =
-            self.grammar.add_note(Note { annotations: Arc::new(annotations), span: pattern.span, ..Note::default() });
-        Ok(self.grammar.noted(note, id))
+        let note = self.grammar.add_note(Note { annotations: Arc::new(annotations), span, ..Note::default() });
+        self.grammar.noted(note, id)
+    }
+
+    /// If the start of an inner grammar is one element that is written there, that element takes these annotations,
+    /// since the grammar and its start have no place of their own in the result.
+    fn give_to_inline_element(&mut self, scope: usize, start: usize, id: ExprId, annotations: &mut Annotations) {
+        if let [(_, Pattern { kind: PatternKind::Element(..), .. })] = self.scopes[scope].definitions[start].parts[..]
+            && let Some(rule) = self.grammar.rule_of(id).filter(|_| !annotations.is_empty())
+        {
+            annotations.absorb(Annotations::clone(&self.grammar[rule].annotations));
+            self.grammar[rule].annotations = Arc::new(std::mem::take(annotations));
+        }
     }
 
     fn join(&mut self, operator: Operator, parts: Vec<ExprId>) -> ExprId {
@@ -266,7 +286,11 @@ impl<'a> Lowering<'a> {
         self.grammar.at(id, span);
         let is_element = matches!(parts[..], [(_, Pattern { kind: PatternKind::Element(..), .. })]);
         match name {
-            None => self.annotations.absorb(annotations),
+            None if scope == 0 && self.is_one_grammar => self.annotations.absorb(annotations),
+            None => {
+                self.give_to_inline_element(scope, index, id, &mut annotations);
+                id = self.annotated(id, annotations, span);
+            }
             Some(name) => id = self.grammar.declare(name, span, annotations, id, is_element),
         }
         self.scopes[scope].definitions[index].progress = Progress::Done(id);

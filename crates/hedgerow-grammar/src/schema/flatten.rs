@@ -30,18 +30,37 @@ impl Schema {
             body = Pattern::new(PatternKind::Grammar(vec![Component::new(start, span)]), span);
         }
         inliner.resolve(Visit::Pattern(&mut body), 0)?;
-        // What a further module inherits depends on who refers to it, so it cannot be declared for the whole.
+        // What a further module inherits depends on who refers to it, so it cannot be declared for the whole. Nor is its
+        // default namespace that of the whole.
         let prefixes = self.modules.iter().enumerate().flat_map(|(index, module)| {
-            module.prefixes.iter().filter(move |(_, namespace)| index == 0 || namespace.is_some()).cloned()
+            let holds_for_all = move |(prefix, namespace): &&(Arc<str>, Namespace)| {
+                index == 0 || (namespace.is_some() && !prefix.is_empty())
+            };
+            module.prefixes.iter().filter(holds_for_all).cloned()
         });
         let libraries = self.modules.iter().flat_map(|module| module.libraries.iter().cloned()).collect();
-        Ok(Cow::Owned(Module {
+        let mut whole = Module {
             header: first.header.clone(),
             prefixes: prefixes.collect(),
             libraries,
             ..Module::new(first.file, body)
-        }))
+        };
+        make_root_namespace_the_default(&mut whole);
+        Ok(Cow::Owned(whole))
     }
+}
+
+/// Each module had a default namespace of its own. The whole gets that of its root, whose vocabulary then needs no prefix.
+fn make_root_namespace_the_default(whole: &mut Module) {
+    let Some(root) = whole.root_namespace() else { return };
+    // Nothing is passed down to a whole schema. Only one whose root could inherit a namespace is left able to.
+    if root.is_some() {
+        let settle = |namespace: &mut Namespace| _ = namespace.get_or_insert_default();
+        Visit::Pattern(&mut whole.body).walk(&mut |visit| visit.namespace().into_iter().for_each(settle));
+        whole.prefixes.iter_mut().for_each(|(_, namespace)| settle(namespace));
+    }
+    whole.prefixes.retain(|(prefix, _)| !prefix.is_empty());
+    whole.prefixes.insert(0, (Arc::default(), root));
 }
 
 struct Inliner<'a> {

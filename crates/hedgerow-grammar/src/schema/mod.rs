@@ -1,6 +1,7 @@
 //! A schema as its author wrote it, in the shape of RELAX NG with counters added.
 
 mod flatten;
+mod roots;
 mod shared;
 
 use std::sync::Arc;
@@ -96,6 +97,7 @@ impl<K> Node<K> {
             elements: Vec::new(),
             following: Vec::new(),
             trailing: Vec::new(),
+            below: Vec::new(),
         };
         self.annotations.as_deref().unwrap_or(&NONE)
     }

@@ -1,6 +1,6 @@
 //! Annotations in the compact syntax: `##`, `[ ... ]` and `>> name [ ... ]`.
 
-use hedgerow_format::text::{Parsed, Stop, fail};
+use hedgerow_format::text::{Parsed, Stop, fail, padded};
 use hedgerow_grammar::schema::Node;
 use hedgerow_grammar::{Annotations, Diagnostic, Name};
 use hedgerow_xml::{Attribute, Element};
@@ -41,6 +41,8 @@ impl<'a> Reader<'a> {
         while let Some(rest) = self.lexer.after(">>", input) {
             let (rest, element) = self.annotation_element(rest, 0)?;
             node.annotations_mut().following.push(element);
+            // So a comment after the annotation ends the construct's line.
+            node.span.end = self.lexer.span(input, rest).end;
             input = rest;
         }
         Ok((input, node))
@@ -94,6 +96,8 @@ impl<'a> Reader<'a> {
         let (mut input, attributes) = self.annotation_attributes(self.lexer.sign("[", rest)?, Level::Inner)?;
         element.attributes = attributes;
         loop {
+            let comment = self.lexer.claim_comments(input);
+            element.children.extend(comment.map(|text| hedgerow_xml::Node::Comment(padded(&text))));
             if let Some(rest) = self.lexer.after("]", input) {
                 return Ok((rest, element));
             }

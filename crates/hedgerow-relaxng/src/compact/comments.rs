@@ -1,73 +1,182 @@
-//! Gives each comment to the construct that it stands before, or on whose line it stands.
+//! Gives each comment to the construct that it is about.
+//!
+//! ```text
+//! # Before a construct: about that, here the definition.
+//! size =
+//!   attribute size { # After an opening brace or `=`: about what opens there, here the attribute.
+//!     "small"        # At the end of a line: about what ends there,
+//!                    # also where it goes on in the same column.
+//!     | "large"
+//!     # Before a closing bracket or the end of the file: it stays below what comes last.
+//!   }
+//! ```
 
 use std::collections::{BTreeMap, VecDeque};
 
-use hedgerow_grammar::schema::{NameClassKind, Node, PatternKind, Visit};
+use hedgerow_grammar::Span;
+use hedgerow_grammar::schema::{NameClassKind, Node, Pattern, PatternKind, Visit};
+
+use super::lex::comment_text;
+
+/// A comment, with those on the next lines that continue it.
+struct Comment {
+    start: u32,
+    /// Where its last line ends.
+    end: u32,
+    text: String,
+    /// The character before it on its line, if it does not stand alone.
+    after: Option<char>,
+}
 
 pub(super) struct Comments<'a> {
     source: &'a str,
-    /// Each with its offset. Comments on adjacent lines of their own are one.
-    waiting: VecDeque<(u32, String)>,
+    waiting: VecDeque<Comment>,
+}
+
+/// The constructs around one.
+#[derive(Clone, Copy)]
+struct Around {
+    parent_end: u32,
+    /// The innermost definition or other member of a grammar.
+    member: Span,
+}
+
+/// Whether the construct starts where its first operand does, with no token of its own.
+fn is_operator(visit: &Visit<'_>) -> bool {
+    matches!(
+        visit,
+        Visit::Pattern(Node { kind: PatternKind::Join(..), .. })
+            | Visit::NameClass(Node { kind: NameClassKind::Choice(_), .. })
+    )
+}
+
+/// How many operators are nested at the start of this one. Each has a parenthesis before the place where all start.
+fn nested_at_start(visit: &mut Visit<'_>) -> usize {
+    let first = visit.children().into_iter().next();
+    first.filter(is_operator).map_or(0, |mut first| 1 + nested_at_start(&mut first))
 }
 
 impl<'a> Comments<'a> {
     pub fn new(source: &'a str, lines: BTreeMap<u32, &str>) -> Self {
-        let mut waiting = VecDeque::<(u32, String)>::new();
-        // Where the next line starts, if the last comment stood alone on its own.
-        let mut joinable_end = None;
-        for (offset, line) in lines {
-            let line_start = source[..offset as usize].rfind('\n').map_or(0, |newline| newline + 1);
-            let is_alone = source[line_start..offset as usize].trim().is_empty();
-            let text = super::lex::restore_line_ends(line.strip_prefix(' ').unwrap_or(line).trim_end());
-            match waiting.back_mut() {
-                Some(previous) if is_alone && joinable_end == Some(line_start) => previous.1.extend(["\n", &text]),
-                _ => waiting.push_back((offset, text)),
+        let mut waiting = VecDeque::<Comment>::new();
+        let mut last_column = 0;
+        for (start, line) in lines {
+            let (before, rest) = source.split_at(start as usize);
+            let line_start = before.rfind('\n').map_or(0, |newline| newline + 1);
+            let after = before[line_start..].trim_end().chars().next_back();
+            let column = before[line_start..].chars().count();
+            let end = start + rest.find('\n').unwrap_or(rest.len()) as u32;
+            let continues = |previous: &Comment| {
+                let is_next_line = previous.end as usize + 1 == line_start;
+                after.is_none() && is_next_line && (previous.after.is_none() || column == last_column)
+            };
+            match waiting.back_mut().filter(|previous| continues(previous)) {
+                Some(previous) => {
+                    previous.text.extend(["\n", &comment_text(line)]);
+                    previous.end = end;
+                }
+                None => waiting.push_back(Comment { start, end, text: comment_text(line), after }),
             }
-            joinable_end =
-                source[offset as usize..].find('\n').filter(|_| is_alone).map(|length| offset as usize + length + 1);
+            last_column = column;
         }
         Self { source, waiting }
     }
 
+    /// Takes comments for as long as they pass the test.
+    fn take_while(&mut self, test: impl Fn(&Comment) -> bool) -> Vec<String> {
+        let count = self.waiting.iter().take_while(|comment| test(comment)).count();
+        self.waiting.drain(..count).map(|comment| comment.text).collect()
+    }
+
     /// Takes the comments that start before the offset.
     pub fn before(&mut self, offset: u32) -> Vec<String> {
-        let count = self.waiting.partition_point(|comment| comment.0 < offset);
-        self.waiting.drain(..count).map(|comment| comment.1).collect()
+        self.take_while(|comment| comment.start < offset)
+    }
+
+    /// Takes the comment that ends the line, if only blanks and these signs stand between the offset and it.
+    pub fn ending_line_after(&mut self, offset: u32, signs: &[char]) -> Vec<String> {
+        let source = self.source;
+        self.take_while(|comment| {
+            let mut between = source[offset as usize..comment.start as usize].chars();
+            comment.after.is_some() && between.all(|one| matches!(one, ' ' | '\t') || signs.contains(&one))
+        })
+    }
+
+    /// Takes the comments after the offset, if nothing else stands between it and a closing bracket.
+    fn before_closing(&mut self, offset: u32) -> Vec<String> {
+        let mut rest = self.source[offset as usize..].trim_start();
+        while rest.starts_with('#') {
+            rest = rest[rest.find('\n').unwrap_or(rest.len())..].trim_start();
+        }
+        if rest.starts_with([')', '}']) { self.before((self.source.len() - rest.len()) as u32) } else { Vec::new() }
+    }
+
+    /// Takes the comments before the parenthesis that an operator stands in. Later ones are about its first operand.
+    fn before_parenthesis(&mut self, operator: &mut Visit<'_>, start: u32) -> Vec<String> {
+        if self.waiting.front().is_none_or(|comment| comment.start >= start) {
+            return Vec::new();
+        }
+        let (source, nested) = (self.source, nested_at_start(operator));
+        self.take_while(|comment| {
+            let lines = source.get(comment.end as usize..start as usize).unwrap_or_default().lines();
+            let code = lines.map(|line| line.split('#').next().unwrap_or_default());
+            code.flat_map(|line| line.matches('(')).nth(nested).is_some()
+        })
+    }
+
+    /// Gives out all comments that are left. Those that end the file go below the whole.
+    pub fn attach_all(mut self, body: &mut Pattern) {
+        let around = Around { parent_end: u32::MAX, member: Span { start: 0, end: u32::MAX, ..body.span } };
+        match &mut body.kind {
+            // A file that is a list of definitions starts where the first does, which is the better owner.
+            PatternKind::Grammar(members)
+                if members.first().is_some_and(|first| first.span.start <= body.span.start) =>
+            {
+                members.iter_mut().for_each(|member| self.attach(&mut Visit::Component(member), around));
+            }
+            _ => self.attach(&mut Visit::Pattern(body), around),
+        }
+        body.annotations_mut().below.extend(self.before(u32::MAX));
     }
 
     /// Gives the construct, and all inside it, their comments. The walk goes in the order of the text.
-    pub fn attach(&mut self, visit: &mut Visit<'_>) {
+    fn attach(&mut self, visit: &mut Visit<'_>, around: Around) {
         if self.waiting.is_empty() {
             return;
         }
-        let span = visit.parts().0;
-        // An operator starts where its first operand does, which is the better owner.
-        let is_operator = match visit {
-            Visit::Pattern(Node { kind: PatternKind::Grammar(members), .. }) => {
-                members.first().is_some_and(|first| first.span.start <= span.start)
+        let span @ Span { start, end, .. } = visit.parts().0;
+        let is_member = matches!(visit, Visit::Component(_));
+        let has_tokens = !is_operator(visit);
+        let mut leading = if has_tokens { self.before(start) } else { self.before_parenthesis(visit, start) };
+        let inside = Around { parent_end: end, member: if is_member { span } else { around.member } };
+        for mut child in visit.children() {
+            if has_tokens {
+                let child_start = child.parts().0.start;
+                let follows_opening = |comment: &Comment| matches!(comment.after, Some('{' | '='));
+                leading.extend(self.take_while(|comment| comment.start < child_start && follows_opening(comment)));
             }
-            Visit::Pattern(Node { kind: PatternKind::Join(..), .. })
-            | Visit::NameClass(Node { kind: NameClassKind::Choice(_), .. }) => true,
-            _ => false,
-        };
-        let leading = if is_operator { Vec::new() } else { self.before(span.start) };
-        let mut children = visit.children();
-        children.iter_mut().for_each(|child| self.attach(child));
-        // What is left inside the construct comes after its last child.
-        let mut trailing = self.before(span.end);
-        if let Some(last) = children.last_mut().filter(|_| !trailing.is_empty()) {
-            last.parts().1.get_or_insert_default().trailing.append(&mut trailing);
+            self.attach(&mut child, inside);
         }
-        let on_same_line = |offset: u32| {
-            self.source[span.end as usize..offset as usize].chars().all(|between| " \t,|&".contains(between))
-        };
-        if self.waiting.front().is_some_and(|comment| on_same_line(comment.0)) {
-            trailing.extend(self.waiting.pop_front().map(|comment| comment.1));
-        }
-        if !leading.is_empty() || !trailing.is_empty() {
+        // What is left inside has no part to be about.
+        leading.extend(self.before(end));
+        let next = self.waiting.front().map_or(u32::MAX, |comment| comment.start);
+        // After `(a | b)`, a comment is about the choice, and not about `b`.
+        let signs: &[char] = if next < around.parent_end { &[',', '|', '&', ')'] } else { &[',', '|', '&'] };
+        // After a definition of one line, a comment is about all of that.
+        let is_members = next >= around.member.end
+            && end == around.member.end
+            && self
+                .source
+                .get(around.member.start as usize..around.member.end as usize)
+                .is_some_and(|text| !text.contains('\n'));
+        let trailing = if is_members { Vec::new() } else { self.ending_line_after(end, signs) };
+        let is_inside_member = self.waiting.front().is_some_and(|comment| comment.start < around.member.end);
+        let below = if is_inside_member { self.before_closing(end) } else { Vec::new() };
+        if !(leading.is_empty() && trailing.is_empty() && below.is_empty()) {
             let annotations = visit.parts().1.get_or_insert_default();
             annotations.comments.extend(leading);
             annotations.trailing.extend(trailing);
+            annotations.below.extend(below);
         }
     }
 }

@@ -2,7 +2,7 @@
 
 use std::borrow::Cow;
 use std::cell::{Cell, RefCell};
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
 use hedgerow_format::text::{Parsed, Stop, fail, found};
 use hedgerow_grammar::{Diagnostic, FileId, Span};
@@ -43,7 +43,9 @@ pub(super) struct Lexer<'a> {
     /// After each escape: the offset here, and in the file.
     shifts: Vec<(usize, usize)>,
     /// The comments that were skipped, by their offset in the file.
-    pub comments: RefCell<BTreeMap<u32, &'a str>>,
+    comments: RefCell<BTreeMap<u32, &'a str>>,
+    /// The offsets of those that have become part of an annotation.
+    claimed: RefCell<BTreeSet<u32>>,
     /// The input before and after the last space that was skipped. Each token that may come next asks for it again.
     skipped: Cell<(&'a str, &'a str)>,
 }
@@ -84,8 +86,13 @@ pub(super) fn unescape(source: &str, file: FileId) -> Result<Unescaped<'_>, Diag
     Ok(Unescaped { text: if done == 0 { source.into() } else { (text + &source[done..]).into() }, shifts })
 }
 
-pub(super) fn restore_line_ends(text: &str) -> String {
+fn restore_line_ends(text: &str) -> String {
     if text.is_ascii() { text.into() } else { text.replace(ESCAPED_NEWLINE, "\n").replace(ESCAPED_RETURN, "\r") }
+}
+
+/// What a comment says, given all that follows its `#`.
+pub(super) fn comment_text(line: &str) -> String {
+    restore_line_ends(line.strip_prefix(' ').unwrap_or(line).trim_end())
 }
 
 fn nc_name(input: &str) -> Parsed<'_, &str> {
@@ -103,6 +110,7 @@ impl<'a> Lexer<'a> {
             file,
             shifts: source.shifts.clone(),
             comments: RefCell::default(),
+            claimed: RefCell::default(),
             skipped: Cell::default(),
         }
     }
@@ -146,6 +154,22 @@ impl<'a> Lexer<'a> {
             self.comments.borrow_mut().insert(self.offset(input) as u32, &comment[1..]);
             input = rest;
         }
+    }
+
+    /// The comments before the next token as one text, if there are any. They are then not among the loose ones.
+    pub fn claim_comments(&self, input: &'a str) -> Option<String> {
+        let gap = self.offset(input) as u32..self.offset(self.skip(input)) as u32;
+        let comments = self.comments.borrow();
+        self.claimed.borrow_mut().extend(comments.range(gap.clone()).map(|(offset, _)| offset));
+        let lines: Vec<_> = comments.range(gap).map(|(_, line)| comment_text(line)).collect();
+        (!lines.is_empty()).then(|| lines.join("\n"))
+    }
+
+    /// Takes the comments that nothing has claimed, by their offset in the file.
+    pub fn loose_comments(&self) -> BTreeMap<u32, &'a str> {
+        let mut comments = self.comments.take();
+        comments.retain(|offset, _| !self.claimed.borrow().contains(offset));
+        comments
     }
 
     pub fn expected<T>(&self, what: &str, input: &'a str) -> Result<T, nom::Err<Stop>> {

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use hedgerow_format::text::{Parsed, Stop, fail};
 use hedgerow_grammar::schema::{
     Component, ComponentKind, DatatypeName, Definition, Link, Module, NameClass, NameClassKind, Namespace, Operator,
-    Parameter, Pattern, PatternKind, Visit, XSD_DATATYPES,
+    Parameter, Pattern, PatternKind, XSD_DATATYPES,
 };
 use hedgerow_grammar::{Annotations, Diagnostic, FileId, Occurs, Span};
 use hedgerow_xml::{XML, limits};
@@ -29,12 +29,13 @@ pub(crate) fn parse(source: &str, file: FileId) -> Result<Module, Diagnostic> {
         nom::Err::Failure(Stop::Error(error)) => *error,
         _ => Diagnostic::new(Span::new(file, 0..0), "this is not RELAX NG's compact syntax"),
     })?;
-    let mut comments = Comments::new(source, reader.lexer.comments.take());
+    let mut comments = Comments::new(source, reader.lexer.loose_comments());
     // A comment that a blank line parts from the first definition is about the whole file.
     let gap = source[..body.span.start as usize].rfind("\n\n").filter(|_| header_end == 0);
-    let header = comments.before(gap.map_or(header_end, |gap| gap as u32));
-    comments.attach(&mut Visit::Pattern(&mut body));
-    body.annotations_mut().trailing.extend(comments.before(u32::MAX));
+    let mut header = comments.before(gap.map_or(header_end, |gap| gap as u32));
+    // A declaration holds no comment, and one on its line is not about the first definition.
+    header.extend(comments.ending_line_after(header_end, &[]));
+    comments.attach_all(&mut body);
     Ok(Module { header, prefixes: reader.prefixes, libraries: reader.libraries, ..Module::new(file, body) })
 }
 

@@ -28,7 +28,26 @@ enum Binding {
 struct Printed<'a> {
     doc: Doc<'a>,
     binding: Binding,
-    trailing: Vec<String>,
+    trailing: Trailing,
+}
+
+/// The comments after a construct.
+#[derive(Default)]
+struct Trailing {
+    same_line: Vec<String>,
+    below: Vec<String>,
+}
+
+impl Trailing {
+    fn is_empty(&self) -> bool {
+        self.same_line.is_empty() && self.below.is_empty()
+    }
+
+    /// Adds those of a construct that ends at the same place.
+    fn add(&mut self, annotations: &Annotations) {
+        self.same_line.extend(annotations.trailing.iter().cloned());
+        self.below.extend(annotations.below.iter().cloned());
+    }
 }
 
 struct Printer<'a> {
@@ -65,7 +84,8 @@ pub(crate) fn print(mut module: Module, inclusion: Inclusion, layout: Layout) ->
                 body.extend([if (is_long || was_long) && !body.is_empty() { "\n" } else { "" }, &text]);
                 was_long = is_long;
             }
-            annotations.trailing.iter().for_each(|comment| body.extend(["\n", &comment_block(comment)]));
+            let last = annotations.trailing.iter().chain(&annotations.below);
+            last.for_each(|comment| body.extend(["\n", &comment_block(comment)]));
         }
         _ => {
             let printed = printer.pattern(&module.body);
@@ -134,17 +154,26 @@ impl<'a> Printer<'a> {
             .concat(marked_lines(marker, text).map(|line| self.text(escaped(&line)).append(self.arena.hardline())))
     }
 
-    /// The comments at the end of a line. The caller starts the next one.
-    fn trailing(&self, comments: &[String]) -> Doc<'a> {
+    /// Nothing, but it never fits on one line, so the groups around it break.
+    fn never_flat(&self) -> Doc<'a> {
+        self.arena.nil().flat_alt(self.arena.hardline())
+    }
+
+    /// Comments after whose last line the caller starts a new one.
+    fn open_lines(&self, comments: &[String]) -> Doc<'a> {
         let lines =
             comments.iter().flat_map(|comment| marked_lines("#", comment)).map(|line| self.text(escaped(&line)));
-        // This never fits on one line, so the groups around it break.
-        let end_of_line = self.arena.nil().flat_alt(self.arena.hardline());
-        if comments.is_empty() {
-            self.arena.nil()
-        } else {
-            self.text(" ").append(self.arena.intersperse(lines, self.arena.hardline())).append(end_of_line)
-        }
+        self.arena.intersperse(lines, self.arena.hardline()).append(self.never_flat())
+    }
+
+    /// The comments at the end of a line, and below it. The caller starts the next line.
+    fn trailing(&self, Trailing { same_line, below }: &Trailing) -> Doc<'a> {
+        // Lines that go on in the same column are read as one comment.
+        let same_line = (!same_line.is_empty()).then(|| self.text(" ").append(self.open_lines(same_line).align()));
+        let below = below.iter().map(|comment| self.open_lines(std::slice::from_ref(comment)));
+        let blank_line = self.arena.hardline().append(self.arena.hardline());
+        let below = (below.len() > 0).then(|| self.arena.hardline().append(self.arena.intersperse(below, blank_line)));
+        self.arena.nil().append(same_line).append(below)
     }
 
     fn close(&self, printed: Printed<'a>) -> Doc<'a> {
@@ -160,17 +189,17 @@ impl<'a> Printer<'a> {
         Printed {
             doc: self.text("(").append(self.close(printed).nest(1)).append(end).append(")"),
             binding: Binding::Primary,
-            trailing: Vec::new(),
+            trailing: Trailing::default(),
         }
     }
 
     fn primary(&self, doc: Doc<'a>) -> Printed<'a> {
-        Printed { doc, binding: Binding::Primary, trailing: Vec::new() }
+        Printed { doc, binding: Binding::Primary, trailing: Trailing::default() }
     }
 
     fn join(&self, operator: Operator, parts: Vec<Printed<'a>>) -> Printed<'a> {
         let mut doc = self.arena.nil();
-        let mut trailing = Vec::new();
+        let mut trailing = Trailing::default();
         for (index, part) in parts.into_iter().enumerate() {
             let part = self.at_least(Binding::Suffixed, part);
             let line = self.trailing(&trailing).append(self.arena.line());
@@ -184,7 +213,14 @@ impl<'a> Printer<'a> {
             };
             trailing = part.trailing;
         }
-        Printed { doc: doc.group(), binding: Binding::Operator, trailing }
+        // An operand that has a comment after it gets a line of its own, to show whose the comment is.
+        let end = (!trailing.same_line.is_empty()).then(|| self.never_flat());
+        Printed { doc: doc.append(end).group(), binding: Binding::Operator, trailing }
+    }
+
+    /// Operands in parentheses if they have comments as a whole, which would else seem to be about the first or the last.
+    fn owning(&self, joined: Printed<'a>, annotations: &Annotations) -> Printed<'a> {
+        if annotations.has_comments() { self.at_least(Binding::Primary, joined) } else { joined }
     }
 
     fn annotation_name(&mut self, name: &Name) -> String {
@@ -224,7 +260,7 @@ impl<'a> Printer<'a> {
                         .pad_using(1, |_| self.text("\"\""));
                     self.arena.intersperse(lines, self.text(" ~").append(self.arena.line()))
                 }
-                Node::Comment(comment) => self.lines("#", &dedent(comment)),
+                Node::Comment(comment) => self.open_lines(&[dedent(comment)]),
             });
         }
         self.text(name).append(" ").append(self.square(items))
@@ -263,7 +299,7 @@ impl<'a> Printer<'a> {
             let line = self.trailing(&std::mem::take(&mut printed.trailing)).append(self.arena.line());
             printed.doc = printed.doc.append(line).append(">> ").append(self.annotation_element(element).nest(3));
         }
-        printed.trailing.extend(annotations.trailing.iter().cloned());
+        printed.trailing.add(annotations);
         Printed { doc: self.leading(annotations).append(printed.doc).group(), ..printed }
     }
 
@@ -285,23 +321,36 @@ impl<'a> Printer<'a> {
     }
 
     fn member(&mut self, member: &Component) -> Doc<'a> {
-        let mut trailing = Vec::new();
+        let mut trailing = Trailing::default();
+        trailing.add(member.annotations());
         let doc = match &member.kind {
             ComponentKind::Define(definition) => {
                 let sign =
                     definition.combine.map_or("=", |operator| if operator == Operator::Choice { "|=" } else { "&=" });
                 let body = self.pattern(&definition.body);
-                trailing = body.trailing;
                 let head =
                     self.text(format!("{} {sign}", definition.name.as_deref().map_or("start".into(), identifier)));
-                head.append(self.arena.line().append(body.doc).nest(self.layout.indent as isize)).group()
+                // After operands on several lines, the definition's comment would seem to be about the last. So where
+                // the definition is broken, the comment follows its sign.
+                let own = Trailing { same_line: std::mem::take(&mut trailing.same_line), below: Vec::new() };
+                let (after_sign, after_body) = match &own.same_line[..] {
+                    [] => (self.arena.nil(), self.arena.nil()),
+                    [one] if !one.contains('\n') && body.trailing.is_empty() => {
+                        let comment = self.text(format!(" {}", comment_block(one).trim_end()));
+                        (comment.clone().flat_alt(self.arena.nil()), self.arena.nil().flat_alt(comment))
+                    }
+                    _ => (self.trailing(&own), self.arena.nil()),
+                };
+                trailing.same_line = body.trailing.same_line;
+                trailing.below.splice(0..0, body.trailing.below);
+                let body = self.arena.line().append(body.doc).nest(self.layout.indent as isize);
+                head.append(after_sign).append(body).append(after_body).group()
             }
             ComponentKind::Div(members) => self.text("div").append(self.members(members)),
             ComponentKind::Include(link, overrides) if overrides.is_empty() => self.link("include", link),
             ComponentKind::Include(link, overrides) => self.link("include", link).append(self.members(overrides)),
             ComponentKind::Annotation(element) => self.annotation_element(element),
         };
-        trailing.extend(member.annotations().trailing.iter().cloned());
         self.leading(member.annotations()).append(doc).append(self.trailing(&trailing))
     }
 
@@ -323,7 +372,8 @@ impl<'a> Printer<'a> {
 
     fn pattern(&mut self, pattern: &Pattern) -> Printed<'a> {
         let arena = self.arena;
-        let word = |text: String| Printed { doc: arena.text(text), binding: Binding::Primary, trailing: Vec::new() };
+        let word =
+            |text: String| Printed { doc: arena.text(text), binding: Binding::Primary, trailing: Trailing::default() };
         let printed = match &pattern.kind {
             PatternKind::Element(names, body) | PatternKind::Attribute(names, body) => {
                 let is_attribute = matches!(pattern.kind, PatternKind::Attribute(..));
@@ -337,7 +387,7 @@ impl<'a> Printer<'a> {
             }
             PatternKind::Join(operator, parts) => {
                 let parts = parts.iter().map(|part| self.pattern(part)).collect();
-                self.join(*operator, parts)
+                self.owning(self.join(*operator, parts), pattern.annotations())
             }
             PatternKind::Repeat(body, occurs) => {
                 let body = self.pattern(body);
@@ -386,12 +436,12 @@ impl<'a> Printer<'a> {
                 }
             }
             PatternKind::External(link) => {
-                Printed { doc: self.link("external", link), binding: Binding::Primary, trailing: Vec::new() }
+                Printed { doc: self.link("external", link), binding: Binding::Primary, trailing: Trailing::default() }
             }
             PatternKind::Grammar(members) => Printed {
                 doc: self.text("grammar").append(self.members(members)),
                 binding: Binding::Primary,
-                trailing: Vec::new(),
+                trailing: Trailing::default(),
             },
         };
         self.annotate(printed, pattern.annotations())
@@ -413,7 +463,8 @@ impl<'a> Printer<'a> {
             NameClassKind::In(namespace, except) => (format!("{}:*", self.names.prefix(namespace)).into(), except),
             NameClassKind::Choice(parts) => {
                 let parts = parts.iter().map(|part| self.name_class(part, of)).collect();
-                return self.annotate(self.join(Operator::Choice, parts), class.annotations());
+                let choice = self.owning(self.join(Operator::Choice, parts), class.annotations());
+                return self.annotate(choice, class.annotations());
             }
         };
         let mut printed = self.primary(self.text(head.to_string()));

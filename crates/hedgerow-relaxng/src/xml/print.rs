@@ -100,11 +100,12 @@ impl Printer {
         if !matches!(&*element.name.local, "value" | "param" | "name") {
             element.children.splice(0..0, own.by_ref());
         }
+        element.trailing.extend(annotations.trailing.iter().map(|comment| padded(comment)));
         out.extend(annotations.comments.iter().map(|comment| Node::Comment(padded(comment))));
         out.extend(
             [element.into()].into_iter().chain(own).chain(annotations.following.iter().cloned().map(Node::Element)),
         );
-        out.extend(annotations.trailing.iter().map(|comment| Node::Comment(padded(comment))));
+        out.extend(annotations.below.iter().map(|comment| Node::Comment(padded(comment))));
     }
 
     fn in_namespace(&self, element: Element, namespace: &Namespace) -> Element {
@@ -208,7 +209,11 @@ impl Printer {
                 }
             }
             PatternKind::Except(base, except) => {
-                let data = self.bare(base);
+                let mut data = self.bare(base);
+                // The base is no element of its own, so its comments stand inside the whole.
+                let Annotations { comments, trailing, below, .. } = base.annotations();
+                let comments = comments.iter().chain(trailing).chain(below);
+                data.children.extend(comments.map(|comment| Node::Comment(padded(comment))));
                 let mut except = self.holding(self.element("except"), except, Some(Operator::Choice));
                 // The exception would inherit the library of its base, but is printed as under the root's.
                 if data.get("datatypeLibrary").is_some() {

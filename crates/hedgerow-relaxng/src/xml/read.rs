@@ -46,10 +46,8 @@ pub(crate) fn read(document: Document, file: FileId) -> Read<Module> {
     let root = &document.root;
     let mut reader = Reader { file, prefixes: OrderedSet::default(), last_bindings: Default::default() };
     reader.prefixes.extend(root.get("ns").map(|namespace| (Arc::default(), Some(namespace.into()))));
-    let around = Annotations {
-        trailing: document.after.iter().map(|comment| dedent(comment)).collect(),
-        ..Annotations::default()
-    };
+    let around =
+        Annotations { below: document.after.iter().map(|comment| dedent(comment)).collect(), ..Annotations::default() };
     let body = reader.pattern(Item { element: root, around }, &Inherited::default())?;
     let prefixes = reader.prefixes.into_iter().unique_by(|declared| declared.0.clone()).collect();
     Ok(Module {
@@ -135,11 +133,17 @@ impl Reader {
         let holds_members = matches!(&*element.name.local, "grammar" | "div" | "include");
         let mut children = Vec::<Item<'a>>::new();
         let mut comments = Vec::new();
-        // Whether no line has ended since the last child, so that a comment here is about that child.
-        let mut is_same_line = false;
+        // Whether no line has ended since the last tag, so that a comment here is about the element of that tag.
+        let mut is_same_line = true;
         for child in &element.children {
             match child {
-                hedgerow_xml::Node::Text(text) if holds_text || is_blank(text) => is_same_line &= !text.contains('\n'),
+                hedgerow_xml::Node::Text(text) if holds_text || is_blank(text) => {
+                    // Comments that end the line of the start tag are about this element, not about its first child.
+                    if is_same_line && text.contains('\n') {
+                        item.around.comments.append(&mut comments);
+                        is_same_line = false;
+                    }
+                }
                 hedgerow_xml::Node::Text(_) => {
                     return self.error(element, format!("`{}` cannot hold text", element.name.local));
                 }
@@ -165,19 +169,24 @@ impl Reader {
                                     ..Annotations::default()
                                 },
                             });
-                            is_same_line = true;
                         }
                         // The compact syntax puts a value's documentation before it, and XML can only put it after.
                         Some(last) if matches!(&*last.element.name.local, "value" | "param" | "name") => {
                             last.around.elements.push(foreign(child))
                         }
                         Some(last) => last.around.following.push(foreign(child)),
-                        None => item.around.elements.push(foreign(child)),
+                        None => {
+                            item.around.comments.append(&mut comments);
+                            item.around.elements.push(foreign(child));
+                        }
                     }
+                    // Comments before a child's annotation are about that child too.
+                    children.last_mut().into_iter().for_each(|last| last.around.below.append(&mut comments));
+                    is_same_line = true;
                 }
             }
         }
-        children.last_mut().map_or(&mut item.around.trailing, |last| &mut last.around.trailing).extend(comments);
+        children.last_mut().map_or(&mut item.around.trailing, |last| &mut last.around.below).extend(comments);
         Ok((here, children))
     }
 
