@@ -81,3 +81,19 @@ fn when_flattened_the_vocabulary_of_the_root_has_no_prefix() {
         assert!(!compact.contains("inherit") && xml.contains("<element name=\"page\""), "{compact}{xml}");
     }
 }
+
+#[test]
+fn modules_from_another_syntax_are_plainly_included() {
+    let sandbox = Sandbox::new();
+    let open = "<schema xmlns='http://www.w3.org/2001/XMLSchema'";
+    let main = "targetNamespace='urn:a'><import schemaLocation='part.xsd'/><element name='a' type='x:int' \
+        xmlns:x='http://www.w3.org/2001/XMLSchema'/></schema>";
+    sandbox.write("main.xsd", format!("{open} {main}"));
+    sandbox.write("part.xsd", format!("{open}><element name='b' type='int'/></schema>"));
+    for (to, empty) in [("rnc", "default namespace = \"\""), ("rng", " ns=\"\"")] {
+        assert_eq!(sandbox.run(&format!("convert main.xsd o/main.{to} --modules --exact")).code, 0);
+        let [main, part] = ["main", "part"].map(|name| sandbox.read(&format!("o/{name}.{to}")));
+        assert!(main.contains("\"part.rnc\"\n") || main.contains("\"part.rng\"/>"), "{main}");
+        assert!(part.contains(empty), "{part}");
+    }
+}

@@ -19,6 +19,8 @@ pub(crate) enum MembersOf {
 pub(crate) enum Inclusion {
     /// The module was made from a grammar, so what it would inherit is the empty namespace.
     Never,
+    /// The same, but a module that has a default namespace may include it. So it declares its own, even the empty one.
+    WithoutInheritance,
     /// The module is a copy. It keeps what it inherits, and all its author's prefixes.
     Possible,
 }

@@ -3,12 +3,19 @@
 use std::sync::Arc;
 
 use hedgerow_format::{Modules, NOTHING_LEFT, escape};
-use hedgerow_grammar::schema::{Component, ComponentKind, Link, Module, Pattern, PatternKind};
+use hedgerow_grammar::schema::{Component, ComponentKind, Link, Module, NameClassKind, Pattern, PatternKind, Visit};
 use itertools::Itertools;
 
+use crate::context::Inclusion;
+
 /// One module for each of `modules`, with the definitions that came from it. `names` are those of their files.
-pub(crate) fn divided(mut whole: Module, modules: &Modules, names: &[String]) -> Vec<Module> {
-    let PatternKind::Grammar(components) = &mut whole.body.kind else { return vec![whole] };
+pub(crate) fn divided(mut whole: Module, modules: &Modules, names: &[String]) -> Vec<(Module, Inclusion)> {
+    let further = if modules.count() > 1 && has_namespaces(&mut whole) {
+        Inclusion::WithoutInheritance
+    } else {
+        Inclusion::Never
+    };
+    let PatternKind::Grammar(components) = &mut whole.body.kind else { return vec![(whole, Inclusion::Never)] };
     let mut members = (0..modules.count()).map(|_| Vec::new()).collect_vec();
     for (module, name) in names.iter().enumerate() {
         let link = Link { href: escape(name), inherit: Some(Arc::default()) };
@@ -24,5 +31,16 @@ pub(crate) fn divided(mut whole: Module, modules: &Modules, names: &[String]) ->
         let body = Pattern::from(PatternKind::Grammar(members)).annotated(std::mem::take(&mut footer));
         Module { header: std::mem::take(&mut header), body, ..whole.clone() }
     };
-    members.into_iter().map(module).collect()
+    members.into_iter().map(module).zip([Inclusion::Never].into_iter().chain(std::iter::repeat(further))).collect()
+}
+
+/// Whether any element is in a namespace, which a module would then have as its default and pass down.
+fn has_namespaces(whole: &mut Module) -> bool {
+    let mut found = false;
+    Visit::Pattern(&mut whole.body).walk(&mut |visit| {
+        if let Visit::Pattern(Pattern { kind: PatternKind::Element(names, _), .. }) = visit {
+            found |= matches!(&names.kind, NameClassKind::Name(Some(namespace), _) if !namespace.is_empty());
+        }
+    });
+    found
 }

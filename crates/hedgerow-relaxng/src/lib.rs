@@ -95,8 +95,10 @@ impl Format for RelaxNg {
             let mut whole = raise(&fitted, target.style());
             let nesting = Nesting::needed_by(&mut whole);
             let modules = divide::divided(whole, &target.modules, &names);
-            let file =
-                |(name, module)| OutputFile { name, text: syntax.print(module, Inclusion::Never, nesting, &target) };
+            let file = |(name, (module, inclusion))| OutputFile {
+                name,
+                text: syntax.print(module, inclusion, nesting, &target),
+            };
             names.into_iter().zip(modules).map(file).collect()
         }))
     }

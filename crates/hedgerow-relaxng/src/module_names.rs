@@ -21,7 +21,7 @@ pub(crate) struct ModuleNames {
 impl ModuleNames {
     /// Also settles the inherited namespace as the empty one, in a module that is never included.
     pub fn new(module: &mut Module, inclusion: Inclusion) -> Self {
-        let is_whole = inclusion == Inclusion::Never;
+        let is_whole = inclusion != Inclusion::Possible;
         // How many elements each namespace has.
         let mut counts = OrderedMap::<Namespace, usize>::default();
         let mut inherits = false;
@@ -45,8 +45,12 @@ impl ModuleNames {
             }
         });
         let declared = module.prefixes.iter().find(|declared| declared.0.is_empty()).map(|declared| declared.1.clone());
-        let declared = declared
-            .filter(|namespace| !is_whole || (counts.contains_key(namespace) && namespace.as_deref() != Some("")));
+        let is_apt = |namespace: &Namespace| {
+            let is_used =
+                counts.contains_key(namespace) || (counts.is_empty() && inclusion == Inclusion::WithoutInheritance);
+            is_used && namespace.as_deref() != Some("")
+        };
+        let declared = declared.filter(|namespace| !is_whole || is_apt(namespace));
         // `max_by_key` gives the last of equals, and the first is wanted.
         let commonest = || counts.iter().rev().max_by_key(|entry| entry.1).map(|entry| entry.0.clone());
         let chosen = || {
@@ -58,11 +62,17 @@ impl ModuleNames {
             // where a plain name or a plain `include` stands for the inherited one.
             main.filter(|main| !inherits && module.prefixes.iter().all(|declared| declared.1 != *main)).flatten()
         };
+        let default = of_plain_value.or(declared).unwrap_or_else(chosen);
+        if is_whole {
+            // The modules that it includes inherit nothing, so a plain `include` will do.
+            Visit::Pattern(&mut module.body)
+                .walk(&mut |visit| visit.link().into_iter().for_each(|link| link.inherit.clone_from(&default)));
+        }
         let hints = module
             .prefixes
             .iter()
             .map(|(prefix, namespace)| (prefix.clone(), namespace.clone().unwrap_or_else(|| INHERIT.into())));
-        Self { default: of_plain_value.or(declared).unwrap_or_else(chosen), inherits, prefixes: Prefixes::new(hints) }
+        Self { default, inherits, prefixes: Prefixes::new(hints) }
     }
 
     pub fn prefix(&mut self, namespace: &Namespace) -> Arc<str> {

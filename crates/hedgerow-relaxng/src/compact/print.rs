@@ -58,12 +58,13 @@ struct Printer<'a> {
 }
 
 pub(crate) fn print(mut module: Module, inclusion: Inclusion, layout: Layout) -> String {
-    let is_whole = inclusion == Inclusion::Never;
     let arena = &Arena::new();
     let names = ModuleNames::new(&mut module, inclusion);
     let mut printer = Printer { arena, layout, names, libraries: Prefixes::new(module.libraries.iter().cloned()) };
     // Annotations such as Schematron may use the author's prefixes in their text.
-    for (_, namespace) in module.prefixes.iter().filter(|declared| !is_whole && !declared.0.is_empty()) {
+    for (_, namespace) in
+        module.prefixes.iter().filter(|declared| inclusion == Inclusion::Possible && !declared.0.is_empty())
+    {
         printer.names.prefix(namespace);
     }
     let mut body = String::new();
@@ -93,7 +94,7 @@ pub(crate) fn print(mut module: Module, inclusion: Inclusion, layout: Layout) ->
         }
     }
     let blocks =
-        module.header.iter().map(|comment| comment_block(comment)).chain([printer.declarations(is_whole), body]);
+        module.header.iter().map(|comment| comment_block(comment)).chain([printer.declarations(inclusion), body]);
     blocks.filter(|block| !block.is_empty()).join("\n")
 }
 
@@ -129,9 +130,10 @@ fn plain_documentation(element: &Element) -> Option<String> {
 }
 
 impl<'a> Printer<'a> {
-    fn declarations(&self, is_whole: bool) -> String {
+    fn declarations(&self, inclusion: Inclusion) -> String {
         let uri = |namespace: &str| if namespace == INHERIT { "inherit".into() } else { quoted(namespace) };
-        let default = self.names.default.as_deref().filter(|namespace| !(is_whole && namespace.is_empty()));
+        let default =
+            self.names.default.as_deref().filter(|namespace| !(inclusion == Inclusion::Never && namespace.is_empty()));
         // A prefix for the default namespace is declared on the same line.
         let (own, others): (Vec<_>, Vec<_>) =
             self.names.prefixes.chosen().partition(|chosen| Some(&**chosen.1) == default);

@@ -24,13 +24,14 @@ struct Printer {
 }
 
 pub(crate) fn print(mut module: Module, inclusion: Inclusion, layout: Layout) -> String {
-    let is_whole = inclusion == Inclusion::Never;
     let names = ModuleNames::new(&mut module, inclusion);
     // Under an `ns` attribute nothing can be inherited.
     let current = names.default.clone().filter(|_| !names.inherits);
     let mut printer = Printer { names, own: RELAX_NG.into(), current: current.clone(), uses_xsd: false };
     // Annotations such as Schematron may use the author's prefixes in their text.
-    for (_, namespace) in module.prefixes.iter().filter(|declared| !is_whole && !declared.0.is_empty()) {
+    for (_, namespace) in
+        module.prefixes.iter().filter(|declared| inclusion == Inclusion::Possible && !declared.0.is_empty())
+    {
         printer.names.prefix(namespace);
     }
     let mut nodes = Vec::new();
@@ -54,7 +55,7 @@ pub(crate) fn print(mut module: Module, inclusion: Inclusion, layout: Layout) ->
         }
         _ => printer.element("group").holding(elements),
     };
-    if let Some(namespace) = current.filter(|namespace| !(is_whole && namespace.is_empty())) {
+    if let Some(namespace) = current.filter(|namespace| !(inclusion == Inclusion::Never && namespace.is_empty())) {
         root = root.with("ns", &*namespace);
     }
     if printer.uses_xsd {
