@@ -14,6 +14,7 @@ mod options;
 mod prefixes;
 mod print;
 mod read;
+mod subset;
 #[cfg(test)]
 mod tests;
 mod values;
@@ -22,7 +23,10 @@ mod workarounds;
 use std::any::Any;
 use std::sync::Arc;
 
-use hedgerow_format::{Assumption, Draft, Files, Format, Read, ReadOptions, Signature, Target, Unfit, Written};
+use hedgerow_format::subset::Subset;
+use hedgerow_format::{
+    Assumption, Draft, Files, Format, Narrowed, Read, ReadOptions, Signature, Target, Unfit, Written,
+};
 use hedgerow_grammar::{
     Advice, Diagnostic, Doctype, FileId, Gaps, Grammar, NameMatching, Origin, RuleId, Span, Style, budgets,
 };
@@ -46,6 +50,9 @@ struct DtdSchema {
     open: Vec<open::OpenPrefix>,
     /// Whether the user chose a namespace, which a DTD that is written must then fix.
     has_choices: bool,
+    /// What a subset of it is read with.
+    options: DtdOptions,
+    file_count: usize,
 }
 
 impl Format for Dtd {
@@ -56,36 +63,8 @@ impl Format for Dtd {
     fn read(&self, files: &mut Files<'_>, file: FileId, options: &ReadOptions) -> Result<Read, Diagnostic> {
         let options = options.settings.get::<DtdOptions>();
         let dtd = read::read(files, file)?;
-        let namespaces = Namespaces::by_context(&dtd, &options).map_err(|_| {
-            let limit = budgets::DTD_NAMESPACE_COPIES;
-            let message = format!("a copy of each element for its namespaces passes the limit of {limit} constructs");
-            Diagnostic::new(Span::new(file, 0..0), message)
-        })?;
-        files.warnings.extend(undeclared_prefixes(&namespaces));
-        let unmodelled = namespaces.always_in_a_namespace().map(|element| {
-            format!(
-                "as the root, an element such as `{element}` must declare the namespace that it has inside a document"
-            )
-        });
-        let origin = Origin {
-            prefixes: namespaces.bindings(),
-            names: NameMatching::WithFixedPrefixes,
-            has_implied_roots: true,
-            idle_files: idle_files(&dtd, &namespaces, files.sources.files.len()),
-            doctype: Doctype {
-                outline: Some(Arc::new((&dtd).into())),
-                entities: dtd.entities.clone(),
-                notations: dtd.notations.clone(),
-                notation_values: Vec::new(),
-            },
-            gaps: Gaps { unmodelled: unmodelled.into_iter().collect(), ..Gaps::default() },
-            ..Origin::default()
-        };
-        let grammar = lower::lower(&dtd, &namespaces, origin);
-        let elements = namespaces.variants.iter().map(|variant| variant.0).collect();
-        let open = open::find(&namespaces);
-        let has_choices = options.namespace.is_some() || !options.prefixes.is_empty();
-        Ok(Read { grammar: Ok(grammar), written: Some(Box::new(DtdSchema { dtd, elements, open, has_choices })) })
+        let count = files.sources.files.len();
+        meaning(dtd, options, file, count, &mut files.warnings)
     }
 
     fn keeps_spelling_of(&self, written: &dyn Written) -> bool {
@@ -115,7 +94,54 @@ impl Format for Dtd {
     }
 }
 
+/// The schema that some declarations make. They were read from `file_count` files, of which `file` is the first.
+fn meaning(
+    dtd: dtd::Dtd,
+    options: DtdOptions,
+    file: FileId,
+    file_count: usize,
+    warnings: &mut Vec<Diagnostic>,
+) -> Result<Read, Diagnostic> {
+    let namespaces = Namespaces::by_context(&dtd, &options).map_err(|_| {
+        let limit = budgets::DTD_NAMESPACE_COPIES;
+        let message = format!("a copy of each element for its namespaces passes the limit of {limit} constructs");
+        Diagnostic::new(Span::new(file, 0..0), message)
+    })?;
+    warnings.extend(undeclared_prefixes(&namespaces));
+    let unmodelled = namespaces.always_in_a_namespace().map(|element| {
+        format!("as the root, an element such as `{element}` must declare the namespace that it has inside a document")
+    });
+    let origin = Origin {
+        prefixes: namespaces.bindings(),
+        names: NameMatching::WithFixedPrefixes,
+        has_implied_roots: true,
+        idle_files: idle_files(&dtd, &namespaces, file_count),
+        doctype: Doctype {
+            outline: Some(Arc::new((&dtd).into())),
+            entities: dtd.entities.clone(),
+            notations: dtd.notations.clone(),
+            notation_values: Vec::new(),
+        },
+        gaps: Gaps { unmodelled: unmodelled.into_iter().collect(), ..Gaps::default() },
+        ..Origin::default()
+    };
+    let grammar = lower::lower(&dtd, &namespaces, origin);
+    let elements = namespaces.variants.iter().map(|variant| variant.0).collect();
+    let open = open::find(&namespaces);
+    let has_choices = options.namespace.is_some() || !options.prefixes.is_empty();
+    Ok(Read {
+        grammar: Ok(grammar),
+        written: Some(Box::new(DtdSchema { dtd, elements, open, has_choices, options, file_count })),
+    })
+}
+
 impl Written for DtdSchema {
+    fn narrowed(&self, subset: &Subset<'_>) -> Option<Result<Narrowed, Diagnostic>> {
+        let (dtd, stays) = subset::narrow(&self.dtd, subset);
+        let read = meaning(dtd, self.options.clone(), FileId::MAIN, self.file_count, &mut Vec::new());
+        Some(read.map(|read| Narrowed { read, stays, notes: Vec::new() }))
+    }
+
     fn grammar_as_spelled(&self, meaning: &Grammar) -> Option<Grammar> {
         let origin = Origin { names: NameMatching::AsSpelled, gaps: Gaps::default(), ..Origin::clone(&meaning.origin) };
         let mut grammar = lower::lower(&self.dtd, &Namespaces::ignored(&self.dtd), origin);

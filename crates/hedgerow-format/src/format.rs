@@ -16,6 +16,7 @@ use crate::embedded::Embedded;
 use crate::files::{Files, Signature};
 use crate::rules::{IncomingRule, OutgoingTest, TestSite, Types, WithRules};
 use crate::settings::Settings;
+use crate::subset::{Stay, Subset};
 use crate::target::{OutputFile, Target};
 use crate::xpath_test::XPathTest;
 
@@ -147,6 +148,16 @@ impl From<Grammar> for Read {
     }
 }
 
+/// A schema that has been narrowed. Its spans are still those of the source.
+pub struct Narrowed {
+    /// The schema.
+    pub read: Read,
+    /// Where a name that was to go could not.
+    pub stays: Vec<Stay>,
+    /// What else a user should know.
+    pub notes: Vec<String>,
+}
+
 /// A schema in the model of its family.
 pub trait Written: Any + Send + Sync {
     /// The name of its syntax, if that has turned out to be another of the family than the one that read it.
@@ -156,6 +167,11 @@ pub trait Written: Any + Send + Sync {
 
     /// How many definitions it has, if not just those of its grammar.
     fn definitions(&self) -> Option<usize> {
+        None
+    }
+
+    /// A subset of it in the same model. With `None` or an error, its grammar is narrowed instead.
+    fn narrowed(&self, _subset: &Subset<'_>) -> Option<Result<Narrowed, Diagnostic>> {
         None
     }
 

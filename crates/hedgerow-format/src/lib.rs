@@ -15,6 +15,7 @@ pub mod reading;
 pub mod rules;
 mod settings;
 mod simplification;
+pub mod subset;
 mod target;
 pub mod text;
 mod xpath_test;
@@ -27,7 +28,9 @@ pub use files::{
     Access, Entities, Files, LARGEST_FILE, MOST_FILES, Mark, ReadFailure, Resolver, Signature, escape, join, normalize,
     path_of_url, relative_folder,
 };
-pub use format::{Assumption, Draft, Edit, Edited, Format, NotEdited, Read, ReadOptions, Rewrites, Unfit, Written};
+pub use format::{
+    Assumption, Draft, Edit, Edited, Format, Narrowed, NotEdited, Read, ReadOptions, Rewrites, Unfit, Written,
+};
 pub use modules::{Modules, NOTHING_LEFT};
 pub use settings::Settings;
 pub use simplification::{Simplification, Strip};

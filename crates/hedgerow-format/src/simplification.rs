@@ -7,6 +7,8 @@ pub struct Simplification {
     pub is_smallest: bool,
     /// What to leave out besides.
     pub strip: Option<Strip>,
+    /// Whether global declarations stay global, also where the user has chosen other roots.
+    pub keeps_global: bool,
 }
 
 /// What `simplify` leaves out of a schema. Neither changes which documents are valid, or the default values that they get.

@@ -48,6 +48,8 @@ loss_kinds! {
     Assertion "assertion",
     /// A plain schema leaves out the types that an element can name with `xsi:type`.
     XsiType "xsi-type",
+    /// A subset leaves out what its examples do not use, or what it was asked to drop.
+    Subset "subset",
 }
 
 impl std::fmt::Display for LossKind {

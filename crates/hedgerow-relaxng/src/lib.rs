@@ -7,6 +7,7 @@ mod embedded;
 mod fit;
 mod module_names;
 mod rtg;
+mod subset;
 #[cfg(test)]
 mod tests;
 mod vocabulary;

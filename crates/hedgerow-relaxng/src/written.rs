@@ -1,7 +1,9 @@
 //! A schema of RELAX NG as it was written, and what the rest of Hedgerow may ask of it.
 
-use hedgerow_format::{Embedded, Written, is_schematron, rule_markup};
+use hedgerow_format::subset::Subset;
+use hedgerow_format::{Embedded, Narrowed, Read, Written, is_schematron, rule_markup};
 use hedgerow_grammar::schema::{Component, ComponentKind, Module, Node, PatternKind, Schema, Visit};
+use hedgerow_grammar::{Diagnostic, lower};
 use itertools::Itertools;
 
 pub(crate) struct Modules(pub Schema);
@@ -21,6 +23,14 @@ impl Written for Modules {
     /// Only the first module is looked at, since nothing can override what that has.
     fn plainly_embeds_rules(&self) -> bool {
         matches!(&self.0.modules[0].body.kind, PatternKind::Grammar(members) if members.iter().any(has_rules))
+    }
+
+    fn narrowed(&self, subset: &Subset<'_>) -> Option<Result<Narrowed, Diagnostic>> {
+        Some(crate::subset::narrow(&self.0, subset).map(|(schema, stays)| {
+            // Any breach is one of the source, and has been reported.
+            let read = Read { grammar: lower(&schema, &mut Vec::new()), written: Some(Box::new(Modules(schema))) };
+            Narrowed { read, stays, notes: Vec::new() }
+        }))
     }
 
     /// Those that combine count as one.

@@ -32,9 +32,10 @@ use std::any::Any;
 
 use hedgerow_format::fitting::share_in_shapes;
 use hedgerow_format::rules::{IncomingRule, OutgoingTest, TestSite, Types, WithRules};
+use hedgerow_format::subset::Subset;
 use hedgerow_format::{
-    Draft, Edit, Edited, Embedded, Files, Format, NotEdited, Read, ReadOptions, Signature, Target, Unfit, Written,
-    XPathTest,
+    Draft, Edit, Edited, Embedded, Files, Format, Narrowed, NotEdited, Read, ReadOptions, Signature, Target, Unfit,
+    Written, XPathTest,
 };
 use hedgerow_grammar::{Diagnostic, FileId, Grammar, LossKind, Span};
 use hedgerow_rewrite::{Cause, Rewriting};
@@ -63,6 +64,14 @@ impl Written for Checked {
 
     fn embedded(&self) -> Vec<Embedded> {
         embedded::embedded(&self.schema)
+    }
+
+    fn narrowed(&self, subset: &Subset<'_>) -> Option<Result<Narrowed, Diagnostic>> {
+        Some(edit::narrow(&self.schema, self.needs_repair, subset).and_then(|(schema, stays, notes)| {
+            let grammar = Ok(lower(&Components::of(&schema)?, Instances::InVerdict));
+            let written = Box::new(Checked { schema, needs_repair: self.needs_repair });
+            Ok(Narrowed { read: Read { written: Some(written), grammar }, stays, notes })
+        }))
     }
 
     fn has_tests(&self) -> bool {

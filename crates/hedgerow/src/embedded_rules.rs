@@ -27,7 +27,7 @@ fn has_schematron(embedded: &[Embedded]) -> bool {
 }
 
 impl Schema {
-    fn rule_markup(&self) -> Vec<Embedded> {
+    pub(crate) fn rule_markup(&self) -> Vec<Embedded> {
         let is_possible = self.sources.files.iter().any(|file| mentions_schematron(&file.text));
         self.written.as_ref().filter(|_| is_possible).map(|written| written.embedded()).unwrap_or_default()
     }

@@ -45,7 +45,12 @@ impl Error {
     /// Why a document could not be read to its end.
     pub(crate) fn in_document(path: &std::path::Path, error: &hedgerow_xml::parser::Error) -> Self {
         let place = Location { file: path.into(), line: error.position.line, column: error.position.column };
-        let unplaced = Self::new(ErrorKind::File, format!("{place}: {}", worded_parse_error(error)));
+        Self::at_place(ErrorKind::File, place, worded_parse_error(error))
+    }
+
+    /// An error at a place in a document.
+    pub(crate) fn at_place(kind: ErrorKind, place: Location, message: String) -> Self {
+        let unplaced = Self::new(kind, format!("{place}: {message}"));
         Self { in_document: Some(place), ..unplaced }
     }
 

@@ -80,5 +80,5 @@ pub use output::{Output, OutputFile, Simplified, Summary};
 pub use passes::Pass;
 pub use problems::{FailedAssertion, Finding, Problem, TypedElement, Validation};
 pub use report::{Loss, Report};
-pub use simplify::SimplifyOptions;
+pub use simplify::{Example, SimplifyOptions};
 pub use syntax::Syntax;

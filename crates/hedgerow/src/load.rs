@@ -261,6 +261,32 @@ impl Schema {
         })
     }
 
+    /// A schema that was made from this one in memory, so that its spans point into the same files.
+    pub(crate) fn with_meaning(&self, written: Option<Box<dyn Written>>, mut grammar: Grammar) -> Schema {
+        hedgerow_rewrite::prune(&mut grammar);
+        Schema {
+            syntax: self.syntax,
+            sources: self.sources.clone(),
+            access: self.access.clone(),
+            written,
+            embedded: OnceLock::new(),
+            roots: self.roots.clone(),
+            chosen_namespace: self.chosen_namespace.clone(),
+            grammar: Ok(grammar),
+            for_validation: OnceLock::new(),
+            as_spelled: OnceLock::new(),
+            plain: OnceLock::new(),
+            assumptions: OnceLock::new(),
+            tests: OnceLock::new(),
+            pruned: 0,
+            further: Vec::new(),
+            rules: self.rules.clone(),
+            files: self.files.clone(),
+            warnings: self.warnings.clone(),
+            breaches: self.breaches.clone(),
+        }
+    }
+
     /// The syntax that it was read in.
     pub fn syntax(&self) -> Syntax {
         self.syntax

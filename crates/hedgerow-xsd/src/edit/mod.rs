@@ -13,20 +13,24 @@ mod downgrade;
 pub(crate) mod editor;
 mod jaxb;
 mod nameable_types;
+mod narrow;
 mod outcome;
 mod rebuild;
 mod references;
 mod repair;
 mod scope;
+mod skipping;
 mod subset;
 mod tidy;
+mod untyped;
 mod upgrade;
 
-use hedgerow_format::{Edit, Edited};
+use hedgerow_format::{Edit, Edited, Target};
 use hedgerow_grammar::{Grammar, LossKind};
 use hedgerow_rewrite::Cause;
 
 pub(crate) use jaxb::{add_hints, code_name};
+pub(crate) use narrow::narrow;
 
 use crate::components::Components;
 use crate::model::{ElementId, Schema, Version};
@@ -65,8 +69,9 @@ pub(crate) fn edit(source: &Checked, grammar: &Grammar, version: Version, edit: 
     if trims {
         subset::trim(&mut editor, roots.as_deref())?;
     }
+    let mut skipping_type = None;
     if let Some(roots) = roots.as_ref().filter(|_| target.is_simplified() && !options.keep_lax_wildcards) {
-        subset::skip_lax_wildcards(&mut editor, roots)?;
+        skipping_type = skipping::skip_lax_wildcards(&mut editor, roots)?;
         subset::trim(&mut editor, Some(roots))?;
     }
 
@@ -103,7 +108,10 @@ pub(crate) fn edit(source: &Checked, grammar: &Grammar, version: Version, edit: 
         tidy::drop_idle_nesting(&mut editor.schema);
     }
     if trims {
-        trim_again(&mut editor, roots.as_deref(), options)?;
+        trim_again(&mut editor, roots.as_deref(), &source.schema, target)?;
+    }
+    if let Some(id) = skipping_type {
+        skipping::untype(&mut editor.schema, id, &source.schema);
     }
     if options.global_elements {
         scope::make_global(&mut editor)?;
@@ -151,11 +159,18 @@ fn settle_new_version(editor: &mut Editor, in_old_version: &Schema) -> Editing<(
 }
 
 /// Drops what the repairs and the tidying have left unused, and has as few elements besides the roots be global as can be.
-fn trim_again(editor: &mut Editor, roots: Option<&[ElementId]>, options: XsdOptions) -> Editing<()> {
+fn trim_again(editor: &mut Editor, roots: Option<&[ElementId]>, source: &Schema, target: &Target) -> Editing<()> {
+    let options: XsdOptions = target.settings.get();
     let occurring = subset::trim(editor, roots)?;
     let Some(roots) = roots else { return Ok(()) };
-    if !options.global_elements {
-        scope::make_local(&mut editor.schema, roots, &occurring);
+    let keeps_global = options.global_elements || target.simplification.is_some_and(|how| how.keeps_global);
+    match () {
+        _ if keeps_global => {}
+        // One who wants an exact result wants that more than a small one.
+        _ if target.is_simplified() && !options.keep_lax_wildcards => {
+            scope::make_local_within(&mut editor.schema, roots, &occurring, source);
+        }
+        _ => scope::make_local(&mut editor.schema, roots, &occurring, scope::Copies::Allowed),
     }
     scope::report_further_roots(editor, roots, &occurring);
     Ok(())

@@ -3,6 +3,7 @@
 use hedgerow_datatypes::{Builtin, Context, tokens};
 use hedgerow_grammar::{Diagnostic, Grammar, LossKind, Name, NameSet, OrderedMap};
 use hedgerow_rewrite::Cause;
+use hedgerow_xml::Node;
 use itertools::Itertools;
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -10,6 +11,7 @@ use super::editor::{Editing, Editor, Owners, owners};
 use super::subset::Occurring;
 use crate::components::Components;
 use crate::model::{Element, ElementId, Item, Meta, Namespaces, Schema, Term, ValueConstraint, Wildcard};
+use crate::print;
 
 /// How many declarations may come to stand in each other. Parsers limit how deep a document goes.
 const DEEPEST_NESTING: usize = 20;
@@ -135,8 +137,48 @@ pub(super) fn report_further_roots(editor: &mut Editor, roots: &[ElementId], occ
     }
 }
 
+/// Whether an element that stands in several places may become local, and so be declared in each.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Copies {
+    Allowed,
+    None,
+}
+
+/// Whether the components of one schema take more markup than those of another.
+pub(super) fn is_larger(schema: &Schema, other: &Schema) -> bool {
+    fn sizes(schema: &Schema) -> impl Iterator<Item = usize> {
+        let printed =
+            schema.globals().into_iter().filter_map(|(document, item)| print::component(schema, document, item));
+        printed.map(|markup| size(&markup))
+    }
+    // This leaves out the indentation, which would make a declaration larger for being nested.
+    fn size(markup: &hedgerow_xml::Element) -> usize {
+        let attributes = markup.attributes.iter().map(|one| one.name.local.len() + one.value.len());
+        let children = markup.children.iter().map(|node| match node {
+            Node::Element(child) => size(child),
+            Node::Text(text) | Node::Comment(text) => text.len(),
+        });
+        markup.name.local.len() + attributes.chain(children).sum::<usize>()
+    }
+    // Most subsets are far smaller than their source, of which only the start is then measured.
+    sizes(other)
+        .try_fold(sizes(schema).sum::<usize>(), |left, size| left.checked_sub(size))
+        .is_some_and(|left| left > 0)
+}
+
+/// Makes elements local, but copies none if that would make the schema larger than its source.
+pub(super) fn make_local_within(schema: &mut Schema, roots: &[ElementId], occurring: &Occurring, source: &Schema) {
+    let mut with_copies = schema.clone();
+    make_local(&mut with_copies, roots, occurring, Copies::Allowed);
+    if is_larger(&with_copies, source) && is_larger(&with_copies, schema) {
+        make_local(schema, roots, occurring, Copies::None);
+    } else {
+        *schema = with_copies;
+    }
+}
+
 /// Makes local every global element but the roots that can be.
-pub(super) fn make_local(schema: &mut Schema, roots: &[ElementId], occurring: &Occurring) {
+pub(super) fn make_local(schema: &mut Schema, roots: &[ElementId], occurring: &Occurring, copies: Copies) {
     // For each global component, those that refer to it, each with whether it stands in a document of that namespace.
     let mut users = FxHashMap::<Item, Vec<(Item, bool)>>::default();
     let mut in_substitution_groups = FxHashSet::default();
@@ -163,7 +205,7 @@ pub(super) fn make_local(schema: &mut Schema, roots: &[ElementId], occurring: &O
         let depth = 1 + nesting.get(&users[0].0).unwrap_or(&0);
         let can_move = users.len() == 1 && occurring.items.contains(&item) && depth <= DEEPEST_NESTING;
         let fits = users.iter().all(|user| user.1) || (is_plain && element.name.namespace.is_empty());
-        if !is_bound && fits && (is_plain || can_move) {
+        if !is_bound && fits && ((is_plain && (copies == Copies::Allowed || users.len() == 1)) || can_move) {
             nesting.insert(item, depth);
             localized.insert(id, Element { is_global: false, ..element.clone() });
         }

@@ -5,15 +5,14 @@
 //! to, such as bases, without which the schema would not load.
 
 use hedgerow_datatypes::Builtin;
-use hedgerow_grammar::{LossKind, NameSet, OrderedSet, Span};
-use hedgerow_rewrite::Cause;
+use hedgerow_grammar::{NameSet, OrderedSet, Span};
 use itertools::Itertools;
 use rustc_hash::FxHashSet;
 
 use super::editor::{Editing, Editor, owners};
 use crate::components::Components;
 use crate::components::named_by_tests;
-use crate::model::{DerivationMethods, ElementId, Item, Particle, Schema, Term, Type, Wildcard, WildcardKind};
+use crate::model::{DerivationMethods, ElementId, Item, Particle, Schema, Term, Type, Wildcard};
 use crate::options::ProcessContents;
 
 /// What can occur in documents.
@@ -26,7 +25,7 @@ pub(super) struct Occurring {
     /// The names that some wildcard looks up among the global elements.
     pub looked_up: NameSet,
     /// The place of the lax wildcard that is nearest to a root.
-    first_lax: Option<Span>,
+    pub first_lax: Option<Span>,
 }
 
 struct Search<'a> {
@@ -193,32 +192,4 @@ pub(super) fn trim(editor: &mut Editor, roots: Option<&[ElementId]>) -> Editing<
     let stays = |item: &Item| needed.contains(item) || matches!(item, Item::Annotation(_));
     schema.documents.iter_mut().for_each(|document| document.items.retain(stays));
     Ok(occurring)
-}
-
-/// Makes the lax wildcards skip, if they alone keep anything in. They need no declaration, unlike strict ones; but were
-/// they to stay lax, `xsi:type` below them could no longer name a type that is dropped.
-pub(super) fn skip_lax_wildcards(editor: &mut Editor, roots: &[ElementId]) -> Editing<()> {
-    let mut skipping = editor.schema.clone();
-    skipping.change_wildcards(|kind, wildcard| {
-        if (kind, wildcard.mode) == (WildcardKind::Element, ProcessContents::Lax) {
-            wildcard.mode = ProcessContents::Skip;
-        }
-    });
-    let below = |schema| Components::of(schema).map(|components| Occurring::below(&components, roots.iter().copied()));
-    let before = below(&editor.schema)?;
-    // An assertion sees the types of all that lies below its element, and what a wildcard skips has none.
-    let has_assertions = |kind| matches!(kind, Type::Complex(id) if !editor.schema[id].assertions.is_empty());
-    let asserts = |item: &Item| item.as_type().is_some_and(|kind| editor.schema.lineage(kind).any(has_assertions));
-    if !before.items.iter().any(asserts) && below(&skipping)?.items.len() < before.items.len() {
-        if Components::of(&skipping)?.has_references() {
-            editor.notes.push(
-                "IDs and keys are not seen below a wildcard that skips, so nothing can refer to one there".into(),
-            );
-        }
-        editor.schema = skipping;
-        let message = "lax wildcards now skip what they match, so that what only they looked up could go";
-        let span = before.first_lax.unwrap_or_default();
-        editor.causes.push(Cause { span, ..Cause::general(LossKind::Wildcard, message) });
-    }
-    Ok(())
 }

@@ -184,6 +184,24 @@ pub struct Simplifying {
     /// Leave out documentation and comments, or those and all other annotations
     #[arg(long, value_name = "WHAT", value_parser = one_of::<Strip>(["documentation", "annotations"].map(String::from)))]
     pub strip: Option<Strip>,
+    /// Keep only what this document uses, or those in this folder, and what the schema requires; may be repeated
+    #[arg(long, value_name = "DOC", value_parser = path())]
+    pub example: Vec<PathBuf>,
+    /// Take out this element or attribute wherever it is optional; @NAME means only the attribute; may be repeated
+    #[arg(long, value_name = "NAME")]
+    pub drop: Vec<String>,
+    /// In a subset of an XSD, leave global elements global, although each may then be the root
+    #[arg(long, conflicts_with = "global_elements")]
+    pub keep_global: bool,
+    /// Do not check the IDs, references and keys of the examples
+    #[arg(long, requires = "example")]
+    pub no_ids: bool,
+    /// Read the external DTDs and entities of the examples, from local files
+    #[arg(long, requires = "example")]
+    pub external_entities: bool,
+    /// Resolve XInclude in the examples first, from local files
+    #[arg(long, requires = "example")]
+    pub xinclude: bool,
 }
 
 #[derive(Args)]

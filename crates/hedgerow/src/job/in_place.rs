@@ -5,12 +5,12 @@ use std::sync::Arc;
 use hedgerow_analysis::compare::Search;
 use hedgerow_format::{Edit, NotEdited, Rewrites};
 use hedgerow_grammar::{Grammar, Sources, Span};
-use hedgerow_rewrite::{Proof, Rewriting, prove_whole};
+use hedgerow_rewrite::{Cause, Loss, Proof, Rewriting, prove_whole};
 
 use super::{Job, published, warnings};
 use crate::assumed::Assumed;
 use crate::read_back::our_bug;
-use crate::{Direction, Error, ErrorKind, Output, Schema};
+use crate::{Direction, Error, ErrorKind, LossKind, Output, Schema};
 
 /// The start of the note that a schema of the target's own family was not edited.
 pub(crate) const MADE_ANEW: &str = "the schema was made anew from its grammar, and not edited in place";
@@ -33,6 +33,22 @@ impl Attempt {
         let place = sources.locate(span).map(|at| format!("{}:{}:{}: ", at.file.path.display(), at.line, at.column));
         Attempt::Failed { note: format!("{MADE_ANEW}: {}{reason}", place.unwrap_or_default()), flawed }
     }
+}
+
+/// An edit may give up on purpose some of the types that `xsi:type` can name. If that accounts for every document that is
+/// lost, this makes one loss of them, and says so.
+fn blame_on_named_types(proof: &mut Proof, causes: &[Cause]) -> bool {
+    let Some(cause) = causes.iter().find(|cause| cause.kind == LossKind::XsiType) else { return false };
+    let is_lost = |loss: &Loss| loss.direction == Direction::Narrower;
+    let names_type = |loss: &Loss| loss.witness.as_ref().is_some_and(|witness| witness.contains(" xsi:type="));
+    if !proof.losses.iter().filter(|loss| is_lost(loss)).all(names_type) {
+        return false;
+    }
+    let shortest =
+        proof.losses.extract_if(.., |loss| is_lost(loss)).min_by_key(|loss| loss.witness.as_ref().map(String::len));
+    let Cause { kind, span, message, .. } = cause.clone();
+    proof.losses.extend(shortest.map(|loss| Loss { kind, span, message, element: None, ..loss }));
+    true
 }
 
 impl Job {
@@ -97,7 +113,8 @@ impl Job {
             proof = prove_whole(source, result, &edited.causes)
                 .ok_or_else(|| our_bug("an edit changed the language for no known reason"))?;
         }
-        let lost = proof.losses.iter().find(|loss| loss.direction == Direction::Narrower);
+        let is_intended = blame_on_named_types(&mut proof, &edited.causes);
+        let lost = proof.losses.iter().find(|loss| loss.direction == Direction::Narrower && !is_intended);
         let lost = lost.map(|loss| {
             let document = loss.witness.as_deref().unwrap_or_default();
             (loss.span, format!("the edited schema would reject the valid document {document}"))

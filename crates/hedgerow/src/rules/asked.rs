@@ -8,7 +8,7 @@ use hedgerow_schematron::run::Checker;
 use super::documents::Fetched;
 
 /// The rules that were asked for when a schema was loaded.
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub(crate) struct Asked {
     /// The schema's own, if they count, and then those of further files.
     pub sets: Vec<Arc<Loaded>>,

@@ -1,6 +1,7 @@
 //! Simplification: the same documents from a smaller schema, or fewer documents from a subset.
 
 mod options;
+mod subset;
 
 use std::borrow::Cow;
 
@@ -9,7 +10,7 @@ use hedgerow_grammar::Style;
 use hedgerow_grammar::stack::{deep, join};
 use hedgerow_rewrite::{Rewriting, Size};
 
-pub use options::SimplifyOptions;
+pub use options::{Example, SimplifyOptions};
 
 use crate::job::Job;
 use crate::read_back::{self, incorrect_output};
@@ -26,6 +27,9 @@ impl Schema {
 
     /// Simplifies as `how` says.
     pub fn simplify_with(&self, how: &SimplifyOptions, options: impl Into<OutputOptions>) -> Result<Simplified, Error> {
+        if how.asks_for_subset() {
+            return self.subset(how, options.into());
+        }
         let mut job = Job::from(options.into());
         job.target.simplification = Some(how.for_format());
         let style = job.format.style(&job.target);

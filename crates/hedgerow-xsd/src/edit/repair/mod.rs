@@ -49,6 +49,11 @@ fn checked(schema: &Schema) -> Editing<(Components<'_>, Vec<Breach>)> {
     Ok((components, findings.breaches))
 }
 
+/// Every rule that the schema breaks.
+pub(super) fn breaches(schema: &Schema) -> Editing<Vec<Breach>> {
+    Ok(checked(schema)?.1)
+}
+
 /// Fails with the first rule that the schema breaks.
 pub(super) fn ensure_correct(schema: &Schema) -> Editing<()> {
     checked(schema)?.1.into_iter().next().map_or(Ok(()), |breach| Err(breach.diagnostic))
