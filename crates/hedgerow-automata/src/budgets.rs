@@ -97,6 +97,10 @@ pub const LANGUAGE_CLASS_FIRST_ATTEMPT: u64 = 5_000;
 
 // Rewriting
 
+/// Finding the alternatives that another includes, in pairs of patterns, for a whole schema. Past it, the rest stay.
+pub const INCLUDED_ALTERNATIVES: u64 = 20_000_000;
+/// The most of [`INCLUDED_ALTERNATIVES`] that one pair of datatypes gets.
+pub const INCLUDED_VALUES: u64 = 50_000;
 /// One search for the parts that lists have in common, in members that are looked at. Each member starts a search through
 /// all lists that have it. Past it, only the parts that were found get a definition.
 pub const SHARED_PARTS: u64 = 300_000_000;

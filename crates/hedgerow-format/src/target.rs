@@ -18,7 +18,7 @@ pub struct Target {
     pub layout: Layout,
     /// Whether modules become one file.
     pub flatten: bool,
-    /// The modules that a fitted grammar is divided into.
+    /// The modules that a fitted grammar or a simplified schema is divided into.
     pub modules: Modules,
     /// Whether every element and every content model gets a definition.
     pub is_nf1: bool,

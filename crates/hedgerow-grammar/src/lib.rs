@@ -34,7 +34,7 @@ pub use hedgerow_xml::{FileId, Name};
 pub use key_path::{KeyPath, KeyRoute};
 pub use keys::{Declaration, Key, KeyKind, Keys, Supplied, SuppliedAttributes};
 pub use loss::{Direction, LossKind};
-pub use lower::{DEEPEST, check_restrictions, lower, within_limits};
+pub use lower::{DEEPEST, check_restrictions, datatype_of, lower, within_limits};
 pub use name_set::NameSet;
 pub use naming::{Namer, Prefixes, Usage, Variant, identifier, is_portable_name};
 pub use raise::{Style, definitions, name_class, raise};

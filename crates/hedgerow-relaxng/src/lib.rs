@@ -7,6 +7,8 @@ mod embedded;
 mod fit;
 mod module_names;
 mod rtg;
+mod simplified;
+mod simplify;
 mod subset;
 #[cfg(test)]
 mod tests;
@@ -23,7 +25,7 @@ use hedgerow_format::{
     Written, escape,
 };
 use hedgerow_grammar::schema::{Dialect, Module, Schema, Visit};
-use hedgerow_grammar::{Diagnostic, FileId, Sources, lower, raise};
+use hedgerow_grammar::{Diagnostic, FileId, Sources, Style, lower, raise};
 use hedgerow_rewrite::Rewriting;
 
 pub use rtg::Rtg;
@@ -67,16 +69,16 @@ impl Format for RelaxNg {
 
     fn edit(&self, written: &dyn Written, edit: &Edit<'_>) -> Result<Option<Edited>, NotEdited> {
         let Edit { target, rewrites, .. } = *edit;
-        // A copy cannot follow what passes do to the grammar.
-        let needs_grammar = edit.has_chosen_roots
-            || rewrites.has_changed
-            || rewrites.reduces
-            || target.is_simplified()
-            || target.is_nf1;
-        let Some(Modules(schema)) = (written as &dyn Any).downcast_ref().filter(|_| !needs_grammar) else {
-            return Ok(None);
-        };
+        let Some(Modules(schema)) = (written as &dyn Any).downcast_ref() else { return Ok(None) };
         if edit.grammar.is_some_and(fit::is_needed) {
+            return Ok(None);
+        }
+        if let Some((how, source)) = target.simplification.zip(edit.grammar) {
+            let (whole, edited) = simplified::simplified(schema, source, how, edit)?;
+            return Ok(Some(Edited { files: self.print_divided(whole, target), ..edited }));
+        }
+        // A copy cannot follow what passes do to the grammar.
+        if edit.has_chosen_roots || rewrites.has_changed || rewrites.reduces || target.is_nf1 {
             return Ok(None);
         }
         // Flattening comes first, so that no definition that it overrides is repaired.
@@ -89,19 +91,13 @@ impl Format for RelaxNg {
     fn fit(&self, work: &mut Rewriting, target: &Target) -> Result<Draft, Unfit> {
         fit::fit(work).map_err(Unfit::Impossible)?;
         let syntax = *self;
-        let fitted = with_shared_lists(&work.grammar, target);
-        let target = target.clone();
-        Ok(Draft::new(move || {
-            let names = target.file_names(target.modules.stems(), syntax.signature().name);
-            let mut whole = raise(&fitted, target.style());
-            let nesting = Nesting::needed_by(&mut whole);
-            let modules = divide::divided(whole, &target.modules, &names);
-            let file = |(name, (module, inclusion))| OutputFile {
-                name,
-                text: syntax.print(module, inclusion, nesting, &target),
-            };
-            names.into_iter().zip(modules).map(file).collect()
-        }))
+        let target = as_fitted(target);
+        let fitted = with_shared_lists(&work.grammar, &target);
+        Ok(Draft::new(move || syntax.print_divided(raise(&fitted, target.style()), &target)))
+    }
+
+    fn style(&self, target: &Target) -> Style {
+        as_fitted(target).style()
     }
 
     fn writes_lone_modules(&self) -> bool {
@@ -109,7 +105,22 @@ impl Format for RelaxNg {
     }
 }
 
+/// Plain `simplify` starts from what a conversion would write, so that it cannot come out larger. It goes on as an edit.
+fn as_fitted(target: &Target) -> Target {
+    Target { simplification: target.simplification.filter(|how| how.is_smallest), ..target.clone() }
+}
+
 impl RelaxNg {
+    /// A whole schema, in as many files as the target has modules.
+    fn print_divided(self, mut whole: Module, target: &Target) -> Vec<OutputFile> {
+        let names = target.file_names(target.modules.stems(), self.signature().name);
+        let nesting = Nesting::needed_by(&mut whole);
+        let modules = divide::divided(whole, &target.modules, &names);
+        let file =
+            |(name, (module, inclusion))| OutputFile { name, text: self.print(module, inclusion, nesting, target) };
+        names.into_iter().zip(modules).map(file).collect()
+    }
+
     fn print(self, mut module: Module, inclusion: Inclusion, nesting: Nesting, target: &Target) -> String {
         nesting.apply(&mut module);
         match self {

@@ -3,13 +3,19 @@
 use hedgerow_datatypes::{Builtin, Context, Datatype};
 
 use super::Lowering;
-use crate::schema::{DatatypeName, Parameter, Pattern, PatternKind, XSD_DATATYPES};
+use crate::schema::{DatatypeName, Namespace, Parameter, Pattern, PatternKind, XSD_DATATYPES};
 use crate::{Diagnostic, Expr, ExprId, Memo, Note, Span};
 
 const DTD_DATATYPES: &str = "http://relaxng.org/ns/compatibility/datatypes/1.0";
 
 /// The reader has resolved the one prefix that a value can have.
 struct Resolved<'a>(&'a str);
+
+impl<'a> Resolved<'a> {
+    fn of(namespace: &'a Option<Namespace>) -> Self {
+        Self(namespace.as_ref().and_then(|namespace| namespace.as_deref()).unwrap_or(""))
+    }
+}
 
 impl Context for Resolved<'_> {
     fn namespace(&self, _: &str) -> Option<&str> {
@@ -49,6 +55,17 @@ fn restricted(builtin: Builtin, name: &DatatypeName, parameters: &[Parameter]) -
     Ok(datatype)
 }
 
+/// The datatype of a correct `data` or `value` pattern, or `None` if its library is unknown.
+pub fn datatype_of(pattern: &Pattern) -> Option<Datatype> {
+    match &pattern.kind {
+        PatternKind::Data(name, parameters) => restricted(builtin(name, pattern.span).ok()??, name, parameters).ok(),
+        PatternKind::Value(name, text, namespace) => {
+            Datatype::value(builtin(name, pattern.span).ok()??, text, &Resolved::of(namespace)).ok()
+        }
+        _ => None,
+    }
+}
+
 impl<'a> Lowering<'a> {
     pub(super) fn data(&mut self, pattern: &'a Pattern, negated: bool) -> Result<ExprId, Diagnostic> {
         let (PatternKind::Data(name, _) | PatternKind::Value(name, ..)) = &pattern.kind else {
@@ -56,8 +73,7 @@ impl<'a> Lowering<'a> {
         };
         match (builtin(name, pattern.span)?, &pattern.kind) {
             (Some(builtin), PatternKind::Value(_, text, namespace)) => {
-                let namespace = Resolved(namespace.as_ref().and_then(|namespace| namespace.as_deref()).unwrap_or(""));
-                let datatype = Datatype::value(builtin, text, &namespace)
+                let datatype = Datatype::value(builtin, text, &Resolved::of(namespace))
                     .map_err(|message| Diagnostic::new(pattern.span, message))?;
                 Ok(self.grammar.data(datatype))
             }

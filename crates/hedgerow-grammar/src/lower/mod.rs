@@ -12,6 +12,7 @@ use rustc_hash::FxHashMap;
 
 use crate::schema::{Dialect, Operator, Pattern, PatternKind, Schema};
 use crate::{Annotations, Diagnostic, ExprId, Gaps, Grammar, Has, Note, Origin, Rule, RuleId, Span};
+pub use data::datatype_of;
 use name_class::NameOf;
 use scope::{Progress, Scope};
 

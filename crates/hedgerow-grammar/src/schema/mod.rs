@@ -132,7 +132,7 @@ pub type Component = Node<ComponentKind>;
 pub type Parameter = Node<(String, String)>;
 
 /// A way to join patterns.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Operator {
     /// `,`
     Group,
@@ -182,7 +182,7 @@ pub enum PatternKind {
 }
 
 /// The name of a datatype.
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub struct DatatypeName {
     /// The library's URI; `""` has `string` and `token`.
     pub library: Arc<str>,

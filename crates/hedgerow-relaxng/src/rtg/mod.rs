@@ -14,6 +14,8 @@ use hedgerow_format::{Draft, Files, Format, Mark, Read, ReadOptions, Signature, 
 use hedgerow_grammar::{Annotations, Diagnostic, Expr, FileId, Grammar, Memo, Note, Style, lower, raise};
 use hedgerow_rewrite::Rewriting;
 
+use crate::simplify::{Elements, Request, simplify};
+
 /// Hedgerow's own notation for regular tree grammars, in `.rtg` files.
 pub struct Rtg;
 
@@ -38,7 +40,15 @@ impl Format for Rtg {
         note_one_file(work, target);
         let fitted = with_shared_lists(&work.grammar, target);
         let target = target.clone();
-        Ok(Draft::new(move || vec![target.main_file(print::print(raise(&fitted, Rtg.style(&target)), &target))]))
+        Ok(Draft::new(move || {
+            let mut module = raise(&fitted, Rtg.style(&target));
+            if let Some(how) = target.simplification.filter(|how| how.is_smallest) {
+                let request =
+                    Request { how, elements: Elements::Defined, with_chosen_roots: None, with_settled_ids: None };
+                module = simplify(module, request).expect("only chosen roots can fail");
+            }
+            vec![target.main_file(print::print(module, &target))]
+        }))
     }
 
     fn style(&self, target: &Target) -> Style {

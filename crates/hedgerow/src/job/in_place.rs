@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use hedgerow_analysis::compare::Search;
-use hedgerow_format::{Edit, NotEdited, Rewrites};
+use hedgerow_format::{Edit, NotEdited, Rewrites, Target};
 use hedgerow_grammar::{Grammar, Sources, Span};
 use hedgerow_rewrite::{Cause, Loss, Proof, Rewriting, prove_whole};
 
@@ -91,7 +91,9 @@ impl Job {
         let sources = &schema.sources;
         let source = schema.grammar().ok();
         let has_chosen_roots = !schema.roots.is_empty();
-        let edit = Edit { sources, grammar: source, has_chosen_roots, rewrites, target: &self.target };
+        let modules = source.map(|source| self.modules(source, sources)).unwrap_or_default();
+        let target = &Target { modules, ..self.target.clone() };
+        let edit = Edit { sources, grammar: source, has_chosen_roots, rewrites, target };
         let mut edited = match self.format.edit(&**written, &edit) {
             Ok(Some(edited)) => edited,
             Ok(None) => return Ok(Attempt::NotApplicable),

@@ -105,6 +105,12 @@ impl Job {
         from.zip(to).map(|(from, to)| relative_folder(Some(&from), Some(&to))).unwrap_or_default()
     }
 
+    /// The modules that a result which is made as a whole is divided into.
+    fn modules(&self, source: &Grammar, sources: &Sources) -> Modules {
+        let is_divided = self.options.modules && !self.options.flatten;
+        if is_divided { Modules::of(sources, &source.origin.idle_files) } else { Modules::default() }
+    }
+
     /// The grammar of `work`, which was made from `source`, fitted to the format. `assumed` is what the source itself
     /// has lost. The result names no inputs yet.
     pub fn fitted(
@@ -114,8 +120,7 @@ impl Job {
         mut work: Rewriting,
         sources: &Arc<Sources>,
     ) -> Result<Output, Error> {
-        let is_divided = self.options.modules && !self.options.flatten;
-        let modules = if is_divided { Modules::of(sources, &source.origin.idle_files) } else { Modules::default() };
+        let modules = self.modules(source, sources);
         let target = Target { source_folder: self.folder_of_source(sources), modules, ..self.target.clone() };
         work.notes.extend(Arc::clone(&work.grammar.origin).gaps.unmodelled.iter().cloned());
         let draft = self.format.fit(&mut work, &target).map_err(|unfit| match unfit {
