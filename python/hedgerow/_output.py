@@ -61,6 +61,7 @@ class Summary:
     elements: int
     patterns: int
     class_: Class
+    bytes: int = 0
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)

@@ -120,8 +120,9 @@ impl ToPython for Diagnostic {
 
 impl ToPython for Summary {
     fn to_python<'py>(&self, py: Python<'py>) -> Value<'py> {
-        let Summary { definitions, elements, patterns, class, .. } = self;
-        let fields = fields!(py, definitions: definitions, elements: elements, patterns: patterns, class_: class);
+        let Summary { definitions, elements, patterns, bytes, class, .. } = self;
+        let fields =
+            fields!(py, definitions: definitions, elements: elements, patterns: patterns, bytes: bytes, class_: class);
         record(py, "Summary", fields)
     }
 }

@@ -170,6 +170,11 @@ pub trait Written: Any + Send + Sync {
         None
     }
 
+    /// How many patterns it has, if not just those of its grammar.
+    fn patterns(&self) -> Option<usize> {
+        None
+    }
+
     /// A subset of it in the same model. With `None` or an error, its grammar is narrowed instead.
     fn narrowed(&self, _subset: &Subset<'_>) -> Option<Result<Narrowed, Diagnostic>> {
         None

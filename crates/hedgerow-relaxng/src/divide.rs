@@ -22,7 +22,8 @@ pub(crate) fn divided(mut whole: Module, modules: &Modules, names: &[String]) ->
         let include = Component::from(ComponentKind::Include(link, Vec::new()));
         modules.parent(module).into_iter().for_each(|parent| members[parent].push(include.clone()));
     }
-    std::mem::take(components).into_iter().for_each(|component| members[modules.at(component.span)].push(component));
+    let undivided = std::mem::take(components).into_iter().flat_map(|component| within_one_module(component, modules));
+    undivided.for_each(|component| members[modules.at(component.span)].push(component));
     let mut header = std::mem::take(&mut whole.header);
     let mut footer = whole.body.take_annotations();
     let module = |members: Vec<Component>| {
@@ -32,6 +33,19 @@ pub(crate) fn divided(mut whole: Module, modules: &Modules, names: &[String]) ->
         Module { header: std::mem::take(&mut header), body, ..whole.clone() }
     };
     members.into_iter().map(module).zip([Inclusion::Never].into_iter().chain(std::iter::repeat(further))).collect()
+}
+
+/// The member with a place in one module. A `div` that has definitions of several gives way to its members.
+fn within_one_module(mut member: Component, modules: &Modules) -> Vec<Component> {
+    let ComponentKind::Div(inner) = &mut member.kind else { return vec![member] };
+    *inner = std::mem::take(inner).into_iter().flat_map(|inner| within_one_module(inner, modules)).collect();
+    member.span = inner.first().map_or(member.span, |first| first.span);
+    if inner.iter().map(|inner| modules.at(inner.span)).all_equal() {
+        return vec![member];
+    }
+    // Its annotations stay, on a `div` that is empty.
+    let inner = std::mem::take(inner);
+    [member].into_iter().chain(inner).collect()
 }
 
 /// Whether any element is in a namespace, which a module would then have as its default and pass down.

@@ -25,6 +25,14 @@ impl Written for Modules {
         matches!(&self.0.modules[0].body.kind, PatternKind::Grammar(members) if members.iter().any(has_rules))
     }
 
+    fn patterns(&self) -> Option<usize> {
+        let mut count = 0;
+        Visit::Pattern(&mut self.as_one().body).walk(&mut |visit| {
+            count += usize::from(matches!(visit, Visit::Pattern(one) if !matches!(one.kind, PatternKind::Grammar(_))));
+        });
+        Some(count)
+    }
+
     fn narrowed(&self, subset: &Subset<'_>) -> Option<Result<Narrowed, Diagnostic>> {
         Some(crate::subset::narrow(&self.0, subset).map(|(schema, stays)| {
             // Any breach is one of the source, and has been reported.

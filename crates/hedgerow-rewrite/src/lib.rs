@@ -40,7 +40,7 @@ pub use differences::{Difference, differences};
 pub use merge::{merge, merge_duplicates};
 pub use proof::{Effort, prove, prove_conditioned};
 pub use rewriting::{Rewriting, Suspect};
-pub use simplify::{Size, normalize, prune, simplify};
+pub use simplify::{EqualDefinitions, Size, normalize, prune, simplify};
 pub use tighten::{Class, tighten, tighten_by_parts, tighten_or_coarsen};
 pub use verdict::{Fidelity, Loss, Proof};
 pub use whole::{Cause, Equality, equality, prove_whole};

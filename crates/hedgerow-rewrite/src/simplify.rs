@@ -76,15 +76,24 @@ pub fn normalize(grammar: &mut Grammar) {
     });
 }
 
+/// What becomes of named models that have the same body.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum EqualDefinitions {
+    /// The first stands for all.
+    Merge,
+    /// Each keeps its name.
+    Keep,
+}
+
 /// Simplifies a reduced grammar that will be written in this style.
-pub fn simplify(grammar: &mut Grammar, style: Style) {
+pub fn simplify(grammar: &mut Grammar, style: Style, equal: EqualDefinitions) {
     let steps: [fn(&mut Grammar); 6] = [
         tidy_models,
         // Merging into a rule that has no definition needs a new one, so the whole step may be refused as larger. The
         // merges that need none get a step of their own before it.
         |grammar| merge_equivalent(grammar, |grammar, kept, _| grammar[kept].declared),
         |grammar| merge_equivalent(grammar, |_, _, _| true),
-        merge_equal_definitions,
+        if equal == EqualDefinitions::Merge { merge_equal_definitions } else { |_| () },
         |grammar| _ = merge_interchangeable(grammar),
         tighten_exactly,
     ];

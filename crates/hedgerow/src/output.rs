@@ -40,6 +40,8 @@ pub struct Summary {
     pub elements: usize,
     /// Its patterns, counted as in RELAX NG.
     pub patterns: usize,
+    /// The length of all its files, in UTF-8.
+    pub bytes: usize,
     /// The tightest class that it is known to be in as written.
     pub class: Class,
 }

@@ -11,6 +11,9 @@ const MOST_ELEMENTS_AROUND: usize = 4;
 /// Likewise for any pattern with this many around it.
 const MOST_PATTERNS_AROUND: usize = 24;
 
+/// A start with more alternatives than this stays a list of names, as that of a DTD is.
+const MOST_ROOTS_IN_PLACE: usize = 8;
+
 /// Replaces each reference to a definition that is only another reference, `empty` or `text`, and has no annotations.
 pub fn inline_aliases(model: &mut Model) {
     let memo = &mut Memo::default();
@@ -43,7 +46,9 @@ pub fn inline_single_uses(model: &mut Model, is_wanted: impl Fn(&Model, Definiti
         Inliner { usage: Usage::of(model), is_wanted, kept: OrderedSet::from_iter([DefinitionId::START]) };
     let mut next = 0;
     while let Some(&id) = inliner.kept.get_index(next) {
-        model[id].body = inliner.pattern(model, model[id].body, Around::default());
+        let has_many_roots = id == DefinitionId::START && model.parts(model[id].body).len() > MOST_ROOTS_IN_PLACE;
+        let around = Around { elements: if has_many_roots { MOST_ELEMENTS_AROUND } else { 0 }, ..Around::default() };
+        model[id].body = inliner.pattern(model, model[id].body, around);
         next += 1;
     }
 }

@@ -1,12 +1,13 @@
 //! Simplifies a schema as it was written, so that comments, annotations and spellings stay with their owners.
 //!
 //! ```text
-//!                                          plain                                 smallest
-//! start = list                             start = list                          start = element list { a*, b* }
-//! list = element list { a*, (b | old)* }   list = element list { a*, b* }        ...
-//! old = notAllowed                         a = element a { id, lang, dir }
-//! a = element a { id, lang, dir }          b = element b { id, lang, dir, text }
-//! b = element b { id, lang, dir, text }
+//! source    start = map    map = element map { (oak | ash | elm)* }    elm = notAllowed
+//!           oak = element oak { x, y, z, age, tag }    ash = element ash { x, y, z, age, tag, text }
+//!
+//! plain     The same without `elm`.
+//!
+//! smallest  start = element map { (element oak { oak.ash.attributes } | element ash { oak.ash.attributes, text })* }
+//!           oak.ash.attributes = x, y, z, age, tag
 //! ```
 //!
 //! The module is [gathered](gather) into a [model] of interned patterns. A few steps are repeated on that until none

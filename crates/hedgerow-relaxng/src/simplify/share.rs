@@ -154,9 +154,6 @@ fn share_within(model: &mut Model, family: Family, budget: &mut Budget) {
     let patterns = |list: &Vec<usize>| {
         list.iter().map(|&one| shared.definition(one).map_or_else(|| members[one], |new| references[new])).collect_vec()
     };
-    for (&definition, list) in added.iter().zip(&shared.definitions) {
-        model[definition].body = model.join(operator, patterns(list));
-    }
     let mut replacements = Memo::default();
     for (((id, others), new), old) in joins.into_iter().zip(&shared.lists).zip(lists) {
         if let Kind::Join(operator, ref written) = model[id].kind
@@ -170,8 +167,13 @@ fn share_within(model: &mut Model, family: Family, budget: &mut Budget) {
         }
     }
     let memo = &mut Memo::default();
-    for id in usage.definitions.into_iter().chain(added) {
+    for id in usage.definitions {
         model[id].body = replaced(model, model[id].body, &replacements, memo);
+    }
+    // A new definition may be just the join that is replaced by a reference to it, so only its members are looked up.
+    for (definition, list) in added.into_iter().zip(&shared.definitions) {
+        let members = patterns(list).into_iter().map(|member| replaced(model, member, &replacements, memo)).collect();
+        model[definition].body = model.join(operator, members);
     }
 }
 

@@ -1,4 +1,4 @@
-//! What a model's text would hold: the definitions that the start reaches, and how often each pattern is written.
+//! What a model's text would hold: the definitions that the start reaches, their patterns, and how often each is referred to.
 
 use itertools::Itertools;
 
@@ -9,7 +9,6 @@ pub struct Usage {
     pub definitions: Vec<DefinitionId>,
     /// In the order of their ids, so parts come before the whole.
     pub patterns: Vec<PatternId>,
-    written: Vec<usize>,
     references: Vec<usize>,
 }
 
@@ -37,11 +36,7 @@ impl Usage {
                 references[definition.0] += written[id.0];
             }
         }
-        Self { definitions, patterns, written, references }
-    }
-
-    pub fn times_written(&self, id: PatternId) -> usize {
-        self.written[id.0]
+        Self { definitions, patterns, references }
     }
 
     pub fn references(&self, definition: DefinitionId) -> usize {

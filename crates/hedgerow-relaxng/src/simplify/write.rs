@@ -2,6 +2,7 @@
 
 use hedgerow_grammar::Span;
 use hedgerow_grammar::schema::{Component, ComponentKind, Definition, Pattern, PatternKind};
+use itertools::Itertools;
 use rustc_hash::FxHashSet;
 
 use super::leaves::{LabelId, NotesId};
@@ -13,7 +14,10 @@ pub fn members(model: &Model) -> Vec<Component> {
     let in_use = Usage::of(model).definitions;
     let mut unwritten = in_use.iter().copied().collect();
     let mut members = outlined(model, &model.outline, &mut unwritten);
-    members.extend(in_use.into_iter().filter(|id| unwritten.contains(id)).map(|id| definition(model, id)));
+    // The last word of a new name tells its kind, such as `attributes` or `values`.
+    let by_kind = |&id: &DefinitionId| model[id].name.as_deref().map(|name| (name.rsplit('.').next(), name));
+    let added = in_use.into_iter().filter(|id| unwritten.contains(id)).sorted_by_key(by_kind);
+    members.extend(added.map(|id| definition(model, id)));
     members
 }
 

@@ -42,8 +42,8 @@ pub fn run(args: &Simplify, reading: &Reading, reader: &Reader<'_>, console: &Co
     let is_own_syntax = source.syntax() == simplified.output.syntax();
     let is_refused = |loss: &Loss| files.writing.exact || (is_own_syntax && !is_expected(loss.kind));
     let status = writer.deliver_unless(&simplified.output, is_refused)?;
-    console.say("before", &described(&simplified.before));
-    console.say("after", &described(&simplified.after));
+    console.say("before", &described(&simplified.before, console));
+    console.say("after", &described(&simplified.after, console));
     Ok(status)
 }
 
@@ -57,12 +57,13 @@ fn example(path: &Path) -> Result<Example, Error> {
     Ok(Example::document(path, bytes))
 }
 
-fn described(size: &Summary) -> String {
-    format!(
-        "{}, {}, {}; class {}",
-        counted(size.definitions, "definition"),
-        counted(size.elements, "element"),
-        counted(size.patterns, "pattern"),
-        size.class
-    )
+fn described(size: &Summary, console: &Console) -> String {
+    let counts = [
+        (size.definitions, "definition"),
+        (size.elements, "element"),
+        (size.patterns, "pattern"),
+        (size.bytes, "byte"),
+    ];
+    let class = if console.is_verbose { format!("; class {}", size.class) } else { String::new() };
+    counts.map(|(count, thing)| counted(count, thing)).join(", ") + &class
 }

@@ -8,7 +8,7 @@ use std::borrow::Cow;
 use hedgerow_format::Rewrites;
 use hedgerow_grammar::Style;
 use hedgerow_grammar::stack::{deep, join};
-use hedgerow_rewrite::{Rewriting, Size};
+use hedgerow_rewrite::{EqualDefinitions, Rewriting, Size};
 
 pub use options::{Example, SimplifyOptions};
 
@@ -32,6 +32,8 @@ impl Schema {
         }
         let mut job = Job::from(options.into());
         job.target.simplification = Some(how.for_format());
+        // A printer may do the sharing, and only the read-back proves what a printer does.
+        job.options.read_back |= how.smallest;
         let style = job.format.style(&job.target);
         let (first, before) = deep(|| join(|| self.simplified(&job), || self.summary(style)));
         let first = first?;
@@ -63,7 +65,10 @@ impl Schema {
     fn simplified(&self, job: &Job) -> Result<Output, Error> {
         job.run(self, Rewrites { reduces: true, merges: true, ..Rewrites::default() }, |source| {
             let mut grammar = source.clone();
-            hedgerow_rewrite::simplify(&mut grammar, job.format.style(&job.target));
+            // The smallest form finds a name that fits all the users of a pattern, and so does the merging itself.
+            let is_smallest = job.target.simplification.is_some_and(|how| how.is_smallest);
+            let equal = if is_smallest { EqualDefinitions::Keep } else { EqualDefinitions::Merge };
+            hedgerow_rewrite::simplify(&mut grammar, job.format.style(&job.target), equal);
             Rewriting::new(grammar)
         })
     }
@@ -71,6 +76,9 @@ impl Schema {
     fn summary(&self, style: Style) -> Result<Summary, Error> {
         let Size { definitions, elements, patterns } = Size::of(self.grammar()?, style);
         let definitions = self.written.as_ref().and_then(|written| written.definitions()).unwrap_or(definitions);
-        Ok(Summary { definitions, elements, patterns, class: crate::classify::tightest_as_written(self.grammar()?) })
+        let patterns = self.written.as_ref().and_then(|written| written.patterns()).unwrap_or(patterns);
+        let bytes = self.sources.files.iter().map(|file| file.text.len()).sum();
+        let class = crate::classify::tightest_as_written(self.grammar()?);
+        Ok(Summary { definitions, elements, patterns, bytes, class })
     }
 }
