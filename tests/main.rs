@@ -11,6 +11,7 @@ mod dtd;
 mod embedded_rules;
 mod errors;
 mod files;
+mod formatting;
 mod hard;
 mod ids;
 mod infer;

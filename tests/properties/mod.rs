@@ -3,8 +3,10 @@
 //! `HEDGEROW_SEEDS=20` runs twenty times as many cases.
 
 mod classes;
+mod formatting;
 mod languages;
 mod model;
+mod random_rnc;
 mod random_xsd;
 mod translation;
 

@@ -11,9 +11,11 @@ use std::any::Any;
 
 use hedgerow_grammar::{Diagnostic, Exhausted, FileId, Grammar, Sources, Span, Style};
 use hedgerow_rewrite::{Cause, Rewriting};
+use hedgerow_xml::Layout;
 
 use crate::embedded::Embedded;
 use crate::files::{Files, Signature};
+use crate::layout::NotLaidOut;
 use crate::rules::{IncomingRule, OutgoingTest, TestSite, Types, WithRules};
 use crate::settings::Settings;
 use crate::subset::{Stay, Subset};
@@ -53,6 +55,11 @@ pub trait Format: Sync {
     fn fit(&self, _work: &mut Rewriting, _target: &Target) -> Result<Draft, Unfit> {
         let message = format!("`{}` is only read, and cannot be written", self.signature().name);
         Err(Unfit::Impossible(Diagnostic::new(Span::NONE, message)))
+    }
+
+    /// The text of one file with nothing changed but its layout. No other file is read.
+    fn lay_out(&self, _files: &mut Files<'_>, _file: FileId, _layout: Layout) -> Result<String, NotLaidOut> {
+        Err(NotLaidOut::Unsupported)
     }
 
     /// What gets a definition of its own.

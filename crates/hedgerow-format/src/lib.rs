@@ -10,6 +10,7 @@ mod embedded;
 mod files;
 pub mod fitting;
 mod format;
+mod layout;
 mod modules;
 pub mod reading;
 pub mod rules;
@@ -31,6 +32,7 @@ pub use files::{
 pub use format::{
     Assumption, Draft, Edit, Edited, Format, Narrowed, NotEdited, Read, ReadOptions, Rewrites, Unfit, Written,
 };
+pub use layout::{NotLaidOut, lay_out_xml};
 pub use modules::{Modules, NOTHING_LEFT};
 pub use settings::Settings;
 pub use simplification::{Simplification, Strip};

@@ -5,6 +5,7 @@ mod context;
 mod divide;
 mod embedded;
 mod fit;
+mod layout;
 mod module_names;
 mod rtg;
 mod simplified;
@@ -21,12 +22,13 @@ use std::any::Any;
 
 use hedgerow_format::fitting::with_shared_lists;
 use hedgerow_format::{
-    Draft, Edit, Edited, Files, Format, Mark, NotEdited, OutputFile, Read, ReadOptions, Signature, Target, Unfit,
-    Written, escape,
+    Draft, Edit, Edited, Files, Format, Mark, NotEdited, NotLaidOut, OutputFile, Read, ReadOptions, Signature, Target,
+    Unfit, Written, escape, lay_out_xml,
 };
 use hedgerow_grammar::schema::{Dialect, Module, Schema, Visit};
 use hedgerow_grammar::{Diagnostic, FileId, Sources, Style, lower, raise};
 use hedgerow_rewrite::Rewriting;
+use hedgerow_xml::Layout;
 
 pub use rtg::Rtg;
 
@@ -98,6 +100,15 @@ impl Format for RelaxNg {
 
     fn style(&self, target: &Target) -> Style {
         as_fitted(target).style()
+    }
+
+    fn lay_out(&self, files: &mut Files<'_>, file: FileId, layout: Layout) -> Result<String, NotLaidOut> {
+        let RelaxNg::Compact = self else {
+            return lay_out_xml(files, file, &self.signature(), vocabulary::MARKUP, layout);
+        };
+        let text = files.text(file);
+        compact::parse(&text, file).map_err(|error| files.misnamed(file, &self.signature()).unwrap_or(error))?;
+        compact::NOTATION.lay_out(&text, layout)
     }
 
     fn writes_lone_modules(&self) -> bool {

@@ -1,5 +1,7 @@
 //! The fixed names of RELAX NG.
 
+use hedgerow_xml::markup::Vocabulary;
+
 /// The namespace of the XML syntax.
 pub(crate) const RELAX_NG: &str = "http://relaxng.org/ns/structure/1.0";
 
@@ -25,3 +27,6 @@ pub(crate) const KEYWORDS: [&str; 19] = [
     "text",
     "token",
 ];
+
+/// Where white space counts in the XML syntax.
+pub(crate) const MARKUP: Vocabulary = Vocabulary { namespace: RELAX_NG, text: &["value", "param", "name"], open: &[] };

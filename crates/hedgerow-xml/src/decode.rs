@@ -39,7 +39,7 @@ impl DecodeError {
 }
 
 /// The encoding that the first bytes show or declare, and the length of the byte-order mark. See appendix F of XML 1.0.
-fn sniff(head: &[u8]) -> Result<(Option<Encoding>, usize), DecodeError> {
+pub(crate) fn sniff(head: &[u8]) -> Result<(Option<Encoding>, usize), DecodeError> {
     let of = |table| Some(Encoding::from(table));
     Ok(match head {
         // The little-endian mark of UTF-32 starts like that of UTF-16, so it must be tried first.

@@ -83,6 +83,20 @@ impl Encoding {
         self.table == UTF_16LE || self.table == UTF_16BE
     }
 
+    /// The text that the table has the right bytes for. This undoes [`Encoding::corrected`].
+    pub(crate) fn uncorrected(self, text: &str) -> String {
+        let of_table = |character: char| match (self.deviation, u8::try_from(character)) {
+            (Deviation::Controls(_), Ok(byte @ 0x80..0xA0)) => {
+                self.table.decode_without_bom_handling(&[byte]).0.chars().next().unwrap_or(character)
+            }
+            (Deviation::Swaps(pairs), _) => {
+                pairs.iter().find(|pair| pair.1 == character).map_or(character, |pair| pair.0)
+            }
+            _ => character,
+        };
+        text.chars().map(of_table).collect()
+    }
+
     /// Mends text that the table made of these bytes.
     pub(crate) fn corrected(self, text: &str, bytes: &[u8]) -> String {
         match self.deviation {

@@ -10,10 +10,12 @@ pub mod dtd;
 mod encoding;
 mod file_id;
 pub mod limits;
+pub mod markup;
 mod name;
 pub mod parser;
 mod prolog;
 mod reference;
+mod storage;
 mod tree;
 mod write;
 
@@ -24,5 +26,6 @@ pub use file_id::FileId;
 pub use name::{
     Name, XML, XMLNS, XSI, are_equal, is_name, is_name_char, is_name_start, is_name_token, is_nc_name, namespace_in,
 };
+pub use storage::Storage;
 pub use tree::{Attribute, Bindings, Document, Element, Node};
 pub use write::{Layout, comment, escape_attribute, escape_text};

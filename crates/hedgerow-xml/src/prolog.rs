@@ -95,6 +95,27 @@ pub(crate) fn check_comment(body: &str) -> Result<(), String> {
     if body.contains("--") || body.ends_with('-') { Err("a comment may not hold `--`".into()) } else { Ok(()) }
 }
 
+/// The length of the DOCTYPE that starts the text, if it ends there. Brackets in comments, instructions and literals do not count.
+pub(crate) fn doctype_length(whole: &str) -> Option<usize> {
+    let mut text = whole;
+    let mut depth = 0;
+    while let Some(at) = text.find(['<', '>', '"', '\'']) {
+        text = &text[at..];
+        let opaque =
+            [("<!--", "-->"), ("<?", "?>"), ("\"", "\""), ("'", "'")].into_iter().find(|ends| text.starts_with(ends.0));
+        if let Some((start, end)) = opaque {
+            text = text[start.len()..].split_once(end).map_or("", |parts| parts.1);
+            continue;
+        }
+        depth += if text.starts_with('<') { 1 } else { -1 };
+        if depth == 0 {
+            return Some(whole.len() - text.len() + 1);
+        }
+        text = &text[1..];
+    }
+    None
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;

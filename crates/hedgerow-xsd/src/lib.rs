@@ -34,11 +34,13 @@ use hedgerow_format::fitting::share_in_shapes;
 use hedgerow_format::rules::{IncomingRule, OutgoingTest, TestSite, Types, WithRules};
 use hedgerow_format::subset::Subset;
 use hedgerow_format::{
-    Draft, Edit, Edited, Embedded, Files, Format, Narrowed, NotEdited, Read, ReadOptions, Signature, Target, Unfit,
-    Written, XPathTest,
+    Draft, Edit, Edited, Embedded, Files, Format, Narrowed, NotEdited, NotLaidOut, Read, ReadOptions, Signature,
+    Target, Unfit, Written, XPathTest, lay_out_xml,
 };
 use hedgerow_grammar::{Diagnostic, FileId, Grammar, LossKind, Span};
 use hedgerow_rewrite::{Cause, Rewriting};
+use hedgerow_xml::Layout;
+use hedgerow_xml::markup::Vocabulary;
 
 pub use options::{ProcessContents, XsdOptions};
 
@@ -120,6 +122,11 @@ impl Format for Xsd {
 
     fn extension(&self) -> &'static str {
         read::SIGNATURE.name
+    }
+
+    fn lay_out(&self, files: &mut Files<'_>, file: FileId, layout: Layout) -> Result<String, NotLaidOut> {
+        let vocabulary = Vocabulary { namespace: model::XSD, text: &[], open: &["documentation", "appinfo"] };
+        lay_out_xml(files, file, &read::SIGNATURE, vocabulary, layout)
     }
 
     fn read(&self, files: &mut Files<'_>, file: FileId, options: &ReadOptions) -> Result<Read, Diagnostic> {

@@ -67,13 +67,13 @@ fn destination(path: &Path) -> io::Result<Destination> {
 }
 
 /// Writes to what is not a file, and so cannot be replaced.
-fn stream(path: &Path, destination: &Destination, text: &str) -> io::Result<()> {
+fn stream(path: &Path, destination: &Destination, bytes: &[u8]) -> io::Result<()> {
     let mut out: Box<dyn Write> = match destination {
         Destination::Descriptor(1) => Box::new(io::stdout()),
         Destination::Descriptor(2) => Box::new(io::stderr()),
         _ => Box::new(fs::OpenOptions::new().append(true).open(path)?),
     };
-    out.write_all(text.as_bytes())?;
+    out.write_all(bytes)?;
     out.flush()
 }
 
@@ -89,8 +89,8 @@ impl Drop for Staged {
     }
 }
 
-/// Writes the text to a temporary file in the destination's folder, from where a rename is atomic.
-fn stage(destination: PathBuf, text: &str) -> io::Result<Staged> {
+/// Writes the bytes to a temporary file in the destination's folder, from where a rename is atomic.
+fn stage(destination: PathBuf, bytes: &[u8]) -> io::Result<Staged> {
     let folder = destination.parent().unwrap_or(Path::new(""));
     fs::create_dir_all(folder)?;
     let earlier = fs::metadata(&destination).ok();
@@ -105,7 +105,7 @@ fn stage(destination: PathBuf, text: &str) -> io::Result<Staged> {
         folder.join(format!(".{name}.{}-{}.tmp", std::process::id(), STAGED.fetch_add(1, Ordering::Relaxed)));
     let staged = Staged { temporary, destination };
     let mut file = fs::File::create(&staged.temporary)?;
-    file.write_all(text.as_bytes())?;
+    file.write_all(bytes)?;
     earlier.map_or(Ok(()), |earlier| file.set_permissions(earlier.permissions()))?;
     Ok(staged)
 }
@@ -113,14 +113,22 @@ fn stage(destination: PathBuf, text: &str) -> io::Result<Staged> {
 /// Writes texts to their paths. A file that already has its text is not touched, none of the `inputs` is overwritten,
 /// and no file changes until all are safely on the disk. A link stays a link, and a stream is written to.
 pub fn write_files<'a>(files: impl IntoIterator<Item = (PathBuf, &'a str)>, inputs: &[PathBuf]) -> Result<(), Error> {
+    write_bytes(files.into_iter().map(|(path, text)| (path, text.as_bytes())), inputs)
+}
+
+/// The same for texts in any encoding.
+pub(crate) fn write_bytes<'a>(
+    files: impl IntoIterator<Item = (PathBuf, &'a [u8])>,
+    inputs: &[PathBuf],
+) -> Result<(), Error> {
     let failed = |path: &Path, why: &dyn std::fmt::Display| {
         Error::new(ErrorKind::File, format!("cannot write `{}`: {why}", path.display()))
     };
     let inputs: Vec<_> =
         inputs.iter().filter(|input| input.is_file()).filter_map(|input| input.canonicalize().ok()).collect();
     // First every destination is checked, then the files are staged, and only then is anything visible written.
-    let mut planned: Vec<(PathBuf, Destination, &str)> = Vec::new();
-    for (path, text) in files {
+    let mut planned: Vec<(PathBuf, Destination, &[u8])> = Vec::new();
+    for (path, bytes) in files {
         let destination = destination(&path).map_err(|error| failed(&path, &error))?;
         let real =
             if let Destination::File(real) = &destination { Some(real.clone()) } else { path.canonicalize().ok() };
@@ -129,19 +137,19 @@ pub fn write_files<'a>(files: impl IntoIterator<Item = (PathBuf, &'a str)>, inpu
         } else if matches!(destination, Destination::File(_)) && planned.iter().any(|other| other.1 == destination) {
             return Err(failed(&path, &"two outputs have this name"));
         }
-        planned.push((path, destination, text));
+        planned.push((path, destination, bytes));
     }
     let mut staged = Vec::new();
-    for (path, destination, text) in &planned {
+    for (path, destination, bytes) in &planned {
         // A file that is not touched keeps its time, so that a build does not redo what depends on it.
         if let Destination::File(real) = destination
-            && fs::read(real).ok().as_deref() != Some(text.as_bytes())
+            && fs::read(real).ok().as_deref() != Some(*bytes)
         {
-            staged.push(stage(real.clone(), text).map_err(|error| failed(path, &error))?);
+            staged.push(stage(real.clone(), bytes).map_err(|error| failed(path, &error))?);
         }
     }
-    for (path, destination, text) in planned.iter().filter(|plan| !matches!(plan.1, Destination::File(_))) {
-        stream(path, destination, text).map_err(|error| failed(path, &error))?;
+    for (path, destination, bytes) in planned.iter().filter(|plan| !matches!(plan.1, Destination::File(_))) {
+        stream(path, destination, bytes).map_err(|error| failed(path, &error))?;
     }
     staged.iter().try_for_each(|file| {
         fs::rename(&file.temporary, &file.destination).map_err(|error| failed(&file.destination, &error))

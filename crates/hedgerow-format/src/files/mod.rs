@@ -228,7 +228,18 @@ impl<'a> Files<'a> {
         self.xml_by(Document::parse, file, expected)
     }
 
-    /// The same with another way to parse.
+    /// Checks what can be known of a file of an XML syntax without reading any other.
+    pub fn check_xml_alone(&mut self, file: FileId, expected: &Signature) -> Result<(), Diagnostic> {
+        let mut loader = Skipping { has_skipped: false };
+        match Document::parse(&self.text(file), file, &mut loader) {
+            Ok(document) => kind::wrong_root(&document.root, file, expected, &self.signatures).map_or(Ok(()), Err),
+            // What was skipped may declare the entity or the prefix that the parser missed.
+            Err(_) if loader.has_skipped => Ok(()),
+            Err(_) => self.xml(file, expected).map(drop),
+        }
+    }
+
+    /// Parses a file of an XML syntax in another way than [`Files::xml`] does.
     pub fn xml_by(&mut self, parse: Parse, file: FileId, expected: &Signature) -> Result<Document, Diagnostic> {
         let text = self.text(file);
         let parsed = parse(&text, file, &mut Entities::optional(self));
@@ -238,6 +249,18 @@ impl<'a> Files<'a> {
             self.misnamed(file, expected).unwrap_or_else(|| Diagnostic::new(here, error.message))
         })?;
         kind::wrong_root(&document.root, file, expected, &self.signatures).map_or(Ok(document), Err)
+    }
+}
+
+/// A loader that reads nothing, and remembers whether it was asked to.
+struct Skipping {
+    has_skipped: bool,
+}
+
+impl Loader for Skipping {
+    fn load(&mut self, _: &ExternalId, _: FileId, _: FileOffset) -> Result<Option<(FileId, Arc<str>)>, Problem> {
+        self.has_skipped = true;
+        Ok(None)
     }
 }
 

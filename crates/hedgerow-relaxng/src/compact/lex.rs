@@ -116,7 +116,7 @@ impl<'a> Lexer<'a> {
     }
 
     /// Where the rest of the unescaped text starts in the file.
-    fn offset(&self, rest: &str) -> usize {
+    pub fn offset(&self, rest: &str) -> usize {
         let here = self.text.len() - rest.len();
         self.shifts[..self.shifts.partition_point(|shift| shift.0 <= here)]
             .last()
@@ -140,14 +140,20 @@ impl<'a> Lexer<'a> {
         self.skipped.get().1
     }
 
-    fn past_space(&self, mut input: &'a str) -> &'a str {
+    /// The input after any white space.
+    pub fn past_blanks(mut input: &str) -> &str {
         loop {
             input =
                 &input[input.bytes().position(|byte| !matches!(byte, b' ' | b'\t' | b'\n')).unwrap_or(input.len())..];
-            if let Some(rest) = input.strip_prefix(ESCAPED_NEWLINE) {
-                input = rest;
-                continue;
-            } else if !input.starts_with('#') || input.starts_with("##") {
+            let Some(rest) = input.strip_prefix(ESCAPED_NEWLINE) else { return input };
+            input = rest;
+        }
+    }
+
+    fn past_space(&self, mut input: &'a str) -> &'a str {
+        loop {
+            input = Self::past_blanks(input);
+            if !input.starts_with('#') || input.starts_with("##") {
                 return input;
             }
             let (comment, rest) = input.split_at(input.find('\n').unwrap_or(input.len()));
@@ -227,23 +233,27 @@ impl<'a> Lexer<'a> {
         self.skip(input).starts_with(['"', '\''])
     }
 
+    /// What one pair of quotes holds.
+    pub fn segment(&self, input: &'a str) -> Parsed<'a, &'a str> {
+        let start = self.skip(input);
+        // Triple quotes are tried first, since each starts like a single one.
+        let Some(quote) = ["\"\"\"", "'''", "\"", "'"].into_iter().find(|quote| start.starts_with(quote)) else {
+            return self.expected("a quoted string", input);
+        };
+        let body = &start[quote.len()..];
+        let segment: Parsed<'a, &str> = match quote.len() {
+            1 => terminated(take_till(|character| character == '\n' || quote.starts_with(character)), tag(quote))
+                .parse(body),
+            _ => terminated(take_until(quote), tag(quote)).parse(body),
+        };
+        segment.or_else(|_| fail(Diagnostic::new(self.span(start, body), "this string is not closed")))
+    }
+
     /// A quoted string, or several joined by `~`.
     pub fn literal(&self, mut input: &'a str) -> Parsed<'a, String> {
         let mut text = String::new();
         loop {
-            let start = self.skip(input);
-            // Triple quotes are tried first, since each starts like a single one.
-            let Some(quote) = ["\"\"\"", "'''", "\"", "'"].into_iter().find(|quote| start.starts_with(quote)) else {
-                return self.expected("a quoted string", input);
-            };
-            let body = &start[quote.len()..];
-            let segment: Parsed<'a, &str> = match quote.len() {
-                1 => terminated(take_till(|character| character == '\n' || quote.starts_with(character)), tag(quote))
-                    .parse(body),
-                _ => terminated(take_until(quote), tag(quote)).parse(body),
-            };
-            let (rest, segment) =
-                segment.or_else(|_| fail(Diagnostic::new(self.span(start, body), "this string is not closed")))?;
+            let (rest, segment) = self.segment(input)?;
             text += &restore_line_ends(segment);
             match self.after("~", rest) {
                 Some(more) => input = more,

@@ -1,5 +1,6 @@
 //! The tree-grammar notation. It can say all that a grammar can, so nothing is fitted and nothing is lost.
 
+mod layout;
 mod parse;
 mod print;
 #[cfg(test)]
@@ -10,9 +11,12 @@ use std::sync::Arc;
 use hedgerow_format::fitting::{
     allow_schema_locations, note_entities, note_foreign_annotations, note_one_file, with_shared_lists,
 };
-use hedgerow_format::{Draft, Files, Format, Mark, Read, ReadOptions, Signature, Target, Unfit};
+use hedgerow_format::{Draft, Files, Format, Mark, NotLaidOut, Read, ReadOptions, Signature, Target, Unfit};
 use hedgerow_grammar::{Annotations, Diagnostic, Expr, FileId, Grammar, Memo, Note, Style, lower, raise};
 use hedgerow_rewrite::Rewriting;
+use hedgerow_xml::Layout;
+
+pub(crate) use layout::NOTATION;
 
 use crate::simplify::{Elements, Request, simplify};
 
@@ -49,6 +53,12 @@ impl Format for Rtg {
             }
             vec![target.main_file(print::print(module, &target))]
         }))
+    }
+
+    fn lay_out(&self, files: &mut Files<'_>, file: FileId, layout: Layout) -> Result<String, NotLaidOut> {
+        let text = files.text(file);
+        parse::parse(&text, file).map_err(|error| files.misnamed(file, &self.signature()).unwrap_or(error))?;
+        NOTATION.lay_out(&text, layout)
     }
 
     fn style(&self, target: &Target) -> Style {

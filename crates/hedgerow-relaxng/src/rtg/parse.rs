@@ -61,7 +61,7 @@ fn after_arrow(input: &str) -> Option<&str> {
 }
 
 /// A name ends before `->`. After a backslash even `ε` is one.
-fn name(input: &str) -> Parsed<'_, &str> {
+pub(super) fn name(input: &str) -> Parsed<'_, &str> {
     let (start, quote) = opt(char('\\')).parse(input)?;
     let (rest, name) = verify(take_while1(|character| character != ':' && is_name_char(character)), |name: &str| {
         name.starts_with(is_name_start)
@@ -79,7 +79,7 @@ fn keyword<'a>(word: &str, input: &'a str) -> Option<&'a str> {
     name(skip(input)).ok().filter(|found| found.1 == word).map(|found| found.0)
 }
 
-fn string(input: &str) -> Parsed<'_, String> {
+pub(super) fn string(input: &str) -> Parsed<'_, String> {
     let escape = preceded(
         char('\\'),
         alt((value('\n', char('n')), value('\r', char('r')), value('\t', char('t')), one_of("\\\""))),
@@ -90,7 +90,7 @@ fn string(input: &str) -> Parsed<'_, String> {
     verify(delimited(char('"'), body, char('"')), |text: &String| text.chars().all(is_xml_char)).parse(input)
 }
 
-fn counter(input: &str) -> Parsed<'_, Occurs> {
+pub(super) fn counter(input: &str) -> Parsed<'_, Occurs> {
     let count = || delimited(space0, number, space0);
     let counts = (count(), opt(preceded((char(','), space0), opt(count()))))
         .map(|(min, max)| Occurs::new(min, max.unwrap_or(Some(min))));

@@ -1,2 +1,3 @@
 mod compact;
+mod layout;
 mod xml;

@@ -323,6 +323,22 @@ pub struct Infer {
     pub writing: Writing,
 }
 
+#[derive(Args)]
+pub struct Fmt {
+    /// The files, or `-` to format standard input to standard output
+    #[arg(value_name = "FILE", required = true, value_parser = path())]
+    pub files: Vec<PathBuf>,
+    /// Write nothing; exit 1 with a diff if a file is not formatted
+    #[arg(long)]
+    pub check: bool,
+    /// Spaces for each level
+    #[arg(long, value_name = "N", default_value_t = 2, value_parser = clap::value_parser!(u8).range(0..=16))]
+    pub indent: u8,
+    /// The width at which lines wrap
+    #[arg(long, value_name = "N", default_value_t = 100)]
+    pub width: usize,
+}
+
 #[derive(Subcommand)]
 pub enum Command {
     /// Write a schema in another syntax, and say what that changed
@@ -376,6 +392,9 @@ pub enum Command {
     /// Write a schema that example documents are valid against
     #[command(after_help = "Example:\n  hedgerow infer soup.xml bread.xml --out recipe.rnc")]
     Infer(Infer),
+    /// Lay out rnc, rng, xsd and rtg files in place, changing only white space
+    #[command(after_help = "Examples:\n  hedgerow fmt recipe.rnc modules/*.rng\n  hedgerow fmt --check *.xsd")]
+    Fmt(Fmt),
     /// Draw a schema as Graphviz DOT
     #[command(after_help = "Example:\n  hedgerow graph recipe.rnc | dot -Tsvg > recipe.svg")]
     Graph {

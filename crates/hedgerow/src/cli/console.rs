@@ -100,7 +100,12 @@ impl Console {
 
     /// Prints a result. A reader that has gone away is no error.
     pub fn print(&self, text: &str) -> Result<Status, Error> {
-        match self.without_progress(|| io::stdout().write_all(text.as_bytes()).and_then(|()| io::stdout().flush())) {
+        self.print_bytes(text.as_bytes())
+    }
+
+    /// The same for a result in any encoding.
+    pub fn print_bytes(&self, bytes: &[u8]) -> Result<Status, Error> {
+        match self.without_progress(|| io::stdout().write_all(bytes).and_then(|()| io::stdout().flush())) {
             Err(error) if error.kind() != io::ErrorKind::BrokenPipe => {
                 Err(Error::new(ErrorKind::File, format!("cannot write the result: {error}")))
             }

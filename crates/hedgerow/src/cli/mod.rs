@@ -6,6 +6,7 @@ mod compare;
 mod console;
 mod depfile;
 mod findings;
+mod fmt;
 mod losses;
 mod manual;
 mod reading;
@@ -79,6 +80,7 @@ fn run(cli: &Cli, console: &Console) -> Result<Status, Error> {
             let writer = Writer::new(&args.writing, Some(Syntax::Rnc), console)?;
             writer.deliver(&reader.infer(&args.documents, args.external_entities)?.convert(writer.options())?)
         }
+        Command::Fmt(args) => Ok(fmt::run(args, &cli.reading, console)),
         Command::Graph { schema, element } => {
             let schema = reader.load(schema)?;
             console.print(&element.as_ref().map_or_else(|| schema.graph(), |element| schema.graph_of(element))?)

@@ -17,7 +17,7 @@ pub const STANDARD_INPUT: &str = "<stdin>";
 const MOST_BYTES: u64 = LARGEST_FILE as u64 + 1;
 
 /// Reads the named schema even from a pipe, which the library refuses for the files that a schema refers to.
-struct FromAnywhere<'a>(&'a Path);
+pub struct FromAnywhere<'a>(pub &'a Path);
 
 impl Resolver for FromAnywhere<'_> {
     fn read(&self, path: &Path) -> io::Result<Vec<u8>> {

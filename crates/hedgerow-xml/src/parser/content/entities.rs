@@ -7,7 +7,7 @@ use crate::parser::handler::Handler;
 use crate::parser::position::{At, Error};
 use crate::parser::scope::Scope;
 use crate::parser::validity::Trivia;
-use crate::prolog::{Declaration, split_declaration};
+use crate::prolog::{Declaration, doctype_length, split_declaration};
 use crate::reference::{Reference, reference};
 
 /// An external entity is charged this many times less than its size, since a large document may be kept in such files.
@@ -16,7 +16,7 @@ const EXTERNAL_DISCOUNT: usize = 16;
 impl<H: Handler> Parser<'_, H> {
     pub(super) fn doctype(&mut self, text: &str, at: At<'_>, input: Input) -> Consumed {
         // The DTD scanner cannot wait for more text, and must not load any file twice.
-        if input == Input::Partial && !holds_whole_doctype(text) {
+        if input == Input::Partial && doctype_length(text).is_none() {
             return Ok(None);
         }
         let file = self.file;
@@ -142,24 +142,4 @@ impl<H: Handler> Parser<'_, H> {
         self.expansion.leave();
         Ok(())
     }
-}
-
-/// Whether the `>` that ends the DOCTYPE is in the text. Brackets in comments, instructions and literals do not count.
-fn holds_whole_doctype(mut text: &str) -> bool {
-    let mut depth = 0;
-    while let Some(at) = text.find(['<', '>', '"', '\'']) {
-        text = &text[at..];
-        let opaque =
-            [("<!--", "-->"), ("<?", "?>"), ("\"", "\""), ("'", "'")].into_iter().find(|ends| text.starts_with(ends.0));
-        if let Some((start, end)) = opaque {
-            text = text[start.len()..].split_once(end).map_or("", |parts| parts.1);
-            continue;
-        }
-        depth += if text.starts_with('<') { 1 } else { -1 };
-        if depth == 0 {
-            return true;
-        }
-        text = &text[1..];
-    }
-    false
 }
