@@ -7,6 +7,13 @@
   # A module or a catalog may have any name, and a deleted output is in no list of changed files.
   always_run: true
 
+- id: hedgerow-fmt
+  name: schemas are formatted
+  description: Lays out RNC, RNG, XSD and RTG files in place. With `--check` in `args`, it prints a diff instead.
+  entry: hedgerow fmt --message-format short
+  language: python
+  files: (?i)\.(rnc|rng|xsd|rtg)$
+
 - id: hedgerow-validate
   name: XML documents are valid
   description: Validates documents against the schema in `args`, or else against the one that each names.

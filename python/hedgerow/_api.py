@@ -6,6 +6,7 @@ from hedgerow._comparison import Change, Comparison, Difference
 from hedgerow._diagnostics import Diagnostic, Location
 from hedgerow._documents import Cover, FailedAssertion, Finding, Problem, TypedElement, Validation
 from hedgerow._errors import BudgetError, Error, FileError, InternalError, SchemaError, UsageError
+from hedgerow._formatting import FormatOptions, FormatSyntax, format_file, format_text
 from hedgerow._names import ChangeKind, Class, Fidelity, InputSyntax, LossKind, Pass, Relation, Severity, Syntax
 from hedgerow._options import LoadOptions, OutputOptions, ValidateOptions
 from hedgerow._output import Output, Simplified, Summary
@@ -31,6 +32,8 @@ __all__ = [
     "Fidelity",
     "FileError",
     "Finding",
+    "FormatOptions",
+    "FormatSyntax",
     "InputSyntax",
     "InternalError",
     "LoadOptions",
@@ -55,4 +58,6 @@ __all__ = [
     "ValidateOptions",
     "Validation",
     "__version__",
+    "format_file",
+    "format_text",
 ]

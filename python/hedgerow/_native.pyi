@@ -11,7 +11,18 @@ from hedgerow._names import InputSyntax
 from hedgerow._output import Output, Simplified
 from hedgerow._report import Report
 
-__all__ = ["VERSION", "Schema", "names", "new_losses", "read_report", "run_command", "write_files", "write_report"]
+__all__ = [
+    "VERSION",
+    "Schema",
+    "format_bytes",
+    "format_file",
+    "names",
+    "new_losses",
+    "read_report",
+    "run_command",
+    "write_files",
+    "write_report",
+]
 
 _Keywords: TypeAlias = Mapping[str, object]
 
@@ -19,6 +30,8 @@ VERSION: str
 
 def run_command(arguments: Sequence[str]) -> int: ...
 def names() -> list[tuple[str, list[str]]]: ...
+def format_bytes(content: bytes, syntax: str, options: _Keywords) -> bytes: ...
+def format_file(path: StrPath, syntax: str | None, check: bool, options: _Keywords) -> bool: ...
 def read_report(json: str) -> Report: ...
 def write_report(json: str) -> str: ...
 def new_losses(report: str, baseline: str) -> list[bool]: ...

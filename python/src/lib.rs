@@ -1,6 +1,7 @@
 //! `hedgerow._native`. The public classes, with their types and docstrings, are Python, in `../hedgerow`.
 
 mod calls;
+mod formatting;
 mod inputs;
 mod options;
 mod records;
@@ -21,6 +22,8 @@ mod _native {
     use pyo3::prelude::*;
 
     use crate::calls::unlocked;
+    #[pymodule_export]
+    use crate::formatting::{format_bytes, format_file};
     #[pymodule_export]
     use crate::reports::{new_losses, read_report, write_files, write_report};
     #[pymodule_export]

@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 use std::num::NonZeroUsize;
 use std::str::FromStr;
 
-use hedgerow::{LoadOptions, OutputOptions, Syntax, ValidateOptions};
+use hedgerow::{FormatOptions, LoadOptions, OutputOptions, Syntax, ValidateOptions};
 use pyo3::exceptions::PyTypeError;
 use pyo3::prelude::*;
 use pyo3::types::{PyDict, PyString};
@@ -111,6 +111,20 @@ pub fn output_options(syntax: &str, keywords: &Bound<'_, PyDict>) -> PyResult<Ou
     let mut names = std::iter::once(&options.file_name).chain(&options.schematron).chain(&options.embedded_schematron);
     if let Some(name) = names.find(|name| name.is_empty() || name.contains(std::path::is_separator)) {
         return Err(usage_error(py, format!("`{name}` is not the name of a file; give its folder to `write_to`")));
+    }
+    Ok(options)
+}
+
+pub fn format_options(syntax: Option<&str>, keywords: &Bound<'_, PyDict>) -> PyResult<FormatOptions> {
+    let mut options = FormatOptions::default();
+    options.syntax = syntax.map(|name| named(keywords.py(), name)).transpose()?;
+    for keyword in Keyword::all(keywords) {
+        match keyword.name.as_str() {
+            "encoding" => options.encoding = keyword.get()?,
+            "indent" => options.indent = keyword.get()?,
+            "width" => options.width = keyword.get()?,
+            _ => return Err(keyword.unexpected()),
+        }
     }
     Ok(options)
 }

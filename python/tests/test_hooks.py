@@ -32,6 +32,14 @@ def test_check(hook, command):
     assert "-stale" in done.stdout
 
 
+def test_fmt(hook):
+    Path("pot.rnc").write_text("element pot{text}")
+    changed = ["pot.rnc", "grammars/memo.dtd"]
+    assert hook("hedgerow-fmt", ["--check"], changed).returncode == 1
+    assert hook("hedgerow-fmt", [], changed).returncode == 0
+    assert Path("pot.rnc").read_text() == "element pot { text }\n"
+
+
 def test_validate(hook):
     args = ["grammars/recipe.rnc"]
     assert hook("hedgerow-validate", args, ["grammars/documents/soup.xml", "grammars/memo.dtd"]).returncode == 0

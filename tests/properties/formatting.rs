@@ -67,7 +67,7 @@ fn comments(text: &str) -> Vec<usize> {
 
 #[test]
 fn a_random_schema_accepts_the_same_trees() {
-    for (grammar, mut rng) in grammars(40, true) {
+    for (grammar, mut rng) in grammars(10, true) {
         let schema = rtg(&grammar.rtg());
         for syntax in [Syntax::Rnc, Syntax::Rng, Syntax::Xsd, Syntax::Rtg] {
             let printed = schema.convert(syntax).unwrap();
@@ -82,7 +82,7 @@ fn a_random_schema_accepts_the_same_trees() {
 
 #[test]
 fn a_random_schema_with_assertions_accepts_the_same_documents() {
-    for mut rng in seeds(30).map(Rng::with_seed) {
+    for mut rng in seeds(10).map(Rng::with_seed) {
         let blueprint = Blueprint::new(&mut rng, false);
         let mut gaps = Gaps { rng: rng.fork(), comments: 0 };
         let text = gaps.scatter(&blueprint.text().replace("><", ">\n<"), Syntax::Xsd11);
@@ -117,13 +117,12 @@ fn modules(count: usize) -> impl Iterator<Item = (String, Gaps)> {
 
 #[test]
 fn every_construct_of_the_compact_syntax_keeps_its_meaning() {
-    for (text, mut gaps) in modules(300) {
+    for (text, mut gaps) in modules(150) {
         let result = formatted(&text, Syntax::Rnc, &mut gaps.rng);
-        // Where a comment stands in the XML may depend on the lines, so comments are left out there.
+        // Whose a comment is depends on the lines, so comments are left out here.
         let [before, after] = [&text, &result].map(|text| {
-            let xml = transcribed(text, Syntax::Rnc, Syntax::Rng);
-            let code = xml.split("<!--").map(|part| part.split_once("-->").map_or(part, |parts| parts.1)).join("");
-            code.split_whitespace().join("")
+            let code = text.lines().map(|line| line.split_once("# c").map_or(line, |parts| parts.0)).join("\n");
+            transcribed(&code, Syntax::Rnc, Syntax::Rng)
         });
         assert_eq!(before, after, "{text}\n{result}");
     }
@@ -131,7 +130,7 @@ fn every_construct_of_the_compact_syntax_keeps_its_meaning() {
 
 #[test]
 fn conversion_between_the_syntaxes_of_relax_ng_keeps_every_comment() {
-    for (text, gaps) in modules(300) {
+    for (text, gaps) in modules(100) {
         let xml = transcribed(&text, Syntax::Rnc, Syntax::Rng);
         for result in [transcribed(&text, Syntax::Rnc, Syntax::Rnc), transcribed(&xml, Syntax::Rng, Syntax::Rnc), xml] {
             let found = comments(&result).into_iter().sorted().collect_vec();

@@ -78,8 +78,8 @@ impl<'a> Printer<'a> {
         let hanging = margin + 1 + element.name.chars().count();
         // The 2 is for the space and the `=`.
         let widths = element.attributes.iter().map(|one| one.name.chars().count() + one.literal.chars().count() + 2);
-        let room = self.layout.width.saturating_sub("/>".len());
-        let is_long = hanging + widths.clone().sum::<usize>() > room;
+        let is_long = hanging + widths.clone().sum::<usize>() + "/>".len() > self.layout.width;
+        let room = self.layout.width.saturating_sub(if element.content.is_some() { ">" } else { "/>" }.len());
         let mut column = hanging;
         self.out.extend(["<", element.name]);
         for (index, (attribute, width)) in element.attributes.iter().zip(widths).enumerate() {

@@ -22,7 +22,7 @@ fn content_is_laid_out() {
         ("<a><!-- a -->\n<b/></a>", "<a> <!-- a -->\n    <b/>\n  </a>"),
         ("<a><!-- b --><b/></a>", "<a>\n    <!-- b -->\n    <b/>\n  </a>"),
         ("<a/>&more;<?p  q ?>", "<a/>\n  &more;\n  <?p  q ?>"),
-        ("<a k='1234567890' l='1234567890' m='1' n='2'/>", "<a k='1234567890' l='1234567890' m='1'\n     n='2'/>"),
+        ("<a k='1234567890' l='1234567890' m='1' n='2'/>", "<a k='1234567890' l='1234567890'\n     m='1' n='2'/>"),
         ("<a k='1234567890'\nl='1234567890' m='1' n='2'/>", "<a k='1234567890'\n     l='1234567890' m='1' n='2'/>"),
         ("<a k='1'\nl='2'/>", "<a k='1' l='2'/>"),
         ("<doc>\n<p>\n<b/>\n</p>\n</doc>", "<doc>\n    <p>\n      <b/>\n    </p>\n  </doc>"),
@@ -63,7 +63,8 @@ fn the_prolog_stays_as_written() {
 #[test]
 fn any_other_difference_is_noticed() {
     let text = "<s xmlns='u'><a k='1' l='2'/><value> x</value><!--c--></s>";
-    for (old, new) in [("k='1' l='2'", "l='2' k='1'"), ("'1'", "\"1\""), ("/>", "></a>"), (" x", "x"), ("<!--c-->", "")]
+    for (old, new) in
+        [("k='1' l='2'", "l='2' k='1'"), ("'1'", "\"1\""), ("/>", "></a>"), ("> x", ">x"), ("<!--c-->", "")]
     {
         let changed = text.replace(old, new);
         assert!(!Markup::scan(text).unwrap().is_same_as(&Markup::scan(&changed).unwrap(), VOCABULARY), "{changed}");
