@@ -53,6 +53,8 @@ pub const VALUE_EXCEPTION: u64 = 4_000_000;
 /// One search with a regular expression of XPath that has back-references or anchors of lines, and so backtracks. Past
 /// it, the evaluation fails with an error.
 pub const REGEX_BACKTRACKING: u64 = 1_000_000;
+/// The pairs of members that are compared in all the unions of an XSD that is simplified. Past it, further members stay.
+pub const UNION_MEMBERS: u64 = 20_000;
 
 // Assertions of XSD 1.1
 

@@ -41,6 +41,7 @@ use crate::workarounds::{loadable, test_prefixes};
 use documents::Unused;
 use editor::{Editing, Editor};
 use repair::Namesakes;
+use tidy::TypeNames;
 
 /// A schema that was read, with the small mends made.
 pub(crate) struct Checked {
@@ -98,14 +99,24 @@ pub(crate) fn edit(source: &Checked, grammar: &Grammar, version: Version, edit: 
         _ => make_loadable(&mut editor, wanted_repair)?,
     }
 
+    if let Some(what) = target.simplification.and_then(|how| how.strip) {
+        tidy::strip(&mut editor.schema, what);
+    }
     if rewrites.merges {
         tidy::merge_equal_groups(&mut editor.schema);
     }
     if target.is_nf1 {
         tidy::write_groups_out(&mut editor.schema);
     }
-    if target.is_simplified() {
-        tidy::drop_idle_nesting(&mut editor.schema);
+    if let Some(how) = target.simplification {
+        let type_names = if grammar.origin.interprets_xsi { TypeNames::Visible } else { TypeNames::Free };
+        if how.is_smallest && trims {
+            // A reference from what is about to go must not count as a use.
+            subset::trim(&mut editor, roots.as_deref())?;
+        }
+        if tidy::simplify(&mut editor, how, type_names)? {
+            make_loadable(&mut editor, None)?;
+        }
     }
     if trims {
         trim_again(&mut editor, roots.as_deref(), &source.schema, target)?;

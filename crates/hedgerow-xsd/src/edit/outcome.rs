@@ -27,12 +27,13 @@ pub(super) fn outcome(
         return Ok(Edited { warnings: editor.warnings, notes: editor.notes, ..Edited::default() });
     }
     let components = Components::of(&editor.schema)?;
-    let mut result = lower(&components, Instances::InVerdict);
+    let instances = if meaning.origin.interprets_xsi { Instances::InVerdict } else { Instances::Ignored };
+    let mut result = lower(&components, instances);
     let mut causes = editor.causes.clone();
     causes.extend(indirect_causes(&editor, &components));
     causes.extend(causes_from_above(&causes, meaning));
     drop(components);
-    let source = source.is_xsd11().then(|| grammar_of_source(&mut editor, source, roots)).transpose()?;
+    let source = source.is_xsd11().then(|| grammar_of_source(&mut editor, source, roots, instances)).transpose()?;
     // The result has no test that the source had not, so only the source can have one that makes a difference.
     Arc::make_mut(&mut result.origin).gaps.unchecked.clear();
     Ok(Edited {
@@ -47,11 +48,16 @@ pub(super) fn outcome(
 
 /// The grammar of a source in XSD 1.1 as far as the verdict is about it. Of the demands that it does not check, it lists
 /// those that the result has dropped.
-fn grammar_of_source(editor: &mut Editor, source: &Schema, roots: Option<&[ElementId]>) -> Editing<Grammar> {
+fn grammar_of_source(
+    editor: &mut Editor,
+    source: &Schema,
+    roots: Option<&[ElementId]>,
+    instances: Instances,
+) -> Editing<Grammar> {
     let components = Components::of(source)?;
     let roots = roots.map_or_else(|| components.global_elements().collect(), <[_]>::to_vec);
     if editor.schema.is_xsd11() {
-        let mut grammar = lower_from(&components, Instances::InVerdict, &roots);
+        let mut grammar = lower_from(&components, instances, &roots);
         let is_dropped =
             |entry: &(Span, String)| editor.dropped_tests.contains(&entry.0) || source.unchecked.contains(entry);
         Arc::make_mut(&mut grammar.origin).gaps.unchecked.retain(is_dropped);

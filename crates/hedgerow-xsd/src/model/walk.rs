@@ -44,7 +44,7 @@ impl Schema {
     }
 
     /// The components that one names or holds directly.
-    fn mentions(&self, item: Item, found: &mut Vec<Item>) {
+    pub fn mentions(&self, item: Item, found: &mut Vec<Item>) {
         let of_particle = |particle: &Particle, found: &mut Vec<Item>| {
             particle.each(&mut |part| match part.term {
                 Term::Element(id) => found.push(Item::Element(id)),

@@ -176,7 +176,7 @@ impl<'a> Printer<'a> {
         tag
     }
 
-    fn particle(&mut self, particle: &'a Particle, out: &mut Vec<Node>) {
+    pub(super) fn particle(&mut self, particle: &'a Particle, out: &mut Vec<Node>) {
         let schema = self.schema;
         let mut meta = &particle.meta;
         let mut tag = match &particle.term {
@@ -227,7 +227,7 @@ impl<'a> Printer<'a> {
         tag
     }
 
-    fn attributes(&mut self, attributes: &'a Attributes, out: &mut Vec<Node>) {
+    pub(super) fn attributes(&mut self, attributes: &'a Attributes, out: &mut Vec<Node>) {
         let schema = self.schema;
         for item in &attributes.items {
             let (tag, meta) = match item {

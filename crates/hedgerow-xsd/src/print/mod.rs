@@ -3,6 +3,7 @@
 
 mod components;
 mod markup;
+mod pieces;
 
 use hedgerow_format::{OutputFile, Target, escape};
 use hedgerow_xml::{Attribute, Element, Name, Node};
@@ -11,6 +12,7 @@ use rustc_hash::FxHashMap;
 
 use super::model::{DerivationMethods, DocumentId, Item, Link, Relation, Schema, VERSIONING};
 use markup::{Printer, Tag};
+pub(crate) use pieces::{Piece, piece};
 
 /// The files of the schema, the main one first.
 pub(crate) fn print(schema: &Schema, target: &Target) -> Vec<OutputFile> {

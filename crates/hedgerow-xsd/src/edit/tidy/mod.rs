@@ -1,9 +1,18 @@
-//! Edits of groups that change no document's validity. Types keep their names and derivations, since `xsi:type` sees them.
+//! Edits that change no document's validity. Types that `xsi:type` can see keep their names and derivations.
 
-use hedgerow_grammar::Occurs;
+mod included;
+mod smallest;
+mod strip;
+
+use hedgerow_format::Simplification;
+use hedgerow_grammar::{LossKind, Occurs};
+use hedgerow_rewrite::Cause;
 use rustc_hash::FxHashMap;
 
-use super::editor::owners;
+pub(super) use smallest::TypeNames;
+pub(super) use strip::strip;
+
+use super::editor::{Editing, Editor, owners};
 use crate::model::{AttributeItem, Compositor, Content, GroupId, Item, Particle, Schema, Term};
 use crate::print;
 use crate::workarounds::counts::LARGEST_COUNT;
@@ -11,19 +20,38 @@ use crate::workarounds::counts::LARGEST_COUNT;
 /// The most particles that one group may come to when it is written out.
 const LARGEST_WRITTEN_OUT: usize = 1_000;
 
+/// Makes the schema smaller. Says whether content models have taken shapes that validators may not like.
+pub(super) fn simplify(editor: &mut Editor, how: Simplification, type_names: TypeNames) -> Editing<bool> {
+    drop_idle_nesting(&mut editor.schema);
+    let has_fewer_values = included::drop_included(&mut editor.schema)?;
+    let smallest = if how.is_smallest { smallest::smallest(&editor.schema, type_names)? } else { None };
+    let is_reshaped = smallest.is_some();
+    smallest.into_iter().for_each(|schema| editor.schema = schema);
+    // These edits are meant to be exact. With a cause, they are not taken on trust.
+    if has_fewer_values || is_reshaped {
+        editor.causes.push(Cause::general(LossKind::CompetingTypes, "the schema was made smaller"));
+    }
+    Ok(is_reshaped)
+}
+
 /// Whether a copy of the component means the same. A type declared in place, or a key, is one of a kind.
 fn can_be_copied(schema: &Schema, item: Item) -> bool {
     !schema.inside(item).declared.iter().any(|inner| matches!(inner, Item::Simple(_) | Item::Complex(_) | Item::Key(_)))
 }
 
-/// Points the references to a group at an earlier one of its document that says the same.
+/// Points the references to a group at an earlier one of its document that says the same, in its annotations too. That
+/// one gets the comments which stood before the other.
 pub(super) fn merge_equal_groups(schema: &mut Schema) {
     let mut firsts = FxHashMap::default();
     let mut twins = FxHashMap::default();
     for (document, item) in schema.globals() {
         if matches!(item, Item::Group(_) | Item::AttributeGroup(_)) && can_be_copied(schema, item) {
             let markup = print::component(schema, document, item).map(|element| element.with("name", "").write());
-            twins.insert(item, *firsts.entry((document, markup)).or_insert(item));
+            let first = *firsts.entry((document, markup)).or_insert(item);
+            twins.insert(item, first);
+            let mut comments = schema.meta(item).comments.clone();
+            comments.retain(|comment| !schema.meta(first).comments.contains(comment));
+            schema.meta_mut(first).comments.append(&mut comments);
         }
     }
     schema.change_particles(|particle| {
@@ -48,7 +76,7 @@ pub(super) fn merge_equal_groups(schema: &mut Schema) {
 
 /// A sequence in a sequence, or a choice in a choice, says nothing. An empty one does, and so does one that
 /// Xerces needs around a large count.
-pub(super) fn drop_idle_nesting(schema: &mut Schema) {
+fn drop_idle_nesting(schema: &mut Schema) {
     schema.change_particles(|particle| {
         let Term::Model(outer, parts) = &mut particle.term else { return };
         for part in std::mem::take(parts) {
