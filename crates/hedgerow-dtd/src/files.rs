@@ -36,6 +36,16 @@ impl Texts {
         self.modules[module] += text;
     }
 
+    /// Starts the main file with those of the comments in `heading` that no declaration has, and ends the last file with
+    /// `closing`.
+    pub fn enclose(&mut self, mut heading: Vec<String>, closing: &str) {
+        heading.retain(|comment| self.modules.iter().all(|text| !text.contains(comment)));
+        self.modules[0].insert_str(DECLARATION.len(), &heading.concat());
+        if !closing.is_empty() {
+            self.add(self.modules.len() - 1, &format!("\n{closing}"));
+        }
+    }
+
     /// The files, with a reference to each module at the end of the main one. `namer` knows the names of the parameter
     /// entities that are taken.
     pub fn into_files(mut self, namer: &mut Namer, target: &Target) -> Vec<OutputFile> {

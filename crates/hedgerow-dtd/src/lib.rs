@@ -14,6 +14,8 @@ mod options;
 mod prefixes;
 mod print;
 mod read;
+mod simplify;
+mod spelling;
 mod subset;
 #[cfg(test)]
 mod tests;
@@ -72,6 +74,7 @@ impl Format for Dtd {
     }
 
     fn fit(&self, work: &mut Rewriting, target: &Target) -> Result<Draft, Unfit> {
+        let unfitted = target.is_simplified().then(|| work.grammar.clone());
         let mut shapes = fit::fit(work, target.has_rules)?;
         // A grammar as spelled has the prefixes in its names already.
         if !work.grammar.origin.is_as_spelled() {
@@ -80,6 +83,7 @@ impl Format for Dtd {
         }
         let mut fitted = work.grammar.clone();
         hedgerow_format::fitting::share_in_shapes(&mut fitted, shapes.values_mut(), target);
+        unfitted.iter().for_each(|unfitted| simplify::simplify(&mut fitted, &mut shapes, unfitted, target));
         let target = target.clone();
         let warnings = workarounds::models_too_deep(&fitted, &shapes);
         Ok(Draft { warnings, ..Draft::new(move || print::print(&fitted, &shapes, &target)) })
@@ -121,6 +125,7 @@ fn meaning(
             entities: dtd.entities.clone(),
             notations: dtd.notations.clone(),
             notation_values: Vec::new(),
+            comments: dtd.comments.clone(),
         },
         gaps: Gaps { unmodelled: unmodelled.into_iter().collect(), ..Gaps::default() },
         ..Origin::default()

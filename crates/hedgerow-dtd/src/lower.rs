@@ -24,7 +24,7 @@ pub(crate) fn span(place: FileOffset) -> Span {
     Span::new(place.file, place.offset..place.offset)
 }
 
-fn commented(comments: &[String]) -> Arc<Annotations> {
+pub(crate) fn commented(comments: &[String]) -> Arc<Annotations> {
     Arc::new(Annotations {
         comments: comments.iter().map(|comment| dedent(comment)).filter(|comment| !comment.is_empty()).collect(),
         ..Annotations::default()

@@ -5,14 +5,16 @@ use std::sync::Arc;
 use hedgerow_datatypes::Detached;
 use hedgerow_format::text::padded;
 use hedgerow_format::{Modules, OutputFile, Target, join};
+use hedgerow_grammar::sharing::name_from_content;
 use hedgerow_grammar::{Annotations, Expr, ExprId, Grammar, Has, Name, Namer, OrderedMap, RuleId, Usage, Values};
 use hedgerow_rewrite::separate::{AttributeUse, Shape, attribute_uses};
-use hedgerow_xml::dtd::{AttributeDefinition, AttributeType, ExternalId, Presence, Replacement};
+use hedgerow_xml::dtd::{ExternalId, Replacement};
 use hedgerow_xml::{Layout, XML, comment};
 use itertools::Itertools;
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::files::Texts;
+use super::spelling::{attribute_literal, declared_namespaces, external, lone_declarations, prefixed};
 use super::values::{Spelled, spelled};
 use super::workarounds::Expansion;
 
@@ -38,6 +40,7 @@ struct Printer<'a> {
     grammar: &'a Grammar,
     usage: Usage,
     layout: Layout,
+    is_simplified: bool,
     values: Values,
     namer: Namer,
     expansion: Expansion,
@@ -48,6 +51,8 @@ struct Printer<'a> {
     notations: Vec<ExprId>,
     /// The entities that hold namespace declarations, by their text.
     declarations: FxHashMap<Vec<String>, Arc<str>>,
+    /// The namespace declarations that only one element has, if they are to get no entity.
+    lone_declarations: FxHashSet<Vec<String>>,
     out: Texts,
 }
 
@@ -56,12 +61,18 @@ pub(crate) fn print(grammar: &Grammar, shapes: &OrderedMap<RuleId, Shape>, targe
         grammar,
         usage: Usage::of(grammar),
         layout: target.layout,
+        is_simplified: target.is_simplified(),
         values: Values::default(),
         namer: Namer::default(),
         expansion: Expansion::default(),
         entities: FxHashMap::default(),
         notations: valid_notations(grammar, shapes),
         declarations: FxHashMap::default(),
+        lone_declarations: if target.is_simplified() {
+            lone_declarations(grammar, shapes)
+        } else {
+            FxHashSet::default()
+        },
         modules: &target.modules,
         out: Texts::new(target),
     };
@@ -69,8 +80,11 @@ pub(crate) fn print(grammar: &Grammar, shapes: &OrderedMap<RuleId, Shape>, targe
     printer.entities_and_notations(&target.source_folder);
     for (&rule, shape) in shapes.iter().sorted_by_key(|entry| target.modules.at(grammar[*entry.0].span)) {
         printer.out.current = target.modules.at(grammar[rule].span);
-        grammar.label(rule).listed().for_each(|name| printer.element(rule, name, *shape, shapes.len()));
+        grammar.label(rule).listed().for_each(|name| printer.element(rule, name, *shape, shapes));
     }
+    let loose = &grammar.origin.doctype.comments;
+    let heading = loose.heading.iter().flatten().map(|text| printer.comments(std::slice::from_ref(text)));
+    printer.out.enclose(heading.collect(), &printer.comments(&loose.closing));
     printer.out.into_files(&mut printer.namer, target)
 }
 
@@ -93,47 +107,26 @@ fn valid_notations(grammar: &Grammar, shapes: &OrderedMap<RuleId, Shape>) -> Vec
     valid
 }
 
-/// A default value. It may stand in a parameter entity, which escapes it once more.
-fn attribute_literal(text: &str) -> String {
-    let mut escaped = String::new();
-    hedgerow_xml::escape_attribute(text, &mut escaped);
-    format!("'{}'", escaped.replace('\'', "&apos;").replace('%', "&#37;"))
-}
-
-/// A namespace declaration as the source has it. A type that says nothing of a namespace, or is wrong, becomes `CDATA`.
-fn as_declared(definition: &AttributeDefinition) -> String {
-    let kind = match &definition.kind {
-        AttributeType::Enumeration(listed)
-            if definition.value().is_none_or(|value| listed.iter().any(|one| one == value)) =>
-        {
-            format!("({})", listed.iter().unique().join(" | "))
-        }
-        _ => "CDATA".into(),
-    };
-    let presence = match &definition.presence {
-        Presence::Required => "#REQUIRED".into(),
-        Presence::Implied => "#IMPLIED".into(),
-        Presence::Default(value) => attribute_literal(value),
-        Presence::Fixed(value) => format!("#FIXED {}", attribute_literal(value)),
-    };
-    format!("{} {kind} {presence}", definition.name)
-}
-
-fn external(id: &ExternalId) -> String {
-    let quoted = id
-        .public
-        .iter()
-        .chain(&id.system)
-        .map(|text| if text.contains('"') { format!("'{text}'") } else { format!("\"{text}\"") })
-        .join(" ");
-    format!("{} {quoted}", if id.public.is_some() { "PUBLIC" } else { "SYSTEM" })
-}
-
 fn remarks(annotations: &Annotations) -> String {
     hedgerow_format::text::remarks(annotations).map(|text| comment(&padded(&text)) + "\n").collect()
 }
 
+/// Whether the element is written with `ANY`, as it is only where the source had that and it still means the same.
+pub(crate) fn is_any(grammar: &Grammar, rule: RuleId, shapes: &OrderedMap<RuleId, Shape>) -> bool {
+    let Some(outline) = &grammar.origin.doctype.outline else { return false };
+    let was_any = |name| outline.element(&prefixed(grammar, name)).is_some_and(|one| one.is_any);
+    let shape = &shapes[&rule];
+    shape.is_mixed
+        && grammar.label(rule).listed().all(was_any)
+        && grammar.children(shape.children).len() == shapes.len()
+}
+
 impl Printer<'_> {
+    /// Comments of the source that no definition has. A conversion leaves them out.
+    fn comments(&self, comments: &[String]) -> String {
+        if self.is_simplified { remarks(&crate::lower::commented(comments)) } else { String::new() }
+    }
+
     fn entities_and_notations(&mut self, source_folder: &str) {
         let origin = &self.grammar.origin;
         // No document that keeps to Namespaces in XML can use a name with a colon.
@@ -146,7 +139,10 @@ impl Printer<'_> {
             }
         }
         let notations = notations.iter().filter(|(name, _)| !name.contains(':'));
-        notations.for_each(|(name, id)| self.out.add(0, &format!("<!NOTATION {name} {}>\n", external(id))));
+        for (name, id) in notations {
+            let comments = origin.doctype.comments.notations.get(name).map(|comments| self.comments(comments));
+            self.out.add(0, &format!("{}<!NOTATION {name} {}>\n", comments.unwrap_or_default(), external(id)));
+        }
         for (name, entity) in entities {
             let mut replacement = entity.replacement.clone();
             // An address is relative to the DTD, which now lies in another folder.
@@ -168,7 +164,7 @@ impl Printer<'_> {
                     format!("\"{}\"", text.chars().map(spell).join(""))
                 }
             };
-            self.out.add(0, &format!("<!ENTITY {name} {value}>\n"));
+            self.out.add(0, &format!("{}<!ENTITY {name} {value}>\n", self.comments(&entity.comments)));
         }
     }
 
@@ -234,15 +230,7 @@ impl Printer<'_> {
     }
 
     fn attribute_name(&self, name: &Name) -> String {
-        if name.namespace.is_empty() { name.local.to_string() } else { self.name(name) }
-    }
-
-    /// The name with the prefix that was chosen for its namespace.
-    fn name(&self, name: &Name) -> String {
-        let binding = self.grammar.origin.prefixes.iter().find(|binding| binding.1 == name.namespace);
-        binding
-            .filter(|binding| !binding.0.is_empty())
-            .map_or_else(|| name.local.to_string(), |binding| format!("{}:{}", binding.0, name.local))
+        if name.namespace.is_empty() { name.local.to_string() } else { prefixed(self.grammar, name) }
     }
 
     /// The model's text. Alternatives come without parentheses.
@@ -257,7 +245,7 @@ impl Printer<'_> {
             printer.wrapped(&text, 30)
         });
         named.unwrap_or_else(|| match &grammar[id] {
-            Expr::Element(rule) => grammar.label(*rule).listed().map(|name| self.name(name)).join(" | "),
+            Expr::Element(rule) => grammar.label(*rule).listed().map(|name| prefixed(self.grammar, name)).join(" | "),
             Expr::Choice(parts) => parts.iter().map(|&part| self.model(part)).join(" | "),
             Expr::Repeat(body, occurs) if grammar.rule_of(*body).is_some() && !is_choice(*body) => {
                 format!("{}{occurs}", self.model(*body))
@@ -341,10 +329,9 @@ impl Printer<'_> {
         let mut own = Vec::new();
         let mut shared = Vec::new();
         if let Some(outline) = &origin.doctype.outline {
-            let declarations = outline.element(written).into_iter().flat_map(|element| element.declarations());
-            shared.extend(declarations.map(|declaration| as_declared(declaration.1)));
+            shared = declared_namespaces(outline, written);
             // One declaration alone is not worth an entity.
-            if shared.len() == 1 {
+            if shared.len() == 1 || self.lone_declarations.contains(&shared) {
                 return shared;
             }
         } else {
@@ -354,23 +341,24 @@ impl Printer<'_> {
             shared.extend(prefixed.map(|(prefix, namespace)| fixed(&format!("xmlns:{prefix}"), namespace)));
         }
         if !shared.is_empty() && !self.declarations.contains_key(&shared) {
-            let reference = self.declare("xmlns", &Annotations::default(), self.lines(&shared), 0);
+            let prefixes = shared.iter().filter_map(|declaration| declaration.split(' ').next()).collect_vec();
+            let is_free = |name: &str| self.declarations.values().all(|known| known[1..known.len() - 1] != *name);
+            let is_further = self.is_simplified && !self.declarations.is_empty();
+            let wanted =
+                if is_further { name_from_content(&prefixes, &[written], "xmlns", is_free) } else { "xmlns".into() };
+            let reference = self.declare(&wanted, &Annotations::default(), self.lines(&shared), 0);
             self.declarations.insert(shared.clone(), reference);
         }
         own.extend(self.declarations.get(&shared).map(|reference| reference.to_string()));
         own
     }
 
-    /// `element_count` is that of the whole DTD.
-    fn element(&mut self, rule: RuleId, name: &Name, shape: Shape, element_count: usize) {
+    fn element(&mut self, rule: RuleId, name: &Name, shape: Shape, shapes: &OrderedMap<RuleId, Shape>) {
         let grammar = self.grammar;
-        let written = self.name(name);
+        let written = prefixed(self.grammar, name);
         let mut attributes = self.namespace_declarations(&written, name);
-        let was_any =
-            grammar.origin.doctype.outline.as_ref().and_then(|dtd| dtd.element(&written)).is_some_and(|one| one.is_any);
         let model = match grammar[shape.children] {
-            // `ANY` is written again only where it still means the same.
-            _ if was_any && shape.is_mixed && grammar.children(shape.children).len() == element_count => "ANY".into(),
+            _ if is_any(grammar, rule, shapes) => "ANY".into(),
             Expr::Empty => "EMPTY".into(),
             _ if !grammar.has(shape.children, Has::ELEMENTS) => "(#PCDATA)".into(),
             Expr::Repeat(any, _) if shape.is_mixed => format!("(#PCDATA | {})*", self.model(any)),

@@ -115,7 +115,10 @@ pub fn with_shared_lists(grammar: &Grammar, target: &Target) -> Grammar {
 
 /// The same for the plain lists of a fitted grammar. A wildcard stays where fitting has put it.
 pub fn share_in_shapes<'a>(grammar: &mut Grammar, shapes: impl Iterator<Item = &'a mut Shape>, target: &Target) {
-    let mut shapes = shapes.filter(|_| target.adds_definitions()).collect_vec();
+    // A schema that is simplified gets no definition, but one that changes its syntax must not be larger than a conversion
+    // makes it. For the smallest form, the format has a search of its own.
+    let is_converted = target.simplification.is_some_and(|how| !how.is_smallest) && !grammar.origin.is_as_spelled();
+    let mut shapes = shapes.filter(|_| target.adds_definitions() || (is_converted && !target.is_nf1)).collect_vec();
     let lists = shapes.iter().map(|shape| shape.attributes).collect_vec();
     let is_named =
         |grammar: &Grammar, member| attribute_uses(grammar, member).iter().all(|one| !grammar[one.names].is_wildcard());

@@ -233,6 +233,12 @@ impl Index<NoteId> for Grammar {
     }
 }
 
+impl IndexMut<NoteId> for Grammar {
+    fn index_mut(&mut self, id: NoteId) -> &mut Note {
+        &mut self.notes[id.index()]
+    }
+}
+
 impl Grammar {
     /// Whether the expression holds any of these kinds of node.
     pub fn has(&self, id: ExprId, kinds: Has) -> bool {

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use hedgerow_xml::dtd::{Entities, ExternalId, Outline};
+use hedgerow_xml::dtd::{Entities, ExternalId, LooseComments, Outline};
 
 use super::ids::ExprId;
 use crate::assessment::Assessment;
@@ -70,6 +70,8 @@ pub struct Doctype {
     pub notations: OrderedMap<String, ExternalId>,
     /// The values of the attributes that name a notation.
     pub notation_values: Vec<ExprId>,
+    /// The comments that no element and no entity has.
+    pub comments: LooseComments,
 }
 
 impl Origin {

@@ -12,6 +12,7 @@
 //! more list and its reference as one more member, which is how parts come to nest. The best choice of parts is the
 //! smallest grammar problem, which is NP-hard.
 
+mod lists;
 mod names;
 mod runs;
 mod subsets;
@@ -22,34 +23,9 @@ use std::collections::{BTreeSet, BinaryHeap};
 use itertools::Itertools;
 
 use crate::{Budget, Exhausted};
+pub use lists::{Costs, List, Order};
+use lists::{Part, Search};
 pub use names::name_from_content;
-
-/// Whether the order of a list's members matters.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Order {
-    /// As in a sequence: only a run of neighbours can be shared.
-    Kept,
-    /// As in a choice or an attribute list: any subset can. Its reference stands where its first member stood.
-    Free,
-}
-
-/// What sharing costs, in the unit of the members' weights.
-#[derive(Clone, Copy, Debug)]
-pub struct Costs {
-    /// A new definition, without its members.
-    pub definition: usize,
-    /// One reference to a definition.
-    pub reference: usize,
-}
-
-/// Members that one operator joins.
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub struct List {
-    /// Equal members have the same number.
-    pub members: Vec<usize>,
-    /// If the list is all of a definition, the member that refers to it. Other lists may then come to use that member.
-    pub reference: Option<usize>,
-}
 
 /// Lists with their common parts taken out.
 #[derive(Clone, Debug)]
@@ -117,40 +93,7 @@ enum Seed {
     Member(usize),
 }
 
-/// Members that several lists have.
-struct Part {
-    members: Vec<usize>,
-    /// The lists that have them.
-    holders: Vec<usize>,
-    saving: usize,
-}
-
-struct Search {
-    lists: Vec<List>,
-    weights: Vec<usize>,
-    /// For each member, the lists that have it.
-    holders: Vec<BTreeSet<usize>>,
-    order: Order,
-    costs: Costs,
-}
-
 impl Search {
-    fn add(&mut self, list: List) {
-        for &member in &list.members {
-            self.holders[member].insert(self.lists.len());
-        }
-        self.lists.push(list);
-    }
-
-    fn weight(&self, members: &[usize]) -> usize {
-        members.iter().map(|&member| self.weights[member]).sum()
-    }
-
-    /// What a new definition saves, if members of this weight stand in so many places.
-    fn saving(&self, weight: usize, places: usize) -> usize {
-        (places * weight).saturating_sub(places * self.costs.reference + weight + self.costs.definition)
-    }
-
     /// Tries every seed, and says whether anything was shared.
     fn round(&mut self, budget: &mut Budget) -> Result<bool, Exhausted> {
         let named = self.lists.iter().positions(|list| list.reference.is_some()).map(Seed::Definition);

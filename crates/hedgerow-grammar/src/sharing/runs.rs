@@ -2,7 +2,7 @@
 
 use itertools::Itertools;
 
-use super::{Part, Search};
+use super::lists::{Part, Search};
 use crate::{Budget, Exhausted};
 
 /// A list, and the position in it at which a run starts.

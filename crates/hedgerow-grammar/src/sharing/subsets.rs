@@ -8,7 +8,7 @@ use std::cmp::Reverse;
 use itertools::Itertools;
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::{Part, Search};
+use super::lists::{Part, Search};
 use crate::{Budget, Exhausted};
 
 pub(super) fn best_with(search: &Search, seed: usize, budget: &mut Budget) -> Result<Option<Part>, Exhausted> {

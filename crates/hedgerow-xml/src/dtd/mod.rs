@@ -269,6 +269,17 @@ impl ElementType {
     }
 }
 
+/// The comments of a DTD that are not, or not only, about an element or an entity.
+#[derive(Clone, Debug, Default)]
+pub struct LooseComments {
+    /// Those before the first declaration, which has them too. They often hold the licence.
+    pub heading: Option<Vec<String>>,
+    /// Those before each notation, by its name.
+    pub notations: IndexMap<String, Vec<String>, FxBuildHasher>,
+    /// Those after the last declaration.
+    pub closing: Vec<String>,
+}
+
 /// A whole DTD.
 #[derive(Clone, Debug, Default)]
 pub struct Dtd {
@@ -280,6 +291,8 @@ pub struct Dtd {
     pub parameters: Entities,
     /// The notations.
     pub notations: IndexMap<String, ExternalId, FxBuildHasher>,
+    /// The comments that the elements and entities do not have.
+    pub comments: LooseComments,
     /// The root that the DOCTYPE names, if it came from one.
     pub root: Option<String>,
     /// Where it is not well-formed, though its meaning is clear.

@@ -123,6 +123,9 @@ impl Job {
         let modules = self.modules(source, sources);
         let target = Target { source_folder: self.folder_of_source(sources), modules, ..self.target.clone() };
         work.notes.extend(Arc::clone(&work.grammar.origin).gaps.unmodelled.iter().cloned());
+        if let Some(what) = target.simplification.and_then(|how| how.strip) {
+            hedgerow_format::fitting::strip(&mut work.grammar, what);
+        }
         let draft = self.format.fit(&mut work, &target).map_err(|unfit| match unfit {
             Unfit::Exhausted(exhausted) => Error::exhausted(exhausted),
             Unfit::Impossible(problem) => Error::at(ErrorKind::Schema, problem, sources.clone()),

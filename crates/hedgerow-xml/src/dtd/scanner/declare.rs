@@ -84,6 +84,7 @@ impl Scanner<'_> {
     /// Enters a declaration in the DTD, with the comments since the last one.
     pub(super) fn declare(&mut self, declaration: Declaration<'_>, place: FileOffset) -> Result<(), Problem> {
         let comments = std::mem::take(&mut self.comments);
+        self.dtd.comments.heading.get_or_insert_with(|| comments.clone());
         let is_external = !self.is_in_internal_subset();
         if let Declaration::Entity { name, .. } | Declaration::Notation(name, _) = declaration
             && name.contains(':')
@@ -138,6 +139,7 @@ impl Scanner<'_> {
             Declaration::Notation(name, id) => {
                 let id = self.checked(id, place);
                 self.dtd.notations.insert(name.into(), id);
+                self.dtd.comments.notations.insert(name.into(), comments);
             }
         }
         Ok(())

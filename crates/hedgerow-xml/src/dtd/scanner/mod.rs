@@ -166,6 +166,7 @@ impl<'a> Scanner<'a> {
     }
 
     fn finish(mut self) -> Dtd {
+        self.dtd.comments.closing = std::mem::take(&mut self.comments);
         let found = validity::check(&self.dtd);
         found.into_iter().for_each(|problem| record(&mut self.dtd.invalid, problem.place, problem.message));
         self.dtd

@@ -4,11 +4,12 @@ use hedgerow_grammar::Occurs;
 use itertools::Itertools;
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::survey::Survey;
+use super::shrinking::Shrinking;
+use super::size;
+use super::survey::{Survey, has_wildcard};
 use super::types::Visibility;
-use super::{Shrinking, size};
 use crate::edit::editor::Editing;
-use crate::edit::tidy::drop_idle_nesting;
+use crate::edit::tidy::groups::drop_idle_nesting;
 use crate::model::{
     AttributeGroupId, AttributeItem, Attributes, Compositor, DerivationMethods, GroupId, Item, Meta, Particle, Schema,
     SimpleBody, Term, Type, Usage,
@@ -200,8 +201,11 @@ fn joined<const N: usize>(metas: [&Meta; N]) -> Option<Meta> {
 fn write_out_groups(schema: &mut Schema, particle: &mut Particle, chosen: &FxHashSet<Item>, is_content: bool) {
     if let Term::Group(id) = particle.term
         && chosen.contains(&Item::Group(id))
-        // An `all` must be a type's whole content. And a type with an empty model has no content, not even blanks.
-        && if is_content { particle.occurs.max != Some(0) && schema[id].model.parts().next().is_some() } else { !schema[id].model.is_all() }
+        && match is_content {
+            // A type with an empty model has no content, not even blanks.
+            true => particle.occurs.max != Some(0) && schema[id].model.parts().next().is_some(),
+            false => !schema[id].model.is_all(),
+        }
         && let Some(meta) = joined([&particle.meta, &schema[id].meta, &schema[id].model.meta])
     {
         let model = std::mem::replace(&mut schema[id].model, Particle::sequence(Vec::new()));
@@ -234,12 +238,6 @@ fn unwrap_lone_member(particle: &mut Particle) {
         let term = std::mem::replace(&mut only.term, Term::Model(Compositor::Sequence, Vec::new()));
         *particle = Particle { meta, occurs, term };
     }
-}
-
-/// Whether the list has a wildcard, or a group in it does.
-pub(super) fn has_wildcard(schema: &Schema, owner: Item) -> bool {
-    let mut owners = schema.groups_below(owner).into_iter().chain([owner]);
-    owners.any(|item| schema.attributes_of(item).is_some_and(|list| list.wildcard.is_some()))
 }
 
 /// Moves the attributes of each chosen group to its reference. Its comments go with them, but a list has no place for

@@ -3,16 +3,14 @@
 
 use std::sync::Arc;
 
-use hedgerow_format::rule_markup;
 use hedgerow_grammar::sharing::{Costs, Order};
 use hedgerow_grammar::{Budget, Name};
 use itertools::Itertools;
 
-use super::Shrinking;
-use super::inline::has_wildcard;
 use super::members::{Exchange, Member, Written};
-use super::survey::Survey;
-use crate::model::{AttributeGroup, AttributeItem, Compositor, Group, Item, Meta, Particle, Schema, Term, XSD};
+use super::shrinking::Shrinking;
+use super::survey::{Survey, has_wildcard, is_only_documented};
+use crate::model::{AttributeGroup, AttributeItem, Compositor, Group, Item, Meta, Particle, Schema, Term};
 use crate::print::Piece;
 
 /// What counts as a list.
@@ -58,12 +56,6 @@ pub(super) fn share(work: &mut Shrinking, which: Lists, budget: &mut Budget) {
             share_particles(work, &survey, &namespace, (&owners, which), budget);
         }
     }
-}
-
-/// Whether a definition may get more users. What it says to other tools, such as a Schematron rule, is about its users.
-pub(super) fn is_only_documented(meta: &Meta) -> bool {
-    meta.foreign.is_empty()
-        && meta.notes().all(|note| note.name.is(XSD, "documentation") && rule_markup(note).is_empty())
 }
 
 fn share_attributes(work: &mut Shrinking, survey: &Survey, namespace: &Arc<str>, owners: &[Item], budget: &mut Budget) {

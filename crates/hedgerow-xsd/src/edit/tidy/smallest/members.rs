@@ -9,8 +9,8 @@ use hedgerow_grammar::{Budget, Name, Occurs};
 use itertools::Itertools;
 use rustc_hash::FxHashMap;
 
-use super::inline::has_wildcard;
 use super::size;
+use super::survey::has_wildcard;
 use crate::model::{AttributeItem, Item, Particle, Schema, Term, Usage};
 use crate::print::{self, Piece};
 

@@ -10,39 +10,24 @@ mod inline;
 mod lists;
 mod members;
 mod names;
+mod shrinking;
 mod size;
 mod survey;
 mod types;
 
-use hedgerow_grammar::{Budget, Name, budgets};
+use hedgerow_grammar::{Budget, budgets};
 
 use crate::edit::editor::Editing;
 use crate::edit::repair::ensure_correct;
-use crate::model::{Compositor, DocumentId, Item, Schema};
+use crate::model::{Compositor, Item, Schema};
 use crate::workarounds::xmlschema::refused_models::is_refused;
 use lists::Lists;
+use shrinking::Shrinking;
+pub(in crate::edit) use shrinking::TypeNames;
 use survey::Survey;
 
 /// A round that saves something makes room for less each time. Real schemas take up to five.
 const MOST_ROUNDS: usize = 16;
-
-/// Whether documents can name the types of the schema.
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub(in crate::edit) enum TypeNames {
-    /// They are the author's, and `xsi:type` is part of the verdict.
-    Visible,
-    /// The schema was just made from a syntax that has no types, so `xsi:type` lies outside the verdict.
-    Free,
-}
-
-/// A schema on its way to its smallest form.
-#[derive(Clone)]
-struct Shrinking {
-    schema: Schema,
-    type_names: TypeNames,
-    /// The definitions that were added. They get their names last, when it is known which of them stay.
-    made: Vec<Item>,
-}
 
 #[derive(Clone, Copy)]
 enum Step {
@@ -122,13 +107,5 @@ impl Shrinking {
             Step::NameFreeTypes | Step::NameTypes => types::share(self)?,
         }
         Ok(())
-    }
-
-    /// Makes a type or a group global, under a name that no schema can have.
-    fn publish(&mut self, item: Item, document: DocumentId) {
-        let name = Name::new(self.schema[document].target.clone(), format!("#{}", self.made.len()));
-        self.schema.rename(item, name);
-        self.schema[document].items.push(item);
-        self.made.push(item);
     }
 }

@@ -8,7 +8,7 @@ use itertools::Itertools;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::survey::Survey;
-use crate::edit::code_name;
+use crate::edit::jaxb::code_name;
 use crate::model::{Compositor, FacetKind, Item, Schema, Term, Type};
 use crate::workarounds::xmlschema::names::without_marks;
 

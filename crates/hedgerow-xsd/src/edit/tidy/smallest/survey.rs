@@ -2,11 +2,12 @@
 
 use std::sync::Arc;
 
+use hedgerow_format::rule_markup;
 use hedgerow_grammar::{OrderedMap, OrderedSet};
 use itertools::Itertools;
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use crate::model::{DerivationMethods, DocumentId, Item, Schema, Term, Type};
+use crate::model::{DerivationMethods, DocumentId, Item, Meta, Schema, Term, Type, XSD};
 
 pub(super) struct Survey {
     /// Every component that is part of the schema with its document, each after the one that it stands in.
@@ -72,4 +73,16 @@ fn included(schema: &Schema, start: DocumentId) -> OrderedSet<DocumentId> {
         found.extend(schema[document].links.iter().filter(|link| link.imported().is_none()).filter_map(|link| link.to));
     }
     found
+}
+
+/// Whether the list has a wildcard, or a group in it does.
+pub(super) fn has_wildcard(schema: &Schema, owner: Item) -> bool {
+    let mut owners = schema.groups_below(owner).into_iter().chain([owner]);
+    owners.any(|item| schema.attributes_of(item).is_some_and(|list| list.wildcard.is_some()))
+}
+
+/// Whether a definition may get more users. What it says to other tools, such as a Schematron rule, is about its users.
+pub(super) fn is_only_documented(meta: &Meta) -> bool {
+    meta.foreign.is_empty()
+        && meta.notes().all(|note| note.name.is(XSD, "documentation") && rule_markup(note).is_empty())
 }

@@ -13,9 +13,9 @@ use hedgerow_grammar::{OrderedMap, OrderedSet};
 use itertools::Itertools;
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::lists::is_only_documented;
-use super::survey::Survey;
-use super::{Shrinking, TypeNames, size};
+use super::shrinking::{Shrinking, TypeNames};
+use super::size;
+use super::survey::{Survey, is_only_documented};
 use crate::components::{Components, named_by_tests};
 use crate::edit::editor::Editing;
 use crate::edit::subset::Occurring;
