@@ -13,6 +13,10 @@ enum Sameness {
 
 /// Replaces a definition by an earlier one with the same body, unless that would lose what its author wrote of it.
 pub(crate) fn merge_equal_definitions(grammar: &mut Grammar) {
+    // A DTD that stays a DTD keeps its parameter entities, since each is a place where users can change it.
+    if grammar.origin.is_as_spelled() {
+        return;
+    }
     // One merge can make the bodies of further definitions equal.
     while merge_once(grammar, Sameness::Body) {}
 }
@@ -40,7 +44,7 @@ fn merge_once(grammar: &mut Grammar, sameness: Sameness) -> bool {
             Sameness::Body => continue,
         };
         let kept = *first.entry(key).or_insert(id);
-        if kept != id && (sameness == Sameness::NameAndBody || !grammar[note].annotations.has_markup()) {
+        if kept != id && (sameness == Sameness::NameAndBody || grammar[note].annotations.is_empty()) {
             replacements.insert(id, kept);
         }
     }

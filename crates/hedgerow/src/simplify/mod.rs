@@ -14,7 +14,7 @@ pub use options::{Example, SimplifyOptions};
 
 use crate::job::Job;
 use crate::read_back::{self, incorrect_output};
-use crate::{Error, Fidelity, Output, OutputOptions, Schema, Simplified, Summary};
+use crate::{Error, Fidelity, Output, OutputOptions, Schema, Simplified, Summary, Syntax};
 
 /// Reading a result can bring to light a little more to simplify. This many rounds have always been enough.
 const MOST_ROUNDS: usize = 4;
@@ -42,12 +42,16 @@ impl Schema {
         job.options.folder = None;
         job.options.plain = false;
         // Rules are about the types of the first result, which further rounds could merge.
-        let rounds = if job.options.schematron.is_some() { 0 } else { MOST_ROUNDS };
+        // The smallest form of an XSD is an edit of that result, which merges none.
+        let is_edited = how.smallest && matches!(first.syntax, Syntax::Xsd | Syntax::Xsd11);
+        let rounds = if job.options.schematron.take().is_some() && !is_edited { 0 } else { MOST_ROUNDS };
+        // Types that were only just made are not yet named by any document, so they may come and go.
+        let ignores_xsi = is_edited && !self.grammar()?.knows_types();
         let (files, after) = deep(|| {
             let mut files = Cow::Borrowed(&first.files);
             let mut round = 0;
             loop {
-                let result = read_back::load(&files, first.syntax, false, false).map_err(incorrect_output)?;
+                let result = read_back::load(&files, first.syntax, false, ignores_xsi).map_err(incorrect_output)?;
                 let (again, after) =
                     join(|| (round < rounds).then(|| result.simplified(&job)), || result.summary(style));
                 match again.transpose()? {
