@@ -38,6 +38,8 @@ struct Lowering<'a> {
     grammar: Grammar,
     /// The bindings of the variant that is being lowered.
     bindings: &'a Bindings<'a>,
+    /// Whether this is the text of a parameter entity.
+    is_in_entity: bool,
     /// The note for each parameter entity, by its name.
     notes: FxHashMap<&'a str, NoteId>,
     /// The note for each default value, so that equal attributes stay one expression.
@@ -58,6 +60,7 @@ pub(crate) fn lower(dtd: &Dtd, namespaces: &Namespaces<'_>, origin: Origin) -> G
         is_as_spelled: origin.is_as_spelled(),
         grammar: Grammar::default(),
         bindings: &Vec::new(),
+        is_in_entity: false,
         notes: FxHashMap::default(),
         defaults: FxHashMap::default(),
         any: FxHashMap::default(),
@@ -132,6 +135,14 @@ impl<'a> Lowering<'a> {
         *self.any.entry(self.bindings).or_insert(named)
     }
 
+    /// The text of a parameter entity, under its name. One that stands in another keeps its name only from DTD to DTD.
+    fn entity(&mut self, name: &'a str, text: impl FnOnce(&mut Self) -> ExprId) -> ExprId {
+        let is_nested = std::mem::replace(&mut self.is_in_entity, true);
+        let inner = text(self);
+        self.is_in_entity = is_nested;
+        if is_nested && !self.is_as_spelled { inner } else { self.named(name, inner) }
+    }
+
     /// The expression under the name of a parameter entity, or under `ANY`.
     fn named(&mut self, name: &'a str, inner: ExprId) -> ExprId {
         let note = *self.notes.entry(name).or_insert_with(|| {
@@ -171,20 +182,14 @@ impl<'a> Lowering<'a> {
                     },
                 )
             }
-            Particle::Named(name, inner) => {
-                let inner = self.particle(inner);
-                self.named(name, inner)
-            }
+            Particle::Named(name, inner) => self.entity(name, |this| this.particle(inner)),
             Particle::Any => self.any(),
         }
     }
 
     fn attributes(&mut self, list: &'a [Attributes], pending: &mut PendingAttributes<'a>) -> ExprId {
         let item = |part: &'a Attributes| match part {
-            Attributes::Named(name, parts) => {
-                let inner = self.attributes(parts, pending);
-                self.named(name, inner)
-            }
+            Attributes::Named(name, parts) => self.entity(name, |this| this.attributes(parts, pending)),
             Attributes::One(definition) if declared_prefix(&definition.name).is_none() => {
                 let name = self.name(&definition.name, NameOf::Attribute);
                 // The first definition of a name takes all of that name with it, and the later ones find nothing.
@@ -216,7 +221,7 @@ impl<'a> Lowering<'a> {
         if let Some(entity) =
             definition.type_entity.as_ref().filter(|_| !matches!(definition.presence, Presence::Fixed(_)))
         {
-            value = self.named(entity, value);
+            value = self.entity(entity, |_| value);
         }
         value
     }

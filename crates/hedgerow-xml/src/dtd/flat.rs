@@ -10,7 +10,10 @@ use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 
-use super::{FileOffset, Problem};
+use super::{Entities, Entity, FileOffset, Problem, Replacement};
+
+/// How many entities inside each other keep their names. Each is one more level of the model.
+const DEEPEST_NAMED: usize = 16;
 
 /// The start and the name of each entity that ends at one offset, innermost first.
 type Ending = Vec<(usize, Arc<str>)>;
@@ -38,17 +41,35 @@ impl Flat {
     }
 
     /// Records that the text since `start` is that of an entity, and ends it with a space, as XML asks.
-    pub fn end_entity(&mut self, name: Arc<str>, start: usize) {
+    pub fn end_entity(&mut self, name: Arc<str>, start: usize, parameters: &Entities) {
+        // A space stands before the text too.
+        self.record_nested(&name, (start + 1).min(self.text.len())..self.text.len(), parameters, 0);
+        self.record(name, start..self.text.len());
+        self.text.push(' ');
+        self.paddings.push(self.text.len());
+    }
+
+    fn record(&mut self, name: Arc<str>, range: Range<usize>) {
         // Entities such as `"| b | i"` are common. Without the separators at their ends they cover whole particles.
         let filler = |character: char| character <= ' ' || character == '|' || character == ',';
-        let inner = self.text[start..].trim_start_matches(filler);
-        let start = self.text.len() - inner.len();
+        let inner = self.text[range.clone()].trim_start_matches(filler);
+        let start = range.end - inner.len();
         let end = start + inner.trim_end_matches(filler).len();
         if start < end {
             self.entities.get_mut().entry(end).or_default().push((start, name));
         }
-        self.text.push(' ');
-        self.paddings.push(self.text.len());
+    }
+
+    /// Records the entities that were expanded when this one was declared, if its text stands here unchanged.
+    fn record_nested(&mut self, name: &str, range: Range<usize>, parameters: &Entities, depth: usize) {
+        let Some(Entity { replacement: Replacement::Text(text), nested, .. }) = parameters.get(name) else { return };
+        if depth < DEEPEST_NAMED && !nested.is_empty() && self.text.get(range.clone()) == Some(text) {
+            for (inner, part) in nested {
+                let part = range.start + part.start..range.start + part.end;
+                self.record_nested(inner, part.clone(), parameters, depth + 1);
+                self.record(inner.clone(), part);
+            }
+        }
     }
 
     /// Whether `rest`, an ending of the text, follows right on an entity.

@@ -11,6 +11,7 @@ mod scanner;
 mod tests;
 mod validity;
 
+use std::ops::Range;
 use std::sync::Arc;
 
 use indexmap::IndexMap;
@@ -119,6 +120,8 @@ pub struct Entity {
     pub is_external: bool,
     /// The comments before its declaration.
     pub comments: Vec<String>,
+    /// The parameter entities that its literal refers to, each with the part of its text that came from there.
+    pub nested: Vec<(Arc<str>, Range<usize>)>,
 }
 
 /// Entities by name, in the order of their declarations.

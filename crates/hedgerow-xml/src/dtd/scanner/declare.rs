@@ -1,5 +1,8 @@
 //! Enters a parsed declaration in the DTD, with its literals expanded.
 
+use std::ops::Range;
+use std::sync::Arc;
+
 use super::{NOT_IN_SUBSET, Scanner, parameter_reference};
 use crate::dtd::declaration::{Declaration, EntityValue};
 use crate::dtd::{AttributeType, Attributes, Entity, ExternalId, FileOffset, Presence, Problem, Replacement};
@@ -22,8 +25,15 @@ impl Scanner<'_> {
     }
 
     /// Appends the replacement text of an entity with this literal. Parameter entities and character references are
-    /// expanded now; references to general entities stay until the entity is used (section 4.5 of XML 1.0).
-    fn entity_value(&mut self, mut literal: &str, place: FileOffset, value: &mut String) -> Result<(), Problem> {
+    /// expanded now; references to general entities stay until the entity is used (section 4.5 of XML 1.0). Gives the
+    /// entities that were expanded, each with its part of the text.
+    fn entity_value(
+        &mut self,
+        mut literal: &str,
+        place: FileOffset,
+        value: &mut String,
+    ) -> Result<Vec<(Arc<str>, Range<usize>)>, Problem> {
+        let mut nested = Vec::new();
         while let Some(at) = memchr::memchr2(b'%', b'&', literal.as_bytes()) {
             value.push_str(&literal[..at]);
             literal = &literal[at..];
@@ -33,7 +43,9 @@ impl Scanner<'_> {
                     self.malformed(place, NOT_IN_SUBSET);
                 }
                 let frame = self.open(name, place)?;
+                let start = value.len();
                 self.entity_value(&frame.text[frame.at..], place, value)?;
+                nested.extend((start < value.len()).then_some((frame.entity, start..value.len())));
                 self.expansion.leave();
                 length = name.len() + 2;
             } else if literal.starts_with("&#") {
@@ -53,7 +65,7 @@ impl Scanner<'_> {
             literal = &literal[length..];
         }
         value.push_str(literal);
-        Ok(())
+        Ok(nested)
     }
 
     /// Normalizes the default values, and records whether each definition is external.
@@ -116,6 +128,7 @@ impl Scanner<'_> {
                 if (if parameter { &self.dtd.parameters } else { &self.dtd.entities }).contains_key(name) {
                     return Ok(());
                 }
+                let mut nested = Vec::new();
                 let replacement = match value {
                     EntityValue::External(id, None) => Replacement::External(self.checked(id, place)),
                     EntityValue::External(id, Some(notation)) => {
@@ -126,12 +139,12 @@ impl Scanner<'_> {
                     }
                     EntityValue::Literal(literal) => {
                         let mut value = String::new();
-                        self.entity_value(literal, place, &mut value)?;
+                        nested = self.entity_value(literal, place, &mut value)?;
                         Replacement::Text(value.into())
                     }
                 };
                 let entities = if parameter { &mut self.dtd.parameters } else { &mut self.dtd.entities };
-                entities.insert(name.into(), Entity { replacement, place, is_external, comments });
+                entities.insert(name.into(), Entity { replacement, place, is_external, comments, nested });
             }
             Declaration::Notation(name, _) if self.dtd.notations.contains_key(name) => {
                 self.invalid(place, format!("the notation `{name}` is declared again; the first declaration counts"));

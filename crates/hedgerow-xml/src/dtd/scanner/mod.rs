@@ -385,7 +385,7 @@ impl<'a> Scanner<'a> {
                     } else if flat.text.starts_with("<!ELEMENT") && !is_balanced(&flat.text[entity_start..]) {
                         self.invalid(start, format!("the parentheses of `%{};` do not pair up", frame.entity));
                     }
-                    flat.end_entity(frame.entity, entity_start);
+                    flat.end_entity(frame.entity, entity_start, &self.dtd.parameters);
                 }
                 Some(b'%') if self.enter(flat.text.len())? => {
                     if is_in_subset {
