@@ -10,6 +10,23 @@ const FEW: usize = 3;
 const SHORT: usize = 32;
 /// The fewest owners of a part that is called `common`.
 const MANY: usize = 8;
+/// The words with which authors say what kind of definition a name is for. They say nothing of what is in it.
+const KINDS: [&str; 14] = [
+    "att",
+    "attlist",
+    "attrib",
+    "attributes",
+    "attrs",
+    "atts",
+    "choice",
+    "class",
+    "content",
+    "elements",
+    "group",
+    "mix",
+    "model",
+    "sequence",
+];
 
 /// A name such as `id.lang.attributes`, `aria.attributes` or `common.attributes`, for which `is_free` holds.
 ///
@@ -55,6 +72,8 @@ fn stems(names: &[impl AsRef<str>], kind: &str) -> Vec<String> {
     let stem = |name: &str| {
         let local = name.rsplit(':').next().unwrap_or(name);
         let stem = identifier(local.strip_suffix(kind).and_then(|stem| stem.strip_suffix('.')).unwrap_or(local));
+        let is_kind = |parts: &(&str, &str)| KINDS.iter().any(|kind| kind.eq_ignore_ascii_case(parts.1));
+        let stem = stem.rsplit_once('.').filter(is_kind).map_or(&*stem, |parts| parts.0);
         let stem = stem.split('.').filter(|word| !word.is_empty() && *word != "etc").join(".");
         (stem.starts_with(char::is_alphabetic) && stem.len() <= 2 * SHORT).then_some(stem)
     };
@@ -68,7 +87,7 @@ fn shared_word(names: &[String]) -> Option<String> {
         let counts = picked.iter().copied().counts();
         let word = picked.into_iter().find(|word| counts[word] > 1 && 3 * counts[word] >= 2 * names.len())?;
         // A prefix such as `db` says nothing by itself.
-        Some(word.join(".")).filter(|word| word.len() > 2)
+        Some(word.join(".")).filter(|word| word.len() > 2 && !KINDS.iter().any(|kind| kind.eq_ignore_ascii_case(word)))
     };
     let leading = |count: usize| most(words.iter().filter_map(|words| words.get(..count)).collect());
     leading(2).or_else(|| leading(1)).or_else(|| most(words.iter().filter_map(|it| it.rchunks(1).next()).collect()))
@@ -101,6 +120,8 @@ mod tests {
     fn a_name_says_what_is_in_the_part_or_who_uses_it() {
         assert_eq!(name("id xml:lang", "a b c", &[]), "id.lang.attributes");
         assert_eq!(name("aria-label aria-hidden aria-busy role", "a b c", &[]), "aria.attributes");
+        assert_eq!(name("core.attrib i18n.attrib", "a b c", &[]), "core.i18n.attributes");
+        assert_eq!(name("a-atts b-atts c-atts d-atts", "x y z", &[]), "a-atts.b-atts.etc.attributes");
         assert_eq!(name("id lang dir class", "td th", &[]), "td.th.attributes");
         assert_eq!(name("id lang dir class", "orderedList simpleList itemList", &[]), "List.attributes");
         assert_eq!(name("id lang dir class", "a b c d e f g h", &[]), "common.attributes");

@@ -5,7 +5,7 @@ mod subset;
 
 use std::borrow::Cow;
 
-use hedgerow_format::Rewrites;
+use hedgerow_format::{Rewrites, Strip};
 use hedgerow_grammar::Style;
 use hedgerow_grammar::stack::{deep, join};
 use hedgerow_rewrite::{EqualDefinitions, Rewriting, Size};
@@ -36,13 +36,16 @@ impl Schema {
         job.options.read_back |= how.smallest;
         let style = job.format.style(&job.target);
         let (first, before) = deep(|| join(|| self.simplified(&job), || self.summary(style)));
-        let first = first?;
+        let mut first = first?;
+        if how.strip == Some(Strip::Annotations) && self.has_embedded_rules() {
+            first.report.notes.push("the embedded Schematron rules were taken out with the other annotations".into());
+        }
         let before = before?;
         // Further rounds read the result, which is in its folder already.
         job.options.folder = None;
         job.options.plain = false;
-        // Rules are about the types of the first result, which further rounds could merge.
-        // The smallest form of an XSD is an edit of that result, which merges none.
+        // Rules are about the types of the first result, which further rounds could merge. But the smallest form of an XSD
+        // is an edit of that result, which merges none.
         let is_edited = how.smallest && matches!(first.syntax, Syntax::Xsd | Syntax::Xsd11);
         let rounds = if job.options.schematron.take().is_some() && !is_edited { 0 } else { MOST_ROUNDS };
         // Types that were only just made are not yet named by any document, so they may come and go.
