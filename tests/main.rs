@@ -25,6 +25,7 @@ mod regressions;
 mod rule_changes;
 mod schematron;
 mod shape;
+mod simplified_dtd;
 mod snapshots;
 mod stored;
 mod support;

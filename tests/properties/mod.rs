@@ -8,6 +8,7 @@ mod languages;
 mod model;
 mod random_rnc;
 mod random_xsd;
+mod smallest;
 mod translation;
 
 use std::path::Path;

@@ -5,6 +5,7 @@ mod edits;
 mod instances;
 mod literals;
 mod repairs;
+mod smallest;
 mod translated_tests;
 mod versions;
 mod wsdl;

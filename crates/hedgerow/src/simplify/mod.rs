@@ -5,7 +5,7 @@ mod subset;
 
 use std::borrow::Cow;
 
-use hedgerow_format::{Rewrites, Strip};
+use hedgerow_format::{DROPPED_RULES, Rewrites, Strip};
 use hedgerow_grammar::Style;
 use hedgerow_grammar::stack::{deep, join};
 use hedgerow_rewrite::{EqualDefinitions, Rewriting, Size};
@@ -38,6 +38,7 @@ impl Schema {
         let (first, before) = deep(|| join(|| self.simplified(&job), || self.summary(style)));
         let mut first = first?;
         if how.strip == Some(Strip::Annotations) && self.has_embedded_rules() {
+            first.report.notes.retain(|note| note != DROPPED_RULES);
             first.report.notes.push("the embedded Schematron rules were taken out with the other annotations".into());
         }
         let before = before?;
