@@ -65,24 +65,36 @@ pub(super) fn references(grammar: &Grammar, shapes: &Shapes) -> OrderedMap<ExprI
     counts
 }
 
-/// About how many characters the expression takes where it stands.
-pub(super) fn length(grammar: &Grammar, id: ExprId) -> usize {
-    let of_parts = || grammar.parts(id).into_iter().map(|part| length(grammar, part)).sum::<usize>();
-    match &grammar[id] {
-        Expr::Noted(note, _) => {
-            grammar[*note].name.as_ref().map_or_else(of_parts, |name| name.len() + "%;".len() + GAP)
-        }
-        Expr::Element(rule) => grammar.label(*rule).listed().map(|name| name.local.len() + GAP).sum(),
-        Expr::Attribute(names, _) => grammar[*names].stem().len() + " #IMPLIED".len() + of_parts(),
-        Expr::Data(datatype) => datatype.literal().map_or(datatype.builtin().name().len(), |it| it.text().len()) + GAP,
-        Expr::Text => "CDATA".len() + GAP,
-        Expr::Choice(_) | Expr::Seq(_) if !grammar.has(id, Has::ATTRIBUTES) => of_parts() + "()".len(),
-        _ => of_parts(),
-    }
+/// How size is counted: in characters, and so many more for each name, value or reference.
+#[derive(Clone, Copy)]
+pub(super) struct Measure {
+    pub per_word: usize,
 }
 
-pub(super) fn total_length(grammar: &Grammar, shapes: &Shapes) -> usize {
-    let declared = |id| entity(grammar, id).map_or(0, |it| DECLARATION + length(grammar, id) + length(grammar, it.1));
-    let of_elements = declarations(grammar, shapes).into_iter().map(|declaration| length(grammar, declaration.1));
-    references(grammar, shapes).into_keys().map(declared).chain(of_elements).sum()
+impl Measure {
+    /// What a reader minds. One long name is less to take in than four short ones.
+    pub const WORDS: Measure = Measure { per_word: 10 };
+    pub const CHARACTERS: Measure = Measure { per_word: 0 };
+
+    /// About the size of the expression where it stands.
+    pub fn of(self, grammar: &Grammar, id: ExprId) -> usize {
+        let word = |text: &str| text.len() + GAP + self.per_word;
+        let of_parts = || grammar.parts(id).into_iter().map(|part| self.of(grammar, part)).sum::<usize>();
+        match &grammar[id] {
+            Expr::Noted(note, _) => grammar[*note].name.as_ref().map_or_else(of_parts, |name| word(name) + "%;".len()),
+            Expr::Element(rule) => grammar.label(*rule).listed().map(|name| word(&name.local)).sum(),
+            Expr::Attribute(names, _) => word(grammar[*names].stem()) + "#IMPLIED".len() + of_parts(),
+            Expr::Data(datatype) => word(datatype.literal().map_or(datatype.builtin().name(), |value| value.text())),
+            Expr::Text => word("CDATA"),
+            Expr::Choice(_) | Expr::Seq(_) if !grammar.has(id, Has::ATTRIBUTES) => of_parts() + "()".len(),
+            _ => of_parts(),
+        }
+    }
+
+    pub fn of_all(self, grammar: &Grammar, shapes: &Shapes) -> usize {
+        let declared =
+            |id| entity(grammar, id).map_or(0, |it| DECLARATION + self.of(grammar, id) + self.of(grammar, it.1));
+        let of_elements = declarations(grammar, shapes).into_iter().map(|declaration| self.of(grammar, declaration.1));
+        references(grammar, shapes).into_keys().map(declared).chain(of_elements).sum()
+    }
 }

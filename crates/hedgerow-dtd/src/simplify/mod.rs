@@ -1,8 +1,8 @@
 //! What `simplify` does to a grammar that has been fitted to a DTD. A named definition is a parameter entity here.
 //!
 //! For the smallest form, aliases and entities that are used once are written out, and each repeated part gets an entity.
-//! Size is counted in characters, since a reference is as long as several short names. Rounds go on while they save any,
-//! so a second run changes nothing.
+//! The aim is fewer words, but a reference is as long as several short names. So if that would make the text longer,
+//! the aim is fewer characters. Rounds go on while they save any, so a second run changes nothing.
 
 mod comments;
 mod entities;
@@ -12,7 +12,7 @@ use hedgerow_format::Target;
 use hedgerow_grammar::{Budget, Expr, ExprId, Grammar, Memo, OrderedMap, budgets};
 
 use crate::print::print;
-use entities::{Shapes, change_declarations, entity, references, total_length};
+use entities::{Measure, Shapes, change_declarations, entity, references};
 use share::Lists;
 
 /// A round that saves something makes room for less each time. Real DTDs take up to five.
@@ -20,31 +20,36 @@ const MOST_ROUNDS: usize = 16;
 
 /// `unfitted` is the grammar as it was before fitting, with all the entities of the source.
 pub(crate) fn simplify(grammar: &mut Grammar, shapes: &mut Shapes, unfitted: &Grammar, target: &Target) {
-    let mut plain = (grammar.clone(), shapes.clone());
-    comments::rehome(&mut plain.0, shapes, unfitted);
-    if target.simplification.is_some_and(|how| how.is_smallest) {
-        shrink(grammar, shapes);
-        comments::rehome(grammar, shapes, unfitted);
-        // The printer writes references out where libxml2 would refuse so many, so only it knows what was saved.
-        let length = |grammar, shapes| print(grammar, shapes, target).iter().map(|file| file.text.len()).sum::<usize>();
-        if length(grammar, shapes) < length(&plain.0, &plain.1) {
-            return;
-        }
+    let fitted = target.simplification.is_some_and(|how| how.is_smallest).then(|| (grammar.clone(), shapes.clone()));
+    comments::rehome(grammar, shapes, unfitted);
+    let Some(fitted) = fitted else { return };
+    // The printer writes references out where libxml2 would refuse so many, so only it knows what was saved.
+    let length = |grammar: &Grammar, shapes: &Shapes| {
+        print(grammar, shapes, target).iter().map(|file| file.text.len()).sum::<usize>()
+    };
+    let plain = length(grammar, shapes);
+    let mut shrunk = [Measure::WORDS, Measure::CHARACTERS].into_iter().map(|measure| {
+        let (mut grammar, mut shapes) = fitted.clone();
+        shrink(&mut grammar, &mut shapes, measure);
+        comments::rehome(&mut grammar, &shapes, unfitted);
+        (grammar, shapes)
+    });
+    if let Some(shorter) = shrunk.find(|(grammar, shapes)| length(grammar, shapes) < plain) {
+        (*grammar, *shapes) = shorter;
     }
-    (*grammar, *shapes) = plain;
 }
 
-fn shrink(grammar: &mut Grammar, shapes: &mut Shapes) {
+fn shrink(grammar: &mut Grammar, shapes: &mut Shapes, measure: Measure) {
     let budget = &mut Budget::new(budgets::SHARED_PARTS);
-    let mut size = total_length(grammar, shapes);
+    let mut size = measure.of_all(grammar, shapes);
     for _ in 0..MOST_ROUNDS {
         let mut trial = shapes.clone();
         inline(grammar, &mut trial);
         for which in [Lists::Attributes, Lists::Enumerations, Lists::Sequences, Lists::Choices] {
-            share::share(grammar, &mut trial, which, budget);
+            share::share(grammar, &mut trial, which, measure, budget);
         }
         inline(grammar, &mut trial);
-        let smaller = total_length(grammar, &trial);
+        let smaller = measure.of_all(grammar, &trial);
         if smaller >= size {
             break;
         }

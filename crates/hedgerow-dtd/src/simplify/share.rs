@@ -7,7 +7,7 @@ use hedgerow_grammar::{Budget, Expr, ExprId, Grammar, Has, Memo, OrderedMap, Spa
 use itertools::Itertools;
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::entities::{DECLARATION, Shapes, change_declarations, declarations, entity, length, references};
+use super::entities::{DECLARATION, Measure, Shapes, change_declarations, declarations, entity, references};
 
 /// About the characters of a reference with a name such as `id.lang.attributes`, and its separator.
 const REFERENCE: usize = 26;
@@ -108,7 +108,7 @@ fn find(grammar: &Grammar, shapes: &Shapes, which: Lists) -> Vec<(Site, Vec<Expr
     found
 }
 
-pub(super) fn share(grammar: &mut Grammar, shapes: &mut Shapes, which: Lists, budget: &mut Budget) {
+pub(super) fn share(grammar: &mut Grammar, shapes: &mut Shapes, which: Lists, measure: Measure, budget: &mut Budget) {
     let found = find(grammar, shapes, which);
     // Each member by what makes it equal to another. The order of an enumeration says nothing.
     let mut members = OrderedMap::<Vec<ExprId>, ExprId>::default();
@@ -126,9 +126,10 @@ pub(super) fn share(grammar: &mut Grammar, shapes: &mut Shapes, which: Lists, bu
     });
     let lists = lists.collect_vec();
     let members = members.into_values().collect_vec();
-    let weights = members.iter().map(|&member| length(grammar, member)).collect_vec();
+    let weights = members.iter().map(|&member| measure.of(grammar, member)).collect_vec();
     let order = if which == Lists::Sequences { Order::Kept } else { Order::Free };
-    let costs = Costs { definition: DECLARATION + REFERENCE, reference: REFERENCE };
+    let reference = REFERENCE + measure.per_word;
+    let costs = Costs { definition: DECLARATION + reference, reference };
     let shared = sharing::share(lists.clone(), &weights, order, costs, budget);
 
     let entities = references(grammar, shapes).into_keys();
