@@ -26,6 +26,7 @@ mod rule_changes;
 mod schematron;
 mod shape;
 mod simplified_dtd;
+mod simplify;
 mod snapshots;
 mod stored;
 mod support;

@@ -11,7 +11,11 @@ libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
     let Some(Some(schema)) = schemas.next() else { return };
     let result = match (job % 4, schemas.next().flatten()) {
         (_, Some(other)) => schema.union(&other, target),
-        (0, _) => schema.simplify(target).map(|simplified| simplified.output),
+        (0, _) => {
+            let mut how = hedgerow::SimplifyOptions::default();
+            how.smallest = job & 4 != 0;
+            schema.simplify_with(&how, target).map(|simplified| simplified.output)
+        }
         (1, _) => schema.rewrite(&[Pass::ALL[usize::from(job / 4) % Pass::ALL.len()]], target),
         (2, _) if target.takes_schematron() => {
             let mut options = hedgerow::OutputOptions::from(target);

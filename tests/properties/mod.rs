@@ -2,6 +2,7 @@
 //!
 //! `HEDGEROW_SEEDS=20` runs twenty times as many cases.
 
+mod annotated;
 mod classes;
 mod formatting;
 mod languages;

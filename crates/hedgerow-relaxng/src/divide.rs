@@ -26,26 +26,39 @@ pub(crate) fn divided(mut whole: Module, modules: &Modules, names: &[String]) ->
     undivided.for_each(|component| members[modules.at(component.span)].push(component));
     let mut header = std::mem::take(&mut whole.header);
     let mut footer = whole.body.take_annotations();
-    let module = |members: Vec<Component>| {
+    let module = |(index, mut members): (usize, Vec<Component>)| {
+        if index > 0 {
+            header = take_header(&mut members);
+        }
         // The first module takes the header and the last comments. One that has no member says so in its own.
         header.extend(members.is_empty().then(|| NOTHING_LEFT.into()));
         let body = Pattern::from(PatternKind::Grammar(members)).annotated(std::mem::take(&mut footer));
         Module { header: std::mem::take(&mut header), body, ..whole.clone() }
     };
-    members.into_iter().map(module).zip([Inclusion::Never].into_iter().chain(std::iter::repeat(further))).collect()
+    members.into_iter().enumerate().map(module).zip([Inclusion::Never].into_iter().chain(std::iter::repeat(further))).collect()
 }
 
-/// The member with a place in one module. A `div` that has definitions of several gives way to its members.
+/// The member as it can stand in one module. A `div` that has definitions of several gives way to its members.
 fn within_one_module(mut member: Component, modules: &Modules) -> Vec<Component> {
     let ComponentKind::Div(inner) = &mut member.kind else { return vec![member] };
     *inner = std::mem::take(inner).into_iter().flat_map(|inner| within_one_module(inner, modules)).collect();
-    member.span = inner.first().map_or(member.span, |first| first.span);
-    if inner.iter().map(|inner| modules.at(inner.span)).all_equal() {
+    if inner.iter().all(|inner| modules.at(inner.span) == modules.at(member.span)) {
         return vec![member];
     }
     // Its annotations stay, on a `div` that is empty.
     let inner = std::mem::take(inner);
     [member].into_iter().chain(inner).collect()
+}
+
+/// Flattening puts a module's members in a `div`, with its header as the comments of that. This undoes it.
+fn take_header(members: &mut Vec<Component>) -> Vec<String> {
+    let first = members.iter().position(|member| !matches!(member.kind, ComponentKind::Include(..)));
+    let is_plain = |member: &Component| !member.annotations().has_markup() && member.annotations().below.is_empty();
+    let Some(first) = first.filter(|&first| is_plain(&members[first])) else { return Vec::new() };
+    let ComponentKind::Div(inner) = &mut members[first].kind else { return Vec::new() };
+    let (inner, annotations) = (std::mem::take(inner), members[first].take_annotations());
+    members.splice(first..=first, inner);
+    [annotations.comments, annotations.trailing].concat()
 }
 
 /// Whether any element is in a namespace, which a module would then have as its default and pass down.

@@ -245,6 +245,7 @@ class Trial:
         # The source's own syntax is drawn more often, since edits are tried only there.
         targets = SYNTAXES + [source.paths[0].suffix[1:]] * 2
         self.check(["simplify"], source, self.chance.choice(targets))
+        self.check(["simplify", "--smallest"], source, self.chance.choice(targets))
         self.check(["rewrite", "--pass", ",".join(self.chance.sample(PASSES, 2))], source, self.chance.choice(targets))
         operation = self.chance.choice(list(OPERATIONS))
         if revision and (both := self.combined(source, revision, operation)):

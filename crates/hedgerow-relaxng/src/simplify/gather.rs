@@ -101,7 +101,7 @@ impl Gathering {
                     outline.extend(std::mem::replace(&mut self.lifted, outer));
                 }
                 ComponentKind::Div(inner) | ComponentKind::Include(_, inner) => {
-                    outline.push(Member::Div(self.model.leaves.notes(annotations), self.members(inner)));
+                    outline.push(Member::Div(self.model.leaves.notes(annotations), member.span, self.members(inner)));
                 }
                 ComponentKind::Annotation(_) => outline.push(Member::Annotation(member.annotated(annotations).into())),
             }

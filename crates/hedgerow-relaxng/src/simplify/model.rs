@@ -59,7 +59,7 @@ pub struct Definition {
 /// What stands in the grammar, in the author's order.
 pub enum Member {
     Definition(DefinitionId),
-    Div(NotesId, Vec<Member>),
+    Div(NotesId, Span, Vec<Member>),
     /// Foreign markup.
     Annotation(Box<Component>),
 }

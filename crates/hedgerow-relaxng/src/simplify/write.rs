@@ -24,7 +24,7 @@ pub fn members(model: &Model) -> Vec<Component> {
 fn has_definitions(member: &Member) -> bool {
     match member {
         Member::Definition(_) => true,
-        Member::Div(_, inner) => inner.iter().any(has_definitions),
+        Member::Div(_, _, inner) => inner.iter().any(has_definitions),
         Member::Annotation(_) => false,
     }
 }
@@ -35,7 +35,7 @@ fn outlined(model: &Model, outline: &[Member], unwritten: &mut FxHashSet<Definit
         match member {
             Member::Definition(id) => members.extend(unwritten.remove(id).then(|| definition(model, *id))),
             Member::Annotation(annotation) => members.push(Component::clone(annotation)),
-            Member::Div(notes, inner) => {
+            Member::Div(notes, span, inner) => {
                 let before = unwritten.len();
                 let inner = outlined(model, inner, unwritten);
                 // A division is about its definitions, and goes when the last of them has gone.
@@ -45,7 +45,7 @@ fn outlined(model: &Model, outline: &[Member], unwritten: &mut FxHashSet<Definit
                 match *notes {
                     NotesId::NONE => members.extend(inner),
                     _ => {
-                        members.push(Component::from(ComponentKind::Div(inner)).annotated(model.leaves[*notes].clone()))
+                        members.push(Component::new(ComponentKind::Div(inner), *span).annotated(model.leaves[*notes].clone()))
                     }
                 }
             }
