@@ -103,6 +103,20 @@ fn an_assertion_on_a_group_does_not_move_to_its_last_member() {
 }
 
 #[test]
+fn an_alternative_with_a_rule_takes_over_no_other() {
+    let source = format!(
+        "{SCHEMATRON} element r {{ [ s:assert [ test = '@k' ] ] element a {{ text }} | element a {{ empty }} }}"
+    );
+    assert!(plain(&source).contains("element a { text } | element a { empty }"));
+}
+
+#[test]
+fn an_element_with_a_rule_is_not_shared() {
+    let source = format!("{SCHEMATRON} start = element r {{ x, y }} x = element a {{ text }} [ s:assert [ test = '@k' ] ] y = element a {{ text }}");
+    assert!(plain(&source).ends_with("y = element a { text }"));
+}
+
+#[test]
 fn chosen_roots_keep_their_definitions() {
     let sandbox = Sandbox::new();
     sandbox.write(

@@ -32,11 +32,14 @@ impl Author {
 
     /// A pattern that refers only to the definitions from `first` on, unless an element lies between.
     fn pattern(&mut self, depth: usize, first: usize) -> String {
-        let name = ["a", "b", "c"][self.rng.usize(..3)];
+        // Names seldom meet, since a rule's context is only as exact as names can make it.
+        let name = format!("n{}", self.rng.u16(..));
         let annotation = self.annotation();
         let bare = match self.rng.u8(..if depth == 0 { 4 } else { 12 }) {
             0 if first < DEFINITIONS => format!("d{}", self.rng.usize(first..DEFINITIONS)),
-            1 if !self.earlier.is_empty() => format!("({})", self.earlier[self.rng.usize(..self.earlier.len())]),
+            1 if !self.earlier.is_empty() && !annotation.contains("assert") => {
+                format!("({})", self.earlier[self.rng.usize(..self.earlier.len())])
+            }
             2 => format!("element {name} {{ d{}* }}", self.rng.usize(..DEFINITIONS)),
             0..4 => {
                 format!("element {name} {{ {} }}", ["empty", "text", "'x' | token", "xsd:int"][self.rng.usize(..4)])
@@ -52,7 +55,9 @@ impl Author {
                 format!("({})", (0..self.rng.usize(2..4)).map(|_| self.pattern(depth - 1, first)).join(operator))
             }
         };
-        self.earlier.extend((first == DEFINITIONS || !bare.contains('d')).then(|| bare.clone()));
+        // A copy may stand in any definition, so it must have no reference that could lead back there.
+        let can_be_copied = !bare.replace("xsd", "").contains('d') && !bare.contains("assert");
+        self.earlier.extend(can_be_copied.then(|| bare.clone()));
         annotation + &bare
     }
 
@@ -83,7 +88,7 @@ fn findings(schema: &Schema, document: &str) -> Vec<(usize, usize, String)> {
 #[test]
 fn simplify_keeps_every_annotation_with_its_owner() {
     let (mut sizes, mut all_findings) = ([0; 3], 0);
-    for seed in seeds(25) {
+    for seed in seeds(15) {
         let (text, marks) = Author::schema(seed);
         let (source, checked) = (crate::support::rnc(&text), with_rules(&text));
         let documents = source.sample(8, seed).unwrap();

@@ -35,7 +35,12 @@ pub(crate) fn divided(mut whole: Module, modules: &Modules, names: &[String]) ->
         let body = Pattern::from(PatternKind::Grammar(members)).annotated(std::mem::take(&mut footer));
         Module { header: std::mem::take(&mut header), body, ..whole.clone() }
     };
-    members.into_iter().enumerate().map(module).zip([Inclusion::Never].into_iter().chain(std::iter::repeat(further))).collect()
+    members
+        .into_iter()
+        .enumerate()
+        .map(module)
+        .zip([Inclusion::Never].into_iter().chain(std::iter::repeat(further)))
+        .collect()
 }
 
 /// The member as it can stand in one module. A `div` that has definitions of several gives way to its members.

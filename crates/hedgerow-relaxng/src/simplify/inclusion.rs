@@ -83,6 +83,9 @@ impl Comparison<'_> {
         {
             return false;
         }
+        if self.has_effects(wide) {
+            return false;
+        }
         if let Some(&known) = self.inclusion.known.get(&(wide, narrow)) {
             return known;
         }
@@ -93,6 +96,13 @@ impl Comparison<'_> {
         self.depth -= 1;
         self.inclusion.known.insert((wide, narrow), answer);
         answer
+    }
+
+    /// Whether the pattern has a rule or a default value, which would come to apply to what it takes over.
+    fn has_effects(&self, id: PatternId) -> bool {
+        let model = self.model;
+        let of_definition = if let Kind::Ref(target) = model[id].kind { model[target].notes } else { NotesId::NONE };
+        [model[id].notes, of_definition].iter().any(|&notes| model.leaves.are_bound_to_place(notes))
     }
 
     fn is_nullable(&mut self, id: PatternId) -> bool {

@@ -64,7 +64,8 @@ pub fn refer(model: &mut Model, definitions: &FxHashMap<PatternId, DefinitionId>
     let all = Usage::of(model).definitions.into_iter().chain(definitions.values().copied());
     for id in all.sorted().dedup() {
         let body = model[id].body;
-        let is_own = definitions.get(&body) == Some(&id);
+        // An assertion on a definition would be about all that share its element.
+        let is_own = definitions.get(&body) == Some(&id) || model.leaves.are_bound_to_place(model[id].notes);
         model[id].body = if is_own { referring.parts(model, body) } else { referring.pattern(model, body) };
     }
 }

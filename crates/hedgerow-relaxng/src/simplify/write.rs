@@ -44,9 +44,8 @@ fn outlined(model: &Model, outline: &[Member], unwritten: &mut FxHashSet<Definit
                 }
                 match *notes {
                     NotesId::NONE => members.extend(inner),
-                    _ => {
-                        members.push(Component::new(ComponentKind::Div(inner), *span).annotated(model.leaves[*notes].clone()))
-                    }
+                    _ => members
+                        .push(Component::new(ComponentKind::Div(inner), *span).annotated(model.leaves[*notes].clone())),
                 }
             }
         }
