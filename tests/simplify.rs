@@ -112,7 +112,9 @@ fn an_alternative_with_a_rule_takes_over_no_other() {
 
 #[test]
 fn an_element_with_a_rule_is_not_shared() {
-    let source = format!("{SCHEMATRON} start = element r {{ x, y }} x = element a {{ text }} [ s:assert [ test = '@k' ] ] y = element a {{ text }}");
+    let source = format!(
+        "{SCHEMATRON} start = element r {{ x, y }} x = element a {{ text }} [ s:assert [ test = '@k' ] ] y = element a {{ text }}"
+    );
     assert!(plain(&source).ends_with("y = element a { text }"));
 }
 
