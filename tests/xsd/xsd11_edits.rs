@@ -102,7 +102,8 @@ fn a_repair_keeps_the_assertions_but_for_those_whose_values_it_changes() {
 #[test]
 fn a_flag_that_was_not_given_is_not_blamed() {
     let sandbox = Sandbox::new();
-    sandbox.write("in.rnc", "datatypes d = 'urn:unknown' element a { d:odd }");
+    // Jing refuses so large a year, and the exception is dropped for its sake.
+    sandbox.write("in.rnc", "start = element a { xsd:gYear - far } far = xsd:gYear '123456789012'");
     let ran = sandbox.run("simplify in.rnc out.rnc");
     assert!(ran.code == 1 && ran.err.contains("unless `--allow` names") && !ran.err.contains("--exact"), "{}", ran.err);
     assert_eq!(sandbox.run("simplify in.rnc out.rnc --allow datatype").code, 0);
