@@ -29,6 +29,7 @@ mod simplified_dtd;
 mod simplify;
 mod snapshots;
 mod stored;
+mod subsets;
 mod support;
 mod transcription;
 mod travel;

@@ -8,7 +8,7 @@ from hedgerow._documents import Cover, FailedAssertion, Finding, Problem, TypedE
 from hedgerow._errors import BudgetError, Error, FileError, InternalError, SchemaError, UsageError
 from hedgerow._formatting import FormatOptions, FormatSyntax, format_file, format_text
 from hedgerow._names import ChangeKind, Class, Fidelity, InputSyntax, LossKind, Pass, Relation, Severity, Syntax
-from hedgerow._options import LoadOptions, OutputOptions, ValidateOptions
+from hedgerow._options import LoadOptions, OutputOptions, SimplifyOptions, ValidateOptions
 from hedgerow._output import Output, Simplified, Summary
 from hedgerow._report import Loss, Report
 from hedgerow._schema import Schema
@@ -51,6 +51,7 @@ __all__ = [
     "SchemaError",
     "Severity",
     "Simplified",
+    "SimplifyOptions",
     "Summary",
     "Syntax",
     "TypedElement",

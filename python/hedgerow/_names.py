@@ -24,6 +24,7 @@ LossKind: TypeAlias = Literal[
     "namespace",
     "assertion",
     "xsi-type",
+    "subset",
 ]
 ChangeKind: TypeAlias = Literal[
     "element-added",

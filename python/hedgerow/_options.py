@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Mapping
 from typing import Literal, TypedDict
 
-from hedgerow._inputs import StrPath
+from hedgerow._inputs import Document, StrPath
 
 
 class InferOptions(TypedDict, total=False):
@@ -99,3 +99,24 @@ class ValidateOptions(TypedDict, total=False):
     xinclude: bool
     svrl: bool
     encoding: str | None
+
+
+class SimplifyOptions(OutputOptions, total=False):
+    """How to simplify a schema, beside the `OutputOptions`. With `examples` or `drop`, the result is a subset.
+
+    Attributes:
+        smallest: Write definitions out where that is shorter, and give a definition to each part that is repeated.
+        strip: Leave out documentation and comments, or those and all other annotations.
+        examples: Keep only what these documents use, and what the schema requires. A `str` is XML, and a `Path` may be
+            a folder.
+        validation: How the examples are read and validated.
+        drop: Take these elements and attributes out wherever they are optional. `@name` means only the attribute.
+        keep_global: In a subset of an XSD, leave global elements global, although each may then be the root.
+    """
+
+    smallest: bool
+    strip: Literal["documentation", "annotations"] | None
+    examples: Iterable[Document]
+    validation: ValidateOptions
+    drop: Iterable[str]
+    keep_global: bool

@@ -13,9 +13,9 @@ from hedgerow._classification import Classification
 from hedgerow._comparison import Comparison
 from hedgerow._diagnostics import Diagnostic
 from hedgerow._documents import Cover, Validation
-from hedgerow._inputs import Content, Document, Files, StrPath, native_document, reader
+from hedgerow._inputs import Content, Document, Files, NativeDocument, StrPath, native_document, reader
 from hedgerow._names import InputSyntax, Pass, Syntax
-from hedgerow._options import InferOptions, LoadOptions, OutputOptions, ValidateOptions
+from hedgerow._options import InferOptions, LoadOptions, OutputOptions, SimplifyOptions, ValidateOptions
 from hedgerow._output import Output, Simplified
 
 
@@ -64,9 +64,7 @@ class Schema:
         documents: Iterable[Document], *, external_entities: bool = False, **options: Unpack[InferOptions]
     ) -> Schema:
         """Learn a schema that accepts all these documents. Each is given as for `validate`, so a `str` is XML."""
-        if isinstance(documents, str | bytes | os.PathLike) or hasattr(documents, "read"):
-            raise TypeError("`documents` must be a list of documents, not one")
-        return Schema(_native.Schema.infer(map(native_document, documents), external_entities, options))
+        return Schema(_native.Schema.infer(_documents("documents", documents), external_entities, options))
 
     @property
     def syntax(self) -> InputSyntax:
@@ -92,9 +90,10 @@ class Schema:
         """Write it in a syntax. What that cannot say is no error, but a loss in the output's `report`."""
         return self._loaded.convert(syntax, options)
 
-    def simplify(self, syntax: Syntax | None = None, **options: Unpack[OutputOptions]) -> Simplified:
-        """Write a smaller schema that accepts the same documents."""
-        return self._loaded.simplify(self._target(syntax), options)
+    def simplify(self, syntax: Syntax | None = None, **options: Unpack[SimplifyOptions]) -> Simplified:
+        """Write a smaller schema that accepts the same documents, or with `examples` or `drop` a subset."""
+        examples = _documents("examples", options.pop("examples", ()))
+        return self._loaded.simplify(self._target(syntax), examples, options)
 
     def rewrite(
         self, passes: Pass | Iterable[Pass], syntax: Syntax | None = None, **options: Unpack[OutputOptions]
@@ -159,6 +158,14 @@ class Schema:
         if syntax is not None:
             return syntax
         return self.syntax if self.syntax in get_args(Syntax) else "rnc"
+
+
+def _documents(parameter: str, documents: Iterable[Document]) -> Iterable[NativeDocument]:
+    if isinstance(documents, str | bytes | os.PathLike) or hasattr(documents, "read"):
+        raise TypeError(f"argument `{parameter}` must be a list of documents, not one")
+    if not isinstance(documents, Iterable):
+        raise TypeError(f"argument `{parameter}` must be a list of documents, not `{type(documents).__name__}`")
+    return map(native_document, documents)
 
 
 def _operand(schema: Schema) -> _native.Schema:

@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 use std::num::NonZeroUsize;
 use std::str::FromStr;
 
-use hedgerow::{FormatOptions, LoadOptions, OutputOptions, Syntax, ValidateOptions};
+use hedgerow::{FormatOptions, LoadOptions, OutputOptions, SimplifyOptions, Syntax, ValidateOptions};
 use pyo3::exceptions::PyTypeError;
 use pyo3::prelude::*;
 use pyo3::types::{PyDict, PyString};
@@ -127,6 +127,24 @@ pub fn format_options(syntax: Option<&str>, keywords: &Bound<'_, PyDict>) -> PyR
         }
     }
     Ok(options)
+}
+
+/// The keywords of `simplify` but for its examples. Those that are not its own are about the output.
+pub fn simplify_options(syntax: &str, keywords: &Bound<'_, PyDict>) -> PyResult<(SimplifyOptions, OutputOptions)> {
+    let py = keywords.py();
+    let mut options = SimplifyOptions::default();
+    let others = PyDict::new(py);
+    for keyword in Keyword::all(keywords) {
+        match keyword.name.as_str() {
+            "smallest" => options.smallest = keyword.get()?,
+            "strip" => options.strip = keyword.get::<Option<String>>()?.map(|name| named(py, &name)).transpose()?,
+            "validation" => options.validation = validate_options(&keyword.get()?)?,
+            "drop" => options.drop = keyword.list()?,
+            "keep_global" => options.keep_global = keyword.get()?,
+            name => others.set_item(name, &keyword.value)?,
+        }
+    }
+    Ok((options, output_options(syntax, &others)?))
 }
 
 pub fn validate_options(keywords: &Bound<'_, PyDict>) -> PyResult<ValidateOptions> {

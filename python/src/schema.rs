@@ -1,14 +1,15 @@
 //! The loaded schema that a Python `Schema` holds.
 
+use std::io::Read;
 use std::path::PathBuf;
 
-use hedgerow::{Error, FileSystem, Inference, Output, OutputOptions, Pass, ValidateOptions, Validation};
+use hedgerow::{Error, Example, FileSystem, Inference, Output, OutputOptions, Pass, ValidateOptions, Validation};
 use pyo3::prelude::*;
 use pyo3::types::PyDict;
 
 use crate::calls::unlocked;
 use crate::inputs::{Callback, Document};
-use crate::options::{load_options, named, output_options, validate_options};
+use crate::options::{load_options, named, output_options, simplify_options, validate_options};
 use crate::records::{self, ToPython, Value};
 
 type Keywords<'py> = Bound<'py, PyDict>;
@@ -79,10 +80,13 @@ impl Schema {
         written(syntax, options, |options| self.0.convert(options))
     }
 
-    fn simplify<'py>(&self, syntax: &str, options: &Keywords<'py>) -> Value<'py> {
+    fn simplify<'py>(&self, syntax: &str, examples: &Bound<'py, PyAny>, options: &Keywords<'py>) -> Value<'py> {
         let py = options.py();
-        let options = output_options(syntax, options)?;
-        unlocked(py, || self.0.simplify(options))?.to_python(py)
+        let (mut how, options) = simplify_options(syntax, options)?;
+        for (document, number) in examples.try_iter()?.zip(1_u64..) {
+            how.examples.push(example(py, document?.extract()?, format!("<example {number}>"))?);
+        }
+        unlocked(py, || self.0.simplify_with(&how, options))?.to_python(py)
     }
 
     fn rewrite<'py>(&self, passes: Vec<String>, syntax: &str, options: &Keywords<'py>) -> Value<'py> {
@@ -150,6 +154,21 @@ impl Schema {
         let mut results = Vec::new();
         self.0.validate_files(paths, options, |_, result| results.push(result))?;
         results.into_iter().collect()
+    }
+}
+
+/// A stream is read whole, since an example is needed again for the result.
+fn example(py: Python<'_>, document: Document, name: String) -> PyResult<Example> {
+    match document {
+        Document::Bytes(bytes) => Ok(Example::document(name, &*bytes)),
+        Document::File(path) => Ok(Example::path(path)),
+        Document::Stream(read) => {
+            let source = Callback::new(read);
+            let mut bytes = Vec::new();
+            let outcome = py.detach(|| source.stream().read_to_end(&mut bytes));
+            source.finish(outcome.map_err(PyErr::from))?;
+            Ok(Example::document(name, bytes))
+        }
     }
 }
 

@@ -23,7 +23,7 @@ def test_the_example_of_the_package():
 
 def test_the_manual_names_every_keyword_and_method(checkout):
     page = (checkout / "docs/python.md").read_text(encoding="utf-8")
-    options = [hedgerow.LoadOptions, hedgerow.OutputOptions, hedgerow.ValidateOptions]
+    options = [hedgerow.LoadOptions, hedgerow.OutputOptions, hedgerow.SimplifyOptions, hedgerow.ValidateOptions]
     names = [name for typed in options for name in typed.__annotations__]
     names += [name for name in vars(hedgerow.Schema) if not name.startswith("_")]
     assert [name for name in names if not re.search(rf"[`.]{name}\b", page)] == []

@@ -19,6 +19,7 @@ def test_a_literal_has_the_members_of_its_enum(literal, members):
     [
         (hedgerow.FormatOptions, lambda keywords: hedgerow.format_text("a = b", "rnc", **keywords)),
         (hedgerow.LoadOptions, lambda keywords: Schema.load("grammars/memo.dtd", **keywords)),
+        (hedgerow.SimplifyOptions, lambda keywords: Schema.load("grammars/memo.dtd").simplify(**keywords)),
         (hedgerow.OutputOptions, lambda keywords: Schema.load("grammars/memo.dtd").convert("xsd", **keywords)),
         (hedgerow.ValidateOptions, lambda keywords: Schema.load("grammars/memo.dtd").validate("<a/>", **keywords)),
     ],

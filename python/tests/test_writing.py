@@ -1,4 +1,5 @@
 import dataclasses
+import io
 import os
 import pickle
 from pathlib import Path
@@ -129,6 +130,49 @@ def test_simplify():
     assert (small.syntax, small.report.fidelity) == ("rtg", "exact")
     assert small.after.elements < small.before.elements
     assert (small.before.class_, small.after.class_) == ("rtg", "urcg")
+
+
+POND = """start = pond
+## Still water.
+pond = element pond { attribute depth { text }?, animals }
+animals = element frog { attribute id { xsd:ID }? }*, element newt { empty }*, element toad { empty }*"""
+
+
+def test_the_smallest_form_without_documentation():
+    pond = Schema.parse(POND, "rnc")
+    assert "animals" in pond.simplify().text and "Still water" in pond.simplify(strip=None).text
+    assert "animals" not in pond.simplify(smallest=True).text
+    assert "Still water" not in pond.simplify(strip="documentation").text
+    with pytest.raises(UsageError, match="`all` is not one of"):
+        pond.simplify(strip="all")
+
+
+def test_examples_are_texts_paths_folders_and_files():
+    Path("ponds").mkdir()
+    Path("ponds/a.xml").write_text("<pond><newt/></pond>")
+    examples = ["<pond><frog/></pond>", Path("ponds"), io.BytesIO(b"<pond depth='1'/>")]
+    subset = Schema.parse(POND, "rnc").simplify(examples=iter(examples), indent=4)
+    assert all(name in subset.text for name in ["frog", "newt", "depth"]) and "toad" not in subset.text
+    assert [(loss.kind, loss.direction) for loss in subset.report.losses] == [("subset", "narrower")]
+    assert Path("ponds/a.xml") in subset.inputs
+
+
+def test_an_example_must_be_valid():
+    pond = Schema.parse(POND, "rnc")
+    twins = "<pond><frog id='a'/><frog id='a'/></pond>"
+    with pytest.raises(FileError, match="<example 1>:1:27: the schema rejects this example.*--no-ids"):
+        pond.simplify(examples=[twins])
+    assert "newt" not in pond.simplify(examples=[twins], validation={"ignore_ids": True}).text
+    with pytest.raises(TypeError, match="`examples` must be a list"):
+        pond.simplify(examples=twins)
+
+
+def test_dropped_names_and_scope():
+    assert "toad" not in Schema.parse(POND, "rnc").simplify(drop=["toad"]).text
+    xsd = Schema.parse(POND, "rnc").convert("xsd", global_elements=True).text
+    pond = Schema.parse(xsd, "xsd", roots=["pond"])
+    assert 'ref="frog"' in pond.simplify(keep_global=True).text
+    assert 'ref="frog"' not in pond.simplify().text
 
 
 def test_rewrite():

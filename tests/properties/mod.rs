@@ -8,8 +8,10 @@ mod formatting;
 mod languages;
 mod model;
 mod random_rnc;
+mod random_schemas;
 mod random_xsd;
 mod smallest;
+mod subsets;
 mod translation;
 
 use std::path::Path;

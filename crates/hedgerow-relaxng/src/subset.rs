@@ -1,4 +1,4 @@
-//! Narrows a schema as it is written: what goes becomes `notAllowed`, and all else stays where it stands.
+//! Narrows a schema as it is written: what goes is joined with `notAllowed`, and all else stays where it stands.
 
 use std::sync::Arc;
 
@@ -150,13 +150,21 @@ impl Narrowing<'_> {
         visit.children().into_iter().for_each(|child| self.construct(child, is_kept && !holds_values));
         let Visit::Pattern(pattern) = visit else { return };
         match (&mut pattern.kind, part.and_then(|part| self.selection.names(part))) {
-            _ if is_in_use && !is_kept => *pattern = Pattern::new(PatternKind::NotAllowed, pattern.span),
+            _ if is_in_use && !is_kept => disallow(pattern),
             (PatternKind::Element(class, _) | PatternKind::Attribute(class, _), Some(names)) => {
                 keep_names(class, names)
             }
             _ => {}
         }
     }
+}
+
+/// Has a pattern match nothing. It stays beside the `notAllowed` until the subset is simplified, since it may hold a root
+/// that the user chose, or Schematron rules about other elements.
+fn disallow(pattern: &mut Pattern) {
+    let nothing = Pattern::new(PatternKind::NotAllowed, pattern.span);
+    let old = std::mem::replace(pattern, nothing.clone());
+    pattern.kind = PatternKind::Join(Operator::Group, vec![nothing, old]);
 }
 
 /// Takes the members out of a choice of names that match none of these.

@@ -17,6 +17,8 @@ pub struct Subset<'a> {
     pub dropped: &'a Dropped,
     /// Whether global declarations stay global.
     pub keeps_global: bool,
+    /// Whether to add the annotations without which a code generator would refuse it.
+    pub is_for_code: bool,
     /// What becomes of the wildcards that the examples use.
     pub wildcards: UsedWildcards,
 }
@@ -63,6 +65,8 @@ pub enum Reason {
     Wildcard,
     /// A type must stay a valid restriction of another.
     Restriction,
+    /// It stays in another place, and here another member of its substitution group does.
+    Substitution,
     /// It has a key that another refers to, or a default that a key or a test reads.
     Constraint,
 }

@@ -60,9 +60,10 @@ fn has_hint(meta: &Meta) -> bool {
 }
 
 /// Adds the hints that xjc needs to take the schema, as `appinfo`.
-pub(crate) fn add_hints(schema: &mut Schema) {
+/// Tells whether any was needed.
+pub(crate) fn add_hints(schema: &mut Schema) -> bool {
     let places = owners(schema);
-    let Ok(components) = Components::of(schema) else { return };
+    let Ok(components) = Components::of(schema) else { return false };
     let mut hints = Hints {
         components: &components,
         found: FxHashMap::default(),
@@ -77,10 +78,12 @@ pub(crate) fn add_hints(schema: &mut Schema) {
     components.complex_types().for_each(|id| hints.name_members(id));
     let mut found = hints.found;
     drop(components);
+    let mut has_added = false;
     let mut mark = |site: Site, meta: &mut Meta| {
         // The author's own hints know better.
         if let Some(hints) = found.remove(&site).filter(|_| !has_hint(meta)) {
             meta.annotate(xs("appinfo").holding(hints));
+            has_added = true;
         }
     };
     places.keys().for_each(|&item| mark(Site::Item(item), schema.meta_mut(item)));
@@ -95,6 +98,7 @@ pub(crate) fn add_hints(schema: &mut Schema) {
             document.prefixes.push(("jaxb".into(), JAXB.into()));
         }
     }
+    has_added
 }
 
 impl<'a> Hints<'a> {

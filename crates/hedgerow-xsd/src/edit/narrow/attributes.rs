@@ -1,7 +1,7 @@
 //! Decides which attributes and attribute wildcards stay.
 
 use hedgerow_datatypes::Builtin;
-use hedgerow_format::subset::{Reason, Stay};
+use hedgerow_format::subset::Reason;
 use hedgerow_grammar::NameSet;
 use itertools::Itertools;
 
@@ -111,19 +111,5 @@ impl Marks<'_> {
                 self.attributes.keep(prohibition, kind, None);
             }
         }
-    }
-
-    /// The places in which a dropped attribute stays.
-    pub(super) fn staying_attributes(&self) -> impl Iterator<Item = Stay> {
-        let schema = self.components.schema;
-        self.attributes.uses.iter().filter_map(|(&id, &(kind, reason))| {
-            let attribute = &schema[schema[id].attribute];
-            let name = Some(attribute.name.clone()).filter(|name| self.asked.dropped.attributes.contains(name))?;
-            let holds = |item: &Item| schema.attributes_of(*item).is_some_and(|list| list.uses().contains(&id));
-            let holders = schema.lineage(kind).filter_map(Type::item);
-            let holder = holders.flat_map(|item| schema.groups_below(item).into_iter().chain([item])).find(holds)?;
-            let span = schema[id].meta.span.or(attribute.meta.span);
-            Some(Stay { name, is_attribute: true, owner: self.title(holder), span, reason: reason? })
-        })
     }
 }

@@ -12,6 +12,7 @@ use crate::model::{
     AttributeItem, Compositor, Content, DerivationMethods, Element, GroupId, Item, KeyCategory, KeyId, Meta, Particle,
     Schema, Term, Type,
 };
+use crate::workarounds::counts::LARGEST_COUNT;
 
 pub(super) fn cut(marks: &Marks<'_>) -> Editing<Editor> {
     let source = marks.components.schema;
@@ -96,10 +97,24 @@ impl Cutter<'_> {
                 if is_choice && !is_optional && parts.iter().any(Option::is_none) {
                     occurs = Occurs { min: 0, ..occurs };
                 }
-                Term::Model(*compositor, parts.into_iter().flatten().collect())
+                let mut parts = parts.into_iter().flatten().collect_vec();
+                if parts.len() == 1 && particle.parts().count() > 1 && self.can_give_way(particle, occurs, &parts[0]) {
+                    let only = parts.remove(0);
+                    return Some(Particle { occurs: only.occurs.times(occurs), ..only });
+                }
+                Term::Model(*compositor, parts)
             }
         };
         Some(Particle { meta: particle.meta.clone(), occurs, term })
+    }
+
+    /// Whether a sequence or a choice with this count can be written as the one member that it has left.
+    fn can_give_way(&self, model: &Particle, occurs: Occurs, only: &Particle) -> bool {
+        // Whether one particle restricts another depends on where their counts stand.
+        let can_move_count = only.occurs == Occurs::ONCE && !self.marks.has_restrictions();
+        // Xerces needs a sequence around a large count.
+        let is_small = [occurs, only.occurs].iter().all(|count| count.max <= Some(LARGEST_COUNT));
+        model.meta.is_bare() && !model.is_all() && is_small && (occurs == Occurs::ONCE || can_move_count)
     }
 }
 

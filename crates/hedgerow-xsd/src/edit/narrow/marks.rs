@@ -1,6 +1,6 @@
 //! Decides which elements, types and wildcards stay. Marks are only ever added, in rounds, until a round adds none.
 
-use hedgerow_format::subset::{Leaf, PartId, Reason, Stay, Subset, UsedWildcards, Wish};
+use hedgerow_format::subset::{Leaf, PartId, Reason, Subset, UsedWildcards, Wish};
 use hedgerow_grammar::{Name, NameSet, OrderedSet, Span};
 use itertools::Itertools;
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -43,10 +43,10 @@ pub(super) struct Marks<'a> {
     /// The local elements that have a key to which another refers, and those around them.
     key_holders: FxHashSet<ElementId>,
     /// The leaves that stay against a wish, but not because they are required.
-    reasons: FxHashMap<PartId, Reason>,
+    pub reasons: FxHashMap<PartId, Reason>,
     /// The names for which wildcards have had the global elements marked.
     looked_up: NameSet,
-    pub owners: Owners,
+    owners: Owners,
     /// How many of the declared items have had what they refer to marked.
     followed: usize,
 }
@@ -107,6 +107,11 @@ impl<'a> Marks<'a> {
         let before = self.whole.len();
         self.whole.extend(types.into_iter().filter(|&kind| kind != Type::Any));
         self.whole.len() > before
+    }
+
+    /// Whether a type that stays restricts the particles of another.
+    pub fn has_restrictions(&self) -> bool {
+        self.restricted.values().any(|base| base.needs_wildcard || !base.names.is_empty())
     }
 
     pub fn settle(&mut self) {
@@ -329,36 +334,5 @@ impl<'a> Marks<'a> {
         let taken = taken.filter(|taken| !taken.iter().any(|&id| self.components.is_head(id)));
         let known = self.replacements.entry(id).or_insert(Some(OrderedSet::default()));
         *known = known.take().zip(taken).map(|(known, taken)| known.into_iter().chain(taken).collect());
-    }
-
-    /// A type or a group as a message has it. A type without a name goes by that of its element.
-    pub fn title(&self, holder: Item) -> Option<String> {
-        let schema = self.components.schema;
-        let has_it = |id: &ElementId| schema.selectable_types(*id).any(|kind| kind.item() == Some(holder));
-        let name = schema.name(holder).or_else(|| Some(&schema[schema.element_ids().find(has_it)?].name));
-        name.map(|name| name.local.to_string())
-    }
-
-    /// The places in which a dropped name stays.
-    pub fn stays(&self) -> Vec<Stay> {
-        let schema = self.components.schema;
-        let stay = |id: ElementId, owner, span, reason| {
-            let name = Some(schema[id].name.clone()).filter(|name| self.asked.dropped.elements.contains(name))?;
-            Some(Stay {
-                name,
-                is_attribute: false,
-                owner: Option::and_then(owner, |owner| self.title(owner)),
-                span,
-                reason,
-            })
-        };
-        let roots = self.roots.iter().filter_map(|&id| stay(id, None, schema[id].meta.span, Reason::Required));
-        let leaves = self.types.iter().flat_map(|&kind| self.particles.kept(kind)).unique_by(|leaf| leaf.0);
-        let inner = leaves.filter_map(|(leaf, meaning)| {
-            let Meaning::Element(id) = meaning else { return None };
-            let reason = self.reasons.get(&leaf).copied().unwrap_or(Reason::Required);
-            stay(id, self.particles.leaves[&leaf].1, self.particles.models.leaf(leaf)?.span, reason)
-        });
-        roots.chain(inner).chain(self.staying_attributes()).collect()
     }
 }

@@ -25,6 +25,7 @@ mod cut;
 mod instances;
 mod marks;
 mod particles;
+mod stays;
 mod untyped;
 
 use hedgerow_format::subset::{Stay, Subset, UsedWildcards};
@@ -32,6 +33,7 @@ use hedgerow_grammar::OrderedSet;
 use itertools::Itertools;
 
 use super::editor::{Editing, Editor};
+use super::jaxb::add_hints;
 use super::repair::breaches;
 use super::{defined_names, documents, scope, subset};
 use crate::components::Components;
@@ -77,9 +79,21 @@ pub(crate) fn narrow(
         if asked.wildcards == UsedWildcards::Replace && scope::is_larger(&editor.schema, &source) {
             return narrow(source, is_flawed, &Subset { wildcards: UsedWildcards::Keep, ..*asked });
         }
-        let notes = note_on_placeholders(&editor.schema, &marks).into_iter().collect();
+        let mut notes = note_on_placeholders(&editor.schema, &marks).into_iter().collect_vec();
+        if let Some(hinted) = asked.is_for_code.then(|| with_needed_hints(&editor.schema)).flatten()
+            && !scope::is_larger(&hinted, source)
+        {
+            editor.schema = hinted;
+            notes.push("JAXB annotations were added where xjc would give two things one Java name".into());
+        }
         return Ok((editor.schema, marks.stays(), notes));
     }
+}
+
+/// The schema with hints for xjc, if that would refuse it without.
+fn with_needed_hints(schema: &Schema) -> Option<Schema> {
+    let mut hinted = schema.clone();
+    add_hints(&mut hinted).then_some(hinted)
 }
 
 /// The types that break a rule.

@@ -21,6 +21,8 @@ use crate::{Error, ErrorKind, Example, FileSystem, Location, Problem, Schema, Va
 
 /// How many of the files that were passed over a note names.
 const MOST_NAMED: usize = 5;
+/// How many problems of a document are looked through for one with its root.
+const MOST_PROBLEMS: usize = 100;
 
 /// The examples of one subset, which the source accepts.
 pub(super) struct Examples<'a> {
@@ -98,16 +100,19 @@ impl<'a> Examples<'a> {
             types: true,
             namespace_defaults: true,
             spelling: true,
-            most_problems: usize::MAX,
+            most_problems: MOST_PROBLEMS,
             encoding: crate::options::encoding(options.encoding.as_deref())?,
             ..Checks::default()
         };
-        let document = example.open()?;
-        let mut records = Vec::new();
-        let found = validator.validate_events(checks, |for_parser, validating| {
-            let handler = &mut Recorder::new(validating, &mut records);
-            parse(document, for_parser, &mut files, options, handler)
-        });
+        let mut run = |checks, files: &mut Files<'_>| {
+            let document = example.open()?;
+            let mut records = Vec::new();
+            let found = validator.validate_events(checks, |for_parser, validating| {
+                parse(document, for_parser, files, options, &mut Recorder::new(validating, &mut records))
+            });
+            Ok::<_, Error>((found, records))
+        };
+        let (found, records) = run(checks, &mut files)?;
         if origin == Origin::Found && is_foreign(&example.path, &found) {
             self.passed_over.push(example.path);
             return Ok(());
@@ -118,7 +123,11 @@ impl<'a> Examples<'a> {
             let (position, message) = first.or(fatal).expect("a document that is not valid has a problem");
             let file = files.sources[position.file].path.clone();
             let place = Location { file, line: position.line, column: position.column };
-            return Err(Error::at_place(ErrorKind::File, place, format!("the schema rejects this example: {message}")));
+            let again = run(Checks { ids: false, ..checks }, &mut files)?.0;
+            let is_about_ids = again.verdict() == Verdict::Valid;
+            let advice = if is_about_ids { "; `--no-ids` leaves IDs and keys unchecked" } else { "" };
+            let message = format!("the schema rejects this example: {message}{advice}");
+            return Err(Error::at_place(ErrorKind::File, place, message));
         }
         record_usage(&mut self.usage, schema.grammar_for_validation()?, &found, &records);
         self.inputs.extend(example.bytes.is_none().then(|| example.path.clone()));

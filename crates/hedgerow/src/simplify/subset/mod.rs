@@ -27,7 +27,7 @@ use crate::job::Job;
 use crate::job::in_place::MADE_ANEW;
 use crate::read_back::{incorrect_output, our_bug};
 use crate::roots::with_label;
-use crate::{Error, ErrorKind, Location, OutputOptions, Schema, Simplified};
+use crate::{Error, ErrorKind, Location, OutputOptions, Schema, Simplified, Strip};
 use examples::Examples;
 use names::{Vocabulary, notes_on_stays};
 
@@ -48,15 +48,22 @@ enum Failure {
 
 impl Schema {
     /// Narrows the schema as `how` says, and simplifies that.
-    pub(super) fn subset(&self, how: &SimplifyOptions, mut options: OutputOptions) -> Result<Simplified, Error> {
-        let mut job = Job::from(options.clone());
+    pub(super) fn subset(&self, how: &SimplifyOptions, options: OutputOptions) -> Result<Simplified, Error> {
+        let mut job = Job::from(options);
         job.target.simplification = Some(how.for_format());
-        let grammar = job.meaning(self).and(self.grammar())?;
-        let vocabulary = deep(|| Vocabulary::of(grammar));
+        job.meaning(self)?;
+        let style = job.format.style(&job.target);
+        let (simplified, before) = deep(|| join(|| self.simplified_subset(how, &job.options), || self.summary(style)));
+        Ok(Simplified { before: before?, ..simplified? })
+    }
+
+    /// The same, but its `before` is that of the subset.
+    fn simplified_subset(&self, how: &SimplifyOptions, options: &OutputOptions) -> Result<Simplified, Error> {
+        let grammar = self.grammar()?;
+        let vocabulary = Vocabulary::of(grammar);
         let dropped = vocabulary.resolve(&how.drop, grammar);
         let dropped = dropped.map_err(|problem| Error::at(ErrorKind::Usage, problem, self.sources.clone()))?;
-        let examples =
-            (!how.examples.is_empty()).then(|| deep(|| Examples::read(self, &how.examples, &how.validation)));
+        let examples = (!how.examples.is_empty()).then(|| Examples::read(self, &how.examples, &how.validation));
         let examples = examples.transpose()?;
         let asked = Subset {
             grammar,
@@ -64,34 +71,37 @@ impl Schema {
             examples: examples.as_ref().map(|examples| &examples.usage),
             dropped: &dropped,
             keeps_global: how.keep_global || options.global_elements,
+            // Such annotations belong to the types as they are written now, and with `jaxb` they come later anyway.
+            is_for_code: examples.is_some()
+                && options.syntax == self.syntax
+                && !(how.smallest || how.strip == Some(Strip::Annotations) || options.jaxb),
             wildcards: if examples.is_some() { UsedWildcards::Replace } else { UsedWildcards::Keep },
         };
-        let style = job.format.style(&job.target);
-        let (subset, before) = deep(|| join(|| self.narrowed(&asked, examples.as_ref()), || self.summary(style)));
-        let (subset, before) = (subset?, before?);
-        // A wildcard that came to skip would let in what the source rejects.
-        options.keep_lax_wildcards = true;
-        // The declarations have their scope already.
+        let subset = self.narrowed(&asked, examples.as_ref())?;
+
+        // The declarations have their scope already. A wildcard that came to skip would let in what the source rejects.
         let rest = SimplifyOptions { examples: Vec::new(), drop: Vec::new(), keep_global: true, ..how.clone() };
+        let options = OutputOptions { keep_lax_wildcards: true, ..options.clone() };
         let mut simplified = subset.schema.simplify_with(&rest, options)?;
-        let output = &simplified.output;
-        let report = deep(|| {
-            let result = output.schema().map_err(incorrect_output)?;
-            let kept = Vocabulary::of(subset.schema.grammar()?);
-            let message = describe(how, examples.as_ref(), &vocabulary, &kept);
-            let mut report =
-                verdict::against_source(self, &subset.schema, subset.is_included, &result, output.report(), message)?;
-            let mut notes =
-                examples.iter().filter_map(Examples::note).chain(subset.notes.iter().cloned()).collect_vec();
-            notes.extend(kept.notes_on_wildcards(&dropped));
+
+        let output = &mut simplified.output;
+        let result = output.schema().map_err(incorrect_output)?;
+        let kept = Vocabulary::of(subset.schema.grammar()?);
+        let message = describe(how, examples.as_ref(), &vocabulary, &kept);
+        output.report =
+            verdict::against_source(self, &subset.schema, subset.is_included, &result, &output.report, message)?;
+        let mut notes = examples.iter().filter_map(Examples::note).chain(subset.notes).collect_vec();
+        notes.extend(kept.notes_on_wildcards(&dropped));
+        // When all rules are stripped, another note says so.
+        if how.strip != Some(Strip::Annotations) {
             notes.extend(self.note_on_rules(&subset.schema, &result));
-            notes.extend(examples.as_ref().map(|all| self.confirm(all, &result)).transpose()?.flatten());
-            report.notes.splice(..0, notes);
-            Ok::<_, Error>(report)
-        })?;
-        simplified.output.report = report;
-        simplified.output.inputs.extend(examples.into_iter().flat_map(|examples| examples.inputs).unique());
-        Ok(Simplified { before, ..simplified })
+        }
+        if let Some(examples) = examples {
+            notes.extend(self.confirm(&examples, &result)?);
+            output.inputs.extend(examples.inputs.into_iter().unique());
+        }
+        output.report.notes.splice(..0, notes);
+        Ok(simplified)
     }
 
     /// Tries the ways to narrow the schema, from the one that keeps least and reads best to the one that cannot go wrong.

@@ -107,6 +107,7 @@ pub(super) fn notes_on_stays(stays: &[Stay], sources: &Sources) -> Vec<String> {
             Reason::Required => "it is required",
             Reason::Wildcard => "a wildcard would take it unchecked",
             Reason::Restriction => "a restriction and its base need it to agree",
+            Reason::Substitution => "its substitution group does, since it is needed elsewhere",
             Reason::Constraint => "a key or a test depends on it",
         };
         format!("{subject} stays where {why}: in {places}")
