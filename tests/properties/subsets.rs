@@ -1,7 +1,9 @@
 //! Subsets of random schemas: each loads, accepts its examples, lies within its source, and is no larger.
 
+use std::collections::HashMap;
+
 use fastrand::Rng;
-use hedgerow::{Example, Fidelity, LossKind, Relation, Schema, SimplifyOptions, Syntax};
+use hedgerow::{Example, Fidelity, LoadOptions, LossKind, Relation, Schema, SimplifyOptions, Syntax};
 
 use super::random_schemas::{self, ATTRIBUTES, ELEMENTS};
 use super::seeds;
@@ -27,13 +29,21 @@ fn request(source: &Schema, rng: &mut Rng) -> Option<(SimplifyOptions, Vec<Strin
     Some((how, documents))
 }
 
+/// The schema with these roots, if it is correct and has them.
+fn load(text: &str, syntax: Syntax, roots: &[&str]) -> Option<Schema> {
+    let mut options = LoadOptions::default();
+    (options.syntax, options.ignore_system_catalogs) = (Some(syntax), true);
+    options.roots = roots.iter().map(|root| root.to_string()).collect();
+    let files = HashMap::from([("schema".into(), text)]);
+    Schema::load_with("schema", &files, &options).ok().filter(|schema| schema.breaches().is_empty())
+}
+
 /// Tells whether the subset is narrower than its source.
 fn check(text: &str, syntax: Syntax, rng: &mut Rng) -> bool {
-    let Some(source) = Schema::parse(text, syntax).ok().filter(|schema| schema.breaches().is_empty()) else {
-        return false;
-    };
+    let roots: &[&str] = if rng.u8(..4) == 0 { &["a", "e"][..rng.usize(1..=2)] } else { &[] };
+    let Some(source) = load(text, syntax, roots) else { return false };
     let Some((how, examples)) = request(&source, rng) else { return false };
-    let about = format!("{text}\n{examples:#?}\ndrop {:?}, keep_global {}", how.drop, how.keep_global);
+    let about = format!("{text}\n{examples:#?}\nroots {roots:?}, drop {:?}, keep_global {}", how.drop, how.keep_global);
     let simplified = match source.simplify_with(&how, source.syntax()) {
         // Only a wildcard has that name.
         Err(error) if error.diagnostic().message().ends_with(" to drop") => return false,
@@ -48,6 +58,10 @@ fn check(text: &str, syntax: Syntax, rng: &mut Rng) -> bool {
     // What must be repaired for validators may widen, in a subset as in the whole schema.
     if !output.warnings().is_empty() {
         return false;
+    } else if report.losses.iter().any(|loss| loss.kind == LossKind::Root) {
+        assert!(report.losses.iter().all(|loss| matches!(loss.kind, LossKind::Root | LossKind::Subset)), "{about}");
+        assert!(!roots.is_empty(), "{about}");
+        return true;
     }
     // Samples also keep IDs, keys and assertions, which a comparison leaves aside.
     for document in subset.sample(6, 0).unwrap() {
@@ -111,4 +125,23 @@ fn subsets_of_xsds() {
 #[test]
 fn subsets_of_xsds_with_the_constructs_of_1_1() {
     check_many(Syntax::Xsd11, 20, |rng| random_schemas::xsd(rng, true));
+}
+
+#[test]
+fn the_subset_of_an_xsd_for_a_root_loses_at_most_what_names_a_type() {
+    let mut with_untyped = 0;
+    for seed in seeds(40) {
+        let text = random_schemas::xsd(&mut Rng::with_seed(seed), false);
+        let Some(source) = load(&text, Syntax::Xsd, &["c"]) else { continue };
+        let output = source.simplify(Syntax::Xsd).unwrap_or_else(|error| panic!("{error}\n{text}")).output;
+        let about = format!("{text}\n{}\n{:#?}", output.text(), output.report());
+        assert!(!output.report().notes.iter().any(|note| note.contains("made anew")), "{about}");
+        let loses_types = output.report().losses.iter().any(|loss| loss.kind == LossKind::XsiType);
+        with_untyped += usize::from(loses_types);
+        let subset = output.schema().unwrap();
+        for document in source.sample(6, seed).unwrap() {
+            assert!(accepts(&subset, &document) || (loses_types && document.contains(":type=")), "{document}\n{about}");
+        }
+    }
+    assert!(with_untyped > 0);
 }

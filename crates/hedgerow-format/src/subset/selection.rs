@@ -103,25 +103,30 @@ impl Selection {
 
     /// Takes note of the leaves that an element keeps, or with `None`, the start.
     fn record(&mut self, owner: Option<PartId>, leaves: Vec<PartId>, used: Option<&Use>, subset: &Subset<'_>) {
+        let grammar = subset.grammar;
+        let chosen =
+            if owner.is_none() && subset.has_chosen_roots { grammar.children(grammar.start) } else { Vec::new() };
+        let chosen = NameSet::union_all(chosen.into_iter().map(|root| grammar.label(root).clone()));
         let owner = owner.and_then(|owner| self.models.leaf(owner));
         for (id, leaf) in leaves.into_iter().filter_map(|id| Some((id, self.models.leaf(id)?))) {
             let is_attribute = !matches!(leaf.kind, LeafKind::Element(_));
             self.elements.extend((!is_attribute).then_some(id));
-            let mut names = subset.wanted(leaf, used);
-            if names.is_empty() {
+            let mut names = match subset.wanted(leaf, used) {
+                _ if chosen.overlaps(&leaf.names) => chosen.intersect(&leaf.names),
                 // It is required, so any of its names will do that is not dropped.
-                names = leaf.names.minus(subset.dropped_of(leaf));
-            }
+                wanted if wanted.is_empty() => leaf.names.minus(subset.dropped_of(leaf)),
+                wanted => wanted,
+            };
             if names.is_empty() {
                 names = leaf.names.clone();
-                self.stays.extend(names.listed().map(|name| Stay {
-                    name: name.clone(),
-                    is_attribute,
-                    owner: owner.map(|owner| owner.names.to_string()),
-                    span: owner.map_or(Span::NONE, |owner| owner.span).or(leaf.span),
-                    reason: Reason::Required,
-                }));
             }
+            self.stays.extend(names.listed().filter(|name| subset.dropped_of(leaf).contains(name)).map(|name| Stay {
+                name: name.clone(),
+                is_attribute,
+                owner: owner.map(|owner| owner.names.to_string()),
+                span: owner.map_or(Span::NONE, |owner| owner.span).or(leaf.span),
+                reason: Reason::Required,
+            }));
             if leaf.names.listed().next().is_some() && leaf.names.single().is_none() {
                 let kept = self.names.entry(id).or_default();
                 *kept = kept.union(&names);

@@ -78,7 +78,7 @@ impl Vocabulary {
                 |name| format!("a wildcard still matches the {kind} `{}`, as it did before", NameSet::from(name));
             matched.listed().cloned().map(note).collect_vec()
         };
-        kinds.into_iter().flat_map(of_kind).collect()
+        kinds.into_iter().flat_map(of_kind).unique().collect()
     }
 }
 
