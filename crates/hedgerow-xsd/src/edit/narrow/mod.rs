@@ -57,7 +57,7 @@ pub(crate) fn narrow(
     let whole = editor.schema;
     let components = Components::of(&whole)?;
     let instances = asked.examples.map(|usage| Instances::of(&components, usage));
-    let known_flaws = if is_flawed { misfits(&source)? } else { Vec::new() };
+    let known_flaws = if is_flawed { misfits(source)? } else { Vec::new() };
     let mut marks = Marks::new(&components, asked, instances.as_ref(), chosen.as_deref());
     loop {
         marks.settle();
@@ -72,11 +72,11 @@ pub(crate) fn narrow(
         }
         if (asked.examples.is_some() || asked.has_chosen_roots) && !asked.keeps_global {
             let occurring = subset::trim(&mut editor, Some(&marks.roots))?;
-            scope::make_local_within(&mut editor.schema, &marks.roots, &occurring, &source);
+            scope::make_local_within(&mut editor.schema, &marks.roots, &occurring, source);
         }
         defined_names::keep_meaning(&mut editor.schema);
         // Wildcards that give way to elements can make a small schema larger.
-        if asked.wildcards == UsedWildcards::Replace && scope::is_larger(&editor.schema, &source) {
+        if asked.wildcards == UsedWildcards::Replace && scope::is_larger(&editor.schema, source) {
             return narrow(source, is_flawed, &Subset { wildcards: UsedWildcards::Keep, ..*asked });
         }
         let mut notes = note_on_placeholders(&editor.schema, &marks).into_iter().collect_vec();
