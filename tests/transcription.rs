@@ -2,7 +2,7 @@
 
 use hedgerow::{Schema, Syntax};
 
-use crate::support::{Sandbox, rnc};
+use crate::support::{Sandbox, rnc, rtg};
 
 fn by_way_of_xml(text: &str) -> String {
     let xml = rnc(text).convert(Syntax::Rng).unwrap();
@@ -20,11 +20,26 @@ fn each_comment_comes_back_in_its_place() {
         "element a {\n  xsd:token {\n    minLength = \"1\" # Not empty.\n    maxLength = \"9\"\n  }\n}\n",
         "# The header.\n\nstart = element a { b } # The root.\nb = empty\n\n# The end.\n",
         "start = element a { b }\nb = text | empty # About both.\n",
+        "start = element a { b }\n\nb = empty\n# Under b.\n\nc = text\n",
+        "start = element a { b }\n\ndiv {\n  b = empty\n  # Under b.\n\n  c = text\n}\n",
+        "element a {\n  (text\n   | empty # Nothing.\n  ), # Either.\n  attribute k { text }\n}\n",
+        &format!("element a {{\n  attribute k {{ text }}, #{}\n  text\n}}\n", " Long.".repeat(20)),
         "start = element a { b }\n\ndiv {\n  b = empty\n  # The end of the part.\n}\n",
         "namespace p = \"urn:p\"\n\nstart = element a { empty }\n\np:rule [\n  # Why.\n  p:test []\n]\n",
     ] {
         assert_eq!(rnc(text).convert(Syntax::Rnc).unwrap().text(), text);
         assert_eq!(by_way_of_xml(text), text);
+    }
+}
+
+#[test]
+fn the_tree_grammar_notation_keeps_its_comments_too() {
+    let source =
+        "start A # The root.\nA -> a (@k(\"#\"), # A key.\nB) # On A.\nB -> b ()\n# Again.\nB -> b (A)\n# The end.";
+    let expected =
+        "start A # The root.\n\n# A key.\nA -> a (@k(\"#\"), B) # On A.\n\n# Again.\nB -> b (A?)\n\n# The end.\n";
+    for text in [source, expected] {
+        assert_eq!(rtg(text).simplify(Syntax::Rtg).unwrap().output.text(), expected);
     }
 }
 

@@ -70,10 +70,7 @@ pub fn raise(grammar: &Grammar, style: Style) -> Module {
     let define =
         |name, body, span| Component::new(ComponentKind::Define(Definition { name, combine: None, body }), span);
     let mut components = loose.into_iter().map(|element| ComponentKind::Annotation(element).into()).collect_vec();
-    components.push(
-        define(None, raiser.pattern(grammar.start), Span::NONE)
-            .annotated(Annotations { trailing: Vec::new(), ..whole }),
-    );
+    components.push(define(None, raiser.pattern(grammar.start), Span::NONE).annotated(whole));
     for (&id, &(ref name, span)) in &raiser.names {
         let mut body = raiser.inline(id);
         let annotations = match grammar[id] {

@@ -9,12 +9,13 @@
 //!     | "large"
 //!     # Before a closing bracket or the end of the file: it stays below what comes last.
 //!   }
+//! # Right under a definition, with a blank line before the next one: about the one above.
 //! ```
 
 use std::collections::{BTreeMap, VecDeque};
 
-use hedgerow_grammar::Span;
 use hedgerow_grammar::schema::{NameClassKind, Node, Pattern, PatternKind, Visit};
+use hedgerow_grammar::{Annotations, Span};
 
 use super::lex::comment_text;
 
@@ -102,13 +103,44 @@ impl<'a> Comments<'a> {
         })
     }
 
-    /// Takes the comments after the offset, if nothing else stands between it and a closing bracket.
-    fn before_closing(&mut self, offset: u32) -> Vec<String> {
+    /// Where the first token after the offset starts, and its first character.
+    fn next_token(&self, offset: u32) -> (u32, Option<char>) {
         let mut rest = self.source[offset as usize..].trim_start();
-        while rest.starts_with('#') {
+        while rest.starts_with('#') && !rest.starts_with("##") {
             rest = rest[rest.find('\n').unwrap_or(rest.len())..].trim_start();
         }
-        if rest.starts_with([')', '}']) { self.before((self.source.len() - rest.len()) as u32) } else { Vec::new() }
+        ((self.source.len() - rest.len()) as u32, rest.chars().next())
+    }
+
+    /// Takes the comments after a construct that ends at the offset, also past the parentheses that it stands in.
+    fn take_following(&mut self, mut end: u32, around: Around, own: &mut Annotations) {
+        let member = self.source.get(around.member.start as usize..around.member.end as usize);
+        loop {
+            let (next, sign) = self.next_token(end);
+            // A comment after a definition of one line is about all of that, and so is any below a definition.
+            let ends_member = end == around.member.end;
+            if !(ends_member && member.is_some_and(|text| !text.contains('\n'))) {
+                own.trailing.extend(self.ending_line_after(end, &[',', '|', '&']));
+            }
+            if !ends_member && matches!(sign, Some(')' | '}')) {
+                own.below.extend(self.before(next));
+            }
+            if sign != Some(')') || next >= around.parent_end {
+                return;
+            }
+            end = next + 1;
+        }
+    }
+
+    /// Takes the comment right under a member that ends at the offset, if a blank line parts it from the next one.
+    fn under_member(&mut self, end: u32) -> Vec<String> {
+        let source = self.source;
+        let (next, sign) = self.next_token(end);
+        self.take_while(|comment| {
+            let is_under = || source[end as usize..comment.start as usize].matches('\n').count() == 1;
+            let is_apart = || source[comment.end as usize..].lines().nth(1).is_some_and(|line| line.trim().is_empty());
+            sign.is_some() && comment.start < next && is_under() && is_apart()
+        })
     }
 
     /// Takes the comments before the parenthesis that an operator stands in. Later ones are about its first operand.
@@ -159,24 +191,13 @@ impl<'a> Comments<'a> {
         }
         // What is left inside has no part to be about.
         leading.extend(self.before(end));
-        let next = self.waiting.front().map_or(u32::MAX, |comment| comment.start);
-        // After `(a | b)`, a comment is about the choice, and not about `b`.
-        let signs: &[char] = if next < around.parent_end { &[',', '|', '&', ')'] } else { &[',', '|', '&'] };
-        // After a definition of one line, a comment is about all of that.
-        let is_members = next >= around.member.end
-            && end == around.member.end
-            && self
-                .source
-                .get(around.member.start as usize..around.member.end as usize)
-                .is_some_and(|text| !text.contains('\n'));
-        let trailing = if is_members { Vec::new() } else { self.ending_line_after(end, signs) };
-        let is_inside_member = self.waiting.front().is_some_and(|comment| comment.start < around.member.end);
-        let below = if is_inside_member { self.before_closing(end) } else { Vec::new() };
-        if !(leading.is_empty() && trailing.is_empty() && below.is_empty()) {
-            let annotations = visit.parts().1.get_or_insert_default();
-            annotations.comments.extend(leading);
-            annotations.trailing.extend(trailing);
-            annotations.below.extend(below);
+        let mut own = Annotations { comments: leading, ..Annotations::default() };
+        self.take_following(end, around, &mut own);
+        if is_member {
+            own.below.extend(self.under_member(end));
+        }
+        if own.has_comments() {
+            visit.parts().1.get_or_insert_default().absorb(own);
         }
     }
 }

@@ -10,7 +10,7 @@ use hedgerow_grammar::schema::{
 use hedgerow_grammar::{Annotations, Name, Prefixes};
 use hedgerow_xml::{Attribute, Element, Layout, Node};
 use itertools::Itertools;
-use pretty::{Arena, DocAllocator};
+use pretty::{Arena, DocAllocator, DocBuilder};
 
 use crate::context::{Inclusion, NameOf};
 use crate::module_names::{INHERIT, ModuleNames};
@@ -79,7 +79,8 @@ pub(crate) fn print(mut module: Module, inclusion: Inclusion, layout: Layout) ->
             let mut was_long = false;
             for member in members {
                 let mut text = String::new();
-                render(printer.member(member), layout, &mut text);
+                let printed = printer.member(member);
+                render(printer.close(printed), layout, &mut text);
                 let is_long = text.lines().nth(1).is_some();
                 // A definition of several lines has a blank line on either side.
                 body.extend([if (is_long || was_long) && !body.is_empty() { "\n" } else { "" }, &text]);
@@ -161,10 +162,16 @@ impl<'a> Printer<'a> {
         self.arena.nil().flat_alt(self.arena.hardline())
     }
 
+    /// Text that counts as having no width. A long comment is no reason to break the code before it.
+    fn unmeasured(&self, text: String) -> Doc<'a> {
+        let text = self.arena.alloc(pretty::Doc::OwnedText(text.into()));
+        DocBuilder(self.arena, pretty::Doc::RenderLen(0, text).into())
+    }
+
     /// Comments after whose last line the caller starts a new one.
     fn open_lines(&self, comments: &[String]) -> Doc<'a> {
         let lines =
-            comments.iter().flat_map(|comment| marked_lines("#", comment)).map(|line| self.text(escaped(&line)));
+            comments.iter().flat_map(|comment| marked_lines("#", comment)).map(|line| self.unmeasured(escaped(&line)));
         self.arena.intersperse(lines, self.arena.hardline()).append(self.never_flat())
     }
 
@@ -222,7 +229,11 @@ impl<'a> Printer<'a> {
 
     /// Operands in parentheses if they have comments as a whole, which would else seem to be about the first or the last.
     fn owning(&self, joined: Printed<'a>, annotations: &Annotations) -> Printed<'a> {
-        if annotations.has_comments() { self.at_least(Binding::Primary, joined) } else { joined }
+        if !(annotations.comments.is_empty() && annotations.trailing.is_empty()) {
+            self.at_least(Binding::Primary, joined)
+        } else {
+            joined
+        }
     }
 
     fn annotation_name(&mut self, name: &Name) -> String {
@@ -315,14 +326,25 @@ impl<'a> Printer<'a> {
     }
 
     fn members(&mut self, members: &[Component]) -> Doc<'a> {
-        let lines = members.iter().map(|member| self.arena.hardline().append(self.member(member))).collect_vec();
+        if members.is_empty() {
+            return self.text(" { }");
+        }
+        let mut lines = Vec::new();
+        let mut has_comment_below = false;
+        for member in members {
+            // Without a blank line, the comment below a member would seem to be about the next one.
+            let gap = self.arena.hardline().append(has_comment_below.then(|| self.arena.hardline()));
+            let printed = self.member(member);
+            has_comment_below = !printed.trailing.below.is_empty();
+            lines.push(gap.append(self.close(printed)));
+        }
         self.text(" {")
             .append(self.arena.concat(lines).nest(self.layout.indent as isize))
             .append(self.arena.hardline())
             .append("}")
     }
 
-    fn member(&mut self, member: &Component) -> Doc<'a> {
+    fn member(&mut self, member: &Component) -> Printed<'a> {
         let mut trailing = Trailing::default();
         trailing.add(member.annotations());
         let doc = match &member.kind {
@@ -338,7 +360,7 @@ impl<'a> Printer<'a> {
                 let (after_sign, after_body) = match &own.same_line[..] {
                     [] => (self.arena.nil(), self.arena.nil()),
                     [one] if !one.contains('\n') && body.trailing.is_empty() => {
-                        let comment = self.text(format!(" {}", comment_block(one).trim_end()));
+                        let comment = self.unmeasured(format!(" {}", comment_block(one).trim_end()));
                         (comment.clone().flat_alt(self.arena.nil()), self.arena.nil().flat_alt(comment))
                     }
                     _ => (self.trailing(&own), self.arena.nil()),
@@ -353,7 +375,7 @@ impl<'a> Printer<'a> {
             ComponentKind::Include(link, overrides) => self.link("include", link).append(self.members(overrides)),
             ComponentKind::Annotation(element) => self.annotation_element(element),
         };
-        self.leading(member.annotations()).append(doc).append(self.trailing(&trailing))
+        Printed { doc: self.leading(member.annotations()).append(doc), binding: Binding::Primary, trailing }
     }
 
     fn datatype(&mut self, name: &DatatypeName) -> String {

@@ -1,5 +1,6 @@
 //! The tree-grammar notation. It can say all that a grammar can, so nothing is fitted and nothing is lost.
 
+mod comments;
 mod layout;
 mod parse;
 mod print;

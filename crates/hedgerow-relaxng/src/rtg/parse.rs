@@ -9,7 +9,7 @@ use hedgerow_grammar::schema::{
     Parameter, Pattern, PatternKind, Schema, XSD_DATATYPES,
 };
 use hedgerow_grammar::{Annotations, Diagnostic, FileId, Occurs, OrderedMap, Span};
-use hedgerow_xml::{Node, XML, is_name_char, is_name_start, is_xml_char, limits};
+use hedgerow_xml::{XML, is_name_char, is_name_start, is_xml_char, limits};
 use nom::Parser;
 use nom::branch::alt;
 use nom::bytes::complete::{is_not, tag, take_while1};
@@ -18,6 +18,7 @@ use nom::combinator::{opt, value, verify};
 use nom::multi::fold_many0;
 use nom::sequence::{delimited, preceded};
 
+use super::comments;
 use crate::context::NameOf;
 
 struct Reader<'a> {
@@ -38,7 +39,8 @@ pub(crate) fn parse(text: &str, file: FileId) -> Result<Schema, Diagnostic> {
             _ => Diagnostic::new(reader.span(input, skip(input)), "this is not the tree-grammar notation"),
         })?;
     }
-    let body = Pattern::new(PatternKind::Grammar(reader.members), Span::new(file, 0..0));
+    let last = Annotations { below: Vec::from_iter(comments::last(input)), ..Annotations::default() };
+    let body = Pattern::new(PatternKind::Grammar(reader.members), Span::new(file, 0..0)).annotated(last);
     Ok(Schema {
         modules: vec![Module { prefixes: reader.prefixes, ..Module::new(file, body) }],
         dialect: Dialect::TreeGrammar,
@@ -107,29 +109,6 @@ pub(super) fn counter(input: &str) -> Parsed<'_, Occurs> {
     .parse(input)
 }
 
-/// The comments and the documentation on lines of their own in a gap between statements.
-fn annotations(gap: &str, is_file_start: bool) -> Annotations {
-    let lines = |marker: &str| {
-        let own = gap
-            .split('\n')
-            // The first line of a gap is the end of the statement before it.
-            .skip(usize::from(!is_file_start))
-            .map(str::trim)
-            .filter(|line| line.starts_with("##") == (marker == "##"));
-        let texts: Vec<_> = own
-            .filter_map(|line| line.strip_prefix(marker))
-            .map(|text| text.strip_prefix(' ').unwrap_or(text))
-            .collect();
-        (!texts.is_empty()).then(|| texts.join("\n"))
-    };
-    let documentation = lines("##").map(|text| Annotations::documentation_of(vec![Node::Text(text)]));
-    Annotations {
-        comments: Vec::from_iter(lines("#")),
-        elements: Vec::from_iter(documentation),
-        ..Annotations::default()
-    }
-}
-
 impl<'a> Reader<'a> {
     fn span(&self, from: &str, to: &str) -> Span {
         let end = self.text.len() - to.len();
@@ -157,8 +136,16 @@ impl<'a> Reader<'a> {
         }
     }
 
+    /// Those of the statement between the two, which starts after a gap.
+    fn annotations(&self, from: &str, to: &str) -> Annotations {
+        let (gap, statement) = from[..from.len() - to.len()].split_at(from.len() - skip(from).len());
+        let mut annotations = comments::leading(gap, from.len() == self.text.len());
+        annotations.comments.extend(comments::inside(statement, |text| Some(string(text).ok()?.0)));
+        annotations.trailing.extend(comments::trailing(to));
+        annotations
+    }
+
     fn statement(&mut self, input: &'a str) -> Result<&'a str, nom::Err<Stop>> {
-        let leading = annotations(&input[..input.len() - skip(input).len()], input.len() == self.text.len());
         let (rest, head) = name(skip(input)).or_else(|_| self.expected("a rule, or `start`", input))?;
         let define = |name: Option<&str>, combine, body| {
             ComponentKind::Define(Definition { name: name.map(Arc::from), combine, body })
@@ -178,6 +165,8 @@ impl<'a> Reader<'a> {
                     PatternKind::Join(Operator::Choice, parts) => parts.push(body),
                     _ => **content = Pattern::join(Operator::Choice, vec![Pattern::clone(content), body], content.span),
                 }
+                let annotations = self.annotations(input, rest);
+                self.members[earlier].annotations_mut().absorb(annotations);
                 return Ok(rest);
             }
             self.rules.insert(key, self.members.len());
@@ -208,15 +197,15 @@ impl<'a> Reader<'a> {
             };
             let (rest, namespace) = self.string(self.sign("=", rest)?)?;
             self.prefixes.push((prefix.into(), Some(namespace.into())));
-            if leading.is_empty() {
+            if self.annotations(input, rest).is_empty() {
                 return Ok(rest);
             }
-            // The comments before a declaration need a member to hold them. This one adds no root.
+            // The comments of a declaration need a member to hold them. This one adds no root.
             (rest, define(None, Some(Operator::Choice), PatternKind::NotAllowed.into()))
         } else {
             return self.expected("`->` or `=`", rest);
         };
-        self.members.push(Component::new(kind, self.span(input, rest)).annotated(leading));
+        self.members.push(Component::new(kind, self.span(input, rest)).annotated(self.annotations(input, rest)));
         Ok(rest)
     }
 

@@ -32,7 +32,13 @@ pub(super) fn print(mut module: Module, target: &Target) -> String {
     // The names in use are taken first, since NF1 adds one for each content model.
     definitions.clone().filter_map(|(_, definition)| definition.name.as_ref()).for_each(|name| _ = namer.claim(name));
     for (member, definition) in definitions {
-        let remarks = remarks(&member.annotations().comments, member.annotations());
+        // The notation has a place for one line of comment after a rule. Any other goes before it.
+        let Annotations { comments, trailing, below, .. } = member.annotations();
+        let (last, others) = match trailing.split_last() {
+            Some((last, others)) if !last.contains(['\n', '\r']) => (Some(last), others),
+            _ => (None, &trailing[..]),
+        };
+        let remarks = remarks(&[comments, others, below].concat(), member.annotations());
         body.extend([if remarks.is_empty() || body.is_empty() { "" } else { "\n" }, &remarks]);
         let mut rule = |head: String, rest: Doc<'_>| render(rest.0.text(head).append(rest), layout, &mut body);
         match (definition.name.as_deref().map(nonterminal), &definition.body.kind) {
@@ -48,6 +54,10 @@ pub(super) fn print(mut module: Module, target: &Target) -> String {
             }
             (Some(name), _) => rule(format!("{name} ="), printer.model(&definition.body)),
         }
+        if let Some(comment) = last {
+            body.pop();
+            body.extend(marked_lines(" #", comment).map(|line| line + "\n"));
+        }
     }
     let default = printer
         .names
@@ -61,7 +71,9 @@ pub(super) fn print(mut module: Module, target: &Target) -> String {
         .chosen()
         .sorted()
         .map(|(prefix, namespace)| format!("namespace {} = {}\n", nonterminal(prefix), quoted(namespace)));
-    let blocks = [remarks(&module.header, &Annotations::default()), default.chain(prefixes).collect(), body];
+    let [header, footer] =
+        [&module.header, &module.body.annotations().below].map(|comments| remarks(comments, &Annotations::default()));
+    let blocks = [header, default.chain(prefixes).collect(), body, footer];
     blocks.into_iter().filter(|block| !block.is_empty()).join("\n")
 }
 

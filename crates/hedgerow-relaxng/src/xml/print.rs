@@ -1,5 +1,6 @@
 //! Prints a module in the XML syntax.
 
+use std::borrow::Cow;
 use std::sync::Arc;
 
 use hedgerow_format::text::padded;
@@ -270,8 +271,8 @@ impl Printer {
     }
 
     fn members(&mut self, mut parent: Element, members: &[Component]) -> Element {
-        for member in members {
-            let element = match &member.kind {
+        for (index, member) in members.iter().enumerate() {
+            let mut element = match &member.kind {
                 ComponentKind::Define(definition) => {
                     let mut element = definition
                         .name
@@ -296,7 +297,13 @@ impl Printer {
                     element.clone()
                 }
             };
-            self.emit(element, member.annotations(), &mut parent.children);
+            let mut annotations = Cow::Borrowed(member.annotations());
+            // Between two members, the comments below the first would seem to be about the second. So they go inside it.
+            if !annotations.below.is_empty() && index + 1 < members.len() && element.name.namespace == self.own {
+                let below = std::mem::take(&mut annotations.to_mut().below);
+                element.children.extend(below.iter().map(|comment| Node::Comment(padded(comment))));
+            }
+            self.emit(element, &annotations, &mut parent.children);
         }
         parent
     }

@@ -48,7 +48,14 @@ pub(crate) fn read(document: Document, file: FileId) -> Read<Module> {
     reader.prefixes.extend(root.get("ns").map(|namespace| (Arc::default(), Some(namespace.into()))));
     let around =
         Annotations { below: document.after.iter().map(|comment| dedent(comment)).collect(), ..Annotations::default() };
-    let body = reader.pattern(Item { element: root, around }, &Inherited::default())?;
+    let mut body = reader.pattern(Item { element: root, around }, &Inherited::default())?;
+    // The comments after the last definition end the file, and are about that.
+    if let PatternKind::Grammar(members) = &mut body.kind
+        && let Some(last) = members.last_mut().filter(|last| !last.annotations().below.is_empty())
+    {
+        let last = std::mem::take(&mut last.annotations_mut().below);
+        body.annotations_mut().below.splice(0..0, last);
+    }
     let prefixes = reader.prefixes.into_iter().unique_by(|declared| declared.0.clone()).collect();
     Ok(Module {
         header: document.before.iter().map(|comment| dedent(comment)).collect(),
