@@ -6,7 +6,7 @@ use hedgerow_format::text::{Doc, render};
 use hedgerow_xml::Layout;
 use pretty::{Arena, DocAllocator};
 
-use super::tokens::{Comment, Kind, Position, Token, Tokens};
+use super::tokens::{Comment, Kind, Line, Token, Tokens};
 
 /// Stands for a comment, a line of documentation or a literal of several lines while line breaks are chosen. So their
 /// length breaks no line before them, and their own white space is left alone. No decoded text has this character.
@@ -69,32 +69,32 @@ impl<'a> Printer<'a> {
         if token.is_held() { self.arena.text(HELD).append(self.never_flat()) } else { self.arena.text(token.text) }
     }
 
-    fn new_line(&self, position: Position) -> Doc<'a> {
-        self.arena.hardline().append((position == Position::AfterBlankLine).then(|| self.arena.hardline()))
+    fn new_line(&self, position: Line) -> Doc<'a> {
+        self.arena.hardline().append((position == Line::AfterBlank).then(|| self.arena.hardline()))
     }
 
     /// The comments of a gap, if it has any, up to the end of the last. `lead` writes what comes before the first.
-    fn comments(&self, gap: usize, lead: impl FnOnce(Position) -> Doc<'a>) -> Option<Doc<'a>> {
+    fn comments(&self, gap: usize, lead: impl FnOnce(Line) -> Doc<'a>) -> Option<Doc<'a>> {
         let (first, rest) = self.at(gap).comments.split_first()?;
         let rest = rest.iter().map(|comment| self.new_line(comment.position).append(HELD));
         Some(lead(first.position).append(HELD).append(self.arena.concat(rest)))
     }
 
     /// What leads to a comment that keeps its line, but for blank lines past the `furthest` position.
-    fn lead(&self, furthest: Position) -> impl FnOnce(Position) -> Doc<'a> {
+    fn lead(&self, furthest: Line) -> impl FnOnce(Line) -> Doc<'a> {
         move |position| match position {
-            Position::SameLine => self.arena.text(" "),
+            Line::Same => self.arena.text(" "),
             _ => self.new_line(position.min(furthest)),
         }
     }
 
-    fn gap_at(&self, gap: usize, plain: Doc<'a>, lead: impl FnOnce(Position) -> Doc<'a>) -> Doc<'a> {
+    fn gap_at(&self, gap: usize, plain: Doc<'a>, lead: impl FnOnce(Line) -> Doc<'a>) -> Doc<'a> {
         self.comments(gap, lead).map_or(plain, |comments| comments.append(self.new_line(self.at(gap).position)))
     }
 
     /// The gap before the next token, which is `plain` unless it has comments.
     pub fn gap(&self, plain: Doc<'a>) -> Doc<'a> {
-        self.gap_at(self.next, plain, self.lead(Position::NextLine))
+        self.gap_at(self.next, plain, self.lead(Line::Next))
     }
 
     /// The same, where the first comment takes the place of the token, as it does after `(` and `|`.
@@ -109,9 +109,9 @@ impl<'a> Printer<'a> {
 
     /// The same at any gap. A blank line counts in the `other` gap too, which is on the other side of an operator.
     fn separator_at(&self, gap: usize, other: usize, plain: Doc<'a>) -> Doc<'a> {
-        let is_blank = |gap| self.at(gap).comments.is_empty() && self.at(gap).position == Position::AfterBlankLine;
-        let plain = if is_blank(gap) || is_blank(other) { self.new_line(Position::AfterBlankLine) } else { plain };
-        self.gap_at(gap, plain, self.lead(Position::AfterBlankLine))
+        let is_blank = |gap| self.at(gap).comments.is_empty() && self.at(gap).position == Line::AfterBlank;
+        let plain = if is_blank(gap) || is_blank(other) { self.new_line(Line::AfterBlank) } else { plain };
+        self.gap_at(gap, plain, self.lead(Line::AfterBlank))
     }
 
     /// A space, and then the construct.
@@ -132,7 +132,7 @@ impl<'a> Printer<'a> {
     /// The comments before a closing bracket, which are indented like what it encloses. Then the bracket, after `plain`
     /// unless there were any.
     pub fn closing(&mut self, indent: isize, plain: Doc<'a>) -> Doc<'a> {
-        let comments = self.comments(self.next, self.lead(Position::AfterBlankLine));
+        let comments = self.comments(self.next, self.lead(Line::AfterBlank));
         comments.map_or(plain, |comments| comments.nest(indent).append(self.arena.hardline())).append(self.token())
     }
 
@@ -159,22 +159,22 @@ impl<'a> Printer<'a> {
         }
         let Some(&(first, ..)) = rest.first() else { return doc };
         let mut operators = rest.iter().map(|&(index, ..)| (self.at(index), self.at(index + 1)));
-        let was_broken = operators.clone().any(|(sign, next)| sign.position.max(next.position) > Position::SameLine);
+        let was_broken = operators.clone().any(|(sign, next)| sign.position.max(next.position) > Line::Same);
         // Where operands were on lines of their own, a comment after the last is about that one, and must go on seeming so.
-        let ends_in_comment = self.at(self.next).comments.first().is_some_and(|one| one.position == Position::SameLine);
+        let ends_in_comment = self.at(self.next).comments.first().is_some_and(|one| one.position == Line::Same);
         let end = (was_broken && ends_in_comment).then(|| self.never_flat());
         // A comma ends a line and any other sign starts one. But no sign moves past a comment, so a list that has comments
         // on the other side keeps its author's way throughout.
         let signs_end_lines = match &*self.at(first).meaning {
             "," => operators.all(|(sign, _)| sign.comments.is_empty()),
-            _ => operators.any(|(sign, next)| sign.position == Position::SameLine && !next.comments.is_empty()),
+            _ => operators.any(|(sign, next)| sign.position == Line::Same && !next.comments.is_empty()),
         };
         let space = || self.arena.text(" ");
         for (index, sign, operand) in rest {
             let is_comma = self.at(index).meaning == ",";
             doc = doc.append(if signs_end_lines {
                 let before = if is_comma { self.arena.nil() } else { space() };
-                (self.gap_at(index, before, self.lead(Position::AfterBlankLine)).append(sign))
+                (self.gap_at(index, before, self.lead(Line::AfterBlank)).append(sign))
                     .append(self.separator_at(index + 1, index, self.arena.line()))
                     .append(operand)
             } else {

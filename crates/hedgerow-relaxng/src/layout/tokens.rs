@@ -25,16 +25,16 @@ pub(crate) struct Piece<'a> {
     pub meaning: Cow<'a, str>,
 }
 
-/// Where something stands after what comes before it.
+/// The line that something stands on, seen from what comes before it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub(super) enum Position {
-    SameLine,
-    NextLine,
-    AfterBlankLine,
+pub(super) enum Line {
+    Same,
+    Next,
+    AfterBlank,
 }
 
 pub(super) struct Comment<'a> {
-    pub position: Position,
+    pub position: Line,
     /// Only a comment that ends a line of code has more than one: those that go on in its column.
     pub lines: Vec<&'a str>,
 }
@@ -42,7 +42,7 @@ pub(super) struct Comment<'a> {
 pub(super) struct Token<'a> {
     /// Those between it and the token before.
     pub comments: Vec<Comment<'a>>,
-    pub position: Position,
+    pub position: Line,
     pub kind: Kind,
     /// As it is spelled.
     pub text: &'a str,
@@ -64,9 +64,9 @@ impl<'a> Tokens<'a> {
             let text = source[done..range.end].trim_start();
             let start = range.end - text.len();
             let position = match source[done..start].matches('\n').count() {
-                0 if done > 0 => Position::SameLine,
-                0 | 1 => Position::NextLine,
-                _ => Position::AfterBlankLine,
+                0 if done > 0 => Line::Same,
+                0 | 1 => Line::Next,
+                _ => Line::AfterBlank,
             };
             done = range.end;
             if kind != Kind::Comment {
@@ -76,8 +76,8 @@ impl<'a> Tokens<'a> {
             }
             let column = source[..start].chars().rev().take_while(|&character| character != '\n').count();
             let line = text.trim_end_matches([' ', '\t']);
-            let goes_on = position == Position::NextLine && column == last_column;
-            match comments.last_mut().filter(|last| goes_on && last.position == Position::SameLine) {
+            let goes_on = position == Line::Next && column == last_column;
+            match comments.last_mut().filter(|last| goes_on && last.position == Line::Same) {
                 Some(last) => last.lines.push(line),
                 None => comments.push(Comment { position, lines: vec![line] }),
             }
@@ -91,7 +91,7 @@ impl<'a> Tokens<'a> {
         self.0.iter().enumerate().flat_map(|(index, token)| {
             let continues = self.0[..index].last().is_some_and(|last| last.kind == Kind::Documentation)
                 && token.kind == Kind::Documentation
-                && token.position == Position::NextLine;
+                && token.position == Line::Next;
             let lines = token.comments.iter().flat_map(|comment| &comment.lines);
             lines.map(|&line| (line, false)).chain([(token.text, continues)])
         })
