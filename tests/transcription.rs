@@ -53,6 +53,14 @@ fn a_comment_after_an_opening_is_about_what_opens() {
 }
 
 #[test]
+fn a_comment_before_an_end_tag_is_not_about_the_next_operand() {
+    let xml = "<element name='a' xmlns='http://relaxng.org/ns/structure/1.0'>
+        <optional><attribute name='k'/>\n<!-- The key. --></optional><text/></element>";
+    let compact = Schema::parse(xml, Syntax::Rng).unwrap().convert(Syntax::Rnc).unwrap();
+    assert_eq!(compact.text(), "element a {\n  # The key.\n  attribute k { text }?,\n  text\n}\n");
+}
+
+#[test]
 fn a_comment_after_a_declaration_is_not_about_the_first_definition() {
     let text = by_way_of_xml("default namespace = 'urn:a' # Ours.\nstart = element a { empty }");
     assert!(text.starts_with("# Ours.\n\ndefault namespace"), "{text}");

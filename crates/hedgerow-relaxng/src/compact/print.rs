@@ -209,8 +209,14 @@ impl<'a> Printer<'a> {
     fn join(&self, operator: Operator, parts: Vec<Printed<'a>>) -> Printed<'a> {
         let mut doc = self.arena.nil();
         let mut trailing = Trailing::default();
+        let count = parts.len();
         for (index, part) in parts.into_iter().enumerate() {
-            let part = self.at_least(Binding::Suffixed, part);
+            let mut part = self.at_least(Binding::Suffixed, part);
+            // Between two operands, the comments below the first would seem to be about the second. So they go before it.
+            if index + 1 < count && !part.trailing.below.is_empty() {
+                let below = std::mem::take(&mut part.trailing.below);
+                part.doc = self.open_lines(&below).append(self.arena.hardline()).append(part.doc);
+            }
             let line = self.trailing(&trailing).append(self.arena.line());
             doc = match operator {
                 _ if index == 0 => part.doc,
