@@ -54,6 +54,13 @@ fn models_are_tidied() {
 }
 
 #[test]
+fn a_model_with_too_many_states_to_compare_is_still_exact() {
+    let far = format!("(a | b)*, a{}", ", (a | b)".repeat(25));
+    let rest = "a = element a { empty } b = element b { empty } c = element c { empty } d = element d { empty }";
+    assert!(plain(&format!("start = element r {{ ({far}, c) | ({far}, d) }} {rest}")).contains("(a | b), (c | d) }"));
+}
+
+#[test]
 fn an_included_alternative_stays_for_its_documentation() {
     let result = plain("element r { \n## In metres.\n 'm' | 'km' | token }");
     assert_eq!(result, "element r { ## In metres. \"m\" | token }");

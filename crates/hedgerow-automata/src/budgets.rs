@@ -99,8 +99,11 @@ pub const LANGUAGE_CLASS_FIRST_ATTEMPT: u64 = 5_000;
 
 // Rewriting
 
+/// Finding the definitions of a written schema that are equal, in patterns. A chain of definitions that differ only at its
+/// end is looked at once for each link. Past it, none are merged.
+pub const EQUAL_DEFINITIONS: u64 = 1_000_000;
 /// Finding the alternatives that another includes, in pairs of patterns, for a whole schema. Past it, the rest stay.
-pub const INCLUDED_ALTERNATIVES: u64 = 20_000_000;
+pub const INCLUDED_ALTERNATIVES: u64 = 4_000_000;
 /// The most of [`INCLUDED_ALTERNATIVES`] that one pair of datatypes gets.
 pub const INCLUDED_VALUES: u64 = 50_000;
 /// One search for the parts that lists have in common, in members that are looked at. Each member starts a search through

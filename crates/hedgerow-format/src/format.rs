@@ -318,6 +318,9 @@ pub struct Edited {
     pub source: Option<Grammar>,
     /// The edits that may have changed the language.
     pub causes: Vec<Cause>,
+    /// Whether each step was an identity of regular expressions, or only moved definitions. The result is still compared with
+    /// the source, but is exact also if that search ends without an answer.
+    pub is_exact_by_construction: bool,
     /// What was repaired so that validators take the result.
     pub warnings: Vec<Diagnostic>,
     /// What else a user should know.

@@ -36,6 +36,7 @@ pub(crate) fn simplified(
     if edited.grammar.is_none() {
         edited.grammar = Some(lower(&result, &mut Vec::new())?);
     }
+    edited.is_exact_by_construction = edited.causes.is_empty();
     edited.notes.extend(settled.into_iter().flat_map(|work| work.notes));
     Ok((result.modules.swap_remove(0), edited))
 }

@@ -37,7 +37,7 @@ pub fn merge_equal_definitions(model: &mut Model) {
 
 /// `None` if no definitions are equal, or if the budget runs out.
 fn refine(model: &mut Model, candidates: Vec<DefinitionId>) -> Option<Classes> {
-    let mut budget = Budget::new(budgets::EQUAL_RULES);
+    let mut budget = Budget::new(budgets::EQUAL_DEFINITIONS);
     let mut classes = vec![candidates];
     loop {
         classes.retain(|class| class.len() > 1);

@@ -11,8 +11,8 @@
 //! ```
 //!
 //! The module is [gathered](gather) into a [model] of interned patterns. A few steps are repeated on that until none
-//! changes anything, and it is [written](write) again. Each step is meant to keep the language, and the caller proves that
-//! of the whole.
+//! changes anything, and it is [written](write) again. Each step keeps the language by construction. The caller
+//! still compares the result with the source.
 
 mod facts;
 mod gather;

@@ -37,6 +37,7 @@ pub(super) fn outcome(
     // The result has no test that the source had not, so only the source can have one that makes a difference.
     Arc::make_mut(&mut result.origin).gaps.unchecked.clear();
     Ok(Edited {
+        is_exact_by_construction: false,
         files: Vec::new(),
         source,
         grammar: Some(result),

@@ -114,6 +114,9 @@ impl Job {
             }
             proof = prove_whole(source, result, &edited.causes)
                 .ok_or_else(|| our_bug("an edit changed the language for no known reason"))?;
+            if edited.is_exact_by_construction && proof.losses.iter().all(|loss| loss.kind == LossKind::Budget) {
+                proof = Proof::default();
+            }
         }
         let is_intended = blame_on_named_types(&mut proof, &edited.causes);
         let lost = proof.losses.iter().find(|loss| loss.direction == Direction::Narrower && !is_intended);
