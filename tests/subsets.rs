@@ -263,6 +263,14 @@ fn a_folder_gives_its_documents_and_they_are_inputs() {
 }
 
 #[test]
+fn the_root_of_an_example_needs_a_declaration() {
+    let mut how = SimplifyOptions::default();
+    how.examples.push(Example::document("n.xml", format!("<n {XSI} xsi:type='xs:int'>1</n>")));
+    let error = xsd(&root("")).simplify_with(&how, Syntax::Xsd).unwrap_err();
+    assert!(error.to_string().contains("n.xml:1:1: the root `n` only names its type"), "{error}");
+}
+
+#[test]
 fn an_unknown_name_gets_a_suggestion() {
     let mut how = SimplifyOptions::default();
     how.drop.push("colour".into());

@@ -140,7 +140,8 @@ animals = element frog { attribute id { xsd:ID }? }*, element newt { empty }*, e
 
 def test_the_smallest_form_without_documentation():
     pond = Schema.parse(POND, "rnc")
-    assert "animals" in pond.simplify().text and "Still water" in pond.simplify(strip=None).text
+    assert "animals" in pond.simplify().text
+    assert "Still water" in pond.simplify(strip=None).text
     assert "animals" not in pond.simplify(smallest=True).text
     assert "Still water" not in pond.simplify(strip="documentation").text
     with pytest.raises(UsageError, match="`all` is not one of"):
@@ -152,7 +153,8 @@ def test_examples_are_texts_paths_folders_and_files():
     Path("ponds/a.xml").write_text("<pond><newt/></pond>")
     examples = ["<pond><frog/></pond>", Path("ponds"), io.BytesIO(b"<pond depth='1'/>")]
     subset = Schema.parse(POND, "rnc").simplify(examples=iter(examples), indent=4)
-    assert all(name in subset.text for name in ["frog", "newt", "depth"]) and "toad" not in subset.text
+    assert all(name in subset.text for name in ["frog", "newt", "depth"])
+    assert "toad" not in subset.text
     assert [(loss.kind, loss.direction) for loss in subset.report.losses] == [("subset", "narrower")]
     assert Path("ponds/a.xml") in subset.inputs
 
@@ -160,7 +162,7 @@ def test_examples_are_texts_paths_folders_and_files():
 def test_an_example_must_be_valid():
     pond = Schema.parse(POND, "rnc")
     twins = "<pond><frog id='a'/><frog id='a'/></pond>"
-    with pytest.raises(FileError, match="<example 1>:1:27: the schema rejects this example.*--no-ids"):
+    with pytest.raises(FileError, match=r"<example 1>:1:27: the schema rejects this example.*--no-ids"):
         pond.simplify(examples=[twins])
     assert "newt" not in pond.simplify(examples=[twins], validation={"ignore_ids": True}).text
     with pytest.raises(TypeError, match="`examples` must be a list"):

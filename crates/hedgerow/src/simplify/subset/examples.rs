@@ -3,7 +3,7 @@
 use std::io::Read;
 use std::path::{Path, PathBuf};
 
-use hedgerow_analysis::validate::{Checks, Validation, Validator, Verdict};
+use hedgerow_analysis::validate::{Checks, Typed, Validation, Validator, Verdict};
 use hedgerow_format::documents::parse_with_inclusions;
 use hedgerow_format::subset::{Place, Usage};
 use hedgerow_format::{Entities, Files};
@@ -129,7 +129,15 @@ impl<'a> Examples<'a> {
             let message = format!("the schema rejects this example: {message}{advice}");
             return Err(Error::at_place(ErrorKind::File, place, message));
         }
-        record_usage(&mut self.usage, schema.grammar_for_validation()?, &found, &records);
+        let grammar = schema.grammar_for_validation()?;
+        let is_undeclared = |root: &&Typed| root.rules.iter().all(|&rule| grammar.label(rule).is_wildcard());
+        if let Some(root) = found.types.first().filter(is_undeclared).filter(|_| grammar.origin.interprets_xsi) {
+            let place = Location { file: example.path, line: root.position.line, column: root.position.column };
+            let message =
+                format!("the root `{}` only names its type; that of an example needs a declaration", root.name);
+            return Err(Error::at_place(ErrorKind::File, place, message));
+        }
+        record_usage(&mut self.usage, grammar, &found, &records);
         self.inputs.extend(example.bytes.is_none().then(|| example.path.clone()));
         self.inputs.extend(files.paths_read().into_iter().filter(|path| *path != example.path));
         self.documents.push(example);
