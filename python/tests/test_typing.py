@@ -25,8 +25,9 @@ def test_a_literal_has_the_members_of_its_enum(literal, members):
     ],
 )
 def test_every_typed_keyword_is_known_and_documented(options, call):
+    inherited = hedgerow.OutputOptions.__doc__ if options is hedgerow.SimplifyOptions else ""
     for name in options.__annotations__:
-        assert f"{name}:" in options.__doc__
+        assert f"{name}:" in options.__doc__ + inherited
         with pytest.raises(TypeError, match=f"^argument `{name}`"):
             call({name: object()})
 
