@@ -7,10 +7,12 @@ import { exampleProject } from "./files/examples";
 import { blankProject, type Held, type Project } from "./files/project";
 import { CompareView } from "./views/CompareView";
 import { ConvertView } from "./views/ConvertView";
+import { NO_WISHES } from "./views/SimplifyOptions";
+import { SimplifyView } from "./views/SimplifyView";
 import { Tabs } from "./views/Tabs";
 import { ValidateView } from "./views/ValidateView";
 
-const VIEWS = ["Convert", "Validate", "Compare"] as const;
+const VIEWS = ["Convert", "Simplify", "Validate", "Compare"] as const;
 
 function useHeld(first: () => Project): Held {
   const [project, update] = useState(first);
@@ -21,6 +23,7 @@ function useHeld(first: () => Project): Held {
 export function App({ engine, syntaxes }: { engine: Engine; syntaxes: Syntax[] }): VNode {
   const [view, setView] = useState<(typeof VIEWS)[number]>("Convert");
   const [writing, setWriting] = useState<Writing>({ target: "xsd", schematron: false, layout: "usual" });
+  const [wishes, setWishes] = useState(NO_WISHES);
   const [following, setFollowing] = useState<Following>({
     xinclude: false,
     externalEntities: false,
@@ -29,6 +32,7 @@ export function App({ engine, syntaxes }: { engine: Engine; syntaxes: Syntax[] }
   });
   const schema = useHeld(() => exampleProject("recipe.rnc", "schema"));
   const documents = useHeld(() => exampleProject("documents/burnt.xml", "document"));
+  const examples = useHeld(() => exampleProject("documents/soup.xml", "document"));
   const revision = useHeld(() => blankProject("schema"));
   const shared = { engine, syntaxes, schema };
   return (
@@ -41,6 +45,7 @@ export function App({ engine, syntaxes }: { engine: Engine; syntaxes: Syntax[] }
       <main>
         <div id="view" role="tabpanel" aria-label={view}>
           {view === "Convert" && <ConvertView {...shared} writing={writing} onWriting={setWriting} />}
+          {view === "Simplify" && <SimplifyView {...shared} examples={examples} wishes={wishes} onWishes={setWishes} />}
           {view === "Validate" && (
             <ValidateView {...shared} documents={documents} following={following} onFollowing={setFollowing} />
           )}

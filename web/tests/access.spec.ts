@@ -1,7 +1,7 @@
 import { AxeBuilder } from "@axe-core/playwright";
 import { expect, type Locator, type Page } from "@playwright/test";
 
-import { cursorLine, editor, expectVerdict, items, paste, show, test } from "./page";
+import { choose, cursorLine, editor, expectVerdict, items, paste, show, test } from "./page";
 
 async function tabTo(page: Page, target: Locator): Promise<void> {
   for (let presses = 0; presses < 40; presses++) {
@@ -27,6 +27,8 @@ test("the keyboard follows a loss, comes back, and changes the target and the vi
   await expectVerdict(page, "exact");
   await tabTo(page, page.getByRole("tab", { name: "Convert" }));
   await page.keyboard.press("ArrowRight");
+  await expect(page.getByRole("table", { name: "Sizes" })).toBeVisible();
+  await page.keyboard.press("ArrowRight");
   await expectVerdict(page, "invalid");
 });
 
@@ -37,8 +39,14 @@ for (const [width, colorScheme] of [
   test(`each view fits ${width} pixels and passes axe, in ${colorScheme} colours`, async ({ page }) => {
     await page.setViewportSize({ width, height: 700 });
     await page.emulateMedia({ colorScheme });
-    for (const view of ["Convert", "Validate", "Compare"]) {
+    for (const view of ["Convert", "Simplify", "Validate", "Compare"]) {
       await show(page, view);
+      if (view === "Simplify") {
+        await choose(page, "Target", "XSD 1.0");
+        await page.getByLabel("Only what examples use").check();
+        await expect(page.getByLabel("Keep global")).toBeVisible();
+        await expectVerdict(page, "different");
+      }
       if (view === "Compare") {
         await paste(page, "New version", "element recipe { empty }");
       }

@@ -36,6 +36,16 @@ export interface Writing {
   layout: "usual" | "flatten" | "modules";
 }
 
+export interface Simplifying {
+  /** With the target "", the result is in the syntax of the source. */
+  writing: Writing;
+  smallest: boolean;
+  strip: "documentation" | "annotations" | null;
+  /** The elements and attributes to take out wherever they are optional. */
+  drop: string[];
+  keepGlobal: boolean;
+}
+
 /** Which references to other files are followed in a document, and which rules are run. */
 export interface Following {
   xinclude: boolean;
@@ -92,6 +102,18 @@ export interface Conversion {
   report: string;
 }
 
+export interface Size {
+  definitions: number;
+  elements: number;
+  patterns: number;
+  bytes: number;
+}
+
+export interface Simplification extends Conversion {
+  before: Size;
+  after: Size;
+}
+
 export interface Problem extends Message {
   /** The Schematron rule that found it. */
   rule: { id: string | null; place: Place | null } | null;
@@ -132,12 +154,14 @@ export interface Answer<Result> {
 export type Request =
   | { job: "syntaxes" }
   | { job: "convert"; source: Source; writing: Writing }
+  | { job: "simplify"; source: Source; examples: InputFile[]; how: Simplifying }
   | { job: "validate"; source: Source; documents: InputFile[]; checking: Checking }
   | { job: "compare"; old: Source; new: Source };
 
 interface Answers {
   syntaxes: Syntax[];
   convert: Answer<Conversion>;
+  simplify: Answer<Simplification>;
   validate: Answer<Validation>;
   compare: Answer<Comparison>;
 }

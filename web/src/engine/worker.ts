@@ -33,6 +33,10 @@ function answer(request: Request): string {
       return library.syntaxes();
     case "convert":
       return withSource(request.source, (source) => library.convert(source, JSON.stringify(request.writing)));
+    case "simplify":
+      return withSource(request.source, (source) =>
+        library.simplify(source, folderOf(request.examples), JSON.stringify(request.how)),
+      );
     case "validate":
       return withSource(request.source, (source) =>
         library.validate(source, folderOf(request.documents), JSON.stringify(request.checking)),

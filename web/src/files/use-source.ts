@@ -6,7 +6,8 @@ import type { Source } from "../engine/protocol";
 import { isBlank } from "./open-file";
 import type { Project } from "./project";
 
-function words(text: string): string[] {
+/** The items of a list as it was typed. */
+export function words(text: string): string[] {
   return text.split(/,?\s+/).filter((word) => word !== "");
 }
 

@@ -1,39 +1,19 @@
 import type { VNode } from "preact";
 import { useMemo } from "preact/hooks";
 
-import type { Conversion, Loss, Writing } from "../engine/protocol";
+import type { Writing } from "../engine/protocol";
 import { useJob } from "../engine/use-job";
 import { useSource } from "../files/use-source";
 import { OutputPane } from "../panes/OutputPane";
 import { SchemaPane } from "../panes/SchemaPane";
-import { titleOf } from "../panes/syntax-titles";
 import { ofLoss, ofMessage } from "../results/finding";
 import { FindingList } from "../results/FindingList";
 import { Notes } from "../results/Notes";
-import { ResultPane, type Verdict } from "../results/ResultPane";
+import { ResultPane } from "../results/ResultPane";
 import { useGuide } from "../results/use-guide";
+import { notesOn, verdictOn } from "./conversion";
 import type { ViewProps } from "./view";
 import { WritingOptions } from "./WritingOptions";
-
-const TONES: Record<Conversion["fidelity"], Verdict["tone"]> = {
-  exact: "good",
-  wider: "warning",
-  narrower: "error",
-  different: "error",
-  unproven: "warning",
-};
-
-function notesOn(conversion: Conversion, writing: Writing): string[] {
-  const mayBeSaid = ({ direction, kind }: Loss): boolean =>
-    direction === "wider" && kind !== "assertion" && kind !== "root";
-  const needsConditions = conversion.to === "xsd" && !writing.schematron && conversion.losses.some(mayBeSaid);
-  return [
-    `the source was read as ${titleOf(conversion.from)}`,
-    ...conversion.notes,
-    ...(conversion.acceptsNothing ? ["the result is empty: it accepts no document"] : []),
-    ...(needsConditions ? ["conditions can say what XSD 1.0 cannot: try XSD 1.1, or add Schematron"] : []),
-  ];
-}
 
 interface Props extends ViewProps {
   writing: Writing;
@@ -63,7 +43,7 @@ export function ConvertView({ engine, syntaxes, schema, writing, onWriting }: Pr
       <ResultPane
         job={job}
         invitation="paste a schema, open its files, or choose an example"
-        verdictOn={({ fidelity, meaning }) => ({ tone: TONES[fidelity], word: fidelity, meaning })}
+        verdictOn={verdictOn}
         controls={
           <WritingOptions syntaxes={syntaxes} writing={writing} onWriting={onWriting} hasModules={hasModules} />
         }

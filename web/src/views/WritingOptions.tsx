@@ -10,17 +10,20 @@ interface Props {
   writing: Writing;
   onWriting: (writing: Writing) => void;
   hasModules: boolean;
+  /** Whether the target may be left to the source. */
+  offersSame?: boolean;
 }
 
-export function WritingOptions({ syntaxes, writing, onWriting, hasModules }: Props): VNode {
+export function WritingOptions({ syntaxes, writing, onWriting, hasModules, offersSame }: Props): VNode {
   const targets = syntaxes.filter(({ isTarget }) => isTarget).map(({ name }) => [name, titleOf(name)] as const);
+  targets.sort((one, other) => one[1].localeCompare(other[1], "en"));
   const takesSchematron = syntaxes.some((syntax) => syntax.name === writing.target && syntax.takesSchematron);
   return (
     <>
       <Choice
         label="Target"
         value={writing.target}
-        options={targets.toSorted((one, other) => one[1].localeCompare(other[1], "en"))}
+        options={offersSame === true ? [["", "As the source"], ...targets] : targets}
         onChoose={(target) => onWriting({ ...writing, target })}
       />
       {takesSchematron && (

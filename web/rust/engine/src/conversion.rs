@@ -1,6 +1,6 @@
 //! The view "Convert".
 
-use hedgerow::{Loss, OutputFile, OutputOptions, Syntax};
+use hedgerow::{Loss, Output, OutputFile, OutputOptions, Schema, Syntax};
 use serde::Deserialize;
 use serde_json::{Value, json};
 
@@ -9,7 +9,7 @@ use crate::source::{Source, syntax_named};
 
 #[derive(Deserialize)]
 pub struct Writing {
-    target: String,
+    pub target: String,
     schematron: bool,
     layout: Layout,
 }
@@ -24,7 +24,7 @@ enum Layout {
 }
 
 /// The defaults list every loss and read the output back, as the command does with `--report`.
-fn options(source: &Source, target: Syntax, writing: &Writing) -> OutputOptions {
+pub fn options(source: &Source, target: Syntax, writing: &Writing) -> OutputOptions {
     let stem = source.reading().main.file_stem().unwrap_or_default().to_string_lossy();
     let mut options = OutputOptions::from(target);
     options.file_name = format!("{stem}.{}", target.extension());
@@ -54,9 +54,14 @@ pub fn run(source: &Source, writing: &Writing, messages: &mut Vec<Message>) -> R
     let target = syntax_named(&writing.target).map_err(|error| pane.error(&error))?;
     let schema = source.load(pane, target.writes_lone_modules(), messages)?;
     let output = schema.convert(options(source, target, writing)).map_err(|error| pane.error(&error))?;
-    messages.extend(output.warnings().iter().map(|warning| pane.warning(warning)));
+    Ok(describe(&schema, &output, messages))
+}
+
+/// The output with its report. Its warnings go to `messages`.
+pub fn describe(schema: &Schema, output: &Output, messages: &mut Vec<Message>) -> Value {
+    messages.extend(output.warnings().iter().map(|warning| Pane::Schema.warning(warning)));
     let report = output.report();
-    Ok(json!({
+    json!({
         "from": schema.syntax().name(),
         "to": output.syntax().name(),
         "files": Value::from_iter(output.files().iter().chain(output.schematron()).map(describe_file)),
@@ -66,5 +71,5 @@ pub fn run(source: &Source, writing: &Writing, messages: &mut Vec<Message>) -> R
         "notes": report.notes,
         "acceptsNothing": output.accepts_nothing(),
         "report": report.to_json(),
-    }))
+    })
 }

@@ -37,6 +37,13 @@ impl Folder {
 }
 
 impl Folder {
+    /// In the order of their paths.
+    pub fn files(&self) -> Vec<(&PathBuf, &Vec<u8>)> {
+        let mut files = Vec::from_iter(&self.0);
+        files.sort_by_key(|file| file.0);
+        files
+    }
+
     pub fn has(&self, path: &Path) -> bool {
         self.0.contains_key(&direct(path))
     }

@@ -5,6 +5,7 @@ mod comparison;
 mod conversion;
 mod folder;
 mod message;
+mod simplification;
 mod source;
 mod validation;
 
@@ -57,6 +58,12 @@ pub fn syntaxes() -> String {
 pub fn convert(source: &Source, writing: &str) -> Result<String, JsError> {
     let writing = serde_json::from_str(writing)?;
     Ok(answer(|messages| conversion::run(source, &writing, messages)))
+}
+
+#[wasm_bindgen]
+pub fn simplify(source: &Source, examples: Folder, how: &str) -> Result<String, JsError> {
+    let how = serde_json::from_str(how)?;
+    Ok(answer(|messages| simplification::run(source, &examples, &how, messages)))
 }
 
 #[wasm_bindgen]
