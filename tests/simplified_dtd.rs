@@ -77,3 +77,14 @@ fn stripping_leaves_defaults_and_general_entities() {
     assert!(!text.contains("<!--") && !text.contains("%URI;"), "{text}");
     assert!(text.contains("scent CDATA 'none'") && text.contains("<!ENTITY leaf"), "{text}");
 }
+
+#[test]
+fn some_values_of_an_enumeration_get_an_entity_and_keep_it() {
+    let months = "january | february | march | april | august | september | october";
+    let lists = format!("sown ({months}) #IMPLIED cut (never | {months}) 'never' fed ({months} | always) #REQUIRED");
+    let text = simplified(&format!("<!ELEMENT lawn EMPTY><!ATTLIST lawn {lists}>"), true, None);
+    assert!(text.contains(&format!("<!ENTITY % january.february.etc.values \"{months}\">")), "{text}");
+    assert!(text.contains("sown (%january.february.etc.values;) #IMPLIED"), "{text}");
+    assert!(text.contains("cut (never | %january.february.etc.values;) 'never'"), "{text}");
+    assert_eq!(simplified(&text, false, None), text);
+}

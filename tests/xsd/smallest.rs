@@ -190,3 +190,14 @@ fn stripping_leaves_defaults_and_keys_and_tells_of_rules() {
         assert_eq!(output.report().notes.iter().filter(|note| note.contains("Schematron")).count(), 1, "{syntax}");
     }
 }
+
+#[test]
+fn long_enumerations_share_their_common_values() {
+    let list = |name: &str| values(&format!("at be ch de {name} dk es fi fr gb gr hu ie it lu nl no pl pt se"));
+    let users = each("a b c", |name| element(name, &format!("<xs:attribute name='k'>{}</xs:attribute>", list(name))));
+    for more in ["", "<xs:element name='t' type='xs:string'/>"] {
+        let text = simplified(&xsd(&format!("{users}{more}")), SMALLEST);
+        assert_eq!(text.matches("memberTypes=\"k.values\"").count(), 3, "{text}");
+        assert_eq!(text.matches("value=\"se\"").count(), 1, "{text}");
+    }
+}

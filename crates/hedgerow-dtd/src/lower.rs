@@ -217,13 +217,27 @@ impl<'a> Lowering<'a> {
                 grammar.choice(values)
             }
         };
+        let is_fixed = matches!(definition.presence, Presence::Fixed(_));
+        if let Some(values) = definition.named_values.as_ref().filter(|_| self.is_as_spelled && !is_fixed) {
+            value = self.named_values(values);
+        }
         self.notation_values.extend(matches!(definition.kind, AttributeType::Notation(_)).then_some(value));
-        if let Some(entity) =
-            definition.type_entity.as_ref().filter(|_| !matches!(definition.presence, Presence::Fixed(_)))
-        {
+        if let Some(entity) = definition.type_entity.as_ref().filter(|_| !is_fixed) {
             value = self.entity(entity, |_| value);
         }
         value
+    }
+
+    fn named_values(&mut self, values: &'a Particle) -> ExprId {
+        match values {
+            Particle::Named(name, inner) => self.entity(name, |this| this.named_values(inner)),
+            Particle::Choice(parts) => {
+                let parts = parts.iter().map(|part| self.named_values(part)).collect_vec();
+                self.grammar.choice(parts)
+            }
+            token => Datatype::value(Builtin::Token, token.name().unwrap_or_default(), &Detached)
+                .map_or(ExprId::NOT_ALLOWED, |value| self.grammar.data(value)),
+        }
     }
 
     /// One attribute for all definitions with this expanded name. A document can give only one of them.

@@ -15,7 +15,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::files::Texts;
 use super::spelling::{attribute_literal, declared_namespaces, external, lone_declarations, prefixed};
-use super::values::{Spelled, spelled};
+use super::values::{Spelled, is_plain_enumeration, parts_of_enumerations, spelled};
 use super::workarounds::Expansion;
 
 /// What a parameter entity stands for.
@@ -26,6 +26,8 @@ enum Entity {
     Attributes(ExprId, Requirement),
     /// The type of an attribute.
     Type(ExprId),
+    /// Values of an enumeration without parentheses, so that they can join others.
+    Values(ExprId),
 }
 
 /// Whether the required attributes of a list are required where the list stands.
@@ -49,6 +51,8 @@ struct Printer<'a> {
     entities: FxHashMap<Entity, (Arc<str>, usize)>,
     /// The values that stay notations.
     notations: Vec<ExprId>,
+    /// The definitions that stand among other values. Only `simplify` keeps them.
+    parts_of_enumerations: FxHashSet<ExprId>,
     /// The entities that hold namespace declarations, by their text.
     declarations: FxHashMap<Vec<String>, Arc<str>>,
     /// The namespace declarations that only one element has, if they are to get no entity.
@@ -67,6 +71,10 @@ pub(crate) fn print(grammar: &Grammar, shapes: &OrderedMap<RuleId, Shape>, targe
         expansion: Expansion::default(),
         entities: FxHashMap::default(),
         notations: valid_notations(grammar, shapes),
+        parts_of_enumerations: parts_of_enumerations(
+            grammar,
+            shapes.values().map(|shape| shape.attributes).filter(|_| target.is_simplified()),
+        ),
         declarations: FxHashMap::default(),
         lone_declarations: if target.is_simplified() {
             lone_declarations(grammar, shapes)
@@ -200,7 +208,7 @@ impl Printer<'_> {
 
     /// The reference to the entity for a named definition, if the expression is one.
     fn entity(&mut self, entity: Entity, text: impl FnOnce(&mut Self, ExprId) -> String) -> Option<String> {
-        let (Entity::Model(id) | Entity::Attributes(id, _) | Entity::Type(id)) = entity;
+        let (Entity::Model(id) | Entity::Attributes(id, _) | Entity::Type(id) | Entity::Values(id)) = entity;
         let Expr::Noted(note, inner) = self.grammar[id] else { return None };
         let name = self.grammar[note].name.as_ref()?;
         if !self.entities.contains_key(&entity) {
@@ -269,8 +277,32 @@ impl Printer<'_> {
         if matches!(self.grammar[id], Expr::Seq(_)) { text } else { format!("({text})") }
     }
 
+    /// The values of a plain enumeration, without parentheses.
+    fn values(&mut self, id: ExprId) -> String {
+        let grammar = self.grammar;
+        let named = self.entity(Entity::Values(id), |printer, inner| {
+            let text = printer.values(inner);
+            printer.wrapped(&text, 30)
+        });
+        named.unwrap_or_else(|| match &grammar[id] {
+            Expr::Data(datatype) => datatype.literal().map(|literal| literal.text().into()).unwrap_or_default(),
+            _ => grammar.operands(id).iter().map(|&part| self.values(part)).join(" | "),
+        })
+    }
+
     fn attribute_type(&mut self, attribute: &AttributeUse) -> String {
         let grammar = self.grammar;
+        let value = attribute.value;
+        let is_part = |id: &ExprId| self.parts_of_enumerations.contains(id);
+        if (is_part(&value)
+            || (matches!(grammar[value], Expr::Choice(_)) && grammar.operands(value).iter().any(is_part)))
+            && is_plain_enumeration(grammar, value)
+            && matches!(spelled(grammar, attribute), Some(Spelled::Enumeration(_)))
+            && !self.notations.contains(&grammar.peel(value))
+        {
+            let text = format!("({})", self.values(value));
+            return self.wrapped(&text, 24);
+        }
         let named = self.entity(Entity::Type(attribute.value), |printer, value| {
             printer.attribute_type(&AttributeUse { value, ..attribute.clone() })
         });

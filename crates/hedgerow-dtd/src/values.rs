@@ -2,9 +2,10 @@
 
 use hedgerow_datatypes::{Builtin, Datatype, Detached, Strings, Whitespace};
 use hedgerow_grammar::{Expr, ExprId, Grammar, Has, Values};
-use hedgerow_rewrite::separate::AttributeUse;
+use hedgerow_rewrite::separate::{AttributeUse, attribute_uses};
 use hedgerow_xml::is_name_token;
 use itertools::Itertools;
+use rustc_hash::FxHashSet;
 
 /// An attribute's type as a DTD spells it.
 pub(crate) enum Spelled<'a> {
@@ -61,6 +62,35 @@ pub(crate) fn spelled<'a>(grammar: &'a Grammar, attribute: &AttributeUse) -> Opt
         }
         _ => None,
     }
+}
+
+/// Whether it is a choice of literals in which none stands twice, so that its named parts can be written as they are.
+pub(crate) fn is_plain_enumeration(grammar: &Grammar, value: ExprId) -> bool {
+    let mut seen = FxHashSet::default();
+    let mut pending = vec![value];
+    while let Some(id) = pending.pop() {
+        match &grammar[id] {
+            Expr::Choice(_) | Expr::Noted(..) => pending.extend(grammar.operands(id)),
+            Expr::Data(datatype) if datatype.literal().is_some_and(|literal| seen.insert(literal.text())) => {}
+            _ => return false,
+        }
+    }
+    true
+}
+
+/// The named parts of the enumerations in these attribute lists, and all that is inside those.
+pub(crate) fn parts_of_enumerations(grammar: &Grammar, lists: impl Iterator<Item = ExprId>) -> FxHashSet<ExprId> {
+    let values = lists.unique().flat_map(|list| attribute_uses(grammar, list)).map(|one| grammar.peel(one.value));
+    let enumerations = values.unique().filter(|&value| is_plain_enumeration(grammar, value));
+    let mut pending = enumerations.flat_map(|value| grammar.operands(value).to_vec()).collect_vec();
+    let mut parts = FxHashSet::default();
+    while let Some(id) = pending.pop() {
+        if matches!(grammar[id], Expr::Noted(..)) {
+            parts.insert(id);
+        }
+        pending.extend(grammar.operands(id));
+    }
+    parts
 }
 
 /// The least type of a DTD that includes the value.

@@ -3,11 +3,12 @@
 use std::sync::Arc;
 
 use hedgerow_grammar::sharing::{self, Costs, List, Order, Shared, name_from_content};
-use hedgerow_grammar::{Budget, Expr, ExprId, Grammar, Has, Memo, OrderedMap, Span};
+use hedgerow_grammar::{Budget, Expr, ExprId, Grammar, Has, Memo, OrderedSet, Span};
 use itertools::Itertools;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::entities::{DECLARATION, Measure, Shapes, change_declarations, declarations, entity, references};
+use crate::values::is_plain_enumeration;
 
 /// About the characters of a reference with a name such as `id.lang.attributes`, and its separator.
 const REFERENCE: usize = 26;
@@ -16,7 +17,6 @@ const REFERENCE: usize = 26;
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Lists {
     Attributes,
-    /// Each as a list of itself alone, since only a whole type keeps its name when the DTD is read again.
     Enumerations,
     Sequences,
     Choices,
@@ -37,27 +37,26 @@ type Site = (ExprId, Position);
 impl Lists {
     fn members(self, grammar: &Grammar, (id, position): Site) -> Option<Vec<ExprId>> {
         let operands = || Some(grammar.operands(id).to_vec());
-        let alone = || (position != Position::Inner).then(|| vec![id]);
         match (self, &grammar[id]) {
             (Lists::Attributes, _) if !grammar.has(id, Has::ATTRIBUTES) => None,
             (Lists::Attributes, Expr::Seq(_) | Expr::Interleave(_)) => operands(),
-            (Lists::Attributes, _) => alone(),
+            (Lists::Attributes, _) => (position != Position::Inner).then(|| vec![id]),
             (Lists::Sequences, Expr::Seq(_)) | (Lists::Choices, Expr::Choice(_)) if grammar.has(id, Has::ELEMENTS) => {
                 operands()
             }
             // Whether the values are written as notations depends on the element that has them.
             (Lists::Enumerations, _) if grammar.origin.doctype.notation_values.contains(&id) => None,
-            (Lists::Enumerations, Expr::Choice(parts))
-                if parts.iter().all(|&part| matches!(&grammar[part], Expr::Data(it) if it.literal().is_some())) =>
-            {
-                alone()
-            }
+            (Lists::Enumerations, Expr::Choice(_)) if is_plain_enumeration(grammar, id) => operands(),
             _ => None,
         }
     }
 
     fn join(self, grammar: &mut Grammar, members: Vec<ExprId>) -> ExprId {
-        if self == Lists::Choices { grammar.choice(members) } else { grammar.seq(members) }
+        if matches!(self, Lists::Choices | Lists::Enumerations) {
+            grammar.choice(members)
+        } else {
+            grammar.seq(members)
+        }
     }
 
     fn word(self) -> &'static str {
@@ -110,22 +109,14 @@ fn find(grammar: &Grammar, shapes: &Shapes, which: Lists) -> Vec<(Site, Vec<Expr
 
 pub(super) fn share(grammar: &mut Grammar, shapes: &mut Shapes, which: Lists, measure: Measure, budget: &mut Budget) {
     let found = find(grammar, shapes, which);
-    // Each member by what makes it equal to another. The order of an enumeration says nothing.
-    let mut members = OrderedMap::<Vec<ExprId>, ExprId>::default();
-    let mut number = |id: ExprId| {
-        let is_enumeration = which == Lists::Enumerations && entity(grammar, id).is_none();
-        let key = if is_enumeration { grammar.operands(id).iter().copied().sorted().collect() } else { vec![id] };
-        let entry = members.entry(key);
-        let number = entry.index();
-        entry.or_insert(id);
-        number
-    };
+    let mut members = OrderedSet::default();
+    let mut number = |id: ExprId| members.insert_full(id).0;
     let lists = found.iter().map(|((_, position), members, _)| List {
         members: members.iter().map(|&member| number(member)).collect(),
         reference: if let Position::Entity(reference) = *position { Some(number(reference)) } else { None },
     });
     let lists = lists.collect_vec();
-    let members = members.into_values().collect_vec();
+    let members = members.into_iter().collect_vec();
     let weights = members.iter().map(|&member| measure.of(grammar, member)).collect_vec();
     let order = if which == Lists::Sequences { Order::Kept } else { Order::Free };
     let reference = REFERENCE + measure.per_word;
@@ -135,11 +126,7 @@ pub(super) fn share(grammar: &mut Grammar, shapes: &mut Shapes, which: Lists, me
     let entities = references(grammar, shapes).into_keys();
     let mut taken: FxHashSet<String> = entities.filter_map(|id| Some(word(grammar, id)?.to_string())).collect();
     let name = |(index, users): (usize, Vec<usize>)| {
-        let mut contents = shared.contents(index).into_iter().map(|member| members[member]).collect_vec();
-        if which == Lists::Enumerations {
-            contents = grammar.operands(contents[0]).to_vec();
-        }
-        let words = contents.into_iter().filter_map(|id| word(grammar, id)).collect_vec();
+        let words = shared.contents(index).into_iter().filter_map(|it| word(grammar, members[it])).collect_vec();
         let owners = users.into_iter().map(|list| &found[list].2).collect_vec();
         name_from_content(&words, &owners, which.word(), |name| taken.insert(name.into()))
     };

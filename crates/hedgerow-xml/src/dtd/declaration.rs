@@ -241,6 +241,10 @@ fn attributes<'a>(flat: &'a Flat, mut input: &'a str) -> Parsed<'a, Vec<Attribut
         if type_start.starts_with("NOTATION(") {
             flat.report_malformed(type_start, "there must be a space after `NOTATION`");
         }
+        let named_values = match &kind {
+            AttributeType::Enumeration(tokens) => named_values(flat, type_start, tokens),
+            _ => None,
+        };
         let type_entity = flat.entity_at(flat.offset(type_start)..flat.offset(rest));
         let (rest, presence) =
             expect("#REQUIRED, #IMPLIED, #FIXED or a quoted default", preceded(multispace1, presence))(rest)?;
@@ -248,6 +252,7 @@ fn attributes<'a>(flat: &'a Flat, mut input: &'a str) -> Parsed<'a, Vec<Attribut
             name: name.into(),
             kind,
             type_entity,
+            named_values,
             presence,
             place: flat.place(start),
             // The scanner knows better, and corrects this.
@@ -261,6 +266,19 @@ fn attributes<'a>(flat: &'a Flat, mut input: &'a str) -> Parsed<'a, Vec<Attribut
         input = rest;
     }
     Ok((input, items.into_iter().map(|item| item.1).collect()))
+}
+
+/// The tokens of the enumeration that starts `text`, under the names of the entities that cover some of them, if any does.
+fn named_values(flat: &Flat, mut text: &str, tokens: &[String]) -> Option<Particle> {
+    let mut items = Vec::new();
+    for token in tokens {
+        text = text.trim_start_matches(|character| !is_name_char(character));
+        let range = flat.offset(text)..flat.offset(text) + token.len();
+        flat.push_named(&mut items, (range, Particle::Name(token.clone())), |name, run| named(name, run, Some('|')));
+        text = &text[token.len()..];
+    }
+    let parts: Vec<Particle> = items.into_iter().map(|item| item.1).collect();
+    parts.iter().any(|part| part.name().is_none()).then(|| joined(parts, Some('|')))
 }
 
 fn attribute_type(input: &str) -> Parsed<'_, AttributeType> {

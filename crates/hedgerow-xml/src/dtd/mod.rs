@@ -202,6 +202,8 @@ pub struct AttributeDefinition {
     pub kind: AttributeType,
     /// The parameter entity that gives the type.
     pub type_entity: Option<Arc<str>>,
+    /// The values of an enumeration as a choice, if parameter entities give some of them.
+    pub named_values: Option<Particle>,
     /// The default.
     pub presence: Presence,
     /// Where it is defined.

@@ -14,6 +14,7 @@ mod shrinking;
 mod size;
 mod survey;
 mod types;
+mod values;
 
 use hedgerow_grammar::{Budget, budgets};
 
@@ -36,9 +37,10 @@ enum Step {
     NameFreeTypes,
     Share(Lists),
     NameTypes,
+    ShareValues,
 }
 
-const ROUND: [Step; 8] = [
+const ROUND: [Step; 9] = [
     Step::Inline,
     Step::NameFreeTypes,
     Step::Share(Lists::Models),
@@ -46,6 +48,7 @@ const ROUND: [Step; 8] = [
     Step::Share(Lists::Members(Compositor::Choice)),
     Step::Share(Lists::Attributes),
     Step::NameTypes,
+    Step::ShareValues,
     Step::Inline,
 ];
 
@@ -105,6 +108,7 @@ impl Shrinking {
             Step::Share(which) => lists::share(self, which, budget),
             Step::NameFreeTypes if self.type_names == TypeNames::Visible => {}
             Step::NameFreeTypes | Step::NameTypes => types::share(self)?,
+            Step::ShareValues => values::share(self, budget)?,
         }
         Ok(())
     }

@@ -28,7 +28,7 @@ use crate::print::{self, Piece};
 const RESTRICTION_LINES: usize = 3;
 const EXTENSION_LINES: usize = 5;
 /// Those that a union adds around its one member.
-const UNION_LINES: usize = 4;
+pub(super) const UNION_LINES: usize = 4;
 
 /// What documents and tests can see of the types.
 pub(super) struct Visibility {
@@ -79,7 +79,8 @@ impl Visibility {
         item.as_type().is_some_and(|kind| !self.bases.contains(&kind)) && !is_abstract && self.can_go(item)
     }
 
-    fn would_see(&self, schema: &Schema, kind: Type) -> bool {
+    /// Whether `xsi:type` could name a new type that is this one, or restricts it.
+    pub fn would_see(&self, schema: &Schema, kind: Type) -> bool {
         schema.lineage(kind).any(|base| self.open.contains(&base))
     }
 }
@@ -88,7 +89,7 @@ impl Visibility {
 type Declaration = (Item, Type);
 
 /// The declarations whose type may come to be derived in another way.
-fn free_declarations(schema: &Schema, survey: &Survey) -> FxHashMap<Item, Type> {
+pub(super) fn free_declarations(schema: &Schema, survey: &Survey) -> FxHashMap<Item, Type> {
     let mut bound: FxHashSet<Item> =
         schema.elements.iter().flat_map(|it| &it.heads).map(|&id| Item::Element(id)).collect();
     for &owner in &survey.restricted {
@@ -145,12 +146,17 @@ pub(super) fn share(work: &mut Shrinking) -> Editing<()> {
     Ok(())
 }
 
+/// Whether validators treat the type otherwise in a union than alone.
+pub(super) fn is_special_in_a_union(builtin: Builtin) -> bool {
+    builtin.is_qualified() || builtin.is_entity() || [Builtin::Id, Builtin::IdRef, Builtin::IdRefs].contains(&builtin)
+}
+
 /// Whether a document could tell if this declaration had a type with a name.
-fn shows_its_type(work: &Shrinking, declaration: Item) -> bool {
+pub(super) fn shows_its_type(work: &Shrinking, declaration: Item) -> bool {
     matches!(declaration, Item::Element(_)) && work.type_names == TypeNames::Visible
 }
 
-fn set_type(schema: &mut Schema, declaration: Item, kind: Type) {
+pub(super) fn set_type(schema: &mut Schema, declaration: Item, kind: Type) {
     match declaration {
         Item::Element(id) => schema[id].kind = Some(kind),
         Item::Attribute(id) => schema[id].kind = kind,
@@ -171,13 +177,7 @@ fn name_first(work: &mut Shrinking, survey: &Survey, visibility: &Visibility, us
     let [(_, first), _, ..] = *users else { return Vec::new() };
     let mut item = first.item().expect("it has no name, so it is not built in");
     let needs_union = first.is_simple() && visibility.would_see(schema, first);
-    // Validators treat these in a union otherwise than alone.
-    let is_special = |builtin: Builtin| {
-        builtin.is_qualified()
-            || builtin.is_entity()
-            || [Builtin::Id, Builtin::IdRef, Builtin::IdRefs].contains(&builtin)
-    };
-    if needs_union && (visibility.would_see(schema, Type::AnySimple) || schema.rests_on(first, is_special)) {
+    if needs_union && (visibility.would_see(schema, Type::AnySimple) || schema.rests_on(first, is_special_in_a_union)) {
         return Vec::new();
     }
     let lines = size::of_item(schema, item).lines;
