@@ -118,11 +118,11 @@ fn elements_derive_from_a_shared_type_unless_their_schema_was_just_made() {
 }
 
 #[test]
-fn a_type_goes_only_if_no_document_can_name_it() {
+fn an_alias_of_a_type_goes_only_if_no_document_can_name_it() {
     let types = "<xs:simpleType name='alias'><xs:restriction base='xs:int'/></xs:simpleType>
         <xs:simpleType name='small'><xs:restriction base='xs:int'><xs:maxInclusive value='9'/></xs:restriction></xs:simpleType>";
     let user = element("a", "<xs:attribute name='x' type='alias'/><xs:attribute name='y' type='small'/>");
-    assert!(!simplified(&xsd(&format!("{user}{types}")), SMALLEST).contains("<xs:simpleType name="));
+    assert!(!simplified(&xsd(&format!("{user}{types}")), SMALLEST).contains("alias"));
     let seen = simplified(&xsd(&format!("{user}{types}{}", leaves("n"))), SMALLEST);
     assert_eq!(seen.matches("<xs:simpleType name=").count(), 2);
 }
@@ -200,4 +200,11 @@ fn long_enumerations_share_their_common_values() {
         assert_eq!(text.matches("memberTypes=\"k.values\"").count(), 3, "{text}");
         assert_eq!(text.matches("value=\"se\"").count(), 1, "{text}");
     }
+}
+
+#[test]
+fn a_small_saving_is_taken_in_a_schema_that_was_just_made() {
+    let list = "attribute id { text }?, attribute lang { text }?, attribute dir { text }?";
+    let source = rnc(&format!("element a {{ {list}, element b {{ {list} }}*, element c {{ {list}, text }}* }}"));
+    assert_eq!(simplified(&source, SMALLEST).matches("ref=\"id.lang.dir.attributes\"").count(), 3);
 }

@@ -47,9 +47,14 @@ pub fn run(
     how: &Simplifying,
     messages: &mut Vec<Message>,
 ) -> Result<Value, Message> {
-    let failed = |error: Error| {
-        let is_in_example = error.diagnostic().location().is_some_and(|location| examples.has(&location.file));
-        if is_in_example { Pane::Document } else { Pane::Schema }.error(&error)
+    let failed = |error: Error| match error.location().filter(|location| examples.has(&location.file)) {
+        Some(location) => {
+            let message = Pane::Document.error(&error);
+            // The text of an error in a document starts with its place, which the page shows as a link.
+            let text = message.text.trim_start_matches(&format!("{location}: ")).into();
+            Message { text, place: Some(Pane::Document.place(&location)), ..message }
+        }
+        None => Pane::Schema.error(&error),
     };
     let schema = source.load(Pane::Schema, false, messages)?;
     let target = match how.writing.target.as_str() {

@@ -1,4 +1,6 @@
-//! Writes out aliases, and the definitions that are used once.
+//! Writes out aliases, and the groups and attribute groups that are used once.
+//!
+//! A type with one user keeps its name: inside that user it would take one line more, and all its lines would be indented.
 
 use hedgerow_grammar::Occurs;
 use itertools::Itertools;
@@ -28,7 +30,7 @@ pub(super) fn inline(work: &mut Shrinking) -> Editing<()> {
     drop_unused_groups(schema);
 
     let survey = Survey::of(schema);
-    let chosen = used_once(schema, &survey, &visibility);
+    let chosen = used_once(schema, &survey);
     for &owner in survey.places.keys() {
         if let Some(mut model) = schema.particle_of(owner).filter(|_| survey.can_reshape(schema, owner)).cloned() {
             write_out_groups(schema, &mut model, &chosen, matches!(owner, Item::Complex(_)));
@@ -38,14 +40,6 @@ pub(super) fn inline(work: &mut Shrinking) -> Editing<()> {
         }
         write_out_attribute_groups(schema, owner, &chosen);
     }
-    for &item in &chosen {
-        match item {
-            Item::Simple(id) => (schema[id].name, schema[id].finals) = (None, DerivationMethods::NONE),
-            Item::Complex(id) => (schema[id].name, schema[id].finals) = (None, DerivationMethods::NONE),
-            _ => {}
-        }
-    }
-    drop_globals(schema, |item| item.as_type().is_some() && chosen.contains(item));
     drop_unused_groups(schema);
     drop_idle_nesting(schema);
     Ok(())
@@ -143,8 +137,8 @@ fn resolve_group_aliases(schema: &mut Schema, survey: &Survey) {
     }
 }
 
-/// The definitions that have one user, in their own namespace, and that do not make it nest too deep.
-fn used_once(schema: &Schema, survey: &Survey, visibility: &Visibility) -> FxHashSet<Item> {
+/// The groups that have one user, in their own namespace, and that do not make it nest too deep.
+fn used_once(schema: &Schema, survey: &Survey) -> FxHashSet<Item> {
     let own_levels = |item| size::of_item(schema, item).levels;
     // For each that is chosen, its user. For each user, how deep it goes with what is written out in it so far.
     let mut hosts = FxHashMap::<Item, Item>::default();
@@ -154,7 +148,7 @@ fn used_once(schema: &Schema, survey: &Survey, visibility: &Visibility) -> FxHas
         let can_move = match item {
             Item::Group(_) => survey.can_reshape(schema, item),
             Item::AttributeGroup(_) => true,
-            _ => visibility.can_be_anonymous(schema, item),
+            _ => false,
         };
         if !can_move || schema[survey.places[&user]].target != schema[document].target {
             continue;

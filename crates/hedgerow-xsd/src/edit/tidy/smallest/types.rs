@@ -36,8 +36,6 @@ pub(super) struct Visibility {
     named: FxHashSet<Item>,
     /// Those from which a new type must not derive, since `xsi:type` could then name it.
     open: OrderedSet<Type>,
-    /// Those that stand where no type without a name can.
-    bases: FxHashSet<Type>,
 }
 
 impl Visibility {
@@ -66,17 +64,12 @@ impl Visibility {
             }
             named.extend(occurring.items);
         }
-        Ok(Self { named, open, bases: components.complex_types().map(|id| schema[id].base().0).collect() })
+        Ok(Self { named, open })
     }
 
     /// Whether nothing but the schema's own references needs the name of this type.
     pub fn can_go(&self, item: Item) -> bool {
         !self.named.contains(&item)
-    }
-
-    pub fn can_be_anonymous(&self, schema: &Schema, item: Item) -> bool {
-        let is_abstract = matches!(item, Item::Complex(id) if schema[id].is_abstract);
-        item.as_type().is_some_and(|kind| !self.bases.contains(&kind)) && !is_abstract && self.can_go(item)
     }
 
     /// Whether `xsi:type` could name a new type that is this one, or restricts it.
