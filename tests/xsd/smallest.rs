@@ -2,7 +2,7 @@
 
 use hedgerow::{Fidelity, Relation, Schema, SimplifyOptions, Strip, Syntax};
 
-use crate::support::{accepts, rnc, snapshot, xsd};
+use crate::support::{Sandbox, accepts, rnc, snapshot, xsd, xsd_text};
 
 const PLAIN: (bool, Option<Strip>) = (false, None);
 const SMALLEST: (bool, Option<Strip>) = (true, None);
@@ -207,4 +207,15 @@ fn a_small_saving_is_taken_in_a_schema_that_was_just_made() {
     let list = "attribute id { text }?, attribute lang { text }?, attribute dir { text }?";
     let source = rnc(&format!("element a {{ {list}, element b {{ {list} }}*, element c {{ {list}, text }}* }}"));
     assert_eq!(simplified(&source, SMALLEST).matches("ref=\"id.lang.dir.attributes\"").count(), 3);
+}
+
+#[test]
+fn an_assertion_beyond_a_grammar_does_not_stand_in_the_way() {
+    let content = format!("<xs:sequence>{}</xs:sequence>{}", leaves("d"), attributes("w x y z"));
+    let tested = format!("{content}<xs:assert test='. castable as xs:date'/>");
+    let sandbox = Sandbox::new();
+    sandbox.write("in.xsd", xsd_text(&[element("a", &tested), element("b", &content)].concat()));
+    let ran = sandbox.run("simplify in.xsd --smallest");
+    assert!(ran.code == 0 && ran.err.contains("exact"), "{}", ran.err);
+    assert!(ran.out.contains("<xs:attributeGroup") && ran.out.contains(". castable as xs:date"), "{}", ran.out);
 }

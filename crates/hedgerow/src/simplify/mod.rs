@@ -33,7 +33,8 @@ impl Schema {
         let mut job = Job::from(options.into());
         job.target.simplification = Some(how.for_format());
         // A printer may do the sharing, and only the read-back proves what a printer does.
-        job.options.read_back |= how.smallest;
+        // The edit of an XSD has its own proof, which also covers tests that the read-back cannot compare.
+        job.options.read_back |= how.smallest && job.options.syntax != Syntax::Xsd11;
         let style = job.format.style(&job.target);
         let (first, before) = deep(|| join(|| self.simplified(&job), || self.summary(style)));
         let mut first = first?;

@@ -105,6 +105,7 @@ pub(super) fn free_declarations(schema: &Schema, survey: &Survey) -> FxHashMap<I
 
 pub(super) fn share(work: &mut Shrinking) -> Editing<()> {
     let visibility = Visibility::of(&work.schema, work.type_names)?;
+    merge_named(work, &visibility);
     let survey = Survey::of(&work.schema);
     let free = free_declarations(&work.schema, &survey);
     for (namespace, items) in survey.by_namespace(&work.schema) {
@@ -137,6 +138,31 @@ pub(super) fn share(work: &mut Shrinking) -> Editing<()> {
         }
     }
     Ok(())
+}
+
+/// Keeps the first of equal types whose names nothing but the schema needs.
+fn merge_named(work: &mut Shrinking, visibility: &Visibility) {
+    let schema = &mut work.schema;
+    let mut firsts = FxHashMap::default();
+    let mut twins = OrderedMap::<Type, Type>::default();
+    for (document, item) in schema.globals() {
+        let Some(kind) = item.as_type().filter(|_| visibility.can_go(item)) else { continue };
+        let namespace = &schema[document].target;
+        let first = *firsts.entry((namespace, print::piece(schema, namespace, Piece::Type(item)))).or_insert(kind);
+        twins.extend((first != kind).then_some((kind, first)));
+    }
+    schema.change_types(|kind| *kind = *twins.get(kind).unwrap_or(kind));
+    for document in &mut schema.documents {
+        document.items.retain(|item| item.as_type().is_none_or(|kind| !twins.contains_key(&kind)));
+    }
+    // A conversion calls a complex type after its element, and a simple one without a name after the place where it
+    // stands. That no longer fits one that has several users.
+    let is_named_for_user = |item: &Item| {
+        matches!(item, Item::Complex(_)) || schema.name(*item).is_some_and(|name| name.local.contains(".in."))
+    };
+    if work.type_names == TypeNames::Free {
+        work.made.extend(twins.values().filter_map(|kind| kind.item()).filter(is_named_for_user));
+    }
 }
 
 /// Whether validators treat the type otherwise in a union than alone.
