@@ -211,7 +211,7 @@ fn a_small_saving_is_taken_in_a_schema_that_was_just_made() {
 
 #[test]
 fn an_assertion_beyond_a_grammar_does_not_stand_in_the_way() {
-    let content = format!("<xs:sequence>{}</xs:sequence>{}", leaves("d"), attributes("w x y z"));
+    let content = format!("<xs:sequence>{}</xs:sequence>{}", leaves("d"), attributes("v w x y z"));
     let tested = format!("{content}<xs:assert test='. castable as xs:date'/>");
     let sandbox = Sandbox::new();
     sandbox.write("in.xsd", xsd_text(&[element("a", &tested), element("b", &content)].concat()));
