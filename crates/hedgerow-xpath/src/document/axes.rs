@@ -6,10 +6,6 @@ use super::names::{NameId, NodeKind};
 use super::tree::{NONE, NodeId, Tree};
 use crate::syntax::Axis;
 
-/// In a subtree of so many nodes, children of one name are found through the index of names. That is compact, while in a
-/// large document each child's record is a miss of the cache. A larger subtree may have too many of the name further down.
-const INDEXED_SUBTREE: Range<usize> = 12..500;
-
 /// The rest of a walk along an axis. It does not borrow its tree, because a predicate that is evaluated on the way may
 /// load further documents.
 #[derive(Debug)]
@@ -22,8 +18,6 @@ pub(crate) enum Cursor {
     Forwards(Range<u32>),
     /// The same, but only those with a name.
     NamedForwards { name: NameId, ids: Range<u32> },
-    /// A node's children with a name, from a place in the list of the nodes that have it, up to the node's end.
-    NamedChildren { name: NameId, index: usize, parent: NodeId, end: u32 },
     /// The attributes in a range.
     Attributes(Range<u32>),
     /// A node and its earlier siblings.
@@ -79,10 +73,6 @@ impl Cursor {
         };
         match axis {
             Axis::Child => match element {
-                Some(name) if INDEXED_SUBTREE.contains(&tree.size(origin)) => {
-                    let index = tree.with_name(name).partition_point(|&node| node <= origin);
-                    Cursor::NamedChildren { name, index, parent: origin, end: tree.end(origin) }
-                }
                 // No attribute has the name of an element, so they need not be passed first.
                 Some(name) => Cursor::NamedForwards { name, ids: origin.0 + 1..tree.end(origin) },
                 None => Cursor::Forwards(tree.after_attributes(origin)..tree.end(origin)),
@@ -128,13 +118,6 @@ impl Cursor {
                 let record = &tree.records[node.index()];
                 ids.start = record.end;
                 if record.name == *name {
-                    return Some(node);
-                }
-            },
-            Cursor::NamedChildren { name, index, parent, end } => loop {
-                let node = *tree.with_name(*name).get(*index).filter(|node| node.0 < *end)?;
-                *index += 1;
-                if tree.parents_by_name[name.0 as usize][*index - 1] == *parent {
                     return Some(node);
                 }
             },
