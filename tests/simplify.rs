@@ -3,7 +3,7 @@
 use hedgerow::{Fidelity, SimplifyOptions, Strip, Syntax};
 use itertools::Itertools;
 
-use crate::support::{Sandbox, project, rnc, rtg};
+use crate::support::{Sandbox, project, rnc, rtg, xsd};
 
 const SCHEMATRON: &str = "namespace s = 'http://purl.oclc.org/dsdl/schematron'\n";
 
@@ -100,6 +100,19 @@ fn a_rule_outlives_its_definition_while_its_context_can_occur() {
     );
     let result = plain(&source);
     assert!(result.contains("@r") && !result.contains("@x") && !result.contains("element x"), "{result}");
+}
+
+#[test]
+fn so_does_a_rule_in_an_xsd() {
+    let unused = |name| {
+        format!(
+            "<xs:complexType name='{name}'><xs:annotation><xs:appinfo><pattern xmlns='http://purl.oclc.org/dsdl/schematron'>\
+             <rule context='{name}'><assert test='@{name}'/></rule></pattern></xs:appinfo></xs:annotation></xs:complexType>"
+        )
+    };
+    let source = xsd(&format!("<xs:element name='r' type='xs:int'/>{}{}", unused("r"), unused("x")));
+    let result = source.simplify(Syntax::Xsd).unwrap().output.text().to_owned();
+    assert!(result.contains("@r") && !result.contains("@x") && !result.contains("complexType"), "{result}");
 }
 
 #[test]
@@ -219,6 +232,10 @@ fn modules_keep_their_definitions_and_comments() {
     let part = sandbox.read("o/part.rnc");
     assert!(part.contains("# Parts.") && part.contains("# A p.") && !part.contains("unused"), "{part}");
     assert!(sandbox.read("o/leaf.rnc").contains("q = element q"));
+    // A module of which nothing is left says so once, however often it is simplified.
+    sandbox.write("main.rnc", "include 'leaf.rnc'\nstart = element r { empty }");
+    sandbox.run("simplify main.rnc o/main.rnc --modules");
+    assert_eq!(sandbox.read("o/leaf.rnc").matches("unused").count(), 1);
 }
 
 #[test]

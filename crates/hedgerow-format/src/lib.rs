@@ -12,6 +12,7 @@ pub mod fitting;
 mod format;
 mod layout;
 mod modules;
+mod orphaned_rules;
 pub mod reading;
 pub mod rules;
 mod settings;
@@ -34,6 +35,7 @@ pub use format::{
 };
 pub use layout::{NotLaidOut, lay_out_xml};
 pub use modules::{Modules, NOTHING_LEFT};
+pub use orphaned_rules::orphaned_rules;
 pub use settings::Settings;
 pub use simplification::{Simplification, Strip};
 pub use target::{OutputFile, Target};

@@ -31,7 +31,9 @@ pub(crate) fn divided(mut whole: Module, modules: &Modules, names: &[String]) ->
             header = take_header(&mut members);
         }
         // The first module takes the header and the last comments. One that has no member says so in its own.
-        header.extend(members.is_empty().then(|| NOTHING_LEFT.into()));
+        if members.is_empty() && !header.iter().any(|comment| comment.contains(NOTHING_LEFT)) {
+            header.push(NOTHING_LEFT.into());
+        }
         let body = Pattern::from(PatternKind::Grammar(members)).annotated(std::mem::take(&mut footer));
         Module { header: std::mem::take(&mut header), body, ..whole.clone() }
     };

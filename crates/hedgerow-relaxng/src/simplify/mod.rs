@@ -86,7 +86,7 @@ pub(crate) fn simplify(mut module: Module, request: Request<'_>) -> Option<Modul
     naming::name_definitions(&mut model);
 
     let mut body = Pattern::new(PatternKind::Grammar(write::members(&model)), span).annotated(annotations);
-    let orphans = rules::orphans(source_rules, &mut body);
+    let orphans = rules::orphans(&source_rules, &mut body);
     if let PatternKind::Grammar(members) = &mut body.kind {
         members.extend(orphans.into_iter().map(|markup| Component::from(ComponentKind::Annotation(markup))));
         // A schema that was one pattern stays one if it can.

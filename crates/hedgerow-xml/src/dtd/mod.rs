@@ -109,6 +109,9 @@ impl Replacement {
     }
 }
 
+/// A parameter entity in the literal of another, with the part of that one's text which it gave.
+pub type NestedEntity = (Arc<str>, Range<usize>);
+
 /// A general or a parameter entity.
 #[derive(Clone, Debug)]
 pub struct Entity {
@@ -121,7 +124,7 @@ pub struct Entity {
     /// The comments before its declaration.
     pub comments: Vec<String>,
     /// The parameter entities that its literal refers to, each with the part of its text that came from there.
-    pub nested: Vec<(Arc<str>, Range<usize>)>,
+    pub nested: Vec<NestedEntity>,
 }
 
 /// Entities by name, in the order of their declarations.

@@ -14,6 +14,7 @@ pub(crate) mod editor;
 mod jaxb;
 mod nameable_types;
 mod narrow;
+mod orphans;
 mod outcome;
 mod rebuild;
 mod references;
@@ -25,7 +26,7 @@ mod tidy;
 mod untyped;
 mod upgrade;
 
-use hedgerow_format::{Edit, Edited, Target};
+use hedgerow_format::{Edit, Edited, Strip, Target};
 use hedgerow_grammar::{Grammar, LossKind};
 use hedgerow_rewrite::Cause;
 
@@ -131,6 +132,9 @@ pub(crate) fn edit(source: &Checked, grammar: &Grammar, version: Version, edit: 
         documents::flatten(&mut editor.schema);
     }
     documents::connect(&mut editor, if trims { Unused::Drop } else { Unused::Keep });
+    if trims && target.simplification.is_none_or(|how| how.strip != Some(Strip::Annotations)) {
+        orphans::keep_rules(&mut editor.schema, &source.schema, grammar);
+    }
     if reshapes {
         defined_names::keep_meaning(&mut editor.schema);
         repair::ensure_correct(&editor.schema)?;

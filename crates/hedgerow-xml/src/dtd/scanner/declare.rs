@@ -1,11 +1,10 @@
 //! Enters a parsed declaration in the DTD, with its literals expanded.
 
-use std::ops::Range;
-use std::sync::Arc;
-
 use super::{NOT_IN_SUBSET, Scanner, parameter_reference};
 use crate::dtd::declaration::{Declaration, EntityValue};
-use crate::dtd::{AttributeType, Attributes, Entity, ExternalId, FileOffset, Presence, Problem, Replacement};
+use crate::dtd::{
+    AttributeType, Attributes, Entity, ExternalId, FileOffset, NestedEntity, Presence, Problem, Replacement,
+};
 use crate::name::collapse_spaces;
 use crate::reference::{Reference, reference};
 
@@ -32,7 +31,7 @@ impl Scanner<'_> {
         mut literal: &str,
         place: FileOffset,
         value: &mut String,
-    ) -> Result<Vec<(Arc<str>, Range<usize>)>, Problem> {
+    ) -> Result<Vec<NestedEntity>, Problem> {
         let mut nested = Vec::new();
         while let Some(at) = memchr::memchr2(b'%', b'&', literal.as_bytes()) {
             value.push_str(&literal[..at]);
