@@ -219,3 +219,11 @@ fn an_assertion_beyond_a_grammar_does_not_stand_in_the_way() {
     assert!(ran.code == 0 && ran.err.contains("exact"), "{}", ran.err);
     assert!(ran.out.contains("<xs:attributeGroup") && ran.out.contains(". castable as xs:date"), "{}", ran.out);
 }
+
+#[test]
+fn a_group_does_not_repeat_after_a_sequence_in_a_repeated_choice() {
+    let source =
+        rnc("element r { ((element a { text }, element b { text }) | (element c { text }, element d { text })+)* }");
+    // libxml2 would refuse the model if the group repeated too.
+    assert_eq!(simplified(&source, PLAIN).matches("unbounded").count(), 1);
+}
