@@ -227,3 +227,14 @@ fn a_group_does_not_repeat_after_a_sequence_in_a_repeated_choice() {
     // libxml2 would refuse the model if the group repeated too.
     assert_eq!(simplified(&source, PLAIN).matches("unbounded").count(), 1);
 }
+
+#[test]
+fn equal_abstract_types_of_elements_stay_apart() {
+    let family = |name: &str| {
+        format!(
+            "<xs:element name='{name}' type='{name}'/><xs:complexType name='{name}' abstract='true'/>
+            <xs:complexType name='{name}.real'><xs:complexContent><xs:extension base='{name}'/></xs:complexContent></xs:complexType>"
+        )
+    };
+    assert_eq!(simplified(&xsd(&each("a b", family)), SMALLEST).matches("abstract=").count(), 2);
+}

@@ -63,6 +63,8 @@ impl Visibility {
                 open.extend(members);
             }
             named.extend(occurring.items);
+            // No document names an abstract type, but it decides which types its elements can name.
+            named.extend(open.iter().filter_map(|kind| kind.item()));
         }
         Ok(Self { named, open })
     }
