@@ -198,6 +198,18 @@ fn in_the_smallest_tree_grammar_each_element_keeps_its_rule() {
 }
 
 #[test]
+fn a_tree_grammar_keeps_what_is_said_of_merged_and_single_definitions() {
+    let source = "start A\nA -> a (C, D, X)\nC -> c () # First.\nD -> c () # Second.\n## Pairs.\nX = (C, D)*";
+    let output = rtg(source).simplify_with(&smallest(), Syntax::Rtg).unwrap().output;
+    assert!(["First.", "Second.", "## Pairs."].iter().all(|text| output.text().contains(text)), "{}", output.text());
+}
+
+#[test]
+fn a_comment_on_an_optional_empty_stays() {
+    assert!(plain("element r { text, \n# A hook.\n(empty?) }").contains("# A hook."));
+}
+
+#[test]
 fn stripping_keeps_defaults() {
     let source = format!(
         "# Head.\n\n{SCHEMATRON} namespace a = 'http://relaxng.org/ns/compatibility/annotations/1.0'

@@ -49,6 +49,7 @@ pub(crate) fn merge_equivalent(grammar: &mut Grammar, allows: fn(&Grammar, RuleI
             for &rule in &class[1..] {
                 if allows(grammar, class[0], rule) {
                     keep_documentation(grammar, class[0], rule);
+                    keep_comments(grammar, class[0], rule);
                     kept.insert(rule, class[0]);
                 }
             }
@@ -68,6 +69,18 @@ fn keep_documentation(grammar: &mut Grammar, kept: RuleId, gone: RuleId) {
         .collect_vec();
     if !new.is_empty() {
         Arc::<Annotations>::make_mut(&mut grammar[kept].annotations).elements.extend(new);
+    }
+}
+
+/// The same for comments.
+fn keep_comments(grammar: &mut Grammar, kept: RuleId, gone: RuleId) {
+    let theirs = grammar[gone].annotations.clone();
+    if theirs.has_comments() {
+        let own = Arc::<Annotations>::make_mut(&mut grammar[kept].annotations);
+        let lists = [&mut own.comments, &mut own.trailing, &mut own.below];
+        for (list, more) in lists.into_iter().zip([&theirs.comments, &theirs.trailing, &theirs.below]) {
+            list.extend(more.iter().filter(|comment| !list.contains(comment)).cloned().collect_vec());
+        }
     }
 }
 
@@ -141,6 +154,7 @@ pub(crate) fn merge_interchangeable(grammar: &mut Grammar) -> bool {
     for group in &groups {
         let union = unions.of(grammar, group);
         grammar[union].declared = group.iter().any(|&rule| grammar[rule].declared);
+        group.iter().for_each(|&rule| keep_comments(grammar, union, rule));
         replacements.extend(group.iter().map(|&rule| (rule, union)));
     }
     replace_everywhere(grammar, &replacements);

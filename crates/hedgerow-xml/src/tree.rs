@@ -92,6 +92,12 @@ impl Element {
         Self { name, attributes, children, bindings, trailing, file: FileId::NONE, range: 0..0 }
     }
 
+    /// Removes the comments in it, at any depth.
+    pub fn drop_comments(&mut self) {
+        self.children.retain(|child| !matches!(child, Node::Comment(_)));
+        self.elements_mut().for_each(Element::drop_comments);
+    }
+
     /// The element with an attribute in no namespace set.
     pub fn with(mut self, local: &str, value: impl Into<String>) -> Self {
         self.remove(local);

@@ -57,7 +57,7 @@ pub(crate) struct Request<'a> {
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Elements {
     Anywhere,
-    /// Only as all of a definition.
+    /// Only as all of a definition. That is also the only place for documentation.
     Defined,
 }
 
@@ -126,11 +126,15 @@ fn make_plain(model: &mut Model, inclusion: &mut Inclusion) {
 
 fn make_smallest(model: &mut Model, elements: Elements, inclusion: &mut Inclusion) {
     let (source, source_size) = (bodies(model), Usage::of(model).size(model));
-    let may_move =
-        |model: &Model, id: DefinitionId| elements == Elements::Anywhere || !model.is_element(model[id].body);
+    let may_move = |model: &Model, id: DefinitionId| {
+        elements == Elements::Anywhere
+            || !(model.is_element(model[id].body) || model.leaves[model[id].notes].has_markup())
+    };
     tidy::tidy(model, inclusion);
     inline::inline_aliases(model);
-    inline::inline_single_uses(model, |model, id, around| around.is_some_and(|it| naming::is_named_for(model, id, it)));
+    inline::inline_single_uses(model, |model, id, around| {
+        may_move(model, id) && around.is_some_and(|it| naming::is_named_for(model, id, it))
+    });
     // In each round, what is repeated is found before definitions are written out, so that it can take their names.
     until_stable(model, |model| {
         make_plain(model, inclusion);

@@ -42,6 +42,10 @@ pub fn name_definitions(model: &mut Model) {
         let is_free = |name: &str| name != "start" && !taken.contains(name);
         let mut words = Vec::new();
         collect_words(model, body, &mut words);
+        // Namesakes in one place differ in their content.
+        if let Kind::Element(_, content) = model[body].kind {
+            collect_words(model, content, &mut words);
+        }
         let of_element = words.first().filter(|_| model.is_element(body)).into_iter().flat_map(|&stem| {
             [identifier(stem)]
                 .into_iter()

@@ -36,9 +36,14 @@ pub fn strip(module: &mut Module, what: Strip) {
 fn left_of(markup: Element, what: Strip) -> Vec<Element> {
     match what {
         Strip::Documentation if *markup.name.local == *"documentation" || *markup.name.namespace == *XHTML => {
-            rule_markup(&markup).into_iter().cloned().collect()
+            rule_markup(&markup).into_iter().cloned().map(without_comments).collect()
         }
-        Strip::Documentation => vec![markup],
+        Strip::Documentation => vec![without_comments(markup)],
         _ => Vec::new(),
     }
+}
+
+fn without_comments(mut markup: Element) -> Element {
+    markup.drop_comments();
+    markup
 }

@@ -115,7 +115,7 @@ impl Tidier<'_> {
         };
         let result = match tidied {
             // All that the annotations were about has gone.
-            Some(nothing) if self.model.if_bare(nothing) == Some(&Kind::Empty) => nothing,
+            Some(nothing) if with_parts != id && self.model.if_bare(nothing) == Some(&Kind::Empty) => nothing,
             Some(tidied) => self.model.annotated(tidied, notes),
             None => with_parts,
         };

@@ -1,7 +1,7 @@
 //! Takes documentation, comments and foreign markup out of a schema.
 
 use hedgerow_format::{Strip, rule_markup};
-use hedgerow_xml::{Element, Node};
+use hedgerow_xml::Node;
 
 use crate::model::{Annotation, AttributeItem, Item, Meta, Schema, VERSIONING, XSD};
 
@@ -31,7 +31,7 @@ fn strip_annotation(annotation: &mut Annotation, what: Strip) {
     strip_meta(&mut annotation.meta, what);
     annotation.parts.retain_mut(|part| {
         let Node::Element(element) = part else { return false };
-        drop_comments(element);
+        element.drop_comments();
         if element.name.is(XSD, "documentation") {
             // Some schemas keep their Schematron among their documentation.
             let rules = rule_markup(element).into_iter().cloned().map(Node::Element).collect();
@@ -39,15 +39,6 @@ fn strip_annotation(annotation: &mut Annotation, what: Strip) {
             return what == Strip::Documentation && !element.children.is_empty();
         }
         what == Strip::Documentation
-    });
-}
-
-fn drop_comments(element: &mut Element) {
-    element.children.retain_mut(|child| {
-        if let Node::Element(inner) = child {
-            drop_comments(inner);
-        }
-        !matches!(child, Node::Comment(_))
     });
 }
 
