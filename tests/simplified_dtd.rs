@@ -88,3 +88,14 @@ fn some_values_of_an_enumeration_get_an_entity_and_keep_it() {
     assert!(text.contains("cut (never | %january.february.etc.values;) 'never'"), "{text}");
     assert_eq!(simplified(&text, false, None), text);
 }
+
+#[test]
+fn a_licence_stays_at_the_head_when_the_first_entity_goes() {
+    let source =
+        "<!-- Licence. --><!ENTITY % k 'k CDATA #IMPLIED'><!ELEMENT a EMPTY><!ELEMENT b EMPTY><!ATTLIST b %k;>";
+    let mut how = SimplifyOptions::default();
+    how.smallest = true;
+    let output = Schema::parse(source, Syntax::Dtd).unwrap().simplify_with(&how, Syntax::Dtd).unwrap().output;
+    assert_eq!(output.text().lines().nth(2), Some("<!-- Licence. -->"), "{}", output.text());
+    assert!(!output.text().contains("%k;"));
+}

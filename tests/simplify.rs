@@ -251,6 +251,13 @@ fn modules_keep_their_definitions_and_comments() {
 }
 
 #[test]
+fn the_summary_of_an_xsd_counts_what_is_written() {
+    let source = xsd("<xs:element name='r'><xs:complexType><xs:sequence><xs:element name='any'/></xs:sequence>\
+                      <xs:attribute name='k'/></xs:complexType></xs:element>");
+    assert_eq!(source.simplify(Syntax::Xsd).unwrap().before.patterns, 3);
+}
+
+#[test]
 fn the_summary_names_the_class_only_when_asked() {
     let sandbox = Sandbox::new();
     sandbox.write("s.rnc", std::fs::read(project("grammars/recipe.rnc")).unwrap());

@@ -55,7 +55,7 @@ class Output:
 
 @dataclass(frozen=True, kw_only=True)
 class Summary:
-    """The size of a schema, counted as in RELAX NG, and the tightest class that it is known to be in as written."""
+    """The size of a schema, and the tightest class that it is known to be in as written."""
 
     definitions: int
     elements: int

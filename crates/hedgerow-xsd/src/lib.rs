@@ -64,6 +64,18 @@ impl Written for Checked {
         Some(self.schema.globals().into_iter().filter(|global| self.schema.name(global.1).is_some()).count())
     }
 
+    /// Its particles, the members of its attribute lists, and its facets.
+    fn patterns(&self) -> Option<usize> {
+        let schema = &self.schema;
+        let mut count = 0;
+        for item in schema.globals().into_iter().flat_map(|global| schema.inside(global.1).declared) {
+            schema.particle_of(item).into_iter().for_each(|particle| particle.each(&mut |_| count += 1));
+            count += schema.attributes_of(item).map_or(0, |list| list.items.len() + list.wildcard.iter().count());
+            count += item.as_type().map_or(0, |kind| schema.facets(kind).len());
+        }
+        Some(count)
+    }
+
     fn embedded(&self) -> Vec<Embedded> {
         embedded::embedded(&self.schema)
     }

@@ -38,7 +38,7 @@ pub struct Summary {
     pub definitions: usize,
     /// Its kinds of element.
     pub elements: usize,
-    /// Its patterns, counted as in RELAX NG.
+    /// Its patterns, counted as in RELAX NG. For an XSD they are its particles, attributes and facets.
     pub patterns: usize,
     /// The length of all its files, in UTF-8.
     pub bytes: usize,

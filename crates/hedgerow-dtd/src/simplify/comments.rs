@@ -8,6 +8,7 @@ use itertools::Itertools;
 use rustc_hash::FxHashSet;
 
 use super::entities::{Shapes, entity, references};
+use crate::lower::commented;
 
 pub(super) fn has_remarks(annotations: &Annotations) -> bool {
     remarks(annotations).next().is_some()
@@ -19,6 +20,8 @@ pub(super) fn rehome(grammar: &mut Grammar, shapes: &Shapes, unfitted: &Grammar)
     let printed: FxHashSet<NoteId> = printed.map(|entity| entity.0).collect();
     let mut seen = FxHashSet::<ExprId>::default();
     let mut moved = FxHashSet::default();
+    // The comments at the head of the DTD, such as a licence, stay there when the first declaration goes.
+    let heading = commented(unfitted.origin.doctype.comments.heading.as_deref().unwrap_or_default());
     // Fitting may have merged rules into a new one, which `unfitted` does not have.
     for &rule in shapes.keys().filter(|rule| rule.index() < unfitted.rule_count()) {
         // Each expression, with the nearest entity around it that is printed.
@@ -34,7 +37,8 @@ pub(super) fn rehome(grammar: &mut Grammar, shapes: &Shapes, unfitted: &Grammar)
                         Some(host) => &mut grammar[host].annotations,
                         None => &mut grammar[rule].annotations,
                     };
-                    let all = remarks(annotations).chain(remarks(&unfitted[note].annotations)).collect_vec();
+                    let added = remarks(&unfitted[note].annotations).filter(|text| !heading.comments.contains(text));
+                    let all = remarks(annotations).chain(added).collect_vec();
                     let own = Arc::make_mut(annotations);
                     // The printer writes documentation after comments, so all become comments to keep their order.
                     own.comments = all;
