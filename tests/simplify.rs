@@ -205,6 +205,13 @@ fn a_tree_grammar_keeps_what_is_said_of_merged_and_single_definitions() {
 }
 
 #[test]
+fn a_tree_grammar_loses_an_included_alternative_too() {
+    let source = rnc("element r { attribute k { 'first' | token } }").convert(Syntax::Rtg).unwrap();
+    assert!(source.text().contains("first"));
+    assert!(!rtg(source.text()).simplify(Syntax::Rtg).unwrap().output.text().contains("first"));
+}
+
+#[test]
 fn a_comment_on_an_optional_empty_stays() {
     assert!(plain("element r { text, \n# A hook.\n(empty?) }").contains("# A hook."));
 }

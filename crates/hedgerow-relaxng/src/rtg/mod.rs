@@ -47,7 +47,7 @@ impl Format for Rtg {
         let target = target.clone();
         Ok(Draft::new(move || {
             let mut module = raise(&fitted, Rtg.style(&target));
-            if let Some(how) = target.simplification.filter(|how| how.is_smallest) {
+            if let Some(how) = target.simplification {
                 let request =
                     Request { how, elements: Elements::Defined, with_chosen_roots: None, with_settled_ids: None };
                 module = simplify(module, request).expect("only chosen roots can fail");
