@@ -1,3 +1,6 @@
+//! Xerces 2.12.2 for XSD 1.1 fails every assertion on an element that has certain values, whatever the test is
+//! (`xsd11/assertion-on-infinity`). Such an element gets no assertions, and its loss stays.
+
 use hedgerow_datatypes::{Builtin, Datatype, Detached};
 use hedgerow_grammar::{ExprId, Grammar, Has, Values};
 
