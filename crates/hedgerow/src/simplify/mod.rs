@@ -83,11 +83,15 @@ impl Schema {
     }
 
     fn summary(&self, style: Style) -> Result<Summary, Error> {
-        let Size { definitions, elements, patterns } = Size::of(self.grammar()?, style);
-        let definitions = self.written.as_ref().and_then(|written| written.definitions()).unwrap_or(definitions);
-        let patterns = self.written.as_ref().and_then(|written| written.patterns()).unwrap_or(patterns);
+        let grammar = self.grammar()?;
+        let as_written = self.written.as_ref().and_then(|written| written.definitions().zip(written.patterns()));
+        let (definitions, patterns) = as_written.unwrap_or_else(|| {
+            let size = Size::of(grammar, style);
+            (size.definitions, size.patterns)
+        });
+        let elements = grammar.reachable().len();
         let bytes = self.sources.files.iter().map(|file| file.text.len()).sum();
-        let class = crate::classify::tightest_as_written(self.grammar()?);
+        let class = crate::classify::tightest_as_written(grammar);
         Ok(Summary { definitions, elements, patterns, bytes, class })
     }
 }
