@@ -35,6 +35,8 @@ fn models_are_tidied() {
         ("(a? | b+)+", "(a | b)*"),
         ("(a, b) | (a, c)", "a, (b | c)"),
         ("(a, c) | (b, c) | c", "(a | b)?, c"),
+        // Here the operators would outnumber what is saved.
+        ("text | c | (a, b, c)", "text | c | (a, b, c)"),
         ("a | (a | b)*", "(a | b)*"),
         ("(a, b) | (a? & b & c?)", "a? & b & c?"),
         ("'a' | token", "token"),

@@ -139,8 +139,12 @@ fn the_subset_of_an_xsd_for_a_root_loses_at_most_what_names_a_type() {
         let loses_types = output.report().losses.iter().any(|loss| loss.kind == LossKind::XsiType);
         with_untyped += usize::from(loses_types);
         let subset = output.schema().unwrap();
+        // An ID below a wildcard that has come to skip is no longer seen.
+        let mut options = hedgerow::ValidateOptions::default();
+        options.ignore_ids = true;
         for document in source.sample(6, seed).unwrap() {
-            assert!(accepts(&subset, &document) || (loses_types && document.contains(":type=")), "{document}\n{about}");
+            let is_accepted = subset.validate_reader(document.as_bytes(), &options).unwrap().is_valid();
+            assert!(is_accepted || (loses_types && document.contains(":type=")), "{document}\n{about}");
         }
     }
     assert!(with_untyped > 0);

@@ -199,25 +199,36 @@ impl Tidier<'_> {
 
     /// Alternatives that agree at one end become one, which has what they share only once.
     fn factored(&mut self, members: Vec<PatternId>, end: End) -> Vec<PatternId> {
-        let mut by_end = OrderedMap::<PatternId, Vec<Vec<PatternId>>>::default();
-        for member in members {
-            let parts = end.inwards(self.members(Operator::Group, member));
-            by_end.entry(parts[0]).or_default().push(parts);
-        }
-        let one = |mut alike: Vec<Vec<PatternId>>| {
-            let mut parts = alike[0].clone();
-            if alike.len() > 1 {
-                let is_shared = |index: &usize| alike.iter().all(|other| other.get(*index) == Some(&parts[*index]));
-                let shared = (0..parts.len()).take_while(is_shared).count();
-                let rest = |all: &mut Vec<_>| self.model.join(Operator::Group, end.inwards(all.split_off(shared)));
-                let rests = alike.iter_mut().map(rest).collect();
-                parts.truncate(shared);
-                parts.push(self.choice(rests));
-                return self.group(Operator::Group, end.inwards(parts));
-            }
-            self.model.join(Operator::Group, end.inwards(parts))
+        let parts = members.iter().map(|&member| end.inwards(self.members(Operator::Group, member))).collect_vec();
+        let by_end = parts.iter().into_group_map_by(|parts| parts[0]);
+        let mut joined = OrderedMap::<PatternId, Option<PatternId>>::default();
+        let one = |(&member, own): (&PatternId, &Vec<PatternId>)| {
+            let alike = &by_end[&own[0]];
+            let join = || self.common_end(alike, end, alike.len() == members.len());
+            joined.entry(own[0]).or_insert_with(join).unwrap_or(member)
         };
-        by_end.into_values().map(one).collect()
+        members.iter().zip(&parts).map(one).unique().collect()
+    }
+
+    /// One pattern for alternatives whose parts begin alike, unless its operators would outnumber the patterns that it
+    /// saves. `is_whole_choice` says that there are no other alternatives.
+    fn common_end(&mut self, alike: &[&Vec<PatternId>], end: End, is_whole_choice: bool) -> Option<PatternId> {
+        let (first, others) = alike.split_first().filter(|(_, others)| !others.is_empty())?;
+        let is_shared = |index: &usize| others.iter().all(|other| other.get(*index) == Some(&first[*index]));
+        let shared = &first[..(0..first.len()).take_while(is_shared).count()];
+        let longer_than = |length| alike.iter().filter(|parts| parts.len() > length).count();
+        let size: usize = shared.iter().map(|&part| 1 + self.model.parts(part).len()).sum();
+        let saved = size * others.len() + longer_than(1) + usize::from(is_whole_choice);
+        // A group for the whole and for each long rest, a choice of the rests, and `?` if one is empty.
+        let rests = longer_than(shared.len());
+        let added = 1 + longer_than(shared.len() + 1) + usize::from(rests > 1) + usize::from(rests < alike.len());
+        if added > saved {
+            return None;
+        }
+        let rest = |parts: &&Vec<_>| self.model.join(Operator::Group, end.inwards(parts[shared.len()..].to_vec()));
+        let rests = alike.iter().map(rest).collect();
+        let parts = [shared, &[self.choice(rests)]].concat();
+        Some(self.group(Operator::Group, end.inwards(parts)))
     }
 
     /// Elements of one name that are written side by side become one.
