@@ -8,7 +8,9 @@ use hedgerow_datatypes::{Builtin, Datatype, Detached, Difference};
 use hedgerow_grammar::{Expr, ExprId, Grammar, Has, Memo, Occurs, Values};
 
 /// The types that make a demand.
-const DEMANDING: [Builtin; 3] = [Builtin::Id, Builtin::IdRef, Builtin::IdRefs];
+pub const DEMANDING: [Builtin; 3] = [Builtin::Id, Builtin::IdRef, Builtin::IdRefs];
+/// The pattern that narrows `NMTOKENS` to the strings of `IDREFS`.
+pub const NAMES_WITHOUT_COLON: &str = r"[\i-[:]][\c-[:]]*( [\i-[:]][\c-[:]]*)*";
 
 /// Whether the type stands anywhere in a value.
 fn holds(grammar: &Grammar, value: ExprId, builtin: Builtin) -> bool {
@@ -131,7 +133,7 @@ fn plain_name(grammar: &mut Grammar, id: ExprId, dropped: Dropped) -> ExprId {
         Builtin::IdRefs => {
             let mut tokens = datatype.rebased(Builtin::NmTokens);
             // The pattern is fixed and well formed.
-            _ = tokens.restrict_by(r"[\i-[:]][\c-[:]]*( [\i-[:]][\c-[:]]*)*", Some("names without a colon"));
+            _ = tokens.restrict_by(NAMES_WITHOUT_COLON, Some("names without a colon"));
             grammar.data(tokens)
         }
         _ => id,

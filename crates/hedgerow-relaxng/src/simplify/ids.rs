@@ -1,20 +1,17 @@
 //! Makes plain names of the IDs and references for which Jing would refuse the schema.
 
 use hedgerow_datatypes::Builtin;
-use hedgerow_grammar::schema::{DatatypeName, XSD_DATATYPES};
-use hedgerow_grammar::schema::{Pattern, PatternKind};
+use hedgerow_grammar::schema::{DatatypeName, Pattern, PatternKind, XSD_DATATYPES};
 use hedgerow_grammar::{Expr, Grammar, NameSet};
+use hedgerow_rewrite::ids::{DEMANDING, NAMES_WITHOUT_COLON};
 use rustc_hash::FxHashSet;
 
+use super::leaves::LabelId;
 use super::model::{Kind, Memo, Model, Node, PatternId};
 use super::usage::Usage;
 
 /// The attributes that keep their type.
 type Kept<'a> = FxHashSet<(&'a NameSet, Builtin)>;
-
-fn is_id_type(builtin: &Builtin) -> bool {
-    matches!(builtin, Builtin::Id | Builtin::IdRef | Builtin::IdRefs)
-}
 
 /// Does to the model what was done to its grammar, which gave `settled`.
 pub fn settle(model: &mut Model, settled: &Grammar) {
@@ -25,7 +22,7 @@ pub fn settle(model: &mut Model, settled: &Grammar) {
         },
         _ => None,
     });
-    let kept = attributes.filter(|attribute| is_id_type(&attribute.1)).collect();
+    let kept = attributes.filter(|attribute| DEMANDING.contains(&attribute.1)).collect();
     let memo = &mut Memo::default();
     // The new patterns are all made before any is stored, since an attribute looks through references for its type.
     let definitions = Usage::of(model).definitions;
@@ -35,7 +32,7 @@ pub fn settle(model: &mut Model, settled: &Grammar) {
 
 fn id_type(model: &Model, id: PatternId) -> Option<Builtin> {
     let Kind::Value(value) = model[id].kind else { return None };
-    Some(model.leaves[value].datatype.as_ref()?.builtin()).filter(is_id_type)
+    Some(model.leaves[value].datatype.as_ref()?.builtin()).filter(|builtin| DEMANDING.contains(builtin))
 }
 
 fn pattern(model: &mut Model, id: PatternId, kept: &Kept<'_>, memo: &mut Memo) -> PatternId {
@@ -43,15 +40,15 @@ fn pattern(model: &mut Model, id: PatternId, kept: &Kept<'_>, memo: &mut Memo) -
         return known;
     }
     let Node { kind, notes } = model[id].clone();
-    let result = match kind {
-        Kind::Attribute(label, value)
-            if let value = model.resolved(value)
-                && id_type(model, value)
-                    .is_some_and(|builtin| kept.contains(&(&model.leaves[label].names, builtin))) =>
-        {
-            model.noted(Kind::Attribute(label, value), notes)
+    let keeps_type = |label: LabelId, value| {
+        let builtin = id_type(model, model.resolved(value));
+        builtin.is_some_and(|builtin| kept.contains(&(&model.leaves[label].names, builtin)))
+    };
+    let result = match (kind, id_type(model, id)) {
+        (Kind::Attribute(label, value), _) if keeps_type(label, value) => {
+            model.noted(Kind::Attribute(label, model.resolved(value)), notes)
         }
-        Kind::Value(value) if let Some(builtin) = id_type(model, id) => {
+        (Kind::Value(value), Some(builtin)) => {
             let plain = plain(model, model.leaves[value].written.clone(), builtin);
             model.annotated(plain, notes)
         }
@@ -67,7 +64,7 @@ fn plain(model: &mut Model, mut written: Pattern, builtin: Builtin) -> PatternId
         // No list of names is built in. That of tokens takes the same parameters, and a pattern narrows it.
         PatternKind::Data(name, parameters) if builtin == Builtin::IdRefs => {
             *name = xsd("NMTOKENS");
-            parameters.push(("pattern".to_owned(), r"[\i-[:]][\c-[:]]*( [\i-[:]][\c-[:]]*)*".to_owned()).into());
+            parameters.push(("pattern".to_owned(), NAMES_WITHOUT_COLON.to_owned()).into());
         }
         PatternKind::Data(name, _) | PatternKind::Value(name, ..) => {
             *name = xsd(if builtin == Builtin::IdRefs { "NMTOKENS" } else { "NCName" });

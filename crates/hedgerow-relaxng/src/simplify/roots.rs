@@ -17,8 +17,12 @@ pub fn choose(model: &mut Model, elements: &[(Span, PatternId)], chosen: &Gramma
     let (mut roots, mut added) = (Vec::new(), FxHashMap::default());
     for rule in chosen.children(chosen.start) {
         let names = chosen.label(rule);
-        let is_meant = |&&(span, id): &&(Span, PatternId)| matches!(model[id].kind, Kind::Element(label, _) if span == chosen[rule].span && model.leaves[label].names.overlaps(names));
-        let element = elements.iter().filter(is_meant).map(|found| found.1).all_equal_value().ok()?;
+        let has_names = |&id: &PatternId| match model[id].kind {
+            Kind::Element(label, _) => model.leaves[label].names.overlaps(names),
+            _ => false,
+        };
+        let in_place = elements.iter().filter(|found| found.0 == chosen[rule].span).map(|found| found.1);
+        let element = in_place.filter(has_names).all_equal_value().ok()?;
         let Node { kind: Kind::Element(label, content), notes } = model[element] else { return None };
         // Of the definitions with this pattern, the one of the rule's name has the right annotations.
         let is_own = |definition: &super::model::Definition| {
