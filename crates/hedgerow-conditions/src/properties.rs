@@ -198,7 +198,7 @@ fn a_model_under_conditions_has_just_the_words_that_meet_them() {
 #[test]
 fn a_printed_condition_reads_back_with_its_meaning() {
     let reader = Reader { namespace: &|_| None, variable: &|_| None };
-    for (seed, dialect) in (0..800).cartesian_product([Dialect::XPath1, Dialect::XPath2]) {
+    for (seed, dialect) in (0..800).cartesian_product([Dialect::XPath1, Dialect::XPath2, Dialect::Xslt2]) {
         let rng = &mut Rng::with_seed(seed);
         let condition = condition(rng, 3);
         let text = Printer::new(dialect, &mut Prefixes::default()).test(&condition);

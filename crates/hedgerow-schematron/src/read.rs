@@ -28,13 +28,17 @@ pub(super) fn read(text: &str) -> Option<Vec<Rule>> {
         namespace: &|prefix| look_up("ns", "prefix", prefix, "uri").map(String::from),
         variable: &|name| look_up("let", "name", name, "value"),
     };
+    let dialect = match root.get("queryBinding") {
+        None => Dialect::XPath1,
+        Some("xslt2") => Dialect::Xslt2,
+        Some(_) => return None,
+    };
     let rule = |pattern: &Element| {
         holds_only(pattern, &["rule"])?;
         let rule = pattern.elements().exactly_one().ok()?;
         holds_only(rule, &["assert"])?;
-        let conditions = rule
-            .elements()
-            .map(|assert| reader.test(assert.get("test")?, Scope::untyped().in_dialect(Dialect::XPath1)));
+        let conditions =
+            rule.elements().map(|assert| reader.test(assert.get("test")?, Scope::untyped().in_dialect(dialect)));
         Some(Rule { context: reader.pattern(rule.get("context")?)?, conditions: conditions.collect::<Option<_>>()? })
     };
     // A schema without rules has one empty pattern.

@@ -10,6 +10,9 @@ use hedgerow_xml::Layout;
 use itertools::Itertools;
 
 use super::markup::{declaration, document, element, text_element};
+use crate::model::Binding;
+
+const XSD: &str = "http://www.w3.org/2001/XMLSchema";
 
 /// The prefixes of the stylesheets that processors make of a schema. Our own must not clash with them.
 const TAKEN: [&str; 8] = ["xsl", "axsl", "sch", "iso", "svrl", "schold", "xs", "xsd"];
@@ -24,14 +27,20 @@ pub(super) fn free_prefixes(hints: &[(Arc<str>, Arc<str>)], fixed: &[(&str, &str
 }
 
 /// The schema for these rules. `hints` are the prefixes to prefer, and `file_name` is that of the schema it goes with.
-pub(super) fn write(rules: &[Rule], hints: &[(Arc<str>, Arc<str>)], file_name: &str, layout: Layout) -> String {
+pub(super) fn write(
+    rules: &[Rule],
+    dialect: Dialect,
+    hints: &[(Arc<str>, Arc<str>)],
+    file_name: &str,
+    layout: Layout,
+) -> String {
     let mut prefixes = free_prefixes(hints, &[]);
     // The sentences come first, because the printer then borrows the prefixes.
     let sentences = |rule: &Rule| {
         rule.conditions.iter().map(|condition| sentence(&rule.names(), condition, &mut prefixes)).collect_vec()
     };
     let sentences = rules.iter().map(sentences).collect_vec();
-    let mut printer = Printer::new(Dialect::XPath1, &mut prefixes);
+    let mut printer = Printer::new(dialect, &mut prefixes);
     let mut patterns = Vec::new();
     for (rule, sentences) in rules.iter().zip(sentences) {
         let written = element("rule").with("context", printer.pattern(&rule.context));
@@ -42,13 +51,14 @@ pub(super) fn write(rules: &[Rule], hints: &[(Arc<str>, Arc<str>)], file_name: &
     }
     let Printer { namespaces, constants, .. } = printer;
     let declarations = namespaces.iter().map(|namespace| declaration(&prefixes.get(namespace), namespace));
+    // Only XPath 2.0 has casts, which name their types with the prefix `xs`.
+    let binding = (dialect == Dialect::Xslt2).then_some(Binding::Xslt2);
+    let declarations = declarations.chain(binding.map(|_| declaration("xs", XSD)));
+    let root = binding.into_iter().fold(element("schema"), |root, own| root.with("queryBinding", own.name()));
     let constants = constants
         .into_iter()
         .zip(1..)
         .map(|(value, number)| element("let").with("name", format!("text{number}")).with("value", value));
     let title = text_element("title", format!("What {file_name} cannot say"));
-    document(
-        element("schema").holding([title].into_iter().chain(declarations).chain(constants).chain(patterns)),
-        layout,
-    )
+    document(root.holding([title].into_iter().chain(declarations).chain(constants).chain(patterns)), layout)
 }

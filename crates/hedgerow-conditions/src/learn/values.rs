@@ -39,7 +39,7 @@ impl Learner {
         };
         as_written.or_else(|| {
             // XPath 2.0 has `matches`, so any regular set of strings will do there.
-            let patterned = (self.dialect == Dialect::XPath2)
+            let patterned = (self.dialect != Dialect::XPath1)
                 .then(|| Values::default().strings(grammar, member).as_patterned())??;
             value_test(&patterned, self.dialect).filter(|test| test.length() <= MAX_PATTERN_LENGTH)
         })

@@ -13,6 +13,8 @@ pub enum Dialect {
     XPath1,
     /// XPath 2.0, as XSD 1.1 has it.
     XPath2,
+    /// XPath 2.0, as Schematron has it with XSLT 2.0. Xerces never sees it, so it needs none of the workarounds for that.
+    Xslt2,
 }
 
 impl Dialect {
@@ -41,7 +43,7 @@ impl Dialect {
         match self {
             _ if !text.contains('\'') => format!("'{text}'"),
             _ if !text.contains('"') => format!("\"{text}\""),
-            Dialect::XPath2 => format!("'{}'", text.replace('\'', "''")),
+            Dialect::XPath2 | Dialect::Xslt2 => format!("'{}'", text.replace('\'', "''")),
             Dialect::XPath1 => {
                 format!("concat({})", text.split('\'').map(|part| format!("'{part}'")).join(", \"'\", "))
             }

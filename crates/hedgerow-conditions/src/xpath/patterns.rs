@@ -11,6 +11,24 @@ pub(super) fn anchored(pattern: &str) -> Option<String> {
     respelled(pattern, &['^', '$']).map(|body| format!("^({body})$"))
 }
 
+/// The same for a processor that follows the specification, whose classes and escapes are those of XSD.
+pub(super) fn anchored_as_written(pattern: &str) -> String {
+    let mut body = String::new();
+    let mut depth = 0_usize;
+    let mut characters = pattern.chars();
+    while let Some(character) = characters.next() {
+        match character {
+            '\\' => body.extend([character].into_iter().chain(characters.next())),
+            '^' | '$' if depth == 0 => body.extend(['\\', character]),
+            _ => {
+                depth = (depth + usize::from(character == '[')).saturating_sub(usize::from(character == ']'));
+                body.push(character);
+            }
+        }
+    }
+    format!("^({body})$")
+}
+
 /// An expression for `matches` in a spelling that Xerces reads rightly, if it has one.
 pub fn regex_for_xerces(expression: &str) -> Option<String> {
     respelled(expression, &[])

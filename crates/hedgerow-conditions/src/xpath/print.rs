@@ -67,7 +67,7 @@ pub struct Printer<'a> {
     pub default_namespace: Arc<str>,
     /// The namespaces whose prefixes have been used.
     pub namespaces: OrderedSet<Arc<str>>,
-    /// In XPath 1.0, the expressions for which `$text1`, `$text2` and so on must stand. Processors of Schematron copy a
+    /// In Schematron, the expressions for which `$text1`, `$text2` and so on must stand. Processors of Schematron copy a
     /// test to where braces have a meaning, so text that has any is kept out of it.
     pub constants: OrderedSet<String>,
 }
@@ -128,7 +128,7 @@ impl<'a> Printer<'a> {
     /// A string literal, or a variable that stands for it.
     fn quoted(&mut self, text: &str) -> String {
         let quoted = self.dialect.quoted(text);
-        match self.dialect == Dialect::XPath1 && text.contains(['{', '}']) {
+        match self.dialect != Dialect::XPath2 && text.contains(['{', '}']) {
             true => format!("$text{}", self.constants.insert_full(quoted).0 + 1),
             false => quoted,
         }
@@ -167,7 +167,7 @@ impl<'a> Printer<'a> {
             Condition::Named(names) => self.name_test(names, kind),
             Condition::IsText => tight("self::text()[normalize-space()]".into()),
             Condition::Value(datatype) if text_of(condition).is_none() => {
-                let parts = demands(datatype, self.dialect).unwrap_or_default();
+                let parts = demands(datatype, self.dialect, &mut |text| self.quoted(text)).unwrap_or_default();
                 joined(parts.into_iter().map(tight).collect(), Binding::And)
             }
             Condition::Value(_) => self.disjunction(std::slice::from_ref(condition), kind),
@@ -229,7 +229,7 @@ impl<'a> Printer<'a> {
     /// Tests of which one holds if the string is one of these.
     fn one_of(&mut self, string: &str, mut texts: Vec<&str>) -> Vec<Expression> {
         let mut tests = Vec::new();
-        if self.dialect == Dialect::XPath2 && !texts.is_empty() {
+        if self.dialect != Dialect::XPath1 && !texts.is_empty() {
             let items = texts.drain(..).map(|text| self.quoted(text)).collect_vec();
             tests.push(format!("{string} = {}", sequence(&items)));
         } else if string == COLLAPSED && texts.len() > MAX_SPELLED_OUT {
@@ -341,7 +341,7 @@ impl<'a> Printer<'a> {
             return all.map(|(namespace, local)| format!("{mark}{}", self.qualified(namespace, local, kind))).collect();
         }
         let mut step = format!("{mark}*");
-        if let Some(others) = self.all_others(names, axis).filter(|_| self.dialect == Dialect::XPath2) {
+        if let Some(others) = self.all_others(names, axis).filter(|_| self.dialect != Dialect::XPath1) {
             return vec![format!("(* except ({others}))")];
         }
         if *names != NameSet::any() {

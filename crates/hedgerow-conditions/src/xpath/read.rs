@@ -52,8 +52,8 @@ impl Reader<'_> {
         let dialect = scope.dialect;
         let outcome =
             self.truth(expr, &ReadContext { scope, budget: &RefCell::new(Budget::new(budgets::READ_TEST)) })?;
-        // What is an error in XPath 2.0 has a value in XPath 1.0.
-        if dialect == Dialect::XPath1 { outcome.safe() } else { Some(outcome.holds) }
+        // What is an error in XPath 2.0 has a value in XPath 1.0, and stops a stylesheet of XSLT 2.0.
+        if dialect == Dialect::XPath2 { Some(outcome.holds) } else { outcome.safe() }
     }
 
     /// The condition on an element and its ancestors that an XSLT pattern comes to.

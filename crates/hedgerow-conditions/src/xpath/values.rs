@@ -5,7 +5,7 @@ use itertools::Itertools;
 
 use super::dialect::Dialect;
 use super::items::with_facet;
-use super::patterns::{ANYTHING, anchored, first_word};
+use super::patterns::{ANYTHING, anchored, anchored_as_written, first_word};
 use super::workarounds;
 use crate::Condition;
 use crate::words::{self, listed};
@@ -21,8 +21,14 @@ pub(super) fn string_for(builtin: Builtin) -> &'static str {
     if builtin == Builtin::String { PRESERVED } else { COLLAPSED }
 }
 
-fn is_number(builtin: Builtin) -> bool {
-    builtin.primitive() == Builtin::Decimal
+/// Whether the type is one of numbers, and this value of it can be written as a decimal literal.
+fn is_comparable(builtin: Builtin, value: &str) -> bool {
+    (Builtin::Decimal..=Builtin::Double).contains(&builtin) && !value.contains(char::is_alphabetic)
+}
+
+/// Whether a pattern takes the place of a cast. Nothing can be cast to a list, and processors differ on what a URI is.
+fn is_tested_by_spelling(builtin: Builtin) -> bool {
+    matches!(builtin, Builtin::AnyUri | Builtin::HexBinary | Builtin::NmTokens)
 }
 
 /// A condition that says just what the datatype does and that the dialect can write, if there is one.
@@ -48,7 +54,7 @@ pub(crate) fn value_test(datatype: &Datatype, dialect: Dialect) -> Option<Condit
     // `ID` and `IDREF` are spelled as an `NCName`, and a test is only about the spelling.
     let plain =
         if builtin.derives_from(Builtin::NcName) { datatype.rebased(Builtin::NcName) } else { datatype.clone() };
-    demands(&plain, dialect).map(|_| plain.into())
+    demands(&plain, dialect, &mut |text| text.into()).map(|_| plain.into())
 }
 
 /// For each pattern of the datatype that starts with a word, the test that a string starts with that. Any dialect can
@@ -61,22 +67,30 @@ pub(crate) fn prefix_tests(datatype: &Datatype) -> Vec<Condition> {
 }
 
 /// The expressions that must all hold of a value of the datatype, which is not a single string. `None` if the dialect
-/// cannot say one of them.
-pub(super) fn demands(datatype: &Datatype, dialect: Dialect) -> Option<Vec<String>> {
+/// cannot say one of them. `quoted` gives the expression for a text.
+pub(super) fn demands(
+    datatype: &Datatype,
+    dialect: Dialect,
+    quoted: &mut dyn FnMut(&str) -> String,
+) -> Option<Vec<String>> {
     let builtin = datatype.builtin();
     let string = string_for(builtin);
     let is_text = builtin.derives_from(Builtin::String);
-    let has_types = dialect == Dialect::XPath2;
+    let has_types = dialect != Dialect::XPath1;
+    let is_for_xerces = dialect == Dialect::XPath2;
     let mut parts = Vec::new();
     let mut casts = Vec::new();
     let is_castable = format!("{string} castable as xs:{}", builtin.name());
-    // Every string is a `string` and a `token`. Each type after those needs a cast.
-    if builtin > Builtin::Token {
-        (has_types && (is_text || builtin.is_ordered() && workarounds::is_cast_rightly(builtin))).then_some(())?;
+    let spelling = builtin.spelling().filter(|_| has_types && is_tested_by_spelling(builtin));
+    // Every string is a `string` and a `token`. Each type after those needs a cast, or else its pattern.
+    if builtin > Builtin::Token && spelling.is_none() {
+        let is_cast_rightly = !is_for_xerces || workarounds::is_cast_rightly(builtin);
+        (has_types && (is_text || builtin.is_ordered() && is_cast_rightly)).then_some(())?;
         parts.push(is_castable.clone());
     }
     let literal = datatype.literal().map(|literal| ("value", literal.text().to_owned()));
-    for (facet, text) in datatype.facets().into_iter().chain(literal) {
+    let spelling = spelling.map(|pattern| ("pattern", pattern.to_owned()));
+    for (facet, text) in spelling.into_iter().chain(datatype.facets()).chain(literal) {
         let order = match facet {
             "minInclusive" | "minLength" => ">=",
             "maxInclusive" | "maxLength" => "<=",
@@ -89,11 +103,14 @@ pub(super) fn demands(datatype: &Datatype, dialect: Dialect) -> Option<Vec<Strin
             "pattern" if first_word(&text).is_some_and(|parts| parts.1 == ANYTHING) => {
                 parts.push(format!("starts-with({string}, '{}')", first_word(&text)?.0));
             }
-            "pattern" if has_types => parts.push(format!("matches({string}, {})", dialect.quoted(&anchored(&text)?))),
-            "length" | "minLength" | "maxLength" if is_text => {
+            "pattern" if has_types => {
+                let expression = if is_for_xerces { anchored(&text)? } else { anchored_as_written(&text) };
+                parts.push(format!("matches({string}, {})", quoted(&expression)));
+            }
+            "length" | "minLength" | "maxLength" if is_text || builtin == Builtin::AnyUri => {
                 parts.push(format!("string-length({string}) {order} {text}"))
             }
-            _ if is_number(builtin) && (facet == "value" || facet.ends_with("clusive")) => {
+            _ if is_comparable(builtin, &text) && (facet == "value" || facet.ends_with("clusive")) => {
                 casts.push(format!("xs:{}({string}) {order} {}", builtin.name(), text.trim_start_matches('+')));
             }
             _ => return None,
@@ -109,10 +126,10 @@ pub(super) fn demands(datatype: &Datatype, dialect: Dialect) -> Option<Vec<Strin
 /// The operator in a spelling that needs no escape in XML, where the dialect has one.
 pub(super) fn comparison(operator: &'static str, dialect: Dialect) -> &'static str {
     match (dialect, operator) {
-        (Dialect::XPath2, "<=") => "le",
-        (Dialect::XPath2, "<") => "lt",
-        (Dialect::XPath2, ">=") => "ge",
-        (Dialect::XPath2, ">") => "gt",
+        (Dialect::XPath2 | Dialect::Xslt2, "<=") => "le",
+        (Dialect::XPath2 | Dialect::Xslt2, "<") => "lt",
+        (Dialect::XPath2 | Dialect::Xslt2, ">=") => "ge",
+        (Dialect::XPath2 | Dialect::Xslt2, ">") => "gt",
         _ => operator,
     }
 }

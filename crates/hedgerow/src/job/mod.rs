@@ -42,6 +42,7 @@ impl Job {
     /// The rules for what a result lacks of its source, if they were asked for. With no grammars, it lacks nothing.
     fn rules(&self, grammars: Option<(&Grammar, &Grammar)>) -> Result<Option<Companion>, Error> {
         let Target { file_name, layout, .. } = &self.target;
+        let binding = self.options.binding.of_model();
         Ok(match grammars {
             _ if self.options.schematron.is_none() => None,
             _ if !self.format.takes_rules() => {
@@ -53,9 +54,9 @@ impl Job {
             }
             // XPath knows names by their namespace, and not by their spelling.
             Some((source, result)) if !source.origin.is_as_spelled() => {
-                Some(Companion::of(source, result, file_name, *layout))
+                Some(Companion::of(source, result, binding, file_name, *layout))
             }
-            _ => Some(Companion::without_rules(file_name, *layout)),
+            _ => Some(Companion::without_rules(binding, file_name, *layout)),
         })
     }
 

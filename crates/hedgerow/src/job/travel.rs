@@ -92,12 +92,12 @@ impl Job {
     pub fn join(&self, output: &mut Output, parts: Vec<Part>) -> Result<(), Error> {
         let binding = self.options.binding.of_model();
         let Some(name) = self.options.schematron.clone() else { return Ok(()) };
-        if parts.is_empty() && binding == model::Binding::Xslt && output.schematron.is_some() {
+        if parts.is_empty() && output.schematron.is_some() {
             return Ok(());
         }
         let parsed = output.schematron.as_ref().map(|file| Document::parse(&file.text, FileId::NONE, &mut NoLoader));
         let ours = parsed.transpose().map_err(|_| our_bug("its Schematron is not well-formed"))?;
-        let mut ours = ours.map(|document| (document.root, model::Binding::Xslt));
+        let mut ours = ours.map(|document| (document.root, binding));
         // Without conditions it has an empty pattern, which the other parts make needless.
         ours.iter_mut()
             .for_each(|(root, _)| root.children.retain(|part| part.element().is_none_or(|own| !is_empty_pattern(own))));
