@@ -6,6 +6,8 @@ use hedgerow_datatypes::{Builtin, Datatype, Detached};
 use hedgerow_grammar::{NameSet, Occurs};
 use itertools::Itertools;
 
+use crate::kind::Kind;
+
 /// Where a condition looks from its node. Text that is only white space does not count as a node.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Axis {
@@ -101,6 +103,8 @@ pub enum Condition {
     Enclosed(Box<[NameSet; 2]>),
     /// Some descendant has one of the second names, and each element on the way down to it has one of the first.
     Inside(Box<[NameSet; 2]>),
+    /// The test holds. The kind adds nothing to its meaning: it is the name by which tests and messages may call it.
+    Kind(Arc<Kind>, Box<Condition>),
 }
 
 impl std::ops::Not for Condition {
@@ -166,6 +170,22 @@ impl Condition {
     /// Some node on the axis passes the test.
     pub fn has(axis: Axis, test: Condition) -> Self {
         if test == Self::FALSE { test } else { Condition::Has(axis, Box::new(test)) }
+    }
+
+    /// The test, under the name of a kind.
+    pub fn kind(kind: Kind, test: Condition) -> Self {
+        if test.constant().is_some() { test } else { Condition::Kind(Arc::new(kind), Box::new(test)) }
+    }
+
+    /// The same with each kind written out.
+    pub fn without_kinds(&self) -> Condition {
+        self.map_atoms(&mut |atom| match atom {
+            Condition::Has(axis, test) => Some(Self::has(*axis, test.without_kinds())),
+            Condition::Count(count) => {
+                Some(Self::count(count.attributes.clone(), count.children.without_kinds(), count.amount))
+            }
+            _ => None,
+        })
     }
 
     /// Some descendant has a wanted name, and is reached through elements with the names that may be passed.
@@ -275,7 +295,7 @@ impl Condition {
     pub(crate) fn atoms(&self) -> Vec<&Condition> {
         match self {
             Condition::All(parts) | Condition::Any(parts) => parts.iter().flat_map(Self::atoms).collect(),
-            Condition::Not(inner) => inner.atoms(),
+            Condition::Not(inner) | Condition::Kind(_, inner) => inner.atoms(),
             atom => vec![atom],
         }
     }
@@ -286,6 +306,7 @@ impl Condition {
             Condition::All(parts) => Self::all(parts.iter().map(|part| part.map_atoms(change))),
             Condition::Any(parts) => Self::any(parts.iter().map(|part| part.map_atoms(change))),
             Condition::Not(inner) => !inner.map_atoms(change),
+            Condition::Kind(_, test) => test.map_atoms(change),
             atom => change(atom).unwrap_or_else(|| atom.clone()),
         }
     }
@@ -296,6 +317,7 @@ impl Condition {
             Condition::All(parts) => parts.iter().all(|part| part.holds(atom)),
             Condition::Any(parts) => parts.iter().any(|part| part.holds(atom)),
             Condition::Not(inner) => !inner.holds(atom),
+            Condition::Kind(_, test) => test.holds(atom),
             other => atom(other),
         }
     }
@@ -403,6 +425,7 @@ impl Condition {
                 let listed: usize = names.mentioned().iter().map(|name| name.local.len() + 5).sum();
                 listed + 16 * names.namespaces().len() + if names.is_wildcard() && listed > 0 { 24 } else { 1 }
             }
+            Condition::Kind(_, test) => test.length(),
             Condition::IsText => 25,
             Condition::Enclosed(sets) => {
                 24 + sets.iter().map(|names| Self::named(names.clone()).length()).sum::<usize>()

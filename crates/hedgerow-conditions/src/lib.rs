@@ -10,6 +10,8 @@
 mod apply;
 mod condition;
 pub mod context;
+mod identifiers;
+mod kind;
 mod learn;
 #[cfg(test)]
 mod properties;
@@ -19,6 +21,8 @@ mod xpath;
 
 pub use apply::{Limits, Mark, Marks, TypeSelector, restrict_value};
 pub use condition::{Amount, Axis, Condition, Count};
+pub use identifiers::Identifiers;
+pub use kind::{Fit, Kind};
 pub use learn::{Learned, LengthLimiter, Variants, learn};
 pub use sentence::sentence;
 pub use xpath::{

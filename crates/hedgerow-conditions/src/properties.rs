@@ -52,6 +52,7 @@ fn holds(condition: &Condition, siblings: &[XmlNode], place: usize) -> bool {
         Condition::Named(names) => {
             matches!(node, XmlNode::Attribute(name, _) | XmlNode::Element(name, ..) if names.contains(&Name::new("", *name)))
         }
+        Condition::Kind(_, test) => holds(test, siblings, place),
         Condition::Enclosed(_) => false,
         Condition::Inside(sets) => (0..children.len()).any(|place| {
             let [is_passed, is_wanted] = (**sets).clone().map(|names| holds(&Condition::Named(names), children, place));

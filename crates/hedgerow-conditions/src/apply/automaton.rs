@@ -87,6 +87,7 @@ impl Tableau {
             }
             Condition::Any(parts) => Test::Any(parts.iter().map(|part| self.test(part)).try_collect()?),
             Condition::Not(inner) => Test::Not(Box::new(self.test(inner)?)),
+            Condition::Kind(_, inner) => self.test(inner)?,
             Condition::Has(axis, inner) => {
                 let outer_modalities = self.modalities.len();
                 let is_nearest = matches!(axis, Axis::Next | Axis::Previous);

@@ -135,6 +135,7 @@ impl Refiner {
             Condition::All(parts) => of_parts(parts).map(Formula::any),
             Condition::Any(parts) => of_parts(parts).map(Formula::all),
             Condition::Not(inner) => self.formula(grammar, inner, !answer),
+            Condition::Kind(_, test) => self.formula(grammar, test, answer),
             atom => {
                 let number = self.atoms.get_index_of(atom).unwrap_or_else(|| {
                     let ready = match atom {

@@ -32,6 +32,7 @@ fn value_of(grammar: &mut Grammar, test: &Condition) -> Option<ExprId> {
             let outside = grammar.choice(outside);
             grammar.except(base, outside)
         }
+        Condition::Kind(_, test) => value_of(grammar, test)?,
         _ => return None,
     })
 }

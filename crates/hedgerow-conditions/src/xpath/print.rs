@@ -173,6 +173,7 @@ impl<'a> Printer<'a> {
             Condition::Value(_) => self.disjunction(std::slice::from_ref(condition), kind),
             Condition::Has(axis, test) => self.has(*axis, test),
             Condition::Count(count) => self.count(count),
+            Condition::Kind(_, test) => self.expression(test, kind),
             Condition::Enclosed(sets) => {
                 let [passed, wanted] = sets.each_ref().map(|names| self.name_test(names, NodeKind::Element).0);
                 tight(format!("ancestor::*[not({passed})][1][{wanted}]"))
