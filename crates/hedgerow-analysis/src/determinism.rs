@@ -5,20 +5,59 @@
 
 use std::rc::Rc;
 
-use hedgerow_grammar::{Alphabet, Atom, Expr, ExprId, Grammar, Has, Occurs, RuleId};
+use hedgerow_grammar::{Alphabet, Atom, Expr, ExprId, ExprMap, Grammar, Has, Occurs, RuleId};
 use itertools::Itertools;
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::FxHashSet;
+use smallvec::SmallVec;
+
+/// A sorted set of names. Most are empty or are those of one part, and then need no memory of their own.
+#[derive(Clone, Default)]
+struct Atoms(Option<Rc<[Atom]>>);
+
+impl std::ops::Deref for Atoms {
+    type Target = [Atom];
+
+    fn deref(&self) -> &[Atom] {
+        self.0.as_deref().unwrap_or_default()
+    }
+}
+
+impl FromIterator<Atom> for Atoms {
+    fn from_iter<I: IntoIterator<Item = Atom>>(atoms: I) -> Self {
+        Self::from(atoms.into_iter().collect_vec())
+    }
+}
+
+impl From<Vec<Atom>> for Atoms {
+    fn from(mut atoms: Vec<Atom>) -> Self {
+        // They mostly come in sorted runs, which a stable sort only merges.
+        atoms.sort();
+        atoms.dedup();
+        Self((!atoms.is_empty()).then(|| atoms.into()))
+    }
+}
+
+impl Atoms {
+    fn union<'a>(sets: impl Iterator<Item = &'a Atoms> + Clone) -> Self {
+        if let Ok(only) = sets.clone().filter(|set| !set.is_empty()).at_most_one() {
+            return only.cloned().unwrap_or_default();
+        }
+        let mut all = Vec::with_capacity(sets.clone().map(|set| set.len()).sum());
+        sets.for_each(|set| all.extend_from_slice(set));
+        all.into()
+    }
+}
 
 /// What the test needs to know of one expression.
 #[derive(Clone, Default)]
 struct NameSets {
     nullable: bool,
     /// The names that a match can start with, sorted like the other two sets.
-    first: Rc<[Atom]>,
+    first: Atoms,
     /// What may still be read after a whole match.
-    follow: Rc<[Atom]>,
+    follow: Atoms,
     /// The part of `follow` that is read by leaves other than the first ones.
-    inner_follow: Rc<[Atom]>,
+    inner_follow: Atoms,
     /// A name that two leaves can match at one point.
     conflict: Option<Atom>,
 }
@@ -28,14 +67,7 @@ pub struct Determinism {
     /// The atoms in which conflicts are given.
     pub alphabet: Alphabet,
     by_rule: bool,
-    ends: FxHashMap<ExprId, NameSets>,
-}
-
-fn sorted(atoms: impl IntoIterator<Item = Atom>) -> Rc<[Atom]> {
-    let mut atoms = atoms.into_iter().collect_vec();
-    atoms.sort_unstable();
-    atoms.dedup();
-    atoms.into()
+    ends: ExprMap<NameSets>,
 }
 
 /// The least atom that occurs more than once.
@@ -46,12 +78,12 @@ fn twice(atoms: impl Iterator<Item = Atom>) -> Option<Atom> {
 impl Determinism {
     /// The test for this grammar, and for any extension of it whose names are unions of its own.
     pub fn new(grammar: &Grammar) -> Self {
-        Self { alphabet: Alphabet::new(grammar.name_sets()), by_rule: false, ends: FxHashMap::default() }
+        Self { alphabet: Alphabet::new(grammar.name_sets()), by_rule: false, ends: ExprMap::default() }
     }
 
     /// The test with each rule as a name of its own. A conflict is then the number of a rule.
     pub fn by_rule() -> Self {
-        Self { alphabet: Alphabet::new([]), by_rule: true, ends: FxHashMap::default() }
+        Self { alphabet: Alphabet::new([]), by_rule: true, ends: ExprMap::default() }
     }
 
     fn atoms(&self, grammar: &Grammar, rule: RuleId) -> Vec<Atom> {
@@ -67,10 +99,10 @@ impl Determinism {
         if !grammar.has(id, Has::ELEMENTS) {
             return NameSets { nullable: true, ..NameSets::default() };
         }
-        if let Some(known) = self.ends.get(&id) {
+        if let Some(known) = self.ends.get(id) {
             return known.clone();
         }
-        let mut parts = grammar.operands(id).iter().map(|&part| self.ends(grammar, part)).collect_vec();
+        let mut parts: SmallVec<[_; 2]> = grammar.operands(id).iter().map(|&part| self.ends(grammar, part)).collect();
         let inner_conflict = parts.iter().find_map(|part| part.conflict);
         let mut ends = match &grammar[id] {
             Expr::Element(rule) => NameSets { first: self.atoms(grammar, *rule).into(), ..NameSets::default() },
@@ -86,16 +118,15 @@ impl Determinism {
     }
 
     fn choice(parts: &[NameSets]) -> NameSets {
-        let all = |set: fn(&NameSets) -> &Rc<[Atom]>| parts.iter().flat_map(move |part| set(part).iter().copied());
-        let first = sorted(all(|part| &part.first));
+        let first = Atoms::union(parts.iter().map(|part| &part.first));
         // The union is smaller than the sum just when two alternatives start with one name.
         let has_overlap = first.len() < parts.iter().map(|part| part.first.len()).sum();
         NameSets {
             nullable: parts.iter().any(|part| part.nullable),
             first,
-            follow: sorted(all(|part| &part.follow)),
-            inner_follow: sorted(all(|part| &part.inner_follow)),
-            conflict: has_overlap.then(|| twice(all(|part| &part.first))).flatten(),
+            follow: Atoms::union(parts.iter().map(|part| &part.follow)),
+            inner_follow: Atoms::union(parts.iter().map(|part| &part.inner_follow)),
+            conflict: has_overlap.then(|| twice(parts.iter().flat_map(|part| part.first.iter().copied()))).flatten(),
         }
     }
 
@@ -127,9 +158,9 @@ impl Determinism {
         }
         NameSets {
             nullable,
-            first: sorted(first),
-            follow: sorted(follow),
-            inner_follow: sorted(inner_follow),
+            first: Atoms::from_iter(first),
+            follow: Atoms::from_iter(follow),
+            inner_follow: inner_follow.into(),
             conflict,
         }
     }
@@ -141,11 +172,7 @@ impl Determinism {
             body.conflict = body.inner_follow.iter().copied().find(|atom| body.first.binary_search(atom).is_ok());
             // After `a{2}` the count says that no more `a` belongs to it.
             if body.nullable || occurs.max != Some(occurs.min) {
-                body.follow = if body.follow.is_empty() {
-                    body.first.clone()
-                } else {
-                    sorted(body.follow.iter().chain(&*body.first).copied())
-                };
+                body.follow = Atoms::union([&body.follow, &body.first].into_iter());
             }
         }
         NameSets { nullable: body.nullable || occurs.min == 0, ..body }
@@ -163,7 +190,7 @@ impl Determinism {
         let skipped = parts.iter().filter(|part| part.nullable).flat_map(|part| part.first.iter());
         NameSets {
             nullable: parts.iter().all(|part| part.nullable),
-            follow: sorted(any.follow.iter().chain(skipped).copied()),
+            follow: any.follow.iter().chain(skipped).copied().collect(),
             // Any two members can be under way at once, so they may share no name at all.
             conflict: twice(members.iter().flat_map(names)),
             ..any

@@ -2,9 +2,9 @@
 
 use std::rc::Rc;
 
-use hedgerow_automata::{OrderedMap, Symbol, Term, TermId, Terms, partition_by_membership};
+use hedgerow_automata::{OrderedMap, Symbol, Term, TermId, TermList, Terms, partition_by_membership};
 use hedgerow_datatypes::Strings;
-use hedgerow_grammar::{Alphabet, Atom, Expr, ExprId, Grammar, Has, NamesId, Occurs, RuleId, Values};
+use hedgerow_grammar::{Alphabet, Atom, Expr, ExprId, ExprMap, Grammar, Has, NamesId, Occurs, RuleId, Values};
 use itertools::Itertools;
 use rustc_hash::FxHashMap;
 
@@ -47,8 +47,7 @@ pub struct AttributePhase {
 /// What has been compiled of one grammar.
 #[derive(Default)]
 struct Compiled {
-    /// By the index of the expression.
-    terms: Vec<Option<TermId>>,
+    terms: ExprMap<TermId>,
     atoms: FxHashMap<NamesId, Rc<[Atom]>>,
     values: Values,
 }
@@ -147,7 +146,7 @@ impl Engine {
 
     /// The term of an expression.
     pub fn compile(&mut self, grammar: &Grammar, side: Side, id: ExprId) -> TermId {
-        if let Some(&Some(known)) = self.sides[side as usize].terms.get(id.index()) {
+        if let Some(&known) = self.sides[side as usize].terms.get(id) {
             return known;
         }
         let term = match grammar[id] {
@@ -159,8 +158,10 @@ impl Engine {
                 self.terms.repeat(piece, if id == ExprId::TEXT { Occurs::STAR } else { Occurs::PLUS })
             }
             Expr::Attribute(names, value) => {
-                let atoms = self.atoms(grammar, side, names);
-                let atoms: Rc<[Atom]> = atoms.iter().copied().filter(|atom| !self.ignored.contains(atom)).collect();
+                let mut atoms = self.atoms(grammar, side, names);
+                if atoms.iter().any(|atom| self.ignored.contains(atom)) {
+                    atoms = atoms.iter().copied().filter(|atom| !self.ignored.contains(atom)).collect();
+                }
                 if atoms.is_empty() {
                     TermId::EMPTY
                 } else {
@@ -177,14 +178,11 @@ impl Engine {
             }
             _ => self.compile_operator(grammar, side, id),
         };
-        let known = &mut self.sides[side as usize].terms;
-        known.resize(grammar.expr_count().max(known.len()), None);
-        known[id.index()] = Some(term);
-        term
+        *self.sides[side as usize].terms.insert(id, term)
     }
 
     fn compile_operator(&mut self, grammar: &Grammar, side: Side, id: ExprId) -> TermId {
-        let parts = grammar.operands(id).iter().map(|&part| self.compile(grammar, side, part)).collect_vec();
+        let parts: TermList = grammar.operands(id).iter().map(|&part| self.compile(grammar, side, part)).collect();
         match grammar[id] {
             Expr::Choice(_) => self.terms.choice(parts),
             Expr::Interleave(_) => self.terms.interleave(parts),
@@ -260,7 +258,7 @@ impl Engine {
     pub(crate) fn renew<'a>(&mut self, kept: impl Iterator<Item = &'a mut TermId>) {
         let old = std::mem::take(&mut self.terms);
         let copies = &mut FxHashMap::default();
-        self.sides.iter_mut().for_each(|side| side.terms.clear());
+        self.sides.iter_mut().for_each(|side| side.terms = ExprMap::default());
         kept.for_each(|term| *term = self.terms.import(&old, *term, copies));
     }
 }

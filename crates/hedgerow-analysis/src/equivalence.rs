@@ -17,13 +17,14 @@ fn refine(
     mut classes: Vec<Vec<(Symbol, TermId)>>,
     budget: &mut Budget,
 ) -> Result<Vec<Vec<(Symbol, TermId)>>, Exhausted> {
+    let done = &mut FxHashMap::default();
     loop {
         // A rule that is alone in its class stands for itself.
         classes.retain(|class| class.len() > 1);
         let first: FxHashMap<_, _> =
             classes.iter().flat_map(|class| class.iter().map(|rule| (rule.0, class[0].0))).collect();
         let mut refined = OrderedMap::<(usize, TermId), Vec<_>>::default();
-        let done = &mut FxHashMap::default();
+        done.clear();
         let as_classes = &mut |terms: &mut Terms, part: TermId| match terms[part].clone() {
             _ if !terms.has_ordered(part) => Some(part),
             Term::OneOf(symbols) => {

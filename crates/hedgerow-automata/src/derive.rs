@@ -3,7 +3,7 @@
 use itertools::Itertools;
 
 use crate::terms::{Derivative, NARROW_CHOICE};
-use crate::{Symbol, Term, TermId, Terms};
+use crate::{Symbol, Term, TermId, TermList, Terms};
 
 /// How often the members of a wide choice are simply asked in turn, before it pays to index them by symbol.
 const READS_IN_TURN: usize = 8;
@@ -11,6 +11,13 @@ const READS_IN_TURN: usize = 8;
 fn share_a_symbol(a: &[Symbol], b: &[Symbol]) -> bool {
     let (small, large) = if a.len() < b.len() { (a, b) } else { (b, a) };
     small.iter().any(|symbol| large.binary_search(symbol).is_ok())
+}
+
+impl Derivative {
+    /// Whether it reads the letter, or else rules symbols out.
+    fn reads(self) -> bool {
+        matches!(self, Derivative::Ordered | Derivative::Unordered)
+    }
 }
 
 impl Terms {
@@ -35,14 +42,20 @@ impl Terms {
     }
 
     /// Any of the four derivatives.
+    #[inline]
     fn derivative(&mut self, id: TermId, letter: TermId, kind: Derivative) -> TermId {
         let facts = self.facts(id);
-        let reads = matches!(kind, Derivative::Ordered | Derivative::Unordered);
         let has_such_symbols = if kind == Derivative::Ordered { facts.ordered } else { facts.unordered };
         // The term has nothing that the letter could match: it cannot read it, and forbidding it changes nothing.
         if !has_such_symbols || kind != Derivative::Close && !facts.next.may_meet(self.facts(letter).next) {
-            return if reads { TermId::FAIL } else { id };
+            return if kind.reads() { TermId::FAIL } else { id };
         }
+        self.derivative_with_work(id, letter, kind)
+    }
+
+    /// The derivative of a term that may have one of the letter's symbols. Most parts do not, and cost no call of this.
+    #[inline(never)]
+    fn derivative_with_work(&mut self, id: TermId, letter: TermId, kind: Derivative) -> TermId {
         // A leaf is quicker to work out again than to look up.
         let hit = match &self[id] {
             Term::OneOf(symbols) => Some(share_a_symbol(symbols, self.symbols_of(letter))),
@@ -60,10 +73,10 @@ impl Terms {
         }
         let parts = self.readers(id, letter, kind).unwrap_or_else(|| self.parts(id));
         self.count_work(1 + parts.len() / 2);
-        let result = if reads {
+        let result = if kind.reads() {
             self.read(id, &parts, letter, kind)
         } else {
-            let new = parts.iter().map(|&part| self.derivative(part, letter, kind)).collect_vec();
+            let new: TermList = parts.iter().map(|&part| self.derivative(part, letter, kind)).collect();
             if new == parts { id } else { self.rebuild(&self[id].clone(), new) }
         };
         self.derivatives.insert((id, letter, kind), result);
@@ -71,7 +84,7 @@ impl Terms {
     }
 
     /// The members of a wide choice that can read the letter, once it has been read often enough to index them.
-    fn readers(&mut self, id: TermId, letter: TermId, kind: Derivative) -> Option<Vec<TermId>> {
+    fn readers(&mut self, id: TermId, letter: TermId, kind: Derivative) -> Option<TermList> {
         let members = match (&self[id], kind) {
             (Term::Choice(members), Derivative::Ordered | Derivative::Unordered) if members.len() > NARROW_CHOICE => {
                 members.clone()
@@ -113,7 +126,7 @@ impl Terms {
 
     /// The derivative of an operator, whose `parts` are those that may read the letter.
     fn read(&mut self, id: TermId, parts: &[TermId], letter: TermId, kind: Derivative) -> TermId {
-        let mut alternatives = Vec::new();
+        let mut alternatives = TermList::new();
         match self[id] {
             Term::Seq(first, rest) => {
                 let after = self.derivative(first, letter, kind);
@@ -134,8 +147,7 @@ impl Terms {
                     if after == part {
                         alternatives.push(id);
                     } else if after != TermId::FAIL {
-                        let mut members = parts.to_vec();
-                        members[index] = after;
+                        let members = parts[..index].iter().chain([&after]).chain(&parts[index + 1..]).copied();
                         alternatives.push(self.interleave(members));
                     }
                 }
@@ -149,7 +161,7 @@ impl Terms {
             }
             _ => {}
         }
-        alternatives.retain(|&alternative| alternative != TermId::FAIL);
+        alternatives.retain(|alternative| *alternative != TermId::FAIL);
         if let [only] = alternatives[..] { only } else { self.choice(alternatives) }
     }
 }

@@ -1,8 +1,8 @@
 //! Questions about a term that need no automaton.
 
-use itertools::Itertools;
 use petgraph::unionfind::UnionFind;
 use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
+use smallvec::SmallVec;
 
 use crate::{OrderedMap, Symbol, Term, TermId, Terms};
 
@@ -16,20 +16,24 @@ pub fn partition_by_membership<'a>(sets: impl IntoIterator<Item = &'a [Symbol]>)
     pairs.sort();
     let mut groups = OrderedMap::<Vec<usize>, Vec<Symbol>>::default();
     let mut holders = Vec::new();
+    let mut group = 0;
     for run in pairs.chunk_by(|a, b| a.0 == b.0) {
         holders.clear();
         holders.extend(run.iter().map(|pair| pair.1));
-        match groups.get_mut(&holders) {
-            Some(symbols) => symbols.push(run[0].0),
-            None => drop(groups.insert(holders.clone(), vec![run[0].0])),
+        // Neighbouring symbols are often in one group, which is then found without a hash.
+        if groups.get_index(group).is_none_or(|(known, _)| *known != holders) {
+            group = groups.get_index_of(&holders).unwrap_or_else(|| groups.insert_full(holders.clone(), Vec::new()).0);
         }
+        groups[group].push(run[0].0);
     }
     groups.into_iter().map(|(holders, symbols)| (symbols, holders)).collect()
 }
 
 /// Groups the positions of items that are linked, directly or not, by a shared key. Each group is sorted, and the
 /// groups are in the order of their first items.
-pub fn components<K: std::hash::Hash + Eq>(keys: impl ExactSizeIterator<Item = Vec<K>>) -> Vec<Vec<usize>> {
+pub fn components<K: std::hash::Hash + Eq>(
+    keys: impl ExactSizeIterator<Item: IntoIterator<Item = K>>,
+) -> Vec<Vec<usize>> {
     let count = keys.len();
     let mut linked = UnionFind::<usize>::new(count);
     let mut owners = FxHashMap::with_capacity_and_hasher(count, FxBuildHasher);
@@ -42,7 +46,7 @@ pub fn components<K: std::hash::Hash + Eq>(keys: impl ExactSizeIterator<Item = V
     let mut places = vec![None; count];
     for item in 0..count {
         let place = *places[linked.find_mut(item)].get_or_insert(groups.len());
-        groups.resize(groups.len().max(place + 1), Vec::new());
+        groups.extend((place == groups.len()).then(Vec::new));
         groups[place].push(item);
     }
     groups
@@ -67,8 +71,7 @@ impl Terms {
         let mut seen =
             (size > FEW).then(|| FxHashSet::with_capacity_and_hasher(size.min(MOST_RESERVED), FxBuildHasher));
         let mut leaves = Vec::new();
-        let mut pending = Vec::with_capacity(roots.len() + FEW);
-        pending.extend(roots.iter().rev());
+        let mut pending: SmallVec<[TermId; 2 * FEW]> = roots.iter().copied().rev().collect();
         while let Some(id) = pending.pop() {
             if !enter(id) || seen.as_mut().map_or_else(|| leaves.contains(&id), |seen| !seen.insert(id)) {
                 continue;
@@ -78,7 +81,7 @@ impl Terms {
                 Term::OneOf(_) | Term::Unordered(_) => leaves.push(id),
                 Term::Seq(first, _) if wanted == Leaves::First && !self.nullable(*first) => pending.push(*first),
                 Term::Seq(first, rest) => pending.extend([*rest, *first]),
-                Term::Choice(parts) | Term::Interleave(parts) => pending.extend(parts.iter().rev()),
+                Term::Choice(parts) | Term::Interleave(parts) => pending.extend(parts.iter().rev().copied()),
                 Term::Repeat(body, _) => pending.push(*body),
             }
         }
@@ -118,11 +121,18 @@ impl Terms {
     }
 
     fn flatten(&self, leaves: Vec<TermId>) -> Vec<Symbol> {
-        leaves.into_iter().flat_map(|leaf| self.symbols_of(leaf)).copied().sorted().dedup().collect()
+        let mut symbols = Vec::new();
+        leaves.into_iter().for_each(|leaf| symbols.extend_from_slice(self.symbols_of(leaf)));
+        symbols.sort();
+        symbols.dedup();
+        symbols
     }
 
     /// The distinct unordered symbols of the terms.
     pub fn unordered_symbols(&self, roots: &[TermId]) -> Vec<Symbol> {
+        if !roots.iter().any(|&root| self.has_unordered(root)) {
+            return Vec::new();
+        }
         let leaves = self.walk(roots, |id| self.has_unordered(id), Leaves::All).into_iter();
         leaves.filter_map(|leaf| if let Term::Unordered(symbol) = self[leaf] { Some(symbol) } else { None }).collect()
     }

@@ -27,7 +27,7 @@ pub use dfa::{Dfa, State};
 pub use inspect::{components, partition_by_membership};
 pub use occurs::Occurs;
 pub use symbols::Symbol;
-pub use terms::{Term, TermId, Terms};
+pub use terms::{Term, TermId, TermList, Terms};
 
 /// An insertion-ordered map with a fast hash, so that results never depend on hash order.
 pub type OrderedMap<K, V> = indexmap::IndexMap<K, V, rustc_hash::FxBuildHasher>;

@@ -31,7 +31,7 @@ fn reversed(terms: &mut Terms, id: TermId, done: &mut FxHashMap<TermId, TermId>)
     if let Some(&known) = done.get(&id) {
         return known;
     }
-    let parts = terms.parts(id).into_iter().rev().map(|part| reversed(terms, part, done)).collect();
+    let parts = terms.parts(id).into_iter().rev().map(|part| reversed(terms, part, done)).collect::<Vec<_>>();
     let result = terms.rebuild(&terms[id].clone(), parts);
     *done.entry(id).or_insert(result)
 }

@@ -6,8 +6,9 @@
 use std::sync::Arc;
 
 use indexmap::map::Entry;
-use itertools::Itertools;
+use itertools::{Either, Itertools};
 use rustc_hash::FxHashMap;
+use smallvec::{SmallVec, smallvec};
 
 use crate::symbols::{Symbol, SymbolFilter};
 use crate::{Occurs, OrderedMap};
@@ -34,6 +35,9 @@ impl TermId {
     pub const EMPTY: Self = Self(1);
 }
 
+/// A list of terms. Most are short, and those need no heap.
+pub type TermList = SmallVec<[TermId; 8]>;
+
 /// One node of an expression.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub enum Term {
@@ -54,6 +58,9 @@ pub enum Term {
     /// A repetition. An optional term is a choice with `Empty` instead.
     Repeat(TermId, Occurs),
 }
+
+/// The members of a new term, while they are gathered. The attributes of an element are often some dozens.
+type Gathered = SmallVec<[TermId; 64]>;
 
 /// What is known of a term without a walk. It is worked out when the term is interned.
 #[derive(Clone, Copy, Debug, Default)]
@@ -224,11 +231,11 @@ impl Terms {
 
     /// Any one of the symbols. Such a term also serves as a letter: one child that is all those symbols at once.
     pub fn one_of(&mut self, symbols: impl IntoIterator<Item = Symbol>) -> TermId {
-        let mut symbols = symbols.into_iter().collect_vec();
+        let mut symbols: SmallVec<[Symbol; 8]> = symbols.into_iter().collect();
         // They often come in sorted runs, which a stable sort only merges.
         symbols.sort();
         symbols.dedup();
-        if symbols.is_empty() { TermId::FAIL } else { self.intern(Term::OneOf(symbols.into())) }
+        if symbols.is_empty() { TermId::FAIL } else { self.intern(Term::OneOf(symbols[..].into())) }
     }
 
     /// Whether the term has a counter.
@@ -277,23 +284,25 @@ impl Terms {
     /// The parts, in order.
     pub fn seq_all(&mut self, parts: impl IntoIterator<Item = TermId>) -> TermId {
         // A part without ordinary symbols has no place in the order, and floats out into an interleave.
-        let mut floating = Vec::new();
-        let mut ordered = Vec::new();
+        let mut floating = Gathered::new();
+        let mut ordered = TermList::new();
         for part in parts {
             match &self[part] {
                 Term::Fail => return TermId::FAIL,
                 Term::Empty => {}
                 _ if !self.has_ordered(part) => floating.push(part),
                 Term::Interleave(members) if self.has_unordered(part) => {
-                    let (staying, leaving): (Vec<_>, Vec<_>) = members.iter().partition(|&&m| self.has_ordered(m));
-                    floating.extend(leaving);
+                    let (staying, leaving): (TermList, Gathered) = members
+                        .iter()
+                        .partition_map(|&m| if self.has_ordered(m) { Either::Left(m) } else { Either::Right(m) });
+                    floating.extend_from_slice(&leaving);
                     ordered.push(self.interleave(staying));
                 }
                 _ => ordered.push(part),
             }
         }
         floating.push(self.balanced_seq(&ordered));
-        self.interleave(floating)
+        self.interleave(floating.iter().copied())
     }
 
     fn balanced_seq(&mut self, parts: &[TermId]) -> TermId {
@@ -308,7 +317,7 @@ impl Terms {
 
     /// Any one of the parts.
     pub fn choice(&mut self, parts: impl IntoIterator<Item = TermId>) -> TermId {
-        let mut members = Vec::new();
+        let mut members = Gathered::new();
         for part in parts {
             match &self[part] {
                 Term::Fail => {}
@@ -319,7 +328,8 @@ impl Terms {
         self.work += members.len() / 8;
         let is_leaf = |member: &TermId| matches!(self[*member], Term::OneOf(_));
         if members.iter().filter(|member| is_leaf(member)).nth(1).is_some() {
-            let leaves = members.extract_if(.., |member| is_leaf(member)).collect();
+            let leaves = members.iter().copied().filter(is_leaf).collect();
+            members.retain(|member| !is_leaf(member));
             members.push(self.union_of(leaves));
         }
         // A choice is a set. Without that, a term would have infinitely many derivatives.
@@ -337,7 +347,7 @@ impl Terms {
             [TermId::EMPTY, other] if matches!(self[other], Term::Repeat(_, Occurs { min: 1, .. })) => {
                 self.repeat(other, Occurs::OPTIONAL)
             }
-            _ => self.intern(Term::Choice(members.into())),
+            _ => self.intern(Term::Choice(members[..].into())),
         }
     }
 
@@ -354,12 +364,12 @@ impl Terms {
     }
 
     /// Drops `x{0,2}` beside `x{0,3}`. Without this, the derivatives of nested counters grow with every symbol read.
-    fn drop_covered_counters(&self, members: &mut Vec<TermId>) {
+    fn drop_covered_counters(&self, members: &mut Gathered) {
         let counted = members.iter().copied().filter(|&member| self.facts(member).counted).collect_vec();
         if (2..=MOST_COUNTERS_COMPARED).contains(&counted.len()) {
             for small in counted {
                 if members.iter().any(|&big| big != small && self.plainly_includes(big, small)) {
-                    members.retain(|&member| member != small);
+                    members.retain(|member| *member != small);
                 }
             }
         }
@@ -367,7 +377,7 @@ impl Terms {
 
     /// All the parts, shuffled.
     pub fn interleave(&mut self, parts: impl IntoIterator<Item = TermId>) -> TermId {
-        let mut members = Vec::new();
+        let mut members = Gathered::new();
         for part in parts {
             match &self[part] {
                 Term::Fail => return TermId::FAIL,
@@ -379,9 +389,9 @@ impl Terms {
             }
         }
         // `a* & b*` is `(a | b)*`.
-        let free = members.iter().filter_map(|&member| self.starred_leaf(member)).collect_vec();
+        let free: TermList = members.iter().filter_map(|&member| self.starred_leaf(member)).collect();
         if free.len() > 1 {
-            members.retain(|&member| self.starred_leaf(member).is_none());
+            members.retain(|member| self.starred_leaf(*member).is_none());
             let leaf = self.choice(free);
             members.push(self.repeat(leaf, Occurs::STAR));
         }
@@ -389,7 +399,7 @@ impl Terms {
         match members[..] {
             [] => TermId::EMPTY,
             [only] => only,
-            _ => self.intern(Term::Interleave(members.into())),
+            _ => self.intern(Term::Interleave(members[..].into())),
         }
     }
 
@@ -448,17 +458,17 @@ impl Terms {
     }
 
     /// The direct parts of a term.
-    pub fn parts(&self, id: TermId) -> Vec<TermId> {
+    pub fn parts(&self, id: TermId) -> TermList {
         match &self[id] {
-            Term::Seq(first, rest) => vec![*first, *rest],
-            Term::Choice(parts) | Term::Interleave(parts) => parts.to_vec(),
-            Term::Repeat(body, _) => vec![*body],
-            _ => Vec::new(),
+            Term::Seq(first, rest) => smallvec![*first, *rest],
+            Term::Choice(parts) | Term::Interleave(parts) => TermList::from_slice(parts),
+            Term::Repeat(body, _) => smallvec![*body],
+            _ => TermList::new(),
         }
     }
 
     /// A node like `shape` over other parts.
-    pub fn rebuild(&mut self, shape: &Term, parts: Vec<TermId>) -> TermId {
+    pub fn rebuild(&mut self, shape: &Term, parts: impl IntoIterator<Item = TermId>) -> TermId {
         match shape {
             Term::Seq(..) => self.seq_all(parts),
             Term::Choice(_) => self.choice(parts),
@@ -476,7 +486,7 @@ impl Terms {
         if let Some(&copy) = done.get(&id) {
             return copy;
         }
-        let parts = from.parts(id).iter().map(|&part| self.import(from, part, done)).collect();
+        let parts: TermList = from.parts(id).iter().map(|&part| self.import(from, part, done)).collect();
         let copy = self.rebuild(&from[id], parts);
         done.insert(id, copy);
         copy
@@ -494,7 +504,7 @@ impl Terms {
         }
         let result = replace(self, id).unwrap_or_else(|| {
             let old = self.parts(id);
-            let new = old.iter().map(|&part| self.substitute(part, done, replace)).collect_vec();
+            let new: TermList = old.iter().map(|&part| self.substitute(part, done, replace)).collect();
             if new[..] == old[..] { id } else { self.rebuild(&self[id].clone(), new) }
         });
         done.insert(id, result);

@@ -325,11 +325,34 @@ impl Condition {
     /// What is left to ask of a node that is known to have one of these names. The condition must treat them all alike,
     /// as it does each set of [`Self::partition`].
     pub(crate) fn for_names(&self, names: &NameSet) -> Condition {
+        // Most names settle the matter, and then nothing need be built.
+        if let Some(answer) = self.answer_for_names(names) {
+            return answer.into();
+        }
         self.map_atoms(&mut |atom| match atom {
             Condition::Named(set) => Some(set.overlaps(names).into()),
             Condition::IsText => Some(Self::FALSE),
             _ => None,
         })
+    }
+
+    /// Whether it holds of a node with one of these names, if the names alone decide that.
+    fn answer_for_names(&self, names: &NameSet) -> Option<bool> {
+        // One part with the `deciding` answer gives it to the whole, even beside parts that are open.
+        let of_parts = |parts: &[Condition], deciding: bool| {
+            let mut is_open = false;
+            let answers = parts.iter().map(|part| part.answer_for_names(names));
+            let is_decided = answers.inspect(|answer| is_open |= answer.is_none()).contains(&Some(deciding));
+            if is_decided { Some(deciding) } else { (!is_open).then_some(!deciding) }
+        };
+        match self {
+            Condition::All(parts) => of_parts(parts, false),
+            Condition::Any(parts) => of_parts(parts, true),
+            Condition::Not(inner) => inner.answer_for_names(names).map(|answer| !answer),
+            Condition::Named(set) => Some(set.overlaps(names)),
+            Condition::IsText => Some(false),
+            _ => None,
+        }
     }
 
     /// Divides the names into sets, such that the condition treats all names of one set alike.

@@ -26,8 +26,8 @@ pub use alphabet::{Alphabet, Atom};
 pub use annotations::{ANNOTATIONS, Annotations};
 pub use diagnostic::{Advice, Diagnostic, closest};
 pub use grammar::{
-    Doctype, Expr, ExprId, Gaps, Grammar, Has, Memo, NameMatching, NamesId, Note, NoteId, Origin, Role, Rule, RuleId,
-    Values,
+    Doctype, Expr, ExprId, ExprMap, Gaps, Grammar, Has, Memo, NameMatching, NamesId, Note, NoteId, Origin, Role, Rule,
+    RuleId, Values,
 };
 pub use hedgerow_automata::{Budget, Exhausted, Occurs, OrderedMap, OrderedSet, budgets, components};
 pub use hedgerow_xml::{FileId, Name};

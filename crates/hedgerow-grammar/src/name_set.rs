@@ -7,6 +7,9 @@ use itertools::Itertools;
 
 use crate::Name;
 
+/// Up to this many names, a look at each is quicker than a binary search.
+const FEW_NAMES: usize = 8;
+
 /// A set of names in a canonical form, so that equal sets compare equal.
 ///
 /// It has three levels, each of which lists the exceptions to the one before: whether it holds any name, the namespaces
@@ -16,18 +19,22 @@ use crate::Name;
 pub struct NameSet {
     any: bool,
     namespaces: Vec<Arc<str>>,
-    names: Vec<Name>,
+    /// Conditions copy their sets all the time, so the copies share this.
+    names: Arc<[Name]>,
 }
 
 impl From<Name> for NameSet {
     fn from(name: Name) -> Self {
-        Self { names: vec![name], ..Self::default() }
+        Self { names: Arc::new([name]), ..Self::default() }
     }
 }
 
 impl FromIterator<Name> for NameSet {
     fn from_iter<I: IntoIterator<Item = Name>>(names: I) -> Self {
-        Self { names: names.into_iter().sorted().dedup().collect(), ..Self::default() }
+        let mut names = names.into_iter().collect_vec();
+        names.sort();
+        names.dedup();
+        Self { any: false, namespaces: Vec::new(), names: names.into() }
     }
 }
 
@@ -64,7 +71,7 @@ impl NameSet {
 
     /// The whole namespaces that the set's wildcards reach into.
     pub fn wildcard_hull(&self) -> NameSet {
-        Self { names: Vec::new(), ..self.clone() }
+        Self { names: Arc::default(), ..self.clone() }
     }
 
     /// The name, if there is exactly one.
@@ -94,18 +101,35 @@ impl NameSet {
 
     /// Whether the set holds the name.
     pub fn contains(&self, name: &Name) -> bool {
-        self.covers(&name.namespace) != self.names.binary_search(name).is_ok()
+        // Names of different lengths are told apart at once, which putting them in order cannot do.
+        let is_mentioned = if self.names.len() <= FEW_NAMES {
+            self.names.contains(name)
+        } else {
+            self.names.binary_search(name).is_ok()
+        };
+        self.covers(&name.namespace) != is_mentioned
+    }
+
+    /// Whether the set has every name or none, if it is one of those two.
+    fn constant(&self) -> Option<bool> {
+        (self.namespaces.is_empty() && self.names.is_empty()).then_some(self.any)
     }
 
     /// The names for which `keep` is true, given whether each of the two sets holds them.
     fn combine(&self, other: &Self, keep: fn(bool, bool) -> bool) -> Self {
+        // Often one set has every name or none, and the result is just the other.
+        if other.constant().is_some_and(|theirs| keep(true, theirs) && !keep(false, theirs)) {
+            return self.clone();
+        } else if self.constant().is_some_and(|ours| keep(ours, true) && !keep(ours, false)) {
+            return other.clone();
+        }
         let any = keep(self.any, other.any);
         let covers = |namespace: &str| keep(self.covers(namespace), other.covers(namespace));
         let namespaces =
             self.namespaces.iter().merge(&other.namespaces).dedup().filter(|namespace| covers(namespace) != any);
         // A name is listed if the result treats it otherwise than the rest of its namespace. Only one that either set
         // mentions can be such.
-        let names = self.names.iter().merge_join_by(&other.names, Ord::cmp).filter_map(|mentions| {
+        let names = self.names.iter().merge_join_by(other.mentioned(), Ord::cmp).filter_map(|mentions| {
             let is_ours = mentions.has_left();
             let is_theirs = mentions.has_right();
             let name = mentions.into_left();
@@ -126,18 +150,30 @@ impl NameSet {
         // Joining sets one by one would be quadratic. The finite ones are sorted at once, and the others joined in
         // pairs.
         let (wildcards, finite): (Vec<_>, Vec<_>) = sets.into_iter().partition(Self::is_wildcard);
-        let listed = finite.into_iter().flat_map(|set| set.names).collect();
+        let listed = finite.iter().flat_map(Self::mentioned).cloned().collect();
         wildcards.into_iter().chain([listed]).tree_reduce(|a, b| a.union(&b)).unwrap_or_default()
     }
 
     /// The names in both sets.
     pub fn intersect(&self, other: &Self) -> Self {
-        self.combine(other, |a, b| a && b)
+        match (self.single(), other.single()) {
+            (Some(name), _) => self.clone_if(other.contains(name)),
+            (_, Some(name)) => other.clone_if(self.contains(name)),
+            _ => self.combine(other, |a, b| a && b),
+        }
     }
 
     /// The names in this set alone.
     pub fn minus(&self, other: &Self) -> Self {
-        self.combine(other, |a, b| a && !b)
+        match self.single() {
+            Some(name) => self.clone_if(!other.contains(name)),
+            None => self.combine(other, |a, b| a && !b),
+        }
+    }
+
+    /// This set, or else the empty one.
+    fn clone_if(&self, is_kept: bool) -> Self {
+        if is_kept { self.clone() } else { Self::default() }
     }
 
     /// Whether some name is in both sets.
@@ -145,6 +181,8 @@ impl NameSet {
         match (self.single(), other.single()) {
             (Some(name), _) => other.contains(name),
             (_, Some(name)) => self.contains(name),
+            _ if !self.is_wildcard() => self.names.iter().any(|name| other.contains(name)),
+            _ if !other.is_wildcard() => other.names.iter().any(|name| self.contains(name)),
             _ => !self.intersect(other).is_empty(),
         }
     }

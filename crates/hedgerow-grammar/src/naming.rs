@@ -102,15 +102,16 @@ impl Usage {
     /// Counts from the start.
     pub fn of(grammar: &Grammar) -> Self {
         let mut uses = OrderedMap::<ExprId, (usize, Option<RuleId>)>::default();
+        let mut pending = Vec::new();
         // In source order, so that the first user does not depend on the way from the start.
         for owner in grammar.owners().into_iter().sorted_by_key(|owner| owner.map(|rule| grammar[rule].span)) {
-            let mut pending = vec![grammar.model(owner)];
+            pending.push(grammar.model(owner));
             while let Some(id) = pending.pop() {
                 let entry = uses.entry(id).or_insert((0, owner));
                 entry.0 += 1;
                 // The parts of a shared expression are written once, however often that is used.
                 if entry.0 == 1 {
-                    pending.extend(grammar.parts(id).into_iter().rev());
+                    pending.extend(grammar.iter_parts(id).rev());
                 }
             }
         }

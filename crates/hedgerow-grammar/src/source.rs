@@ -4,6 +4,8 @@ use std::ops::{Index, Range};
 use std::path::PathBuf;
 use std::sync::{Arc, OnceLock};
 
+use memchr::memchr_iter;
+
 use crate::FileId;
 
 /// A stretch of one file. Spans sort in reading order, with [`Span::NONE`] last.
@@ -92,9 +94,9 @@ impl Sources {
     /// Where the span starts.
     pub fn locate(&self, span: Span) -> Option<Location<'_>> {
         let file = self.files.get(span.file.index())?;
-        let starts = file
-            .line_starts
-            .get_or_init(|| [0].into_iter().chain(file.text.match_indices('\n').map(|end| end.0 + 1)).collect());
+        let starts = file.line_starts.get_or_init(|| {
+            [0].into_iter().chain(memchr_iter(b'\n', file.text.as_bytes()).map(|end| end + 1)).collect()
+        });
         let line = starts.partition_point(|&start| start <= span.start as usize);
         let column = file.text.get(starts[line - 1]..span.start as usize).map_or(0, |text| text.chars().count()) + 1;
         Some(Location { file, line, column })

@@ -15,7 +15,7 @@ pub const NAMES_WITHOUT_COLON: &str = r"[\i-[:]][\c-[:]]*( [\i-[:]][\c-[:]]*)*";
 /// Whether the type stands anywhere in a value.
 fn holds(grammar: &Grammar, value: ExprId, builtin: Builtin) -> bool {
     matches!(&grammar[value], Expr::Data(datatype) if datatype.builtin() == builtin)
-        || grammar.has(value, Has::DATA) && grammar.parts(value).into_iter().any(|part| holds(grammar, part, builtin))
+        || grammar.has(value, Has::DATA) && grammar.iter_parts(value).any(|part| holds(grammar, part, builtin))
 }
 
 /// The type of a leaf, if it makes a demand.

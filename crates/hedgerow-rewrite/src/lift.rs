@@ -86,7 +86,7 @@ impl Lift {
         if let Some(&known) = self.known.get(&term) {
             return known;
         }
-        let mut parts = engine.terms.parts(term);
+        let mut parts = engine.terms.parts(term).into_vec();
         match engine.terms[term] {
             Term::Seq(..) => parts = engine.terms.sequence(term),
             // Attributes come first, as people write them.

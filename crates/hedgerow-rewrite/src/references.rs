@@ -2,9 +2,9 @@
 //! references must become plain names too.
 
 use hedgerow_datatypes::Builtin;
-use hedgerow_grammar::{Expr, ExprId, Grammar, Has, Memo, Name, NamesId, RuleId};
+use hedgerow_grammar::{Expr, ExprId, ExprMap, Grammar, Has, Memo, Name, NamesId, RuleId};
 use itertools::Itertools;
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::FxHashSet;
 
 use crate::ids::{holds_id, ids_and_references_as_names};
 
@@ -43,7 +43,7 @@ fn are_ids(grammar: &Grammar, value: ExprId) -> AreIds {
 struct Holders<'a> {
     grammar: &'a Grammar,
     may_be_ids: FxHashSet<NamesId>,
-    known: FxHashMap<ExprId, Vec<(Holder, AreIds)>>,
+    known: ExprMap<Vec<(Holder, AreIds)>>,
 }
 
 impl<'a> Holders<'a> {
@@ -52,24 +52,34 @@ impl<'a> Holders<'a> {
             Expr::Attribute(names, value) if holds_id(grammar, value) => Some(names),
             _ => None,
         });
-        Self { grammar, may_be_ids: may_be_ids.collect(), known: FxHashMap::default() }
+        Self { grammar, may_be_ids: may_be_ids.collect(), known: ExprMap::default() }
     }
 
     /// Each holder in a model that is its text or may be an ID somewhere, and whether it is one here.
     fn of(&mut self, id: ExprId) -> Vec<(Holder, AreIds)> {
+        let mut found = Vec::new();
+        self.add(id, &mut found);
+        found
+    }
+
+    fn add(&mut self, id: ExprId, found: &mut Vec<(Holder, AreIds)>) {
         let grammar = self.grammar;
+        if let Some(known) = self.known.get(id) {
+            return found.extend_from_slice(known);
+        }
         match &grammar[id] {
             Expr::Attribute(names, value) if self.may_be_ids.contains(names) => {
-                vec![(Some(*names), are_ids(grammar, *value))]
+                found.push((Some(*names), are_ids(grammar, *value)));
             }
-            Expr::Attribute(..) => Vec::new(),
-            _ if !grammar.has(id, Has::ATTRIBUTES | Has::DATA) => Vec::new(),
-            _ if self.known.contains_key(&id) => self.known[&id].clone(),
-            _ if grammar.is_one_value(id) => vec![(None, are_ids(grammar, id))],
+            Expr::Attribute(..) => {}
+            _ if !grammar.has(id, Has::ATTRIBUTES | Has::DATA) => {}
+            _ if grammar.is_one_value(id) => found.push((None, are_ids(grammar, id))),
             _ => {
-                let found =
-                    grammar.operands(id).iter().flat_map(|&part| self.of(part)).sorted_unstable().dedup().collect();
-                self.known.entry(id).or_insert(found).clone()
+                let mut own = Vec::new();
+                grammar.operands(id).iter().for_each(|&part| self.add(part, &mut own));
+                own.sort_unstable();
+                own.dedup();
+                found.extend_from_slice(self.known.insert(id, own));
             }
         }
     }

@@ -128,11 +128,7 @@ impl<R: Read> TextStream<R> {
 
     /// Turns each line end from `start` on into a line feed, and cuts the text off at the first character that XML forbids.
     fn normalize(&mut self, text: &mut String, start: usize) -> Result<(), DecodeError> {
-        // No early exit, so that the compiler can vectorize the scan. 0xEF leads U+FFFE and U+FFFF.
-        let needs_attention = |byte: u8| (byte < b' ' && byte != b'\n' && byte != b'\t') | (byte == 0xEF);
-        if !self.after_return
-            && !text.as_bytes()[start..].iter().fold(false, |found, &byte| found | needs_attention(byte))
-        {
+        if !self.after_return && start + plain_length(&text.as_bytes()[start..]) == text.len() {
             return Ok(());
         }
         let read = text.split_off(start);
@@ -148,13 +144,24 @@ impl<R: Read> TextStream<R> {
             // Copy all up to the next byte of interest in one piece.
             if !self.after_return {
                 let ahead = rest.as_str();
-                let (plain, after) = ahead.split_at(ahead.bytes().position(needs_attention).unwrap_or(ahead.len()));
+                let (plain, after) = ahead.split_at(plain_length(ahead.as_bytes()));
                 text.push_str(plain);
                 rest = after.chars();
             }
         }
         Ok(())
     }
+}
+
+/// How many bytes come before the first that may be a carriage return or part of a forbidden character.
+fn plain_length(bytes: &[u8]) -> usize {
+    const BLOCK: usize = 32;
+    // 0xEF leads U+FFFE and U+FFFF.
+    let needs_attention = |&byte: &u8| (byte < b' ' && byte != b'\n' && byte != b'\t') | (byte == 0xEF);
+    // There is no early exit within a block, so that the compiler can vectorize the scan.
+    let is_plain = |block: &&[u8; BLOCK]| !block.iter().fold(false, |found, byte| found | needs_attention(byte));
+    let skipped = BLOCK * bytes.as_chunks().0.iter().take_while(is_plain).count();
+    bytes[skipped..].iter().position(needs_attention).map_or(bytes.len(), |at| skipped + at)
 }
 
 /// Whether XML 1.0 allows the character.

@@ -24,7 +24,8 @@ pub use decode::{DecodeError, decode, is_xml_char};
 pub use encoding::Encoding;
 pub use file_id::FileId;
 pub use name::{
-    Name, XML, XMLNS, XSI, are_equal, is_name, is_name_char, is_name_start, is_name_token, is_nc_name, namespace_in,
+    Name, XML, XMLNS, XSI, are_equal, is_name, is_name_char, is_name_start, is_name_token, is_nc_name, leading_name,
+    namespace_in,
 };
 pub use storage::Storage;
 pub use tree::{Attribute, Bindings, Document, Element, Node};

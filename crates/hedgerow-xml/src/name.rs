@@ -1,5 +1,6 @@
 //! Names, as the fifth edition of XML 1.0 and Namespaces in XML define them.
 
+use std::cmp::Ordering;
 use std::hash::{Hash, Hasher};
 use std::sync::Arc;
 
@@ -13,12 +14,39 @@ pub const XMLNS: &str = "http://www.w3.org/2000/xmlns/";
 pub const XSI: &str = "http://www.w3.org/2001/XMLSchema-instance";
 
 /// An expanded name.
-#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Debug, Eq)]
 pub struct Name {
     /// The local part.
     pub local: Arc<str>,
     /// The namespace, or `""` for none.
     pub namespace: Arc<str>,
+}
+
+impl PartialEq for Name {
+    fn eq(&self, other: &Self) -> bool {
+        are_equal(&self.local, &other.local) && are_equal(&self.namespace, &other.namespace)
+    }
+}
+
+/// By the local part, and then by the namespace.
+impl Ord for Name {
+    fn cmp(&self, other: &Self) -> Ordering {
+        compare(&self.local, &other.local).then_with(|| compare(&self.namespace, &other.namespace))
+    }
+}
+
+impl PartialOrd for Name {
+    fn partial_cmp(&self, other: &Self) -> Option<Ordering> {
+        Some(self.cmp(other))
+    }
+}
+
+/// As `cmp`, but with no call of `memcmp` where the texts are shared or differ in their first byte, as most do.
+fn compare(ours: &str, theirs: &str) -> Ordering {
+    if std::ptr::eq(ours, theirs) {
+        return Ordering::Equal;
+    }
+    ours.bytes().next().cmp(&theirs.bytes().next()).then_with(|| ours.cmp(theirs))
 }
 
 impl Hash for Name {
@@ -64,7 +92,7 @@ pub fn is_name_char(character: char) -> bool {
 
 /// Whether the text is one or more name characters.
 pub fn is_name_token(text: &str) -> bool {
-    !text.is_empty() && text.chars().all(is_name_char)
+    !text.is_empty() && leading_name_token(text).len() == text.len()
 }
 
 /// Whether the text is a name.
@@ -78,7 +106,12 @@ pub fn is_nc_name(text: &str) -> bool {
 }
 
 /// The name at the start of the text, which is empty if there is none.
-pub(crate) fn leading_name(text: &str) -> &str {
+pub fn leading_name(text: &str) -> &str {
+    if text.starts_with(is_name_start) { leading_name_token(text) } else { "" }
+}
+
+/// The name characters at the start of the text.
+fn leading_name_token(text: &str) -> &str {
     static ASCII: [bool; 256] = {
         let mut table = [false; 256];
         let mut byte = 0_u8;
@@ -93,7 +126,7 @@ pub(crate) fn leading_name(text: &str) -> &str {
     if text.as_bytes().get(end).is_some_and(|byte| !byte.is_ascii()) {
         end = text.find(|character| !is_name_char(character)).unwrap_or(text.len());
     }
-    if text.starts_with(is_name_start) { &text[..end] } else { "" }
+    &text[..end]
 }
 
 /// The text without its leading whitespace. Decoding has refused the other control characters, so any byte up to the

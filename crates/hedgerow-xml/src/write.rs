@@ -2,6 +2,8 @@
 
 use std::sync::Arc;
 
+use smallvec::SmallVec;
+
 use crate::name::{are_equal, namespace_in};
 use crate::{Document, Element, Name, Node, XML};
 
@@ -79,9 +81,9 @@ impl Prefix {
 
 /// Appends `prefix:local`, or the one of them that is not empty. So `xmlns` with an empty prefix is just `xmlns`.
 fn push_name(prefix: &str, local: &str, out: &mut String) {
-    out.push_str(prefix);
-    if !prefix.is_empty() && !local.is_empty() {
-        out.push(':');
+    if !prefix.is_empty() {
+        out.push_str(prefix);
+        out.extend((!local.is_empty()).then_some(':'));
     }
     out.push_str(local);
 }
@@ -175,7 +177,7 @@ impl Writer {
             }
         }
         let prefix = self.element_prefix(&element.name);
-        let prefixes: Vec<_> =
+        let prefixes: SmallVec<[_; 4]> =
             element.attributes.iter().map(|attribute| self.attribute_prefix(&attribute.name)).collect();
         let Self { out, layout, bindings } = self;
         let declared = &bindings[outer..];

@@ -14,7 +14,7 @@ use crate::{Resolver, Schema};
 
 /// Whether the text may have an attribute `href`, in XML or in the compact syntax.
 fn may_link(text: &str) -> bool {
-    text.split("href").skip(1).any(|rest| rest.trim_start().starts_with('='))
+    memchr::memmem::find_iter(text.as_bytes(), "href").any(|at| text[at + "href".len()..].trim_start().starts_with('='))
 }
 
 fn has_link(markup: &Element) -> bool {

@@ -6,9 +6,11 @@ use std::rc::Rc;
 use hedgerow_automata::{Budget, Exhausted, Symbol, Term, TermId};
 use itertools::Itertools;
 use rustc_hash::FxHashMap;
+use smallvec::SmallVec;
 
 use super::Undecided;
 use super::front::{Front, NODE_COST, Outcome, Word, both, full, profile};
+use super::symmetry::Readers;
 use super::table::{ChildTable, Letter};
 use super::values::KnownValues;
 use crate::Engine;
@@ -30,7 +32,9 @@ pub(super) struct ModelSearch<'a> {
     /// Whether any word that no rival accepts will do, though it is not the cheapest.
     pub takes_any_word: bool,
     /// For each symbol of the left model, its letters.
-    by_symbol: FxHashMap<Symbol, Vec<usize>>,
+    by_symbol: FxHashMap<Symbol, SmallVec<[usize; 2]>>,
+    /// The letters as each side reads them, once [`Self::one_of_each_kind`] has needed them.
+    pub readers: Option<[Readers; 2]>,
     /// The results of [`Self::covers`].
     pub covered: FxHashMap<(TermId, TermId), bool>,
     /// The results of [`Self::cheapest`].
@@ -47,7 +51,7 @@ impl<'a> ModelSearch<'a> {
         values: &'a mut KnownValues,
         budget: &'a mut Budget,
     ) -> Self {
-        let mut by_symbol = FxHashMap::<_, Vec<_>>::default();
+        let mut by_symbol = FxHashMap::<_, SmallVec<_>>::default();
         letters.iter().enumerate().for_each(|(index, letter)| by_symbol.entry(letter.symbol).or_default().push(index));
         let (covered, cheapest, solved) = Default::default();
         // Work that was done before is not charged to this budget.
@@ -61,6 +65,7 @@ impl<'a> ModelSearch<'a> {
             undecided: None,
             takes_any_word: false,
             by_symbol,
+            readers: None,
             covered,
             cheapest,
             solved,
@@ -75,7 +80,11 @@ impl<'a> ModelSearch<'a> {
     /// The letters that match any of these leaves of the left model.
     pub fn letters_in(&self, leaves: &[TermId]) -> Vec<usize> {
         let symbols = leaves.iter().flat_map(|&leaf| self.engine.terms.symbols_of(leaf));
-        symbols.filter_map(|symbol| self.by_symbol.get(symbol)).flatten().copied().sorted_unstable().dedup().collect()
+        let mut letters = Vec::new();
+        symbols.filter_map(|symbol| self.by_symbol.get(symbol)).for_each(|own| letters.extend_from_slice(own));
+        letters.sort_unstable();
+        letters.dedup();
+        letters
     }
 
     /// The least profiles of the model's words. "All rivals" is left out where the shapes show it.

@@ -52,7 +52,9 @@ pub(super) fn profile(size: usize, members: impl IntoIterator<Item = usize>) -> 
 
 /// The profile that has all of `size` rivals.
 pub(super) fn full(size: usize) -> FixedBitSet {
-    profile(size, 0..size)
+    let mut set = FixedBitSet::with_capacity(size);
+    set.insert_range(..);
+    set
 }
 
 /// A word, and a set that includes the rivals that accept it. The set may be too large while the search goes on.

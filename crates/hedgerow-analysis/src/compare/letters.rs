@@ -4,11 +4,13 @@ use std::rc::Rc;
 
 use hedgerow_automata::{OrderedMap, Symbol, TermId};
 use hedgerow_datatypes::Strings;
+use hedgerow_grammar::{Atom, RuleId};
 use itertools::Itertools;
 use rustc_hash::FxHashSet;
+use smallvec::SmallVec;
 
 use super::Search;
-use super::front::{NODE_COST, Outcome, Word, profile};
+use super::front::{NODE_COST, Word};
 use super::table::{Child, ChildTable, Letter};
 use crate::{Engine, Side, TEXT};
 
@@ -64,35 +66,32 @@ impl Search<'_> {
             by_atom.extend(atoms.iter().map(|&atom| (atom, class, rule)));
         }
         by_atom.sort_unstable();
-        let mut children = Vec::new();
+        let mut children = Vec::with_capacity(left_classes.len());
         let mut assumed = FxHashSet::default();
         for &(symbol, left) in &left_classes {
             let Some(rule) = Engine::rule(symbol) else { continue };
             let named = |atom| {
-                &by_atom
-                    [by_atom.partition_point(|entry| entry.0 < atom)..by_atom.partition_point(|entry| entry.0 <= atom)]
+                let from = &by_atom[by_atom.partition_point(|entry| entry.0 < atom)..];
+                &from[..from.iter().take_while(|entry| entry.0 == atom).count()]
             };
-            let mut atoms = self.engine.atoms(self.left, Side::Left, self.left[rule].label).to_vec();
+            let mut atoms = self.engine.atoms(self.left, Side::Left, self.left[rule].label);
             // Of the names of a wildcard, one serves for all that meet the same right rules.
             if atoms.len() > 1 {
-                atoms.sort_by_key(|&atom| !self.engine.alphabet.is_ordinary(atom));
-                atoms = atoms
-                    .into_iter()
-                    .unique_by(|&atom| named(atom).iter().map(|entry| entry.2).collect_vec())
-                    .collect();
+                let ordinary_first =
+                    atoms.iter().copied().sorted_by_key(|&atom| !self.engine.alphabet.is_ordinary(atom));
+                let mut met = FxHashSet::<SmallVec<[RuleId; 4]>>::default();
+                let is_new = |&atom: &Atom| met.insert(named(atom).iter().map(|entry| entry.2).collect());
+                atoms = ordinary_first.filter(is_new).collect();
             }
-            for atom in atoms {
-                let runs = named(atom).chunk_by(|a, b| a.1 == b.1);
-                let (rivals, groups): (Vec<_>, Vec<Vec<_>>) =
-                    runs.map(|run| (run[0].1, run.iter().map(|entry| entry.2).collect())).unzip();
-                let known_to_accept = groups
-                    .iter()
-                    .positions(|group| group.iter().any(|&rival| self.are_equivalent(rule, rival)))
-                    .collect_vec();
+            for &atom in atoms.iter() {
+                let groups = || named(atom).chunk_by(|a, b| a.1 == b.1);
+                let rivals: SmallVec<_> = groups().map(|group| group[0].1).collect();
+                let known_to_accept: SmallVec<_> =
+                    groups().positions(|group| group.iter().any(|rival| self.are_equivalent(rule, rival.2))).collect();
                 // No question is needed if every group has an equal rule, or if there is no rival at all. If only some
                 // have, it is put off until it proves to matter.
-                if known_to_accept.len() == groups.len() || !(known_to_accept.is_empty() || is_thorough) {
-                    assumed.extend((known_to_accept.len() < groups.len()).then_some(rule));
+                if known_to_accept.len() == rivals.len() || !(known_to_accept.is_empty() || is_thorough) {
+                    assumed.extend((known_to_accept.len() < rivals.len()).then_some(rule));
                     children.push(Child { rule, atom, question: None, known_to_accept, left, rivals });
                     continue;
                 }
@@ -104,6 +103,7 @@ impl Search<'_> {
                     left,
                     rivals: rivals.clone(),
                 };
+                let groups = groups().map(|group| group.iter().map(|rival| rival.2).collect()).collect_vec();
                 children.extend(self.ask_about(rule, &groups).iter().map(child));
             }
         }
@@ -124,18 +124,22 @@ impl Search<'_> {
         // Running out shows in the answer.
         _ = self.budget.spend(table.children.len() / 2);
         for child in &table.children {
-            let question = child.question;
-            let assumed = question.is_none().then(|| Outcome {
-                profile: profile(child.rivals.len(), child.known_to_accept.iter().copied()),
-                ..self.smallest(self.left[child.rule].content)
-            });
-            let outcomes = question.map_or(assumed.as_slice(), |question| &self.questions[question].front.outcomes);
-            for outcome in outcomes {
+            let mut offer = |accepting: &mut dyn Iterator<Item = usize>, cost: u64, word: &dyn Fn() -> Rc<Word>| {
                 key.clear();
-                key.extend([child.left].into_iter().chain(outcome.profile.ones().map(|rival| child.rivals[rival])));
-                if best.get(&key).is_none_or(|known| outcome.cost < known.0) {
-                    best.insert(key.clone(), (outcome.cost, child, outcome.word.clone()));
+                key.push(child.left);
+                key.extend(accepting.map(|rival| child.rivals[rival]));
+                if best.get(&key).is_none_or(|known| cost < known.0) {
+                    best.insert(key.clone(), (cost, child, word()));
                 }
+            };
+            if let Some(question) = child.question {
+                for outcome in &self.questions[question].front.outcomes {
+                    offer(&mut outcome.profile.ones(), outcome.cost, &|| outcome.word.clone());
+                }
+            } else {
+                let content = self.left[child.rule].content;
+                let word = || Rc::new(Word::Smallest(content));
+                offer(&mut child.known_to_accept.iter().copied(), self.least_cost(content), &word);
             }
         }
         let terms = &mut self.engine.terms;

@@ -313,8 +313,12 @@ impl<'a> Search<'a> {
 
     /// The smallest match of a left model, with a profile that the caller is to fill in.
     fn smallest(&self, model: ExprId) -> Outcome {
-        let cost = self.generator.costs[model.index()].unwrap_or(u64::MAX);
-        Outcome { profile: full(0), cost: cost.saturating_mul(NODE_COST), word: Rc::new(Word::Smallest(model)) }
+        Outcome { profile: full(0), cost: self.least_cost(model), word: Rc::new(Word::Smallest(model)) }
+    }
+
+    /// The cost of that match.
+    fn least_cost(&self, model: ExprId) -> u64 {
+        self.generator.costs[model.index()].unwrap_or(u64::MAX).saturating_mul(NODE_COST)
     }
 
     fn question(&self, index: usize) -> &Question {

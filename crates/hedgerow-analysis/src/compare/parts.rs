@@ -7,6 +7,7 @@ use hedgerow_automata::{OrderedSet, Symbol, TermId, components};
 use hedgerow_grammar::Atom;
 use itertools::Itertools;
 use rustc_hash::{FxHashMap, FxHashSet};
+use smallvec::SmallVec;
 
 use super::Undecided;
 use super::content::ModelSearch;
@@ -23,6 +24,9 @@ pub(super) enum SharedName {
     /// A typed value is the whole content, so it depends on all children.
     AllChildren,
 }
+
+/// The names in one part. Most parts are one attribute or one child.
+pub(super) type Keys = SmallVec<[SharedName; 2]>;
 
 impl ModelSearch<'_> {
     /// Takes the attributes of the model that tell no rivals apart out of these sorted lists of factors, the first of which
@@ -44,7 +48,7 @@ impl ModelSearch<'_> {
     }
 
     /// The names in a member of an interleave. Its `owner` is 0 for the model, and the rivals follow.
-    pub(super) fn keys_without_values(&self, factor: TermId, owner: usize) -> Vec<SharedName> {
+    pub(super) fn keys_without_values(&self, factor: TermId, owner: usize) -> Keys {
         let class = |symbol| match owner {
             0 => SharedName::Left(self.table.left_class[&symbol]),
             _ => SharedName::Right(self.table.right_class[&symbol]),
@@ -54,7 +58,7 @@ impl ModelSearch<'_> {
     }
 
     /// The same where some term may be a typed value, which ties all children together.
-    fn keys_with_values(&self, factor: TermId) -> Vec<SharedName> {
+    fn keys_with_values(&self, factor: TermId) -> Keys {
         let children = self.engine.terms.has_ordered(factor).then_some(SharedName::AllChildren);
         self.attribute_keys(factor).chain(children).collect()
     }
@@ -65,7 +69,7 @@ impl ModelSearch<'_> {
     }
 
     /// The keys of some parts, followed by those of each letter, which ties the parts that can read it.
-    pub(super) fn with_letters(&self, mut keys: Vec<Vec<SharedName>>) -> Vec<Vec<SharedName>> {
+    pub(super) fn with_letters(&self, mut keys: Vec<Keys>) -> Vec<Keys> {
         let bound: FxHashSet<SharedName> = keys.iter().flatten().copied().collect();
         for letter in self.letters.iter() {
             let read_as = self.engine.terms.symbols_of(letter.right).iter().map(|&symbol| SharedName::Right(symbol));
@@ -91,7 +95,7 @@ impl ModelSearch<'_> {
         let owned =
             factors.iter().enumerate().flat_map(|(owner, list)| list.iter().map(move |&factor| (owner, factor)));
         let (free, items): (Vec<_>, Vec<_>) = owned.partition(|&(owner, factor)| is_free(owner, factor));
-        let mut known = FxHashMap::<_, Vec<SharedName>>::default();
+        let mut known = FxHashMap::<_, Keys>::default();
         let mut keys_of = |&(owner, factor): &(usize, TermId)| {
             let keys =
                 || if has_values { self.keys_with_values(factor) } else { self.keys_without_values(factor, owner) };

@@ -4,10 +4,11 @@
 //! `b` and `c` can change places in both, so whatever a word that starts with `b` shows, one that starts with `a` shows
 //! too. The search then only counts them.
 
-use hedgerow_automata::{Term, TermId, Terms};
+use hedgerow_automata::{Symbol, Term, TermId, Terms};
 use hedgerow_grammar::Occurs;
 use itertools::Itertools;
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
+use smallvec::SmallVec;
 
 use super::content::ModelSearch;
 
@@ -30,21 +31,18 @@ fn counted_leaf(terms: &Terms, member: TermId) -> Option<(TermId, Occurs)> {
     matches!(terms[leaf], Term::OneOf(_)).then_some((leaf, occurs))
 }
 
-/// For each leaf, every place where it stands in the terms.
-fn places_of_leaves(terms: &Terms, roots: &[TermId]) -> FxHashMap<TermId, Vec<LeafPlace>> {
-    let mut places = FxHashMap::<_, Vec<_>>::default();
+/// Calls `visit` with each leaf of the terms and each place where it stands.
+fn each_place(terms: &Terms, roots: &[TermId], mut visit: impl FnMut(TermId, LeafPlace)) {
     let mut seen = FxHashSet::default();
     let mut pending = roots.to_vec();
     while let Some(id) = pending.pop() {
         match &terms[id] {
             _ if !terms.has_ordered(id) || !seen.insert(id) => {}
-            Term::OneOf(_) => places.entry(id).or_default().push(LeafPlace::Leaf(id)),
+            Term::OneOf(_) => visit(id, LeafPlace::Leaf(id)),
             Term::Interleave(members) => {
                 for &member in members.iter() {
                     match counted_leaf(terms, member) {
-                        Some((leaf, Occurs { min, max })) => {
-                            places.entry(leaf).or_default().push(LeafPlace::Member(id, min, max))
-                        }
+                        Some((leaf, Occurs { min, max })) => visit(leaf, LeafPlace::Member(id, min, max)),
                         None => pending.push(member),
                     }
                 }
@@ -52,42 +50,65 @@ fn places_of_leaves(terms: &Terms, roots: &[TermId]) -> FxHashMap<TermId, Vec<Le
             _ => pending.extend(terms.parts(id)),
         }
     }
-    places
 }
 
-/// For each letter, the places of the leaves that read it.
-fn places_of_letters(terms: &Terms, roots: &[TermId], letters: &[TermId]) -> Vec<Vec<LeafPlace>> {
-    let read_as =
-        |(index, &letter): (usize, &TermId)| terms.symbols_of(letter).iter().map(move |&symbol| (symbol, index));
-    let by_symbol = letters.iter().enumerate().flat_map(read_as).into_group_map();
-    let mut found = vec![Vec::new(); letters.len()];
-    for (leaf, places) in places_of_leaves(terms, roots) {
-        let readers = terms.symbols_of(leaf).iter().filter_map(|symbol| by_symbol.get(symbol)).flatten();
-        match readers.copied().sorted_unstable().dedup().collect_vec()[..] {
-            [only] => found[only].extend(places),
-            // To move this leaf would change what the other letters mean.
-            ref several => several.iter().for_each(|&letter| found[letter].push(LeafPlace::Leaf(leaf))),
+/// The letters of one side of a question.
+pub(super) struct Readers {
+    count: usize,
+    by_symbol: FxHashMap<Symbol, Vec<usize>>,
+    /// For each leaf that has been met, the letters that it reads.
+    by_leaf: FxHashMap<TermId, Vec<usize>>,
+}
+
+impl Readers {
+    fn new(terms: &Terms, letters: impl ExactSizeIterator<Item = TermId>) -> Self {
+        let count = letters.len();
+        let mut by_symbol = FxHashMap::<_, Vec<_>>::default();
+        for (index, letter) in letters.enumerate() {
+            terms.symbols_of(letter).iter().for_each(|&symbol| by_symbol.entry(symbol).or_default().push(index));
         }
+        Self { count, by_symbol, by_leaf: FxHashMap::default() }
     }
-    found.iter_mut().for_each(|places| places.sort_unstable());
-    found
+
+    /// For each letter, the places of the leaves that read it.
+    fn places(&mut self, terms: &Terms, roots: &[TermId]) -> Vec<SmallVec<[LeafPlace; 2]>> {
+        let mut found = vec![SmallVec::new(); self.count];
+        let mut shared_leaves = FxHashSet::default();
+        each_place(terms, roots, |leaf, place| {
+            let letters = self.by_leaf.entry(leaf).or_insert_with(|| {
+                let letters = terms.symbols_of(leaf).iter().filter_map(|symbol| self.by_symbol.get(symbol));
+                letters.flatten().copied().sorted_unstable().dedup().collect()
+            });
+            if let [only] = letters[..] {
+                found[only].push(place);
+            } else if shared_leaves.insert(leaf) {
+                // To move this leaf would change what the other letters mean.
+                letters.iter().for_each(|&letter| found[letter].push(LeafPlace::Leaf(leaf)));
+            }
+        });
+        found.iter_mut().for_each(|places| places.sort_unstable());
+        found
+    }
 }
 
 impl ModelSearch<'_> {
     /// The first of each group of enabled letters that cost the same and can be exchanged in all the terms.
-    pub(super) fn one_of_each_kind(&mut self, enabled: Vec<usize>, model: TermId, rivals: &[TermId]) -> Vec<usize> {
+    pub(super) fn one_of_each_kind(&mut self, mut enabled: Vec<usize>, model: TermId, rivals: &[TermId]) -> Vec<usize> {
         let terms = &self.engine.terms;
         if !terms.has_wide_interleave(model) && !rivals.iter().any(|&rival| terms.has_wide_interleave(rival)) {
             return enabled;
         }
         let letters = &self.letters;
-        let left = places_of_letters(terms, &[model], &letters.iter().map(|letter| letter.left).collect_vec());
-        let right = places_of_letters(terms, rivals, &letters.iter().map(|letter| letter.right).collect_vec());
-        let kinds = enabled.into_iter().unique_by(|&letter| (letters[letter].cost, &left[letter], &right[letter]));
-        let kinds = kinds.collect();
+        let [left, right] = self.readers.get_or_insert_with(|| {
+            let left = Readers::new(terms, letters.iter().map(|letter| letter.left));
+            [left, Readers::new(terms, letters.iter().map(|letter| letter.right))]
+        });
+        let (left, right) = (left.places(terms, &[model]), right.places(terms, rivals));
+        let mut kinds = FxHashSet::with_capacity_and_hasher(enabled.len(), FxBuildHasher);
+        enabled.retain(|&letter| kinds.insert((letters[letter].cost, &left[letter], &right[letter])));
         // Running out shows at the next letter.
-        _ = self.spend(left.iter().chain(&right).map(Vec::len).sum());
-        kinds
+        _ = self.spend(left.iter().chain(&right).map(SmallVec::len).sum());
+        enabled
     }
 }
 
@@ -102,7 +123,7 @@ mod tests {
         let [a, b, c, _] = letters.map(|leaf| terms.repeat(leaf, Occurs::OPTIONAL));
         let members = terms.interleave([a, b, c, letters[3]]);
         let model = terms.seq(members, c);
-        let places = places_of_letters(terms, &[model], &letters);
+        let places = Readers::new(terms, letters.into_iter()).places(terms, &[model]);
         assert!(places[0] == places[1]);
         assert!(places[1..].iter().all_unique());
     }

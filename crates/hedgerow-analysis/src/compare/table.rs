@@ -5,6 +5,7 @@ use std::rc::Rc;
 use hedgerow_automata::{Symbol, TermId};
 use hedgerow_grammar::{Atom, RuleId};
 use rustc_hash::{FxHashMap, FxHashSet};
+use smallvec::SmallVec;
 
 use super::front::Word;
 
@@ -15,11 +16,11 @@ pub(super) struct Child {
     /// The question that says which of `rivals` accept it. With none, `known_to_accept` is taken for the answer.
     pub question: Option<usize>,
     /// The places in `rivals` of those that hold this rule or an equal one. They are most often enough.
-    pub known_to_accept: Vec<usize>,
+    pub known_to_accept: SmallVec<[usize; 2]>,
     /// Its class in the left model.
     pub left: Symbol,
     /// The classes of right rules that can have its name.
-    pub rivals: Vec<Symbol>,
+    pub rivals: SmallVec<[Symbol; 4]>,
 }
 
 /// The children of a question. Each symbol is the first of a class that no leaf on its side tells apart.

@@ -47,7 +47,7 @@ fn by_items(grammar: &Grammar, members: Pair<&[ExprId]>, group: &Group, depth: D
     for (&(side, _), keys) in places.iter().zip(&keys) {
         keys.iter().for_each(|key| sides.entry(key).or_default()[side] = true);
     }
-    let shared = keys.iter().map(|keys| keys.iter().filter(|key| sides[key] == [true; 2]).collect());
+    let shared = keys.iter().map(|keys| keys.iter().filter(|key| sides[key] == [true; 2]));
     let group = |component: Vec<usize>| {
         SIDES.map(|side| {
             component.iter().map(|&at| places[at]).filter(|place| place.0 == side).map(|place| place.1).collect()

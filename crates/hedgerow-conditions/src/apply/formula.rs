@@ -1,6 +1,6 @@
 //! A condition as a boolean formula over numbered atoms.
 
-use itertools::Itertools;
+use hedgerow_automata::OrderedSet;
 
 /// Negations stand only at the atoms. An empty `All` is true, and an empty `Any` is false.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
@@ -55,7 +55,10 @@ impl Formula {
     pub fn atoms(&self) -> Vec<usize> {
         match self {
             Formula::Literal(atom, _) => vec![*atom],
-            Formula::All(parts) | Formula::Any(parts) => parts.iter().flat_map(Formula::atoms).unique().collect(),
+            Formula::All(parts) | Formula::Any(parts) => {
+                let atoms: OrderedSet<usize> = parts.iter().flat_map(Formula::atoms).collect();
+                atoms.into_iter().collect()
+            }
         }
     }
 

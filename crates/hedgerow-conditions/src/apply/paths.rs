@@ -9,7 +9,7 @@ use hedgerow_automata::{Exhausted, OrderedMap, OrderedSet};
 use hedgerow_grammar::{Expr, ExprId, Grammar, Has, Memo, Occurs};
 use itertools::Itertools;
 
-use super::refiner::{Answer, Atom, Refiner, WordsByState};
+use super::refiner::{Answer, Atom, Parts, Refiner, WordsByState};
 use super::sets::{is_set, product, renoted, starred_set};
 use crate::Amount;
 
@@ -17,7 +17,7 @@ use crate::Amount;
 const MAX_ROUNDS: u64 = 64;
 
 /// For each state, the alternatives that have been found to lead there.
-pub(super) type AlternativesByState = OrderedMap<usize, Vec<ExprId>>;
+pub(super) type AlternativesByState = OrderedMap<usize, Parts>;
 pub(super) type Join = fn(&mut Grammar, ExprId, ExprId) -> ExprId;
 
 fn in_order(grammar: &mut Grammar, first: ExprId, rest: ExprId) -> ExprId {
@@ -119,7 +119,7 @@ impl Refiner {
             && grammar.has(model, Has::CHILDREN);
         let mut is_relevant = false;
         if reads_attributes || reads_children {
-            let parts = grammar.operands(model).to_vec();
+            let parts = Parts::from_slice(grammar.operands(model));
             is_relevant =
                 parts.is_empty() && self.classes(grammar, atom, model)?.iter().any(|part| !automaton.ignores(part.1));
             for part in parts {

@@ -6,6 +6,7 @@ use std::rc::Rc;
 use hedgerow_automata::{Budget, Exhausted, OrderedMap, OrderedSet, budgets};
 use hedgerow_grammar::{ExprId, Grammar, NamesId, NoteId, RuleId, Values};
 use rustc_hash::{FxHashMap, FxHashSet};
+use smallvec::SmallVec;
 
 use super::automaton::AtomAutomaton;
 use super::formula::Formula;
@@ -23,6 +24,9 @@ pub(super) enum Atom {
 
 /// For each state of an automaton, the words of a model that lead there.
 pub(super) type WordsByState = Rc<OrderedMap<usize, ExprId>>;
+
+/// A list of expressions, which most often is short.
+pub(super) type Parts = SmallVec<[ExprId; 8]>;
 
 /// The parts of a leaf, each with its class.
 pub(super) type Classes = Rc<[(ExprId, usize)]>;

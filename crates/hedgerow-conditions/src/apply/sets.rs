@@ -2,6 +2,8 @@
 
 use hedgerow_grammar::{Expr, ExprId, Grammar, Has, NoteId, Occurs};
 
+use super::refiner::Parts;
+
 /// A choice with more leaves than this is not taken for a set, since that means a walk over each of them.
 const MAX_SET_SIZE: usize = 100_000;
 
@@ -53,8 +55,8 @@ pub(super) fn renoted(grammar: &mut Grammar, model: ExprId, note: NoteId, result
 
 /// The interleave of the factors, with those that have only attributes first, in a sequence.
 pub(crate) fn product(grammar: &mut Grammar, factors: &[ExprId]) -> ExprId {
-    let (ordered, attributes): (Vec<_>, Vec<_>) =
-        factors.iter().partition(|&&factor| grammar.has(factor, Has::CHILDREN));
+    let (ordered, attributes): (Parts, Parts) =
+        factors.iter().copied().partition(|&factor| grammar.has(factor, Has::CHILDREN));
     let children = grammar.interleave(ordered);
     grammar.seq(attributes.into_iter().chain([children]))
 }

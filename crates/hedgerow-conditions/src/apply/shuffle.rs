@@ -9,6 +9,7 @@ use hedgerow_automata::Exhausted;
 use hedgerow_grammar::{Expr, ExprId, Grammar, Has, Memo, Occurs};
 use hedgerow_rewrite::without_interleave;
 use itertools::Itertools;
+use smallvec::smallvec;
 
 use super::paths::{AlternativesByState, in_any_order, joined_by_state};
 use super::refiner::{Answer, Refiner, WordsByState};
@@ -164,7 +165,7 @@ impl Refiner {
         // Else cut by the first child, which is enough if the order no longer matters after it.
         let Some(starts) = linear_form(grammar, whole) else { return Ok(None) };
         let mut alternatives =
-            AlternativesByState::from_iter(grammar.nullable(whole).then(|| (from, vec![ExprId::EMPTY])));
+            AlternativesByState::from_iter(grammar.nullable(whole).then(|| (from, smallvec![ExprId::EMPTY])));
         for (set, rest) in starts {
             for (&middle, &first) in self.paths(grammar, wanted, set, from)?.iter() {
                 if !self.commute(grammar, wanted.0, &[rest], middle)? {

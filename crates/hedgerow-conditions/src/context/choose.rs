@@ -5,7 +5,7 @@
 //! context grows upward until it separates the two: `book/title`. Where no short path does, the context may rule out
 //! some ancestors: `title[not(ancestor::article)]`. Elements that neither can separate go without the condition.
 
-use hedgerow_automata::{Budget, OrderedMap, OrderedSet, budgets};
+use hedgerow_automata::{Budget, OrderedMap, budgets};
 use hedgerow_grammar::{NameSet, RuleId};
 use itertools::Itertools;
 use rustc_hash::FxHashMap;
@@ -125,17 +125,9 @@ impl Chooser<'_> {
         let mut shared = NameSet::default();
         // Each round moves the names that both sides meet next into `shared`, until they meet none in common.
         loop {
-            let exits = |locations: &[Location]| {
-                let mut seen: OrderedSet<Location> = self.graph.parents(locations).into_iter().collect();
-                for next in 0.. {
-                    let Some(&location) = seen.get_index(next) else { break };
-                    if self.graph.label(location).is_some_and(|label| label.overlaps(&shared)) {
-                        seen.extend(self.graph.parents(&[location]));
-                    }
-                }
-                seen
-            };
-            let names = |locations: &OrderedSet<Location>| {
+            let is_shared = |location| self.graph.label(location).is_some_and(|label| label.overlaps(&shared));
+            let exits = |locations: &[Location]| self.graph.above(locations, is_shared);
+            let names = |locations: &[Location]| {
                 NameSet::union_all(locations.iter().filter_map(|&location| self.graph.label(location).cloned()))
                     .minus(&shared)
             };

@@ -45,8 +45,8 @@ impl Enforcer<'_> {
         condition.atoms().into_iter().filter_map(|atom| self.ancestor_tests.get_index_of(atom)).collect()
     }
 
-    /// Divides the names of a rule into its parts.
-    fn add_parts(&mut self, grammar: &Grammar, rule: RuleId) -> Result<(), Exhausted> {
+    /// Divides the names of each rule into its parts.
+    fn add_parts(&mut self, grammar: &Grammar) -> Result<(), Exhausted> {
         let passed_on = |ancestor_test: &Condition| match ancestor_test {
             Condition::Has(Axis::Parent, test) => (**test).clone(),
             // A child has such an ancestor if this element is one, or has one itself.
@@ -61,17 +61,19 @@ impl Enforcer<'_> {
         let ancestor_tests = self.ancestor_tests.iter().map(passed_on).collect_vec();
         let all =
             Condition::Any(self.rules.iter().map(|rule| rule.context.clone()).chain(ancestor_tests.clone()).collect());
-        let mut parts = Vec::new();
-        for names in all.partition(grammar.label(rule)) {
-            self.budget.spend(1 + ancestor_tests.len() + self.rules.len())?;
-            let left = |(number, test): (usize, &Condition)| {
-                Some((number, test.for_names(&names))).filter(|left| left.1 != Condition::FALSE)
-            };
-            let contexts = self.rules.iter().map(|rule| &rule.context).enumerate().filter_map(left).collect();
-            let ancestor_tests = ancestor_tests.iter().enumerate().filter_map(left).collect();
-            parts.push(Part { names, contexts, ancestor_tests });
+        for rule in grammar.reachable() {
+            let mut parts = Vec::new();
+            for names in all.partition(grammar.label(rule)) {
+                self.budget.spend(1 + ancestor_tests.len() + self.rules.len())?;
+                let left = |(number, test): (usize, &Condition)| {
+                    Some((number, test.for_names(&names))).filter(|left| left.1 != Condition::FALSE)
+                };
+                let contexts = self.rules.iter().map(|rule| &rule.context).enumerate().filter_map(left).collect();
+                let ancestor_tests = ancestor_tests.iter().enumerate().filter_map(left).collect();
+                parts.push(Part { names, contexts, ancestor_tests });
+            }
+            self.parts.insert(rule, parts);
         }
-        self.parts.insert(rule, parts);
         Ok(())
     }
 
@@ -141,7 +143,7 @@ impl Enforcer<'_> {
 
     /// Makes the copies from the start down, and applies the conditions. Returns those that could not be applied.
     fn run(&mut self, grammar: &mut Grammar, limits: Limits) -> Result<Vec<Condition>, Exhausted> {
-        grammar.reachable().into_iter().try_for_each(|rule| self.add_parts(grammar, rule))?;
+        self.add_parts(grammar)?;
         self.find_needs(grammar)?;
         let mut memos = FxHashMap::<AncestorTests, Memo>::default();
         let mut below = |enforcer: &mut Self, grammar: &mut Grammar, model, holding: AncestorTests| {

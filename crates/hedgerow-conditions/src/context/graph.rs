@@ -2,6 +2,7 @@
 
 use std::cell::RefCell;
 
+use fixedbitset::FixedBitSet;
 use hedgerow_automata::{OrderedMap, OrderedSet};
 use hedgerow_grammar::{Grammar, Name, NameSet, RuleId};
 use itertools::Itertools;
@@ -20,6 +21,40 @@ pub(super) enum Location {
     UnderWildcard(RuleId),
 }
 
+impl Location {
+    /// A small number that no other location has.
+    fn number(self) -> usize {
+        match self {
+            Location::Document => 0,
+            Location::Named(rule) => 2 * rule.index() + 1,
+            Location::UnderWildcard(rule) => 2 * rule.index() + 2,
+        }
+    }
+}
+
+/// The locations that a search has met, each once and in that order. A search goes along every edge of a dense graph,
+/// for which a hash set is too slow.
+#[derive(Default)]
+struct Met {
+    locations: Vec<Location>,
+    numbers: FixedBitSet,
+}
+
+impl Met {
+    fn contains(&self, location: Location) -> bool {
+        self.numbers.contains(location.number())
+    }
+
+    fn add<'l>(&mut self, locations: impl IntoIterator<Item = &'l Location>) {
+        for &location in locations {
+            if !self.contains(location) {
+                self.numbers.grow_and_insert(location.number());
+                self.locations.push(location);
+            }
+        }
+    }
+}
+
 pub(super) struct ParentGraph<'a> {
     grammar: &'a Grammar,
     pub parents: OrderedMap<Location, OrderedSet<Location>>,
@@ -27,7 +62,7 @@ pub(super) struct ParentGraph<'a> {
     /// The number of its edges.
     pub size: usize,
     /// A cache: for some names, the locations that can be reached without one of those names above.
-    reached: RefCell<FxHashMap<NameSet, OrderedSet<Location>>>,
+    reached: RefCell<FxHashMap<NameSet, Met>>,
 }
 
 impl<'a> ParentGraph<'a> {
@@ -85,9 +120,7 @@ impl<'a> ParentGraph<'a> {
     }
 
     pub fn parents(&self, locations: &[Location]) -> Vec<Location> {
-        let all: OrderedSet<Location> =
-            locations.iter().filter_map(|location| self.parents.get(location)).flatten().copied().collect();
-        all.into_iter().collect()
+        self.above(locations, |_| false)
     }
 
     /// A function that finds those of the locations whose elements can have a given name.
@@ -106,44 +139,42 @@ impl<'a> ParentGraph<'a> {
         }
     }
 
-    fn ancestors(&self, locations: &[Location]) -> Vec<Location> {
-        let mut found: OrderedSet<Location> = self.parents(locations).into_iter().collect();
+    /// The parents of the locations, and in turn those of each that is passed, breadth first.
+    pub fn above(&self, locations: &[Location], is_passed: impl Fn(Location) -> bool) -> Vec<Location> {
+        let parents_of = |location: &Location| self.parents.get(location).into_iter();
+        let mut met = Met::default();
+        locations.iter().flat_map(parents_of).for_each(|parents| met.add(parents));
         for next in 0.. {
-            let Some(&location) = found.get_index(next) else { break };
-            found.extend(self.parents(&[location]));
+            let Some(&location) = met.locations.get(next) else { break };
+            if is_passed(location) {
+                parents_of(&location).for_each(|parents| met.add(parents));
+            }
         }
-        found.into_iter().collect()
+        met.locations
     }
 
     /// The names that no ancestor of the wanted locations has, and that are the first such names above the others.
     pub fn separating_ancestors(&self, wanted: &[Location], others: &[Location]) -> NameSet {
-        let own =
-            NameSet::union_all(self.ancestors(wanted).into_iter().filter_map(|location| self.label(location).cloned()));
-        let mut excluded = NameSet::default();
-        let mut seen: OrderedSet<Location> = self.parents(others).into_iter().collect();
-        for next in 0.. {
-            let Some(&location) = seen.get_index(next) else { break };
-            match self.label(location) {
-                Some(label) if !label.overlaps(&own) => excluded = excluded.union(label),
-                _ => seen.extend(self.parents(&[location])),
-            }
-        }
-        excluded
+        let labels = |locations: Vec<Location>| locations.into_iter().filter_map(|location| self.label(location));
+        let own = NameSet::union_all(labels(self.above(wanted, |_| true)).cloned());
+        let first = self.above(others, |location| self.label(location).is_none_or(|label| label.overlaps(&own)));
+        NameSet::union_all(labels(first).filter(|label| !label.overlaps(&own)).cloned())
     }
 
     /// Whether one of the locations can be reached from the document without an ancestor that has an excluded name.
     pub fn is_reached(&self, locations: &[Location], excluded: &NameSet) -> bool {
         let mut known = self.reached.borrow_mut();
         let reached = known.entry(excluded.clone()).or_insert_with(|| {
-            let mut reached = OrderedSet::from_iter([Location::Document]);
+            let mut reached = Met::default();
+            reached.add(&[Location::Document]);
             for next in 0.. {
-                let Some(&location) = reached.get_index(next) else { break };
+                let Some(&location) = reached.locations.get(next) else { break };
                 if self.label(location).is_none_or(|label| !label.minus(excluded).is_empty()) {
-                    reached.extend(self.children.get(&location).into_iter().flatten());
+                    reached.add(self.children.get(&location).into_iter().flatten());
                 }
             }
             reached
         });
-        locations.iter().any(|location| reached.contains(location))
+        locations.iter().any(|&location| reached.contains(location))
     }
 }

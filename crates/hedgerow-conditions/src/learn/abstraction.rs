@@ -51,8 +51,11 @@ impl Writer<'_> {
         if let Some(&known) = self.done.get(&term) {
             return known;
         }
-        let parts =
-            if matches!(self.terms[term], Term::Seq(..)) { self.terms.sequence(term) } else { self.terms.parts(term) };
+        let parts = if matches!(self.terms[term], Term::Seq(..)) {
+            self.terms.sequence(term)
+        } else {
+            self.terms.parts(term).into_vec()
+        };
         let parts = parts.into_iter().map(|part| self.expr(part)).collect_vec();
         let of_symbol = &self.draft.of_symbol;
         let expr = match &self.terms[term] {

@@ -1,31 +1,43 @@
 //! Spells an expression that has no author.
 
-use hedgerow_automata::Occurs;
+use hedgerow_automata::{Occurs, OrderedMap};
 
 use super::syntax::{Atom, Branches, Character, Class, Escape, Item, Piece, Set};
 use super::{CharSet, Regex};
 
 pub(super) fn tree(regex: &Regex) -> Branches {
-    match regex {
-        Regex::Choice(parts) if !parts.is_empty() => Branches(parts.iter().flat_map(|part| tree(part).0).collect()),
-        _ => Branches(vec![pieces(regex)]),
-    }
+    Speller::default().branches(regex)
 }
 
-fn pieces(regex: &Regex) -> Vec<Piece> {
-    match regex {
-        Regex::Seq(parts) => parts.iter().flat_map(pieces).collect(),
-        Regex::Repeat(body, occurs) => vec![Piece::new(atom(body), *occurs)],
-        Regex::Leaf(_) | Regex::Choice(_) => vec![Piece::new(atom(regex), Occurs::ONCE)],
-    }
-}
+/// Remembers how each set is written. An expression that comes from an automaton has a few large sets many times.
+#[derive(Default)]
+struct Speller(OrderedMap<CharSet, Set>);
 
-fn atom(regex: &Regex) -> Atom {
-    match regex {
-        Regex::Leaf(chars) => Atom::Set(set(chars)),
-        Regex::Choice(parts) if parts.is_empty() => Atom::Set(set(&CharSet::default())),
-        Regex::Seq(parts) | Regex::Choice(parts) if parts.len() == 1 => atom(&parts[0]),
-        _ => Atom::Group(tree(regex)),
+impl Speller {
+    fn branches(&mut self, regex: &Regex) -> Branches {
+        match regex {
+            Regex::Choice(parts) if !parts.is_empty() => {
+                Branches(parts.iter().flat_map(|part| self.branches(part).0).collect())
+            }
+            _ => Branches(vec![self.pieces(regex)]),
+        }
+    }
+
+    fn pieces(&mut self, regex: &Regex) -> Vec<Piece> {
+        match regex {
+            Regex::Seq(parts) => parts.iter().flat_map(|part| self.pieces(part)).collect(),
+            Regex::Repeat(body, occurs) => vec![Piece::new(self.atom(body), *occurs)],
+            Regex::Leaf(_) | Regex::Choice(_) => vec![Piece::new(self.atom(regex), Occurs::ONCE)],
+        }
+    }
+
+    fn atom(&mut self, regex: &Regex) -> Atom {
+        match regex {
+            Regex::Leaf(chars) => Atom::Set(self.0.entry(chars.clone()).or_insert_with_key(set).clone()),
+            Regex::Choice(parts) if parts.is_empty() => Atom::Set(set(&CharSet::default())),
+            Regex::Seq(parts) | Regex::Choice(parts) if parts.len() == 1 => self.atom(&parts[0]),
+            _ => Atom::Group(self.branches(regex)),
+        }
     }
 }
 

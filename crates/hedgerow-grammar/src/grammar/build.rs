@@ -4,18 +4,46 @@ use std::sync::Arc;
 
 use hedgerow_automata::{Symbol, Term, TermId, Terms};
 use hedgerow_datatypes::Datatype;
+use indexmap::map::Entry;
 use itertools::Itertools;
+use rustc_hash::{FxBuildHasher, FxHashSet};
+use smallvec::SmallVec;
 
 use super::{Expr, ExprId, Facts, Grammar, Has, NamesId, Note, NoteId, Role, Rule, RuleId};
-use crate::{Annotations, NameSet, Occurs, OrderedSet, Span};
+use crate::{Annotations, NameSet, Occurs, Span};
 
 /// A sequence inside a sequence is spliced into it, unless it has more members than this; likewise an interleave. So a
 /// definition that doubles at each level, as in `a = b, b` and `b = c, c`, stays small.
 const LONGEST_SPLICED: usize = 1000;
 
+/// Most operators have at most this many members. So few need no heap while they are gathered, and no set to find repeats.
+const FEW_MEMBERS: usize = 16;
+
+type Members = SmallVec<[ExprId; FEW_MEMBERS]>;
+
+/// Keeps the first of each group of equal members.
+fn drop_repeats(members: &mut Members) {
+    let has_repeats = || (1..members.len()).any(|index| members[..index].contains(&members[index]));
+    if members.len() > FEW_MEMBERS || has_repeats() {
+        let mut seen = FxHashSet::with_capacity_and_hasher(members.len(), FxBuildHasher);
+        members.retain(|member| seen.insert(*member));
+    }
+}
+
 impl Grammar {
     /// The id of the expression, which is added if it is new. It is taken as it is, with no simplifying.
     pub(super) fn intern(&mut self, expr: Expr) -> ExprId {
+        let entry = self.exprs.entry(expr);
+        let id = ExprId(entry.index() as u32);
+        if let Entry::Vacant(slot) = entry {
+            // The facts come from those of the parts, which cannot be read while the entry is held.
+            slot.insert(Facts::default());
+            self.exprs[id.index()] = self.facts_of(&self[id]);
+        }
+        id
+    }
+
+    fn facts_of(&self, expr: &Expr) -> Facts {
         let add = |sum: Facts, part: &ExprId| {
             let part = &self.exprs[part.index()];
             let size = sum.size.saturating_add(part.size);
@@ -26,7 +54,7 @@ impl Grammar {
         let leaf =
             |has, inside: &[ExprId]| Facts { has, nullable: false, size: all(inside).size.max(1), ..all(inside) };
         let with = |facts: Facts, has| Facts { has: facts.has | has, ..facts };
-        let facts = match &expr {
+        match expr {
             Expr::NotAllowed => Facts::default(),
             Expr::Empty => all(&[]),
             Expr::Text => Facts { nullable: true, ..leaf(Has::TEXT, &[]) },
@@ -45,11 +73,7 @@ impl Grammar {
                 Facts { nullable: facts.nullable || occurs.min == 0, ..facts }
             }
             Expr::Noted(_, inner) => all(&[*inner]),
-        };
-        let entry = self.exprs.entry(expr);
-        let id = ExprId(entry.index() as u32);
-        entry.or_insert(facts);
-        id
+        }
     }
 
     /// Records where an expression stands, unless that is known.
@@ -144,7 +168,7 @@ impl Grammar {
     /// A sequence or an interleave, as `make` decides. They simplify alike.
     fn product(&mut self, parts: impl IntoIterator<Item = ExprId>, make: fn(Arc<[ExprId]>) -> Expr) -> ExprId {
         let kind = std::mem::discriminant(&make(Arc::default()));
-        let mut members = Vec::new();
+        let mut members = Members::new();
         for part in parts {
             match &self[part] {
                 Expr::NotAllowed => return part,
@@ -160,26 +184,27 @@ impl Grammar {
         match members[..] {
             [] => ExprId::EMPTY,
             [only] => only,
-            _ => self.intern(make(members.into())),
+            _ => self.intern(make(members[..].into())),
         }
     }
 
     /// Any one of the parts. A choice with the empty sequence becomes an optional choice.
     pub fn choice(&mut self, parts: impl IntoIterator<Item = ExprId>) -> ExprId {
-        let mut members = OrderedSet::default();
+        let mut members = Members::new();
         let mut occurs = Occurs::ONCE;
         for part in parts {
             match &self[part] {
                 Expr::NotAllowed => {}
                 Expr::Empty => occurs = Occurs::OPTIONAL,
-                Expr::Choice(inner) => members.extend(inner.iter().copied()),
-                _ => _ = members.insert(part),
+                Expr::Choice(inner) => members.extend_from_slice(inner),
+                _ => members.push(part),
             }
         }
+        drop_repeats(&mut members);
         let choice = match members.len() {
             0 => ExprId::NOT_ALLOWED,
             1 => members[0],
-            _ => self.intern(Expr::Choice(members.into_iter().collect())),
+            _ => self.intern(Expr::Choice(members[..].into())),
         };
         self.repeat(choice, occurs)
     }

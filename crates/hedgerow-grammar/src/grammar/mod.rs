@@ -8,6 +8,7 @@
 //! the start no longer reaches are simply ignored.
 
 mod build;
+mod expr_map;
 mod ids;
 mod import;
 mod origin;
@@ -20,6 +21,7 @@ use std::sync::Arc;
 
 use hedgerow_datatypes::Datatype;
 
+pub use expr_map::ExprMap;
 pub use ids::{ExprId, NamesId, NoteId, RuleId};
 pub use origin::{Doctype, Gaps, NameMatching, Origin};
 pub use traverse::Memo;
@@ -198,6 +200,7 @@ impl Default for Grammar {
 impl Index<ExprId> for Grammar {
     type Output = Expr;
 
+    #[inline]
     fn index(&self, id: ExprId) -> &Expr {
         self.exprs.get_index(id.index()).expect("an expression of this grammar").0
     }
@@ -241,6 +244,7 @@ impl IndexMut<NoteId> for Grammar {
 
 impl Grammar {
     /// Whether the expression holds any of these kinds of node.
+    #[inline]
     pub fn has(&self, id: ExprId, kinds: Has) -> bool {
         self.exprs[id.index()].has.0 & kinds.0 != 0
     }

@@ -13,7 +13,7 @@ impl Grammar {
         let count = self.expr_count();
         // The users of each expression are a linked list in `links`, which saves a vector for each.
         let mut last_link = vec![u32::MAX; count];
-        let mut links = Vec::new();
+        let mut links = Vec::with_capacity(2 * count);
         // How many more of its parts must be settled before an expression is.
         let mut waiting = vec![0; count];
         let mut costs = vec![None; count];

@@ -5,6 +5,7 @@ use std::sync::Arc;
 use fixedbitset::FixedBitSet;
 use itertools::Itertools;
 use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
+use smallvec::SmallVec;
 
 use super::{Expr, ExprId, Grammar, Has, RuleId};
 use crate::{Annotations, NameSet, Span};
@@ -14,18 +15,27 @@ pub type Memo = FxHashMap<ExprId, ExprId>;
 
 /// Clearing this many bits takes about as long as putting a leaf into a hash set.
 const BITS_FOR_A_LEAF: usize = 4096;
+/// A size counts shared parts many times, so it is only trusted this far.
+const MOST_LEAVES_RESERVED: usize = 256;
 
 impl Grammar {
     /// The direct parts of an expression, with the value of an attribute and the insides of a value.
     pub fn parts(&self, id: ExprId) -> Vec<ExprId> {
-        match &self[id] {
-            Expr::Except(base, except) => vec![*base, *except],
-            Expr::Attribute(_, inner) | Expr::List(inner) => vec![*inner],
-            _ => self.operands(id).to_vec(),
-        }
+        self.iter_parts(id).collect()
+    }
+
+    /// The same as [`Grammar::parts`], for a caller that does not change the grammar meanwhile.
+    pub fn iter_parts(&self, id: ExprId) -> impl DoubleEndedIterator<Item = ExprId> {
+        let (parts, last) = match &self[id] {
+            Expr::Except(base, except) => (std::slice::from_ref(base), Some(*except)),
+            Expr::Attribute(_, inner) | Expr::List(inner) => (std::slice::from_ref(inner), None),
+            _ => (self.operands(id), None),
+        };
+        parts.iter().copied().chain(last)
     }
 
     /// The direct parts of an operator or a note. Attributes and values have none.
+    #[inline]
     pub fn operands(&self, id: ExprId) -> &[ExprId] {
         match &self[id] {
             Expr::Seq(parts) | Expr::Choice(parts) | Expr::Interleave(parts) => parts,
@@ -57,24 +67,32 @@ impl Grammar {
 
     /// The distinct leaves of these kinds, in order.
     pub fn leaves(&self, id: ExprId, kinds: Has) -> Vec<ExprId> {
-        let mut found = Vec::new();
+        let mut found = Vec::with_capacity(self.size(id).min(MOST_LEAVES_RESERVED));
         // A bit for each older expression is the quickest set, unless only a few of them are met.
         if id.index() / BITS_FOR_A_LEAF < self.size(id) {
             let mut seen = FixedBitSet::with_capacity(id.index() + 1);
-            self.new_leaves(id, kinds, &mut |part| !seen.put(part.index()), &mut found);
+            self.new_leaves(&[id], kinds, &mut |part| !seen.put(part.index()), &mut found);
         } else {
             let mut seen = FxHashSet::with_capacity_and_hasher(2 * self.size(id), FxBuildHasher);
-            self.new_leaves(id, kinds, &mut |part| seen.insert(part), &mut found);
+            self.new_leaves(&[id], kinds, &mut |part| seen.insert(part), &mut found);
         }
         found
     }
 
-    /// Appends the leaves of these kinds, but enters only the parts for which `is_new` is true.
-    fn new_leaves(&self, id: ExprId, kinds: Has, is_new: &mut impl FnMut(ExprId) -> bool, found: &mut Vec<ExprId>) {
-        if self.has(id, kinds) && is_new(id) {
-            match self.operands(id) {
-                [] => found.push(id),
-                parts => parts.iter().for_each(|&part| self.new_leaves(part, kinds, is_new, found)),
+    /// Appends the leaves of these kinds in the parts, but enters only those for which `is_new` is true.
+    fn new_leaves(
+        &self,
+        parts: &[ExprId],
+        kinds: Has,
+        is_new: &mut impl FnMut(ExprId) -> bool,
+        found: &mut Vec<ExprId>,
+    ) {
+        for &part in parts {
+            if self.has(part, kinds) && is_new(part) {
+                match self.operands(part) {
+                    [] => found.push(part),
+                    inner => self.new_leaves(inner, kinds, is_new, found),
+                }
             }
         }
     }
@@ -123,12 +141,12 @@ impl Grammar {
         let is_new = &mut |id: ExprId| !seen.put(id.index());
         let mut leaves = Vec::new();
         let mut rules = Vec::new();
-        roots.into_iter().for_each(|root| self.new_leaves(root, Has::ELEMENTS, is_new, &mut leaves));
+        roots.into_iter().for_each(|root| self.new_leaves(&[root], Has::ELEMENTS, is_new, &mut leaves));
         // `leaves` is the queue, and `rules` has one entry for each that is done.
         while let Some(rule) = leaves.get(rules.len()).and_then(|&leaf| self.rule_of(leaf)) {
             rules.push(rule);
             if is_entered(rule) {
-                self.new_leaves(self[rule].content, Has::ELEMENTS, is_new, &mut leaves);
+                self.new_leaves(&[self[rule].content], Has::ELEMENTS, is_new, &mut leaves);
             }
         }
         rules
@@ -148,10 +166,7 @@ impl Grammar {
             if !std::mem::replace(&mut seen[id.index()], true) {
                 found.push(id);
                 pending.extend(self.rule_of(id).map(|rule| self[rule].content));
-                match self.operands(id) {
-                    [] => pending.extend(self.parts(id).into_iter().rev()),
-                    parts => pending.extend(parts.iter().rev()),
-                }
+                pending.extend(self.iter_parts(id).rev());
             }
         }
         found
@@ -172,8 +187,9 @@ impl Grammar {
         let mut changed = |grammar: &mut Grammar, old: &[ExprId]| {
             let (same, first) =
                 old.iter().map(|&part| change(grammar, part)).enumerate().find(|&(at, new)| new != old[at])?;
-            let mut new = [&old[..same], &[first]].concat();
-            new.extend(old[same + 1..].iter().map(|&part| change(grammar, part)));
+            let mut new = SmallVec::<[ExprId; 8]>::from_slice(old);
+            new[same] = first;
+            new[same + 1..].iter_mut().for_each(|part| *part = change(grammar, *part));
             Some(grammar.rebuild(id, &new))
         };
         match self[id] {

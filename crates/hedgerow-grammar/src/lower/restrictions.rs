@@ -3,7 +3,7 @@
 use std::rc::Rc;
 
 use itertools::Itertools;
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 
 use crate::schema::Dialect;
 use crate::{Diagnostic, Expr, ExprId, Grammar, Has, NamesId, Occurs, Span};
@@ -55,7 +55,7 @@ pub(super) fn check(grammar: &Grammar, dialect: Dialect, whole: Span) -> Result<
         grammar,
         strict: dialect == Dialect::RelaxNg,
         breaches: Vec::new(),
-        checked: FxHashSet::default(),
+        checked: FxHashSet::with_capacity_and_hasher(grammar.expr_count(), FxBuildHasher),
         named: FxHashMap::default(),
     };
     checker.check(grammar.start, Inside::Start, whole)?;
@@ -88,7 +88,7 @@ impl Checker<'_> {
         };
         // A note stands where its definition does, and "used here" should point at the reference.
         let around = if matches!(grammar[id], Expr::Noted(..)) { around } else { span };
-        grammar.parts(id).into_iter().try_for_each(|part| self.check(part, inner, around))?;
+        grammar.iter_parts(id).try_for_each(|part| self.check(part, inner, around))?;
         if let Expr::Seq(parts) | Expr::Interleave(parts) = &grammar[id] {
             self.distinct(parts, Leaves::Attributes, span)?;
             if self.strict && matches!(grammar[id], Expr::Interleave(_)) {

@@ -173,11 +173,13 @@ impl<'a> Comments<'a> {
 
     /// Gives the construct, and all inside it, their comments. The walk goes in the order of the text.
     fn attach(&mut self, visit: &mut Visit<'_>, around: Around) {
-        if self.waiting.is_empty() {
-            return;
-        }
+        let Some(first) = self.waiting.front() else { return };
         let span @ Span { start, end, .. } = visit.parts().0;
         let is_member = matches!(visit, Visit::Component(_));
+        // No comment beyond the token that follows a member is about anything in it.
+        if is_member && first.start > self.next_token(end).0 {
+            return;
+        }
         let has_tokens = !is_operator(visit);
         let mut leading = if has_tokens { self.before(start) } else { self.before_parenthesis(visit, start) };
         let inside = Around { parent_end: end, member: if is_member { span } else { around.member } };

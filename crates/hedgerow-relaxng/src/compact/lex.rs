@@ -6,12 +6,12 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use hedgerow_format::text::{Parsed, Stop, fail, found};
 use hedgerow_grammar::{Diagnostic, FileId, Span};
-use hedgerow_xml::{is_name_char, is_name_start, is_xml_char};
+use hedgerow_xml::{is_xml_char, leading_name};
 use nom::Parser;
 use nom::branch::alt;
-use nom::bytes::complete::{tag, take_till, take_until, take_while1};
+use nom::bytes::complete::{tag, take_till, take_until};
 use nom::character::complete::char;
-use nom::combinator::{opt, verify};
+use nom::combinator::opt;
 use nom::sequence::{preceded, terminated};
 
 use crate::vocabulary::KEYWORDS;
@@ -42,6 +42,8 @@ pub(super) struct Lexer<'a> {
     file: FileId,
     /// After each escape: the offset here, and in the file.
     shifts: Vec<(usize, usize)>,
+    /// How many of those lie before the place that was last asked about. The next is most often close to it.
+    passed_shifts: Cell<usize>,
     /// The comments that were skipped, by their offset in the file.
     comments: RefCell<BTreeMap<u32, &'a str>>,
     /// The offsets of those that have become part of an annotation.
@@ -60,7 +62,7 @@ pub(super) fn unescape(source: &str, file: FileId) -> Result<Unescaped<'_>, Diag
     let mut text = String::new();
     let mut shifts = Vec::new();
     let mut done = 0;
-    for (at, _) in source.match_indices("\\x") {
+    for at in memchr::memmem::find_iter(source.as_bytes(), "\\x") {
         // The specification allows any number of `x`.
         let Some(inside) = source[at + 1..].trim_start_matches('x').strip_prefix('{') else { continue };
         let digits = &inside[..inside.bytes().take_while(u8::is_ascii_hexdigit).count()];
@@ -96,11 +98,13 @@ pub(super) fn comment_text(line: &str) -> String {
 }
 
 fn nc_name(input: &str) -> Parsed<'_, &str> {
-    let starts_well = |character| is_name_start(character) && !hedgerow_datatypes::may_only_follow_in_name(character);
-    verify(take_while1(|character| character != ':' && is_name_char(character)), |name: &str| {
-        name.starts_with(starts_well)
-    })
-    .parse(input)
+    let name = leading_name(input);
+    let (name, rest) = input.split_at(memchr::memchr(b':', name.as_bytes()).unwrap_or(name.len()));
+    if name.starts_with(|first| !hedgerow_datatypes::may_only_follow_in_name(first)) {
+        Ok((rest, name))
+    } else {
+        nom::combinator::fail().parse(input)
+    }
 }
 
 impl<'a> Lexer<'a> {
@@ -109,6 +113,7 @@ impl<'a> Lexer<'a> {
             text: &source.text,
             file,
             shifts: source.shifts.clone(),
+            passed_shifts: Cell::default(),
             comments: RefCell::default(),
             claimed: RefCell::default(),
             skipped: Cell::default(),
@@ -118,9 +123,11 @@ impl<'a> Lexer<'a> {
     /// Where the rest of the unescaped text starts in the file.
     pub fn offset(&self, rest: &str) -> usize {
         let here = self.text.len() - rest.len();
-        self.shifts[..self.shifts.partition_point(|shift| shift.0 <= here)]
-            .last()
-            .map_or(here, |shift| here - shift.0 + shift.1)
+        let (before, after) = self.shifts.split_at(self.passed_shifts.get());
+        if before.last().is_some_and(|shift| shift.0 > here) || after.first().is_some_and(|shift| shift.0 <= here) {
+            self.passed_shifts.set(self.shifts.partition_point(|shift| shift.0 <= here));
+        }
+        self.shifts[..self.passed_shifts.get()].last().map_or(here, |shift| here - shift.0 + shift.1)
     }
 
     /// From the first token of `from` to the start of `to`.
@@ -130,14 +137,18 @@ impl<'a> Lexer<'a> {
     }
 
     /// The input after any space and comments. Documentation is a token, and is not skipped.
+    #[inline]
     pub fn skip(&self, input: &'a str) -> &'a str {
         if input.as_bytes().first().is_some_and(|&byte| byte.is_ascii_graphic() && byte != b'#') {
             return input;
         }
-        if !std::ptr::eq(self.skipped.get().0, input) {
-            self.skipped.set((input, self.past_space(input)));
+        let (before, after) = self.skipped.get();
+        if std::ptr::eq(before, input) {
+            return after;
         }
-        self.skipped.get().1
+        let after = self.past_space(input);
+        self.skipped.set((input, after));
+        after
     }
 
     /// The input after any white space.
@@ -150,6 +161,7 @@ impl<'a> Lexer<'a> {
         }
     }
 
+    #[inline(never)]
     fn past_space(&self, mut input: &'a str) -> &'a str {
         loop {
             input = Self::past_blanks(input);
@@ -164,6 +176,9 @@ impl<'a> Lexer<'a> {
 
     /// The comments before the next token as one text, if there are any. They are then not among the loose ones.
     pub fn claim_comments(&self, input: &'a str) -> Option<String> {
+        if !Self::past_blanks(input).starts_with('#') {
+            return None;
+        }
         let gap = self.offset(input) as u32..self.offset(self.skip(input)) as u32;
         let comments = self.comments.borrow();
         self.claimed.borrow_mut().extend(comments.range(gap.clone()).map(|(offset, _)| offset));
@@ -265,6 +280,9 @@ impl<'a> Lexer<'a> {
     /// Adjacent `##` lines, if they are next.
     pub fn documentation(&self, input: &'a str) -> Option<(&'a str, String)> {
         let mut rest = self.skip(input);
+        if !rest.starts_with("##") {
+            return None;
+        }
         let mut lines = Vec::new();
         while let Some(line) = rest.trim_start_matches([' ', '\t']).strip_prefix("##") {
             let (line, after) = line.split_once('\n').unwrap_or((line, ""));
@@ -272,6 +290,6 @@ impl<'a> Lexer<'a> {
             lines.push(line.strip_prefix(' ').unwrap_or(line));
             rest = after;
         }
-        (!lines.is_empty()).then(|| (rest, restore_line_ends(&lines.join("\n"))))
+        Some((rest, restore_line_ends(&lines.join("\n"))))
     }
 }

@@ -1,7 +1,7 @@
 //! Reads a plain list of attributes: one in which each is required, optional or a starred wildcard, whatever the others
 //! are. That is all that XSD and DTDs can say.
 
-use hedgerow_grammar::{Expr, ExprId, Grammar, NamesId, NoteId, Occurs};
+use hedgerow_grammar::{Expr, ExprId, Grammar, Has, NamesId, NoteId, Occurs};
 
 /// One attribute of a plain list.
 #[derive(Clone, Debug)]
@@ -36,6 +36,21 @@ pub fn attribute_uses(grammar: &Grammar, list: ExprId) -> Vec<AttributeUse> {
     let mut uses = Vec::new();
     collect(grammar, list, Occurs::ONCE, &mut Vec::new(), &mut uses);
     uses
+}
+
+/// The last of [`attribute_uses`], found without a look at the others.
+pub fn last_attribute_use(grammar: &Grammar, list: ExprId) -> Option<AttributeUse> {
+    let mut last = list;
+    let mut around = Occurs::ONCE;
+    while grammar.size(last) > 1 {
+        if let Expr::Repeat(_, occurs) = grammar[last] {
+            around = occurs.times(around);
+        }
+        last = *grammar.operands(last).iter().rfind(|&&part| grammar.has(part, Has::ATTRIBUTES))?;
+    }
+    let mut uses = Vec::new();
+    collect(grammar, last, around, &mut Vec::new(), &mut uses);
+    uses.pop()
 }
 
 /// Adds the attributes of a part. The count `around` it and its `notes` are what the expressions around it have said.

@@ -3,9 +3,12 @@
 //! `(@href, @type?) | (@name, title)` becomes the list `@href?, @type?, @name?` beside the children `title?`. That is
 //! wider, so the choice becomes a suspect.
 
-use hedgerow_grammar::{Expr, ExprId, Grammar, Has, LossKind, Memo, NameSet, NamesId, Occurs, OrderedMap, RuleId};
+use hedgerow_grammar::{
+    Expr, ExprId, ExprMap, Grammar, Has, LossKind, Memo, NameSet, NamesId, Occurs, OrderedMap, RuleId,
+};
 use itertools::Itertools;
 use rustc_hash::FxHashMap;
+use smallvec::SmallVec;
 
 use super::groups::{is_group, open_colliding_groups};
 use super::overlaps::{any_value, without_overlaps};
@@ -17,9 +20,9 @@ use crate::{Rewriting, Suspect};
 pub struct Attributes {
     only_attributes: Memo,
     only_children: Memo,
-    plain: Memo,
+    plain: ExprMap<ExprId>,
     optional: Memo,
-    suspects: FxHashMap<ExprId, Vec<Suspect>>,
+    suspects: ExprMap<Vec<Suspect>>,
 }
 
 /// What makes items of several lists one item.
@@ -57,7 +60,7 @@ impl Attributes {
         if !grammar.has(id, Has::ATTRIBUTES) {
             return Vec::new();
         }
-        if let Some(known) = self.suspects.get(&id) {
+        if let Some(known) = self.suspects.get(id) {
             return known.clone();
         }
         let is_alone = !grammar.has(id, Has::CHILDREN);
@@ -121,10 +124,11 @@ impl Attributes {
 
     /// The least plain list that includes an expression of attributes alone.
     fn plain(&mut self, grammar: &mut Grammar, id: ExprId) -> ExprId {
-        if let Some(&known) = self.plain.get(&id) {
+        if let Some(&known) = self.plain.get(id) {
             return known;
         }
-        let parts = grammar.operands(id).to_vec().into_iter().map(|part| self.plain(grammar, part)).collect_vec();
+        let mut parts = SmallVec::<[ExprId; 8]>::from_slice(grammar.operands(id));
+        parts.iter_mut().for_each(|part| *part = self.plain(grammar, *part));
         let list = match grammar[id] {
             Expr::Attribute(names, value) if grammar[names].single().is_none() => {
                 // A name class becomes an optional attribute for each listed name, and a wildcard for the rest.

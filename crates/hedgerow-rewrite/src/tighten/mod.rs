@@ -70,6 +70,9 @@ pub(crate) struct Tightener {
     pub has_merged: bool,
     /// Each model that changed: its first owner, what it was, and what it became.
     changed: Vec<(Option<RuleId>, ExprId, ExprId)>,
+    /// For some groups of rules, what each expression becomes when they are merged. Many models have the same groups, in
+    /// a part that they share.
+    merged: FxHashMap<Vec<Vec<RuleId>>, Memo>,
 }
 
 /// Cuts a model into parts that accept the same between them, and that a validator tells apart before it reads a child.
@@ -95,6 +98,7 @@ impl Tightener {
             has_skipped: false,
             has_merged: false,
             changed: Vec::new(),
+            merged: FxHashMap::default(),
         }
     }
 
@@ -171,14 +175,14 @@ impl Tightener {
     /// The model with the rules of each group replaced by their union.
     fn merge_groups(&mut self, grammar: &mut Grammar, model: ExprId, groups: Vec<Vec<RuleId>>) -> ExprId {
         let mut unions = FxHashMap::default();
-        for group in groups {
-            let union = self.unions.of(grammar, &group);
-            unions.extend(group.into_iter().map(|rule| (rule, union)));
+        for group in &groups {
+            let union = self.unions.of(grammar, group);
+            unions.extend(group.iter().map(|&rule| (rule, union)));
         }
         if unions.is_empty() {
             return model;
         }
-        grammar.map_elements(model, &mut Memo::default(), |grammar, rule| {
+        grammar.map_elements(model, self.merged.entry(groups).or_default(), |grammar, rule| {
             unions.get(&rule).map(|&union| grammar.element(union))
         })
     }

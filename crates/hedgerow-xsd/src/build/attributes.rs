@@ -1,7 +1,7 @@
 //! Attributes, their groups and their wildcard.
 
 use hedgerow_grammar::{Expr, ExprId, Grammar, Name, NameSet, Span};
-use hedgerow_rewrite::separate::attribute_uses;
+use hedgerow_rewrite::separate::{attribute_uses, last_attribute_use};
 use hedgerow_xml::XSI;
 use itertools::Itertools;
 
@@ -29,9 +29,7 @@ impl Builder<'_> {
         let grammar = self.grammar;
         let mut attributes = Attributes::default();
         self.attributes(list, Presence::AsWritten, home, &mut attributes);
-        let last = if let Expr::Seq(parts) = &grammar[list] { parts[parts.len() - 1] } else { list };
-        if let Some(names) = attribute_uses(grammar, last)
-            .pop()
+        if let Some(names) = last_attribute_use(grammar, list)
             .map(|last| &grammar[last.names])
             .filter(|names| names.is_wildcard() && !self.schema.is_xsd11())
         {
@@ -87,11 +85,8 @@ impl Builder<'_> {
                 if let Some(Item::AttributeGroup(known)) = self.known(&source) {
                     return out.items.push(reference(known));
                 }
-                let names =
-                    attribute_uses(grammar, id).into_iter().flat_map(|attribute| grammar[attribute.names].listed());
                 // The group stands in the document of its attributes' namespace, if they have one in common.
-                let shared = names.map(|name| &name.namespace).all_equal_value().ok();
-                let home = shared.filter(|namespace| !namespace.is_empty()).unwrap_or(&self.main).clone();
+                let home = shared_namespace(grammar, id).unwrap_or(&self.main).clone();
                 let preferred = |_: &Self| PreferredName::of_note(&grammar[*note]);
                 out.items.push(reference(self.attribute_group(source, home, preferred)));
             }
@@ -148,6 +143,17 @@ impl Builder<'_> {
             out.items.push(self.declare(name, kind, usage, constraint, meta));
         }
     }
+}
+
+/// The namespace of all attributes that the list names, if they have one in common.
+fn shared_namespace(grammar: &Grammar, list: ExprId) -> Option<&Home> {
+    let names = |attribute: hedgerow_rewrite::separate::AttributeUse| grammar[attribute.names].listed();
+    // Most lists end in an attribute without a namespace, which settles it.
+    if last_attribute_use(grammar, list).into_iter().flat_map(names).any(|name| name.namespace.is_empty()) {
+        return None;
+    }
+    let mut namespaces = attribute_uses(grammar, list).into_iter().flat_map(names).map(|name| &name.namespace);
+    namespaces.all_equal_value().ok().filter(|namespace| !namespace.is_empty())
 }
 
 /// Whether the expression is, or has in it, a definition with a name.

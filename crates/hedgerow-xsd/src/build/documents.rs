@@ -25,7 +25,7 @@ fn homes(builder: &Builder<'_>, target: &Target) -> Homes {
         .collect();
     let elements = globals.iter().map(|(name, &id)| (places[name], Item::Element(id)));
     let components = components.values().map(|component| (component.variant.span, component.variant.key));
-    let components = components.sorted_by_key(|&(span, item)| (span, schema.name(item).map(|name| &name.local)));
+    let components = components.sorted_by_cached_key(|&(span, item)| (span, schema.name(item).map(|name| &name.local)));
     let mut homes = Homes::from_iter([((0, main.clone()), Vec::new())]);
     for (span, item) in elements.chain(components) {
         let home = schema.name(item).map(|name| name.namespace.clone()).unwrap_or_default();
@@ -76,7 +76,8 @@ pub(super) fn arrange(builder: Builder<'_>, target: &Target) -> Schema {
         schema.has_wildcard(|namespaces| namespaces.names().mentioned().iter().any(|name| name.namespace.is_empty()));
     for ((((module, home), items), stem), includes) in homes.iter().zip(stems).zip(includes(&homes, target)) {
         let referenced = items.iter().flat_map(|&item| schema.inside(item).referenced);
-        let used: OrderedSet<&Home> = referenced.filter_map(|item| Some(&schema.name(item)?.namespace)).collect();
+        let used: OrderedSet<&Home> =
+            referenced.filter_map(|item| Some(&schema.name(item)?.namespace)).dedup().collect();
         let is_main = *module == 0 && *home == main;
         // The main document imports every namespace, so that a validator finds all roots from it.
         let imported =
