@@ -27,5 +27,5 @@ pub use learn::{Learned, LengthLimiter, Variants, learn};
 pub use sentence::sentence;
 pub use xpath::{
     AttributeTyping, ContentTyping, Dialect, ElementTyping, Member, Printer, Reader, Reading, Scope, Sight,
-    SimpleTyping, Typed, Typings, exception_test, regex_for_xerces,
+    SimpleTyping, Typed, Typings, can_test, exception_test, regex_for_xerces,
 };

@@ -169,6 +169,9 @@ pub struct OutputOptions {
     /// Whether to read the printed files again, check them, and prove that they say what was meant; true by default.
     /// A mismatch is an error of the kind [`ErrorKind::Internal`]. Without this the printer is trusted, which is faster.
     pub read_back: bool,
+    /// Whether to do that in any case where conditions are printed, as the command does. A test is far easier to print
+    /// wrongly than a model.
+    pub(crate) read_back_conditions: bool,
 }
 
 impl From<Syntax> for OutputOptions {
@@ -192,6 +195,7 @@ impl From<Syntax> for OutputOptions {
             keep_lax_wildcards: false,
             losses_per_kind: None,
             read_back: true,
+            read_back_conditions: false,
         }
     }
 }

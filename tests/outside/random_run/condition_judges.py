@@ -23,15 +23,20 @@ def xsd11_judge(classes: Path, flags: Sequence[str] = ()) -> Judge:
 
 
 class ConditionJudge(Judge):
-    """Judges XSD 1.1 too, and any schema together with the rules that lie beside it."""
+    """Judges XSD 1.1 too, in a Xerces with no feature turned on, and any schema with the rules that lie beside it."""
 
     def __init__(self, classes: Path) -> None:
         super().__init__(classes)
-        self.xsd11 = xsd11_judge(classes)
+        self.xsd11 = xsd11_judge(classes, ["-Dstock=true"])
+        self.with_full_xpath = xsd11_judge(classes)
 
     def verdicts(self, schema: Path, documents: list[str]) -> tuple[list[Verdict], bool]:
         if is_xsd11(schema):
             verdicts, checks_ids = self.xsd11.verdicts(schema, documents)
+            with_feature = self.with_full_xpath.verdicts(schema, documents)[0]
+            for document, ours, theirs in zip(documents, verdicts, with_feature, strict=True):
+                if ours != theirs:
+                    raise Refused(f"with full XPath in alternatives, Xerces has another verdict on {document}")
             hold_against_xmlschema(schema, documents, verdicts)
             return verdicts, checks_ids
         verdicts, checks_ids = super().verdicts(schema, documents)

@@ -32,7 +32,7 @@ def near_miss(document: str, chance: Random) -> str:
     """The document with one small change, of a kind that conditions are about."""
     root = parsed(document)
     element, other = chance.choices(list(root.iter("*")), k=2)
-    match chance.randrange(5):
+    match chance.randrange(6):
         case 0 if element.keys():
             del element.attrib[chance.choice(element.keys())]
         case 1:
@@ -42,6 +42,9 @@ def near_miss(document: str, chance: Random) -> str:
             element.remove(chance.choice(list(element)))
         case 3:
             element.insert(chance.randint(0, len(element)), copy.deepcopy(chance.choice([other, *element])))
+        case 4 if element.keys():
+            name = chance.choice(element.keys())
+            element.set(name, f" {element.get(name)} ")
         case _:
             element.text = "x"
     return etree.tostring(root, encoding="unicode")

@@ -13,7 +13,7 @@ use super::items::{equal_or_not, with_facet};
 use super::operands::OperandUse;
 use super::outcome::Outcome;
 use super::print::SEPARATOR;
-use super::reader::{ReadContext, Reader};
+use super::reader::{ReadContext, Reader, nothing_more};
 use super::scope::Node;
 use super::typing::{Reading, Typed};
 use crate::{Amount, Condition};
@@ -69,6 +69,11 @@ impl Reader<'_> {
                 right.clone().choose(yes, no)
             };
             return Some(left.choose(given(true), given(false)));
+        }
+        // An untyped node equals itself, so `@a = @a` asks only whether there is one.
+        let is_untyped_path = matches!((left, &context.scope.node), (Expr::Path(_), Node::Untyped));
+        if is_untyped_path && left == right && operator == Operator::General(Comparison::Equal) {
+            return self.reach(left, context, &nothing_more).map(Outcome::from);
         }
         if let Some((left, right)) = self.argument(left, "count").zip(self.argument(right, "count")) {
             let condition = self.two_counts([left, right], comparison, context);

@@ -28,5 +28,5 @@ pub use reader::Reader;
 pub use scope::Scope;
 pub use sight::Sight;
 pub use typing::{AttributeTyping, ContentTyping, ElementTyping, Member, Reading, SimpleTyping, Typed, Typings};
-pub use values::exception_test;
+pub use values::{can_test, exception_test};
 pub(crate) use values::{prefix_tests, value_test};

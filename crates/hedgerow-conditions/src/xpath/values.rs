@@ -57,6 +57,11 @@ pub(crate) fn value_test(datatype: &Datatype, dialect: Dialect) -> Option<Condit
     demands(&plain, dialect, &mut |text| text.into()).map(|_| plain.into())
 }
 
+/// Whether the dialect has a test for just the strings of the datatype.
+pub fn can_test(datatype: &Datatype, dialect: Dialect) -> bool {
+    value_test(datatype, dialect).is_some()
+}
+
 /// For each pattern of the datatype that starts with a word, the test that a string starts with that. Any dialect can
 /// write those, and they may be enough to tell the datatype's strings from others.
 pub(crate) fn prefix_tests(datatype: &Datatype) -> Vec<Condition> {

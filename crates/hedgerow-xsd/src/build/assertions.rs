@@ -1,4 +1,4 @@
-//! Assertions and alternatives. Conditions that several types share stand once, in an abstract type that those extend.
+//! Assertions. Conditions that several types share stand once, in an abstract type that those extend.
 
 use std::sync::Arc;
 
@@ -8,9 +8,7 @@ use hedgerow_xml::Node;
 use itertools::Itertools;
 
 use super::builder::{Builder, Home, PreferredName, Source, TypeKind};
-use crate::model::{
-    Alternative, Assertion, ComplexId, Derivation, DerivationMethods, Literal, Meta, Test, Type, XSD, xs,
-};
+use crate::model::{Assertion, ComplexId, Derivation, DerivationMethods, Literal, Meta, Test, Type, XSD, xs};
 
 /// Fewer types than this repeat a condition, which is shorter than to share it.
 const FEWEST_SHARERS: usize = 3;
@@ -73,8 +71,15 @@ impl Builder<'_> {
         let mut printer = Printer::new(Dialect::XPath2, &mut self.prefixes);
         printer.default_namespace = self.xpath_namespace.clone();
         let text = printer.test(condition);
-        self.in_tests.extend(printer.namespaces.iter().cloned());
-        let namespaces = printer.namespaces.into_iter().chain([Arc::from(XSD)]);
+        let namespaces = printer.namespaces;
+        self.in_scope(text, namespaces)
+    }
+
+    /// The test, with the prefixes of these namespaces and `xs` bound.
+    pub(super) fn in_scope(&mut self, text: String, namespaces: impl IntoIterator<Item = Home>) -> Test {
+        let namespaces = namespaces.into_iter().collect_vec();
+        self.in_tests.extend(namespaces.iter().cloned());
+        let namespaces = namespaces.into_iter().chain([Arc::from(XSD)]);
         let scope = namespaces.map(|namespace| (self.prefixes.get(&namespace), namespace)).collect();
         Test { xpath: Literal { text, scope, span: Span::NONE }, default_namespace: self.xpath_namespace.clone() }
     }
@@ -116,15 +121,5 @@ impl Builder<'_> {
         if let Some((conditions, earlier)) = lists.split_last() {
             self.assert(id, &NameSet::any(), conditions, earlier);
         }
-    }
-
-    pub(super) fn alternatives(&mut self, rule: RuleId) -> Vec<Alternative> {
-        let variants = self.plan.alternatives.0.get(&rule).into_iter().flatten();
-        let alternative = |(variant, test): &(RuleId, Option<Condition>)| Alternative {
-            meta: Meta::default(),
-            test: test.as_ref().map(|test| self.test(test)),
-            kind: self.type_of(*variant),
-        };
-        variants.map(alternative).collect()
     }
 }

@@ -61,6 +61,12 @@ impl Builder<'_> {
         AttributeItem::Use(self.schema.add(AttributeUse { meta, attribute, usage, constraint, is_inheritable: None }))
     }
 
+    /// Whether a use of an attribute of this namespace must stand in that namespace's document. One in no namespace, or
+    /// a reference to a global attribute, can stand anywhere.
+    fn is_declared_at_home(&self, namespace: &str) -> bool {
+        !namespace.is_empty() && !self.plan.standard_attributes.covers(namespace)
+    }
+
     /// Keeps a name out of a wildcard of XSD 1.0, by declaring it with a type that has no values.
     pub(super) fn excluded(&mut self, name: &Name, home: &Home) -> AttributeItem {
         if !name.namespace.is_empty() && name.namespace != *home {
@@ -86,7 +92,8 @@ impl Builder<'_> {
                     return out.items.push(reference(known));
                 }
                 // The group stands in the document of its attributes' namespace, if they have one in common.
-                let home = shared_namespace(grammar, id).unwrap_or(&self.main).clone();
+                let shared = shared_namespace(grammar, id).filter(|namespace| self.is_declared_at_home(namespace));
+                let home = shared.unwrap_or(&self.main).clone();
                 let preferred = |_: &Self| PreferredName::of_note(&grammar[*note]);
                 out.items.push(reference(self.attribute_group(source, home, preferred)));
             }
@@ -103,7 +110,7 @@ impl Builder<'_> {
         let names = &grammar[attribute.names];
         let needed = names.single().map_or_else(
             || wildcard(names, self.plan.version).1,
-            |name| Some(name.namespace.clone()).filter(|namespace| !namespace.is_empty()),
+            |name| Some(name.namespace.clone()).filter(|namespace| self.is_declared_at_home(namespace)),
         );
         let Some(needed) = needed.filter(|needed| needed != home) else {
             return self.attribute_here(id, presence, out);
@@ -136,9 +143,20 @@ impl Builder<'_> {
             let default = default
                 .filter(|&text| !self.plan.assertions.noticed_defaults.contains(&(attribute.names, text.into())));
             let default = default.filter(|text| can_default(&self.values.strings(grammar, attribute.value), text));
+            let standard = &self.plan.standard_attributes;
+            let default = default.filter(|text| standard.allows_default(name, text));
             let constraint = default.map(|text| ValueConstraint { is_fixed: false, value: Literal::new(text) });
             let mut meta = Meta::default();
             attribute.notes.iter().for_each(|&note| add_documentation(&mut meta, &grammar[note].annotations));
+            if standard.covers(&name.namespace) {
+                let fixed = standard.fixed(grammar, name, attribute.value);
+                let constraint =
+                    fixed.map(|text| ValueConstraint { is_fixed: true, value: Literal::new(text) }).or(constraint);
+                let attribute = self.global_attribute(name);
+                let reference = AttributeUse { meta, attribute, usage, constraint, is_inheritable: None };
+                out.items.push(AttributeItem::Use(self.schema.add(reference)));
+                continue;
+            }
             let kind = self.simple(attribute.value);
             out.items.push(self.declare(name, kind, usage, constraint, meta));
         }

@@ -12,10 +12,10 @@ use hedgerow_grammar::{
 };
 use hedgerow_xml::{Element, XML};
 
-use crate::fit::Plan;
+use crate::fit::{Plan, usual_names};
 use crate::model::{
-    AttributeGroup, AttributeGroupId, Attributes, ComplexType, ElementId, Group, GroupId, Item, Meta, Particle, Schema,
-    SimpleBody, SimpleType, Type, Version, XSD, xs,
+    Attribute, AttributeGroup, AttributeGroupId, AttributeId, Attributes, ComplexType, ElementId, Group, GroupId, Item,
+    Meta, Particle, Schema, SimpleBody, SimpleType, Type, Version, XSD, xs,
 };
 
 /// The namespace in whose document a component stands.
@@ -40,6 +40,8 @@ pub(super) enum Source {
     ForeignAttribute(ExprId, Presence),
     /// An attribute group that keeps a name of another namespace out of a wildcard.
     ExcludedAttribute(Name),
+    /// A global attribute of the XML or the XLink namespace.
+    GlobalAttribute(Name),
     /// An abstract type with the last of these lists of conditions, each of which starts with the one before.
     SharedConditions(Home, Vec<Vec<Condition>>),
     /// A datatype without some of its values.
@@ -232,6 +234,34 @@ impl<'a> Builder<'a> {
         match self.component(source, home, preferred, make) {
             Item::AttributeGroup(id) => id,
             _ => unreachable!("a source always stands for the same kind of component"),
+        }
+    }
+
+    /// The global attribute of this name. Those beside it in the usual schema for its namespace are declared too, so
+    /// that a schema which imports ours finds them.
+    pub fn global_attribute(&mut self, name: &Name) -> AttributeId {
+        let make = |schema: &mut Schema, name| {
+            let kind = Type::AnySimple;
+            let meta = Meta::default();
+            Item::Attribute(schema.add(Attribute {
+                meta,
+                name,
+                is_global: true,
+                kind,
+                constraint: None,
+                is_inheritable: false,
+            }))
+        };
+        let source = Source::GlobalAttribute(name.clone());
+        if self.known(&source).is_none() {
+            for usual in usual_names(&name.namespace) {
+                let preferred = |_: &Self| PreferredName::authors(usual.local.clone(), Span::NONE);
+                self.component(Source::GlobalAttribute(usual.clone()), name.namespace.clone(), preferred, make);
+            }
+        }
+        match self.known(&source) {
+            Some(Item::Attribute(id)) => id,
+            _ => unreachable!("the fitter has left only the usual attributes of such a namespace"),
         }
     }
 

@@ -13,6 +13,10 @@ use itertools::Itertools;
 use super::builder::{Builder, Home, add_documentation};
 use crate::model::{Document, DocumentId, Item, Link, Meta, Relation, Schema, XSD};
 
+/// The comment on the document for the XML or the XLink namespace.
+const REPLACEABLE: &str =
+    "Only these global attributes are needed, so the usual schema for this namespace can be loaded instead.";
+
 /// The components of each document, which is known by its module and its namespace. The main one is the first.
 type Homes = OrderedMap<(usize, Home), Vec<Item>>;
 
@@ -67,7 +71,7 @@ fn includes(homes: &Homes, target: &Target) -> Vec<Vec<Link>> {
 /// Puts the components into documents.
 pub(super) fn arrange(builder: Builder<'_>, target: &Target) -> Schema {
     let homes = homes(&builder, target);
-    let Builder { mut schema, grammar, main, mut prefixes, in_tests, .. } = builder;
+    let Builder { mut schema, grammar, plan, main, mut prefixes, in_tests, .. } = builder;
     let stems = stems(&homes, &mut prefixes, target);
     let heads = homes.keys().take_while(|key| key.0 == 0).map(|key| &key.1).collect_vec();
     // xmlschema 4.3.2 reads the names that a wildcard excludes with the default namespace of the root, whatever the
@@ -84,7 +88,8 @@ pub(super) fn arrange(builder: Builder<'_>, target: &Target) -> Schema {
             heads.iter().enumerate().filter(|&(_, &other)| other != home && (is_main || used.contains(other)));
         let imports = imported.map(|(index, &other)| Link::new(Relation::Import(other.clone()), DocumentId(index)));
         let links = imports.chain(includes).collect_vec();
-        let comments = Vec::from_iter((items.is_empty() && links.is_empty()).then(|| padded(NOTHING_LEFT)));
+        let mut comments = Vec::from_iter((items.is_empty() && links.is_empty()).then(|| padded(NOTHING_LEFT)));
+        comments.extend(plan.standard_attributes.covers(home).then(|| padded(REPLACEABLE)));
         // A name in no namespace can only be written where there is no default one.
         let has_default =
             !matches!(&**home, "" | XML | XSD) && !used.contains(&Home::default()) && !excludes_plain_names;

@@ -1,6 +1,7 @@
 //! From a fitted grammar to the model. Only roots are global: an element or attribute of another namespace is declared
-//! locally, inside a group in that namespace's document.
+//! locally, inside a group in that namespace's document. The attributes of the XML and XLink namespaces are global too.
 
+mod alternatives;
 mod assertions;
 mod attributes;
 mod builder;

@@ -34,6 +34,7 @@ pub(super) fn assign(builder: &mut Builder<'_>) {
                 types.0.claim(&name.local);
                 continue;
             }
+            Source::GlobalAttribute(_) => continue,
             Source::Attributes(id, presence) | Source::ForeignAttribute(id, presence)
                 if presence == Presence::Optional || grammar.nullable(id) =>
             {

@@ -165,6 +165,11 @@ impl Builder<'_> {
             }
             (Source::Exception(exception), Item::Simple(id)) => self.define_exception(id, *exception),
             (Source::SharedConditions(_, lists), Item::Complex(id)) => self.define_shared_conditions(id, lists),
+            (Source::GlobalAttribute(name), Item::Attribute(id)) => {
+                if let Some(&value) = self.plan.standard_attributes.globals.get(name) {
+                    self.schema[id].kind = self.simple(value);
+                }
+            }
             (Source::Uri, Item::Simple(id)) => self.define_uri(id),
             (_, Item::Simple(id)) => {
                 let simple = self.simple(inner);

@@ -38,7 +38,7 @@ use crate::model::{ElementId, Schema, Version};
 use crate::options::XsdOptions;
 use crate::print::print;
 use crate::workarounds::libxml2::exposed_wildcards;
-use crate::workarounds::{loadable, test_prefixes};
+use crate::workarounds::{loadable, test_prefixes, xerces};
 use documents::Unused;
 use editor::{Editing, Editor};
 use repair::Namesakes;
@@ -140,6 +140,9 @@ pub(crate) fn edit(source: &Checked, grammar: &Grammar, version: Version, edit: 
         repair::ensure_correct(&editor.schema)?;
     }
     test_prefixes::declare_everywhere(&mut editor.schema)?;
+    if editor.schema.is_xsd11() {
+        xerces::alternatives::warn_of_full_xpath(&mut editor);
+    }
     if options.jaxb {
         add_hints(&mut editor.schema);
     }

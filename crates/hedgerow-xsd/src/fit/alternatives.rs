@@ -8,12 +8,16 @@ use hedgerow_analysis::Engine;
 use hedgerow_automata::TermId;
 use hedgerow_conditions::{Axis, Condition, TypeSelector, Variants};
 use hedgerow_datatypes::Builtin;
-use hedgerow_grammar::{Expr, ExprId, Grammar, Has, Memo, NamesId, OrderedMap, OrderedSet, Rule, RuleId, identifier};
+use hedgerow_grammar::{
+    Expr, ExprId, Grammar, Has, Memo, Name, NamesId, OrderedMap, OrderedSet, Prefixes, Rule, RuleId, identifier,
+};
 use hedgerow_rewrite::{Rewriting, tighten_by_parts};
+use hedgerow_xml::XML;
 use itertools::Itertools;
 use rustc_hash::FxHashMap;
 
 use super::wildcards::is_wildcard;
+use crate::workarounds::xerces::alternatives::{reads_name, reads_text};
 
 /// The most alternatives of one element. A validator tries them in turn, and each is a type to read.
 const MOST_VARIANTS: usize = 32;
@@ -23,11 +27,38 @@ const MOST_CANDIDATES: usize = 24;
 /// How many groups of one attribute's values are tried. There may be more than variants, as many select the same children.
 const MOST_TOKEN_GROUPS: usize = 4 * MOST_VARIANTS;
 
+/// What an alternative asks of an attribute.
+#[derive(Clone)]
+pub(crate) enum Selector {
+    /// That its value is one of these, once its blanks are collapsed.
+    Tokens(Name, Vec<String>),
+    /// That it is there.
+    Presence(Name),
+}
+
+impl Selector {
+    fn condition(&self) -> Condition {
+        let (name, value) = match self {
+            Selector::Tokens(name, tokens) => {
+                (name, Condition::any(tokens.iter().map(|token| Condition::token(token))))
+            }
+            Selector::Presence(name) => (name, Condition::TRUE),
+        };
+        Condition::has(Axis::Attribute, Condition::all([Condition::named(name.clone().into()), value]))
+    }
+}
+
+/// Whether an alternative can ask for the attribute. Xerces does not know the prefix `xml` there.
+fn can_select(grammar: &Grammar, name: &Name) -> bool {
+    let prefix = || Prefixes::new(grammar.origin.prefixes.iter().cloned()).get(&name.namespace);
+    reads_name(&name.local) && (name.namespace.is_empty() || *name.namespace != *XML && reads_name(&prefix()))
+}
+
 /// A variant that is not a rule yet.
 #[derive(Clone)]
 struct Case {
     /// What selects it, if no earlier case is selected. The last has none.
-    test: Option<Condition>,
+    test: Option<Selector>,
     /// What its name adds to that of the rule.
     word: String,
     model: ExprId,
@@ -35,7 +66,7 @@ struct Case {
 
 /// The variants of some rules, each with the test of its alternative.
 #[derive(Default)]
-pub(crate) struct Alternatives(pub OrderedMap<RuleId, Vec<(RuleId, Option<Condition>)>>);
+pub(crate) struct Alternatives(pub OrderedMap<RuleId, Vec<(RuleId, Option<Selector>)>>);
 
 /// Adds the attributes in the choices that have children too, and so may decide them.
 fn candidates(grammar: &Grammar, id: ExprId, seen: &mut OrderedSet<ExprId>, found: &mut Vec<ExprId>) {
@@ -90,15 +121,10 @@ impl Cutter {
         names: NamesId,
         values: &[ExprId],
     ) -> Option<Vec<Case>> {
-        let name = Condition::named(grammar[names].clone());
-        let stem = grammar[names].stem().to_owned();
-        let is_there = Condition::has(Axis::Attribute, name.clone());
-        let is_one_of = |tokens: &[String]| {
-            Condition::has(
-                Axis::Attribute,
-                Condition::all([name.clone(), Condition::any(tokens.iter().map(|token| Condition::token(token)))]),
-            )
-        };
+        let name = grammar[names].single()?.clone();
+        let stem = &name.local;
+        let is_there = Selector::Presence(name.clone()).condition();
+        let is_one_of = |tokens: &[String]| Selector::Tokens(name.clone(), tokens.into()).condition();
         // The attribute is absent, or has one of the listed tokens, or some other value.
         let groups = Self::tokens(grammar, values);
         let is_unlisted = Condition::all([is_there.clone(), !is_one_of(&groups.concat())]);
@@ -119,32 +145,32 @@ impl Cutter {
         // Where presence alone decides, an assertion says it more briefly, unless it decides the type of a value.
         let asks_presence = rest.len() > 1 && (grammar.has(absent, Has::DATA) || grammar.has(unlisted, Has::DATA));
         // The last case has no test. It takes the tokens that select the same children as the rest does, or if nothing
-        // else is allowed, the last tokens.
+        // else is allowed, those that would be the most trouble to test.
+        let is_readable = |tokens: &[String]| tokens.iter().all(|token| reads_text(token));
+        let word =
+            |tokens: &[String]| tokens.iter().find(|token| !token.is_empty()).map_or("blank", |token| token).to_owned();
+        let mut last_word = if asks_presence { format!("without.{stem}") } else { "otherwise".into() };
         match rest[..] {
-            [] => _ = by_children.pop(),
+            [] => {
+                let last = by_children.values().position_max_by_key(|tokens| (!is_readable(tokens), tokens.len()))?;
+                last_word = word(&by_children.shift_remove_index(last)?.1);
+            }
             [only] => _ = by_children.shift_remove(&only),
             _ => {}
         }
-        let word =
-            |tokens: &[String]| tokens.iter().find(|token| !token.is_empty()).map_or("blank", |token| token).to_owned();
-        let mut tests = by_children.into_values().map(|tokens| (is_one_of(&tokens), word(&tokens))).collect_vec();
-        tests.extend(asks_presence.then(|| (is_there, format!("with.{stem}"))));
+        by_children.values().all(|tokens| is_readable(tokens)).then_some(())?;
+        let tests = by_children.into_values().map(|tokens| (word(&tokens), Selector::Tokens(name.clone(), tokens)));
+        let tests = tests.chain(asks_presence.then(|| (format!("with.{stem}"), Selector::Presence(name.clone()))));
         // The first test that holds selects the type, so each case is cut from what the earlier ones have left.
         let mut left = model;
         let mut cases = Vec::new();
-        for (test, word) in tests {
-            cases.push(Case {
-                model: self.type_selector.restrict(grammar, left, &test).ok()?,
-                test: Some(test.clone()),
-                word,
-            });
-            left = self.type_selector.restrict(grammar, left, &!test).ok()?;
+        for (word, test) in tests {
+            let condition = test.condition();
+            let model = self.type_selector.restrict(grammar, left, &condition).ok()?;
+            cases.push(Case { model, test: Some(test), word });
+            left = self.type_selector.restrict(grammar, left, &!condition).ok()?;
         }
-        cases.push(Case {
-            test: None,
-            word: if asks_presence { format!("without.{stem}") } else { "otherwise".into() },
-            model: left,
-        });
+        cases.push(Case { test: None, word: last_word, model: left });
         let is_usable =
             (2..=MOST_VARIANTS).contains(&cases.len()) && cases.iter().all(|case| case.model != ExprId::NOT_ALLOWED);
         is_usable.then_some(cases)
@@ -163,7 +189,8 @@ impl Cutter {
         // An attribute without tokens can select only by its presence, which is worth it only for values.
         let has_values = grammar.has(model, Has::DATA);
         values.retain(|&names, values| {
-            grammar[names].single().is_some() && (has_values || !Self::tokens(grammar, values).is_empty())
+            grammar[names].single().is_some_and(|name| can_select(grammar, name))
+                && (has_values || !Self::tokens(grammar, values).is_empty())
         });
         // An attribute that is declared with many different values is the likeliest to select.
         values.sort_by(|_, ours, _, theirs| theirs.len().cmp(&ours.len()));
@@ -216,10 +243,11 @@ impl Alternatives {
 
     /// The variants, each with all that selects it: its own test, and the failure of those before.
     pub(super) fn selected(&self) -> Variants {
-        let of_rule = |variants: &Vec<(RuleId, Option<Condition>)>| {
-            let earlier = |count| Condition::any(variants.iter().take(count).filter_map(|variant| variant.1.clone()));
-            let selected = |(index, (rule, test)): (usize, &(RuleId, Option<Condition>))| {
-                (*rule, Condition::all(test.iter().cloned().chain([!earlier(index)])))
+        let of_rule = |variants: &Vec<(RuleId, Option<Selector>)>| {
+            let tests = variants.iter().map(|variant| variant.1.as_ref().map(Selector::condition)).collect_vec();
+            let selected = |(index, (rule, _)): (usize, &(RuleId, _))| {
+                let earlier = Condition::any(tests[..index].iter().flatten().cloned());
+                (*rule, Condition::all(tests[index].iter().cloned().chain([!earlier])))
             };
             variants.iter().enumerate().map(selected).collect()
         };

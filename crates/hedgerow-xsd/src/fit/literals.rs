@@ -6,6 +6,7 @@ use hedgerow_rewrite::Rewriting;
 use hedgerow_rewrite::separate::attribute_uses;
 use itertools::Itertools;
 
+use super::standard_attributes::StandardAttributes;
 use crate::workarounds::defaults;
 use crate::workarounds::xerces::namespaces::{NamespaceForm, scheme_only_warning};
 
@@ -19,7 +20,7 @@ pub(crate) fn can_default(strings: &Strings, text: &str) -> bool {
 }
 
 /// Notes the defaults of these attribute lists that cannot be written.
-pub(super) fn note_defaults(work: &mut Rewriting, lists: impl Iterator<Item = ExprId>) {
+pub(super) fn note_defaults(work: &mut Rewriting, lists: impl Iterator<Item = ExprId>, standard: &StandardAttributes) {
     let grammar = &work.grammar;
     let mut values = Values::default();
     // The lists share most of their parts, so each expression is visited once.
@@ -31,8 +32,10 @@ pub(super) fn note_defaults(work: &mut Rewriting, lists: impl Iterator<Item = Ex
             Expr::Noted(note, _) if grammar[note].annotations.default_value().is_some() => {
                 for attribute in attribute_uses(grammar, id) {
                     let strings = values.strings(grammar, attribute.value);
-                    let lost = attribute.default_value(grammar).filter(|text| !can_default(&strings, text));
                     let name = &grammar[attribute.names];
+                    let is_usual = |text| name.single().is_none_or(|name| standard.allows_default(name, text));
+                    let lost =
+                        attribute.default_value(grammar).filter(|text| !can_default(&strings, text) || !is_usual(text));
                     work.notes.extend(lost.map(|text| {
                         format!(
                             "the default `{text}` of attribute `{name}` was dropped: validators refuse it in an XSD"

@@ -12,19 +12,23 @@ mod attributes;
 mod exceptions;
 mod literals;
 mod roots;
+mod standard_attributes;
 mod wildcards;
 mod xsi;
 
 use hedgerow_analysis::Determinism;
-use hedgerow_grammar::{Exhausted, ExprId, Grammar, Has, LossKind, Memo, OrderedMap, RuleId, Span};
+use hedgerow_conditions::Dialect;
+use hedgerow_grammar::{Exhausted, ExprId, Grammar, Has, LossKind, Memo, Name, OrderedMap, RuleId, Span};
 use hedgerow_rewrite::ids::{has_demands, without_ambiguous_ids};
 use hedgerow_rewrite::references::{self, Targets};
 use hedgerow_rewrite::separate::{Attributes, Shape, expand_interleaves, free_interleaves, mixed, relax_interleaves};
 use hedgerow_rewrite::{Determinizer, Rewriting, Suspect};
 use rustc_hash::FxHashMap;
 
+pub(crate) use alternatives::Selector;
 pub(crate) use exceptions::as_assertion;
 pub(crate) use literals::{can_default, check_namespaces};
+pub(crate) use standard_attributes::{StandardAttributes, usual_names};
 pub(crate) use xsi::InstanceTypes;
 
 use crate::model::Version;
@@ -34,6 +38,7 @@ use crate::workarounds::xmlschema::many_assertions::join_if_many;
 use crate::workarounds::xmlschema::plainer_models::PlainerModels;
 use alternatives::Alternatives;
 use assertions::Assertions;
+use standard_attributes::Lookup;
 use wildcards::{apply_process_contents, is_wildcard};
 
 /// About how long Xerces may take over the exact form of one model.
@@ -47,6 +52,7 @@ pub(crate) struct Plan {
     /// The shape of each rule that gets a type.
     pub shapes: OrderedMap<RuleId, Shape>,
     pub instance_types: InstanceTypes,
+    pub standard_attributes: StandardAttributes,
     pub process_contents: ProcessContents,
     pub version: Version,
     pub alternatives: Alternatives,
@@ -123,6 +129,9 @@ fn structure(
     });
 
     // Then each rule is divided into attributes and children, and each of the two is fitted.
+    let conditions =
+        if version == Version::Xsd11 { Some(Dialect::XPath2) } else { has_rules.then_some(Dialect::XPath1) };
+    let mut standard_attributes = StandardAttributes::of(work, version, conditions);
     let mut attributes = Attributes::default();
     let wildcards_and_ids = &mut attributes::WildcardsAndIds::default();
     let mut shapes = OrderedMap::default();
@@ -141,7 +150,7 @@ fn structure(
         }
         let owner = Some(rule);
         let mut shape = attributes.separate(work, owner);
-        attributes::fit(work, rule, &mut shape, version, wildcards_and_ids);
+        attributes::fit(work, rule, &mut shape, version, &standard_attributes, wildcards_and_ids);
         mixed(work, owner, &mut shape);
         hedgerow_format::fitting::bound_size(work, owner, &mut shape);
         plainer.apply(work, rule, &mut shape, &mut children.determinizer);
@@ -151,13 +160,16 @@ fn structure(
         }
         shapes.insert(rule, shape);
     }
+    let is_lax = options.process_contents != ProcessContents::Skip || !instance_types.untyped.is_empty();
+    standard_attributes.unify(work, &mut shapes, if is_lax { Lookup::BelowWildcards } else { Lookup::Never });
+    let globals = &mut standard_attributes.globals;
     // A validator checks IDs and references, which the grammar does not. Where fitting has changed which values are
     // IDs, it could reject a valid document, so those become plain names.
-    if has_demands(&work.grammar) && change_all(&mut work.grammar, &mut shapes, without_ambiguous_ids) {
+    if has_demands(&work.grammar) && change_all(&mut work.grammar, &mut shapes, globals, without_ambiguous_ids) {
         work.notes.insert("where an ID or a reference shares a union with other names, it became a plain name".into());
     }
     if targets.are_lost_in(&work.grammar) || targets.may_lie_below(&work.grammar, &wildcards.skipped) {
-        change_all(&mut work.grammar, &mut shapes, references::plain);
+        change_all(&mut work.grammar, &mut shapes, globals, references::plain);
         work.notes.insert(references::NOTE.into());
     }
     work.seal();
@@ -165,22 +177,33 @@ fn structure(
     if options.global_elements {
         roots::add_unambiguous(work);
     }
-    literals::note_defaults(work, shapes.values().map(|shape| shape.attributes));
+    literals::note_defaults(work, shapes.values().map(|shape| shape.attributes), &standard_attributes);
     let grammar = work.grammar.clone();
     let process_contents = options.process_contents;
     let assertions = Assertions::default();
-    Ok(Plan { shapes, instance_types, process_contents, version, alternatives, assertions, grammar })
+    Ok(Plan {
+        shapes,
+        instance_types,
+        standard_attributes,
+        process_contents,
+        version,
+        alternatives,
+        assertions,
+        grammar,
+    })
 }
 
 /// Changes every model, and its shape alike. Says whether any is different.
 fn change_all(
     grammar: &mut Grammar,
     shapes: &mut OrderedMap<RuleId, Shape>,
+    global_attributes: &mut OrderedMap<Name, ExprId>,
     change: fn(&mut Grammar, ExprId, &mut Memo) -> ExprId,
 ) -> bool {
     let memo = &mut Memo::default();
     grammar.map_models(|grammar, model| change(grammar, model, memo));
-    for part in shapes.values_mut().flat_map(|shape| [&mut shape.attributes, &mut shape.children]) {
+    let parts = shapes.values_mut().flat_map(|shape| [&mut shape.attributes, &mut shape.children]);
+    for part in parts.chain(global_attributes.values_mut()) {
         *part = change(grammar, *part, memo);
     }
     memo.iter().any(|(before, after)| before != after)

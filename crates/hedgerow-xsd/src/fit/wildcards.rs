@@ -5,6 +5,7 @@ use hedgerow_rewrite::{Rewriting, Suspect};
 use itertools::Itertools;
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use super::standard_attributes::has_usual_schema;
 use crate::any_content::any_content;
 use crate::model::Version;
 use crate::options::ProcessContents;
@@ -49,9 +50,13 @@ fn expressible(names: &NameSet, neighbours: &[Name], version: Version) -> NameSe
     let count = |namespace: &&std::sync::Arc<str>| {
         std::cmp::Reverse(neighbours.iter().filter(|name| name.namespace == **namespace).count())
     };
-    left_out
+    // `##other` must stand in the document of its namespace, and that for XML or XLink has only attributes.
+    let (usual, own): (Vec<_>, Vec<_>) =
+        left_out.partition(|namespace| has_usual_schema(namespace) && count(namespace).0 == 0);
+    own.into_iter()
         .sorted_by_key(count)
         .skip(1)
+        .chain(usual)
         .fold(hull.clone(), |set, namespace| set.union(&NameSet::namespace(namespace.clone())))
 }
 

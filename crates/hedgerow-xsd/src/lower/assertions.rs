@@ -2,7 +2,7 @@
 
 use std::rc::Rc;
 
-use hedgerow_conditions::{Condition, Limits, Mark, Marks, Reader, Scope, Typings, restrict_value};
+use hedgerow_conditions::{Axis, Condition, Limits, Mark, Marks, Reader, Scope, Typings, restrict_value};
 use hedgerow_datatypes::Whitespace;
 use hedgerow_grammar::{ExprId, Name, NameSet, RuleId, Span};
 use hedgerow_xml::{XSI, namespace_in};
@@ -34,6 +34,18 @@ fn has_assertions(space: &ValueSpace<'_>) -> bool {
             Variety::List(item, ..) => has_assertions(item),
             Variety::Union(union) => union.members.iter().any(|member| has_assertions(member)),
         }
+}
+
+/// That one of two tests holds. Two tests for values of one attribute become one, as `@k = ('a', 'b')` is read.
+fn either(first: &Condition, second: &Condition) -> Condition {
+    if let (Condition::Has(Axis::Attribute, ours), Condition::Has(Axis::Attribute, theirs)) = (first, second)
+        && let ([name @ Condition::Named(_), ours], [same, theirs]) = (ours.conjuncts(), theirs.conjuncts())
+        && name == same
+    {
+        let value = Condition::any([ours.clone(), theirs.clone()]);
+        return Condition::has(Axis::Attribute, Condition::all([name.clone(), value]));
+    }
+    Condition::any([first.clone(), second.clone()])
 }
 
 impl<'a> Lowering<'a> {
@@ -146,8 +158,8 @@ impl<'a> Lowering<'a> {
         let schema = self.components.schema;
         let inheritable: NameSet = schema.inheritable.iter().map(|&id| schema[id].name.clone()).collect();
         let hidden = self.classes.as_ref().map(|_| Classes::attribute());
-        let mut none_so_far = Vec::new();
-        let mut contents = Vec::new();
+        // Each run of alternatives with one type, with the condition that one of their tests holds, if that is known.
+        let mut runs = Vec::<(Declared, Option<Condition>)>::new();
         for (test, declared) in self.choices(id, declared) {
             let condition = test.and_then(|Test { xpath, default_namespace }| {
                 // An attribute that an ancestor may supply is not in the element's own content, so no grammar can test
@@ -161,6 +173,20 @@ impl<'a> Lowering<'a> {
                 condition.is_none().then(|| self.leave_test(xpath));
                 condition
             });
+            match (runs.last_mut(), condition) {
+                (Some((same, Some(known))), Some(condition)) if *same == declared => {
+                    *known = either(known, &condition);
+                }
+                (_, condition) => runs.push((declared, condition)),
+            }
+        }
+        let mut none_so_far = Vec::new();
+        let mut contents = Vec::new();
+        for (declared, condition) in runs {
+            // A test that repeats an earlier one selects nothing.
+            if condition.as_ref().is_some_and(|condition| none_so_far.contains(&!condition.clone())) {
+                continue;
+            }
             let content = self.declared(declared);
             let (marked, mark) = self.marks.mark(&mut self.grammar, content);
             // An alternative is taken if its test holds and none before it does. One whose test is unknown may always

@@ -63,6 +63,7 @@ impl<'a> Writer<'a> {
         options.embedded_schematron = args.embedded_schematron.as_ref().map(name);
         options.keep_lax_wildcards = args.exact && !args.allow.contains(&LossKind::Wildcard);
         options.read_back = args.report.is_some() || args.baseline.is_some() || args.exact;
+        options.read_back_conditions = true;
         let needs_all = options.read_back || losses::shows_all(console);
         options.losses_per_kind = NonZeroUsize::new(losses::PLACES_FOR_EACH_KIND).filter(|_| !needs_all);
         let read = |path: &PathBuf| {

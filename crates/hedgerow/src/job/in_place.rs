@@ -9,7 +9,7 @@ use hedgerow_rewrite::{Cause, Loss, Proof, Rewriting, prove_whole};
 
 use super::{Job, published, warnings};
 use crate::assumed::Assumed;
-use crate::read_back::our_bug;
+use crate::read_back::{self, our_bug};
 use crate::{Direction, Error, ErrorKind, LossKind, Output, Schema};
 
 /// The start of the note that a schema of the target's own family was not edited.
@@ -135,7 +135,10 @@ impl Job {
         }
         let files = published(edited.files);
         let meant = edited.grammar.as_ref().or(source);
-        let proof = proof.and(self.read_back(&files, rules.as_ref(), meant)?);
+        // The tests of an edited schema are the source's own, so only rules count as conditions here.
+        if self.reads_back(rules.is_some()) {
+            proof = proof.and(read_back::check(&files, rules.as_ref(), self.options.syntax, meant)?);
+        }
         let mut output = self.output(files, rules, meant, proof, sources);
         output.report.notes = edited.notes;
         output.warnings = warnings(edited.warnings, sources);

@@ -135,11 +135,13 @@ impl Job {
         let mut rules = self.rules(Some((source, &work.grammar)))?;
         let conditioned = draft.conditioned.or(rules.as_mut().and_then(|rules| rules.grammar.take()));
         // The proof changes `work` while the read-back runs beside it, which therefore needs a copy.
-        let mut meant = self.options.read_back.then(|| conditioned.as_ref().unwrap_or(&work.grammar).clone());
+        let reads_back = self.reads_back(self.format.has_assertions() || rules.is_some());
+        let mut meant = reads_back.then(|| conditioned.as_ref().unwrap_or(&work.grammar).clone());
         meant.iter_mut().for_each(hedgerow_rewrite::prune);
         let printing = || {
             let files = published((draft.print)());
-            let doubt = self.read_back(&files, rules.as_ref(), meant.as_ref());
+            let check = |meant| read_back::check(&files, rules.as_ref(), self.options.syntax, Some(meant));
+            let doubt = meant.as_ref().map_or(Ok(None), check);
             (files, doubt)
         };
         let proving = || match &conditioned {
@@ -164,14 +166,9 @@ impl Job {
         Ok(output)
     }
 
-    /// If asked to, reads the files again. Gives a loss if that leaves open whether they say what was meant.
-    fn read_back(
-        &self,
-        files: &[OutputFile],
-        rules: Option<&Companion>,
-        meant: Option<&Grammar>,
-    ) -> Result<Option<hedgerow_rewrite::Loss>, Error> {
-        if self.options.read_back { read_back::check(files, rules, self.options.syntax, meant) } else { Ok(None) }
+    /// Whether the printed files are to be read again.
+    fn reads_back(&self, prints_conditions: bool) -> bool {
+        self.options.read_back || self.options.read_back_conditions && prints_conditions
     }
 
     fn output(
@@ -278,5 +275,15 @@ mod tests {
             job.options.read_back = false;
             assert_ne!(run(&job).unwrap().report().fidelity, Fidelity::Unproven);
         }
+    }
+
+    #[test]
+    fn the_command_reads_conditions_back_unasked() {
+        let schema = Schema::parse("element a { attribute k { text } | attribute l { text } }", Syntax::Rnc).unwrap();
+        let format = Box::leak(Box::new(Broken { sound: Syntax::Xsd11.into(), right: ") = 1", wrong: ") = 2" }));
+        let options = OutputOptions { read_back: false, read_back_conditions: true, ..Syntax::Xsd11.into() };
+        let job = Job { format, ..options.into() };
+        let error = job.run(&schema, Rewrites::default(), |source| Rewriting::new(source.clone())).unwrap_err();
+        assert_eq!(error.kind(), ErrorKind::Internal);
     }
 }

@@ -124,7 +124,7 @@ impl Job {
         let WithRules { files, arrivals, notes } = self.asserting(&output.files, &rules, types)?;
         if arrivals.iter().any(|arrival| matches!(arrival, Arrival::Whole | Arrival::Partly(_))) {
             output.files = published(files);
-            if self.options.read_back {
+            if self.reads_back(true) {
                 read_back::check(&output.files, None, self.options.syntax, None)?;
             }
         }
