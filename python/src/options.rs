@@ -98,7 +98,10 @@ pub fn output_options(syntax: &str, keywords: &Bound<'_, PyDict>) -> PyResult<Ou
             "embedded_schematron" => options.embedded_schematron = keyword.get()?,
             "indent" => options.indent = keyword.get()?,
             "width" => options.width = keyword.get()?,
-            "process_contents" => options.process_contents = named(py, &keyword.get::<String>()?)?,
+            "process_contents" => {
+                options.process_contents = named(py, &keyword.get::<String>()?)?;
+                options.lax_where_tighter = false;
+            }
             "global_elements" => options.global_elements = keyword.get()?,
             "jaxb" => options.jaxb = keyword.get()?,
             "keep_lax_wildcards" => options.keep_lax_wildcards = keyword.get()?,

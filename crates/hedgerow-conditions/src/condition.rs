@@ -101,8 +101,8 @@ pub enum Condition {
     /// The nearest ancestor that has none of the first names has one of the second. With `section` and `book`, the node
     /// is in a `book`, perhaps with `section`s between.
     Enclosed(Box<[NameSet; 2]>),
-    /// Some descendant has one of the second names, and each element on the way down to it has one of the first.
-    Inside(Box<[NameSet; 2]>),
+    /// Some element further down passes the test, and each element on the way down to it has one of the names.
+    Inside(Box<(NameSet, Condition)>),
     /// The test holds. The kind adds nothing to its meaning: it is the name by which tests and messages may call it.
     Kind(Arc<Kind>, Box<Condition>),
 }
@@ -181,6 +181,7 @@ impl Condition {
     pub fn without_kinds(&self) -> Condition {
         self.map_atoms(&mut |atom| match atom {
             Condition::Has(axis, test) => Some(Self::has(*axis, test.without_kinds())),
+            Condition::Inside(inside) => Some(Self::inside(inside.0.clone(), inside.1.without_kinds())),
             Condition::Count(count) => {
                 Some(Self::count(count.attributes.clone(), count.children.without_kinds(), count.amount))
             }
@@ -188,12 +189,12 @@ impl Condition {
         })
     }
 
-    /// Some descendant has a wanted name, and is reached through elements with the names that may be passed.
-    pub(crate) fn inside(passed: NameSet, wanted: NameSet) -> Self {
-        if passed == NameSet::any() || wanted.is_empty() {
-            return Self::has(Axis::Descendant, Self::named(wanted));
+    /// Some element further down passes the test, and is reached through elements with the names that may be passed.
+    pub(crate) fn inside(passed: NameSet, wanted: Condition) -> Self {
+        if passed == NameSet::any() || wanted == Self::FALSE {
+            return Self::has(Axis::Descendant, wanted);
         }
-        Condition::Inside(Box::new([passed, wanted]))
+        Condition::Inside(Box::new((passed, wanted)))
     }
 
     /// The number of attributes and children that pass their tests is right.
@@ -371,6 +372,7 @@ impl Condition {
     pub(crate) fn steps(&self) -> Vec<(Axis, &Condition)> {
         let own = self.atoms().into_iter().flat_map(|atom| match atom {
             Condition::Has(axis, test) => vec![(*axis, &**test)],
+            Condition::Inside(inside) => vec![(Axis::Descendant, &inside.1)],
             Condition::Count(count) => vec![(Axis::Attribute, &count.attributes), (Axis::Child, &count.children)],
             _ => Vec::new(),
         });
@@ -453,10 +455,7 @@ impl Condition {
             Condition::Enclosed(sets) => {
                 24 + sets.iter().map(|names| Self::named(names.clone()).length()).sum::<usize>()
             }
-            Condition::Inside(sets) => {
-                let [passed, wanted] = sets.each_ref().map(|names| Self::named(names.clone()).length());
-                32 + passed + 2 * wanted
-            }
+            Condition::Inside(inside) => 32 + Self::named(inside.0.clone()).length() + 2 * inside.1.length(),
             Condition::Value(datatype) => match datatype.literal() {
                 Some(literal) => literal.text().len() + 4,
                 None => 45 + datatype.facets().iter().map(|facet| facet.1.len() + 40).sum::<usize>(),

@@ -88,7 +88,8 @@ fn mentions(condition: &Condition) -> Vec<String> {
             vec![datatype.literal().map_or(datatype.builtin().name(), |literal| literal.text()).into()]
         }
         Condition::Count(count) => [mentions(&count.attributes), mentions(&count.children)].concat(),
-        Condition::Enclosed(sets) | Condition::Inside(sets) => mentions(&Condition::Named(sets[1].clone())),
+        Condition::Inside(inside) => mentions(&inside.1),
+        Condition::Enclosed(sets) => mentions(&Condition::Named(sets[1].clone())),
     }
 }
 

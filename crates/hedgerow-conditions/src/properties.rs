@@ -54,9 +54,9 @@ fn holds(condition: &Condition, siblings: &[XmlNode], place: usize) -> bool {
         }
         Condition::Kind(_, test) => holds(test, siblings, place),
         Condition::Enclosed(_) => false,
-        Condition::Inside(sets) => (0..children.len()).any(|place| {
-            let [is_passed, is_wanted] = (**sets).clone().map(|names| holds(&Condition::Named(names), children, place));
-            is_wanted || (is_passed && holds(condition, children, place))
+        Condition::Inside(inside) => (0..children.len()).any(|place| {
+            let is_passed = holds(&Condition::Named(inside.0.clone()), children, place);
+            holds(&inside.1, children, place) || (is_passed && holds(condition, children, place))
         }),
         Condition::IsText => matches!(node, XmlNode::Text),
         Condition::Value(_) => matches!(node, XmlNode::Attribute(_, value) if condition.holds_of(value)),
@@ -231,7 +231,7 @@ fn a_test_for_what_is_inside_has_its_meaning_as_a_grammar_and_as_xpath() {
     let reader = Reader { namespace: &|_| None, variable: &|_| None };
     for seed in 0..60 {
         let rng = &mut Rng::with_seed(seed);
-        let condition = Condition::inside(name_set(rng, &ELEMENTS), name_set(rng, &ELEMENTS[..2]));
+        let condition = Condition::inside(name_set(rng, &ELEMENTS), Condition::named(name_set(rng, &ELEMENTS[..2])));
         let text = Printer::new(Dialect::XPath1, &mut Prefixes::default()).test(&condition);
         assert_eq!(reader.test(&text, Scope::untyped()).as_ref(), Some(&condition), "{text}");
         let mut grammar = Grammar::default();

@@ -81,8 +81,10 @@ impl SentenceWriter<'_> {
             Condition::Has(axis, test) => (*axis, test),
             Condition::Named(names) => return self.names(names, NodeKind::Element),
             Condition::IsText => return vec!["text".into()],
-            Condition::Inside(sets) => {
-                return vec![format!("{} further down", listed(self.names(&sets[1], NodeKind::Element), "or"))];
+            Condition::Inside(inside) => {
+                let wanted = listed(self.nodes(&inside.1, NodeKind::Element), "or");
+                let barred = listed(self.names(&NameSet::any().minus(&inside.0), NodeKind::Element), "or");
+                return vec![format!("{wanted} further down (leaving aside what is inside {barred})")];
             }
             _ => return vec![self.noun_phrase(condition)],
         };

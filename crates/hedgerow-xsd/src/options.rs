@@ -11,6 +11,10 @@ pub struct XsdOptions {
     pub keep_lax_wildcards: bool,
     /// How new wildcards treat what they match.
     pub process_contents: ProcessContents,
+    /// Whether, in place of skipping, a wildcard is lax where that checks more and loses no document.
+    pub chooses_lax_wildcards: bool,
+    /// Whether the Schematron beside the XSD, if there is any, can test datatypes.
+    pub rules_test_datatypes: bool,
 }
 
 /// How the wildcards of an XSD treat the elements that they match.

@@ -156,6 +156,8 @@ pub struct OutputOptions {
     pub width: usize,
     /// How an XSD's element wildcards treat what they match.
     pub process_contents: ProcessContents,
+    /// Whether a wildcard that would skip is lax where that checks more and loses no document. It is on by default.
+    pub lax_where_tighter: bool,
     /// Whether an XSD declares globally every element that it can. That is a `root` loss.
     pub global_elements: bool,
     /// Whether an XSD has JAXB 2 annotations where xjc would give two members of a class one name.
@@ -190,6 +192,7 @@ impl From<Syntax> for OutputOptions {
             indent,
             width,
             process_contents: ProcessContents::default(),
+            lax_where_tighter: true,
             global_elements: false,
             jaxb: false,
             keep_lax_wildcards: false,
@@ -229,6 +232,8 @@ impl OutputOptions {
                 jaxb,
                 keep_lax_wildcards,
                 process_contents,
+                rules_test_datatypes: self.binding != Binding::Xslt,
+                chooses_lax_wildcards: self.lax_where_tighter && process_contents == ProcessContents::Skip,
             }),
         }
     }

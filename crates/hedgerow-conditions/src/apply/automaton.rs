@@ -163,8 +163,8 @@ impl AtomAutomaton {
                 };
                 (Condition::FALSE, children, some)
             }
-            Condition::Inside(sets) => {
-                let [passed, wanted] = (**sets).clone().map(Condition::named);
+            Condition::Inside(inside) => {
+                let (passed, wanted) = (Condition::named(inside.0.clone()), inside.1.clone());
                 (Condition::FALSE, Condition::any([wanted, Condition::all([passed, atom.clone()])]), some)
             }
             _ => return Err(Exhausted),

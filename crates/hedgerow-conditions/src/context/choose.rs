@@ -58,6 +58,9 @@ impl Chooser<'_> {
             Vec::from_iter((is_root && is_complete).then(|| !Condition::has(Axis::Parent, Condition::any_name())));
         let names = wanted.iter().filter_map(|&location| self.graph.label(location)).flat_map(NameSet::listed).unique();
         let mut names = names.collect_vec();
+        // Below a lax wildcard, a parent can have any of its names.
+        let labels = wanted.iter().filter_map(|&location| graph.label(location));
+        let wildcards = labels.filter(|label| label.is_wildcard()).unique().collect_vec();
         // Where the others have fewer parents, it is shorter to say which parents are not meant.
         let labels = others.iter().filter(|_| steps > 0).filter_map(|&location| graph.label(location));
         let theirs = NameSet::union_all(labels.cloned());
@@ -66,17 +69,21 @@ impl Chooser<'_> {
             tests.push(Condition::has(Axis::Parent, Condition::named(NameSet::any().minus(&theirs))));
             names.retain(|name| theirs.contains(name));
         }
-        if steps == 0 && !names.is_empty() {
+        if steps == 0 && !(names.is_empty() && wildcards.is_empty()) {
             return (tests, false);
         }
         let [wanted_named, others_named] = [&wanted, &others].map(|locations| graph.by_name(locations));
         // Under each remaining name of a parent, the question is the same one level up.
-        for name in names {
-            if self.budget.spend(wanted.len() + others.len()).is_err() {
+        let of_names = names.into_iter().map(|name| (name.clone().into(), wanted_named(name), others_named(name)));
+        let of_wildcards = wildcards.into_iter().map(|label| {
+            let [wanted, others] = [&wanted, &others].map(|locations| graph.overlapping(locations, label));
+            (label.clone(), wanted, others)
+        });
+        let cost = wanted.len() + others.len();
+        for (label, wanted, others) in of_names.chain(of_wildcards) {
+            if self.budget.spend(cost).is_err() {
                 return (tests, false);
             }
-            let wanted = wanted_named(name);
-            let others = others_named(name);
             let (mut further, mut are_all) = self.parent_tests(&wanted, &others, excluded, steps - 1);
             // The path may grow no longer, so try the ancestors above it as a whole.
             if !are_all
@@ -87,9 +94,11 @@ impl Chooser<'_> {
                 are_all = true;
             }
             is_complete &= are_all;
-            tests.extend(further.into_iter().map(|test| {
-                Condition::has(Axis::Parent, Condition::all([Condition::named(name.clone().into()), test]))
-            }));
+            tests.extend(
+                further
+                    .into_iter()
+                    .map(|test| Condition::has(Axis::Parent, Condition::all([Condition::named(label.clone()), test]))),
+            );
         }
         (tests, is_complete)
     }

@@ -77,10 +77,7 @@ impl<'a> Contexts<'a> {
         let mut chooser = Chooser { graph: &self.graph, budget, ancestor_budget };
         let (condition, is_complete) = chooser.context(label, &own, &others);
         self.budgets = [chooser.budget, chooser.ancestor_budget];
-        // A path goes only through parents that have a name to be written.
-        let is_wildcard = |parent: Location| self.graph.label(parent).is_some_and(NameSet::is_wildcard);
-        let is_cut_short = !others.is_empty() && self.graph.parents(&own).into_iter().any(is_wildcard);
-        Context { condition, is_complete: is_complete && !is_cut_short }
+        Context { condition, is_complete }
     }
 
     /// A test that every element of the `own` rules passes, and none of the `other`.

@@ -69,22 +69,32 @@ impl<'a> ParentGraph<'a> {
     pub fn new(grammar: &'a Grammar, correspondences: &OrderedMap<RuleId, Correspondence>) -> Self {
         let mut parents = OrderedMap::<Location, OrderedSet<Location>>::default();
         let is_named = |rule: &RuleId| !grammar.label(*rule).is_wildcard();
+        // The result may not look inside a wildcard, but a context does. So there the source's rules are the locations.
+        let mut children = FxHashMap::default();
+        let mut holds = |holder: RuleId, held: &[RuleId]| {
+            let own: &Vec<RuleId> = children.entry(holder).or_insert_with(|| grammar.children(grammar[holder].content));
+            held.iter().any(|rule| own.contains(rule))
+        };
         for (&rule, correspondence) in correspondences {
-            let above = correspondence.parents.iter().filter(|parent| parent.as_ref().is_none_or(is_named));
-            let above = above.map(|parent| parent.map_or(Location::Document, Location::Named)).collect_vec();
-            let locations = if is_named(&rule) {
-                vec![Location::Named(rule)]
-            } else {
-                correspondence.source_rules.iter().copied().map(Location::UnderWildcard).collect()
+            let sources = correspondence.source_rules.iter().copied();
+            let locations = match is_named(&rule) {
+                true => vec![(Location::Named(rule), sources.collect_vec())],
+                false => sources.map(|source| (Location::UnderWildcard(source), vec![source])).collect(),
             };
-            locations.into_iter().for_each(|location| parents.entry(location).or_default().extend(&above));
-        }
-        // The result does not look inside a wildcard, but a context does. So the source's rules are followed there.
-        for next in 0.. {
-            let Some((&location, _)) = parents.get_index(next) else { break };
-            if let Location::UnderWildcard(rule) = location {
-                for child in grammar.children(grammar[rule].content) {
-                    parents.entry(Location::UnderWildcard(child)).or_default().insert(location);
+            for (location, sources) in locations {
+                let above = parents.entry(location).or_default();
+                for &parent in &correspondence.parents {
+                    let Some(parent) = parent else {
+                        above.insert(Location::Document);
+                        continue;
+                    };
+                    let holders = correspondences[&parent].source_rules.iter().copied();
+                    let mut holders = holders.filter(|&holder| holds(holder, &sources));
+                    if !is_named(&parent) {
+                        above.extend(holders.map(Location::UnderWildcard));
+                    } else if is_named(&rule) || holders.next().is_some() {
+                        above.insert(Location::Named(parent));
+                    }
                 }
             }
         }
@@ -137,6 +147,12 @@ impl<'a> ParentGraph<'a> {
             let others = others.iter().filter(|other| other.1.contains(name)).map(|other| other.0);
             singles.get(name).into_iter().flatten().copied().chain(others).collect()
         }
+    }
+
+    /// Those of the locations whose elements can have one of these names.
+    pub fn overlapping(&self, locations: &[Location], names: &NameSet) -> Vec<Location> {
+        let overlaps = |location: &Location| self.label(*location).is_some_and(|label| label.overlaps(names));
+        locations.iter().copied().filter(overlaps).collect()
     }
 
     /// The parents of the locations, and in turn those of each that is passed, breadth first.

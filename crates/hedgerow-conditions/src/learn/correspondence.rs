@@ -96,15 +96,40 @@ pub(crate) fn correspondences(
 }
 
 /// The wide model of a rule: its content, with each child replaced by the rules of the source that it stands for. The
-/// child will get conditions of its own that make it so. A wildcard cannot have any, and stays.
+/// child will get conditions of its own that make it so. A wildcard cannot have any. It stays, but if it is lax, the
+/// global elements inside it are replaced too.
 pub(crate) fn wide_model(
     grammar: &mut Grammar,
     rule: RuleId,
     correspondences: &OrderedMap<RuleId, Correspondence>,
     memo: &mut Memo,
 ) -> ExprId {
-    grammar.map_elements(grammar[rule].content, memo, |grammar, child| {
-        let correspondence = correspondences.get(&child).filter(|_| !grammar.label(child).is_wildcard())?;
+    let mut copies = Vec::new();
+    let model = with_source_children(grammar, grammar[rule].content, correspondences, memo, &mut copies);
+    // A copy gets its content only now that it is in the memo, since a wildcard is its own child.
+    while let Some(copy) = copies.pop() {
+        grammar[copy].content =
+            with_source_children(grammar, grammar[copy].content, correspondences, memo, &mut copies);
+    }
+    model
+}
+
+/// One level of [`wide_model`]. The copies that it makes of lax wildcards are added to `copies`.
+fn with_source_children(
+    grammar: &mut Grammar,
+    model: ExprId,
+    correspondences: &OrderedMap<RuleId, Correspondence>,
+    memo: &mut Memo,
+    copies: &mut Vec<RuleId>,
+) -> ExprId {
+    grammar.map_elements(model, memo, |grammar, child| {
+        if grammar.label(child).is_wildcard() {
+            let is_lax = grammar.children(grammar[child].content).iter().any(|&own| !grammar.label(own).is_wildcard());
+            let copy = is_lax.then(|| grammar.add_rule(grammar[child].clone()))?;
+            copies.push(copy);
+            return Some(grammar.element(copy));
+        }
+        let correspondence = correspondences.get(&child)?;
         let label = grammar[child].label;
         let mut piece = |&source_rule: &RuleId| {
             // A rule of the source may have more names than this child, which stands only for its own.

@@ -16,9 +16,6 @@ use crate::{Axis, Condition};
 
 /// How many levels of children a test may go down through. A test of all descendants is not limited by this.
 const MAX_TEST_DEPTH: usize = 3;
-/// Against a wildcard, the test for a kind must restate its whole model. This is the most leaves for which that is
-/// tried.
-const MAX_RESTATED_LEAVES: usize = 24;
 /// The most kinds of one name that get a test.
 const MAX_TESTS: usize = 12;
 /// The most classes for one name. Each becomes a letter, and every test may double them.
@@ -50,11 +47,11 @@ impl Learner {
     pub(super) fn clauses(&mut self, exact: ExprId, wide: ExprId) -> Vec<Condition> {
         let both = [exact, wide].map(|model| self.engine.term(&self.grammar, model));
         let parts = super::common::differing_parts(&mut self.engine, both);
-        parts.into_iter().flat_map(|part| self.clauses_of_part(exact, part)).collect()
+        parts.into_iter().flat_map(|part| self.clauses_of_part([exact, wide], part)).collect()
     }
 
-    /// The clauses for one of the independent parts of two models. `exact` is the whole of the exact model.
-    fn clauses_of_part(&mut self, exact: ExprId, both: [TermId; 2]) -> Vec<Condition> {
+    /// The clauses for one of the independent parts of two models. `whole` has those, the exact one first.
+    fn clauses_of_part(&mut self, whole: [ExprId; 2], both: [TermId; 2]) -> Vec<Condition> {
         if let Some(known) = self.solved.get(&both) {
             return known.clone();
         } else if let Some(is_recursive) = self.open.get_mut(&both) {
@@ -77,7 +74,7 @@ impl Learner {
         let (innermost, is_recursive) = self.open.pop().expect("these models were opened above");
         assert_eq!(innermost, both, "models are closed in the reverse order of their opening");
         if is_recursive {
-            clauses = clauses.into_iter().map(|clause| self.at_every_depth(exact, clause)).collect();
+            clauses = clauses.into_iter().map(|clause| self.at_every_depth(whole, clause)).collect();
         }
         self.solved.entry(both).or_insert(clauses).clone()
     }
@@ -97,23 +94,6 @@ impl Learner {
     /// Whether some content of the model may meet the condition. Only a "no" is proved.
     pub(super) fn may_meet(&mut self, model: ExprId, condition: &Condition) -> bool {
         self.refiner.sharing(budgets::CHECK_A_KIND, |refiner| refiner.may_meet(&mut self.grammar, model, condition))
-    }
-
-    /// The clause, extended to all descendants if valid content allows that. Kinds that recur have no fixed depth.
-    fn at_every_depth(&mut self, exact: ExprId, clause: Condition) -> Condition {
-        let deep = match !clause.clone() {
-            // "No child passes the test" becomes "no descendant does", which is shorter than the general form below.
-            Condition::Has(Axis::Child, test)
-                if !test.atoms().iter().any(|atom| matches!(atom, Condition::Has(axis, _) if axis.is_sideways())) =>
-            {
-                !Condition::has(Axis::Descendant, *test)
-            }
-            breach => {
-                let below = Condition::has(Axis::Descendant, Condition::all([Condition::any_name(), breach]));
-                Condition::all([clause.clone(), !below])
-            }
-        };
-        if self.may_meet(exact, &!deep.clone()) { clause } else { deep }
     }
 
     /// Divides the children that have these names into classes, and gives the classes of each rule. Each of `kinds` is
@@ -137,7 +117,7 @@ impl Learner {
         for &kind in &tested_kinds {
             let exact = content(self, kind);
             let wide = content(self, possible);
-            if has_wildcard && self.grammar.size(exact) > MAX_RESTATED_LEAVES {
+            if has_wildcard && self.is_too_large_to_restate(exact, wide) {
                 continue;
             }
             let mut length = 0;

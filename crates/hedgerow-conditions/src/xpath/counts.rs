@@ -155,11 +155,14 @@ impl Reader<'_> {
     fn not_only_below(&self, all: &Expr, some: &Expr, context: &ReadContext<'_>) -> Option<Condition> {
         let (Expr::Path(all), Expr::Path(some)) = (all, some) else { return None };
         let descendants = |steps: &[Step]| match self.follow(steps, context, &nothing_more)? {
-            Condition::Has(Axis::Descendant, test) => test.as_names(),
+            Condition::Has(Axis::Descendant, test) => Some(*test),
             _ => None,
         };
-        let barred = descendants(some.strip_suffix(all.strip_prefix(&[Selection::Of(Expr::Here).into()])?)?)?;
-        Some(Condition::inside(NameSet::any().minus(&barred), descendants(all)?))
+        // Each path must end at the descendants themselves: `.//a/b` counts other nodes than `.//a[b]`.
+        let last = all.strip_prefix(&[Selection::Of(Expr::Here).into()]).filter(|steps| steps.len() == 2)?;
+        let barred = descendants(some.strip_suffix(last)?)?.as_names()?;
+        let wanted = descendants(all).filter(|test| !test.atoms().contains(&&Condition::IsText))?;
+        Some(Condition::inside(NameSet::any().minus(&barred), wanted))
     }
 }
 

@@ -178,14 +178,15 @@ impl<'a> Printer<'a> {
                 let [passed, wanted] = sets.each_ref().map(|names| self.name_test(names, NodeKind::Element).0);
                 tight(format!("ancestor::*[not({passed})][1][{wanted}]"))
             }
-            Condition::Inside(sets) => {
+            Condition::Inside(inside) => {
                 // XPath 1.0 cannot follow a chain of any length, but it can count the descendants that are below a
                 // barred name.
-                let [passed, wanted] = &**sets;
-                let [barred, wanted] = [&NameSet::any().minus(passed), wanted].map(|names| {
-                    match &self.name_steps(names, Axis::Descendant)[..] {
-                        [only] => only.clone(),
-                        _ => format!("*[{}]", self.name_test(names, NodeKind::Element).0),
+                let (passed, wanted) = &**inside;
+                let [barred, wanted] = [&Condition::named(NameSet::any().minus(passed)), wanted].map(|test| {
+                    let (names, rest) = named(test);
+                    match &self.name_steps(&names, Axis::Descendant)[..] {
+                        [only] => format!("{only}{}", self.predicate(&rest, NodeKind::Element)),
+                        _ => format!("*{}", self.predicate(test, NodeKind::Element)),
                     }
                 });
                 tight(format!("count(.//{wanted}) > count(.//{barred}//{wanted})"))

@@ -5,6 +5,7 @@ use itertools::Itertools;
 
 use super::builder::{Builder, Home, PreferredName, Source, add_documentation};
 use crate::model::{Compositor, Item, Namespaces, Particle, Term, Version, Wildcard};
+use crate::options::ProcessContents;
 
 /// The namespaces of a wildcard, and the document that it must stand in for `##other` to mean the right thing.
 /// In XSD 1.0, an open set must leave out the empty namespace, or nothing.
@@ -100,7 +101,7 @@ impl Builder<'_> {
                     // `##other` also leaves out the names in no namespace, so those need a second wildcard.
                     let is_other = label.is_open() && !label.namespaces().is_empty() && !self.schema.is_xsd11();
                     if is_other && label.covers("") {
-                        terms.push(self.any(Namespaces::Listed(vec![Home::default()])));
+                        terms.push(self.any(*rule, Namespaces::Listed(vec![Home::default()])));
                     }
                 }
                 one_or_choice(terms).into()
@@ -110,8 +111,9 @@ impl Builder<'_> {
         }
     }
 
-    fn any(&self, namespaces: Namespaces) -> Term {
-        Term::Any(Wildcard { namespaces, mode: self.plan.process_contents })
+    fn any(&self, rule: RuleId, namespaces: Namespaces) -> Term {
+        let mode = if self.plan.lax.contains(&rule) { ProcessContents::Lax } else { self.plan.process_contents };
+        Term::Any(Wildcard { namespaces, mode })
     }
 
     /// The term for one name of a rule, or with no name, for its wildcard.
@@ -128,7 +130,7 @@ impl Builder<'_> {
                 let element = self.declaration(rule, name);
                 Term::Element(self.schema.add(element))
             }
-            (None, None) => self.any(wildcard(grammar.label(rule), self.plan.version).0),
+            (None, None) => self.any(rule, wildcard(grammar.label(rule), self.plan.version).0),
             (Some(needed), _) => {
                 let stem = match name {
                     Some(name) if grammar.label(rule).single().is_none() => name.local.clone(),

@@ -10,6 +10,7 @@ mod alternatives;
 mod assertions;
 mod attributes;
 mod exceptions;
+mod lax;
 mod literals;
 mod roots;
 mod standard_attributes;
@@ -18,12 +19,12 @@ mod xsi;
 
 use hedgerow_analysis::Determinism;
 use hedgerow_conditions::Dialect;
-use hedgerow_grammar::{Exhausted, ExprId, Grammar, Has, LossKind, Memo, Name, OrderedMap, RuleId, Span};
+use hedgerow_grammar::{Exhausted, ExprId, Grammar, Has, LossKind, Memo, Name, NameSet, OrderedMap, RuleId, Span};
 use hedgerow_rewrite::ids::{has_demands, without_ambiguous_ids};
 use hedgerow_rewrite::references::{self, Targets};
 use hedgerow_rewrite::separate::{Attributes, Shape, expand_interleaves, free_interleaves, mixed, relax_interleaves};
 use hedgerow_rewrite::{Determinizer, Rewriting, Suspect};
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 pub(crate) use alternatives::Selector;
 pub(crate) use exceptions::as_assertion;
@@ -38,6 +39,7 @@ use crate::workarounds::xmlschema::many_assertions::join_if_many;
 use crate::workarounds::xmlschema::plainer_models::PlainerModels;
 use alternatives::Alternatives;
 use assertions::Assertions;
+use lax::{Absorbed, Globals};
 use standard_attributes::Lookup;
 use wildcards::{apply_process_contents, is_wildcard};
 
@@ -54,6 +56,10 @@ pub(crate) struct Plan {
     pub instance_types: InstanceTypes,
     pub standard_attributes: StandardAttributes,
     pub process_contents: ProcessContents,
+    /// The wildcards that are lax although the others skip.
+    pub lax: FxHashSet<RuleId>,
+    /// The names of the declared elements that wildcards had to absorb.
+    absorbed: NameSet,
     pub version: Version,
     pub alternatives: Alternatives,
     pub assertions: Assertions,
@@ -79,27 +85,37 @@ pub(crate) fn fit(
     // Assertions are learned from the difference between this and the fitted grammar.
     let source = (version == Version::Xsd11).then(|| work.grammar.clone());
     let mut plainer = PlainerModels::default();
-    // Each further round gives some rule a plainer form, of which there are only two.
+    let mut absorbed = Absorbed::default();
+    // Each further round gives some rule a plainer form, of which there are only two, or saves further names from being
+    // absorbed.
     let mut plan = loop {
-        let before = (version == Version::Xsd11).then(|| work.clone());
-        let plan = structure(work, options, version, has_rules, &plainer)?;
+        let before = (version == Version::Xsd11 || has_rules).then(|| work.clone());
+        let plan = structure(work, options, version, has_rules, &plainer, &absorbed)?;
         match before {
-            Some(before) if plainer.simplify(refused_rules(&plan)) => *work = before,
+            // The rules will have other numbers, so the plainer forms are found anew.
+            Some(before) if absorbed.add(&plan.absorbed) => (*work, plainer) = (before, PlainerModels::default()),
+            Some(before) if version == Version::Xsd11 && plainer.simplify(refused_rules(&plan)) => *work = before,
             _ => break plan,
         }
     };
-    let Plan { grammar, alternatives, instance_types, process_contents, assertions, .. } = &mut plan;
-    *assertions =
-        source.map(|source| Assertions::find(&source, grammar, alternatives, instance_types)).unwrap_or_default();
+    let Plan { grammar, alternatives, instance_types, process_contents, lax, assertions, .. } = &mut plan;
+    if let Some(source) = source {
+        // Below a lax wildcard, the conditions build on what the global elements check.
+        let mut looking_up = Rewriting::new(grammar.clone());
+        apply_process_contents(&mut looking_up, ProcessContents::Skip, lax, &FxHashSet::default());
+        *assertions = Assertions::find(&source, &looking_up.grammar, alternatives, instance_types);
+    }
     let conditioned = assertions.apply(grammar, alternatives, |marked| {
         let mut marked = Rewriting::new(marked);
-        apply_process_contents(&mut marked, *process_contents, &instance_types.untyped);
+        apply_process_contents(&mut marked, *process_contents, lax, &instance_types.untyped);
         marked.grammar
     });
     assertions.drop_noticed_defaults(work);
     join_if_many(&mut assertions.of_rule, grammar);
     // The plan keeps its wildcards, to be printed. The proof must see what they mean.
-    apply_process_contents(work, *process_contents, &instance_types.untyped);
+    apply_process_contents(work, *process_contents, lax, &instance_types.untyped);
+    // The record has lax wildcards as ones that skip, so a result with any is proved as a whole, as one with conditions is.
+    let conditioned = conditioned.or_else(|| (!lax.is_empty()).then(|| work.grammar.clone()));
     Ok((plan, conditioned))
 }
 
@@ -110,13 +126,26 @@ fn structure(
     version: Version,
     has_rules: bool,
     plainer: &PlainerModels,
+    absorbed: &Absorbed,
 ) -> Result<Plan, Exhausted> {
     // First the steps that concern the whole grammar: one type for each name in a model, and wildcards, values and
     // counts that XSD can say.
     let targets = Targets::of(&work.grammar);
     wildcards::split_labels(&mut work.grammar);
+    absorbed.split_wildcards(&mut work.grammar);
+    let of_rules = if options.rules_test_datatypes { Dialect::Xslt2 } else { Dialect::XPath1 };
+    let conditions = if version == Version::Xsd11 { Some(Dialect::XPath2) } else { has_rules.then_some(of_rules) };
+    // A lax wildcard also looks up attributes, and the types that `xsi:type` names. An XSD's own are not all kept.
+    let may_be_lax = options.chooses_lax_wildcards
+        && !work.grammar.origin.interprets_xsi
+        && lax::has_wildcards(&work.grammar)
+        && StandardAttributes::of(work, version, None).allow_lax_wildcards(&work.grammar, conditions);
+    if may_be_lax && (has_rules || options.global_elements) {
+        absorbed.add_globals(work);
+    }
+    let globals = may_be_lax.then(|| Globals::of(&work.grammar, version, options));
     let (instance_types, alternatives) = xsi::tighten(work, version)?;
-    let mut wildcards = wildcards::Wildcards::widen_all(work, version);
+    let mut wildcards = wildcards::Wildcards::widen_all(work, version, globals);
     hedgerow_format::fitting::text_as_values(work);
     hedgerow_format::fitting::each_part(work, |grammar, id| {
         hedgerow_format::fitting::fit_value(grammar, id, |grammar| {
@@ -129,8 +158,6 @@ fn structure(
     });
 
     // Then each rule is divided into attributes and children, and each of the two is fitted.
-    let conditions =
-        if version == Version::Xsd11 { Some(Dialect::XPath2) } else { has_rules.then_some(Dialect::XPath1) };
     let mut standard_attributes = StandardAttributes::of(work, version, conditions);
     let mut attributes = Attributes::default();
     let wildcards_and_ids = &mut attributes::WildcardsAndIds::default();
@@ -160,7 +187,9 @@ fn structure(
         }
         shapes.insert(rule, shape);
     }
-    let is_lax = options.process_contents != ProcessContents::Skip || !instance_types.untyped.is_empty();
+    let lax = wildcards.lax(&work.grammar);
+    let is_lax =
+        !lax.is_empty() || options.process_contents != ProcessContents::Skip || !instance_types.untyped.is_empty();
     standard_attributes.unify(work, &mut shapes, if is_lax { Lookup::BelowWildcards } else { Lookup::Never });
     let globals = &mut standard_attributes.globals;
     // A validator checks IDs and references, which the grammar does not. Where fitting has changed which values are
@@ -181,11 +210,14 @@ fn structure(
     let grammar = work.grammar.clone();
     let process_contents = options.process_contents;
     let assertions = Assertions::default();
+    let absorbed = wildcards.absorbed;
     Ok(Plan {
         shapes,
         instance_types,
         standard_attributes,
         process_contents,
+        lax,
+        absorbed,
         version,
         alternatives,
         assertions,

@@ -5,6 +5,7 @@ use hedgerow_rewrite::{Rewriting, Suspect};
 use itertools::Itertools;
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use super::lax::{Globals, Lookup, restricts_children};
 use super::standard_attributes::has_usual_schema;
 use crate::any_content::any_content;
 use crate::model::Version;
@@ -64,33 +65,65 @@ fn expressible(names: &NameSet, neighbours: &[Name], version: Version) -> NameSe
 #[derive(Default)]
 pub(super) struct Wildcards {
     version: Version,
-    /// The one for each set of names.
-    rules: FxHashMap<NamesId, RuleId>,
+    /// `None` if no wildcard is to be made lax.
+    globals: Option<Globals>,
+    /// The one for each set of names and mode.
+    rules: FxHashMap<(NamesId, ProcessContents), RuleId>,
+    /// What a lookup would do to all that each of them stands for.
+    lookups: FxHashMap<RuleId, Lookup>,
+    /// Those that stand for a wildcard which restricts its children.
+    restricting: FxHashSet<RuleId>,
+    /// The names of the declared elements that were absorbed, and that another attempt may be able to keep.
+    pub absorbed: NameSet,
     /// The rules whose place they took, and whose content is no longer looked at there.
     pub skipped: Vec<RuleId>,
 }
 
 impl Wildcards {
-    /// An element of these names with any content.
-    fn any(&mut self, grammar: &mut Grammar, names: NameSet) -> ExprId {
+    /// The rules that are to be written as lax wildcards. Their content is still that of one that skips.
+    pub fn lax(&self, grammar: &Grammar) -> FxHashSet<RuleId> {
+        let mut lax: FxHashSet<RuleId> =
+            self.rules.iter().filter(|entry| entry.0.1 == ProcessContents::Lax).map(|entry| *entry.1).collect();
+        if !lax.is_empty() {
+            lax = grammar.reachable().into_iter().filter(|rule| lax.contains(rule)).collect();
+        }
+        lax
+    }
+
+    /// What it would do if a lax wildcard with these names took the place of some rules in the model.
+    fn lookup(&self, grammar: &Grammar, model: ExprId, names: &NameSet, rules: &[RuleId]) -> Lookup {
+        let Some(globals) = &self.globals else { return Lookup::Unsafe };
+        let own = |rule: &RuleId| self.lookups.get(rule).copied().unwrap_or_else(|| globals.lookup(grammar, *rule));
+        match rules.iter().map(own).fold(Lookup::Idle, Lookup::max) {
+            Lookup::Tighter if !globals.allows_lax(grammar, model, names, rules) => Lookup::Unsafe,
+            lookup => lookup,
+        }
+    }
+
+    /// An element of these names with any content. It is lax if that is tighter.
+    fn any(&mut self, grammar: &mut Grammar, names: NameSet, lookup: Lookup) -> ExprId {
         if names.is_empty() {
             return ExprId::NOT_ALLOWED;
         }
         let label = grammar.names(names);
-        if let Some(&rule) = self.rules.get(&label) {
+        let mode = if lookup == Lookup::Tighter { ProcessContents::Lax } else { ProcessContents::Skip };
+        if let Some(&rule) = self.rules.get(&(label, mode)) {
+            self.lookups.entry(rule).and_modify(|known| *known = lookup.max(*known));
             return grammar.element(rule);
         }
         let rule = grammar.add_rule(Rule::new("anything", label, ExprId::EMPTY));
         // It is entered before it has content, since the rule for all names is its own child.
-        self.rules.insert(label, rule);
-        let child = self.any(grammar, NameSet::any());
+        self.rules.insert((label, mode), rule);
+        self.lookups.insert(rule, lookup);
+        let child = self.any(grammar, NameSet::any(), Lookup::Idle);
         grammar[rule].content = any_content(grammar, child);
         grammar.element(rule)
     }
 
     /// Replaces each wildcard of the grammar by one that XSD can write.
-    pub fn widen_all(work: &mut Rewriting, version: Version) -> Self {
-        let mut wildcards = Self { version, ..Self::default() };
+    pub fn widen_all(work: &mut Rewriting, version: Version, mut globals: Option<Globals>) -> Self {
+        globals.iter_mut().for_each(|globals| globals.rules.extend(work.grammar.children(work.grammar.start)));
+        let mut wildcards = Self { version, globals, ..Self::default() };
         if !work.grammar.name_sets().any(NameSet::is_wildcard) {
             return wildcards;
         }
@@ -109,7 +142,10 @@ impl Wildcards {
                     .cloned()
                     .collect_vec();
                 let before = grammar.element(rule);
-                let after = wildcards.any(grammar, expressible(grammar.label(rule), &neighbours, version));
+                let names = expressible(grammar.label(rule), &neighbours, version);
+                let lookup = wildcards.lookup(grammar, grammar[owner].content, &names, &[rule]);
+                let after = wildcards.any(grammar, names, lookup);
+                wildcards.restricting.extend(grammar.rule_of(after).filter(|_| restricts_children(grammar, rule)));
                 let message = match version {
                     Version::Xsd10 => {
                         "an element wildcard can leave out only one namespace, no single name, and cannot restrict content"
@@ -162,9 +198,17 @@ impl Wildcards {
                 vec![theirs],
             ]
         };
+        let is_restricting = [first, second].iter().any(|rule| self.restricting.contains(rule));
+        if !ours.is_wildcard() && (is_restricting || self.lookup(grammar, model, &ours, &[second]) != Lookup::Unsafe) {
+            self.absorbed = self.absorbed.union(&ours);
+        }
+        let all = NameSet::union_all(pieces.iter().flatten().cloned());
+        let lookup = self.lookup(grammar, model, &all, &[first, second]);
         let memo = &mut Memo::default();
         for (rule, pieces) in [first, second].into_iter().zip(pieces) {
-            let pieces = pieces.into_iter().map(|piece| self.any(grammar, piece)).collect_vec();
+            let pieces = pieces.into_iter().map(|piece| self.any(grammar, piece, lookup)).collect_vec();
+            self.restricting
+                .extend(pieces.iter().filter_map(|&piece| grammar.rule_of(piece).filter(|_| is_restricting)));
             memo.insert(grammar.element(rule), grammar.choice(pieces));
             self.skipped.push(rule);
         }
@@ -172,16 +216,24 @@ impl Wildcards {
     }
 }
 
-/// Makes the grammar mean what the printed wildcards do, if they validate what they match. Likewise for the `untyped`
-/// rules, which are printed as `anyType`, whose wildcard is lax.
-pub(super) fn apply_process_contents(work: &mut Rewriting, mode: ProcessContents, untyped: &FxHashSet<RuleId>) {
-    if mode == ProcessContents::Skip && untyped.is_empty() {
+/// Makes the grammar mean what the printed wildcards do, if they validate what they match. That is all of them in a
+/// `mode` other than skip, and otherwise the `chosen` ones. Likewise for the `untyped` rules, which are printed as
+/// `anyType`, whose wildcard is lax.
+pub(super) fn apply_process_contents(
+    work: &mut Rewriting,
+    mode: ProcessContents,
+    chosen: &FxHashSet<RuleId>,
+    untyped: &FxHashSet<RuleId>,
+) {
+    if mode == ProcessContents::Skip && chosen.is_empty() && untyped.is_empty() {
         return;
     }
     work.seal();
     let grammar = &mut work.grammar;
     let globals = grammar.children(grammar.start);
-    let owners = grammar.reachable();
+    // The variants of a rule with alternatives are not reachable, and have wildcards too.
+    let owners =
+        if chosen.is_empty() { grammar.reachable() } else { (0..grammar.rule_count() as u32).map(RuleId).collect() };
     let declared = NameSet::union_all(globals.iter().map(|&rule| grammar.label(rule).clone()));
     // The global elements among some names, and if there is content for `undeclared` ones, a new rule for those.
     let matching = |grammar: &mut Grammar, names: &NameSet, undeclared: Option<ExprId>| {
@@ -195,12 +247,17 @@ pub(super) fn apply_process_contents(work: &mut Rewriting, mode: ProcessContents
     let lax = any_content(grammar, child);
     rule.into_iter().for_each(|rule| grammar[rule].content = lax);
     let memo = &mut Memo::default();
-    let holds_wildcards = |rule: &RuleId| mode != ProcessContents::Skip && !is_wildcard(&work.grammar, *rule);
-    for owner in owners.into_iter().filter(holds_wildcards).collect_vec() {
+    for owner in owners.into_iter().filter(|&rule| !is_wildcard(&work.grammar, rule)).collect_vec() {
         let model = work.grammar.map_elements(work.grammar[owner].content, memo, |grammar, rule| {
             let names = grammar.label(rule).clone();
-            names.is_wildcard().then(|| matching(grammar, &names, (mode == ProcessContents::Lax).then_some(lax)).0)
+            let looks_up = if mode == ProcessContents::Skip { chosen.contains(&rule) } else { names.is_wildcard() };
+            looks_up.then(|| matching(grammar, &names, (mode != ProcessContents::Strict).then_some(lax)).0)
         });
+        if mode == ProcessContents::Skip {
+            // These were chosen because they lose no document. That is proved with the whole result.
+            work.grammar[owner].content = model;
+            continue;
+        }
         let message = format!(
             "with processContents {}, a wildcard validates what it matches against the global elements",
             mode.name()

@@ -134,9 +134,9 @@ pub struct Writing {
     /// The width at which lines wrap
     #[arg(long, value_name = "N", default_value_t = 100)]
     pub width: usize,
-    /// How an XSD's element wildcards treat what they match
-    #[arg(long, value_name = "MODE", default_value = "skip", value_parser = one_of::<ProcessContents>(["skip", "lax", "strict"].map(String::from)))]
-    pub process_contents: ProcessContents,
+    /// How an XSD's element wildcards treat what they match [default: skip, or lax where that is tighter]
+    #[arg(long, value_name = "MODE", value_parser = one_of::<ProcessContents>(["skip", "lax", "strict"].map(String::from)))]
+    pub process_contents: Option<ProcessContents>,
     /// In an XSD, declare globally every element that can be (a `root` loss)
     #[arg(long)]
     pub global_elements: bool,

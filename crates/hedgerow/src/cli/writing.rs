@@ -53,7 +53,9 @@ impl<'a> Writer<'a> {
             options.folder = out.parent().map(PathBuf::from);
         }
         (options.flatten, options.indent, options.width) = (args.flatten, args.indent.into(), args.width);
-        (options.process_contents, options.global_elements) = (args.process_contents, args.global_elements);
+        (options.process_contents, options.global_elements) =
+            (args.process_contents.unwrap_or_default(), args.global_elements);
+        options.lax_where_tighter = args.process_contents.is_none();
         options.jaxb = args.jaxb;
         options.modules = args.modules;
         options.plain = args.plain;

@@ -133,7 +133,7 @@ impl Job {
         })?;
         let effort = Effort { enough: self.options.losses_per_kind };
         let mut rules = self.rules(Some((source, &work.grammar)))?;
-        let conditioned = draft.conditioned.or(rules.as_mut().and_then(|rules| rules.grammar.take()));
+        let conditioned = rules.as_mut().and_then(|rules| rules.grammar.take()).or(draft.conditioned);
         // The proof changes `work` while the read-back runs beside it, which therefore needs a copy.
         let reads_back = self.reads_back(self.format.has_assertions() || rules.is_some());
         let mut meant = reads_back.then(|| conditioned.as_ref().unwrap_or(&work.grammar).clone());

@@ -68,6 +68,12 @@ fn takes_any_text(grammar: &Grammar, value: ExprId) -> bool {
     Values::default().strings(grammar, value).is_universal()
 }
 
+/// Whether a condition in the dialect can test each datatype of the value.
+fn is_testable(grammar: &Grammar, value: ExprId, dialect: Dialect) -> bool {
+    let mut leaves = grammar.leaves(value, Has::DATA).into_iter().map(|leaf| &grammar[leaf]);
+    leaves.all(|leaf| matches!(leaf, Expr::Data(datatype) if can_test(datatype, dialect)))
+}
+
 /// Compares the values of attributes.
 struct Comparer(Values);
 
@@ -138,16 +144,22 @@ impl StandardAttributes {
     /// The attributes that take any text in some places, and elsewhere a datatype that no condition can test. The global
     /// attribute then keeps that datatype, as a condition can well say which names a wildcard is for.
     fn loose_attributes(&self, grammar: &Grammar, dialect: Dialect) -> Vec<Name> {
-        let is_testable = |&value: &ExprId| {
-            let datatypes = grammar.leaves(value, Has::DATA).into_iter().map(|leaf| &grammar[leaf]);
-            takes_any_text(grammar, value)
-                || datatypes.into_iter().all(|leaf| matches!(leaf, Expr::Data(datatype) if can_test(datatype, dialect)))
-        };
+        let is_testable = |&value: &ExprId| takes_any_text(grammar, value) || is_testable(grammar, value, dialect);
         let is_loose = |values: &OrderedSet<ExprId>| {
             values.iter().any(|&value| takes_any_text(grammar, value)) && !values.iter().all(is_testable)
         };
         let contents = grammar.reachable().into_iter().map(|rule| grammar[rule].content);
         self.uses(grammar, contents).into_iter().filter(|entry| is_loose(&entry.1)).map(|entry| entry.0).collect()
+    }
+
+    /// Whether a lax wildcard costs nothing. Each global attribute must then take any text, so the conditions, which
+    /// are in this dialect if there are any, must be able to test the type of each use.
+    pub(super) fn allow_lax_wildcards(&self, grammar: &Grammar, conditions: Option<Dialect>) -> bool {
+        let is_kept = |&value: &ExprId| {
+            takes_any_text(grammar, value) || conditions.is_some_and(|dialect| is_testable(grammar, value, dialect))
+        };
+        let contents = grammar.reachable().into_iter().map(|rule| grammar[rule].content);
+        self.namespaces.is_empty() || self.uses(grammar, contents).values().flatten().all(is_kept)
     }
 
     /// The values with which these models use each attribute of the namespaces.

@@ -1,0 +1,190 @@
+//! Declared elements below a wildcard. A lax wildcard checks a global element at any depth below it.
+//!
+//! ```text
+//! sum     = element m:sum { attribute of { xsd:int }, foreign* }
+//! foreign = element * - m:* { (foreign | sum)* }
+//! ```
+//!
+//! If `foreign` skips what it matches, no `sum` inside it is checked. If it is lax, each is checked against the global
+//! `sum`. That loses no document, since every element of that name down there is of just that kind. With
+//! `foreign = element * { foreign* }` it would, so that wildcard must skip.
+//!
+//! Every global element may be the root. So further elements are made global only if Schematron can say which are roots,
+//! or if the user has asked for global elements.
+
+use hedgerow_grammar::{ExprId, Grammar, LossKind, Memo, Name, NameSet, OrderedSet, Rule, RuleId, Span};
+use hedgerow_rewrite::{Rewriting, Suspect};
+use itertools::Itertools;
+use rustc_hash::FxHashSet;
+
+use crate::model::Version;
+use crate::options::XsdOptions;
+
+/// How often a grammar is fitted again to keep absorbed elements. Each attempt gets one level further down.
+const MOST_ATTEMPTS: usize = 5;
+
+/// What it would do to look up the elements of a rule, and all inside them, among the global declarations. The variants
+/// are ordered so that the effect on several rules is the greatest of their own.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub(super) enum Lookup {
+    /// Nothing would be found.
+    Idle,
+    /// Some would be checked, and rightly.
+    Tighter,
+    /// Some would be checked against a declaration that is not theirs.
+    Unsafe,
+}
+
+fn is_wildcard(grammar: &Grammar, rule: RuleId) -> bool {
+    grammar.label(rule).is_wildcard()
+}
+
+/// Whether some rule is a wildcard.
+pub(super) fn has_wildcards(grammar: &Grammar) -> bool {
+    (0..grammar.rule_count() as u32).any(|rule| is_wildcard(grammar, RuleId(rule)))
+}
+
+/// The names of these rules.
+fn names_of(grammar: &Grammar, rules: impl IntoIterator<Item = RuleId>) -> NameSet {
+    NameSet::union_all(rules.into_iter().map(|rule| grammar.label(rule).clone()))
+}
+
+/// The wildcard, and the rules below it down to the first that have names of their own.
+fn down_to_names(grammar: &Grammar, wildcard: RuleId) -> Vec<RuleId> {
+    let below = grammar.rules_below([grammar[wildcard].content], |rule| is_wildcard(grammar, rule));
+    [wildcard].into_iter().chain(below).unique().collect()
+}
+
+/// Whether the wildcard plainly asks something of the elements inside it: it has declared ones, or leaves out some name.
+pub(super) fn restricts_children(grammar: &Grammar, wildcard: RuleId) -> bool {
+    let takes_any = |rule: RuleId| {
+        let children = grammar.children(grammar[rule].content);
+        children.iter().any(|&child| *grammar.label(child) == NameSet::any())
+    };
+    !down_to_names(grammar, wildcard).into_iter().filter(|&rule| is_wildcard(grammar, rule)).all(takes_any)
+}
+
+/// The names of the declared elements that wildcards had to absorb in earlier attempts at fitting.
+#[derive(Default)]
+pub(super) struct Absorbed {
+    names: NameSet,
+    attempts: usize,
+}
+
+impl Absorbed {
+    /// Adds the names. Says whether any is new, so that another attempt is of use.
+    pub fn add(&mut self, names: &NameSet) -> bool {
+        let is_new = self.attempts < MOST_ATTEMPTS && !names.minus(&self.names).is_empty();
+        if is_new {
+            self.names = self.names.union(names);
+            self.attempts += 1;
+        }
+        is_new
+    }
+
+    /// Takes these names out of the wildcards that restrict their children, and gives them rules of their own. Each is
+    /// then merged with its declared namesake, whose content stays known.
+    pub fn split_wildcards(&self, grammar: &mut Grammar) {
+        if self.names.is_empty() {
+            return;
+        }
+        let rules = grammar.reachable();
+        let memo = &mut Memo::default();
+        let mut parts = Vec::new();
+        for &rule in &rules {
+            let shared = grammar.label(rule).intersect(&self.names);
+            if is_wildcard(grammar, rule) && !shared.is_empty() && restricts_children(grammar, rule) {
+                let singles = shared.listed().map(|name| name.clone().into());
+                let labels = [grammar.label(rule).minus(&shared)].into_iter().chain(singles).collect_vec();
+                let own = labels.into_iter().map(|names| {
+                    let label = grammar.names(names);
+                    grammar.add_rule(Rule { label, ..grammar[rule].clone() })
+                });
+                let own = own.collect_vec();
+                memo.insert(grammar.element(rule), grammar.any_of(own.iter().copied()));
+                parts.extend(own);
+            }
+        }
+        for rule in rules.into_iter().chain(parts) {
+            grammar[rule].content = grammar.map_elements(grammar[rule].content, memo, |_, _| None);
+        }
+    }
+
+    /// Makes roots of the absorbed elements and of those right below a wildcard, where a lax wildcard could check them.
+    pub fn add_globals(&self, work: &mut Rewriting) {
+        let grammar = &mut work.grammar;
+        let rules = grammar.reachable();
+        let (wildcards, named): (Vec<_>, Vec<_>) = rules.into_iter().partition(|&rule| is_wildcard(grammar, rule));
+        let roots = grammar.children(grammar.start);
+        let root_names = names_of(grammar, roots.iter().copied());
+        let is_absorbed = |rule: &RuleId| grammar.label(*rule).overlaps(&self.names);
+        let mut globals: OrderedSet<RuleId> = named.into_iter().filter(is_absorbed).collect();
+        for wildcard in wildcards {
+            let (open, declared): (Vec<_>, Vec<_>) =
+                down_to_names(grammar, wildcard).into_iter().partition(|&rule| is_wildcard(grammar, rule));
+            // A wildcard that also matches one of those names with other content must skip, and has no use for them.
+            let looked_up = root_names.union(&names_of(grammar, declared.iter().copied()));
+            if !names_of(grammar, open).overlaps(&looked_up) {
+                globals.extend(declared);
+            }
+        }
+        // A root keeps its type, since it has no parent on which a condition could tell its kind.
+        globals.retain(|&rule| !grammar.label(rule).overlaps(&root_names));
+        if !globals.is_empty() {
+            let all = grammar.any_of(roots.into_iter().chain(globals));
+            let suspect = Suspect::new(LossKind::Root, Span::NONE, "every global element may be the root");
+            work.widen(None, all, vec![suspect]);
+        }
+    }
+}
+
+/// The global elements, and the rules whose elements they are known to accept.
+pub(super) struct Globals {
+    names: NameSet,
+    /// The rules that were roots before or after those of one name were merged.
+    pub rules: FxHashSet<RuleId>,
+    /// The names that some element has which is of no such rule.
+    ambiguous: NameSet,
+    /// The names that may become global later, with a declaration that is not known yet.
+    undecided: NameSet,
+    /// The version that is written.
+    version: Version,
+}
+
+impl Globals {
+    /// Those of a grammar that has not been made single-type yet.
+    pub fn of(grammar: &Grammar, version: Version, options: XsdOptions) -> Self {
+        let rules: FxHashSet<RuleId> = grammar.children(grammar.start).into_iter().collect();
+        let names: NameSet = rules.iter().flat_map(|&rule| grammar.label(rule).listed()).cloned().collect();
+        let others = grammar.reachable().into_iter().filter(|rule| !rules.contains(rule));
+        let local: NameSet = others.flat_map(|rule| grammar.label(rule).listed()).cloned().collect();
+        let undecided = if options.global_elements { local.minus(&names) } else { NameSet::default() };
+        Self { ambiguous: local.intersect(&names), undecided, names, rules, version }
+    }
+
+    /// What it would do to give the place of this rule to a lax wildcard.
+    pub fn lookup(&self, grammar: &Grammar, rule: RuleId) -> Lookup {
+        // An element that is not declared is looked into, and one that is has its declaration's word for its content.
+        let is_entered = |rule| !grammar.label(rule).minus(&self.names).is_empty();
+        let below = grammar.rules_below(is_entered(rule).then(|| grammar[rule].content), is_entered);
+        let own = |rule: RuleId| match grammar.label(rule) {
+            label if label.overlaps(&self.undecided) => Lookup::Unsafe,
+            label if !label.overlaps(&self.names) => Lookup::Idle,
+            label if label.is_wildcard() => Lookup::Unsafe,
+            label if self.rules.contains(&rule) || !label.overlaps(&self.ambiguous) => Lookup::Tighter,
+            _ => Lookup::Unsafe,
+        };
+        below.into_iter().map(own).fold(own(rule), Lookup::max)
+    }
+
+    /// Whether a lax wildcard with these names may stand in the model. In XSD 1.1, what it matches must also have the
+    /// type of a local element of the same name there (Structures 3.4.4.2, clause 5).
+    pub fn allows_lax(&self, grammar: &Grammar, model: ExprId, names: &NameSet, absorbed: &[RuleId]) -> bool {
+        let roots = || grammar.children(grammar.start);
+        let is_local_namesake = |rule: RuleId| {
+            let is_matched = |name: &Name| names.contains(name);
+            !absorbed.contains(&rule) && grammar.label(rule).listed().any(is_matched) && !roots().contains(&rule)
+        };
+        self.version == Version::Xsd10 || !grammar.children(model).into_iter().any(is_local_namesake)
+    }
+}
