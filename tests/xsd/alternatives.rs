@@ -41,6 +41,21 @@ fn each_value_has_a_test_that_collapses_its_blanks() {
 }
 
 #[test]
+fn a_type_is_named_for_its_definition_or_for_what_selects_it() {
+    let names = |source| {
+        let output = exact(source);
+        let types =
+            output.text().lines().filter_map(|line| line.split("<xs:complexType name=\"").nth(1)?.split('"').next());
+        types.sorted().join(" ")
+    };
+    assert_eq!(names(PAY), "pay.by-card-or-debit-card pay.by-cash pay.otherwise");
+    let notes = "start = Footnote | Reference
+        Footnote = element note { attribute style { 'f' | 'fe' | 'ef' }, element p { text } }
+        Reference = element note { attribute style { 'x' }, element target { text } }";
+    assert_eq!(names(notes), "Footnote Reference");
+}
+
+#[test]
 fn an_empty_attribute_is_there() {
     let output = exact("element uri { (attribute link { text }, text) | xsd:int }");
     assert_eq!(tests(&output), ["@link = @link"]);

@@ -10,5 +10,6 @@ mod smallest;
 mod standard_attributes;
 mod translated_tests;
 mod versions;
+mod written_assertions;
 mod wsdl;
 mod xsd11_edits;

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use hedgerow_datatypes::{Builtin, Datatype, Detached};
-use hedgerow_grammar::{NameSet, Occurs};
+use hedgerow_grammar::{Name, NameSet, Occurs};
 use itertools::Itertools;
 
 use crate::kind::Kind;
@@ -416,13 +416,10 @@ impl Condition {
         self.atoms().into_iter().any(|atom| matches!(atom, Condition::Value(_)))
     }
 
-    /// The first name that it asks a child or an attribute for.
-    pub fn first_name(&self) -> Option<&str> {
+    /// The names that it asks attributes, children and other nodes for.
+    pub fn names(&self) -> impl Iterator<Item = &Name> {
         let tests = self.steps().into_iter().flat_map(|step| step.1.atoms());
-        tests
-            .filter_map(|atom| if let Condition::Named(names) = atom { names.listed().next() } else { None })
-            .map(|name| &*name.local)
-            .next()
+        tests.filter_map(|atom| if let Condition::Named(names) = atom { Some(names.listed()) } else { None }).flatten()
     }
 
     /// Whether it asks for an attribute of this name.
@@ -468,8 +465,6 @@ impl Condition {
 
 #[cfg(test)]
 mod tests {
-    use hedgerow_grammar::Name;
-
     use super::*;
 
     fn named(local: &str) -> Condition {

@@ -26,6 +26,7 @@ pub use kind::{Fit, Kind};
 pub use learn::{Learned, LengthLimiter, Variants, learn};
 pub use sentence::sentence;
 pub use xpath::{
-    AttributeTyping, ContentTyping, Dialect, ElementTyping, Member, Printer, Reader, Reading, Scope, Sight,
-    SimpleTyping, Typed, Typings, can_test, exception_test, regex_for_xerces,
+    AttributeTyping, ContentTyping, Depth, Dialect, END_MARK, ElementTyping, Member, Printer, Reader, Reading, Scope,
+    Sight, SimpleTyping, Typed, Typings, can_test, exception_test, members_test, regex_for_xerces, remarks_on,
+    tests_of_blanks, with_end_mark,
 };

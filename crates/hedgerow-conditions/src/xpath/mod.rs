@@ -1,5 +1,6 @@
 //! Conditions as XPath, in both directions. What is printed here reads back as a condition with the same meaning.
 
+mod blanks;
 mod cases;
 mod comparisons;
 mod constants;
@@ -21,12 +22,14 @@ mod typing;
 mod values;
 mod workarounds;
 
+pub use blanks::{Depth, tests_of_blanks};
 pub use dialect::Dialect;
-pub use patterns::regex_for_xerces;
+pub use patterns::{regex_for_xerces, with_end_mark};
 pub use print::Printer;
 pub use reader::Reader;
 pub use scope::Scope;
 pub use sight::Sight;
 pub use typing::{AttributeTyping, ContentTyping, ElementTyping, Member, Reading, SimpleTyping, Typed, Typings};
-pub use values::{can_test, exception_test};
+pub use values::{can_test, exception_test, members_test};
 pub(crate) use values::{prefix_tests, value_test};
+pub use workarounds::{END_MARK, remarks_on};

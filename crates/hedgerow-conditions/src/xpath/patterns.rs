@@ -59,11 +59,29 @@ fn respelled(pattern: &str, ordinary: &[char]) -> Option<String> {
     Some(out)
 }
 
+/// The expression for a string with [`workarounds::END_MARK`] after it. `None` unless it has one branch, which ends in `$`.
+pub fn with_end_mark(expression: &str) -> Option<String> {
+    let [(_, [_, true])] = branches(expression)?[..] else { return None };
+    Some(format!("{}{}$", expression.strip_suffix('$')?, workarounds::END_MARK))
+}
+
+/// The reverse of [`with_end_mark`].
+pub(super) fn without_end_mark(expression: &str) -> Option<String> {
+    let plain = format!("{}$", expression.strip_suffix('$')?.strip_suffix(workarounds::END_MARK)?);
+    with_end_mark(&plain).map(|_| plain)
+}
+
 /// The XSD pattern for the strings in which `matches` finds the expression. `None` for a back-reference, or an anchor
 /// that is not at an end of a top-level branch.
 pub(super) fn as_xsd_pattern(expression: &str) -> Option<String> {
+    let open = |is_anchored| if is_anchored { "" } else { ANYTHING };
+    let branches = branches(expression)?.into_iter();
+    Some(itertools::join(branches.map(|(branch, [start, end])| format!("{}{branch}{}", open(start), open(end))), "|"))
+}
+
+/// The top-level branches as XSD patterns, each with whether it is anchored at its start and at its end.
+fn branches(expression: &str) -> Option<Vec<(String, [bool; 2])>> {
     let mut branches = vec![String::new()];
-    // For each top-level branch, whether it is anchored at its start and at its end.
     let mut anchors = vec![[false; 2]];
     let mut classes = 0_usize;
     let mut groups = 0_usize;
@@ -95,10 +113,7 @@ pub(super) fn as_xsd_pattern(expression: &str) -> Option<String> {
             }
         }
     }
-    let open = |is_anchored| if is_anchored { "" } else { ANYTHING };
-    let branches =
-        branches.iter().zip(anchors).map(|(branch, [start, end])| format!("{}{branch}{}", open(start), open(end)));
-    Some(itertools::join(branches, "|"))
+    Some(branches.into_iter().zip(anchors).collect())
 }
 
 /// The letters and digits that the pattern starts with, if there are any, and what follows them.
@@ -123,5 +138,12 @@ mod tests {
         assert_eq!(as_xsd_pattern(r"^(\$a|[$^])$").unwrap(), r"($a|[$^])");
         assert_eq!(as_xsd_pattern("^a|b").unwrap(), r"a[\s\S]*|[\s\S]*b[\s\S]*");
         assert_eq!((anchored(r"\i\c*"), anchored("[a-z-[b]]"), as_xsd_pattern(r"(a)\1")), (None, None, None));
+    }
+
+    #[test]
+    fn only_an_end_that_all_matches_reach_is_marked() {
+        assert_eq!(with_end_mark("^(a|b)$").unwrap(), "^(a|b)#$");
+        assert_eq!(without_end_mark("^(a|b)#$").unwrap(), "^(a|b)$");
+        assert_eq!([with_end_mark("a|b$"), with_end_mark(r"a\$"), without_end_mark("a|#$")], [None, None, None]);
     }
 }

@@ -14,9 +14,10 @@ use super::dialect::Dialect;
 use super::operands::OperandUse;
 use super::outcome::Outcome;
 use super::paths::narrowed;
+use super::patterns::without_end_mark;
 use super::reader::{ReadContext, Reader, is_value, nothing_more};
 use super::scope::{Node, Scope};
-use super::workarounds::NAMESPACE_DECLARATION;
+use super::workarounds::{END_MARK, NAMESPACE_DECLARATION};
 use crate::condition::NodeKind;
 use crate::{Amount, Axis, Condition};
 
@@ -177,6 +178,12 @@ impl Reader<'_> {
         outcome.bounded()
     }
 
+    /// The arguments of a `matches` without the marks at their ends, if both have one.
+    fn unmarked<'e>(&self, operand: &'e Expr, expression: &str) -> Option<(&'e Expr, String)> {
+        let ("concat", [string, Expr::Text(mark)]) = self.function(operand)? else { return None };
+        (mark == END_MARK && self.function(string)?.0 == "string").then_some((string, without_end_mark(expression)?))
+    }
+
     /// Like [`Self::truth`], for a function, a cast or `$value`.
     fn call(&self, expr: &Expr, context: &ReadContext<'_>) -> Option<Outcome> {
         match self.function(expr) {
@@ -200,6 +207,8 @@ impl Reader<'_> {
             }
             Some((function @ ("matches" | "contains" | "starts-with" | "ends-with"), [operand, text])) => {
                 let text = self.text(text)?;
+                let unmarked = self.unmarked(operand, &text).filter(|_| function == "matches");
+                let (operand, text) = unmarked.unwrap_or((operand, text));
                 self.of_value(operand, context, OperandUse::Argument, &|item| {
                     item?.searched(function, &text).map(Outcome::from)
                 })

@@ -5,7 +5,7 @@ use itertools::Itertools;
 
 use super::dialect::Dialect;
 use super::items::with_facet;
-use super::patterns::{ANYTHING, anchored, anchored_as_written, first_word};
+use super::patterns::{ANYTHING, anchored, anchored_as_written, first_word, with_end_mark};
 use super::workarounds;
 use crate::Condition;
 use crate::words::{self, listed};
@@ -78,8 +78,17 @@ pub(super) fn demands(
     dialect: Dialect,
     quoted: &mut dyn FnMut(&str) -> String,
 ) -> Option<Vec<String>> {
+    demands_on(string_for(datatype.builtin()), datatype, dialect, quoted)
+}
+
+/// The same for the string that an expression gives, which has dealt with blanks as the datatype does.
+fn demands_on(
+    string: &str,
+    datatype: &Datatype,
+    dialect: Dialect,
+    quoted: &mut dyn FnMut(&str) -> String,
+) -> Option<Vec<String>> {
     let builtin = datatype.builtin();
-    let string = string_for(builtin);
     let is_text = builtin.derives_from(Builtin::String);
     let has_types = dialect != Dialect::XPath1;
     let is_for_xerces = dialect == Dialect::XPath2;
@@ -107,6 +116,11 @@ pub(super) fn demands(
         match facet {
             "pattern" if first_word(&text).is_some_and(|parts| parts.1 == ANYTHING) => {
                 parts.push(format!("starts-with({string}, '{}')", first_word(&text)?.0));
+            }
+            // A collapsed string has no line break at its end.
+            "pattern" if is_for_xerces && builtin == Builtin::String => {
+                let expression = quoted(&with_end_mark(&anchored(&text)?)?);
+                parts.push(format!("matches(concat({string}, '{}'), {expression})", workarounds::END_MARK));
             }
             "pattern" if has_types => {
                 let expression = if is_for_xerces { anchored(&text)? } else { anchored_as_written(&text) };
@@ -142,6 +156,23 @@ pub(super) fn comparison(operator: &'static str, dialect: Dialect) -> &'static s
 /// One expression, or a sequence of them.
 pub(super) fn sequence(items: &[String]) -> String {
     if let [only] = items { only.clone() } else { format!("({})", items.join(", ")) }
+}
+
+/// The test of an `xs:assertion` on a string, that it is a value of one of these datatypes.
+pub fn members_test(members: &[Datatype]) -> Option<String> {
+    let dialect = Dialect::XPath2;
+    let tests: Vec<_> = members.iter().map(|member| value_test(member, dialect)).collect::<Option<_>>()?;
+    let written = |test: &Condition| {
+        let Condition::Value(datatype) = test else { return None };
+        let string =
+            if datatype.builtin() == Builtin::String { "string($value)" } else { workarounds::COLLAPSED_VALUE };
+        match datatype.literal().filter(|_| matches!(datatype.builtin(), Builtin::String | Builtin::Token)) {
+            Some(literal) => Some(format!("{string} = {}", dialect.quoted(literal.text()))),
+            None => Some(demands_on(string, datatype, dialect, &mut |text| dialect.quoted(text))?.join(" and ")),
+        }
+    };
+    let written: Vec<_> = tests.iter().flat_map(Condition::disjuncts).map(written).collect::<Option<_>>()?;
+    Some(written.join(" or "))
 }
 
 /// The test of an `xs:assertion` that takes these single values out of a string type, with its sentence. `None` for

@@ -35,6 +35,27 @@ pub(super) fn guarded(guard: &str, test: &str) -> String {
     format!("(if ({guard}) then {test} else false())")
 }
 
+/// What is put after a string, and before the `$` of the expression that it is to match.
+///
+/// In Xerces 2.12.1, `$` also matches before a last line break: `matches('a&#10;', '^a$')` is true
+/// (`xsd11/end-before-a-line-break`).
+pub const END_MARK: &str = "#";
+
+/// For each odd part that a printed test has, a sentence that says why.
+pub fn remarks_on(test: &str) -> impl Iterator<Item = &'static str> {
+    let remarks = [
+        (
+            no_namespace_declaration(),
+            "Xerces takes namespace declarations for attributes, so they are left out by name.",
+        ),
+        (HAS_NO_NAMESPACE.into(), "Xerces cannot compare an absent namespace with '', so its length is tested."),
+        (") else false())".into(), "Xerces evaluates both sides of an `and`, so an `if` guards the cast."),
+        (format!(", '{END_MARK}'), "), "In Xerces, `$` also matches before a last line break, so the end is marked."),
+        (WORD_CHARACTER.into(), r"In Xerces, `\w` is only ASCII, so its class is written out."),
+    ];
+    remarks.into_iter().filter(move |remark| test.contains(&remark.0)).map(|remark| remark.1)
+}
+
 /// The value of an `xs:assertion` on a type that collapses white space.
 ///
 /// Xerces 2.12.1 does not collapse `$value`: on a restriction of `xs:token`, `$value = 'a'` fails on `<r> a </r>`.

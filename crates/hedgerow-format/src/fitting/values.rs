@@ -76,6 +76,27 @@ fn list(grammar: &mut Grammar, id: ExprId, tokens: ExprId) -> Fitted {
     Fitted { expr: patterned.unwrap_or(plain), loss }
 }
 
+/// The pattern of a built-in type with blanks around it, if that matches just these strings. It reads far better than
+/// what an automaton gives.
+fn usual_spelling(set: &Strings) -> Option<String> {
+    let pattern = format!(r"\s*({})\s*", set.datatypes().into_iter().exactly_one().ok()?.builtin().spelling()?);
+    let mut spelled = Datatype::from(Builtin::String);
+    spelled.restrict("pattern", &pattern).ok()?;
+    let spelled = Strings::from(spelled);
+    (set.includes(&spelled) && spelled.includes(set)).then_some(pattern)
+}
+
+/// A string type for the strings that are in both sets. A pattern for each is far shorter than one for the two together.
+fn by_two_patterns(first: &Strings, second: &Strings) -> Option<Datatype> {
+    let mut datatype = Datatype::from(Builtin::String);
+    for set in [first, second] {
+        datatype
+            .restrict_by(&usual_spelling(set).or_else(|| set.pattern(Whitespace::Preserve))?, Some(&set.in_words()))
+            .ok()?;
+    }
+    Some(datatype)
+}
+
 /// The values of `base` that are not excepted, without an exception. A member for which nothing says that stays whole,
 /// as a loss.
 fn exception(grammar: &mut Grammar, base: ExprId, except: ExprId) -> Fitted {
@@ -113,6 +134,7 @@ fn exception(grammar: &mut Grammar, base: ExprId, except: ExprId) -> Fitted {
         };
         // Failing that, it becomes a string type, and the pattern says everything.
         let restricted = restricted.or_else(|| meant.as_patterned().map(|datatype| grammar.data(datatype)));
+        let restricted = restricted.or_else(|| by_two_patterns(&own, &allowed).map(|datatype| grammar.data(datatype)));
         is_exact &= restricted.is_some();
         restricted.unwrap_or(member)
     };

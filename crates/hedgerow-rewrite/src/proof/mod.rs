@@ -32,6 +32,7 @@
 //! Had the model been `(book, book) | (book, disc) | (disc, book) | (disc, disc)`, tightening would have recorded the
 //! same suspect. But the search would have found nothing, and the verdict would have been `exact`.
 
+mod blame;
 mod prover;
 mod trials;
 mod variants;
@@ -109,9 +110,10 @@ fn prove_stages(
     let mut unexamined = Vec::new();
     if !stages.is_empty() || excess.as_ref().is_some_and(|excess| !excess.is_included()) {
         let mut prover = Prover::new(source, result, effort);
+        let suspects = stages.iter().filter(|_| excess.is_some()).flat_map(trials::widenings).collect_vec();
         stages.into_iter().for_each(|stage| prover.stage(stage));
         match excess {
-            Some(excess) => prover.keep_remaining_widenings(excess, result),
+            Some(excess) => prover.keep_remaining_widenings(excess, result, suspects),
             None => prover.settle(Direction::Wider, (result, source)),
         }
         prover.settle(Direction::Narrower, (source, result));

@@ -9,6 +9,7 @@ use hedgerow_grammar::{Direction, Grammar, LossKind, NameSet, OrderedMap, Ordere
 use hedgerow_xml::XSI;
 use itertools::Itertools;
 
+use super::blame::has_wrong_value;
 use crate::verdict::Loss;
 
 /// How much work a proof does beyond finding the verdict.
@@ -139,9 +140,15 @@ impl<'a> Prover<'a> {
 
     /// Keeps the widenings that conditions have not made up for. `excess` is what a search of the whole found that only
     /// the result accepts. Where no witness shows such a difference yet, it is put down to a suspect in its element.
-    pub fn keep_remaining_widenings(&mut self, excess: Findings, result: &Grammar) {
-        let widenings = self.losses.iter().filter(|(key, _)| key.direction == Direction::Wider);
-        let suspects = widenings.map(|(key, loss)| (key.clone(), loss.element.clone())).collect_vec();
+    /// Each of the `suspects` has the label of its element.
+    pub fn keep_remaining_widenings(
+        &mut self,
+        excess: Findings,
+        result: &Grammar,
+        mut suspects: Vec<(LossKey, Option<String>)>,
+    ) {
+        // The trials have shown the others to change nothing.
+        suspects.retain(|suspect| self.losses.contains_key(&suspect.0) || self.unexamined.contains(&suspect.0));
         // The trials knew nothing of the conditions. A widening that no document confirmed is most likely made up for.
         self.losses.retain(|key, loss| key.direction != Direction::Wider || loss.is_confirmed);
         self.unexamined.clear();
@@ -152,23 +159,36 @@ impl<'a> Prover<'a> {
         let place = |rule: Option<RuleId>| rule.map_or(Span::NONE, |rule| result[rule].span);
         let remark = unproven_remark(&excess);
         for Counterexample { pieces, element, deciding_child, .. } in excess.counterexamples {
-            let (name, rule) = element.map(|(name, rule)| (name.local.to_string(), rule)).unzip();
+            let (name, rule) = element.as_ref().map(|(name, rule)| (name.local.to_string(), *rule)).unzip();
             // A suspect has the label of its rule, which may be several names, and a counterexample has one local name.
             let is_here = |element: &Option<String>| match (element, &name) {
                 (Some(label), Some(name)) => label.split('|').any(|one| one.trim_start_matches("xml:") == name),
                 _ => *element == name,
             };
-            let here = suspects.iter().filter(|suspect| is_here(&suspect.1)).map(|suspect| &suspect.0);
-            // If the type of a child decides, a suspect about competing types fits best, and otherwise any other does.
-            let fits = |key: &&LossKey| (key.kind == LossKind::CompetingTypes) == deciding_child.is_some();
-            let likeliest = here.find_or_first(fits);
+            if shown.iter().any(is_here) {
+                continue;
+            }
+            let here = suspects.iter().filter(|suspect| is_here(&suspect.1)).map(|suspect| &suspect.0).collect_vec();
+            let is_of_value = here.iter().any(|key| key.kind == LossKind::Datatype)
+                && element.as_ref().is_some_and(|(name, _)| has_wrong_value(self.source_grammar, name, &pieces));
+            // If a value or the type of a child decides, a suspect about that fits best, and otherwise any other does. Of
+            // those, one that has shown a loss in another element is known not to be made up for.
+            let misfit = |key: &&LossKey| {
+                let is_of_types = key.kind == LossKind::CompetingTypes;
+                (
+                    (key.kind == LossKind::Datatype) != is_of_value,
+                    is_of_types != deciding_child.is_some(),
+                    !self.is_confirmed(key),
+                )
+            };
+            let likeliest = here.into_iter().min_by_key(misfit);
             let is_wildcard = rule.is_some_and(|rule| result.label(rule).is_wildcard());
             let kind = if is_wildcard { LossKind::Wildcard } else { LossKind::CompetingTypes };
             let other = || widening(kind, place(rule), "what it may hold depends on where it stands");
             let key = likeliest.cloned().unwrap_or_else(other);
             // Differences that no suspect explains are reported once for each kind.
             let is_known = |loss: &Loss| likeliest.is_none() && loss.kind == kind && loss.is_confirmed;
-            if !shown.iter().any(is_here) && !self.is_confirmed(&key) && !self.losses.values().any(is_known) {
+            if !self.is_confirmed(&key) && !self.losses.values().any(is_known) {
                 self.record(key, name.filter(|_| !is_wildcard), Generator::root(pieces), "");
             }
         }

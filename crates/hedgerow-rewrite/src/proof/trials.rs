@@ -35,6 +35,20 @@ impl<'a> Trial<'a> {
         let key = LossKey { kind: suspect.kind, direction: change.direction, span, message: suspect.message.clone() };
         Self { change, suspect, key }
     }
+
+    /// One for each suspect of the change.
+    fn all(grammar: &Grammar, change: &'a Change) -> impl Iterator<Item = Self> + use<'a> {
+        let place = change.owner.map_or_else(|| grammar.span(change.before), |rule| grammar[rule].span);
+        change.suspects.iter().map(move |suspect| Self::new(change, suspect, place))
+    }
+}
+
+/// Each suspected widening of a stage, with the label of its element. One in a named group comes once for each element.
+pub(super) fn widenings(Stage { grammar, changes, .. }: &Stage) -> impl Iterator<Item = (LossKey, Option<String>)> {
+    changes.iter().filter(|change| change.direction == Direction::Wider).flat_map(|change| {
+        let element = change.owner.map(|rule| grammar.label(rule).to_string());
+        Trial::all(grammar, change).map(move |trial| (trial.key, element.clone()))
+    })
 }
 
 /// What the changes of one stage are tried on.
@@ -56,9 +70,7 @@ impl Prover<'_> {
         let mut variants = Variants::default();
         let mut trials = Vec::new();
         for change in &changes {
-            let place = change.owner.map_or_else(|| grammar.span(change.before), |rule| grammar[rule].span);
-            let trial = |suspect| Trial::new(change, suspect, place);
-            trials.extend(change.suspects.iter().map(trial));
+            trials.extend(Trial::all(&grammar, change));
         }
         // A variant takes long to make, and most are not needed, since the first with its key shows the loss.
         let mut keys = FxHashSet::default();

@@ -2,11 +2,13 @@
 
 use std::sync::Arc;
 
-use hedgerow_conditions::{Condition, Dialect, Printer, sentence};
+use hedgerow_conditions::{Condition, Dialect, Printer, remarks_on, sentence};
+use hedgerow_format::text::padded;
 use hedgerow_grammar::{Has, NameSet, OrderedMap, RuleId, Span};
 use hedgerow_xml::Node;
 use itertools::Itertools;
 
+use super::base_names;
 use super::builder::{Builder, Home, PreferredName, Source, TypeKind};
 use crate::model::{Assertion, ComplexId, Derivation, DerivationMethods, Literal, Meta, Test, Type, XSD, xs};
 
@@ -87,17 +89,24 @@ impl Builder<'_> {
     /// The condition as an assertion, with sentences that say it of these `elements`.
     fn assertion(&mut self, elements: &NameSet, condition: &Condition) -> Assertion {
         let sentences = condition.conjuncts().iter().map(|clause| sentence(elements, clause, &mut self.prefixes));
-        Assertion { meta: documented(sentences), test: self.test(condition) }
+        let mut meta = documented(sentences);
+        meta.id = Some(self.identifiers.of(elements, condition));
+        let test = self.test(condition);
+        meta.comments.extend(remarks_on(&test.xpath.text).map(padded));
+        Assertion { meta, test }
     }
 
     /// The type that has the last of some lists of conditions, each of which starts with the one before.
     fn base(&mut self, home: Home, lists: &[Vec<Condition>]) -> Option<Type> {
         let (all, earlier) = lists.split_last()?;
-        // It is named for the first thing that its own conditions mention.
         let own = &all[earlier.last().map_or(0, Vec::len)..];
-        let name = format!("rules.for.{}", own.iter().find_map(Condition::first_name).unwrap_or("content"));
         let source = Source::SharedConditions(home.clone(), lists.to_vec());
-        Some(self.named_type(source, home, TypeKind::Complex, |_| PreferredName::made_up(name, Span::NONE)))
+        let preferred = |builder: &Self| {
+            let users = builder.inherited.iter().filter(|entry| entry.1.starts_with(lists)).map(|entry| *entry.0);
+            let (name, mark) = base_names::name(builder.grammar, users, own);
+            PreferredName::made_up(name, Span::NONE).or_with(mark)
+        };
+        Some(self.named_type(source, home, TypeKind::Complex, preferred))
     }
 
     /// Gives a type these conditions: its base has those in the lists, and it has the rest itself.

@@ -157,7 +157,7 @@ impl Builder<'_> {
                 out.items.push(AttributeItem::Use(self.schema.add(reference)));
                 continue;
             }
-            let kind = self.simple(attribute.value);
+            let kind = self.attribute_type(name, attribute.value);
             out.items.push(self.declare(name, kind, usage, constraint, meta));
         }
     }

@@ -5,7 +5,7 @@
 
 use std::sync::Arc;
 
-use hedgerow_conditions::{Condition, Dialect};
+use hedgerow_conditions::{Condition, Dialect, Identifiers};
 use hedgerow_datatypes::{Builtin, Datatype, Detached, is_blank};
 use hedgerow_grammar::{
     Annotations, ExprId, Grammar, Name, Note, OrderedMap, OrderedSet, Prefixes, Rule, RuleId, Span, Values, Variant,
@@ -46,6 +46,8 @@ pub(super) enum Source {
     SharedConditions(Home, Vec<Vec<Condition>>),
     /// A datatype without some of its values.
     Exception(ExprId),
+    /// A string with the test for the values of an attribute, whose blanks an assertion must see.
+    Verbatim(String),
     /// `anyURI` as it is in XSD 1.0.
     Uri,
 }
@@ -66,19 +68,25 @@ pub(super) struct PreferredName {
     is_authors: bool,
     /// The place in the source, which decides between equal claims, and the order and the module of components.
     span: Span,
+    /// What is added to the text if that is taken. By default, it says in which element the component was first used.
+    mark: Option<String>,
 }
 
 impl PreferredName {
     pub fn authors(text: impl Into<Arc<str>>, span: Span) -> Self {
-        Self { text: text.into(), is_authors: true, span }
+        Self { text: text.into(), is_authors: true, span, mark: None }
     }
 
     pub fn made_up(text: impl Into<Arc<str>>, span: Span) -> Self {
-        Self { text: text.into(), is_authors: false, span }
+        Self { text: text.into(), is_authors: false, span, mark: None }
+    }
+
+    pub fn or_with(self, mark: String) -> Self {
+        Self { mark: Some(mark), ..self }
     }
 
     pub fn of_rule(rule: &Rule) -> Self {
-        Self { text: rule.name.clone(), is_authors: rule.declared, span: rule.span }
+        Self { text: rule.name.clone(), is_authors: rule.declared, span: rule.span, mark: None }
     }
 
     /// The name of a definition. The note must have one.
@@ -114,10 +122,16 @@ pub(super) struct Builder<'a> {
     pub components: OrderedMap<Source, NamedComponent>,
     /// The element whose type is being built. A component whose name is taken is marked with this.
     pub owner: Arc<str>,
+    /// The name of the type that is being built, if an alternative selects it.
+    pub variant: Option<Arc<str>>,
     /// The first rule for each set of instance types.
     pub shared: OrderedMap<Arc<[Name]>, RuleId>,
     /// The lists of conditions that the type of a rule has from its bases.
     pub inherited: OrderedMap<RuleId, Vec<Vec<Condition>>>,
+    /// The rules that alternatives select.
+    pub variants: OrderedSet<RuleId>,
+    /// The ids of the assertions.
+    pub identifiers: Identifiers,
     pub prefixes: Prefixes,
     /// The namespace of the element names without a prefix in a test.
     pub xpath_namespace: Arc<str>,
@@ -157,8 +171,11 @@ impl<'a> Builder<'a> {
             globals: OrderedMap::default(),
             components: OrderedMap::default(),
             owner: Arc::default(),
+            variant: None,
             shared: OrderedMap::default(),
             inherited: OrderedMap::default(),
+            variants: plan.alternatives.0.values().flatten().map(|variant| variant.0).collect(),
+            identifiers: Identifiers::default(),
             prefixes,
             in_tests: OrderedSet::default(),
             xpath_namespace: if plan.version == Version::Xsd11 {
@@ -183,9 +200,10 @@ impl<'a> Builder<'a> {
         make: fn(&mut Schema, Name) -> Item,
     ) -> Item {
         self.known(&source).unwrap_or_else(|| {
-            let PreferredName { text: name, is_authors: declared, span } = preferred(self);
+            let PreferredName { text: name, is_authors: declared, span, mark } = preferred(self);
             let key = make(&mut self.schema, Name::new(home.clone(), name.clone()));
-            let variant = Variant { key, name, declared, mark: format!(".in.{}", self.owner), span };
+            let mark = mark.unwrap_or_else(|| format!(".in.{}", self.owner));
+            let variant = Variant { key, name, declared, mark, span };
             self.components.insert(source, NamedComponent { home, variant });
             key
         })

@@ -12,6 +12,7 @@ use itertools::Itertools;
 
 use super::builder::{Builder, Home, add_documentation};
 use crate::model::{Document, DocumentId, Item, Link, Meta, Relation, Schema, XSD};
+use crate::workarounds::xmlschema::many_assertions::WHY_JOINED;
 
 /// The comment on the document for the XML or the XLink namespace.
 const REPLACEABLE: &str =
@@ -116,6 +117,7 @@ pub(super) fn arrange(builder: Builder<'_>, target: &Target) -> Schema {
     schema.spare_prefixes = grammar.origin.prefixes.clone();
     let meta = &mut schema[Schema::MAIN].meta;
     meta.comments = grammar.origin.annotations.comments.iter().map(|comment| padded(comment)).collect();
+    meta.comments.extend(plan.assertions.are_joined.then(|| padded(WHY_JOINED)));
     add_documentation(meta, &grammar.origin.annotations);
     schema
 }

@@ -4,6 +4,7 @@
 mod alternatives;
 mod assertions;
 mod attributes;
+mod base_names;
 mod builder;
 mod documents;
 mod naming;

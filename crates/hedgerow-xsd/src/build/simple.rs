@@ -2,9 +2,10 @@
 
 use std::sync::Arc;
 
+use hedgerow_conditions::remarks_on;
 use hedgerow_datatypes::{Builtin, Datatype};
 use hedgerow_format::text::padded;
-use hedgerow_grammar::{Expr, ExprId, Has, Occurs, OrderedMap, Prefixes, RuleId, Span, identifier};
+use hedgerow_grammar::{Expr, ExprId, Has, Name, Occurs, OrderedMap, Prefixes, RuleId, Span, identifier};
 use itertools::Itertools;
 
 use super::assertions::documented;
@@ -35,9 +36,37 @@ impl Builder<'_> {
         if let (&Expr::Except(base, _), Some((test, sentence))) =
             (&self.grammar[exception], as_assertion(self.grammar, exception))
         {
-            let facet = Facet { meta: documented([sentence]), ..Facet::new(FacetKind::Assertion, Literal::new(test)) };
+            let mut facet =
+                Facet { meta: documented([sentence]), ..Facet::new(FacetKind::Assertion, Literal::new(&test)) };
+            if test.contains("normalize-space(") {
+                facet.meta.comments.push(padded("Xerces does not collapse the blanks in `$value`."));
+            }
             self.schema[id].body = SimpleBody::Restriction(self.simple(base), vec![facet]);
         }
+    }
+
+    /// The type for the value of an attribute. It is a string if an assertion must see the blanks in it.
+    pub(super) fn attribute_type(&mut self, name: &Name, value: ExprId) -> Type {
+        let verbatim = &self.plan.assertions.verbatim;
+        let key = (!verbatim.is_empty()).then(|| (name.clone(), self.values.strings(self.grammar, value)));
+        match key.and_then(|key| verbatim.get(&key)) {
+            None => self.simple(value),
+            Some(None) => builtin(Builtin::String),
+            Some(Some(test)) => {
+                self.named_type(Source::Verbatim(test.clone()), self.main.clone(), TypeKind::Simple, |_| {
+                    PreferredName::made_up(format!("{}.verbatim", name.local), Span::NONE)
+                })
+            }
+        }
+    }
+
+    /// Makes a type take the strings that pass a test.
+    pub(super) fn define_verbatim(&mut self, id: SimpleId, test: &str) {
+        let mut facet = Facet::new(FacetKind::Assertion, self.in_scope(test.into(), []).xpath);
+        facet.meta.comments.extend(remarks_on(test).map(padded));
+        self.schema[id].body = SimpleBody::Restriction(builtin(Builtin::String), vec![facet]);
+        self.schema[id].meta =
+            documented(["a string, since an assertion must see the blanks that another type would drop".into()]);
     }
 
     fn anonymous(&mut self, body: SimpleBody) -> Type {

@@ -70,7 +70,11 @@ impl Builder<'_> {
                 return simple;
             }
         }
-        let preferred = |_: &Self| PreferredName::of_rule(&grammar[rule]);
+        // The variants of one element often have children of the same names, which only the variant tells apart.
+        let preferred = |builder: &Self| match builder.variant.as_ref().filter(|_| !builder.variants.contains(&rule)) {
+            Some(variant) => PreferredName::of_rule(&grammar[rule]).or_with(format!(".in.{variant}")),
+            None => PreferredName::of_rule(&grammar[rule]),
+        };
         self.named_type(Source::Type(rule), self.home_of(grammar.label(rule).listed()), self.type_kind(rule), preferred)
     }
 
@@ -87,6 +91,7 @@ impl Builder<'_> {
         let grammar = self.grammar;
         let shape = self.plan.shapes[&rule];
         self.owner = grammar.label(rule).stem().into();
+        self.variant = self.variants.contains(&rule).then(|| grammar[rule].name.clone());
         if let Item::Simple(id) = item {
             let simple = self.simple(shape.children);
             return self.define_simple(id, simple);
@@ -147,6 +152,7 @@ impl Builder<'_> {
     /// Gives a named component its body and its documentation.
     pub(super) fn define(&mut self, source: &Source, item: Item, home: &Home) {
         let grammar = self.grammar;
+        self.variant = None;
         // The body of a definition is what stands inside its note. To build the note itself would refer to the
         // component again.
         let (inner, annotations) = match *source {
@@ -167,9 +173,10 @@ impl Builder<'_> {
             (Source::SharedConditions(_, lists), Item::Complex(id)) => self.define_shared_conditions(id, lists),
             (Source::GlobalAttribute(name), Item::Attribute(id)) => {
                 if let Some(&value) = self.plan.standard_attributes.globals.get(name) {
-                    self.schema[id].kind = self.simple(value);
+                    self.schema[id].kind = self.attribute_type(name, value);
                 }
             }
+            (Source::Verbatim(test), Item::Simple(id)) => self.define_verbatim(id, test),
             (Source::Uri, Item::Simple(id)) => self.define_uri(id),
             (_, Item::Simple(id)) => {
                 let simple = self.simple(inner);
@@ -186,6 +193,9 @@ impl Builder<'_> {
                 ..Meta::default()
             };
             add_documentation(meta, annotations);
+        }
+        if let Source::Type(rule) = *source {
+            self.schema.meta_mut(item).comments.extend(self.plan.plainer_models.remark(rule).map(padded));
         }
     }
 }

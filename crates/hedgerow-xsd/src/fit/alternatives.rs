@@ -9,13 +9,14 @@ use hedgerow_automata::TermId;
 use hedgerow_conditions::{Axis, Condition, TypeSelector, Variants};
 use hedgerow_datatypes::Builtin;
 use hedgerow_grammar::{
-    Expr, ExprId, Grammar, Has, Memo, Name, NamesId, OrderedMap, OrderedSet, Prefixes, Rule, RuleId, identifier,
+    Expr, ExprId, Grammar, Has, Memo, Name, NamesId, OrderedMap, OrderedSet, Prefixes, Rule, RuleId,
 };
 use hedgerow_rewrite::{Rewriting, tighten_by_parts};
 use hedgerow_xml::XML;
-use itertools::Itertools;
+use itertools::{Itertools, izip};
 use rustc_hash::FxHashMap;
 
+use super::variant_names;
 use super::wildcards::is_wildcard;
 use crate::workarounds::xerces::alternatives::{reads_name, reads_text};
 
@@ -46,6 +47,16 @@ impl Selector {
         };
         Condition::has(Axis::Attribute, Condition::all([Condition::named(name.clone().into()), value]))
     }
+}
+
+/// For each of some alternatives, all that selects it: its own test, and the failure of those before.
+fn selections<'a>(tests: impl Iterator<Item = &'a Option<Selector>>) -> Vec<Condition> {
+    let tests = tests.map(|test| test.as_ref().map(Selector::condition)).collect_vec();
+    let selection = |(index, own): (usize, &Option<Condition>)| {
+        let earlier = Condition::any(tests[..index].iter().flatten().cloned());
+        Condition::all(own.iter().cloned().chain([!earlier]))
+    };
+    tests.iter().enumerate().map(selection).collect()
 }
 
 /// Whether an alternative can ask for the attribute. Xerces does not know the prefix `xml` there.
@@ -147,9 +158,8 @@ impl Cutter {
         // The last case has no test. It takes the tokens that select the same children as the rest does, or if nothing
         // else is allowed, those that would be the most trouble to test.
         let is_readable = |tokens: &[String]| tokens.iter().all(|token| reads_text(token));
-        let word =
-            |tokens: &[String]| tokens.iter().find(|token| !token.is_empty()).map_or("blank", |token| token).to_owned();
-        let mut last_word = if asks_presence { format!("without.{stem}") } else { "otherwise".into() };
+        let word = |tokens: &[String]| variant_names::of_tokens(&name, tokens);
+        let mut last_word = if asks_presence { format!("without-{stem}") } else { "otherwise".into() };
         match rest[..] {
             [] => {
                 let last = by_children.values().position_max_by_key(|tokens| (!is_readable(tokens), tokens.len()))?;
@@ -160,7 +170,7 @@ impl Cutter {
         }
         by_children.values().all(|tokens| is_readable(tokens)).then_some(())?;
         let tests = by_children.into_values().map(|tokens| (word(&tokens), Selector::Tokens(name.clone(), tokens)));
-        let tests = tests.chain(asks_presence.then(|| (format!("with.{stem}"), Selector::Presence(name.clone()))));
+        let tests = tests.chain(asks_presence.then(|| (format!("with-{stem}"), Selector::Presence(name.clone()))));
         // The first test that holds selects the type, so each case is cut from what the earlier ones have left.
         let mut left = model;
         let mut cases = Vec::new();
@@ -220,13 +230,16 @@ impl Alternatives {
         let grammar = &mut work.grammar;
         let mut alternatives = Self::default();
         for (rule, (model, parts)) in parts {
-            let variant = |(case, content): (&Case, ExprId)| {
-                let name = identifier(&format!("{}.{}", grammar[rule].name, case.word)).into();
+            let cases = &cutter.cases[&model];
+            let selections = selections(cases.iter().map(|case| &case.test));
+            let described = selections.into_iter().zip(cases.iter().map(|case| &*case.word)).collect_vec();
+            let names = variant_names::names(grammar, rule, &described, &mut cutter.type_selector);
+            let variant = |(case, content, name): (&Case, ExprId, _)| {
                 let variant =
                     Rule { name, content, declared: false, annotations: Default::default(), ..grammar[rule].clone() };
                 (grammar.add_rule(variant), case.test.clone())
             };
-            let variants = cutter.cases[&model].iter().zip(parts).map(variant).collect_vec();
+            let variants = izip!(cases, parts, names).map(variant).collect_vec();
             grammar[rule].content = grammar.any_of(variants.iter().map(|variant| variant.0));
             alternatives.0.insert(rule, variants);
         }
@@ -241,15 +254,14 @@ impl Alternatives {
         }
     }
 
-    /// The variants, each with all that selects it: its own test, and the failure of those before.
+    /// The variants, each with all that selects it.
     pub(super) fn selected(&self) -> Variants {
         let of_rule = |variants: &Vec<(RuleId, Option<Selector>)>| {
-            let tests = variants.iter().map(|variant| variant.1.as_ref().map(Selector::condition)).collect_vec();
-            let selected = |(index, (rule, _)): (usize, &(RuleId, _))| {
-                let earlier = Condition::any(tests[..index].iter().flatten().cloned());
-                (*rule, Condition::all(tests[index].iter().cloned().chain([!earlier])))
-            };
-            variants.iter().enumerate().map(selected).collect()
+            variants
+                .iter()
+                .map(|variant| variant.0)
+                .zip(selections(variants.iter().map(|variant| &variant.1)))
+                .collect()
         };
         self.0.iter().map(|(&rule, variants)| (rule, of_rule(variants))).collect()
     }

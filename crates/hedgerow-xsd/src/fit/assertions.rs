@@ -6,6 +6,7 @@ use hedgerow_rewrite::Rewriting;
 use itertools::Itertools;
 
 use super::alternatives::Alternatives;
+use super::blanks::{self, Verbatim};
 use super::xsi::InstanceTypes;
 use crate::workarounds::xerces::assertions::breaks_assertions;
 
@@ -19,6 +20,9 @@ pub(crate) struct Assertions {
     pub of_rule: OrderedMap<RuleId, Vec<Condition>>,
     /// The defaults, by attribute and value, that an assertion would take for what the document says.
     pub noticed_defaults: OrderedSet<(NamesId, String)>,
+    pub verbatim: Verbatim,
+    /// Whether the conditions of each rule have been joined into as few as can be.
+    pub are_joined: bool,
 }
 
 impl Assertions {
@@ -33,7 +37,8 @@ impl Assertions {
         // Those types are shared by several rules, or not written at all.
         of_rule.retain(|rule, _| !instances.names.contains_key(rule) && !instances.untyped.contains(rule));
         of_rule.retain(|&rule, _| !breaks_assertions(fitted, fitted[rule].content));
-        Self { of_rule, ..Self::default() }
+        let verbatim = blanks::expose(fitted, &mut of_rule);
+        Self { of_rule, verbatim, ..Self::default() }
     }
 
     /// What the fitted grammar accepts with its assertions and alternatives, unless it has none. `finish` makes the

@@ -9,11 +9,13 @@ mod all;
 mod alternatives;
 mod assertions;
 mod attributes;
+mod blanks;
 mod exceptions;
 mod lax;
 mod literals;
 mod roots;
 mod standard_attributes;
+mod variant_names;
 mod wildcards;
 mod xsi;
 
@@ -63,6 +65,7 @@ pub(crate) struct Plan {
     pub version: Version,
     pub alternatives: Alternatives,
     pub assertions: Assertions,
+    pub plainer_models: PlainerModels,
     /// The grammar that is to be printed.
     pub grammar: Grammar,
 }
@@ -111,7 +114,7 @@ pub(crate) fn fit(
         marked.grammar
     });
     assertions.drop_noticed_defaults(work);
-    join_if_many(&mut assertions.of_rule, grammar);
+    assertions.are_joined = join_if_many(&mut assertions.of_rule, grammar);
     // The plan keeps its wildcards, to be printed. The proof must see what they mean.
     apply_process_contents(work, *process_contents, lax, &instance_types.untyped);
     // The record has lax wildcards as ones that skip, so a result with any is proved as a whole, as one with conditions is.
@@ -221,6 +224,7 @@ fn structure(
         version,
         alternatives,
         assertions,
+        plainer_models: plainer.clone(),
         grammar,
     })
 }

@@ -25,4 +25,7 @@ pub(crate) fn respell_models(schema: &mut Schema) {
         // makes the model plainer.
         repeated_choices::drop_idle_repeats(particle);
     });
+    if shields {
+        schema.change_particles(repeated_wildcards::explain_shield);
+    }
 }

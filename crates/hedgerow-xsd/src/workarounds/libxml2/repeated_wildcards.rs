@@ -5,6 +5,9 @@
 //!
 //! A repeated sequence starts in a state of its own. So the wildcard is *shielded*: `any+` is written `(any)+`.
 
+use hedgerow_format::text::padded;
+use hedgerow_grammar::Occurs;
+
 use crate::model::{Compositor, Particle, Term};
 
 /// Shields the wildcards among the members of a model group that need it. Says whether there was any.
@@ -29,6 +32,16 @@ pub(super) fn shield_lone_wildcard(group: &mut Particle) {
         && members.len() == 1
     {
         shield_each(members, is_wildcard);
+    }
+}
+
+/// Gives a shield the comment that says why it is there.
+pub(super) fn explain_shield(particle: &mut Particle) {
+    if let Term::Model(Compositor::Sequence, members) = &particle.term
+        && matches!(&members[..], [only] if is_wildcard(&only.term) && only.occurs == Occurs::ONCE)
+        && particle.occurs.repeats()
+    {
+        particle.meta.comments.push(padded("libxml2 misreads a wildcard that repeats here, so a sequence repeats it."));
     }
 }
 

@@ -1,6 +1,7 @@
 //! Tests that come from elsewhere, respelled so that Xerces 2.12.2 for XSD 1.1 evaluates them rightly. Each comment has
 //! an expression for which it does not.
 
+use hedgerow_conditions::{END_MARK, regex_for_xerces, with_end_mark};
 use hedgerow_format::rules::Reason;
 use hedgerow_format::rules::build::{TOO_LONG, as_negation, choose, compare, constant, is_too_long, not, number, text};
 use hedgerow_format::rules::focus::{uses_position, visit_all};
@@ -109,9 +110,16 @@ fn call(function: &str, arguments: &mut [Expr]) -> Result<Option<Expr>, String> 
             None
         }
         ("tokenize", _) => return Err("`tokenize()` with empty tokens".into()),
-        ("matches" | "replace", [_, pattern, ..]) => {
-            let safe = if let Expr::Text(own) = pattern { hedgerow_conditions::regex_for_xerces(own) } else { None };
-            *pattern = Expr::Text(safe.ok_or("such a regular expression")?);
+        ("matches" | "replace", [input, pattern, others @ ..]) => {
+            let safe = if let Expr::Text(own) = pattern { regex_for_xerces(own) } else { None };
+            let mut safe = safe.ok_or("such a regular expression")?;
+            // `matches('a&#10;', '^a$')`. A collapsed string has no line break, and a flag may change what `$` means.
+            let can_end_in_break = others.is_empty() && input.arguments("normalize-space").is_none();
+            if let Some(marked) = with_end_mark(&safe).filter(|_| function == "matches" && can_end_in_break) {
+                *input = Expr::call("concat", [Expr::call("string", [input.clone()]), text(END_MARK)]);
+                safe = marked;
+            }
+            *pattern = Expr::Text(safe);
             None
         }
         _ => None,
@@ -191,7 +199,7 @@ mod tests {
     fn what_xerces_gets_wrong_is_respelled_or_refused() {
         for (test, expected) in [
             ("substring(a, 2, 3)", "replace(replace(a, '^.{1,1}', '', 's'), '^(.{3}).+', '$1', 's')"),
-            (r"matches(a, '^\d$')", r"matches(a, '^\p{Nd}$')"),
+            (r"matches(a, '^\d$')", r"matches(concat(string(a), '#'), '^\p{Nd}#$')"),
             ("tokenize(a, ',')", "Xerces evaluates `tokenize()` with empty tokens wrongly"),
         ] {
             assert_eq!(respelled(parse(test).unwrap()).map_or_else(|reason| reason, |test| test.to_string()), expected);

@@ -11,13 +11,18 @@ use hedgerow_grammar::{Grammar, OrderedMap, RuleId};
 /// This many nodes take 2 GB.
 pub(crate) const MOST_NODES: usize = 10_000_000;
 
-/// Joins the assertions of each rule into as few as can be, if they would otherwise take too much memory.
-pub(crate) fn join_if_many(of_rule: &mut OrderedMap<RuleId, Vec<Condition>>, grammar: &Grammar) {
+/// The comment on a schema whose assertions have been joined.
+pub(crate) const WHY_JOINED: &str =
+    "The conditions of a type are joined with `and`, since xmlschema would run out of memory on so many assertions.";
+
+/// Joins the assertions of each rule into as few as can be, if they would otherwise take too much memory. Says
+/// whether it did.
+pub(crate) fn join_if_many(of_rule: &mut OrderedMap<RuleId, Vec<Condition>>, grammar: &Grammar) -> bool {
     let count: usize = of_rule.values().map(Vec::len).sum();
     let nodes = || grammar.reachable().into_iter().map(|rule| grammar.children(grammar[rule].content).len());
     let has_one_each = count == of_rule.len();
     if has_one_each || count * nodes().sum::<usize>() <= MOST_NODES {
-        return;
+        return false;
     }
     let mut users = OrderedMap::<Condition, usize>::default();
     of_rule.values().flatten().for_each(|condition| *users.entry(condition.clone()).or_default() += 1);
@@ -27,4 +32,5 @@ pub(crate) fn join_if_many(of_rule: &mut OrderedMap<RuleId, Vec<Condition>>, gra
         conditions.sort_by_cached_key(|one| (Reverse(users[one]), users.get_index_of(one)));
         *conditions = ruler.join(conditions.drain(..));
     }
+    true
 }

@@ -18,7 +18,7 @@ enum Form {
 }
 
 /// The form that each refused rule is to have.
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub(crate) struct PlainerModels(FxHashMap<RuleId, Form>);
 
 impl PlainerModels {
@@ -30,6 +30,14 @@ impl PlainerModels {
             has_changed |= self.0.insert(rule, next) != Some(next);
         }
         has_changed
+    }
+
+    /// The comment on the type of a rule, if that has a plainer form.
+    pub fn remark(&self, rule: RuleId) -> Option<&'static str> {
+        self.0.get(&rule).map(|form| match form {
+            Form::Flat => "xmlschema would not load this model with its groups, so they are written out.",
+            Form::AnyOrder => "xmlschema would not load a model of just the source's order, so this one allows any.",
+        })
     }
 
     /// Gives the shape of a rule its plainer form, if it has one.

@@ -1,0 +1,73 @@
+//! An assertion sees an attribute once its type has dealt with the blanks in it.
+//!
+//! `xsd:int - xsd:string { pattern = "0.*" }` refuses `"07"` and takes `" 07"`. If the attribute were an `xs:int`, an
+//! assertion would see `07` for both. So such an attribute is declared as a string, and an assertion of that type says
+//! that it is an `int`. Where no assertion can, the condition that needs the blanks is given up.
+
+use hedgerow_conditions::{Condition, Depth, members_test, tests_of_blanks};
+use hedgerow_datatypes::{Builtin, Datatype, Strings};
+use hedgerow_grammar::{Expr, ExprId, Grammar, Has, Name, OrderedMap, RuleId, Values};
+use itertools::Itertools;
+
+/// The attributes that are declared as strings, each by its name and its values. With each is the test for those values,
+/// unless they are all strings.
+pub(crate) type Verbatim = OrderedMap<(Name, Strings), Option<String>>;
+
+/// Whether a value has a member that changes blanks, and of whose strings the datatype takes only some.
+fn hides_blanks(grammar: &Grammar, values: &mut Values, value: ExprId, tested: &Datatype) -> bool {
+    let tested = Strings::from(tested.clone());
+    let others = Strings::any().except(tested.clone());
+    let keeps_blanks = |leaf| matches!(&grammar[leaf], Expr::Data(datatype) if datatype.builtin() == Builtin::String);
+    let changing = grammar.leaves(value, Has::DATA).into_iter().filter(|&leaf| !keeps_blanks(leaf));
+    let mut members = changing.map(|leaf| values.strings(grammar, leaf)).collect_vec();
+    members.extend((grammar.nullable(value) && !grammar.has(value, Has::TEXT)).then(Strings::blank));
+    members.iter().any(|member| !tested.includes(member) && !others.includes(member))
+}
+
+/// The test for just these strings, which are those of the value. `None` if there is none.
+fn test_for(grammar: &Grammar, value: ExprId, strings: &Strings) -> Option<Option<String>> {
+    if strings.has_ids() {
+        return None;
+    } else if strings.includes(&Strings::any()) {
+        return Some(None);
+    }
+    let datatype =
+        |leaf| if let Expr::Data(datatype) = &grammar[leaf] { Some(Datatype::clone(datatype)) } else { None };
+    let members: Option<Vec<_>> = grammar.leaves(value, Has::DATA).into_iter().map(datatype).collect();
+    let as_written = members.filter(|_| !grammar.nullable(value)).and_then(|members| members_test(&members));
+    as_written.or_else(|| members_test(&[strings.as_patterned()?])).map(Some)
+}
+
+/// The attributes that must be strings for a condition of this rule to see their blanks. `None` if one cannot be.
+fn needed(grammar: &Grammar, values: &mut Values, rule: RuleId, condition: &Condition) -> Option<Verbatim> {
+    let mut verbatim = Verbatim::default();
+    for (depth, names, tested) in tests_of_blanks(condition) {
+        let owners = match depth {
+            Depth::Own => vec![rule],
+            Depth::Below => grammar.rules_below([grammar[rule].content], |_| true).into_iter().collect(),
+        };
+        for leaf in
+            owners.into_iter().flat_map(|owner| grammar.leaves(grammar[owner].content, Has::ATTRIBUTES)).unique()
+        {
+            if let Expr::Attribute(own, value) = grammar[leaf]
+                && let Some(name) = grammar[own].single().filter(|name| names.contains(name))
+                && hides_blanks(grammar, values, value, &tested)
+            {
+                let strings = values.strings(grammar, value);
+                verbatim.insert((name.clone(), strings.clone()), test_for(grammar, value, &strings)?);
+            }
+        }
+    }
+    Some(verbatim)
+}
+
+/// Lets each condition see the blanks that it asks about, or else drops it.
+pub(super) fn expose(grammar: &Grammar, of_rule: &mut OrderedMap<RuleId, Vec<Condition>>) -> Verbatim {
+    let values = &mut Values::default();
+    let mut verbatim = Verbatim::default();
+    for (&rule, conditions) in of_rule {
+        conditions
+            .retain(|condition| needed(grammar, values, rule, condition).map(|more| verbatim.extend(more)).is_some());
+    }
+    verbatim
+}
