@@ -171,6 +171,8 @@ pub const TRAVELLING_TEST: u64 = 10_000;
 /// Finding the contexts of one assertion of XSD 1.1, in declarations that are looked at. Past it, Schematron checks the
 /// assertion only in those that were found.
 pub const CONTEXTS_OF_A_TYPE: u64 = 2_000_000;
+/// Copying the rules of a result for the kinds that their ancestors leave open. Past it, contexts do not tell those apart.
+pub const UNFOLD_KINDS: u64 = 5_000_000;
 /// Making a grammar of Schematron rules, which copies an element's rule for each context that it can stand in.
 pub const ENFORCE_CONTEXTS: u64 = 30_000_000;
 /// Making a grammar of one element's conditions before they are written. One condition gets half, and a whole grammar

@@ -98,9 +98,9 @@ pub enum Condition {
     Has(Axis, Box<Condition>),
     /// The number of attributes and children that pass their tests is right.
     Count(Box<Count>),
-    /// The nearest ancestor that has none of the first names has one of the second. With `section` and `book`, the node
+    /// The nearest ancestor that fails the first test passes the second. With `section` and `book`, the node
     /// is in a `book`, perhaps with `section`s between.
-    Enclosed(Box<[NameSet; 2]>),
+    Enclosed(Box<[Condition; 2]>),
     /// Some element further down passes the test, and each element on the way down to it has one of the names.
     Inside(Box<(NameSet, Condition)>),
     /// The test holds. The kind adds nothing to its meaning: it is the name by which tests and messages may call it.
@@ -449,9 +449,7 @@ impl Condition {
             }
             Condition::Kind(_, test) => test.length(),
             Condition::IsText => 25,
-            Condition::Enclosed(sets) => {
-                24 + sets.iter().map(|names| Self::named(names.clone()).length()).sum::<usize>()
-            }
+            Condition::Enclosed(tests) => 24 + tests.iter().map(Self::length).sum::<usize>(),
             Condition::Inside(inside) => 32 + Self::named(inside.0.clone()).length() + 2 * inside.1.length(),
             Condition::Value(datatype) => match datatype.literal() {
                 Some(literal) => literal.text().len() + 4,

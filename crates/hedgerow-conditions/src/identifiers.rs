@@ -89,7 +89,7 @@ fn mentions(condition: &Condition) -> Vec<String> {
         }
         Condition::Count(count) => [mentions(&count.attributes), mentions(&count.children)].concat(),
         Condition::Inside(inside) => mentions(&inside.1),
-        Condition::Enclosed(sets) => mentions(&Condition::Named(sets[1].clone())),
+        Condition::Enclosed(tests) => mentions(&tests[1]),
     }
 }
 

@@ -10,6 +10,7 @@
 mod apply;
 mod condition;
 pub mod context;
+mod features;
 mod identifiers;
 mod kind;
 mod learn;
@@ -23,7 +24,7 @@ pub use apply::{Limits, Mark, Marks, TypeSelector, restrict_value};
 pub use condition::{Amount, Axis, Condition, Count};
 pub use identifiers::Identifiers;
 pub use kind::{Fit, Kind};
-pub use learn::{Learned, LengthLimiter, Variants, learn};
+pub use learn::{Learned, LengthLimiter, Variants, learn, learn_by_ancestors};
 pub use sentence::sentence;
 pub use xpath::{
     AttributeTyping, ContentTyping, Depth, Dialect, END_MARK, ElementTyping, Member, Printer, Reader, Reading, Scope,

@@ -2,6 +2,7 @@
 
 use hedgerow_datatypes::Builtin;
 use hedgerow_format::fitting::{OptionalCopies, unroll_counters};
+use hedgerow_format::{Alteration, Target};
 use hedgerow_grammar::{
     Exhausted, Expr, ExprId, Grammar, Has, LossKind, Memo, NameSet, Occurs, OrderedMap, RuleId, Span, Values,
 };
@@ -14,10 +15,11 @@ use hedgerow_rewrite::{Class, Determinizer, Rewriting, Suspect, tighten};
 use hedgerow_xml::XML;
 use itertools::Itertools;
 
+use super::alterations::needs_plain_type;
 use super::values::{Spelled, spelled, widened};
 
 /// The shape of each element, in the order of the source.
-pub(crate) fn fit(work: &mut Rewriting, has_rules: bool) -> Result<OrderedMap<RuleId, Shape>, Exhausted> {
+pub(crate) fn fit(work: &mut Rewriting, target: &Target) -> Result<OrderedMap<RuleId, Shape>, Exhausted> {
     hedgerow_format::fitting::note_foreign_annotations(work);
     let listed = |names: &NameSet| names.is_wildcard().then(|| names.listed().cloned().collect());
     hedgerow_format::fitting::drop_names(work, Has::ELEMENTS | Has::ATTRIBUTES, listed, |_| "a DTD has no wildcards");
@@ -38,16 +40,24 @@ pub(crate) fn fit(work: &mut Rewriting, has_rules: bool) -> Result<OrderedMap<Ru
     let rules = work.grammar.reachable().into_iter().sorted_by_key(|&rule| work.grammar[rule].span).collect_vec();
     for &rule in &rules {
         let mut shape = attributes.separate(work, Some(rule));
-        types.fit(work, rule, &mut shape);
+        types.fit(work, rule, &mut shape, &target.noticed);
         mixed(work, Some(rule), &mut shape);
         hedgerow_format::fitting::bound_size(work, Some(rule), &mut shape);
-        fit_children(work, &mut determinizer, rule, &mut shape, has_rules);
+        fit_children(work, &mut determinizer, rule, &mut shape, target.has_rules);
         shapes.insert(rule, shape);
     }
     if targets.are_lost_in(&work.grammar) {
         shapes.iter_mut().for_each(|(&rule, shape)| loosen_references(work, rule, shape));
         work.notes.insert(references::NOTE.into());
     }
+    work.notes.extend(target.noticed.iter().map(|alteration| match alteration {
+        Alteration::Default(name, value) => {
+            format!("the default `{value}` of attribute `{name}` was dropped: a rule would take it for given")
+        }
+        Alteration::Trimming(name) => {
+            format!("attribute `{name}` became CDATA: a parser would trim the blanks that a rule must see")
+        }
+    }));
     // A DTD names no root.
     let all = work.grammar.any_of(rules);
     work.widen(None, all, vec![Suspect::new(LossKind::Root, Span::NONE, "every element of a DTD may be the root")]);
@@ -62,7 +72,7 @@ struct AttributeTypes {
 }
 
 impl AttributeTypes {
-    fn fit(&mut self, work: &mut Rewriting, rule: RuleId, shape: &mut Shape) {
+    fn fit(&mut self, work: &mut Rewriting, rule: RuleId, shape: &mut Shape, noticed: &[Alteration]) {
         let grammar = &mut work.grammar;
         let mut suspects = Vec::new();
         let memo = &mut Memo::default();
@@ -73,6 +83,7 @@ impl AttributeTypes {
         for attribute in uses.into_iter().sorted_by_key(|attribute| !is_xml_id(&grammar[attribute.names])) {
             let mut value = attribute.value;
             match spelled(grammar, &attribute) {
+                _ if needs_plain_type(grammar, &attribute, noticed) => value = ExprId::TEXT,
                 None => value = *self.widened.entry(value).or_insert_with(|| widened(grammar, &mut self.values, value)),
                 Some(Spelled::Keyword(_)) => {}
                 // Listed values are plain tokens, whatever they were.

@@ -3,6 +3,7 @@
 //! A DTD has two grammars. Its meaning has expanded names, and goes to the other syntaxes. The other has the names as
 //! they are spelled, which is how a DTD judges documents; it serves validation, and goes from DTD to DTD.
 
+mod alterations;
 mod declarations;
 mod files;
 mod fit;
@@ -75,7 +76,7 @@ impl Format for Dtd {
 
     fn fit(&self, work: &mut Rewriting, target: &Target) -> Result<Draft, Unfit> {
         let unfitted = target.is_simplified().then(|| work.grammar.clone());
-        let mut shapes = fit::fit(work, target.has_rules)?;
+        let mut shapes = fit::fit(work, target)?;
         // A grammar as spelled has the prefixes in its names already.
         if !work.grammar.origin.is_as_spelled() {
             prefixes::choose_prefixes(&mut work.grammar);
@@ -84,9 +85,11 @@ impl Format for Dtd {
         let mut fitted = work.grammar.clone();
         hedgerow_format::fitting::share_in_shapes(&mut fitted, shapes.values_mut(), target);
         unfitted.iter().for_each(|unfitted| simplify::simplify(&mut fitted, &mut shapes, unfitted, target));
+        let with_rules = shapes.values().filter(|_| target.has_rules);
+        let alterations = alterations::alterations(&fitted, with_rules, &target.noticed);
         let target = target.clone();
         let warnings = workarounds::models_too_deep(&fitted, &shapes);
-        Ok(Draft { warnings, ..Draft::new(move || print::print(&fitted, &shapes, &target)) })
+        Ok(Draft { warnings, alterations, ..Draft::new(move || print::print(&fitted, &shapes, &target)) })
     }
 
     fn takes_rules(&self) -> bool {

@@ -2,9 +2,8 @@
 
 use std::sync::Arc;
 
-use hedgerow_datatypes::Detached;
 use hedgerow_format::text::padded;
-use hedgerow_format::{Modules, OutputFile, Target, join};
+use hedgerow_format::{Alteration, Modules, OutputFile, Target, join};
 use hedgerow_grammar::sharing::name_from_content;
 use hedgerow_grammar::{Annotations, Expr, ExprId, Grammar, Has, Name, Namer, OrderedMap, RuleId, Usage, Values};
 use hedgerow_rewrite::separate::{AttributeUse, Shape, attribute_uses};
@@ -13,6 +12,7 @@ use hedgerow_xml::{Layout, XML, comment};
 use itertools::Itertools;
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use super::alterations;
 use super::files::Texts;
 use super::spelling::{attribute_literal, declared_namespaces, external, lone_declarations, prefixed};
 use super::values::{Spelled, is_plain_enumeration, parts_of_enumerations, spelled};
@@ -47,6 +47,8 @@ struct Printer<'a> {
     namer: Namer,
     expansion: Expansion,
     modules: &'a Modules,
+    /// What rules would notice. Those defaults are left out.
+    noticed: &'a [Alteration],
     /// The reference to each, and its module.
     entities: FxHashMap<Entity, (Arc<str>, usize)>,
     /// The values that stay notations.
@@ -82,6 +84,7 @@ pub(crate) fn print(grammar: &Grammar, shapes: &OrderedMap<RuleId, Shape>, targe
             FxHashSet::default()
         },
         modules: &target.modules,
+        noticed: &target.noticed,
         out: Texts::new(target),
     };
     printer.out.add(0, &remarks(&grammar.origin.annotations));
@@ -318,14 +321,14 @@ impl Printer<'_> {
 
     fn attribute(&mut self, attribute: AttributeUse) -> String {
         let grammar = self.grammar;
-        let strings = self.values.strings(self.grammar, attribute.value);
         let kind = spelled(grammar, &attribute);
-        // XML demands that a default be a value of the type, and that an ID have none.
-        let default = attribute.default_value(grammar).filter(|value| strings.contains(value, &Detached));
+        let is_noticed =
+            |text: &str| self.noticed.contains(&Alteration::Default(grammar[attribute.names].clone(), text.into()));
+        let default = alterations::default(grammar, &mut self.values, &attribute).filter(|text| !is_noticed(text));
         let presence = match (kind, default) {
             (Some(Spelled::Fixed(_, text)), _) => format!("#FIXED {}", attribute_literal(text)),
             _ if attribute.is_required => "#REQUIRED".into(),
-            (Some(Spelled::Keyword("ID")), _) | (_, None) => "#IMPLIED".into(),
+            (_, None) => "#IMPLIED".into(),
             (_, Some(text)) => attribute_literal(text),
         };
         let name = grammar[attribute.names].listed().map(|name| self.attribute_name(name)).join("");

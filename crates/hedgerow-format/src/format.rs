@@ -13,6 +13,7 @@ use hedgerow_grammar::{Diagnostic, Exhausted, FileId, Grammar, Sources, Span, St
 use hedgerow_rewrite::{Cause, Rewriting};
 use hedgerow_xml::Layout;
 
+use crate::alteration::Alteration;
 use crate::embedded::Embedded;
 use crate::files::{Files, Signature};
 use crate::layout::NotLaidOut;
@@ -105,12 +106,20 @@ pub struct Draft {
     pub conditioned: Option<Grammar>,
     /// A difference from the source that the fitted grammar cannot show. It must be looked for in the printed files.
     pub hidden_difference: Option<Cause>,
+    /// What the files have a parser do to a document, if there are to be rules that then see it.
+    pub alterations: Vec<Alteration>,
 }
 
 impl Draft {
     /// A draft without warnings or conditions.
     pub fn new(print: impl Fn() -> Vec<OutputFile> + Sync + 'static) -> Self {
-        Self { print: Box::new(print), warnings: Vec::new(), conditioned: None, hidden_difference: None }
+        Self {
+            print: Box::new(print),
+            warnings: Vec::new(),
+            conditioned: None,
+            hidden_difference: None,
+            alterations: Vec::new(),
+        }
     }
 }
 

@@ -3,6 +3,7 @@
 //!
 //! This crate is internal to Hedgerow and knows no command line. Use the `hedgerow` crate for a stable API.
 
+mod alteration;
 mod assumption;
 pub mod cases;
 pub mod documents;
@@ -22,6 +23,7 @@ mod target;
 pub mod text;
 mod xpath_test;
 
+pub use alteration::Alteration;
 pub use embedded::{
     DROPPED_RULES, Embedded, ISO_SCHEMATRON, Part, Subject, Subjects, XSLT, is_schematron, mentions_schematron,
     needs_context, rule_markup,

@@ -3,6 +3,7 @@
 use hedgerow_grammar::{Namer, Style};
 use hedgerow_xml::Layout;
 
+use crate::alteration::Alteration;
 use crate::modules::Modules;
 use crate::settings::Settings;
 use crate::simplification::Simplification;
@@ -26,6 +27,8 @@ pub struct Target {
     pub simplification: Option<Simplification>,
     /// Whether Schematron beside it will say what it cannot.
     pub has_rules: bool,
+    /// What the schema must not have a parser do, since those rules would notice it.
+    pub noticed: Vec<Alteration>,
     /// The options that only one format has.
     pub settings: Settings,
 }

@@ -13,9 +13,10 @@ mod write;
 
 use std::sync::Arc;
 
-use hedgerow_conditions::context::{enforce, rules};
-use hedgerow_conditions::{Dialect, Limits, Variants, learn};
-use hedgerow_grammar::Grammar;
+use hedgerow_conditions::context::{Rule, enforce, rules};
+use hedgerow_conditions::{Dialect, Learned, Limits, Variants, learn, learn_by_ancestors};
+use hedgerow_format::Alteration;
+use hedgerow_grammar::{Grammar, OrderedSet, RuleId};
 use hedgerow_xml::Layout;
 
 pub use embedded::{Gathered, gather, merge};
@@ -38,13 +39,43 @@ pub struct Companion {
     pub text: String,
     /// What the result and the rules accept together, unless there are no rules.
     pub grammar: Option<Grammar>,
+    rules: Vec<Rule>,
+    /// The rules of the result whose conditions were given up.
+    incomplete: OrderedSet<RuleId>,
 }
 
 impl Companion {
     /// The rules for a result that was made from the source, and whose main file has this name.
     pub fn of(source: &Grammar, result: &Grammar, binding: Binding, file_name: &str, layout: Layout) -> Self {
+        let learned = learn(source, result, &Variants::default(), dialect_of(binding));
+        Self::of_learned(learned, result, binding, file_name, layout)
+    }
+
+    /// Other rules, whose contexts tell kinds that recur apart. `None` if it is plain that they would do no better.
+    pub fn by_ancestors(
+        &self,
+        source: &Grammar,
+        result: &Grammar,
+        binding: Binding,
+        file_name: &str,
+        layout: Layout,
+    ) -> Option<Self> {
+        let learned = learn_by_ancestors(source, result, &self.incomplete, dialect_of(binding))?;
+        Some(Self::of_learned(learned, result, binding, file_name, layout))
+    }
+
+    /// Whether a rule could give another verdict once a parser has done this to a document.
+    pub fn notices(&self, alteration: &Alteration) -> bool {
+        self.rules.iter().any(|rule| match alteration {
+            Alteration::Default(name, value) => rule.notices_default(name, value),
+            Alteration::Trimming(name) => rule.notices_blanks(name),
+        })
+    }
+
+    fn of_learned(learned: Learned, result: &Grammar, binding: Binding, file_name: &str, layout: Layout) -> Self {
         let dialect = dialect_of(binding);
-        let mut rules = rules(learn(source, result, &Variants::default(), dialect));
+        let incomplete = learned.incomplete.clone();
+        let mut rules = rules(learned);
         // A context can be too long to be read again.
         rules.retain(|rule| {
             read::read(&write::write(std::slice::from_ref(rule), dialect, &[], file_name, layout)).is_some()
@@ -60,17 +91,24 @@ impl Companion {
                 return Self {
                     text: write::write(&rules, dialect, &result.origin.prefixes, file_name, layout),
                     grammar: Some(grammar),
+                    rules,
+                    incomplete,
                 };
             }
             rules.iter_mut().for_each(|rule| rule.conditions.retain(|condition| !failed.contains(condition)));
             rules.retain(|rule| !rule.conditions.is_empty());
         }
-        Self::without_rules(binding, file_name, layout)
+        Self { incomplete, ..Self::without_rules(binding, file_name, layout) }
     }
 
     /// A schema that every document meets.
     pub fn without_rules(binding: Binding, file_name: &str, layout: Layout) -> Self {
-        Self { text: write::write(&[], dialect_of(binding), &[], file_name, layout), grammar: None }
+        Self {
+            text: write::write(&[], dialect_of(binding), &[], file_name, layout),
+            grammar: None,
+            rules: Vec::new(),
+            incomplete: OrderedSet::default(),
+        }
     }
 
     /// The grammar of what meets both `grammar` and the printed rules. `None` if the text has more of Schematron than

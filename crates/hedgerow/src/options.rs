@@ -227,6 +227,7 @@ impl OutputOptions {
             is_nf1: false,
             simplification: None,
             has_rules: self.schematron.is_some(),
+            noticed: Vec::new(),
             settings: Settings::default().with(XsdOptions {
                 global_elements,
                 jaxb,

@@ -5,23 +5,21 @@
 //! context grows upward until it separates the two: `book/title`. Where no short path does, the context may rule out
 //! some ancestors: `title[not(ancestor::article)]`. Elements that neither can separate go without the condition.
 
-use hedgerow_automata::{Budget, OrderedMap, budgets};
-use hedgerow_grammar::{NameSet, RuleId};
+use hedgerow_automata::Budget;
+use hedgerow_grammar::NameSet;
 use itertools::Itertools;
-use rustc_hash::FxHashMap;
 
 use super::graph::{Location, ParentGraph};
-use super::rule::Rule;
-use crate::apply::Refiner;
-use crate::learn::Learned;
 use crate::{Axis, Condition};
 
 /// The most parents that a context names above its element.
-const MAX_PATH_LENGTH: usize = 6;
+pub(super) const MAX_PATH_LENGTH: usize = 6;
 /// The most paths in the context for one name. Their number can grow with each further parent.
-const MAX_PATHS: usize = 60;
+pub(super) const MAX_PATHS: usize = 60;
 /// The most names in a test that rules out ancestors at the top of a path.
 const MAX_EXCLUDED: usize = 4;
+/// The most names on each side of a test of the nearest ancestor.
+const MAX_ENCLOSING: usize = 12;
 
 pub(super) struct Chooser<'a> {
     pub graph: &'a ParentGraph<'a>,
@@ -143,12 +141,18 @@ impl Chooser<'_> {
             let mut theirs = exits(others);
             theirs.retain(|&location| location == Location::Document || self.graph.is_reached(&[location], excluded));
             let refused = names(&theirs).minus(excluded);
-            let common = refused.intersect(&names(&exits(wanted)));
-            let is_long = |names: &NameSet| names.is_wildcard() || names.mentioned().len() > MAX_EXCLUDED;
-            if theirs.contains(&Location::Document) || is_long(&refused) || is_long(&shared) {
+            let ours = exits(wanted);
+            let common = refused.intersect(&names(&ours));
+            let is_short = |names: &NameSet| names.mentioned().len() <= MAX_ENCLOSING;
+            if !is_short(&shared) {
                 return None;
             } else if common.is_empty() {
-                return (!shared.is_empty()).then(|| !Condition::Enclosed(Box::new([shared, refused])));
+                // The test names the ancestors of one side. Each of its elements must have one, and not end at the root.
+                let enclosed = |names: NameSet, side: &[Location]| {
+                    (!shared.is_empty() && is_short(&names) && !side.contains(&Location::Document))
+                        .then(|| Condition::Enclosed(Box::new([shared.clone(), names].map(Condition::named))))
+                };
+                return enclosed(refused, &theirs).map(|test| !test).or_else(|| enclosed(names(&ours), &ours));
             }
             shared = shared.union(&common);
         }
@@ -167,6 +171,14 @@ impl Chooser<'_> {
         if is_complete && by_paths.disjuncts().len() == 1 {
             return (by_paths, true);
         }
+        // Paths that end in a test of the nearest ancestor can often do without the path.
+        let is_nearest = |atom: &Condition| matches!(atom, Condition::Enclosed(_));
+        if (!is_complete || by_paths.steps().iter().any(|step| step.1.atoms().into_iter().any(is_nearest)))
+            && self.ancestor_budget.spend(self.graph.size).is_ok()
+            && let Some(test) = self.nearest_ancestor_test(wanted, others, &NameSet::default())
+        {
+            return (Condition::all([named, test]), true);
+        }
         let excluded = self.graph.separating_ancestors(wanted, others);
         let reached =
             others.iter().copied().filter(|&location| self.graph.is_reached(&[location], &excluded)).collect_vec();
@@ -178,65 +190,4 @@ impl Chooser<'_> {
             (by_paths, true)
         }
     }
-}
-
-/// The learned conditions as rules, each condition written once. If the result allows more roots than its source, a
-/// first rule says which are right.
-pub fn rules(learned: Learned) -> Vec<Rule> {
-    let Learned { conditions, mut grammar, source, correspondences } = learned;
-    let mut owners = OrderedMap::<&Condition, Vec<RuleId>>::default();
-    for (&rule, conditions) in &conditions {
-        conditions.iter().for_each(|condition| owners.entry(condition).or_default().push(rule));
-    }
-    // The graph borrows a copy, because the checks below add expressions to the grammar.
-    let fixed = grammar.clone();
-    let graph = &ParentGraph::new(&fixed, &correspondences);
-    let mut chooser = Chooser {
-        graph,
-        budget: Budget::new(budgets::CHOOSE_CONTEXTS),
-        ancestor_budget: Budget::new(budgets::CHOOSE_CONTEXTS),
-    };
-    let mut known = FxHashMap::default();
-    let refiner = &mut Refiner::new(budgets::CHOOSE_CONTEXTS);
-    let mut by_context = OrderedMap::<Condition, Vec<Condition>>::default();
-    let roots = |start| NameSet::union_all(fixed.children(start).into_iter().map(|rule| fixed.label(rule).clone()));
-    // A DTD would take a root that leaves its namespace out.
-    let supplies_namespace =
-        fixed.origin.fixes_prefixes() && roots(source).listed().any(|name| !name.namespace.is_empty());
-    if supplies_namespace || !roots(fixed.start).minus(&roots(source)).is_empty() {
-        let root = Condition::all([Condition::any_name(), !Condition::has(Axis::Parent, Condition::any_name())]);
-        by_context.insert(root, vec![Condition::named(roots(source))]);
-    }
-    for (condition, owners) in owners {
-        let mut contexts = Vec::new();
-        for name in owners.iter().flat_map(|&rule| fixed.label(rule).listed()).unique() {
-            let namesakes = graph
-                .parents
-                .keys()
-                .copied()
-                .filter(|&location| graph.label(location).is_some_and(|label| label.contains(name)));
-            let (wanted, mut others): (Vec<_>, Vec<_>) =
-                namesakes.partition(|location| matches!(location, Location::Named(rule) if owners.contains(rule)));
-            // An element of this name that cannot break the condition may as well be in the context.
-            others.retain(|&location| {
-                let model = match location {
-                    Location::Named(rule) => grammar.choice(correspondences[&rule].contents.iter().copied()),
-                    Location::UnderWildcard(rule) => grammar[rule].content,
-                    Location::Document => return false,
-                };
-                refiner.sharing(budgets::CHECK_A_CONTEXT, |refiner| {
-                    refiner.may_meet(&mut grammar, model, &!condition.clone())
-                })
-            });
-            let context = known
-                .entry((name, wanted, others))
-                .or_insert_with_key(|key| chooser.context(&name.clone().into(), &key.1, &key.2).0);
-            contexts.push(context.clone());
-        }
-        let context = Condition::any(contexts);
-        if context != Condition::FALSE {
-            by_context.entry(context).or_default().push(condition.clone());
-        }
-    }
-    by_context.into_iter().map(|(context, conditions)| Rule { context, conditions }).collect()
 }

@@ -4,14 +4,14 @@
 //! attributes and children may tell, as in `link[@kind = 'web']`.
 
 use hedgerow_automata::{Budget, budgets};
-use hedgerow_datatypes::Builtin;
-use hedgerow_grammar::{Expr, Grammar, Has, NameSet, RuleId};
+use hedgerow_grammar::{Grammar, NameSet, RuleId};
 use itertools::Itertools;
 
 use super::choose::Chooser;
 use super::graph::{Location, ParentGraph};
+use crate::Condition;
 use crate::apply::Refiner;
-use crate::{Axis, Condition};
+use crate::features::features;
 
 /// Which elements follow certain rules.
 pub struct Context {
@@ -88,30 +88,8 @@ impl<'a> Contexts<'a> {
         let mut is_ruled_out = |model, test: &Condition| {
             !self.refiner.sharing(budgets::CHECK_A_CONTEXT, |refiner| refiner.may_meet(&mut self.scratch, model, test))
         };
-        let absent = features(grammar, other).into_iter().map(|feature| !feature);
-        let mut tests = own.iter().flat_map(|&rule| features(grammar, rule)).chain(absent).unique();
+        let absent = features(grammar, theirs).into_iter().map(|feature| !feature);
+        let mut tests = own.iter().flat_map(|&rule| features(grammar, grammar[rule].content)).chain(absent).unique();
         tests.find(|test| is_ruled_out(theirs, test) && is_ruled_out(ours, &!test.clone()))
     }
-}
-
-/// What an element of the rule may have: an attribute, an attribute with one of its listed values, or a child.
-fn features(grammar: &Grammar, rule: RuleId) -> Vec<Condition> {
-    let content = grammar[rule].content;
-    let mut found = Vec::new();
-    for leaf in grammar.leaves(content, Has::ATTRIBUTES) {
-        let Expr::Attribute(names, value) = grammar[leaf] else { continue };
-        let named = Condition::named(grammar[names].clone());
-        let tokens = grammar.leaves(value, Has::DATA).into_iter().map(|leaf| match &grammar[leaf] {
-            Expr::Data(datatype) if matches!(datatype.builtin(), Builtin::Token | Builtin::String) => {
-                datatype.literal().map(|_| Condition::Value(datatype.clone()))
-            }
-            _ => None,
-        });
-        let listed = tokens.collect::<Option<Vec<_>>>().filter(|tokens| !tokens.is_empty());
-        let listed = listed.map(|tokens| Condition::all([named.clone(), Condition::any(tokens)]));
-        found.extend([named].into_iter().chain(listed).map(|test| Condition::has(Axis::Attribute, test)));
-    }
-    let children = grammar.children(content).into_iter().map(|child| Condition::named(grammar.label(child).clone()));
-    found.extend(children.map(|test| Condition::has(Axis::Child, test)));
-    found
 }

@@ -1,7 +1,6 @@
 //! The grammar of the documents that meet another grammar and some rules.
 //!
-//! A grammar cannot look upward, so what a context asks of ancestors is handed down. An *ancestor test* is an atom of a
-//! context that looks upward, such as `parent::book`. Going down from the root, each rule of the grammar gets a copy
+//! A grammar cannot look upward, so what a context asks of ancestors is handed down. Going down from the root, each rule of the grammar gets a copy
 //! for each set of ancestor tests that can hold at it, counting only those that it or a descendant will be asked about.
 //! Each copy then knows which contexts match it, and gets their conditions.
 
@@ -10,8 +9,9 @@ use hedgerow_grammar::{ExprId, Grammar, Memo, NameSet, RuleId};
 use itertools::Itertools;
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use super::parts::{Divider, Part};
 use super::rule::Rule;
-use crate::{Axis, Condition, Limits, Marks};
+use crate::{Condition, Limits, Marks};
 
 /// What a copy of a rule costs, in steps of the budget, beside the size of its content.
 const COPY_STEPS: usize = 200;
@@ -19,95 +19,71 @@ const COPY_STEPS: usize = 200;
 /// Ancestor tests by their numbers, sorted.
 type AncestorTests = Vec<usize>;
 
-/// The elements of a rule that have some of its names, which every context and ancestor test treats alike.
-struct Part {
-    names: NameSet,
-    /// The contexts that such an element may match, by their numbers, with what is left to ask of its ancestors.
-    contexts: Vec<(usize, Condition)>,
-    /// For an ancestor test, what must hold at such an element for the ancestor test to hold at its children.
-    ancestor_tests: FxHashMap<usize, Condition>,
+/// What becomes of some elements of a rule.
+#[derive(Clone, PartialEq, Eq, Hash)]
+struct Treatment {
+    content: ExprId,
+    /// The numbers of the Schematron rules that apply.
+    applying: Vec<usize>,
+    /// The ancestor tests that hold at their children.
+    holding: AncestorTests,
 }
 
 struct Enforcer<'a> {
     rules: &'a [Rule],
-    ancestor_tests: OrderedSet<Condition>,
+    divider: Divider,
     parts: OrderedMap<RuleId, Vec<Part>>,
-    /// The ancestor tests that the children of each rule need to know.
+    /// The ancestor tests that the children of each rule need to know, of those that can hold there.
     needed_below: FxHashMap<RuleId, FxHashSet<usize>>,
-    /// The copy for a rule of the grammar, some of its names, the Schematron rules that apply, and the ancestor tests
-    /// that hold below.
-    copies: OrderedMap<(RuleId, NameSet, Vec<usize>, AncestorTests), RuleId>,
+    /// The copy for a rule of the grammar and some of its names.
+    copies: OrderedMap<(RuleId, NameSet, Treatment), RuleId>,
     budget: Budget,
 }
 
 impl Enforcer<'_> {
-    fn ancestor_tests_in(&self, condition: &Condition) -> AncestorTests {
-        condition.atoms().into_iter().filter_map(|atom| self.ancestor_tests.get_index_of(atom)).collect()
-    }
-
-    /// Divides the names of each rule into its parts.
-    fn add_parts(&mut self, grammar: &Grammar) -> Result<(), Exhausted> {
-        let passed_on = |ancestor_test: &Condition| match ancestor_test {
-            Condition::Has(Axis::Parent, test) => (**test).clone(),
-            // A child has such an ancestor if this element is one, or has one itself.
-            Condition::Has(_, test) => Condition::Any(vec![(**test).clone(), ancestor_test.clone()]),
-            Condition::Enclosed(sets) => {
-                let [passed, wanted] = &**sets;
-                let further = Condition::All(vec![Condition::named(passed.clone()), ancestor_test.clone()]);
-                Condition::Any(vec![Condition::named(wanted.minus(passed)), further])
-            }
-            _ => Condition::FALSE,
-        };
-        let ancestor_tests = self.ancestor_tests.iter().map(passed_on).collect_vec();
-        let all =
-            Condition::Any(self.rules.iter().map(|rule| rule.context.clone()).chain(ancestor_tests.clone()).collect());
-        for rule in grammar.reachable() {
-            let mut parts = Vec::new();
-            for names in all.partition(grammar.label(rule)) {
-                self.budget.spend(1 + ancestor_tests.len() + self.rules.len())?;
-                let left = |(number, test): (usize, &Condition)| {
-                    Some((number, test.for_names(&names))).filter(|left| left.1 != Condition::FALSE)
-                };
-                let contexts = self.rules.iter().map(|rule| &rule.context).enumerate().filter_map(left).collect();
-                let ancestor_tests = ancestor_tests.iter().enumerate().filter_map(left).collect();
-                parts.push(Part { names, contexts, ancestor_tests });
+    /// Divides each rule into its parts, and gives the parents of each.
+    fn add_parts(&mut self, grammar: &mut Grammar) -> Result<FxHashMap<RuleId, Vec<RuleId>>, Exhausted> {
+        let mut parents = FxHashMap::<RuleId, Vec<RuleId>>::default();
+        // To divide a content by its children may make new rules, so the rules are not all known beforehand.
+        let mut rules: OrderedSet<RuleId> = grammar.reachable().into_iter().collect();
+        for next in 0.. {
+            let Some(&rule) = rules.get_index(next) else { break };
+            let parts = self.divider.parts(grammar, rule, &mut self.budget)?;
+            let passes_on = parts.iter().any(|part| !part.questions.passed_on.is_empty());
+            let contents = parts.iter().map(|part| part.content).chain([grammar[rule].content]).unique().collect_vec();
+            // Most rules pass nothing on, and then it does not matter what their children need.
+            if passes_on || contents.len() > 1 {
+                for child in contents.into_iter().flat_map(|content| grammar.children(content)).unique() {
+                    rules.insert(child);
+                    parents.entry(child).or_default().push(rule);
+                }
             }
             self.parts.insert(rule, parts);
         }
-        Ok(())
+        Ok(parents)
     }
 
-    /// The ancestor tests that must be known at an element of the rule.
-    fn needed_at(&self, rule: RuleId) -> FxHashSet<usize> {
-        let below = self.needed_below.get(&rule).into_iter().flatten();
-        let of_part = |part: &Part| {
-            let asked = part
-                .contexts
-                .iter()
-                .map(|context| &context.1)
-                .chain(below.clone().filter_map(|ancestor_test| part.ancestor_tests.get(ancestor_test)));
-            asked.flat_map(|condition| self.ancestor_tests_in(condition)).collect_vec()
-        };
-        self.parts[&rule].iter().flat_map(of_part).collect()
-    }
-
-    /// Fills `needed_below`, by handing what each rule needs up to its parents until nothing changes.
-    fn find_needs(&mut self, grammar: &Grammar) -> Result<(), Exhausted> {
-        let edges = self
-            .parts
-            .keys()
-            .flat_map(|&rule| grammar.children(grammar[rule].content).into_iter().map(move |child| (child, rule)));
-        let parents = if self.ancestor_tests.is_empty() { Default::default() } else { edges.into_group_map() };
-        let mut pending: OrderedSet<RuleId> = self.parts.keys().copied().collect();
-        while let Some(rule) = pending.pop() {
-            let needed = self.needed_at(rule);
-            for &parent in parents.get(&rule).into_iter().flatten() {
-                self.budget.spend(1 + needed.len())?;
-                let known = self.needed_below.entry(parent).or_default();
-                if !needed.is_subset(known) {
-                    known.extend(&needed);
-                    pending.insert(parent);
-                }
+    /// Fills `needed_below`: starts from what the contexts ask, and hands each need up to the parents that can meet it.
+    fn find_needs(&mut self, parents: &FxHashMap<RuleId, Vec<RuleId>>) -> Result<(), Exhausted> {
+        let passed_on = |rule: &RuleId| self.parts[rule].iter().flat_map(|part| &part.questions.passed_on);
+        // Pairs of a rule and an ancestor test that one of its children needs.
+        let mut pending = Vec::new();
+        for (child, parts) in self.parts.iter().filter(|own| own.1.iter().any(|part| !part.questions.asking.is_empty()))
+        {
+            for parent in parents.get(child).into_iter().flatten() {
+                self.budget.spend(passed_on(parent).count())?;
+                let is_asked = |test: &&usize| parts.iter().any(|part| part.questions.asking.contains_key(test));
+                pending.extend(passed_on(parent).map(|own| own.0).filter(is_asked).map(|&test| (*parent, test)));
+            }
+        }
+        while let Some((rule, test)) = pending.pop() {
+            let own = self.parts[&rule].iter().filter_map(|part| part.questions.passed_on.get(&test)).collect_vec();
+            if !own.is_empty() && self.needed_below.entry(rule).or_default().insert(test) {
+                let further =
+                    own.into_iter().flat_map(|own| self.divider.ancestor_tests_in(own)).unique().collect_vec();
+                let above = parents.get(&rule).map_or(&[][..], Vec::as_slice);
+                self.budget.spend(1 + further.len() * above.len())?;
+                pending.extend(above.iter().copied().cartesian_product(further));
             }
         }
         Ok(())
@@ -115,24 +91,24 @@ impl Enforcer<'_> {
 
     /// The copies of a rule for an element at which these ancestor tests hold.
     fn copies(&mut self, grammar: &mut Grammar, rule: RuleId, holding: &AncestorTests) -> ExprId {
-        let holds = |condition: &Condition| {
-            condition.holds(&mut |atom| {
-                self.ancestor_tests.get_index_of(atom).is_some_and(|ancestor_test| holding.contains(&ancestor_test))
-            })
+        let treatment = |Part { content, questions, .. }: &Part| {
+            let holds =
+                |test: &usize| questions.passed_on.get(test).is_some_and(|own| self.divider.holds(own, holding));
+            let below = self.needed_below.get(&rule).into_iter().flatten().copied().filter(holds).sorted().collect();
+            Treatment { content: *content, applying: self.divider.matching(questions, holding), holding: below }
         };
         // Parts that come to the same share a copy.
-        let mut groups = OrderedMap::<(Vec<usize>, AncestorTests), Vec<NameSet>>::default();
-        for part in &self.parts[&rule] {
-            let applying = part.contexts.iter().filter(|context| holds(&context.1)).map(|context| context.0).collect();
-            let below = self.needed_below.get(&rule).into_iter().flatten().copied();
-            let below = below
-                .filter(|ancestor_test| part.ancestor_tests.get(ancestor_test).is_some_and(holds))
-                .sorted()
-                .collect();
-            groups.entry((applying, below)).or_default().push(part.names.clone());
+        let mut groups = OrderedMap::<Treatment, Vec<NameSet>>::default();
+        for parts in self.parts[&rule].chunk_by(|one, other| one.names == other.names) {
+            let mut treatments = parts.iter().map(treatment).collect_vec();
+            if treatments.iter().map(|own| (&own.applying, &own.holding)).all_equal() {
+                treatments.truncate(1);
+                treatments[0].content = grammar[rule].content;
+            }
+            treatments.into_iter().for_each(|own| groups.entry(own).or_default().push(parts[0].names.clone()));
         }
-        let mut copy = |((applying, below), names): (_, Vec<NameSet>)| {
-            *self.copies.entry((rule, NameSet::union_all(names), applying, below)).or_insert_with_key(|key| {
+        let mut copy = |(treatment, names): (_, Vec<NameSet>)| {
+            *self.copies.entry((rule, NameSet::union_all(names), treatment)).or_insert_with_key(|key| {
                 let label = grammar.names(key.1.clone());
                 grammar.add_rule(hedgerow_grammar::Rule { label, ..grammar[rule].clone() })
             })
@@ -143,8 +119,8 @@ impl Enforcer<'_> {
 
     /// Makes the copies from the start down, and applies the conditions. Returns those that could not be applied.
     fn run(&mut self, grammar: &mut Grammar, limits: Limits) -> Result<Vec<Condition>, Exhausted> {
-        self.add_parts(grammar)?;
-        self.find_needs(grammar)?;
+        let parents = self.add_parts(grammar)?;
+        self.find_needs(&parents)?;
         let mut memos = FxHashMap::<AncestorTests, Memo>::default();
         let mut below = |enforcer: &mut Self, grammar: &mut Grammar, model, holding: AncestorTests| {
             grammar.map_elements(model, memos.entry(holding.clone()).or_default(), |grammar, rule| {
@@ -155,13 +131,13 @@ impl Enforcer<'_> {
         let mut marks = Marks::default();
         let mut marked = FxHashMap::default();
         for next in 0.. {
-            let Some(((rule, names, applying, holding), &copy)) =
+            let Some(((_, names, Treatment { content, applying, holding }), &copy)) =
                 self.copies.get_index(next).map(|(key, copy)| (key.clone(), copy))
             else {
                 break;
             };
-            self.budget.spend(COPY_STEPS + grammar.size(grammar[rule].content).min(10_000))?;
-            grammar[copy].content = below(self, grammar, grammar[rule].content, holding);
+            self.budget.spend(COPY_STEPS + grammar.size(content).min(10_000))?;
+            grammar[copy].content = below(self, grammar, content, holding);
             let conditions = applying.iter().flat_map(|&rule| &self.rules[rule].conditions).collect_vec();
             // Only the rule for the root asks for the element's own name.
             let (of_names, conditions): (Vec<&Condition>, Vec<_>) =
@@ -188,15 +164,9 @@ impl Enforcer<'_> {
 /// Makes the grammar accept only what also meets the rules. Returns the conditions that could not be applied, which
 /// documents of the grammar may still break.
 pub fn enforce(grammar: &mut Grammar, rules: &[Rule], limits: Limits) -> Vec<Condition> {
-    let tests =
-        rules.iter().flat_map(|rule| rule.context.steps().into_iter().map(|step| step.1).chain([&rule.context]));
     let mut enforcer = Enforcer {
         rules,
-        ancestor_tests: tests
-            .flat_map(Condition::atoms)
-            .filter(|atom| !matches!(atom, Condition::Named(_)))
-            .cloned()
-            .collect(),
+        divider: Divider::new(rules),
         parts: OrderedMap::default(),
         needed_below: FxHashMap::default(),
         copies: OrderedMap::default(),

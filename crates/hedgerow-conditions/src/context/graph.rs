@@ -6,7 +6,7 @@ use fixedbitset::FixedBitSet;
 use hedgerow_automata::{OrderedMap, OrderedSet};
 use hedgerow_grammar::{Grammar, Name, NameSet, RuleId};
 use itertools::Itertools;
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::learn::Correspondence;
 
@@ -22,6 +22,13 @@ pub(super) enum Location {
 }
 
 impl Location {
+    pub fn rule(self) -> Option<RuleId> {
+        match self {
+            Location::Document => None,
+            Location::Named(rule) | Location::UnderWildcard(rule) => Some(rule),
+        }
+    }
+
     /// A small number that no other location has.
     fn number(self) -> usize {
         match self {
@@ -72,7 +79,9 @@ impl<'a> ParentGraph<'a> {
         // The result may not look inside a wildcard, but a context does. So there the source's rules are the locations.
         let mut children = FxHashMap::default();
         let mut holds = |holder: RuleId, held: &[RuleId]| {
-            let own: &Vec<RuleId> = children.entry(holder).or_insert_with(|| grammar.children(grammar[holder].content));
+            let own: &FxHashSet<RuleId> = children
+                .entry(holder)
+                .or_insert_with(|| grammar.children(grammar[holder].content).into_iter().collect());
             held.iter().any(|rule| own.contains(rule))
         };
         for (&rule, correspondence) in correspondences {
@@ -123,10 +132,7 @@ impl<'a> ParentGraph<'a> {
     }
 
     pub fn label(&self, location: Location) -> Option<&'a NameSet> {
-        match location {
-            Location::Document => None,
-            Location::Named(rule) | Location::UnderWildcard(rule) => Some(self.grammar.label(rule)),
-        }
+        location.rule().map(|rule| self.grammar.label(rule))
     }
 
     pub fn parents(&self, locations: &[Location]) -> Vec<Location> {

@@ -3,7 +3,7 @@
 use hedgerow_automata::{OrderedMap, OrderedSet};
 use hedgerow_grammar::{ExprId, Grammar, Memo, Name, Rule, RuleId};
 use itertools::Itertools;
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::{Condition, TypeSelector};
 
@@ -12,7 +12,7 @@ use crate::{Condition, TypeSelector};
 pub type Variants = OrderedMap<RuleId, Vec<(RuleId, Condition)>>;
 
 /// What one rule of the result meets in documents that are valid by the source.
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub(crate) struct Correspondence {
     /// The rules of the source that match the same elements.
     pub source_rules: OrderedSet<RuleId>,
@@ -23,14 +23,14 @@ pub(crate) struct Correspondence {
 }
 
 /// The children of a model of the result, ready to be looked up by name.
-struct Children {
+pub(super) struct Children {
     named: FxHashMap<Name, Vec<RuleId>>,
     listed: Vec<RuleId>,
     wildcards: Vec<RuleId>,
 }
 
 impl Children {
-    fn of(grammar: &Grammar, model: ExprId) -> Self {
+    pub fn of(grammar: &Grammar, model: ExprId) -> Self {
         let (wildcards, listed): (Vec<_>, Vec<_>) =
             grammar.children(model).into_iter().partition(|&rule| grammar.label(rule).is_wildcard());
         let mut named = FxHashMap::<_, Vec<_>>::default();
@@ -42,7 +42,7 @@ impl Children {
 
     /// The children that validate the elements of a rule of the source. Fitting turns a name into a wildcard only if it
     /// keeps no rule for that name, and a wildcard into a name only if it keeps no wildcard for it.
-    fn validating(&self, grammar: &Grammar, source_rule: RuleId) -> Vec<RuleId> {
+    pub fn validating(&self, grammar: &Grammar, source_rule: RuleId) -> Vec<RuleId> {
         let label = grammar.label(source_rule);
         let covering = |name| self.wildcards.iter().copied().filter(move |&rule| grammar.label(rule).contains(name));
         let of_name = |name| self.named.get(name).cloned().unwrap_or_else(|| covering(name).collect());
@@ -93,6 +93,26 @@ pub(crate) fn correspondences(
         }
     }
     correspondences
+}
+
+/// The roots of the result that stand for other kinds further down than at the top. Each comes with the content that it
+/// has as the root, and the content that it has anywhere.
+pub(crate) fn roots(
+    grammar: &mut Grammar,
+    source: ExprId,
+    correspondences: &OrderedMap<RuleId, Correspondence>,
+) -> Vec<(RuleId, [ExprId; 2])> {
+    let of_source: FxHashSet<RuleId> = grammar.children(source).into_iter().collect();
+    let mut roots = Vec::new();
+    for rule in grammar.children(grammar.start) {
+        let Some(own) = correspondences.get(&rule).filter(|own| own.parents.contains(&None)) else { continue };
+        let kinds = own.source_rules.iter().filter(|kind| of_source.contains(kind));
+        let contents = kinds.map(|&kind| grammar[kind].content).collect_vec();
+        if contents.len() < own.source_rules.len() {
+            roots.push((rule, [grammar.choice(contents), grammar.choice(own.contents.iter().copied())]));
+        }
+    }
+    roots
 }
 
 /// The wide model of a rule: its content, with each child replaced by the rules of the source that it stands for. The

@@ -50,6 +50,14 @@ impl Learner {
         parts.into_iter().flat_map(|part| self.clauses_of_part([exact, wide], part)).collect()
     }
 
+    /// Whether the clauses that were learned for two models leave no word that XPath could tell from the exact ones.
+    pub(super) fn is_solved(&mut self, exact: ExprId, wide: ExprId) -> bool {
+        self.unsolved.is_empty() || {
+            let both = [exact, wide].map(|model| self.engine.term(&self.grammar, model));
+            super::common::differing_parts(&mut self.engine, both).iter().all(|part| !self.unsolved.contains(part))
+        }
+    }
+
     /// The clauses for one of the independent parts of two models. `whole` has those, the exact one first.
     fn clauses_of_part(&mut self, whole: [ExprId; 2], both: [TermId; 2]) -> Vec<Condition> {
         if let Some(known) = self.solved.get(&both) {
@@ -63,6 +71,7 @@ impl Learner {
         }
         self.open.insert(both, false);
         let Solution { mut clauses, is_complete } = self.solution(both, Detail::Content);
+        self.unsolved.extend((!is_complete).then_some(both));
         // Where kinds of child are too hard to tell apart in full, their attributes often tell enough.
         if !is_complete
             && self.open.len() == 1

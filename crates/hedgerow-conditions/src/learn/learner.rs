@@ -5,7 +5,7 @@ use std::rc::Rc;
 use hedgerow_analysis::Engine;
 use hedgerow_automata::{OrderedMap, TermId, budgets};
 use hedgerow_grammar::{Budget, ExprId, Grammar, RuleId};
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::length::LengthLimiter;
 use crate::apply::Refiner;
@@ -32,6 +32,8 @@ pub(super) struct Learner {
     pub descendant_budget: Budget,
     /// The clauses for each pair of an exact and a wide model.
     pub solved: FxHashMap<[TermId; 2], Vec<Condition>>,
+    /// The pairs whose clauses leave more than the exact words.
+    pub unsolved: FxHashSet<[TermId; 2]>,
     /// The stack of pairs that wait for tests of their children, each with whether it has come up again further down.
     pub open: OrderedMap<[TermId; 2], bool>,
     pub values: FxHashMap<Vec<ExprId>, Rc<ValueClasses>>,
@@ -50,6 +52,7 @@ impl Learner {
             budget: Budget::new(budgets::LEARN),
             descendant_budget: Budget::new(budgets::DISTINGUISHING_DESCENDANTS),
             solved: FxHashMap::default(),
+            unsolved: FxHashSet::default(),
             open: OrderedMap::default(),
             values: FxHashMap::default(),
             answers: FxHashMap::default(),

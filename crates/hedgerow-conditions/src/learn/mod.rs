@@ -52,14 +52,16 @@ mod presence;
 mod solve;
 #[cfg(test)]
 mod tests;
+mod unfolding;
 mod values;
 
-use hedgerow_automata::OrderedMap;
+use hedgerow_automata::{OrderedMap, OrderedSet};
 use hedgerow_grammar::{ExprId, FileId, Grammar, Memo, RuleId};
 
 pub(crate) use correspondence::Correspondence;
 pub use correspondence::Variants;
 pub use length::LengthLimiter;
+pub(crate) use unfolding::Cases;
 
 use crate::{Condition, Dialect, TypeSelector};
 
@@ -67,6 +69,12 @@ use crate::{Condition, Dialect, TypeSelector};
 pub struct Learned {
     /// The conditions of each rule that has any.
     pub conditions: OrderedMap<RuleId, Vec<Condition>>,
+    /// The rules whose conditions were given up before they were complete.
+    pub incomplete: OrderedSet<RuleId>,
+    /// For Schematron, what else the elements of a rule must meet as the root, which has no parent to test its kind.
+    pub(crate) of_roots: Vec<(RuleId, Vec<Condition>)>,
+    /// What the contexts must ask of ancestors, beside their names.
+    pub(crate) cases: Cases,
     /// The result, with the rules of the source added to it.
     pub(crate) grammar: Grammar,
     /// The start of the source in that grammar.
@@ -80,14 +88,42 @@ pub fn learn(source: &Grammar, result: &Grammar, variants: &Variants, dialect: D
     let source = grammar.import(source, FileId::MAIN)[source.start.index()];
     let type_selector = &mut TypeSelector::default();
     let correspondences = correspondence::correspondences(&mut grammar, source, variants, type_selector);
+    learn_rules(grammar, source, correspondences, variants, Cases::default(), dialect)
+}
+
+/// Like [`learn`], for Schematron whose contexts tell kinds that recur apart by their ancestors. `incomplete` is what
+/// [`learn`] left so. `None` if contexts cannot do more than that did.
+pub fn learn_by_ancestors(
+    source: &Grammar,
+    result: &Grammar,
+    incomplete: &OrderedSet<RuleId>,
+    dialect: Dialect,
+) -> Option<Learned> {
+    let mut grammar = result.clone();
+    let source = grammar.import(source, FileId::MAIN)[source.start.index()];
+    let (correspondences, cases) = unfolding::unfold(&mut grammar, source, incomplete)?;
+    Some(learn_rules(grammar, source, correspondences, &Variants::default(), cases, dialect))
+}
+
+/// Learns the conditions of each rule that has a correspondence. `grammar` also holds the source, below `source`.
+fn learn_rules(
+    mut grammar: Grammar,
+    source: ExprId,
+    correspondences: OrderedMap<RuleId, Correspondence>,
+    variants: &Variants,
+    cases: Cases,
+    dialect: Dialect,
+) -> Learned {
+    let type_selector = &mut TypeSelector::default();
     let memo = &mut Memo::default();
     let selectors: OrderedMap<RuleId, &Condition> =
         variants.values().flatten().map(|variant| (variant.0, &variant.1)).collect();
     let mut models = Vec::new();
     // A rule with variants gets its conditions on those, and a wildcard has no declaration that could carry any.
-    for (&rule, correspondence) in correspondences.iter().filter(|correspondence| {
-        !variants.contains_key(correspondence.0) && !result.label(*correspondence.0).is_wildcard()
-    }) {
+    for (&rule, correspondence) in &correspondences {
+        if variants.contains_key(&rule) || grammar.label(rule).is_wildcard() || cases.rules.contains_key(&rule) {
+            continue;
+        }
         let exact = grammar.choice(correspondence.contents.iter().copied());
         let wide = correspondence::wide_model(&mut grammar, rule, &correspondences, memo);
         // A variant sees only the elements that its selector picks, so its conditions need not repeat that.
@@ -95,8 +131,16 @@ pub fn learn(source: &Grammar, result: &Grammar, variants: &Variants, dialect: D
             selectors.get(&rule).and_then(|selector| type_selector.restrict(&mut grammar, wide, selector).ok());
         models.push((rule, exact, selected.unwrap_or(wide)));
     }
+    let roots = if dialect == Dialect::XPath2 {
+        Vec::new()
+    } else {
+        correspondence::roots(&mut grammar, source, &correspondences)
+    };
     let mut learner = learner::Learner::new(grammar, dialect);
-    let conditions = models.into_iter().map(|(rule, exact, wide)| (rule, learner.clauses(exact, wide)));
+    let conditions = models.iter().map(|&(rule, exact, wide)| (rule, learner.clauses(exact, wide)));
     let conditions = conditions.filter(|entry| !entry.1.is_empty()).collect();
-    Learned { conditions, grammar: learner.grammar, source, correspondences }
+    let incomplete =
+        models.into_iter().filter(|model| !learner.is_solved(model.1, model.2)).map(|model| model.0).collect();
+    let of_roots = roots.into_iter().map(|(rule, [exact, wide])| (rule, learner.clauses(exact, wide))).collect();
+    Learned { conditions, incomplete, of_roots, cases, grammar: learner.grammar, source, correspondences }
 }

@@ -219,10 +219,9 @@ impl Reader<'_> {
         if let (Axis::Ancestor, true, [stop, first, wanted], []) = (axis, is_any, &predicates[..], rest)
             && self.position(first) == Some(Axis::Nth(0))
         {
-            let names =
-                |test| Condition::all([own.clone(), self.predicates(std::slice::from_ref(test), context)?]).as_names();
-            let sets = [NameSet::any().minus(&names(stop)?), names(wanted)?];
-            return (then(context)? == Condition::TRUE).then(|| Condition::Enclosed(Box::new(sets)));
+            let read = |test| self.predicates(std::slice::from_ref(test), context);
+            let tests = [!read(stop)?, read(wanted)?];
+            return (then(context)? == Condition::TRUE).then(|| Condition::Enclosed(Box::new(tests)));
         }
         let position = predicates.first().and_then(|first| self.position(first));
         let scope = match axis {

@@ -174,9 +174,10 @@ impl<'a> Printer<'a> {
             Condition::Has(axis, test) => self.has(*axis, test),
             Condition::Count(count) => self.count(count),
             Condition::Kind(_, test) => self.expression(test, kind),
-            Condition::Enclosed(sets) => {
-                let [passed, wanted] = sets.each_ref().map(|names| self.name_test(names, NodeKind::Element).0);
-                tight(format!("ancestor::*[not({passed})][1][{wanted}]"))
+            Condition::Enclosed(tests) => {
+                let [stop, wanted] =
+                    [&!tests[0].clone(), &tests[1]].map(|test| self.expression(test, NodeKind::Element).0);
+                tight(format!("ancestor::*[{stop}][1][{wanted}]"))
             }
             Condition::Inside(inside) => {
                 // XPath 1.0 cannot follow a chain of any length, but it can count the descendants that are below a

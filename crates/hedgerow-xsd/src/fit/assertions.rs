@@ -1,6 +1,6 @@
 //! In XSD 1.1, assertions say what the types leave open.
 
-use hedgerow_conditions::{Condition, Dialect, Limits, Marks, learn};
+use hedgerow_conditions::{Condition, Dialect, Learned, Limits, Marks, learn};
 use hedgerow_grammar::{Expr, Grammar, Has, NamesId, OrderedMap, OrderedSet, RuleId};
 use hedgerow_rewrite::Rewriting;
 use itertools::Itertools;
@@ -21,6 +21,8 @@ pub(crate) struct Assertions {
     /// The defaults, by attribute and value, that an assertion would take for what the document says.
     pub noticed_defaults: OrderedSet<(NamesId, String)>,
     pub verbatim: Verbatim,
+    /// The rules whose conditions were given up before they were complete.
+    pub incomplete: OrderedSet<RuleId>,
     /// Whether the conditions of each rule have been joined into as few as can be.
     pub are_joined: bool,
 }
@@ -33,12 +35,13 @@ impl Assertions {
         alternatives: &Alternatives,
         instances: &InstanceTypes,
     ) -> Self {
-        let mut of_rule = learn(source, fitted, &alternatives.selected(), Dialect::XPath2).conditions;
+        let Learned { conditions: mut of_rule, incomplete, .. } =
+            learn(source, fitted, &alternatives.selected(), Dialect::XPath2);
         // Those types are shared by several rules, or not written at all.
         of_rule.retain(|rule, _| !instances.names.contains_key(rule) && !instances.untyped.contains(rule));
         of_rule.retain(|&rule, _| !breaks_assertions(fitted, fitted[rule].content));
         let verbatim = blanks::expose(fitted, &mut of_rule);
-        Self { of_rule, verbatim, ..Self::default() }
+        Self { of_rule, verbatim, incomplete, ..Self::default() }
     }
 
     /// What the fitted grammar accepts with its assertions and alternatives, unless it has none. `finish` makes the
@@ -85,6 +88,7 @@ impl Assertions {
             // From the last to the first, so that the numbers stay right.
             for (rule, number) in failed.into_iter().sorted().rev() {
                 self.of_rule[&rule].remove(number);
+                self.incomplete.insert(rule);
             }
         }
         None

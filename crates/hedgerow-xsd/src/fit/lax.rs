@@ -22,6 +22,8 @@ use crate::options::XsdOptions;
 
 /// How often a grammar is fitted again to keep absorbed elements. Each attempt gets one level further down.
 const MOST_ATTEMPTS: usize = 5;
+/// The most roots that get the content of a wildcard as a further kind. Each needs conditions that tell the two apart.
+const MOST_SHARED_ROOTS: usize = 24;
 
 /// What it would do to look up the elements of a rule, and all inside them, among the global declarations. The variants
 /// are ordered so that the effect on several rules is the greatest of their own.
@@ -64,6 +66,34 @@ pub(super) fn restricts_children(grammar: &Grammar, wildcard: RuleId) -> bool {
     !down_to_names(grammar, wildcard).into_iter().filter(|&rule| is_wildcard(grammar, rule)).all(takes_any)
 }
 
+/// Takes these names out of the wildcards that restrict their children, and gives them rules of their own. Each is
+/// then merged with its declared namesake, whose content stays known.
+fn split_wildcards(grammar: &mut Grammar, names: &NameSet) {
+    if names.is_empty() {
+        return;
+    }
+    let rules = grammar.reachable();
+    let memo = &mut Memo::default();
+    let mut parts = Vec::new();
+    for &rule in &rules {
+        let shared = grammar.label(rule).intersect(names);
+        if is_wildcard(grammar, rule) && !shared.is_empty() && restricts_children(grammar, rule) {
+            let singles = shared.listed().map(|name| name.clone().into());
+            let labels = [grammar.label(rule).minus(&shared)].into_iter().chain(singles).collect_vec();
+            let own = labels.into_iter().map(|names| {
+                let label = grammar.names(names);
+                grammar.add_rule(Rule { label, ..grammar[rule].clone() })
+            });
+            let own = own.collect_vec();
+            memo.insert(grammar.element(rule), grammar.any_of(own.iter().copied()));
+            parts.extend(own);
+        }
+    }
+    for rule in rules.into_iter().chain(parts) {
+        grammar[rule].content = grammar.map_elements(grammar[rule].content, memo, |_, _| None);
+    }
+}
+
 /// The names of the declared elements that wildcards had to absorb in earlier attempts at fitting.
 #[derive(Default)]
 pub(super) struct Absorbed {
@@ -82,60 +112,61 @@ impl Absorbed {
         is_new
     }
 
-    /// Takes these names out of the wildcards that restrict their children, and gives them rules of their own. Each is
-    /// then merged with its declared namesake, whose content stays known.
+    /// Saves these names from being absorbed again.
     pub fn split_wildcards(&self, grammar: &mut Grammar) {
-        if self.names.is_empty() {
-            return;
-        }
-        let rules = grammar.reachable();
-        let memo = &mut Memo::default();
-        let mut parts = Vec::new();
-        for &rule in &rules {
-            let shared = grammar.label(rule).intersect(&self.names);
-            if is_wildcard(grammar, rule) && !shared.is_empty() && restricts_children(grammar, rule) {
-                let singles = shared.listed().map(|name| name.clone().into());
-                let labels = [grammar.label(rule).minus(&shared)].into_iter().chain(singles).collect_vec();
-                let own = labels.into_iter().map(|names| {
-                    let label = grammar.names(names);
-                    grammar.add_rule(Rule { label, ..grammar[rule].clone() })
-                });
-                let own = own.collect_vec();
-                memo.insert(grammar.element(rule), grammar.any_of(own.iter().copied()));
-                parts.extend(own);
-            }
-        }
-        for rule in rules.into_iter().chain(parts) {
-            grammar[rule].content = grammar.map_elements(grammar[rule].content, memo, |_, _| None);
-        }
+        split_wildcards(grammar, &self.names);
     }
 
     /// Makes roots of the absorbed elements and of those right below a wildcard, where a lax wildcard could check them.
-    pub fn add_globals(&self, work: &mut Rewriting) {
+    pub fn add_globals(&self, work: &mut Rewriting, roots: Roots) {
         let grammar = &mut work.grammar;
-        let rules = grammar.reachable();
-        let (wildcards, named): (Vec<_>, Vec<_>) = rules.into_iter().partition(|&rule| is_wildcard(grammar, rule));
-        let roots = grammar.children(grammar.start);
-        let root_names = names_of(grammar, roots.iter().copied());
-        let is_absorbed = |rule: &RuleId| grammar.label(*rule).overlaps(&self.names);
-        let mut globals: OrderedSet<RuleId> = named.into_iter().filter(is_absorbed).collect();
-        for wildcard in wildcards {
-            let (open, declared): (Vec<_>, Vec<_>) =
-                down_to_names(grammar, wildcard).into_iter().partition(|&rule| is_wildcard(grammar, rule));
-            // A wildcard that also matches one of those names with other content must skip, and has no use for them.
-            let looked_up = root_names.union(&names_of(grammar, declared.iter().copied()));
-            if !names_of(grammar, open).overlaps(&looked_up) {
-                globals.extend(declared);
+        let own_roots = grammar.children(grammar.start);
+        let root_names = names_of(grammar, own_roots.iter().copied());
+        let mut merged = self.names.clone();
+        if roots == Roots::ToldByRules {
+            // Where a wildcard above declared elements also matches roots, those get its content as a further kind.
+            let above_declared = wildcards_above_declared(grammar);
+            let matched = NameSet::union_all(above_declared.into_iter().map(|own| own.0)).intersect(&root_names);
+            if matched.mentioned().len() <= MOST_SHARED_ROOTS {
+                merged = merged.union(&matched);
             }
+            split_wildcards(grammar, &merged);
         }
-        // A root keeps its type, since it has no parent on which a condition could tell its kind.
-        globals.retain(|&rule| !grammar.label(rule).overlaps(&root_names));
-        if !globals.is_empty() {
-            let all = grammar.any_of(roots.into_iter().chain(globals));
+        let is_merged = |rule: &RuleId| !is_wildcard(grammar, *rule) && grammar.label(*rule).overlaps(&merged);
+        let mut globals: OrderedSet<RuleId> = grammar.reachable().into_iter().filter(is_merged).collect();
+        // A wildcard that still matches a root must skip, and has no use for global elements.
+        let useful = wildcards_above_declared(grammar).into_iter().filter(|own| !own.0.overlaps(&root_names));
+        globals.extend(useful.flat_map(|own| own.1));
+        if roots == Roots::KeepTheirTypes {
+            globals.retain(|&rule| !grammar.label(rule).overlaps(&root_names));
+        }
+        if globals.iter().any(|rule| !own_roots.contains(rule)) {
+            let all = grammar.any_of(own_roots.into_iter().chain(globals).unique());
             let suspect = Suspect::new(LossKind::Root, Span::NONE, "every global element may be the root");
             work.widen(None, all, vec![suspect]);
         }
     }
+}
+
+/// Whether the declaration of a root may also stand for other kinds of its name.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Roots {
+    /// It may, since Schematron can ask more of an element that is the root.
+    ToldByRules,
+    KeepTheirTypes,
+}
+
+/// For each wildcard with declared elements below it: the names that it and the wildcards inside it match, and the
+/// first declared elements. One that also matches those names with other content has no use for them, and is left out.
+fn wildcards_above_declared(grammar: &Grammar) -> Vec<(NameSet, Vec<RuleId>)> {
+    let of_wildcard = |wildcard| {
+        let (open, declared): (Vec<_>, Vec<_>) =
+            down_to_names(grammar, wildcard).into_iter().partition(|&rule| is_wildcard(grammar, rule));
+        let matched = names_of(grammar, open);
+        let is_of_use = !declared.is_empty() && !matched.overlaps(&names_of(grammar, declared.iter().copied()));
+        is_of_use.then_some((matched, declared))
+    };
+    grammar.reachable().into_iter().filter(|&rule| is_wildcard(grammar, rule)).filter_map(of_wildcard).collect()
 }
 
 /// The global elements, and the rules whose elements they are known to accept.

@@ -21,7 +21,9 @@ mod xsi;
 
 use hedgerow_analysis::Determinism;
 use hedgerow_conditions::Dialect;
-use hedgerow_grammar::{Exhausted, ExprId, Grammar, Has, LossKind, Memo, Name, NameSet, OrderedMap, RuleId, Span};
+use hedgerow_grammar::{
+    Exhausted, ExprId, Grammar, Has, LossKind, Memo, Name, NameSet, OrderedMap, OrderedSet, RuleId, Span,
+};
 use hedgerow_rewrite::ids::{has_demands, without_ambiguous_ids};
 use hedgerow_rewrite::references::{self, Targets};
 use hedgerow_rewrite::separate::{Attributes, Shape, expand_interleaves, free_interleaves, mixed, relax_interleaves};
@@ -41,7 +43,7 @@ use crate::workarounds::xmlschema::many_assertions::join_if_many;
 use crate::workarounds::xmlschema::plainer_models::PlainerModels;
 use alternatives::Alternatives;
 use assertions::Assertions;
-use lax::{Absorbed, Globals};
+use lax::{Absorbed, Globals, Roots};
 use standard_attributes::Lookup;
 use wildcards::{apply_process_contents, is_wildcard};
 
@@ -62,12 +64,40 @@ pub(crate) struct Plan {
     pub lax: FxHashSet<RuleId>,
     /// The names of the declared elements that wildcards had to absorb.
     absorbed: NameSet,
+    /// The rules whose order of children may have been widened.
+    widened: OrderedSet<RuleId>,
+    /// Whether some rule that was to keep more of its order has got another model for that.
+    has_other_order: bool,
     pub version: Version,
     pub alternatives: Alternatives,
     pub assertions: Assertions,
     pub plainer_models: PlainerModels,
     /// The grammar that is to be printed.
     pub grammar: Grammar,
+}
+
+impl Plan {
+    /// Finds the assertions. Gives what the plan accepts with them and its alternatives, unless it has neither.
+    fn find_assertions(&mut self, source: &Grammar) -> Option<Grammar> {
+        // Below a lax wildcard, the conditions build on what the global elements check.
+        let mut looking_up = Rewriting::new(self.grammar.clone());
+        apply_process_contents(&mut looking_up, ProcessContents::Skip, &self.lax, &FxHashSet::default());
+        self.assertions = Assertions::find(source, &looking_up.grammar, &self.alternatives, &self.instance_types);
+        self.assertions.apply(&self.grammar, &self.alternatives, |marked| {
+            let mut marked = Rewriting::new(marked);
+            apply_process_contents(&mut marked, self.process_contents, &self.lax, &self.instance_types.untyped);
+            marked.grammar
+        })
+    }
+}
+
+/// What earlier attempts at fitting one grammar have shown.
+#[derive(Default)]
+struct Lessons {
+    plainer: PlainerModels,
+    absorbed: Absorbed,
+    /// The rules of XSD 1.1 that get the model which they would have beside Schematron. It keeps more of their order.
+    ordered: OrderedSet<RuleId>,
 }
 
 /// Fits the grammar of `work`. Also gives what the result accepts, if assertions or alternatives make that less than
@@ -85,34 +115,41 @@ pub(crate) fn fit(
     hedgerow_format::fitting::note_entities(work);
     hedgerow_format::fitting::note_foreign_annotations(work);
     roots::drop_wildcards(work);
-    // Assertions are learned from the difference between this and the fitted grammar.
-    let source = (version == Version::Xsd11).then(|| work.grammar.clone());
-    let mut plainer = PlainerModels::default();
-    let mut absorbed = Absorbed::default();
-    // Each further round gives some rule a plainer form, of which there are only two, or saves further names from being
-    // absorbed.
-    let mut plan = loop {
+    let mut lessons = Lessons::default();
+    // A plan for the grammar as it is in `work`, but for its assertions. Each further round gives some rule a plainer
+    // form, of which there are only two, or saves further names from being absorbed.
+    let settled = |work: &mut Rewriting, lessons: &mut Lessons| loop {
         let before = (version == Version::Xsd11 || has_rules).then(|| work.clone());
-        let plan = structure(work, options, version, has_rules, &plainer, &absorbed)?;
-        match before {
-            // The rules will have other numbers, so the plainer forms are found anew.
-            Some(before) if absorbed.add(&plan.absorbed) => (*work, plainer) = (before, PlainerModels::default()),
-            Some(before) if version == Version::Xsd11 && plainer.simplify(refused_rules(&plan)) => *work = before,
-            _ => break plan,
+        let plan = structure(work, options, version, has_rules, lessons)?;
+        let Some(before) = before else { return Ok(plan) };
+        if lessons.absorbed.add(&plan.absorbed) {
+            // The rules will have other numbers, so what was known of them is found anew.
+            (lessons.plainer, lessons.ordered) = Default::default();
+        } else if version == Version::Xsd10 || !lessons.plainer.simplify(refused_rules(&plan)) {
+            return Ok::<_, Exhausted>(plan);
         }
+        *work = before;
     };
-    let Plan { grammar, alternatives, instance_types, process_contents, lax, assertions, .. } = &mut plan;
-    if let Some(source) = source {
-        // Below a lax wildcard, the conditions build on what the global elements check.
-        let mut looking_up = Rewriting::new(grammar.clone());
-        apply_process_contents(&mut looking_up, ProcessContents::Skip, lax, &FxHashSet::default());
-        *assertions = Assertions::find(&source, &looking_up.grammar, alternatives, instance_types);
+    // Assertions are learned from the difference between this and the fitted grammar.
+    let unfitted = (version == Version::Xsd11).then(|| work.clone());
+    let mut plan = settled(work, &mut lessons)?;
+    let mut conditioned = None;
+    if let Some(mut other_work) = unfitted {
+        let source = other_work.grammar.clone();
+        conditioned = plan.find_assertions(&source);
+        // Where assertions cannot say all that a model has given up, they may do better with the model of XSD 1.0.
+        lessons.ordered = plan.assertions.incomplete.intersection(&plan.widened).copied().collect();
+        if !lessons.ordered.is_empty()
+            && let Ok(mut other) = settled(&mut other_work, &mut lessons)
+            && other.has_other_order
+        {
+            let accepted = other.find_assertions(&source);
+            if other.assertions.incomplete.len() < plan.assertions.incomplete.len() {
+                (plan, conditioned, *work) = (other, accepted, other_work);
+            }
+        }
     }
-    let conditioned = assertions.apply(grammar, alternatives, |marked| {
-        let mut marked = Rewriting::new(marked);
-        apply_process_contents(&mut marked, *process_contents, lax, &instance_types.untyped);
-        marked.grammar
-    });
+    let Plan { grammar, instance_types, process_contents, lax, assertions, .. } = &mut plan;
     assertions.drop_noticed_defaults(work);
     assertions.are_joined = join_if_many(&mut assertions.of_rule, grammar);
     // The plan keeps its wildcards, to be printed. The proof must see what they mean.
@@ -128,14 +165,12 @@ fn structure(
     options: XsdOptions,
     version: Version,
     has_rules: bool,
-    plainer: &PlainerModels,
-    absorbed: &Absorbed,
+    Lessons { plainer, absorbed, ordered }: &Lessons,
 ) -> Result<Plan, Exhausted> {
     // First the steps that concern the whole grammar: one type for each name in a model, and wildcards, values and
     // counts that XSD can say.
     let targets = Targets::of(&work.grammar);
     wildcards::split_labels(&mut work.grammar);
-    absorbed.split_wildcards(&mut work.grammar);
     let of_rules = if options.rules_test_datatypes { Dialect::Xslt2 } else { Dialect::XPath1 };
     let conditions = if version == Version::Xsd11 { Some(Dialect::XPath2) } else { has_rules.then_some(of_rules) };
     // A lax wildcard also looks up attributes, and the types that `xsi:type` names. An XSD's own are not all kept.
@@ -143,8 +178,15 @@ fn structure(
         && !work.grammar.origin.interprets_xsi
         && lax::has_wildcards(&work.grammar)
         && StandardAttributes::of(work, version, None).allow_lax_wildcards(&work.grammar, conditions);
-    if may_be_lax && (has_rules || options.global_elements) {
-        absorbed.add_globals(work);
+    // An element that a wildcard of XSD 1.0 absorbs can be checked only as a global one.
+    let keeps_absorbed = version == Version::Xsd11 || may_be_lax && has_rules;
+    if may_be_lax && has_rules {
+        absorbed.add_globals(work, Roots::ToldByRules);
+    } else {
+        absorbed.split_wildcards(&mut work.grammar);
+        if may_be_lax && options.global_elements {
+            absorbed.add_globals(work, Roots::KeepTheirTypes);
+        }
     }
     let globals = may_be_lax.then(|| Globals::of(&work.grammar, version, options));
     let (instance_types, alternatives) = xsi::tighten(work, version)?;
@@ -165,14 +207,9 @@ fn structure(
     let mut attributes = Attributes::default();
     let wildcards_and_ids = &mut attributes::WildcardsAndIds::default();
     let mut shapes = OrderedMap::default();
-    let determinizer = Determinizer::expanding_interleaves(&work.grammar);
-    let mut children = ChildrenFitter {
-        determinizer: determinizer.for_xerces(if has_rules { SECONDS_TO_LOAD_WITH_RULES } else { SECONDS_TO_LOAD }),
-        determinism: Determinism::new(&work.grammar),
-        done: FxHashMap::default(),
-        version,
-        has_rules,
-    };
+    let mut children = ChildrenFitter::new(&work.grammar, version, has_rules);
+    let mut in_order = (!ordered.is_empty()).then(|| ChildrenFitter::new(&work.grammar, Version::Xsd10, true));
+    let (mut widened, mut has_other_order) = (OrderedSet::default(), false);
     for rule in work.grammar.reachable() {
         // A wildcard has no type, and a rule with alternatives has those of its variants.
         if is_wildcard(&work.grammar, rule) || alternatives.0.contains_key(&rule) {
@@ -184,7 +221,14 @@ fn structure(
         mixed(work, owner, &mut shape);
         hedgerow_format::fitting::bound_size(work, owner, &mut shape);
         plainer.apply(work, rule, &mut shape, &mut children.determinizer);
-        for (model, suspects) in children.widenings(&mut work.grammar, &mut wildcards, shape.children) {
+        let mut widenings = children.widenings(&mut work.grammar, &mut wildcards, shape.children);
+        if let Some(in_order) = in_order.as_mut().filter(|_| ordered.contains(&rule)) {
+            let usual = widenings.last().map(|step| step.0);
+            widenings = in_order.widenings(&mut work.grammar, &mut wildcards, shape.children);
+            has_other_order |= widenings.last().map(|step| step.0) != usual;
+        }
+        widened.extend(widenings.iter().any(|step| !step.1.is_empty()).then_some(rule));
+        for (model, suspects) in widenings {
             shape.children = model;
             shape.commit(work, owner, suspects);
         }
@@ -213,7 +257,7 @@ fn structure(
     let grammar = work.grammar.clone();
     let process_contents = options.process_contents;
     let assertions = Assertions::default();
-    let absorbed = wildcards.absorbed;
+    let absorbed = if keeps_absorbed { wildcards.absorbed } else { NameSet::default() };
     Ok(Plan {
         shapes,
         instance_types,
@@ -221,6 +265,8 @@ fn structure(
         process_contents,
         lax,
         absorbed,
+        widened,
+        has_other_order,
         version,
         alternatives,
         assertions,
@@ -261,6 +307,12 @@ struct ChildrenFitter {
 }
 
 impl ChildrenFitter {
+    fn new(grammar: &Grammar, version: Version, has_rules: bool) -> Self {
+        let seconds = if has_rules { SECONDS_TO_LOAD_WITH_RULES } else { SECONDS_TO_LOAD };
+        let determinizer = Determinizer::expanding_interleaves(grammar).for_xerces(seconds);
+        Self { determinizer, determinism: Determinism::new(grammar), done: FxHashMap::default(), version, has_rules }
+    }
+
     /// The steps from a model to one that XSD can spell.
     fn widenings(&mut self, grammar: &mut Grammar, wildcards: &mut wildcards::Wildcards, model: ExprId) -> Widenings {
         if !grammar.has(model, Has::ELEMENTS) {

@@ -1,6 +1,7 @@
 //! One result on its way out: edited or fitted, printed, proved, and read back.
 
 pub(crate) mod in_place;
+mod retry;
 mod source_tests;
 mod travel;
 
@@ -15,7 +16,10 @@ use itertools::Itertools;
 
 use crate::assumed::Assumed;
 use crate::read_back::{self, our_bug};
-use crate::{Diagnostic, Direction, Error, ErrorKind, Loss, Output, OutputFile, OutputOptions, Report, Schema, Syntax};
+use crate::{
+    Diagnostic, Direction, Error, ErrorKind, Fidelity, Loss, Output, OutputFile, OutputOptions, Report, Schema, Syntax,
+};
+use retry::Retry;
 
 /// What to write, and how much to prove of it.
 pub(crate) struct Job {
@@ -118,11 +122,24 @@ impl Job {
         &self,
         source: &Grammar,
         assumed: Assumed<'_>,
-        mut work: Rewriting,
+        work: Rewriting,
         sources: &Arc<Sources>,
     ) -> Result<Output, Error> {
+        self.attempt(source, assumed, work, sources, Retry::default())
+    }
+
+    /// One attempt at [`Self::fitted`], which may end in another.
+    fn attempt(
+        &self,
+        source: &Grammar,
+        assumed: Assumed<'_>,
+        mut work: Rewriting,
+        sources: &Arc<Sources>,
+        Retry { noticed, rules }: Retry,
+    ) -> Result<Output, Error> {
+        let mut unfitted = (self.target.has_rules && rules.is_none()).then(|| work.clone());
         let modules = self.modules(source, sources);
-        let target = Target { source_folder: self.folder_of_source(sources), modules, ..self.target.clone() };
+        let target = Target { source_folder: self.folder_of_source(sources), modules, noticed, ..self.target.clone() };
         work.notes.extend(Arc::clone(&work.grammar.origin).gaps.unmodelled.iter().cloned());
         if let Some(what) = target.simplification.and_then(|how| how.strip) {
             hedgerow_format::fitting::strip(&mut work.grammar, what);
@@ -132,7 +149,12 @@ impl Job {
             Unfit::Impossible(problem) => Error::at(ErrorKind::Schema, problem, sources.clone()),
         })?;
         let effort = Effort { enough: self.options.losses_per_kind };
-        let mut rules = self.rules(Some((source, &work.grammar)))?;
+        let mut rules = if rules.is_some() { rules } else { self.rules(Some((source, &work.grammar)))? };
+        if let Some(retry) = rules.as_ref().and_then(|rules| Retry::without_noticed(rules, &draft.alterations, &target))
+            && let Some(unfitted) = unfitted.take()
+        {
+            return self.attempt(source, assumed, unfitted, sources, retry);
+        }
         let conditioned = rules.as_mut().and_then(|rules| rules.grammar.take()).or(draft.conditioned);
         // The proof changes `work` while the read-back runs beside it, which therefore needs a copy.
         let reads_back = self.reads_back(self.format.has_assertions() || rules.is_some());
@@ -150,6 +172,12 @@ impl Job {
         };
         let (proof, (files, doubt)) = stack::join(proving, printing);
         let mut proof = proof.map_err(|document| our_bug(format_args!("its conditions wrongly reject {document}")))?;
+        let grammars = [source, &work.grammar, conditioned.as_ref().unwrap_or(&work.grammar)];
+        if let Some((rules, unfitted)) = rules.as_ref().zip(unfitted).filter(|_| proof.fidelity != Fidelity::Exact)
+            && let Some(retry) = Retry::by_ancestors(rules, grammars, &draft.alterations, &target, &self.options)
+        {
+            return self.attempt(source, assumed, unfitted, sources, retry);
+        }
         proof = assumed.correct(proof, &work.grammar);
         if let Some(cause) = draft.hidden_difference {
             let printed =
@@ -205,7 +233,6 @@ mod tests {
     use hedgerow_format::{Draft, Edit, Edited, Files, NotEdited, Read, ReadOptions, Rewrites, Signature, Written};
 
     use super::*;
-    use crate::Fidelity;
 
     /// A format whose printer puts one text in the place of another.
     #[derive(Clone, Copy)]
