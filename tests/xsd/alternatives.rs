@@ -90,6 +90,22 @@ fn an_edit_warns_of_a_test_that_needs_the_feature() {
         source.convert(Syntax::Xsd11).unwrap().warnings().iter().map(|warning| warning.message().to_owned()).join("\n")
     };
     assert!(warnings("starts-with(@k, 'a')").contains("cta-full-xpath-checking"));
+    assert!(warnings("@k eq 'a'").contains("only in another spelling"));
     assert_eq!(warnings("@k = 'a'"), "");
     assert!(exact(PAY).schema().unwrap().convert(Syntax::Xsd11).unwrap().warnings().is_empty());
+}
+
+#[test]
+fn the_types_of_an_attribute_are_united_on_the_way_down_to_xsd10() {
+    let attribute = |kind: &str| format!("<xs:attribute name='k'{kind}</xs:attribute>");
+    let listed =
+        "><xs:simpleType><xs:restriction base='xs:token'><xs:enumeration value='a'/></xs:restriction></xs:simpleType>";
+    let source = xsd(&format!(
+        "<xs:element name='r'><xs:alternative test=\"@k = 'a'\" ><xs:complexType>{}</xs:complexType></xs:alternative>
+        <xs:alternative type='B'/></xs:element> <xs:complexType name='B'>{}</xs:complexType>",
+        attribute(listed),
+        attribute(" type='xs:int'>")
+    ));
+    let result = source.convert(Syntax::Xsd).unwrap().schema().unwrap();
+    assert!(accepts(&result, "<r k='a'/>") && accepts(&result, "<r k='1'/>") && !accepts(&result, "<r k='b'/>"));
 }

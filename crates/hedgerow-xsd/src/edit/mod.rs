@@ -141,7 +141,7 @@ pub(crate) fn edit(source: &Checked, grammar: &Grammar, version: Version, edit: 
     }
     test_prefixes::declare_everywhere(&mut editor.schema)?;
     if editor.schema.is_xsd11() {
-        xerces::alternatives::warn_of_full_xpath(&mut editor);
+        xerces::alternatives::respell_or_warn(&mut editor);
     }
     if options.jaxb {
         add_hints(&mut editor.schema);

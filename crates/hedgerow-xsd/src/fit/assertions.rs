@@ -9,6 +9,7 @@ use super::alternatives::Alternatives;
 use super::blanks::{self, Verbatim};
 use super::xsi::InstanceTypes;
 use crate::workarounds::xerces::assertions::breaks_assertions;
+use crate::workarounds::xmlschema::names::has_marks;
 
 /// How often to try making a grammar of the conditions. Each round leaves out those that were too costly in the last.
 /// After that many, all are left out.
@@ -40,6 +41,7 @@ impl Assertions {
         // Those types are shared by several rules, or not written at all.
         of_rule.retain(|rule, _| !instances.names.contains_key(rule) && !instances.untyped.contains(rule));
         of_rule.retain(|&rule, _| !breaks_assertions(fitted, fitted[rule].content));
+        of_rule.values_mut().for_each(|conditions| conditions.retain(|condition| !has_marks(condition)));
         let verbatim = blanks::expose(fitted, &mut of_rule);
         Self { of_rule, verbatim, incomplete, ..Self::default() }
     }

@@ -81,7 +81,17 @@ impl Round<'_> {
             .iter()
             .map(|usage| schema[usage.attribute].kind)
             .chain(all.iter().any(is_wild).then_some(Type::AnySimple));
-        let kind = self.either(kinds);
+        let kinds = kinds.unique().collect_vec();
+        let kind = self.either(kinds.iter().copied());
+        // A restriction will restate its own type, which must then be a member. But a named member after one without a
+        // name is printed as a new type, so all get names.
+        let is_union = kinds.len() > 1 && kind != Type::AnySimple;
+        for member in kinds.into_iter().filter(|_| is_union) {
+            if let (Type::Simple(id), true) = (member, self.editor.schema.is_anonymous(member)) {
+                let item = Item::Simple(id);
+                self.editor.publish(item, self.document_of(item), &format!("{}.value", name.local));
+            }
+        }
         if kind != schema[united.attribute].kind || !all.iter().map(constraint).all_equal() {
             united.attribute = self.editor.schema.add(Attribute {
                 is_global: false,
