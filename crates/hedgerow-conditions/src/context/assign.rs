@@ -46,11 +46,7 @@ pub fn rules(learned: Learned) -> Vec<Rule> {
     let fixed = without_cases.as_ref().unwrap_or(&with_cases);
     let graph = &ParentGraph::new(&with_cases, &correspondences);
     let mut namesakes = Namesakes::new(graph, fixed, |rule| cases.rules.contains_key(&rule));
-    let mut chooser = Chooser {
-        graph,
-        budget: Budget::new(budgets::CHOOSE_CONTEXTS),
-        ancestor_budget: Budget::new(budgets::CHOOSE_CONTEXTS),
-    };
+    let mut chooser = Chooser::new(graph, [(); 2].map(|()| Budget::new(budgets::CHOOSE_CONTEXTS)));
     let mut known = FxHashMap::default();
     let refiner = &mut Refiner::new(budgets::CHOOSE_CONTEXTS);
     for (condition, owners) in owners {

@@ -8,6 +8,7 @@
 use hedgerow_automata::Budget;
 use hedgerow_grammar::NameSet;
 use itertools::Itertools;
+use rustc_hash::FxHashMap;
 
 use super::graph::{Location, ParentGraph};
 use crate::{Axis, Condition};
@@ -27,12 +28,39 @@ pub(super) struct Chooser<'a> {
     pub budget: Budget,
     /// For the searches among all ancestors, each of which walks the whole graph.
     pub ancestor_budget: Budget,
+    /// The tests of parents that have been found. Many paths lead up to the same locations.
+    known: FxHashMap<Question, (Vec<Condition>, bool)>,
 }
 
-impl Chooser<'_> {
+/// The wanted locations, the others, the names that are ruled out above, and the number of steps.
+type Question = (Vec<Location>, Vec<Location>, NameSet, usize);
+
+impl<'a> Chooser<'a> {
+    pub fn new(graph: &'a ParentGraph<'a>, [budget, ancestor_budget]: [Budget; 2]) -> Self {
+        Self { graph, budget, ancestor_budget, known: FxHashMap::default() }
+    }
+
     /// Tests of the parents, up to `steps` of them, that no element at the `others` passes. Also says whether each
     /// wanted element passes one of the tests. Paths through an `excluded` name are already ruled out.
     fn parent_tests(
+        &mut self,
+        wanted: &[Location],
+        others: &[Location],
+        excluded: &NameSet,
+        steps: usize,
+    ) -> (Vec<Condition>, bool) {
+        if others.is_empty() {
+            return (vec![Condition::TRUE], true);
+        }
+        let question = (wanted.to_vec(), others.to_vec(), excluded.clone(), steps);
+        if let Some(known) = self.known.get(&question) {
+            return known.clone();
+        }
+        let found = self.new_parent_tests(wanted, others, excluded, steps);
+        self.known.entry(question).or_insert(found).clone()
+    }
+
+    fn new_parent_tests(
         &mut self,
         wanted: &[Location],
         others: &[Location],
@@ -44,9 +72,6 @@ impl Chooser<'_> {
             label.single().map_or_else(|| label.minus(excluded).is_empty(), |name| excluded.contains(name))
         };
         let is_open = |location: &Location| !graph.label(*location).is_some_and(is_excluded);
-        if others.is_empty() {
-            return (vec![Condition::TRUE], true);
-        }
         let wanted = self.graph.parents(wanted);
         let others = self.graph.parents(others).into_iter().filter(is_open).collect_vec();
         // To be the root separates an element, unless one of the others can be the root too.
@@ -79,7 +104,7 @@ impl Chooser<'_> {
         });
         let cost = wanted.len() + others.len();
         for (label, wanted, others) in of_names.chain(of_wildcards) {
-            if self.budget.spend(cost).is_err() {
+            if tests.len() > MAX_PATHS || self.budget.spend(cost).is_err() {
                 return (tests, false);
             }
             let (mut further, mut are_all) = self.parent_tests(&wanted, &others, excluded, steps - 1);

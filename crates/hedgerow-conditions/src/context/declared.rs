@@ -73,8 +73,7 @@ impl<'a> Contexts<'a> {
 
     fn by_ancestors(&mut self, label: &NameSet, own: &[RuleId], others: &[RuleId]) -> Context {
         let [own, others] = [own, others].map(|rules| rules.iter().copied().map(Location::Named).collect_vec());
-        let [budget, ancestor_budget] = self.budgets.clone();
-        let mut chooser = Chooser { graph: &self.graph, budget, ancestor_budget };
+        let mut chooser = Chooser::new(&self.graph, self.budgets.clone());
         let (condition, is_complete) = chooser.context(label, &own, &others);
         self.budgets = [chooser.budget, chooser.ancestor_budget];
         Context { condition, is_complete }

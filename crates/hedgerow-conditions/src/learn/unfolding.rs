@@ -53,6 +53,8 @@ struct Unfolder<'a> {
     deep: FxHashSet<RuleId>,
     /// For each name, the tests of its cases. The first that holds selects the case, and a last case has none.
     tests: OrderedMap<Name, Vec<Condition>>,
+    /// The contents for which no test tells more.
+    settled: FxHashSet<ExprId>,
     selector: TypeSelector,
     budget: Budget,
 }
@@ -96,7 +98,7 @@ impl Unfolder<'_> {
     /// A test of this content whose answer leaves fewer kinds open for some child that holds further kinds.
     fn telling_test(&mut self, children: &Children, content: ExprId, kinds: &Kinds) -> Option<Condition> {
         let open = kinds.iter().filter(|entry| entry.1.len() > 1 && self.deep.contains(entry.0)).collect_vec();
-        if open.is_empty() {
+        if open.is_empty() || self.settled.contains(&content) {
             return None;
         }
         // Text with braces must stand in a variable, and the context of a rule cannot have one.
@@ -117,7 +119,9 @@ impl Unfolder<'_> {
             Some((halves.into_iter().map(ruled_out).sum::<usize>(), test)).filter(|scored| scored.0 > 0)
         });
         // Of equal ones the first is best, since attributes come before children.
-        scored.min_by_key(|scored| std::cmp::Reverse(scored.0)).map(|scored| scored.1)
+        let best = scored.min_by_key(|scored| std::cmp::Reverse(scored.0)).map(|scored| scored.1);
+        self.settled.extend(best.is_none().then_some(content));
+        best
     }
 
     /// The model with a copy in the place of each child, for the kinds that it has there.
@@ -230,11 +234,15 @@ pub(super) fn unfold(
     let deep: FxHashSet<RuleId> = plain.keys().filter(|rule| has_kinds(rule)).flat_map(parents).collect();
     let held = plain.keys().copied().filter(|rule| has_kinds(rule) && !parents(rule).is_empty());
     let unfolded: FxHashSet<RuleId> = held.chain(deep.iter().copied()).collect();
-    if unfolded.is_empty() {
+    // Only a rule that gets copies, or that holds kinds which a test could tell apart, can change.
+    let holders: FxHashSet<RuleId> =
+        deep.iter().flat_map(|rule| plain[rule].parents.iter().flatten().copied()).collect();
+    if unfolded.is_empty() || !incomplete.iter().all(|rule| unfolded.contains(rule) || holders.contains(rule)) {
         return None;
     }
     let budget = Budget::new(budgets::UNFOLD_KINDS);
-    let mut unfolder = Unfolder { grammar, plain, unfolded, deep, tests: OrderedMap::default(), selector, budget };
+    let (tests, settled) = Default::default();
+    let mut unfolder = Unfolder { grammar, plain, unfolded, deep, tests, settled, selector, budget };
     // Each further round has a further test for some name, and those are limited.
     let (mut walk, start) = loop {
         let (walk, start) = unfolder.walk(source)?;
