@@ -151,7 +151,13 @@ pub const CHECK_A_KIND: u64 = 300_000;
 pub const DISTINGUISHING_DESCENDANTS: u64 = 2_000_000;
 /// Writing a widened model and its source over the learner's alphabet.
 pub const ABSTRACT_A_MODEL: u64 = 2_000_000;
-/// The part of [`LEARN_A_MODEL`] for the search for the next counterexample.
+/// The part of [`LEARN_A_MODEL`] for a decision diagram of all counterexamples. Past it, each is searched for anew.
+pub const COUNTEREXAMPLE_DIAGRAM: u64 = 500_000;
+/// The part of [`COUNTEREXAMPLE_DIAGRAM`] for the automaton of the children that go with one set of attributes.
+pub const DIAGRAM_LEAF: u64 = 100_000;
+/// A model whose diagram takes more steps than this is split into its independent parts first.
+pub const SMALL_DIAGRAM: u64 = 30_000;
+/// The part of [`LEARN_A_MODEL`] for the search for the next counterexample, where there is no diagram.
 pub const NEXT_COUNTEREXAMPLE: u64 = 1_000_000;
 /// The part of [`LEARN_A_MODEL`] for whether some content has a set of facts. Past it, it is assumed to.
 pub const CHECK_A_CANDIDATE: u64 = 100_000;

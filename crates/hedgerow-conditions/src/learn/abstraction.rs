@@ -86,7 +86,7 @@ impl Writer<'_> {
             let has_elements = Condition::has(Axis::Child, Condition::any_name());
             let has_text = Condition::has(Axis::Child, Condition::IsText);
             let has_value =
-                Condition::has(Axis::Attribute, alphabet.abstract_tests(&alphabet.of_sort(Sort::Value)).attributes);
+                Condition::has(Axis::Attribute, alphabet.abstract_tests(alphabet.of_sort(Sort::Value)).attributes);
             let is_done = Condition::any([has_elements, has_value]);
             let mut cases = vec![refiner.restrict(&mut self.grammar, model, &is_done).ok()?];
             for (text, letters) in [(!has_text.clone(), blank), (has_text, filled)] {
@@ -100,10 +100,8 @@ impl Writer<'_> {
         }
         // A repeated wildcard lets two classes of one attribute stand in one word. No document has that, so it must not
         // turn up as a counterexample.
-        let singles =
-            alphabet.of_sort(Sort::Attribute).ones().filter(|&letter| alphabet.is_countable(letter)).collect_vec();
-        for classes in singles.chunk_by(|&a, &b| alphabet.are_related(a, b)).filter(|classes| classes.len() > 1) {
-            let classes = alphabet.abstract_tests(&alphabet.set(classes.iter().copied())).attributes;
+        for classes in alphabet.attributes_with_classes() {
+            let classes = alphabet.abstract_tests(&classes).attributes;
             let once = Condition::count(classes, Condition::FALSE, Amount::Within(Occurs::OPTIONAL));
             if refiner.may_meet(&mut self.grammar, model, &!once.clone()) {
                 model = refiner.restrict(&mut self.grammar, model, &once).ok()?;
@@ -116,11 +114,12 @@ impl Writer<'_> {
 impl Learner {
     /// Abstracts an exact model and a wide one, given in that order. `None` if that takes too many steps.
     pub(super) fn abstract_models(&mut self, both: [TermId; 2], detail: Detail) -> Option<AbstractModels> {
-        let alphabet = Alphabet { partitions: Vec::new(), letters: Vec::new(), banned: Vec::new() };
+        let alphabet = Alphabet::default();
         let mut draft = Draft { alphabet, of_symbol: FxHashMap::default(), of_strings: None };
         self.add_attributes(both, &mut draft);
         self.add_children(both, detail, &mut draft);
         self.add_content(both, &mut draft);
+        draft.alphabet.finish();
         self.budget.spend(100 + 10 * draft.alphabet.letters.len()).ok()?;
         let mut grammar = Grammar::default();
         let leaf = |(number, letter): (usize, &Letter)| {

@@ -8,7 +8,7 @@
 use std::cmp::Reverse;
 
 use fixedbitset::FixedBitSet;
-use hedgerow_grammar::{Expr, ExprId, Grammar, Has, Name, NameSet, OrderedMap};
+use hedgerow_grammar::{Expr, ExprId, Grammar, Name, NameSet, OrderedMap};
 use itertools::Itertools;
 
 use crate::{Axis, Condition};
@@ -70,11 +70,14 @@ pub(super) enum SeenFrom {
     Sibling,
 }
 
+#[derive(Default)]
 pub(super) struct Alphabet {
     pub partitions: Vec<Partition>,
     pub letters: Vec<Letter>,
     /// The letters that a clause of their own rules out, so that no other clause needs to tell them from the rest.
     pub banned: Vec<usize>,
+    /// The letters of each [`Sort`].
+    sorts: [Letters; 4],
 }
 
 /// An exact and a wide model, as expressions of an abstract grammar.
@@ -153,19 +156,41 @@ impl Alphabet {
         set
     }
 
-    pub fn of_sort(&self, sort: Sort) -> Letters {
-        self.set(self.letters.iter().positions(|letter| letter.sort == sort))
+    /// To be called once it has all its letters.
+    pub fn finish(&mut self) {
+        self.sorts = [Sort::Attribute, Sort::Child, Sort::Text, Sort::Value]
+            .map(|sort| self.set(self.letters.iter().positions(|letter| letter.sort == sort)));
     }
 
-    /// The letters that occur in an abstract model, other than text.
-    pub fn letters_in(&self, grammar: &Grammar, model: ExprId) -> Letters {
-        let names =
-            grammar.leaves(model, Has::ATTRIBUTES | Has::ELEMENTS).into_iter().filter_map(|leaf| match grammar[leaf] {
-                Expr::Attribute(names, _) => Some(&grammar[names]),
-                Expr::Element(rule) => Some(grammar.label(rule)),
-                _ => None,
-            });
-        self.set(names.filter_map(letter_named))
+    pub fn of_sort(&self, sort: Sort) -> &Letters {
+        &self.sorts[sort as usize]
+    }
+
+    pub fn is_text(&self, letter: usize) -> bool {
+        self.letters[letter].sort == Sort::Text
+    }
+
+    /// The letter, if this expression of the abstract grammar is one.
+    pub fn letter_of(&self, grammar: &Grammar, leaf: ExprId) -> Option<usize> {
+        match grammar[leaf] {
+            Expr::Attribute(names, _) => letter_named(&grammar[names]),
+            Expr::Element(rule) => letter_named(grammar.label(rule)),
+            Expr::Chars => self.of_sort(Sort::Text).minimum(),
+            _ => None,
+        }
+    }
+
+    /// For each attribute with a single name and several classes of values, the letters of those classes.
+    pub fn attributes_with_classes(&self) -> Vec<Letters> {
+        let singles = self.of_sort(Sort::Attribute).ones().filter(|&letter| self.is_countable(letter)).collect_vec();
+        let attributes = singles.chunk_by(|&one, &other| self.are_related(one, other));
+        attributes.filter(|classes| classes.len() > 1).map(|classes| self.set(classes.iter().copied())).collect()
+    }
+
+    /// Whether the test for these classes of one attribute lists the values that it must not have.
+    pub fn is_negated(&self, classes: &Letters) -> bool {
+        let test = self.test(classes.ones(), Sort::Attribute);
+        matches!(test.conjuncts(), [Condition::Named(_), Condition::Not(_)])
     }
 
     /// Whether a word shows how many nodes of this letter there are. It does not for text, or for attributes of a
@@ -239,7 +264,7 @@ impl Alphabet {
 
     /// The tests for the letters in documents.
     pub fn concrete_tests(&self, letters: &Letters, seen_from: SeenFrom) -> NodeTests {
-        let has = |sort| !letters.is_disjoint(&self.of_sort(sort));
+        let has = |sort| !letters.is_disjoint(self.of_sort(sort));
         let mut children = self.test(letters.ones(), Sort::Child);
         if has(Sort::Child) {
             // No other children can be there, so it may be shorter to say which are not meant.

@@ -50,14 +50,14 @@ impl Word<'_> {
     /// is on that side, that no other is, which element is nearest, and that no other is nearest.
     fn side(&self, side: &[usize], any: Axis, nearest: Axis) -> [Vec<Fact>; 4] {
         let elements = self.alphabet.of_sort(Sort::Child);
-        let ordered = &elements | &self.alphabet.of_sort(Sort::Text);
+        let ordered = elements | self.alphabet.of_sort(Sort::Text);
         let there = self.alphabet.set(side.iter().copied());
         let neighbour = self.alphabet.set(side.iter().copied().find(|&letter| elements[letter]));
         [
             side.iter().unique().map(|&letter| Fact::Sibling(any, self.one(letter), true)).collect(),
             vec![Fact::Sibling(any, &ordered ^ &there, false)],
             neighbour.ones().map(|letter| Fact::Sibling(nearest, self.one(letter), true)).collect(),
-            vec![Fact::Sibling(nearest, &elements ^ &neighbour, false)],
+            vec![Fact::Sibling(nearest, elements ^ &neighbour, false)],
         ]
     }
 
@@ -91,11 +91,10 @@ impl Word<'_> {
         sets
     }
 
-    /// Every candidate, in the order in which to try them. Each is true of this word.
-    pub fn candidates(&self) -> Vec<Vec<Fact>> {
-        let mut everything = self.alphabet.set([]);
-        everything.toggle_range(..);
-        let presence = self.presence(&everything);
+    /// Every candidate, in the order in which to try them. Each is true of this word, which tells only about the
+    /// letters that are `known`.
+    pub fn candidates(&self, known: &Letters) -> Vec<Vec<Fact>> {
+        let presence = self.presence(known);
         let with = |facts: Vec<Fact>| [presence.clone(), facts].concat();
         let counts = self.counts();
         let at_least = |most: u64| {
@@ -116,7 +115,7 @@ impl Word<'_> {
         // First which attributes it has, then which letters at all, what it repeats, and what stands where. Parity and
         // exact numbers follow, and position together with numbers comes last.
         let mut candidates =
-            vec![self.presence(&self.alphabet.of_sort(Sort::Attribute)), presence.clone(), with(at_least(2))];
+            vec![self.presence(&(known & self.alphabet.of_sort(Sort::Attribute))), presence.clone(), with(at_least(2))];
         candidates.extend(placed.iter().cloned().map(with));
         candidates.extend([
             with(parity),

@@ -23,6 +23,9 @@ pub(super) enum Fact {
     At(Axis),
 }
 
+/// Facts that a word may have all of. The learner looks for those that no exact word has all of.
+pub(super) type Cube = Vec<Fact>;
+
 impl Fact {
     pub fn letters(&self) -> Option<&Letters> {
         match self {
@@ -43,10 +46,25 @@ impl Fact {
         }
     }
 
+    /// Whether any further child could make it false, just by standing in between.
+    pub fn is_of_position(&self) -> bool {
+        matches!(self, Fact::At(_) | Fact::Sibling(Axis::Next | Axis::Previous, ..))
+    }
+
+    /// Whether it asks for more than that letters are there or are not.
+    pub fn is_of_number(&self) -> bool {
+        matches!(self, Fact::AtLeast(_, 2..) | Fact::AtMost(_, 1..) | Fact::Even(..))
+    }
+
     /// Whether it says that something is not there. Such a fact holds of more words the fewer letters it has.
     pub fn is_absence(&self) -> bool {
         matches!(self, Fact::AtMost(..) | Fact::Sibling(_, _, false))
     }
+}
+
+/// Whether the facts speak of where one child stands.
+pub(super) fn is_of_order(facts: &[Fact]) -> bool {
+    facts.iter().any(|fact| matches!(fact, Fact::Is(_)))
 }
 
 /// Whether the facts say more than one thing about order and numbers, which makes a clause hard to read.
