@@ -7,7 +7,7 @@ use crate::{Amount, Axis, Condition};
 
 /// Something that is true of a word. The last three variants are about one child, which is the same child for all the
 /// facts of a set.
-#[derive(Clone, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq, Eq)]
 pub(super) enum Fact {
     /// The word has at least so many of these letters.
     AtLeast(Letters, u64),

@@ -55,6 +55,8 @@ mod matcher;
 mod outline;
 mod parts;
 mod problem;
+#[cfg(test)]
+mod properties;
 mod solve;
 #[cfg(test)]
 mod tests;
