@@ -177,8 +177,23 @@ impl Condition {
         if test.constant().is_some() { test } else { Condition::Kind(Arc::new(kind), Box::new(test)) }
     }
 
+    /// Whether it calls a test by the name of a kind, at any depth.
+    pub(crate) fn has_kinds(&self) -> bool {
+        match self {
+            Condition::Kind(..) => true,
+            Condition::All(parts) | Condition::Any(parts) => parts.iter().any(Self::has_kinds),
+            Condition::Not(inner) | Condition::Has(_, inner) => inner.has_kinds(),
+            Condition::Inside(inside) => inside.1.has_kinds(),
+            Condition::Count(count) => count.children.has_kinds(),
+            _ => false,
+        }
+    }
+
     /// The same with each kind written out.
     pub fn without_kinds(&self) -> Condition {
+        if !self.has_kinds() {
+            return self.clone();
+        }
         self.map_atoms(&mut |atom| match atom {
             Condition::Has(axis, test) => Some(Self::has(*axis, test.without_kinds())),
             Condition::Inside(inside) => Some(Self::inside(inside.0.clone(), inside.1.without_kinds())),
@@ -246,6 +261,13 @@ impl Condition {
                         *ours = ours.union(theirs);
                         true
                     }
+                    // And two lists of values for the same names become one list.
+                    ([names @ Condition::Named(_), ours], [same, theirs])
+                        if names == same && ours.lists_values() && theirs.lists_values() =>
+                    {
+                        *ours = Self::any([ours.clone(), theirs.clone()]);
+                        true
+                    }
                     _ => false,
                 },
                 _ => false,
@@ -266,7 +288,12 @@ impl Condition {
         if distinct.len() == 1 { distinct.swap_remove(0) } else { join(distinct) }
     }
 
-    fn has_negation(&self) -> bool {
+    fn lists_values(&self) -> bool {
+        self.disjuncts().iter().all(|part| matches!(part, Condition::Value(_)))
+    }
+
+    /// Whether it is a negation, or combines one with other conditions.
+    pub(crate) fn has_negation(&self) -> bool {
         match self {
             Condition::All(parts) | Condition::Any(parts) => parts.iter().any(Self::has_negation),
             other => matches!(other, Condition::Not(_)),

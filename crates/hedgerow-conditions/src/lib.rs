@@ -10,6 +10,7 @@
 mod apply;
 mod condition;
 pub mod context;
+mod definitions;
 mod features;
 mod identifiers;
 mod kind;
@@ -22,12 +23,13 @@ mod xpath;
 
 pub use apply::{Limits, Mark, Marks, TypeSelector, restrict_value};
 pub use condition::{Amount, Axis, Condition, Count};
+pub use definitions::Definitions;
 pub use identifiers::Identifiers;
 pub use kind::{Fit, Kind};
 pub use learn::{Learned, LengthLimiter, Variants, learn, learn_by_ancestors};
-pub use sentence::sentence;
+pub use sentence::{Piece, message, sentence};
 pub use xpath::{
     AttributeTyping, ContentTyping, Depth, Dialect, END_MARK, ElementTyping, Member, Printer, Reader, Reading, Scope,
-    Sight, SimpleTyping, Typed, Typings, can_test, exception_test, members_test, regex_for_xerces, remarks_on,
-    tests_of_blanks, with_end_mark,
+    Sight, SimpleTyping, Typed, Typings, Variable, Variables, can_test, exception_test, members_test, regex_for_xerces,
+    remarks_on, tests_of_blanks, with_end_mark,
 };

@@ -7,6 +7,7 @@ use hedgerow_grammar::{ExprId, Grammar, Name, NameSet, Occurs, Prefixes, Rule};
 use itertools::Itertools;
 
 use crate::apply::Refiner;
+use crate::learn::tidy::tidied;
 use crate::xpath::properties::evaluating;
 use crate::{Amount, Axis, Condition, Dialect, Printer, Reader, Scope};
 
@@ -220,6 +221,24 @@ fn a_printed_condition_reads_back_with_its_meaning() {
             );
         }
     }
+}
+
+#[test]
+fn a_tidied_condition_keeps_its_meaning() {
+    let mut shortened = 0;
+    for seed in 0..2_000 {
+        let rng = &mut Rng::with_seed(seed);
+        let parts = (0..3).map(|_| condition(rng, 1)).collect_vec();
+        let condition = if rng.bool() { Condition::all(parts) } else { Condition::any(parts) };
+        let tidy = tidied(condition.clone());
+        if tidy != condition {
+            shortened += 1;
+            for document in (0..40).map(|_| [document(rng)]) {
+                assert_eq!(holds(&tidy, &document, 0), holds(&condition, &document, 0), "seed {seed}");
+            }
+        }
+    }
+    assert!(shortened > 100, "only {shortened} were shortened");
 }
 
 #[test]

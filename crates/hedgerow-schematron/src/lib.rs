@@ -14,7 +14,7 @@ mod write;
 use std::sync::Arc;
 
 use hedgerow_conditions::context::{Rule, enforce, rules};
-use hedgerow_conditions::{Dialect, Learned, Limits, Variants, learn, learn_by_ancestors};
+use hedgerow_conditions::{Definitions, Dialect, Learned, Limits, Variants, learn, learn_by_ancestors};
 use hedgerow_format::Alteration;
 use hedgerow_grammar::{Grammar, OrderedSet, RuleId};
 use hedgerow_xml::Layout;
@@ -48,7 +48,7 @@ impl Companion {
     /// The rules for a result that was made from the source, and whose main file has this name.
     pub fn of(source: &Grammar, result: &Grammar, binding: Binding, file_name: &str, layout: Layout) -> Self {
         let learned = learn(source, result, &Variants::default(), dialect_of(binding));
-        Self::of_learned(learned, result, binding, file_name, layout)
+        Self::of_learned(learned, source, result, binding, file_name, layout)
     }
 
     /// Other rules, whose contexts tell kinds that recur apart. `None` if it is plain that they would do no better.
@@ -61,7 +61,7 @@ impl Companion {
         layout: Layout,
     ) -> Option<Self> {
         let learned = learn_by_ancestors(source, result, &self.incomplete, dialect_of(binding))?;
-        Some(Self::of_learned(learned, result, binding, file_name, layout))
+        Some(Self::of_learned(learned, source, result, binding, file_name, layout))
     }
 
     /// Whether a rule could give another verdict once a parser has done this to a document.
@@ -72,13 +72,15 @@ impl Companion {
         })
     }
 
-    fn of_learned(learned: Learned, result: &Grammar, binding: Binding, file_name: &str, layout: Layout) -> Self {
+    fn of_learned(learned: Learned, source: &Grammar, result: &Grammar, binding: Binding, file_name: &str, layout: Layout) -> Self {
         let dialect = dialect_of(binding);
         let incomplete = learned.incomplete.clone();
         let mut rules = rules(learned);
+        let definitions = Definitions::of(source);
+        let text = |rules: &[Rule]| write::write(rules, dialect, &definitions, &result.origin.prefixes, file_name, layout);
         // A context can be too long to be read again.
         rules.retain(|rule| {
-            read::read(&write::write(std::slice::from_ref(rule), dialect, &[], file_name, layout)).is_some()
+            read::read(&text(std::slice::from_ref(rule))).is_some()
         });
         // A condition is written only if the proof can make a grammar of it.
         for _ in 0..MAX_ROUNDS {
@@ -89,7 +91,7 @@ impl Companion {
             let failed = enforce(&mut grammar, &rules, Limits::WRITING);
             if failed.is_empty() {
                 return Self {
-                    text: write::write(&rules, dialect, &result.origin.prefixes, file_name, layout),
+                    text: text(&rules),
                     grammar: Some(grammar),
                     rules,
                     incomplete,
@@ -104,7 +106,7 @@ impl Companion {
     /// A schema that every document meets.
     pub fn without_rules(binding: Binding, file_name: &str, layout: Layout) -> Self {
         Self {
-            text: write::write(&[], dialect_of(binding), &[], file_name, layout),
+            text: write::write(&[], dialect_of(binding), &Definitions::default(), &[], file_name, layout),
             grammar: None,
             rules: Vec::new(),
             incomplete: OrderedSet::default(),

@@ -11,6 +11,7 @@ use fixedbitset::FixedBitSet;
 use hedgerow_grammar::{Expr, ExprId, Grammar, Name, NameSet, OrderedMap};
 use itertools::Itertools;
 
+use super::tidy::tidied;
 use crate::{Axis, Condition};
 
 /// How many characters more it may take to name the children that are meant, which is plainer than to name the others.
@@ -106,7 +107,7 @@ impl Partition {
     fn test_for(&self, chosen: &[usize], banned: &[usize]) -> Condition {
         let others =
             (0..self.classes.len()).filter(|class| !chosen.contains(class) && !banned.contains(class)).collect_vec();
-        shorter(self.cover(chosen, &others), !self.cover(&others, chosen))
+        shorter(tidied(self.cover(chosen, &others)), tidied(!self.cover(&others, chosen)))
     }
 
     /// A disjunction of cubes that all wanted classes pass and no unwanted one does. It is found greedily, as in

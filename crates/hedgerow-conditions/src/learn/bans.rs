@@ -25,6 +25,7 @@ pub(super) fn bans(problem: &mut Problem<'_>, models: &mut Pair, ruler: &mut Len
         // Of an attribute that is always there, it is plainer to say what it must be.
         let is_required = alphabet.letters[group[0]].sort == Sort::Attribute
             && alphabet.is_countable(group[0])
+            && !alphabet.is_negated(&(&values & &allowed))
             && !problem.may_have(widest, &[Fact::AtMost(values.clone(), 0)]);
         let Problem { alphabet, grammar, refiner, .. } = problem;
         let fact = if is_required { Fact::AtLeast(&values & &allowed, 1) } else { refused.clone() };

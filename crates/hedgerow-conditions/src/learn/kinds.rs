@@ -4,7 +4,7 @@
 //! must test which kind a child is. That test is learned in the same way as any clause, with the content of the one
 //! kind as the exact model, and the content of all `item`s as the wide one.
 
-use hedgerow_automata::{OrderedSet, TermId, budgets};
+use hedgerow_automata::{OrderedMap, OrderedSet, TermId, budgets};
 use hedgerow_grammar::{ExprId, NameSet, RuleId};
 use itertools::Itertools;
 
@@ -22,9 +22,6 @@ const MAX_TESTS: usize = 12;
 const MAX_CLASSES: usize = 48;
 /// The most that the clauses in the test for one kind may measure together, by [`Condition::length`].
 const MAX_TEST_LENGTH: usize = 2_500;
-/// In a solution that is not complete, longer clauses than this give way to ones that look only at children's
-/// attributes.
-const MAX_PARTIAL_CLAUSE_LENGTH: usize = 400;
 
 /// For each rule, the classes that its elements may be in.
 type ClassesOfRules = Vec<(RuleId, Vec<usize>)>;
@@ -73,12 +70,10 @@ impl Learner {
         let Solution { mut clauses, is_complete } = self.solution(both, Detail::Content);
         self.unsolved.extend((!is_complete).then_some(both));
         // Where kinds of child are too hard to tell apart in full, their attributes often tell enough.
-        if !is_complete
-            && self.open.len() == 1
-            && clauses.iter().any(|clause| clause.length() > MAX_PARTIAL_CLAUSE_LENGTH)
-        {
-            clauses.retain(|clause| clause.length() <= MAX_PARTIAL_CLAUSE_LENGTH);
+        if !is_complete && self.open.len() == 1 && !clauses.iter().all(|clause| self.ruler.is_plain(clause)) {
             clauses = self.solution(both, Detail::Attributes).clauses.into_iter().chain(clauses).unique().collect();
+            // The loss stays anyway, so no clause is worth having that is hard to read.
+            clauses.retain(|clause| self.ruler.is_plain(clause));
         }
         let (innermost, is_recursive) = self.open.pop().expect("these models were opened above");
         assert_eq!(innermost, both, "models are closed in the reverse order of their opening");
@@ -122,7 +117,7 @@ impl Learner {
         // A kind that has every possible rule needs no test.
         let needs_test = |kind: &&Vec<RuleId>| !possible.iter().all(|rule| kind.contains(rule));
         let tested_kinds = kinds.iter().filter(needs_test).take(MAX_TESTS).collect_vec();
-        let mut tests = Vec::new();
+        let mut tests = OrderedMap::default();
         for &kind in &tested_kinds {
             let exact = content(self, kind);
             let wide = content(self, possible);
@@ -138,10 +133,14 @@ impl Learner {
                 length += clause.length();
                 length <= MAX_TEST_LENGTH
             }));
-            tests.extend((test.constant().is_none() && !tests.contains(&test)).then_some(test));
+            if test.constant().is_none() {
+                tests.entry(test).or_insert(kind);
+            }
         }
         let rules = kinds.iter().flatten().chain(possible).copied().unique().collect_vec();
-        let by_content = self.classify_rules(names.clone(), &rules, tests);
+        let (tests, owners): (Vec<_>, Vec<_>) = tests.into_iter().unzip();
+        let mut by_content = self.classify_rules(names.clone(), &rules, tests);
+        self.name_tests(&mut by_content.0, &owners, &by_content.1);
         // Whether no class has elements both of a tested kind and of another.
         let separates_kinds = |of_rule: &ClassesOfRules| {
             tested_kinds.iter().all(|kind| {
@@ -155,8 +154,10 @@ impl Learner {
             return by_content;
         }
         // Tests of content do not separate the kinds, or look at all descendants anyway. A name inside may do better.
-        let descendant_tests = tested_kinds.iter().filter_map(|kind| self.descendant_test(kind, possible)).collect();
-        let by_descendants = self.classify_rules(names, &rules, descendant_tests);
+        let tests = tested_kinds.iter().filter_map(|&kind| Some((self.descendant_test(kind, possible)?, kind)));
+        let (tests, owners): (Vec<_>, Vec<_>) = tests.unzip();
+        let mut by_descendants = self.classify_rules(names, &rules, tests);
+        self.name_tests(&mut by_descendants.0, &owners, &by_descendants.1);
         let is_better =
             separates_kinds(&by_descendants.1) && (needs_more || length(&by_descendants.0) < length(&by_content.0));
         if is_better { by_descendants } else { by_content }

@@ -5,12 +5,14 @@ use std::sync::Arc;
 
 use hedgerow_grammar::{Grammar, Prefixes};
 
-use crate::{Condition, Dialect, Printer};
+use crate::{Condition, Definitions, Dialect, Printer, Variables};
 
 /// The most characters in one test. A longer one that cannot be cut is not written, and its loss stays.
 const MAX_LENGTH: usize = 2_000;
 /// A test of more characters than this is cut, if it can be.
-const PREFERRED_LENGTH: usize = 400;
+const PREFERRED_LENGTH: usize = 300;
+/// A test of up to this many characters is plain.
+const PLAIN_LENGTH: usize = 260;
 /// The most tests that one clause is cut into.
 const MAX_PIECES: usize = 8;
 
@@ -49,9 +51,24 @@ impl LengthLimiter {
     }
 
     fn length(&mut self, clause: &Condition) -> usize {
-        let mut printer = Printer::new(self.dialect, &mut self.prefixes);
+        let definitions = Definitions::default();
+        self.length_with(clause, (self.dialect != Dialect::XPath2).then(|| Variables::new(&definitions)))
+    }
+
+    fn length_with(&mut self, clause: &Condition, variables: Option<Variables<'_>>) -> usize {
+        let mut prefixes = std::mem::take(&mut self.prefixes);
+        let mut printer = Printer::new(self.dialect, &mut prefixes);
         printer.default_namespace = self.default_namespace.clone();
-        printer.test(clause).chars().count()
+        printer.variables = variables;
+        let length = printer.test(clause).chars().count();
+        self.prefixes = prefixes;
+        length
+    }
+
+    /// Whether a reader can take the clause in at once. A long list counts as one word, whatever the dialect.
+    pub(super) fn is_plain(&mut self, clause: &Condition) -> bool {
+        let definitions = Definitions::default();
+        self.length_with(&clause.without_kinds(), Some(Variables::new(&definitions))) <= PLAIN_LENGTH
     }
 
     /// Joins neighbouring clauses with `and`, as far as each result stays short enough.
@@ -77,8 +94,10 @@ impl LengthLimiter {
     /// Cuts a clause into a few short ones that together say the same: `p or not(q or r)` gives `p or not(q)` and `p or
     /// not(r)`. `None` if a piece stays too long.
     pub(super) fn cut(&mut self, clause: Condition) -> Option<Vec<Condition>> {
+        // The name of a kind hides how much there is to read, and keeps a clause from being cut.
+        let written_out = Some(&clause).filter(|clause| clause.has_kinds()).map(Condition::without_kinds);
+        let mut pending = vec![written_out.filter(|whole| self.length(whole) > MAX_LENGTH).unwrap_or(clause)];
         let mut done = Vec::new();
-        let mut pending = vec![clause];
         while let Some(clause) = pending.pop() {
             let length = self.length(&clause);
             let parts = clause.disjuncts();

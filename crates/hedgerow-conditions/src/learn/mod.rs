@@ -52,6 +52,7 @@ mod kinds;
 mod learner;
 mod length;
 mod matcher;
+mod naming;
 mod outline;
 mod parts;
 mod problem;
@@ -60,6 +61,7 @@ mod properties;
 mod solve;
 #[cfg(test)]
 mod tests;
+pub(crate) mod tidy;
 mod unfolding;
 mod values;
 
@@ -145,7 +147,10 @@ fn learn_rules(
         correspondence::roots(&mut grammar, source, &correspondences)
     };
     let mut learner = learner::Learner::new(grammar, dialect);
-    let conditions = models.iter().map(|&(rule, exact, wide)| (rule, learner.clauses(exact, wide)));
+    let conditions = models.iter().map(|&(rule, exact, wide)| {
+        let clauses = learner.clauses(exact, wide);
+        (rule, learner.with_own_kinds(&Vec::from_iter(correspondences[&rule].source_rules.iter().copied()), clauses))
+    });
     let conditions = conditions.filter(|entry| !entry.1.is_empty()).collect();
     let incomplete =
         models.into_iter().filter(|model| !learner.is_solved(model.1, model.2)).map(|model| model.0).collect();

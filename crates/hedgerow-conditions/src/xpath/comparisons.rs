@@ -12,7 +12,6 @@ use super::dialect::Dialect;
 use super::items::{equal_or_not, with_facet};
 use super::operands::OperandUse;
 use super::outcome::Outcome;
-use super::print::SEPARATOR;
 use super::reader::{ReadContext, Reader, nothing_more};
 use super::scope::Node;
 use super::typing::{Reading, Typed};
@@ -38,18 +37,6 @@ fn any_of(tests: impl Iterator<Item = Option<Outcome>>) -> Option<Outcome> {
 }
 
 impl Reader<'_> {
-    /// Reads `contains(list, concat(SEPARATOR, normalize-space(), SEPARATOR))`, which is how a long list of values is
-    /// printed in XPath 1.0.
-    pub(super) fn listed(&self, list: &str, member: &Expr, context: &ReadContext<'_>) -> Option<Outcome> {
-        let ("concat", [before, operand, after]) = self.function(member)? else { return None };
-        let members = list.strip_prefix(SEPARATOR)?.strip_suffix(SEPARATOR)?.split(SEPARATOR).collect_vec();
-        let is_clean = members.iter().all(|member| !member.is_empty() && member.trim_matches(' ') == *member);
-        let has_separators = [before, after].iter().all(|one| self.text(one).as_deref() == Some(SEPARATOR));
-        (is_clean && has_separators && self.function(operand)?.0 == "normalize-space").then_some(())?;
-        let members = members.into_iter().map(|member| Constant::Text(member.into())).collect_vec();
-        self.with_constants(operand, (Comparison::Equal, OperandUse::Each), &members, context)
-    }
-
     /// Reads a general or a value comparison.
     pub(super) fn comparison(
         &self,
@@ -92,7 +79,7 @@ impl Reader<'_> {
     }
 
     /// Reads a comparison of an operand with constants.
-    fn with_constants(
+    pub(super) fn with_constants(
         &self,
         operand: &Expr,
         (comparison, usage): (Comparison, OperandUse),

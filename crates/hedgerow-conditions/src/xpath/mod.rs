@@ -12,14 +12,17 @@ mod outcome;
 mod paths;
 mod patterns;
 mod print;
+mod print_lists;
 #[cfg(test)]
 pub(crate) mod properties;
 mod read;
+mod read_lists;
 mod reader;
 mod scope;
 mod sight;
 mod typing;
 mod values;
+mod variables;
 mod workarounds;
 
 pub use blanks::{Depth, tests_of_blanks};
@@ -31,5 +34,6 @@ pub use scope::Scope;
 pub use sight::Sight;
 pub use typing::{AttributeTyping, ContentTyping, ElementTyping, Member, Reading, SimpleTyping, Typed, Typings};
 pub use values::{can_test, exception_test, members_test};
-pub(crate) use values::{prefix_tests, value_test};
+pub(crate) use values::{prefix_tests, required_start, text_of, value_test};
+pub use variables::{Variable, Variables};
 pub use workarounds::{END_MARK, remarks_on};

@@ -2,6 +2,8 @@
 //!
 //! A predicate must be free of errors. Otherwise the result would depend on how many nodes the evaluator looks at.
 
+use std::borrow::Cow;
+
 use hedgerow_grammar::{NameSet, OrderedMap};
 use hedgerow_xml::XSI;
 use hedgerow_xpath::syntax::{self, Expr, KindTest, NodeTest, Operator, Selection, Step};
@@ -163,6 +165,10 @@ impl Reader<'_> {
     ) -> Option<Condition> {
         let Some((step, rest)) = steps.split_first() else { return then(context) };
         context.spend(1).filter(|()| !matches!(context.scope.node, Node::Text))?;
+        // A list of local names in the first predicate is a part of the step's test of names.
+        let (listed, step) =
+            self.listed_step(step).map_or((None, Cow::Borrowed(step)), |own| (Some(own.0), Cow::Owned(own.1)));
+        let names = |test, kind| listed.clone().or_else(|| self.names(test, kind));
         let onward = |context: &ReadContext<'g>| self.onward(&step.predicates, rest, context, then);
         let scope = &context.scope;
         match &step.selection {
@@ -185,7 +191,7 @@ impl Reader<'_> {
                 text_on(visible(*axis, scope)?, scope).filter(|_| is_filled && is_bare)
             }
             // A name on the `self` axis matches only elements.
-            Selection::Along(syntax::Axis::Itself, test) => match self.names(test, NodeKind::Element)? {
+            Selection::Along(syntax::Axis::Itself, test) => match names(test, NodeKind::Element)? {
                 _ if scope.is_attribute() => Some(Condition::FALSE),
                 names => Some(Condition::all([
                     Condition::named(names.clone()),
@@ -194,29 +200,29 @@ impl Reader<'_> {
             },
             Selection::Along(axis, test) => {
                 let axis = visible(*axis, scope)?;
-                let names = self.names(test, axis.node_kind())?;
+                let names = names(test, axis.node_kind())?;
                 match axis {
                     Axis::Attribute => attribute(&names, context, &onward),
-                    _ => self.element(axis, &names, steps, context, then),
+                    _ => self.element(axis, &names, (&step.predicates, rest), context, then),
                 }
             }
         }
     }
 
-    /// Like [`Self::follow`], where the first step leads along the axis to elements of these names.
+    /// Like [`Self::follow`], where the first step leads along the axis to elements of these names, and has these
+    /// predicates.
     fn element<'g>(
         &self,
         axis: Axis,
         names: &NameSet,
-        steps: &[Step],
+        (predicates, rest): (&[Expr], &[Step]),
         context: &ReadContext<'g>,
         then: Then<'_, 'g>,
     ) -> Option<Condition> {
-        let (Step { predicates, .. }, rest) = steps.split_first()?;
         let own = Condition::named(names.clone());
         let is_any = *names == NameSet::any();
         // The printed form of `Condition::Enclosed`.
-        if let (Axis::Ancestor, true, [stop, first, wanted], []) = (axis, is_any, &predicates[..], rest)
+        if let (Axis::Ancestor, true, [stop, first, wanted], []) = (axis, is_any, predicates, rest)
             && self.position(first) == Some(Axis::Nth(0))
         {
             let read = |test| self.predicates(std::slice::from_ref(test), context);

@@ -9,19 +9,18 @@ use hedgerow_xml::XML;
 use itertools::Itertools;
 
 use super::dialect::Dialect;
-use super::values::{COLLAPSED, comparison, demands, sequence, string_for};
+use super::values::{COLLAPSED, SEPARATOR, comparison, demands, sequence, string_for, text_of};
+use super::variables::{Variables, first_of};
 use super::workarounds;
 use crate::condition::NodeKind;
 use crate::{Amount, Axis, Condition, Count};
 
-/// What stands between the members of a long list in XPath 1.0. No collapsed string holds two spaces in a row.
-pub(super) const SEPARATOR: &str = "  ";
 /// Up to this many alternatives are written one by one. More are written as a union, a list or a complement.
 const MAX_SPELLED_OUT: usize = 3;
 
 /// What the paths to some nodes are for.
 #[derive(Clone, Copy, PartialEq, Eq)]
-enum Purpose {
+pub(super) enum Purpose {
     /// To test whether there is such a node. `a/b` may then stand for `a[b]`.
     Existence,
     /// To count the nodes, so the paths must end at them.
@@ -61,7 +60,7 @@ fn negated(inner: Expression) -> Expression {
 
 /// Writes conditions, and remembers what they need declared.
 pub struct Printer<'a> {
-    dialect: Dialect,
+    pub(super) dialect: Dialect,
     prefixes: &'a mut Prefixes,
     /// The namespace of the element names that are written without a prefix.
     pub default_namespace: Arc<str>,
@@ -70,6 +69,8 @@ pub struct Printer<'a> {
     /// In Schematron, the expressions for which `$text1`, `$text2` and so on must stand. Processors of Schematron copy a
     /// test to where braces have a meaning, so text that has any is kept out of it.
     pub constants: OrderedSet<String>,
+    /// In Schematron, the variables for long lists and for kinds. Without them, both are written out.
+    pub variables: Option<Variables<'a>>,
 }
 
 impl<'a> Printer<'a> {
@@ -81,17 +82,30 @@ impl<'a> Printer<'a> {
             default_namespace: Arc::default(),
             namespaces: OrderedSet::default(),
             constants: OrderedSet::default(),
+            variables: None,
         }
     }
 
     /// The condition as a test of an element.
     pub fn test(&mut self, condition: &Condition) -> String {
-        self.expression(condition, NodeKind::Element).0
+        match self.variables {
+            Some(_) => self.expression(condition, NodeKind::Element).0,
+            None => self.expression(&condition.without_kinds(), NodeKind::Element).0,
+        }
+    }
+
+    /// The prefix of a namespace, for a message.
+    pub(crate) fn prefix(&mut self, namespace: &str) -> Arc<str> {
+        self.prefixes.get(namespace)
     }
 
     /// An XSLT pattern for the elements of a context, which asks only for their names and their ancestors.
     pub fn pattern(&mut self, context: &Condition) -> String {
-        context.disjuncts().iter().flat_map(|one| self.patterns(one)).join(" | ")
+        // XSLT 1.0 allows no variable in a pattern.
+        let variables = self.variables.take();
+        let pattern = context.disjuncts().iter().flat_map(|one| self.patterns(one)).join(" | ");
+        self.variables = variables;
+        pattern
     }
 
     /// The XSLT patterns for the attributes with these names, on the elements of one alternative of a context.
@@ -135,7 +149,7 @@ impl<'a> Printer<'a> {
     }
 
     /// The name with the prefix that it needs, which is remembered for the declarations.
-    fn qualified(&mut self, namespace: &str, local: &str, kind: NodeKind) -> String {
+    pub(super) fn qualified(&mut self, namespace: &str, local: &str, kind: NodeKind) -> String {
         if namespace.is_empty() || (kind == NodeKind::Element && *self.default_namespace == *namespace && local != "*")
         {
             return local.into();
@@ -173,7 +187,11 @@ impl<'a> Printer<'a> {
             Condition::Value(_) => self.disjunction(std::slice::from_ref(condition), kind),
             Condition::Has(axis, test) => self.has(*axis, test),
             Condition::Count(count) => self.count(count),
-            Condition::Kind(_, test) => self.expression(test, kind),
+            // Only the rule's own element can come here, since a predicate has its kinds written out.
+            Condition::Kind(own, test) => {
+                let value = self.expression(&test.without_kinds(), kind).0;
+                tight(self.in_rule(value, &first_of(&own.names)))
+            }
             Condition::Enclosed(tests) => {
                 let [stop, wanted] =
                     [&!tests[0].clone(), &tests[1]].map(|test| self.expression(test, NodeKind::Element).0);
@@ -222,7 +240,7 @@ impl<'a> Printer<'a> {
         // Single values are gathered into one comparison with a list.
         for builtin in [Builtin::Token, Builtin::String] {
             let texts = parts.iter().filter_map(text_of).filter(|text| text.0 == builtin).map(|text| text.1);
-            written.extend(self.one_of(string_for(builtin), texts.collect()));
+            written.extend(self.one_of(builtin, texts.collect()));
         }
         let others = parts[refused..].iter().filter(|part| text_of(part).is_none());
         written.extend(others.map(|part| self.expression(part, kind)));
@@ -230,8 +248,10 @@ impl<'a> Printer<'a> {
     }
 
     /// Tests of which one holds if the string is one of these.
-    fn one_of(&mut self, string: &str, mut texts: Vec<&str>) -> Vec<Expression> {
-        let mut tests = Vec::new();
+    fn one_of(&mut self, builtin: Builtin, mut texts: Vec<&str>) -> Vec<Expression> {
+        let string = string_for(builtin);
+        let list = self.value_list(builtin, &mut texts);
+        let mut tests = Vec::from_iter(list.map(|list| self.has_listed_value(builtin, &list)));
         if self.dialect != Dialect::XPath1 && !texts.is_empty() {
             let items = texts.drain(..).map(|text| self.quoted(text)).collect_vec();
             tests.push(format!("{string} = {}", sequence(&items)));
@@ -263,11 +283,16 @@ impl<'a> Printer<'a> {
     }
 
     fn predicate(&mut self, test: &Condition, kind: NodeKind) -> String {
-        if *test == Condition::TRUE { String::new() } else { format!("[{}]", self.expression(test, kind).0) }
+        // A variable of the rule is about the rule's element, so it means nothing at any other node.
+        if *test == Condition::TRUE {
+            String::new()
+        } else {
+            format!("[{}]", self.expression(&test.without_kinds(), kind).0)
+        }
     }
 
     /// Paths that together select the nodes on the axis that pass the test.
-    fn paths(&mut self, axis: Axis, test: &Condition, purpose: Purpose) -> Vec<String> {
+    pub(super) fn paths(&mut self, axis: Axis, test: &Condition, purpose: Purpose) -> Vec<String> {
         let (texts, nodes): (Vec<_>, Vec<_>) =
             test.disjuncts().iter().cloned().partition(|one| *one == Condition::IsText);
         // Attributes and children get a path for each alternative. A longer axis is written once, with all of them in a
@@ -292,6 +317,10 @@ impl<'a> Printer<'a> {
         let mut paths = Vec::new();
         for node in &nodes {
             let (names, tests) = named(node);
+            if let Some((variable, rest)) = (axis == Axis::Child).then(|| self.children_of_a_kind(node)).flatten() {
+                paths.push(variable + &self.onward(&rest, axis, purpose));
+                continue;
+            }
             let is_one_step = is_direct || !matches!(node, Condition::Any(_));
             // A position counts among all elements, so then the names must go into a predicate after it.
             let steps = if position.is_none() && is_one_step { self.name_steps(&names, axis) } else { Vec::new() };
@@ -317,7 +346,7 @@ impl<'a> Printer<'a> {
         if let Condition::Has(next, test) = tests
             && purpose == Purpose::Existence
             && *next != Axis::Descendant
-            && let [only] = &self.paths(*next, test, Purpose::Existence)[..]
+            && let [only] = &self.paths(*next, &test.without_kinds(), Purpose::Existence)[..]
             && !only.starts_with('(')
         {
             return format!("/{only}");
@@ -328,7 +357,9 @@ impl<'a> Printer<'a> {
     /// The union of the children that do not have these names, if those are many and can be listed.
     fn all_others(&mut self, names: &NameSet, axis: Axis) -> Option<String> {
         let others = NameSet::any().minus(names);
-        (axis == Axis::Child && !others.is_wildcard() && others.mentioned().len() > MAX_SPELLED_OUT)
+        let is_many = axis == Axis::Child && !others.is_wildcard() && others.mentioned().len() > MAX_SPELLED_OUT;
+        // A list that has a variable is short enough in a predicate.
+        (is_many && self.name_lists(others.mentioned(), NodeKind::Element).0.is_empty())
             .then(|| self.name_steps(&others, axis).join(" | "))
     }
 
@@ -339,9 +370,32 @@ impl<'a> Printer<'a> {
         // Names and `prefix:*` can say it, unless the set has exceptions, or all names without a namespace.
         let is_plain = !names.is_open() && !names.covers("") && names.listed().count() == names.mentioned().len();
         if is_plain {
-            let listed = names.listed().map(|name| (&name.namespace, &*name.local));
+            let (lists, rest) = self.name_lists(names.mentioned(), kind);
+            let listed = rest.iter().map(|name| (&name.namespace, &*name.local));
             let all = listed.chain(names.namespaces().iter().map(|namespace| (namespace, "*")));
-            return all.map(|(namespace, local)| format!("{mark}{}", self.qualified(namespace, local, kind))).collect();
+            let mut steps =
+                all.map(|(namespace, local)| format!("{mark}{}", self.qualified(namespace, local, kind))).collect_vec();
+            for list in lists {
+                let any = self.qualified(&list.namespace, "*", kind);
+                steps.push(format!("{mark}{any}[{}]", self.has_listed_name(&list, kind)));
+            }
+            return steps;
+        }
+        // In Schematron, each namespace of a wildcard gets a step with its own exceptions.
+        if !names.is_open() && !names.covers("") && self.variables.is_some() {
+            let (own, refused): (Vec<_>, Vec<_>) =
+                names.mentioned().iter().cloned().partition(|name| names.contains(name));
+            let mut steps = self.name_steps(&own.into_iter().collect(), axis);
+            for namespace in names.namespaces() {
+                let refused = refused.iter().filter(|name| name.namespace == *namespace).cloned().collect_vec();
+                steps.push(if kind == NodeKind::Attribute {
+                    self.attributes_except(namespace, &refused)
+                } else {
+                    let others = !Condition::named(refused.into_iter().collect());
+                    self.qualified(namespace, "*", kind) + &self.predicate(&others, kind)
+                });
+            }
+            return steps;
         }
         let mut step = format!("{mark}*");
         if let Some(others) = self.all_others(names, axis).filter(|_| self.dialect != Dialect::XPath1) {
@@ -360,7 +414,18 @@ impl<'a> Printer<'a> {
     fn name_test(&mut self, names: &NameSet, kind: NodeKind) -> Expression {
         let mut of_names = |is_listed: bool| {
             let all = names.mentioned().iter().filter(|name| names.contains(name) == is_listed);
-            all.map(|name| self.has_name(name, kind)).collect_vec()
+            let (lists, rest) = self.name_lists(&all.cloned().collect_vec(), kind);
+            let mut tests = rest.iter().map(|name| self.has_name(name, kind)).collect_vec();
+            for list in lists {
+                let is_listed = self.has_listed_name(&list, kind);
+                tests.push(match (&*list.namespace, kind) {
+                    ("", NodeKind::Attribute) => tight(is_listed),
+                    ("", NodeKind::Element) => Expression(is_listed, Binding::And),
+                    (own, NodeKind::Element) => tight(format!("{}[{is_listed}]", self.is_in(own, kind).0)),
+                    (own, _) => Expression(format!("{} and {is_listed}", self.is_in(own, kind).0), Binding::And),
+                });
+            }
+            tests
         };
         let mut listed = of_names(true);
         let mut refused = of_names(false);
@@ -408,11 +473,4 @@ fn named(test: &Condition) -> (NameSet, Condition) {
         [Condition::Named(names), rest @ ..] => (names.clone(), Condition::all(rest.to_vec())),
         _ => (NameSet::any(), test.clone()),
     }
-}
-
-/// The text, if the condition is that the string is just that, with its blanks as they are or collapsed.
-fn text_of(condition: &Condition) -> Option<(Builtin, &str)> {
-    let Condition::Value(datatype) = condition else { return None };
-    Some((datatype.builtin(), datatype.literal()?.text()))
-        .filter(|text| matches!(text.0, Builtin::Token | Builtin::String))
 }

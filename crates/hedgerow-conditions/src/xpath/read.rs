@@ -126,14 +126,16 @@ impl Reader<'_> {
         let namespace = parts.iter().find_map(|part| side(part, "namespace-uri"));
         let mut so_far = Outcome::from(true);
         for part in parts {
-            let outcome = match namespace.clone().zip(side(part, "local-name")) {
-                Some((namespace, local)) => Condition::named(Name::new(namespace, local).into()).into(),
+            let outcome = match namespace.as_deref().zip(self.listed_names(part, "local-name")) {
+                Some((namespace, locals)) => {
+                    Condition::named(locals.into_iter().map(|local| Name::new(namespace, local)).collect()).into()
+                }
                 None => self.truth(part, &context.at(narrowed(&context.scope, &so_far.holds)))?,
             };
             so_far = so_far.and(outcome).bounded()?;
         }
         // The namespace may have been taken for known before it is asked for, which would hide an error.
-        let is_in_order = so_far.is_safe() || parts.iter().all(|part| side(part, "local-name").is_none());
+        let is_in_order = so_far.is_safe() || parts.iter().all(|part| self.listed_names(part, "local-name").is_none());
         is_in_order.then_some(so_far)
     }
 
@@ -202,9 +204,7 @@ impl Reader<'_> {
             {
                 Some(false.into())
             }
-            Some(("contains", [list, member])) if self.text(list).is_some() => {
-                self.listed(&self.text(list)?, member, context)
-            }
+            Some(("contains", [list, _])) if self.text(list).is_some() => self.listed(expr, context),
             Some((function @ ("matches" | "contains" | "starts-with" | "ends-with"), [operand, text])) => {
                 let text = self.text(text)?;
                 let unmarked = self.unmarked(operand, &text).filter(|_| function == "matches");

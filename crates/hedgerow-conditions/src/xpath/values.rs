@@ -16,6 +16,25 @@ pub(super) const COLLAPSED: &str = "normalize-space()";
 /// The string of the node as it is.
 const PRESERVED: &str = "string()";
 
+/// What stands between the members of a long list in XPath 1.0. No collapsed string holds two spaces in a row.
+pub(super) const SEPARATOR: &str = "  ";
+/// What a space in a value becomes before the value is looked up in a list that spaces divide.
+pub(super) const NO_SPACE: &str = "|";
+
+/// The text, if the condition is that the string is just that, with its blanks as they are or collapsed.
+pub(crate) fn text_of(condition: &Condition) -> Option<(Builtin, &str)> {
+    let Condition::Value(datatype) = condition else { return None };
+    Some((datatype.builtin(), datatype.literal()?.text()))
+        .filter(|text| matches!(text.0, Builtin::Token | Builtin::String))
+}
+
+/// The word, if all that the datatype asks is that a string starts with it.
+pub(crate) fn required_start(datatype: &Datatype) -> Option<String> {
+    let [("pattern", pattern)] = &datatype.facets()[..] else { return None };
+    let (word, rest) = first_word(pattern).filter(|_| datatype.builtin() <= Builtin::Token)?;
+    (rest == ANYTHING).then(|| word.into())
+}
+
 /// The expression for the string that a type judges.
 pub(super) fn string_for(builtin: Builtin) -> &'static str {
     if builtin == Builtin::String { PRESERVED } else { COLLAPSED }

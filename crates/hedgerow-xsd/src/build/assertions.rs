@@ -88,7 +88,10 @@ impl Builder<'_> {
 
     /// The condition as an assertion, with sentences that say it of these `elements`.
     fn assertion(&mut self, elements: &NameSet, condition: &Condition) -> Assertion {
-        let sentences = condition.conjuncts().iter().map(|clause| sentence(elements, clause, &mut self.prefixes));
+        let sentences = condition
+            .conjuncts()
+            .iter()
+            .map(|clause| sentence(elements, clause, &mut self.prefixes, &self.definitions));
         let mut meta = documented(sentences);
         meta.id = Some(self.identifiers.of(elements, condition));
         let test = self.test(condition);

@@ -5,7 +5,7 @@
 
 use std::sync::Arc;
 
-use hedgerow_conditions::{Condition, Dialect, Identifiers};
+use hedgerow_conditions::{Condition, Definitions, Dialect, Identifiers};
 use hedgerow_datatypes::{Builtin, Datatype, Detached, is_blank};
 use hedgerow_grammar::{
     Annotations, ExprId, Grammar, Name, Note, OrderedMap, OrderedSet, Prefixes, Rule, RuleId, Span, Values, Variant,
@@ -132,6 +132,8 @@ pub(super) struct Builder<'a> {
     pub variants: OrderedSet<RuleId>,
     /// The ids of the assertions.
     pub identifiers: Identifiers,
+    /// The source's names for the long lists in sentences.
+    pub definitions: Definitions<'a>,
     pub prefixes: Prefixes,
     /// The namespace of the element names without a prefix in a test.
     pub xpath_namespace: Arc<str>,
@@ -176,6 +178,7 @@ impl<'a> Builder<'a> {
             inherited: OrderedMap::default(),
             variants: plan.alternatives.0.values().flatten().map(|variant| variant.0).collect(),
             identifiers: Identifiers::default(),
+            definitions: plan.assertions.source.as_ref().map(Definitions::of).unwrap_or_default(),
             prefixes,
             in_tests: OrderedSet::default(),
             xpath_namespace: if plan.version == Version::Xsd11 {

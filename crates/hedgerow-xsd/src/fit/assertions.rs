@@ -19,6 +19,8 @@ const MOST_ROUNDS: usize = 4;
 #[derive(Default)]
 pub(crate) struct Assertions {
     pub of_rule: OrderedMap<RuleId, Vec<Condition>>,
+    /// The source, whose definitions the sentences name. It is kept only if there are conditions.
+    pub source: Option<Grammar>,
     /// The defaults, by attribute and value, that an assertion would take for what the document says.
     pub noticed_defaults: OrderedSet<(NamesId, String)>,
     pub verbatim: Verbatim,
@@ -43,7 +45,7 @@ impl Assertions {
         of_rule.retain(|&rule, _| !breaks_assertions(fitted, fitted[rule].content));
         of_rule.values_mut().for_each(|conditions| conditions.retain(|condition| !has_marks(condition)));
         let verbatim = blanks::expose(fitted, &mut of_rule);
-        Self { of_rule, verbatim, incomplete, ..Self::default() }
+        Self { source: (!of_rule.is_empty()).then(|| source.clone()), of_rule, verbatim, incomplete, ..Self::default() }
     }
 
     /// What the fitted grammar accepts with its assertions and alternatives, unless it has none. `finish` makes the

@@ -1,0 +1,79 @@
+//! Gives tests the names that the source has for their kinds.
+//!
+//! DocBook's `table` is a `db.cals.table` or a `db.html.table`, and many of its clauses end in `tbody or tr`. Every
+//! HTML table passes that test and no CALS table does, so the clauses can call it `db.html.table`.
+
+use hedgerow_grammar::RuleId;
+use itertools::Itertools;
+
+use super::alphabet::Partition;
+use super::learner::Learner;
+use crate::{Condition, Fit, Kind};
+
+/// A test of a child that looks at fewer things than this is plainer than the name of its kind.
+const FEWEST_STEPS: usize = 2;
+/// A test of the element itself is named only if so many clauses have it.
+const FEWEST_USES: usize = 2;
+/// A kind of more definitions than this has no name that would help.
+const MAX_DEFINITIONS: usize = 3;
+/// Longer documentation than this is left out of a message.
+const MAX_SUMMARY: usize = 60;
+
+impl Learner {
+    /// `None` if the rules have no names that tell them from the others.
+    fn kind_of(&self, rules: &[RuleId], others: &[RuleId], fit: Fit) -> Option<Kind> {
+        let name = |&rule: &RuleId| self.grammar[rule].name.clone();
+        let names = rules.iter().map(name).unique().collect_vec();
+        let is_telling = !names.iter().any(|own| own.is_empty() || others.iter().map(name).contains(own));
+        let documentation =
+            rules.iter().exactly_one().ok().and_then(|&only| self.grammar[only].annotations.documentation().next());
+        let summary =
+            documentation.map(|element| element.text().split_whitespace().join(" ").trim_end_matches('.').to_owned());
+        let summary = summary.filter(|text| (1..=MAX_SUMMARY).contains(&text.len()));
+        (is_telling && names.len() <= MAX_DEFINITIONS).then_some(Kind { names, summary, fit })
+    }
+
+    /// Names each test of a partition of children for the kind that it was learned for. `of_rule` has the classes of
+    /// each rule.
+    pub(super) fn name_tests(
+        &self,
+        partition: &mut Partition,
+        kinds: &[&Vec<RuleId>],
+        of_rule: &[(RuleId, Vec<usize>)],
+    ) {
+        for (number, (test, kind)) in partition.tests.iter_mut().zip(kinds).enumerate() {
+            let others = of_rule.iter().filter(|entry| !kind.contains(&entry.0)).collect_vec();
+            let is_loose = others.iter().flat_map(|entry| &entry.1).any(|&class| partition.classes[class][number]);
+            let others = others.into_iter().map(|entry| entry.0).collect_vec();
+            let named = self.kind_of(kind, &others, if is_loose { Fit::Loose } else { Fit::Exact });
+            if let Some(named) = named.filter(|_| test.steps().len() >= FEWEST_STEPS) {
+                *test = Condition::kind(named, test.without_kinds());
+            }
+        }
+    }
+
+    /// The clauses for an element that has these rules in the source. Where several demand just what tells one of the
+    /// rules from the others, they demand it by the rule's name.
+    pub(super) fn with_own_kinds(&mut self, rules: &[RuleId], mut clauses: Vec<Condition>) -> Vec<Condition> {
+        let is_refusal = |part: &&Condition| matches!(part, Condition::Not(_));
+        let demand =
+            |clause: &Condition| Condition::any(clause.disjuncts().iter().filter(|part| !is_refusal(part)).cloned());
+        let demands = clauses.iter().map(demand).collect_vec();
+        // The value of an attribute says what kind is meant better than a name would.
+        let is_of_structure = |test: &Condition| test.steps().iter().all(|step| step.1.as_names().is_some());
+        for test in demands.iter().unique().filter(|test| test.constant().is_none() && is_of_structure(test)) {
+            if rules.len() < 2 || demands.iter().filter(|&other| other == test).count() < FEWEST_USES {
+                continue;
+            }
+            let (passing, failing): (Vec<RuleId>, Vec<RuleId>) =
+                rules.iter().partition(|&&rule| self.may_meet(self.grammar[rule].content, test));
+            let is_sure = passing.iter().all(|&rule| !self.may_meet(self.grammar[rule].content, &!test.clone()));
+            let kind = self.kind_of(&passing, &failing, Fit::Exact).filter(|_| is_sure && !failing.is_empty());
+            let Some(named) = kind.map(|kind| Condition::kind(kind, test.clone())) else { continue };
+            for (clause, _) in clauses.iter_mut().zip(&demands).filter(|entry| entry.1 == test) {
+                *clause = Condition::any(clause.disjuncts().iter().filter(is_refusal).chain([&named]).cloned());
+            }
+        }
+        clauses
+    }
+}
