@@ -177,33 +177,6 @@ impl Condition {
         if test.constant().is_some() { test } else { Condition::Kind(Arc::new(kind), Box::new(test)) }
     }
 
-    /// Whether it calls a test by the name of a kind, at any depth.
-    pub(crate) fn has_kinds(&self) -> bool {
-        match self {
-            Condition::Kind(..) => true,
-            Condition::All(parts) | Condition::Any(parts) => parts.iter().any(Self::has_kinds),
-            Condition::Not(inner) | Condition::Has(_, inner) => inner.has_kinds(),
-            Condition::Inside(inside) => inside.1.has_kinds(),
-            Condition::Count(count) => count.children.has_kinds(),
-            _ => false,
-        }
-    }
-
-    /// The same with each kind written out.
-    pub fn without_kinds(&self) -> Condition {
-        if !self.has_kinds() {
-            return self.clone();
-        }
-        self.map_atoms(&mut |atom| match atom {
-            Condition::Has(axis, test) => Some(Self::has(*axis, test.without_kinds())),
-            Condition::Inside(inside) => Some(Self::inside(inside.0.clone(), inside.1.without_kinds())),
-            Condition::Count(count) => {
-                Some(Self::count(count.attributes.clone(), count.children.without_kinds(), count.amount))
-            }
-            _ => None,
-        })
-    }
-
     /// Some element further down passes the test, and is reached through elements with the names that may be passed.
     pub(crate) fn inside(passed: NameSet, wanted: Condition) -> Self {
         if passed == NameSet::any() || wanted == Self::FALSE {
@@ -406,30 +379,6 @@ impl Condition {
         own.flat_map(|step| [step].into_iter().chain(step.1.steps())).collect()
     }
 
-    /// A measure of how many names it asks for: two for each name, far more for a wildcard, and one less where a value
-    /// is tested too.
-    pub(crate) fn width(&self) -> usize {
-        let of_atom = |atom: &Condition| match atom {
-            Condition::Named(names) => 2 * names.mentioned().len() + if names.is_wildcard() { 1_000 } else { 0 },
-            _ => 0,
-        };
-        let of_step = |(_, test): (Axis, &Condition)| {
-            test.atoms().into_iter().map(of_atom).sum::<usize>().saturating_sub(test.is_of_value().into())
-        };
-        self.steps().into_iter().map(of_step).sum()
-    }
-
-    /// A key that is greater for a condition that is likely to cost more to make a grammar of. Order costs most, then
-    /// datatypes, then many names.
-    pub(crate) fn weight(&self) -> impl Ord + use<> {
-        let steps = self.steps();
-        let of_order =
-            steps.iter().filter(|step| step.0.is_sideways() || matches!(step.0, Axis::Nth(_) | Axis::NthLast(_)));
-        let atoms = steps.iter().flat_map(|step| step.1.atoms());
-        let of_types = atoms.filter(|atom| matches!(atom, Condition::Value(datatype) if datatype.literal().is_none()));
-        (of_order.count(), of_types.count(), self.width(), self.length())
-    }
-
     /// Whether it asks only about its element's attributes.
     pub fn is_of_attributes(&self) -> bool {
         self.atoms().into_iter().all(|atom| match atom {
@@ -462,29 +411,6 @@ impl Condition {
     /// Whether it may tell an attribute with this name and this value from one that is absent, at any depth.
     pub fn notices(&self, name: &NameSet, value: &str) -> bool {
         self.steps().into_iter().any(|(axis, test)| axis == Axis::Attribute && test.for_names(name).holds_of(value))
-    }
-
-    /// About how many characters it takes as XPath. The figures are the rough lengths of what the printer adds. They
-    /// decide between equivalent forms, so changing one changes what is written.
-    pub(crate) fn length(&self) -> usize {
-        match self {
-            Condition::All(parts) | Condition::Any(parts) => parts.iter().map(|part| part.length() + 4).sum(),
-            Condition::Not(inner) => inner.length() + 5,
-            Condition::Named(names) => {
-                let listed: usize = names.mentioned().iter().map(|name| name.local.len() + 5).sum();
-                listed + 16 * names.namespaces().len() + if names.is_wildcard() && listed > 0 { 24 } else { 1 }
-            }
-            Condition::Kind(_, test) => test.length(),
-            Condition::IsText => 25,
-            Condition::Enclosed(tests) => 24 + tests.iter().map(Self::length).sum::<usize>(),
-            Condition::Inside(inside) => 32 + Self::named(inside.0.clone()).length() + 2 * inside.1.length(),
-            Condition::Value(datatype) => match datatype.literal() {
-                Some(literal) => literal.text().len() + 4,
-                None => 45 + datatype.facets().iter().map(|facet| facet.1.len() + 40).sum::<usize>(),
-            },
-            Condition::Has(axis, test) => test.length() + if axis.is_sideways() { 22 } else { 2 },
-            Condition::Count(count) => count.attributes.length() + count.children.length() + 12,
-        }
     }
 }
 

@@ -55,8 +55,10 @@ fn words(condition: &Condition) -> Vec<String> {
     let (refusals, demands): (Vec<_>, Vec<_>) =
         clause.disjuncts().iter().partition(|part| matches!(part, Condition::Not(_)));
     let leading = |parts: &[&Condition]| {
-        let all = parts.iter().flat_map(|part| mentions(part)).filter(|word| is_plain(word));
-        all.unique().take(MAX_WORDS).collect_vec()
+        // One word for each alternative says more than two for the first.
+        let heads = parts.iter().flat_map(|part| heads(part)).collect_vec();
+        let all = if heads.len() > 1 { heads } else { parts.iter().flat_map(|part| mentions(part)).collect() };
+        all.into_iter().filter(|word| is_plain(word)).unique().take(MAX_WORDS).collect_vec()
     };
     let (verb, objects, premises) = match (&demands[..], &refusals[..]) {
         ([Condition::Named(_)], []) => return vec!["root".into()],
@@ -74,6 +76,17 @@ fn words(condition: &Condition) -> Vec<String> {
 /// Whether a value can be part of an id.
 fn is_plain(word: &str) -> bool {
     !word.is_empty() && word.chars().all(|one| one.is_ascii_alphanumeric() || "-_.".contains(one))
+}
+
+/// The name of each attribute or child that the condition asks about, without what it asks of them.
+fn heads(condition: &Condition) -> Vec<String> {
+    match condition {
+        Condition::All(parts) => parts.iter().take(1).flat_map(heads).collect(),
+        Condition::Any(parts) => parts.iter().flat_map(heads).collect(),
+        Condition::Not(inner) | Condition::Has(_, inner) => heads(inner),
+        Condition::Count(count) => [heads(&count.attributes), heads(&count.children)].concat(),
+        other => mentions(other),
+    }
 }
 
 /// The kinds, names and values that a condition mentions, in its order.

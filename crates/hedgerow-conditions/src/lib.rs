@@ -15,9 +15,11 @@ mod features;
 mod identifiers;
 mod kind;
 mod learn;
+mod measures;
 #[cfg(test)]
 mod properties;
 mod sentence;
+mod tidy;
 mod words;
 mod xpath;
 

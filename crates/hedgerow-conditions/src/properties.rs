@@ -7,7 +7,7 @@ use hedgerow_grammar::{ExprId, Grammar, Name, NameSet, Occurs, Prefixes, Rule};
 use itertools::Itertools;
 
 use crate::apply::Refiner;
-use crate::learn::tidy::tidied;
+use crate::tidy::tidied;
 use crate::xpath::properties::evaluating;
 use crate::{Amount, Axis, Condition, Dialect, Printer, Reader, Scope};
 

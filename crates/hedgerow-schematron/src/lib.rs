@@ -72,16 +72,22 @@ impl Companion {
         })
     }
 
-    fn of_learned(learned: Learned, source: &Grammar, result: &Grammar, binding: Binding, file_name: &str, layout: Layout) -> Self {
+    fn of_learned(
+        learned: Learned,
+        source: &Grammar,
+        result: &Grammar,
+        binding: Binding,
+        file_name: &str,
+        layout: Layout,
+    ) -> Self {
         let dialect = dialect_of(binding);
         let incomplete = learned.incomplete.clone();
         let mut rules = rules(learned);
         let definitions = Definitions::of(source);
-        let text = |rules: &[Rule]| write::write(rules, dialect, &definitions, &result.origin.prefixes, file_name, layout);
+        let text =
+            |rules: &[Rule]| write::write(rules, dialect, &definitions, &result.origin.prefixes, file_name, layout);
         // A context can be too long to be read again.
-        rules.retain(|rule| {
-            read::read(&text(std::slice::from_ref(rule))).is_some()
-        });
+        rules.retain(|rule| read::read(&text(std::slice::from_ref(rule))).is_some());
         // A condition is written only if the proof can make a grammar of it.
         for _ in 0..MAX_ROUNDS {
             if rules.is_empty() {
@@ -90,12 +96,7 @@ impl Companion {
             let mut grammar = result.clone();
             let failed = enforce(&mut grammar, &rules, Limits::WRITING);
             if failed.is_empty() {
-                return Self {
-                    text: text(&rules),
-                    grammar: Some(grammar),
-                    rules,
-                    incomplete,
-                };
+                return Self { text: text(&rules), grammar: Some(grammar), rules, incomplete };
             }
             rules.iter_mut().for_each(|rule| rule.conditions.retain(|condition| !failed.contains(condition)));
             rules.retain(|rule| !rule.conditions.is_empty());

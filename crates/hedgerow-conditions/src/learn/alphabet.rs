@@ -11,7 +11,7 @@ use fixedbitset::FixedBitSet;
 use hedgerow_grammar::{Expr, ExprId, Grammar, Name, NameSet, OrderedMap};
 use itertools::Itertools;
 
-use super::tidy::tidied;
+use crate::tidy::tidied;
 use crate::{Axis, Condition};
 
 /// How many characters more it may take to name the children that are meant, which is plainer than to name the others.

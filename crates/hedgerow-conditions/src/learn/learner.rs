@@ -1,6 +1,8 @@
 //! The state of the learner: its budgets, and what it remembers from one element to the next.
 
+use std::cell::OnceCell;
 use std::rc::Rc;
+use std::sync::Arc;
 
 use hedgerow_analysis::Engine;
 use hedgerow_automata::{OrderedMap, TermId, budgets};
@@ -37,6 +39,8 @@ pub(super) struct Learner {
     /// The stack of pairs that wait for tests of their children, each with whether it has come up again further down.
     pub open: OrderedMap<[TermId; 2], bool>,
     pub values: FxHashMap<Vec<ExprId>, Rc<ValueClasses>>,
+    /// The source's names for choices of rules, once one is needed.
+    pub choices: OnceCell<FxHashMap<Vec<RuleId>, Arc<str>>>,
     /// The answers that the elements of a rule can give to some tests.
     pub answers: FxHashMap<(RuleId, Vec<Condition>), Vec<Vec<bool>>>,
 }
@@ -55,6 +59,7 @@ impl Learner {
             unsolved: FxHashSet::default(),
             open: OrderedMap::default(),
             values: FxHashMap::default(),
+            choices: OnceCell::new(),
             answers: FxHashMap::default(),
         }
     }

@@ -61,7 +61,6 @@ mod properties;
 mod solve;
 #[cfg(test)]
 mod tests;
-pub(crate) mod tidy;
 mod unfolding;
 mod values;
 

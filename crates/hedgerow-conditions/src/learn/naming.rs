@@ -3,8 +3,11 @@
 //! DocBook's `table` is a `db.cals.table` or a `db.html.table`, and many of its clauses end in `tbody or tr`. Every
 //! HTML table passes that test and no CALS table does, so the clauses can call it `db.html.table`.
 
-use hedgerow_grammar::RuleId;
+use std::sync::Arc;
+
+use hedgerow_grammar::{Expr, ExprId, Grammar, RuleId};
 use itertools::Itertools;
+use rustc_hash::FxHashMap;
 
 use super::alphabet::Partition;
 use super::learner::Learner;
@@ -12,18 +15,51 @@ use crate::{Condition, Fit, Kind};
 
 /// A test of a child that looks at fewer things than this is plainer than the name of its kind.
 const FEWEST_STEPS: usize = 2;
+/// So is a shorter one than this, by [`Condition::length`].
+const SHORTEST_TEST: usize = 50;
 /// A test of the element itself is named only if so many clauses have it.
 const FEWEST_USES: usize = 2;
 /// A kind of more definitions than this has no name that would help.
 const MAX_DEFINITIONS: usize = 3;
+/// The most rules in a choice that may give its name to a kind.
+const MAX_CHOICE: usize = 12;
 /// Longer documentation than this is left out of a message.
 const MAX_SUMMARY: usize = 60;
 
+fn is_choice_of_elements(grammar: &Grammar, pattern: ExprId) -> bool {
+    match grammar[pattern] {
+        Expr::Choice(_) | Expr::Noted(..) => {
+            grammar.operands(pattern).iter().all(|&part| is_choice_of_elements(grammar, part))
+        }
+        ref other => matches!(other, Expr::Element(_)),
+    }
+}
+
 impl Learner {
+    /// The names of the patterns that are a choice of a few rules, by those rules.
+    fn choices(&self) -> &FxHashMap<Vec<RuleId>, Arc<str>> {
+        self.choices.get_or_init(|| {
+            let grammar = &self.grammar;
+            let mut choices = FxHashMap::default();
+            for (id, expr) in grammar.exprs().filter(|entry| grammar.size(entry.0) <= MAX_CHOICE) {
+                if let Expr::Noted(note, inner) = *expr
+                    && let (Some(name), Expr::Choice(_)) = (&grammar[note].name, &grammar[inner])
+                    && is_choice_of_elements(grammar, id)
+                {
+                    choices.entry(grammar.children(id).into_iter().sorted().collect()).or_insert(name.clone());
+                }
+            }
+            choices
+        })
+    }
+
     /// `None` if the rules have no names that tell them from the others.
     fn kind_of(&self, rules: &[RuleId], others: &[RuleId], fit: Fit) -> Option<Kind> {
         let name = |&rule: &RuleId| self.grammar[rule].name.clone();
-        let names = rules.iter().map(name).unique().collect_vec();
+        let names = match self.choices().get(&rules.iter().copied().sorted().collect_vec()) {
+            Some(definition) if rules.len() > 1 => vec![definition.clone()],
+            _ => rules.iter().map(name).unique().collect_vec(),
+        };
         let is_telling = !names.iter().any(|own| own.is_empty() || others.iter().map(name).contains(own));
         let documentation =
             rules.iter().exactly_one().ok().and_then(|&only| self.grammar[only].annotations.documentation().next());
@@ -46,7 +82,8 @@ impl Learner {
             let is_loose = others.iter().flat_map(|entry| &entry.1).any(|&class| partition.classes[class][number]);
             let others = others.into_iter().map(|entry| entry.0).collect_vec();
             let named = self.kind_of(kind, &others, if is_loose { Fit::Loose } else { Fit::Exact });
-            if let Some(named) = named.filter(|_| test.steps().len() >= FEWEST_STEPS) {
+            if let Some(named) = named.filter(|_| test.steps().len() >= FEWEST_STEPS && test.length() >= SHORTEST_TEST)
+            {
                 *test = Condition::kind(named, test.without_kinds());
             }
         }

@@ -69,7 +69,8 @@ impl Writer<'_, '_> {
         if !description.less.is_empty() {
             words += &format!(" (except {})", listed(self.spelled(&description.less, members), "and"));
         }
-        Some([self.spelled(&description.more, members), vec![words]].concat())
+        let phrases = [self.spelled(&description.more, members), vec![words]].concat();
+        Some(phrases).filter(|phrases| !self.is_brief || phrases.concat().len() <= SHORT_LIST)
     }
 
     /// The words for the list that a variable holds.

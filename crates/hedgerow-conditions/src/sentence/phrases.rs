@@ -224,9 +224,23 @@ impl Writer<'_, '_> {
             }
             _ if is_value(test) => format!("{is} {}", self.value(test)),
             Condition::All(parts) => {
-                let parts = parts.iter().sorted_by_key(|part| (part.disjuncts().len() > 1, part.has_negation()));
-                let start = |part: &Condition| if part.disjuncts().len() > 1 { "either " } else { "" };
-                parts.map(|part| format!("{}{}", start(part), self.qualifier(part, form))).join(" and ")
+                let is_place = |part: &Condition| matches!(part, Condition::Has(axis, _) if axis.is_sideways());
+                let is_choice = |part: &Condition| part.disjuncts().len() > 1;
+                let mut words = String::new();
+                for part in parts.iter().sorted_by_key(|part| (is_place(part), is_choice(part), part.has_negation())) {
+                    // "With `@id` after `title`" needs no "and".
+                    let is_attached = is_place(part) && form == Form::Relative && !words.contains(" or ");
+                    words += if words.is_empty() {
+                        ""
+                    } else if is_attached {
+                        " "
+                    } else {
+                        " and "
+                    };
+                    words += if is_choice(part) { "either " } else { "" };
+                    words += &self.qualifier(part, form);
+                }
+                words
             }
             Condition::Any(parts) => parts.iter().map(|part| self.qualifier(part, form)).join(" or "),
             Condition::Named(names) if names.is_open() && *names != NameSet::any() => {

@@ -25,8 +25,9 @@ pub(crate) struct NameList {
     pub reference: String,
 }
 
-fn first_name(atom: &Condition) -> Option<String> {
-    if let Condition::Named(names) = atom { names.listed().next().map(|name| name.local.to_string()) } else { None }
+fn first_name(atom: &Condition) -> String {
+    let first = if let Condition::Named(names) = atom { names.listed().next() } else { None };
+    first.map_or("child".into(), |name| name.local.to_string())
 }
 
 /// A word for each kind in a test, each with the word for how the test uses it.
@@ -106,8 +107,8 @@ impl Printer<'_> {
             Dialect::XPath1 => !text.is_empty() && !text.contains(char::is_whitespace) && !text.contains(NO_SPACE),
             _ => true,
         };
-        let listed =
-            Some(texts.iter().copied().filter(can_be_listed).collect_vec()).filter(|own| own.len() >= FEWEST_VALUES)?;
+        let listed = Some(texts.iter().copied().filter(can_be_listed).sorted().collect_vec())
+            .filter(|own| own.len() >= FEWEST_VALUES)?;
         texts.retain(|text| !can_be_listed(text));
         let value = self.spelled_list(&listed, if is_collapsed { SEPARATOR } else { " " });
         let list = listed.into_iter().map(|text| Name::new("", text)).collect_vec();
@@ -140,13 +141,9 @@ impl Printer<'_> {
         let own = Some(Condition::all(own)).filter(Condition::has_kinds)?;
         let name = match own.conjuncts() {
             [Condition::Named(_), Condition::Kind(kind, _)] => first_of(&kind.names),
-            _ => own
-                .atoms()
-                .into_iter()
-                .take(1)
-                .filter_map(first_name)
-                .chain(kinds_in(&own, "").into_iter().take(2))
-                .join("-"),
+            _ => {
+                own.atoms().into_iter().take(1).map(first_name).chain(kinds_in(&own, "").into_iter().take(2)).join("-")
+            }
         };
         let paths = self.paths(Axis::Child, &own.without_kinds(), Purpose::Counting).join(" | ");
         Some((self.in_rule(paths, &name), Condition::all(rest)))

@@ -82,6 +82,35 @@ pub(crate) fn tidied(condition: Condition) -> Condition {
     if is_conjunction { Condition::all(parts) } else { Condition::any(parts) }
 }
 
+impl Condition {
+    /// Whether it calls a test by the name of a kind, at any depth.
+    pub(crate) fn has_kinds(&self) -> bool {
+        match self {
+            Condition::Kind(..) => true,
+            Condition::All(parts) | Condition::Any(parts) => parts.iter().any(Self::has_kinds),
+            Condition::Not(inner) | Condition::Has(_, inner) => inner.has_kinds(),
+            Condition::Inside(inside) => inside.1.has_kinds(),
+            Condition::Count(count) => count.children.has_kinds(),
+            _ => false,
+        }
+    }
+
+    /// The same with each kind written out.
+    pub fn without_kinds(&self) -> Condition {
+        if !self.has_kinds() {
+            return self.clone();
+        }
+        tidied(self.map_atoms(&mut |atom| match atom {
+            Condition::Has(axis, test) => Some(Self::has(*axis, test.without_kinds())),
+            Condition::Inside(inside) => Some(Self::inside(inside.0.clone(), inside.1.without_kinds())),
+            Condition::Count(count) => {
+                Some(Self::count(count.attributes.clone(), count.children.without_kinds(), count.amount))
+            }
+            _ => None,
+        }))
+    }
+}
+
 #[cfg(test)]
 mod tests {
     use hedgerow_grammar::Name;
