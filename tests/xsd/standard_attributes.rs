@@ -2,7 +2,7 @@
 
 use hedgerow::{Fidelity, Output, OutputOptions, ProcessContents, Syntax};
 
-use crate::support::{Sandbox, accepts, kinds, rnc};
+use crate::support::{Sandbox, accepts, kinds, rnc, xsd};
 
 const PREFIXES: &str = "namespace xlink = 'http://www.w3.org/1999/xlink'  namespace local = ''";
 
@@ -91,10 +91,18 @@ fn conditions_take_back_what_one_type_loses() {
 }
 
 #[test]
+fn a_token_is_fixed_beside_a_use_that_takes_any_text() {
+    let output =
+        converted("attribute xlink:type { 'simple' }, element a { attribute xlink:type { text } }", Syntax::Xsd);
+    assert_eq!(output.report().fidelity, Fidelity::Exact);
+    assert!(output.text().contains(r#"fixed="simple""#));
+}
+
+#[test]
 fn a_loss_says_that_the_attribute_has_one_type() {
     let output = converted(CASES[2].0, Syntax::Xsd);
     assert!(kinds(&output).iter().all(|&kind| kind == "datatype"));
-    assert!(output.report().losses[0].message.contains("is declared once for all elements"));
+    assert!(output.report().losses[0].message.contains("`xlink:show` is declared once for all elements"));
 }
 
 #[test]
@@ -124,4 +132,15 @@ fn a_lax_wildcard_does_not_hold_undeclared_elements_to_our_types() {
     let output =
         converted("attribute xml:lang { xsd:language }, element * - local:* { attribute * { text }* }", options);
     assert!(accepts(&output.schema().unwrap(), "<r xml:lang='de'><p:a xmlns:p='urn:p' xml:lang='no language'/></r>"));
+}
+
+#[test]
+fn an_edit_that_unites_types_keeps_their_references() {
+    let source = xsd("<xs:import namespace='http://www.w3.org/XML/1998/namespace'/>
+        <xs:element name='r'><xs:alternative test='@k' type='A'/><xs:alternative type='B'/></xs:element>
+        <xs:complexType name='A'><xs:attribute name='k'/><xs:attribute ref='xml:space' fixed='preserve'/></xs:complexType>
+        <xs:complexType name='B'><xs:attribute ref='xml:space'/></xs:complexType>");
+    let output = source.convert(Syntax::Xsd).unwrap();
+    assert!(!output.text().contains("<xs:attributeGroup"), "{}", output.text());
+    assert!(accepts(&output.schema().unwrap(), "<r xml:space='default'/>"));
 }

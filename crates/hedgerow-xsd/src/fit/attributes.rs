@@ -9,7 +9,7 @@ use hedgerow_rewrite::{Rewriting, Suspect};
 use itertools::Itertools;
 use rustc_hash::FxHashMap;
 
-use super::standard_attributes::StandardAttributes;
+use super::standard_attributes::{StandardAttributes, shown};
 use crate::model::Version;
 
 /// The least set of whole namespaces that `xs:anyAttribute` can name and that includes these.
@@ -108,7 +108,7 @@ pub(super) fn fit(
         let message = match version {
             _ if role == Role::Undeclarable => format!(
                 "the global attributes of its namespace cannot say `{}`, so a wildcard for that namespace allows it",
-                grammar[names]
+                grammar[names].single().map(shown).unwrap_or_default()
             ),
             Version::Xsd10 if standard.namespaces().any(is_let_in) => {
                 "an attribute wildcard cannot leave out just attributes of the XML or the XLink namespace".into()

@@ -92,7 +92,11 @@ impl Round<'_> {
                 self.editor.publish(item, self.document_of(item), &format!("{}.value", name.local));
             }
         }
-        if kind != schema[united.attribute].kind || !all.iter().map(constraint).all_equal() {
+        let declaration = &schema[united.attribute];
+        if kind == declaration.kind && declaration.is_global && declaration.constraint.is_none() {
+            // The reference can stay. A declaration of our own would need a group in the attribute's namespace.
+            united.constraint = united.constraint.filter(|_| all.iter().map(constraint).all_equal());
+        } else if kind != declaration.kind || !all.iter().map(constraint).all_equal() {
             united.attribute = self.editor.schema.add(Attribute {
                 is_global: false,
                 kind,

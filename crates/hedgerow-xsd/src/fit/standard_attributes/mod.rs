@@ -14,22 +14,22 @@
 //! otherwise. A name that the usual schema lacks is left to a wildcard. Conditions then take back what they can.
 
 mod usual;
+mod values;
 
-use hedgerow_conditions::{Dialect, can_test};
+use hedgerow_conditions::Dialect;
 use hedgerow_datatypes::{Builtin, Datatype};
-use hedgerow_grammar::{Expr, ExprId, Grammar, Has, LossKind, Memo, Name, OrderedMap, OrderedSet, RuleId, Values};
-use hedgerow_rewrite::ids::ids_and_references_as_names;
+use hedgerow_grammar::{Expr, ExprId, Grammar, Has, LossKind, Memo, Name, OrderedMap, OrderedSet, RuleId};
 use hedgerow_rewrite::separate::{Shape, attribute_uses};
 use hedgerow_rewrite::{Rewriting, Suspect};
 use hedgerow_xml::XML;
 use itertools::Itertools;
 use rustc_hash::FxHashSet;
 
-pub(super) use usual::has_usual_schema;
 pub(crate) use usual::names as usual_names;
+pub(super) use usual::{has_usual_schema, shown};
 
-use crate::identity_role::{IdentityRole, identity_role};
 use crate::model::Version;
+use values::{Comparer, datatypes, is_one_token, is_testable, takes_any_text};
 
 /// Whether a validator checks the attributes of undeclared elements against the global ones, as a lax wildcard makes it.
 #[derive(Clone, Copy, PartialEq)]
@@ -48,68 +48,6 @@ pub(crate) struct StandardAttributes {
     version: Version,
     /// The value of each global attribute that is used.
     pub globals: OrderedMap<Name, ExprId>,
-}
-
-/// The datatypes of a value that is nothing but a choice of them, where any text counts as a `string`.
-fn datatypes(grammar: &Grammar, value: ExprId) -> Option<Vec<Datatype>> {
-    match &grammar[value] {
-        Expr::Data(datatype) => Some(vec![Datatype::clone(datatype)]),
-        Expr::Noted(..) | Expr::Choice(_) => grammar
-            .operands(value)
-            .iter()
-            .map(|&part| datatypes(grammar, part))
-            .collect::<Option<Vec<_>>>()
-            .map(|all| all.concat()),
-        _ => grammar.has(value, Has::TEXT).then(|| vec![Builtin::String.into()]),
-    }
-}
-
-fn takes_any_text(grammar: &Grammar, value: ExprId) -> bool {
-    Values::default().strings(grammar, value).is_universal()
-}
-
-/// Whether a condition in the dialect can test each datatype of the value.
-fn is_testable(grammar: &Grammar, value: ExprId, dialect: Dialect) -> bool {
-    let mut leaves = grammar.leaves(value, Has::DATA).into_iter().map(|leaf| &grammar[leaf]);
-    leaves.all(|leaf| matches!(leaf, Expr::Data(datatype) if can_test(datatype, dialect)))
-}
-
-/// Compares the values of attributes.
-struct Comparer(Values);
-
-impl Comparer {
-    fn includes(&mut self, grammar: &Grammar, wide: ExprId, narrow: ExprId) -> bool {
-        wide == narrow || self.0.strings(grammar, wide).includes(&self.0.strings(grammar, narrow))
-    }
-
-    fn role(&mut self, grammar: &Grammar, value: ExprId) -> Option<IdentityRole> {
-        let strings = self.0.strings(grammar, value);
-        strings
-            .datatypes()
-            .iter()
-            .map(|datatype| identity_role(datatype.builtin()))
-            .max()
-            .filter(|&role| role != IdentityRole::None)
-    }
-
-    /// Whether the two take the same strings, and demand the same of them as IDs or references.
-    fn are_alike(&mut self, grammar: &Grammar, first: ExprId, second: ExprId) -> bool {
-        self.role(grammar, first) == self.role(grammar, second)
-            && self.includes(grammar, first, second)
-            && self.includes(grammar, second, first)
-    }
-
-    /// The least value that includes all these, and demands no more than any of them.
-    fn union(&mut self, grammar: &mut Grammar, values: &OrderedSet<ExprId>) -> ExprId {
-        // Of values that mean the same, the shortest is written.
-        let values = values.iter().copied().sorted_by_key(|&value| grammar.size(value)).collect_vec();
-        if values.iter().all(|&value| self.are_alike(grammar, values[0], value)) {
-            return values[0];
-        }
-        let plain = values.iter().map(|&value| ids_and_references_as_names(grammar, value)).collect_vec();
-        let widest = plain.iter().find(|&&wide| plain.iter().all(|&narrow| self.includes(grammar, wide, narrow)));
-        widest.copied().unwrap_or_else(|| grammar.choice(plain))
-    }
 }
 
 impl StandardAttributes {
@@ -231,13 +169,22 @@ impl StandardAttributes {
         if self.namespaces.is_empty() {
             return;
         }
-        let comparer = &mut Comparer(Values::default());
+        let comparer = &mut Comparer::default();
         let grammar = &mut work.grammar;
         // The uses that differ from their global attribute.
         let mut differing = FxHashSet::default();
         for (name, values) in self.uses(grammar, shapes.values().map(|shape| shape.attributes)) {
             // Below a wildcard of the source, the attribute may have any value.
-            let global = if lookup == Lookup::Never { comparer.union(grammar, &values) } else { ExprId::TEXT };
+            let mut global = if lookup == Lookup::Never { comparer.union(grammar, &values) } else { ExprId::TEXT };
+            // A `token` takes any text too, and lets a use be fixed to a token, whatever blanks are around that.
+            let has_tokens = values.iter().any(|&value| is_one_token(grammar, value));
+            if has_tokens
+                && usual::is_enumerated(&name)
+                && self.version == Version::Xsd10
+                && takes_any_text(grammar, global)
+            {
+                global = grammar.data(Builtin::Token.into());
+            }
             let others = values.into_iter().filter(|&value| !comparer.are_alike(grammar, global, value));
             differing.extend(others.map(|value| (name.clone(), value)));
             self.globals.insert(name, global);
@@ -264,7 +211,7 @@ impl StandardAttributes {
             else {
                 continue;
             };
-            let shown = grammar[attribute.names].to_string();
+            let shown = usual::shown(&name);
             if !differing.contains(&(name.clone(), attribute.value)) {
                 continue;
             } else if let Some(text) = self.fixed(grammar, &name, attribute.value) {
@@ -275,7 +222,7 @@ impl StandardAttributes {
                 }
                 continue;
             }
-            if Comparer(Values::default()).role(grammar, attribute.value).is_some() {
+            if Comparer::default().role(grammar, attribute.value).is_some() {
                 work.notes.insert(format!(
                     "attribute `{shown}` has one type for all elements, so it is no longer an ID or a reference"
                 ));

@@ -49,6 +49,16 @@ pub(super) fn declares(name: &Name) -> bool {
     type_of(name).is_some()
 }
 
+/// Whether the attribute takes one of a few tokens there.
+pub(super) fn is_enumerated(name: &Name) -> bool {
+    matches!(type_of(name), Some(UsualType::OneOf(_)))
+}
+
+/// The name with its usual prefix, for a message.
+pub(crate) fn shown(name: &Name) -> String {
+    format!("{}:{}", if *name.namespace == *XML { "xml" } else { "xlink" }, name.local)
+}
+
 /// Whether a reference to the attribute can have this default or fixed value. With any other, it would not load.
 pub(super) fn takes_as_constraint(name: &Name, text: &str) -> bool {
     match type_of(name) {
