@@ -248,3 +248,26 @@ fn a_model_that_xmlschema_would_refuse_is_made_plainer() {
     assert!(written(&nested(5)).contains("<xs:group"));
     assert!(!written(&nested(8)).contains("<xs:group"));
 }
+
+#[test]
+fn many_properties_that_are_each_an_attribute_or_a_child_are_exact() {
+    for count in ["", "?"] {
+        let property = |index| format!("(attribute p{index} {{ text }} | element p{index} {{ text }}){count}");
+        let source = rnc(&format!("element r {{ attribute id {{ text }}?, {} }}", (0..25).map(property).join(", ")));
+        assert_eq!(source.convert(Syntax::Xsd11).unwrap().report().fidelity, Fidelity::Exact);
+        assert_eq!(with_rules(&source, Syntax::Xsd).report().fidelity, Fidelity::Exact);
+    }
+}
+
+#[test]
+fn a_sequence_of_such_properties_is_compared_one_by_one() {
+    let schema = |last: &str| {
+        let property = |index| format!("(attribute p{index} {{ text }} | element p{index} {{ text }})");
+        rnc(&format!("element r {{ {}, {last} }}", (0..40).map(property).join(", ")))
+    };
+    let either = schema("(attribute z { text } | element z { empty })");
+    let relation = |last| either.compare(&schema(last)).unwrap().relation;
+    assert_eq!(relation("attribute z { text }?, element z { empty }?"), Relation::Wider);
+    assert_eq!(relation("attribute z { text }"), Relation::Narrower);
+    assert_eq!(relation("(attribute z { text }, element z { empty })"), Relation::Different);
+}

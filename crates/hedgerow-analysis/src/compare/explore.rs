@@ -17,6 +17,7 @@ use itertools::Itertools;
 use super::Undecided;
 use super::content::ModelSearch;
 use super::front::{Front, NODE_COST, Outcome, Word, both, cost_of_text, full, profile};
+use super::segments::has_mixed_items;
 use super::values::ValueFront;
 use crate::{AttributePhase, TEXT};
 
@@ -94,6 +95,10 @@ impl ModelSearch<'_> {
     /// The profiles of a part that does not fall into independent ones as it stands. `has_values` says whether any of
     /// the terms may be a typed value.
     pub(super) fn component(&mut self, model: TermId, rivals: Vec<TermId>, has_values: bool) -> Front {
+        let is_mixed = rivals.iter().chain([&model]).any(|&term| has_mixed_items(&self.engine.terms, term));
+        if let Some(front) = (is_mixed && !has_values).then(|| self.by_segments(model, &rivals)).flatten() {
+            return front;
+        }
         let ours = self.engine.terms.unordered_symbols(&[model]);
         // A wildcard cannot be read one name at a time, as is done below.
         let Some(atoms) = ours.iter().map(|&symbol| self.engine.sole_name(symbol)).collect::<Option<Vec<_>>>() else {

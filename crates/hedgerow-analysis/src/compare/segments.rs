@@ -2,13 +2,38 @@
 //!
 //! `(a & b & c), d?` against `(a & b & c+), d*` is `a & b & c` against `a & b & c+`, and then `d?` against `d*`.
 //!
+//! A sequence of choices between an attribute and a child, as in `(@a | a), (@b | b)`, is cut likewise. Reading its
+//! attributes one by one would meet every subset of them. An attribute that stands beside the sequence has no place in the
+//! order, and joins the segment that has its name.
+//!
 //! Items that share names form a group, and its *rank* is the place of that group in the model's order.
 
-use hedgerow_automata::{Term, TermId, components};
+use hedgerow_automata::{Term, TermId, Terms, components};
 use itertools::Itertools;
 
 use super::content::ModelSearch;
 use super::front::{Front, Outcome, Word, full};
+
+/// From this many items on that have both attributes and children, a sequence is cut before its attributes are read.
+const SEVERAL_MIXED_ITEMS: usize = 4;
+
+/// The items of a term's sequence, and then the attributes that stand beside it.
+fn items_of(terms: &Terms, term: TermId) -> Vec<TermId> {
+    let (ordered, attributes): (Vec<_>, Vec<_>) =
+        terms.factors(term).into_iter().partition(|&factor| terms.has_ordered(factor));
+    match ordered[..] {
+        [] => attributes,
+        [only] => [terms.sequence(only), attributes].concat(),
+        _ => vec![term],
+    }
+}
+
+/// Whether several items of the term's sequence have attributes as well as children.
+pub(super) fn has_mixed_items(terms: &Terms, term: TermId) -> bool {
+    let is_mixed = |item: &TermId| terms.has_ordered(*item) && terms.has_unordered(*item);
+    let sequences = terms.factors(term).into_iter().filter(is_mixed);
+    sequences.flat_map(|factor| terms.sequence(factor)).filter(is_mixed).count() >= SEVERAL_MIXED_ITEMS
+}
 
 /// The segment of each rank. The segments of a term's items must not go down, so an item that comes after one of a
 /// higher rank joins all ranks between the two.
@@ -49,17 +74,21 @@ impl ModelSearch<'_> {
         items.iter().map(|list| ranks.by_ref().take(list.len()).collect()).collect()
     }
 
-    /// The profiles of terms that hold only children, if they have an interleave and more than one segment.
+    /// The profiles of terms without typed values, if they have more than one segment, and an interleave or attributes.
     pub(super) fn by_segments(&mut self, model: TermId, rivals: &[TermId]) -> Option<Front> {
         let terms = &self.engine.terms;
-        let items = [&model].into_iter().chain(rivals).map(|&term| terms.sequence(term)).collect_vec();
+        let items = [&model].into_iter().chain(rivals).map(|&term| items_of(terms, term)).collect_vec();
         let mut alternatives = items.iter().flatten().flat_map(|&item| terms.alternatives(item));
-        if !alternatives.any(|part| matches!(terms[part], Term::Interleave(_))) {
+        if !alternatives.any(|part| terms.has_unordered(part) || matches!(terms[part], Term::Interleave(_))) {
             return None;
         }
         self.spend(items.iter().map(Vec::len).sum()).ok()?;
         let ranks = self.ranks(&items);
-        let segment_of = segment_of_each_rank(ranks[0].iter().flatten().max()? + 1, &ranks);
+        let in_order = |(items, ranks): (&Vec<TermId>, &Vec<Option<usize>>)| {
+            ranks[..items.partition_point(|&item| self.engine.terms.has_ordered(item))].to_vec()
+        };
+        let ordered = items.iter().zip(&ranks).map(in_order).collect_vec();
+        let segment_of = segment_of_each_rank(ranks[0].iter().flatten().max()? + 1, &ordered);
         let mut segments = vec![vec![Vec::new(); items.len()]; segment_of.last()? + 1];
         for (owner, (items, ranks)) in items.iter().zip(&ranks).enumerate() {
             for (&item, rank) in items.iter().zip(ranks) {

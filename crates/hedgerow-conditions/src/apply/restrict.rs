@@ -118,10 +118,11 @@ impl Refiner {
         self.factors(grammar, model, atoms, &mut factors)?;
         let mattering = factors.iter().filter(|factor| factor.1).map(|factor| factor.0).collect_vec();
         let core = product(grammar, &mattering);
+        let with_children = mattering.iter().filter(|&&factor| grammar.has(factor, Has::CHILDREN)).count();
         // Go on in a smaller model while there is one. Splitting by cases is the last resort, as it copies the model.
         let result = match grammar[core].clone() {
             _ if core != model && mattering.len() < factors.len() => self.within(grammar, core, formula)?,
-            Expr::Seq(parts) if mattering.len() == 1 => self.by_run(grammar, &parts, formula, atoms)?,
+            Expr::Seq(parts) if with_children <= 1 => self.by_run(grammar, &parts, formula, atoms)?,
             _ if core != model && mattering.len() == 1 => self.within(grammar, core, formula)?,
             _ => self.by_cases(grammar, core, formula, self.narrowest(atoms))?,
         };
@@ -134,7 +135,9 @@ impl Refiner {
         Ok(product(grammar, &parts.collect_vec()))
     }
 
-    /// In a sequence, restricts only the run from the first member that matters to the last.
+    /// In a sequence, restricts only the run from the first child that matters to the last. Attributes have no place in
+    /// the order, so they join that run: under `count(@b | b) = 1`, the model `@b?, a?, b?, c?` becomes `a?, (@b | b),
+    /// c?`.
     fn by_run(
         &mut self,
         grammar: &mut Grammar,
@@ -142,15 +145,20 @@ impl Refiner {
         formula: &Formula,
         atoms: &[usize],
     ) -> Result<ExprId, Exhausted> {
+        let (parts, attributes): (Vec<_>, Vec<_>) = parts.iter().partition(|&&part| grammar.has(part, Has::CHILDREN));
         let matter: Vec<_> = parts.iter().map(|&part| self.matters(grammar, part, atoms)).try_collect()?;
-        let first = matter.iter().position(|&matters| matters).unwrap_or(0);
-        let last = matter.iter().rposition(|&matters| matters).unwrap_or(0);
-        let run = grammar.seq(parts[first..=last].iter().copied());
-        let result = match first == last {
+        let start = matter.iter().position(|&matters| matters).unwrap_or(0);
+        let end = matter.iter().rposition(|&matters| matters).map_or(0, |last| last + 1);
+        let run = grammar.seq(attributes.iter().chain(&parts[start..end]).copied());
+        // One member may fall apart in turn, unless it is the whole sequence, which has just been taken apart.
+        let result = match end - start == 1 && parts.len() > 1 {
             true => self.within(grammar, run, formula)?,
             false => self.by_cases(grammar, run, formula, self.narrowest(atoms))?,
         };
-        Ok(grammar.seq(parts[..first].iter().chain([&result]).chain(&parts[last + 1..]).copied()))
+        if result == run {
+            return Ok(grammar.seq(attributes.into_iter().chain(parts)));
+        }
+        Ok(grammar.seq(parts[..start].iter().chain([&result]).chain(&parts[end..]).copied()))
     }
 
     /// Splits the model by the answer to one atom, and restricts each half by what is left of the formula.
