@@ -186,6 +186,9 @@ pub const ENFORCE_CONTEXTS: u64 = 30_000_000;
 pub const WRITE_CONDITIONS: u64 = 10_000_000;
 /// The same as [`WRITE_CONDITIONS`], for a schema that is read.
 pub const READ_CONDITIONS: u64 = 60_000_000;
+/// Showing that a test, as it is read back, is the condition that was printed. A step is a look at one atom. Past it, both
+/// are made a grammar, and those are compared.
+pub const LIKE_CONDITIONS: u64 = 20_000;
 /// Reading one test as a condition. A test that needs more is declined.
 pub const READ_TEST: u64 = 400_000;
 /// Computing one constant of such a test. It is taken from [`READ_TEST`] in full.

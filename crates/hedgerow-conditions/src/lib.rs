@@ -7,6 +7,7 @@
 //!
 //! This crate is internal to Hedgerow and knows no schema syntax. Use the `hedgerow` crate for a stable API.
 
+mod alike;
 mod apply;
 mod condition;
 pub mod context;

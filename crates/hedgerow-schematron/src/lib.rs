@@ -7,6 +7,7 @@ mod load;
 mod markup;
 pub mod model;
 mod read;
+mod reread;
 pub mod run;
 pub mod travel;
 mod write;
@@ -23,6 +24,7 @@ pub use embedded::{Gathered, gather, merge};
 pub use format::Schematron;
 pub use load::resolve_includes;
 use model::Binding;
+pub use reread::Obligations;
 
 /// How often the rules are made a grammar. Each round leaves out the conditions that failed in the one before. If the
 /// last round still has failures, no rules are written.
@@ -42,6 +44,8 @@ pub struct Companion {
     rules: Vec<Rule>,
     /// The rules of the result whose conditions were given up.
     incomplete: OrderedSet<RuleId>,
+    /// The result by itself, unless there are no rules.
+    result: Option<Grammar>,
 }
 
 impl Companion {
@@ -96,7 +100,13 @@ impl Companion {
             let mut grammar = result.clone();
             let failed = enforce(&mut grammar, &rules, Limits::WRITING);
             if failed.is_empty() {
-                return Self { text: text(&rules), grammar: Some(grammar), rules, incomplete };
+                return Self {
+                    text: text(&rules),
+                    grammar: Some(grammar),
+                    rules,
+                    incomplete,
+                    result: Some(result.clone()),
+                };
             }
             rules.iter_mut().for_each(|rule| rule.conditions.retain(|condition| !failed.contains(condition)));
             rules.retain(|rule| !rule.conditions.is_empty());
@@ -111,7 +121,14 @@ impl Companion {
             grammar: None,
             rules: Vec::new(),
             incomplete: OrderedSet::default(),
+            result: None,
         }
+    }
+
+    /// Reads the text again, and gives what is enough to prove of the printed files. If that fails, or if there is no
+    /// such short way, [`Companion::read_onto`] decides.
+    pub fn obligations(&self) -> Option<Obligations<'_>> {
+        Obligations::of(self.result.as_ref()?, &self.rules, &read::read(&self.text)?)
     }
 
     /// The grammar of what meets both `grammar` and the printed rules. `None` if the text has more of Schematron than

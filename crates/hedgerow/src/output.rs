@@ -28,6 +28,8 @@ pub struct Output {
     pub(crate) warnings: Vec<Diagnostic>,
     pub(crate) is_empty: bool,
     pub(crate) unexamined: Vec<LossKind>,
+    /// The files as the read-back loaded them, until the witnesses have been held against their tests.
+    pub(crate) as_read_back: Option<std::sync::Arc<crate::Schema>>,
 }
 
 /// The size and the class of a schema.

@@ -3,12 +3,13 @@
 use std::borrow::Cow;
 use std::collections::HashMap;
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
 use hedgerow_format::{Access, ReadOptions};
 use hedgerow_grammar::stack::deep;
 use hedgerow_grammar::{Grammar, Span};
-use hedgerow_rewrite::{Equality, equality};
-use hedgerow_schematron::Companion;
+use hedgerow_rewrite::{Equality, equality, prune};
+use hedgerow_schematron::{Companion, Obligations};
 
 use crate::{Direction, Error, ErrorKind, LoadOptions, LossKind, Output, OutputFile, Schema, Syntax};
 
@@ -54,21 +55,53 @@ pub(crate) fn with_rules<'a>(grammar: &'a Grammar, rules: Option<&Companion>) ->
         .ok_or_else(|| our_bug("its Schematron cannot be read again"))
 }
 
-/// Checks the files against the reduced grammar that they were printed from; a lone module has none. Gives a loss if the two
-/// could be proved neither equal nor different.
+/// Whether the printed schema and its rules are each, by themselves, what was meant.
+fn is_proved_in_parts(found: &Grammar, rules: &Companion) -> bool {
+    let are_equal = |meant: &Grammar, found: &Grammar| {
+        let mut meant = meant.clone();
+        prune(&mut meant);
+        !found.origin.gaps.has_costly_conditions && equality(&meant, found) == Equality::Proved
+    };
+    rules.obligations().is_some_and(|Obligations { result, changed }| {
+        are_equal(result, found) && changed.is_none_or(|[written, read]| are_equal(&written, &read))
+    })
+}
+
+/// What came of reading the files again.
+#[derive(Default)]
+pub(crate) struct ReadBack {
+    /// A loss, if they could be proved neither equal to what was meant nor different.
+    pub doubt: Option<hedgerow_rewrite::Loss>,
+    /// The schema that they are, if it has tests. Witnesses are held against those.
+    pub with_tests: Option<Arc<Schema>>,
+}
+
+/// Checks the files against the reduced grammar that they were printed from; a lone module has none.
 pub(crate) fn check(
     files: &[OutputFile],
     rules: Option<&Companion>,
     syntax: Syntax,
     meant: Option<&Grammar>,
-) -> Result<Option<hedgerow_rewrite::Loss>, Error> {
+) -> Result<ReadBack, Error> {
     let ignores_xsi = meant.is_some_and(|meant| !meant.origin.interprets_xsi);
     let printed = load(files, syntax, meant.is_none(), ignores_xsi).map_err(incorrect_output)?;
     if let Some(breach) = printed.breaches().first() {
         return Err(incorrect(breach));
     }
-    let Some(meant) = meant else { return Ok(None) };
+    let doubt = meant.map_or(Ok(None), |meant| compare(&printed, rules, meant))?;
+    Ok(ReadBack { doubt, with_tests: printed.has_tests().then(|| Arc::new(printed)) })
+}
+
+/// Fails if the printed schema with its rules is not what was meant, and gives a loss if that stays open.
+fn compare(
+    printed: &Schema,
+    rules: Option<&Companion>,
+    meant: &Grammar,
+) -> Result<Option<hedgerow_rewrite::Loss>, Error> {
     let found = if meant.origin.is_as_spelled() { printed.grammar_as_spelled()? } else { printed.grammar()? };
+    if rules.is_some_and(|rules| is_proved_in_parts(found, rules)) {
+        return Ok(None);
+    }
     let found = with_rules(found, rules)?;
     match if found.origin.gaps.has_costly_conditions { Equality::Open } else { equality(meant, &found) } {
         Equality::Proved => Ok(None),
@@ -92,5 +125,31 @@ impl Output {
     /// Loads the result as a schema, without a trip to the disk.
     pub fn schema(&self) -> Result<Schema, Error> {
         deep(|| load(&self.files, self.syntax, false, false))
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use hedgerow_schematron::model::Binding;
+
+    use super::*;
+
+    #[test]
+    fn rules_are_proved_in_parts_only_if_they_still_say_the_same() {
+        let source = Schema::parse("element a { attribute k { text } | attribute l { text } }", Syntax::Rnc).unwrap();
+        let files = source.convert(Syntax::Xsd).unwrap().files;
+        let printed = load(&files, Syntax::Xsd, false, true).unwrap();
+        let (source, result) = (source.grammar().unwrap(), printed.grammar().unwrap());
+        let with_test = |test: &str| {
+            let mut rules = Companion::of(source, result, Binding::Xslt, "schema.xsd", Default::default());
+            let (before, rest) = rules.text.split_once(" test=\"").unwrap();
+            rules.text = format!("{before} test=\"{test}\"{}", rest.split_once('"').unwrap().1);
+            let outcome = check(&files, Some(&rules), Syntax::Xsd, rules.grammar.as_ref());
+            (is_proved_in_parts(result, &rules), outcome.is_ok_and(|outcome| outcome.doubt.is_none()))
+        };
+        assert_eq!(with_test("count(@l | @k) = 1"), (true, true));
+        assert_eq!(with_test("(@k or @l) and not(@k and @l)"), (true, true));
+        assert_eq!(with_test("@k or @l"), (false, false));
+        assert_eq!(with_test("@k and not(@l)"), (false, false));
     }
 }

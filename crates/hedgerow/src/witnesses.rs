@@ -149,13 +149,14 @@ pub(crate) fn place_of_test(problem: &Problem) -> Option<&Location> {
 impl Output {
     /// Takes out each witness that the evaluator does not bear out, and looks for one for each test that was dropped.
     pub(crate) fn with_evaluated_witnesses(mut self, source: &Schema) -> Result<Self, Error> {
+        let as_read_back = self.as_read_back.take();
         let is_dropped_test = |loss: &Loss| loss.kind == LossKind::Assertion && loss.witness.is_none();
         let has_work = self.report.losses.iter().any(|loss| loss.witness.is_some() || is_dropped_test(loss));
         if !has_work || !source.has_tests() && self.syntax != crate::Syntax::Xsd11 {
             return Ok(self);
         }
         // The read-back has said so already if the result does not load, unless it was turned off.
-        let Ok(result) = self.schema() else { return Ok(self) };
+        let Ok(result) = as_read_back.map_or_else(|| self.schema().map(Into::into), Ok) else { return Ok(self) };
         let (Some(mut gained), Some(mut lost)) =
             (Sides::with_tests(&result, source)?, Sides::with_tests(source, &result)?)
         else {

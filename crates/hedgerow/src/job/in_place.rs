@@ -137,7 +137,7 @@ impl Job {
         let meant = edited.grammar.as_ref().or(source);
         // The tests of an edited schema are the source's own, so only rules count as conditions here.
         if self.reads_back(rules.is_some()) {
-            proof = proof.and(read_back::check(&files, rules.as_ref(), self.options.syntax, meant)?);
+            proof = proof.and(read_back::check(&files, rules.as_ref(), self.options.syntax, meant)?.doubt);
         }
         let mut output = self.output(files, rules, meant, proof, sources);
         output.report.notes = edited.notes;

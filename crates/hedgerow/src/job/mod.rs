@@ -15,7 +15,7 @@ use hedgerow_schematron::{Companion, merge};
 use itertools::Itertools;
 
 use crate::assumed::Assumed;
-use crate::read_back::{self, our_bug};
+use crate::read_back::{self, ReadBack, our_bug};
 use crate::{
     Diagnostic, Direction, Error, ErrorKind, Fidelity, Loss, Output, OutputFile, OutputOptions, Report, Schema, Syntax,
 };
@@ -163,14 +163,14 @@ impl Job {
         let printing = || {
             let files = published((draft.print)());
             let check = |meant| read_back::check(&files, rules.as_ref(), self.options.syntax, Some(meant));
-            let doubt = meant.as_ref().map_or(Ok(None), check);
-            (files, doubt)
+            let read_back = meant.as_ref().map_or_else(|| Ok(ReadBack::default()), check);
+            (files, read_back)
         };
         let proving = || match &conditioned {
             Some(conditioned) => prove_conditioned(source, &mut work, conditioned, effort),
             None => Ok(prove(source, &mut work, effort)),
         };
-        let (proof, (files, doubt)) = stack::join(proving, printing);
+        let (proof, (files, read_back)) = stack::join(proving, printing);
         let mut proof = proof.map_err(|document| our_bug(format_args!("its conditions wrongly reject {document}")))?;
         let grammars = [source, &work.grammar, conditioned.as_ref().unwrap_or(&work.grammar)];
         if let Some((rules, unfitted)) = rules.as_ref().zip(unfitted).filter(|_| proof.fidelity != Fidelity::Exact)
@@ -187,8 +187,10 @@ impl Job {
             let known: Vec<Direction> = proof.losses.iter().map(|loss| loss.direction).collect();
             proof = proof.and(found.into_iter().filter(|loss| !known.contains(&loss.direction)));
         }
+        let ReadBack { doubt, with_tests } = read_back?;
         let mut output =
-            self.output(files, rules, Some(conditioned.as_ref().unwrap_or(&work.grammar)), proof.and(doubt?), sources);
+            self.output(files, rules, Some(conditioned.as_ref().unwrap_or(&work.grammar)), proof.and(doubt), sources);
+        output.as_read_back = with_tests;
         output.report.notes = work.notes.into_iter().collect();
         output.warnings = warnings(draft.warnings, sources);
         Ok(output)
@@ -224,6 +226,7 @@ impl Job {
             warnings: Vec::new(),
             is_empty: meant.is_some_and(|grammar| grammar.start == ExprId::NOT_ALLOWED),
             unexamined: proof.unexamined,
+            as_read_back: None,
         }
     }
 }
