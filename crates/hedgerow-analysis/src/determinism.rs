@@ -5,9 +5,9 @@
 
 use std::rc::Rc;
 
+use fixedbitset::FixedBitSet;
 use hedgerow_grammar::{Alphabet, Atom, Expr, ExprId, ExprMap, Grammar, Has, Occurs, RuleId};
 use itertools::Itertools;
-use rustc_hash::FxHashSet;
 use smallvec::SmallVec;
 
 /// A sorted set of names. Most are empty or are those of one part, and then need no memory of their own.
@@ -68,6 +68,11 @@ pub struct Determinism {
     pub alphabet: Alphabet,
     by_rule: bool,
     ends: ExprMap<NameSets>,
+}
+
+/// The sorted atoms as members of a bit set. The greatest comes first, so that the set grows just once.
+fn bits(atoms: &[Atom]) -> impl Iterator<Item = usize> {
+    atoms.iter().rev().map(|&atom| atom as usize)
 }
 
 /// The least atom that occurs more than once.
@@ -135,31 +140,33 @@ impl Determinism {
         if let Ok(only) = parts.iter().filter(|part| !part.first.is_empty()).exactly_one() {
             return only.clone();
         }
-        let mut first = FxHashSet::default();
-        let mut follow = FxHashSet::default();
+        let mut first = FixedBitSet::new();
+        let mut follow = FixedBitSet::new();
+        let mut is_first_part = true;
         let mut inner_follow = Vec::new();
         let mut nullable = true;
         let mut conflict = None;
         for part in parts.iter().filter(|part| !part.first.is_empty()) {
             // A part must not start with a name that the parts before it could still read.
-            let clashes = |atom: &Atom| follow.contains(atom) || (nullable && first.contains(atom));
+            let clashes = |&atom: &Atom| follow.contains(atom as usize) || (nullable && first.contains(atom as usize));
             conflict = conflict.or_else(|| part.first.iter().copied().find(clashes));
             // Once a required part has been read, nothing before it can go on.
             if !part.nullable {
                 (follow, inner_follow) = Default::default();
-            } else if !first.is_empty() {
-                follow.extend(part.first.iter().copied());
+            } else if !is_first_part {
+                follow.extend(bits(&part.first));
                 inner_follow.extend(part.first.iter().filter(|_| !nullable));
             }
-            follow.extend(part.follow.iter().copied());
+            follow.extend(bits(&part.follow));
             inner_follow.extend(if nullable { &part.inner_follow } else { &part.follow }.iter());
-            first.extend(part.first.iter().copied().filter(|_| nullable));
+            first.extend(bits(if nullable { &part.first } else { &[] }));
+            is_first_part = false;
             nullable &= part.nullable;
         }
         NameSets {
             nullable,
-            first: Atoms::from_iter(first),
-            follow: Atoms::from_iter(follow),
+            first: first.ones().map(|bit| bit as Atom).collect(),
+            follow: follow.ones().map(|bit| bit as Atom).collect(),
             inner_follow: inner_follow.into(),
             conflict,
         }

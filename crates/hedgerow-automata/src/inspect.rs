@@ -67,10 +67,16 @@ impl Terms {
         const FEW: usize = 16;
         /// A size counts shared parts many times, so it is only trusted this far.
         const MOST_RESERVED: usize = 256;
+        // Many walks are of one child or one attribute.
+        if let [only] = *roots
+            && matches!(self[only], Term::OneOf(_) | Term::Unordered(_))
+        {
+            return Vec::from_iter(enter(only).then_some(only));
+        }
         let size = roots.iter().map(|&root| self.size(root)).fold(0, usize::saturating_add);
         let mut seen =
             (size > FEW).then(|| FxHashSet::with_capacity_and_hasher(size.min(MOST_RESERVED), FxBuildHasher));
-        let mut leaves = Vec::new();
+        let mut leaves = Vec::with_capacity(size.min(MOST_RESERVED));
         let mut pending: SmallVec<[TermId; 2 * FEW]> = roots.iter().copied().rev().collect();
         while let Some(id) = pending.pop() {
             if !enter(id) || seen.as_mut().map_or_else(|| leaves.contains(&id), |seen| !seen.insert(id)) {

@@ -179,6 +179,7 @@ impl NameSet {
     /// Whether some name is in both sets.
     pub fn overlaps(&self, other: &Self) -> bool {
         match (self.single(), other.single()) {
+            (Some(ours), Some(theirs)) => ours == theirs,
             (Some(name), _) => other.contains(name),
             (_, Some(name)) => self.contains(name),
             _ if !self.is_wildcard() => self.names.iter().any(|name| other.contains(name)),

@@ -78,11 +78,17 @@ impl Namer {
     /// Gives each a distinct name. Of several that want one name, one that the author named keeps it, or else the first
     /// in the source. Each other gets its mark appended, and a number only if that is taken too.
     pub fn assign<K: std::hash::Hash + Eq>(&mut self, mut variants: Vec<Variant<K>>) -> FxHashMap<K, Arc<str>> {
-        variants.sort_by_key(|variant| (!variant.declared, variant.span));
-        let (winners, rivals): (Vec<_>, Vec<_>) =
-            variants.into_iter().partition(|variant| self.take(&identifier(&variant.name)));
-        let mut names: FxHashMap<K, Arc<str>> =
-            winners.into_iter().map(|winner| (winner.key, identifier(&winner.name).into())).collect();
+        variants.sort_by_cached_key(|variant| (!variant.declared, variant.span));
+        let mut names = FxHashMap::with_capacity_and_hasher(variants.len(), Default::default());
+        let mut rivals = Vec::new();
+        for variant in variants {
+            let name = identifier(&variant.name);
+            if self.take(&name) {
+                names.insert(variant.key, name.into());
+            } else {
+                rivals.push(variant);
+            }
+        }
         for Variant { key, name, mark, .. } in rivals {
             let marked = if name.ends_with(&mark) { name.to_string() } else { format!("{name}{mark}") };
             names.insert(key, self.claim(&marked));

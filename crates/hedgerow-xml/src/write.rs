@@ -22,9 +22,20 @@ impl Default for Layout {
     }
 }
 
+/// For each byte, whether it is one of these.
+const fn table_of(bytes: &[u8]) -> [bool; 256] {
+    let mut table = [false; 256];
+    let mut index = 0;
+    while index < bytes.len() {
+        table[bytes[index] as usize] = true;
+        index += 1;
+    }
+    table
+}
+
 /// Appends the text, with a reference for each byte that `is_special`.
-fn escape(mut text: &str, is_special: impl Fn(u8) -> bool, out: &mut String) {
-    while let Some(at) = text.bytes().position(&is_special) {
+fn escape(mut text: &str, is_special: &[bool; 256], out: &mut String) {
+    while let Some(at) = text.bytes().position(|byte| is_special[usize::from(byte)]) {
         out.push_str(&text[..at]);
         out.push_str(match text.as_bytes()[at] {
             b'&' => "&amp;",
@@ -44,13 +55,13 @@ fn escape(mut text: &str, is_special: impl Fn(u8) -> bool, out: &mut String) {
 /// Appends text as the content of an element.
 pub fn escape_text(text: &str, out: &mut String) {
     // A parser would read a literal carriage return as a line feed.
-    escape(text, |byte| matches!(byte, b'&' | b'<' | b'>' | b'\r'), out);
+    escape(text, &const { table_of(b"&<>\r") }, out);
 }
 
 /// Appends text as the value of an attribute in double quotes.
 pub fn escape_attribute(text: &str, out: &mut String) {
     // A parser would read a literal tab or line end as a space.
-    escape(text, |byte| matches!(byte, b'&' | b'<' | b'>' | b'"' | b'\t' | b'\n' | b'\r'), out);
+    escape(text, &const { table_of(b"&<>\"\t\n\r") }, out);
 }
 
 /// The text as a comment, with spaces between any hyphens that would end it.
@@ -146,7 +157,7 @@ impl Writer {
         }
         // A binding is of no use if a later one hides it.
         let is_fit = |(prefix, namespace): &(Arc<str>, Arc<str>)| {
-            *namespace == name.namespace && !prefix.is_empty() && self.is_bound(prefix, namespace)
+            are_equal(namespace, &name.namespace) && !prefix.is_empty() && self.is_bound(prefix, namespace)
         };
         if let Some(index) = self.bindings.iter().position(is_fit) {
             return Prefix::Bound(index);
@@ -172,7 +183,7 @@ impl Writer {
         // Values may hold qualified names, so each binding in force at the element is declared, unless the output has
         // it.
         for (prefix, namespace) in element.bindings.iter() {
-            if element.namespace(prefix) == Some(namespace) && namespace_in(&self.bindings, prefix) != Some(namespace) {
+            if !self.is_bound(prefix, namespace) && element.namespace(prefix) == Some(namespace) {
                 self.bindings.push((prefix.clone(), namespace.clone()));
             }
         }

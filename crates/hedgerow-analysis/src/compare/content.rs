@@ -10,7 +10,7 @@ use smallvec::SmallVec;
 
 use super::Undecided;
 use super::front::{Front, NODE_COST, Outcome, Word, both, full, profile};
-use super::symmetry::Readers;
+use super::symmetry::Symmetry;
 use super::table::{ChildTable, Letter};
 use super::values::KnownValues;
 use crate::Engine;
@@ -33,8 +33,8 @@ pub(super) struct ModelSearch<'a> {
     pub takes_any_word: bool,
     /// For each symbol of the left model, its letters.
     by_symbol: FxHashMap<Symbol, SmallVec<[usize; 2]>>,
-    /// The letters as each side reads them, once [`Self::one_of_each_kind`] has needed them.
-    pub readers: Option<[Readers; 2]>,
+    /// Made when [`Self::one_of_each_kind`] first needs it.
+    symmetry: Option<Symmetry>,
     /// The results of [`Self::covers`].
     pub covered: FxHashMap<(TermId, TermId), bool>,
     /// The results of [`Self::cheapest`].
@@ -65,7 +65,7 @@ impl<'a> ModelSearch<'a> {
             undecided: None,
             takes_any_word: false,
             by_symbol,
-            readers: None,
+            symmetry: None,
             covered,
             cheapest,
             solved,
@@ -85,6 +85,18 @@ impl<'a> ModelSearch<'a> {
         letters.sort_unstable();
         letters.dedup();
         letters
+    }
+
+    /// The first of each group of enabled letters that are as good as each other in a wide interleave.
+    pub fn one_of_each_kind(&mut self, mut enabled: Vec<usize>, model: TermId, rivals: &[TermId]) -> Vec<usize> {
+        let terms = &self.engine.terms;
+        if rivals.iter().chain([&model]).any(|&term| terms.has_wide_interleave(term)) {
+            let symmetry = self.symmetry.get_or_insert_with(|| Symmetry::new(terms, &self.letters));
+            let steps = symmetry.keep_one_of_each_kind(terms, &self.letters, &mut enabled, (model, rivals));
+            // Running out shows at the next letter.
+            _ = self.spend(steps);
+        }
+        enabled
     }
 
     /// The least profiles of the model's words. "All rivals" is left out where the shapes show it.

@@ -10,7 +10,7 @@ use itertools::Itertools;
 use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 use smallvec::SmallVec;
 
-use super::content::ModelSearch;
+use super::table::Letter;
 
 /// Where a leaf stands. Two letters with the same places can be exchanged.
 #[derive(Clone, Copy, PartialEq, Eq, Hash, PartialOrd, Ord)]
@@ -53,7 +53,7 @@ fn each_place(terms: &Terms, roots: &[TermId], mut visit: impl FnMut(TermId, Lea
 }
 
 /// The letters of one side of a question.
-pub(super) struct Readers {
+struct Readers {
     count: usize,
     by_symbol: FxHashMap<Symbol, Vec<usize>>,
     /// For each leaf that has been met, the letters that it reads.
@@ -91,24 +91,31 @@ impl Readers {
     }
 }
 
-impl ModelSearch<'_> {
-    /// The first of each group of enabled letters that cost the same and can be exchanged in all the terms.
-    pub(super) fn one_of_each_kind(&mut self, mut enabled: Vec<usize>, model: TermId, rivals: &[TermId]) -> Vec<usize> {
-        let terms = &self.engine.terms;
-        if !terms.has_wide_interleave(model) && !rivals.iter().any(|&rival| terms.has_wide_interleave(rival)) {
-            return enabled;
-        }
-        let letters = &self.letters;
-        let [left, right] = self.readers.get_or_insert_with(|| {
-            let left = Readers::new(terms, letters.iter().map(|letter| letter.left));
-            [left, Readers::new(terms, letters.iter().map(|letter| letter.right))]
-        });
-        let (left, right) = (left.places(terms, &[model]), right.places(terms, rivals));
+/// What finds the letters of one question that are as good as each other.
+pub(super) struct Symmetry {
+    left: Readers,
+    right: Readers,
+}
+
+impl Symmetry {
+    pub fn new(terms: &Terms, letters: &[Letter]) -> Self {
+        let left = Readers::new(terms, letters.iter().map(|letter| letter.left));
+        Self { left, right: Readers::new(terms, letters.iter().map(|letter| letter.right)) }
+    }
+
+    /// Keeps the first of each group of enabled letters that cost the same and can be exchanged in all the terms. Gives
+    /// the steps that this took.
+    pub fn keep_one_of_each_kind(
+        &mut self,
+        terms: &Terms,
+        letters: &[Letter],
+        enabled: &mut Vec<usize>,
+        (model, rivals): (TermId, &[TermId]),
+    ) -> usize {
+        let (left, right) = (self.left.places(terms, &[model]), self.right.places(terms, rivals));
         let mut kinds = FxHashSet::with_capacity_and_hasher(enabled.len(), FxBuildHasher);
         enabled.retain(|&letter| kinds.insert((letters[letter].cost, &left[letter], &right[letter])));
-        // Running out shows at the next letter.
-        _ = self.spend(left.iter().chain(&right).map(SmallVec::len).sum());
-        enabled
+        left.iter().chain(&right).map(SmallVec::len).sum()
     }
 }
 

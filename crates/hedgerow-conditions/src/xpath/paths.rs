@@ -8,6 +8,8 @@ use hedgerow_grammar::{NameSet, OrderedMap};
 use hedgerow_xml::XSI;
 use hedgerow_xpath::syntax::{self, Expr, KindTest, NodeTest, Operator, Selection, Step};
 use itertools::Itertools;
+use rustc_hash::FxHashMap;
+use smallvec::SmallVec;
 
 use super::cases::by_type;
 use super::operands::has_text;
@@ -62,7 +64,13 @@ fn attribute<'g>(names: &NameSet, context: &ReadContext<'g>, then: Then<'_, 'g>)
         return None;
     }
     // For a type that has no such attribute, the condition of any other type is right, unless that has a default.
-    let of_type = |element: &'g ElementTyping| element.attributes.iter().filter(|one| one.names.overlaps(names));
+    let mut matching = FxHashMap::<_, SmallVec<[_; 1]>>::default();
+    for (_, element) in &typings {
+        // Elements of one type share their list, so its address stands for the type.
+        let of_names = || element.attributes.iter().filter(|one| one.names.overlaps(names)).collect();
+        matching.entry(element.attributes.as_ptr()).or_insert_with(of_names);
+    }
+    let of_type = |element: &'g ElementTyping| matching[&element.attributes.as_ptr()].iter().copied();
     if typings.iter().flat_map(|one| of_type(one.1)).all(|attribute| attribute.default.is_none()) {
         typings.retain(|one| of_type(one.1).next().is_some());
     }

@@ -5,6 +5,7 @@ mod name_class;
 mod restrictions;
 mod scope;
 
+use std::borrow::Cow;
 use std::sync::Arc;
 
 use hedgerow_datatypes::Builtin;
@@ -138,21 +139,28 @@ impl<'a> Lowering<'a> {
             return Err(too_deep(pattern.span));
         }
         let here = &Context { depth: outer.depth + 1, ..outer.clone() };
-        let mut annotations = pattern.annotations().clone();
+        // Most patterns have none, and those cost no copy.
+        let mut annotations = Cow::Borrowed(pattern.annotations());
+        if let PatternKind::Element(names, _) | PatternKind::Attribute(names, _) = &pattern.kind
+            && !names.annotations().is_empty()
+        {
+            annotations.to_mut().absorb(names.annotations().clone());
+        }
         let id = match &pattern.kind {
             PatternKind::Element(names, content) => {
-                annotations.absorb(names.annotations().clone());
                 let names = name_class::lower(names, NameOf::Element)?;
                 let stem: Arc<str> = names.stem().into();
                 let name = here.owner.as_ref().map_or(stem.clone(), |owner| format!("{stem}.in.{owner}").into());
                 let rule = Rule::new(name, self.grammar.names(names), ExprId::NOT_ALLOWED);
-                let rule =
-                    self.grammar.add_rule(Rule { span: pattern.span, annotations: Arc::new(annotations), ..rule });
+                let rule = self.grammar.add_rule(Rule {
+                    span: pattern.span,
+                    annotations: Arc::new(annotations.into_owned()),
+                    ..rule
+                });
                 self.waiting.push_back((rule, content, Context { owner: Some(stem), depth: 0, ..here.clone() }));
                 return Ok(self.grammar.element(rule));
             }
             PatternKind::Attribute(names, value) => {
-                annotations.absorb(names.annotations().clone());
                 let names = name_class::lower(names, NameOf::Attribute)?;
                 let value = self.pattern(value, here)?;
                 let names = self.grammar.names(names);
@@ -189,7 +197,7 @@ impl<'a> Lowering<'a> {
             PatternKind::Grammar(components) => {
                 // The annotations of the outermost grammar are those of the schema as a whole.
                 if self.scopes.is_empty() && outer.depth == 0 {
-                    self.annotations = std::mem::take(&mut annotations);
+                    self.annotations = std::mem::take(annotations.to_mut());
                     self.is_one_grammar = true;
                 }
                 self.scopes.push(Scope::new(components, here.scope, &mut self.annotations)?);
@@ -199,7 +207,7 @@ impl<'a> Lowering<'a> {
                     Diagnostic::new(Span { end: pattern.span.start, ..pattern.span }, "this grammar has no start")
                 })?;
                 let id = self.definition(scope, start, pattern.span, here.depth)?;
-                self.give_to_inline_element(scope, start, id, &mut annotations);
+                self.give_to_inline_element(scope, start, id, annotations.to_mut());
                 id
             }
             PatternKind::Data(..) | PatternKind::Value(..) => self.data(pattern, here.negated)?,
@@ -213,12 +221,13 @@ impl<'a> Lowering<'a> {
         Ok(self.annotated(id, annotations, pattern.span))
     }
 
-    fn annotated(&mut self, id: ExprId, annotations: Annotations, span: Span) -> ExprId {
+    fn annotated(&mut self, id: ExprId, annotations: Cow<'_, Annotations>, span: Span) -> ExprId {
         // Comments alone get no note, which would keep equal expressions from being shared.
         if !annotations.has_markup() {
             return id;
         }
-        let note = self.grammar.add_note(Note { annotations: Arc::new(annotations), span, ..Note::default() });
+        let note =
+            self.grammar.add_note(Note { annotations: Arc::new(annotations.into_owned()), span, ..Note::default() });
         self.grammar.noted(note, id)
     }
 
@@ -262,10 +271,7 @@ impl<'a> Lowering<'a> {
     /// The expression for the definition at `index` of a scope, which is lowered at its first use.
     fn definition(&mut self, scope: usize, index: usize, used_at: Span, depth: usize) -> Result<ExprId, Diagnostic> {
         let definition = &mut self.scopes[scope].definitions[index];
-        let name = definition.name.clone();
-        let parts = definition.parts.clone();
-        let operator = definition.operator;
-        let span = parts[0].0.span;
+        let span = definition.parts[0].0.span;
         match definition.progress {
             Progress::Done(id) => return Ok(id),
             Progress::Expanding(_) if self.in_unused => return Ok(ExprId::NOT_ALLOWED),
@@ -277,12 +283,14 @@ impl<'a> Lowering<'a> {
             }
             Progress::Waiting => definition.progress = Progress::Expanding(self.expanding.len()),
         }
+        let (name, parts, operator) = (definition.name.clone(), definition.parts.clone(), definition.operator);
         self.expanding.push(name.clone().unwrap_or_else(|| "start".into()));
         let here = Context { scope: Some(scope), owner: name.clone(), depth: depth + 1, negated: false };
         let bodies = parts.iter().map(|(_, body)| self.pattern(body, &here)).collect::<Result<_, _>>()?;
         self.expanding.pop();
         let mut annotations = Annotations::default();
-        parts.iter().for_each(|(component, _)| annotations.absorb(component.annotations().clone()));
+        let of_parts = parts.iter().map(|(component, _)| component.annotations()).filter(|own| !own.is_empty());
+        of_parts.for_each(|own| annotations.absorb(own.clone()));
         let mut id = self.join(operator.unwrap_or(Operator::Choice), bodies);
         self.grammar.at(id, span);
         let is_element = matches!(parts[..], [(_, Pattern { kind: PatternKind::Element(..), .. })]);
@@ -290,7 +298,7 @@ impl<'a> Lowering<'a> {
             None if scope == 0 && self.is_one_grammar => self.annotations.absorb(annotations),
             None => {
                 self.give_to_inline_element(scope, index, id, &mut annotations);
-                id = self.annotated(id, annotations, span);
+                id = self.annotated(id, Cow::Owned(annotations), span);
             }
             Some(name) => id = self.grammar.declare(name, span, annotations, id, is_element),
         }

@@ -216,6 +216,10 @@ impl<'a> Lexer<'a> {
     /// A name, a keyword, or `prefix:*`, if that is next.
     pub fn word(&self, input: &'a str) -> Option<(&'a str, Word<'a>)> {
         let input = self.skip(input);
+        // Most often a sign is next.
+        if input.starts_with(|first: char| first.is_ascii_punctuation() && !matches!(first, '\\' | '_')) {
+            return None;
+        }
         let (rest, (quote, first, second)) =
             (opt(char('\\')), nc_name, opt(preceded(char(':'), alt((nc_name, tag("*")))))).parse(input).ok()?;
         Some((

@@ -36,10 +36,9 @@ mod unions;
 
 use std::collections::hash_map::Entry;
 
+use fixedbitset::FixedBitSet;
 use hedgerow_analysis::Engine;
-use hedgerow_grammar::{
-    Budget, Exhausted, ExprId, Grammar, LossKind, Memo, NamesId, OrderedMap, OrderedSet, RuleId, budgets,
-};
+use hedgerow_grammar::{Budget, Exhausted, ExprId, Grammar, LossKind, Memo, NamesId, OrderedMap, RuleId, budgets};
 use itertools::Itertools;
 use rustc_hash::FxHashMap;
 
@@ -68,8 +67,8 @@ pub(crate) struct Tightener {
     pub has_skipped: bool,
     /// Whether the run has made a union.
     pub has_merged: bool,
-    /// Each model that changed: its first owner, what it was, and what it became.
-    changed: Vec<(Option<RuleId>, ExprId, ExprId)>,
+    /// Each model that changed: its first owner, what it was, what it became, and the rules in that.
+    changed: Vec<(Option<RuleId>, ExprId, ExprId, Vec<RuleId>)>,
     /// For some groups of rules, what each expression becomes when they are merged. Many models have the same groups, in
     /// a part that they share.
     merged: FxHashMap<Vec<Vec<RuleId>>, Memo>,
@@ -122,11 +121,12 @@ impl Tightener {
         let mut parts = Parts::default();
         let everywhere = if self.class == Class::Ltg { self.by_label_alone(grammar) } else { FxHashMap::default() };
         // The work list grows as models name further rules. Rules with one content are tightened once.
-        let mut owners = OrderedSet::from_iter([None]);
+        let mut owners = vec![None];
+        let mut met = FixedBitSet::new();
         let mut done = Memo::default();
         let memo = &mut Memo::default();
         for next in 0.. {
-            let Some(&owner) = owners.get_index(next) else { break };
+            let Some(&owner) = owners.get(next) else { break };
             let model = owner.map_or(grammar.start, |rule| self.unions.content(grammar, rule));
             if let Entry::Vacant(slot) = done.entry(model) {
                 let rules = grammar.rule_count();
@@ -146,8 +146,11 @@ impl Tightener {
                 self.budget.spend(children.len() / 8 + RULE_STEPS * (grammar.rule_count() - rules))?;
                 // A local grammar has one rule for each label, also below the rules that take no part.
                 let is_entered = |rule: &RuleId| self.class == Class::Ltg || (self.takes_part)(grammar, *rule);
-                owners.extend(children.into_iter().filter(is_entered).map(Some));
-                self.changed.extend((new != model).then_some((owner, model, new)));
+                let is_new = |rule: &RuleId| !met.contains(rule.index());
+                let entered = children.iter().copied().filter(is_new).filter(is_entered).collect_vec();
+                met.extend(entered.iter().map(|rule| rule.index()));
+                owners.extend(entered.into_iter().map(Some));
+                self.changed.extend((new != model).then_some((owner, model, new, children)));
                 slot.insert(new);
             }
             grammar.set_model(owner, done[&model]);

@@ -19,8 +19,8 @@ impl Tightener {
         let mut grammar = output.clone();
         let mut changes = Vec::new();
         let mut known = FxHashMap::default();
-        for (owner, before, after) in std::mem::take(&mut self.changed) {
-            let mut unions = self.unions_that_may_widen(&grammar, before, after);
+        for (owner, before, after, children) in std::mem::take(&mut self.changed) {
+            let mut unions = self.unions_that_may_widen(&grammar, before, children);
             // With siblings in the context, one union cannot be tried apart from the others.
             if self.class > Class::Stg {
                 unions.truncate(1);
@@ -43,10 +43,9 @@ impl Tightener {
         Some(Stage { grammar, context: Some(output.clone()), changes })
     }
 
-    /// The unions in a new model whose members differ, and did not all stand in just the same places of the old one.
-    fn unions_that_may_widen(&mut self, grammar: &Grammar, before: ExprId, after: ExprId) -> Vec<RuleId> {
+    /// Of the rules in a new model, the unions whose members differ, and did not all stand in just the same places of the old one.
+    fn unions_that_may_widen(&mut self, grammar: &Grammar, before: ExprId, mut unions: Vec<RuleId>) -> Vec<RuleId> {
         let contents = &self.unions.contents;
-        let mut unions = grammar.children(after);
         let differ = |members: &[RuleId]| !members.iter().map(|member| contents.get(member.index())).all_equal();
         // Rules are only ever added, so those of this pass have the highest numbers.
         unions.retain(|&rule| rule.index() >= contents.len() && differ(&grammar[rule].merged_from));

@@ -165,13 +165,19 @@ impl Builder<'_> {
 
 /// The namespace of all attributes that the list names, if they have one in common.
 fn shared_namespace(grammar: &Grammar, list: ExprId) -> Option<&Home> {
-    let names = |attribute: hedgerow_rewrite::separate::AttributeUse| grammar[attribute.names].listed();
-    // Most lists end in an attribute without a namespace, which settles it.
-    if last_attribute_use(grammar, list).into_iter().flat_map(names).any(|name| name.namespace.is_empty()) {
+    if has_plain_name(grammar, list) {
         return None;
     }
-    let mut namespaces = attribute_uses(grammar, list).into_iter().flat_map(names).map(|name| &name.namespace);
-    namespaces.all_equal_value().ok().filter(|namespace| !namespace.is_empty())
+    let names = attribute_uses(grammar, list).into_iter().flat_map(|attribute| grammar[attribute.names].listed());
+    names.map(|name| &name.namespace).all_equal_value().ok()
+}
+
+/// Whether the list names an attribute without a namespace. Most do so at once.
+fn has_plain_name(grammar: &Grammar, list: ExprId) -> bool {
+    match grammar[list] {
+        Expr::Attribute(names, _) => grammar[names].listed().any(|name| name.namespace.is_empty()),
+        _ => grammar.operands(list).iter().any(|&part| has_plain_name(grammar, part)),
+    }
 }
 
 /// Whether the expression is, or has in it, a definition with a name.

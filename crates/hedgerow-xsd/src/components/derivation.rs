@@ -83,6 +83,9 @@ impl Components<'_> {
 
     /// The element and all that may stand for it, abstract ones too.
     pub fn substitution_group(&self, head: ElementId) -> Vec<ElementId> {
+        if !self.substitutes.contains_key(&head) {
+            return vec![head];
+        }
         let blocked = self.schema[head].blocked;
         let mut all = OrderedSet::from_iter([head]);
         for next in 0.. {

@@ -22,7 +22,7 @@ mod xsi;
 use hedgerow_analysis::Determinism;
 use hedgerow_conditions::Dialect;
 use hedgerow_grammar::{
-    Exhausted, ExprId, Grammar, Has, LossKind, Memo, Name, NameSet, OrderedMap, OrderedSet, RuleId, Span,
+    Exhausted, ExprId, ExprMap, Grammar, Has, LossKind, Memo, Name, NameSet, OrderedMap, OrderedSet, RuleId, Span,
 };
 use hedgerow_rewrite::ids::{has_demands, without_ambiguous_ids};
 use hedgerow_rewrite::references::{self, Targets};
@@ -299,6 +299,7 @@ type Widenings = Vec<(ExprId, Vec<Suspect>)>;
 struct ChildrenFitter {
     determinizer: Determinizer,
     determinism: Determinism,
+    holds_wildcard: ExprMap<bool>,
     /// The result for each model so far, since many rules have the same children.
     done: FxHashMap<ExprId, Widenings>,
     version: Version,
@@ -310,7 +311,14 @@ impl ChildrenFitter {
     fn new(grammar: &Grammar, version: Version, has_rules: bool) -> Self {
         let seconds = if has_rules { SECONDS_TO_LOAD_WITH_RULES } else { SECONDS_TO_LOAD };
         let determinizer = Determinizer::expanding_interleaves(grammar).for_xerces(seconds);
-        Self { determinizer, determinism: Determinism::new(grammar), done: FxHashMap::default(), version, has_rules }
+        Self {
+            determinizer,
+            determinism: Determinism::new(grammar),
+            holds_wildcard: ExprMap::default(),
+            done: FxHashMap::default(),
+            version,
+            has_rules,
+        }
     }
 
     /// The steps from a model to one that XSD can spell.
@@ -329,9 +337,9 @@ impl ChildrenFitter {
             let result = further.last().map_or(current, |step| step.0);
             // The determinizer takes different rules for different names. Two rules of one name were merged before, so
             // a conflict that is left involves a wildcard.
-            let Some(absorbed) = self
-                .determinism
-                .conflict(grammar, result)
+            let Some(absorbed) = wildcards::holds_wildcard(grammar, result, &mut self.holds_wildcard)
+                .then(|| self.determinism.conflict(grammar, result))
+                .flatten()
                 .and_then(|atom| wildcards.absorb(grammar, current, &self.determinism.alphabet.example(atom, 0)))
             else {
                 widenings.append(&mut further);

@@ -1,6 +1,6 @@
 //! `xs:any` says nothing of content, and is not to compete with anything. In XSD 1.0 it names only whole namespaces.
 
-use hedgerow_grammar::{ExprId, Grammar, LossKind, Memo, Name, NameSet, NamesId, Rule, RuleId, Span};
+use hedgerow_grammar::{ExprId, ExprMap, Grammar, LossKind, Memo, Name, NameSet, NamesId, Rule, RuleId, Span};
 use hedgerow_rewrite::{Rewriting, Suspect};
 use itertools::Itertools;
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -14,6 +14,17 @@ use crate::options::ProcessContents;
 /// Whether the rule matches infinitely many names, and so becomes an `xs:any`.
 pub(crate) fn is_wildcard(grammar: &Grammar, rule: RuleId) -> bool {
     grammar.label(rule).is_wildcard()
+}
+
+/// Whether one of the model's children is a wildcard.
+pub(super) fn holds_wildcard(grammar: &Grammar, model: ExprId, known: &mut ExprMap<bool>) -> bool {
+    if let Some(rule) = grammar.rule_of(model) {
+        return is_wildcard(grammar, rule);
+    }
+    known.get(model).copied().unwrap_or_else(|| {
+        let holds = grammar.operands(model).iter().any(|&part| holds_wildcard(grammar, part, known));
+        *known.insert(model, holds)
+    })
 }
 
 /// Gives the names that a label lists beside a wildcard a rule of their own, so that they keep their content.
@@ -127,9 +138,12 @@ impl Wildcards {
         if !work.grammar.name_sets().any(NameSet::is_wildcard) {
             return wildcards;
         }
-        for owner in
-            work.grammar.reachable().into_iter().filter(|&rule| !is_wildcard(&work.grammar, rule)).collect_vec()
-        {
+        let known = &mut ExprMap::default();
+        let mut owners = work.grammar.reachable();
+        owners.retain(|&rule| {
+            !is_wildcard(&work.grammar, rule) && holds_wildcard(&work.grammar, work.grammar[rule].content, known)
+        });
+        for owner in owners {
             let grammar = &mut work.grammar;
             let children = grammar.children(grammar[owner].content);
             let memo = &mut Memo::default();

@@ -24,8 +24,11 @@ impl Tag {
         Self { element: xs(local), needs: Vec::new() }
     }
 
-    pub fn finish(self) -> Element {
-        if self.needs.is_empty() { self.element } else { Element { bindings: self.needs.into(), ..self.element } }
+    pub fn finish(mut self) -> Element {
+        if !self.needs.is_empty() {
+            self.element.bindings = self.needs.into();
+        }
+        self.element
     }
 
     pub fn set(&mut self, attribute: &str, value: impl Into<String>) {
@@ -142,7 +145,7 @@ impl<'a> Printer<'a> {
             _ if self.is_unprefixed(namespace) => Binding::default(),
             _ => self.binding(namespace, &tag.needs),
         };
-        let text = if binding.0.is_empty() { local.into() } else { format!("{}:{local}", binding.0) };
+        let text = if binding.0.is_empty() { local.into() } else { [&binding.0, ":", local].concat() };
         tag.needs.push(binding);
         text
     }
