@@ -1,7 +1,7 @@
 //! Makes rules of learned conditions: finds the elements that each is for, and those that it must not meet.
 
 use hedgerow_automata::{Budget, OrderedMap, OrderedSet, budgets};
-use hedgerow_grammar::{ExprId, Grammar, Name, NameSet, RuleId};
+use hedgerow_grammar::{ExprId, Grammar, NameSet, RuleId};
 use rustc_hash::FxHashMap;
 
 use super::case_names::{renamed, with_case_names, with_guards};
@@ -50,26 +50,28 @@ pub fn rules(learned: Learned) -> Vec<Rule> {
     let mut known = FxHashMap::default();
     let refiner = &mut Refiner::new(budgets::CHOOSE_CONTEXTS);
     for (condition, owners) in owners {
-        let mut by_name = OrderedMap::<&Name, OrderedSet<Location>>::default();
+        // The elements of each name are found by themselves, and likewise those of each wildcard.
+        let mut by_names = OrderedMap::<NameSet, OrderedSet<Location>>::default();
         for &rule in &owners {
-            fixed
-                .label(rule)
-                .listed()
-                .for_each(|name| _ = by_name.entry(name).or_default().insert(Location::Named(rule)));
+            let label = fixed.label(rule);
+            let singles = label.listed().map(|name| name.clone().into());
+            for names in if label.is_wildcard() { vec![label.clone()] } else { singles.collect() } {
+                by_names.entry(names).or_default().insert(Location::Named(rule));
+            }
         }
         let mut contexts = Vec::new();
-        for (name, own) in by_name {
+        for (names, own) in by_names {
             let wanted = Vec::from_iter(own.iter().copied());
-            let count = namesakes.count(name);
-            let is_crowded = count > wanted.len() + MAX_RARE && cases.facts.is_empty();
-            if let Some(context) = is_crowded.then(|| namesakes.by_rare_ancestors(name, &wanted)).flatten() {
+            let count = names.single().map_or(graph.parents.len(), |name| namesakes.count(name));
+            let crowded = names.single().filter(|_| count > wanted.len() + MAX_RARE && cases.facts.is_empty());
+            if let Some(context) = crowded.and_then(|name| namesakes.by_rare_ancestors(name, &wanted)) {
                 contexts.push(context);
                 continue;
             } else if count > wanted.len() && chooser.budget.spend(10 * count).is_err() {
                 continue;
             }
-            // An element of this name that cannot break the condition may as well be in the context.
-            let mut others = namesakes.of(name);
+            // An element of these names that cannot break the condition may as well be in the context.
+            let mut others = names.single().map_or_else(|| namesakes.overlapping(&names), |name| namesakes.of(name));
             others.retain(|location| {
                 let model = match *location {
                     _ if own.contains(location) => return false,
@@ -81,8 +83,8 @@ pub fn rules(learned: Learned) -> Vec<Rule> {
                     refiner.may_meet(&mut grammar, model, &!condition.clone())
                 })
             });
-            let context = known.entry((name, wanted, others)).or_insert_with_key(|key| {
-                let names = with_case_names(&cases, &name.clone().into());
+            let context = known.entry((names, wanted, others)).or_insert_with_key(|key| {
+                let names = with_case_names(&cases, &key.0);
                 with_guards(&cases, &chooser.context(&names, &key.1, &key.2).0)
             });
             contexts.push(context.clone());

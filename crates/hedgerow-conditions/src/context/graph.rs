@@ -15,7 +15,7 @@ use crate::learn::Correspondence;
 pub(super) enum Location {
     /// Above the root.
     Document,
-    /// The elements of a rule of the result that has names of its own.
+    /// The elements of a rule of the result that can have conditions, as any with names of its own can.
     Named(RuleId),
     /// The elements of a rule of the source that the result leaves to a wildcard, or that are inside such an element.
     UnderWildcard(RuleId),
@@ -75,7 +75,7 @@ pub(super) struct ParentGraph<'a> {
 impl<'a> ParentGraph<'a> {
     pub fn new(grammar: &'a Grammar, correspondences: &OrderedMap<RuleId, Correspondence>) -> Self {
         let mut parents = OrderedMap::<Location, OrderedSet<Location>>::default();
-        let is_named = |rule: &RuleId| !grammar.label(*rule).is_wildcard();
+        let is_named = |rule: &RuleId| correspondences[rule].takes_conditions;
         // The result may not look inside a wildcard, but a context does. So there the source's rules are the locations.
         let mut children = FxHashMap::default();
         let mut holds = |holder: RuleId, held: &[RuleId]| {

@@ -4,7 +4,7 @@
 //! So the path is extended upward to a name that is rare, such as `p7`. Going down from the few locations of that name
 //! then shows all that `p7/e` matches.
 
-use hedgerow_grammar::{Grammar, Name, RuleId};
+use hedgerow_grammar::{Grammar, Name, NameSet, RuleId};
 use itertools::Itertools;
 use rustc_hash::FxHashMap;
 
@@ -20,23 +20,25 @@ pub(super) struct Namesakes<'a> {
     grammar: &'a Grammar,
     listed: FxHashMap<&'a Name, Vec<Location>>,
     wildcards: Vec<Location>,
+    all: Vec<Location>,
     /// The children of a location that list a name. It is filled when a crowded name is first met.
     children: FxHashMap<(Location, &'a Name), Vec<Location>>,
 }
 
 impl<'a> Namesakes<'a> {
-    /// `grammar` has the labels of the graph's locations. Those of the rules that are `left_out` are not counted.
+    /// `grammar` has the labels of the graph's locations. Those of the rules that are left out are not counted.
     pub fn new(graph: &'a ParentGraph<'a>, grammar: &'a Grammar, is_left_out: impl Fn(RuleId) -> bool) -> Self {
         let mut listed = FxHashMap::<_, Vec<_>>::default();
-        let mut wildcards = Vec::new();
+        let (mut wildcards, mut all) = (Vec::new(), Vec::new());
         for &location in graph.parents.keys() {
             let Some(rule) = location.rule().filter(|&rule| !is_left_out(rule)) else { continue };
+            all.push(location);
             match grammar.label(rule) {
                 label if label.is_wildcard() => wildcards.push(location),
                 label => label.listed().for_each(|name| listed.entry(name).or_default().push(location)),
             }
         }
-        Self { graph, grammar, listed, wildcards, children: FxHashMap::default() }
+        Self { graph, grammar, listed, wildcards, all, children: FxHashMap::default() }
     }
 
     fn wildcards_for(&self, name: &Name) -> impl Iterator<Item = Location> {
@@ -49,7 +51,14 @@ impl<'a> Namesakes<'a> {
         self.listed.get(name).into_iter().flatten().copied().chain(self.wildcards_for(name)).collect()
     }
 
-    /// How many those are.
+    /// The locations whose elements can have one of these names.
+    pub fn overlapping(&self, names: &NameSet) -> Vec<Location> {
+        let overlaps =
+            |location: &Location| location.rule().is_some_and(|rule| self.grammar.label(rule).overlaps(names));
+        self.all.iter().copied().filter(overlaps).collect()
+    }
+
+    /// How many locations a name has.
     pub fn count(&self, name: &Name) -> usize {
         self.listed.get(name).map_or(0, Vec::len) + self.wildcards_for(name).count()
     }
@@ -65,7 +74,8 @@ impl<'a> Namesakes<'a> {
     }
 
     /// A context of a few paths that match the wanted locations of this name and no others, if there is one.
-    pub fn by_rare_ancestors(&mut self, name: &'a Name, wanted: &[Location]) -> Option<Condition> {
+    pub fn by_rare_ancestors(&mut self, name: &Name, wanted: &[Location]) -> Option<Condition> {
+        let name = *self.listed.get_key_value(name)?.0;
         if self.children.is_empty() {
             for (&name, locations) in &self.listed {
                 let edges =

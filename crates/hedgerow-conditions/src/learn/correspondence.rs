@@ -20,6 +20,8 @@ pub(crate) struct Correspondence {
     pub contents: OrderedSet<ExprId>,
     /// The rules of the result under which it meets them. `None` is the document.
     pub parents: OrderedSet<Option<RuleId>>,
+    /// Whether it can have conditions. A wildcard can only where a context finds its elements.
+    pub takes_conditions: bool,
 }
 
 /// The children of a model of the result, ready to be looked up by name.
@@ -74,6 +76,7 @@ pub(crate) fn correspondences(
             for rule in children.validating(grammar, source_rule) {
                 let whole = grammar[source_rule].content;
                 let correspondence = correspondences.entry(rule).or_default();
+                correspondence.takes_conditions = !grammar.label(rule).is_wildcard();
                 correspondence.parents.insert(parent);
                 if !correspondence.source_rules.insert(source_rule) {
                     continue;
@@ -86,7 +89,9 @@ pub(crate) fn correspondences(
                     // If the selector cannot be applied, the whole content is safe: it only makes the conditions
                     // weaker.
                     let part = type_selector.restrict(grammar, whole, selector).unwrap_or(whole);
-                    correspondences.entry(*variant).or_default().contents.insert(part);
+                    let of_variant = correspondences.entry(*variant).or_default();
+                    of_variant.takes_conditions = true;
+                    of_variant.contents.insert(part);
                     pending.insert((Some(*variant), part));
                 }
             }
@@ -116,7 +121,7 @@ pub(crate) fn roots(
 }
 
 /// The wide model of a rule: its content, with each child replaced by the rules of the source that it stands for. The
-/// child will get conditions of its own that make it so. A wildcard cannot have any. It stays, but if it is lax, the
+/// child will get conditions of its own that make it so. A wildcard that cannot have any stays, but if it is lax, the
 /// global elements inside it are replaced too.
 pub(crate) fn wide_model(
     grammar: &mut Grammar,
@@ -143,13 +148,14 @@ fn with_source_children(
     copies: &mut Vec<RuleId>,
 ) -> ExprId {
     grammar.map_elements(model, memo, |grammar, child| {
-        if grammar.label(child).is_wildcard() {
+        let correspondence = correspondences.get(&child).filter(|own| own.takes_conditions);
+        if correspondence.is_none() && grammar.label(child).is_wildcard() {
             let is_lax = grammar.children(grammar[child].content).iter().any(|&own| !grammar.label(own).is_wildcard());
             let copy = is_lax.then(|| grammar.add_rule(grammar[child].clone()))?;
             copies.push(copy);
             return Some(grammar.element(copy));
         }
-        let correspondence = correspondences.get(&child)?;
+        let correspondence = correspondence?;
         let label = grammar[child].label;
         let mut piece = |&source_rule: &RuleId| {
             // A rule of the source may have more names than this child, which stands only for its own.

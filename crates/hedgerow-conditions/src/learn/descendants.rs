@@ -16,12 +16,22 @@ use crate::{Axis, Condition};
 const STEPS_FOR_A_RULE: usize = 20;
 /// Against a wildcard, the test for a kind must restate what the wildcard does not check. This is the most attributes,
 /// values and children for which that is tried.
-const MAX_RESTATED_LEAVES: usize = 24;
+pub(super) const MAX_RESTATED_LEAVES: usize = 24;
+/// The longest clause, by [`Condition::length`], that is extended to some descendants and not to all.
+const MAX_EXTENDED_LENGTH: usize = 300;
 
 /// The names of the elements below some others. What is inside an element of a wildcard does not count.
 struct Below {
     listed: NameSet,
     wildcards: NameSet,
+}
+
+/// Whether it looks at descendants of any depth.
+pub(super) fn looks_deep(test: &Condition) -> bool {
+    let tests = test.steps().into_iter().map(|step| step.1).chain([test]);
+    tests
+        .flat_map(Condition::atoms)
+        .any(|atom| matches!(atom, Condition::Has(Axis::Descendant, _) | Condition::Inside(_)))
 }
 
 /// Whether the test, if asked of a child, is about that element alone: not about text, nor about its siblings.
@@ -67,7 +77,9 @@ impl Learner {
         if !self.may_meet(exact, &!everywhere.clone()) {
             return everywhere;
         }
-        let names = self.recurring_names([exact, wide], &breach).unwrap_or_default();
+        // A test that repeats a long one, or one that goes down by itself, could not be read.
+        let is_plain = clause.length() <= MAX_EXTENDED_LENGTH && !looks_deep(&clause);
+        let names = is_plain.then(|| self.recurring_names([exact, wide], &breach)).flatten().unwrap_or_default();
         if names.is_empty() {
             return clause;
         }

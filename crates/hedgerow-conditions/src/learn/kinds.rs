@@ -9,10 +9,11 @@ use hedgerow_grammar::{ExprId, NameSet, RuleId};
 use itertools::Itertools;
 
 use super::alphabet::{Detail, Partition};
+use super::descendants::looks_deep;
 use super::learner::Learner;
 use super::solve::{Solution, solve};
+use crate::Condition;
 use crate::apply::Refiner;
-use crate::{Axis, Condition};
 
 /// How many levels of children a test may go down through. A test of all descendants is not limited by this.
 const MAX_TEST_DEPTH: usize = 3;
@@ -29,14 +30,6 @@ type ClassesOfRules = Vec<(RuleId, Vec<usize>)>;
 /// Whether it asks only for the values of attributes.
 fn is_of_attribute_values(clause: &Condition) -> bool {
     clause.is_of_attributes() && clause.steps().iter().all(|step| step.1.is_of_value())
-}
-
-/// Whether it looks at descendants of any depth.
-fn looks_deep(test: &Condition) -> bool {
-    let tests = test.steps().into_iter().map(|step| step.1).chain([test]);
-    tests
-        .flat_map(Condition::atoms)
-        .any(|atom| matches!(atom, Condition::Has(Axis::Descendant, _) | Condition::Inside(_)))
 }
 
 impl Learner {

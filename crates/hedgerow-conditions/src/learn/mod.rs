@@ -61,6 +61,7 @@ mod properties;
 mod solve;
 #[cfg(test)]
 mod tests;
+mod unfoldable;
 mod unfolding;
 mod values;
 
@@ -130,7 +131,7 @@ fn learn_rules(
     let mut models = Vec::new();
     // A rule with variants gets its conditions on those, and a wildcard has no declaration that could carry any.
     for (&rule, correspondence) in &correspondences {
-        if variants.contains_key(&rule) || grammar.label(rule).is_wildcard() || cases.rules.contains_key(&rule) {
+        if variants.contains_key(&rule) || !correspondence.takes_conditions || cases.rules.contains_key(&rule) {
             continue;
         }
         let exact = grammar.choice(correspondence.contents.iter().copied());

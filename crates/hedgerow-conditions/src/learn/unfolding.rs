@@ -13,14 +13,16 @@
 //! copies accept the same as the rule did. Each gets its own conditions, and a context that finds it by its ancestors
 //! and their cases.
 //!
-//! A DTD has one type for a name wherever it stands, so there the names of the ancestors may be enough.
+//! A DTD has one type for a name wherever it stands, so there the names of the ancestors may be enough. And a
+//! context can find the elements that a wildcard matches, so its copies can have conditions too.
 
 use hedgerow_automata::{Budget, OrderedMap, OrderedSet, budgets};
-use hedgerow_grammar::{ExprId, Grammar, Memo, Name, RuleId};
+use hedgerow_grammar::{ExprId, Grammar, Memo, Name, NameSet, NamesId, Rule, RuleId};
 use itertools::Itertools;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::correspondence::{Children, Correspondence, Variants, correspondences};
+use super::unfoldable::{Candidates, by_names};
 use crate::features::features;
 use crate::{Condition, TypeSelector};
 
@@ -47,9 +49,8 @@ type Kinds = OrderedMap<RuleId, Vec<RuleId>>;
 struct Unfolder<'a> {
     grammar: &'a mut Grammar,
     plain: OrderedMap<RuleId, Correspondence>,
-    /// The rules that get copies: those of several kinds that hold, or are held by, another such rule.
+    /// As in [`Candidates`].
     unfolded: FxHashSet<RuleId>,
-    /// Those of them that hold one.
     deep: FxHashSet<RuleId>,
     /// For each name, the tests of its cases. The first that holds selects the case, and a last case has none.
     tests: OrderedMap<Name, Vec<Condition>>,
@@ -62,8 +63,8 @@ struct Unfolder<'a> {
 /// The result of one walk down from the root.
 #[derive(Default)]
 struct Walk {
-    /// The copy for a rule of the result and some kinds.
-    copies: OrderedMap<(RuleId, Vec<RuleId>), RuleId>,
+    /// The copy for a rule of the result, some of its names, and some kinds.
+    copies: OrderedMap<(RuleId, NamesId, Vec<RuleId>), RuleId>,
     correspondences: OrderedMap<RuleId, Correspondence>,
     /// The rule for each case of a copy, with that copy and the number of the case.
     cases: Vec<(RuleId, RuleId, usize)>,
@@ -124,25 +125,37 @@ impl Unfolder<'_> {
         best
     }
 
-    /// The model with a copy in the place of each child, for the kinds that it has there.
+    /// The model with copies in the place of each child, for the kinds that it has there.
     fn with_copies(&mut self, walk: &mut Walk, model: ExprId, kinds: &Kinds, parent: Option<RuleId>) -> ExprId {
         self.grammar.map_elements(model, &mut Memo::default(), |grammar, child| {
             let all = self.plain.get(&child)?.source_rules.iter().copied().sorted().collect_vec();
             let here = kinds.get(&child);
-            let own = here.filter(|_| self.unfolded.contains(&child)).unwrap_or(&all);
-            walk.changed.extend((own.len() < all.len()).then_some(child));
+            let label = grammar.label(child).clone();
+            let is_unfolded = self.unfolded.contains(&child);
             // A child that no valid document has here needs no copy of its own.
-            let is_needed = here.is_some() || !self.unfolded.contains(&child);
-            is_needed.then_some(())?;
-            let copy =
-                *walk.copies.entry((child, own.clone())).or_insert_with(|| grammar.add_rule(grammar[child].clone()));
-            let correspondence = walk.correspondences.entry(copy).or_insert_with(|| Correspondence {
-                source_rules: own.iter().copied().collect(),
-                contents: own.iter().map(|&kind| grammar[kind].content).collect(),
-                parents: OrderedSet::default(),
-            });
-            correspondence.parents.extend(here.map(|_| parent));
-            Some(grammar.element(copy))
+            let own = if is_unfolded { here? } else { &all };
+            let is_opened = is_unfolded && label.is_wildcard();
+            walk.changed.extend((own.len() < all.len()).then_some(child));
+            let takes_conditions = is_unfolded || !label.is_wildcard();
+            let parts = if is_opened { by_names(grammar, label, own) } else { vec![(label, own.clone())] };
+            let mut copy = |(names, own): (NameSet, Vec<RuleId>)| {
+                let label = grammar.names(names);
+                let copy = Rule { label, ..grammar[child].clone() };
+                if own.is_empty() {
+                    return grammar.add_rule(copy);
+                }
+                let copy = *walk.copies.entry((child, label, own.clone())).or_insert_with(|| grammar.add_rule(copy));
+                let correspondence = walk.correspondences.entry(copy).or_insert_with(|| Correspondence {
+                    contents: own.iter().map(|&kind| grammar[kind].content).collect(),
+                    source_rules: own.into_iter().collect(),
+                    parents: OrderedSet::default(),
+                    takes_conditions,
+                });
+                correspondence.parents.extend(here.map(|_| parent));
+                copy
+            };
+            let copies = parts.into_iter().map(&mut copy).collect_vec();
+            Some(grammar.any_of(copies))
         })
     }
 
@@ -152,7 +165,7 @@ impl Unfolder<'_> {
         self.budget.spend(COPY_STEPS + self.grammar.size(wide).min(10_000)).ok()?;
         let exact = self.grammar.choice(walk.correspondences[&copy].contents.iter().copied());
         let children = Children::of(self.grammar, wide);
-        let name = self.grammar.label(rule).single().cloned();
+        let name = self.grammar.label(copy).single().cloned();
         let tests = name.as_ref().and_then(|name| self.tests.get(name)).cloned().unwrap_or_default();
         let mut cases = Vec::new();
         for (number, guard) in guards(&tests).into_iter().enumerate() {
@@ -170,7 +183,7 @@ impl Unfolder<'_> {
             }
             let mut parent = copy;
             if !tests.is_empty() {
-                parent = self.grammar.add_rule(self.grammar[rule].clone());
+                parent = self.grammar.add_rule(self.grammar[copy].clone());
                 walk.cases.push((parent, copy, number));
             }
             cases.push((guard, self.with_copies(walk, wide, &kinds, Some(parent))));
@@ -196,7 +209,7 @@ impl Unfolder<'_> {
         let kinds = self.kinds(&Children::of(self.grammar, self.grammar.start), source);
         let start = self.with_copies(&mut walk, self.grammar.start, &kinds, None);
         for next in 0.. {
-            let Some((&(rule, _), &copy)) = walk.copies.get_index(next) else { break };
+            let Some((&(rule, ..), &copy)) = walk.copies.get_index(next) else { break };
             self.fill(&mut walk, rule, copy)?;
         }
         Some((walk, start))
@@ -229,17 +242,12 @@ pub(super) fn unfold(
 ) -> Option<(OrderedMap<RuleId, Correspondence>, Cases)> {
     let mut selector = TypeSelector::default();
     let plain = correspondences(grammar, source, &Variants::default(), &mut selector);
-    let has_kinds = |rule: &RuleId| plain[rule].contents.len() > 1 && !grammar.label(*rule).is_wildcard();
-    let parents = |rule: &RuleId| plain[rule].parents.iter().flatten().copied().filter(has_kinds).collect_vec();
-    let deep: FxHashSet<RuleId> = plain.keys().filter(|rule| has_kinds(rule)).flat_map(parents).collect();
-    let held = plain.keys().copied().filter(|rule| has_kinds(rule) && !parents(rule).is_empty());
-    let unfolded: FxHashSet<RuleId> = held.chain(deep.iter().copied()).collect();
-    // Only a rule that gets copies, or that holds kinds which a test could tell apart, can change.
-    let holders: FxHashSet<RuleId> =
-        deep.iter().flat_map(|rule| plain[rule].parents.iter().flatten().copied()).collect();
+    let Candidates { unfolded, deep, holders } = Candidates::of(grammar, &plain);
     if unfolded.is_empty() || !incomplete.iter().all(|rule| unfolded.contains(rule) || holders.contains(rule)) {
         return None;
     }
+    let above_wildcards = unfolded.iter().filter(|&&rule| grammar.label(rule).is_wildcard());
+    let above_wildcards = above_wildcards.flat_map(|rule| plain[rule].parents.iter().flatten().copied()).collect_vec();
     let budget = Budget::new(budgets::UNFOLD_KINDS);
     let (tests, settled) = Default::default();
     let mut unfolder = Unfolder { grammar, plain, unfolded, deep, tests, settled, selector, budget };
@@ -251,6 +259,7 @@ pub(super) fn unfold(
         }
         walk.tests.into_iter().for_each(|(name, test)| unfolder.tests.entry(name).or_default().push(test));
     };
+    walk.changed.extend(above_wildcards);
     if walk.changed.is_empty() || !incomplete.iter().all(|rule| walk.changed.contains(rule)) {
         return None;
     }

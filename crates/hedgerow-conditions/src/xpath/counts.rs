@@ -160,7 +160,10 @@ impl Reader<'_> {
         };
         // Each path must end at the descendants themselves: `.//a/b` counts other nodes than `.//a[b]`.
         let last = all.strip_prefix(&[Selection::Of(Expr::Here).into()]).filter(|steps| steps.len() == 2)?;
-        let barred = descendants(some.strip_suffix(last)?)?.as_names()?;
+        let barred = descendants(some.strip_suffix(last)?)?;
+        barred.atoms().iter().all(|atom| matches!(atom, Condition::Named(_))).then_some(())?;
+        let sets = barred.partition(&NameSet::any()).into_iter();
+        let barred = NameSet::union_all(sets.filter(|names| barred.for_names(names) == Condition::TRUE));
         let wanted = descendants(all).filter(|test| !test.atoms().contains(&&Condition::IsText))?;
         Some(Condition::inside(NameSet::any().minus(&barred), wanted))
     }
