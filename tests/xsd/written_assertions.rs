@@ -71,3 +71,17 @@ fn shared_conditions_are_named_for_their_definition_and_have_ids() {
     assert!(output.text().contains(r#"<xs:complexType name="linking.rules" abstract="true">"#), "{}", output.text());
     assert!(output.text().contains(r#"id="needs-href-linkend""#), "{}", output.text());
 }
+
+#[test]
+fn a_pattern_takes_the_place_of_a_cast_that_xerces_gets_wrong() {
+    for (datatype, valid) in [("gYear", "2020"), ("gDay", "---01")] {
+        let source = format!(
+            "element r {{ (attribute k {{ xsd:{datatype} }}, element x {{ empty }}?) | attribute k {{ text }} }}"
+        );
+        let documents = [&format!("<r k='{valid}'><x/></r>"), "<r k='2020-02-29'><x/></r>", "<r k='01'><x/></r>"];
+        assert!(!agreeing(&source, Syntax::Xsd11, &documents).text().contains("castable"));
+    }
+    let language = "element r { (attribute k { string 'en' }, element x { empty }?) | attribute k { xsd:language } }";
+    let output = agreeing(language, Syntax::Xsd11, &["<r k=' de'/>", "<r k=' en'><x/></r>", "<r k='1'/>"]);
+    assert!(!output.text().contains("$value) castable"));
+}

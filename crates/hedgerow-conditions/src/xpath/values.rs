@@ -114,7 +114,8 @@ fn demands_on(
     let mut parts = Vec::new();
     let mut casts = Vec::new();
     let is_castable = format!("{string} castable as xs:{}", builtin.name());
-    let spelling = builtin.spelling().filter(|_| has_types && is_tested_by_spelling(builtin));
+    let is_miscast = is_for_xerces && workarounds::needs_pattern(builtin, string);
+    let spelling = builtin.spelling().filter(|_| has_types && is_tested_by_spelling(builtin) || is_miscast);
     // Every string is a `string` and a `token`. Each type after those needs a cast, or else its pattern.
     if builtin > Builtin::Token && spelling.is_none() {
         let is_cast_rightly = !is_for_xerces || workarounds::is_cast_rightly(builtin);

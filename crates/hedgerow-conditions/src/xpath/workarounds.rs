@@ -27,6 +27,14 @@ pub(super) fn is_cast_rightly(builtin: Builtin) -> bool {
     !matches!(builtin, Builtin::Duration | Builtin::Float | Builtin::Double)
 }
 
+/// Whether the pattern of a type must take the place of a cast of this string.
+///
+/// In Xerces 2.12.1, `2020-02-29` is castable as `xs:gYear`, and `01` as `xs:gDay`. In an `xs:assertion`, nothing is
+/// castable as `xs:language` (`xsd11/cast-to-a-language-in-a-facet`).
+pub(super) fn needs_pattern(builtin: Builtin, string: &str) -> bool {
+    matches!(builtin, Builtin::GYear | Builtin::GDay) || builtin == Builtin::Language && string == COLLAPSED_VALUE
+}
+
 /// `guard and test`, where the test raises an error unless the guard holds.
 ///
 /// Xerces 2.12.1 evaluates both sides of an `and`, as XPath 2.0 allows. On `<r>x</r>` it raises FORG0001 for

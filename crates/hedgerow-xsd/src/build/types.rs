@@ -107,7 +107,9 @@ impl Builder<'_> {
             complex.content = Content::Simple(None, Vec::new());
         } else if !grammar.origin.fixes_prefixes() {
             // With no particle at all, even whitespace would be refused. Only a DTD's `EMPTY` means that.
-            complex.content = Content::Elements(Some(Particle::sequence(vec![Particle::sequence(Vec::new())])));
+            let mut empty = Particle::sequence(Vec::new());
+            empty.meta.comments.push(padded("Without this, validators would refuse blanks."));
+            complex.content = Content::Elements(Some(Particle::sequence(vec![empty])));
         }
         complex.attributes = self.attributes_of_type(shape.attributes, home);
         self.schema[id] = complex;
