@@ -10,6 +10,7 @@ mod documents;
 mod dtd;
 mod embedded_rules;
 mod errors;
+mod exactness;
 mod files;
 mod formatting;
 mod hard;

@@ -24,6 +24,8 @@ use crate::options::XsdOptions;
 const MOST_ATTEMPTS: usize = 5;
 /// The most roots that get the content of a wildcard as a further kind. Each needs conditions that tell the two apart.
 const MOST_SHARED_ROOTS: usize = 24;
+/// The most names that may become global with several kinds. With more, no further element does.
+const MOST_SHARED_GLOBALS: usize = 8;
 
 /// What it would do to look up the elements of a rule, and all inside them, among the global declarations. The variants
 /// are ordered so that the effect on several rules is the greatest of their own.
@@ -140,7 +142,10 @@ impl Absorbed {
         if roots == Roots::KeepTheirTypes {
             globals.retain(|&rule| !grammar.label(rule).overlaps(&root_names));
         }
-        if globals.iter().any(|rule| !own_roots.contains(rule)) {
+        // A name of several kinds gets one declaration, and conditions must tell the kinds apart again at every depth.
+        let declared = globals.iter().filter(|&&rule| !grammar.label(rule).overlaps(&merged));
+        let shared = declared.flat_map(|&rule| grammar.label(rule).listed()).duplicates().count();
+        if shared <= MOST_SHARED_GLOBALS && globals.iter().any(|rule| !own_roots.contains(rule)) {
             let all = grammar.any_of(own_roots.into_iter().chain(globals).unique());
             let suspect = Suspect::new(LossKind::Root, Span::NONE, "every global element may be the root");
             work.widen(None, all, vec![suspect]);
