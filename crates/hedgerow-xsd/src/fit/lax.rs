@@ -24,8 +24,8 @@ use crate::options::XsdOptions;
 const MOST_ATTEMPTS: usize = 5;
 /// The most roots that get the content of a wildcard as a further kind. Each needs conditions that tell the two apart.
 const MOST_SHARED_ROOTS: usize = 24;
-/// The most names that may become global with several kinds. With more, no further element does.
-const MOST_SHARED_GLOBALS: usize = 8;
+/// The most names whose kinds may come to share a type for a wildcard's sake. With more, the wildcard is left as it is.
+const MOST_SHARED_NAMES: usize = 8;
 
 /// What it would do to look up the elements of a rule, and all inside them, among the global declarations. The variants
 /// are ordered so that the effect on several rules is the greatest of their own.
@@ -104,14 +104,21 @@ pub(super) struct Absorbed {
 }
 
 impl Absorbed {
-    /// Adds the names. Says whether any is new, so that another attempt is of use.
-    pub fn add(&mut self, names: &NameSet) -> bool {
-        let is_new = self.attempts < MOST_ATTEMPTS && !names.minus(&self.names).is_empty();
-        if is_new {
-            self.names = self.names.union(names);
-            self.attempts += 1;
+    /// Adds the names. Says whether any is new, so that another attempt is of use. `grammar` is not fitted yet.
+    pub fn add(&mut self, grammar: &Grammar, names: &NameSet) -> bool {
+        let all = self.names.union(names);
+        if self.attempts == MOST_ATTEMPTS || all == self.names {
+            return false;
         }
-        is_new
+        let is_split = |&rule: &RuleId| is_wildcard(grammar, rule) && restricts_children(grammar, rule);
+        let shared = names_of(grammar, grammar.reachable().into_iter().filter(is_split)).intersect(&all);
+        if shared.mentioned().len() > MOST_SHARED_NAMES {
+            // What earlier attempts have saved would only lead to these, so it is given up too.
+            self.attempts = MOST_ATTEMPTS;
+            return !std::mem::take(&mut self.names).is_empty();
+        }
+        (self.names, self.attempts) = (all, self.attempts + 1);
+        true
     }
 
     /// Saves these names from being absorbed again.
@@ -145,7 +152,7 @@ impl Absorbed {
         // A name of several kinds gets one declaration, and conditions must tell the kinds apart again at every depth.
         let declared = globals.iter().filter(|&&rule| !grammar.label(rule).overlaps(&merged));
         let shared = declared.flat_map(|&rule| grammar.label(rule).listed()).duplicates().count();
-        if shared <= MOST_SHARED_GLOBALS && globals.iter().any(|rule| !own_roots.contains(rule)) {
+        if shared <= MOST_SHARED_NAMES && globals.iter().any(|rule| !own_roots.contains(rule)) {
             let all = grammar.any_of(own_roots.into_iter().chain(globals).unique());
             let suspect = Suspect::new(LossKind::Root, Span::NONE, "every global element may be the root");
             work.widen(None, all, vec![suspect]);

@@ -122,7 +122,7 @@ pub(crate) fn fit(
         let before = (version == Version::Xsd11 || has_rules).then(|| work.clone());
         let plan = structure(work, options, version, has_rules, lessons)?;
         let Some(before) = before else { return Ok(plan) };
-        if lessons.absorbed.add(&plan.absorbed) {
+        if lessons.absorbed.add(&before.grammar, &plan.absorbed) {
             // The rules will have other numbers, so what was known of them is found anew.
             (lessons.plainer, lessons.ordered) = Default::default();
         } else if version == Version::Xsd10 || !lessons.plainer.simplify(refused_rules(&plan)) {
@@ -138,8 +138,10 @@ pub(crate) fn fit(
         let source = other_work.grammar.clone();
         conditioned = plan.find_assertions(&source);
         // Where assertions cannot say all that a model has given up, they may do better with the model of XSD 1.0.
-        lessons.ordered = plan.assertions.incomplete.intersection(&plan.widened).copied().collect();
+        // That doubles the work, so it is tried only if nothing else keeps them from being complete.
+        lessons.ordered = plan.assertions.incomplete.clone();
         if !lessons.ordered.is_empty()
+            && lessons.ordered.is_subset(&plan.widened)
             && let Ok(mut other) = settled(&mut other_work, &mut lessons)
             && other.has_other_order
         {
