@@ -33,8 +33,13 @@ impl AttributeUse {
 
 /// Every attribute of a plain list, in order.
 pub fn attribute_uses(grammar: &Grammar, list: ExprId) -> Vec<AttributeUse> {
+    attribute_uses_where(grammar, list, |_| true)
+}
+
+/// Those of [`attribute_uses`] that are reached through parts that are entered, the attribute itself included.
+pub fn attribute_uses_where(grammar: &Grammar, list: ExprId, is_entered: impl Fn(ExprId) -> bool) -> Vec<AttributeUse> {
     let mut uses = Vec::new();
-    collect(grammar, list, Occurs::ONCE, &mut Vec::new(), &mut uses);
+    collect(grammar, list, Occurs::ONCE, &is_entered, &mut Vec::new(), &mut uses);
     uses
 }
 
@@ -49,22 +54,30 @@ pub fn last_attribute_use(grammar: &Grammar, list: ExprId) -> Option<AttributeUs
         last = *grammar.operands(last).iter().rfind(|&&part| grammar.has(part, Has::ATTRIBUTES))?;
     }
     let mut uses = Vec::new();
-    collect(grammar, last, around, &mut Vec::new(), &mut uses);
+    collect(grammar, last, around, &|_| true, &mut Vec::new(), &mut uses);
     uses.pop()
 }
 
 /// Adds the attributes of a part. The count `around` it and its `notes` are what the expressions around it have said.
-fn collect(grammar: &Grammar, id: ExprId, around: Occurs, notes: &mut Vec<NoteId>, uses: &mut Vec<AttributeUse>) {
+fn collect(
+    grammar: &Grammar,
+    id: ExprId,
+    around: Occurs,
+    is_entered: &impl Fn(ExprId) -> bool,
+    notes: &mut Vec<NoteId>,
+    uses: &mut Vec<AttributeUse>,
+) {
     match grammar[id] {
+        _ if !is_entered(id) => {}
         Expr::Attribute(names, value) => {
             uses.push(AttributeUse { names, value, is_required: around.min > 0, notes: notes.clone() })
         }
         Expr::Noted(note, inner) if grammar[note].name.is_none() && grammar.size(inner) == 1 => {
             notes.push(note);
-            collect(grammar, inner, around, notes, uses);
+            collect(grammar, inner, around, is_entered, notes, uses);
             notes.pop();
         }
-        Expr::Repeat(inner, occurs) => collect(grammar, inner, occurs.times(around), notes, uses),
-        _ => grammar.operands(id).iter().for_each(|&part| collect(grammar, part, around, notes, uses)),
+        Expr::Repeat(inner, occurs) => collect(grammar, inner, occurs.times(around), is_entered, notes, uses),
+        _ => grammar.operands(id).iter().for_each(|&part| collect(grammar, part, around, is_entered, notes, uses)),
     }
 }

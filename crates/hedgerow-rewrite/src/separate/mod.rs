@@ -9,7 +9,7 @@ mod wildcards;
 
 use hedgerow_grammar::{ExprId, Grammar, Has, LossKind, Memo, RuleId};
 
-pub use attribute_list::{AttributeUse, attribute_uses, last_attribute_use};
+pub use attribute_list::{AttributeUse, attribute_uses, attribute_uses_where, last_attribute_use};
 pub use attributes::Attributes;
 pub use interleave::{expand_interleaves, free_interleaves, relax_interleaves};
 pub use wildcards::join_wildcards;

@@ -82,6 +82,8 @@ pub(super) struct Wildcards {
     rules: FxHashMap<(NamesId, ProcessContents), RuleId>,
     /// What a lookup would do to all that each of them stands for.
     lookups: FxHashMap<RuleId, Lookup>,
+    /// The same for the rules that those replace. Each takes a walk of all below it, and many models have the same rules.
+    lookups_of_source: FxHashMap<RuleId, Lookup>,
     /// Those that stand for a wildcard which restricts its children.
     restricting: FxHashSet<RuleId>,
     /// The names of the declared elements that were absorbed, and that another attempt may be able to keep.
@@ -102,9 +104,10 @@ impl Wildcards {
     }
 
     /// What it would do if a lax wildcard with these names took the place of some rules in the model.
-    fn lookup(&self, grammar: &Grammar, model: ExprId, names: &NameSet, rules: &[RuleId]) -> Lookup {
+    fn lookup(&mut self, grammar: &Grammar, model: ExprId, names: &NameSet, rules: &[RuleId]) -> Lookup {
         let Some(globals) = &self.globals else { return Lookup::Unsafe };
-        let own = |rule: &RuleId| self.lookups.get(rule).copied().unwrap_or_else(|| globals.lookup(grammar, *rule));
+        let mut of_source = |rule| *self.lookups_of_source.entry(rule).or_insert_with(|| globals.lookup(grammar, rule));
+        let own = |rule: &RuleId| self.lookups.get(rule).copied().unwrap_or_else(|| of_source(*rule));
         match rules.iter().map(own).fold(Lookup::Idle, Lookup::max) {
             Lookup::Tighter if !globals.allows_lax(grammar, model, names, rules) => Lookup::Unsafe,
             lookup => lookup,

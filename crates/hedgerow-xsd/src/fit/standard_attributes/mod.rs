@@ -19,11 +19,11 @@ mod values;
 use hedgerow_conditions::Dialect;
 use hedgerow_datatypes::{Builtin, Datatype};
 use hedgerow_grammar::{Expr, ExprId, Grammar, Has, LossKind, Memo, Name, OrderedMap, OrderedSet, RuleId};
-use hedgerow_rewrite::separate::{Shape, attribute_uses};
+use hedgerow_rewrite::separate::{Shape, attribute_uses_where};
 use hedgerow_rewrite::{Rewriting, Suspect};
 use hedgerow_xml::XML;
 use itertools::Itertools;
-use rustc_hash::FxHashSet;
+use rustc_hash::FxHashMap;
 
 pub(crate) use usual::names as usual_names;
 pub(super) use usual::{has_usual_schema, shown};
@@ -48,6 +48,29 @@ pub(crate) struct StandardAttributes {
     version: Version,
     /// The value of each global attribute that is used.
     pub globals: OrderedMap<Name, ExprId>,
+}
+
+/// The uses that differ from their global attribute.
+#[derive(Default)]
+struct Differing {
+    /// For each name and value, the text for `fixed` if that says it.
+    fixed: FxHashMap<(Name, ExprId), Option<String>>,
+    /// For each expression, whether it is such a use or has one. Most parts of a list of attributes have none.
+    is_held_by: Vec<bool>,
+}
+
+impl Differing {
+    fn find_holders(&mut self, grammar: &Grammar) {
+        for (id, expr) in grammar.exprs() {
+            let holds = match *expr {
+                Expr::Attribute(names, value) => {
+                    grammar[names].single().is_some_and(|name| self.fixed.contains_key(&(name.clone(), value)))
+                }
+                _ => grammar.operands(id).iter().any(|part| self.is_held_by[part.index()]),
+            };
+            self.is_held_by.push(holds);
+        }
+    }
 }
 
 impl StandardAttributes {
@@ -171,8 +194,7 @@ impl StandardAttributes {
         }
         let comparer = &mut Comparer::default();
         let grammar = &mut work.grammar;
-        // The uses that differ from their global attribute.
-        let mut differing = FxHashSet::default();
+        let mut differing = Differing::default();
         for (name, values) in self.uses(grammar, shapes.values().map(|shape| shape.attributes)) {
             // Below a wildcard of the source, the attribute may have any value.
             let mut global = if lookup == Lookup::Never { comparer.union(grammar, &values) } else { ExprId::TEXT };
@@ -186,35 +208,27 @@ impl StandardAttributes {
                 global = grammar.data(Builtin::Token.into());
             }
             let others = values.into_iter().filter(|&value| !comparer.are_alike(grammar, global, value));
-            differing.extend(others.map(|value| (name.clone(), value)));
-            self.globals.insert(name, global);
+            let others = others.collect_vec();
+            self.globals.insert(name.clone(), global);
+            differing
+                .fixed
+                .extend(others.into_iter().map(|value| ((name.clone(), value), self.fixed(grammar, &name, value))));
         }
-        if !differing.is_empty() {
+        if !differing.fixed.is_empty() {
+            differing.find_holders(grammar);
             let memo = &mut Memo::default();
             shapes.iter_mut().for_each(|(&rule, shape)| self.widen(work, rule, shape, &differing, memo));
         }
     }
 
     /// Gives the `differing` uses in one rule the value of their global attribute, unless they can be fixed.
-    fn widen(
-        &self,
-        work: &mut Rewriting,
-        rule: RuleId,
-        shape: &mut Shape,
-        differing: &FxHashSet<(Name, ExprId)>,
-        memo: &mut Memo,
-    ) {
+    fn widen(&self, work: &mut Rewriting, rule: RuleId, shape: &mut Shape, differing: &Differing, memo: &mut Memo) {
         let grammar = &mut work.grammar;
         let mut suspects = Vec::new();
-        for attribute in attribute_uses(grammar, shape.attributes) {
-            let Some(name) = grammar[attribute.names].single().filter(|name| self.covers(&name.namespace)).cloned()
-            else {
-                continue;
-            };
+        for attribute in attribute_uses_where(grammar, shape.attributes, |part| differing.is_held_by[part.index()]) {
+            let Some(name) = grammar[attribute.names].single().cloned() else { continue };
             let shown = usual::shown(&name);
-            if !differing.contains(&(name.clone(), attribute.value)) {
-                continue;
-            } else if let Some(text) = self.fixed(grammar, &name, attribute.value) {
+            if let Some(text) = &differing.fixed[&(name.clone(), attribute.value)] {
                 if !attribute.is_required && attribute.default_value(grammar).is_none() {
                     work.notes.insert(format!(
                         "attribute `{shown}` is fixed to `{text}` in some elements, so a validator supplies that value where it is absent"
