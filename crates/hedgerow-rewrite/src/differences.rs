@@ -1,10 +1,13 @@
 //! Whole documents that one grammar accepts and another rejects, each checked by the validator.
 
-use hedgerow_analysis::compare::{Search, Undecided};
+use hedgerow_analysis::compare::{Findings, Search, Undecided};
 use hedgerow_analysis::generate::{Generator, Spelling};
 use hedgerow_analysis::validate::Validator;
-use hedgerow_grammar::{Grammar, RuleId, Span};
+use hedgerow_grammar::{Grammar, RuleId, Span, budgets};
 use rustc_hash::FxHashSet;
+
+/// One element may differ in several contexts, and is listed once. So this many are asked for.
+const FINDINGS_FOR_A_DIFFERENCE: usize = 4;
 
 /// One such document.
 #[derive(Clone, Debug)]
@@ -26,13 +29,29 @@ type Open = (Undecided, Option<RuleId>);
 
 /// Up to `limit` independent differences, the smallest first; how many more there are; and what was left open.
 pub fn differences(accepting: &Grammar, rejecting: &Grammar, limit: usize) -> (Vec<Difference>, usize, Option<Open>) {
-    // One element may differ in several contexts, and is listed once.
-    let mut findings = Search::new(accepting, rejecting).documents(limit.saturating_mul(4));
+    let findings = Search::new(accepting, rejecting).documents(limit.saturating_mul(FINDINGS_FOR_A_DIFFERENCE));
     let is_open = findings.count == 0 && matches!(findings.undecided, Some((Undecided::Budget, _)));
     // Where the budget ran out with nothing found, a cheaper search may still prove inclusion.
     if findings.is_included() || (is_open && Search::new(accepting, rejecting).is_included_by_child_names()) {
         return (Vec::new(), 0, None);
     }
+    confirmed(findings, accepting, rejecting, limit)
+}
+
+/// A valid document that conditions reject, if one can be found. To find none proves nothing.
+pub(crate) fn lost_document(source: &Grammar, conditioned: &Grammar) -> Option<String> {
+    let mut search = Search::new(source, conditioned).with_steps_for_a_model(budgets::SECOND_CHECK_OF_A_MODEL);
+    let findings = Some(search.documents(FINDINGS_FOR_A_DIFFERENCE)).filter(|findings| findings.count > 0)?;
+    Some(confirmed(findings, source, conditioned, 1).0.pop()?.document)
+}
+
+/// What [`differences`] gives, from those of the findings that the validator bears out.
+fn confirmed(
+    mut findings: Findings,
+    accepting: &Grammar,
+    rejecting: &Grammar,
+    limit: usize,
+) -> (Vec<Difference>, usize, Option<Open>) {
     let mut ours = Validator::new(accepting);
     let mut theirs = Validator::new(rejecting);
     let spelling = Spelling::new(&[rejecting, accepting]);

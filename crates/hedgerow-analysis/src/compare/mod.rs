@@ -137,6 +137,8 @@ pub struct Search<'a> {
     /// For a rule that is known to have the language of others, the first of them.
     representatives: FxHashMap<Symbol, Symbol>,
     budget: Budget,
+    /// The most that one asking of a question may take of it.
+    steps_for_a_model: u64,
     goal: Goal,
     /// The names of the children of each alternative of a rival, in a search that pairs alternatives by those.
     child_names_of: Option<FxHashMap<TermId, Vec<Atom>>>,
@@ -181,6 +183,7 @@ impl<'a> Search<'a> {
             asked: FxHashMap::default(),
             representatives: FxHashMap::default(),
             budget: Budget::new(budgets::COMPARISON),
+            steps_for_a_model: budgets::COMPARISON_OF_A_MODEL,
             goal: Goal::Smallest { failures_left: usize::MAX },
             child_names_of: None,
         }
@@ -228,6 +231,11 @@ impl<'a> Search<'a> {
     /// that have the same children. That succeeds where hundreds of types have lost the `xsi:type` that told them apart.
     pub fn is_included_by_child_names(self) -> bool {
         Self { child_names_of: Some(FxHashMap::default()), ..self.stopping_at_first() }.documents(0).is_included()
+    }
+
+    /// Leaves a model undecided once it has taken this many steps.
+    pub fn with_steps_for_a_model(self, steps_for_a_model: u64) -> Self {
+        Self { steps_for_a_model, ..self }
     }
 
     /// Whether no steps are left for a further search.
@@ -342,7 +350,7 @@ impl<'a> Search<'a> {
         let letters = self.letters(&table);
         // Running out shows in the answer.
         _ = self.budget.spend(self.engine.terms.take_work());
-        let (front, undecided) = self.budget.share(budgets::COMPARISON_OF_A_MODEL, |budget| {
+        let (front, undecided) = self.budget.share(self.steps_for_a_model, |budget| {
             let mut content = content::ModelSearch::new(&mut self.engine, &table, letters, &mut self.values, budget);
             content.takes_any_word = self.goal == Goal::Any;
             content.profiles(model, &rivals)

@@ -47,7 +47,7 @@ use itertools::Itertools;
 pub use prover::Effort;
 pub(crate) use prover::{is_undeclared_typed_root, root_names};
 
-use crate::differences::differences;
+use crate::differences::lost_document;
 use crate::rewriting::Stage;
 use crate::verdict::{Loss, Proof, verdict};
 use crate::{Rewriting, Suspect};
@@ -83,10 +83,10 @@ pub fn prove_conditioned(
     let is_comparable = !has_narrowed && source.origin.interprets_xsi == conditioned.origin.interprets_xsi;
     let (excess, lost) = stack::join(
         || Search::new(conditioned, source).stopping_after(10 * MOST_EXCESS_WITNESSES).documents(MOST_EXCESS_WITNESSES),
-        || is_comparable.then(|| differences(source, conditioned, 1).0.pop()).flatten(),
+        || is_comparable.then(|| lost_document(source, conditioned)).flatten(),
     );
     if let Some(lost) = lost {
-        return Err(lost.document);
+        return Err(lost);
     }
     // If the whole accepts nothing new, the conditions have made up for every widening.
     if excess.is_included() {
