@@ -34,7 +34,7 @@ fn each_value_has_a_test_that_collapses_its_blanks() {
             "0 = 1&#10;or @by[normalize-space() = 'cash']",
         ]
     );
-    assert!(output.text().contains("<!-- Again for Xerces"));
+    assert_eq!(output.text().matches("<!-- Here and below: a test that starts with `0 = 1`").count(), 1);
     let result = output.schema().unwrap();
     assert!(accepts(&result, "<pay by=' debit  card '><number/></pay>"));
     assert!(!accepts(&result, "<pay by=' card '><till/></pay>"));

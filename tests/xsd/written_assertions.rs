@@ -60,7 +60,7 @@ fn the_end_of_a_string_is_marked_for_xerces_and_a_comment_says_so() {
     let output =
         agreeing(source, Syntax::Xsd11, &["<r><k>a</k><x/></r>", "<r><k>a\n</k><x/></r>", "<r><k>a#</k><x/></r>"]);
     assert!(output.text().contains("matches(concat(string(), '#'), '^([a-z]+)#$')"));
-    assert!(output.text().contains("<!-- In Xerces, `$` also matches before a last line break"));
+    assert!(output.text().contains("<!-- Here and below: in Xerces, `$` also matches before a last line break"));
 }
 
 #[test]

@@ -49,7 +49,7 @@ pub(super) fn guarded(guard: &str, test: &str) -> String {
 /// (`xsd11/end-before-a-line-break`).
 pub const END_MARK: &str = "#";
 
-/// For each odd part that a printed test has, a sentence that says why.
+/// For each odd part that a printed test has, the reason.
 pub fn remarks_on(test: &str) -> impl Iterator<Item = &'static str> {
     let remarks = [
         (
@@ -58,8 +58,8 @@ pub fn remarks_on(test: &str) -> impl Iterator<Item = &'static str> {
         ),
         (HAS_NO_NAMESPACE.into(), "Xerces cannot compare an absent namespace with '', so its length is tested."),
         (") else false())".into(), "Xerces evaluates both sides of an `and`, so an `if` guards the cast."),
-        (format!(", '{END_MARK}'), "), "In Xerces, `$` also matches before a last line break, so the end is marked."),
-        (WORD_CHARACTER.into(), r"In Xerces, `\w` is only ASCII, so its class is written out."),
+        (format!(", '{END_MARK}'), "), "in Xerces, `$` also matches before a last line break, so the end is marked."),
+        (WORD_CHARACTER.into(), r"in Xerces, `\w` is only ASCII, so its class is written out."),
     ];
     remarks.into_iter().filter(move |remark| test.contains(&remark.0)).map(|remark| remark.1)
 }

@@ -171,17 +171,12 @@ impl<'a> Prover<'a> {
             let here = suspects.iter().filter(|suspect| is_here(&suspect.1)).map(|suspect| &suspect.0).collect_vec();
             let is_of_value = here.iter().any(|key| key.kind == LossKind::Datatype)
                 && element.as_ref().is_some_and(|(name, _)| has_wrong_value(self.source_grammar, name, &pieces));
-            // If a value or the type of a child decides, a suspect about that fits best, and otherwise any other does. Of
+            // A datatype is to blame just where a value is wrong.
+            let possible = here.into_iter().filter(|key| (key.kind == LossKind::Datatype) == is_of_value);
+            // If the type of a child decides, a suspect about competing types fits best, and otherwise any other does. Of
             // those, one that has shown a loss in another element is known not to be made up for.
-            let misfit = |key: &&LossKey| {
-                let is_of_types = key.kind == LossKind::CompetingTypes;
-                (
-                    (key.kind == LossKind::Datatype) != is_of_value,
-                    is_of_types != deciding_child.is_some(),
-                    !self.is_confirmed(key),
-                )
-            };
-            let likeliest = here.into_iter().min_by_key(misfit);
+            let fits = |key: &LossKey| (key.kind == LossKind::CompetingTypes) == deciding_child.is_some();
+            let likeliest = possible.min_by_key(|key| (!fits(key), !self.is_confirmed(key)));
             let is_wildcard = rule.is_some_and(|rule| result.label(rule).is_wildcard());
             let kind = if is_wildcard { LossKind::Wildcard } else { LossKind::CompetingTypes };
             let other = || widening(kind, place(rule), "what it may hold depends on where it stands");

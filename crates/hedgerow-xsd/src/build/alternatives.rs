@@ -1,6 +1,5 @@
 //! The alternatives of an element, in tests that Xerces takes with no feature turned on.
 
-use hedgerow_format::text::padded;
 use hedgerow_grammar::{Name, RuleId};
 
 use super::builder::Builder;
@@ -34,14 +33,14 @@ impl Builder<'_> {
                 }
                 Some(Selector::Presence(name)) => {
                     let mut alternative = self.alternative(name, xerces::is_present, kind);
-                    alternative.meta.comments.push(padded(xerces::WHY_COMPARED));
+                    alternative.meta.remarks.push(xerces::WHY_COMPARED);
                     others.push(alternative);
                 }
                 None => others.push(Alternative { meta: Meta::default(), test: None, kind }),
             }
         }
         if let Some(first) = repeated.first_mut() {
-            first.meta.comments.push(padded(xerces::WHY_REPEATED));
+            first.meta.remarks.push(xerces::WHY_REPEATED);
         }
         // No token selects two variants, and the variants that tokens select come first, so this order means the same.
         [by_token, repeated, others].concat()

@@ -3,7 +3,6 @@
 use std::sync::Arc;
 
 use hedgerow_conditions::{Condition, Dialect, Printer, remarks_on, sentence};
-use hedgerow_format::text::padded;
 use hedgerow_grammar::{Has, NameSet, OrderedMap, RuleId, Span};
 use hedgerow_xml::Node;
 use itertools::Itertools;
@@ -95,7 +94,7 @@ impl Builder<'_> {
         let mut meta = documented(sentences);
         meta.id = Some(self.identifiers.of(elements, condition));
         let test = self.test(condition);
-        meta.comments.extend(remarks_on(&test.xpath.text).map(padded));
+        meta.remarks.extend(remarks_on(&test.xpath.text));
         Assertion { meta, test }
     }
 

@@ -39,7 +39,7 @@ impl Builder<'_> {
             let mut facet =
                 Facet { meta: documented([sentence]), ..Facet::new(FacetKind::Assertion, Literal::new(&test)) };
             if test.contains("normalize-space(") {
-                facet.meta.comments.push(padded("Xerces does not collapse the blanks in `$value`."));
+                facet.meta.remarks.push("Xerces does not collapse the blanks in `$value`, so the test does.");
             }
             self.schema[id].body = SimpleBody::Restriction(self.simple(base), vec![facet]);
         }
@@ -63,7 +63,7 @@ impl Builder<'_> {
     /// Makes a type take the strings that pass a test.
     pub(super) fn define_verbatim(&mut self, id: SimpleId, test: &str) {
         let mut facet = Facet::new(FacetKind::Assertion, self.in_scope(test.into(), []).xpath);
-        facet.meta.comments.extend(remarks_on(test).map(padded));
+        facet.meta.remarks.extend(remarks_on(test));
         self.schema[id].body = SimpleBody::Restriction(builtin(Builtin::String), vec![facet]);
         self.schema[id].meta =
             documented(["a string, since an assertion must see the blanks that another type would drop".into()]);

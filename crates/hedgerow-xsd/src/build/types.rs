@@ -108,7 +108,7 @@ impl Builder<'_> {
         } else if !grammar.origin.fixes_prefixes() {
             // With no particle at all, even whitespace would be refused. Only a DTD's `EMPTY` means that.
             let mut empty = Particle::sequence(Vec::new());
-            empty.meta.comments.push(padded("Without this, validators would refuse blanks."));
+            empty.meta.remarks.push("without an empty sequence, validators would refuse blanks in the element.");
             complex.content = Content::Elements(Some(Particle::sequence(vec![empty])));
         }
         complex.attributes = self.attributes_of_type(shape.attributes, home);

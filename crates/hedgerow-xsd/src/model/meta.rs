@@ -25,6 +25,8 @@ pub(crate) struct Meta {
     pub scope: Option<Bindings>,
     /// The comments before it.
     pub comments: Vec<String>,
+    /// Why it has an odd form. Each becomes a comment, but only at its first place in a document.
+    pub remarks: Vec<&'static str>,
     /// The comments before its end tag.
     pub trailing: Vec<String>,
     pub annotation: Option<Box<Annotation>>,

@@ -91,6 +91,8 @@ pub(super) struct Printer<'a> {
     pub xpath_namespace: Option<Arc<str>>,
     /// An edit may have brought two constructs with one `id` together. The first keeps it.
     ids: FxHashSet<&'a str>,
+    /// The remarks that the document has so far.
+    remarks: FxHashSet<&'static str>,
 }
 
 impl<'a> Printer<'a> {
@@ -101,6 +103,7 @@ impl<'a> Printer<'a> {
             prefixes: document.prefixes.clone(),
             xpath_namespace: (!schema.keys.is_empty()).then(Arc::default),
             ids: FxHashSet::default(),
+            remarks: FxHashSet::default(),
         };
         printer.binding(&XSD.into(), &[]);
         printer
@@ -208,6 +211,8 @@ impl<'a> Printer<'a> {
     /// Adds the element, after its comments.
     pub fn put(&mut self, tag: Tag, meta: &'a Meta, out: &mut Vec<Node>) {
         out.extend(meta.comments.iter().cloned().map(Node::Comment));
+        let new = meta.remarks.iter().filter(|remark| self.remarks.insert(remark));
+        out.extend(new.map(|remark| Node::Comment(format!(" Here and below: {remark} "))));
         out.push(self.with_meta(tag, meta).into());
     }
 

@@ -92,6 +92,7 @@ impl<'a> SchemaElement<'a> {
             self.element.attributes.iter().filter(|attribute| !matches!(&*attribute.name.namespace, "" | VERSIONING));
         let foreign = foreign.cloned().collect_vec();
         Meta {
+            remarks: Vec::new(),
             span: self.span(),
             id: self.get("id").map(String::from),
             scope: (!foreign.is_empty()).then(|| self.element.bindings.clone()),

@@ -5,7 +5,6 @@
 //!
 //! A repeated sequence starts in a state of its own. So the wildcard is *shielded*: `any+` is written `(any)+`.
 
-use hedgerow_format::text::padded;
 use hedgerow_grammar::Occurs;
 
 use crate::model::{Compositor, Particle, Term};
@@ -41,7 +40,7 @@ pub(super) fn explain_shield(particle: &mut Particle) {
         && matches!(&members[..], [only] if is_wildcard(&only.term) && only.occurs == Occurs::ONCE)
         && particle.occurs.repeats()
     {
-        particle.meta.comments.push(padded("libxml2 misreads a wildcard that repeats here, so a sequence repeats it."));
+        particle.meta.remarks.push("libxml2 can misread a wildcard that repeats, so a sequence repeats it.");
     }
 }
 

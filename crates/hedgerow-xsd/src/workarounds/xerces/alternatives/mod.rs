@@ -28,11 +28,11 @@ pub(crate) use edited::respell_or_warn;
 pub(crate) use small_parser::{reads_name, reads_text};
 
 /// The comment before the tests that [`for_full_processor`] makes.
-pub(crate) const WHY_REPEATED: &str = "Again for Xerces with cta-full-xpath-checking, whose xs:token() fails on blanks. Without it, Xerces stops at the line break.";
+pub(crate) const WHY_REPEATED: &str = "a test that starts with `0 = 1` repeats earlier ones for Xerces with cta-full-xpath-checking, whose xs:token() fails on blanks. Without that feature, Xerces stops at the line break.";
 
 /// The comment before the test that [`is_present`] makes.
 pub(crate) const WHY_COMPARED: &str =
-    "The attribute is there. Xerces would take a bare name for false if the value is empty.";
+    "an attribute equals itself if it is there. Xerces takes a bare name for false if the value is empty.";
 
 /// The test that an attribute, such as `@by`, has this token for its value.
 pub(crate) fn has_token(attribute: &str, token: &str) -> String {
