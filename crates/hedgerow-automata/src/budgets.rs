@@ -155,6 +155,7 @@ pub const DISTINGUISHING_DESCENDANTS: u64 = 2_000_000;
 /// Writing a widened model and its source over the learner's alphabet.
 pub const ABSTRACT_A_MODEL: u64 = 2_000_000;
 /// The part of [`LEARN_A_MODEL`] for a decision diagram of all counterexamples. Past it, each is searched for anew.
+/// Taking one clause's words out of the diagram may cost as much again.
 pub const COUNTEREXAMPLE_DIAGRAM: u64 = 500_000;
 /// The part of [`COUNTEREXAMPLE_DIAGRAM`] for the automaton of the children that go with one set of attributes.
 pub const DIAGRAM_LEAF: u64 = 100_000;
@@ -162,6 +163,8 @@ pub const DIAGRAM_LEAF: u64 = 100_000;
 pub const SMALL_DIAGRAM: u64 = 30_000;
 /// The part of [`LEARN_A_MODEL`] for the search for the next counterexample, where there is no diagram.
 pub const NEXT_COUNTEREXAMPLE: u64 = 1_000_000;
+/// The part of [`LEARN_A_MODEL`] for finding the clauses that others make needless. Past it, the rest are kept.
+pub const NEEDLESS_CLAUSES: u64 = 1_000_000;
 /// The part of [`LEARN_A_MODEL`] for whether some content has a set of facts. Past it, it is assumed to.
 pub const CHECK_A_CANDIDATE: u64 = 100_000;
 /// Each of three jobs in finding contexts for Schematron rules: paths of parents, searches among ancestors, and

@@ -61,7 +61,8 @@ impl Counterexamples {
         match subset {
             Subset::InDiagram(set) => {
                 let matcher = Matcher::new(alphabet, cube);
-                self.diagram().filtered(set, &matcher, keep, refiner.budget()).map(Subset::InDiagram)
+                let filter = |budget: &mut _| self.diagram().filtered(set, &matcher, keep, budget);
+                refiner.budget().share(budgets::COUNTEREXAMPLE_DIAGRAM, filter).map(Subset::InDiagram)
             }
             Subset::OfModel(model) => {
                 let has_all = Condition::all(conditions(cube, &|letters, _| alphabet.abstract_tests(letters)));

@@ -12,7 +12,7 @@
 
 use std::cmp::Reverse;
 
-use hedgerow_automata::{Budget, Dfa, Exhausted, OrderedMap, OrderedSet, State, Symbol, TermId, Terms, budgets};
+use hedgerow_automata::{Budget, Dfa, Exhausted, OrderedMap, OrderedSet, State, Symbol, Term, TermId, Terms, budgets};
 use hedgerow_grammar::{Expr, ExprId, Grammar, Occurs};
 use itertools::Itertools;
 use rustc_hash::FxHashMap;
@@ -22,6 +22,9 @@ use super::matcher::{Matcher, Outcome};
 
 /// A set of words in a [`Diagram`].
 pub(super) type WordSet = usize;
+
+/// No diagram is tried for an interleave of more members than this.
+const WIDEST_INTERLEAVE: usize = 8;
 
 /// The set without any word.
 const NONE: WordSet = 0;
@@ -107,6 +110,13 @@ fn term(
     *done.entry(model).or_insert(found)
 }
 
+/// Whether it is an interleave whose automaton plainly has too many states. Each member doubles them, but for a star.
+fn is_wide_interleave(terms: &Terms, term: TermId) -> bool {
+    let doubles =
+        |&&member: &&TermId| terms.has_ordered(member) && !matches!(terms[member], Term::Repeat(_, Occurs::STAR));
+    matches!(&terms[term], Term::Interleave(members) if members.iter().filter(doubles).count() > WIDEST_INTERLEAVE)
+}
+
 impl Diagram {
     /// A diagram, and in it the words that only the first model has. `letters` are those of that model.
     pub fn of_difference(
@@ -130,6 +140,9 @@ impl Diagram {
         let mut diagram = Self { levels, below, nodes };
         let (terms, done) = (&mut Terms::default(), &mut FxHashMap::default());
         let both = models.map(|model| term(alphabet, grammar, model, terms, done));
+        if done.values().any(|&part| is_wide_interleave(terms, part)) {
+            return Err(Exhausted);
+        }
         let set = diagram.difference(terms, both, 0, &mut FxHashMap::default(), budget)?;
         Ok((diagram, set))
     }
@@ -252,7 +265,8 @@ impl Diagram {
                 self.attribute(level, without, with)
             }
             Node::Children(ref states) => {
-                let expand = |&(own, state): &(usize, usize), _: &mut Budget| {
+                let expand = |&(own, state): &(usize, usize), budget: &mut Budget| {
+                    budget.spend(states[own].edges.len() * filter.states[state].len() / 2)?;
                     let is_accepting = states[own].accepting && filter.is_kept(state);
                     let edges = states[own].edges.iter();
                     Ok((is_accepting, edges.map(|&(letter, to)| (letter, (to, filter.after(state, letter)))).collect()))

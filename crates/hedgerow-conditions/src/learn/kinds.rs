@@ -82,7 +82,7 @@ impl Learner {
             // A refiner remembers ids of one grammar, so each abstract grammar needs a new one. It borrows the budget.
             let mut refiner = Refiner::new(0);
             std::mem::swap(refiner.budget(), budget);
-            let solution = solve(models, &mut refiner, &mut self.ruler);
+            let solution = solve(models, detail, &mut refiner, &mut self.ruler);
             std::mem::swap(refiner.budget(), budget);
             solution
         })

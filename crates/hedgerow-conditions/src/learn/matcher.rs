@@ -70,12 +70,20 @@ impl Outcome {
             && (0..COUNTERS).all(|n| self.reached[n] >= other.reached[n] && self.used[n] <= other.used[n])
     }
 
-    /// Adds itself to a list of which none is as good as another.
-    pub fn add_to(self, best: &mut Vec<Outcome>) {
-        if !best.iter().any(|known| known.is_as_good_as(&self)) {
+    /// Adds itself to a list of which none is as good as another. Says whether it is new there.
+    pub fn add_to(self, best: &mut Vec<Outcome>) -> bool {
+        let is_new = !best.iter().any(|known| known.is_as_good_as(&self));
+        if is_new {
             best.retain(|known| !self.is_as_good_as(known));
             best.push(self);
         }
+        is_new
+    }
+
+    /// Whether both together are as good as either: they stay in the same phase, and use nothing up.
+    pub fn is_free_beside(&self, other: &Self) -> bool {
+        let is_free = |one: &Self| (one.used, one.odd, one.taken) == ([0; COUNTERS], 0, 0) && one.first >= one.last;
+        is_free(self) && is_free(other) && (self.first, self.last) == (other.first, other.last)
     }
 
     fn has(&self, phase: Phase) -> bool {
@@ -299,7 +307,7 @@ impl<'a> Matcher<'a> {
         let mut best = Vec::new();
         for own in self.of_letter(letter) {
             let joined = so_far.iter().filter_map(|before| self.joined(before, &own, Join::InOrder));
-            joined.for_each(|outcome| outcome.add_to(&mut best));
+            joined.for_each(|outcome| _ = outcome.add_to(&mut best));
         }
         best.sort_unstable();
         best

@@ -121,7 +121,7 @@ impl Question<'_> {
             Shape::Any(parts) => {
                 for &part in parts {
                     let found = self.of_part(part)?;
-                    self.outcomes[found].iter().for_each(|outcome| outcome.add_to(&mut best));
+                    self.outcomes[found].iter().for_each(|outcome| _ = outcome.add_to(&mut best));
                 }
                 self.budget.spend(1 + parts.len() * best.len() / 8)?;
             }
@@ -151,12 +151,37 @@ impl Question<'_> {
 
     fn repeated(&mut self, mut once: Vec<Outcome>, occurs: Occurs) -> Result<Vec<Outcome>, Exhausted> {
         let required = if occurs.min == 0 { None } else { Some(self.power(once.clone(), occurs.min)?) };
-        Outcome::EMPTY.add_to(&mut once);
-        let optional = self.power(once, occurs.max.map_or(u64::MAX, |max| max - occurs.min))?;
+        let optional = match occurs.max {
+            Some(max) => {
+                Outcome::EMPTY.add_to(&mut once);
+                self.power(once, max - occurs.min)?
+            }
+            None => self.star(once)?,
+        };
         match required {
             Some(required) => product(self.matcher, &required, &optional, Join::InOrder, self.budget),
             None => Ok(optional),
         }
+    }
+
+    /// The outcomes of any number of words in a row.
+    fn star(&mut self, once: Vec<Outcome>) -> Result<Vec<Outcome>, Exhausted> {
+        // Words that cost nothing and stay in one phase may as well all be taken. Else each subset would be tried.
+        let mut words = Vec::<Outcome>::new();
+        for outcome in once {
+            match words.iter_mut().find(|known| known.is_free_beside(&outcome)) {
+                Some(known) => *known = self.matcher.joined(known, &outcome, Join::InOrder).unwrap_or(*known),
+                None => words.push(outcome),
+            }
+        }
+        let mut best = vec![Outcome::EMPTY];
+        let mut newest = best.clone();
+        while !newest.is_empty() {
+            newest = product(self.matcher, &newest, &words, Join::InOrder, self.budget)?;
+            self.budget.spend(newest.len() * best.len() / 8)?;
+            newest.retain(|outcome| outcome.add_to(&mut best));
+        }
+        Ok(best)
     }
 
     /// The outcomes of so many words in a row, by repeated squaring.
@@ -194,7 +219,7 @@ fn product(
     for one in ours {
         budget.spend(1 + theirs.len() * (4 + best.len()) / 8)?;
         let joined = theirs.iter().filter_map(|other| matcher.joined(one, other, join));
-        joined.for_each(|outcome| outcome.add_to(&mut best));
+        joined.for_each(|outcome| _ = outcome.add_to(&mut best));
     }
     Ok(best)
 }

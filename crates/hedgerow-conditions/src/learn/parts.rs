@@ -62,7 +62,7 @@ impl Problem<'_> {
         self.add_groups(whole.exact, &mut groups);
         let keys = groups.iter().map(|group| group.iter().flat_map(|&one| self.partitions_in(one)).collect_vec());
         let mut keys = keys.collect_vec();
-        let letters = whole.letters.ones().collect_vec();
+        let letters = whole.letters.ones().filter(|letter| !self.alphabet.banned.contains(letter)).collect_vec();
         keys.extend(letters.iter().map(|&letter| self.partitions_of(letter)));
         let mut parts = Vec::new();
         let mut unused = self.alphabet.set([]);

@@ -10,7 +10,7 @@ use std::cmp::Reverse;
 use hedgerow_grammar::{Occurs, budgets};
 use itertools::Itertools;
 
-use super::alphabet::{AbstractModels, Alphabet, SeenFrom, Sort};
+use super::alphabet::{AbstractModels, Alphabet, Detail, SeenFrom, Sort};
 use super::bans::bans;
 use super::candidates::Word;
 use super::counterexamples::Counterexamples;
@@ -51,15 +51,22 @@ enum View {
 struct Solver<'a> {
     problem: Problem<'a>,
     ruler: &'a mut LengthLimiter,
+    max_complex: usize,
 }
 
 /// Clauses that every exact word meets, and that leave as few other words of the wide model as can be.
-pub(super) fn solve(models: AbstractModels, refiner: &mut Refiner, ruler: &mut LengthLimiter) -> Solution {
+pub(super) fn solve(
+    models: AbstractModels,
+    detail: Detail,
+    refiner: &mut Refiner,
+    ruler: &mut LengthLimiter,
+) -> Solution {
     let AbstractModels { alphabet, grammar, exact, wide } = models;
     let mut whole = Pair { exact, wide, letters: alphabet.set(0..alphabet.letters.len()) };
     let mut problem = Problem::new(alphabet, grammar, refiner);
     let mut clauses = bans(&mut problem, &mut whole, ruler);
-    let mut solver = Solver { problem, ruler };
+    // Attributes alone are tried only where the loss stays anyway, and then no complex clause is worth having.
+    let mut solver = Solver { problem, ruler, max_complex: if detail == Detail::Content { MAX_COMPLEX } else { 0 } };
     let (cubes, is_complete) = solver.cubes(&whole);
     let learned = clauses_of(&solver.problem.alphabet, &cubes);
     clauses.extend(learned.into_iter().filter_map(|clause| ruler.cut(clause)).flatten());
@@ -112,7 +119,7 @@ impl Solver<'_> {
             let (own_letters, letters) = (word.positive_facts(), word.letters);
             // After a failure the solution cannot be complete, and complex cubes would be dropped below anyway.
             let complex = found.iter().filter(|entry| is_complex(&entry.0)).count();
-            let may_be_complex = view == View::Whole && failures == 0 && complex < MAX_COMPLEX;
+            let may_be_complex = view == View::Whole && failures == 0 && complex < self.max_complex;
             if !may_be_complex {
                 // A position together with numbers is complex whatever is dropped from it, and dear to check.
                 candidates.retain(|facts| !(is_of_order(facts) && facts.iter().any(Fact::is_of_number)));
@@ -147,7 +154,11 @@ impl Solver<'_> {
     fn needed(&mut self, counterexamples: &mut Counterexamples, found: Vec<(Cube, Vec<usize>)>) -> Vec<Cube> {
         let lengths = found.iter().map(|entry| clause(&self.problem.alphabet, &entry.0).length()).collect_vec();
         let mut is_kept = vec![true; found.len()];
+        let reserve = self.problem.refiner.budget().left().saturating_sub(budgets::NEEDLESS_CLAUSES);
         for index in (0..found.len()).sorted_by_key(|&index| Reverse(lengths[index])) {
+            if self.problem.refiner.budget().left() <= reserve {
+                break;
+            }
             let others = (0..found.len()).filter(|&other| other != index && is_kept[other]);
             let others = others.map(|other| &found[other].0).collect_vec();
             is_kept[index] = !counterexamples.are_covered(&mut self.problem, &found[index], &others);
