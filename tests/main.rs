@@ -18,6 +18,7 @@ mod ids;
 mod infer;
 mod keys;
 mod large;
+mod messages;
 mod older;
 mod pipelines;
 mod properties;

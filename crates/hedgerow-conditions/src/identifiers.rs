@@ -54,11 +54,18 @@ fn words(condition: &Condition) -> Vec<String> {
     let clause = condition.conjuncts().first().unwrap_or(condition);
     let (refusals, demands): (Vec<_>, Vec<_>) =
         clause.disjuncts().iter().partition(|part| matches!(part, Condition::Not(_)));
+    let refusals = refusals.into_iter().map(|part| !part.clone()).collect_vec();
+    let refusals = refusals.iter().collect_vec();
     let leading = |parts: &[&Condition]| {
         // One word for each alternative says more than two for the first.
         let heads = parts.iter().flat_map(|part| heads(part)).collect_vec();
         let all = if heads.len() > 1 { heads } else { parts.iter().flat_map(|part| mentions(part)).collect() };
-        all.into_iter().filter(|word| is_plain(word)).unique().take(MAX_WORDS).collect_vec()
+        let mut words = all.into_iter().filter(|word| is_plain(word)).unique().collect_vec();
+        // What follows "other" are its exceptions, and "not" needs the word after it.
+        let other = words.iter().position(|word| word == "other").map(|position| position + 1);
+        let extra = usize::from(words.get(MAX_WORDS - 1).is_some_and(|word| word == "not"));
+        words.truncate(other.unwrap_or(usize::MAX).min(MAX_WORDS + extra));
+        words
     };
     let (verb, objects, premises) = match (&demands[..], &refusals[..]) {
         ([Condition::Named(_)], []) => return vec!["root".into()],
@@ -85,6 +92,7 @@ fn heads(condition: &Condition) -> Vec<String> {
         Condition::Any(parts) => parts.iter().flat_map(heads).collect(),
         Condition::Not(inner) | Condition::Has(_, inner) => heads(inner),
         Condition::Count(count) => [heads(&count.attributes), heads(&count.children)].concat(),
+        Condition::Named(names) if names.is_wildcard() => vec!["other".into()],
         other => mentions(other),
     }
 }
@@ -93,7 +101,11 @@ fn heads(condition: &Condition) -> Vec<String> {
 fn mentions(condition: &Condition) -> Vec<String> {
     match condition {
         Condition::All(parts) | Condition::Any(parts) => parts.iter().flat_map(mentions).collect(),
-        Condition::Not(inner) | Condition::Has(_, inner) => mentions(inner),
+        Condition::Has(_, inner) => mentions(inner),
+        Condition::Not(inner) => [vec!["not".into()], mentions(inner)].concat(),
+        Condition::Named(names) if names.is_wildcard() => {
+            [vec!["other".into()], mentions(&Condition::Named(names.mentioned().iter().cloned().collect()))].concat()
+        }
         Condition::Kind(kind, _) => kind.names.iter().map(|name| name.to_string()).collect(),
         Condition::Named(names) => names.mentioned().iter().map(|name| name.local.to_string()).collect(),
         Condition::IsText => vec!["text".into()],

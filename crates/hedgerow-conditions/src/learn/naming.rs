@@ -17,7 +17,7 @@ use crate::{Condition, Fit, Kind};
 const FEWEST_STEPS: usize = 2;
 /// So is a shorter one than this, by [`Condition::length`].
 const SHORTEST_TEST: usize = 50;
-/// A test of the element itself is named only if so many clauses have it.
+/// The kinds of the element itself are named only if so many of its clauses demand one.
 const FEWEST_USES: usize = 2;
 /// A kind of more definitions than this has no name that would help.
 const MAX_DEFINITIONS: usize = 3;
@@ -61,6 +61,9 @@ impl Learner {
             _ => rules.iter().map(name).unique().collect_vec(),
         };
         let is_telling = !names.iter().any(|own| own.is_empty() || others.iter().map(name).contains(own));
+        // A made-up name says nothing where any element could stand.
+        let has_wildcard = rules.iter().chain(others).any(|&rule| self.grammar.label(rule).is_wildcard());
+        let is_telling = is_telling && (!has_wildcard || rules.iter().all(|&rule| self.grammar[rule].declared));
         let documentation =
             rules.iter().exactly_one().ok().and_then(|&only| self.grammar[only].annotations.documentation().next());
         let summary =
@@ -89,28 +92,38 @@ impl Learner {
         }
     }
 
+    /// The test by the name of a kind, if all elements of some of the rules pass it and none of the others.
+    fn as_own_kind(&mut self, rules: &[RuleId], test: &Condition) -> Option<Condition> {
+        // The value of an attribute says what kind is meant better than a name would.
+        let is_of_names = test.constant().is_none() && test.steps().iter().all(|step| step.1.as_names().is_some());
+        is_of_names.then_some(())?;
+        let (passing, failing): (Vec<RuleId>, Vec<RuleId>) =
+            rules.iter().partition(|&&rule| self.may_meet(self.grammar[rule].content, test));
+        let breach = !test.clone();
+        let is_sure =
+            !failing.is_empty() && passing.iter().all(|&rule| !self.may_meet(self.grammar[rule].content, &breach));
+        let kind =
+            self.kind_of(Some(&passing).filter(|passing| is_sure && !passing.is_empty())?, &failing, Fit::Exact)?;
+        Some(Condition::kind(kind, test.clone()))
+    }
+
     /// The clauses for an element that has these rules in the source. Where several demand just what tells one of the
     /// rules from the others, they demand it by the rule's name.
-    pub(super) fn with_own_kinds(&mut self, rules: &[RuleId], mut clauses: Vec<Condition>) -> Vec<Condition> {
-        let is_refusal = |part: &&Condition| matches!(part, Condition::Not(_));
-        let demand =
-            |clause: &Condition| Condition::any(clause.disjuncts().iter().filter(|part| !is_refusal(part)).cloned());
-        let demands = clauses.iter().map(demand).collect_vec();
-        // The value of an attribute says what kind is meant better than a name would.
-        let is_of_structure = |test: &Condition| test.steps().iter().all(|step| step.1.as_names().is_some());
-        for test in demands.iter().unique().filter(|test| test.constant().is_none() && is_of_structure(test)) {
-            if rules.len() < 2 || demands.iter().filter(|&other| other == test).count() < FEWEST_USES {
-                continue;
-            }
-            let (passing, failing): (Vec<RuleId>, Vec<RuleId>) =
-                rules.iter().partition(|&&rule| self.may_meet(self.grammar[rule].content, test));
-            let is_sure = passing.iter().all(|&rule| !self.may_meet(self.grammar[rule].content, &!test.clone()));
-            let kind = self.kind_of(&passing, &failing, Fit::Exact).filter(|_| is_sure && !failing.is_empty());
-            let Some(named) = kind.map(|kind| Condition::kind(kind, test.clone())) else { continue };
-            for (clause, _) in clauses.iter_mut().zip(&demands).filter(|entry| entry.1 == test) {
-                *clause = Condition::any(clause.disjuncts().iter().filter(is_refusal).chain([&named]).cloned());
-            }
+    pub(super) fn with_own_kinds(&mut self, rules: &[RuleId], clauses: Vec<Condition>) -> Vec<Condition> {
+        if rules.len() < 2 || clauses.len() < FEWEST_USES {
+            return clauses;
         }
-        clauses
+        let mut kinds = FxHashMap::default();
+        let mut named = |clause: &Condition| {
+            let (refusals, demands): (Vec<_>, Vec<_>) =
+                clause.disjuncts().iter().cloned().partition(|part| matches!(part, Condition::Not(_)));
+            let kind = kinds.entry(Condition::any(demands)).or_insert_with_key(|test| self.as_own_kind(rules, test));
+            Some(Condition::any(refusals.into_iter().chain([kind.clone()?])))
+        };
+        let named = clauses.iter().map(&mut named).collect_vec();
+        if named.iter().flatten().count() < FEWEST_USES {
+            return clauses;
+        }
+        named.into_iter().zip(clauses).map(|(named, plain)| named.unwrap_or(plain)).collect()
     }
 }

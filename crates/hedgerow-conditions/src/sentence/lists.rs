@@ -100,7 +100,7 @@ impl Writer<'_, '_> {
             let mark = if kind == NodeKind::Attribute { "@" } else { "" };
             let namespaces = names.namespaces().iter().filter(|&namespace| **namespace != *hedgerow_xml::XSI);
             let show = |namespace: &std::sync::Arc<str>| match &**namespace {
-                "" => "those without a namespace".into(),
+                "" => if names.is_open() { "those without a namespace" } else { "no namespace" }.into(),
                 _ => quoted(&format!("{mark}{}:*", self.printer.prefix(namespace))),
             };
             let mut namespaces = namespaces.map(show).collect_vec();

@@ -192,8 +192,8 @@ impl Writer<'_, '_> {
         if rest.is_empty() && *axis == Axis::Child && names.is_open() && !others.is_empty() {
             let allowed = listed(self.names(&others, NodeKind::Element, Number::One), "or");
             return Some(match form {
-                Form::Main => format!("needs each child to be {allowed}"),
-                _ => format!("{} each child is {allowed}", form.pick("in which", "be one in which")),
+                Form::Main => format!("needs each child element to be {allowed}"),
+                _ => format!("{} each child element is {allowed}", form.pick("in which", "be one in which")),
             });
         }
         let (lacking, having): (Vec<_>, Vec<_>) = rest.iter().cloned().partition(Condition::has_negation);
