@@ -57,6 +57,7 @@ class OutputOptions(TypedDict, total=False):
         width: Where lines wrap; 100 by default.
         process_contents: How an XSD's element wildcards treat what they match; `skip` by default.
         global_elements: In an XSD, declare globally every element that can be.
+        standard_attributes: Keep an XSD loadable after the usual xml.xsd and xlink.xsd, even if it is then not exact.
         jaxb: In an XSD, add JAXB 2 annotations where xjc would give two members one name.
         keep_lax_wildcards: In a subset of an XSD, keep every declaration that a lax wildcard could look up.
         losses_per_kind: Stop examining a kind of loss once so many have a witness. That is faster on large schemas.
@@ -75,6 +76,7 @@ class OutputOptions(TypedDict, total=False):
     width: int
     process_contents: Literal["skip", "lax", "strict"]
     global_elements: bool
+    standard_attributes: bool
     jaxb: bool
     keep_lax_wildcards: bool
     losses_per_kind: int | None

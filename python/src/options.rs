@@ -103,6 +103,7 @@ pub fn output_options(syntax: &str, keywords: &Bound<'_, PyDict>) -> PyResult<Ou
                 options.lax_where_tighter = false;
             }
             "global_elements" => options.global_elements = keyword.get()?,
+            "standard_attributes" => options.standard_attributes = keyword.get()?,
             "jaxb" => options.jaxb = keyword.get()?,
             "keep_lax_wildcards" => options.keep_lax_wildcards = keyword.get()?,
             "losses_per_kind" => options.losses_per_kind = keyword.get::<Option<NonZeroUsize>>()?,

@@ -56,6 +56,8 @@ fn source(model: &str) -> String {
 }
 
 fn converted(model: &str, options: impl Into<OutputOptions>) -> Output {
+    let mut options = options.into();
+    options.standard_attributes = true;
     rnc(&source(model)).convert(options).unwrap()
 }
 
@@ -103,6 +105,21 @@ fn a_loss_says_that_the_attribute_has_one_type() {
     let output = converted(CASES[2].0, Syntax::Xsd);
     assert!(kinds(&output).iter().all(|&kind| kind == "datatype"));
     assert!(output.report().losses[0].message.contains("`xlink:show` is declared once for all elements"));
+}
+
+#[test]
+fn groups_are_written_only_where_they_alone_make_the_result_exact() {
+    let sandbox = Sandbox::new();
+    sandbox.write("only.rnc", source(CASES[2].0));
+    let said = sandbox.transcript("convert only.rnc only.xsd --exact");
+    assert!(said.contains("does not load after the usual") && said.contains("--standard-attributes"), "{said}");
+    assert!(sandbox.read("only.xlink.xsd").contains("attributeGroup"));
+    let said = sandbox.transcript("convert only.rnc only.xsd --standard-attributes");
+    assert!(said.contains("wider") && !sandbox.read("only.xlink.xsd").contains("attributeGroup"), "{said}");
+
+    let beside_another = source(&format!("{}, (attribute k {{ text }} | attribute l {{ text }})", CASES[2].0));
+    let output = rnc(&beside_another).convert(Syntax::Xsd).unwrap();
+    assert!(output.warnings().is_empty() && kinds(&output).contains(&"datatype"));
 }
 
 #[test]

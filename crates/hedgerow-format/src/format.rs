@@ -108,6 +108,18 @@ pub struct Draft {
     pub hidden_difference: Option<Cause>,
     /// What the files have a parser do to a document, if there are to be rules that then see it.
     pub alterations: Vec<Alteration>,
+    /// Another way to write it, which is worth its price only if it makes the result exact.
+    pub trade_off: Option<TradeOff>,
+}
+
+/// Settings under which some losses do not arise, though the files are then worse in another way.
+pub struct TradeOff {
+    /// The messages of those losses.
+    pub avoided: Vec<String>,
+    /// The settings to fit with.
+    pub settings: Settings,
+    /// What is worse.
+    pub warning: Diagnostic,
 }
 
 impl Draft {
@@ -119,6 +131,7 @@ impl Draft {
             conditioned: None,
             hidden_difference: None,
             alterations: Vec::new(),
+            trade_off: None,
         }
     }
 }

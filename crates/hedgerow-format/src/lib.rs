@@ -33,7 +33,7 @@ pub use files::{
     path_of_url, relative_folder,
 };
 pub use format::{
-    Assumption, Draft, Edit, Edited, Format, Narrowed, NotEdited, Read, ReadOptions, Rewrites, Unfit, Written,
+    Assumption, Draft, Edit, Edited, Format, Narrowed, NotEdited, Read, ReadOptions, Rewrites, TradeOff, Unfit, Written,
 };
 pub use layout::{NotLaidOut, lay_out_xml};
 pub use modules::{Modules, NOTHING_LEFT};

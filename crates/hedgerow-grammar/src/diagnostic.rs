@@ -45,6 +45,8 @@ pub enum Advice {
         /// The URL.
         url: String,
     },
+    /// Give up exactness, so that only the standard attributes of the XML and XLink namespaces are needed.
+    KeepStandardAttributes,
     /// Give a namespace to a prefix that the schema never declares.
     BindPrefix {
         /// The prefix.

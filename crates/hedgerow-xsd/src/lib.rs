@@ -35,14 +35,14 @@ use hedgerow_format::rules::{IncomingRule, OutgoingTest, TestSite, Types, WithRu
 use hedgerow_format::subset::Subset;
 use hedgerow_format::{
     Draft, Edit, Edited, Embedded, Files, Format, Narrowed, NotEdited, NotLaidOut, Read, ReadOptions, Signature,
-    Target, Unfit, Written, XPathTest, lay_out_xml,
+    Target, TradeOff, Unfit, Written, XPathTest, lay_out_xml,
 };
-use hedgerow_grammar::{Diagnostic, FileId, Grammar, LossKind, Span};
+use hedgerow_grammar::{Advice, Diagnostic, FileId, Grammar, LossKind, Span};
 use hedgerow_rewrite::{Cause, Rewriting};
 use hedgerow_xml::Layout;
 use hedgerow_xml::markup::Vocabulary;
 
-pub use options::{ProcessContents, XsdOptions};
+pub use options::{AttributeGroups, ProcessContents, XsdOptions};
 
 use components::Components;
 use edit::Checked;
@@ -208,6 +208,7 @@ impl Format for Xsd {
         hedgerow_format::fitting::check_names(&plan.grammar).map_err(Unfit::Impossible)?;
         let warnings = fit::check_namespaces(&plan.grammar).map_err(Unfit::Impossible)?;
         share_in_shapes(&mut plan.grammar, plan.shapes.values_mut(), target);
+        let trade_off = own_attribute_groups(&plan.standard_attributes, target);
         let target = target.clone();
         let print = move || {
             let mut schema = build::build(&plan, &target);
@@ -216,8 +217,23 @@ impl Format for Xsd {
             }
             print::print(&schema, &target)
         };
-        Ok(Draft { warnings, conditioned, hidden_difference, ..Draft::new(print) })
+        Ok(Draft { warnings, conditioned, hidden_difference, trade_off, ..Draft::new(print) })
     }
+}
+
+/// The way to keep the values that `xml:` and `xlink:` attributes have in each element, if some were widened.
+fn own_attribute_groups(standard: &fit::StandardAttributes, target: &Target) -> Option<TradeOff> {
+    let options: XsdOptions = target.settings.get();
+    let first = standard.widened.first().filter(|_| options.attribute_groups == AttributeGroups::Offered)?;
+    let message = format!(
+        "`{first}` has other values in some elements, so the exact XSD has attribute groups in the namespace of that \
+         attribute, and does not load after the usual `xml.xsd` or `xlink.xsd`"
+    );
+    Some(TradeOff {
+        avoided: standard.widened.iter().map(|name| fit::one_type_loss(name)).collect(),
+        settings: target.settings.clone().with(XsdOptions { attribute_groups: AttributeGroups::Written, ..options }),
+        warning: Diagnostic::new(Span::NONE, message).advise(Advice::KeepStandardAttributes),
+    })
 }
 
 /// The schemas inside a WSDL 1.1 or 2.0 file. They are read as one XSD; no WSDL is ever written.

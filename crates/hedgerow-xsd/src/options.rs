@@ -15,6 +15,21 @@ pub struct XsdOptions {
     pub chooses_lax_wildcards: bool,
     /// Whether the Schematron beside the XSD, if there is any, can test datatypes.
     pub rules_test_datatypes: bool,
+    /// Whether the documents for the XML and XLink namespaces may have groups of our own.
+    pub attribute_groups: AttributeGroups,
+}
+
+/// When an XSD has attribute groups in the XML or the XLink namespace. They let each element have its own values, but
+/// are missing once the usual schema for that namespace has been read.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum AttributeGroups {
+    /// Only as a trade-off, where they alone make the result exact.
+    #[default]
+    Offered,
+    /// Never.
+    Refused,
+    /// Wherever the attributes are used.
+    Written,
 }
 
 /// How the wildcards of an XSD treat the elements that they match.

@@ -32,6 +32,9 @@ fn wording(advice: &Advice) -> Wording {
             "save the file, and name with `-C` a catalog that has this entry:\n{}",
             catalog_entry(url)
         )),
+        Advice::KeepStandardAttributes => {
+            Wording::Help("`--standard-attributes` writes one that does, and accepts all the values everywhere".into())
+        }
         Advice::BindPrefix { prefix } => Wording::Help(format!("bind it with `--dtd-prefix {prefix}=URI`")),
         Advice::ChooseNamespaceOf { prefix } => {
             Wording::InMessage(format!("; choose with `--dtd-prefix {prefix}=URI`"))

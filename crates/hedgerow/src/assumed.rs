@@ -12,7 +12,7 @@ use hedgerow_rewrite::{Loss, Proof};
 use crate::{Direction, Error, LossKind, Schema};
 
 /// Those losses, to be added to the proof of a result.
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub(crate) struct Assumed<'a> {
     losses: Vec<Loss>,
     /// What the source really accepts, if one grammar says so.

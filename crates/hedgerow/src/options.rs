@@ -7,7 +7,7 @@ use hedgerow_dtd::DtdOptions;
 use hedgerow_format::{Modules, ReadOptions, Settings, Target};
 use hedgerow_legacy::RelaxCoreOptions;
 use hedgerow_xml::{Encoding, Layout, XML, XMLNS, is_nc_name};
-use hedgerow_xsd::XsdOptions;
+use hedgerow_xsd::{AttributeGroups, XsdOptions};
 use itertools::Itertools;
 
 use crate::{Error, ErrorKind, ProcessContents, Syntax};
@@ -160,6 +160,9 @@ pub struct OutputOptions {
     pub lax_where_tighter: bool,
     /// Whether an XSD declares globally every element that it can. That is a `root` loss.
     pub global_elements: bool,
+    /// Whether an XSD must load after the usual schemas for the XML and XLink namespaces even where only that keeps it
+    /// from being exact. By default it is then exact, with a warning.
+    pub standard_attributes: bool,
     /// Whether an XSD has JAXB 2 annotations where xjc would give two members of a class one name.
     pub jaxb: bool,
     /// Whether simplifying an XSD to chosen roots keeps every declaration that a lax wildcard could look up. By default
@@ -194,6 +197,7 @@ impl From<Syntax> for OutputOptions {
             process_contents: ProcessContents::default(),
             lax_where_tighter: true,
             global_elements: false,
+            standard_attributes: false,
             jaxb: false,
             keep_lax_wildcards: false,
             losses_per_kind: None,
@@ -233,6 +237,11 @@ impl OutputOptions {
                 jaxb,
                 keep_lax_wildcards,
                 process_contents,
+                attribute_groups: if self.standard_attributes {
+                    AttributeGroups::Refused
+                } else {
+                    AttributeGroups::Offered
+                },
                 rules_test_datatypes: self.binding != Binding::Xslt,
                 chooses_lax_wildcards: self.lax_where_tighter && process_contents == ProcessContents::Skip,
             }),

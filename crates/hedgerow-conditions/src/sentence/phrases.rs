@@ -109,7 +109,7 @@ impl Writer<'_, '_> {
                 Condition::Count(count) => format!("other than {}", self.count(count)),
                 _ => match self.universal(inner, Form::Relative) {
                     Some(universal) => format!("content {universal}"),
-                    None => format!("no {}", bare(&self.noun(inner))),
+                    None => self.none_of(inner),
                 },
             },
             Condition::Count(count) => self.count(count),
@@ -117,7 +117,12 @@ impl Writer<'_, '_> {
         }
     }
 
-    /// The same as a list of alternatives, so that the caller can join them with others.
+    /// "no text or element".
+    fn none_of(&mut self, refused: &Condition) -> String {
+        format!("no {}", either(self.nouns(refused).iter().map(|noun| bare(noun).into()).collect()))
+    }
+
+    /// Like [`Self::noun`], as a list of alternatives, so that the caller can join them with others.
     fn nouns(&mut self, condition: &Condition) -> Vec<String> {
         match condition {
             Condition::Has(axis @ (Axis::Attribute | Axis::Child), test) => {
@@ -284,7 +289,7 @@ impl Writer<'_, '_> {
             Condition::Count(count) => format!("{} other than {}", form.pick("with", "have"), self.count(count)),
             _ => self
                 .universal(test, form)
-                .unwrap_or_else(|| format!("{} no {}", form.pick("with", "have"), bare(&self.noun(test)))),
+                .unwrap_or_else(|| format!("{} {}", form.pick("with", "have"), self.none_of(test))),
         }
     }
 }

@@ -31,11 +31,11 @@ use rustc_hash::FxHashSet;
 pub(crate) use alternatives::Selector;
 pub(crate) use exceptions::as_assertion;
 pub(crate) use literals::{can_default, check_namespaces};
-pub(crate) use standard_attributes::{StandardAttributes, usual_names};
+pub(crate) use standard_attributes::{StandardAttributes, one_type_loss, usual_names};
 pub(crate) use xsi::InstanceTypes;
 
 use crate::model::Version;
-use crate::options::{ProcessContents, XsdOptions};
+use crate::options::{AttributeGroups, ProcessContents, XsdOptions};
 use crate::workarounds::counts::fit_counter;
 use crate::workarounds::xmlschema::many_assertions::join_if_many;
 use crate::workarounds::xmlschema::plainer_models::PlainerModels;
@@ -198,7 +198,10 @@ fn structure(
     });
 
     // Then each rule is divided into attributes and children, and each of the two is fitted.
-    let mut standard_attributes = StandardAttributes::of(work, version, conditions);
+    let mut standard_attributes = match options.attribute_groups {
+        AttributeGroups::Written => StandardAttributes::default(),
+        _ => StandardAttributes::of(work, version, conditions),
+    };
     let mut attributes = Attributes::default();
     let wildcards_and_ids = &mut attributes::WildcardsAndIds::default();
     let mut shapes = OrderedMap::default();

@@ -140,6 +140,9 @@ pub struct Writing {
     /// In an XSD, declare globally every element that can be (a `root` loss)
     #[arg(long)]
     pub global_elements: bool,
+    /// Keep an XSD loadable after the usual xml.xsd and xlink.xsd even where that alone costs exactness
+    #[arg(long)]
+    pub standard_attributes: bool,
     /// In an XSD, add JAXB 2 annotations where xjc would give two members of a class one name
     #[arg(long)]
     pub jaxb: bool,

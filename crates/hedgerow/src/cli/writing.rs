@@ -56,6 +56,7 @@ impl<'a> Writer<'a> {
         (options.process_contents, options.global_elements) =
             (args.process_contents.unwrap_or_default(), args.global_elements);
         options.lax_where_tighter = args.process_contents.is_none();
+        options.standard_attributes = args.standard_attributes;
         options.jaxb = args.jaxb;
         options.modules = args.modules;
         options.plain = args.plain;

@@ -8,7 +8,7 @@ mod travel;
 use std::path::Path;
 use std::sync::Arc;
 
-use hedgerow_format::{DROPPED_RULES, Format, Modules, Target, Unfit, relative_folder};
+use hedgerow_format::{DROPPED_RULES, Format, Modules, Target, TradeOff, Unfit, relative_folder};
 use hedgerow_grammar::{ExprId, Grammar, Sources, stack};
 use hedgerow_rewrite::{Effort, Proof, Rewriting, prove, prove_conditioned, prove_whole};
 use hedgerow_schematron::{Companion, merge};
@@ -125,7 +125,18 @@ impl Job {
         work: Rewriting,
         sources: &Arc<Sources>,
     ) -> Result<Output, Error> {
-        self.attempt(source, assumed, work, sources, Retry::default())
+        let unfitted = matches!(self.options.syntax, Syntax::Xsd | Syntax::Xsd11).then(|| work.clone());
+        let (output, trade_off) = self.attempt(source, assumed.clone(), work, sources, Retry::default())?;
+        let losses = &output.report.losses;
+        let ends_all =
+            |own: &TradeOff| !losses.is_empty() && losses.iter().all(|loss| own.avoided.contains(&loss.message));
+        let Some((TradeOff { settings, warning, .. }, work)) = trade_off.filter(ends_all).zip(unfitted) else {
+            return Ok(output);
+        };
+        let job = Job { target: Target { settings, ..self.target.clone() }, options: self.options.clone(), ..*self };
+        let (mut other, _) = job.attempt(source, assumed, work, sources, Retry::default())?;
+        other.warnings.push(Diagnostic::warning(warning, sources.clone()));
+        Ok(if other.report.fidelity == Fidelity::Exact { other } else { output })
     }
 
     /// One attempt at [`Self::fitted`], which may end in another.
@@ -136,7 +147,7 @@ impl Job {
         mut work: Rewriting,
         sources: &Arc<Sources>,
         Retry { noticed, rules }: Retry,
-    ) -> Result<Output, Error> {
+    ) -> Result<(Output, Option<TradeOff>), Error> {
         let mut unfitted = (self.target.has_rules && rules.is_none()).then(|| work.clone());
         let modules = self.modules(source, sources);
         let target = Target { source_folder: self.folder_of_source(sources), modules, noticed, ..self.target.clone() };
@@ -193,7 +204,7 @@ impl Job {
         output.as_read_back = with_tests;
         output.report.notes = work.notes.into_iter().collect();
         output.warnings = warnings(draft.warnings, sources);
-        Ok(output)
+        Ok((output, draft.trade_off))
     }
 
     /// Whether the printed files are to be read again.
@@ -269,6 +280,10 @@ mod tests {
 
         fn edit(&self, written: &dyn Written, edit: &Edit<'_>) -> Result<Option<Edited>, NotEdited> {
             Ok(self.sound.edit(written, edit)?.map(|edited| Edited { files: self.spoil(edited.files), ..edited }))
+        }
+
+        fn has_assertions(&self) -> bool {
+            self.sound.has_assertions()
         }
 
         fn fit(&self, work: &mut Rewriting, target: &Target) -> Result<Draft, Unfit> {

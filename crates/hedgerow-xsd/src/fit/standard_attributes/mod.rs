@@ -12,6 +12,7 @@
 //!
 //! So the global one takes the values of all uses. A use with fewer is `fixed` if it has just one, and is widened
 //! otherwise. A name that the usual schema lacks is left to a wildcard. Conditions then take back what they can.
+//! If a widened use is then the only loss, the grammar is fitted again with groups of our own, and a warning says so.
 
 mod usual;
 mod values;
@@ -48,6 +49,8 @@ pub(crate) struct StandardAttributes {
     version: Version,
     /// The value of each global attribute that is used.
     pub globals: OrderedMap<Name, ExprId>,
+    /// The attributes that have been given more values in some element, as messages show them.
+    pub widened: OrderedSet<String>,
 }
 
 /// The uses that differ from their global attribute.
@@ -71,6 +74,11 @@ impl Differing {
             self.is_held_by.push(holds);
         }
     }
+}
+
+/// The message for a use that gets the values of its global attribute.
+pub(crate) fn one_type_loss(shown: &str) -> String {
+    format!("attribute `{shown}` is declared once for all elements, so it has one type")
 }
 
 impl StandardAttributes {
@@ -222,7 +230,7 @@ impl StandardAttributes {
     }
 
     /// Gives the `differing` uses in one rule the value of their global attribute, unless they can be fixed.
-    fn widen(&self, work: &mut Rewriting, rule: RuleId, shape: &mut Shape, differing: &Differing, memo: &mut Memo) {
+    fn widen(&mut self, work: &mut Rewriting, rule: RuleId, shape: &mut Shape, differing: &Differing, memo: &mut Memo) {
         let grammar = &mut work.grammar;
         let mut suspects = Vec::new();
         for attribute in attribute_uses_where(grammar, shape.attributes, |part| differing.is_held_by[part.index()]) {
@@ -244,8 +252,8 @@ impl StandardAttributes {
             let [before, after] =
                 [attribute.value, self.globals[&name]].map(|value| grammar.attribute(attribute.names, value));
             memo.insert(before, after);
-            let message = format!("attribute `{shown}` is declared once for all elements, so it has one type");
-            suspects.push(Suspect::of_part(LossKind::Datatype, grammar, before, after, message));
+            suspects.push(Suspect::of_part(LossKind::Datatype, grammar, before, after, one_type_loss(&shown)));
+            self.widened.insert(shown.to_string());
         }
         if !suspects.is_empty() {
             shape.attributes = grammar.map_leaves(shape.attributes, Has::ATTRIBUTES, memo, &mut |_, leaf| leaf);
