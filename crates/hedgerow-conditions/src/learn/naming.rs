@@ -61,11 +61,9 @@ impl Learner {
             _ => rules.iter().map(name).unique().collect_vec(),
         };
         let is_telling = !names.iter().any(|own| own.is_empty() || others.iter().map(name).contains(own));
-        // The name of a wildcard says nothing, and nor does a made-up name where any element could stand.
-        let is_wildcard = |&rule: &RuleId| self.grammar.label(rule).is_wildcard();
-        let is_declared = rules.iter().all(|&rule| self.grammar[rule].declared);
-        let is_telling =
-            is_telling && !rules.iter().any(is_wildcard) && (is_declared || !others.iter().any(is_wildcard));
+        // A made-up name says nothing where any element could stand.
+        let has_wildcard = rules.iter().chain(others).any(|&rule| self.grammar.label(rule).is_wildcard());
+        let is_telling = is_telling && (!has_wildcard || rules.iter().all(|&rule| self.grammar[rule].declared));
         let documentation =
             rules.iter().exactly_one().ok().and_then(|&only| self.grammar[only].annotations.documentation().next());
         let summary =
