@@ -8,20 +8,32 @@ use hedgerow_conditions::{Condition, Depth, members_test, tests_of_blanks};
 use hedgerow_datatypes::{Builtin, Datatype, Strings};
 use hedgerow_grammar::{Expr, ExprId, Grammar, Has, Name, OrderedMap, RuleId, Values};
 use itertools::Itertools;
+use rustc_hash::FxHashMap;
 
 /// The attributes that are declared as strings, each by its name and its values. With each is the test for those values,
 /// unless they are all strings.
 pub(crate) type Verbatim = OrderedMap<(Name, Strings), Option<String>>;
 
+/// What is known of values so far. Many conditions test one attribute for the same datatype.
+#[derive(Default)]
+struct Known {
+    values: Values,
+    /// For some strings and the tested ones, whether those take only some of them.
+    is_divided: FxHashMap<(Strings, Strings), bool>,
+}
+
 /// Whether a value has a member that changes blanks, and of whose strings the datatype takes only some.
-fn hides_blanks(grammar: &Grammar, values: &mut Values, value: ExprId, tested: &Datatype) -> bool {
+fn hides_blanks(grammar: &Grammar, known: &mut Known, value: ExprId, tested: &Datatype) -> bool {
     let tested = Strings::from(tested.clone());
     let others = Strings::any().except(tested.clone());
     let keeps_blanks = |leaf| matches!(&grammar[leaf], Expr::Data(datatype) if datatype.builtin() == Builtin::String);
     let changing = grammar.leaves(value, Has::DATA).into_iter().filter(|&leaf| !keeps_blanks(leaf));
-    let mut members = changing.map(|leaf| values.strings(grammar, leaf)).collect_vec();
+    let mut members = changing.map(|leaf| known.values.strings(grammar, leaf)).collect_vec();
     members.extend((grammar.nullable(value) && !grammar.has(value, Has::TEXT)).then(Strings::blank));
-    members.iter().any(|member| !tested.includes(member) && !others.includes(member))
+    members.into_iter().any(|member| {
+        let is_divided = || !tested.includes(&member) && !others.includes(&member);
+        *known.is_divided.entry((member.clone(), tested.clone())).or_insert_with(is_divided)
+    })
 }
 
 /// The test for just these strings, which are those of the value. `None` if there is none.
@@ -39,7 +51,7 @@ fn test_for(grammar: &Grammar, value: ExprId, strings: &Strings) -> Option<Optio
 }
 
 /// The attributes that must be strings for a condition of this rule to see their blanks. `None` if one cannot be.
-fn needed(grammar: &Grammar, values: &mut Values, rule: RuleId, condition: &Condition) -> Option<Verbatim> {
+fn needed(grammar: &Grammar, known: &mut Known, rule: RuleId, condition: &Condition) -> Option<Verbatim> {
     let mut verbatim = Verbatim::default();
     for (depth, names, tested) in tests_of_blanks(condition) {
         let owners = match depth {
@@ -51,9 +63,9 @@ fn needed(grammar: &Grammar, values: &mut Values, rule: RuleId, condition: &Cond
         {
             if let Expr::Attribute(own, value) = grammar[leaf]
                 && let Some(name) = grammar[own].single().filter(|name| names.contains(name))
-                && hides_blanks(grammar, values, value, &tested)
+                && hides_blanks(grammar, known, value, &tested)
             {
-                let strings = values.strings(grammar, value);
+                let strings = known.values.strings(grammar, value);
                 verbatim.insert((name.clone(), strings.clone()), test_for(grammar, value, &strings)?);
             }
         }
@@ -63,11 +75,11 @@ fn needed(grammar: &Grammar, values: &mut Values, rule: RuleId, condition: &Cond
 
 /// Lets each condition see the blanks that it asks about, or else drops it.
 pub(super) fn expose(grammar: &Grammar, of_rule: &mut OrderedMap<RuleId, Vec<Condition>>) -> Verbatim {
-    let values = &mut Values::default();
+    let known = &mut Known::default();
     let mut verbatim = Verbatim::default();
     for (&rule, conditions) in of_rule {
         conditions
-            .retain(|condition| needed(grammar, values, rule, condition).map(|more| verbatim.extend(more)).is_some());
+            .retain(|condition| needed(grammar, known, rule, condition).map(|more| verbatim.extend(more)).is_some());
     }
     verbatim
 }
