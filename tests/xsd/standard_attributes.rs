@@ -55,10 +55,15 @@ fn source(model: &str) -> String {
     format!("{PREFIXES}  element r {{ {model} }}")
 }
 
-fn converted(model: &str, options: impl Into<OutputOptions>) -> Output {
+/// The options, with the standard attributes kept even where that alone costs exactness.
+fn standard(options: impl Into<OutputOptions>) -> OutputOptions {
     let mut options = options.into();
     options.standard_attributes = true;
-    rnc(&source(model)).convert(options).unwrap()
+    options
+}
+
+fn converted(model: &str, options: impl Into<OutputOptions>) -> Output {
+    rnc(&source(model)).convert(standard(options)).unwrap()
 }
 
 #[test]
@@ -69,7 +74,7 @@ fn the_usual_schemas_can_be_loaded_first() {
             sandbox.write("in.rnc", source(model));
             sandbox.write("r.xml", document.replacen("<r", "<r xmlns:xlink='http://www.w3.org/1999/xlink'", 1));
             assert_eq!(
-                sandbox.run(&format!("convert in.rnc out.xsd --to {syntax} --report r.json")).code,
+                sandbox.run(&format!("convert in.rnc out.xsd --to {syntax} --standard-attributes --report r.json")).code,
                 0,
                 "{model}"
             );
@@ -137,7 +142,7 @@ fn what_lies_outside_the_verdict_is_noted() {
         (source("element xlink:title { attribute xlink:note { text } }"), "cannot take the place of ours"),
     ];
     for (text, note) in cases {
-        let output = rnc(&text).convert(Syntax::Xsd).unwrap();
+        let output = rnc(&text).convert(standard(Syntax::Xsd)).unwrap();
         assert!(output.report().notes.iter().any(|own| own.contains(note)), "{text}: {:?}", output.report().notes);
     }
 }
