@@ -119,3 +119,34 @@ fn ids_stay_when_another_part_of_the_schema_changes() {
     assert_eq!(ids(&before), ["link-rules", "link-needs-href-target"]);
     assert!(ids(&after).ends_with(&ids(&before)) && ids(&after).iter().all_unique(), "{after}");
 }
+
+#[test]
+fn an_element_of_another_namespace_has_its_prefix() {
+    let source = rnc(
+        "namespace dc = 'urn:dc'  element book { element title { text }?, (attribute ref { text } | element dc:title { text }) }",
+    );
+    assert_eq!(
+        messages(&with_rules(&source, Binding::Xslt).1, "<book><title/></book>"),
+        ["`book` needs exactly one of `@ref` and `dc:title`, counted together."]
+    );
+}
+
+#[test]
+fn a_sentence_in_the_type_of_an_alternative_names_that_type() {
+    let source =
+        rnc("element p { (attribute k { 'a' }, element b { empty }) | attribute j { text } | element e { empty } }");
+    let output = source.convert(Syntax::Xsd11).unwrap();
+    assert!(output.text().contains("`p` of the type `p.otherwise` needs"), "{}", output.text());
+}
+
+#[test]
+fn values_with_spaces_are_listed_one_by_one() {
+    let cities =
+        ["El Paso", "Fort Worth", "Kansas City", "Las Vegas", "Los Angeles", "New York", "San Antonio", "San Diego"];
+    let source = rnc(&format!(
+        "element p {{ (attribute k {{ '{}' }}, attribute x {{ text }}) | attribute k {{ text }} }}",
+        cities.join("' | '")
+    ));
+    let found = messages(&with_rules(&source, Binding::Xslt).1, "<p k='York' x=''/>");
+    assert!(cities.iter().all(|city| found[0].contains(&format!("`{city}`"))), "{found:?}");
+}

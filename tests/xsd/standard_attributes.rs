@@ -74,7 +74,9 @@ fn the_usual_schemas_can_be_loaded_first() {
             sandbox.write("in.rnc", source(model));
             sandbox.write("r.xml", document.replacen("<r", "<r xmlns:xlink='http://www.w3.org/1999/xlink'", 1));
             assert_eq!(
-                sandbox.run(&format!("convert in.rnc out.xsd --to {syntax} --standard-attributes --report r.json")).code,
+                sandbox
+                    .run(&format!("convert in.rnc out.xsd --to {syntax} --standard-attributes --report r.json"))
+                    .code,
                 0,
                 "{model}"
             );

@@ -47,6 +47,7 @@ struct Index {
 pub struct Definitions<'g> {
     source: Option<&'g Grammar>,
     indices: [OnceCell<Index>; 3],
+    main_namespace: OnceCell<Arc<str>>,
 }
 
 /// The members of one sort that a pattern mentions. A list of values must have nothing else.
@@ -90,6 +91,11 @@ impl<'g> Definitions<'g> {
     /// Those of this grammar.
     pub fn of(source: &'g Grammar) -> Self {
         Self { source: Some(source), ..Self::default() }
+    }
+
+    /// The namespace of most of the source's elements.
+    pub(crate) fn main_namespace(&self) -> Arc<str> {
+        self.main_namespace.get_or_init(|| self.source.map(Grammar::main_namespace).unwrap_or_default()).clone()
     }
 
     /// The list in terms of definitions, if a few of them come close to it. They are chosen greedily.

@@ -30,7 +30,7 @@ pub use definitions::Definitions;
 pub use identifiers::Identifiers;
 pub use kind::{Fit, Kind};
 pub use learn::{Learned, LengthLimiter, Variants, learn, learn_by_ancestors};
-pub use sentence::{Piece, message, sentence};
+pub use sentence::{Piece, Subject, message, sentence};
 pub use xpath::{
     AttributeTyping, ContentTyping, Depth, Dialect, END_MARK, ElementTyping, Member, Printer, Reader, Reading, Scope,
     Sight, SimpleTyping, Typed, Typings, Variable, Variables, can_test, exception_test, members_test, regex_for_xerces,

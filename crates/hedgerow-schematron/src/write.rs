@@ -45,7 +45,7 @@ fn pattern(rule: &Rule, printer: &mut Printer<'_>, definitions: &Definitions<'_>
     let context = printer.pattern(&rule.context);
     let assert = |condition| {
         let assert = element("assert").with("id", ids.of(&names, condition)).with("test", printer.test(condition));
-        assert.holding(message(condition, printer, definitions).into_iter().map(as_markup))
+        assert.holding(message(&names, condition, printer, definitions).into_iter().map(as_markup))
     };
     let asserts = rule.conditions.iter().map(assert).collect_vec();
     let kinds = printer.variables.iter_mut().flat_map(Variables::end_rule).map(declared);

@@ -17,6 +17,8 @@ const SHORT_LIST: usize = 60;
 /// Schematron takes a longer list than this from its variable, or names the member that the document has.
 const LONG_LIST: usize = 90;
 
+const NO_NAMESPACE: &str = "those without a namespace";
+
 /// Whether a list is meant as "one of these" or as "all these".
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Number {
@@ -26,6 +28,10 @@ pub(super) enum Number {
 
 fn length(list: &[Name]) -> usize {
     list.iter().map(|name| name.local.len() + "``, ".len()).sum()
+}
+
+fn spelled_value(text: &str) -> String {
+    if text.is_empty() { "the empty string".into() } else { quoted(text) }
 }
 
 fn members_of(kind: NodeKind) -> Members {
@@ -47,12 +53,15 @@ impl Writer<'_, '_> {
         length(list) > if self.is_brief { SHORT_LIST / 2 } else { LONG_LIST }
     }
 
-    /// Only attributes get a prefix: `lang` and `xml:lang` are often both there.
+    /// An element gets a prefix only if it is from another namespace than the one that the message is about.
     fn spelled(&mut self, list: &[Name], members: Members) -> Vec<String> {
         let show = |name: &Name| match members {
             Members::Attributes if name.namespace.is_empty() => quoted(&format!("@{}", name.local)),
             Members::Attributes => quoted(&format!("@{}:{}", self.printer.prefix(&name.namespace), name.local)),
-            _ => quoted(&name.local),
+            Members::Elements if name.namespace == self.home => quoted(&name.local),
+            Members::Elements if name.namespace.is_empty() => format!("{} (in no namespace)", quoted(&name.local)),
+            Members::Elements => quoted(&format!("{}:{}", self.printer.prefix(&name.namespace), name.local)),
+            Members::Values => spelled_value(&name.local),
         };
         list.iter().map(show).collect()
     }
@@ -87,7 +96,13 @@ impl Writer<'_, '_> {
             let (named, rest) =
                 if self.is_long(list) { self.printer.name_lists(list, kind) } else { (Vec::new(), list.to_vec()) };
             let mut phrases = self.spelled(&rest, members);
-            phrases.extend(named.iter().map(|list| self.of_variable(&list.reference, members, number)));
+            for list in named {
+                let mut words = self.of_variable(&list.reference, members, number);
+                if !list.namespace.is_empty() && (kind == NodeKind::Attribute || list.namespace != self.home) {
+                    words += &format!(" with the prefix `{}`", self.printer.prefix(&list.namespace));
+                }
+                phrases.push(words);
+            }
             phrases
         })
     }
@@ -100,13 +115,14 @@ impl Writer<'_, '_> {
             let mark = if kind == NodeKind::Attribute { "@" } else { "" };
             let namespaces = names.namespaces().iter().filter(|&namespace| **namespace != *hedgerow_xml::XSI);
             let show = |namespace: &std::sync::Arc<str>| match &**namespace {
-                "" => if names.is_open() { "those without a namespace" } else { "no namespace" }.into(),
+                "" => if names.is_open() { NO_NAMESPACE } else { "no namespace" }.into(),
                 _ => quoted(&format!("{mark}{}:*", self.printer.prefix(namespace))),
             };
             let mut namespaces = namespaces.map(show).collect_vec();
             let mut refused = self.name_list(&refused, kind, Number::All);
             let mut words = String::from(if kind == NodeKind::Attribute { "an attribute" } else { "an element" });
             match names.is_open() {
+                true if namespaces == [NO_NAMESPACE] => words += " in any namespace",
                 true => refused.append(&mut namespaces),
                 false => words += &format!(" in {}", listed(namespaces, "or")),
             }
@@ -136,7 +152,7 @@ impl Writer<'_, '_> {
                 let texts = listed_values(&Condition::Any(texts.into_iter().cloned().collect())).unwrap_or_default();
                 let mut phrases = self.value_list(&texts);
                 phrases.extend(others.into_iter().map(|other| self.typed_value(other)));
-                listed(phrases, "or")
+                listed(phrases.into_iter().unique().collect(), "or")
             }
         }
     }
@@ -163,8 +179,10 @@ impl Writer<'_, '_> {
         self.described(&list, Members::Values, Number::One).unwrap_or_else(|| {
             let mut texts = list.iter().map(|name| &*name.local).collect_vec();
             let builtin = values.iter().map(|value| value.0).all_equal_value().ok().filter(|_| self.is_long(&list));
+            // A variable's members are shown with spaces between them, so none may have a space.
+            let builtin = builtin.filter(|_| !texts.iter().any(|text| text.contains(char::is_whitespace)));
             let reference = builtin.and_then(|builtin| self.printer.value_list(builtin, &mut texts));
-            let mut phrases = texts.into_iter().map(quoted).collect_vec();
+            let mut phrases = texts.into_iter().unique().map(spelled_value).collect_vec();
             phrases.extend(reference.map(|list| self.of_variable(&list, Members::Values, Number::One)));
             phrases
         })

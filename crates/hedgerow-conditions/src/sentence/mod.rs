@@ -22,20 +22,41 @@ use writer::Writer;
 /// A message of more characters than this is written again, briefly.
 const LONG_MESSAGE: usize = 180;
 
+/// Which of the elements of some names a condition is about.
+#[derive(Clone, Copy)]
+pub enum Subject<'a> {
+    /// All that stand where it is asked.
+    Element,
+    /// Those for which an alternative has chosen a type, which may have a name. Others may well break it.
+    OfType(Option<&'a str>),
+}
+
 /// The sentences for a condition on the elements of these names. A long list is named by its definition, if it has one.
 pub fn sentence(
-    elements: &NameSet,
+    (elements, subject): (&NameSet, Subject<'_>),
     condition: &Condition,
     prefixes: &mut Prefixes,
     definitions: &Definitions<'_>,
 ) -> String {
-    let subject = elements.single().map_or("this element".into(), |name| quoted(&name.local));
-    Writer::new(&mut Printer::new(Dialect::XPath2, prefixes), definitions).sentences(&subject, condition)
+    let name = elements.single().map(|name| quoted(&name.local));
+    let subject = match (subject, name) {
+        (Subject::Element, name) => name.unwrap_or("this element".into()),
+        (Subject::OfType(own), name) => {
+            let own = own.map_or("this type".into(), |own| format!("the type {}", quoted(own)));
+            format!("{} of {own}", name.unwrap_or("an element".into()))
+        }
+    };
+    Writer::new(elements, &mut Printer::new(Dialect::XPath2, prefixes), definitions).sentences(&subject, condition)
 }
 
 /// The same as a message of Schematron, which can ask the document for the element's name and for what is wrong.
-pub fn message(condition: &Condition, printer: &mut Printer<'_>, definitions: &Definitions<'_>) -> Vec<Piece> {
-    let mut writer = Writer::new(printer, definitions);
+pub fn message(
+    elements: &NameSet,
+    condition: &Condition,
+    printer: &mut Printer<'_>,
+    definitions: &Definitions<'_>,
+) -> Vec<Piece> {
+    let mut writer = Writer::new(elements, printer, definitions);
     let subject = quoted(&writer.slot(Piece::Name));
     let mut text = writer.sentences(&subject, condition);
     if text.chars().count() > LONG_MESSAGE {
@@ -50,8 +71,8 @@ impl Writer<'_, '_> {
         let sentence = |clause| {
             let (premises, conclusion) = self.clause(clause);
             match &premises[..] {
-                [] if subject == "this element" => format!("This element {conclusion}."),
-                [] => format!("{subject} {conclusion}."),
+                // A subject starts with a backtick or with one of our own words.
+                [] => format!("{}{} {conclusion}.", subject[..1].to_uppercase(), &subject[1..]),
                 _ => format!("If {subject} {}, it {conclusion}.", self.premise(&premises)),
             }
         };
@@ -95,6 +116,7 @@ impl Writer<'_, '_> {
         match (demand, self.noun(demand)) {
             (Condition::Kind(..), noun) => format!("must be {noun}"),
             (_, noun) if noun.starts_with("at most") => format!("may have {noun}"),
+            (_, noun) if noun.starts_with("no ") => format!("must have {noun}"),
             (_, noun) => format!("needs {noun}"),
         }
     }
@@ -104,6 +126,16 @@ impl Writer<'_, '_> {
             return format!("cannot be {}", self.noun(refused));
         } else if let Some(found) = self.found(refused) {
             return format!("cannot have {found}");
+        }
+        // Each alternative that lacks something gets a demand of its own.
+        if let Condition::Has(axis, test) = refused
+            && test.disjuncts().len() > 1
+            && test.has_negation()
+        {
+            let (lacking, plain): (Vec<_>, Vec<_>) =
+                test.disjuncts().iter().cloned().partition(Condition::has_negation);
+            let parts = [Condition::any(plain)].into_iter().chain(lacking).map(|test| Condition::has(*axis, test));
+            return parts.filter(|part| part.constant().is_none()).map(|part| self.refusal(&part)).join(", and ");
         }
         self.universal(refused, Form::Main).unwrap_or_else(|| format!("cannot have {}", self.noun(refused)))
     }

@@ -97,9 +97,11 @@ impl Writer<'_, '_> {
                     .unwrap_or_default();
                 format!("of the kind {}{summary}, with {}", kind_names(kind), self.noun(test))
             }
-            _ if is_value(condition) => format!("as its content {}", self.value(condition)),
+            _ if is_value(condition) => format!("content that is {}", self.value(condition)),
             Condition::All(parts) => parts.iter().map(|part| self.noun(part)).join(" and "),
             Condition::Any(parts) => {
+                let (values, mut parts): (Vec<_>, Vec<_>) = parts.iter().cloned().partition(is_value);
+                parts.extend((!values.is_empty()).then(|| Condition::any(values)));
                 either(parts.iter().flat_map(|part| self.nouns(part)).sorted_by_key(is_qualified).collect())
             }
             Condition::Not(inner) => match &**inner {
@@ -158,6 +160,8 @@ impl Writer<'_, '_> {
         };
         match &nodes[..] {
             [only] if !only.starts_with("th") => format!("{amount} {}", bare(only)),
+            // Else "at most one of `a` and `b`" would seem to allow two of `a`.
+            _ if *children != Condition::FALSE => format!("{amount} of {}, counted together", listed(nodes, "and")),
             _ => format!("{amount} of {}", listed(nodes, "and")),
         }
     }

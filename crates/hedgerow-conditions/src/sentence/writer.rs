@@ -1,5 +1,10 @@
 //! What writing one message needs.
 
+use std::sync::Arc;
+
+use hedgerow_grammar::NameSet;
+use itertools::Itertools;
+
 use crate::{Definitions, Printer};
 
 /// Stands before and after the number of a slot in a text. No name or value has it, since XML has no such character.
@@ -20,14 +25,19 @@ pub(super) struct Writer<'w, 'p> {
     /// If it has variables, the message is for Schematron, and may have slots.
     pub printer: &'w mut Printer<'p>,
     pub definitions: &'w Definitions<'w>,
+    /// The namespace of the elements that are named without a prefix.
+    pub home: Arc<str>,
     /// Whether to leave out what is only helpful, and to take even short lists from the document or a variable.
     pub is_brief: bool,
     slots: Vec<Piece>,
 }
 
 impl<'w, 'p> Writer<'w, 'p> {
-    pub fn new(printer: &'w mut Printer<'p>, definitions: &'w Definitions<'w>) -> Self {
-        Self { printer, definitions, is_brief: false, slots: Vec::new() }
+    /// For a message about the elements of these names.
+    pub fn new(elements: &NameSet, printer: &'w mut Printer<'p>, definitions: &'w Definitions<'w>) -> Self {
+        let own = elements.listed().map(|name| &name.namespace).all_equal_value();
+        let home = own.map_or_else(|_| definitions.main_namespace(), Arc::clone);
+        Self { printer, definitions, home, is_brief: false, slots: Vec::new() }
     }
 
     /// Text that stands for the piece until the message is whole.

@@ -58,7 +58,7 @@ fn as_name(text: &str) -> String {
     // The printer has `text1`, `text2` and so on for strings with braces.
     let is_numbered_text = name.strip_prefix("text").is_some_and(|rest| rest.parse::<usize>().is_ok());
     let is_fit = name.starts_with(|first: char| first.is_ascii_alphabetic()) && !is_numbered_text;
-    if is_fit { name.into() } else { format!("of-{name}").trim_end_matches('-').into() }
+    if is_fit { name.into() } else { format!("named-{name}").trim_end_matches('-').into() }
 }
 
 impl<'a> Variables<'a> {
@@ -121,7 +121,7 @@ mod tests {
         let names = preferred.map(|(value, name)| variables.in_rule(value.to_string(), name));
         assert_eq!(
             Vec::from_iter(names),
-            ["$db.table", "$db.table-2", "$of-1--a", "$of-text1", "$document-uri-2", "$of"]
+            ["$db.table", "$db.table-2", "$named-1--a", "$named-text1", "$document-uri-2", "$named"]
         );
     }
 }

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use hedgerow_conditions::{Definitions, Dialect, Printer, sentence};
+use hedgerow_conditions::{Definitions, Dialect, Printer, Subject, sentence};
 use hedgerow_format::rules::names::{XSD, spelled};
 use hedgerow_format::rules::{Check, Demand, OutgoingTest, Reason};
 use hedgerow_grammar::{OrderedMap, OrderedSet, Prefixes};
@@ -65,7 +65,8 @@ impl Writer {
         let (test, message) = match &check.demand {
             Demand::Test(test, message) => (self.text(test, xpath1::test, departure)?, message.clone()),
             Demand::Condition(names, condition, when) => {
-                let message = sentence(names, condition, &mut self.prefixes, &Definitions::default());
+                let message =
+                    sentence((names, Subject::Element), condition, &mut self.prefixes, &Definitions::default());
                 let message = format!("{message} That holds {when}.");
                 let mut printer = Printer::new(Dialect::XPath1, &mut self.prefixes);
                 let test = printer.test(condition);

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use hedgerow_conditions::{Condition, Dialect, Printer, remarks_on, sentence};
+use hedgerow_conditions::{Condition, Dialect, Printer, Subject, remarks_on, sentence};
 use hedgerow_grammar::{Has, NameSet, OrderedMap, RuleId, Span};
 use hedgerow_xml::Node;
 use itertools::Itertools;
@@ -86,11 +86,11 @@ impl Builder<'_> {
     }
 
     /// The condition as an assertion, with sentences that say it of these `elements`.
-    fn assertion(&mut self, elements: &NameSet, condition: &Condition) -> Assertion {
+    fn assertion(&mut self, (elements, subject): (&NameSet, Subject<'_>), condition: &Condition) -> Assertion {
         let sentences = condition
             .conjuncts()
             .iter()
-            .map(|clause| sentence(elements, clause, &mut self.prefixes, &self.definitions));
+            .map(|clause| sentence((elements, subject), clause, &mut self.prefixes, &self.definitions));
         let mut meta = documented(sentences);
         meta.id = Some(self.identifiers.of(elements, condition));
         let test = self.test(condition);
@@ -112,25 +112,38 @@ impl Builder<'_> {
     }
 
     /// Gives a type these conditions: its base has those in the lists, and it has the rest itself.
-    fn assert(&mut self, id: ComplexId, elements: &NameSet, conditions: &[Condition], lists: &[Vec<Condition>]) {
+    fn assert(
+        &mut self,
+        id: ComplexId,
+        about: (&NameSet, Subject<'_>),
+        conditions: &[Condition],
+        lists: &[Vec<Condition>],
+    ) {
         let home = self.schema[id].name.as_ref().map_or(&self.main, |name| &name.namespace).clone();
         if let Some(base) = self.base(home, lists) {
             self.schema[id].derivation = Some(Derivation::new(DerivationMethods::EXTENSION, base));
         }
         let own =
             conditions.iter().filter(|condition| !lists.last().is_some_and(|inherited| inherited.contains(condition)));
-        self.schema[id].assertions = own.map(|condition| self.assertion(elements, condition)).collect();
+        self.schema[id].assertions = own.map(|condition| self.assertion(about, condition)).collect();
     }
 
     pub(super) fn assert_for_rule(&mut self, id: ComplexId, rule: RuleId) {
         let conditions = self.plan.assertions.of_rule.get(&rule).map_or(&[][..], Vec::as_slice);
-        self.assert(id, self.grammar.label(rule), conditions, &self.inherited.get(&rule).cloned().unwrap_or_default());
+        let name = self.schema[id].name.as_ref().map(|name| name.local.clone());
+        let subject = if self.variants.contains(&rule) { Subject::OfType(name.as_deref()) } else { Subject::Element };
+        self.assert(
+            id,
+            (self.grammar.label(rule), subject),
+            conditions,
+            &self.inherited.get(&rule).cloned().unwrap_or_default(),
+        );
     }
 
     pub(super) fn define_shared_conditions(&mut self, id: ComplexId, lists: &[Vec<Condition>]) {
         self.schema[id].is_abstract = true;
         if let Some((conditions, earlier)) = lists.split_last() {
-            self.assert(id, &NameSet::any(), conditions, earlier);
+            self.assert(id, (&NameSet::any(), Subject::OfType(None)), conditions, earlier);
         }
     }
 }
