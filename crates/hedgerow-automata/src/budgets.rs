@@ -79,6 +79,8 @@ pub const COMPARISON_OF_A_MODEL: u64 = 4_000_000;
 /// The same in the search for a valid document that conditions reject. That is a second check, since each condition was
 /// proved to lose nothing as it was made. Past it, that model rests on the first proof.
 pub const SECOND_CHECK_OF_A_MODEL: u64 = 500_000;
+/// Whether rules with contexts by ancestors leave less of one model open than the first rules do. Past it, the first stay.
+pub const COMPARE_RULES_ON_A_MODEL: u64 = 50_000;
 /// Finding rules of equal shape by partition refinement. Past it, no rules are taken as equal, and it is left to
 /// searches to show that they are, which may run out of their own budget.
 pub const EQUAL_RULES: u64 = 10_000_000;

@@ -5,11 +5,13 @@
 //! abstract grammar, where a letter's name is its number. This file also turns sets of letters back into tests on
 //! documents.
 
+use std::cell::RefCell;
 use std::cmp::Reverse;
 
 use fixedbitset::FixedBitSet;
 use hedgerow_grammar::{Expr, ExprId, Grammar, Name, NameSet, OrderedMap};
 use itertools::Itertools;
+use rustc_hash::FxHashMap;
 
 use crate::tidy::tidied;
 use crate::{Axis, Condition};
@@ -71,6 +73,9 @@ pub(super) enum SeenFrom {
     Sibling,
 }
 
+/// The number of a partition, with the classes that are chosen and those that are banned.
+type ChosenClasses = (usize, [Vec<usize>; 2]);
+
 #[derive(Default)]
 pub(super) struct Alphabet {
     pub partitions: Vec<Partition>,
@@ -79,6 +84,8 @@ pub(super) struct Alphabet {
     pub banned: Vec<usize>,
     /// The letters of each [`Sort`].
     sorts: [Letters; 4],
+    /// The tests so far. Most clauses of a model have the same few.
+    tests: RefCell<FxHashMap<ChosenClasses, Condition>>,
 }
 
 /// An exact and a wide model, as expressions of an abstract grammar.
@@ -254,8 +261,12 @@ impl Alphabet {
                 .flat_map(|&letter| &self.letters[letter].classes)
                 .filter(|class| class.0 == partition);
             let banned = banned.map(|class| class.1).collect_vec();
-            let partition = &self.partitions[partition];
-            names.entry(partition.test_for(&chosen, &banned)).or_default().push(partition.names.clone());
+            let mut tests = self.tests.borrow_mut();
+            let own = &self.partitions[partition];
+            let test = tests
+                .entry((partition, [chosen, banned]))
+                .or_insert_with_key(|(_, [chosen, banned])| own.test_for(chosen, banned));
+            names.entry(test.clone()).or_default().push(own.names.clone());
         }
         Condition::any(names.into_iter().map(|(test, names)| match sort {
             Sort::Value => test,

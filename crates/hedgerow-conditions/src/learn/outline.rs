@@ -98,7 +98,7 @@ impl Outline {
 }
 
 impl Question<'_> {
-    /// Where the outcomes of a part that has no letter of the cube are.
+    /// Where the outcomes are of any part that changes nothing, such as one without a letter of the cube.
     const IDLE: Range<usize> = 0..1;
 
     /// Where the best outcomes of the part's words are.
@@ -127,11 +127,17 @@ impl Question<'_> {
             }
             Shape::All(parts, join) => {
                 best.push(Outcome::EMPTY);
-                self.budget.spend(1 + parts.len() / 8)?;
+                self.budget.spend(1 + parts.len() / 4)?;
                 for &part in parts {
                     let found = self.of_part(part)?;
-                    if self.outcomes[found.clone()] != [Outcome::EMPTY] {
-                        best = product(self.matcher, &best, &self.outcomes[found], *join, self.budget)?;
+                    match (&mut best[..], &self.outcomes[found.clone()]) {
+                        _ if found == Self::IDLE => continue,
+                        // By far the commonest case, which needs no new list.
+                        ([ours], [theirs]) => match self.matcher.joined(ours, theirs, *join) {
+                            Some(joined) => *ours = joined,
+                            None => best.clear(),
+                        },
+                        (ours, theirs) => best = product(self.matcher, ours, theirs, *join, self.budget)?,
                     }
                     if best.is_empty() {
                         break;
@@ -143,8 +149,11 @@ impl Question<'_> {
                 best = self.repeated(self.outcomes[found].to_vec(), *occurs)?;
             }
         }
-        let found = self.outcomes.len()..self.outcomes.len() + best.len();
-        self.outcomes.extend(best);
+        let mut found = Self::IDLE;
+        if best != [Outcome::EMPTY] {
+            found = self.outcomes.len()..self.outcomes.len() + best.len();
+            self.outcomes.extend(best);
+        }
         self.answers[index] = (self.number, found.clone());
         Ok(found)
     }

@@ -17,8 +17,7 @@ use itertools::Itertools;
 use crate::assumed::Assumed;
 use crate::read_back::{self, ReadBack, our_bug};
 use crate::{
-    Diagnostic, Direction, Error, ErrorKind, Fidelity, Loss, LossKind, Output, OutputFile, OutputOptions, Report,
-    Schema, Syntax,
+    Diagnostic, Direction, Error, ErrorKind, Fidelity, Loss, Output, OutputFile, OutputOptions, Report, Schema, Syntax,
 };
 use retry::Retry;
 
@@ -185,10 +184,7 @@ impl Job {
         let (proof, (files, read_back)) = stack::join(proving, printing);
         let mut proof = proof.map_err(|document| our_bug(format_args!("its conditions wrongly reject {document}")))?;
         let grammars = [source, &work.grammar, conditioned.as_ref().unwrap_or(&work.grammar)];
-        // Other contexts can only tell kinds apart, and to compare two sets of rules is dear.
-        let is_of_kinds =
-            proof.losses.iter().any(|loss| matches!(loss.kind, LossKind::CompetingTypes | LossKind::Wildcard));
-        if let Some((rules, unfitted)) = rules.as_ref().zip(unfitted).filter(|_| is_of_kinds)
+        if let Some((rules, unfitted)) = rules.as_ref().zip(unfitted).filter(|_| proof.fidelity != Fidelity::Exact)
             && let Some(retry) = Retry::by_ancestors(rules, grammars, &draft.alterations, &target, &self.options)
         {
             return self.attempt(source, assumed, unfitted, sources, retry);

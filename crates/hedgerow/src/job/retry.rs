@@ -2,7 +2,7 @@
 
 use hedgerow_analysis::compare::Search;
 use hedgerow_format::{Alteration, Target};
-use hedgerow_grammar::Grammar;
+use hedgerow_grammar::{Grammar, budgets};
 use hedgerow_schematron::Companion;
 
 use crate::OutputOptions;
@@ -36,7 +36,10 @@ impl Retry {
     ) -> Option<Self> {
         let other = rules.by_ancestors(source, result, options.binding.of_model(), &target.file_name, target.layout)?;
         let is_safe = !alterations.iter().any(|alteration| other.notices(alteration));
-        let is_within = |one, other| Search::new(one, other).stopping_at_first().documents(1).is_included();
+        let is_within = |one, other| {
+            let search = Search::new(one, other).with_steps_for_a_model(budgets::COMPARE_RULES_ON_A_MODEL);
+            search.stopping_at_first().documents(1).is_included()
+        };
         let own = other.grammar.as_ref().filter(|_| is_safe)?;
         let is_tighter = is_within(own, source) || is_within(own, accepted) && !is_within(accepted, own);
         is_tighter.then(|| Self { noticed: target.noticed.clone(), rules: Some(other) })
