@@ -25,9 +25,9 @@
 //!    name but differ in content would be divided by `kinds`. The models are now `(card, number) | cash` and `(card |
 //!    cash), number?`.
 //! 4. `bans` has nothing to do, since each letter occurs in some exact word.
-//! 5. `solve` finds the counterexample `card`. Its first set of `candidates`, "has `card` and not `cash`", is true of
+//! 5. `solve` takes `card` from the `counterexamples`. Its first set of `candidates`, "has `card` and not `cash`", is true of
 //!    an exact word too. The next is not: "has `card`, and neither `cash` nor `number`". That stays impossible without
-//!    its first fact, which is dropped. Its negation is the clause "has `cash` or `number`".
+//!    its first fact, so `generalize` drops that. Its negation is the clause "has `cash` or `number`".
 //! 6. The next counterexample is `cash, number`. It is cut down to "has `number` and not `card`", and negated. Then no
 //!    counterexample is left.
 //! 7. The letters become tests on documents again, and `length` finds both clauses short enough:
@@ -36,6 +36,9 @@
 //! @method[normalize-space() = 'cash'] or number
 //! not(number) or @method[normalize-space() = 'card']
 //! ```
+//!
+//! `outline` answers whether an exact word has some facts. Larger models are first split into `parts`, and `naming` gives
+//! tests the names that the source has for them.
 
 mod abstraction;
 mod alphabet;
@@ -112,7 +115,11 @@ pub fn learn_by_ancestors(
     let mut grammar = result.clone();
     let source = grammar.import(source, FileId::MAIN)[source.start.index()];
     let (correspondences, cases) = unfolding::unfold(&mut grammar, source, incomplete)?;
-    Some(learn_rules(grammar, source, correspondences, &Variants::default(), cases, dialect))
+    let learned = learn_rules(grammar, source, correspondences, &Variants::default(), cases, dialect);
+    // If every name that was left open still is, the cause is not the kinds, and to apply the rules would be wasted.
+    let is_still_open =
+        |&rule: &RuleId| learned.incomplete.iter().any(|&own| learned.grammar.label(own) == result.label(rule));
+    (incomplete.is_empty() || !incomplete.iter().all(is_still_open)).then_some(learned)
 }
 
 /// Learns the conditions of each rule that has a correspondence. `grammar` also holds the source, below `source`.

@@ -6,6 +6,7 @@ mod comparisons;
 mod constants;
 mod counts;
 mod dialect;
+mod expression;
 mod items;
 mod operands;
 mod outcome;
@@ -13,6 +14,7 @@ mod paths;
 mod patterns;
 mod print;
 mod print_lists;
+mod print_names;
 #[cfg(test)]
 pub(crate) mod properties;
 mod read;
