@@ -271,3 +271,17 @@ fn a_sequence_of_such_properties_is_compared_one_by_one() {
     assert_eq!(relation("attribute z { text }"), Relation::Narrower);
     assert_eq!(relation("(attribute z { text }, element z { empty })"), Relation::Different);
 }
+
+#[test]
+fn a_declared_xsi_type_is_not_taken_for_a_fault_of_the_conditions() {
+    let source = rnc(
+        "namespace xsi = 'http://www.w3.org/2001/XMLSchema-instance'  start = a
+         a = element a { (attribute xsi:type { xsd:QName 'S' }?, (attribute k { text } | attribute l { text }), other*) }
+         other = element * - a { (a | other)* }",
+    );
+    for output in
+        [source.convert(Syntax::Xsd).unwrap(), source.convert(Syntax::Xsd11).unwrap(), with_rules(&source, Syntax::Xsd)]
+    {
+        assert!(output.report().losses.iter().all(|loss| loss.direction == hedgerow::Direction::Wider));
+    }
+}

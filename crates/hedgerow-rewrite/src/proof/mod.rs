@@ -80,7 +80,10 @@ pub fn prove_conditioned(
     // then. Each condition was proved to lose nothing as it was made.
     let has_narrowed =
         stages.iter().flat_map(|stage| &stage.changes).any(|change| change.direction == Direction::Narrower);
-    let is_comparable = !has_narrowed && source.origin.interprets_xsi == conditioned.origin.interprets_xsi;
+    // Likewise where the source declares `xsi:type` or `xsi:nil` as plain attributes, which are outside the verdict.
+    let declares_xsi = !source.origin.interprets_xsi && source.name_sets().any(|names| names.has_type_or_nil());
+    let is_comparable =
+        !has_narrowed && !declares_xsi && source.origin.interprets_xsi == conditioned.origin.interprets_xsi;
     let (excess, lost) = stack::join(
         || Search::new(conditioned, source).stopping_after(10 * MOST_EXCESS_WITNESSES).documents(MOST_EXCESS_WITNESSES),
         || is_comparable.then(|| lost_document(source, conditioned)).flatten(),

@@ -172,6 +172,7 @@ fn structure(
     let may_be_lax = options.chooses_lax_wildcards
         && !work.grammar.origin.interprets_xsi
         && lax::has_wildcards(&work.grammar)
+        && !work.grammar.name_sets().any(|names| names.has_type_or_nil())
         && StandardAttributes::of(work, version, None).allow_lax_wildcards(&work.grammar, conditions);
     // An element that a wildcard of XSD 1.0 absorbs can be checked only as a global one.
     let keeps_absorbed = version == Version::Xsd11 || may_be_lax && has_rules;
