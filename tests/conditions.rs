@@ -285,3 +285,14 @@ fn a_declared_xsi_type_is_not_taken_for_a_fault_of_the_conditions() {
         assert!(output.report().losses.iter().all(|loss| loss.direction == hedgerow::Direction::Wider));
     }
 }
+
+#[test]
+fn a_test_that_cannot_be_read_back_is_no_fault_of_the_printer() {
+    let source = rnc(r#"start = element r { (coded | nested* | dated), counted* }
+           nested = element a { attribute n { xsd:integer }?, attribute r { string "a b" | "c" }?, (nested* | counted+ | text) }
+           dated = element a { attribute q { xsd:date }?, (coded+ & attribute p { xsd:NMTOKEN })? }
+           counted = element a { attribute p { xsd:integer? }, attribute r { xsd:language }?, xsd:integer "1" }
+           coded = element a { xsd:token { pattern = "[b-z]+" pattern = "[b-c]{2}" } }"#);
+    let printed = source.convert(Syntax::Xsd11).unwrap().schema().unwrap();
+    assert!(accepts(&printed, "<r><a q='2001-01-01'/></r>") && !accepts(&printed, "<r><a/><a q='2001-01-01'/></r>"));
+}

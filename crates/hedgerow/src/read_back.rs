@@ -103,7 +103,16 @@ fn compare(
         return Ok(None);
     }
     let found = with_rules(found, rules)?;
-    match if found.origin.gaps.has_costly_conditions { Equality::Open } else { equality(meant, &found) } {
+    let outcome = match if found.origin.gaps.has_costly_conditions { Equality::Open } else { equality(meant, &found) } {
+        // A test that the reader declines is missing from the grammar, but the evaluator still holds a document to it.
+        Equality::Refuted(Direction::Wider, document)
+            if printed.has_tests() && printed.first_problem(&document)?.is_some() =>
+        {
+            Equality::Open
+        }
+        outcome => outcome,
+    };
+    match outcome {
         Equality::Proved => Ok(None),
         Equality::Refuted(Direction::Wider, document) => {
             Err(our_bug(format_args!("its output wrongly accepts {document}")))
