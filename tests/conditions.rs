@@ -1,9 +1,9 @@
 //! Exact conversions through XSD 1.1 and Schematron, and what is left of them.
 
-use hedgerow::{Fidelity, Output, OutputOptions, Relation, Schema, Syntax};
+use hedgerow::{Binding, Fidelity, Relation, Schema, Syntax};
 use itertools::Itertools;
 
-use crate::support::{Sandbox, accepts, kinds, rnc, snapshot, xsd};
+use crate::support::{Sandbox, accepts, kinds, rnc, snapshot, with_rules, xsd};
 
 /// One schema for each thing that XSD 1.0 cannot say.
 const BEYOND_XSD: [&str; 14] = [
@@ -28,12 +28,6 @@ const BEYOND_XSD: [&str; 14] = [
      sum = element n { empty } | element or { note?, sum+ }  test = element f { empty } | element or { note?, test+ }",
 ];
 
-fn with_rules(schema: &Schema, syntax: Syntax) -> Output {
-    let mut options = OutputOptions::from(syntax);
-    options.schematron = Some("rules.sch".into());
-    schema.convert(options).unwrap()
-}
-
 /// The lines of a result that have tests, contexts or sentences.
 fn conditions(text: &str) -> String {
     let has_condition =
@@ -47,7 +41,7 @@ fn conditions_make_each_kind_of_loss_exact() {
         let source = rnc(text);
         assert_eq!(source.convert(Syntax::Xsd).unwrap().report().fidelity, Fidelity::Wider, "{text}");
         let newer = source.convert(Syntax::Xsd11).unwrap();
-        let pair = with_rules(&source, Syntax::Xsd);
+        let pair = with_rules(&source, Syntax::Xsd, Binding::Xslt);
         assert_eq!([newer.report().fidelity, pair.report().fidelity], [Fidelity::Exact; 2], "{text}");
         assert_eq!(source.compare(&newer.schema().unwrap()).unwrap().relation, Relation::Equal, "{text}");
         format!(
@@ -62,7 +56,7 @@ fn conditions_make_each_kind_of_loss_exact() {
 #[test]
 fn rules_beside_a_dtd_say_which_element_is_the_root() {
     let source = rnc("element a { element b { attribute k { text } | attribute l { text } } }");
-    let output = with_rules(&source, Syntax::Dtd);
+    let output = with_rules(&source, Syntax::Dtd, Binding::Xslt);
     assert_eq!(output.report().fidelity, Fidelity::Exact);
     assert!(output.schematron().unwrap().text.contains("cannot be the root"));
 }
@@ -71,7 +65,7 @@ fn rules_beside_a_dtd_say_which_element_is_the_root() {
 fn what_no_condition_says_stays_a_loss_with_its_witness() {
     let source = rnc("element a { (attribute k { text }, text) | xsd:date }");
     assert_eq!(source.convert(Syntax::Xsd11).unwrap().report().fidelity, Fidelity::Exact);
-    let output = with_rules(&source, Syntax::Xsd);
+    let output = with_rules(&source, Syntax::Xsd, Binding::Xslt);
     assert_eq!(kinds(&output), ["attribute-choice"]);
     assert!(!accepts(&source, output.report().losses[0].witness.as_ref().unwrap()));
 }
@@ -213,7 +207,7 @@ fn a_pattern_is_told_from_hundreds_of_tokens() {
          | (attribute k {{ 'term-1' }}, attribute l {{ text }}) }}"
     ));
     assert_eq!(source.convert(Syntax::Xsd11).unwrap().report().fidelity, Fidelity::Exact);
-    assert_eq!(with_rules(&source, Syntax::Xsd).report().fidelity, Fidelity::Exact);
+    assert_eq!(with_rules(&source, Syntax::Xsd, Binding::Xslt).report().fidelity, Fidelity::Exact);
 }
 
 #[test]
@@ -255,7 +249,7 @@ fn many_properties_that_are_each_an_attribute_or_a_child_are_exact() {
         let property = |index| format!("(attribute p{index} {{ text }} | element p{index} {{ text }}){count}");
         let source = rnc(&format!("element r {{ attribute id {{ text }}?, {} }}", (0..25).map(property).join(", ")));
         assert_eq!(source.convert(Syntax::Xsd11).unwrap().report().fidelity, Fidelity::Exact);
-        assert_eq!(with_rules(&source, Syntax::Xsd).report().fidelity, Fidelity::Exact);
+        assert_eq!(with_rules(&source, Syntax::Xsd, Binding::Xslt).report().fidelity, Fidelity::Exact);
     }
 }
 
@@ -279,9 +273,11 @@ fn a_declared_xsi_type_is_not_taken_for_a_fault_of_the_conditions() {
          a = element a { (attribute xsi:type { xsd:QName 'S' }?, (attribute k { text } | attribute l { text }), other*) }
          other = element * - a { (a | other)* }",
     );
-    for output in
-        [source.convert(Syntax::Xsd).unwrap(), source.convert(Syntax::Xsd11).unwrap(), with_rules(&source, Syntax::Xsd)]
-    {
+    for output in [
+        source.convert(Syntax::Xsd).unwrap(),
+        source.convert(Syntax::Xsd11).unwrap(),
+        with_rules(&source, Syntax::Xsd, Binding::Xslt),
+    ] {
         assert!(output.report().losses.iter().all(|loss| loss.direction == hedgerow::Direction::Wider));
     }
 }

@@ -1,9 +1,9 @@
 //! Declared elements below a wildcard, kinds that recur, datatypes in Schematron, and rules beside a DTD.
 
-use hedgerow::{Binding, Fidelity, Output, OutputOptions, Relation, Schema, Syntax};
+use hedgerow::{Binding, Fidelity, Output, Relation, Schema, Syntax};
 use itertools::Itertools;
 
-use crate::support::{Sandbox, accepts, kinds, rnc};
+use crate::support::{Sandbox, accepts, kinds, rnc, with_rules};
 
 const ROOT_BELOW: &str = "namespace m = 'urn:m'  start = sum
     sum = element m:sum { attribute of { xsd:int }, foreign* }
@@ -16,12 +16,6 @@ const BLOCKS_BELOW: &str = "default namespace m = 'urn:m'  namespace local = ''
     inline = element em { (text | inline)* } | element code { (text | inline)* } | foreign_inline
     foreign_block = element * - (m:* | local:*) { attribute * { text }*, (text | block)* }
     foreign_inline = element * - (m:* | local:*) { attribute * { text }*, (text | inline)* }";
-
-fn with_rules(schema: &Schema, syntax: Syntax, binding: Binding) -> Output {
-    let mut options = OutputOptions::from(syntax);
-    (options.schematron, options.binding) = (Some("rules.sch".into()), binding);
-    schema.convert(options).unwrap()
-}
 
 fn rules(output: &Output) -> &str {
     &output.schematron().unwrap().text

@@ -1,9 +1,9 @@
 //! How conditions read: their variables, their messages and their ids.
 
-use hedgerow::{Binding, Fidelity, OutputOptions, Schema, Syntax};
+use hedgerow::{Binding, Fidelity, Schema, Syntax};
 use itertools::Itertools;
 
-use crate::support::{accepts, rnc, snapshot};
+use crate::support::{accepts, rnc, snapshot, with_rules};
 
 /// Each long list in another place: names with a namespace and without, tokens, exact strings, and the exceptions of a
 /// wildcard. One has a definition, and the others have none.
@@ -44,11 +44,8 @@ const DOCUMENTS: [&str; 14] = [
 ];
 
 /// The XSD of an exact conversion, and its rules.
-fn with_rules(source: &Schema, binding: Binding) -> (Schema, String) {
-    let mut options = OutputOptions::from(Syntax::Xsd);
-    options.schematron = Some("rules.sch".into());
-    options.binding = binding;
-    let output = source.convert(options).unwrap();
+fn exact_pair(source: &Schema, binding: Binding) -> (Schema, String) {
+    let output = with_rules(source, Syntax::Xsd, binding);
     assert_eq!(output.report().fidelity, Fidelity::Exact, "{:?}", output.report().losses);
     (output.schema().unwrap(), output.schematron().unwrap().text.clone())
 }
@@ -67,7 +64,7 @@ fn long_lists_are_named_once_and_keep_their_meaning() {
     let source = rnc(LISTS);
     let mut shown = String::new();
     for binding in [Binding::Xslt, Binding::Xslt2] {
-        let (xsd, rules) = with_rules(&source, binding);
+        let (xsd, rules) = exact_pair(&source, binding);
         shown += &rules;
         for content in DOCUMENTS {
             let document = format!("<doc xmlns='urn:d' xmlns:x='urn:x'>{content}</doc>");
@@ -91,7 +88,7 @@ fn a_refusal_of_what_lacks_something_is_said_as_a_demand() {
     let source = rnc(
         "element list { (attribute keyed { text }, element item { attribute key { text } }*) | element item { attribute key { text }? }* }",
     );
-    let rules = with_rules(&source, Binding::Xslt).1;
+    let rules = exact_pair(&source, Binding::Xslt).1;
     assert_eq!(
         messages(&rules, "<list keyed=''><item/></list>"),
         ["If `list` has `@keyed`, it needs each `item` to have `@key`."]
@@ -104,7 +101,7 @@ fn a_kind_of_child_is_called_by_its_definition() {
         rnc("start = element disk { (attribute type { 'file' }, local) | (attribute type { 'network' }, remote) }
          local = element source { attribute file { text }?, attribute policy { text }?, element label { text }? }
          remote = element source { attribute protocol { text }?, attribute volume { text }?, element host { text }* }");
-    let rules = with_rules(&source, Binding::Xslt).1;
+    let rules = exact_pair(&source, Binding::Xslt).1;
     let found = messages(&rules, "<disk type='file'><source protocol='p'/></disk>");
     assert!(matches!(&found[..], [only] if only.contains("`local`")), "{found:?}\n{rules}");
     assert!(rules.contains("<let name=\"local\""), "{rules}");
@@ -115,7 +112,7 @@ fn ids_stay_when_another_part_of_the_schema_changes() {
     let link = "element link { attribute href { text } | attribute target { text } }";
     let image = "element image { (attribute width { text }, attribute height { text })? }";
     let [before, after] = [link.into(), format!("{image}, {link}")]
-        .map(|content| with_rules(&rnc(&format!("element doc {{ {content} }}")), Binding::Xslt).1);
+        .map(|content| exact_pair(&rnc(&format!("element doc {{ {content} }}")), Binding::Xslt).1);
     assert_eq!(ids(&before), ["link-rules", "link-needs-href-target"]);
     assert!(ids(&after).ends_with(&ids(&before)) && ids(&after).iter().all_unique(), "{after}");
 }
@@ -126,7 +123,7 @@ fn an_element_of_another_namespace_has_its_prefix() {
         "namespace dc = 'urn:dc'  element book { element title { text }?, (attribute ref { text } | element dc:title { text }) }",
     );
     assert_eq!(
-        messages(&with_rules(&source, Binding::Xslt).1, "<book><title/></book>"),
+        messages(&exact_pair(&source, Binding::Xslt).1, "<book><title/></book>"),
         ["`book` needs exactly one of `@ref` and `dc:title`, counted together."]
     );
 }
@@ -147,6 +144,6 @@ fn values_with_spaces_are_listed_one_by_one() {
         "element p {{ (attribute k {{ '{}' }}, attribute x {{ text }}) | attribute k {{ text }} }}",
         cities.join("' | '")
     ));
-    let found = messages(&with_rules(&source, Binding::Xslt).1, "<p k='York' x=''/>");
+    let found = messages(&exact_pair(&source, Binding::Xslt).1, "<p k='York' x=''/>");
     assert!(cities.iter().all(|city| found[0].contains(&format!("`{city}`"))), "{found:?}");
 }

@@ -5,7 +5,7 @@ use std::io::Write;
 use std::path::{Path, PathBuf};
 use std::process::{Command, Stdio};
 
-use hedgerow::{Output, Schema, Syntax};
+use hedgerow::{Binding, Output, OutputOptions, Schema, Syntax};
 
 pub fn project(path: &str) -> PathBuf {
     Path::new(env!("CARGO_MANIFEST_DIR")).join("../..").join(path)
@@ -37,6 +37,13 @@ pub fn xsd(components: &str) -> Schema {
 
 pub fn accepts(schema: &Schema, document: &str) -> bool {
     schema.validate(document).unwrap().is_valid()
+}
+
+/// A conversion with Schematron beside it.
+pub fn with_rules(schema: &Schema, syntax: Syntax, binding: Binding) -> Output {
+    let mut options = OutputOptions::from(syntax);
+    (options.schematron, options.binding) = (Some("rules.sch".into()), binding);
+    schema.convert(options).unwrap()
 }
 
 pub fn kinds(output: &Output) -> Vec<&'static str> {

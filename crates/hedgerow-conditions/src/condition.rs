@@ -292,6 +292,19 @@ impl Condition {
         if let Condition::Any(parts) = self { parts } else { std::slice::from_ref(self) }
     }
 
+    /// The names that a test of a node asks for first, and its further parts.
+    pub(crate) fn names_and_rest(&self) -> (NameSet, &[Condition]) {
+        match self.conjuncts() {
+            [Condition::Named(names), rest @ ..] => (names.clone(), rest),
+            all => (NameSet::any(), all),
+        }
+    }
+
+    /// The disjuncts of a clause that are negations, and the others. `not(@a) or @b` refuses `@a` or demands `@b`.
+    pub(crate) fn refusals_and_demands(&self) -> (Vec<Condition>, Vec<Condition>) {
+        self.disjuncts().iter().cloned().partition(|part| matches!(part, Condition::Not(_)))
+    }
+
     /// The conditions that it is a boolean combination of.
     pub(crate) fn atoms(&self) -> Vec<&Condition> {
         match self {

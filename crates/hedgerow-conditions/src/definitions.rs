@@ -9,6 +9,8 @@ use hedgerow_grammar::{Expr, ExprId, Grammar, Has, Name};
 use itertools::Itertools;
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use crate::condition::NodeKind;
+
 /// The most definitions that one list is made of.
 const MAX_DEFINITIONS: usize = 3;
 /// The most members in which a list may differ from its definitions. It may never differ in more than a quarter.
@@ -24,6 +26,12 @@ pub(crate) enum Members {
     Elements,
     Attributes,
     Values,
+}
+
+impl From<NodeKind> for Members {
+    fn from(kind: NodeKind) -> Self {
+        if kind == NodeKind::Attribute { Members::Attributes } else { Members::Elements }
+    }
 }
 
 /// A list as the members of some definitions, with a few more and a few less.

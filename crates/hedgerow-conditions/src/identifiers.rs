@@ -52,14 +52,12 @@ fn digest(text: &str) -> u16 {
 /// A verb, what it is about, and when.
 fn words(condition: &Condition) -> Vec<String> {
     let clause = condition.conjuncts().first().unwrap_or(condition);
-    let (refusals, demands): (Vec<_>, Vec<_>) =
-        clause.disjuncts().iter().partition(|part| matches!(part, Condition::Not(_)));
-    let refusals = refusals.into_iter().map(|part| !part.clone()).collect_vec();
-    let refusals = refusals.iter().collect_vec();
-    let leading = |parts: &[&Condition]| {
+    let (refusals, demands) = clause.refusals_and_demands();
+    let refusals = refusals.into_iter().map(|part| !part).collect_vec();
+    let leading = |parts: &[Condition]| {
         // One word for each alternative says more than two for the first.
-        let heads = parts.iter().flat_map(|part| heads(part)).collect_vec();
-        let all = if heads.len() > 1 { heads } else { parts.iter().flat_map(|part| mentions(part)).collect() };
+        let heads = parts.iter().flat_map(heads).collect_vec();
+        let all = if heads.len() > 1 { heads } else { parts.iter().flat_map(mentions).collect() };
         let mut words = all.into_iter().filter(|word| is_plain(word)).unique().collect_vec();
         // What follows "other" are its exceptions, and "not" needs the word after it.
         let other = words.iter().position(|word| word == "other").map(|position| position + 1);
@@ -72,7 +70,7 @@ fn words(condition: &Condition) -> Vec<String> {
         ([Condition::Count(count)], _) if matches!(count.amount, Amount::Within(Occurs { min: 0, .. })) => {
             ("limits", leading(&demands), leading(&refusals))
         }
-        ([], [first, others @ ..]) => ("excludes", leading(&[first]), leading(others)),
+        ([], [first, others @ ..]) => ("excludes", leading(std::slice::from_ref(first)), leading(others)),
         _ => ("needs", leading(&demands), leading(&refusals)),
     };
     let with = (!premises.is_empty()).then(|| "with".to_string());

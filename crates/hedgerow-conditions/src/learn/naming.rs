@@ -115,8 +115,7 @@ impl Learner {
         }
         let mut kinds = FxHashMap::default();
         let mut named = |clause: &Condition| {
-            let (refusals, demands): (Vec<_>, Vec<_>) =
-                clause.disjuncts().iter().cloned().partition(|part| matches!(part, Condition::Not(_)));
+            let (refusals, demands) = clause.refusals_and_demands();
             let kind = kinds.entry(Condition::any(demands)).or_insert_with_key(|test| self.as_own_kind(rules, test));
             Some(Condition::any(refusals.into_iter().chain([kind.clone()?])))
         };

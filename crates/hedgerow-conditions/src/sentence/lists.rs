@@ -34,10 +34,6 @@ fn spelled_value(text: &str) -> String {
     if text.is_empty() { "the empty string".into() } else { quoted(text) }
 }
 
-fn members_of(kind: NodeKind) -> Members {
-    if kind == NodeKind::Attribute { Members::Attributes } else { Members::Elements }
-}
-
 /// The single values that a test lists, with their type, if it asks for nothing else.
 fn listed_values(test: &Condition) -> Option<Vec<(Builtin, Name)>> {
     test.disjuncts().iter().map(|one| text_of(one).map(|(builtin, text)| (builtin, Name::new("", text)))).collect()
@@ -91,7 +87,7 @@ impl Writer<'_, '_> {
 
     /// Phrases that together name the members.
     fn name_list(&mut self, list: &[Name], kind: NodeKind, number: Number) -> Vec<String> {
-        let members = members_of(kind);
+        let members = Members::from(kind);
         self.described(list, members, number).unwrap_or_else(|| {
             let (named, rest) =
                 if self.is_long(list) { self.printer.name_lists(list, kind) } else { (Vec::new(), list.to_vec()) };
@@ -198,7 +194,7 @@ impl Writer<'_, '_> {
                 let name = format!("name({})", self.printer.first(*axis, test));
                 let mark = if *axis == Axis::Attribute { "@" } else { "" };
                 let list = if names.is_wildcard() { Vec::new() } else { names.mentioned().to_vec() };
-                (format!("`{mark}{}`", self.slot(Piece::ValueOf(name))), list, members_of(axis.node_kind()))
+                (format!("`{mark}{}`", self.slot(Piece::ValueOf(name))), list, axis.node_kind().into())
             }
             [attribute @ Condition::Named(names), values] if *axis == Axis::Attribute && names.single().is_some() => {
                 let list = listed_values(values)?.into_iter().map(|value| value.1).collect_vec();

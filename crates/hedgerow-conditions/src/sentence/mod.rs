@@ -85,8 +85,7 @@ impl Writer<'_, '_> {
             let roots = listed(self.names(names, NodeKind::Element, Number::One), "or");
             return (Vec::new(), format!("cannot be the root; that must be {roots}"));
         }
-        let (refusals, demands): (Vec<_>, Vec<_>) =
-            clause.disjuncts().iter().cloned().partition(|part| matches!(part, Condition::Not(_)));
+        let (refusals, demands) = clause.refusals_and_demands();
         let mut premises = refusals.into_iter().map(|part| !part).collect_vec();
         if !demands.is_empty() {
             return (premises, self.demand(&Condition::any(demands)));

@@ -49,14 +49,6 @@ fn bare(noun: &str) -> &str {
     noun.trim_start_matches("an ").trim_start_matches("a ")
 }
 
-/// The names that a test asks for first, and the rest of it.
-fn split(test: &Condition) -> (NameSet, &[Condition]) {
-    match test.conjuncts() {
-        [Condition::Named(names), rest @ ..] => (names.clone(), rest),
-        all => (NameSet::any(), all),
-    }
-}
-
 /// Whether it asks for a node that lacks something.
 pub(super) fn is_of_lack(condition: &Condition) -> bool {
     matches!(condition, Condition::Has(_, test) if test.disjuncts().len() == 1 && test.has_negation())
@@ -133,7 +125,7 @@ impl Writer<'_, '_> {
             Condition::Has(axis, test) => {
                 let nodes = either(self.nodes(test, NodeKind::Element, Number::One));
                 // After a qualifier, the place would seem to be that of the last thing that it names.
-                let comma = if split(test).1.is_empty() || **test == Condition::IsText { "" } else { "," };
+                let comma = if test.names_and_rest().1.is_empty() || **test == Condition::IsText { "" } else { "," };
                 vec![format!("{nodes}{comma}{}", place(*axis))]
             }
             Condition::Named(names) => self.names(names, NodeKind::Element, Number::One),
@@ -174,11 +166,12 @@ impl Writer<'_, '_> {
                 [Condition::IsText] => (vec!["text".into()], &[][..]),
                 [alternatives @ Condition::Any(all), rest @ ..]
                 | [Condition::Named(_), alternatives @ Condition::Any(all), rest @ ..]
-                    if split(node).0 == NameSet::any() && all.iter().all(|one| split(one).0 != NameSet::any()) =>
+                    if node.names_and_rest().0 == NameSet::any()
+                        && all.iter().all(|one| one.names_and_rest().0 != NameSet::any()) =>
                 {
                     (self.nodes(alternatives, kind, number), rest)
                 }
-                _ => (self.names(&split(node).0, kind, number), split(node).1),
+                _ => (self.names(&node.names_and_rest().0, kind, number), node.names_and_rest().1),
             };
             match Condition::all(rest.to_vec()) {
                 rest if rest == Condition::TRUE => nodes.extend(names),
@@ -196,7 +189,7 @@ impl Writer<'_, '_> {
     /// something.
     pub(super) fn universal(&mut self, refused: &Condition, form: Form) -> Option<String> {
         let Condition::Has(axis, test) = refused else { return None };
-        let (names, rest) = split(test);
+        let (names, rest) = test.names_and_rest();
         let others = NameSet::any().minus(&names);
         if rest.is_empty() && *axis == Axis::Child && names.is_open() && !others.is_empty() {
             let allowed = listed(self.names(&others, NodeKind::Element, Number::One), "or");

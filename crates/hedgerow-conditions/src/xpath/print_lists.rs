@@ -68,7 +68,7 @@ impl Printer<'_> {
 
     /// A variable for each namespace of which there are many names, and the names that are in none.
     pub(crate) fn name_lists(&mut self, names: &[Name], kind: NodeKind) -> (Vec<NameList>, Vec<Name>) {
-        let members = if kind == NodeKind::Attribute { Members::Attributes } else { Members::Elements };
+        let members = Members::from(kind);
         let mut lists = Vec::new();
         let mut rest = names.to_vec();
         for namespace in names.iter().map(|name| &name.namespace).unique() {
