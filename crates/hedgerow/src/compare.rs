@@ -92,17 +92,11 @@ impl Difference {
             change.kind == kind && self.element.iter().any(|name| change.message.contains(&format!("`{name}`")))
         };
         let at = changes.iter().position(is_cause).unwrap_or_else(|| {
-            changes.push(Change {
-                kind: ChangeKind::ContentChanged,
-                definition: self.element.clone().unwrap_or("start".into()),
-                message: format!("the {} version says: {}", accepting.other().name(), self.objection),
-                is_breaking: Some(false),
-                old: self.old.clone(),
-                new: self.new.clone(),
-                only_old: None,
-                only_new: None,
-                is_neutral: false,
-            });
+            let definition = self.element.clone().unwrap_or("start".into());
+            let message = format!("the {} version says: {}", accepting.other().name(), self.objection);
+            let change =
+                Change::about(ChangeKind::ContentChanged, definition.clone(), message, &definition, &self.document);
+            changes.push(Change { is_breaking: Some(false), old: self.old.clone(), new: self.new.clone(), ..change });
             changes.len() - 1
         });
         let change = &mut changes[at];

@@ -94,17 +94,13 @@ pub(crate) fn changed_tests([old, new]: [&Schema; 2]) -> Result<Vec<Change>, Err
             };
             let (before, after) = pair.left_and_right();
             if is_declined(before, old_gaps) || is_declined(after, new_gaps) {
+                let test = after.or(before).expect("a pair has a test on one side at least");
                 changes.push(Change {
-                    kind,
-                    definition: definition.clone(),
-                    message,
                     // Without an alternative an element has another type, which may reject it.
                     is_breaking: (kind == ChangeKind::RuleRemoved && role != TestRole::Alternative).then_some(false),
                     old: before.and_then(|test| Location::of(&old.sources, test.place)),
                     new: after.and_then(|test| Location::of(&new.sources, test.place)),
-                    is_neutral: false,
-                    only_old: None,
-                    only_new: None,
+                    ..Change::about(kind, definition.clone(), message, &test.text, "")
                 });
             }
         }

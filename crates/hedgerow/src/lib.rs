@@ -61,7 +61,7 @@ mod transform;
 mod validate;
 mod witnesses;
 
-pub use changes::Change;
+pub use changes::{Change, Mark, Section, Subject};
 pub use classify::{Class, Classification, Conflict, Definition, DeterministicForm, Reason};
 pub use compare::{Comparison, Difference, Relation};
 pub use diagnostic::{Diagnostic, Location};

@@ -52,9 +52,9 @@ impl Comparison {
 
     /// The changes under their headings: those that reject old documents, those that may, and the others.
     pub fn sections(&self) -> Vec<(&'static str, Vec<&Change>)> {
-        let of = |index| self.changes.iter().filter(|change| change.section() == index).collect_vec();
-        let all = Change::HEADINGS.into_iter().enumerate().map(|(index, heading)| (heading, of(index)));
-        all.filter(|section| !section.1.is_empty()).collect()
+        let sections = self.changes.iter().into_group_map_by(|change| change.section());
+        let sections = sections.into_iter().sorted_by_key(|section| section.0);
+        sections.map(|(section, changes)| (section.heading(), changes)).collect()
     }
 
     /// The changes in Markdown, as for a pull request. `old` and `new` name the versions.

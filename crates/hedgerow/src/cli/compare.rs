@@ -43,7 +43,7 @@ fn as_json(found: &Comparison) -> Value {
     let change = |one: &Change| {
         json!({ "kind": one.kind.name(), "definition": one.definition, "message": one.message,
                 "breaking": one.is_breaking, "old": location_json(one.old.as_ref()), "new": location_json(one.new.as_ref()),
-                "witness": one.only_old.as_ref().or(one.only_new.as_ref()), "only_old": one.only_old, "only_new": one.only_new })
+                "witness": one.witness(), "only_old": one.only_old, "only_new": one.only_new })
     };
     json!({
         "relation": found.relation.to_string(),

@@ -14,7 +14,7 @@ use hedgerow_schematron::changes::{Check, Checks, Edit, edits, shortened};
 use itertools::Itertools;
 
 use crate::rules::check_phase;
-use crate::{Change, ChangeKind, Comparison, Difference, Error, Location, Schema};
+use crate::{Change, ChangeKind, Comparison, Difference, Error, Location, Schema, Section};
 use witnesses::Search;
 
 const NAMES: [&str; 2] = ["old", "new"];
@@ -44,15 +44,11 @@ fn change(edit: &Edit<'_, '_>, schemas: [&Schema; 2]) -> Change {
         [None, None] => unreachable!("an edit has a check in one version at least"),
     };
     Change {
-        kind,
-        definition: shortened(&check.rule.context.text),
-        message: edit.message.clone(),
         is_breaking: (!edit.may_accept_more[0]).then_some(false),
         old: location(schemas[0], edit.checks[0]),
         new: location(schemas[1], edit.checks[1]),
-        only_old: None,
-        only_new: None,
-        is_neutral: edit.may_accept_more == [false; 2],
+        set_apart: (edit.may_accept_more == [false; 2]).then_some(Section::Neutral),
+        ..Change::about(kind, shortened(&check.rule.context.text), edit.message.clone(), &check.assertion.test.text, "")
     }
 }
 

@@ -1,53 +1,13 @@
 //! What changed between two versions of a schema.
 
+mod entry;
+
 use hedgerow_changes::Effect;
 
+pub use entry::{Change, Mark, Section, Subject};
+
 use crate::witnesses::Sides;
-use crate::{ChangeKind, Error, Location, Schema};
-
-/// One change between two versions of a schema.
-#[derive(Clone, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub struct Change {
-    /// Its sort.
-    pub kind: ChangeKind,
-    /// The definition, type, group or global element that changed; `start` for the roots. For Schematron, the
-    /// context of the rule.
-    pub definition: String,
-    /// What happened to it: "attribute `id` now required".
-    pub message: String,
-    /// Whether the new version rejects a document of the old one because of it, if that was decided.
-    pub is_breaking: Option<bool>,
-    /// Its place in the old schema.
-    pub old: Option<Location>,
-    /// And in the new one.
-    pub new: Option<Location>,
-    /// A document that it makes invalid.
-    pub only_old: Option<String>,
-    /// A document that it makes valid.
-    pub only_new: Option<String>,
-    /// Whether it leaves every document as valid or invalid as it was, as a rule's new message does.
-    pub(crate) is_neutral: bool,
-}
-
-impl Change {
-    /// The headings of the change log, in their order.
-    pub(crate) const HEADINGS: [&str; 4] = [
-        "Changes that reject old documents",
-        "Changes that may reject old documents",
-        "Changes that only allow more",
-        "Changes that neither reject nor allow more",
-    ];
-
-    /// The index of its heading.
-    pub(crate) fn section(&self) -> usize {
-        match self.is_breaking {
-            Some(true) => 0,
-            None => 1,
-            Some(false) => 2 + usize::from(self.is_neutral),
-        }
-    }
-}
+use crate::{Error, Location, Schema};
 
 fn witness(effect: Effect) -> Option<String> {
     if let Effect::Shown(document) = effect { document } else { None }
@@ -80,17 +40,8 @@ pub(crate) fn changes([old, new]: [&Schema; 2], is_included: [Option<bool>; 2]) 
         let [only_old, only_new] = effects.map(witness);
         let old = Location::of(&old.sources, places[0]);
         let new = Location::of(&new.sources, places[1]);
-        changes.push(Change {
-            kind,
-            definition,
-            message,
-            is_breaking,
-            old,
-            new,
-            only_old,
-            only_new,
-            is_neutral: false,
-        });
+        let change = Change::about(kind, definition, message.clone(), &message, "");
+        changes.push(Change { is_breaking, old, new, only_old, only_new, ..change });
     }
     Ok((changes, log.is_complete))
 }
