@@ -36,4 +36,5 @@ mod support;
 mod transcription;
 mod travel;
 mod validators;
+mod witnesses;
 mod xsd;

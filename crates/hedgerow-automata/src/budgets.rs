@@ -67,6 +67,9 @@ pub const ASSERTIONS_PER_NODE: u64 = 5_000;
 pub const SAMPLE_REPAIR: u64 = 300_000;
 /// Measuring how far one element of such a draft is from passing one test. Past it, the test counts as far off.
 pub const SAMPLE_GUIDE: u64 = 100_000;
+/// The characters of all the drafts that are tried to make one witness or sample hold with its IDs and keys. Past it, a
+/// witness stays as it was, with a note, and another sample is begun.
+pub const IDENTITY_OF_A_DOCUMENT: u64 = 1_000_000;
 
 // Comparing and classifying
 

@@ -1,7 +1,7 @@
 //! Whole documents that one grammar accepts and another rejects, each checked by the validator.
 
 use hedgerow_analysis::compare::{Findings, Search, Undecided};
-use hedgerow_analysis::generate::{Generator, Spelling};
+use hedgerow_analysis::generate::{Generator, Spelling, WitnessMender};
 use hedgerow_analysis::validate::Validator;
 use hedgerow_grammar::{Grammar, RuleId, Span, budgets};
 use rustc_hash::FxHashSet;
@@ -55,14 +55,14 @@ fn confirmed(
     let mut ours = Validator::new(accepting);
     let mut theirs = Validator::new(rejecting);
     let spelling = Spelling::new(&[rejecting, accepting]);
+    let mut mender = WitnessMender::new(accepting);
     let mut found = Vec::new();
     let mut seen = FxHashSet::default();
     let unbuilt = findings.count - findings.counterexamples.len();
     for counterexample in findings.counterexamples {
         let rule = counterexample.element.as_ref().map(|element| element.1);
-        let document = Generator::root(counterexample.pieces)
-            .map(|tree| spelling.compact(&tree))
-            .filter(|document| ours.matches_grammar(document));
+        let tree = Generator::root(counterexample.pieces);
+        let document = tree.as_ref().map(|tree| spelling.compact(tree)).filter(|text| ours.matches_grammar(text));
         let Some((objection, document)) = document.and_then(|document| Some((theirs.objection(&document)?, document)))
         else {
             // The validator does not bear the counterexample out, so it proves nothing either way.
@@ -75,13 +75,15 @@ fn confirmed(
             .first()
             .map_or_else(|| rejecting.span(rejecting.start), |&rival| rejecting[rival].span);
         let element = counterexample.element.map(|element| element.0.local.to_string());
-        found.extend(seen.insert((accepted_at, rejected_at)).then_some(Difference {
-            document,
-            element,
-            accepted_at,
-            rejected_at,
-            objection,
-        }));
+        if !seen.insert((accepted_at, rejected_at)) {
+            continue;
+        }
+        // The search knows nothing of IDs and keys, so a document that will be listed may need a cure for them.
+        let invalid = tree.filter(|_| found.len() < limit && !ours.is_valid(&document));
+        let mended = invalid.and_then(|tree| mender.mended(&tree, &spelling, &mut theirs));
+        let mended = mended.and_then(|document| Some((theirs.objection(&document)?, document)));
+        let (objection, document) = mended.unwrap_or((objection, document));
+        found.push(Difference { document, element, accepted_at, rejected_at, objection });
     }
     let unlisted = unbuilt + found.len().saturating_sub(limit);
     found.truncate(limit);

@@ -373,6 +373,7 @@ impl Schema {
             Some((false, false)) => Relation::Different,
             None => Relation::Unknown,
         };
+        comparison = deep(|| comparison.clone().with_broken_ids_flagged([self, new]))?;
         comparison.changes.sort_by_key(Change::section);
         Ok(comparison)
     }

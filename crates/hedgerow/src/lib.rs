@@ -25,6 +25,7 @@
 mod advice;
 mod assumed;
 mod beyond_grammar;
+mod broken_ids;
 mod changes;
 mod checking;
 mod classify;

@@ -9,7 +9,9 @@ use hedgerow_xml::XSI;
 use itertools::Itertools;
 
 use crate::roots::choose_roots;
-use crate::{Direction, Error, Fidelity, Location, Loss, LossKind, Output, Problem, Schema, ValidateOptions};
+use crate::{
+    Comparison, Direction, Error, Fidelity, Location, Loss, LossKind, Output, Problem, Schema, ValidateOptions,
+};
 
 /// How many random documents are tried in a search for a witness.
 const SAMPLES: usize = 50;
@@ -32,7 +34,7 @@ impl Schema {
     }
 
     /// A validator for all that a verdict is about.
-    fn authority(&self) -> Result<Validator<'_>, Error> {
+    pub(crate) fn authority(&self) -> Result<Validator<'_>, Error> {
         Ok(Validator::new(if self.has_tests() { self.grammar_for_validation()? } else { self.grammar()? }))
     }
 

@@ -129,15 +129,6 @@ impl<'a> Generator<'a> {
         Self::root(self.along(route, Some(Piece::Element(Tree { name, pieces })))?)
     }
 
-    /// Runs `make` with an ID given to each element that can have one, so that references have a target.
-    pub fn giving_ids<T>(&mut self, make: impl FnOnce(&mut Self) -> T) -> T {
-        self.variation =
-            Some(Variation { rng: Rng::with_seed(0), fuel: 0, at_random: false, wants_ids: true, spent: None });
-        let made = make(self);
-        self.variation = None;
-        made
-    }
-
     /// The element that the pieces consist of.
     pub fn root(mut pieces: Vec<Piece>) -> Option<Tree> {
         if let Piece::Element(tree) = pieces.pop()? { Some(tree) } else { None }

@@ -2,14 +2,18 @@
 
 mod declared;
 mod generator;
+mod identity;
 mod ids;
 mod keys;
+mod places;
 mod routes;
 mod rules;
 mod sample;
+mod targets;
 mod tree;
 
 pub use generator::Generator;
+pub use identity::WitnessMender;
 pub use routes::Routes;
 pub use rules::{Assertions, Demands, Fault, Judge};
 pub use sample::{Cover, Sampler};

@@ -158,14 +158,22 @@ impl<'a> Search<'a> {
             return Some(document.into());
         }
         let objection = self.objection(document)?;
-        let is_witness = |text: &str| {
-            problems(accepting, text, true).is_some_and(|all| all.is_empty())
+        let is_witness = |text: &str, ignore_ids| {
+            problems(accepting, text, ignore_ids).is_some_and(|all| all.is_empty())
                 && problems(rejecting, text, true).is_some_and(|all| all.contains(&objection))
         };
         let root = parsed(document)?;
         self.sharing(ATTEMPTS, |search| {
             let sampler = search.sampler()?;
-            (0..3).find_map(|_| shrunk(&sampler.repaired(&root)?, is_witness))
+            // A repair does not mind IDs and keys. One that happens to break them is kept only if all do.
+            let mut apart_from_ids = None;
+            for repaired in (0..3).filter_map(|_| sampler.repaired(&root)) {
+                if let Some(witness) = shrunk(&repaired, |text| is_witness(text, false)) {
+                    return Some(witness);
+                }
+                apart_from_ids = apart_from_ids.or_else(|| shrunk(&repaired, |text| is_witness(text, true)));
+            }
+            apart_from_ids
         })
     }
 

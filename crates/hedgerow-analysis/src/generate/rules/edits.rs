@@ -11,36 +11,9 @@ use super::clues::Clues;
 use super::values::{Material, pick};
 use crate::generate::generator::{Generator, Variation};
 use crate::generate::keys::children::{Change, Edit, mend};
+use crate::generate::places::{Place, children};
 use crate::generate::tree::{Piece, Tree};
 use crate::validate::automaton::Automaton;
-
-/// One element of a document.
-pub(super) struct Place {
-    /// The indexes of the pieces that lead to it from the root.
-    path: Vec<usize>,
-    pub parent: Option<usize>,
-    /// The number after that of its last descendant.
-    pub end: usize,
-    /// The rule that it follows, once that is known.
-    pub rule: Option<RuleId>,
-}
-
-/// The elements of a document, in document order.
-pub(super) fn places(root: &Tree) -> Vec<Place> {
-    fn add(element: &Tree, path: Vec<usize>, parent: Option<usize>, places: &mut Vec<Place>) {
-        let number = places.len();
-        places.push(Place { path, parent, end: number, rule: None });
-        for (index, piece) in element.pieces.iter().enumerate() {
-            if let Piece::Element(child) = piece {
-                add(child, [&places[number].path[..], &[index]].concat(), Some(number), places);
-            }
-        }
-        places[number].end = places.len();
-    }
-    let mut places = Vec::new();
-    add(root, Vec::new(), None, &mut places);
-    places
-}
 
 /// Makes one change to a copy of a document.
 pub(super) struct Editor<'e, 'a> {
@@ -57,10 +30,7 @@ fn mentions(names: &OrderedSet<String>, set: &NameSet) -> bool {
 
 impl Editor<'_, '_> {
     fn element(&mut self, number: usize) -> &mut Tree {
-        self.places[number].path.iter().fold(&mut self.root, |parent, &index| match &mut parent.pieces[index] {
-            Piece::Element(child) => child,
-            _ => unreachable!("the places are those of this tree, which is changed only once"),
-        })
+        self.places[number].element(&mut self.root)
     }
 
     /// One of the items, and nearly always one of the `preferred` if there are any.
@@ -176,9 +146,7 @@ impl Editor<'_, '_> {
     }
 
     fn children(&self, number: usize) -> Vec<usize> {
-        let end = self.places[number].end;
-        let after = |&child: &usize| self.places.get(child).map(|place| place.end);
-        std::iter::successors(Some(number + 1), after).take_while(|&child| child < end).collect()
+        children(self.places, number)
     }
 
     fn add_child(&mut self, number: usize, clues: &Clues) -> Option<()> {

@@ -16,11 +16,12 @@ use itertools::Itertools;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::clues::Clues;
-use super::edits::{Editor, Place, places};
+use super::edits::Editor;
 use super::fault::{Fault, Judge};
 use super::goal::{Goal, Snapshot};
 use super::values::pick;
 use crate::generate::generator::Generator;
+use crate::generate::places::{Place, places};
 use crate::generate::tree::{Piece, Spelling, Tree};
 use crate::validate::automaton::Automaton;
 use crate::validate::{Checks, Validator};
