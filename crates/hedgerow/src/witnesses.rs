@@ -9,9 +9,7 @@ use hedgerow_xml::XSI;
 use itertools::Itertools;
 
 use crate::roots::choose_roots;
-use crate::{
-    Comparison, Direction, Error, Fidelity, Location, Loss, LossKind, Output, Problem, Schema, ValidateOptions,
-};
+use crate::{Direction, Error, Fidelity, Location, Loss, LossKind, Output, Problem, Schema, ValidateOptions};
 
 /// How many random documents are tried in a search for a witness.
 const SAMPLES: usize = 50;
