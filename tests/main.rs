@@ -19,6 +19,7 @@ mod infer;
 mod keys;
 mod large;
 mod messages;
+mod moved_namespaces;
 mod older;
 mod pipelines;
 mod properties;

@@ -9,7 +9,7 @@
 
 use std::any::Any;
 
-use hedgerow_grammar::{Diagnostic, Exhausted, FileId, Grammar, Sources, Span, Style};
+use hedgerow_grammar::{Diagnostic, Exhausted, FileId, Grammar, NamespaceMap, Sources, Span, Style};
 use hedgerow_rewrite::{Cause, Rewriting};
 use hedgerow_xml::Layout;
 
@@ -206,6 +206,11 @@ pub trait Written: Any + Send + Sync {
 
     /// A subset of it in the same model. With `None` or an error, its grammar is narrowed instead.
     fn narrowed(&self, _subset: &Subset<'_>) -> Option<Result<Narrowed, Diagnostic>> {
+        None
+    }
+
+    /// The same in other namespaces, where `meaning` is its grammar. With `None`, that grammar is moved instead.
+    fn in_namespaces(&self, _map: &NamespaceMap, _meaning: &Grammar) -> Option<Read> {
         None
     }
 

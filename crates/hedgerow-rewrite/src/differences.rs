@@ -27,15 +27,29 @@ pub struct Difference {
 /// A question that was left open, and the rule in which it came up.
 type Open = (Undecided, Option<RuleId>);
 
+/// The differences that are listed, how many more there are, and what was left open.
+type Differences = (Vec<Difference>, usize, Option<Open>);
+
 /// Up to `limit` independent differences, the smallest first; how many more there are; and what was left open.
-pub fn differences(accepting: &Grammar, rejecting: &Grammar, limit: usize) -> (Vec<Difference>, usize, Option<Open>) {
-    let findings = Search::new(accepting, rejecting).documents(limit.saturating_mul(FINDINGS_FOR_A_DIFFERENCE));
+pub fn differences(accepting: &Grammar, rejecting: &Grammar, limit: usize) -> Differences {
+    differences_with_owners(accepting, rejecting, limit).0
+}
+
+/// The same, with each rule of `accepting` in which the search found a difference, beyond the limit too. `None` stands
+/// for the start.
+pub fn differences_with_owners(
+    accepting: &Grammar,
+    rejecting: &Grammar,
+    limit: usize,
+) -> (Differences, Vec<Option<RuleId>>) {
+    let mut findings = Search::new(accepting, rejecting).documents(limit.saturating_mul(FINDINGS_FOR_A_DIFFERENCE));
+    let owners = std::mem::take(&mut findings.owners);
     let is_open = findings.count == 0 && matches!(findings.undecided, Some((Undecided::Budget, _)));
     // Where the budget ran out with nothing found, a cheaper search may still prove inclusion.
     if findings.is_included() || (is_open && Search::new(accepting, rejecting).is_included_by_child_names()) {
-        return (Vec::new(), 0, None);
+        return ((Vec::new(), 0, None), owners);
     }
-    confirmed(findings, accepting, rejecting, limit)
+    (confirmed(findings, accepting, rejecting, limit), owners)
 }
 
 /// A valid document that conditions reject, if one can be found. To find none proves nothing.
@@ -46,12 +60,7 @@ pub(crate) fn lost_document(source: &Grammar, conditioned: &Grammar) -> Option<S
 }
 
 /// What [`differences`] gives, from those of the findings that the validator bears out.
-fn confirmed(
-    mut findings: Findings,
-    accepting: &Grammar,
-    rejecting: &Grammar,
-    limit: usize,
-) -> (Vec<Difference>, usize, Option<Open>) {
+fn confirmed(mut findings: Findings, accepting: &Grammar, rejecting: &Grammar, limit: usize) -> Differences {
     let mut ours = Validator::new(accepting);
     let mut theirs = Validator::new(rejecting);
     let spelling = Spelling::new(&[rejecting, accepting]);

@@ -36,7 +36,7 @@ mod whole;
 
 pub use combine::{Product, disambiguate, intersect, subtract, union, values, without_interleave};
 pub use determinize::{Determinizer, any_order, determinize, is_choice_of_elements};
-pub use differences::{Difference, differences};
+pub use differences::{Difference, differences, differences_with_owners};
 pub use merge::{merge, merge_duplicates};
 pub use proof::{Effort, prove, prove_conditioned};
 pub use rewriting::{Rewriting, Suspect};

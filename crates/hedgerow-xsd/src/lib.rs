@@ -17,6 +17,7 @@ mod fit;
 mod identity_role;
 mod lower;
 mod model;
+mod moving;
 mod options;
 mod print;
 mod read;
@@ -37,7 +38,7 @@ use hedgerow_format::{
     Draft, Edit, Edited, Embedded, Files, Format, Narrowed, NotEdited, NotLaidOut, Read, ReadOptions, Signature,
     Target, TradeOff, Unfit, Written, XPathTest, lay_out_xml,
 };
-use hedgerow_grammar::{Advice, Diagnostic, FileId, Grammar, LossKind, Span};
+use hedgerow_grammar::{Advice, Diagnostic, FileId, Grammar, LossKind, NamespaceMap, Span};
 use hedgerow_rewrite::{Cause, Rewriting};
 use hedgerow_xml::Layout;
 use hedgerow_xml::markup::Vocabulary;
@@ -86,6 +87,13 @@ impl Written for Checked {
             let written = Box::new(Checked { schema, needs_repair: self.needs_repair });
             Ok(Narrowed { read: Read { written: Some(written), grammar }, stays, notes })
         }))
+    }
+
+    fn in_namespaces(&self, map: &NamespaceMap, meaning: &Grammar) -> Option<Read> {
+        let schema = moving::moved(&self.schema, map);
+        let instances = if meaning.origin.interprets_xsi { Instances::InVerdict } else { Instances::Ignored };
+        let grammar = Components::of(&schema).map(|components| lower(&components, instances));
+        Some(Read { written: Some(Box::new(Checked { schema, needs_repair: self.needs_repair })), grammar })
     }
 
     fn has_tests(&self) -> bool {

@@ -3,12 +3,13 @@
 use hedgerow_analysis::compare::Undecided;
 use hedgerow_analysis::identity_notes;
 use hedgerow_grammar::{Expr, ExprId, Grammar, Memo};
-use hedgerow_rewrite::differences;
+use hedgerow_rewrite::differences_with_owners;
 
 use crate::changes::changes;
 use crate::declined::changed_tests;
+use crate::gate::Coverage;
 use crate::witnesses::{Sides, place_of_test};
-use crate::{Change, ChangeKind, Error, Location, Schema};
+use crate::{Change, ChangeKind, Error, Gate, Location, MovedNamespace, Schema};
 use hedgerow_grammar::stack::{deep, join};
 
 /// How the documents of a new schema stand to those of an old one.
@@ -116,6 +117,10 @@ impl Difference {
 pub struct Comparison {
     /// The answer.
     pub relation: Relation,
+    /// The namespaces that the change log treats as one. Each witness is spelled for the version that accepts it.
+    pub namespaces: Vec<MovedNamespace>,
+    /// Whether the [requirement](crate::CompareOptions::require) is met, if there is one.
+    pub gate: Option<Gate>,
     /// Each change once, under the definition that changed. Those that reject old documents come first.
     pub changes: Vec<Change>,
     /// Whether the budget lasted to look at every definition.
@@ -138,6 +143,17 @@ pub struct Comparison {
     pub notes: Vec<String>,
     /// That the relation leaves out Schematron rules which were not asked for, or that they could not be read.
     pub rule_notes: Vec<String>,
+    /// What a baseline needs to know beside the changes, for the documents of the old version and of the new.
+    pub(crate) coverage: [Coverage; 2],
+}
+
+/// How much of a comparison is wanted.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Detail {
+    /// The relation and the differences. The changes are then of no use.
+    Relation,
+    /// Those, and the changes.
+    ChangeLog,
 }
 
 /// What one schema accepts and the other does not. The fields mean what those of [`Comparison`] do.
@@ -146,6 +162,7 @@ struct OneWay {
     unlisted: usize,
     undecided: Option<String>,
     unwritten: Option<String>,
+    coverage: Coverage,
 }
 
 impl OneWay {
@@ -180,9 +197,11 @@ fn untyped(grammar: &Grammar) -> Grammar {
 fn one_way(ours: &Schema, theirs: &Schema, our_side: Side, limit: usize) -> Result<OneWay, Error> {
     let accepting = ours.grammar()?;
     let rejecting = theirs.grammar()?;
-    let (found, unlisted, undecided) = match differences(accepting, rejecting, limit) {
+    let ((found, unlisted, undecided), owners) = match differences_with_owners(accepting, rejecting, limit) {
         // If that is undecided, try again without what lies outside the comparison anyway.
-        (.., Some(_)) if alone_knows_types(accepting, rejecting) => differences(&untyped(accepting), rejecting, limit),
+        ((.., Some(_)), _) if alone_knows_types(accepting, rejecting) => {
+            differences_with_owners(&untyped(accepting), rejecting, limit)
+        }
         decided => decided,
     };
     let difference = |found: hedgerow_rewrite::Difference| {
@@ -218,7 +237,17 @@ fn one_way(ours: &Schema, theirs: &Schema, our_side: Side, limit: usize) -> Resu
     }
     let is_sure = accepting.origin.gaps.unchecked.is_empty() && theirs.assumptions().is_empty();
     let unwritten = undecided.clone().filter(|_| is_too_large && is_sure);
-    Ok(OneWay { found, unlisted, unwritten, undecided: undecided.or(unknown).or(open).or(doubt) })
+    let mut one_way = OneWay {
+        found,
+        unlisted,
+        unwritten,
+        undecided: undecided.or(unknown).or(open).or(doubt),
+        coverage: Coverage::new(ours, theirs, &owners)?,
+    };
+    if one_way.is_included().is_none() {
+        one_way.coverage.doubt = one_way.undecided.clone();
+    }
+    Ok(one_way)
 }
 
 /// Corrects the differences for the tests of either schema: drops those that the evaluator refutes, and adds those that
@@ -297,24 +326,8 @@ fn open_namespaces(
 }
 
 impl Schema {
-    /// Compares this schema, as the old one, with a new one. Every change is listed, and up to ten differences each way.
-    ///
-    /// ```
-    /// use hedgerow::{Relation, Schema, Syntax};
-    ///
-    /// let old = Schema::parse("element a { element b { empty }* }", Syntax::Rnc)?;
-    /// let new = Schema::parse("element a { element b { empty }+ }", Syntax::Rnc)?;
-    /// let comparison = old.compare(&new)?;
-    /// assert_eq!(comparison.relation, Relation::Narrower);
-    /// assert_eq!(comparison.only_old[0].document, "<a/>");
-    /// # Ok::<(), hedgerow::Error>(())
-    /// ```
-    pub fn compare(&self, new: &Schema) -> Result<Comparison, Error> {
-        self.compare_up_to(new, 10)
-    }
-
-    /// As [`Schema::compare`], listing up to `limit` differences each way, and at least one if any can be written.
-    pub fn compare_up_to(&self, new: &Schema, limit: usize) -> Result<Comparison, Error> {
+    /// Compares this schema, as the old one, with a new one, whatever their namespaces.
+    pub(crate) fn compare_as_they_are(&self, new: &Schema, limit: usize, detail: Detail) -> Result<Comparison, Error> {
         let (lost, gained) = deep(|| {
             join(|| one_way(self, new, Side::Old, limit.max(1)), || one_way(new, self, Side::New, limit.max(1)))
         });
@@ -327,7 +340,10 @@ impl Schema {
             .filter(|_| new_includes_old.is_none())
             .or(gained.undecided.filter(|_| old_includes_new.is_none()));
         let notes = deep(|| Ok::<_, Error>(identity_notes(self.grammar()?, new.grammar()?)))?;
-        let (mut changes, has_all_changes) = deep(|| changes([self, new], [new_includes_old, old_includes_new]))?;
+        let (mut changes, has_all_changes) = match detail {
+            Detail::ChangeLog => deep(|| changes([self, new], [new_includes_old, old_includes_new]))?,
+            Detail::Relation => (Vec::new(), false),
+        };
         let is_equal = [new_includes_old, old_includes_new] == [Some(true); 2];
         for mut change in deep(|| changed_tests([self, new]))?.into_iter().filter(|_| !is_equal) {
             // A difference that a test makes has that test as its place in the schema that rejects it.
@@ -364,6 +380,9 @@ impl Schema {
             unwritten: lost.unwritten.into_iter().chain(gained.unwritten).collect(),
             notes,
             rule_notes: Vec::new(),
+            namespaces: Vec::new(),
+            gate: None,
+            coverage: [lost.coverage, gained.coverage],
         };
         let mut comparison = deep(|| of_grammars.clone().with_rules([self, new], limit.max(1)))?;
         comparison.relation = match comparison.new_includes_old.zip(comparison.old_includes_new) {
@@ -374,6 +393,7 @@ impl Schema {
             None => Relation::Unknown,
         };
         comparison = deep(|| comparison.clone().with_broken_ids_flagged([self, new]))?;
+        comparison.check_layouts([self, new]);
         comparison.changes.sort_by_key(Change::section);
         Ok(comparison)
     }

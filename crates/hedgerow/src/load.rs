@@ -287,6 +287,12 @@ impl Schema {
         }
     }
 
+    /// Takes over what another schema leaves open. The witnesses of that are in the other's namespaces, and stay behind.
+    pub(crate) fn assume_as(&mut self, other: &Schema) {
+        let assumptions = other.assumptions().iter().map(|one| Assumption { witness: None, ..one.clone() });
+        self.assumptions = assumptions.collect::<Vec<_>>().into();
+    }
+
     /// The syntax that it was read in.
     pub fn syntax(&self) -> Syntax {
         self.syntax

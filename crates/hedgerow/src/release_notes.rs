@@ -1,40 +1,66 @@
 //! A comparison as the notes of a release.
 
+use std::cmp::Reverse;
+
+use hedgerow_grammar::OrderedMap;
 use itertools::Itertools;
 
-use crate::{Change, Comparison, Relation};
+use crate::markdown::{code, folded, sentence, xml_block};
+use crate::{Change, Comparison, Relation, Section, Witness};
 
-/// Any text as inline code, on one line.
-fn code(text: &str) -> String {
-    // The fence must be longer than any run of backticks inside. Markdown strips one space at each end, so spaces can
-    // keep a backtick or a space of the text's own away from the fence.
-    let longest = text.split(|character| character != '`').map(str::len).max().unwrap_or(0);
-    let fence = "`".repeat(longest + 1);
-    let space = if longest > 0 || text.trim().len() != text.len() || text.is_empty() { " " } else { "" };
-    format!("{fence}{space}{}{space}{fence}", text.replace('\n', "&#10;").replace('\r', "&#13;"))
+/// A section that rejects no old document is folded away whole if it has more entries than this.
+const LONGEST_OPEN_SECTION: usize = 15;
+
+fn witness_lines(witness: &Witness) -> Vec<String> {
+    let (place, text) = match (witness.with_pointer(), &witness.marked) {
+        (Some(text), _) => (String::new(), text),
+        (None, Some(marked)) => (format!(", at {}", code(&witness.text[marked.clone()])), witness.text.clone()),
+        (None, None) => (String::new(), witness.text.clone()),
+    };
+    [String::new(), format!("{}{place}:", witness.label), String::new()].into_iter().chain(xml_block(&text)).collect()
 }
 
-/// A message, in which what stands between backticks is code and the rest is text.
-fn sentence(message: &str) -> String {
-    let text = |text: &str| {
-        let escaped = |character: char| match character {
-            ',' | '(' | ')' | ' ' => character.to_string(),
-            _ if character.is_control() => " ".into(),
-            _ if character.is_ascii_punctuation() && !".:-'".contains(character) => format!("\\{character}"),
-            _ => character.to_string(),
-        };
-        text.chars().map(escaped).join("")
-    };
-    let mut written = String::new();
-    let mut rest = message;
-    while let Some((before, quoted)) = rest.split_once('`') {
-        // A value may hold backticks of its own, so only one at the end of a word closes it.
-        let ends_word = |&end: &usize| quoted[end + 1..].chars().next().is_none_or(|next| " ,:;)".contains(next));
-        let Some(end) = quoted.match_indices('`').map(|found| found.0).find(ends_word) else { break };
-        written += &(text(before) + &code(&quoted[..end]));
-        rest = &quoted[end + 1..];
-    }
-    written + &text(rest)
+/// The places and the witnesses of an entry.
+fn evidence(change: &Change) -> Vec<String> {
+    let places = [("old", &change.old), ("new", &change.new)].into_iter();
+    let mut places = places.filter_map(|(side, at)| Some(format!("{side} {}", code(&at.as_ref()?.to_string()))));
+    let heading = format!("{}: {}", code(&change.definition), places.join(", "));
+    [heading].into_iter().chain(change.witnesses().iter().flat_map(witness_lines)).collect()
+}
+
+/// One item of a list for entries that say the same of several definitions.
+fn item(changes: &[&Change]) -> Vec<String> {
+    let definitions = changes.iter().map(|change| format!("**{}**", code(&change.definition))).join(", ");
+    let remark = if changes[0].is_accepted == Some(true) { " *(in the baseline)*" } else { "" };
+    let summary = if changes.iter().any(|change| change.witness().is_some()) { "Witness" } else { "Place" };
+    let evidence = changes.iter().map(|change| evidence(change)).collect_vec().join(&String::new());
+    // Each line of an item is indented, or it would end the list. Markdown takes that off again inside a block.
+    let indented = |line: String| if line.is_empty() { line } else { format!("  {line}") };
+    let first = format!("- {definitions}: {}{remark}", sentence(&changes[0].message));
+    [first].into_iter().chain(folded(summary, evidence).into_iter().map(indented)).collect()
+}
+
+fn section_lines(heading: &str, changes: &[&Change]) -> Vec<String> {
+    let mut alike = OrderedMap::<_, Vec<&Change>>::default();
+    changes.iter().for_each(|change| alike.entry((&change.message, change.is_accepted)).or_default().push(change));
+    let items = alike.values().map(|changes| item(changes)).collect_vec().join(&String::new());
+    let is_urgent = matches!(changes[0].section(), Section::Breaking | Section::Undecided);
+    let is_open = is_urgent || alike.len() <= LONGEST_OPEN_SECTION;
+    let heading = [String::new(), format!("### {heading} ({})", changes.len()), String::new()];
+    heading.into_iter().chain(if is_open { items } else { folded(&overview(changes), items) }).collect()
+}
+
+/// How many entries there are of each kind, the most frequent first.
+fn overview(changes: &[&Change]) -> String {
+    let counts = changes.iter().counts_by(|change| change.kind.name());
+    let counts = counts.into_iter().sorted_by_key(|&(kind, count)| (Reverse(count), kind));
+    counts.map(|(kind, count)| format!("{count} {kind}")).join(", ")
+}
+
+/// A paragraph with a list below it. Without remarks, it is nothing.
+fn remarks(lead: &str, remarks: &[String]) -> Vec<String> {
+    let lead = [String::new(), lead.into(), String::new()].into_iter().filter(|_| !remarks.is_empty());
+    lead.chain(remarks.iter().map(|remark| format!("- {}", sentence(remark)))).collect()
 }
 
 impl Comparison {
@@ -72,26 +98,17 @@ impl Comparison {
         let summary = sentence(&self.summary("the old version", "the new version"));
         let mut lines = vec![format!("## From {} to {}", code(old), code(new)), String::new()];
         lines.push(format!("**{}**: {summary}.", self.relation));
-        for (heading, changes) in self.sections() {
-            lines.extend([String::new(), format!("### {heading} ({})", changes.len()), String::new()]);
-            for change in changes {
-                let places = [("old", &change.old), ("new", &change.new)].into_iter();
-                let places =
-                    places.filter_map(|(side, at)| Some(format!("{side} {}", code(&at.as_ref()?.to_string()))));
-                let places = places.collect_vec().join(", ");
-                lines.push(format!("- **{}**: {} ({places})", code(&change.definition), sentence(&change.message)));
-                let witnesses = [("Now rejected", &change.only_old), ("Now accepted", &change.only_new)].into_iter();
-                lines.extend(
-                    witnesses.filter_map(|(label, text)| Some(format!("  - {label}: {}", code(text.as_ref()?)))),
-                );
-            }
+        if let Some(gate) = self.gate.as_ref().filter(|gate| gate.has_baseline) {
+            let lead = format!("**Baseline**: {}", sentence(&gate.summary()));
+            lines.extend(match &gate.obstacles[..] {
+                [] => vec![String::new(), lead + "."],
+                obstacles => remarks(&(lead + ":"), obstacles),
+            });
         }
-        for (heading, remarks) in [("Not shown", self.caveats()), ("Keys and IDs", self.notes.clone())] {
-            lines.extend(
-                [String::new(), format!("### {heading}"), String::new()].into_iter().filter(|_| !remarks.is_empty()),
-            );
-            lines.extend(remarks.iter().map(|remark| format!("- {}", sentence(remark))));
-        }
+        lines.extend(remarks("### Namespaces", &self.namespaces.iter().map(ToString::to_string).collect_vec()));
+        lines.extend(self.sections().iter().flat_map(|(heading, changes)| section_lines(heading, changes)));
+        lines.extend(remarks("### Not shown", &self.caveats()));
+        lines.extend(remarks("### Keys and IDs", &self.notes));
         lines.join("\n") + "\n"
     }
 
@@ -100,17 +117,5 @@ impl Comparison {
         let unexamined =
             (!self.has_all_changes).then(|| "the step budget ran out, so there may be more changes".into());
         self.unwritten.iter().cloned().chain(unexamined).chain(self.rule_notes.iter().cloned()).collect()
-    }
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    #[test]
-    fn text_stays_text_in_markdown() {
-        assert_eq!(code("a``b\n# c"), "``` a``b&#10;# c ```");
-        assert_eq!(sentence("value `<b>` and <i>*x*</i> `"), r"value `<b>` and \<i\>\*x\*\<\/i\> \`");
-        assert_eq!(sentence("value `a`b` added"), "value `` a`b `` added");
     }
 }

@@ -12,6 +12,8 @@ pub struct Findings {
     pub counterexamples: Vec<Counterexample>,
     /// How many there are, with those beyond the limit.
     pub count: usize,
+    /// The left rule in which each of them lies. `None` stands for the model that was asked about.
+    pub owners: Vec<Option<RuleId>>,
     /// What was left open, and in which rule.
     pub undecided: Option<(Undecided, Option<RuleId>)>,
 }

@@ -54,7 +54,8 @@ impl Search<'_> {
         let failed = reached.iter().copied().filter(|&index| self.questions[index].failure.is_some()).collect_vec();
         let undecided =
             reached.iter().find_map(|&index| Some((self.questions[index].undecided.clone()?, self.rule_of(index))));
-        let mut findings = Findings { counterexamples: Vec::new(), count: failed.len(), undecided };
+        let owners = failed.iter().map(|&index| self.rule_of(index)).collect();
+        let mut findings = Findings { counterexamples: Vec::new(), count: failed.len(), owners, undecided };
         let contexts = self.cheapest_contexts(roots, if limit == 0 { &[] } else { &failed });
         let total = |index: usize| {
             Some(

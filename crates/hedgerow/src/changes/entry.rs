@@ -33,6 +33,13 @@ pub struct Change {
     pub only_new_mark: Option<Mark>,
     /// The part of [`Self::example`] that the change bears on.
     pub example_mark: Option<Mark>,
+    /// Whether a [baseline](crate::CompareOptions::baseline) lets it pass. `None` without one, or if it does not go
+    /// against the requirement.
+    pub is_accepted: Option<bool>,
+    /// Whether it is a change of rules that were not asked for, and so do not count for the relation.
+    pub(crate) is_outside_relation: bool,
+    /// Whether its witnesses must not be indented, since a test would see that.
+    pub(crate) keeps_spacing: bool,
     /// Its section, if [`Self::is_breaking`] does not decide that.
     pub(crate) set_apart: Option<Section>,
 }
@@ -119,6 +126,9 @@ impl Change {
             only_old_mark: None,
             only_new_mark: None,
             example_mark: None,
+            is_accepted: None,
+            is_outside_relation: false,
+            keeps_spacing: false,
             set_apart: None,
         }
     }
@@ -136,6 +146,15 @@ impl Change {
             None => Section::Undecided,
             Some(false) => Section::Widening,
         })
+    }
+
+    /// Whether the new version accepts more because of it, if that was decided.
+    pub(crate) fn allows_more(&self) -> Option<bool> {
+        match self.section() {
+            _ if self.only_new.is_some() => Some(true),
+            Section::DefaultsAndKeys | Section::Neutral => Some(false),
+            _ => (self.is_breaking == Some(true)).then_some(false),
+        }
     }
 
     /// The first of [`Self::only_old`], [`Self::only_new`] and [`Self::example`].

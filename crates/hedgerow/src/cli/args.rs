@@ -249,6 +249,12 @@ pub struct Compare {
     /// Exit 1 unless NEW stands so to OLD
     #[arg(long, value_name = "RELATION")]
     pub require: Option<Requirement>,
+    /// Let the changes pass that this earlier `--json` lists, and no others; implies --require wider
+    #[arg(long, value_name = "JSON", value_parser = path())]
+    pub baseline: Option<PathBuf>,
+    /// Treat a namespace of OLD and one of NEW as one, for the relation too; leave a side empty for no namespace
+    #[arg(long, value_name = "OLD=NEW")]
+    pub map_namespace: Vec<String>,
     /// The most changes to list under each heading [default: all], and the most `differences` each way in JSON [default: 10]
     #[arg(long, value_name = "N")]
     pub limit: Option<usize>,

@@ -1,62 +1,51 @@
 //! `hedgerow compare`
 
 use itertools::Itertools;
-use serde_json::{Value, json};
 
-use super::args::{Compare, Requirement};
-use super::console::{Console, counted, location_json, one_line};
+use super::args::{self, Compare};
+use super::console::{Console, counted, one_line};
 use super::status::Status;
-use crate::{Change, Comparison, Difference, Error, Schema};
+use crate::{Baseline, Change, CompareOptions, Comparison, Error, ErrorKind, Requirement, Schema};
 
 pub fn run(old: &Schema, new: &Schema, args: &Compare, console: &Console) -> Result<Status, Error> {
-    let found = args.limit.map_or_else(|| old.compare(new), |limit| old.compare_up_to(new, limit))?;
-    // Only the directions that the requirement asks about bear on the exit code.
-    let needed = match args.require {
-        Some(Requirement::Wider) => vec![found.new_includes_old],
-        Some(Requirement::Narrower) => vec![found.old_includes_new],
-        _ => vec![found.new_includes_old, found.old_includes_new],
-    };
-    let status = if args.require.is_some() && needed.contains(&Some(false)) {
-        Status::No
-    } else if needed.contains(&None) {
-        Status::Undecided
-    } else {
-        Status::Done
+    let found = old.compare_with(new, &options([old, new], args)?)?;
+    // Without a requirement, any answer will do.
+    let is_decided = found.new_includes_old.and(found.old_includes_new).map(|_| true);
+    let status = match found.gate.as_ref().map_or(is_decided, |gate| gate.is_met) {
+        Some(true) => Status::Done,
+        Some(false) => Status::No,
+        None => Status::Undecided,
     };
     if args.json {
-        console.print_json(&as_json(&found))?;
-    } else if args.markdown || !console.is_quiet || status != Status::Done || args.require.is_none() {
+        console.print(&found.to_json())?;
+    } else if args.markdown || !console.is_quiet || status != Status::Done || found.gate.is_none() {
         // `--quiet` silences only a requirement that holds. Otherwise the text is what was asked for.
         console.print(&for_people(found, args))?;
     }
     Ok(status)
 }
 
-fn as_json(found: &Comparison) -> Value {
-    let sides = [("old", &found.only_old), ("new", &found.only_new)]
-        .into_iter()
-        .flat_map(|(side, all)| all.iter().map(move |one| (side, one)));
-    let difference = |(side, one): (&str, &Difference)| {
-        json!({ "only": side, "document": one.document, "element": one.element, "objection": one.objection,
-                "old": location_json(one.old.as_ref()), "new": location_json(one.new.as_ref()) })
-    };
-    let change = |one: &Change| {
-        json!({ "kind": one.kind.name(), "definition": one.definition, "message": one.message,
-                "breaking": one.is_breaking, "old": location_json(one.old.as_ref()), "new": location_json(one.new.as_ref()),
-                "witness": one.witness(), "only_old": one.only_old, "only_new": one.only_new })
-    };
-    json!({
-        "relation": found.relation.to_string(),
-        "only_old": found.only_old.first().map(|first| &first.document),
-        "only_new": found.only_new.first().map(|first| &first.document),
-        "changes": found.changes.iter().map(change).collect_vec(),
-        "all_changes": found.has_all_changes,
-        "differences": sides.map(difference).collect_vec(),
-        "unlisted": found.unlisted,
-        "undecided": found.undecided,
-        "unwritten": found.unwritten,
-        "notes": found.notes.iter().chain(&found.rule_notes).collect_vec(),
+fn options(versions: [&Schema; 2], args: &Compare) -> Result<CompareOptions, Error> {
+    let defaults = CompareOptions::default();
+    Ok(CompareOptions {
+        limit: args.limit.unwrap_or(defaults.limit),
+        namespaces: args.map_namespace.iter().map(|pair| namespace_pair(pair, versions)).try_collect()?,
+        require: args.require.map(|requirement| match requirement {
+            args::Requirement::Equal => Requirement::Equal,
+            args::Requirement::Wider => Requirement::Wider,
+            args::Requirement::Narrower => Requirement::Narrower,
+        }),
+        baseline: args.baseline.as_ref().map(Baseline::load).transpose()?,
     })
+}
+
+/// Splits `OLD=NEW`. A namespace may have an `=` of its own, so the split is where the versions know the most.
+fn namespace_pair(text: &str, [old, new]: [&Schema; 2]) -> Result<(String, String), Error> {
+    let (before, after) = (old.namespaces()?, new.namespaces()?);
+    let splits = text.match_indices('=').map(|(at, _)| (&text[..at], &text[at + 1..]));
+    let best = splits.min_by_key(|(old, new)| usize::from(!before.contains(*old)) + usize::from(!after.contains(*new)));
+    let wrong = || Error::new(ErrorKind::Usage, format!("`--map-namespace` takes `OLD=NEW`, and `{text}` has no `=`"));
+    best.map(|(old, new)| (old.into(), new.into())).ok_or_else(wrong)
 }
 
 /// Text or Markdown, with no more changes than the limit.
@@ -75,24 +64,36 @@ fn for_people(mut found: Comparison, args: &Compare) -> String {
     }
 }
 
+fn entry(change: &Change) -> Vec<String> {
+    let places = [("old", &change.old), ("new", &change.new)].into_iter();
+    let places = places.filter_map(|(side, at)| Some(format!("{side} {}", at.as_ref()?))).join(", ");
+    let remark = if change.is_accepted == Some(true) { " (in the baseline)" } else { "" };
+    let witnesses =
+        [("now rejected", &change.only_old), ("now accepted", &change.only_new), ("example", &change.example)];
+    let witnesses = witnesses.into_iter().filter_map(|(label, text)| Some(format!("    {label}: {}", text.as_ref()?)));
+    [format!("  {}: {}{remark}", change.definition, change.message), format!("    {places}")]
+        .into_iter()
+        .chain(witnesses)
+        .collect()
+}
+
 fn as_text(found: &Comparison, old: &str, new: &str) -> String {
     let mut lines = vec![format!("{}: {}", found.relation, found.summary(old, new))];
+    lines.extend(found.namespaces.iter().map(ToString::to_string));
     for (heading, changes) in found.sections() {
-        lines.extend([String::new(), format!("{} ({}):", heading.to_lowercase(), changes.len())]);
-        for change in changes {
-            let places = [("old", &change.old), ("new", &change.new)].into_iter();
-            let places = places.filter_map(|(side, at)| Some(format!("{side} {}", at.as_ref()?))).join(", ");
-            lines.extend([format!("  {}: {}", change.definition, change.message), format!("    {places}")]);
-            let witnesses = [("rejected", &change.only_old), ("accepted", &change.only_new)].into_iter();
-            lines.extend(
-                witnesses.filter_map(|(verb, document)| Some(format!("    now {verb}: {}", document.as_ref()?))),
-            );
-        }
+        let (first, rest) = heading.split_at(1);
+        lines.extend([String::new(), format!("{}{rest} ({}):", first.to_lowercase(), changes.len())]);
+        lines.extend(changes.into_iter().flat_map(entry));
     }
     lines.extend(found.caveats().into_iter().flat_map(|sentence| [String::new(), sentence]));
     if !found.notes.is_empty() {
         lines.extend([String::new(), "keys and IDs, which the relation leaves out, differ:".into()]);
         lines.extend(found.notes.iter().map(|note| format!("  {note}")));
+    }
+    // Without a baseline, the first line has said it all.
+    if let Some(gate) = found.gate.as_ref().filter(|gate| gate.has_baseline) {
+        lines.extend([String::new(), gate.summary() + if gate.obstacles.is_empty() { "" } else { ":" }]);
+        lines.extend(gate.obstacles.iter().map(|obstacle| format!("  {obstacle}")));
     }
     lines.iter().map(|line| one_line(line) + "\n").collect()
 }

@@ -10,6 +10,7 @@ use serde_json::{Value, json};
 
 use super::args::{Format, Messages};
 use super::status::Status;
+pub(super) use crate::comparison_json::location_json;
 use crate::{Diagnostic, Error, ErrorKind, Location};
 
 /// How long a command runs before a spinner appears. Most have ended by then.
@@ -49,11 +50,6 @@ pub fn counted(count: usize, noun: &str) -> String {
         _ => "s",
     };
     format!("{count} {noun}{ending}")
-}
-
-pub fn location_json(location: Option<&Location>) -> Value {
-    location
-        .map_or(Value::Null, |at| json!({ "file": at.file.to_string_lossy(), "line": at.line, "column": at.column }))
 }
 
 impl Console {

@@ -15,6 +15,7 @@ use itertools::Itertools;
 
 use crate::rules::check_phase;
 use crate::{Change, ChangeKind, Comparison, Difference, Error, Location, Schema, Section};
+pub(crate) use shrink::{parsed, shrunk};
 use witnesses::Search;
 
 const NAMES: [&str; 2] = ["old", "new"];
@@ -79,7 +80,8 @@ impl Comparison {
                 let [old, new] =
                     [(&old, schemas[0]), (&new, schemas[1])].map(|(set, schema)| Checks::of(set, schema.phase()));
                 let found = edits([&old, &new], schemas.map(elements).each_ref());
-                self.changes.extend(found.all.iter().map(|edit| change(edit, schemas)));
+                let left_out = |edit| Change { is_outside_relation: true, ..change(edit, schemas) };
+                self.changes.extend(found.all.iter().map(left_out));
             }
             sets => self.rule_notes.extend(sets.iter().zip(NAMES).filter_map(|(set, name)| {
                 let problem = set.as_ref().err()?.diagnostic();
@@ -103,6 +105,9 @@ impl Comparison {
         let of_files = (has_own_files && reads_files)
             .then(|| "the rules read other files, which may differ between the versions".into());
         let common_doubt = found.doubt.clone().or(of_files);
+        for coverage in &mut self.coverage {
+            coverage.doubt = coverage.doubt.take().or(common_doubt.clone());
+        }
         // Differences that were only counted cannot be held to the rules.
         self.unlisted = 0;
         let mut doubts = Vec::new();

@@ -7,7 +7,7 @@ use hedgerow_xml::{Document, Element, Node};
 /// How many smaller documents are tried for one witness.
 const MOST_TRIES: usize = 200;
 
-pub(super) fn parsed(document: &str) -> Option<Element> {
+pub(crate) fn parsed(document: &str) -> Option<Element> {
     Some(Document::parse(document, FileId::MAIN, &mut NoLoader).ok()?.root)
 }
 
@@ -39,7 +39,7 @@ fn remove(element: &mut Element, before: &mut usize) -> bool {
 }
 
 /// The document on one line and without what it does not need, if it is a witness at all.
-pub(super) fn shrunk(document: &str, is_witness: impl Fn(&str) -> bool) -> Option<String> {
+pub(crate) fn shrunk(document: &str, is_witness: impl Fn(&str) -> bool) -> Option<String> {
     let mut root = parsed(document)?;
     drop_indentation(&mut root);
     // A rule may see the indentation, and an entity needs the DOCTYPE.

@@ -53,6 +53,12 @@ struct File {
 #[derive(Default)]
 pub(crate) struct Fetched(Mutex<HashMap<String, Arc<File>>>);
 
+impl Clone for Fetched {
+    fn clone(&self) -> Self {
+        Self(Mutex::new(self.0.lock().unwrap_or_else(PoisonError::into_inner).clone()))
+    }
+}
+
 impl Fetched {
     fn get(&self, address: &str) -> Option<Arc<File>> {
         self.0.lock().unwrap_or_else(PoisonError::into_inner).get(address).cloned()

@@ -8,6 +8,7 @@ use hedgerow_grammar::{FileId, Sources, Span};
 use hedgerow_schematron::model::{ALL_PATTERNS, DEFAULT_PHASE, RuleSet};
 use hedgerow_schematron::run::Checker;
 use hedgerow_schematron::{Schematron, resolve_includes};
+use hedgerow_xml::Element;
 use itertools::Itertools;
 
 use super::asked::{Loaded, Use};
@@ -127,6 +128,20 @@ impl Schema {
             .collect_vec();
         self.add_files(read);
         self.rules.sets.push(Loaded { checker, documents }.into());
+        Ok(())
+    }
+
+    /// Compiles each set of rules anew, from changed markup.
+    pub(crate) fn change_rules(&mut self, change: impl Fn(&Element) -> Element) -> Result<(), Error> {
+        let addresses = Addresses::around(&self.files[0]);
+        for loaded in &mut self.rules.sets {
+            let RuleSet { markup, sources, .. } = loaded.checker.rules();
+            let uris = sources.files.iter().map(|file| addresses.uri(&file.path)).collect_vec();
+            let checker = RuleSet::of(change(markup), sources.clone())
+                .and_then(|set| Checker::new(set, self.rules.phase.as_deref(), &uris))
+                .map_err(|inner| Error::at(ErrorKind::Schema, inner, sources.clone()))?;
+            *loaded = Loaded { checker, documents: loaded.documents.clone() }.into();
+        }
         Ok(())
     }
 
