@@ -26,6 +26,7 @@ mod properties;
 mod readable;
 mod regressions;
 mod rule_changes;
+mod samples;
 mod schematron;
 mod shape;
 mod simplified_dtd;

@@ -4,7 +4,7 @@ from hedgerow import _native
 from hedgerow._classification import Classification, Conflict, Definition, Reason
 from hedgerow._comparison import Change, Comparison, Difference
 from hedgerow._diagnostics import Diagnostic, Location
-from hedgerow._documents import Cover, FailedAssertion, Finding, Problem, TypedElement, Validation
+from hedgerow._documents import Cover, FailedAssertion, Finding, Problem, Sample, TypedElement, Validation
 from hedgerow._errors import BudgetError, Error, FileError, InternalError, SchemaError, UsageError
 from hedgerow._formatting import FormatOptions, FormatSyntax, format_file, format_text
 from hedgerow._names import ChangeKind, Class, Fidelity, InputSyntax, LossKind, Pass, Relation, Severity, Syntax
@@ -47,6 +47,7 @@ __all__ = [
     "Reason",
     "Relation",
     "Report",
+    "Sample",
     "Schema",
     "SchemaError",
     "Severity",

@@ -136,3 +136,20 @@ class Cover:
 
     documents: tuple[str, ...]
     missed: tuple[str, ...]
+
+
+@dataclass(frozen=True, kw_only=True)
+class Sample:
+    """The result of `Schema.minimal_sample` and of `Schema.full_sample`.
+
+    Attributes:
+        document: A valid document, unless none was found.
+        other_roots: Further elements that documents are meant to start with. Load with `roots` to choose one.
+        left_out: For a full sample, what the root can hold and the document lacks, as `name` and `@name`.
+        notes: Each limit that a full sample has met, and each test that stood in the way of a document.
+    """
+
+    document: str | None
+    other_roots: tuple[str, ...]
+    left_out: tuple[str, ...]
+    notes: tuple[str, ...]

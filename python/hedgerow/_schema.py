@@ -12,7 +12,7 @@ from hedgerow import _native
 from hedgerow._classification import Classification
 from hedgerow._comparison import Comparison
 from hedgerow._diagnostics import Diagnostic
-from hedgerow._documents import Cover, Validation
+from hedgerow._documents import Cover, Sample, Validation
 from hedgerow._inputs import Content, Document, Files, NativeDocument, StrPath, native_document, reader
 from hedgerow._names import InputSyntax, Pass, Syntax
 from hedgerow._options import InferOptions, LoadOptions, OutputOptions, SimplifyOptions, ValidateOptions
@@ -146,6 +146,14 @@ class Schema:
     def cover(self, *, seed: int = 0) -> Cover:
         """Make a small set of valid documents that uses every element and every attribute."""
         return self._loaded.cover(seed)
+
+    def minimal_sample(self, element: str | None = None, *, seed: int = 0) -> Sample:
+        """Make a valid document with only what is required, or the smallest one that has the `element`."""
+        return self._loaded.minimal_sample(element, seed)
+
+    def full_sample(self, *, seed: int = 0) -> Sample:
+        """Make a valid document with every optional part once. Its notes say where that would have been vast."""
+        return self._loaded.full_sample(seed)
 
     def graph(self, element: str | None = None) -> str:
         """Graphviz DOT of which elements hold which, or of the automaton of one element's children."""

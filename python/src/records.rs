@@ -5,7 +5,7 @@ use std::path::PathBuf;
 use hedgerow::{
     Change, ChangeKind, Class, Classification, Comparison, Conflict, Cover, Definition, DeterministicForm, Diagnostic,
     Difference, Direction, FailedAssertion, Fidelity, Finding, Location, Loss, LossKind, Output, Problem, Reason,
-    Relation, Report, Severity, Simplified, Summary, Syntax, TypedElement, Validation,
+    Relation, Report, Sample, Severity, Simplified, Summary, Syntax, TypedElement, Validation,
 };
 use pyo3::IntoPyObjectExt;
 use pyo3::prelude::*;
@@ -69,6 +69,7 @@ mirrored! {
     Problem { included, line, column, message, finding, assertion }
     Reason { message, definitions, examples }
     Report { fidelity, losses, notes }
+    Sample { document, other_roots, left_out, notes }
     TypedElement { name, included, line, column, depth, types }
     Validation { problems, unlisted, elements, warnings, notes, svrl }
 }

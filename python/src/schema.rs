@@ -143,6 +143,14 @@ impl Schema {
         unlocked(py, || self.0.cover(seed))?.to_python(py)
     }
 
+    fn minimal_sample<'py>(&self, py: Python<'py>, element: Option<&str>, seed: u64) -> Value<'py> {
+        unlocked(py, || self.0.minimal_sample(element, seed))?.to_python(py)
+    }
+
+    fn full_sample<'py>(&self, py: Python<'py>, seed: u64) -> Value<'py> {
+        unlocked(py, || self.0.full_sample(seed))?.to_python(py)
+    }
+
     fn graph(&self, py: Python<'_>, element: Option<&str>) -> PyResult<String> {
         unlocked(py, || element.map_or_else(|| self.0.graph(), |element| self.0.graph_of(element)))
     }

@@ -115,6 +115,15 @@ def test_samples_are_valid_and_follow_the_seed(recipe):
     assert documents == recipe.sample(4, seed=7) != recipe.sample(4, seed=8)
 
 
+def test_minimal_and_full_samples():
+    schema = Schema.parse("element a { element b { empty }?, (element c { empty } | element d { empty }) }", "rnc")
+    assert (schema.minimal_sample().document or "").endswith("<a>\n  <c/>\n</a>\n")
+    assert "<d/>" in (schema.minimal_sample("d").document or "")
+    full = schema.full_sample()
+    assert (full.document or "").endswith("<a>\n  <b/>\n  <c/>\n</a>\n")
+    assert (full.left_out, full.other_roots, full.notes) == (("d",), (), ())
+
+
 def test_a_cover_uses_every_element():
     cover = Schema.parse("element a { element b { empty } | element c { attribute d { text }? } }", "rnc").cover()
     assert cover.missed == ()

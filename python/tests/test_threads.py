@@ -23,6 +23,8 @@ CALLS = {
     "classify": Schema.classify,
     "sample": Schema.sample,
     "cover": Schema.cover,
+    "minimal_sample": Schema.minimal_sample,
+    "full_sample": Schema.full_sample,
     "graph": Schema.graph,
 }
 

@@ -70,6 +70,14 @@ pub const SAMPLE_GUIDE: u64 = 100_000;
 /// The characters of all the drafts that are tried to make one witness or sample hold with its IDs and keys. Past it, a
 /// witness stays as it was, with a note, and another sample is begun.
 pub const IDENTITY_OF_A_DOCUMENT: u64 = 1_000_000;
+/// The elements of a sample with every optional part, which can double with each level. Past it, optional parts stand
+/// in fewer places, with a note.
+pub const FULL_SAMPLE: usize = 5_000;
+/// The parts of a grammar that are visited to see which of its roots reaches most, once for each root. Past it, the
+/// roots that are declared later are not started at.
+pub const RANKING_ROOTS: u64 = 5_000_000;
+/// The roots that are tried for a minimal or a full sample, where keys or tests spoil each. Past it, there is none.
+pub const ROOTS_OF_A_SAMPLE: usize = 8;
 
 // Comparing and classifying
 

@@ -17,8 +17,9 @@ use super::generator::Generator;
 use super::keys::repair::Repairer;
 use super::places::{Place, places};
 use super::routes::Routes;
+use super::spelling::Spelling;
 use super::targets::Targets;
-use super::tree::{Piece, Spelling, Tree};
+use super::tree::{Piece, Tree};
 use crate::validate::{Checks, Validator};
 
 /// How many additions are tried for one ID.
@@ -106,6 +107,13 @@ impl<'a> Mender<'a> {
             repairer: Repairer::new(grammar),
             targets: None,
         }
+    }
+
+    /// One that adds what suits a plain sample.
+    pub fn plain(grammar: &'a Grammar) -> Self {
+        let mut mender = Self::new(grammar);
+        mender.generator.make_plain(0);
+        mender
     }
 
     pub fn job<'j>(

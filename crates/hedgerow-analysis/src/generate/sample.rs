@@ -2,55 +2,45 @@
 
 use fastrand::Rng;
 use hedgerow_datatypes::Builtin;
-use hedgerow_grammar::{Alphabet, Expr, ExprId, Grammar, NamesId, Span};
+use hedgerow_grammar::{Alphabet, ExprId, Grammar, Has, RuleId};
 use hedgerow_xml::Element;
+use itertools::Itertools;
 use rustc_hash::FxHashSet;
 
 use super::generator::{Generator, Variation};
+use super::identity::Mender;
 use super::keys::repair::Repairer;
+use super::roots::{real_roots, routes_from};
 use super::rules::repair::RuleRepairer;
 use super::rules::{Demands, Fault, Judge};
-use super::tree::{Spelling, Tree};
+use super::spelling::Spelling;
+use super::tree::Tree;
 use crate::validate::Validator;
 
 /// How many documents are tried for one that is valid. IDs, keys and tests lie outside the grammar, and can spoil one.
-const ATTEMPTS: u32 = 40;
+pub(super) const ATTEMPTS: u32 = 40;
 /// How often one document is repaired for its tests and then for its keys, each of which can undo the other.
 const TURNS: u32 = 4;
 
 /// Makes valid documents for one grammar.
 pub struct Sampler<'a> {
-    generator: Generator<'a>,
+    pub(super) generator: Generator<'a>,
     validator: Validator<'a>,
     /// There is one only if the grammar has keys.
     repairer: Option<Repairer<'a>>,
     /// There is one only if there are judges.
     rule_repairer: Option<RuleRepairer<'a>>,
     obstacles: Vec<Fault>,
-    spelling: Spelling,
-    rng: Rng,
+    /// It is made when a minimal or a full sample first lacks an ID.
+    pub(super) mender: Option<Mender<'a>>,
+    pub(super) spelling: Spelling,
+    /// The roots for plain samples, the likeliest first.
+    roots: Vec<ExprId>,
+    /// Whether random ones start at just those.
+    shuns_other_roots: bool,
+    pub(super) rng: Rng,
     /// The parts for which even the smallest document is too large to make.
     too_large: Vec<ExprId>,
-}
-
-/// Documents that together use every element and attribute.
-#[derive(Debug, Default)]
-pub struct Cover {
-    /// The documents.
-    pub documents: Vec<String>,
-    /// The elements and attributes for which no valid document was found.
-    pub missed: Vec<ExprId>,
-}
-
-/// The place and the names of the XSD declaration behind an element or an attribute. Assertions can cut one into several
-/// pieces, and a cover needs only one of those.
-fn declaration(grammar: &Grammar, leaf: ExprId) -> Option<(Span, NamesId)> {
-    let (span, names) = match grammar[leaf] {
-        Expr::Element(rule) => (grammar[rule].span, grammar[rule].label),
-        Expr::Attribute(names, _) => (grammar.span(leaf), names),
-        _ => return None,
-    };
-    (grammar.origin.interprets_xsi && span != Span::NONE).then_some((span, names))
 }
 
 impl<'a> Sampler<'a> {
@@ -63,16 +53,56 @@ impl<'a> Sampler<'a> {
             repairer: Repairer::new(grammar),
             rule_repairer: None,
             obstacles: Vec::new(),
+            mender: None,
             spelling: Spelling::new(&[grammar]),
+            roots: Vec::new(),
+            shuns_other_roots: false,
             rng: Rng::with_seed(seed),
             too_large: Vec::new(),
         }
     }
 
+    /// A sampler of documents for people to read. They have telling values and few namespace declarations, and do
+    /// without `xsi:type`, `xsi:nil` and wildcards where they can.
+    pub fn plain(grammar: &'a Grammar, seed: u64) -> Self {
+        let roots = grammar.leaves(grammar.start, Has::ELEMENTS);
+        let mut sampler = Self { spelling: Spelling::plain(grammar), roots, ..Self::new(grammar, seed) };
+        sampler.generator.make_plain(seed);
+        sampler.find_routes();
+        sampler
+    }
+
+    /// The same plain sampler, preferring the roots that no other element holds. Where an author has chosen the roots,
+    /// random samples still start at any of them.
+    pub fn with_real_roots(mut self) -> Self {
+        let grammar = self.generator.grammar;
+        self.roots = self.generator.plain().map(|plainness| real_roots(grammar, plainness)).unwrap_or_default();
+        self.shuns_other_roots = grammar.origin.has_implied_roots && !self.roots.is_empty();
+        self.find_routes();
+        self
+    }
+
+    /// The roots of plain samples, the likeliest first.
+    pub fn roots(&self) -> &[ExprId] {
+        &self.roots
+    }
+
+    /// The elements of these rules, from the one that is nearest to a root on.
+    pub fn by_distance(&self, rules: impl IntoIterator<Item = RuleId>) -> Vec<ExprId> {
+        let elements = rules.into_iter().filter_map(|rule| self.generator.element_of(rule));
+        elements.sorted_by_key(|&element| self.generator.plain_routes.as_ref()?.extra(element)).collect()
+    }
+
+    fn find_routes(&mut self) {
+        let grammar = self.generator.grammar;
+        self.generator.plain_routes =
+            self.generator.plain().map(|plainness| routes_from(grammar, plainness, &self.roots));
+    }
+
     /// The same, making only documents to which this judge has no objection.
     pub fn judged_by(mut self, judge: Box<dyn Judge + 'a>) -> Self {
         let grammar = self.generator.grammar;
-        self.rule_repairer.get_or_insert_with(|| RuleRepairer::new(grammar)).judges.push(judge);
+        self.rule_repairer.get_or_insert_with(|| RuleRepairer::new(grammar, self.spelling.clone())).judges.push(judge);
         self
     }
 
@@ -81,14 +111,16 @@ impl<'a> Sampler<'a> {
         &self.obstacles
     }
 
-    /// Begins an attempt. In the second half of a series, the judges ask for no more than validity.
-    fn set_demands(&mut self, attempt: u32) {
+    /// Begins an attempt. In the second half of a series, the judges ask for no more than validity. In its last
+    /// quarter, a document need not be plain.
+    pub(super) fn begin_attempt(&mut self, attempt: u32) {
+        self.generator.is_plain = self.generator.plainness.is_some() && attempt < ATTEMPTS - ATTEMPTS / 4;
         let demands = if attempt < ATTEMPTS / 2 { Demands::All } else { Demands::Least };
         self.rule_repairer.iter_mut().flat_map(|repairer| &mut repairer.judges).for_each(|judge| judge.demand(demands));
     }
 
     /// Ends a series of attempts. What was given up on the way matters only if all of them failed.
-    fn conclude(&mut self, found: Option<&String>) {
+    pub(super) fn conclude(&mut self, found: Option<&String>) {
         self.rule_repairer.iter_mut().filter(|_| found.is_none()).for_each(RuleRepairer::start_afresh);
         for fault in self.rule_repairer.iter_mut().flat_map(|repairer| repairer.given_up.drain(..)) {
             let is_known = self.obstacles.iter().any(|known| (known.span, &known.label) == (fault.span, &fault.label));
@@ -113,21 +145,42 @@ impl<'a> Sampler<'a> {
 
     /// A random document, unless none can be found.
     pub fn document(&mut self) -> Option<String> {
-        let found = (0..ATTEMPTS).find_map(|attempt| {
-            self.set_demands(attempt);
-            // The last attempt adds nothing by choice, which leaves the least to go wrong.
-            let fuel = if attempt + 1 == ATTEMPTS { 0 } else { self.rng.u64(10..60) };
-            let variation =
-                Variation { rng: self.rng.fork(), fuel, at_random: true, wants_ids: attempt % 2 == 1, spent: None };
-            self.attempt(self.generator.grammar.start, variation)
+        let real = if self.shuns_other_roots { self.roots.clone() } else { Vec::new() };
+        // Keys or tests may spoil each document that has a real root, and another root is better than none.
+        let series = [real, vec![self.generator.grammar.start]].into_iter().filter(|roots| !roots.is_empty());
+        let found = series.into_iter().find_map(|roots| {
+            (0..ATTEMPTS).find_map(|attempt| {
+                self.begin_attempt(attempt);
+                // The last attempt adds nothing by choice, which leaves the least to go wrong.
+                let fuel = if attempt + 1 == ATTEMPTS { 0 } else { self.rng.u64(10..60) };
+                let variation = self.random_variation(fuel, attempt);
+                let root =
+                    if let [only] = roots[..] { only } else { roots[self.rng.u32(..roots.len() as u32) as usize] };
+                self.attempt(root, variation)
+            })
         });
         self.conclude(found.as_ref());
         found
     }
 
+    pub(super) fn random_variation(&mut self, fuel: u64, attempt: u32) -> Variation {
+        Variation { rng: self.rng.fork(), fuel, at_random: true, wants_ids: attempt % 2 == 1, spent: None }
+    }
+
+    /// Gives the next repair for tests the whole budget.
+    pub(super) fn restore_budget(&mut self) {
+        self.rule_repairer.iter_mut().for_each(RuleRepairer::restore_budget);
+    }
+
+    /// Whether the document is valid, and no judge objects to it.
+    pub(super) fn accepts(&mut self, tree: &Tree) -> bool {
+        let text = self.spelling.indented(tree);
+        self.validator.is_valid(&text) && self.rule_repairer.as_mut().is_none_or(|repairer| repairer.passes(&text))
+    }
+
     /// One try at a document that uses the `target`. With no `fuel`, it has only what the grammar and the judges demand.
     pub fn document_with(&mut self, target: ExprId, fuel: u64) -> Option<String> {
-        self.rule_repairer.iter_mut().for_each(RuleRepairer::restore_budget);
+        self.restore_budget();
         let variation =
             Variation { rng: self.rng.fork(), fuel, at_random: fuel > 0, wants_ids: fuel % 2 == 1, spent: None };
         let found = self.attempt(target, variation);
@@ -144,47 +197,14 @@ impl<'a> Sampler<'a> {
         found
     }
 
-    /// A small set of documents that uses every element and every attribute.
-    pub fn cover(&mut self) -> Cover {
-        let grammar = self.generator.grammar;
-        let targets = grammar
-            .exprs_in_use()
-            .into_iter()
-            .filter(|&id| matches!(grammar[id], Expr::Element(_) | Expr::Attribute(..)));
-        let mut cover = Cover::default();
-        let mut used = FxHashSet::default();
-        let mut covered = FxHashSet::default();
-        for target in targets {
-            if used.contains(&target) || declaration(grammar, target).is_some_and(|own| covered.contains(&own)) {
-                continue;
-            }
-            // A large document is tried first; then small ones, in case some other part spoils it.
-            let found = (0..ATTEMPTS).find_map(|attempt| {
-                self.set_demands(attempt);
-                let (fuel, spent) =
-                    if attempt < 2 { (1000, Some(used.clone())) } else { (u64::from(attempt - 2) * 4, None) };
-                self.attempt(
-                    target,
-                    Variation { rng: self.rng.clone(), fuel, at_random: attempt > 2, wants_ids: attempt > 0, spent },
-                )
-            });
-            self.conclude(found.as_ref());
-            let spent =
-                self.generator.variation.take().and_then(|variation| variation.spent).filter(|_| found.is_some());
-            for leaf in spent.into_iter().flatten().filter(|&id| grammar.operands(id).is_empty()) {
-                used.insert(leaf);
-                covered.extend(declaration(grammar, leaf));
-            }
-            covered.extend(declaration(grammar, target).filter(|_| found.is_some()));
-            cover.missed.extend(found.is_none().then_some(target));
-            cover.documents.extend(found);
-        }
-        cover.missed.retain(|&target| declaration(grammar, target).is_none_or(|own| !covered.contains(&own)));
-        cover
+    /// One try at a valid document that uses the `target`.
+    pub(super) fn attempt(&mut self, target: ExprId, variation: Variation) -> Option<String> {
+        let tree = self.draft(target, variation)?;
+        self.finished(tree, target).map(|tree| self.spelling.indented(&tree))
     }
 
-    /// One try at a valid document that uses the `target`.
-    fn attempt(&mut self, target: ExprId, variation: Variation) -> Option<String> {
+    /// A document of the grammar that uses the `target`.
+    pub(super) fn draft(&mut self, target: ExprId, variation: Variation) -> Option<Tree> {
         // Advances the seed, since `cover` hands each attempt a copy of it.
         self.rng.u64(..);
         if self.too_large.contains(&target) || self.too_large.contains(&self.generator.grammar.start) {
@@ -201,7 +221,11 @@ impl<'a> Sampler<'a> {
             made => made,
         };
         self.too_large.extend((tree.is_none() && is_too_large).then_some(target));
-        let mut tree = tree?;
+        tree
+    }
+
+    /// The document made to keep its IDs, keys and tests, unless that fails or costs it the `target`.
+    pub(super) fn finished(&mut self, mut tree: Tree, target: ExprId) -> Option<Tree> {
         tree.link(&mut self.rng);
         if self.repairer.is_some() {
             tree = self.with_keys(tree, target)?;
@@ -210,23 +234,21 @@ impl<'a> Sampler<'a> {
         if self.rule_repairer.as_mut().is_some_and(|repairer| !repairer.passes(&text)) {
             return self.with_tests(tree, target);
         }
-        self.validator.is_valid(&text).then_some(text)
+        self.validator.is_valid(&text).then_some(tree)
     }
 
-    /// The text of the document, repaired to pass the judges too, unless that costs it the target.
-    fn with_tests(&mut self, mut tree: Tree, target: ExprId) -> Option<String> {
+    /// The document, repaired to pass the judges too, unless that costs it the target.
+    fn with_tests(&mut self, mut tree: Tree, target: ExprId) -> Option<Tree> {
         let mut variation = self.generator.variation.take();
         for _ in 0..TURNS {
             tree = self.rule_repairer.as_mut()?.repair(tree, &mut self.generator, &mut self.rng)?;
             self.generator.variation = None;
-            let mut text = self.spelling.indented(&tree);
-            if !self.validator.is_valid(&text) {
+            if !self.validator.is_valid(&self.spelling.indented(&tree)) {
                 tree.link(&mut self.rng);
                 if self.repairer.is_some() {
                     tree = self.with_keys(tree, self.generator.grammar.start)?;
                 }
-                text = self.spelling.indented(&tree);
-                if !(self.validator.is_valid(&text) && self.rule_repairer.as_mut()?.passes(&text)) {
+                if !self.accepts(&tree) {
                     continue;
                 }
             }
@@ -235,7 +257,7 @@ impl<'a> Sampler<'a> {
                 Self::keep_survivors(survivors, target, variation.as_mut())?;
             }
             self.generator.variation = variation;
-            return Some(text);
+            return Some(tree);
         }
         None
     }

@@ -7,13 +7,14 @@
 use std::collections::VecDeque;
 
 use hedgerow_datatypes::Builtin;
-use hedgerow_grammar::{Expr, ExprId, Grammar, Has, RuleId};
+use hedgerow_grammar::{ExprId, Grammar, Has, RuleId};
 use itertools::Itertools;
 use rustc_hash::FxHashMap;
 
 use super::generator::Generator;
 use super::keys::children::{Change, Edit, mend};
 use super::places::{Place, children};
+use super::plain::may_have;
 use super::routes::Routes;
 use super::tree::{Piece, Tree};
 use crate::validate::automaton::Automaton;
@@ -37,17 +38,11 @@ pub(super) struct Targets<'a> {
     bearers: FxHashMap<RuleId, Option<Tree>>,
 }
 
-/// Whether the attribute or the value may be an ID.
-fn is_id(grammar: &Grammar, part: ExprId) -> bool {
-    match &grammar[part] {
-        Expr::Data(datatype) => datatype.builtin() == Builtin::Id,
-        Expr::Except(base, _) => is_id(grammar, *base),
-        _ => grammar.iter_parts(part).any(|inner| is_id(grammar, inner)),
-    }
-}
-
 fn id_attributes(grammar: &Grammar, rule: RuleId) -> impl Iterator<Item = ExprId> {
-    grammar.leaves(grammar[rule].content, Has::ATTRIBUTES).into_iter().filter(|&leaf| is_id(grammar, leaf))
+    grammar
+        .leaves(grammar[rule].content, Has::ATTRIBUTES)
+        .into_iter()
+        .filter(|&leaf| may_have(grammar, leaf, &[Builtin::Id]))
 }
 
 impl<'a> Targets<'a> {
@@ -60,7 +55,8 @@ impl<'a> Targets<'a> {
             let content = grammar[rule].content;
             grammar.children(content).into_iter().for_each(|child| parents.entry(child).or_default().push(rule));
             // Any element of `anyType` could name the type `ID`. Only one that is an ID without more ado counts.
-            let may_be_id = grammar.leaves(content, Has::DATA).into_iter().any(|leaf| is_id(grammar, leaf));
+            let may_be_id =
+                grammar.leaves(content, Has::DATA).into_iter().any(|leaf| may_have(grammar, leaf, &[Builtin::Id]));
             let as_text = generator.element_of(rule).filter(|_| may_be_id).filter(|&element| {
                 generator.begin();
                 let smallest = generator.smallest(element).and_then(Generator::root);

@@ -1,13 +1,9 @@
-//! A generated document, and how it is spelled as XML.
+//! A generated document.
 
-use std::sync::Arc;
-
-use hedgerow_datatypes::{Builtin, Detached, Strings, standard_prefix, tokens};
-use hedgerow_grammar::{Expr, Grammar, Name, OrderedSet, Origin, Prefixes};
-use hedgerow_xml::{Attribute, Document, Element, Layout, Node, XML, is_nc_name};
-use itertools::Itertools;
-
-use super::declared::Declarer;
+use hedgerow_datatypes::{Builtin, Detached, Strings};
+use hedgerow_grammar::Name;
+use hedgerow_xml::{Element, Node};
+use rustc_hash::FxHashSet;
 
 /// An element.
 #[derive(Clone, Debug)]
@@ -38,6 +34,14 @@ pub struct Value {
     pub from: Strings,
 }
 
+/// A value in a tree.
+pub(super) struct NamedValue<'t> {
+    pub element: &'t Name,
+    /// The name of its attribute, or for text, that of the element again.
+    pub own: &'t Name,
+    pub value: &'t mut Value,
+}
+
 impl Value {
     /// The built-in type as which it is read.
     pub fn builtin(&self) -> Option<Builtin> {
@@ -60,164 +64,42 @@ impl From<&Element> for Tree {
 }
 
 impl Tree {
-    /// Every value in the tree.
+    /// The elements directly in it.
+    pub(super) fn children(&self) -> impl Iterator<Item = &Tree> {
+        self.pieces.iter().filter_map(|piece| if let Piece::Element(child) = piece { Some(child) } else { None })
+    }
+
+    /// Keeps the first attribute of each name. A repetition may have given one twice.
+    pub(super) fn drop_repeated_attributes(&mut self) {
+        let mut seen = FxHashSet::default();
+        self.pieces.retain(|piece| !matches!(piece, Piece::Attribute(name, _) if !seen.insert(name.clone())));
+    }
+
+    /// Keeps no more than so many of the texts that could be any text, and so may be left out.
+    pub(super) fn keep_free_texts(&mut self, most: usize) {
+        let mut room = 0..most;
+        self.pieces
+            .retain(|piece| !matches!(piece, Piece::Text(text) if text.from.is_universal() && room.next().is_none()));
+    }
+
+    /// Every value in the tree, in document order.
     pub fn values(&mut self) -> Vec<&mut Value> {
+        self.named_values().into_iter().map(|named| named.value).collect()
+    }
+
+    /// The same, with the names under which they stand.
+    pub(super) fn named_values(&mut self) -> Vec<NamedValue<'_>> {
         let mut values = Vec::new();
-        let mut pending = vec![self];
-        while let Some(tree) = pending.pop() {
-            for piece in &mut tree.pieces {
-                match piece {
-                    Piece::Attribute(_, value) | Piece::Text(value) => values.push(value),
-                    Piece::Element(child) => pending.push(child),
-                }
+        let mut open = vec![(&self.name, self.pieces.iter_mut())];
+        while let Some((element, pieces)) = open.last_mut() {
+            let element = *element;
+            match pieces.next() {
+                Some(Piece::Attribute(name, value)) => values.push(NamedValue { element, own: name, value }),
+                Some(Piece::Text(value)) => values.push(NamedValue { element, own: element, value }),
+                Some(Piece::Element(child)) => open.push((&child.name, child.pieces.iter_mut())),
+                None => drop(open.pop()),
             }
         }
         values
-    }
-}
-
-/// The prefixes with which documents are written.
-#[derive(Clone, Debug, Default)]
-pub struct Spelling {
-    /// The prefixes that the schemas use, with their namespaces.
-    hints: Vec<(Arc<str>, Arc<str>)>,
-    /// Whether elements must use the hinted prefixes, as under a DTD.
-    fixed: bool,
-    /// That DTD, if it says where namespaces are declared.
-    dtd: Option<Arc<Origin>>,
-    /// The namespaces of the qualified names that values may be.
-    in_values: OrderedSet<Arc<str>>,
-}
-
-impl Spelling {
-    /// A spelling for documents of these grammars. It follows the last of them that fixes its prefixes.
-    pub fn new(grammars: &[&Grammar]) -> Self {
-        let fixing = grammars.iter().rfind(|grammar| grammar.origin.fixes_prefixes());
-        let hints = fixing.into_iter().chain(grammars).flat_map(|grammar| grammar.origin.prefixes.iter().cloned());
-        let literals = grammars.iter().flat_map(|grammar| grammar.exprs()).filter_map(|(_, expr)| match expr {
-            Expr::Data(datatype) => datatype.literal()?.qualified(),
-            _ => None,
-        });
-        let hints = if fixing.is_some() { hints.unique_by(|hint| hint.1.clone()).collect() } else { hints.collect() };
-        let in_values: OrderedSet<_> = literals.map(|name| name.0.into()).collect();
-        // Respelling for a DTD would not follow the prefixes inside values.
-        let dtd = fixing.filter(|_| in_values.is_empty()).map(|grammar| grammar.origin.clone());
-        Self { hints, fixed: fixing.is_some(), dtd, in_values }
-    }
-
-    /// A qualified name in no namespace can only be written where there is no default one. Under a DTD, which may
-    /// demand that default, only a document that has such a value does without it.
-    fn avoids_default(&self, tree: &Tree) -> bool {
-        let is_unprefixed_name =
-            |value: &Value| value.builtin().is_some_and(Builtin::is_qualified) && !value.text.contains(':');
-        let has_one = |piece: &Piece| match piece {
-            Piece::Attribute(_, value) | Piece::Text(value) => is_unprefixed_name(value),
-            Piece::Element(child) => self.avoids_default(child),
-        };
-        self.in_values.contains("") && (!self.fixed || tree.pieces.iter().any(has_one))
-    }
-
-    /// Whether the document can have the prefixes that a DTD fixes.
-    pub fn keeps_prefixes(&self, tree: &Tree) -> bool {
-        let has_default = self.hints.iter().any(|hint| hint.0.is_empty() && !hint.1.is_empty());
-        !(self.fixed && has_default && self.avoids_default(tree))
-    }
-
-    /// A tree as an XML element. The prefixes and the unparsed entities that it needs are collected on the way.
-    fn element(
-        &self,
-        tree: &Tree,
-        avoids_default: bool,
-        prefixes: &mut Prefixes,
-        entities: &mut OrderedSet<String>,
-    ) -> Element {
-        let mut element = Element::new(tree.name.clone());
-        let namespace = &tree.name.namespace;
-        let has_prefix = self.hints.iter().any(|(prefix, hinted)| hinted == namespace && !prefix.is_empty());
-        let is_prefixed =
-            !namespace.is_empty() && ((self.fixed && has_prefix) || avoids_default || **namespace == *XML);
-        // A DTD allows no declaration of a further prefix, so values make do with the default namespace.
-        let unprefixed = if self.fixed && !is_prefixed { &**namespace } else { "" };
-        if is_prefixed {
-            prefixes.get(namespace);
-        } else {
-            element.bindings = Arc::new([(Arc::default(), namespace.clone())]);
-        }
-        for piece in &tree.pieces {
-            match piece {
-                Piece::Attribute(name, value) => {
-                    if !name.namespace.is_empty() {
-                        prefixes.get(&name.namespace);
-                    }
-                    element
-                        .attributes
-                        .push(Attribute::new(name.clone(), self.text(value, unprefixed, prefixes, entities)));
-                }
-                Piece::Text(value) if value.text.is_empty() => {}
-                Piece::Text(value) => {
-                    element.children.push(Node::Text(self.text(value, unprefixed, prefixes, entities)))
-                }
-                Piece::Element(child) => {
-                    element.children.push(self.element(child, avoids_default, prefixes, entities).into())
-                }
-            }
-        }
-        element
-    }
-
-    /// A value as it is written. Its qualified names come with standard prefixes, which become those of the document.
-    fn text(
-        &self,
-        value: &Value,
-        unprefixed: &str,
-        prefixes: &mut Prefixes,
-        entities: &mut OrderedSet<String>,
-    ) -> String {
-        if value.from.needs_entities_for(&value.text) {
-            entities.extend(tokens(&value.text).filter(|word| is_nc_name(word)).map(str::to_owned));
-        }
-        let mut text = value.text.clone();
-        for namespace in self.in_values.iter().filter(|namespace| !namespace.is_empty() && value.text.contains(':')) {
-            let standard = standard_prefix(namespace) + ":";
-            if text.contains(&standard) {
-                let prefix =
-                    if **namespace == *unprefixed { String::new() } else { format!("{}:", prefixes.get(namespace)) };
-                text = text.replace(&standard, &prefix);
-            }
-        }
-        text
-    }
-
-    /// The root element, and the DOCTYPE that its `ENTITY` values need.
-    fn root(&self, tree: &Tree) -> (Element, String) {
-        let mut prefixes = Prefixes::new(self.hints.iter().cloned());
-        let mut entities = OrderedSet::default();
-        let mut root = self.element(tree, self.avoids_default(tree), &mut prefixes, &mut entities);
-        let declared = prefixes.chosen().map(|(prefix, namespace)| (prefix.clone(), namespace.clone()));
-        root.bindings = root.bindings.iter().cloned().chain(declared).collect();
-        if let Some(mut declarer) = self.dtd.as_deref().and_then(Declarer::new) {
-            declarer.respell(&mut root);
-        }
-        if entities.is_empty() {
-            return (root, String::new());
-        }
-        let entities = entities.iter().map(|name| format!("<!ENTITY {name} SYSTEM \"{name}.png\" NDATA png>")).join("");
-        // The DOCTYPE needs the root's name with the prefix that the writer gives it.
-        let written = Element { children: Vec::new(), ..root.clone() }.write();
-        let name = written[1..].split([' ', '/']).next().unwrap_or_default();
-        (root, format!("<!DOCTYPE {name} [<!NOTATION png SYSTEM \"image/png\">{entities}]>"))
-    }
-
-    /// The document on one line, with no whitespace added.
-    pub fn compact(&self, tree: &Tree) -> String {
-        let (root, doctype) = self.root(tree);
-        doctype + &root.write()
-    }
-
-    /// The document as an indented file.
-    pub fn indented(&self, tree: &Tree) -> String {
-        let (root, doctype) = self.root(tree);
-        let text = Document { before: Vec::new(), root, after: Vec::new() }.write(Layout::default());
-        if doctype.is_empty() { text } else { text.replacen('\n', &format!("\n{doctype}\n"), 1) }
     }
 }

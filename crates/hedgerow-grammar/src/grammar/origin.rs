@@ -13,6 +13,8 @@ use crate::{Annotations, FileId, Keys, OrderedMap, Span};
 pub struct Origin {
     /// The source's prefixes, with their namespaces. The empty prefix is its default namespace.
     pub prefixes: Vec<(Arc<str>, Arc<str>)>,
+    /// Whether the source itself writes its default namespace with a prefix, so that samples should too.
+    pub prefixes_default_namespace: bool,
     /// How the names in a document are held against those in the grammar.
     pub names: NameMatching,
     /// Whether the `xsi:` attributes have their standard meaning: an element may choose its type or be nil where the
@@ -26,6 +28,8 @@ pub struct Origin {
     pub gaps: Gaps,
     /// Identity constraints. They hold for the rules as they were read, and not after a pass.
     pub keys: Arc<Keys>,
+    /// The value that an empty element takes, by the place of its rule.
+    pub element_defaults: Arc<OrderedMap<Span, String>>,
     /// The tests that a validator is to evaluate beside the rules. Like the keys, they do not outlast a pass.
     pub assessment: Option<Arc<Assessment>>,
     /// The files that declare nothing that a grammar holds, such as sets of character entities.

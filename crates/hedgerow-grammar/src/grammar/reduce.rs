@@ -6,10 +6,15 @@ use super::{Expr, ExprId, Grammar, Memo};
 
 impl Grammar {
     /// For each expression, the fewest elements and attributes in a match; `None` if it has no finite one.
+    pub fn costs(&self) -> Vec<Option<u64>> {
+        self.costs_by(|_| 1)
+    }
+
+    /// The same, where each element and attribute counts as much as `weight` says, which is at least one.
     ///
     /// This is Knuth's generalization of Dijkstra's algorithm: a choice is settled by its cheapest part, and any other
     /// node once all its parts are.
-    pub fn costs(&self) -> Vec<Option<u64>> {
+    pub fn costs_by(&self, weight: impl Fn(ExprId) -> u64) -> Vec<Option<u64>> {
         let count = self.expr_count();
         // The users of each expression are a linked list in `links`, which saves a vector for each.
         let mut last_link = vec![u32::MAX; count];
@@ -17,7 +22,7 @@ impl Grammar {
         // How many more of its parts must be settled before an expression is.
         let mut waiting = vec![0; count];
         let mut costs = vec![None; count];
-        // The cost of each expression so far: 1 if it is an element or an attribute, plus that of its settled parts.
+        // The cost of each expression so far: its weight if it is an element or an attribute, plus that of its settled parts.
         let mut sums = vec![0_u64; count];
         // The expressions whose cost is known but not yet passed on, by cost. There are few distinct costs, so this is
         // quicker than a heap.
@@ -35,7 +40,7 @@ impl Grammar {
                 links.push((id, earlier));
             }
             waiting[id.index()] = if matches!(expr, Expr::Choice(_)) { 1 } else { needs.len() };
-            sums[id.index()] = u64::from(matches!(expr, Expr::Element(_) | Expr::Attribute(..)));
+            sums[id.index()] = if matches!(expr, Expr::Element(_) | Expr::Attribute(..)) { weight(id) } else { 0 };
             if needs.is_empty() {
                 ready.entry(sums[id.index()]).or_default().push(id);
             }

@@ -49,7 +49,11 @@ pub(super) fn origin(components: &Components<'_>, instances: Instances, keys: Ar
             schema[id].parts.iter().for_each(|part| whole.annotate(part.clone()));
         }
     }
+    let default = |id: ElementId| Some((schema[id].meta.span, schema[id].constraint.as_ref()?.value.text.clone()));
+    let mut own_prefixes = main.prefixes.iter().filter(|binding| binding.1 == main.target).peekable();
     Origin {
+        prefixes_default_namespace: own_prefixes.peek().is_some() && own_prefixes.all(|binding| !binding.0.is_empty()),
+        element_defaults: Arc::new(components.elements().filter(|&id| has_default(id)).filter_map(default).collect()),
         prefixes: [(Arc::default(), main.target.clone())]
             .into_iter()
             .chain(declared)

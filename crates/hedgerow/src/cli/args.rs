@@ -312,6 +312,15 @@ pub struct Sample {
     /// Make a small set that uses every element and attribute
     #[arg(long, conflicts_with = "count")]
     pub cover: bool,
+    /// Make one document with only what is required
+    #[arg(long, conflicts_with_all = ["count", "cover"])]
+    pub minimal: bool,
+    /// With --minimal, make the smallest document that has this element
+    #[arg(long, value_name = "NAME", requires = "minimal")]
+    pub element: Option<String>,
+    /// Make one document with every optional part once
+    #[arg(long, conflicts_with_all = ["count", "cover", "minimal", "element"])]
+    pub full: bool,
     /// The folder to write them to [default: standard output, one after another]
     #[arg(long, value_name = "DIR", value_parser = path())]
     pub out: Option<PathBuf>,

@@ -27,6 +27,12 @@ fn altered(text: &str, rng: &mut Rng) -> Option<String> {
     Some(format!("{}{}{}", &text[..at], rng.alphanumeric(), &text[at + old.len_utf8()..]))
 }
 
+/// The text with this number at its end, in place of any that it has there.
+pub(super) fn renumbered(text: &str, number: u32) -> String {
+    let stem = text.trim_end_matches(|last: char| last.is_ascii_digit());
+    format!("{stem}{number:0width$}", width = text.len() - stem.len())
+}
+
 /// Strings of the set, some of them more than once. The later ones stray further from the ordinary.
 pub(in crate::generate) fn variants(from: &Strings, mut rng: Rng) -> impl Iterator<Item = String> {
     let mut base = String::new();

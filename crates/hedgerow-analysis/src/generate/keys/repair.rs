@@ -14,7 +14,7 @@ use itertools::Itertools;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::editor::{Descendant, DraftEditor};
-use super::fresh::variants;
+use super::fresh::{renumbered, variants};
 use super::round::Round;
 use crate::generate::generator::Generator;
 use crate::generate::tree::Tree;
@@ -28,6 +28,8 @@ const MOST_ROUNDS: usize = 200;
 const PATIENCE: u32 = 8;
 /// How many keys one reference is tried against in a round.
 const MOST_TARGETS: usize = 100;
+/// Up to which number a value is numbered to make it distinct.
+const MOST_NUMBERED: u32 = 100;
 
 /// How many unused keys are tried with their own values changed, where a reference can take none as it stands.
 const MOST_CHANGED_TARGETS: usize = 3;
@@ -206,7 +208,11 @@ impl<'a> Repair<'_, 'a> {
             let choices = if untried.is_empty() { (0..places.len()).collect() } else { untried };
             let at = choices[self.rng.u32(..choices.len() as u32) as usize];
             let Some(from) = self.domain(places[at]) else { continue };
-            for text in variants(&from, self.rng.fork()).filter(|text| !text.is_empty()) {
+            // In a plain sample, `Name2` reads better beside `Name` than a string made at random.
+            let old = self.editor.draft.value(places[at]).map(|value| value.text.clone()).unwrap_or_default();
+            let numbered = (2..if self.generator.is_plain { MOST_NUMBERED } else { 0 }).map(|n| renumbered(&old, n));
+            let numbered = numbered.filter(|text| from.contains(text, &Detached));
+            for text in numbered.chain(variants(&from, self.rng.fork())).filter(|text| !text.is_empty()) {
                 let Some(value) = from.comparable(&text, &Detached) else { continue };
                 values[at] = value;
                 texts[at] = Some(text);

@@ -22,7 +22,8 @@ use super::goal::{Goal, Snapshot};
 use super::values::pick;
 use crate::generate::generator::Generator;
 use crate::generate::places::{Place, places};
-use crate::generate::tree::{Piece, Spelling, Tree};
+use crate::generate::spelling::Spelling;
+use crate::generate::tree::{Piece, Tree};
 use crate::validate::automaton::Automaton;
 use crate::validate::{Checks, Validator};
 
@@ -69,13 +70,13 @@ pub(crate) struct RuleRepairer<'a> {
 }
 
 impl<'a> RuleRepairer<'a> {
-    pub fn new(grammar: &'a Grammar) -> Self {
+    pub fn new(grammar: &'a Grammar, spelling: Spelling) -> Self {
         Self {
             grammar,
             judges: Vec::new(),
             validator: Validator::new(grammar),
             automaton: Automaton::new(grammar),
-            spelling: Spelling::new(&[grammar]),
+            spelling,
             guides: FxHashMap::default(),
             defeats: FxHashMap::default(),
             failures: 0,

@@ -96,7 +96,7 @@ fn lost_document(source: &Schema, subset: &Schema, result: &Schema, own: &Report
     }
     // A witness must also keep what no grammar says: IDs, keys and assertions.
     let further = || differences(old, new, TRIES).0.into_iter().map(|difference| difference.document).find(is_witness);
-    let sampled = || source.sample(TRIES, 0).ok()?.into_iter().filter(is_witness).min_by_key(String::len);
+    let sampled = || source.sampler(0).ok()?.documents(TRIES).into_iter().filter(is_witness).min_by_key(String::len);
     Ok(Lost::Some(first.filter(is_witness).or_else(further).or_else(sampled)))
 }
 

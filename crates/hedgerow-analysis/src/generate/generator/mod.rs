@@ -1,22 +1,22 @@
 //! Expands expressions to pieces of a document.
 
+mod choices;
+
+use std::rc::Rc;
+
 use fastrand::Rng;
 use hedgerow_datatypes::{Builtin, Difference, Strings};
-use hedgerow_grammar::{Alphabet, Expr, ExprId, Grammar, Has, Name, NameSet, RuleId, Values};
+use hedgerow_grammar::{Alphabet, Expr, ExprId, Grammar, Has, Name, RuleId, Values};
 use itertools::Itertools;
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use super::plain::{Plainness, is_attribute_of};
 use super::routes::Routes;
 use super::tree::{Piece, Tree, Value};
+use super::wording::{Slot, Variety, worded};
 
 /// No document is made with more steps than this, even if the smallest valid one needs them.
 const LARGEST: usize = 400_000;
-/// Unused parts are not pursued below this depth, since parsers refuse very deep documents.
-const DEEPEST_BY_CHOICE: usize = 24;
-/// The most rounds of one repetition that are added to reach unused parts.
-const MOST_ROUNDS_TO_COVER: u64 = 200;
-/// The most rounds of one repetition that are added at random.
-const MOST_ROUNDS_AT_RANDOM: u64 = 4;
 
 /// What makes a document more than the smallest one.
 pub(super) struct Variation {
@@ -29,6 +29,17 @@ pub(super) struct Variation {
     pub wants_ids: bool,
     /// The parts known to hold no element or attribute that is still unused, if unused ones are wanted.
     pub spent: Option<FxHashSet<ExprId>>,
+}
+
+/// What the values of a plain sample need to know of the element that is being made.
+#[derive(Default)]
+struct Subject<'a> {
+    name: Option<Name>,
+    default: Option<&'a str>,
+    /// The default of the attribute that comes next.
+    attribute_default: Option<&'a str>,
+    /// Whether its type has had a place for an ID among its attributes.
+    has_id: bool,
 }
 
 /// Makes the smallest match of an expression, optionally through a given part.
@@ -48,6 +59,15 @@ pub struct Generator<'a> {
     room: usize,
     depth: usize,
     pub(super) variation: Option<Variation>,
+    /// It is there if plain samples can be made.
+    pub(super) plainness: Option<Rc<Plainness>>,
+    /// Whether the current document is to be one.
+    pub(super) is_plain: bool,
+    /// The routes that those take, where they differ from the shortest.
+    pub(super) plain_routes: Option<Routes>,
+    subject: Subject<'a>,
+    /// For values of plain samples that have no variation.
+    rng: Rng,
 }
 
 impl<'a> Generator<'a> {
@@ -67,7 +87,45 @@ impl<'a> Generator<'a> {
             room: LARGEST,
             depth: 0,
             variation: None,
+            plainness: None,
+            is_plain: false,
+            plain_routes: None,
+            subject: Subject::default(),
+            rng: Rng::with_seed(0),
         }
+    }
+
+    /// Has it make documents for people to read: see [`plain`](super::plain) and [`wording`](super::wording).
+    pub(super) fn make_plain(&mut self, seed: u64) -> Rc<Plainness> {
+        (self.is_plain, self.rng) = (true, Rng::with_seed(seed));
+        self.plainness.insert(Rc::new(Plainness::new(self.grammar))).clone()
+    }
+
+    pub(super) fn plain(&self) -> Option<&Plainness> {
+        self.plainness.as_deref().filter(|_| self.is_plain)
+    }
+
+    /// Begins the content of an element.
+    pub(super) fn enter(&mut self, rule: RuleId, name: Name) {
+        let default = self.grammar.origin.element_defaults.get(&self.grammar[rule].span).map(String::as_str);
+        self.subject = Subject { name: Some(name), default, ..Subject::default() };
+    }
+
+    /// Remembers the default that a note gives to the attribute in it.
+    pub(super) fn note_default(&mut self, id: ExprId) {
+        if let Some(default) = self.grammar.annotations(id).and_then(|annotations| annotations.default_value()) {
+            self.subject.attribute_default = Some(default);
+        }
+    }
+
+    /// Whether the part is an ID attribute in a type that has come past one already. In XSD 1.0 it is then one that a
+    /// wildcard looks up, such as `xml:id`, which Xerces refuses even if the element does not use the other.
+    pub(super) fn is_second_id(&mut self, id: ExprId) -> bool {
+        let origin = &self.grammar.origin;
+        let is_limited = self.plainness.is_some() && origin.interprets_xsi && !origin.keys.are_ids_shared;
+        is_limited
+            && is_attribute_of(self.grammar, id, &[Builtin::Id])
+            && std::mem::replace(&mut self.subject.has_id, true)
     }
 
     /// Starts a new document, with the whole allowance of size.
@@ -108,8 +166,12 @@ impl<'a> Generator<'a> {
 
     /// The smallest document that uses the element or attribute `target`, with `hole` in its place if that is given.
     pub fn document_with(&mut self, target: ExprId, hole: Option<Piece>) -> Option<Tree> {
-        let routes =
-            self.routes.get_or_insert_with(|| Routes::at_any_depth(self.grammar, &self.costs, self.grammar.start));
+        let routes = match self.plain_routes.as_ref().filter(|_| self.is_plain) {
+            Some(routes) => routes,
+            None => {
+                self.routes.get_or_insert_with(|| Routes::at_any_depth(self.grammar, &self.costs, self.grammar.start))
+            }
+        };
         let route = routes.route(target)?;
         Self::root(self.along(&route, hole)?)
     }
@@ -140,25 +202,44 @@ impl<'a> Generator<'a> {
         Some(Value { text: self.examples.entry(from.clone()).or_insert_with(find).clone()?, from: from.clone() })
     }
 
-    fn value(&mut self, id: ExprId) -> Option<Value> {
+    /// A value for the attribute of this name, or else for the current element.
+    fn value(&mut self, id: ExprId, attribute: Option<&Name>) -> Option<Value> {
         let from = self.values.strings(self.grammar, id);
-        match &mut self.variation {
-            Some(variation) => Some(Value { text: from.sample(&mut variation.rng)?, from }),
-            None => self.example(&from),
-        }
+        let default = if attribute.is_some() { self.subject.attribute_default.take() } else { self.subject.default };
+        let text = match (attribute.or(self.subject.name.as_ref()).filter(|_| self.is_plain), &mut self.variation) {
+            (Some(name), variation) => {
+                // The room shrinks with each step, so no two values have the same.
+                let slot = Slot { name, default, serial: LARGEST - self.room };
+                match variation {
+                    Some(variation) => worded(&from, &slot, Variety::Random, &mut variation.rng),
+                    None => worded(&from, &slot, Variety::First, &mut self.rng),
+                }
+            }
+            (None, Some(variation)) => from.sample(&mut variation.rng),
+            (None, None) => return self.example(&from),
+        };
+        Some(Value { text: text?, from })
     }
 
-    /// A name of the set. One that it lists is preferred to one that is made up for a wildcard.
-    fn name(&mut self, set: &NameSet) -> Option<Name> {
-        let listed = set.listed().collect_vec();
-        if listed.is_empty() {
-            let atom = self.alphabet.atoms(set).into_iter().min_by_key(|&atom| !self.alphabet.is_ordinary(atom))?;
-            return Some(self.alphabet.example(atom, 0));
+    /// An element of the rule. Unless `route` is empty, it starts at the content.
+    fn element(&mut self, rule: RuleId, route: &[ExprId]) -> Option<Tree> {
+        let mut tree = Tree { name: self.name(self.grammar.label(rule))?, pieces: Vec::new() };
+        let outer = std::mem::take(&mut self.subject);
+        if self.plainness.is_some() {
+            self.enter(rule, tree.name.clone());
         }
-        Some(
-            listed[self.variation.as_mut().map_or(0, |variation| variation.rng.u32(..listed.len() as u32) as usize)]
-                .clone(),
-        )
+        self.depth += 1;
+        let expanded = self.expand(self.grammar[rule].content, route, &mut tree.pieces);
+        self.depth -= 1;
+        self.subject = outer;
+        expanded?;
+        tree.drop_repeated_attributes();
+        if self.is_plain {
+            // Text beside children keeps them from being indented, so only random samples have it, and only once.
+            let is_random = self.variation.as_ref().is_some_and(|variation| variation.at_random);
+            tree.keep_free_texts(usize::from(is_random || tree.children().next().is_none()));
+        }
+        Some(tree)
     }
 
     /// Appends a match of the expression. Unless `route` is empty, it starts at `id`, and the match passes through it.
@@ -178,30 +259,34 @@ impl<'a> Generator<'a> {
             Expr::NotAllowed => return None,
             Expr::Empty => {}
             // Optional text is left out of a smallest match, and now and then out of a random one.
-            Expr::Text if self.variation.as_mut().is_none_or(|variation| variation.rng.u32(..4) == 0) => {}
-            Expr::Element(rule) => {
-                let name = self.name(grammar.label(*rule))?;
-                let mut pieces = Vec::new();
-                self.depth += 1;
-                let expanded = self.expand(grammar[*rule].content, onward, &mut pieces);
-                self.depth -= 1;
-                expanded?;
-                // A repetition may have given an attribute twice.
-                let mut seen = FxHashSet::default();
-                pieces.retain(|piece| !matches!(piece, Piece::Attribute(name, _) if !seen.insert(name.clone())));
-                out.push(Piece::Element(Tree { name, pieces }));
-            }
+            Expr::Text
+                if !self.is_plain && self.variation.as_mut().is_none_or(|variation| variation.rng.u32(..4) == 0) => {}
+            Expr::Element(rule) => out.push(Piece::Element(self.element(*rule, onward)?)),
             Expr::Attribute(names, value) => {
-                out.push(Piece::Attribute(self.name(&grammar[*names])?, self.value(*value)?))
+                let name = self.name(&grammar[*names])?;
+                let value = self.value(*value, Some(&name))?;
+                self.is_second_id(id);
+                out.push(Piece::Attribute(name, value))
             }
-            _ if id <= ExprId::CHARS || grammar.is_one_value(id) => out.push(Piece::Text(self.value(id)?)),
+            _ if id <= ExprId::CHARS || grammar.is_one_value(id) => out.push(Piece::Text(self.value(id, None)?)),
+            Expr::Repeat(body, occurs) if occurs.min == 0 && self.is_second_id(*body) => {
+                onward.is_empty().then_some(())?
+            }
+            Expr::Noted(..) if onward.is_empty() && self.is_idle_wildcard(id) => {
+                // The attributes that it looks up are optional each by itself, and none is added.
+                if grammar.has(id, Has::ELEMENTS) {
+                    let stranger = self.plain()?.stranger_in(grammar, id);
+                    self.expand(stranger.unwrap_or(grammar.peel(id)), &[], out)?;
+                }
+            }
             Expr::Choice(parts) => {
                 let part = onward.first().copied().or_else(|| self.pick(parts))?;
                 self.expand(part, onward, out)?;
             }
             Expr::Repeat(body, occurs) => {
                 // Rounds that may be empty need not be written, but the route needs one.
-                let needed = if grammar.nullable(*body) { 0 } else { occurs.min }.max(u64::from(!onward.is_empty()));
+                let needed = if grammar.nullable(*body) { 0 } else { occurs.min };
+                let needed = needed.max(u64::from(!onward.is_empty() || self.is_only_text_at_least(*body)));
                 let mut done = 0;
                 while done < needed || (occurs.max.is_none_or(|max| done < max) && self.wants_more(*body, done)) {
                     self.expand(*body, if done == 0 { onward } else { &[] }, out)?;
@@ -209,10 +294,11 @@ impl<'a> Generator<'a> {
                 }
             }
             expr => {
+                self.note_default(id);
                 let on_route = grammar.operands(id).iter().position(|part| Some(part) == onward.first());
                 let mut runs = Vec::new();
                 for (index, &part) in grammar.operands(id).iter().enumerate() {
-                    if on_route == Some(index) || self.variation.is_some() || !grammar.nullable(part) {
+                    if on_route == Some(index) || self.variation.is_some() || self.is_plain || !grammar.nullable(part) {
                         runs.push(Vec::new());
                         self.expand(part, if on_route == Some(index) { onward } else { &[] }, runs.last_mut()?)?;
                     }
@@ -236,68 +322,5 @@ impl<'a> Generator<'a> {
         }
         let mut runs = runs.into_iter().map(Vec::into_iter).collect_vec();
         out.extend(order.into_iter().filter_map(|index| runs[index].next()));
-    }
-
-    /// An alternative: one with unused parts, or a random one that there is fuel for, or the cheapest.
-    fn pick(&mut self, parts: &[ExprId]) -> Option<ExprId> {
-        if let Some(&wanted) = parts.iter().find(|&&part| self.is_wanted(part)) {
-            return Some(wanted);
-        }
-        let cost = |part: ExprId| self.costs[part.index()];
-        let cheapest = parts
-            .iter()
-            .copied()
-            .filter(|&part| cost(part).is_some())
-            .min_by_key(|&part| (cost(part), !self.grammar.nullable(part)))?;
-        let Some(variation) = self.variation.as_mut().filter(|variation| variation.at_random) else {
-            return Some(cheapest);
-        };
-        let affordable = parts
-            .iter()
-            .filter(|&&part| cost(part).is_some_and(|price| price <= variation.fuel || Some(price) == cost(cheapest)));
-        let affordable = affordable.collect_vec();
-        Some(*affordable[variation.rng.u32(..affordable.len() as u32) as usize])
-    }
-
-    /// Whether to add a round that is not required, after `done` rounds.
-    fn wants_more(&mut self, body: ExprId, done: u64) -> bool {
-        if done < MOST_ROUNDS_TO_COVER && self.is_wanted(body) {
-            return true;
-        }
-        let grammar = self.grammar;
-        let cost = self.costs[body.index()];
-        let Some(variation) = self.variation.as_mut().filter(|_| cost.is_some()) else { return false };
-        let is_id = |leaf| {
-            let Expr::Attribute(_, value) = grammar[leaf] else { return false };
-            matches!(&grammar[grammar.peel(value)], Expr::Data(data) if data.builtin() == Builtin::Id)
-        };
-        if variation.wants_ids && done == 0 && grammar.leaves(body, Has::ATTRIBUTES).into_iter().any(is_id) {
-            return true;
-        }
-        // Elements often have dozens of optional attributes, so each gets only a small chance.
-        let percent = if grammar.has(body, Has::CHILDREN) { 60 } else { 8 };
-        variation.at_random
-            && done < MOST_ROUNDS_AT_RANDOM
-            && cost <= Some(variation.fuel)
-            && variation.rng.u32(..100) < percent
-    }
-
-    /// Whether the part holds an unused element or attribute, and there is fuel for it.
-    fn is_wanted(&mut self, id: ExprId) -> bool {
-        let Some(Variation { spent: Some(spent), fuel, .. }) = &self.variation else { return false };
-        if !self.grammar.has(id, Has::ELEMENTS | Has::ATTRIBUTES)
-            || spent.contains(&id)
-            || self.costs[id.index()].is_none_or(|cost| cost > *fuel)
-            || *fuel == 0
-            || self.depth > DEEPEST_BY_CHOICE
-        {
-            return false;
-        }
-        let parts = self.grammar.operands(id);
-        let wanted = parts.is_empty() || parts.iter().any(|&part| self.is_wanted(part));
-        if let Some(Variation { spent: Some(spent), .. }) = self.variation.as_mut().filter(|_| !wanted) {
-            spent.insert(id);
-        }
-        wanted
     }
 }
