@@ -7,7 +7,7 @@ use serde_json::Value;
 use crate::support::{Sandbox, accepts, rnc, snapshot, xsd};
 
 /// The changes, each with a witness that is true.
-fn changes(old: &Schema, new: &Schema) -> Vec<Change> {
+pub fn changes(old: &Schema, new: &Schema) -> Vec<Change> {
     let found = old.compare(new).unwrap().changes;
     for change in &found {
         assert_eq!(change.is_breaking, Some(change.only_old.is_some()), "{change:#?}");
@@ -18,7 +18,7 @@ fn changes(old: &Schema, new: &Schema) -> Vec<Change> {
     found
 }
 
-fn lines(changes: &[Change]) -> Vec<String> {
+pub fn lines(changes: &[Change]) -> Vec<String> {
     changes.iter().map(|change| format!("{} {}: {}", change.kind, change.definition, change.message)).collect()
 }
 
@@ -96,7 +96,11 @@ fn one_edit_of_an_xsd_is_one_change() {
         &[
             ["type='Code'/>", "type='Code' use='required'/>", "attribute-required Base: attribute `id` now required"],
             ["value='8'", "value='6'", "range-narrowed Code: range narrowed: maxLength 8 is now 6"],
-            ["50000", "5", "count-narrowed Order: count of element `line` narrowed from 1 to 50000 to 1 to 5"],
+            [
+                "50000",
+                "5",
+                "count-narrowed Order: count of element `line` narrowed from between 1 and 50000 to between 1 and 5",
+            ],
             [
                 "xs:decimal",
                 "xs:integer",
@@ -111,7 +115,7 @@ fn one_edit_of_an_xsd_is_one_change() {
             [
                 "<xs:element name='line'",
                 "<xs:element name='memo' type='Code'/><xs:element name='line'",
-                "element-added memo: element `memo` added",
+                "element-added memo: global element `memo` added",
             ],
         ],
     );
@@ -120,7 +124,7 @@ fn one_edit_of_an_xsd_is_one_change() {
 #[test]
 fn a_type_is_renamed_only_if_one_takes_its_place() {
     let renamed = changes(&xsd(ORDERS), &xsd(&ORDERS.replace("'Line'", "'Item'")));
-    assert_eq!(lines(&renamed), ["type-renamed Item: renamed from `Line`"]);
+    assert_eq!(lines(&renamed), ["type-renamed Item: type `Item` renamed from `Line`"]);
 
     let schema = |types: [&str; 2], most| {
         let elements =
@@ -149,15 +153,7 @@ fn a_witness_takes_the_natural_way_from_a_real_root() {
 #[test]
 fn an_edit_that_makes_an_element_impossible_is_listed_there() {
     let text = "start = book | part  book = element book { part? }  part = element part { inner }  inner = part*";
-    check_edits(
-        rnc,
-        text,
-        &[[
-            "part*",
-            "part+",
-            "count-narrowed inner: element `part` now required: count narrowed from 0 or more to 1 or more",
-        ]],
-    );
+    check_edits(rnc, text, &[["part*", "part+", "count-narrowed inner: element `part` now required"]]);
 }
 
 #[test]

@@ -1,6 +1,7 @@
 //! End-to-end tests, in one binary so that they link once.
 
 mod assertions;
+mod change_entries;
 mod changes;
 mod commands;
 mod conditions;

@@ -56,5 +56,10 @@ ChangeKind: TypeAlias = Literal[
     "rule-added",
     "rule-removed",
     "rule-changed",
+    "default-changed",
+    "id-changed",
+    "key-added",
+    "key-removed",
+    "key-changed",
     "content-changed",
 ]

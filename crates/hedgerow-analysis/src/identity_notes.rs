@@ -35,7 +35,7 @@ fn normal_path(path: &KeyPath) -> String {
 }
 
 /// What a constraint demands. The order of fields matters only in how a keyref pairs them with those of its key.
-fn demand(key: &Key, target: Option<&Key>) -> String {
+pub fn demand(key: &Key, target: Option<&Key>) -> String {
     let partner = |at: usize| target.and_then(|target| target.fields.get(at)).map(normal_path);
     let fields =
         key.fields.iter().enumerate().map(|(at, field)| (normal_path(field), partner(at))).sorted().collect_vec();

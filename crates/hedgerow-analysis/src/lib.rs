@@ -20,5 +20,6 @@ pub use determinism::Determinism;
 pub use engine::{AttributePhase, Engine, Leaf, Side, TEXT};
 pub use equivalence::equivalent_by_shape;
 pub use graph::{containment_graph, model_graph};
-pub use identity_notes::identity_notes;
+pub use identity_notes::{demand as key_demand, identity_notes};
+pub use keys::row::keyword as key_keyword;
 pub use positions::Positions;

@@ -98,6 +98,9 @@ pub const EQUAL_RULES: u64 = 10_000_000;
 /// Pairing the definitions of two versions, and finding their edits. Past it, further edits are not listed, and the
 /// change log says that it is incomplete.
 pub const CHANGE_LOG: u64 = 20_000_000;
+/// Proving the sentences of a change log, in parts of models that are looked at. Past it, an entry says only what the
+/// validator objects to in its witness.
+pub const CHANGE_SENTENCES: u64 = 30_000_000;
 /// The automaton of one model's positions, which shows where it is not deterministic. Past it, a conflict is reported
 /// without an example, and the model cannot be drawn.
 pub const POSITION_AUTOMATON: u64 = 300_000;
@@ -188,6 +191,8 @@ pub const CHECK_A_CONTEXT: u64 = 200_000;
 /// The search for documents that show the changed Schematron rules of a comparison, in one direction. A step is a byte
 /// of a document that is judged. Past it, a change has no witness, and the relation may stay unknown.
 pub const RULE_WITNESSES: u64 = 40_000_000;
+/// The same for rules that were not asked for, whose documents are only examples. Past it, an entry has none.
+pub const EXAMPLES_FOR_RULES: u64 = RULE_WITNESSES / 10;
 /// The most of [`RULE_WITNESSES`] that one rule gets.
 pub const RULE_WITNESS: u64 = 2_000_000;
 /// The parts of one test that goes from Schematron to XSD or back. Each variable that is written out can double them,

@@ -1,6 +1,8 @@
 //! What a comparison lists.
 
-use hedgerow_grammar::Span;
+use hedgerow_grammar::{Name, Span};
+
+use crate::phrase::{Phrase, message};
 
 macro_rules! change_kinds {
     ($($(#[$doc:meta])* $variant:ident $name:literal,)*) => {
@@ -80,8 +82,25 @@ change_kinds! {
     RuleRemoved "rule-removed",
     /// An assertion has another test, context, role or message, or something else that it depends on has changed.
     RuleChanged "rule-changed",
+    /// The default of an attribute or an element was added or removed, or is another value.
+    DefaultChanged "default-changed",
+    /// A value has become an ID or a reference to one, or has ceased to be.
+    IdChanged "id-changed",
+    /// There is a new `key`, `keyref` or `unique`.
+    KeyAdded "key-added",
+    /// One is gone.
+    KeyRemoved "key-removed",
+    /// One demands something else.
+    KeyChanged "key-changed",
     /// Any other change.
     ContentChanged "content-changed",
+}
+
+impl ChangeKind {
+    /// Whether it is about what lies outside a verdict.
+    pub(crate) fn is_beside_language(self) -> bool {
+        matches!(self, Self::DefaultChanged | Self::IdChanged | Self::KeyAdded | Self::KeyRemoved | Self::KeyChanged)
+    }
 }
 
 impl std::fmt::Display for ChangeKind {
@@ -124,18 +143,56 @@ pub struct Change {
     pub kind: ChangeKind,
     /// The definition that changed.
     pub definition: String,
+    /// The local element in it that changed, unless the definition itself did.
+    pub(crate) element: Option<String>,
     /// What happened to it.
-    pub message: String,
+    pub(crate) phrases: Vec<Phrase>,
     /// Where it stands, each in the files of its own version.
     pub places: [Span; 2],
     /// For each version, whether the change makes it accept a document that the other rejects.
     pub effects: [Effect; 2],
+    /// Why it is listed apart from the changes that plain documents show.
+    pub aside: Option<Aside>,
+    /// A document for a change that no verdict shows.
+    pub example: Option<Example>,
+}
+
+impl Change {
+    /// What happened, in words.
+    pub fn message(&self) -> String {
+        message(&self.phrases)
+    }
+
+    /// The name of each thing that it is about, with a key for what happened to that.
+    pub fn subjects(&self) -> impl Iterator<Item = (&str, String)> {
+        self.phrases.iter().map(|phrase| (phrase.subject(&self.definition), phrase.id(&self.definition)))
+    }
+}
+
+/// Why a change is listed apart.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub enum Aside {
+    /// Only a document with `xsi:type` shows it.
+    XsiType,
+    /// It is of a default, an ID or a key.
+    DefaultsAndKeys,
+}
+
+/// A document of the new version on which a change bears.
+#[derive(Clone, Debug)]
+pub struct Example {
+    /// Its text.
+    pub document: String,
+    /// The element that matters.
+    pub element: Option<Name>,
+    /// And the attribute.
+    pub attribute: Option<Name>,
 }
 
 /// The changes between two versions.
 #[derive(Clone, Debug)]
 pub struct Log {
-    /// Those that reject old documents come first.
+    /// They are yet to be gathered into [`entries`](crate::entries).
     pub changes: Vec<Change>,
     /// Whether the budget lasted for every definition.
     pub is_complete: bool,

@@ -24,6 +24,39 @@ pub(crate) enum Item {
     NamedType(Name),
 }
 
+impl Item {
+    pub fn thing(&self) -> Option<Thing> {
+        match self {
+            Item::Element(name) => Some(Thing { sort: Sort::Element, name: name.clone() }),
+            Item::Attribute(name) => Some(Thing { sort: Sort::Attribute, name: name.clone() }),
+            _ => None,
+        }
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(crate) enum Sort {
+    Element,
+    Attribute,
+}
+
+impl Sort {
+    pub fn noun(self) -> &'static str {
+        if self == Sort::Element { "element" } else { "attribute" }
+    }
+
+    pub fn leaves(self) -> Has {
+        if self == Sort::Element { Has::ELEMENTS } else { Has::ATTRIBUTES }
+    }
+}
+
+/// A child or an attribute, known by its name.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub(crate) struct Thing {
+    pub sort: Sort,
+    pub name: Name,
+}
+
 /// The value, if the expression is the `xsi:` attribute of this name.
 pub(crate) fn xsi_value(grammar: &Grammar, id: ExprId, local: &str) -> Option<ExprId> {
     let Expr::Attribute(names, value) = grammar[id] else { return None };

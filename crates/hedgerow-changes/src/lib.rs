@@ -7,26 +7,33 @@
 //!
 //! Both versions are walked side by side from their roots, which pairs their definitions (`diff`). Each pair is
 //! compared once, with the pairs inside it taken for equal. So `note` is unchanged, and `common` has one *edit*:
-//! attribute `id` is now required. Edits that say the same are grouped into a *claim* (`claims`). A claim becomes a
-//! *change* when a document shows it (`trials`), here `<note/>`. So a grammar that was merely rearranged has no
-//! changes.
+//! attribute `id` has another count. Edits that say the same are grouped into a *candidate* (`candidates`). A candidate
+//! becomes a *change* when a document shows it (`trials`), here `<note/>`. So a grammar that was merely rearranged has no
+//! changes. Each change then gets the sentences that can be proved of it (`sentences`), here "attribute `id` now required".
+//! Last, the changes of one kind in one definition become one *entry* (`entries`).
 
+mod candidates;
 mod change;
-mod claims;
 mod consequences;
+mod constraint;
+mod declared;
 mod diff;
 mod edit;
+mod entries;
 mod items;
 mod lineage;
 mod pair;
+mod phrase;
+mod proposals;
+mod sentence;
+mod sentences;
 mod trials;
 mod versions;
-mod words;
 
 use hedgerow_grammar::Grammar;
-use itertools::Itertools;
 
-pub use change::{Change, ChangeKind, Effect, Log};
+pub use change::{Aside, Change, ChangeKind, Effect, Example, Log};
+pub use entries::entries;
 
 use trials::WitnessSearch;
 use versions::Versions;
@@ -36,20 +43,12 @@ use versions::Versions;
 pub fn changes(grammars: [&Grammar; 2], may_have_more: [bool; 2]) -> Log {
     let mut versions = Versions::new(grammars);
     let (pairings, is_complete) = diff::pairings(&mut versions);
-    let (mut implied, mut claims): (Vec<_>, Vec<_>) =
-        claims::claims(&versions, &pairings).into_iter().partition(|claim| claim.is_implied);
+    let candidates = candidates::candidates(&versions, &pairings, may_have_more);
+    if candidates.is_empty() {
+        return Log { changes: Vec::new(), is_complete };
+    }
     let mut search = WitnessSearch::new(versions, &pairings, may_have_more);
-    search.try_all(&mut claims);
-    // What no edit shows alone, the edits of one definition may show together.
-    let mut further = claims::unexplained(&search.versions, &pairings, &claims);
-    search.try_all(&mut further);
-    claims::add_shown(&mut claims, further);
-    // Only now is it known which new roots and types merely follow from a change that is listed.
-    consequences::drop_from(&mut implied, &claims, &search, &pairings);
-    search.try_all(&mut implied);
-
-    let changes = claims.into_iter().chain(implied).map(|claim| search.versions.placed(claim.change));
-    let changes = changes.filter(|change| change.effects != [Effect::None, Effect::None]);
-    let order = |change: &Change| (change.effects[0].rank(), change.places[1], change.places[0]);
-    Log { changes: changes.sorted_by_key(order).collect(), is_complete }
+    let shown = consequences::with_effects(&mut search, &pairings, candidates);
+    let changes = sentences::explained(&mut search, &pairings, shown).into_iter();
+    Log { changes: changes.map(|change| search.versions.placed(change)).collect(), is_complete }
 }

@@ -2,10 +2,12 @@
 
 use std::sync::Arc;
 
-use hedgerow_grammar::{Expr, ExprId, FileId, Grammar, Name, NoteId, Role, Span};
+use hedgerow_grammar::{Expr, ExprId, FileId, Grammar, Has, Memo, Name, NoteId, Role, RuleId, Span};
+use hedgerow_xml::XSI;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::Change;
+use crate::constraint::Constraint;
 use crate::lineage::Lineage;
 use crate::pair::Pair;
 
@@ -20,6 +22,23 @@ pub(crate) enum Identity {
     Element(Arc<str>),
     Type(Name),
     Substitutes(Name),
+}
+
+impl Identity {
+    /// The name under which its changes are listed.
+    pub fn title(&self) -> String {
+        match self {
+            Identity::Pattern(name) | Identity::Element(name) => name.to_string(),
+            Identity::Type(name) | Identity::Substitutes(name) => name.local.to_string(),
+        }
+    }
+}
+
+/// Which attributes [`Versions::without`] rules out.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum XsiAttributes {
+    Type,
+    TypeAndNil,
 }
 
 /// The two versions, with what is known of their definitions.
@@ -37,6 +56,8 @@ pub(crate) struct Versions<'a> {
     /// The declared elements that match nothing.
     impossible: Pair<FxHashMap<Identity, ExprId>>,
     pub lineage: Lineage,
+    /// For each [`XsiAttributes`], the results of [`Self::without`].
+    without: [Memo; 2],
 }
 
 fn identity_of_note(grammar: &Grammar, note: NoteId) -> Option<Identity> {
@@ -55,6 +76,10 @@ pub(crate) fn identity(grammar: &Grammar, id: ExprId) -> Option<Identity> {
         Expr::Element(rule) if grammar[rule].declared => Some(Identity::Element(grammar[rule].name.clone())),
         _ => None,
     }
+}
+
+pub(crate) fn title(grammar: &Grammar, id: ExprId) -> Option<String> {
+    identity(grammar, id).as_ref().map(Identity::title)
 }
 
 pub(crate) fn role(grammar: &Grammar, id: ExprId) -> Option<&Role> {
@@ -102,6 +127,7 @@ impl<'a> Versions<'a> {
             with_content: Pair::default(),
             impossible: Pair::default(),
             lineage: Lineage::default(),
+            without: Default::default(),
         };
         versions.list_definitions(0, |id| id);
         versions.list_definitions(1, |id| copies[id.index()]);
@@ -138,6 +164,46 @@ impl<'a> Versions<'a> {
             if let Identity::Substitutes(head) = &identity { Some(Identity::Element(head.local.clone())) } else { None }
         };
         self.places[side].get(&identity).or_else(|| self.places[side].get(&head()?)).copied()
+    }
+
+    pub fn defines(&self, side: usize, identity: &Identity) -> bool {
+        self.places[side].contains_key(identity)
+    }
+
+    /// Whether the element is a root of this version because it is declared, and the other does not declare it.
+    pub fn is_declared_only_in(&self, side: usize, element: &Name) -> bool {
+        self.has_implied_roots(side) && !self.defines(1 - side, &Identity::Element(element.local.clone()))
+    }
+
+    /// The content that has none of these attributes. A wildcard may still match them.
+    pub fn without(&mut self, attributes: XsiAttributes, content: ExprId) -> ExprId {
+        let memo = &mut self.without[attributes as usize];
+        self.grammar.map_leaves(content, Has::ATTRIBUTES, memo, &mut |grammar, leaf| {
+            let name = if let Expr::Attribute(names, _) = grammar[leaf] { grammar[names].single() } else { None };
+            let is_out =
+                |name: &Name| name.is(XSI, "type") || attributes == XsiAttributes::TypeAndNil && name.is(XSI, "nil");
+            if name.is_some_and(is_out) { ExprId::NOT_ALLOWED } else { leaf }
+        })
+    }
+
+    /// The rule of an element of this side, as that version numbers it.
+    fn original_rule(&self, side: usize, element: ExprId) -> Option<u32> {
+        let first = if side == 0 { 0 } else { self.originals[0].rule_count() as u32 };
+        self.grammar.rule_of(element)?.0.checked_sub(first)
+    }
+
+    /// The value that an element of this side takes if it is empty.
+    pub fn default_of(&self, side: usize, element: ExprId) -> Option<Arc<str>> {
+        let original = self.originals[side];
+        let rule = RuleId(self.original_rule(side, element)?);
+        original.origin.element_defaults.get(&original[rule].span).map(|text| text.as_str().into())
+    }
+
+    /// The identity constraints that an element of this side declares.
+    pub fn constraints_of(&self, side: usize, element: ExprId) -> Vec<Constraint> {
+        let keys = &self.originals[side].origin.keys;
+        let declaration = self.original_rule(side, element).and_then(|rule| keys.declarations.get(&rule));
+        declaration.iter().flat_map(|own| &own.constraints).map(|&at| Constraint::new(keys, at)).collect()
     }
 
     /// The element of that name in a version, if there it matches nothing.

@@ -5,7 +5,7 @@
 
 use hedgerow_analysis::compare::Search;
 use hedgerow_format::{TestRole, XPathTest};
-use hedgerow_grammar::{Grammar, Span};
+use hedgerow_grammar::{Grammar, Span, quoted};
 use itertools::{EitherOrBoth, Itertools};
 
 use crate::roots::choose_roots;
@@ -66,9 +66,20 @@ impl Schema {
     }
 }
 
-/// The tests that only one version has, or that stand in the place of each other, where either is declined. The change
-/// log of the grammars has the others. No change has a witness yet, or is known to reject a document.
-pub(crate) fn changed_tests([old, new]: [&Schema; 2]) -> Result<Vec<Change>, Error> {
+/// A test that only one version has, or two that stand in the place of each other.
+pub(crate) struct TestEdit {
+    /// It has no witness yet, and is not known to reject a document.
+    pub change: Change,
+    /// Whether either test is declined. Otherwise the grammars show the edit.
+    pub is_declined: bool,
+}
+
+/// The changes of declined tests. The change log of the grammars has the others.
+pub(crate) fn changed_tests(schemas: [&Schema; 2]) -> Result<Vec<Change>, Error> {
+    Ok(test_edits(schemas)?.into_iter().filter(|edit| edit.is_declined).map(|edit| edit.change).collect())
+}
+
+pub(crate) fn test_edits([old, new]: [&Schema; 2]) -> Result<Vec<TestEdit>, Error> {
     let (mut removed, mut added) = (old.tests().iter().collect_vec(), new.tests().iter().collect_vec());
     let place = |test: &XPathTest| (test.definition.clone(), test.role);
     removed.retain(|&test| {
@@ -87,22 +98,22 @@ pub(crate) fn changed_tests([old, new]: [&Schema; 2]) -> Result<Vec<Change>, Err
         for pair in before.into_iter().zip_longest(after) {
             let (kind, message) = match pair {
                 EitherOrBoth::Both(old, new) => {
-                    (ChangeKind::RuleChanged, format!("{role} `{}` changed to `{}`", old.text, new.text))
+                    (ChangeKind::RuleChanged, format!("{role} {} changed to {}", quoted(&old.text), quoted(&new.text)))
                 }
-                EitherOrBoth::Left(old) => (ChangeKind::RuleRemoved, format!("{role} `{}` removed", old.text)),
-                EitherOrBoth::Right(new) => (ChangeKind::RuleAdded, format!("{role} `{}` added", new.text)),
+                EitherOrBoth::Left(old) => (ChangeKind::RuleRemoved, format!("{role} {} removed", quoted(&old.text))),
+                EitherOrBoth::Right(new) => (ChangeKind::RuleAdded, format!("{role} {} added", quoted(&new.text))),
             };
             let (before, after) = pair.left_and_right();
-            if is_declined(before, old_gaps) || is_declined(after, new_gaps) {
-                let test = after.or(before).expect("a pair has a test on one side at least");
-                changes.push(Change {
-                    // Without an alternative an element has another type, which may reject it.
-                    is_breaking: (kind == ChangeKind::RuleRemoved && role != TestRole::Alternative).then_some(false),
-                    old: before.and_then(|test| Location::of(&old.sources, test.place)),
-                    new: after.and_then(|test| Location::of(&new.sources, test.place)),
-                    ..Change::about(kind, definition.clone(), message, &test.text, "")
-                });
-            }
+            let test = after.or(before).expect("a pair has a test on one side at least");
+            let change = Change {
+                // Without an alternative an element has another type, which may reject it.
+                is_breaking: (kind == ChangeKind::RuleRemoved && role != TestRole::Alternative).then_some(false),
+                old: before.and_then(|test| Location::of(&old.sources, test.place)),
+                new: after.and_then(|test| Location::of(&new.sources, test.place)),
+                ..Change::about(kind, definition.clone(), message, &test.text, "")
+            };
+            changes
+                .push(TestEdit { change, is_declined: is_declined(before, old_gaps) || is_declined(after, new_gaps) });
         }
     }
     Ok(changes)

@@ -81,6 +81,8 @@ struct Explorer<'a, 'b> {
     queue: BinaryHeap<(Reverse<u64>, usize)>,
     front: Front,
     leaps: Leaps,
+    /// The same for skipping a long count that the rivals share. It misses nothing then, but what it finds may be false.
+    skips: Leaps,
 }
 
 /// Whether a search leaps over long counts. What it finds then is true, but it may miss something.
@@ -214,47 +216,68 @@ impl ModelSearch<'_> {
 
     /// The profiles, by a search of the product.
     fn explore(&mut self, model: TermId, rivals: Vec<TermId>, has_values: bool) -> Front {
-        let (front, leaps) = self.explore_once(model, rivals.clone(), has_values, Leaps::Allowed);
+        let undecided = self.undecided.clone();
+        let (mut front, [mut leaps, skips]) = self.explore_once(model, rivals.clone(), has_values, [Leaps::Allowed; 2]);
+        // Skipping can only prove that all rivals accept every word. Anything else takes a search without it.
+        if skips == Leaps::Taken {
+            let is_proved = leaps != Leaps::Taken && front.outcomes.iter().all(|outcome| outcome.profile.is_full());
+            if let Some((cost, word)) = self.cheapest(model).filter(|_| is_proved) {
+                return Front { outcomes: vec![Outcome { profile: full(rivals.len()), cost, word }] };
+            }
+            self.undecided = undecided;
+            (front, [leaps, _]) =
+                self.explore_once(model, rivals.clone(), has_values, [Leaps::Allowed, Leaps::Forbidden]);
+        }
         // A counterexample that was found by leaping is true. To prove that there is none takes every state.
         if leaps == Leaps::Taken && !front.outcomes.iter().any(|outcome| outcome.profile.is_clear()) {
-            return self.explore_once(model, rivals, has_values, Leaps::Forbidden).0;
+            return self.explore_once(model, rivals, has_values, [Leaps::Forbidden; 2]).0;
         }
         front
     }
 
-    /// One search, and whether it has leapt.
+    /// One search, and whether it has leapt and skipped.
     fn explore_once(
         &mut self,
         model: TermId,
         rivals: Vec<TermId>,
         has_values: bool,
-        mut leaps: Leaps,
-    ) -> (Front, Leaps) {
+        [mut leaps, mut skips]: [Leaps; 2],
+    ) -> (Front, [Leaps; 2]) {
         let mut front = Front::default();
         let count = rivals.len();
-        let Some((cost, word)) = self.cheapest(model) else { return (front, leaps) };
+        let Some((cost, word)) = self.cheapest(model) else { return (front, [leaps, skips]) };
         if rivals.iter().any(|&rival| !self.covers(rival, model)) {
             let phases = self.engine.attribute_phases(&[&[model], &rivals[..]].concat()).into();
             let symbols = [&[model], &rivals[..]]
                 .map(|side| self.engine.terms.unordered_symbols(side).into_iter().sorted().collect_vec());
             let plain_attributes = symbols[0].iter().all(|&symbol| self.engine.attribute_atoms(symbol).len() == 1);
             let (seen, queue) = Default::default();
-            let mut explorer =
-                Explorer { content: self, phases, symbols, has_values, plain_attributes, seen, queue, front, leaps };
+            let mut explorer = Explorer {
+                content: self,
+                phases,
+                symbols,
+                has_values,
+                plain_attributes,
+                seen,
+                queue,
+                front,
+                leaps,
+                skips,
+            };
             explorer.reach(
                 SearchState { stage: Stage::Attributes(0), model, rivals },
                 Path { cost: 0, word: Rc::new(Word::Empty) },
             );
             let finished = explorer.run();
-            (front, leaps) = (explorer.front, explorer.leaps);
+            (front, leaps, skips) = (explorer.front, explorer.leaps, explorer.skips);
             if finished.is_ok() {
-                return (front, leaps);
+                return (front, [leaps, skips]);
             }
             self.undecided = Some(Undecided::Budget);
         }
         // Either all rivals cover the model, or the search gave up and that is on record.
         front.add(Outcome { profile: full(count), cost, word });
-        (front, leaps)
+        (front, [leaps, skips])
     }
 
     /// A value for each least set of rival leaves that accept it, among the values of a leaf of the model.
@@ -318,11 +341,22 @@ impl Explorer<'_, '_> {
             }
             match state.stage {
                 Stage::Attributes(phase) => self.read_attribute(&state, &path, phase)?,
+                Stage::Children if has_counter && self.is_skipped(&state, &path) => {}
                 Stage::Children if has_counter && self.is_leapt_over(&state, &path) => {}
                 _ => self.read_content(&state, &path)?,
             }
         }
         Ok(())
+    }
+
+    /// Goes on after a long count that the model and all rivals begin with. Says whether there was one.
+    fn is_skipped(&mut self, state: &SearchState, path: &Path) -> bool {
+        let rest =
+            (self.skips != Leaps::Forbidden).then(|| self.content.after_shared_count(state.model, &state.rivals));
+        let Some((model, rivals)) = rest.flatten() else { return false };
+        self.skips = Leaps::Taken;
+        self.reach(SearchState { stage: state.stage, model, rivals }, path.clone());
+        true
     }
 
     /// Takes the leaps from a state. Says whether one lands where an earlier round's did. The state then lies within

@@ -2,7 +2,7 @@
 //!
 //! To tell `(a, b)*` from `(a, b){0,50000}`, a search would read 50,000 rounds of `a, b`, though each round leaves just
 //! the same terms with the count one less. Where one round is seen to do only that, it leaps to where the first count
-//! is about to run out.
+//! is about to run out. A long count that both sides share is skipped whole.
 
 use std::rc::Rc;
 
@@ -71,7 +71,28 @@ fn counted_down(terms: &mut Terms, roots: &[TermId], counters: &[Counter], round
     roots.iter().map(|&root| terms.substitute(root, &mut later, keep)).collect()
 }
 
+/// Whether a word can start with a count that is too long to be read round by round.
+pub(super) fn starts_with_long_count(terms: &Terms, term: TermId) -> bool {
+    let is_long = |counter: &Counter| counter.occurs.max.unwrap_or(counter.occurs.min) >= SHORTEST_LEAP;
+    first_counters(terms, &[term]).iter().any(is_long)
+}
+
 impl ModelSearch<'_> {
+    /// What follows a long count at the start of the model, and of each rival, if theirs cover it. A rival that accepts
+    /// the rest of a word then accepts all of it, whatever the count has read.
+    pub(super) fn after_shared_count(&mut self, model: TermId, rivals: &[TermId]) -> Option<(TermId, Vec<TermId>)> {
+        let terms = &self.engine.terms;
+        let split = |term| if let Term::Seq(first, rest) = terms[term] { (first, rest) } else { (term, TermId::EMPTY) };
+        let (count, rest) = split(model);
+        starts_with_long_count(terms, count).then_some(())?;
+        let rivals = rivals.iter().map(|&rival| split(rival)).collect_vec();
+        let after = |(first, rest)| match first {
+            TermId::FAIL => Some(TermId::FAIL),
+            _ => self.covers(first, count).then_some(rest),
+        };
+        Some((rest, rivals.into_iter().map(after).collect::<Option<_>>()?))
+    }
+
     /// The leaps from a model and its rivals, which are given and returned with the model first.
     pub(super) fn leaps(&mut self, state: &[TermId]) -> Vec<Leap> {
         let mut counters = first_counters(&self.engine.terms, state);

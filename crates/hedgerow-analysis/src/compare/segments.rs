@@ -13,6 +13,7 @@ use itertools::Itertools;
 
 use super::content::ModelSearch;
 use super::front::{Front, Outcome, Word, full};
+use super::leap::starts_with_long_count;
 
 /// From this many items on that have both attributes and children, a sequence is cut before its attributes are read.
 const SEVERAL_MIXED_ITEMS: usize = 4;
@@ -74,12 +75,14 @@ impl ModelSearch<'_> {
         items.iter().map(|list| ranks.by_ref().take(list.len()).collect()).collect()
     }
 
-    /// The profiles of terms without typed values, if they have more than one segment, and an interleave or attributes.
+    /// The profiles of terms without typed values, if they have more than one segment, and an interleave, a long count
+    /// or attributes.
     pub(super) fn by_segments(&mut self, model: TermId, rivals: &[TermId]) -> Option<Front> {
         let terms = &self.engine.terms;
         let items = [&model].into_iter().chain(rivals).map(|&term| items_of(terms, term)).collect_vec();
         let mut alternatives = items.iter().flatten().flat_map(|&item| terms.alternatives(item));
-        if !alternatives.any(|part| terms.has_unordered(part) || matches!(terms[part], Term::Interleave(_))) {
+        let is_costly = |part| matches!(terms[part], Term::Interleave(_)) || starts_with_long_count(terms, part);
+        if !alternatives.any(|part| terms.has_unordered(part) || is_costly(part)) {
             return None;
         }
         self.spend(items.iter().map(Vec::len).sum()).ok()?;

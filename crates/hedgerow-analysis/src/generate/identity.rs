@@ -50,6 +50,13 @@ impl<'a> WitnessMender<'a> {
         Self { grammar, mender: None }
     }
 
+    /// The text of a valid document like this one, if one is found.
+    pub fn valid(&mut self, tree: &Tree, spelling: &Spelling) -> Option<String> {
+        let mender = self.mender.get_or_insert_with(|| Mender::new(self.grammar));
+        let mended = mender.job(spelling, &mut |_, _| true).in_place(tree)?;
+        Some(spelling.compact(&mended))
+    }
+
     /// The text of a valid document like this one, to which the other grammar still objects in the same element.
     /// `None` if none was found. There may be none, as where only a document without a key's field shows a difference.
     pub fn mended(&mut self, tree: &Tree, spelling: &Spelling, rejecting: &mut Validator<'_>) -> Option<String> {

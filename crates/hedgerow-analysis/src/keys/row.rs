@@ -144,7 +144,7 @@ pub(crate) fn says_nil(namespace: &str, local: &str, text: &str) -> bool {
 }
 
 /// The element of XSD that declares such a constraint.
-pub(crate) fn keyword(kind: KeyKind) -> &'static str {
+pub fn keyword(kind: KeyKind) -> &'static str {
     match kind {
         KeyKind::Unique => "unique",
         KeyKind::Key => "key",

@@ -1,15 +1,16 @@
 //! Compares two definitions, elements, attributes, wildcards or values.
 
-use hedgerow_grammar::{Expr, ExprId, Grammar, Has, NameSet, Role};
+use hedgerow_grammar::{Expr, ExprId, Grammar, Has, Name, NameSet, Role};
 use itertools::Itertools;
 
 use super::Differ;
 use super::list::{List, Operator};
+use crate::ChangeKind;
 use crate::edit::Edit;
 use crate::items::{Depth, Item, is_definition, is_value, items, named_type, parts_with_items};
 use crate::pair::{Pair, SIDES};
+use crate::proposals;
 use crate::versions::{body, identity, role, type_name};
-use crate::{ChangeKind, words};
 
 /// Which elements [`Differ::link_namesakes`] pairs.
 #[derive(Clone, Copy, PartialEq)]
@@ -126,10 +127,10 @@ impl Differ<'_, '_> {
         let values = pair.map(|id| self.grammar().parts(id)[0]);
         let inner = self.diff(values);
         let grammar = &mut self.versions.grammar;
-        let name = names_of(grammar, pair[1]).map(NameSet::to_string).unwrap_or_default();
+        let names = names_of(grammar, pair[1]).cloned();
         let in_attribute = |mut edit: Edit| {
             if edit.definition.is_none() {
-                edit.message = format!("attribute `{name}`: {}", edit.message);
+                edit.attribute.clone_from(&names);
             }
             edit.within(|side, value| grammar.rebuild(pair[side], &[value]))
         };
@@ -150,11 +151,10 @@ impl Differ<'_, '_> {
             (false, true) => ChangeKind::AttributeAdded,
             (false, false) => ChangeKind::AttributeRemoved,
         };
-        let noun = if is_element { "element" } else { "attribute" };
-        let phrases = [(gone, "removed"), (come, "added")].into_iter().filter(|phrase| !phrase.0.is_empty());
-        let message = phrases.map(|(names, verb)| format!("{noun} `{names}` {verb}")).join(", ");
+        let item = |name: &Name| if is_element { Item::Element(name.clone()) } else { Item::Attribute(name.clone()) };
+        let proposal = proposals::about(gone.listed().chain(come.listed()).map(item));
         self.link_namesakes(pair.map(|id| body(self.grammar(), id)), Elements::All);
-        Some(vec![Edit::replacing((kind, message), pair)])
+        Some(vec![Edit::replacing((kind, proposal), pair)])
     }
 
     /// Compares two wildcards. The names that an XSD's wildcard leaves out follow from the declarations, and are no
@@ -175,8 +175,8 @@ impl Differ<'_, '_> {
         });
         let are_checked_alike = modes[0] == modes[1] || modes.contains(&None);
         if names[0] != names[1] || !are_checked_alike {
-            let noun = if grammar.has(pair[0], Has::ELEMENTS) { "element" } else { "attribute" };
-            return vec![Edit::replacing(words::wildcard(noun, names.each_ref()), pair)];
+            let item = if grammar.has(pair[0], Has::ELEMENTS) { Item::AnyElement } else { Item::AnyAttribute };
+            return vec![Edit::replacing((ChangeKind::WildcardChanged, proposals::about([item])), pair)];
         }
         match open {
             // The wildcard stands for every declaration. Those are compared where they are, so it counts as done.
@@ -219,21 +219,12 @@ impl Differ<'_, '_> {
 
     /// One edit for all that differs. The definitions and elements that both sides have by name are still paired.
     pub(super) fn replaced(&mut self, pair: Pair) -> Vec<Edit> {
-        let words = words::replacement(self.grammar(), pair);
+        let words = proposals::replacement(self.grammar(), pair);
         self.link_namesakes(
             pair,
             if words.0 == ChangeKind::ContentChanged { Elements::All } else { Elements::Declared },
         );
-        let whole = Edit::replacing(words, pair);
-        // The same edit without `xsi:type` is tried first, as it makes the more natural witness.
-        let mut natural = whole.clone();
-        for difference in &mut natural.differences {
-            if matches!(role(self.grammar(), difference.more), Some(Role::TypesFor(_))) {
-                let content = self.plain(body(self.grammar(), difference.more));
-                difference.more = by_naming(&mut self.versions.grammar, content).1;
-            }
-        }
-        if natural.differences == whole.differences { vec![whole] } else { vec![natural, whole] }
+        vec![Edit::replacing(words, pair)]
     }
 
     /// Pairs the definitions and the elements that both expressions hold under the same name.

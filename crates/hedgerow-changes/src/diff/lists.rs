@@ -2,15 +2,17 @@
 
 use hedgerow_grammar::{Expr, ExprId, Grammar, Has, Name, OrderedMap, components};
 use itertools::Itertools;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::Differ;
 use super::list::{List, Operator, counted};
 use super::matching::{Group, groups};
-use crate::edit::{Difference, Edit, START};
-use crate::items::{Depth, Item, is_definition, items, named_type};
+use crate::edit::{Difference, Edit, Proposal, START, described_by};
+use crate::items::{Depth, Item, Sort, Thing, is_definition, items, named_type};
 use crate::pair::{Pair, SIDES};
+use crate::sentence::{Part, PartRole, Sentence};
 use crate::versions::{body, identity};
-use crate::{ChangeKind, words};
+use crate::{ChangeKind, proposals};
 
 /// More members than this that come or go at once are one edit.
 const MAX_UNMATCHED_MEMBERS: usize = 8;
@@ -92,11 +94,11 @@ impl Differ<'_, '_> {
         let is_required = operator != Operator::Choice && !grammar.nullable(member);
         let mut parts = [operator.neutral(); 2];
         parts[side] = member;
-        let mut edit =
-            Edit { definition, ..Edit::replacing(words::presence(grammar, named, side, is_required), parts) };
+        let scope = definition.map(|_| parts.map(|part| if part == member { named } else { part }));
+        let mut edit = Edit { definition, scope, ..Edit::replacing(proposals::presence(grammar, named, side), parts) };
         // What is optional takes nothing from the side that lacks it.
         if !is_required {
-            edit.differences[1 - side] = Difference { more: ExprId::NOT_ALLOWED, less: ExprId::NOT_ALLOWED };
+            edit.differences[1 - side] = Difference::NONE;
         }
         edit
     }
@@ -147,20 +149,20 @@ impl Differ<'_, '_> {
     fn other_datatype(&mut self, lists: &Pair<List>, unmatched: &mut Group) -> Vec<Edit> {
         let grammar = &mut self.versions.grammar;
         let value = |side: usize, at: usize| match &grammar[lists[side].members[at]] {
-            Expr::Data(value) => Some((value.literal()?.text(), value.builtin())),
+            Expr::Data(value) => Some((value.literal()?.text(), lists[side].members[at])),
             _ => None,
         };
         let [old, new] =
             SIDES.map(|side| unmatched[side].iter().filter_map(|&at| value(side, at)).collect::<OrderedMap<_, _>>());
-        let Some(builtins) = old.iter().find_map(|(text, &before)| Some([before, *new.get(text)?])) else {
+        let Some(values) = old.iter().find_map(|(text, &before)| Some([before, *new.get(text)?])) else {
             return Vec::new();
         };
         let is_kept = |(text, _): (&str, _)| old.contains_key(text) && new.contains_key(text);
         let kept =
             SIDES.map(|side| unmatched[side].extract_if(.., |at| value(side, *at).is_some_and(is_kept)).collect_vec());
-        let message = format!("type of the values changed from `{}` to `{}`", builtins[0].name(), builtins[1].name());
+        let words = described_by(Sentence::Replaced { parts: values.map(Part::Values), role: PartRole::Enumeration });
         let parts = SIDES.map(|side| lists[side].part(grammar, &kept[side]));
-        self.in_lists(vec![Edit::replacing((ChangeKind::TypeChanged, message), parts)], lists, &kept)
+        self.in_lists(vec![Edit::replacing(words, parts)], lists, &kept)
     }
 
     /// One edit, if most names that went have come back in another namespace.
@@ -168,13 +170,20 @@ impl Differ<'_, '_> {
         unmatched.iter().all(|side| !side.is_empty()).then_some(())?;
         let grammar = &mut self.versions.grammar;
         let parts = SIDES.map(|side| lists[side].part(grammar, &unmatched[side]));
-        let [old, new] = parts.map(|part| names(grammar, part));
-        let moved = old.iter().merge_join_by(&new, |a, b| a.local.cmp(&b.local)).filter_map(|pair| pair.both());
-        let moved = moved.filter(|(a, b)| a.namespace != b.namespace).collect_vec();
-        let (before, after) = moved.first().filter(|_| 2 * moved.len() > old.len().max(new.len()))?;
-        let what = words::subject(grammar, parts[1]);
-        let message = format!("namespace of {what} changed from `{}` to `{}`", before.namespace, after.namespace);
-        Some(Edit::replacing((ChangeKind::NamespaceChanged, message), parts))
+        let [old, new] = parts.map(|part| proposals::things(grammar, part));
+        let namesakes: FxHashMap<_, _> =
+            new.iter().map(|thing| ((thing.sort, &thing.name.local), &thing.name)).collect();
+        let (mut sentences, mut moved) = (Vec::new(), FxHashSet::default());
+        for thing in &old {
+            if let Some(&name) = namesakes.get(&(thing.sort, &thing.name.local)).filter(|name| ***name != thing.name) {
+                sentences.push(Sentence::Moved { thing: thing.clone(), namespace: name.namespace.clone() });
+                moved.extend([&thing.name, name]);
+            }
+        }
+        (2 * sentences.len() > old.len().max(new.len())).then_some(())?;
+        let others = parts.into_iter().flat_map(|part| items(grammar, part, Depth::Through));
+        let others = others.filter(|item| item.thing().is_some_and(|thing| !moved.contains(&thing.name)));
+        Some(Edit::replacing((ChangeKind::NamespaceChanged, Proposal { sentences, ..proposals::about(others) }), parts))
     }
 
     /// The edit, if there is one, of the order or the operator of the members that both lists have.
@@ -186,35 +195,31 @@ impl Differ<'_, '_> {
             matched.retain(|group| group[0].iter().any(|&at| grammar.has(lists[0].members[at], Has::CHILDREN)));
         }
         // The groups are sorted by their old positions, so a descent in the new ones is a change of order.
-        let mut neighbours = matched.iter().tuple_windows();
-        let swapped = neighbours.find(|(first, second)| first[1] > second[1]);
+        let swapped = matched.iter().tuple_windows().filter(|(first, second)| first[1] > second[1]).collect_vec();
         let is_rejoined = operators[0] != operators[1] && matched.len() > 1;
-        let (words, others) = match (operators, swapped) {
-            ([Operator::Seq, Operator::Seq], Some((first, second))) => {
-                let [earlier, later] = [second, first].map(|group| lists[1].part(grammar, &group[1]));
-                let [earlier, later] = [earlier, later].map(|part| words::subject(grammar, part));
-                let message = format!("order changed: {earlier} now before {later}");
-                (
-                    (ChangeKind::OrderChanged, message),
-                    SIDES.map(|side| reordered(grammar, &lists[side], &matched, side)),
-                )
-            }
-            _ if is_rejoined => {
-                let positions = matched.iter().flat_map(|group| &group[1]).copied().collect_vec();
-                let part = lists[1].part(grammar, &positions);
-                let what = words::subject(grammar, part);
-                let words = match operators {
-                    [_, Operator::Choice] => (ChangeKind::ContentChanged, format!("{what} now exclude each other")),
-                    [Operator::Choice, _] => (ChangeKind::ContentChanged, format!("{what} now go together")),
-                    [_, Operator::Seq] => {
-                        (ChangeKind::OrderChanged, format!("order changed: {what} now in a fixed order"))
-                    }
-                    _ => (ChangeKind::OrderChanged, format!("order changed: {what} now in any order")),
-                };
-                (words, SIDES.map(|side| operators[1 - side].join(grammar, lists[side].members.iter().copied())))
-            }
-            _ => return None,
+        // A member is known by the first thing that it names, since its own parts may well be in an order or a choice.
+        let first_thing = |group: &Group| {
+            let things = group[1].iter().flat_map(|&at| proposals::things(grammar, lists[1].members[at]));
+            things.min_by_key(|thing| thing.sort == Sort::Attribute)
         };
+        let (kind, sentences, others) = if operators == [Operator::Seq; 2] && !swapped.is_empty() {
+            let in_order = |&(first, second): &(&Group, &Group)| Some(vec![first_thing(second)?, first_thing(first)?]);
+            let sentences = swapped.iter().filter_map(in_order).flat_map(Sentence::fixed_order).collect();
+            (ChangeKind::OrderChanged, sentences, SIDES.map(|side| reordered(grammar, &lists[side], &matched, side)))
+        } else if is_rejoined {
+            let things: Vec<Thing> = matched.iter().sorted_by_key(|group| &group[1]).filter_map(first_thing).collect();
+            let sentences = match operators {
+                [_, Operator::Choice] => vec![Sentence::Exclusive { things }],
+                [Operator::Choice, _] => vec![Sentence::Combinable { things }],
+                [_, Operator::Seq] => Sentence::fixed_order(things).into(),
+                _ => vec![Sentence::FreeOrder { things }],
+            };
+            let others = SIDES.map(|side| operators[1 - side].join(grammar, lists[side].members.iter().copied()));
+            (sentences[0].kind(), sentences, others)
+        } else {
+            return None;
+        };
+        let words = (kind, Proposal { sentences, ..Proposal::default() });
         Some(Edit::between(words, lists.each_ref().map(|list| list.whole(grammar)), others))
     }
 }

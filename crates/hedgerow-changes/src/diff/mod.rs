@@ -15,7 +15,7 @@
 //! 1. The starts are compared as choices of roots. Both have `note`, which is paired.
 //! 2. The bodies of `note` are sequences, so `lists` compares them. `matching` pairs `common` and `title` by their
 //!    `shapes`, in which a reference is only its name. Of the rest, `body?` and `body*` share a name, and `footer?` is
-//!    left over. That is the first edit: element `footer` added.
+//!    left over. That is the first edit: `footer` is new.
 //! 3. The counterparts are compared. `common` and `title` are references, so `leaves` pairs them and finds no edit.
 //!    `body?` and `body*` differ in their count, which is the second edit, and `body` is paired too.
 //! 4. The bodies of `common` are `@id?` and `@id`. The second is read as a repetition that occurs once, which gives the
@@ -24,6 +24,7 @@
 //! Each edit says which content could show it. For the count, the new side's is what matches `common, title, body*,
 //! footer?` and not `common, title, body?, footer?`. Whether a document does show it is for `trials` to find.
 
+mod beside;
 mod leaves;
 mod list;
 mod lists;
@@ -34,13 +35,14 @@ mod tests;
 
 use hedgerow_grammar::{Budget, DEEPEST, Expr, ExprId, Grammar, Has, Memo, OrderedSet, Role, budgets};
 use itertools::Itertools;
+use rustc_hash::FxHashSet;
 
-use crate::ChangeKind;
-use crate::edit::{Edit, Pairing, Pairings, START};
-use crate::items::{Depth, Item, is_definition, is_value, items, xsi_value};
+use crate::edit::{Difference, Edit, Pairing, Pairings, START, described_by};
+use crate::items::{Depth, Item, is_definition, is_value, items, named_type, xsi_value};
 use crate::pair::{Pair, SIDES};
-use crate::versions::{Versions, body, identity, role, type_name};
-use crate::words;
+use crate::proposals;
+use crate::sentence::Sentence;
+use crate::versions::{Versions, XsiAttributes, body, identity, role, type_name};
 use list::{List, Operator, counted};
 use shapes::Shapes;
 
@@ -52,6 +54,8 @@ struct Differ<'a, 'v> {
     here: usize,
     /// The pairs that are being compared, from the outermost.
     open: OrderedSet<Pair>,
+    /// What the current pairing refers to and is paired.
+    linked: FxHashSet<ExprId>,
     shapes: Shapes,
     /// The results of [`Self::plain`].
     plain: Memo,
@@ -67,6 +71,7 @@ pub(crate) fn pairings(versions: &mut Versions<'_>) -> (Pairings, bool) {
         pairings,
         here: START,
         open: OrderedSet::default(),
+        linked: FxHashSet::default(),
         shapes: Shapes::default(),
         plain: Memo::default(),
         budget,
@@ -98,7 +103,7 @@ impl Differ<'_, '_> {
     }
 
     fn walk(&mut self) {
-        self.pairings = Pairings::from_iter([([ExprId::NOT_ALLOWED; 2], Pairing::default())]);
+        self.pairings = Pairings([([ExprId::NOT_ALLOWED; 2], Pairing::default())].into_iter().collect());
         self.here = START;
         while let Some((&pair, _)) = self.pairings.get_index(self.here) {
             self.visit(pair);
@@ -109,6 +114,7 @@ impl Differ<'_, '_> {
     /// Pairs two definitions or elements that the current pairing refers to. A new pair joins the queue.
     fn link(&mut self, pair: Pair) {
         self.pairings.entry(pair).or_default().users.push(self.here);
+        self.linked.extend(pair);
     }
 
     /// Finds the edits of the current pairing.
@@ -118,25 +124,61 @@ impl Differ<'_, '_> {
             return;
         }
         let whole = if self.here == START { self.versions.starts } else { pair.map(|id| body(self.grammar(), id)) };
+        self.linked.clear();
         let bodies = whole.map(|id| self.plain(id));
         let mut edits = if self.here == START { self.as_alternatives(bodies) } else { self.diff(bodies) };
         let grammar = self.grammar();
         // `plain` has taken `xsi:nil` out of the bodies, so that it makes one edit here and none further down.
         let [was, is] = whole.map(|id| is_nillable(grammar, id));
         if was != is && grammar.rule_of(pair[0]).is_some() && self.versions.have_types {
-            let words =
-                (ChangeKind::ContentChanged, format!("{} be nil", if is { "may now" } else { "may no longer" }));
+            let words = described_by(Sentence::Nil { side: usize::from(is) });
             edits.push(Edit::between(words, whole, if is { [whole[0], bodies[1]] } else { [bodies[0], whole[1]] }));
         }
+        edits.extend(self.beside_language(pair, whole));
         // What a type inherits is listed under its base, even if no element has that.
         if let Some(Role::Type(_, Some(base))) = role(grammar, pair[1])
             && let Some(bases) = self.versions.lineage.both(base)
         {
             self.link(bases);
         }
+        edits.extend(self.own_type(pair, whole));
         let pairing = &mut self.pairings[self.here];
         pairing.bodies = Some(bodies);
         pairing.edits = edits;
+    }
+
+    /// The edit, if an element's type has a name on one side only, or was renamed. `xsi:type` can name an element's own
+    /// type, which `plain` hides.
+    fn own_type(&mut self, pair: Pair, whole: Pair) -> Option<Edit> {
+        let grammar = self.grammar();
+        grammar.rule_of(pair[0])?;
+        let names = whole.map(|id| type_name(grammar, id));
+        // A type that was replaced by another has an edit already.
+        if names[0] == names[1] || !names.contains(&None) && !self.linked.contains(&whole[0]) {
+            return None;
+        }
+        let parts = SIDES.map(|side| {
+            let mut attributes = grammar.leaves(whole[side], Has::ATTRIBUTES).into_iter();
+            let own = attributes.find(|&leaf| names[side].is_some() && named_type(grammar, leaf) == names[side]);
+            own.unwrap_or(ExprId::NOT_ALLOWED)
+        });
+        let side = parts.iter().position(|&part| part != ExprId::NOT_ALLOWED)?;
+        let mut edit = Edit::replacing(proposals::presence(grammar, parts[side], side), parts);
+        if let [Some(old), Some(new)] = names {
+            edit = Edit {
+                definition: Some(whole[1]),
+                ..Edit::replacing(described_by(Sentence::Renamed { names: [old, new] }), parts)
+            };
+        }
+        // If the other version has no `xsi:type` at all, one entry says so for all elements.
+        if !self.versions.have_types {
+            edit = Edit::between(described_by(Sentence::KnowsTypes { side }), whole, whole);
+        }
+        edit.differences = SIDES.map(|side| match parts[side] {
+            ExprId::NOT_ALLOWED => Difference::NONE,
+            _ => Difference { more: whole[side], less: self.versions.without(XsiAttributes::Type, whole[side]) },
+        });
+        Some(edit)
     }
 
     /// The expression without its annotations, and without what `xsi:nil` and an optional `xsi:type` add.
@@ -246,7 +288,11 @@ impl Differ<'_, '_> {
             Some(Role::TypesFor(_)) => (self.with_named_types(pair, side), None),
             _ => (self.diff(pair), None),
         };
-        edits.into_iter().map(|edit| Edit { definition: edit.definition.or(listed_under), ..edit }).collect()
+        let listed = |edit: Edit| match (edit.definition, listed_under) {
+            (None, Some(_)) => Edit { definition: listed_under, scope: Some(pair), ..edit },
+            _ => edit,
+        };
+        edits.into_iter().map(listed).collect()
     }
 
     /// Compares two repetitions: their counts, and their bodies.
@@ -258,7 +304,7 @@ impl Differ<'_, '_> {
         // An attribute cannot repeat, whatever its count.
         if was != is && (grammar.has(new, Has::CHILDREN) || was.min != is.min) {
             let others = [grammar.repeat(old, is), grammar.repeat(new, was)];
-            edits.push(Edit::between(words::count(grammar, new, [was, is]), pair, others));
+            edits.push(Edit::between(proposals::count(grammar, new, [was, is]), pair, others));
         }
         edits.extend(inner.into_iter().map(|edit| edit.within(|side, part| grammar.repeat(part, [was, is][side]))));
         edits

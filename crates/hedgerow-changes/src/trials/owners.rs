@@ -12,28 +12,47 @@ use super::paths::{PathsFromRoot, penalty_within};
 use crate::items::named_type;
 use crate::versions::{Versions, body};
 
-/// Sorted pairs of an expression and one that holds it: an operator, or an element whose content it is.
-pub(super) struct Owners(Vec<(ExprId, ExprId)>);
+pub(super) struct Owners {
+    /// Sorted pairs of an expression and one that holds it: an operator, or an element whose content it is.
+    uses: Vec<(ExprId, ExprId)>,
+    /// For each expression, whether a root leads to it without an `xsi:type`.
+    is_plain: Vec<bool>,
+}
 
 impl Owners {
     pub fn new(versions: &Versions<'_>) -> Self {
         let grammar = &versions.grammar;
         let mut seen = vec![false; grammar.expr_count()];
-        let mut pending = versions.starts.to_vec();
         let mut uses = Vec::new();
-        while let Some(id) = pending.pop() {
-            if !std::mem::replace(&mut seen[id.index()], true) {
-                let parts = if grammar.rule_of(id).is_some() { vec![body(grammar, id)] } else { grammar.parts(id) };
-                uses.extend(parts.iter().map(|&part| (part, id)));
-                pending.extend(parts);
+        let mut walk = |mut pending: Vec<ExprId>, seen: &mut Vec<bool>, is_entered: &mut dyn FnMut(ExprId) -> bool| {
+            while let Some(id) = pending.pop() {
+                if !seen[id.index()] && is_entered(id) {
+                    seen[id.index()] = true;
+                    let parts = if grammar.rule_of(id).is_some() { vec![body(grammar, id)] } else { grammar.parts(id) };
+                    uses.extend(parts.iter().map(|&part| (part, id)));
+                    pending.extend(parts);
+                }
             }
-        }
+        };
+        // The first walk stops at content that names its type, and the second goes on from there.
+        let mut typed = Vec::new();
+        walk(versions.starts.to_vec(), &mut seen, &mut |id| {
+            let is_typed = named_type(grammar, id).is_some();
+            typed.extend(is_typed.then_some(id));
+            !is_typed
+        });
+        let is_plain = seen.clone();
+        walk(typed, &mut seen, &mut |_| true);
         uses.sort_unstable();
-        Self(uses)
+        Self { uses, is_plain }
+    }
+
+    pub fn is_used_without_types(&self, id: ExprId) -> bool {
+        self.is_plain.get(id.index()) == Some(&true)
     }
 
     pub fn users(&self, id: ExprId) -> impl Iterator<Item = ExprId> {
-        let uses = self.0[self.0.partition_point(|entry| entry.0 < id)..].iter();
+        let uses = self.uses[self.uses.partition_point(|entry| entry.0 < id)..].iter();
         uses.take_while(move |entry| entry.0 == id).map(|entry| entry.1)
     }
 

@@ -1,4 +1,4 @@
-//! The most natural path down to each element: from a top-level root, and through a wildcard only where there is no
+//! The most natural path down to each element: from a top-level root, and through a wildcard or `xsi:type` only where there is no
 //! other.
 
 use hedgerow_analysis::generate::Routes;
@@ -14,11 +14,11 @@ use crate::versions::{Versions, body, role};
 /// The penalties of a path, counted in elements. Each is so much greater than the one before that a path avoids the
 /// later ones first. This one is for a root outside the main namespace.
 const ROOT_OF_AN_IMPORT: u64 = 1 << 14;
-/// For content that needs `xsi:type`.
-const NAMED_TYPE: u64 = 1 << 22;
-const WILDCARD: u64 = 1 << 30;
+const WILDCARD: u64 = 1 << 22;
 /// For a root that another element holds, and that is a root only because it is declared.
-const INNER_ROOT: u64 = 1 << 38;
+const INNER_ROOT: u64 = 1 << 30;
+/// For content that needs `xsi:type`.
+pub(super) const NAMED_TYPE: u64 = 1 << 38;
 /// For an element that the other version lacks, which would be a second reason to reject the document.
 const UNPAIRED_ELEMENT: u64 = 1 << 46;
 

@@ -1,5 +1,7 @@
 //! One entry of the change log.
 
+use hedgerow_changes::Effect;
+
 use crate::{ChangeKind, Location};
 
 /// One entry of the change log: the changes of one kind in one definition.
@@ -11,7 +13,7 @@ pub struct Change {
     /// The definition, type, group or global element that changed; `start` for the roots. For Schematron, the
     /// context of the rule.
     pub definition: String,
-    /// What happened to it: "attribute `id` now required". Names and values are code spans, as in Markdown.
+    /// What happened to it: "attribute `id` now required". Names and values stand in backticks.
     pub message: String,
     /// All that it is about. There is at least one.
     pub subjects: Vec<Subject>,
@@ -36,10 +38,12 @@ pub struct Change {
     /// Whether a [baseline](crate::CompareOptions::baseline) lets it pass. `None` without one, or if it does not go
     /// against the requirement.
     pub is_accepted: Option<bool>,
-    /// Whether it is a change of rules that were not asked for, and so do not count for the relation.
+    /// Whether it does not count for the relation, as a change of rules that were not asked for does not.
     pub(crate) is_outside_relation: bool,
     /// Whether its witnesses must not be indented, since a test would see that.
     pub(crate) keeps_spacing: bool,
+    /// For an edit of a grammar, whether it makes the new version accept more. Its witness is in [`Self::only_new`].
+    pub(crate) gain: Option<Effect>,
     /// Its section, if [`Self::is_breaking`] does not decide that.
     pub(crate) set_apart: Option<Section>,
 }
@@ -129,6 +133,7 @@ impl Change {
             is_accepted: None,
             is_outside_relation: false,
             keeps_spacing: false,
+            gain: None,
             set_apart: None,
         }
     }
@@ -150,9 +155,12 @@ impl Change {
 
     /// Whether the new version accepts more because of it, if that was decided.
     pub(crate) fn allows_more(&self) -> Option<bool> {
-        match self.section() {
+        match (&self.gain, self.section()) {
             _ if self.only_new.is_some() => Some(true),
-            Section::DefaultsAndKeys | Section::Neutral => Some(false),
+            (Some(Effect::None), _) | (_, Section::DefaultsAndKeys | Section::Neutral) => Some(false),
+            // A witness that was shown and is gone has broken the rules of its own version.
+            (Some(Effect::Unknown | Effect::Shown(Some(_))), _) => None,
+            (Some(Effect::Shown(None)), _) => Some(true),
             _ => (self.is_breaking == Some(true)).then_some(false),
         }
     }

@@ -9,7 +9,7 @@ mod shrink;
 mod vocabulary;
 mod witnesses;
 
-use hedgerow_grammar::{FileId, NameSet, Span};
+use hedgerow_grammar::{FileId, NameSet, Span, budgets};
 use hedgerow_schematron::changes::{Check, Checks, Edit, edits, shortened};
 use itertools::Itertools;
 
@@ -53,6 +53,22 @@ fn change(edit: &Edit<'_, '_>, schemas: [&Schema; 2]) -> Change {
     }
 }
 
+/// Gives each change of rules that were not asked for a document that only the rules of one version reject. `schemas`
+/// are copies that run those rules.
+fn give_examples(changes: &mut [Change], schemas: [&Schema; 2]) {
+    let checks = schemas.map(|schema| Checks::of(schema.rule_sets(), schema.phase()));
+    let found = edits(checks.each_ref(), schemas.map(elements).each_ref());
+    for side in [0, 1] {
+        let Ok(search) = Search::new(schemas[side], schemas[1 - side]) else { continue };
+        let mut search = search.within(budgets::EXAMPLES_FOR_RULES);
+        for (index, (edit, change)) in found.all.iter().zip(&mut *changes).enumerate() {
+            let check = edit.checks[1 - side].filter(|_| edit.may_accept_more[side] && change.example.is_none());
+            let shown = check.and_then(|check| search.breaking(check, found.all.len() - index));
+            change.example = change.example.take().or(shown.map(|(document, _)| document));
+        }
+    }
+}
+
 impl Comparison {
     /// Takes in the rules of both versions, once their grammars are compared. `limit` is that of the differences.
     pub(crate) fn with_rules(mut self, schemas: [&Schema; 2], limit: usize) -> Result<Self, Error> {
@@ -81,7 +97,14 @@ impl Comparison {
                     [(&old, schemas[0]), (&new, schemas[1])].map(|(set, schema)| Checks::of(set, schema.phase()));
                 let found = edits([&old, &new], schemas.map(elements).each_ref());
                 let left_out = |edit| Change { is_outside_relation: true, ..change(edit, schemas) };
-                self.changes.extend(found.all.iter().map(left_out));
+                let mut changes = found.all.iter().map(left_out).collect_vec();
+                // An entry is true without an example, so rules that cannot be run are no error here.
+                if !changes.is_empty()
+                    && let [Ok(old), Ok(new)] = schemas.map(Schema::with_embedded_rules)
+                {
+                    give_examples(&mut changes, [&old, &new]);
+                }
+                self.changes.extend(changes);
             }
             sets => self.rule_notes.extend(sets.iter().zip(NAMES).filter_map(|(set, name)| {
                 let problem = set.as_ref().err()?.diagnostic();

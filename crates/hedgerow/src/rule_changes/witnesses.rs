@@ -124,6 +124,11 @@ impl<'a> Search<'a> {
         })
     }
 
+    /// Limits all its searches together to so many steps.
+    pub fn within(self, steps: u64) -> Self {
+        Self { left: steps, ..self }
+    }
+
     fn provoker(&self) -> Box<Provoker<'a>> {
         Box::new(Provoker { rejecting: self.rejecting, state: self.state.clone() })
     }

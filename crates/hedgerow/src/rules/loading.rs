@@ -166,6 +166,15 @@ impl Schema {
         self.embedded_rule_set()
     }
 
+    /// A copy that runs just the rules which this one embeds. They can read no file.
+    pub(crate) fn with_embedded_rules(&self) -> Result<Schema, Error> {
+        let mut copy = self.with_meaning(None, self.grammar()?.clone());
+        copy.rules.sets.clear();
+        copy.rules.is_local = false;
+        self.embedded_rule_set()?.map_or(Ok(()), |set| copy.compile_rules(set, copy.resolver_for_rules()))?;
+        Ok(copy)
+    }
+
     /// The rules that it embeds, whether they were asked for or not.
     pub(crate) fn embedded_rule_set(&self) -> Result<Option<RuleSet>, Error> {
         let Some((gathered, sources)) = self.embedded_rules() else { return Ok(None) };

@@ -1,0 +1,88 @@
+//! Finds the part of a witness that matters: where the version that rejects it first objects.
+
+use hedgerow_analysis::validate::{Checks, Validator};
+use hedgerow_changes::Example;
+use hedgerow_grammar::{FileId, NameSet};
+use hedgerow_xml::dtd::NoLoader;
+use hedgerow_xml::{Document, Element};
+use itertools::Itertools;
+
+use super::entry::{Change, Mark};
+use crate::{Error, Schema};
+
+fn root_of(document: &str) -> Option<Element> {
+    Some(Document::parse(document, FileId::MAIN, &mut NoLoader).ok()?.root)
+}
+
+/// The elements in the order of their start tags.
+fn in_order(root: &Element) -> Vec<&Element> {
+    let (mut all, mut pending) = (Vec::new(), vec![root]);
+    while let Some(element) = pending.pop() {
+        all.push(element);
+        pending.extend(element.elements().collect_vec().into_iter().rev());
+    }
+    all
+}
+
+pub(super) fn of_example(example: &Example) -> Option<Mark> {
+    let root = root_of(&example.document)?;
+    let elements = in_order(&root);
+    // The route may pass through namesakes, and the last is where it ends.
+    let element = elements.iter().rposition(|element| Some(&element.name) == example.element.as_ref())?;
+    let attribute = elements[element].attributes.iter().find(|own| Some(&own.name) == example.attribute.as_ref());
+    Some(Mark { element, attribute: attribute.map(|own| own.name.local.to_string()) })
+}
+
+/// The mark for a problem at this offset. `open` is the index of the element that was open then, if that is known.
+fn at_offset(document: &str, offset: usize, open: Option<usize>, message: &str) -> Option<Mark> {
+    let root = root_of(document)?;
+    let elements = in_order(&root);
+    // A problem in a start tag is about that element, though it is found in the parent.
+    let is_in_tag = |element: &&Element| {
+        let end = element.attributes.iter().map(|own| own.range.end).chain([element.range.end]).max();
+        (element.range.start..end.unwrap_or_default()).contains(&offset)
+    };
+    let element = elements.iter().position(is_in_tag).or(open).filter(|&index| index < elements.len())?;
+    let attributes = &elements[element].attributes;
+    let is_named = |name: &str| message.contains(&format!("attribute `{name}`"));
+    let attribute = attributes.iter().find(|own| {
+        own.range.contains(&offset)
+            || document.get(own.range.clone()).is_some_and(is_named)
+            || is_named(&NameSet::from(own.name.clone()).to_string())
+    });
+    Some(Mark { element, attribute: attribute.map(|own| own.name.local.to_string()) })
+}
+
+fn mark(document: &str, rejecting: &Schema, validator: &mut Validator<'_>) -> Option<Mark> {
+    let checks = Checks { most_problems: 1, ..Checks::default() };
+    if let Some(problem) = validator.validate(document.as_bytes(), &mut NoLoader, checks).problems.first() {
+        return at_offset(
+            document,
+            problem.position.offset,
+            (problem.element as usize).checked_sub(1),
+            &problem.message,
+        );
+    }
+    // Only a rule objects, and its finding has a line and a column.
+    let problem = rejecting.first_problem(document).ok()??;
+    let line_start: usize = document.split_inclusive('\n').take(problem.line.checked_sub(1)?).map(str::len).sum();
+    let column = document[line_start..].char_indices().nth(problem.column.checked_sub(1)?)?.0;
+    at_offset(document, line_start + column, None, "")
+}
+
+/// Marks the witnesses of all changes. They must not be changed after that.
+pub(crate) fn with_marks(mut changes: Vec<Change>, [old, new]: [&Schema; 2]) -> Result<Vec<Change>, Error> {
+    let (lost, gained): (Vec<_>, Vec<_>) = changes
+        .iter_mut()
+        .map(|change| ((&change.only_old, &mut change.only_old_mark), (&change.only_new, &mut change.only_new_mark)))
+        .unzip();
+    for (rejecting, witnesses) in [(new, lost), (old, gained)] {
+        let witnesses =
+            witnesses.into_iter().filter_map(|(document, mark)| Some((document.as_ref()?, mark))).collect_vec();
+        if !witnesses.is_empty() {
+            let mut validator = rejecting.authority()?;
+            witnesses.into_iter().for_each(|(document, own)| *own = mark(document, rejecting, &mut validator));
+        }
+    }
+    Ok(changes)
+}
