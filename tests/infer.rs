@@ -1,9 +1,9 @@
 //! Schemas from example documents.
 
-use hedgerow::{Inference, Relation, Schema, Syntax};
+use hedgerow::{Fidelity, Inference, Relation, Schema, Syntax};
 use itertools::Itertools;
 
-use crate::support::{Sandbox, accepts, project, rnc};
+use crate::support::{Sandbox, accepts, kinds, project, rnc};
 
 fn inferred(documents: &[impl AsRef<str>]) -> Schema {
     let add = |inference: Inference, text: &str| inference.with_reader("example.xml", text.as_bytes()).unwrap();
@@ -61,7 +61,19 @@ fn values_get_the_narrowest_type_that_a_person_would_give() {
     for (values, expected) in [
         (many("1|-20", 2), "xsd:integer"),
         (many("1|2.5", 2), "xsd:decimal"),
-        (many("1|2e3", 2), "xsd:double"),
+        (many("1|2.5e3|1e-5", 3), "xsd:double"),
+        (many("0|0.5|-0.25", 3), "xsd:decimal"),
+        (many("80331|01067", 2), "text"),
+        (many("1.5|-01.5", 2), "text"),
+        (many("+4930123", 2), "text"),
+        (many("12E3|7", 2), "text"),
+        (many("1234567890123456789012", 2), "text"),
+        (many("2024-02-29| 2024-02-29", 2), "text"),
+        (many(" 12 ", 2), "xsd:integer"),
+        (many("23:59:59.9999999999999999", 2), "text"),
+        (many("P9999999999Y", 2), "text"),
+        (many("http://localhost:8080/x", 3), "xsd:anyURI"),
+        (many("http://localhost:port/x", 3), "text"),
         (many("1|", 2), "xsd:integer?"),
         (many("true|false", 2), "xsd:boolean"),
         (many("2024-02-29", 1), "xsd:date"),
@@ -111,6 +123,80 @@ fn every_example_is_valid_in_every_syntax() {
             assert!(documents.iter().all(|text| accepts(&result, text)), "{}", output.text());
         }
         assert_eq!(inferred(documents).classify().unwrap().nondeterministic_models, 0);
+    }
+}
+
+const XSI: &str = "xmlns:xsi='http://www.w3.org/2001/XMLSchema-instance'";
+
+#[test]
+fn nil_makes_an_element_nillable_and_says_nothing_of_its_content() {
+    let in_root = |content: &str| format!("<r {XSI}>{content}</r>");
+    for (example, invalid) in [
+        ("<a xsi:nil='true'/><a>2020-01-02</a>", "<a/>"),
+        ("<a xsi:nil='1' k='1'/><a k='2'><b/></a>", "<a k='1'/>"),
+        ("<a xsi:nil='false'>1</a>", "<a xsi:nil='true'>1</a>"),
+        ("<p><a xsi:nil='true'/></p><q><a>1</a></q>", "<p><a>x</a></p><q><a>1</a></q>"),
+    ] {
+        for syntax in [Syntax::Xsd, Syntax::Xsd11, Syntax::Rnc] {
+            let output = inferred(&[in_root(example)]).convert(syntax).unwrap();
+            assert_eq!(output.report().fidelity, Fidelity::Exact, "{example}");
+            let result = output.schema().unwrap();
+            assert!(accepts(&result, &in_root(example)) && !accepts(&result, &in_root(invalid)), "{}", output.text());
+        }
+    }
+    let report = |example| inferred(&[in_root(example)]).convert(Syntax::Xsd).unwrap().report().clone();
+    assert_eq!(report("<a xsi:nil='true'>1</a>").fidelity, Fidelity::Narrower);
+    assert!(report("<a xsi:nill='true'/>").notes.iter().any(|note| note.contains("no XSD can declare `xsi:nill`")));
+}
+
+#[test]
+fn an_element_of_another_namespace_is_referred_to_unless_the_roots_must_stay() {
+    let sandbox = Sandbox::new();
+    sandbox.write("a.xml", "<order xmlns='urn:o' xmlns:p='urn:p'><p:item><p:name>Oak</p:name></p:item></order>");
+    let output = inferred(&[sandbox.read("a.xml")]).convert(Syntax::Xsd).unwrap();
+    assert_eq!(kinds(&output), ["root"]);
+    assert!(output.text().contains(r#"<xs:element ref="p:item"/>"#) && !output.text().contains("xs:group"));
+    assert_eq!(sandbox.run("infer a.xml --out exact.xsd --exact").code, 0);
+    assert!(sandbox.read("exact.xsd").contains("xs:group"));
+    assert_eq!(sandbox.run("infer a.xml --out plain.xsd --exact --allow root").code, 0);
+    assert!(!sandbox.read("plain.xsd").contains("xs:group"));
+}
+
+#[test]
+fn a_dtd_allows_an_example_as_it_is_written() {
+    let sandbox = Sandbox::new();
+    for example in [
+        "<r><note><![CDATA[]]></note></r>",
+        "<r><a/><![CDATA[ ]]><a/></r>",
+        "<r><a/>&#13;\n<a/></r>",
+        "<r><a><b/></a><a>&#32;</a></r>",
+        "<!DOCTYPE r [<!ENTITY e ''>]><r><a>&e;</a></r>",
+        "<p:r xmlns:p='urn:p' xmlns:unused='urn:unused'><p:a/></p:r>",
+    ] {
+        assert_eq!(sandbox.write("a.xml", example).run("infer a.xml --out a.dtd").code, 0);
+        assert_eq!(sandbox.run("validate a.dtd a.xml").code, 0, "{example}");
+    }
+    // Only a DTD minds a character reference.
+    assert_infers(&["<r><a/>&#13;</r>"], "element r { element a { empty } }");
+    let ran = sandbox.write("a.xml", "<r><p:a xmlns:p='u'/><q:a xmlns:q='u'/></r>").run("infer a.xml --out a.dtd");
+    assert!(ran.err.contains("a DTD fixes one prefix for each namespace"), "{}", ran.err);
+}
+
+#[test]
+fn an_attribute_that_a_doctype_supplies_is_optional() {
+    assert_infers(&["<!DOCTYPE r [<!ATTLIST r k CDATA 'd'>]><r/>"], "element r { attribute k { text }? }");
+}
+
+#[test]
+fn relax_ng_refuses_an_attribute_in_its_namespace_for_declarations() {
+    let schema = inferred(&["<r xmlns:x='http://www.w3.org/2000/xmlns' x:a='1'/>"]);
+    assert!(schema.convert(Syntax::Rnc).unwrap_err().to_string().contains("which RELAX NG reserves for `xmlns`"));
+    for &syntax in Syntax::ALL {
+        let converted = schema.convert(syntax);
+        assert!(
+            converted.as_ref().map_or_else(|error| error.kind() != hedgerow::ErrorKind::Internal, |_| true),
+            "{syntax}"
+        );
     }
 }
 

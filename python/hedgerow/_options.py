@@ -60,6 +60,7 @@ class OutputOptions(TypedDict, total=False):
         standard_attributes: Keep an XSD loadable after the usual xml.xsd and xlink.xsd, even if it is then not exact.
         jaxb: In an XSD, add JAXB 2 annotations where xjc would give two members one name.
         keep_lax_wildcards: In a subset of an XSD, keep every declaration that a lax wildcard could look up.
+        keep_roots: In an XSD of an inferred schema, make no element global but the roots of the examples.
         losses_per_kind: Stop examining a kind of loss once so many have a witness. That is faster on large schemas.
         read_back: Read the result again, and prove that it says what was meant; true by default.
     """
@@ -79,6 +80,7 @@ class OutputOptions(TypedDict, total=False):
     standard_attributes: bool
     jaxb: bool
     keep_lax_wildcards: bool
+    keep_roots: bool
     losses_per_kind: int | None
     read_back: bool
 

@@ -106,6 +106,7 @@ pub fn output_options(syntax: &str, keywords: &Bound<'_, PyDict>) -> PyResult<Ou
             "standard_attributes" => options.standard_attributes = keyword.get()?,
             "jaxb" => options.jaxb = keyword.get()?,
             "keep_lax_wildcards" => options.keep_lax_wildcards = keyword.get()?,
+            "keep_roots" => options.keep_roots = keyword.get()?,
             "losses_per_kind" => options.losses_per_kind = keyword.get::<Option<NonZeroUsize>>()?,
             "read_back" => options.read_back = keyword.get()?,
             _ => return Err(keyword.unexpected()),

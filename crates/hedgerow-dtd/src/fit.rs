@@ -23,6 +23,8 @@ pub(crate) fn fit(work: &mut Rewriting, target: &Target) -> Result<OrderedMap<Ru
     hedgerow_format::fitting::note_foreign_annotations(work);
     let listed = |names: &NameSet| names.is_wildcard().then(|| names.listed().cloned().collect());
     hedgerow_format::fitting::drop_names(work, Has::ELEMENTS | Has::ATTRIBUTES, listed, |_| "a DTD has no wildcards");
+    allow_escaped_blanks(work);
+    note_other_prefixes(work);
     // What references can point at is noted before types are merged, which can turn an ID into a plain token.
     let targets = Targets::of(&work.grammar);
     // A DTD is a local tree grammar: each name has one content model.
@@ -107,6 +109,35 @@ impl AttributeTypes {
         shape.attributes = grammar.map_leaves(shape.attributes, Has::ATTRIBUTES, memo, &mut |_, leaf| leaf);
         shape.commit(work, Some(rule), suspects);
     }
+}
+
+/// Makes mixed content of the models in which documents are known to have a reference such as `&#13;` between children.
+fn allow_escaped_blanks(work: &mut Rewriting) {
+    let origin = work.grammar.origin.clone();
+    if origin.doctype.escaped_blanks.is_empty() {
+        return;
+    }
+    for rule in work.grammar.reachable() {
+        let span = work.grammar[rule].span;
+        if origin.doctype.escaped_blanks.contains(&span) {
+            let with_text = work.grammar.interleave([work.grammar[rule].content, ExprId::TEXT]);
+            let message =
+                "an example has a character reference between children, which a DTD allows only in mixed content";
+            work.widen(Some(rule), with_text, vec![Suspect::new(LossKind::MixedContent, span, message)]);
+        }
+    }
+    work.seal();
+}
+
+/// Says so if the documents that a schema was learned from do not keep to one spelling, as a DTD demands.
+fn note_other_prefixes(work: &mut Rewriting) {
+    let declared = &work.grammar.origin.doctype.declared_prefixes;
+    let is_one_to_one = declared.iter().map(|binding| &binding.0).all_unique()
+        && declared.iter().all(|binding| !binding.1.is_empty())
+        && declared.iter().map(|binding| &binding.1).all_unique();
+    let note = "a DTD fixes one prefix for each namespace, so an example that declares its namespaces otherwise may not be \
+                valid under it";
+    work.notes.extend((!is_one_to_one).then(|| note.into()));
 }
 
 /// Makes name tokens of the references, since a validator would look in vain for some of the IDs that they refer to.

@@ -127,8 +127,8 @@ fn meaning(
             outline: Some(Arc::new((&dtd).into())),
             entities: dtd.entities.clone(),
             notations: dtd.notations.clone(),
-            notation_values: Vec::new(),
             comments: dtd.comments.clone(),
+            ..Doctype::default()
         },
         gaps: Gaps { unmodelled: unmodelled.into_iter().collect(), ..Gaps::default() },
         ..Origin::default()

@@ -26,7 +26,7 @@ pub(crate) fn choose_prefixes(grammar: &mut Grammar) {
     // The candidates for a default namespace. An attribute in a namespace needs a prefix, which rules that namespace
     // out.
     let mut unprefixed = hinted
-        .chain(namespaces.first().filter(|_| !origin.fixes_prefixes()))
+        .chain(namespaces.first().filter(|_| !origin.fixes_prefixes() && !origin.is_inferred))
         .filter(|namespace| !attributes.contains(*namespace) && ***namespace != *XML)
         .collect_vec();
     // A DTD may have had several default namespaces. They can stay while no two elements would be spelled alike.
@@ -50,12 +50,17 @@ pub(crate) fn choose_prefixes(grammar: &mut Grammar) {
             namespace.clone(),
         )
     };
-    let bindings = namespaces
+    let mut bindings: Vec<(Arc<str>, Arc<str>)> = namespaces
         .iter()
         .chain(attributes.iter().filter(|namespace| !namespace.is_empty()))
         .unique()
         .map(binding)
         .collect();
+    for declared in &origin.doctype.declared_prefixes {
+        if !declared.0.is_empty() && bindings.iter().all(|binding| binding.0 != declared.0) {
+            bindings.push(declared.clone());
+        }
+    }
     let origin = Arc::make_mut(&mut grammar.origin);
     origin.prefixes = bindings;
     origin.names = NameMatching::WithFixedPrefixes;

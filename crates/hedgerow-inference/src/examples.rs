@@ -4,27 +4,38 @@ use std::io::Read;
 use std::sync::Arc;
 
 use hedgerow_datatypes::{is_blank, is_space};
-use hedgerow_grammar::{Name, OrderedMap};
+use hedgerow_grammar::{Name, OrderedMap, OrderedSet};
 use hedgerow_xml::dtd::Loader;
-use hedgerow_xml::parser::{self, At, Handler, Options, Scope, Tag};
+use hedgerow_xml::parser::{self, At, Escape, Handler, Options, Scope, Tag};
 use hedgerow_xml::{XSI, are_equal, is_nc_name};
 use rustc_hash::FxHashMap;
 
-use crate::summary::{NameId, Summary};
+use crate::summary::{NameId, Nil, Summary};
 use crate::values::MAX_VALUE_LENGTH;
 
 /// The most pairs of names, as parent and child, as neighbours, or as element and attribute. It bounds the memory.
 const MAX_PAIRS: usize = 1_000_000;
+/// The most namespace declarations that are remembered. Some programs make up a new prefix for each element.
+const MAX_DECLARATIONS: usize = 200;
 
 /// An element whose end is yet to come.
+#[derive(Default)]
 struct Open {
     name: NameId,
     /// The index of its summary.
     summary: usize,
     last_child: Option<NameId>,
     has_text: bool,
-    /// Whether it has anything inside, even white space or a comment.
-    is_not_empty: bool,
+    /// Whether it has a comment, a processing instruction or an escape inside.
+    has_markup: bool,
+    /// Whether it has any characters, even white space.
+    has_characters: bool,
+    has_cdata: bool,
+    has_escaped_blanks: bool,
+    /// Whether its `xsi:nil` is true.
+    is_nil: bool,
+    /// How many namespace declarations are in scope.
+    bindings: usize,
 }
 
 /// What the documents so far have shown.
@@ -36,6 +47,8 @@ pub struct Examples {
     pub(crate) summaries: OrderedMap<(Option<NameId>, NameId), Summary>,
     /// The first prefix of each namespace.
     pub(crate) prefixes: OrderedMap<Arc<str>, Arc<str>>,
+    /// Each prefix that was declared, with its namespace, up to [`MAX_DECLARATIONS`].
+    pub(crate) declared: OrderedSet<(Arc<str>, Arc<str>)>,
     /// How many pairs there are, for [`MAX_PAIRS`].
     pairs: usize,
     open: Vec<Open>,
@@ -76,7 +89,7 @@ impl Examples {
 
     /// Notes that the innermost element has markup inside.
     fn note_markup(&mut self) {
-        self.open.last_mut().into_iter().for_each(|open| open.is_not_empty = true);
+        self.open.last_mut().into_iter().for_each(|open| open.has_markup = true);
     }
 }
 
@@ -98,18 +111,31 @@ impl Handler for Examples {
         let entry = self.summaries.entry((parent.map(|parent| parent.0), name));
         let summary = entry.index();
         entry.or_default().count += 1;
+        let bindings = tag.scope.bindings();
+        let own = bindings.get(self.open.last().map_or(0, |parent| parent.bindings)..).unwrap_or_default();
+        let room = MAX_DECLARATIONS.saturating_sub(self.declared.len());
+        self.declared.extend(own.iter().filter(|binding| *binding.0 != *"xml").take(room).cloned());
+        let mut is_nil = false;
         for attribute in tag.attributes() {
             let id = self.name(attribute.namespace, attribute.local, attribute.written);
+            if attribute.local == "nil" && attribute.namespace == XSI {
+                let value = attribute.value.trim_matches(is_space);
+                is_nil = matches!(value, "true" | "1");
+                let nil = if is_nil || matches!(value, "false" | "0") { Nil::Proper } else { Nil::NotBoolean };
+                self.summaries[summary].nil = self.summaries[summary].nil.max(nil);
+                continue;
+            }
             let values = self.summaries[summary].attributes.entry(id).or_default();
             self.pairs += usize::from(values.count == 0);
+            values.is_ever_supplied |= attribute.offset == 0;
             if attribute.local == "type" && attribute.namespace == XSI {
                 self.pairs += usize::from(values.add_name(&named_type(attribute.value, tag.scope)?));
             } else {
-                values.add(attribute.value);
+                values.add_of_attribute(attribute.value);
             }
         }
         self.text.clear();
-        self.open.push(Open { name, summary, last_child: None, has_text: false, is_not_empty: false });
+        self.open.push(Open { name, summary, is_nil, bindings: bindings.len(), ..Open::default() });
         if self.pairs > MAX_PAIRS {
             return Err(format!("the documents have more pairs of names than the limit of {MAX_PAIRS}"));
         }
@@ -118,7 +144,7 @@ impl Handler for Examples {
 
     fn text(&mut self, text: &str, _: &Scope, _: At<'_>) {
         let Some(open) = self.open.last_mut() else { return };
-        open.is_not_empty |= !text.is_empty();
+        open.has_characters |= !text.is_empty();
         open.has_text = open.has_text || !is_blank(text);
         if open.last_child.is_none() && self.text.len() <= MAX_VALUE_LENGTH {
             // Keep enough to see that a text is too long: the cut may fall up to three bytes early, at a character's
@@ -129,15 +155,33 @@ impl Handler for Examples {
     }
 
     fn end(&mut self, _: &Scope, _: At<'_>) {
-        let Some(Open { summary, last_child, has_text, is_not_empty, .. }) = self.open.pop() else { return };
-        self.step(summary, last_child, None);
-        let summary = &mut self.summaries[summary];
-        if last_child.is_some() {
-            summary.mixed += u64::from(has_text);
-        } else {
-            summary.is_not_empty |= is_not_empty;
-            summary.values.add(if has_text { &self.text } else { "" });
+        let Some(open) = self.open.pop() else { return };
+        let summary = &mut self.summaries[open.summary];
+        if open.last_child.is_none() {
+            summary.is_not_empty |= open.has_markup || open.has_characters;
         }
+        if open.is_nil {
+            if open.last_child.is_none() && !open.has_characters && !open.has_cdata {
+                summary.nilled += 1;
+                return;
+            }
+            summary.nil = summary.nil.max(Nil::WithContent);
+        }
+        summary.has_cdata |= open.has_cdata;
+        summary.has_escaped_blanks |= open.has_escaped_blanks;
+        if open.last_child.is_some() {
+            summary.mixed += u64::from(open.has_text);
+        } else {
+            summary.values.add(if open.has_text { &self.text } else { "" });
+        }
+        self.step(open.summary, open.last_child, None);
+    }
+
+    fn escape(&mut self, escape: Escape) {
+        let Some(open) = self.open.last_mut() else { return };
+        open.has_markup = true;
+        open.has_cdata |= escape == Escape::CdataSection;
+        open.has_escaped_blanks |= escape == Escape::BlankReference;
     }
 
     fn comment(&mut self, _: &str, _: At<'_>) {

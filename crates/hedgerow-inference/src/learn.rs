@@ -3,12 +3,13 @@
 use std::sync::Arc;
 
 use hedgerow_automata::Terms;
-use hedgerow_grammar::{ExprId, FileId, Grammar, Occurs, OrderedMap, Origin, Rule, RuleId, Span};
+use hedgerow_datatypes::{Builtin, Datatype, Detached};
+use hedgerow_grammar::{Doctype, ExprId, FileId, Grammar, Has, Name, Occurs, OrderedMap, Origin, Rule, RuleId, Span};
 use hedgerow_xml::XSI;
 use itertools::Itertools;
 use rustc_hash::FxHashMap;
 
-use crate::summary::{NameId, Summary};
+use crate::summary::{NameId, Nil, Summary};
 use crate::{Examples, children, types};
 
 /// It takes this many values of an attribute to believe that none will ever have two words.
@@ -45,18 +46,21 @@ pub fn learn(examples: &Examples) -> Grammar {
     }
     let mut everywhere = Summary::default();
     examples.summaries.values().for_each(|summary| everywhere.merge_attributes(summary));
+    let mut doctype = Doctype { declared_prefixes: examples.declared.iter().cloned().collect(), ..Doctype::default() };
     for (rule, name, summary) in waiting {
-        let parts = [
-            attributes(&mut grammar, examples, &summary, &everywhere),
-            content(&mut grammar, &summary, |child| rules[&(Some(name), child)]),
-        ];
-        grammar[rule].content = grammar.seq(parts);
+        let attributes = attributes(&mut grammar, examples, &summary, &everywhere);
+        let content = content(&mut grammar, &summary, |child| rules[&(Some(name), child)]);
+        let is_element_content = grammar.has(content, Has::ELEMENTS) && !grammar.has(content, Has::TEXT);
+        doctype.escaped_blanks.extend((is_element_content && summary.has_escaped_blanks).then_some(grammar[rule].span));
+        let content = or_nil(&mut grammar, summary.nil, content);
+        grammar[rule].content = grammar.seq([attributes, content]);
     }
     grammar.start = grammar.any_of(examples.summaries.keys().filter(|key| key.0.is_none()).map(|key| rules[key]));
     let prefixes = examples.prefixes.iter().map(|(namespace, prefix)| (prefix.clone(), namespace.clone()));
     let prefixes = prefixes.unique_by(|pair| pair.0.clone()).collect();
     // Documents that name their types were made for an XSD, and need those types in the next one.
-    grammar.origin = Arc::new(Origin { prefixes, interprets_xsi: grammar.knows_types(), ..Origin::default() });
+    let interprets_xsi = grammar.knows_types();
+    grammar.origin = Arc::new(Origin { prefixes, interprets_xsi, is_inferred: true, doctype, ..Origin::default() });
     grammar
 }
 
@@ -69,19 +73,45 @@ fn attributes(grammar: &mut Grammar, examples: &Examples, summary: &Summary, eve
         let name = &examples.names[name as usize];
         let names = grammar.names(name.clone().into());
         let attribute = grammar.attribute(names, value);
-        // No XSD can demand a hint of where it is, or that an element be nil.
-        let is_hint = *name.namespace == *XSI && *name.local != *"type";
-        list.push(if values.count == summary.count && !is_hint { attribute } else { grammar.optional(attribute) });
+        // No XSD can demand a hint of where it is, or that an element name the type that it has anyway.
+        let is_hint = *name.namespace == *XSI;
+        list.push(if values.count == summary.count && !values.is_ever_supplied && !is_hint {
+            attribute
+        } else {
+            grammar.optional(attribute)
+        });
     }
     grammar.seq(list)
 }
 
+/// The content, or in its place `xsi:nil="true"`, as a nillable element of an XSD has it.
+fn or_nil(grammar: &mut Grammar, nil: Nil, content: ExprId) -> ExprId {
+    let boolean = |grammar: &mut Grammar, text| {
+        Datatype::value(Builtin::Boolean, text, &Detached).map_or(ExprId::NOT_ALLOWED, |value| grammar.data(value))
+    };
+    let beside_content = match nil {
+        Nil::Never => return content,
+        Nil::Proper => boolean(grammar, "false"),
+        Nil::WithContent => grammar.data(Builtin::Boolean.into()),
+        Nil::NotBoolean => ExprId::TEXT,
+    };
+    let names = grammar.names(Name::new(XSI, "nil").into());
+    let [beside_content, nilled] =
+        [beside_content, boolean(grammar, "true")].map(|value| grammar.attribute(names, value));
+    let beside_content = grammar.optional(beside_content);
+    let filled = grammar.seq([beside_content, content]);
+    grammar.choice([filled, nilled])
+}
+
 /// The text or the children of one type. `rule_of` gives the rule of a child.
 fn content(grammar: &mut Grammar, summary: &Summary, rule_of: impl Fn(NameId) -> RuleId) -> ExprId {
-    match (summary.children().next().is_some(), summary.has_text()) {
+    let has_children = summary.children().next().is_some();
+    match (has_children, summary.has_text() || has_children && summary.has_cdata) {
         (false, true) => summary.values.expr(grammar, MIN_WORDS_OF_AN_ELEMENT),
         // Only `text` lets the white space and the comments that were seen stay valid in a DTD.
         (false, false) if summary.is_not_empty => ExprId::TEXT,
+        // An element that was always nil is there for a value of some kind.
+        (false, false) if summary.nilled == summary.count => ExprId::TEXT,
         (false, false) => ExprId::EMPTY,
         // The order of children in mixed content is not learned.
         (true, true) => {

@@ -48,7 +48,7 @@ fn uses(summary: &Summary, feature: Feature) -> u64 {
 fn is_always_filled(summary: &Summary) -> bool {
     let empty = summary.values.count - summary.values.filled();
     let has_required = || summary.attributes.values().any(|values| values.count == summary.count);
-    summary.mixed == 0 && (empty == 0 || empty == summary.count && has_required())
+    summary.mixed == 0 && summary.nilled < summary.count && (empty == 0 || empty == summary.count && has_required())
 }
 
 fn merged(summaries: &[&Summary], group: Vec<usize>) -> Group {

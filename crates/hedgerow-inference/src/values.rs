@@ -23,16 +23,41 @@ const FEW_VALUES: u64 = 8;
 /// A datatype, how many values it takes to believe in it, and a quick test that leaves out what validators disagree on.
 struct Candidate(Builtin, u64, fn(&str) -> bool);
 
-/// Whether it is a decimal of a size that every validator must take, and does not end in a point.
-fn is_number(text: &str) -> bool {
-    text.len() <= 18 && text.bytes().all(|byte| byte.is_ascii_digit() || b"+-.".contains(&byte)) && !text.ends_with('.')
+/// Whether it is a decimal as a program would write it back. With a plus or a leading zero it is rather a code, as
+/// `+4930123` and `01067` are.
+fn is_canonical(text: &str) -> bool {
+    let digits = text.strip_prefix('-').unwrap_or(text);
+    let (whole, fraction) = digits.split_once('.').unwrap_or((digits, "0"));
+    [whole, fraction].iter().all(|part| part.bytes().all(|byte| byte.is_ascii_digit()))
+        && !fraction.is_empty()
+        && (whole.len() <= 1 || !whole.starts_with('0'))
 }
 
-/// Whether it is a date or a time in everyday use: no year far from ours, no end of day, leap second or extreme zone.
+/// Whether it is such a decimal, of a size that every validator must take.
+fn is_number(text: &str) -> bool {
+    text.len() <= 18 && is_canonical(text)
+}
+
+/// Whether it is a measurement. `1.2E3` and `1e-5` are, but `12E3` is as likely a code, and so is a long row of digits.
+fn is_measurement(text: &str) -> bool {
+    text.len() <= 24
+        && match text.split_once(['e', 'E']) {
+            Some((mantissa, exponent)) => {
+                is_canonical(mantissa)
+                    && exponent.len() <= 3
+                    && (mantissa.contains('.') || exponent.starts_with(['-', '+']))
+            }
+            None => is_number(text) || is_canonical(text) && text.contains('.'),
+        }
+}
+
+/// Whether it is a date or a time in everyday use: no year far from ours, no end of day, leap second or extreme zone,
+/// and nothing finer than nanoseconds.
 fn is_plain_date_or_time(text: &str) -> bool {
     let has_plain_year = text.starts_with(['1', '2']) && text.as_bytes().get(4) == Some(&b'-');
     (has_plain_year || text.as_bytes().get(2) == Some(&b':'))
         && text.len() <= 35
+        && text.split(|letter: char| !letter.is_ascii_digit()).all(|digits| digits.len() <= 9)
         && !text.contains("24:00:00")
         && !text.contains(":60")
         && !text.contains("-13:")
@@ -42,10 +67,22 @@ fn is_plain_date_or_time(text: &str) -> bool {
 /// Whether it looks like a URL or a URN. Nearly any string is an `anyURI`, so the datatype alone would say nothing.
 fn is_address(text: &str) -> bool {
     let is_plain = |byte: u8| byte.is_ascii_alphanumeric() || b"-._~/?=&+:".contains(&byte);
-    ["http://", "https://", "urn:"]
-        .iter()
-        .any(|scheme| text.strip_prefix(scheme).is_some_and(|rest| rest.starts_with(char::is_alphabetic)))
-        && text.bytes().all(is_plain)
+    // Validators disagree on all but the plainest hosts and ports.
+    let is_host = |rest: &str| {
+        let authority = rest.split(['/', '?']).next().unwrap_or_default();
+        let (host, port) = authority.split_once(':').unwrap_or((authority, "80"));
+        host.starts_with(char::is_alphabetic)
+            && port.bytes().all(|byte| byte.is_ascii_digit())
+            && port.parse::<u16>().is_ok()
+    };
+    let is_url = ["http://", "https://"].iter().any(|scheme| text.strip_prefix(scheme).is_some_and(is_host));
+    let is_urn = text.strip_prefix("urn:").is_some_and(|rest| rest.starts_with(char::is_alphabetic));
+    (is_url || is_urn) && text.bytes().all(is_plain)
+}
+
+/// Whether libxml2 takes a value of the type with white space around it.
+fn may_be_padded(builtin: Builtin) -> bool {
+    !matches!(builtin, Builtin::Date | Builtin::DateTime | Builtin::Time | Builtin::Duration)
 }
 
 /// The first candidate that fits all values is taken, so the narrowest come first.
@@ -53,15 +90,11 @@ const CANDIDATES: [Candidate; 11] = [
     Candidate(Builtin::Boolean, 1, |text| matches!(text, "true" | "false")),
     Candidate(Builtin::Integer, 1, is_number),
     Candidate(Builtin::Decimal, 1, is_number),
-    Candidate(Builtin::Double, 2, |text| {
-        text.len() <= 24
-            && text.ends_with(|last: char| last.is_ascii_digit())
-            && text.rsplit_once(['e', 'E']).is_none_or(|parts| parts.1.len() <= 3)
-    }),
+    Candidate(Builtin::Double, 2, is_measurement),
     Candidate(Builtin::Date, 1, is_plain_date_or_time),
     Candidate(Builtin::DateTime, 1, is_plain_date_or_time),
     Candidate(Builtin::Time, 1, is_plain_date_or_time),
-    Candidate(Builtin::Duration, 2, |text| text.trim_start_matches('-').starts_with('P') && text.len() <= 12),
+    Candidate(Builtin::Duration, 2, |text| text.trim_start_matches('-').starts_with('P') && text.len() <= 11),
     Candidate(Builtin::AnyUri, 3, is_address),
     Candidate(Builtin::NcName, 1, str::is_ascii),
     Candidate(Builtin::NmToken, 1, str::is_ascii),
@@ -73,6 +106,8 @@ static DATATYPES: LazyLock<[Datatype; CANDIDATES.len()]> =
 #[derive(Clone, Default)]
 pub(crate) struct Values {
     pub count: u64,
+    /// Whether one was the default of a document's DTD, which not every parser supplies.
+    pub is_ever_supplied: bool,
     blanks: u64,
     /// A bit for each candidate that some value has ruled out.
     ruled_out: u16,
@@ -98,12 +133,29 @@ impl Values {
         self.count - self.blanks
     }
 
+    fn make_text(&mut self) {
+        self.ruled_out = u16::MAX;
+        self.give_up_listing();
+    }
+
+    /// Adds the value of an attribute. With white space around it, it is just text: a validator that reads the DTD
+    /// only after the document does not take that away.
+    pub fn add_of_attribute(&mut self, text: &str) {
+        self.add(text);
+        if text.trim_matches(is_space).len() < text.len() {
+            self.make_text();
+        }
+    }
+
     pub fn add(&mut self, text: &str) {
         let value = text.trim_matches(is_space);
         self.count += 1;
+        if value.len() < text.len() {
+            let strict = CANDIDATES.iter().positions(|candidate| !may_be_padded(candidate.0));
+            strict.for_each(|bit| self.ruled_out |= 1 << bit);
+        }
         if text.len() > MAX_VALUE_LENGTH {
-            self.ruled_out = u16::MAX;
-            self.give_up_listing();
+            self.make_text();
         } else if value.is_empty() {
             self.blanks += 1;
         // A value that was seen before can rule out nothing more.
@@ -143,6 +195,7 @@ impl Values {
 
     pub fn merge(&mut self, other: &Values) {
         self.count += other.count;
+        self.is_ever_supplied |= other.is_ever_supplied;
         self.blanks += other.blanks;
         self.ruled_out |= other.ruled_out;
         self.are_names |= other.are_names;

@@ -9,6 +9,8 @@ pub struct XsdOptions {
     pub jaxb: bool,
     /// Whether a subset keeps all that a lax wildcard looks up.
     pub keep_lax_wildcards: bool,
+    /// Whether an inferred schema gets no roots beside those of its examples.
+    pub keep_roots: bool,
     /// How new wildcards treat what they match.
     pub process_contents: ProcessContents,
     /// Whether, in place of skipping, a wildcard is lax where that checks more and loses no document.

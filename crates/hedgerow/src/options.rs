@@ -168,6 +168,9 @@ pub struct OutputOptions {
     /// Whether simplifying an XSD to chosen roots keeps every declaration that a lax wildcard could look up. By default
     /// such wildcards come to skip, which is a `wildcard` loss, so that those can be dropped.
     pub keep_lax_wildcards: bool,
+    /// For an XSD of an inferred schema: whether only the roots of the examples are global elements, which is exact.
+    /// By default so are the elements that another namespace refers to, which reads better and is a `root` loss.
+    pub keep_roots: bool,
     /// Stops examining suspected losses of a kind once this many have a witness, which saves time on large schemas. The
     /// files and the verdict are the same, but the report is partial: see [`Output::unexamined`](crate::Output::unexamined).
     pub losses_per_kind: Option<NonZeroUsize>,
@@ -200,6 +203,7 @@ impl From<Syntax> for OutputOptions {
             standard_attributes: false,
             jaxb: false,
             keep_lax_wildcards: false,
+            keep_roots: false,
             losses_per_kind: None,
             read_back: true,
             read_back_conditions: false,
@@ -221,7 +225,7 @@ impl OutputOptions {
 
     /// The options as the formats take them. What depends on the source or on the passes is left for the caller to set.
     pub(crate) fn target(&self) -> Target {
-        let Self { global_elements, jaxb, keep_lax_wildcards, process_contents, .. } = *self;
+        let Self { global_elements, jaxb, keep_lax_wildcards, keep_roots, process_contents, .. } = *self;
         Target {
             file_name: self.file_name.clone(),
             source_folder: String::new(),
@@ -236,6 +240,7 @@ impl OutputOptions {
                 global_elements,
                 jaxb,
                 keep_lax_wildcards,
+                keep_roots,
                 process_contents,
                 attribute_groups: if self.standard_attributes {
                     AttributeGroups::Refused

@@ -40,6 +40,11 @@ pub(super) fn is_attribute_of(grammar: &Grammar, id: ExprId, builtins: &[Builtin
     matches!(grammar[grammar.peel(id)], Expr::Attribute(..)) && may_have(grammar, id, builtins)
 }
 
+/// Whether the expression is all that a wildcard matches, with the declarations that it looks up.
+pub(super) fn is_wildcard(grammar: &Grammar, id: ExprId) -> bool {
+    matches!(grammar[id], Expr::Noted(note, _) if grammar[note].role == Role::Wildcard)
+}
+
 /// Whether the expression is an `xsi:type` or an `xsi:nil`.
 pub(super) fn is_xsi(grammar: &Grammar, id: ExprId) -> bool {
     matches!(grammar[grammar.peel(id)], Expr::Attribute(names, _) if grammar[names].has_type_or_nil() && !grammar[names].is_wildcard())
@@ -81,7 +86,7 @@ impl Plainness {
             is_wild.push(match expr {
                 Expr::Element(_) | Expr::Attribute(..) => is_stranger(grammar, id),
                 // Where that only stands for all declared elements, as `ANY` in a DTD does, they are its usual content.
-                Expr::Noted(note, _) if grammar[*note].role == Role::Wildcard => grammar.origin.interprets_xsi,
+                _ if is_wildcard(grammar, id) => grammar.origin.interprets_xsi,
                 _ => parts().next().is_some() && parts().all(|part| is_wild[part]),
             });
         }

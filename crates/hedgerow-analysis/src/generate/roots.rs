@@ -7,13 +7,13 @@
 
 use std::cmp::Reverse;
 
-use hedgerow_grammar::{Expr, ExprId, Grammar, Has, Role, budgets};
+use hedgerow_grammar::{Expr, ExprId, Grammar, Has, budgets};
 use itertools::Itertools;
 use petgraph::algo::kosaraju_scc;
 use petgraph::graph::{DiGraph, NodeIndex};
 use rustc_hash::FxHashSet;
 
-use super::plain::Plainness;
+use super::plain::{Plainness, is_wildcard};
 use super::routes::Routes;
 
 /// What a route pays to start at an element that is no real root. It outweighs any way that starts at one.
@@ -30,10 +30,6 @@ pub(super) enum Through {
     Plain,
     /// The same, but for `ANY`.
     Named,
-}
-
-fn is_wildcard(grammar: &Grammar, id: ExprId) -> bool {
-    matches!(grammar[id], Expr::Noted(note, _) if grammar[note].role == Role::Wildcard)
 }
 
 fn entered(grammar: &Grammar, plainness: &Plainness, id: ExprId, through: Through) -> Vec<ExprId> {

@@ -22,6 +22,8 @@ pub struct Origin {
     pub interprets_xsi: bool,
     /// Whether the roots are all the elements that were declared, rather than a choice of the author's.
     pub has_implied_roots: bool,
+    /// Whether it was learned from documents. Nobody has then chosen its roots, or ruled out any `xsi:type`.
+    pub is_inferred: bool,
     /// The annotations of the schema as a whole.
     pub annotations: Annotations,
     /// What the source says and the grammar does not.
@@ -74,6 +76,11 @@ pub struct Doctype {
     pub notations: OrderedMap<String, ExternalId>,
     /// The values of the attributes that name a notation.
     pub notation_values: Vec<ExprId>,
+    /// The places of the rules in which documents write blanks between children as character references. Under a DTD,
+    /// only mixed content allows that.
+    pub escaped_blanks: Vec<Span>,
+    /// The prefixes that documents are known to declare, with their namespaces. A DTD must allow even an unused one.
+    pub declared_prefixes: Vec<(Arc<str>, Arc<str>)>,
     /// The comments that no element and no entity has.
     pub comments: LooseComments,
 }

@@ -121,7 +121,8 @@ impl Grammar {
         let names = self.reachable().into_iter().flat_map(|rule| self.label(rule).listed()).unique();
         let sizes = names.counts_by(|name| &name.namespace);
         let roots = self.children(self.start).into_iter().flat_map(|rule| self.label(rule).listed());
-        let namespaces = roots.map(|name| &name.namespace);
+        // Roots that are added to those of the examples must not take the lead from them.
+        let namespaces = roots.map(|name| &name.namespace).take(if self.origin.is_inferred { 1 } else { usize::MAX });
         // Of several that are equally large, this takes the first, where `max_by_key` would take the last.
         namespaces.min_by_key(|namespace| std::cmp::Reverse(sizes.get(namespace))).cloned().unwrap_or_default()
     }

@@ -37,6 +37,8 @@ impl Format for Rtg {
     }
 
     fn fit(&self, work: &mut Rewriting, target: &Target) -> Result<Draft, Unfit> {
+        // The notation is read by the rules of RELAX NG.
+        crate::fit::check_attribute_names(&work.grammar).map_err(Unfit::Impossible)?;
         note_entities(work);
         note_foreign_annotations(work);
         allow_schema_locations(&mut work.grammar);

@@ -3,6 +3,17 @@
 use super::{At, Scope, Tag};
 use crate::dtd::Dtd;
 
+/// A way of writing that leaves no trace in a document's tree, but that some validators mind.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Escape {
+    /// A CDATA section.
+    CdataSection,
+    /// A character reference to white space.
+    BlankReference,
+    /// A reference to a declared entity.
+    EntityReference,
+}
+
 /// Receives the events of a document.
 pub trait Handler {
     /// An element starts. An error stops the parse.
@@ -15,6 +26,8 @@ pub trait Handler {
     fn invalid(&mut self, _message: String, _at: At<'_>) {}
     /// The DOCTYPE, as it is written and as it was read.
     fn doctype(&mut self, _text: &str, _dtd: &Dtd, _at: At<'_>) {}
+    /// An escape starts in the innermost open element. What it stands for comes next.
+    fn escape(&mut self, _escape: Escape) {}
     /// A comment.
     fn comment(&mut self, _text: &str, _at: At<'_>) {}
     /// A processing instruction, from its target on.

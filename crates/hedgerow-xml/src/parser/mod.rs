@@ -15,7 +15,7 @@ mod validity;
 use std::io::Read;
 use std::sync::Arc;
 
-pub use handler::Handler;
+pub use handler::{Escape, Handler};
 pub use position::{At, Error, Position};
 pub use scope::Scope;
 pub use tag::{Tag, TagAttribute};

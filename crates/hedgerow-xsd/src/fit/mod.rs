@@ -251,6 +251,8 @@ fn structure(
     alternatives.join(&mut work.grammar);
     if options.global_elements {
         roots::add_unambiguous(work);
+    } else if work.grammar.origin.is_inferred && !options.keep_roots {
+        roots::add_foreign(work);
     }
     literals::note_defaults(work, shapes.values().map(|shape| shape.attributes), &standard_attributes);
     let grammar = work.grammar.clone();

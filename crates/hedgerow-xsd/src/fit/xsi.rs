@@ -77,6 +77,15 @@ pub(super) fn tighten(work: &mut Rewriting, version: Version) -> Result<(Instanc
             "the XSD's types were made anew, so its derivations and substitution groups are written out".into(),
         );
     }
+    if grammar.origin.is_inferred {
+        let is_standard = |local| matches!(local, "type" | "nil" | "schemaLocation" | "noNamespaceSchemaLocation");
+        let names = grammar.name_sets().flat_map(|set| set.listed());
+        let strays = names.filter(|name| *name.namespace == *XSI && !is_standard(&*name.local));
+        work.notes
+            .extend(strays.map(|name| {
+                format!("no XSD can declare `xsi:{}`, so an example that has it is not valid", name.local)
+            }));
+    }
     let takes_part = |grammar: &Grammar, rule| !is_wildcard(grammar, rule);
     let has_xsi = work.grammar.name_sets().any(|set| set.listed().any(|name| *name.namespace == *XSI));
     let chooses_types = |name: &Name| name.is(XSI, "type") || name.is(XSI, "nil");

@@ -65,6 +65,7 @@ impl<'a> Writer<'a> {
         options.binding = args.binding;
         options.embedded_schematron = args.embedded_schematron.as_ref().map(name);
         options.keep_lax_wildcards = args.exact && !args.allow.contains(&LossKind::Wildcard);
+        options.keep_roots = args.exact && !args.allow.contains(&LossKind::Root);
         options.read_back = args.report.is_some() || args.baseline.is_some() || args.exact;
         options.read_back_conditions = true;
         let needs_all = options.read_back || losses::shows_all(console);

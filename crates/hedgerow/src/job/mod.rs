@@ -195,7 +195,9 @@ impl Job {
                 read_back::load(&files, self.options.syntax, false, false).map_err(read_back::incorrect_output)?;
             let printed = read_back::with_rules(printed.grammar()?, rules.as_ref())?;
             let found = prove_whole(source, &printed, &[cause]).unwrap_or_default().losses;
-            let known: Vec<Direction> = proof.losses.iter().map(|loss| loss.direction).collect();
+            let mut known: Vec<Direction> = proof.losses.iter().map(|loss| loss.direction).collect();
+            // That an element may name its new type is no loss to examples, which forbid nothing of the kind.
+            known.extend(source.origin.is_inferred.then_some(Direction::Wider));
             proof = proof.and(found.into_iter().filter(|loss| !known.contains(&loss.direction)));
         }
         let ReadBack { doubt, with_tests } = read_back?;

@@ -1,11 +1,11 @@
 //! The choices that a [`Generator`] makes: which alternative, how many rounds, and which name.
 
 use hedgerow_datatypes::Builtin;
-use hedgerow_grammar::{Expr, ExprId, Has, Name, NameSet, Role};
+use hedgerow_grammar::{ExprId, Has, Name, NameSet};
 use itertools::Itertools;
 
 use super::{Generator, Variation};
-use crate::generate::plain::{is_attribute_of, is_xsi};
+use crate::generate::plain::{is_attribute_of, is_wildcard, is_xsi};
 
 /// Unused parts are not pursued below this depth, since parsers refuse very deep documents.
 const DEEPEST_BY_CHOICE: usize = 24;
@@ -22,8 +22,7 @@ impl Generator<'_> {
 
     /// Whether the part is a wildcard of an XSD that a plain sample has no reason to look into.
     pub(super) fn is_idle_wildcard(&mut self, id: ExprId) -> bool {
-        let grammar = self.grammar;
-        matches!(grammar[id], Expr::Noted(note, _) if grammar[note].role == Role::Wildcard)
+        is_wildcard(self.grammar, id)
             && self.plain().is_some_and(|plainness| plainness.is_wild(id))
             && !self.is_wanted(id)
     }
@@ -78,7 +77,8 @@ impl Generator<'_> {
         let cost = self.costs[body.index()].filter(|_| !self.is_shunned(body));
         let Some(variation) = self.variation.as_mut().filter(|_| cost.is_some()) else { return false };
         let is_id = |leaf| is_attribute_of(grammar, leaf, &[Builtin::Id]);
-        if variation.wants_ids && done == 0 && grammar.leaves(body, Has::ATTRIBUTES).into_iter().any(is_id) {
+        let wants_id = variation.wants_ids && done == 0 && !self.subject.is_in_wildcard;
+        if wants_id && grammar.leaves(body, Has::ATTRIBUTES).into_iter().any(is_id) {
             return true;
         }
         // Elements often have dozens of optional attributes, so each gets only a small chance.

@@ -10,7 +10,7 @@ use hedgerow_grammar::{Alphabet, Expr, ExprId, Grammar, Has, Name, RuleId, Value
 use itertools::Itertools;
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::plain::{Plainness, is_attribute_of};
+use super::plain::{Plainness, is_attribute_of, is_wildcard};
 use super::routes::Routes;
 use super::tree::{Piece, Tree, Value};
 use super::wording::{Slot, Variety, worded};
@@ -38,8 +38,10 @@ struct Subject<'a> {
     default: Option<&'a str>,
     /// The default of the attribute that comes next.
     attribute_default: Option<&'a str>,
-    /// Whether its type has had a place for an ID among its attributes.
+    /// Whether it has an ID, or its type has declared one.
     has_id: bool,
+    /// Whether the attributes of its type are past, and those that its wildcard looks up have begun.
+    is_in_wildcard: bool,
 }
 
 /// Makes the smallest match of an expression, optionally through a given part.
@@ -123,9 +125,12 @@ impl<'a> Generator<'a> {
     pub(super) fn is_second_id(&mut self, id: ExprId) -> bool {
         let origin = &self.grammar.origin;
         let is_limited = self.plainness.is_some() && origin.interprets_xsi && !origin.keys.are_ids_shared;
-        is_limited
-            && is_attribute_of(self.grammar, id, &[Builtin::Id])
-            && std::mem::replace(&mut self.subject.has_id, true)
+        if !is_limited || !is_attribute_of(self.grammar, id, &[Builtin::Id]) {
+            return false;
+        }
+        let had_id = self.subject.has_id;
+        self.subject.has_id |= !self.subject.is_in_wildcard;
+        had_id
     }
 
     /// Starts a new document, with the whole allowance of size.
@@ -265,7 +270,7 @@ impl<'a> Generator<'a> {
             Expr::Attribute(names, value) => {
                 let name = self.name(&grammar[*names])?;
                 let value = self.value(*value, Some(&name))?;
-                self.is_second_id(id);
+                self.subject.has_id |= self.plainness.is_some() && value.builtin() == Some(Builtin::Id);
                 out.push(Piece::Attribute(name, value))
             }
             _ if id <= ExprId::CHARS || grammar.is_one_value(id) => out.push(Piece::Text(self.value(id, None)?)),
@@ -295,6 +300,7 @@ impl<'a> Generator<'a> {
             }
             expr => {
                 self.note_default(id);
+                self.subject.is_in_wildcard |= is_wildcard(grammar, id);
                 let on_route = grammar.operands(id).iter().position(|part| Some(part) == onward.first());
                 let mut runs = Vec::new();
                 for (index, &part) in grammar.operands(id).iter().enumerate() {

@@ -3,6 +3,7 @@
 use super::{Consumed, Input, Parser, Stage};
 use crate::XmlAdvice;
 use crate::dtd::{self, Dtd, Entity, FileOffset, Problem, Replacement};
+use crate::parser::Escape;
 use crate::parser::handler::Handler;
 use crate::parser::position::{At, Error};
 use crate::parser::scope::Scope;
@@ -72,6 +73,7 @@ impl<H: Handler> Parser<'_, H> {
                 // Any other character in element content is reported as text by the validator.
                 if character <= ' ' {
                     self.check_trivia(Trivia::Escaped, at);
+                    self.handler.escape(Escape::BlankReference);
                 }
                 self.handler.text(character.encode_utf8(&mut [0; 4]), &self.scope, at);
             }
@@ -103,6 +105,7 @@ impl<H: Handler> Parser<'_, H> {
     /// Parses the replacement text of a general entity in the place of its reference.
     fn entity(&mut self, name: &str, mut at: At<'_>) -> Result<(), Error> {
         self.check_trivia(Trivia::Markup, at);
+        self.handler.escape(Escape::EntityReference);
         let Some(entity) = self.scope.dtd.entities.get(name) else {
             let message = format!("the entity `{name}` is not declared");
             return Err(match &self.scope.dtd.unread {

@@ -12,6 +12,7 @@ use crate::FileId;
 use crate::dtd::{Loader, Outline};
 use crate::limits;
 use crate::name::{leading_name, skip_space};
+use crate::parser::Escape;
 use crate::prolog::{Declaration, check_instruction, split_declaration};
 use crate::reference::Expansion;
 
@@ -220,6 +221,7 @@ impl<'a, H: Handler> Parser<'a, H> {
             Ok(Some(body.len() + "<!---->".len()))
         } else if text.starts_with("<![CDATA[") && !self.open.is_empty() {
             self.check_trivia(Trivia::Escaped, at);
+            self.handler.escape(Escape::CdataSection);
             self.in_cdata = true;
             Ok(Some("<![CDATA[".len()))
         } else if text.starts_with("<!DOCTYPE") && self.stage == Stage::BeforeDoctype {
