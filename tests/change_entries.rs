@@ -143,6 +143,29 @@ fn what_only_xsi_type_shows_has_a_section() {
 }
 
 #[test]
+fn what_a_schema_still_declares_is_not_called_removed() {
+    let pair = "<xs:element name='a' type='xs:int'/><xs:element name='b' type='xs:int'/>";
+    let found = changes(&xsd(pair), &xsd(&pair.replace("'b'", "'b' abstract='true'")));
+    assert_eq!(lines(&found), ["root-removed b: element `b` removed as a root"]);
+
+    let using = |name| rnc(&format!("start = r  r = element r {{ {name} }}  few = 'p'  many = 'p' | 'q'"));
+    assert_eq!(changes(&using("few"), &using("many"))[0].message, "type changed from `few` to `many`");
+}
+
+#[test]
+fn an_xsi_type_on_a_child_does_not_make_a_wider_type_reject_plain_documents() {
+    let holder = |name: &str| {
+        format!(
+            "<xs:complexType name='{name}Box'><xs:sequence><xs:element name='weight' type='{name}'/></xs:sequence></xs:complexType>"
+        )
+    };
+    let using =
+        |name| xsd(&format!("{PARCEL}{}{}<xs:element name='box' type='{name}Box'/>", holder("Light"), holder("Heavy")));
+    let found = using("Light").compare(&using("Heavy")).unwrap().changes;
+    assert_eq!(found.iter().map(Change::section).collect_vec(), [Section::Widening, Section::XsiType]);
+}
+
+#[test]
 fn one_entry_says_that_only_an_xsd_knows_xsi_type() {
     let typed = xsd("
         <xs:element name='r' type='R'/>

@@ -109,7 +109,7 @@ fn one_edit_of_an_xsd_is_one_change() {
             [
                 "<xs:extension base='Base'>\n",
                 "<xs:extension base='Dated'>\n",
-                "base-changed Line: base type changed from `Base` to `Dated`",
+                "base-changed Line: base type changed from `Base` to `Dated`; attribute `id` removed; attribute `on` added",
             ],
             ["'xs:string'>\n", "'xs:token'>\n", "base-changed State: base type changed from `string` to `token`"],
             [

@@ -11,7 +11,7 @@ use crate::items::{is_value, named_type};
 use crate::pair::{Pair, SIDES};
 use crate::proposals::rearrangement;
 use crate::sentence::Sentence;
-use crate::versions::{Versions, first_line, place, role, title, type_name};
+use crate::versions::{Versions, first_line, identity, place, role, title, type_name};
 use crate::{Aside, Change, ChangeKind, Effect};
 
 /// In so many elements it is tried whether `xsi:type` can name their type, where only one version knows it.
@@ -86,7 +86,11 @@ impl Headings<'_> {
         Heading { definition, element: None, places }
     }
 
-    fn candidate(&self, mut heading: Heading, edits: Vec<(usize, Edit)>) -> Candidate {
+    fn candidate(&self, mut heading: Heading, mut edits: Vec<(usize, Edit)>) -> Candidate {
+        if edits[0].1.kind == ChangeKind::BaseChanged {
+            let own = edits.iter().filter(|edit| edit.0 == edits[0].0);
+            edits[0].1.proposal.items = own.flat_map(|edit| edit.1.proposal.items.clone()).unique().collect();
+        }
         let (pairing, first) = &edits[0];
         let mut kind = first.kind;
         let is_of_type = matches!(kind, ChangeKind::TypeAdded | ChangeKind::TypeRemoved) && !first.is_about_all_types();
@@ -96,7 +100,9 @@ impl Headings<'_> {
             // A root came or went. Where every declaration is a root, the change is that of the declaration.
             let part = first.parts[side];
             let are_implied = self.versions.has_implied_roots(side);
-            if !are_implied || self.versions.place_in(1 - side, part).is_some() {
+            let is_kept =
+                identity(&self.versions.grammar, part).is_some_and(|own| self.versions.defines(1 - side, &own));
+            if !are_implied || is_kept || self.versions.place_in(1 - side, part).is_some() {
                 kind = [ChangeKind::RootRemoved, ChangeKind::RootAdded][side];
             }
             heading = if are_implied { self.of_definition(part, heading) } else { heading };
@@ -128,7 +134,12 @@ impl Headings<'_> {
         let is_base =
             |side: usize| bases[side].is_some() && type_name(grammar, edit.parts[side]).as_ref() == bases[side];
         let is_retyped = edit.kind == ChangeKind::TypeChanged && is_value(grammar, self.pairings.pair(pairing)[1]);
-        (is_retyped || SIDES.into_iter().any(is_base)).then(|| (name, other_base(name, bases)))
+        (is_retyped || SIDES.into_iter().any(is_base)).then(|| {
+            // The names of the bases alone would not tell a reader what differs.
+            let (kind, proposal) = other_base(name, bases);
+            let items = rearrangement(grammar, edit.parts).1.items.into_iter().filter(|item| item.thing().is_some());
+            (name, (kind, Proposal { items: items.collect(), ..proposal }))
+        })
     }
 }
 
@@ -208,11 +219,18 @@ pub(crate) fn candidates(versions: &Versions<'_>, pairings: &Pairings, may_have_
                 heading.element.clone(),
                 edit.kind,
                 edit.attribute.clone(),
-                edit.proposal.clone(),
+                // The edits that come of one new base differ in what they bring or take.
+                Proposal {
+                    items: if is_of_type { Vec::new() } else { edit.proposal.items.clone() },
+                    ..edit.proposal.clone()
+                },
             ),
         };
         // Of several headings for one candidate, that of a base type, and then that of the smallest definition, is the most specific.
-        let size = (base.is_some_and(|&base| base != pairing), grammar.size(owner));
+        let size = (
+            base.is_some_and(|&base| base != pairing) || is_of_type && edit.proposal.items.is_empty(),
+            grammar.size(owner),
+        );
         // A few elements are enough to show that.
         if key == Key::AllTypes && candidates.get(&key).is_some_and(|entry| entry.2.len() >= MOST_TYPED_ELEMENTS) {
             continue;

@@ -43,7 +43,8 @@ impl Lineage {
 
     /// The old and the new name of a type, given either.
     pub fn names<'a>(&'a self, name: &'a Name) -> Pair<&'a Name> {
-        let is_old = self.types[0].contains_key(name);
+        // A type without content has no expression, but can have been renamed.
+        let is_old = self.types[0].contains_key(name) || self.renamed.contains_key(name);
         let old = || self.renamed.iter().find(|entry| entry.1 == name).map_or(name, |entry| entry.0);
         if is_old { [name, self.renamed.get(name).unwrap_or(name)] } else { [old(), name] }
     }

@@ -166,8 +166,15 @@ impl<'a> Versions<'a> {
         self.places[side].get(&identity).or_else(|| self.places[side].get(&head()?)).copied()
     }
 
+    /// Whether a version has such a definition, even one that no document can use.
     pub fn defines(&self, side: usize, identity: &Identity) -> bool {
+        let origin = &self.originals[side].origin;
         self.places[side].contains_key(identity)
+            || match identity {
+                Identity::Type(name) => origin.type_names.contains(name),
+                Identity::Element(local) => origin.abstract_elements.iter().any(|name| name.local == *local),
+                _ => false,
+            }
     }
 
     /// Whether the element is a root of this version because it is declared, and the other does not declare it.

@@ -82,7 +82,10 @@ impl Differ<'_, '_> {
     /// Whether one definition has been put in the place of another, rather than renamed.
     fn is_replacement(&self, pair: Pair) -> bool {
         let grammar = self.grammar();
-        let is_in_both = |side: usize| self.versions.place_in(1 - side, pair[side]).is_some();
+        let is_in_both = |side: usize| {
+            self.versions.place_in(1 - side, pair[side]).is_some()
+                || identity(grammar, pair[side]).is_some_and(|own| self.versions.defines(1 - side, &own))
+        };
         let are_other_types = || {
             let [Some(old), Some(new)] = pair.map(|id| type_name(grammar, id)) else { return false };
             let [before, after] = pair.map(|id| items(grammar, id, Depth::Through));

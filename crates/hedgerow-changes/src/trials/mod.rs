@@ -8,6 +8,7 @@
 mod examples;
 mod owners;
 mod paths;
+mod untyped;
 mod witness;
 
 use hedgerow_analysis::compare::{Findings, Search, Undecided};
@@ -50,6 +51,8 @@ pub(crate) struct WitnessSearch<'a> {
     partners: Pair<FxHashMap<ExprId, Vec<ExprId>>>,
     /// For each side and each [`Replaced`], the results of [`Self::translated`].
     translated: Pair<[Memo; 2]>,
+    /// For each side, the results of [`Self::with_untyped_children`].
+    untyped: Pair<Memo>,
     trials_left: usize,
     /// Once a search has used up its steps, no further one is begun.
     is_exhausted: bool,
@@ -97,6 +100,7 @@ impl<'a> WitnessSearch<'a> {
             may_have_more,
             partners,
             translated: Pair::default(),
+            untyped: Pair::default(),
             trials_left: MAX_FURTHER_TRIALS,
             is_exhausted: false,
         }
@@ -185,9 +189,12 @@ impl<'a> WitnessSearch<'a> {
                     let definition = (*pairing != START).then_some(pair[side]);
                     // Content without `xsi:type` is tried first, so what needs that is known to show in no other way.
                     let are_compared = self.versions.have_types || edit.is_about_all_types();
-                    let plain = self
+                    let mut plain = self
                         .versions
                         .without(if are_compared { XsiAttributes::Type } else { XsiAttributes::TypeAndNil }, more);
+                    if edit.kind == ChangeKind::TypeChanged && self.versions.have_types {
+                        plain = self.with_untyped_children(side, plain);
+                    }
                     let variants = [(plain, 0), (if are_compared { more } else { plain }, NAMED_TYPE)]
                         .into_iter()
                         .unique_by(|variant| variant.0);

@@ -6,7 +6,7 @@ use hedgerow_xml::dtd::{Entities, ExternalId, LooseComments, Outline};
 
 use super::ids::ExprId;
 use crate::assessment::Assessment;
-use crate::{Annotations, FileId, Keys, OrderedMap, Span};
+use crate::{Annotations, FileId, Keys, Name, OrderedMap, OrderedSet, Span};
 
 /// What a grammar remembers of its source.
 #[derive(Clone, Debug, Default)]
@@ -30,6 +30,10 @@ pub struct Origin {
     pub gaps: Gaps,
     /// Identity constraints. They hold for the rules as they were read, and not after a pass.
     pub keys: Arc<Keys>,
+    /// The names of all types that the source defines, whether a document can use them or not.
+    pub type_names: Arc<OrderedSet<Name>>,
+    /// The global elements that it declares as abstract. They have no rule.
+    pub abstract_elements: Arc<OrderedSet<Name>>,
     /// The value that an empty element takes, by the place of its rule.
     pub element_defaults: Arc<OrderedMap<Span, String>>,
     /// The tests that a validator is to evaluate beside the rules. Like the keys, they do not outlast a pass.

@@ -51,8 +51,12 @@ pub(super) fn origin(components: &Components<'_>, instances: Instances, keys: Ar
     }
     let default = |id: ElementId| Some((schema[id].meta.span, schema[id].constraint.as_ref()?.value.text.clone()));
     let mut own_prefixes = main.prefixes.iter().filter(|binding| binding.1 == main.target).peekable();
+    let types = components.globals.iter().filter(|item| item.as_type().is_some());
+    let abstract_elements = components.global_elements().filter(|&id| schema[id].is_abstract);
     Origin {
         prefixes_default_namespace: own_prefixes.peek().is_some() && own_prefixes.all(|binding| !binding.0.is_empty()),
+        type_names: Arc::new(types.filter_map(|&item| schema.name(item).cloned()).collect()),
+        abstract_elements: Arc::new(abstract_elements.map(|id| schema[id].name.clone()).collect()),
         element_defaults: Arc::new(components.elements().filter(|&id| has_default(id)).filter_map(default).collect()),
         prefixes: [(Arc::default(), main.target.clone())]
             .into_iter()
