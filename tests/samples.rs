@@ -150,6 +150,17 @@ fn references_get_a_target_that_suits_them() {
 }
 
 #[test]
+fn a_full_sample_does_without_references_that_can_have_no_target() {
+    let schema = rnc(
+        "element r { attribute a { text }?, attribute to { xsd:IDREF }?, element see { attribute to { xsd:IDREF } }?,
+        element b { empty }? }",
+    );
+    let sample = schema.full_sample(0).unwrap();
+    assert_eq!(flat(&schema, &sample), r#"<r a="a"><b/></r>"#);
+    assert_eq!(sample.notes, ["some optional parts were taken out to keep the schema's IDs, keys and tests"]);
+}
+
+#[test]
 fn a_minimal_sample_keeps_assertions_with_no_more_than_they_ask() {
     let schema = xsd("<xs:element name='r'><xs:complexType><xs:sequence>
         <xs:element name='a' type='xs:int' minOccurs='0' maxOccurs='9'/><xs:element name='b' type='xs:int' minOccurs='0'/>

@@ -91,6 +91,8 @@ def near_miss(text: str, chance: random.Random) -> str:
 
 def make_documents(schema: Path, folder: Path, options: argparse.Namespace) -> list[Path]:
     run(options.hedgerow, "sample", schema, "--cover", "--out", folder / "cover").check_returncode()
+    for extent in ("minimal", "full"):
+        run(options.hedgerow, "sample", schema, f"--{extent}", "--out", folder / extent).check_returncode()
     count, seed = str(options.count), str(options.seed)
     run(options.hedgerow, "sample", schema, "--count", count, "--seed", seed, "--out", folder / "random").check_returncode()
     samples, chance = sorted(folder.glob("*/*.xml")), random.Random(options.seed)

@@ -9,12 +9,13 @@
 
 use std::cmp::Reverse;
 
+use hedgerow_datatypes::Builtin;
 use hedgerow_grammar::{Expr, ExprId, Grammar, Has, RuleId};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::generator::Generator;
 use super::plain::Plainness;
-use super::tree::{Piece, Tree};
+use super::tree::{Piece, Tree, Value};
 
 /// Nothing optional is added below this depth, since parsers refuse very deep documents.
 pub const DEEPEST: usize = 60;
@@ -30,6 +31,23 @@ pub enum Scope {
     Type,
     /// As with `Type` for attributes, but an optional element stands once in the whole document.
     Document,
+}
+
+/// Whether optional parts may refer to IDs.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum References {
+    Wanted,
+    /// For a document that has nothing for them to point at.
+    Avoided,
+}
+
+/// How full a document is to be.
+#[derive(Clone, Copy)]
+pub(super) struct Extent {
+    pub scope: Scope,
+    /// Once it has so many elements, it gets only what is required.
+    pub limit: usize,
+    pub references: References,
 }
 
 /// A document, and whether some optional part was left out of it for the limits alone.
@@ -65,8 +83,7 @@ struct Filler<'f, 'a> {
     grammar: &'a Grammar,
     plainness: &'f Plainness,
     generator: &'f mut Generator<'a>,
-    scope: Scope,
-    limit: usize,
+    extent: Extent,
     nodes: Vec<Node>,
     /// The number of the node that is being filled.
     current: usize,
@@ -78,34 +95,18 @@ struct Filler<'f, 'a> {
     is_too_deep: bool,
 }
 
-/// The document from this root. Once it has `limit` elements, it gets only what is required.
-pub(super) fn full(
-    generator: &mut Generator<'_>,
-    plainness: &Plainness,
-    root: ExprId,
-    (scope, limit): (Scope, usize),
-) -> Option<Full> {
+/// The document from this root.
+pub(super) fn full(generator: &mut Generator<'_>, plainness: &Plainness, root: ExprId, extent: Extent) -> Option<Full> {
     let grammar = generator.grammar;
     let nodes =
         vec![Node { rule: grammar.rule_of(root)?, parent: None, depth: 0, is_minimal: false, slots: Vec::new() }];
     generator.begin();
     let (spent, shown, is_too_large, is_too_deep) = Default::default();
-    let mut filler = Filler {
-        grammar,
-        plainness,
-        generator,
-        scope,
-        limit,
-        nodes,
-        current: 0,
-        spent,
-        shown,
-        is_too_large,
-        is_too_deep,
-    };
+    let mut filler =
+        Filler { grammar, plainness, generator, extent, nodes, current: 0, spent, shown, is_too_large, is_too_deep };
     while let Some(node) = filler.nodes.get(filler.current) {
         let (rule, content) = (node.rule, grammar[node.rule].content);
-        if scope == Scope::Element {
+        if extent.scope == Scope::Element {
             filler.spent.clear();
         }
         let name = filler.generator.name(grammar.label(rule))?;
@@ -121,6 +122,16 @@ impl Filler<'_, '_> {
         self.spent.entry(self.grammar[self.nodes[self.current].rule].content).or_default()
     }
 
+    /// Whether references are to be avoided, and even the smallest match of this element or attribute has one.
+    fn is_avoided(&mut self, leaf: ExprId) -> bool {
+        let refers = |value: &Value| value.builtin() == Some(Builtin::IdRef);
+        let has_one = |piece| match piece {
+            Piece::Attribute(_, value) | Piece::Text(value) => refers(&value),
+            Piece::Element(mut tree) => tree.values().into_iter().any(|value| refers(value)),
+        };
+        self.extent.references == References::Avoided && self.generator.on_trial(leaf).into_iter().any(has_one)
+    }
+
     /// Whether the part has an element or an attribute that is still to be shown here.
     fn has_more(&mut self, id: ExprId) -> bool {
         let grammar = self.grammar;
@@ -131,7 +142,8 @@ impl Filler<'_, '_> {
             return false;
         }
         let has_more = match grammar[id] {
-            Expr::Element(_) => self.scope != Scope::Document || !self.shown.contains(&id),
+            Expr::Element(_) | Expr::Attribute(..) if self.is_avoided(id) => false,
+            Expr::Element(_) => self.extent.scope != Scope::Document || !self.shown.contains(&id),
             Expr::Attribute(..) => true,
             _ => grammar.operands(id).iter().any(|&part| self.has_more(part)),
         };
@@ -150,7 +162,7 @@ impl Filler<'_, '_> {
         if !self.grammar.has(id, Has::ELEMENTS) {
             return true;
         }
-        let room = self.limit.saturating_sub(self.nodes.len()) as u64;
+        let room = self.extent.limit.saturating_sub(self.nodes.len()) as u64;
         let is_too_large = self.generator.costs[id.index()].is_none_or(|cost| cost.max(1) > room);
         self.is_too_large |= is_too_large;
         self.is_too_deep |= depth >= DEEPEST;
@@ -184,6 +196,10 @@ impl Filler<'_, '_> {
     fn fill(&mut self, id: ExprId, rounds: Rounds) -> Option<()> {
         let grammar = self.grammar;
         self.generator.spend(1)?;
+        // Shared definitions can make a model vast, so what has nothing to add is not even entered.
+        if grammar.nullable(id) && !self.generator.is_only_text_at_least(id) && !self.wants(id) {
+            return Some(());
+        }
         let is_leaf = !grammar.has(id, Has::ELEMENTS | Has::ATTRIBUTES) || matches!(grammar[id], Expr::Attribute(..));
         if is_leaf || self.plainness.is_wild(id) {
             self.spent().insert(id);

@@ -4,7 +4,7 @@ use hedgerow_grammar::{Expr, ExprId, Name, budgets};
 use itertools::Itertools;
 use rustc_hash::FxHashSet;
 
-use super::full::{Scope, full};
+use super::full::{Extent, References, Scope, full};
 use super::identity::Mender;
 use super::places::places;
 use super::roots::{Through, reached};
@@ -117,41 +117,49 @@ impl Sampler<'_> {
     pub fn full(&mut self, root: ExprId) -> Option<FullSample> {
         let grammar = self.generator.grammar;
         let plainness = self.generator.plainness.clone()?;
+        // If even the smallest document is too large to make, no limit will help.
+        self.generator.variation = None;
+        self.generator.begin();
+        self.generator.smallest(root)?;
         let limits =
             std::iter::successors(Some(budgets::FULL_SAMPLE), |&limit| (limit > 1).then_some(limit / SHRINKING));
-        let found = limits.into_iter().find_map(|limit| {
-            self.begin_attempt(0);
-            self.generator.variation = None;
-            // The finest scope that fits. The last is taken even if it does not.
-            let mut drafts = [Scope::Element, Scope::Type, Scope::Document]
-                .into_iter()
-                .filter_map(|scope| Some((scope, full(&mut self.generator, &plainness, root, (scope, limit))?)));
-            let (scope, draft) = drafts.find(|(scope, draft)| !draft.is_too_large || *scope == Scope::Document)?;
-            let tree = (0..REPAIRS).find_map(|_| {
-                self.restore_budget();
-                self.made_valid(draft.tree.clone(), grammar.start)
-            })?;
-            let (drafted, kept) = (names(&draft.tree).into_iter().counts(), names(&tree).into_iter().counts());
-            let is_cut = |(name, count)| kept.get(name).is_none_or(|kept| kept < count);
-            let present: FxHashSet<_> = kept.keys().copied().collect();
-            let is_left_out = |&id: &ExprId| {
-                let (is_element, set) = match grammar[id] {
-                    Expr::Element(rule) => (true, grammar.label(rule)),
-                    Expr::Attribute(own, _) => (false, &grammar[own]),
-                    _ => return false,
+        let found =
+            limits.cartesian_product([References::Wanted, References::Avoided]).find_map(|(limit, references)| {
+                self.begin_attempt(0);
+                self.generator.variation = None;
+                // The finest scope that fits. The last is taken even if it does not.
+                let mut drafts = [Scope::Element, Scope::Type, Scope::Document].into_iter().filter_map(|scope| {
+                    Some((scope, full(&mut self.generator, &plainness, root, Extent { scope, limit, references })?))
+                });
+                let (scope, draft) = drafts.find(|(scope, draft)| !draft.is_too_large || *scope == Scope::Document)?;
+                let tree = (0..REPAIRS).find_map(|_| {
+                    self.restore_budget();
+                    self.made_valid(draft.tree.clone(), grammar.start)
+                })?;
+                let (drafted, kept) = (names(&draft.tree).into_iter().counts(), names(&tree).into_iter().counts());
+                let is_cut = |(name, count)| kept.get(name).is_none_or(|kept| kept < count);
+                let present: FxHashSet<_> = kept.keys().copied().collect();
+                let is_left_out = |&id: &ExprId| {
+                    let (is_element, set) = match grammar[id] {
+                        Expr::Element(rule) => (true, grammar.label(rule)),
+                        Expr::Attribute(own, _) => (false, &grammar[own]),
+                        _ => return false,
+                    };
+                    !plainness.is_shunned(id) && set.listed().all(|name| !present.contains(&(is_element, name)))
                 };
-                !plainness.is_shunned(id) && set.listed().all(|name| !present.contains(&(is_element, name)))
-            };
-            Some(FullSample {
-                document: self.spelling.indented(&tree),
-                scope,
-                limit,
-                is_cut_short: draft.is_too_large,
-                is_too_deep: draft.is_too_deep,
-                was_cut: drafted.iter().any(is_cut),
-                left_out: reached(grammar, &plainness, root, Through::Plain).into_iter().filter(is_left_out).collect(),
-            })
-        });
+                Some(FullSample {
+                    document: self.spelling.indented(&tree),
+                    scope,
+                    limit,
+                    is_cut_short: draft.is_too_large,
+                    is_too_deep: draft.is_too_deep,
+                    was_cut: references == References::Avoided || drafted.iter().any(is_cut),
+                    left_out: reached(grammar, &plainness, root, Through::Plain)
+                        .into_iter()
+                        .filter(is_left_out)
+                        .collect(),
+                })
+            });
         self.conclude(found.as_ref().map(|sample| &sample.document));
         found
     }

@@ -39,9 +39,13 @@ impl Generator<'_> {
         possible.min_by_key(|&part| (costs[part.index()], is_second_best(part)))
     }
 
-    /// Whether the smallest match of the part has no element and no attribute, and a plain sample gives it some text.
+    /// Whether the smallest match of the part has no element and no attribute, and a plain sample gives it some text,
+    /// since its element has none yet.
     pub(in crate::generate) fn is_only_text_at_least(&self, id: ExprId) -> bool {
-        self.plain().is_some() && self.grammar.has(id, Has::TEXT | Has::DATA) && self.costs[id.index()] == Some(0)
+        self.plain().is_some()
+            && !self.subject.has_text
+            && self.grammar.has(id, Has::TEXT | Has::DATA)
+            && self.costs[id.index()] == Some(0)
     }
 
     /// An alternative: one with unused parts, or a random one that there is fuel for, or the cheapest.

@@ -38,6 +38,7 @@ struct Subject<'a> {
     default: Option<&'a str>,
     /// The default of the attribute that comes next.
     attribute_default: Option<&'a str>,
+    has_text: bool,
     /// Whether it has an ID, or its type has declared one.
     has_id: bool,
     /// Whether the attributes of its type are past, and those that its wildcard looks up have begun.
@@ -161,6 +162,14 @@ impl<'a> Generator<'a> {
         Some(pieces)
     }
 
+    /// The smallest match, made only to be looked at. The element that is being made is not affected.
+    pub(super) fn on_trial(&mut self, id: ExprId) -> Vec<Piece> {
+        let subject = std::mem::take(&mut self.subject);
+        let pieces = self.smallest(id);
+        self.subject = subject;
+        pieces.unwrap_or_default()
+    }
+
     /// The smallest match that follows the route, with `hole` in place of its last part if that is given.
     pub fn along(&mut self, route: &[ExprId], hole: Option<Piece>) -> Option<Vec<Piece>> {
         let mut pieces = Vec::new();
@@ -273,7 +282,10 @@ impl<'a> Generator<'a> {
                 self.subject.has_id |= self.plainness.is_some() && value.builtin() == Some(Builtin::Id);
                 out.push(Piece::Attribute(name, value))
             }
-            _ if id <= ExprId::CHARS || grammar.is_one_value(id) => out.push(Piece::Text(self.value(id, None)?)),
+            _ if id <= ExprId::CHARS || grammar.is_one_value(id) => {
+                self.subject.has_text = true;
+                out.push(Piece::Text(self.value(id, None)?));
+            }
             Expr::Repeat(body, occurs) if occurs.min == 0 && self.is_second_id(*body) => {
                 onward.is_empty().then_some(())?
             }
@@ -304,7 +316,11 @@ impl<'a> Generator<'a> {
                 let on_route = grammar.operands(id).iter().position(|part| Some(part) == onward.first());
                 let mut runs = Vec::new();
                 for (index, &part) in grammar.operands(id).iter().enumerate() {
-                    if on_route == Some(index) || self.variation.is_some() || self.is_plain || !grammar.nullable(part) {
+                    if on_route == Some(index)
+                        || self.variation.is_some()
+                        || self.is_only_text_at_least(part)
+                        || !grammar.nullable(part)
+                    {
                         runs.push(Vec::new());
                         self.expand(part, if on_route == Some(index) { onward } else { &[] }, runs.last_mut()?)?;
                     }
