@@ -71,6 +71,19 @@ fn another_edit_with_the_same_reason_has_another_id() {
 }
 
 #[test]
+fn an_edit_that_changes_nothing_does_not_borrow_the_effect_of_another() {
+    let schema = |version, two| {
+        let one = "element p { empty } | element x { empty }";
+        rnc(&format!("start = element a {{ attribute v {{ '{version}' }}, (one | two) }}  one = {one}  two = {two}"))
+    };
+    let (old, new) = (schema(1, "element q { empty } | element x { empty }"), schema(2, "element q { empty }"));
+    assert_eq!(
+        changes(&old, &new).iter().map(|change| change.kind.name()).collect_vec(),
+        ["value-removed", "value-added"]
+    );
+}
+
+#[test]
 fn marks_are_where_the_other_version_objects() {
     let schema = |content| rnc(&format!("element r {{ element a {{ empty }}, element b {{ {content} }} }}"));
     let mark = |old, new| {

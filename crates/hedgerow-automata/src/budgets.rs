@@ -191,8 +191,9 @@ pub const CHECK_A_CONTEXT: u64 = 200_000;
 /// The search for documents that show the changed Schematron rules of a comparison, in one direction. A step is a byte
 /// of a document that is judged. Past it, a change has no witness, and the relation may stay unknown.
 pub const RULE_WITNESSES: u64 = 40_000_000;
-/// The same for rules that were not asked for, whose documents are only examples. Past it, an entry has none.
-pub const EXAMPLES_FOR_RULES: u64 = RULE_WITNESSES / 10;
+/// The same for rules that were not asked for, whose documents are only examples. Past it, an example merely has the
+/// element that its rule is about.
+pub const EXAMPLES_FOR_RULES: u64 = RULE_WITNESSES / 100;
 /// The most of [`RULE_WITNESSES`] that one rule gets.
 pub const RULE_WITNESS: u64 = 2_000_000;
 /// The parts of one test that goes from Schematron to XSD or back. Each variable that is written out can double them,

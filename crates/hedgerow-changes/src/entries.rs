@@ -4,6 +4,7 @@ use hedgerow_grammar::{FileId, OrderedMap};
 use itertools::Itertools;
 use rustc_hash::FxHashMap;
 
+use crate::pair::SIDES;
 use crate::{Aside, Change, ChangeKind, Effect};
 
 /// The definition under which the changes of several roots, global elements or types are listed.
@@ -30,18 +31,24 @@ fn without_repeats(changes: Vec<Change>) -> Vec<Change> {
     let mut holders = FxHashMap::<_, usize>::default();
     for mut change in changes.into_iter().sorted_by_key(|change| (change.aside, change.effects[0].rank())) {
         let file = (!is_of_schema(&change)).then_some(change.places[1].file);
-        let mut holder = None;
+        // Each phrase that is said already, with the change that has it.
+        let mut said = Vec::new();
         change.phrases.retain(|phrase| {
-            let key = (file, phrase.id(&change.definition));
-            let known = holders.get(&key).copied();
-            holder = holder.or(known);
-            holders.entry(key).or_insert(kept.len());
-            known.is_none()
+            let holder = *holders.entry((file, phrase.id(&change.definition))).or_insert(kept.len());
+            said.extend((holder < kept.len()).then_some((holder, phrase.explains)));
+            holder == kept.len()
         });
-        match holder.filter(|_| change.phrases.is_empty()) {
-            Some(holder) => take_effects(&mut kept[holder], change.effects),
-            None => kept.push(change),
+        change.phrases = change.phrases.into_iter().unique().collect();
+        // An effect goes with its reason, or the entry would stand in a section that its words do not account for.
+        for side in SIDES.into_iter().filter(|&side| change.phrases.iter().all(|phrase| !phrase.explains[side])) {
+            let holder = said.iter().find(|one| one.1[side]).or(said.first().filter(|_| change.phrases.is_empty()));
+            if let Some(&(holder, _)) = holder {
+                let mut effects: [Effect; 2] = Default::default();
+                effects[side] = std::mem::take(&mut change.effects[side]);
+                take_effects(&mut kept[holder], effects);
+            }
         }
+        kept.extend((!change.phrases.is_empty()).then_some(change));
     }
     kept
 }

@@ -22,6 +22,8 @@ pub(crate) struct Phrase {
     pub after: String,
     /// What happened, in terms that do not change with the wording.
     pub key: String,
+    /// For each version, whether it is a reason why that accepts a document which the other rejects.
+    pub explains: [bool; 2],
     /// Whether it holds of the schema as a whole, as that a global element or a type was added.
     pub is_of_schema: bool,
 }

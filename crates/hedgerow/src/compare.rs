@@ -5,7 +5,7 @@ use hedgerow_analysis::identity_notes;
 use hedgerow_grammar::{Expr, ExprId, Grammar, Memo};
 use hedgerow_rewrite::differences_with_owners;
 
-use crate::changes::{changes, with_marks};
+use crate::changes::{changes, with_marks, with_rules_gathered};
 use crate::declined::changed_tests;
 use crate::gate::Coverage;
 use crate::witnesses::{Sides, place_of_test};
@@ -393,7 +393,7 @@ impl Schema {
             None => Relation::Unknown,
         };
         comparison = deep(|| comparison.clone().with_broken_ids_flagged([self, new]))?;
-        comparison.changes = deep(|| with_marks(comparison.changes.clone(), [self, new]))?;
+        comparison.changes = deep(|| with_marks(with_rules_gathered(comparison.changes.clone()), [self, new]))?;
         comparison.check_layouts([self, new]);
         comparison.changes.sort_by_key(Change::section);
         Ok(comparison)

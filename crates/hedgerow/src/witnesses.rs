@@ -136,7 +136,7 @@ fn judged<'g>(grammar: &'g Grammar, testing: impl IntoIterator<Item = &'g Gramma
 }
 
 /// A sample on one line and without its XML declaration, as any witness is written. Line breaks between elements go.
-fn on_one_line(sample: &str) -> String {
+pub(crate) fn on_one_line(sample: &str) -> String {
     let body = sample.strip_prefix("<?xml").and_then(|rest| rest.split_once("?>")).map_or(sample, |parts| parts.1);
     body.trim().lines().map(str::trim_start).join("")
 }

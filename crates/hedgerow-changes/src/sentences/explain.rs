@@ -4,9 +4,11 @@
 use std::cell::{Cell, LazyCell, RefCell};
 
 use hedgerow_analysis::compare::Search;
-use hedgerow_analysis::validate::Validator;
+use hedgerow_analysis::validate::{Checks, Validator};
 use hedgerow_grammar::{Has, NameSet};
+use hedgerow_xml::dtd::NoLoader;
 use itertools::Itertools;
+use rustc_hash::FxHashSet;
 
 use super::proof::{Evidence, Proved, Scope};
 use super::shortest::{Outlines, OwnContent, own_content};
@@ -71,7 +73,12 @@ fn begin(versions: &Versions<'_>, site: Site, candidate: Candidate, steps: &Cell
     let mut scope = Scope::new(versions, site, steps);
     scope.turn_to(edit.attribute.clone());
     let has_effect = candidate.change.effects.each_ref().map(|effect| *effect != Effect::None);
-    let sentences = scope.proposed(&edit.proposal, has_effect).into_iter();
+    let mut sentences = scope.proposed(&edit.proposal, has_effect);
+    // If a new base shows only through `xsi:type`, what it brings is inherited, and has its own entries.
+    if edit.kind == ChangeKind::BaseChanged && candidate.typed != [None; 2] {
+        sentences.truncate(1);
+    }
+    let sentences = sentences.into_iter();
     let proved = sentences.filter_map(|sentence| scope.prove(sentence, &Evidence::default())).collect_vec();
     Explanation { candidate, site, proposed: proved.len(), proved, questions: Pair::default() }
 }
@@ -206,7 +213,38 @@ pub(super) fn explanations(
             explanation.proved.extend(scope.prove(Sentence::Edited, &Evidence::default()));
         }
     }
+    withdraw_echoes(versions, &mut all);
     all
+}
+
+/// Takes back an effect whose witness is rejected for nothing but what another change has put into words. An edit that
+/// changes nothing can seem to have an effect, if another edit rules out all content of that element.
+fn withdraw_echoes(versions: &Versions<'_>, all: &mut Vec<Explanation>) {
+    for side in SIDES {
+        let is_objection =
+            |one: &Proved| matches!(one.sentence(), Sentence::Objection { side: own, .. } if *own == side);
+        let has_no_words = |one: &Explanation| one.proposed == 0 && one.proved.iter().any(is_objection);
+        if !all.iter().any(has_no_words) {
+            continue;
+        }
+        let mut validator = Validator::new(versions.originals[1 - side]);
+        let mut objections = |one: &Explanation| {
+            let Effect::Shown(Some(document)) = &one.candidate.change.effects[side] else { return Vec::new() };
+            let checks = Checks { most_problems: MOST_REASONS, ..Checks::default() };
+            let problems = validator.validate(document.as_bytes(), &mut NoLoader, checks).problems;
+            problems.into_iter().map(|problem| problem.message).collect()
+        };
+        let worded: FxHashSet<String> = all.iter().filter(|one| !has_no_words(one)).flat_map(&mut objections).collect();
+        for one in all.iter_mut().filter(|one| has_no_words(one)) {
+            if objections(one).iter().all(|objection| worded.contains(objection)) {
+                one.candidate.change.effects[side] = Effect::None;
+                one.proved.retain(|proved| !is_objection(proved));
+            }
+        }
+    }
+    all.retain(|one| {
+        one.candidate.change.aside.is_some() || one.candidate.change.effects != [Effect::None, Effect::None]
+    });
 }
 
 /// The candidates as changes, each with its phrases.

@@ -153,7 +153,7 @@ impl Scope<'_> {
                 && plain(&other.name) == plain(&thing.name)
         };
         let is_ambiguous = self.models.iter().flat_map(|model| &model.named).any(is_namesake);
-        if is_ambiguous { expanded(&thing.name) } else { plain(&thing.name) }
+        if is_ambiguous && !thing.name.namespace.is_empty() { expanded(&thing.name) } else { plain(&thing.name) }
     }
 
     fn about(&self, thing: &Thing) -> Phrase {
@@ -390,6 +390,7 @@ impl Scope<'_> {
         if is_reason && !is_whole {
             phrase = phrase.detailed(format!("{:016x}", self.models[1].digest()));
         }
+        phrase.explains = proved.sentence().explains();
         phrase.attribute = proved.attribute().map(NameSet::to_string);
         phrase.element = change.element.clone().filter(|_| !phrase.is_of_schema);
         phrase

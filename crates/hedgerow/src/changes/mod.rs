@@ -2,12 +2,14 @@
 
 mod entry;
 mod marks;
+mod rules;
 
 use hedgerow_changes::{Aside, Effect};
 use itertools::Itertools;
 
 pub use entry::{Change, Mark, Section, Subject};
 pub(crate) use marks::with_marks;
+pub(crate) use rules::with_rules_gathered;
 
 use crate::declined::{TestEdit, test_edits};
 use crate::witnesses::{Sides, place_of_test};

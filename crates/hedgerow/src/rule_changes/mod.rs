@@ -16,7 +16,7 @@ use itertools::Itertools;
 use crate::rules::check_phase;
 use crate::{Change, ChangeKind, Comparison, Difference, Error, Location, Schema, Section};
 pub(crate) use shrink::{parsed, shrunk};
-use witnesses::Search;
+use witnesses::{Contexts, Search};
 
 const NAMES: [&str; 2] = ["old", "new"];
 
@@ -66,6 +66,13 @@ fn give_examples(changes: &mut [Change], schemas: [&Schema; 2]) {
             let shown = check.and_then(|check| search.breaking(check, found.all.len() - index));
             change.example = change.example.take().or(shown.map(|(document, _)| document));
         }
+    }
+    // Failing that, a document with the element that the rule is about.
+    let mut samplers = [None, None];
+    for (edit, change) in found.all.iter().zip(changes).filter(|(_, change)| change.example.is_none()) {
+        let side = usize::from(edit.checks[1].is_some());
+        let (Some(check), Ok(grammar)) = (edit.checks[side], schemas[side].grammar()) else { continue };
+        change.example = samplers[side].get_or_insert_with(|| Contexts::new(grammar)).document_for(check);
     }
 }
 

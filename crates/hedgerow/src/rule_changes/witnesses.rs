@@ -5,6 +5,7 @@
 //! long as the rule of the other version is *not* broken.
 
 use std::cell::RefCell;
+use std::collections::HashMap;
 use std::rc::Rc;
 use std::sync::Arc;
 
@@ -19,6 +20,7 @@ use itertools::Itertools;
 use super::shrink::{parsed, shrunk};
 use super::vocabulary::vocabulary;
 use crate::rules::RuleJudge;
+use crate::witnesses::on_one_line;
 use crate::{Error, Schema, Syntax, ValidateOptions};
 
 /// How many documents are begun for one rule.
@@ -229,5 +231,26 @@ impl<'a> Search<'a> {
             }
         }
         None
+    }
+}
+
+/// Makes small documents that have the element which a rule is about, without running any rule.
+pub(super) struct Contexts<'a> {
+    sampler: Sampler<'a>,
+    elements: HashMap<&'a Name, ExprId>,
+}
+
+impl<'a> Contexts<'a> {
+    pub fn new(grammar: &'a Grammar) -> Self {
+        let mut elements = HashMap::new();
+        for (id, rule) in grammar.exprs_in_use().into_iter().filter_map(|id| Some((id, grammar.rule_of(id)?))) {
+            grammar.label(rule).listed().for_each(|name| _ = elements.entry(name).or_insert(id));
+        }
+        Self { sampler: Sampler::new(grammar, 0), elements }
+    }
+
+    pub fn document_for(&mut self, check: &Check<'_>) -> Option<String> {
+        let target = check.aims().iter().find_map(|aim| self.elements.get(aim.element.as_ref()?).copied())?;
+        Some(on_one_line(&self.sampler.document_with(target, 0)?))
     }
 }
