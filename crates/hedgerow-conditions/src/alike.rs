@@ -6,6 +6,7 @@
 
 use hedgerow_automata::{Budget, budgets};
 use hedgerow_grammar::NameSet;
+use itertools::Itertools;
 
 use crate::Condition;
 
@@ -56,6 +57,28 @@ fn are_alike(ours: &Condition, theirs: &Condition, budget: &mut Budget) -> bool 
 
 /// Whether the two have the same value, whatever the answers to their atoms are.
 fn agree(both: [Condition; 2], budget: &mut Budget) -> bool {
+    both[0] == both[1] || have_like_parts(&both[0], &both[1], budget) || agree_by_cases(both, budget)
+}
+
+/// Whether the two combine like atoms in the same way, perhaps in another order. That spares trying each answer.
+fn have_like_parts(ours: &Condition, theirs: &Condition, budget: &mut Budget) -> bool {
+    match (ours, theirs) {
+        (Condition::All(ours), Condition::All(theirs)) | (Condition::Any(ours), Condition::Any(theirs)) => {
+            let mut spare = theirs.iter().collect_vec();
+            let takes_one = |part: &Condition| {
+                let like = spare.iter().position(|&other| part == other);
+                let like = like.or_else(|| spare.iter().position(|other| have_like_parts(part, other, budget)));
+                like.map(|index| spare.remove(index)).is_some()
+            };
+            ours.len() == theirs.len() && ours.iter().all(takes_one)
+        }
+        (Condition::Not(ours), Condition::Not(theirs)) => have_like_parts(ours, theirs, budget),
+        _ => budget.spend(1).is_ok() && ask_the_same(ours, theirs, budget),
+    }
+}
+
+/// The same as [`agree`], by trying both answers to one atom after the other.
+fn agree_by_cases(both: [Condition; 2], budget: &mut Budget) -> bool {
     if both[0] == both[1] {
         return true;
     }
@@ -68,7 +91,7 @@ fn agree(both: [Condition; 2], budget: &mut Budget) -> bool {
     [true, false].into_iter().all(|answer| {
         let given =
             |condition: &Condition| condition.map_atoms(&mut |atom| same.contains(&atom).then(|| answer.into()));
-        agree(both.each_ref().map(given), budget)
+        agree_by_cases(both.each_ref().map(given), budget)
     })
 }
 

@@ -175,16 +175,28 @@ impl Machine {
         Ok(self.moves[slot])
     }
 
+    /// Whether one of the states accepts nothing after a character of this class.
+    fn any_dies(&mut self, states: &[StateId], class: Symbol, budget: &mut Budget) -> Result<bool, Exhausted> {
+        states.iter().map(|&state| self.step(state, class, budget)).process_results(|mut next| next.contains(&DEAD))
+    }
+
     fn new_move(&mut self, state: State, class: Symbol, budget: &mut Budget) -> Result<State, Exhausted> {
         let is_space = self.spaces[class as usize];
-        let mut each = |machine: &mut Self, parts: &[StateId]| -> Result<Vec<StateId>, Exhausted> {
+        let each = |machine: &mut Self, parts: &[StateId], budget: &mut Budget| -> Result<Vec<StateId>, Exhausted> {
             parts.iter().map(|&part| machine.step(part, class, budget)).collect()
         };
         Ok(match state {
             State::Term(term) => State::Term(self.terms.derive(term, self.letters[class as usize])),
-            State::All(parts) => State::All(each(self, &parts)?.into()),
+            // Most characters end the first part, and then the others need not move.
+            State::All(parts) if self.any_dies(&parts, class, budget)? => State::Term(TermId::FAIL),
+            State::All(parts) => State::All(each(self, &parts, budget)?.into()),
             State::Any(parts) => State::Any(
-                each(self, &parts)?.into_iter().filter(|&part| part != DEAD).sorted_unstable().dedup().collect(),
+                each(self, &parts, budget)?
+                    .into_iter()
+                    .filter(|&part| part != DEAD)
+                    .sorted_unstable()
+                    .dedup()
+                    .collect(),
             ),
             State::Not(inner) => State::Not(self.step(inner, class, budget)?),
             State::Replacing(inner) => {
@@ -199,14 +211,14 @@ impl Machine {
             State::List(list, model, token) if is_space => {
                 State::List(list, self.after_token(model, token.as_deref()), None)
             }
-            State::List(list, model, Some(items)) => State::List(list, model, Some(each(self, &items)?.into())),
+            State::List(list, model, Some(items)) => State::List(list, model, Some(each(self, &items, budget)?.into())),
             State::List(list, model, None) => {
                 // A token starts. Only the items that the model can take next are followed.
                 let expected = self.terms.first_symbols(&[model]);
                 let starts = (0..).zip(self.list_items[list].iter());
                 let starts =
                     starts.map(|(item, &start)| if expected.contains(&item) { start } else { DEAD }).collect_vec();
-                State::List(list, model, Some(each(self, &starts)?.into()))
+                State::List(list, model, Some(each(self, &starts, budget)?.into()))
             }
         })
     }

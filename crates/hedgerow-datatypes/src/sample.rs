@@ -125,8 +125,7 @@ impl Datatype {
 fn random_match(regex: &Regex, rng: &mut Rng) -> Option<String> {
     let mut sets = Vec::new();
     regex.random_word(rng, &mut sets)?;
-    let mut character = |choices: Vec<char>| pick(&choices[..choices.len().min(10)], rng).copied();
-    sets.into_iter().map(|set| character(set.preferred())).collect()
+    sets.into_iter().map(|set| pick(&set.preferred(), rng).copied()).collect()
 }
 
 impl Strings {

@@ -26,6 +26,7 @@ mod merge;
 mod proof;
 pub mod references;
 mod rewriting;
+mod second_check;
 pub mod separate;
 mod simplify;
 #[cfg(test)]
@@ -40,6 +41,7 @@ pub use differences::{Difference, differences, differences_with_owners};
 pub use merge::{merge, merge_duplicates};
 pub use proof::{Effort, prove, prove_conditioned};
 pub use rewriting::{Rewriting, Suspect};
+pub use second_check::SecondCheck;
 pub use simplify::{EqualDefinitions, Size, normalize, prune, simplify};
 pub use tighten::{Class, tighten, tighten_by_parts, tighten_or_coarsen};
 pub use verdict::{Fidelity, Loss, Proof};

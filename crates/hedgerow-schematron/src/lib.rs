@@ -17,7 +17,7 @@ use std::sync::Arc;
 use hedgerow_conditions::context::{Rule, enforce, rules};
 use hedgerow_conditions::{Definitions, Dialect, Learned, Limits, Variants, learn, learn_by_ancestors};
 use hedgerow_format::Alteration;
-use hedgerow_grammar::{Grammar, OrderedSet, RuleId};
+use hedgerow_grammar::{Grammar, OrderedSet, RuleId, stack};
 use hedgerow_xml::Layout;
 
 pub use embedded::{Gathered, gather, merge};
@@ -28,7 +28,7 @@ pub use reread::Obligations;
 
 /// How often the rules are made a grammar. Each round leaves out the conditions that failed in the one before. If the
 /// last round still has failures, no rules are written.
-const MAX_ROUNDS: usize = 4;
+const MAX_ROUNDS: usize = 5;
 
 /// The XPath in which conditions are written for a binding.
 fn dialect_of(binding: Binding) -> Dialect {
@@ -44,6 +44,8 @@ pub struct Companion {
     rules: Vec<Rule>,
     /// The rules of the result whose conditions were given up.
     incomplete: OrderedSet<RuleId>,
+    /// Whether the rules check all that XPath can see, so that no other rules could be tighter.
+    is_complete: bool,
     /// The result by itself, unless there are no rules.
     result: Option<Grammar>,
 }
@@ -64,6 +66,9 @@ impl Companion {
         file_name: &str,
         layout: Layout,
     ) -> Option<Self> {
+        if self.is_complete {
+            return None;
+        }
         let learned = learn_by_ancestors(source, result, &self.incomplete, dialect_of(binding))?;
         Some(Self::of_learned(learned, source, result, binding, file_name, layout))
     }
@@ -86,32 +91,38 @@ impl Companion {
     ) -> Self {
         let dialect = dialect_of(binding);
         let incomplete = learned.incomplete.clone();
-        let mut rules = rules(learned);
+        let confuses_kinds = learned.confuses_kinds;
+        let (mut rules, finds_all) = rules(learned);
+        let mut is_complete = finds_all && !confuses_kinds;
         let definitions = Definitions::of(source);
         let text =
             |rules: &[Rule]| write::write(rules, dialect, &definitions, &result.origin.prefixes, file_name, layout);
         // A context can be too long to be read again.
-        rules.retain(|rule| read::read(&text(std::slice::from_ref(rule))).is_some());
+        let is_readable = |rule: &Rule| read::read(&text(std::slice::from_ref(rule))).is_some();
         // A condition is written only if the proof can make a grammar of it.
         for _ in 0..MAX_ROUNDS {
             if rules.is_empty() {
                 break;
             }
             let mut grammar = result.clone();
-            let failed = enforce(&mut grammar, &rules, Limits::WRITING);
-            if failed.is_empty() {
-                return Self {
-                    text: text(&rules),
-                    grammar: Some(grammar),
-                    rules,
-                    incomplete,
-                    result: Some(result.clone()),
-                };
+            let printing = || {
+                let written = text(&rules);
+                (read::read(&written).is_some(), written)
+            };
+            let ((are_readable, written), failed) =
+                stack::join(printing, || enforce(&mut grammar, &rules, Limits::WRITING));
+            if failed.is_empty() && are_readable {
+                let (grammar, result) = (Some(grammar), Some(result.clone()));
+                return Self { text: written, grammar, rules, incomplete, is_complete, result };
+            } else if are_readable {
+                rules.iter_mut().for_each(|rule| rule.conditions.retain(|condition| !failed.contains(condition)));
+                rules.retain(|rule| !rule.conditions.is_empty());
+            } else {
+                rules.retain(is_readable);
             }
-            rules.iter_mut().for_each(|rule| rule.conditions.retain(|condition| !failed.contains(condition)));
-            rules.retain(|rule| !rule.conditions.is_empty());
+            is_complete = false;
         }
-        Self { incomplete, ..Self::without_rules(binding, file_name, layout) }
+        Self { incomplete, is_complete, ..Self::without_rules(binding, file_name, layout) }
     }
 
     /// A schema that every document meets.
@@ -121,6 +132,7 @@ impl Companion {
             grammar: None,
             rules: Vec::new(),
             incomplete: OrderedSet::default(),
+            is_complete: false,
             result: None,
         }
     }

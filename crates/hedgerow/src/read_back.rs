@@ -55,15 +55,17 @@ pub(crate) fn with_rules<'a>(grammar: &'a Grammar, rules: Option<&Companion>) ->
         .ok_or_else(|| our_bug("its Schematron cannot be read again"))
 }
 
-/// Whether the printed schema and its rules are each, by themselves, what was meant.
-fn is_proved_in_parts(found: &Grammar, rules: &Companion) -> bool {
+/// Whether the printed schema and its rules are each, by themselves, what was meant. With no grammar `found` in the
+/// schema, its printer is trusted.
+fn is_proved_in_parts(found: Option<&Grammar>, rules: &Companion) -> bool {
     let are_equal = |meant: &Grammar, found: &Grammar| {
         let mut meant = meant.clone();
         prune(&mut meant);
         !found.origin.gaps.has_costly_conditions && equality(&meant, found) == Equality::Proved
     };
     rules.obligations().is_some_and(|Obligations { result, changed }| {
-        are_equal(result, found) && changed.is_none_or(|[written, read]| are_equal(&written, &read))
+        found.is_none_or(|found| are_equal(result, found))
+            && changed.is_none_or(|[written, read]| are_equal(&written, &read))
     })
 }
 
@@ -74,6 +76,11 @@ pub(crate) struct ReadBack {
     pub doubt: Option<hedgerow_rewrite::Loss>,
     /// The schema that they are, if it has tests. Witnesses are held against those.
     pub with_tests: Option<Arc<Schema>>,
+}
+
+/// Whether the rules are read back as the very conditions that were meant. If not, only [`check`] can judge them.
+pub(crate) fn are_rules_as_meant(rules: &Companion) -> bool {
+    is_proved_in_parts(None, rules)
 }
 
 /// Checks the files against the reduced grammar that they were printed from; a lone module has none.
@@ -99,7 +106,7 @@ fn compare(
     meant: &Grammar,
 ) -> Result<Option<hedgerow_rewrite::Loss>, Error> {
     let found = if meant.origin.is_as_spelled() { printed.grammar_as_spelled()? } else { printed.grammar()? };
-    if rules.is_some_and(|rules| is_proved_in_parts(found, rules)) {
+    if rules.is_some_and(|rules| is_proved_in_parts(Some(found), rules)) {
         return Ok(None);
     }
     let found = with_rules(found, rules)?;
@@ -154,7 +161,8 @@ mod tests {
             let (before, rest) = rules.text.split_once(" test=\"").unwrap();
             rules.text = format!("{before} test=\"{test}\"{}", rest.split_once('"').unwrap().1);
             let outcome = check(&files, Some(&rules), Syntax::Xsd, rules.grammar.as_ref());
-            (is_proved_in_parts(result, &rules), outcome.is_ok_and(|outcome| outcome.doubt.is_none()))
+            assert_eq!(are_rules_as_meant(&rules), is_proved_in_parts(Some(result), &rules));
+            (are_rules_as_meant(&rules), outcome.is_ok_and(|outcome| outcome.doubt.is_none()))
         };
         assert_eq!(with_test("count(@l | @k) = 1"), (true, true));
         assert_eq!(with_test("(@k or @l) and not(@k and @l)"), (true, true));

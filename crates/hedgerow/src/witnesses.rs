@@ -28,7 +28,7 @@ pub(crate) struct Sides<'a> {
 
 impl Schema {
     pub(crate) fn has_tests(&self) -> bool {
-        !self.tests().is_empty()
+        self.written.as_ref().is_some_and(|written| written.has_tests())
     }
 
     /// A validator for all that a verdict is about.

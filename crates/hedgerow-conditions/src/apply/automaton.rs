@@ -10,6 +10,7 @@
 use hedgerow_automata::{Budget, Dfa, Exhausted, OrderedSet};
 use itertools::Itertools;
 
+use super::name_filter::NameFilter;
 use crate::{Amount, Axis, Condition};
 
 /// Each proposition doubles the classes.
@@ -136,6 +137,8 @@ pub(super) struct AtomAutomaton {
     /// The amount, if all that matters is how many pass a test of their own. A child's class is then 0 or 1, as an
     /// attribute's always is.
     pub amount: Option<Amount>,
+    /// The nodes that may change its state.
+    pub concerns: NameFilter,
     /// For each state, where each class leads.
     next: Vec<Vec<usize>>,
     accepting: Vec<bool>,
@@ -204,8 +207,16 @@ impl AtomAutomaton {
         let accepting = dfa.states.iter().map(|state| state.accepting).chain([false]).collect_vec();
         let can_answer =
             [false, true].map(|answer| leading_to(&next, accepting.iter().map(|&one| one == answer).collect()));
-        let propositions = tableau.propositions.into_iter().collect();
-        Ok(Self { attributes, propositions, amount: is_plain_count.then_some(amount), next, accepting, can_answer })
+        let propositions = tableau.propositions.into_iter().collect_vec();
+        let amount = is_plain_count.then_some(amount);
+        let mut automaton =
+            Self { attributes, propositions, amount, concerns: NameFilter::ALL, next, accepting, can_answer };
+        // A node that passes no test is of the class 0.
+        if automaton.ignores(0) {
+            let of_children = automaton.propositions.iter().map(NameFilter::of_test);
+            automaton.concerns = of_children.fold(NameFilter::of_test(&automaton.attributes), NameFilter::or);
+        }
+        Ok(automaton)
     }
 
     pub fn after(&self, state: usize, class: usize) -> usize {

@@ -9,6 +9,7 @@ mod automaton;
 mod formula;
 mod limits;
 mod marks;
+mod name_filter;
 mod paths;
 mod pieces;
 mod refiner;

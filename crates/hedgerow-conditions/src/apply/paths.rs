@@ -9,6 +9,7 @@ use hedgerow_automata::{Exhausted, OrderedMap, OrderedSet};
 use hedgerow_grammar::{Expr, ExprId, Grammar, Has, Memo, Occurs};
 use itertools::Itertools;
 
+use super::name_filter::NameFilter;
 use super::refiner::{Answer, Atom, Parts, Refiner, WordsByState};
 use super::sets::{is_set, product, renoted, starred_set};
 use crate::Amount;
@@ -109,7 +110,11 @@ impl Refiner {
 
     /// Whether anything in the model can change the atom's state.
     pub(super) fn is_relevant(&mut self, grammar: &mut Grammar, atom: usize, model: ExprId) -> Result<bool, Exhausted> {
-        if let Some(&known) = self.relevant.get(&(atom, model)) {
+        if let Some(Atom::Automaton(automaton)) = &self.atoms[atom]
+            && !automaton.concerns.may_overlap(NameFilter::of_model(grammar, model, &mut self.names))
+        {
+            return Ok(false);
+        } else if let Some(&known) = self.relevant.get(&(atom, model)) {
             return Ok(known);
         }
         self.budget.spend(1)?;

@@ -11,6 +11,7 @@ use smallvec::SmallVec;
 use super::automaton::AtomAutomaton;
 use super::formula::Formula;
 use super::limits::Limits;
+use super::name_filter::NameFilter;
 use crate::Condition;
 
 /// An atom, ready to use.
@@ -64,6 +65,7 @@ pub(crate) struct Refiner {
     pub(super) restricted: FxHashMap<(ExprId, Formula), ExprId>,
     /// By the atom and the leaf, the parts of that leaf.
     pub(super) classes: FxHashMap<(usize, ExprId), Classes>,
+    pub(super) names: FxHashMap<ExprId, NameFilter>,
     /// By the atom and the model, whether anything in the model can change the atom's state.
     pub(super) relevant: FxHashMap<(usize, ExprId), bool>,
     /// By the atom, the answer that is wanted, the model and the first state.
@@ -101,6 +103,7 @@ impl Refiner {
             tests: OrderedSet::default(),
             restricted: FxHashMap::default(),
             classes: FxHashMap::default(),
+            names: FxHashMap::default(),
             relevant: FxHashMap::default(),
             paths: FxHashMap::default(),
             pieces: FxHashMap::default(),

@@ -28,8 +28,8 @@ fn root_names(grammar: &Grammar, source: ExprId) -> Option<Condition> {
 }
 
 /// The learned conditions as rules, each condition written once. If the result allows more roots than its source, a
-/// first rule says which are right.
-pub fn rules(learned: Learned) -> Vec<Rule> {
+/// first rule says which are right. Also says whether the contexts find every element that has a condition.
+pub fn rules(learned: Learned) -> (Vec<Rule>, bool) {
     let Learned { conditions, of_roots, cases, mut grammar, source, correspondences, .. } = learned;
     let mut by_context = OrderedMap::<Condition, Vec<Condition>>::default();
     by_context.extend(root_names(&grammar, source).map(|names| (as_root(NameSet::any()), vec![names])));
@@ -49,6 +49,7 @@ pub fn rules(learned: Learned) -> Vec<Rule> {
     let mut chooser = Chooser::new(graph, [(); 2].map(|()| Budget::new(budgets::CHOOSE_CONTEXTS)));
     let mut known = FxHashMap::default();
     let refiner = &mut Refiner::new(budgets::CHOOSE_CONTEXTS);
+    let mut finds_all = true;
     for (condition, owners) in owners {
         // The elements of each name are found by themselves, and likewise those of each wildcard.
         let mut by_names = OrderedMap::<NameSet, OrderedSet<Location>>::default();
@@ -68,6 +69,7 @@ pub fn rules(learned: Learned) -> Vec<Rule> {
                 contexts.push(context);
                 continue;
             } else if count > wanted.len() && chooser.budget.spend(10 * count).is_err() {
+                finds_all = false;
                 continue;
             }
             // An element of these names that cannot break the condition may as well be in the context.
@@ -85,7 +87,9 @@ pub fn rules(learned: Learned) -> Vec<Rule> {
             });
             let context = known.entry((names, wanted, others)).or_insert_with_key(|key| {
                 let names = with_case_names(&cases, &key.0);
-                with_guards(&cases, &chooser.context(&names, &key.1, &key.2).0)
+                let (context, is_complete) = chooser.context(&names, &key.1, &key.2);
+                finds_all &= is_complete;
+                with_guards(&cases, &context)
             });
             contexts.push(context.clone());
         }
@@ -94,5 +98,5 @@ pub fn rules(learned: Learned) -> Vec<Rule> {
             by_context.entry(context).or_default().push(condition.clone());
         }
     }
-    by_context.into_iter().map(|(context, conditions)| Rule { context, conditions }).collect()
+    (by_context.into_iter().map(|(context, conditions)| Rule { context, conditions }).collect(), finds_all)
 }

@@ -217,12 +217,13 @@ impl Alphabet {
     /// Whether the set has each of its attributes with all values that are not banned, so that a name is enough to test
     /// it.
     pub fn is_whole(&self, letters: &Letters) -> bool {
-        let is_left_out = |other: usize| {
-            self.letters[other].sort == Sort::Attribute
-                && !self.banned.contains(&other)
-                && letters.ones().any(|letter| self.are_related(letter, other))
+        let is_left_out = |other: usize| !letters.contains(other) && !self.banned.contains(&other);
+        // The classes of one attribute are neighbours.
+        let neighbours = |letter: usize| {
+            let is_related = move |&other: &usize| self.are_related(letter, other);
+            (0..letter).rev().take_while(is_related).chain((letter..self.letters.len()).take_while(is_related))
         };
-        !letters.zeroes().any(is_left_out)
+        !letters.intersection(self.of_sort(Sort::Attribute)).flat_map(neighbours).any(is_left_out)
     }
 
     /// The tests for the letters in the abstract grammar, where a value is an attribute.

@@ -3,7 +3,8 @@
 use hedgerow_automata::{OrderedMap, OrderedSet};
 use hedgerow_grammar::{ExprId, Grammar, Memo, Name, Rule, RuleId};
 use itertools::Itertools;
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
+use smallvec::SmallVec;
 
 use crate::{Condition, TypeSelector};
 
@@ -24,9 +25,12 @@ pub(crate) struct Correspondence {
     pub takes_conditions: bool,
 }
 
+/// Some rules, most often just one.
+type Rules = SmallVec<[RuleId; 4]>;
+
 /// The children of a model of the result, ready to be looked up by name.
 pub(super) struct Children {
-    named: FxHashMap<Name, Vec<RuleId>>,
+    named: FxHashMap<Name, Rules>,
     listed: Vec<RuleId>,
     wildcards: Vec<RuleId>,
 }
@@ -35,7 +39,7 @@ impl Children {
     pub fn of(grammar: &Grammar, model: ExprId) -> Self {
         let (wildcards, listed): (Vec<_>, Vec<_>) =
             grammar.children(model).into_iter().partition(|&rule| grammar.label(rule).is_wildcard());
-        let mut named = FxHashMap::<_, Vec<_>>::default();
+        let mut named = FxHashMap::<_, Rules>::with_capacity_and_hasher(listed.len(), FxBuildHasher);
         for &rule in &listed {
             grammar.label(rule).listed().for_each(|name| named.entry(name.clone()).or_default().push(rule));
         }
@@ -44,15 +48,19 @@ impl Children {
 
     /// The children that validate the elements of a rule of the source. Fitting turns a name into a wildcard only if it
     /// keeps no rule for that name, and a wildcard into a name only if it keeps no wildcard for it.
-    pub fn validating(&self, grammar: &Grammar, source_rule: RuleId) -> Vec<RuleId> {
+    pub fn validating(&self, grammar: &Grammar, source_rule: RuleId) -> Rules {
         let label = grammar.label(source_rule);
         let covering = |name| self.wildcards.iter().copied().filter(move |&rule| grammar.label(rule).contains(name));
         let of_name = |name| self.named.get(name).cloned().unwrap_or_else(|| covering(name).collect());
-        let mut validating = label.listed().flat_map(of_name).collect_vec();
+        if let Some(name) = label.single() {
+            return of_name(name);
+        }
+        let mut validating: Rules = label.listed().flat_map(of_name).collect();
         if label.is_wildcard() {
             let is_taken_over = |name| label.contains(name) && covering(name).next().is_none();
-            validating.extend(self.wildcards.iter().filter(|&&rule| grammar.label(rule).overlaps(label)));
-            validating.extend(self.listed.iter().filter(|&&rule| grammar.label(rule).listed().any(is_taken_over)));
+            validating.extend(self.wildcards.iter().copied().filter(|&rule| grammar.label(rule).overlaps(label)));
+            validating
+                .extend(self.listed.iter().copied().filter(|&rule| grammar.label(rule).listed().any(is_taken_over)));
         }
         validating
     }

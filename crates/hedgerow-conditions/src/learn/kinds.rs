@@ -13,7 +13,6 @@ use super::descendants::looks_deep;
 use super::learner::Learner;
 use super::solve::{Solution, solve};
 use crate::Condition;
-use crate::apply::Refiner;
 
 /// How many levels of children a test may go down through. A test of all descendants is not limited by this.
 const MAX_TEST_DEPTH: usize = 3;
@@ -35,17 +34,18 @@ fn is_of_attribute_values(clause: &Condition) -> bool {
 impl Learner {
     /// Clauses that all content of the exact model meets, and as little other content of the wide model as can be.
     pub(super) fn clauses(&mut self, exact: ExprId, wide: ExprId) -> Vec<Condition> {
-        let both = [exact, wide].map(|model| self.engine.term(&self.grammar, model));
-        let parts = super::common::differing_parts(&mut self.engine, both);
-        parts.into_iter().flat_map(|part| self.clauses_of_part([exact, wide], part)).collect()
+        self.parts_of([exact, wide]).into_iter().flat_map(|part| self.clauses_of_part([exact, wide], part)).collect()
+    }
+
+    /// The independent parts in which an exact and a wide model differ.
+    pub(super) fn parts_of(&mut self, pair: [ExprId; 2]) -> Vec<[TermId; 2]> {
+        let both = pair.map(|model| self.engine.term(&self.grammar, model));
+        self.parts.entry(both).or_insert_with(|| super::common::differing_parts(&mut self.engine, both)).clone()
     }
 
     /// Whether the clauses that were learned for two models leave no word that XPath could tell from the exact ones.
     pub(super) fn is_solved(&mut self, exact: ExprId, wide: ExprId) -> bool {
-        self.unsolved.is_empty() || {
-            let both = [exact, wide].map(|model| self.engine.term(&self.grammar, model));
-            super::common::differing_parts(&mut self.engine, both).iter().all(|part| !self.unsolved.contains(part))
-        }
+        self.unsolved.is_empty() || self.parts_of([exact, wide]).iter().all(|part| !self.unsolved.contains(part))
     }
 
     /// The clauses for one of the independent parts of two models. `whole` has those, the exact one first.
@@ -57,10 +57,12 @@ impl Learner {
             *is_recursive = true;
             return Vec::new();
         } else if both[0] == both[1] || self.open.len() > MAX_TEST_DEPTH {
+            self.confuses_kinds |= both[0] != both[1];
             return Vec::new();
         }
-        self.open.insert(both, false);
-        let Solution { mut clauses, is_complete } = self.solution(both, Detail::Content);
+        let (ahead, is_recursive) = self.ahead.remove(&both).unzip();
+        self.open.insert(both, is_recursive == Some(true));
+        let Solution { mut clauses, is_complete } = ahead.unwrap_or_else(|| self.solution(both, Detail::Content));
         self.unsolved.extend((!is_complete).then_some(both));
         // Where kinds of child are too hard to tell apart in full, their attributes often tell enough.
         if !is_complete && self.open.len() == 1 && !clauses.iter().all(|clause| self.ruler.is_plain(clause)) {
@@ -70,6 +72,7 @@ impl Learner {
         }
         let (innermost, is_recursive) = self.open.pop().expect("these models were opened above");
         assert_eq!(innermost, both, "models are closed in the reverse order of their opening");
+        self.confuses_kinds |= !is_complete || is_recursive && !clauses.is_empty();
         if is_recursive {
             clauses = clauses.into_iter().map(|clause| self.at_every_depth(whole, clause)).collect();
         }
@@ -78,14 +81,7 @@ impl Learner {
 
     fn solution(&mut self, both: [TermId; 2], detail: Detail) -> Solution {
         let Some(models) = self.abstract_models(both, detail) else { return Solution::default() };
-        self.budget.share(budgets::LEARN_A_MODEL, |budget| {
-            // A refiner remembers ids of one grammar, so each abstract grammar needs a new one. It borrows the budget.
-            let mut refiner = Refiner::new(0);
-            std::mem::swap(refiner.budget(), budget);
-            let solution = solve(models, detail, &mut refiner, &mut self.ruler);
-            std::mem::swap(refiner.budget(), budget);
-            solution
-        })
+        self.budget.share(budgets::LEARN_A_MODEL, |budget| solve(models, detail, budget, &mut self.ruler))
     }
 
     /// Whether some content of the model may meet the condition. Only a "no" is proved.
@@ -110,11 +106,13 @@ impl Learner {
         // A kind that has every possible rule needs no test.
         let needs_test = |kind: &&Vec<RuleId>| !possible.iter().all(|rule| kind.contains(rule));
         let tested_kinds = kinds.iter().filter(needs_test).take(MAX_TESTS).collect_vec();
+        self.confuses_kinds |= tested_kinds.len() == MAX_TESTS;
         let mut tests = OrderedMap::default();
         for &kind in &tested_kinds {
             let exact = content(self, kind);
             let wide = content(self, possible);
             if has_wildcard && self.is_too_large_to_restate(exact, wide) {
+                self.confuses_kinds = true;
                 continue;
             }
             let mut length = 0;
@@ -126,6 +124,7 @@ impl Learner {
                 length += clause.length();
                 length <= MAX_TEST_LENGTH
             }));
+            self.confuses_kinds |= length > MAX_TEST_LENGTH;
             if test.constant().is_none() {
                 tests.entry(test).or_insert(kind);
             }
@@ -173,6 +172,7 @@ impl Learner {
                 return (Partition { names, tests, classes: classes.into_iter().collect() }, of_rule);
             }
             tests.pop();
+            self.confuses_kinds = true;
         }
     }
 

@@ -10,6 +10,7 @@ use hedgerow_grammar::{Budget, ExprId, Grammar, RuleId};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::length::LengthLimiter;
+use super::solve::Solution;
 use crate::apply::Refiner;
 use crate::{Condition, Dialect};
 
@@ -32,10 +33,16 @@ pub(super) struct Learner {
     pub refiner: Refiner,
     pub budget: Budget,
     pub descendant_budget: Budget,
-    /// The clauses for each pair of an exact and a wide model.
+    /// The independent parts of each pair of an exact and a wide model.
+    pub parts: FxHashMap<[TermId; 2], Vec<[TermId; 2]>>,
+    /// The clauses for each such part.
     pub solved: FxHashMap<[TermId; 2], Vec<Condition>>,
     /// The pairs whose clauses leave more than the exact words.
     pub unsolved: FxHashSet<[TermId; 2]>,
+    /// The pairs that were solved before their turn, each with whether it came up again further down.
+    pub ahead: FxHashMap<[TermId; 2], (Solution, bool)>,
+    /// Whether some limit was met, so that tests which look down may take one kind of element for another.
+    pub confuses_kinds: bool,
     /// The stack of pairs that wait for tests of their children, each with whether it has come up again further down.
     pub open: OrderedMap<[TermId; 2], bool>,
     pub values: FxHashMap<Vec<ExprId>, Rc<ValueClasses>>,
@@ -55,8 +62,11 @@ impl Learner {
             refiner: Refiner::new(budgets::CHECK_KINDS),
             budget: Budget::new(budgets::LEARN),
             descendant_budget: Budget::new(budgets::DISTINGUISHING_DESCENDANTS),
+            parts: FxHashMap::default(),
             solved: FxHashMap::default(),
             unsolved: FxHashSet::default(),
+            ahead: FxHashMap::default(),
+            confuses_kinds: false,
             open: OrderedMap::default(),
             values: FxHashMap::default(),
             choices: OnceCell::new(),

@@ -17,6 +17,7 @@ const PLAIN_LENGTH: usize = 260;
 const MAX_PIECES: usize = 8;
 
 /// Measures conditions as they will be written.
+#[derive(Clone)]
 pub struct LengthLimiter {
     dialect: Dialect,
     prefixes: Prefixes,

@@ -56,6 +56,9 @@ pub(super) struct Outcome {
     last: Phase,
 }
 
+/// Some outcomes, most often one or two.
+pub(super) type Outcomes = smallvec::SmallVec<[Outcome; 4]>;
+
 impl Outcome {
     /// That of the empty word. Its phases are such that any piece may stand before or after it.
     pub const EMPTY: Self =
@@ -71,7 +74,7 @@ impl Outcome {
     }
 
     /// Adds itself to a list of which none is as good as another. Says whether it is new there.
-    pub fn add_to(self, best: &mut Vec<Outcome>) -> bool {
+    pub fn add_to(self, best: &mut Outcomes) -> bool {
         let is_new = !best.iter().any(|known| known.is_as_good_as(&self));
         if is_new {
             best.retain(|known| !self.is_as_good_as(known));
@@ -304,12 +307,12 @@ impl<'a> Matcher<'a> {
 
     /// The outcomes of the start of a word, once it has one more letter.
     pub fn after(&self, so_far: &[Outcome], letter: usize) -> Vec<Outcome> {
-        let mut best = Vec::new();
+        let mut best = Outcomes::new();
         for own in self.of_letter(letter) {
             let joined = so_far.iter().filter_map(|before| self.joined(before, &own, Join::InOrder));
             joined.for_each(|outcome| _ = outcome.add_to(&mut best));
         }
         best.sort_unstable();
-        best
+        best.into_vec()
     }
 }

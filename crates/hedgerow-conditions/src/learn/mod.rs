@@ -41,6 +41,7 @@
 //! tests the names that the source has for them.
 
 mod abstraction;
+mod ahead;
 mod alphabet;
 mod bans;
 mod candidates;
@@ -84,6 +85,8 @@ pub struct Learned {
     pub conditions: OrderedMap<RuleId, Vec<Condition>>,
     /// The rules whose conditions were given up before they were complete.
     pub incomplete: OrderedSet<RuleId>,
+    /// Whether some test may take one kind of element for another that XPath could tell from it.
+    pub confuses_kinds: bool,
     /// For Schematron, what else the elements of a rule must meet as the root, which has no parent to test its kind.
     pub(crate) of_roots: Vec<(RuleId, Vec<Condition>)>,
     /// What the contexts must ask of ancestors, beside their names.
@@ -154,6 +157,7 @@ fn learn_rules(
         correspondence::roots(&mut grammar, source, &correspondences)
     };
     let mut learner = learner::Learner::new(grammar, dialect);
+    learner.solve_ahead(models.iter().map(|&(_, exact, wide)| [exact, wide]));
     let conditions = models.iter().map(|&(rule, exact, wide)| {
         let clauses = learner.clauses(exact, wide);
         (rule, learner.with_own_kinds(&Vec::from_iter(correspondences[&rule].source_rules.iter().copied()), clauses))
@@ -162,5 +166,6 @@ fn learn_rules(
     let incomplete =
         models.into_iter().filter(|model| !learner.is_solved(model.1, model.2)).map(|model| model.0).collect();
     let of_roots = roots.into_iter().map(|(rule, [exact, wide])| (rule, learner.clauses(exact, wide))).collect();
-    Learned { conditions, incomplete, of_roots, cases, grammar: learner.grammar, source, correspondences }
+    let learner::Learner { grammar, confuses_kinds, .. } = learner;
+    Learned { conditions, incomplete, confuses_kinds, of_roots, cases, grammar, source, correspondences }
 }

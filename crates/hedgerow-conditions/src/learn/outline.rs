@@ -8,9 +8,10 @@ use std::ops::Range;
 
 use hedgerow_automata::{Budget, Exhausted};
 use hedgerow_grammar::{Expr, ExprId, Grammar, Occurs, OrderedMap};
+use smallvec::smallvec;
 
 use super::alphabet::{Alphabet, Letters};
-use super::matcher::{Join, Matcher, Outcome};
+use super::matcher::{Join, Matcher, Outcome, Outcomes};
 
 /// A part of a model. Its own parts are given by their indices in the [`Outline`].
 enum Shape {
@@ -109,7 +110,7 @@ impl Question<'_> {
         } else if letters.is_disjoint(&self.matcher.letters) {
             return Ok(Self::IDLE);
         }
-        let mut best = Vec::new();
+        let mut best = Outcomes::new();
         match shape {
             Shape::Letter(letter) => {
                 best.extend(self.matcher.of_letter(*letter));
@@ -146,11 +147,11 @@ impl Question<'_> {
             }
             Shape::Repeat(body, occurs) => {
                 let found = self.of_part(*body)?;
-                best = self.repeated(self.outcomes[found].to_vec(), *occurs)?;
+                best = self.repeated(self.outcomes[found].into(), *occurs)?;
             }
         }
         let mut found = Self::IDLE;
-        if best != [Outcome::EMPTY] {
+        if best[..] != [Outcome::EMPTY] {
             found = self.outcomes.len()..self.outcomes.len() + best.len();
             self.outcomes.extend(best);
         }
@@ -158,7 +159,7 @@ impl Question<'_> {
         Ok(found)
     }
 
-    fn repeated(&mut self, mut once: Vec<Outcome>, occurs: Occurs) -> Result<Vec<Outcome>, Exhausted> {
+    fn repeated(&mut self, mut once: Outcomes, occurs: Occurs) -> Result<Outcomes, Exhausted> {
         let required = if occurs.min == 0 { None } else { Some(self.power(once.clone(), occurs.min)?) };
         let optional = match occurs.max {
             Some(max) => {
@@ -174,16 +175,16 @@ impl Question<'_> {
     }
 
     /// The outcomes of any number of words in a row.
-    fn star(&mut self, once: Vec<Outcome>) -> Result<Vec<Outcome>, Exhausted> {
+    fn star(&mut self, once: Outcomes) -> Result<Outcomes, Exhausted> {
         // Words that cost nothing and stay in one phase may as well all be taken. Else each subset would be tried.
-        let mut words = Vec::<Outcome>::new();
+        let mut words = Outcomes::new();
         for outcome in once {
             match words.iter_mut().find(|known| known.is_free_beside(&outcome)) {
                 Some(known) => *known = self.matcher.joined(known, &outcome, Join::InOrder).unwrap_or(*known),
                 None => words.push(outcome),
             }
         }
-        let mut best = vec![Outcome::EMPTY];
+        let mut best = smallvec![Outcome::EMPTY];
         let mut newest = best.clone();
         while !newest.is_empty() {
             newest = product(self.matcher, &newest, &words, Join::InOrder, self.budget)?;
@@ -194,8 +195,8 @@ impl Question<'_> {
     }
 
     /// The outcomes of so many words in a row, by repeated squaring.
-    fn power(&mut self, mut base: Vec<Outcome>, mut times: u64) -> Result<Vec<Outcome>, Exhausted> {
-        let mut result = vec![Outcome::EMPTY];
+    fn power(&mut self, mut base: Outcomes, mut times: u64) -> Result<Outcomes, Exhausted> {
+        let mut result = smallvec![Outcome::EMPTY];
         while times > 1 {
             let mut square = product(self.matcher, &base, &base, Join::InOrder, self.budget)?;
             square.sort_unstable();
@@ -210,7 +211,7 @@ impl Question<'_> {
         }
         match times {
             0 => Ok(result),
-            _ if result == [Outcome::EMPTY] => Ok(base),
+            _ if result[..] == [Outcome::EMPTY] => Ok(base),
             _ => product(self.matcher, &result, &base, Join::InOrder, self.budget),
         }
     }
@@ -223,8 +224,8 @@ fn product(
     theirs: &[Outcome],
     join: Join,
     budget: &mut Budget,
-) -> Result<Vec<Outcome>, Exhausted> {
-    let mut best = Vec::new();
+) -> Result<Outcomes, Exhausted> {
+    let mut best = Outcomes::new();
     for one in ours {
         budget.spend(1 + theirs.len() * (4 + best.len()) / 8)?;
         let joined = theirs.iter().filter_map(|other| matcher.joined(one, other, join));

@@ -7,7 +7,7 @@
 
 use std::cmp::Reverse;
 
-use hedgerow_grammar::{Occurs, budgets};
+use hedgerow_grammar::{Budget, Occurs, budgets};
 use itertools::Itertools;
 
 use super::alphabet::{AbstractModels, Alphabet, Detail, SeenFrom, Sort};
@@ -58,9 +58,17 @@ struct Solver<'a> {
 pub(super) fn solve(
     models: AbstractModels,
     detail: Detail,
-    refiner: &mut Refiner,
+    budget: &mut Budget,
     ruler: &mut LengthLimiter,
 ) -> Solution {
+    // A refiner remembers ids of one grammar, so each abstract grammar needs a new one. It borrows the budget.
+    let mut refiner = Refiner::new(budget.left());
+    let solution = solve_with(models, detail, &mut refiner, ruler);
+    *budget = refiner.budget().clone();
+    solution
+}
+
+fn solve_with(models: AbstractModels, detail: Detail, refiner: &mut Refiner, ruler: &mut LengthLimiter) -> Solution {
     let AbstractModels { alphabet, grammar, exact, wide } = models;
     let mut whole = Pair { exact, wide, letters: alphabet.set(0..alphabet.letters.len()) };
     let mut problem = Problem::new(alphabet, grammar, refiner);

@@ -147,3 +147,27 @@ fn a_long_clause_is_cut_or_left_out() {
     assert_eq!(ruler.cut(whole), Some(vec![needs(first), needs(second)]));
     assert_eq!(ruler.cut(has("a".repeat(2_001))), None);
 }
+
+#[test]
+fn models_that_are_solved_side_by_side_each_get_their_own_clause() {
+    let grammar_with = |join: fn(&mut Grammar, [ExprId; 2]) -> ExprId| {
+        let mut grammar = Grammar::default();
+        let mut item = |number| {
+            let both = ["a", "b"].map(|name| attribute(&mut grammar, &format!("{name}{number}"), &[]));
+            let content = join(&mut grammar, both);
+            element(&mut grammar, &format!("item{number}"), content)
+        };
+        let items = (0..100).map(&mut item).collect_vec();
+        grammar.start = grammar.choice(items);
+        grammar
+    };
+    let source = grammar_with(|grammar, both| grammar.choice(both));
+    let result = grammar_with(|grammar, both| {
+        let each = both.map(|one| grammar.optional(one));
+        grammar.seq(each)
+    });
+    let learned = learn(&source, &result, &Variants::default(), Dialect::XPath1);
+    let tests = learned.conditions.values().flatten().map(xpath).collect_vec();
+    assert_eq!(tests, (0..100).map(|number| format!("count(@a{number} | @b{number}) = 1")).collect_vec());
+    assert!(!learned.confuses_kinds);
+}

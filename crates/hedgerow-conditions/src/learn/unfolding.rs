@@ -83,11 +83,18 @@ fn guards(tests: &[Condition]) -> Vec<Condition> {
 
 impl Unfolder<'_> {
     fn kinds(&self, children: &Children, content: ExprId) -> Kinds {
-        let pairs = self.grammar.children(content).into_iter().sorted().flat_map(|kind| {
-            children.validating(self.grammar, kind).into_iter().unique().map(move |child| (child, kind))
-        });
+        let pairs = self
+            .grammar
+            .children(content)
+            .into_iter()
+            .sorted()
+            .flat_map(|kind| children.validating(self.grammar, kind).into_iter().map(move |child| (child, kind)));
         let mut kinds = Kinds::default();
-        pairs.for_each(|(child, kind)| kinds.entry(child).or_default().push(kind));
+        for (child, kind) in pairs {
+            // A child may validate several names of one kind.
+            let own = kinds.entry(child).or_default();
+            own.extend((own.last() != Some(&kind)).then_some(kind));
+        }
         kinds
     }
 

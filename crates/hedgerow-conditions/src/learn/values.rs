@@ -71,7 +71,9 @@ impl Learner {
         // One class for all strings is always sound. It only means that no condition looks at the value.
         let whole =
             || ValueClasses { tests: Vec::new(), classes: vec![Vec::new()], of_value: vec![vec![0]; values.len()] };
-        let classes = if values.iter().all_equal() { whole() } else { self.classify(&values).unwrap_or_else(whole) };
+        let classes = if values.iter().all_equal() { Some(whole()) } else { self.classify(&values) };
+        self.confuses_kinds |= classes.is_none();
+        let classes = classes.unwrap_or_else(whole);
         self.values.entry(values).or_insert(Rc::new(classes)).clone()
     }
 

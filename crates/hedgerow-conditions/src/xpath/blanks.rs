@@ -8,7 +8,7 @@ use hedgerow_grammar::NameSet;
 use crate::{Axis, Condition};
 
 /// Whose attribute a condition asks about.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Depth {
     /// That of its element.
     Own,

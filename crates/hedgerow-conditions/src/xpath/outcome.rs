@@ -57,6 +57,15 @@ impl Outcome {
         Self { holds, error: Condition::any([self.error, further]) }
     }
 
+    /// `a or b or ...`. `None` if it grows too long.
+    pub fn any(parts: Vec<Outcome>) -> Option<Self> {
+        if parts.iter().all(Self::is_safe) {
+            // One by one, a long list would be merged again for each of its members.
+            return Some(Condition::any(parts.into_iter().map(|part| Condition::all([part.holds]))).into());
+        }
+        parts.into_iter().try_fold(Self::from(false), |so_far, part| so_far.or(part).bounded())
+    }
+
     /// `if (self) then yes else no`
     pub fn choose(self, yes: Outcome, no: Outcome) -> Self {
         if yes == no && self.is_safe() {

@@ -152,9 +152,7 @@ impl Reader<'_> {
         }
         let outcome = match expr {
             Expr::Or(parts) => {
-                return parts
-                    .iter()
-                    .try_fold(Outcome::from(false), |so_far, part| so_far.or(self.truth(part, context)?).bounded());
+                return Outcome::any(parts.iter().map(|part| self.truth(part, context)).collect::<Option<_>>()?);
             }
             Expr::And(parts) => return self.all(parts, context),
             Expr::If(parts) => {

@@ -11,6 +11,9 @@ use super::name_chars;
 /// Characters in the order in which examples should use them.
 pub(super) const PREFERRED: &str = "xa1bcdefghijklmnopqrstuvwyzXABCDEFGHIJKLMNOPQRSTUVWYZ023456789-._:/#%+@,";
 
+/// Examples choose among this many members of a set.
+const MOST_PREFERRED: usize = 10;
+
 /// The general categories of Unicode that XSD allows in `\p{...}`.
 const CATEGORIES: &str =
     "L Lu Ll Lt Lm Lo M Mn Mc Me N Nd Nl No P Pc Pd Ps Pe Pi Pf Po Z Zs Zl Zp S Sm Sc Sk So C Cc Cf Co Cn";
@@ -176,9 +179,14 @@ impl CharSet {
         Self::xml().minus(self)
     }
 
-    /// The members that read well in an example, or failing that, one that XML allows.
+    /// The first few members that read well in an example, or failing that, one that XML allows.
     pub fn preferred(&self) -> Vec<char> {
-        let found = PREFERRED.chars().filter(|&character| self.contains(character)).collect_vec();
+        // All preferred characters are ASCII, so one bit for each answers without a search.
+        let ascii = self.0.iter().take_while(|range| range.0.is_ascii());
+        let bits = |&(low, high): &(char, char)| u128::MAX << low as u32 & u128::MAX >> (127 - (high as u32).min(127));
+        let members = ascii.map(bits).fold(0, |all, own| all | own);
+        let found = PREFERRED.bytes().filter(|byte| members >> byte & 1 == 1).take(MOST_PREFERRED);
+        let found = found.map(char::from).collect_vec();
         if !found.is_empty() {
             return found;
         }

@@ -79,6 +79,14 @@ impl Grammar {
         found
     }
 
+    /// The same for many expressions together.
+    pub fn leaves_of_all(&self, ids: &[ExprId], kinds: Has) -> Vec<ExprId> {
+        let mut seen = FixedBitSet::with_capacity(self.expr_count());
+        let mut found = Vec::new();
+        self.new_leaves(ids, kinds, &mut |part| !seen.put(part.index()), &mut found);
+        found
+    }
+
     /// Appends the leaves of these kinds in the parts, but enters only those for which `is_new` is true.
     fn new_leaves(
         &self,

@@ -6,8 +6,9 @@ mod split;
 pub mod values;
 
 use hedgerow_analysis::Engine;
-use hedgerow_automata::{Dfa, budgets};
-use hedgerow_grammar::{Budget, Exhausted, ExprId, Grammar, Has};
+use hedgerow_automata::{Dfa, Term, TermId, Terms, budgets};
+use hedgerow_grammar::{Budget, Exhausted, ExprId, Grammar, Has, Occurs};
+use itertools::Itertools;
 
 pub use product::Product;
 pub(crate) use split::{LARGEST_TERM, Splitter};
@@ -64,6 +65,15 @@ pub fn disambiguate(work: &mut Rewriting) -> Result<(), Exhausted> {
     Ok(())
 }
 
+/// How many members of an interleave each double the states of its automaton, as `a?` does if no other has an `a`.
+fn doubling_members(terms: &Terms, term: TermId) -> usize {
+    let Term::Interleave(members) = &terms[term] else { return 0 };
+    let are_apart = members.iter().flat_map(|&member| terms.symbols(&[member])).all_unique();
+    let doubles =
+        |&&member: &&TermId| terms.size(member) == 1 && !matches!(terms[member], Term::Repeat(_, Occurs::STAR));
+    members.iter().filter(|_| are_apart).filter(doubles).count()
+}
+
 /// An equal expression without interleaves, if one of a tolerable size can be found. It need not be deterministic.
 pub fn without_interleave(grammar: &mut Grammar, id: ExprId) -> Result<ExprId, Exhausted> {
     /// The most leaves in the result for one set of attributes.
@@ -73,6 +83,9 @@ pub fn without_interleave(grammar: &mut Grammar, id: ExprId) -> Result<ExprId, E
     let term = engine.term(grammar, id);
     let expanded =
         Splitter { grammar, engine, budget }.map_children(term, &mut |Splitter { engine, budget, .. }, children| {
+            if doubling_members(&engine.terms, children) > LARGEST.ilog2() as usize + 1 {
+                return Err(Exhausted);
+            }
             Dfa::of(&mut engine.terms, children, budget)?.term(&mut engine.terms, LARGEST, budget)
         })?;
     Ok(Lift::new(engine, grammar, &[id], |part| !grammar.has(part, Has::INTERLEAVE)).expr(engine, grammar, expanded))

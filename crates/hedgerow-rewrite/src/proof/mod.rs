@@ -40,14 +40,13 @@ mod variants;
 use hedgerow_analysis::compare::{Findings, Search};
 use hedgerow_analysis::generate::{Spelling, Tree};
 use hedgerow_analysis::validate::{Checks, Validator};
-use hedgerow_grammar::{Direction, Grammar, LossKind, stack};
+use hedgerow_grammar::{Direction, Grammar, LossKind};
 use hedgerow_xml::dtd::NoLoader;
 use itertools::Itertools;
 
 pub use prover::Effort;
 pub(crate) use prover::{is_undeclared_typed_root, root_names};
 
-use crate::differences::lost_document;
 use crate::rewriting::Stage;
 use crate::verdict::{Loss, Proof, verdict};
 use crate::{Rewriting, Suspect};
@@ -66,31 +65,13 @@ pub fn prove(source: &Grammar, work: &mut Rewriting, effort: Effort) -> Proof {
 }
 
 /// The same where conditions make the result accept only what `conditioned` does. The record knows nothing of those, so
-/// the whole is compared with the source, and the record only explains what is left. Fails with a valid document that
-/// the conditions reject.
-pub fn prove_conditioned(
-    source: &Grammar,
-    work: &mut Rewriting,
-    conditioned: &Grammar,
-    effort: Effort,
-) -> Result<Proof, String> {
+/// the whole is compared with the source, and the record only explains what is left. Each condition was proved to lose
+/// no document as it was made; [`crate::SecondCheck`] looks for one all the same.
+pub fn prove_conditioned(source: &Grammar, work: &mut Rewriting, conditioned: &Grammar, effort: Effort) -> Proof {
     work.seal();
     let mut stages = std::mem::take(&mut work.stages);
-    // A recorded narrowing would be taken for a fault of the conditions, so the search for lost documents is left out
-    // then. Each condition was proved to lose nothing as it was made.
-    let has_narrowed =
-        stages.iter().flat_map(|stage| &stage.changes).any(|change| change.direction == Direction::Narrower);
-    // Likewise where the source declares `xsi:type` or `xsi:nil` as plain attributes, which are outside the verdict.
-    let declares_xsi = !source.origin.interprets_xsi && source.name_sets().any(|names| names.has_type_or_nil());
-    let is_comparable =
-        !has_narrowed && !declares_xsi && source.origin.interprets_xsi == conditioned.origin.interprets_xsi;
-    let (excess, lost) = stack::join(
-        || Search::new(conditioned, source).stopping_after(10 * MOST_EXCESS_WITNESSES).documents(MOST_EXCESS_WITNESSES),
-        || is_comparable.then(|| lost_document(source, conditioned)).flatten(),
-    );
-    if let Some(lost) = lost {
-        return Err(lost);
-    }
+    let excess =
+        Search::new(conditioned, source).stopping_after(10 * MOST_EXCESS_WITNESSES).documents(MOST_EXCESS_WITNESSES);
     // If the whole accepts nothing new, the conditions have made up for every widening.
     if excess.is_included() {
         for stage in &mut stages {
@@ -98,7 +79,7 @@ pub fn prove_conditioned(
         }
     }
     stages.retain(|stage| !stage.changes.is_empty());
-    Ok(prove_stages(source, conditioned, stages, Some(excess), effort))
+    prove_stages(source, conditioned, stages, Some(excess), effort)
 }
 
 /// The verdict on some stages. `excess` is what only the result accepts, if a search of the whole has been made.

@@ -4,6 +4,8 @@
 //! assertion would see `07` for both. So such an attribute is declared as a string, and an assertion of that type says
 //! that it is an `int`. Where no assertion can, the condition that needs the blanks is given up.
 
+use std::rc::Rc;
+
 use hedgerow_conditions::{Condition, Depth, members_test, tests_of_blanks};
 use hedgerow_datatypes::{Builtin, Datatype, Strings};
 use hedgerow_grammar::{Expr, ExprId, Grammar, Has, Name, OrderedMap, RuleId, Values};
@@ -20,6 +22,22 @@ struct Known {
     values: Values,
     /// For some strings and the tested ones, whether those take only some of them.
     is_divided: FxHashMap<(Strings, Strings), bool>,
+    /// For each rule, the attributes that it has itself, and those that its descendants have.
+    attributes: FxHashMap<(RuleId, Depth), Rc<[ExprId]>>,
+}
+
+impl Known {
+    fn attributes(&mut self, grammar: &Grammar, rule: RuleId, depth: Depth) -> Rc<[ExprId]> {
+        let found = || {
+            let owners = match depth {
+                Depth::Own => vec![rule],
+                Depth::Below => grammar.rules_below([grammar[rule].content], |_| true),
+            };
+            grammar
+                .leaves_of_all(&owners.into_iter().map(|owner| grammar[owner].content).collect_vec(), Has::ATTRIBUTES)
+        };
+        self.attributes.entry((rule, depth)).or_insert_with(|| found().into()).clone()
+    }
 }
 
 /// Whether a value has a member that changes blanks, and of whose strings the datatype takes only some.
@@ -54,13 +72,7 @@ fn test_for(grammar: &Grammar, value: ExprId, strings: &Strings) -> Option<Optio
 fn needed(grammar: &Grammar, known: &mut Known, rule: RuleId, condition: &Condition) -> Option<Verbatim> {
     let mut verbatim = Verbatim::default();
     for (depth, names, tested) in tests_of_blanks(condition) {
-        let owners = match depth {
-            Depth::Own => vec![rule],
-            Depth::Below => grammar.rules_below([grammar[rule].content], |_| true).into_iter().collect(),
-        };
-        for leaf in
-            owners.into_iter().flat_map(|owner| grammar.leaves(grammar[owner].content, Has::ATTRIBUTES)).unique()
-        {
+        for &leaf in known.attributes(grammar, rule, depth).iter() {
             if let Expr::Attribute(own, value) = grammar[leaf]
                 && let Some(name) = grammar[own].single().filter(|name| names.contains(name))
                 && hides_blanks(grammar, known, value, &tested)

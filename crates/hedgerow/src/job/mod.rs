@@ -10,7 +10,7 @@ use std::sync::Arc;
 
 use hedgerow_format::{DROPPED_RULES, Format, Modules, Target, TradeOff, Unfit, relative_folder};
 use hedgerow_grammar::{ExprId, Grammar, Sources, stack};
-use hedgerow_rewrite::{Effort, Proof, Rewriting, prove, prove_conditioned, prove_whole};
+use hedgerow_rewrite::{Effort, Proof, Rewriting, SecondCheck, prove, prove_conditioned, prove_whole};
 use hedgerow_schematron::{Companion, merge};
 use itertools::Itertools;
 
@@ -166,23 +166,29 @@ impl Job {
         {
             return self.attempt(source, assumed, unfitted, sources, retry);
         }
-        let conditioned = rules.as_mut().and_then(|rules| rules.grammar.take()).or(draft.conditioned);
+        let with_rules = rules.as_mut().and_then(|rules| rules.grammar.take());
+        let reads_back = self.reads_back(self.format.has_assertions() || with_rules.is_some());
+        let conditioned = with_rules.or(draft.conditioned);
         // The proof changes `work` while the read-back runs beside it, which therefore needs a copy.
-        let reads_back = self.reads_back(self.format.has_assertions() || rules.is_some());
-        let mut meant = reads_back.then(|| conditioned.as_ref().unwrap_or(&work.grammar).clone());
-        meant.iter_mut().for_each(hedgerow_rewrite::prune);
+        let unconditioned = (reads_back && conditioned.is_none()).then(|| work.grammar.clone());
+        let meant = conditioned.as_ref().or(unconditioned.as_ref()).filter(|_| reads_back);
         let printing = || {
             let files = published((draft.print)());
-            let check = |meant| read_back::check(&files, rules.as_ref(), self.options.syntax, Some(meant));
-            let read_back = meant.as_ref().map_or_else(|| Ok(ReadBack::default()), check);
-            (files, read_back)
+            let read_back = meant.map(|meant| self.read_back(&files, rules.as_ref(), meant));
+            (files, read_back.transpose().map(Option::unwrap_or_default))
         };
-        let proving = || match &conditioned {
+        let second_check =
+            conditioned.as_ref().and_then(|conditioned| SecondCheck::new(source, &mut work, conditioned));
+        let lost = || second_check.as_ref().and_then(SecondCheck::lost_document);
+        let mut proving = || match &conditioned {
             Some(conditioned) => prove_conditioned(source, &mut work, conditioned, effort),
-            None => Ok(prove(source, &mut work, effort)),
+            None => prove(source, &mut work, effort),
         };
-        let (proof, (files, read_back)) = stack::join(proving, printing);
-        let mut proof = proof.map_err(|document| our_bug(format_args!("its conditions wrongly reject {document}")))?;
+        // Whichever of the two is done first makes the second check.
+        let (((files, read_back), lost), (mut proof, _)) = stack::join(|| (printing(), lost()), || (proving(), lost()));
+        if let Some(document) = lost {
+            return Err(our_bug(format_args!("its conditions wrongly reject {document}")));
+        }
         let grammars = [source, &work.grammar, conditioned.as_ref().unwrap_or(&work.grammar)];
         if let Some((rules, unfitted)) = rules.as_ref().zip(unfitted).filter(|_| proof.fidelity != Fidelity::Exact)
             && let Some(retry) = Retry::by_ancestors(rules, grammars, &draft.alterations, &target, &self.options)
@@ -212,6 +218,17 @@ impl Job {
     /// Whether the printed files are to be read again.
     fn reads_back(&self, prints_conditions: bool) -> bool {
         self.options.read_back || self.options.read_back_conditions && prints_conditions
+    }
+
+    /// Reads the printed files again, and holds them against the grammar that was meant.
+    fn read_back(&self, files: &[OutputFile], rules: Option<&Companion>, meant: &Grammar) -> Result<ReadBack, Error> {
+        // Beside Schematron the schema has no conditions, and is trusted as it would be by itself.
+        if !self.options.read_back && rules.is_some_and(read_back::are_rules_as_meant) {
+            return Ok(ReadBack::default());
+        }
+        let mut meant = meant.clone();
+        hedgerow_rewrite::prune(&mut meant);
+        read_back::check(files, rules, self.options.syntax, Some(&meant))
     }
 
     fn output(
