@@ -8,11 +8,13 @@
 //! match on every `Sentence`, so a new one does not compile until it has a claim and a check by enumeration.
 
 mod explain;
+mod leaves;
 mod model;
 mod proof;
 mod reasons;
 mod shortest;
 mod site;
+mod terms;
 #[cfg(test)]
 mod tests;
 mod wording;

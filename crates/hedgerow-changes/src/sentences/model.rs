@@ -3,12 +3,13 @@
 //! Of `a, (b | (c, a))?`: `a` occurs once or twice, `b` and `c` never occur together, and `b` never comes before `a`.
 //! Children are known by their names alone. That is exact, as every part of a reduced grammar matches something.
 
-use std::cell::Cell;
+use std::cell::{Cell, OnceCell};
+use std::convert::identity;
 
 use hedgerow_datatypes::{Datatype, Detached, Strings};
 use hedgerow_grammar::{Expr, ExprId, Grammar, Has, Name, NameSet, Occurs, OrderedSet, Values};
 use itertools::Itertools;
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::items::{Depth, Item, Sort, Thing, items};
 
@@ -23,6 +24,8 @@ pub(crate) struct Model<'a> {
     id: ExprId,
     /// The elements and attributes that it names. Those that a wildcard looks up are not among them.
     pub named: OrderedSet<Thing>,
+    /// For each [`Sort`], the result of [`Self::wildcards`].
+    wildcards: [OnceCell<Vec<&'a NameSet>>; 2],
     /// The steps that all questions have taken so far.
     steps: &'a Cell<u64>,
 }
@@ -40,38 +43,49 @@ impl<'a> Model<'a> {
     pub fn new(grammar: &'a Grammar, id: ExprId, steps: &'a Cell<u64>) -> Self {
         let named: OrderedSet<_> = items(grammar, id, Depth::Through).iter().filter_map(Item::thing).collect();
         steps.set(steps.get() + named.len() as u64);
-        Self { grammar, id, named, steps }
+        Self { grammar, id, named, wildcards: Default::default(), steps }
     }
 
     /// Computes a value for each part from those of its operands. A part that several hold is computed once.
-    fn fold<T: Clone>(&self, mut combine: impl FnMut(ExprId, Vec<T>) -> T) -> T {
-        fn visit<T: Clone>(
-            grammar: &Grammar,
-            id: ExprId,
-            known: &mut FxHashMap<ExprId, T>,
-            combine: &mut impl FnMut(ExprId, Vec<T>) -> T,
-        ) -> T {
-            if let Some(value) = known.get(&id) {
-                return value.clone();
+    fn fold<T: Clone>(&self, combine: impl FnMut(ExprId, Vec<T>) -> T) -> T {
+        self.fold_within(|_| true, combine)
+    }
+
+    /// The same, where a part that is not entered counts as a leaf.
+    fn fold_within<T: Clone>(
+        &self,
+        is_entered: impl Fn(ExprId) -> bool,
+        mut combine: impl FnMut(ExprId, Vec<T>) -> T,
+    ) -> T {
+        let mut known = FxHashMap::<ExprId, T>::default();
+        // A part is met twice: first to put its operands above it, and then to combine their values.
+        let mut pending = vec![(self.id, false)];
+        while let Some((id, is_ready)) = pending.pop() {
+            let operands = if is_entered(id) { self.grammar.operands(id) } else { &[] };
+            if is_ready {
+                let value = combine(id, operands.iter().map(|part| known[part].clone()).collect());
+                known.insert(id, value);
+            } else if !known.contains_key(&id) {
+                pending.push((id, true));
+                pending.extend(operands.iter().rev().map(|&part| (part, false)));
             }
-            let operands = grammar.operands(id).iter().map(|&part| visit(grammar, part, known, combine)).collect_vec();
-            let value = combine(id, operands);
-            known.entry(id).or_insert(value).clone()
         }
-        let mut known = FxHashMap::default();
-        let value = visit(self.grammar, self.id, &mut known, &mut combine);
         self.steps.set(self.steps.get() + known.len() as u64);
-        value
+        known.remove(&self.id).expect("the whole model is combined last")
     }
 
     fn may_be(&self, leaf: ExprId, thing: &Thing) -> bool {
         names_of(self.grammar, leaf).is_some_and(|(sort, names)| sort == thing.sort && names.contains(&thing.name))
     }
 
-    fn must_be_one_of(&self, leaf: ExprId, things: &[Thing]) -> bool {
-        let Some((sort, names)) = names_of(self.grammar, leaf) else { return false };
-        let is_among = |name: &Name| things.iter().any(|thing| thing.sort == sort && thing.name == *name);
-        !names.is_wildcard() && names.listed().all(is_among)
+    /// Whether every name that the leaf matches passes the test.
+    fn must_be(&self, leaf: ExprId, is_wanted: impl Fn(Sort, &Name) -> bool) -> bool {
+        let names = names_of(self.grammar, leaf);
+        names.is_some_and(|(sort, names)| !names.is_wildcard() && names.listed().all(|name| is_wanted(sort, name)))
+    }
+
+    fn must_be_just(&self, leaf: ExprId, thing: &Thing) -> bool {
+        self.must_be(leaf, |sort, name| sort == thing.sort && *name == thing.name)
     }
 
     /// The least and the greatest sum of the leaves' weights. Content with a leaf that has no weight does not count, and
@@ -88,32 +102,38 @@ impl<'a> Model<'a> {
         })
     }
 
-    fn weight(&self, leaf: ExprId, counted: &[Thing]) -> Occurs {
-        let may = counted.iter().any(|thing| self.may_be(leaf, thing));
-        Occurs::new(u64::from(may && self.must_be_one_of(leaf, counted)), Some(u64::from(may)))
+    fn weight(&self, leaf: ExprId, counted: &Thing) -> Occurs {
+        let may = self.may_be(leaf, counted);
+        Occurs::new(u64::from(may && self.must_be_just(leaf, counted)), Some(u64::from(may)))
     }
 
     /// The fewest and the most times that it occurs, also where a wildcard matches it.
     pub fn count(&self, thing: &Thing) -> Occurs {
-        let count = self.bounds(|leaf| Some(self.weight(leaf, std::slice::from_ref(thing)))).unwrap_or(NEVER);
+        let count = self.bounds(|leaf| Some(self.weight(leaf, thing))).unwrap_or(NEVER);
         // An attribute cannot repeat, whatever its count.
         let is_once = thing.sort == Sort::Attribute && count.repeats();
         if is_once { Occurs::new(count.min.min(1), Some(1)) } else { count }
     }
 
     pub fn allows(&self, thing: &Thing) -> bool {
-        self.count(thing) != NEVER
+        self.named.contains(thing) || !self.wildcards(thing.sort).is_empty() && self.count(thing) != NEVER
     }
 
-    /// Whether all content has at least one of them.
+    /// Whether all content has at least one of them. What can be left out cannot help with that, and is not looked at.
     pub fn requires_one_of(&self, things: &[Thing]) -> bool {
-        self.bounds(|leaf| Some(self.weight(leaf, things))).is_some_and(|count| count.min > 0)
+        let wanted: FxHashSet<_> = things.iter().map(|thing| (thing.sort, &thing.name)).collect();
+        let is_entered = |id| !self.grammar.nullable(id);
+        self.fold_within(is_entered, |id, operands: Vec<bool>| match self.grammar[id] {
+            _ if !is_entered(id) => false,
+            _ if operands.is_empty() => self.must_be(id, |sort, name| wanted.contains(&(sort, name))),
+            Expr::Choice(_) => operands.into_iter().all(identity),
+            _ => operands.into_iter().any(identity),
+        })
     }
 
     /// Whether some content has the first and lacks the second.
     pub fn allows_without(&self, present: &Thing, absent: &Thing) -> bool {
-        let [present, absent] = [present, absent].map(std::slice::from_ref);
-        let weight = |leaf| (!self.must_be_one_of(leaf, absent)).then(|| self.weight(leaf, present));
+        let weight = |leaf| (!self.must_be_just(leaf, absent)).then(|| self.weight(leaf, present));
         self.bounds(weight).is_some_and(|count| count != NEVER)
     }
 
@@ -169,10 +189,12 @@ impl<'a> Model<'a> {
     }
 
     /// The names of its wildcards of one sort.
-    pub fn wildcards(&self, sort: Sort) -> Vec<&'a NameSet> {
-        let leaves = self.grammar.leaves(self.id, Has::ELEMENTS | Has::ATTRIBUTES).into_iter();
-        let names = leaves.filter_map(|leaf| names_of(self.grammar, leaf));
-        names.filter(|(own, names)| *own == sort && names.is_wildcard()).map(|(_, names)| names).collect()
+    pub fn wildcards(&self, sort: Sort) -> &[&'a NameSet] {
+        self.wildcards[sort as usize].get_or_init(|| {
+            let names =
+                self.grammar.leaves(self.id, sort.leaves()).into_iter().filter_map(|leaf| names_of(self.grammar, leaf));
+            names.map(|(_, names)| names).filter(|names| names.is_wildcard()).collect()
+        })
     }
 
     fn strings(&self, id: ExprId) -> Strings {

@@ -2,7 +2,7 @@
 //! All of them are yet to be proved.
 
 use hedgerow_datatypes::Difference;
-use hedgerow_grammar::{ExprId, Has, Name};
+use hedgerow_grammar::{ExprId, Has, Name, Occurs};
 use itertools::Itertools;
 
 use super::proof::Scope;
@@ -31,7 +31,9 @@ impl Scope<'_> {
                 Sentence::Root { is_declaration: self.versions.is_declared_only_in(side, &thing.name), thing, side }
             }
             _ => Sentence::Presence {
-                required: Vec::from_iter((self.models[side].count(&thing).min > 0).then(|| thing.clone())),
+                required: Vec::from_iter(
+                    self.models[side].requires_one_of(std::slice::from_ref(&thing)).then(|| thing.clone()),
+                ),
                 has_wildcard: self.models[1 - side].allows(&thing),
                 thing,
                 side,
@@ -113,8 +115,10 @@ impl Scope<'_> {
         let absent = stricter.named.iter().filter(|thing| !content.things.contains(thing)).cloned().collect_vec();
         let breaks_count = move |thing: &Thing| {
             let times = content.things.iter().filter(|own| *own == thing).count() as u64;
-            let allowed = stricter.count(thing);
-            times < allowed.min || allowed.max.is_some_and(|max| times > max)
+            if times == 0 {
+                return stricter.requires_one_of(std::slice::from_ref(thing));
+            }
+            !stricter.count(thing).includes(Occurs::new(times, Some(times)))
         };
         let counts = [present.clone(), absent.clone()].concat().into_iter();
         let counts = counts.filter(move |thing| !self.is_exhausted() && breaks_count(thing));

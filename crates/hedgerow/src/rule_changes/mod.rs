@@ -18,6 +18,8 @@ use crate::{Change, ChangeKind, Comparison, Difference, Error, Location, Schema,
 pub(crate) use shrink::{parsed, shrunk};
 use witnesses::{Contexts, Search};
 
+/// For so many rules that were not asked for, in each direction, a document is sought that breaks them.
+const MOST_BROKEN_RULES: usize = 4;
 const NAMES: [&str; 2] = ["old", "new"];
 
 /// The names that the elements of its valid documents can have.
@@ -61,10 +63,14 @@ fn give_examples(changes: &mut [Change], schemas: [&Schema; 2]) {
     for side in [0, 1] {
         let Ok(search) = Search::new(schemas[side], schemas[1 - side]) else { continue };
         let mut search = search.within(budgets::EXAMPLES_FOR_RULES);
-        for (index, (edit, change)) in found.all.iter().zip(&mut *changes).enumerate() {
-            let check = edit.checks[1 - side].filter(|_| edit.may_accept_more[side] && change.example.is_none());
-            let shown = check.and_then(|check| search.breaking(check, found.all.len() - index));
-            change.example = change.example.take().or(shown.map(|(document, _)| document));
+        let open = found
+            .all
+            .iter()
+            .zip(&mut *changes)
+            .filter(|(edit, change)| edit.may_accept_more[side] && change.example.is_none());
+        for (index, (edit, change)) in open.take(MOST_BROKEN_RULES).enumerate() {
+            let shown = edit.checks[1 - side].and_then(|check| search.breaking(check, MOST_BROKEN_RULES - index));
+            change.example = shown.map(|(document, _)| document);
         }
     }
     // Failing that, a document with the element that the rule is about.

@@ -1,5 +1,6 @@
 //! Holds every kind of sentence against enumeration, on seeded random pairs of small schemas.
 
+mod letters;
 mod oracle;
 mod spec;
 
@@ -18,8 +19,9 @@ use crate::sentence::Sentence;
 use crate::trials::WitnessSearch;
 use crate::versions::{Versions, XsiAttributes, body};
 use crate::{candidates, consequences, diff};
+use letters::name_of;
 use oracle::Oracle;
-use spec::{Spec, name_of};
+use spec::Spec;
 
 /// Random schemas, each with an edited copy. `HEDGEROW_SEEDS=20` makes twenty times as many.
 fn pairs(count: u64) -> impl Iterator<Item = Pair<Spec>> {

@@ -7,7 +7,8 @@ use hedgerow_datatypes::Builtin;
 use hedgerow_grammar::{Expr, ExprId, Grammar, Has, Occurs};
 use itertools::Itertools;
 
-use super::spec::{Limit, STRINGS, Spec, Values, name_of};
+use super::letters::{Limit, name_of};
+use super::spec::{STRINGS, Spec, Values};
 use crate::ChangeKind;
 use crate::declared::IdRole;
 use crate::items::Thing;
