@@ -296,9 +296,12 @@ fn compare_names_the_ids_that_differ() {
 fn notes_leave_the_exit_code_alone() {
     let sandbox = Sandbox::new();
     sandbox.write("old.xsd", xsd_text(&shop(""))).write("new.xsd", xsd_text(&shop(&key("item", &["@sku"]))));
-    for line in ["compare old.xsd new.xsd --require equal", "compare old.xsd new.xsd --json"] {
-        let ran = sandbox.run(line);
+    for (flags, words) in [
+        ("--require equal", "r: key `k` on `@sku` of `item` added"),
+        ("--json", "only in the new schema: key `k` of `r`"),
+    ] {
+        let ran = sandbox.run(&format!("compare old.xsd new.xsd {flags}"));
         assert_eq!(ran.code, 0);
-        assert!(ran.out.contains("only in the new schema: key `k` of `r`"), "{}", ran.out);
+        assert!(ran.out.contains(words), "{}", ran.out);
     }
 }

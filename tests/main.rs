@@ -1,6 +1,7 @@
 //! End-to-end tests, in one binary so that they link once.
 
 mod assertions;
+mod baseline;
 mod change_entries;
 mod changes;
 mod commands;
@@ -26,6 +27,7 @@ mod pipelines;
 mod properties;
 mod readable;
 mod regressions;
+mod release_notes;
 mod rule_changes;
 mod samples;
 mod schematron;

@@ -141,6 +141,25 @@ fn several_namespaces_move_at_once() {
 }
 
 #[test]
+fn a_namespace_of_types_alone_has_a_witness() {
+    let version = |types: &str| {
+        let base = "<xs:complexType name='Part'/><xs:complexType name='Bolt'><xs:complexContent>
+                    <xs:extension base='t:Part'/></xs:complexContent></xs:complexType>";
+        let main =
+            format!("<xs:import namespace='{types}' schemaLocation='types.xsd'/><xs:element name='a' type='p:Part'/>");
+        let files = HashMap::from([
+            (PathBuf::from("main.xsd"), xsd_text("urn:main", &format!("xmlns:p='{types}'"), &main)),
+            (PathBuf::from("types.xsd"), xsd_text(types, "", base)),
+        ]);
+        Schema::load_with("main.xsd", &files, &LoadOptions::default()).unwrap()
+    };
+    let (old, new) = (version("urn:t1"), version("urn:t2"));
+    assert_eq!(log(&old, &new), (vec!["urn:t1>urn:t2".into()], vec![]));
+    let witness = old.compare(&new).unwrap().changes[0].witnesses().remove(0);
+    assert!(witness.text[witness.marked.unwrap()].starts_with("xsi:type="), "{}", witness.text);
+}
+
+#[test]
 fn the_relation_follows_only_what_is_mapped_by_hand() {
     let (old, new) = (order(["urn:a", "urn:b"], ""), order(["urn:x", "urn:y"], ", element p:size { empty }?"));
     let half = mapped(&old, &new, &[("urn:a", "urn:x")]).unwrap();

@@ -2,112 +2,8 @@
 
 use hedgerow_grammar::{Name, Span};
 
+use crate::kind::ChangeKind;
 use crate::phrase::{Phrase, message};
-
-macro_rules! change_kinds {
-    ($($(#[$doc:meta])* $variant:ident $name:literal,)*) => {
-        /// What sort of change it is.
-        #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-        #[non_exhaustive]
-        pub enum ChangeKind { $($(#[$doc])* $variant,)* }
-
-        impl ChangeKind {
-            /// Every kind.
-            pub const ALL: &'static [ChangeKind] = &[$(ChangeKind::$variant,)*];
-
-            /// The name that JSON uses.
-            pub fn name(self) -> &'static str {
-                match self { $(ChangeKind::$variant => $name,)* }
-            }
-        }
-    };
-}
-
-change_kinds! {
-    /// An element may or must now stand here.
-    ElementAdded "element-added",
-    /// An element may no longer stand here.
-    ElementRemoved "element-removed",
-    /// There is a new attribute.
-    AttributeAdded "attribute-added",
-    /// An attribute is no longer allowed.
-    AttributeRemoved "attribute-removed",
-    /// An attribute was optional, and is required.
-    AttributeRequired "attribute-required",
-    /// An attribute was required, and is optional.
-    AttributeOptional "attribute-optional",
-    /// There is a new value.
-    ValueAdded "value-added",
-    /// A value is no longer allowed.
-    ValueRemoved "value-removed",
-    /// Text may now stand here.
-    TextAdded "text-added",
-    /// Text may no longer stand here.
-    TextRemoved "text-removed",
-    /// Something is now required, or may repeat less.
-    CountNarrowed "count-narrowed",
-    /// Something is now optional, or may repeat more.
-    CountWidened "count-widened",
-    /// A count is narrower at one end, and wider at the other.
-    CountChanged "count-changed",
-    /// The bounds, lengths or digits of a datatype allow less.
-    RangeNarrowed "range-narrowed",
-    /// They allow more.
-    RangeWidened "range-widened",
-    /// They allow other values.
-    RangeChanged "range-changed",
-    /// One type, pattern or definition stands in the place of another.
-    TypeChanged "type-changed",
-    /// `xsi:type` can name a further type.
-    TypeAdded "type-added",
-    /// `xsi:type` can no longer name a type.
-    TypeRemoved "type-removed",
-    /// A type has another name, which matters to `xsi:type`.
-    TypeRenamed "type-renamed",
-    /// A type derives from another one than before.
-    BaseChanged "base-changed",
-    /// The same parts come in another order.
-    OrderChanged "order-changed",
-    /// A further element may be the root.
-    RootAdded "root-added",
-    /// An element may no longer be the root.
-    RootRemoved "root-removed",
-    /// A wildcard was added or removed, or matches other names.
-    WildcardChanged "wildcard-changed",
-    /// The same names are in another namespace.
-    NamespaceChanged "namespace-changed",
-    /// There is a new assertion, of XSD or of Schematron.
-    RuleAdded "rule-added",
-    /// An assertion is gone.
-    RuleRemoved "rule-removed",
-    /// An assertion has another test, context, role or message, or something else that it depends on has changed.
-    RuleChanged "rule-changed",
-    /// The default of an attribute or an element was added or removed, or is another value.
-    DefaultChanged "default-changed",
-    /// A value has become an ID or a reference to one, or has ceased to be.
-    IdChanged "id-changed",
-    /// There is a new `key`, `keyref` or `unique`.
-    KeyAdded "key-added",
-    /// One is gone.
-    KeyRemoved "key-removed",
-    /// One demands something else.
-    KeyChanged "key-changed",
-    /// Any other change.
-    ContentChanged "content-changed",
-}
-
-impl ChangeKind {
-    /// Whether it is about what lies outside a verdict.
-    pub(crate) fn is_beside_language(self) -> bool {
-        matches!(self, Self::DefaultChanged | Self::IdChanged | Self::KeyAdded | Self::KeyRemoved | Self::KeyChanged)
-    }
-}
-
-impl std::fmt::Display for ChangeKind {
-    fn fmt(&self, out: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        out.write_str(self.name())
-    }
-}
 
 /// Whether a change makes one version accept a document that the other rejects.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
@@ -163,10 +59,28 @@ impl Change {
         message(&self.phrases)
     }
 
-    /// The name of each thing that it is about, with a key for what happened to that.
-    pub fn subjects(&self) -> impl Iterator<Item = (&str, String)> {
-        self.phrases.iter().map(|phrase| (phrase.subject(&self.definition), phrase.id(&self.definition)))
+    /// Each thing that it is about.
+    pub fn subjects(&self) -> impl Iterator<Item = Subject> {
+        self.phrases.iter().map(|phrase| Subject {
+            name: phrase.subject(&self.definition).into(),
+            id: phrase.id(&self.definition),
+            words: message([phrase]),
+            effect_of: phrase.effect_of,
+        })
     }
+}
+
+/// One thing that a change is about.
+#[derive(Clone, Debug)]
+pub struct Subject {
+    /// Its name.
+    pub name: String,
+    /// A key for what happened to it.
+    pub id: String,
+    /// What happened to it, in words.
+    pub words: String,
+    /// The kind of the edit, if those words tell one of its effects and not the edit itself.
+    pub effect_of: Option<ChangeKind>,
 }
 
 /// Why a change is listed apart.

@@ -21,6 +21,7 @@ mod diff;
 mod edit;
 mod entries;
 mod items;
+mod kind;
 mod lineage;
 mod pair;
 mod phrase;
@@ -32,8 +33,9 @@ mod versions;
 
 use hedgerow_grammar::Grammar;
 
-pub use change::{Aside, Change, ChangeKind, Effect, Example, Log};
+pub use change::{Aside, Change, Effect, Example, Log, Subject};
 pub use entries::entries;
+pub use kind::ChangeKind;
 
 use trials::WitnessSearch;
 use versions::Versions;

@@ -9,6 +9,8 @@ use std::hash::Hash;
 use hedgerow_grammar::{OrderedMap, quoted};
 use itertools::Itertools;
 
+use crate::kind::ChangeKind;
+
 #[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
 pub(crate) struct Phrase {
     /// The local element that it is about, if it is not about the definition itself.
@@ -26,6 +28,8 @@ pub(crate) struct Phrase {
     pub explains: [bool; 2],
     /// Whether it holds of the schema as a whole, as that a global element or a type was added.
     pub is_of_schema: bool,
+    /// The kind of the edit, if this tells one of its effects and not the edit itself.
+    pub effect_of: Option<ChangeKind>,
 }
 
 /// "elements `a`, `b` and `c`"

@@ -33,4 +33,4 @@ pub use pattern::{Case, Pattern, case_variants, counts, leading_set, may_only_fo
 pub use regular::Regular;
 pub use strings::Strings;
 pub use time::{DAY, Duration, Fields, days_before, month_and_day};
-pub use value::{Context, Detached, Literal, significant_digits, standard_prefix};
+pub use value::{Context, Detached, Literal, significant_digits, stable_hash, standard_prefix};

@@ -26,19 +26,18 @@ pub trait Context {
     }
 }
 
+/// FNV-1a, which unlike the standard hasher gives the same on every machine and in every release.
+pub fn stable_hash(bytes: impl IntoIterator<Item = u8>) -> u64 {
+    bytes.into_iter().fold(0xcbf2_9ce4_8422_2325, |hash, byte| (hash ^ u64::from(byte)).wrapping_mul(0x100_0000_01b3))
+}
+
 /// The prefix that stands for a namespace outside any document. It follows from the namespace alone, so qualified
 /// names from two schemas compare as plain text.
 pub fn standard_prefix(namespace: &str) -> String {
-    // FNV-1a, which unlike the standard hasher gives the same on every machine and in every release.
-    let fnv = || {
-        namespace
-            .bytes()
-            .fold(0xcbf2_9ce4_8422_2325_u64, |hash, byte| (hash ^ u64::from(byte)).wrapping_mul(0x100_0000_01b3))
-    };
     match namespace {
         "" => String::new(),
         XML_NAMESPACE => "xml".into(),
-        _ => format!("q{:016x}", fnv()),
+        _ => format!("q{:016x}", stable_hash(namespace.bytes())),
     }
 }
 

@@ -11,7 +11,7 @@ use hedgerow_xml::{Bindings, Name};
 use hedgerow_xpath::{AtomicType, Program, VariableId, syntax};
 use rustc_hash::FxHashMap;
 
-use crate::{ExprId, RuleId, Span};
+use crate::{ExprId, RuleId, Span, quoted};
 
 /// The tests and the types of one schema.
 pub struct Assessment {
@@ -53,8 +53,8 @@ impl Test {
     pub fn quoted(&self) -> String {
         const LONGEST: usize = 200;
         match self.text.char_indices().nth(LONGEST) {
-            Some((end, _)) => format!("`{} ...`", &self.text[..end]),
-            None => format!("`{}`", self.text),
+            Some((end, _)) => quoted(format_args!("{} ...", &self.text[..end])),
+            None => quoted(&self.text),
         }
     }
 }

@@ -1,8 +1,9 @@
 //! A comparison with all its options.
 
+use hedgerow_grammar::quoted;
 use hedgerow_grammar::stack::deep;
 
-use crate::{Baseline, Comparison, Error, Requirement, Schema};
+use crate::{Baseline, Comparison, Error, ErrorKind, Requirement, Schema};
 
 /// How to compare two versions of a schema.
 #[derive(Clone, Debug)]
@@ -21,6 +22,23 @@ pub struct CompareOptions {
 impl Default for CompareOptions {
     fn default() -> Self {
         Self { limit: 10, namespaces: Vec::new(), require: None, baseline: None }
+    }
+}
+
+impl CompareOptions {
+    /// Adds a pair of [namespaces](Self::namespaces) that a user has typed as `OLD=NEW`. A namespace may have an `=` of
+    /// its own, so the text is split where that gives namespaces which the two versions have.
+    pub fn map_namespace(&mut self, pair: &str, old: &Schema, new: &Schema) -> Result<(), Error> {
+        let (before, after) = (old.namespaces()?, new.namespaces()?);
+        let unknown =
+            |(old, new): &(&str, &str)| usize::from(!before.contains(*old)) + usize::from(!after.contains(*new));
+        let splits = pair.match_indices('=').map(|(at, _)| (&pair[..at], &pair[at + 1..]));
+        let Some((old, new)) = splits.min_by_key(unknown) else {
+            let message = format!("namespaces are mapped as `OLD=NEW`, and {} has no `=`", quoted(pair));
+            return Err(Error::new(ErrorKind::Usage, message));
+        };
+        self.namespaces.push((old.into(), new.into()));
+        Ok(())
     }
 }
 

@@ -6,9 +6,9 @@ use hedgerow_grammar::OrderedMap;
 use itertools::Itertools;
 
 use crate::markdown::{code, folded, sentence, xml_block};
-use crate::{Change, Comparison, Relation, Section, Witness};
+use crate::{Change, ChangeKind, Comparison, Relation, Section, Witness};
 
-/// A section that rejects no old document is folded away whole if it has more entries than this.
+/// A section after the first two is folded away whole if it has more items than this.
 const LONGEST_OPEN_SECTION: usize = 15;
 
 fn witness_lines(witness: &Witness) -> Vec<String> {
@@ -108,7 +108,6 @@ impl Comparison {
         lines.extend(remarks("### Namespaces", &self.namespaces.iter().map(ToString::to_string).collect_vec()));
         lines.extend(self.sections().iter().flat_map(|(heading, changes)| section_lines(heading, changes)));
         lines.extend(remarks("### Not shown", &self.caveats()));
-        lines.extend(remarks("### Keys and IDs", &self.notes));
         lines.join("\n") + "\n"
     }
 
@@ -116,6 +115,12 @@ impl Comparison {
     pub fn caveats(&self) -> Vec<String> {
         let unexamined =
             (!self.has_all_changes).then(|| "the step budget ran out, so there may be more changes".into());
-        self.unwritten.iter().cloned().chain(unexamined).chain(self.rule_notes.iter().cloned()).collect()
+        // Changes of keys and IDs are entries. The notes on them are a second opinion, for when no entry was found.
+        let has_entries = self
+            .changes
+            .iter()
+            .any(|change| change.kind.name().starts_with("key-") || change.kind == ChangeKind::IdChanged);
+        let of_keys = self.notes.iter().filter(|_| !has_entries).cloned();
+        self.unwritten.iter().cloned().chain(unexamined).chain(of_keys).chain(self.rule_notes.iter().cloned()).collect()
     }
 }

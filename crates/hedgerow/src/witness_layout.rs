@@ -122,9 +122,11 @@ impl Copier<'_> {
             }
         }
         if mark.is_some() {
-            let (marked, words) = match wanted.filter(|_| !attribute.is_empty()) {
-                Some(name) => (attribute, format!(" HERE: attribute {name} ")),
-                None => (start..marked_end, format!(" HERE: element {} ", element.name.local)),
+            let (marked, words) = if attribute.is_empty() {
+                (start..marked_end, format!(" HERE: element {} ", element.name.local))
+            } else {
+                let name = self.witness.text[attribute.clone()].split('=').next().unwrap_or_default();
+                (attribute, format!(" HERE: attribute {name} "))
             };
             self.witness.marked = Some(marked);
             self.witness.pointer = Some((marked_end, comment(&words)));
@@ -223,7 +225,7 @@ mod tests {
         let (text, marked) = shown(&format!(r#"<!DOCTYPE a []><a xmlns:k="{long}" k:k=" = "/>"#), 0, Some("k"));
         assert_eq!(
             text,
-            format!("<!DOCTYPE a []>\n<a\n    xmlns:k=\"{long}\"\n    k:k=\" = \"/><!-- HERE: attribute k -->")
+            format!("<!DOCTYPE a []>\n<a\n    xmlns:k=\"{long}\"\n    k:k=\" = \"/><!-- HERE: attribute k:k -->")
         );
         assert_eq!(marked, r#"k:k=" = ""#);
     }

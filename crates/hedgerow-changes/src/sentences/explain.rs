@@ -17,6 +17,7 @@ use crate::candidates::Candidate;
 use crate::edit::{Difference, Edit, Pairings};
 use crate::items::{Item, Sort};
 use crate::pair::{Pair, SIDES};
+use crate::phrase::Phrase;
 use crate::sentence::Sentence;
 use crate::trials::WitnessSearch;
 use crate::versions::{Versions, XsiAttributes};
@@ -260,8 +261,12 @@ pub(crate) fn explained(
     let change = |explanation: Explanation| {
         let scope = Scope::new(&search.versions, explanation.site, &steps);
         let kind = explanation.kind();
-        let Explanation { candidate: Candidate { change, typed, .. }, proved, proposed, .. } = explanation;
-        let phrase = |(at, one): (usize, &Proved)| scope.phrase(one, &change, at >= proposed);
+        let Explanation { candidate: Candidate { change, typed, edits, .. }, proved, proposed, .. } = explanation;
+        let phrase = |(at, one): (usize, &Proved)| {
+            let edit = edits[0].1.kind;
+            let is_effect = at >= proposed || one.sentence().kind() != edit || edit == ChangeKind::ContentChanged;
+            Phrase { effect_of: is_effect.then_some(edit), ..scope.phrase(one, &change, at >= proposed) }
+        };
         let phrases = proved.iter().enumerate().map(phrase).collect();
         let is_typed = SIDES.into_iter().all(|side| typed[side].is_some() || change.effects[side] == Effect::None);
         Change { kind, phrases, aside: change.aside.or(is_typed.then_some(Aside::XsiType)), ..change }

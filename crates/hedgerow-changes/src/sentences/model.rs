@@ -6,7 +6,7 @@
 use std::cell::{Cell, OnceCell};
 use std::convert::identity;
 
-use hedgerow_datatypes::{Datatype, Detached, Strings};
+use hedgerow_datatypes::{Datatype, Detached, Strings, stable_hash};
 use hedgerow_grammar::{Expr, ExprId, Grammar, Has, Name, NameSet, Occurs, OrderedSet, Values};
 use itertools::Itertools;
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -227,8 +227,6 @@ impl<'a> Model<'a> {
 
     /// A number that stands for how it is written: its operators, counts, local names and values.
     pub fn digest(&self) -> u64 {
-        // FNV-1a. A baseline stores the result, so it must not depend on the machine or on a library's version.
-        let mix = |sum: u64, byte: u8| (sum ^ u64::from(byte)).wrapping_mul(0x100_0000_01b3);
         self.fold(|id, operands: Vec<u64>| {
             let own = match &self.grammar[id] {
                 Expr::Noted(..) => return operands[0],
@@ -240,7 +238,8 @@ impl<'a> Model<'a> {
                 Expr::Attribute(names, value) => format!("@{} {}", self.grammar[*names], self.spelled(*value)),
                 _ => self.spelled(id),
             };
-            own.bytes().chain(operands.into_iter().flat_map(u64::to_le_bytes)).fold(0xcbf2_9ce4_8422_2325, mix)
+            // A baseline stores the result, so it must not depend on the machine or on a library's version.
+            stable_hash(own.bytes().chain(operands.into_iter().flat_map(u64::to_le_bytes)))
         })
     }
 

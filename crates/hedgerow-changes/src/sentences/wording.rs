@@ -195,7 +195,8 @@ impl Scope<'_> {
                     _ => "type changed",
                 };
                 let both = datatypes.map(|id| self.datatype(id));
-                Phrase::plain(format!("{what}: {}", facets(both))).keyed("facets", spelled(&both[1].clone().into()))
+                Phrase::plain(format!("{what}: {}", facets(both)))
+                    .keyed("facets", both.map(|one| spelled(&one.clone().into())).join(" "))
             }
             Sentence::Replaced { parts, role } => self.replaced(parts, *role),
             Sentence::Wildcard { sort, names } => {

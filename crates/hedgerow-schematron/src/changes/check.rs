@@ -3,6 +3,7 @@
 use std::path::Path;
 use std::sync::Arc;
 
+use hedgerow_datatypes::stable_hash;
 use hedgerow_grammar::NameSet;
 use hedgerow_xpath::syntax::Expr;
 use itertools::Itertools;
@@ -116,6 +117,14 @@ fn message(assertion: &Assertion) -> (String, Vec<&Expr>) {
 }
 
 impl Check<'_> {
+    /// A number that stands for all that decides which documents it rejects. It is the same in every release.
+    pub fn digest(&self) -> u64 {
+        let Nodes { contexts, earlier, documents } = &*self.nodes;
+        let meanings = itertools::chain!([&self.demand], contexts, earlier.iter().map(|one| &**one), documents);
+        let expressions = meanings.map(|meaning| meaning.expressions().join("\n")).join("\n\n");
+        stable_hash(format!("{} {} {expressions}", self.assertion.severity.name(), self.relies_on_xpath1()).bytes())
+    }
+
     /// Its `id`, or else that of its rule if it is alone there.
     pub fn id(&self) -> Option<&str> {
         self.assertion.id.as_deref().or(self.rule.id.as_deref().filter(|_| self.rule.assertions.len() == 1))

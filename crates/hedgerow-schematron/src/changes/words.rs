@@ -1,5 +1,6 @@
 //! The sentences for changed rules.
 
+use hedgerow_grammar::quoted;
 use itertools::Itertools;
 
 use super::check::Check;
@@ -24,7 +25,11 @@ fn kind(assertion: &Assertion) -> &'static str {
 
 /// Words that name an assertion: by its id, or else by its test.
 pub fn title(assertion: &Assertion) -> String {
-    format!("Schematron {} `{}`", kind(assertion), shortened(assertion.id.as_deref().unwrap_or(&assertion.test.text)))
+    format!(
+        "Schematron {} {}",
+        kind(assertion),
+        quoted(shortened(assertion.id.as_deref().unwrap_or(&assertion.test.text)))
+    )
 }
 
 /// That a check was added or removed, as `verb` says.
@@ -34,18 +39,18 @@ pub(super) fn whole(check: &Check<'_>, verb: &str) -> String {
         Severity::Warning => ", a warning,",
         Severity::Information => ", for information,",
     };
-    let test = check.assertion.id.as_ref().map(|_| format!(": `{}`", shortened(&check.assertion.test.text)));
+    let test = check.assertion.id.as_ref().map(|_| format!(": {}", quoted(shortened(&check.assertion.test.text))));
     format!("{}{weight} {verb}{}", title(check.assertion), test.unwrap_or_default())
 }
 
 /// That something which both versions may have is not the same.
 fn replaced(what: &str, old: Option<&str>, new: Option<&str>) -> Option<String> {
-    match (old.map(shortened), new.map(shortened)) {
+    match (old.map(shortened).map(quoted), new.map(shortened).map(quoted)) {
         _ if old == new => None,
         (Some(old), Some(new)) if old == new => Some(format!("{what} changed")),
-        (Some(old), Some(new)) => Some(format!("{what} changed from `{old}` to `{new}`")),
-        (old, None) => Some(format!("{what} `{}` removed", old?)),
-        (None, Some(new)) => Some(format!("{what} `{new}` added")),
+        (Some(old), Some(new)) => Some(format!("{what} changed from {old} to {new}")),
+        (old, None) => Some(format!("{what} {} removed", old?)),
+        (None, Some(new)) => Some(format!("{what} {new} added")),
     }
 }
 
@@ -72,7 +77,7 @@ pub(super) fn differences(old: &Check<'_>, new: &Check<'_>) -> String {
     let mut found = Vec::new();
     if old.demand.expr != new.demand.expr {
         let [was, is] = both.map(|check| check.assertion);
-        found.extend((was.kind != is.kind).then(|| format!("was {} `{}`", kind(was), shortened(&was.test.text))));
+        found.extend((was.kind != is.kind).then(|| format!("was {} {}", kind(was), quoted(shortened(&was.test.text)))));
         found.extend((was.kind == is.kind).then(|| rewritten("test", &was.test.text, &is.test.text)));
     }
     let [was, is] = both.map(|check| check.nodes.contexts.iter().map(|context| &context.expr).collect_vec());

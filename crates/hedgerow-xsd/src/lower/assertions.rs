@@ -4,7 +4,7 @@ use std::rc::Rc;
 
 use hedgerow_conditions::{Axis, Condition, Limits, Mark, Marks, Reader, Scope, Typings, restrict_value};
 use hedgerow_datatypes::Whitespace;
-use hedgerow_grammar::{ExprId, Name, NameSet, RuleId, Span};
+use hedgerow_grammar::{ExprId, Name, NameSet, RuleId, Span, quoted};
 use hedgerow_xml::{XSI, namespace_in};
 use hedgerow_xpath::syntax::parse;
 use itertools::Itertools;
@@ -58,7 +58,7 @@ impl<'a> Lowering<'a> {
         let cut = if text.chars().nth(LONGEST_QUOTE).is_some() { " ..." } else { "" };
         self.leave_unchecked(
             xpath.span,
-            format!("the test `{}{cut}`", text.chars().take(LONGEST_QUOTE).collect::<String>()),
+            format!("the test {}", quoted(text.chars().take(LONGEST_QUOTE).collect::<String>() + cut)),
         );
     }
 

@@ -57,6 +57,10 @@ pub struct Subject {
     /// What happened to it, and where, as a key to be compared as a whole. It does not depend on the wording of the
     /// message, on lines, or on the other subjects of the entry. Another change of the same thing has another key.
     pub id: String,
+    /// The message that the entry would have if this were its only subject.
+    pub(crate) words: String,
+    /// The kind of the edit, if those words tell one of its effects and not the edit itself.
+    pub(crate) effect_of: Option<ChangeKind>,
 }
 
 /// A place in a witness. It stays the same when the document is laid out anew.
@@ -141,7 +145,12 @@ impl Change {
     /// The same, about one thing. `detail` tells this change of it from any other.
     pub(crate) fn about(kind: ChangeKind, definition: String, message: String, name: &str, detail: &str) -> Self {
         let id = format!("{kind} {definition} {name} {detail}").trim_end().to_owned();
-        Self::new(kind, definition, message, vec![Subject { name: name.into(), id }])
+        Self::new(
+            kind,
+            definition,
+            message.clone(),
+            vec![Subject { name: name.into(), id, words: message, effect_of: None }],
+        )
     }
 
     /// The section in which it is listed.

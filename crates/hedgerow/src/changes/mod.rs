@@ -21,7 +21,10 @@ fn witness(effect: Effect) -> Option<String> {
 
 /// Unless both versions `have_types`, the relation leaves `xsi:type` out.
 fn entry([old, new]: [&Schema; 2], have_types: bool, found: hedgerow_changes::Change) -> Change {
-    let subjects = found.subjects().map(|(name, id)| Subject { name: name.into(), id }).collect();
+    let subjects = found
+        .subjects()
+        .map(|hedgerow_changes::Subject { name, id, words, effect_of }| Subject { name, id, words, effect_of })
+        .collect();
     let change = Change::new(found.kind, found.definition.clone(), found.message(), subjects);
     // A new demand on IDs or keys can reject a document, though no verdict says so.
     let may_reject = matches!(found.kind, ChangeKind::IdChanged | ChangeKind::KeyAdded | ChangeKind::KeyChanged);

@@ -5,7 +5,7 @@ use itertools::Itertools;
 use super::args::{self, Compare};
 use super::console::{Console, counted, one_line};
 use super::status::Status;
-use crate::{Baseline, Change, CompareOptions, Comparison, Error, ErrorKind, Requirement, Schema};
+use crate::{Baseline, Change, CompareOptions, Comparison, Error, Requirement, Schema};
 
 pub fn run(old: &Schema, new: &Schema, args: &Compare, console: &Console) -> Result<Status, Error> {
     let found = old.compare_with(new, &options([old, new], args)?)?;
@@ -25,27 +25,17 @@ pub fn run(old: &Schema, new: &Schema, args: &Compare, console: &Console) -> Res
     Ok(status)
 }
 
-fn options(versions: [&Schema; 2], args: &Compare) -> Result<CompareOptions, Error> {
-    let defaults = CompareOptions::default();
-    Ok(CompareOptions {
-        limit: args.limit.unwrap_or(defaults.limit),
-        namespaces: args.map_namespace.iter().map(|pair| namespace_pair(pair, versions)).try_collect()?,
-        require: args.require.map(|requirement| match requirement {
-            args::Requirement::Equal => Requirement::Equal,
-            args::Requirement::Wider => Requirement::Wider,
-            args::Requirement::Narrower => Requirement::Narrower,
-        }),
-        baseline: args.baseline.as_ref().map(Baseline::load).transpose()?,
-    })
-}
-
-/// Splits `OLD=NEW`. A namespace may have an `=` of its own, so the split is where the versions know the most.
-fn namespace_pair(text: &str, [old, new]: [&Schema; 2]) -> Result<(String, String), Error> {
-    let (before, after) = (old.namespaces()?, new.namespaces()?);
-    let splits = text.match_indices('=').map(|(at, _)| (&text[..at], &text[at + 1..]));
-    let best = splits.min_by_key(|(old, new)| usize::from(!before.contains(*old)) + usize::from(!after.contains(*new)));
-    let wrong = || Error::new(ErrorKind::Usage, format!("`--map-namespace` takes `OLD=NEW`, and `{text}` has no `=`"));
-    best.map(|(old, new)| (old.into(), new.into())).ok_or_else(wrong)
+fn options([old, new]: [&Schema; 2], args: &Compare) -> Result<CompareOptions, Error> {
+    let mut options = CompareOptions::default();
+    options.limit = args.limit.unwrap_or(options.limit);
+    options.require = args.require.map(|requirement| match requirement {
+        args::Requirement::Equal => Requirement::Equal,
+        args::Requirement::Wider => Requirement::Wider,
+        args::Requirement::Narrower => Requirement::Narrower,
+    });
+    options.baseline = args.baseline.as_ref().map(Baseline::load).transpose()?;
+    args.map_namespace.iter().try_for_each(|pair| options.map_namespace(pair, old, new))?;
+    Ok(options)
 }
 
 /// Text or Markdown, with no more changes than the limit.
@@ -86,10 +76,6 @@ fn as_text(found: &Comparison, old: &str, new: &str) -> String {
         lines.extend(changes.into_iter().flat_map(entry));
     }
     lines.extend(found.caveats().into_iter().flat_map(|sentence| [String::new(), sentence]));
-    if !found.notes.is_empty() {
-        lines.extend([String::new(), "keys and IDs, which the relation leaves out, differ:".into()]);
-        lines.extend(found.notes.iter().map(|note| format!("  {note}")));
-    }
     // Without a baseline, the first line has said it all.
     if let Some(gate) = found.gate.as_ref().filter(|gate| gate.has_baseline) {
         lines.extend([String::new(), gate.summary() + if gate.obstacles.is_empty() { "" } else { ":" }]);

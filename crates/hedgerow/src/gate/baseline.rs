@@ -23,6 +23,17 @@ pub(super) struct Stored {
     pub changes: Vec<Listed>,
     /// The [places](super::Coverage::places) for each version. JSON without a version has none.
     pub differs_in: Option<Places>,
+    /// These two stand in for them there.
+    #[serde(default)]
+    pub differences: Vec<ListedDifference>,
+    #[serde(default)]
+    pub unlisted: usize,
+}
+
+#[derive(Clone, Debug, Deserialize)]
+pub(super) struct ListedDifference {
+    pub only: String,
+    pub element: Option<String>,
 }
 
 #[derive(Clone, Debug, Deserialize)]

@@ -13,7 +13,7 @@ use itertools::Itertools;
 
 use super::baseline::{Baseline, Listed};
 use super::coverage::place_in_words;
-use super::unversioned;
+use super::unversioned::{Unversioned, may_have_place};
 use super::verdict::{Gate, Requirement};
 use crate::{Change, ChangeKind, Comparison, Section, Subject};
 
@@ -27,20 +27,19 @@ enum Obstacle {
 struct Accepted<'a> {
     ids: HashSet<&'a str>,
     /// Those without ids, from JSON that has no version.
-    worded: Vec<&'a Listed>,
+    worded: Unversioned<'a>,
 }
 
 impl<'a> Accepted<'a> {
-    fn new(entries: impl Iterator<Item = &'a Listed>) -> Self {
+    fn new(entries: impl Iterator<Item = &'a Listed>, changes: &[Change]) -> Self {
         let (worded, keyed): (Vec<_>, Vec<_>) = entries.partition(|entry| entry.subjects.is_empty());
-        Self { ids: keyed.into_iter().flat_map(|entry| &entry.subjects).map(|subject| &*subject.id).collect(), worded }
+        let ids = keyed.into_iter().flat_map(|entry| &entry.subjects).map(|subject| &*subject.id).collect();
+        Self { ids, worded: Unversioned::new(worded, changes) }
     }
 
     /// The subjects of an entry that it does not have.
     fn lacks<'c>(&self, change: &'c Change) -> Vec<&'c Subject> {
-        let is_listed = |subject: &&Subject| {
-            self.ids.contains(&*subject.id) || unversioned::is_listed(change, subject, &self.worded)
-        };
+        let is_listed = |subject: &&Subject| self.ids.contains(&*subject.id) || self.worded.has(change, subject);
         change.subjects.iter().filter(|subject| !is_listed(subject)).collect()
     }
 }
@@ -54,15 +53,6 @@ impl Change {
             0 => self.is_breaking,
             _ => self.allows_more(),
         }
-    }
-
-    /// The entry, and which of its subjects are new if not all are.
-    fn as_obstacle(&self, new: &[&Subject]) -> String {
-        let which = match new.len() < self.subjects.len() {
-            true => format!(" (the baseline lacks {})", new.iter().map(|subject| quoted(&subject.name)).join(", ")),
-            false => String::new(),
-        };
-        format!("{}: {}{which}", quoted(&self.definition), self.message)
     }
 }
 
@@ -104,14 +94,19 @@ impl Comparison {
 
     /// Why that version may have documents of its own for a cause that the baseline lacks.
     fn obstacles(&mut self, side: usize, baseline: &Baseline) -> Vec<Obstacle> {
-        let accepted = Accepted::new(baseline.0.changes.iter().filter(|entry| entry.bears_on(side)));
+        let accepted = Accepted::new(baseline.0.changes.iter().filter(|entry| entry.bears_on(side)), &self.changes);
         let mut obstacles = Vec::new();
         for change in self.changes.iter_mut().filter(|change| change.effect_on(side) != Some(false)) {
             let new = accepted.lacks(change);
             let is_accepted = new.is_empty();
             if !is_accepted {
                 let obstacle = if change.effect_on(side).is_some() { Obstacle::Certain } else { Obstacle::Possible };
-                obstacles.push(obstacle(change.as_obstacle(&new)));
+                let words = if new.len() == change.subjects.len() {
+                    change.message.clone()
+                } else {
+                    new.iter().map(|subject| &subject.words).join("; ")
+                };
+                obstacles.push(obstacle(format!("{}: {words}", quoted(&change.definition))));
             }
             // For `equal`, it must pass in both directions.
             change.is_accepted = Some(is_accepted && change.is_accepted != Some(false));
@@ -128,7 +123,7 @@ impl Comparison {
         let coverage = &self.coverage[side];
         let is_known = |place: &&String| match &baseline.0.differs_in {
             Some(places) => [&places.old, &places.new][side].contains(*place),
-            None => unversioned::may_have_place(place, &baseline.0.changes, side),
+            None => may_have_place(place, &baseline.0, side),
         };
         let obstacle = if coverage.are_places_certain { Obstacle::Certain } else { Obstacle::Possible };
         coverage.places.iter().filter(|place| !is_known(place)).map(|place| obstacle(place_in_words(place))).collect()
@@ -140,7 +135,7 @@ impl Comparison {
         if !self.has_all_changes {
             return Some("the step budget ran out, so there may be more changes".into());
         }
-        let known = Accepted::new(baseline.0.changes.iter());
+        let known = Accepted::new(baseline.0.changes.iter(), &self.changes);
         let is_retyping = |change: &&Change| {
             coverage.has_declined_tests
                 && (matches!(change.kind, ChangeKind::TypeChanged | ChangeKind::BaseChanged)

@@ -1,7 +1,7 @@
 //! The entry of the change log for a namespace that moved.
 
 use hedgerow_grammar::{FileId, Span};
-use hedgerow_xml::Element;
+use hedgerow_xml::{Attribute, Element, XSI};
 use itertools::Itertools;
 
 use super::finding::Move;
@@ -13,14 +13,18 @@ use crate::{Change, ChangeKind, Comparison, Difference, Error, Location, Mark, S
 /// For how many of a namespace's names a document is tried.
 const TRIES: usize = 5;
 
-/// The first element or attribute in the namespace. Any attribute may be in none, so those do not count.
+/// The first element, attribute or `xsi:type` in the namespace. Any attribute may be in none, so those do not count.
 fn first_in(document: &str, namespace: &str) -> Option<Mark> {
     let root = parsed(document)?;
     let mut pending: Vec<&Element> = vec![&root];
     for number in 0.. {
         let element = pending.pop()?;
-        let attribute =
-            element.attributes.iter().find(|one| !namespace.is_empty() && *one.name.namespace == *namespace);
+        let names_type = |attribute: &Attribute| {
+            let prefix = attribute.value.split_once(':').map_or("", |parts| parts.0);
+            attribute.name.is(XSI, "type") && element.namespace(prefix) == Some(namespace)
+        };
+        let is_in = |attribute: &&Attribute| *attribute.name.namespace == *namespace || names_type(attribute);
+        let attribute = element.attributes.iter().find(is_in).filter(|_| !namespace.is_empty());
         if *element.name.namespace == *namespace {
             return Some(Mark { element: number, attribute: None });
         } else if let Some(attribute) = attribute {
@@ -48,9 +52,9 @@ fn witness(
         return Ok(Some(document.clone()));
     }
     let mut sampler = accepting.sampler(0)?;
-    let targets = words.words.get(namespace).into_iter().flatten().filter(|(word, _)| word.0 != NameKind::Value);
+    let targets = words.words.get(namespace).into_iter().flatten().sorted_by_key(|(word, _)| word.0);
     let mut samples = targets.take(TRIES).filter_map(|(_, &target)| sampler.document_with(target, 0));
-    // A namespace that only values have shows in a declaration. And rules alone accept all that they are not about, so
+    // A namespace that only other values have shows in a declaration. And rules alone accept all that they are not about, so
     // their witness has the other version's namespace.
     let declares = |document: &&String| [namespace, other].iter().any(|one| document.contains(&format!("=\"{one}\"")));
     Ok(samples.find_map(|sample| shrunk(&sample, is_witness)).or_else(|| known.find(declares).cloned()))

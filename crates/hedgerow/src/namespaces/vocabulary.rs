@@ -18,7 +18,7 @@ pub(super) type Word = (NameKind, Arc<str>);
 
 /// The names in a version's valid documents, but for those that only a wildcard matches.
 pub(super) struct Vocabulary {
-    /// The words of each namespace, each with the first expression that has it.
+    /// The words of each namespace, each with an expression that has it: an element or an attribute if there is one.
     pub words: OrderedMap<Arc<str>, OrderedMap<Word, ExprId>>,
     /// The namespaces that a wildcard mentions.
     pub in_wildcards: OrderedSet<Arc<str>>,
@@ -30,18 +30,24 @@ impl Vocabulary {
         let roots = grammar.children(grammar.start).into_iter().flat_map(|rule| grammar.label(rule).listed().cloned());
         let mut vocabulary =
             Self { words: Default::default(), in_wildcards: Default::default(), roots: roots.collect() };
+        let mut loose_values = Vec::new();
         for id in grammar.exprs_in_use() {
             let (kind, names) = match &grammar[id] {
                 Expr::Element(rule) => (NameKind::Element, grammar.label(*rule)),
-                Expr::Attribute(names, _) => (NameKind::Attribute, &grammar[*names]),
+                Expr::Attribute(names, value) => {
+                    values_in(grammar, grammar.peel(*value))
+                        .for_each(|name| vocabulary.add(NameKind::Value, &name, id));
+                    (NameKind::Attribute, &grammar[*names])
+                }
                 _ => {
-                    values_in(grammar, id).for_each(|name| vocabulary.add(NameKind::Value, &name, id));
+                    loose_values.extend(values_in(grammar, id).map(|name| (name, id)));
                     continue;
                 }
             };
             names.listed().for_each(|name| vocabulary.add(kind, name, id));
             vocabulary.in_wildcards.extend(names.namespaces().iter().cloned());
         }
+        loose_values.iter().for_each(|(name, id)| vocabulary.add(NameKind::Value, name, *id));
         vocabulary
     }
 

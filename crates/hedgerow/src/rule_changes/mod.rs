@@ -46,12 +46,20 @@ fn change(edit: &Edit<'_, '_>, schemas: [&Schema; 2]) -> Change {
         [Some(old), None] => (ChangeKind::RuleRemoved, old),
         [None, None] => unreachable!("an edit has a check in one version at least"),
     };
+    // The test alone would not show a baseline that a variable which it uses has changed once more.
+    let digests = edit.checks.iter().flatten().map(|check| format!("{:016x}", check.digest())).join(" ");
     Change {
         is_breaking: (!edit.may_accept_more[0]).then_some(false),
         old: location(schemas[0], edit.checks[0]),
         new: location(schemas[1], edit.checks[1]),
         set_apart: (edit.may_accept_more == [false; 2]).then_some(Section::Neutral),
-        ..Change::about(kind, shortened(&check.rule.context.text), edit.message.clone(), &check.assertion.test.text, "")
+        ..Change::about(
+            kind,
+            shortened(&check.rule.context.text),
+            edit.message.clone(),
+            &check.assertion.test.text,
+            &digests,
+        )
     }
 }
 
