@@ -2,12 +2,24 @@
 
 from hedgerow import _native
 from hedgerow._classification import Classification, Conflict, Definition, Reason
-from hedgerow._comparison import Change, Comparison, Difference
+from hedgerow._comparison import Change, Comparison, Difference, Gate, MovedNamespace, Subject, Witness
 from hedgerow._diagnostics import Diagnostic, Location
 from hedgerow._documents import Cover, FailedAssertion, Finding, Problem, Sample, TypedElement, Validation
 from hedgerow._errors import BudgetError, Error, FileError, InternalError, SchemaError, UsageError
 from hedgerow._formatting import FormatOptions, FormatSyntax, format_file, format_text
-from hedgerow._names import ChangeKind, Class, Fidelity, InputSyntax, LossKind, Pass, Relation, Severity, Syntax
+from hedgerow._names import (
+    ChangeKind,
+    Class,
+    Fidelity,
+    InputSyntax,
+    LossKind,
+    Pass,
+    Relation,
+    Requirement,
+    Section,
+    Severity,
+    Syntax,
+)
 from hedgerow._options import LoadOptions, OutputOptions, SimplifyOptions, ValidateOptions
 from hedgerow._output import Output, Simplified, Summary
 from hedgerow._report import Loss, Report
@@ -34,12 +46,14 @@ __all__ = [
     "Finding",
     "FormatOptions",
     "FormatSyntax",
+    "Gate",
     "InputSyntax",
     "InternalError",
     "LoadOptions",
     "Location",
     "Loss",
     "LossKind",
+    "MovedNamespace",
     "Output",
     "OutputOptions",
     "Pass",
@@ -47,18 +61,22 @@ __all__ = [
     "Reason",
     "Relation",
     "Report",
+    "Requirement",
     "Sample",
     "Schema",
     "SchemaError",
+    "Section",
     "Severity",
     "Simplified",
     "SimplifyOptions",
+    "Subject",
     "Summary",
     "Syntax",
     "TypedElement",
     "UsageError",
     "ValidateOptions",
     "Validation",
+    "Witness",
     "__version__",
     "format_file",
     "format_text",

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from dataclasses import replace
 from pathlib import Path
 from typing import Unpack, final, get_args
@@ -14,7 +14,7 @@ from hedgerow._comparison import Comparison
 from hedgerow._diagnostics import Diagnostic
 from hedgerow._documents import Cover, Sample, Validation
 from hedgerow._inputs import Content, Document, Files, NativeDocument, StrPath, native_document, reader
-from hedgerow._names import InputSyntax, Pass, Syntax
+from hedgerow._names import InputSyntax, Pass, Requirement, Syntax
 from hedgerow._options import InferOptions, LoadOptions, OutputOptions, SimplifyOptions, ValidateOptions
 from hedgerow._output import Output, Simplified
 
@@ -114,9 +114,31 @@ class Schema:
         """Write a schema for the documents that this one accepts and the other does not."""
         return self._loaded.subtract(_operand(other), self._target(syntax), options)
 
-    def compare(self, new: Schema, *, limit: int = 10) -> Comparison:
-        """Compare this schema, as the old one, with a new one: every change, and `limit` differences each way."""
-        return self._loaded.compare(_operand(new), limit)
+    def compare(
+        self,
+        new: Schema,
+        *,
+        limit: int = 10,
+        namespaces: Mapping[str, str] | Iterable[tuple[str, str]] = (),
+        require: Requirement | None = None,
+        baseline: Comparison | Content | os.PathLike[str] | None = None,
+    ) -> Comparison:
+        """Compare this schema, as the old one, with a new one: every change, and `limit` differences each way.
+
+        Args:
+            namespaces: Old namespaces, each with the new one that is to count as the same, for the relation too.
+                `""` is no namespace.
+            require: What `Comparison.gate` is to check. With a baseline, the default is `wider`.
+            baseline: An earlier comparison, whose changes do not count against the requirement. A `str` or `bytes` is
+                its JSON, and a `Path` names a file that holds that.
+        """
+        pairs = list(namespaces.items() if isinstance(namespaces, Mapping) else namespaces)
+        if isinstance(baseline, Comparison):
+            baseline = baseline.to_json()
+        if not isinstance(baseline, Content | os.PathLike | None):
+            raise TypeError(f"a baseline is a `Comparison`, its JSON or a `Path`, not `{type(baseline).__name__}`")
+        known = None if baseline is None else native_document(baseline)
+        return self._loaded.compare(_operand(new), limit, pairs, require, known)
 
     def validate(self, document: Document, **options: Unpack[ValidateOptions]) -> Validation:
         """Validate one document. One that is invalid or ill-formed gives a false result, and no exception.

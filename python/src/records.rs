@@ -4,8 +4,9 @@ use std::path::PathBuf;
 
 use hedgerow::{
     Change, ChangeKind, Class, Classification, Comparison, Conflict, Cover, Definition, DeterministicForm, Diagnostic,
-    Difference, Direction, FailedAssertion, Fidelity, Finding, Location, Loss, LossKind, Output, Problem, Reason,
-    Relation, Report, Sample, Severity, Simplified, Summary, Syntax, TypedElement, Validation,
+    Difference, Direction, FailedAssertion, Fidelity, Finding, Gate, Location, Loss, LossKind, MovedNamespace, Output,
+    Problem, Reason, Relation, Report, Requirement, Sample, Section, Severity, Simplified, Subject, Summary, Syntax,
+    TypedElement, Validation, Witness,
 };
 use pyo3::IntoPyObjectExt;
 use pyo3::prelude::*;
@@ -51,11 +52,10 @@ macro_rules! mirrored {
 }
 
 converted!(bool, usize, str, String, PathBuf => |value| value);
-converted!(ChangeKind, Direction, Fidelity, LossKind, Severity, Syntax => |member| member.name());
+converted!(ChangeKind, Direction, Fidelity, LossKind, Requirement, Section, Severity, Syntax => |member| member.name());
 converted!(Class, Relation => |member| member.to_string());
 
 mirrored! {
-    Change { kind, definition, message, is_breaking, old, new, only_old, only_new }
     Classification {
         classes, excluded, ambiguous, ambiguity, nondeterministic_models, conflicts, language, language_excluded
     }
@@ -66,10 +66,12 @@ mirrored! {
     Finding { severity, id, role, flag, see, test, location, diagnostics, properties, excerpt }
     Location { file, line, column }
     Loss { kind, direction, element, location, message, witness }
+    MovedNamespace { old, new, is_given }
     Problem { included, line, column, message, finding, assertion }
     Reason { message, definitions, examples }
     Report { fidelity, losses, notes }
     Sample { document, other_roots, left_out, notes }
+    Subject { name, id }
     TypedElement { name, included, line, column, depth, types }
     Validation { problems, unlisted, elements, warnings, notes, svrl }
 }
@@ -143,6 +145,38 @@ impl ToPython for Conflict {
     }
 }
 
+impl ToPython for Change {
+    fn to_python<'py>(&self, py: Python<'py>) -> Value<'py> {
+        let fields = fields!(
+            py, kind: self.kind, section: self.section(), definition: self.definition, message: self.message,
+            subjects: self.subjects, is_breaking: self.is_breaking, is_accepted: self.is_accepted, old: self.old,
+            new: self.new, only_old: self.only_old, only_new: self.only_new, example: self.example,
+            witnesses: self.witnesses(),
+        );
+        record(py, "Change", fields)
+    }
+}
+
+impl ToPython for Witness {
+    fn to_python<'py>(&self, py: Python<'py>) -> Value<'py> {
+        // Python counts characters, and Rust bytes.
+        let index = |offset: usize| self.text[..offset].chars().count();
+        let marked = self.marked.as_ref().map(|range| vec![index(range.start), index(range.end)]);
+        let mut fields = fields!(py, label: self.label, text: self.text);
+        fields.push(("marked", marked.as_deref().to_python(py)?));
+        record(py, "Witness", fields)
+    }
+}
+
+impl ToPython for Gate {
+    fn to_python<'py>(&self, py: Python<'py>) -> Value<'py> {
+        let fields = fields!(
+            py, requirement: self.requirement, is_met: self.is_met, summary: self.summary(), obstacles: self.obstacles,
+        );
+        record(py, "Gate", fields)
+    }
+}
+
 impl ToPython for Output {
     fn to_python<'py>(&self, py: Python<'py>) -> Value<'py> {
         record(py, "Output", output_fields(py, self)?)
@@ -180,14 +214,18 @@ fn output_fields<'py>(py: Python<'py>, output: &Output) -> PyResult<Fields<'py>>
     ))
 }
 
-/// A comparison's `to_markdown`, which needs the library's own value.
+/// The methods of a comparison, which need the library's own value.
 #[pyclass(frozen, module = "hedgerow._native")]
-struct Markdown(Comparison);
+struct Printer(Comparison);
 
 #[pymethods]
-impl Markdown {
-    fn __call__(&self, py: Python<'_>, old: &str, new: &str) -> String {
+impl Printer {
+    fn markdown(&self, py: Python<'_>, old: &str, new: &str) -> String {
         py.detach(|| self.0.to_markdown(old, new))
+    }
+
+    fn json(&self, py: Python<'_>) -> String {
+        py.detach(|| self.0.to_json())
     }
 }
 
@@ -196,6 +234,8 @@ pub fn comparison(py: Python<'_>, found: Comparison) -> Value<'_> {
         py,
         relation: found.relation,
         summary: found.summary("the old version", "the new version"),
+        namespaces: found.namespaces,
+        gate: found.gate,
         changes: found.changes,
         has_all_changes: found.has_all_changes,
         only_old: found.only_old,
@@ -208,6 +248,6 @@ pub fn comparison(py: Python<'_>, found: Comparison) -> Value<'_> {
         notes: found.notes,
         rule_notes: found.rule_notes,
     );
-    fields.push(("markdown", Markdown(found).into_bound_py_any(py)?));
+    fields.push(("printer", Printer(found).into_bound_py_any(py)?));
     record(py, "Comparison", fields)
 }

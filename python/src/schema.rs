@@ -3,11 +3,14 @@
 use std::io::Read;
 use std::path::PathBuf;
 
-use hedgerow::{Error, Example, FileSystem, Inference, Output, OutputOptions, Pass, ValidateOptions, Validation};
+use hedgerow::{
+    Baseline, CompareOptions, Error, Example, FileSystem, Inference, Output, OutputOptions, Pass, ValidateOptions,
+    Validation,
+};
 use pyo3::prelude::*;
 use pyo3::types::PyDict;
 
-use crate::calls::unlocked;
+use crate::calls::{unlocked, usage_error};
 use crate::inputs::{Callback, Document};
 use crate::options::{load_options, named, output_options, simplify_options, validate_options};
 use crate::records::{self, ToPython, Value};
@@ -106,8 +109,25 @@ impl Schema {
         written(syntax, options, |options| self.0.subtract(&other.0, options))
     }
 
-    fn compare<'py>(&self, py: Python<'py>, new: &Self, limit: usize) -> Value<'py> {
-        records::comparison(py, unlocked(py, || self.0.compare_up_to(&new.0, limit))?)
+    fn compare<'py>(
+        &self,
+        py: Python<'py>,
+        new: &Self,
+        limit: usize,
+        namespaces: Vec<(String, String)>,
+        require: Option<&str>,
+        baseline: Option<Document>,
+    ) -> Value<'py> {
+        let mut options = CompareOptions::default();
+        (options.limit, options.namespaces) = (limit, namespaces);
+        options.require = require.map(|name| named(py, name)).transpose()?;
+        options.baseline = match baseline {
+            None => None,
+            Some(Document::Bytes(bytes)) => Some(unlocked(py, || Baseline::from_json(&*bytes))?),
+            Some(Document::File(path)) => Some(unlocked(py, || Baseline::load(&path))?),
+            Some(Document::Stream(_)) => return Err(usage_error(py, "a baseline cannot be a stream".to_owned())),
+        };
+        records::comparison(py, unlocked(py, || self.0.compare_with(&new.0, &options))?)
     }
 
     fn validate<'py>(&self, document: Document, options: &Keywords<'py>) -> Value<'py> {

@@ -2,7 +2,9 @@ import dataclasses
 import json
 from pathlib import Path
 
-from hedgerow import Schema
+import pytest
+
+from hedgerow import FileError, Schema, UsageError
 
 
 def test_compare_agrees_with_the_command(command):
@@ -15,7 +17,40 @@ def test_compare_agrees_with_the_command(command):
     assert (change.kind, change.is_breaking, change.old.line, change.new.line) == ("value-removed", True, 2, 3)
     assert change.only_old == found.only_old[0].document == '<tap flow="off"/>'
     assert found.to_markdown("v1.rnc", "v2.rnc") == command("compare", "v1.rnc", "v2.rnc", "--markdown").stdout
+    assert found.to_json() == command("compare", "v1.rnc", "v2.rnc", "--json").stdout
     assert json.loads(json.dumps(dataclasses.asdict(found), default=str))["changes"][0]["old"]["file"] == "v1.rnc"
+
+
+def app(number, more="", namespace=""):
+    text = f"default namespace = '{namespace}' element app {{ attribute version {{ '{number}' }}{more} }}"
+    return Schema.parse(text, "rnc")
+
+
+def test_a_baseline_lets_only_its_own_breaks_pass():
+    known = app(1).compare(app(2))
+    Path("known.json").write_text(known.to_json(), encoding="utf-16")
+    assert known.gate is None
+    assert app(1).compare(app(2), require="wider").gate.is_met is False
+    for baseline in known, known.to_json(), known.to_json().encode(), Path("known.json"):
+        found = app(1).compare(app(2), baseline=baseline)
+        assert found.gate
+        assert found.changes[0].is_accepted
+        gate = app(1).compare(app(2, ", attribute id { text }"), baseline=baseline).gate
+        assert not gate
+        assert "`id`" in gate.obstacles[0]
+    with pytest.raises(FileError, match="it is not JSON"):
+        app(1).compare(app(2), baseline="known.json")
+    with pytest.raises(UsageError, match="is not a requirement"):
+        app(1).compare(app(2), require="broader")
+
+
+def test_namespaces_are_found_or_given():
+    old, new = app(1, namespace="urn:é1"), app(1, namespace="urn:é2")
+    found = old.compare(new)
+    assert [(moved.old, moved.new, moved.is_given) for moved in found.namespaces] == [("urn:é1", "urn:é2", False)]
+    witness = found.changes[0].witnesses[0]
+    assert (witness.label, witness.marked) == ("Now rejected", (0, len(witness.text)))
+    assert old.compare(new, namespaces={"urn:é1": "urn:é2"}).relation == "equal"
 
 
 def test_the_limit_bounds_the_differences():

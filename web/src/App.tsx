@@ -5,6 +5,7 @@ import type { Engine } from "./engine/engine";
 import type { Following, Syntax, Writing } from "./engine/protocol";
 import { exampleProject } from "./files/examples";
 import { blankProject, type Held, type Project } from "./files/project";
+import { NO_TERMS } from "./views/CompareOptions";
 import { CompareView } from "./views/CompareView";
 import { ConvertView } from "./views/ConvertView";
 import { NO_WISHES } from "./views/SimplifyOptions";
@@ -24,6 +25,7 @@ export function App({ engine, syntaxes }: { engine: Engine; syntaxes: Syntax[] }
   const [view, setView] = useState<(typeof VIEWS)[number]>("Convert");
   const [writing, setWriting] = useState<Writing>({ target: "xsd", schematron: false, layout: "usual" });
   const [wishes, setWishes] = useState(NO_WISHES);
+  const [terms, setTerms] = useState(NO_TERMS);
   const [following, setFollowing] = useState<Following>({
     xinclude: false,
     externalEntities: false,
@@ -49,7 +51,7 @@ export function App({ engine, syntaxes }: { engine: Engine; syntaxes: Syntax[] }
           {view === "Validate" && (
             <ValidateView {...shared} documents={documents} following={following} onFollowing={setFollowing} />
           )}
-          {view === "Compare" && <CompareView {...shared} revision={revision} />}
+          {view === "Compare" && <CompareView {...shared} revision={revision} terms={terms} onTerms={setTerms} />}
         </div>
       </main>
     </>

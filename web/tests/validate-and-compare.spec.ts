@@ -69,8 +69,14 @@ test("two versions give a change log with witnesses", async ({ page }) => {
   );
   await expectVerdict(page, "different");
   const breaking = items(page, "Changes that reject old documents");
-  await expect(breaking).toContainText([/value off removed.*Now rejected: <tap flow="off"\/>/]);
-  await expect(items(page, "Changes that only allow more")).toContainText([/Now accepted: <tap flow="on"><drip\/>/]);
+  await expect(breaking).toContainText([/value off removed/]);
+  await expect(breaking.locator("pre")).toBeHidden();
+  await breaking.getByText("Now rejected").click();
+  await expect(breaking.locator("pre")).toHaveText('<tap flow="off"/>');
+  await expect(breaking.locator("mark")).toHaveText('flow="off"');
+  const wider = items(page, "Changes that only allow more");
+  await wider.getByText("Now accepted").click();
+  expect(await wider.locator("pre").innerText()).toBe('<tap flow="on">\n  <drip/>\n</tap>');
   await breaking.getByRole("button", { name: "new schema:3" }).click();
   await expect(cursorLine(page, "New version")).toContainText("drip");
   await breaking.getByRole("button", { name: "old schema:2" }).click();
@@ -81,4 +87,39 @@ test("two versions give a change log with witnesses", async ({ page }) => {
   await expectVerdict(page, "error");
   await expect(pane(page, "New version").locator(".cm-lintRange-error")).toHaveText("tpa");
   await expect(pane(page, "Old version").locator(".cm-lintRange-error")).toHaveCount(0);
+});
+
+test("a moved namespace is found or mapped, and a value with backticks stays whole", async ({ page }) => {
+  await paste(page, "Schema", "default namespace = 'urn:1' element tap { attribute flow { 'on' | 'a` `<b>' } }");
+  await show(page, "Compare");
+  await paste(page, "New version", "default namespace = 'urn:2' element tap { attribute flow { 'on' } }");
+  await expectVerdict(page, "different");
+  const breaking = items(page, "Changes that reject old documents");
+  await expect(breaking).toContainText([/urn:1.*urn:2/, /removed/]);
+  await expect(breaking.last().locator("p > code").getByText("a` `<b>", { exact: true })).toBeVisible();
+
+  await page.getByRole("textbox", { name: "Map namespaces" }).fill("urn:1=urn:2");
+  await expectVerdict(page, "narrower");
+  await page.getByRole("textbox", { name: "Map namespaces" }).fill("urn:one=urn:2");
+  await expectVerdict(page, "error: the old version has no namespace urn:one");
+});
+
+test("the saved JSON is a baseline that lets only its own breaks pass", async ({ page }) => {
+  await paste(page, "Schema", "element app { attribute version { '1' } }");
+  await show(page, "Compare");
+  await paste(page, "New version", "element app { attribute version { '2' } }");
+  await choose(page, "Require", "Wider");
+  await expect(pane(page, "Result")).toContainText("failed: the requirement wider does not hold");
+  const known = (await downloaded(page, "Save as JSON"))["changes.json"] ?? "";
+  const [chooser] = await Promise.all([
+    page.waitForEvent("filechooser"),
+    page.getByRole("button", { name: "Open baseline" }).click(),
+  ]);
+  await chooser.setFiles({ name: "known.json", mimeType: "text/plain", buffer: Buffer.from(known, "utf16le") });
+  await expect(pane(page, "Result")).toContainText("passed: the requirement wider holds");
+
+  await paste(page, "New version", "element app { attribute version { '2' }, attribute id { text } }");
+  await expect(items(page, "In the way of the requirement")).toContainText([/attribute id/]);
+  await page.getByRole("button", { name: "Remove baseline known.json" }).click();
+  await expect(items(page, "In the way of the requirement")).toHaveCount(0);
 });

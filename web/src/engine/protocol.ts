@@ -126,23 +126,41 @@ export interface Validation {
   unlisted: number;
 }
 
+export interface Comparing {
+  /** Each is `OLD=NEW`. */
+  namespaces: string[];
+  require: "equal" | "wider" | "narrower" | null;
+}
+
+/** An indented document, cut around the part that matters. */
+export interface Evidence {
+  label: string;
+  before: string;
+  marked: string;
+  after: string;
+}
+
 export interface Change {
   definition: string;
   message: string;
   isBreaking: boolean | null;
   old: Place | null;
   new: Place | null;
-  onlyOld: string | null;
-  onlyNew: string | null;
+  /** Whether the baseline lets it pass. */
+  isAccepted: boolean;
+  witnesses: Evidence[];
 }
 
 export interface Comparison {
   relation: "equal" | "wider" | "narrower" | "different" | "unknown";
   summary: string;
+  /** A sentence for each pair that is treated as one. */
+  namespaces: string[];
+  gate: { isMet: boolean | null; summary: string; obstacles: string[] } | null;
   sections: { heading: string; changes: Change[] }[];
   caveats: string[];
-  notes: string[];
   markdown: string;
+  json: string;
 }
 
 /** Without a result, the first message says why. */
@@ -156,7 +174,7 @@ export type Request =
   | { job: "convert"; source: Source; writing: Writing }
   | { job: "simplify"; source: Source; examples: InputFile[]; how: Simplifying }
   | { job: "validate"; source: Source; documents: InputFile[]; checking: Checking }
-  | { job: "compare"; old: Source; new: Source };
+  | { job: "compare"; old: Source; new: Source; how: Comparing; baseline: InputFile | null };
 
 interface Answers {
   syntaxes: Syntax[];

@@ -41,8 +41,12 @@ function answer(request: Request): string {
       return withSource(request.source, (source) =>
         library.validate(source, folderOf(request.documents), JSON.stringify(request.checking)),
       );
-    case "compare":
-      return withSource(request.old, (old) => withSource(request.new, (revision) => library.compare(old, revision)));
+    case "compare": {
+      const baseline = request.baseline && bytesOf(request.baseline.content);
+      return withSource(request.old, (old) =>
+        withSource(request.new, (revision) => library.compare(old, revision, JSON.stringify(request.how), baseline)),
+      );
+    }
   }
 }
 

@@ -1,6 +1,7 @@
 import type { ComponentChildren, VNode } from "preact";
 import { useState } from "preact/hooks";
 
+import type { Evidence } from "../engine/protocol";
 import type { Finding, Witness } from "./finding";
 import { Sentence } from "./Sentence";
 
@@ -23,6 +24,22 @@ function WitnessText({ witness }: { witness: Witness }): VNode {
   );
 }
 
+function FoldedWitness({ evidence }: { evidence: Evidence }): VNode {
+  const { label, before, marked, after } = evidence;
+  return (
+    <details class="evidence">
+      <summary>{label}</summary>
+      <pre>
+        <code>
+          {before}
+          {marked !== "" && <mark>{marked}</mark>}
+          {after}
+        </code>
+      </pre>
+    </details>
+  );
+}
+
 /** The children stand between the text and the witnesses. */
 export function FindingCard({ finding, children }: { finding: Finding; children?: ComponentChildren }): VNode {
   return (
@@ -38,6 +55,9 @@ export function FindingCard({ finding, children }: { finding: Finding; children?
       )}
       {finding.witnesses.map((witness) => (
         <WitnessText key={witness.label} witness={witness} />
+      ))}
+      {finding.evidence?.map((evidence) => (
+        <FoldedWitness key={evidence.label} evidence={evidence} />
       ))}
     </div>
   );

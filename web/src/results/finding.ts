@@ -1,6 +1,6 @@
 // Errors, losses and changes in one shape, so that lists and editors can show them all.
 
-import type { Change, Loss, Message, Place, Problem } from "../engine/protocol";
+import type { Change, Evidence, Loss, Message, Place, Problem } from "../engine/protocol";
 
 export interface Witness {
   label: "Now accepted" | "Now rejected";
@@ -15,6 +15,8 @@ export interface Finding {
   help?: string;
   places: Place[];
   witnesses: Witness[];
+  /** Witnesses that are folded away. */
+  evidence?: Evidence[];
 }
 
 /** A finding at one of its places. */
@@ -29,13 +31,6 @@ export interface Visit extends Mark {
   origin: HTMLElement;
 }
 
-function witnesses(rejected: string | null, accepted: string | null): Witness[] {
-  return [
-    ...(rejected === null ? [] : [{ label: "Now rejected", document: rejected } as const]),
-    ...(accepted === null ? [] : [{ label: "Now accepted", document: accepted } as const]),
-  ];
-}
-
 export function ofMessage({ severity, text, help, place }: Message): Finding {
   return { severity, tag: severity, text, help: help ?? undefined, places: place ? [place] : [], witnesses: [] };
 }
@@ -48,22 +43,24 @@ export function ofProblem(problem: Problem): Finding {
 }
 
 export function ofLoss(loss: Loss): Finding {
+  const label = loss.direction === "wider" ? "Now accepted" : "Now rejected";
   return {
     severity: "warning",
     tag: loss.kind,
     text: loss.element === null ? loss.message : `in \`${loss.element}\`, ${loss.message}`,
     help: loss.witness === null ? "No document was found that shows it." : undefined,
     places: [loss.place],
-    witnesses: loss.direction === "wider" ? witnesses(null, loss.witness) : witnesses(loss.witness, null),
+    witnesses: loss.witness === null ? [] : [{ label, document: loss.witness }],
   };
 }
 
 export function ofChange(change: Change): Finding {
   return {
-    severity: change.isBreaking === false ? "info" : "warning",
+    severity: change.isBreaking === false || change.isAccepted ? "info" : "warning",
     tag: change.definition,
-    text: change.message,
+    text: change.isAccepted ? `${change.message} (in the baseline)` : change.message,
     places: [change.old, change.new].filter((place) => place !== null),
-    witnesses: witnesses(change.onlyOld, change.onlyNew),
+    witnesses: [],
+    evidence: change.witnesses,
   };
 }

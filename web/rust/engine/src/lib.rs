@@ -73,6 +73,7 @@ pub fn validate(source: &Source, documents: Folder, checking: &str) -> Result<St
 }
 
 #[wasm_bindgen]
-pub fn compare(old: &Source, new: &Source) -> String {
-    answer(|messages| comparison::run(old, new, messages))
+pub fn compare(old: &Source, new: &Source, how: &str, baseline: Option<Vec<u8>>) -> Result<String, JsError> {
+    let how = serde_json::from_str(how)?;
+    Ok(answer(|messages| comparison::run([old, new], &how, baseline.as_deref(), messages)))
 }
