@@ -53,7 +53,7 @@ fn shortfalls(sample: &FullSample) -> Vec<String> {
         Scope::Element => None,
         Scope::Type => Some("only the first element of each type has all its optional parts"),
         Scope::Document if sample.is_cut_short => Some("only the elements nearest to the root have optional children"),
-        Scope::Document => Some("each optional element stands in only one of the places that may have it"),
+        Scope::Document => Some("optional children are added only for elements that the document does not have yet"),
     };
     let depth = format!("no optional element stands more than {DEEPEST_OF_A_FULL_SAMPLE} levels below the root");
     let cut = "some optional parts were taken out to keep the schema's IDs, keys and tests";
