@@ -129,6 +129,8 @@ impl Learner {
                 tests.entry(test).or_insert(kind);
             }
         }
+        // A context can find the elements of a wildcard one by one, which a test in their parent can only do in part.
+        self.confuses_kinds |= has_wildcard && !tests.is_empty();
         let rules = kinds.iter().flatten().chain(possible).copied().unique().collect_vec();
         let (tests, owners): (Vec<_>, Vec<_>) = tests.into_iter().unzip();
         let mut by_content = self.classify_rules(names.clone(), &rules, tests);
