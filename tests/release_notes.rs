@@ -29,6 +29,17 @@ fn a_witness_is_indented_and_marked() {
 }
 
 #[test]
+fn a_new_fixed_version_does_not_draw_every_mark() {
+    let old = rnc("element a { attribute v { '1' }, element b { empty }?, element c { attribute k { text }? }? }");
+    let new = rnc("element a { attribute v { '2' }, element c { attribute k { text } }? }");
+    let found = old.compare(&new).unwrap();
+    let breaking = found.changes.iter().filter(|change| change.is_breaking == Some(true));
+    let marked =
+        breaking.map(|change| change.witnesses().remove(0)).map(|one| one.text[one.marked.unwrap()].to_owned());
+    assert_eq!(marked.sorted().collect_vec(), ["<b/>", "<c/>", r#"v="1""#]);
+}
+
+#[test]
 fn a_witness_stays_on_one_line_if_an_assertion_sees_the_breaks() {
     let version = |count: &str| {
         xsd(&format!(

@@ -1,4 +1,4 @@
-//! Finds the part of a witness that matters: where the version that rejects it first objects.
+//! Finds the part of a witness that matters: where the version that rejects it objects because of that change.
 
 use hedgerow_analysis::validate::{Checks, Validator};
 use hedgerow_changes::Example;
@@ -9,6 +9,9 @@ use itertools::Itertools;
 
 use super::entry::{Change, Mark};
 use crate::{Error, Schema};
+
+/// So many objections to a witness are looked through for the one that its change causes.
+const MOST_PROBLEMS: usize = 10;
 
 fn root_of(document: &str) -> Option<Element> {
     Some(Document::parse(document, FileId::MAIN, &mut NoLoader).ok()?.root)
@@ -53,9 +56,19 @@ fn at_offset(document: &str, offset: usize, open: Option<usize>, message: &str) 
     Some(Mark { element, attribute: attribute.map(|own| own.name.local.to_string()) })
 }
 
-fn mark(document: &str, rejecting: &Schema, validator: &mut Validator<'_>) -> Option<Mark> {
-    let checks = Checks { most_problems: 1, ..Checks::default() };
-    if let Some(problem) = validator.validate(document.as_bytes(), &mut NoLoader, checks).problems.first() {
+/// Whether a message of the validator has the name or the value.
+fn mentions(message: &str, subject: &str) -> bool {
+    message.contains(&format!("`{subject}`")) || message.contains(&format!("{subject:?}"))
+}
+
+/// `own` are the subjects of the witness's change, and `all` those of every change.
+fn mark(document: &str, [own, all]: [&[String]; 2], rejecting: &Schema, validator: &mut Validator<'_>) -> Option<Mark> {
+    let checks = Checks { most_problems: MOST_PROBLEMS, ..Checks::default() };
+    let problems = validator.validate(document.as_bytes(), &mut NoLoader, checks).problems;
+    // Another change may object first, as a new fixed `version` on the root does to every witness.
+    let is_about = |subjects: &[String], message: &str| subjects.iter().any(|subject| mentions(message, subject));
+    let rank = |message: &str| (!is_about(own, message), !is_about(own, message) && is_about(all, message));
+    if let Some(problem) = problems.iter().min_by_key(|problem| rank(&problem.message)) {
         return at_offset(
             document,
             problem.position.offset,
@@ -72,16 +85,22 @@ fn mark(document: &str, rejecting: &Schema, validator: &mut Validator<'_>) -> Op
 
 /// Marks the witnesses of all changes. They must not be changed after that.
 pub(crate) fn with_marks(mut changes: Vec<Change>, [old, new]: [&Schema; 2]) -> Result<Vec<Change>, Error> {
-    let (lost, gained): (Vec<_>, Vec<_>) = changes
-        .iter_mut()
-        .map(|change| ((&change.only_old, &mut change.only_old_mark), (&change.only_new, &mut change.only_new_mark)))
-        .unzip();
-    for (rejecting, witnesses) in [(new, lost), (old, gained)] {
-        let witnesses =
-            witnesses.into_iter().filter_map(|(document, mark)| Some((document.as_ref()?, mark))).collect_vec();
-        if !witnesses.is_empty() {
-            let mut validator = rejecting.authority()?;
-            witnesses.into_iter().for_each(|(document, own)| *own = mark(document, rejecting, &mut validator));
+    let names = |change: &Change| change.subjects.iter().map(|subject| subject.name.clone()).collect_vec();
+    let all = changes.iter().flat_map(names).unique().collect_vec();
+    for (side, rejecting) in [new, old].into_iter().enumerate() {
+        let mut validator = None;
+        for change in &mut changes {
+            let own = names(change);
+            let (document, place) = match side {
+                0 => (&change.only_old, &mut change.only_old_mark),
+                _ => (&change.only_new, &mut change.only_new_mark),
+            };
+            let Some(document) = document else { continue };
+            let validator = match &mut validator {
+                Some(validator) => validator,
+                None => validator.insert(rejecting.authority()?),
+            };
+            *place = mark(document, [&own, &all], rejecting, validator);
         }
     }
     Ok(changes)
