@@ -147,7 +147,7 @@ fn edits_that_break_only_together_do_not_hide() {
         ))
     };
     let both = "| element x { empty }";
-    assert_eq!(passes(&schema(1, both, both), &schema(2, both, both), &schema(2, both, both)), Some(true));
+    assert_eq!(passes(&schema(1, both, both), &schema(2, both, both), &schema(2, both, "")), Some(true));
     assert_ne!(passes(&schema(1, both, both), &schema(2, both, both), &schema(2, "", "")), Some(true));
 }
 
