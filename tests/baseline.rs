@@ -166,6 +166,17 @@ fn a_moved_namespace_is_accepted_like_any_break() {
 }
 
 #[test]
+fn json_without_a_version_accepts_only_the_type_that_it_names() {
+    let with = |values: &str| rnc(&format!("start = element r {{ attribute x {{ {values} }} }}"));
+    let (old, accepted) = (with("text"), with("'a' | 'b'"));
+    let mut released: Value = serde_json::from_str(&old.compare(&accepted).unwrap().to_json()).unwrap();
+    released.as_object_mut().unwrap().retain(|key, _| key != "version" && key != "differs_in");
+    released["changes"][0].as_object_mut().unwrap().remove("subjects");
+    let is_met = |new: &Schema| gate(&old, new, &released.to_string(), Requirement::Wider).is_met;
+    assert_eq!([is_met(&accepted), is_met(&with("'a'"))], [Some(true), Some(false)]);
+}
+
+#[test]
 fn what_cannot_be_known_does_not_pass() {
     let schema = |version: usize, datatype: &str| {
         rnc(&format!("datatypes d = 'urn:unknown' element a {{ attribute v {{ '{version}' }}, d:{datatype} }}"))

@@ -76,9 +76,12 @@ impl<'a> Wording<'a> {
             let places = names.iter().map(|name| self.rest.find(&format!("`{name}`")));
             !today.rest.starts_with("order changed") || places.is_sorted()
         };
+        // A list of removed values may have shrunk since, but a type that has lost a value is a further break.
+        let is_same_type = !today.rest.starts_with("type changed") || self.names().all(|name| today.has_name(name));
         let figures = today.figures();
         self.lead == today.lead
             && (today.names().all(|name| self.has_name(name)) || self.is_cut_short())
+            && is_same_type
             && is_in_order(today.names().collect())
             && (figures.is_empty() || figures == self.figures())
             && (self.rest.contains("required") || !today.rest.contains("required"))
