@@ -14,6 +14,7 @@ pub mod context;
 mod definitions;
 mod features;
 mod identifiers;
+mod joining;
 mod kind;
 mod learn;
 mod measures;

@@ -61,8 +61,8 @@ impl Learner {
             if batch.len() < FEW { batch.into_iter().map(run).collect() } else { stack::map_side_by_side(batch, run) };
         for (both, solved, left) in solutions {
             _ = self.budget.spend((share - left) as usize);
-            // A pair that has used up its part is solved again in its turn, when it may take more.
-            self.ahead.extend((left > 0).then_some((both, solved)));
+            // A pair that ran out of steps, with fewer than a model may take, is solved again in its turn.
+            self.ahead.extend((left > 0 || share == budgets::LEARN_A_MODEL).then_some((both, solved)));
         }
     }
 }
