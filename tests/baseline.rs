@@ -13,7 +13,7 @@ fn gate(old: &Schema, new: &Schema, baseline: &str, requirement: Requirement) ->
 }
 
 /// Whether `new` passes as wider than `old`, once all that `accepted` breaks is accepted.
-fn passes(old: &Schema, accepted: &Schema, new: &Schema) -> Option<bool> {
+pub fn passes(old: &Schema, accepted: &Schema, new: &Schema) -> Option<bool> {
     gate(old, new, &old.compare(accepted).unwrap().to_json(), Requirement::Wider).is_met
 }
 

@@ -12,7 +12,7 @@ fn root(content: &str) -> Schema {
     rnc(&format!("start = r\nr = element r {{ {content} }}\n{children}"))
 }
 
-fn by_section(old: &Schema, new: &Schema) -> Vec<String> {
+pub fn by_section(old: &Schema, new: &Schema) -> Vec<String> {
     let line = |change: &Change| format!("{} {}: {}", change.section().name(), change.definition, change.message);
     old.compare(new).unwrap().changes.iter().map(line).collect()
 }

@@ -3,6 +3,7 @@
 mod assertions;
 mod baseline;
 mod change_entries;
+mod change_wording;
 mod changes;
 mod commands;
 mod conditions;

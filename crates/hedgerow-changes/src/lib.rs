@@ -28,6 +28,7 @@ mod phrase;
 mod proposals;
 mod sentence;
 mod sentences;
+mod stated;
 mod trials;
 mod versions;
 

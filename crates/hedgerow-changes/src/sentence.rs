@@ -51,11 +51,14 @@ pub(crate) enum Sentence {
     ValuesLike { example: String, side: usize },
     /// The values had the first datatype, and have the second in its place. They are fewer or more if the kind says so.
     Facets { datatypes: Pair, kind: ChangeKind },
+    /// Both versions have the values. These are the values to which they are fixed, and they differ.
+    Fixed { values: Pair<Option<Arc<str>>> },
     /// The first was used, and the second is used in its place.
     Replaced { parts: Pair<Part>, role: PartRole },
-    /// These are the names that wildcards of this sort match, and they differ.
+    /// These are the names that wildcards of this sort match, and they differ. If all together match the same as before,
+    /// they are the names of one wildcard in each version.
     Wildcard { sort: Sort, names: Pair<NameSet> },
-    /// These are how wildcards check what they match, in the words of `processContents`, and they differ.
+    /// A wildcard had the first `processContents`, and one with the second is in its place.
     Checking { sort: Sort, modes: Pair<Arc<str>> },
     /// Only there can the element be nil.
     Nil { side: usize },
@@ -108,6 +111,7 @@ impl Sentence {
             Self::Wildcard { names: [old, new], .. } => {
                 [!old.minus(new).is_empty(), !new.minus(old).is_empty() || new.is_empty()]
             }
+            Self::Fixed { values: [old, new] } => [new.is_some(), old.is_some()],
             Self::Combinable { .. } | Self::FreeOrder { .. } => [false, true],
             Self::Empty { side }
             | Self::OneOf { side, .. }
@@ -165,6 +169,9 @@ impl Sentence {
             Self::Text { side } => [TextRemoved, TextAdded][*side],
             Self::Value { side, .. } | Self::ValuesLike { side, .. } => [ValueRemoved, ValueAdded][*side],
             Self::Facets { kind, .. } => *kind,
+            Self::Fixed { values: [None, _] } => RangeNarrowed,
+            Self::Fixed { values: [_, None] } => RangeWidened,
+            Self::Fixed { .. } => RangeChanged,
             Self::Replaced { .. } => TypeChanged,
             Self::Wildcard { .. } | Self::Checking { .. } => WildcardChanged,
             Self::NamedType { side, .. } | Self::KnowsTypes { side } => [TypeRemoved, TypeAdded][*side],

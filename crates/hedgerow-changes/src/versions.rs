@@ -12,7 +12,7 @@ use crate::lineage::Lineage;
 use crate::pair::Pair;
 
 /// The files of the new version are numbered from here. No schema has as many.
-const FIRST_NEW_FILE: FileId = FileId::from_index(1 << 30);
+pub(crate) const FIRST_NEW_FILE: FileId = FileId::from_index(1 << 30);
 const FIRST_FILES: Pair<FileId> = [FileId::MAIN, FIRST_NEW_FILE];
 
 /// What a definition is known by in any version.
@@ -199,11 +199,12 @@ impl<'a> Versions<'a> {
         self.grammar.rule_of(element)?.0.checked_sub(first)
     }
 
-    /// The value that an element of this side takes if it is empty.
+    /// The value that an element of this side takes if it is empty: its default, or its fixed value.
     pub fn default_of(&self, side: usize, element: ExprId) -> Option<Arc<str>> {
         let original = self.originals[side];
-        let rule = RuleId(self.original_rule(side, element)?);
-        original.origin.element_defaults.get(&original[rule].span).map(|text| text.as_str().into())
+        let span = original[RuleId(self.original_rule(side, element)?)].span;
+        let default = original.origin.element_defaults.get(&span).map(|text| text.as_str().into());
+        default.or_else(|| original.origin.stated.get(&span)?.fixed.get(&None).cloned())
     }
 
     /// The identity constraints that an element of this side declares.

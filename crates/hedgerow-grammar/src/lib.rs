@@ -29,7 +29,7 @@ pub use annotations::{ANNOTATIONS, Annotations};
 pub use diagnostic::{Advice, Diagnostic, closest};
 pub use grammar::{
     Doctype, Expr, ExprId, ExprMap, Gaps, Grammar, Has, Memo, NameMatching, NamesId, Note, NoteId, Origin, Role, Rule,
-    RuleId, Values,
+    RuleId, Stated, Values,
 };
 pub use hedgerow_automata::{Budget, Exhausted, Occurs, OrderedMap, OrderedSet, budgets, components};
 pub use hedgerow_xml::{FileId, Name};

@@ -7,9 +7,11 @@ use super::Differ;
 use super::list::{List, Operator};
 use crate::ChangeKind;
 use crate::edit::Edit;
-use crate::items::{Depth, Item, is_definition, is_value, items, named_type, parts_with_items};
+use crate::items::{Depth, Item, Sort, is_definition, is_value, items, named_type, parts_with_items};
 use crate::pair::{Pair, SIDES};
 use crate::proposals;
+use crate::sentence::Sentence;
+use crate::stated::element_mode;
 use crate::versions::{body, identity, role, type_name};
 
 /// Which elements [`Differ::link_namesakes`] pairs.
@@ -177,9 +179,25 @@ impl Differ<'_, '_> {
             _ => None,
         });
         let are_checked_alike = modes[0] == modes[1] || modes.contains(&None);
-        if names[0] != names[1] || !are_checked_alike {
-            let item = if grammar.has(pair[0], Has::ELEMENTS) { Item::AnyElement } else { Item::AnyAttribute };
-            return vec![Edit::replacing((ChangeKind::WildcardChanged, proposals::about([item])), pair)];
+        let (sort, item, stated) = if grammar.has(pair[0], Has::ELEMENTS) {
+            (Sort::Element, Item::AnyElement, pair.map(|id| element_mode(grammar, id)))
+        } else {
+            let owners = self.pairings.pair(self.here);
+            let mode = |side| self.versions.attribute_wildcard(side, owners[side]).map(|wildcard| wildcard.1);
+            (Sort::Attribute, Item::AnyAttribute, SIDES.map(mode))
+        };
+        let checking = stated[0].zip(stated[1]).filter(|(old, new)| old != new);
+        if names[0] != names[1] || !are_checked_alike || checking.is_some() {
+            let mut proposal = proposals::about([item]);
+            // Content can have several wildcards for elements, so the edit must say which it is about.
+            if sort == Sort::Element {
+                let checking = checking.map(|(old, new)| Sentence::Checking { sort, modes: [old.into(), new.into()] });
+                let has_modes = !stated.contains(&None);
+                proposal
+                    .sentences
+                    .extend(has_modes.then_some(Sentence::Wildcard { sort, names }).into_iter().chain(checking));
+            }
+            return vec![Edit::replacing((ChangeKind::WildcardChanged, proposal), pair)];
         }
         match open {
             // The wildcard stands for every declaration. Those are compared where they are, so it counts as done.

@@ -29,6 +29,7 @@ mod leaves;
 mod list;
 mod lists;
 mod matching;
+mod rewording;
 mod shapes;
 #[cfg(test)]
 mod tests;
@@ -125,8 +126,10 @@ impl Differ<'_, '_> {
         }
         let whole = if self.here == START { self.versions.starts } else { pair.map(|id| body(self.grammar(), id)) };
         self.linked.clear();
-        let bodies = whole.map(|id| self.plain(id));
+        let bodies = self.bodies(pair, whole);
         let mut edits = if self.here == START { self.as_alternatives(bodies) } else { self.diff(bodies) };
+        self.reword_fixed(pair, &mut edits);
+        self.reword_wildcard(pair, bodies, &mut edits);
         let grammar = self.grammar();
         // `plain` has taken `xsi:nil` out of the bodies, so that it makes one edit here and none further down.
         let [was, is] = whole.map(|id| is_nillable(grammar, id));
@@ -145,6 +148,18 @@ impl Differ<'_, '_> {
         let pairing = &mut self.pairings[self.here];
         pairing.bodies = Some(bodies);
         pairing.edits = edits;
+    }
+
+    /// What is compared of a pairing. An element's default or fixed value is worked into its own copy of the types that
+    /// it can have. If that value differs, the copies are written out, or the edit would be listed under the type.
+    fn bodies(&mut self, pair: Pair, whole: Pair) -> Pair {
+        let (versions, grammar) = (&*self.versions, self.grammar());
+        let [old, new] =
+            SIDES.map(|side| (versions.default_of(side, pair[side]), versions.fixed(side, pair[side], None)));
+        let are_copies = old != new
+            && whole.iter().all(|&id| matches!(role(grammar, id), Some(Role::TypesFor(_))))
+            && type_name(grammar, whole[0]) == type_name(grammar, whole[1]);
+        whole.map(|id| if are_copies { body(grammar, id) } else { id }).map(|id| self.plain(id))
     }
 
     /// The edit, if an element's type has a name on one side only, or was renamed. `xsi:type` can name an element's own

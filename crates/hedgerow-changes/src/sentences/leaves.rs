@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use hedgerow_datatypes::{Detached, Difference, Strings};
-use hedgerow_grammar::{Expr, ExprId, Has, Name, NameSet, Role, Values};
+use hedgerow_grammar::{Expr, ExprId, Has, Name, NameSet, Values};
 use hedgerow_xml::XSI;
 use itertools::Itertools;
 use rustc_hash::FxHashSet;
@@ -13,7 +13,8 @@ use crate::declared::declarations;
 use crate::items::{Depth, Sort, Thing, is_definition, parts_with_items};
 use crate::pair::{Pair, SIDES};
 use crate::sentence::Part;
-use crate::versions::{identity, role};
+use crate::stated::element_mode;
+use crate::versions::identity;
 
 impl Scope<'_> {
     /// The values of each leaf for the attribute in some content, or that content itself if the text is meant.
@@ -86,26 +87,41 @@ impl Scope<'_> {
     /// The names that an XSD's wildcard leaves out follow from the declarations, and count as its own.
     pub fn wildcards(&self, sort: Sort) -> Pair<NameSet> {
         SIDES.map(|side| {
+            if let Some((names, _)) = self.stated_wildcard(sort, side) {
+                return names.wildcard_hull();
+            }
             let is_xsd = self.versions.originals[side].origin.interprets_xsi;
             let all = self.models[side].wildcards(sort).iter().copied();
             NameSet::union_all(all.map(|names| if is_xsd { names.wildcard_hull() } else { names.clone() }))
         })
     }
 
-    /// How wildcards check what they match, if in each version all that look up declarations do so alike.
+    /// The wildcard for attributes, where the schema states one.
+    fn stated_wildcard(&self, sort: Sort, side: usize) -> Option<&(NameSet, &'static str)> {
+        self.versions.attribute_wildcard(side, self.site.pair.filter(|_| sort == Sort::Attribute)?[side])
+    }
+
+    /// The `processContents` of each wildcard of this sort.
+    pub(super) fn all_modes(&self, sort: Sort, side: usize) -> Vec<&'static str> {
+        if sort == Sort::Attribute {
+            return Vec::from_iter(self.stated_wildcard(sort, side).map(|wildcard| wildcard.1));
+        }
+        let parts = parts_with_items(self.grammar(), self.site.content[side], Depth::Through).into_iter();
+        parts.filter_map(|part| element_mode(self.grammar(), part.0)).collect()
+    }
+
+    /// How wildcards check what they match, if in each version all do so alike.
     pub fn modes(&self, sort: Sort) -> Option<Pair<Arc<str>>> {
-        let grammar = self.grammar();
-        let mode = |id: ExprId| match grammar[id] {
-            Expr::Noted(note, _) if role(grammar, id) == Some(&Role::Wildcard) && grammar.has(id, sort.leaves()) => {
-                grammar[note].name.as_ref()?.rsplit('.').next().map(Arc::from)
-            }
-            _ => None,
-        };
-        let [old, new] = self.site.content.map(|content| {
-            let parts = parts_with_items(grammar, content, Depth::Through).into_iter();
-            parts.filter_map(|part| mode(part.0)).all_equal_value().ok()
-        });
-        Some([old?, new?])
+        let [old, new] = SIDES.map(|side| self.all_modes(sort, side).into_iter().all_equal_value().ok());
+        Some([old?.into(), new?.into()])
+    }
+
+    /// If either version has several wildcards for elements, a key for those of the new one. A sentence does not say
+    /// which of them it is about, so without this the change of another would pass a baseline.
+    pub(super) fn key_of_several(&self, sort: Sort) -> Option<String> {
+        (sort == Sort::Element).then_some(())?;
+        let [(before, _), (after, digest)] = self.models.each_ref().map(|model| model.wildcard_digest());
+        (before.max(after) > 1).then(|| format!("{digest:016x}"))
     }
 
     /// The values that a version allows for one of the `xsi:` attributes.

@@ -12,6 +12,7 @@ use itertools::Itertools;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::items::{Depth, Item, Sort, Thing, items};
+use crate::stated::element_mode;
 
 /// The most things whose order one question can be about: the bits of a mask.
 pub(crate) const MOST_ORDERED: usize = u64::BITS as usize;
@@ -195,6 +196,28 @@ impl<'a> Model<'a> {
                 self.grammar.leaves(self.id, sort.leaves()).into_iter().filter_map(|leaf| names_of(self.grammar, leaf));
             names.map(|(_, names)| names).filter(|names| names.is_wildcard()).collect()
         })
+    }
+
+    /// How many wildcards of an XSD stand for children, and a digest of their namespaces and modes, in their order.
+    pub fn wildcard_digest(&self) -> (usize, u64) {
+        let grammar = self.grammar;
+        let combine = |id, mut operands: Vec<(usize, u64)>| {
+            if let Some(mode) = element_mode(grammar, id) {
+                let leaves = grammar.leaves(id, Has::ELEMENTS).into_iter();
+                let names =
+                    NameSet::union_all(leaves.filter_map(|leaf| Some(names_of(grammar, leaf)?.1.wildcard_hull())));
+                return (
+                    1,
+                    stable_hash(format!("{mode} {} {}", names.is_open(), names.namespaces().join(" ")).bytes()),
+                );
+            }
+            operands.retain(|operand| operand.0 > 0);
+            let pair = |a: (usize, u64), b: (usize, u64)| {
+                (a.0.saturating_add(b.0), stable_hash([a.1, b.1].into_iter().flat_map(u64::to_le_bytes)))
+            };
+            operands.into_iter().reduce(pair).unwrap_or_default()
+        };
+        self.fold_within(|id| element_mode(grammar, id).is_none(), combine)
     }
 
     fn strings(&self, id: ExprId) -> Strings {

@@ -161,8 +161,20 @@ impl<'a> Scope<'a> {
                     && (*kind != ChangeKind::RangeWidened || new.includes(old))
             }
             Sentence::Replaced { parts, .. } => self.is_replaced(parts),
-            Sentence::Wildcard { sort, names } => names[0] != names[1] && *names == self.wildcards(*sort),
-            Sentence::Checking { sort, modes } => modes[0] != modes[1] && self.modes(*sort).as_ref() == Some(modes),
+            Sentence::Wildcard { sort, names } => {
+                let all = self.wildcards(*sort);
+                let has_one =
+                    |side: usize| models[side].wildcards(*sort).iter().any(|own| own.wildcard_hull() == names[side]);
+                names[0] != names[1] && (*names == all || all[0] == all[1] && SIDES.into_iter().all(has_one))
+            }
+            Sentence::Checking { sort, modes } => {
+                modes[0] != modes[1]
+                    && SIDES.into_iter().all(|side| self.all_modes(*sort, side).contains(&&*modes[side]))
+            }
+            Sentence::Fixed { values } => {
+                let fixed = |pair: Pair| SIDES.map(|side| versions.fixed(side, pair[side], self.attribute.as_ref()));
+                values[0] != values[1] && self.has_values() && site.pair.map(fixed).as_ref() == Some(values)
+            }
             Sentence::Nil { side } => only(*side, |side| self.may_be_nil(side)),
             Sentence::NamedType { name, side, is_declaration } => {
                 only(*side, |side| self.can_name(side, name))

@@ -69,10 +69,10 @@ fn name_class(names: &NameSet) -> String {
     }
 }
 
-pub(super) fn wildcard(sort: Sort, [old, new]: &Pair<NameSet>) -> String {
+pub(super) fn wildcard(article: &str, sort: Sort, [old, new]: &Pair<NameSet>) -> String {
     let noun = sort.noun();
     match [old, new].map(|names| (!names.is_empty()).then(|| name_class(names))) {
-        [Some(old), Some(new)] => format!("the wildcard for {noun}s was for {old}, and is now for {new}"),
+        [Some(old), Some(new)] => format!("{article} wildcard for {noun}s was for {old}, and is now for {new}"),
         [Some(old), None] => format!("the wildcard for {noun}s removed, which was for {old}"),
         [None, new] => format!("a wildcard for {noun}s added, for {}", new.unwrap_or_default()),
     }
@@ -99,6 +99,14 @@ pub(super) fn default(values: Pair<Option<String>>) -> String {
     }
 }
 
+pub(super) fn fixed(values: Pair<Option<String>>) -> String {
+    match values {
+        [Some(old), Some(new)] => format!("fixed value changed from {old} to {new}"),
+        [Some(old), None] => format!("no longer fixed to {old}"),
+        [None, new] => format!("now fixed to {}", new.unwrap_or_default()),
+    }
+}
+
 pub(super) fn id_role(roles: Pair<Option<IdRole>>) -> String {
     let shown = |role| if role == IdRole::Id { "an ID" } else { "a reference to an ID" };
     match roles.map(|role| role.map(shown)) {
@@ -118,7 +126,9 @@ pub(super) fn constraint([old, new]: &Pair<Option<Constraint>>) -> Phrase {
     let key = new.as_ref().or(old.as_ref()).expect("a changed constraint is in one version at least");
     let words = match (old, new) {
         (Some(old), Some(new)) if old.keyword != new.keyword => {
-            format!("changed from a {} on {} to one on {}", old.keyword, demand(old), demand(new))
+            let [before, after] = [old, new].map(demand);
+            let rest = if before == after { String::new() } else { format!(" on {after}, and was on {before}") };
+            format!("is now a {}{rest}", new.keyword)
         }
         (Some(old), Some(new)) if demand(old) == demand(new) => {
             "changed with the key or the prefixes that it uses".into()
@@ -126,9 +136,11 @@ pub(super) fn constraint([old, new]: &Pair<Option<Constraint>>) -> Phrase {
         (Some(old), Some(new)) => format!("changed from {} to {}", demand(old), demand(new)),
         _ => format!("on {} {}", demand(key), REMOVED_OR_ADDED[usize::from(new.is_some())]),
     };
-    Phrase::about(key.keyword, &key.name)
+    let keyword = old.as_ref().unwrap_or(key).keyword;
+    Phrase::about(keyword, &key.name)
         .then(words)
         .keyed("key", [&key.selector].into_iter().chain(&key.fields).join(" "))
+        .detailed(if keyword == key.keyword { "" } else { key.keyword })
 }
 
 pub(super) fn expanded(name: &Name) -> String {

@@ -7,7 +7,7 @@ use itertools::Itertools;
 use super::model::spelled;
 use super::proof::{Proved, Scope};
 use super::terms::{
-    REMOVED_OR_ADDED, base, constraint, count, default, expanded, facets, id_role, namespace, wildcard,
+    REMOVED_OR_ADDED, base, constraint, count, default, expanded, facets, fixed, id_role, namespace, wildcard,
 };
 use crate::declared::IdRole;
 use crate::items::{Sort, Thing};
@@ -204,13 +204,19 @@ impl Scope<'_> {
                 let key =
                     (new.namespaces().iter().map(ToString::to_string).chain(new.mentioned().iter().map(expanded)))
                         .join(" ");
-                Phrase::plain(wildcard(*sort, names))
+                let article = if *names == self.wildcards(*sort) { "the" } else { "a" };
+                Phrase::plain(wildcard(article, *sort, names))
                     .keyed("wildcard", format!("{} {} {key}", sort.noun(), new.is_open()))
+                    .detailed(self.key_of_several(*sort).unwrap_or_default())
             }
             Sentence::Checking { sort, modes: [old, new] } => {
-                let words =
-                    format!("the wildcard for {}s was {}, and is now {}", sort.noun(), quoted(old), quoted(new));
-                Phrase::plain(words).keyed("checking", format!("{} {new}", sort.noun()))
+                let (noun, several) = (sort.noun(), self.key_of_several(*sort));
+                let article = if several.is_some() { "a" } else { "the" };
+                let words = format!("{article} wildcard for {noun}s was {}, and is now {}", quoted(old), quoted(new));
+                Phrase::plain(words).keyed("checking", format!("{noun} {new}")).detailed(several.unwrap_or_default())
+            }
+            Sentence::Fixed { values } => {
+                Phrase::plain(fixed(values.each_ref().map(|value| value.as_ref().map(quoted)))).keyed("fixed", "")
             }
             Sentence::Nil { side } => Phrase::plain(format!("{} be nil", MAY[*side])).keyed("nil", VERSIONS[*side]),
             Sentence::NamedType { name, side, is_declaration: true } => Phrase::about("type", &name.local)
@@ -268,6 +274,12 @@ impl Scope<'_> {
             matches!(proved.sentence(), Sentence::Presence { .. } | Sentence::Count { .. } | Sentence::Empty { .. });
         if is_reason && !is_whole {
             phrase = phrase.detailed(format!("{:016x}", self.models[1].digest()));
+        }
+        // The type may have changed along with the fixed value, so the key has all the new values.
+        if let Sentence::Fixed { .. } = proved.sentence() {
+            let mut scope = Scope::new(self.versions, self.site, self.steps);
+            scope.turn_to(proved.attribute().cloned());
+            phrase = phrase.detailed(spelled(&scope.values()[1]));
         }
         phrase.explains = proved.sentence().explains();
         phrase.attribute = proved.attribute().map(NameSet::to_string);

@@ -23,7 +23,7 @@ use hedgerow_datatypes::Datatype;
 
 pub use expr_map::ExprMap;
 pub use ids::{ExprId, NamesId, NoteId, RuleId};
-pub use origin::{Doctype, Gaps, NameMatching, Origin};
+pub use origin::{Doctype, Gaps, NameMatching, Origin, Stated};
 pub use traverse::Memo;
 pub use values::Values;
 

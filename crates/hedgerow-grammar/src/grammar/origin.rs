@@ -6,7 +6,7 @@ use hedgerow_xml::dtd::{Entities, ExternalId, LooseComments, Outline};
 
 use super::ids::ExprId;
 use crate::assessment::Assessment;
-use crate::{Annotations, FileId, Keys, Name, OrderedMap, OrderedSet, Span};
+use crate::{Annotations, FileId, Keys, Name, NameSet, OrderedMap, OrderedSet, Span};
 
 /// What a grammar remembers of its source.
 #[derive(Clone, Debug, Default)]
@@ -36,12 +36,24 @@ pub struct Origin {
     pub abstract_elements: Arc<OrderedSet<Name>>,
     /// The value that an empty element takes, by the place of its rule.
     pub element_defaults: Arc<OrderedMap<Span, String>>,
+    /// What elements, types and attribute groups state, by the place of their rule or note.
+    pub stated: Arc<OrderedMap<Span, Arc<Stated>>>,
     /// The tests that a validator is to evaluate beside the rules. Like the keys, they do not outlast a pass.
     pub assessment: Option<Arc<Assessment>>,
     /// The files that declare nothing that a grammar holds, such as sets of character entities.
     pub idle_files: Vec<FileId>,
     /// What a document that names the source in its DOCTYPE gets from it.
     pub doctype: Doctype,
+}
+
+/// What a declaration states, of which a grammar has only the outcome. A fixed value looks like any other set of values
+/// there, and a strict wildcard that finds no attribute to look up leaves no trace.
+#[derive(Clone, Debug, Default)]
+pub struct Stated {
+    /// The fixed values, by the name of their attribute, or by `None` for the element itself.
+    pub fixed: OrderedMap<Option<Name>, Arc<str>>,
+    /// The names that are left to its wildcard for attributes, and the `processContents` of that.
+    pub attribute_wildcard: Option<(NameSet, &'static str)>,
 }
 
 /// How the names in a document are held against those in a grammar.

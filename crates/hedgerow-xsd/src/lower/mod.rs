@@ -13,6 +13,7 @@ mod lowering;
 mod origin;
 mod precedence;
 mod simple;
+mod stated;
 mod typing;
 
 use std::sync::Arc;

@@ -9,6 +9,7 @@ use hedgerow_xml::Element;
 use itertools::Itertools;
 
 use super::lowering::{Instances, annotations};
+use super::stated::stated;
 use crate::components::Components;
 use crate::model::{ElementId, Item, Schema, XSD};
 
@@ -58,6 +59,7 @@ pub(super) fn origin(components: &Components<'_>, instances: Instances, keys: Ar
         type_names: Arc::new(types.filter_map(|&item| schema.name(item).cloned()).collect()),
         abstract_elements: Arc::new(abstract_elements.map(|id| schema[id].name.clone()).collect()),
         element_defaults: Arc::new(components.elements().filter(|&id| has_default(id)).filter_map(default).collect()),
+        stated: Arc::new(stated(components)),
         prefixes: [(Arc::default(), main.target.clone())]
             .into_iter()
             .chain(declared)

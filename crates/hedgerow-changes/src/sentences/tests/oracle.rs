@@ -168,6 +168,13 @@ impl<'a> Oracle<'a> {
                     && (*kind != ChangeKind::RangeNarrowed || only(0, includes))
                     && (*kind != ChangeKind::RangeWidened || only(1, includes))
             }
+            Sentence::Fixed { values } => {
+                let is_right = |side: usize| {
+                    let own = if let Values::Listed(_, [only]) = specs[side].values { Some(*only) } else { None };
+                    own == values[side].as_deref()
+                };
+                values[0] != values[1] && self.has_x() && SIDES.into_iter().all(is_right)
+            }
             Sentence::Replaced { parts, .. } => self.is_replaced(grammar, parts),
             Sentence::Wildcard { names, .. } => {
                 let is_right = |side: usize| {
