@@ -129,6 +129,25 @@ fn every_example_is_valid_in_every_syntax() {
 const XSI: &str = "xmlns:xsi='http://www.w3.org/2001/XMLSchema-instance'";
 
 #[test]
+fn a_named_built_in_type_does_not_widen_an_xsd_in_silence() {
+    let in_root = |content: &str| format!("<r {XSI} xmlns:xs='http://www.w3.org/2001/XMLSchema'>{content}</r>");
+    for (example, kind) in [
+        ("<w xsi:type='xs:date'>2020-01-01</w>", Some("date")),
+        ("<w xsi:type='xs:int'>1</w><w xsi:type='xs:decimal'>2</w>", Some("decimal")),
+        ("<w xsi:type='xs:int'>1</w><w xsi:type='xs:string'>2</w>", Some("anySimpleType")),
+        ("<w xsi:type='xs:int'>1</w><w k='1'>2</w>", None),
+        ("<w xsi:type='xs:anyType'><x/></w>", None),
+    ] {
+        let output = inferred(&[in_root(example)]).convert(Syntax::Xsd).unwrap();
+        let result = output.schema().unwrap();
+        assert!(output.text().contains(&format!(r#"name="w" type="xs:{}""#, kind.unwrap_or("anyType"))), "{example}");
+        assert!(accepts(&result, &in_root(example)), "{example}");
+        let is_wider = matches!(output.report().fidelity, Fidelity::Wider | Fidelity::Different);
+        assert_eq!([accepts(&result, "<r><w>no<junk/></w></r>"), is_wider], [kind.is_none(); 2], "{example}");
+    }
+}
+
+#[test]
 fn nil_makes_an_element_nillable_and_says_nothing_of_its_content() {
     let in_root = |content: &str| format!("<r {XSI}>{content}</r>");
     for (example, invalid) in [

@@ -1,10 +1,13 @@
 //! From the summaries to a grammar.
 
+use std::iter::successors;
 use std::sync::Arc;
 
 use hedgerow_automata::Terms;
 use hedgerow_datatypes::{Builtin, Datatype, Detached};
-use hedgerow_grammar::{Doctype, ExprId, FileId, Grammar, Has, Name, Occurs, OrderedMap, Origin, Rule, RuleId, Span};
+use hedgerow_grammar::{
+    Doctype, Expr, ExprId, FileId, Grammar, Has, Name, Occurs, OrderedMap, Origin, Rule, RuleId, Span,
+};
 use hedgerow_xml::XSI;
 use itertools::Itertools;
 use rustc_hash::FxHashMap;
@@ -50,6 +53,7 @@ pub fn learn(examples: &Examples) -> Grammar {
     for (rule, name, summary) in waiting {
         let attributes = attributes(&mut grammar, examples, &summary, &everywhere);
         let content = content(&mut grammar, &summary, |child| rules[&(Some(name), child)]);
+        let content = fitting_named_types(&mut grammar, examples, &summary, content);
         let is_element_content = grammar.has(content, Has::ELEMENTS) && !grammar.has(content, Has::TEXT);
         doctype.escaped_blanks.extend((is_element_content && summary.has_escaped_blanks).then_some(grammar[rule].span));
         let content = or_nil(&mut grammar, summary.nil, content);
@@ -82,6 +86,19 @@ fn attributes(grammar: &mut Grammar, examples: &Examples, summary: &Summary, eve
         });
     }
     grammar.seq(list)
+}
+
+/// A value that is widened until the built-in types that `xsi:type` names derive from its type, as an XSD demands.
+fn fitting_named_types(grammar: &mut Grammar, examples: &Examples, summary: &Summary, content: ExprId) -> ExprId {
+    let named = summary.attributes.iter().find(|entry| examples.names[*entry.0 as usize].is(XSI, "type"));
+    let Some(named) = named.and_then(|entry| entry.1.builtins()).filter(|_| !grammar.has(content, Has::ELEMENTS))
+    else {
+        return content;
+    };
+    let Expr::Data(learned) = &grammar[content] else { return ExprId::TEXT };
+    let mut bases = successors(Some(learned.builtin()), |own| Some(own.base()).filter(|base| base != own));
+    let common = bases.find(|&base| named.iter().all(|one| one.derives_from(base)));
+    common.map_or(ExprId::TEXT, |common| grammar.data(common.into()))
 }
 
 /// The content, or in its place `xsi:nil="true"`, as a nillable element of an XSD has it.

@@ -233,6 +233,12 @@ impl Values {
         grammar.choice(values)
     }
 
+    /// The built-in types that these name, if they name no other.
+    pub fn builtins(&self) -> Option<Vec<Builtin>> {
+        let builtin = |name: &str| Builtin::named(name.strip_prefix("{http://www.w3.org/2001/XMLSchema}")?);
+        self.distinct.keys().map(|name| builtin(name)).collect()
+    }
+
     /// Whether an attribute's type is better taken from all attributes of its name.
     pub fn are_few(&self) -> bool {
         self.count < FEW_VALUES && !self.are_names

@@ -2,12 +2,13 @@
 
 use hedgerow_analysis::compare::Undecided;
 use hedgerow_analysis::identity_notes;
-use hedgerow_grammar::{Expr, ExprId, Grammar, Memo};
+use hedgerow_grammar::Grammar;
 use hedgerow_rewrite::differences_with_owners;
 
 use crate::changes::{changes, with_marks, with_rules_gathered};
 use crate::declined::changed_tests;
 use crate::gate::Coverage;
+use crate::untyped::untyped;
 use crate::witnesses::{Sides, place_of_test};
 use crate::{Change, ChangeKind, Error, Gate, Location, MovedNamespace, Schema};
 use hedgerow_grammar::stack::{deep, join};
@@ -175,22 +176,6 @@ impl OneWay {
 /// Whether only the first knows `xsi:type` and `xsi:nil`. What it accepts only with those then lies outside a comparison.
 fn alone_knows_types(ours: &Grammar, theirs: &Grammar) -> bool {
     ours.origin.interprets_xsi && !theirs.knows_types()
-}
-
-/// The documents that have neither of those attributes.
-fn untyped(grammar: &Grammar) -> Grammar {
-    let mut untyped = grammar.clone();
-    let memo = &mut Memo::default();
-    untyped.map_models(|grammar, model| {
-        grammar.rewrite(model, memo, &mut |grammar, part| match grammar[part] {
-            Expr::Attribute(names, _) => {
-                Some(if grammar[names].has_type_or_nil() { ExprId::NOT_ALLOWED } else { part })
-            }
-            _ => None,
-        })
-    });
-    untyped.reduce();
-    untyped
 }
 
 /// Looks for documents that `ours` accepts and `theirs` rejects.

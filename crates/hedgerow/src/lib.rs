@@ -66,6 +66,7 @@ mod samples;
 mod simplify;
 mod syntax;
 mod transform;
+mod untyped;
 mod validate;
 mod witness_layout;
 mod witnesses;

@@ -51,6 +51,9 @@ impl Builder<'_> {
     /// The type of a rule's elements.
     pub(super) fn type_of(&mut self, mut rule: RuleId) -> Type {
         let grammar = self.grammar;
+        if let Some(&builtin) = self.plan.instance_types.builtin.get(&rule) {
+            return builtin;
+        }
         if let Some(names) = self.plan.instance_types.names.get(&rule) {
             // Every type that `xsi:type` may name must exist. A lone one is the element's type. Several derive from a
             // common one, which is made below.

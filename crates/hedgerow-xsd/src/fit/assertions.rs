@@ -41,7 +41,11 @@ impl Assertions {
         let Learned { conditions: mut of_rule, incomplete, .. } =
             learn(source, fitted, &alternatives.selected(), Dialect::XPath2);
         // Those types are shared by several rules, or not written at all.
-        of_rule.retain(|rule, _| !instances.names.contains_key(rule) && !instances.untyped.contains(rule));
+        of_rule.retain(|rule, _| {
+            !instances.names.contains_key(rule)
+                && !instances.untyped.contains(rule)
+                && !instances.builtin.contains_key(rule)
+        });
         of_rule.retain(|&rule, _| !breaks_assertions(fitted, fitted[rule].content));
         of_rule.values_mut().for_each(|conditions| conditions.retain(|condition| !has_marks(condition)));
         let verbatim = blanks::expose(fitted, &mut of_rule);

@@ -16,7 +16,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::alternatives::Alternatives;
 use super::wildcards::is_wildcard;
-use crate::model::{Version, XSD};
+use crate::model::{Type, Version, XSD};
 
 /// After this many rounds of sharing contents, all elements of one name get one type, which ends the rounds.
 const SINGLE_TYPE_ROUNDS: usize = 3;
@@ -28,7 +28,9 @@ pub(crate) struct InstanceTypes {
     pub nillable: FxHashSet<RuleId>,
     /// The names that `xsi:type` may give. Rules that share one have the same names, and the same content.
     pub names: FxHashMap<RuleId, Arc<[Name]>>,
-    /// The rules that may also name a built-in type, which only `anyType` allows.
+    /// The rules that have just a value and name only built-in types, each with a type from which those derive.
+    pub builtin: FxHashMap<RuleId, Type>,
+    /// The other rules that may name a built-in type, which only `anyType` allows.
     pub untyped: FxHashSet<RuleId>,
 }
 
@@ -62,6 +64,20 @@ fn all_type_names(grammar: &Grammar, rule: RuleId) -> Vec<Name> {
         .sorted()
         .dedup()
         .collect()
+}
+
+/// The built-in type that allows just this content, if `xsi:type` can name all of these in its place.
+fn builtin_for(grammar: &Grammar, content: ExprId, names: &[Name]) -> Option<Type> {
+    let builtin = |name: &Name| Builtin::named(&name.local).filter(|_| *name.namespace == *XSD);
+    let is_simple = |name: &Name| builtin(name).is_some() || name.is(XSD, "anySimpleType");
+    match &grammar[content] {
+        _ if content == ExprId::TEXT => names.iter().all(is_simple).then_some(Type::AnySimple),
+        Expr::Data(datatype) if **datatype == Datatype::from(datatype.builtin()) => {
+            let is_derived = |name| builtin(name).is_some_and(|named| named.derives_from(datatype.builtin()));
+            names.iter().all(is_derived).then_some(Type::Builtin(datatype.builtin()))
+        }
+        _ => None,
+    }
 }
 
 /// The rules that get a type, which are all but the wildcards.
@@ -105,7 +121,7 @@ pub(super) fn tighten(work: &mut Rewriting, version: Version) -> Result<(Instanc
     let grammar = &work.grammar;
     let names_builtin =
         |rule: &RuleId| interprets_xsi && all_type_names(grammar, *rule).iter().any(|name| *name.namespace == *XSD);
-    // Only an element of `anyType` may name a built-in type. Those are noted now, by label: one that gets such a name
+    // Only an element of a built-in type may name one. Those are noted now, by label: one that gets such a name
     // by sharing a content must not become `anyType`, which would look its children up.
     let untyped: FxHashSet<_> =
         typed_rules(grammar).into_iter().filter(names_builtin).map(|rule| grammar[rule].label).collect();
@@ -125,9 +141,7 @@ pub(super) fn tighten(work: &mut Rewriting, version: Version) -> Result<(Instanc
     let memo = &mut Memo::default();
     for rule in typed_rules(grammar) {
         types.nillable.extend((!values_of(grammar, rule, "nil").is_empty()).then_some(rule));
-        let names_builtin = untyped.contains(&grammar[rule].label)
-            && all_type_names(grammar, rule).iter().any(|name| *name.namespace == *XSD);
-        types.untyped.extend(names_builtin.then_some(rule));
+        let named = all_type_names(grammar, rule);
         types.names.extend(
             Some(type_names(grammar, rule))
                 .filter(|names| interprets_xsi && !names.is_empty())
@@ -136,6 +150,11 @@ pub(super) fn tighten(work: &mut Rewriting, version: Version) -> Result<(Instanc
         let stripped = grammar
             .map_leaves(grammar[rule].content, Has::ATTRIBUTES, memo, &mut |grammar, leaf| without_xsi(grammar, leaf));
         grammar[rule].content = stripped;
+        if untyped.contains(&grammar[rule].label) && named.iter().any(|name| *name.namespace == *XSD) {
+            let builtin = builtin_for(grammar, stripped, &named);
+            types.builtin.extend(builtin.map(|kind| (rule, kind)));
+            types.untyped.extend(builtin.is_none().then_some(rule));
+        }
     }
     work.notes.extend((!interprets_xsi).then(|| {
         "declarations of `xsi:` attributes were dropped: under an XSD they have their standard meaning".into()

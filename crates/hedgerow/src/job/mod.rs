@@ -16,6 +16,7 @@ use itertools::Itertools;
 
 use crate::assumed::Assumed;
 use crate::read_back::{self, ReadBack, our_bug};
+use crate::untyped::untyped;
 use crate::{
     Diagnostic, Direction, Error, ErrorKind, Fidelity, Loss, Output, OutputFile, OutputOptions, Report, Schema, Syntax,
 };
@@ -199,11 +200,22 @@ impl Job {
         if let Some(cause) = draft.hidden_difference {
             let printed =
                 read_back::load(&files, self.options.syntax, false, false).map_err(read_back::incorrect_output)?;
-            let printed = read_back::with_rules(printed.grammar()?, rules.as_ref())?;
-            let found = prove_whole(source, &printed, &[cause]).unwrap_or_default().losses;
-            let mut known: Vec<Direction> = proof.losses.iter().map(|loss| loss.direction).collect();
-            // That an element may name its new type is no loss to examples, which forbid nothing of the kind.
-            known.extend(source.origin.is_inferred.then_some(Direction::Wider));
+            let causes = [cause];
+            let losses =
+                |source: &Grammar, printed: &Grammar| prove_whole(source, printed, &causes).unwrap_or_default().losses;
+            let with_rules = |grammar| read_back::with_rules(grammar, rules.as_ref());
+            let in_verdict = with_rules(printed.grammar()?)?;
+            let found = if source.origin.is_inferred {
+                // Examples may name any built-in type, which only the validator's grammar has. And that an element may
+                // name its new type is no loss to them, so only a document without `xsi:type` shows a widening.
+                let lost = losses(source, &*with_rules(printed.grammar_for_validation()?)?).into_iter();
+                let gained = losses(&untyped(source), &untyped(&in_verdict)).into_iter();
+                let lost = lost.filter(|loss| loss.direction != Direction::Wider);
+                lost.chain(gained.filter(|loss| loss.direction == Direction::Wider)).collect()
+            } else {
+                losses(source, &in_verdict)
+            };
+            let known: Vec<Direction> = proof.losses.iter().map(|loss| loss.direction).collect();
             proof = proof.and(found.into_iter().filter(|loss| !known.contains(&loss.direction)));
         }
         let ReadBack { doubt, with_tests } = read_back?;
