@@ -40,6 +40,17 @@ fn a_new_fixed_version_does_not_draw_every_mark() {
 }
 
 #[test]
+fn a_mark_is_on_what_its_own_change_names() {
+    for child in ["n", "k"] {
+        let old = rnc(&format!("element r {{ attribute k {{ 'a' | 'b' }}, element {child} {{ empty }}? }}"));
+        let found = old.compare(&rnc("element r { attribute k { 'b' } }")).unwrap();
+        let witnesses = found.changes.iter().map(|change| change.witnesses().remove(0));
+        let marked = witnesses.map(|one| one.text[one.marked.unwrap()].to_owned());
+        assert_eq!(marked.sorted().collect_vec(), [&format!("<{child}/>"), r#"k="a""#]);
+    }
+}
+
+#[test]
 fn a_witness_stays_on_one_line_if_an_assertion_sees_the_breaks() {
     let version = |count: &str| {
         xsd(&format!(

@@ -7,7 +7,7 @@ use hedgerow_xml::dtd::NoLoader;
 use hedgerow_xml::{Document, Element};
 use itertools::Itertools;
 
-use super::entry::{Change, Mark};
+use super::entry::{Change, Mark, Subject};
 use crate::{Error, Schema};
 
 /// So many objections to a witness are looked through for the one that its change causes.
@@ -56,19 +56,51 @@ fn at_offset(document: &str, offset: usize, open: Option<usize>, message: &str) 
     Some(Mark { element, attribute: attribute.map(|own| own.name.local.to_string()) })
 }
 
-/// Whether a message of the validator has the name or the value.
-fn mentions(message: &str, subject: &str) -> bool {
-    message.contains(&format!("`{subject}`")) || message.contains(&format!("{subject:?}"))
+/// How a message of the validator bears on a change, the closest first.
+#[derive(PartialEq, Eq, PartialOrd, Ord)]
+enum Bearing {
+    /// It objects to an element, an attribute or a value that the change names.
+    Objects,
+    /// It says that such a one was expected, and objects to nothing that another change names.
+    Expects,
+    /// The same, but it does object to what another change names.
+    ExpectsAfterOther,
+    None,
+    /// It is about another change alone.
+    OfOther,
 }
 
-/// `own` are the subjects of the witness's change, and `all` those of every change.
-fn mark(document: &str, [own, all]: [&[String]; 2], rejecting: &Schema, validator: &mut Validator<'_>) -> Option<Mark> {
+/// Whether a part of a message has the name or the value. The words of the subject tell an element from an attribute of
+/// the same name.
+fn mentions(message: &str, Subject { name, words, .. }: &Subject) -> bool {
+    let has_name = |name: &str| {
+        let quoted = format!("`{}`", name.trim_start_matches('@'));
+        let is_of = |text: &str, noun: &str| text.contains(&format!("{noun} {quoted}"));
+        let is_namesake = |own, other| is_of(words, own) && !is_of(message, own) && is_of(message, other);
+        message.contains(&quoted) && !is_namesake("element", "attribute") && !is_namesake("attribute", "element")
+    };
+    // A sentence on several children has all their names for its subject.
+    message.contains(&format!("{name:?}")) || name.split(' ').any(has_name)
+}
+
+fn bearing(message: &str, [own, all]: [&[Subject]; 2]) -> Bearing {
+    let (found, expected) = message.split_once("; expected").unwrap_or((message, ""));
+    let is_about = |subjects: &[Subject], part| subjects.iter().any(|subject| mentions(part, subject));
+    match (is_about(own, expected), is_about(all, found)) {
+        _ if is_about(own, found) => Bearing::Objects,
+        (true, false) => Bearing::Expects,
+        (false, false) => Bearing::None,
+        (true, true) => Bearing::ExpectsAfterOther,
+        (false, true) => Bearing::OfOther,
+    }
+}
+
+/// The `subjects` are those of the witness's change, and those of every change.
+fn mark(document: &str, subjects: [&[Subject]; 2], rejecting: &Schema, validator: &mut Validator<'_>) -> Option<Mark> {
     let checks = Checks { most_problems: MOST_PROBLEMS, ..Checks::default() };
     let problems = validator.validate(document.as_bytes(), &mut NoLoader, checks).problems;
     // Another change may object first, as a new fixed `version` on the root does to every witness.
-    let is_about = |subjects: &[String], message: &str| subjects.iter().any(|subject| mentions(message, subject));
-    let rank = |message: &str| (!is_about(own, message), !is_about(own, message) && is_about(all, message));
-    if let Some(problem) = problems.iter().min_by_key(|problem| rank(&problem.message)) {
+    if let Some(problem) = problems.iter().min_by_key(|problem| bearing(&problem.message, subjects)) {
         return at_offset(
             document,
             problem.position.offset,
@@ -85,12 +117,10 @@ fn mark(document: &str, [own, all]: [&[String]; 2], rejecting: &Schema, validato
 
 /// Marks the witnesses of all changes. They must not be changed after that.
 pub(crate) fn with_marks(mut changes: Vec<Change>, [old, new]: [&Schema; 2]) -> Result<Vec<Change>, Error> {
-    let names = |change: &Change| change.subjects.iter().map(|subject| subject.name.clone()).collect_vec();
-    let all = changes.iter().flat_map(names).unique().collect_vec();
+    let all = changes.iter().flat_map(|change| &change.subjects).unique_by(|one| &one.words).cloned().collect_vec();
     for (side, rejecting) in [new, old].into_iter().enumerate() {
         let mut validator = None;
         for change in &mut changes {
-            let own = names(change);
             let (document, place) = match side {
                 0 => (&change.only_old, &mut change.only_old_mark),
                 _ => (&change.only_new, &mut change.only_new_mark),
@@ -100,7 +130,7 @@ pub(crate) fn with_marks(mut changes: Vec<Change>, [old, new]: [&Schema; 2]) -> 
                 Some(validator) => validator,
                 None => validator.insert(rejecting.authority()?),
             };
-            *place = mark(document, [&own, &all], rejecting, validator);
+            *place = mark(document, [&change.subjects, &all], rejecting, validator);
         }
     }
     Ok(changes)
