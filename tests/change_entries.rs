@@ -37,6 +37,31 @@ fn where_the_obvious_sentence_is_false_a_true_one_is_said() {
     }
 }
 
+/// The message and the witness of each entry that rejects old documents.
+fn losses(old: &str, new: &str) -> Vec<String> {
+    let line = |change: &Change| Some(format!("{}: {}", change.message, change.only_old.as_ref()?.trim()));
+    changes(&root(old), &root(new)).iter().filter_map(line).collect()
+}
+
+#[test]
+fn content_that_no_sentence_accounts_for_gets_a_further_reason() {
+    assert_eq!(
+        losses("a?, b?, c?", "a, (b, c)?"),
+        [
+            "element `a` now required: <r/>",
+            "element `c` may no longer occur without element `b`; element `b` may no longer occur without element `c`: \
+             <r><c/></r>"
+        ]
+    );
+}
+
+#[test]
+fn the_witness_of_a_new_order_breaks_that_order() {
+    let expected =
+        "order changed: element `a` now before element `b`; order changed: element `a` now before element `c`";
+    assert_eq!(losses("a & b & c", "a, (b & c)"), [format!("{expected}: <r><b/><a/><c/></r>")]);
+}
+
 #[test]
 fn a_wider_choice_makes_nothing_optional() {
     let schema =

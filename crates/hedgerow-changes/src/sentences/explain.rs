@@ -10,63 +10,23 @@ use hedgerow_xml::dtd::NoLoader;
 use itertools::Itertools;
 use rustc_hash::FxHashSet;
 
+use super::explanation::Explanation;
+use super::further::add_further_reasons;
 use super::proof::{Evidence, Proved, Scope};
 use super::shortest::{Outlines, OwnContent, own_content};
 use super::site::{Site, Sites};
 use crate::candidates::Candidate;
-use crate::edit::{Difference, Edit, Pairings};
+use crate::edit::{Edit, Pairings};
 use crate::items::{Item, Sort};
 use crate::pair::{Pair, SIDES};
 use crate::phrase::Phrase;
 use crate::sentence::Sentence;
 use crate::trials::WitnessSearch;
-use crate::versions::{Versions, XsiAttributes};
+use crate::versions::Versions;
 use crate::{Aside, Change, ChangeKind, Effect};
 
 /// So many true reasons are looked through for one that fits the edit.
 const MOST_REASONS: usize = 16;
-
-/// A candidate with the sentences that have been proved of it so far.
-pub(super) struct Explanation {
-    pub candidate: Candidate,
-    pub site: Site,
-    pub proved: Vec<Proved>,
-    /// How many of them its edit proposed.
-    proposed: usize,
-    /// For each side that is unexplained, outlines whose difference may tell why.
-    questions: Pair<Vec<Difference>>,
-}
-
-impl Explanation {
-    /// The sides on which it has an effect for which no sentence gives a reason.
-    fn unexplained(&self) -> Vec<usize> {
-        let is_explained = |side: usize| self.proved.iter().any(|one| one.sentence().explains()[side]);
-        let effects = &self.candidate.change.effects;
-        // An effect that is only suspected needs no reason, so long as the entry says something.
-        let needs_reason =
-            |side: usize| effects[side].is_shown() || effects[side] == Effect::Unknown && self.proposed == 0;
-        SIDES.into_iter().filter(|&side| needs_reason(side) && !is_explained(side)).collect()
-    }
-
-    /// Its edits within the definition that it is listed under.
-    fn edits(&self) -> impl Iterator<Item = &Edit> {
-        let edits = &self.candidate.edits;
-        edits.iter().filter(|edit| edit.0 == edits[0].0).map(|edit| &edit.1)
-    }
-
-    /// The kind of the edit, unless the sentences tell better.
-    fn kind(&self) -> ChangeKind {
-        let own = self.candidate.change.kind;
-        let is_other_edit = |one: &Proved| {
-            matches!(one.sentence(), Sentence::Presence { .. } | Sentence::Text { .. } | Sentence::NamedType { .. })
-        };
-        match self.proved.iter().map(|one| one.sentence().kind()).all_equal_value() {
-            Ok(kind) if own == ChangeKind::ContentChanged => kind,
-            Ok(kind) if self.proposed == 0 && self.proved.iter().all(is_other_edit) => kind,
-            _ => own,
-        }
-    }
-}
 
 /// Proves what the candidate's edit proposes.
 fn begin(versions: &Versions<'_>, site: Site, candidate: Candidate, steps: &Cell<u64>) -> Explanation {
@@ -81,20 +41,8 @@ fn begin(versions: &Versions<'_>, site: Site, candidate: Candidate, steps: &Cell
     }
     let sentences = sentences.into_iter();
     let proved = sentences.filter_map(|sentence| scope.prove(sentence, &Evidence::default())).collect_vec();
-    Explanation { candidate, site, proposed: proved.len(), proved, questions: Pair::default() }
-}
-
-/// The content that the edit alone makes a difference to, and that the whole other version rejects too.
-fn ask(search: &mut WitnessSearch<'_>, outlines: &mut Outlines, explanation: &mut Explanation, side: usize) {
-    let edits = explanation.edits().filter(|edit| edit.attribute.is_none());
-    for Difference { more, less } in edits.map(|edit| edit.differences[side]).collect_vec() {
-        let parts = [more, search.with_own_definitions(side, less), explanation.site.content[1 - side]];
-        let [more, less, other] = parts.map(|part| {
-            let content = search.versions.without(XsiAttributes::TypeAndNil, part);
-            outlines.of(&mut search.versions.grammar, content)
-        });
-        explanation.questions[side].push(Difference { more, less: search.versions.grammar.choice([less, other]) });
-    }
+    let proposed = proved.len();
+    Explanation::new(candidate, site, proved, proposed)
 }
 
 /// Why `xsi:type` can name a type on this side only, if that is how the change showed.
@@ -168,7 +116,7 @@ fn split_off(
     let change = Change { kind: ChangeKind::TypeRemoved, effects, ..candidate.change.clone() };
     let typed = [candidate.typed[0].take().map(|_| 0), None];
     let candidate = Candidate { change, edits: vec![(pairing, edit)], typed, ..Candidate::clone(candidate) };
-    Some(Explanation { candidate, site, proved: vec![proved], proposed: 1, questions: Pair::default() })
+    Some(Explanation::new(candidate, site, vec![proved], 1))
 }
 
 pub(super) fn explanations(
@@ -185,18 +133,26 @@ pub(super) fn explanations(
         let (pairing, edit) = &candidate.edits[0];
         let site = sites.site(&mut search.versions, pairings, *pairing, edit);
         let mut explanation = begin(&search.versions, site, candidate, &steps);
-        explanation.unexplained().into_iter().for_each(|side| ask(search, &mut outlines, &mut explanation, side));
+        for side in explanation.unexplained() {
+            explanation.questions[side] = explanation.questions(search, &mut outlines, side);
+        }
         all.push(explanation);
     }
-    // The grammar has all its outlines now, so it can be searched.
-    let versions = &search.versions;
+    add_reasons(&search.versions, &mut all, &steps);
+    withdraw_echoes(&search.versions, &mut all);
+    add_further_reasons(search, &mut outlines, &mut all, &steps);
+    all
+}
+
+/// Gives a reason for each effect that has none. The grammar must have the outlines of all questions by now.
+fn add_reasons(versions: &Versions<'_>, all: &mut [Explanation], steps: &Cell<u64>) {
     let search = LazyCell::new(|| RefCell::new(Search::new(&versions.grammar, &versions.grammar).stopping_at_first()));
     let mut validators: Pair<Option<Validator<'_>>> = Pair::default();
     for explanation in all.iter_mut().filter(|one| one.candidate.change.aside.is_none()) {
         if explanation.unexplained().is_empty() {
             continue;
         }
-        let mut scope = Scope::new(versions, explanation.site, &steps);
+        let mut scope = Scope::new(versions, explanation.site, steps);
         for side in SIDES {
             if explanation.unexplained().contains(&side) {
                 let questions = explanation.questions[side].iter();
@@ -214,8 +170,6 @@ pub(super) fn explanations(
             explanation.proved.extend(scope.prove(Sentence::Edited, &Evidence::default()));
         }
     }
-    withdraw_echoes(versions, &mut all);
-    all
 }
 
 /// Takes back an effect whose witness is rejected for nothing but what another change has put into words. An edit that

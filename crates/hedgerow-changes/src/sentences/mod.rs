@@ -7,7 +7,10 @@
 //! Only a `Proved` sentence has words, and only `Scope::prove` makes one. That function and the oracle in `tests` both
 //! match on every `Sentence`, so a new one does not compile until it has a claim and a check by enumeration.
 
+mod demands;
 mod explain;
+mod explanation;
+mod further;
 mod leaves;
 mod model;
 mod proof;
