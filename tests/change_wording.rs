@@ -102,6 +102,21 @@ fn a_fixed_value_is_neither_a_type_nor_the_end_of_a_default() {
 }
 
 #[test]
+fn the_fixed_value_of_an_element_changes_no_type() {
+    let types = "<xs:complexType name='Text'><xs:simpleContent><xs:extension base='xs:string'/></xs:simpleContent></xs:complexType>
+        <xs:simpleType name='Listed'><xs:restriction base='xs:string'>
+          <xs:enumeration value='1'/><xs:enumeration value='2'/></xs:restriction></xs:simpleType>";
+    for kind in ["Text", "Listed", "xs:anyType"] {
+        let schema =
+            |rest| root(&format!("<xs:sequence><xs:element name='v' type='{kind}' {rest}/></xs:sequence>"), types);
+        let log = said(&schema(""), &schema("fixed='1'"));
+        assert!(log.iter().any(|line| line.starts_with("r: element `v`: now fixed to `1`")), "{log:#?}");
+        let is_false = |line: &String| !line.starts_with("r: element `v`: ");
+        assert!(!log.iter().any(is_false), "{log:#?}");
+    }
+}
+
+#[test]
 fn a_required_attribute_and_one_of_a_dtd_can_become_fixed() {
     let required = |rest: &str| root(&format!("<xs:attribute name='v' use='required' {rest}/>"), TYPES);
     let old = required("type='xs:string'");

@@ -11,7 +11,7 @@ use crate::items::{is_value, named_type};
 use crate::pair::{Pair, SIDES};
 use crate::proposals::rearrangement;
 use crate::sentence::Sentence;
-use crate::versions::{Versions, first_line, identity, place, role, title, type_name};
+use crate::versions::{Versions, XSD, first_line, identity, place, role, title, type_name};
 use crate::{Aside, Change, ChangeKind, Effect};
 
 /// In so many elements it is tried whether `xsi:type` can name their type, where only one version knows it.
@@ -200,7 +200,8 @@ pub(crate) fn candidates(versions: &Versions<'_>, pairings: &Pairings, may_have_
             edit.attribute = None;
         }
         let is_of_type = matches!(edit.kind, ChangeKind::BaseChanged | ChangeKind::TypeRenamed);
-        let key = match (named.filter(|_| !is_of_type), role(grammar, owner)) {
+        // A built-in type has no definition to be listed under.
+        let key = match (named.filter(|(name, _)| !is_of_type && *name.namespace != *XSD), role(grammar, owner)) {
             _ if edit.is_about_all_types() => {
                 heading = headings.of_pairing(START);
                 Key::AllTypes

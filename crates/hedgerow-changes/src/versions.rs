@@ -14,6 +14,8 @@ use crate::pair::Pair;
 /// The files of the new version are numbered from here. No schema has as many.
 pub(crate) const FIRST_NEW_FILE: FileId = FileId::from_index(1 << 30);
 const FIRST_FILES: Pair<FileId> = [FileId::MAIN, FIRST_NEW_FILE];
+/// The namespace of the built-in types, which every XSD has.
+pub(crate) const XSD: &str = "http://www.w3.org/2001/XMLSchema";
 
 /// What a definition is known by in any version.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
@@ -171,7 +173,9 @@ impl<'a> Versions<'a> {
         let origin = &self.originals[side].origin;
         self.places[side].contains_key(identity)
             || match identity {
-                Identity::Type(name) => origin.type_names.contains(name),
+                Identity::Type(name) => {
+                    origin.type_names.contains(name) || origin.interprets_xsi && *name.namespace == *XSD
+                }
                 Identity::Element(local) => origin.abstract_elements.iter().any(|name| name.local == *local),
                 _ => false,
             }

@@ -172,6 +172,16 @@ impl Differ<'_, '_> {
         if names[0] == names[1] || !names.contains(&None) && !self.linked.contains(&whole[0]) {
             return None;
         }
+        // With a default or a fixed value, an element has its type written out, and `xsi:type` can still name that.
+        let is_written_out = |side: usize| {
+            let is_own = |leaf| named_type(grammar, leaf).is_some_and(|name| names[1 - side] == Some(name));
+            names[side].is_none()
+                && self.versions.default_of(side, pair[side]).is_some()
+                && grammar.leaves(whole[side], Has::ATTRIBUTES).into_iter().any(is_own)
+        };
+        if SIDES.into_iter().any(is_written_out) {
+            return None;
+        }
         let parts = SIDES.map(|side| {
             let mut attributes = grammar.leaves(whole[side], Has::ATTRIBUTES).into_iter();
             let own = attributes.find(|&leaf| names[side].is_some() && named_type(grammar, leaf) == names[side]);

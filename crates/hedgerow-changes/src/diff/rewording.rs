@@ -12,12 +12,18 @@ use crate::sentence::Sentence;
 impl Differ<'_, '_> {
     /// Rewords the edits of the values whose fixed value has come, gone or changed.
     pub(super) fn reword_fixed(&self, pair: Pair, edits: &mut [Edit]) {
-        let is_of_type =
-            |edit: &&mut Edit| matches!(edit.kind, TypeChanged | RangeNarrowed | RangeWidened | RangeChanged);
-        for edit in edits.iter_mut().filter(|edit| edit.definition.is_none()).filter(is_of_type) {
+        for edit in edits.iter_mut().filter(|edit| edit.definition.is_none()) {
+            let is_of_type = matches!(edit.kind, TypeChanged | RangeNarrowed | RangeWidened | RangeChanged);
+            let is_of_text =
+                edit.attribute.is_none() && matches!(edit.kind, ValueAdded | ValueRemoved | TextAdded | TextRemoved);
+            if !is_of_type && !is_of_text {
+                continue;
+            }
             let values = SIDES.map(|side| self.versions.fixed(side, pair[side], edit.attribute.as_ref()));
-            if values[0] != values[1] {
-                let items = std::mem::take(&mut edit.proposal.items);
+            // From one fixed value to another, "value removed" and "value added" say it well.
+            if values[0] != values[1] && (is_of_type || values.contains(&None)) {
+                let mut items = std::mem::take(&mut edit.proposal.items);
+                items.retain(|item| !matches!(item, Item::Value(_) | Item::Datatype | Item::Text));
                 let (kind, proposal) = described_by(Sentence::Fixed { values });
                 (edit.kind, edit.proposal) = (kind, Proposal { items, ..proposal });
             }
