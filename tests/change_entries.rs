@@ -63,6 +63,14 @@ fn the_witness_of_a_new_order_breaks_that_order() {
 }
 
 #[test]
+fn the_witness_of_a_free_order_has_the_children_that_it_names() {
+    let found = changes(&root("a*, ((b*, c*) & d?)*"), &root("(a? & ((b, c*)?, d))*"));
+    let freed = found.iter().find(|change| change.message.contains("`a` and `b` now in any order")).unwrap();
+    let witness = freed.only_new.as_ref().unwrap();
+    assert!(witness.contains("<a/>") && witness.contains("<b/>"), "{witness}");
+}
+
+#[test]
 fn a_wider_choice_makes_nothing_optional() {
     let schema =
         |content| rnc(&format!("start = element word {{ {content} }} inline = (text | element b {{ empty }})*"));

@@ -82,6 +82,17 @@ impl<'a> Demands<'a> {
         Demand { broken: self.grammar.seq(broken), kept: self.grammar.seq(kept) }
     }
 
+    /// Content that cannot show what the sentence says of this side.
+    pub fn beside_the_point(&mut self, sentence: &Sentence, side: usize) -> Option<ExprId> {
+        let demand = match sentence {
+            Sentence::Needs { .. } => self.of(sentence),
+            _ if side == 0 => self.of(sentence),
+            // A new order or a new combination shows only where both occur.
+            _ => self.of_pairs(sentence.things(), Self::exclusion),
+        };
+        demand.map(|demand| demand.kept)
+    }
+
     /// What the new version demands by this sentence. `None` if that is not a matter of children and attributes.
     pub fn of(&mut self, sentence: &Sentence) -> Option<Demand> {
         let things = sentence.things();

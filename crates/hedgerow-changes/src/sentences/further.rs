@@ -19,7 +19,7 @@ use crate::Effect;
 use crate::candidates::Candidate;
 use crate::edit::Difference;
 use crate::items::Sort;
-use crate::pair::Pair;
+use crate::pair::{Pair, SIDES};
 use crate::sentence::Sentence;
 use crate::trials::WitnessSearch;
 
@@ -30,25 +30,25 @@ const MOST_FURTHER: usize = 6;
 /// None is sought where the sentences on one content name more things than this: each can double the states of a search.
 const MOST_NAMED: usize = 24;
 
-fn reasons(explanation: &Explanation) -> impl Iterator<Item = &Proved> {
-    explanation.proved.iter().filter(|one| one.attribute().is_none() && one.sentence().explains()[OLD])
+fn reasons(explanation: &Explanation, side: usize) -> impl Iterator<Item = &Proved> {
+    explanation.proved.iter().filter(move |one| one.attribute().is_none() && one.sentence().explains()[side])
 }
 
-/// Whether plain documents show that it loses content, and its edits are about the content that its sentences are.
-fn loses_content(explanation: &Explanation) -> bool {
+/// Whether plain documents show its effect on this side, and its edits are about the content that its sentences are.
+fn is_shown_by_content(explanation: &Explanation, side: usize) -> bool {
     let Explanation { candidate, site, .. } = explanation;
-    matches!(candidate.change.effects[OLD], Effect::Shown(Some(_)))
+    matches!(candidate.change.effects[side], Effect::Shown(Some(_)))
         && candidate.change.aside.is_none()
-        && candidate.typed[OLD].is_none()
+        && candidate.typed[side].is_none()
         && site.pair.is_some()
         && explanation.edits().all(|edit| edit.attribute.is_none() && edit.scope.is_none())
-        && reasons(explanation).next().is_some()
+        && reasons(explanation, side).next().is_some()
 }
 
 /// The reasons given so far for each content.
 fn by_content(all: &[Explanation]) -> FxHashMap<Pair, Vec<Proved>> {
     let mut said = FxHashMap::<_, Vec<_>>::default();
-    all.iter().for_each(|one| said.entry(one.site.content).or_default().extend(reasons(one).cloned()));
+    all.iter().for_each(|one| said.entry(one.site.content).or_default().extend(reasons(one, OLD).cloned()));
     said
 }
 
@@ -84,23 +84,24 @@ fn remainder(
     for Difference { more, less } in &mut questions {
         let mut demands = Demands::new(&mut search.versions.grammar, *more);
         // Of a sentence on wildcards or types it is not known what content it accounts for.
-        reasons(explanation).all(|one| demands.of(one.sentence()).is_some()).then_some(())?;
+        reasons(explanation, OLD).all(|one| demands.of(one.sentence()).is_some()).then_some(())?;
         let broken = sentences.iter().filter_map(|one| demands.of(one)).map(|demand| demand.broken).collect_vec();
         *less = search.versions.grammar.choice(broken.into_iter().chain([*less]));
     }
     Some(questions)
 }
 
-/// The candidate, yet to be tried, and only on content that breaks this sentence.
-fn breaking(search: &mut WitnessSearch<'_>, explanation: &Explanation, sentence: &Sentence) -> Candidate {
-    let mut candidate = Candidate { is_open: [true, false], typed: [None; 2], ..explanation.candidate.clone() };
+/// The candidate, yet to be tried, and only on content that shows this sentence.
+fn showing(search: &mut WitnessSearch<'_>, explanation: &Explanation, sentence: &Sentence, side: usize) -> Candidate {
+    let mut candidate =
+        Candidate { is_open: SIDES.map(|own| own == side), typed: [None; 2], ..explanation.candidate.clone() };
     candidate.change.effects = Pair::default();
     candidate.change.kind = sentence.kind();
     candidate.edits.retain(|edit| edit.0 == explanation.candidate.edits[0].0);
     let grammar = &mut search.versions.grammar;
     for (_, edit) in &mut candidate.edits {
-        let Difference { more, less } = &mut edit.differences[OLD];
-        let kept = Demands::new(grammar, *more).of(sentence).map_or(ExprId::NOT_ALLOWED, |demand| demand.kept);
+        let Difference { more, less } = &mut edit.differences[side];
+        let kept = Demands::new(grammar, *more).beside_the_point(sentence, side).unwrap_or(ExprId::NOT_ALLOWED);
         *less = grammar.choice([*less, kept]);
     }
     candidate
@@ -135,7 +136,7 @@ fn next_reasons(
     asked.into_iter().filter_map(answer).collect()
 }
 
-/// Adds an explanation for each further reason that a document shows.
+/// Adds an explanation for each further reason that a document shows, and fits witnesses to their sentences.
 pub(super) fn add_further_reasons(
     search: &mut WitnessSearch<'_>,
     outlines: &mut Outlines,
@@ -144,25 +145,39 @@ pub(super) fn add_further_reasons(
 ) {
     replace_implied(all);
     let mut said = by_content(all);
-    let mut open = all.iter().positions(loses_content).collect_vec();
+    let mut open = all.iter().positions(|one| is_shown_by_content(one, OLD)).collect_vec();
     let mut further = Vec::new();
     for _ in 0..MOST_FURTHER {
         let found = next_reasons(search, outlines, (all, &open), &mut said, steps);
         open = found.iter().map(|one| one.0).collect();
         further.extend(found.into_iter().filter_map(|(at, proved)| Some((at, proved?))));
     }
-    // The witness of an edit with further reasons may break only those, so it is sought again for its first sentence.
-    let firsts = further.iter().map(|one| one.0).unique();
-    let firsts = firsts.filter_map(|at| Some((at, reasons(&all[at]).next()?.clone()))).collect_vec();
-    let wanted = firsts.iter().chain(&further);
-    let mut tried = wanted.map(|(at, proved)| breaking(search, &all[*at], proved.sentence())).collect_vec();
+    // An edit's witness may show another of its effects than its first sentence tells, so it is sought again.
+    let mut firsts = Vec::new();
+    for ((at, one), side) in
+        all.iter().enumerate().cartesian_product(SIDES).filter(|(one, side)| is_shown_by_content(one.1, *side))
+    {
+        let has_further = side == OLD && further.iter().any(|own| own.0 == at);
+        let first = reasons(one, side).next().map(Proved::sentence);
+        let first = first.filter(|sentence| has_further || is_on_two_things(sentence));
+        firsts.extend(first.map(|sentence| (at, side, sentence)));
+    }
+    let wanted = firsts.iter().copied().chain(further.iter().map(|(at, proved)| (*at, OLD, proved.sentence())));
+    let mut tried = wanted.map(|(at, side, sentence)| showing(search, &all[at], sentence, side)).collect_vec();
+    let firsts = firsts.into_iter().map(|(at, side, _)| (at, side)).collect_vec();
     search.try_all(&mut tried);
-    let is_shown = |one: &Candidate| one.change.effects[OLD].is_shown() && one.typed[OLD].is_none();
+    let is_shown = |one: &Candidate, side: usize| one.change.effects[side].is_shown() && one.typed[side].is_none();
     for (candidate, (at, proved)) in tried.split_off(firsts.len()).into_iter().zip(further) {
         let site = all[at].site;
-        all.extend(is_shown(&candidate).then(|| Explanation::new(candidate, site, vec![proved], 0)));
+        all.extend(is_shown(&candidate, OLD).then(|| Explanation::new(candidate, site, vec![proved], 0)));
     }
-    for (candidate, (at, _)) in tried.iter().zip(firsts).filter(|one| is_shown(one.0)) {
-        all[at].candidate.change.effects[OLD] = candidate.change.effects[OLD].clone();
+    for (candidate, (at, side)) in tried.iter().zip(firsts) {
+        if is_shown(candidate, side) && candidate.change.effects[side] != Effect::Shown(None) {
+            all[at].candidate.change.effects[side] = candidate.change.effects[side].clone();
+        }
     }
+}
+
+fn is_on_two_things(sentence: &Sentence) -> bool {
+    sentence.things().len() == 2 && !matches!(sentence, Sentence::OneOf { .. } | Sentence::Content { .. })
 }
