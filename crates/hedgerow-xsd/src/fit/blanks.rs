@@ -33,8 +33,8 @@ impl Known {
                 Depth::Own => vec![rule],
                 Depth::Below => grammar.rules_below([grammar[rule].content], |_| true),
             };
-            grammar
-                .leaves_of_all(&owners.into_iter().map(|owner| grammar[owner].content).collect_vec(), Has::ATTRIBUTES)
+            let contents = owners.into_iter().map(|owner| grammar[owner].content).collect_vec();
+            grammar.leaves_of_all(&contents, Has::ATTRIBUTES)
         };
         self.attributes.entry((rule, depth)).or_insert_with(|| found().into()).clone()
     }

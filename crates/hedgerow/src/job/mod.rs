@@ -1,6 +1,7 @@
 //! One result on its way out: edited or fitted, printed, proved, and read back.
 
 pub(crate) mod in_place;
+mod instance_types;
 mod retry;
 mod source_tests;
 mod travel;
@@ -10,13 +11,12 @@ use std::sync::Arc;
 
 use hedgerow_format::{DROPPED_RULES, Format, Modules, Target, TradeOff, Unfit, relative_folder};
 use hedgerow_grammar::{ExprId, Grammar, Sources, stack};
-use hedgerow_rewrite::{Effort, Proof, Rewriting, SecondCheck, prove, prove_conditioned, prove_whole};
+use hedgerow_rewrite::{Effort, Proof, Rewriting, SecondCheck, prove, prove_conditioned};
 use hedgerow_schematron::{Companion, merge};
 use itertools::Itertools;
 
 use crate::assumed::Assumed;
 use crate::read_back::{self, ReadBack, our_bug};
-use crate::untyped::untyped;
 use crate::{
     Diagnostic, Direction, Error, ErrorKind, Fidelity, Loss, Output, OutputFile, OutputOptions, Report, Schema, Syntax,
 };
@@ -200,21 +200,7 @@ impl Job {
         if let Some(cause) = draft.hidden_difference {
             let printed =
                 read_back::load(&files, self.options.syntax, false, false).map_err(read_back::incorrect_output)?;
-            let causes = [cause];
-            let losses =
-                |source: &Grammar, printed: &Grammar| prove_whole(source, printed, &causes).unwrap_or_default().losses;
-            let with_rules = |grammar| read_back::with_rules(grammar, rules.as_ref());
-            let in_verdict = with_rules(printed.grammar()?)?;
-            let found = if source.origin.is_inferred {
-                // Examples may name any built-in type, which only the validator's grammar has. And that an element may
-                // name its new type is no loss to them, so only a document without `xsi:type` shows a widening.
-                let lost = losses(source, &*with_rules(printed.grammar_for_validation()?)?).into_iter();
-                let gained = losses(&untyped(source), &untyped(&in_verdict)).into_iter();
-                let lost = lost.filter(|loss| loss.direction != Direction::Wider);
-                lost.chain(gained.filter(|loss| loss.direction == Direction::Wider)).collect()
-            } else {
-                losses(source, &in_verdict)
-            };
+            let found = instance_types::losses(source, &printed, rules.as_ref(), cause)?;
             let known: Vec<Direction> = proof.losses.iter().map(|loss| loss.direction).collect();
             proof = proof.and(found.into_iter().filter(|loss| !known.contains(&loss.direction)));
         }
