@@ -32,7 +32,7 @@ fn samples_are_valid() {
 #[test]
 fn compare_finds_a_smallest_counterexample_just_when_there_is_one() {
     let mut relations = Vec::new();
-    let mut unexplained = 0;
+    let (mut unexplained, mut unworded) = (0, 0);
     for (old, mut rng) in grammars(200, true) {
         let new = old.mutated(&mut rng);
         let found = rtg(&old.rtg()).compare(&rtg(&new.rtg())).unwrap();
@@ -58,11 +58,16 @@ fn compare_finds_a_smallest_counterexample_just_when_there_is_one() {
             assert!(trees.all(|tree| ours.accepts(&tree) && !theirs.accepts(&tree)), "{about}{found:#?}");
             assert_eq!(witnesses.is_empty(), differences.is_empty(), "{about}{found:#?}");
         }
-        unexplained += usize::from(found.changes.iter().any(|change| change.message.contains("version says")));
+        // The validator is quoted where no sentence can be proved of an edit, under a definition such as `N1`, and where
+        // no edit was found at all, under the name of an element.
+        let quoting = found.changes.iter().filter(|change| change.message.contains("version says")).collect_vec();
+        unworded += usize::from(!quoting.is_empty());
+        unexplained += usize::from(quoting.iter().any(|change| !change.definition.starts_with('N')));
         relations.push(found.relation);
     }
     assert!(!relations.contains(&Relation::Unknown) && relations.iter().unique().count() == 4);
     assert!(unexplained * 20 < relations.len(), "no edit was found for {unexplained} differences");
+    assert!(unworded * 10 < relations.len(), "no sentence was found for {unworded} differences");
 }
 
 #[test]
