@@ -131,6 +131,16 @@ impl Element {
         self.children.iter().filter_map(Node::element)
     }
 
+    /// The element and all inside it, in the order of their start tags.
+    pub fn in_document_order(&self) -> Vec<&Element> {
+        let (mut all, mut pending) = (Vec::new(), vec![self]);
+        while let Some(element) = pending.pop() {
+            all.push(element);
+            pending.extend(element.children.iter().rev().filter_map(Node::element));
+        }
+        all
+    }
+
     /// The child elements, to change.
     pub fn elements_mut(&mut self) -> impl Iterator<Item = &mut Element> {
         self.children.iter_mut().filter_map(|node| if let Node::Element(element) = node { Some(element) } else { None })

@@ -1,5 +1,6 @@
 //! A quick way to see that a test concerns nothing in a model: a Bloom filter of names, with one bit for each.
 
+use hedgerow_datatypes::stable_hash;
 use hedgerow_grammar::{Expr, ExprId, Grammar, Has, NameSet};
 use rustc_hash::FxHashMap;
 
@@ -19,9 +20,11 @@ impl NameFilter {
             return Self::ALL;
         }
         // The usual hashes differ between machines of 32 and 64 bits, and with them would the steps that are saved.
-        let hash =
-            |local: &str| local.bytes().fold(0_u32, |hash, byte| hash.wrapping_mul(31).wrapping_add(byte.into()));
-        names.mentioned().iter().map(|name| Self(2 << (hash(&name.local) % 127))).fold(Self::NONE, Self::or)
+        names
+            .mentioned()
+            .iter()
+            .map(|name| Self(2 << (stable_hash(name.local.bytes()) % 127)))
+            .fold(Self::NONE, Self::or)
     }
 
     /// The nodes that may pass the test.

@@ -25,11 +25,6 @@ pub(super) fn each_element(markup: &mut Element, visit: &mut impl FnMut(&mut Ele
     markup.elements_mut().for_each(|child| each_element(child, visit));
 }
 
-/// The element, and all inside it, in document order.
-pub(super) fn descendants(markup: &Element) -> Vec<&Element> {
-    [markup].into_iter().chain(markup.elements().flat_map(descendants)).collect()
-}
-
 /// The prefixes that an expression uses. In one that does not parse, as in an abstract pattern, they are guessed.
 pub(super) fn prefixes_in(text: &str) -> Vec<String> {
     let mut found = Vec::new();
@@ -64,7 +59,7 @@ pub(super) fn each_expression(expr: &mut Expr, visit: &mut impl FnMut(&mut Expr)
 /// Whether an expression in the markup refers to the variable.
 pub(super) fn uses_variable(markup: &Element, name: &str) -> bool {
     let is_it = |rest: &str| rest.trim_start().strip_prefix(name).is_some_and(|after| !after.starts_with(is_name_char));
-    descendants(markup).into_iter().any(|element| {
+    markup.in_document_order().into_iter().any(|element| {
         let texts = xpath_attributes(element).iter().filter_map(|attribute| element.get(attribute));
         texts.flat_map(|text| text.split('$').skip(1)).any(is_it)
     })

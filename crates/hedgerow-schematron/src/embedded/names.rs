@@ -8,7 +8,7 @@ use hedgerow_xml::{Element, Node};
 use hedgerow_xpath::syntax::{Expr, QName};
 use itertools::Itertools;
 
-use super::expressions::{descendants, each_element, each_expression, rewrite, uses_variable, xpath_attributes};
+use super::expressions::{each_element, each_expression, rewrite, uses_variable, xpath_attributes};
 use super::unit::{Unit, is, is_xslt, span};
 
 /// For each kind of element with an id, the attributes that refer to it.
@@ -41,7 +41,7 @@ pub(super) fn fresh(stem: &str, taken: &mut OrderedSet<String>) -> String {
 }
 
 fn values(units: &[Unit], attribute: &str) -> OrderedSet<String> {
-    let all = units.iter().flat_map(|unit| &unit.parts).flat_map(descendants);
+    let all = units.iter().flat_map(|unit| &unit.parts).flat_map(Element::in_document_order);
     all.filter_map(|markup| markup.get(attribute)).map(String::from).collect()
 }
 

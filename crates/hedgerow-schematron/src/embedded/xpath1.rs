@@ -13,7 +13,7 @@ use hedgerow_xpath::syntax::{
     Axis, Comparison, Expr, KindTest, NameTest, NodeTest, Operator, Selection, Sign, Step, parse,
 };
 
-use super::expressions::{descendants, xpath_attributes};
+use super::expressions::xpath_attributes;
 use super::unit::{is, is_xslt};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -72,7 +72,7 @@ struct Variables(OrderedMap<String, Option<Type>>);
 /// Whether XPath 1.0 is enough for these parts of a schema.
 pub(super) fn is_enough_for(parts: &[&Element]) -> bool {
     let mut variables = Variables::default();
-    parts.iter().flat_map(|part| descendants(part)).all(|markup| variables.allows(markup).is_some())
+    parts.iter().flat_map(|part| part.in_document_order()).all(|markup| variables.allows(markup).is_some())
 }
 
 impl Variables {

@@ -2,34 +2,21 @@
 
 use hedgerow_analysis::validate::{Checks, Validator};
 use hedgerow_changes::Example;
-use hedgerow_grammar::{FileId, NameSet};
+use hedgerow_grammar::NameSet;
+use hedgerow_xml::Element;
 use hedgerow_xml::dtd::NoLoader;
-use hedgerow_xml::{Document, Element};
 use itertools::Itertools;
 
 use super::entry::{Change, Mark, Subject};
+use crate::rule_changes::parsed;
 use crate::{Error, Schema};
 
 /// So many objections to a witness are looked through for the one that its change causes.
 const MOST_PROBLEMS: usize = 10;
 
-fn root_of(document: &str) -> Option<Element> {
-    Some(Document::parse(document, FileId::MAIN, &mut NoLoader).ok()?.root)
-}
-
-/// The elements in the order of their start tags.
-fn in_order(root: &Element) -> Vec<&Element> {
-    let (mut all, mut pending) = (Vec::new(), vec![root]);
-    while let Some(element) = pending.pop() {
-        all.push(element);
-        pending.extend(element.elements().collect_vec().into_iter().rev());
-    }
-    all
-}
-
 pub(super) fn of_example(example: &Example) -> Option<Mark> {
-    let root = root_of(&example.document)?;
-    let elements = in_order(&root);
+    let root = parsed(&example.document)?;
+    let elements = root.in_document_order();
     // The route may pass through namesakes, and the last is where it ends.
     let element = elements.iter().rposition(|element| Some(&element.name) == example.element.as_ref())?;
     let attribute = elements[element].attributes.iter().find(|own| Some(&own.name) == example.attribute.as_ref());
@@ -38,8 +25,8 @@ pub(super) fn of_example(example: &Example) -> Option<Mark> {
 
 /// The mark for a problem at this offset. `open` is the index of the element that was open then, if that is known.
 fn at_offset(document: &str, offset: usize, open: Option<usize>, message: &str) -> Option<Mark> {
-    let root = root_of(document)?;
-    let elements = in_order(&root);
+    let root = parsed(document)?;
+    let elements = root.in_document_order();
     // A problem in a start tag is about that element, though it is found in the parent.
     let is_in_tag = |element: &&Element| {
         let end = element.attributes.iter().map(|own| own.range.end).chain([element.range.end]).max();

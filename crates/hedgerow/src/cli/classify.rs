@@ -3,8 +3,9 @@
 use itertools::Itertools;
 use serde_json::{Map, Value, json};
 
-use super::console::{Console, counted, location_json, one_line};
+use super::console::{Console, counted, one_line};
 use super::status::Status;
+use crate::comparison_json::location_json;
 use crate::{Class, Classification, Conflict, Definition, DeterministicForm, Error, Reason, Schema};
 
 const CLASSES: [(Class, &str); 6] = [

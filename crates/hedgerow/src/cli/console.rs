@@ -10,7 +10,6 @@ use serde_json::{Value, json};
 
 use super::args::{Format, Messages};
 use super::status::Status;
-pub(super) use crate::comparison_json::location_json;
 use crate::{Diagnostic, Error, ErrorKind, Location};
 
 /// How long a command runs before a spinner appears. Most have ended by then.

@@ -8,7 +8,8 @@ use itertools::Itertools;
 use serde_json::{Value, json};
 
 use super::args::Format;
-use super::console::{Console, location_json, one_line};
+use super::console::{Console, one_line};
+use crate::comparison_json::location_json;
 use crate::{Error, ErrorKind, Finding, Problem, Severity, Validation, write_files};
 
 pub fn finding_json(finding: &Finding) -> Value {

@@ -8,11 +8,12 @@ use itertools::Itertools;
 use serde_json::{Value, json};
 
 use super::args::Validate;
-use super::console::{Console, counted, location_json};
+use super::console::{Console, counted};
 use super::findings::{SvrlFolder, finding_json, show_problems};
 use super::reading::{Reader, STANDARD_INPUT};
 use super::status::Status;
 use crate::advice::worded_parse_error;
+use crate::comparison_json::location_json;
 use crate::hints::{Head, Hint, NamedRules};
 use crate::named::{head_of, open};
 use crate::{Error, Problem, Schema, Syntax, TypedElement, ValidateOptions, Validation};

@@ -1,7 +1,7 @@
 //! The entry of the change log for a namespace that moved.
 
 use hedgerow_grammar::{FileId, Span};
-use hedgerow_xml::{Attribute, Element, XSI};
+use hedgerow_xml::{Attribute, XSI};
 use itertools::Itertools;
 
 use super::finding::Move;
@@ -16,9 +16,7 @@ const TRIES: usize = 5;
 /// The first element, attribute or `xsi:type` in the namespace. Any attribute may be in none, so those do not count.
 fn first_in(document: &str, namespace: &str) -> Option<Mark> {
     let root = parsed(document)?;
-    let mut pending: Vec<&Element> = vec![&root];
-    for number in 0.. {
-        let element = pending.pop()?;
+    for (number, element) in root.in_document_order().into_iter().enumerate() {
         let names_type = |attribute: &Attribute| {
             let prefix = attribute.value.split_once(':').map_or("", |parts| parts.0);
             attribute.name.is(XSI, "type") && element.namespace(prefix) == Some(namespace)
@@ -30,7 +28,6 @@ fn first_in(document: &str, namespace: &str) -> Option<Mark> {
         } else if let Some(attribute) = attribute {
             return Some(Mark { element: number, attribute: Some(attribute.name.local.to_string()) });
         }
-        pending.extend(element.elements().collect_vec().into_iter().rev());
     }
     None
 }

@@ -59,10 +59,6 @@ fn breaks(schema: &Schema, assertion: *const Assertion, document: &str) -> Optio
     Some(is_broken)
 }
 
-fn in_order(element: &Element) -> Vec<&Element> {
-    [element].into_iter().chain(element.elements().flat_map(in_order)).collect()
-}
-
 impl Judge for Provoker<'_> {
     fn faults(&mut self, document: &str) -> Option<Vec<Fault>> {
         let State { wanted, budget } = &mut *self.state.borrow_mut();
@@ -72,7 +68,7 @@ impl Judge for Provoker<'_> {
             return Some(Vec::new());
         }
         let root = parsed(document)?;
-        let elements = in_order(&root);
+        let elements = root.in_document_order();
         let has_attribute =
             |element: &&Element| element.attributes.iter().any(|own| wanted.attributes.contains(&own.name));
         let element = match &wanted.element {
