@@ -8,6 +8,7 @@ import { ExampleChoice } from "./ExampleChoice";
 import { InputPane } from "./InputPane";
 import { type Marked, ProjectEditor } from "./ProjectEditor";
 import { replaceProject } from "./replace-project";
+import { TextField } from "./TextField";
 import { Toggle } from "./Toggle";
 
 /** If so, the files are parts of the main one. If not, the file that is shown is the one that is validated. */
@@ -73,18 +74,13 @@ export function DocumentPane({ held, following, onFollowing, ...marked }: Props)
           onToggle={(rules) => onFollowing({ ...following, rules, phase: null })}
         />
         {following.rules && (
-          <label>
-            <span>Phase</span>
-            <input
-              type="text"
-              value={following.phase ?? ""}
-              placeholder="#DEFAULT"
-              size={10}
-              spellcheck={false}
-              autocapitalize="off"
-              onInput={(event) => onFollowing({ ...following, phase: event.currentTarget.value.trim() || null })}
-            />
-          </label>
+          <TextField
+            label="Phase"
+            value={following.phase ?? ""}
+            placeholder="#DEFAULT"
+            size={10}
+            onType={(phase) => onFollowing({ ...following, phase: phase.trim() || null })}
+          />
         )}
       </div>
       <ProjectEditor

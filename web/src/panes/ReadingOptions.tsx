@@ -4,6 +4,7 @@ import type { Syntax } from "../engine/protocol";
 import type { Held, Settings } from "../files/project";
 import { Choice } from "./Choice";
 import { titleOf } from "./syntax-titles";
+import { TextField } from "./TextField";
 
 /** The library's messages name the command's flags, so each option shows the one that it stands for. */
 function Name({ words, flag }: { words: string; flag: string }): VNode {
@@ -19,19 +20,12 @@ export function ReadingOptions({ held, syntaxes }: { held: Held; syntaxes: Synta
   const set = (key: keyof Settings, value: string): void =>
     held.update((project) => ({ ...project, settings: { ...project.settings, [key]: value } }));
   const field = (key: keyof Settings, words: string, flag: string, hint: string): VNode => (
-    <label>
-      <span>
-        <Name words={words} flag={flag} />
-      </span>
-      <input
-        type="text"
-        value={settings[key]}
-        placeholder={hint}
-        spellcheck={false}
-        autocapitalize="off"
-        onInput={(event) => set(key, event.currentTarget.value)}
-      />
-    </label>
+    <TextField
+      label={<Name words={words} flag={flag} />}
+      value={settings[key]}
+      placeholder={hint}
+      onType={(value) => set(key, value)}
+    />
   );
   const inUse = Object.values(settings).filter((value) => value !== "").length;
   return (

@@ -4,6 +4,7 @@ import { useRef, useState } from "preact/hooks";
 import type { Comparing, InputFile } from "../engine/protocol";
 import { readPicked } from "../files/incoming";
 import { Choice } from "../panes/Choice";
+import { TextField } from "../panes/TextField";
 
 /** The controls of the view, as the user has set them. */
 export interface Terms {
@@ -52,18 +53,13 @@ export function CompareOptions({ terms, onTerms }: Props): VNode {
   const choices = [["", "Nothing"] as const].filter(() => terms.baseline === null);
   return (
     <>
-      <label>
-        <span>Map namespaces</span>
-        <input
-          type="text"
-          value={terms.namespaces}
-          placeholder="OLD=NEW OLD=NEW"
-          size={20}
-          spellcheck={false}
-          autocapitalize="off"
-          onInput={(event) => set({ namespaces: event.currentTarget.value })}
-        />
-      </label>
+      <TextField
+        label="Map namespaces"
+        value={terms.namespaces}
+        placeholder="OLD=NEW OLD=NEW"
+        size={20}
+        onType={(namespaces) => set({ namespaces })}
+      />
       <Choice<NonNullable<Terms["require"]> | "">
         label="Require"
         value={terms.require ?? (terms.baseline ? "wider" : "")}

@@ -2,6 +2,7 @@ import type { VNode } from "preact";
 
 import type { Simplifying, Syntax } from "../engine/protocol";
 import { Choice } from "../panes/Choice";
+import { TextField } from "../panes/TextField";
 import { Toggle } from "../panes/Toggle";
 import { WritingOptions } from "./WritingOptions";
 
@@ -52,18 +53,13 @@ export function SimplifyOptions({ syntaxes, wishes, onWishes, hasModules, canLoc
         ]}
         onChoose={(strip) => set({ strip: strip === "" ? null : strip })}
       />
-      <label>
-        <span>Drop</span>
-        <input
-          type="text"
-          value={wishes.drop}
-          placeholder="element @attribute"
-          size={16}
-          spellcheck={false}
-          autocapitalize="off"
-          onInput={(event) => set({ drop: event.currentTarget.value })}
-        />
-      </label>
+      <TextField
+        label="Drop"
+        value={wishes.drop}
+        placeholder="element @attribute"
+        size={16}
+        onType={(drop) => set({ drop })}
+      />
       <Toggle
         label="Only what examples use"
         isOn={wishes.usesExamples}
